@@ -1,0 +1,34 @@
+"""Sparse graphs, sparse regression and low-rank completion, each answer with its certificate.
+
+The public interface is what this module lists in ``__all__``. Every name loads on first use.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from ._version import __version__ as __version__
+
+if _typing.TYPE_CHECKING:
+    from ._errors import ConvergenceWarning as ConvergenceWarning
+    from ._errors import DataWarning as DataWarning
+
+_HOMES = {
+    "ConvergenceWarning": "_errors",
+    "DataWarning": "_errors",
+}
+_SUBMODULES = ("datasets", "plot")
+
+__all__ = sorted([*_HOMES, *_SUBMODULES])
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name in _SUBMODULES:
+        return _importlib.import_module(f".{name}", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(_importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Covariance sources, dense and lazy."""

@@ -1,0 +1,76 @@
+"""The one way in which kernels are compiled."""
+
+import functools
+import sys
+import threading
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from . import _progress
+
+# Reordered sums let reductions vectorise. The flags that assume away NaN and infinity stay off.
+_FASTMATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first call, cached on disk, without the GIL, with vectorisable arithmetic."""
+    return _compile(function, fastmath=_FASTMATH)
+
+
+def inline_kernel(function: Callable[..., Any]) -> Any:
+    """A few lines that other kernels call in their hot loops."""
+    return _compile(function, fastmath=_FASTMATH, inline="always")
+
+
+def exact_kernel(function: Callable[..., Any]) -> Any:
+    """As `kernel`, but every operation rounds as written, so results repeat bit for bit."""
+    return _compile(function)
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    # Numba names a cache after the function and watches only the function's own file. The suffix makes
+    # a change to a kernel imported from another file take effect too.
+    function.__qualname__ += f"_{_imported_kernels_checksum(function.__module__):08x}"
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No writable folder for the cache.
+        return numba.njit(**options)(function)
+
+
+@functools.cache
+def _imported_kernels_checksum(module: str) -> int:
+    homes = {
+        getattr(value, "__module__", None) or ""
+        for value in vars(sys.modules[module]).values()
+        if callable(value) and type(value).__module__.startswith("numba.")
+    }
+    checksum = 0
+    for home in sorted(home for home in homes - {module} if home.startswith("glasswork.")):
+        source = Path(sys.modules[home].__file__ or "").read_bytes()
+        checksum = zlib.crc32(source, checksum ^ _imported_kernels_checksum(home))
+    return checksum
+
+
+class _CompileNotice(event.Listener):
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    def __init__(self) -> None:
+        self._said = threading.Event()
+
+    def on_start(self, started: Any) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("glasswork.")
+        if ours and not self._said.is_set():
+            self._said.set()
+            _progress.say("glasswork: compiling for this processor; later runs reuse the result.")
+
+    def on_end(self, ended: Any) -> None:
+        """Numba requires the hook; there is nothing to add when a compilation ends."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,1 @@
+"""Non-convex sparse regression."""
