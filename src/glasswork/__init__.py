@@ -15,6 +15,17 @@ if _typing.TYPE_CHECKING:
 _HOMES = {
     "ConvergenceWarning": "_errors",
     "DataWarning": "_errors",
+    "NoOptimumError": "_errors",
+    "TooLargeError": "_errors",
+    "sparsenet": "_regression.api",
+    "RegressionSurface": "_regression.result",
+    "SparseNet": "_estimators.sparsenet",
+    "SparseNetCV": "_estimators.sparsenet",
+    "soft_impute": "_completion.api",
+    "soft_impute_path": "_completion.api",
+    "CompletionFit": "_completion.result",
+    "SoftImpute": "_estimators.soft_impute",
+    "SoftImputeCV": "_estimators.soft_impute",
 }
 _SUBMODULES = ("datasets", "plot")
 
