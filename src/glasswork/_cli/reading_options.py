@@ -1,0 +1,85 @@
+"""The flags that say how to read a file, declared once for every command.
+
+@app.command()
+@with_read_options("covariance")
+def graph(file: InputFile, *, reading: ReadOptions) -> None: ...
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from typing import Annotated, Any
+
+import typer
+
+from .._io.reading.options import ReadOptions
+
+InputFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        show_default=False,
+        help="CSV, TSV or text (also gzipped), xlsx, Parquet, npy, npz or Matrix Market; - for standard input.",
+    ),
+]
+
+
+def _flag(kind: Any, spelling: str, metavar: str | None, explanation: str) -> Any:
+    option = typer.Option(
+        spelling, metavar=metavar, help=explanation, show_default=False, rich_help_panel="Reading the file"
+    )
+    return Annotated[kind, option]
+
+
+def _flags(inputs: Collection[str]) -> dict[str, Any]:
+    """One for each field of `ReadOptions`."""
+    text, texts = str | None, list[str] | None
+    return {
+        "input": _flag(text, "--input", "KIND", f"What the file holds: {' or '.join(inputs)}."),
+        "n": _flag(int | None, "--n", "N", "The number of samples behind a covariance matrix."),
+        "columns": _flag(texts, "--columns", "NAMES", "Use only these columns: a,b,c or FIRST:LAST."),
+        "exclude": _flag(texts, "--exclude", "NAMES", "Leave these columns out."),
+        "transpose": _flag(bool, "--transpose", None, "The variables, such as genes, are in rows."),
+        "log": _flag(bool, "--log", None, "Take base-2 logarithms of the variables."),
+        "header": _flag(bool | None, "--header/--no-header", None, "Whether the first row holds names."),
+        "delimiter": _flag(text, "--delimiter", "MARK", "What separates cells: tab, space, ';' and so on."),
+        "decimal": _flag(text, "--decimal", "MARK", "The decimal mark: '.' or ','."),
+        "na": _flag(texts, "--na", "TEXT", "Another spelling of missing, such as -999. Repeat for more."),
+        "encoding": _flag(text, "--encoding", "NAME", "The text encoding, such as cp1251."),
+        "sheet": _flag(text, "--sheet", "NAME", "The sheet of an xlsx file, or the array of an npz file."),
+    }
+
+
+def with_read_options(*inputs: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Show the reading flags in place of a command's `reading: ReadOptions` parameter.
+
+    `inputs` are the kinds that the command takes besides a table: "covariance" (which brings --n) or
+    "ratings". With none, there is no --input.
+    """
+    flags = _flags(("table", *inputs))
+    if not inputs:
+        del flags["input"]
+    if "covariance" not in inputs:
+        del flags["n"]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            reading = ReadOptions(**{name: arguments.pop(name) for name in flags})
+            command(**arguments, reading=reading)
+
+        own = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [parameter for parameter in own if parameter.name != "reading"]
+        for name, annotation in flags.items():
+            default = False if name in ("transpose", "log") else None
+            parameters.append(
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+                )
+            )
+        # Typer builds a command's options from these two.
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate

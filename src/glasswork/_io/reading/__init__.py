@@ -1,0 +1,34 @@
+"""The one file reader that all commands share.
+
+Each function takes a path ("-" is standard input) and `ReadOptions`. Its result carries `notes`: plain
+sentences on what was skipped, set aside or assumed, which the caller must show. Notes and errors quote the
+user's own text, so print them without markup. Bad input raises `ValueError`.
+
+A file passes through: source (bytes) -> formats -> grid (cells) or array -> table, matrix or ratings.
+"""
+
+from .api import (
+    read_matrix,
+    read_pairs,
+    read_ratings,
+    read_table,
+    read_table_or_matrix,
+    read_table_or_ratings,
+)
+from .options import ReadOptions
+from .results import Matrix, Pairs, Ratings, SetAside, Table
+
+__all__ = [
+    "Matrix",
+    "Pairs",
+    "Ratings",
+    "ReadOptions",
+    "SetAside",
+    "Table",
+    "read_matrix",
+    "read_pairs",
+    "read_ratings",
+    "read_table",
+    "read_table_or_matrix",
+    "read_table_or_ratings",
+]

@@ -1,0 +1,101 @@
+"""The reading functions."""
+
+import dataclasses
+from collections.abc import Collection
+
+import numpy as np
+
+from ..._types import StrPath
+from .formats import Text, laid_out, open_content
+from .grid import Block, Grid
+from .matrix import matrix_from
+from .options import ReadOptions
+from .ratings import as_grid, looks_like_ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
+from .records import opening
+from .results import Matrix, Pairs, Ratings, Table
+from .table import table_from_block, table_from_grid
+
+_DETECT = ReadOptions()
+
+
+def read_table(
+    path: StrPath, options: ReadOptions = _DETECT, *, target: str | None = None, keep_empty: bool = False
+) -> Table:
+    """Samples in rows. The `target` column goes to `Table.target`, untouched by --log.
+
+    `options.columns` also fixes the order, which lines a new file up with a saved fit. Columns with no
+    values are set aside, unless `keep_empty`.
+    """
+    _check_input(options, "table")
+    return _table(laid_out(open_content(path, options), options), options, target, keep_empty)
+
+
+def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
+    """A covariance or correlation matrix, or one triangle of it."""
+    return matrix_from(open_content(path, options), options)
+
+
+def read_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Ratings:
+    """A list of row label, column label and value; or the stored entries of a sparse matrix."""
+    return _ratings(laid_out(open_content(path, options), options), options)
+
+
+def read_pairs(
+    path: StrPath,
+    options: ReadOptions = _DETECT,
+    *,
+    known_rows: Collection[str] = (),
+    known_columns: Collection[str] = (),
+) -> Pairs:
+    """A list of row label and column label. Known labels tell a first pair of words from a header."""
+    content = open_content(path, options)
+    if isinstance(content, Text) and options.header is None:
+        for _, cells in opening(content.name, content.data, content.delimiter, most=1):
+            if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
+                options = dataclasses.replace(options, header=False)
+    return pairs_from_grid(as_grid(laid_out(content, options)), options)
+
+
+def read_table_or_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Table | Matrix:
+    """The input of a graph: a table, or with --input covariance a matrix."""
+    _check_input(options, "table", "covariance")
+    return read_matrix(path, options) if options.input == "covariance" else read_table(path, options)
+
+
+def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Table | Ratings:
+    """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
+    _check_input(options, "table", "ratings")
+    source = laid_out(open_content(path, options), options)
+    if options.input == "ratings" or _is_sparse(source):
+        return _ratings(source, options)
+    if options.input is None and isinstance(source, Grid) and looks_like_ratings(source, options):
+        source.notes.append("The file looks like a ratings list. If it is a table, add --input table.")
+        return _ratings(source, options)
+    table = _table(source, options, None, keep_empty=True)
+    if options.input is None and len(table.names) <= 4 and not np.isnan(table.values).any():
+        note = "The table has no gaps. If it lists row, column and value, add --input ratings."
+        return dataclasses.replace(table, notes=(*table.notes, note))
+    return table
+
+
+def _table(source: Grid | Block, options: ReadOptions, target: str | None, keep_empty: bool) -> Table:
+    if isinstance(source, Block):
+        return table_from_block(source, options, target)
+    return table_from_grid(source, options, target, keep_empty)
+
+
+def _ratings(source: Grid | Block, options: ReadOptions) -> Ratings:
+    if isinstance(source, Block) and _is_sparse(source):
+        return ratings_from_sparse(source, options)
+    return ratings_from_grid(as_grid(source), options)
+
+
+def _is_sparse(source: Grid | Block) -> bool:
+    return isinstance(source, Block) and not isinstance(source.values, np.ndarray)
+
+
+def _check_input(options: ReadOptions, *accepted: str) -> None:
+    if options.input is not None and options.input not in accepted:
+        raise ValueError(f"--input {options.input} does not apply here. Use --input {' or '.join(accepted)}.")
+    if options.n is not None and options.input != "covariance":
+        raise ValueError("--n is only for --input covariance; a table's rows are counted. Leave it out.")

@@ -1,0 +1,133 @@
+"""From a grid's columns to numbers, with an error for every cell that is neither a number nor missing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._types import Array
+from .grid import Coded, Grid
+from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
+from .options import ReadOptions
+from .wording import listed, quoted
+
+_TRUTH = {"true": 1.0, "false": 0.0}
+
+
+class Columns:
+    """The `wanted` columns as `values`, NaN where a cell is missing or a word."""
+
+    def __init__(self, grid: Grid, names: Sequence[str], wanted: list[int], options: ReadOptions) -> None:
+        self._grid, self._names, self._na = grid, names, options.na
+        wanted = sorted(wanted)
+        self._slots = {column: slot for slot, column in enumerate(wanted)}
+        self._values, doubtful = grid.plain_numbers(wanted)
+        self.text = grid.text(doubtful)
+        self._words: dict[int, Array] = {}
+        self._remarks: dict[int, list[str]] = {}
+        for column, coded in self.text.items():
+            self._convert(column, coded)
+        for code in map(loose_number, options.na):
+            if code is not None:
+                self._values[self._values == code] = np.nan
+
+    def __getitem__(self, column: int) -> Array:
+        return self._values[:, self._slots[column]]
+
+    def is_text(self, column: int) -> bool:
+        """Whether words outnumber numbers. Fewer words are taken for mistakes."""
+        if column not in self._words:
+            return False
+        coded, words = self.text[column], self._words[column]
+        # Numbers with the wrong decimal mark, or "<0.01", do not make a column text.
+        near = [loose_number(cell.lstrip("<>=~ ")) is not None for cell in coded.labels[:1000]]
+        words = words.copy()
+        words[: len(near)] &= ~np.array(near)
+        numbers = np.count_nonzero(~np.isnan(self[column]) | (self._words[column] & ~words)[coded.codes])
+        # Many distinct numbers beside one or two words are measurements with an unknown missing code.
+        if words.sum() <= 2 and numbers >= 5:
+            return False
+        return bool(np.count_nonzero(words[coded.codes]) > numbers)
+
+    def has_words(self, column: int) -> bool:
+        return column in self._words
+
+    def take(self, columns: list[int]) -> Array:
+        """These columns, which must hold only finite numbers and missing cells."""
+        for column in columns:
+            if column in self._words:
+                raise self._stray(column)
+        slots = [self._slots[column] for column in columns]
+        values = self._values if slots == list(range(len(self._slots))) else self._values.take(slots, axis=1)
+        if np.isinf(values).any():
+            row, slot = np.argwhere(np.isinf(values))[0]
+            raise ValueError(
+                f"{self.cell(row, columns[slot])}: the value is infinite. "
+                f"Correct it, or read it as missing with --na={values[row, slot]}."
+            )
+        by_remark: dict[str, list[str]] = {}
+        for column in columns:
+            for remark in self._remarks.get(column, ()):
+                by_remark.setdefault(remark, []).append(self._names[column])
+        self._grid.notes += [f"Read {remark} in {listed(names)}." for remark, names in by_remark.items()]
+        return values
+
+    def cell(self, row: int, column: int) -> str:
+        return f"{self._grid.name}, {self._grid.place(row)}, column {quoted(self._names[column])}"
+
+    def _convert(self, column: int, coded: Coded) -> None:
+        style, labels = self._grid.style, coded.labels
+        numbers, words = np.full(len(labels), np.nan), np.zeros(len(labels), dtype=bool)
+        remarks: dict[str, None] = {}
+        truths = all(cell.lower() in _TRUTH or is_missing(cell, self._na) for cell in labels)
+        first_unit = None
+        for k, cell in enumerate(labels):
+            if is_missing(cell, self._na):
+                if cell.lower() not in PLAIN_MISSING:
+                    remarks[f"{quoted(cell)} as missing"] = None
+            elif truths:
+                numbers[k] = _TRUTH[cell.lower()]
+                remarks["TRUE as 1 and FALSE as 0"] = None
+            elif (number := _parse(style, cell)) is None:
+                words[k] = True
+            else:
+                unit = unit_of(cell)
+                first_unit = unit if first_unit is None else first_unit
+                numbers[k], words[k] = number, unit != first_unit  # 5% beside 0.05 has no one meaning.
+                if unit:
+                    remarks[f"numbers as written, without their {unit} sign,"] = None
+                if {".": ",", ",": "."}[style.decimal] in cell and style.settled:
+                    remarks[f"{'commas' if style.decimal == '.' else 'points'} as thousands separators"] = (
+                        None
+                    )
+        self[column][:] = numbers[coded.codes]
+        self._remarks[column] = list(remarks)
+        if words.any():
+            self._words[column] = words
+
+    def _stray(self, column: int) -> ValueError:
+        coded = self.text[column]
+        row = int(np.argmax(self._words[column][coded.codes]))
+        cell = coded.labels[coded.codes[row]]
+        if self.is_text(column):
+            problem = "is text, where numbers are needed. Code the column as numbers, or choose another."
+        elif _parse(self._grid.style, cell) is not None:
+            problem = "has another unit than the cells above it. Write the whole column in one unit."
+        elif loose_number(cell) is not None:
+            problem = (
+                "leaves the decimal mark in doubt. Name it with --decimal . or --decimal , and use only one."
+            )
+        else:
+            problem = (
+                f"is not a number. Correct it, read it as missing with --na {quoted(cell)}, "
+                "or leave the column out with --exclude."
+            )
+        return ValueError(f"{self.cell(row, column)}: {quoted(cell)} {problem}")
+
+
+def _parse(style: NumberStyle, cell: str) -> float | None:
+    if cell[:1].isalpha() and cell[:3].lower() != "inf":
+        return None
+    # With no sign of which mark is the decimal one, 1,234 is as doubtful as 1.234.
+    if style.decimal == "," and not style.settled and "," in cell and NumberStyle().parse(cell) is not None:
+        return None
+    return style.parse(cell)

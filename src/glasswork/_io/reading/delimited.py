@@ -1,0 +1,203 @@
+"""CSV, TSV and whitespace tables. pandas parses the cells once every row is known to be whole."""
+
+import csv
+import io
+import re
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Array
+from . import limits
+from .grid import Coded, Grid, copy_numbers
+from .layout import Layout, find_layout, no_rows
+from .numbers import NumberStyle, detect_style, is_word
+from .options import ReadOptions
+from .records import WHITESPACE, Record, opening, records
+from .wording import counted, quoted
+
+_CELLS_A_CHUNK = 2**22
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789.E", b"0000000000e")
+
+
+class TextGrid(Grid):
+    """`body` holds rows of one length and nothing else. `lines` numbers them as the user's file does."""
+
+    def __init__(
+        self,
+        name: str,
+        header: list[str] | None,
+        width: int,
+        body: bytes,
+        delimiter: str,
+        lines: Sequence[int],
+        notes: list[str],
+        *,
+        decimal: str | None,
+        unit: str = "line",
+    ) -> None:
+        self.name, self.header, self.shape, self.notes = name, header, (len(lines), width), notes
+        self.body, self.delimiter, self._lines, self._unit = body, delimiter, lines, unit
+        limits.check_shape(name, *self.shape)
+        self.style = NumberStyle(decimal) if decimal else detect_style(self._scattered_cells(), delimiter)
+
+    def place(self, row: int) -> str:
+        return f"{self._unit} {self._lines[row]}"
+
+    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
+        values = np.full((self.shape[0], len(columns)), np.nan)
+        if (
+            self.style.decimal == ","
+            and (self.delimiter == "," or not self.style.settled)
+            and b"," in self.body
+        ):
+            return values, columns
+        doubtful: set[int] = set()
+        start = 0
+        with self._parse(
+            columns,
+            decimal="." if self.delimiter == "," else self.style.decimal,
+            na_values=["", "NA", "NaN", "nan"],
+            keep_default_na=False,
+            float_precision=self._float_precision(),
+            low_memory=False,
+            chunksize=max(256, _CELLS_A_CHUNK // self.shape[1]),
+        ) as chunks:
+            for chunk in chunks:
+                doubtful.update(copy_numbers(chunk, values[start : start + len(chunk)], columns))
+                start += len(chunk)
+        return values, sorted(doubtful)
+
+    def text(self, columns: list[int]) -> dict[int, Coded]:
+        if not columns:
+            return {}
+        frame = self._parse(columns, dtype=object, na_filter=False, low_memory=self.shape[1] < 1000)
+        return {column: Coded.of(cells) for column, cells in frame.items()}
+
+    def _parse(self, columns: list[int], **settings: Any) -> Any:
+        return pd.read_csv(
+            io.BytesIO(self.body),
+            sep=self.delimiter,
+            header=None,
+            usecols=None if len(columns) == self.shape[1] else columns,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            **settings,
+        )
+
+    def _float_precision(self) -> str | None:
+        """pandas' fast parser is exact only for short numbers without an exponent."""
+        table = _DIGITS_AS_ZEROS
+        if self.style.decimal == "," != self.delimiter:
+            table = table.replace(b",", b"0")
+        outline = self.body.translate(table)
+        return "round_trip" if b"0" * 17 in outline or b"0e" in outline else None
+
+    def _scattered_cells(self) -> list[str]:
+        """Cells from all along the file, or the whole of a short one."""
+        cells: list[str] = []
+        start, step = 0, len(self.body) // 2000 if len(self.body) > 100_000 else 0
+        while start < len(self.body):
+            end = self.body.index(b"\n", start)
+            line = self.body[start : min(end, start + 2000)].decode(errors="ignore")
+            row = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+            cells += map(str.strip, row if end <= start + 2000 else row[:-1])
+            start = self.body.find(b"\n", max(end, start + step)) + 1 or len(self.body)
+        return cells
+
+
+def text_grid(
+    name: str, data: bytes, delimiter: str, options: ReadOptions, notes: list[str], unit: str = "line"
+) -> TextGrid:
+    layout = find_layout(name, opening(name, data, delimiter), options, notes)
+    start = 0
+    for _ in range(layout.first_line - 1):
+        start = data.index(b"\n", start) + 1
+    body = data[start:]
+    if layout.unheaded_row_names and layout.width == 2 and delimiter == "," and not options.delimiter:
+        _refuse_split_decimals(name, body, layout)
+    lines: Sequence[int] = range(layout.first_line, layout.first_line + body.count(b"\n"))
+    if not _is_regular(body, delimiter, layout.width, len(lines)):
+        body, lines = _tidied(name, data, delimiter, layout, notes)
+        delimiter = "\t" if delimiter == WHITESPACE else delimiter
+    if not lines:
+        raise no_rows(name)
+    return TextGrid(
+        name, layout.header, layout.width, body, delimiter, lines, notes, decimal=options.decimal, unit=unit
+    )
+
+
+def _refuse_split_decimals(name: str, body: bytes, layout: Layout) -> None:
+    if match := re.match(rb"-?\d+,\d+(?=\n)", body):
+        raise ValueError(
+            f"{name}, line {layout.first_line}: {quoted(match[0].decode())} could be one number or two cells. "
+            "Use --delimiter ';' for one, or --delimiter ',' for two."
+        )
+
+
+def _is_regular(body: bytes, delimiter: str, width: int, rows: int) -> bool:
+    """Whether each line is a whole row, judged at the speed of a copy from the separators alone."""
+    mark = delimiter.encode()
+    structure = mark + b'"\n'
+    skeleton = body.translate(None, bytes(set(range(256)) - set(structure))).replace(b'""', b"")
+    if len(skeleton) != width * rows or skeleton != (mark * (width - 1) + b"\n") * rows:
+        return False
+    if delimiter == WHITESPACE and any(gap in b"\n" + body for gap in (b"  ", b"\n ", b" \n", b"\t")):
+        return False
+    content = b"\n" + body.translate(None, mark + b'" \t')
+    return not any(start in content for start in (b"\n\n", b"\n#", b"\n//"))
+
+
+def _tidied(
+    name: str, data: bytes, delimiter: str, layout: Layout, notes: list[str]
+) -> tuple[bytes, Sequence[int]]:
+    """Write the rows again without blanks, comments, footnotes and trailing separators."""
+    body, lines, width = io.StringIO(), array("q"), layout.width
+    writer = csv.writer(body, delimiter="\t" if delimiter == WHITESPACE else delimiter, lineterminator="\n")
+    skipped: list[Record] = []
+    footnotes: list[Record] = []
+    blank, previous = 0, layout.first_line - 1
+    rows = (row for row in records(name, data, delimiter) if row.line >= layout.first_line)
+    for row in rows:
+        line, cells = row
+        if not any(cells):
+            blank += len(cells) > 1
+            continue
+        fits = len(cells) == width or (len(cells) > width and not any(cells[width:]))
+        if row.is_comment and (not fits or row.filled == 1):
+            skipped.append(row)
+        elif lines and not fits and _is_prose(row) and (footnotes or line > previous + 1 or " " in cells[0]):
+            footnotes.append(row)
+        elif footnotes:
+            raise _uneven(name, footnotes[0], width, last=False)
+        elif fits:
+            writer.writerow(cells[:width])
+            lines.append(line)
+        else:
+            raise _uneven(name, row, width, last=next(rows, None) is None)
+        previous = line
+    if skipped := skipped + footnotes:
+        first = f"line {skipped[0].line}, {quoted(' '.join(skipped[0].cells).strip())}"
+        notes.append(f"Skipped {counted(len(skipped), 'line')} of comments, starting with {first}.")
+    if blank:
+        notes.append(f"Skipped {counted(blank, 'row')} with every cell empty.")
+    return body.getvalue().encode(), lines
+
+
+def _is_prose(row: Record) -> bool:
+    return is_word(row.cells[0]) and 2 * sum(map(is_word, row.cells)) > row.filled
+
+
+def _uneven(name: str, row: Record, width: int, last: bool) -> ValueError:
+    if len(row.cells) > width:
+        remedy = "Put quotes round cells that hold the separator, or name the right one with --delimiter."
+    elif last:
+        remedy = "The file looks cut short: copy it again, or delete that line."
+    else:
+        remedy = "Write NA in missing cells, or name the right separator with --delimiter."
+    return ValueError(
+        f"{name}, line {row.line} has {counted(len(row.cells), 'cell')} where the table has {width:,}. {remedy}"
+    )

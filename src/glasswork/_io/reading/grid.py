@@ -1,0 +1,90 @@
+"""The two forms in which a file's content reaches the readers: cells, or one numeric array."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Array
+from .numbers import POINT, NumberStyle
+
+
+class Coded(NamedTuple):
+    """A column of text as its distinct cells, in order of first appearance, and each row's index into them."""
+
+    codes: Array
+    labels: Array
+
+    @classmethod
+    def of(cls, cells: Any) -> "Coded":
+        codes, spellings = pd.factorize(np.asarray(cells, dtype=object))
+        merged, labels = pd.factorize(np.array([cell.strip() for cell in spellings], dtype=object))
+        return cls(merged[codes], labels)
+
+    def cells(self) -> Array:
+        return self.labels[self.codes]
+
+
+class Grid(ABC):
+    """A rectangle of cells whose columns can be had as numbers or as text."""
+
+    name: str
+    header: list[str] | None
+    shape: tuple[int, int]
+    notes: list[str]
+    style: NumberStyle = POINT
+
+    @abstractmethod
+    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
+        """These columns as float64, and those among them that need a closer look at their text."""
+
+    @abstractmethod
+    def text(self, columns: list[int]) -> dict[int, Coded]:
+        """These columns as they are spelled."""
+
+    def place(self, row: int) -> str:
+        """Where the user will find a row."""
+        return f"row {row + 1}"
+
+
+class FrameGrid(Grid):
+    """Columns that already have types."""
+
+    def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None, notes: list[str]) -> None:
+        self.name, self.header, self.shape, self.notes = name, header, frame.shape, notes
+        self._frame = frame
+
+    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
+        values = np.full((self.shape[0], len(columns)), np.nan)
+        return values, copy_numbers(self._frame.iloc[:, columns], values, columns)
+
+    def text(self, columns: list[int]) -> dict[int, Coded]:
+        return {j: Coded.of([spelled(cell) for cell in self._frame.iloc[:, j]]) for j in columns}
+
+
+def copy_numbers(frame: pd.DataFrame, into: Array, columns: list[int]) -> list[int]:
+    """Copy the frame's numeric columns, and return the entries of `columns` for the others."""
+    numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
+    if numeric.all():
+        into[:] = frame.to_numpy(dtype=float, na_value=np.nan)
+    elif numeric.any():
+        into[:, numeric] = frame.iloc[:, numeric].to_numpy(dtype=float, na_value=np.nan)
+    return [columns[position] for position in np.flatnonzero(~numeric)]
+
+
+def spelled(cell: Any) -> str:
+    """A typed cell as text. Label 7 stays "7" even where it was stored as 7.0."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return "" if pd.isna(cell) is True else str(cell)
+
+
+@dataclass
+class Block:
+    """A dense or sparse array of numbers."""
+
+    name: str
+    values: Any
+    notes: list[str] = field(default_factory=list)

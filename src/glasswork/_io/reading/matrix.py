@@ -1,0 +1,138 @@
+"""A ready covariance or correlation matrix: whole, or one triangle."""
+
+import csv
+import dataclasses
+import io
+
+import numpy as np
+
+from ..._types import Array
+from . import limits
+from .columns import Columns
+from .formats import Text, laid_out
+from .grid import Block, Grid
+from .naming import chosen_columns, unique_names
+from .numbers import is_word
+from .options import ReadOptions
+from .records import WHITESPACE, Record, records
+from .results import Matrix
+from .wording import counted, quoted
+
+# Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.
+_ASYMMETRY = 1e-6
+
+
+def matrix_from(content: Text | Grid | Block, options: ReadOptions) -> Matrix:
+    if options.log:
+        raise ValueError("--log is for data, not for a covariance matrix. Leave it out.")
+    if isinstance(content, Text):
+        content, options = _squared(content, options)
+    source = laid_out(content, options)
+    if isinstance(source, Block):
+        limits.check_shape(source.name, *source.values.shape)
+        dense = source.values if isinstance(source.values, np.ndarray) else source.values.toarray()
+        values, names = np.array(dense, dtype=float), unique_names(None, dense.shape[1], [])
+    else:
+        values, names = _from_grid(source, options)
+    if values.shape[0] != values.shape[1]:
+        raise ValueError(
+            f"{source.name} has {counted(len(values), 'row')} and {counted(len(names), 'column')} of numbers, "
+            "but a covariance matrix is square. For a table of samples, leave out --input covariance."
+        )
+    values = _symmetric(source.name, values, names, source.notes)
+    kept = chosen_columns(source.name, names, options)
+    return Matrix(values[np.ix_(kept, kept)], tuple(names[j] for j in kept), options.n, tuple(source.notes))
+
+
+def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
+    """Pad the rows of a triangle to one length, and settle the header, which the shape gives away."""
+    rows = [row for row in records(text.name, text.data, text.delimiter) if row.filled and not row.is_comment]
+    reaches = [max(j + 1 for j, cell in enumerate(row.cells) if cell) for row in rows]
+    start = len(rows) - 1
+    while start > 0 and reaches[start - 1] == reaches[start] - 1 and not _is_title(rows[start - 1], rows[-1]):
+        start -= 1
+    labelled = bool(rows) and is_word(rows[-1].cells[0])
+    if start < 0 or start == len(rows) - 1 or reaches[start] != 1 + labelled:
+        return text, _with_header_by_shape(rows, reaches, labelled, options)
+    width, above = reaches[-1], rows[:start]
+    header = (
+        above.pop()
+        if above and above[-1].filled >= width - labelled and options.header is not False
+        else None
+    )
+    if above:
+        text.notes.append(f"Skipped {counted(len(above), 'line')} above the matrix.")
+    padded = {row.line: (row.cells + [""] * width)[:width] for row in rows[start:]}
+    if header is not None:
+        names = header.cells[: reaches[start - 1]]
+        padded[header.line] = [""] * (width - len(names)) + names
+    delimiter = "\t" if text.delimiter == WHITESPACE else text.delimiter
+    square = io.StringIO()
+    # Empty lines stand in for the others, so that messages still name the user's own line.
+    lines = (padded.get(line, []) for line in range(1, rows[-1].line + 1))
+    csv.writer(square, delimiter=delimiter, lineterminator="\n").writerows(lines)
+    return (
+        text._replace(data=square.getvalue().encode(), delimiter=delimiter),
+        dataclasses.replace(options, header=header is not None),
+    )
+
+
+def _is_title(row: Record, last: Record) -> bool:
+    return is_word(row.cells[0]) and not is_word(last.cells[0])
+
+
+def _with_header_by_shape(
+    rows: list[Record], reaches: list[int], labelled: bool, options: ReadOptions
+) -> ReadOptions:
+    if options.header is None and rows and rows[0].cells[0] and not any(map(is_word, rows[0].cells)):
+        extra_rows = len(rows) - (reaches[-1] - labelled)
+        if extra_rows in (0, 1) and reaches[0] == reaches[-1]:
+            return dataclasses.replace(options, header=bool(extra_rows))
+    return options
+
+
+def _from_grid(grid: Grid, options: ReadOptions) -> tuple[Array, list[str]]:
+    height, width = grid.shape
+    names = unique_names(grid.header, width, grid.notes)
+    columns = Columns(grid, names, list(range(width)), options)
+    while (
+        width > height and not (grid.header and grid.header[width - 1]) and np.isnan(columns[width - 1]).all()
+    ):
+        width -= 1
+    labelled = columns.is_text(0) or (width == height + 1 and grid.header is not None)
+    values = columns.take(list(range(labelled, width)))
+    names = names[labelled:width]
+    if labelled and height == len(names):
+        labels = unique_names(list(grid.text([0])[0].cells()), height, [])
+        if grid.header is None:
+            names = labels
+        elif labels != names and sorted(labels) == sorted(names):
+            values = values[[labels.index(name) for name in names]]
+            grid.notes.append("The rows were put in the order of the columns.")
+        elif labels != names:
+            grid.notes.append(
+                "The rows are named differently from the columns; the columns' names were used."
+            )
+    return values, names
+
+
+def _symmetric(file: str, values: Array, names: list[str], notes: list[str]) -> Array:
+    above = np.triu(np.ones(values.shape, dtype=bool), 1)
+    for absent, kept in ((above, "lower"), (above.T, "upper")):
+        other = values.T[absent]
+        if len(other) and (np.isnan(values[absent]).all() or (not values[absent].any() and other.any())):
+            values = np.where(absent, values.T, values)
+            notes.append(f"Only the {kept} triangle is filled in; it was mirrored.")
+            break
+    for i, j in np.argwhere(~np.isfinite(values))[:1]:
+        raise ValueError(
+            f"{file}, row {quoted(names[i])}, column {quoted(names[j])}: the entry is missing or infinite. "
+            "Give the whole matrix, or one triangle with its diagonal."
+        )
+    spread = np.sqrt(np.abs(np.diag(values)))
+    for i, j in np.argwhere(np.abs(values - values.T) > _ASYMMETRY * np.outer(spread, spread))[:1]:
+        raise ValueError(
+            f"{file} is not symmetric: row {quoted(names[i])}, column {quoted(names[j])} holds {values[i, j]:.8g}, "
+            f"its mirror {values[j, i]:.8g}. Correct it, or leave out --input covariance for a table of samples."
+        )
+    return (values + values.T) / 2

@@ -1,0 +1,49 @@
+"""What the user may say about a file."""
+
+from dataclasses import dataclass
+
+from ..._checks import check_choice, check_count
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """One field for each reading flag, under the flag's name. None means: detect it."""
+
+    input: str | None = None
+    n: int | None = None
+    columns: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    transpose: bool = False
+    log: bool = False
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    na: tuple[str, ...] = ()
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        # Lists arrive from the command line and from saved settings.
+        for field in ("columns", "exclude", "na"):
+            given = getattr(self, field) or ()
+            object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
+        if self.input is not None:
+            check_choice("--input", self.input, ("table", "covariance", "ratings"))
+        if self.n is not None:
+            check_count("--n", self.n, low=2)
+        if self.decimal is not None:
+            check_choice("--decimal", self.decimal, (".", ","))
+        if self.delimiter is not None:
+            mark = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
+            if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n.':
+                raise ValueError(f"--delimiter must be 'tab', 'space' or a mark such as ';'; got {mark!r}.")
+            object.__setattr__(self, "delimiter", mark)
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except LookupError:
+                raise ValueError(
+                    f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16, cp1252 or shift_jis."
+                ) from None

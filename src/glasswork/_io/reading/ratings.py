@@ -1,0 +1,156 @@
+"""Lists of (row label, column label, value), and of asked (row label, column label) pairs."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Array
+from .columns import Columns
+from .grid import Block, Coded, FrameGrid, Grid
+from .naming import chosen_columns, unique_names
+from .numbers import is_word
+from .options import ReadOptions
+from .results import Pairs, Ratings
+from .roles import named_role
+from .wording import counted, listed, quoted
+
+_VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")
+
+
+def as_grid(source: Grid | Block) -> Grid:
+    if isinstance(source, Grid):
+        return source
+    if not isinstance(source.values, np.ndarray):
+        raise ValueError(f"{source.name} is a sparse matrix, not a list. Save the list as CSV.")
+    return FrameGrid(source.name, pd.DataFrame(source.values), None, source.notes)
+
+
+def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
+    """Whether two columns of repeating labels, never the same pair twice, stand before a column of values."""
+    if options.transpose or options.log or (grid.shape[1] > 5 and len(options.columns) != 3):
+        return False
+    names = unique_names(grid.header, grid.shape[1], [])
+    listed_columns = _listed_columns(grid, names, options)
+    if len(listed_columns) < 3:
+        return False
+    row, column, value, *rest = listed_columns
+    if named_role(names[row]) == named_role(names[column]) == "ID" and len(rest) <= 1:
+        return True
+    if any(named_role(names[j]) != "date" for j in rest) and (grid.header is not None or len(rest) > 1):
+        return False
+    text = grid.text([row, column])
+    if not all(cell.isdigit() or is_word(cell) for j in text for cell in text[j].labels[:1000]):
+        return False
+    if _VALUE_NAME.fullmatch(names[value]) or all(is_word(text[j].labels[0]) for j in text):
+        return not rest or grid.header is not None
+    repeating = all(len(coded.labels) < len(coded.codes) for coded in text.values())
+    return repeating and _first_repeat(text[row], text[column]) is None
+
+
+def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
+    if options.transpose or options.log:
+        raise ValueError("--transpose and --log are for tables, not for a ratings list. Leave them out.")
+    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
+    values = Columns(grid, names, [value], options).take([value])[:, 0]
+    rows, columns = _labels(grid, names, row, column)
+    if (repeat := _first_repeat(rows, columns)) is not None:
+        first, second = repeat
+        pair = f"({quoted(rows.labels[rows.codes[first]])}, {quoted(columns.labels[columns.codes[first]])})"
+        raise ValueError(
+            f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}. "
+            "Keep one value for each pair, or use --input table if this is no ratings list."
+        )
+    seen = ~np.isnan(values)
+    if not seen.any():
+        raise ValueError(
+            f"{grid.name} has no values in {quoted(names[value])}. Name the columns with --columns."
+        )
+    if not seen.all():
+        where = grid.place(int(np.argmin(seen)))
+        grid.notes.append(
+            f"Skipped {counted(int((~seen).sum()), 'row')} without a value, starting with {where}."
+        )
+    return Ratings(
+        rows.codes[seen],
+        columns.codes[seen],
+        values[seen],
+        rows.labels,
+        columns.labels,
+        (names[row], names[column], names[value]),
+        tuple(grid.notes),
+    )
+
+
+def ratings_from_sparse(block: Block, options: ReadOptions) -> Ratings:
+    """Each stored entry, zeros included, is a rating. Labels count from 1, as in Matrix Market."""
+    if options.log or options.columns or options.exclude or options.na:
+        raise ValueError(f"{block.name} is sparse: leave out --log, --columns, --exclude and --na.")
+    entries = block.values.T if options.transpose else block.values
+    rows, columns = (
+        Coded(codes.astype(np.intp), np.arange(1, size + 1).astype(str).astype(object))
+        for codes, size in zip((entries.row, entries.col), entries.shape, strict=True)
+    )
+    repeat = _first_repeat(rows, columns)
+    for k in repeat or np.flatnonzero(~np.isfinite(entries.data)):
+        problem = "is listed twice" if repeat else "is not a finite number"
+        raise ValueError(
+            f"{block.name}: row {entries.row[k] + 1}, column {entries.col[k] + 1} {problem}. Remove that entry."
+        )
+    return Ratings(rows.codes, columns.codes, entries.data.astype(float), rows.labels, columns.labels)
+
+
+def pairs_from_grid(grid: Grid, options: ReadOptions) -> Pairs:
+    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    rows, columns = _labels(grid, names, *_leading(grid, names, options, ("ROW", "COLUMN")))
+    return Pairs(rows.cells(), columns.cells(), tuple(grid.notes))
+
+
+def _listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:
+    """The chosen columns, without the row numbers that R and pandas write first."""
+    chosen = chosen_columns(grid.name, names, options)
+    numbered = grid.header is not None and (not grid.header[0] or named_role(grid.header[0]) == "row names")
+    return chosen[1:] if numbered and chosen[0] == 0 and not options.columns else chosen
+
+
+def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[str, ...]) -> list[int]:
+    chosen = _listed_columns(grid, names, options)
+    if len(chosen) < len(needed):
+        raise ValueError(
+            f"{grid.name} needs {len(needed)} columns ({', '.join(needed).lower()}) but has "
+            f"{listed([names[j] for j in chosen])}. Add the rest, or check --delimiter."
+        )
+    used = chosen[: len(needed)]
+    if not options.columns:
+        valued = [j for j in chosen if _VALUE_NAME.fullmatch(names[j])]
+        if len(valued) == 1:  # A column called "rating" is the value wherever it stands.
+            used = ([j for j in chosen if j != valued[0]][:2] + valued)[: len(needed)]
+        roles = ", ".join(
+            f"{quoted(names[j])} as the {role.lower()}" for j, role in zip(used, needed, strict=True)
+        )
+        unused = [name for j, name in enumerate(names) if j not in used]
+        grid.notes.append(f"Read a list with {roles}." + (f" Set aside {listed(unused)}." if unused else ""))
+    return used
+
+
+def _labels(grid: Grid, names: list[str], row: int, column: int) -> tuple[Coded, Coded]:
+    """Labels stay text: 007 is not 7, and NA may be Namibia."""
+    text = grid.text(sorted([row, column]))
+    for j, coded in text.items():
+        for code in np.flatnonzero(coded.labels == ""):
+            where = grid.place(int(np.argmax(coded.codes == code)))
+            raise ValueError(
+                f"{grid.name}, {where}, column {quoted(names[j])}: the label is empty. Fill it in or delete the row."
+            )
+    return text[row], text[column]
+
+
+def _first_repeat(rows: Coded, columns: Coded) -> tuple[int, int] | None:
+    keys: Array = rows.codes.astype(np.int64) * len(columns.labels) + columns.codes
+    ordered = np.sort(keys)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(repeated):
+        return None
+    first, second = np.flatnonzero(keys == repeated[0])[:2]
+    return int(first), int(second)

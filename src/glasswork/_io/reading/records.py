@@ -1,0 +1,126 @@
+"""Splitting text into rows of cells, and finding the mark that separates them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .numbers import is_missing, loose_number
+
+WHITESPACE = " "
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    @property
+    def is_comment(self) -> bool:
+        first = self.cells[0]
+        return first.startswith(("#", "//")) and not is_missing(first) and not first.endswith(("!", "?"))
+
+
+def records(name: str, data: bytes, delimiter: str) -> Iterator[Record]:
+    """Each row that is not an empty line, with its cells stripped."""
+    lines = (line.decode() for line in io.BytesIO(data))
+    if delimiter == WHITESPACE:
+        for number, line in enumerate(lines, 1):
+            if cells := _split_on_spaces(line):
+                yield Record(number, cells)
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            # An unclosed quote swallows whole rows, or the end of the file, into one cell.
+            if row and (reader.line_num > start or row[-1].endswith("\n")):
+                _check_quotes_close(name, data, start, reader.line_num, row, delimiter)
+            if row:
+                yield Record(start, [cell.strip() for cell in row])
+            start = reader.line_num + 1
+    except csv.Error:
+        raise _open_quote(name, start) from None
+
+
+def _check_quotes_close(name: str, data: bytes, first: int, last: int, row: list[str], mark: str) -> None:
+    swallowed = max(cell.count(mark) for cell in row if "\n" in cell)
+    runs_to_the_end = row[-1].endswith("\n") and not data.endswith(b'"\n') and last >= data.count(b"\n")
+    if runs_to_the_end or swallowed >= max(2, (len(row) - 1) * (last - first)):
+        raise _open_quote(name, first)
+
+
+def _open_quote(name: str, line: int) -> ValueError:
+    return ValueError(
+        f"{name}, line {line}: a quotation mark is not closed, or the file is cut short. "
+        "Close it or export the file again."
+    )
+
+
+def _split_on_spaces(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [bare or inside.replace('""', '"').strip() for inside, bare in _SPACED_CELL.findall(line)]
+
+
+def opening(name: str, data: bytes, delimiter: str, most: int = 500) -> list[Record]:
+    """The first rows that hold anything: fewer of them when they are wide."""
+    found: list[Record] = []
+    cells = 0
+    for record in records(name, data, delimiter):
+        if record.filled:
+            found.append(record)
+            cells += len(record.cells)
+        if len(found) >= most or (cells > 200_000 and len(found) >= 10):
+            break
+    return found
+
+
+def usual_width(rows: list[Record]) -> int:
+    """The commonest length among the later rows, which are past any titles. A tie goes to the longer."""
+    counts = Counter(len(row.cells) for row in rows[len(rows) // 2 :])
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def detect_delimiter(name: str, data: bytes) -> str:
+    """The mark that gives rows of one length, and most numbers."""
+    start = data[: 2**20]
+    scores = {mark: _score(name, data, mark) for mark in "\t;,|" if mark.encode() in start}
+    best = max(scores, key=scores.__getitem__, default=",")
+    marked, spaced = scores.get(best, 0.0), _score(name, data, WHITESPACE)
+    if marked == 0 and spaced > 0:
+        return WHITESPACE
+    # Spaces also occur inside labels and numbers, so they must win clearly, and never hide an empty cell.
+    hides_cell = best == "\t" and re.search(rb"\t *\t", start) and marked > 1.5
+    if spaced > marked + 0.05 and not hides_cell and not _splits_evenly(name, data, best):
+        return WHITESPACE
+    return best
+
+
+def _splits_evenly(name: str, data: bytes, mark: str) -> bool:
+    """Whether a header of words has as many cells as the rows below it."""
+    rows = [row for row in opening(name, data, mark, 100) if not row.is_comment]
+    width = usual_width(rows) if rows else 0
+    return any(
+        len(row.cells) == width > 1 and all(cell[:1].isalpha() for cell in row.cells[1:]) for row in rows[:10]
+    )
+
+
+def _score(name: str, data: bytes, mark: str) -> float:
+    try:
+        rows = [row for row in opening(name, data, mark, 100) if not row.is_comment]
+    except ValueError:  # The quotes only make sense with another mark; or with none, which reading reports.
+        return 0.0 if mark == WHITESPACE else 0.01
+    width = usual_width(rows) if rows else 0
+    if width < 2:
+        return 0.0
+    even = [row.cells[:50] for row in rows if len(row.cells) == width]
+    cells = [cell for row in even[-20:] for cell in row]
+    numbers = sum(loose_number(cell) is not None or is_missing(cell) for cell in cells)
+    return len(even) / len(rows) + numbers / len(cells)

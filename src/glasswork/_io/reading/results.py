@@ -1,0 +1,63 @@
+"""What the reader returns."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..._types import Array
+
+
+class SetAside(NamedTuple):
+    """A column that is not among the variables."""
+
+    name: str
+    reason: str  # "row names", "ID", "date", "label", "text" or "empty"
+    values: Array  # The cells as text, one for each row.
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Samples in rows and variables in columns.
+
+    `values` is a float64 array with NaN for missing cells and no infinity. From an npy file it is a
+    read-only memory map of the file's own number type; from a sparse file, a SciPy CSR array.
+    """
+
+    values: Any
+    names: tuple[str, ...]
+    row_labels: Array | None = None  # Text, from the first set-aside column that tells all rows apart.
+    row_label_name: str | None = None
+    set_aside: tuple[SetAside, ...] = ()
+    target: Array | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A dense, finite and exactly symmetric covariance or correlation matrix of `n` samples."""
+
+    values: Array
+    names: tuple[str, ...]
+    n: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Ratings:
+    """Entry k is `values[k]`, at ``row_labels[rows[k]]`` and ``column_labels[columns[k]]``. None repeats."""
+
+    rows: Array
+    columns: Array
+    values: Array
+    row_labels: Array
+    column_labels: Array
+    names: tuple[str, ...] = ("row", "column", "value")
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The cells asked for, as row and column labels (text), in the file's order."""
+
+    rows: Array
+    columns: Array
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,115 @@
+"""From a path or standard input to uncompressed bytes."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..._types import StrPath
+from . import limits
+from .wording import listed
+
+NPY_MAGIC = b"\x93NUMPY"
+_BLOCK = 2**24
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+
+
+class Source(NamedTuple):
+    name: str
+    data: bytes
+    mappable: Path | None = None  # An npy file on disk, of which `data` is only the start.
+
+
+def load(path: StrPath) -> Source:
+    name = "standard input" if str(path) == "-" else str(path)
+    try:
+        source = _from_standard_input(name) if str(path) == "-" else _from_file(name, Path(path))
+    except FileNotFoundError:
+        raise ValueError(f"{name} does not exist. Check its spelling and its folder.") from None
+    except OSError as error:
+        raise ValueError(f"Cannot read {name}: {error.strerror}. Check the path and permissions.") from None
+    data = _unpacked(name, source.data)
+    if not data:
+        raise empty(name)
+    return source._replace(data=data)
+
+
+def empty(name: str) -> ValueError:
+    return ValueError(f"{name} is empty. Check the step that wrote it, or export the table again.")
+
+
+def damaged(name: str, kind: str) -> ValueError:
+    return ValueError(
+        f"{name} is not a whole {kind} file: it is cut short or damaged. Copy or export it again."
+    )
+
+
+def zip_members(name: str, data: bytes) -> list[str]:
+    """The files in a zip archive (xlsx and npz are such), once their sizes are known to be within limits."""
+    try:
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise damaged(name, "xlsx, npz or zip") from None
+    limits.check_bytes(name, sum(member.file_size for member in members), len(data))
+    return [m.filename for m in members if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
+
+
+def only_member(name: str, data: bytes, members: list[str]) -> bytes:
+    if len(members) != 1:
+        raise ValueError(
+            f"{name} is an archive of {listed(members, 3)}, not a table. Unpack it, or save as CSV or xlsx."
+        )
+    try:
+        return zipfile.ZipFile(io.BytesIO(data)).read(members[0])
+    except RuntimeError:
+        raise ValueError(f"{name} needs a password or another unzip program. Unpack it first.") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError):
+        raise damaged(name, "zip") from None
+
+
+def _from_standard_input(name: str) -> Source:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ValueError("Nothing is piped to standard input. Name a file, or pipe a table in.")
+    return Source(name, _read_all(name, sys.stdin.buffer))
+
+
+def _from_file(name: str, path: Path) -> Source:
+    if path.is_dir():
+        raise ValueError(f"{name} is a folder. Name a file inside it.")
+    with path.open("rb") as stream:
+        if not path.is_file():  # A named pipe has no size, and cannot be mapped.
+            return Source(name, _read_all(name, stream))
+        if stream.read(len(NPY_MAGIC)) == NPY_MAGIC:
+            return Source(name, NPY_MAGIC, path)
+    limits.check_bytes(name, path.stat().st_size)
+    return Source(name, path.read_bytes())
+
+
+def _unpacked(name: str, data: bytes) -> bytes:
+    for magic, opener in _COMPRESSIONS.items():
+        if re.match(magic, data):
+            try:
+                with opener(io.BytesIO(data)) as stream:
+                    return _read_all(name, stream, len(data))
+            except (EOFError, OSError, zlib.error, lzma.LZMAError):
+                raise damaged(name, "compressed") from None
+    return data
+
+
+def _read_all(name: str, stream: Any, packed: int | None = None) -> bytes:
+    whole = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        whole.write(block)
+        limits.check_bytes(name, whole.tell(), packed)
+    return whole.getvalue()

@@ -1,0 +1,81 @@
+"""Turning a table whose variables are in rows."""
+
+import csv
+import io
+from itertools import islice
+
+from .delimited import TextGrid
+from .grid import Grid
+from .numbers import is_word, loose_number
+from .records import records
+from .roles import named_role
+from .wording import listed
+
+
+def transposed(grid: Grid, decimal: str | None) -> Grid:
+    """The cells are turned as text, so that a row of class labels becomes a label column like any other."""
+    height, width = grid.shape
+    text = grid if isinstance(grid, TextGrid) else _as_text(grid)
+    sample = [row.cells for row in islice(records(grid.name, text.body, text.delimiter), 50)]
+    naming = [j for j in range(width) if _names_rows(grid.header, j, [row[j] for row in sample])]
+    kept = [j for j in range(width) if j not in naming]
+    header = None
+    if naming:
+        header = list(text.text(naming[:1])[naming[0]].cells())
+    if grid.header is not None:
+        if naming[1:]:
+            grid.notes.append(
+                f"Set aside before transposing: {listed([grid.header[j] for j in naming[1:]])}."
+            )
+        header = ["", *(header or (f"V{i + 1}" for i in range(height)))]
+    elif naming[1:]:
+        grid.notes.append(
+            f"Set aside before transposing: the text in columns {listed([j + 1 for j in naming[1:]])}."
+        )
+    if not kept:
+        raise ValueError(f"{grid.name} has no columns of numbers. Check --delimiter and --decimal.")
+    pieces = [[] if grid.header is None else [_joined([grid.header[j]])] for j in kept]
+    rows = (row.cells for row in records(grid.name, text.body, text.delimiter))
+    # A block at a time, since a Python string for every cell would take ten times the file's size.
+    while block := list(islice(rows, max(1, 2**20 // width))):
+        columns = list(zip(*block, strict=True))
+        for piece, j in zip(pieces, kept, strict=True):
+            piece.append(_joined(columns[j]))
+    body = "".join("\t".join(piece) + "\n" for piece in pieces).encode()
+    turned = TextGrid(
+        grid.name,
+        header,
+        height + (grid.header is not None),
+        body,
+        "\t",
+        [j + 1 for j in kept],
+        grid.notes,
+        decimal=decimal,
+        unit="sample in column",
+    )
+    turned.style = text.style
+    return turned
+
+
+def _names_rows(header: list[str] | None, column: int, cells: list[str]) -> bool:
+    if sum(map(is_word, cells)) > sum(loose_number(cell) is not None for cell in cells):
+        return True
+    if column > 0 or header is None:
+        return False
+    titled = (
+        not header[0] or bool(named_role(header[0])) or header[0].lower() in ("gene", "probe", "variable")
+    )
+    return titled and all(cell.isdigit() or is_word(cell) for cell in cells)
+
+
+def _joined(cells: "list[str] | tuple[str, ...]") -> str:
+    line = io.StringIO()
+    csv.writer(line, delimiter="\t", lineterminator="\n").writerow(cells)
+    return line.getvalue()[:-1]
+
+
+def _as_text(grid: Grid) -> TextGrid:
+    height, width = grid.shape
+    columns = [column.cells() for column in grid.text(list(range(width))).values()]
+    body = "".join(_joined(row) + "\n" for row in zip(*columns, strict=True)).encode()
+    return TextGrid(grid.name, grid.header, width, body, "\t", range(height), grid.notes, decimal=".")
