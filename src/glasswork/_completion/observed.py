@@ -1,0 +1,165 @@
+"""Reading a table with gaps, a sparse matrix or triples into one form."""
+
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._types import Array
+
+_LARGEST, _SMALLEST = 1e140, 1e-140  # Sums of squares must stay within floating point.
+
+
+class Observed(NamedTuple):
+    """The observed entries, sorted and without repeats. May share memory with the input: never write."""
+
+    matrix: sp.csr_array
+    row_labels: Array | None = None
+    column_labels: Array | None = None
+
+    def positions(self) -> tuple[Array, Array]:
+        rows = np.repeat(np.arange(self.matrix.shape[0]), np.diff(self.matrix.indptr))
+        return rows, self.matrix.indices
+
+    def subset(self, kept: Array) -> "Observed":
+        """The same table with only the entries where `kept` is true."""
+        matrix = self.matrix
+        indptr = np.concatenate([[0], np.cumsum(kept)])[matrix.indptr]
+        return self._replace(
+            matrix=sp.csr_array((matrix.data[kept], matrix.indices[kept], indptr), matrix.shape)
+        )
+
+
+def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
+    if isinstance(X, Observed):
+        return X
+    if isinstance(X, tuple) and len(X) == 3:
+        observed = _from_triples(*X)
+    elif sp.issparse(X):
+        observed = _from_sparse(X)
+    else:
+        observed = _from_table(X)
+    missing = np.isnan(observed.matrix.data)
+    if missing.any():
+        observed = observed.subset(~missing)
+    data = observed.matrix.data
+    if not len(data) and not allow_empty:
+        raise ValueError(
+            "X has no observed entries, so there is nothing to complete it from; give some values."
+        )
+    largest = max(data.max(initial=0.0), -data.min(initial=0.0))
+    if largest > _LARGEST:
+        entry = int(np.abs(data).argmax())
+        rows, columns = observed.positions()
+        raise ValueError(
+            f"X holds {data[entry]:g} at {_name_pair(observed, rows[entry], columns[entry])}. Mark missing "
+            f"entries with NaN, not infinity, and rescale values above {_LARGEST:g}."
+        )
+    if 0 < largest < _SMALLEST and not allow_empty:
+        raise ValueError(f"Every value of X is below {_SMALLEST:g}, and too small to square; rescale X.")
+    return observed
+
+
+def is_frame(X: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(X, pandas.DataFrame)
+
+
+def _numbers(values: Any, what: str) -> Array:
+    """Real numbers as float64, with NaN for every way of saying "missing"."""
+    try:
+        kind = np.asarray(values).dtype.kind
+        if kind in "cmM":
+            raise TypeError("complex numbers, dates and durations are not supported")
+        if hasattr(values, "isna"):
+            return values.to_numpy(dtype=np.float64, na_value=np.nan)
+        return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan).view(np.ndarray)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{what} must hold real numbers, with NaN for missing; encode or drop the rest ({error})."
+        ) from None
+
+
+def _from_table(X: Any) -> Observed:
+    labels: tuple[Array, ...] = ()
+    if is_frame(X) and X.shape[1]:
+        labels = (X.index.to_numpy(copy=True), X.columns.to_numpy(copy=True))
+        table = np.column_stack([_numbers(column, f"Column {name!r}") for name, column in X.items()])
+    else:
+        table = _numbers(X, "X")
+    _check_two_dimensional(table)
+    seen = ~np.isnan(table)
+    indptr = np.concatenate([[0], np.cumsum(seen.sum(axis=1))])
+    return Observed(sp.csr_array((table[seen], np.nonzero(seen)[1], indptr), table.shape), *labels)
+
+
+def _check_two_dimensional(X: Any) -> None:
+    if X.ndim != 2:
+        raise ValueError(
+            f"X has shape {X.shape}. Give a two-dimensional table with NaN for missing, a sparse matrix, "
+            "or a tuple (rows, columns, values)."
+        )
+
+
+def _from_sparse(X: Any) -> Observed:
+    _check_two_dimensional(X)
+    if X.format == "csr":
+        matrix = sp.csr_array((_numbers(X.data, "X"), X.indices, X.indptr), X.shape)
+        if matrix.has_canonical_format:
+            return Observed(matrix)
+    entries = X.tocoo()
+    return _from_positions(entries.row, entries.col, _numbers(entries.data, "X"), X.shape)
+
+
+def _from_triples(rows: Any, columns: Any, values: Any) -> Observed:
+    values = _numbers(values, "The values of (rows, columns, values)")
+    (rows, row_labels), (columns, column_labels) = _encode(rows, "row"), _encode(columns, "column")
+    if not rows.shape == columns.shape == values.shape:
+        raise ValueError(
+            "(rows, columns, values) must be three sequences of one length; "
+            f"got shapes {rows.shape}, {columns.shape} and {values.shape}."
+        )
+    shape = (len(row_labels), len(column_labels))
+    return _from_positions(rows, columns, values, shape, row_labels, column_labels)
+
+
+def _encode(labels: Any, side: str) -> tuple[Array, Array]:
+    """Positions, and the distinct labels: sorted, if they can be."""
+    import pandas as pd
+
+    try:
+        index = pd.Index(labels, tupleize_cols=False)
+        try:
+            codes, distinct = index.factorize(sort=True)
+        except TypeError:
+            codes, distinct = index.factorize()
+    except (TypeError, ValueError, NotImplementedError):
+        raise ValueError(
+            f"The {side}s of (rows, columns, values) must be a flat sequence of labels."
+        ) from None
+    if (codes < 0).any():
+        raise ValueError(f"Triple {int(codes.argmin())} has no {side} label; label it or drop it.")
+    return codes, distinct.to_numpy()
+
+
+def _from_positions(
+    rows: Array, columns: Array, values: Array, shape: tuple[int, int], *labels: Array
+) -> Observed:
+    observed = Observed(sp.coo_array((values, (rows, columns)), shape).tocsr(), *labels)
+    if observed.matrix.nnz < len(values):
+        keys, counts = np.unique(rows.astype(np.int64) * shape[1] + columns, return_counts=True)
+        repeated = keys[counts > 1]
+        more = ", ..." if len(repeated) > 5 else ""
+        names = ", ".join(_name_pair(observed, *divmod(key, shape[1])) for key in repeated[:5])
+        raise ValueError(
+            f"{len(repeated)} (row, column) pair(s) are repeated: {names}{more}. "
+            "Keep one value for each, or average them."
+        )
+    return observed
+
+
+def _name_pair(observed: Observed, row: int, column: int) -> str:
+    if observed.row_labels is None or observed.column_labels is None:
+        return f"({row}, {column})"
+    return f"({observed.row_labels[row]}, {observed.column_labels[column]})"

@@ -1,0 +1,115 @@
+"""Centring and scaling on the observed entries: x = mean + row + column + row scale * column scale * z."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._checks import check_choice
+from .._types import Array
+
+_CENTERS = ("mean", "rows", "columns", "both")
+_SCALES = ("rows", "columns", "both")
+_MAX_SWEEPS = 200
+
+
+class Side(NamedTuple):
+    """What is known of each row, or of each column."""
+
+    offset: Array
+    scale: Array
+    mean: Array  # Of the raw values; NaN where nothing is observed.
+
+
+class Scaling(NamedTuple):
+    center: str | None
+    scale: str | None
+    mean: float
+    rows: Side
+    columns: Side
+
+    def restore(self, rows: Array, columns: Array, z: Array) -> Array:
+        """Predictions in the data's units. Where a row or a column is empty, or -1, they are means."""
+        base = self.mean if self.center else 0.0
+        spread = self.rows.scale[rows] * self.columns.scale[columns]
+        fitted = base + self.rows.offset[rows] + self.columns.offset[columns] + spread * z
+        row_mean = np.where(rows < 0, np.nan, self.rows.mean[rows])
+        column_mean = np.where(columns < 0, np.nan, self.columns.mean[columns])
+        no_row, no_column = np.isnan(row_mean), np.isnan(column_mean)
+        return np.select([no_row & no_column, no_row, no_column], [self.mean, column_mean, row_mean], fitted)
+
+    def for_rows(self, matrix: sp.csr_array) -> tuple["Scaling", Array]:
+        """The scaling of `matrix`, whose rows may be new, and its standardised values."""
+        counts = np.diff(matrix.indptr)
+        offset, scale, values = np.zeros(len(counts)), np.ones(len(counts)), matrix.data
+        if self.center:
+            values = values - self.mean
+            values -= self.columns.offset[matrix.indices]
+        if self.center in ("rows", "both"):
+            offset = _sums(matrix, values, 1) / np.maximum(counts, 1)
+            values -= np.repeat(offset, counts)
+        if self.center:
+            # What rounding leaves of a constant row or column must not be scaled up into signal.
+            values[np.abs(values) <= 1e-13 * np.maximum(np.abs(matrix.data), abs(self.mean) / 10)] = 0.0
+        if self.scale in ("columns", "both"):
+            values = values / self.columns.scale[matrix.indices]
+        if self.scale in ("rows", "both"):
+            scale = _root_mean_square(matrix, values, counts, 1)
+            values = values / np.repeat(scale, counts)
+        return self._replace(rows=Side(offset, scale, _means(matrix, counts, 1))), values
+
+
+def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling, Array]:
+    """Least-squares offsets, then root-mean-square scales for columns and then for rows."""
+    center, scale = _option("center", center, _CENTERS), _option("scale", scale, _SCALES)
+    n = matrix.shape[1]
+    counts, mean = np.bincount(matrix.indices, minlength=n), float(matrix.data.mean())
+    columns = Side(np.zeros(n), np.ones(n), _means(matrix, counts, 0))
+    if center == "columns":
+        columns = columns._replace(offset=np.nan_to_num(columns.mean - mean))
+    elif center == "both":
+        columns = columns._replace(offset=_column_effects(matrix, counts, mean))
+    scaling = Scaling(center, None, mean, columns, columns)
+    if scale in ("columns", "both"):
+        columns = columns._replace(scale=_root_mean_square(matrix, scaling.for_rows(matrix)[1], counts, 0))
+    return scaling._replace(scale=scale, columns=columns).for_rows(matrix)
+
+
+def _option(name: str, value: Any, choices: tuple[str, ...]) -> str | None:
+    if value is None or isinstance(value, bool | np.bool_):
+        return "both" if value else None
+    return check_choice(name, value, choices)
+
+
+def _column_effects(matrix: sp.csr_array, counts: Array, mean: float) -> Array:
+    """The column part of the additive least-squares fit, by conjugate gradients with the rows solved out."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    ones, centred = _with_values(matrix, np.ones(matrix.nnz)), matrix.data - mean
+    row_weights = 1 / np.maximum(np.diff(matrix.indptr), 1)
+    totals = _sums(matrix, centred, 0) - ones.T @ (row_weights * _sums(matrix, centred, 1))
+    # A shift between row and column effects is free. The trace of ridge settles it.
+    diagonal = np.maximum(counts, 1) * (1 + 1e-9)
+    operator = LinearOperator(
+        (len(counts),) * 2, lambda x: diagonal * x - ones.T @ (row_weights * (ones @ x)), dtype=np.float64
+    )
+    floor = 1e-13 * float(np.linalg.norm(centred))
+    return cg(operator, totals, rtol=1e-8, atol=floor, maxiter=_MAX_SWEEPS, M=sp.diags_array(1 / diagonal))[0]
+
+
+def _with_values(matrix: sp.csr_array, values: Array) -> sp.csr_array:
+    return sp.csr_array((values, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _sums(matrix: sp.csr_array, values: Array, axis: int) -> Array:
+    table = _with_values(matrix, values)
+    return (table if axis else table.T) @ np.ones(matrix.shape[axis])
+
+
+def _means(matrix: sp.csr_array, counts: Array, axis: int) -> Array:
+    return _sums(matrix, matrix.data, axis) / np.where(counts, counts, np.nan)
+
+
+def _root_mean_square(matrix: sp.csr_array, values: Array, counts: Array, axis: int) -> Array:
+    scale = np.sqrt(_sums(matrix, values**2, axis) / np.maximum(counts, 1))
+    return np.where(scale > 0, scale, 1.0)

@@ -1,0 +1,161 @@
+"""Soft-Impute as scikit-learn transformers."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._checks import check_number
+from .._completion.observed import Observed, read_observed
+from .._completion.problem import Problem
+from .._completion.result import CompletionFit
+from .._completion.selection import select_alpha
+from .._types import Array
+
+_DEFAULT_ALPHA_RATIO = 0.1
+_SOLVER_OPTIONS = ("gamma", "unshrink", "rank", "max_rank", "center", "scale", "tol", "max_iter", "n_jobs")
+
+
+class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    n_jobs: int | None
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn from a table with NaN for missing, or from the stored entries of a sparse matrix."""
+        options = {name: getattr(self, name) for name in _SOLVER_OPTIONS}
+        self.completion_ = self._complete(read_observed(self._validated(X, reset=True)), options)
+        self.alpha_, self.rank_ = self.completion_.alpha, self.completion_.rank
+        self.gap_, self.n_iter_ = self.completion_.gap, self.completion_.n_iter
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """A dense copy of X with its gaps filled. The rows may be new; observed values are unchanged."""
+        check_is_fitted(self, "completion_")
+        return self.completion_.fill(self._validated(X, reset=False), n_jobs=self.n_jobs)
+
+    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
+        raise NotImplementedError
+
+    def _validated(self, X: Any, *, reset: bool) -> Any:
+        if isinstance(X, np.ma.MaskedArray):
+            X = np.ma.filled(X.astype(np.float64), np.nan)
+        # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
+        dtype = None if sp.issparse(X) else np.float64
+        formats = ("csr", "csc", "coo")
+        return validate_data(
+            self, X, reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
+        )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
+        return tags
+
+
+class SoftImpute(_Imputer):
+    """Fill missing values from a low-rank fit.
+
+    The parameters are those of `glasswork.soft_impute`, except that columns are centred by default, and
+    that `alpha=None` means a tenth of the alpha at which the fit is zero.
+
+    Attributes
+    ----------
+    completion_ : the `CompletionFit`.
+    alpha_, rank_, gap_, n_iter_ : its penalty, rank, relative duality gap and iterations.
+    """
+
+    def __init__(
+        self,
+        alpha: float | None = None,
+        *,
+        gamma: float = math.inf,
+        unshrink: str | None = None,
+        rank: int | None = None,
+        max_rank: int | None = None,
+        center: str | bool | None = "columns",
+        scale: str | bool | None = None,
+        tol: float = 1e-4,
+        max_iter: int = 5000,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.gamma = gamma
+        self.unshrink = unshrink
+        self.rank = rank
+        self.max_rank = max_rank
+        self.center = center
+        self.scale = scale
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+
+    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
+        problem = Problem(observed, **options)
+        alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
+        return next(problem.fits([check_number("alpha", alpha, strict=True)]))
+
+
+class SoftImputeCV(_Imputer):
+    """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
+
+    Parameters
+    ----------
+    alphas : the penalties to try. By default, up to `n_alphas` from the one at which the fit is zero down
+        to `alpha_min_ratio` times that, ending once the error has clearly turned up.
+    validation_fraction : the share of observed entries that is held out.
+    random_state : seeds the choice of those entries.
+
+    Attributes
+    ----------
+    alphas_, rmse_path_ : the penalties tried, largest first, and the held-out error of each (in units of
+        the column scales, if columns are scaled).
+    completion_, alpha_, rank_, gap_, n_iter_ : as for `SoftImpute`.
+    """
+
+    def __init__(
+        self,
+        alphas: Any = None,
+        *,
+        n_alphas: int = 20,
+        alpha_min_ratio: float = 0.01,
+        validation_fraction: float = 0.2,
+        random_state: Any = 0,
+        gamma: float = math.inf,
+        unshrink: str | None = None,
+        rank: int | None = None,
+        max_rank: int | None = None,
+        center: str | bool | None = "columns",
+        scale: str | bool | None = None,
+        tol: float = 1e-4,
+        max_iter: int = 5000,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.validation_fraction = validation_fraction
+        self.random_state = random_state
+        self.gamma = gamma
+        self.unshrink = unshrink
+        self.rank = rank
+        self.max_rank = max_rank
+        self.center = center
+        self.scale = scale
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+
+    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
+        selection = select_alpha(
+            observed,
+            self.alphas,
+            n_alphas=self.n_alphas,
+            alpha_min_ratio=self.alpha_min_ratio,
+            validation_fraction=self.validation_fraction,
+            random_state=self.random_state,
+            **options,
+        )
+        self.alphas_, self.rmse_path_ = selection.alphas, selection.rmse
+        return selection.fit
