@@ -19,7 +19,7 @@ InputFile = Annotated[
     typer.Argument(
         metavar="FILE",
         show_default=False,
-        help="CSV, TSV or text (also gzipped), xlsx, Parquet, npy, npz or Matrix Market; - for standard input.",
+        help="CSV, TSV, text, gzip, xlsx, Parquet, npy, npz or Matrix Market; - for standard input.",
     ),
 ]
 

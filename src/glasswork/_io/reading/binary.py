@@ -8,6 +8,7 @@ import math
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ import pandas as pd
 from ..._errors import TooLargeError
 from . import limits
 from .grid import Block, FrameGrid, spelled
+from .numbers import loose_number
 from .source import Source, damaged, empty
 from .wording import listed, quoted
 
@@ -66,7 +68,8 @@ def workbook_text(source: Source, sheet: str | None, notes: list[str]) -> bytes:
             page.reset_dimensions()  # Some programs state a wrong size, which would cut the table.
         used = [page.title for page in book.worksheets if any(any(map(spelled, row)) for row in page.values)]
         shown = [title for title in used if book[title].sheet_state == "visible"]
-        title = _choose(source.name, "sheet", shown if sheet is None and shown else used, sheet)
+        tables = [title for title in shown if _holds_numbers(book[title])]
+        title = _choose(source.name, "sheet", used if sheet else tables or shown or used, sheet)
         rows, width = [], 0
         for row in book[title].values:
             cells = [spelled(cell) for cell in row]
@@ -77,13 +80,20 @@ def workbook_text(source: Source, sheet: str | None, notes: list[str]) -> bytes:
             limits.check_shape(source.name, len(rows), width)
         _check_formulas_have_values(openpyxl, source, title, rows)
     if len(used) > 1:
-        notes.append(f"Read the sheet {quoted(title)}.")
+        others = listed([other for other in used if other != title])
+        notes.append(f"Read the sheet {quoted(title)}, not {others}. Choose another with --sheet.")
     margin = min(next(j for j, cell in enumerate(cells) if cell) for cells in rows if cells)
     text = io.StringIO()
     padded = ((cells + [""] * (width - len(cells)))[margin:] if cells else [] for cells in rows)
     one_line = ([" ".join(cell.splitlines()) for cell in cells] for cells in padded)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(one_line)
     return text.getvalue().encode()
+
+
+def _holds_numbers(page: Any) -> bool:
+    """Tells a sheet of data from one of notes."""
+    rows = ([spelled(cell) for cell in row[:100]] for row in islice(page.values, 200))
+    return sum(any(loose_number(cell) is not None for cell in row) for row in rows) > 1
 
 
 def _check_formulas_have_values(openpyxl: Any, source: Source, title: str, rows: list[list[str]]) -> None:

@@ -57,6 +57,11 @@ def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> 
     )
     if encoding is not None:
         raise failure
+    if not data.decode(errors="ignore").isascii():
+        raise ValueError(
+            f"{name}, line {line}: this is not UTF-8, though other parts of the file could be. "
+            "Retype that line, or name the file's encoding with --encoding."
+        )
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:

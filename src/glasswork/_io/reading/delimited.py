@@ -16,7 +16,7 @@ from .grid import Coded, Grid, copy_numbers
 from .layout import Layout, find_layout, no_rows
 from .numbers import NumberStyle, detect_style, is_word
 from .options import ReadOptions
-from .records import WHITESPACE, Record, opening, records
+from .records import COMMENT_MARKS, WHITESPACE, Record, opening, records
 from .wording import counted, quoted
 
 _CELLS_A_CHUNK = 2**22
@@ -94,7 +94,7 @@ class TextGrid(Grid):
         if self.style.decimal == "," != self.delimiter:
             table = table.replace(b",", b"0")
         outline = self.body.translate(table)
-        return "round_trip" if b"0" * 17 in outline or b"0e" in outline else None
+        return "round_trip" if b"0" * 17 in outline or (b"e" in outline and b"0e" in outline) else None
 
     def _scattered_cells(self) -> list[str]:
         """Cells from all along the file, or the whole of a short one."""
@@ -133,7 +133,7 @@ def text_grid(
 def _refuse_split_decimals(name: str, body: bytes, layout: Layout) -> None:
     if match := re.match(rb"-?\d+,\d+(?=\n)", body):
         raise ValueError(
-            f"{name}, line {layout.first_line}: {quoted(match[0].decode())} could be one number or two cells. "
+            f"{name}, line {layout.first_line}: {quoted(match[0].decode())} is one number or two cells. "
             "Use --delimiter ';' for one, or --delimiter ',' for two."
         )
 
@@ -148,7 +148,8 @@ def _is_regular(body: bytes, delimiter: str, width: int, rows: int) -> bool:
     if delimiter == WHITESPACE and any(gap in b"\n" + body for gap in (b"  ", b"\n ", b" \n", b"\t")):
         return False
     content = b"\n" + body.translate(None, mark + b'" \t')
-    return not any(start in content for start in (b"\n\n", b"\n#", b"\n//"))
+    marks = [start.encode() for start in COMMENT_MARKS if start[0].encode() in content]
+    return not any(b"\n" + start in content for start in (b"\n", *marks))
 
 
 def _tidied(
@@ -167,7 +168,7 @@ def _tidied(
             blank += len(cells) > 1
             continue
         fits = len(cells) == width or (len(cells) > width and not any(cells[width:]))
-        if row.is_comment and (not fits or row.filled == 1):
+        if row.is_comment and (not fits or row.filled == 1 or row.is_prose_comment):
             skipped.append(row)
         elif lines and not fits and _is_prose(row) and (footnotes or line > previous + 1 or " " in cells[0]):
             footnotes.append(row)
@@ -198,6 +199,5 @@ def _uneven(name: str, row: Record, width: int, last: bool) -> ValueError:
         remedy = "The file looks cut short: copy it again, or delete that line."
     else:
         remedy = "Write NA in missing cells, or name the right separator with --delimiter."
-    return ValueError(
-        f"{name}, line {row.line} has {counted(len(row.cells), 'cell')} where the table has {width:,}. {remedy}"
-    )
+    cells = counted(len(row.cells), "cell")
+    return ValueError(f"{name}, line {row.line} has {cells} where the table has {width:,}. {remedy}")

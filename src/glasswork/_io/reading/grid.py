@@ -12,7 +12,7 @@ from .numbers import POINT, NumberStyle
 
 
 class Coded(NamedTuple):
-    """A column of text as its distinct cells, in order of first appearance, and each row's index into them."""
+    """A column of text as its distinct cells, in order of appearance, and each row's index into them."""
 
     codes: Array
     labels: Array

@@ -1,7 +1,7 @@
 """Signs that a table, though readable, is not what the user meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -19,38 +19,42 @@ _MISSING_CODES = (-99, -999, -9999)
 
 def table_hints(
     values: Array, names: Sequence[str], aside: Sequence[SetAside], options: ReadOptions
-) -> list[str]:
-    hints = []
+) -> Iterator[str]:
     height, width = values.shape
     if not options.transpose and _has_variables_in_rows(height, names, aside):
-        hints.append(
-            "The rows look like variables, such as genes, and the columns like samples. If so, add --transpose."
-        )
+        yield "The rows look like variables, such as genes, and the columns samples. If so, add --transpose."
     if height == width > 1 and np.array_equal(values[0], values[:, 0]) and np.allclose(values, values.T):
-        hints.append(
-            "The table is square and symmetric. If it is a covariance or correlation matrix, use --input covariance."
-        )
-    for column in aside:
-        if _SUMMARY.fullmatch(column.values[-1]):
-            hints.append(
-                f"The last row, {quoted(column.values[-1])}, was read as a sample. If it is a summary, delete it."
-            )
-    if height >= 10 and np.array_equal(values[:, 0], np.arange(height) + (values[0, 0] == 1)):
-        hints.append(
-            f"{quoted(names[0])} only counts the rows. If it is no variable, leave it out with --exclude."
-        )
+        yield "The table is square and symmetric. If it holds covariances, use --input covariance."
+    if (label := _summary_label(aside)) is not None:
+        yield f"The last row, {quoted(label)}, was read as a sample. If it is a summary, delete it."
+    first = values[0, 0]
+    if height >= 10 and first in (0, 1) and np.array_equal(values[:, 0], first + np.arange(height)):
+        yield f"{quoted(names[0])} only counts the rows. If it is no variable, leave it out with --exclude."
     lowest = np.fmin.reduce(values, axis=0)
     for code in _MISSING_CODES:
-        alone = [
-            j
-            for j in np.flatnonzero(lowest == code)
-            if not (values[values[:, j] != code, j] < code / 2).any()
-        ]
-        if alone:
-            hints.append(
-                f"{code} was read as a number in {listed([names[j] for j in alone])}. If it means missing, add --na={code}."
-            )
-    return hints
+        suspects = [j for j in np.flatnonzero(lowest == code).tolist() if _stands_apart(values[:, j], code)]
+        if suspects:
+            where = listed([names[j] for j in suspects])
+            yield f"{code} was read as a number in {where}. If it means missing, add --na={code}."
+
+
+def refuse_totals(where: str, values: Array, aside: Sequence[SetAside]) -> None:
+    """A row of totals would pass for one huge sample, and correlate everything with everything."""
+    label = _summary_label(aside)
+    if label is None or len(values) < 3:
+        return
+    sums = np.nansum(values[:-1], axis=0)
+    means = sums / np.maximum(1, np.count_nonzero(~np.isnan(values[:-1]), axis=0))
+    if any(np.isclose(values[-1], summary, rtol=1e-3, atol=0).mean() >= 0.5 for summary in (sums, means)):
+        raise ValueError(f"{where}: {quoted(label)} sums up the samples before it. Delete it from the file.")
+
+
+def _summary_label(aside: Sequence[SetAside]) -> str | None:
+    return next((column.values[-1] for column in aside if _SUMMARY.fullmatch(column.values[-1])), None)
+
+
+def _stands_apart(column: Array, code: int) -> bool:
+    return not (column[column != code] < code / 2).any()
 
 
 def _has_variables_in_rows(height: int, names: Sequence[str], aside: Sequence[SetAside]) -> bool:

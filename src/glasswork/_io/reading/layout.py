@@ -38,11 +38,14 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
         notes.append(f"Skipped {counted(len(above), 'line')} above the table, starting with {first}.")
     if not rows:
         raise no_rows(name)
-    # A row of data that merely begins with # must not be lost between the header and the next row.
     if header is None:
         if options.header is None:
             notes.append(f"Line {rows[0].line} was read as data. If it holds column names, add --header.")
         return Layout(None, width, rows[0].line)
+    if len(rows) > 2 and not options.transpose and _is_units(rows[0], numeric, options):
+        notes.append(f"Skipped line {rows[0].line}, which looks like units: {listed(rows[0].cells, 4)}.")
+        header, rows = header._replace(line=rows[0].line), rows[1:]
+    # Comments below the header stay in the body, where they are counted.
     return _fit_header(header, rows, next(row.line for row in opening if row.line > header.line))
 
 
@@ -66,6 +69,15 @@ def _is_wordy(row: Record, numeric: list[int], options: ReadOptions) -> bool:
     cells = [row.cells[column] for column in numeric if column < len(row.cells)]
     words = sum(is_word(cell, options.na) for cell in cells)
     return words > sum(loose_number(cell) is not None for cell in cells)
+
+
+def _is_units(row: Record, numeric: list[int], options: ReadOptions) -> bool:
+    """A row without a label or a number, but with words or dashes over the columns of numbers."""
+    cells = [row.cells[column] for column in numeric if column < len(row.cells)]
+    marked = sum(is_word(cell, options.na) or cell == "-" for cell in cells)
+    unlabelled = 0 in numeric or re.fullmatch(r"(?i)|-|units?|[(\[].*", row.cells[0])
+    numberless = all(loose_number(cell) is None for cell in row.cells)
+    return bool(unlabelled) and numberless and len(row.cells) > 1 and 2 * marked > len(cells)
 
 
 def _count_titles(rows: list[Record], width: int, numeric: list[int], options: ReadOptions) -> int:
@@ -118,6 +130,8 @@ def _is_header(name: str, rows: list[Record], width: int, numeric: list[int], op
         return True
     has_word = any(is_word(first.cells[j], options.na) for j in numeric if j < len(first.cells))
     stands_out = not all(number.is_integer() for number in next_numbers)
+    if rising and whole and _all_years(numbers) and not any(_all_years([x]) for x in next_numbers):
+        return True
     if (counting and stands_out and (len(numbers) > 2 or numbers[0] == 0)) or (
         has_word and rising and is_word(corner)
     ):
@@ -129,6 +143,10 @@ def _is_header(name: str, rows: list[Record], width: int, numeric: list[int], op
             "Say which with --header or --no-header."
         )
     return False
+
+
+def _all_years(numbers: list[float]) -> bool:
+    return all(number.is_integer() and 1900 <= number <= 2100 for number in numbers)
 
 
 def _numbers(row: Record) -> list[float]:

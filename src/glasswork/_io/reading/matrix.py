@@ -36,8 +36,8 @@ def matrix_from(content: Text | Grid | Block, options: ReadOptions) -> Matrix:
         values, names = _from_grid(source, options)
     if values.shape[0] != values.shape[1]:
         raise ValueError(
-            f"{source.name} has {counted(len(values), 'row')} and {counted(len(names), 'column')} of numbers, "
-            "but a covariance matrix is square. For a table of samples, leave out --input covariance."
+            f"{source.name} has {counted(len(values), 'row')} and {counted(len(names), 'column')} of numbers,"
+            " but a covariance matrix is square. For a table of samples, leave out --input covariance."
         )
     values = _symmetric(source.name, values, names, source.notes)
     kept = chosen_columns(source.name, names, options)
@@ -132,7 +132,8 @@ def _symmetric(file: str, values: Array, names: list[str], notes: list[str]) -> 
     spread = np.sqrt(np.abs(np.diag(values)))
     for i, j in np.argwhere(np.abs(values - values.T) > _ASYMMETRY * np.outer(spread, spread))[:1]:
         raise ValueError(
-            f"{file} is not symmetric: row {quoted(names[i])}, column {quoted(names[j])} holds {values[i, j]:.8g}, "
-            f"its mirror {values[j, i]:.8g}. Correct it, or leave out --input covariance for a table of samples."
+            f"{file} is not symmetric: row {quoted(names[i])}, column {quoted(names[j])} "
+            f"holds {values[i, j]:.8g}, its mirror {values[j, i]:.8g}. "
+            "Correct it, or leave out --input covariance for a table of samples."
         )
     return (values + values.T) / 2

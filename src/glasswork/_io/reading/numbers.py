@@ -13,6 +13,8 @@ MISSING = PLAIN_MISSING | {
 }
 _UNITS = "%$\u20ac\u00a3\u00a5"
 _SPACES = " '\u2019\u00a0\u202f\u2009"
+# Typographic minus signs, and the full-width forms of East Asian keyboards.
+_PLAIN_SIGNS = {0x2212: "-", 0x2013: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _WRAPPED = re.compile(r'="(.*)"|\'(.*?)\'?')  # Excel's two ways of keeping a number as text.
 
 
@@ -32,12 +34,15 @@ class NumberStyle:
                 pass
         if wrapped := _WRAPPED.fullmatch(cell):
             cell = wrapped[1] or wrapped[2] or ""
-        cell = cell.replace("\u2212", "-").replace("\u2013", "-")
+        if not cell.isascii():
+            cell = cell.translate(_PLAIN_SIGNS)
         if unit := unit_of(cell):
             cell = re.sub(rf"\s*{re.escape(unit)}\s*", "", cell, count=1)
         if cell.startswith("(") and cell.endswith(")"):  # An accountant's minus.
             cell = "-" + cell[1:-1]
-        if cell.lower().lstrip("+-") in ("inf", "infinity") and cell[1:2] not in "+-":
+        elif cell.endswith("-"):
+            cell = "-" + cell[:-1]
+        if cell[-1:].isalpha() and re.fullmatch(r"[+-]?inf(inity)?", cell.lower()):
             return float(cell)
         match = _pattern(self.decimal, self.settled).fullmatch(cell)
         if match is None:

@@ -9,7 +9,7 @@ from ..._types import Array
 from .columns import Columns
 from .grid import Block, Coded, FrameGrid, Grid
 from .naming import chosen_columns, unique_names
-from .numbers import is_word
+from .numbers import is_missing, is_word
 from .options import ReadOptions
 from .results import Pairs, Ratings
 from .roles import named_role
@@ -34,7 +34,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
     listed_columns = _listed_columns(grid, names, options)
     if len(listed_columns) < 3:
         return False
-    row, column, value, *rest = listed_columns
+    row, column, value, *rest = _value_third(listed_columns, names, options)
     if named_role(names[row]) == named_role(names[column]) == "ID" and len(rest) <= 1:
         return True
     if any(named_role(names[j]) != "date" for j in rest) and (grid.header is not None or len(rest) > 1):
@@ -42,10 +42,15 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
     text = grid.text([row, column])
     if not all(cell.isdigit() or is_word(cell) for j in text for cell in text[j].labels[:1000]):
         return False
-    if _VALUE_NAME.fullmatch(names[value]) or all(is_word(text[j].labels[0]) for j in text):
-        return not rest or grid.header is not None
-    repeating = all(len(coded.labels) < len(coded.codes) for coded in text.values())
-    return repeating and _first_repeat(text[row], text[column]) is None
+    repeating = [len(coded.labels) < len(coded.codes) for coded in text.values()]
+    if all(is_word(coded.labels[0]) for coded in text.values()):
+        return True
+    if _VALUE_NAME.fullmatch(names[value]):
+        return repeating[0] or is_word(text[column].labels[0])
+    if not all(repeating) or _first_repeat(text[row], text[column]) is not None:
+        return False
+    # Only the shape speaks for a list now, and a list has no reason to hold gaps.
+    return not any(map(is_missing, grid.text([value])[value].labels))
 
 
 def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
@@ -96,7 +101,7 @@ def ratings_from_sparse(block: Block, options: ReadOptions) -> Ratings:
     for k in repeat or np.flatnonzero(~np.isfinite(entries.data)):
         problem = "is listed twice" if repeat else "is not a finite number"
         raise ValueError(
-            f"{block.name}: row {entries.row[k] + 1}, column {entries.col[k] + 1} {problem}. Remove that entry."
+            f"{block.name}: row {entries.row[k] + 1}, column {entries.col[k] + 1} {problem}. Remove it."
         )
     return Ratings(rows.codes, columns.codes, entries.data.astype(float), rows.labels, columns.labels)
 
@@ -114,6 +119,15 @@ def _listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[
     return chosen[1:] if numbered and chosen[0] == 0 and not options.columns else chosen
 
 
+def _value_third(chosen: list[int], names: list[str], options: ReadOptions) -> list[int]:
+    """A column called "rating" is the value wherever it stands, unless --columns gives the order."""
+    valued = [j for j in chosen if _VALUE_NAME.fullmatch(names[j])]
+    if options.columns or len(valued) != 1:
+        return chosen
+    others = [j for j in chosen if j not in valued]
+    return others[:2] + valued + others[2:]
+
+
 def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[str, ...]) -> list[int]:
     chosen = _listed_columns(grid, names, options)
     if len(chosen) < len(needed):
@@ -121,11 +135,8 @@ def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[s
             f"{grid.name} needs {len(needed)} columns ({', '.join(needed).lower()}) but has "
             f"{listed([names[j] for j in chosen])}. Add the rest, or check --delimiter."
         )
-    used = chosen[: len(needed)]
+    used = _value_third(chosen, names, options)[: len(needed)]
     if not options.columns:
-        valued = [j for j in chosen if _VALUE_NAME.fullmatch(names[j])]
-        if len(valued) == 1:  # A column called "rating" is the value wherever it stands.
-            used = ([j for j in chosen if j != valued[0]][:2] + valued)[: len(needed)]
         roles = ", ".join(
             f"{quoted(names[j])} as the {role.lower()}" for j, role in zip(used, needed, strict=True)
         )
@@ -141,9 +152,17 @@ def _labels(grid: Grid, names: list[str], row: int, column: int) -> tuple[Coded,
         for code in np.flatnonzero(coded.labels == ""):
             where = grid.place(int(np.argmax(coded.codes == code)))
             raise ValueError(
-                f"{grid.name}, {where}, column {quoted(names[j])}: the label is empty. Fill it in or delete the row."
+                f"{grid.name}, {where}, column {quoted(names[j])}: the label is empty. "
+                "Fill it in or delete the row."
             )
-    return text[row], text[column]
+    return _without_point_zero(text[row]), _without_point_zero(text[column])
+
+
+def _without_point_zero(coded: Coded) -> Coded:
+    """IDs that passed through a floating-point column come out as 12.0, and must still match 12."""
+    if all(re.fullmatch(r"\d+\.0", label) for label in coded.labels):
+        return coded._replace(labels=np.array([label[:-2] for label in coded.labels], dtype=object))
+    return coded
 
 
 def _first_repeat(rows: Coded, columns: Coded) -> tuple[int, int] | None:

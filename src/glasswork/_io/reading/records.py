@@ -7,9 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .numbers import is_missing, loose_number
+from .numbers import is_missing, is_word, loose_number
 
 WHITESPACE = " "
+COMMENT_MARKS = ("#", "//", "```")
+_EXCEL_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_UNSPLITTABLE = 0.01  # The score of a mark under which the quotes do not pair up.
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 
 
@@ -23,8 +26,16 @@ class Record(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
+        """Not so for Excel's #N/A and #DIV/0!, nor for a row of numbers with a label such as #12."""
         first = self.cells[0]
-        return first.startswith(("#", "//")) and not is_missing(first) and not first.endswith(("!", "?"))
+        if not first.startswith(COMMENT_MARKS) or is_missing(first) or _EXCEL_ERROR.fullmatch(first):
+            return False
+        return self.is_prose_comment or self.filled == 1 or any(map(is_word, self.cells[1:]))
+
+    @property
+    def is_prose_comment(self) -> bool:
+        """A comment even if it happens to have as many cells as a row."""
+        return self.cells[0].partition(" ")[0] in COMMENT_MARKS and any(map(is_word, self.cells))
 
 
 def records(name: str, data: bytes, delimiter: str) -> Iterator[Record]:
@@ -94,8 +105,8 @@ def detect_delimiter(name: str, data: bytes) -> str:
     scores = {mark: _score(name, data, mark) for mark in "\t;,|" if mark.encode() in start}
     best = max(scores, key=scores.__getitem__, default=",")
     marked, spaced = scores.get(best, 0.0), _score(name, data, WHITESPACE)
-    if marked == 0 and spaced > 0:
-        return WHITESPACE
+    if marked <= _UNSPLITTABLE:
+        return WHITESPACE if spaced > (1 if marked else 0) else best
     # Spaces also occur inside labels and numbers, so they must win clearly, and never hide an empty cell.
     hides_cell = best == "\t" and re.search(rb"\t *\t", start) and marked > 1.5
     if spaced > marked + 0.05 and not hides_cell and not _splits_evenly(name, data, best):
@@ -116,7 +127,7 @@ def _score(name: str, data: bytes, mark: str) -> float:
     try:
         rows = [row for row in opening(name, data, mark, 100) if not row.is_comment]
     except ValueError:  # The quotes only make sense with another mark; or with none, which reading reports.
-        return 0.0 if mark == WHITESPACE else 0.01
+        return 0.0 if mark == WHITESPACE else _UNSPLITTABLE
     width = usual_width(rows) if rows else 0
     if width < 2:
         return 0.0

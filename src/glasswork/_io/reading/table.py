@@ -7,7 +7,7 @@ import numpy as np
 from ..._types import Array
 from .columns import Columns
 from .grid import Block, Coded, Grid
-from .hints import table_hints
+from .hints import refuse_totals, table_hints
 from .naming import chosen_columns, find_column, unique_names
 from .numbers import is_missing, loose_number
 from .options import ReadOptions
@@ -41,7 +41,8 @@ def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_e
     aside = _set_aside(grid, columns, names, {j: role for j, role in roles.items() if role != "padding"})
     labels = next((column for column in aside if _tells_rows_apart(column)), None)
     kept_names = tuple(names[j] for j in kept)
-    hints = table_hints(values, kept_names, aside, options)
+    refuse_totals(f"{grid.name}, {grid.place(len(values) - 1)}", values, aside)
+    hints = list(table_hints(values, kept_names, aside, options))
     if options.log:
         values = _log2(values, lambda row, slot: columns.cell(row, kept[slot]))
     return Table(

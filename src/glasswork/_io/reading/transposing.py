@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from itertools import islice
 
 from .delimited import TextGrid
@@ -68,7 +69,7 @@ def _names_rows(header: list[str] | None, column: int, cells: list[str]) -> bool
     return titled and all(cell.isdigit() or is_word(cell) for cell in cells)
 
 
-def _joined(cells: "list[str] | tuple[str, ...]") -> str:
+def _joined(cells: Sequence[str]) -> str:
     line = io.StringIO()
     csv.writer(line, delimiter="\t", lineterminator="\n").writerow(cells)
     return line.getvalue()[:-1]

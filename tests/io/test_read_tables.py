@@ -1,0 +1,139 @@
+"""Headers, set-aside columns, flags and the messages for doubtful tables."""
+
+import numpy as np
+import pytest
+import typer
+from numpy.testing import assert_array_equal
+from reading_helpers import saved
+from typer.testing import CliRunner
+
+from glasswork._cli.reading_options import InputFile, with_read_options
+from glasswork._io.reading import ReadOptions, read_table
+
+NAN = np.nan
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda content, **flags: read_table(saved(tmp_path, content), ReadOptions(**flags))
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "names", "values", "note"),
+    [
+        ("1.5,2\n3,4\n", {}, "V1 V2", [[1.5, 2], [3, 4]], "--header"),
+        ("ann,1.5,2\nbob,3,4\n", {}, "V2 V3", [[1.5, 2], [3, 4]], "--header"),
+        ("1,,\n3,4,5\n6,7,8\n", {}, "V1 V2 V3", [[1, NAN, NAN], [3, 4, 5], [6, 7, 8]], "--header"),
+        ("0,1\n0.5,2\n3,4\n", {}, "0 1", [[0.5, 2], [3, 4]], ""),
+        (",0,1\n0,5,2\n1,3,4\n", {}, "0 1", [[5, 2], [3, 4]], "row names"),
+        ("land,2019,2020\nx,5,2\ny,3,4\n", {"header": True}, "2019 2020", [[5, 2], [3, 4]], "'land'"),
+        ("land,2019,2020\nx,5,2\ny,3,4\n", {}, "2019 2020", [[5, 2], [3, 4]], "'land'"),
+        ("a,a,a.1\n1,2,3\n", {}, "a a.2 a.1", [[1, 2, 3]], "Repeated"),
+        ("x\n1.5\n2\n", {}, "x", [[1.5], [2]], ""),
+        ("k,a,b\n#1,1,2\n#2,3,4\n", {}, "a b", [[1, 2], [3, 4]], "'k'"),
+        ('k,a\n"x, ""y""\nz",1\nw,2\n', {}, "a", [[1], [2]], "'k'"),
+        ("k\ta\tb\nx y\t\t2\nz w\t3\t4\n", {}, "a b", [[NAN, 2], [3, 4]], "'k'"),
+        ("a,b\n5%,$1.50\n6%,($2)\n", {}, "a b", [[5, 1.5], [6, -2]], "% sign"),
+        ("a,b\nTRUE,1\nFALSE,2-\n", {}, "a b", [[1, 1], [0, -2]], "TRUE as 1"),
+        ("a;b\n1.234;1\n2;3\n", {"decimal": ","}, "a b", [[1234, 1], [2, 3]], "thousands"),
+        ("a;b\n1.234;1\n2;3\n", {"decimal": "."}, "a b", [[1.234, 1], [2, 3]], ""),
+        ("a,b\n-999,1\n2,3\n", {}, "a b", [[-999, 1], [2, 3]], "--na=-999"),
+        ("a,b\n-999.0,1\n2,nd\n", {"na": ["-999", "nd"]}, "a b", [[NAN, 1], [2, NAN]], "'nd' as missing"),
+        ("a,b,c\n1,,2\n3,NA,4\n", {}, "a c", [[1, 2], [3, 4]], "'b' (empty)"),
+        (
+            "a,b,c,d\n1,2,4,8\n",
+            {"columns": ["d,a:c"], "exclude": ["b"], "log": True},
+            "d a c",
+            [[3, 0, 2]],
+            "",
+        ),
+        ("id,a\n7,2\n8,3\n", {"columns": ["id", "a"]}, "id a", [[7, 2], [8, 3]], ""),
+        ("gene,s1,s2\nA,1,2\nB,3,4\nC,5,6\n", {}, "s1 s2", [[1, 2], [3, 4], [5, 6]], "--transpose"),
+        ("1.5,2\n3,4\n", {"transpose": True}, "V1 V2", [[1.5, 3], [2, 4]], ""),
+        ("a,b\n1,0.5\n0.5,1\n", {}, "a b", [[1, 0.5], [0.5, 1]], "--input covariance"),
+        ("я,b\n1,2\n".encode("cp1251"), {"encoding": "cp1251"}, "я b", [[1, 2]], ""),
+        ("é,b\n1,2\n".encode("cp1252"), {}, "é b", [[1, 2]], "--encoding"),
+    ],
+)
+def test_what_is_read_and_said(read, content, flags, names, values, note):
+    table = read(content, **flags)
+    assert table.names == tuple(names.split())
+    assert_array_equal(table.values, values)
+    assert note in " ".join(table.notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ("Title\n\na,b\n1,2\n\n3,oops\n5,6\n", {}, r"line 6, column 'b': 'oops'.*--na 'oops'.*--exclude"),
+        ("a,b\n1,<0.1\n2,<0.1\n3,4\n", {}, r"line 2, column 'b'"),
+        ("a,b\n1,2\n3,Inf\n", {}, r"line 3, column 'b'.*infinite"),
+        ("a,b\n1,5%\n3,0.2\n", {}, r"line 3, column 'b'.*unit"),
+        ("a;b\n1.234;1\n2;3\n", {}, r"line 2, column 'a'.*--decimal"),
+        ('a,b\n"1,234",1\n2,3\n', {}, r"line 2, column 'a'.*--decimal"),
+        ("a;b\n1,5;2,5\n1.5;3\n", {}, r"line 3, column 'a'.*--decimal"),
+        ("x\n1,5\n2,5\n", {}, r"line 2.*--delimiter"),
+        ("1,2,3,4\n2,2,1,4\n3,1,1,1\n", {}, r"line 1.*--header or --no-header"),
+        ("1.5,oops,3\n2,2,1\n3,1,1\n", {}, r"line 1.*--header or --no-header"),
+        ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {}, r"line 3 has 2 cells where the table has 3"),
+        ("a,b\n1,2\n4,5,6\n6,7\n8,9\n", {}, r"line 3 has 3 cells.*--delimiter"),
+        ("a,b,c\n1,2,3\n4,5,6\n7,8", {}, r"line 4.*cut short"),
+        ("a,b,c\n1,2,3\n7,8", {}, r"line 3.*cut short"),
+        ('a,b\n1,2\n"3,4\n5,6\n7,8\n', {}, r"line 3.*quotation mark"),
+        ("k,a,b\nx,1,2\ny,3,4\nTotal,4,6\n", {}, r"line 4: 'Total'"),
+        ("a,b\n", {}, "no rows of data"),
+        ("a,b\nx,y\nz,w\n", {}, "no columns of numbers"),
+        ("a,b\n1,2\n3,0\n", {"log": True}, r"line 3, column 'b'.*--log"),
+        ("alpha,b\n1,2\n", {"exclude": ["Alpha"]}, r"--exclude.*Did you mean 'alpha'"),
+        ("k,b\nx,2\ny,3\n", {"columns": ["k"]}, r"column 'k'.*is text"),
+        ("é,b\n1,2\n".encode() + b"\xe9,3\n", {}, r"line 3.*--encoding"),
+        ("a,b\n1,2\n", {"n": 5}, "--n is only for"),
+        ("a,b\n1,2\n", {"delimiter": "ab"}, "--delimiter must be"),
+        ("a,b\n1,2\n", {"encoding": "klingon"}, "--encoding"),
+    ],
+)
+def test_doubt_is_an_error_that_names_the_place_and_the_remedy(read, content, flags, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **flags)
+
+
+def test_columns_that_describe_rows_are_set_aside(read):
+    table = read("label,subject_id,day,site,lipid\n1,007,2024-01-02,x,5\n1,008,2024-01-03,y,6\n")
+    reasons = {column.name: column.reason for column in table.set_aside}
+    assert reasons == {"label": "label", "subject_id": "ID", "day": "date", "site": "text"}
+    assert (table.names, list(table.row_labels)) == (("lipid",), ["007", "008"])
+    assert all(repr(name) in " ".join(table.notes) for name in reasons)
+
+
+def test_transposing_keeps_a_row_of_classes_and_drops_annotation(read):
+    table = read("probe,symbol,s1,s2\nclass,,ill,well\np1,A,1,2\np2,B,3,4\n", transpose=True)
+    assert table.names == ("p1", "p2")
+    assert_array_equal(table.values, [[1, 3], [2, 4]])
+    assert list(table.set_aside[1].values) == ["ill", "well"]
+    assert "'symbol'" in table.notes[0]
+
+
+def test_the_target_is_neither_set_aside_nor_logged(tmp_path):
+    table = read_table(saved(tmp_path, "label,a\n0,2\n1,8\n"), ReadOptions(log=True), target="label")
+    assert (table.target.tolist(), table.values.tolist()) == ([0, 1], [[1], [3]])
+
+
+def test_a_stray_word_far_down_is_found(read, monkeypatch):
+    monkeypatch.setattr("glasswork._io.reading.delimited._CELLS_A_CHUNK", 1000)
+    with pytest.raises(ValueError, match="line 3002, column 'b'"):
+        read("a,b\n" + "1,2\n" * 3000 + "3,x\n")
+
+
+def test_commands_share_the_flags():
+    app, seen = typer.Typer(), []
+
+    @app.command()
+    @with_read_options("covariance")
+    def command(file: InputFile, alpha: float = 0.1, *, reading: ReadOptions):
+        seen.append((file, alpha, reading))
+
+    flags = "- --alpha 2 --no-header --na x --na=-9 --delimiter tab --input covariance --n 9 --log"
+    assert CliRunner().invoke(app, flags.split()).exit_code == 0
+    assert CliRunner().invoke(app, ["data.csv"]).exit_code == 0
+    expected = ReadOptions(header=False, na=("x", "-9"), delimiter="\t", input="covariance", n=9, log=True)
+    assert seen == [("-", 2, expected), ("data.csv", 0.1, ReadOptions())]
