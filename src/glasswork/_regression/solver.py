@@ -1,0 +1,156 @@
+"""Solving one point of the surface, and all the gammas at one alpha (Algorithm 1, step 2)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import kernel
+from .._thresholds import MCP, is_soft, slope_at
+from .._types import Array
+from .columns import GramCache, copy_into, dot, gram_block, residual_of
+from .descent import descend_on_gram, descend_on_residual, on_same_piece
+from .design import Design
+from .penalty import Penalty, set_level, stationarity, total_penalty
+from .screening import State, copy_state, move_residual, working_set
+
+# A large working set keeps changing, so each round only cuts the violation to this share.
+_LOOSE_SHARE = 0.03
+_ROUNDS_WITHOUT_PROGRESS = 30
+
+
+class Settings(NamedTuple):
+    family: int
+    from_gamma: bool  # Which neighbours to start from. With neither, every start is cold.
+    from_alpha: bool
+    reweighted: bool
+    tol: float
+    most_passes: int
+
+
+@kernel
+def solve_point(
+    design: Design,
+    cache: GramCache,
+    penalty: Penalty,
+    state: State,
+    rival: Array,
+    tol: float,
+    most_passes: int,
+    stop: Array,
+) -> tuple[float, float, int]:
+    """Take `state` to a stationary point, and return (objective, stationarity, passes).
+
+    The objective is infinite if the descent was bound for `rival`, a solution already in hand.
+    """
+    passes, rounds, stalled, lowest, violation = 0, 0, 0, math.inf, math.inf
+    while True:
+        features = working_set(state, penalty.cutoffs, rival)
+        size = features.size
+        coef, correlations, rival_coef = np.empty(size), np.empty(size), np.empty(min(size, rival.size))
+        local = Penalty(np.empty(size), np.empty(size), penalty.gamma, penalty.family)
+        for i in range(size):
+            j = features[i]
+            coef[i], correlations[i] = state.coef[j], design.correlations[j]
+            local.alphas[i], local.cutoffs[i] = penalty.alphas[j], penalty.cutoffs[j]
+            if rival.size:
+                rival_coef[i] = rival[j]
+
+        inner_tol, allowed = 0.5 * tol, most_passes - passes
+        if size > cache.largest_set:
+            if rounds == 0:
+                violation = stationarity(penalty, state.coef, state.gradient)
+            inner_tol = max(inner_tol, _LOOSE_SHARE * violation)
+            passes += descend_on_residual(design, features, local, coef, inner_tol, allowed, stop)
+        else:
+            gram = gram_block(design, cache, features, stop)
+            passes += descend_on_gram(
+                gram, correlations, local, coef, rival_coef, inner_tol, allowed, cache.factor, stop
+            )
+        if stop[0] or on_same_piece(local, coef, rival_coef):
+            return math.inf, math.inf, passes
+
+        for i in range(size):
+            state.coef[features[i]] = coef[i]
+        residual = residual_of(design, features, coef)  # Afresh: the certificate inherits no drift.
+        violation = move_residual(design, state, residual, penalty)
+        objective = 0.5 * dot(residual, residual) + total_penalty(local, coef)
+        rounds, stalled = rounds + 1, 0 if objective < lowest else stalled + 1
+        lowest = min(lowest, objective)
+        if violation <= tol or passes >= most_passes or stalled == _ROUNDS_WITHOUT_PROGRESS:
+            return objective, violation, passes
+
+
+@kernel
+def _linearise(penalty: Penalty, coef: Array, weights: Array) -> None:
+    """The weights of the lasso that touches the objective from above at `coef`, (2.34)."""
+    for j in range(coef.size):
+        weights[j] = slope_at(abs(coef[j]), penalty.alphas[j], penalty.gamma, penalty.family)
+
+
+@kernel
+def _row(states: State, k: int) -> State:
+    return State(states.coef[k], states.residual[k], states.gradient[k], states.bound[k])
+
+
+@kernel
+def solve_column(
+    design: Design,
+    cache: GramCache,
+    settings: Settings,
+    alphas: Array,
+    gammas: Array,
+    factors: Array,
+    states: State,
+    report: Array,
+    stop: Array,
+) -> None:
+    """Advance each gamma's row of `states` to its next alpha, the lasso first.
+
+    `states` has two more rows: one to work in, then the null fit. A row of `report` receives
+    (objective, stationarity, passes).
+    """
+    p, spare, null = factors.size, gammas.size, gammas.size + 1
+    levels, cutoffs, weights, no_rival = np.empty(p), np.empty(p), np.empty(p), np.empty(0)
+    for k in range(0 if stop[0] else gammas.size):
+        penalty = Penalty(levels, cutoffs, gammas[k], settings.family)
+        set_level(penalty, alphas[k], factors)
+        soft = is_soft(gammas[k], settings.family)
+        reweighted = settings.reweighted and not soft
+        lasso = Penalty(weights, weights, math.inf, np.int64(MCP))  # type: ignore[arg-type]
+        from_gamma = settings.from_gamma and k > 0
+        from_alpha = settings.from_alpha or (settings.from_gamma and k == 0)
+        best = _row(states, k)
+        report[k, 0], report[k, 2] = math.inf, 0
+        for attempt in range(2 if from_gamma and from_alpha else 1):
+            state = _row(states, spare if attempt else k)
+            if attempt or not from_alpha:
+                copy_state(state, _row(states, k - 1 if from_gamma else null))
+            if reweighted:
+                copy_into(weights, state.coef)
+                if not (from_gamma or from_alpha):  # Type (c) of section 2.8.1.
+                    for j in range(p):
+                        weights[j] = 1.0
+                _linearise(penalty, weights, weights)
+            rival = best.coef if attempt and not reweighted else no_rival
+            tol, allowed = settings.tol * (0.5 if reweighted else 1.0), settings.most_passes
+            while True:  # The stages of local linear approximation; coordinate descent has one.
+                objective, violation, passes = solve_point(
+                    design, cache, lasso if reweighted else penalty, state, rival, tol, allowed, stop
+                )
+                if stop[0]:
+                    return
+                allowed -= passes
+                if not reweighted:
+                    break
+                _linearise(penalty, state.coef, weights)
+                violation = stationarity(lasso, state.coef, state.gradient)
+                objective = 0.5 * dot(state.residual, state.residual) + total_penalty(penalty, state.coef)
+                if violation <= settings.tol or allowed <= 0:
+                    break
+            report[k, 2] += settings.most_passes - allowed
+            # A tie within rounding goes to the first start, so that the choice repeats.
+            if attempt == 0 or objective < report[k, 0] * (1 - 1e-10) - 1e-15:
+                report[k, 0], report[k, 1] = objective, violation
+                if attempt:
+                    copy_state(best, state)
