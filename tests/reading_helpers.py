@@ -37,7 +37,7 @@ def _missing_as(spelling):
 def _binary(method):
     def write(rows):
         stream = io.BytesIO()
-        frame = pd.read_csv(io.StringIO(text(rows)), float_precision="round_trip")
+        frame = pd.read_csv(io.StringIO(text(rows)))
         getattr(frame, method)(stream, index=False)
         return stream.getvalue()
 
@@ -71,6 +71,7 @@ TEXT_SPELLINGS = {
     "title": lambda rows: "Results of run 3\nExported, in part\n\n" + text(rows),
     "padded title": lambda rows: "Results" + "," * (len(rows[0]) - 1) + "\n" + text(rows),
     "comments": lambda rows: "# a, b\n" + text(rows[:2]) + "# checked\n" + text(rows[2:]),
+    "GEO": lambda rows: '!Series_title\t"x"\n' * 120 + text(rows, "\t") + "!series_matrix_table_end\n",
     "commented header": lambda rows: "# " + text(rows, " "),
     "footnote": lambda rows: text(rows) + "\nSource: the lab\n",
     "code fence": lambda rows: "```csv\n" + text(rows) + "```\n",

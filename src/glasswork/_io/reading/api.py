@@ -50,7 +50,7 @@ def read_pairs(
     """A list of row label and column label. Known labels tell a first pair of words from a header."""
     content = open_content(path, options)
     if isinstance(content, Text) and options.header is None:
-        for _, cells in opening(content.name, content.data, content.delimiter, most=1):
+        for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
     return pairs_from_grid(as_grid(laid_out(content, options)), options)

@@ -5,6 +5,7 @@ import io
 import re
 from array import array
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,14 @@ from .records import COMMENT_MARKS, WHITESPACE, Record, opening, records
 from .wording import counted, quoted
 
 _CELLS_A_CHUNK = 2**22
-_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789.E", b"0000000000e")
+
+
+@cache
+def _exact_parsing() -> dict[str, str]:
+    """Older pandas drops digits of long numbers unless asked not to; newer pandas warns if asked."""
+    hard = ["0.000000000000000000123", "0.30000000000000004", "1.7976931348623157e308"]
+    parsed = pd.read_csv(io.StringIO("\n".join(hard)), header=None)[0].tolist()
+    return {} if parsed == [float(cell) for cell in hard] else {"float_precision": "round_trip"}
 
 
 class TextGrid(Grid):
@@ -62,9 +70,9 @@ class TextGrid(Grid):
             decimal="." if self.delimiter == "," else self.style.decimal,
             na_values=["", "NA", "NaN", "nan"],
             keep_default_na=False,
-            float_precision=self._float_precision(),
             low_memory=False,
             chunksize=max(256, _CELLS_A_CHUNK // self.shape[1]),
+            **_exact_parsing(),
         ) as chunks:
             for chunk in chunks:
                 doubtful.update(copy_numbers(chunk, values[start : start + len(chunk)], columns))
@@ -87,14 +95,6 @@ class TextGrid(Grid):
             skip_blank_lines=False,
             **settings,
         )
-
-    def _float_precision(self) -> str | None:
-        """pandas' fast parser is exact only for short numbers without an exponent."""
-        table = _DIGITS_AS_ZEROS
-        if self.style.decimal == "," != self.delimiter:
-            table = table.replace(b",", b"0")
-        outline = self.body.translate(table)
-        return "round_trip" if b"0" * 17 in outline or (b"e" in outline and b"0e" in outline) else None
 
     def _scattered_cells(self) -> list[str]:
         """Cells from all along the file, or the whole of a short one."""
@@ -175,6 +175,8 @@ def _tidied(
         elif footnotes:
             raise _uneven(name, footnotes[0], width, last=False)
         elif fits:
+            if width == 1 and lines:  # In a single column, an empty line may have been a missing cell.
+                blank += line - previous - 1
             writer.writerow(cells[:width])
             lines.append(line)
         else:

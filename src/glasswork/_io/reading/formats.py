@@ -59,6 +59,8 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | Block:
         return binary.market_block(Source(name, data))
     if declared := re.match(rb'"?sep=([\t -/:-@|])"?[,;\t]*\n', data):  # Excel's own hint.
         return Text(name, data[declared.end() - 1 :], options.delimiter or declared[1].decode(), notes)
+    if re.match(rb"\w+::\w+::", data) and b"\t" not in data:  # MovieLens' ratings.dat.
+        return Text(name, data.replace(b"::", b"\t"), "\t", notes)
     return Text(name, data, options.delimiter or detect_delimiter(name, data), notes)
 
 

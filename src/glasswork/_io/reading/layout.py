@@ -40,13 +40,26 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
         raise no_rows(name)
     if header is None:
         if options.header is None:
+            _refuse_short_header(name, above, rows[0])
             notes.append(f"Line {rows[0].line} was read as data. If it holds column names, add --header.")
         return Layout(None, width, rows[0].line)
     if len(rows) > 2 and not options.transpose and _is_units(rows[0], numeric, options):
         notes.append(f"Skipped line {rows[0].line}, which looks like units: {listed(rows[0].cells, 4)}.")
         header, rows = header._replace(line=rows[0].line), rows[1:]
     # Comments below the header stay in the body, where they are counted.
-    return _fit_header(header, rows, next(row.line for row in opening if row.line > header.line))
+    layout = _fit_header(header, rows, next(row.line for row in opening if row.line > header.line))
+    if layout.unheaded_row_names:
+        notes.append("The header is one cell shorter than the rows, so it was taken to start at column 2.")
+    return layout
+
+
+def _refuse_short_header(name: str, above: list[Record], first: Record) -> None:
+    """Unquoted decimal commas split each number in two, which would make the header look like a title."""
+    if above and above[-1].filled > 1 and above[-1].line == first.line - 1 and not above[-1].is_comment:
+        raise ValueError(
+            f"{name}, line {first.line} has {len(first.cells)} cells under {above[-1].filled} names. "
+            "Check --delimiter and quote numbers that hold commas; if the names are a title, add --no-header."
+        )
 
 
 def no_rows(name: str) -> ValueError:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .numbers import is_missing, is_word, loose_number
 
 WHITESPACE = " "
-COMMENT_MARKS = ("#", "//", "```")
+COMMENT_MARKS = ("#", "//", "!", "```")  # GEO's series matrices use "!".
 _EXCEL_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _UNSPLITTABLE = 0.01  # The score of a mark under which the quotes do not pair up.
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
@@ -81,14 +81,15 @@ def _split_on_spaces(line: str) -> list[str]:
 
 
 def opening(name: str, data: bytes, delimiter: str, most: int = 500) -> list[Record]:
-    """The first rows that hold anything: fewer of them when they are wide."""
+    """The first `most` rows, or fewer when they are wide, with the comments among them."""
     found: list[Record] = []
-    cells = 0
+    rows = cells = 0
     for record in records(name, data, delimiter):
         if record.filled:
             found.append(record)
-            cells += len(record.cells)
-        if len(found) >= most or (cells > 200_000 and len(found) >= 10):
+            if not record.is_comment:
+                rows, cells = rows + 1, cells + len(record.cells)
+        if rows >= most or (cells > 200_000 and rows >= 10):
             break
     return found
 
