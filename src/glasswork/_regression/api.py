@@ -25,7 +25,7 @@ def sparsenet(
     calibrate: bool = True,
     n_alphas: int = 50,
     alpha_min_ratio: float | None = None,
-    warm_start: str = "both",
+    start: str = "both",
     method: str = "cd",
     fit_intercept: bool = True,
     sample_weight: Any = None,
@@ -57,8 +57,8 @@ def sparsenet(
     n_alphas, alpha_min_ratio
         The default alphas are log-spaced from where the lasso is zero down to this share of that:
         0.01, or 0.001 with more rows than features.
-    warm_start
-        Start each point from the previous "gamma", the previous "alpha", "both" (keeping the lower
+    start
+        Warm-start each point from the previous "gamma", the previous "alpha", "both" (keeping the lower
         objective), or "none".
     method
         "cd" for coordinate descent, or "lla" for multi-stage local linear approximation.
@@ -88,7 +88,7 @@ def sparsenet(
         calibrate=bool(calibrate),
         n_alphas=check_count("n_alphas", n_alphas),
         alpha_min_ratio=alpha_min_ratio,
-        warm_start=check_choice("warm_start", warm_start, ("both", "gamma", "alpha", "none")),
+        start=check_choice("start", start, ("both", "gamma", "alpha", "none")),
         method=check_choice("method", method, ("cd", "lla")),
         fit_intercept=bool(fit_intercept),
         factors=factors,

@@ -30,7 +30,7 @@ class Options(NamedTuple):
     calibrate: bool
     n_alphas: int
     alpha_min_ratio: float | None
-    warm_start: str
+    start: str
     method: str
     fit_intercept: bool
     factors: Array
@@ -61,8 +61,8 @@ def solve_surface(data: Data, options: Options) -> Solutions:
     penalised = (factors > 0) & (null.bound > ROUNDING_FLOOR)
     top = y_scale * (np.max(null.bound[penalised] / factors[penalised]) if penalised.any() else 1.0)
     min_ratio = options.alpha_min_ratio or (1e-2 if n <= p else 1e-3)
-    alphas = alpha_axis(options.alphas, top, options.n_alphas, min_ratio, options.warm_start != "none")
-    gammas = gamma_axis(options.gammas, options.penalty, options.warm_start in ("both", "gamma"))
+    alphas = alpha_axis(options.alphas, top, options.n_alphas, min_ratio, options.start != "none")
+    gammas = gamma_axis(options.gammas, options.penalty, options.start in ("both", "gamma"))
     levels = np.tile(alphas.path / y_scale, (gammas.path.size, 1))
     if options.calibrate and options.penalty == "mcp":
         levels = calibrated_thresholds(levels[0] * np.sqrt(n), gammas.path) / np.sqrt(n)
@@ -96,8 +96,8 @@ def _walk(
     """Standardised coefficients and the tables of (objective, stationarity, passes) at the wanted points."""
     settings = Settings(
         FAMILIES[options.penalty],
-        options.warm_start in ("both", "gamma"),
-        options.warm_start in ("both", "alpha"),
+        options.start in ("both", "gamma"),
+        options.start in ("both", "alpha"),
         options.method == "lla",
         max(options.tol, ROUNDING_FLOOR),
         min(options.max_iter, 2**62),

@@ -1,0 +1,110 @@
+"""Results, cross-validation and bad input."""
+
+import threading
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import glasswork as gw
+from glasswork._archive import read_archive
+from glasswork._regression import surface
+
+RNG = np.random.default_rng(1)
+X = pd.DataFrame(RNG.standard_normal((50, 8)), columns=[*"abcdefg", "<h>"])
+Y = 1 + 2 * X["a"] - X["<h>"] + RNG.standard_normal(50) / 2
+
+
+def test_a_saved_fit_predicts_at_the_chosen_point(tmp_path):
+    fit = gw.sparsenet(X, Y, cv=5, rule="1se")
+    fit.save(tmp_path / "fit.zip")
+    kind, fields, arrays = read_archive(tmp_path / "fit.zip")
+    loaded = gw.RegressionSurface._from_archive(fields, arrays)
+    reordered = X.iloc[:, ::-1].assign(note="text")
+    assert kind == "regression"
+    assert loaded.cv.chosen == fit.cv.one_se
+    assert loaded.predict(reordered) == pytest.approx(X.to_numpy() @ fit.coef() + fit.intercept())
+    assert (loaded.cv.mean_error == fit.cv.mean_error).all()
+    assert repr(loaded) == repr(fit)
+    assert "&lt;h&gt;" in loaded._repr_html_()
+    with pytest.raises(ValueError, match="such as 'b'"):
+        loaded.predict(X.drop(columns="b"))
+
+
+def test_one_standard_error_choice_is_the_sparsest_close_model():
+    fit = gw.sparsenet(X, Y, cv=5)
+    cv = fit.cv
+    close = cv.mean_error <= cv.mean_error[cv.minimum] + cv.standard_error[cv.minimum]
+    assert cv.mean_error[cv.chosen] == pytest.approx(cv.mean_error.min())
+    assert close[cv.one_se]
+    assert fit.n_nonzero[cv.one_se] == fit.n_nonzero[close].min() == 2
+
+
+def test_folds_agree_across_threads_and_layouts():
+    serial = gw.sparsenet(X, Y, cv=4, n_jobs=1).cv.mean_error
+    assert (gw.sparsenet(X, Y, cv=4, n_jobs=2).cv.mean_error == serial).all()
+    assert gw.sparsenet(sparse.coo_matrix(X), Y, cv=4).cv.mean_error == pytest.approx(serial, rel=1e-5)
+
+
+def test_inputs_are_left_alone():
+    entries = np.array([1.0, 2, 0, 3, 4]), np.array([2, 2, 0, 1, 0]), np.array([0, 3, 5])
+    untidy = sparse.csc_array(tuple(part.copy() for part in entries), shape=(4, 2))
+    dense, y = untidy.toarray(), np.array([1.0, 3, 2, 5])
+    dense.flags.writeable = y.flags.writeable = False
+    assert gw.sparsenet(untidy, y).objective == pytest.approx(gw.sparsenet(dense, y).objective)
+    assert all(map(np.array_equal, entries, (untidy.data, untidy.indices, untidy.indptr)))
+
+
+def test_an_interrupt_stops_the_worker(monkeypatch):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    def work(stop):
+        while not stop[0]:
+            time.sleep(0.001)
+
+    monkeypatch.setattr(surface, "check_cancelled", interrupt)
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        surface._interruptibly(work)
+    assert threading.active_count() <= before
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"X": X.assign(c=np.nan)}, "Column 'c' of X holds NaN"),
+        ({"X": sparse.csr_array(X.assign(c=np.inf))}, "Column 2 of X holds NaN or infinity"),
+        ({"X": X.assign(c="text")}, "Column 'c' of X must hold only real numbers"),
+        ({"X": X.to_numpy() * 1j}, "real numbers"),
+        ({"X": X["a"]}, "reshape"),
+        ({"X": X.iloc[:, :0]}, "at least one row and one column"),
+        ({"y": Y[:-1]}, "one number for each row"),
+        ({"y": Y.mask(Y.index == 7)}, "y holds NaN or infinity at position 7"),
+        ({"gammas": [3, 0.5]}, "gamma must be a number from 1 to inf"),
+        ({"gammas": 1.5, "penalty": "scad"}, "from 2 to inf"),
+        ({"gammas": []}, "non-empty"),
+        ({"alphas": [0.1, 0.1]}, "repeats"),
+        ({"alphas": [0.1, np.nan]}, "above 0"),
+        ({"sample_weight": np.zeros(50)}, "Every sample_weight is zero"),
+        ({"penalty_factor": -np.ones(8)}, "negative"),
+        ({"cv": 51}, "fewer folds"),
+        ({"cv": [([0, 1], [99])]}, "pairs of row positions"),
+        ({"start": "cold"}, "start must be one of"),
+    ],
+)
+def test_bad_input(changes, message):
+    with pytest.raises(ValueError, match=message):
+        gw.sparsenet(**({"X": X, "y": Y} | changes))
+
+
+def test_a_point_must_be_named_and_in_the_grid():
+    fit = gw.sparsenet(X, Y, n_alphas=3)
+    with pytest.raises(ValueError, match="Name a point"):
+        fit.coef()
+    with pytest.raises(ValueError, match="i_alpha must be a position"):
+        fit.coef(0, 3)
+    with pytest.raises(ValueError, match="X has 2 columns"):
+        fit.predict(np.ones((1, 2)), 0, 0)
