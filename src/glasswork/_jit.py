@@ -29,7 +29,18 @@ def inline_kernel(function: Callable[..., Any]) -> Any:
 
 def exact_kernel(function: Callable[..., Any]) -> Any:
     """As `kernel`, but every operation rounds as written, so results repeat bit for bit."""
-    return _compile(function)
+    return _compile(function, fastmath=False)
+
+
+def bare_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing, and so is spared reference counts that threads would fight over."""
+    return _compile(function, fastmath=_FASTMATH, _nrt=False)
+
+
+def inner_kernel(function: Callable[..., Any]) -> Any:
+    """Part of a bare kernel. It compiles faster because Python cannot call it."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return numba.njit(fastmath=_FASTMATH, _nrt=False, **options)(function)  # type: ignore[call-overload]
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:

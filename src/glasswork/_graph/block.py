@@ -1,0 +1,128 @@
+"""One piece of the problem, in the form that the solvers take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._covariance.dense import read_only
+from .._covariance.source import Covariance
+from .._jit import exact_kernel
+from .._simd import aligned_empty, padded
+from .._types import Array
+from .penalty import Penalty
+
+# Stands for an infinite penalty, and is finite in float32, so that zero times it is zero.
+FORBIDDEN = 1e30
+
+
+class Block(NamedTuple):
+    """A component, or several small ones side by side, rescaled so that W has ones on its diagonal.
+
+    The diagonal penalty is folded into S, so every solver sees an unpenalised diagonal. Rows are padded
+    with zeros to whole vectors. The penalty on (i, j) is ``factors[i] * penalties[i or 0, j]``: one row
+    serves for all, unless the penalty is a matrix.
+    """
+
+    S: Array
+    penalties: Array
+    factors: Array
+    deviations: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.S)
+
+    def dense_penalties(self) -> Array:
+        dense = self.factors[:, None] * self.penalties[:, : self.size]
+        np.fill_diagonal(dense, 0.0)
+        return dense
+
+
+class SparseRows(NamedTuple):
+    """A block's symmetric precision: its diagonal, and the other entries of each row in column order."""
+
+    diagonal: Array
+    starts: Array
+    columns: Array
+    values: Array
+
+    @classmethod
+    def identity(cls, size: int) -> "SparseRows":
+        return cls(np.ones(size), np.zeros(size + 1, np.int64), np.empty(0, np.uint32), np.empty(0))
+
+    @classmethod
+    def from_dense(cls, matrix: Array) -> "SparseRows":
+        size = len(matrix)
+        kept = matrix[:, :size] != 0
+        np.fill_diagonal(kept, False)
+        starts = np.concatenate([[0], np.cumsum(kept.sum(axis=1))])
+        columns = kept.nonzero()[1].astype(np.uint32)
+        return cls(matrix.diagonal().copy(), starts, columns, matrix[:, :size][kept])
+
+    def rows(self) -> Array:
+        return np.repeat(np.arange(len(self.diagonal)), np.diff(self.starts))
+
+    def dense(self) -> Array:
+        matrix = np.diag(self.diagonal)
+        matrix[self.rows(), self.columns] = self.values
+        return matrix
+
+    def scaled(self, factors: Array) -> "SparseRows":
+        """D Theta D, for D = diag(factors)."""
+        values = np.empty_like(self.values)
+        _scale_entries(self.starts, self.columns, self.values, factors, values)
+        return self._replace(diagonal=self.diagonal * factors * factors, values=values)
+
+
+def make_block(source: Covariance, penalty: Penalty, index: Array, labels: Array, variances: Array) -> Block:
+    """The block of the variables `index`, given their components and their penalised variances."""
+    size, width = len(index), padded(len(index))
+    deviations = np.sqrt(variances)
+    matrix, positions = source._square(index)
+    S = aligned_empty((size, width), np.float64)
+    _gather_scaled(read_only(matrix), positions, labels, 1 / deviations, S)
+    del matrix
+    with np.errstate(over="ignore"):
+        factors = np.minimum(np.sqrt(penalty.level) * penalty.roots(index) / deviations, 1e150)
+    if penalty.matrix is None and penalty.zeros is None and penalty.free is None and factors.max() < 1e15:
+        penalties = np.full((1, width), FORBIDDEN**0.5)
+        penalties[0, :size] = factors
+        return Block(S, penalties, factors, deviations)
+    return Block(S, _penalty_matrix(penalty.subset(index), factors, width), np.ones(size), deviations)
+
+
+def _penalty_matrix(penalty: Penalty, factors: Array, width: int) -> Array:
+    size = len(factors)
+    penalties = np.full((size, width), FORBIDDEN)
+    square = penalties[:, :size]
+    if penalty.free is not None:
+        square[penalty.free.nonzero()] = 0.0
+        return penalties
+    np.multiply.outer(factors, factors, out=square)
+    if penalty.matrix is not None:
+        with np.errstate(over="ignore"):
+            square *= penalty.matrix
+    np.minimum(square, FORBIDDEN, out=square)
+    if penalty.zeros is not None:
+        square[penalty.zeros.nonzero()] = FORBIDDEN
+    return penalties
+
+
+@exact_kernel
+def _gather_scaled(matrix: Array, positions: Array, labels: Array, scales: Array, S: Array) -> None:
+    size, width = S.shape
+    for i in range(size):
+        row = matrix[positions[i]]
+        for j in range(size):
+            # Between components the solution's W is zero, and zero is in the box; say so outright.
+            S[i, j] = row[np.uintp(positions[j])] * (scales[i] * scales[j]) if labels[i] == labels[j] else 0.0
+        S[i, i] = 1.0
+        for j in range(size, width):
+            S[i, j] = 0.0
+
+
+@exact_kernel
+def _scale_entries(starts: Array, columns: Array, values: Array, factors: Array, scaled: Array) -> None:
+    for i in range(len(factors)):
+        for at in range(starts[i], starts[i + 1]):
+            scaled[at] = values[at] * (factors[i] * factors[columns[at]])

@@ -1,0 +1,134 @@
+"""The graphical lasso along a path of penalties."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _progress
+from .._checks import check_count, check_number
+from .._covariance.dense import as_source
+from .._covariance.source import Covariance
+from .._errors import ConvergenceWarning, NoOptimumError, TooLargeError, warn
+from .._types import StrPath
+from .blockwise import checked_precision
+from .checkpoint import open_checkpoint
+from .fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, path_fits
+from .penalty import checked_levels, weighted_penalty
+from .screening import spanning_forest
+from .sequence import GraphPath
+
+
+def glasso_path(
+    S: Any,
+    alphas: Any = None,
+    *,
+    n_alphas: int = 20,
+    alpha_min_ratio: float | None = None,
+    max_component: int | None = None,
+    penalty_weights: Any = None,
+    penalize_diagonal: bool = False,
+    zeros: Any = None,
+    solver: str = "auto",
+    screen: bool = True,
+    tol: float = DEFAULT_TOL,
+    max_iter: int = DEFAULT_MAX_ITER,
+    init: Any = None,
+    n_jobs: int | None = None,
+    history: bool = False,
+    client: Any = None,
+    checkpoint: StrPath | None = None,
+) -> GraphPath:
+    """Fits from the largest alpha down, each started from the last. Other arguments are as in `glasso`.
+
+    alphas: by default `n_alphas` log-spaced values, from the one that leaves no edge down to
+        `alpha_min_ratio` times it: 0.01, or 0.1 if there are no more observations than variables.
+    max_component: go down only to, and by default as far as, the alpha at which a component would pass this size.
+    penalty_weights: a vector or matrix, as `glasso` takes for alpha, which each alpha multiplies.
+
+    If a later point cannot be solved, or is interrupted with Ctrl-C, the finished fits are returned with a warning.
+    """
+    source = as_source(S)
+    penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
+    settings = checked_settings(solver, tol, max_iter, history)
+    start = None if init is None else checked_precision(source, init, "init")[0]
+    levels = None if alphas is None else falling_levels(alphas)
+    grid = {
+        "alphas": levels,
+        "n_alphas": n_alphas,
+        "alpha_min_ratio": alpha_min_ratio,
+        "max_component": max_component,
+    }
+    most = None if max_component is None else check_count("max_component", max_component)
+    kept = open_checkpoint(
+        checkpoint, source, penalty, dataclasses.asdict(settings) | grid | {"screen": screen}
+    )
+    forest = spanning_forest(
+        source, penalty, levels[-1] if levels else 0.0, n_jobs=n_jobs, client=client, checkpoint=kept
+    )
+    lowest = 0.0 if most is None else forest.level_for_size(most)
+    if lowest == np.inf or (levels and levels[0] < lowest):
+        raise ValueError(
+            f"Every alpha gives a component of over {most} variables; the smallest that does not is {lowest:.6g}."
+        )
+    if levels is None:
+        levels = default_levels(source, forest.top(), n_alphas, alpha_min_ratio, lowest)
+    levels = [level for level in levels if level >= lowest]
+    fits = path_fits(
+        source,
+        penalty,
+        levels,
+        settings,
+        forest=forest,
+        screen=screen,
+        init=start,
+        n_jobs=n_jobs,
+        client=client,
+        checkpoint=kept,
+    )
+    return GraphPath(*collect_path(fits, levels, counted=client is None))
+
+
+def falling_levels(alphas: Any) -> list[float]:
+    return sorted(checked_levels(alphas, "alphas").tolist(), reverse=True)
+
+
+def default_levels(
+    source: Covariance, top: float, count: int, ratio: float | None, lowest: float = 0.0
+) -> list[float]:
+    count = check_count("n_alphas", count)
+    if ratio is not None:
+        lowest = max(lowest, top * check_number("alpha_min_ratio", ratio, 0, 1, strict=True))
+    elif not lowest:
+        lowest = top * (0.1 if source.n is not None and source.n <= source._p else 0.01)
+    if lowest >= top:
+        return [top]
+    return np.geomspace(top, lowest, count).tolist()
+
+
+def collect_path(
+    fits: Iterator[Any], levels: Sequence[float], counted: bool = True
+) -> tuple[list[Any], float | None, str | None]:
+    """The fits that finish, and the level and cause of the failure if one does not."""
+    finished: list[Any] = []
+    try:
+        with _progress.task("Path", len(levels)) if counted else contextlib.nullcontext(None) as progress:
+            for fit in fits:
+                finished.append(fit)
+                if progress is not None:
+                    progress.advance(detail=f"alpha {fit.alpha:.3g}")
+    except (KeyboardInterrupt, NoOptimumError, TooLargeError, MemoryError) as error:
+        if not 0 < len(finished) < len(levels):
+            raise
+        level = levels[len(finished)]
+        cause = (
+            "It was interrupted." if isinstance(error, KeyboardInterrupt) else str(error) or "Memory ran out."
+        )
+        warn(
+            f"The path stopped at alpha = {level:.4g}, and keeps its {len(finished)} finished fits. {cause}",
+            ConvergenceWarning,
+        )
+        return finished, level, cause
+    return finished, None, None

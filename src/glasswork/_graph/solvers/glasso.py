@@ -1,0 +1,110 @@
+"""GLASSO (Friedman, Hastie and Tibshirani 2008), as written or in batches with over-relaxation."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._parallel import check_cancelled
+from ..._simd import aligned_empty, padded
+from ..._team import Team
+from ..._types import Array
+from ..block import Block, SparseRows
+from ..certificate import into_box
+from .column import SCRATCH_ROWS
+from .glasso_sweep import Columns, Workspace, summarise, sweep_columns, symmetric_precision
+
+_OPERATIONS_PER_CALL = 1e9
+_LARGEST_UNBATCHED = 128
+
+
+class Glasso:
+    """Sweeps from W, which it takes over and whose type sets the precision of the arithmetic.
+
+    `exact` gives the paper's algorithm, whose dual objective never falls. Otherwise it cuts corners
+    that could, rarely, break it; the certificate is what vouches for the result.
+    """
+
+    def __init__(self, block: Block, W: Array, theta: SparseRows | None, team: Team, *, exact: bool) -> None:
+        self.block, self.W, self._exact = block, W, exact
+        self._batch = 1 if exact or block.size <= _LARGEST_UNBATCHED else 16 if block.size < 800 else 32
+        self._team = team if self._batch > 1 else Team()
+        self._columns = _columns_from(theta or SparseRows.identity(block.size), W.dtype)
+        self._work = self._new_workspace()
+        self._epsilon = float(np.finfo(W.dtype).eps)
+        self._tolerance = (1e-4 if exact else 0.05) * _typical_penalty(block)
+        self._relaxation, self._change = 1.0, math.inf
+        self.patience = 200 if exact else 6 if W.dtype == np.float32 else 15
+        self.noise = 0.0
+
+    def in_float64(self) -> "Glasso":
+        """Carry on from here in double precision."""
+        wider = Glasso(
+            self.block, into_box(self.block, self.W), self.precision(), self._team, exact=self._exact
+        )
+        wider._tolerance = self._tolerance
+        return wider
+
+    def sweep(self) -> float:
+        tolerance = self._tolerance
+        self.update(0, self.block.size, tolerance, tolerance, self._relaxation)
+        change, degree, steepness = summarise(self._columns)
+        self.noise = self._epsilon**2 * self.block.size * steepness / 100
+        self._tolerance = min(tolerance, (1e-3 if self._exact else 0.1) * math.sqrt(change / (1 + degree)))
+        self._change = change
+        return change
+
+    def covariance(self) -> Array:
+        return self.W
+
+    def precision(self) -> SparseRows:
+        return SparseRows(self._columns.precisions.copy(), *symmetric_precision(self._columns))
+
+    def update(self, first: int, last: int, tolerance: float, allowance: float, relaxation: float) -> None:
+        """Update the columns first:last."""
+        while first < last:
+            check_cancelled()
+            capacity = self._columns.positions.shape[1]
+            batches = max(
+                1, int(_OPERATIONS_PER_CALL / (self._batch * capacity * (self.block.size + 40 * capacity)))
+            )
+            stop = min(first + batches * self._batch, last)
+            self._work.outgrown[0] = stop
+            arguments = self.block, self.W, self._columns, self._work, first, stop
+            self._team.run(sweep_columns, *arguments, tolerance, allowance, relaxation)
+            first = int(self._work.outgrown[0])
+            if first < stop:
+                self._grow(min(2 * capacity, self.block.size))
+
+    def _grow(self, capacity: int) -> None:
+        extra = (0, 0), (0, capacity - self._columns.positions.shape[1])
+        positions, coefficients = (np.pad(part, extra) for part in self._columns[1:3])
+        self._columns = self._columns._replace(positions=positions, coefficients=coefficients)
+        self._work = self._new_workspace()
+
+    def _new_workspace(self) -> Workspace:
+        width, threads = self.W.shape[1], self._team.size
+        side = padded(self._columns.positions.shape[1]) + 16
+        return Workspace(
+            fresh=aligned_empty((self._batch, width), self.W.dtype),
+            outgrown=np.zeros(1, np.int64),
+            scratch=aligned_empty((threads, SCRATCH_ROWS, width), self.W.dtype),
+            members=np.empty((threads, width + 16), np.uint32),
+            gram=aligned_empty((threads, 2, side * side), self.W.dtype),
+        )
+
+
+def _columns_from(theta: SparseRows, dtype: Any) -> Columns:
+    size, counts = len(theta.diagonal), np.diff(theta.starts)
+    capacity = min(size, max(128, int(1.5 * counts.max())))
+    positions, coefficients = np.empty((size, capacity), np.uint32), np.empty((size, capacity), dtype)
+    if len(theta.values):
+        used = np.arange(capacity) < counts[:, None]
+        positions[used], coefficients[used] = theta.columns, -theta.values / np.repeat(theta.diagonal, counts)
+    return Columns(counts, positions, coefficients, theta.diagonal.copy(), np.zeros(size))
+
+
+def _typical_penalty(block: Block) -> float:
+    middle = block.size // 2
+    row = np.sort(block.factors[middle] * block.penalties[middle % len(block.penalties), : block.size])
+    return min(max(float(row[middle // 2]), 1e-4), 1.0)

@@ -1,0 +1,109 @@
+"""Runs any method's sweeps, and decides when to certify and when to stop."""
+
+import enum
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..._team import Team
+from ..._types import Array
+from ..block import Block, SparseRows
+from ..certificate import Certificate, certify_anywhere, certify_quickly, dual_objective, primal_objective
+
+SOLVERS = ("auto", "glasso", "p-glasso", "dp-glasso")
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: str
+    tol: float
+    max_iter: int
+    history: bool = False
+    quiet: bool = False
+
+
+class Method(Protocol):
+    """A way of improving a block's solution."""
+
+    # Sweeps without progress after which it has stalled, and the change that rounding alone causes.
+    patience: int
+    noise: float
+
+    def sweep(self) -> float:
+        """Returns the mean squared change, in units like the gap's; NaN if it has broken down."""
+
+    def precision(self) -> SparseRows: ...
+
+    def covariance(self) -> Array: ...
+
+
+class Ending(enum.Enum):
+    FINISHED = "converged, at the rounding floor, or out of sweeps"
+    STALLED = "no longer improving"
+    BROKE = "left the positive definite matrices"
+
+
+class Referee:
+    """Follows one block through as many methods as it takes, and keeps the best certified answer."""
+
+    def __init__(self, block: Block, settings: Settings, team: Team, report: Callable[[str], None]) -> None:
+        self.block, self.settings, self.team = block, settings, team
+        self.best = Certificate(SparseRows.identity(block.size), block.size, math.inf, 0.0)
+        self.sweeps = 0
+        self.history: list[tuple[float, float, float, float]] = []
+        self._report = report
+        self._clock = time.perf_counter()
+
+    @property
+    def finished(self) -> bool:
+        converged = self.best.gap <= self.settings.tol * self.block.size
+        return converged or self.best.gap < 1.001 * self.best.floor or self.sweeps >= self.settings.max_iter
+
+    def run(self, method: Method) -> Ending:
+        size = self.block.size
+        gap_per_change, measured = 0.1, False
+        previous = lowest = math.inf
+        idle = 0
+        while not self.finished:
+            change = method.sweep()
+            self.sweeps += 1
+            if math.isnan(change):
+                return Ending.BROKE
+            if not measured and previous < math.inf:  # The faster the sweeps shrink, the less is left.
+                gap_per_change = min(0.1, change / previous)
+            previous = change
+            lowest, idle = (change, 0) if change < 0.8 * lowest else (lowest, idle + 1)
+            stalled = idle >= method.patience or change <= method.noise
+            room = max(self.settings.tol - self.best.floor / size, 1e-3 * self.best.floor / size, 1e-19)
+            if self.settings.history:
+                self._record(method)
+            elif stalled or change * gap_per_change <= room:
+                latest = self.consider(
+                    certify_quickly(self.block, method.precision(), method.covariance(), self.team)
+                )
+                left = (latest.gap - latest.floor) / size
+                gap_per_change = left / change if left < math.inf and change else 10 * gap_per_change
+                measured = True
+            self._report(f"{size:,} variables, sweep {self.sweeps}, gap near {change * gap_per_change:.0e}")
+            if stalled and not self.finished:
+                return Ending.STALLED
+        return Ending.FINISHED
+
+    def consider(self, certificate: Certificate) -> Certificate:
+        if certificate.gap < self.best.gap or (
+            self.best.gap == math.inf and certificate.objective < self.best.objective
+        ):
+            self.best = certificate
+        return certificate
+
+    def _record(self, method: Method) -> None:
+        """Add (primal, dual, gap, seconds). The time that this takes is left out."""
+        seconds = time.perf_counter() - self._clock
+        theta, W = method.precision(), method.covariance()
+        latest = self.consider(certify_quickly(self.block, theta, W, self.team))
+        far = self.consider(certify_anywhere(self.block, theta, W))
+        primal, dual = primal_objective(self.block, theta), dual_objective(self.block, W)
+        self.history.append((primal, dual, min(latest.gap, far.gap), seconds))
+        self._clock = time.perf_counter() - seconds

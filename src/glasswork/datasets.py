@@ -1,0 +1,34 @@
+"""Simulated data with a known graph, and scores of an estimate against it."""
+
+from ._graph.recovery import EdgeRoc, EdgeScores, edge_roc, edge_scores
+from ._graph.simulation import (
+    NoisyBlocks,
+    Simulation,
+    ar1,
+    dense,
+    hub,
+    noisy_blocks,
+    random_graph,
+    scale_free,
+    type1,
+    type2,
+    witten,
+)
+
+__all__ = [
+    "EdgeRoc",
+    "EdgeScores",
+    "NoisyBlocks",
+    "Simulation",
+    "ar1",
+    "dense",
+    "edge_roc",
+    "edge_scores",
+    "hub",
+    "noisy_blocks",
+    "random_graph",
+    "scale_free",
+    "type1",
+    "type2",
+    "witten",
+]
