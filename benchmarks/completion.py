@@ -169,7 +169,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(parts))
     parser.add_argument("--shrink", type=float, default=1.0)
     parser.add_argument(
-        "--patience", type=float, default=60, help="seconds for each run of the thesis's method"
+        "--patience", type=float, default=45, help="seconds for each run of the thesis's method"
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):

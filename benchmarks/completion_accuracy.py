@@ -1,6 +1,6 @@
 """Accuracy of matrix completion. Nothing here is timed.
 
-python -m benchmarks.completion_accuracy [objectives] [held-out] [figures] [--seeds 50]
+python -m benchmarks.completion_accuracy [objectives] [held-out] [figures] [--seeds 15]
 """
 
 import argparse
@@ -41,15 +41,16 @@ def low_rank_table(m, n, rank, missing, snr, seed):
     return np.where(random.random((m, n)) < missing, np.nan, noisy), truth
 
 
-def best_errors(rank, missing, snr, seeds, n_alphas=25):
+def best_errors(rank, missing, snr, seeds, n_alphas=24):
     """For each method, the lowest point of its test-error curve, averaged over 100 x 100 problems."""
     curves = {name: [] for name in METHODS}
     for seed in range(seeds):
         X, truth = low_rank_table(100, 100, rank, missing, snr, seed)
         unseen = np.nonzero(np.isnan(X))
         for name, options in METHODS.items():
-            # With heavy noise every curve has turned up long before the end of the shorter grid.
-            path = gw.soft_impute_path(X, n_alphas=n_alphas, alpha_min_ratio=0.15 / snr, **options)
+            # Each grid runs past its curve's lowest point. Hard-Impute's comes early, at the true rank.
+            count, ratio = (n_alphas // 2, 0.45) if "gamma" in options else (n_alphas, 0.1 / snr)
+            path = gw.soft_impute_path(X, n_alphas=count, alpha_min_ratio=ratio, **options)
             errors = [np.sum((fit.predict(*unseen) - truth[unseen]) ** 2) for fit in path]
             curves[name].append([errors / np.sum(truth[unseen] ** 2), [fit.rank for fit in path]])
     best = {}
@@ -99,7 +100,7 @@ if __name__ == "__main__":
     parts = {"objectives": objectives, "held-out": held_out, "figures": figures}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(parts))
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=15)
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown part {unknown.pop()!r}")

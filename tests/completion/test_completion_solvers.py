@@ -12,6 +12,7 @@ from shared_data import shared_table
 import glasswork as gw
 from benchmarks.completion_accuracy import best_errors, held_out_rmse, low_rank_table
 from glasswork._completion import certificate, proximal
+from glasswork._completion.factored import FactoredSolver
 from glasswork._completion.lowrank import LowRank
 from glasswork._completion.observed import read_observed
 from glasswork._completion.pattern import Pattern
@@ -178,6 +179,21 @@ def test_nonconvex_fits_are_fixed_points_of_algorithm_3(gamma, ratio):
     capped = np.minimum(fit.d, alpha * gamma)
     penalty = np.sum(alpha * capped - capped**2 / (2 * gamma))
     assert fit.objective == pytest.approx(np.nansum((X - dense(fit)) ** 2) / 2 + penalty)
+
+
+def test_ctrl_c_keeps_the_finished_part_of_a_path(monkeypatch):
+    solve = FactoredSolver.solve
+    calls = []
+
+    def interrupted(*arguments):
+        calls.append(1)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return solve(*arguments)
+
+    monkeypatch.setattr(FactoredSolver, "solve", interrupted)
+    with pytest.warns(gw.ConvergenceWarning, match="Interrupted"):
+        assert [fit.alpha for fit in gw.soft_impute_path(table(), [8, 6, 4, 2])] == [8, 6]
 
 
 def test_a_path_starts_at_zero_and_matches_single_fits():

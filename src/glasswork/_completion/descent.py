@@ -10,6 +10,7 @@ import numpy as np
 
 from .._types import Array
 from .certificate import Duality
+from .lowrank import thin_svd
 from .pattern import Pattern
 
 _MEMORY = 10
@@ -28,8 +29,7 @@ class Point:
         self.value = (rss + alpha * float(np.trace(left_gram) + np.vdot(right, right))) / 2
 
         # B = v diag(lengths) turn'.
-        self.v, lengths, turned = np.linalg.svd(right, full_matrices=False)
-        self.lengths, self.turn = np.maximum(lengths, 1e-30), turned.T
+        self.v, self.lengths, self.turn = thin_svd(right)
         scaled = self.turn * self.lengths
         squares = np.linalg.eigvalsh(scaled.T @ left_gram @ scaled)
         nuclear = float(np.sqrt(np.maximum(squares, 0.0)).sum())

@@ -32,8 +32,8 @@ class FactoredSolver:
             while self._level > alpha * _ALPHA_STRIDE and self._descent.passes < max_iter // 2:
                 self._level /= min(_ALPHA_STRIDE, np.sqrt(self._level / alpha))
                 point, _ = self._adapt_rank(self._restart(self._level), 1e-2)
-                point = self._descend(point, 1e-2, max_iter, progress)
-                self._right = point.right
+                self._right = self._descend(point, 1e-2, max_iter, progress).right
+                del point  # Its residual is as large as the data.
             self._level = alpha
             return self._converge(tol, max_iter, progress)
 

@@ -43,14 +43,16 @@ class Filled(NamedTuple):
         from scipy.sparse.linalg import LinearOperator, eigsh
 
         m, n = self.pattern.shape
+        if not self.left.size and not self.residual.any():
+            return LowRank.zero((m, n))
         count = min(self.right.shape[1] + _SPARE, max_rank)
         gram = LinearOperator((n, n), lambda x: self.transposed_times(self.times(x)), dtype=np.float64)
-        while m * n > _DENSE_UP_TO and 3 * count < n and (self.residual.any() or self.left.size):
+        while m * n > _DENSE_UP_TO and 3 * count < n:
             squares, basis = eigsh(gram, count, v0=np.random.default_rng(0).standard_normal(n), tol=1e-12)
             if squares.min() <= level**2 or count == max_rank:
                 return self.svd_within(np.linalg.qr(basis)[0])
             count = min(2 * count, max_rank)
-        return self.svd_within(np.eye(n, n if m * n <= _DENSE_UP_TO or 3 * count >= n else 1))
+        return self.svd_within(np.eye(n))
 
 
 def _thresholded(svd: LowRank, alpha: float, gamma: float, max_rank: int) -> LowRank:
@@ -169,7 +171,7 @@ def descend_nonconvex(
                 run = 0
                 continue
             spare = svd.v[:, len(new.z.d) :][:, :_SPARE]
-            moved = _distance(new.z, z.u * z.d, z.v) / size
+            moved = _distance(new.z, filled.left, filled.right) / size
             old, now, run = now, new, run + 1
             progress.advance(detail=f"rank {len(new.z.d)}, step {moved:.1e}")
             if exact and moved <= max(tol, 1e-14):
