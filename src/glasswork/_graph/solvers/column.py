@@ -1,16 +1,42 @@
 """One column's lasso, (2.4) of Friedman et al., solved on a working set."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._jit import inner_kernel
-from ..._simd import above, fma, lanes, load, lowest_bit, magnitude, splat, store
+from ..._simd import above, fma, lanes, load, lowest_bit, magnitude, splat, store, store_doubles, aligned_empty, padded
 from ..._types import Array
-from ..block import FORBIDDEN
+from ..block import FORBIDDEN, Block
 from .lasso import gather_gram, solve_lasso, subtract_product
 
 # Rows of the scratch array. The first four span the column; the rest span the working set.
 TARGET, PENALTY, COEFFICIENTS, CHOSEN, _BETA, _RESIDUAL, _PENALTY, _SPARE = range(8)
-SCRATCH_ROWS = 9
+_SCRATCH_ROWS = 9
+
+
+def new_scratch(threads: int, width: int, capacity: int, dtype: Any) -> tuple[Array, Array, Array]:
+    """The scratch, members and gram that `solve_column` takes, once for each thread."""
+    side = padded(capacity) + 16
+    return (
+        aligned_empty((threads, _SCRATCH_ROWS, width), dtype),
+        np.empty((threads, width + 16), np.uint32),
+        aligned_empty((threads, 2, side * side), dtype),
+    )
+
+
+@inner_kernel
+def load_column(block: Block, j: int, positions: Array, values: Array, count: int, scratch: Array) -> None:
+    """Put column j of S and of the penalty in the scratch, with a starting beta as the working set."""
+    width = block.S.shape[1]
+    row, factor = (j if len(block.penalties) > 1 else 0) * width, splat(block.S, block.factors[j])
+    for k in range(0, width, 8):
+        store_doubles(scratch, TARGET * width + k, load(block.S, j * width + k))
+        store_doubles(scratch, PENALTY * width + k, factor * load(block.penalties, row + k))
+    for k in range(COEFFICIENTS * width, (CHOSEN + 1) * width, lanes(scratch)):
+        store(scratch, k, splat(scratch, 0.0))
+    for a in range(count):
+        scratch[COEFFICIENTS, positions[a]], scratch[CHOSEN, positions[a]] = values[a], 1.0
 
 
 @inner_kernel
@@ -56,13 +82,14 @@ def solve_column(
         solve_lasso(
             gram[0], stride, count, beta, residual, small_penalty, tolerance, gram[1], scratch[_SPARE:]
         )
-        active = 0
+        active, diverged = 0, False
         for a in range(size):
             coefficients[members[a]] = beta[a]
             members[active], beta[active] = members[a], beta[a]
+            diverged |= not abs(beta[a]) < 1e12
             active += beta[a] != 0
         combine_rows(W, members, beta, active, w)
-        if not _choose_violators(w, s, penalty, allowance, max(size, 8), chosen, members[active:], residual):
+        if diverged or not _choose_violators(w, s, penalty, allowance, max(size, 8), chosen, members[active:], residual):
             return active
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..._parallel import check_cancelled
-from ..._simd import aligned_empty, padded
+from ..._simd import aligned_empty
 from ..._team import Team
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import into_box
-from .column import SCRATCH_ROWS
+from .column import new_scratch
 from .glasso_sweep import Columns, Workspace, summarise, sweep_columns, symmetric_precision
 
 _OPERATIONS_PER_CALL = 1e9
@@ -83,15 +83,9 @@ class Glasso:
         self._work = self._new_workspace()
 
     def _new_workspace(self) -> Workspace:
-        width, threads = self.W.shape[1], self._team.size
-        side = padded(self._columns.positions.shape[1]) + 16
-        return Workspace(
-            fresh=aligned_empty((self._batch, width), self.W.dtype),
-            outgrown=np.zeros(1, np.int64),
-            scratch=aligned_empty((threads, SCRATCH_ROWS, width), self.W.dtype),
-            members=np.empty((threads, width + 16), np.uint32),
-            gram=aligned_empty((threads, 2, side * side), self.W.dtype),
-        )
+        width, dtype = self.W.shape[1], self.W.dtype
+        scratch = new_scratch(self._team.size, width, self._columns.positions.shape[1], dtype)
+        return Workspace(aligned_empty((self._batch, width), dtype), np.zeros(1, np.int64), *scratch)
 
 
 def _columns_from(theta: SparseRows, dtype: Any) -> Columns:

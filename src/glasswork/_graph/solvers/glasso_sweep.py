@@ -20,14 +20,13 @@ from ..._simd import (
     smaller,
     splat,
     store,
-    store_doubles,
     total,
     transpose_tile,
 )
 from ..._team import draw, hand_in, wait_for
 from ..._types import Array
 from ..block import Block
-from .column import CHOSEN, COEFFICIENTS, PENALTY, TARGET, solve_column
+from .column import CHOSEN, COEFFICIENTS, PENALTY, TARGET, load_column, solve_column
 
 _ROWS_PER_WRITE = 256
 
@@ -109,21 +108,13 @@ def _update_column(
         scratch[CHOSEN],
     )
     width = W.shape[1]
-    row, factor = (j if len(block.penalties) > 1 else 0) * width, splat(block.S, block.factors[j])
-    for k in range(0, width, 8):
-        store_doubles(s, k, load(block.S, j * width + k))
-        store_doubles(penalty, k, factor * load(block.penalties, row + k))
+    load_column(block, j, columns.positions[j], columns.coefficients[j], columns.counts[j], scratch)
     # An entry that another column has just put on its bound will probably be active here too.
     for k in range(0, width, lanes(W)):
-        store(coefficients, k, splat(W, 0.0))
-        store(chosen, k, splat(W, 0.0))
         bits = above(magnitude(load(W, j * width + k) - load(s, k)), splat(W, 0.9999) * load(penalty, k))
         while bits:
             chosen[k + lowest_bit(bits)] = 1.0
             bits &= bits - 1
-    for a in range(columns.counts[j]):
-        coefficients[columns.positions[j, a]] = columns.coefficients[j, a]
-        chosen[columns.positions[j, a]] = 1.0
 
     variance = min(1.0, 1 / abs(columns.precisions[j]))
     capacity = columns.positions.shape[1]

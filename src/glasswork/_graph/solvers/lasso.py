@@ -110,7 +110,7 @@ def solve_lasso(
     for _ in range(_MOST_ROUNDS):
         for _ in range(patience):
             passes += 1
-            if not _descend(gram, stride, count, beta, residual, penalty) > tolerance:
+            if not tolerance < _descend(gram, stride, count, beta, residual, penalty) < 1e12:
                 return passes
         if _factorise(gram, stride, count, beta, factor):
             _newton_steps(gram, stride, count, beta, residual, penalty, factor, spare[0], spare[1])
@@ -129,6 +129,8 @@ def _factorise(gram: Array, stride: int, count: int, beta: Array, factor: Array)
         if beta[a] == 0:
             factor[row + a] = 1.0
             continue
+        # With a touch of ridge, a singular G gives a long step along its null space, which drops a variable.
+        factor[row + a] += 2e-6 if step == 16 else 1e-13
         for k in range(a):
             if factor[k * stride + a] != 0:
                 _add_row(factor, k * stride, -factor[k * stride + a], factor, row, a - a % step, count)

@@ -1,0 +1,91 @@
+"""Neighbourhood selection at one penalty or along a path."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..._checks import check_choice, check_number
+from ..._covariance.dense import DenseCovariance, as_source
+from ..._covariance.source import Covariance
+from ..._errors import ConvergenceWarning, warn
+from ..._parallel import parallel_map
+from ..._types import Array
+from ..block import Block
+from ..path import collect_path, default_levels, falling_levels
+from ..penalty import Penalty
+from ..screening import spanning_forest
+from .regressions import block_of, regress_in_block, regress_lazily
+from .result import NeighborhoodFit, NeighborhoodPath
+
+DEFAULT_TOL = 1e-7
+# Up to here S takes 50 MB, and is quicker to hold than to work from the data.
+_LARGEST_HELD = 2500
+_PRODUCT_CELLS = 1 << 23
+
+
+def neighborhood_selection(
+    S: Any, alpha: float, *, rule: str = "or", tol: float = DEFAULT_TOL, n_jobs: int | None = None
+) -> NeighborhoodFit:
+    """Regress each variable on the others: minimise b'S11 b / 2 - s12'b + alpha |b|, as scikit-learn's Lasso does.
+
+    rule: an edge needs a non-zero coefficient in either direction ("or") or in both ("and").
+    tol: the largest breach of the optimality conditions, in units of correlation.
+    """
+    (fit,) = neighborhood_fits(as_source(S), [check_number("alpha", alpha)], rule=rule, tol=tol, n_jobs=n_jobs)
+    return fit
+
+
+def neighborhood_path(
+    S: Any,
+    alphas: Any = None,
+    *,
+    n_alphas: int = 20,
+    alpha_min_ratio: float | None = None,
+    rule: str = "or",
+    tol: float = DEFAULT_TOL,
+    n_jobs: int | None = None,
+) -> NeighborhoodPath:
+    """`neighborhood_selection` from the largest alpha down. The grid is as in `glasso_path`."""
+    source = as_source(S)
+    if alphas is None:
+        top = spanning_forest(source, Penalty(1.0), n_jobs=n_jobs).top()
+        alphas = default_levels(source, top, n_alphas, alpha_min_ratio)
+    levels = falling_levels(alphas)
+    return NeighborhoodPath(*collect_path(neighborhood_fits(source, levels, rule=rule, tol=tol, n_jobs=n_jobs), levels))
+
+
+def neighborhood_fits(
+    source: Covariance, levels: Sequence[float], *, rule: str = "or", tol: float = DEFAULT_TOL, n_jobs: int | None = None
+) -> Iterator[NeighborhoodFit]:
+    """The fit at each of the falling levels, solved only when asked for."""
+    rule, tol = check_choice("rule", rule, ("or", "and")), check_number("tol", tol)
+    if not source._variances.all():
+        raise ValueError(f"Cannot regress on {source._describe(int(np.argmin(source._variances)))}: it is constant. Drop it.")
+    p, deviations = source._p, np.sqrt(source._variances)
+    held = block_of(source, np.arange(p), 1.0) if p <= _LARGEST_HELD or isinstance(source, DenseCovariance) else None
+    step = 128 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
+    groups = np.split(np.arange(p), range(step, p, step))
+    rows = [scipy.sparse.csr_array((len(nodes), p)) for nodes in groups]
+    for alpha in levels:
+        shared = source, held, alpha, max(tol, 1e-14)
+        found = parallel_map(_regress, list(zip(groups, rows, strict=True)), shared=shared, n_jobs=n_jobs, label="Regressions")
+        rows, violation = [part for part, _ in found], max(worst for _, worst in found)
+        coef = scipy.sparse.vstack(rows, format="csr")
+        coef.data *= np.repeat(deviations, np.diff(coef.indptr)) / deviations[coef.indices]
+        if violation > tol:
+            warn(f"At alpha = {alpha:.4g} the regressions stopped at a violation of {violation:.1e}, above tol.", ConvergenceWarning)
+        yield NeighborhoodFit(
+            coef=coef, names=source.names, alpha=alpha, rule=rule, violation=violation, converged=violation <= tol, n=source.n
+        )
+
+
+def _regress(source: Covariance, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]) -> tuple[Any, float]:
+    if held is None:
+        return regress_lazily(source, alpha, *group, tol)
+    root = math.sqrt(alpha)
+    penalties = held.penalties.copy()
+    penalties[0, : held.size] *= root
+    return regress_in_block(held._replace(penalties=penalties, factors=root * held.factors), *group, tol)

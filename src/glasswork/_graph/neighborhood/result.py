@@ -1,0 +1,91 @@
+"""The results of neighbourhood selection."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._archive import write_archive
+from ..._covariance.source import Names
+from ..._display import notebook_view
+from ..._types import Array, StrPath
+from .. import network
+from ..sequence import FitSequence
+
+_PLAIN_FIELDS = ("alpha", "rule", "violation", "converged", "n")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NeighborhoodFit:
+    """A graph from one lasso regression a variable.
+
+    coef: SciPy sparse array; row j predicts variable j from the others, in the units of S.
+    rule: an edge needs a non-zero coefficient in both directions ("and") or in either ("or").
+    violation: the worst breach of any regression's optimality conditions, in units of correlation.
+    converged: whether `violation` is at most `tol`.
+    """
+
+    coef: Any
+    names: Names
+    alpha: float
+    rule: str
+    violation: float
+    converged: bool
+    n: int | None
+
+    @cached_property
+    def adjacency(self) -> Any:
+        """A symmetric SciPy sparse array of booleans."""
+        chosen = self.coef != 0
+        return (chosen + chosen.T if self.rule == "or" else chosen.multiply(chosen.T)).tocsr().sorted_indices()
+
+    @property
+    def n_edges(self) -> int:
+        return self.adjacency.nnz // 2
+
+    def edges(self) -> Any:
+        """A data frame of source, target, and each one's coefficient in the regression of the other."""
+        rows, columns, _ = network.upper_entries(self.adjacency)
+        of_source, of_target = (self.coef[i, j] if len(i) else np.empty(0) for i, j in ((columns, rows), (rows, columns)))
+        values = {"source_coef": of_source, "target_coef": of_target}
+        return network.edge_frame(self.names, rows, columns, of_source * of_target, **values)
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph, unweighted."""
+        return network.networkx_graph(self.names, self.edges().assign(weight=1.0), "weight")
+
+    def save(self, path: StrPath) -> None:
+        """Write a file that `glasswork.load` opens."""
+        write_archive(path, "neighborhood", *self._to_archive())
+
+    def _to_archive(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        fields = {name: getattr(self, name) for name in _PLAIN_FIELDS}
+        return fields | {"names": network.names_to_json(self.names)}, network.sparse_to_arrays("coef", self.coef)
+
+    @classmethod
+    def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "NeighborhoodFit":
+        coef = network.sparse_from_arrays("coef", arrays)
+        names = network.names_from_json(fields["names"], coef.shape[0])
+        return cls(coef=coef, names=names, **{name: fields[name] for name in _PLAIN_FIELDS})
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "variables": f"{len(self.names):,}",
+            "edges": f"{self.n_edges:,}",
+            "alpha": f"{self.alpha:.4g}",
+            "rule": self.rule,
+        }
+
+    def __repr__(self) -> str:
+        return "<NeighborhoodFit: {variables} variables, {edges} edges, alpha {alpha}, rule {rule}>".format(**self._facts())
+
+    def _repr_html_(self) -> str:
+        return notebook_view("NeighborhoodFit", self._facts(), self.edges().head(10))
+
+
+class NeighborhoodPath(FitSequence[NeighborhoodFit]):
+    """A sequence of `NeighborhoodFit`, largest alpha first, with `failed_alpha` and `failure` as in `GraphPath`."""
+
+    _kind = "neighborhood-path"
+    _fit_type = NeighborhoodFit

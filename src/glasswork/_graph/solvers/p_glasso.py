@@ -1,0 +1,116 @@
+"""P-GLASSO: Algorithm 2 of Mazumder and Hastie (EJS). Theta and W stay exact inverses.
+
+W is held as D C D + u u', where D C D is the inverse of Theta_11 for the column last updated and C has
+ones on its diagonal. One pass over C then does both of a column's rank-one updates, (2.6) and (3.3).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._jit import bare_kernel, inner_kernel
+from ..._parallel import check_cancelled
+from ..._simd import aligned_empty, fma, load, splat, store
+from ..._types import Array
+from ..block import Block, SparseRows
+from .column import CHOSEN, COEFFICIENTS, PENALTY, TARGET, load_column, new_scratch, solve_column
+
+_ENTRIES_PER_CALL = 3e8
+
+
+class _Inverse(NamedTuple):
+    C: Array
+    d: Array
+    u: Array
+
+
+class PGlasso:
+    def __init__(self, block: Block, theta: SparseRows) -> None:
+        self.block = block
+        size, width = block.S.shape
+        self._inverse = _Inverse(aligned_empty((size, width), np.float64), np.ones(width), np.zeros(width))
+        self._scratch = tuple(part[0] for part in new_scratch(1, width, size, np.float64))
+        self._spare = aligned_empty((4, width), np.float64)
+        self.restart(theta)
+
+    def restart(self, theta: SparseRows) -> None:
+        """Continue from this positive definite Theta. Inverting afresh also sheds accumulated rounding."""
+        size, (C, d, u) = self.block.size, self._inverse
+        self._theta = theta.dense()
+        W = np.linalg.inv(self._theta)
+        C[:], d[:size], u[:] = 0.0, np.sqrt(W.diagonal()), 0.0
+        np.add(W, W.T, out=C[:, :size])
+        C *= 0.5 / d
+        C /= d[:size, None]
+
+    def update(self, first: int, last: int, tolerance: float) -> None:
+        step = max(1, int(_ENTRIES_PER_CALL / self.block.size**2))
+        for start in range(first, last, step):
+            check_cancelled()
+            span = start, min(start + step, last)
+            _update_columns(self.block, self._theta, self._inverse, *self._scratch, self._spare, *span, tolerance)
+
+    def precision(self) -> SparseRows:
+        return SparseRows.from_dense(self._theta)
+
+    def covariance(self) -> Array:
+        size, (C, d, u) = self.block.size, self._inverse
+        W = np.multiply.outer(d[:size], d)
+        W *= C
+        W += np.multiply.outer(u[:size], u)
+        return W
+
+
+@inner_kernel
+def _remove_column(inverse: _Inverse, j: int, spare: Array) -> None:
+    """Make D C D the inverse of Theta without row and column j (3.3)."""
+    C, d, u = inverse
+    size, width = C.shape
+    kept, added, removed = spare[0], spare[1], spare[2]
+    pivot = math.sqrt(d[j] * d[j] * C[j, j] + u[j] * u[j])
+    for k in range(width):
+        removed[k] = (d[j] * d[k] * C[j, k] + u[j] * u[k]) / pivot
+    for k in range(width):
+        if k < size and k != j:
+            new = math.sqrt(d[k] * d[k] * C[k, k] + u[k] * u[k] - removed[k] * removed[k])
+            kept[k], added[k], removed[k], d[k] = d[k] / new, u[k] / new, removed[k] / new, new
+        else:
+            kept[k], added[k], removed[k], d[k] = 0.0, 0.0, 0.0, 1.0
+    for i in range(size):
+        keep, add, remove = splat(C, kept[i]), splat(C, added[i]), splat(C, -removed[i])
+        for k in range(0, width, 8):
+            entries = keep * load(kept, k) * load(C, i * width + k)
+            store(C, i * width + k, fma(remove, load(removed, k), fma(add, load(added, k), entries)))
+
+
+@bare_kernel
+def _update_columns(
+    block: Block,
+    theta: Array,
+    inverse: _Inverse,
+    scratch: Array,
+    members: Array,
+    gram: Array,
+    spare: Array,
+    first: int,
+    last: int,
+    tolerance: float,
+) -> None:
+    C, d, u = inverse
+    size, w = len(theta), spare[3]
+    for j in range(first, last):
+        _remove_column(inverse, j, spare)
+        load_column(block, j, members, w, 0, scratch)
+        for k in range(size):
+            scratch[TARGET, k] /= d[k]
+            scratch[PENALTY, k] /= d[k]
+            scratch[COEFFICIENTS, k] = scratch[CHOSEN, k] = -theta[j, k] * d[k]
+        scratch[COEFFICIENTS, j] = 0.0
+        solve_column(C, j, scratch, members, gram, size, tolerance, tolerance, w)  # (3.1)
+        diagonal = 1.0
+        for k in range(size):
+            theta[j, k] = theta[k, j] = -scratch[COEFFICIENTS, k] / d[k]
+            diagonal += scratch[COEFFICIENTS, k] * w[k]
+            u[k] = d[k] * w[k]
+        theta[j, j], u[j] = diagonal, 1.0  # (3.2)
