@@ -15,7 +15,7 @@ from benchmarks.common import memory_bytes, print_table, timed
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="1,000 x 20,000")
-    parser.add_argument("--alpha-min-ratio", type=float, default=0.1)
+    parser.add_argument("--alpha-min-ratio", type=float, default=0.01)
     parser.add_argument("--n-alphas", type=int, default=50)
     options = parser.parse_args()
     n, p = (1000, 20_000) if options.quick else (10_000, 1_000_000)

@@ -37,11 +37,17 @@ def pycasso_path(X, y, alphas, gamma, tol):
 PEERS = {"skglm": (skglm_path, (1, 0.5, 0.1)), "pycasso": (pycasso_path, 10.0 ** -np.arange(0, 11))}
 
 
+def compile_peers():
+    """Compilation is not counted."""
+    X, y = standardised(*draw(*thesis_model("M1", 1), 30, 3, np.random.default_rng(1))[:2])
+    for path, _ in PEERS.values():
+        for gamma in (np.inf, 3.0):
+            path(X, y, np.geomspace(2, 0.1, 5), gamma, 1e-6)
+
+
 def run_peer(name, X, y, alphas, gammas, target, budget):
     """(seconds, rows within the target, points returned, worst stationarity, objectives)"""
     path, tolerance_shares = PEERS[name]
-    for gamma in gammas[:2]:  # Compilation is not counted.
-        path(X, y, alphas[:3], gamma, 1e-3)
     total, reached, points, worst, objectives = 0.0, 0, 0, 0.0, []
     deadline, first = time.perf_counter() + budget, 0
     for gamma in gammas:
@@ -96,6 +102,7 @@ def main():
     parser.add_argument("--budget", type=float, default=35, help="seconds for each peer on each problem")
     options = parser.parse_args()
     warnings.simplefilter("ignore")  # The scorer judges convergence.
+    compile_peers()
     blocks, n, n_alphas = (1, 50, 20) if options.quick else (10, 500, 50)
     if not options.quick:
         compare("riboflavin", *riboflavin(), n_alphas, options.target, options.budget)

@@ -8,6 +8,7 @@ from .._types import Array
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
+@np.errstate(over="ignore")  # A huge gamma overflows towards the right limit.
 def calibrated_thresholds(levels: Array, gammas: Array) -> Array:
     """The root s of (2.29) for each gamma (rows) and lasso level (columns), in units of the noise.
 
@@ -20,10 +21,9 @@ def calibrated_thresholds(levels: Array, gammas: Array) -> Array:
     target = np.log(_mills_ratio(level))
 
     # Near zero the equation is too flat to solve, and its series is exact: s^3 gamma (gamma + 1) = 6 level.
-    with np.errstate(over="ignore"):
-        series = np.cbrt(6 * level / gamma / (gamma + 1))
-        tiny = (gamma * series < 2e-3) & (level < series)
-        series *= 1 + (series**2 + (gamma * series) ** 2) / 60
+    series = np.cbrt(6 * level / gamma / (gamma + 1))
+    tiny = (gamma * series < 2e-3) & (level < series)
+    series *= 1 + (series**2 + (gamma * series) ** 2) / 60
     # The left side falls with s. The hard threshold bounds the shift s - level, and Newton's method finds it.
     low = np.zeros(series.shape)
     high = low + np.minimum(1.6, (2 + 2 * np.log1p(level)) / level)
@@ -51,7 +51,7 @@ def _mills_ratio(x: Array) -> Array:
 def _scaled_df(s: Array, gamma: Array) -> Array:
     """Half the degrees of freedom (2.28), over the density at s."""
     width = (gamma - 1) * s
-    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         decay = width * (s + width / 2)
         wide = (_mills_ratio(s) - np.exp(-decay) * _mills_ratio(gamma * s)) / (gamma - 1)
         # That difference cancels when s and gamma s are close, so there the density is integrated.
@@ -63,5 +63,4 @@ def _scaled_df(s: Array, gamma: Array) -> Array:
 def _scaled_fall(s: Array, gamma: Array) -> Array:
     """Minus the derivative of half the degrees of freedom, over the density at s."""
     gap = np.maximum(gamma - 1, 1e-30)
-    with np.errstate(over="ignore"):
-        return -gamma * np.expm1(-gap * s * s * (1 + gap / 2)) / gap
+    return -gamma * np.expm1(-gap * s * s * (1 + gap / 2)) / gap
