@@ -75,7 +75,7 @@ class _CompileNotice(event.Listener):
         self._said = threading.Event()
 
     def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("glasswork.")
+        ours = str(started.data["dispatcher"].py_func.__module__).startswith("glasswork.")
         if ours and not self._said.is_set():
             self._said.set()
             _progress.say("glasswork: compiling for this processor; later runs reuse the result.")

@@ -32,6 +32,12 @@ class Block(NamedTuple):
     def size(self) -> int:
         return len(self.S)
 
+    def typical_penalty(self) -> float:
+        """A scale for tolerances: the lower quartile of one row, kept away from zero and infinity."""
+        middle = self.size // 2
+        row = np.sort(self.factors[middle] * self.penalties[middle % len(self.penalties), : self.size])
+        return min(max(float(row[middle // 2]), 1e-4), 1.0)
+
     def dense_penalties(self) -> Array:
         dense = self.factors[:, None] * self.penalties[:, : self.size]
         np.fill_diagonal(dense, 0.0)
@@ -66,6 +72,15 @@ class SparseRows(NamedTuple):
         matrix = np.diag(self.diagonal)
         matrix[self.rows(), self.columns] = self.values
         return matrix
+
+    def inverse(self, width: int) -> Array:
+        """Exactly symmetric, with rows padded to `width`."""
+        size = len(self.diagonal)
+        inverse = np.linalg.inv(self.dense()) if len(self.values) else np.diag(1 / self.diagonal)
+        W = np.zeros((size, width))
+        np.add(inverse, inverse.T, out=W[:, :size])
+        W *= 0.5
+        return W
 
     def scaled(self, factors: Array) -> "SparseRows":
         """D Theta D, for D = diag(factors)."""

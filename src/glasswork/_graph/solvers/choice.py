@@ -55,11 +55,12 @@ def _solve_dual(referee: Referee, start: Start) -> Method:
 def _solve_primal(referee: Referee, start: Start) -> None:
     from .dp_glasso import DpGlasso
     from .p_glasso import PGlasso
+    from .primal import Primal
 
     block = referee.block
     feasible = feasible_start(block)  # Without one the objective would fall for ever.
     kind = PGlasso if referee.settings.solver == "p-glasso" else DpGlasso
-    method = kind(block, start.theta or SparseRows.identity(block.size), referee.team)
+    method = Primal(block, kind, start.theta or SparseRows.identity(block.size))
     referee.run(method)
     if not referee.best.gap <= referee.settings.tol * block.size:
         referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible))

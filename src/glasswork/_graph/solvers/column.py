@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 
 from ..._jit import inner_kernel
-from ..._simd import above, fma, lanes, load, lowest_bit, magnitude, splat, store, store_doubles, aligned_empty, padded
+from ..._simd import (
+    above,
+    aligned_empty,
+    fma,
+    lanes,
+    load,
+    lowest_bit,
+    magnitude,
+    padded,
+    splat,
+    store,
+    store_doubles,
+)
 from ..._types import Array
 from ..block import FORBIDDEN, Block
 from .lasso import gather_gram, solve_lasso, subtract_product
@@ -89,7 +101,9 @@ def solve_column(
             diverged |= not abs(beta[a]) < 1e12
             active += beta[a] != 0
         combine_rows(W, members, beta, active, w)
-        if diverged or not _choose_violators(w, s, penalty, allowance, max(size, 8), chosen, members[active:], residual):
+        if diverged or not _choose_violators(
+            w, s, penalty, allowance, max(size, 8), chosen, members[active:], residual
+        ):
             return active
 
 

@@ -32,7 +32,7 @@ class Glasso:
         self._columns = _columns_from(theta or SparseRows.identity(block.size), W.dtype)
         self._work = self._new_workspace()
         self._epsilon = float(np.finfo(W.dtype).eps)
-        self._tolerance = (1e-4 if exact else 0.05) * _typical_penalty(block)
+        self._tolerance = (1e-4 if exact else 0.05) * block.typical_penalty()
         self._relaxation, self._change = 1.0, math.inf
         self.patience = 200 if exact else 6 if W.dtype == np.float32 else 15
         self.noise = 0.0
@@ -96,9 +96,3 @@ def _columns_from(theta: SparseRows, dtype: Any) -> Columns:
         used = np.arange(capacity) < counts[:, None]
         positions[used], coefficients[used] = theta.columns, -theta.values / np.repeat(theta.diagonal, counts)
     return Columns(counts, positions, coefficients, theta.diagonal.copy(), np.zeros(size))
-
-
-def _typical_penalty(block: Block) -> float:
-    middle = block.size // 2
-    row = np.sort(block.factors[middle] * block.penalties[middle % len(block.penalties), : block.size])
-    return min(max(float(row[middle // 2]), 1e-4), 1.0)

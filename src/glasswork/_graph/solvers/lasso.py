@@ -169,7 +169,7 @@ def _newton_steps(
 ) -> None:
     """Move towards the minimum for the present signs, dropping each coefficient that reaches zero."""
     for _ in range(count):
-        for a in range(stride):
+        for a in range(count + -count % lanes(gram)):
             spare[a] = residual[a] - math.copysign(penalty[a], beta[a]) if a < count and beta[a] != 0 else 0.0
         _solve_factored(factor, stride, count, spare, step)
         length, blocking = 1.0, -1
@@ -193,7 +193,7 @@ def _solve_factored(factor: Array, stride: int, count: int, right: Array, soluti
         forward = right[a] / factor[a * stride + a]
         _add_row(factor, a * stride, -forward, right, 0, a - a % step, count)
         right[a] = forward
-    for a in range(stride):
+    for a in range(count + -count % step):
         solution[a] = 0.0
     for a in range(count - 1, -1, -1):
         known = splat(factor, 0.0)

@@ -32,24 +32,31 @@ class PGlasso:
         self._inverse = _Inverse(aligned_empty((size, width), np.float64), np.ones(width), np.zeros(width))
         self._scratch = tuple(part[0] for part in new_scratch(1, width, size, np.float64))
         self._spare = aligned_empty((4, width), np.float64)
+        self._tolerance = 0.01 * block.typical_penalty()
         self.restart(theta)
 
     def restart(self, theta: SparseRows) -> None:
-        """Continue from this positive definite Theta. Inverting afresh also sheds accumulated rounding."""
+        """Continue from this positive definite Theta."""
         size, (C, d, u) = self.block.size, self._inverse
         self._theta = theta.dense()
-        W = np.linalg.inv(self._theta)
-        C[:], d[:size], u[:] = 0.0, np.sqrt(W.diagonal()), 0.0
-        np.add(W, W.T, out=C[:, :size])
-        C *= 0.5 / d
-        C /= d[:size, None]
+        W = theta.inverse(C.shape[1])
+        d[:size], u[:] = np.sqrt(W.diagonal()), 0.0
+        np.divide(W, np.multiply.outer(d[:size], d), out=C)
 
-    def update(self, first: int, last: int, tolerance: float) -> None:
-        step = max(1, int(_ENTRIES_PER_CALL / self.block.size**2))
+    def update(self, first: int, last: int, accuracy: float) -> float:
+        """Update columns first:last, and return the sum of the squared changes in Theta."""
+        change, step = 0.0, max(1, int(_ENTRIES_PER_CALL / self.block.size**2))
         for start in range(first, last, step):
             check_cancelled()
-            span = start, min(start + step, last)
-            _update_columns(self.block, self._theta, self._inverse, *self._scratch, self._spare, *span, tolerance)
+            state = self._theta, self._inverse, *self._scratch, self._spare
+            change += _update_columns(
+                self.block, *state, start, min(start + step, last), accuracy * self._tolerance
+            )
+        typical_step = (
+            math.sqrt(change / np.count_nonzero(self._theta[first:last])) / self._theta.diagonal().max()
+        )
+        self._tolerance = max(min(self._tolerance, 0.01 * typical_step), 1e-15)
+        return change
 
     def precision(self) -> SparseRows:
         return SparseRows.from_dense(self._theta)
@@ -96,9 +103,9 @@ def _update_columns(
     first: int,
     last: int,
     tolerance: float,
-) -> None:
+) -> float:
     C, d, u = inverse
-    size, w = len(theta), spare[3]
+    size, w, change = len(theta), spare[3], 0.0
     for j in range(first, last):
         _remove_column(inverse, j, spare)
         load_column(block, j, members, w, 0, scratch)
@@ -107,10 +114,16 @@ def _update_columns(
             scratch[PENALTY, k] /= d[k]
             scratch[COEFFICIENTS, k] = scratch[CHOSEN, k] = -theta[j, k] * d[k]
         scratch[COEFFICIENTS, j] = 0.0
-        solve_column(C, j, scratch, members, gram, size, tolerance, tolerance, w)  # (3.1)
+        limit = max(tolerance, 4e-16)
+        solve_column(C, j, scratch, members, gram, size, limit, limit, w)  # (3.1)
         diagonal = 1.0
         for k in range(size):
-            theta[j, k] = theta[k, j] = -scratch[COEFFICIENTS, k] / d[k]
+            entry = -scratch[COEFFICIENTS, k] / d[k]
+            if k != j and entry != theta[j, k]:
+                change += (entry - theta[j, k]) ** 2
+                theta[j, k] = theta[k, j] = entry
             diagonal += scratch[COEFFICIENTS, k] * w[k]
             u[k] = d[k] * w[k]
+        change += (diagonal - theta[j, j]) ** 2
         theta[j, j], u[j] = diagonal, 1.0  # (3.2)
+    return change

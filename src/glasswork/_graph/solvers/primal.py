@@ -1,0 +1,91 @@
+"""What the two primal methods share: sweeps whose objective never rises, and extrapolation between them."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ..._types import Array
+from ..block import Block, SparseRows
+from ..certificate import linear_part, primal_objective
+from .dp_glasso import DpGlasso
+from .p_glasso import PGlasso
+
+_MEMORY = 6
+
+
+class Primal:
+    patience = 300
+
+    def __init__(self, block: Block, kind: type[PGlasso] | type[DpGlasso], theta: SparseRows) -> None:
+        self._block = block
+        self._theta, self._objective = _best_start(block, theta)
+        self._columns = kind(block, self._theta)
+        self._accuracy = 1.0
+        self._recent: deque[SparseRows] = deque(maxlen=_MEMORY + 1)
+        self.noise = 0.0
+
+    def sweep(self) -> float:
+        size = self._block.size
+        if len(self._recent) > _MEMORY:
+            self._extrapolate()
+        rounding = 4 * linear_part(self._block, self._theta)[1]
+        for _ in range(4):
+            change = self._columns.update(0, size, self._accuracy)
+            theta = self._columns.precision()
+            objective = primal_objective(self._block, theta)
+            if objective <= self._objective + rounding:
+                self._theta, self._objective = theta, objective
+                self._recent.append(theta)
+                steepness = float(np.mean(theta.diagonal**2))
+                self.noise = 1e-31 * steepness
+                return change / (size * math.sqrt(steepness))
+            # Columns solved too loosely, or rounding in the updated inverse: take the sweep back.
+            self._accuracy = max(0.01 * self._accuracy, 1e-12)
+            self._columns.restart(self._theta)
+        return math.nan
+
+    def precision(self) -> SparseRows:
+        return self._theta
+
+    def covariance(self) -> Array:
+        return self._theta.inverse(self._block.S.shape[1])
+
+    def _extrapolate(self) -> None:
+        """Anderson's mix of the last iterates on the present support, kept only if it lowers the objective."""
+        latest = self._theta
+        rows = latest.rows()
+        iterates = np.array(
+            [np.concatenate([t.diagonal, t.dense()[rows, latest.columns]]) for t in self._recent]
+        )
+        self._recent.clear()
+        steps = np.diff(iterates, axis=0)
+        gram = steps @ steps.T
+        if not gram.trace() > 0:
+            return
+        weights = np.linalg.solve(gram / gram.trace() + 1e-13 * np.eye(len(gram)), np.ones(len(gram)))
+        # Summed term by term, so that the two triangles round alike and stay equal.
+        move = sum(
+            weight * (row - iterates[-1])
+            for weight, row in zip(weights / weights.sum(), iterates[1:], strict=True)
+        )
+        for length in (1.0, 0.5, 0.2, 0.05):
+            diagonal, values = np.split(iterates[-1] + length * move, [self._block.size])
+            mixed = latest._replace(diagonal=diagonal, values=values)
+            objective = primal_objective(self._block, mixed)
+            if objective < self._objective and values.all():
+                self._theta, self._objective = mixed, objective
+                self._columns.restart(mixed)
+                return
+
+
+def _best_start(block: Block, theta: SparseRows) -> tuple[SparseRows, float]:
+    """The best multiple of Theta, unless the identity is better, as it is if Theta breaks a forced zero."""
+    linear = linear_part(block, theta)[0]
+    if linear > 0:
+        theta = theta._replace(
+            diagonal=theta.diagonal * (block.size / linear), values=theta.values * (block.size / linear)
+        )
+        if (objective := primal_objective(block, theta)) < block.size:
+            return theta, objective
+    return SparseRows.identity(block.size), float(block.size)
