@@ -2,7 +2,7 @@
 
 @app.command()
 @with_read_options("covariance")
-def graph(file: InputFile, *, reading: ReadOptions) -> None: ...
+def graph(file: InputFile, *, reading: "ReadOptions") -> None: ...
 """
 
 import functools
@@ -11,8 +11,6 @@ from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 import typer
-
-from .._io.reading.options import ReadOptions
 
 InputFile = Annotated[
     str,
@@ -65,10 +63,12 @@ def with_read_options(*inputs: str) -> Callable[[Callable[..., None]], Callable[
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
+            from .._io.reading import ReadOptions  # It brings pandas, which --help can do without.
+
             reading = ReadOptions(**{name: arguments.pop(name) for name in flags})
             command(**arguments, reading=reading)
 
-        own = inspect.signature(command, eval_str=True).parameters.values()
+        own = inspect.signature(command).parameters.values()
         parameters = [parameter for parameter in own if parameter.name != "reading"]
         for name, annotation in flags.items():
             default = False if name in ("transpose", "log") else None

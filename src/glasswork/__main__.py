@@ -1,0 +1,6 @@
+"""``python -m glasswork`` is the ``glasswork`` command."""
+
+from ._cli.app import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

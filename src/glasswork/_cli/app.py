@@ -1,0 +1,72 @@
+"""The ``glasswork`` command. Each command imports what it needs only once it runs, so help is quick."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from .._version import __version__
+from . import complete, demo, graph, predict, regress, screen
+from .messages import in_flag_terms, print_error
+
+_FAILED, _INTERRUPTED = 1, 130
+
+
+def _examples(*commands: str) -> str:
+    return "\n\n".join(["Examples:", *(f"glasswork {command}" for command in commands)])
+
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog=_examples("demo", "graph data.csv --out results", "graph --help"),
+)
+for _command, _shown in (
+    (graph.graph, graph.EXAMPLES),
+    (screen.screen, screen.EXAMPLES),
+    (regress.regress, regress.EXAMPLES),
+    (complete.complete, complete.EXAMPLES),
+    (predict.predict, predict.EXAMPLES),
+    (demo.demo, demo.EXAMPLES),
+):
+    app.command(epilog=_examples(*_shown))(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Sparse networks, sparse regression and matrix completion, from your file to a report."""
+    if version or context.invoked_subcommand is None:
+        print(f"glasswork {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    if hasattr(sys.stdout, "reconfigure"):  # A name may be outside the terminal's code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return app(arguments, prog_name="glasswork", standalone_mode=False) or 0
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except ValueError as error:
+        print_error(in_flag_terms(str(error)))
+    except MemoryError:
+        print_error("Memory ran out. Use fewer variables, or a larger --alpha.")
+    except OSError as error:
+        print_error(f"{error.filename or 'The system refused'}: {error.strerror or error}.")
+    except Exception as error:
+        # Typer's usage errors have no public base class in every supported version.
+        if hasattr(error, "format_message"):
+            print_error(f"{' '.join(error.format_message().split())} See --help.")
+            return getattr(error, "exit_code", _FAILED)
+        if sys.flags.dev_mode:
+            raise
+        print_error(
+            f"Unexpected {type(error).__name__}: {error}. This is a bug; PYTHONDEVMODE=1 shows where."
+        )
+    return _FAILED

@@ -1,0 +1,120 @@
+"""From a file to the matrix of correlations or covariances that `graph` and `screen` work on."""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._cluster import connect
+from .._covariance.dense import DenseCovariance
+from .._covariance.estimate import correlation, covariance
+from .._covariance.source import Covariance
+from .._io.reading import Matrix, ReadOptions, Table, read_table_or_matrix
+from .._io.reading.wording import counted, listed, quoted
+from .._types import Array
+from .gaps import describe_gaps, gaps_of, without_gaps
+from .run import Run
+
+_WIDEST_VARIANCE_RATIO = 1e3
+
+
+def cluster(address: str | None) -> Any:
+    """A context that gives the Dask client, or None for threads."""
+    return contextlib.nullcontext() if address is None else connect(address)
+
+
+def read_source(
+    run: Run, file: str, reading: ReadOptions, method: str, use_covariance: bool, missing: str | None
+) -> Covariance:
+    if method != "pearson" and use_covariance:
+        raise ValueError(f"--method {method} gives correlations. Leave out either it or --covariance.")
+    if reading.input == "covariance" and (method != "pearson" or missing):
+        raise ValueError(
+            "--method and --missing need the table itself, not --input covariance. Leave them out."
+        )
+    content = read_table_or_matrix(file, reading)
+    run.note(*content.notes)
+    if isinstance(content, Matrix):
+        source = _matrix_source(run, content, use_covariance)
+    else:
+        source = table_source(run, content, method, use_covariance, missing)
+    variances = source.diagonal()
+    if variances.max() > _WIDEST_VARIANCE_RATIO * variances.min():
+        largest, least = (quoted(source.names[j]) for j in (variances.argmax(), variances.argmin()))
+        run.warn(
+            f"The variance of {largest} is {variances.max() / variances.min():.2g} times that of {least}, so one "
+            "alpha treats them very differently. Correlation is probably wanted: leave out --covariance."
+        )
+    return source
+
+
+def table_source(
+    run: Run, table: Table, method: str, use_covariance: bool, missing: str | None
+) -> Covariance:
+    if table.values.shape[0] < 2:
+        raise ValueError(
+            "The table has only one row. Samples go in rows; if they are in columns, add --transpose."
+        )
+    values, names = _varying_columns(run, table.values, table.names)
+    how = None
+    if (gaps := gaps_of(values)) is not None:
+        if missing in (None, "pairwise"):
+            how = "pairwise"
+            others = "" if missing else " For another rule, add --missing complete, mean or impute."
+            run.note(
+                f"{describe_gaps(gaps, names)} Each pair of variables uses the rows that have both.{others}"
+            )
+        elif method == "polychoric" and missing != "complete":
+            raise ValueError(
+                "A filled value is no category of an ordinal item. Use --missing pairwise or complete."
+            )
+        else:
+            values, names = _varying_columns(
+                run, without_gaps(run, values, gaps, names, str(missing))[0], names
+            )
+    # A data frame names the variables in messages, but would copy a mapped file or fill a sparse one.
+    X = pd.DataFrame(values, columns=names, copy=False) if type(values) is np.ndarray else values
+    source = covariance(X, missing=how) if use_covariance else correlation(X, str(method), missing=how)
+    source.names = names
+    if how and source.n != values.shape[0]:
+        run.note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has.")
+    return source
+
+
+def _varying_columns(run: Run, values: Any, names: Sequence[str]) -> tuple[Any, list[str]]:
+    if isinstance(values, np.ndarray):
+        low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    else:
+        low, high = values.nanmin(axis=0).toarray().ravel(), values.nanmax(axis=0).toarray().ravel()
+    kept = _set_aside_constants(run, np.asarray(low < high), names)
+    return values if len(kept) == len(names) else values[:, kept], [names[j] for j in kept]
+
+
+def _set_aside_constants(run: Run, varies: Array, names: Sequence[str]) -> Array:
+    """The positions of the other columns."""
+    constant = [names[j] for j in np.flatnonzero(~varies)]
+    if not varies.any():
+        raise ValueError(
+            f"Every column is constant ({listed(constant)}). A network needs variables that vary."
+        )
+    if constant:
+        run.note(f"Set aside {counted(len(constant), 'constant column')}: {listed(constant)}.")
+    return np.flatnonzero(varies)
+
+
+def _matrix_source(run: Run, matrix: Matrix, use_covariance: bool) -> Covariance:
+    variances = matrix.values.diagonal()
+    if variances.min() < 0:
+        name = quoted(matrix.names[int(variances.argmin())])
+        raise ValueError(
+            f"{name} has negative variance ({variances.min():g}). Correct the matrix's diagonal."
+        )
+    kept = _set_aside_constants(run, variances > 0, matrix.names)
+    values = matrix.values[np.ix_(kept, kept)]
+    if not use_covariance and not np.allclose(variances[kept], 1):
+        run.note("The covariances were scaled to correlations. To use them as they are, add --covariance.")
+        scales = variances[kept] ** -0.5
+        values *= np.outer(scales, scales)
+    return DenseCovariance(values, matrix.n, [matrix.names[j] for j in kept])

@@ -1,0 +1,113 @@
+"""``glasswork complete``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from .._io.folder import SUMMARY
+from .flags import AsJson, Force, Out, Quiet, finite, flag
+from .reading_options import InputFile, with_read_options
+from .run import REPORT, SAVED_FIT, Run, csv_file
+
+if TYPE_CHECKING:
+    from .._io.reading import Ratings, ReadOptions, Table
+
+EXAMPLES = ("complete survey.csv --out filled", "complete ratings.csv --pairs wanted.csv --out model")
+_OUTPUTS = ("completed.csv", "predictions.csv", SAVED_FIT, REPORT, SUMMARY)
+
+
+@with_read_options("ratings")
+def complete(
+    file: InputFile,
+    *,
+    alpha: Annotated[
+        float | None,
+        flag(
+            "--alpha",
+            "A",
+            "The penalty; larger gives a lower rank. Default: chosen on held-out values.",
+            callback=finite,
+        ),
+    ] = None,
+    pairs: Annotated[
+        str | None, flag("--pairs", "FILE", "A list of row and column labels to predict.")
+    ] = None,
+    out: Out = Path("glasswork-complete"),
+    force: Force = False,
+    quiet: Quiet = False,
+    as_json: AsJson = False,
+    reading: "ReadOptions",
+) -> None:
+    """Fill the gaps in a table, or predict from a list of ratings, by Soft-Impute."""
+    with Run("complete", locals(), _OUTPUTS).working() as run:
+        from .._io.loading import save_with_reading
+        from .._io.reading import ReadOptions, Table, read_table_or_ratings
+        from .._report.completion_report import completion_findings
+        from . import filling
+
+        if alpha == 0:
+            raise ValueError("--alpha must be above 0 for completion. Leave it out to have it chosen.")
+        content = read_table_or_ratings(file, reading)
+        run.note(*content.notes)
+        observed, scaling = _observed(run, content)
+        labels = observed.row_labels, observed.column_labels
+        asked = None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels)
+        fit, selection = _fit(observed, alpha, scaling)
+
+        files = {SAVED_FIT: lambda path: save_with_reading(fit, path, log=reading.log)}
+        gaps = predictions = None
+        if isinstance(content, Table):
+            files["completed.csv"] = csv_file(filling.completed_table(fit, content))
+            gaps = filling.gap_counts(content)
+        if asked is not None:
+            predictions = filling.predicted_pairs(fit, asked)
+            files["predictions.csv"] = csv_file(predictions)
+        elif gaps is None:
+            run.note("For predictions, add --pairs FILE, or give the saved fit to `glasswork predict`.")
+        count = observed.matrix.nnz
+        findings = completion_findings(run.source_name, fit, selection, gaps, predictions, observed=count)
+        run.finish(findings, _facts(fit, selection, count), files)
+
+
+def _observed(run: Run, content: "Table | Ratings") -> tuple[Any, dict[str, Any]]:
+    """The observed entries with their labels, and how to centre and scale them."""
+    import numpy as np
+    from scipy import sparse
+
+    from .._completion.observed import Observed, read_observed
+    from .._io.reading import Ratings
+    from .._io.reading.wording import counted, listed
+    from .filling import row_labels
+    from .gaps import TABLE_SCALING
+
+    if isinstance(content, Ratings):
+        shape = len(content.row_labels), len(content.column_labels)
+        matrix = sparse.csr_array((content.values, (content.rows, content.columns)), shape)
+        return Observed(matrix, content.row_labels, content.column_labels), {"center": "both"}
+    gaps, names = np.isnan(content.values), np.array(content.names, dtype=object)
+    if gaps.all(axis=0).any():
+        empty = listed(list(names[gaps.all(axis=0)]))
+        run.warn(f"Nothing is observed under {empty}, so only means could be filled in. Consider --exclude.")
+    if empty_rows := int(gaps.all(axis=1).sum()):
+        run.note(f"Nothing is observed in {counted(empty_rows, 'row')}; they were given the columns' means.")
+    return Observed(read_observed(content.values).matrix, row_labels(content), names), TABLE_SCALING
+
+
+def _fit(observed: Any, alpha: float | None, scaling: dict[str, Any]) -> tuple[Any, Any]:
+    from .._completion.api import soft_impute
+    from .._completion.selection import select_alpha
+
+    if alpha is not None:
+        return soft_impute(observed, alpha, **scaling), None
+    selection = select_alpha(observed, **scaling)
+    return selection.fit, selection
+
+
+def _facts(fit: Any, selection: Any, observed: int) -> dict[str, Any]:
+    facts = {"rows": fit.shape[0], "columns": fit.shape[1], "observed": observed}
+    facts |= {name: getattr(fit, name) for name in ("alpha", "rank", "objective", "gap", "converged")}
+    facts["selection"] = selection and {
+        "held_out": selection.n_held_out,
+        "rmse": selection.rmse.min(),
+        "baseline_rmse": selection.rmse[0],  # The path starts where only the means are fitted.
+    }
+    return facts

@@ -1,0 +1,31 @@
+"""``glasswork demo``."""
+
+from pathlib import Path
+
+from .flags import AsJson, Force, Out, Quiet
+from .graph import OUTPUTS
+from .run import Run
+
+EXAMPLES = ("demo", "demo --out first-look --force")
+_ALPHA = 0.3
+_KINDS = ("mean", "error", "worst")
+
+
+def demo(
+    *, out: Out = Path("glasswork-demo"), force: Force = False, quiet: Quiet = False, as_json: AsJson = False
+) -> None:
+    """Fit and draw a network of real data: 30 measurements of cell nuclei in 569 breast tumours."""
+    with Run("demo", locals(), OUTPUTS).working() as run:
+        from sklearn.datasets import load_breast_cancer
+
+        from .._covariance.estimate import correlation
+        from .._graph.api import glasso
+        from .._report.graph_report import Choice
+        from .graph_output import finish_graph
+
+        data = load_breast_cancer(as_frame=True).data
+        run.source_name = "the Wisconsin breast cancer data"
+        run.note("The data are by Wolberg, Street and Mangasarian (1995), as shipped with scikit-learn.")
+        groups = {name: kind for name in data for kind in _KINDS if kind in name.split()}
+        how = f"The demo sets alpha = {_ALPHA}. On your own file, `glasswork graph FILE` chooses it."
+        finish_graph(run, Choice(glasso(correlation(data), _ALPHA), how), "Pearson correlations", groups)

@@ -1,0 +1,51 @@
+"""The tables that `complete` and `predict` make from a fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._completion.result import CompletionFit
+from .._io.reading import Pairs, ReadOptions, Table, read_pairs
+from .._io.reading.wording import quoted
+from .._types import Array
+from .run import Run
+
+
+def row_labels(table: Table) -> Array:
+    """The file's own labels, or else the rows' numbers from 1."""
+    if table.row_labels is not None:
+        return np.asarray(table.row_labels, dtype=object)
+    return np.arange(1, table.values.shape[0] + 1).astype(str).astype(object)
+
+
+def completed_table(fit: CompletionFit, table: Table) -> pd.DataFrame:
+    """The columns that were set aside, then the variables with their gaps filled."""
+    aside = [pd.Series(column.values, name=column.name) for column in table.set_aside]
+    return pd.concat([*aside, pd.DataFrame(fit.fill(table.values), columns=list(table.names))], axis=1)
+
+
+def gap_counts(table: Table) -> pd.DataFrame:
+    gaps = np.isnan(table.values)
+    counts = pd.DataFrame(
+        {"column": table.names, "filled": gaps.sum(axis=0), "observed": (~gaps).sum(axis=0)}
+    )
+    return counts[counts["filled"] > 0].sort_values("filled", ascending=False, kind="stable")
+
+
+def asked_pairs(run: Run, file: str, reading: ReadOptions, rows: Any, columns: Any) -> Pairs:
+    """Read the pairs to predict, given the labels that the fit knows."""
+    known_rows, known_columns = set(map(str, rows)), set(map(str, columns))
+    pairs = read_pairs(file, reading, known_rows=known_rows, known_columns=known_columns)
+    run.note(*pairs.notes)
+    if known_rows.isdisjoint(pairs.rows) and known_columns.isdisjoint(pairs.columns):
+        raise ValueError(
+            f"No label in {file} is in the fitted data. List pairs as row, then column, such as "
+            f"{quoted(rows[0])} and {quoted(columns[0])}."
+        )
+    return pairs
+
+
+def predicted_pairs(fit: CompletionFit, pairs: Pairs) -> pd.DataFrame:
+    predictions = fit.predict(pairs.rows, pairs.columns)
+    return pd.DataFrame({"row": pairs.rows, "column": pairs.columns, "prediction": predictions})

@@ -1,0 +1,63 @@
+"""The flags that several commands share."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def flag(spelling: str, metavar: str | None, explanation: str, panel: str | None = None, **rules: Any) -> Any:
+    return typer.Option(spelling, metavar=metavar, help=explanation, rich_help_panel=panel, **rules)
+
+
+def finite(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < math.inf:
+        raise typer.BadParameter(f"{value:g} is not a number from 0 up.")
+    return value
+
+
+class Method(StrEnum):
+    pearson = "pearson"
+    spearman = "spearman"
+    kendall = "kendall"
+    nonparanormal = "nonparanormal"
+    polychoric = "polychoric"
+
+
+class Missing(StrEnum):
+    pairwise = "pairwise"
+    complete = "complete"
+    mean = "mean"
+    impute = "impute"
+
+
+OUTPUT, ASSOCIATION, LARGE = "Output", "Measuring association", "Large problems"
+
+Out = Annotated[Path, flag("--out", "DIR", "The folder for the results.", OUTPUT)]
+Force = Annotated[bool, flag("--force", None, "Replace earlier results in that folder.", OUTPUT)]
+Quiet = Annotated[bool, flag("--quiet", None, "Print only warnings and errors.", OUTPUT)]
+AsJson = Annotated[bool, flag("--json", None, "Print the summary as JSON.", OUTPUT)]
+
+MethodFlag = Annotated[
+    Method,
+    flag("--method", "NAME", f"The correlation: {', '.join(Method)} (for ordinal items).", ASSOCIATION),
+]
+UseCovariance = Annotated[
+    bool,
+    flag("--covariance", None, "Use covariances, in the data's units, and not correlations.", ASSOCIATION),
+]
+MissingFlag = Annotated[
+    Missing | None,
+    flag(
+        "--missing",
+        "HOW",
+        "For gaps: pairwise (the default), complete (rows), mean, or impute (from a low-rank fit).",
+        ASSOCIATION,
+    ),
+]
+Scheduler = Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.", LARGE)]
+Checkpoint = Annotated[
+    Path | None, flag("--checkpoint", "DIR", "Keep finished work here, and resume from it.", LARGE)
+]

@@ -1,0 +1,53 @@
+"""Missing values in a table, and what --missing does about them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._io.reading.wording import counted, listed
+from .._types import Array
+from .run import Run
+
+# Columns may be in any units, so each is standardised.
+TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
+
+
+def gaps_of(values: Any) -> Array | None:
+    """Where values are missing, or None if nowhere. A large table without gaps is not copied."""
+    if not np.isnan(values.sum()):
+        return None
+    return np.isnan(dense(values))
+
+
+def dense(values: Any) -> Array:
+    return values if isinstance(values, np.ndarray) else values.toarray()
+
+
+def describe_gaps(gaps: Array, names: Sequence[str]) -> str:
+    by_column = gaps.sum(axis=0)
+    worst = np.argsort(-by_column, kind="stable")[: np.count_nonzero(by_column)]
+    rows = f"{np.count_nonzero(gaps.any(axis=1)):,} of {counted(len(gaps), 'row')}"
+    return f"Found {counted(int(by_column.sum()), 'missing value')} in {rows}, under {listed([names[j] for j in worst], 3)}."
+
+
+def without_gaps(run: Run, values: Any, gaps: Array, names: Sequence[str], how: str) -> tuple[Array, Array]:
+    """The table after --missing complete, mean or impute, and which of its rows are left."""
+    values, rows, found = dense(values), np.ones(len(gaps), bool), describe_gaps(gaps, names)
+    if how == "complete":
+        rows = np.asarray(~gaps.any(axis=1))
+        if rows.sum() < 2:
+            raise ValueError(
+                f"{found} Too few rows are complete: use --missing impute, or --exclude columns."
+            )
+        run.note(f"{found} Only the {rows.sum():,} complete rows were used.")
+        return values[rows], rows
+    if how == "mean":
+        run.note(f"{found} Each was filled with its column's mean.")
+        lowest = np.nanmin(values, axis=0)  # Measured from there, a constant column stays exactly constant.
+        return np.where(gaps, lowest + np.nanmean(values - lowest, axis=0), values), rows
+    from .._completion.selection import select_alpha
+
+    fit = select_alpha(values, **TABLE_SCALING).fit
+    run.note(f"{found} They were filled by Soft-Impute at rank {fit.rank}, and then treated as observed.")
+    return fit.fill(values), rows

@@ -1,0 +1,40 @@
+"""The files that `graph` and `demo` write."""
+
+from functools import partial
+from typing import Any
+
+from .._io.graphml import write_graphml
+from .._io.nodes import node_table
+from .._io.writing import write_symmetric_matrix
+from .._report.graph_report import Choice, graph_findings
+from .._report.network_plot import NETWORK_SIZE, draw_scene
+from .._report.scene import scene_of
+from .run import SAVED_FIT, Run, csv_file, png_file
+
+
+def finish_graph(
+    run: Run, choice: Choice, measure: str, groups: dict[str, str] | None, resampled: Any = None
+) -> None:
+    fit = choice.fit
+    nodes, edges, scene = node_table(fit, groups), fit.edges(), scene_of(fit, groups)
+    files = {
+        "edges.csv": csv_file(edges),
+        "nodes.csv": csv_file(nodes),
+        "precision.mtx": partial(write_symmetric_matrix, fit.precision),
+        "network.graphml": partial(write_graphml, nodes, edges),
+        "network.png": png_file(partial(draw_scene, scene), NETWORK_SIZE),
+        SAVED_FIT: fit.save,
+    }
+    facts = {
+        "n": fit.n,
+        "p": len(nodes),
+        "alpha": fit.alpha,
+        "n_edges": fit.n_edges,
+        "n_components": nodes["component"].max(),
+        "largest_component": (nodes["component"] == 1).sum(),
+        "objective": fit.objective,
+        "gap": fit.gap,
+        "converged": fit.converged,
+    }
+    findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled)
+    run.finish(findings, facts, files)

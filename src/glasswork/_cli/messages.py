@@ -1,0 +1,59 @@
+"""What goes to the terminal. It is plain text, so a name is never taken for markup."""
+
+import re
+import shutil
+import sys
+import textwrap
+from typing import Any
+
+from .._io.text import printable, shortened
+
+# The library words its remedies for Python.
+_FLAG_TERMS = {
+    r", set penalize_diagonal=True with alpha above zero, or repair S with glasswork\.nearest_psd": (
+        ", add --penalize-diagonal or, if values are missing, use --missing impute"
+    ),
+    r"\b([Rr]aise|[Ll]ower) (?:(?:max_iter|max_rank|tol)(?:, | or ))*alpha": r"\1 --alpha",
+    r"give alpha yourself": "give --alpha",
+    r"(?<=The smallest )alpha(?= that fits)": "--alpha",
+    r"(?<=penalty of )S, because S": "the matrix, because it",
+    r"^X ": "The data ",
+    r"^S ": "The matrix ",
+}
+
+
+def in_flag_terms(message: str) -> str:
+    for pattern, replacement in _FLAG_TERMS.items():
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+def print_error(message: str) -> None:
+    print_aside("Error", message)
+
+
+def print_aside(kind: str, message: str) -> None:
+    print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def print_sentence(text: str) -> None:
+    text = printable(text)
+    width = min(shutil.get_terminal_size().columns, 100)
+    print(textwrap.fill(text, width, break_on_hyphens=False) if sys.stdout.isatty() else text)
+
+
+def print_table(frame: Any) -> None:
+    from rich.cells import cell_len
+
+    from .._report.wording import cells, headings
+
+    rows = [[shortened(cell, 32) for cell in row] for row in (headings(frame), *cells(frame))]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    print()
+    for row in rows:
+        line = ""
+        for cell, width, dtype in zip(row, widths, frame.dtypes, strict=True):
+            padding = " " * (width - cell_len(cell))
+            line += "  " + (padding + cell if dtype.kind in "iuf" else cell + padding)
+        print(line.rstrip())
+    print()

@@ -1,0 +1,37 @@
+"""The file that says which group each variable is in."""
+
+from collections.abc import Sequence
+
+from .._types import StrPath
+from .reading.formats import Text, laid_out, open_content
+from .reading.naming import unique_names
+from .reading.options import ReadOptions
+from .reading.ratings import as_grid
+from .reading.records import opening
+from .reading.wording import counted, listed, quoted
+
+
+def read_groups(path: StrPath, names: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+    """Groups by name, and notes. One column holds the variables' names, and the next their groups."""
+    content, known = open_content(path, ReadOptions()), set(names)
+    header = None
+    if isinstance(content, Text):  # Names and groups are all words, so only a known name marks a first row.
+        first = opening(content.name, content.data, content.delimiter, most=1)[-1:]
+        header = not any(known.intersection(cells) for _, cells in first)
+    grid = as_grid(laid_out(content, ReadOptions(header=header)))
+    columns = [coded.cells() for coded in grid.text(list(range(grid.shape[1]))).values()]
+    spelled = [[unique_names([cell], 1, [])[0] for cell in column] for column in columns[:-1]]
+    matches = [len(known.intersection(column)) for column in spelled]
+    if not any(matches):
+        raise ValueError(
+            f"{grid.name} gives no group for any variable, such as {quoted(names[0])}. "
+            "--groups needs two columns: the variable's name, then its group."
+        )
+    at = matches.index(max(matches))
+    groups: dict[str, str] = {}
+    for row, (name, group) in enumerate(zip(spelled[at], columns[at + 1], strict=True)):
+        if name in known and group and groups.setdefault(name, group) != group:
+            raise ValueError(f"{grid.name}, {grid.place(row)}: {quoted(name)} has a second group. Keep one.")
+    without = [name for name in names if name not in groups]
+    note = f"{grid.name} gives no group for {counted(len(without), 'variable')}: {listed(without)}."
+    return groups, [note] if without else []

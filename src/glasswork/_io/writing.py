@@ -1,0 +1,51 @@
+"""The plain formats: CSV, JSON and Matrix Market."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .text import spreadsheet_safe
+
+
+def write_csv(table: Any, path: Path) -> None:
+    """A data frame, without its index, with numbers in full."""
+    safe = table.copy(deep=False)
+    for position, dtype in enumerate(table.dtypes):
+        if dtype.kind not in "biuf":
+            safe.isetitem(position, table.iloc[:, position].map(spreadsheet_safe))
+    header = [spreadsheet_safe(name) for name in table.columns]
+    # Only with this line end is a cell quoted for holding either of its characters.
+    safe.to_csv(path, index=False, header=header, lineterminator="\r\n", errors="backslashreplace")
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON: NaN and infinity become null."""
+    return json.dumps(_plain(content), indent=2, allow_nan=False) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def write_symmetric_matrix(matrix: Any, path: Path) -> None:
+    """The lower triangle of a sparse matrix, in Matrix Market format."""
+    import scipy.sparse
+
+    lower = scipy.sparse.tril(matrix, format="coo")
+    entries = zip((lower.row + 1).tolist(), (lower.col + 1).tolist(), lower.data.tolist(), strict=True)
+    # SciPy's writer does not report a full disk.
+    with path.open("w", encoding="ascii", newline="\n") as stream:
+        stream.write("%%MatrixMarket matrix coordinate real symmetric\n")
+        stream.write(f"{lower.shape[0]} {lower.shape[1]} {lower.nnz}\n")
+        stream.writelines(f"{row} {column} {value!r}\n" for row, column, value in entries)

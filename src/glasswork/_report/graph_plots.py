@@ -1,0 +1,99 @@
+"""Plots of a precision matrix, of component sizes and of convergence."""
+
+from typing import Any
+
+import numpy as np
+
+from .._graph.result import GraphFit
+from .._graph.tree import ComponentTree
+from .._types import Array
+from .scene import shown_variables
+from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, mark_alpha, require
+
+_MOST_IN_HEAT_MAP = 500
+_NAMED_UP_TO = 50
+
+
+def precision(fit: GraphFit, *, ax: Any = None) -> Any:
+    """A heat map of the precision matrix as partial correlations, ordered by component, largest first.
+
+    Past 500 variables it draws the largest components, and says so.
+    """
+    from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.patches import Rectangle
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    require(fit, GraphFit, "a GraphFit")
+    ax = axes_or_new(ax, (7.0, 6.0))
+    partial = fit.partial_correlation()
+    shown, caption = shown_variables(partial, _MOST_IN_HEAT_MAP)
+    starts = np.flatnonzero(np.diff(fit.labels[shown], prepend=-1))
+    blocks = np.split(shown, starts[1:])
+    if len(shown) > _NAMED_UP_TO:  # Without names, only an order that keeps neighbours close shows a pattern.
+        shown = np.concatenate([b[reverse_cuthill_mckee(partial[b][:, b], True)] for b in blocks])
+    values = partial[shown][:, shown].toarray()
+    sizes = np.abs(values[values != 0])
+    reach = np.quantile(sizes, 0.95) if sizes.size else 1.0
+    np.fill_diagonal(values, np.nan)
+    colors = LinearSegmentedColormap.from_list("sign", [NEGATIVE, "white", POSITIVE], N=255)
+    image = ax.imshow(values, cmap=colors.with_extremes(bad="#e4e7eb"), vmin=-reach, vmax=reach)
+    ax.figure.colorbar(image, ax=ax, label="partial correlation", shrink=0.7, extend="both")
+    for start, block in zip(starts, blocks, strict=True):
+        corner = (start - 0.5, start - 0.5)
+        ax.add_patch(Rectangle(corner, len(block), len(block), fill=False, edgecolor=MUTED, linewidth=0.7))
+    ax.spines[:].set(visible=True, color=MUTED)
+    if len(shown) <= _NAMED_UP_TO:
+        names = [label(fit.names[node]) for node in shown]
+        ax.set_xticks(range(len(shown)), names, rotation=90, fontsize=8)
+        ax.set_yticks(range(len(shown)), names, fontsize=8)
+    else:
+        ax.set(xlabel="variables, by component", ylabel="variables, by component")
+    ax.set_title(caption, fontsize=8, color=NODE, loc="left", wrap=True)
+    return ax
+
+
+def component_sizes(
+    tree: ComponentTree, alphas: Any = None, *, chosen: float | None = None, ax: Any = None
+) -> Any:
+    """The sizes of the components against alpha (Mazumder and Hastie, JMLR, Figure 1).
+
+    alphas: by default 60, from none joined to all.
+    chosen: an alpha to mark.
+    """
+    from matplotlib.colors import LogNorm
+    from matplotlib.ticker import NullFormatter
+
+    require(tree, ComponentTree, "the result of component_tree")
+    ax = axes_or_new(ax)
+    if alphas is None:
+        alphas = np.linspace(tree.table()["alpha"].min(), tree.alpha_max, 60)
+    levels = np.sort(np.asarray(alphas, dtype=float).ravel())
+    tallies = [np.unique(tree.sizes(alpha), return_counts=True) for alpha in levels]
+    sizes, counts = (np.concatenate(part) for part in zip(*tallies, strict=True))
+    at: Array = np.repeat(levels, [len(distinct) for distinct, _ in tallies])
+    ax.plot(levels, [distinct[-1] for distinct, _ in tallies], color=INK, linewidth=1, label="largest")
+    dots = ax.scatter(at, sizes, c=counts, s=12, norm=LogNorm(1, max(10, counts.max())), zorder=3)
+    bar = ax.figure.colorbar(dots, ax=ax, label="components of that size", format="{x:,g}")
+    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    if chosen is not None:
+        mark_alpha(ax, chosen)
+    ax.set(xlabel="alpha", ylabel="variables in a component")
+    log_scale(ax, "y")
+    ax.legend(frameon=False, loc="upper right")
+    return ax
+
+
+def convergence(fit: GraphFit, *, ax: Any = None) -> Any:
+    """The duality gap after each sweep, of a fit made with ``history=True``."""
+    from matplotlib.ticker import MaxNLocator
+
+    require(fit, GraphFit, "a GraphFit")
+    history = fit.history
+    if history is None:
+        raise ValueError("This fit has no history; fit it again with history=True.")
+    ax = axes_or_new(ax)
+    gaps = np.maximum(history["gap"], np.finfo(float).eps)  # A logarithmic axis has no zero.
+    ax.plot(history["sweep"], gaps, marker="o", markersize=4, color=POSITIVE)
+    ax.set(xlabel="sweep", ylabel="duality gap per variable", yscale="log")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax

@@ -1,0 +1,99 @@
+"""Where to draw each node. Lengths are in units of the least room between two nodes."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from .._types import Array
+
+_ASPECT = 1.5
+_GRAVITY = 0.015
+_AREA_PER_NODE = 5.0
+_MARGIN = 1.8
+
+
+def layout(weights: sparse.csr_array) -> Array:
+    """Positions for a symmetric matrix of edge weights. A component's square matrix is held in memory."""
+    labels = connected_components(weights, directed=False)[1]
+    members = [np.flatnonzero(labels == label) for label in np.argsort(-np.bincount(labels), kind="stable")]
+    shapes = [_component(abs(weights[nodes][:, nodes]).toarray()) for nodes in members]
+    corners = _packed(np.array([shape.max(axis=0) + _MARGIN for shape in shapes]))
+    positions = np.empty((len(labels), 2))
+    for nodes, shape, corner in zip(members, shapes, corners, strict=True):
+        positions[nodes] = shape + corner
+    return positions
+
+
+def _component(weights: Array) -> Array:
+    size = len(weights)
+    if size <= 2:
+        return np.array([[0.0, 0.0], [1.3, 0.0]])[:size]
+    points = _evened(_balanced(weights))
+    area = _AREA_PER_NODE * min(1.0, 0.3 + size / 400)
+    points = _separated(points * np.sqrt(size * area / np.pi * np.array([_ASPECT, 1 / _ASPECT])))
+    return points - points.min(axis=0)
+
+
+def _evened(points: Array) -> Array:
+    """Move the points towards an even cover of the unit disc, so that a few stragglers cannot set the scale."""
+    points = points - points.mean(axis=0)
+    axes = np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    points = points @ (axes * np.where(axes[0] < 0, -1, 1))
+    points /= 2 * np.maximum(points.std(axis=0), 0.3 * points[:, 0].std())
+    radius = np.maximum(np.hypot(*points.T), 1e-9)
+    even = np.sqrt((np.argsort(np.argsort(radius, kind="stable")) + 0.5) / len(points))
+    return points * ((np.tanh(radius) + even) / (2 * radius))[:, None]
+
+
+def _balanced(weights: Array) -> Array:
+    """Minimise sum w_ij d_ij^2 / 2 - sum log d_ij: edges are springs, and all nodes repel."""
+    size = len(weights)
+    # Dividing by strength lets dense cores open out, and keeps weakly joined nodes near.
+    scale = weights.sum(axis=1) ** -0.5
+    springs = weights / weights.max() if size < 30 else weights * scale * scale[:, None]
+    stiffness = np.diag(springs.sum(axis=1) + _GRAVITY + 0.5 / size) - springs
+    response = np.linalg.inv(stiffness).astype(np.float32)
+    points = np.random.default_rng(0).standard_normal((size, 2)).astype(np.float32)
+    for _ in range(8):  # Inverse iteration: start near the spectral layout.
+        points = np.linalg.qr(response @ (points - points.mean(axis=0)))[0]
+    # Twins have the same spectral position, and would never part.
+    points = points * size**0.5 + 0.05 * np.random.default_rng(1).standard_normal((size, 2), np.float32)
+    ones = np.ones(size, np.float32)
+    for _ in range(100):
+        squares = np.sum(points**2, axis=1)
+        left = np.column_stack([points, squares + 0.003 * squares.mean(), ones])
+        nearness = left @ np.vstack([-2 * points.T, ones, squares])
+        np.reciprocal(nearness, out=nearness)
+        sums = nearness @ np.column_stack([points, ones])
+        points = 0.5 * (points + response @ ((sums[:, 2:] * points - sums[:, :2]) / size))
+        points -= points.mean(axis=0)
+    return points.astype(np.float64)
+
+
+def _separated(points: Array) -> Array:
+    """Push apart the nodes that are less than one unit apart."""
+    for _ in range(150):
+        first, second = KDTree(points).query_pairs(1.0, output_type="ndarray").T
+        apart = points[first] - points[second]
+        distance = np.maximum(np.hypot(*apart.T), 1e-9)[:, None]
+        if distance.min(initial=1.0) > 0.9:
+            break
+        push = 0.4 * (1.05 - distance) * apart / distance
+        np.add.at(points, first, push)
+        np.subtract.at(points, second, push)
+    return points
+
+
+def _packed(boxes: Array) -> Array:
+    """A corner for each (width, height): fill a strip from the left, each box as far left as it fits."""
+    cells = np.ceil(2 * boxes).astype(int)
+    height = max(cells[:, 1].max(), int(np.sqrt(cells.prod(axis=1).sum() / _ASPECT)))
+    filled = np.zeros(height, int)
+    corners = np.empty_like(boxes)
+    for position, (width, tall) in enumerate(cells):
+        reach = np.lib.stride_tricks.sliding_window_view(filled, tall).max(axis=1)
+        top = int(np.argmin(reach))
+        corners[position] = reach[top] / 2, top / 2
+        filled[top : top + tall] = reach[top] + width
+    return corners

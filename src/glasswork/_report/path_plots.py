@@ -1,0 +1,115 @@
+"""Coefficient paths of graphs and regressions, and the cross-validation surface."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._graph.network import upper_entries
+from .._graph.sequence import GraphPath
+from .._io.text import shortened
+from .._regression.result import RegressionSurface
+from .._thresholds import SOFT_GAMMA
+from .._types import Array
+from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, axes_or_new, label, log_scale, mark_alpha, require
+
+_NAMED_PATHS = 8
+_MOST_PATHS = 1000
+
+
+def coefficient_paths(
+    result: GraphPath | RegressionSurface, i_gamma: int | None = None, *, ax: Any = None
+) -> Any:
+    """Against alpha, the partial correlations of a `GraphPath` or the coefficients of a `RegressionSurface`.
+
+    i_gamma: the row of a surface; by default the one that cross-validation chose, or else the first.
+
+    The largest 1,000 are drawn, and the largest eight named.
+    """
+    require(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
+    if isinstance(result, GraphPath):
+        return _edge_paths(result, axes_or_new(ax))
+    chosen_row, chosen_column = result.cv.chosen if result.cv else (0, None)
+    row = chosen_row if i_gamma is None else i_gamma
+    paths = result.coef_path(row)
+    at = chosen_column if row == chosen_row else None
+    ax = axes_or_new(ax)
+    largest, names = _largest(paths, at), result.names
+    ax.set_ylabel("coefficient")
+    ax.set_title(f"gamma = {_gamma_name(result, row)}", loc="left", fontsize="medium")
+    if at is not None:
+        mark_alpha(ax, result.alphas[at])
+    return _draw_paths(ax, result.alphas, paths[:, largest].toarray(), [label(names[j]) for j in largest])
+
+
+def _edge_paths(path: GraphPath, ax: Any) -> Any:
+    names = path[0].names
+    entries = [upper_entries(fit.partial_correlation()) for fit in path]
+    pairs = np.concatenate([rows * len(names) + columns for rows, columns, _ in entries])
+    distinct, position = np.unique(pairs, return_inverse=True)
+    steps = np.repeat(np.arange(len(path)), [len(values) for *_, values in entries])
+    values = np.concatenate([values for *_, values in entries])
+    paths = sparse.csr_array((values, (steps, position)), shape=(len(path), len(distinct)))
+    largest = _largest(paths, None)
+    ends = [divmod(int(pair), len(names)) for pair in distinct[largest]]
+    labels = [label(" \N{EN DASH} ".join(shortened(names[end], 12) for end in pair)) for pair in ends]
+    ax.set_ylabel("partial correlation")
+    return _draw_paths(ax, path.alphas, paths[:, largest].toarray(), labels)
+
+
+def _largest(paths: sparse.csr_array, at: int | None) -> Array:
+    """The columns ever used, by size at one alpha and then by size overall."""
+    overall = abs(paths).sum(axis=0)
+    first = overall if at is None else np.abs(paths[[at]].toarray()[0])
+    return np.lexsort((-overall, -first))[: min(_MOST_PATHS, np.count_nonzero(overall))]
+
+
+def _draw_paths(ax: Any, alphas: Array, paths: Array, labels: list[str]) -> Any:
+    handles, texts = ax.get_legend_handles_labels()
+    if len(labels) > _NAMED_PATHS:
+        ax.plot(alphas, paths[:, _NAMED_PATHS:], color=MUTED, linewidth=0.6, alpha=0.6)
+    for path, text, color in zip(paths.T[:_NAMED_PATHS], labels, GROUP_COLORS, strict=False):
+        handles += ax.plot(alphas, path, color=color, linewidth=1.6)
+        texts.append(text)
+    ax.axhline(0, color=INK, linewidth=0.6)
+    ax.set_xlabel("alpha")
+    log_scale(ax, "x")
+    if handles:
+        ax.legend(handles, texts, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+    return ax
+
+
+def cv_surface(surface: RegressionSurface, *, ax: Any = None) -> Any:
+    """The held-out error over gamma and alpha, of ``sparsenet(..., cv=10)`` or ``SparseNetCV().surface_``."""
+    require(surface, RegressionSurface, "the result of sparsenet")
+    if surface.cv is None:
+        raise ValueError("This surface was not cross-validated; fit it again with cv=10.")
+    ax = axes_or_new(ax)
+    errors, rows = surface.cv.mean_error, np.arange(len(surface.gammas))
+    # Cells are centred on a logarithmic axis, and overfitted ones must not use up the colours.
+    logs = np.log(surface.alphas)
+    half_steps = np.diff(logs) / 2 if len(logs) > 1 else np.array([-0.1])
+    borders = np.exp(
+        [logs[0] - half_steps[0], *(logs[1:] - half_steps[: len(logs) - 1]), logs[-1] + half_steps[-1]]
+    )
+    ceiling = min(errors.max(), 3 * errors.min())
+    mesh = ax.pcolormesh(borders, np.arange(len(rows) + 1) - 0.5, errors, cmap="viridis_r", vmax=ceiling)
+    mesh.set_edgecolor("face")
+    extend = "max" if ceiling < errors.max() else "neither"
+    ax.figure.colorbar(mesh, ax=ax, label="held-out mean squared error", extend=extend)
+    marks = (
+        (surface.cv.minimum, "o", "least error"),
+        (surface.cv.one_se, "^", "sparsest within one standard error"),
+    )
+    for (row, column), marker, meaning in marks:
+        ax.plot(surface.alphas[column], row, marker, color=NEGATIVE, mec="white", markersize=9, label=meaning)
+    ax.set_yticks(rows, [_gamma_name(surface, row) for row in rows])
+    ax.set(xlabel="alpha", ylabel="gamma", ylim=(len(rows) - 0.5, -0.5))
+    log_scale(ax, "x")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=8)
+    return ax
+
+
+def _gamma_name(surface: RegressionSurface, row: int) -> str:
+    gamma = surface.gammas[row]
+    return f"{gamma:.3g}".replace("inf", "∞") + (" (lasso)" if gamma == SOFT_GAMMA[surface.penalty] else "")

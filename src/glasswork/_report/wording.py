@@ -1,0 +1,26 @@
+"""Tables as text, for the terminal and the report alike."""
+
+from typing import Any
+
+import numpy as np
+
+from .._io.text import printable
+
+
+def headings(frame: Any) -> list[str]:
+    return [name.replace("_", " ").capitalize() for name in frame.columns]
+
+
+def cells(frame: Any) -> list[tuple[str, ...]]:
+    return list(zip(*(_column(frame[name]) for name in frame.columns), strict=True))
+
+
+def _column(values: Any) -> list[str]:
+    if values.dtype.kind in "iu":
+        return [f"{value:,}" for value in values]
+    if values.dtype.kind != "f":
+        return [printable(value) for value in values.fillna("")]
+    # Decimal points line up, unless that would round a value away.
+    sizes = np.abs(values[values != 0])
+    spelling = "{:.3f}" if ((sizes >= 0.005) & (sizes < 1e4)).all() else "{:.4g}"
+    return [spelling.format(value) for value in values]
