@@ -4,34 +4,105 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import check_choice
 from .._errors import DataWarning, warn
+from .._types import Array
 from .arrays import is_sparse, numeric_array
-from .data import DataCovariance
-from .source import Covariance
+from .data import not_finite_error
+from .source import Covariance, Names, describe_variable
+from .table import Table, check_room, remember
+
+METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
+MISSING = ("pairwise", "complete", "mean")
 
 # Smaller tables are copied, so that a later change to X cannot reach a lazy source.
 _LARGEST_COPIED_BYTES = 1 << 28
 
 
-def covariance(X: Any) -> Covariance:
-    """The covariance (divisor n) of the columns of an array, data frame or SciPy sparse matrix."""
-    return _estimate(X, standardize=False)
+def covariance(X: Any, *, missing: str | None = None, weights: Any = None) -> Covariance:
+    """The covariance (divisor n) of the columns of X. Arguments are as in `correlation`."""
+    table = checked_table(X, standardize=False, missing=missing, weights=weights)
+    return remember(table.source(), table)
 
 
-def correlation(X: Any) -> Covariance:
-    """The correlations between the columns of an array, data frame or SciPy sparse matrix."""
-    return _estimate(X, standardize=True)
+def correlation(
+    X: Any, method: str = "pearson", *, missing: str | None = None, weights: Any = None, ordinal: Any = None
+) -> Covariance:
+    """The correlations between the columns of an array, data frame or SciPy sparse matrix.
+
+    method: "pearson"; "spearman" or "kendall", sine-transformed to estimate the correlation of the
+        underlying Gaussians; "nonparanormal", the correlation of normal scores; or "polychoric", which
+        is polyserial between an ordinal column and a continuous one.
+    missing: NaN is an error unless this is "pairwise" (each pair uses the rows that have both),
+        "complete" (rows with a gap are dropped) or "mean" (a gap takes its column's mean).
+    weights: one relative weight a row. The result's `n` is then the effective sample size.
+    ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
+        most 11 different values, all whole numbers.
+
+    The result keeps its table, so `select_alpha` and `bootstrap` can estimate it again from other rows.
+    """
+    table = checked_table(X, method=method, missing=missing, weights=weights, ordinal=ordinal)
+    return remember(table.source(), table)
 
 
-def _estimate(X: Any, *, standardize: bool) -> Covariance:
+def checked_table(
+    X: Any,
+    *,
+    standardize: bool = True,
+    method: str = "pearson",
+    missing: str | None = None,
+    weights: Any = None,
+    ordinal: Any = None,
+) -> Table:
+    check_choice("method", method, METHODS)
+    if missing is not None:
+        check_choice("missing", missing, MISSING)
+    if ordinal is not None and method != "polychoric":
+        raise ValueError('ordinal applies only to method="polychoric".')
+    if method == "polychoric" and missing == "mean":
+        raise ValueError('A mean is not a category of an ordinal item; use missing="pairwise" or "complete".')
+    values, names = _checked_values(X, dense=method != "pearson", may_have_gaps=missing is not None)
+    kept = np.ones(values.shape[0], bool)
+    if weights is not None:
+        weights = _checked_weights(weights, len(kept))
+        kept &= weights > 0
+    gaps = None
+    if not is_sparse(values) and (missing is not None or method != "pearson"):
+        gaps = _find_gaps(values, names, allowed=missing is not None)
+    if gaps is not None and missing == "complete":
+        kept &= ~gaps.any(axis=1)
+        gaps = None
+    if not kept.all():
+        if kept.sum() < 2:
+            raise ValueError(
+                f"Only {kept.sum()} of the {len(kept):,} rows are complete and have a weight above zero; "
+                'two are needed. Drop the emptiest columns, or use missing="pairwise".'
+            )
+        values, weights, gaps = (None if part is None else part[kept] for part in (values, weights, gaps))
+    if gaps is not None:
+        _check_observed(gaps, names)
+        if missing == "mean":
+            values, gaps = _filled_with_means(values, gaps, weights), None
+    if method == "polychoric":
+        from .ordinal import ordinal_columns
+
+        ordinal = ordinal_columns(values, names, ordinal)
+    return Table(values, names, standardize, method, gaps is not None, weights, ordinal, kept)
+
+
+def _checked_values(X: Any, *, dense: bool, may_have_gaps: bool) -> tuple[Any, Names | None]:
+    if isinstance(X, Covariance):
+        raise ValueError("X is already a covariance or correlation; pass it to the solver directly.")
     values, names = (X, None) if is_sparse(X) else numeric_array(X, "X")
     if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] < 1:
         raise ValueError(f"X must be a table of at least two rows and one column; got shape {values.shape}.")
-    if is_sparse(values):
-        from .sparse import SparseCovariance
-
-        return SparseCovariance(values, names, standardize=standardize)
     n, p = values.shape
+    if is_sparse(values):
+        values = values.tocsr(copy=True)
+        if not dense and not (may_have_gaps and np.isnan(values.data).any()):
+            return values, None
+        check_room(4 * n * p, "Ranking or filling a sparse X makes it dense, which")
+        return numeric_array(values, "X")
     if n == p and np.allclose(values[0], values[:, 0], atol=0) and np.allclose(values, values.T, atol=0):
         warn(
             "X is square and symmetric, so it looks like a covariance matrix rather than data. "
@@ -40,4 +111,37 @@ def _estimate(X: Any, *, standardize: bool) -> Covariance:
         )
     if not isinstance(values, np.memmap) and values.nbytes <= _LARGEST_COPIED_BYTES:
         values = values.copy()
-    return DataCovariance(values, names, standardize=standardize)
+    return values, names
+
+
+def _checked_weights(weights: Any, n: int) -> Array:
+    values = np.array(numeric_array(weights, "weights")[0], np.float64)
+    if values.shape != (n,):
+        raise ValueError(f"weights must have one value for each of the {n:,} rows; got shape {values.shape}.")
+    if not np.isfinite(values).all() or values.min() < 0 or values.max() == 0:
+        raise ValueError("weights must be finite, zero or more, and not all zero.")
+    return values / values.max()
+
+
+def _find_gaps(values: Array, names: Names | None, allowed: bool) -> Array | None:
+    faults = np.isinf(values) if allowed else ~np.isfinite(values)
+    if faults.any():
+        row, column = np.argwhere(faults)[0]
+        raise not_finite_error(values[row, column], row, describe_variable(names, column))
+    gaps = np.isnan(values)
+    return gaps if gaps.any() else None
+
+
+def _check_observed(gaps: Array, names: Names | None) -> None:
+    observed = len(gaps) - gaps.sum(axis=0)
+    if observed.min() < 2:
+        variable = describe_variable(names, int(observed.argmin()))
+        raise ValueError(f"X has fewer than two values for {variable}; drop that column.")
+
+
+def _filled_with_means(values: Array, gaps: Array, weights: Array | None) -> Array:
+    shares = ~gaps * (1.0 if weights is None else weights[:, None])
+    # Measured from one of its own values, a constant column has a mean that is exact.
+    origin = np.nanmin(values, axis=0).astype(np.float64)
+    means = origin + np.average(np.where(gaps, 0.0, values - origin), axis=0, weights=shares)
+    return np.where(gaps, means, values)

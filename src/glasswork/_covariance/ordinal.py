@@ -1,0 +1,143 @@
+"""Correlations of the Gaussians that ordinal items cut into categories.
+
+Polychoric: Olsson (1979), in two steps. Polyserial: Olsson, Drasgow and Dorans (1982), the moment estimator.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._jit import exact_kernel
+from .._parallel import parallel_map
+from .._types import Array
+from .pairwise import pairwise_moments
+from .ranks import level_codes
+from .source import Names, describe_variable
+
+_MOST_LEVELS_DETECTED, _MOST_LEVELS = 11, 50
+_LARGEST = 0.9999
+_FAR = 10.0  # Stands for an infinite threshold.
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+def ordinal_columns(values: Array, names: Names | None, chosen: Any) -> Array:
+    """A mask of the columns that the user lists, or else of those that look like rating scales."""
+    levels = level_codes(values)[0].max(axis=1) + 1
+    if chosen is None:
+        mask = (levels <= _MOST_LEVELS_DETECTED) & ~(values % 1 > 0).any(axis=0)
+    else:
+        mask = np.zeros(len(levels), bool)
+        for column in chosen if np.iterable(chosen) and not isinstance(chosen, str) else [chosen]:
+            known: Any = range(len(levels)) if isinstance(column, int | np.integer) else names or ()
+            if isinstance(column, bool) or column not in known:
+                raise ValueError(f"ordinal mentions {column!r}, which is neither a name nor a position in X.")
+            mask[known.index(column)] = True
+    if not mask.any():
+        raise ValueError(
+            f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers). "
+            'List the ordinal ones as ordinal=[...], or use method="spearman".'
+        )
+    if levels[mask].max() > _MOST_LEVELS:
+        variable = describe_variable(names, int(np.argmax(levels * mask)))
+        raise ValueError(
+            f"X has over {_MOST_LEVELS} different values for {variable}; leave it out of ordinal."
+        )
+    return mask
+
+
+def latent_correlations(values: Array, shares: Array, ordinal: Array) -> Array:
+    """Polychoric, polyserial or Pearson, as each pair needs; NaN where a pair has no estimate."""
+    from scipy.special import ndtri
+
+    codes = level_codes(values[:, ordinal])[0]
+    levels = codes.max(axis=1) + 1
+    cuts, attenuation = np.full((len(codes), levels.max() + 1), _FAR), np.ones(len(ordinal))
+    for item, column in enumerate(np.flatnonzero(ordinal)):
+        seen = codes[item] >= 0
+        mass = np.bincount(codes[item, seen], shares[seen]) / shares[seen].sum()
+        inner = ndtri(np.clip(np.cumsum(mass)[:-1], 1e-15, 1 - 1e-15))
+        cuts[item, : len(mass)] = [-_FAR, *inner]
+        scores = np.arange(len(mass)) - mass @ np.arange(len(mass))
+        attenuation[column] = np.exp(-(inner**2) / 2).sum() / math.sqrt(2 * math.pi * (mass @ scores**2))
+    scored = values.copy()
+    scored[:, ordinal] = np.where(codes >= 0, codes, np.nan).T
+    matrix = pairwise_moments(scored, shares, True) / np.multiply.outer(attenuation, attenuation)
+    matrix = np.where(ordinal[:, None] | ordinal, np.clip(matrix, -_LARGEST, _LARGEST), matrix)
+    among = matrix[np.ix_(ordinal, ordinal)]
+    shared = codes, levels, cuts, shares * len(shares), among
+    threads = None if len(codes) > 50 else 1
+    parallel_map(_polychoric_row, range(len(codes)), shared=shared, n_jobs=threads, label="Polychoric")
+    matrix[np.ix_(ordinal, ordinal)] = among
+    return matrix
+
+
+@exact_kernel
+def _polychoric_row(codes: Array, levels: Array, cuts: Array, weights: Array, rho: Array, i: int) -> None:
+    """Replace the first guesses in `rho`, between item i and those before it."""
+    for j in range(i):
+        if math.isnan(rho[i, j]):
+            continue
+        counts = np.zeros((levels[i], levels[j]))
+        for row in range(len(weights)):
+            if codes[i, row] >= 0 and codes[j, row] >= 0:
+                counts[codes[i, row], codes[j, row]] += weights[row]
+        if counts.size == 4:  # One empty cell would send the estimate to 1 or -1.
+            for cell in range(4):
+                if counts[cell // 2, cell % 2] == 0:
+                    counts[cell // 2, cell % 2] = 0.5
+        rho[i, j] = rho[j, i] = _most_likely(counts, cuts[i], cuts[j], min(max(rho[i, j], -0.9), 0.9))
+
+
+@exact_kernel
+def _most_likely(counts: Array, down: Array, across: Array, rho: float) -> float:
+    """Scoring steps, then secant steps, kept inside a bracket around the maximum."""
+    low, high = -_LARGEST, _LARGEST
+    last_rho = last_score = 0.0
+    for step in range(100):
+        score, curvature = _score(counts, down, across, rho)
+        if score > 0:
+            low = rho
+        else:
+            high = rho
+        if step:
+            curvature = (last_score - score) / (rho - last_rho)
+        last_rho, last_score = rho, score
+        rho += score / curvature
+        if not low <= rho <= high or step >= 30:
+            rho = 0.5 * (low + high)
+        if abs(rho - last_rho) < 1e-9:
+            break
+    return rho
+
+
+@exact_kernel
+def _score(counts: Array, down: Array, across: Array, rho: float) -> tuple[float, float]:
+    """The derivative of the log-likelihood in rho, and the information."""
+    rows, columns = counts.shape
+    below, density = np.zeros((rows + 1, columns + 1)), np.zeros((rows + 1, columns + 1))
+    half, rest = 0.5 * math.asin(rho), 1 - rho * rho
+    sines = np.empty(len(_NODES))
+    for node in range(len(_NODES)):
+        sines[node] = math.sin(half * (_NODES[node] + 1))
+    for a in range(1, rows + 1):
+        for b in range(1, columns + 1):
+            h, k = down[a], across[b]
+            below[a, b] = 0.25 * math.erfc(-h / math.sqrt(2.0)) * math.erfc(-k / math.sqrt(2.0))
+            if a == rows or b == columns:
+                continue
+            # The distribution function's derivative in rho is the density: integrate it over asin(rho).
+            for node in range(len(sines)):
+                exponent = (h * k * sines[node] - 0.5 * (h * h + k * k)) / (1 - sines[node] ** 2)
+                below[a, b] += half * _NODE_WEIGHTS[node] * math.exp(exponent) / (2 * math.pi)
+            density[a, b] = math.exp((h * k * rho - 0.5 * (h * h + k * k)) / rest) / (2 * math.pi * rest**0.5)
+    score = information = 0.0
+    for a in range(rows):
+        for b in range(columns):
+            chance = below[a + 1, b + 1] - below[a, b + 1] - below[a + 1, b] + below[a, b]
+            slope = density[a + 1, b + 1] - density[a, b + 1] - density[a + 1, b] + density[a, b]
+            # Where rounding hides a cell's chance, use the slope of the log of a Gaussian tail that thin.
+            ratio = slope / chance if chance > 1e-13 else -60.0 * rho / rest
+            score += counts[a, b] * ratio
+            information += counts[a, b] * ratio * ratio
+    return score, information

@@ -1,0 +1,165 @@
+"""Refitting a graph to resampled rows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import _progress
+from ..._checks import check_choice, check_count, check_number
+from ..._covariance.dense import as_source
+from ..._covariance.table import held, table_of
+from ..._errors import ConvergenceWarning, warn
+from ..._parallel import as_finished, check_cancelled, single_threaded_blas
+from ..api import glasso
+from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
+from ..penalty import penalty_of, weighted_penalty
+from ..selection.api import select_alpha
+from ..selection.problem import DEFAULT_MAX_COMPONENT, UNSOLVABLE, Problem
+from ..selection.scout import best_ebic_fit
+from .result import Bootstrap
+from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
+
+DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
+_FEWEST_PER_SHARE = 20
+
+
+class _Draw(NamedTuple):
+    """The `number`th resample: with replacement if `dropped` is zero, else without that share of the rows."""
+
+    dropped: float
+    number: int
+
+
+def bootstrap(
+    S: Any,
+    alpha: Any = None,
+    *,
+    n_resamples: int = 1000,
+    confidence: float = 0.95,
+    case_dropping: bool = True,
+    gamma: float = 0.5,
+    penalty_weights: Any = None,
+    penalize_diagonal: bool = False,
+    zeros: Any = None,
+    tol: float = DEFAULT_TOL,
+    max_iter: int = DEFAULT_MAX_ITER,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    client: Any = None,
+) -> Bootstrap:
+    """Fit the graph again to rows drawn with replacement. Arguments not listed are as in `select_alpha`.
+
+    S: from `correlation` or `covariance`, which is estimated afresh from each resample.
+    alpha: a penalty as in `glasso`, to hold fixed, or "ebic" to choose one for each resample. By default
+        `select_alpha` decides: EBIC is repeated, and any other choice is held fixed.
+    confidence: the share of the resamples that an interval covers.
+    case_dropping: also fit about as many subsamples, without 5% to 75% of the rows, to see whether the
+        ranking of the nodes is stable.
+
+    After Ctrl-C the finished resamples are returned, with a warning.
+    """
+    given = as_source(S)
+    source, count = held(given), check_count("n_resamples", n_resamples, 2)
+    confidence = check_number("confidence", confidence, 0, 1, strict=True)
+    penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
+    settings, seed = checked_settings("auto", tol, max_iter), check_count("seed", seed, 0)
+    n = len(Problem(source, penalty, settings, table_of(given)).needs_table("The bootstrap"))
+    options: dict[str, Any] = {"penalize_diagonal": penalize_diagonal, "zeros": zeros, "tol": tol}
+    options |= {"max_iter": max_iter, "n_jobs": n_jobs}
+    reselect = False
+    if alpha is None or isinstance(alpha, str):
+        criterion = "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("ebic",))
+        chosen = select_alpha(given, criterion, gamma=gamma, penalty_weights=penalty_weights, **options)
+        if chosen.failed_alpha is not None and "interrupted" in chosen.explanation:
+            raise KeyboardInterrupt
+        fit, reselect, penalty = chosen.fit, chosen.criterion == "ebic", penalty.at(chosen.alpha)
+    else:
+        own = penalty_of(source, alpha, penalize_diagonal, zeros)
+        if own.weights is not None and penalty.weights is not None:
+            raise ValueError("penalty_weights multiply a single alpha; give alpha as a number.")
+        penalty = own if penalty.weights is None else penalty.at(own.level)
+        fit = glasso(source, alpha if penalty.weights is None else penalty.level * penalty.weights, **options)
+    problem = Problem(source, penalty, settings, table_of(given), None, DEFAULT_MAX_COMPONENT, n_jobs, client)
+    draws = [_Draw(0.0, number) for number in range(count)]
+    shares = [share for share in DROPPED_SHARES if case_dropping and _rows_left(n, share) >= 3]
+    each = max(count // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
+    draws += [_Draw(share, number) for number in range(each) for share in shares]
+    graphs = _fit_all(problem, gamma if reselect else None, seed, draws)
+    original, p = graph_of(fit), source._p
+    return Bootstrap(
+        fit=fit,
+        n_resamples=len(graphs[0.0]),
+        confidence=confidence,
+        alphas=np.array([graph.alpha for graph in graphs[0.0]]),
+        _edges=summarise_edges(original, graphs[0.0], p, confidence),
+        _nodes=summarise_nodes(original, graphs[0.0], p, confidence),
+        _dropping=summarise_dropping(original, {share: graphs.get(share, []) for share in shares}, p),
+    )
+
+
+def _fit_all(
+    problem: Problem, gamma: float | None, seed: int, draws: list[_Draw]
+) -> dict[float, list[Graph]]:
+    """The graphs of the draws that could be fitted, by the share of rows dropped."""
+    size = 10 if problem.source._p <= 100 else 1
+    batches = [draws[first : first + size] for first in range(0, len(draws), size)]
+    outcomes: dict[_Draw, Any] = {}
+    shared = problem.for_workers(), gamma, seed
+    try:
+        with _progress.task("Bootstrap", len(draws)) as progress, single_threaded_blas():
+            where = {"n_jobs": problem.n_jobs, "client": problem.client}
+            for position, found in as_finished(_fit_batch, batches, shared=shared, **where):
+                outcomes.update(zip(batches[position], found, strict=True))
+                progress.advance(len(found))
+    except KeyboardInterrupt:
+        if sum(isinstance(found, Graph) and not draw.dropped for draw, found in outcomes.items()) < 2:
+            raise
+        warn(f"The bootstrap was interrupted, and keeps {len(outcomes):,} finished fits.", ConvergenceWarning)
+    graphs: dict[float, list[Graph]] = {0.0: []}
+    failures = []
+    for draw, found in sorted(outcomes.items()):
+        if isinstance(found, Graph):
+            graphs.setdefault(draw.dropped, []).append(found)
+        else:
+            failures.append(found)
+    if len(graphs[0.0]) < 2:
+        raise failures[0]
+    if failures:
+        message = (
+            f"{len(failures):,} of {len(outcomes):,} resamples had no fit, and are left out. {failures[0]}"
+        )
+        warn(message, ConvergenceWarning)
+    if short := sum(not graph.converged for group in graphs.values() for graph in group):
+        warn(
+            f"The fits of {short:,} resamples stopped short of tol; raise max_iter or tol.",
+            ConvergenceWarning,
+        )
+    return graphs
+
+
+def _fit_batch(whole: Problem, gamma: float | None, seed: int, draws: list[_Draw]) -> list[Graph | Exception]:
+    n = len(whole.needs_table("The bootstrap"))
+    outcomes: list[Graph | Exception] = []
+    for draw in draws:
+        check_cancelled()
+        problem = whole.on_rows(drawn_rows(n, seed, *draw))
+        try:
+            fit = problem.fit(problem.penalty.level) if gamma is None else best_ebic_fit(problem, gamma)
+            outcomes.append(graph_of(fit))
+        except UNSOLVABLE as error:
+            outcomes.append(error)
+    return outcomes
+
+
+def drawn_rows(n: int, seed: int, dropped: float, number: int) -> Any:
+    """Each draw has a stream of its own, so it does not matter who makes it, or when."""
+    generator = np.random.default_rng([seed, round(100 * dropped), number])
+    return (
+        generator.choice(n, _rows_left(n, dropped), replace=False)
+        if dropped
+        else generator.integers(n, size=n)
+    )
+
+
+def _rows_left(n: int, dropped: float) -> int:
+    return min(round(n * (1 - dropped)), n - 1)

@@ -1,0 +1,189 @@
+"""Choosing alpha, and reweighting the penalty."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_choice, check_count, check_number
+from ..._covariance.dense import as_source
+from ..._covariance.table import check_room, held, table_of
+from ..api import glasso
+from ..api import refit as refit_graph
+from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
+from ..penalty import penalty_of, weighted_penalty
+from ..result import GraphFit
+from . import cross_validation, direct, ebic, stars
+from .problem import DEFAULT_MAX_COMPONENT, Problem, source_with_n
+from .result import Selection
+
+CRITERIA = ("auto", "ebic", "cv", "stars", "edges", "significance")
+_MOST_VARIABLES_FOR_EBIC = 1000
+
+
+def select_alpha(
+    S: Any,
+    criterion: str = "auto",
+    *,
+    n: int | None = None,
+    alphas: Any = None,
+    n_alphas: int | None = None,
+    alpha_min_ratio: float | None = None,
+    max_component: int | None = DEFAULT_MAX_COMPONENT,
+    gamma: float = 0.5,
+    threshold: bool = False,
+    cv: Any = 5,
+    loss: str | None = None,
+    one_se: bool = False,
+    n_subsamples: int = 20,
+    subsample_size: int | None = None,
+    instability: float = 0.05,
+    n_edges: int | None = None,
+    refit: bool = False,
+    method: str = "glasso",
+    rule: str = "or",
+    penalty_weights: Any = None,
+    penalize_diagonal: bool = False,
+    zeros: Any = None,
+    tol: float = DEFAULT_TOL,
+    max_iter: int = DEFAULT_MAX_ITER,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    client: Any = None,
+) -> Selection:
+    """Choose alpha, and fit the graph there. Arguments not listed are as in `glasso_path`.
+
+    S: from `correlation` or `covariance`; or a bare matrix, which has no rows for "cv" and "stars".
+    criterion: "ebic", "cv", "stars", "edges", "significance", or "auto" for the one that suits the shape.
+    n: the number of observations behind a bare matrix.
+    max_component: no alpha is tried that joins more variables than this; None lifts the limit.
+    gamma, threshold: EBIC's weight on the number of variables (0 gives BIC), and qgraph's thresholding.
+    cv: a number of shuffled folds, a scikit-learn splitter, or (train, test) pairs of row positions.
+    loss: "likelihood", the default for the graphical lasso, or "regression".
+    one_se: take the largest alpha whose loss is within one standard error of the least.
+    n_subsamples, subsample_size, instability: for StARS; 0.05 here is 0.1 in R's huge.
+    n_edges: the wanted number of edges.
+    refit: return the unpenalised fit on the chosen graph.
+    method: "glasso", or "neighborhood" with its `rule`.
+    seed: fixes the folds and subsamples. The answer does not depend on `n_jobs` or `client`.
+    """
+    given = as_source(S)
+    source = held(source_with_n(given, n))
+    criterion, seed = check_choice("criterion", criterion, CRITERIA), check_count("seed", seed, 0)
+    exact = check_choice("method", method, ("glasso", "neighborhood")) == "glasso"
+    problem = Problem(
+        source,
+        weighted_penalty(source, penalty_weights, penalize_diagonal, zeros),
+        checked_settings("auto", tol, max_iter),
+        table_of(given),
+        None if exact else check_choice("rule", rule, ("or", "and")),
+        None if max_component is None else check_count("max_component", max_component),
+        n_jobs,
+        client,
+    )
+    preface = ""
+    if criterion == "auto":
+        on_grid = not (alphas is None and n_alphas is None and alpha_min_ratio is None) or threshold
+        criterion, preface = _suited_criterion(problem, n_edges, on_grid, bool(one_se or loss))
+    _refuse_unused(criterion, "edges", n_edges=n_edges is not None)
+    _refuse_unused(criterion, "ebic", threshold=threshold)
+    _refuse_unused(criterion, "cv", one_se=one_se, loss=loss)
+    if criterion in ("edges", "significance") and alphas is not None:
+        raise ValueError(f"criterion={criterion!r} finds its own alpha; leave alphas out.")
+    if not exact:
+        _refuse_for_neighborhood(problem, criterion, loss, refit)
+
+    def grid(count: int, ratio: float | None) -> list[float]:
+        count = count if n_alphas is None else n_alphas
+        return problem.grid(alphas, count, ratio if alpha_min_ratio is None else alpha_min_ratio)
+
+    if criterion == "ebic":
+        problem.needs_n()
+        levels = grid(ebic.N_ALPHAS, ebic.ALPHA_MIN_RATIO)
+        choice = ebic.choose_by_ebic(problem, levels, check_number("gamma", gamma), threshold)
+    elif criterion == "cv":
+        loss = check_choice(
+            "loss", loss or ("likelihood" if exact else "regression"), cross_validation.LOSSES
+        )
+        levels = grid(cross_validation.N_ALPHAS, 0.01)
+        choice = cross_validation.choose_by_cross_validation(
+            problem, levels, cv, loss, one_se, seed, every=alphas is not None
+        )
+    elif criterion == "stars":
+        count = check_count("n_subsamples", n_subsamples, 2)
+        limit = check_number("instability", instability, 0, 0.5, strict=True)
+        levels = grid(stars.N_ALPHAS, stars.ALPHA_MIN_RATIO)
+        choice = stars.choose_by_stars(problem, levels, count, subsample_size, limit, seed)
+    elif criterion == "edges":
+        choice = direct.choose_by_edges(problem, check_count("n_edges", n_edges, 0))
+    else:
+        choice = direct.choose_by_significance(problem)
+    fit, explanation = choice.fit, preface + choice.explanation
+    if refit:
+        fit = refit_graph(source, fit, tol=tol, max_iter=max_iter, n_jobs=n_jobs)
+        explanation += " The chosen edges were then refitted without a penalty."
+    return Selection(
+        alpha=float(choice.alpha),
+        fit=fit,
+        criterion=criterion,
+        explanation=explanation,
+        failed_alpha=choice.failed_alpha,
+        _curve=choice.curve,
+    )
+
+
+def _suited_criterion(
+    problem: Problem, n_edges: int | None, on_grid: bool, on_folds: bool
+) -> tuple[str, str]:
+    """The criterion, and a sentence on why unless the arguments imply it."""
+    if n_edges is not None or on_folds:
+        return "cv" if n_edges is None else "edges", ""
+    n, p = problem.needs_n(), problem.source._p
+    shape = f"With {n:,} observations of {p:,} variables, "
+    if problem.rule is not None and problem.table is not None and (on_grid or n > p):
+        return "stars", shape + "subsamples can show which neighbourhoods are stable. "
+    if problem.rule is None and n > p and p <= _MOST_VARIABLES_FOR_EBIC:
+        return "ebic", shape + "the likelihood can compare graphs. "
+    if problem.rule is None and (on_grid or problem.penalty.weights is not None):
+        return "ebic", ""
+    return "significance", shape + "many pairs are correlated by chance, and alpha must rule those out. "
+
+
+def _refuse_unused(criterion: str, owner: str, **given: Any) -> None:
+    for name, value in given.items():
+        if value and criterion != owner:
+            raise ValueError(f"{name} applies only to criterion={owner!r}, not to {criterion!r}.")
+
+
+def _refuse_for_neighborhood(problem: Problem, criterion: str, loss: str | None, refit: bool) -> None:
+    if criterion == "ebic" or loss == "likelihood":
+        raise ValueError(
+            'Neighbourhood selection has no likelihood; use criterion="stars", or "cv" with loss="regression".'
+        )
+    if refit or problem.penalty.weights is not None or problem.penalty.zeros is not None:
+        raise ValueError('refit, penalty_weights and zeros need method="glasso".')
+
+
+def adaptive_glasso(
+    S: Any, alpha: Any, *, n_reweights: int = 2, offset: float = 0.1, **options: Any
+) -> GraphFit:
+    """The reweighted graphical lasso, which shrinks strong edges less. Options are those of `glasso`.
+
+    After a plain fit, each of `n_reweights` more gives a pair with partial correlation r the penalty
+    alpha * offset / (offset + |r|). The result's `alpha` is the last such matrix, for which it is certified.
+    """
+    source = held(as_source(S))
+    steps = check_count("n_reweights", n_reweights)
+    offset, p = check_number("offset", offset, strict=True), source._p
+    if options.get("checkpoint") is not None:
+        raise ValueError(
+            "A checkpoint belongs to one penalty, and adaptive_glasso solves several; leave it out."
+        )
+    check_room(5 * p * p, f"A {p:,} x {p:,} matrix of penalties")
+    plain = penalty_of(source, alpha, False, None)
+    roots = plain.roots(np.arange(p))
+    base = plain.level * (np.multiply.outer(roots, roots) if plain.matrix is None else plain.matrix)
+    fit = glasso(source, alpha, **options)
+    for _ in range(steps):
+        penalties = base * (offset / (offset + abs(fit.partial_correlation()).toarray()))
+        fit = glasso(source, penalties, **options | {"init": fit})
+    return fit

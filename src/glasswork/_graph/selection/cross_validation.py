@@ -1,0 +1,157 @@
+"""Cross-validation by likelihood and by regression (Friedman, Hastie and Tibshirani 2008, section 4)."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..._checks import check_count
+from ..._covariance.arrays import is_sparse
+from ..._covariance.dense import DenseCovariance
+from ..._covariance.ranks import normal_scores
+from ..._covariance.table import HELD_UP_TO, Table, check_room
+from ..._types import Array
+from .lockstep import Lockstep, Subset
+from .problem import Choice, Problem, misfit, trace
+
+LOSSES = ("likelihood", "regression")
+N_ALPHAS = 20
+_STRIDE, _PATIENCE = 4, 3
+
+
+def choose_by_cross_validation(
+    problem: Problem, levels: Sequence[float], cv: Any, loss: str, one_se: bool, seed: int, *, every: bool
+) -> Choice:
+    """With `every`, all levels are scored; otherwise only until the loss is clearly rising."""
+    splits = checked_splits(problem.needs_table("Cross-validation"), cv, seed)
+    folds = Lockstep(problem, [Subset(train, HeldOut(test, loss)) for train, test in splits])
+    rows: list[Any] = []
+
+    def settled(measures: list[Any]) -> bool:
+        rows.append(measures)
+        return not every and _clearly_rising(np.array(rows)[:, :, 0])
+
+    folds.walk(levels, len(levels) if every else _STRIDE, "Cross-validation", settled)
+    losses, edges = np.moveaxis(np.array(rows), 2, 0)
+    means, errors = losses.mean(axis=1), standard_errors(losses)
+    best = int(np.argmin(means))
+    chosen = int(np.argmax(means <= means[best] + errors[best])) if one_se else best
+    what = "negative log-likelihood" if loss == "likelihood" else "squared error of prediction"
+    claim = "is the largest within one standard error of" if one_se else "has"
+    explanation = (
+        f"Alpha = {levels[chosen]:.4g} {claim} the lowest held-out {what} in {len(splits)}-fold "
+        f"cross-validation, on a grid of {len(levels)}.{folds.ending}"
+    )
+    if len(rows) < len(levels) and not folds.ending:
+        explanation += f" The loss was clearly rising after {len(rows)} of them."
+    curve = {
+        "alpha": np.array(levels[: len(rows)]),
+        "score": means,
+        "standard_error": errors,
+        "n_edges": edges.mean(axis=1),
+    }
+    explanation += problem.edge_of_grid(levels, chosen)
+    return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, folds.failed_alpha)
+
+
+def standard_errors(losses: Array) -> Array:
+    """Of the mean over the last axis; zero for a single split."""
+    count = losses.shape[-1]
+    return losses.std(axis=-1, ddof=int(count > 1)) / math.sqrt(count)
+
+
+def _clearly_rising(losses: Array) -> bool:
+    means = losses.mean(axis=1)
+    if len(means) <= _PATIENCE or not (np.diff(means[-_PATIENCE - 1 :]) > 0).all():
+        return False
+    excess = losses[-1] - losses[np.argmin(means)]
+    return bool(excess.mean() > 2 * standard_errors(excess))
+
+
+def checked_splits(table: Table, cv: Any, seed: int) -> list[tuple[Array, Array]]:
+    """(train, test) positions in the table, from a number of shuffled folds, a splitter or a list of pairs."""
+    n = len(table)
+    if isinstance(cv, numbers.Number | str) or not (hasattr(cv, "split") or np.iterable(cv)):
+        if check_count("cv", cv, 2) > n:
+            raise ValueError(f"cv = {cv} folds need at least as many rows, and there are {n}; lower cv.")
+        fold = np.random.default_rng(seed).permutation(n) % cv
+        splits = [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(cv)]
+    else:
+        # The user counts rows as they were given, before any were dropped.
+        kept = np.ones(n, bool) if table.kept is None else table.kept
+        position = np.where(kept, np.cumsum(kept) - 1, -1)
+        pairs = list(cv.split(np.empty((len(kept), 1))) if hasattr(cv, "split") else cv)
+        try:
+            given = [(position[np.asarray(train)], position[np.asarray(test)]) for train, test in pairs]
+        except (IndexError, TypeError, ValueError):
+            raise ValueError(
+                f"cv must give (train, test) pairs of row positions below {len(kept):,}."
+            ) from None
+        splits = [(train[train >= 0], test[test >= 0]) for train, test in given]
+    least = 1 if table.plain else 3
+    if not splits or any(len(train) < 2 or len(test) < least for train, test in splits):
+        raise ValueError(
+            f"Each fold needs at least 2 rows to fit and {least} to score, and the table has {n} in all. "
+            'Use other folds, or criterion="ebic".'
+        )
+    return splits
+
+
+class HeldOut:
+    """The loss of a fit on some other rows, and its number of edges.
+
+    `own_centre` measures the rows from their own mean, as scikit-learn does, not from the fitted rows'.
+    """
+
+    def __init__(self, rows: Array, loss: str, own_centre: bool = False) -> None:
+        self._rows, self._loss, self._own_centre = rows, loss, own_centre
+        self._factor: Array | None = None
+        self._moments: DenseCovariance | None = None
+
+    def __call__(self, problem: Problem, fit: Any) -> tuple[float, int]:
+        p = problem.source._p
+        if self._factor is None:
+            self._factor = self._root_of_moments(problem)
+            if self._loss == "likelihood" and p <= 1000:
+                self._moments = DenseCovariance(self._factor @ self._factor.T)
+        factor = self._factor
+        if self._loss == "regression":
+            if problem.rule is not None:
+                residuals = factor - fit.coef @ factor
+            else:
+                residuals = scipy.sparse.diags_array(1 / fit.precision.diagonal()) @ fit.precision @ factor
+            return float(np.vdot(residuals, residuals)) / p, fit.n_edges
+        logdet = trace(problem.source, fit) - misfit(problem.penalty, fit)
+        spread = (
+            np.vdot(factor, fit.precision @ factor) if self._moments is None else trace(self._moments, fit)
+        )
+        return 0.5 * float(spread - logdet + p * math.log(2 * math.pi)), fit.n_edges
+
+    def _root_of_moments(self, problem: Problem) -> Array:
+        """A matrix F, with a row for each variable, such that F F' is the held-out rows' counterpart of S."""
+        table, p = problem.needs_table("Cross-validation"), problem.source._p
+        part = table.take(self._rows)
+        check_room(3 * len(part) * p, "Scoring the held-out rows")
+        shares = part.shares()
+        if table.plain:
+            means, units = problem.source._location or self._location_of(table)
+            rows = part.values.toarray() if is_sparse(part.values) else part.values
+            rows = (rows - (shares @ rows if self._own_centre and table.center else means)) / units
+        elif p > HELD_UP_TO and not table.pairwise:
+            rows = normal_scores(part.values, shares)
+            rows -= shares @ rows
+            rows /= np.sqrt(np.maximum(shares @ rows**2, 1e-12))
+        else:
+            # An estimate made pair by pair may be indefinite, which would reward an ever smaller alpha.
+            values, vectors = np.linalg.eigh(np.asarray(table.sample(self._rows, problem.source._variances)))
+            return np.ascontiguousarray(vectors[:, values > 0] * np.sqrt(values[values > 0]))
+        rows = rows * np.sqrt(shares)[:, None]
+        return np.ascontiguousarray((np.linalg.qr(rows, mode="r") if len(rows) > 2 * p else rows).T)
+
+    @staticmethod
+    def _location_of(table: Table) -> Any:
+        """The whole table's means and units stand in where a column is constant in the fitted rows."""
+        return table.source()._location

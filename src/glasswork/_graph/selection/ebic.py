@@ -1,0 +1,100 @@
+"""The extended Bayesian information criterion (Foygel and Drton 2010), as R's qgraph defines it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ... import _progress
+from ..._covariance.dense import DenseCovariance
+from ..blockwise import components_of, logdet
+from ..result import GraphFit
+from .problem import UNSOLVABLE, Choice, Problem, misfit, penalty_paid, report_failure, trace
+
+N_ALPHAS, ALPHA_MIN_RATIO = 100, 0.01
+# A smaller alpha can lose a few edges. Stopping takes it that it keeps at least this share of them.
+EDGES_KEPT = 0.8
+# From this size of component a path is slow, and a criterion that has long been rising ends it.
+_SLOW_FROM, _PATIENCE = 300, 10
+
+
+def edge_cost(n: int, p: int, gamma: float) -> float:
+    return math.log(n) + 4 * gamma * math.log(p)
+
+
+def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, threshold: bool) -> Choice:
+    n, p = problem.needs_n(), problem.source._p
+    cost, floor = edge_cost(n, p, gamma), n * least_misfit(problem, levels[-1])
+    scores: list[float] = []
+    edges: list[int] = []
+    best, best_fit, rising, ending, failed = 0, None, 0, "", None
+    try:
+        with _progress.task("EBIC", len(levels)) as progress:
+            for fit in problem.fits(levels):
+                crowded = fit.n_edges > p and np.bincount(fit.labels).max() > _SLOW_FROM
+                fit = _thresholded(problem, fit) if threshold else fit
+                score = math.inf if fit is None else n * misfit(problem.penalty, fit) + cost * fit.n_edges
+                rising = rising + 1 if scores and score >= scores[-1] else 0
+                if best_fit is None or score < scores[best]:
+                    best, best_fit = len(scores), fit
+                edges.append(0 if fit is None else fit.n_edges)
+                scores.append(score)
+                progress.advance(detail=f"{edges[-1]:,} edges")
+                hopeless = floor + cost * EDGES_KEPT * edges[-1] > scores[best]
+                if len(scores) < len(levels) and (hopeless or (crowded and rising >= _PATIENCE)):
+                    ending = f" The criterion had settled after {len(scores)} of them."
+                    break
+    except (KeyboardInterrupt, *UNSOLVABLE) as error:
+        failed = levels[min(len(scores), len(levels) - 1)]
+        ending = report_failure(failed, len(scores), error)
+    if best_fit is None:
+        raise ValueError(
+            "No thresholded precision is positive definite; use larger alphas or threshold=False."
+        )
+    name = f"extended BIC (gamma = {gamma:g}, n = {n:,})" if gamma else f"BIC (n = {n:,})"
+    explanation = f"Alpha = {levels[best]:.4g} has the lowest {name} on a grid of {len(levels)}.{ending}"
+    if threshold:
+        explanation += " Small entries were set to zero before scoring, which the fit's gap reflects."
+    if not best_fit.n_edges:
+        explanation += " No edge earns its cost; a lower gamma or cross-validation is less strict."
+    curve = {"alpha": np.array(levels[: len(scores)]), "score": np.array(scores), "n_edges": np.array(edges)}
+    return Choice(levels[best], best_fit, curve, explanation + problem.edge_of_grid(levels, best), failed)
+
+
+def least_misfit(problem: Problem, level: float) -> float:
+    """A lower bound on tr(S Theta) - log det Theta along the path down to `level`; -inf if none is known."""
+    source, penalty = problem.source, problem.penalty
+    if isinstance(source, DenseCovariance) and (source.n or 0) > source._p:
+        try:  # No precision fits better than the inverse of S.
+            return source._p + 2 * float(np.log(np.linalg.cholesky(source._matrix).diagonal()).sum())
+        except np.linalg.LinAlgError:
+            return -math.inf
+    semidefinite = problem.table is not None and problem.table.plain
+    if not semidefinite or penalty.weights is not None or not level or not source._variances.all():
+        return -math.inf
+    # The trace is positive, and W has at least the determinant of the feasible (1 - t) S + t diag(S).
+    share = level / max(problem.forest.top(), level)
+    return float(np.log(share * source._variances).sum())
+
+
+def _thresholded(problem: Problem, fit: GraphFit) -> GraphFit | None:
+    """The fit without entries below Jankova and van de Geer's bound; None if that leaves it indefinite."""
+    source, precision = problem.source, fit.precision.copy()
+    p, deviations = source._p, np.sqrt(source._variances)
+    rows = np.repeat(np.arange(p), np.diff(precision.indptr))
+    sizes = np.abs(precision.data) * (deviations[rows] * deviations[precision.indices])
+    small = (sizes < math.log(max(p * (p - 1) / 2, 1)) / math.sqrt(problem.needs_n())) & (
+        rows != precision.indices
+    )
+    if not small.any():
+        return fit
+    precision.data[small] = 0.0
+    precision.eliminate_zeros()
+    cut = replace(fit, precision=precision, labels=components_of(precision))
+    paid = penalty_paid(problem.penalty.at(fit.alpha), precision)
+    objective = trace(source, cut) - logdet(precision, cut.labels) + paid
+    if math.isnan(objective):
+        return None
+    gap = max(fit.gap + (objective - fit.objective) / p, 0.0)
+    return replace(cut, objective=objective, gap=gap, converged=gap <= problem.settings.tol)

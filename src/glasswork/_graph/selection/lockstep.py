@@ -1,0 +1,99 @@
+"""Paths on several subsets of the rows, taken down the grid together so that all can stop early.
+
+Each task solves a few levels and hands back what the next needs. The tasks are the same on one thread,
+on many and on a cluster, and so are the results.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ... import _progress
+from ..._covariance.dense import DenseCovariance
+from ..._covariance.source import Covariance
+from ..._errors import ConvergenceWarning, warn
+from ..._parallel import as_finished, check_cancelled, single_threaded_blas
+from ..._types import Array
+from ..forest import Forest
+from .problem import UNSOLVABLE, Problem, report_failure
+
+# Dense matrices of all the subsets are kept between tasks up to this many entries in all.
+_KEPT_CELLS = 1 << 25
+
+
+class Subset(NamedTuple):
+    """Rows to fit, how to measure a fit of them, and what earlier tasks have found."""
+
+    rows: Array
+    measure: Callable[[Problem, Any], Any]
+    source: Covariance | None = None
+    forest: Forest | None = None
+    precision: Any = None
+
+
+class Lockstep:
+    """After `walk`, `failed_alpha` and `ending` tell of any level that could not be finished."""
+
+    def __init__(self, problem: Problem, subsets: Sequence[Subset]) -> None:
+        self._problem, self._subsets = problem, list(subsets)
+        self._finished = 0
+        self._warned = False
+        self.failed_alpha: float | None = None
+        self.ending = ""
+
+    def walk(
+        self, levels: Sequence[float], stride: int, label: str, settled: Callable[[list[Any]], bool]
+    ) -> None:
+        """Give `settled` every subset's measure at each level in turn, until it returns True."""
+        done = 0
+        try:
+            with _progress.task(label, len(levels) * len(self._subsets)) as progress, single_threaded_blas():
+                while done < len(levels):
+                    for measures in self._advance(levels[done : done + stride], progress):
+                        stop = settled(measures)
+                        done, self._finished = done + 1, self._finished + 1
+                        if stop:
+                            return
+        except (KeyboardInterrupt, *UNSOLVABLE) as error:
+            self.failed_alpha = levels[min(done, len(levels) - 1)]
+            self.ending = report_failure(self.failed_alpha, self._finished, error)
+
+    def _advance(self, levels: Sequence[float], progress: _progress.Task) -> Iterator[list[Any]]:
+        problem, count = self._problem, len(self._subsets)
+        shared = problem.for_workers(), levels, count * problem.source._p**2 <= _KEPT_CELLS
+        outcomes: list[Any] = [None] * count
+        where = {"n_jobs": problem.n_jobs, "client": problem.client}
+        for position, outcome in as_finished(_solve, self._subsets, shared=shared, **where):
+            outcomes[position] = outcome
+            progress.advance(len(levels), f"alpha {levels[-1]:.3g}")
+        subsets, measures, converged, errors = zip(*outcomes, strict=True)
+        self._subsets = list(subsets)
+        if not all(converged) and not self._warned:
+            self._warned = True
+            warn(
+                f"Between alpha = {levels[0]:.4g} and {levels[-1]:.4g} the fit to a subset of the rows stopped "
+                "short of tol, so its score is approximate. Raise max_iter or tol, or use larger alphas.",
+                ConvergenceWarning,
+            )
+        yield from map(list, zip(*measures, strict=False))
+        if error := errors[min(range(count), key=lambda position: len(measures[position]))]:
+            raise error
+
+
+def _solve(
+    whole: Problem, levels: Sequence[float], keep: bool, subset: Subset
+) -> tuple[Subset, list[Any], bool, Exception | None]:
+    problem = whole.on_rows(subset.rows) if subset.source is None else replace(whole, source=subset.source)
+    exact = problem.rule is None
+    forest = (subset.forest or problem.forest) if exact else None
+    measures, converged, precision, failure = [], True, subset.precision, None
+    try:
+        for fit in problem.fits(levels, precision, forest):
+            check_cancelled()
+            measures.append(subset.measure(problem, fit))
+            converged &= fit.converged
+            precision = fit.precision if exact else None
+    except UNSOLVABLE as error:
+        failure = error
+    source = problem.source if keep and isinstance(problem.source, DenseCovariance) else None
+    return subset._replace(source=source, forest=forest, precision=precision), measures, converged, failure

@@ -1,0 +1,75 @@
+"""The result of choosing alpha."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..._archive import write_archive
+from ..._display import notebook_view
+from ..._types import Array, StrPath
+from ..neighborhood.result import NeighborhoodFit
+from ..result import GraphFit
+
+_PLAIN_FIELDS = ("alpha", "criterion", "explanation", "failed_alpha")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Selection:
+    """A chosen alpha, the graph that it gives, and the evidence.
+
+    fit: the `GraphFit`, or `NeighborhoodFit`, of all the rows.
+    criterion: "ebic", "cv", "stars", "edges" or "significance".
+    explanation: how alpha was chosen, in plain words.
+    failed_alpha: the point at which the search failed or was interrupted; None if it did not.
+    """
+
+    alpha: float
+    fit: Any
+    criterion: str
+    explanation: str
+    failed_alpha: float | None
+    _curve: dict[str, Array]
+
+    @property
+    def curve(self) -> Any:
+        """A data frame of alpha, score, standard_error and n_edges for each alpha tried, largest first.
+
+        The score is the EBIC, the held-out loss, the instability, the distance from the wanted number of
+        edges, or the margin above the significance bound. Without resampling the standard error is zero.
+        """
+        import pandas as pd
+
+        columns = ["alpha", "score", "standard_error", "n_edges"]
+        return pd.DataFrame(self._curve, copy=True).reindex(columns=columns, fill_value=0.0)
+
+    def save(self, path: StrPath) -> None:
+        """Write a file that `glasswork.load` opens."""
+        fit_fields, fit_arrays = self.fit._to_archive()
+        fields = {name: getattr(self, name) for name in _PLAIN_FIELDS}
+        fields |= {"fit": fit_fields, "exact": isinstance(self.fit, GraphFit)}
+        write_archive(path, "selection", fields, prefixed("fit", fit_arrays) | prefixed("curve", self._curve))
+
+    @classmethod
+    def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "Selection":
+        kind: Any = GraphFit if fields["exact"] else NeighborhoodFit
+        return cls(
+            fit=kind._from_archive(fields["fit"], under("fit", arrays)),
+            _curve=under("curve", arrays),
+            **{name: fields[name] for name in _PLAIN_FIELDS},
+        )
+
+    def __repr__(self) -> str:
+        stopped = "" if self.failed_alpha is None else f", stopped at {self.failed_alpha:.4g}"
+        return f"<Selection by {self.criterion}: alpha {self.alpha:.4g}, {self.fit.n_edges:,} edges{stopped}>"
+
+    def _repr_html_(self) -> str:
+        facts = self.fit._facts() | {"alpha": f"{self.alpha:.4g}", "how": self.explanation}
+        return notebook_view("Selection", facts, self.fit.edges().head(10))
+
+
+def prefixed(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
+    return {f"{prefix}/{name}": array for name, array in arrays.items()}
+
+
+def under(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
+    start = f"{prefix}/"
+    return {name.removeprefix(start): array for name, array in arrays.items() if name.startswith(start)}

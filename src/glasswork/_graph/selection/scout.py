@@ -1,0 +1,131 @@
+"""The EBIC's choice for a small problem, from one kernel that walks the whole path.
+
+With a few dozen variables a point of the path costs microseconds of arithmetic and far more of Python,
+which a bootstrap would pay a hundred thousand times. The kernel only names the best alpha: the fit there
+comes from the certified solver, and so does the whole path whenever the kernel fails to converge.
+"""
+
+import math
+
+import numpy as np
+
+from ..._jit import inline_kernel, kernel
+from ..._simd import aligned_empty, fma, load, padded, splat, store
+from ..._types import Array
+from ..block import FORBIDDEN
+from ..result import GraphFit
+from .ebic import ALPHA_MIN_RATIO, EDGES_KEPT, N_ALPHAS, choose_by_ebic, edge_cost, least_misfit
+from .problem import Problem
+
+_LARGEST = 100
+_TOLERANCE, _MOST_SWEEPS = 1e-6, 200
+
+
+def best_ebic_fit(problem: Problem, gamma: float) -> GraphFit:
+    """The fit that `choose_by_ebic` gives on its default grid, without the curve."""
+    levels = problem.grid(None, N_ALPHAS, ALPHA_MIN_RATIO)
+    best = scouted_position(problem, levels, gamma)
+    return choose_by_ebic(problem, levels, gamma, False).fit if best < 0 else problem.fit(levels[best])
+
+
+def scouted_position(problem: Problem, levels: list[float], gamma: float) -> int:
+    """The position of the best level, or -1 if the problem is not one for the kernel."""
+    source, penalty = problem.source, problem.penalty
+    n, p = problem.needs_n(), source._p
+    if p > _LARGEST or penalty.diagonal or len(levels) < 2 or not source._variances.all():
+        return -1
+    scales = np.multiply.outer(source._variances**-0.5, source._variances**-0.5)
+    roots = penalty.roots(np.arange(p))
+    weights = scales * (np.multiply.outer(roots, roots) if penalty.matrix is None else penalty.matrix)
+    if penalty.zeros is not None:
+        weights[penalty.zeros.nonzero()] = FORBIDDEN / levels[0]
+    floor = least_misfit(problem, levels[-1]) - np.log(source._variances).sum()
+    state = aligned_empty((5, p, padded(p)), np.float64)
+    state[:] = 0.0
+    cost = edge_cost(n, p, gamma) / n
+    return _walk(np.asarray(source) * scales, weights, np.array(levels), cost, floor, state)
+
+
+@kernel
+def _walk(S: Array, weights: Array, levels: Array, cost: float, floor: float, state: Array) -> int:
+    p = len(S)
+    W, B, old_W, old_B, w = state[0], state[1], state[2], state[3], state[4, 0]
+    theta = np.empty((p, p))
+    for j in range(p):
+        W[j, j] = old_W[j, j] = 1.0
+    best, best_score = -1, np.inf
+    for step in range(len(levels)):
+        level = levels[step]
+        # The path is smooth between its kinks, so carrying straight on is a close start.
+        ahead = (levels[step - 1] - level) / (levels[step - 2] - levels[step - 1]) if step > 1 else 0.0
+        for j in range(p):
+            for k in range(p):
+                room, now, slope = level * weights[j, k], W[j, k], B[j, k]
+                if k != j:
+                    W[j, k] = min(max(now + ahead * (now - old_W[j, k]), S[j, k] - room), S[j, k] + room)
+                B[j, k] = slope + ahead * (slope - old_B[j, k]) if slope != 0 else 0.0
+                old_W[j, k], old_B[j, k] = now, slope
+        change, sweeps = np.inf, 0
+        while change > _TOLERANCE and sweeps < _MOST_SWEEPS:
+            change, sweeps = _sweep(S, weights, level, W, B, w), sweeps + 1
+        misfit, edges = _misfit_and_edges(S, W, B, theta)
+        if not (change <= _TOLERANCE and math.isfinite(misfit)):
+            return -1
+        if misfit + cost * edges < best_score:
+            best, best_score = step, misfit + cost * edges
+        if floor + cost * EDGES_KEPT * edges > best_score:
+            break
+    return best
+
+
+@inline_kernel
+def _add_row(w: Array, factor: float, W: Array, k: int) -> None:
+    for at in range(0, len(w), 8):
+        store(w, at, fma(splat(w, factor), load(W, k * len(w) + at), load(w, at)))
+
+
+@kernel
+def _sweep(S: Array, weights: Array, level: float, W: Array, B: Array, w: Array) -> float:
+    """One pass of (2.11) in Friedman, Hastie and Tibshirani (2008) for each column. Returns the largest move."""
+    p, change = len(S), 0.0
+    for j in range(p):
+        w[:] = 0.0
+        for k in range(p):
+            if B[j, k] != 0:
+                _add_row(w, B[j, k], W, k)
+        for k in range(p):
+            residual = S[j, k] - w[k] + B[j, k]
+            slope = math.copysign(max(abs(residual) - level * weights[j, k], 0.0), residual)
+            if slope != B[j, k] and k != j:
+                change = max(change, abs(slope - B[j, k]))
+                _add_row(w, slope - B[j, k], W, k)
+                B[j, k] = slope
+        for k in range(p):
+            if k != j:
+                change = max(change, abs(w[k] - W[j, k]))
+                W[j, k] = W[k, j] = w[k]
+    return change
+
+
+@kernel
+def _misfit_and_edges(S: Array, W: Array, B: Array, theta: Array) -> tuple[float, int]:
+    """tr(S Theta) - log det Theta, which is not finite unless Theta is positive definite."""
+    p, misfit, edges = len(S), 0.0, 0
+    for j in range(p):
+        unexplained = 1.0
+        for k in range(p):
+            unexplained -= B[j, k] * W[j, k]
+        theta[j, j] = 1 / unexplained
+        misfit += theta[j, j]
+        for k in range(j):
+            theta[j, k] = -0.5 * (B[j, k] * theta[j, j] + B[k, j] * theta[k, k])
+            misfit += 2 * S[j, k] * theta[j, k]
+            edges += theta[j, k] != 0
+    for j in range(p):  # Cholesky, in place.
+        for k in range(j + 1):
+            rest = theta[j, k]
+            for inner in range(k):
+                rest -= theta[j, inner] * theta[k, inner]
+            theta[j, k] = rest / theta[k, k] if k < j else np.sqrt(rest)
+        misfit -= 2 * np.log(theta[j, j])
+    return misfit, edges

@@ -1,0 +1,76 @@
+"""The stability approach to regularisation selection, StARS (Liu, Roeder and Wasserman 2010)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._checks import check_count
+from ..._types import Array
+from ..network import upper_entries
+from .lockstep import Lockstep, Subset
+from .problem import Choice, Problem
+
+N_ALPHAS, ALPHA_MIN_RATIO = 20, 0.1
+
+
+def choose_by_stars(
+    problem: Problem, levels: Sequence[float], count: int, size: int | None, limit: float, seed: int
+) -> Choice:
+    n, p = len(problem.needs_table("StARS")), problem.source._p
+    if size is None:
+        size = int(10 * math.sqrt(n) if n > 144 else 0.8 * n)
+    elif check_count("subsample_size", size, 2) >= n:
+        raise ValueError(f"subsample_size must be below the {n:,} rows of the table; got {size}.")
+    if size < 2:
+        raise ValueError(f"StARS needs at least 3 rows, and the table has {n}.")
+    generator = np.random.default_rng(seed)
+    subsets = [Subset(np.sort(generator.choice(n, size, replace=False)), edge_keys) for _ in range(count)]
+    subsamples = Lockstep(problem, subsets)
+    rows: list[tuple[float, float, float]] = []
+
+    def settled(graphs: list[Array]) -> bool:
+        rows.append((*_instability(graphs, p), float(np.mean([len(graph) for graph in graphs]))))
+        return rows[-1][0] > limit
+
+    subsamples.walk(levels, max(2, len(levels) // 5), "StARS", settled)
+    scores, errors, edges = np.array(rows).T
+    chosen = max(len(rows) - 1 - int(scores[-1] > limit), 0)
+    explanation = (
+        f"Alpha = {levels[chosen]:.4g} is the smallest, on a grid of {len(levels)}, down to which the graphs "
+        f"of {count} subsamples of {size:,} rows disagree on at most {limit:.1%} of the pairs (StARS)."
+    )
+    if scores[0] > limit:
+        explanation = (
+            f"Alpha = {levels[0]:.4g} is the largest of the grid, and even there the graphs of {count} "
+            f"subsamples disagree on over {limit:.1%} of the pairs (StARS), so no graph is stable."
+        )
+    explanation += subsamples.ending + problem.edge_of_grid(levels, chosen)
+    curve = {
+        "alpha": np.array(levels[: len(rows)]),
+        "score": scores,
+        "standard_error": errors,
+        "n_edges": edges,
+    }
+    return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, subsamples.failed_alpha)
+
+
+def edge_keys(problem: Problem, fit: Any) -> Array:
+    rows, columns, _ = upper_entries(fit.precision if problem.rule is None else fit.adjacency)
+    return rows * problem.source._p + columns
+
+
+def _instability(graphs: list[Array], p: int) -> tuple[float, float]:
+    """The mean over pairs of 2 f (1 - f), for inclusion frequencies f, and its standard error."""
+    count, pairs = len(graphs), max(p * (p - 1) // 2, 1)
+    keys = np.concatenate(graphs)
+    if p * p <= 16 * len(keys):
+        frequency = np.bincount(keys)[keys] / count
+    else:
+        _, place, times = np.unique(keys, return_inverse=True, return_counts=True)
+        frequency = times[place] / count
+    # Each graph's mean share of pairs on which it differs from the graphs; their mean is the instability.
+    owner = np.repeat(np.arange(count), [len(graph) for graph in graphs])
+    distances = (len(keys) / count + np.bincount(owner, 1 - 2 * frequency, count)) / pairs
+    return float(distances.mean()), float(2 * distances.std(ddof=1) / math.sqrt(count))
