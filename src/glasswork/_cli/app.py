@@ -8,6 +8,7 @@ import typer
 
 from .._version import __version__
 from . import complete, demo, graph, predict, regress, screen
+from .flags import flag
 from .messages import in_flag_terms, print_error
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -20,7 +21,6 @@ def _examples(*commands: str) -> str:
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"]},
     epilog=_examples("demo", "graph data.csv --out results", "graph --help"),
 )
 for _command, _shown in (
@@ -37,7 +37,7 @@ for _command, _shown in (
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    version: Annotated[bool, flag("--version", None, "Show the version and exit.")] = False,
 ) -> None:
     """Sparse networks, sparse regression and matrix completion, from your file to a report."""
     if version or context.invoked_subcommand is None:

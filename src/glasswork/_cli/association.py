@@ -25,6 +25,14 @@ def cluster(address: str | None) -> Any:
     return contextlib.nullcontext() if address is None else connect(address)
 
 
+def measure_name(reading: ReadOptions, method: str, use_covariance: bool) -> str:
+    if use_covariance:
+        return "covariances"
+    if reading.input == "covariance":
+        return "correlations"
+    return f"{method if method in ('nonparanormal', 'polychoric') else method.title()} correlations"
+
+
 def read_source(
     run: Run, file: str, reading: ReadOptions, method: str, use_covariance: bool, missing: str | None
 ) -> Covariance:
@@ -39,18 +47,19 @@ def read_source(
     if isinstance(content, Matrix):
         source = _matrix_source(run, content, use_covariance)
     else:
-        source = table_source(run, content, method, use_covariance, missing)
+        source = _table_source(run, content, method, use_covariance, missing)
     variances = source.diagonal()
     if variances.max() > _WIDEST_VARIANCE_RATIO * variances.min():
-        largest, least = (quoted(source.names[j]) for j in (variances.argmax(), variances.argmin()))
+        largest, least = (quoted(source.names[int(j)]) for j in (variances.argmax(), variances.argmin()))
         run.warn(
-            f"The variance of {largest} is {variances.max() / variances.min():.2g} times that of {least}, so one "
-            "alpha treats them very differently. Correlation is probably wanted: leave out --covariance."
+            f"The variance of {largest} is {variances.max() / variances.min():.2g} times that of {least}, "
+            "so one alpha treats them very differently. Correlation is probably wanted: "
+            "leave out --covariance."
         )
     return source
 
 
-def table_source(
+def _table_source(
     run: Run, table: Table, method: str, use_covariance: bool, missing: str | None
 ) -> Covariance:
     if table.values.shape[0] < 2:
@@ -92,16 +101,16 @@ def _varying_columns(run: Run, values: Any, names: Sequence[str]) -> tuple[Any, 
     return values if len(kept) == len(names) else values[:, kept], [names[j] for j in kept]
 
 
-def _set_aside_constants(run: Run, varies: Array, names: Sequence[str]) -> Array:
+def _set_aside_constants(run: Run, varies: Array, names: Sequence[str]) -> list[int]:
     """The positions of the other columns."""
-    constant = [names[j] for j in np.flatnonzero(~varies)]
+    constant = [names[j] for j in np.flatnonzero(~varies).tolist()]
     if not varies.any():
         raise ValueError(
             f"Every column is constant ({listed(constant)}). A network needs variables that vary."
         )
     if constant:
         run.note(f"Set aside {counted(len(constant), 'constant column')}: {listed(constant)}.")
-    return np.flatnonzero(varies)
+    return np.flatnonzero(varies).tolist()
 
 
 def _matrix_source(run: Run, matrix: Matrix, use_covariance: bool) -> Covariance:

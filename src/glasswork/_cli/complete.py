@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .._io.folder import SUMMARY
-from .flags import AsJson, Force, Out, Quiet, finite, flag
+from .._io.folder import SUMMARY, Writer
+from .flags import AsJson, Force, Out, Quiet, at_least, flag
 from .reading_options import InputFile, with_read_options
 from .run import REPORT, SAVED_FIT, Run, csv_file
 
@@ -25,7 +25,7 @@ def complete(
             "--alpha",
             "A",
             "The penalty; larger gives a lower rank. Default: chosen on held-out values.",
-            callback=finite,
+            callback=at_least(0),
         ),
     ] = None,
     pairs: Annotated[
@@ -53,7 +53,7 @@ def complete(
         asked = None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels)
         fit, selection = _fit(observed, alpha, scaling)
 
-        files = {SAVED_FIT: lambda path: save_with_reading(fit, path, log=reading.log)}
+        files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, log=reading.log)}
         gaps = predictions = None
         if isinstance(content, Table):
             files["completed.csv"] = csv_file(filling.completed_table(fit, content))

@@ -28,4 +28,6 @@ def demo(
         run.note("The data are by Wolberg, Street and Mangasarian (1995), as shipped with scikit-learn.")
         groups = {name: kind for name in data for kind in _KINDS if kind in name.split()}
         how = f"The demo sets alpha = {_ALPHA}. On your own file, `glasswork graph FILE` chooses it."
-        finish_graph(run, Choice(glasso(correlation(data), _ALPHA), how), "Pearson correlations", groups)
+        finish_graph(
+            run, Choice(glasso(correlation(data), _ALPHA), "given", how), "Pearson correlations", groups
+        )

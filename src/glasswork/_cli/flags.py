@@ -1,6 +1,7 @@
 """The flags that several commands share."""
 
 import math
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,13 +10,17 @@ import typer
 
 
 def flag(spelling: str, metavar: str | None, explanation: str, panel: str | None = None, **rules: Any) -> Any:
-    return typer.Option(spelling, metavar=metavar, help=explanation, rich_help_panel=panel, **rules)
+    """A switch has no `metavar`. It is given a blank one, where Typer would show "<bool>"."""
+    return typer.Option(spelling, metavar=metavar or " ", help=explanation, rich_help_panel=panel, **rules)
 
 
-def finite(value: float | None) -> float | None:
-    if value is not None and not 0 <= value < math.inf:
-        raise typer.BadParameter(f"{value:g} is not a number from 0 up.")
-    return value
+def at_least(low: int) -> Callable[[float | None], float | None]:
+    def check(value: float | None) -> float | None:
+        if value is not None and not low <= value < math.inf:
+            raise typer.BadParameter(f"give a number from {low} up, not {value:g}.")
+        return value
+
+    return check
 
 
 class Method(StrEnum):

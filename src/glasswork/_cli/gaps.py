@@ -28,7 +28,8 @@ def describe_gaps(gaps: Array, names: Sequence[str]) -> str:
     by_column = gaps.sum(axis=0)
     worst = np.argsort(-by_column, kind="stable")[: np.count_nonzero(by_column)]
     rows = f"{np.count_nonzero(gaps.any(axis=1)):,} of {counted(len(gaps), 'row')}"
-    return f"Found {counted(int(by_column.sum()), 'missing value')} in {rows}, under {listed([names[j] for j in worst], 3)}."
+    columns = listed([names[j] for j in worst], 3)
+    return f"Found {counted(int(by_column.sum()), 'missing value')} in {rows}, under {columns}."
 
 
 def without_gaps(run: Run, values: Any, gaps: Array, names: Sequence[str], how: str) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """``glasswork graph``."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +16,7 @@ from .flags import (
     Quiet,
     Scheduler,
     UseCovariance,
-    finite,
+    at_least,
     flag,
 )
 from .reading_options import InputFile, with_read_options
@@ -36,25 +37,64 @@ OUTPUTS = (
 )
 
 
+_PENALTY = "Choosing the penalty"
+
+
+class Criterion(StrEnum):
+    auto = "auto"
+    ebic = "ebic"
+    cv = "cv"
+    stars = "stars"
+    significance = "significance"
+
+
+Alpha = Annotated[
+    float | None,
+    flag(
+        "--alpha",
+        "A",
+        "The penalty; larger gives fewer edges. Default: chosen from the data.",
+        _PENALTY,
+        callback=at_least(0),
+    ),
+]
+Select = Annotated[
+    Criterion | None, flag("--select", "RULE", f"How to choose: {', '.join(Criterion)}.", _PENALTY)
+]
+Edges = Annotated[
+    int | None, flag("--edges", "N", "Find the alpha that gives N edges.", _PENALTY, callback=at_least(0))
+]
+MaxComponent = Annotated[
+    int | None,
+    flag(
+        "--max-component",
+        "N",
+        "The smallest alpha that joins at most N variables; with --select or --edges, a bound on the search.",
+        _PENALTY,
+        callback=at_least(1),
+    ),
+]
+Diagonal = Annotated[
+    bool, flag("--penalize-diagonal", None, "Penalise the diagonal too, as R's glasso does.", _PENALTY)
+]
+Resamples = Annotated[
+    int | None,
+    flag("--bootstrap", "N", "Refit N resamples, for intervals on the edges.", callback=at_least(2)),
+]
+Groups = Annotated[str | None, flag("--groups", "FILE", "Colour the nodes from a list of name and group.")]
+
+
 @with_read_options("covariance")
 def graph(
     file: InputFile,
     *,
-    alpha: Annotated[
-        float | None,
-        flag(
-            "--alpha",
-            "A",
-            "The penalty; larger gives fewer edges. Default: chosen from the data.",
-            callback=finite,
-        ),
-    ] = None,
-    penalize_diagonal: Annotated[
-        bool, flag("--penalize-diagonal", None, "Penalise the diagonal too, as R's glasso does.")
-    ] = False,
-    groups: Annotated[
-        str | None, flag("--groups", "FILE", "Colour the nodes from a list of name and group.")
-    ] = None,
+    alpha: Alpha = None,
+    select: Select = None,
+    edges: Edges = None,
+    max_component: MaxComponent = None,
+    penalize_diagonal: Diagonal = False,
+    bootstrap: Resamples = None,
+    groups: Groups = None,
     method: MethodFlag = Method.pearson,
     covariance: UseCovariance = False,
     missing: MissingFlag = None,
@@ -68,19 +108,17 @@ def graph(
 ) -> None:
     """Find which variables are directly associated, by the graphical lasso."""
     with Run("graph", locals(), OUTPUTS).working() as run:
-        from .._graph.api import glasso
         from .._io.groups import read_groups
-        from .._report.graph_report import Choice
-        from .association import cluster, read_source
+        from .association import cluster, measure_name, read_source
+        from .choosing import Request
         from .graph_output import finish_graph
 
+        request = Request(alpha, select, edges, max_component, bootstrap, penalize_diagonal, checkpoint)
+        request.check(reading)
         with cluster(scheduler) as client:
             source = read_source(run, file, reading, method, covariance, missing)
-            group_of, notes = (
-                (None, []) if groups is None else read_groups(groups, list(map(str, source.names)))
-            )
+            group_of, notes = (None, []) if groups is None else read_groups(groups, source.names)
             run.note(*notes)
-            choice = Choice(
-                glasso(source, alpha, penalize_diagonal=penalize_diagonal, client=client), "You set alpha."
-            )
-        finish_graph(run, choice, "Pearson correlations", group_of)
+            choice = request.fit(source, client)
+            resampled = request.resample(source, choice, client)
+        finish_graph(run, choice, measure_name(reading, method, covariance), group_of, resampled)

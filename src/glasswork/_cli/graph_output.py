@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from .._io.folder import Writer
 from .._io.graphml import write_graphml
 from .._io.nodes import node_table
 from .._io.writing import write_symmetric_matrix
@@ -17,7 +18,9 @@ def finish_graph(
 ) -> None:
     fit = choice.fit
     nodes, edges, scene = node_table(fit, groups), fit.edges(), scene_of(fit, groups)
-    files = {
+    if resampled is not None:
+        nodes = nodes.join(resampled.nodes().filter(regex="_(lower|upper)$"))
+    files: dict[str, Writer] = {
         "edges.csv": csv_file(edges),
         "nodes.csv": csv_file(nodes),
         "precision.mtx": partial(write_symmetric_matrix, fit.precision),
@@ -35,6 +38,10 @@ def finish_graph(
         "objective": fit.objective,
         "gap": fit.gap,
         "converged": fit.converged,
+        "selection": {"criterion": choice.criterion, "explanation": choice.how},
+        "bootstrap": resampled and {"resamples": resampled.n_resamples, "stability": resampled.stability},
     }
+    if resampled is not None:
+        files["bootstrap.csv"] = csv_file(resampled.edges())
     findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled)
     run.finish(findings, facts, files)

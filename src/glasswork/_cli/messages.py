@@ -13,12 +13,22 @@ _FLAG_TERMS = {
     r", set penalize_diagonal=True with alpha above zero, or repair S with glasswork\.nearest_psd": (
         ", add --penalize-diagonal or, if values are missing, use --missing impute"
     ),
-    r"\b([Rr]aise|[Ll]ower) (?:(?:max_iter|max_rank|tol)(?:, | or ))*alpha": r"\1 --alpha",
-    r"give alpha yourself": "give --alpha",
-    r"(?<=The smallest )alpha(?= that fits)": "--alpha",
-    r"(?<=penalty of )S, because S": "the matrix, because it",
-    r"^X ": "The data ",
-    r"^S ": "The matrix ",
+    r"within the penalty of S, because S": "within the penalty of the correlations, because their matrix",
+    r"List the ordinal ones as ordinal=\[\.\.\.\], or use": "Use",
+    r"Use other folds, or": "Use",
+    r"rescale it or use correlation\(\)": "rescale it or leave out --covariance",
+    r'\b(missing|method)="(\w+)"': r"--\1 \2",
+    r'\bcriterion="(\w+)"': r"--select \1",
+    r"\bn_edges = ": "--edges is ",
+    r"\bcv = (\d+) folds(.*); lower cv": r"\1 folds\2; use --select ebic",
+    r"\bmax_component\b": "--max-component",
+    r"\b([Rr]aise) (?:(?:max_iter|max_rank|tol)(?:, or |, | or )?)+(?:alpha|use larger alphas)": (
+        r"\1 --alpha"
+    ),
+    r"; raise max_iter(?: or tol)?\.(?: `\.converged` marks them\.)?": ".",
+    r"\b(Raise|give|smallest|larger) alpha(?: yourself|(?=,| that fits| helps))": r"\1 --alpha",
+    r"pass it to the solver directly": "use --input covariance",
+    r"^X ": "The table ",
 }
 
 

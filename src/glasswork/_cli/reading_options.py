@@ -12,6 +12,8 @@ from typing import Annotated, Any
 
 import typer
 
+from .flags import flag
+
 InputFile = Annotated[
     str,
     typer.Argument(
@@ -23,10 +25,7 @@ InputFile = Annotated[
 
 
 def _flag(kind: Any, spelling: str, metavar: str | None, explanation: str) -> Any:
-    option = typer.Option(
-        spelling, metavar=metavar, help=explanation, show_default=False, rich_help_panel="Reading the file"
-    )
-    return Annotated[kind, option]
+    return Annotated[kind, flag(spelling, metavar, explanation, "Reading the file", show_default=False)]
 
 
 def _flags(inputs: Collection[str]) -> dict[str, Any]:

@@ -83,9 +83,8 @@ def _usable_rows(run: Run, table: "Table", missing: Filling | None) -> tuple[Any
         X, y = X[~unknown], y[~unknown]
     if (gaps := gaps_of(X)) is not None:
         if missing is None:
-            raise ValueError(
-                f"{describe_gaps(gaps, table.names)} Add --missing complete (to drop those rows), mean or impute."
-            )
+            found = describe_gaps(gaps, table.names)
+            raise ValueError(f"{found} Add --missing complete (to drop those rows), mean or impute.")
         X, rows = without_gaps(run, X, gaps, table.names, missing)
         y = y[rows]
     if len(y) < _FEWEST_ROWS:

@@ -1,6 +1,6 @@
 """The file that says which group each variable is in."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from .._types import StrPath
 from .reading.formats import Text, laid_out, open_content
@@ -11,7 +11,7 @@ from .reading.records import opening
 from .reading.wording import counted, listed, quoted
 
 
-def read_groups(path: StrPath, names: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str], list[str]]:
     """Groups by name, and notes. One column holds the variables' names, and the next their groups."""
     content, known = open_content(path, ReadOptions()), set(names)
     header = None

@@ -9,7 +9,7 @@ from .._completion.selection import Selection
 from .._io.reading.wording import counted
 from . import page
 from .findings import Findings, certificate_sentence
-from .selection_plots import selection_curve
+from .selection_plots import held_out_error
 from .style import POSITIVE, axes_or_new
 
 _LISTED = 20
@@ -37,8 +37,9 @@ def completion_findings(
     if selection is not None:
         unit = "" if gaps is None else " column standard deviations"
         sentences[1] = (
-            f"Alpha = {fit.alpha:.4g} best predicted {counted(selection.n_held_out, 'held-out value')}, with a root "
-            f"mean squared error of {selection.rmse.min():.3g}{unit}. Means alone give {selection.rmse[0]:.3g}."
+            f"Alpha = {fit.alpha:.4g} best predicted {counted(selection.n_held_out, 'held-out value')}, "
+            f"with a root mean squared error of {selection.rmse.min():.3g}{unit}. "
+            f"Means alone give {selection.rmse[0]:.3g}."
         )
     sentences.append(certificate_sentence(fit.converged, fit.gap or 0.0, "relative duality gap"))
 
@@ -49,7 +50,8 @@ def completion_findings(
         if selection is not None:
             yield page.heading("How alpha was chosen")
             yield page.paragraph("A smaller alpha allows more patterns, until they start to fit noise.")
-            yield page.figure(partial(selection_curve, selection), "Held-out error against alpha")
+            draw = partial(held_out_error, selection.alphas, selection.rmse, fit.alpha)
+            yield page.figure(draw, "Held-out error against alpha")
         if fit.rank:
             yield page.heading("Patterns")
             yield page.paragraph(

@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Findings:
-    """`table` is a short data frame for the terminal. `sections` gives the report's HTML below `sentences`."""
+    """`table` is a short data frame for the terminal. `sections` gives the rest of the report, as HTML."""
 
     title: str
     sentences: list[str]

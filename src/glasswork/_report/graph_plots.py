@@ -8,7 +8,7 @@ from .._graph.result import GraphFit
 from .._graph.tree import ComponentTree
 from .._types import Array
 from .scene import shown_variables
-from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, mark_alpha, require
+from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, require
 
 _MOST_IN_HEAT_MAP = 500
 _NAMED_UP_TO = 50
@@ -52,13 +52,10 @@ def precision(fit: GraphFit, *, ax: Any = None) -> Any:
     return ax
 
 
-def component_sizes(
-    tree: ComponentTree, alphas: Any = None, *, chosen: float | None = None, ax: Any = None
-) -> Any:
+def component_sizes(tree: ComponentTree, alphas: Any = None, *, ax: Any = None) -> Any:
     """The sizes of the components against alpha (Mazumder and Hastie, JMLR, Figure 1).
 
-    alphas: by default 60, from none joined to all.
-    chosen: an alpha to mark.
+    A line follows the largest. `alphas` are by default 60, from none joined to all.
     """
     from matplotlib.colors import LogNorm
     from matplotlib.ticker import NullFormatter
@@ -71,15 +68,12 @@ def component_sizes(
     tallies = [np.unique(tree.sizes(alpha), return_counts=True) for alpha in levels]
     sizes, counts = (np.concatenate(part) for part in zip(*tallies, strict=True))
     at: Array = np.repeat(levels, [len(distinct) for distinct, _ in tallies])
-    ax.plot(levels, [distinct[-1] for distinct, _ in tallies], color=INK, linewidth=1, label="largest")
+    ax.plot(levels, [distinct[-1] for distinct, _ in tallies], color=INK, linewidth=1)
     dots = ax.scatter(at, sizes, c=counts, s=12, norm=LogNorm(1, max(10, counts.max())), zorder=3)
     bar = ax.figure.colorbar(dots, ax=ax, label="components of that size", format="{x:,g}")
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
-    if chosen is not None:
-        mark_alpha(ax, chosen)
     ax.set(xlabel="alpha", ylabel="variables in a component")
     log_scale(ax, "y")
-    ax.legend(frameon=False, loc="upper right")
     return ax
 
 

@@ -8,20 +8,20 @@ from .._graph.result import GraphFit
 from .._io.reading.wording import counted
 from . import page
 from .findings import Findings, certificate_sentence
-from .graph_plots import component_sizes
 from .scene import Scene
-from .selection_plots import selection_curve
+from .selection_plots import bootstrap_intervals, intervals_size, selection_curve
 
 _LISTED_EDGES, _LISTED_NODES = 15, 10
+_LEAST_STABILITY = 0.25
 
 
 class Choice(NamedTuple):
-    """A fit, a sentence on where its alpha came from, and the `Selection` or `ComponentTree` behind that."""
+    """A fit, where its alpha came from in a word and in a sentence, and any `Selection` behind that."""
 
     fit: GraphFit
+    criterion: str
     how: str
     selection: Any = None
-    tree: Any = None
 
 
 def graph_findings(
@@ -35,40 +35,80 @@ def graph_findings(
         certificate_sentence(fit.converged, fit.gap, "duality gap per variable"),
     ]
     strongest = edges.drop(columns="precision").head(_LISTED_EDGES)
+    if resampled is not None:
+        sentences.append(_what_resampling_showed(resampled))
+        intervals = resampled.edges()[["source", "target", "lower", "upper", "inclusion"]]
+        strongest = strongest.merge(intervals, on=["source", "target"], how="left")
 
     def sections() -> Iterator[str]:
-        yield page.heading("The network")
-        yield page.paragraph(
-            "An edge joins two variables that are still associated once all the others are accounted for. "
-            "Its width is the size of that partial correlation. An edge does not show cause, and a missing "
-            "edge may only be too weak to detect."
-        )
-        if scene.caption:
-            yield page.paragraph(scene.caption)
-        yield page.interactive_network(scene)
+        yield from _network_section(scene)
         if len(edges):
-            yield page.heading("Strongest edges")
-            yield page.paragraph(
-                "The penalty shrinks partial correlations towards zero. edges.csv has them all."
-            )
-            yield page.table(strongest)
-            yield page.heading("Most connected variables")
-            yield page.paragraph(
-                "Degree counts a variable's edges. Strength adds up their sizes, and expected influence their "
-                "signed values. nodes.csv has them all."
-            )
-            yield page.table(nodes.nlargest(_LISTED_NODES, "strength"))
-        if choice.selection is not None or choice.tree is not None:
+            yield from _table_sections(strongest, nodes)
+        if choice.selection is not None and len(choice.selection.curve) > 1:
             yield page.heading("How alpha was chosen")
-            yield page.paragraph("Alpha is the penalty on edges: the larger it is, the fewer are kept.")
-        if choice.selection is not None:
-            yield page.figure(partial(selection_curve, choice.selection), "The criterion against alpha")
-        elif choice.tree is not None:
-            yield page.figure(
-                partial(component_sizes, choice.tree, chosen=fit.alpha), "Component sizes against alpha"
+            yield page.paragraph(
+                f"Alpha is the penalty on edges: the larger, the fewer are kept. {choice.how}"
             )
+            yield page.figure(partial(selection_curve, choice.selection), "The criterion against alpha")
+        if resampled is not None and len(edges):
+            yield from _bootstrap_section(resampled, min(len(edges), 2 * _LISTED_EDGES))
 
     return Findings(f"Network of {source}", sentences, strongest.head(5), sections)
+
+
+def _network_section(scene: Scene) -> Iterator[str]:
+    yield page.heading("The network")
+    yield page.paragraph(
+        "An edge joins two variables that are still associated once all the others are accounted for. "
+        "Its width is the size of that partial correlation. An edge does not show cause, and a missing "
+        "edge may only be too weak to detect."
+    )
+    if scene.caption:
+        yield page.paragraph(scene.caption)
+    yield page.interactive_network(scene)
+
+
+def _table_sections(strongest: Any, nodes: Any) -> Iterator[str]:
+    yield page.heading("Strongest edges")
+    yield page.paragraph("The penalty shrinks partial correlations towards zero. edges.csv has them all.")
+    if "inclusion" in strongest:
+        yield page.paragraph(
+            "Lower and upper bound the bootstrap interval. Inclusion is the share of resamples with the edge."
+        )
+    yield page.table(strongest)
+    yield page.heading("Most connected variables")
+    yield page.paragraph(
+        "Degree counts a variable's edges. Strength adds up their sizes, and expected influence their "
+        "signed values. nodes.csv has them all."
+    )
+    columns = ["name", "group", "degree", "strength", "expected_influence"]
+    yield page.table(nodes[nodes["degree"] > 0].nlargest(_LISTED_NODES, "strength").filter(columns))
+
+
+def _bootstrap_section(resampled: Any, shown: int) -> Iterator[str]:
+    yield page.heading("How far the edges can be trusted")
+    yield page.paragraph(
+        "The network was fitted again to rows drawn at random with replacement. A short interval marks a "
+        "steady edge. The penalty shrinks every fit, so an interval is no test of significance. "
+        "bootstrap.csv has every edge."
+    )
+    draw = partial(bootstrap_intervals, resampled, shown)
+    yield page.figure(draw, "Bootstrap intervals of the strongest edges", intervals_size(shown))
+    for name, share in resampled.stability.items():
+        verdict = "is too unstable to interpret" if share < _LEAST_STABILITY else "is stable"
+        yield page.paragraph(
+            f"The ranking of the variables by {name.replace('_', ' ')} {verdict}: it survives dropping "
+            f"{share:.0%} of the rows, where {_LEAST_STABILITY:.0%} is the usual minimum."
+        )
+
+
+def _what_resampling_showed(resampled: Any) -> str:
+    edges = resampled.edges()
+    steady = int(((edges["partial_correlation"] != 0) & (edges["inclusion"] >= 0.95)).sum())
+    return (
+        f"Of the {counted(resampled.fit.n_edges, 'edge')}, {steady:,} appeared in at least 95% of "
+        f"{resampled.n_resamples:,} bootstrap resamples."
+    )
 
 
 def _what_was_found(fit: GraphFit, measure: str, edges: Any) -> str:

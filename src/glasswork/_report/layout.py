@@ -36,7 +36,7 @@ def _component(weights: Array) -> Array:
 
 
 def _evened(points: Array) -> Array:
-    """Move the points towards an even cover of the unit disc, so that a few stragglers cannot set the scale."""
+    """Move the points towards an even cover of the unit disc, so that stragglers cannot set the scale."""
     points = points - points.mean(axis=0)
     axes = np.linalg.eigh(points.T @ points)[1][:, ::-1]
     points = points @ (axes * np.where(axes[0] < 0, -1, 1))

@@ -54,8 +54,6 @@ def draw_scene(scene: Scene, ax: Any) -> Any:
 
 def _name_nodes(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
     """Strongest first, each on the side of its node where it hides the least."""
-    from matplotlib.patheffects import withStroke
-
     name_all, centres = len(scene.names) <= _ALL_NAMED_UP_TO, scene.positions * unit
     size = 10 if sum(map(len, scene.names)) <= 200 else 8
     # Boxes are a centre and a half size, in points. Hubs' names keep well apart, to cover the picture.
@@ -79,8 +77,10 @@ def _name_nodes(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
             fontsize=size,
             color=INK,
             zorder=4,
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0},
         )
+        if not name_all:
+            ax.scatter(*scene.positions[node], s=diameter**2, c="none", edgecolors="black", zorder=3)
 
 
 def _overlap(centre: Array, half: Array, boxes: list[Array]) -> float:

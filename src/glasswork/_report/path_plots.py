@@ -85,7 +85,7 @@ def cv_surface(surface: RegressionSurface, *, ax: Any = None) -> Any:
     if surface.cv is None:
         raise ValueError("This surface was not cross-validated; fit it again with cv=10.")
     ax = axes_or_new(ax)
-    errors, rows = surface.cv.mean_error, np.arange(len(surface.gammas))
+    errors, rows = surface.cv.mean_error, range(len(surface.gammas))
     # Cells are centred on a logarithmic axis, and overfitted ones must not use up the colours.
     logs = np.log(surface.alphas)
     half_steps = np.diff(logs) / 2 if len(logs) > 1 else np.array([-0.1])

@@ -29,18 +29,21 @@ def regression_findings(
     sentences = [
         f"The model for {quoted(target)} uses {facts['n_nonzero']:,} of {counted(facts['p'], 'variable')}, "
         f"fitted to {counted(facts['n'], 'sample')}.",
-        f"On held-out samples its root mean squared error is {selection['rmse']:.4g}, where predicting the mean "
-        f"gives {selection['baseline_rmse']:.4g}. That is a little optimistic: the same samples chose the model.",
+        f"On held-out samples its root mean squared error is {selection['rmse']:.4g}, where predicting the "
+        f"mean gives {selection['baseline_rmse']:.4g}. That is a little optimistic, because the same "
+        "samples chose the model.",
         f"Of {surface.objective.size:,} models from the lasso towards best subset, {selection['folds']}-fold "
-        f"cross-validation chose the one with the {rule}: alpha = {facts['alpha']:.4g}, gamma = {facts['gamma']:.3g}.",
+        f"cross-validation chose the one with the {rule}: alpha = {facts['alpha']:.4g}, "
+        f"gamma = {facts['gamma']:.3g}.",
         f"The fit {verdict} {facts['stationarity']:.1e}.",
     ]
 
     def sections() -> Iterator[str]:
         yield page.heading("Coefficients")
         yield page.paragraph(
-            f"A prediction is the intercept, {facts['intercept']:.6g}, plus each variable times its coefficient. "
-            "The standardized coefficient is the change in the prediction for one standard deviation of the variable."
+            f"A prediction is the intercept, {facts['intercept']:.6g}, plus each variable times its "
+            "coefficient. The standardized coefficient is the change in the prediction for one standard "
+            "deviation of the variable."
         )
         if len(coefficients):
             yield page.table(coefficients.head(_LISTED))

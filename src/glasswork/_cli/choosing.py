@@ -1,0 +1,96 @@
+"""How `graph` arrives at alpha: given, from a size, or selected."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._covariance.source import Covariance
+from .._graph.api import glasso
+from .._graph.bootstrap.api import bootstrap
+from .._graph.bootstrap.result import Bootstrap
+from .._graph.path import glasso_path
+from .._graph.selection.api import select_alpha
+from .._io.reading import ReadOptions
+from .._report.graph_report import Choice
+from .messages import in_flag_terms
+
+
+@dataclass(frozen=True)
+class Request:
+    """The flags that bear on alpha."""
+
+    alpha: float | None
+    select: str | None
+    edges: int | None
+    max_component: int | None
+    resamples: int | None
+    penalize_diagonal: bool
+    checkpoint: Path | None
+
+    @property
+    def by_size(self) -> bool:
+        """Alone, --max-component sets alpha. With --select or --edges it only bounds the search."""
+        return self.max_component is not None and self.select is None and self.edges is None
+
+    def check(self, reading: ReadOptions) -> None:
+        """Refuse flags that conflict, before the file is read."""
+        if self.alpha is not None and (self.select or self.edges is not None or self.max_component):
+            raise ValueError(
+                "--alpha leaves nothing to choose. Leave out --select, --edges and --max-component."
+            )
+        if self.select and self.edges is not None:
+            raise ValueError("--select and --edges each choose alpha. Give one of them.")
+        searches = self.alpha is None and not self.by_size
+        if self.checkpoint and searches:
+            raise ValueError(
+                "A search cannot be resumed. Give --checkpoint with --alpha or --max-component alone."
+            )
+        if reading.input != "covariance":
+            return
+        if self.resamples or self.select in ("cv", "stars"):
+            wanted = "--bootstrap" if self.resamples else f"--select {self.select}"
+            raise ValueError(
+                f"{wanted} resamples rows, and a matrix has none. Give the table, or leave it out."
+            )
+        if searches and self.edges is None and reading.n is None:
+            raise ValueError(
+                "Choosing alpha needs the number of samples behind the matrix. Add --n, or give --alpha."
+            )
+
+    def fit(self, source: Covariance, client: Any) -> Choice:
+        options = {"penalize_diagonal": self.penalize_diagonal, "client": client}
+        if self.alpha is not None:
+            fit = glasso(source, self.alpha, checkpoint=self.checkpoint, **options)
+            return Choice(fit, "given", f"You set alpha = {self.alpha:g}.")
+        if self.by_size:
+            return self._fit_to_size(source, options)
+        if self.max_component is not None:
+            options["max_component"] = self.max_component
+        selection = select_alpha(source, str(self.select or "auto"), n_edges=self.edges, **options)
+        return Choice(selection.fit, selection.criterion, in_flag_terms(selection.explanation), selection)
+
+    def _fit_to_size(self, source: Covariance, options: dict[str, Any]) -> Choice:
+        most, p = self.max_component or 0, len(source.names)
+        if most >= p:
+            raise ValueError(
+                f"--max-component {most} rules out no alpha, since there are only {p:,} variables. "
+                "Lower it, or leave it out to have alpha chosen."
+            )
+        # A path of the empty graph and the wanted one reads the data once, for both the size and the fit.
+        path = glasso_path(source, n_alphas=2, max_component=most, checkpoint=self.checkpoint, **options)
+        if path.failure is not None:
+            raise ValueError(f"There is no fit at alpha = {path.failed_alpha:.4g}. {path.failure}")
+        how = (
+            f"Alpha = {path[-1].alpha:.4g} is the smallest that leaves no component above {most:,} variables."
+        )
+        return Choice(path[-1], "max-component", how)
+
+    def resample(self, source: Covariance, choice: Choice, client: Any) -> Bootstrap | None:
+        if self.resamples is None:
+            return None
+        # EBIC is quick enough to repeat, which carries the uncertainty of the choice into the intervals.
+        repeats = choice.criterion == "ebic" and not self.max_component and not choice.selection.failed_alpha
+        alpha = "ebic" if repeats else choice.fit.alpha
+        return bootstrap(
+            source, alpha, n_resamples=self.resamples, penalize_diagonal=self.penalize_diagonal, client=client
+        )
