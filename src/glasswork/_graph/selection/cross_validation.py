@@ -34,7 +34,7 @@ def choose_by_cross_validation(
         rows.append(measures)
         return not every and _clearly_rising(np.array(rows)[:, :, 0])
 
-    folds.walk(levels, len(levels) if every else _STRIDE, "Cross-validation", settled)
+    folds.walk(levels, _STRIDE, "Cross-validation", settled)
     losses, edges = np.moveaxis(np.array(rows), 2, 0)
     means, errors = losses.mean(axis=1), standard_errors(losses)
     best = int(np.argmin(means))

@@ -15,7 +15,7 @@ from .problem import UNSOLVABLE, Choice, Problem, misfit, penalty_paid, report_f
 N_ALPHAS, ALPHA_MIN_RATIO = 100, 0.01
 # A smaller alpha can lose a few edges. Stopping takes it that it keeps at least this share of them.
 EDGES_KEPT = 0.8
-# From this size of component a path is slow, and a criterion that has long been rising ends it.
+# From this size of component a path is slow, and a run of points that lose ground ends it.
 _SLOW_FROM, _PATIENCE = 300, 10
 
 
@@ -28,21 +28,21 @@ def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, thre
     cost, floor = edge_cost(n, p, gamma), n * least_misfit(problem, levels[-1])
     scores: list[float] = []
     edges: list[int] = []
-    best, best_fit, rising, ending, failed = 0, None, 0, "", None
+    best, best_fit, losing, ending, failed = 0, None, 0, "", None
     try:
         with _progress.task("EBIC", len(levels)) as progress:
             for fit in problem.fits(levels):
                 crowded = fit.n_edges > p and np.bincount(fit.labels).max() > _SLOW_FROM
                 fit = _thresholded(problem, fit) if threshold else fit
                 score = math.inf if fit is None else n * misfit(problem.penalty, fit) + cost * fit.n_edges
-                rising = rising + 1 if scores and score >= scores[-1] else 0
                 if best_fit is None or score < scores[best]:
                     best, best_fit = len(scores), fit
                 edges.append(0 if fit is None else fit.n_edges)
                 scores.append(score)
+                losing = losing + 1 if _is_losing(scores, edges, best, cost) else 0
                 progress.advance(detail=f"{edges[-1]:,} edges")
                 hopeless = floor + cost * EDGES_KEPT * edges[-1] > scores[best]
-                if len(scores) < len(levels) and (hopeless or (crowded and rising >= _PATIENCE)):
+                if len(scores) < len(levels) and (hopeless or (crowded and losing >= _PATIENCE)):
                     ending = f" The criterion had settled after {len(scores)} of them."
                     break
     except (KeyboardInterrupt, *UNSOLVABLE) as error:
@@ -60,6 +60,13 @@ def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, thre
         explanation += " No edge earns its cost; a lower gamma or cross-validation is less strict."
     curve = {"alpha": np.array(levels[: len(scores)]), "score": np.array(scores), "n_edges": np.array(edges)}
     return Choice(levels[best], best_fit, curve, explanation + problem.edge_of_grid(levels, best), failed)
+
+
+def _is_losing(scores: list[float], edges: list[int], best: int, cost: float) -> bool:
+    """Whether the criterion has just risen, or the edges since the best point repay under half their cost."""
+    if best == len(scores) - 1:
+        return False
+    return scores[-1] >= scores[-2] or scores[-1] - scores[best] > 0.5 * cost * (edges[-1] - edges[best])
 
 
 def least_misfit(problem: Problem, level: float) -> float:

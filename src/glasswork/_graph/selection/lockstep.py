@@ -19,6 +19,8 @@ from .problem import UNSOLVABLE, Problem, report_failure
 
 # Dense matrices of all the subsets are kept between tasks up to this many entries in all.
 _KEPT_CELLS = 1 << 25
+# An interruption loses at most this many levels.
+_LONGEST_TASK = 5
 
 
 class Subset(NamedTuple):
@@ -57,6 +59,18 @@ class Lockstep:
         except (KeyboardInterrupt, *UNSOLVABLE) as error:
             self.failed_alpha = levels[min(done, len(levels) - 1)]
             self.ending = report_failure(self.failed_alpha, self._finished, error)
+
+    def every_level(self, levels: Sequence[float], label: str) -> list[list[Any]]:
+        """The measures at each level that finishes. The levels may start above those of an earlier walk."""
+        rows: list[list[Any]] = []
+
+        def keep(measures: list[Any]) -> bool:
+            rows.append(measures)
+            return False
+
+        self._subsets = [subset._replace(precision=None) for subset in self._subsets]
+        self.walk(levels, _LONGEST_TASK, label, keep)
+        return rows
 
     def _advance(self, levels: Sequence[float], progress: _progress.Task) -> Iterator[list[Any]]:
         problem, count = self._problem, len(self._subsets)

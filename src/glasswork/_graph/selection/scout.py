@@ -18,7 +18,9 @@ from .ebic import ALPHA_MIN_RATIO, EDGES_KEPT, N_ALPHAS, choose_by_ebic, edge_co
 from .problem import Problem
 
 _LARGEST = 100
-_TOLERANCE, _MOST_SWEEPS = 1e-6, 200
+_ROUGH, _FINE, _MOST_SWEEPS = 3e-4, 1e-6, 200
+# A rough pass may miscount this many edges, so levels that near the best are solved again finely.
+_EDGES_IN_DOUBT = 6
 
 
 def best_ebic_fit(problem: Problem, gamma: float) -> GraphFit:
@@ -40,20 +42,34 @@ def scouted_position(problem: Problem, levels: list[float], gamma: float) -> int
     if penalty.zeros is not None:
         weights[penalty.zeros.nonzero()] = FORBIDDEN / levels[0]
     floor = least_misfit(problem, levels[-1]) - np.log(source._variances).sum()
+    cost, matrix, grid = edge_cost(n, p, gamma) / n, np.asarray(source) * scales, np.array(levels)
     state = aligned_empty((5, p, padded(p)), np.float64)
-    state[:] = 0.0
-    cost = edge_cost(n, p, gamma) / n
-    return _walk(np.asarray(source) * scales, weights, np.array(levels), cost, floor, state)
+    rough = _walk(matrix, weights, grid, cost, floor, _ROUGH, state)
+    contenders = np.flatnonzero(rough <= rough.min() + _EDGES_IN_DOUBT * cost + p * _ROUGH)
+    if not len(contenders):
+        return -1
+    fine = _walk(matrix, weights, grid[contenders], cost, floor, _FINE, state)
+    return -1 if np.isnan(fine).any() else int(contenders[np.argmin(fine)])
 
 
 @kernel
-def _walk(S: Array, weights: Array, levels: Array, cost: float, floor: float, state: Array) -> int:
+def _walk(
+    S: Array, weights: Array, levels: Array, cost: float, floor: float, tol: float, state: Array
+) -> Array:
+    """EBIC / n at each level, up to a constant: infinite once it is hopeless, and NaN where it failed."""
     p = len(S)
+    state[:] = 0.0
     W, B, old_W, old_B, w = state[0], state[1], state[2], state[3], state[4, 0]
-    theta = np.empty((p, p))
+    theta, scores = np.empty((p, p)), np.full(len(levels), np.inf)
+    shrunk = 1.0
     for j in range(p):
-        W[j, j] = old_W[j, j] = 1.0
-    best, best_score = -1, np.inf
+        for k in range(j):
+            if shrunk * abs(S[j, k]) > levels[0] * weights[j, k]:
+                shrunk = levels[0] * weights[j, k] / abs(S[j, k])
+    for j in range(p):
+        for k in range(p):
+            W[j, k] = 1.0 if k == j else (1 - shrunk) * S[j, k]
+    best = np.inf
     for step in range(len(levels)):
         level = levels[step]
         # The path is smooth between its kinks, so carrying straight on is a close start.
@@ -66,16 +82,17 @@ def _walk(S: Array, weights: Array, levels: Array, cost: float, floor: float, st
                 B[j, k] = slope + ahead * (slope - old_B[j, k]) if slope != 0 else 0.0
                 old_W[j, k], old_B[j, k] = now, slope
         change, sweeps = np.inf, 0
-        while change > _TOLERANCE and sweeps < _MOST_SWEEPS:
+        while change > tol and sweeps < _MOST_SWEEPS:
             change, sweeps = _sweep(S, weights, level, W, B, w), sweeps + 1
         misfit, edges = _misfit_and_edges(S, W, B, theta)
-        if not (change <= _TOLERANCE and math.isfinite(misfit)):
-            return -1
-        if misfit + cost * edges < best_score:
-            best, best_score = step, misfit + cost * edges
-        if floor + cost * EDGES_KEPT * edges > best_score:
+        if not (change <= tol and math.isfinite(misfit)):
+            scores[step] = np.nan
             break
-    return best
+        scores[step] = misfit + cost * edges
+        best = min(best, scores[step])
+        if floor + cost * EDGES_KEPT * edges > best:
+            break
+    return scores
 
 
 @inline_kernel

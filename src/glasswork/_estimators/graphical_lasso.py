@@ -1,0 +1,181 @@
+"""The graphical lasso with scikit-learn's interface."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from sklearn.covariance import EmpiricalCovariance
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._checks import check_choice, check_number
+from .._covariance.dense import DenseCovariance, as_source
+from .._covariance.estimate import checked_table
+from .._covariance.source import Covariance
+from .._covariance.table import Table, held
+from .._errors import ConvergenceWarning, warn
+from .._graph.fitting import DEFAULT_MAX_ITER, checked_settings
+from .._graph.penalty import Penalty, penalty_of
+from .._graph.result import GraphFit
+from .._graph.selection.problem import Problem
+from .._graph.solvers.referee import Settings
+from .._types import Array
+
+EPS = float(np.finfo(np.float64).eps)
+
+
+def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
+    """scikit-learn's `tol` bounds the whole gap, and it usually ends far inside that bound. So do we."""
+    check_choice("mode", mode, ("cd", "lars"))
+    tol = check_number("tol", tol)
+    return checked_settings("auto", min(tol / p, max(1e-4 * tol, 1e-12)), max_iter)
+
+
+def solve(problem: Problem, tol: float, history: bool = False) -> GraphFit:
+    """The fit at the problem's own level, judged by scikit-learn's `tol`."""
+    penalty, p = problem.penalty, problem.source._p
+    fit = replace(problem, settings=replace(problem.settings, quiet=True, history=history)).fit(penalty.level)
+    if fit.gap * p > tol:
+        warn(
+            f"The duality gap is {fit.gap * p:.1e} after {fit.n_iter} iterations, above tol = {tol:g}; "
+            "raise max_iter or tol.",
+            ConvergenceWarning,
+        )
+    alpha = penalty.level if penalty.weights is None else penalty.level * penalty.weights
+    return replace(fit, alpha=alpha, converged=fit.gap * p <= tol)
+
+
+def costs_of(fit: GraphFit) -> list[tuple[float, float]]:
+    """(objective, gap) after each sweep, with scikit-learn's constant in the objective."""
+    p = len(fit.labels)
+    recorded = fit._history is not None and len(fit._history)
+    rows = fit._history[:, [0, 2]].tolist() if recorded else [(fit.objective, fit.gap)]  # type: ignore[index]
+    return [(objective + 2 * p * math.log(2 * math.pi), p * gap) for objective, gap in rows]
+
+
+class GraphEstimator(EmpiricalCovariance):
+    """What the estimators share. `graph_` is the `GraphFit`; dense attributes are made on first use."""
+
+    store_precision = True
+    graph_: GraphFit
+
+    @cached_property
+    def covariance_(self) -> Array:
+        check_is_fitted(self)
+        return self._dense(self.graph_.covariance(), 1)
+
+    @cached_property
+    def precision_(self) -> Array:
+        check_is_fitted(self)
+        return self._dense(self.graph_.precision, -1)
+
+    def _dense(self, matrix: Any, power: int) -> Array:
+        """A matrix of the fit in the units of the data, which it has to that power."""
+        return matrix.toarray()
+
+    def _validated(self, X: Any, **options: Any) -> tuple[Array, list[str] | None]:
+        for name in ("covariance_", "precision_", "costs_"):
+            vars(self).pop(name, None)
+        values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2, **options)
+        return values, list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
+
+    def _table(self, X: Any, weights: Any = None) -> tuple[Table, Covariance]:
+        values, names = self._validated(X)
+        table = replace(checked_table(values, standardize=False, weights=weights), names=names)
+        table = replace(table, center=not self.assume_centered)
+        self.location_ = table.shares() @ table.values if table.center else np.zeros(values.shape[1])
+        return table, held(table.source())
+
+
+class PenalisedCovariance(GraphEstimator):
+    """An estimator that has a counterpart in scikit-learn."""
+
+    @cached_property
+    def costs_(self) -> list[tuple[float, float]]:
+        """Recording the gap at every sweep is slow, so the problem is solved again when this is first read."""
+        check_is_fitted(self)
+        return costs_of(solve(self._problem, math.inf, history=True))
+
+    def _solve(self, source: Covariance, penalty: Penalty, settings: Settings) -> Self:
+        self._problem = Problem(source, penalty, settings, n_jobs=self.n_jobs)
+        self.graph_ = solve(self._problem, self.tol)
+        self.n_iter_ = max(self.graph_.n_iter, 1)
+        if self.verbose:
+            print(self.graph_)
+        return self
+
+
+class GraphicalLasso(PenalisedCovariance):
+    """A replacement for scikit-learn's estimator of this name.
+
+    `alpha` may also be a vector or a matrix; it, `zeros`, `penalize_diagonal` and `n_jobs` are as in `glasso`.
+    `mode`, `enet_tol` and `eps` tune scikit-learn's inner solver, and have no effect here.
+    """
+
+    def __init__(
+        self,
+        alpha: Any = 0.01,
+        *,
+        mode: str = "cd",
+        covariance: str | None = None,
+        tol: float = 1e-4,
+        enet_tol: float = 1e-4,
+        max_iter: int = DEFAULT_MAX_ITER,
+        verbose: bool = False,
+        eps: float = EPS,
+        assume_centered: bool = False,
+        zeros: Any = None,
+        penalize_diagonal: bool = False,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.mode = mode
+        self.covariance = covariance
+        self.tol = tol
+        self.enet_tol = enet_tol
+        self.max_iter = max_iter
+        self.verbose = verbose
+        self.eps = eps
+        self.assume_centered = assume_centered
+        self.zeros = zeros
+        self.penalize_diagonal = penalize_diagonal
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        if self.covariance is None:
+            source = self._table(X, sample_weight)[1]
+        else:
+            check_choice("covariance, unless None,", self.covariance, ("precomputed",))
+            if sample_weight is not None:
+                raise ValueError("A precomputed covariance has no rows to weigh; leave sample_weight out.")
+            matrix, names = self._validated(X)
+            source = DenseCovariance(np.asarray(as_source(matrix)), None, names)
+            self.location_ = np.zeros(source._p)
+        penalty = penalty_of(source, self.alpha, self.penalize_diagonal, self.zeros)
+        return self._solve(source, penalty, settings_for(self.tol, self.max_iter, self.mode, source._p))
+
+
+def graphical_lasso(
+    emp_cov: Any,
+    alpha: Any,
+    *,
+    mode: str = "cd",
+    tol: float = 1e-4,
+    enet_tol: float = 1e-4,
+    max_iter: int = DEFAULT_MAX_ITER,
+    verbose: bool = False,
+    return_costs: bool = False,
+    eps: float = EPS,
+    return_n_iter: bool = False,
+    zeros: Any = None,
+    penalize_diagonal: bool = False,
+) -> tuple[Any, ...]:
+    """As scikit-learn's function: the dense covariance and precision, then the costs and iterations if asked."""
+    source = as_source(emp_cov)
+    penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
+    fit = solve(Problem(source, penalty, settings_for(tol, max_iter, mode, source._p)), tol, return_costs)
+    if verbose:
+        print(fit)
+    extras = [costs_of(fit)] * bool(return_costs), [max(fit.n_iter, 1)] * bool(return_n_iter)
+    return fit.covariance().toarray(), fit.precision.toarray(), *extras[0], *extras[1]

@@ -1,0 +1,140 @@
+"""The cross-validated graphical lasso, on scikit-learn's grids and with its score."""
+
+import math
+import numbers
+from typing import Any, Self
+
+import numpy as np
+from sklearn.model_selection import check_cv
+
+from .._checks import check_choice, check_count
+from .._covariance.table import HELD_UP_TO
+from .._graph.fitting import DEFAULT_MAX_ITER
+from .._graph.path import falling_levels
+from .._graph.penalty import weighted_penalty
+from .._graph.selection.cross_validation import LOSSES, HeldOut, checked_splits, standard_errors
+from .._graph.selection.lockstep import Lockstep, Subset
+from .._graph.selection.problem import Problem
+from .._types import Array
+from .graphical_lasso import EPS, PenalisedCovariance, settings_for
+
+
+class GraphicalLassoCV(PenalisedCovariance):
+    """A replacement for scikit-learn's estimator of this name.
+
+    `loss`, `one_se`, `penalty_weights`, `zeros`, `penalize_diagonal` and `client` are as in `select_alpha`.
+    With loss="regression" the scores are negated squared errors. `n_jobs=None` uses every core.
+    """
+
+    def __init__(
+        self,
+        *,
+        alphas: Any = 4,
+        n_refinements: int = 4,
+        cv: Any = None,
+        tol: float = 1e-4,
+        enet_tol: float = 1e-4,
+        max_iter: int = DEFAULT_MAX_ITER,
+        mode: str = "cd",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        eps: float = EPS,
+        assume_centered: bool = False,
+        loss: str = "likelihood",
+        one_se: bool = False,
+        penalty_weights: Any = None,
+        zeros: Any = None,
+        penalize_diagonal: bool = False,
+        client: Any = None,
+    ) -> None:
+        self.alphas = alphas
+        self.n_refinements = n_refinements
+        self.cv = cv
+        self.tol = tol
+        self.enet_tol = enet_tol
+        self.max_iter = max_iter
+        self.mode = mode
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.eps = eps
+        self.assume_centered = assume_centered
+        self.loss = loss
+        self.one_se = one_se
+        self.penalty_weights = penalty_weights
+        self.zeros = zeros
+        self.penalize_diagonal = penalize_diagonal
+        self.client = client
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+        """`params`, such as groups, go to the splitter."""
+        table, source = self._table(X)
+        penalty = weighted_penalty(source, self.penalty_weights, self.penalize_diagonal, self.zeros)
+        settings = settings_for(self.tol, self.max_iter, self.mode, source._p)
+        problem = Problem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
+        splits = checked_splits(table, check_cv(self.cv).split(table.values, y, **params), 0)
+        scores = self._search(problem, splits)
+        alphas = sorted(scores, reverse=True)
+        by_split = np.array([scores[alpha] for alpha in alphas])
+        means, best = by_split.mean(axis=1), _best(alphas, scores)
+        if self.one_se:
+            best = int(np.argmax(means >= means[best] - standard_errors(by_split[best])))
+        self.alpha_ = alphas[best]
+        if alphas[-1] > 0:  # scikit-learn lists the unpenalised estimate last, though it never chooses it.
+            alphas.append(0.0)
+            by_split = np.vstack([by_split, [self._unpenalised_score(problem, *split) for split in splits]])
+        with np.errstate(invalid="ignore"):
+            self.cv_results_ = {"alphas": np.array(alphas)}
+            self.cv_results_ |= {f"split{k}_test_score": column for k, column in enumerate(by_split.T)}
+            self.cv_results_["mean_test_score"] = by_split.mean(axis=1)
+            self.cv_results_["std_test_score"] = np.nan_to_num(by_split.std(axis=1), nan=np.inf)
+        return self._solve(source, penalty.at(self.alpha_), settings)
+
+    def _search(self, problem: Problem, splits: list[tuple[Array, Array]]) -> dict[float, list[float]]:
+        """Each split's score at each alpha. A counted grid is refined around its best point."""
+        loss = check_choice("loss", self.loss, LOSSES)
+        subsets = [Subset(train, HeldOut(test, loss, own_centre=True)) for train, test in splits]
+        folds = Lockstep(problem, subsets)
+        if isinstance(self.alphas, numbers.Number):
+            count, rounds = (
+                check_count("alphas", self.alphas),
+                check_count("n_refinements", self.n_refinements),
+            )
+            levels = problem.grid(None, count, 0.01)
+        else:
+            count, rounds, levels = 0, 1, falling_levels(self.alphas)
+        scores: dict[float, list[float]] = {}
+        for _ in range(rounds):
+            for level, measures in zip(levels, folds.every_level(levels, "Cross-validation"), strict=False):
+                scores[level] = [-held_out for held_out, _edges in measures]
+            alphas = sorted(scores, reverse=True)
+            if folds.failed_alpha is not None or not alphas[-1]:
+                break
+            best = _best(alphas, scores)
+            if best == len(alphas) - 1:
+                high, low = alphas[best], 0.01 * alphas[best]
+            else:
+                high, low = alphas[max(best - 1, 0)], alphas[best + 1]
+            levels = np.geomspace(high, low, count + 2)[1:-1].tolist()
+        return scores
+
+    def _unpenalised_score(self, problem: Problem, train: Array, test: Array) -> float:
+        """Minus infinity where the covariance has no inverse."""
+        p = problem.source._p
+        if len(train) <= p or p > HELD_UP_TO:
+            return -math.inf
+        source = problem.on_rows(train).source
+        try:
+            root = np.linalg.inv(np.linalg.cholesky(np.asarray(source)))
+        except np.linalg.LinAlgError:
+            return -math.inf
+        means = self.location_ if source._location is None else source._location[0]
+        whitened = (problem.needs_table("Cross-validation").values[test] - means) @ root.T
+        if self.loss == "regression":
+            return -float(np.mean((whitened @ root / (root**2).sum(axis=0)) ** 2))
+        spread = np.vdot(whitened, whitened) / len(test)
+        return float(np.log(root.diagonal()).sum() - 0.5 * (spread + p * math.log(2 * math.pi)))
+
+
+def _best(alphas: list[float], scores: dict[float, list[float]]) -> int:
+    """Of equal scores the last wins, as in scikit-learn."""
+    return len(alphas) - 1 - int(np.argmax([np.mean(scores[alpha]) for alpha in reversed(alphas)]))

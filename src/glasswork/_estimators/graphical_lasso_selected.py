@@ -1,0 +1,147 @@
+"""Estimators that choose alpha by EBIC or StARS."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from .._covariance.estimate import checked_table
+from .._covariance.table import remember
+from .._graph.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
+from .._graph.selection.api import select_alpha
+from .._graph.selection.problem import DEFAULT_MAX_COMPONENT
+from .._types import Array
+from .graphical_lasso import GraphEstimator
+
+
+class _Selecting(GraphEstimator):
+    """Alpha is chosen for the correlations, as in R, so `alpha_`, `graph_` and `selection_` are in their units.
+
+    `covariance_` and `precision_` are in the units of the data, as `score` and `mahalanobis` need.
+    """
+
+    _criterion: str
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        options = self.get_params(deep=False)
+        method, missing = options.pop("correlation"), options.pop("missing")
+        values, names = self._validated(X, ensure_all_finite=True if missing is None else "allow-nan")
+        table = replace(checked_table(values, method=method, missing=missing), names=names)
+        self.selection_ = select_alpha(
+            remember(table.source(), table), self._criterion, **self._renamed(options)
+        )
+        self.graph_, self.alpha_ = self.selection_.fit, self.selection_.alpha
+        self.location_, self.scale_ = np.nanmean(table.values, axis=0), np.nanstd(table.values, axis=0)
+        self.n_iter_ = max(self.graph_.n_iter, 1)
+        return self
+
+    def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
+        return options
+
+    def _dense(self, matrix: Any, power: int) -> Array:
+        return matrix.toarray() * np.multiply.outer(self.scale_**power, self.scale_**power)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing is not None
+        return tags
+
+
+class GraphicalLassoEBIC(_Selecting):
+    """The graphical lasso at the alpha with the lowest extended BIC. The defaults are those of R's qgraph.
+
+    `correlation` and `missing` are the method and the treatment of gaps of `glasswork.correlation`; other
+    arguments are as in `select_alpha`. `alpha_`, `graph_` and `selection_` describe the correlations;
+    `covariance_` and `precision_` are in the units of the data.
+    """
+
+    _criterion = "ebic"
+
+    def __init__(
+        self,
+        gamma: float = 0.5,
+        *,
+        alphas: Any = None,
+        n_alphas: int = 100,
+        alpha_min_ratio: float = 0.01,
+        threshold: bool = False,
+        refit: bool = False,
+        correlation: str = "pearson",
+        missing: str | None = None,
+        max_component: int | None = DEFAULT_MAX_COMPONENT,
+        penalty_weights: Any = None,
+        zeros: Any = None,
+        penalize_diagonal: bool = False,
+        tol: float = DEFAULT_TOL,
+        max_iter: int = DEFAULT_MAX_ITER,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.gamma = gamma
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.threshold = threshold
+        self.refit = refit
+        self.correlation = correlation
+        self.missing = missing
+        self.max_component = max_component
+        self.penalty_weights = penalty_weights
+        self.zeros = zeros
+        self.penalize_diagonal = penalize_diagonal
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+
+
+class GraphicalLassoStARS(_Selecting):
+    """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
+
+    Arguments and attributes are as for `GraphicalLassoEBIC`; `random_state` fixes the subsamples.
+    """
+
+    _criterion = "stars"
+
+    def __init__(
+        self,
+        instability: float = 0.05,
+        *,
+        n_subsamples: int = 20,
+        subsample_size: int | None = None,
+        alphas: Any = None,
+        n_alphas: int = 20,
+        alpha_min_ratio: float = 0.1,
+        correlation: str = "pearson",
+        missing: str | None = None,
+        max_component: int | None = DEFAULT_MAX_COMPONENT,
+        penalty_weights: Any = None,
+        zeros: Any = None,
+        penalize_diagonal: bool = False,
+        tol: float = DEFAULT_TOL,
+        max_iter: int = DEFAULT_MAX_ITER,
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+        client: Any = None,
+    ) -> None:
+        self.instability = instability
+        self.n_subsamples = n_subsamples
+        self.subsample_size = subsample_size
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.correlation = correlation
+        self.missing = missing
+        self.max_component = max_component
+        self.penalty_weights = penalty_weights
+        self.zeros = zeros
+        self.penalize_diagonal = penalize_diagonal
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.client = client
+
+    def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
+        state = options.pop("random_state")
+        whole = isinstance(state, int | np.integer)
+        return options | {"seed": state if whole else int(check_random_state(state).randint(2**31 - 1))}
