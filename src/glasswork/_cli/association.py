@@ -18,6 +18,8 @@ from .gaps import describe_gaps, gaps_of, without_gaps
 from .run import Run
 
 _WIDEST_VARIANCE_RATIO = 1e3
+_WILD_DEVIATIONS = 15
+_WIDEST_PAIRWISE_BY_DEFAULT = 2000
 
 
 def cluster(address: str | None) -> Any:
@@ -43,7 +45,7 @@ def read_source(
             "--method and --missing need the table itself, not --input covariance. Leave them out."
         )
     content = read_table_or_matrix(file, reading)
-    run.note(*content.notes)
+    run.note(*content.notes, *(["Took base-2 logarithms of the variables."] if reading.log else []))
     if isinstance(content, Matrix):
         source = _matrix_source(run, content, use_covariance)
     else:
@@ -69,6 +71,11 @@ def _table_source(
     values, names = _varying_columns(run, table.values, table.names)
     how = None
     if (gaps := gaps_of(values)) is not None:
+        if missing is None and len(names) > _WIDEST_PAIRWISE_BY_DEFAULT:
+            raise ValueError(
+                f"{describe_gaps(gaps, names)} Add --missing impute, mean or complete; "
+                f"pairwise would hold all {len(names):,} x {len(names):,} pairs in memory."
+            )
         if missing in (None, "pairwise"):
             how = "pairwise"
             others = "" if missing else " For another rule, add --missing complete, mean or impute."
@@ -87,9 +94,24 @@ def _table_source(
     X = pd.DataFrame(values, columns=names, copy=False) if type(values) is np.ndarray else values
     source = covariance(X, missing=how) if use_covariance else correlation(X, str(method), missing=how)
     source.names = names
+    if method == "pearson" and not use_covariance:
+        _note_outliers(run, values, source)
     if how and source.n != values.shape[0]:
         run.note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has.")
     return source
+
+
+def _note_outliers(run: Run, values: Any, source: Covariance) -> None:
+    """Two variables with one wild value in the same row, such as a stock split, get a strong edge."""
+    if source._location is None or not isinstance(values, np.ndarray):
+        return
+    means, deviations = source._location
+    reach = np.maximum(values.max(axis=0) - means, means - values.min(axis=0)) / deviations
+    if wild := [source.names[j] for j in np.flatnonzero(reach > _WILD_DEVIATIONS).tolist()]:
+        run.note(
+            f"Values over {_WILD_DEVIATIONS} standard deviations from the mean occur in {listed(wild, 3)}. "
+            "A few such values can make an edge; --method nonparanormal resists them."
+        )
 
 
 def _varying_columns(run: Run, values: Any, names: Sequence[str]) -> tuple[Any, list[str]]:

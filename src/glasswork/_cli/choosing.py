@@ -80,9 +80,7 @@ class Request:
         path = glasso_path(source, n_alphas=2, max_component=most, checkpoint=self.checkpoint, **options)
         if path.failure is not None:
             raise ValueError(f"There is no fit at alpha = {path.failed_alpha:.4g}. {path.failure}")
-        how = (
-            f"Alpha = {path[-1].alpha:.4g} is the smallest that leaves no component above {most:,} variables."
-        )
+        how = f"Alpha = {path[-1].alpha:.4g} is the smallest that leaves no component above size {most:,}."
         return Choice(path[-1], "max-component", how)
 
     def resample(self, source: Covariance, choice: Choice, client: Any) -> Bootstrap | None:

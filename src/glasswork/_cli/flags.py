@@ -1,6 +1,7 @@
 """The flags that several commands share."""
 
 import math
+import re
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -21,6 +22,13 @@ def at_least(low: int) -> Callable[[float | None], float | None]:
         return value
 
     return check
+
+
+def _check_address(address: str | None) -> str | None:
+    """Dask takes a malformed address for an internal error, and prints a traceback."""
+    if address is not None and not re.fullmatch(r"(?:(?:tcp|tls|ucx|wss?)://)?[^/\s]+:\d+/?", address):
+        raise typer.BadParameter("give the address that `dask scheduler` prints, such as tcp://HOST:8786.")
+    return address
 
 
 class Method(StrEnum):
@@ -62,7 +70,9 @@ MissingFlag = Annotated[
         ASSOCIATION,
     ),
 ]
-Scheduler = Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.", LARGE)]
+Scheduler = Annotated[
+    str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.", LARGE, callback=_check_address)
+]
 Checkpoint = Annotated[
     Path | None, flag("--checkpoint", "DIR", "Keep finished work here, and resume from it.", LARGE)
 ]

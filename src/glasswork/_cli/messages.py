@@ -15,6 +15,10 @@ _FLAG_TERMS = {
     ),
     r"within the penalty of S, because S": "within the penalty of the correlations, because their matrix",
     r"List the ordinal ones as ordinal=\[\.\.\.\], or use": "Use",
+    r'a "pearson", "spearman" or "nonparanormal" correlation of a table without gaps': (
+        "--method pearson, spearman or nonparanormal with --missing impute, mean or complete"
+    ),
+    r"inverse of S, and S is": "inverse of the matrix, which is",
     r"Use other folds, or": "Use",
     r"rescale it or use correlation\(\)": "rescale it or leave out --covariance",
     r'\b(missing|method)="(\w+)"': r"--\1 \2",

@@ -47,6 +47,7 @@ def screen(
     """See how the network falls into components as alpha grows, without fitting it."""
     with Run("screen", locals(), _OUTPUTS).working() as run:
         from .._graph.tree import component_tree
+        from .._io.reading.wording import counted
         from .._report.graph_plots import component_sizes
         from .association import cluster, read_source
 
@@ -55,8 +56,8 @@ def screen(
             tree = component_tree(source, client=client, checkpoint=checkpoint)
         table, p = tree.table(_round_alphas(tree)), len(source.names)
         sentences = [
-            f"The {p:,} variables have no edge from alpha = {tree.alpha_max:.4g} up. Below that they join "
-            "into components, and the largest sets the time and memory that a fit takes.",
+            f"Among {counted(p, 'variable')} there is no edge from alpha = {tree.alpha_max:.4g} up. Below "
+            "that they join into components, and the largest sets the time and memory that a fit takes.",
             "Give `glasswork graph` one of these as --alpha, or a size as --max-component.",
         ]
         run.finish(

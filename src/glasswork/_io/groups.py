@@ -17,7 +17,7 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str
     header = None
     if isinstance(content, Text):  # Names and groups are all words, so only a known name marks a first row.
         first = opening(content.name, content.data, content.delimiter, most=1)[-1:]
-        header = not any(known.intersection(cells) for _, cells in first)
+        header = not any(len(known.intersection(cells)) in (1, 2) for _, cells in first)
     grid = as_grid(laid_out(content, ReadOptions(header=header)))
     columns = [coded.cells() for coded in grid.text(list(range(grid.shape[1]))).values()]
     spelled = [[unique_names([cell], 1, [])[0] for cell in column] for column in columns[:-1]]

@@ -38,8 +38,8 @@ def completion_findings(
         unit = "" if gaps is None else " column standard deviations"
         sentences[1] = (
             f"Alpha = {fit.alpha:.4g} best predicted {counted(selection.n_held_out, 'held-out value')}, "
-            f"with a root mean squared error of {selection.rmse.min():.3g}{unit}. "
-            f"Means alone give {selection.rmse[0]:.3g}."
+            f"with a root mean squared error of {selection.rmse.min():.4g}{unit}. "
+            f"Means alone give {selection.rmse[0]:.4g}."
         )
     sentences.append(certificate_sentence(fit.converged, fit.gap or 0.0, "relative duality gap"))
 

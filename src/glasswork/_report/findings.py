@@ -17,5 +17,5 @@ class Findings:
 
 def certificate_sentence(converged: bool, gap: float, measure: str) -> str:
     if converged:
-        return f"The fit is certified optimal for this alpha: its {measure} is {gap:.1e}."
+        return f"The fit is certified: within {gap:.1e} of the best possible at this alpha (its {measure})."
     return f"The fit is not certified: it stopped at a {measure} of {gap:.1e}. A larger --alpha is easier."

@@ -21,7 +21,6 @@ def precision(fit: GraphFit, *, ax: Any = None) -> Any:
     """
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.patches import Rectangle
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     require(fit, GraphFit, "a GraphFit")
     ax = axes_or_new(ax, (7.0, 6.0))
@@ -30,7 +29,7 @@ def precision(fit: GraphFit, *, ax: Any = None) -> Any:
     starts = np.flatnonzero(np.diff(fit.labels[shown], prepend=-1))
     blocks = np.split(shown, starts[1:])
     if len(shown) > _NAMED_UP_TO:  # Without names, only an order that keeps neighbours close shows a pattern.
-        shown = np.concatenate([b[reverse_cuthill_mckee(partial[b][:, b], True)] for b in blocks])
+        shown = np.concatenate([block[_clustered(partial[block][:, block].toarray())] for block in blocks])
     values = partial[shown][:, shown].toarray()
     sizes = np.abs(values[values != 0])
     reach = np.quantile(sizes, 0.95) if sizes.size else 1.0
@@ -50,6 +49,14 @@ def precision(fit: GraphFit, *, ax: Any = None) -> Any:
         ax.set(xlabel="variables, by component", ylabel="variables, by component")
     ax.set_title(caption, fontsize=8, color=NODE, loc="left", wrap=True)
     return ax
+
+
+def _clustered(weights: Array) -> Array:
+    from scipy.cluster.hierarchy import leaves_list, linkage
+
+    if len(weights) < 3:
+        return np.arange(len(weights))
+    return leaves_list(linkage(1 - np.abs(weights[np.triu_indices(len(weights), 1)]), "average"))
 
 
 def component_sizes(tree: ComponentTree, alphas: Any = None, *, ax: Any = None) -> Any:

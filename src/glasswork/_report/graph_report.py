@@ -47,7 +47,7 @@ def graph_findings(
         if choice.selection is not None and len(choice.selection.curve) > 1:
             yield page.heading("How alpha was chosen")
             yield page.paragraph(
-                f"Alpha is the penalty on edges: the larger, the fewer are kept. {choice.how}"
+                "Alpha is the penalty on edges: the larger, the fewer are kept. Each dot is one tried."
             )
             yield page.figure(partial(selection_curve, choice.selection), "The criterion against alpha")
         if resampled is not None and len(edges):
@@ -127,7 +127,7 @@ def _structure(nodes: Any) -> str:
     if not joined:
         return "No variable is connected to another at this alpha; a smaller --alpha admits weaker edges."
     if len(sizes) == 1:
-        return "They form one connected component."
+        return "The variables form one connected component."
     rest = f"; {alone:,} {'has' if alone == 1 else 'have'} no edge" if alone else ""
     if joined == 1:
         return f"One connected component holds {sizes.max():,} variables{rest}."

@@ -27,6 +27,9 @@ def selection_curve(selection: Any, *, ax: Any = None) -> Any:
     """
     if hasattr(selection, "rmse_path_"):
         return held_out_error(selection.alphas_, selection.rmse_path_, selection.alpha_, ax=ax)
+    if hasattr(selection, "cv_results_"):
+        tried, scores = (selection.cv_results_[name] for name in ("alphas", "mean_test_score"))
+        return _curve(axes_or_new(ax), tried, -scores, selection.alpha_, _SCORES["cv"])
     selection = getattr(selection, "selection_", selection)
     require(selection, Selection, "the result of select_alpha, or a fitted estimator that chose its alpha")
     ax, curve = axes_or_new(ax), selection.curve
@@ -42,11 +45,13 @@ def held_out_error(alphas: Array, errors: Array, chosen: float, *, ax: Any) -> A
 
 
 def _curve(ax: Any, alphas: Array, scores: Array, chosen: float, meaning: str) -> Any:
+    if chosen > 0:  # A logarithmic axis has no place for an unpenalised fit.
+        alphas, scores = alphas[alphas > 0], scores[alphas > 0]
     ax.plot(alphas, scores, color=POSITIVE, marker="o", markersize=3)
     mark_alpha(ax, chosen)
     ax.set(xlabel="alpha", ylabel=meaning)
     ax.ticklabel_format(axis="y", useOffset=False)
-    if alphas.min() > 0:
+    if chosen > 0:
         log_scale(ax, "x")
     ax.legend(frameon=False)
     return ax

@@ -36,8 +36,8 @@ def log_scale(ax: Any, direction: str) -> None:
     ax.set(**{f"{direction}scale": "log"})
     axis = getattr(ax, f"{direction}axis")
     low, high = sorted(axis.get_view_interval())
-    if high < 5 * low:
-        axis.set_major_locator(ticker.MaxNLocator(6))
+    if high < 10 * low:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
     elif high < 2000 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))

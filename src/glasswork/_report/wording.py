@@ -22,5 +22,7 @@ def _column(values: Any) -> list[str]:
         return [printable(value) for value in values.fillna("")]
     # Decimal points line up, unless that would round a value away.
     sizes = np.abs(values[values != 0])
-    spelling = "{:.3f}" if ((sizes >= 0.005) & (sizes < 1e4)).all() else "{:.4g}"
+    spelling = "{:.3f}" if (sizes >= 0.01).all() else "{:.4f}"
+    if ((sizes < 0.001) | (sizes >= 1e4)).any():
+        spelling = "{:.4g}"
     return [spelling.format(value) for value in values]

@@ -33,7 +33,8 @@
   function drawEdge(edge, opacity, extraWidth) {
     context.globalAlpha = opacity;
     context.strokeStyle = signColor(edge.weight);
-    context.lineWidth = 1.3 * edge.width * Math.min(2, Math.sqrt(view.scale / view.fullScale)) + extraWidth;
+    const magnified = Math.min(2, Math.sqrt(view.scale / view.fullScale));
+    context.lineWidth = (0.4 + 1.3 * edge.width) * magnified + extraWidth;
     context.beginPath();
     context.moveTo(screenX(edge.a), screenY(edge.a));
     context.lineTo(screenX(edge.b), screenY(edge.b));
@@ -51,24 +52,25 @@
     context.stroke();
   }
 
-  // Each name goes above its node, or else below, unless an earlier name is in the way.
-  function drawNames(candidates, most) {
-    const size = nodes.length <= 60 ? 14 : 12, lift = radius() + size * 0.7, taken = [];
-    Object.assign(context, {
-      globalAlpha: 1, font: `${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle",
-      fillStyle: "#1f2933", strokeStyle: "#fff", lineWidth: 3.5, lineJoin: "round",
-    });
+  // Each name goes above its node, or else below, unless an earlier name is within `margin` of it.
+  function drawNames(candidates, most, margin) {
+    const size = nodes.length <= 60 ? 14 : 12, lift = radius() + size * 0.75, taken = [];
+    Object.assign(context, { font: `${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
     for (const node of candidates) {
       const x = screenX(node), middle = screenY(node);
       if (taken.length >= most) break;
       if (x < 0 || middle < 0 || x > canvas.clientWidth || middle > canvas.clientHeight) continue;
       const text = node.name.length > 28 ? `${node.name.slice(0, 14)}…${node.name.slice(-13)}` : node.name;
-      const half = context.measureText(text).width / 2 + 3;
-      const isFree = (y) => taken.every((t) => Math.abs(t.x - x) > t.half + half || Math.abs(t.y - y) > size + 2);
-      const y = [middle - lift, middle + lift].find(isFree);
+      const half = context.measureText(text).width / 2 + 2;
+      const isFree = (y) => taken.every((other) => (
+        Math.abs(other.x - x) > other.half + half + margin || Math.abs(other.y - y) > size + 2 + margin));
+      const y = (margin ? [middle - lift] : [middle - lift, middle + lift]).find(isFree);
       if (y === undefined) continue;
       taken.push({ x, y, half });
-      context.strokeText(text, x, y);
+      if (margin) drawNode(node, 1, radius(), "#000");
+      Object.assign(context, { globalAlpha: 0.85, fillStyle: "#fff" });
+      context.fillRect(x - half, y - size / 2 - 1, 2 * half, size + 1);
+      Object.assign(context, { globalAlpha: 1, fillStyle: "#1f2933" });
       context.fillText(text, x, y);
     }
   }
@@ -85,9 +87,11 @@
       for (const { edge } of focus.links) drawEdge(edge, 0.9, 0.5);
       for (const { node } of focus.links) drawNode(node, 1, radius());
       drawNode(focus, 1, radius() + 3, "#000");
-      drawNames([focus, ...focus.links.map((link) => link.node)], Infinity);
+      drawNames([focus, ...focus.links.map((link) => link.node)], Infinity, 0);
+    } else if (view.scale > 30 || nodes.length <= 60) {
+      drawNames(strongestFirst, Infinity, 0);
     } else {
-      drawNames(strongestFirst, view.scale > 22 || nodes.length <= 60 ? Infinity : 15 * view.scale / view.fullScale);
+      drawNames(strongestFirst, 16 * view.scale / view.fullScale, 22); // Only hubs, spread over the picture.
     }
   }
 
@@ -152,7 +156,7 @@
     const tests = [(n) => n.name === text, (n) => n.name.toLowerCase() === part, (n) => n.name.toLowerCase().includes(part)];
     hovered = null;
     selected = (part && tests.map((test) => strongestFirst.find(test)).find(Boolean)) || null;
-    if (selected) frame([selected, ...selected.links.map((link) => link.node)], Math.max(view.fullScale, 35));
+    if (selected) frame([selected, ...selected.links.map((link) => link.node)], Math.max(view.fullScale, 60));
     else showAll();
     showFocus();
     if (part && !selected) {

@@ -1,0 +1,78 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import glasswork as gw
+
+
+def test_regress_then_predict_matches_columns_by_name(run, data):
+    data.loc[:2, "f"] = np.nan
+    data.assign(flat=1).to_csv("train.csv", index=False)
+    outcome = run("regress train.csv --target f --rule 1se")
+    assert outcome.summary["n"] == 117
+    assert "3 rows with no value for the target" in outcome.err
+    (chosen,) = pd.read_csv("out/coefficients.csv").itertuples()
+    assert (chosen.name, chosen.coefficient) == ("e", pytest.approx(1, abs=0.35))
+
+    new = data.head(6).assign(flat=1, a=np.nan).iloc[:, ::-1].set_axis(list("uvwxyz"))
+    new.loc["z", "e"] = np.nan
+    new.to_csv("new.csv")
+    assert "No prediction for 1 row" in run("predict out/fit.glasswork new.csv").err
+    found = pd.read_csv("out/predictions.csv")
+    assert found["row"].tolist() == list("uvwxyz")
+    np.testing.assert_allclose(
+        found["prediction"], outcome.summary["intercept"] + chosen.coefficient * new["e"]
+    )
+
+    new.drop(columns="e").to_csv("short.csv")
+    assert "no column 'e' (the fit has it)" in run("predict out/fit.glasswork short.csv --force").error
+
+
+def test_predict_repeats_the_logarithms_of_the_fit(run, data):
+    (2**data).assign(f=data["f"]).to_csv("raw.csv", index=False)
+    assert run("regress raw.csv --target f --log").code == 0
+    assert "logarithms" in run("predict out/fit.glasswork raw.csv").err
+    expected = gw.load("out/fit.glasswork").predict(data)
+    np.testing.assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], expected)
+
+
+def test_regress_asks_what_to_do_with_gaps(run, data):
+    data.loc[:4, "a"] = np.nan
+    data.to_csv("gaps.csv", index=False)
+    assert "Add --missing" in run("regress gaps.csv --target f").error
+    assert run("regress gaps.csv --target f --missing complete").summary["n"] == 115
+
+
+def test_complete_fills_a_table_and_keeps_the_rest(run, data):
+    hidden = np.random.default_rng(1).random(data.shape) < 0.1
+    table = data.mask(hidden)
+    table.insert(0, "id", [f"{k:04}" for k in range(len(data))])
+    table.to_csv("gaps.csv", index=False)
+    summary = run("complete gaps.csv").summary
+    filled = pd.read_csv("out/completed.csv", dtype={"id": str})
+    assert summary["observed"] == (~hidden).sum()
+    assert filled.pop("id").equals(table["id"])
+    misses = (filled - data).to_numpy()
+    assert not misses[~hidden].any()
+    assert np.mean(misses[hidden] ** 2) < 0.8 * np.mean((data - data.mean()).to_numpy()[hidden] ** 2)
+
+
+def test_complete_predicts_pairs_now_or_later(run):
+    random = np.random.default_rng(2)
+    truth = random.standard_normal((30, 2)) @ random.standard_normal((2, 20))
+    cells = pd.DataFrame(
+        [(f"u{i}", f"m{j}", truth[i, j]) for i, j in np.ndindex(truth.shape)],
+        columns=["user", "film", "rating"],
+    ).sample(frac=1, random_state=0)
+    cells[100:].to_csv("ratings.csv", index=False)
+    cells[:100].to_csv("pairs.csv", index=False, header=False, columns=["user", "film"])
+    assert run("complete ratings.csv --alpha 0.2 --pairs pairs.csv").summary["converged"]
+    now = pd.read_csv("out/predictions.csv")
+    assert np.corrcoef(now["prediction"], cells["rating"][:100])[0, 1] > 0.95
+    assert run("predict out/fit.glasswork pairs.csv --out later").code == 0
+    pd.testing.assert_frame_equal(pd.read_csv("later/predictions.csv"), now)
+
+    Path("swapped.csv").write_text("film,user\nm1,u1\n")
+    assert "row, then column" in run("predict out/fit.glasswork swapped.csv --force").error

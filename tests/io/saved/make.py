@@ -1,0 +1,34 @@
+"""Write one small result of each type beside this script.
+
+The files stand for what users have on disk. Add new ones, but do not rewrite those of a released format.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import glasswork as gw
+
+
+def results():
+    # A formula, since a random stream may change with NumPy.
+    values = np.sin(np.arange(1, 121).reshape(30, 4) ** 2).cumsum(axis=1)
+    X = pd.DataFrame(values, columns=list("abcd"))
+    S = gw.correlation(X)
+    return {
+        "graph": gw.glasso(S, 0.2),
+        "graph-path": gw.glasso_path(S, [0.5, 0.2]),
+        "component-tree": gw.component_tree(S),
+        "neighborhood": gw.neighborhood_selection(S, 0.2),
+        "neighborhood-path": gw.neighborhood_path(S, [0.5, 0.2]),
+        "selection": gw.select_alpha(S, "ebic", alphas=[0.5, 0.2, 0.1]),
+        "bootstrap": gw.bootstrap(S, 0.2, n_resamples=5, case_dropping=False),
+        "regression": gw.sparsenet(X[["a", "b", "c"]], X["d"], alphas=[0.3, 0.1], gammas=[np.inf, 3], cv=3),
+        "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
+    }
+
+
+if __name__ == "__main__":
+    for kind, result in results().items():
+        result.save(Path(__file__).with_name(f"{kind}.v1.glasswork"))

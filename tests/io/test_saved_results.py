@@ -1,0 +1,61 @@
+import json
+import runpy
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import glasswork as gw
+from glasswork._archive import read_archive, write_archive
+from glasswork._io.loading import _TYPES
+
+SAVED = Path(__file__).with_name("saved")
+# For each kind, numbers that do not depend on a random stream.
+ANSWERS = {
+    "graph": lambda fit: fit.precision.toarray(),
+    "graph-path": lambda path: [fit.precision.toarray() for fit in path],
+    "component-tree": lambda tree: tree.table(),
+    "neighborhood": lambda fit: fit.coef.toarray(),
+    "neighborhood-path": lambda path: [fit.coef.toarray() for fit in path],
+    "selection": lambda selection: selection.curve,
+    "bootstrap": lambda result: result.nodes()["strength"],
+    "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
+    "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
+}
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return runpy.run_path(str(SAVED / "make.py"))["results"]()
+
+
+@pytest.mark.parametrize("kind", _TYPES)
+def test_version_1_files_still_open_and_new_ones_return_whole(kind, fresh, tmp_path):
+    result, answer = fresh[kind], ANSWERS[kind]
+    old = gw.load(SAVED / f"{kind}.v1.glasswork")
+    assert type(old) is type(result)
+    np.testing.assert_allclose(answer(old), answer(result), rtol=1e-3, atol=1e-3)
+    assert "<table" in old._repr_html_()
+
+    result.save(tmp_path / "new")
+    np.testing.assert_array_equal(answer(gw.load(tmp_path / "new")), answer(result))
+    assert repr(gw.load(tmp_path / "new")) == repr(result)
+
+
+def test_files_that_cannot_be_opened_say_why(tmp_path):
+    path, whole = tmp_path / "fit", SAVED / "graph.v1.glasswork"
+    kind, fields, arrays = read_archive(whole)
+    path.write_bytes(whole.read_bytes()[:500])
+    with pytest.raises(ValueError, match="cut short"):
+        gw.load(path)
+    write_archive(path, kind, fields, {"labels": arrays["labels"]})
+    with pytest.raises(ValueError, match="damaged"):
+        gw.load(path)
+    write_archive(path, "checkpoint", {}, {})
+    with pytest.raises(ValueError, match="holds a 'checkpoint'"):
+        gw.load(path)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("manifest.json", json.dumps({"format_version": 2}))
+    with pytest.raises(ValueError, match="newer glasswork"):
+        gw.load(path)

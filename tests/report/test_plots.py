@@ -1,0 +1,148 @@
+import re
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from scipy import sparse
+from scipy.spatial.distance import pdist, squareform
+
+import glasswork as gw
+from glasswork import plot
+from glasswork._report.layout import layout
+from glasswork._report.scene import shown_variables
+from glasswork._report.style import NEGATIVE, POSITIVE
+
+
+@pytest.fixture
+def ax():
+    axes = Figure().subplots()
+    yield axes
+    axes.figure.draw_without_rendering()  # Bad text fails only once it is drawn.
+
+
+@pytest.fixture(scope="module")
+def X():
+    values = np.random.default_rng(0).standard_normal((100, 6))
+    values[:, 3] += 2 * values[:, 1]
+    values[:, 5] -= values[:, 3]
+    values[:, 4] += values[:, 2]
+    return pd.DataFrame(values, columns=["alone", r"$\oops$", "c", "_d", "e", "f"])
+
+
+def chains(*sizes):
+    return sparse.block_diag(
+        [sparse.eye_array(size, k=1) + sparse.eye_array(size, k=-1) for size in sizes], "csr"
+    )
+
+
+def test_network_shows_sign_strength_and_groups(X, ax):
+    fit = gw.glasso(gw.correlation(X), 0.3)
+    assert plot.network(fit, groups={"c": "one", "e": "one"}, ax=ax) is ax
+    lines, weights = ax.collections[0], fit.edges()["partial_correlation"][::-1]
+    assert [to_hex(c).upper() for c in lines.get_colors()] == [
+        POSITIVE if w > 0 else NEGATIVE for w in weights
+    ]
+    assert (np.diff(lines.get_linewidths()) > 0).all()
+    assert {text.get_text().replace(r"\$", "$") for text in ax.texts} == set(X)
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        "positive",
+        "negative",
+        "one",
+        "(no group)",
+    ]
+
+
+def test_network_of_neighborhoods(X, ax):
+    fit = gw.neighborhood_selection(gw.correlation(X), 0.3, rule="and")
+    assert len(plot.network(fit, groups=list("aabbcc"), ax=ax).collections[0].get_segments()) == fit.n_edges
+
+
+def test_precision_is_ordered_by_component(X, ax):
+    plot.precision(gw.glasso(gw.correlation(X), 0.3), ax=ax)
+    assert [text.get_text() for text in ax.get_yticklabels()][1:] == ["_d", "f", "c", "e", "alone"]
+
+
+def test_paths_of_a_graph(X, ax):
+    path = gw.glasso_path(gw.correlation(X), n_alphas=5)
+    legend = plot.coefficient_paths(path, ax=ax).get_legend()
+    assert "_d \N{EN DASH} f" in [text.get_text() for text in legend.texts]
+    ends = {round(line.get_ydata()[-1], 9) for line in ax.lines}
+    assert ends >= set(path[-1].edges()["partial_correlation"].round(9))
+
+
+def test_paths_and_surface_of_a_regression(X, ax):
+    surface = gw.sparsenet(X.drop(columns="f"), X["f"], cv=3, n_alphas=8)
+    legend = plot.coefficient_paths(surface, ax=ax).get_legend()
+    assert legend.texts[1].get_text() == "_d"
+    mesh = plot.cv_surface(surface, ax=ax.figure.add_subplot()).collections[0]
+    np.testing.assert_array_equal(mesh.get_array(), surface.cv.mean_error)
+
+
+def test_selection_curve_marks_the_choice(X, ax):
+    selection = gw.select_alpha(gw.correlation(X), "cv")
+    curve, mark = plot.selection_curve(selection, ax=ax).lines
+    np.testing.assert_array_equal(curve.get_ydata(), selection.curve["score"])
+    assert mark.get_xdata()[0] == selection.alpha
+
+
+@pytest.mark.parametrize("name", ["GraphicalLassoCV", "GraphicalLassoEBIC", "SoftImputeCV"])
+def test_selection_curve_of_an_estimator(X, ax, name):
+    estimator = getattr(gw, name)().fit(X)
+    assert plot.selection_curve(estimator, ax=ax).lines[1].get_xdata()[0] == estimator.alpha_
+
+
+def test_sizes_and_convergence(X, ax):
+    S = gw.correlation(X)
+    assert plot.component_sizes(gw.component_tree(S), [0, 0.3, 1], ax=ax).lines[0].get_ydata().tolist() == [
+        6,
+        3,
+        1,
+    ]
+    fit = gw.glasso(S, 0.05, history=True)
+    assert len(plot.convergence(fit, ax=ax).lines[1].get_xdata()) == len(fit.history)
+
+
+def test_the_wrong_input_is_named(X, ax):
+    fit = gw.glasso(gw.correlation(X), 0.3)
+    with pytest.raises(ValueError, match="history=True"):
+        plot.convergence(fit, ax=ax)
+    with pytest.raises(ValueError, match="takes the result of bootstrap; got GraphFit"):
+        plot.bootstrap_intervals(fit, ax=ax)
+    with pytest.raises(ValueError, match="list all 6"):
+        plot.network(fit, groups=["a"], ax=ax)
+
+
+def test_layout_repeats_keeps_nodes_apart_and_neighbours_near():
+    star = sparse.lil_array((80, 80))
+    star[0, 1:] = star[1:, [0]] = 1
+    weights = sparse.block_diag([chains(150, 3, 2, 1), star, 1 - np.eye(40)], "csr")
+    weights.eliminate_zeros()
+    positions = layout(weights)
+    np.testing.assert_array_equal(positions, layout(weights))
+    distances = pdist(positions)
+    assert distances.min() > 0.7
+    assert squareform(distances)[weights.nonzero()].mean() < 0.3 * distances.mean()
+
+
+def test_a_large_graph_shows_its_largest_components_and_says_so():
+    shown, caption = shown_variables(chains(300, 1500, 400, 1))
+    assert shown.tolist() == list(range(300, 2200))
+    assert caption == "Showing the 2 largest components: 1,900 of 2,201 variables."
+    shown, caption = shown_variables(chains(200_000))
+    assert len(shown) == 2000
+    assert "of the 200,000 variables" in caption
+
+
+@pytest.mark.parametrize("page", ["plots.md", "output-files.md"])
+def test_the_manual_runs(page, tmp_path, monkeypatch):
+    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
+    plt.close("all")
+    assert any(tmp_path.iterdir())
