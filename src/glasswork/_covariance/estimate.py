@@ -93,6 +93,7 @@ def checked_table(
 def _checked_values(X: Any, *, dense: bool, may_have_gaps: bool) -> tuple[Any, Names | None]:
     if isinstance(X, Covariance):
         raise ValueError("X is already a covariance or correlation; pass it to the solver directly.")
+    values: Any
     values, names = (X, None) if is_sparse(X) else numeric_array(X, "X")
     if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] < 1:
         raise ValueError(f"X must be a table of at least two rows and one column; got shape {values.shape}.")

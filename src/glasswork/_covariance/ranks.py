@@ -16,7 +16,7 @@ from .source import Covariance
 
 
 def level_codes(values: Array) -> tuple[Array, Array]:
-    """One row a column: each value's place among the column's different values (-1 for NaN), and their order."""
+    """One row a column: each value's place among its different values (-1 for NaN), and the rows' order."""
     columns = np.ascontiguousarray(values.T)
     order = np.argsort(columns, axis=1)
     ordered = np.take_along_axis(columns, order, axis=1)

@@ -76,7 +76,7 @@ class GraphEstimator(EmpiricalCovariance):
 
     def _validated(self, X: Any, **options: Any) -> tuple[Array, list[str] | None]:
         for name in ("covariance_", "precision_", "costs_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2, **options)
         return values, list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
 
@@ -93,7 +93,7 @@ class PenalisedCovariance(GraphEstimator):
 
     @cached_property
     def costs_(self) -> list[tuple[float, float]]:
-        """Recording the gap at every sweep is slow, so the problem is solved again when this is first read."""
+        """Recording the gap at every sweep is slow, so the first read solves the problem again."""
         check_is_fitted(self)
         return costs_of(solve(self._problem, math.inf, history=True))
 
@@ -109,8 +109,8 @@ class PenalisedCovariance(GraphEstimator):
 class GraphicalLasso(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 
-    `alpha` may also be a vector or a matrix; it, `zeros`, `penalize_diagonal` and `n_jobs` are as in `glasso`.
-    `mode`, `enet_tol` and `eps` tune scikit-learn's inner solver, and have no effect here.
+    `alpha` may also be a vector or a matrix; it, `zeros`, `penalize_diagonal` and `n_jobs` are as in
+    `glasso`. `mode`, `enet_tol` and `eps` tune scikit-learn's inner solver, and have no effect here.
     """
 
     def __init__(
@@ -171,11 +171,15 @@ def graphical_lasso(
     zeros: Any = None,
     penalize_diagonal: bool = False,
 ) -> tuple[Any, ...]:
-    """As scikit-learn's function: the dense covariance and precision, then the costs and iterations if asked."""
+    """As scikit-learn's function: dense covariance and precision, then costs and iterations if asked."""
     source = as_source(emp_cov)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     fit = solve(Problem(source, penalty, settings_for(tol, max_iter, mode, source._p)), tol, return_costs)
     if verbose:
         print(fit)
-    extras = [costs_of(fit)] * bool(return_costs), [max(fit.n_iter, 1)] * bool(return_n_iter)
-    return fit.covariance().toarray(), fit.precision.toarray(), *extras[0], *extras[1]
+    outputs = [fit.covariance().toarray(), fit.precision.toarray()]
+    if return_costs:
+        outputs.append(costs_of(fit))
+    if return_n_iter:
+        outputs.append(max(fit.n_iter, 1))
+    return tuple(outputs)

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -70,6 +71,8 @@ class GraphicalLassoCV(PenalisedCovariance):
         table, source = self._table(X)
         penalty = weighted_penalty(source, self.penalty_weights, self.penalize_diagonal, self.zeros)
         settings = settings_for(self.tol, self.max_iter, self.mode, source._p)
+        # As in scikit-learn, the folds are centred even if the final fit is not.
+        table = replace(table, center=True)
         problem = Problem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
         splits = checked_splits(table, check_cv(self.cv).split(table.values, y, **params), 0)
         scores = self._search(problem, splits)
@@ -114,7 +117,9 @@ class GraphicalLassoCV(PenalisedCovariance):
                 high, low = alphas[best], 0.01 * alphas[best]
             else:
                 high, low = alphas[max(best - 1, 0)], alphas[best + 1]
-            levels = np.geomspace(high, low, count + 2)[1:-1].tolist()
+            # An odd count lands on the best point again, and its twin would pass for a neighbour.
+            finer = np.geomspace(high, low, count + 2)[1:-1].tolist()
+            levels = [level for level in finer if not np.isclose(level, alphas, rtol=1e-9, atol=0).any()]
         return scores
 
     def _unpenalised_score(self, problem: Problem, train: Array, test: Array) -> float:

@@ -16,7 +16,7 @@ from .graphical_lasso import GraphEstimator
 
 
 class _Selecting(GraphEstimator):
-    """Alpha is chosen for the correlations, as in R, so `alpha_`, `graph_` and `selection_` are in their units.
+    """Alpha is chosen for the correlations, as in R, which `alpha_`, `graph_` and `selection_` describe.
 
     `covariance_` and `precision_` are in the units of the data, as `score` and `mahalanobis` need.
     """

@@ -14,7 +14,7 @@ from ..api import glasso
 from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..penalty import penalty_of, weighted_penalty
 from ..selection.api import select_alpha
-from ..selection.problem import DEFAULT_MAX_COMPONENT, UNSOLVABLE, Problem
+from ..selection.problem import DEFAULT_MAX_COMPONENT, INTERRUPTED, UNSOLVABLE, Problem
 from ..selection.scout import best_ebic_fit
 from .result import Bootstrap
 from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
@@ -70,7 +70,7 @@ def bootstrap(
     if alpha is None or isinstance(alpha, str):
         criterion = "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("ebic",))
         chosen = select_alpha(given, criterion, gamma=gamma, penalty_weights=penalty_weights, **options)
-        if chosen.failed_alpha is not None and "interrupted" in chosen.explanation:
+        if INTERRUPTED in chosen.explanation:
             raise KeyboardInterrupt
         fit, reselect, penalty = chosen.fit, chosen.criterion == "ebic", penalty.at(chosen.alpha)
     else:

@@ -157,7 +157,7 @@ def _refuse_unused(criterion: str, owner: str, **given: Any) -> None:
 def _refuse_for_neighborhood(problem: Problem, criterion: str, loss: str | None, refit: bool) -> None:
     if criterion == "ebic" or loss == "likelihood":
         raise ValueError(
-            'Neighbourhood selection has no likelihood; use criterion="stars", or "cv" with loss="regression".'
+            'Neighbourhood selection has no likelihood; use "stars", or "cv" with loss="regression".'
         )
     if refit or problem.penalty.weights is not None or problem.penalty.zeros is not None:
         raise ValueError('refit, penalty_weights and zeros need method="glasso".')
@@ -185,5 +185,6 @@ def adaptive_glasso(
     fit = glasso(source, alpha, **options)
     for _ in range(steps):
         penalties = base * (offset / (offset + abs(fit.partial_correlation()).toarray()))
-        fit = glasso(source, penalties, **options | {"init": fit})
+        options["init"] = fit
+        fit = glasso(source, penalties, **options)
     return fit

@@ -72,13 +72,13 @@ def _clearly_rising(losses: Array) -> bool:
 
 
 def checked_splits(table: Table, cv: Any, seed: int) -> list[tuple[Array, Array]]:
-    """(train, test) positions in the table, from a number of shuffled folds, a splitter or a list of pairs."""
+    """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs."""
     n = len(table)
     if isinstance(cv, numbers.Number | str) or not (hasattr(cv, "split") or np.iterable(cv)):
-        if check_count("cv", cv, 2) > n:
+        if (count := check_count("cv", cv, 2)) > n:
             raise ValueError(f"cv = {cv} folds need at least as many rows, and there are {n}; lower cv.")
-        fold = np.random.default_rng(seed).permutation(n) % cv
-        splits = [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(cv)]
+        fold = np.random.default_rng(seed).permutation(n) % count
+        splits = [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
     else:
         # The user counts rows as they were given, before any were dropped.
         kept = np.ones(n, bool) if table.kept is None else table.kept
@@ -139,7 +139,7 @@ class HeldOut:
         if table.plain:
             means, units = problem.source._location or self._location_of(table)
             rows = part.values.toarray() if is_sparse(part.values) else part.values
-            rows = (rows - (shares @ rows if self._own_centre and table.center else means)) / units
+            rows = (rows - (shares @ rows if self._own_centre else means)) / units
         elif p > HELD_UP_TO and not table.pairwise:
             rows = normal_scores(part.values, shares)
             rows -= shares @ rows
@@ -149,7 +149,7 @@ class HeldOut:
             values, vectors = np.linalg.eigh(np.asarray(table.sample(self._rows, problem.source._variances)))
             return np.ascontiguousarray(vectors[:, values > 0] * np.sqrt(values[values > 0]))
         rows = rows * np.sqrt(shares)[:, None]
-        return np.ascontiguousarray((np.linalg.qr(rows, mode="r") if len(rows) > 2 * p else rows).T)
+        return np.ascontiguousarray(np.transpose(np.linalg.qr(rows, mode="r") if len(rows) > 2 * p else rows))
 
     @staticmethod
     def _location_of(table: Table) -> Any:

@@ -47,7 +47,10 @@ def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, thre
                     break
     except (KeyboardInterrupt, *UNSOLVABLE) as error:
         failed = levels[min(len(scores), len(levels) - 1)]
-        ending = report_failure(failed, len(scores), error)
+        if not problem.settings.quiet:
+            ending = report_failure(failed, len(scores), error)
+        elif not scores or isinstance(error, KeyboardInterrupt):  # In a resample, the caller decides.
+            raise
     if best_fit is None:
         raise ValueError(
             "No thresholded precision is positive definite; use larger alphas or threshold=False."

@@ -21,6 +21,8 @@ from .problem import UNSOLVABLE, Problem, report_failure
 _KEPT_CELLS = 1 << 25
 # An interruption loses at most this many levels.
 _LONGEST_TASK = 5
+# Smaller fits are mostly Python, where threads only queue for the interpreter.
+_THREADS_PAY_FROM = 64
 
 
 class Subset(NamedTuple):
@@ -76,7 +78,12 @@ class Lockstep:
         problem, count = self._problem, len(self._subsets)
         shared = problem.for_workers(), levels, count * problem.source._p**2 <= _KEPT_CELLS
         outcomes: list[Any] = [None] * count
-        where = {"n_jobs": problem.n_jobs, "client": problem.client}
+        quick = (
+            problem.n_jobs is None
+            and problem.source._p < _THREADS_PAY_FROM
+            and problem.needs_table("Resampling").plain
+        )
+        where = {"n_jobs": 1 if quick else problem.n_jobs, "client": problem.client}
         for position, outcome in as_finished(_solve, self._subsets, shared=shared, **where):
             outcomes[position] = outcome
             progress.advance(len(levels), f"alpha {levels[-1]:.3g}")
@@ -85,8 +92,8 @@ class Lockstep:
         if not all(converged) and not self._warned:
             self._warned = True
             warn(
-                f"Between alpha = {levels[0]:.4g} and {levels[-1]:.4g} the fit to a subset of the rows stopped "
-                "short of tol, so its score is approximate. Raise max_iter or tol, or use larger alphas.",
+                f"Between alpha = {levels[0]:.4g} and {levels[-1]:.4g} the fit to a subset of the rows "
+                "stopped short of tol, so its score is approximate. Raise max_iter or tol.",
                 ConvergenceWarning,
             )
         yield from map(list, zip(*measures, strict=False))

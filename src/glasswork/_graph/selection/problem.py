@@ -27,6 +27,7 @@ from ..solvers.referee import Settings
 DEFAULT_MAX_COMPONENT = 2000
 # What may end a search at a late point without spoiling the points before it.
 UNSOLVABLE = (NoOptimumError, TooLargeError, MemoryError)
+INTERRUPTED = "It was interrupted."
 
 
 class Choice(NamedTuple):
@@ -172,7 +173,7 @@ def report_failure(level: float, finished: int, error: BaseException) -> str:
     """Warn that the search ended early, and return the same for the explanation. With no points, raise."""
     if not finished:
         raise error
-    cause = "It was interrupted." if isinstance(error, KeyboardInterrupt) else str(error) or "Memory ran out."
+    cause = INTERRUPTED if isinstance(error, KeyboardInterrupt) else str(error) or "Memory ran out."
     message = f"The search stopped at alpha = {level:.4g}, and chose among the {finished} before it. {cause}"
     warn(message, ConvergenceWarning)
     return f" {message}"

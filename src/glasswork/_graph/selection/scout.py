@@ -98,12 +98,12 @@ def _walk(
 @inline_kernel
 def _add_row(w: Array, factor: float, W: Array, k: int) -> None:
     for at in range(0, len(w), 8):
-        store(w, at, fma(splat(w, factor), load(W, k * len(w) + at), load(w, at)))
+        store(w, at, fma(splat(w, factor), load(W, k * len(w) + at), load(w, at)))  # type: ignore[call-arg]
 
 
 @kernel
 def _sweep(S: Array, weights: Array, level: float, W: Array, B: Array, w: Array) -> float:
-    """One pass of (2.11) in Friedman, Hastie and Tibshirani (2008) for each column. Returns the largest move."""
+    """One pass of (2.11) in Friedman et al. (2008) for each column. Returns the largest move."""
     p, change = len(S), 0.0
     for j in range(p):
         w[:] = 0.0
@@ -137,7 +137,7 @@ def _misfit_and_edges(S: Array, W: Array, B: Array, theta: Array) -> tuple[float
         for k in range(j):
             theta[j, k] = -0.5 * (B[j, k] * theta[j, j] + B[k, j] * theta[k, k])
             misfit += 2 * S[j, k] * theta[j, k]
-            edges += theta[j, k] != 0
+            edges += abs(theta[j, k]) > 1e-13  # The largest pair ties with the first level.
     for j in range(p):  # Cholesky, in place.
         for k in range(j + 1):
             rest = theta[j, k]
