@@ -7,9 +7,12 @@ import numpy as np
 from ..._errors import NoOptimumError
 from ..._types import Array
 from ..block import Block, SparseRows
-from ..certificate import certify_anywhere, certify_quickly
+from ..certificate import certify_anywhere, certify_quickly, dual_objective, into_box
+from .dp_glasso import DpGlasso
 from .feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
 from .glasso import Glasso
+from .p_glasso import PGlasso
+from .primal import Primal
 from .referee import Ending, Method, Referee
 from .starts import Start, starting_covariance
 
@@ -20,50 +23,46 @@ def solve_block(referee: Referee, start: Start) -> Array | None:
     if _is_unpenalised(block):
         _invert(referee)
         return None
-    if solver in ("p-glasso", "dp-glasso"):
-        return _solve_primal(referee, start)
-    method = _solve_dual(referee, start)
+    primal = solver in ("p-glasso", "dp-glasso")
+    method = _solve_primal(referee, start) if primal else _solve_dual(referee, start)
     if not referee.best.gap <= max(referee.settings.tol * block.size, 2 * referee.best.floor):
         referee.consider(
             certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block))
         )
         return None
-    return method.covariance()
+    return None if primal else method.covariance()
 
 
 def _solve_dual(referee: Referee, start: Start) -> Method:
     """Nothing is checked beforehand: a start that is not positive definite soon breaks, and is replaced."""
     block, team = referee.block, referee.team
-    fast = referee.settings.solver == "auto"
-    method = Glasso(
-        block,
-        starting_covariance(block, start, np.float32 if fast else np.float64),
-        start.theta,
-        team,
-        exact=not fast,
-    )
+    auto = referee.settings.solver == "auto"
+    W = starting_covariance(block, start, np.float32 if auto else np.float64)
+    method = Glasso(block, W, start.theta, team, careful=not auto, mixing=auto)
+    del W
     ending = referee.run(method)
-    if fast and ending is Ending.STALLED:
+    if auto and ending is Ending.STALLED:
         method = method.in_float64()
         ending = referee.run(method)
-    if ending is Ending.BROKE or (fast and ending is Ending.STALLED):
-        method = Glasso(block, feasible_start(block), None, team, exact=True)
-        referee.run(method)
+    if auto and ending is Ending.STALLED and dual_objective(block, method.W) > -math.inf:
+        method = Glasso(block, into_box(block, method.W), method.precision(), team, careful=True)
+        if referee.run(method) is not Ending.BROKE:
+            return method
+    if ending is Ending.BROKE or (auto and ending is Ending.STALLED):
+        del method
+        method = Glasso(block, feasible_start(block), None, team, careful=True, mixing=auto)
+        if referee.run(method) is Ending.BROKE and auto:
+            return _solve_primal(referee, Start(referee.best.theta))
     return method
 
 
-def _solve_primal(referee: Referee, start: Start) -> None:
-    from .dp_glasso import DpGlasso
-    from .p_glasso import PGlasso
-    from .primal import Primal
-
+def _solve_primal(referee: Referee, start: Start) -> Method:
     block = referee.block
-    feasible = feasible_start(block)  # Without one the objective would fall for ever.
-    kind = PGlasso if referee.settings.solver == "p-glasso" else DpGlasso
+    feasible_start(block)  # Without one the objective would fall for ever.
+    kind = DpGlasso if referee.settings.solver == "dp-glasso" else PGlasso
     method = Primal(block, kind, start.theta or SparseRows.identity(block.size))
     referee.run(method)
-    if not referee.best.gap <= referee.settings.tol * block.size:
-        referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible))
+    return method
 
 
 def _is_unpenalised(block: Block) -> bool:

@@ -63,7 +63,7 @@ def feasible_start(block: Block) -> Array:
 
 
 def _centre(block: Block, W: Array, theta: SparseRows | None) -> tuple[Array, SparseRows] | None:
-    method = Glasso(block, W, theta, Team(), exact=True)
+    method = Glasso(block, W, theta, Team(), careful=True)
     for _ in range(30):
         change = method.sweep()
         if math.isnan(change):

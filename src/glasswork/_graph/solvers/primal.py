@@ -8,6 +8,7 @@ import numpy as np
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import linear_part, primal_objective
+from .anderson import mixing_weights
 from .dp_glasso import DpGlasso
 from .p_glasso import PGlasso
 
@@ -59,16 +60,11 @@ class Primal:
             [np.concatenate([t.diagonal, t.dense()[rows, latest.columns]]) for t in self._recent]
         )
         self._recent.clear()
-        steps = np.diff(iterates, axis=0)
-        gram = steps @ steps.T
-        if not gram.trace() > 0:
+        weights = mixing_weights(np.diff(iterates, axis=0))
+        if weights is None:
             return
-        weights = np.linalg.solve(gram / gram.trace() + 1e-13 * np.eye(len(gram)), np.ones(len(gram)))
         # Summed term by term, so that the two triangles round alike and stay equal.
-        move = sum(
-            weight * (row - iterates[-1])
-            for weight, row in zip(weights / weights.sum(), iterates[1:], strict=True)
-        )
+        move = sum(weight * (row - iterates[-1]) for weight, row in zip(weights, iterates[1:], strict=True))
         for length in (1.0, 0.5, 0.2, 0.05):
             diagonal, values = np.split(iterates[-1] + length * move, [self._block.size])
             mixed = latest._replace(diagonal=diagonal, values=values)

@@ -71,11 +71,11 @@ class Referee:
             self.sweeps += 1
             if math.isnan(change):
                 return Ending.BROKE
-            if not measured and previous < math.inf:  # The faster the sweeps shrink, the less is left.
+            if not measured and 0 < previous < math.inf:  # The faster the sweeps shrink, the less is left.
                 gap_per_change = min(0.1, change / previous)
-            previous = change
             lowest, idle = (change, 0) if change < 0.8 * lowest else (lowest, idle + 1)
-            stalled = idle >= method.patience or change <= method.noise
+            stalled = idle >= method.patience or max(change, previous) <= method.noise
+            previous = change
             room = max(self.settings.tol - self.best.floor / size, 1e-3 * self.best.floor / size, 1e-19)
             if self.settings.history:
                 self._record(method)

@@ -12,6 +12,7 @@ from ..._jit import bare_kernel
 from ..._simd import aligned_empty, larger, load, magnitude, splat, store, store_doubles
 from ..._types import Array
 from ..block import Block, SparseRows
+from ..certificate import dual_objective, into_box
 
 
 class Carried(NamedTuple):
@@ -55,17 +56,13 @@ def _shrunk(block: Block, kept: float, dtype: Any) -> Array:
 
 
 def _towards_inverse(block: Block, theta: SparseRows, dtype: Any) -> Array:
-    """As far from the cold start towards the correlations of the inverse of Theta as the box allows."""
-    W, size = cold_start(block, dtype), block.size
-    move = np.linalg.inv(theta.dense())
-    scales = move.diagonal() ** -0.5
-    move *= np.multiply.outer(scales, scales)
-    move = 0.5 * (move + move.T) - W[:, :size]
-    np.fill_diagonal(move, 0.0)
-    # A solution sits on the edge of the box, where rounding must not pin the step to zero.
-    room = 1.001 * block.dense_penalties() + np.sign(move) * (block.S - W)[:, :size]
-    blocked = np.abs(move) > room
-    W[:, :size] += move * (room[blocked] / np.abs(move[blocked])).min(initial=1.0)
+    """The point of the box nearest the inverse of Theta, moved towards the cold start until it is definite."""
+    nearest, W = into_box(block, theta.inverse(block.S.shape[1])), cold_start(block, dtype)
+    for share in (1.0, 0.7, 0.3):
+        mixed = share * nearest + (1 - share) * W.astype(np.float64)
+        if dual_objective(block, mixed) > dual_objective(block, W):
+            W[:] = into_box(block, mixed)
+            break
     return W
 
 
