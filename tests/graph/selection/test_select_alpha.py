@@ -84,6 +84,7 @@ def test_saving_and_display(options, tmp_path):
         (S, {"criterion": "ebic", "method": "neighborhood"}, "no likelihood"),
         (S, {"criterion": "edges"}, "n_edges must be"),
         (S, {"n_edges": 29}, "only 28 pairs"),
+        (gw.correlation(chain(3)), {"criterion": "stars"}, "at least 4 rows"),
         (S, {"gamma": -1}, "gamma must be"),
         (S, {"alphas": [0.01], "max_component": 2}, "raise max_component"),
     ],

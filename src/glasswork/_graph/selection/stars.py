@@ -21,10 +21,10 @@ def choose_by_stars(
     n, p = len(problem.needs_table("StARS")), problem.source._p
     if size is None:
         size = int(10 * math.sqrt(n) if n > 144 else 0.8 * n)
-    elif check_count("subsample_size", size, 2) >= n:
+    elif check_count("subsample_size", size, 3) >= n:
         raise ValueError(f"subsample_size must be below the {n:,} rows of the table; got {size}.")
-    if size < 2:
-        raise ValueError(f"StARS needs at least 3 rows, and the table has {n}.")
+    if size < 3:  # Two rows correlate perfectly, and would agree on any graph.
+        raise ValueError(f"StARS needs at least 4 rows, and the table has {n}; choose by n_edges instead.")
     generator = np.random.default_rng(seed)
     subsets = [Subset(np.sort(generator.choice(n, size, replace=False)), edge_keys) for _ in range(count)]
     subsamples = Lockstep(problem, subsets)
