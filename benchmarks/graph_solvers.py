@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -44,11 +45,19 @@ def glasswork(S, alphas, tol, **options):
 
 
 def pyhuge(S, alphas, _tol):
-    from pyhuge import huge
+    """Only its compiled solver is timed: given a matrix, its Python checks take several times as long."""
+    from pyhuge import _native_core, huge
 
-    return timed(
-        lambda: huge(S, lambda_=alphas, method="glasso", verbose=False, input_type="covariance").icov
-    )
+    solver, times = _native_core.hugeglasso, []
+
+    def timed_solver(*arguments, **options):
+        seconds, result = timed(lambda: solver(*arguments, **options))
+        times.append(seconds)
+        return result
+
+    with mock.patch.object(_native_core, "hugeglasso", timed_solver):
+        precisions = huge(S, lambda_=alphas, method="glasso", verbose=False, input_type="covariance").icov
+    return times[0], precisions
 
 
 def r_glasso(S, alphas, tol):

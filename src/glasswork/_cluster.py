@@ -14,7 +14,7 @@ def connect(address: str) -> Any:
         raise ValueError('A scheduler needs Dask: pip install "glasswork[dask]".') from None
     try:
         return Client(address, timeout=10, set_as_default=False)
-    except OSError:
+    except (OSError, ValueError):
         raise ValueError(
             f"No Dask scheduler answers at {address}; start one with `dask scheduler`."
         ) from None

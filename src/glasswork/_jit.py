@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic as _intrinsic
 
 from . import _progress
 
@@ -41,6 +42,11 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
     """Part of a bare kernel. It compiles faster because Python cannot call it."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
     return numba.njit(fastmath=_FASTMATH, _nrt=False, **options)(function)  # type: ignore[call-overload]
+
+
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """A few LLVM instructions that kernels call like a function, without the definition's first argument."""
+    return _intrinsic(definition)
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:

@@ -14,12 +14,18 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
+from ._jit import intrinsic
 from ._types import Array
 
 VECTOR_BYTES = 64
-_INT32 = ir.IntType(32)
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+# glibc returns freed memory to the system, and faults it in again, unless it has seen a larger block
+# freed. Freeing this one, never touched, saves a quarter of the time of each later small solve.
+np.empty(30 << 20, np.uint8)
 
 
 def padded(length: int) -> int:
@@ -51,9 +57,11 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, _llvm_type(vector))
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, of: Any = None) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), _llvm_type(_Vector(array_type.dtype)).as_pointer())
+    return builder.bitcast(
+        builder.gep(data, [offset]), (of or _llvm_type(_Vector(array_type.dtype))).as_pointer()
+    )
 
 
 def _call(builder: Any, name: str, result: Any, arguments: list[Any], **options: Any) -> Any:
@@ -85,38 +93,114 @@ def load(_: Any, array: Any, offset: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2]), align=1)
+    """Every lane, rounded to the array's type."""
 
-    return types.void(array, types.intp, _Vector(array.dtype)), build
+    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
+        stored = ir.VectorType(context.get_value_type(array.dtype), vector.lanes)
+        address = _address(context, builder, array, values[0], values[1], stored)
+        builder.store(_converted(builder, values[2], stored), address, align=1)
+
+    return types.void(array, types.intp, vector), build
+
+
+def _converted(builder: Any, vector: Any, to: ir.VectorType) -> Any:
+    if vector.type == to:
+        return vector
+    return builder.fpext(vector, to) if to.element == ir.DoubleType() else builder.fptrunc(vector, to)
 
 
 @intrinsic
-def load_doubles(_: Any, array: Any, offset: Any) -> Any:
-    """Eight elements as float64, whatever the array holds."""
-    doubles = _Vector(types.float64)
+def load_like(_: Any, like: Any, array: Any, offset: Any) -> Any:
+    """A vector of `like`'s element type, from an array of either type."""
+    vector = _Vector(like.dtype)
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        eight = ir.VectorType(context.get_value_type(array.dtype), 8)
-        loaded = builder.load(
-            builder.bitcast(_address(context, builder, array, *values), eight.as_pointer()), align=1
-        )
-        return loaded if array.dtype == types.float64 else builder.fpext(loaded, _llvm_type(doubles))
+        stored = ir.VectorType(context.get_value_type(array.dtype), vector.lanes)
+        address = _address(context, builder, array, values[1], values[2], stored)
+        return _converted(builder, builder.load(address, align=1), _llvm_type(vector))
 
-    return doubles(array, types.intp), build
+    return vector(like, array, types.intp), build
 
 
 @intrinsic
-def store_doubles(_: Any, array: Any, offset: Any, vector: Any) -> Any:
-    """Eight float64 values, rounded to what the array holds."""
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
+        address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
+        signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])
+
+    return types.void(array, types.intp), build
+
+
+@intrinsic
+def copy_entry(_: Any, source: Any, offset: Any, target: Any, to: Any) -> Any:
+    """One element, by flat offsets."""
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> None:
-        eight = ir.VectorType(context.get_value_type(array.dtype), 8)
-        rounded = values[2] if array.dtype == types.float64 else builder.fptrunc(values[2], eight)
-        address = builder.bitcast(_address(context, builder, array, *values[:2]), eight.as_pointer())
-        builder.store(rounded, address, align=1)
+        element = context.get_value_type(source.dtype)
+        entry = builder.load(_address(context, builder, source, values[0], values[1], element))
+        builder.store(entry, _address(context, builder, target, values[2], values[3], element))
 
-    return types.void(array, types.intp, _Vector(types.float64)), build
+    return types.void(source, types.intp, target, types.intp), build
+
+
+@intrinsic
+def load_bits(_: Any, bitset: Any, position: Any) -> Any:
+    """64 bits of a uint8 array, from a bit position that is a multiple of eight."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        byte = builder.lshr(values[1], _INT64(3))
+        return builder.load(_address(context, builder, bitset, values[0], byte, _INT64), align=1)
+
+    return types.int64(bitset, types.intp), build
+
+
+@intrinsic
+def store_bits(_: Any, bitset: Any, position: Any, like: Any, bits: Any) -> Any:
+    """Write one bit for each lane of `like`."""
+    mask = ir.IntType(_Vector(like.dtype).lanes)
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
+        address = _address(context, builder, bitset, values[0], builder.lshr(values[1], _INT64(3)), mask)
+        builder.store(builder.trunc(values[3], mask), address, align=1)
+
+    return types.void(bitset, types.intp, like, types.int64), build
+
+
+def _permutes(context: Any, array: Any) -> bool:
+    return array.dtype == types.float32 and "+avx512f" in context.codegen().magic_tuple()[2]
+
+
+@intrinsic
+def can_pick(_: Any, array: Any) -> Any:
+    """Whether `pick` is available: for float32 with AVX-512."""
+    return types.boolean(
+        array
+    ), lambda context, *_: cgutils.true_bit if _permutes(context, array) else cgutils.false_bit
+
+
+@intrinsic
+def pick(_: Any, picked: Any, array: Any, row: Any, chunk: Any, positions: Any, first: Any) -> Any:
+    """Lane i becomes array[row + positions[first + i]] if that position is in the 16 from `chunk`."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        if not _permutes(context, array):
+            return values[0]
+        integers = ir.VectorType(_INT32, 16)
+        wanted = builder.load(_address(context, builder, positions, values[4], values[5], integers), align=1)
+        start = builder.insert_element(integers(ir.Undefined), builder.trunc(values[3], _INT32), _INT32(0))
+        here = builder.icmp_unsigned(
+            "==", builder.and_(wanted, integers([-16] * 16)), _shuffle(builder, start, start, [0] * 16)
+        )
+        source = builder.load(
+            _address(context, builder, array, values[1], builder.add(*values[2:4])), align=1
+        )
+        signature = ir.FunctionType(source.type, [source.type, integers])
+        permute = cgutils.get_or_insert_function(builder.module, signature, "llvm.x86.avx512.permvar.sf.512")
+        return builder.select(here, builder.call(permute, [source, wanted]), values[0])
+
+    return picked(picked, array, types.intp, types.intp, positions, types.intp), build
 
 
 @intrinsic
@@ -180,7 +264,7 @@ def total(_: Any, a: Any) -> Any:
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
-    return types.intp(types.intp), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+    return types.intp(types.intp), lambda _, builder, __, values: builder.cttz(values[0], cgutils.false_bit)
 
 
 @intrinsic
@@ -194,7 +278,7 @@ def transpose_tile(_: Any, source: Any, start: Any, stride: Any, target: Any, to
     count = _Vector(source.dtype).lanes
     half = count // 2
     low = [lane // 2 + count * (lane % 2) for lane in range(count)]
-    high = [pick + half for pick in low]
+    high = [lane + half for lane in low]
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> None:
         def row(array_type: Any, array: Any, offset: Any, step: Any, index: int) -> Any:

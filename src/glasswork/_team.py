@@ -6,7 +6,7 @@ not depend on who drew what, so it is the same for any number of threads.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
@@ -14,9 +14,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from ._jit import inner_kernel
+from ._jit import inner_kernel, intrinsic
 from ._types import Array
 
 # The two counters sit on separate cache lines.
@@ -31,18 +30,24 @@ class Team:
         self.size = size
         self._pool = ThreadPoolExecutor(size - 1, "glasswork") if size > 1 else None
 
-    def run(self, kernel: Any, *arguments: Any, meanwhile: Callable[[], None] | None = None) -> None:
-        """Call ``kernel(tickets, member, *arguments)`` on every thread; this one does `meanwhile` first.
+    def run(
+        self,
+        kernel: Any,
+        scratches: Sequence[Any],
+        *arguments: Any,
+        meanwhile: Callable[[], None] | None = None,
+    ) -> None:
+        """Call ``kernel(tickets, own scratch, *arguments)`` on every thread; this one does `meanwhile` first.
 
         The kernel must end with ``wait_for(tickets, their number)``.
         """
         tickets = np.zeros(2 * _DONE, np.int64)
         if self._pool is not None:
             for member in range(1, self.size):
-                self._pool.submit(kernel, tickets, member, *arguments)
+                self._pool.submit(kernel, tickets, scratches[member], *arguments)
         if meanwhile is not None:
             meanwhile()
-        kernel(tickets, 0, *arguments)
+        kernel(tickets, scratches[0], *arguments)
 
     def __enter__(self) -> Self:
         return self

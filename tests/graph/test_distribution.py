@@ -97,7 +97,8 @@ gw.glasso(gw.correlation(np.load("X.npy")), 0.7, checkpoint="kept", n_jobs=1)
 def test_a_killed_run_resumes_without_redoing_finished_work(finished, tmp_path, monkeypatch):
     work = []
     for owner, name in ((screening, "_scan_strip"), (pieces.Level, "solve")):
-        monkeypatch.setattr(owner, name, lambda *a, real=getattr(owner, name): work.append(1) or real(*a))
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, real=real: work.append(1) or real(*a))
     expected = gw.glasso(S, 0.7)
     whole = len(work)
     np.save(tmp_path / "X.npy", planted(50, 2400))

@@ -24,7 +24,7 @@ R_PROGRAM = """
 read <- function(name) unname(as.matrix(read.table(name)))
 S <- read("S"); rho <- drop(read("rho")); zero <- if (file.exists("zero")) read("zero") + 1
 for (diagonal in c(FALSE, TRUE))
-  writeBin(as.vector(glasso::glasso(S, rho, zero = zero, thr = 1e-13, penalize.diagonal = diagonal)$wi), paste(diagonal))
+  writeBin(c(glasso::glasso(S, rho, zero = zero, thr = 1e-13, penalize.diagonal = diagonal)$wi), paste(diagonal))
 """
 
 

@@ -24,7 +24,7 @@ def numeric_array(value: Any, what: str) -> tuple[Array, Names | None]:
     if is_sparse(value):
         value = value.toarray()
     if np.ma.isMaskedArray(value):
-        value = value.astype(np.float64).filled(np.nan)
+        value = np.ma.filled(value.astype(np.float64), np.nan)
     try:
         array = value if isinstance(value, np.memmap) else np.asarray(value)
         if array.dtype.kind == "O":

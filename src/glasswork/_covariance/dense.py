@@ -111,7 +111,7 @@ def _is_finite_and_symmetric(matrix: Array, tile: Array) -> bool:
                 return False
     for i in range(whole, p):
         for j in range(p):
-            if not matrix[i, j] - matrix[j, i] == 0:
+            if matrix[i, j] - matrix[j, i] != 0:
                 return False
     return True
 

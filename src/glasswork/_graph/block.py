@@ -6,13 +6,15 @@ import numpy as np
 
 from .._covariance.dense import read_only
 from .._covariance.source import Covariance
-from .._jit import exact_kernel
-from .._simd import aligned_empty, padded
+from .._jit import bare_kernel, exact_kernel
+from .._simd import aligned_empty, padded, prefetch
+from .._team import Team, draw, hand_in, wait_for
 from .._types import Array
 from .penalty import Penalty
 
 # Stands for an infinite penalty, and is finite in float32, so that zero times it is zero.
 FORBIDDEN = 1e30
+_ROWS_PER_TICKET = 64
 
 
 class Block(NamedTuple):
@@ -82,6 +84,17 @@ class SparseRows(NamedTuple):
         W *= 0.5
         return W
 
+    def permuted(self, order: Array) -> "SparseRows":
+        """Theta[order][:, order]"""
+        starts = np.concatenate([[0], np.cumsum(np.diff(self.starts)[order])])
+        result = SparseRows(
+            self.diagonal[order], starts, np.empty_like(self.columns), np.empty_like(self.values)
+        )
+        next_free = np.empty_like(order)
+        next_free[order] = starts[:-1]
+        _deal_entries(self, order, next_free, result)
+        return result
+
     def scaled(self, factors: Array) -> "SparseRows":
         """D Theta D, for D = diag(factors)."""
         values = np.empty_like(self.values)
@@ -89,13 +102,21 @@ class SparseRows(NamedTuple):
         return self._replace(diagonal=self.diagonal * factors * factors, values=values)
 
 
-def make_block(source: Covariance, penalty: Penalty, index: Array, labels: Array, variances: Array) -> Block:
+def make_block(
+    source: Covariance,
+    penalty: Penalty,
+    index: Array,
+    labels: Array,
+    variances: Array,
+    team: Team | None = None,
+) -> Block:
     """The block of the variables `index`, given their components and their penalised variances."""
     size, width = len(index), padded(len(index))
     deviations = np.sqrt(variances)
     matrix, positions = source._square(index)
     S = aligned_empty((size, width), np.float64)
-    _gather_scaled(read_only(matrix), positions, labels, 1 / deviations, S)
+    team = team or Team()
+    team.run(_gather_scaled, [None] * team.size, read_only(matrix), positions, labels, 1 / deviations, S)
     del matrix
     with np.errstate(over="ignore"):
         factors = np.minimum(np.sqrt(penalty.level) * penalty.roots(index) / deviations, 1e150)
@@ -124,16 +145,33 @@ def _penalty_matrix(penalty: Penalty, factors: Array, width: int) -> Array:
 
 
 @exact_kernel
-def _gather_scaled(matrix: Array, positions: Array, labels: Array, scales: Array, S: Array) -> None:
+def _gather_scaled(
+    tickets: Array, _: None, matrix: Array, positions: Array, labels: Array, scales: Array, S: Array
+) -> None:
     size, width = S.shape
-    for i in range(size):
-        row = matrix[positions[i]]
-        for j in range(size):
+    count, several = -(-size // _ROWS_PER_TICKET), False
+    for j in range(size):
+        several |= labels[j] != labels[0]
+    ticket = draw(tickets)
+    while ticket < count:
+        for i in range(ticket * _ROWS_PER_TICKET, min((ticket + 1) * _ROWS_PER_TICKET, size)):
+            row, out = matrix[positions[i]], S[i]
+            if 8 * size > len(
+                row
+            ):  # Reading straight through first is quicker than missing the cache at random.
+                for j in range(0, len(row), 8):
+                    prefetch(row, j)
+            for j in range(size):
+                out[j] = row[np.uintp(positions[j])] * (scales[i] * scales[j])
             # Between components the solution's W is zero, and zero is in the box; say so outright.
-            S[i, j] = row[np.uintp(positions[j])] * (scales[i] * scales[j]) if labels[i] == labels[j] else 0.0
-        S[i, i] = 1.0
-        for j in range(size, width):
-            S[i, j] = 0.0
+            for j in range(size if several else 0):
+                out[j] = out[j] if labels[i] == labels[j] else 0.0
+            for j in range(size, width):
+                out[j] = 0.0
+            out[i] = 1.0
+        hand_in(tickets)
+        ticket = draw(tickets)
+    wait_for(tickets, count)
 
 
 @exact_kernel
@@ -141,3 +179,13 @@ def _scale_entries(starts: Array, columns: Array, values: Array, factors: Array,
     for i in range(len(factors)):
         for at in range(starts[i], starts[i + 1]):
             scaled[at] = values[at] * (factors[i] * factors[columns[at]])
+
+
+@bare_kernel
+def _deal_entries(theta: SparseRows, order: Array, next_free: Array, result: SparseRows) -> None:
+    """By symmetry, dealing each row out to the rows that it names leaves all of them sorted."""
+    for i in range(len(order)):
+        for at in range(theta.starts[order[i]], theta.starts[order[i] + 1]):
+            to = next_free[theta.columns[at]]
+            result.columns[to], result.values[to] = i, theta.values[at]
+            next_free[theta.columns[at]] = to + 1

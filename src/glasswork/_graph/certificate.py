@@ -21,12 +21,11 @@ from .._simd import (
     fma,
     larger,
     load,
-    load_doubles,
+    load_like,
     magnitude,
     smaller,
     splat,
     store,
-    store_doubles,
     total,
     transpose_tile,
 )
@@ -62,12 +61,12 @@ def certify_quickly(block: Block, theta: SparseRows, W: Array, team: Team) -> Ce
         factorise = None if logdet else lambda: logdet.append(sparse_logdet(theta))
         team.run(
             _residual_panels,
+            list(scratch),
             block,
             theta,
             W,
             first,
             min(first + step, panels),
-            scratch,
             R,
             meanwhile=factorise,
         )
@@ -143,7 +142,9 @@ def _clip_row(block: Block, W: Array, i: int, first: int, last: int, out: Array,
     row, factor = (i if len(block.penalties) > 1 else 0) * width, splat(out, block.factors[i])
     for k in range(first, last, 8):
         s, penalty = load(block.S, i * width + k), factor * load(block.penalties, row + k)
-        store(out, to + k - first, smaller(larger(load_doubles(W, i * width + k), s - penalty), s + penalty))
+        store(
+            out, to + k - first, smaller(larger(load_like(out, W, i * width + k), s - penalty), s + penalty)
+        )
     if first <= i < last:
         out[to + i - first] = 1.0
 
@@ -157,20 +158,19 @@ def _clip_rows(block: Block, W: Array, out: Array) -> None:
 @bare_kernel
 def _residual_panels(
     tickets: Array,
-    member: int,
+    panel: Array,
     block: Block,
     theta: SparseRows,
     W: Array,
     first: int,
     last: int,
-    scratch: Array,
     R: Array,
 ) -> None:
     """R[:, panel] = Theta W[:, panel] - I, with each panel of the pinned W built in cache."""
     size, width = W.shape
     ticket = draw(tickets)
     while ticket < last - first:
-        panel, left = scratch[member], (first + ticket) * _PANEL
+        left = (first + ticket) * _PANEL
         for i in range(size):
             _clip_row(block, W, i, left, min(left + _PANEL, width), panel[i], 0)
         for j in range(left, min(left + _PANEL, size)):
@@ -185,14 +185,14 @@ def _residual_panels(
             c0, c1 = weight * load(panel, row), weight * load(panel, row + 8)
             c2, c3 = weight * load(panel, row + 16), weight * load(panel, row + 24)
             for at in range(np.uintp(theta.starts[i]), np.uintp(theta.starts[i + 1])):
-                weight, row = splat(panel, theta.values[at]), np.intp(theta.columns[at]) * _PANEL
+                weight, row = splat(panel, theta.values[at]), theta.columns[at] * _PANEL
                 c0, c1 = fma(weight, load(panel, row), c0), fma(weight, load(panel, row + 8), c1)
                 c2, c3 = fma(weight, load(panel, row + 16), c2), fma(weight, load(panel, row + 24), c3)
             to = i * R.shape[1] + left
-            store_doubles(R, to, c0)
-            store_doubles(R, to + 8, c1)
-            store_doubles(R, to + 16, c2)
-            store_doubles(R, to + 24, c3)
+            store(R, to, c0)
+            store(R, to + 8, c1)
+            store(R, to + 16, c2)
+            store(R, to + 24, c3)
             if left <= i < left + _PANEL:  # Again, so that the one comes off before rounding to float32.
                 own = theta.diagonal[i] - 1
                 for at in range(np.uintp(theta.starts[i]), np.uintp(theta.starts[i + 1])):

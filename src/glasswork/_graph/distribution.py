@@ -92,7 +92,7 @@ def _solve_family(
         for solved in solve_on_threads(job):
             answer.append(
                 [
-                    piece._replace(variables=family.variables[piece.variables], W=None)
+                    piece._replace(variables=family.variables[piece.variables], dual=None)
                     for piece in solved.pieces
                 ]
             )

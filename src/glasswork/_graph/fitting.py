@@ -89,7 +89,8 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
     )
     if not fit.converged and not settings.quiet:
         warn(
-            f"At alpha = {fit.alpha:.4g} the gap is {gap:.1e}, above tol = {settings.tol:g}: {_why_short(pieces, settings)}",
+            f"At alpha = {fit.alpha:.4g} the gap is {gap:.1e}, above tol = {settings.tol:g}: "
+            + _why_short(pieces, settings),
             ConvergenceWarning,
         )
     return fit

@@ -4,13 +4,13 @@ import ctypes
 import functools
 import math
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import bare_kernel, inner_kernel
 from .._parallel import check_cancelled
-from .._simd import bit_count, lowest_bit
+from .._simd import above, bit_count, load, lowest_bit, magnitude, splat
 from .._types import Array
 from .block import SparseRows
 
@@ -18,11 +18,35 @@ from .block import SparseRows
 _SLOW_FROM = 3000
 # Sparse elimination pays while a pivot has fewer neighbours than this share of what remains.
 _SPARSE_SHARE = 0.15
+_ALWAYS_DENSE = 64
+
+
+class _Factor(NamedTuple):
+    """The sparse pivots' rows of the Cholesky factor, each one's progress, and linked lists of them by row."""
+
+    starts: Array
+    columns: Array
+    values: Array
+    cursor: Array
+    first_waiting: Array
+    next_waiting: Array
 
 
 def sparse_logdet(theta: SparseRows) -> float:
     """NaN unless the matrix is positive definite."""
-    logdet, core = _eliminate_sparse_pivots(*theta)
+    size = len(theta.diagonal)
+    if size <= _ALWAYS_DENSE or len(theta.values) > _SPARSE_SHARE * size * size:
+        place, sparse, entries = np.arange(size), 0, 0
+    else:
+        place = np.empty(size, np.int64)
+        neighbours = np.zeros((size, -(-size // 64)), np.int64)
+        sparse, entries = _order_by_degree(
+            theta.starts, theta.columns, neighbours, np.empty(size, np.int32), place
+        )
+    lists = np.full((3, size), -1)
+    factor = _Factor(np.zeros(size + 1, np.int64), np.empty(entries, np.uint32), np.empty(entries), *lists)
+    core = np.empty((size - sparse, size - sparse))
+    logdet = _eliminate_sparse_pivots(theta, place, np.argsort(place), factor, np.zeros(size + 8), core)
     return logdet + dense_logdet(core) if len(core) and not math.isnan(logdet) else logdet
 
 
@@ -52,23 +76,22 @@ def _dpotrf() -> Any:
     return signature(get_cython_function_address("scipy.linalg.cython_lapack", "dpotrf"))
 
 
-@kernel
-def _minimum_degree_order(starts: Array, columns: Array) -> tuple[Array, int]:
-    """Each variable's place in the order, and how many pivots are sparse. Neighbours are held as bits."""
-    size = len(starts) - 1
-    words = (size + 63) // 64
-    neighbours, degree, place = (
-        np.zeros((size, words), np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-    )
+@bare_kernel
+def _order_by_degree(
+    starts: Array, columns: Array, neighbours: Array, degree: Array, place: Array
+) -> tuple[int, int]:
+    """Fill in each variable's place by the minimum degree rule, with `neighbours` held as bits.
+
+    Returns how many pivots are sparse, and how many entries their rows of the factor can have.
+    """
+    size, words = neighbours.shape
     for i in range(size):
         degree[i] = starts[i + 1] - starts[i]
         for at in range(starts[i], starts[i + 1]):
             neighbours[i, columns[at] >> 6] |= 1 << (columns[at] & 63)
-    done = 0
+    done = entries = 0
     while done < size:
-        least = size
+        least = degree[0]
         for i in range(size):
             least = min(least, degree[i])
         if least > _SPARSE_SHARE * (size - done):
@@ -77,7 +100,7 @@ def _minimum_degree_order(starts: Array, columns: Array) -> tuple[Array, int]:
         while degree[pivot] != least:
             pivot += 1
         place[pivot], degree[pivot] = done, size
-        done += 1
+        done, entries = done + 1, entries + least
         for word in range(words):
             bits = neighbours[pivot, word]
             while bits:
@@ -95,36 +118,58 @@ def _minimum_degree_order(starts: Array, columns: Array) -> tuple[Array, int]:
         if degree[i] < size:
             place[i] = later
             later += 1
-    return place, done
+    return done, entries
 
 
-@kernel
+@bare_kernel
 def _eliminate_sparse_pivots(
-    diagonal: Array, starts: Array, columns: Array, values: Array
-) -> tuple[float, Array]:
-    """The log determinant of the sparse pivots, and the dense Schur complement that they leave."""
-    size = len(diagonal)
-    place, sparse = _minimum_degree_order(starts, columns)
-    upper = np.zeros((size, size))
-    for i in range(size):
-        upper[place[i], place[i]] = diagonal[i]
-        for at in range(starts[i], starts[i + 1]):
-            if place[columns[at]] > place[i]:
-                upper[place[i], place[columns[at]]] = values[at]
-    others, entries = np.zeros(size, np.uint32), np.zeros(size)
+    theta: SparseRows, place: Array, variables: Array, factor: _Factor, work: Array, core: Array
+) -> float:
+    """The log determinant of the sparse pivots. `core` gets the upper triangle of the Schur complement.
+
+    Rows are finished in order, each by subtracting the earlier pivots that reach it. A pivot waits in the
+    list of the next row that it reaches.
+    """
+    size, sparse = len(place), len(place) - len(core)
+    starts, columns, values, cursor, first_waiting, next_waiting = factor
     logdet = 0.0
-    for pivot in range(sparse):
-        row = upper[pivot]
-        if not 0 < row[pivot] < np.inf:
-            return np.nan, upper[sparse:, sparse:]
-        logdet += math.log(row[pivot])
-        count = 0
-        for k in range(pivot + 1, size):
-            if row[k] != 0:
-                others[count], entries[count] = k, row[k]
-                count += 1
-        for a in range(count):
-            target, weight = upper[others[a]], entries[a] / row[pivot]
-            for b in range(np.uintp(a), np.uintp(count)):
-                target[others[b]] -= weight * entries[b]
-    return logdet, upper[sparse:, sparse:]
+    for i in range(size):
+        variable = variables[i]
+        work[i] = theta.diagonal[variable]
+        for at in range(theta.starts[variable], theta.starts[variable + 1]):
+            if place[theta.columns[at]] > i:
+                work[place[theta.columns[at]]] = theta.values[at]
+        while first_waiting[i] >= 0:
+            pivot = first_waiting[i]
+            first_waiting[i] = next_waiting[pivot]
+            weight = values[cursor[pivot]]
+            for entry in range(np.uintp(cursor[pivot]), np.uintp(starts[pivot + 1])):
+                work[columns[entry]] -= weight * values[entry]
+            _wait_for_next_row(factor, pivot, cursor[pivot] + 1)
+        if i >= sparse:
+            for k in range(np.uintp(i), np.uintp(size)):
+                core[i - sparse, k - np.uintp(sparse)], work[k] = work[k], 0.0
+            continue
+        if not 0 < work[i] < np.inf:
+            return np.nan
+        logdet += math.log(work[i])
+        scale, end = 1 / math.sqrt(work[i]), starts[i]
+        for chunk in range(i & -8, size, 8):
+            work[i] = 0.0
+            bits = above(magnitude(load(work, chunk)), splat(work, 0.0))
+            while bits:
+                column = chunk + lowest_bit(bits)
+                bits &= bits - 1
+                columns[end], values[end], work[column] = column, scale * work[column], 0.0
+                end += 1
+        starts[i + 1] = end
+        _wait_for_next_row(factor, i, starts[i])
+    return logdet
+
+
+@inner_kernel
+def _wait_for_next_row(factor: _Factor, pivot: int, entry: int) -> None:
+    if entry < factor.starts[pivot + 1]:
+        row = factor.columns[entry]
+        factor.cursor[pivot], factor.next_waiting[pivot] = entry, factor.first_waiting[row]
+        factor.first_waiting[row] = pivot

@@ -12,12 +12,20 @@ from .._team import Team
 from .._types import Array
 from .block import SparseRows, make_block
 from .penalty import Penalty
-from .solvers.choice import solve_block
+from .solvers.choice import solve_block, sweep_order
 from .solvers.referee import Referee, Settings
 from .solvers.starts import Carried, Start
 
 # Small components are solved side by side, about this many variables at a time, to spare Python's overhead.
 _PACK_SIZE = 64
+
+
+class Dual(NamedTuple):
+    """A block's W, with each variable's place in it and its scale."""
+
+    W: Array
+    places: Array
+    deviations: Array
 
 
 class Piece(NamedTuple):
@@ -30,8 +38,7 @@ class Piece(NamedTuple):
     floor: float
     sweeps: int
     history: Array
-    W: Array | None = None
-    deviations: Array | None = None
+    dual: Dual | None = None
 
     def to_arrays(self) -> dict[str, Array]:
         figures = np.array([self.objective, self.gap, self.floor, self.sweeps])
@@ -97,34 +104,40 @@ class Level(NamedTuple):
     carry: bool
 
     def solve(self, index: Array, team: Team, report: Callable[[str], None]) -> Piece:
-        labels = self.labels[index]
-        block = make_block(self.source, self.penalty, index, labels, self.variances[index])
+        order = sweep_order(len(index), self.settings.solver)
+        variables = index if order is None else index[order]
+        places = np.arange(len(index)) if order is None else np.argsort(order)
+        block = make_block(
+            self.source, self.penalty, variables, self.labels[variables], self.variances[variables], team
+        )
+        deviations = block.deviations[places]
         referee = Referee(block, self.settings, team, report)
-        W = solve_block(referee, self._start(index, labels, block.deviations))
+        W = solve_block(referee, self._start(index, deviations, order, places))
         theta, objective, gap, floor = referee.best
-        shift = 2 * float(np.log(block.deviations).sum())
+        theta = (theta if order is None else theta.permuted(places)).scaled(1 / deviations)
+        shift = 2 * float(np.log(deviations).sum())
         history = np.array(referee.history).reshape(-1, 4)
         history[:, :2] += shift
-        figures = objective + shift, gap, floor, referee.sweeps, history
-        return Piece(
-            index, theta.scaled(1 / block.deviations), *figures, W if self.carry else None, block.deviations
-        )
+        dual = Dual(W, places, deviations) if self.carry and W is not None else None
+        return Piece(index, theta, objective + shift, gap, floor, referee.sweeps, history, dual)
 
-    def _start(self, index: Array, labels: Array, deviations: Array) -> Start:
+    def _start(self, index: Array, deviations: Array, order: Array | None, places: Array) -> Start:
         previous = self.previous
         if previous is None:
             return Start()
-        theta = SparseRows(*_restrict(*previous.precision, index, labels, deviations))
+        theta = SparseRows(*_restrict(*previous.precision, index, self.labels[index], deviations))
+        theta = theta if order is None else theta.permuted(order)
         if previous.pieces is None or previous.piece_of is None or not previous.level:
             return Start(theta)
         carried = []
         owners = previous.piece_of[index]
         for number in set(owners.tolist()) - {-1}:
-            piece, are = previous.pieces[number], np.flatnonzero(owners == number)
-            if piece.W is None or piece.deviations is None:
+            piece, now = previous.pieces[number], np.flatnonzero(owners == number)
+            if piece.dual is None:
                 return Start(theta)
-            were = np.searchsorted(piece.variables, index[are])
-            carried.append(Carried(piece.W, were, are, piece.deviations[were] / deviations[are]))
+            then = np.searchsorted(piece.variables, index[now])
+            rescale = piece.dual.deviations[then] / deviations[now]
+            carried.append(Carried(piece.dual.W, piece.dual.places[then], places[now], rescale))
         return Start(theta, carried, self.penalty.level / previous.level)
 
 

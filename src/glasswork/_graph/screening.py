@@ -16,7 +16,7 @@ from .._covariance.products import entry
 from .._covariance.source import Covariance, Tile
 from .._jit import exact_kernel, inner_kernel
 from .._parallel import as_finished, check_cancelled
-from .._simd import above, larger, load, load_doubles, lowest_bit, magnitude, smaller, splat
+from .._simd import above, larger, load, load_like, lowest_bit, magnitude, smaller, splat
 from .._types import Array
 from .checkpoint import NO_CHECKPOINT, Checkpoint
 from .forest import Forest, joining_level, leader, link
@@ -149,7 +149,7 @@ def _scan(
         gain = (1 + 1e-12) * (scale[a] if slack else 1.0) / roots[a]
         for start in range(max(0, a + 1 - first_column), columns, 8):
             if start + 8 <= columns:
-                bounds = magnitude(load_doubles(values, i * columns + start)) + splat(gains, slack)
+                bounds = magnitude(load_like(gains, values, i * columns + start)) + splat(gains, slack)
                 known = larger(smaller(load(levels, start), splat(gains, row_levels[i])), splat(gains, floor))
                 hits = above(bounds * (load(gains, start) * splat(gains, gain)), known)
             else:

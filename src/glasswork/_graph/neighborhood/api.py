@@ -34,7 +34,9 @@ def neighborhood_selection(
     rule: an edge needs a non-zero coefficient in either direction ("or") or in both ("and").
     tol: the largest breach of the optimality conditions, in units of correlation.
     """
-    (fit,) = neighborhood_fits(as_source(S), [check_number("alpha", alpha)], rule=rule, tol=tol, n_jobs=n_jobs)
+    (fit,) = neighborhood_fits(
+        as_source(S), [check_number("alpha", alpha)], rule=rule, tol=tol, n_jobs=n_jobs
+    )
     return fit
 
 
@@ -54,35 +56,61 @@ def neighborhood_path(
         top = spanning_forest(source, Penalty(1.0), n_jobs=n_jobs).top()
         alphas = default_levels(source, top, n_alphas, alpha_min_ratio)
     levels = falling_levels(alphas)
-    return NeighborhoodPath(*collect_path(neighborhood_fits(source, levels, rule=rule, tol=tol, n_jobs=n_jobs), levels))
+    return NeighborhoodPath(
+        *collect_path(neighborhood_fits(source, levels, rule=rule, tol=tol, n_jobs=n_jobs), levels)
+    )
 
 
 def neighborhood_fits(
-    source: Covariance, levels: Sequence[float], *, rule: str = "or", tol: float = DEFAULT_TOL, n_jobs: int | None = None
+    source: Covariance,
+    levels: Sequence[float],
+    *,
+    rule: str = "or",
+    tol: float = DEFAULT_TOL,
+    n_jobs: int | None = None,
 ) -> Iterator[NeighborhoodFit]:
     """The fit at each of the falling levels, solved only when asked for."""
     rule, tol = check_choice("rule", rule, ("or", "and")), check_number("tol", tol)
     if not source._variances.all():
-        raise ValueError(f"Cannot regress on {source._describe(int(np.argmin(source._variances)))}: it is constant. Drop it.")
+        raise ValueError(
+            f"Cannot regress on {source._describe(int(np.argmin(source._variances)))}: it is constant. Drop it."
+        )
     p, deviations = source._p, np.sqrt(source._variances)
-    held = block_of(source, np.arange(p), 1.0) if p <= _LARGEST_HELD or isinstance(source, DenseCovariance) else None
+    held = (
+        block_of(source, np.arange(p), 1.0)
+        if p <= _LARGEST_HELD or isinstance(source, DenseCovariance)
+        else None
+    )
     step = 128 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
     groups = np.split(np.arange(p), range(step, p, step))
     rows = [scipy.sparse.csr_array((len(nodes), p)) for nodes in groups]
     for alpha in levels:
         shared = source, held, alpha, max(tol, 1e-14)
-        found = parallel_map(_regress, list(zip(groups, rows, strict=True)), shared=shared, n_jobs=n_jobs, label="Regressions")
+        found = parallel_map(
+            _regress, list(zip(groups, rows, strict=True)), shared=shared, n_jobs=n_jobs, label="Regressions"
+        )
         rows, violation = [part for part, _ in found], max(worst for _, worst in found)
         coef = scipy.sparse.vstack(rows, format="csr")
         coef.data *= np.repeat(deviations, np.diff(coef.indptr)) / deviations[coef.indices]
         if violation > tol:
-            warn(f"At alpha = {alpha:.4g} the regressions stopped at a violation of {violation:.1e}, above tol.", ConvergenceWarning)
+            warn(
+                f"At alpha = {alpha:.4g} the regressions stopped at a violation of {violation:.1e}, above tol.",
+                ConvergenceWarning,
+            )
         yield NeighborhoodFit(
-            coef=coef, names=source.names, alpha=alpha, rule=rule, violation=violation, converged=violation <= tol, n=source.n
+            coef=coef,
+            names=source.names,
+            alpha=alpha,
+            rule=rule,
+            violation=violation,
+            converged=violation <= tol,
+            n=source.n,
         )
 
 
-def _regress(source: Covariance, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]) -> tuple[Any, float]:
+def _regress(
+    source: Covariance, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]
+) -> tuple[Any, float]:
     if held is None:
         return regress_lazily(source, alpha, *group, tol)
     root = math.sqrt(alpha)

@@ -13,7 +13,7 @@ from ..._parallel import check_cancelled
 from ..._types import Array
 from ..block import Block, make_block
 from ..penalty import Penalty
-from ..solvers.column import COEFFICIENTS, PENALTY, TARGET, load_column, new_scratch, solve_column
+from ..solvers.column import Scratch, load_column, solve_column, start_from
 
 _NODES_PER_LOCAL_BLOCK = 16
 _FIRST_CANDIDATES = 16
@@ -34,19 +34,27 @@ def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tupl
         check_cancelled()
         extra = (0, 0), (0, capacity - positions.shape[1])
         positions, values = np.pad(positions, extra), np.pad(values, extra)
-        scratch = (part[0] for part in new_scratch(1, width, capacity, np.float64))
-        done = _regress(block, nodes, done, *warm, tol, *scratch, np.empty(width), counts, positions, values, violations)
+        scratch = Scratch.new(width, capacity, np.float64)
+        done = _regress(
+            block, nodes, done, *warm, tol, scratch, np.empty(width), counts, positions, values, violations
+        )
         capacity = min(2 * capacity, size)
     if not np.isfinite(violations).all():
         raise NoOptimumError(
             "No optimum exists: S is indefinite, so a regression has no minimum. Repair S with glasswork.nearest_psd."
         )
     used = np.arange(positions.shape[1]) < counts[:, None]
-    parts = values[used], positions[used].astype(np.int32), np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+    parts = (
+        values[used],
+        positions[used].astype(np.int32),
+        np.concatenate([[0], np.cumsum(counts)]).astype(np.int32),
+    )
     return scipy.sparse.csr_array(parts, shape=(len(nodes), size)), float(violations.max())
 
 
-def regress_lazily(source: Covariance, alpha: float, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
+def regress_lazily(
+    source: Covariance, alpha: float, nodes: Array, start: Any, tol: float
+) -> tuple[Any, float]:
     """The same without S: solve among a few candidates, check every variable by one product, and repeat."""
     deviations = np.sqrt(source._variances)
     own = scipy.sparse.csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)), shape=start.shape)
@@ -60,7 +68,9 @@ def regress_lazily(source: Covariance, alpha: float, nodes: Array, start: Any, t
         weights = residuals[:, index].multiply(1 / deviations[index]).tocsr()
         excess = (np.abs(source._times(index, weights)) - alpha / deviations[nodes, None]) / deviations
         excess[np.arange(len(nodes)), nodes] = 0.0
-        grown = np.array([_add_violators(row, known, tol) for row, known in zip(excess, candidates, strict=True)])
+        grown = np.array(
+            [_add_violators(row, known, tol) for row, known in zip(excess, candidates, strict=True)]
+        )
         if solved and not grown.any():
             return coefficients, violation
         parts = []
@@ -70,10 +80,16 @@ def regress_lazily(source: Covariance, alpha: float, nodes: Array, start: Any, t
             if grown[group].any() or (rows.nnz and not solved):
                 local = np.array(sorted(set(nodes[group].tolist()).union(*candidates[group])))
                 block = block_of(source, local, alpha)
-                found, worst = regress_in_block(block, np.searchsorted(local, nodes[group]), rows[:, local], tol)
-                rows = scipy.sparse.csr_array((found.data, local[found.indices], found.indptr), shape=rows.shape)
+                found, worst = regress_in_block(
+                    block, np.searchsorted(local, nodes[group]), rows[:, local], tol
+                )
+                rows = scipy.sparse.csr_array(
+                    (found.data, local[found.indices], found.indptr), shape=rows.shape
+                )
                 violation = max(violation, worst)
-                for known, row in zip(candidates[group], np.split(rows.indices, rows.indptr[1:-1]), strict=True):
+                for known, row in zip(
+                    candidates[group], np.split(rows.indices, rows.indptr[1:-1]), strict=True
+                ):
                     known.update(row.tolist())
             parts.append(rows)
         coefficients, solved = scipy.sparse.vstack(parts, format="csr"), True
@@ -99,9 +115,7 @@ def _regress(
     warm_positions: Array,
     warm_values: Array,
     tol: float,
-    scratch: Array,
-    members: Array,
-    gram: Array,
+    scratch: Scratch,
     w: Array,
     counts: Array,
     positions: Array,
@@ -109,14 +123,16 @@ def _regress(
     violations: Array,
 ) -> int:
     """Returns how many nodes are done: fewer than all if one needs more room."""
-    s, penalty, beta = scratch[TARGET], scratch[PENALTY], scratch[COEFFICIENTS]
+    s, penalty, beta, members = scratch.target, scratch.penalty, scratch.coefficients, scratch.members
     for row in range(first, len(nodes)):
-        j, at = nodes[row], starts[row]
-        load_column(block, j, warm_positions[at:], warm_values[at:], starts[row + 1] - at, scratch)
+        j = nodes[row]
+        load_column(block, j, block.S[j], scratch)
+        for at in range(starts[row], starts[row + 1]):
+            start_from(scratch, warm_positions[at], warm_values[at])
         # The first, rough solve finds the working set cheaply.
         tolerance = max(0.01 * block.factors[j] ** 2, 0.2 * tol)
         for _ in range(6):
-            count = solve_column(block.S, j, scratch, members, gram, positions.shape[1], tolerance, tolerance, w)
+            count = solve_column(block.S, scratch, positions.shape[1], 0, tolerance, tolerance, w)
             if count < 0:
                 return row
             worst, fitted = 0.0, 0.0

@@ -38,7 +38,9 @@ class NeighborhoodFit:
     def adjacency(self) -> Any:
         """A symmetric SciPy sparse array of booleans."""
         chosen = self.coef != 0
-        return (chosen + chosen.T if self.rule == "or" else chosen.multiply(chosen.T)).tocsr().sorted_indices()
+        return (
+            (chosen + chosen.T if self.rule == "or" else chosen.multiply(chosen.T)).tocsr().sorted_indices()
+        )
 
     @property
     def n_edges(self) -> int:
@@ -47,7 +49,9 @@ class NeighborhoodFit:
     def edges(self) -> Any:
         """A data frame of source, target, and each one's coefficient in the regression of the other."""
         rows, columns, _ = network.upper_entries(self.adjacency)
-        of_source, of_target = (self.coef[i, j] if len(i) else np.empty(0) for i, j in ((columns, rows), (rows, columns)))
+        of_source, of_target = (
+            self.coef[i, j] if len(i) else np.empty(0) for i, j in ((columns, rows), (rows, columns))
+        )
         values = {"source_coef": of_source, "target_coef": of_target}
         return network.edge_frame(self.names, rows, columns, of_source * of_target, **values)
 
@@ -61,7 +65,9 @@ class NeighborhoodFit:
 
     def _to_archive(self) -> tuple[dict[str, Any], dict[str, Array]]:
         fields = {name: getattr(self, name) for name in _PLAIN_FIELDS}
-        return fields | {"names": network.names_to_json(self.names)}, network.sparse_to_arrays("coef", self.coef)
+        return fields | {"names": network.names_to_json(self.names)}, network.sparse_to_arrays(
+            "coef", self.coef
+        )
 
     @classmethod
     def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "NeighborhoodFit":
@@ -78,7 +84,9 @@ class NeighborhoodFit:
         }
 
     def __repr__(self) -> str:
-        return "<NeighborhoodFit: {variables} variables, {edges} edges, alpha {alpha}, rule {rule}>".format(**self._facts())
+        return "<NeighborhoodFit: {variables} variables, {edges} edges, alpha {alpha}, rule {rule}>".format(
+            **self._facts()
+        )
 
     def _repr_html_(self) -> str:
         return notebook_view("NeighborhoodFit", self._facts(), self.edges().head(10))

@@ -98,7 +98,7 @@ def _walk(
 @inline_kernel
 def _add_row(w: Array, factor: float, W: Array, k: int) -> None:
     for at in range(0, len(w), 8):
-        store(w, at, fma(splat(w, factor), load(W, k * len(w) + at), load(w, at)))  # type: ignore[call-arg]
+        store(w, at, fma(splat(w, factor), load(W, k * len(w) + at), load(w, at)))
 
 
 @kernel

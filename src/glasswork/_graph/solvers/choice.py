@@ -10,11 +10,22 @@ from ..block import Block, SparseRows
 from ..certificate import certify_anywhere, certify_quickly, dual_objective, into_box
 from .dp_glasso import DpGlasso
 from .feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
-from .glasso import Glasso
+from .glasso import LARGEST_UNBATCHED, Glasso
 from .p_glasso import PGlasso
 from .primal import Primal
 from .referee import Ending, Method, Referee
 from .starts import Start, starting_covariance
+
+
+def sweep_order(size: int, solver: str) -> Array | None:
+    """The order in which to lay out a block, or None for as given.
+
+    Neighbours in a table are often neighbours in the graph, and those converge slowly in one batch.
+    Steps of the golden ratio scatter them.
+    """
+    if solver != "auto" or size <= LARGEST_UNBATCHED:
+        return None
+    return np.argsort(np.arange(size) * 0.6180339887498949 % 1)
 
 
 def solve_block(referee: Referee, start: Start) -> Array | None:

@@ -1,6 +1,6 @@
 """One column's lasso, (2.4) of Friedman et al., solved on a working set."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,167 +8,181 @@ from ..._jit import inner_kernel
 from ..._simd import (
     above,
     aligned_empty,
-    fma,
+    bit_count,
     lanes,
+    larger,
     load,
+    load_bits,
+    load_like,
     lowest_bit,
     magnitude,
     padded,
     splat,
     store,
-    store_doubles,
+    store_bits,
 )
 from ..._types import Array
 from ..block import FORBIDDEN, Block
-from .lasso import gather_gram, solve_lasso, subtract_product
-
-# Rows of the scratch array. The first four span the column; the rest span the working set.
-TARGET, PENALTY, COEFFICIENTS, CHOSEN, _BETA, _RESIDUAL, _PENALTY, _SPARE = range(8)
-_SCRATCH_ROWS = 9
+from .gram import gather_gram, subtract_product, subtract_rows
+from .lasso import SPARE_ROWS, solve_lasso
 
 
-def new_scratch(threads: int, width: int, capacity: int, dtype: Any) -> tuple[Array, Array, Array]:
-    """The scratch, members and gram that `solve_column` takes, once for each thread."""
-    side = padded(capacity) + 16
-    return (
-        aligned_empty((threads, _SCRATCH_ROWS, width), dtype),
-        np.empty((threads, width + 16), np.uint32),
-        aligned_empty((threads, 2, side * side), dtype),
-    )
+class Scratch(NamedTuple):
+    """One thread's room for a column. The first four span the column, and the rest its working set."""
+
+    target: Array
+    penalty: Array
+    coefficients: Array
+    chosen: Array
+    members: Array
+    order: Array
+    small: Array
+    gram: Array
+
+    @classmethod
+    def new(cls, width: int, capacity: int, dtype: Any) -> "Scratch":
+        floats, integers = aligned_empty((6 + SPARE_ROWS, width), dtype), np.empty((2, width + 16), np.uint32)
+        gram = aligned_empty((2, (padded(capacity) + 16) ** 2), dtype)
+        return cls(
+            floats[0],
+            floats[1],
+            floats[2],
+            np.zeros(width // 8 + 72, np.uint8),
+            integers[0],
+            integers[1],
+            floats[3:],
+            gram,
+        )
 
 
 @inner_kernel
-def load_column(block: Block, j: int, positions: Array, values: Array, count: int, scratch: Array) -> None:
-    """Put column j of S and of the penalty in the scratch, with a starting beta as the working set."""
-    width = block.S.shape[1]
-    row, factor = (j if len(block.penalties) > 1 else 0) * width, splat(block.S, block.factors[j])
-    for k in range(0, width, 8):
-        store_doubles(scratch, TARGET * width + k, load(block.S, j * width + k))
-        store_doubles(scratch, PENALTY * width + k, factor * load(block.penalties, row + k))
-    for k in range(COEFFICIENTS * width, (CHOSEN + 1) * width, lanes(scratch)):
-        store(scratch, k, splat(scratch, 0.0))
-    for a in range(count):
-        scratch[COEFFICIENTS, positions[a]], scratch[CHOSEN, positions[a]] = values[a], 1.0
+def load_column(block: Block, j: int, w: Array, scratch: Scratch) -> None:
+    """Start column j with beta = 0. The working set is the entries of its present `w` that lie on a bound.
+
+    Another column has just put those there, so they will probably be active here too.
+    """
+    width = len(w)
+    row, factor = (j if len(block.penalties) > 1 else 0) * width, splat(w, block.factors[j])
+    for k in range(0, width, lanes(w)):
+        s, penalty = load_like(w, block.S, j * width + k), factor * load_like(w, block.penalties, row + k)
+        store(scratch.target, k, s)
+        store(scratch.penalty, k, penalty)
+        store(scratch.coefficients, k, splat(w, 0.0))
+        store_bits(scratch.chosen, k, w, above(magnitude(load(w, k) - s), splat(w, 0.9999) * penalty))
+    scratch.penalty[j] = FORBIDDEN
+    scratch.chosen[j >> 3] &= ~(1 << (j & 7))
+
+
+@inner_kernel
+def start_from(scratch: Scratch, k: int, coefficient: float) -> None:
+    scratch.coefficients[k] = coefficient
+    scratch.chosen[k >> 3] |= 1 << (k & 7)
 
 
 @inner_kernel
 def solve_column(
-    W: Array,
-    j: int,
-    scratch: Array,
-    members: Array,
-    gram: Array,
-    capacity: int,
-    tolerance: float,
-    allowance: float,
-    w: Array,
+    W: Array, scratch: Scratch, capacity: int, expected: int, tolerance: float, allowance: float, w: Array
 ) -> int:
-    """Solve for column j against the other rows of W, and leave w = W beta.
+    """Solve the loaded column against the other rows of W, and leave w = W beta.
 
-    Scratch holds the column of S, its penalties, the starting beta and, as non-zeros, the starting
-    working set. The set grows until no variable outside it breaks its bound by more than `allowance`.
-    Returns the number of non-zero coefficients, whose positions are then first in `members`; or -1 if
-    the set would outgrow `capacity`.
+    The working set grows, by its own size or the `expected` one, until no variable outside it breaks its
+    bound by more than `allowance`. Returns the number of non-zero coefficients, whose positions are then
+    first in `members`; or -1 if the set would outgrow `capacity`.
     """
-    s, penalty, coefficients, chosen = (
-        scratch[TARGET],
-        scratch[PENALTY],
-        scratch[COEFFICIENTS],
-        scratch[CHOSEN],
-    )
-    beta, residual, small_penalty = scratch[_BETA], scratch[_RESIDUAL], scratch[_PENALTY]
-    penalty[j], chosen[j] = FORBIDDEN, 0.0
+    members, gram = scratch.members, scratch.gram[0]
+    beta, residual, penalty = scratch.small[0], scratch.small[1], scratch.small[2]
     while True:
-        size = _list_nonzero(chosen, members)
+        size = list_chosen(scratch.chosen, len(w), members)
         if size > capacity:
             return -1
         count = (size + 3) & -4
         stride = ((size + lanes(W) - 1) // lanes(W) | 1) * lanes(W)
-        for a in range(size, count):
-            members[a] = j
-        for a in range(count):
+        for a in range(size):
             k = members[a]
-            beta[a], residual[a], small_penalty[a] = coefficients[k], s[k], penalty[k]
-        gather_gram(W, members, count, gram[0], stride)
-        subtract_product(gram[0], stride, count, beta, residual)
+            beta[a], residual[a], penalty[a] = scratch.coefficients[k], scratch.target[k], scratch.penalty[k]
+        for a in range(size, count):
+            beta[a], residual[a], penalty[a] = 0.0, 0.0, FORBIDDEN
+        for a in range(size, size + -size % 16):
+            members[a] = members[size - 1]
+        gather_gram(W, members, count, gram, stride)
+        subtract_product(gram, stride, count, beta, residual)
         solve_lasso(
-            gram[0], stride, count, beta, residual, small_penalty, tolerance, gram[1], scratch[_SPARE:]
+            gram,
+            stride,
+            count,
+            beta,
+            residual,
+            penalty,
+            tolerance,
+            scratch.order,
+            scratch.gram[1],
+            scratch.small[3:],
         )
         active, diverged = 0, False
         for a in range(size):
-            coefficients[members[a]] = beta[a]
-            members[active], beta[active] = members[a], beta[a]
-            diverged |= not abs(beta[a]) < 1e12
-            active += beta[a] != 0
-        combine_rows(W, members, beta, active, w)
-        if diverged or not _choose_violators(
-            w, s, penalty, allowance, max(size, 8), chosen, members[active:], residual
-        ):
+            scratch.coefficients[members[a]] = beta[a]
+            members[active], beta[active] = members[a], -beta[a]
+            diverged |= not abs(beta[active]) < 1e12
+            active += beta[active] != 0
+        _combine_rows(W, members, beta, active, w)
+        if diverged or not _choose_violators(w, scratch, allowance, max(size, 8, expected - size)):
             return active
 
 
 @inner_kernel
-def _list_nonzero(values: Array, positions: Array) -> int:
+def list_chosen(chosen: Array, width: int, positions: Array) -> int:
     count = 0
-    for start in range(0, len(values), lanes(values)):
-        bits = above(magnitude(load(values, start)), splat(values, 0.0))
-        while bits:
-            positions[count] = start + lowest_bit(bits)
-            bits &= bits - 1
-            count += 1
+    for start in range(0, width, 64):
+        bits = load_bits(chosen, start)
+        found = count + bit_count(bits)
+        while True:  # Four at a time, wanted or not: fewer branches to mispredict.
+            for lane in range(4):
+                positions[np.uintp(count + lane)] = start + lowest_bit(bits)
+                bits &= bits - 1
+            count += 4
+            if not bits:
+                break
+        count = found
     return count
 
 
 @inner_kernel
-def combine_rows(W: Array, rows: Array, weights: Array, count: int, w: Array) -> None:
-    """w = weights @ W[rows], four rows a pass."""
-    width = W.shape[1]
+def _combine_rows(W: Array, rows: Array, negated: Array, count: int, w: Array) -> None:
+    """w = -negated @ W[rows]"""
+    width = len(w)
     for k in range(0, width, lanes(W)):
         store(w, k, splat(W, 0.0))
+    for a in range(count, count + -count % 4):
+        rows[a], negated[a] = rows[count - 1], 0.0
     for a in range(0, count, 4):
-        a1, a2, a3 = min(a + 1, count - 1), min(a + 2, count - 1), min(a + 3, count - 1)
-        r0, r1, r2, r3 = rows[a] * width, rows[a1] * width, rows[a2] * width, rows[a3] * width
-        v0, v1 = splat(W, weights[a]), splat(W, weights[a1] * (a + 1 < count))
-        v2, v3 = splat(W, weights[a2] * (a + 2 < count)), splat(W, weights[a3] * (a + 3 < count))
-        k = 0
-        while k < width:
-            partial = fma(v1, load(W, r1 + k), fma(v0, load(W, r0 + k), load(w, k)))
-            store(w, k, fma(v3, load(W, r3 + k), fma(v2, load(W, r2 + k), partial)))
-            k += lanes(W)
+        starts = rows[a] * width, rows[a + 1] * width, rows[a + 2] * width, rows[a + 3] * width
+        subtract_rows(W, starts, width, (negated[a], negated[a + 1], negated[a + 2], negated[a + 3]), w)
 
 
 @inner_kernel
-def _choose_violators(
-    w: Array,
-    s: Array,
-    penalty: Array,
-    allowance: float,
-    most: int,
-    chosen: Array,
-    found: Array,
-    excess: Array,
-) -> bool:
-    """If some bound (2.8) is broken by over `allowance`, add about `most` of the worst to `chosen`."""
-    count, worst = 0, 0.0
-    for start in range(0, len(w), lanes(w)):
-        distance = magnitude(load(w, start) - load(s, start))
-        bits = above(distance, load(penalty, start)) & ~above(magnitude(load(chosen, start)), splat(w, 0.0))
-        while bits:
-            k = start + lowest_bit(bits)
-            bits &= bits - 1
-            found[count], excess[count] = k, abs(w[k] - s[k]) - penalty[k]
-            worst = max(worst, excess[count])
-            count += 1
-    if not worst > allowance:
+def _choose_violators(w: Array, scratch: Scratch, allowance: float, most: int) -> bool:
+    """If some bound (2.8) is broken by over `allowance`, add about `most` of the worst to the working set."""
+    excess, chosen = scratch.small[1], scratch.chosen
+    broken, worst = 0, splat(w, 0.0)
+    for k in range(0, len(w), lanes(w)):
+        beyond = magnitude(load(w, k) - load(scratch.target, k)) - load(scratch.penalty, k)
+        store(excess, k, beyond)
+        broken |= above(beyond, splat(w, allowance)) & ~load_bits(chosen, k)
+        worst = larger(beyond, worst)
+    if not broken:
         return False
-    cut, high = 0.0, worst
-    if count > most:
-        for _ in range(8):  # Bisection: the cut need not be exact.
-            middle, over = np.float32(0.5 * (cut + high)), 0
-            for a in range(count):
-                over += excess[a] > middle
-            cut, high = (middle, high) if over >= most else (cut, middle)
-    for a in range(count):
-        if excess[a] >= cut:
-            chosen[found[a]] = 1.0
+    store(scratch.small[0], 0, worst)
+    cut = middle = high = 0.0
+    for lane in range(lanes(w)):
+        high = max(high, scratch.small[0, lane])
+    for _ in range(8):  # Bisection: the cut need not be exact.
+        over = 0
+        for k in range(0, len(w), lanes(w)):
+            over += bit_count(above(load(excess, k), splat(w, middle)) & ~load_bits(chosen, k))
+        cut, high = (middle, high) if over >= most else (cut, middle)
+        if high == 0 or most <= over <= most + most // 4:
+            break
+        middle = 0.5 * (cut + high)
+    for k in range(0, len(w), lanes(w)):
+        store_bits(chosen, k, w, above(load(excess, k), splat(w, cut)) | load_bits(chosen, k))
     return True

@@ -153,7 +153,7 @@ def _pass_together(rows: _Rows, u: Array, low: Array, high: Array) -> float:
         positions, values, diagonal = rows.positions[k], rows.values[k], splat(u, rows.diagonal[k])
         g0 = g1 = splat(u, 0.0)
         for a in range(rows.counts[k]):
-            value, at = splat(u, values[a]), _LANES * np.intp(positions[a])
+            value, at = splat(u, values[a]), _LANES * positions[a]
             g0, g1 = fma(value, load(u, at), g0), fma(value, load(u, at + 8), g1)
         for at, gradient in ((_LANES * k, g0), (_LANES * k + 8, g1)):
             old = load(u, at)

@@ -12,12 +12,16 @@ from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import into_box
 from .anderson import DualMixer
-from .column import new_scratch
-from .glasso_sweep import Columns, Workspace, summarise, sweep_columns, symmetric_precision
+from .batch import Sweep
+from .column import Scratch
+from .dense_sweep import Lanes, sweep_dense
+from .regressions import Columns, summarise, symmetric_precision
+from .sparse_sweep import sweep_sparse
 
-_OPERATIONS_PER_CALL = 1e9
-_LARGEST_UNBATCHED = 128
-TUNE = {"al": 1.0, "c": 0.1, "om": 1.3, "r": 0.005}
+_OPERATIONS_PER_CALL = 3e9
+# The share of non-zero coefficients from which the dense kernel is the faster.
+_DENSE_FROM = 0.23
+LARGEST_UNBATCHED = 128
 _SLOW_AFTER = 25
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
@@ -43,15 +47,18 @@ class Glasso:
         mixing: bool = True,
     ) -> None:
         self.block, self.W, self._careful = block, W, careful
-        self._batch = 1 if careful or block.size <= _LARGEST_UNBATCHED else 16 if block.size < 800 else 32
-        self._team = team if self._batch > 1 else Team()
-        self._columns = _columns_from(theta or SparseRows.identity(block.size), W.dtype)
-        self._work = self._new_workspace()
+        batch = 1 if careful or block.size <= LARGEST_UNBATCHED else 16 if block.size < 400 else 32
+        self._team = team if batch > 1 else Team()
+        self._fresh = aligned_empty((batch, W.shape[1]), W.dtype)
+        self._columns = Columns.of(theta or SparseRows.identity(block.size), W.dtype)
+        self._scratches: list[Any] = []
+        self._dense = self._crawled = False
+        self._degree = None if theta is None else len(theta.values) / block.size
         single = W.dtype == np.float32
         self._rounding = (2.0**-23 if single else 2.0**-52) ** 2 * block.size / 100
-        self._tolerance = (1e-4 if careful else 0.05) * block.typical_penalty()
+        self._tolerance = (1e-6 if careful else 0.06) * block.typical_penalty()
         self._changes: list[float] = []
-        self._mix_from = _SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
+        self._mix_from: float = _SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
         self._mixer: DualMixer | None = None
         self.patience = 300 if careful else 6 if single else 25
         self.noise = 0.0
@@ -67,10 +74,19 @@ class Glasso:
             self._mixer.mix(self.W)
         elif len(self._changes) >= self._mix_from:
             self._mixer = DualMixer(self.block, self.W)
-        self.update(0, self.block.size, self._tolerance, TUNE["al"] * self._tolerance, self._relaxation())
+        # A slight violation is cheaper clipped now and made active in the next sweep.
+        allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
+        settings, first = (self._tolerance, allowance, self._relaxation()), 0
+        if self._degree is None and len(self._fresh) > 1:  # The first batch shows how dense the rest will be.
+            first = len(self._fresh)
+            self.update(0, first, *settings)
+            self._degree = float(self._columns.counts[:first].mean())
+        self._choose_kernel(self._degree or 0.0)
+        self.update(first, self.block.size, *settings)
         change, degree, steepness = summarise(self._columns)
+        self._degree = degree
         self.noise = self._rounding * steepness
-        share = 1e-3 if self._careful else TUNE["c"] if len(self._changes) < _SLOW_AFTER else 0.01
+        share = 1e-4 if self._careful else 0.05 if len(self._changes) < _SLOW_AFTER else 0.005
         self._tolerance = min(self._tolerance, share * math.sqrt(change / (1 + degree)))
         self._changes.append(change)
         return change
@@ -78,9 +94,7 @@ class Glasso:
     def _relaxation(self) -> float:
         """Overshooting pays while convergence is neither very fast nor very slow."""
         changes = self._changes
-        return (
-            TUNE["om"] if 2 <= len(changes) < _SLOW_AFTER and changes[-1] > TUNE["r"] * changes[-2] else 1.0
-        )
+        return 1.35 if 2 <= len(changes) < _SLOW_AFTER and changes[-1] > 0.02 * changes[-2] else 1.0
 
     def covariance(self) -> Array:
         return self.W
@@ -90,37 +104,31 @@ class Glasso:
 
     def update(self, first: int, last: int, tolerance: float, allowance: float, relaxation: float) -> None:
         """Update the columns first:last."""
+        size, batch = self.block.size, len(self._fresh)
         while first < last:
             check_cancelled()
-            capacity = self._columns.positions.shape[1]
-            batches = max(
-                1, int(_OPERATIONS_PER_CALL / (self._batch * capacity * (self.block.size + 40 * capacity)))
-            )
-            stop = min(first + batches * self._batch, last)
-            self._work.outgrown[0] = stop
-            arguments = self.block, self.W, self._columns, self._work, first, stop
-            self._team.run(sweep_columns, *arguments, tolerance, allowance, relaxation)
-            first = int(self._work.outgrown[0])
-            if first < stop:
-                self._grow(min(2 * capacity, self.block.size))
+            dense, capacity = self._dense, self._columns.capacity
+            cost = size * size if dense else capacity * (size + 20 * capacity)
+            stop = np.array([min(first + batch * max(1, int(_OPERATIONS_PER_CALL / (batch * cost))), last)])
+            state = self.block, self.W, self._columns, self._fresh
+            sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation)
+            self._team.run(sweep_dense if dense else sweep_sparse, self._rooms(), sweep)
+            first = int(stop[0])
+            if first < sweep.last:
+                self._columns, self._scratches = self._columns.widened(min(2 * capacity, size)), []
 
-    def _grow(self, capacity: int) -> None:
-        extra = (0, 0), (0, capacity - self._columns.positions.shape[1])
-        positions, coefficients = (np.pad(part, extra) for part in self._columns[1:3])
-        self._columns = self._columns._replace(positions=positions, coefficients=coefficients)
-        self._work = self._new_workspace()
+    def _choose_kernel(self, degree: float) -> None:
+        """Where descent has crawled, only the sparse kernel has the Newton steps to finish a column."""
+        self._crawled |= self._dense and any(room.crawled[0] for room in self._scratches)
+        dense = len(self._fresh) > 1 and not self._crawled and degree > _DENSE_FROM * self.block.size
+        if dense != self._dense:
+            self._dense, self._scratches = dense, []
 
-    def _new_workspace(self) -> Workspace:
+    def _rooms(self) -> list[Any]:
         width, dtype = self.W.shape[1], self.W.dtype
-        scratch = new_scratch(self._team.size, width, self._columns.positions.shape[1], dtype)
-        return Workspace(aligned_empty((self._batch, width), dtype), np.zeros(1, np.int64), *scratch)
-
-
-def _columns_from(theta: SparseRows, dtype: Any) -> Columns:
-    size, counts = len(theta.diagonal), np.diff(theta.starts)
-    capacity = min(size, max(128, int(1.5 * counts.max())))
-    positions, coefficients = np.empty((size, capacity), np.uint32), np.empty((size, capacity), dtype)
-    if len(theta.values):
-        used = np.arange(capacity) < counts[:, None]
-        positions[used], coefficients[used] = theta.columns, -theta.values / np.repeat(theta.diagonal, counts)
-    return Columns(counts, positions, coefficients, theta.diagonal.copy(), np.zeros(size))
+        while len(self._scratches) < self._team.size:
+            room = (
+                Lanes.new(width, dtype) if self._dense else Scratch.new(width, self._columns.capacity, dtype)
+            )
+            self._scratches.append(room)
+        return self._scratches

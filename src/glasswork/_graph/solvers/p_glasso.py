@@ -14,7 +14,8 @@ from ..._parallel import check_cancelled
 from ..._simd import aligned_empty, fma, load, splat, store
 from ..._types import Array
 from ..block import Block, SparseRows
-from .column import CHOSEN, COEFFICIENTS, PENALTY, TARGET, load_column, new_scratch, solve_column
+from .column import Scratch, load_column, solve_column, start_from
+from .lasso import rounding_noise
 
 _ENTRIES_PER_CALL = 3e8
 
@@ -30,7 +31,7 @@ class PGlasso:
         self.block = block
         size, width = block.S.shape
         self._inverse = _Inverse(aligned_empty((size, width), np.float64), np.ones(width), np.zeros(width))
-        self._scratch = tuple(part[0] for part in new_scratch(1, width, size, np.float64))
+        self._scratch = Scratch.new(width, size, np.float64)
         self._spare = aligned_empty((4, width), np.float64)
         self._tolerance = 0.01 * block.typical_penalty()
         self.restart(theta)
@@ -48,7 +49,7 @@ class PGlasso:
         change, step = 0.0, max(1, int(_ENTRIES_PER_CALL / self.block.size**2))
         for start in range(first, last, step):
             check_cancelled()
-            state = self._theta, self._inverse, *self._scratch, self._spare
+            state = self._theta, self._inverse, self._scratch, self._spare
             change += _update_columns(
                 self.block, *state, start, min(start + step, last), accuracy * self._tolerance
             )
@@ -96,9 +97,7 @@ def _update_columns(
     block: Block,
     theta: Array,
     inverse: _Inverse,
-    scratch: Array,
-    members: Array,
-    gram: Array,
+    scratch: Scratch,
     spare: Array,
     first: int,
     last: int,
@@ -108,21 +107,21 @@ def _update_columns(
     size, w, change = len(theta), spare[3], 0.0
     for j in range(first, last):
         _remove_column(inverse, j, spare)
-        load_column(block, j, members, w, 0, scratch)
+        load_column(block, j, block.S[j], scratch)
         for k in range(size):
-            scratch[TARGET, k] /= d[k]
-            scratch[PENALTY, k] /= d[k]
-            scratch[COEFFICIENTS, k] = scratch[CHOSEN, k] = -theta[j, k] * d[k]
-        scratch[COEFFICIENTS, j] = 0.0
-        limit = max(tolerance, 4e-16)
-        solve_column(C, j, scratch, members, gram, size, limit, limit, w)  # (3.1)
+            scratch.target[k] /= d[k]
+            scratch.penalty[k] /= d[k]
+            if k != j and theta[j, k] != 0:
+                start_from(scratch, k, -theta[j, k] * d[k])
+        limit = max(tolerance, rounding_noise(C))
+        solve_column(C, scratch, size, 0, limit, limit, w)  # (3.1)
         diagonal = 1.0
         for k in range(size):
-            entry = -scratch[COEFFICIENTS, k] / d[k]
+            entry = -scratch.coefficients[k] / d[k]
             if k != j and entry != theta[j, k]:
                 change += (entry - theta[j, k]) ** 2
                 theta[j, k] = theta[k, j] = entry
-            diagonal += scratch[COEFFICIENTS, k] * w[k]
+            diagonal += scratch.coefficients[k] * w[k]
             u[k] = d[k] * w[k]
         change += (diagonal - theta[j, j]) ** 2
         theta[j, j], u[j] = diagonal, 1.0  # (3.2)

@@ -63,7 +63,7 @@ class Referee:
 
     def run(self, method: Method) -> Ending:
         size = self.block.size
-        gap_per_change, measured = 0.1, False
+        gap_per_change, measured = 0.06, False
         previous = lowest = math.inf
         idle = 0
         while not self.finished:
@@ -72,7 +72,7 @@ class Referee:
             if math.isnan(change):
                 return Ending.BROKE
             if not measured and 0 < previous < math.inf:  # The faster the sweeps shrink, the less is left.
-                gap_per_change = min(0.1, change / previous)
+                gap_per_change = min(0.06, change / previous)
             lowest, idle = (change, 0) if change < 0.8 * lowest else (lowest, idle + 1)
             stalled = idle >= method.patience or max(change, previous) <= method.noise
             previous = change

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._jit import bare_kernel
-from ..._simd import aligned_empty, larger, load, magnitude, splat, store, store_doubles
+from ..._simd import aligned_empty, larger, load, magnitude, splat, store
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import dual_objective, into_box
@@ -93,7 +93,7 @@ def _scale_off_diagonal(S: Array, kept: float, W: Array) -> None:
     size, width = S.shape
     for i in range(size):
         for at in range(i * width, (i + 1) * width, 8):
-            store_doubles(W, at, splat(S, kept) * load(S, at))
+            store(W, at, splat(S, kept) * load(S, at))
         W[i, i] = 1.0
 
 
