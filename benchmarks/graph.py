@@ -4,8 +4,8 @@
 
 A run counts if it is positive definite and within 1e-6 per variable of the best objective known.
 Each solver is timed at the loosest of its tolerances that counts, and at its default. Peers stop at 60 s.
-Unless --patient, one also stops once it has taken 1.5 times as long as both the fastest counting peer and
-our solvers, because a tighter tolerance cannot then make it the fastest.
+Unless --patient, one also stops once it has taken a tenth longer than the fastest counting peer,
+because a tighter tolerance cannot then make it the fastest.
 """
 
 import argparse
@@ -59,6 +59,9 @@ def serve(name, S, alphas, pipe):
         while True:
             tolerance, repeats = pipe.recv()
             time.sleep(0.2)  # The scorer's BLAS threads spin for a while after it returns.
+            if repeats:
+                pipe.send(statistics.median(solver.run(S, alphas, tolerance)[0] for _ in range(repeats)))
+                continue
             reset_peak_memory()
             before = memory_bytes("VmRSS")
             try:
@@ -68,10 +71,7 @@ def serve(name, S, alphas, pipe):
                 continue
             output = sum(12 * theta.nnz for theta in precisions if scipy.sparse.issparse(theta))
             pipe.send((seconds, memory_bytes() - before - output))
-            if repeats:
-                pipe.send(statistics.median(solver.run(S, alphas, tolerance)[0] for _ in range(repeats)))
-            else:
-                pipe.send(objectives(S, alphas, precisions))
+            pipe.send(objectives(S, alphas, precisions))
 
 
 class Timing(NamedTuple):
@@ -103,6 +103,8 @@ def measure(name, S, alphas, best, cap):
     loosest, default, peak = Timing(), None, None
     try:
         for tolerance in solver.tolerances:
+            if loosest.counts and name in OURS and name != "auto":
+                break
             if loosest.counts and tolerance != solver.default:
                 continue
             pipe.send((tolerance, 0))
@@ -114,8 +116,7 @@ def measure(name, S, alphas, best, cap):
                 seconds, peak = outcome[0], peak or outcome[1]
                 counts = bool((pipe.recv() <= best + ACCURACY).all())
                 if seconds < 10 and (counts or tolerance == solver.default):
-                    pipe.send((tolerance, 3 if seconds > 0.3 else 11))
-                    pipe.recv()
+                    pipe.send((tolerance, 3 if seconds > 0.3 else 21))
                     seconds = pipe.recv()
                 timing = Timing(seconds, counts, tolerance=tolerance)
             loosest = loosest if loosest.counts else timing
@@ -134,7 +135,8 @@ def run_case(case, arguments):
     ours = max(timing.seconds for name, (timing, _, _) in results.items() if name != "p-glasso")
     fastest = CAP
     for name in [] if arguments.no_peers else PEERS:
-        cap = CAP if arguments.patient else min(CAP, max(1.5 * fastest, 1.5 * ours, 2.0))
+        rival = max(fastest, ours) if name == "R glasso" else fastest  # R is also DP-GLASSO's rival.
+        cap = CAP if arguments.patient else min(CAP, max(1.1 * rival, 1.0))
         results[name] = measure(name, S, alphas, best, cap)
         if results[name][0].counts:
             fastest = min(fastest, results[name][0].seconds)
@@ -151,7 +153,11 @@ def report(title, measured, column):
     """The speed-up is over the fastest counting peer, or at defaults over the fastest that returns anything."""
     rows, ratios = [], []
     for case, (results, _) in measured.items():
-        timings = {name: result[column] for name, result in results.items()}
+        timings = {
+            name: result[column]
+            for name, result in results.items()
+            if name == "auto" or name in PEERS or not column
+        }
         rivals = [t for name, t in timings.items() if name in PEERS and (t.counts or t.over or column)]
         row = [case, *timings.values()]
         if rivals:

@@ -112,8 +112,8 @@ OURS = {
 }
 PEERS = {
     "pyhuge": Solver(pyhuge, (None,), None),
-    "R glasso": Solver(r_glasso, decades(1, 7), 1e-4),
     "scikit-learn": Solver(scikit_learn, decades(1, 8), 1e-4),
     "skglm": Solver(skglm, decades(1, 8), 1e-8),
+    "R glasso": Solver(r_glasso, decades(1, 7), 1e-4),
     "gglasso": Solver(gglasso, decades(3, 7), 1e-3),
 }

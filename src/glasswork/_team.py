@@ -20,6 +20,7 @@ from ._types import Array
 
 # The two counters sit on separate cache lines.
 _DRAWN, _DONE = 0, 16
+_OPERATIONS_WORTH_SHARING = 1e7
 _SPINS_BEFORE_YIELDING = 20_000
 
 
@@ -49,12 +50,19 @@ class Team:
             meanwhile()
         kernel(tickets, scratches[0], *arguments)
 
+    def for_work(self, operations: float) -> "Team":
+        """This team, or the calling thread alone if the work is too little to repay waking the others."""
+        return self if operations > _OPERATIONS_WORTH_SHARING else _ALONE
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
+
+
+_ALONE = Team()
 
 
 def _counter(context: Any, builder: Any, array_type: Any, array: Any, index: int) -> Any:

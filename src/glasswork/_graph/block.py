@@ -115,7 +115,7 @@ def make_block(
     deviations = np.sqrt(variances)
     matrix, positions = source._square(index)
     S = aligned_empty((size, width), np.float64)
-    team = team or Team()
+    team = (team or Team()).for_work(20 * size * size)
     team.run(_gather_scaled, [None] * team.size, read_only(matrix), positions, labels, 1 / deviations, S)
     del matrix
     with np.errstate(over="ignore"):

@@ -51,10 +51,11 @@ class Certificate(NamedTuple):
 def certify_quickly(block: Block, theta: SparseRows, W: Array, team: Team) -> Certificate:
     """The bound above. Its gap is infinite where q >= 1 or Theta is not positive definite."""
     size = block.size
-    panels = -(-size // _PANEL)
+    team, panels = team.for_work(size * (20 * size + len(theta.values))), -(-size // _PANEL)
+    # The factorisation overlaps the product, unless Theta is so dense that both at once would be the peak.
+    logdet = [sparse_logdet(theta)] if team.size == 1 or len(theta.values) > 0.3 * size * size else []
     R = aligned_empty((panels * _PANEL, panels * _PANEL + 16), np.float32)
     scratch = aligned_empty((team.size, size, _PANEL), np.float64)
-    logdet: list[float] = []
     step = max(team.size, int(_OPERATIONS_PER_CALL / (_PANEL * (len(theta.values) + size))))
     for first in range(0, panels, step):
         check_cancelled()

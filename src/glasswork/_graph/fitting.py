@@ -59,6 +59,7 @@ def job_fits(job: Job, *, screened: bool = True) -> Iterator[GraphFit]:
 
     for solved in solve_on_threads(job) if job.client is None else solve_on_cluster(job):
         yield _fit(job, solved if screened else solved._replace(labels=components_of(solved.precision)))
+        del solved
 
 
 def _one_component(p: int, _level: float) -> Array:

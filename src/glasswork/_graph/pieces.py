@@ -57,22 +57,26 @@ class Piece(NamedTuple):
 
 
 class Previous(NamedTuple):
-    """A precision to start from, as CSR parts; on a path, also its pieces and its level of the penalty."""
+    """A precision to start from, as CSR parts; on a path, also its blocks' W and its level of the penalty."""
 
     precision: tuple[Array, Array, Array]
-    pieces: list[Piece] | None = None
+    duals: list[tuple[Array, Dual | None]] | None = None
     piece_of: Array | None = None
     level: float = 0.0
 
     @classmethod
     def of(cls, precision: Any, pieces: list[Piece] | None = None, level: float = 0.0) -> "Previous":
-        parts = precision.indptr.astype(np.int64), precision.indices.astype(np.int64), precision.data
+        parts = (
+            precision.indptr.astype(np.int64),
+            precision.indices.astype(np.int32, copy=False),
+            precision.data,
+        )
         if pieces is None:
             return cls(parts)
         piece_of = np.full(precision.shape[0], -1)
         for number, piece in enumerate(pieces):
             piece_of[piece.variables] = number
-        return cls(parts, pieces, piece_of, level)
+        return cls(parts, [(piece.variables, piece.dual) for piece in pieces], piece_of, level)
 
 
 def plan_blocks(labels: Array) -> list[Array]:
@@ -114,12 +118,14 @@ class Level(NamedTuple):
         referee = Referee(block, self.settings, team, report)
         W = solve_block(referee, self._start(index, deviations, order, places))
         theta, objective, gap, floor = referee.best
-        theta = (theta if order is None else theta.permuted(places)).scaled(1 / deviations)
+        sweeps, history = referee.sweeps, np.array(referee.history).reshape(-1, 4)
+        del block, referee  # Before the copies below.
+        theta = theta if order is None else theta.permuted(places)
+        theta = theta.scaled(1 / deviations)
         shift = 2 * float(np.log(deviations).sum())
-        history = np.array(referee.history).reshape(-1, 4)
         history[:, :2] += shift
         dual = Dual(W, places, deviations) if self.carry and W is not None else None
-        return Piece(index, theta, objective + shift, gap, floor, referee.sweeps, history, dual)
+        return Piece(index, theta, objective + shift, gap, floor, sweeps, history, dual)
 
     def _start(self, index: Array, deviations: Array, order: Array | None, places: Array) -> Start:
         previous = self.previous
@@ -127,17 +133,17 @@ class Level(NamedTuple):
             return Start()
         theta = SparseRows(*_restrict(*previous.precision, index, self.labels[index], deviations))
         theta = theta if order is None else theta.permuted(order)
-        if previous.pieces is None or previous.piece_of is None or not previous.level:
+        if previous.duals is None or previous.piece_of is None or not previous.level:
             return Start(theta)
         carried = []
         owners = previous.piece_of[index]
         for number in set(owners.tolist()) - {-1}:
-            piece, now = previous.pieces[number], np.flatnonzero(owners == number)
-            if piece.dual is None:
+            (variables, dual), now = previous.duals[number], np.flatnonzero(owners == number)
+            if dual is None:
                 return Start(theta)
-            then = np.searchsorted(piece.variables, index[now])
-            rescale = piece.dual.deviations[then] / deviations[now]
-            carried.append(Carried(piece.dual.W, piece.dual.places[then], places[now], rescale))
+            then = np.searchsorted(variables, index[now])
+            rescale = dual.deviations[then] / deviations[now]
+            carried.append(Carried(dual.W, dual.places[then], places[now], rescale))
         return Start(theta, carried, self.penalty.level / previous.level)
 
 
@@ -149,12 +155,14 @@ def assemble(pieces: list[Piece], variances: Array) -> Any:
     for piece in pieces:
         starts[piece.variables + 1] += piece.theta.starts[1:] - piece.theta.starts[:-1]
     np.cumsum(starts, out=starts)
-    columns, values = np.empty(starts[p], np.int64), np.empty(starts[p])
+    columns, values = np.empty(starts[p], np.int32), np.empty(starts[p])
     columns[starts[:p]], values[starts[:p]] = np.arange(p), 1 / variances
     for piece in pieces:
         _place(piece.theta, piece.variables, starts, columns, values)
     narrow = np.int32 if len(values) < 2**31 else np.int64
-    return scipy.sparse.csr_array((values, columns.astype(narrow), starts.astype(narrow)), shape=(p, p))
+    return scipy.sparse.csr_array(
+        (values, columns.astype(narrow, copy=False), starts.astype(narrow)), shape=(p, p)
+    )
 
 
 @bare_kernel

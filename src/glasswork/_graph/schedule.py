@@ -76,6 +76,7 @@ def solve_on_threads(job: Job) -> Iterator[Solved]:
         precision = assemble(pieces, variances)
         previous = Previous.of(precision, pieces, value) if more else None
         yield Solved(penalty, labels, variances, pieces, precision)
+        del pieces, level  # They hold a second copy of the precision, and the W before this one.
 
 
 def _solve_blocks(

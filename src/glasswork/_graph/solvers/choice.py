@@ -51,6 +51,7 @@ def _solve_dual(referee: Referee, start: Start) -> Method:
     W = starting_covariance(block, start, np.float32 if auto else np.float64)
     method = Glasso(block, W, start.theta, team, careful=not auto, mixing=auto)
     del W
+    start.theta = None  # The method has its own copy.
     ending = referee.run(method)
     if auto and ending is Ending.STALLED:
         method = method.in_float64()

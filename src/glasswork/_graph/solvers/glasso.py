@@ -112,7 +112,9 @@ class Glasso:
             stop = np.array([min(first + batch * max(1, int(_OPERATIONS_PER_CALL / (batch * cost))), last)])
             state = self.block, self.W, self._columns, self._fresh
             sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation)
-            self._team.run(sweep_dense if dense else sweep_sparse, self._rooms(), sweep)
+            self._team.for_work((sweep.last - first) * size * (20 + (self._degree or 0))).run(
+                sweep_dense if dense else sweep_sparse, self._rooms(), sweep
+            )
             first = int(stop[0])
             if first < sweep.last:
                 self._columns, self._scratches = self._columns.widened(min(2 * capacity, size)), []

@@ -77,19 +77,26 @@ class Referee:
             stalled = idle >= method.patience or max(change, previous) <= method.noise
             previous = change
             room = max(self.settings.tol - self.best.floor / size, 1e-3 * self.best.floor / size, 1e-19)
+            last = stalled or self.sweeps == self.settings.max_iter
             if self.settings.history:
                 self._record(method)
-            elif stalled or change * gap_per_change <= room:
-                latest = self.consider(
-                    certify_quickly(self.block, method.precision(), method.covariance(), self.team)
-                )
-                left = (latest.gap - latest.floor) / size
+            elif last or change * gap_per_change <= room:
+                left = self._check(method, last)
                 gap_per_change = left / change if left < math.inf and change else 10 * gap_per_change
                 measured = True
             self._report(f"{size:,} variables, sweep {self.sweeps}, gap near {change * gap_per_change:.0e}")
             if stalled and not self.finished:
                 return Ending.STALLED
         return Ending.FINISHED
+
+    def _check(self, method: Method, last: bool) -> float:
+        """Certify, and return the gap per variable that more sweeps could remove."""
+        latest = certify_quickly(self.block, method.precision(), method.covariance(), self.team)
+        if last or latest.gap <= max(self.settings.tol * self.block.size, 2 * latest.floor):
+            self.consider(latest)
+        else:  # It will be bettered, and need not take up memory meanwhile.
+            self.best = self.best._replace(floor=latest.floor)
+        return (latest.gap - latest.floor) / self.block.size
 
     def consider(self, certificate: Certificate) -> Certificate:
         if certificate.gap < self.best.gap or (

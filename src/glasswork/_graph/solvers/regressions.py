@@ -23,7 +23,11 @@ class Columns(NamedTuple):
         size, counts = len(theta.diagonal), np.diff(theta.starts)
         shape = size, min(size, max(192, int(1.5 * counts.max())))
         columns = cls(
-            counts, np.empty(shape, np.uint32), np.empty(shape, dtype), theta.diagonal.copy(), np.zeros(size)
+            counts,
+            np.empty(shape, np.uint16 if size < 2**16 else np.uint32),
+            np.empty(shape, dtype),
+            theta.diagonal.copy(),
+            np.zeros(size),
         )
         if len(theta.values):
             _fill(theta, columns)
@@ -73,16 +77,20 @@ def symmetric_precision(columns: Columns) -> tuple[Array, Array, Array]:
     for j in range(size):
         ends[j + 2] += ends[j + 1]
     entries = ends[size + 1]
-    across, across_values = np.empty(entries + 1, np.uint32), np.empty(entries + 1)
+    across, across_values = (
+        np.empty(entries, columns.positions.dtype),
+        np.empty(entries, columns.coefficients.dtype),
+    )
     for j in range(size):
         for a in range(columns.counts[j]):
             at = ends[columns.positions[j, a] + 1]
-            across[at], across_values[at] = j, -0.5 * columns.precisions[j] * columns.coefficients[j, a]
+            across[at], across_values[at] = j, columns.coefficients[j, a]
             ends[columns.positions[j, a] + 1] = at + 1
+    most = min(2 * entries, size * size) + 1
     starts, merged, values = (
         np.zeros(size + 1, np.int64),
-        np.empty(2 * entries + 1, np.uint32),
-        np.empty(2 * entries + 1),
+        np.empty(most, np.uint32),
+        np.empty(most),
     )
     count = 0
     for j in range(size):
@@ -90,9 +98,11 @@ def symmetric_precision(columns: Columns) -> tuple[Array, Array, Array]:
         while a < columns.counts[j] or b < ends[j + 1]:
             own = int(columns.positions[j, a]) if a < columns.counts[j] else size
             other = int(across[b]) if b < ends[j + 1] else size
-            mine = -0.5 * columns.precisions[j] * columns.coefficients[j, a] if own <= other else 0.0
+            mine = -(0.5 * columns.precisions[j] * columns.coefficients[j, a]) if own <= other else 0.0
             merged[count] = min(own, other)
-            values[count] = mine + (across_values[b] if other <= own else 0.0)
+            values[count] = mine - (
+                0.5 * columns.precisions[other] * across_values[b] if other <= own else 0.0
+            )
             # Where only one of the two columns has the entry, the one updated later knows better.
             count += values[count] != 0 and (own == other or (own < other) == (min(own, other) < j))
             a, b = a + (own <= other), b + (other <= own)

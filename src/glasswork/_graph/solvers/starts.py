@@ -4,6 +4,7 @@ It stays positive definite from any positive definite W in the box (Mazumder and
 Each start here is in the box, and is positive definite whenever S is semidefinite and no penalty is zero.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,8 @@ class Carried(NamedTuple):
     rescale: Array
 
 
-class Start(NamedTuple):
+@dataclass
+class Start:
     """What is known beforehand: a precision, and on a path the W's at a penalty 1 / ratio times as large."""
 
     theta: SparseRows | None = None
