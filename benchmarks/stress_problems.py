@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The primal solvers get only the problems below 60 variables: on the others some would take minutes each.
 SOLVERS = ("auto", "auto", "auto", "glasso", "p-glasso", "dp-glasso")
 
 
@@ -72,7 +73,14 @@ def random_problem(seed):
         alpha = alpha * (weights + np.triu(weights, 1).T)
     zeros = np.triu(random.random((p, p)) < random.random(), 1) if random.random() < 0.2 else None
     zeros = None if zeros is None else zeros | zeros.T
-    return Problem(str(kind), S, alpha, bool(random.random() < 0.4), zeros, str(random.choice(SOLVERS)))
+    return Problem(
+        str(kind),
+        S,
+        alpha,
+        bool(random.random() < 0.4),
+        zeros,
+        str(random.choice(SOLVERS if p < 60 else SOLVERS[:4])),
+    )
 
 
 def standardised(problem):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._jit import bare_kernel, inner_kernel
 from ..._parallel import check_cancelled
-from ..._simd import aligned_empty, fma, larger, load, smaller, splat, store, total
+from ..._simd import aligned_empty, fma, larger, load, prefetch, smaller, splat, store, total
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import into_box
@@ -22,7 +22,7 @@ _ENTRIES_PER_CALL = 1e7
 
 
 class _Rows(NamedTuple):
-    """Theta, with room for each row to fill. A row's entries are in no order."""
+    """Theta, with room for each row to fill. A row's entries are in no order, and zeros follow them."""
 
     diagonal: Array
     counts: Array
@@ -35,7 +35,7 @@ class DpGlasso:
         self.block = block
         shape = size, width = block.S.shape
         self._rows = _Rows(
-            np.empty(size), np.empty(size, np.int64), np.empty(shape, np.uint32), np.empty(shape)
+            np.empty(size), np.empty(size, np.int64), np.zeros(shape, np.uint32), np.empty(shape)
         )
         self._together = aligned_empty((3, size, _LANES), np.float64)
         self._alone = aligned_empty((5, width), np.float64)
@@ -47,6 +47,7 @@ class DpGlasso:
         rows, size = self._rows, self.block.size
         rows.diagonal[:], rows.counts[:] = theta.diagonal, np.diff(theta.starts)
         used = self._used()
+        rows.values[:] = 0.0
         rows.positions[used], rows.values[used] = theta.columns, theta.values
         inverse = theta.inverse(self.block.S.shape[1])
         self._working = into_box(self.block, inverse)
@@ -166,12 +167,15 @@ def _pass_together(rows: _Rows, u: Array, low: Array, high: Array) -> float:
 
 @inner_kernel
 def _gradient(rows: _Rows, k: int, u: Array) -> float:
-    positions, values, count = rows.positions[k], rows.values[k], rows.counts[k]
-    even, odd = rows.diagonal[k] * u[k], values[count - 1] * u[positions[count - 1]] if count & 1 else 0.0
-    for a in range(np.uintp(count >> 1)):
-        even = fma(values[np.uintp(2 * a)], u[positions[np.uintp(2 * a)]], even)
-        odd = fma(values[np.uintp(2 * a + 1)], u[positions[np.uintp(2 * a + 1)]], odd)
-    return even + odd
+    positions, values, ahead = rows.positions[k], rows.values[k], min(k + 2, len(rows.counts) - 1)
+    g0, g1, g2, g3 = rows.diagonal[k] * u[k], 0.0, 0.0, 0.0
+    for at in range(0, rows.counts[k], 8):
+        prefetch(rows.values[ahead], at)
+        prefetch(rows.positions[ahead], at)
+        v, p = values[at:], positions[at:]
+        g0, g1 = fma(v[4], u[p[4]], fma(v[0], u[p[0]], g0)), fma(v[5], u[p[5]], fma(v[1], u[p[1]], g1))
+        g2, g3 = fma(v[6], u[p[6]], fma(v[2], u[p[2]], g2)), fma(v[7], u[p[7]], fma(v[3], u[p[3]], g3))
+    return (g0 + g1) + (g2 + g3)
 
 
 @inner_kernel
@@ -202,7 +206,7 @@ def _finish_column(
         change += (diagonal - rows.diagonal[j]) ** 2
         if not residual > max(accuracy * min(change, 1.0), 1e-29 * scale) or passes > _MOST_PASSES:
             return change
-        for _ in range(1 + passes // 2):
+        for _ in range(2 + passes // 2):
             passes += 1
             for k in range(size):
                 step = _gradient(rows, k, u) / rows.diagonal[k]
@@ -221,9 +225,12 @@ def _replace_column(rows: _Rows, j: int, column: Array, old: Array) -> None:
         if column[k] == 0:
             last = rows.counts[k] = rows.counts[k] - 1
             rows.positions[k, at], rows.values[k, at] = rows.positions[k, last], rows.values[k, last]
+            rows.values[k, last] = 0.0
         else:
             rows.counts[k] += old[k] == 0
             rows.positions[k, at], rows.values[k, at] = j, column[k]
             rows.positions[j, count], rows.values[j, count] = k, column[k]
             count += 1
+    for a in range(count, rows.counts[j]):
+        rows.values[j, a] = 0.0
     rows.counts[j], rows.diagonal[j] = count, column[j]
