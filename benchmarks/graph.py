@@ -27,7 +27,7 @@ import scipy.sparse
 import glasswork as gw
 
 from .common import memory_bytes, print_table, reset_peak_memory
-from .graph_cases import CASES
+from .graph_cases import CASES, OTHER_CASES
 from .graph_solvers import OURS, PEERS
 
 CAP, ACCURACY = 60.0, 1e-6
@@ -128,7 +128,7 @@ def measure(name, S, alphas, best, cap):
 
 
 def run_case(case, arguments):
-    S, alphas = CASES[case]()
+    S, alphas = (CASES | OTHER_CASES)[case]()
     reference = gw.glasso_path(S, alphas, penalize_diagonal=True, tol=1e-11)
     best = objectives(S, alphas, [fit.precision for fit in reference])
     results = {name: measure(name, S, alphas, best, CAP) for name in arguments.ours}
@@ -175,7 +175,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument("--cases", nargs="+", choices=CASES | OTHER_CASES, default=list(CASES))
     parser.add_argument("--ours", nargs="+", choices=OURS, default=[])
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--patient", action="store_true")

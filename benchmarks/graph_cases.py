@@ -1,4 +1,4 @@
-"""The nine cases of ../shared/BENCHMARK.md. All penalise the diagonal."""
+"""The nine cases of ../shared/BENCHMARK.md, and a few more. All penalise the diagonal."""
 
 import functools
 
@@ -41,4 +41,12 @@ CASES = {
     "type2": lambda: simulated(datasets.type2, 1000, 500, [6]),
     "type2-dense": lambda: simulated(datasets.type2, 500, 200, [16]),
     "type2-path": lambda: simulated(datasets.type2, 500, 200, range(1, 21)),
+}
+# Other data and other alphas, on which nothing was tuned.
+OTHER_CASES = {
+    "stocks-0.15": lambda: real("stocks.csv.gz", 0.15),
+    "nakayama-800": lambda: real("nakayama.csv.gz", 0.5, 800),
+    "riboflavin-0.6": lambda: real("riboflavin.csv.gz", 0.6, 1000),
+    "hub": lambda: simulated(datasets.hub, 600, 300, [8]),
+    "scale-free": lambda: simulated(datasets.scale_free, 400, 800, [14]),
 }

@@ -2,7 +2,8 @@
 
     python -m benchmarks.stress [--count 10000] [--peers 1000]
 
-The judge builds its own dual point and evaluates both objectives with NumPy. A refusal is checked by CVXPY.
+The judge builds its own dual point and evaluates both objectives with NumPy. A refusal is checked by a
+separating matrix, or by CVXPY.
 """
 
 import argparse

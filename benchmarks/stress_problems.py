@@ -123,11 +123,22 @@ def independent_gap(problem, precision, *hints):
 
 
 def best_least_eigenvalue(problem):
-    """The largest least eigenvalue of any matrix in the box, by CVXPY. An optimum exists if it is positive."""
+    """An upper bound on the least eigenvalue of any matrix in the box. An optimum needs a positive one."""
+    S, P, _ = standardised(problem)
+    P, W = np.minimum(P, 1 + np.abs(S)), S
+    # For any semidefinite Z, (tr SZ + penalty) / tr Z is such a bound. Alternating projections find a good Z.
+    for _ in range(500):
+        values, vectors = np.linalg.eigh(W)
+        shortfall = np.maximum(max(values[0], 0) + 1e-9 - values, 0)
+        Z = vectors * shortfall @ vectors.T
+        bound = (np.sum(S * Z) + np.sum(P * np.abs(Z))) / np.trace(Z)
+        if bound < 1e-9:
+            return bound
+        W = np.clip(W + Z, S - P, S + P)
+
     import cvxpy as cp
 
-    S, P, _ = standardised(problem)
     W, least = cp.Variable(S.shape, symmetric=True), cp.Variable()
-    box = cp.abs(W - S) <= np.minimum(P, 10)
-    options = {"solver": "CLARABEL"} if len(S) <= 40 else {"solver": "SCS", "eps": 1e-7, "max_iters": 5000}
-    return cp.Problem(cp.Maximize(least), [box, W >> least * np.eye(len(S))]).solve(**options)
+    options = {"solver": "CLARABEL"} if len(S) <= 20 else {"solver": "SCS", "eps": 1e-7, "max_iters": 5000}
+    constraints = [cp.abs(W - S) <= P, W >> least * np.eye(len(S))]
+    return cp.Problem(cp.Maximize(least), constraints).solve(**options)

@@ -43,6 +43,13 @@ def test_correlation_of_extreme_units(factor):
         gw.covariance(factor * X)
 
 
+def test_columns_standardised_on_demand_have_the_bits_of_kept_ones(monkeypatch):
+    X, weights = counts(30, 20, 0).astype(np.float32), np.linspace(0.1, 2, 30)
+    kept = np.asarray(gw.covariance(X, weights=weights))
+    monkeypatch.setattr("glasswork._covariance.data._KEPT_CELLS", 0)
+    assert (np.asarray(gw.covariance(X, weights=weights)) == kept).all()
+
+
 def test_changing_the_table_afterwards_changes_nothing():
     X = np.random.default_rng(0).standard_normal((20, 4))
     S, expected = gw.correlation(X), np.corrcoef(X.T)

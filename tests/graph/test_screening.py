@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from shared_data import shared_table
 
 import glasswork as gw
+from glasswork._covariance import quantised
 from glasswork._graph.forest import Forest
 
 
@@ -34,6 +35,18 @@ def test_forest_gives_every_partition_whatever_the_order_of_edges(edges):
 
 def binary(seed=0):
     return np.random.default_rng(seed).integers(0, 2, (24, 900)).astype(np.float32)
+
+
+@pytest.mark.skipif(not quantised.available(), reason="needs AVX-512 VNNI")
+@given(st.integers(2, 1024), st.integers(0, 1000), st.sampled_from([1, 3, 9]))
+def test_byte_products_stay_within_their_bound(n, seed, power):
+    columns = np.random.default_rng(seed).standard_normal((n, 64)) ** power
+    columns[:, :3] = [1, -1, 1e-3]
+    columns /= np.linalg.norm(columns, axis=0)
+    left, right = (quantised.quantised(columns, unsigned=side) for side in (True, False))
+    rough = np.empty((64, 64), np.float32)
+    quantised.multiply(left, right, rough)
+    assert np.abs(rough - columns.T @ columns).max() <= quantised.error_bound(left, right) < 0.2
 
 
 @pytest.mark.parametrize("estimate", [gw.correlation, gw.covariance])

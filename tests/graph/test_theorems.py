@@ -124,8 +124,8 @@ def test_history_brackets_the_optimum_and_is_monotone(S, share, solver):
         assert (history.primal.diff().dropna() <= 1e-11).all()
 
 
-# The later seeds once went wrong: a loose first sweep taken for a stall, and crawling sweeps.
-@pytest.mark.parametrize("seed", [*range(50), 148, 2050, 4175, 4472])
+# The later seeds once went wrong: a loose sweep taken for a stall, a lasso left early, and crawling sweeps.
+@pytest.mark.parametrize("seed", [*range(50), 148, 1272, 2050, 4175, 4472])
 def test_stress_problems_are_certified_or_rightly_refused(seed):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -6,15 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from .._jit import exact_kernel
+from .._simd import aligned_empty
 from .._types import Array
+from . import quantised
 from .products import packed, products
 from .source import Covariance, Names, Tile, describe_variable
 
 _CHUNK_CELLS = 1 << 19
-_TILE_CELLS = 1 << 19
+_TILE_WIDTH = 512
 _PANEL_CELLS = 1 << 22
 # Above this many rows the rounding bound of float32 sums is too wide to rule much out.
 _MOST_ROWS_FOR_FLOAT32 = 1 << 16
+# Likewise for bytes, whose error must stay below the spread of chance correlations.
+_MOST_ROWS_FOR_BYTES, _WIDEST_SLACK = 1024, 0.04
+# A small table's standardised columns are kept.
+_KEPT_CELLS = 1 << 22
 
 
 class DataCovariance(Covariance):
@@ -37,34 +44,24 @@ class DataCovariance(Covariance):
         self._data = X
         self._root_weights = None if weights is None else np.sqrt(weights)[:, None]
         self._means, lengths = np.zeros(p), np.empty(p)
-        for part in _column_chunks(n, p):
-            self._means[part], lengths[part] = self._moments(part, names, weights, center)
+        root_weights = np.ones(n) if weights is None else np.sqrt(weights)
+        for part in [slice(0, p)] if n * p <= _KEPT_CELLS else _column_chunks(n, p):
+            columns = np.array(X[:, part], np.float64, order="C")
+            _standardise(
+                columns, root_weights, center, self._means[part], lengths[part], np.empty(columns.shape[1])
+            )
+            if not np.isfinite(lengths[part]).all():
+                raise _first_fault(X, part.start + int(np.argmin(np.isfinite(lengths[part]))), names)
+        self._kept = columns if n * p <= _KEPT_CELLS else None
         deviations = lengths / np.sqrt(n) if weights is None else lengths
         self._scale, variances = scales_and_variances(deviations, names, standardize)
         self._to_unit = np.divide(1.0, lengths, out=np.zeros(p), where=lengths > 0)
         self._location = self._means, deviations if standardize else np.ones(p)
         super().__init__(variances, n, names)
 
-    def _moments(
-        self, part: slice, names: Names | None, weights: Array | None, center: bool
-    ) -> tuple[Array, Array]:
-        columns = np.array(self._data[:, part], np.float64, order="C")
-        if not np.isfinite(columns).all():
-            row, column = np.argwhere(~np.isfinite(columns))[0]
-            raise not_finite_error(columns[row, column], row, describe_variable(names, part.start + column))
-        means = np.zeros(columns.shape[1])
-        if center:
-            # Measured from one of its own values, a constant column has a mean that is exact.
-            origin = columns[0 if weights is None else np.argmax(weights)]
-            means = origin + np.average(columns - origin, axis=0, weights=weights)
-            columns -= means
-        if self._root_weights is not None:
-            columns *= self._root_weights
-        largest = np.abs(columns).max(axis=0)  # Dividing by it keeps squares from overflowing.
-        columns /= np.where(largest > 0, largest, 1.0)
-        return means, largest * np.sqrt(np.einsum("ij,ij->j", columns, columns))
-
     def _unit_columns(self, index: Array | slice) -> Array:
+        if self._kept is not None:
+            return np.ascontiguousarray(self._kept[:, index])
         columns = np.subtract(self._data[:, index], self._means[index], dtype=np.float64, order="C")
         columns *= self._to_unit[index]
         if self._root_weights is not None:
@@ -78,10 +75,27 @@ class DataCovariance(Covariance):
         set_variances(block, rows, columns, self._variances)
         return block
 
+    def _square(self, index: Array) -> tuple[Array, Array]:
+        """A solver can do without the last bit, so this uses BLAS, unless one call would keep Ctrl-C waiting."""
+        size = len(index)
+        if size * size * len(self._data) > 2e10:
+            return super()._square(index)
+        whole = self._kept is not None and size == self._p
+        columns, scale = (
+            self._unit_columns(slice(None) if whole else index),
+            self._scale if whole else self._scale[index],
+        )
+        if (scale != 1).any():
+            columns = columns * scale
+        # Given one array twice NumPy computes a triangle and mirrors it, which is the slower way with few rows.
+        return columns.T @ (
+            columns.copy() if 4 * len(columns) < size else columns
+        ), index if whole else np.arange(size)
+
     def _subset(self, index: Array) -> Covariance:
         subset = copy.copy(self)
         Covariance.__init__(subset, self._variances[index], self.n, self._names_at(index))
-        subset._location = None
+        subset._location = subset._kept = None
         subset._data = np.asarray(self._data[:, index])
         subset._means, subset._scale, subset._to_unit = (
             self._means[index],
@@ -97,7 +111,11 @@ class DataCovariance(Covariance):
 
     def _strip_height(self) -> int:
         # Tall strips spread the cost of standardising each column; short ones balance the load.
-        return int(np.clip(min(self._p // 16, _PANEL_CELLS // len(self._data)), 256, 4096)) // 16 * 16
+        return (
+            int(np.clip(min(self._p // 16, _PANEL_CELLS // len(self._data)), 256, 4096))
+            // quantised.GROUP
+            * quantised.GROUP
+        )
 
     def _tiles(self, start: int, stop: int, *, exact: bool = False) -> Iterator[Tile]:
         n = len(self._data)
@@ -105,16 +123,25 @@ class DataCovariance(Covariance):
             yield from super()._tiles(start, stop)
             return
         # Rounding two unit vectors and summing n products moves their inner product by less than this.
-        slack = 1.01 * (n + 4) * 2.0**-24
+        float_slack = 1.01 * (n + 4) * 2.0**-24
         rows = self._unit_columns(slice(start, stop))
         rough_rows = rows.astype(np.float32).T
-        width = int(np.clip(_TILE_CELLS // (stop - start), 256, 512))
-        buffer = np.empty((stop - start) * width, np.float32)
-        for first in range(start, self._p, width):
-            columns = self._unit_columns(slice(first, first + width))
+        in_bytes = (
+            quantised.available() and n <= _MOST_ROWS_FOR_BYTES and (stop - start) % quantised.GROUP == 0
+        )
+        byte_rows = quantised.quantised(rows, unsigned=True) if in_bytes else None
+        buffer = aligned_empty(((stop - start) * _TILE_WIDTH,), np.float32)
+        for first in range(start, self._p, _TILE_WIDTH):
+            columns = self._unit_columns(slice(first, first + _TILE_WIDTH))
             values = buffer[: (stop - start) * columns.shape[1]].reshape(stop - start, -1)
+            if byte_rows is not None and columns.shape[1] == _TILE_WIDTH:
+                byte_columns = quantised.quantised(columns, unsigned=False)
+                if (slack := quantised.error_bound(byte_rows, byte_columns)) < _WIDEST_SLACK:
+                    quantised.multiply(byte_rows, byte_columns, values)
+                    yield Tile(first, values, slack, rows, columns, self._scale)
+                    continue
             np.matmul(rough_rows, columns.astype(np.float32), out=values)
-            yield Tile(first, values, slack, rows, columns, self._scale)
+            yield Tile(first, values, float_slack, rows, columns, self._scale)
 
     def _times(self, index: Array, coefficients: Any) -> Array:
         combined = coefficients @ (self._unit_columns(index) * self._scale[index]).T
@@ -141,10 +168,58 @@ def scales_and_variances(deviations: Array, names: Names | None, standardize: bo
     return deviations, deviations**2
 
 
+@exact_kernel
+def _standardise(
+    columns: Array, root_weights: Array, center: bool, means: Array, lengths: Array, work: Array
+) -> None:
+    """Centre, weight and scale to unit length in place, rounding exactly as `_unit_columns` does."""
+    n, m = columns.shape
+    heaviest, total = 0, 0.0
+    for k in range(n):
+        heaviest = k if root_weights[k] > root_weights[heaviest] else heaviest
+        total += root_weights[k] ** 2
+    for j in range(m):
+        work[j], lengths[j] = columns[heaviest, j], 0.0
+    # Measured from one of its own values, a constant column has a mean that is exact.
+    for k in range(n if center else 0):
+        share = root_weights[k] ** 2 / total
+        for j in range(m):
+            means[j] += share * (columns[k, j] - work[j])
+    for j in range(m):
+        means[j], work[j] = means[j] + work[j] if center else 0.0, 1e-300
+    for k in range(n):
+        for j in range(m):
+            columns[k, j] -= means[j]
+            size = abs(columns[k, j] * root_weights[k])
+            work[j] = size if size > work[j] else work[j]
+    for j in range(m):
+        work[j] = 1 / work[j]  # Scaling by the largest entry keeps squares from overflowing.
+    for k in range(n):
+        for j in range(m):
+            lengths[j] += (columns[k, j] * root_weights[k] * work[j]) ** 2
+    for j in range(m):
+        lengths[j] = np.sqrt(lengths[j]) / work[j]
+        work[j] = 1 / lengths[j] if lengths[j] > 0 else 0.0
+    for k in range(n):
+        for j in range(m):
+            columns[k, j] = columns[k, j] * work[j] * root_weights[k]
+
+
+@exact_kernel
 def set_variances(block: Array, rows: Array, columns: Array, variances: Array) -> None:
     """Put the exact variances where a block meets the diagonal of S."""
-    for i in np.flatnonzero(np.isin(rows, columns)):
-        block[i, columns == rows[i]] = variances[rows[i]]
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            if rows[i] == columns[j]:
+                block[i, j] = variances[rows[i]]
+
+
+def _first_fault(X: Array, column: int, names: Names | None) -> ValueError:
+    values, name = np.asarray(X[:, column], np.float64), describe_variable(names, column)
+    row = int(np.argmin(np.isfinite(values)))
+    if np.isfinite(values[row]):
+        return ValueError(f"The variance of {name} is beyond floating point; rescale it.")
+    return not_finite_error(values[row], row, name)
 
 
 def not_finite_error(value: float, row: int, variable: str) -> ValueError:

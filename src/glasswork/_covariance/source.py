@@ -96,7 +96,7 @@ class Covariance(abc.ABC):
         """Arrays that together determine the matrix."""
 
     def _square(self, index: Array) -> tuple[Array, Array]:
-        """A matrix, not to be written to, and the positions in it of the variables `index`."""
+        """A matrix, right to rounding and not to be written to, and the positions in it of the variables `index`."""
         return self._block(index, index), np.arange(len(index))
 
     def _strip_height(self) -> int:

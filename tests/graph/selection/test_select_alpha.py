@@ -102,3 +102,8 @@ def test_adaptive_fit_is_certified_and_nearer_the_truth():
     assert errors[1] < 0.6 * errors[0]
     assert adaptive.n_edges == 9
     assert gw.certify(S, adaptive.precision, adaptive.alpha) < 2e-8
+
+
+def test_two_rows_are_evidence_of_no_edge():
+    S = gw.correlation(np.random.default_rng(0).standard_normal((2, 5)))
+    assert gw.select_alpha(S, "significance").fit.n_edges == 0

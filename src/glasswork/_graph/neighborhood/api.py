@@ -11,7 +11,8 @@ from ..._checks import check_choice, check_number
 from ..._covariance.dense import DenseCovariance, as_source
 from ..._covariance.source import Covariance
 from ..._errors import ConvergenceWarning, warn
-from ..._parallel import parallel_map
+from ..._parallel import parallel_map, resolve_jobs, single_threaded_blas
+from ..._team import Team
 from ..._types import Array
 from ..block import Block
 from ..path import collect_path, default_levels, falling_levels
@@ -76,12 +77,11 @@ def neighborhood_fits(
             f"Cannot regress on {source._describe(int(np.argmin(source._variances)))}: it is constant. Drop it."
         )
     p, deviations = source._p, np.sqrt(source._variances)
-    held = (
-        block_of(source, np.arange(p), 1.0)
-        if p <= _LARGEST_HELD or isinstance(source, DenseCovariance)
-        else None
-    )
-    step = 128 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
+    held = None
+    if p <= _LARGEST_HELD or isinstance(source, DenseCovariance):
+        with Team(resolve_jobs(n_jobs)) as team, single_threaded_blas():
+            held = block_of(source, np.arange(p), 1.0, team)
+    step = 256 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
     groups = np.split(np.arange(p), range(step, p, step))
     rows = [scipy.sparse.csr_array((len(nodes), p)) for nodes in groups]
     for alpha in levels:

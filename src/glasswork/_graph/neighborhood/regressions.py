@@ -10,6 +10,7 @@ from ..._covariance.source import Covariance
 from ..._errors import NoOptimumError
 from ..._jit import bare_kernel
 from ..._parallel import check_cancelled
+from ..._team import Team
 from ..._types import Array
 from ..block import Block, make_block
 from ..penalty import Penalty
@@ -19,8 +20,10 @@ _NODES_PER_LOCAL_BLOCK = 16
 _FIRST_CANDIDATES = 16
 
 
-def block_of(source: Covariance, index: Array, alpha: float) -> Block:
-    return make_block(source, Penalty(alpha), index, np.zeros(len(index), np.int64), source._variances[index])
+def block_of(source: Covariance, index: Array, alpha: float, team: Team | None = None) -> Block:
+    return make_block(
+        source, Penalty(alpha), index, np.zeros(len(index), np.int64), source._variances[index], team
+    )
 
 
 def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
@@ -129,8 +132,8 @@ def _regress(
         load_column(block, j, block.S[j], scratch)
         for at in range(starts[row], starts[row + 1]):
             start_from(scratch, warm_positions[at], warm_values[at])
-        # The first, rough solve finds the working set cheaply.
-        tolerance = max(0.01 * block.factors[j] ** 2, 0.2 * tol)
+        # A small penalty means a large working set, which a rough solve finds more cheaply.
+        tolerance = max(1e-3 * block.factors[j] ** 2, 0.2 * tol) if block.factors[j] ** 2 < 0.1 else 0.2 * tol
         for _ in range(6):
             count = solve_column(block.S, scratch, positions.shape[1], 0, tolerance, tolerance, w)
             if count < 0:

@@ -62,9 +62,9 @@ def choose_by_significance(problem: Problem) -> Choice:
     n, p = problem.needs_n(), problem.source._p
     if problem.penalty.weights is not None:
         raise ValueError('criterion="significance" needs one penalty for all pairs; use "ebic" or "cv".')
-    freedom = max(n - 2, 1)
-    t = -float(stdtrit(freedom, _FALSE_JOIN_CHANCE / (2 * p * p)))
-    bound = float(np.sqrt(np.sort(problem.source._variances)[-2:]).prod()) * t / math.sqrt(freedom + t * t)
+    freedom = max(n - 2, 0)  # With two rows every correlation is one, and the bound with it.
+    t = -float(stdtrit(max(freedom, 1), _FALSE_JOIN_CHANCE / (2 * p * p)))
+    bound = float(np.sqrt(np.sort(problem.source._variances)[-2:]).prod()) / math.sqrt(1 + freedom / (t * t))
     reason = (
         f"keeps below {_FALSE_JOIN_CHANCE:.0%} the chance of connecting any two independent groups of "
         f"Gaussian variables, given n = {n:,}"

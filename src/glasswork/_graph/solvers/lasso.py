@@ -59,7 +59,9 @@ def solve_lasso(
 @inner_kernel
 def settled(moved: float, previous: float, enough: float) -> bool:
     """Whether the next pass would move less than `enough`, judging by the last two; or descent has diverged."""
-    return not enough < (moved * 2 * moved / previous if 2 * moved < previous else moved) < 1e24
+    # A sudden drop may mean only that the slow directions are what is left, so it earns limited trust.
+    shrinkage = max(2 * moved / previous, 0.1) if 2 * moved < previous else 1.0
+    return not enough < shrinkage * moved < 1e24
 
 
 @inner_kernel

@@ -1,0 +1,200 @@
+"""What bounds the graphical lasso's speed, and how it scales.
+
+python -m benchmarks.graph_profile [stages kernels threads paths growth curves]
+"""
+
+import collections
+import contextlib
+import statistics
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
+
+import glasswork as gw
+from glasswork._covariance.dense import as_source
+from glasswork._graph import api, certificate, fitting, path, pieces
+from glasswork._graph.block import make_block
+from glasswork._graph.penalty import Penalty
+from glasswork._graph.solvers import glasso, referee
+from glasswork._graph.solvers.starts import cold_start
+from glasswork._team import Team
+
+from .common import median_time, print_table, timed
+from .graph import objectives
+from .graph_cases import CASES, simulated
+from .graph_solvers import OURS, PEERS, glasswork
+
+STAGES = {
+    "Checks and screening": [
+        (api, "as_source"),
+        (path, "as_source"),
+        (fitting, "spanning_forest"),
+        (path, "spanning_forest"),
+    ],
+    "Building blocks": [(pieces, "make_block")],
+    "Sweeps": [(glasso.Glasso, "sweep")],
+    "Certificate": [(referee, "certify_quickly"), (glasso.Glasso, "precision")],
+}
+
+
+def best_time(call, runs=7):
+    return min(timed(call)[0] for _ in range(runs))
+
+
+def stages():
+    """Shares of the time on one thread."""
+    spent, rows = collections.Counter(), []
+
+    def counted(stage, function):
+        def call(*arguments, **options):
+            seconds, result = timed(lambda: function(*arguments, **options))
+            spent[stage] += seconds
+            return result
+
+        return call
+
+    with contextlib.ExitStack() as patches:
+        for stage, places in STAGES.items():
+            for owner, name in places:
+                patches.enter_context(mock.patch.object(owner, name, counted(stage, getattr(owner, name))))
+        for case, build in CASES.items():
+            solve = partial(glasswork, *build(), 1e-6, n_jobs=1)
+            solve()
+            spent.clear()
+            total = sum(solve()[0] for _ in range(3))
+            shares = [spent[stage] / total for stage in STAGES]
+            rows.append([case, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares)))])
+    print_table(["Case", *STAGES, "The rest"], rows)
+
+
+def swept(case, sweeps):
+    S, (alpha,) = CASES[case]()
+    index = np.random.default_rng(0).permutation(len(S))
+    block = make_block(
+        as_source(S), Penalty(alpha, diagonal=True), index, 0 * index, S.diagonal()[index] + alpha
+    )
+    method = glasso.Glasso(block, cold_start(block, np.float32), None, Team(), careful=False)
+    for _ in range(sweeps):
+        method.sweep()
+    return block, method, len(method.precision().values)
+
+
+def kernels():
+    """Each hot kernel on one thread, against what BLAS reaches on one thread."""
+
+    def bandwidth(size):
+        matrix, vector = np.ones((size, size), np.float32), np.ones(size, np.float32)
+        return matrix.nbytes / best_time(lambda: vector @ matrix, 30)
+
+    def arithmetic(dtype):
+        left, right = np.ones((2, 1500, 1500), dtype)
+        return 2 * 1500**3 / best_time(lambda: left @ right, 4)
+
+    def row(name, unit, amount, seconds, peak):
+        return (
+            name,
+            f"{amount / seconds / 1e9:.0f} {unit}",
+            f"{peak / 1e9:.0f} {unit}",
+            f"{amount / seconds / peak:.0%}",
+        )
+
+    rows = []
+    with threadpool_limits(1):
+        for case in ("stocks-dense", "type1", "colon-dense"):
+            block, method, entries = swept(case, 6)
+            seconds = best_time(partial(method.update, 0, block.size, 1.0, 1.0, 1.0), 5)
+            rows.append(
+                row(f"Sparse sweep, {case}", "GB/s", 4 * entries * block.size, seconds, bandwidth(block.size))
+            )
+        block, method, _ = swept("type2-dense", 6)
+        # With this tolerance a sweep is two products with W: the start and one pass.
+        seconds = best_time(partial(method.update, 0, block.size, 1.0, 1.0, 1.0))
+        rows.append(
+            row("Dense sweep, type2-dense", "GFLOP/s", 4 * block.size**3, seconds, arithmetic(np.float32))
+        )
+        block, method, entries = swept("type1", 4)
+        with mock.patch.object(certificate, "sparse_logdet", lambda _: 0.0):
+            seconds = best_time(
+                partial(certificate.certify_quickly, block, method.precision(), method.W, Team())
+            )
+        rows.append(
+            row(
+                "Certificate's product, type1",
+                "GFLOP/s",
+                2 * entries * block.size,
+                seconds,
+                arithmetic(np.float64),
+            )
+        )
+    print_table(["Kernel", "Reaches", "Machine", "Share"], rows)
+
+
+def threads():
+    solve = partial(glasswork, *CASES["colon-dense"](), 1e-8)
+    solve()
+    one, two = (
+        statistics.median(times)
+        for times in zip(*([solve(n_jobs=j)[0] for j in (1, 2)] for _ in range(5)), strict=True)
+    )
+    print_table(["colon-dense, one thread", "Two threads", "Ratio"], [(one, two, one / two)])
+
+
+def paths():
+    models = gw.datasets.type1, gw.datasets.type2
+    rows = [
+        (model.__name__, glasswork(*simulated(model, 1000, 500, range(1, 21)), 1e-8)[0]) for model in models
+    ]
+    print_table(["20-point path, p = 1000, n = 500", "Seconds"], rows)
+
+
+def growth():
+    rows = []
+    for p in (250, 500, 1000, 2000, 4000):
+        rows.append([p])
+        S, alphas = simulated(gw.datasets.type2, p, 500, [6, 10])
+        for alpha in alphas:
+            seconds, fit = median_time(
+                partial(gw.glasso, S, alpha, penalize_diagonal=True),
+                runs=3 if p < 4000 else 1,
+                warm_up=p < 4000,
+            )
+            rows[-1] += [f"{fit.precision.nnz / p**2:.1%}", seconds]
+    print_table(["p", "Non-zero", "Seconds", "Non-zero", "Seconds"], rows)
+
+
+def curves():
+    """Each solver at each of its tolerances, until it passes 1e-9 or five seconds."""
+    warnings.simplefilter("ignore")
+    ours = {"glasswork": OURS["auto"]._replace(tolerances=10.0 ** -np.arange(2, 11))}
+    solvers = ours | {name: PEERS[name] for name in ("pyhuge", "R glasso", "scikit-learn")}
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    for ax, case in zip(figure.subplots(1, 2, sharey=True), ("stocks-sparse", "type2-dense"), strict=True):
+        S, alphas = CASES[case]()
+        best = objectives(S, alphas, glasswork(S, alphas, 1e-13)[1])
+        for name, solver in solvers.items():
+            points = []
+            for tolerance in solver.tolerances:
+                runs = [solver.run(S, alphas, tolerance) for _ in range(3 if name in ours else 1)]
+                points.append(
+                    (min(run[0] for run in runs), max((objectives(S, alphas, runs[0][1]) - best)[0], 1e-12))
+                )
+                if points[-1][0] > 5 or points[-1][1] < 1e-9:
+                    break
+            ax.loglog(*np.transpose(points), "o-", label=name, markersize=4)
+        ax.axhline(1e-6, color="grey", linewidth=0.6)
+        ax.set(title=case, xlabel="Seconds")
+    figure.axes[0].set_ylabel("Excess objective per variable")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    figure.savefig(Path(__file__).parents[1] / "docs" / "accuracy.png", dpi=90)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (stages, kernels, threads, paths, growth, curves)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,0 +1,57 @@
+"""Imports point one way, and nothing is public by accident."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import glasswork as gw
+
+PACKAGE = Path(gw.__file__).parent
+LAYERS = [
+    "__main__",
+    "_cli",
+    "plot",
+    "_report",
+    "_io",
+    "_estimators",
+    "datasets",
+    "_graph",
+    "_regression",
+    "_completion",
+    "_covariance",
+]
+
+
+def depth(name):
+    return LAYERS.index(name) if name in LAYERS else len(LAYERS)
+
+
+def test_imports_point_down():
+    upward = []
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                names = [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
+                upward += [(parts, name) for name in names if depth(name) < depth(parts[0])]
+    assert upward == []
+
+
+def test_only_listed_names_are_public():
+    assert {path.stem for path in PACKAGE.iterdir() if not path.name.startswith("_")} == {
+        "datasets",
+        "plot",
+        "py",
+    }
+    assert all(getattr(gw, name).__doc__ for name in gw.__all__)
+    for module in (gw, gw.datasets, gw.plot):
+        assert {name for name in vars(module) if not name.startswith("_")} <= set(module.__all__)
+
+
+def test_a_solve_loads_nothing_heavy():
+    program = (
+        "import sys, glasswork as gw; gw.glasso(gw.correlation([[1, 2], [2, 1], [3, 5]]), 0.1)\n"
+        "print(sorted({'pandas', 'sklearn', 'matplotlib', 'distributed', 'rich', 'typer'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"
