@@ -119,7 +119,7 @@ def kernels():
             row("Dense sweep, type2-dense", "GFLOP/s", 4 * block.size**3, seconds, arithmetic(np.float32))
         )
         block, method, entries = swept("type1", 4)
-        with mock.patch.object(certificate, "sparse_logdet", lambda _: 0.0):
+        with mock.patch.object(certificate, "sparse_logdet", return_value=0.0):
             seconds = best_time(
                 partial(certificate.certify_quickly, block, method.precision(), method.W, Team())
             )

@@ -3,9 +3,13 @@
     python -m benchmarks.papers [friedman witten jmlr ejs figures] [--all-rows]
 
 One replicate a row, diagonal penalised. --all-rows runs all 24 rows of the EJS tables.
+A cell is given up after 20 s, or as many as the environment variable PATIENCE says.
 """
 
 import argparse
+import math
+import os
+import signal
 from functools import partial
 from pathlib import Path
 
@@ -19,20 +23,34 @@ from .common import median_time, print_table, timed
 from .graph_cases import table, top
 from .papers_figures import draw_ejs_figures
 
+PATIENCE = int(os.environ.get("PATIENCE", "20"))
 TOL = 1e-6
 EJS_TOL = 1e-4  # The paper stops on a relative change of this size; a gap of it is stricter.
 solve = partial(gw.glasso, penalize_diagonal=True, tol=TOL)
 
 
+def give_up(*_):
+    raise TimeoutError
+
+
 def seconds(call):
-    first = timed(call)[0]
-    return first if first > 1 else median_time(call, warm_up=False)[0]
+    """Infinite past the patience."""
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(PATIENCE)
+    try:
+        first = timed(call)[0]
+    except TimeoutError:
+        return math.inf
+    finally:
+        signal.alarm(0)
+    return first if first > 0.1 else median_time(call, warm_up=False)[0]
 
 
 def beside(ours, theirs):
+    figures = [f"over {PATIENCE}" if our == math.inf else f"{float(f'{our:.2g}'):g}" for our in ours]
     return [
-        f"{our:.2g} ({'-' if their is None else f'{their:g}'})"
-        for our, their in zip(ours, theirs, strict=True)
+        f"{our} ({'-' if their is None else f'{their:g}'})"
+        for our, their in zip(figures, theirs, strict=True)
     ]
 
 
@@ -132,9 +150,9 @@ def warm_and_cold_row(S, alphas, theirs):
     ours = []
     for solver in ("glasso", "dp-glasso"):
         ours.append(
-            timed(lambda solver=solver: [solve(S, alpha, solver=solver, tol=EJS_TOL) for alpha in alphas])[0]
+            seconds(lambda solver=solver: [solve(S, alpha, solver=solver, tol=EJS_TOL) for alpha in alphas])
         )
-        ours.append(timed(partial(path, solver=solver))[0])
+        ours.append(seconds(partial(path, solver=solver)))
     auto, fits = timed(partial(path, tol=1e-8))
     zeros = 100 * np.mean([1 - fit.precision.nnz / S.size for fit in fits])
     return [*beside(ours, [round(value) for value in theirs[:4]]), auto, f"{zeros:.1f} ({theirs[4]})"]
@@ -143,7 +161,7 @@ def warm_and_cold_row(S, alphas, theirs):
 def ejs(all_rows):
     rows = []
     for (model, p, n), theirs in reported.EJS.items():
-        if all_rows or p == 200 or (p, n) in ((500, 200), (1000, 500)):
+        if all_rows or p == 200 or (p, n) == (500, 200):
             S = np.asarray(gw.covariance(getattr(datasets, model)(n, p).X))
             rows.append([model, p, n, *warm_and_cold_row(S, 0.9 * top(S) * 0.8 ** np.arange(1, 21), theirs)])
     S = np.asarray(gw.correlation(table("colon.csv")))
@@ -171,6 +189,8 @@ def main():
     small = np.asarray(gw.correlation(datasets.type2(50, 30).X))
     for solver in ("auto", "glasso", "dp-glasso"):
         gw.glasso_path(small, n_alphas=3, solver=solver)
+    gw.neighborhood_selection(small, 0.1)
+    gw.glasso(gw.correlation(datasets.dense(150, 150).X), 0.01)
     for name in arguments.parts or parts:
         print(f"## {name}\n")
         parts[name]()

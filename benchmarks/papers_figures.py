@@ -22,9 +22,14 @@ def trace_columns(p=30, n=10, sweeps=6):
     )
     method = Glasso(block, block.S.copy(), None, Team(), careful=True)  # The paper's start, S + alpha I.
     scale, rows = np.outer(block.deviations, block.deviations), []
+    theta = np.diag(1 / scale.diagonal())
     for j in [*range(p)] * sweeps:
         method.update(j, j + 1, 1e-12, 1e-12, 1.0)
-        W, theta = method.W[:, :p] * scale, method.precision().dense() / scale
+        W, columns = method.W[:, :p] * scale, method._columns
+        column = np.zeros(p)  # As in the paper, the latest regression overwrites its row and column.
+        column[columns.positions[j, : columns.counts[j]]] = -columns.coefficients[j, : columns.counts[j]]
+        column[j] = 1.0
+        theta[j] = theta[:, j] = columns.precisions[j] * column / scale[j]
         inverse, logdet = np.linalg.inv(W), np.linalg.slogdet(W)[1]
         primal = logdet + np.sum(S * inverse) + alpha * np.abs(inverse).sum()
         rows.append((primal, logdet + p, np.sum((theta - inverse) ** 2), np.linalg.eigvalsh(theta)[0]))

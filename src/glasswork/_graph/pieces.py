@@ -82,11 +82,10 @@ class Previous(NamedTuple):
 def plan_blocks(labels: Array) -> list[Array]:
     """The sorted variables of each block, largest first. Unconnected variables are in none."""
     sizes = np.bincount(labels)
-    if len(sizes) == 1:
-        return [np.arange(len(labels))] if len(labels) > 1 else []
+    connected = np.flatnonzero(sizes[labels] > 1)
+    if len(connected) <= 2 * _PACK_SIZE or len(sizes) == 1:
+        return [connected] if len(connected) else []
     ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]
-    if not len(ranked):
-        return []
     window = (np.cumsum(sizes[ranked]) - sizes[ranked]) // _PACK_SIZE
     opens = np.concatenate([[True], (window[1:] != window[:-1]) | (sizes[ranked[:-1]] >= _PACK_SIZE)])
     block_of = np.full(len(sizes), len(ranked))

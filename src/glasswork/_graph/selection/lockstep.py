@@ -21,8 +21,8 @@ from .problem import UNSOLVABLE, Problem, report_failure
 _KEPT_CELLS = 1 << 25
 # An interruption loses at most this many levels.
 _LONGEST_TASK = 5
-# Smaller fits are mostly Python, where threads only queue for the interpreter.
-_THREADS_PAY_FROM = 64
+# Fits with fewer operations a sweep are mostly Python, where threads only queue for the interpreter.
+_THREADS_PAY_FROM = 2e5
 
 
 class Subset(NamedTuple):
@@ -78,11 +78,9 @@ class Lockstep:
         problem, count = self._problem, len(self._subsets)
         shared = problem.for_workers(), levels, count * problem.source._p**2 <= _KEPT_CELLS
         outcomes: list[Any] = [None] * count
-        quick = (
-            problem.n_jobs is None
-            and problem.source._p < _THREADS_PAY_FROM
-            and problem.needs_table("Resampling").plain
-        )
+        p, plain = problem.source._p, problem.needs_table("Resampling").plain
+        entries = getattr(self._subsets[0].precision, "nnz", p if problem.rule is None else p * p)
+        quick = problem.n_jobs is None and plain and p * (entries + p) < _THREADS_PAY_FROM
         where = {"n_jobs": 1 if quick else problem.n_jobs, "client": problem.client}
         for position, outcome in as_finished(_solve, self._subsets, shared=shared, **where):
             outcomes[position] = outcome

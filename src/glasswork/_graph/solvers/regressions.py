@@ -20,7 +20,7 @@ class Columns(NamedTuple):
 
     @classmethod
     def of(cls, theta: SparseRows, dtype: Any) -> "Columns":
-        size, counts = len(theta.diagonal), np.diff(theta.starts)
+        size, counts = len(theta.diagonal), theta.starts[1:] - theta.starts[:-1]
         shape = size, min(size, max(192, int(1.5 * counts.max())))
         columns = cls(
             counts,
