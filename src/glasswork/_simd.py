@@ -256,6 +256,18 @@ def above(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def only(_: Any, bits: Any, a: Any) -> Any:
+    """The lanes whose bits are set, and zero in the others."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        mask = builder.trunc(values[0], ir.IntType(a.lanes))
+        kept = builder.bitcast(mask, ir.VectorType(ir.IntType(1), a.lanes))
+        return builder.select(kept, values[1], ir.Constant(values[1].type, None))
+
+    return a(types.intp, a), build
+
+
+@intrinsic
 def total(_: Any, a: Any) -> Any:
     def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
         element = values[0].type.element

@@ -60,12 +60,7 @@ class SparseRows(NamedTuple):
 
     @classmethod
     def from_dense(cls, matrix: Array) -> "SparseRows":
-        size = len(matrix)
-        kept = matrix[:, :size] != 0
-        np.fill_diagonal(kept, False)
-        starts = np.concatenate([[0], np.cumsum(kept.sum(axis=1))])
-        columns = kept.nonzero()[1].astype(np.uint32)
-        return cls(matrix.diagonal().copy(), starts, columns, matrix[:, :size][kept])
+        return cls(matrix.diagonal().astype(np.float64), *_off_diagonal(matrix))
 
     def rows(self) -> Array:
         return np.repeat(np.arange(len(self.diagonal)), np.diff(self.starts))
@@ -172,6 +167,22 @@ def _gather_scaled(
         hand_in(tickets)
         ticket = draw(tickets)
     wait_for(tickets, count)
+
+
+@exact_kernel
+def _off_diagonal(matrix: Array) -> tuple[Array, Array, Array]:
+    size, most = len(matrix), 1
+    for i in range(size):
+        for j in range(size):
+            most += matrix[i, j] != 0
+    starts, columns, values = np.zeros(size + 1, np.int64), np.empty(most, np.uint32), np.empty(most)
+    count = 0
+    for i in range(size):
+        for j in range(size):  # Writing every entry spares a branch that could not be predicted.
+            columns[np.uintp(count)], values[np.uintp(count)] = j, matrix[i, j]
+            count += (matrix[i, j] != 0) & (i != j)
+        starts[i + 1] = count
+    return starts, columns[:count], values[:count]
 
 
 @exact_kernel

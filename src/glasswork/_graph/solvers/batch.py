@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._jit import inner_kernel
+from ..._jit import bare_kernel, inner_kernel
 from ..._simd import fma, lanes, larger, load, smaller, splat, store, total, transpose_tile
 from ..._team import draw, hand_in, wait_for
 from ..._types import Array
 from ..block import Block
-from .column import Scratch, load_column, start_from
+from .column import Scratch, load_column, solve_column, start_from
+from .lasso import rounding_noise
 from .regressions import Columns
 
 _ROWS_PER_WRITE = 256
@@ -34,57 +35,49 @@ class Sweep(NamedTuple):
     relaxation: float
 
 
-@inner_kernel
-def next_columns(tickets: Array, sweep: Sweep, together: int) -> int:
-    """The first of `together` columns for this thread to solve and then `hand_in`; -1 once the sweep is over.
-
-    Any tickets for writing a batch that it draws on the way, it does.
-    """
+@bare_kernel
+def sweep_columns(tickets: Array, scratch: Scratch, sweep: Sweep) -> None:
+    """Each batch has a ticket for solving each column, and then one for writing each band of W."""
     batch = len(sweep.fresh)
-    solves = batch // together
-    per_batch = solves - (-len(sweep.W) // _ROWS_PER_WRITE)
+    per_batch = batch - (-len(sweep.W) // _ROWS_PER_WRITE)
     count = -(-(sweep.last - sweep.first) // batch) * per_batch
-    while True:
-        ticket = draw(tickets)
-        if ticket >= count:
-            wait_for(tickets, count)
-            return -1
+    ticket = draw(tickets)
+    while ticket < count:
         turn, start = ticket % per_batch, sweep.first + ticket // per_batch * batch
-        wait_for(tickets, ticket - turn + (0 if turn < solves else solves))
-        if turn >= solves:
-            if sweep.stop[0] > start:
-                _write_batch(
-                    sweep.W,
-                    sweep.fresh,
-                    start,
-                    min(start + batch, sweep.last),
-                    (turn - solves) * _ROWS_PER_WRITE,
-                )
-        elif start + turn * together < sweep.last and sweep.stop[0] >= start:
-            return start + turn * together
+        stop = min(start + batch, sweep.last)
+        wait_for(tickets, ticket - turn + (0 if turn < batch else batch))
+        if turn >= batch and sweep.stop[0] > start:
+            _write_batch(sweep.W, sweep.fresh, start, stop, (turn - batch) * _ROWS_PER_WRITE)
+        elif start + turn < stop and sweep.stop[0] >= start:
+            _solve(sweep, start, start + turn, scratch)
         hand_in(tickets)
+        ticket = draw(tickets)
+    wait_for(tickets, count)
 
 
 @inner_kernel
-def begin_column(sweep: Sweep, j: int, scratch: Scratch) -> float:
-    """Load column j and its last regression. Returns its residual variance, which scales its tolerances."""
-    columns = sweep.columns
-    load_column(sweep.block, j, sweep.W[j], scratch)
+def _solve(sweep: Sweep, start: int, j: int, scratch: Scratch) -> None:
+    """Solve column j, of the batch from `start`, from its last regression."""
+    W, columns, capacity = sweep.W, sweep.columns, sweep.columns.positions.shape[1]
+    load_column(sweep.block, j, W[j], scratch)
     for a in range(columns.counts[j]):
         start_from(scratch, columns.positions[j, a], columns.coefficients[j, a])
-    return min(1.0, 1 / abs(columns.precisions[j]))
+    variance, noise = min(1.0, 1 / abs(columns.precisions[j])), rounding_noise(W)
+    tolerance, allowance = max(sweep.tolerance * variance, noise), max(sweep.allowance * variance, noise)
+    expected = columns.counts[start - 1] if start else 0
+    count = solve_column(W, scratch, capacity, expected, tolerance, allowance, sweep.fresh[j - start])
+    if 0 <= count <= capacity:
+        _record(sweep, start, j, scratch, count)
+    else:
+        sweep.stop[0] = start
 
 
 @inner_kernel
-def finish_column(sweep: Sweep, j: int, scratch: Scratch, count: int) -> None:
+def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> None:
     """Record the solution in the scratch, and turn its w = W beta in `fresh` into the new row of W."""
     W, columns, batch = sweep.W, sweep.columns, len(sweep.fresh)
     s, penalty, coefficients, members = scratch.target, scratch.penalty, scratch.coefficients, scratch.members
-    start = j - (j - sweep.first) % batch
     w, width = sweep.fresh[j - start], W.shape[1]
-    if not 0 <= count <= columns.positions.shape[1]:
-        sweep.stop[0] = start
-        return
     explained = coupling = 0.0
     for a in range(count):
         k = members[a]

@@ -1,10 +1,12 @@
 """Which method solves a block, and what takes over when it fails."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..._errors import NoOptimumError
+from ..._memory import available_bytes
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import certify_anywhere, certify_quickly, dual_objective, into_box
@@ -13,8 +15,14 @@ from .feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
 from .glasso import LARGEST_UNBATCHED, Glasso
 from .p_glasso import PGlasso
 from .primal import Primal
+from .quasi_newton import QuasiNewton
 from .referee import Ending, Method, Referee
 from .starts import Start, starting_covariance
+
+# Quasi-Newton steps beat sweeps from this share of non-zeros. On tiny blocks they would not repay compiling.
+_DENSE_FROM, _SMALLEST_DENSE = 0.28, 40
+# What they need for each entry of a block, in float64 and with the certificate.
+_QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
 
 
 def sweep_order(size: int, solver: str) -> Array | None:
@@ -48,16 +56,9 @@ def _solve_dual(referee: Referee, start: Start) -> Method:
     """Nothing is checked beforehand: a start that is not positive definite soon breaks, and is replaced."""
     block, team = referee.block, referee.team
     auto = referee.settings.solver == "auto"
-    W = starting_covariance(block, start, np.float32 if auto else np.float64)
-    method = Glasso(block, W, start.theta, team, careful=not auto, mixing=auto)
-    del W
-    start.theta = None  # The method has its own copy.
-    ending = referee.run(method)
-    if auto and ending is Ending.STALLED:
-        method = method.in_float64()
-        ending = referee.run(method)
-    if auto and ending is Ending.STALLED and dual_objective(block, method.W) > -math.inf:
-        method = Glasso(block, into_box(block, method.W), method.precision(), team, careful=True)
+    method, ending = _hurry(referee, start) if auto else _sweep_as_published(referee, start)
+    if auto and ending is Ending.STALLED and dual_objective(block, method.covariance()) > -math.inf:
+        method = Glasso(block, into_box(block, method.covariance()), method.precision(), team, careful=True)
         if referee.run(method) is not Ending.BROKE:
             return method
     if ending is Ending.BROKE or (auto and ending is Ending.STALLED):
@@ -66,6 +67,53 @@ def _solve_dual(referee: Referee, start: Start) -> Method:
         if referee.run(method) is Ending.BROKE and auto:
             return _solve_primal(referee, Start(referee.best.theta))
     return method
+
+
+def _sweep_as_published(referee: Referee, start: Start) -> tuple[Method, Ending]:
+    W = starting_covariance(referee.block, start, np.float64)
+    method = Glasso(referee.block, W, start.take_theta(), referee.team, careful=True, mixing=False)
+    return method, referee.run(method)
+
+
+def _hurry(referee: Referee, start: Start) -> tuple[Method, Ending]:
+    """GLASSO in float32 and then float64, unless the solution proves dense."""
+    block = referee.block
+    W = starting_covariance(block, start, np.float32)
+    method = Glasso(block, W, start.take_theta(), referee.team, careful=False)
+    del W
+    is_dense = partial(method.is_denser_than, _DENSE_FROM) if _has_room_for_quasi_newton(block) else None
+    ending = referee.run(method, unsuited=is_dense)
+    del is_dense
+    if ending is Ending.UNSUITED:
+        W = method.W
+        del method
+        return _ascend(referee, W)
+    if ending is Ending.STALLED:
+        method = method.in_float64()
+        ending = referee.run(method)
+    return method, ending
+
+
+def _ascend(referee: Referee, W: Array) -> tuple[Method, Ending]:
+    """Quasi-Newton steps in float32 and then float64; then GLASSO, which minds ill-conditioning less."""
+    block, team = referee.block, referee.team
+    method: Method = QuasiNewton(block, W, team)
+    ending = referee.run(method)
+    if ending is not Ending.FINISHED:
+        W = into_box(block, method.covariance())
+        del method
+        method = QuasiNewton(block, W if ending is Ending.STALLED else feasible_start(block), team)
+        ending = referee.run(method)
+    if ending is Ending.STALLED:
+        method = Glasso(block, method.covariance(), method.precision(), team, careful=False)
+        ending = referee.run(method)
+    return method, ending
+
+
+def _has_room_for_quasi_newton(block: Block) -> bool:
+    if block.size < _SMALLEST_DENSE:
+        return False
+    return block.size <= _ALWAYS_FITS or _QUASI_NEWTON_BYTES * block.size**2 <= available_bytes()
 
 
 def _solve_primal(referee: Referee, start: Start) -> Method:

@@ -92,7 +92,7 @@ def solve_column(
     members, gram = scratch.members, scratch.gram[0]
     beta, residual, penalty = scratch.small[0], scratch.small[1], scratch.small[2]
     while True:
-        size = list_chosen(scratch.chosen, len(w), members)
+        size = _list_chosen(scratch.chosen, len(w), members)
         if size > capacity:
             return -1
         count = (size + 3) & -4
@@ -130,7 +130,7 @@ def solve_column(
 
 
 @inner_kernel
-def list_chosen(chosen: Array, width: int, positions: Array) -> int:
+def _list_chosen(chosen: Array, width: int, positions: Array) -> int:
     count = 0
     for start in range(0, width, 64):
         bits = load_bits(chosen, start)

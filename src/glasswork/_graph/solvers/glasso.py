@@ -1,7 +1,6 @@
 """GLASSO (Friedman, Hastie and Tibshirani 2008), as written or in batches with over-relaxation."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,15 +11,11 @@ from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import into_box
 from .anderson import DualMixer
-from .batch import Sweep
+from .batch import Sweep, sweep_columns
 from .column import Scratch
-from .dense_sweep import Lanes, sweep_dense
 from .regressions import Columns, summarise, symmetric_precision
-from .sparse_sweep import sweep_sparse
 
 _OPERATIONS_PER_CALL = 3e9
-# The share of non-zero coefficients from which the dense kernel is the faster.
-_DENSE_FROM = 0.23
 LARGEST_UNBATCHED = 128
 _SLOW_AFTER = 25
 # Mixing keeps about a dozen more matrices.
@@ -51,9 +46,9 @@ class Glasso:
         self._team = team if batch > 1 else Team()
         self._fresh = aligned_empty((batch, W.shape[1]), W.dtype)
         self._columns = Columns.of(theta or SparseRows.identity(block.size), W.dtype)
-        self._scratches: list[Any] = []
-        self._dense = self._crawled = False
-        self._degree = None if theta is None else len(theta.values) / block.size
+        self._scratches: list[Scratch] = []
+        self._degree = 0.0 if theta is None else len(theta.values) / block.size
+        self._next = 0
         single = W.dtype == np.float32
         self._rounding = (2.0**-23 if single else 2.0**-52) ** 2 * block.size / 100
         self._tolerance = (1e-6 if careful else 0.06) * block.typical_penalty()
@@ -69,20 +64,20 @@ class Glasso:
         wider._tolerance, wider._changes = self._tolerance, self._changes
         return wider
 
+    def is_denser_than(self, share: float) -> bool:
+        """Judged by the non-zero coefficients so far; before the first sweep, by doing a few of its columns."""
+        if not self._changes and not self._next and self._degree <= share * self.block.size:
+            self._advance(max(len(self._fresh), 8))
+            self._degree = float(self._columns.counts[: self._next].mean())
+        return self._degree > share * self.block.size
+
     def sweep(self) -> float:
         if self._mixer is not None:
             self._mixer.mix(self.W)
         elif len(self._changes) >= self._mix_from:
             self._mixer = DualMixer(self.block, self.W)
-        # A slight violation is cheaper clipped now and made active in the next sweep.
-        allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
-        settings, first = (self._tolerance, allowance, self._relaxation()), 0
-        if self._degree is None and len(self._fresh) > 1:  # The first batch shows how dense the rest will be.
-            first = len(self._fresh)
-            self.update(0, first, *settings)
-            self._degree = float(self._columns.counts[:first].mean())
-        self._choose_kernel(self._degree or 0.0)
-        self.update(first, self.block.size, *settings)
+        self._advance(self.block.size)
+        self._next = 0
         change, degree, steepness = summarise(self._columns)
         self._degree = degree
         self.noise = self._rounding * steepness
@@ -91,10 +86,19 @@ class Glasso:
         self._changes.append(change)
         return change
 
+    def _advance(self, last: int) -> None:
+        # A slight violation is cheaper clipped now and made active in the next sweep.
+        allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
+        self.update(self._next, last, self._tolerance, allowance, self._relaxation())
+        self._next = last
+
     def _relaxation(self) -> float:
         """Overshooting pays while convergence is neither very fast nor very slow."""
         changes = self._changes
         return 1.35 if 2 <= len(changes) < _SLOW_AFTER and changes[-1] > 0.02 * changes[-2] else 1.0
+
+    def estimated_gap(self) -> float:
+        return 0.0
 
     def covariance(self) -> Array:
         return self.W
@@ -107,30 +111,15 @@ class Glasso:
         size, batch = self.block.size, len(self._fresh)
         while first < last:
             check_cancelled()
-            dense, capacity = self._dense, self._columns.capacity
-            cost = size * size if dense else capacity * (size + 20 * capacity)
+            capacity = self._columns.capacity
+            cost = capacity * (size + 20 * capacity)
             stop = np.array([min(first + batch * max(1, int(_OPERATIONS_PER_CALL / (batch * cost))), last)])
             state = self.block, self.W, self._columns, self._fresh
             sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation)
-            self._team.for_work((sweep.last - first) * size * (20 + (self._degree or 0))).run(
-                sweep_dense if dense else sweep_sparse, self._rooms(), sweep
-            )
+            team = self._team.for_work((sweep.last - first) * size * (20 + self._degree))
+            while len(self._scratches) < team.size:
+                self._scratches.append(Scratch.new(self.W.shape[1], capacity, self.W.dtype))
+            team.run(sweep_columns, self._scratches, sweep)
             first = int(stop[0])
             if first < sweep.last:
                 self._columns, self._scratches = self._columns.widened(min(2 * capacity, size)), []
-
-    def _choose_kernel(self, degree: float) -> None:
-        """Where descent has crawled, only the sparse kernel has the Newton steps to finish a column."""
-        self._crawled |= self._dense and any(room.crawled[0] for room in self._scratches)
-        dense = len(self._fresh) > 1 and not self._crawled and degree > _DENSE_FROM * self.block.size
-        if dense != self._dense:
-            self._dense, self._scratches = dense, []
-
-    def _rooms(self) -> list[Any]:
-        width, dtype = self.W.shape[1], self.W.dtype
-        while len(self._scratches) < self._team.size:
-            room = (
-                Lanes.new(width, dtype) if self._dense else Scratch.new(width, self._columns.capacity, dtype)
-            )
-            self._scratches.append(room)
-        return self._scratches

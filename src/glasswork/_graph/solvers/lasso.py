@@ -47,9 +47,9 @@ def solve_lasso(
                 for b in range(0, count, lanes(beta)):
                     store(spare[passes & 1], b, load(beta, b))
                     store(spare[2 + (passes & 1)], b, load(residual, b))
-            seed = shuffle(order, count, seed)
+            seed = _shuffle(order, count, seed)
             moved, previous = _descend(gram, stride, count, beta, residual, penalty, order), moved
-            if settled(moved, previous, count * tolerance**2):
+            if _settled(moved, previous, count * tolerance**2):
                 return
         if factorise(gram, stride, count, beta, factor):
             newton_steps(gram, stride, count, beta, residual, penalty, factor, spare[0], spare[1])
@@ -57,7 +57,7 @@ def solve_lasso(
 
 
 @inner_kernel
-def settled(moved: float, previous: float, enough: float) -> bool:
+def _settled(moved: float, previous: float, enough: float) -> bool:
     """Whether the next pass would move less than `enough`, judging by the last two; or descent has diverged."""
     # A sudden drop may mean only that the slow directions are what is left, so it earns limited trust.
     shrinkage = max(2 * moved / previous, 0.1) if 2 * moved < previous else 1.0
@@ -65,7 +65,7 @@ def settled(moved: float, previous: float, enough: float) -> bool:
 
 
 @inner_kernel
-def shuffle(order: Array, count: int, seed: int) -> int:
+def _shuffle(order: Array, count: int, seed: int) -> int:
     """Where variables share a factor, as in most real data, a fresh order needs a fifth of the passes."""
     for a in range(1, count):
         seed = (seed * 1664525 + 1013904223) & 0xFFFFFFFF
@@ -116,7 +116,7 @@ def _extrapolate(count: int, beta: Array, residual: Array, penalty: Array, earli
         q0, q1 = earlier[2, a] - residual[a], earlier[3, a] - residual[a]
         slope = residual[a] - (penalty[a] if beta[a] > 0 else -penalty[a] if beta[a] < 0 else zero)
         h00, h01, h11, g0, g1 = h00 + d0 * q0, h01 + d0 * q1, h11 + d1 * q1, g0 + d0 * slope, g1 + d1 * slope
-    c0, c1 = plane_minimum(h00, h01, h11, g0, g1)
+    c0, c1 = _plane_minimum(h00, h01, h11, g0, g1)
     for _ in range(2):  # Coefficients that cross zero can spoil the step; half of it may still do.
         rise = zero
         for a in range(count):
@@ -131,7 +131,7 @@ def _extrapolate(count: int, beta: Array, residual: Array, penalty: Array, earli
 
 
 @inner_kernel
-def plane_minimum(h00: float, h01: float, h11: float, g0: float, g1: float) -> tuple[Any, Any]:
+def _plane_minimum(h00: float, h01: float, h11: float, g0: float, g1: float) -> tuple[Any, Any]:
     """H^-1 g for a 2 x 2 H, or zeros if the two directions are all but one."""
     a, b, c = np.float64(h00), np.float64(h01), np.float64(h11)
     scale = 1 / (a * c - b * b) if a * c - b * b > 1e-4 * a * c > 0 else 0.0

@@ -46,6 +46,9 @@ class Primal:
             self._columns.restart(self._theta)
         return math.nan
 
+    def estimated_gap(self) -> float:
+        return 0.0
+
     def precision(self) -> SparseRows:
         return self._theta
 

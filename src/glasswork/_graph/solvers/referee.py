@@ -34,6 +34,9 @@ class Method(Protocol):
     def sweep(self) -> float:
         """Returns the mean squared change, in units like the gap's; NaN if it has broken down."""
 
+    def estimated_gap(self) -> float:
+        """A guess that costs far less than a certificate; zero if it has none."""
+
     def precision(self) -> SparseRows: ...
 
     def covariance(self) -> Array: ...
@@ -43,6 +46,7 @@ class Ending(enum.Enum):
     FINISHED = "converged, at the rounding floor, or out of sweeps"
     STALLED = "no longer improving"
     BROKE = "left the positive definite matrices"
+    UNSUITED = "another method suits the block better"
 
 
 class Referee:
@@ -61,12 +65,14 @@ class Referee:
         converged = self.best.gap <= self.settings.tol * self.block.size
         return converged or self.best.gap < 1.001 * self.best.floor or self.sweeps >= self.settings.max_iter
 
-    def run(self, method: Method) -> Ending:
+    def run(self, method: Method, unsuited: Callable[[], bool] | None = None) -> Ending:
         size = self.block.size
         gap_per_change, measured = 0.06, False
         previous = lowest = math.inf
         idle = 0
         while not self.finished:
+            if unsuited is not None and unsuited():
+                return Ending.UNSUITED
             change = method.sweep()
             self.sweeps += 1
             if math.isnan(change):
@@ -81,7 +87,8 @@ class Referee:
             if self.settings.history:
                 self._record(method)
             elif last or change * gap_per_change <= room:
-                left = self._check(method, last)
+                left = 0.0 if last else method.estimated_gap()
+                left = left if left > room else self._check(method, last)
                 gap_per_change = left / change if left < math.inf and change else 10 * gap_per_change
                 measured = True
             self._report(f"{size:,} variables, sweep {self.sweeps}, gap near {change * gap_per_change:.0e}")

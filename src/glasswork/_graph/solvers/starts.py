@@ -33,6 +33,11 @@ class Start:
     carried: list[Carried] | None = None
     ratio: float = 1.0
 
+    def take_theta(self) -> SparseRows | None:
+        """Hand it over, so that it is freed once a method has made its own copy."""
+        theta, self.theta = self.theta, None
+        return theta
+
 
 def starting_covariance(block: Block, start: Start, dtype: Any) -> Array:
     if start.carried is not None:
