@@ -35,12 +35,26 @@ def test_matches_numpy_and_every_block_has_the_same_bits(n, p, seed, container):
         assert (np.asarray(S._subset(rows[:1])) == S.block(rows[:1])).all()
 
 
-@pytest.mark.parametrize("factor", [1e-250, 1e250])
-def test_correlation_of_extreme_units(factor):
+@pytest.mark.parametrize("factor", [1e-250, 1e-161, 1e250])
+@pytest.mark.parametrize("container", [np.asarray, scipy.sparse.csr_array])
+def test_correlation_of_extreme_units(factor, container):
     X = np.random.default_rng(0).standard_normal((20, 4))
-    np.testing.assert_allclose(np.asarray(gw.correlation(factor * X)), np.corrcoef(X.T), atol=1e-14)
+    X[:12, 1:] = 0
+    np.testing.assert_allclose(
+        np.asarray(gw.correlation(container(factor * X))), np.corrcoef(X.T), atol=1e-14
+    )
     with pytest.raises(ValueError, match="beyond floating point"):
-        gw.covariance(factor * X)
+        gw.covariance(container(factor * X))
+    with pytest.raises(ValueError, match="beyond floating point"):
+        gw.covariance(np.where(np.eye(20, 4), np.nan, factor * X), missing="pairwise")
+    with pytest.raises(ValueError, match="beyond floating point"):
+        gw.correlation(container(1e-310 * X))
+
+
+@pytest.mark.parametrize("rows", [[4], ["a"], [[0, 1], [2, 3]], None])
+def test_a_block_needs_positions(rows):
+    with pytest.raises(ValueError, match="positions from 0 to 3"):
+        gw.correlation(counts(9, 4, 0)).block(rows)
 
 
 def test_columns_standardised_on_demand_have_the_bits_of_kept_ones(monkeypatch):

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import exact_kernel
 from .._simd import aligned_empty
 from .._types import Array
 from . import quantised
 from .products import packed, products
-from .source import Covariance, Names, Tile, describe_variable
+from .source import Covariance, Names, Tile
+from .standardising import first_fault, scales_and_variances, set_variances, standardise
 
 _CHUNK_CELLS = 1 << 19
 _TILE_WIDTH = 512
@@ -47,11 +47,11 @@ class DataCovariance(Covariance):
         root_weights = np.ones(n) if weights is None else np.sqrt(weights)
         for part in [slice(0, p)] if n * p <= _KEPT_CELLS else _column_chunks(n, p):
             columns = np.array(X[:, part], np.float64, order="C")
-            _standardise(
+            standardise(
                 columns, root_weights, center, self._means[part], lengths[part], np.empty(columns.shape[1])
             )
             if not np.isfinite(lengths[part]).all():
-                raise _first_fault(X, part.start + int(np.argmin(np.isfinite(lengths[part]))), names)
+                raise first_fault(X, part.start + int(np.argmin(np.isfinite(lengths[part]))), names)
         self._kept = columns if n * p <= _KEPT_CELLS else None
         deviations = lengths / np.sqrt(n) if weights is None else lengths
         self._scale, variances = scales_and_variances(deviations, names, standardize)
@@ -81,16 +81,13 @@ class DataCovariance(Covariance):
         if size * size * len(self._data) > 2e10:
             return super()._square(index)
         whole = self._kept is not None and size == self._p
-        columns, scale = (
-            self._unit_columns(slice(None) if whole else index),
-            self._scale if whole else self._scale[index],
-        )
+        columns = self._unit_columns(slice(None) if whole else index)
+        scale = self._scale if whole else self._scale[index]
         if (scale != 1).any():
             columns = columns * scale
         # Given one array twice NumPy computes a triangle and mirrors it, which is the slower way with few rows.
-        return columns.T @ (
-            columns.copy() if 4 * len(columns) < size else columns
-        ), index if whole else np.arange(size)
+        right = columns.copy() if 4 * len(columns) < size else columns
+        return columns.T @ right, index if whole else np.arange(size)
 
     def _subset(self, index: Array) -> Covariance:
         subset = copy.copy(self)
@@ -150,85 +147,6 @@ class DataCovariance(Covariance):
             product[:, part] = combined @ self._unit_columns(part)
         product *= self._scale
         return product
-
-
-def scales_and_variances(deviations: Array, names: Names | None, standardize: bool) -> tuple[Array, Array]:
-    """What turns correlations into the entries of S, and its diagonal."""
-    if standardize:
-        if not deviations.all():
-            name = describe_variable(names, int(np.argmin(deviations)))
-            raise ValueError(
-                f"{name[0].upper()}{name[1:]} is constant, so it has no correlations; drop that column."
-            )
-        return np.ones_like(deviations), np.ones_like(deviations)
-    extreme = (deviations > 1e150) | ((deviations < 1e-150) & (deviations > 0))
-    if extreme.any():
-        name = describe_variable(names, int(np.argmax(extreme)))
-        raise ValueError(f"The variance of {name} is beyond floating point; rescale it or use correlation().")
-    return deviations, deviations**2
-
-
-@exact_kernel
-def _standardise(
-    columns: Array, root_weights: Array, center: bool, means: Array, lengths: Array, work: Array
-) -> None:
-    """Centre, weight and scale to unit length in place, rounding exactly as `_unit_columns` does."""
-    n, m = columns.shape
-    heaviest, total = 0, 0.0
-    for k in range(n):
-        heaviest = k if root_weights[k] > root_weights[heaviest] else heaviest
-        total += root_weights[k] ** 2
-    for j in range(m):
-        work[j], lengths[j] = columns[heaviest, j], 0.0
-    # Measured from one of its own values, a constant column has a mean that is exact.
-    for k in range(n if center else 0):
-        share = root_weights[k] ** 2 / total
-        for j in range(m):
-            means[j] += share * (columns[k, j] - work[j])
-    for j in range(m):
-        means[j], work[j] = means[j] + work[j] if center else 0.0, 1e-300
-    for k in range(n):
-        for j in range(m):
-            columns[k, j] -= means[j]
-            size = abs(columns[k, j] * root_weights[k])
-            work[j] = size if size > work[j] else work[j]
-    for j in range(m):
-        work[j] = 1 / work[j]  # Scaling by the largest entry keeps squares from overflowing.
-    for k in range(n):
-        for j in range(m):
-            lengths[j] += (columns[k, j] * root_weights[k] * work[j]) ** 2
-    for j in range(m):
-        lengths[j] = np.sqrt(lengths[j]) / work[j]
-        work[j] = 1 / lengths[j] if lengths[j] > 0 else 0.0
-    for k in range(n):
-        for j in range(m):
-            columns[k, j] = columns[k, j] * work[j] * root_weights[k]
-
-
-@exact_kernel
-def set_variances(block: Array, rows: Array, columns: Array, variances: Array) -> None:
-    """Put the exact variances where a block meets the diagonal of S."""
-    for i in range(len(rows)):
-        for j in range(len(columns)):
-            if rows[i] == columns[j]:
-                block[i, j] = variances[rows[i]]
-
-
-def _first_fault(X: Array, column: int, names: Names | None) -> ValueError:
-    values, name = np.asarray(X[:, column], np.float64), describe_variable(names, column)
-    row = int(np.argmin(np.isfinite(values)))
-    if np.isfinite(values[row]):
-        return ValueError(f"The variance of {name} is beyond floating point; rescale it.")
-    return not_finite_error(values[row], row, name)
-
-
-def not_finite_error(value: float, row: int, variable: str) -> ValueError:
-    if np.isnan(value):
-        return ValueError(
-            f"X has a missing value (NaN) in row {row + 1} of {variable}. "
-            'Say how to treat gaps: missing="pairwise", "complete" or "mean".'
-        )
-    return ValueError(f"X holds infinity in row {row + 1} of {variable}; remove or replace it.")
 
 
 def _column_chunks(n: int, p: int) -> Iterator[slice]:

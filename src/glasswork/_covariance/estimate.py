@@ -8,8 +8,8 @@ from .._checks import check_choice
 from .._errors import DataWarning, warn
 from .._types import Array
 from .arrays import is_sparse, numeric_array
-from .data import not_finite_error
 from .source import Covariance, Names, describe_variable
+from .standardising import not_finite_error
 from .table import Table, check_room, remember
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")

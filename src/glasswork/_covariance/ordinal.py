@@ -50,6 +50,8 @@ def latent_correlations(values: Array, shares: Array, ordinal: Array) -> Array:
     """Polychoric, polyserial or Pearson, as each pair needs; NaN where a pair has no estimate."""
     from scipy.special import ndtri
 
+    if not ordinal.any():  # A resample leaves out the items that are constant in it.
+        return pairwise_moments(values, shares, True)
     codes = level_codes(values[:, ordinal])[0]
     levels = codes.max(axis=1) + 1
     cuts, attenuation = np.full((len(codes), levels.max() + 1), _FAR), np.ones(len(ordinal))

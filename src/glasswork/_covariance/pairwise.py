@@ -25,7 +25,7 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool) -> Array:
             moments = np.clip(moments / (spread * spread.T), -1.0, 1.0)
         else:
             moments *= np.multiply.outer(units, units)
-    if np.isinf(moments).any():
+    if not standardize and ((units > 1e150) | ((units < 1e-150) & (units > 0))).any():
         raise ValueError("The variances of X are beyond floating point; rescale it or use correlation().")
     return 0.5 * (moments + moments.T)
 

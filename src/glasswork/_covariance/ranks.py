@@ -11,8 +11,8 @@ import numpy as np
 from .._jit import exact_kernel
 from .._parallel import parallel_map
 from .._types import Array
-from .data import set_variances
 from .source import Covariance
+from .standardising import set_variances
 
 
 def level_codes(values: Array) -> tuple[Array, Array]:

@@ -9,9 +9,9 @@ from .._checks import check_number
 from .._errors import ConvergenceWarning, warn
 from .._parallel import check_cancelled
 from .._types import Array
-from .dense import DenseCovariance, as_source
+from .dense import as_source
 from .source import Covariance
-from .table import check_room, remember, table_of
+from .table import check_room, holding, remember, table_of
 
 _MOST_STEPS = 1000
 
@@ -38,9 +38,7 @@ def repaired(source: Covariance, floor: float) -> Covariance:
     if np.linalg.eigvalsh(correlations)[0] < floor - 1e-12 or matrix[scales == 0].any():
         matrix = _nearest_correlations(correlations, floor) * scales
         np.fill_diagonal(matrix, source._variances)
-    result = DenseCovariance(matrix, source.n, source.names)
-    result._location = source._location
-    return result
+    return holding(matrix, source)
 
 
 def _nearest_correlations(target: Array, floor: float) -> Array:

@@ -1,6 +1,7 @@
 """What everything downstream may ask of a covariance matrix."""
 
 import abc
+import contextlib
 import hashlib
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -42,7 +43,7 @@ class Covariance(abc.ABC):
     # The means and units in which new observations are measured, where S came straight from a table.
     _location: tuple[Array, Array] | None = None
 
-    def __init__(self, variances: Array, n: int | None, names: Names | None) -> None:
+    def __init__(self, variances: Array, n: int | None, names: Names | None, /) -> None:
         self._variances = variances
         self._p = len(variances)
         self.n = n
@@ -75,7 +76,11 @@ class Covariance(abc.ABC):
     def _positions(self, selection: Any) -> Array:
         if isinstance(selection, slice):
             return np.arange(*selection.indices(self._p))
-        return np.atleast_1d(np.arange(self._p)[selection])
+        with contextlib.suppress(IndexError):
+            positions = np.atleast_1d(np.arange(self._p)[selection])
+            if positions.ndim == 1:
+                return positions
+        raise ValueError(f"A block takes a slice, or a flat list of positions from 0 to {self._p - 1}.")
 
     def _names_at(self, index: Array) -> Names:
         return [self.names[i] for i in index]

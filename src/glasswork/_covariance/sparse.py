@@ -10,8 +10,8 @@ import scipy.sparse
 from .._jit import exact_kernel
 from .._parallel import check_cancelled
 from .._types import Array
-from .data import not_finite_error, scales_and_variances, set_variances
 from .source import Covariance, Names, describe_variable
+from .standardising import not_finite_error, scales_and_variances, set_variances
 
 
 class SparseCovariance(Covariance):
@@ -37,13 +37,17 @@ class SparseCovariance(Covariance):
             raise not_finite_error(columns.data[at], columns.indices[at], describe_variable(names, column))
         weights = np.full(n, 1 / n) if weights is None else weights
         centre = weights @ columns if center else np.zeros(p)
+        # Measured in a power of two near its largest value, a column's squares neither overflow nor underflow.
+        powers = np.frexp(abs(columns).max(axis=0).toarray().ravel())[1]
+        columns.data = np.ldexp(columns.data, -np.repeat(powers, np.diff(columns.indptr)))
         if center:
             columns = _centre_full_columns(columns, weights)
         means = weights @ columns if center else np.zeros(p)
         columns.data *= np.sqrt(weights)[columns.indices]
-        deviations = np.sqrt(np.maximum(columns.power(2).sum(axis=0) - means**2, 0.0))
+        lengths = np.sqrt(np.maximum(columns.power(2).sum(axis=0) - means**2, 0.0))
+        deviations = np.ldexp(lengths, powers)
         self._scale, variances = scales_and_variances(deviations, names, standardize)
-        to_unit = np.divide(1.0, deviations, out=np.zeros(p), where=deviations > 0)
+        to_unit = np.divide(1.0, lengths, out=np.zeros(p), where=lengths > 0)
         columns.data *= np.repeat(to_unit, np.diff(columns.indptr))
         self._columns, self._offsets = columns, means * to_unit
         self._location = centre, deviations if standardize else np.ones(p)

@@ -11,9 +11,10 @@ from .._errors import TooLargeError
 from .._memory import available_bytes, describe_bytes
 from .._types import Array
 from .arrays import is_sparse
-from .data import DataCovariance, scales_and_variances
+from .data import DataCovariance
 from .dense import DenseCovariance
 from .source import Covariance, Names
+from .standardising import scales_and_variances
 
 # Up to this many variables, a matrix that will be read many times is worth holding.
 HELD_UP_TO = 2000
@@ -35,7 +36,12 @@ def held(source: Covariance) -> Covariance:
     """The same matrix, in memory if it is small."""
     if isinstance(source, DenseCovariance) or source._p > HELD_UP_TO:
         return source
-    dense = DenseCovariance(np.asarray(source), source.n, source.names)
+    return holding(np.asarray(source), source)
+
+
+def holding(matrix: Array, source: Covariance) -> DenseCovariance:
+    """`matrix`, as an estimate from the same observations as `source`."""
+    dense = DenseCovariance(matrix, source.n, source.names)
     dense._location = source._location
     return dense
 
@@ -104,27 +110,14 @@ class Table:
         return held(_Padded(inner, np.where(varies, np.cumsum(varies) - 1, -1), variances, len(rows)))
 
     def _sampled_source(self) -> Covariance:
-        n, p = self.values.shape
-        direct = self.plain and self.repaired_to is None and not is_sparse(self.values)
-        if not direct or p > HELD_UP_TO or n * p > 1 << 24:
-            return held(self.source(strict=False))
-        # Resampling repeats this thousands of times, and needs no entry twice, so BLAS will do.
-        shares = self.shares()
-        means = shares @ self.values if self.center else np.zeros(p)
-        rows = self.values - means
-        rows *= np.sqrt(shares)[:, None]
-        with np.errstate(all="ignore"):
-            matrix = rows.T @ rows
-        if not 1e-200 < matrix.diagonal().min() <= matrix.diagonal().max() < 1e200:
-            return held(self.source(strict=False))
-        units = np.ones(p)
-        if self.standardize:
-            units = np.sqrt(matrix.diagonal())
-            matrix = np.clip(matrix / np.multiply.outer(units, units), -1.0, 1.0)
-            np.fill_diagonal(matrix, 1.0)
-        source = DenseCovariance(matrix, self._size(), self.names)
-        source._location = means, units
-        return source
+        source = self.source(strict=False)
+        if not isinstance(source, DataCovariance) or source._p > HELD_UP_TO:
+            return held(source)
+        # Resampling repeats this thousands of times, and needs no entry twice, so rounding may vary.
+        square = source._square(np.arange(source._p))[0]
+        matrix = 0.5 * (square + square.T)
+        np.fill_diagonal(matrix, source._variances)
+        return holding(matrix, source)
 
     def _varying(self) -> Array:
         if is_sparse(self.values):

@@ -54,9 +54,10 @@ def test_case_dropping_tells_structure_from_noise(tmp_path):
     assert (repr(loaded), loaded._repr_html_()) == (repr(clear), clear._repr_html_())
 
 
-def test_a_rare_answer_that_a_resample_lacks_leaves_its_node_unconnected():
+@pytest.mark.parametrize("method", ["pearson", "polychoric"])
+def test_a_rare_answer_that_a_resample_lacks_leaves_its_node_unconnected(method):
     rare = np.column_stack([X, X[:, 0] == X[:, 0].max()])
-    edges = gw.bootstrap(gw.correlation(rare), 0.01, n_resamples=30, case_dropping=False).edges()
+    edges = gw.bootstrap(gw.correlation(rare, method), 0.01, n_resamples=30, case_dropping=False).edges()
     drawn = [np.argmax(X[:, 0]) in api.drawn_rows(150, 0, 0.0, number) for number in range(30)]
     assert edges.query("source == 0 and target == 6").inclusion.item() == pytest.approx(np.mean(drawn))
 
