@@ -195,3 +195,32 @@ def test_bad_questions_are_named():
 def test_triples_passed_as_a_table_are_noticed():
     with pytest.warns(gw.DataWarning, match="tuple"):
         gw.soft_impute(np.column_stack([ROWS, COLUMNS, VALUES]), 5.0)
+
+
+@pytest.mark.parametrize("side", ["rows", "columns"])
+def test_one_huge_column_does_not_swallow_the_others(side):
+    random = np.random.default_rng(0)
+    X = random.normal(size=(60, 2)) @ random.normal(size=(2, 5))
+    X[random.random(X.shape) < 0.2] = np.nan
+    standardised = (X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0)
+    expected = gw.soft_impute(standardised, 1, tol=1e-10).fill(standardised)
+    timed = X * [1e-3, 1, 1, 1, 1e15] + [0, 0, 0, 0, 1.7e18]  # The last holds dates, in nanoseconds.
+    turn = np.transpose if side == "rows" else np.asarray
+    fit = gw.soft_impute(turn(timed), 1, center=side, scale=side, tol=1e-10)
+    for filled in (fit.fill(turn(timed)), fit.predict(*np.indices(fit.shape))):
+        found = (turn(filled) - np.nanmean(timed, axis=0)) / np.nanstd(timed, axis=0)
+        np.testing.assert_allclose(found[np.isnan(X)], expected[np.isnan(X)], atol=1e-4)
+
+
+def test_a_long_constant_column_is_not_scaled_into_signal():
+    X = np.full((200_000, 2), 0.1)
+    assert gw.soft_impute(X, 1, center="columns", scale="columns").rank == 0
+
+
+def test_a_label_of_several_levels_names_one_row():
+    X = np.random.default_rng(0).normal(size=(6, 4))
+    fit = gw.soft_impute(pd.DataFrame(X, index=pd.MultiIndex.from_product([range(3), "ab"])), 0.5)
+    expected = gw.soft_impute(X, 0.5).predict(3, 2)
+    assert fit.predict((1, "b"), 2) == fit.predict([(1, "b")], [2])[0] == pytest.approx(expected)
+    with pytest.warns(gw.DataWarning, match="not in the data"):
+        assert fit.predict(["b"], [2]) == pytest.approx(X[:, 2].mean())

@@ -188,6 +188,8 @@ def _positions(asked: Any, labels: Array | None, size: int, side: str) -> Array:
         raise ValueError(
             f"The {side} labels repeat, so they name no one entry; make them unique, or use fill."
         )
+    if isinstance(asked, tuple) and isinstance(labels[0], tuple):  # One label of several levels.
+        return _positions([asked], labels, size, side).reshape(())
     # A list goes label by label: NumPy would split tuples, and turn numbers beside strings into strings.
     nested = isinstance(asked, list) and any(isinstance(label, list) for label in asked[:1])
     asked = np.fromiter(asked, object) if isinstance(asked, list) and not nested else np.asarray(asked)

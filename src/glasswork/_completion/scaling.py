@@ -10,6 +10,8 @@ from .._types import Array
 
 _CENTERS = ("mean", "rows", "columns", "both")
 _SCALES = ("rows", "columns", "both")
+# These take off each side's own means. The overall mean may dwarf a column, and would swallow its digits.
+_ONE_SIDED = ("rows", "columns")
 _MAX_SWEEPS = 200
 
 
@@ -30,11 +32,15 @@ class Scaling(NamedTuple):
 
     def restore(self, rows: Array, columns: Array, z: Array) -> Array:
         """Predictions in the data's units. Where a row or a column is empty, or -1, they are means."""
-        base = self.mean if self.center else 0.0
-        spread = self.rows.scale[rows] * self.columns.scale[columns]
-        fitted = base + self.rows.offset[rows] + self.columns.offset[columns] + spread * z
         row_mean = np.where(rows < 0, np.nan, self.rows.mean[rows])
         column_mean = np.where(columns < 0, np.nan, self.columns.mean[columns])
+        if self.center in _ONE_SIDED:
+            level = row_mean if self.center == "rows" else column_mean
+        else:
+            level = (
+                (self.mean if self.center else 0.0) + self.rows.offset[rows] + self.columns.offset[columns]
+            )
+        fitted = level + self.rows.scale[rows] * self.columns.scale[columns] * z
         no_row, no_column = np.isnan(row_mean), np.isnan(column_mean)
         return np.select([no_row & no_column, no_row, no_column], [self.mean, column_mean, row_mean], fitted)
 
@@ -42,13 +48,17 @@ class Scaling(NamedTuple):
         """The scaling of `matrix`, whose rows may be new, and its standardised values."""
         counts = np.diff(matrix.indptr)
         offset, scale, values = np.zeros(len(counts)), np.ones(len(counts)), matrix.data
-        if self.center:
+        means = _means(matrix, counts, 1, refined=self.center == "rows")
+        if self.center == "rows":
+            offset, values = np.nan_to_num(means - self.mean), values - np.repeat(means, counts)
+        elif self.center == "columns":
+            values = values - np.nan_to_num(self.columns.mean, nan=self.mean)[matrix.indices]
+        elif self.center:
             values = values - self.mean
-            values -= self.columns.offset[matrix.indices]
-        if self.center in ("rows", "both"):
-            offset = _sums(matrix, values, 1) / np.maximum(counts, 1)
-            values -= np.repeat(offset, counts)
-        if self.center:
+            if self.center == "both":
+                values -= self.columns.offset[matrix.indices]
+                offset = _sums(matrix, values, 1) / np.maximum(counts, 1)
+                values -= np.repeat(offset, counts)
             # What rounding leaves of a constant row or column must not be scaled up into signal.
             values[np.abs(values) <= 1e-13 * np.maximum(np.abs(matrix.data), abs(self.mean) / 10)] = 0.0
         if self.scale in ("columns", "both"):
@@ -56,7 +66,7 @@ class Scaling(NamedTuple):
         if self.scale in ("rows", "both"):
             scale = _root_mean_square(matrix, values, counts, 1)
             values = values / np.repeat(scale, counts)
-        return self._replace(rows=Side(offset, scale, _means(matrix, counts, 1))), values
+        return self._replace(rows=Side(offset, scale, means)), values
 
 
 def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling, Array]:
@@ -64,7 +74,7 @@ def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling,
     center, scale = _option("center", center, _CENTERS), _option("scale", scale, _SCALES)
     n = matrix.shape[1]
     counts, mean = np.bincount(matrix.indices, minlength=n), float(matrix.data.mean())
-    columns = Side(np.zeros(n), np.ones(n), _means(matrix, counts, 0))
+    columns = Side(np.zeros(n), np.ones(n), _means(matrix, counts, 0, refined=center == "columns"))
     if center == "columns":
         columns = columns._replace(offset=np.nan_to_num(columns.mean - mean))
     elif center == "both":
@@ -106,8 +116,14 @@ def _sums(matrix: sp.csr_array, values: Array, axis: int) -> Array:
     return (table if axis else table.T) @ np.ones(matrix.shape[axis])
 
 
-def _means(matrix: sp.csr_array, counts: Array, axis: int) -> Array:
-    return _sums(matrix, matrix.data, axis) / np.where(counts, counts, np.nan)
+def _means(matrix: sp.csr_array, counts: Array, axis: int, *, refined: bool) -> Array:
+    """If `refined`, a second pass makes the mean of equal values exact, so that they centre to zero."""
+    divisors = np.where(counts, counts, np.nan)
+    means = _sums(matrix, matrix.data, axis) / divisors
+    if refined:
+        misses = matrix.data - (np.repeat(means, counts) if axis else means[matrix.indices])
+        means += _sums(matrix, misses, axis) / divisors
+    return means
 
 
 def _root_mean_square(matrix: sp.csr_array, values: Array, counts: Array, axis: int) -> Array:
