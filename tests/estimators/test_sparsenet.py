@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.model_selection import GroupKFold, cross_val_score
+from sklearn.model_selection import GroupKFold, KFold, cross_val_score
 from sklearn.utils.estimator_checks import check_estimator
 
 import glasswork as gw
@@ -51,3 +51,22 @@ def test_cv_finds_the_true_features_by_name(data):
 def test_bad_parameters(data, options, message):
     with pytest.raises(ValueError, match=message):
         gw.SparseNet(**options).fit(*data)
+
+
+@pytest.mark.parametrize(
+    "estimator", [gw.SparseNetCV(n_alphas=5), gw.SoftImputeCV(n_alphas=3), gw.GraphicalLassoStARS(n_alphas=3)]
+)
+def test_every_estimator_takes_every_kind_of_random_state(estimator, data):
+    def alpha(state):
+        return estimator.set_params(random_state=state).fit(*data).alpha_
+
+    for kind in (int, np.random.RandomState, np.random.default_rng):
+        assert alpha(kind(1)) == alpha(kind(1))
+    assert alpha(None) > 0
+    with pytest.raises(ValueError, match="random_state must be"):
+        alpha("seed")
+
+
+def test_the_function_takes_a_splitter_as_the_estimator_does(data):
+    expected = gw.SparseNetCV(cv=KFold(3), n_alphas=5).fit(*data).surface_.cv.mean_error
+    assert gw.sparsenet(*data, cv=KFold(3), n_alphas=5).cv.mean_error == pytest.approx(expected)

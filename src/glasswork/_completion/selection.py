@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _progress
 from .._checks import check_number
+from .._folds import seed_from
 from .._types import Array
 from .observed import read_observed
 from .problem import Problem
@@ -49,7 +50,7 @@ def select_alpha(
 
     count = min(max(1, round(fraction * size)), size - 1)
     held = np.zeros(size, dtype=bool)
-    held[_generator(random_state).choice(size, count, replace=False)] = True
+    held[np.random.default_rng(seed_from(random_state)).choice(size, count, replace=False)] = True
     rows, columns = (positions[held] for positions in observed.positions())
     truth, units = observed.matrix.data[held], whole.scaling.columns.scale[columns]
 
@@ -66,14 +67,3 @@ def select_alpha(
                 break
     best = next(whole.fits([grid[np.argmin(errors)]]))
     return Selection(best, grid[: len(errors)], np.array(errors), np.array(ranks), count)
-
-
-def _generator(random_state: Any) -> np.random.Generator:
-    if isinstance(random_state, np.random.RandomState):
-        random_state = random_state.randint(2**31)
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"random_state must be None, a whole number from 0 or a NumPy generator; got {random_state!r}."
-        ) from None

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from sklearn.utils import check_random_state
 
 from .._covariance.estimate import checked_table
 from .._covariance.table import remember
+from .._folds import seed_from
 from .._graph.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._graph.selection.api import select_alpha
 from .._graph.selection.problem import DEFAULT_MAX_COMPONENT
@@ -142,6 +142,5 @@ class GraphicalLassoStARS(_Selecting):
         self.client = client
 
     def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
-        state = options.pop("random_state")
-        whole = isinstance(state, int | np.integer)
-        return options | {"seed": state if whole else int(check_random_state(state).randint(2**31 - 1))}
+        seed = seed_from(options.pop("random_state"))
+        return options | {"seed": seed}

@@ -119,7 +119,7 @@ class SparseNetCV(_LinearModel):
         penalty_factor: Any = None,
         tol: float = 1e-7,
         max_iter: int = 100_000,
-        random_state: int = 0,
+        random_state: Any = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.alphas = alphas

@@ -32,7 +32,7 @@ def sparsenet(
     penalty_factor: Any = None,
     cv: Any = None,
     rule: str = "min",
-    random_state: int = 0,
+    random_state: Any = 0,
     tol: float = 1e-7,
     max_iter: int = 100_000,
     n_jobs: int | None = None,
@@ -69,8 +69,9 @@ def sparsenet(
     penalty_factor
         A multiple of alpha for each feature. Zero leaves the feature unpenalised.
     cv, rule, random_state, n_jobs
-        A number of folds or (train, test) pairs of row positions; the point to choose, "min" or "1se";
-        the seed that shuffles the folds; and how many run at once (by default, one on each core).
+        A number of folds, a scikit-learn splitter or (train, test) pairs of row positions; the point to
+        choose, "min" or "1se"; the seed or generator that shuffles the folds; and how many run at once (by
+        default, one on each core).
     tol, max_iter
         The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start.
     """

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count
 from .._errors import ConvergenceWarning, warn
+from .._folds import Fold, folds_from, seed_from
 from .._parallel import parallel_map
 from .._types import Array
 from .inputs import Data
 from .surface import Options, Solutions, solve_surface
 
-Fold = tuple[Array, Array]
 _CELLS_PER_BLOCK = 2**22
 
 
@@ -35,21 +34,15 @@ class CrossValidation:
         return f"CrossValidation(minimum={self.minimum}, one_se={self.one_se}, rule={self.rule!r})"
 
 
-def make_folds(cv: Any, weights: Array, seed: int) -> list[Fold]:
-    """(training rows, test rows) from a number of shuffled folds, or from the caller's own pairs."""
-    if isinstance(cv, numbers.Number):
-        count, rows = check_count("cv", cv, 2), np.flatnonzero(weights)
-        if count > rows.size:
-            raise ValueError(f"cv={count} needs as many rows, but n_samples={rows.size}; use fewer folds.")
-        labels = np.random.default_rng(check_count("random_state", seed, 0)).permutation(rows.size) % count
-        return [(rows[labels != fold], rows[labels == fold]) for fold in range(count)]
-    rows = np.arange(weights.size)
-    try:
-        folds = [(rows[np.asarray(train)], rows[np.asarray(test)]) for train, test in cv]
-    except (TypeError, ValueError, IndexError):
-        raise ValueError("cv must be a number of folds, or (train, test) pairs of row positions.") from None
-    folds = [(train, test) for train, test in folds if weights[test].any()]
-    if not folds or not all(weights[train].any() for train, _ in folds):
+def make_folds(cv: Any, weights: Array, random_state: Any) -> list[Fold]:
+    """The folds that have a weighted row to test on."""
+    size = np.count_nonzero(weights)
+    if isinstance(cv, numbers.Integral) and int(cv) > size:
+        raise ValueError(f"cv={cv} needs as many rows, but n_samples={size}; use fewer folds.")
+    folds = [
+        (train, test) for train, test in folds_from(cv, weights > 0, seed_from(random_state)) if test.size
+    ]
+    if not folds or not all(train.size for train, _ in folds):
         raise ValueError("cv needs folds whose training and test rows both include a positive weight.")
     return folds
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._checks import check_count
 from ..._covariance.arrays import is_sparse
 from ..._covariance.dense import DenseCovariance
 from ..._covariance.ranks import normal_scores
 from ..._covariance.table import HELD_UP_TO, Table, check_room
+from ..._folds import Fold, folds_from
 from ..._types import Array
 from .lockstep import Lockstep, Subset
 from .problem import Choice, Problem, misfit, trace
@@ -71,26 +71,15 @@ def _clearly_rising(losses: Array) -> bool:
     return bool(excess.mean() > 2 * standard_errors(excess))
 
 
-def checked_splits(table: Table, cv: Any, seed: int) -> list[tuple[Array, Array]]:
+def checked_splits(table: Table, cv: Any, seed: int) -> list[Fold]:
     """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs."""
     n = len(table)
-    if isinstance(cv, numbers.Number | str) or not (hasattr(cv, "split") or np.iterable(cv)):
-        if (count := check_count("cv", cv, 2)) > n:
-            raise ValueError(f"cv = {cv} folds need at least as many rows, and there are {n}; lower cv.")
-        fold = np.random.default_rng(seed).permutation(n) % count
-        splits = [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
-    else:
-        # The user counts rows as they were given, before any were dropped.
-        kept = np.ones(n, bool) if table.kept is None else table.kept
-        position = np.where(kept, np.cumsum(kept) - 1, -1)
-        pairs = list(cv.split(np.empty((len(kept), 1))) if hasattr(cv, "split") else cv)
-        try:
-            given = [(position[np.asarray(train)], position[np.asarray(test)]) for train, test in pairs]
-        except (IndexError, TypeError, ValueError):
-            raise ValueError(
-                f"cv must give (train, test) pairs of row positions below {len(kept):,}."
-            ) from None
-        splits = [(train[train >= 0], test[test >= 0]) for train, test in given]
+    if isinstance(cv, numbers.Integral) and int(cv) > n:
+        raise ValueError(f"cv = {cv} folds need at least as many rows, and there are {n}; lower cv.")
+    # The user counts rows as they were given, before any were dropped.
+    kept = np.ones(n, bool) if table.kept is None else table.kept
+    position = np.cumsum(kept) - 1
+    splits = [(position[train], position[test]) for train, test in folds_from(cv, kept, seed)]
     least = 1 if table.plain else 3
     if not splits or any(len(train) < 2 or len(test) < least for train, test in splits):
         raise ValueError(
