@@ -133,3 +133,13 @@ def test_selecting_estimators_choose_on_correlations_and_answer_in_the_units_of_
     assert kind(correlation="polychoric", missing="pairwise").fit(gapped).alpha_ == pytest.approx(
         expected.alpha
     )
+
+
+def test_masked_values_are_missing():
+    gapped = with_gaps(X)
+    masked = np.ma.masked_equal(np.nan_to_num(gapped, nan=-999), -999)
+    model = gw.GraphicalLassoEBIC(missing="pairwise", n_alphas=5)
+    assert np.allclose(model.fit(masked).location_, np.nanmean(gapped, axis=0))
+    for estimator in (gw.GraphicalLasso(), gw.GraphicalLassoCV(), gw.SparseNet(), gw.SparseNetCV()):
+        with pytest.raises(ValueError, match="NaN"):
+            estimator.fit(masked, X[:, 0])

@@ -77,7 +77,11 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
     [
         ({"X": X.assign(c=np.nan)}, "Column 'c' of X holds NaN"),
         ({"X": sparse.csr_array(X.assign(c=np.inf))}, "Column 2 of X holds NaN or infinity"),
-        ({"X": X.assign(c="text")}, "Column 'c' of X must hold only real numbers"),
+        ({"X": X.assign(c="text")}, "Column 'c' of X is not numeric"),
+        ({"X": np.ma.array(X, mask=np.eye(50, 8, 2))}, "Column 2 of X holds NaN"),
+        ({"y": np.ma.array(Y, mask=Y.index == 7)}, "y holds NaN or infinity at position 7"),
+        ({"sample_weight": np.full(50, 1e308)}, "beyond floating point"),
+        ({"penalty_factor": pd.Series({"a": 1})}, "penalty_factor lacks 7"),
         ({"X": X.to_numpy() * 1j}, "real numbers"),
         ({"X": X["a"]}, "reshape"),
         ({"X": X.iloc[:, :0]}, "at least one row and one column"),
@@ -108,3 +112,11 @@ def test_a_point_must_be_named_and_in_the_grid():
         fit.coef(0, 3)
     with pytest.raises(ValueError, match="X has 2 columns"):
         fit.predict(np.ones((1, 2)), 0, 0)
+
+
+def test_labelled_penalty_factors_are_matched_by_name():
+    factors = pd.Series(1.0, index=X.columns[::-1])
+    factors["a"] = 0
+    expected = np.append(np.polyfit(X["a"], Y, 1)[0], np.zeros(7))
+    assert gw.sparsenet(X, Y, alphas=100, gammas=3, penalty_factor=factors).coef() == pytest.approx(expected)
+    assert gw.SparseNet(100, penalty_factor=factors).fit(X, Y).coef_ == pytest.approx(expected)

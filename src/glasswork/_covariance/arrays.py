@@ -17,16 +17,21 @@ def is_sparse(value: Any) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
 
 
+def unmasked(value: Any) -> Any:
+    """A masked array with NaN in its gaps, which NumPy and scikit-learn would read as data. Else `value`."""
+    if not np.ma.isMaskedArray(value) or value.dtype.kind not in "biufO":
+        return value
+    return np.ma.filled(value.astype(np.float64), np.nan)
+
+
 def numeric_array(value: Any, what: str) -> tuple[Array, Names | None]:
     """The real numbers in `value`, not copied if that can be avoided, and its column names if it has any."""
     if is_frame(value):
         return _frame_values(value, what), list(value.columns)
     if is_sparse(value):
         value = value.toarray()
-    if np.ma.isMaskedArray(value):
-        value = np.ma.filled(value.astype(np.float64), np.nan)
     try:
-        array = value if isinstance(value, np.memmap) else np.asarray(value)
+        array = value if isinstance(value, np.memmap) else np.asarray(unmasked(value))
         if array.dtype.kind == "O":
             array = array.astype(np.float64)
     except (TypeError, ValueError) as error:

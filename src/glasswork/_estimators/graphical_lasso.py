@@ -10,6 +10,7 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._checks import check_choice, check_number
+from .._covariance.arrays import unmasked
 from .._covariance.dense import DenseCovariance, as_source
 from .._covariance.estimate import checked_table
 from .._covariance.source import Covariance
@@ -77,7 +78,7 @@ class GraphEstimator(EmpiricalCovariance):
     def _validated(self, X: Any, **options: Any) -> tuple[Array, list[str] | None]:
         for name in ("covariance_", "precision_", "costs_"):
             self.__dict__.pop(name, None)
-        values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2, **options)
+        values = validate_data(self, unmasked(X), dtype=np.float64, ensure_min_samples=2, **options)
         return values, list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
 
     def _table(self, X: Any, weights: Any = None) -> tuple[Table, Covariance]:

@@ -13,6 +13,7 @@ from .._completion.observed import Observed, read_observed
 from .._completion.problem import Problem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
+from .._covariance.arrays import unmasked
 from .._types import Array
 
 _DEFAULT_ALPHA_RATIO = 0.1
@@ -39,13 +40,15 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         raise NotImplementedError
 
     def _validated(self, X: Any, *, reset: bool) -> Any:
-        if isinstance(X, np.ma.MaskedArray):
-            X = np.ma.filled(X.astype(np.float64), np.nan)
+        if isinstance(X, tuple) and len(X) == 3:  # scikit-learn would take it for a table of three rows.
+            raise ValueError(
+                "X must be a table or a sparse matrix; give (rows, columns, values) to soft_impute."
+            )
         # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
         dtype = None if sp.issparse(X) else np.float64
         formats = ("csr", "csc", "coo")
         return validate_data(
-            self, X, reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
+            self, unmasked(X), reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
         )
 
     def __sklearn_tags__(self) -> Any:

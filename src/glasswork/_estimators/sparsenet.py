@@ -9,7 +9,9 @@ from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._checks import check_number
+from .._covariance.arrays import unmasked
 from .._regression.api import sparsenet
+from .._regression.inputs import in_column_order
 from .._regression.result import RegressionSurface
 from .._thresholds import check_gamma
 from .._types import Array
@@ -18,8 +20,16 @@ _DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
 
 
 class _LinearModel(RegressorMixin, BaseEstimator):
+    def _validated(self, X: Any, y: Any) -> tuple[Any, Array]:
+        return validate_data(
+            self, unmasked(X), unmasked(y), accept_sparse="csc", dtype=np.float64, y_numeric=True
+        )
+
     def _solve(self, X: Any, y: Any, sample_weight: Any, **options: Any) -> RegressionSurface:
+        names = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
+        options["penalty_factor"] = in_column_order(options["penalty_factor"], names)
         surface = sparsenet(X, y, sample_weight=sample_weight, **options)
+        surface._names = names
         point = surface._point(None, None)
         self.coef_, self.intercept_ = surface.coef(), surface.intercept()
         self.gamma_ = float(surface.gammas[point[0]])
@@ -31,7 +41,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
-        X = validate_data(self, X, accept_sparse=("csr", "csc"), reset=False)
+        X = validate_data(self, unmasked(X), accept_sparse=("csr", "csc"), reset=False)
         return X @ self.coef_ + self.intercept_
 
     def __sklearn_tags__(self) -> Any:
@@ -80,7 +90,7 @@ class SparseNet(_LinearModel):
         self.max_iter = max_iter
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        X, y = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64, y_numeric=True)
+        X, y = self._validated(X, y)
         options = self.get_params()
         alpha, gamma = check_number("alpha", options.pop("alpha"), strict=True), options.pop("gamma")
         gamma = check_gamma(_DEFAULT_GAMMA.get(self.penalty) if gamma is None else gamma, self.penalty)
@@ -139,15 +149,13 @@ class SparseNetCV(_LinearModel):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None) -> Self:
         """`groups` goes to the splitter."""
-        X, y = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64, y_numeric=True)
+        X, y = self._validated(X, y)
         options = self.get_params(deep=False)
         if groups is not None and not hasattr(self.cv, "split"):
             raise ValueError("groups needs a splitter that uses them, such as cv=GroupKFold().")
         if not isinstance(self.cv, numbers.Number):
             options["cv"] = list(check_cv(self.cv).split(X, y, groups))
         self.surface_ = self._solve(X, y, sample_weight, **options)
-        if hasattr(self, "feature_names_in_"):
-            self.surface_._names = self.feature_names_in_.tolist()
         return self

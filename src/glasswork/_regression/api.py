@@ -9,7 +9,7 @@ from .._errors import ConvergenceWarning, warn
 from .._parallel import resolve_jobs
 from .._thresholds import FAMILIES
 from .grid import check_alphas, check_gammas
-from .inputs import check_data, check_vector, column_names
+from .inputs import check_data, check_vector, column_names, in_column_order
 from .result import RegressionSurface
 from .selection import cross_validate, make_folds
 from .surface import ROUNDING_FLOOR, Options, solve_surface
@@ -67,7 +67,8 @@ def sparsenet(
     sample_weight
         Frequencies: a weight of 2 is a repeated row, and n is the weights' sum.
     penalty_factor
-        A multiple of alpha for each feature. Zero leaves the feature unpenalised.
+        A multiple of alpha for each feature. Zero leaves the feature unpenalised. A pandas series is
+        matched to a data frame's columns by name.
     cv, rule, random_state, n_jobs
         A number of folds, a scikit-learn splitter or (train, test) pairs of row positions; the point to
         choose, "min" or "1se"; the seed or generator that shuffles the folds; and how many run at once (by
@@ -76,10 +77,12 @@ def sparsenet(
         The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start.
     """
     data = check_data(X, y, sample_weight)
-    p = data.X.shape[1]
+    p, names = data.X.shape[1], column_names(X)
     factors = np.ones(p)
     if penalty_factor is not None:
-        factors = check_vector("penalty_factor", penalty_factor, p, "column", signed=False)
+        factors = check_vector(
+            "penalty_factor", in_column_order(penalty_factor, names), p, "column", signed=False
+        )
     if alpha_min_ratio is not None:
         alpha_min_ratio = check_number("alpha_min_ratio", alpha_min_ratio, 1e-12, 0.999)
     options = Options(
@@ -109,4 +112,4 @@ def sparsenet(
             ConvergenceWarning,
         )
     validation = None if folds is None else cross_validate(data, options, fit, folds, rule, n_jobs)
-    return RegressionSurface(fit, penalty, options.tol, column_names(X), validation)
+    return RegressionSurface(_fit=fit, _penalty=penalty, _tol=options.tol, _names=names, _cv=validation)

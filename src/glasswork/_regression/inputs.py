@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._covariance.arrays import numeric_array
 from .._types import Array
 
 
@@ -32,6 +33,8 @@ def check_data(X: Any, y: Any, sample_weight: Any) -> Data:
     weights = check_vector("sample_weight", sample_weight, n, "row", signed=False)
     if not weights.any():
         raise ValueError("Every sample_weight is zero; give at least one row a positive weight.")
+    if weights.max() > 1e300 / n:
+        raise ValueError("The sum of sample_weight is beyond floating point; scale it to average 1.")
     return Data(matrix, response, weights)
 
 
@@ -69,16 +72,26 @@ def check_vector(name: str, given: Any, size: int, per: str, signed: bool = True
     return values
 
 
+def in_column_order(factors: Any, names: list[str] | None) -> Any:
+    """A pandas series of penalty factors, matched to the columns by name. Anything else as it is."""
+    if names is None or not hasattr(factors, "iloc"):
+        return factors
+    labels = [str(label) for label in factors.index]
+    if labels == names or list(factors.index) == list(range(len(labels))):
+        return factors
+    return factors.iloc[positions_of(names, labels, "penalty_factor")]
+
+
+def positions_of(wanted: list[str], given: list[str], owner: str) -> list[int]:
+    positions = {name: position for position, name in enumerate(given)}
+    if len(positions) < len(given) or len(set(wanted)) < len(wanted):
+        raise ValueError("Column names repeat, so they cannot be matched; pass an array in the fit's order.")
+    if missing := [name for name in wanted if name not in positions]:
+        raise ValueError(
+            f"{owner} lacks {len(missing)} of the fit's columns, such as {missing[0]!r}; add them."
+        )
+    return [positions[name] for name in wanted]
+
+
 def _numbers(name: str, given: Any) -> Array:
-    try:
-        values = np.asarray(given)
-        if values.dtype.kind not in "cmM":
-            return values.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
-        pass
-    where = name
-    for column, dtype in zip(column_names(given) or [], getattr(given, "dtypes", []), strict=False):
-        if getattr(dtype, "kind", "f") not in "biuf":
-            where = f"Column {column!r} of {name}"
-            break
-    raise ValueError(f"{where} must hold only real numbers; encode text and dates, and fill missing values.")
+    return np.asarray(numeric_array(given, name)[0], np.float64)

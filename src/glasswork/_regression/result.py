@@ -10,7 +10,7 @@ from scipy import sparse
 from .._archive import write_archive
 from .._display import notebook_view
 from .._types import Array, StrPath
-from .inputs import check_matrix, column_names
+from .inputs import check_matrix, column_names, positions_of
 from .selection import CrossValidation
 from .surface import Solutions
 
@@ -42,14 +42,20 @@ class RegressionSurface:
     """
 
     def __init__(
-        self, fit: Solutions, penalty: str, tol: float, names: list[str] | None, cv: CrossValidation | None
+        self,
+        *,
+        _fit: Solutions,
+        _penalty: str,
+        _tol: float,
+        _names: list[str] | None,
+        _cv: CrossValidation | None,
     ) -> None:
-        self._fit, self._tol, self._names = fit, tol, names
-        self.penalty, self.cv = penalty, cv
-        self.gammas, self.alphas, self.thresholds = fit.gammas, fit.alphas, fit.thresholds
-        self.objective, self.stationarity, self.n_iter = fit.objective, fit.stationarity, fit.n_iter
-        self.converged = fit.stationarity <= tol
-        self.n_nonzero = np.diff(fit.coefs.indptr).reshape(fit.objective.shape)
+        self._fit, self._tol, self._names = _fit, _tol, _names
+        self.penalty, self.cv = _penalty, _cv
+        self.gammas, self.alphas, self.thresholds = _fit.gammas, _fit.alphas, _fit.thresholds
+        self.objective, self.stationarity, self.n_iter = _fit.objective, _fit.stationarity, _fit.n_iter
+        self.converged = _fit.stationarity <= _tol
+        self.n_nonzero = np.diff(_fit.coefs.indptr).reshape(_fit.objective.shape)
 
     @property
     def names(self) -> list[str]:
@@ -72,7 +78,7 @@ class RegressionSurface:
         """Predictions at one point. If the fit and X both have column names, they are matched by name."""
         coef, given = self.coef(i_gamma, i_alpha), column_names(X)
         if self._names and given is not None and given != self._names:
-            X = X[[X.columns[position] for position in _positions(self._names, given)]]
+            X = X[[X.columns[position] for position in positions_of(self._names, given, "X")]]
         matrix = check_matrix(X)
         if matrix.shape[1] != coef.size:
             raise ValueError(f"X has {matrix.shape[1]} columns; give the {coef.size} that the fit was given.")
@@ -99,7 +105,7 @@ class RegressionSurface:
             errors = arrays["cv_mean_error"], arrays["cv_standard_error"]
             cv = CrossValidation(*errors, tuple(saved["minimum"]), tuple(saved["one_se"]), saved["rule"])
         fit = Solutions(coefs=coefs, **{name: arrays[name] for name in _TABLES})
-        return cls(fit, fields["penalty"], fields["tol"], fields["names"], cv)
+        return cls(_fit=fit, _penalty=fields["penalty"], _tol=fields["tol"], _names=fields["names"], _cv=cv)
 
     def _point(self, i_gamma: int | None, i_alpha: int | None) -> tuple[int, int]:
         if i_gamma is None and i_alpha is None:
@@ -144,12 +150,3 @@ def _index(name: str, value: Any, size: int) -> int:
     if not isinstance(value, numbers.Integral) or not -size <= int(value) < size:
         raise ValueError(f"{name} must be a position in the grid, from 0 to {size - 1}; got {value!r}.")
     return int(value) % size
-
-
-def _positions(wanted: list[str], given: list[str]) -> list[int]:
-    positions = {name: position for position, name in enumerate(given)}
-    if len(positions) < len(given) or len(set(wanted)) < len(wanted):
-        raise ValueError("Column names repeat, so they cannot be matched; pass an array in the fit's order.")
-    if missing := [name for name in wanted if name not in positions]:
-        raise ValueError(f"X lacks {len(missing)} of the fit's columns, such as {missing[0]!r}; add them.")
-    return [positions[name] for name in wanted]
