@@ -93,3 +93,5 @@ def test_bad_input():
         gw.bootstrap(np.corrcoef(X.T), 0.1)
     with pytest.raises(ValueError, match="'ebic'"):
         gw.bootstrap(gw.correlation(X), "cv")
+    with pytest.raises(ValueError, match="gamma applies only"):
+        gw.bootstrap(gw.correlation(X), 0.1, gamma=0)

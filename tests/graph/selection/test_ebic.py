@@ -68,6 +68,17 @@ def test_early_stopping_and_the_scout_agree_with_the_whole_path(seed, n, p, cons
     assert position == np.argmin(scores) or (position == -1 and n <= p)
 
 
+@pytest.mark.parametrize("n", [60, 5000])
+@pytest.mark.parametrize("shared", [1, 3, 30])
+@pytest.mark.parametrize("twin", [False, True])
+def test_the_scout_is_right_or_declines_on_collinear_columns(n, shared, twin):
+    X = chain(n, 8) + shared * chain(n, 1, seed=1)
+    S = gw.correlation(np.column_stack([X, X[:, 0]]) if twin else X)
+    problem = Problem(S, weighted_penalty(S, None, False, None), checked_settings())
+    alphas = problem.grid(None, 100, 0.01)
+    assert scouted_position(problem, alphas, 0.5) in (-1, np.argmin(exhaustive_scores(S, alphas)))
+
+
 @pytest.mark.parametrize("link", [0.0, 0.5, 0.9])
 def test_a_large_path_stops_early_with_the_same_answer(link, monkeypatch):
     monkeypatch.setattr("glasswork._graph.selection.ebic._SLOW_FROM", 30)

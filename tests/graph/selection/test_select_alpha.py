@@ -33,6 +33,21 @@ def test_auto_follows_the_shape():
     assert "60 observations of 300 variables" in chosen.explanation
 
 
+@pytest.mark.parametrize(
+    ("options", "criterion"),
+    [
+        ({"cv": 5}, "cv"),
+        ({"n_subsamples": 4}, "stars"),
+        ({"instability": 0.1}, "stars"),
+        ({"gamma": 0}, "ebic"),
+    ],
+)
+def test_auto_follows_the_arguments(options, criterion):
+    wide = gw.correlation(chain(15, 16))
+    chosen = gw.select_alpha(wide, **options)
+    assert (chosen.criterion, chosen.alpha) == (criterion, gw.select_alpha(wide, criterion, **options).alpha)
+
+
 def test_the_significance_bound_seldom_joins_independent_variables():
     joined = [gw.select_alpha(gw.correlation(chain(20, 40, seed, 0))).fit.n_edges > 0 for seed in range(100)]
     assert sum(joined) <= 5
@@ -85,6 +100,10 @@ def test_saving_and_display(options, tmp_path):
         (S, {"criterion": "edges"}, "n_edges must be"),
         (S, {"n_edges": 29}, "only 28 pairs"),
         (gw.correlation(chain(3)), {"criterion": "stars"}, "at least 4 rows"),
+        (S, {"criterion": "ebic", "cv": 10}, "cv applies only"),
+        (S, {"gamma": 0, "instability": 0.1}, "gamma applies only"),
+        (S, {"rule": "and"}, "rule applies only"),
+        (S, {"n_edges": 3, "n_alphas": 5}, "finds its own alpha"),
         (S, {"gamma": -1}, "gamma must be"),
         (S, {"alphas": [0.01], "max_component": 2}, "raise max_component"),
     ],

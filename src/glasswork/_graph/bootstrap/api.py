@@ -14,6 +14,7 @@ from ..api import glasso
 from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..penalty import penalty_of, weighted_penalty
 from ..selection.api import select_alpha
+from ..selection.ebic import checked_gamma
 from ..selection.problem import DEFAULT_MAX_COMPONENT, INTERRUPTED, UNSOLVABLE, Problem
 from ..selection.scout import best_ebic_fit
 from .result import Bootstrap
@@ -37,7 +38,7 @@ def bootstrap(
     n_resamples: int = 1000,
     confidence: float = 0.95,
     case_dropping: bool = True,
-    gamma: float = 0.5,
+    gamma: float | None = None,
     penalty_weights: Any = None,
     penalize_diagonal: bool = False,
     zeros: Any = None,
@@ -73,6 +74,8 @@ def bootstrap(
         if INTERRUPTED in chosen.explanation:
             raise KeyboardInterrupt
         fit, reselect, penalty = chosen.fit, chosen.criterion == "ebic", penalty.at(chosen.alpha)
+    elif gamma is not None:
+        raise ValueError('gamma applies only to alpha="ebic", not to a fixed alpha.')
     else:
         own = penalty_of(source, alpha, penalize_diagonal, zeros)
         if own.weights is not None and penalty.weights is not None:
@@ -84,7 +87,7 @@ def bootstrap(
     shares = [share for share in DROPPED_SHARES if case_dropping and _rows_left(n, share) >= 3]
     each = max(count // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
     draws += [_Draw(share, number) for number in range(each) for share in shares]
-    graphs = _fit_all(problem, gamma if reselect else None, seed, draws)
+    graphs = _fit_all(problem, checked_gamma(gamma) if reselect else None, seed, draws)
     original, p = graph_of(fit), source._p
     return Bootstrap(
         fit=fit,

@@ -29,18 +29,18 @@ def select_alpha(
     n_alphas: int | None = None,
     alpha_min_ratio: float | None = None,
     max_component: int | None = DEFAULT_MAX_COMPONENT,
-    gamma: float = 0.5,
+    gamma: float | None = None,
     threshold: bool = False,
-    cv: Any = 5,
+    cv: Any = None,
     loss: str | None = None,
     one_se: bool = False,
-    n_subsamples: int = 20,
+    n_subsamples: int | None = None,
     subsample_size: int | None = None,
-    instability: float = 0.05,
+    instability: float | None = None,
     n_edges: int | None = None,
     refit: bool = False,
     method: str = "glasso",
-    rule: str = "or",
+    rule: str | None = None,
     penalty_weights: Any = None,
     penalize_diagonal: bool = False,
     zeros: Any = None,
@@ -53,17 +53,18 @@ def select_alpha(
     """Choose alpha, and fit the graph there. Arguments not listed are as in `glasso_path`.
 
     S: from `correlation` or `covariance`; or a bare matrix, which has no rows for "cv" and "stars".
-    criterion: "ebic", "cv", "stars", "edges", "significance", or "auto" for the one that suits the shape.
+    criterion: "ebic", "cv", "stars", "edges", "significance", or "auto" for the one whose arguments are
+        given, else the one that suits the shape. Another criterion's arguments are an error.
     n: the number of observations behind a bare matrix.
     max_component: no alpha is tried that joins more variables than this; None lifts the limit.
-    gamma, threshold: EBIC's weight on the number of variables (0 gives BIC), and qgraph's thresholding.
-    cv: a number of shuffled folds, a scikit-learn splitter, or (train, test) pairs of row positions.
+    gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding.
+    cv: a number of shuffled folds (5), a scikit-learn splitter, or (train, test) pairs of row positions.
     loss: "likelihood", the default for the graphical lasso, or "regression".
     one_se: take the largest alpha whose loss is within one standard error of the least.
-    n_subsamples, subsample_size, instability: for StARS; 0.05 here is 0.1 in R's huge.
+    n_subsamples, subsample_size, instability: for StARS; by default 20 of them, and 0.05 (R's huge's 0.1).
     n_edges: the wanted number of edges.
     refit: return the unpenalised fit on the chosen graph.
-    method: "glasso", or "neighborhood" with its `rule`.
+    method: "glasso", or "neighborhood" with its `rule` ("or"), to which `tol` and `max_iter` do not apply.
     seed: fixes the folds and subsamples. The answer does not depend on `n_jobs` or `client`.
     """
     given = as_source(S)
@@ -75,20 +76,27 @@ def select_alpha(
         weighted_penalty(source, penalty_weights, penalize_diagonal, zeros),
         checked_settings("auto", tol, max_iter),
         table_of(given),
-        None if exact else check_choice("rule", rule, ("or", "and")),
+        None if exact else check_choice("rule", "or" if rule is None else rule, ("or", "and")),
         None if max_component is None else check_count("max_component", max_component),
         n_jobs,
         client,
     )
-    preface = ""
+    arguments = {
+        "edges": {"n_edges": n_edges},
+        "cv": {"cv": cv, "loss": loss, "one_se": one_se or None},
+        "stars": {"n_subsamples": n_subsamples, "subsample_size": subsample_size, "instability": instability},
+        "ebic": {"gamma": gamma, "threshold": threshold or None},
+    }
+    on_grid = not (alphas is None and n_alphas is None and alpha_min_ratio is None)
+    criterion, preface = _implied_criterion(criterion, arguments), ""
     if criterion == "auto":
-        on_grid = not (alphas is None and n_alphas is None and alpha_min_ratio is None) or threshold
-        criterion, preface = _suited_criterion(problem, n_edges, on_grid, bool(one_se or loss))
-    _refuse_unused(criterion, "edges", n_edges=n_edges is not None)
-    _refuse_unused(criterion, "ebic", threshold=threshold)
-    _refuse_unused(criterion, "cv", one_se=one_se, loss=loss)
-    if criterion in ("edges", "significance") and alphas is not None:
-        raise ValueError(f"criterion={criterion!r} finds its own alpha; leave alphas out.")
+        criterion, preface = _suited_criterion(problem, on_grid)
+    if criterion in ("edges", "significance") and on_grid:
+        raise ValueError(
+            f"criterion={criterion!r} finds its own alpha; leave out alphas, n_alphas and alpha_min_ratio."
+        )
+    if exact and rule is not None:
+        raise ValueError('rule applies only to method="neighborhood".')
     if not exact:
         _refuse_for_neighborhood(problem, criterion, loss, refit)
 
@@ -99,18 +107,25 @@ def select_alpha(
     if criterion == "ebic":
         problem.needs_n()
         levels = grid(ebic.N_ALPHAS, ebic.ALPHA_MIN_RATIO)
-        choice = ebic.choose_by_ebic(problem, levels, check_number("gamma", gamma), threshold)
+        choice = ebic.choose_by_ebic(problem, levels, ebic.checked_gamma(gamma), threshold)
     elif criterion == "cv":
         loss = check_choice(
             "loss", loss or ("likelihood" if exact else "regression"), cross_validation.LOSSES
         )
         levels = grid(cross_validation.N_ALPHAS, 0.01)
         choice = cross_validation.choose_by_cross_validation(
-            problem, levels, cv, loss, one_se, seed, every=alphas is not None
+            problem,
+            levels,
+            cross_validation.N_FOLDS if cv is None else cv,
+            loss,
+            one_se,
+            seed,
+            every=alphas is not None,
         )
     elif criterion == "stars":
-        count = check_count("n_subsamples", n_subsamples, 2)
-        limit = check_number("instability", instability, 0, 0.5, strict=True)
+        count = check_count("n_subsamples", stars.N_SUBSAMPLES if n_subsamples is None else n_subsamples, 2)
+        limit = stars.INSTABILITY if instability is None else instability
+        limit = check_number("instability", limit, 0, 0.5, strict=True)
         levels = grid(stars.N_ALPHAS, stars.ALPHA_MIN_RATIO)
         choice = stars.choose_by_stars(problem, levels, count, subsample_size, limit, seed)
     elif criterion == "edges":
@@ -131,12 +146,18 @@ def select_alpha(
     )
 
 
-def _suited_criterion(
-    problem: Problem, n_edges: int | None, on_grid: bool, on_folds: bool
-) -> tuple[str, str]:
+def _implied_criterion(criterion: str, arguments: dict[str, dict[str, Any]]) -> str:
+    """In place of "auto", the criterion whose arguments are given. Those of any other are refused."""
+    for owner, values in arguments.items():
+        for name in (name for name, value in values.items() if value is not None):
+            if criterion not in ("auto", owner):
+                raise ValueError(f"{name} applies only to criterion={owner!r}, not to {criterion!r}.")
+            criterion = owner
+    return criterion
+
+
+def _suited_criterion(problem: Problem, on_grid: bool) -> tuple[str, str]:
     """The criterion, and a sentence on why unless the arguments imply it."""
-    if n_edges is not None or on_folds:
-        return "cv" if n_edges is None else "edges", ""
     n, p = problem.needs_n(), problem.source._p
     shape = f"With {n:,} observations of {p:,} variables, "
     if problem.rule is not None and problem.table is not None and (on_grid or n > p):
@@ -146,12 +167,6 @@ def _suited_criterion(
     if problem.rule is None and (on_grid or problem.penalty.weights is not None):
         return "ebic", ""
     return "significance", shape + "many pairs are correlated by chance, and alpha must rule those out. "
-
-
-def _refuse_unused(criterion: str, owner: str, **given: Any) -> None:
-    for name, value in given.items():
-        if value and criterion != owner:
-            raise ValueError(f"{name} applies only to criterion={owner!r}, not to {criterion!r}.")
 
 
 def _refuse_for_neighborhood(problem: Problem, criterion: str, loss: str | None, refit: bool) -> None:

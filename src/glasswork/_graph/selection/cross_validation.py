@@ -18,7 +18,7 @@ from .lockstep import Lockstep, Subset
 from .problem import Choice, Problem, misfit, trace
 
 LOSSES = ("likelihood", "regression")
-N_ALPHAS = 20
+N_ALPHAS, N_FOLDS = 20, 5
 _STRIDE, _PATIENCE = 4, 3
 
 

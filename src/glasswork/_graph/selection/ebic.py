@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import _progress
+from ..._checks import check_number
 from ..._covariance.dense import DenseCovariance
 from ..blockwise import components_of, logdet
 from ..result import GraphFit
@@ -17,6 +18,10 @@ N_ALPHAS, ALPHA_MIN_RATIO = 100, 0.01
 EDGES_KEPT = 0.8
 # From this size of component a path is slow, and a run of points that lose ground ends it.
 _SLOW_FROM, _PATIENCE = 300, 10
+
+
+def checked_gamma(gamma: float | None) -> float:
+    return 0.5 if gamma is None else check_number("gamma", gamma)
 
 
 def edge_cost(n: int, p: int, gamma: float) -> float:

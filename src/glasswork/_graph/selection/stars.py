@@ -13,6 +13,7 @@ from .lockstep import Lockstep, Subset
 from .problem import Choice, Problem
 
 N_ALPHAS, ALPHA_MIN_RATIO = 20, 0.1
+N_SUBSAMPLES, INSTABILITY = 20, 0.05
 
 
 def choose_by_stars(
