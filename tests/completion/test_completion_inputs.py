@@ -219,7 +219,7 @@ def test_a_long_constant_column_is_not_scaled_into_signal():
 
 def test_a_label_of_several_levels_names_one_row():
     X = np.random.default_rng(0).normal(size=(6, 4))
-    fit = gw.soft_impute(pd.DataFrame(X, index=pd.MultiIndex.from_product([range(3), "ab"])), 0.5)
+    fit = gw.soft_impute(pd.DataFrame(X, index=pd.MultiIndex.from_product([range(3), ["a", "b"]])), 0.5)
     expected = gw.soft_impute(X, 0.5).predict(3, 2)
     assert fit.predict((1, "b"), 2) == fit.predict([(1, "b")], [2])[0] == pytest.approx(expected)
     with pytest.warns(gw.DataWarning, match="not in the data"):

@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.linalg
 from graph.selection.samples import chain, items, with_gaps
 
 import glasswork as gw
+from glasswork._covariance.table import table_of
 from glasswork._graph.bootstrap import api
 
 X = chain(150, 6)
@@ -54,10 +56,16 @@ def test_case_dropping_tells_structure_from_noise(tmp_path):
     assert (repr(loaded), loaded._repr_html_()) == (repr(clear), clear._repr_html_())
 
 
-@pytest.mark.parametrize("method", ["pearson", "polychoric"])
-def test_a_rare_answer_that_a_resample_lacks_leaves_its_node_unconnected(method):
+def test_a_resample_that_loses_its_only_ordinal_item_has_pearson_correlations():
+    S = gw.correlation(np.column_stack([X, np.arange(150) == 0]), "polychoric")
+    sample = np.asarray(table_of(S).sample(np.arange(1, 150), S.diagonal()))
+    assert np.allclose(sample, scipy.linalg.block_diag(np.corrcoef(X[1:].T), 1))
+    assert gw.bootstrap(S, 0.2, n_resamples=10, case_dropping=False).n_resamples == 10
+
+
+def test_a_rare_answer_that_a_resample_lacks_leaves_its_node_unconnected():
     rare = np.column_stack([X, X[:, 0] == X[:, 0].max()])
-    edges = gw.bootstrap(gw.correlation(rare, method), 0.01, n_resamples=30, case_dropping=False).edges()
+    edges = gw.bootstrap(gw.correlation(rare), 0.01, n_resamples=30, case_dropping=False).edges()
     drawn = [np.argmax(X[:, 0]) in api.drawn_rows(150, 0, 0.0, number) for number in range(30)]
     assert edges.query("source == 0 and target == 6").inclusion.item() == pytest.approx(np.mean(drawn))
 

@@ -154,7 +154,7 @@ def test_results_do_not_depend_on_the_workers():
 
     def tables(**where):
         curves = [
-            gw.select_alpha(S, name, n_alphas=6, n_subsamples=4, **where).curve for name in ("cv", "stars")
+            gw.select_alpha(S, n_alphas=6, **how, **where).curve for how in ({"cv": 5}, {"n_subsamples": 4})
         ]
         return [*curves, gw.bootstrap(S, n_resamples=25, case_dropping=False, **where).edges()]
 
