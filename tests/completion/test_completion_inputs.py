@@ -224,3 +224,11 @@ def test_a_label_of_several_levels_names_one_row():
     assert fit.predict((1, "b"), 2) == fit.predict([(1, "b")], [2])[0] == pytest.approx(expected)
     with pytest.warns(gw.DataWarning, match="not in the data"):
         assert fit.predict(["b"], [2]) == pytest.approx(X[:, 2].mean())
+
+
+def test_a_full_refit_with_too_few_entries_warns():
+    random = np.random.default_rng(0)
+    X = np.where(random.random((15, 15)) < 0.2, random.normal(size=(15, 15)), np.nan)
+    with pytest.warns(gw.DataWarning, match="may be wild"):
+        fit = gw.soft_impute(X, 0.1, unshrink="full")
+    assert 2 * fit.rank**2 > np.isfinite(X).sum()

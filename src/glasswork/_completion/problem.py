@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._checks import check_choice, check_count, check_number
-from .._errors import ConvergenceWarning, warn
+from .._errors import ConvergenceWarning, DataWarning, warn
 from .._parallel import resolve_jobs, single_threaded_blas
 from .._thresholds import check_gamma
 from .._types import Array
@@ -111,6 +111,12 @@ class Problem:
     def _finish(self, convex: Solution, alpha: float, level: float) -> CompletionFit:
         pattern, values, solution = self._pattern, self._values, convex
         core = np.diag(convex.z.d)
+        if self._unshrink == "full" and 2 * core.size > len(values):
+            warn(
+                f'At alpha={alpha:g}, unshrink="full" fits {core.size:,} numbers to {len(values):,} entries, so '
+                'its predictions may be wild; raise alpha or use unshrink="diagonal".',
+                DataWarning,
+            )
         if self._unshrink or self._gamma < math.inf:
             refit = unshrink(
                 pattern, values, convex.z, diagonal=self._unshrink != "full", max_iter=self._max_iter
