@@ -10,7 +10,6 @@ from glasswork._io.reading import (
     Table,
     read_matrix,
     read_pairs,
-    read_ratings,
     read_table_or_matrix,
     read_table_or_ratings,
 )
@@ -64,6 +63,10 @@ def test_columns_cut_both_sides_of_a_matrix(tmp_path):
 def test_what_is_no_covariance_matrix(tmp_path, content, message):
     with pytest.raises(ValueError, match=message):
         read_matrix(saved(tmp_path, content))
+
+
+def read_ratings(path):
+    return read_table_or_ratings(path, ReadOptions(input="ratings"))
 
 
 def triples(ratings):

@@ -50,7 +50,15 @@ def read(tmp_path):
         ("id,a\n7,2\n8,3\n", {"columns": ["id", "a"]}, "id a", [[7, 2], [8, 3]], ""),
         ("gene,s1,s2\nA,1,2\nB,3,4\nC,5,6\n", {}, "s1 s2", [[1, 2], [3, 4], [5, 6]], "--transpose"),
         ("1.5,2\n3,4\n", {"transpose": True}, "V1 V2", [[1.5, 3], [2, 4]], ""),
-        ("a,b\n1,0.5\n0.5,1\n", {}, "a b", [[1, 0.5], [0.5, 1]], "--input covariance"),
+        ('"","V1","V2"\n"1",5,2\n"2",3,4\n', {}, "V1 V2", [[5, 2], [3, 4]], "row names"),
+        ("s,t\n1,2\n3,4\n", {"transpose": True}, "V1 V2", [[1, 3], [2, 4]], "2 columns as samples: 's', 't'"),
+        (
+            'Start,Q1,Q2\nStart,"How\nold?",Why?\n"{""ImportId"":""a""}",{},{}\n2020-01-02,1,2\n2020-01-03,3,4\n',
+            {},
+            "Q1 Q2",
+            [[1, 2], [3, 4]],
+            "Qualtrics",
+        ),
         ("я,b\n1,2\n".encode("cp1251"), {"encoding": "cp1251"}, "я b", [[1, 2]], ""),
         ("é,b\n1,2\n".encode("cp1252"), {}, "é b", [[1, 2]], "--encoding"),
     ],
@@ -75,6 +83,8 @@ def test_what_is_read_and_said(read, content, flags, names, values, note):
         ("a,b\n1,5,2,5\n3,5,4,5\n", {}, r"line 2 has 4 cells under 2 names"),
         ("x\n1,5\n2,5\n", {}, r"line 2.*--delimiter"),
         ("1,2,3,4\n2,2,1,4\n3,1,1,1\n", {}, r"line 1.*--header or --no-header"),
+        ("7157,1956,672,5290\n.2,.1,.5,.3\n.4,.1,.2,.6\n", {}, r"line 1.*--header or --no-header"),
+        ("k,7157,1956,672,5290\nx,.2,.1,.5,.3\ny,.4,.1,.2,.6\n", {}, r"line 1.*--header or --no-header"),
         ("1.5,oops,3\n2,2,1\n3,1,1\n", {}, r"line 1.*--header or --no-header"),
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {}, r"line 3 has 2 cells where the table has 3"),
         ("a,b\n1,2\n4,5,6\n6,7\n8,9\n", {}, r"line 3 has 3 cells.*--delimiter"),
@@ -112,6 +122,23 @@ def test_transposing_keeps_a_row_of_classes_and_drops_annotation(read):
     assert_array_equal(table.values, [[1, 3], [2, 4]])
     assert list(table.set_aside[1].values) == ["ill", "well"]
     assert "'symbol'" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("Hugo_Symbol,Entrez_Gene_Id,s1,s2\nA,7157,1,2\nB,NA,3,4\n", "A B"),
+        ("symbol,GeneID,s1,s2\nA,7157.0,1,2\nB,,3,4\n", "A B"),
+        ("ENTREZID,s1,s2\n7157,1,2\n672,3,4\n", "7157 672"),
+        ("Geneid,Chr,Start,End,Strand,Length,s1,s2\nA,1,100,900,+,800,1,2\nB,2,50,70,+,20,3,4\n", "A B"),
+        ("gene,start,end\nA,1,2\nB,3,4\n", "A B"),
+        ("gene,ID_1,ID_2\nA,1,2\nB,3,4\n", "A B"),
+    ],
+)
+def test_numbers_that_describe_a_gene_are_no_sample(read, content, names):
+    table = read(content, transpose=True)
+    assert table.names == tuple(names.split())
+    assert_array_equal(table.values, [[1, 3], [2, 4]])
 
 
 def test_the_target_is_neither_set_aside_nor_logged(tmp_path):

@@ -7,14 +7,7 @@ user's own text, so print them without markup. Bad input raises `ValueError`.
 A file passes through: source (bytes) -> formats -> grid (cells) or array -> table, matrix or ratings.
 """
 
-from .api import (
-    read_matrix,
-    read_pairs,
-    read_ratings,
-    read_table,
-    read_table_or_matrix,
-    read_table_or_ratings,
-)
+from .api import read_matrix, read_pairs, read_table, read_table_or_matrix, read_table_or_ratings
 from .options import ReadOptions
 from .results import Matrix, Pairs, Ratings, SetAside, Table
 
@@ -27,7 +20,6 @@ __all__ = [
     "Table",
     "read_matrix",
     "read_pairs",
-    "read_ratings",
     "read_table",
     "read_table_or_matrix",
     "read_table_or_ratings",

@@ -35,11 +35,6 @@ def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
     return matrix_from(open_content(path, options), options)
 
 
-def read_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Ratings:
-    """A list of row label, column label and value; or the stored entries of a sparse matrix."""
-    return _ratings(laid_out(open_content(path, options), options), options)
-
-
 def read_pairs(
     path: StrPath,
     options: ReadOptions = _DETECT,

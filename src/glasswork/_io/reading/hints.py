@@ -20,11 +20,9 @@ _MISSING_CODES = (-99, -999, -9999)
 def table_hints(
     values: Array, names: Sequence[str], aside: Sequence[SetAside], options: ReadOptions
 ) -> Iterator[str]:
-    height, width = values.shape
+    height = len(values)
     if not options.transpose and _has_variables_in_rows(height, names, aside):
         yield "The rows look like variables, such as genes, and the columns samples. If so, add --transpose."
-    if height == width > 1 and np.array_equal(values[0], values[:, 0]) and np.allclose(values, values.T):
-        yield "The table is square and symmetric. If it holds covariances, use --input covariance."
     if (label := _summary_label(aside)) is not None:
         yield f"The last row, {quoted(label)}, was read as a sample. If it is a summary, delete it."
     first = values[0, 0]

@@ -43,7 +43,10 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
             _refuse_short_header(name, above, rows[0])
             notes.append(f"Line {rows[0].line} was read as data. If it holds column names, add --header.")
         return Layout(None, width, rows[0].line)
-    if len(rows) > 2 and not options.transpose and _is_units(rows[0], numeric, options):
+    if len(rows) > 2 and rows[1].cells[0].startswith('{"ImportId"'):
+        notes.append(f"Skipped Qualtrics' descriptions on lines {rows[0].line} and {rows[1].line}.")
+        header, rows = header._replace(line=rows[1].line), rows[2:]
+    elif len(rows) > 2 and not options.transpose and _is_units(rows[0], numeric, options):
         notes.append(f"Skipped line {rows[0].line}, which looks like units: {listed(rows[0].cells, 4)}.")
         header, rows = header._replace(line=rows[0].line), rows[1:]
     # Comments below the header stay in the body, where they are counted.
@@ -150,12 +153,18 @@ def _is_header(name: str, rows: list[Record], width: int, numeric: list[int], op
     ):
         return True
     rises_alone = rising and below and _numbers(below[0]) != sorted(_numbers(below[0]))
-    if has_word or (counting and len(numbers) > 3) or (rises_alone and len(numbers) > 7):
+    # Numbers such as gene or stock IDs, over measurements.
+    codes = whole and len(set(numbers)) == len(numbers) > 3 and _mostly_fractions(next_numbers)
+    if has_word or codes or (counting and len(numbers) > 3) or (rises_alone and len(numbers) > 7):
         raise ValueError(
             f"{name}, line {first.line}: {listed(first.cells, 4)} could be column names or data. "
             "Say which with --header or --no-header."
         )
     return False
+
+
+def _mostly_fractions(numbers: list[float]) -> bool:
+    return 2 * sum(number.is_integer() for number in numbers) < len(numbers)
 
 
 def _all_years(numbers: list[float]) -> bool:

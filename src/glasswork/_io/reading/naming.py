@@ -2,6 +2,7 @@
 
 import difflib
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from .options import ReadOptions
@@ -13,18 +14,18 @@ def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> 
     if header is None:
         return [f"V{j + 1}" for j in range(width)]
     header = [_normal(name) for name in header]
-    taken, seen = set(header), dict[str, int]()
+    taken, seen, repeats = set(header), set[str](), Counter[str]()
     names, renamed = [], []
     for j, given in enumerate(header):
         name = base = given or f"V{j + 1}"
         if given in seen or not given:
             while name in taken:
-                seen[base] = seen.get(base, 0) + 1
-                name = f"{base}.{seen[base]}"
+                repeats[base] += 1
+                name = f"{base}.{repeats[base]}"
             taken.add(name)
             if given:
                 renamed.append(name)
-        seen.setdefault(base, 0)
+        seen.add(given)
         names.append(name)
     if renamed:
         notes.append(f"Repeated column names were numbered: {listed(renamed)}.")

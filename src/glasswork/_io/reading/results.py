@@ -25,7 +25,6 @@ class Table:
     values: Any
     names: tuple[str, ...]
     row_labels: Array | None = None  # Text, from the first set-aside column that tells all rows apart.
-    row_label_name: str | None = None
     set_aside: tuple[SetAside, ...] = ()
     target: Array | None = None
     notes: tuple[str, ...] = ()

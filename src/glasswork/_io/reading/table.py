@@ -49,7 +49,6 @@ def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_e
         values,
         kept_names,
         None if labels is None else labels.values,
-        None if labels is None else labels.name,
         aside,
         columns.take(response)[:, 0] if response else None,
         (*grid.notes, *hints),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from itertools import islice
 
@@ -10,7 +11,12 @@ from .grid import Grid
 from .numbers import is_word, loose_number
 from .records import records
 from .roles import named_role
-from .wording import listed
+from .wording import counted, listed
+
+# Whole numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
+_FEATURE_ID = re.compile(r"(?i)(?:(?:entrez|ncbi|gene|probe|probeset|feature|variable)[ ._-]?)+(?:id)?")
+_CHROMOSOME = re.compile(r"(?i)#?chr(?:om|omosome)?")
+_LOCATION = re.compile(r"(?i)start|end|stop|pos|position|length")
 
 
 def transposed(grid: Grid, decimal: str | None) -> Grid:
@@ -35,6 +41,9 @@ def transposed(grid: Grid, decimal: str | None) -> Grid:
         )
     if not kept:
         raise ValueError(f"{grid.name} has no columns of numbers. Check --delimiter and --decimal.")
+    if grid.header is not None:
+        samples = [grid.header[j] for j in kept]
+        grid.notes.append(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")
     pieces = [[] if grid.header is None else [_joined([grid.header[j]])] for j in kept]
     rows = (row.cells for row in records(grid.name, text.body, text.delimiter))
     # A block at a time, since a Python string for every cell would take ten times the file's size.
@@ -61,12 +70,20 @@ def transposed(grid: Grid, decimal: str | None) -> Grid:
 def _names_rows(header: list[str] | None, column: int, cells: list[str]) -> bool:
     if sum(map(is_word, cells)) > sum(loose_number(cell) is not None for cell in cells):
         return True
-    if column > 0 or header is None:
+    if header is None:
         return False
-    titled = (
-        not header[0] or bool(named_role(header[0])) or header[0].lower() in ("gene", "probe", "variable")
+    return _is_annotation(header, column) and all(
+        cell.removesuffix(".0").isdigit() or loose_number(cell) is None for cell in cells
     )
-    return titled and all(cell.isdigit() or is_word(cell) for cell in cells)
+
+
+def _is_annotation(header: list[str], column: int) -> bool:
+    title = header[column]
+    if column == 0 and (not title or named_role(title)):
+        return True
+    if _LOCATION.fullmatch(title):
+        return any(map(_CHROMOSOME.fullmatch, header))
+    return bool(_FEATURE_ID.fullmatch(title) or _CHROMOSOME.fullmatch(title))
 
 
 def _joined(cells: Sequence[str]) -> str:
