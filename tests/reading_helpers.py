@@ -23,7 +23,7 @@ def _commas(rows):
 
 
 def _grouped(cell):
-    return re.sub(r"^(\d+)(\d{3})(?=\.)", r"\1,\2", cell)
+    return re.sub(r"^\d+(?=\.)", lambda whole: f"{int(whole[0]):,}", cell)
 
 
 def _quoted(rows):
