@@ -1,6 +1,6 @@
 """Plots of results. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
 
-from ._report.graph_plots import component_sizes, convergence, precision
+from ._report.graph_plots import component_sizes, convergence, partial_correlation
 from ._report.network_plot import network
 from ._report.path_plots import coefficient_paths, cv_surface
 from ._report.selection_plots import bootstrap_intervals, selection_curve
@@ -12,6 +12,6 @@ __all__ = [
     "convergence",
     "cv_surface",
     "network",
-    "precision",
+    "partial_correlation",
     "selection_curve",
 ]

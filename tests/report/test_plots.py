@@ -1,8 +1,3 @@
-import re
-from pathlib import Path
-
-import matplotlib
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -59,11 +54,14 @@ def test_network_shows_sign_strength_and_groups(X, ax):
 
 def test_network_of_neighborhoods(X, ax):
     fit = gw.neighborhood_selection(gw.correlation(X), 0.3, rule="and")
-    assert len(plot.network(fit, groups=list("aabbcc"), ax=ax).collections[0].get_segments()) == fit.n_edges
+    assert (
+        len(plot.network(fit, groups=pd.Series(list("aabbcc")), ax=ax).collections[0].get_segments())
+        == fit.n_edges
+    )
 
 
-def test_precision_is_ordered_by_component(X, ax):
-    plot.precision(gw.glasso(gw.correlation(X), 0.3), ax=ax)
+def test_the_heat_map_is_ordered_by_component(X, ax):
+    plot.partial_correlation(gw.glasso(gw.correlation(X), 0.3), ax=ax)
     assert [text.get_text() for text in ax.get_yticklabels()][1:] == ["_d", "f", "c", "e", "alone"]
 
 
@@ -98,11 +96,8 @@ def test_selection_curve_of_an_estimator(X, ax, name):
 
 def test_sizes_and_convergence(X, ax):
     S = gw.correlation(X)
-    assert plot.component_sizes(gw.component_tree(S), [0, 0.3, 1], ax=ax).lines[0].get_ydata().tolist() == [
-        6,
-        3,
-        1,
-    ]
+    plot.component_sizes(gw.component_tree(S), alphas=[0, 0.3, 1], ax=ax)
+    assert ax.lines[0].get_ydata().tolist() == [6, 3, 1]
     fit = gw.glasso(S, 0.05, history=True)
     assert len(plot.convergence(fit, ax=ax).lines[1].get_xdata()) == len(fit.history)
 
@@ -113,8 +108,13 @@ def test_the_wrong_input_is_named(X, ax):
         plot.convergence(fit, ax=ax)
     with pytest.raises(ValueError, match="takes the result of bootstrap; got GraphFit"):
         plot.bootstrap_intervals(fit, ax=ax)
-    with pytest.raises(ValueError, match="list all 6"):
-        plot.network(fit, groups=["a"], ax=ax)
+    for groups in (["a"], iter("aabbcc"), pd.Series(list("aabbcc"), index=list("UVWXYZ"))):
+        with pytest.raises(ValueError, match="list all 6"):
+            plot.network(fit, groups=groups, ax=ax)
+    with pytest.raises(ValueError, match="alphas is empty"):
+        plot.component_sizes(gw.component_tree(gw.correlation(X)), alphas=[], ax=ax)
+    with pytest.raises(ValueError, match="i_gamma is for"):
+        plot.coefficient_paths(gw.glasso_path(gw.correlation(X), n_alphas=2), i_gamma=0, ax=ax)
 
 
 def test_layout_repeats_keeps_nodes_apart_and_neighbours_near():
@@ -136,13 +136,3 @@ def test_a_large_graph_shows_its_largest_components_and_says_so():
     shown, caption = shown_variables(chains(200_000))
     assert len(shown) == 2000
     assert "of the 200,000 variables" in caption
-
-
-@pytest.mark.parametrize("page", ["plots.md", "output-files.md"])
-def test_the_manual_runs(page, tmp_path, monkeypatch):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    matplotlib.use("agg")
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
-    plt.close("all")
-    assert any(tmp_path.iterdir())

@@ -1,4 +1,4 @@
-"""Plots of a precision matrix, of component sizes and of convergence."""
+"""Plots of partial correlations, of component sizes and of convergence."""
 
 from typing import Any
 
@@ -14,8 +14,8 @@ _MOST_IN_HEAT_MAP = 500
 _NAMED_UP_TO = 50
 
 
-def precision(fit: GraphFit, *, ax: Any = None) -> Any:
-    """A heat map of the precision matrix as partial correlations, ordered by component, largest first.
+def partial_correlation(fit: GraphFit, *, ax: Any = None) -> Any:
+    """A heat map of the partial correlations, ordered by component, largest first.
 
     Past 500 variables it draws the largest components, and says so.
     """
@@ -59,7 +59,7 @@ def _clustered(weights: Array) -> Array:
     return leaves_list(linkage(1 - np.abs(weights[np.triu_indices(len(weights), 1)]), "average"))
 
 
-def component_sizes(tree: ComponentTree, alphas: Any = None, *, ax: Any = None) -> Any:
+def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) -> Any:
     """The sizes of the components against alpha (Mazumder and Hastie, JMLR, Figure 1).
 
     A line follows the largest. `alphas` are by default 60, from none joined to all.
@@ -72,6 +72,8 @@ def component_sizes(tree: ComponentTree, alphas: Any = None, *, ax: Any = None) 
     if alphas is None:
         alphas = np.linspace(tree.table()["alpha"].min(), tree.alpha_max, 60)
     levels = np.sort(np.asarray(alphas, dtype=float).ravel())
+    if not levels.size:
+        raise ValueError("alphas is empty; give at least one, or leave it out.")
     tallies = [np.unique(tree.sizes(alpha), return_counts=True) for alpha in levels]
     sizes, counts = (np.concatenate(part) for part in zip(*tallies, strict=True))
     at: Array = np.repeat(levels, [len(distinct) for distinct, _ in tallies])

@@ -92,7 +92,7 @@ def _bootstrap_section(resampled: Any, shown: int) -> Iterator[str]:
         "steady edge. The penalty shrinks every fit, so an interval is no test of significance. "
         "bootstrap.csv has every edge."
     )
-    draw = partial(bootstrap_intervals, resampled, shown)
+    draw = partial(bootstrap_intervals, resampled, n_edges=shown)
     yield page.figure(draw, "Bootstrap intervals of the strongest edges", intervals_size(shown))
     for name, share in resampled.stability.items():
         verdict = "is too unstable to interpret" if share < _LEAST_STABILITY else "is stable"

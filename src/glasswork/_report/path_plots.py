@@ -18,7 +18,7 @@ _MOST_PATHS = 1000
 
 
 def coefficient_paths(
-    result: GraphPath | RegressionSurface, i_gamma: int | None = None, *, ax: Any = None
+    result: GraphPath | RegressionSurface, *, i_gamma: int | None = None, ax: Any = None
 ) -> Any:
     """Against alpha, the partial correlations of a `GraphPath` or the coefficients of a `RegressionSurface`.
 
@@ -28,11 +28,13 @@ def coefficient_paths(
     """
     require(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
     if isinstance(result, GraphPath):
+        if i_gamma is not None:
+            raise ValueError("i_gamma is for the result of sparsenet; leave it out.")
         return _edge_paths(result, axes_or_new(ax))
     chosen_row, chosen_column = result.cv.chosen if result.cv else (0, None)
     row = chosen_row if i_gamma is None else i_gamma
     paths = result.coef_path(row)
-    at = chosen_column if row == chosen_row else None
+    at = chosen_column if row % len(result.gammas) == chosen_row else None
     ax = axes_or_new(ax)
     largest, names = _largest(paths, at), result.names
     ax.set_ylabel("coefficient")

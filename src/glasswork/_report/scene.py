@@ -1,6 +1,7 @@
 """What a drawing of a network shows, for Matplotlib and the browser alike."""
 
 from collections import Counter
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,9 +110,12 @@ def _group_of_each(groups: Any, names: Any) -> list[str | None]:
 
     if groups is None:
         return [None] * len(names)
-    if hasattr(groups, "keys") and any(name in groups for name in names):
+    keyed = isinstance(groups, Mapping | pd.Series)
+    if keyed and any(name in groups for name in names):
         groups = [groups.get(name) for name in names]
-    elif isinstance(groups, dict | str) or len(groups) != len(names):
+    elif isinstance(groups, pd.Series) and groups.index.dtype.kind in "iu":  # A table's column, in order.
+        return _group_of_each(groups.tolist(), names)
+    elif keyed or isinstance(groups, str) or not isinstance(groups, Sized) or len(groups) != len(names):
         raise ValueError(f"groups must map the variables' names to groups, or list all {len(names):,}.")
     return [None if pd.isna(group) else printable(group) for group in groups]
 

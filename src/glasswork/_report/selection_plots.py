@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import check_count
 from .._graph.bootstrap.result import Bootstrap
 from .._graph.selection.result import Selection
 from .._io.text import shortened
@@ -31,7 +32,8 @@ def selection_curve(selection: Any, *, ax: Any = None) -> Any:
         tried, scores = (selection.cv_results_[name] for name in ("alphas", "mean_test_score"))
         return _curve(axes_or_new(ax), tried, -scores, selection.alpha_, _SCORES["cv"])
     selection = getattr(selection, "selection_", selection)
-    require(selection, Selection, "the result of select_alpha, or a fitted estimator that chose its alpha")
+    estimators = "GraphicalLassoCV, GraphicalLassoEBIC, GraphicalLassoStARS or SoftImputeCV"
+    require(selection, Selection, f"the result of select_alpha, or a fitted {estimators}")
     ax, curve = axes_or_new(ax), selection.curve
     alphas, scores, errors = (curve[name].to_numpy() for name in ("alpha", "score", "standard_error"))
     if errors.any():
@@ -57,10 +59,12 @@ def _curve(ax: Any, alphas: Array, scores: Array, chosen: float, meaning: str) -
     return ax
 
 
-def bootstrap_intervals(result: Bootstrap, n_edges: int = _EDGES_SHOWN, *, ax: Any = None) -> Any:
+def bootstrap_intervals(result: Bootstrap, *, n_edges: int = _EDGES_SHOWN, ax: Any = None) -> Any:
     """The strongest `n_edges` with their intervals, and how often each was in a resample's graph."""
     require(result, Bootstrap, "the result of bootstrap")
-    edges = result.edges().head(n_edges).sort_values("partial_correlation", kind="stable")
+    edges = (
+        result.edges().head(check_count("n_edges", n_edges)).sort_values("partial_correlation", kind="stable")
+    )
     ax = axes_or_new(ax, intervals_size(len(edges)))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
     colors = np.select([values > 0, values < 0], [POSITIVE, NEGATIVE], NODE).tolist()
