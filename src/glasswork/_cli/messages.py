@@ -8,7 +8,7 @@ from typing import Any
 
 from .._io.text import printable, shortened
 
-# The library words its remedies for Python.
+# The library words its remedies for Python. A test holds each pattern to a message that still exists.
 _FLAG_TERMS = {
     r", set penalize_diagonal=True with alpha above zero, or repair S with glasswork\.nearest_psd": (
         ", add --penalize-diagonal or, if values are missing, use --missing impute"
@@ -23,13 +23,16 @@ _FLAG_TERMS = {
     r"rescale it or use correlation\(\)": "rescale it or leave out --covariance",
     r'\b(missing|method)="(\w+)"': r"--\1 \2",
     r'\bcriterion="(\w+)"': r"--select \1",
+    r"choose by n_edges": "choose by --edges",
+    r"a lower gamma or cross-validation is": "--select cv is",
     r"\bn_edges = ": "--edges is ",
     r"\bcv = (\d+) folds(.*); lower cv": r"\1 folds\2; use --select ebic",
     r"\bmax_component\b": "--max-component",
     r"\b([Rr]aise) (?:(?:max_iter|max_rank|tol)(?:, or |, | or )?)+(?:alpha|use larger alphas)": (
         r"\1 --alpha"
     ),
-    r"; raise max_iter(?: or tol)?\.(?: `\.converged` marks them\.)?": ".",
+    r"[;.] [Rr]aise max_iter(?: or tol)?\.": ".",
+    r" `\.converged` marks them\.": "",
     r"\b(Raise|give|smallest|larger) alpha(?: yourself|(?=,| that fits| helps))": r"\1 --alpha",
     r"pass it to the solver directly": "use --input covariance",
     r"^X ": "The table ",
