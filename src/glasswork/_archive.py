@@ -1,9 +1,9 @@
 """The saved-result format: a zip of NumPy arrays and one JSON manifest, with no pickle."""
 
+import contextlib
 import json
 import zipfile
-import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ._types import Array, StrPath
 from ._version import __version__
 
 FORMAT_VERSION = 1
-_MANIFEST = "manifest.json"
+_FORMAT, _MANIFEST = "glasswork", "manifest.json"
 
 
 class Archive(NamedTuple):
@@ -25,7 +25,7 @@ class Archive(NamedTuple):
 def write_archive(path: StrPath, kind: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
     """Save JSON `fields` and numeric `arrays` under the name of the result type, atomically."""
     manifest = {
-        "format": "glasswork",
+        "format": _FORMAT,
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
         "kind": kind,
@@ -39,19 +39,29 @@ def write_archive(path: StrPath, kind: str, fields: Mapping[str, Any], arrays: M
 
 
 def read_archive(path: StrPath) -> Archive:
+    with open(path, "rb") as stream, _explaining_damage(path), zipfile.ZipFile(stream) as archive:
+        manifest = json.loads(archive.read(_MANIFEST))
+        if manifest["format"] != _FORMAT:
+            raise ValueError(manifest["format"])
+        version = manifest["format_version"]
+        if version <= FORMAT_VERSION:
+            names = [name for name in archive.namelist() if name != _MANIFEST]
+            arrays = {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
+            return Archive(manifest["kind"], manifest["fields"], arrays)
+    raise ValueError(f"{path} has format version {version}, from a newer glasswork; upgrade to open it.")
+
+
+@contextlib.contextmanager
+def _explaining_damage(path: StrPath) -> Iterator[None]:
+    """A damaged zip fails with errors of every type."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            manifest = json.loads(archive.read(_MANIFEST))
-            version = manifest["format_version"]
-            if version <= FORMAT_VERSION:
-                names = [name for name in archive.namelist() if name.endswith(".npy")]
-                arrays = {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
-                return Archive(manifest["kind"], manifest["fields"], arrays)
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError):
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
         raise ValueError(
             f"{path} is not a whole glasswork result: it is cut short, damaged or another kind of file."
-        ) from None
-    raise ValueError(f"{path} has format version {version}, from a newer glasswork; upgrade to open it.")
+        ) from error
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
