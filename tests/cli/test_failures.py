@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import glasswork as gw
-from glasswork._cli.messages import in_flag_terms
 
 
 def contents(folder="out"):
@@ -42,6 +41,7 @@ def earlier(run, data):
         ("regress data.csv --target F", "Did you mean 'f'"),
         ("complete data.csv --alpha 0", "above 0"),
         ("predict absent.glasswork data.csv", "absent.glasswork"),
+        ("predict . data.csv", "such as fit.glasswork"),
         # The folder is refused before the absent file is looked for.
         ("graph absent.csv --out no/such", "The folder no does not exist"),
         ("graph absent.csv --out data.csv", "is a file"),
@@ -92,16 +92,17 @@ def test_an_interrupt_among_the_renames_is_undone(run, earlier, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("python", "flags"),
-    [
-        ("it reached max_iter=5; raise max_iter, tol or alpha.", "it reached max_iter=5; raise --alpha."),
-        ("Raise max_iter or tol, or use larger alphas.", "Raise --alpha."),
-        ('Drop one of them, or use missing="mean".', "Drop one of them, or use --missing mean."),
-        ("The smallest alpha that fits is 0.5.", "The smallest --alpha that fits is 0.5."),
-    ],
+    "line", ["complete data.csv --alpha 0", "graph data.csv --n 1", "graph - --decimal x"]
 )
-def test_remedies_name_flags(python, flags):
-    assert in_flag_terms(python) == flags
+def test_a_flag_out_of_range_exits_with_2(run, data, line):
+    assert run(line).code == 2
+
+
+def test_the_environment_silences_progress(run, data, monkeypatch):
+    monkeypatch.setattr("glasswork._progress._FIRST_SHOWN_AFTER", 0)
+    assert "EBIC" in run("graph data.csv").err
+    monkeypatch.setenv("GLASSWORK_PROGRESS", "0")
+    assert run("graph data.csv --force").err == ""
 
 
 def test_help_and_version_load_no_numerical_library():
@@ -113,6 +114,7 @@ def test_help_and_version_load_no_numerical_library():
     shown = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert f"glasswork {gw.__version__}" in shown
     assert "Examples:" in shown
+    assert "<bool>" not in shown
 
 
 def test_the_module_reads_standard_input(data, tmp_path):

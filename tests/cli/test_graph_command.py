@@ -76,7 +76,7 @@ def test_a_scheduler_gives_the_same_graph(run, data):
 
 
 def test_bootstrap_adds_intervals_that_a_later_run_removes(run, data):
-    assert run("graph data.csv --alpha 0.3 --bootstrap 20").summary["bootstrap"]["resamples"] == 20
+    assert run("graph data.csv --alpha 0.3 --bootstrap 20").summary["bootstrap"]["n_resamples"] == 20
     strongest = pd.read_csv("out/bootstrap.csv").iloc[0]
     assert strongest["lower"] < strongest["partial_correlation"] < strongest["upper"]
     assert "strength_lower" in pd.read_csv("out/nodes.csv")
@@ -119,9 +119,10 @@ def test_awkward_columns_are_reported(run, data):
     assert "Correlation is probably wanted" in Path("out/report.html").read_text()
 
 
-def test_a_wild_value_is_pointed_out(run, data):
+@pytest.mark.parametrize("beside", [0, np.nan])
+def test_a_wild_value_is_pointed_out(run, data, beside):
     tall = pd.concat([data] * 3, ignore_index=True)
-    tall.loc[0, "g"] = 1e3
+    tall.loc[:1, "g"] = 1e3, beside
     tall.to_csv("wild.csv", index=False)
     assert "from the mean occur in 'g'" in run("graph wild.csv --alpha 0.3").err
 
@@ -162,6 +163,19 @@ def test_screen(run, data):
     assert table["largest"].tolist() == [tree.sizes(alpha)[0] for alpha in table["alpha"]]
     assert table["largest"].iloc[[0, -1]].tolist() == [1, 7]
     assert Path("out/components.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_screen_of_one_or_two_variables(run, data):
+    alone = run("screen data.csv --columns a").summary
+    assert [row["alpha"] for row in alone["components"]] == [0]
+    assert "'a' is the only variable" in alone["warnings"][0]
+    alphas = [row["alpha"] for row in run("screen data.csv --columns a,b --force").summary["components"]]
+    assert alphas == [round(alpha, 3) for alpha in alphas]
+
+
+def test_a_matrix_given_as_a_table_is_pointed_out_once(run, data):
+    data.corr().to_csv("matrix.csv")
+    assert run("graph matrix.csv --alpha 0.3").err.count("use --input covariance") == 1
 
 
 def test_demo(run):

@@ -38,6 +38,20 @@ def test_predict_repeats_the_logarithms_of_the_fit(run, data):
     np.testing.assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], expected)
 
 
+def test_predict_repeats_the_missing_codes_of_the_fit(run, data):
+    data.loc[:2, "e"] = 99
+    data.to_csv("coded.csv", index=False)
+    assert run("regress coded.csv --target f --na 99 --missing complete").code == 0
+    assert "--na=99" in run("predict out/fit.glasswork coded.csv").err
+    assert pd.read_csv("out/predictions.csv")["prediction"].isna().tolist() == (data["e"] == 99).tolist()
+
+
+def test_regress_names_a_column_that_the_usable_rows_leave_empty(run, data):
+    data.loc[0, ["f", "z"]] = np.nan, 1
+    data.to_csv("gaps.csv", index=False)
+    assert "no value under 'z'" in run("regress gaps.csv --target f --missing mean").error
+
+
 def test_regress_asks_what_to_do_with_gaps(run, data):
     data.loc[:4, "a"] = np.nan
     data.to_csv("gaps.csv", index=False)
@@ -52,7 +66,7 @@ def test_complete_fills_a_table_and_keeps_the_rest(run, data):
     table.to_csv("gaps.csv", index=False)
     summary = run("complete gaps.csv").summary
     filled = pd.read_csv("out/completed.csv", dtype={"id": str})
-    assert summary["observed"] == (~hidden).sum()
+    assert summary["n_observed"] == (~hidden).sum()
     assert filled.pop("id").equals(table["id"])
     misses = (filled - data).to_numpy()
     assert not misses[~hidden].any()
@@ -74,5 +88,28 @@ def test_complete_predicts_pairs_now_or_later(run):
     assert run("predict out/fit.glasswork pairs.csv --out later").code == 0
     pd.testing.assert_frame_equal(pd.read_csv("later/predictions.csv"), now)
 
-    Path("swapped.csv").write_text("film,user\nm1,u1\n")
+    Path("swapped.csv").write_text("item,person\nm1,u1\n")
     assert "row, then column" in run("predict out/fit.glasswork swapped.csv --force").error
+
+
+def test_pairs_follow_the_headers_of_the_ratings(run):
+    cells = pd.DataFrame(
+        [(i, j, 10.0 * i + j) for i, j in np.ndindex(6, 6)], columns=["user", "film", "rating"]
+    )
+    cells.to_csv("ratings.csv", index=False)
+    assert run("complete ratings.csv --columns film,user,rating --alpha 1 --pairs ratings.csv").code == 0
+    assert run("predict out/fit.glasswork ratings.csv --out later").code == 0
+    for folder in ("out", "later"):
+        np.testing.assert_allclose(
+            pd.read_csv(f"{folder}/predictions.csv")["prediction"], cells["rating"], atol=0.1
+        )
+    assert "not for a list" in run("predict out/fit.glasswork ratings.csv --log --force").error
+
+
+def test_the_scale_and_the_counting_of_a_completion_are_stated(run, data):
+    (2**data).to_csv("raw.csv", index=False)
+    Path("pairs.csv").write_text("1,a\n")
+    assert "results are base-2 logarithms" in run("complete raw.csv --log --alpha 1").err
+    assert "results are base-2 logarithms" in run("predict out/fit.glasswork pairs.csv").err
+    gw.soft_impute(data.to_numpy(), 1).save("bare.glasswork")
+    assert "count from 0" in run("predict bare.glasswork pairs.csv --force").err

@@ -55,7 +55,34 @@ def test_files_that_cannot_be_opened_say_why(tmp_path):
     write_archive(path, "checkpoint", {}, {})
     with pytest.raises(ValueError, match="holds a 'checkpoint'"):
         gw.load(path)
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("manifest.json", json.dumps({"format_version": 2}))
-    with pytest.raises(ValueError, match="newer glasswork"):
+    for name, message in (("glasswork", "version 2, from a newer glasswork"), ("other", "another kind")):
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("manifest.json", json.dumps({"format": name, "format_version": 2}))
+        with pytest.raises(ValueError, match=message):
+            gw.load(path)
+    with pytest.raises(ValueError, match="is a folder"):
+        gw.load(tmp_path)
+
+
+def test_damage_to_the_zip_directory_is_refused_or_harmless(tmp_path):
+    path, whole = tmp_path / "fit", SAVED / "graph.v1.glasswork"
+    content, expected = whole.read_bytes(), gw.load(whole).precision.toarray()
+    refusals = set()
+    for position in range(content.index(b"PK\x01\x02"), len(content)):
+        path.write_bytes(content[:position] + bytes([content[position] ^ 129]) + content[position + 1 :])
+        try:
+            found = gw.load(path)
+        except ValueError as error:
+            refusals.add("damaged" in str(error))
+        else:
+            np.testing.assert_array_equal(found.precision.toarray(), expected)
+    assert refusals == {True}
+
+
+def test_a_pickled_array_is_refused(tmp_path):
+    path = tmp_path / "fit"
+    path.write_bytes((SAVED / "graph.v1.glasswork").read_bytes())
+    with zipfile.ZipFile(path, "a") as archive, archive.open("extra.npy", "w") as member:
+        np.save(member, np.array([{}]), allow_pickle=True)
+    with pytest.raises(ValueError, match="another kind of file"):
         gw.load(path)

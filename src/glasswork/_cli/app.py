@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from .._version import __version__
 from . import complete, demo, graph, predict, regress, screen
@@ -18,7 +19,24 @@ def _examples(*commands: str) -> str:
     return "\n\n".join(["Examples:", *(f"glasswork {command}" for command in commands)])
 
 
+def _as_switch(option: Any) -> Any:
+    """Typer shows its own --help as taking a "<bool>"."""
+    option.metavar = " "
+    return option
+
+
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+
+class _Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     add_completion=False,
     pretty_exceptions_enable=False,
     epilog=_examples("demo", "graph data.csv --out results", "graph --help"),
@@ -31,7 +49,7 @@ for _command, _shown in (
     (predict.predict, predict.EXAMPLES),
     (demo.demo, demo.EXAMPLES),
 ):
-    app.command(epilog=_examples(*_shown))(_command)
+    app.command(cls=_Command, epilog=_examples(*_shown))(_command)
 
 
 @app.callback(invoke_without_command=True)

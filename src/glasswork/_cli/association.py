@@ -45,11 +45,13 @@ def read_source(
             "--method and --missing need the table itself, not --input covariance. Leave them out."
         )
     content = read_table_or_matrix(file, reading)
-    run.note(*content.notes, *(["Took base-2 logarithms of the variables."] if reading.log else []))
+    run.note(*content.notes)
     if isinstance(content, Matrix):
         source = _matrix_source(run, content, use_covariance)
     else:
         source = _table_source(run, content, method, use_covariance, missing)
+    if len(source.names) == 1:
+        run.warn(f"{quoted(source.names[0])} is the only variable, so there is nothing to join it to.")
     variances = source.diagonal()
     if variances.max() > _WIDEST_VARIANCE_RATIO * variances.min():
         largest, least = (quoted(source.names[int(j)]) for j in (variances.argmax(), variances.argmin()))
@@ -103,10 +105,10 @@ def _table_source(
 
 def _note_outliers(run: Run, values: Any, source: Covariance) -> None:
     """Two variables with one wild value in the same row, such as a stock split, get a strong edge."""
-    if source._location is None or not isinstance(values, np.ndarray):
+    if not isinstance(values, np.ndarray):
         return
-    means, deviations = source._location
-    reach = np.maximum(values.max(axis=0) - means, means - values.min(axis=0)) / deviations
+    means, deviations = source._location or (np.nanmean(values, 0, float), np.nanstd(values, 0, float))
+    reach = np.maximum(np.fmax.reduce(values) - means, means - np.fmin.reduce(values)) / deviations
     if wild := [source.names[j] for j in np.flatnonzero(reach > _WILD_DEVIATIONS).tolist()]:
         run.note(
             f"Values over {_WILD_DEVIATIONS} standard deviations from the mean occur in {listed(wild, 3)}. "

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from .._io.folder import SUMMARY, Writer
-from .flags import AsJson, Force, Out, Quiet, at_least, flag
+from .flags import AsJson, Force, Out, Quiet, above_zero, flag
 from .reading_options import InputFile, with_read_options
 from .run import REPORT, SAVED_FIT, Run, csv_file
 
@@ -25,7 +25,7 @@ def complete(
             "--alpha",
             "A",
             "The penalty; larger gives a lower rank. Default: chosen on held-out values.",
-            callback=at_least(0),
+            callback=above_zero,
         ),
     ] = None,
     pairs: Annotated[
@@ -39,21 +39,25 @@ def complete(
 ) -> None:
     """Fill the gaps in a table, or predict from a list of ratings, by Soft-Impute."""
     with Run("complete", locals(), _OUTPUTS).working() as run:
-        from .._io.loading import save_with_reading
+        from .._io.loading import FittedReading, save_with_reading
         from .._io.reading import ReadOptions, Table, read_table_or_ratings
         from .._report.completion_report import completion_findings
         from . import filling
 
-        if alpha == 0:
-            raise ValueError("--alpha must be above 0 for completion. Leave it out to have it chosen.")
         content = read_table_or_ratings(file, reading)
         run.note(*content.notes)
+        if reading.log:
+            run.note(filling.LOGARITHMS_NOTE)
         observed, scaling = _observed(run, content)
+        label_names = () if isinstance(content, Table) else content.label_names
         labels = observed.row_labels, observed.column_labels
-        asked = None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels)
+        asked = (
+            None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels, label_names)
+        )
         fit, selection = _fit(observed, alpha, scaling)
 
-        files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, log=reading.log)}
+        fitted = FittedReading(reading.log, reading.na, label_names)
+        files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, fitted)}
         gaps = predictions = None
         if isinstance(content, Table):
             files["completed.csv"] = csv_file(filling.completed_table(fit, content))
@@ -103,10 +107,10 @@ def _fit(observed: Any, alpha: float | None, scaling: dict[str, Any]) -> tuple[A
 
 
 def _facts(fit: Any, selection: Any, observed: int) -> dict[str, Any]:
-    facts = {"rows": fit.shape[0], "columns": fit.shape[1], "observed": observed}
+    facts = {"n": fit.shape[0], "p": fit.shape[1], "n_observed": observed}
     facts |= {name: getattr(fit, name) for name in ("alpha", "rank", "objective", "gap", "converged")}
     facts["selection"] = selection and {
-        "held_out": selection.n_held_out,
+        "n_held_out": selection.n_held_out,
         "rmse": selection.rmse.min(),
         "baseline_rmse": selection.rmse[0],  # The path starts where only the means are fitted.
     }

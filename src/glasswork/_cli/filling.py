@@ -1,5 +1,6 @@
 """The tables that `complete` and `predict` make from a fit."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from .._io.reading import Pairs, ReadOptions, Table, read_pairs
 from .._io.reading.wording import quoted
 from .._types import Array
 from .run import Run
+
+LOGARITHMS_NOTE = "The results are base-2 logarithms, as the fitted values were."
 
 
 def row_labels(table: Table) -> Array:
@@ -33,10 +36,14 @@ def gap_counts(table: Table) -> pd.DataFrame:
     return counts[counts["filled"] > 0].sort_values("filled", ascending=False, kind="stable")
 
 
-def asked_pairs(run: Run, file: str, reading: ReadOptions, rows: Any, columns: Any) -> Pairs:
+def asked_pairs(
+    run: Run, file: str, reading: ReadOptions, rows: Any, columns: Any, label_names: Sequence[str]
+) -> Pairs:
     """Read the pairs to predict, given the labels that the fit knows."""
     known_rows, known_columns = set(map(str, rows)), set(map(str, columns))
-    pairs = read_pairs(file, reading, known_rows=known_rows, known_columns=known_columns)
+    pairs = read_pairs(
+        file, reading, known_rows=known_rows, known_columns=known_columns, label_names=label_names
+    )
     run.note(*pairs.notes)
     if known_rows.isdisjoint(pairs.rows) and known_columns.isdisjoint(pairs.columns):
         raise ValueError(

@@ -24,6 +24,12 @@ def at_least(low: int) -> Callable[[float | None], float | None]:
     return check
 
 
+def above_zero(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter(f"give a number above 0, not {value:g}.")
+    return value
+
+
 def _check_address(address: str | None) -> str | None:
     """Dask takes a malformed address for an internal error, and prints a traceback."""
     if address is not None and not re.fullmatch(r"(?:(?:tcp|tls|ucx|wss?)://)?[^/\s]+:\d+/?", address):

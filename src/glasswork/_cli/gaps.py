@@ -35,6 +35,8 @@ def describe_gaps(gaps: Array, names: Sequence[str]) -> str:
 def without_gaps(run: Run, values: Any, gaps: Array, names: Sequence[str], how: str) -> tuple[Array, Array]:
     """The table after --missing complete, mean or impute, and which of its rows are left."""
     values, rows, found = dense(values), np.ones(len(gaps), bool), describe_gaps(gaps, names)
+    if empty := [names[j] for j in np.flatnonzero(gaps.all(axis=0)).tolist()]:
+        raise ValueError(f"The usable rows have no value under {listed(empty)}. Leave it out with --exclude.")
     if how == "complete":
         rows = np.asarray(~gaps.any(axis=1))
         if rows.sum() < 2:

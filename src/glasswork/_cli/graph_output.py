@@ -39,7 +39,7 @@ def finish_graph(
         "gap": fit.gap,
         "converged": fit.converged,
         "selection": {"criterion": choice.criterion, "explanation": choice.how},
-        "bootstrap": resampled and {"resamples": resampled.n_resamples, "stability": resampled.stability},
+        "bootstrap": resampled and {"n_resamples": resampled.n_resamples, "stability": resampled.stability},
     }
     if resampled is not None:
         files["bootstrap.csv"] = csv_file(resampled.edges())

@@ -12,6 +12,7 @@ from .reading_options import InputFile, with_read_options
 from .run import Run, csv_file
 
 if TYPE_CHECKING:
+    from .._io.loading import FittedReading
     from .._io.reading import ReadOptions
 
 EXAMPLES = ("predict model/fit.glasswork new.csv --out model", "predict filled/fit.glasswork pairs.csv")
@@ -39,25 +40,27 @@ def predict(
         if hasattr(model, "intercept"):
             table = _predict_rows(run, model, file, _as_fitted(run, reading, fitted_with))
         elif hasattr(model, "fill"):
-            table = _predict_pairs(run, model, file, reading)
+            table = _predict_pairs(run, model, file, reading, fitted_with)
         else:
             raise ValueError(
                 f"{fit} holds a {type(model).__name__}. Give the fit of `regress` or `complete`."
             )
         count = int(table["prediction"].count())
         findings = Findings("Predictions", [f"Made {counted(count, 'prediction')}."], table.head(5))
-        run.finish(findings, {"predictions": count}, {_OUTPUT: csv_file(table)})
+        run.finish(findings, {"n_predictions": count}, {_OUTPUT: csv_file(table)})
 
 
-def _as_fitted(run: Run, reading: "ReadOptions", fitted_with: dict[str, Any]) -> "ReadOptions":
+def _as_fitted(run: Run, reading: "ReadOptions", fitted_with: "FittedReading") -> "ReadOptions":
     if reading.columns or reading.exclude:
         raise ValueError("The fit names its own columns. Leave out --columns and --exclude.")
-    log = fitted_with.get("log", reading.log)
+    log = reading.log if fitted_with.log is None else fitted_with.log
     if reading.log and not log:
         raise ValueError("The fit was made without --log. Leave it out here too.")
-    if log and not reading.log:
-        run.note("Took base-2 logarithms, since the fit was made with --log.")
-    return dataclasses.replace(reading, log=log)
+    codes = [code for code in fitted_with.na if code not in reading.na]
+    repeated = ["--log"] * (log and not reading.log) + [f"--na={code}" for code in codes]
+    if repeated:
+        run.note(f"The file is read as the fitted one was, with {' '.join(repeated)}.")
+    return dataclasses.replace(reading, log=log, na=(*reading.na, *codes))
 
 
 def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> Any:
@@ -90,15 +93,21 @@ def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> 
     return pd.DataFrame({"row": row_labels(table), "prediction": predictions})
 
 
-def _predict_pairs(run: Run, fit: Any, file: str, reading: "ReadOptions") -> Any:
+def _predict_pairs(
+    run: Run, fit: Any, file: str, reading: "ReadOptions", fitted_with: "FittedReading"
+) -> Any:
     import numpy as np
 
-    from .filling import asked_pairs, predicted_pairs
+    from .filling import LOGARITHMS_NOTE, asked_pairs, predicted_pairs
 
+    if fitted_with.log:
+        run.note(LOGARITHMS_NOTE)
+    if fit.row_labels is None or fit.column_labels is None:
+        run.note("The fit has no labels, so rows and columns count from 0, as they do in Python.")
     # Labels in a file are text. A fit made in Python may have other labels, or only positions.
     rows, columns = (
         np.array([str(label) for label in (range(size) if labels is None else labels)], dtype=object)
         for labels, size in zip((fit.row_labels, fit.column_labels), fit.shape, strict=True)
     )
-    pairs = asked_pairs(run, file, reading, rows, columns)
+    pairs = asked_pairs(run, file, reading, rows, columns, fitted_with.label_names)
     return predicted_pairs(dataclasses.replace(fit, row_labels=rows, column_labels=columns), pairs)

@@ -64,7 +64,10 @@ def with_read_options(*inputs: str) -> Callable[[Callable[..., None]], Callable[
         def run(**arguments: Any) -> None:
             from .._io.reading import ReadOptions  # It brings pandas, which --help can do without.
 
-            reading = ReadOptions(**{name: arguments.pop(name) for name in flags})
+            try:
+                reading = ReadOptions(**{name: arguments.pop(name) for name in flags})
+            except ValueError as error:
+                raise typer.BadParameter(str(error)) from None
             command(**arguments, reading=reading)
 
         own = inspect.signature(command).parameters.values()

@@ -49,7 +49,7 @@ def regress(
 ) -> None:
     """Find the few variables that predict a target, by cross-validated SparseNet."""
     with Run("regress", locals(), _OUTPUTS).working() as run:
-        from .._io.loading import save_with_reading
+        from .._io.loading import FittedReading, save_with_reading
         from .._io.reading import read_table
         from .._regression.api import sparsenet
         from .._report.regression_report import regression_findings
@@ -66,7 +66,9 @@ def regress(
             facts,
             {
                 "coefficients.csv": csv_file(coefficients),
-                SAVED_FIT: lambda path: save_with_reading(surface, path, log=reading.log),
+                SAVED_FIT: lambda path: save_with_reading(
+                    surface, path, FittedReading(reading.log, reading.na)
+                ),
             },
         )
 
@@ -126,7 +128,7 @@ def _facts(surface: Any, y: Any, folds: int) -> dict[str, Any]:
         "converged": surface.converged[point],
         "selection": {
             "rule": surface.cv.rule,
-            "folds": folds,
+            "n_folds": folds,
             "rmse": surface.cv.mean_error[point] ** 0.5,
             "baseline_rmse": y.std() * len(y) / (len(y) - 1),  # Of the mean of the other rows.
         },

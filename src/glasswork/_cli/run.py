@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import os
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
@@ -54,7 +55,8 @@ class Run:
     @contextlib.contextmanager
     def working(self) -> Iterator["Run"]:
         """Show progress, and keep the library's warnings for the report."""
-        with _progress.shown(not self._quiet), warnings.catch_warnings():
+        silent = self._quiet or os.environ.get("GLASSWORK_PROGRESS") == "0"
+        with _progress.shown(not silent), warnings.catch_warnings():
             for category in (ConvergenceWarning, DataWarning):
                 warnings.simplefilter("always", category)
             warnings.showwarning = lambda message, *_, **__: self.warn(in_flag_terms(str(message)))
@@ -105,7 +107,7 @@ class Run:
             "warnings": self._warnings,
             "notes": self._notes,
             "files": files,
-            "settings": dict(sorted(self._settings.items())),
+            "settings": {name: value for name, value in sorted(self._settings.items()) if value is not None},
             "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
         }
 

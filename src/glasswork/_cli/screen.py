@@ -74,5 +74,8 @@ def _round_alphas(tree: Any) -> Any:
     """Alphas that can be typed back exactly, from none joined to all."""
     from matplotlib.ticker import MaxNLocator
 
-    ticks = MaxNLocator(_ROWS, steps=[1, 2, 5, 10]).tick_values(tree.table()["alpha"].min(), tree.alpha_max)
+    if tree.alpha_max == 0:
+        return [0.0]
+    lowest = min(tree.table()["alpha"].min(), 0.9 * tree.alpha_max)  # Closer alphas would print alike.
+    ticks = MaxNLocator(_ROWS, steps=[1, 2, 5, 10]).tick_values(lowest, tree.alpha_max)
     return sorted({float(f"{max(tick, 0):.10g}") for tick in ticks})

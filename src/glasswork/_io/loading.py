@@ -1,9 +1,11 @@
 """Opening a saved result of any type."""
 
 import importlib
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from .._archive import Archive, read_archive, write_archive
+from .._archive import read_archive, write_archive
 from .._types import StrPath
 
 # The public type for each kind of file. Only the one that is needed gets imported.
@@ -20,28 +22,35 @@ _TYPES = {
 }
 
 
+class FittedReading(NamedTuple):
+    """What new data must share with the file that a command fitted. `log` is None for a fit from Python."""
+
+    log: bool | None = None
+    na: Sequence[str] = ()
+    label_names: Sequence[str] = ()
+
+
 def load(path: StrPath) -> Any:
     """The result that ``.save(path)``, or a command, wrote. Nothing in the file is run as code."""
-    return _restored(read_archive(path), path)
+    return load_with_reading(path)[0]
 
 
-def save_with_reading(result: Any, path: StrPath, **reading: Any) -> None:
-    """Save a result with the reading flags that new data must share with the fitted data."""
+def save_with_reading(result: Any, path: StrPath, reading: FittedReading) -> None:
     result.save(path)
     kind, fields, arrays = read_archive(path)
-    write_archive(path, kind, fields | {"reading": reading}, arrays)
+    write_archive(path, kind, fields | {"reading": reading._asdict()}, arrays)
 
 
-def load_with_reading(path: StrPath) -> tuple[Any, dict[str, Any]]:
+def load_with_reading(path: StrPath) -> tuple[Any, FittedReading]:
+    if Path(path).is_dir():
+        raise ValueError(f"{path} is a folder. Name the saved result inside it, such as fit.glasswork.")
     archive = read_archive(path)
-    return _restored(archive, path), archive.fields.get("reading", {})
-
-
-def _restored(archive: Archive, path: StrPath) -> Any:
     if str(archive.kind) not in _TYPES:
         raise ValueError(f"{path} holds a {archive.kind!r}, which is no result that this version can open.")
     result_type = getattr(importlib.import_module("glasswork"), _TYPES[archive.kind])
     try:
-        return result_type._from_archive(archive.fields, archive.arrays)
+        saved = archive.fields.get("reading", {})
+        reading = FittedReading(**{name: saved[name] for name in FittedReading._fields if name in saved})
+        return result_type._from_archive(archive.fields, archive.arrays), reading
     except (AttributeError, LookupError, TypeError, ValueError):
         raise ValueError(f"{path} is damaged: its parts do not make a whole result. Save it again.") from None

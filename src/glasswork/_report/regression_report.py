@@ -32,9 +32,9 @@ def regression_findings(
         f"On held-out samples its root mean squared error is {selection['rmse']:.4g}, where predicting the "
         f"mean gives {selection['baseline_rmse']:.4g}. That is a little optimistic, because the same "
         "samples chose the model.",
-        f"Of {surface.objective.size:,} models from the lasso towards best subset, {selection['folds']}-fold "
-        f"cross-validation chose the one with the {rule}: alpha = {facts['alpha']:.4g}, "
-        f"gamma = {facts['gamma']:.3g}.",
+        f"Of {surface.objective.size:,} models from the lasso towards best subset, "
+        f"{selection['n_folds']}-fold cross-validation chose the one with the {rule}: "
+        f"alpha = {facts['alpha']:.4g}, gamma = {facts['gamma']:.3g}.",
         f"The fit {verdict} {facts['stationarity']:.1e}.",
     ]
 

@@ -1,7 +1,7 @@
 """The reading functions."""
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -41,14 +41,19 @@ def read_pairs(
     *,
     known_rows: Collection[str] = (),
     known_columns: Collection[str] = (),
+    label_names: Sequence[str] = (),
 ) -> Pairs:
-    """A list of row label and column label. Known labels tell a first pair of words from a header."""
+    """A list of row label and column label.
+
+    Known labels tell a first pair of words from a header. A header that has both `label_names` settles which
+    column is which.
+    """
     content = open_content(path, options)
     if isinstance(content, Text) and options.header is None:
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    return pairs_from_grid(as_grid(laid_out(content, options)), options)
+    return pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
 
 
 def read_table_or_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Table | Matrix:
@@ -74,6 +79,8 @@ def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Tabl
 
 
 def _table(source: Grid | Block, options: ReadOptions, target: str | None, keep_empty: bool) -> Table:
+    if options.log:
+        source.notes.append("Took base-2 logarithms of the variables.")
     if isinstance(source, Block):
         return table_from_block(source, options, target)
     return table_from_grid(source, options, target, keep_empty)

@@ -1,6 +1,8 @@
 """Lists of (row label, column label, value), and of asked (row label, column label) pairs."""
 
+import dataclasses
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -54,8 +56,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
 
 
 def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
-    if options.transpose or options.log:
-        raise ValueError("--transpose and --log are for tables, not for a ratings list. Leave them out.")
+    _refuse_table_flags(options)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
     row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
     values = Columns(grid, names, [value], options).take([value])[:, 0]
@@ -83,7 +84,7 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         values[seen],
         rows.labels,
         columns.labels,
-        (names[row], names[column], names[value]),
+        () if grid.header is None else (names[row], names[column]),
         tuple(grid.notes),
     )
 
@@ -106,10 +107,18 @@ def ratings_from_sparse(block: Block, options: ReadOptions) -> Ratings:
     return Ratings(rows.codes, columns.codes, entries.data.astype(float), rows.labels, columns.labels)
 
 
-def pairs_from_grid(grid: Grid, options: ReadOptions) -> Pairs:
+def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]) -> Pairs:
+    _refuse_table_flags(options)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
+    if grid.header is not None and not options.columns and set(label_names) <= set(names):
+        options = dataclasses.replace(options, columns=tuple(label_names))
     rows, columns = _labels(grid, names, *_leading(grid, names, options, ("ROW", "COLUMN")))
     return Pairs(rows.cells(), columns.cells(), tuple(grid.notes))
+
+
+def _refuse_table_flags(options: ReadOptions) -> None:
+    if options.transpose or options.log:
+        raise ValueError("--transpose and --log are for tables, not for a list. Leave them out.")
 
 
 def _listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:

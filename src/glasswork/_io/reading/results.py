@@ -49,7 +49,7 @@ class Ratings:
     values: Array
     row_labels: Array
     column_labels: Array
-    names: tuple[str, ...] = ("row", "column", "value")
+    label_names: tuple[str, ...] = ()  # The headers over the row and the column labels, if any.
     notes: tuple[str, ...] = ()
 
 
