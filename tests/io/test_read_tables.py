@@ -37,6 +37,7 @@ def read(tmp_path):
         ("a,b\nTRUE,1\nFALSE,2-\n", {}, "a b", [[1, 1], [0, -2]], "TRUE as 1"),
         ("a;b\n1.234;1\n2;3\n", {"decimal": ","}, "a b", [[1234, 1], [2, 3]], "thousands"),
         ("a;b\n1.234;1\n2;3\n", {"decimal": "."}, "a b", [[1.234, 1], [2, 3]], ""),
+        ("a,b,Total\n1,2,3\n4,4,8\n", {}, "a b Total", [[1, 2, 3], [4, 4, 8]], "sums up the others"),
         ("a,b\n-999,1\n2,3\n", {}, "a b", [[-999, 1], [2, 3]], "--na=-999"),
         ("a,b\n-999.0,1\n2,nd\n", {"na": ["-999", "nd"]}, "a b", [[NAN, 1], [2, NAN]], "'nd' as missing"),
         ("a,b,c\n1,,2\n3,NA,4\n", {}, "a c", [[1, 2], [3, 4]], "'b' (empty)"),

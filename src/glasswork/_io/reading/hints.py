@@ -25,6 +25,8 @@ def table_hints(
         yield "The rows look like variables, such as genes, and the columns samples. If so, add --transpose."
     if (label := _summary_label(aside)) is not None:
         yield f"The last row, {quoted(label)}, was read as a sample. If it is a summary, delete it."
+    if len(names) > 2 and _SUMMARY.fullmatch(names[-1]):
+        yield f"{quoted(names[-1])} was read as a variable. If it sums up the others, add it to --exclude."
     first = values[0, 0]
     if height >= 10 and first in (0, 1) and np.array_equal(values[:, 0], first + np.arange(height)):
         yield f"{quoted(names[0])} only counts the rows. If it is no variable, leave it out with --exclude."
