@@ -47,7 +47,8 @@ def test_child_processes(method):
 
 def test_ctrl_c_stops_a_run_that_would_take_hours():
     program = (
-        "import numpy as np, glasswork as gw\n"
+        "import signal, numpy as np, glasswork as gw\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits none.\n"
         "X = np.random.default_rng(0).standard_normal((20, 1_000_000), np.float32)\n"
         "gw.components(gw.correlation(X[:, :600]), 0.9)\n"
         "S = gw.correlation(X); print(flush=True); gw.component_tree(S)"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import _labels
 from ._atomic import replacing
 from ._types import Array, StrPath
 from ._version import __version__
@@ -32,7 +33,7 @@ def write_archive(path: StrPath, kind: str, fields: Mapping[str, Any], arrays: M
         "fields": fields,
     }
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
-        archive.writestr(_MANIFEST, json.dumps(manifest, default=_plain))
+        archive.writestr(_MANIFEST, json.dumps(manifest, default=_labels.to_json))
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
@@ -40,7 +41,7 @@ def write_archive(path: StrPath, kind: str, fields: Mapping[str, Any], arrays: M
 
 def read_archive(path: StrPath) -> Archive:
     with open(path, "rb") as stream, _explaining_damage(path), zipfile.ZipFile(stream) as archive:
-        manifest = json.loads(archive.read(_MANIFEST))
+        manifest = json.loads(archive.read(_MANIFEST), object_hook=_labels.from_json)
         if manifest["format"] != _FORMAT:
             raise ValueError(manifest["format"])
         version = manifest["format_version"]
@@ -67,7 +68,3 @@ def _explaining_damage(path: StrPath) -> Iterator[None]:
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
     with archive.open(name) as member:
         return np.lib.format.read_array(member, allow_pickle=False)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)

@@ -15,17 +15,21 @@ def check_number(
         bounds = f"above {low:g}" if strict else f"at least {low:g}"
         if high < math.inf:
             bounds += f" and at most {high:g}"
-        raise ValueError(f"{name} must be a finite number, {bounds}; got {value!r}.")
+        raise ValueError(f"{name} must be a finite number, {bounds}; got {_shown(value)}.")
     return float(value)
 
 
 def check_count(name: str, value: Any, low: int = 1) -> int:
     if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < low:
-        raise ValueError(f"{name} must be a whole number, at least {low}; got {value!r}.")
+        raise ValueError(f"{name} must be a whole number, at least {low}; got {_shown(value)}.")
     return int(value)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {_shown(value)}.")
     return value
+
+
+def _shown(value: Any) -> str:
+    return str(value) if isinstance(value, numbers.Number) else repr(value)

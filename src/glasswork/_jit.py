@@ -81,13 +81,14 @@ class _CompileNotice(event.Listener):
         self._said = threading.Event()
 
     def on_start(self, started: Any) -> None:
+        _progress.work_clock.pause()
         ours = str(started.data["dispatcher"].py_func.__module__).startswith("glasswork.")
         if ours and not self._said.is_set():
             self._said.set()
             _progress.say("glasswork: compiling for this processor; later runs reuse the result.")
 
     def on_end(self, ended: Any) -> None:
-        """Numba requires the hook; there is nothing to add when a compilation ends."""
+        _progress.work_clock.resume()
 
 
 event.register("numba:compile", _CompileNotice())

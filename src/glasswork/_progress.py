@@ -37,14 +37,35 @@ def say(message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
 
+class _WorkClock:
+    """Seconds that leave out compilation, which says nothing of the work still to do."""
+
+    def __init__(self) -> None:
+        self._lost, self._depth, self._paused_at = 0.0, 0, 0.0
+
+    def pause(self) -> None:
+        self._paused_at = self._paused_at if self._depth else time.monotonic()
+        self._depth += 1
+
+    def resume(self) -> None:
+        self._depth -= 1
+        self._lost += 0.0 if self._depth else time.monotonic() - self._paused_at
+
+    def now(self) -> float:
+        return (self._paused_at if self._depth else time.monotonic()) - self._lost
+
+
+work_clock = _WorkClock()
+
+
 class Task:
     """One piece of long work. Any thread may report to it."""
 
     def __init__(self, label: str, total: float | None, visible: bool) -> None:
         self._label, self._total, self._visible = label, total, visible
         self._done, self._detail = 0.0, ""
-        self._started = time.monotonic()
-        self._next_shown = self._started + _FIRST_SHOWN_AFTER
+        self._started = work_clock.now()
+        self._next_shown = time.monotonic() + _FIRST_SHOWN_AFTER
         self._lock = threading.Lock()
         self._bar: Any = None
 
@@ -64,7 +85,7 @@ class Task:
         status = self._detail
         if self._total and self._done:
             share = min(self._done / self._total, 1.0)
-            left = timedelta(seconds=round((now - self._started) * (1 - share) / share))
+            left = timedelta(seconds=round((work_clock.now() - self._started) * (1 - share) / share))
             status = f"{share:.0%}, about {left} left. {status}".strip()
         if _interactive():
             self._bar = self._bar or _open_bar(self._label, self._total)

@@ -5,42 +5,19 @@ into bit masks, which the automatic vectoriser will not do. Offsets count elemen
 C-contiguous array, and are not checked.
 """
 
-import ctypes
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
+from ._aligned import VECTOR_BYTES
 from ._jit import intrinsic
-from ._types import Array
 
-VECTOR_BYTES = 64
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-
-
-# glibc returns freed memory to the system, and faults it in again, unless it has seen a larger block
-# freed. Freeing this one, never touched, saves a quarter of the time of each later small solve.
-np.empty(30 << 20, np.uint8)
-
-
-def padded(length: int) -> int:
-    """A row length of whole vectors, and an odd number of them, so rows spread over the cache's sets."""
-    return (-(-length // 16) | 1) * 16
-
-
-def aligned_empty(shape: tuple[int, ...], dtype: Any) -> Array:
-    """An uninitialised array that starts on a cache line."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.empty(size + VECTOR_BYTES, np.uint8)
-    return np.ndarray(
-        shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % VECTOR_BYTES
-    )
 
 
 class _Vector(types.Type):

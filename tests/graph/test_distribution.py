@@ -119,8 +119,25 @@ def test_a_checkpoint_of_another_run_is_refused_and_a_damaged_piece_redone(tmp_p
         gw.glasso(gw.correlation(X), 0.71, checkpoint=tmp_path)
     with pytest.raises(ValueError, match="differs in tol"):
         gw.glasso(gw.correlation(X), 0.7, tol=1e-6, checkpoint=tmp_path)
-    (tmp_path / "strip-0.part").write_bytes(b"PK")
+    next(tmp_path.glob("strip-0-*.part")).write_bytes(b"PK")
     assert gw.glasso(gw.correlation(X), 0.7, checkpoint=tmp_path).objective == first.objective
     X[3, 4] += 1e-6
     with pytest.raises(ValueError, match="differs in data"):
         gw.glasso(gw.correlation(X), 0.7, checkpoint=tmp_path)
+
+
+def test_a_checkpoint_serves_a_run_that_cuts_the_work_up_differently(tmp_path, monkeypatch):
+    S = gw.correlation(planted(40, 900))
+    first = gw.glasso(S, 0.7, checkpoint=tmp_path)
+    monkeypatch.setattr(pieces, "_PACK_SIZE", 40)
+    monkeypatch.setattr(type(S), "_strip_height", lambda _: 128)
+    again = gw.glasso(S, 0.7, checkpoint=tmp_path)
+    assert again.n_edges == first.n_edges
+    assert again.objective == pytest.approx(first.objective, abs=1e-5)
+
+
+def test_a_file_is_not_taken_for_a_checkpoint(tmp_path):
+    (tmp_path / "data.csv").write_text("kept")
+    with pytest.raises(ValueError, match="is a file"):
+        gw.glasso(S, 0.7, checkpoint=tmp_path / "data.csv")
+    assert (tmp_path / "data.csv").read_text() == "kept"

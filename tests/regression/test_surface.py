@@ -165,7 +165,7 @@ def test_nothing_to_explain_or_nothing_to_explain_it_with(layout):
 
 def test_a_sparse_design_too_large_to_make_dense():
     rng = np.random.default_rng(0)
-    X = sparse.random_array((100_000, 100_000), density=5e-5, format="csc", rng=rng)
+    X = sparse.csc_array((rng.random(500_000), tuple(rng.integers(100_000, size=(2, 500_000)))))
     chosen = np.argsort(np.diff(X.indptr))[-3:]
     fit = gw.sparsenet(X, 7 + X[:, chosen] @ np.full(3, 2.0), n_alphas=5, gammas=[np.inf, 3])
     assert np.flatnonzero(fit.coef(1, 4)).tolist() == sorted(chosen)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simd import aligned_empty
+from .._aligned import aligned_empty
 from .._types import Array
 from . import quantised
 from .products import packed, products

@@ -6,9 +6,10 @@ could fall on either side of it. Here every entry is one chain of multiply-adds,
 
 import numpy as np
 
+from .._aligned import aligned_empty
 from .._jit import bare_kernel, exact_kernel
 from .._parallel import check_cancelled
-from .._simd import aligned_empty, fma, load, splat, store
+from .._simd import fma, load, splat, store
 from .._types import Array
 
 _OPERATIONS_PER_CALL = 4e9

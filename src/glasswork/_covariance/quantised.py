@@ -11,8 +11,9 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.core.registry import cpu_target
 
+from .._aligned import aligned_empty
 from .._jit import bare_kernel, intrinsic
-from .._simd import aligned_empty, load, splat, store
+from .._simd import load, splat, store
 from .._types import Array
 
 # Both sides of a product must have a multiple of this many columns.

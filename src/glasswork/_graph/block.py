@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._aligned import aligned_empty, padded
 from .._covariance.dense import read_only
 from .._covariance.source import Covariance
 from .._jit import bare_kernel, exact_kernel
-from .._simd import aligned_empty, padded, prefetch
+from .._simd import prefetch
 from .._team import Team, draw, hand_in, wait_for
 from .._types import Array
 from .penalty import Penalty

@@ -14,21 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._aligned import aligned_empty
 from .._jit import bare_kernel, inner_kernel
 from .._parallel import check_cancelled
-from .._simd import (
-    aligned_empty,
-    fma,
-    larger,
-    load,
-    load_like,
-    magnitude,
-    smaller,
-    splat,
-    store,
-    total,
-    transpose_tile,
-)
+from .._simd import fma, larger, load, load_like, magnitude, smaller, splat, store, total, transpose_tile
 from .._team import Team, draw, hand_in, wait_for
 from .._types import Array
 from .block import Block, SparseRows
@@ -91,7 +80,7 @@ def certify_anywhere(block: Block, theta: SparseRows, *duals: Array) -> Certific
 
 def dual_objective(block: Block, W: Array) -> float:
     """log det + p at the point of the box nearest to W; minus infinity unless that is positive definite."""
-    logdet = dense_logdet(into_box(block, W)[:, : block.size])
+    logdet = dense_logdet(into_box(block, W))
     return -math.inf if math.isnan(logdet) else logdet + block.size
 
 

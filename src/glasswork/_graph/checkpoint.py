@@ -40,6 +40,11 @@ class Checkpoint:
 NO_CHECKPOINT = Checkpoint()
 
 
+def piece_name(prefix: str, variables: Array) -> str:
+    """Named for what it holds, a piece is never mistaken for another, however a later release cuts up the work."""
+    return f"{prefix}-{hashlib.sha256(variables.astype('<i8').data).hexdigest()[:24]}"
+
+
 def open_checkpoint(
     path: StrPath | None, source: Covariance, penalty: Penalty, settings: Mapping[str, Any]
 ) -> Checkpoint:
@@ -57,7 +62,9 @@ def open_checkpoint(
                 f"The checkpoint in {folder} is from another run: it differs in {', '.join(differing)}. "
                 "Use another folder, or delete this one."
             )
-    elif folder.is_file() or any(folder.glob("*" + _SUFFIX)):
+    elif folder.is_file():
+        raise ValueError(f"{folder} is a file, and a checkpoint needs a folder. Name a new one.")
+    elif any(folder.glob("*" + _SUFFIX)):
         raise ValueError(
             f"{folder} is not a checkpoint that can be identified. Use another folder, or delete it."
         )

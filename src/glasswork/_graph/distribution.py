@@ -11,7 +11,7 @@ from .._covariance.source import Covariance
 from .._errors import NoOptimumError, TooLargeError
 from .._parallel import as_finished
 from .._types import Array
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, piece_name
 from .penalty import Penalty
 from .pieces import Piece, assemble, plan_blocks
 from .schedule import Job, Solved, solve_on_threads
@@ -43,10 +43,8 @@ def solve_on_cluster(job: Job) -> Iterator[Solved]:
         failure = error
     levels = job.levels[: len(prepared)]
     families = _families(plan_blocks(prepared[-1][1]))
-    answers = {
-        number: _read_family(job.checkpoint, f"family-{len(levels)}-{number}")
-        for number in range(len(families))
-    }
+    names = [piece_name(f"family-{len(levels)}", index) for index in families]
+    answers = {number: _read_family(job.checkpoint, name) for number, name in enumerate(names)}
     waiting = [number for number, answer in answers.items() if not answer]
 
     def describe(index: Array) -> _Family:
@@ -65,7 +63,7 @@ def solve_on_cluster(job: Job) -> Iterator[Solved]:
             number = waiting[position]
             answers[number] = answer
             if refusal is None:
-                _write_family(job.checkpoint, f"family-{len(levels)}-{number}", answer)
+                _write_family(job.checkpoint, names[number], answer)
             elif len(answer) < len(prepared):
                 prepared, failure = prepared[: len(answer)], refusal
             progress.advance(len(families[number]) ** 2)

@@ -1,13 +1,12 @@
 """Log determinants by Cholesky factorisation, which also proves a matrix positive definite."""
 
-import ctypes
-import functools
 import math
 import threading
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .._cholesky import UPPER, factorise
 from .._jit import bare_kernel, inner_kernel
 from .._parallel import check_cancelled
 from .._simd import above, bit_count, load, lowest_bit, magnitude, splat
@@ -51,29 +50,18 @@ def sparse_logdet(theta: SparseRows) -> float:
 
 
 def dense_logdet(matrix: Array) -> float:
-    """The same from the upper triangle of a float64 matrix with contiguous rows, which it overwrites."""
-    size, stride, status = ctypes.c_int(len(matrix)), ctypes.c_int(matrix.strides[0] // 8), ctypes.c_int(0)
-    address = matrix.ctypes.data_as(ctypes.c_void_p)
-    arguments = b"L", ctypes.byref(size), address, ctypes.byref(stride), ctypes.byref(status)
+    """The same from the upper triangle of a C-contiguous float64 matrix, which it overwrites. Rows may be padded."""
+    reached: list[int] = []
     if len(matrix) < _SLOW_FROM:
-        _dpotrf()(*arguments)
+        reached.append(factorise(matrix, UPPER))
     else:
-        worker = threading.Thread(target=_dpotrf(), args=arguments, daemon=True)
+        worker = threading.Thread(target=lambda: reached.append(factorise(matrix, UPPER)), daemon=True)
         worker.start()
         while worker.is_alive():
             worker.join(0.1)
             check_cancelled()
-    logdet = math.nan if status.value else 2 * float(np.log(matrix.diagonal()).sum())
+    logdet = 2 * float(np.log(matrix.diagonal()).sum()) if reached[0] == len(matrix) else math.nan
     return logdet if math.isfinite(logdet) else math.nan
-
-
-@functools.cache
-def _dpotrf() -> Any:
-    """SciPy's LAPACK routine itself: this way it works in place on part of an array, without the GIL."""
-    from numba.extending import get_cython_function_address
-
-    signature = ctypes.CFUNCTYPE(None, ctypes.c_char_p, *[ctypes.c_void_p] * 4)
-    return signature(get_cython_function_address("scipy.linalg.cython_lapack", "dpotrf"))
 
 
 @bare_kernel

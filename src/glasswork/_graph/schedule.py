@@ -13,7 +13,7 @@ from .._parallel import as_finished, resolve_jobs, single_threaded_blas
 from .._team import Team
 from .._types import Array
 from .budget import check_memory
-from .checkpoint import NO_CHECKPOINT, Checkpoint
+from .checkpoint import NO_CHECKPOINT, Checkpoint, piece_name
 from .penalty import Penalty
 from .pieces import Level, Piece, Previous, assemble, plan_blocks
 from .solvers.referee import Settings
@@ -84,7 +84,7 @@ def _solve_blocks(
 ) -> list[Piece]:
     pieces: dict[int, Piece] = {}
     for number in range(len(blocks) if checkpoint.active else 0):
-        if (saved := checkpoint.read(f"{name}-block-{number}")) is not None:
+        if (saved := checkpoint.read(piece_name(name, blocks[number]))) is not None:
             pieces[number] = Piece.from_arrays(saved)
     waiting = [number for number in range(len(blocks)) if number not in pieces]
     left = sum(len(blocks[number]) ** 2 for number in waiting)
@@ -96,7 +96,7 @@ def _solve_blocks(
                 blocks[number], team, lambda detail: progress.advance(0, detail)
             )
             if checkpoint.active:
-                checkpoint.write(f"{name}-block-{number}", piece.to_arrays())
+                checkpoint.write(piece_name(name, blocks[number]), piece.to_arrays())
             progress.advance(len(blocks[number]) ** 2)
 
         while waiting and (size := len(blocks[waiting[0]])) >= _SHARED_FROM:

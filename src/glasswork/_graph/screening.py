@@ -42,7 +42,7 @@ def spanning_forest(
         return forest
     starts = []
     for start in range(0, p, height):
-        if (saved := checkpoint.read(f"strip-{start}")) is None:
+        if (saved := checkpoint.read(f"strip-{start}-{height}")) is None:
             starts.append(start)
         else:
             forest.add(saved["nodes"], saved["others"], saved["heights"])
@@ -56,7 +56,7 @@ def spanning_forest(
         for position, found in as_finished(
             _scan_strip, strips(), shared=shared, n_jobs=n_jobs, client=client
         ):
-            checkpoint.write(f"strip-{starts[position]}", found)
+            checkpoint.write(f"strip-{starts[position]}-{height}", found)
             forest.add(found["nodes"], found["others"], found["heights"])
             progress.advance(p - starts[position])
     return forest

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from .._cholesky import LOWER, factorise
 from .._jit import kernel
 from .._thresholds import MCP
 from .._types import Array
-from .cholesky import factorise, solve_lower, solve_upper
 from .columns import add_multiple, copy_into, dot, residual_of
 from .design import Design
 from .newton import newton_step
 from .penalty import Penalty, coordinate_update, stationarity, total_penalty
+from .triangular import solve_lower, solve_upper
 
 _ANDERSON_DEPTH = 6
 
@@ -84,7 +85,7 @@ def _extrapolate(iterates: Array, guess: Array) -> bool:
             products[a, b] = total
         products[a, a] *= 1 + 1e-12
         weights[a] = 1.0
-    if factorise(products) < depth:
+    if factorise(products, LOWER) < depth:
         return False
     solve_lower(products, weights, np.int64(0))
     scale = 1.0 / dot(weights, weights)

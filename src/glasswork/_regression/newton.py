@@ -9,12 +9,13 @@ import math
 
 import numpy as np
 
+from .._cholesky import LOWER, factorise
 from .._jit import kernel
 from .._thresholds import MCP, SCAD, curvature_at, slope_at
 from .._types import Array
-from .cholesky import factorise, solve_lower, solve_upper
 from .columns import add_multiple, copy_into, dot
 from .penalty import Penalty, total_penalty
+from .triangular import solve_lower, solve_upper
 
 # Curvature that is not positive is raised to these. The model then lies above the objective, so its
 # steps still descend, and they run along the flat or concave direction to the end of the piece.
@@ -51,7 +52,7 @@ def _factor_hessian(gram: Array, active: Array, bends: Array, scratch: Array) ->
         for b in range(a + 1):
             factor[a, b] = gram[row, active[b]]
         factor[a, a] += bends[a] + _RIDGE
-    good = factorise(factor)
+    good = factorise(factor, LOWER)
     if good == count:
         return factor, count
     for b in range(good):

@@ -159,7 +159,7 @@ def _implied_criterion(criterion: str, arguments: dict[str, dict[str, Any]]) -> 
 def _suited_criterion(problem: Problem, on_grid: bool) -> tuple[str, str]:
     """The criterion, and a sentence on why unless the arguments imply it."""
     n, p = problem.needs_n(), problem.source._p
-    shape = f"With {n:,} observations of {p:,} variables, "
+    shape = f"With {n:,} observations of {p:,} variable{'s' * (p > 1)}, "
     if problem.rule is not None and problem.table is not None and (on_grid or n > p):
         return "stars", shape + "subsamples can show which neighbourhoods are stable. "
     if problem.rule is None and n > p and p <= _MOST_VARIABLES_FOR_EBIC:

@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from ..._aligned import aligned_empty, padded
 from ..._jit import inline_kernel, kernel
-from ..._simd import aligned_empty, fma, load, padded, splat, store
+from ..._simd import fma, load, splat, store
 from ..._types import Array
 from ..block import FORBIDDEN
 from ..result import GraphFit

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._aligned import aligned_empty, padded
 from ..._jit import inner_kernel
 from ..._simd import (
     above,
-    aligned_empty,
     bit_count,
     lanes,
     larger,
@@ -16,7 +16,6 @@ from ..._simd import (
     load_like,
     lowest_bit,
     magnitude,
-    padded,
     splat,
     store,
     store_bits,

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._aligned import aligned_empty
 from ..._jit import bare_kernel, inner_kernel
 from ..._parallel import check_cancelled
-from ..._simd import aligned_empty, fma, larger, load, prefetch, smaller, splat, store, total
+from ..._simd import fma, larger, load, prefetch, smaller, splat, store, total
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import into_box

@@ -9,8 +9,8 @@ import math
 import numpy as np
 import scipy.linalg
 
+from ..._aligned import aligned_empty
 from ..._errors import NoOptimumError
-from ..._simd import aligned_empty
 from ..._team import Team
 from ..._types import Array
 from ..block import Block, SparseRows
@@ -87,6 +87,6 @@ def _rescaled(matrix: Array, factor: float) -> Array:
 
 
 def _clears(W: Array, margin: float) -> bool:
-    shifted = W[:, : len(W)].copy()
+    shifted = W.copy()
     np.fill_diagonal(shifted, 1 - margin)
     return not math.isnan(dense_logdet(shifted))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..._aligned import aligned_empty
 from ..._parallel import check_cancelled
-from ..._simd import aligned_empty
 from ..._team import Team
 from ..._types import Array
 from ..block import Block, SparseRows

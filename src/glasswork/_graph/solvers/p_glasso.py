@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._aligned import aligned_empty
 from ..._jit import bare_kernel, inner_kernel
 from ..._parallel import check_cancelled
-from ..._simd import aligned_empty, fma, load, splat, store
+from ..._simd import fma, load, splat, store
 from ..._types import Array
 from ..block import Block, SparseRows
 from .column import Scratch, load_column, solve_column, start_from

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._simd import aligned_empty
+from ..._aligned import aligned_empty
 from ..._team import Team
 from ..._types import Array
 from ..block import Block, SparseRows

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._aligned import aligned_empty
 from ..._jit import bare_kernel
-from ..._simd import aligned_empty, larger, load, magnitude, splat, store
+from ..._simd import larger, load, magnitude, splat, store
 from ..._types import Array
 from ..block import Block, SparseRows
 from ..certificate import dual_objective, into_box

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._aligned import VECTOR_BYTES, aligned_empty
 from ..._jit import bare_kernel, inner_kernel
 from ..._parallel import check_cancelled
-from ..._simd import VECTOR_BYTES, aligned_empty, fma, lanes, load, splat, store, transpose_tile
+from ..._simd import fma, lanes, load, splat, store, transpose_tile
 from ..._team import Team, draw, hand_in, wait_for
 from ..._types import Array
 
