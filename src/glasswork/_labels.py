@@ -32,9 +32,9 @@ def from_json(saved: dict[str, Any]) -> Any:
         return saved
     import pandas as pd
 
-    text = saved["text"]
+    text, zone = saved["text"], saved.get("zone")
     return {
-        "timestamp": lambda: pd.Timestamp(text, tz=saved["zone"]),
+        "timestamp": lambda: pd.Timestamp(text).tz_convert(zone) if zone else pd.Timestamp(text),
         "date": lambda: datetime.date.fromisoformat(text),
         "duration": lambda: pd.Timedelta(text),
         "period": lambda: pd.Period(pd.Timestamp(text), saved["frequency"]),
