@@ -13,16 +13,18 @@ from ..certificate import into_box
 from .anderson import DualMixer
 from .batch import Sweep, sweep_columns
 from .column import Scratch
+from .referee import Method
 from .regressions import Columns, summarise, symmetric_precision
 
 _OPERATIONS_PER_CALL = 3e9
 LARGEST_UNBATCHED = 128
 _SLOW_AFTER = 25
+_SAMPLED_COLUMNS = 8
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
 
 
-class Glasso:
+class Glasso(Method):
     """Sweeps from W, which it takes over and whose type sets the precision of the arithmetic.
 
     `careful` solves one column at a time, accurately, so the dual objective never falls. Otherwise it
@@ -48,7 +50,6 @@ class Glasso:
         self._columns = Columns.of(theta or SparseRows.identity(block.size), W.dtype)
         self._scratches: list[Scratch] = []
         self._degree = 0.0 if theta is None else len(theta.values) / block.size
-        self._next = 0
         single = W.dtype == np.float32
         self._rounding = (2.0**-23 if single else 2.0**-52) ** 2 * block.size / 100
         self._tolerance = (1e-6 if careful else 0.06) * block.typical_penalty()
@@ -65,10 +66,10 @@ class Glasso:
         return wider
 
     def is_denser_than(self, share: float) -> bool:
-        """Judged by the non-zero coefficients so far; before the first sweep, by doing a few of its columns."""
-        if not self._changes and not self._next and self._degree <= share * self.block.size:
-            self._advance(max(len(self._fresh), 8))
-            self._degree = float(self._columns.counts[: self._next].mean())
+        """Judged by the non-zero coefficients so far; before the first sweep, by solving a few columns."""
+        if not self._changes and self._degree <= share * self.block.size:
+            self._update_before(_SAMPLED_COLUMNS)
+            self._degree = float(self._columns.counts[:_SAMPLED_COLUMNS].mean())
         return self._degree > share * self.block.size
 
     def sweep(self) -> float:
@@ -76,8 +77,7 @@ class Glasso:
             self._mixer.mix(self.W)
         elif len(self._changes) >= self._mix_from:
             self._mixer = DualMixer(self.block, self.W)
-        self._advance(self.block.size)
-        self._next = 0
+        self._update_before(self.block.size)
         change, degree, steepness = summarise(self._columns)
         self._degree = degree
         self.noise = self._rounding * steepness
@@ -86,25 +86,21 @@ class Glasso:
         self._changes.append(change)
         return change
 
-    def _advance(self, last: int) -> None:
-        # A slight violation is cheaper clipped now and made active in the next sweep.
-        allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
-        self.update(self._next, last, self._tolerance, allowance, self._relaxation())
-        self._next = last
-
     def _relaxation(self) -> float:
         """Overshooting pays while convergence is neither very fast nor very slow."""
         changes = self._changes
         return 1.35 if 2 <= len(changes) < _SLOW_AFTER and changes[-1] > 0.02 * changes[-2] else 1.0
-
-    def estimated_gap(self) -> float:
-        return 0.0
 
     def covariance(self) -> Array:
         return self.W
 
     def precision(self) -> SparseRows:
         return SparseRows(self._columns.precisions.copy(), *symmetric_precision(self._columns))
+
+    def _update_before(self, last: int) -> None:
+        # A slight violation is cheaper clipped now and made active in the next sweep.
+        allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
+        self.update(0, last, self._tolerance, allowance, self._relaxation())
 
     def update(self, first: int, last: int, tolerance: float, allowance: float, relaxation: float) -> None:
         """Update the columns first:last."""

@@ -11,11 +11,12 @@ from ..certificate import linear_part, primal_objective
 from .anderson import mixing_weights
 from .dp_glasso import DpGlasso
 from .p_glasso import PGlasso
+from .referee import Method
 
 _MEMORY = 6
 
 
-class Primal:
+class Primal(Method):
     patience = 300
 
     def __init__(self, block: Block, kind: type[PGlasso] | type[DpGlasso], theta: SparseRows) -> None:
@@ -45,9 +46,6 @@ class Primal:
             self._accuracy = max(0.01 * self._accuracy, 1e-12)
             self._columns.restart(self._theta)
         return math.nan
-
-    def estimated_gap(self) -> float:
-        return 0.0
 
     def precision(self) -> SparseRows:
         return self._theta

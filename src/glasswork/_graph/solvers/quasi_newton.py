@@ -5,6 +5,7 @@ Its direction is that of BFGS with a memory of one, on the entries that are not 
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -13,64 +14,91 @@ from ..._team import Team
 from ..._types import Array
 from ..block import Block, SparseRows
 from .box import Box, Point, fill, inner_products, inverse_where, step
+from .referee import Method
 from .tiles import Inverter, empty_tiles, tile_rows, untile
 
-_MOST_TRIES = 20
+_FIRST_LENGTH, _SHORTER, _MOST_TRIES = 0.3, 0.3, 20
 _PROBES = 32
 
 
-class QuasiNewton:
+class _Ascent:
+    """The last two points, in tiles."""
+
+    def __init__(self, block: Block, W: Array, team: Team) -> None:
+        low, high, *parts = (empty_tiles(block.size, W.dtype) for _ in range(6))
+        self._box = Box(low, high, aligned_empty((tile_rows(low) * low.shape[1],), W.dtype))
+        self.now, self._before = Point(*parts[:2]), Point(*parts[2:])
+        self._invert = Inverter(low, team)
+        fill(block, W, self._box, self.now)
+        self._logdet = self._invert(self.now.slope)
+        self._length, self._gain = _FIRST_LENGTH, 0.0
+        self._measure(self.now)
+
+    def step(self) -> bool:
+        """Where BFGS would lose more than the last step gained, it tries ever shorter gradient steps."""
+        sg, sy, yy, yg = self._products
+        along_y = along_s = 0.0
+        if sy > 0 and yy > 0:
+            self._length, along_y, along_s = sy / yy, sg / yy, yg / yy - 2 * sg / sy
+        least = self._logdet - max(self._gain, 0.0) - self.rounding
+        for _ in range(0 if math.isnan(least) else _MOST_TRIES):
+            step(self._box, self.now, self._before, -self._length, along_y, along_s)
+            logdet = self._invert(self._before.slope)
+            if logdet >= least:
+                self.now, self._before = self._before, self.now
+                self._gain, self._logdet = logdet - self._logdet, logdet
+                self._measure(self._before)
+                return True
+            self._length, along_y, along_s = _SHORTER * self._length, 0.0, 0.0
+        return False
+
+    def inverse(self, out: Array, *, free: bool) -> Array:
+        """The inverse of W on the free entries, or on the others."""
+        part = np.empty_like(self.now.W)
+        inverse_where(self._box, self.now, free, part)
+        return untile(part, out)
+
+    def _measure(self, before: Point) -> None:
+        self.squared_slope, *self._products, trace = inner_products(self._box, self.now, before)
+        self.rounding = float(np.finfo(before.W.dtype).eps) * trace  # In the log determinant.
+
+
+class QuasiNewton(Method):
     """Steps from W, which it takes over and whose type sets the precision of the arithmetic."""
 
     patience = 15
 
     def __init__(self, block: Block, W: Array, team: Team) -> None:
-        self._W, self._size, self._epsilon = W, block.size, float(np.finfo(W.dtype).eps)
-        low, high, *parts = (empty_tiles(block.size, W.dtype) for _ in range(6))
-        self._box = Box(low, high, aligned_empty((tile_rows(low) * low.shape[1],), W.dtype))
-        self._now, self._before = Point(*parts[:2]), Point(*parts[2:])
-        self._invert = Inverter(low, team)
-        fill(block, W, self._box, self._now)
-        self._logdet = self._invert(self._now.slope)
-        self._products = inner_products(self._box, self._now, self._now)
-        self._length, self._gain = 0.3, 0.0
+        self._block, self._W, self._team = block, W, team
         self.noise = 0.0
 
+    @cached_property
+    def _ascent(self) -> _Ascent:
+        return _Ascent(self._block, self._W, self._team)
+
     def sweep(self) -> float:
-        """One step. Where BFGS would lose more than the last step gained, it takes ever shorter gradient steps."""
-        if math.isnan(self._logdet):
+        if not self._ascent.step():
             return math.nan
-        _, sg, sy, yy, yg, trace = self._products
-        along_y = along_s = 0.0
-        if sy > 0 and yy > 0:
-            self._length = sy / yy
-            along_y, along_s = sg / yy, yg / yy - 2 * sg / sy
-        least = self._logdet - max(self._gain, 0.0) - self._epsilon * trace
-        for _ in range(_MOST_TRIES):
-            step(self._box, self._now, self._before, -self._length, along_y, along_s)
-            logdet = self._invert(self._before.slope)
-            if logdet >= least:
-                self._now, self._before = self._before, self._now
-                self._gain, self._logdet = logdet - self._logdet, logdet
-                self._products = inner_products(self._box, self._now, self._before)
-                self.noise = (self._epsilon * trace) ** 2 / (30 * self._size)
-                return self._products[0] / self._size
-            self._length, along_y, along_s = 0.3 * self._length, 0.0, 0.0
-        return math.nan
+        self.noise = self._ascent.rounding**2 / (30 * self._block.size)
+        return self._ascent.squared_slope / self._block.size
 
     def estimated_gap(self) -> float:
-        """It is near tr(GWGW) / 2, for the part G of the inverse that Theta leaves out. Random signs sample that."""
-        G, W = self._inverse(free=True)[:, : self._size], self.covariance()[:, : self._size]
-        probes = np.sign(np.random.default_rng(0).standard_normal((self._size, _PROBES), W.dtype))
-        return 0.6 * float(np.vdot(G @ (W @ probes), W @ (G @ probes))) / (_PROBES * self._size)
+        """It is near tr(GWGW) / 2, for the part G of the inverse that Theta leaves out.
+
+        Random signs sample that trace; a fifth is added for their error.
+        """
+        size = self._block.size
+        G, W = self._ascent.inverse(np.empty_like(self._W), free=True)[:, :size], self.covariance()[:, :size]
+        probes = np.sign(np.random.default_rng(0).standard_normal((size, _PROBES), W.dtype))
+        return 0.6 * float(np.vdot(G @ (W @ probes), W @ (G @ probes))) / (_PROBES * size)
+
+    def answer(self) -> tuple[SparseRows, Array]:
+        W, theta = self.covariance(), self._ascent.inverse(np.empty_like(self._W), free=False)
+        del self._ascent
+        return SparseRows.from_dense(theta), W
 
     def precision(self) -> SparseRows:
-        return SparseRows.from_dense(self._inverse(free=False))
+        return SparseRows.from_dense(self._ascent.inverse(np.empty_like(self._W), free=False))
 
     def covariance(self) -> Array:
-        return untile(self._now.W, self._W)
-
-    def _inverse(self, *, free: bool) -> Array:
-        part = empty_tiles(self._size, self._box.low.dtype)
-        inverse_where(self._box, self._now, free, part)
-        return untile(part, np.empty_like(self._W))
+        return untile(self._ascent.now.W, self._W) if "_ascent" in vars(self) else self._W

@@ -36,6 +36,11 @@ class Method(Protocol):
 
     def estimated_gap(self) -> float:
         """A guess that costs far less than a certificate; zero if it has none."""
+        return 0.0
+
+    def answer(self) -> tuple[SparseRows, Array]:
+        """Theta and W, to be certified. More sweeps are unlikely, so it may free what they could rebuild."""
+        return self.precision(), self.covariance()
 
     def precision(self) -> SparseRows: ...
 
@@ -98,7 +103,7 @@ class Referee:
 
     def _check(self, method: Method, last: bool) -> float:
         """Certify, and return the gap per variable that more sweeps could remove."""
-        latest = certify_quickly(self.block, method.precision(), method.covariance(), self.team)
+        latest = certify_quickly(self.block, *method.answer(), self.team)
         if last or latest.gap <= max(self.settings.tol * self.block.size, 2 * latest.floor):
             self.consider(latest)
         else:  # It will be bettered, and need not take up memory meanwhile.

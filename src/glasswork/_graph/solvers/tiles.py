@@ -43,17 +43,21 @@ class Inverter:
         for first in range(0, self._rows, self._step):
             check_cancelled()
             last = min(first + self._step, self._rows)
-            team.run(_eliminate, [None] * team.size, tiles, self._panel, first, last, logdet)
+            taken = np.zeros((last - first, 2, 8), np.int64)
+            team.run(_eliminate, range(team.size), tiles, self._panel, first, taken, logdet)
         return float(logdet[0])
 
 
 @bare_kernel
 def _eliminate(
-    tickets: Array, _: None, tiles: Array, panel: Array, first: int, last: int, logdet: Array
+    tickets: Array, member: int, tiles: Array, panel: Array, first: int, taken: Array, logdet: Array
 ) -> None:
-    """For each pivot K: clear row and column K, and subtract U'U for the U of `_fill_panel`."""
+    """For each pivot K from `first`: clear row and column K, and subtract U'U for the U of `_fill_panel`.
+
+    Threads take rows from opposite ends, which `taken` counts, so that most tiles stay in one core's cache.
+    """
     rows = len(panel) - 2
-    count = (last - first) * (rows + 1)
+    count = len(taken) * (rows + 1)
     ticket = draw(tickets)
     while ticket < count:
         pivot, turn = first + ticket // (rows + 1), ticket % (rows + 1)
@@ -61,7 +65,8 @@ def _eliminate(
         if turn == 0:
             logdet[0] += 0.0 if np.isnan(logdet[0]) else _fill_panel(tiles, pivot, panel)
         elif not np.isnan(logdet[0]):
-            i = rows - turn  # Longest first.
+            i = draw(taken[pivot - first, member & 1])
+            i = i if member & 1 else rows - 1 - i
             for j in range(i + 1):
                 kept = i != pivot and j != pivot
                 _subtract_product(panel[i], panel[j], tiles[i * (i + 1) // 2 + j], kept, False)
