@@ -1,6 +1,6 @@
 """Random graph problems: each must be certified, as checked independently, or rightly refused.
 
-    python -m benchmarks.stress [--count 10000] [--peers 1000]
+    python -m benchmarks.stress [--count 10000] [--peers 10000]
 
 The judge builds its own dual point and evaluates both objectives with NumPy. A refusal is checked by a
 separating matrix, or by CVXPY.
@@ -10,7 +10,7 @@ import argparse
 import collections
 import multiprocessing
 import warnings
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -38,12 +38,15 @@ def verdict(problem):
     precision = fit.precision.toarray()
     if not np.isfinite(precision).all() or (precision != precision.T).any() or np.isnan(fit.gap):
         return "MALFORMED"
-    if not fit.converged:
-        return "stopped short, with a warning"
-    gap = independent_gap(problem, precision)
-    if gap > 2e-8:  # The inverse of an answer is a poor dual point; that of a tighter one is better.
-        gap = independent_gap(problem, precision, solve(problem, solver="auto", tol=0).precision.toarray())
-    return "certified" if gap <= 2e-8 else "CERTIFICATE NOT CONFIRMED"
+    gap, allowed = independent_gap(problem, precision), max(fit.gap, 1e-8) + 1e-8
+    for solver in ("auto", "glasso"):
+        if gap > allowed:  # The inverse of an answer is a poor dual point; that of a tighter one is better.
+            gap = independent_gap(
+                problem, precision, solve(problem, solver=solver, tol=0).precision.toarray()
+            )
+    if gap > allowed:
+        return "CERTIFICATE NOT CONFIRMED"
+    return "certified" if fit.converged else "gap confirmed, but above tol, with a warning"
 
 
 def judge(seed):
@@ -74,8 +77,8 @@ def peer_verdict(name, seed):
         else:
             shift = problem.alpha * problem.penalize_diagonal * np.eye(len(problem.S))
             theta = graphical_lasso(problem.S + shift, problem.alpha)[1]
-    except Exception:
-        return "raises"
+    except Exception as error:
+        return f"raises {type(error).__name__}"
     S, P, scale = standardised(problem)
     excess = (objective(S, P, (theta + theta.T) / 2 * scale) - objective(S, P, best * scale)) / len(S)
     return "within 1e-6" if excess <= 1e-6 else "short" if np.isfinite(excess) else "not positive definite"
@@ -84,7 +87,7 @@ def peer_verdict(name, seed):
 def tally_peer(name, count):
     tally, pool = collections.Counter(), None
     for seed in range(count):
-        pool = pool or multiprocessing.get_context("spawn").Pool(1)
+        pool = pool or multiprocessing.get_context("spawn").Pool(1, threadpool_limits, (1,))
         try:
             tally[pool.apply_async(peer_verdict, (name, seed)).get(PEER_PATIENCE)] += 1
         except multiprocessing.TimeoutError:
@@ -111,8 +114,9 @@ def main():
             if outcome not in GOOD:
                 print(f"seed {seed}, {solver}: {outcome} ({seconds:.1f} s)", flush=True)
     rows = [(*key, number) for key, number in sorted(tally.items())]
-    for name in ("scikit-learn", "pyhuge") if arguments.peers else ():
-        rows += tally_peer(name, arguments.peers)
+    with ThreadPoolExecutor() as threads:
+        for found in threads.map(tally_peer, ("scikit-learn", "pyhuge"), [arguments.peers] * 2):
+            rows += found
     print_table(["Solver", "Outcome", "Problems"], rows)
     print("Slowest, with its check: {:.1f} s (seed {})".format(*slowest))
 

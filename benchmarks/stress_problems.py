@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-# The primal solvers get only the problems below 60 variables: on the others some would take minutes each.
 SOLVERS = ("auto", "auto", "auto", "glasso", "p-glasso", "dp-glasso")
 
 
@@ -79,7 +78,7 @@ def random_problem(seed):
         alpha,
         bool(random.random() < 0.4),
         zeros,
-        str(random.choice(SOLVERS if p < 60 else SOLVERS[:4])),
+        str(random.choice(SOLVERS)),
     )
 
 

@@ -15,6 +15,7 @@ from shared_data import shared_table
 from sklearn.datasets import load_breast_cancer
 
 import glasswork as gw
+from benchmarks.stress_problems import independent_gap, random_problem
 
 S6 = random_covariance(30, 6)
 INDEFINITE = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
@@ -192,3 +193,16 @@ def test_labelled_penalties_and_zeros_follow_the_names():
     expected = gw.glasso(S6, alpha.to_numpy(), zeros=mask).precision
     assert expected[3, 0] == 0
     assert relative_error(gw.glasso(S, alpha[::-1], zeros=[("d", "a")]).precision, expected) == 0
+
+
+@pytest.mark.parametrize("seed", [5263, 6216, 9126, 9604])
+def test_a_primal_solver_that_crawls_is_finished_by_auto(seed):
+    problem = random_problem(seed)
+    options = {"penalize_diagonal": problem.penalize_diagonal, "zeros": problem.zeros}
+    fit = gw.glasso(problem.S, problem.alpha, solver=problem.solver, history=True, **options)
+    with pytest.warns(gw.ConvergenceWarning, match="floor"):
+        tight = gw.glasso(problem.S, problem.alpha, tol=0, **options)
+    assert problem.solver in ("p-glasso", "dp-glasso")
+    assert independent_gap(problem, fit.precision.toarray(), tight.precision.toarray()) < 1e-8
+    assert len(fit.history) == fit.n_iter > 300
+    assert fit.history["primal"].diff().max() < 1e-8

@@ -101,10 +101,10 @@ def _why_short(pieces: list[Piece], settings: Settings) -> str:
     worst = max(pieces, key=lambda piece: piece.gap)
     if worst.gap <= 2 * worst.floor:
         return "this is the rounding floor, and float64 can certify no more."
-    advice = "" if settings.solver == "auto" else ' solver="auto" is usually much faster.'
     if worst.sweeps >= settings.max_iter:
+        advice = "" if settings.solver == "auto" else ' solver="auto" is usually much faster.'
         return f"it ran out of sweeps; raise max_iter.{advice}"
-    return f"the problem is so ill-conditioned that rounding stopped progress; a larger alpha helps.{advice}"
+    return "the problem is so ill-conditioned that rounding stopped progress; a larger alpha helps."
 
 
 def _whole_history(pieces: list[Piece], closed_form: float, p: int) -> Array:

@@ -23,6 +23,7 @@ from .starts import Start, starting_covariance
 _DENSE_FROM, _SMALLEST_DENSE = 0.28, 40
 # What they need for each entry of a block, in float64 and with the certificate.
 _QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
+_PRIMAL_CRAWLS_FROM = 2000
 
 
 def sweep_order(size: int, solver: str) -> Array | None:
@@ -44,12 +45,15 @@ def solve_block(referee: Referee, start: Start) -> Array | None:
         return None
     primal = solver in ("p-glasso", "dp-glasso")
     method = _solve_primal(referee, start) if primal else _solve_dual(referee, start)
-    if not referee.best.gap <= max(referee.settings.tol * block.size, 2 * referee.best.floor):
-        referee.consider(
-            certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block))
-        )
-        return None
-    return None if primal else method.covariance()
+    if referee.satisfied:
+        return None if primal else method.covariance()
+    referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block)))
+    if solver != "auto" and not referee.finished:  # The chosen method has stalled or crawls.
+        del method
+        finisher = referee.deputy("auto")
+        solve_block(finisher, Start())
+        referee.take_as_sweep(finisher.best)
+    return None
 
 
 def _solve_dual(referee: Referee, start: Start) -> Method:
@@ -121,7 +125,8 @@ def _solve_primal(referee: Referee, start: Start) -> Method:
     feasible_start(block)  # Without one the objective would fall for ever.
     kind = DpGlasso if referee.settings.solver == "dp-glasso" else PGlasso
     method = Primal(block, kind, start.theta or SparseRows.identity(block.size))
-    referee.run(method)
+    first = referee.sweeps
+    referee.run(method, unsuited=lambda: referee.sweeps - first >= _PRIMAL_CRAWLS_FROM)
     return method
 
 

@@ -4,7 +4,7 @@ import enum
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from ..._team import Team
@@ -70,6 +70,14 @@ class Referee:
         converged = self.best.gap <= self.settings.tol * self.block.size
         return converged or self.best.gap < 1.001 * self.best.floor or self.sweeps >= self.settings.max_iter
 
+    @property
+    def satisfied(self) -> bool:
+        """Converged, or as near as rounding allows."""
+        return self._satisfies(self.best)
+
+    def _satisfies(self, certificate: Certificate) -> bool:
+        return certificate.gap <= max(self.settings.tol * self.block.size, 2 * certificate.floor)
+
     def run(self, method: Method, unsuited: Callable[[], bool] | None = None) -> Ending:
         size = self.block.size
         gap_per_change, measured = 0.06, False
@@ -104,7 +112,7 @@ class Referee:
     def _check(self, method: Method, last: bool) -> float:
         """Certify, and return the gap per variable that more sweeps could remove."""
         latest = certify_quickly(self.block, *method.answer(), self.team)
-        if last or latest.gap <= max(self.settings.tol * self.block.size, 2 * latest.floor):
+        if last or self._satisfies(latest):
             self.consider(latest)
         else:  # It will be bettered, and need not take up memory meanwhile.
             self.best = self.best._replace(floor=latest.floor)
@@ -116,6 +124,20 @@ class Referee:
         ):
             self.best = certificate
         return certificate
+
+    def deputy(self, solver: str) -> "Referee":
+        """A referee for solving the same block afresh."""
+        return Referee(
+            self.block, replace(self.settings, solver=solver, history=False), self.team, self._report
+        )
+
+    def take_as_sweep(self, certificate: Certificate) -> None:
+        """Count an answer from elsewhere as one more sweep."""
+        self.consider(certificate)
+        self.sweeps += 1
+        if self.settings.history:
+            _, objective, gap, _ = self.best
+            self.history.append((objective, objective - gap, gap, time.perf_counter() - self._clock))
 
     def _record(self, method: Method) -> None:
         """Add (primal, dual, gap, seconds). The time that this takes is left out."""
