@@ -125,7 +125,7 @@ def test_history_brackets_the_optimum_and_is_monotone(S, share, solver):
 
 
 # The later seeds once went wrong: a loose sweep taken for a stall, a lasso left early, and crawling sweeps.
-@pytest.mark.parametrize("seed", [*range(50), 148, 1272, 2050, 4175, 4472])
+@pytest.mark.parametrize("seed", [*range(50), 148, 1272, 2050, 3382, 4175, 4472])
 def test_stress_problems_are_certified_or_rightly_refused(seed):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -23,7 +23,6 @@ from .starts import Start, starting_covariance
 _DENSE_FROM, _SMALLEST_DENSE = 0.28, 40
 # What they need for each entry of a block, in float64 and with the certificate.
 _QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
-_PRIMAL_CRAWLS_FROM = 2000
 
 
 def sweep_order(size: int, solver: str) -> Array | None:
@@ -125,8 +124,7 @@ def _solve_primal(referee: Referee, start: Start) -> Method:
     feasible_start(block)  # Without one the objective would fall for ever.
     kind = DpGlasso if referee.settings.solver == "dp-glasso" else PGlasso
     method = Primal(block, kind, start.theta or SparseRows.identity(block.size))
-    first = referee.sweeps
-    referee.run(method, unsuited=lambda: referee.sweeps - first >= _PRIMAL_CRAWLS_FROM)
+    referee.run(method, unsuited=method.crawls)
     return method
 
 

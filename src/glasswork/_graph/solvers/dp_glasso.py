@@ -20,6 +20,8 @@ from ..certificate import into_box
 _LANES = 16
 _MOST_PASSES = 2000
 _ENTRIES_PER_CALL = 1e7
+# Passes for each column, over all sweeps. The benchmark cases need under a tenth of this.
+_CRAWLS_FROM = 20_000
 
 
 class _Rows(NamedTuple):
@@ -41,7 +43,12 @@ class DpGlasso:
         self._together = aligned_empty((3, size, _LANES), np.float64)
         self._alone = aligned_empty((5, width), np.float64)
         self._recent = np.ones(1)  # The last columns' squared change, which sets the lanes' tolerance.
+        self._passes = np.zeros(1, np.int64)
         self.restart(theta)
+
+    @property
+    def crawls(self) -> bool:
+        return self._passes[0] > _CRAWLS_FROM * self.block.size
 
     def restart(self, theta: SparseRows) -> None:
         """Continue from this positive definite Theta."""
@@ -68,7 +75,7 @@ class DpGlasso:
                 first + _LANES * max(1, int(_ENTRIES_PER_CALL / (_LANES * (self._rows.counts.sum() + size)))),
                 last,
             )
-            state = self._rows, self._working, self._together, self._alone, self._recent
+            state = self._rows, self._working, self._together, self._alone, self._recent, self._passes
             change += _update_columns(self.block, *state, first, stop, accuracy / stiffness)
             first = stop
         return change
@@ -102,6 +109,7 @@ def _update_columns(
     together: Array,
     alone: Array,
     recent: Array,
+    passes: Array,
     first: int,
     last: int,
     accuracy: float,
@@ -115,6 +123,7 @@ def _update_columns(
             for k in range(size):
                 together[0, k, lane], together[1, k, lane], together[2, k, lane] = u[k], low[k], high[k]
         for _ in range(_MOST_PASSES):
+            passes[0] += count
             if (
                 not _pass_together(rows, together[0], together[1], together[2])
                 > _LANES * accuracy * recent[0] * 0.25
@@ -127,7 +136,8 @@ def _update_columns(
                 u[k], old[k] = together[0, k, j - start], 0.0
             for a in range(rows.counts[j]):
                 old[rows.positions[j, a]] = rows.values[j, a]
-            batch_change += _finish_column(rows, j, u, low, high, column, old, accuracy)
+            moved, own_passes = _finish_column(rows, j, u, low, high, column, old, accuracy)
+            batch_change, passes[0] = batch_change + moved, passes[0] + own_passes
             _replace_column(rows, j, column, old)
             for k in range(size):
                 working[j, k] = working[k, j] = u[k]
@@ -189,8 +199,11 @@ def _finish_column(
     column: Array,
     old: Array,
     accuracy: float,
-) -> float:
-    """Solve the QP. `column` gets -Theta_11 u (5.4), zero off the bounds, and (5.5). Returns its squared change."""
+) -> tuple[float, int]:
+    """Solve the QP. `column` gets -Theta_11 u (5.4), zero off the bounds, and (5.5).
+
+    Returns its squared change, and the passes taken.
+    """
     size, passes = len(rows.diagonal), 0
     while True:
         residual = change = scale = 0.0
@@ -206,7 +219,7 @@ def _finish_column(
         column[j] = diagonal
         change += (diagonal - rows.diagonal[j]) ** 2
         if not residual > max(accuracy * min(change, 1.0), 1e-29 * scale) or passes > _MOST_PASSES:
-            return change
+            return change, passes
         for _ in range(2 + passes // 2):
             passes += 1
             for k in range(size):

@@ -28,6 +28,8 @@ class _Inverse(NamedTuple):
 
 
 class PGlasso:
+    crawls = False  # Newton steps finish any column.
+
     def __init__(self, block: Block, theta: SparseRows) -> None:
         self.block = block
         size, width = block.S.shape

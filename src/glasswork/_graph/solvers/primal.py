@@ -14,6 +14,7 @@ from .p_glasso import PGlasso
 from .referee import Method
 
 _MEMORY = 6
+_CRAWLS_FROM = 2000
 
 
 class Primal(Method):
@@ -23,11 +24,15 @@ class Primal(Method):
         self._block = block
         self._theta, self._objective = _best_start(block, theta)
         self._columns = kind(block, self._theta)
-        self._accuracy = 1.0
+        self._accuracy, self._sweeps = 1.0, 0
         self._recent: deque[SparseRows] = deque(maxlen=_MEMORY + 1)
         self.noise = 0.0
 
+    def crawls(self) -> bool:
+        return self._sweeps >= _CRAWLS_FROM or self._columns.crawls
+
     def sweep(self) -> float:
+        self._sweeps += 1
         size = self._block.size
         if len(self._recent) > _MEMORY:
             self._extrapolate()
