@@ -22,6 +22,7 @@ from glasswork._graph import api, certificate, fitting, path, pieces
 from glasswork._graph.block import make_block
 from glasswork._graph.penalty import Penalty
 from glasswork._graph.solvers import glasso, referee
+from glasswork._graph.solvers.quasi_newton import QuasiNewton
 from glasswork._graph.solvers.starts import cold_start
 from glasswork._team import Team
 
@@ -38,8 +39,14 @@ STAGES = {
         (path, "spanning_forest"),
     ],
     "Building blocks": [(pieces, "make_block")],
-    "Sweeps": [(glasso.Glasso, "sweep")],
-    "Certificate": [(referee, "certify_quickly"), (glasso.Glasso, "precision")],
+    "Sweeps": [(glasso.Glasso, "update")],
+    "Quasi-Newton steps": [(QuasiNewton, "sweep")],
+    "Certificate": [
+        (referee, "certify_quickly"),
+        (glasso.Glasso, "precision"),
+        (QuasiNewton, "estimated_gap"),
+        (QuasiNewton, "answer"),
+    ],
 }
 
 
@@ -107,16 +114,17 @@ def kernels():
     rows = []
     with threadpool_limits(1):
         for case in ("stocks-dense", "type1", "colon-dense"):
-            block, method, entries = swept(case, 6)
-            seconds = best_time(partial(method.update, 0, block.size, 1.0, 1.0, 1.0), 5)
+            block, method, entries = swept(case, 3)
+            seconds = best_time(method.sweep, 3)
             rows.append(
-                row(f"Sparse sweep, {case}", "GB/s", 4 * entries * block.size, seconds, bandwidth(block.size))
+                row(f"Sweep, {case}", "GB/s", 4 * entries * block.size, seconds, bandwidth(block.size))
             )
-        block, method, _ = swept("type2-dense", 6)
-        # With this tolerance a sweep is two products with W: the start and one pass.
-        seconds = best_time(partial(method.update, 0, block.size, 1.0, 1.0, 1.0))
+        block, method, _ = swept("type2-dense", 1)
+        seconds = statistics.median(
+            timed(step)[0] for step in [QuasiNewton(block, method.W, Team()).sweep] * 15
+        )
         rows.append(
-            row("Dense sweep, type2-dense", "GFLOP/s", 4 * block.size**3, seconds, arithmetic(np.float32))
+            row("Quasi-Newton step, type2-dense", "GFLOP/s", block.size**3, seconds, arithmetic(np.float32))
         )
         block, method, entries = swept("type1", 4)
         with mock.patch.object(certificate, "sparse_logdet", return_value=0.0):
@@ -140,7 +148,7 @@ def threads():
     solve()
     one, two = (
         statistics.median(times)
-        for times in zip(*([solve(n_jobs=j)[0] for j in (1, 2)] for _ in range(5)), strict=True)
+        for times in zip(*([solve(n_jobs=j)[0] for j in (1, 2)] for _ in range(21)), strict=True)
     )
     print_table(["colon-dense, one thread", "Two threads", "Ratio"], [(one, two, one / two)])
 
@@ -157,7 +165,7 @@ def growth():
     rows = []
     for p in (250, 500, 1000, 2000, 4000):
         rows.append([p])
-        S, alphas = simulated(gw.datasets.type2, p, 500, [6, 10])
+        S, alphas = simulated(gw.datasets.type2, p, 500, [6, 10, 18])
         for alpha in alphas:
             seconds, fit = median_time(
                 partial(gw.glasso, S, alpha, penalize_diagonal=True),
@@ -165,7 +173,7 @@ def growth():
                 warm_up=p < 4000,
             )
             rows[-1] += [f"{fit.precision.nnz / p**2:.1%}", seconds]
-    print_table(["p", "Non-zero", "Seconds", "Non-zero", "Seconds"], rows)
+    print_table(["p", *["Non-zero", "Seconds"] * 3], rows)
 
 
 def curves():

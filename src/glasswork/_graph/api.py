@@ -10,7 +10,7 @@ from .._types import StrPath
 from .blockwise import checked_precision, components_of, trace_with
 from .checkpoint import open_checkpoint
 from .fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
-from .network import upper_entries
+from .network import matrix_of, upper_entries
 from .penalty import Penalty, pair_mask, penalty_of
 from .result import GraphFit
 from .schedule import Job
@@ -85,9 +85,7 @@ def refit(
     graph: a fit, a p x p matrix whose non-zeros are the edges, or a list of pairs of positions or names.
     """
     source = as_source(S)
-    if not hasattr(graph, "shape"):
-        graph = getattr(graph, "adjacency", getattr(graph, "precision", graph))
-    free = pair_mask(source, graph, "graph")
+    free = pair_mask(source, matrix_of(graph), "graph")
     labels = components_of(free)
     settings = checked_settings(solver, tol, max_iter)
     (fit,) = job_fits(Job(source, Penalty(0.0, free=free), [0.0], lambda _: labels, settings, n_jobs=n_jobs))

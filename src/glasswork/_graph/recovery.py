@@ -8,6 +8,7 @@ import scipy.sparse
 
 from .._covariance.arrays import is_sparse, numeric_array
 from .._types import Array
+from .network import matrix_of
 
 
 class EdgeScores(NamedTuple):
@@ -52,11 +53,7 @@ def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
 
 def edge_mask(graph: Any) -> Any:
     """The edges above the diagonal, as a sparse boolean matrix."""
-    matrix = (
-        getattr(graph, "adjacency", getattr(graph, "precision", graph))
-        if not hasattr(graph, "shape")
-        else graph
-    )
+    matrix = matrix_of(graph)
     if not is_sparse(matrix):
         matrix = numeric_array(matrix, "A graph")[0]
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
