@@ -102,15 +102,24 @@ def load_like(_: Any, like: Any, array: Any, offset: Any) -> Any:
     return vector(like, array, types.intp), build
 
 
-@intrinsic
-def prefetch(_: Any, array: Any, offset: Any) -> Any:
+def _prefetcher(array: Any, *, to_write: bool) -> Any:
     def build(context: Any, builder: Any, _: Any, values: Any) -> None:
         address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
         signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
         function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])
+        builder.call(function, [address, _INT32(int(to_write)), _INT32(3), _INT32(1)])
 
     return types.void(array, types.intp), build
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    return _prefetcher(array, to_write=False)
+
+
+@intrinsic
+def prefetch_to_write(_: Any, array: Any, offset: Any) -> Any:
+    return _prefetcher(array, to_write=True)
 
 
 @intrinsic

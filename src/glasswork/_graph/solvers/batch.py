@@ -9,7 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._jit import bare_kernel, inner_kernel
-from ..._simd import fma, lanes, larger, load, smaller, splat, store, total, transpose_tile
+from ..._simd import (
+    fma,
+    lanes,
+    larger,
+    load,
+    prefetch,
+    prefetch_to_write,
+    smaller,
+    splat,
+    store,
+    total,
+    transpose_tile,
+)
 from ..._team import draw, hand_in, wait_for
 from ..._types import Array
 from ..block import Block
@@ -106,6 +118,13 @@ def _write_batch(W: Array, fresh: Array, start: int, stop: int, first: int) -> N
     """Write the new rows and columns start:stop where they cross the variables from `first` on."""
     width, step = W.shape[1], lanes(W)
     last = min(first + _ROWS_PER_WRITE, len(W))
+    for k in range(first, last):  # Other cores hold these lines; asking for all at once hides the wait.
+        for i in range(start, stop, step):
+            prefetch_to_write(W, k * width + i)
+    for i in range(start, stop):
+        for k in range(first, last, step):
+            prefetch_to_write(W, i * width + k)
+            prefetch(fresh, (i - start) * width + k)
     if first <= start < last:
         for i in range(stop - start):  # Within the batch each entry has two estimates.
             for j in range(i):

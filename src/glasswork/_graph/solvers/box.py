@@ -57,9 +57,8 @@ def _diagonal_entry(i: int, side: int) -> tuple[int, int, int]:
 @inner_kernel
 def _free(box: Box, at: int, w: Any, slope: Any) -> int:
     zero = splat(box.low, 0.0)
-    return above(load(box.high, at), w) & above(zero, slope) | above(w, load(box.low, at)) & above(
-        slope, zero
-    )
+    can_rise, can_fall = above(load(box.high, at), w), above(w, load(box.low, at))
+    return can_rise & above(zero, slope) | can_fall & above(slope, zero)
 
 
 @bare_kernel
@@ -80,10 +79,8 @@ def inner_products(box: Box, now: Point, before: Point) -> tuple[float, ...]:
             for i in range(top, top + side):
                 for j in (left, left + side // 2):
                     w, slope = load(now.W, at), load(now.slope, at)
-                    free, metric = (
-                        _free(box, at, w, slope),
-                        splat(variances, variances[i]) * load(variances, j),
-                    )
+                    free = _free(box, at, w, slope)
+                    metric = splat(variances, variances[i]) * load(variances, j)
                     g, s = only(free, slope), w - load(before.W, at)
                     y = only(free, slope - load(before.slope, at))
                     t_gg, t_sg, t_sy = fma(metric * g, g, t_gg), fma(s, g, t_sg), fma(s, y, t_sy)

@@ -19,8 +19,8 @@ from .quasi_newton import QuasiNewton
 from .referee import Ending, Method, Referee
 from .starts import Start, starting_covariance
 
-# Quasi-Newton steps beat sweeps from this share of non-zeros. On tiny blocks they would not repay compiling.
-_DENSE_FROM, _SMALLEST_DENSE = 0.28, 40
+# On smaller blocks quasi-Newton steps would not repay their compilation.
+_SMALLEST_DENSE = 40
 # What they need for each entry of a block, in float64 and with the certificate.
 _QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
 
@@ -84,7 +84,9 @@ def _hurry(referee: Referee, start: Start) -> tuple[Method, Ending]:
     W = starting_covariance(block, start, np.float32)
     method = Glasso(block, W, start.take_theta(), referee.team, careful=False)
     del W
-    is_dense = partial(method.is_denser_than, _DENSE_FROM) if _has_room_for_quasi_newton(block) else None
+    is_dense = (
+        partial(method.is_denser_than, _dense_from(block)) if _has_room_for_quasi_newton(block) else None
+    )
     ending = referee.run(method, unsuited=is_dense)
     del is_dense
     if ending is Ending.UNSUITED:
@@ -111,6 +113,11 @@ def _ascend(referee: Referee, W: Array) -> tuple[Method, Ending]:
         method = Glasso(block, method.covariance(), method.precision(), team, careful=False)
         ending = referee.run(method)
     return method, ending
+
+
+def _dense_from(block: Block) -> float:
+    """The share of non-zeros at which quasi-Newton steps overtake sweeps: sooner once working sets outgrow the cache."""
+    return min(0.28, max(560 / block.size, 0.15))
 
 
 def _has_room_for_quasi_newton(block: Block) -> bool:

@@ -18,6 +18,8 @@ from .referee import Method
 from .tiles import Inverter, empty_tiles, tile_rows, untile
 
 _FIRST_LENGTH, _SHORTER, _MOST_TRIES = 0.3, 0.3, 20
+# Near singularity a BFGS step that fails tends to fail again, so this many plain steps follow it.
+_GRADIENT_STEPS = 3
 _PROBES = 32
 
 
@@ -31,15 +33,17 @@ class _Ascent:
         self._invert = Inverter(low, team)
         fill(block, W, self._box, self.now)
         self._logdet = self._invert(self.now.slope)
-        self._length, self._gain = _FIRST_LENGTH, 0.0
+        self._length, self._gain, self._wary = _FIRST_LENGTH, 0.0, 0
         self._measure(self.now)
 
     def step(self) -> bool:
-        """Where BFGS would lose more than the last step gained, it tries ever shorter gradient steps."""
+        """A step that loses more than the last one gained is replaced by ever shorter gradient steps."""
         sg, sy, yy, yg = self._products
         along_y = along_s = 0.0
         if sy > 0 and yy > 0:
-            self._length, along_y, along_s = sy / yy, sg / yy, yg / yy - 2 * sg / sy
+            self._length = sy / yy
+            along_y, along_s = (0.0, 0.0) if self._wary else (sg / yy, yg / yy - 2 * sg / sy)
+        self._wary = max(self._wary - 1, 0)
         least = self._logdet - max(self._gain, 0.0) - self.rounding
         for _ in range(0 if math.isnan(least) else _MOST_TRIES):
             step(self._box, self.now, self._before, -self._length, along_y, along_s)
@@ -49,7 +53,10 @@ class _Ascent:
                 self._gain, self._logdet = logdet - self._logdet, logdet
                 self._measure(self._before)
                 return True
-            self._length, along_y, along_s = _SHORTER * self._length, 0.0, 0.0
+            if along_y or along_s:
+                along_y, along_s, self._wary = 0.0, 0.0, _GRADIENT_STEPS
+            else:
+                self._length *= _SHORTER
         return False
 
     def inverse(self, out: Array, *, free: bool) -> Array:

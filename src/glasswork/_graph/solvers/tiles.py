@@ -43,7 +43,7 @@ class Inverter:
         for first in range(0, self._rows, self._step):
             check_cancelled()
             last = min(first + self._step, self._rows)
-            taken = np.zeros((last - first, 2, 8), np.int64)
+            taken = np.zeros((last - first, 2, 8), np.int64)  # A cache line for each counter.
             team.run(_eliminate, range(team.size), tiles, self._panel, first, taken, logdet)
         return float(logdet[0])
 
@@ -87,9 +87,8 @@ def _fill_panel(tiles: Array, pivot: int, panel: Array) -> float:
         if j > pivot:
             transpose(tiles[j * (j + 1) // 2 + pivot], spare)
         if j != pivot:
-            _subtract_product(
-                inverse_transposed, spare if j > pivot else tiles[start + j], panel[j], False, True
-            )
+            tile = spare if j > pivot else tiles[start + j]
+            _subtract_product(inverse_transposed, tile, panel[j], False, True)
     return logdet
 
 
