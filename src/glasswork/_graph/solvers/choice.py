@@ -116,7 +116,7 @@ def _ascend(referee: Referee, W: Array) -> tuple[Method, Ending]:
 
 
 def _dense_from(block: Block) -> float:
-    """The share of non-zeros at which quasi-Newton steps overtake sweeps: sooner once working sets outgrow the cache."""
+    """The share of non-zeros at which quasi-Newton steps overtake sweeps, whose working sets outgrow the cache."""
     return min(0.28, max(560 / block.size, 0.15))
 
 
