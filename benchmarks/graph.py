@@ -54,7 +54,8 @@ def serve(name, S, alphas, pipe):
     solver = (OURS | PEERS)[name]
     with contextlib.redirect_stdout(io.StringIO()):
         small = np.corrcoef(np.random.default_rng(0).standard_normal((160 if name in OURS else 20, 400)))
-        solver.run((small + small.T) / 2, [0.02, 0.01][: len(alphas)], solver.tolerances[0])
+        for levels in ([0.1, 0.09], [0.02, 0.01]):  # Loads the code for sparse and for dense solutions.
+            solver.run((small + small.T) / 2, levels[: len(alphas)], solver.tolerances[0])
         pipe.send("ready")
         while True:
             tolerance, repeats = pipe.recv()
