@@ -42,7 +42,7 @@ CASES = {
     "type2-dense": lambda: simulated(datasets.type2, 500, 200, [16]),
     "type2-path": lambda: simulated(datasets.type2, 500, 200, range(1, 21)),
 }
-# Other data and other alphas, on which nothing was tuned.
+# Other data and other alphas.
 OTHER_CASES = {
     "stocks-0.15": lambda: real("stocks.csv.gz", 0.15),
     "nakayama-800": lambda: real("nakayama.csv.gz", 0.5, 800),
