@@ -30,14 +30,12 @@ def run(program, **environment):
 
 
 def answer_to_interrupt(shape, alpha, after):
-    program = (
-        SMALL
-        + (
-            "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # A background job has none.
-            "gw.glasso(gw.correlation(np.random.default_rng(0).standard_normal((200, 300))), 0.01)\n"
-            f"S = gw.correlation(np.random.default_rng(0).standard_normal({shape})); print(flush=True)\n"
-            f"while True: gw.glasso(S, {alpha})"
-        )
+    # A background job inherits no handler for Ctrl-C.
+    program = SMALL + (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "gw.glasso(gw.correlation(np.random.default_rng(0).standard_normal((200, 300))), 0.01)\n"
+        f"S = gw.correlation(np.random.default_rng(0).standard_normal({shape})); print(flush=True)\n"
+        f"while True: gw.glasso(S, {alpha})"
     )
     with subprocess.Popen(
         [sys.executable, "-c", program], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL

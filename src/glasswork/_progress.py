@@ -31,9 +31,13 @@ def shown(visible: bool) -> Iterator[None]:
         _forced.reset(token)
 
 
+def silenced() -> bool:
+    return _choice() is False
+
+
 def say(message: str) -> None:
     """Print a one-line notice, unless progress is silenced."""
-    if _choice() is not False and sys.stderr is not None:
+    if not silenced() and sys.stderr is not None:
         print(message, file=sys.stderr, flush=True)
 
 

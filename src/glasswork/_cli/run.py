@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import os
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
@@ -55,7 +54,7 @@ class Run:
     @contextlib.contextmanager
     def working(self) -> Iterator["Run"]:
         """Show progress, and keep the library's warnings for the report."""
-        silent = self._quiet or os.environ.get("GLASSWORK_PROGRESS") == "0"
+        silent = self._quiet or _progress.silenced()
         with _progress.shown(not silent), warnings.catch_warnings():
             for category in (ConvergenceWarning, DataWarning):
                 warnings.simplefilter("always", category)

@@ -105,9 +105,10 @@ def _ascend(referee: Referee, W: Array) -> tuple[Method, Ending]:
     method: Method = QuasiNewton(block, W, team)
     ending = referee.run(method)
     if ending is not Ending.FINISHED:
-        W = into_box(block, method.covariance())
+        W = method.covariance()
         del method
-        method = QuasiNewton(block, W if ending is Ending.STALLED else feasible_start(block), team)
+        W = into_box(block, W) if ending is Ending.STALLED else feasible_start(block)
+        method = QuasiNewton(block, W, team)
         ending = referee.run(method)
     if ending is Ending.STALLED:
         method = Glasso(block, method.covariance(), method.precision(), team, careful=False)

@@ -59,11 +59,11 @@ class _Ascent:
                 self._length *= _SHORTER
         return False
 
-    def inverse(self, out: Array, *, free: bool) -> Array:
-        """The inverse of W on the free entries, or on the others."""
+    def inverse(self, *, free: bool) -> Array:
+        """The tiles of the inverse of W on the free entries, or on the others."""
         part = np.empty_like(self.now.W)
         inverse_where(self._box, self.now, free, part)
-        return untile(part, out)
+        return part
 
     def _measure(self, before: Point) -> None:
         self.squared_slope, *self._products, trace = inner_products(self._box, self.now, before)
@@ -95,17 +95,20 @@ class QuasiNewton(Method):
         Random signs sample that trace; a fifth is added for their error.
         """
         size = self._block.size
-        G, W = self._ascent.inverse(np.empty_like(self._W), free=True)[:, :size], self.covariance()[:, :size]
+        G, W = self._inverse(free=True)[:, :size], self.covariance()[:, :size]
         probes = np.sign(np.random.default_rng(0).standard_normal((size, _PROBES), W.dtype))
         return 0.6 * float(np.vdot(G @ (W @ probes), W @ (G @ probes))) / (_PROBES * size)
 
     def answer(self) -> tuple[SparseRows, Array]:
-        W, theta = self.covariance(), self._ascent.inverse(np.empty_like(self._W), free=False)
+        W, theta = self.covariance(), self._inverse(free=False)
         del self._ascent
         return SparseRows.from_dense(theta), W
 
     def precision(self) -> SparseRows:
-        return SparseRows.from_dense(self._ascent.inverse(np.empty_like(self._W), free=False))
+        return SparseRows.from_dense(self._inverse(free=False))
 
     def covariance(self) -> Array:
         return untile(self._ascent.now.W, self._W) if "_ascent" in vars(self) else self._W
+
+    def _inverse(self, *, free: bool) -> Array:
+        return untile(self._ascent.inverse(free=free), np.empty_like(self._W))
