@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator, svds
 
 import glasswork as gw
 from glasswork._completion.observed import read_observed
-from glasswork._completion.problem import Problem
+from glasswork._completion.problem import CompletionProblem
 
 from .common import median_time, memory_bytes, print_table, reset_peak_memory, timed
 from .completion_accuracy import movielens, triples
@@ -104,7 +104,7 @@ def synthetic(m, n, size, rank, snr, spread=0.0):
 
 
 def alpha_max(X):
-    return Problem(read_observed(X)).alpha_max()
+    return CompletionProblem(read_observed(X)).alpha_max()
 
 
 def report_large(X, alpha, test_error):

@@ -19,14 +19,17 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 import glasswork as gw
-from glasswork._covariance.dense import as_source
-from glasswork._graph import api, certificate, fitting, path, pieces
-from glasswork._graph.block import make_block
-from glasswork._graph.penalty import Penalty
-from glasswork._graph.solvers import glasso, referee
-from glasswork._graph.solvers.quasi_newton import QuasiNewton
-from glasswork._graph.solvers.starts import cold_start
-from glasswork._team import Team
+from glasswork._covariance.handle import as_source
+from glasswork._graph import api, path
+from glasswork._graph.certificate import dense_gap
+from glasswork._graph.problem.block import Component, make_block
+from glasswork._graph.problem.penalty import Penalty
+from glasswork._graph.running import fitting
+from glasswork._graph.solvers import choice, referee
+from glasswork._graph.solvers.dense import glasso
+from glasswork._graph.solvers.dense.quasi_newton import QuasiNewton
+from glasswork._graph.solvers.dense.starts import cold_start
+from glasswork._kernels.team import Team
 
 from .common import median_time, print_table, timed
 from .graph import objectives
@@ -40,12 +43,11 @@ STAGES = {
         (fitting, "spanning_forest"),
         (path, "spanning_forest"),
     ],
-    "Building blocks": [(pieces, "make_block")],
+    "Building blocks": [(choice, "make_block")],
     "Sweeps": [(glasso.Glasso, "update")],
     "Quasi-Newton steps": [(QuasiNewton, "sweep")],
     "Certificate": [
-        (referee, "certify_quickly"),
-        (glasso.Glasso, "precision"),
+        (referee.Referee, "_check"),
         (QuasiNewton, "estimated_gap"),
         (QuasiNewton, "answer"),
     ],
@@ -86,7 +88,7 @@ def swept(case, sweeps):
     S, (alpha,) = CASES[case]()
     index = np.random.default_rng(0).permutation(len(S))
     block = make_block(
-        as_source(S), Penalty(alpha, diagonal=True), index, 0 * index, S.diagonal()[index] + alpha
+        Component(as_source(S), Penalty(alpha, diagonal=True), index, 0 * index, S.diagonal()[index] + alpha)
     )
     method = glasso.Glasso(block, cold_start(block, np.float32), None, Team(), careful=False)
     for _ in range(sweeps):
@@ -129,9 +131,9 @@ def kernels():
             row("Quasi-Newton step, type2-dense", "GFLOP/s", block.size**3, seconds, arithmetic(np.float32))
         )
         block, method, entries = swept("type1", 4)
-        with mock.patch.object(certificate, "sparse_logdet", return_value=0.0):
+        with mock.patch.object(dense_gap, "sparse_logdet", return_value=0.0):
             seconds = best_time(
-                partial(certificate.certify_quickly, block, method.precision(), method.W, Team())
+                partial(dense_gap.certify_quickly, block, method.precision(), method.W, Team())
             )
         rows.append(
             row(

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import glasswork as gw
-from glasswork._covariance.dense import as_source
-from glasswork._graph.block import make_block
-from glasswork._graph.penalty import Penalty
-from glasswork._graph.solvers.glasso import Glasso
-from glasswork._team import Team
+from glasswork._covariance.handle import as_source
+from glasswork._graph.problem.block import Component, make_block
+from glasswork._graph.problem.penalty import Penalty
+from glasswork._graph.solvers.dense.glasso import Glasso
+from glasswork._kernels.team import Team
 
 from .graph_cases import top
 
@@ -18,10 +18,16 @@ def trace_columns(p=30, n=10, sweeps=6):
     S = np.asarray(gw.covariance(gw.datasets.type2(n, p).X))
     alpha = 0.02 * top(S)
     block = make_block(
-        as_source(S), Penalty(alpha, diagonal=True), np.arange(p), np.zeros(p, np.int64), S.diagonal() + alpha
+        Component(
+            as_source(S),
+            Penalty(alpha, diagonal=True),
+            np.arange(p),
+            np.zeros(p, np.int64),
+            S.diagonal() + alpha,
+        )
     )
     method = Glasso(block, block.S.copy(), None, Team(), careful=True)  # The paper's start, S + alpha I.
-    scale, rows = np.outer(block.deviations, block.deviations), []
+    scale, rows = np.sqrt(np.outer(S.diagonal() + alpha, S.diagonal() + alpha)), []
     theta = np.diag(1 / scale.diagonal())
     for j in [*range(p)] * sweeps:
         method.update(j, j + 1, 1e-12, 1e-12, 1.0)

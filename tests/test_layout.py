@@ -1,6 +1,7 @@
 """Imports point one way, and nothing is public by accident."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -16,10 +17,14 @@ LAYERS = [
     "_io",
     "_estimators",
     "datasets",
+    "_simulation",
     "_graph",
     "_regression",
     "_completion",
     "_covariance",
+    "_kernels",
+    "_runtime",
+    "_base",
 ]
 
 
@@ -36,6 +41,19 @@ def test_imports_point_down():
                 names = [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
                 upward += [(parts, name) for name in names if depth(name) < depth(parts[0])]
     assert upward == []
+
+
+def test_no_imports_run_in_a_circle():
+    imports = {}
+    for path in PACKAGE.rglob("*.py"):
+        imports[path] = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                home = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                imports[path] |= {
+                    file.with_suffix(".py") for file in (home, *(home / a.name for a in node.names))
+                }
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) >= len(imports)
 
 
 def test_only_listed_names_are_public():

@@ -1,7 +1,7 @@
 """Simulated data with a known graph, and scores of an estimate against it."""
 
-from ._graph.recovery import EdgeRoc, EdgeScores, edge_roc, edge_scores
-from ._graph.simulation import (
+from ._simulation.edge_scores import EdgeRoc, EdgeScores, edge_roc, edge_scores
+from ._simulation.models import (
     NoisyBlocks,
     Simulation,
     ar1,

@@ -1,4 +1,6 @@
 import errno
+import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -99,7 +101,7 @@ def test_a_flag_out_of_range_exits_with_2(run, data, line):
 
 
 def test_the_environment_silences_progress(run, data, monkeypatch):
-    monkeypatch.setattr("glasswork._progress._FIRST_SHOWN_AFTER", 0)
+    monkeypatch.setattr("glasswork._runtime.progress._FIRST_SHOWN_AFTER", 0)
     assert "EBIC" in run("graph data.csv").err
     monkeypatch.setenv("GLASSWORK_PROGRESS", "0")
     assert run("graph data.csv --force").err == ""
@@ -122,3 +124,20 @@ def test_the_module_reads_standard_input(data, tmp_path):
     done = subprocess.run(command, input="a,b\n1,2\n", cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
     assert "only one row" in done.stderr
+
+
+def test_sigterm_while_writing_leaves_nothing(run, data, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: signal.raise_signal(signal.SIGTERM))
+    with pytest.raises(SystemExit, match="143"):
+        run("screen data.csv")
+    assert [path.name for path in Path().iterdir()] == ["data.csv"]
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_the_drafts_of_a_killed_run_are_removed_once_old(run, data):
+    old, recent = Path("out/.glasswork-old.partial"), Path("out/.glasswork-recent.partial")
+    for drafts in (old, recent):
+        drafts.mkdir(parents=True)
+    os.utime(old, (0, 0))
+    assert run("screen data.csv").code == 0
+    assert (old.exists(), recent.exists()) == (False, True)

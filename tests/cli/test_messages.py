@@ -1,49 +1,45 @@
-"""The library's remedies are reworded as flags."""
+"""Remedies are worded once for Python and once for flags."""
 
-import ast
+import pickle
 import re
-from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
-import glasswork as gw
-from glasswork._cli.messages import _FLAG_TERMS, in_flag_terms
+from glasswork._base.wording import ALPHA, Message, Wording, for_flags, option, wording_of
 
 
-def texts_in(node):
-    """The strings of a module, with 1 for each field of an f-string. Docstrings are no messages."""
-    if isinstance(node, ast.JoinedStr):
-        yield "".join(part.value if isinstance(part, ast.Constant) else "1" for part in node.values)
-    elif isinstance(node, ast.Constant):
-        yield str(node.value)
-    elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
-        for child in ast.iter_child_nodes(node):
-            yield from texts_in(child)
+def test_each_reader_gets_only_the_remedies_that_they_can_use():
+    message = Message(
+        "It stopped.", Wording("raise max_iter"), "raise " + ALPHA, "use " + option("missing", "mean")
+    )
+    assert message == 'It stopped. Raise max_iter, raise alpha, or use missing="mean".'
+    assert for_flags(message) == "It stopped. Raise --alpha, or use --missing mean."
+    assert for_flags(Message("It stopped.", Wording("raise max_iter"))) == "It stopped."
 
 
-def test_every_pattern_rewrites_a_message_of_the_library():
-    package, unused = Path(gw.__file__).parent, set(_FLAG_TERMS)
-    for path in package.rglob("*.py"):
-        if path.relative_to(package).parts[0] in ("_cli", "_io", "_report", "_estimators"):
-            continue
-        for text in texts_in(ast.parse(path.read_text(encoding="utf-8"))):
-            for pattern, replacement in _FLAG_TERMS.items() if " " in text else ():
-                text, count = re.subn(pattern, replacement, text)
-                if count:
-                    unused.discard(pattern)
-    assert unused == set()
+def test_both_wordings_survive_joining_and_a_trip_to_a_worker():
+    error = ValueError("At 1: " + Message("No fit.", "raise " + ALPHA) + " Sorry.")
+    assert for_flags(wording_of(pickle.loads(pickle.dumps(error)))) == "At 1: No fit. Raise --alpha. Sorry."
+    sent = pickle.loads(pickle.dumps(Message("No fit.", "raise " + ALPHA)))
+    assert (sent.cause, sent.remedies, sent.flags) == ("No fit.", ("raise alpha",), "No fit. Raise --alpha.")
 
 
 @pytest.mark.parametrize(
-    ("python", "flags"),
+    ("rows", "flags", "remedy"),
     [
-        ("it reached max_iter=5; raise max_iter, tol or alpha.", "it reached max_iter=5; raise --alpha."),
-        ("Raise max_iter or tol, or use larger alphas.", "Raise --alpha."),
-        ("It is approximate. Raise max_iter or tol.", "It is approximate."),
-        ("At worst 1; raise max_iter. `.converged` marks them.", "At worst 1."),
-        ('Drop one of them, or use missing="mean".', "Drop one of them, or use --missing mean."),
-        ("The smallest alpha that fits is 0.5.", "The smallest --alpha that fits is 0.5."),
+        (3, "--select stars", "--edges"),
+        (3, "--select cv", "--select ebic"),
+        (6, "--select cv --method kendall", "--select ebic"),
+        (30, "--method polychoric", "--method spearman"),
+        (30, "--edges 99", "--edges is 99"),
     ],
 )
-def test_remedies_name_flags(python, flags):
-    assert in_flag_terms(python) == flags
+def test_the_command_line_names_flags_and_no_python(run, rows, flags, remedy):
+    pd.DataFrame(np.random.default_rng(0).normal(size=(rows, 4)), columns=list("abcd")).to_csv(
+        "t.csv", index=False
+    )
+    error = run(f"graph t.csv {flags}").error
+    assert remedy in error
+    assert not re.search(r'="|glasswork\.|n_edges', error)

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glasswork as gw
-from glasswork._covariance.dense import DenseCovariance
+from glasswork._covariance.handle import as_source
+from glasswork._covariance.sources.dense import DenseSource
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
 PAIRS = np.triu_indices(4, 1)
@@ -72,8 +73,8 @@ def test_rank_methods_ignore_monotone_distortion(method):
 @pytest.mark.parametrize("method", ["spearman", "nonparanormal"])
 def test_wide_rank_correlations_stay_lazy_and_solve_as_their_matrix(method):
     S = gw.correlation(chain(30, 400), method)
-    assert not isinstance(S, DenseCovariance)
-    assert S._location is None
+    assert not isinstance(as_source(S), DenseSource)
+    assert as_source(S).location is None
     assert abs(gw.glasso(S, 0.6).precision - gw.glasso(np.asarray(S), 0.6).precision).max() < 1e-6
 
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glasswork as gw
+from glasswork._covariance.handle import as_source
 
 
 def counts(n, p, seed):
@@ -32,7 +33,7 @@ def test_matches_numpy_and_every_block_has_the_same_bits(n, p, seed, container):
         assert (dense == dense.T).all()
         assert (S.diagonal() == dense.diagonal()).all()
         assert (S.block(rows, columns) == dense[np.ix_(rows, columns)]).all()
-        assert (np.asarray(S._subset(rows[:1])) == S.block(rows[:1])).all()
+        assert (np.asarray(as_source(S).subset(rows[:1])) == S.block(rows[:1])).all()
 
 
 @pytest.mark.parametrize("factor", [1e-250, 1e-161, 1e250])
@@ -60,7 +61,7 @@ def test_a_block_needs_positions(rows):
 def test_columns_standardised_on_demand_have_the_bits_of_kept_ones(monkeypatch):
     X, weights = counts(30, 20, 0).astype(np.float32), np.linspace(0.1, 2, 30)
     kept = np.asarray(gw.covariance(X, weights=weights))
-    monkeypatch.setattr("glasswork._covariance.data._KEPT_CELLS", 0)
+    monkeypatch.setattr("glasswork._covariance.sources.data._KEPT_CELLS", 0)
     assert (np.asarray(gw.covariance(X, weights=weights)) == kept).all()
 
 

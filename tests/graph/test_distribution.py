@@ -15,7 +15,8 @@ from graph_checks import (
 )
 
 import glasswork as gw
-from glasswork._graph import pieces, screening
+from glasswork._graph.running import block_solutions
+from glasswork._graph.screening import scan
 
 S = gw.correlation(planted(50, 2400))
 
@@ -81,7 +82,7 @@ def test_a_cluster_run_resumes_from_its_checkpoint(client, tmp_path, monkeypatch
 
 KILLED_RUN = """
 import os, signal, sys, numpy as np, glasswork as gw
-from glasswork._graph.checkpoint import Checkpoint
+from glasswork._graph.running.checkpoint import Checkpoint
 write, written = Checkpoint.write, []
 def write_then_die(self, name, arrays):
     write(self, name, arrays)
@@ -96,7 +97,7 @@ gw.glasso(gw.correlation(np.load("X.npy")), 0.7, checkpoint="kept", n_jobs=1)
 @pytest.mark.parametrize("finished", [4, 25])
 def test_a_killed_run_resumes_without_redoing_finished_work(finished, tmp_path, monkeypatch):
     work = []
-    for owner, name in ((screening, "_scan_strip"), (pieces.Level, "solve")):
+    for owner, name in ((scan, "_scan_strip"), (block_solutions.Level, "solve")):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, real=real: work.append(1) or real(*a))
     expected = gw.glasso(S, 0.7)
@@ -129,8 +130,8 @@ def test_a_checkpoint_of_another_run_is_refused_and_a_damaged_piece_redone(tmp_p
 def test_a_checkpoint_serves_a_run_that_cuts_the_work_up_differently(tmp_path, monkeypatch):
     S = gw.correlation(planted(40, 900))
     first = gw.glasso(S, 0.7, checkpoint=tmp_path)
-    monkeypatch.setattr(pieces, "_PACK_SIZE", 40)
-    monkeypatch.setattr(type(S), "_strip_height", lambda _: 128)
+    monkeypatch.setattr("glasswork._graph.screening.blocks._PACK_SIZE", 40)
+    monkeypatch.setattr(type(S._source), "strip_height", lambda _: 128)
     again = gw.glasso(S, 0.7, checkpoint=tmp_path)
     assert again.n_edges == first.n_edges
     assert again.objective == pytest.approx(first.objective, abs=1e-5)

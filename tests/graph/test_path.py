@@ -10,7 +10,8 @@ from graph_checks import (
 )
 
 import glasswork as gw
-from glasswork._graph import pieces, screening
+from glasswork._graph.running import block_solutions
+from glasswork._graph.screening import scan
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -45,8 +46,8 @@ def test_alphas_in_any_order_with_repeats_and_zero():
 
 def test_a_size_budget_ends_the_path_and_it_screens_once(monkeypatch):
     S, scans = gw.correlation(planted(40, 200)), []
-    lowest, scan = gw.alpha_for_size(S, 30), screening._scan_strip
-    monkeypatch.setattr(screening, "_scan_strip", lambda *arguments: scans.append(1) or scan(*arguments))
+    lowest, strip = gw.alpha_for_size(S, 30), scan._scan_strip
+    monkeypatch.setattr(scan, "_scan_strip", lambda *arguments: scans.append(1) or strip(*arguments))
     path = gw.glasso_path(S, n_alphas=5, max_component=30)
     assert len(scans) == 1
     assert path.alphas[-1] == lowest
@@ -64,14 +65,14 @@ def test_a_late_failure_keeps_the_finished_points():
 
 
 def test_an_interrupt_keeps_the_finished_points(monkeypatch):
-    solve = pieces.Level.solve
+    solve = block_solutions.Level.solve
 
     def interrupted(level, *arguments):
         if level.penalty.level < 0.15:
             raise KeyboardInterrupt
         return solve(level, *arguments)
 
-    monkeypatch.setattr(pieces.Level, "solve", interrupted)
+    monkeypatch.setattr(block_solutions.Level, "solve", interrupted)
     with pytest.warns(gw.ConvergenceWarning, match="interrupted"):
         path = gw.glasso_path(random_covariance(20, 8), [0.3, 0.2, 0.1, 0.05])
     assert (path.alphas.tolist(), path.failed_alpha) == ([0.3, 0.2], 0.1)

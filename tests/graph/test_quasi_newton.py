@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import glasswork as gw
-from glasswork._aligned import padded
 from glasswork._graph.solvers import choice
-from glasswork._graph.solvers.quasi_newton import QuasiNewton
-from glasswork._graph.solvers.tiles import Inverter, empty_tiles, tile_rows, untile
-from glasswork._team import Team
+from glasswork._graph.solvers.dense.quasi_newton import QuasiNewton
+from glasswork._kernels.aligned import padded
+from glasswork._kernels.cholesky.tiles import Inverter, empty_tiles, tile_rows, untile
+from glasswork._kernels.team import Team
 
 
 @pytest.fixture

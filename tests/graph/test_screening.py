@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from shared_data import shared_table
 
 import glasswork as gw
-from glasswork._covariance import quantised
-from glasswork._graph.forest import Forest
+from glasswork._covariance.sources import quantised
+from glasswork._graph.screening.forest import Forest
 
 
 @given(

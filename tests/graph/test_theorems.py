@@ -20,14 +20,15 @@ from hypothesis import strategies as st
 import glasswork as gw
 from benchmarks.stress import verdict
 from benchmarks.stress_problems import random_problem
-from glasswork._covariance.dense import as_source
-from glasswork._graph.block import SparseRows, make_block
-from glasswork._graph.penalty import Penalty
-from glasswork._graph.solvers.dp_glasso import DpGlasso
-from glasswork._graph.solvers.glasso import Glasso
-from glasswork._graph.solvers.p_glasso import PGlasso
-from glasswork._graph.solvers.starts import cold_start
-from glasswork._team import Team
+from glasswork._covariance.handle import as_source
+from glasswork._graph.problem.block import Component, make_block
+from glasswork._graph.problem.penalty import Penalty
+from glasswork._graph.solvers.dense.glasso import Glasso
+from glasswork._graph.solvers.dense.starts import cold_start
+from glasswork._graph.solvers.primal.dp_glasso import DpGlasso
+from glasswork._graph.solvers.primal.p_glasso import PGlasso
+from glasswork._kernels.sparse_rows import SparseRows
+from glasswork._kernels.team import Team
 
 covariances = st.builds(random_covariance, st.integers(3, 40), st.integers(2, 25), st.integers(0, 10**6))
 shares = st.floats(0.03, 0.95)
@@ -77,7 +78,9 @@ def test_partitions_nest(S, one, other):
 
 def whole_block(S, alpha):
     p = len(S)
-    block = make_block(as_source(S), Penalty(alpha), np.arange(p), np.zeros(p, np.int64), np.diag(S).copy())
+    block = make_block(
+        Component(as_source(S), Penalty(alpha), np.arange(p), np.zeros(p, np.int64), np.diag(S).copy())
+    )
     return block, block.S[:, :p], block.dense_penalties()
 
 

@@ -13,7 +13,7 @@ import scipy.sparse
 from numpy.testing import assert_array_equal
 from reading_helpers import saved
 
-from glasswork._errors import TooLargeError
+from glasswork._base.errors import TooLargeError
 from glasswork._io.reading import ReadOptions, limits, read_table
 
 X = np.array([[1.5, 0, 3], [4, 5, 0], [0, 8, 9], [1, 1, 2]])
@@ -126,13 +126,11 @@ def test_an_uncalculated_formula_is_not_a_missing_cell(tmp_path):
         read_table(saved(tmp_path, workbook(data=[["a", "b"], [1, "=A2*2"], [3, 4]])))
 
 
-@pytest.mark.parametrize(
-    ("kind", "module", "extra"), [("xlsx", "openpyxl", "excel"), ("parquet", "pyarrow.parquet", "parquet")]
-)
-def test_a_missing_library_names_its_extra(tmp_path, monkeypatch, kind, module, extra):
+@pytest.mark.parametrize(("kind", "module"), [("xlsx", "openpyxl"), ("parquet", "pyarrow.parquet")])
+def test_a_missing_library_is_named(tmp_path, monkeypatch, kind, module):
     path = saved(tmp_path, written(WRITERS[kind]))
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ValueError, match=rf"glasswork\[{extra}\]"):
+    with pytest.raises(ValueError, match=f"pip install {module.split('.')[0]}$"):
         read_table(path)
 
 

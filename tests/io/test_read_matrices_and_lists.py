@@ -5,9 +5,9 @@ from numpy.testing import assert_array_equal
 from reading_helpers import saved
 
 from glasswork._io.reading import (
+    FileTable,
     Ratings,
     ReadOptions,
-    Table,
     read_matrix,
     read_pairs,
     read_table_or_matrix,
@@ -111,10 +111,10 @@ def test_faulty_ratings(tmp_path, content, message):
     ("content", "flag", "kind"),
     [
         ("1,10,4\n1,11,3\n2,10,5\n", None, Ratings),
-        ("1,10,4\n1,11,3\n2,10,5\n", "table", Table),
-        ("a,b,c\n1,2,NA\n1,3,4\n2,2,5\n", None, Table),
-        ("name,a,b\nann,1,\nbob,,2\n", None, Table),
-        ("name,age,score\nann,31,4\nbob,45,\ncy,28,3\n", None, Table),
+        ("1,10,4\n1,11,3\n2,10,5\n", "table", FileTable),
+        ("a,b,c\n1,2,NA\n1,3,4\n2,2,5\n", None, FileTable),
+        ("name,a,b\nann,1,\nbob,,2\n", None, FileTable),
+        ("name,age,score\nann,31,4\nbob,45,\ncy,28,3\n", None, FileTable),
         ("a,b,c\n1.5,2,3\n2.5,2,4\n", "ratings", Ratings),
     ],
 )

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import glasswork as gw
-from glasswork._archive import read_archive, write_archive
+from glasswork._base.archive import read_archive, write_archive
 from glasswork._io.loading import _TYPES
 
 SAVED = Path(__file__).with_name("saved")

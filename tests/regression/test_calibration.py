@@ -6,9 +6,9 @@ from scipy.integrate import quad
 from scipy.special import log_ndtr
 from scipy.stats import norm
 
+from glasswork._kernels.thresholds import threshold
 from glasswork._regression.calibration import calibrated_thresholds
 from glasswork._regression.grid import DEFAULT_GAMMAS
-from glasswork._thresholds import threshold
 
 GAMMAS = st.floats(1.001, 1000)
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 
 import glasswork as gw
-from glasswork._archive import read_archive
+from glasswork._base.archive import read_archive
 from glasswork._regression import surface
 
 RNG = np.random.default_rng(1)
@@ -81,7 +81,7 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
         ({"X": np.ma.array(X, mask=np.eye(50, 8, 2))}, "Column 2 of X holds NaN"),
         ({"y": np.ma.array(Y, mask=Y.index == 7)}, "y holds NaN or infinity at position 7"),
         ({"sample_weight": np.full(50, 1e308)}, "beyond floating point"),
-        ({"penalty_factor": pd.Series({"a": 1})}, "penalty_factor lacks 7"),
+        ({"penalty_factor": pd.Series({"a": 1})}, "penalty_factor differ from the names: it lacks 7"),
         ({"X": X.to_numpy() * 1j}, "real numbers"),
         ({"X": X["a"]}, "reshape"),
         ({"X": X.iloc[:, :0]}, "at least one row and one column"),

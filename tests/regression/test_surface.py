@@ -11,8 +11,8 @@ from shared_data import shared_table
 from sklearn.linear_model import lasso_path
 
 import glasswork as gw
+from glasswork._kernels.thresholds import penalty_value, threshold
 from glasswork._regression import columns
-from glasswork._thresholds import penalty_value, threshold
 
 
 def problem(n, p, seed=0, density=1.0):

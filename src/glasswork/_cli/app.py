@@ -7,10 +7,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from .._base.wording import for_flags, wording_of
 from .._version import __version__
 from . import complete, demo, graph, predict, regress, screen
 from .flags import flag
-from .messages import in_flag_terms, print_error
+from .messages import print_error
 
 _FAILED, _INTERRUPTED = 1, 130
 
@@ -72,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
     except ValueError as error:
-        print_error(in_flag_terms(str(error)))
+        print_error(for_flags(wording_of(error)))
     except MemoryError:
         print_error("Memory ran out. Use fewer variables, or a larger --alpha.")
     except OSError as error:

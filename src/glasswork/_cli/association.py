@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._cluster import connect
-from .._covariance.dense import DenseCovariance
+from .._base.types import Array
 from .._covariance.estimate import correlation, covariance
-from .._covariance.source import Covariance
-from .._io.reading import Matrix, ReadOptions, Table, read_table_or_matrix
+from .._covariance.handle import Covariance, as_source
+from .._covariance.sources.dense import DenseSource
+from .._io.reading import FileTable, Matrix, ReadOptions, read_table_or_matrix
 from .._io.reading.wording import counted, listed, quoted
-from .._types import Array
+from .._runtime.cluster import connect
 from .gaps import describe_gaps, gaps_of, without_gaps
 from .run import Run
 
@@ -64,7 +64,7 @@ def read_source(
 
 
 def _table_source(
-    run: Run, table: Table, method: str, use_covariance: bool, missing: str | None
+    run: Run, table: FileTable, method: str, use_covariance: bool, missing: str | None
 ) -> Covariance:
     if table.values.shape[0] < 2:
         raise ValueError(
@@ -107,7 +107,10 @@ def _note_outliers(run: Run, values: Any, source: Covariance) -> None:
     """Two variables with one wild value in the same row, such as a stock split, get a strong edge."""
     if not isinstance(values, np.ndarray):
         return
-    means, deviations = source._location or (np.nanmean(values, 0, float), np.nanstd(values, 0, float))
+    means, deviations = as_source(source).location or (
+        np.nanmean(values, 0, float),
+        np.nanstd(values, 0, float),
+    )
     reach = np.maximum(np.fmax.reduce(values) - means, means - np.fmin.reduce(values)) / deviations
     if wild := [source.names[j] for j in np.flatnonzero(reach > _WILD_DEVIATIONS).tolist()]:
         run.note(
@@ -150,4 +153,4 @@ def _matrix_source(run: Run, matrix: Matrix, use_covariance: bool) -> Covariance
         run.note("The covariances were scaled to correlations. To use them as they are, add --covariance.")
         scales = variances[kept] ** -0.5
         values *= np.outer(scales, scales)
-    return DenseCovariance(values, matrix.n, [matrix.names[j] for j in kept])
+    return Covariance(DenseSource(values, matrix.n, [matrix.names[j] for j in kept]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._covariance.source import Covariance
+from .._covariance.handle import Covariance
 from .._graph.api import glasso
 from .._graph.bootstrap.api import bootstrap
 from .._graph.bootstrap.result import Bootstrap
@@ -12,7 +12,6 @@ from .._graph.path import glasso_path
 from .._graph.selection.api import select_alpha
 from .._io.reading import ReadOptions
 from .._report.graph_report import Choice
-from .messages import in_flag_terms
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class Request:
         if self.max_component is not None:
             options["max_component"] = self.max_component
         selection = select_alpha(source, str(self.select or "auto"), n_edges=self.edges, **options)
-        return Choice(selection.fit, selection.criterion, in_flag_terms(selection.explanation), selection)
+        return Choice(selection.fit, selection.criterion, selection._for_flags, selection)
 
     def _fit_to_size(self, source: Covariance, options: dict[str, Any]) -> Choice:
         most, p = self.max_component or 0, len(source.names)
@@ -79,7 +78,7 @@ class Request:
         # A path of the empty graph and the wanted one reads the data once, for both the size and the fit.
         path = glasso_path(source, n_alphas=2, max_component=most, checkpoint=self.checkpoint, **options)
         if path.failure is not None:
-            raise ValueError(f"There is no fit at alpha = {path.failed_alpha:.4g}. {path.failure}")
+            raise ValueError(f"There is no fit at alpha = {path.failed_alpha:.4g}. {path._for_flags}")
         how = f"Alpha = {path[-1].alpha:.4g} is the smallest that leaves no component above size {most:,}."
         return Choice(path[-1], "max-component", how)
 

@@ -9,7 +9,7 @@ from .reading_options import InputFile, with_read_options
 from .run import REPORT, SAVED_FIT, Run, csv_file
 
 if TYPE_CHECKING:
-    from .._io.reading import Ratings, ReadOptions, Table
+    from .._io.reading import FileTable, Ratings, ReadOptions
 
 EXAMPLES = ("complete survey.csv --out filled", "complete ratings.csv --pairs wanted.csv --out model")
 _OUTPUTS = ("completed.csv", "predictions.csv", SAVED_FIT, REPORT, SUMMARY)
@@ -40,7 +40,7 @@ def complete(
     """Fill the gaps in a table, or predict from a list of ratings, by Soft-Impute."""
     with Run("complete", locals(), _OUTPUTS).working() as run:
         from .._io.loading import FittedReading, save_with_reading
-        from .._io.reading import ReadOptions, Table, read_table_or_ratings
+        from .._io.reading import FileTable, ReadOptions, read_table_or_ratings
         from .._report.completion_report import completion_findings
         from . import filling
 
@@ -49,7 +49,7 @@ def complete(
         if reading.log:
             run.note(filling.LOGARITHMS_NOTE)
         observed, scaling = _observed(run, content)
-        label_names = () if isinstance(content, Table) else content.label_names
+        label_names = () if isinstance(content, FileTable) else content.label_names
         labels = observed.row_labels, observed.column_labels
         asked = (
             None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels, label_names)
@@ -59,7 +59,7 @@ def complete(
         fitted = FittedReading(reading.log, reading.na, label_names)
         files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, fitted)}
         gaps = predictions = None
-        if isinstance(content, Table):
+        if isinstance(content, FileTable):
             files["completed.csv"] = csv_file(filling.completed_table(fit, content))
             gaps = filling.gap_counts(content)
         if asked is not None:
@@ -72,7 +72,7 @@ def complete(
         run.finish(findings, _facts(fit, selection, count), files)
 
 
-def _observed(run: Run, content: "Table | Ratings") -> tuple[Any, dict[str, Any]]:
+def _observed(run: Run, content: "FileTable | Ratings") -> tuple[Any, dict[str, Any]]:
     """The observed entries with their labels, and how to centre and scale them."""
     import numpy as np
     from scipy import sparse

@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.types import Array
 from .._completion.result import CompletionFit
-from .._io.reading import Pairs, ReadOptions, Table, read_pairs
+from .._io.reading import FileTable, Pairs, ReadOptions, read_pairs
 from .._io.reading.wording import quoted
-from .._types import Array
 from .run import Run
 
 LOGARITHMS_NOTE = "The results are base-2 logarithms, as the fitted values were."
 
 
-def row_labels(table: Table) -> Array:
+def row_labels(table: FileTable) -> Array:
     """The file's own labels, or else the rows' numbers from 1."""
     if table.row_labels is not None:
         return np.asarray(table.row_labels, dtype=object)
     return np.arange(1, table.values.shape[0] + 1).astype(str).astype(object)
 
 
-def completed_table(fit: CompletionFit, table: Table) -> pd.DataFrame:
+def completed_table(fit: CompletionFit, table: FileTable) -> pd.DataFrame:
     """The columns that were set aside, then the variables with their gaps filled."""
     aside = [pd.Series(column.values, name=column.name) for column in table.set_aside]
     return pd.concat([*aside, pd.DataFrame(fit.fill(table.values), columns=list(table.names))], axis=1)
 
 
-def gap_counts(table: Table) -> pd.DataFrame:
+def gap_counts(table: FileTable) -> pd.DataFrame:
     gaps = np.isnan(table.values)
     counts = pd.DataFrame(
         {"column": table.names, "filled": gaps.sum(axis=0), "observed": (~gaps).sum(axis=0)}

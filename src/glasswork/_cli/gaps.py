@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.types import Array
 from .._io.reading.wording import counted, listed
-from .._types import Array
 from .run import Run
 
 # Columns may be in any units, so each is standardised.

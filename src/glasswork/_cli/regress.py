@@ -10,7 +10,7 @@ from .reading_options import InputFile, with_read_options
 from .run import REPORT, SAVED_FIT, Run, csv_file
 
 if TYPE_CHECKING:
-    from .._io.reading import ReadOptions, Table
+    from .._io.reading import FileTable, ReadOptions
 
 EXAMPLES = ("regress data.csv --target yield --out model", "predict model/fit.glasswork new.csv --out model")
 _OUTPUTS = ("coefficients.csv", SAVED_FIT, REPORT, SUMMARY)
@@ -73,7 +73,7 @@ def regress(
         )
 
 
-def _usable_rows(run: Run, table: "Table", missing: Filling | None) -> tuple[Any, Any]:
+def _usable_rows(run: Run, table: "FileTable", missing: Filling | None) -> tuple[Any, Any]:
     import numpy as np
 
     from .._io.reading.wording import counted

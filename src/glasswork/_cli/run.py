@@ -2,17 +2,21 @@
 
 import contextlib
 import dataclasses
+import signal
+import sys
+import threading
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import _progress
-from .._errors import ConvergenceWarning, DataWarning
+from .._base.errors import ConvergenceWarning, DataWarning
+from .._base.wording import for_flags, wording_of
 from .._io.folder import SUMMARY, OutputFolder, Writer
 from .._report.findings import Findings
+from .._runtime import progress
 from .._version import __version__
-from .messages import in_flag_terms, print_aside, print_sentence, print_table
+from .messages import print_aside, print_sentence, print_table
 
 REPORT, SAVED_FIT = "report.html", "fit.glasswork"
 _INPUT_FLAGS = ("file", "fit", "groups", "pairs")
@@ -29,6 +33,19 @@ def png_file(draw: Callable[..., Any], size: tuple[float, float]) -> Writer:
     from .._report.figures import rendered
 
     return lambda path: path.write_bytes(rendered(draw, "png", size))
+
+
+@contextlib.contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """A batch scheduler's SIGTERM would otherwise leave drafts behind."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 class Run:
@@ -54,11 +71,11 @@ class Run:
     @contextlib.contextmanager
     def working(self) -> Iterator["Run"]:
         """Show progress, and keep the library's warnings for the report."""
-        silent = self._quiet or _progress.silenced()
-        with _progress.shown(not silent), warnings.catch_warnings():
+        silent = self._quiet or progress.silenced()
+        with progress.shown(not silent), warnings.catch_warnings(), _unwinding_on_sigterm():
             for category in (ConvergenceWarning, DataWarning):
                 warnings.simplefilter("always", category)
-            warnings.showwarning = lambda message, *_, **__: self.warn(in_flag_terms(str(message)))
+            warnings.showwarning = lambda message, *_, **__: self.warn(for_flags(wording_of(message)))
             try:
                 yield self
             except KeyboardInterrupt:

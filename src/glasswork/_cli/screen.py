@@ -46,7 +46,7 @@ def screen(
 ) -> None:
     """See how the network falls into components as alpha grows, without fitting it."""
     with Run("screen", locals(), _OUTPUTS).working() as run:
-        from .._graph.tree import component_tree
+        from .._graph.screening.component_tree import component_tree
         from .._io.reading.wording import counted
         from .._report.graph_plots import component_sizes
         from .association import cluster, read_source

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from .. import _progress
-from .._checks import check_number
-from .._errors import ConvergenceWarning, DataWarning, warn
+from .._base.checks import check_number
+from .._base.errors import ConvergenceWarning, DataWarning, warn
+from .._runtime import progress
 from .observed import Observed, read_observed
-from .problem import Problem
+from .problem import CompletionProblem
 from .result import CompletionFit
 
 
@@ -45,7 +45,7 @@ def soft_impute(
     n_jobs : threads; None uses every core.
     """
     alpha = check_number("alpha", alpha, strict=True)
-    problem = Problem(
+    problem = CompletionProblem(
         _read(X),
         gamma=gamma,
         unshrink=unshrink,
@@ -70,14 +70,14 @@ def soft_impute_path(
     `alpha_min_ratio` times that, and the path ends at the first fit that `max_rank` holds down. `options`
     are those of `soft_impute`. After Ctrl-C the finished fits are returned, with a warning.
     """
-    problem = Problem(_read(X), **options)
+    problem = CompletionProblem(_read(X), **options)
     grid = problem.grid(alphas, n_alphas, alpha_min_ratio)
     fits: list[CompletionFit] = []
     try:
-        with _progress.task("Soft-Impute path", len(grid)) as progress:
+        with progress.task("Soft-Impute path", len(grid)) as task:
             for fit in problem.fits(grid):
                 fits.append(fit)
-                progress.advance(detail=f"rank {fit.rank}")
+                task.advance(detail=f"rank {fit.rank}")
                 if alphas is None and fit.rank_limited and not fit.converged:
                     break
     except KeyboardInterrupt:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import _progress
-from .._types import Array
+from .._base.types import Array
+from .._runtime import progress
 from .certificate import leading_outside, measure, norm_bound
 from .descent import NOISE, Descent, Point
 from .lowrank import LowRank, Solution
@@ -28,24 +28,24 @@ class FactoredSolver:
 
     def solve(self, alpha: float, tol: float, max_iter: int) -> Solution:
         self._descent.passes = 0
-        with _progress.task("Soft-Impute") as progress:
+        with progress.task("Soft-Impute") as task:
             while self._level > alpha * _ALPHA_STRIDE and self._descent.passes < max_iter // 2:
                 self._level /= min(_ALPHA_STRIDE, np.sqrt(self._level / alpha))
                 point, _ = self._adapt_rank(self._restart(self._level), 1e-2)
-                self._right = self._descend(point, 1e-2, max_iter, progress).right
+                self._right = self._descend(point, 1e-2, max_iter, task).right
                 del point  # Its residual is as large as the data.
             self._level = alpha
-            return self._converge(tol, max_iter, progress)
+            return self._converge(tol, max_iter, task)
 
     def _restart(self, alpha: float) -> Point:
         self._descent.forget()
         return self._descent.evaluate(self._right, alpha)
 
-    def _converge(self, tol: float, max_iter: int, progress: _progress.Task) -> Solution:
+    def _converge(self, tol: float, max_iter: int, task: progress.Task) -> Solution:
         point = self._restart(self._level)
         goal, idle, best_value, best_slope = tol, 0, np.inf, np.inf
         while True:
-            point = self._descend(point, goal, max_iter, progress)
+            point = self._descend(point, goal, max_iter, task)
             improved = point.value < best_value * (1 - 10 * NOISE) or point.stationarity < 0.9 * best_slope
             idle = 0 if improved else idle + 1
             best_value, best_slope = min(best_value, point.value), min(best_slope, point.stationarity)
@@ -67,13 +67,13 @@ class FactoredSolver:
                 self._spare = np.hstack([direction, self._spare])
             goal = _inner_gap(point) / 2
 
-    def _descend(self, point: Point, goal: float, max_iter: int, progress: _progress.Task) -> Point:
+    def _descend(self, point: Point, goal: float, max_iter: int, task: progress.Task) -> Point:
         for _ in range(_STEPS_BETWEEN_RANK_CHECKS):
             if not point.right.size or self._descent.passes >= max_iter:
                 break
             point = self._descent.step(point)
             gap = _inner_gap(point)
-            progress.advance(detail=f"rank {len(point.lengths)}, gap about {gap:.1e}")
+            task.advance(detail=f"rank {len(point.lengths)}, gap about {gap:.1e}")
             if gap <= goal:
                 break
         return point

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array
+from .._base.types import Array
+from .._base.wording import TABLE
 
 _LARGEST, _SMALLEST = 1e140, 1e-140  # Sums of squares must stay within floating point.
 
@@ -46,14 +47,15 @@ def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
     data = observed.matrix.data
     if not len(data) and not allow_empty:
         raise ValueError(
-            "X has no observed entries, so there is nothing to complete it from; give some values."
+            TABLE + " has no observed entries, so there is nothing to complete it from; give some values."
         )
     largest = max(data.max(initial=0.0), -data.min(initial=0.0))
     if largest > _LARGEST:
         entry = int(np.abs(data).argmax())
         rows, columns = observed.positions()
         raise ValueError(
-            f"X holds {data[entry]:g} at {_name_pair(observed, rows[entry], columns[entry])}. Mark missing "
+            TABLE
+            + f" holds {data[entry]:g} at {_name_pair(observed, rows[entry], columns[entry])}. Mark missing "
             f"entries with NaN, not infinity, and rescale values above {_LARGEST:g}."
         )
     if 0 < largest < _SMALLEST and not allow_empty:

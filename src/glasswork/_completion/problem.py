@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import check_choice, check_count, check_number
-from .._errors import ConvergenceWarning, DataWarning, warn
-from .._parallel import resolve_jobs, single_threaded_blas
-from .._thresholds import check_gamma
-from .._types import Array
+from .._base.checks import check_choice, check_count, check_number
+from .._base.errors import ConvergenceWarning, DataWarning, warn
+from .._base.types import Array
+from .._base.wording import ALPHA, Message, Wording
+from .._kernels.thresholds import check_gamma
+from .._runtime.parallel import resolve_jobs, single_threaded_blas
 from .certificate import spectral_norm
 from .factored import FactoredSolver
 from .lowrank import LowRank, Solution
@@ -27,7 +28,7 @@ _FACTOR_BYTES = 8 * 2**30  # Without max_rank, the rank stops where the factors'
 _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the solution no longer changes.
 
 
-class Problem:
+class CompletionProblem:
     """The standardised entries, with the long side as rows and with values of about 1."""
 
     def __init__(
@@ -182,10 +183,13 @@ class Problem:
         return RowRule(design, design)
 
     def _shortfall(self, solution: Solution, alpha: float) -> str:
-        cause = {
-            "max_rank": f"the rank reached max_rank={self._max_rank}; raise max_rank or alpha",
-            "max_iter": f"it reached max_iter={self._max_iter}; raise max_iter, tol or alpha",
-            "rounding": f"rounding error keeps it from tol={self._tol:g}; raise tol or alpha",
+        cause, limits = {
+            "max_rank": (f"the rank reached max_rank={self._max_rank}", "max_rank"),
+            "max_iter": (f"it reached max_iter={self._max_iter}", "max_iter, tol"),
+            "rounding": (f"rounding error keeps it from tol={self._tol:g}", "tol"),
         }[solution.outcome]
         reached = "" if solution.gap is None else f" with a gap of {solution.gap:.1e}"
-        return f"Soft-Impute at alpha={alpha:g} stopped{reached}: {cause}."
+        return Message(
+            f"Soft-Impute at alpha={alpha:g} stopped{reached}: {cause}.",
+            "raise " + Wording(f"{limits} or ") + ALPHA,
+        )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _progress
-from .._thresholds import penalty_value, threshold
-from .._types import Array
+from .._base.types import Array
+from .._kernels.thresholds import penalty_value, threshold
+from .._runtime import progress
 from .certificate import measure, norm_bound
 from .lowrank import LowRank, Solution, new_directions, thin_svd
 from .pattern import Pattern
@@ -89,14 +89,14 @@ class ThesisSolver:
         pattern, values = self._pattern, self._values
         steps = soft_impute_steps(pattern, values, self._z, alpha, self._max_rank)
         size, n_iter, best, best_at = float(np.linalg.norm(values)) or 1.0, 0, (math.inf, math.inf), 0
-        with _progress.task("Soft-Impute") as progress:
+        with progress.task("Soft-Impute") as task:
             while True:
                 old, z, n_iter = self._z, next(steps), n_iter + 1
                 self._z = z
                 duality, residual = measure(pattern, values, z, alpha)
                 inside = np.linalg.eigvalsh(z.v.T @ pattern.gram_times(residual, z.v))
                 estimate = duality.gap(math.sqrt(inside.max(initial=alpha**2)))
-                progress.advance(detail=f"rank {len(z.d)}, gap about {estimate:.1e}")
+                task.advance(detail=f"rank {len(z.d)}, gap about {estimate:.1e}")
                 if duality.objective < best[0] or estimate < best[1]:
                     best, best_at = (min(best[0], duality.objective), min(best[1], estimate)), n_iter
                 stopped_by, moved = None, None
@@ -148,7 +148,7 @@ def descend_nonconvex(
     now = old = min(map(assess, starts), key=lambda iterate: iterate.objective)
     spare = np.random.default_rng(0).standard_normal((pattern.shape[1], _SPARE))
     size, run, moved, outcome = float(np.linalg.norm(values)) or 1.0, 0, math.inf, "max_iter"
-    with _progress.task("Non-convex completion") as progress:
+    with progress.task("Non-convex completion") as task:
         for n_iter in range(1, max_iter + 1):
             z, exact = now.z, moved <= max(tol, 1e-14) or n_iter == max_iter
             push = 0.0 if exact else run / (run + 3)
@@ -173,7 +173,7 @@ def descend_nonconvex(
             spare = svd.v[:, len(new.z.d) :][:, :_SPARE]
             moved = _distance(new.z, filled.left, filled.right) / size
             old, now, run = now, new, run + 1
-            progress.advance(detail=f"rank {len(new.z.d)}, step {moved:.1e}")
+            task.advance(detail=f"rank {len(new.z.d)}, step {moved:.1e}")
             if exact and moved <= max(tol, 1e-14):
                 outcome = "converged" if moved <= tol else "rounding"
                 break

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._archive import write_archive
-from .._display import notebook_view
-from .._errors import DataWarning, warn
-from .._parallel import resolve_jobs, single_threaded_blas
-from .._types import Array, StrPath
+from .._base.archive import write_archive
+from .._base.display import notebook_view
+from .._base.errors import DataWarning, warn
+from .._base.pickling import pickled
+from .._base.types import Array, StrPath
+from .._runtime.parallel import resolve_jobs, single_threaded_blas
 from .observed import is_frame, read_observed
 from .pattern import Pattern
 from .scaling import Scaling, Side
@@ -20,6 +21,7 @@ _LABELS = ("row_labels", "column_labels")
 _NUMBERS_AT_ONCE = 2**20
 
 
+@pickled
 class RowRule(NamedTuple):
     """A new row is output @ c, where c is the ridge regression, with penalty 1, of its entries on design."""
 
@@ -27,6 +29,7 @@ class RowRule(NamedTuple):
     output: Array
 
 
+@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompletionFit:
     """A low-rank fit Z = u diag(d) v' to the observed entries, after any centring and scaling.

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import check_choice
-from .._types import Array
+from .._base.checks import check_choice
+from .._base.pickling import pickled
+from .._base.types import Array
 
 _CENTERS = ("mean", "rows", "columns", "both")
 _SCALES = ("rows", "columns", "both")
@@ -15,14 +16,16 @@ _ONE_SIDED = ("rows", "columns")
 _MAX_SWEEPS = 200
 
 
+@pickled
 class Side(NamedTuple):
     """What is known of each row, or of each column."""
 
-    offset: Array
+    offset: Array  # From the overall mean, where both sides are centred.
     scale: Array
     mean: Array  # Of the raw values; NaN where nothing is observed.
 
 
+@pickled
 class Scaling(NamedTuple):
     center: str | None
     scale: str | None
@@ -50,7 +53,7 @@ class Scaling(NamedTuple):
         offset, scale, values = np.zeros(len(counts)), np.ones(len(counts)), matrix.data
         means = _means(matrix, counts, 1, refined=self.center == "rows")
         if self.center == "rows":
-            offset, values = np.nan_to_num(means - self.mean), values - np.repeat(means, counts)
+            values = values - np.repeat(means, counts)
         elif self.center == "columns":
             values = values - np.nan_to_num(self.columns.mean, nan=self.mean)[matrix.indices]
         elif self.center:
@@ -75,9 +78,7 @@ def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling,
     n = matrix.shape[1]
     counts, mean = np.bincount(matrix.indices, minlength=n), float(matrix.data.mean())
     columns = Side(np.zeros(n), np.ones(n), _means(matrix, counts, 0, refined=center == "columns"))
-    if center == "columns":
-        columns = columns._replace(offset=np.nan_to_num(columns.mean - mean))
-    elif center == "both":
+    if center == "both":
         columns = columns._replace(offset=_column_effects(matrix, counts, mean))
     scaling = Scaling(center, None, mean, columns, columns)
     if scale in ("columns", "both"):

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _progress
-from .._checks import check_number
-from .._folds import seed_from
-from .._types import Array
+from .._base.checks import check_number
+from .._base.folds import seed_from
+from .._base.types import Array
+from .._base.wording import ALPHA, TABLE, Message
+from .._runtime import progress
 from .observed import read_observed
-from .problem import Problem
+from .problem import CompletionProblem
 from .result import CompletionFit
 
 _RISES_BEFORE_STOPPING = 2
@@ -44,8 +45,10 @@ def select_alpha(
     observed = read_observed(X)
     size = observed.matrix.nnz
     if size < 2:
-        raise ValueError("X has one observed entry (1 sample), so none can be held out; give alpha yourself.")
-    whole = Problem(observed, **options)
+        raise ValueError(
+            Message(TABLE + " has one observed entry (1 sample), so none can be held out.", "give " + ALPHA)
+        )
+    whole = CompletionProblem(observed, **options)
     grid = whole.grid(alphas, n_alphas, alpha_min_ratio)
 
     count = min(max(1, round(fraction * size)), size - 1)
@@ -55,13 +58,13 @@ def select_alpha(
     truth, units = observed.matrix.data[held], whole.scaling.columns.scale[columns]
 
     # Alpha has to match the noise's spectral norm, which grows as the root of the number of entries.
-    path = Problem(observed.subset(~held), **options).fits(grid * math.sqrt(1 - count / size))
+    path = CompletionProblem(observed.subset(~held), **options).fits(grid * math.sqrt(1 - count / size))
     errors, ranks = [], []
-    with _progress.task("Choosing alpha", len(grid)) as progress:
+    with progress.task("Choosing alpha", len(grid)) as task:
         for fit in path:
             errors.append(math.sqrt(np.mean(((fit._predict_at(rows, columns) - truth) / units) ** 2)))
             ranks.append(fit.rank)
-            progress.advance(detail=f"rank {fit.rank}, held-out RMSE {errors[-1]:.4g}")
+            task.advance(detail=f"rank {fit.rank}, held-out RMSE {errors[-1]:.4g}")
             turned = min(errors[-_RISES_BEFORE_STOPPING:]) > _CLEAR_RISE * min(errors)
             if alphas is None and (turned or (fit.rank_limited and not fit.converged)):
                 break

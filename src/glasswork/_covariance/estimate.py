@@ -1,16 +1,20 @@
 """From a table of measurements to a covariance source."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._checks import check_choice
-from .._errors import DataWarning, warn
-from .._types import Array
-from .arrays import is_sparse, numeric_array
-from .source import Covariance, Names, describe_variable
-from .standardising import not_finite_error
-from .table import Table, check_room, remember
+from .._base.arrays import is_sparse, numeric_array
+from .._base.checks import check_choice, check_number
+from .._base.errors import DataWarning, warn
+from .._base.types import Array, Names
+from .._base.wording import TABLE, Message, Wording
+from .handle import Covariance, as_source, table_of
+from .semidefinite import repaired
+from .sources.source import check_room, describe_variable
+from .sources.standardising import not_finite_error
+from .table import Table
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
 MISSING = ("pairwise", "complete", "mean")
@@ -22,7 +26,7 @@ _LARGEST_COPIED_BYTES = 1 << 28
 def covariance(X: Any, *, missing: str | None = None, weights: Any = None) -> Covariance:
     """The covariance (divisor n) of the columns of X. Arguments are as in `correlation`."""
     table = checked_table(X, standardize=False, missing=missing, weights=weights)
-    return remember(table.source(), table)
+    return Covariance(table.source(), table)
 
 
 def correlation(
@@ -42,7 +46,7 @@ def correlation(
     The result keeps its table, so `select_alpha` and `bootstrap` can estimate it again from other rows.
     """
     table = checked_table(X, method=method, missing=missing, weights=weights, ordinal=ordinal)
-    return remember(table.source(), table)
+    return Covariance(table.source(), table)
 
 
 def checked_table(
@@ -96,7 +100,9 @@ def _checked_values(X: Any, *, dense: bool, may_have_gaps: bool) -> tuple[Any, N
     values: Any
     values, names = (X, None) if is_sparse(X) else numeric_array(X, "X")
     if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] < 1:
-        raise ValueError(f"X must be a table of at least two rows and one column; got shape {values.shape}.")
+        raise ValueError(
+            TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."
+        )
     n, p = values.shape
     if is_sparse(values):
         values = values.tocsr(copy=True)
@@ -105,9 +111,9 @@ def _checked_values(X: Any, *, dense: bool, may_have_gaps: bool) -> tuple[Any, N
         check_room(4 * n * p, "Ranking or filling a sparse X makes it dense, which")
         return numeric_array(values, "X")
     if n == p and np.allclose(values[0], values[:, 0], atol=0) and np.allclose(values, values.T, atol=0):
+        cause = TABLE + " is square and symmetric, so it looks like a covariance matrix rather than data."
         warn(
-            "X is square and symmetric, so it looks like a covariance matrix rather than data. "
-            "If so, pass it to the solver directly.",
+            Message(cause, "if so, " + Wording("pass it to the solver directly", "use --input covariance")),
             DataWarning,
         )
     if not isinstance(values, np.memmap) and values.nbytes <= _LARGEST_COPIED_BYTES:
@@ -137,7 +143,7 @@ def _check_observed(gaps: Array, names: Names | None) -> None:
     observed = len(gaps) - gaps.sum(axis=0)
     if observed.min() < 2:
         variable = describe_variable(names, int(observed.argmin()))
-        raise ValueError(f"X has fewer than two values for {variable}; drop that column.")
+        raise ValueError(TABLE + f" has fewer than two values for {variable}; drop that column.")
 
 
 def _filled_with_means(values: Array, gaps: Array, weights: Array | None) -> Array:
@@ -146,3 +152,15 @@ def _filled_with_means(values: Array, gaps: Array, weights: Array | None) -> Arr
     origin = np.nanmin(values, axis=0).astype(np.float64)
     means = origin + np.average(np.where(gaps, 0.0, values - origin), axis=0, weights=shares)
     return np.where(gaps, means, values)
+
+
+def nearest_psd(S: Any, *, min_eigenvalue: float = 0.0) -> Covariance:
+    """The positive semidefinite matrix with the diagonal of S whose correlations are nearest to those of S.
+
+    min_eigenvalue: the least eigenvalue that the correlations may have; above zero makes them invertible.
+
+    The result keeps n and the names, and resamples of it are repaired in the same way.
+    """
+    floor = check_number("min_eigenvalue", min_eigenvalue, 0, 0.99)
+    table = table_of(S)
+    return Covariance(repaired(as_source(S), floor), table and replace(table, repaired_to=floor))

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import exact_kernel
-from .._parallel import parallel_map
-from .._types import Array
+from .._base.types import Array, Names
+from .._base.wording import Message, Wording, option
+from .._kernels.compilation import exact_kernel
+from .._runtime.parallel import parallel_map
 from .pairwise import pairwise_moments
-from .ranks import level_codes
-from .source import Names, describe_variable
+from .rank_based import level_codes
+from .sources.source import describe_variable
 
 _MOST_LEVELS_DETECTED, _MOST_LEVELS = 11, 50
 _LARGEST = 0.9999
@@ -34,10 +35,9 @@ def ordinal_columns(values: Array, names: Names | None, chosen: Any) -> Array:
                 raise ValueError(f"ordinal mentions {column!r}, which is neither a name nor a position in X.")
             mask[known.index(column)] = True
     if not mask.any():
-        raise ValueError(
-            f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers). "
-            'List the ordinal ones as ordinal=[...], or use method="spearman".'
-        )
+        cause = f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers)."
+        listing = Wording("list the ordinal ones as ordinal=[...]")
+        raise ValueError(Message(cause, listing, "use " + option("method", "spearman")))
     if levels[mask].max() > _MOST_LEVELS:
         variable = describe_variable(names, int(np.argmax(levels * mask)))
         raise ValueError(

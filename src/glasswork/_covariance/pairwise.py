@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from .._types import Array
-from .source import Names, describe_variable
+from .._base.types import Array, Names
+from .._base.wording import Message, option
+from .sources.source import describe_variable
+from .sources.standardising import check_range
 
 
-def pairwise_moments(values: Array, shares: Array, standardize: bool) -> Array:
+def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Names | None = None) -> Array:
     """Correlations or covariances, each about the pair's own means; NaN where a pair has none."""
     seen = ~np.isnan(values)
     # Centring and scaling first keeps the sums below from cancelling or overflowing.
     centred = np.where(seen, values - np.nanmedian(values, axis=0), 0.0)
     units = np.abs(centred).max(axis=0)
+    if not standardize:
+        check_range(units, names, standardize)
     centred /= np.where(units > 0, units, 1.0)
     weighted, counted = seen * shares[:, None], seen.astype(np.float64)
     with np.errstate(all="ignore"):
@@ -25,8 +29,6 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool) -> Array:
             moments = np.clip(moments / (spread * spread.T), -1.0, 1.0)
         else:
             moments *= np.multiply.outer(units, units)
-    if not standardize and ((units > 1e150) | ((units < 1e-150) & (units > 0))).any():
-        raise ValueError("The variances of X are beyond floating point; rescale it or use correlation().")
     return 0.5 * (moments + moments.T)
 
 
@@ -34,9 +36,11 @@ def without_gaps(matrix: Array, names: Names | None, strict: bool) -> Array:
     unknown = np.isnan(matrix)
     if strict and unknown.any():
         first, second = (describe_variable(names, i) for i in np.argwhere(unknown)[0])
-        raise ValueError(
+        cause = (
             f"Too few rows have both {first} and {second}, or one is constant in those rows, so they have "
-            'no pairwise estimate. Drop one of them, or use missing="mean".'
+        )
+        raise ValueError(
+            Message(cause + "no pairwise estimate.", "drop one of them", "use " + option("missing", "mean"))
         )
     matrix[unknown] = 0.0
     return matrix

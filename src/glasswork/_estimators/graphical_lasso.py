@@ -9,19 +9,21 @@ import numpy as np
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import check_choice, check_number
-from .._covariance.arrays import unmasked
-from .._covariance.dense import DenseCovariance, as_source
+from .._base.arrays import unmasked
+from .._base.checks import check_choice, check_number
+from .._base.errors import ConvergenceWarning, warn
+from .._base.pickling import pickled
+from .._base.types import Array
 from .._covariance.estimate import checked_table
-from .._covariance.source import Covariance
-from .._covariance.table import Table, held
-from .._errors import ConvergenceWarning, warn
-from .._graph.fitting import DEFAULT_MAX_ITER, checked_settings
-from .._graph.penalty import Penalty, penalty_of
-from .._graph.result import GraphFit
-from .._graph.selection.problem import Problem
+from .._covariance.handle import as_source
+from .._covariance.sources.dense import DenseSource, held
+from .._covariance.sources.source import Source
+from .._covariance.table import Table
+from .._graph.problem.penalty import Penalty, penalty_of
+from .._graph.results.fit import GraphFit
+from .._graph.running.fitting import DEFAULT_MAX_ITER, checked_settings
+from .._graph.selection.search import GraphProblem
 from .._graph.solvers.referee import Settings
-from .._types import Array
 
 EPS = float(np.finfo(np.float64).eps)
 
@@ -33,9 +35,9 @@ def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
     return checked_settings("auto", min(tol / p, max(1e-4 * tol, 1e-12)), max_iter)
 
 
-def solve(problem: Problem, tol: float, history: bool = False) -> GraphFit:
+def solve(problem: GraphProblem, tol: float, history: bool = False) -> GraphFit:
     """The fit at the problem's own level, judged by scikit-learn's `tol`."""
-    penalty, p = problem.penalty, problem.source._p
+    penalty, p = problem.penalty, problem.source.p
     fit = replace(problem, settings=replace(problem.settings, quiet=True, history=history)).fit(penalty.level)
     if fit.gap * p > tol:
         warn(
@@ -81,7 +83,7 @@ class GraphEstimator(EmpiricalCovariance):
         values = validate_data(self, unmasked(X), dtype=np.float64, ensure_min_samples=2, **options)
         return values, list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
 
-    def _table(self, X: Any, weights: Any = None) -> tuple[Table, Covariance]:
+    def _table(self, X: Any, weights: Any = None) -> tuple[Table, Source]:
         values, names = self._validated(X)
         table = replace(checked_table(values, standardize=False, weights=weights), names=names)
         table = replace(table, center=not self.assume_centered)
@@ -98,8 +100,8 @@ class PenalisedCovariance(GraphEstimator):
         check_is_fitted(self)
         return costs_of(solve(self._problem, math.inf, history=True))
 
-    def _solve(self, source: Covariance, penalty: Penalty, settings: Settings) -> Self:
-        self._problem = Problem(source, penalty, settings, n_jobs=self.n_jobs)
+    def _solve(self, source: Source, penalty: Penalty, settings: Settings) -> Self:
+        self._problem = GraphProblem(source, penalty, settings, n_jobs=self.n_jobs)
         self.graph_ = solve(self._problem, self.tol)
         self.n_iter_ = max(self.graph_.n_iter, 1)
         if self.verbose:
@@ -107,6 +109,7 @@ class PenalisedCovariance(GraphEstimator):
         return self
 
 
+@pickled
 class GraphicalLasso(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 
@@ -151,10 +154,10 @@ class GraphicalLasso(PenalisedCovariance):
             if sample_weight is not None:
                 raise ValueError("A precomputed covariance has no rows to weigh; leave sample_weight out.")
             matrix, names = self._validated(X)
-            source = DenseCovariance(np.asarray(as_source(matrix)), None, names)
-            self.location_ = np.zeros(source._p)
+            source = DenseSource(np.asarray(as_source(matrix)), None, names)
+            self.location_ = np.zeros(source.p)
         penalty = penalty_of(source, self.alpha, self.penalize_diagonal, self.zeros)
-        return self._solve(source, penalty, settings_for(self.tol, self.max_iter, self.mode, source._p))
+        return self._solve(source, penalty, settings_for(self.tol, self.max_iter, self.mode, source.p))
 
 
 def graphical_lasso(
@@ -175,7 +178,7 @@ def graphical_lasso(
     """As scikit-learn's function: dense covariance and precision, then costs and iterations if asked."""
     source = as_source(emp_cov)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
-    fit = solve(Problem(source, penalty, settings_for(tol, max_iter, mode, source._p)), tol, return_costs)
+    fit = solve(GraphProblem(source, penalty, settings_for(tol, max_iter, mode, source.p)), tol, return_costs)
     if verbose:
         print(fit)
     outputs = [fit.covariance().toarray(), fit.precision.toarray()]

@@ -8,18 +8,20 @@ from typing import Any, Self
 import numpy as np
 from sklearn.model_selection import check_cv
 
-from .._checks import check_choice, check_count
-from .._covariance.table import HELD_UP_TO
-from .._graph.fitting import DEFAULT_MAX_ITER
+from .._base.checks import check_choice, check_count
+from .._base.pickling import pickled
+from .._base.types import Array
+from .._covariance.sources.dense import HELD_UP_TO
 from .._graph.path import falling_levels
-from .._graph.penalty import weighted_penalty
+from .._graph.problem.penalty import weighted_penalty
+from .._graph.running.fitting import DEFAULT_MAX_ITER
 from .._graph.selection.cross_validation import LOSSES, HeldOut, checked_splits, standard_errors
-from .._graph.selection.lockstep import Lockstep, Subset
-from .._graph.selection.problem import Problem
-from .._types import Array
+from .._graph.selection.search import GraphProblem
+from .._graph.selection.subset_paths import Subset, SubsetPaths
 from .graphical_lasso import EPS, PenalisedCovariance, settings_for
 
 
+@pickled
 class GraphicalLassoCV(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 
@@ -70,10 +72,10 @@ class GraphicalLassoCV(PenalisedCovariance):
         """`params`, such as groups, go to the splitter."""
         table, source = self._table(X)
         penalty = weighted_penalty(source, self.penalty_weights, self.penalize_diagonal, self.zeros)
-        settings = settings_for(self.tol, self.max_iter, self.mode, source._p)
+        settings = settings_for(self.tol, self.max_iter, self.mode, source.p)
         # As in scikit-learn, the folds are centred even if the final fit is not.
         table = replace(table, center=True)
-        problem = Problem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
+        problem = GraphProblem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
         splits = checked_splits(table, check_cv(self.cv).split(table.values, y, **params), 0)
         scores = self._search(problem, splits)
         alphas = sorted(scores, reverse=True)
@@ -92,11 +94,11 @@ class GraphicalLassoCV(PenalisedCovariance):
             self.cv_results_["std_test_score"] = np.nan_to_num(by_split.std(axis=1), nan=np.inf)
         return self._solve(source, penalty.at(self.alpha_), settings)
 
-    def _search(self, problem: Problem, splits: list[tuple[Array, Array]]) -> dict[float, list[float]]:
+    def _search(self, problem: GraphProblem, splits: list[tuple[Array, Array]]) -> dict[float, list[float]]:
         """Each split's score at each alpha. A counted grid is refined around its best point."""
         loss = check_choice("loss", self.loss, LOSSES)
         subsets = [Subset(train, HeldOut(test, loss, own_centre=True)) for train, test in splits]
-        folds = Lockstep(problem, subsets)
+        folds = SubsetPaths(problem, subsets)
         if isinstance(self.alphas, numbers.Number):
             count, rounds = (
                 check_count("alphas", self.alphas),
@@ -122,9 +124,9 @@ class GraphicalLassoCV(PenalisedCovariance):
             levels = [level for level in finer if not np.isclose(level, alphas, rtol=1e-9, atol=0).any()]
         return scores
 
-    def _unpenalised_score(self, problem: Problem, train: Array, test: Array) -> float:
+    def _unpenalised_score(self, problem: GraphProblem, train: Array, test: Array) -> float:
         """Minus infinity where the covariance has no inverse."""
-        p = problem.source._p
+        p = problem.source.p
         if len(train) <= p or p > HELD_UP_TO:
             return -math.inf
         source = problem.on_rows(train).source
@@ -132,7 +134,7 @@ class GraphicalLassoCV(PenalisedCovariance):
             root = np.linalg.inv(np.linalg.cholesky(np.asarray(source)))
         except np.linalg.LinAlgError:
             return -math.inf
-        means = self.location_ if source._location is None else source._location[0]
+        means = self.location_ if source.location is None else source.location[0]
         whitened = (problem.needs_table("Cross-validation").values[test] - means) @ root.T
         if self.loss == "regression":
             return -float(np.mean((whitened @ root / (root**2).sum(axis=0)) ** 2))

@@ -5,13 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._base.folds import seed_from
+from .._base.pickling import pickled
+from .._base.types import Array
 from .._covariance.estimate import checked_table
-from .._covariance.table import remember
-from .._folds import seed_from
-from .._graph.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
+from .._covariance.handle import Covariance
+from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._graph.selection.api import select_alpha
-from .._graph.selection.problem import DEFAULT_MAX_COMPONENT
-from .._types import Array
+from .._graph.selection.search import DEFAULT_MAX_COMPONENT
 from .graphical_lasso import GraphEstimator
 
 
@@ -29,7 +30,7 @@ class _Selecting(GraphEstimator):
         values, names = self._validated(X, ensure_all_finite=True if missing is None else "allow-nan")
         table = replace(checked_table(values, method=method, missing=missing), names=names)
         self.selection_ = select_alpha(
-            remember(table.source(), table), self._criterion, **self._renamed(options)
+            Covariance(table.source(), table), self._criterion, **self._renamed(options)
         )
         self.graph_, self.alpha_ = self.selection_.fit, self.selection_.alpha
         self.location_, self.scale_ = np.nanmean(table.values, axis=0), np.nanstd(table.values, axis=0)
@@ -48,6 +49,7 @@ class _Selecting(GraphEstimator):
         return tags
 
 
+@pickled
 class GraphicalLassoEBIC(_Selecting):
     """The graphical lasso at the alpha with the lowest extended BIC. The defaults are those of R's qgraph.
 
@@ -94,6 +96,7 @@ class GraphicalLassoEBIC(_Selecting):
         self.n_jobs = n_jobs
 
 
+@pickled
 class GraphicalLassoStARS(_Selecting):
     """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
 

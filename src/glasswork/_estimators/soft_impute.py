@@ -8,13 +8,14 @@ import scipy.sparse as sp
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import check_number
+from .._base.arrays import unmasked
+from .._base.checks import check_number
+from .._base.pickling import pickled
+from .._base.types import Array
 from .._completion.observed import Observed, read_observed
-from .._completion.problem import Problem
+from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
-from .._covariance.arrays import unmasked
-from .._types import Array
 
 _DEFAULT_ALPHA_RATIO = 0.1
 _SOLVER_OPTIONS = ("gamma", "unshrink", "rank", "max_rank", "center", "scale", "tol", "max_iter", "n_jobs")
@@ -57,6 +58,7 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
 
+@pickled
 class SoftImpute(_Imputer):
     """Fill missing values from a low-rank fit.
 
@@ -95,11 +97,12 @@ class SoftImpute(_Imputer):
         self.n_jobs = n_jobs
 
     def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
-        problem = Problem(observed, **options)
+        problem = CompletionProblem(observed, **options)
         alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
         return next(problem.fits([check_number("alpha", alpha, strict=True)]))
 
 
+@pickled
 class SoftImputeCV(_Imputer):
     """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
 

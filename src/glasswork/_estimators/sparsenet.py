@@ -8,13 +8,14 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import check_number
-from .._covariance.arrays import unmasked
+from .._base.arrays import unmasked
+from .._base.checks import check_number
+from .._base.labels import in_order
+from .._base.pickling import pickled
+from .._base.types import Array
+from .._kernels.thresholds import check_gamma
 from .._regression.api import sparsenet
-from .._regression.inputs import in_column_order
 from .._regression.result import RegressionSurface
-from .._thresholds import check_gamma
-from .._types import Array
 
 _DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
 
@@ -27,7 +28,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
 
     def _solve(self, X: Any, y: Any, sample_weight: Any, **options: Any) -> RegressionSurface:
         names = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
-        options["penalty_factor"] = in_column_order(options["penalty_factor"], names)
+        options["penalty_factor"] = in_order(names, options["penalty_factor"], "penalty_factor", str)
         surface = sparsenet(X, y, sample_weight=sample_weight, **options)
         surface._names = names
         point = surface._point(None, None)
@@ -50,6 +51,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
         return tags
 
 
+@pickled
 class SparseNet(_LinearModel):
     """One point of the regression surface, reached along the warm starts that lead to it.
 
@@ -98,6 +100,7 @@ class SparseNet(_LinearModel):
         return self
 
 
+@pickled
 class SparseNetCV(_LinearModel):
     """The point of the regression surface that cross-validation over gamma and alpha chooses.
 

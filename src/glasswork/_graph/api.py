@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._covariance.dense import as_source
-from .._types import StrPath
-from .blockwise import checked_precision, components_of, trace_with
-from .checkpoint import open_checkpoint
-from .fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
-from .network import matrix_of, upper_entries
-from .penalty import Penalty, pair_mask, penalty_of
-from .result import GraphFit
-from .schedule import Job
+from .._base.types import StrPath
+from .._covariance.handle import as_source
+from .problem.penalty import Penalty, pair_mask, penalty_of
+from .results.edge_tables import matrix_of, upper_entries
+from .results.fit import GraphFit
+from .results.precision_algebra import checked_precision, trace_with
+from .running.checkpoint import open_checkpoint
+from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
+from .running.on_threads import Job
+from .screening.blocks import components_of
 
 _REFERENCE_TOL = 1e-12
 
@@ -112,12 +113,12 @@ def certify(
     penalties = penalty.between(rows, columns)
     if np.isinf(penalties).any():
         at = np.argmax(penalties)
-        pair = f"{source._describe(rows[at])} and {source._describe(columns[at])}"
+        pair = f"{source.describe(rows[at])} and {source.describe(columns[at])}"
         raise ValueError(f"precision is not zero for {pair}, which zeros requires.")
-    cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source._p) @ matrix.diagonal()
+    cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source.p) @ matrix.diagonal()
     objective = trace_with(source, matrix, labels) + cost - logdet
     job_settings = checked_settings(tol=_REFERENCE_TOL)
     (best,) = path_fits(
         source, penalty, [penalty.level], dataclasses.replace(job_settings, quiet=True), n_jobs=n_jobs
     )
-    return max(float(objective - best.objective) / source._p + best.gap, 0.0)
+    return max(float(objective - best.objective) / source.p + best.gap, 0.0)

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import _progress
-from .._checks import check_count, check_number
-from .._covariance.dense import as_source
-from .._covariance.source import Covariance
-from .._errors import ConvergenceWarning, NoOptimumError, TooLargeError, warn
-from .._types import StrPath
-from .blockwise import checked_precision
-from .checkpoint import open_checkpoint
-from .fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, path_fits
-from .penalty import checked_levels, weighted_penalty
-from .screening import spanning_forest
-from .sequence import GraphPath
+from .._base.checks import check_count, check_number
+from .._base.errors import UNSOLVABLE, ConvergenceWarning, cause_of, warn
+from .._base.types import StrPath
+from .._covariance.handle import as_source
+from .._covariance.sources.source import Source
+from .._runtime import progress
+from .problem.penalty import checked_levels, weighted_penalty
+from .results.path import GraphPath
+from .results.precision_algebra import checked_precision
+from .running.checkpoint import open_checkpoint
+from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, path_fits
+from .screening.scan import spanning_forest
 
 
 def glasso_path(
@@ -96,13 +96,13 @@ def falling_levels(alphas: Any) -> list[float]:
 
 
 def default_levels(
-    source: Covariance, top: float, count: int, ratio: float | None, lowest: float = 0.0
+    source: Source, top: float, count: int, ratio: float | None, lowest: float = 0.0
 ) -> list[float]:
     count = check_count("n_alphas", count)
     if ratio is not None:
         lowest = max(lowest, top * check_number("alpha_min_ratio", ratio, 0, 1, strict=True))
     elif not lowest:
-        lowest = top * (0.1 if source.n is not None and source.n <= source._p else 0.01)
+        lowest = top * (0.1 if source.n is not None and source.n <= source.p else 0.01)
     if lowest >= top:
         return [top]
     return np.geomspace(top, lowest, count).tolist()
@@ -114,21 +114,16 @@ def collect_path(
     """The fits that finish, and the level and cause of the failure if one does not."""
     finished: list[Any] = []
     try:
-        with _progress.task("Path", len(levels)) if counted else contextlib.nullcontext(None) as progress:
+        with progress.task("Path", len(levels)) if counted else contextlib.nullcontext(None) as task:
             for fit in fits:
                 finished.append(fit)
-                if progress is not None:
-                    progress.advance(detail=f"alpha {fit.alpha:.3g}")
-    except (KeyboardInterrupt, NoOptimumError, TooLargeError, MemoryError) as error:
+                if task is not None:
+                    task.advance(detail=f"alpha {fit.alpha:.3g}")
+    except (KeyboardInterrupt, *UNSOLVABLE) as error:
         if not 0 < len(finished) < len(levels):
             raise
         level = levels[len(finished)]
-        cause = (
-            "It was interrupted." if isinstance(error, KeyboardInterrupt) else str(error) or "Memory ran out."
-        )
-        warn(
-            f"The path stopped at alpha = {level:.4g}, and keeps its {len(finished)} finished fits. {cause}",
-            ConvergenceWarning,
-        )
-        return finished, level, cause
+        message = f"The path stopped at alpha = {level:.4g}, and keeps its {len(finished)} finished fits. "
+        warn(message + cause_of(error), ConvergenceWarning)
+        return finished, level, cause_of(error)
     return finished, None, None

@@ -4,9 +4,11 @@ import contextlib
 import errno
 import json
 import os
-import tempfile
+import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
+
+from .._base.atomic import draft_path, remove_abandoned_drafts
 
 SUMMARY = "summary.json"
 Writer = Callable[[Path], object]
@@ -93,5 +95,11 @@ class OutputFolder:
 
 @contextlib.contextmanager
 def _drafts(parent: Path) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(".partial", ".glasswork-", parent) as name:
-        yield Path(name)
+    """Not a temporary directory: on Windows, files moved out of one stay private to their owner."""
+    remove_abandoned_drafts(parent)
+    drafts = draft_path(parent)
+    try:
+        drafts.mkdir()
+        yield drafts
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from .._types import StrPath
+from .._base.types import StrPath
 from .reading.formats import Text, laid_out, open_content
 from .reading.naming import unique_names
 from .reading.options import ReadOptions

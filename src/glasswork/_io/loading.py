@@ -1,24 +1,30 @@
 """Opening a saved result of any type."""
 
-import importlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._archive import read_archive, write_archive
-from .._types import StrPath
+from .._base.archive import read_archive, write_archive
+from .._base.types import StrPath
+from .._completion.result import CompletionFit
+from .._graph.bootstrap.result import Bootstrap
+from .._graph.neighborhood.result import NeighborhoodFit, NeighborhoodPath
+from .._graph.results.fit import GraphFit
+from .._graph.results.path import GraphPath
+from .._graph.screening.component_tree import ComponentTree
+from .._graph.selection.result import Selection
+from .._regression.result import RegressionSurface
 
-# The public type for each kind of file. Only the one that is needed gets imported.
-_TYPES = {
-    "graph": "GraphFit",
-    "graph-path": "GraphPath",
-    "component-tree": "ComponentTree",
-    "neighborhood": "NeighborhoodFit",
-    "neighborhood-path": "NeighborhoodPath",
-    "selection": "Selection",
-    "bootstrap": "Bootstrap",
-    "regression": "RegressionSurface",
-    "completion": "CompletionFit",
+_TYPES: dict[str, Any] = {
+    "graph": GraphFit,
+    "graph-path": GraphPath,
+    "component-tree": ComponentTree,
+    "neighborhood": NeighborhoodFit,
+    "neighborhood-path": NeighborhoodPath,
+    "selection": Selection,
+    "bootstrap": Bootstrap,
+    "regression": RegressionSurface,
+    "completion": CompletionFit,
 }
 
 
@@ -47,10 +53,9 @@ def load_with_reading(path: StrPath) -> tuple[Any, FittedReading]:
     archive = read_archive(path)
     if str(archive.kind) not in _TYPES:
         raise ValueError(f"{path} holds a {archive.kind!r}, which is no result that this version can open.")
-    result_type = getattr(importlib.import_module("glasswork"), _TYPES[archive.kind])
     try:
         saved = archive.fields.get("reading", {})
         reading = FittedReading(**{name: saved[name] for name in FittedReading._fields if name in saved})
-        return result_type._from_archive(archive.fields, archive.arrays), reading
+        return _TYPES[archive.kind]._from_archive(archive.fields, archive.arrays), reading
     except (AttributeError, LookupError, TypeError, ValueError):
         raise ValueError(f"{path} is damaged: its parts do not make a whole result. Save it again.") from None

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_choice, check_count, check_number
-from .._errors import ConvergenceWarning, warn
-from .._parallel import resolve_jobs
-from .._thresholds import FAMILIES
+from .._base.checks import check_choice, check_count, check_number
+from .._base.errors import ConvergenceWarning, warn
+from .._base.labels import in_order
+from .._base.wording import MORE_SWEEPS, Message, Wording
+from .._kernels.thresholds import FAMILIES
+from .._runtime.parallel import resolve_jobs
 from .grid import check_alphas, check_gammas
-from .inputs import check_data, check_vector, column_names, in_column_order
+from .inputs import check_data, check_vector, column_names
 from .result import RegressionSurface
 from .selection import cross_validate, make_folds
 from .surface import ROUNDING_FLOOR, Options, solve_surface
@@ -81,7 +83,11 @@ def sparsenet(
     factors = np.ones(p)
     if penalty_factor is not None:
         factors = check_vector(
-            "penalty_factor", in_column_order(penalty_factor, names), p, "column", signed=False
+            "penalty_factor",
+            in_order(names, penalty_factor, "penalty_factor", str),
+            p,
+            "column",
+            signed=False,
         )
     if alpha_min_ratio is not None:
         alpha_min_ratio = check_number("alpha_min_ratio", alpha_min_ratio, 1e-12, 0.999)
@@ -105,11 +111,9 @@ def sparsenet(
 
     fit = solve_surface(data, options)
     if short := np.count_nonzero(fit.stationarity > options.tol):
-        remedy = "raise max_iter or tol" if tol >= ROUNDING_FLOOR else "tol is below the rounding floor"
-        warn(
-            f"{short} of {fit.stationarity.size} points stopped short of tol={tol:g}, the worst at "
-            f"{fit.stationarity.max():.2g}; {remedy}. `.converged` marks them.",
-            ConvergenceWarning,
-        )
+        cause = f"{short} of {fit.stationarity.size} points stopped short of tol={tol:g}, the worst at "
+        cause += f"{fit.stationarity.max():.2g}." + Wording(" `.converged` marks them.")
+        remedy = MORE_SWEEPS if tol >= ROUNDING_FLOOR else "raise tol, which is below the rounding floor"
+        warn(Message(cause, remedy), ConvergenceWarning)
     validation = None if folds is None else cross_validate(data, options, fit, folds, rule, n_jobs)
     return RegressionSurface(_fit=fit, _penalty=penalty, _tol=options.tol, _names=names, _cv=validation)

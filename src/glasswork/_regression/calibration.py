@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import erfcx
 
-from .._types import Array
+from .._base.types import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 

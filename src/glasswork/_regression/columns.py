@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Array
+from .._base.types import Array
+from .._kernels.compilation import kernel
 from .design import Design
 
 _LARGEST_GRAM_SET = 2000

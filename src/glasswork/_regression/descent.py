@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .._cholesky import LOWER, factorise
-from .._jit import kernel
-from .._thresholds import MCP
-from .._types import Array
+from .._base.types import Array
+from .._kernels.cholesky.lapack import LOWER, factorise
+from .._kernels.cholesky.triangular import solve_lower, solve_upper
+from .._kernels.compilation import kernel
+from .._kernels.thresholds import MCP
 from .columns import add_multiple, copy_into, dot, residual_of
 from .design import Design
 from .newton import newton_step
 from .penalty import Penalty, coordinate_update, stationarity, total_penalty
-from .triangular import solve_lower, solve_upper
 
 _ANDERSON_DEPTH = 6
 

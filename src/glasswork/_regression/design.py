@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from .._types import Array
+from .._base.types import Array
 from .inputs import Data
 
 _VECTOR_WIDTH = 16

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._thresholds import check_gamma
-from .._types import Array
+from .._base.types import Array
+from .._kernels.thresholds import check_gamma
 
 # From the lasso towards best subset.
 DEFAULT_GAMMAS = {

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._covariance.arrays import numeric_array
-from .._types import Array
+from .._base.arrays import numeric_array
+from .._base.types import Array
 
 
 class Data(NamedTuple):
@@ -70,27 +70,6 @@ def check_vector(name: str, given: Any, size: int, per: str, signed: bool = True
     if not signed and values.min() < 0:
         raise ValueError(f"{name} is negative at position {values.argmin()}; use zero or more.")
     return values
-
-
-def in_column_order(factors: Any, names: list[str] | None) -> Any:
-    """A pandas series of penalty factors, matched to the columns by name. Anything else as it is."""
-    if names is None or not hasattr(factors, "iloc"):
-        return factors
-    labels = [str(label) for label in factors.index]
-    if labels == names or list(factors.index) == list(range(len(labels))):
-        return factors
-    return factors.iloc[positions_of(names, labels, "penalty_factor")]
-
-
-def positions_of(wanted: list[str], given: list[str], owner: str) -> list[int]:
-    positions = {name: position for position, name in enumerate(given)}
-    if len(positions) < len(given) or len(set(wanted)) < len(wanted):
-        raise ValueError("Column names repeat, so they cannot be matched; pass an array in the fit's order.")
-    if missing := [name for name in wanted if name not in positions]:
-        raise ValueError(
-            f"{owner} lacks {len(missing)} of the fit's columns, such as {missing[0]!r}; add them."
-        )
-    return [positions[name] for name in wanted]
 
 
 def _numbers(name: str, given: Any) -> Array:

@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from .._cholesky import LOWER, factorise
-from .._jit import kernel
-from .._thresholds import MCP, SCAD, curvature_at, slope_at
-from .._types import Array
+from .._base.types import Array
+from .._kernels.cholesky.lapack import LOWER, factorise
+from .._kernels.cholesky.triangular import solve_lower, solve_upper
+from .._kernels.compilation import kernel
+from .._kernels.thresholds import MCP, SCAD, curvature_at, slope_at
 from .columns import add_multiple, copy_into, dot
 from .penalty import Penalty, total_penalty
-from .triangular import solve_lower, solve_upper
 
 # Curvature that is not positive is raised to these. The model then lies above the objective, so its
 # steps still descend, and they run along the flat or concave direction to the end of the piece.

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from .._jit import inline_kernel, kernel
-from .._thresholds import MCP, SCAD, cutoff, mcp_threshold, penalty_at, slope_at, threshold_at
-from .._types import Array
+from .._base.types import Array
+from .._kernels.compilation import inline_kernel, kernel
+from .._kernels.thresholds import MCP, SCAD, cutoff, mcp_threshold, penalty_at, slope_at, threshold_at
 
 
 class Penalty(NamedTuple):

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._archive import write_archive
-from .._display import notebook_view
-from .._types import Array, StrPath
-from .inputs import check_matrix, column_names, positions_of
+from .._base.archive import write_archive
+from .._base.display import notebook_view
+from .._base.labels import positions_of
+from .._base.pickling import pickled
+from .._base.types import Array, StrPath
+from .inputs import check_matrix, column_names
 from .selection import CrossValidation
 from .surface import Solutions
 
 _TABLES = ("gammas", "alphas", "thresholds", "intercepts", "objective", "stationarity", "n_iter")
 
 
+@pickled
 class RegressionSurface:
     """Linear models on a grid of gamma by alpha, as returned by `sparsenet`.
 

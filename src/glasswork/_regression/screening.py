@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Array
+from .._base.types import Array
+from .._kernels.compilation import kernel
 from .columns import column_dots, copy_into, dot
 from .design import Design
 from .penalty import Penalty, stationarity

@@ -1,21 +1,23 @@
 """Cross-validation over gamma and alpha together."""
 
-import numbers
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._errors import ConvergenceWarning, warn
-from .._folds import Fold, folds_from, seed_from
-from .._parallel import parallel_map
-from .._types import Array
+from .._base.errors import ConvergenceWarning, warn
+from .._base.folds import Fold, folds_from, seed_from
+from .._base.pickling import pickled
+from .._base.types import Array
+from .._base.wording import MORE_SWEEPS, Message
+from .._runtime.parallel import parallel_map
 from .inputs import Data
 from .surface import Options, Solutions, solve_surface
 
 _CELLS_PER_BLOCK = 2**22
 
 
+@pickled
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
     """Held-out mean squared error (gammas by alphas), and the (i_gamma, i_alpha) that it chooses."""
@@ -36,9 +38,6 @@ class CrossValidation:
 
 def make_folds(cv: Any, weights: Array, random_state: Any) -> list[Fold]:
     """The folds that have a weighted row to test on."""
-    size = np.count_nonzero(weights)
-    if isinstance(cv, numbers.Integral) and int(cv) > size:
-        raise ValueError(f"cv={cv} needs as many rows, but n_samples={size}; use fewer folds.")
     folds = [
         (train, test) for train, test in folds_from(cv, weights > 0, seed_from(random_state)) if test.size
     ]
@@ -55,8 +54,10 @@ def cross_validate(
     results = parallel_map(_fold_error, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
     errors, failures = (np.array(part) for part in zip(*results, strict=True))
     if failures.any():
-        message = f"{failures.sum()} fits in the folds stopped short of tol; raise max_iter or tol."
-        warn(message, ConvergenceWarning)
+        warn(
+            Message(f"{failures.sum()} fits in the folds stopped short of tol.", MORE_SWEEPS),
+            ConvergenceWarning,
+        )
     sizes = [data.weights[test].sum() for _, test in folds]
     mean = np.average(errors, axis=0, weights=sizes)
     spread = np.sqrt(np.average((errors - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
-from .._thresholds import MCP, is_soft, slope_at
-from .._types import Array
+from .._base.types import Array
+from .._kernels.compilation import kernel
+from .._kernels.thresholds import MCP, is_soft, slope_at
 from .columns import GramCache, copy_into, dot, gram_block, residual_of
 from .descent import descend_on_gram, descend_on_residual, on_same_piece
 from .design import Design

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .. import _progress
-from .._parallel import check_cancelled, single_threaded_blas
-from .._thresholds import FAMILIES
-from .._types import Array
+from .._base.pickling import pickled
+from .._base.types import Array
+from .._kernels.thresholds import FAMILIES
+from .._runtime import progress
+from .._runtime.parallel import check_cancelled, single_threaded_blas
 from .calibration import calibrated_thresholds
 from .columns import new_gram_cache
 from .design import Design, null_fit, standardise
@@ -38,6 +39,7 @@ class Options(NamedTuple):
     max_iter: int
 
 
+@pickled
 class Solutions(NamedTuple):
     """Tables are gammas by alphas, and `coefs` has a row for each of their cells."""
 
@@ -119,9 +121,9 @@ def _walk(
                 nonzero = np.flatnonzero(coef != 0)
                 positions.append(nonzero + len(positions) * coef.size)
                 values.append(coef[nonzero])
-            progress.advance()
+            task.advance()
 
-    with _progress.task("SparseNet", alphas.path.size) as progress, single_threaded_blas():
+    with progress.task("SparseNet", alphas.path.size) as task, single_threaded_blas():
         _interruptibly(walk)
 
     n_gammas, n_alphas = gammas.path.size, alphas.wanted.size

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._graph.result import GraphFit
-from .._graph.tree import ComponentTree
-from .._types import Array
+from .._base.types import Array
+from .._graph.results.fit import GraphFit
+from .._graph.screening.component_tree import ComponentTree
 from .scene import shown_variables
 from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, require
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from .._graph.result import GraphFit
+from .._graph.results.fit import GraphFit
 from .._io.reading.wording import counted
 from . import page
 from .findings import Findings, certificate_sentence

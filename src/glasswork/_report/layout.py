@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from .._types import Array
+from .._base.types import Array
 
 _ASPECT = 1.5
 _GRAVITY = 0.015

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.types import Array
 from .._io.text import shortened
-from .._types import Array
 from .scene import Scene, scene_of
 from .style import INK, NEGATIVE, NODE, POSITIVE, axes_or_new, label
 

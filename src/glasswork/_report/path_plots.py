@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._graph.network import upper_entries
-from .._graph.sequence import GraphPath
+from .._base.types import Array
+from .._graph.results.edge_tables import upper_entries
+from .._graph.results.path import GraphPath
 from .._io.text import shortened
+from .._kernels.thresholds import SOFT_GAMMA
 from .._regression.result import RegressionSurface
-from .._thresholds import SOFT_GAMMA
-from .._types import Array
 from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, axes_or_new, label, log_scale, mark_alpha, require
 
 _NAMED_PATHS = 8

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._graph.network import upper_entries
+from .._base.types import Array
+from .._graph.results.edge_tables import upper_entries
 from .._io.nodes import ranked_components
 from .._io.reading.wording import counted
 from .._io.text import printable
-from .._types import Array
 from .layout import layout
 from .style import GROUP_COLORS, NODE, UNGROUPED
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count
+from .._base.checks import check_count
+from .._base.types import Array
 from .._graph.bootstrap.result import Bootstrap
 from .._graph.selection.result import Selection
 from .._io.text import shortened
-from .._types import Array
 from .style import INK, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, mark_alpha, require
 
 _SCORES = {

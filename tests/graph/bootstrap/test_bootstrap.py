@@ -5,7 +5,7 @@ import scipy.linalg
 from graph.selection.samples import chain, items, with_gaps
 
 import glasswork as gw
-from glasswork._covariance.table import table_of
+from glasswork._covariance.handle import table_of
 from glasswork._graph.bootstrap import api
 
 X = chain(150, 6)

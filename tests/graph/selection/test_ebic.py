@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 from shared_data import shared_table
 
 import glasswork as gw
-from glasswork._graph.fitting import checked_settings
-from glasswork._graph.penalty import weighted_penalty
-from glasswork._graph.selection.problem import Problem
+from glasswork._covariance.handle import as_source
+from glasswork._graph.problem.penalty import weighted_penalty
+from glasswork._graph.running.fitting import checked_settings
 from glasswork._graph.selection.scout import scouted_position
+from glasswork._graph.selection.search import GraphProblem
 
 
 def exhaustive_scores(S, alphas, gamma=0.5, **options):
@@ -63,8 +64,8 @@ def test_early_stopping_and_the_scout_agree_with_the_whole_path(seed, n, p, cons
     scores = exhaustive_scores(S, alphas, **options)
     assert chosen.alpha == pytest.approx(alphas[np.argmin(scores)])
     assert np.allclose(chosen.curve.score, scores[: len(chosen.curve)], rtol=1e-5)
-    penalty = weighted_penalty(S, options.get("penalty_weights"), False, options.get("zeros"))
-    position = scouted_position(Problem(S, penalty, checked_settings()), alphas.tolist(), 0.5)
+    penalty = weighted_penalty(as_source(S), options.get("penalty_weights"), False, options.get("zeros"))
+    position = scouted_position(GraphProblem(as_source(S), penalty, checked_settings()), alphas.tolist(), 0.5)
     assert position == np.argmin(scores) or (position == -1 and n <= p)
 
 
@@ -74,7 +75,9 @@ def test_early_stopping_and_the_scout_agree_with_the_whole_path(seed, n, p, cons
 def test_the_scout_is_right_or_declines_on_collinear_columns(n, shared, twin):
     X = chain(n, 8) + shared * chain(n, 1, seed=1)
     S = gw.correlation(np.column_stack([X, X[:, 0]]) if twin else X)
-    problem = Problem(S, weighted_penalty(S, None, False, None), checked_settings())
+    problem = GraphProblem(
+        as_source(S), weighted_penalty(as_source(S), None, False, None), checked_settings()
+    )
     alphas = problem.grid(None, 100, 0.01)
     assert scouted_position(problem, alphas, 0.5) in (-1, np.argmin(exhaustive_scores(S, alphas)))
 

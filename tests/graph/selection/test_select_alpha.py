@@ -92,7 +92,7 @@ def test_saving_and_display(options, tmp_path):
         (np.asarray(S), {"n": 200, "criterion": "cv"}, "needs the rows"),
         (chain(), {}, "If it is data"),
         (chain(8, 8), {"n": 8}, "If it is data"),
-        (S, {"criterion": "cv", "cv": 500}, "lower cv"),
+        (S, {"criterion": "cv", "cv": 500}, "Lower cv"),
         (S, {"criterion": "cv", "cv": [([0, 1], [999])]}, "row positions"),
         (S, {"criterion": "stars", "subsample_size": 200}, "below the 200 rows"),
         (S, {"criterion": "ebic", "one_se": True}, "applies only"),

@@ -4,19 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _progress
-from ..._checks import check_choice, check_count, check_number
-from ..._covariance.dense import as_source
-from ..._covariance.table import held, table_of
-from ..._errors import ConvergenceWarning, warn
-from ..._parallel import as_finished, check_cancelled, single_threaded_blas
+from ..._base.checks import check_choice, check_count, check_number
+from ..._base.errors import INTERRUPTED, UNSOLVABLE, ConvergenceWarning, cause_of, warn
+from ..._base.wording import MORE_SWEEPS, Message
+from ..._covariance.handle import as_source, table_of
+from ..._covariance.sources.dense import held
+from ..._runtime import progress
+from ..._runtime.parallel import as_finished, check_cancelled, single_threaded_blas
 from ..api import glasso
-from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
-from ..penalty import penalty_of, weighted_penalty
+from ..problem.penalty import penalty_of, weighted_penalty
+from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..selection.api import select_alpha
 from ..selection.ebic import checked_gamma
-from ..selection.problem import DEFAULT_MAX_COMPONENT, INTERRUPTED, UNSOLVABLE, Problem
 from ..selection.scout import best_ebic_fit
+from ..selection.search import DEFAULT_MAX_COMPONENT, GraphProblem
 from .result import Bootstrap
 from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
 
@@ -59,18 +60,17 @@ def bootstrap(
 
     After Ctrl-C the finished resamples are returned, with a warning.
     """
-    given = as_source(S)
-    source, count = held(given), check_count("n_resamples", n_resamples, 2)
+    source, count = held(as_source(S)), check_count("n_resamples", n_resamples, 2)
     confidence = check_number("confidence", confidence, 0, 1, strict=True)
     penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
     settings, seed = checked_settings("auto", tol, max_iter), check_count("seed", seed, 0)
-    n = len(Problem(source, penalty, settings, table_of(given)).needs_table("The bootstrap"))
+    n = len(GraphProblem(source, penalty, settings, table_of(S)).needs_table("The bootstrap"))
     options: dict[str, Any] = {"penalize_diagonal": penalize_diagonal, "zeros": zeros, "tol": tol}
     options |= {"max_iter": max_iter, "n_jobs": n_jobs}
     reselect = False
     if alpha is None or isinstance(alpha, str):
         criterion = "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("ebic",))
-        chosen = select_alpha(given, criterion, gamma=gamma, penalty_weights=penalty_weights, **options)
+        chosen = select_alpha(S, criterion, gamma=gamma, penalty_weights=penalty_weights, **options)
         if INTERRUPTED in chosen.explanation:
             raise KeyboardInterrupt
         fit, reselect, penalty = chosen.fit, chosen.criterion == "ebic", penalty.at(chosen.alpha)
@@ -82,13 +82,15 @@ def bootstrap(
             raise ValueError("penalty_weights multiply a single alpha; give alpha as a number.")
         penalty = own if penalty.weights is None else penalty.at(own.level)
         fit = glasso(source, alpha if penalty.weights is None else penalty.level * penalty.weights, **options)
-    problem = Problem(source, penalty, settings, table_of(given), None, DEFAULT_MAX_COMPONENT, n_jobs, client)
+    problem = GraphProblem(
+        source, penalty, settings, table_of(S), None, DEFAULT_MAX_COMPONENT, n_jobs, client
+    )
     draws = [_Draw(0.0, number) for number in range(count)]
     shares = [share for share in DROPPED_SHARES if case_dropping and _rows_left(n, share) >= 3]
     each = max(count // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
     draws += [_Draw(share, number) for number in range(each) for share in shares]
     graphs = _fit_all(problem, checked_gamma(gamma) if reselect else None, seed, draws)
-    original, p = graph_of(fit), source._p
+    original, p = graph_of(fit), source.p
     return Bootstrap(
         fit=fit,
         n_resamples=len(graphs[0.0]),
@@ -101,19 +103,19 @@ def bootstrap(
 
 
 def _fit_all(
-    problem: Problem, gamma: float | None, seed: int, draws: list[_Draw]
+    problem: GraphProblem, gamma: float | None, seed: int, draws: list[_Draw]
 ) -> dict[float, list[Graph]]:
     """The graphs of the draws that could be fitted, by the share of rows dropped."""
-    size = 10 if problem.source._p <= 100 else 1
+    size = 10 if problem.source.p <= 100 else 1
     batches = [draws[first : first + size] for first in range(0, len(draws), size)]
     outcomes: dict[_Draw, Any] = {}
     shared = problem.for_workers(), gamma, seed
     try:
-        with _progress.task("Bootstrap", len(draws)) as progress, single_threaded_blas():
+        with progress.task("Bootstrap", len(draws)) as task, single_threaded_blas():
             where = {"n_jobs": problem.n_jobs, "client": problem.client}
             for position, found in as_finished(_fit_batch, batches, shared=shared, **where):
                 outcomes.update(zip(batches[position], found, strict=True))
-                progress.advance(len(found))
+                task.advance(len(found))
     except KeyboardInterrupt:
         if sum(isinstance(found, Graph) and not draw.dropped for draw, found in outcomes.items()) < 2:
             raise
@@ -128,19 +130,18 @@ def _fit_all(
     if len(graphs[0.0]) < 2:
         raise failures[0]
     if failures:
-        message = (
-            f"{len(failures):,} of {len(outcomes):,} resamples had no fit, and are left out. {failures[0]}"
-        )
-        warn(message, ConvergenceWarning)
+        message = f"{len(failures):,} of {len(outcomes):,} resamples had no fit, and are left out. "
+        warn(message + cause_of(failures[0]), ConvergenceWarning)
     if short := sum(not graph.converged for group in graphs.values() for graph in group):
         warn(
-            f"The fits of {short:,} resamples stopped short of tol; raise max_iter or tol.",
-            ConvergenceWarning,
+            Message(f"The fits of {short:,} resamples stopped short of tol.", MORE_SWEEPS), ConvergenceWarning
         )
     return graphs
 
 
-def _fit_batch(whole: Problem, gamma: float | None, seed: int, draws: list[_Draw]) -> list[Graph | Exception]:
+def _fit_batch(
+    whole: GraphProblem, gamma: float | None, seed: int, draws: list[_Draw]
+) -> list[Graph | Exception]:
     n = len(whole.needs_table("The bootstrap"))
     outcomes: list[Graph | Exception] = []
     for draw in draws:

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._archive import write_archive
-from ..._display import notebook_view
-from ..._types import Array, StrPath
-from ..network import edge_frame
-from ..result import GraphFit
+from ..._base.archive import write_archive
+from ..._base.display import notebook_view
+from ..._base.pickling import pickled
+from ..._base.types import Array, StrPath
+from ..results.edge_tables import edge_frame
+from ..results.fit import GraphFit
 from ..selection.result import prefixed, under
 from .summary import CENTRALITIES
 
@@ -18,6 +19,7 @@ _TABLES = ("edges", "nodes", "dropping")
 _STABLE_CORRELATION, _STABLE_SHARE = 0.7, 0.95
 
 
+@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bootstrap:
     """How a graph varies over resamples of its rows.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from ..._types import Array
-from ..network import upper_entries
-from ..result import GraphFit
+from ..._base.types import Array
+from ..results.edge_tables import upper_entries
+from ..results.fit import GraphFit
 
 CENTRALITIES = ("strength", "expected_influence")
 _CHUNK_CELLS = 1 << 22

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._checks import check_choice, check_number
-from ..._covariance.dense import DenseCovariance, as_source
-from ..._covariance.source import Covariance
-from ..._errors import ConvergenceWarning, warn
-from ..._parallel import parallel_map, resolve_jobs, single_threaded_blas
-from ..._team import Team
-from ..._types import Array
-from ..block import Block
+from ..._base.checks import check_choice, check_number
+from ..._base.errors import ConvergenceWarning, warn
+from ..._base.types import Array
+from ..._covariance.handle import as_source
+from ..._covariance.sources.dense import DenseSource
+from ..._covariance.sources.source import Source
+from ..._kernels.team import Team
+from ..._runtime.parallel import parallel_map, resolve_jobs, single_threaded_blas
 from ..path import collect_path, default_levels, falling_levels
-from ..penalty import Penalty
-from ..screening import spanning_forest
+from ..problem.block import Block
+from ..problem.penalty import Penalty
+from ..screening.scan import spanning_forest
 from .regressions import block_of, regress_in_block, regress_lazily
 from .result import NeighborhoodFit, NeighborhoodPath
 
@@ -63,7 +64,7 @@ def neighborhood_path(
 
 
 def neighborhood_fits(
-    source: Covariance,
+    source: Source,
     levels: Sequence[float],
     *,
     rule: str = "or",
@@ -72,13 +73,13 @@ def neighborhood_fits(
 ) -> Iterator[NeighborhoodFit]:
     """The fit at each of the falling levels, solved only when asked for."""
     rule, tol = check_choice("rule", rule, ("or", "and")), check_number("tol", tol)
-    if not source._variances.all():
+    if not source.variances.all():
         raise ValueError(
-            f"Cannot regress on {source._describe(int(np.argmin(source._variances)))}: it is constant. Drop it."
+            f"Cannot regress on {source.describe(int(np.argmin(source.variances)))}: it is constant. Drop it."
         )
-    p, deviations = source._p, np.sqrt(source._variances)
+    p, deviations = source.p, np.sqrt(source.variances)
     held = None
-    if p <= _LARGEST_HELD or isinstance(source, DenseCovariance):
+    if p <= _LARGEST_HELD or isinstance(source, DenseSource):
         with Team(resolve_jobs(n_jobs)) as team, single_threaded_blas():
             held = block_of(source, np.arange(p), 1.0, team)
     step = 256 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
@@ -109,7 +110,7 @@ def neighborhood_fits(
 
 
 def _regress(
-    source: Covariance, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]
+    source: Source, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]
 ) -> tuple[Any, float]:
     if held is None:
         return regress_lazily(source, alpha, *group, tol)

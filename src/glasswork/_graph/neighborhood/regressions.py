@@ -6,24 +6,23 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._covariance.source import Covariance
-from ..._errors import NoOptimumError
-from ..._jit import bare_kernel
-from ..._parallel import check_cancelled
-from ..._team import Team
-from ..._types import Array
-from ..block import Block, make_block
-from ..penalty import Penalty
-from ..solvers.column import Scratch, load_column, solve_column, start_from
+from ..._base.errors import NoOptimumError
+from ..._base.types import Array
+from ..._covariance.sources.source import Source
+from ..._kernels.compilation import bare_kernel
+from ..._kernels.team import Team
+from ..._runtime.parallel import check_cancelled
+from ..problem.block import Block, Component, make_block
+from ..problem.penalty import Penalty
+from ..solvers.column.working_set import Scratch, load_column, solve_column, start_from
 
 _NODES_PER_LOCAL_BLOCK = 16
 _FIRST_CANDIDATES = 16
 
 
-def block_of(source: Covariance, index: Array, alpha: float, team: Team | None = None) -> Block:
-    return make_block(
-        source, Penalty(alpha), index, np.zeros(len(index), np.int64), source._variances[index], team
-    )
+def block_of(source: Source, index: Array, alpha: float, team: Team | None = None) -> Block:
+    labels = np.zeros(len(index), np.int64)
+    return make_block(Component(source, Penalty(alpha), index, labels, source.variances[index]), team)
 
 
 def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
@@ -55,11 +54,9 @@ def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tupl
     return scipy.sparse.csr_array(parts, shape=(len(nodes), size)), float(violations.max())
 
 
-def regress_lazily(
-    source: Covariance, alpha: float, nodes: Array, start: Any, tol: float
-) -> tuple[Any, float]:
+def regress_lazily(source: Source, alpha: float, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
     """The same without S: solve among a few candidates, check every variable by one product, and repeat."""
-    deviations = np.sqrt(source._variances)
+    deviations = np.sqrt(source.variances)
     own = scipy.sparse.csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)), shape=start.shape)
     coefficients = start
     candidates = [set(row.tolist()) for row in np.split(start.indices, start.indptr[1:-1])]
@@ -69,7 +66,7 @@ def regress_lazily(
         residuals = own - coefficients
         index = np.unique(residuals.indices)
         weights = residuals[:, index].multiply(1 / deviations[index]).tocsr()
-        excess = (np.abs(source._times(index, weights)) - alpha / deviations[nodes, None]) / deviations
+        excess = (np.abs(source.times(index, weights)) - alpha / deviations[nodes, None]) / deviations
         excess[np.arange(len(nodes)), nodes] = 0.0
         grown = np.array(
             [_add_violators(row, known, tol) for row, known in zip(excess, candidates, strict=True)]

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._archive import write_archive
-from ..._covariance.source import Names
-from ..._display import notebook_view
-from ..._types import Array, StrPath
-from .. import network
-from ..sequence import FitSequence
+from ..._base.archive import write_archive
+from ..._base.display import notebook_view
+from ..._base.pickling import pickled
+from ..._base.types import Array, Names, StrPath
+from ..results import edge_tables
+from ..results.path import FitSequence
 
 _PLAIN_FIELDS = ("alpha", "rule", "violation", "converged", "n")
 
 
+@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class NeighborhoodFit:
     """A graph from one lasso regression a variable.
@@ -48,16 +49,16 @@ class NeighborhoodFit:
 
     def edges(self) -> Any:
         """A data frame of source, target, and each one's coefficient in the regression of the other."""
-        rows, columns, _ = network.upper_entries(self.adjacency)
+        rows, columns, _ = edge_tables.upper_entries(self.adjacency)
         of_source, of_target = (
             self.coef[i, j] if len(i) else np.empty(0) for i, j in ((columns, rows), (rows, columns))
         )
         values = {"source_coef": of_source, "target_coef": of_target}
-        return network.edge_frame(self.names, rows, columns, of_source * of_target, **values)
+        return edge_tables.edge_frame(self.names, rows, columns, of_source * of_target, **values)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph, unweighted."""
-        return network.networkx_graph(self.names, self.edges().assign(weight=1.0), "weight")
+        return edge_tables.networkx_graph(self.names, self.edges().assign(weight=1.0), "weight")
 
     def save(self, path: StrPath) -> None:
         """Write a file that `glasswork.load` opens."""
@@ -65,14 +66,14 @@ class NeighborhoodFit:
 
     def _to_archive(self) -> tuple[dict[str, Any], dict[str, Array]]:
         fields = {name: getattr(self, name) for name in _PLAIN_FIELDS}
-        return fields | {"names": network.names_to_json(self.names)}, network.sparse_to_arrays(
+        return fields | {"names": edge_tables.names_to_json(self.names)}, edge_tables.sparse_to_arrays(
             "coef", self.coef
         )
 
     @classmethod
     def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "NeighborhoodFit":
-        coef = network.sparse_from_arrays("coef", arrays)
-        names = network.names_from_json(fields["names"], coef.shape[0])
+        coef = edge_tables.sparse_from_arrays("coef", arrays)
+        names = edge_tables.names_from_json(fields["names"], coef.shape[0])
         return cls(coef=coef, names=names, **{name: fields[name] for name in _PLAIN_FIELDS})
 
     def _facts(self) -> dict[str, str]:
@@ -92,6 +93,7 @@ class NeighborhoodFit:
         return notebook_view("NeighborhoodFit", self._facts(), self.edges().head(10))
 
 
+@pickled
 class NeighborhoodPath(FitSequence[NeighborhoodFit]):
     """A sequence of `NeighborhoodFit`, largest alpha first, with `failed_alpha` and `failure` as in `GraphPath`."""
 

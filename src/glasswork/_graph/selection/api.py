@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import check_choice, check_count, check_number
-from ..._covariance.dense import as_source
-from ..._covariance.table import check_room, held, table_of
+from ..._base.checks import check_choice, check_count, check_number
+from ..._base.wording import for_flags
+from ..._covariance.handle import as_source, table_of
+from ..._covariance.sources.dense import held
+from ..._covariance.sources.source import check_room
 from ..api import glasso
 from ..api import refit as refit_graph
-from ..fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
-from ..penalty import penalty_of, weighted_penalty
-from ..result import GraphFit
-from . import cross_validation, direct, ebic, stars
-from .problem import DEFAULT_MAX_COMPONENT, Problem, source_with_n
+from ..problem.penalty import penalty_of, weighted_penalty
+from ..results.fit import GraphFit
+from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
+from . import cross_validation, ebic, stars, without_scoring
 from .result import Selection
+from .search import DEFAULT_MAX_COMPONENT, GraphProblem, source_with_n
 
 CRITERIA = ("auto", "ebic", "cv", "stars", "edges", "significance")
 _MOST_VARIABLES_FOR_EBIC = 1000
@@ -67,15 +69,14 @@ def select_alpha(
     method: "glasso", or "neighborhood" with its `rule` ("or"), to which `tol` and `max_iter` do not apply.
     seed: fixes the folds and subsamples. The answer does not depend on `n_jobs` or `client`.
     """
-    given = as_source(S)
-    source = held(source_with_n(given, n))
+    source = held(source_with_n(S, n))
     criterion, seed = check_choice("criterion", criterion, CRITERIA), check_count("seed", seed, 0)
     exact = check_choice("method", method, ("glasso", "neighborhood")) == "glasso"
-    problem = Problem(
+    problem = GraphProblem(
         source,
         weighted_penalty(source, penalty_weights, penalize_diagonal, zeros),
         checked_settings("auto", tol, max_iter),
-        table_of(given),
+        table_of(S),
         None if exact else check_choice("rule", "or" if rule is None else rule, ("or", "and")),
         None if max_component is None else check_count("max_component", max_component),
         n_jobs,
@@ -129,9 +130,9 @@ def select_alpha(
         levels = grid(stars.N_ALPHAS, stars.ALPHA_MIN_RATIO)
         choice = stars.choose_by_stars(problem, levels, count, subsample_size, limit, seed)
     elif criterion == "edges":
-        choice = direct.choose_by_edges(problem, check_count("n_edges", n_edges, 0))
+        choice = without_scoring.choose_by_edges(problem, check_count("n_edges", n_edges, 0))
     else:
-        choice = direct.choose_by_significance(problem)
+        choice = without_scoring.choose_by_significance(problem)
     fit, explanation = choice.fit, preface + choice.explanation
     if refit:
         fit = refit_graph(source, fit, tol=tol, max_iter=max_iter, n_jobs=n_jobs)
@@ -140,7 +141,8 @@ def select_alpha(
         alpha=float(choice.alpha),
         fit=fit,
         criterion=criterion,
-        explanation=explanation,
+        explanation=str(explanation),
+        _for_flags=for_flags(explanation),
         failed_alpha=choice.failed_alpha,
         _curve=choice.curve,
     )
@@ -156,9 +158,9 @@ def _implied_criterion(criterion: str, arguments: dict[str, dict[str, Any]]) -> 
     return criterion
 
 
-def _suited_criterion(problem: Problem, on_grid: bool) -> tuple[str, str]:
+def _suited_criterion(problem: GraphProblem, on_grid: bool) -> tuple[str, str]:
     """The criterion, and a sentence on why unless the arguments imply it."""
-    n, p = problem.needs_n(), problem.source._p
+    n, p = problem.needs_n(), problem.source.p
     shape = f"With {n:,} observations of {p:,} variable{'s' * (p > 1)}, "
     if problem.rule is not None and problem.table is not None and (on_grid or n > p):
         return "stars", shape + "subsamples can show which neighbourhoods are stable. "
@@ -169,7 +171,7 @@ def _suited_criterion(problem: Problem, on_grid: bool) -> tuple[str, str]:
     return "significance", shape + "many pairs are correlated by chance, and alpha must rule those out. "
 
 
-def _refuse_for_neighborhood(problem: Problem, criterion: str, loss: str | None, refit: bool) -> None:
+def _refuse_for_neighborhood(problem: GraphProblem, criterion: str, loss: str | None, refit: bool) -> None:
     if criterion == "ebic" or loss == "likelihood":
         raise ValueError(
             'Neighbourhood selection has no likelihood; use "stars", or "cv" with loss="regression".'
@@ -188,7 +190,7 @@ def adaptive_glasso(
     """
     source = held(as_source(S))
     steps = check_count("n_reweights", n_reweights)
-    offset, p = check_number("offset", offset, strict=True), source._p
+    offset, p = check_number("offset", offset, strict=True), source.p
     if options.get("checkpoint") is not None:
         raise ValueError(
             "A checkpoint belongs to one penalty, and adaptive_glasso solves several; leave it out."

@@ -1,21 +1,22 @@
 """Cross-validation by likelihood and by regression (Friedman, Hastie and Tibshirani 2008, section 4)."""
 
 import math
-import numbers
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from ..._covariance.arrays import is_sparse
-from ..._covariance.dense import DenseCovariance
-from ..._covariance.ranks import normal_scores
-from ..._covariance.table import HELD_UP_TO, Table, check_room
-from ..._folds import Fold, folds_from
-from ..._types import Array
-from .lockstep import Lockstep, Subset
-from .problem import Choice, Problem, misfit, trace
+from ..._base.arrays import is_sparse
+from ..._base.folds import Fold, folds_from
+from ..._base.types import Array
+from ..._base.wording import Message, Wording, option
+from ..._covariance.rank_based import normal_scores
+from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
+from ..._covariance.sources.source import check_room
+from ..._covariance.table import Table
+from .search import Choice, GraphProblem, misfit, trace
+from .subset_paths import Subset, SubsetPaths
 
 LOSSES = ("likelihood", "regression")
 N_ALPHAS, N_FOLDS = 20, 5
@@ -23,11 +24,18 @@ _STRIDE, _PATIENCE = 4, 3
 
 
 def choose_by_cross_validation(
-    problem: Problem, levels: Sequence[float], cv: Any, loss: str, one_se: bool, seed: int, *, every: bool
+    problem: GraphProblem,
+    levels: Sequence[float],
+    cv: Any,
+    loss: str,
+    one_se: bool,
+    seed: int,
+    *,
+    every: bool,
 ) -> Choice:
     """With `every`, all levels are scored; otherwise only until the loss is clearly rising."""
     splits = checked_splits(problem.needs_table("Cross-validation"), cv, seed)
-    folds = Lockstep(problem, [Subset(train, HeldOut(test, loss)) for train, test in splits])
+    folds = SubsetPaths(problem, [Subset(train, HeldOut(test, loss)) for train, test in splits])
     rows: list[Any] = []
 
     def settled(measures: list[Any]) -> bool:
@@ -43,8 +51,8 @@ def choose_by_cross_validation(
     claim = "is the largest within one standard error of" if one_se else "has"
     explanation = (
         f"Alpha = {levels[chosen]:.4g} {claim} the lowest held-out {what} in {len(splits)}-fold "
-        f"cross-validation, on a grid of {len(levels)}.{folds.ending}"
-    )
+        f"cross-validation, on a grid of {len(levels)}."
+    ) + folds.ending
     if len(rows) < len(levels) and not folds.ending:
         explanation += f" The loss was clearly rising after {len(rows)} of them."
     curve = {
@@ -73,19 +81,15 @@ def _clearly_rising(losses: Array) -> bool:
 
 def checked_splits(table: Table, cv: Any, seed: int) -> list[Fold]:
     """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs."""
-    n = len(table)
-    if isinstance(cv, numbers.Integral) and int(cv) > n:
-        raise ValueError(f"cv = {cv} folds need at least as many rows, and there are {n}; lower cv.")
+    n, other = len(table), "use " + option("criterion", "ebic", "select")
     # The user counts rows as they were given, before any were dropped.
     kept = np.ones(n, bool) if table.kept is None else table.kept
     position = np.cumsum(kept) - 1
-    splits = [(position[train], position[test]) for train, test in folds_from(cv, kept, seed)]
+    splits = [(position[train], position[test]) for train, test in folds_from(cv, kept, seed, other)]
     least = 1 if table.plain else 3
     if not splits or any(len(train) < 2 or len(test) < least for train, test in splits):
-        raise ValueError(
-            f"Each fold needs at least 2 rows to fit and {least} to score, and the table has {n} in all. "
-            'Use other folds, or criterion="ebic".'
-        )
+        cause = f"Each fold needs at least 2 rows to fit and {least} to score, and the table has {n} in all."
+        raise ValueError(Message(cause, Wording("use other folds"), other))
     return splits
 
 
@@ -98,14 +102,14 @@ class HeldOut:
     def __init__(self, rows: Array, loss: str, own_centre: bool = False) -> None:
         self._rows, self._loss, self._own_centre = rows, loss, own_centre
         self._factor: Array | None = None
-        self._moments: DenseCovariance | None = None
+        self._moments: DenseSource | None = None
 
-    def __call__(self, problem: Problem, fit: Any) -> tuple[float, int]:
-        p = problem.source._p
+    def __call__(self, problem: GraphProblem, fit: Any) -> tuple[float, int]:
+        p = problem.source.p
         if self._factor is None:
             self._factor = self._root_of_moments(problem)
             if self._loss == "likelihood" and p <= 1000:
-                self._moments = DenseCovariance(self._factor @ self._factor.T)
+                self._moments = DenseSource(self._factor @ self._factor.T)
         factor = self._factor
         if self._loss == "regression":
             if problem.rule is not None:
@@ -119,14 +123,14 @@ class HeldOut:
         )
         return 0.5 * float(spread - logdet + p * math.log(2 * math.pi)), fit.n_edges
 
-    def _root_of_moments(self, problem: Problem) -> Array:
+    def _root_of_moments(self, problem: GraphProblem) -> Array:
         """A matrix F, with a row for each variable, such that F F' is the held-out rows' counterpart of S."""
-        table, p = problem.needs_table("Cross-validation"), problem.source._p
+        table, p = problem.needs_table("Cross-validation"), problem.source.p
         part = table.take(self._rows)
         check_room(3 * len(part) * p, "Scoring the held-out rows")
         shares = part.shares()
         if table.plain:
-            means, units = problem.source._location or self._location_of(table)
+            means, units = problem.source.location or self._location_of(table)
             rows = part.values.toarray() if is_sparse(part.values) else part.values
             rows = (rows - (shares @ rows if self._own_centre else means)) / units
         elif p > HELD_UP_TO and not table.pairwise:
@@ -135,7 +139,7 @@ class HeldOut:
             rows /= np.sqrt(np.maximum(shares @ rows**2, 1e-12))
         else:
             # An estimate made pair by pair may be indefinite, which would reward an ever smaller alpha.
-            values, vectors = np.linalg.eigh(np.asarray(table.sample(self._rows, problem.source._variances)))
+            values, vectors = np.linalg.eigh(np.asarray(table.sample(self._rows, problem.source.variances)))
             return np.ascontiguousarray(vectors[:, values > 0] * np.sqrt(values[values > 0]))
         rows = rows * np.sqrt(shares)[:, None]
         return np.ascontiguousarray(np.transpose(np.linalg.qr(rows, mode="r") if len(rows) > 2 * p else rows))
@@ -143,4 +147,4 @@ class HeldOut:
     @staticmethod
     def _location_of(table: Table) -> Any:
         """The whole table's means and units stand in where a column is constant in the fitted rows."""
-        return table.source()._location
+        return table.source().location

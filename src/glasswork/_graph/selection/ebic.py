@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import _progress
-from ..._checks import check_number
-from ..._covariance.dense import DenseCovariance
-from ..blockwise import components_of, logdet
-from ..result import GraphFit
-from .problem import UNSOLVABLE, Choice, Problem, misfit, penalty_paid, report_failure, trace
+from ..._base.checks import check_number
+from ..._base.errors import UNSOLVABLE
+from ..._base.wording import Wording
+from ..._covariance.sources.dense import DenseSource
+from ..._runtime import progress
+from ..results.fit import GraphFit
+from ..results.precision_algebra import logdet
+from ..screening.blocks import components_of
+from .search import Choice, GraphProblem, misfit, penalty_paid, report_failure, trace
 
 N_ALPHAS, ALPHA_MIN_RATIO = 100, 0.01
 # A smaller alpha can lose a few edges. Stopping takes it that it keeps at least this share of them.
@@ -28,14 +31,14 @@ def edge_cost(n: int, p: int, gamma: float) -> float:
     return math.log(n) + 4 * gamma * math.log(p)
 
 
-def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, threshold: bool) -> Choice:
-    n, p = problem.needs_n(), problem.source._p
+def choose_by_ebic(problem: GraphProblem, levels: Sequence[float], gamma: float, threshold: bool) -> Choice:
+    n, p = problem.needs_n(), problem.source.p
     cost, floor = edge_cost(n, p, gamma), n * least_misfit(problem, levels[-1])
     scores: list[float] = []
     edges: list[int] = []
     best, best_fit, losing, ending, failed = 0, None, 0, "", None
     try:
-        with _progress.task("EBIC", len(levels)) as progress:
+        with progress.task("EBIC", len(levels)) as task:
             for fit in problem.fits(levels):
                 crowded = fit.n_edges > p and np.bincount(fit.labels).max() > _SLOW_FROM
                 fit = _thresholded(problem, fit) if threshold else fit
@@ -45,7 +48,7 @@ def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, thre
                 edges.append(0 if fit is None else fit.n_edges)
                 scores.append(score)
                 losing = losing + 1 if _is_losing(scores, edges, best, cost) else 0
-                progress.advance(detail=f"{edges[-1]:,} edges")
+                task.advance(detail=f"{edges[-1]:,} edges")
                 hopeless = floor + cost * EDGES_KEPT * edges[-1] > scores[best]
                 if len(scores) < len(levels) and (hopeless or (crowded and losing >= _PATIENCE)):
                     ending = f" The criterion had settled after {len(scores)} of them."
@@ -61,11 +64,15 @@ def choose_by_ebic(problem: Problem, levels: Sequence[float], gamma: float, thre
             "No thresholded precision is positive definite; use larger alphas or threshold=False."
         )
     name = f"extended BIC (gamma = {gamma:g}, n = {n:,})" if gamma else f"BIC (n = {n:,})"
-    explanation = f"Alpha = {levels[best]:.4g} has the lowest {name} on a grid of {len(levels)}.{ending}"
+    explanation = f"Alpha = {levels[best]:.4g} has the lowest {name} on a grid of {len(levels)}." + ending
     if threshold:
         explanation += " Small entries were set to zero before scoring, which the fit's gap reflects."
     if not best_fit.n_edges:
-        explanation += " No edge earns its cost; a lower gamma or cross-validation is less strict."
+        explanation += (
+            " No edge earns its cost; "
+            + Wording("a lower gamma or cross-validation", "--select cv")
+            + " is less strict."
+        )
     curve = {"alpha": np.array(levels[: len(scores)]), "score": np.array(scores), "n_edges": np.array(edges)}
     return Choice(levels[best], best_fit, curve, explanation + problem.edge_of_grid(levels, best), failed)
 
@@ -77,26 +84,26 @@ def _is_losing(scores: list[float], edges: list[int], best: int, cost: float) ->
     return scores[-1] >= scores[-2] or scores[-1] - scores[best] > 0.5 * cost * (edges[-1] - edges[best])
 
 
-def least_misfit(problem: Problem, level: float) -> float:
+def least_misfit(problem: GraphProblem, level: float) -> float:
     """A lower bound on tr(S Theta) - log det Theta along the path down to `level`; -inf if none is known."""
     source, penalty = problem.source, problem.penalty
-    if isinstance(source, DenseCovariance) and (source.n or 0) > source._p:
+    if isinstance(source, DenseSource) and (source.n or 0) > source.p:
         try:  # No precision fits better than the inverse of S.
-            return source._p + 2 * float(np.log(np.linalg.cholesky(source._matrix).diagonal()).sum())
+            return source.p + 2 * float(np.log(np.linalg.cholesky(source.matrix).diagonal()).sum())
         except np.linalg.LinAlgError:
             return -math.inf
     semidefinite = problem.table is not None and problem.table.plain
-    if not semidefinite or penalty.weights is not None or not level or not source._variances.all():
+    if not semidefinite or penalty.weights is not None or not level or not source.variances.all():
         return -math.inf
     # The trace is positive, and W has at least the determinant of the feasible (1 - t) S + t diag(S).
     share = level / max(problem.forest.top(), level)
-    return float(np.log(share * source._variances).sum())
+    return float(np.log(share * source.variances).sum())
 
 
-def _thresholded(problem: Problem, fit: GraphFit) -> GraphFit | None:
+def _thresholded(problem: GraphProblem, fit: GraphFit) -> GraphFit | None:
     """The fit without entries below Jankova and van de Geer's bound; None if that leaves it indefinite."""
     source, precision = problem.source, fit.precision.copy()
-    p, deviations = source._p, np.sqrt(source._variances)
+    p, deviations = source.p, np.sqrt(source.variances)
     rows = np.repeat(np.arange(p), np.diff(precision.indptr))
     sizes = np.abs(precision.data) * (deviations[rows] * deviations[precision.indices])
     small = (sizes < math.log(max(p * (p - 1) / 2, 1)) / math.sqrt(problem.needs_n())) & (

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..._archive import write_archive
-from ..._display import notebook_view
-from ..._types import Array, StrPath
+from ..._base.archive import write_archive
+from ..._base.display import notebook_view
+from ..._base.pickling import pickled
+from ..._base.types import Array, StrPath
 from ..neighborhood.result import NeighborhoodFit
-from ..result import GraphFit
+from ..results.fit import GraphFit
 
 _PLAIN_FIELDS = ("alpha", "criterion", "explanation", "failed_alpha")
 
 
+@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Selection:
     """A chosen alpha, the graph that it gives, and the evidence.
@@ -28,6 +30,7 @@ class Selection:
     explanation: str
     failed_alpha: float | None
     _curve: dict[str, Array]
+    _for_flags: str = ""
 
     @property
     def curve(self) -> Any:

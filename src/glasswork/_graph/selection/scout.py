@@ -9,14 +9,15 @@ import math
 
 import numpy as np
 
-from ..._aligned import aligned_empty, padded
-from ..._jit import inline_kernel, kernel
-from ..._simd import fma, load, splat, store
-from ..._types import Array
-from ..block import FORBIDDEN
-from ..result import GraphFit
+from ..._base.types import Array
+from ..._kernels.aligned import aligned_empty, padded
+from ..._kernels.cholesky.lapack import LOWER, factorise
+from ..._kernels.compilation import inline_kernel, kernel
+from ..._kernels.vectors import fma, load, splat, store
+from ..problem.block import FORBIDDEN
+from ..results.fit import GraphFit
 from .ebic import ALPHA_MIN_RATIO, EDGES_KEPT, N_ALPHAS, choose_by_ebic, edge_cost, least_misfit
-from .problem import Problem
+from .search import GraphProblem
 
 _LARGEST = 100
 _ROUGH, _FINE, _MOST_SWEEPS = 3e-4, 1e-6, 200
@@ -24,25 +25,25 @@ _ROUGH, _FINE, _MOST_SWEEPS = 3e-4, 1e-6, 200
 _EDGES_IN_DOUBT = 6
 
 
-def best_ebic_fit(problem: Problem, gamma: float) -> GraphFit:
+def best_ebic_fit(problem: GraphProblem, gamma: float) -> GraphFit:
     """The fit that `choose_by_ebic` gives on its default grid, without the curve."""
     levels = problem.grid(None, N_ALPHAS, ALPHA_MIN_RATIO)
     best = scouted_position(problem, levels, gamma)
     return choose_by_ebic(problem, levels, gamma, False).fit if best < 0 else problem.fit(levels[best])
 
 
-def scouted_position(problem: Problem, levels: list[float], gamma: float) -> int:
+def scouted_position(problem: GraphProblem, levels: list[float], gamma: float) -> int:
     """The position of the best level, or -1 if the problem is not one for the kernel."""
     source, penalty = problem.source, problem.penalty
-    n, p = problem.needs_n(), source._p
-    if p > _LARGEST or penalty.diagonal or len(levels) < 2 or not source._variances.all():
+    n, p = problem.needs_n(), source.p
+    if p > _LARGEST or penalty.diagonal or len(levels) < 2 or not source.variances.all():
         return -1
-    scales = np.multiply.outer(source._variances**-0.5, source._variances**-0.5)
+    scales = np.multiply.outer(source.variances**-0.5, source.variances**-0.5)
     roots = penalty.roots(np.arange(p))
     weights = scales * (np.multiply.outer(roots, roots) if penalty.matrix is None else penalty.matrix)
     if penalty.zeros is not None:
         weights[penalty.zeros.nonzero()] = FORBIDDEN / levels[0]
-    floor = least_misfit(problem, levels[-1]) - np.log(source._variances).sum()
+    floor = least_misfit(problem, levels[-1]) - np.log(source.variances).sum()
     cost, matrix, grid = edge_cost(n, p, gamma) / n, np.asarray(source) * scales, np.array(levels)
     state = aligned_empty((5, p, padded(p)), np.float64)
     rough = _walk(matrix, weights, grid, cost, floor, _ROUGH, state)
@@ -139,11 +140,8 @@ def _misfit_and_edges(S: Array, W: Array, B: Array, theta: Array) -> tuple[float
             theta[j, k] = -0.5 * (B[j, k] * theta[j, j] + B[k, j] * theta[k, k])
             misfit += 2 * S[j, k] * theta[j, k]
             edges += abs(theta[j, k]) > 1e-13  # The largest pair ties with the first level.
-    for j in range(p):  # Cholesky, in place.
-        for k in range(j + 1):
-            rest = theta[j, k]
-            for inner in range(k):
-                rest -= theta[j, inner] * theta[k, inner]
-            theta[j, k] = rest / theta[k, k] if k < j else np.sqrt(rest)
+    if factorise(theta, LOWER) < p:
+        return np.nan, edges
+    for j in range(p):
         misfit -= 2 * np.log(theta[j, j])
     return misfit, edges

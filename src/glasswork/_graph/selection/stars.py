@@ -6,29 +6,35 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import check_count
-from ..._types import Array
-from ..network import upper_entries
-from .lockstep import Lockstep, Subset
-from .problem import Choice, Problem
+from ..._base.checks import check_count
+from ..._base.types import Array
+from ..._base.wording import Message, Wording
+from ..results.edge_tables import upper_entries
+from .search import Choice, GraphProblem
+from .subset_paths import Subset, SubsetPaths
 
 N_ALPHAS, ALPHA_MIN_RATIO = 20, 0.1
 N_SUBSAMPLES, INSTABILITY = 20, 0.05
 
 
 def choose_by_stars(
-    problem: Problem, levels: Sequence[float], count: int, size: int | None, limit: float, seed: int
+    problem: GraphProblem, levels: Sequence[float], count: int, size: int | None, limit: float, seed: int
 ) -> Choice:
-    n, p = len(problem.needs_table("StARS")), problem.source._p
+    n, p = len(problem.needs_table("StARS")), problem.source.p
     if size is None:
         size = int(10 * math.sqrt(n) if n > 144 else 0.8 * n)
     elif check_count("subsample_size", size, 3) >= n:
         raise ValueError(f"subsample_size must be below the {n:,} rows of the table; got {size}.")
     if size < 3:  # Two rows correlate perfectly, and would agree on any graph.
-        raise ValueError(f"StARS needs at least 4 rows, and the table has {n}; choose by n_edges instead.")
+        raise ValueError(
+            Message(
+                f"StARS needs at least 4 rows, and the table has {n}.",
+                "choose by " + Wording("n_edges", "--edges"),
+            )
+        )
     generator = np.random.default_rng(seed)
     subsets = [Subset(np.sort(generator.choice(n, size, replace=False)), edge_keys) for _ in range(count)]
-    subsamples = Lockstep(problem, subsets)
+    subsamples = SubsetPaths(problem, subsets)
     rows: list[tuple[float, float, float]] = []
 
     def settled(graphs: list[Array]) -> bool:
@@ -57,9 +63,9 @@ def choose_by_stars(
     return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, subsamples.failed_alpha)
 
 
-def edge_keys(problem: Problem, fit: Any) -> Array:
+def edge_keys(problem: GraphProblem, fit: Any) -> Array:
     rows, columns, _ = upper_entries(fit.precision if problem.rule is None else fit.adjacency)
-    return rows * problem.source._p + columns
+    return rows * problem.source.p + columns
 
 
 def _instability(graphs: list[Array], p: int) -> tuple[float, float]:

@@ -5,19 +5,22 @@ from functools import partial
 
 import numpy as np
 
-from ..._errors import NoOptimumError
-from ..._memory import available_bytes
-from ..._types import Array
-from ..block import Block, SparseRows
-from ..certificate import certify_anywhere, certify_quickly, dual_objective, into_box
-from .dp_glasso import DpGlasso
-from .feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
-from .glasso import LARGEST_UNBATCHED, Glasso
-from .p_glasso import PGlasso
-from .primal import Primal
-from .quasi_newton import QuasiNewton
-from .referee import Ending, Method, Referee
-from .starts import Start, starting_covariance
+from ..._base.errors import NoOptimumError
+from ..._base.types import Array
+from ..._kernels.sparse_rows import SparseRows
+from ..._runtime.limits import available_bytes
+from ..certificate.dense_gap import certify_anywhere, certify_quickly, dual_objective, into_box
+from ..problem.block import Block, Component, make_block
+from .dense.feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
+from .dense.glasso import LARGEST_UNBATCHED, Glasso
+from .dense.method import DenseMethod
+from .dense.quasi_newton import QuasiNewton
+from .dense.starts import starting_covariance
+from .primal.dp_glasso import DpGlasso
+from .primal.p_glasso import PGlasso
+from .primal.sweeps import Primal
+from .referee import Ending, Referee
+from .start import Dual, Start
 
 # On smaller blocks quasi-Newton steps would not repay their compilation.
 _SMALLEST_DENSE = 40
@@ -25,7 +28,7 @@ _SMALLEST_DENSE = 40
 _QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
 
 
-def sweep_order(size: int, solver: str) -> Array | None:
+def _sweep_order(size: int, solver: str) -> Array | None:
     """The order in which to lay out a block, or None for as given.
 
     Neighbours in a table are often neighbours in the graph, and those converge slowly in one batch.
@@ -36,30 +39,42 @@ def sweep_order(size: int, solver: str) -> Array | None:
     return np.argsort(np.arange(size) * 0.6180339887498949 % 1)
 
 
-def solve_block(referee: Referee, start: Start) -> Array | None:
+def solve_component(component: Component, start: Start, referee: Referee) -> Dual | None:
     """Leave the answer with the referee. Returns W, if it is fit to start the next point of a path."""
-    block, solver = referee.block, referee.settings.solver
-    if _is_unpenalised(block):
-        _invert(referee)
+    order = _sweep_order(referee.size, referee.settings.solver)
+    places, deviations = np.arange(referee.size), np.sqrt(component.variances)
+    if order is not None:
+        places = np.argsort(order)
+        component, start = component.reordered(order), start.reordered(order, places)
+    W = _solve_block(make_block(component, referee.team), referee, start)
+    if order is not None:
+        referee.best = referee.best._replace(theta=referee.best.theta.permuted(places))
+    return None if W is None else Dual(W, places, deviations)
+
+
+def _solve_block(block: Block, referee: Referee, start: Start) -> Array | None:
+    solver = referee.settings.solver
+    if block.is_unpenalised():
+        _invert(block, referee)
         return None
     primal = solver in ("p-glasso", "dp-glasso")
-    method = _solve_primal(referee, start) if primal else _solve_dual(referee, start)
+    method = _solve_primal(block, referee, start) if primal else _solve_dual(block, referee, start)
     if referee.satisfied:
         return None if primal else method.covariance()
     referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block)))
     if solver != "auto" and not referee.finished:  # The chosen method has stalled or crawls.
         del method
         finisher = referee.deputy("auto")
-        solve_block(finisher, Start())
+        _solve_block(block, finisher, Start())
         referee.take_as_sweep(finisher.best)
     return None
 
 
-def _solve_dual(referee: Referee, start: Start) -> Method:
+def _solve_dual(block: Block, referee: Referee, start: Start) -> DenseMethod:
     """Nothing is checked beforehand: a start that is not positive definite soon breaks, and is replaced."""
-    block, team = referee.block, referee.team
+    team = referee.team
     auto = referee.settings.solver == "auto"
-    method, ending = _hurry(referee, start) if auto else _sweep_as_published(referee, start)
+    method, ending = _hurry(block, referee, start) if auto else _sweep_as_published(block, referee, start)
     if auto and ending is Ending.STALLED and dual_objective(block, method.covariance()) > -math.inf:
         method = Glasso(block, into_box(block, method.covariance()), method.precision(), team, careful=True)
         if referee.run(method) is not Ending.BROKE:
@@ -68,41 +83,36 @@ def _solve_dual(referee: Referee, start: Start) -> Method:
         del method
         method = Glasso(block, feasible_start(block), None, team, careful=True, mixing=auto)
         if referee.run(method) is Ending.BROKE and auto:
-            return _solve_primal(referee, Start(referee.best.theta))
+            return _solve_primal(block, referee, Start(referee.best.theta))
     return method
 
 
-def _sweep_as_published(referee: Referee, start: Start) -> tuple[Method, Ending]:
-    W = starting_covariance(referee.block, start, np.float64)
-    method = Glasso(referee.block, W, start.take_theta(), referee.team, careful=True, mixing=False)
+def _sweep_as_published(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
+    W = starting_covariance(block, start, np.float64)
+    method = Glasso(block, W, start.take_theta(), referee.team, careful=True, mixing=False)
     return method, referee.run(method)
 
 
-def _hurry(referee: Referee, start: Start) -> tuple[Method, Ending]:
+def _hurry(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
     """GLASSO in float32 and then float64, unless the solution proves dense."""
-    block = referee.block
     W = starting_covariance(block, start, np.float32)
     method = Glasso(block, W, start.take_theta(), referee.team, careful=False)
     del W
-    is_dense = (
-        partial(method.is_denser_than, _dense_from(block)) if _has_room_for_quasi_newton(block) else None
-    )
-    ending = referee.run(method, unsuited=is_dense)
-    del is_dense
+    ending = referee.run(method, unsuited=partial(_suits_quasi_newton, method))
     if ending is Ending.UNSUITED:
         W = method.W
         del method
-        return _ascend(referee, W)
+        return _ascend(block, referee, W)
     if ending is Ending.STALLED:
         method = method.in_float64()
         ending = referee.run(method)
     return method, ending
 
 
-def _ascend(referee: Referee, W: Array) -> tuple[Method, Ending]:
+def _ascend(block: Block, referee: Referee, W: Array) -> tuple[DenseMethod, Ending]:
     """Quasi-Newton steps in float32 and then float64; then GLASSO, which minds ill-conditioning less."""
-    block, team = referee.block, referee.team
-    method: Method = QuasiNewton(block, W, team)
+    team = referee.team
+    method: DenseMethod = QuasiNewton(block, W, team)
     ending = referee.run(method)
     if ending is not Ending.FINISHED:
         W = method.covariance()
@@ -121,33 +131,26 @@ def _dense_from(block: Block) -> float:
     return min(0.28, max(560 / block.size, 0.15))
 
 
-def _has_room_for_quasi_newton(block: Block) -> bool:
-    if block.size < _SMALLEST_DENSE:
+def _suits_quasi_newton(method: Glasso) -> bool:
+    size = method.block.size
+    if size < _SMALLEST_DENSE or not method.is_denser_than(_dense_from(method.block)):
         return False
-    return block.size <= _ALWAYS_FITS or _QUASI_NEWTON_BYTES * block.size**2 <= available_bytes()
+    return size <= _ALWAYS_FITS or _QUASI_NEWTON_BYTES * size**2 <= available_bytes()
 
 
-def _solve_primal(referee: Referee, start: Start) -> Method:
-    block = referee.block
+def _solve_primal(block: Block, referee: Referee, start: Start) -> DenseMethod:
     feasible_start(block)  # Without one the objective would fall for ever.
     kind = DpGlasso if referee.settings.solver == "dp-glasso" else PGlasso
-    method = Primal(block, kind, start.theta or SparseRows.identity(block.size))
+    method = Primal(block, kind, start.theta or SparseRows.identity(block.size), referee.team)
     referee.run(method, unsuited=method.crawls)
     return method
 
 
-def _is_unpenalised(block: Block) -> bool:
-    if len(block.penalties) == 1:
-        return bool(np.count_nonzero(block.factors) <= 1)
-    return not block.penalties[0, 1 : block.size].any() and not block.dense_penalties().any()
-
-
-def _invert(referee: Referee) -> None:
-    block = referee.block
+def _invert(block: Block, referee: Referee) -> None:
     if least_eigenvalue(block.S) < SINGULAR_BELOW:
         raise NoOptimumError(
-            "No optimum exists: with no penalty the answer is the inverse of S, and S is singular or indefinite. "
-            "Use an alpha above zero."
+            "No optimum exists: with no penalty the answer is the inverse of the matrix, which is singular or "
+            "indefinite. Use an alpha above zero."
         )
     inverse = np.linalg.inv(block.S[:, : block.size])
     referee.consider(

@@ -7,14 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from ..._team import Team
-from ..._types import Array
-from ..block import Block, SparseRows
-from ..certificate import Certificate, certify_anywhere, certify_quickly, dual_objective, primal_objective
+from ..._base.pickling import pickled
+from ..._kernels.sparse_rows import SparseRows
+from ..._kernels.team import Team
+from ..certificate.totals import Certificate
 
 SOLVERS = ("auto", "glasso", "p-glasso", "dp-glasso")
 
 
+@pickled
 @dataclass(frozen=True)
 class Settings:
     solver: str
@@ -38,13 +39,11 @@ class Method(Protocol):
         """A guess that costs far less than a certificate; zero if it has none."""
         return 0.0
 
-    def answer(self) -> tuple[SparseRows, Array]:
-        """Theta and W, to be certified. More sweeps are unlikely, so it may free what they could rebuild."""
-        return self.precision(), self.covariance()
+    def certify(self) -> Certificate:
+        """Quick, and tight near the optimum. More sweeps are unlikely, so it may free what they could rebuild."""
 
-    def precision(self) -> SparseRows: ...
-
-    def covariance(self) -> Array: ...
+    def assess(self) -> tuple[list[Certificate], float, float]:
+        """Certificates that hold however far the optimum is, and the primal and dual objectives, for the history."""
 
 
 class Ending(enum.Enum):
@@ -57,9 +56,9 @@ class Ending(enum.Enum):
 class Referee:
     """Follows one block through as many methods as it takes, and keeps the best certified answer."""
 
-    def __init__(self, block: Block, settings: Settings, team: Team, report: Callable[[str], None]) -> None:
-        self.block, self.settings, self.team = block, settings, team
-        self.best = Certificate(SparseRows.identity(block.size), block.size, math.inf, 0.0)
+    def __init__(self, size: int, settings: Settings, team: Team, report: Callable[[str], None]) -> None:
+        self.size, self.settings, self.team = size, settings, team
+        self.best = Certificate(SparseRows.identity(size), size, math.inf, 0.0)
         self.sweeps = 0
         self.history: list[tuple[float, float, float, float]] = []
         self._report = report
@@ -67,7 +66,7 @@ class Referee:
 
     @property
     def finished(self) -> bool:
-        converged = self.best.gap <= self.settings.tol * self.block.size
+        converged = self.best.gap <= self.settings.tol * self.size
         return converged or self.best.gap < 1.001 * self.best.floor or self.sweeps >= self.settings.max_iter
 
     @property
@@ -76,10 +75,10 @@ class Referee:
         return self._satisfies(self.best)
 
     def _satisfies(self, certificate: Certificate) -> bool:
-        return certificate.gap <= max(self.settings.tol * self.block.size, 2 * certificate.floor)
+        return certificate.gap <= max(self.settings.tol * self.size, 2 * certificate.floor)
 
     def run(self, method: Method, unsuited: Callable[[], bool] | None = None) -> Ending:
-        size = self.block.size
+        size = self.size
         gap_per_change, measured = 0.06, False
         previous = lowest = math.inf
         idle = 0
@@ -111,24 +110,23 @@ class Referee:
 
     def _check(self, method: Method, last: bool) -> float:
         """Certify, and return the gap per variable that more sweeps could remove."""
-        latest = certify_quickly(self.block, *method.answer(), self.team)
+        latest = method.certify()
         if last or self._satisfies(latest):
             self.consider(latest)
         else:  # It will be bettered, and need not take up memory meanwhile.
             self.best = self.best._replace(floor=latest.floor)
-        return (latest.gap - latest.floor) / self.block.size
+        return (latest.gap - latest.floor) / self.size
 
-    def consider(self, certificate: Certificate) -> Certificate:
+    def consider(self, certificate: Certificate) -> None:
         if certificate.gap < self.best.gap or (
             self.best.gap == math.inf and certificate.objective < self.best.objective
         ):
             self.best = certificate
-        return certificate
 
     def deputy(self, solver: str) -> "Referee":
         """A referee for solving the same block afresh."""
         return Referee(
-            self.block, replace(self.settings, solver=solver, history=False), self.team, self._report
+            self.size, replace(self.settings, solver=solver, history=False), self.team, self._report
         )
 
     def take_as_sweep(self, certificate: Certificate) -> None:
@@ -142,9 +140,8 @@ class Referee:
     def _record(self, method: Method) -> None:
         """Add (primal, dual, gap, seconds). The time that this takes is left out."""
         seconds = time.perf_counter() - self._clock
-        theta, W = method.precision(), method.covariance()
-        latest = self.consider(certify_quickly(self.block, theta, W, self.team))
-        far = self.consider(certify_anywhere(self.block, theta, W))
-        primal, dual = primal_objective(self.block, theta), dual_objective(self.block, W)
-        self.history.append((primal, dual, min(latest.gap, far.gap), seconds))
+        certificates, primal, dual = method.assess()
+        for certificate in certificates:
+            self.consider(certificate)
+        self.history.append((primal, dual, min(certificate.gap for certificate in certificates), seconds))
         self._clock = time.perf_counter() - seconds

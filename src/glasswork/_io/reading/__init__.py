@@ -9,15 +9,15 @@ A file passes through: source (bytes) -> formats -> grid (cells) or array -> tab
 
 from .api import read_matrix, read_pairs, read_table, read_table_or_matrix, read_table_or_ratings
 from .options import ReadOptions
-from .results import Matrix, Pairs, Ratings, SetAside, Table
+from .results import FileTable, Matrix, Pairs, Ratings, SetAside
 
 __all__ = [
+    "FileTable",
     "Matrix",
     "Pairs",
     "Ratings",
     "ReadOptions",
     "SetAside",
-    "Table",
     "read_matrix",
     "read_pairs",
     "read_table",

@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..._types import StrPath
+from ..._base.types import StrPath
 from .formats import Text, laid_out, open_content
-from .grid import Block, Grid
+from .grid import CellBlock, Grid
 from .matrix import matrix_from
 from .options import ReadOptions
 from .ratings import as_grid, looks_like_ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
 from .records import opening
-from .results import Matrix, Pairs, Ratings, Table
+from .results import FileTable, Matrix, Pairs, Ratings
 from .table import table_from_block, table_from_grid
 
 _DETECT = ReadOptions()
@@ -20,8 +20,8 @@ _DETECT = ReadOptions()
 
 def read_table(
     path: StrPath, options: ReadOptions = _DETECT, *, target: str | None = None, keep_empty: bool = False
-) -> Table:
-    """Samples in rows. The `target` column goes to `Table.target`, untouched by --log.
+) -> FileTable:
+    """Samples in rows. The `target` column goes to `FileTable.target`, untouched by --log.
 
     `options.columns` also fixes the order, which lines a new file up with a saved fit. Columns with no
     values are set aside, unless `keep_empty`.
@@ -56,13 +56,13 @@ def read_pairs(
     return pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
 
 
-def read_table_or_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Table | Matrix:
+def read_table_or_matrix(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Matrix:
     """The input of a graph: a table, or with --input covariance a matrix."""
     _check_input(options, "table", "covariance")
     return read_matrix(path, options) if options.input == "covariance" else read_table(path, options)
 
 
-def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Table | Ratings:
+def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
     source = laid_out(open_content(path, options), options)
@@ -78,22 +78,22 @@ def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Tabl
     return table
 
 
-def _table(source: Grid | Block, options: ReadOptions, target: str | None, keep_empty: bool) -> Table:
+def _table(source: Grid | CellBlock, options: ReadOptions, target: str | None, keep_empty: bool) -> FileTable:
     if options.log:
         source.notes.append("Took base-2 logarithms of the variables.")
-    if isinstance(source, Block):
+    if isinstance(source, CellBlock):
         return table_from_block(source, options, target)
     return table_from_grid(source, options, target, keep_empty)
 
 
-def _ratings(source: Grid | Block, options: ReadOptions) -> Ratings:
-    if isinstance(source, Block) and _is_sparse(source):
+def _ratings(source: Grid | CellBlock, options: ReadOptions) -> Ratings:
+    if isinstance(source, CellBlock) and _is_sparse(source):
         return ratings_from_sparse(source, options)
     return ratings_from_grid(as_grid(source), options)
 
 
-def _is_sparse(source: Grid | Block) -> bool:
-    return isinstance(source, Block) and not isinstance(source.values, np.ndarray)
+def _is_sparse(source: Grid | CellBlock) -> bool:
+    return isinstance(source, CellBlock) and not isinstance(source.values, np.ndarray)
 
 
 def _check_input(options: ReadOptions, *accepted: str) -> None:

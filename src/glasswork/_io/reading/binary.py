@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import TooLargeError
+from ..._base.errors import TooLargeError
 from . import limits
-from .grid import Block, FrameGrid, spelled
+from .grid import CellBlock, FrameGrid, spelled
 from .numbers import loose_number
-from .source import Source, damaged, empty
+from .source import RawFile, damaged, empty
 from .wording import listed, quoted
 
 
@@ -39,12 +39,12 @@ def _parsing(name: str, kind: str) -> Iterator[None]:
         raise damaged(name, kind) from error
 
 
-def _optional(module: str, extra: str, name: str) -> Any:
+def _optional(module: str, name: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
         raise ValueError(
-            f'Reading {name} needs the {extra} extra: pip install "glasswork[{extra}]".'
+            f"Reading {name} needs another package: pip install {module.split('.')[0]}"
         ) from None
 
 
@@ -59,9 +59,9 @@ def _choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
     raise _RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with --sheet.")
 
 
-def workbook_text(source: Source, sheet: str | None, notes: list[str]) -> bytes:
+def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes:
     """One sheet as tab-separated text, so that titles, headers and labels follow the rules for text."""
-    openpyxl = _optional("openpyxl", "excel", source.name)
+    openpyxl = _optional("openpyxl", source.name)
     with _parsing(source.name, "xlsx"):
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         for page in book.worksheets:
@@ -96,7 +96,7 @@ def _holds_numbers(page: Any) -> bool:
     return sum(any(loose_number(cell) is not None for cell in row) for row in rows) > 1
 
 
-def _check_formulas_have_values(openpyxl: Any, source: Source, title: str, rows: list[list[str]]) -> None:
+def _check_formulas_have_values(openpyxl: Any, source: RawFile, title: str, rows: list[list[str]]) -> None:
     """A formula that no spreadsheet has calculated would pass for a missing cell."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         pages = (archive.read(member) for member in archive.namelist() if "worksheets/" in member)
@@ -114,8 +114,8 @@ def _check_formulas_have_values(openpyxl: Any, source: Source, title: str, rows:
                 )
 
 
-def parquet_grid(source: Source) -> FrameGrid:
-    parquet = _optional("pyarrow.parquet", "parquet", source.name)
+def parquet_grid(source: RawFile) -> FrameGrid:
+    parquet = _optional("pyarrow.parquet", source.name)
     with _parsing(source.name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(source.data))
         about = file.metadata
@@ -132,7 +132,7 @@ def parquet_grid(source: Source) -> FrameGrid:
     return FrameGrid(source.name, frame, header, [])
 
 
-def npy_block(source: Source) -> Block:
+def npy_block(source: RawFile) -> CellBlock:
     with _parsing(source.name, "npy"):
         if source.mappable is None:
             _check_array_header(source.name, io.BytesIO(source.data))
@@ -142,7 +142,7 @@ def npy_block(source: Source) -> Block:
         return _block(source.name, np.load(source.mappable, mmap_mode="r", allow_pickle=False))
 
 
-def npz_block(source: Source, member: str | None) -> Block:
+def npz_block(source: RawFile, member: str | None) -> CellBlock:
     import scipy.sparse
 
     with _parsing(source.name, "npz"), np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
@@ -161,7 +161,7 @@ def npz_block(source: Source, member: str | None) -> Block:
         return _block(source.name, scipy.sparse.coo_array(matrix))
 
 
-def market_block(source: Source) -> Block:
+def market_block(source: RawFile) -> CellBlock:
     import scipy.io
     import scipy.sparse
 
@@ -188,7 +188,7 @@ def _check_array_header(name: str, stream: Any, mapped: bool = False) -> None:
     limits.check_shape(name, 0 if mapped else math.prod(shape[:1]), math.prod(shape[1:]))
 
 
-def _block(name: str, values: Any) -> Block:
+def _block(name: str, values: Any) -> CellBlock:
     if values.ndim not in (1, 2) or values.dtype.kind not in "biuf":
         raise _RefusedError(
             f"{name} holds an array of shape {values.shape} and type {values.dtype}. "
@@ -196,4 +196,4 @@ def _block(name: str, values: Any) -> Block:
         )
     if 0 in values.shape:
         raise _RefusedError(str(empty(name)))
-    return Block(name, values.reshape(-1, 1) if values.ndim == 1 else values)
+    return CellBlock(name, values.reshape(-1, 1) if values.ndim == 1 else values)

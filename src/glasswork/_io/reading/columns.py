@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._types import Array
+from ..._base.types import Array
 from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
 from .options import ReadOptions

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ..._base.types import Array
 from . import limits
 from .grid import Coded, Grid, copy_numbers
 from .layout import Layout, find_layout, no_rows

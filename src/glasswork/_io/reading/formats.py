@@ -3,14 +3,14 @@
 import re
 from typing import NamedTuple
 
-from ..._types import StrPath
+from ..._base.types import StrPath
 from . import binary
 from .decoding import plain_text
 from .delimited import text_grid
-from .grid import Block, Grid
+from .grid import CellBlock, Grid
 from .options import ReadOptions
 from .records import detect_delimiter
-from .source import NPY_MAGIC, Source, load, only_member, zip_members
+from .source import NPY_MAGIC, RawFile, load, only_member, zip_members
 
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
@@ -35,7 +35,7 @@ class Text(NamedTuple):
     unit: str = "line"
 
 
-def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | Block:
+def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock:
     source, notes = load(path), list[str]()
     name = source.name
     if source.data.startswith(b"PK\x03\x04"):
@@ -44,7 +44,7 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | Block:
             return Text(name, binary.workbook_text(source, options.sheet, notes), "\t", notes, "row")
         if members and all(member.endswith(".npy") for member in members):
             return binary.npz_block(source, options.sheet)
-        source = Source(name, only_member(name, source.data, members))
+        source = RawFile(name, only_member(name, source.data, members))
     if options.sheet is not None:
         raise ValueError(f"--sheet is for xlsx and npz files, and {name} is neither. Leave it out.")
     if source.data.startswith(NPY_MAGIC):
@@ -56,7 +56,7 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | Block:
             raise ValueError(f"{name} is {kind}, which cannot be read. Save the table as CSV or xlsx.")
     data = plain_text(name, source.data, options.encoding, notes)
     if data[:14].lower() == b"%%matrixmarket":
-        return binary.market_block(Source(name, data))
+        return binary.market_block(RawFile(name, data))
     if declared := re.match(rb'"?sep=([\t -/:-@|])"?[,;\t]*\n', data):  # Excel's own hint.
         return Text(name, data[declared.end() - 1 :], options.delimiter or declared[1].decode(), notes)
     if re.match(rb"\w+::\w+::", data) and b"\t" not in data:  # MovieLens' ratings.dat.
@@ -64,7 +64,7 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | Block:
     return Text(name, data, options.delimiter or detect_delimiter(name, data), notes)
 
 
-def laid_out(content: Text | Grid | Block, options: ReadOptions) -> Grid | Block:
+def laid_out(content: Text | Grid | CellBlock, options: ReadOptions) -> Grid | CellBlock:
     if not isinstance(content, Text):
         return content
     return text_grid(content.name, content.data, content.delimiter, options, content.notes, content.unit)

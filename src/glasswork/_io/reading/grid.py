@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ..._base.types import Array
 from .numbers import POINT, NumberStyle
 
 
@@ -82,7 +82,7 @@ def spelled(cell: Any) -> str:
 
 
 @dataclass
-class Block:
+class CellBlock:
     """A dense or sparse array of numbers."""
 
     name: str

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._types import Array
+from ..._base.types import Array
 from .options import ReadOptions
 from .results import SetAside
 from .wording import listed, quoted

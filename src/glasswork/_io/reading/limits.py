@@ -1,6 +1,6 @@
 """Sizes past which a file is refused before it can exhaust memory."""
 
-from ..._errors import TooLargeError
+from ..._base.errors import TooLargeError
 
 MAX_BYTES = 4 * 2**30
 MAX_CELLS = 10**9

@@ -6,11 +6,11 @@ import io
 
 import numpy as np
 
-from ..._types import Array
+from ..._base.types import Array
 from . import limits
 from .columns import Columns
 from .formats import Text, laid_out
-from .grid import Block, Grid
+from .grid import CellBlock, Grid
 from .naming import chosen_columns, unique_names
 from .numbers import is_word
 from .options import ReadOptions
@@ -22,13 +22,13 @@ from .wording import counted, quoted
 _ASYMMETRY = 1e-6
 
 
-def matrix_from(content: Text | Grid | Block, options: ReadOptions) -> Matrix:
+def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matrix:
     if options.log:
         raise ValueError("--log is for data, not for a covariance matrix. Leave it out.")
     if isinstance(content, Text):
         content, options = _squared(content, options)
     source = laid_out(content, options)
-    if isinstance(source, Block):
+    if isinstance(source, CellBlock):
         limits.check_shape(source.name, *source.values.shape)
         dense = source.values if isinstance(source.values, np.ndarray) else source.values.toarray()
         values, names = np.array(dense, dtype=float), unique_names(None, dense.shape[1], [])

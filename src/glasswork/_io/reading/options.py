@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._checks import check_choice, check_count
+from ..._base.checks import check_choice, check_count
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ..._base.types import Array
 from .columns import Columns
-from .grid import Block, Coded, FrameGrid, Grid
+from .grid import CellBlock, Coded, FrameGrid, Grid
 from .naming import chosen_columns, unique_names
 from .numbers import is_missing, is_word
 from .options import ReadOptions
@@ -20,7 +20,7 @@ from .wording import counted, listed, quoted
 _VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")
 
 
-def as_grid(source: Grid | Block) -> Grid:
+def as_grid(source: Grid | CellBlock) -> Grid:
     if isinstance(source, Grid):
         return source
     if not isinstance(source.values, np.ndarray):
@@ -89,7 +89,7 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     )
 
 
-def ratings_from_sparse(block: Block, options: ReadOptions) -> Ratings:
+def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
     """Each stored entry, zeros included, is a rating. Labels count from 1, as in Matrix Market."""
     if options.log or options.columns or options.exclude or options.na:
         raise ValueError(f"{block.name} is sparse: leave out --log, --columns, --exclude and --na.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..._types import Array
+from ..._base.types import Array
 
 
 class SetAside(NamedTuple):
@@ -15,7 +15,7 @@ class SetAside(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FileTable:
     """Samples in rows and variables in columns.
 
     `values` is a float64 array with NaN for missing cells and no infinity. From an npy file it is a

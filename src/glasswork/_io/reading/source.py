@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._types import StrPath
+from ..._base.types import StrPath
 from . import limits
 from .wording import listed
 
@@ -25,13 +25,13 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
 }
 
 
-class Source(NamedTuple):
+class RawFile(NamedTuple):
     name: str
     data: bytes
     mappable: Path | None = None  # An npy file on disk, of which `data` is only the start.
 
 
-def load(path: StrPath) -> Source:
+def load(path: StrPath) -> RawFile:
     name = "standard input" if str(path) == "-" else str(path)
     try:
         source = _from_standard_input(name) if str(path) == "-" else _from_file(name, Path(path))
@@ -78,22 +78,22 @@ def only_member(name: str, data: bytes, members: list[str]) -> bytes:
         raise damaged(name, "zip") from None
 
 
-def _from_standard_input(name: str) -> Source:
+def _from_standard_input(name: str) -> RawFile:
     if sys.stdin is None or sys.stdin.isatty():
         raise ValueError("Nothing is piped to standard input. Name a file, or pipe a table in.")
-    return Source(name, _read_all(name, sys.stdin.buffer))
+    return RawFile(name, _read_all(name, sys.stdin.buffer))
 
 
-def _from_file(name: str, path: Path) -> Source:
+def _from_file(name: str, path: Path) -> RawFile:
     if path.is_dir():
         raise ValueError(f"{name} is a folder. Name a file inside it.")
     with path.open("rb") as stream:
         if not path.is_file():  # A named pipe has no size, and cannot be mapped.
-            return Source(name, _read_all(name, stream))
+            return RawFile(name, _read_all(name, stream))
         if stream.read(len(NPY_MAGIC)) == NPY_MAGIC:
-            return Source(name, NPY_MAGIC, path)
+            return RawFile(name, NPY_MAGIC, path)
     limits.check_bytes(name, path.stat().st_size)
-    return Source(name, path.read_bytes())
+    return RawFile(name, path.read_bytes())
 
 
 def _unpacked(name: str, data: bytes) -> bytes:

@@ -4,20 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._types import Array
+from ..._base.types import Array
 from .columns import Columns
-from .grid import Block, Coded, Grid
+from .grid import CellBlock, Coded, Grid
 from .hints import refuse_totals, table_hints
 from .naming import chosen_columns, find_column, unique_names
 from .numbers import is_missing, loose_number
 from .options import ReadOptions
-from .results import SetAside, Table
+from .results import FileTable, SetAside
 from .roles import named_role, text_role
 from .transposing import transposed
 from .wording import listed, quoted
 
 
-def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_empty: bool) -> Table:
+def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_empty: bool) -> FileTable:
     if options.transpose:
         grid = transposed(grid, options.decimal)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
@@ -45,7 +45,7 @@ def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_e
     hints = list(table_hints(values, kept_names, aside, options))
     if options.log:
         values = _log2(values, lambda row, slot: columns.cell(row, kept[slot]))
-    return Table(
+    return FileTable(
         values,
         kept_names,
         None if labels is None else labels.values,
@@ -89,7 +89,7 @@ def _tells_rows_apart(column: SetAside) -> bool:
     return len(distinct) == len(column.values) and "" not in distinct
 
 
-def table_from_block(block: Block, options: ReadOptions, target: str | None) -> Table:
+def table_from_block(block: CellBlock, options: ReadOptions, target: str | None) -> FileTable:
     values = block.values.T if options.transpose else block.values
     sparse = not isinstance(values, np.ndarray)
     if sparse:
@@ -120,7 +120,7 @@ def table_from_block(block: Block, options: ReadOptions, target: str | None) -> 
 
     _refuse_infinity(values, cell)
     values = _log2(values, cell) if options.log else values
-    return Table(values, tuple(names[j] for j in kept), target=response, notes=tuple(block.notes))
+    return FileTable(values, tuple(names[j] for j in kept), target=response, notes=tuple(block.notes))
 
 
 def _refuse_infinity(values: Array, cell: Callable[[int, int], str]) -> None:

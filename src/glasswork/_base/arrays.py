@@ -1,0 +1,57 @@
+"""Turning what users pass into numeric arrays."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from .types import Array, Names
+
+
+def is_frame(value: Any) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "to_numpy")
+
+
+def is_sparse(value: Any) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
+
+
+def unmasked(value: Any) -> Any:
+    """A masked array with NaN in its gaps, which NumPy and scikit-learn would read as data. Else `value`."""
+    if not np.ma.isMaskedArray(value) or value.dtype.kind not in "biufO":
+        return value
+    return np.ma.filled(value.astype(np.float64), np.nan)
+
+
+def numeric_array(value: Any, what: str) -> tuple[Array, Names | None]:
+    """The real numbers in `value`, not copied if that can be avoided, and its column names if it has any."""
+    if is_frame(value):
+        return _frame_values(value, what), list(value.columns)
+    if is_sparse(value):
+        value = value.toarray()
+    try:
+        array = value if isinstance(value, np.memmap) else np.asarray(unmasked(value))
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must be a rectangular array of numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{what} must hold real numbers; got values of type {array.dtype}.")
+    return array, None
+
+
+def _frame_values(frame: Any, what: str) -> Array:
+    values = frame.to_numpy()
+    if values.dtype.kind in "biuf":
+        return values
+    for name, dtype in zip(frame.columns, frame.dtypes, strict=True):
+        if getattr(dtype, "kind", "O") not in "biuf":
+            raise ValueError(f"Column {name!r} of {what} is not numeric ({dtype}); drop or encode it.")
+    return frame.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot be written. Kernels compile once if all their input is of this kind."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

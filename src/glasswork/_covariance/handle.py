@@ -1,0 +1,69 @@
+"""The covariance that users hold, and the way from it to what the solvers read."""
+
+import contextlib
+import copy
+from typing import Any
+
+import numpy as np
+
+from .._base.pickling import pickled
+from .._base.types import Array, Names
+from .sources.dense import checked_matrix
+from .sources.source import Source
+from .table import Table
+
+
+@pickled
+class Covariance:
+    """A p x p covariance or correlation matrix that need not be in memory.
+
+    `n` is the number of observations, where known, and `names` names the variables.
+    ``numpy.asarray`` makes it dense. An entry has the same value however it is asked for.
+    """
+
+    def __init__(self, source: Source, table: Table | None = None, /) -> None:
+        self._source, self._table = source, table
+        self.n: int | None = source.n
+        self.names: Names = source.names
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._source.shape
+
+    def diagonal(self) -> Array:
+        return self._source.variances.copy()
+
+    def block(self, rows: Any, columns: Any = None) -> Array:
+        """S[rows][:, columns] for positions or slices; the square block if `columns` is left out."""
+        rows = self._positions(rows)
+        return self._source.block(rows, rows if columns is None else self._positions(columns))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return self._source.__array__(dtype)
+
+    def __repr__(self) -> str:
+        return f"<Covariance of {self.shape[0]:,} variables" + (f", n = {self.n:,}>" if self.n else ">")
+
+    def _positions(self, selection: Any) -> Array:
+        p = self._source.p
+        if isinstance(selection, slice):
+            return np.arange(*selection.indices(p))
+        with contextlib.suppress(IndexError):
+            positions = np.atleast_1d(np.arange(p)[selection])
+            if positions.ndim == 1:
+                return positions
+        raise ValueError(f"A block takes a slice, or a flat list of positions from 0 to {p - 1}.")
+
+
+def as_source(S: Any) -> Source:
+    """The source behind a `Covariance`, or a checked matrix as one."""
+    if not isinstance(S, Covariance):
+        return S if isinstance(S, Source) else checked_matrix(S)
+    source = copy.copy(S._source)
+    source.n, source.names = S.n, S.names  # Users may set these.
+    return source
+
+
+def table_of(S: Any) -> Table | None:
+    """The rows behind S, if it has any."""
+    return S._table if isinstance(S, Covariance) else None

@@ -1,0 +1,1 @@
+"""Matrices that the solvers can read without holding them."""

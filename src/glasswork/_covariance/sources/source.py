@@ -1,0 +1,122 @@
+"""What everything downstream may ask of a covariance matrix."""
+
+import abc
+import hashlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.errors import TooLargeError
+from ..._base.types import Array, Names
+from ..._base.wording import Message, Wording
+from ..._runtime.limits import available_bytes
+from ..._runtime.memory import describe_bytes
+
+_NO_DATA = np.empty((0, 0))
+_TILE_COLUMNS = 2048
+
+
+class Tile(NamedTuple):
+    """A rectangle of S, for screening.
+
+    An exact tile holds S itself. A rough one holds correlations to within `slack`, and carries the
+    standardised columns, and every variable's scale, from which any entry can be made exact.
+    """
+
+    first_column: int
+    values: Array
+    slack: float = 0.0
+    row_data: Array = _NO_DATA
+    column_data: Array = _NO_DATA
+    scale: Array = _NO_DATA.ravel()
+
+
+class Source(abc.ABC):
+    """A p x p matrix as the solvers read it. An entry has the same value however it is asked for."""
+
+    # The means and units in which new observations are measured, where S came straight from a table.
+    location: tuple[Array, Array] | None = None
+
+    def __init__(self, variances: Array, n: int | None, names: Names | None, /) -> None:
+        self.variances = variances
+        self.p = len(variances)
+        self.n = n
+        self.names: Names = range(self.p) if names is None else names
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.p, self.p
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        needed = 8 * self.p**2
+        if needed > 1e8 and needed > available_bytes():
+            raise TooLargeError(
+                f"A dense {self.p:,} x {self.p:,} matrix needs {describe_bytes(needed)}, more than is free. "
+                "Pass the lazy object itself, or take a block of it."
+            )
+        index = np.arange(self.p)
+        return self.block(index, index).astype(dtype or np.float64, copy=False)
+
+    def names_at(self, index: Array) -> Names:
+        return [self.names[i] for i in index]
+
+    def describe(self, index: int) -> str:
+        return describe_variable(self.names, index)
+
+    @abc.abstractmethod
+    def block(self, rows: Array, columns: Array) -> Array:
+        """A new array with those entries."""
+
+    @abc.abstractmethod
+    def subset(self, index: Array) -> "Source":
+        """The source of those variables alone, small enough to send to another machine."""
+
+    @abc.abstractmethod
+    def content(self) -> Iterator[Array]:
+        """Arrays that together determine the matrix."""
+
+    def square(self, index: Array) -> tuple[Array, Array]:
+        """A matrix, right to rounding and not to be written to, and the positions in it of the variables `index`."""
+        return self.block(index, index), np.arange(len(index))
+
+    def strip_height(self) -> int:
+        """How many rows one screening task takes."""
+        return 256
+
+    def tiles(self, start: int, stop: int, *, exact: bool = False) -> Iterator[Tile]:
+        """Rows start:stop, from the diagonal rightwards. Each tile is valid until the next is drawn."""
+        rows = np.arange(start, stop)
+        for first in range(start, self.p, _TILE_COLUMNS):
+            yield Tile(first, self.block(rows, np.arange(first, min(first + _TILE_COLUMNS, self.p))))
+
+    def times(self, index: Array, coefficients: Any) -> Array:
+        """coefficients @ S[index], for a SciPy sparse matrix with few rows."""
+        product = np.zeros((coefficients.shape[0], self.p))
+        for first in range(0, len(index), 256):
+            part = slice(first, first + 256)
+            product += coefficients[:, part] @ self.block(index[part], np.arange(self.p))
+        return product
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(f"{self.n} {self.p}".encode())
+        for array in self.content():
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()
+
+
+def describe_variable(names: Names | None, index: int) -> str:
+    """How messages refer to a variable: by name, or else counting from one."""
+    if names is None or isinstance(names, range):
+        return f"variable {index + 1}"
+    return f"variable {names[index]!r}"
+
+
+def check_room(cells: int, what: str) -> None:
+    if 8 * cells > 1e8 and 8 * cells > available_bytes():
+        lazy = Wording(
+            'a "pearson", "spearman" or "nonparanormal" correlation of a table without gaps',
+            "--method pearson, spearman or nonparanormal with --missing impute, mean or complete",
+        )
+        cause = f"{what} needs {describe_bytes(8 * cells)}, more than is free."
+        raise TooLargeError(Message(cause, "use fewer columns", lazy))

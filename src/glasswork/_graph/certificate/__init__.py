@@ -1,0 +1,1 @@
+"""Proof of how close to optimal a block's answer is."""

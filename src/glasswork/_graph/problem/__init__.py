@@ -1,0 +1,1 @@
+"""What is to be solved: the penalty, and a component as a block."""

@@ -1,0 +1,150 @@
+"""The penalty in all its forms, and forced zeros."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..._base.arrays import is_frame, is_sparse, numeric_array
+from ..._base.labels import in_order
+from ..._base.pickling import pickled
+from ..._base.types import Array
+from ..._covariance.sources.source import Source
+
+
+@pickled
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """|Theta_ij| costs level * weight_ij.
+
+    `weights` is None for all ones, one value a variable for sqrt(a_i a_j), or a matrix. `zeros` marks the
+    entries that must be zero; `free`, if given, marks the only ones that may be anything else.
+    """
+
+    level: float
+    weights: Array | None = None
+    diagonal: bool = False
+    zeros: Any = None
+    free: Any = None
+
+    def at(self, level: float) -> "Penalty":
+        return replace(self, level=float(level))
+
+    def roots(self, index: Array) -> Array:
+        """Factors r with weight_ij = r_i r_j; ones where the weights are a matrix."""
+        one_each = self.weights is not None and self.weights.ndim == 1
+        return np.sqrt(self.weights[index]) if one_each else np.ones(len(index))  # type: ignore[index]
+
+    @property
+    def matrix(self) -> Array | None:
+        return self.weights if self.weights is not None and self.weights.ndim == 2 else None
+
+    def on_diagonal(self, p: int) -> Array:
+        if not self.diagonal or self.weights is None:
+            return np.full(p, self.level if self.diagonal else 0.0)
+        return self.level * (self.weights if self.weights.ndim == 1 else self.weights.diagonal())
+
+    def between(self, rows: Array, columns: Array) -> Array:
+        """The penalties on pairs of different variables; infinite for forced zeros."""
+        weights = (
+            self.roots(rows) * self.roots(columns) if self.matrix is None else self.matrix[rows, columns]
+        )
+        forced = self.zeros[rows, columns] if self.zeros is not None and len(rows) else False
+        return np.where(forced, np.inf, self.level * weights)
+
+    def subset(self, index: Array) -> "Penalty":
+        weights = self.weights
+        if weights is not None:
+            weights = weights[index] if weights.ndim == 1 else weights[np.ix_(index, index)]
+        zeros, free = (None if mask is None else mask[index][:, index] for mask in (self.zeros, self.free))
+        return replace(self, weights=weights, zeros=zeros, free=free)
+
+
+def penalty_of(source: Source, alpha: Any, penalize_diagonal: bool, zeros: Any) -> Penalty:
+    """The penalty that a number, a vector or a matrix stands for."""
+    if np.ndim(alpha) > 0 or is_sparse(alpha):
+        return weighted_penalty(source, alpha, penalize_diagonal, zeros, "alpha")
+    return weighted_penalty(source, None, penalize_diagonal, zeros).at(checked_levels([alpha], "alpha")[0])
+
+
+def weighted_penalty(
+    source: Source, weights: Any, penalize_diagonal: bool, zeros: Any, name: str = "penalty_weights"
+) -> Penalty:
+    """A penalty at level one."""
+    if not isinstance(penalize_diagonal, bool | np.bool_):
+        raise ValueError(f"penalize_diagonal must be True or False; got {penalize_diagonal!r}.")
+    checked = None if weights is None else _checked_weights(source, weights, name)
+    mask = None if zeros is None else pair_mask(source, zeros, "zeros")
+    if mask is not None and mask.diagonal().any():
+        variable = source.describe(int(np.argmax(mask.diagonal())))
+        raise ValueError(
+            f"zeros pairs {variable} with itself, but the diagonal of a precision cannot be zero."
+        )
+    return Penalty(1.0, checked, bool(penalize_diagonal), mask if mask is not None and mask.nnz else None)
+
+
+def checked_levels(values: Any, name: str) -> Array:
+    if any(value is None or isinstance(value, bool) for value in np.ravel(np.asarray(values, object))):
+        raise ValueError(f"{name} must be a number, zero or more; got {values!r}.")
+    levels = _checked_values(numeric_array(values, name)[0], name)
+    if levels.ndim != 1 or not len(levels):
+        raise ValueError(
+            f"{name} must be a list of one or more numbers; got shape {levels.shape}. "
+            "Give a vector or matrix of relative penalties as penalty_weights."
+        )
+    return levels
+
+
+def _checked_values(values: Array, name: str) -> Array:
+    values = np.array(values, np.float64, order="C")
+    if np.isnan(values).any():
+        raise ValueError(f"{name} holds NaN; penalties must be finite.")
+    if np.isinf(values).any():
+        raise ValueError(f"{name} holds infinity; to forbid an edge, list it in zeros.")
+    if values.size and values.min() < 0:
+        raise ValueError(f"{name} is negative ({values.min():g}); penalties must be zero or more.")
+    return values
+
+
+def _checked_weights(source: Source, weights: Any, name: str) -> Array:
+    p = source.p
+    values = _checked_values(numeric_array(in_order(source.names, weights, name), name)[0], name)
+    if values.shape not in ((p,), (p, p)):
+        raise ValueError(
+            f"{name} must have shape ({p},) or ({p}, {p}), to match S; got shape {values.shape}."
+        )
+    if not np.allclose(values, values.T, rtol=1e-6, atol=0):
+        raise ValueError(f"{name} is not symmetric; the pairs (i, j) and (j, i) must share one penalty.")
+    return 0.5 * (values + values.T)
+
+
+def pair_mask(source: Source, pairs: Any, name: str) -> Any:
+    """A symmetric sparse mask, from a p x p mask or from a list of pairs of positions or names."""
+    p = source.p
+    if is_frame(pairs) and pairs.shape == (p, p) and p != 2:
+        pairs = in_order(source.names, pairs, name)
+    if not is_sparse(pairs) and not hasattr(pairs, "shape"):
+        pairs = np.array(list(pairs) if np.iterable(pairs) else pairs, object)
+    square = pairs.shape == (p, p)
+    if square and (p != 2 or is_sparse(pairs) or isinstance(np.asarray(pairs).flat[0], bool | np.bool_)):
+        mask = scipy.sparse.csr_array(pairs if is_sparse(pairs) else np.asarray(pairs) != 0) != 0
+    elif not is_sparse(pairs) and (pairs.size == 0 or (pairs.ndim == 2 and pairs.shape[1] == 2)):
+        ends = _positions(source, np.asarray(pairs).ravel().tolist(), name)
+        mask = scipy.sparse.csr_array((np.ones(len(ends) // 2, bool), (ends[::2], ends[1::2])), shape=(p, p))
+    else:
+        raise ValueError(f"{name} must be a list of pairs or a {p} x {p} mask; got shape {pairs.shape}.")
+    return scipy.sparse.csr_array(mask + mask.T)
+
+
+def _positions(source: Source, ends: list[Any], name: str) -> Array:
+    if all(isinstance(end, int | np.integer) for end in ends):
+        position: Any = range(source.p)
+    else:
+        position = {label: i for i, label in enumerate(source.names)}
+    for end in ends:
+        if end not in position:
+            raise ValueError(
+                f"{name} mentions {end!r}, which is neither a name nor a position (from 0) in S."
+            )
+    return np.array([position[end] for end in ends], np.int64)

@@ -1,0 +1,1 @@
+"""Fits, paths and their edges."""

@@ -1,0 +1,109 @@
+"""Algebra on a sparse precision, one component at a time."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..._base.arrays import is_sparse, numeric_array
+from ..._base.labels import in_order
+from ..._base.types import Array
+from ..._covariance.sources.source import Source
+from ..._kernels.cholesky.sparse import sparse_logdet
+from ..._kernels.sparse_rows import SparseRows
+from ..screening.blocks import components_of, plan_blocks
+from .edge_tables import upper_entries
+
+_CHUNK_CELLS = 1 << 22
+
+
+def _blocks(precision: Any, labels: Array) -> Iterator[tuple[Array, Any]]:
+    """Each block's variables and its part of the precision."""
+    blocks = plan_blocks(labels)
+    if len(blocks) == 1 and len(blocks[0]) == len(labels):
+        yield blocks[0], precision
+        return
+    position = np.empty(len(labels), np.int64)
+    for index in blocks:
+        position[index] = np.arange(len(index))
+        rows = precision[index]
+        yield (
+            index,
+            scipy.sparse.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(index),) * 2),
+        )
+
+
+def _unconnected(labels: Array) -> Array:
+    return np.flatnonzero(np.bincount(labels)[labels] == 1)
+
+
+def logdet(precision: Any, labels: Array) -> float:
+    """NaN unless the precision is positive definite."""
+    diagonal = precision.diagonal()
+    if not (diagonal > 0).all():
+        return math.nan
+    total = float(np.log(diagonal).sum())
+    for index, part in _blocks(precision, labels):
+        rows = np.repeat(np.arange(len(index)), np.diff(part.indptr))
+        kept = part.indices != rows
+        starts = part.indptr - np.arange(len(index) + 1)
+        theta = SparseRows(diagonal[index], starts, part.indices[kept].astype(np.uint32), part.data[kept])
+        total += sparse_logdet(theta.scaled(diagonal[index] ** -0.5))
+    return total
+
+
+def inverse(precision: Any, labels: Array) -> Any:
+    alone, diagonal = _unconnected(labels), precision.diagonal()
+    parts = [(alone, alone, 1 / diagonal[alone])]
+    for index, part in _blocks(precision, labels):
+        scales = np.multiply.outer(diagonal[index] ** -0.5, diagonal[index] ** -0.5)
+        dense = np.linalg.inv(part.toarray() * scales) * scales
+        rows, columns = np.nonzero(labels[index][:, None] == labels[index])
+        parts.append((index[rows], index[columns], 0.5 * (dense[rows, columns] + dense[columns, rows])))
+    rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return scipy.sparse.csr_array((values, (rows, columns)), shape=precision.shape)
+
+
+def trace_with(source: Source, precision: Any, labels: Array) -> float:
+    """tr(S Theta), asking only for the blocks of S that it needs."""
+    trace = float(source.variances @ precision.diagonal())
+    for index, part in _blocks(precision, labels):
+        matrix, positions = source.square(index)
+        rows, columns, values = upper_entries(part)
+        trace += 2 * float(matrix[positions[rows], positions[columns]] @ values)
+    return trace
+
+
+def mean_quadratic_form(X: Any, precision: Any, means: Array, units: Array) -> float:
+    """The mean over the rows x of z' Theta z, where z = (x - means) / units."""
+    total, height = 0.0, max(1, _CHUNK_CELLS // X.shape[1])
+    for first in range(0, X.shape[0], height):
+        rows = X[first : first + height]
+        z = ((rows.toarray() if is_sparse(rows) else rows) - means) / units
+        if not np.isfinite(z).all():
+            raise ValueError("X holds NaN or infinity; the likelihood needs complete rows.")
+        total += float(np.sum((z @ precision) * z))
+    return total / X.shape[0]
+
+
+def checked_precision(source: Source, precision: Any, name: str) -> tuple[Any, Array, float]:
+    """Anyone's precision as a symmetric sparse matrix, with its components and log determinant."""
+    given = precision if hasattr(precision, "shape") else getattr(precision, "precision", precision)
+    if not is_sparse(given):
+        given = numeric_array(in_order(source.names, given, name), name)[0]
+    if given.shape != source.shape:
+        raise ValueError(f"{name} must have the shape of S, {source.shape}; got shape {given.shape}.")
+    matrix = scipy.sparse.csr_array(given.astype(np.float64))
+    if not np.isfinite(matrix.data).all():
+        raise ValueError(f"{name} holds NaN or infinity.")
+    # Other packages return a precision that is symmetric only to their tolerance.
+    if abs(matrix - matrix.T).max() > 0.05 * abs(matrix).max():
+        raise ValueError(f"{name} is not symmetric.")
+    matrix = scipy.sparse.csr_array(0.5 * (matrix + matrix.T)).sorted_indices()
+    labels = components_of(matrix)
+    determinant = logdet(matrix, labels)
+    if math.isnan(determinant):
+        raise ValueError(f"{name} is not positive definite, so it is not a precision matrix.")
+    return matrix, labels, determinant

@@ -1,0 +1,1 @@
+"""From components to fits, on threads or a cluster."""

@@ -1,0 +1,122 @@
+"""From a job to its fits, for the public functions and for selection."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._base.checks import check_choice, check_count, check_number
+from ..._base.errors import ConvergenceWarning, warn
+from ..._base.types import Array
+from ..._base.wording import ALPHA, Wording
+from ..._covariance.sources.source import Source
+from ..problem.penalty import Penalty
+from ..results.fit import GraphFit
+from ..screening.blocks import components_of
+from ..screening.forest import Forest
+from ..screening.scan import spanning_forest
+from ..solvers.referee import SOLVERS, Settings
+from .block_solutions import BlockSolution
+from .checkpoint import NO_CHECKPOINT, Checkpoint
+from .on_cluster import solve_on_cluster
+from .on_threads import Job, Solved, solve_on_threads
+
+DEFAULT_TOL = 1e-8
+DEFAULT_MAX_ITER = 10_000
+
+
+def checked_settings(
+    solver: str = "auto", tol: float = DEFAULT_TOL, max_iter: int = DEFAULT_MAX_ITER, history: bool = False
+) -> Settings:
+    solver = check_choice("solver", solver, SOLVERS)
+    return Settings(solver, check_number("tol", tol), check_count("max_iter", max_iter), bool(history))
+
+
+def path_fits(
+    source: Source,
+    penalty: Penalty,
+    levels: Sequence[float],
+    settings: Settings,
+    *,
+    forest: Forest | None = None,
+    screen: bool = True,
+    init: Any = None,
+    n_jobs: int | None = None,
+    client: Any = None,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> Iterator[GraphFit]:
+    """The fit at each of the falling levels, solved only when asked for. Screens once, unless given the forest."""
+    partition: Callable[[float], Array] = functools.partial(_one_component, source.p)
+    if screen:
+        where = {"n_jobs": n_jobs, "client": client, "checkpoint": checkpoint}
+        partition = (forest or spanning_forest(source, penalty, levels[-1], levels[0], **where)).labels
+    job = Job(source, penalty, levels, partition, settings, init, n_jobs, client, checkpoint)
+    return job_fits(job, screened=screen)
+
+
+def job_fits(job: Job, *, screened: bool = True) -> Iterator[GraphFit]:
+    for solved in solve_on_threads(job) if job.client is None else solve_on_cluster(job):
+        yield _fit(job, solved if screened else solved._replace(labels=components_of(solved.precision)))
+        del solved
+
+
+def _one_component(p: int, _level: float) -> Array:
+    return np.zeros(p, np.int64)
+
+
+def _fit(job: Job, solved: Solved) -> GraphFit:
+    p, solutions, settings = job.source.p, solved.solutions, job.settings
+    alone = np.ones(p, bool)
+    for solution in solutions:
+        alone[solution.variables] = False
+    closed_form = float(np.log(solved.variances[alone]).sum()) + np.count_nonzero(alone)
+    gap = math.fsum(solution.gap for solution in solutions) / p
+    fit = GraphFit(
+        precision=solved.precision,
+        labels=solved.labels,
+        names=job.source.names,
+        alpha=solved.penalty.level,
+        objective=float(closed_form + math.fsum(solution.objective for solution in solutions)),
+        gap=gap,
+        converged=gap <= settings.tol,
+        n_iter=max((solution.sweeps for solution in solutions), default=0),
+        n=job.source.n,
+        penalize_diagonal=solved.penalty.diagonal,
+        solver=settings.solver,
+        _history=_whole_history(solutions, closed_form, p) if settings.history else None,
+        _location=job.source.location,
+    )
+    if not fit.converged and not settings.quiet:
+        warn(
+            f"At alpha = {fit.alpha:.4g} the gap is {gap:.1e}, above tol = {settings.tol:g}: "
+            + _why_short(solutions, settings),
+            ConvergenceWarning,
+        )
+    return fit
+
+
+def _why_short(solutions: list[BlockSolution], settings: Settings) -> str:
+    worst = max(solutions, key=lambda solution: solution.gap)
+    if worst.gap <= 2 * worst.floor:
+        return "this is the rounding floor, and float64 can certify no more."
+    if worst.sweeps >= settings.max_iter:
+        advice = "" if settings.solver == "auto" else ' solver="auto" is usually much faster.'
+        return Wording(f"it ran out of sweeps; raise max_iter.{advice}", "it ran out of sweeps.")
+    return "the problem is so ill-conditioned that rounding stopped progress; a larger " + ALPHA + " helps."
+
+
+def _whole_history(solutions: list[BlockSolution], closed_form: float, p: int) -> Array:
+    """Sums over the blocks, sweep by sweep. A block that has finished keeps its last values."""
+    whole = np.zeros((max((len(solution.history) for solution in solutions), default=0), 4))
+    for solution in solutions:
+        rows = (
+            solution.history
+            if len(solution.history)
+            else np.array([[solution.objective, solution.objective - solution.gap, solution.gap, 0]])
+        )
+        whole += rows[np.minimum(np.arange(len(whole)), len(rows) - 1)]
+    whole[:, :2] += closed_form
+    whole[:, 2] /= p
+    return whole

@@ -1,0 +1,59 @@
+"""Refusing a component that would not fit in memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import TooLargeError
+from ..._base.types import Array
+from ..._base.wording import ALPHA
+from ..._covariance.sources.source import Source
+from ..._runtime.cluster import free_on_worker
+from ..._runtime.limits import available_bytes
+from ..._runtime.memory import describe_bytes
+from ..problem.penalty import Penalty
+from ..screening.scan import spanning_forest
+
+_ALWAYS_FITS = 500
+
+
+def bytes_per_entry(penalty: Penalty, solver: str) -> int:
+    """Four float64 matrices, one more for a penalty that is a matrix, and two more for a primal solver."""
+    full = penalty.matrix is not None or penalty.zeros is not None or penalty.free is not None
+    return 8 * (4 + full + 2 * (solver in ("p-glasso", "dp-glasso")))
+
+
+def check_memory(source: Source, penalty: Penalty, labels: Array, solver: str, client: Any) -> None:
+    if len(labels) <= _ALWAYS_FITS:
+        return
+    sizes = np.bincount(labels)
+    largest, cost = int(sizes.max()), bytes_per_entry(penalty, solver)
+    if largest <= _ALWAYS_FITS:
+        return
+    # Any worker may get the component, so the smallest counts.
+    free = available_bytes() if client is None else min(client.run(free_on_worker).values(), default=math.inf)
+    if cost * largest**2 <= free:
+        return
+    most = max(1, int(math.sqrt(free / cost)))
+    message = (
+        f"A component of {largest:,} variables needs {describe_bytes(cost * largest**2)}, and "
+        f"{describe_bytes(free)} is free, enough for {most:,}."
+    )
+    if penalty.free is None:
+        index = np.flatnonzero(sizes[labels] > most)
+        part = source if len(index) == source.p else source.subset(index)
+        level = spanning_forest(part, penalty.subset(index), penalty.level, client=client).level_for_size(
+            most
+        )
+        if level <= penalty.level:
+            message += " Leave screening on."
+        elif level < math.inf:
+            what = ALPHA if penalty.weights is None else "multiple of the penalty"
+            message += " The smallest " + what + f" that fits is {_rounded_up(level):.4g}."
+    raise TooLargeError(message)
+
+
+def _rounded_up(value: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
+    return math.ceil(value / unit) * unit

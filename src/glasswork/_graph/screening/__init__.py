@@ -1,0 +1,1 @@
+"""The components of the solution, found before solving."""

@@ -1,0 +1,123 @@
+"""The components of the solution, at one alpha or at all of them, without solving anything."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base.archive import write_archive
+from ..._base.checks import check_count, check_number
+from ..._base.display import notebook_view
+from ..._base.pickling import pickled
+from ..._base.types import Array, Names, StrPath
+from ..._covariance.handle import as_source
+from ..path import falling_levels
+from ..problem.penalty import penalty_of, weighted_penalty
+from ..results import edge_tables
+from ..running.checkpoint import open_checkpoint
+from .forest import Forest
+from .scan import spanning_forest
+
+
+@pickled
+class ComponentTree:
+    """The nested partitions of the variables for every alpha (Mazumder and Hastie, JMLR, Theorem 2)."""
+
+    def __init__(self, forest: Forest, names: Names) -> None:
+        self._forest = forest
+        self.names = names
+
+    @property
+    def alpha_max(self) -> float:
+        """The smallest alpha that leaves no edge."""
+        return self._forest.top()
+
+    def labels(self, alpha: float) -> Array:
+        """Each variable's component, numbered from zero."""
+        return self._forest.copy().labels(check_number("alpha", alpha))
+
+    def sizes(self, alpha: float) -> Array:
+        """The sizes of the components, largest first."""
+        return np.sort(np.bincount(self.labels(alpha)))[::-1]
+
+    def alpha_for_size(self, max_size: int) -> float:
+        """The smallest alpha with no component above `max_size`."""
+        return _reachable(self._forest.level_for_size(check_count("max_size", max_size)))
+
+    def alpha_for_unconnected(self, share: float) -> float:
+        """The smallest alpha that leaves at least this share of the variables without an edge."""
+        count = math.ceil(check_number("share", share, 0, 1) * len(self.names) - 1e-9)
+        return _reachable(float(np.sort(self._forest.strongest_links())[count - 1])) if count else 0.0
+
+    def table(self, alphas: Any = None) -> Any:
+        """A data frame of alpha, components, largest and unconnected; by default 20 alphas, from none joined to all."""
+        import pandas as pd
+
+        if alphas is None:
+            heights = self._forest.height[np.isfinite(self._forest.height)]
+            alphas = np.unique(np.linspace(0.999 * heights.min(initial=self.alpha_max), self.alpha_max, 20))
+        sizes = ((alpha, self.sizes(alpha)) for alpha in falling_levels(alphas))
+        rows = [(alpha, len(size), size[0], np.count_nonzero(size == 1)) for alpha, size in sizes]
+        return pd.DataFrame(rows, columns=["alpha", "components", "largest", "unconnected"])
+
+    def save(self, path: StrPath) -> None:
+        """Write a file that `glasswork.load` opens."""
+        write_archive(
+            path, "component-tree", {"names": edge_tables.names_to_json(self.names)}, self._forest._asdict()
+        )
+
+    @classmethod
+    def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "ComponentTree":
+        # Relinking proves that the arrays are a forest, which the kernels take on trust.
+        parent, height = arrays["parent"], arrays["height"]
+        forest = Forest.empty(len(parent))
+        forest.add(np.arange(len(parent)), forest.parent[parent], height[np.arange(len(parent))])
+        return cls(forest, edge_tables.names_from_json(fields["names"], len(parent)))
+
+    def __repr__(self) -> str:
+        return f"<ComponentTree: {len(self.names):,} variables, no edge from alpha {self.alpha_max:.4g}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_view("ComponentTree", {"variables": f"{len(self.names):,}"}, self.table())
+
+
+def _reachable(level: float) -> float:
+    if level == math.inf:
+        raise ValueError(
+            "No alpha achieves that, because pairs with a penalty weight of zero are always joined."
+        )
+    return level
+
+
+def components(
+    S: Any, alpha: Any, *, zeros: Any = None, n_jobs: int | None = None, client: Any = None
+) -> Array:
+    """Each variable's connected component in the solution, numbered from zero. Arguments are as in `glasso`."""
+    source = as_source(S)
+    penalty = penalty_of(source, alpha, False, zeros)
+    forest = spanning_forest(source, penalty, penalty.level, penalty.level, n_jobs=n_jobs, client=client)
+    return forest.labels(penalty.level)
+
+
+def component_tree(
+    S: Any,
+    *,
+    penalty_weights: Any = None,
+    zeros: Any = None,
+    n_jobs: int | None = None,
+    client: Any = None,
+    checkpoint: StrPath | None = None,
+) -> ComponentTree:
+    """The components at every alpha, from one pass over S. Arguments are as in `glasso_path`."""
+    source = as_source(S)
+    penalty = weighted_penalty(source, penalty_weights, False, zeros)
+    kept = open_checkpoint(checkpoint, source, penalty, {"task": "tree"})
+    return ComponentTree(
+        spanning_forest(source, penalty, n_jobs=n_jobs, client=client, checkpoint=kept), source.names
+    )
+
+
+def alpha_for_size(S: Any, max_size: int, **options: Any) -> float:
+    """The smallest alpha with no component above `max_size`. Options are those of `component_tree`."""
+    check_count("max_size", max_size)
+    return component_tree(S, **options).alpha_for_size(max_size)

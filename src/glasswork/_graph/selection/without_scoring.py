@@ -1,0 +1,90 @@
+"""Choices that score no path: a wanted number of edges, and a bound on false connections."""
+
+import math
+
+import numpy as np
+
+from ..._base.errors import UNSOLVABLE, DataWarning, warn
+from ..._base.wording import MAX_COMPONENT, Wording
+from ..._runtime import progress
+from .search import Choice, GraphProblem, report_failure
+
+_FALSE_JOIN_CHANCE = 0.05
+_STEP, _SMALLEST_RATIO, _NARROWEST = 0.85, 1e-6, 1e-7
+
+
+def choose_by_edges(problem: GraphProblem, wanted: int) -> Choice:
+    """Step down until there are enough edges, then bisect."""
+    p, top = problem.source.p, problem.forest.top()
+    if wanted > p * (p - 1) // 2:
+        raise ValueError(
+            Wording("n_edges = ", "--edges is ")
+            + f"{wanted:,}, but {p:,} variables have only {p * (p - 1) // 2:,} pairs."
+        )
+    floor = max(problem.lowest, _SMALLEST_RATIO * top)
+    # Each link of the forest above alpha is worth an edge, which bounds how far down there is to go.
+    links = problem.forest.merges()[0]
+    if 0 < wanted <= len(links) and problem.rule is None:
+        floor = max(floor, min(links[wanted - 1], top) * (1 - 1e-3))
+    counts: dict[float, int] = {}
+    level, above, below = top, top, 0.0
+    fit = best = failed = None
+    ending = ""
+    try:
+        with progress.task("Counting edges") as task:
+            while True:
+                fit = next(problem.fits([level], getattr(fit, "precision", None)))
+                if best is None or abs(fit.n_edges - wanted) < abs(best.n_edges - wanted):
+                    best = fit
+                counts[level] = fit.n_edges
+                task.advance(detail=f"{fit.n_edges:,} edges")
+                above, below = (level, below) if fit.n_edges < wanted else (above, level)
+                if fit.n_edges == wanted or above <= floor or above - below <= _NARROWEST * above:
+                    break
+                level = 0.5 * (above + below) if below else max(_STEP * above, floor)
+    except (KeyboardInterrupt, *UNSOLVABLE) as error:
+        failed, ending = level, report_failure(level, len(counts), error)
+    assert best is not None
+    explanation = f"Alpha = {best.alpha:.4g} gives the {wanted:,} edges asked for."
+    if best.n_edges != wanted:
+        explanation = (
+            f"Alpha = {best.alpha:.4g} gives {best.n_edges:,} edges, the nearest found to {wanted:,}."
+        )
+        if not below and failed is None:
+            ending = problem.edge_of_grid([math.inf, floor], 1) if floor == problem.lowest else ""
+            warn(explanation + ending, DataWarning)
+    alphas = sorted(counts, reverse=True)
+    edges = np.array([counts[alpha] for alpha in alphas])
+    curve = {"alpha": np.array(alphas), "score": np.abs(edges - wanted).astype(float), "n_edges": edges}
+    return Choice(best.alpha, best, curve, explanation + ending, failed)
+
+
+def choose_by_significance(problem: GraphProblem) -> Choice:
+    """Banerjee, El Ghaoui and d'Aspremont (2008): a Bonferroni bound on the largest chance correlation."""
+    from scipy.special import stdtrit
+
+    n, p = problem.needs_n(), problem.source.p
+    if problem.penalty.weights is not None:
+        raise ValueError('criterion="significance" needs one penalty for all pairs; use "ebic" or "cv".')
+    freedom = max(n - 2, 0)  # With two rows every correlation is one, and the bound with it.
+    t = -float(stdtrit(max(freedom, 1), _FALSE_JOIN_CHANCE / (2 * p * p)))
+    bound = float(np.sqrt(np.sort(problem.source.variances)[-2:]).prod()) / math.sqrt(1 + freedom / (t * t))
+    reason = (
+        f"keeps below {_FALSE_JOIN_CHANCE:.0%} the chance of connecting any two independent groups of "
+        f"Gaussian variables, given n = {n:,}"
+    )
+    level = max(bound, problem.lowest)
+    explanation = f"Alpha = {level:.4g} {reason}."
+    if level > bound:
+        explanation = (
+            f"Alpha = {level:.4g} is the smallest that joins at most {problem.max_component:,} variables ("
+            + MAX_COMPONENT
+            + f"). Any alpha from {bound:.4g} up {reason}."
+        )
+    fit = problem.fit(level)
+    curve = {
+        "alpha": np.array([level]),
+        "score": np.array([level - bound]),
+        "n_edges": np.array([fit.n_edges]),
+    }
+    return Choice(level, fit, curve, explanation)

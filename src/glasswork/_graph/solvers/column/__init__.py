@@ -1,0 +1,1 @@
+"""One column's lasso, which several methods share."""

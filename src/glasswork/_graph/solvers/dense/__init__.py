@@ -1,0 +1,1 @@
+"""Methods that hold a block's W in full."""

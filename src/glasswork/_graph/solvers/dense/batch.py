@@ -1,0 +1,142 @@
+"""How GLASSO's columns go in batches.
+
+Those of a batch are solved from the same W, on any threads, and then written together, tile by tile.
+A batch of one, without over-relaxation, is the paper's algorithm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._base.types import Array
+from ...._kernels.compilation import bare_kernel, inner_kernel
+from ...._kernels.team import draw, hand_in, wait_for
+from ...._kernels.vectors import (
+    fma,
+    lanes,
+    larger,
+    load,
+    prefetch,
+    prefetch_to_write,
+    smaller,
+    splat,
+    store,
+    total,
+    transpose_tile,
+)
+from ...problem.block import Block
+from ..column.lasso import rounding_noise
+from ..column.working_set import Scratch, load_column, solve_column, start_from
+from .regressions import Columns
+
+_ROWS_PER_WRITE = 256
+
+
+class Sweep(NamedTuple):
+    """The columns first:last. `fresh` holds a batch's new rows; `stop` is lowered to a batch that needs more room."""
+
+    block: Block
+    W: Array
+    columns: Columns
+    fresh: Array
+    first: int
+    last: int
+    stop: Array
+    tolerance: float
+    allowance: float
+    relaxation: float
+
+
+@bare_kernel
+def sweep_columns(tickets: Array, scratch: Scratch, sweep: Sweep) -> None:
+    """Each batch has a ticket for solving each column, and then one for writing each band of W."""
+    batch = len(sweep.fresh)
+    per_batch = batch - (-len(sweep.W) // _ROWS_PER_WRITE)
+    count = -(-(sweep.last - sweep.first) // batch) * per_batch
+    ticket = draw(tickets)
+    while ticket < count:
+        turn, start = ticket % per_batch, sweep.first + ticket // per_batch * batch
+        stop = min(start + batch, sweep.last)
+        wait_for(tickets, ticket - turn + (0 if turn < batch else batch))
+        if turn >= batch and sweep.stop[0] > start:
+            _write_batch(sweep.W, sweep.fresh, start, stop, (turn - batch) * _ROWS_PER_WRITE)
+        elif start + turn < stop and sweep.stop[0] >= start:
+            _solve(sweep, start, start + turn, scratch)
+        hand_in(tickets)
+        ticket = draw(tickets)
+    wait_for(tickets, count)
+
+
+@inner_kernel
+def _solve(sweep: Sweep, start: int, j: int, scratch: Scratch) -> None:
+    """Solve column j, of the batch from `start`, from its last regression."""
+    W, columns, capacity = sweep.W, sweep.columns, sweep.columns.positions.shape[1]
+    load_column(sweep.block, j, W[j], scratch)
+    for a in range(columns.counts[j]):
+        start_from(scratch, columns.positions[j, a], columns.coefficients[j, a])
+    variance, noise = min(1.0, 1 / abs(columns.precisions[j])), rounding_noise(W)
+    tolerance, allowance = max(sweep.tolerance * variance, noise), max(sweep.allowance * variance, noise)
+    expected = columns.counts[start - 1] if start else 0
+    count = solve_column(W, scratch, capacity, expected, tolerance, allowance, sweep.fresh[j - start])
+    if 0 <= count <= capacity:
+        _record(sweep, start, j, scratch, count)
+    else:
+        sweep.stop[0] = start
+
+
+@inner_kernel
+def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> None:
+    """Record the solution in the scratch, and turn its w = W beta in `fresh` into the new row of W."""
+    W, columns, batch = sweep.W, sweep.columns, len(sweep.fresh)
+    s, penalty, coefficients, members = scratch.target, scratch.penalty, scratch.coefficients, scratch.members
+    w, width = sweep.fresh[j - start], W.shape[1]
+    explained = coupling = 0.0
+    for a in range(count):
+        k = members[a]
+        columns.positions[j, a], columns.coefficients[j, a] = k, coefficients[k]
+        explained += np.float64(coefficients[k]) * w[k]
+        coupling += abs(coefficients[k]) * (start <= k < start + batch)
+    columns.counts[j] = count
+    columns.precisions[j] = 1 / (1 - explained)  # (2.14)
+
+    # A column that leans on others of its batch would overshoot along with them.
+    step = splat(W, min(sweep.relaxation, 1.9 / (1 + coupling)))
+    w[j] = 1.0
+    change = splat(W, 0.0)
+    for k in range(0, width, lanes(W)):
+        old = load(W, j * width + k)
+        move = load(w, k) - old
+        change = fma(move, move, change)
+        if batch > 1:
+            low, high = load(s, k) - load(penalty, k), load(s, k) + load(penalty, k)
+            store(w, k, smaller(larger(fma(step, move, old), low), high))
+    columns.changes[j] = total(change)
+
+
+@inner_kernel
+def _write_batch(W: Array, fresh: Array, start: int, stop: int, first: int) -> None:
+    """Write the new rows and columns start:stop where they cross the variables from `first` on."""
+    width, step = W.shape[1], lanes(W)
+    last = min(first + _ROWS_PER_WRITE, len(W))
+    for k in range(first, last):  # Other cores hold these lines; asking for all at once hides the wait.
+        for i in range(start, stop, step):
+            prefetch_to_write(W, k * width + i)
+    for i in range(start, stop):
+        for k in range(first, last, step):
+            prefetch_to_write(W, i * width + k)
+            prefetch(fresh, (i - start) * width + k)
+    if first <= start < last:
+        for i in range(stop - start):  # Within the batch each entry has two estimates.
+            for j in range(i):
+                fresh[i, start + j] = fresh[j, start + i] = 0.5 * (fresh[i, start + j] + fresh[j, start + i])
+    for i in range(stop - start):
+        for k in range(first, last, step):
+            store(W, (start + i) * width + k, load(fresh, i * width + k))
+    tiled = last - (last - first) % step if (stop - start) % step == 0 else first
+    for k in range(first, tiled, step):
+        for i in range(0, stop - start, step):
+            if not start <= k < stop:
+                transpose_tile(fresh, i * width + k, width, W, k * width + start + i, width)
+    for k in range(tiled, last):
+        for i in range(stop - start):
+            W[k, start + i] = fresh[i, k]

@@ -1,0 +1,1 @@
+"""Methods that keep Theta positive definite throughout."""

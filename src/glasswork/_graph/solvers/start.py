@@ -1,0 +1,44 @@
+"""What one level of a path hands to the next."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..._base.types import Array
+from ..._kernels.sparse_rows import SparseRows
+
+
+class Dual(NamedTuple):
+    """A block's W, in its solver's own form, with each variable's place in it and its scale."""
+
+    W: Any
+    places: Array
+    deviations: Array
+
+
+class Carried(NamedTuple):
+    """The W of an earlier block, with where some of its variables were and are, and their change of scale."""
+
+    W: Any
+    were: Array
+    are: Array
+    rescale: Array
+
+
+@dataclass
+class Start:
+    """What is known beforehand: a precision, and on a path the W's at a penalty 1 / ratio times as large."""
+
+    theta: SparseRows | None = None
+    carried: list[Carried] | None = None
+    ratio: float = 1.0
+
+    def take_theta(self) -> SparseRows | None:
+        """Hand it over, so that it is freed once a method has made its own copy."""
+        theta, self.theta = self.theta, None
+        return theta
+
+    def reordered(self, order: Array, places: Array) -> "Start":
+        """For the variables in that `order`, whose inverse is `places`. It takes Theta over."""
+        theta, carried = self.take_theta(), self.carried
+        carried = carried and [part._replace(are=places[part.are]) for part in carried]
+        return Start(theta and theta.permuted(order), carried, self.ratio)

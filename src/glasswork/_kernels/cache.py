@@ -1,0 +1,81 @@
+"""Compiled code on disk, which no upgrade and no other processor can mistake for its own.
+
+Numba's cache watches only a kernel's own file, and numbers its entries in a shared index. Here each
+entry is one file, named for everything that it depends on.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+from numba.core import serialize
+from numba.core.caching import FunctionCache
+
+from .._base.atomic import replacing
+
+_PACKAGE = Path(__file__).parents[1]
+_STALE_AFTER = 7 * 86400
+
+
+class KernelCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        narrow = os.environ.get("GLASSWORK_EDITING") == "1"
+        source = _digest_of_imports(Path(function.__code__.co_filename)) if narrow else _digest_of_package()
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        self._cache_file = _Entries(Path(self.cache_path), name, source)
+
+
+class _Entries(NamedTuple):
+    folder: Path
+    name: str
+    source: str
+
+    def load(self, key: Any) -> Any:
+        with contextlib.suppress(OSError):
+            content = self._path(key).read_bytes()
+            if content[:32] == hashlib.sha256(content[32:]).digest():
+                return pickle.loads(content[32:])
+
+    def save(self, key: Any, compiled: Any) -> None:
+        content = serialize.dumps(compiled)
+        with contextlib.suppress(OSError, ValueError):  # A full disk costs only a compilation next time.
+            with replacing(self._path(key)) as stream:
+                stream.write(hashlib.sha256(content).digest() + content)
+            for other in self.folder.glob(f"{self.name}.*.kernel"):
+                if self.source not in other.name and other.stat().st_mtime < time.time() - _STALE_AFTER:
+                    other.unlink()
+
+    def _path(self, key: Any) -> Path:
+        argument_types, processor, _ = key
+        rest = [*map(str, argument_types), processor, numba.__version__, sys.implementation.cache_tag]
+        return self.folder / f"{self.name}.{self.source}.{_digest([repr(rest).encode()])}.kernel"
+
+
+def _digest(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
+
+
+@functools.cache
+def _digest_of_package() -> str:
+    return _digest(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+
+
+@functools.cache
+def _digest_of_imports(path: Path) -> str:
+    """Of a module and all that it imports, so that an edit recompiles only the kernels that it can reach."""
+    source = path.read_text(encoding="utf-8")
+    homes = re.findall(r"^from (\.+)([\w.]+) import", source, re.MULTILINE)
+    files = [
+        path.parents[len(dots) - 1].joinpath(*home.split(".")).with_suffix(".py") for dots, home in homes
+    ]
+    return _digest([source.encode(), *(_digest_of_imports(file).encode() for file in files if file.exists())])

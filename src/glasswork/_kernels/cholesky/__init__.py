@@ -1,0 +1,1 @@
+"""Cholesky factorisations. docs/architecture.md says why there is more than one."""

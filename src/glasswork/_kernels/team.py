@@ -1,0 +1,115 @@
+"""Several threads inside one kernel.
+
+The work is a numbered list of tickets. Each thread draws the next ticket, waits until the tickets that
+it depends on are done, and does it. Nobody waits for a thread that holds no ticket, and the result does
+not depend on who drew what, so it is the same for any number of threads.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from .._base.types import Array
+from .compilation import inner_kernel, intrinsic
+
+# The two counters sit on separate cache lines.
+_DRAWN, _DONE = 0, 16
+_OPERATIONS_WORTH_SHARING = 1e7
+_SPINS_BEFORE_YIELDING = 20_000
+
+
+class Team:
+    """The calling thread and `size - 1` others, which start on first use."""
+
+    def __init__(self, size: int = 1) -> None:
+        self.size = size
+        self._pool = ThreadPoolExecutor(size - 1, "glasswork") if size > 1 else None
+
+    def run(
+        self,
+        kernel: Any,
+        scratches: Sequence[Any],
+        *arguments: Any,
+        meanwhile: Callable[[], None] | None = None,
+    ) -> None:
+        """Call ``kernel(tickets, own scratch, *arguments)`` on every thread; this one does `meanwhile` first.
+
+        The kernel must end with ``wait_for(tickets, their number)``.
+        """
+        tickets = np.zeros(2 * _DONE, np.int64)
+        if self._pool is not None:
+            for member in range(1, self.size):
+                self._pool.submit(kernel, tickets, scratches[member], *arguments)
+        if meanwhile is not None:
+            meanwhile()
+        kernel(tickets, scratches[0], *arguments)
+
+    def for_work(self, operations: float) -> "Team":
+        """This team, or the calling thread alone if the work is too little to repay waking the others."""
+        return self if operations > _OPERATIONS_WORTH_SHARING else _ALONE
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
+
+_ALONE = Team()
+
+
+def _counter(context: Any, builder: Any, array_type: Any, array: Any, index: int) -> Any:
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [ir.IntType(64)(index)])
+
+
+def _incrementer(array_type: Any, index: int) -> Any:
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        address = _counter(context, builder, array_type, values[0], index)
+        return builder.atomic_rmw("add", address, ir.IntType(64)(1), "acq_rel")
+
+    return types.int64(array_type), build
+
+
+@intrinsic
+def draw(_: Any, tickets: Any) -> Any:
+    return _incrementer(tickets, _DRAWN)
+
+
+@intrinsic
+def hand_in(_: Any, tickets: Any) -> Any:
+    return _incrementer(tickets, _DONE)
+
+
+@intrinsic
+def _handed_in(_: Any, tickets: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.load_atomic(_counter(context, builder, tickets, values[0], _DONE), "acquire", 8)
+
+    return types.int64(tickets), build
+
+
+@intrinsic
+def _yield_core(_: Any) -> Any:
+    def build(context: Any, builder: Any, *_: Any) -> Any:
+        name = "SwitchToThread" if os.name == "nt" else "sched_yield"
+        signature = ir.FunctionType(ir.IntType(32), [])
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [])
+
+    return types.int32(), build
+
+
+@inner_kernel
+def wait_for(tickets: Array, count: int) -> None:
+    """Return once `count` tickets are done. Waits are microseconds long, so it spins."""
+    spins = 0
+    while _handed_in(tickets) < count:
+        spins += 1
+        if spins > _SPINS_BEFORE_YIELDING:
+            _yield_core()

@@ -1,0 +1,1 @@
+"""Threads, Dask, memory and progress."""

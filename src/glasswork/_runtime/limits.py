@@ -1,0 +1,68 @@
+"""How many cores, and how much more memory, the process may take."""
+
+import contextlib
+import contextvars
+import functools
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_CGROUP_ROOT, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+# On a Dask worker, what its own limit leaves.
+worker_bytes = contextvars.ContextVar("worker_bytes", default=math.inf)
+
+
+def default_threads() -> int:
+    """Every core, unless joblib, a batch scheduler or the user has asked libraries for fewer threads."""
+    asked = (
+        os.environ.get(name, "").split(",")[0].strip() for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
+    )
+    return min([available_cores(), *(int(count) for count in asked if count.isdecimal() and int(count))])
+
+
+@functools.cache
+def available_cores() -> int:
+    import joblib
+
+    cores = joblib.cpu_count()
+    for folder in _control_groups("cpu"):
+        for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            with contextlib.suppress(OSError, ValueError):  # No such level, or no quota there.
+                quota, period = map(int, " ".join((folder / name).read_text() for name in files).split())
+                cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
+    return cores
+
+
+def available_bytes() -> float:
+    """The least of what the machine, the container, a Dask worker and GLASSWORK_MEMORY_GB allow."""
+    import psutil
+
+    stated = os.environ.get("GLASSWORK_MEMORY_GB")
+    try:
+        left = min(float(stated) * 1e9 if stated else math.inf, worker_bytes.get())
+    except ValueError:
+        raise ValueError(f"GLASSWORK_MEMORY_GB must be a number of gigabytes; got {stated!r}.") from None
+    for folder in _control_groups("memory"):
+        for files in (("max", "current"), ("limit_in_bytes", "usage_in_bytes")):
+            with contextlib.suppress(OSError, ValueError):
+                limit, usage = (int((folder / f"memory.{name}").read_text()) for name in files)
+                left = min(left, max(limit - usage + _reclaimable(folder), 0))
+    return min(left, psutil.virtual_memory().available)
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """Groups nest, and a batch scheduler may set a limit at any level. joblib and psutil read none but the top."""
+    with contextlib.suppress(OSError):
+        for line in _MEMBERSHIP.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                own, root = Path(group.lstrip("/")), _CGROUP_ROOT / (controllers and controller)
+                yield from (root / level for level in (own, *own.parents))
+
+
+def _reclaimable(folder: Path) -> int:
+    with contextlib.suppress(OSError):
+        counts = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
+        return int(counts.get("total_inactive_file", counts.get("inactive_file", 0)))
+    return 0
