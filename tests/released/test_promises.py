@@ -1,0 +1,74 @@
+"""What each release let users call still works, and what it let them store gives the same numbers."""
+
+import json
+import pickle
+import pickletools
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.sparse
+from released import stored
+
+from glasswork._graph.running.block_solutions import Level
+from glasswork._graph.screening import scan
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+
+
+@pytest.fixture(
+    scope="module", params=sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name
+)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def things():
+    return stored.things()
+
+
+def test_names_arguments_and_flags_stay(release, things):
+    now = stored.surface(things.values())
+    for name, parameters in json.loads((release / "surface.json").read_text()).items():
+        assert name in now
+        positional = [one for one in parameters if one[1] == "POSITIONAL_OR_KEYWORD"]
+        assert now[name][: len(positional)] == positional, name
+        assert all(one in now[name] for one in parameters), name
+        assert all("_empty" not in one[2] for one in now[name] if one not in parameters), name
+
+
+def test_pickles_open_and_give_the_same_numbers(release, things):
+    with zipfile.ZipFile(release / "stored.zip") as archive, np.load(release / "answers.npz") as answers:
+        for name in (name.removesuffix(".pickle") for name in archive.namelist() if name.endswith(".pickle")):
+            old = pickle.loads(archive.read(f"{name}.pickle"))
+            assert type(old) is type(things[name])
+            for thing in (old, pickle.loads(pickle.dumps(old))):
+                np.testing.assert_allclose(
+                    stored.numbers(thing), answers[name], rtol=1e-7, atol=1e-7, err_msg=name
+                )
+
+
+def test_new_pickles_name_no_module_that_may_move(things):
+    for name, thing in things.items():
+        content = pickle.dumps(thing)
+        texts = {text for _, text, _ in pickletools.genops(content) if str(text).startswith("glasswork")}
+        assert texts <= {"glasswork", "glasswork._pickles"}, name
+        np.testing.assert_array_equal(stored.numbers(pickle.loads(content)), stored.numbers(thing))
+
+
+@pytest.mark.parametrize("folder", [*stored.RUNS, "cluster"])
+def test_checkpoints_resume_with_nothing_left_to_do(release, folder, tmp_path, monkeypatch):
+    with zipfile.ZipFile(release / "stored.zip") as archive:
+        archive.extractall(tmp_path, [name for name in archive.namelist() if name.startswith(f"{folder}/")])
+    monkeypatch.delattr(Level, "solve")
+    monkeypatch.delattr(scan, "_scan")
+    if folder == "cluster":
+        with pytest.importorskip("distributed").Client(processes=False, dashboard_address=None) as client:
+            answer = stored.RUNS["path"](checkpoint=tmp_path / folder, client=client)
+    else:
+        answer = stored.RUNS[folder](checkpoint=tmp_path / folder)
+    expected = np.load(release / "answers.npz")[f"checkpoint-{folder.replace('cluster', 'path')}"]
+    answer = answer.toarray() if scipy.sparse.issparse(answer) else answer
+    np.testing.assert_allclose(answer, expected, rtol=0, atol=1e-4 * (folder == "cluster"))

@@ -1,0 +1,65 @@
+"""Compiled code is reused only by the source and the processor that it was made for."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import glasswork as gw
+
+PROGRAM = """
+import numpy as np
+from glasswork._graph.certificate.dense_gap import linear_part
+from glasswork._graph.problem.block import Block
+from glasswork._kernels.sparse_rows import SparseRows
+block = Block(S=np.array([[1, 0.5], [0.5, 1]]), penalties=np.full((2, 2), 0.25), factors=np.ones(2))
+value = linear_part(block, SparseRows.from_dense(np.array([[1, -0.5], [-0.5, 1]])))[0]
+print(value, bool(linear_part.stats.cache_hits))
+"""
+
+
+@pytest.fixture
+def install(tmp_path):
+    shutil.copytree(
+        Path(gw.__file__).parent, tmp_path / "glasswork", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    return tmp_path / "glasswork"
+
+
+def run(install, **settings):
+    environment = {
+        key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "GLASSWORK"))
+    }
+    environment |= {"PYTHONPATH": str(install.parent), **settings}
+    return subprocess.check_output([sys.executable, "-c", PROGRAM], env=environment, text=True).strip()
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.mark.parametrize(("editing", "reused"), [("0", False), ("1", True)])
+def test_a_change_in_another_file_takes_effect(install, editing, reused):
+    assert run(install, GLASSWORK_EDITING=editing) == "1.75 False"
+    edit(install / "_cli/demo.py", "0.3", "0.4")
+    assert run(install, GLASSWORK_EDITING=editing) == f"1.75 {reused}"
+    edit(
+        install / "_graph/problem/block.py",
+        "S: Array\n    penalties: Array",
+        "penalties: Array\n    S: Array",
+    )
+    assert run(install, GLASSWORK_EDITING=editing) == "1.75 False"
+
+
+def test_processors_keep_apart_and_a_damaged_entry_is_made_again(install):
+    other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    assert [run(install), run(install, **other), run(install)] == ["1.75 False", "1.75 False", "1.75 True"]
+    entries = list(install.rglob("*linear_part*"))
+    assert len(entries) == 2
+    for entry in entries:
+        entry.write_bytes(entry.read_bytes()[:-100] + bytes(100))
+    assert run(install) == "1.75 False"
