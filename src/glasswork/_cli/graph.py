@@ -1,10 +1,10 @@
 """``glasswork graph``."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from .._io.folder import SUMMARY
+from .criteria import Criterion
 from .flags import (
     AsJson,
     Checkpoint,
@@ -38,16 +38,6 @@ OUTPUTS = (
 
 
 _PENALTY = "Choosing the penalty"
-
-
-class Criterion(StrEnum):
-    auto = "auto"
-    ebic = "ebic"
-    cv = "cv"
-    stars = "stars"
-    significance = "significance"
-
-
 Alpha = Annotated[
     float | None,
     flag(

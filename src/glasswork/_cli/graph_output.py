@@ -38,7 +38,11 @@ def finish_graph(
         "objective": fit.objective,
         "gap": fit.gap,
         "converged": fit.converged,
-        "selection": {"criterion": choice.criterion, "explanation": choice.how},
+        "selection": {
+            "criterion": choice.criterion,
+            "explanation": choice.how,
+            **getattr(choice, "facts", {}),
+        },
         "bootstrap": resampled and {"n_resamples": resampled.n_resamples, "stability": resampled.stability},
     }
     if resampled is not None:

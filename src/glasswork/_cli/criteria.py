@@ -1,0 +1,11 @@
+"""The values of --select. Help is printed from these, so this module imports nothing heavy."""
+
+from enum import StrEnum
+
+
+class Criterion(StrEnum):
+    auto = "auto"
+    ebic = "ebic"
+    cv = "cv"
+    stars = "stars"
+    significance = "significance"
