@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ARM := build/aarch64
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark aarch64
 
 demo: .venv/.base
 	$(BIN)/glasswork demo --force
@@ -16,6 +17,14 @@ lint: .venv/.test
 
 benchmark: .venv/.benchmark
 	$(BIN)/python -m benchmarks.graph
+
+aarch64: $(ARM)/python
+	$(BIN)/python portability/solve.py $(ARM)/native.pickle
+	NUMBA_CPU_NAME=generic $(BIN)/python portability/cross_compile.py $(ARM)/native.pickle aarch64-unknown-linux-gnu
+	NUMBA_CPU_NAME=generic PYTHONPATH=src $(ARM)/python portability/solve.py $(ARM)/emulated.pickle $(ARM)/native.pickle
+
+$(ARM)/python: portability/unpack_aarch64.sh .venv/.base
+	$< $(BIN)/python $(ARM)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
