@@ -16,6 +16,7 @@ from ._covariance.handle import Covariance as Covariance
 from ._estimators.graphical_lasso import GraphicalLasso as GraphicalLasso
 from ._estimators.graphical_lasso import graphical_lasso as graphical_lasso
 from ._estimators.graphical_lasso_cv import GraphicalLassoCV as GraphicalLassoCV
+from ._estimators.graphical_lasso_selected import GraphicalLassoAuto as GraphicalLassoAuto
 from ._estimators.graphical_lasso_selected import GraphicalLassoEBIC as GraphicalLassoEBIC
 from ._estimators.graphical_lasso_selected import GraphicalLassoStARS as GraphicalLassoStARS
 from ._estimators.soft_impute import SoftImpute as SoftImpute
@@ -38,7 +39,7 @@ from ._graph.screening.component_tree import ComponentTree as ComponentTree
 from ._graph.screening.component_tree import alpha_for_size as alpha_for_size
 from ._graph.screening.component_tree import component_tree as component_tree
 from ._graph.screening.component_tree import components as components
-from ._graph.selection.api import adaptive_glasso as adaptive_glasso
+from ._graph.selection.adaptive import adaptive_glasso as adaptive_glasso
 from ._graph.selection.api import select_alpha as select_alpha
 from ._graph.selection.result import Selection as Selection
 from ._io.loading import load as load

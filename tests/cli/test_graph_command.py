@@ -185,6 +185,6 @@ def test_demo(run):
 
 
 def test_bfi_gives_the_graph_of_qgraph(run):
-    summary = run("graph --missing complete", shared_path("data/bfi.csv")).summary
+    summary = run("graph --missing complete --select ebic", shared_path("data/bfi.csv")).summary
     assert (summary["n"], summary["n_edges"]) == (2436, 158)
     assert summary["alpha"] == pytest.approx(0.03658915)

@@ -4,14 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._covariance.handle import Covariance
+from .._covariance.handle import Covariance, as_source, table_of
+from .._covariance.sources.dense import held
 from .._graph.api import glasso
-from .._graph.bootstrap.api import bootstrap
+from .._graph.bootstrap.api import bootstrap, repeats_choice
 from .._graph.bootstrap.result import Bootstrap
 from .._graph.path import glasso_path
+from .._graph.problem.penalty import Penalty
 from .._graph.selection.api import select_alpha
+from .._graph.selection.automatic.evidence import Evidence
+from .._graph.selection.automatic.real_share import real_share
 from .._io.reading import ReadOptions
 from .._report.graph_report import Choice
+
+_SMALLER = " A smaller --alpha admits weaker edges; without the flag, it is chosen from the data."
 
 
 @dataclass(frozen=True)
@@ -57,16 +63,28 @@ class Request:
             )
 
     def fit(self, source: Covariance, client: Any) -> Choice:
+        choice = self._choose(source, client)
+        if choice.real_share is not None or source.n is None:
+            return choice
+        evidence = Evidence(held(as_source(source)), table_of(source))
+        penalty = Penalty(choice.fit.alpha, getattr(choice.selection, "penalty_weights", None))
+        return choice._replace(real_share=real_share(evidence, penalty, choice.fit.precision))
+
+    def _choose(self, source: Covariance, client: Any) -> Choice:
         options = {"penalize_diagonal": self.penalize_diagonal, "client": client}
         if self.alpha is not None:
             fit = glasso(source, self.alpha, checkpoint=self.checkpoint, **options)
-            return Choice(fit, "given", f"You set alpha = {self.alpha:g}.")
+            return Choice(
+                fit, "given", f"You set alpha = {self.alpha:g}." + ("" if fit.n_edges else _SMALLER)
+            )
         if self.by_size:
             return self._fit_to_size(source, options)
         if self.max_component is not None:
             options["max_component"] = self.max_component
         selection = select_alpha(source, str(self.select or "auto"), n_edges=self.edges, **options)
-        return Choice(selection.fit, selection.criterion, selection._for_flags, selection)
+        return Choice(
+            selection.fit, selection.criterion, selection._for_flags, selection, selection.real_share
+        )
 
     def _fit_to_size(self, source: Covariance, options: dict[str, Any]) -> Choice:
         most, p = self.max_component or 0, len(source.names)
@@ -86,8 +104,10 @@ class Request:
         if self.resamples is None:
             return None
         # EBIC is quick enough to repeat, which carries the uncertainty of the choice into the intervals.
-        repeats = choice.criterion == "ebic" and not self.max_component and not choice.selection.failed_alpha
-        alpha = "ebic" if repeats else choice.fit.alpha
-        return bootstrap(
-            source, alpha, n_resamples=self.resamples, penalize_diagonal=self.penalize_diagonal, client=client
-        )
+        refits = choice.criterion == "refit-ebic" and repeats_choice(source.n or 0, len(source.names))
+        repeats = (refits or choice.criterion == "ebic") and not self.max_component
+        alpha, weights = choice.fit.alpha, getattr(choice.selection, "penalty_weights", None)
+        if repeats and not choice.selection.failed_alpha:
+            alpha, weights = choice.criterion, None
+        options = {"penalize_diagonal": self.penalize_diagonal, "penalty_weights": weights, "client": client}
+        return bootstrap(source, alpha, n_resamples=self.resamples, **options)

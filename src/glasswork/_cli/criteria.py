@@ -5,6 +5,7 @@ from enum import StrEnum
 
 class Criterion(StrEnum):
     auto = "auto"
+    refit_ebic = "refit-ebic"
     ebic = "ebic"
     cv = "cv"
     stars = "stars"

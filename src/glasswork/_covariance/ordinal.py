@@ -84,11 +84,44 @@ def _polychoric_row(codes: Array, levels: Array, cuts: Array, weights: Array, rh
         for row in range(len(weights)):
             if codes[i, row] >= 0 and codes[j, row] >= 0:
                 counts[codes[i, row], codes[j, row]] += weights[row]
-        if counts.size == 4:  # One empty cell would send the estimate to 1 or -1.
-            for cell in range(4):
-                if counts[cell // 2, cell % 2] == 0:
-                    counts[cell // 2, cell % 2] = 0.5
+        if not (_has_reversal(counts) and _has_reversal(counts[::-1].copy())):
+            _fill_empty_cells(counts)
         rho[i, j] = rho[j, i] = _most_likely(counts, cuts[i], cuts[j], min(max(rho[i, j], -0.9), 0.9))
+
+
+@exact_kernel
+def _has_reversal(counts: Array) -> bool:
+    """Whether the two items order some two rows oppositely. If not, the likelihood rises all the way to 1."""
+    furthest = -1
+    for a in range(counts.shape[0]):
+        before = furthest
+        for b in range(counts.shape[1]):
+            if counts[a, b] > 0:
+                if b < before:
+                    return True
+                furthest = max(furthest, b)
+    return False
+
+
+@exact_kernel
+def _fill_empty_cells(counts: Array) -> None:
+    """Half a row in all (for each cell of a 2 x 2 table), but at most half of what independence would put there.
+
+    More would turn the absence of a rare combination into evidence for it.
+    """
+    rows, columns = counts.shape
+    down, across, total, lacking = np.zeros(rows), np.zeros(columns), 0.0, 0.0
+    for a in range(rows):
+        for b in range(columns):
+            down[a], across[b], total = down[a] + counts[a, b], across[b] + counts[a, b], total + counts[a, b]
+    for a in range(rows):
+        for b in range(columns):
+            lacking += (counts[a, b] == 0) * down[a] * across[b] / total
+    for a in range(rows):
+        for b in range(columns):
+            if counts[a, b] == 0:
+                expected = down[a] * across[b] / total
+                counts[a, b] = 0.5 * expected / max(expected if counts.size == 4 else lacking, 1.0)
 
 
 @exact_kernel

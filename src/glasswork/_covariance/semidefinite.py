@@ -5,10 +5,25 @@ import numpy as np
 from .._base.errors import ConvergenceWarning, warn
 from .._base.types import Array
 from .._runtime.parallel import check_cancelled
-from .sources.dense import holding
+from .sources.dense import HELD_UP_TO, DenseSource, holding
 from .sources.source import Source, check_room
 
 _MOST_STEPS = 1000
+_ROUNDING = 1e-5
+
+
+def shortfall(source: Source) -> float:
+    """How far below zero the correlations' least eigenvalue lies. Only a small held matrix is examined."""
+    if not isinstance(source, DenseSource) or source.p > HELD_UP_TO:
+        return 0.0
+    scales = 1 / np.sqrt(np.where(source.variances > 0, source.variances, 1.0))
+    correlations = source.matrix * np.multiply.outer(scales, scales)
+    np.fill_diagonal(correlations, 1 + _ROUNDING)
+    try:
+        np.linalg.cholesky(correlations)
+    except np.linalg.LinAlgError:
+        return max(_ROUNDING - float(np.linalg.eigvalsh(correlations)[0]), 0.0)
+    return 0.0
 
 
 def repaired(source: Source, floor: float) -> Source:

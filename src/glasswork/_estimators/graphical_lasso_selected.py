@@ -1,4 +1,4 @@
-"""Estimators that choose alpha by EBIC or StARS."""
+"""Estimators that choose alpha automatically, by EBIC or by StARS."""
 
 from dataclasses import replace
 from typing import Any, Self
@@ -47,6 +47,43 @@ class _Selecting(GraphEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing is not None
         return tags
+
+
+@pickled
+class GraphicalLassoAuto(_Selecting):
+    """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
+
+    Arguments and attributes are as for `GraphicalLassoEBIC`.
+    """
+
+    _criterion = "refit-ebic"
+
+    def __init__(
+        self,
+        *,
+        alphas: Any = None,
+        refit: bool = False,
+        correlation: str = "pearson",
+        missing: str | None = None,
+        max_component: int | None = DEFAULT_MAX_COMPONENT,
+        penalty_weights: Any = None,
+        zeros: Any = None,
+        penalize_diagonal: bool = False,
+        tol: float = DEFAULT_TOL,
+        max_iter: int = DEFAULT_MAX_ITER,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alphas = alphas
+        self.refit = refit
+        self.correlation = correlation
+        self.missing = missing
+        self.max_component = max_component
+        self.penalty_weights = penalty_weights
+        self.zeros = zeros
+        self.penalize_diagonal = penalize_diagonal
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
 
 
 @pickled

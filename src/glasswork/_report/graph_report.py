@@ -22,6 +22,12 @@ class Choice(NamedTuple):
     criterion: str
     how: str
     selection: Any = None
+    real_share: float | None = None
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What the summary adds about the choice."""
+        return {"real_share": self.real_share}
 
 
 def graph_findings(
@@ -32,7 +38,7 @@ def graph_findings(
         _what_was_found(fit, measure, edges),
         _structure(nodes),
         choice.how,
-        certificate_sentence(fit.converged, fit.gap, "duality gap per variable"),
+        certificate_sentence(fit.converged, fit.gap, "duality gap per variable") + _how_much_is_real(choice),
     ]
     strongest = edges.drop(columns="precision").head(_LISTED_EDGES)
     if resampled is not None:
@@ -54,6 +60,23 @@ def graph_findings(
             yield from _bootstrap_section(resampled, min(len(edges), 2 * _LISTED_EDGES))
 
     return Findings(f"Network of {source}", sentences, strongest.head(5), sections)
+
+
+def _how_much_is_real(choice: Choice) -> str:
+    edges, share = choice.fit.n_edges, choice.real_share
+    if not edges:
+        return ""
+    scope = " That is about the optimisation, not the edges"
+    if share is None:
+        return f"{scope}, some of which may be false."
+    if edges == 1:
+        return f"{scope}: the one edge {'is expected to be real' if share > 0.5 else 'could well be chance'}."
+    # Estimates are off by about five points, so finer figures would claim too much.
+    rounded = min(round(20 * share) / 20, 0.95)
+    if not rounded:
+        return f"{scope}: hardly any of them can be told from chance."
+    amount = "95% or more" if share >= 0.95 else f"about {rounded:.0%}"
+    return f"{scope}: {amount} of the {edges:,} are expected to be real, and the rest cannot be told from chance."
 
 
 def _network_section(scene: Scene) -> Iterator[str]:
@@ -125,7 +148,7 @@ def _structure(nodes: Any) -> str:
     sizes = nodes["component"].value_counts()
     joined, alone = int((sizes > 1).sum()), int((sizes == 1).sum())
     if not joined:
-        return "No variable is connected to another at this alpha; a smaller --alpha admits weaker edges."
+        return "No variable is connected to another at this alpha."
     if len(sizes) == 1:
         return "The variables form one connected component."
     rest = f"; {alone:,} {'has' if alone == 1 else 'have'} no edge" if alone else ""

@@ -12,6 +12,7 @@ from .._io.text import shortened
 from .style import INK, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, mark_alpha, require
 
 _SCORES = {
+    "refit-ebic": "extended BIC of the refit",
     "ebic": "extended BIC",
     "cv": "held-out loss",
     "stars": "instability of the edges",
@@ -32,7 +33,9 @@ def selection_curve(selection: Any, *, ax: Any = None) -> Any:
         tried, scores = (selection.cv_results_[name] for name in ("alphas", "mean_test_score"))
         return _curve(axes_or_new(ax), tried, -scores, selection.alpha_, _SCORES["cv"])
     selection = getattr(selection, "selection_", selection)
-    estimators = "GraphicalLassoCV, GraphicalLassoEBIC, GraphicalLassoStARS or SoftImputeCV"
+    estimators = (
+        "GraphicalLassoAuto, GraphicalLassoCV, GraphicalLassoEBIC, GraphicalLassoStARS or SoftImputeCV"
+    )
     require(selection, Selection, f"the result of select_alpha, or a fitted {estimators}")
     ax, curve = axes_or_new(ax), selection.curve
     alphas, scores, errors = (curve[name].to_numpy() for name in ("alpha", "score", "standard_error"))

@@ -42,7 +42,7 @@ def test_matches_qgraph(options, alpha, edges, partials):
 
 
 def test_matches_qgraph_on_bfi():
-    chosen = gw.select_alpha(gw.correlation(shared_table("data/bfi.csv"), missing="complete"))
+    chosen = gw.select_alpha(gw.correlation(shared_table("data/bfi.csv"), missing="complete"), "ebic")
     assert (chosen.alpha, chosen.fit.n_edges) == (pytest.approx(0.03658915, rel=1e-6), 158)
     reference = shared_table("reference/ebicglasso_bfi.csv").to_numpy()
     assert np.abs(chosen.fit.partial_correlation().toarray() - reference).max() < 1e-3

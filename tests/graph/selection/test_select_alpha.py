@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import glasswork as gw
 
 S = gw.correlation(pd.DataFrame(chain(), columns=list("abcdefgh")))
-CRITERIA = [{"criterion": "ebic"}, {"criterion": "cv"}, {"criterion": "stars"}, {"n_edges": 6}]
+CRITERIA = [{}, {"criterion": "ebic"}, {"criterion": "cv"}, {"criterion": "stars"}, {"n_edges": 6}]
 
 
 @settings(max_examples=15)
@@ -24,13 +24,13 @@ def test_an_unreachable_number_of_edges_is_said():
     assert np.bincount(chosen.fit.labels).max() <= 3
 
 
-def test_auto_follows_the_shape():
-    assert gw.select_alpha(S).criterion == "ebic"
+def test_auto_scores_refits_at_every_shape_and_the_old_choice_has_a_name():
     wide = gw.correlation(chain(60, 300, link=0.95))
-    chosen = gw.select_alpha(wide, max_component=20)
-    assert chosen.criterion == "significance"
+    assert gw.select_alpha(S).criterion == gw.select_alpha(wide).criterion == "refit-ebic"
+    with pytest.warns(gw.DataWarning, match="size limit"):
+        chosen = gw.select_alpha(wide, "significance", max_component=20)
     assert chosen.alpha == gw.alpha_for_size(wide, 20)
-    assert "60 observations of 300 variables" in chosen.explanation
+    assert "60 observations of 300 variables" in gw.select_alpha(wide, method="neighborhood").explanation
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,10 @@ def test_auto_follows_the_arguments(options, criterion):
 
 
 def test_the_significance_bound_seldom_joins_independent_variables():
-    joined = [gw.select_alpha(gw.correlation(chain(20, 40, seed, 0))).fit.n_edges > 0 for seed in range(100)]
+    joined = [
+        gw.select_alpha(gw.correlation(chain(20, 40, seed, 0)), "significance").fit.n_edges > 0
+        for seed in range(100)
+    ]
     assert sum(joined) <= 5
     assert gw.select_alpha(gw.correlation(chain(40, 60, link=2)), "significance").fit.n_edges > 50
 

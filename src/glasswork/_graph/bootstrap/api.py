@@ -1,5 +1,8 @@
 """Refitting a graph to resampled rows."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +16,10 @@ from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled, single_threaded_blas
 from ..api import glasso
 from ..problem.penalty import penalty_of, weighted_penalty
+from ..results.fit import GraphFit
 from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..selection.api import select_alpha
+from ..selection.automatic.choice import best_refitted_fit
 from ..selection.ebic import checked_gamma
 from ..selection.scout import best_ebic_fit
 from ..selection.search import DEFAULT_MAX_COMPONENT, GraphProblem
@@ -23,6 +28,9 @@ from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summa
 
 DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
 _FEWEST_PER_SHARE = 20
+_MOST_VARIABLES_TO_REPEAT = 1000
+
+Chooser = Callable[[GraphProblem], GraphFit]
 
 
 class _Draw(NamedTuple):
@@ -52,8 +60,9 @@ def bootstrap(
     """Fit the graph again to rows drawn with replacement. Arguments not listed are as in `select_alpha`.
 
     S: from `correlation` or `covariance`, which is estimated afresh from each resample.
-    alpha: a penalty as in `glasso`, to hold fixed, or "ebic" to choose one for each resample. By default
-        `select_alpha` decides: EBIC is repeated, and any other choice is held fixed.
+    alpha: a penalty as in `glasso`, to hold fixed, or "refit-ebic" or "ebic" to choose one for each
+        resample. By default "refit-ebic" chooses: for each resample if there are more rows than columns and
+        at most 1,000 columns, and otherwise once.
     confidence: the share of the resamples that an interval covers.
     case_dropping: also fit about as many subsamples, without 5% to 75% of the rows, to see whether the
         ranking of the nodes is stable.
@@ -67,15 +76,23 @@ def bootstrap(
     n = len(GraphProblem(source, penalty, settings, table_of(S)).needs_table("The bootstrap"))
     options: dict[str, Any] = {"penalize_diagonal": penalize_diagonal, "zeros": zeros, "tol": tol}
     options |= {"max_iter": max_iter, "n_jobs": n_jobs}
-    reselect = False
+    chooser: Chooser | None = None
     if alpha is None or isinstance(alpha, str):
-        criterion = "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("ebic",))
+        criterion = (
+            "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("refit-ebic", "ebic"))
+        )
         chosen = select_alpha(S, criterion, gamma=gamma, penalty_weights=penalty_weights, **options)
         if INTERRUPTED in chosen.explanation:
             raise KeyboardInterrupt
-        fit, reselect, penalty = chosen.fit, chosen.criterion == "ebic", penalty.at(chosen.alpha)
+        fit, penalty = chosen.fit, penalty.at(chosen.alpha)
+        if chosen.criterion == "ebic":
+            chooser = partial(best_ebic_fit, gamma=checked_gamma(gamma))
+        elif alpha is not None or repeats_choice(n, source.p):
+            chooser = partial(best_refitted_fit, gamma=gamma)
+        elif chosen.penalty_weights is not None:
+            penalty = replace(penalty, weights=chosen.penalty_weights)
     elif gamma is not None:
-        raise ValueError('gamma applies only to alpha="ebic", not to a fixed alpha.')
+        raise ValueError('gamma applies only to alpha="ebic" or "refit-ebic", not to a fixed alpha.')
     else:
         own = penalty_of(source, alpha, penalize_diagonal, zeros)
         if own.weights is not None and penalty.weights is not None:
@@ -89,7 +106,7 @@ def bootstrap(
     shares = [share for share in DROPPED_SHARES if case_dropping and _rows_left(n, share) >= 3]
     each = max(count // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
     draws += [_Draw(share, number) for number in range(each) for share in shares]
-    graphs = _fit_all(problem, checked_gamma(gamma) if reselect else None, seed, draws)
+    graphs = _fit_all(problem, chooser, seed, draws)
     original, p = graph_of(fit), source.p
     return Bootstrap(
         fit=fit,
@@ -102,14 +119,19 @@ def bootstrap(
     )
 
 
+def repeats_choice(n: int, p: int) -> bool:
+    """On wide data a path is slow, and a resample's repeated rows would pass for evidence of many edges."""
+    return n > p and p <= _MOST_VARIABLES_TO_REPEAT
+
+
 def _fit_all(
-    problem: GraphProblem, gamma: float | None, seed: int, draws: list[_Draw]
+    problem: GraphProblem, chooser: Chooser | None, seed: int, draws: list[_Draw]
 ) -> dict[float, list[Graph]]:
     """The graphs of the draws that could be fitted, by the share of rows dropped."""
     size = 10 if problem.source.p <= 100 else 1
     batches = [draws[first : first + size] for first in range(0, len(draws), size)]
     outcomes: dict[_Draw, Any] = {}
-    shared = problem.for_workers(), gamma, seed
+    shared = problem.for_workers(), chooser, seed
     try:
         with progress.task("Bootstrap", len(draws)) as task, single_threaded_blas():
             where = {"n_jobs": problem.n_jobs, "client": problem.client}
@@ -140,15 +162,19 @@ def _fit_all(
 
 
 def _fit_batch(
-    whole: GraphProblem, gamma: float | None, seed: int, draws: list[_Draw]
+    whole: GraphProblem, chooser: Chooser | None, seed: int, draws: list[_Draw]
 ) -> list[Graph | Exception]:
-    n = len(whole.needs_table("The bootstrap"))
+    table = whole.needs_table("The bootstrap")
     outcomes: list[Graph | Exception] = []
     for draw in draws:
         check_cancelled()
-        problem = whole.on_rows(drawn_rows(n, seed, *draw))
+        rows = drawn_rows(len(table), seed, *draw)
+        problem = whole.on_rows(rows)
         try:
-            fit = problem.fit(problem.penalty.level) if gamma is None else best_ebic_fit(problem, gamma)
+            if chooser is None:
+                fit = problem.fit(problem.penalty.level)
+            else:
+                fit = chooser(replace(problem, table=table.take(rows)))
             outcomes.append(graph_of(fit))
         except UNSOLVABLE as error:
             outcomes.append(error)

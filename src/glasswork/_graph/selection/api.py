@@ -1,25 +1,22 @@
-"""Choosing alpha, and reweighting the penalty."""
+"""Choosing alpha."""
 
+from functools import partial
 from typing import Any
-
-import numpy as np
 
 from ..._base.checks import check_choice, check_count, check_number
 from ..._base.wording import for_flags
-from ..._covariance.handle import as_source, table_of
+from ..._covariance.handle import table_of
 from ..._covariance.sources.dense import held
-from ..._covariance.sources.source import check_room
-from ..api import glasso
 from ..api import refit as refit_graph
-from ..problem.penalty import penalty_of, weighted_penalty
-from ..results.fit import GraphFit
+from ..problem.penalty import weighted_penalty
 from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from . import cross_validation, ebic, stars, without_scoring
+from .automatic.choice import choose_by_refits
+from .automatic.doubts import check_choice_made
 from .result import Selection
 from .search import DEFAULT_MAX_COMPONENT, GraphProblem, source_with_n
 
-CRITERIA = ("auto", "ebic", "cv", "stars", "edges", "significance")
-_MOST_VARIABLES_FOR_EBIC = 1000
+CRITERIA = ("auto", "refit-ebic", "ebic", "cv", "stars", "edges", "significance")
 
 
 def select_alpha(
@@ -55,11 +52,12 @@ def select_alpha(
     """Choose alpha, and fit the graph there. Arguments not listed are as in `glasso_path`.
 
     S: from `correlation` or `covariance`; or a bare matrix, which has no rows for "cv" and "stars".
-    criterion: "ebic", "cv", "stars", "edges", "significance", or "auto" for the one whose arguments are
-        given, else the one that suits the shape. Another criterion's arguments are an error.
+    criterion: "refit-ebic", "ebic", "cv", "stars", "edges", "significance", or "auto" for the one whose
+        arguments are given, else "refit-ebic". Another criterion's arguments are an error.
     n: the number of observations behind a bare matrix.
     max_component: no alpha is tried that joins more variables than this; None lifts the limit.
     gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding.
+        With "refit-ebic", a `gamma` replaces the cost of an edge that adapts to how many there are.
     cv: a number of shuffled folds (5), a scikit-learn splitter, or (train, test) pairs of row positions.
     loss: "likelihood", the default for the graphical lasso, or "regression".
     one_se: take the largest alpha whose loss is within one standard error of the least.
@@ -86,7 +84,7 @@ def select_alpha(
         "edges": {"n_edges": n_edges},
         "cv": {"cv": cv, "loss": loss, "one_se": one_se or None},
         "stars": {"n_subsamples": n_subsamples, "subsample_size": subsample_size, "instability": instability},
-        "ebic": {"gamma": gamma, "threshold": threshold or None},
+        "ebic": {"gamma": None if criterion == "refit-ebic" else gamma, "threshold": threshold or None},
     }
     on_grid = not (alphas is None and n_alphas is None and alpha_min_ratio is None)
     criterion, preface = _implied_criterion(criterion, arguments), ""
@@ -101,11 +99,15 @@ def select_alpha(
     if not exact:
         _refuse_for_neighborhood(problem, criterion, loss, refit)
 
-    def grid(count: int, ratio: float | None) -> list[float]:
+    def grid(count: int, ratio: float | None, problem: GraphProblem = problem) -> list[float]:
         count = count if n_alphas is None else n_alphas
         return problem.grid(alphas, count, ratio if alpha_min_ratio is None else alpha_min_ratio)
 
-    if criterion == "ebic":
+    if criterion == "refit-ebic":
+        problem.needs_n()
+        given = partial(grid, ebic.N_ALPHAS, ebic.ALPHA_MIN_RATIO) if on_grid else None
+        choice = choose_by_refits(problem, given, None if gamma is None else ebic.checked_gamma(gamma))
+    elif criterion == "ebic":
         problem.needs_n()
         levels = grid(ebic.N_ALPHAS, ebic.ALPHA_MIN_RATIO)
         choice = ebic.choose_by_ebic(problem, levels, ebic.checked_gamma(gamma), threshold)
@@ -133,6 +135,7 @@ def select_alpha(
         choice = without_scoring.choose_by_edges(problem, check_count("n_edges", n_edges, 0))
     else:
         choice = without_scoring.choose_by_significance(problem)
+    check_choice_made(problem, criterion, choice)
     fit, explanation = choice.fit, preface + choice.explanation
     if refit:
         fit = refit_graph(source, fit, tol=tol, max_iter=max_iter, n_jobs=n_jobs)
@@ -144,6 +147,8 @@ def select_alpha(
         explanation=str(explanation),
         _for_flags=for_flags(explanation),
         failed_alpha=choice.failed_alpha,
+        real_share=choice.real_share,
+        penalty_weights=choice.penalty_weights,
         _curve=choice.curve,
     )
 
@@ -162,46 +167,17 @@ def _suited_criterion(problem: GraphProblem, on_grid: bool) -> tuple[str, str]:
     """The criterion, and a sentence on why unless the arguments imply it."""
     n, p = problem.needs_n(), problem.source.p
     shape = f"With {n:,} observations of {p:,} variable{'s' * (p > 1)}, "
-    if problem.rule is not None and problem.table is not None and (on_grid or n > p):
+    if problem.rule is None:
+        return "refit-ebic", ""
+    if problem.table is not None and (on_grid or n > p):
         return "stars", shape + "subsamples can show which neighbourhoods are stable. "
-    if problem.rule is None and n > p and p <= _MOST_VARIABLES_FOR_EBIC:
-        return "ebic", shape + "the likelihood can compare graphs. "
-    if problem.rule is None and (on_grid or problem.penalty.weights is not None):
-        return "ebic", ""
     return "significance", shape + "many pairs are correlated by chance, and alpha must rule those out. "
 
 
 def _refuse_for_neighborhood(problem: GraphProblem, criterion: str, loss: str | None, refit: bool) -> None:
-    if criterion == "ebic" or loss == "likelihood":
+    if criterion in ("ebic", "refit-ebic") or loss == "likelihood":
         raise ValueError(
             'Neighbourhood selection has no likelihood; use "stars", or "cv" with loss="regression".'
         )
     if refit or problem.penalty.weights is not None or problem.penalty.zeros is not None:
         raise ValueError('refit, penalty_weights and zeros need method="glasso".')
-
-
-def adaptive_glasso(
-    S: Any, alpha: Any, *, n_reweights: int = 2, offset: float = 0.1, **options: Any
-) -> GraphFit:
-    """The reweighted graphical lasso, which shrinks strong edges less. Options are those of `glasso`.
-
-    After a plain fit, each of `n_reweights` more gives a pair with partial correlation r the penalty
-    alpha * offset / (offset + |r|). The result's `alpha` is the last such matrix, for which it is certified.
-    """
-    source = held(as_source(S))
-    steps = check_count("n_reweights", n_reweights)
-    offset, p = check_number("offset", offset, strict=True), source.p
-    if options.get("checkpoint") is not None:
-        raise ValueError(
-            "A checkpoint belongs to one penalty, and adaptive_glasso solves several; leave it out."
-        )
-    check_room(5 * p * p, f"A {p:,} x {p:,} matrix of penalties")
-    plain = penalty_of(source, alpha, False, None)
-    roots = plain.roots(np.arange(p))
-    base = plain.level * (np.multiply.outer(roots, roots) if plain.matrix is None else plain.matrix)
-    fit = glasso(source, alpha, **options)
-    for _ in range(steps):
-        penalties = base * (offset / (offset + abs(fit.partial_correlation()).toarray()))
-        options["init"] = fit
-        fit = glasso(source, penalties, **options)
-    return fit

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.checks import check_number
 from ..._base.errors import UNSOLVABLE
-from ..._base.wording import Wording
+from ..._base.wording import option
 from ..._covariance.sources.dense import DenseSource
 from ..._runtime import progress
 from ..results.fit import GraphFit
@@ -69,12 +69,14 @@ def choose_by_ebic(problem: GraphProblem, levels: Sequence[float], gamma: float,
         explanation += " Small entries were set to zero before scoring, which the fit's gap reflects."
     if not best_fit.n_edges:
         explanation += (
-            " No edge earns its cost; "
-            + Wording("a lower gamma or cross-validation", "--select cv")
-            + " is less strict."
+            " No edge earns its cost while shrunk by the penalty; "
+            + option("criterion", "refit-ebic", "select")
+            + " finds weaker edges without admitting noise."
         )
     curve = {"alpha": np.array(levels[: len(scores)]), "score": np.array(scores), "n_edges": np.array(edges)}
-    return Choice(levels[best], best_fit, curve, explanation + problem.edge_of_grid(levels, best), failed)
+    if best_fit.n_edges < p * (p - 1) // 2:
+        explanation += problem.edge_of_grid(levels, best)
+    return Choice(levels[best], best_fit, curve, explanation, failed)
 
 
 def _is_losing(scores: list[float], edges: list[int], best: int, cost: float) -> bool:

@@ -19,9 +19,12 @@ class Selection:
     """A chosen alpha, the graph that it gives, and the evidence.
 
     fit: the `GraphFit`, or `NeighborhoodFit`, of all the rows.
-    criterion: "ebic", "cv", "stars", "edges" or "significance".
+    criterion: "refit-ebic", "ebic", "cv", "stars", "edges" or "significance".
     explanation: how alpha was chosen, in plain words.
     failed_alpha: the point at which the search failed or was interrupted; None if it did not.
+    real_share: with "refit-ebic", the share of the edges that are expected to be real; None if there are none.
+    penalty_weights: None, unless pairs differ so much in evidence that each was given its own penalty.
+        Then the fit is that of `glasso` at `alpha` times this matrix.
     """
 
     alpha: float
@@ -29,6 +32,8 @@ class Selection:
     criterion: str
     explanation: str
     failed_alpha: float | None
+    real_share: float | None = None
+    penalty_weights: Array | None = None
     _curve: dict[str, Array]
     _for_flags: str = ""
 
@@ -36,8 +41,9 @@ class Selection:
     def curve(self) -> Any:
         """A data frame of alpha, score, standard_error and n_edges for each alpha tried, largest first.
 
-        The score is the EBIC, the held-out loss, the instability, the distance from the wanted number of
-        edges, or the margin above the significance bound. Without resampling the standard error is zero.
+        The score is the EBIC (of the refit, less the empty graph's), the held-out loss, the instability, the
+        distance from the wanted number of edges, or the margin above the significance bound.
+        Without resampling the standard error is zero.
         """
         import pandas as pd
 
@@ -48,8 +54,11 @@ class Selection:
         """Write a file that `glasswork.load` opens."""
         fit_fields, fit_arrays = self.fit._to_archive()
         fields = {name: getattr(self, name) for name in _PLAIN_FIELDS}
-        fields |= {"fit": fit_fields, "exact": isinstance(self.fit, GraphFit)}
-        write_archive(path, "selection", fields, prefixed("fit", fit_arrays) | prefixed("curve", self._curve))
+        fields |= {"fit": fit_fields, "exact": isinstance(self.fit, GraphFit), "real_share": self.real_share}
+        arrays = prefixed("fit", fit_arrays) | prefixed("curve", self._curve)
+        if self.penalty_weights is not None:
+            arrays["penalty_weights"] = self.penalty_weights
+        write_archive(path, "selection", fields, arrays)
 
     @classmethod
     def _from_archive(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> "Selection":
@@ -57,6 +66,8 @@ class Selection:
         return cls(
             fit=kind._from_archive(fields["fit"], under("fit", arrays)),
             _curve=under("curve", arrays),
+            real_share=fields.get("real_share"),
+            penalty_weights=arrays.get("penalty_weights"),
             **{name: fields[name] for name in _PLAIN_FIELDS},
         )
 
@@ -66,6 +77,8 @@ class Selection:
 
     def _repr_html_(self) -> str:
         facts = self.fit._facts() | {"alpha": f"{self.alpha:.4g}", "how": self.explanation}
+        if self.real_share is not None:
+            facts["expected to be real"] = f"{self.real_share:.0%} of the edges"
         return notebook_view("Selection", facts, self.fit.edges().head(10))
 
 

@@ -32,20 +32,33 @@ def best_ebic_fit(problem: GraphProblem, gamma: float) -> GraphFit:
     return choose_by_ebic(problem, levels, gamma, False).fit if best < 0 else problem.fit(levels[best])
 
 
-def scouted_position(problem: GraphProblem, levels: list[float], gamma: float) -> int:
-    """The position of the best level, or -1 if the problem is not one for the kernel."""
-    source, penalty = problem.source, problem.penalty
-    n, p = problem.needs_n(), source.p
-    if p > _LARGEST or penalty.diagonal or len(levels) < 2 or not source.variances.all():
-        return -1
+def suits(problem: GraphProblem) -> bool:
+    return (
+        1 < problem.source.p <= _LARGEST
+        and not problem.penalty.diagonal
+        and bool(problem.source.variances.all())
+    )
+
+
+def standardised(problem: GraphProblem, top: float) -> tuple[Array, Array, Array]:
+    """The correlations, the penalty weights on their scale, and room for a walk's state."""
+    source, penalty, p = problem.source, problem.penalty, problem.source.p
     scales = np.multiply.outer(source.variances**-0.5, source.variances**-0.5)
     roots = penalty.roots(np.arange(p))
     weights = scales * (np.multiply.outer(roots, roots) if penalty.matrix is None else penalty.matrix)
     if penalty.zeros is not None:
-        weights[penalty.zeros.nonzero()] = FORBIDDEN / levels[0]
-    floor = least_misfit(problem, levels[-1]) - np.log(source.variances).sum()
-    cost, matrix, grid = edge_cost(n, p, gamma) / n, np.asarray(source) * scales, np.array(levels)
-    state = aligned_empty((5, p, padded(p)), np.float64)
+        weights[penalty.zeros.nonzero()] = FORBIDDEN / (top or 1.0)
+    return np.asarray(source) * scales, weights, aligned_empty((5, p, padded(p)), np.float64)
+
+
+def scouted_position(problem: GraphProblem, levels: list[float], gamma: float) -> int:
+    """The position of the best level, or -1 if the problem is not one for the kernel."""
+    n, p = problem.needs_n(), problem.source.p
+    if not suits(problem) or len(levels) < 2:
+        return -1
+    matrix, weights, state = standardised(problem, levels[0])
+    floor = least_misfit(problem, levels[-1]) - np.log(problem.source.variances).sum()
+    cost, grid = edge_cost(n, p, gamma) / n, np.array(levels)
     rough = _walk(matrix, weights, grid, cost, floor, _ROUGH, state)
     contenders = np.flatnonzero(rough <= rough.min() + _EDGES_IN_DOUBT * cost + p * _ROUGH)
     if not len(contenders):
@@ -59,35 +72,12 @@ def _walk(
     S: Array, weights: Array, levels: Array, cost: float, floor: float, tol: float, state: Array
 ) -> Array:
     """EBIC / n at each level, up to a constant: infinite once it is hopeless, and NaN where it failed."""
-    p = len(S)
-    state[:] = 0.0
-    W, B, old_W, old_B, w = state[0], state[1], state[2], state[3], state[4, 0]
-    theta, scores = np.empty((p, p)), np.full(len(levels), np.inf)
-    shrunk = 1.0
-    for j in range(p):
-        for k in range(j):
-            if shrunk * abs(S[j, k]) > levels[0] * weights[j, k]:
-                shrunk = levels[0] * weights[j, k] / abs(S[j, k])
-    for j in range(p):
-        for k in range(p):
-            W[j, k] = 1.0 if k == j else (1 - shrunk) * S[j, k]
-    best = np.inf
+    theta, scores, best = np.empty(S.shape), np.full(len(levels), np.inf), np.inf
+    begin(S, weights, levels[0], state)
     for step in range(len(levels)):
-        level = levels[step]
-        # The path is smooth between its kinks, so carrying straight on is a close start.
-        ahead = (levels[step - 1] - level) / (levels[step - 2] - levels[step - 1]) if step > 1 else 0.0
-        for j in range(p):
-            for k in range(p):
-                room, now, slope = level * weights[j, k], W[j, k], B[j, k]
-                if k != j:
-                    W[j, k] = min(max(now + ahead * (now - old_W[j, k]), S[j, k] - room), S[j, k] + room)
-                B[j, k] = slope + ahead * (slope - old_B[j, k]) if slope != 0 else 0.0
-                old_W[j, k], old_B[j, k] = now, slope
-        change, sweeps = np.inf, 0
-        while change > tol and sweeps < _MOST_SWEEPS:
-            change, sweeps = _sweep(S, weights, level, W, B, w), sweeps + 1
-        misfit, edges = _misfit_and_edges(S, W, B, theta)
-        if not (change <= tol and math.isfinite(misfit)):
+        converged = advance(S, weights, levels, step, tol, state)
+        misfit, edges = _misfit_and_edges(S, state[0], state[1], theta)
+        if not (converged and math.isfinite(misfit)):
             scores[step] = np.nan
             break
         scores[step] = misfit + cost * edges
@@ -95,6 +85,40 @@ def _walk(
         if floor + cost * EDGES_KEPT * edges > best:
             break
     return scores
+
+
+@kernel
+def begin(S: Array, weights: Array, level: float, state: Array) -> None:
+    """`state` holds W, the regressions B, both as they were a level before, and a spare row."""
+    p, shrunk = len(S), 1.0
+    state[:] = 0.0
+    for j in range(p):
+        for k in range(j):
+            if shrunk * abs(S[j, k]) > level * weights[j, k]:
+                shrunk = level * weights[j, k] / abs(S[j, k])
+    for j in range(p):
+        for k in range(p):
+            state[0, j, k] = 1.0 if k == j else (1 - shrunk) * S[j, k]
+
+
+@kernel
+def advance(S: Array, weights: Array, levels: Array, step: int, tol: float, state: Array) -> bool:
+    """Solve at the next level. Returns whether that converged."""
+    p, level = len(S), levels[step]
+    W, B, old_W, old_B, w = state[0], state[1], state[2], state[3], state[4, 0]
+    # The path is smooth between its kinks, so carrying straight on is a close start.
+    ahead = (levels[step - 1] - level) / (levels[step - 2] - levels[step - 1]) if step > 1 else 0.0
+    for j in range(p):
+        for k in range(p):
+            room, now, slope = level * weights[j, k], W[j, k], B[j, k]
+            if k != j:
+                W[j, k] = min(max(now + ahead * (now - old_W[j, k]), S[j, k] - room), S[j, k] + room)
+            B[j, k] = slope + ahead * (slope - old_B[j, k]) if slope != 0 else 0.0
+            old_W[j, k], old_B[j, k] = now, slope
+    change, sweeps = np.inf, 0
+    while change > tol and sweeps < _MOST_SWEEPS:
+        change, sweeps = _sweep(S, weights, level, W, B, w), sweeps + 1
+    return change <= tol
 
 
 @inline_kernel

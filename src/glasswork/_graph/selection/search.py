@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import check_count
-from ..._base.errors import ConvergenceWarning, cause_of, warn
+from ..._base.errors import ConvergenceWarning, DataWarning, cause_of, warn
 from ..._base.pickling import pickled
 from ..._base.types import Array
-from ..._base.wording import MAX_COMPONENT
+from ..._base.wording import MAX_COMPONENT, Message, Wording
 from ..._covariance.handle import as_source
 from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
@@ -37,6 +37,8 @@ class Choice(NamedTuple):
     curve: dict[str, Array]
     explanation: str
     failed_alpha: float | None = None
+    real_share: float | None = None
+    penalty_weights: Array | None = None
 
 
 @pickled
@@ -127,14 +129,26 @@ class GraphProblem:
         return self.source.n
 
     def edge_of_grid(self, levels: Sequence[float], chosen: int) -> str:
-        """A sentence for the explanation, if the choice is the smallest alpha on offer."""
+        """A sentence for the explanation, if the choice is the smallest alpha on offer. It also warns."""
         if chosen < len(levels) - 1 or len(levels) == 1 or not levels[-1]:
             return ""
         if levels[-1] <= self.lowest * (1 + 1e-9):
-            return (
-                f" A smaller alpha would join over {self.max_component:,} variables (" + MAX_COMPONENT + ")."
-            )
+            return self.at_size_limit()
+        cause = f"The search ended at the smallest alpha of its grid, {levels[-1]:.4g}, and a smaller may do better."
+        lower = Wording("lower alpha_min_ratio", "try a smaller --alpha")
+        self.caution(Message(cause, lower, Wording("give smaller alphas")))
         return " It is the smallest alpha of the grid, so a smaller one may do better still."
+
+    def at_size_limit(self) -> str:
+        """The same, for a choice that `max_component` has held back."""
+        joins = f"A smaller alpha would join over {self.max_component:,} variables"
+        cause = f"The search ended at the size limit, so the graph may lack real edges. {joins}."
+        self.caution(Message(cause, "raise " + MAX_COMPONENT + Wording("", ", with --select")))
+        return f" {joins} (" + MAX_COMPONENT + ")."
+
+    def caution(self, message: str) -> None:
+        if not self.settings.quiet:
+            warn(message, DataWarning)
 
 
 def source_with_n(S: Any, n: int | None) -> Source:

@@ -10,6 +10,8 @@ from ..._base.checks import check_count
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..results.edge_tables import upper_entries
+from .automatic.caveats import few_rows
+from .automatic.evidence import too_few_rows
 from .search import Choice, GraphProblem
 from .subset_paths import Subset, SubsetPaths
 
@@ -32,6 +34,9 @@ def choose_by_stars(
                 "choose by " + Wording("n_edges", "--edges"),
             )
         )
+    if p > n and too_few_rows(size, p):
+        cause = f"StARS cannot work here. Subsamples of {few_rows(size, p)}"
+        raise ValueError(Message(cause, "gather more rows", "choose by " + Wording("n_edges", "--edges")))
     generator = np.random.default_rng(seed)
     subsets = [Subset(np.sort(generator.choice(n, size, replace=False)), edge_keys) for _ in range(count)]
     subsamples = SubsetPaths(problem, subsets)

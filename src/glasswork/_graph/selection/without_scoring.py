@@ -1,12 +1,14 @@
 """Choices that score no path: a wanted number of edges, and a bound on false connections."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..._base.errors import UNSOLVABLE, DataWarning, warn
 from ..._base.wording import MAX_COMPONENT, Wording
 from ..._runtime import progress
+from .automatic.evidence import Evidence, chance_correlation
 from .search import Choice, GraphProblem, report_failure
 
 _FALSE_JOIN_CHANCE = 0.05
@@ -51,7 +53,9 @@ def choose_by_edges(problem: GraphProblem, wanted: int) -> Choice:
             f"Alpha = {best.alpha:.4g} gives {best.n_edges:,} edges, the nearest found to {wanted:,}."
         )
         if not below and failed is None:
-            ending = problem.edge_of_grid([math.inf, floor], 1) if floor == problem.lowest else ""
+            ending = (
+                problem.for_workers().edge_of_grid([math.inf, floor], 1) if floor == problem.lowest else ""
+            )
             warn(explanation + ending, DataWarning)
     alphas = sorted(counts, reverse=True)
     edges = np.array([counts[alpha] for alpha in alphas])
@@ -61,14 +65,23 @@ def choose_by_edges(problem: GraphProblem, wanted: int) -> Choice:
 
 def choose_by_significance(problem: GraphProblem) -> Choice:
     """Banerjee, El Ghaoui and d'Aspremont (2008): a Bonferroni bound on the largest chance correlation."""
-    from scipy.special import stdtrit
-
     n, p = problem.needs_n(), problem.source.p
     if problem.penalty.weights is not None:
-        raise ValueError('criterion="significance" needs one penalty for all pairs; use "ebic" or "cv".')
-    freedom = max(n - 2, 0)  # With two rows every correlation is one, and the bound with it.
-    t = -float(stdtrit(max(freedom, 1), _FALSE_JOIN_CHANCE / (2 * p * p)))
-    bound = float(np.sqrt(np.sort(problem.source.variances)[-2:]).prod()) / math.sqrt(1 + freedom / (t * t))
+        raise ValueError(
+            'criterion="significance" needs one penalty for all pairs; use "refit-ebic" or "cv".'
+        )
+    chance, weights, allowance = chance_correlation(n, p * p, _FALSE_JOIN_CHANCE), None, ""
+    evidence = Evidence(problem.source, problem.table)
+    if evidence.counts is not None and evidence.weights is not None and problem.rule is None:
+        counts, places = np.unique(evidence.counts, return_inverse=True)
+        own = np.array([chance_correlation(count, p * p, _FALSE_JOIN_CHANCE) for count in counts])
+        weights = own[places].reshape(p, p) / chance
+        np.fill_diagonal(weights, 1.0)
+        problem = replace(problem, penalty=replace(problem.penalty, weights=weights))
+        allowance = (
+            " Pairs share very different numbers of rows, so each one's penalty is the bound for its own."
+        )
+    bound = float(np.sqrt(np.sort(problem.source.variances)[-2:]).prod()) * chance
     reason = (
         f"keeps below {_FALSE_JOIN_CHANCE:.0%} the chance of connecting any two independent groups of "
         f"Gaussian variables, given n = {n:,}"
@@ -76,6 +89,7 @@ def choose_by_significance(problem: GraphProblem) -> Choice:
     level = max(bound, problem.lowest)
     explanation = f"Alpha = {level:.4g} {reason}."
     if level > bound:
+        problem.at_size_limit()
         explanation = (
             f"Alpha = {level:.4g} is the smallest that joins at most {problem.max_component:,} variables ("
             + MAX_COMPONENT
@@ -87,4 +101,4 @@ def choose_by_significance(problem: GraphProblem) -> Choice:
         "score": np.array([level - bound]),
         "n_edges": np.array([fit.n_edges]),
     }
-    return Choice(level, fit, curve, explanation)
+    return Choice(level, fit, curve, explanation + allowance, penalty_weights=weights)

@@ -1,0 +1,205 @@
+"""How well the automatic choice recovers known graphs, and how little it finds in noise.
+
+    python -m benchmarks.recovery [graphs] [noise] [peers] [--tuning] [--cache FOLDER]
+
+`peers` needs R with qgraph and huge, and keeps their answers in the cache folder.
+"""
+
+import argparse
+import itertools
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import glasswork as gw
+
+from .common import print_table
+from .recovery_models import HELD_OUT, KINDS, TUNING, observed, sample
+from .recovery_peers import PEERS, peer_graph
+
+# (p, n): how many data sets of each family and kind.
+SHAPES = {
+    **{(15, 60): 3, (15, 600): 3, (20, 100): 3, (30, 1200): 3, (50, 100): 2, (50, 500): 2, (100, 100): 2},
+    **{(100, 1000): 1, (100, 4000): 1, (200, 100): 1, (400, 200): 1, (500, 50): 1, (1000, 100): 1},
+    (2000, 200): 1,
+}
+NOISE_SHAPES = {(15, 600): 40, (20, 100): 40, (60, 100): 20, (100, 12): 20, (150, 100): 20, (1000, 100): 3}
+PATH_STEP = 0.97
+
+
+def correlation(X, method="pearson"):
+    return gw.correlation(X, method, missing="pairwise")
+
+
+def scores(found, truth):
+    """F1, and the share of the found edges that are false (zero if there are none)."""
+    rows, columns = found.nonzero()
+    upper = rows < columns
+    edges, hits = upper.sum(), truth[rows[upper], columns[upper]].sum()
+    return 2 * hits / (edges + truth.sum() / 2), (edges - hits) / max(edges, 1)
+
+
+def best_point(S, truth):
+    """The scores of the path's best graph. The walk ends where even full recall could not beat it."""
+    wanted, best, fit = truth.sum() / 2, (0.0, 0.0), None
+    matrix = np.asarray(S)
+    top = np.abs(matrix - np.eye(len(matrix))).max()
+    for alpha in top * PATH_STEP ** np.arange(1, 180):
+        try:
+            fit = gw.glasso(matrix, alpha, init=fit, tol=1e-6)
+        except gw.NoOptimumError:
+            break
+        best = max(best, scores(fit.precision, truth), key=lambda pair: pair[0])
+        if 2 * wanted / (fit.n_edges + wanted) <= best[0]:
+            break
+    return best
+
+
+def old_choice(S):
+    """What 0.1.0 chose."""
+    p = S.shape[0]
+    return gw.select_alpha(S, "ebic" if S.n > p and p <= 1000 else "significance")
+
+
+def measured(family, p, n, kind, seed):
+    X, partial = sample(family, p, n, kind, seed)
+    S, truth = correlation(X), partial != 0
+    chosen = gw.select_alpha(S)
+    row = {"family": family, "shape": f"{p:,} x {n:,}", "kind": kind, "stated": chosen.real_share}
+    row["F1"], row["false"] = scores(chosen.fit.precision, truth)
+    row["best F1"], row["best false"] = best_point(S, truth)
+    try:
+        row["old F1"], row["old false"] = scores(old_choice(S).fit.precision, truth)
+    except ValueError:  # Refused as indefinite.
+        row["old F1"] = row["old false"] = np.nan
+    return row | {"edges": chosen.fit.n_edges}
+
+
+def graphs(families):
+    cases = itertools.product(SHAPES.items(), families, KINDS)
+    rows = [measured(f, *shape, kind, seed) for (shape, count), f, kind in cases for seed in range(count)]
+    frame = pd.DataFrame(rows)
+    columns = ["F1", "false", "best F1", "best false", "old F1", "old false"]
+    cells = frame.groupby(["shape", "family", "kind"], sort=False)[columns].mean().assign(all="all")
+    for by in ("all", "shape", "family", "kind"):
+        means = cells.groupby(by, sort=False)[columns].mean()
+        lines = [
+            [name, f"{row['F1'] / row['best F1']:.1%}", *(f"{value:.3f}" for value in row)]
+            for name, row in means.iterrows()
+        ]
+        print_table([by, "of best", *columns], lines)
+    print(f"{len(frame):,} data sets; the old choice was refused on {frame['old F1'].isna().sum()}.\n")
+    calibration(frame[frame["edges"] > 0])
+
+
+def calibration(frame):
+    frame = frame.assign(real=1 - frame["false"], stated=frame["stated"].astype(float))
+    frame = frame.assign(error=(frame["real"] - frame["stated"]).abs())
+    bands = frame.groupby(pd.cut(frame["stated"], [-1, 0.6, 0.7, 0.8, 0.9, 0.95, 1]), observed=True)
+    lines = [
+        [str(band), len(part), *(f"{part[name].mean():.2f}" for name in ("stated", "real", "error"))]
+        for band, part in [*bands, ("all", frame)]
+    ]
+    print_table(["Stated share", "Graphs", "Mean stated", "Mean real", "Mean absolute error"], lines)
+
+
+def with_gaps(X, random, shares):
+    return np.where(random.random(X.shape) < shares, np.nan, X)
+
+
+def rare(X, random):
+    """1.5% yes, and at least one in each column."""
+    return 1.0 * ((X > 2.17) | (X.max(axis=0) == X))
+
+
+NOISE = {
+    "Complete": (lambda X, random: X, "pearson"),
+    "10% missing": (lambda X, random: with_gaps(X, random, 0.1), "pearson"),
+    "0% to 60% missing": (
+        lambda X, random: with_gaps(X, random, random.uniform(0, 0.6, X.shape[1])),
+        "pearson",
+    ),
+    "Log-normal": (lambda X, random: np.exp(X), "pearson"),
+    "Spearman": (lambda X, random: X, "spearman"),
+    "Kendall": (lambda X, random: X, "kendall"),
+    "Five-point, Pearson": (lambda X, random: observed(X, "five-point", random), "pearson"),
+    "Five-point, Kendall": (lambda X, random: observed(X, "five-point", random), "kendall"),
+    "Five-point, polychoric": (lambda X, random: observed(X, "five-point", random), "polychoric"),
+    "Rare binary, Pearson": (rare, "pearson"),
+    "Rare binary, Spearman": (rare, "spearman"),
+    "Rare binary, polychoric": (rare, "polychoric"),
+}
+
+
+def noise_edges(kind, p, n, seed):
+    """NaN if the table has no estimate, as when a pair has no two rows in common."""
+    random = np.random.default_rng([p, n, seed])
+    change, method = NOISE[kind]
+    try:
+        S = correlation(change(random.standard_normal((n, p)), random), method)
+    except ValueError:
+        return np.nan
+    return gw.select_alpha(S).fit.n_edges
+
+
+def noise():
+    lines = []
+    for kind in NOISE:
+        found = [
+            [noise_edges(kind, *shape, seed) for seed in range(count)]
+            for shape, count in NOISE_SHAPES.items()
+        ]
+        every = pd.Series(np.concatenate(found)).dropna()
+        lines.append([kind, *(f"{np.nanmean(edges):.2f}" for edges in found), f"{(every > 0).mean():.0%}"])
+    print_table(["Independent columns", *(f"{p:,} x {n:,}" for p, n in NOISE_SHAPES), "Any edge"], lines)
+
+
+def peers(families, cache):
+    """One data set of each family and kind, at the shapes that the peer can finish."""
+    lines, ours = [], {}
+    for name, peer in PEERS.items():
+        rows = []
+        for (p, n), family, kind in itertools.product(filter(peer.suits, SHAPES), families, KINDS):
+            X, partial = sample(family, p, n, kind)
+            if (found := peer_graph(name, X, cache)) is not None:
+                case = family, p, n, kind, 0
+                row = ours[case] = ours.get(case) or measured(*case)
+                rows.append([*scores(found, partial != 0), row["F1"], row["false"], row["best F1"]])
+        lines.append([name, peer.shapes, len(rows), *(f"{value:.2f}" for value in np.mean(rows, axis=0))])
+    header = [
+        "Peer",
+        "Shapes",
+        "Data sets",
+        "Its F1",
+        "Its false share",
+        "Our F1",
+        "Our false share",
+        "Best F1",
+    ]
+    print_table(header, lines)
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", default=["graphs", "noise", "peers"])
+    parser.add_argument("--tuning", action="store_true", help="the families that the default was tuned on")
+    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "glasswork-recovery")
+    arguments = parser.parse_args()
+    families = TUNING if arguments.tuning else HELD_OUT
+    warnings.simplefilter("ignore")
+    parts = {
+        "graphs": lambda: graphs(families),
+        "noise": noise,
+        "peers": lambda: peers(families, arguments.cache),
+    }
+    for part in arguments.parts:
+        parts[part]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The automatic choice: what the rows say about each edge, and the graph that they support best."""

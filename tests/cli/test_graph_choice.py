@@ -1,0 +1,34 @@
+"""What `graph` says about its own choice."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.recovery_models import sample
+
+
+def write(X):
+    pd.DataFrame(X).add_prefix("v").to_csv("table.csv", index=False)
+
+
+@pytest.mark.parametrize("flags", ["", "--select refit-ebic --bootstrap 3", "--alpha 0.05", "--select cv"])
+def test_the_summary_says_how_much_is_real_beside_the_certificate(run, flags):
+    X, partial = sample("lattice", 16, 400)
+    write(X)
+    summary = run(f"graph table.csv {flags}").summary
+    edges = pd.read_csv("out/edges.csv")[["source", "target"]].map(lambda name: int(name[1:]))
+    real = np.mean(partial[edges["source"], edges["target"]] != 0)
+    assert summary["selection"]["real_share"] == pytest.approx(real, abs=0.12)
+    assert "about the optimisation, not the edges" in Path("out/report.html").read_text()
+
+
+def test_the_advice_for_an_empty_graph_works(run):
+    write(sample("empty", 12, 100).X)
+    summary = run("graph table.csv").summary
+    assert (summary["n_edges"], summary["selection"]["real_share"]) == (0, None)
+    assert "--edges 10" in summary["selection"]["explanation"]
+    summary = run("graph table.csv --edges 10 --force").summary
+    assert summary["n_edges"] == 10
+    assert summary["selection"]["real_share"] < 0.3
