@@ -4,8 +4,9 @@ import functools
 
 import numpy as np
 import pandas as pd
+import scipy.signal
 
-from glasswork import datasets
+from glasswork import datasets, glasso
 
 from .common import shared_path
 
@@ -50,3 +51,48 @@ OTHER_CASES = {
     "hub": lambda: simulated(datasets.hub, 600, 300, [8]),
     "scale-free": lambda: simulated(datasets.scale_free, 400, 800, [14]),
 }
+
+
+@functools.cache
+def snps():
+    return np.load(shared_path("data/snps.npz"))["X"]
+
+
+def correlations(X, alpha):
+    S = np.corrcoef(X, rowvar=False)
+    return (S + S.T) / 2, [alpha]
+
+
+def chain(n, p, seed=0):
+    """From a precision with 1.25 on its diagonal and -0.5 beside it, which is an AR(1) process with rho = 0.5."""
+    noise = np.random.default_rng(seed).standard_normal((n, p), np.float32)
+    for row in noise:
+        row[:] = scipy.signal.lfilter([1], [1, -0.5], row)
+    return noise
+
+
+@functools.cache
+def drawn(number):
+    """A stretch of 500 to 3,000 columns of the shared data, at an alpha that gives 5 to 20 edges a variable."""
+    random = np.random.default_rng([16, number])
+    X = [
+        lambda: np.log2(table("nakayama.csv.gz")),
+        snps,
+        lambda: table("riboflavin.csv.gz"),
+        lambda: table("colon.csv"),
+    ][number % 4]()
+    p = min(int(random.integers(500, 3001)), X.shape[1])
+    first, wanted = random.integers(X.shape[1] - p + 1), random.uniform(5, 15)
+    S = correlations(X[:, first : first + p], 0)[0]
+    for alpha in np.arange(0.95, 0.1, -0.02).round(2):
+        if glasso(S, alpha, penalize_diagonal=True, tol=1e-4).n_edges >= wanted * p:
+            return S, [alpha]
+
+
+# Where the lead is thin.
+SPARSE_CASES = {
+    "snps-3000": lambda: correlations(snps()[:, :3000], 0.35),
+    "chain-4096": lambda: correlations(chain(100, 4096), 0.4),
+    "snps-8000": lambda: correlations(snps()[:, :8000], 0.3),
+}
+DRAWN_CASES = {f"drawn-{number}": functools.partial(drawn, number) for number in range(20)}

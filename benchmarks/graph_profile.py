@@ -24,7 +24,7 @@ from glasswork._graph import api, path
 from glasswork._graph.certificate import dense_gap
 from glasswork._graph.problem.block import Component, make_block
 from glasswork._graph.problem.penalty import Penalty
-from glasswork._graph.running import fitting
+from glasswork._graph.screening import scan
 from glasswork._graph.solvers import choice, referee
 from glasswork._graph.solvers.dense import glasso
 from glasswork._graph.solvers.dense.quasi_newton import QuasiNewton
@@ -40,8 +40,7 @@ STAGES = {
     "Checks and screening": [
         (api, "as_source"),
         (path, "as_source"),
-        (fitting, "spanning_forest"),
-        (path, "spanning_forest"),
+        (scan, "screen"),
     ],
     "Building blocks": [(choice, "make_block")],
     "Sweeps": [(glasso.Glasso, "update")],

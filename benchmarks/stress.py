@@ -3,7 +3,7 @@
     python -m benchmarks.stress [--count 10000] [--peers 10000]
 
 The judge builds its own dual point and evaluates both objectives with NumPy. A refusal is checked by a
-separating matrix, or by CVXPY.
+separating matrix, or by CVXPY. The solvers for giant components get the problems of `stress_large`.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import glasswork as gw
 
+from . import stress_large
 from .common import print_table, timed
 from .stress_problems import best_least_eigenvalue, independent_gap, objective, random_problem, standardised
 
@@ -114,6 +115,7 @@ def main():
             if outcome not in GOOD:
                 print(f"seed {seed}, {solver}: {outcome} ({seconds:.1f} s)", flush=True)
     rows = [(*key, number) for key, number in sorted(tally.items())]
+    rows += stress_large.tally(3 * arguments.count // 10)
     with ThreadPoolExecutor() as threads:
         for found in threads.map(tally_peer, ("scikit-learn", "pyhuge"), [arguments.peers] * 2):
             rows += found

@@ -103,11 +103,15 @@ def test_too_large_a_component_is_refused_with_an_alpha_that_fits(monkeypatch):
     S = gw.correlation(planted(30, 1200))
     monkeypatch.setenv("GLASSWORK_MEMORY_GB", "0.02")
     with pytest.raises(gw.TooLargeError, match="component of 1,200 variables needs 46 MB") as refusal:
-        gw.glasso(S, 0.3)
+        gw.glasso(S, 0.3, solver="glasso")
     alpha = float(re.search(r"smallest alpha that fits is (\d\.\d+)", str(refusal.value))[1])
-    assert gw.glasso(S, alpha).converged
+    assert gw.glasso(S, alpha, solver="glasso").converged
     with pytest.raises(gw.TooLargeError):
-        gw.glasso(S, alpha - 2e-4)
+        gw.glasso(S, alpha - 2e-4, solver="glasso")
+    monkeypatch.setenv("GLASSWORK_MEMORY_GB", "0.005")
+    with pytest.raises(gw.TooLargeError, match="component of 1,200 variables needs 12 MB") as refusal:
+        gw.glasso(S, 0.3)
+    assert gw.glasso(S, float(re.search(r"sure to fit is (\d\.\d+)", str(refusal.value))[1])).converged
 
 
 def test_colon_has_the_papers_component_of_727():

@@ -108,7 +108,7 @@ def certify(
     """
     source = as_source(S)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
-    matrix, labels, logdet = checked_precision(source, precision, "precision")
+    matrix, _, logdet = checked_precision(source, precision, "precision")
     rows, columns, values = upper_entries(matrix)
     penalties = penalty.between(rows, columns)
     if np.isinf(penalties).any():
@@ -116,7 +116,7 @@ def certify(
         pair = f"{source.describe(rows[at])} and {source.describe(columns[at])}"
         raise ValueError(f"precision is not zero for {pair}, which zeros requires.")
     cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source.p) @ matrix.diagonal()
-    objective = trace_with(source, matrix, labels) + cost - logdet
+    objective = trace_with(source, matrix) + cost - logdet
     job_settings = checked_settings(tol=_REFERENCE_TOL)
     (best,) = path_fits(
         source, penalty, [penalty.level], dataclasses.replace(job_settings, quiet=True), n_jobs=n_jobs

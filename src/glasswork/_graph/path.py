@@ -18,7 +18,7 @@ from .results.path import GraphPath
 from .results.precision_algebra import checked_precision
 from .running.checkpoint import open_checkpoint
 from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, path_fits
-from .screening.scan import spanning_forest
+from .screening import scan
 
 
 def glasso_path(
@@ -65,7 +65,7 @@ def glasso_path(
     kept = open_checkpoint(
         checkpoint, source, penalty, dataclasses.asdict(settings) | grid | {"screen": screen}
     )
-    forest = spanning_forest(
+    forest, pairs = scan.screen(
         source, penalty, levels[-1] if levels else 0.0, n_jobs=n_jobs, client=client, checkpoint=kept
     )
     lowest = 0.0 if most is None else forest.level_for_size(most)
@@ -82,6 +82,7 @@ def glasso_path(
         levels,
         settings,
         forest=forest,
+        pairs=pairs,
         screen=screen,
         init=start,
         n_jobs=n_jobs,

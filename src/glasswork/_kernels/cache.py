@@ -56,8 +56,14 @@ class _Entries(NamedTuple):
                     other.unlink()
 
     def _path(self, key: Any) -> Path:
-        argument_types, processor, _ = key
-        rest = [*map(str, argument_types), processor, numba.__version__, sys.implementation.cache_tag]
+        argument_types, processor, closure = key
+        rest = [
+            *map(str, argument_types),
+            processor,
+            closure,
+            numba.__version__,
+            sys.implementation.cache_tag,
+        ]
         return self.folder / f"{self.name}.{self.source}.{_digest([repr(rest).encode()])}.kernel"
 
 

@@ -1,6 +1,7 @@
 """Sharing memory among work that runs at once."""
 
 import contextlib
+import os
 import threading
 from collections.abc import Iterator
 
@@ -30,6 +31,16 @@ def reserved(count: float) -> Iterator[None]:
         with _room:
             _reserved -= count
             _room.notify_all()
+
+
+def _forget_reservations() -> None:
+    """The threads that held them are not in a forked child."""
+    global _room, _reserved
+    _room, _reserved = threading.Condition(), 0.0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_reservations)
 
 
 def describe_bytes(count: float) -> str:

@@ -33,7 +33,9 @@ def check_cancelled() -> None:
 def resolve_jobs(n_jobs: int | None) -> int:
     """The number of threads to use. -1 means every core; a task has no more than its share of a worker."""
     if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be a positive integer, or None or -1 for every core; got {n_jobs!r}.")
+        raise ValueError(
+            f"n_jobs must be a positive integer, None for the default or -1 for every core; got {n_jobs!r}."
+        )
     if _cancelled.get() is not None:
         return 1 if n_jobs is not None else _spare_threads.get()()
     if n_jobs is None:

@@ -9,14 +9,15 @@ import numpy as np
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.aligned import aligned_empty
+from ..._runtime.parallel import check_cancelled
 from . import quantised
-from .products import packed, products
+from .products import packed, paired_products, products
 from .source import Source, Tile
 from .standardising import first_fault, scales_and_variances, set_variances, standardise
 
 _CHUNK_CELLS = 1 << 19
 _TILE_WIDTH = 512
-_PANEL_CELLS = 1 << 22
+_PANEL_CELLS = _PAIRED_CELLS = 1 << 22
 # Above this many rows the rounding bound of float32 sums is too wide to rule much out.
 _MOST_ROWS_FOR_FLOAT32 = 1 << 16
 # Likewise for bytes, whose error must stay below the spread of chance correlations.
@@ -91,6 +92,22 @@ class DataSource(Source):
         right = columns.copy() if 4 * len(columns) < size else columns
         return columns.T @ right, index if whole else np.arange(size)
 
+    def entries(self, rows: Array, columns: Array) -> Array:
+        values, place = np.empty(len(rows)), np.empty(self.p, np.int64)
+        width = max(64, _PAIRED_CELLS // len(self._data))
+        groups = rows // width * self.p + columns // width
+        order = np.argsort(groups, kind="stable")
+        for part in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+            check_cancelled()
+            down, across, needed = rows[part], columns[part], np.zeros(self.p, bool)
+            needed[down] = needed[across] = True
+            index = np.flatnonzero(needed)
+            place[index], by_variable = np.arange(len(index)), np.empty((len(index), len(self._data)))
+            for chunk in _column_chunks(len(self._data), len(index), 1 << 16):
+                by_variable[chunk] = self._unit_columns(index[chunk]).T
+            values[part] = paired_products(by_variable, place[down], place[across])
+        return values * (self._scale[rows] * self._scale[columns])
+
     def subset(self, index: Array) -> Source:
         subset = copy.copy(self)
         Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
@@ -151,6 +168,6 @@ class DataSource(Source):
         return product
 
 
-def _column_chunks(n: int, p: int) -> Iterator[slice]:
-    width = max(8, _CHUNK_CELLS // n)
+def _column_chunks(n: int, p: int, cells: int = _CHUNK_CELLS) -> Iterator[slice]:
+    width = max(8, cells // n)
     return (slice(first, first + width) for first in range(0, p, width))

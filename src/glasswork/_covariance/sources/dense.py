@@ -10,6 +10,7 @@ from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, magnitude, splat, transpose_tile
+from .padded import PaddedSource
 from .source import Source, Tile, describe_variable
 
 # Asymmetry, relative to the two standard deviations, that rounding in single precision could explain.
@@ -37,6 +38,12 @@ class DenseSource(Source):
 
     def square(self, index: Array) -> tuple[Array, Array]:
         return self.matrix, index
+
+    def entries(self, rows: Array, columns: Array) -> Array:
+        return self.matrix[rows, columns]
+
+    def view(self, index: Array) -> Source:
+        return PaddedSource(self, index, self.variances[index], self.n)
 
     def strip_height(self) -> int:
         return 4096

@@ -25,6 +25,12 @@ class PaddedSource(Source):
             block[np.ix_(down >= 0, across >= 0)] = self._inner.block(down[down >= 0], across[across >= 0])
         return block
 
+    def entries(self, rows: Array, columns: Array) -> Array:
+        down, across, values = self._place[rows], self._place[columns], np.zeros(len(rows))
+        if self._inner is not None and len(inside := np.flatnonzero((down | across) >= 0)):
+            values[inside] = self._inner.entries(down[inside], across[inside])
+        return values
+
     def subset(self, index: Array) -> Source:
         return PaddedSource(self._inner, self._place[index], self.variances[index], self.n)
 

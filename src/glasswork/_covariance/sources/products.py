@@ -43,6 +43,22 @@ def entry(left: Array, i: int, right: Array, j: int, scale: float) -> float:
     return min(max(chain, -1.0), 1.0) * scale
 
 
+def paired_products(vectors: Array, left: Array, right: Array) -> Array:
+    """The inner product of rows left[k] and right[k] of unit vectors. These may differ from `products` in the last bits."""
+    out = np.empty(len(left))
+    _multiply_pairs(vectors, left, right, out)
+    return out
+
+
+@bare_kernel
+def _multiply_pairs(vectors: Array, left: Array, right: Array, out: Array) -> None:
+    for at in range(len(out)):
+        one, other, product = vectors[left[at]], vectors[right[at]], 0.0
+        for k in range(len(one)):
+            product += one[k] * other[k]
+        out[at] = min(max(product, -1.0), 1.0)
+
+
 @bare_kernel
 def _pack(columns: Array, panels: Array) -> None:
     n, m = columns.shape

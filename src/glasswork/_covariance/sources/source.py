@@ -80,6 +80,18 @@ class Source(abc.ABC):
         """A matrix, right to rounding and not to be written to, and the positions in it of the variables `index`."""
         return self.block(index, index), np.arange(len(index))
 
+    def entries(self, rows: Array, columns: Array) -> Array:
+        """S[rows[k], columns[k]] for pairs of different variables, right to rounding."""
+        values, order = np.empty(len(rows)), np.argsort(rows, kind="stable")
+        for part in np.split(order, np.searchsorted(rows[order], np.unique(rows)[64::64])):
+            (down, i), (across, j) = (np.unique(side[part], return_inverse=True) for side in (rows, columns))
+            values[part] = self.block(down, across)[i, j]
+        return values
+
+    def view(self, index: Array) -> "Source":
+        """As `subset`, in memory that never grows as the square of their number."""
+        return self.subset(index)
+
     def strip_height(self) -> int:
         """How many rows one screening task takes."""
         return 256

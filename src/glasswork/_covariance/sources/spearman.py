@@ -27,6 +27,9 @@ class SpearmanSource(Source):
         set_variances(block, rows, columns, self.variances)
         return block
 
+    def entries(self, rows: Array, columns: Array) -> Array:
+        return sine_of_spearman(self._ranks.entries(rows, columns))
+
     def subset(self, index: Array) -> Source:
         return SpearmanSource(self._ranks.subset(index))
 

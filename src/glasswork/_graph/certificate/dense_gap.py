@@ -10,6 +10,7 @@ and bounds the second bracket by q / (2 (1 - sqrt q)).
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -33,7 +34,7 @@ from ..._kernels.vectors import (
 )
 from ..._runtime.parallel import check_cancelled
 from ..problem.block import Block, penalty_row
-from .totals import Certificate
+from .totals import Certificate, made_positive_definite
 
 _PANEL = 32
 _EPSILON = 2.0**-52
@@ -75,7 +76,7 @@ def certify_quickly(block: Block, theta: SparseRows, W: Array, team: Team) -> Ce
 
 def certify_anywhere(block: Block, theta: SparseRows, *duals: Array) -> Certificate:
     """A certificate far from the optimum: Theta is made positive definite, and the best dual point counts."""
-    theta, objective = _positive_definite(block, theta)
+    theta, objective = made_positive_definite(theta, partial(primal_objective, block))
     dual = max(dual_objective(block, W) for W in duals)
     floor = linear_part(block, theta)[1] + _EPSILON * (abs(objective) + block.size)
     return Certificate(theta, objective, max(objective - dual, 0.0) + floor, floor)
@@ -97,20 +98,6 @@ def primal_objective(block: Block, theta: SparseRows) -> float:
     """Infinite unless Theta is positive definite."""
     objective = linear_part(block, theta)[0] - sparse_logdet(theta)
     return objective if math.isfinite(objective) else math.inf
-
-
-def _positive_definite(block: Block, theta: SparseRows) -> tuple[SparseRows, float]:
-    """Theta if it will do. Otherwise its entries shrink towards the identity until it beats the identity."""
-    for kept in (1.0, 0.99, 0.9, 0.7, 0.5, 0.25, 0.1, 0.01):
-        shrunk = theta._replace(
-            diagonal=kept * np.abs(theta.diagonal) + (1 - kept), values=kept * theta.values
-        )
-        if kept < 1:
-            shrunk = shrunk._replace(values=kept * shrunk.values)
-        objective = primal_objective(block, shrunk)
-        if objective <= block.size:
-            return shrunk, objective
-    return SparseRows.identity(block.size), float(block.size)
 
 
 @bare_kernel

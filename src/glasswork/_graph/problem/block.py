@@ -11,6 +11,7 @@ from ..._kernels.aligned import aligned_empty, padded
 from ..._kernels.compilation import exact_kernel, inline_kernel
 from ..._kernels.team import Team, draw, hand_in, wait_for
 from ..._kernels.vectors import prefetch
+from .pairs import Pairs
 from .penalty import Penalty
 
 # Stands for an infinite penalty, and is finite in float32, so that zero times it is zero.
@@ -22,7 +23,7 @@ class Component(NamedTuple):
     """A component, or several small ones side by side, with nothing of S read yet.
 
     `labels` and the penalised `variances` are those of the `variables`. Solvers work in the scale
-    that makes those variances one.
+    that makes those variances one. `pairs` are those near their penalty, by place, if screening kept them.
     """
 
     source: Source
@@ -30,10 +31,12 @@ class Component(NamedTuple):
     variables: Array
     labels: Array
     variances: Array
+    pairs: Pairs | None = None
 
     def reordered(self, order: Array) -> "Component":
+        own = self.variables[order], self.labels[order], self.variances[order]
         return Component(
-            self.source, self.penalty, self.variables[order], self.labels[order], self.variances[order]
+            self.source, self.penalty, *own, self.pairs and self.pairs.renumbered(np.argsort(order))
         )
 
 
@@ -76,7 +79,7 @@ def penalty_row(block: Block, i: int) -> int:
 
 
 def make_block(component: Component, team: Team | None = None) -> Block:
-    source, penalty, index, labels, variances = component
+    source, penalty, index, labels, variances, _ = component
     size, width = len(index), padded(len(index))
     deviations = np.sqrt(variances)
     matrix, positions = source.square(index)

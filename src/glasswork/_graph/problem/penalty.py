@@ -9,7 +9,7 @@ import scipy.sparse
 from ..._base.arrays import is_frame, is_sparse, numeric_array
 from ..._base.labels import in_order
 from ..._base.pickling import pickled
-from ..._base.types import Array
+from ..._base.types import Array, Names
 from ..._covariance.sources.source import Source
 
 
@@ -130,18 +130,18 @@ def pair_mask(source: Source, pairs: Any, name: str) -> Any:
     if square and (p != 2 or is_sparse(pairs) or isinstance(np.asarray(pairs).flat[0], bool | np.bool_)):
         mask = scipy.sparse.csr_array(pairs if is_sparse(pairs) else np.asarray(pairs) != 0) != 0
     elif not is_sparse(pairs) and (pairs.size == 0 or (pairs.ndim == 2 and pairs.shape[1] == 2)):
-        ends = _positions(source, np.asarray(pairs).ravel().tolist(), name)
+        ends = positions_in(source.names, np.asarray(pairs).ravel().tolist(), name)
         mask = scipy.sparse.csr_array((np.ones(len(ends) // 2, bool), (ends[::2], ends[1::2])), shape=(p, p))
     else:
         raise ValueError(f"{name} must be a list of pairs or a {p} x {p} mask; got shape {pairs.shape}.")
     return scipy.sparse.csr_array(mask + mask.T)
 
 
-def _positions(source: Source, ends: list[Any], name: str) -> Array:
+def positions_in(names: Names, ends: list[Any], name: str) -> Array:
     if all(isinstance(end, int | np.integer) for end in ends):
-        position: Any = range(source.p)
+        position: Any = range(len(names))
     else:
-        position = {label: i for i, label in enumerate(source.names)}
+        position = {label: i for i, label in enumerate(names)}
     for end in ends:
         if end not in position:
             raise ValueError(

@@ -12,6 +12,7 @@ from ..._base.display import notebook_view
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names, StrPath
 from ..._covariance.handle import Covariance, as_source
+from ..problem.penalty import positions_in
 from . import edge_tables, precision_algebra
 
 _PLAIN_FIELDS = ("objective", "gap", "converged", "n_iter", "n", "penalize_diagonal", "solver")
@@ -28,7 +29,7 @@ class GraphFit:
     alpha: the penalty as given; on a path, the multiple of `penalty_weights`.
     objective: -log det Theta + tr(S Theta) + penalty.
     gap: (objective - a lower bound on the optimum) / p.
-    converged: whether `gap` is at most `tol`.
+    converged: whether the gap per variable is at most `tol` in every component, not only on average.
     n_iter: the most sweeps that any component took.
     n: the number of observations behind S, where known.
     """
@@ -62,8 +63,16 @@ class GraphFit:
         frame.insert(0, "sweep", np.arange(1, len(frame) + 1))
         return frame
 
-    def covariance(self) -> Any:
-        """The inverse of the precision, as a sparse array: it is zero between components."""
+    def covariance(self, columns: Any = None) -> Any:
+        """The inverse of the precision, as a sparse array: it is zero between components.
+
+        columns: names or positions, to get only those columns, as a dense p x k array. This works at any size.
+        """
+        if columns is not None:
+            asked = list(columns) if np.iterable(columns) and not isinstance(columns, str) else [columns]
+            return precision_algebra.inverse_columns(
+                self.precision, self.labels, positions_in(self.names, asked, "columns")
+            )
         return precision_algebra.inverse(self.precision, self.labels)
 
     def partial_correlation(self) -> Any:
@@ -97,7 +106,7 @@ class GraphFit:
         means, units = (np.zeros(p), np.ones(p)) if self._location is None else self._location
         if isinstance(X, Covariance):
             self._check_columns(X.shape, X.names)
-            misfit = precision_algebra.trace_with(as_source(X), self.precision, self.labels)
+            misfit = precision_algebra.trace_with(as_source(X), self.precision)
         else:
             rows, names = (X.tocsr(), None) if is_sparse(X) else numeric_array(X, "X")
             self._check_columns(rows.shape, names)

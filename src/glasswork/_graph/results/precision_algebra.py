@@ -8,15 +8,19 @@ import numpy as np
 import scipy.sparse
 
 from ..._base.arrays import is_sparse, numeric_array
+from ..._base.errors import TooLargeError
 from ..._base.labels import in_order
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
-from ..._kernels.cholesky.sparse import sparse_logdet
+from ..._kernels.cholesky.large import large_logdet
 from ..._kernels.sparse_rows import SparseRows
+from ..._runtime.limits import available_bytes
+from ..._runtime.memory import describe_bytes
 from ..screening.blocks import components_of, plan_blocks
 from .edge_tables import upper_entries
 
 _CHUNK_CELLS = 1 << 22
+_INVERSE_BYTES = 80
 
 
 def _blocks(precision: Any, labels: Array) -> Iterator[tuple[Array, Any]]:
@@ -50,12 +54,18 @@ def logdet(precision: Any, labels: Array) -> float:
         kept = part.indices != rows
         starts = part.indptr - np.arange(len(index) + 1)
         theta = SparseRows(diagonal[index], starts, part.indices[kept].astype(np.uint32), part.data[kept])
-        total += sparse_logdet(theta.scaled(diagonal[index] ** -0.5))
+        value, error = large_logdet(theta.scaled(diagonal[index] ** -0.5), 1e-11 * len(index))
+        total += value - error
     return total
 
 
 def inverse(precision: Any, labels: Array) -> Any:
-    alone, diagonal = _unconnected(labels), precision.diagonal()
+    alone, diagonal, sizes = _unconnected(labels), precision.diagonal(), np.bincount(labels).astype(float)
+    if (needed := _INVERSE_BYTES * float(sizes @ sizes)) > 1e8 and needed > available_bytes():
+        raise TooLargeError(
+            f"The covariance of a component of {sizes.max():,.0f} variables needs {describe_bytes(needed)}, more than "
+            "is free. Ask for some of its columns: fit.covariance(columns=[...])."
+        )
     parts = [(alone, alone, 1 / diagonal[alone])]
     for index, part in _blocks(precision, labels):
         scales = np.multiply.outer(diagonal[index] ** -0.5, diagonal[index] ** -0.5)
@@ -66,14 +76,26 @@ def inverse(precision: Any, labels: Array) -> Any:
     return scipy.sparse.csr_array((values, (rows, columns)), shape=precision.shape)
 
 
-def trace_with(source: Source, precision: Any, labels: Array) -> float:
-    """tr(S Theta), asking only for the blocks of S that it needs."""
-    trace = float(source.variances @ precision.diagonal())
-    for index, part in _blocks(precision, labels):
-        matrix, positions = source.square(index)
-        rows, columns, values = upper_entries(part)
-        trace += 2 * float(matrix[positions[rows], positions[columns]] @ values)
-    return trace
+def inverse_columns(precision: Any, labels: Array, columns: Array) -> Array:
+    """Those columns of the inverse: by conjugate gradients, or by a factorisation where they crawl."""
+    from scipy.sparse.linalg import cg, spsolve
+
+    found, scales = np.zeros((len(labels), len(columns))), precision.diagonal() ** -0.5
+    for label in np.unique(labels[columns]):
+        index = np.flatnonzero(labels == label)
+        scaling = scipy.sparse.diags_array(scales[index])
+        part = scaling @ precision[index][:, index] @ scaling
+        for k in np.flatnonzero(labels[columns] == label):
+            unit = (index == columns[k]) * scales[columns[k]]
+            solution, short = cg(part, unit, rtol=1e-14, maxiter=5000)
+            found[index, k] = scales[index] * (spsolve(part.tocsc(), unit) if short else solution)
+    return found
+
+
+def trace_with(source: Source, precision: Any) -> float:
+    """tr(S Theta), asking only for the entries of S that it needs."""
+    rows, columns, values = upper_entries(precision)
+    return float(source.variances @ precision.diagonal() + 2 * source.entries(rows, columns) @ values)
 
 
 def mean_quadratic_form(X: Any, precision: Any, means: Array, units: Array) -> float:

@@ -12,10 +12,12 @@ from ..._kernels.compilation import bare_kernel, exact_kernel
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team
 from ..problem.block import Component
+from ..problem.pairs import Pairs
 from ..problem.penalty import Penalty
 from ..solvers.choice import solve_component
 from ..solvers.referee import Referee, Settings
 from ..solvers.start import Carried, Dual, Start
+from .snapshots import Snapshots
 
 
 class BlockSolution(NamedTuple):
@@ -72,44 +74,56 @@ class Previous(NamedTuple):
 
 
 class Level(NamedTuple):
-    """The problem at one level of the penalty."""
+    """The problem at one level of the penalty. `places` holds each variable's place in its block."""
 
     source: Source
     penalty: Penalty
     labels: Array
+    places: Array
     variances: Array
     settings: Settings
     previous: Previous | None
     carry: bool
 
-    def solve(self, index: Array, team: Team, report: Callable[[str], None]) -> BlockSolution:
-        component = Component(self.source, self.penalty, index, self.labels[index], self.variances[index])
+    def solve(
+        self,
+        index: Array,
+        pairs: Pairs | None,
+        team: Team,
+        report: Callable[[str], None],
+        snapshots: Snapshots | None,
+    ) -> BlockSolution:
+        component = Component(
+            self.source, self.penalty, index, self.labels[index], self.variances[index], pairs
+        )
         deviations, referee = np.sqrt(component.variances), Referee(len(index), self.settings, team, report)
-        dual = solve_component(component, self._start(index, deviations), referee)
+        start = (snapshots and snapshots.resumed()) or self._start(index, deviations)
+        dual = solve_component(component, start, referee, snapshots.offer if snapshots else None)
         theta, objective, gap, floor = referee.best
         shift, history = 2 * float(np.log(deviations).sum()), np.array(referee.history).reshape(-1, 4)
         history[:, :2] += shift
         figures = objective + shift, gap, floor, referee.sweeps
         return BlockSolution(
-            index, theta.scaled(1 / deviations), *figures, history, dual if self.carry else None
+            index, theta.scaled(1 / deviations), *figures, history, dual() if self.carry else None
         )
 
     def _start(self, index: Array, deviations: Array) -> Start:
         previous = self.previous
         if previous is None:
             return Start()
-        theta = SparseRows(*_restrict(*previous.precision, index, self.labels[index], deviations))
+        theta = SparseRows(*_restrict(*previous.precision, index, self.labels, self.places, deviations))
         if previous.duals is None or previous.block_of is None or not previous.level:
             return Start(theta)
-        carried = []
-        owners = previous.block_of[index]
-        for number in set(owners.tolist()) - {-1}:
-            (variables, dual), now = previous.duals[number], np.flatnonzero(owners == number)
+        carried, owners = [], previous.block_of[index]
+        by_owner = np.argsort(owners, kind="stable")
+        for now in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
+            if owners[now[0]] < 0:
+                continue
+            variables, dual = previous.duals[owners[now[0]]]
             if dual is None:
                 return Start(theta)
             then = np.searchsorted(variables, index[now])
-            rescale = dual.deviations[then] / deviations[now]
-            carried.append(Carried(dual.W, dual.places[then], now, rescale))
+            carried.append(Carried(dual.W, dual.places[then], now, dual.deviations[then] / deviations[now]))
         return Start(theta, carried, self.penalty.level / previous.level)
 
 
@@ -146,7 +160,13 @@ def _place(theta: SparseRows, index: Array, starts: Array, columns: Array, value
 
 @exact_kernel
 def _restrict(
-    starts: Array, columns: Array, values: Array, index: Array, labels: Array, deviations: Array
+    starts: Array,
+    columns: Array,
+    values: Array,
+    index: Array,
+    labels: Array,
+    places: Array,
+    deviations: Array,
 ) -> tuple[Array, Array, Array, Array]:
     """The part of a precision that lies within a block's components, in the block's scale."""
     size, most = len(index), 0
@@ -156,15 +176,12 @@ def _restrict(
     kept_columns, kept = np.empty(most, np.uint32), np.empty(most)
     count = 0
     for i in range(size):
-        j = 0
         for at in range(starts[index[i]], starts[index[i] + 1]):
-            while j < size - 1 and index[j] < columns[at]:
-                j += 1
-            value = values[at] * (deviations[i] * deviations[j])
+            j = places[columns[at]]
             if columns[at] == index[i]:
-                diagonal[i] = value
-            elif columns[at] == index[j] and labels[i] == labels[j]:
-                kept_columns[count], kept[count] = j, value
+                diagonal[i] = values[at] * (deviations[i] * deviations[i])
+            elif labels[columns[at]] == labels[index[i]]:
+                kept_columns[count], kept[count] = j, values[at] * (deviations[i] * deviations[j])
                 count += 1
         ends[i + 1] = count
     return diagonal, ends, kept_columns[:count], kept[:count]

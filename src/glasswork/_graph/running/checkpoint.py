@@ -21,21 +21,30 @@ _IDENTITY = "run" + _SUFFIX
 class Checkpoint:
     """A folder with one file for each finished piece of work. With no folder it keeps nothing."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None, prefix: str = "") -> None:
+        self._folder, self._prefix = folder and folder.absolute(), prefix
         self.active = folder is not None
 
     def read(self, name: str) -> dict[str, Array] | None:
         if self._folder is None:
             return None
         try:
-            return read_archive(self._folder / (name + _SUFFIX)).arrays
+            return read_archive(self._folder / (self._prefix + name + _SUFFIX)).arrays
         except (FileNotFoundError, ValueError):  # A damaged piece is simply done again.
             return None
 
     def write(self, name: str, arrays: Mapping[str, Array]) -> None:
         if self._folder is not None:
-            write_archive(self._folder / (name + _SUFFIX), _KIND, {}, arrays)
+            write_archive(self._folder / (self._prefix + name + _SUFFIX), _KIND, {}, arrays)
+
+    def remove(self, name: str) -> None:
+        if self._folder is not None:
+            (self._folder / (self._prefix + name + _SUFFIX)).unlink(missing_ok=True)
+
+    def within(self, task: str) -> "Checkpoint":
+        """For a task's own parts, on a worker. It keeps nothing if the worker cannot see the folder."""
+        visible = self._folder is not None and (self._folder / _IDENTITY).exists()
+        return Checkpoint(self._folder, f"{task}-") if visible else Checkpoint()
 
 
 NO_CHECKPOINT = Checkpoint()

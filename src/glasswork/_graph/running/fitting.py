@@ -12,11 +12,12 @@ from ..._base.errors import ConvergenceWarning, warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Wording
 from ..._covariance.sources.source import Source
+from ..problem.pairs import Pairs
 from ..problem.penalty import Penalty
 from ..results.fit import GraphFit
+from ..screening import scan
 from ..screening.blocks import components_of
 from ..screening.forest import Forest
-from ..screening.scan import spanning_forest
 from ..solvers.referee import SOLVERS, Settings
 from .block_solutions import BlockSolution
 from .checkpoint import NO_CHECKPOINT, Checkpoint
@@ -41,6 +42,7 @@ def path_fits(
     settings: Settings,
     *,
     forest: Forest | None = None,
+    pairs: Pairs | None = None,
     screen: bool = True,
     init: Any = None,
     n_jobs: int | None = None,
@@ -51,8 +53,10 @@ def path_fits(
     partition: Callable[[float], Array] = functools.partial(_one_component, source.p)
     if screen:
         where = {"n_jobs": n_jobs, "client": client, "checkpoint": checkpoint}
-        partition = (forest or spanning_forest(source, penalty, levels[-1], levels[0], **where)).labels
-    job = Job(source, penalty, levels, partition, settings, init, n_jobs, client, checkpoint)
+        if forest is None:
+            forest, pairs = scan.screen(source, penalty, levels[-1], levels[0], **where)
+        partition = forest.labels
+    job = Job(source, penalty, levels, partition, settings, init, n_jobs, client, checkpoint, pairs)
     return job_fits(job, screened=screen)
 
 
@@ -73,6 +77,7 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
         alone[solution.variables] = False
     closed_form = float(np.log(solved.variances[alone]).sum()) + np.count_nonzero(alone)
     gap = math.fsum(solution.gap for solution in solutions) / p
+    worst = max(solutions, key=lambda solution: solution.gap / len(solution.variables), default=None)
     fit = GraphFit(
         precision=solved.precision,
         labels=solved.labels,
@@ -80,7 +85,7 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
         alpha=solved.penalty.level,
         objective=float(closed_form + math.fsum(solution.objective for solution in solutions)),
         gap=gap,
-        converged=gap <= settings.tol,
+        converged=worst is None or worst.gap <= settings.tol * len(worst.variables),
         n_iter=max((solution.sweeps for solution in solutions), default=0),
         n=job.source.n,
         penalize_diagonal=solved.penalty.diagonal,
@@ -88,17 +93,17 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
         _history=_whole_history(solutions, closed_form, p) if settings.history else None,
         _location=job.source.location,
     )
-    if not fit.converged and not settings.quiet:
+    if worst is not None and not fit.converged and not settings.quiet:
+        where = f" on {len(worst.variables):,} of the variables" if len(worst.variables) < p else ""
         warn(
-            f"At alpha = {fit.alpha:.4g} the gap is {gap:.1e}, above tol = {settings.tol:g}: "
-            + _why_short(solutions, settings),
+            f"At alpha = {fit.alpha:.4g} the gap is {worst.gap / len(worst.variables):.1e}{where}, above tol = {settings.tol:g}: "
+            + _why_short(worst, settings),
             ConvergenceWarning,
         )
     return fit
 
 
-def _why_short(solutions: list[BlockSolution], settings: Settings) -> str:
-    worst = max(solutions, key=lambda solution: solution.gap)
+def _why_short(worst: BlockSolution, settings: Settings) -> str:
     if worst.gap <= 2 * worst.floor:
         return "this is the rounding floor, and float64 can certify no more."
     if worst.sweeps >= settings.max_iter:

@@ -14,35 +14,36 @@ from ..._runtime.limits import available_bytes
 from ..._runtime.memory import describe_bytes
 from ..problem.penalty import Penalty
 from ..screening.scan import spanning_forest
+from ..solvers.choice import LEAN_BYTES, can_be_listed, full_bytes
 
 _ALWAYS_FITS = 500
 
 
-def bytes_per_entry(penalty: Penalty, solver: str) -> int:
-    """Four float64 matrices, one more for a penalty that is a matrix, and two more for a primal solver."""
-    full = penalty.matrix is not None or penalty.zeros is not None or penalty.free is not None
-    return 8 * (4 + full + 2 * (solver in ("p-glasso", "dp-glasso")))
-
-
-def check_memory(source: Source, penalty: Penalty, labels: Array, solver: str, client: Any) -> None:
+def refusal(
+    source: Source, penalty: Penalty, labels: Array, solver: str, client: Any
+) -> TooLargeError | None:
+    """The error for the largest component, unless it fits with a dense W."""
     if len(labels) <= _ALWAYS_FITS:
-        return
+        return None
     sizes = np.bincount(labels)
-    largest, cost = int(sizes.max()), bytes_per_entry(penalty, solver)
+    largest, listed = int(sizes.max()), can_be_listed(penalty, solver)
+    cost = LEAN_BYTES if listed else full_bytes(penalty, solver)
     if largest <= _ALWAYS_FITS:
-        return
+        return None
     # Any worker may get the component, so the smallest counts.
     free = available_bytes() if client is None else min(client.run(free_on_worker).values(), default=math.inf)
     if cost * largest**2 <= free:
-        return
+        return None
     most = max(1, int(math.sqrt(free / cost)))
     message = (
         f"A component of {largest:,} variables needs {describe_bytes(cost * largest**2)}, and "
         f"{describe_bytes(free)} is free, enough for {most:,}."
     )
+    if listed:
+        message += " Its dependence reaches too far for the sparse solver."
     if penalty.free is None:
         index = np.flatnonzero(sizes[labels] > most)
-        part = source if len(index) == source.p else source.subset(index)
+        part = source if len(index) == source.p else source.view(index)
         level = spanning_forest(part, penalty.subset(index), penalty.level, client=client).level_for_size(
             most
         )
@@ -50,8 +51,12 @@ def check_memory(source: Source, penalty: Penalty, labels: Array, solver: str, c
             message += " Leave screening on."
         elif level < math.inf:
             what = ALPHA if penalty.weights is None else "multiple of the penalty"
-            message += " The smallest " + what + f" that fits is {_rounded_up(level):.4g}."
-    raise TooLargeError(message)
+            message += (
+                " The smallest "
+                + what
+                + f" that {'is sure to fit' if listed else 'fits'} is {_rounded_up(level):.4g}."
+            )
+    return TooLargeError(message)
 
 
 def _rounded_up(value: float) -> float:

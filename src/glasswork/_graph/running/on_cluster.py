@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
+from ..problem.pairs import Pairs
 from ..problem.penalty import Penalty
 from ..screening.blocks import plan_blocks
 from ..solvers.referee import Settings
@@ -21,6 +23,8 @@ from .on_threads import Job, Solved, solve_on_threads
 # Blocks below this size travel together, so that a task outweighs the cost of scheduling it.
 _ALONE_FROM = 200
 _BLOCKS_PER_TASK = 16
+# From this size a task may run long enough to need a checkpoint of its own.
+_LONG_FROM = 2000
 
 
 class _Family(NamedTuple):
@@ -31,6 +35,8 @@ class _Family(NamedTuple):
     penalty: Penalty
     partitions: dict[float, Array]
     init: Any
+    pairs: Pairs | None
+    name: str
 
 
 def solve_on_cluster(job: Job) -> Iterator[Solved]:
@@ -48,16 +54,27 @@ def solve_on_cluster(job: Job) -> Iterator[Solved]:
     answers = {number: _read_family(job.checkpoint, name) for number, name in enumerate(names)}
     waiting = [number for number, answer in answers.items() if not answer]
 
-    def describe(index: Array) -> _Family:
+    pairs = job.pairs_in(families, levels[-1])
+
+    def describe(number: int) -> _Family:
+        index = families[number]
         partitions = {
             penalty.level: np.unique(labels[index], return_inverse=True)[1] for penalty, labels, _ in prepared
         }
         init = None if job.init is None else job.init[index][:, index].sorted_indices()
-        return _Family(index, job.source.subset(index), job.penalty.subset(index), partitions, init)
+        return _Family(
+            index,
+            job.source.subset(index),
+            job.penalty.subset(index),
+            partitions,
+            init,
+            pairs.get(number),
+            names[number],
+        )
 
-    tasks = (describe(families[number]) for number in waiting)
+    tasks = (describe(number) for number in waiting)
     with progress.task("Solving", sum(len(families[number]) ** 2 for number in waiting)) as task:
-        shared = levels, job.settings
+        shared = levels, job.settings, job.checkpoint
         for position, (answer, refusal) in as_finished(
             _solve_family, tasks, shared=shared, client=job.client
         ):
@@ -82,10 +99,20 @@ def _families(blocks: list[Array]) -> list[Array]:
 
 
 def _solve_family(
-    levels: Sequence[float], settings: Settings, family: _Family
+    levels: Sequence[float], settings: Settings, checkpoint: Checkpoint, family: _Family
 ) -> tuple[list[list[BlockSolution]], Any]:
     """The solutions at each level, and the error that cut them short if there was one."""
-    job = Job(family.source, family.penalty, levels, family.partitions.__getitem__, settings, family.init)
+    job = Job(
+        family.source,
+        family.penalty,
+        levels,
+        family.partitions.__getitem__,
+        settings,
+        family.init,
+        pairs=family.pairs,
+    )
+    if len(family.variables) >= _LONG_FROM:
+        job = replace(job, checkpoint=checkpoint.within(family.name))
     answer = []
     try:
         for solved in solve_on_threads(job):

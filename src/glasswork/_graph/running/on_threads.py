@@ -1,24 +1,28 @@
 """Solving every block at every level of the penalty, on this machine's threads."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NoOptimumError
+from ..._base.errors import NoOptimumError, TooLargeError
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime import progress
-from ..._runtime.memory import reserved
 from ..._runtime.parallel import as_finished, resolve_jobs, single_threaded_blas
+from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
 from ..screening.blocks import plan_blocks
+from ..solvers.choice import SPARSE_FROM, can_be_listed
 from ..solvers.referee import Settings
 from .block_solutions import BlockSolution, Level, Previous, assemble
 from .checkpoint import NO_CHECKPOINT, Checkpoint, part_name
-from .memory_budget import bytes_per_entry, check_memory
+from .memory_budget import refusal
+from .snapshots import Snapshots
 
 # Threads share one block from this size if it dominates the work, and always from the second, which
 # keeps a single large block in memory at a time.
@@ -49,6 +53,7 @@ class Job:
     n_jobs: int | None = None
     client: Any = None
     checkpoint: Checkpoint = NO_CHECKPOINT
+    pairs: Pairs | None = None
 
     def prepare(self, level: float) -> tuple[Penalty, Array, Array]:
         """The penalty, the components and the penalised variances, if the level can be solved at all."""
@@ -63,8 +68,19 @@ class Job:
             raise ValueError(
                 "The variances in S, with the penalty, are too near the limits of floating point; rescale."
             )
-        check_memory(self.source, penalty, labels, self.settings.solver, self.client)
+        solver = self.settings.solver
+        if not can_be_listed(penalty, solver) and (
+            error := refusal(self.source, penalty, labels, solver, self.client)
+        ):
+            raise error
         return penalty, labels, variances
+
+    def pairs_in(self, blocks: list[Array], level: float) -> dict[int, Pairs]:
+        """By the block's number, for those large enough to use them, if screening kept all that this level needs."""
+        large = list(itertools.takewhile(lambda index: len(index) >= SPARSE_FROM, blocks))
+        if not large or self.pairs is None or self.pairs.floor > (1 - MARGIN) * level:
+            return {}
+        return dict(enumerate(self.pairs.above((1 - MARGIN) * level).by_block(large, self.source.p)))
 
 
 def solve_on_threads(job: Job) -> Iterator[Solved]:
@@ -73,8 +89,16 @@ def solve_on_threads(job: Job) -> Iterator[Solved]:
     for step, value in enumerate(job.levels):
         penalty, labels, variances = job.prepare(value)
         more = step + 1 < len(job.levels)
-        level = Level(job.source, penalty, labels, variances, job.settings, previous, more)
-        solutions = _solve_blocks(level, plan_blocks(labels), threads, job.checkpoint, f"level-{step}")
+        blocks, places = plan_blocks(labels), np.zeros(len(labels), np.int64)
+        for index in blocks if previous else ():
+            places[index] = np.arange(len(index))
+        level = Level(job.source, penalty, labels, places, variances, job.settings, previous, more)
+        try:
+            solutions = _solve_blocks(
+                level, blocks, job.pairs_in(blocks, value), threads, job.checkpoint, f"level-{step}"
+            )
+        except TooLargeError as error:
+            raise refusal(job.source, penalty, labels, job.settings.solver, None) or error from None
         precision = assemble(solutions, variances)
         previous = Previous.of(precision, solutions, value) if more else None
         yield Solved(penalty, labels, variances, solutions, precision)
@@ -82,7 +106,12 @@ def solve_on_threads(job: Job) -> Iterator[Solved]:
 
 
 def _solve_blocks(
-    level: Level, blocks: list[Array], threads: int, checkpoint: Checkpoint, name: str
+    level: Level,
+    blocks: list[Array],
+    pairs: dict[int, Pairs],
+    threads: int,
+    checkpoint: Checkpoint,
+    name: str,
 ) -> list[BlockSolution]:
     solutions: dict[int, BlockSolution] = {}
     for number in range(len(blocks) if checkpoint.active else 0):
@@ -94,18 +123,20 @@ def _solve_blocks(
     with progress.task("Solving", left if len(waiting) > 1 else None) as task, single_threaded_blas():
 
         def solve(number: int, team: Team) -> None:
-            solutions[number] = solution = level.solve(
-                blocks[number], team, lambda detail: task.advance(0, detail)
+            part = part_name(name, blocks[number]) if checkpoint.active else ""
+            snapshots = Snapshots(checkpoint, part) if checkpoint.active else None
+            solutions[number] = level.solve(
+                blocks[number], pairs.get(number), team, partial(task.advance, 0), snapshots
             )
-            if checkpoint.active:
-                checkpoint.write(part_name(name, blocks[number]), solution.to_arrays())
+            if snapshots is not None:
+                checkpoint.write(part, solutions[number].to_arrays())
+                snapshots.discard()
             task.advance(len(blocks[number]) ** 2)
 
         while waiting and (size := len(blocks[waiting[0]])) >= _SHARED_FROM:
             if size < _ALWAYS_SHARED_FROM and size**2 * threads <= left:
                 break
-            needed = bytes_per_entry(level.penalty, level.settings.solver) * size**2
-            with reserved(needed), Team(min(threads, 1 + size // 100, 16)) as team:
+            with Team(min(threads, 1 + size // 100, 16)) as team:
                 solve(waiting.pop(0), team)
             left -= size**2
         for _ in as_finished(

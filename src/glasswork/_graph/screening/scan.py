@@ -5,8 +5,7 @@ S streams past in tiles, and only a spanning forest is kept.
 """
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,77 +17,102 @@ from ..._kernels.compilation import exact_kernel, inner_kernel
 from ..._kernels.vectors import above, larger, load, load_like, lowest_bit, magnitude, smaller, splat
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled
+from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
 from ..running.checkpoint import NO_CHECKPOINT, Checkpoint
+from .collector import Collector
 from .forest import Forest, joining_level, leader, link
+
+# Below these sizes no solver would want the pairs: for known levels, and for a grid yet to be chosen.
+_PAIRS_FROM, _PAIRS_AT_ANY_LEVEL_FROM = 500, 2001
+_PAIRS_PER_ROW = 96
+
+
+class _Limits(NamedTuple):
+    floor: float
+    ceiling: float
+    pairs_per_row: int
+
+
+class Screening(NamedTuple):
+    """The components at every level that was asked for, and the pairs near their penalty if they were few enough."""
+
+    forest: Forest
+    pairs: Pairs | None = None
 
 
 def spanning_forest(
+    source: Source, penalty: Penalty, floor: float = 0.0, ceiling: float = math.inf, **where: Any
+) -> Forest:
+    """A forest that gives the partition at every level of the penalty from `floor` to `ceiling`."""
+    return screen(source, penalty, floor, ceiling, with_pairs=False, **where).forest
+
+
+def screen(
     source: Source,
     penalty: Penalty,
     floor: float = 0.0,
     ceiling: float = math.inf,
     *,
+    with_pairs: bool = True,
     n_jobs: int | None = None,
     client: Any = None,
     checkpoint: Checkpoint = NO_CHECKPOINT,
-) -> Forest:
-    """A forest that gives the partition at every level of the penalty from `floor` to `ceiling`."""
+) -> Screening:
+    """One pass over S, for the levels of the penalty from `floor` to `ceiling`."""
     p, height = source.p, source.strip_height()
-    forest = Forest.empty(p)
-    limits = floor, math.nextafter(ceiling, math.inf)
-    if p <= height and not checkpoint.active:
+    worthwhile = (
+        with_pairs and penalty.matrix is None and p >= (_PAIRS_FROM if floor else _PAIRS_AT_ANY_LEVEL_FROM)
+    )
+    limits = _Limits(floor, math.nextafter(ceiling, math.inf), min(p // 16, _PAIRS_PER_ROW) * worthwhile)
+    forest, starts, parts = Forest.empty(p), [], []
+
+    def take(found: dict[str, Array]) -> None:
+        forest.add(found["nodes"], found["others"], found["heights"])
+        if "floor" in found:
+            parts.append(Pairs(found["rows"], found["columns"], found["levels"], float(found["floor"])))
+
+    if p <= height and not checkpoint.active and not worthwhile:
         _scan_strip(source, penalty, limits, (0, p, forest))
-        return forest
-    starts = []
+        return Screening(forest)
     for start in range(0, p, height):
         if (saved := checkpoint.read(f"strip-{start}-{height}")) is None:
             starts.append(start)
         else:
-            forest.add(saved["nodes"], saved["others"], saved["heights"])
-
-    def strips() -> Iterator[tuple[int, int, Forest]]:
-        # Each strip starts from all that is known by then, which rules out most of its entries.
-        return ((start, min(start + height, p), forest.copy()) for start in starts)
-
+            take(saved)
+    # Each strip starts from all that is known by then, which rules out most of its entries.
+    strips = ((start, min(start + height, p), forest.copy()) for start in starts)
+    where = {"n_jobs": n_jobs if p > height else 1, "client": client if p > height else None}
     with progress.task("Screening", sum(p - start for start in starts)) as task:
-        shared = source, penalty, limits
-        for position, found in as_finished(
-            _scan_strip, strips(), shared=shared, n_jobs=n_jobs, client=client
-        ):
+        for position, found in as_finished(_scan_strip, strips, shared=(source, penalty, limits), **where):
             checkpoint.write(f"strip-{starts[position]}-{height}", found)
-            forest.add(found["nodes"], found["others"], found["heights"])
+            take(found)
             task.advance(p - starts[position])
-    return forest
+    return Screening(forest, Pairs.joined(parts) if len(parts) == -(-p // height) else None)
 
 
 def _scan_strip(
-    source: Source, penalty: Penalty, limits: tuple[float, float], strip: tuple[int, int, Forest]
+    source: Source, penalty: Penalty, limits: _Limits, strip: tuple[int, int, Forest]
 ) -> dict[str, Array]:
-    """Add rows start:stop to the forest, and return the links that changed."""
-    start, stop, forest = strip
-    before = forest.copy()
-    roots = penalty.roots(np.arange(source.p))
+    """Add rows start:stop to the forest, and return the links that changed and the pairs that were collected."""
+    (start, stop, forest), (floor, ceiling, per_row) = strip, limits
+    before, roots = forest.copy(), penalty.roots(np.arange(source.p))
+    lowest, highest = (1 - MARGIN) * floor, (1 - MARGIN) * ceiling * (1 - 1e-9)
+    collector = Collector(roots, lowest, highest, per_row * (stop - start)) if per_row else None
     pivot, row_levels = -1, np.full(stop - start, -np.inf)
     for tile in source.tiles(start, stop, exact=penalty.matrix is not None):
         check_cancelled()
-        values = read_only(_weighted(tile, penalty, start, stop))
-        column_scratch = np.empty((2, values.shape[1]))
-        data = tile.slack, tile.row_data, tile.column_data, tile.scale
-        pivot = _scan(
-            values,
-            start,
-            tile.first_column,
-            *data,
-            roots,
-            *limits,
-            *forest,
-            pivot,
-            row_levels,
-            column_scratch,
-        )
+        tile = tile._replace(values=read_only(_weighted(tile, penalty, start, stop)))
+        data = start, *tile, roots, floor, ceiling, *forest
+        if collector is not None and (pairs := collector.add(tile, start)).floor == lowest:
+            _link_pairs(*data, *pairs[:3])
+        else:
+            pivot = _scan(*data, pivot, row_levels, np.empty((2, tile.values.shape[1])))
     nodes = np.flatnonzero((forest.parent != before.parent) | (forest.height != before.height))
-    return {"nodes": nodes, "others": forest.parent[nodes], "heights": forest.height[nodes]}
+    found = {"nodes": nodes, "others": forest.parent[nodes], "heights": forest.height[nodes]}
+    return found | (
+        {name: np.array(part) for name, part in collector.pairs()._asdict().items()} if collector else {}
+    )
 
 
 def _weighted(tile: Tile, penalty: Penalty, start: int, stop: int) -> Array:
@@ -112,10 +136,39 @@ def _fill_levels(parent: Array, height: Array, pivot: int, first: int, ceiling: 
 
 
 @exact_kernel
-def _scan(
-    values: Array,
+def _link_pairs(
     first_row: int,
     first_column: int,
+    values: Array,
+    slack: float,
+    row_data: Array,
+    column_data: Array,
+    scale: Array,
+    roots: Array,
+    floor: float,
+    ceiling: float,
+    parent: Array,
+    height: Array,
+    rows: Array,
+    columns: Array,
+    levels: Array,
+) -> None:
+    """As `_scan`, for a tile whose pairs above the floor are all among those given."""
+    for at in range(len(rows)):
+        a, b, bound = np.intp(rows[at]), np.intp(columns[at]), min(levels[at], ceiling)
+        if levels[at] > floor and leader(parent, height, a, bound) != leader(parent, height, b, bound):
+            i, j = a - first_row, b - first_column
+            exact = entry(row_data, i, column_data, j, scale[a] * scale[b]) if slack else values[i, j]
+            level = abs(exact) / (roots[a] * roots[b])
+            if level > floor:
+                link(parent, height, a, b, min(level, ceiling))
+
+
+@exact_kernel
+def _scan(
+    first_row: int,
+    first_column: int,
+    values: Array,
     slack: float,
     row_data: Array,
     column_data: Array,

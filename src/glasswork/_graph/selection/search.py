@@ -167,7 +167,7 @@ def source_with_n(S: Any, n: int | None) -> Source:
 def trace(source: Source, fit: GraphFit) -> float:
     """tr(S Theta)."""
     if not isinstance(source, DenseSource):
-        return trace_with(source, fit.precision, fit.labels)
+        return trace_with(source, fit.precision)
     precision = fit.precision
     rows = np.repeat(np.arange(source.p), np.diff(precision.indptr))
     return float(source.matrix[rows, precision.indices] @ precision.data)

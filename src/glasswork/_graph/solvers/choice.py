@@ -1,160 +1,176 @@
-"""Which method solves a block, and what takes over when it fails."""
+"""Whether a block's W is kept sparse, lean or in full. The answer is left with the referee."""
 
 import math
+from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NoOptimumError
-from ..._base.types import Array
-from ..._kernels.sparse_rows import SparseRows
+from ..._base.errors import TooLargeError
 from ..._runtime.limits import available_bytes
-from ..certificate.dense_gap import certify_anywhere, certify_quickly, dual_objective, into_box
-from ..problem.block import Block, Component, make_block
-from .dense.feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
-from .dense.glasso import LARGEST_UNBATCHED, Glasso
-from .dense.method import DenseMethod
-from .dense.quasi_newton import QuasiNewton
-from .dense.starts import starting_covariance
-from .primal.dp_glasso import DpGlasso
-from .primal.p_glasso import PGlasso
-from .primal.sweeps import Primal
-from .referee import Ending, Referee
-from .start import Dual, Start
+from ..._runtime.memory import reserved
+from ..certificate.correction import without_a_bound
+from ..problem.block import Component, make_block
+from ..problem.penalty import Penalty
+from .dense.glasso import LARGEST_UNBATCHED
+from .dense.lean import LeanGlasso
+from .in_full import solve_in_full
+from .listing import Listing
+from .referee import Ending, Referee, Settings
+from .sparse.method import SparseGlasso
+from .start import Dual, Keep, Start
 
-# On smaller blocks quasi-Newton steps would not repay their compilation.
-_SMALLEST_DENSE = 40
-# What they need for each entry of a block, in float64 and with the certificate.
-_QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
-
-
-def _sweep_order(size: int, solver: str) -> Array | None:
-    """The order in which to lay out a block, or None for as given.
-
-    Neighbours in a table are often neighbours in the graph, and those converge slowly in one batch.
-    Steps of the golden ratio scatter them.
-    """
-    if solver != "auto" or size <= LARGEST_UNBATCHED:
-        return None
-    return np.argsort(np.arange(size) * 0.6180339887498949 % 1)
+# Measured on chains, lattices, genomes and expression data; docs/algorithms.md has the figures.
+SPARSE_FROM, _LEAN_FROM = 500, 4000
+_SPARSE_WHILE_SHARE, _LISTED_SHARE, _ENTRIES_PER_PAIR = 1 / 25, 1 / 24, 6
+# Bytes for each entry of a sparse W, while it is being repacked, and for each entry of a lean one.
+_SPARSE_BYTES, LEAN_BYTES = 80, 8
+_FLOAT32_REACHES = 1e-10
 
 
-def solve_component(component: Component, start: Start, referee: Referee) -> Dual | None:
-    """Leave the answer with the referee. Returns W, if it is fit to start the next point of a path."""
-    order = _sweep_order(referee.size, referee.settings.solver)
-    places, deviations = np.arange(referee.size), np.sqrt(component.variances)
-    if order is not None:
-        places = np.argsort(order)
-        component, start = component.reordered(order), start.reordered(order, places)
-    W = _solve_block(make_block(component, referee.team), referee, start)
-    if order is not None:
-        referee.best = referee.best._replace(theta=referee.best.theta.permuted(places))
-    return None if W is None else Dual(W, places, deviations)
+class Ways(NamedTuple):
+    """What may be tried, in this order: a sparse W of so many entries, a lean one, and the block in full."""
+
+    sparse_entries: float
+    lean: bool
+    in_full: bool
+    pairs_per_row: int
 
 
-def _solve_block(block: Block, referee: Referee, start: Start) -> Array | None:
-    solver = referee.settings.solver
-    if block.is_unpenalised():
-        _invert(block, referee)
-        return None
-    primal = solver in ("p-glasso", "dp-glasso")
-    method = _solve_primal(block, referee, start) if primal else _solve_dual(block, referee, start)
-    if referee.satisfied:
-        return None if primal else method.covariance()
-    referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block)))
-    if solver != "auto" and not referee.finished:  # The chosen method has stalled or crawls.
-        del method
-        finisher = referee.deputy("auto")
-        _solve_block(block, finisher, Start())
-        referee.take_as_sweep(finisher.best)
-    return None
+def full_bytes(penalty: Penalty, solver: str) -> int:
+    """For each entry: four float64 matrices, one more for a penalty that is a matrix, and two more for a primal solver."""
+    full = penalty.matrix is not None or penalty.zeros is not None or penalty.free is not None
+    return 8 * (4 + full + 2 * (solver in ("p-glasso", "dp-glasso")))
 
 
-def _solve_dual(block: Block, referee: Referee, start: Start) -> DenseMethod:
-    """Nothing is checked beforehand: a start that is not positive definite soon breaks, and is replaced."""
-    team = referee.team
-    auto = referee.settings.solver == "auto"
-    method, ending = _hurry(block, referee, start) if auto else _sweep_as_published(block, referee, start)
-    if auto and ending is Ending.STALLED and dual_objective(block, method.covariance()) > -math.inf:
-        method = Glasso(block, into_box(block, method.covariance()), method.precision(), team, careful=True)
-        if referee.run(method) is not Ending.BROKE:
-            return method
-    if ending is Ending.BROKE or (auto and ending is Ending.STALLED):
-        del method
-        method = Glasso(block, feasible_start(block), None, team, careful=True, mixing=auto)
-        if referee.run(method) is Ending.BROKE and auto:
-            return _solve_primal(block, referee, Start(referee.best.theta))
-    return method
-
-
-def _sweep_as_published(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
-    W = starting_covariance(block, start, np.float64)
-    method = Glasso(block, W, start.take_theta(), referee.team, careful=True, mixing=False)
-    return method, referee.run(method)
-
-
-def _hurry(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
-    """GLASSO in float32 and then float64, unless the solution proves dense."""
-    W = starting_covariance(block, start, np.float32)
-    method = Glasso(block, W, start.take_theta(), referee.team, careful=False)
-    del W
-    ending = referee.run(method, unsuited=partial(_suits_quasi_newton, method))
-    if ending is Ending.UNSUITED:
-        W = method.W
-        del method
-        return _ascend(block, referee, W)
-    if ending is Ending.STALLED:
-        method = method.in_float64()
-        ending = referee.run(method)
-    return method, ending
-
-
-def _ascend(block: Block, referee: Referee, W: Array) -> tuple[DenseMethod, Ending]:
-    """Quasi-Newton steps in float32 and then float64; then GLASSO, which minds ill-conditioning less."""
-    team = referee.team
-    method: DenseMethod = QuasiNewton(block, W, team)
-    ending = referee.run(method)
-    if ending is not Ending.FINISHED:
-        W = method.covariance()
-        del method
-        W = into_box(block, W) if ending is Ending.STALLED else feasible_start(block)
-        method = QuasiNewton(block, W, team)
-        ending = referee.run(method)
-    if ending is Ending.STALLED:
-        method = Glasso(block, method.covariance(), method.precision(), team, careful=False)
-        ending = referee.run(method)
-    return method, ending
-
-
-def _dense_from(block: Block) -> float:
-    """The share of non-zeros at which quasi-Newton steps overtake sweeps, whose working sets outgrow the cache."""
-    return min(0.28, max(560 / block.size, 0.15))
-
-
-def _suits_quasi_newton(method: Glasso) -> bool:
-    size = method.block.size
-    if size < _SMALLEST_DENSE or not method.is_denser_than(_dense_from(method.block)):
+def can_be_listed(penalty: Penalty, solver: str) -> bool:
+    """Whether the box can be kept on a list of pairs, as the sparse and lean methods need."""
+    if solver != "auto" or penalty.matrix is not None:
         return False
-    return size <= _ALWAYS_FITS or _QUASI_NEWTON_BYTES * size**2 <= available_bytes()
-
-
-def _solve_primal(block: Block, referee: Referee, start: Start) -> DenseMethod:
-    feasible_start(block)  # Without one the objective would fall for ever.
-    kind = DpGlasso if referee.settings.solver == "dp-glasso" else PGlasso
-    method = Primal(block, kind, start.theta or SparseRows.identity(block.size), referee.team)
-    referee.run(method, unsuited=method.crawls)
-    return method
-
-
-def _invert(block: Block, referee: Referee) -> None:
-    if least_eigenvalue(block.S) < SINGULAR_BELOW:
-        raise NoOptimumError(
-            "No optimum exists: with no penalty the answer is the inverse of the matrix, which is singular or "
-            "indefinite. Use an alpha above zero."
-        )
-    inverse = np.linalg.inv(block.S[:, : block.size])
-    referee.consider(
-        certify_quickly(block, SparseRows.from_dense(0.5 * (inverse + inverse.T)), block.S, referee.team)
+    return penalty.free is not None or bool(
+        penalty.level and (penalty.weights is None or penalty.weights.all())
     )
-    if referee.best.gap == math.inf:
-        referee.consider(certify_anywhere(block, referee.best.theta, block.S))
+
+
+def solve_component(
+    component: Component, start: Start, referee: Referee, keep: Keep | None = None
+) -> Callable[[], Dual | None]:
+    """Returns the way to W, for the next point of a path. `keep` is offered the state after each sweep."""
+    solving, ways = _Solving(component, start, referee, keep), _ways(component, start, referee.settings)
+    if not ((ways.sparse_entries or ways.lean) and solving.on_a_list(ways)):
+        if not ways.in_full:
+            raise TooLargeError(
+                f"A component of {referee.size:,} variables does not fit in the memory that is free."
+            )
+        with reserved(full_bytes(component.penalty, referee.settings.solver) * referee.size**2):
+            solving.in_full()
+    return solving.dual
+
+
+def _ways(component: Component, start: Start, settings: Settings) -> Ways:
+    size, penalty, pairs = len(component.variables), component.penalty, component.pairs
+    if size < SPARSE_FROM:
+        return Ways(0, False, True, 0)
+    free = available_bytes()
+    in_full = full_bytes(penalty, settings.solver) * size**2 <= free
+    if not can_be_listed(penalty, settings.solver) or (in_full and settings.history):
+        return Ways(0, False, in_full, 0)
+    lean = LEAN_BYTES * size**2 <= free and not (
+        in_full and (size < _LEAN_FROM or settings.tol < _FLOAT32_REACHES)
+    )
+    entries = free / _SPARSE_BYTES
+    if in_full or lean:
+        entries = min(entries, _SPARSE_WHILE_SHARE * size**2)
+        earlier = [len(part.were) for part in start.carried or [] if isinstance(part.W, np.ndarray)]
+        was_dense = max(earlier, default=0) > max(size / 2, _LEAN_FROM)
+        unknown = pairs is None and penalty.free is None and size < _LEAN_FROM
+        if was_dense or unknown or (pairs is not None and _ENTRIES_PER_PAIR * len(pairs.rows) > entries):
+            entries = 0
+    return Ways(entries, lean, in_full, max(8, int(min(_LISTED_SHARE * size, free / (200 * size)))))
+
+
+class _Solving:
+    """One block on its way through the methods, which may lay it out in another order."""
+
+    def __init__(self, component: Component, start: Start, referee: Referee, keep: Keep | None) -> None:
+        self._component, self._start, self._referee = component, start, referee
+        self._places, self._deviations = np.arange(referee.size), np.sqrt(component.variances)
+        self._reordered = False
+        self._covariance: Callable[[], Any] = lambda: None
+        if keep is not None:
+            referee.after_sweep = lambda method: keep(
+                lambda: (method.precision().permuted(self._places), self._dual(method.covariance()))
+            )
+
+    def dual(self) -> Dual | None:
+        return None if (W := self._covariance()) is None else self._dual(W)
+
+    def on_a_list(self, ways: Ways) -> bool:
+        """False if the block is still to be solved in full."""
+        size, tol, team = self._referee.size, self._referee.settings.tol, self._referee.team
+        listing = Listing(self._component, team, ways.pairs_per_row)
+        if listing.complete and len(listing.bounds.S) < ways.sparse_entries:
+            sparse = partial(SparseGlasso, listing, self._start, tol, team, most=ways.sparse_entries)
+            with reserved(_SPARSE_BYTES * ways.sparse_entries):
+                if self._run(sparse, listing, last_resort=not (ways.lean or ways.in_full)):
+                    return True
+        if not ways.lean or (ways.in_full and not listing.complete):
+            return False
+        self._reorder()
+        listing = listing.reordered(self._component, self._places)
+        with reserved(LEAN_BYTES * size**2):
+            return self._run(
+                partial(LeanGlasso, listing, self._start, tol, team), listing, last_resort=not ways.in_full
+            )
+
+    def in_full(self) -> None:
+        if self._referee.settings.solver == "auto" and self._referee.size > LARGEST_UNBATCHED:
+            self._reorder()
+        W = solve_in_full(make_block(self._component, self._referee.team), self._referee, self._start)
+        self._finish(lambda: W)
+
+    def _run(self, new_method: Callable[..., Any], listing: Listing, *, last_resort: bool) -> bool:
+        """Whether this kind of method has had the last word."""
+        referee = self._referee
+        method = new_method()
+        ending = referee.run(method, getattr(method, "has_filled_in", None))
+        if last_resort and ending in (Ending.BROKE, Ending.STALLED):
+            del method
+            method = new_method(careful=True)
+            ending = referee.run(method, getattr(method, "has_filled_in", None))
+        if not referee.satisfied:
+            out_of_sweeps = referee.finished and referee.size >= _LEAN_FROM
+            if not (last_resort or out_of_sweeps) or (
+                ending is Ending.UNSUITED and not method.is_near_optimum()
+            ):
+                return False
+            if ending is not Ending.BROKE:
+                referee.consider(method.certify())
+            if ending is not Ending.BROKE and referee.best.gap == math.inf:
+                referee.consider(without_a_bound(listing.bounds, method.precision(), referee.settings.tol))
+        self._finish(method.covariance if referee.satisfied else lambda: None)
+        return True
+
+    def _reorder(self) -> None:
+        """Neighbours in a table are often neighbours in the graph, and those converge slowly in one batch.
+
+        Steps of the golden ratio scatter them.
+        """
+        if not self._reordered:
+            order = np.argsort(np.arange(self._referee.size) * 0.6180339887498949 % 1)
+            self._places, self._reordered = np.argsort(order), True
+            self._component, self._start = (
+                self._component.reordered(order),
+                self._start.reordered(order, self._places),
+            )
+            self._referee.best = self._referee.best._replace(theta=self._referee.best.theta.permuted(order))
+
+    def _finish(self, covariance: Callable[[], Any]) -> None:
+        self._covariance, best = covariance, self._referee.best
+        self._referee.best = (
+            best._replace(theta=best.theta.permuted(self._places)) if self._reordered else best
+        )
+
+    def _dual(self, W: Any) -> Dual:
+        return Dual(W, self._places, self._deviations)

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..._base.pickling import pickled
 from ..._kernels.sparse_rows import SparseRows
@@ -44,6 +44,17 @@ class Method(Protocol):
 
     def assess(self) -> tuple[list[Certificate], float, float]:
         """Certificates that hold however far the optimum is, and the primal and dual objectives, for the history."""
+        latest = self.certify()
+        return (
+            [latest],
+            latest.objective,
+            latest.objective - latest.gap if latest.gap < math.inf else -math.inf,
+        )
+
+    def precision(self) -> SparseRows: ...
+
+    def covariance(self) -> Any:
+        """W, in the method's own form."""
 
 
 class Ending(enum.Enum):
@@ -61,6 +72,7 @@ class Referee:
         self.best = Certificate(SparseRows.identity(size), size, math.inf, 0.0)
         self.sweeps = 0
         self.history: list[tuple[float, float, float, float]] = []
+        self.after_sweep: Callable[[Method], None] = lambda _: None
         self._report = report
         self._clock = time.perf_counter()
 
@@ -104,6 +116,7 @@ class Referee:
                 gap_per_change = left / change if left < math.inf and change else 10 * gap_per_change
                 measured = True
             self._report(f"{size:,} variables, sweep {self.sweeps}, gap near {change * gap_per_change:.0e}")
+            self.after_sweep(method)
             if stalled and not self.finished:
                 return Ending.STALLED
         return Ending.FINISHED

@@ -1,7 +1,10 @@
 """What one level of a path hands to the next."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..._base.types import Array
 from ..._kernels.sparse_rows import SparseRows
@@ -23,6 +26,20 @@ class Carried(NamedTuple):
     are: Array
     rescale: Array
 
+    def upper_entries(self, cut: float) -> tuple[Array, Array, Array]:
+        """The entries above `cut`, once each, at their new places and in the new scale."""
+        if isinstance(self.W, SparseRows):
+            rows, columns, values, size = self.W.rows(), self.W.columns, self.W.values, len(self.W.diagonal)
+        else:
+            size = len(self.W)
+            rows, columns = np.nonzero(np.abs(self.W[:, :size]) > cut)
+            values = self.W[rows, columns]
+        places, rescale = np.full(size, -1), np.zeros(size)
+        places[self.were], rescale[self.were] = self.are, self.rescale
+        values = values * (rescale[rows] * rescale[columns])
+        kept = np.flatnonzero((rows < columns) & (np.abs(values) > cut))
+        return places[rows[kept]], places[columns[kept]], values[kept]
+
 
 @dataclass
 class Start:
@@ -42,3 +59,7 @@ class Start:
         theta, carried = self.take_theta(), self.carried
         carried = carried and [part._replace(are=places[part.are]) for part in carried]
         return Start(theta and theta.permuted(order), carried, self.ratio)
+
+
+# Takes the way to a block's present Theta and W, and calls it if it is time to save them.
+Keep = Callable[[Callable[[], tuple[SparseRows, Dual]]], None]

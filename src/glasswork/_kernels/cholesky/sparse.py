@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.errors import TooLargeError
 from ..._base.types import Array
+from ..._runtime.limits import available_bytes
+from ..._runtime.memory import describe_bytes
 from ..._runtime.parallel import check_cancelled
 from ..compilation import bare_kernel, inner_kernel
 from ..sparse_rows import SparseRows
@@ -44,6 +47,10 @@ def sparse_logdet(theta: SparseRows) -> float:
         )
     lists = np.full((3, size), -1)
     factor = _Factor(np.zeros(size + 1, np.int64), np.empty(entries, np.uint32), np.empty(entries), *lists)
+    if (needed := 8 * (size - sparse) ** 2) > 1e9 and needed > available_bytes():
+        raise TooLargeError(
+            f"The determinant of a component of {size:,} variables needs {describe_bytes(needed)}, more than is free."
+        )
     core = np.empty((size - sparse, size - sparse))
     logdet = _eliminate_sparse_pivots(theta, place, np.argsort(place), factor, np.zeros(size + 8), core)
     return logdet + dense_logdet(core) if len(core) and not math.isnan(logdet) else logdet

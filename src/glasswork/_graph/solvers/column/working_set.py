@@ -22,6 +22,7 @@ from ...._kernels.vectors import (
     store_bits,
 )
 from ...problem.block import FORBIDDEN, Block, penalty_row
+from ...problem.bounds import Bounds
 from .gram import gather_gram, subtract_product, subtract_rows
 from .lasso import SPARE_ROWS, solve_lasso
 
@@ -67,6 +68,21 @@ def load_column(block: Block, j: int, w: Array, scratch: Scratch) -> None:
         store_bits(scratch.chosen, k, w, above(magnitude(load(w, k) - s), splat(w, 0.9999) * penalty))
     scratch.penalty[j] = FORBIDDEN
     scratch.chosen[j >> 3] &= ~(1 << (j & 7))
+
+
+@inner_kernel
+def load_listed_column(bounds: Bounds, j: int, w: Array, scratch: Scratch) -> None:
+    """The same for a box that is kept only on listed pairs."""
+    for k in range(0, len(w), lanes(w)):
+        store(scratch.target, k, splat(w, 0.0))
+        store(scratch.penalty, k, splat(w, FORBIDDEN))
+        store(scratch.coefficients, k, splat(w, 0.0))
+        store_bits(scratch.chosen, k, w, 0)
+    for at in range(bounds.starts[j], bounds.starts[j + 1]):
+        k = bounds.columns[at]
+        scratch.target[k], scratch.penalty[k] = bounds.S[at], bounds.penalties[at]
+        if abs(abs(w[k] - bounds.S[at]) - bounds.penalties[at]) < 1e-4 * bounds.penalties[at]:
+            start_from(scratch, k, 0.0)
 
 
 @inner_kernel

@@ -4,6 +4,7 @@ Those of a batch are solved from the same W, on any threads, and then written to
 A batch of one, without over-relaxation, is the paper's algorithm.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,18 +25,23 @@ from ...._kernels.vectors import (
     total,
     transpose_tile,
 )
-from ...problem.block import Block
+from ...problem.block import FORBIDDEN, Block
+from ...problem.bounds import Bounds
 from ..column.lasso import rounding_noise
-from ..column.working_set import Scratch, load_column, solve_column, start_from
+from ..column.working_set import Scratch, load_column, load_listed_column, solve_column, start_from
 from .regressions import Columns
 
 _ROWS_PER_WRITE = 256
 
 
 class Sweep(NamedTuple):
-    """The columns first:last. `fresh` holds a batch's new rows; `stop` is lowered to a batch that needs more room."""
+    """The columns first:last. `fresh` holds a batch's new rows; `stop` is lowered to a batch that needs more room.
+
+    The box is the block's, or the `bounds` if the block holds no S. A residual variance keeps at least `hold` of itself.
+    """
 
     block: Block
+    bounds: Bounds
     W: Array
     columns: Columns
     fresh: Array
@@ -45,6 +51,7 @@ class Sweep(NamedTuple):
     tolerance: float
     allowance: float
     relaxation: float
+    hold: float
 
 
 @bare_kernel
@@ -71,7 +78,10 @@ def sweep_columns(tickets: Array, scratch: Scratch, sweep: Sweep) -> None:
 def _solve(sweep: Sweep, start: int, j: int, scratch: Scratch) -> None:
     """Solve column j, of the batch from `start`, from its last regression."""
     W, columns, capacity = sweep.W, sweep.columns, sweep.columns.positions.shape[1]
-    load_column(sweep.block, j, W[j], scratch)
+    if sweep.block.S.size:
+        load_column(sweep.block, j, W[j], scratch)
+    else:
+        load_listed_column(sweep.bounds, j, W[j], scratch)
     for a in range(columns.counts[j]):
         start_from(scratch, columns.positions[j, a], columns.coefficients[j, a])
     variance, noise = min(1.0, 1 / abs(columns.precisions[j])), rounding_noise(W)
@@ -96,11 +106,19 @@ def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> N
         columns.positions[j, a], columns.coefficients[j, a] = k, coefficients[k]
         explained += np.float64(coefficients[k]) * w[k]
         coupling += abs(coefficients[k]) * (start <= k < start + batch)
+    most, relaxation = 1 - sweep.hold / columns.precisions[j], sweep.relaxation
+    if sweep.hold and explained > most:  # From a W outside the box, this keeps it positive definite.
+        held, explained, relaxation = math.sqrt(most / explained), most, 1.0
+        for a in range(count):
+            columns.coefficients[j, a] *= held
+        for k in range(0, width, lanes(W)):
+            store(w, k, splat(W, held) * load(w, k))
+            store(penalty, k, splat(W, FORBIDDEN))
     columns.counts[j] = count
     columns.precisions[j] = 1 / (1 - explained)  # (2.14)
 
     # A column that leans on others of its batch would overshoot along with them.
-    step = splat(W, min(sweep.relaxation, 1.9 / (1 + coupling)))
+    step = splat(W, min(relaxation, 1.9 / (1 + coupling)))
     w[j] = 1.0
     change = splat(W, 0.0)
     for k in range(0, width, lanes(W)):

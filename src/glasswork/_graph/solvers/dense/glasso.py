@@ -11,6 +11,7 @@ from ...._kernels.team import Team
 from ...._runtime.parallel import check_cancelled
 from ...certificate.dense_gap import into_box
 from ...problem.block import Block
+from ...problem.bounds import Bounds
 from ..column.working_set import Scratch
 from .anderson import DualMixer
 from .batch import Sweep, sweep_columns
@@ -23,6 +24,7 @@ _SLOW_AFTER = 25
 _SAMPLED_COLUMNS = 8
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
+_NO_BOUNDS = Bounds.none(0)
 
 
 class Glasso(DenseMethod):
@@ -57,7 +59,8 @@ class Glasso(DenseMethod):
         self._mix_from: float = _SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
         self._mixer: DualMixer | None = None
         self.patience = 300 if careful else 6 if single else 25
-        self.noise = 0.0
+        self.noise, self._overshoot = 0.0, 1.18
+        self._bounds, self._hold = _NO_BOUNDS, 0.0
 
     def in_float64(self) -> "Glasso":
         """Carry on from here in double precision."""
@@ -87,9 +90,16 @@ class Glasso(DenseMethod):
         return change
 
     def _relaxation(self) -> float:
-        """Overshooting pays while convergence is neither very fast nor very slow."""
+        """Overshooting pays while convergence is neither very fast nor very slow, and more the slower it is."""
         changes = self._changes
-        return 1.35 if 2 <= len(changes) < _SLOW_AFTER and changes[-1] > 0.02 * changes[-2] else 1.0
+        if not 1 <= len(changes) < _SLOW_AFTER or (len(changes) > 2 and changes[-1] <= 0.02 * changes[-2]):
+            return 1.0
+        if len(changes) > 2:
+            shrinkage = changes[-1] / changes[-2]
+            self._overshoot = max(
+                self._overshoot, 1.55 if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
+            )
+        return self._overshoot
 
     def covariance(self) -> Array:
         return self.W
@@ -110,8 +120,8 @@ class Glasso(DenseMethod):
             capacity = self._columns.capacity
             cost = capacity * (size + 20 * capacity)
             stop = np.array([min(first + batch * max(1, int(_OPERATIONS_PER_CALL / (batch * cost))), last)])
-            state = self.block, self.W, self._columns, self._fresh
-            sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation)
+            state = self.block, self._bounds, self.W, self._columns, self._fresh
+            sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation, self._hold)
             team = self.team.for_work((sweep.last - first) * size * (20 + self._degree) * (batch > 1))
             while len(self._scratches) < team.size:
                 self._scratches.append(Scratch.new(self.W.shape[1], capacity, self.W.dtype))

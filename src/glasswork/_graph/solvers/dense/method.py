@@ -1,9 +1,5 @@
 """What the methods that hold a block in full have in common."""
 
-import abc
-
-from ...._base.types import Array
-from ...._kernels.sparse_rows import SparseRows
 from ...._kernels.team import Team
 from ...certificate.dense_gap import certify_anywhere, certify_quickly, dual_objective, primal_objective
 from ...certificate.totals import Certificate
@@ -14,12 +10,6 @@ from ..referee import Method
 class DenseMethod(Method):
     block: Block
     team: Team
-
-    @abc.abstractmethod
-    def precision(self) -> SparseRows: ...
-
-    @abc.abstractmethod
-    def covariance(self) -> Array: ...
 
     def certify(self) -> Certificate:
         return certify_quickly(self.block, self.precision(), self.covariance(), self.team)

@@ -15,7 +15,7 @@ from ...._kernels.sparse_rows import SparseRows
 from ...._kernels.vectors import larger, load, magnitude, splat, store
 from ...certificate.dense_gap import dual_objective, into_box
 from ...problem.block import Block, penalty_row
-from ..start import Start
+from ..start import Carried, Start
 
 
 def starting_covariance(block: Block, start: Start, dtype: Any) -> Array:
@@ -23,11 +23,21 @@ def starting_covariance(block: Block, start: Start, dtype: Any) -> Array:
         # W = S + ratio (W_old - S) shrinks with the box. Between merged components W_old is zero.
         W = _shrunk(block, 1 - start.ratio, dtype)
         for part in start.carried:
-            _add_carried(W, part.W, part.were, part.are, part.rescale, start.ratio)
+            add_carried(W, part, start.ratio)
         return W
     if start.theta is not None:
         return _towards_inverse(block, start.theta, dtype)
     return cold_start(block, dtype)
+
+
+def add_carried(W: Array, part: Carried, ratio: float) -> None:
+    """Add `ratio` times an earlier W, off the diagonal."""
+    if not isinstance(part.W, SparseRows):
+        _add_carried(W, part.W, part.were, part.are, part.rescale, ratio)
+        return
+    rows, columns, values = part.upper_entries(0.0)
+    W[rows, columns] += ratio * values
+    W[columns, rows] += ratio * values
 
 
 def cold_start(block: Block, dtype: Any) -> Array:

@@ -1,0 +1,61 @@
+"""GLASSO in one float32 matrix: W. Of S it keeps only the pairs near their bound."""
+
+import math
+
+import numpy as np
+
+from ...._kernels.team import Team
+from ...certificate.lean_gap import certify_lean
+from ...certificate.totals import Certificate
+from ...problem.block import Block
+from ..listing import Listing
+from ..referee import Method
+from ..start import Start
+from .glasso import Glasso
+from .starts import add_carried
+
+_LEAST_SHRINKAGE = 0.02
+
+
+class LeanGlasso(Glasso):
+    """It starts as in `starts`, though outside the box if a penalty is zero. `careful` takes one column at a time, in smaller steps."""
+
+    def __init__(
+        self, listing: Listing, start: Start, tol: float, team: Team, *, careful: bool = False
+    ) -> None:
+        bounds, size = listing.bounds, len(listing.factors)
+        shrinkage = np.min(bounds.penalties / np.maximum(np.abs(bounds.S), 1e-300), initial=1.0)
+        W = listing.shrunk_covariance(
+            1 - (max(shrinkage, _LEAST_SHRINKAGE) if start.carried is None else start.ratio)
+        )
+        for part in start.carried or []:
+            add_carried(W, part, start.ratio)
+        theta = start.theta and listing.bounds.rows_of(
+            np.maximum(start.theta.diagonal, 1.0), listing.bounds.aligned(start.theta)
+        )
+        block = Block(np.empty((size, 0)), listing.factors[None], listing.factors)
+        super().__init__(block, W, theta, team, careful=careful, mixing=False)
+        self._listing, self._tol, self._bounds, self._hold = (
+            listing,
+            tol,
+            listing.bounds,
+            0.9 if careful else 0.1,
+        )
+        self._checked, self.patience = listing.complete, 30
+
+    def sweep(self) -> float:
+        change = super().sweep()
+        if not self._checked and change < 1e-2:
+            self._list_breaches()
+        return change
+
+    def certify(self) -> Certificate:
+        self._list_breaches()
+        certificate = certify_lean(self._bounds, self.precision(), self.W, self._tol, self.team)
+        return certificate if self._checked else certificate._replace(gap=math.inf)
+
+    assess = Method.assess
+
+    def _list_breaches(self) -> None:
+        self._checked = self._listing.add_breaches(self.W)
+        self._bounds = self._listing.bounds
