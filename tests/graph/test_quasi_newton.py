@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import glasswork as gw
-from glasswork._graph.solvers import choice
+from glasswork._graph.solvers import in_full
 from glasswork._graph.solvers.dense.quasi_newton import QuasiNewton
 from glasswork._kernels.aligned import padded
 from glasswork._kernels.cholesky.tiles import Inverter, empty_tiles, tile_rows, untile
@@ -100,7 +100,7 @@ def test_stopping_short_gives_a_true_gap(max_iter, steps):
 
 
 def test_it_is_left_out_where_it_would_not_fit(steps, monkeypatch):
-    monkeypatch.setattr(choice, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(in_full, "_ALWAYS_FITS", 0)
     monkeypatch.setenv("GLASSWORK_MEMORY_GB", "0.0002")
     S = random_covariance(100, 60)
     assert_solves(gw.glasso(S, 0.003 * top(S)), S, 0.003 * top(S))

@@ -96,8 +96,8 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
     if worst is not None and not fit.converged and not settings.quiet:
         where = f" on {len(worst.variables):,} of the variables" if len(worst.variables) < p else ""
         warn(
-            f"At alpha = {fit.alpha:.4g} the gap is {worst.gap / len(worst.variables):.1e}{where}, above tol = {settings.tol:g}: "
-            + _why_short(worst, settings),
+            f"At alpha = {fit.alpha:.4g} the gap is {worst.gap / len(worst.variables):.1e}{where}, "
+            f"above tol = {settings.tol:g}: " + _why_short(worst, settings),
             ConvergenceWarning,
         )
     return fit

@@ -39,7 +39,7 @@ class Ways(NamedTuple):
 
 
 def full_bytes(penalty: Penalty, solver: str) -> int:
-    """For each entry: four float64 matrices, one more for a penalty that is a matrix, and two more for a primal solver."""
+    """For each entry: four float64 matrices, one more for a matrix of penalties, and two for a primal solver."""
     full = penalty.matrix is not None or penalty.zeros is not None or penalty.free is not None
     return 8 * (4 + full + 2 * (solver in ("p-glasso", "dp-glasso")))
 

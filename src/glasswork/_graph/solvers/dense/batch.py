@@ -37,7 +37,8 @@ _ROWS_PER_WRITE = 256
 class Sweep(NamedTuple):
     """The columns first:last. `fresh` holds a batch's new rows; `stop` is lowered to a batch that needs more room.
 
-    The box is the block's, or the `bounds` if the block holds no S. A residual variance keeps at least `hold` of itself.
+    The box is the block's, or the `bounds` if the block holds no S.
+    A residual variance keeps at least `hold` of itself.
     """
 
     block: Block

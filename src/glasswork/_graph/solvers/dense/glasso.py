@@ -95,7 +95,7 @@ class Glasso(DenseMethod):
         if not 1 <= len(changes) < _SLOW_AFTER or (len(changes) > 2 and changes[-1] <= 0.02 * changes[-2]):
             return 1.0
         if len(changes) > 2:
-            shrinkage = changes[-1] / changes[-2]
+            shrinkage = changes[-1] / max(changes[-2], 1e-300)
             self._overshoot = max(
                 self._overshoot, 1.55 if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
             )

@@ -18,7 +18,10 @@ _LEAST_SHRINKAGE = 0.02
 
 
 class LeanGlasso(Glasso):
-    """It starts as in `starts`, though outside the box if a penalty is zero. `careful` takes one column at a time, in smaller steps."""
+    """It starts as in `starts`, though outside the box if a penalty is zero.
+
+    `careful` takes one column at a time, in smaller steps.
+    """
 
     def __init__(
         self, listing: Listing, start: Start, tol: float, team: Team, *, careful: bool = False
