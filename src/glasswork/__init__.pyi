@@ -28,6 +28,8 @@ from ._graph.api import glasso as glasso
 from ._graph.api import refit as refit
 from ._graph.bootstrap.api import bootstrap as bootstrap
 from ._graph.bootstrap.result import Bootstrap as Bootstrap
+from ._graph.inference.api import edge_tests as edge_tests
+from ._graph.inference.result import EdgeTests as EdgeTests
 from ._graph.neighborhood.api import neighborhood_path as neighborhood_path
 from ._graph.neighborhood.api import neighborhood_selection as neighborhood_selection
 from ._graph.neighborhood.result import NeighborhoodFit as NeighborhoodFit

@@ -12,6 +12,7 @@ _HOMES = {
     "_completion.scaling": ("Scaling", "Side"),
     "_covariance.sources.data": ("DataSource",),
     "_covariance.sources.dense": ("DenseSource",),
+    "_covariance.sources.reduced": ("ReducedSource",),
     "_covariance.sources.sparse": ("SparseSource",),
     "_covariance.sources.spearman": ("SpearmanSource",),
     "_covariance.table": ("Table",),

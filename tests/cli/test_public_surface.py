@@ -42,7 +42,7 @@ def test_the_manual_names_every_file_column_and_field(run, data):
     Path("pairs.csv").write_text("1,a\n")
     written = set()
     for line in (
-        "graph data.csv --bootstrap 5 --groups groups.csv",
+        "graph data.csv --bootstrap 5 --groups groups.csv --fdr 0.1",
         "screen data.csv",
         "complete data.csv --pairs pairs.csv",
         "regress data.csv --target f",

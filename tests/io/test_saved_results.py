@@ -20,6 +20,7 @@ ANSWERS = {
     "neighborhood-path": lambda path: [fit.coef.toarray() for fit in path],
     "selection": lambda selection: selection.curve,
     "bootstrap": lambda result: result.nodes()["strength"],
+    "edge-tests": lambda tests: tests.edges(all_pairs=True).iloc[:, 2:],
     "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
 }

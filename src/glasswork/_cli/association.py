@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import pandas as pd
 from .._base.types import Array
 from .._covariance.estimate import correlation, covariance
 from .._covariance.handle import Covariance, as_source
+from .._covariance.sources.data import DataSource
 from .._covariance.sources.dense import DenseSource
 from .._io.reading import FileTable, Matrix, ReadOptions, read_table_or_matrix
 from .._io.reading.wording import counted, listed, quoted
 from .._runtime.cluster import connect
+from .confounders import Confounders
 from .gaps import describe_gaps, gaps_of, without_gaps
 from .run import Run
 
@@ -36,7 +39,13 @@ def measure_name(reading: ReadOptions, method: str, use_covariance: bool) -> str
 
 
 def read_source(
-    run: Run, file: str, reading: ReadOptions, method: str, use_covariance: bool, missing: str | None
+    run: Run,
+    file: str,
+    reading: ReadOptions,
+    method: str,
+    use_covariance: bool,
+    missing: str | None,
+    confounders: Confounders,
 ) -> Covariance:
     if method != "pearson" and use_covariance:
         raise ValueError(f"--method {method} gives correlations. Leave out either it or --covariance.")
@@ -44,12 +53,21 @@ def read_source(
         raise ValueError(
             "--method and --missing need the table itself, not --input covariance. Leave them out."
         )
-    content = read_table_or_matrix(file, reading)
+    if reading.input == "covariance" and (confounders.columns or confounders.files or confounders.n_factors):
+        raise ValueError(
+            "--adjust and --factors need the table itself, not --input covariance. Leave them out."
+        )
+    content = read_table_or_matrix(file, reading, adjust=confounders.columns)
     run.note(*content.notes)
     if isinstance(content, Matrix):
         source = _matrix_source(run, content, use_covariance)
     else:
-        source = _table_source(run, content, method, use_covariance, missing)
+        covariates, rows = confounders.covariates(run, content, reading, missing)
+        content = content if rows.all() else replace(content, values=content.values[rows])
+        source = _table_source(
+            run, content, method, use_covariance, missing, covariates, confounders.n_factors
+        )
+    confounders.report(run, source)
     if len(source.names) == 1:
         run.warn(f"{quoted(source.names[0])} is the only variable, so there is nothing to join it to.")
     variances = source.diagonal()
@@ -64,7 +82,13 @@ def read_source(
 
 
 def _table_source(
-    run: Run, table: FileTable, method: str, use_covariance: bool, missing: str | None
+    run: Run,
+    table: FileTable,
+    method: str,
+    use_covariance: bool,
+    missing: str | None,
+    covariates: Array | None,
+    factors: int | str,
 ) -> Covariance:
     if table.values.shape[0] < 2:
         raise ValueError(
@@ -89,17 +113,25 @@ def _table_source(
                 "A filled value is no category of an ordinal item. Use --missing pairwise or complete."
             )
         else:
-            values, names = _varying_columns(
-                run, without_gaps(run, values, gaps, names, str(missing))[0], names
-            )
+            values, rows = without_gaps(run, values, gaps, names, str(missing))
+            values, names = _varying_columns(run, values, names)
+            covariates = None if covariates is None else covariates[rows]
     # A data frame names the variables in messages, but would copy a mapped file or fill a sparse one.
     X = pd.DataFrame(values, columns=names, copy=False) if type(values) is np.ndarray else values
-    source = covariance(X, missing=how) if use_covariance else correlation(X, str(method), missing=how)
+    options: dict[str, Any] = {"missing": how, "adjust": covariates, "factors": factors}
+    source = covariance(X, **options) if use_covariance else correlation(X, str(method), **options)
+    if gaps is not None and missing in ("mean", "impute"):
+        source._table = source._table and replace(source._table, filled=True)
     source.names = names
     if method == "pearson" and not use_covariance:
         _note_outliers(run, values, source)
     if how and source.n != values.shape[0]:
-        run.note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has.")
+        less = (
+            ", less one for each covariate and factor" if covariates is not None or source.n_factors else ""
+        )
+        run.note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has{less}.")
+    elif covariates is not None and not source.n_factors:
+        run.note(f"The covariates leave in effect {source.n:,} of {values.shape[0]:,} samples.")
     return source
 
 
@@ -107,10 +139,12 @@ def _note_outliers(run: Run, values: Any, source: Covariance) -> None:
     """Two variables with one wild value in the same row, such as a stock split, get a strong edge."""
     if not isinstance(values, np.ndarray):
         return
-    means, deviations = as_source(source).location or (
-        np.nanmean(values, 0, float),
-        np.nanstd(values, 0, float),
-    )
+    location = as_source(source).location
+    if location is not None and np.isnan(location[0]).any():  # An adjusted estimate has none of its own.
+        location = (
+            None if gaps_of(values) is not None else DataSource(values, None, standardize=True).location
+        )
+    means, deviations = location or (np.nanmean(values, 0, float), np.nanstd(values, 0, float))
     reach = np.maximum(np.fmax.reduce(values) - means, means - np.fmin.reduce(values)) / deviations
     if wild := [source.names[j] for j in np.flatnonzero(reach > _WILD_DEVIATIONS).tolist()]:
         run.note(

@@ -37,6 +37,18 @@ def _check_address(address: str | None) -> str | None:
     return address
 
 
+def between_zero_and_one(value: float | None) -> float | None:
+    if value is not None and not 0 < value < 1:
+        raise typer.BadParameter(f"give a share between 0 and 1, such as 0.05, not {value:g}.")
+    return value
+
+
+def _check_factors(value: str | None) -> str | None:
+    if value is not None and not re.fullmatch(r"auto|[0-9]{1,9}", value):
+        raise typer.BadParameter(f"give auto or a whole number from 0 up, not {value!r}.")
+    return value
+
+
 class Method(StrEnum):
     pearson = "pearson"
     spearman = "spearman"
@@ -74,6 +86,25 @@ MissingFlag = Annotated[
         "HOW",
         "For gaps: pairwise (the default), complete (rows), mean, or impute (from a low-rank fit).",
         ASSOCIATION,
+    ),
+]
+Adjust = Annotated[
+    list[str] | None,
+    flag(
+        "--adjust",
+        "NAMES",
+        "Regress out these columns (a,b,c), or those of another file (FILE or FILE:a,b). Repeat for more.",
+        ASSOCIATION,
+    ),
+]
+Factors = Annotated[
+    str | None,
+    flag(
+        "--factors",
+        "K",
+        "Take out K leading principal components; auto for those that are hidden factors.",
+        ASSOCIATION,
+        callback=_check_factors,
     ),
 ]
 Scheduler = Annotated[

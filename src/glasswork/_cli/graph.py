@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from .._io.folder import SUMMARY
 from .criteria import Criterion
 from .flags import (
+    Adjust,
     AsJson,
     Checkpoint,
+    Factors,
     Force,
     Method,
     MethodFlag,
@@ -17,6 +19,7 @@ from .flags import (
     Scheduler,
     UseCovariance,
     at_least,
+    between_zero_and_one,
     flag,
 )
 from .reading_options import InputFile, with_read_options
@@ -29,11 +32,12 @@ EXAMPLES = (
     "graph data.csv --out results",
     "graph returns.csv --alpha 0.3 --groups sectors.csv",
     "graph survey.xlsx --method polychoric --bootstrap 1000",
+    "graph scans.tsv --adjust confounds.tsv --factors auto --fdr 0.05",
     "graph genes.tsv.gz --transpose --log --max-component 500",
 )
 OUTPUTS = (
     *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "bootstrap.csv"),
-    *(SAVED_FIT, REPORT, SUMMARY),
+    *("tests.csv", SAVED_FIT, REPORT, SUMMARY),
 )
 
 
@@ -71,6 +75,10 @@ Resamples = Annotated[
     int | None,
     flag("--bootstrap", "N", "Refit N resamples, for intervals on the edges.", callback=at_least(2)),
 ]
+Fdr = Annotated[
+    float | None,
+    flag("--fdr", "Q", "Also test every pair, at this false discovery rate.", callback=between_zero_and_one),
+]
 Groups = Annotated[str | None, flag("--groups", "FILE", "Colour the nodes from a list of name and group.")]
 
 
@@ -84,10 +92,13 @@ def graph(
     max_component: MaxComponent = None,
     penalize_diagonal: Diagonal = False,
     bootstrap: Resamples = None,
+    fdr: Fdr = None,
     groups: Groups = None,
     method: MethodFlag = Method.pearson,
     covariance: UseCovariance = False,
     missing: MissingFlag = None,
+    adjust: Adjust = None,
+    factors: Factors = None,
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     out: Out = Path("glasswork-graph"),
@@ -98,17 +109,36 @@ def graph(
 ) -> None:
     """Find which variables are directly associated, by the graphical lasso."""
     with Run("graph", locals(), OUTPUTS).working() as run:
+        from .._graph.inference.api import edge_tests
         from .._io.groups import read_groups
         from .association import cluster, measure_name, read_source
         from .choosing import Request
+        from .confounders import Confounders
         from .graph_output import finish_graph
 
         request = Request(alpha, select, edges, max_component, bootstrap, penalize_diagonal, checkpoint)
         request.check(reading)
+        if fdr is not None and missing == "impute":
+            raise ValueError(
+                "Imputed values are made from the other variables, so --fdr would find false edges. "
+                "Use --missing pairwise or complete."
+            )
         with cluster(scheduler) as client:
-            source = read_source(run, file, reading, method, covariance, missing)
+            source = read_source(
+                run, file, reading, method, covariance, missing, Confounders.of(adjust, factors)
+            )
             group_of, notes = (None, []) if groups is None else read_groups(groups, source.names)
             run.note(*notes)
+            # The tests may refuse the input, so they come before the long work.
+            tests = None if fdr is None else edge_tests(source, fdr=fdr)
             choice = request.fit(source, client)
             resampled = request.resample(source, choice, client)
-        finish_graph(run, choice, measure_name(reading, method, covariance), group_of, resampled)
+        finish_graph(
+            run,
+            choice,
+            measure_name(reading, method, covariance),
+            group_of,
+            resampled,
+            tests,
+            source.n_factors,
+        )

@@ -3,10 +3,12 @@
 from functools import partial
 from typing import Any
 
+from .._graph.inference.result import EdgeTests
 from .._io.folder import Writer
 from .._io.graphml import write_graphml
 from .._io.nodes import node_table
 from .._io.writing import write_symmetric_matrix
+from .._report.edge_tests_report import n_confirmed, with_edge_tests
 from .._report.graph_report import Choice, graph_findings
 from .._report.network_plot import NETWORK_SIZE, draw_scene
 from .._report.scene import scene_of
@@ -14,7 +16,13 @@ from .run import SAVED_FIT, Run, csv_file, png_file
 
 
 def finish_graph(
-    run: Run, choice: Choice, measure: str, groups: dict[str, str] | None, resampled: Any = None
+    run: Run,
+    choice: Choice,
+    measure: str,
+    groups: dict[str, str] | None,
+    resampled: Any = None,
+    tests: EdgeTests | None = None,
+    n_factors: int = 0,
 ) -> None:
     fit = choice.fit
     nodes, edges, scene = node_table(fit, groups), fit.edges(), scene_of(fit, groups)
@@ -31,6 +39,7 @@ def finish_graph(
     facts = {
         "n": fit.n,
         "p": len(nodes),
+        "n_factors": n_factors,
         "alpha": fit.alpha,
         "n_edges": fit.n_edges,
         "n_components": nodes["component"].max(),
@@ -44,8 +53,18 @@ def finish_graph(
             **getattr(choice, "facts", {}),
         },
         "bootstrap": resampled and {"n_resamples": resampled.n_resamples, "stability": resampled.stability},
+        "tests": None,
     }
     if resampled is not None:
         files["bootstrap.csv"] = csv_file(resampled.edges())
     findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled)
+    if tests is not None:
+        files["tests.csv"] = csv_file(tests.edges())
+        counts = {
+            "n_tests": tests.n_tests,
+            "n_discoveries": tests.n_edges,
+            "n_confirmed": n_confirmed(tests, fit),
+        }
+        facts["tests"] = {"fdr": tests.fdr, "method": tests.method, **counts}
+        findings = with_edge_tests(findings, tests, fit)
     run.finish(findings, facts, files)

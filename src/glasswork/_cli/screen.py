@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 from .._io.folder import SUMMARY
 from .._report.findings import Findings
 from .flags import (
+    Adjust,
     AsJson,
     Checkpoint,
+    Factors,
     Force,
     Method,
     MethodFlag,
@@ -36,6 +38,8 @@ def screen(
     method: MethodFlag = Method.pearson,
     covariance: UseCovariance = False,
     missing: MissingFlag = None,
+    adjust: Adjust = None,
+    factors: Factors = None,
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     out: Out = Path("glasswork-screen"),
@@ -50,9 +54,12 @@ def screen(
         from .._io.reading.wording import counted
         from .._report.graph_plots import component_sizes
         from .association import cluster, read_source
+        from .confounders import Confounders
 
         with cluster(scheduler) as client:
-            source = read_source(run, file, reading, method, covariance, missing)
+            source = read_source(
+                run, file, reading, method, covariance, missing, Confounders.of(adjust, factors)
+            )
             tree = component_tree(source, client=client, checkpoint=checkpoint)
         table, p = tree.table(_round_alphas(tree)), len(source.names)
         sentences = [

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import is_sparse, numeric_array
-from .._base.checks import check_choice, check_number
+from .._base.checks import check_choice, check_count, check_number
 from .._base.errors import DataWarning, warn
 from .._base.types import Array, Names
 from .._base.wording import TABLE, Message, Wording
+from .confounders.adjusted import stays_lazy
+from .confounders.covariates import design_matrix, split_off
 from .handle import Covariance, as_source, table_of
 from .semidefinite import repaired
 from .sources.source import check_room, describe_variable
@@ -23,14 +25,23 @@ MISSING = ("pairwise", "complete", "mean")
 _LARGEST_COPIED_BYTES = 1 << 28
 
 
-def covariance(X: Any, *, missing: str | None = None, weights: Any = None) -> Covariance:
+def covariance(
+    X: Any, *, missing: str | None = None, weights: Any = None, adjust: Any = None, factors: int | str = 0
+) -> Covariance:
     """The covariance (divisor n) of the columns of X. Arguments are as in `correlation`."""
-    table = checked_table(X, standardize=False, missing=missing, weights=weights)
-    return Covariance(table.source(), table)
+    table = checked_table(X, standardize=False, missing=missing, weights=weights, adjust=adjust)
+    return _estimate(table, factors)
 
 
 def correlation(
-    X: Any, method: str = "pearson", *, missing: str | None = None, weights: Any = None, ordinal: Any = None
+    X: Any,
+    method: str = "pearson",
+    *,
+    missing: str | None = None,
+    weights: Any = None,
+    ordinal: Any = None,
+    adjust: Any = None,
+    factors: int | str = 0,
 ) -> Covariance:
     """The correlations between the columns of an array, data frame or SciPy sparse matrix.
 
@@ -42,11 +53,38 @@ def correlation(
     weights: one relative weight a row. The result's `n` is then the effective sample size.
     ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
         most 11 different values, all whole numbers.
+    adjust: covariates to regress out: names of columns of X, or an array, series or data frame with the
+        same rows. Text and categorical columns are categories. Each degree of freedom lowers `n` by one.
+    factors: how many leading principal components of the correlations to take out after that, or "auto"
+        for those that are hidden factors, which may be none. `n_factors` of the result is their number.
 
     The result keeps its table, so `select_alpha` and `bootstrap` can estimate it again from other rows.
     """
-    table = checked_table(X, method=method, missing=missing, weights=weights, ordinal=ordinal)
-    return Covariance(table.source(), table)
+    table = checked_table(X, method=method, missing=missing, weights=weights, ordinal=ordinal, adjust=adjust)
+    return _estimate(table, factors)
+
+
+def _estimate(table: Table, factors: Any) -> Covariance:
+    source = None
+    if (table.confounded or factors) and table.plain and not stays_lazy(table):
+        _find_gaps(table.values, table.names, allowed=False)
+    if isinstance(factors, str):
+        from .confounders.factor_count import count_factors
+
+        check_choice("factors, if a word,", factors, ("auto",))
+        source = table.source()
+        factors = count_factors(source, table)
+    if count := check_count("factors", factors, 0):
+        p = table.values.shape[1]
+        if count > p - 2:
+            cause = f"Taking {count:,} factors out of {p:,} variables leaves no graph."
+            raise ValueError(Message(cause, "lower " + Wording("factors", "--factors")))
+        table, source = replace(table, factors=count), None
+    source = source or table.source()
+    if table.confounded:
+        # New rows come without their confounders' share, so they have no means to be measured from.
+        source.location = np.full(source.p, np.nan), np.ones(source.p)
+    return Covariance(source, table)
 
 
 def checked_table(
@@ -57,6 +95,7 @@ def checked_table(
     missing: str | None = None,
     weights: Any = None,
     ordinal: Any = None,
+    adjust: Any = None,
 ) -> Table:
     check_choice("method", method, METHODS)
     if missing is not None:
@@ -65,12 +104,19 @@ def checked_table(
         raise ValueError('ordinal applies only to method="polychoric".')
     if method == "polychoric" and missing == "mean":
         raise ValueError('A mean is not a category of an ordinal item; use missing="pairwise" or "complete".')
+    if adjust is not None and not isinstance(X, Covariance):
+        X, adjust = split_off(X, adjust)
     values, names = _checked_values(X, dense=method != "pearson", may_have_gaps=missing is not None)
     kept = np.ones(values.shape[0], bool)
     if weights is not None:
         weights = _checked_weights(weights, len(kept))
         kept &= weights > 0
-    gaps = None
+    covariates = gaps = None
+    if adjust is not None and adjust.shape[1]:
+        covariates = design_matrix(adjust, len(kept), may_have_gaps=missing is not None)
+        if missing == "mean":
+            covariates = _filled_with_means(covariates, np.isnan(covariates), None)
+        kept &= ~np.isnan(covariates).any(axis=1)
     if not is_sparse(values) and (missing is not None or method != "pearson"):
         gaps = _find_gaps(values, names, allowed=missing is not None)
     if gaps is not None and missing == "complete":
@@ -82,7 +128,10 @@ def checked_table(
                 f"Only {kept.sum()} of the {len(kept):,} rows are complete and have a weight above zero; "
                 'two are needed. Drop the emptiest columns, or use missing="pairwise".'
             )
-        values, weights, gaps = (None if part is None else part[kept] for part in (values, weights, gaps))
+        values, weights, gaps, covariates = (
+            None if part is None else part[kept] for part in (values, weights, gaps, covariates)
+        )
+    filled = gaps is not None and missing == "mean"
     if gaps is not None:
         _check_observed(gaps, names)
         if missing == "mean":
@@ -91,7 +140,19 @@ def checked_table(
         from .ordinal import ordinal_columns
 
         ordinal = ordinal_columns(values, names, ordinal)
-    return Table(values, names, standardize, method, gaps is not None, weights, ordinal, kept)
+    pairwise = gaps is not None and bool(gaps.any())
+    return Table(
+        values,
+        names,
+        standardize,
+        method,
+        pairwise,
+        weights,
+        ordinal,
+        kept,
+        covariates=covariates,
+        filled=filled,
+    )
 
 
 def _checked_values(X: Any, *, dense: bool, may_have_gaps: bool) -> tuple[Any, Names | None]:
@@ -163,4 +224,7 @@ def nearest_psd(S: Any, *, min_eigenvalue: float = 0.0) -> Covariance:
     """
     floor = check_number("min_eigenvalue", min_eigenvalue, 0, 0.99)
     table = table_of(S)
-    return Covariance(repaired(as_source(S), floor), table and replace(table, repaired_to=floor))
+    source = as_source(S)
+    result = Covariance(repaired(source, floor), table and replace(table, repaired_to=floor))
+    result._repaired = getattr(S, "_repaired", False) or not np.array_equal(result, source)
+    return result

@@ -21,6 +21,9 @@ class Covariance:
     ``numpy.asarray`` makes it dense. An entry has the same value however it is asked for.
     """
 
+    # Whether `nearest_psd` changed the estimate.
+    _repaired = False
+
     def __init__(self, source: Source, table: Table | None = None, /) -> None:
         self._source, self._table = source, table
         self.n: int | None = source.n
@@ -29,6 +32,11 @@ class Covariance:
     @property
     def shape(self) -> tuple[int, int]:
         return self._source.shape
+
+    @property
+    def n_factors(self) -> int:
+        """How many principal components were taken out."""
+        return 0 if self._table is None else self._table.factors
 
     def diagonal(self) -> Array:
         return self._source.variances.copy()

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.arrays import is_sparse
 from .._base.pickling import pickled
 from .._base.types import Array, Names
+from .confounders.adjusted import adjusted_source, as_residuals
 from .semidefinite import repaired
 from .sources.data import DataSource
 from .sources.dense import HELD_UP_TO, DenseSource, held, holding
@@ -20,7 +21,11 @@ from .sources.standardising import scales_and_variances
 @pickled
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`values` hold NaN only if `pairwise`. `kept` marks which of the user's rows they are."""
+    """`values` hold NaN only if `pairwise`. `kept` marks which of the user's rows they are.
+
+    `covariates` and `factors` are still to be taken out of the values, and `spent` counts those that have been.
+    `filled` says that some values stand in for gaps.
+    """
 
     values: Any
     names: Names | None = None
@@ -32,14 +37,22 @@ class Table:
     kept: Array | None = None
     center: bool = True
     repaired_to: float | None = None
+    covariates: Array | None = None
+    factors: int = 0
+    spent: int = 0
+    filled: bool = False
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
 
     @property
     def plain(self) -> bool:
-        """Whether the estimate is a product of the centred rows themselves."""
+        """Whether the estimate is a product of the centred rows themselves, as `take` gives them."""
         return self.method == "pearson" and not self.pairwise
+
+    @property
+    def confounded(self) -> bool:
+        return self.covariates is not None or self.factors > 0
 
     def shares(self) -> Array:
         return (
@@ -47,18 +60,28 @@ class Table:
         )
 
     def take(self, rows: Array) -> "Table":
-        weights = None if self.weights is None else self.weights[rows]
-        return replace(self, values=self.values[rows], weights=weights, kept=None)
+        """Those rows, with the confounders estimated from them alone and taken out."""
+        part = self._rows(rows)
+        return as_residuals(part) if part.confounded else part
+
+    def _rows(self, rows: Array) -> "Table":
+        weights, covariates = (
+            None if part is None else part[rows] for part in (self.weights, self.covariates)
+        )
+        return replace(self, values=self.values[rows], weights=weights, covariates=covariates, kept=None)
 
     def source(self, *, strict: bool = True) -> Source:
         """The estimate. Unless `strict`, a pair with too few rows in common counts as uncorrelated."""
-        source = self._from_products() if self.plain else self._from_transformed(strict)
+        if self.confounded:
+            source = adjusted_source(replace(self, repaired_to=None), strict)
+        else:
+            source = self._from_products() if self.plain else self._from_transformed(strict)
         return source if self.repaired_to is None else repaired(source, self.repaired_to)
 
     def sample(self, rows: Array, variances: Array) -> Source:
         """The estimate from those rows. A column that is constant in them is left unconnected."""
-        part = self.take(rows)
-        varies = part._varying()
+        part = self._rows(rows) if is_sparse(self.values) else self.take(rows)
+        varies = part.varying()
         if varies.all():
             return part._sampled_source()
         inner = None
@@ -79,7 +102,7 @@ class Table:
         np.fill_diagonal(matrix, source.variances)
         return holding(matrix, source)
 
-    def _varying(self) -> Array:
+    def varying(self) -> Array:
         if is_sparse(self.values):
             low, high = (ends.toarray().ravel() for ends in (self.values.min(0), self.values.max(0)))
         elif not self.pairwise and (self.values[:32] != self.values[0]).any(axis=0).all():
@@ -88,13 +111,16 @@ class Table:
             low, high = np.fmin.reduce(self.values), np.fmax.reduce(self.values)
         return low < high if self.center else (low != 0) | (high != 0)
 
-    def _size(self) -> int:
-        """Kish's effective sample size; with gaps, scaled by the mean share of rows that a pair has."""
+    def size(self) -> int:
+        """Kish's effective sample size; with gaps, scaled by the mean share of rows that a pair has.
+
+        Each confounder that was taken out costs one.
+        """
         size = len(self) if self.weights is None else 1 / np.sum(self.shares() ** 2)
         if self.pairwise and (p := self.values.shape[1]) > 1:
             seen = p - np.isnan(self.values).sum(axis=1)
             size *= self.shares() @ (seen * (seen - 1.0)) / (p * (p - 1))
-        return max(2, round(float(size)))
+        return max(2, round(float(size)) - self.spent)
 
     def _from_products(self) -> Source:
         kind: Any = DataSource
@@ -106,7 +132,7 @@ class Table:
         source = kind(
             self.values, self.names, standardize=self.standardize, weights=shares, center=self.center
         )
-        source.n = self._size()
+        source.n = self.size()
         return source
 
     def _from_transformed(self, strict: bool) -> Source:
@@ -114,7 +140,7 @@ class Table:
 
         values, shares, p = self.values, self.shares(), self.values.shape[1]
         if self.standardize:
-            scales_and_variances(self._varying().astype(float), self.names, True)
+            scales_and_variances(self.varying().astype(float), self.names, True)
         if self.method in ("spearman", "nonparanormal"):
             values = (rank_based.midranks if self.method == "spearman" else rank_based.normal_scores)(
                 values, shares
@@ -135,4 +161,4 @@ class Table:
                 matrix = sine_of_spearman(matrix)
         if self.standardize:
             np.fill_diagonal(matrix, 1.0)
-        return DenseSource(pairwise.without_gaps(matrix, self.names, strict), self._size(), self.names)
+        return DenseSource(pairwise.without_gaps(matrix, self.names, strict), self.size(), self.names)

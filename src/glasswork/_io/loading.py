@@ -8,6 +8,7 @@ from .._base.archive import read_archive, write_archive
 from .._base.types import StrPath
 from .._completion.result import CompletionFit
 from .._graph.bootstrap.result import Bootstrap
+from .._graph.inference.result import EdgeTests
 from .._graph.neighborhood.result import NeighborhoodFit, NeighborhoodPath
 from .._graph.results.fit import GraphFit
 from .._graph.results.path import GraphPath
@@ -23,6 +24,7 @@ _TYPES: dict[str, Any] = {
     "neighborhood-path": NeighborhoodPath,
     "selection": Selection,
     "bootstrap": Bootstrap,
+    "edge-tests": EdgeTests,
     "regression": RegressionSurface,
     "completion": CompletionFit,
 }

@@ -24,6 +24,7 @@ def results():
         "neighborhood-path": gw.neighborhood_path(S, [0.5, 0.2]),
         "selection": gw.select_alpha(S, "ebic", alphas=[0.5, 0.2, 0.1]),
         "bootstrap": gw.bootstrap(S, 0.2, n_resamples=5, case_dropping=False),
+        "edge-tests": gw.edge_tests(S),
         "regression": gw.sparsenet(X[["a", "b", "c"]], X["d"], alphas=[0.3, 0.1], gammas=[np.inf, 3], cv=3),
         "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
     }

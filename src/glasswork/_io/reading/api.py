@@ -19,15 +19,22 @@ _DETECT = ReadOptions()
 
 
 def read_table(
-    path: StrPath, options: ReadOptions = _DETECT, *, target: str | None = None, keep_empty: bool = False
+    path: StrPath,
+    options: ReadOptions = _DETECT,
+    *,
+    target: str | None = None,
+    keep_empty: bool = False,
+    adjust: Sequence[str] = (),
 ) -> FileTable:
     """Samples in rows. The `target` column goes to `FileTable.target`, untouched by --log.
+
+    So do those of `adjust` to `FileTable.covariates`.
 
     `options.columns` also fixes the order, which lines a new file up with a saved fit. Columns with no
     values are set aside, unless `keep_empty`.
     """
     _check_input(options, "table")
-    return _table(laid_out(open_content(path, options), options), options, target, keep_empty)
+    return _table(laid_out(open_content(path, options), options), options, target, keep_empty, adjust)
 
 
 def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
@@ -56,10 +63,16 @@ def read_pairs(
     return pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
 
 
-def read_table_or_matrix(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Matrix:
+def read_table_or_matrix(
+    path: StrPath, options: ReadOptions = _DETECT, *, adjust: Sequence[str] = ()
+) -> FileTable | Matrix:
     """The input of a graph: a table, or with --input covariance a matrix."""
     _check_input(options, "table", "covariance")
-    return read_matrix(path, options) if options.input == "covariance" else read_table(path, options)
+    return (
+        read_matrix(path, options)
+        if options.input == "covariance"
+        else read_table(path, options, adjust=adjust)
+    )
 
 
 def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Ratings:
@@ -78,12 +91,18 @@ def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> File
     return table
 
 
-def _table(source: Grid | CellBlock, options: ReadOptions, target: str | None, keep_empty: bool) -> FileTable:
+def _table(
+    source: Grid | CellBlock,
+    options: ReadOptions,
+    target: str | None,
+    keep_empty: bool,
+    adjust: Sequence[str] = (),
+) -> FileTable:
     if options.log:
         source.notes.append("Took base-2 logarithms of the variables.")
     if isinstance(source, CellBlock):
-        return table_from_block(source, options, target)
-    return table_from_grid(source, options, target, keep_empty)
+        return table_from_block(source, options, target, adjust)
+    return table_from_grid(source, options, target, keep_empty, adjust)
 
 
 def _ratings(source: Grid | CellBlock, options: ReadOptions) -> Ratings:

@@ -28,6 +28,7 @@ class FileTable:
     set_aside: tuple[SetAside, ...] = ()
     target: Array | None = None
     notes: tuple[str, ...] = ()
+    covariates: Any = None  # A data frame of the columns that --adjust names.
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,12 @@
 """A table of samples and variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..._base.types import Array
 from .columns import Columns
+from .covariates import block_frame, covariate_frame, find_covariates
 from .grid import CellBlock, Coded, Grid
 from .hints import refuse_totals, table_hints
 from .naming import chosen_columns, find_column, unique_names
@@ -17,17 +18,20 @@ from .transposing import transposed
 from .wording import listed, quoted
 
 
-def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_empty: bool) -> FileTable:
+def table_from_grid(
+    grid: Grid, options: ReadOptions, target: str | None, keep_empty: bool, adjust: Sequence[str]
+) -> FileTable:
     if options.transpose:
         grid = transposed(grid, options.decimal)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
     chosen = chosen_columns(grid.name, names, options)
     response = [] if target is None else [find_column(grid.name, names, target, "--target")]
-    chosen = [j for j in chosen if j not in response]
+    covariates = find_covariates(grid.name, names, adjust)
+    chosen = [j for j in chosen if j not in response and j not in covariates]
     # The first column is looked at even when --columns leaves it out, since it may label the rows.
     examined = sorted({0, *chosen, *response})
     columns = Columns(grid, names, examined, options)
-    asked = {*response, *(chosen if options.columns else ())}
+    asked = {*response, *covariates, *(chosen if options.columns else ())}
     roles = {j: role for j in examined if j not in asked and (role := _role(grid, columns, j))}
     if keep_empty:
         roles = {j: role for j, role in roles.items() if role != "empty"}
@@ -39,6 +43,7 @@ def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_e
         )
     values = columns.take(kept)
     aside = _set_aside(grid, columns, names, {j: role for j, role in roles.items() if role != "padding"})
+    frame = covariate_frame(grid, names, covariates, options)
     labels = next((column for column in aside if _tells_rows_apart(column)), None)
     kept_names = tuple(names[j] for j in kept)
     refuse_totals(f"{grid.name}, {grid.place(len(values) - 1)}", values, aside)
@@ -52,6 +57,7 @@ def table_from_grid(grid: Grid, options: ReadOptions, target: str | None, keep_e
         aside,
         columns.take(response)[:, 0] if response else None,
         (*grid.notes, *hints),
+        frame,
     )
 
 
@@ -89,7 +95,9 @@ def _tells_rows_apart(column: SetAside) -> bool:
     return len(distinct) == len(column.values) and "" not in distinct
 
 
-def table_from_block(block: CellBlock, options: ReadOptions, target: str | None) -> FileTable:
+def table_from_block(
+    block: CellBlock, options: ReadOptions, target: str | None, adjust: Sequence[str]
+) -> FileTable:
     values = block.values.T if options.transpose else block.values
     sparse = not isinstance(values, np.ndarray)
     if sparse:
@@ -105,6 +113,10 @@ def table_from_block(block: CellBlock, options: ReadOptions, target: str | None)
             values = np.where(values == code, np.nan, values.astype(float))
     names = unique_names(None, values.shape[1], [])
     kept, response = chosen_columns(block.name, names, options), None
+    covariates = find_covariates(block.name, names, adjust)
+    kept, frame = [j for j in kept if j not in covariates], block_frame(values, names, covariates)
+    if not kept:
+        raise ValueError(f"--adjust leaves no columns of {block.name}. Adjust for fewer.")
     if target is not None:
         position = find_column(block.name, names, target, "--target")
         kept, response = [j for j in kept if j != position], values[:, [position]]
@@ -120,7 +132,9 @@ def table_from_block(block: CellBlock, options: ReadOptions, target: str | None)
 
     _refuse_infinity(values, cell)
     values = _log2(values, cell) if options.log else values
-    return FileTable(values, tuple(names[j] for j in kept), target=response, notes=tuple(block.notes))
+    return FileTable(
+        values, tuple(names[j] for j in kept), target=response, notes=tuple(block.notes), covariates=frame
+    )
 
 
 def _refuse_infinity(values: Array, cell: Callable[[int, int], str]) -> None:

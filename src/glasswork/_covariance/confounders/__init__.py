@@ -1,0 +1,1 @@
+"""Taking known covariates and hidden factors out of a table."""

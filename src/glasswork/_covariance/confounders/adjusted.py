@@ -1,0 +1,150 @@
+"""The estimate of a table without its confounders, by the route that suits the table.
+
+Where they can be held, the residuals are formed and estimated like any table. A sparse, mapped or very large table
+stays as it is, and a matrix of low rank is taken from its estimate. So it is for ordinal items, which have no
+residuals, and for the components of a table with gaps.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.arrays import is_sparse
+from ..._base.errors import NoOptimumError
+from ..._base.types import Array
+from ..._base.wording import Message, Wording
+from ..rank_based import normal_scores
+from ..sources.dense import DenseSource, holding
+from ..sources.reduced import ReducedSource, shares_left
+from ..sources.source import Source, check_room, describe_variable
+from .removal import LazyColumns, basis_of, leading_eigenpairs, residuals, scores_of, unit_residuals
+
+_LARGEST_HELD_CELLS = 1 << 25
+_FEWER = Wording(
+    "adjust for fewer covariates or factors", "use fewer covariates in --adjust, or fewer --factors"
+)
+
+
+def stays_lazy(table: Any) -> bool:
+    values = table.values
+    mapped = isinstance(values, np.memmap) and values.filename is not None
+    return bool(table.plain and (is_sparse(values) or mapped or values.size > _LARGEST_HELD_CELLS))
+
+
+def degrees_spent(table: Any) -> int:
+    """Raises if next to none are left."""
+    spent = basis_of(table.covariates, table.shares()).shape[1] + table.factors
+    if len(table) - spent < 3:
+        cause = f"Taking {spent:,} covariates and factors out of {len(table):,} rows leaves next to nothing."
+        if table.kept is not None:
+            raise ValueError(Message(cause, _FEWER))
+        raise NoOptimumError(Message(f"{cause} Those rows are one fold or resample.", _FEWER))
+    return int(spent)
+
+
+def as_residuals(table: Any) -> Any:
+    """The table with what can be taken out of its rows taken out."""
+    if table.ordinal is not None:
+        return table
+    n, p = table.values.shape
+    check_room(3 * n * p, "Holding the residuals")
+    later = table.factors if table.pairwise else 0
+    spent = degrees_spent(table) - later
+    values = residuals(_linear_values(table), table.shares(), table.covariates, table.factors - later)
+    values *= np.sqrt(n / (n - spent))  # The divisor of a covariance is the n that is reported.
+    return replace(table, values=values, covariates=None, factors=later, spent=table.spent + spent)
+
+
+def _linear_values(table: Any) -> Array:
+    """Under a rank method it is the Gaussians behind the columns that depend linearly on the confounders."""
+    values = table.values.toarray() if is_sparse(table.values) else table.values
+    return values if table.method == "pearson" else normal_scores(values, table.shares())
+
+
+def adjusted_source(table: Any, strict: bool) -> Source:
+    if stays_lazy(table):
+        return _lazily_reduced(table, strict)
+    left = as_residuals(table)
+    if strict and left is not table:
+        _refuse_explained(table, table.varying() & ~left.varying())
+    return _reduced_matrix(left, strict) if left.confounded else left.source(strict=strict)
+
+
+def _refuse_explained(table: Any, explained: Array) -> None:
+    if explained.any():
+        name = describe_variable(table.names, int(explained.argmax()))
+        cause = f"Nothing is left of {name} once the covariates and factors are taken out."
+        raise ValueError(Message(cause, Wording("drop that column", "leave it out with --exclude"), _FEWER))
+
+
+def _lazy_parts(table: Any) -> tuple[Source, LazyColumns, Array, Array]:
+    """The unadjusted estimate, its columns, the covariates' basis and the columns' correlations with that."""
+    inner = replace(table, covariates=None, factors=0, repaired_to=None).source()
+    means, units = inner.location
+    columns = LazyColumns(table.values, table.shares(), means, units * np.sqrt(inner.variances))
+    basis = basis_of(table.covariates, table.shares())
+    return inner, columns, basis, columns.correlations_with(basis)
+
+
+def _lazily_reduced(table: Any, strict: bool) -> Source:
+    spent = degrees_spent(table)
+    inner, columns, basis, loadings = _lazy_parts(table)
+    if table.factors:
+        scores = scores_of(columns.residual_operator(basis, shares_left(loadings)), table.factors)
+        loadings = np.hstack([loadings, columns.correlations_with(scores)])
+    return _reduced(table, inner, loadings, spent, strict)
+
+
+def _reduced_matrix(table: Any, strict: bool) -> Source:
+    bare, p = replace(table, covariates=None, factors=0), table.values.shape[1]
+    spent, shares = degrees_spent(table), table.shares()
+    basis = basis_of(table.covariates, shares)
+    # As continuous columns, the covariates get their polyserial correlations with the items.
+    joint = replace(
+        bare,
+        values=np.hstack([table.values, basis / np.sqrt(shares)[:, None]]),
+        names=None if table.names is None else [*table.names, *["a covariate"] * basis.shape[1]],
+        ordinal=None if table.ordinal is None else np.pad(table.ordinal, (0, basis.shape[1])),
+    ).source(strict=strict)
+    matrix = np.asarray(joint)
+    inner, loadings = DenseSource(matrix[:p, :p].copy(), bare.size(), table.names), matrix[:p, p:]
+    if table.factors:
+        left = shares_left(loadings)
+        values, vectors = components_of_matrix(ReducedSource(inner, loadings, np.ones(p), 0), table.factors)
+        loadings = np.hstack([loadings, np.sqrt(left)[:, None] * vectors * np.sqrt(np.maximum(values, 0))])
+    reduced = _reduced(table, inner, loadings, spent, strict)
+    return holding(np.asarray(reduced), reduced)
+
+
+def _reduced(table: Any, inner: Source, loadings: Array, spent: int, strict: bool) -> Source:
+    left = shares_left(loadings)
+    if strict:
+        _refuse_explained(table, (left == 0) & (inner.variances > 0))
+    gain = np.where(left > 0, left * len(table) / (len(table) - spent), 1.0)
+    variances = inner.variances if table.standardize else inner.variances * gain
+    source = ReducedSource(inner, loadings, variances, max(2, (inner.n or 0) - spent))
+    if inner.location is not None:
+        source.location = np.zeros(inner.p), inner.location[1] * (np.sqrt(gain) if table.standardize else 1)
+    return source
+
+
+def components_of_matrix(source: Source, count: int, tol: float = 1e-10) -> tuple[Array, Array]:
+    scale = np.divide(1.0, np.sqrt(source.variances), out=np.zeros(source.p), where=source.variances > 0)
+    matrix = source.matrix if isinstance(source, DenseSource) else np.asarray(source)
+    return leading_eigenpairs(matrix if (scale == 1).all() else matrix * np.outer(scale, scale), count, tol)
+
+
+def components_of_table(table: Any, count: int, tol: float = 1e-10) -> tuple[Array, Array]:
+    """The leading eigenvalues and vectors of the correlations, without the covariates but with every factor."""
+    if table.pairwise or table.ordinal is not None:
+        return components_of_matrix(replace(table, factors=0, repaired_to=None).source(), count, tol)
+    if stays_lazy(table):
+        _, lazy, basis, loadings = _lazy_parts(table)
+        columns = lazy.residual_operator(basis, shares_left(loadings))
+    else:
+        shares = table.shares()
+        columns = unit_residuals(_linear_values(table), shares, basis_of(table.covariates, shares))[0]
+    loadings = columns.T @ scores_of(columns, count, tol)
+    values = np.einsum("ij,ij->j", loadings, loadings)
+    return values, loadings / np.sqrt(np.maximum(values, 1e-300))

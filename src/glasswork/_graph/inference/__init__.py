@@ -1,0 +1,1 @@
+"""Tests and intervals for the partial correlation of each pair."""

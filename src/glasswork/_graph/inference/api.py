@@ -1,0 +1,84 @@
+"""A p-value, a q-value and an interval for each pair of variables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..._base.checks import check_choice, check_number
+from ..._covariance.sources.source import check_room
+from .debiased import DebiasedPartials
+from .discoveries import discoveries
+from .evidence import Evidence, evidence_of
+from .exact import ExactPartials
+from .partials import Pairs, joined
+from .result import EdgeTests
+
+_ALL_KEPT_UP_TO = 2000
+_ROWS_PER_VARIABLE = 3
+
+
+def edge_tests(
+    S: Any,
+    *,
+    fdr: float = 0.05,
+    confidence: float = 0.95,
+    method: str = "auto",
+    n: int | None = None,
+    keep_all: bool = False,
+) -> EdgeTests:
+    """Test for each pair whether its partial correlation is zero, and control the false discovery rate.
+
+    S: from `correlation` or `covariance`, or a p x p array or data frame together with `n`.
+    fdr: the expected share of false discoveries to allow.
+    confidence: the level of the intervals.
+    method: "exact" inverts S, and needs more rows than variables. "debiased" assumes a sparse graph, and never
+        holds p x p of a lazy S. "auto" is exact from three rows a variable.
+    n: the number of independent observations, if S does not know it or counts too many.
+    keep_all: keep every pair for ``edges(all_pairs=True)``, as is done anyway up to 2,000 variables.
+
+    Gives a `DataWarning` where the tests are only approximate, and refuses what they do not cover.
+    """
+    fdr, confidence = _checked_share("fdr", fdr), _checked_share("confidence", confidence)
+    check_choice("method", method, ("auto", "exact", "debiased"))
+    evidence = evidence_of(S, n)
+    p = evidence.source.p
+    if keep_all:
+        check_room(5 * p * p, "Keeping every pair")
+    method, strips = _partials(evidence, method)
+    everything = {}
+    if keep_all or p <= _ALL_KEPT_UP_TO:
+        pairs = joined(list(strips))
+        strips, everything = [pairs], {"partial": pairs.partial, "freedom": pairs.freedom}
+    found, q = discoveries(strips, p * (p - 1) // 2, fdr)
+    return EdgeTests(
+        fdr=fdr,
+        confidence=confidence,
+        method=method,
+        n=n or evidence.source.n or evidence.n,
+        names=evidence.source.names,
+        _found=found._asdict() | {"q_value": q},
+        _all=everything,
+    )
+
+
+def _checked_share(name: str, value: Any) -> float:
+    share = check_number(name, value, 0, 1, strict=True)
+    if share == 1:
+        raise ValueError(f"{name} must be below 1.")
+    return share
+
+
+def _partials(evidence: Evidence, method: str) -> tuple[str, Iterable[Pairs]]:
+    n, p = evidence.n, evidence.source.p
+    if method == "exact" and n < p + 2:
+        raise ValueError(
+            f'Exact tests of {p:,} variables need {p + 2:,} samples, not {n:,}. Use method="debiased".'
+        )
+    if method == "exact" or (method == "auto" and n >= _ROWS_PER_VARIABLE * p):
+        exact = ExactPartials(evidence)
+        if exact.usable:
+            return "exact", exact
+        if method == "exact":
+            raise ValueError(
+                'This estimate is indefinite or nearly so, and has no inverse to test. Use method="debiased".'
+            )
+    return "debiased", DebiasedPartials(evidence)

@@ -1,0 +1,68 @@
+"""Partial correlations given all other variables, from the inverse of S. Under the null each has a t distribution."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._base.wording import Message, Wording
+from ..._covariance.sources.source import check_room
+from ..._covariance.stepwise import correlations_among
+from .evidence import Evidence
+from .partials import Pairs, upper_pairs
+
+_SINGULAR = 1e-10
+_STRIP = 256
+
+
+class ExactPartials:
+    """`usable` is false for an estimate, such as a pairwise one, that came out indefinite or nearly so."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        source, removed = evidence.source, evidence.removed
+        check_room(4 * source.p**2, "Inverting the correlations for the tests")
+        matrix = correlations_among(source, np.arange(source.p))
+        if removed.size:
+            matrix -= removed @ (removed.T @ matrix)
+            matrix -= (matrix @ removed - removed) @ removed.T
+        values, vectors = np.linalg.eigh(matrix)
+        # Noise moves eigenvalues by about this much, and the inverse is linear in it only well above that.
+        reach = np.sqrt(((1 + evidence.noise.mean()) ** 2 - 1) * source.p / evidence.n)
+        self.usable = bool(values[0] > max(_SINGULAR, 0.25 * reach))
+        if not self.usable and not evidence.noise.any():
+            involved = np.argsort(-np.abs(vectors[:, 0]), kind="stable")[:2]
+            first, second = (source.describe(int(j)) for j in involved)
+            cause = (
+                f"Some variables, among them {first} and {second}, are exact combinations of each other, "
+                "as copies, totals and shares are. They have no partial correlations to test."
+            )
+            raise ValueError(
+                Message(cause, Wording("drop one of them", "leave one of them out with --exclude"))
+            )
+        if self.usable:
+            self._evidence = evidence
+            self._precision = _restored((vectors / values) @ vectors.T, removed)
+
+    def __iter__(self) -> Iterator[Pairs]:
+        evidence, precision = self._evidence, self._precision
+        p, diagonal = len(precision), precision.diagonal()
+        given = np.full(p, max(p - 2 - evidence.removed.shape[1], 0))
+        inflation = 1 + precision**2 @ evidence.noise / diagonal
+        for first in range(0, p, _STRIP):
+            rows = slice(first, first + _STRIP)
+            strip = -precision[rows] / np.sqrt(np.outer(diagonal[rows], diagonal))
+            yield upper_pairs(evidence, first, strip, given, inflation)
+
+
+def _restored(inverse: Array, removed: Array) -> Array:
+    """Theta, from what is left of it without the directions N: Theta - Theta N (N' Theta N)^-1 N' Theta.
+
+    The lost term would join every pair. Its main part is put back by taking Theta as diagonal there.
+    """
+    if not removed.size:
+        return inverse
+    precision = left = inverse - removed @ removed.T
+    for _ in range(3):
+        weighted = np.maximum(precision.diagonal(), 1.0)[:, None] * removed
+        precision = left + weighted @ np.linalg.solve(removed.T @ weighted, weighted.T)
+    return np.asarray(precision)
