@@ -41,7 +41,7 @@ def _what_tests_showed(tests: EdgeTests, fit: GraphFit) -> str:
     if not tests.n_edges:
         return f"{opening} no direct association. That does not show that there is none."
     sentence = f"{opening} {counted(tests.n_edges, 'direct association')}; "
-    sentence += f"on average at most {rate} of such finds are false."
+    sentence += f"if their assumptions hold, on average at most {rate} of such finds are false."
     if fit.n_edges:
         sentence += f" They include {confirmed:,} of the network's {counted(fit.n_edges, 'edge')}."
     return sentence

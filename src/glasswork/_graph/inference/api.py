@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..._base.checks import check_choice, check_number
+from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.source import check_room
+from .assumptions import check_sparsity
 from .debiased import DebiasedPartials
 from .discoveries import discoveries
 from .evidence import Evidence, evidence_of
@@ -44,6 +46,8 @@ def edge_tests(
     if keep_all:
         check_room(5 * p * p, "Keeping every pair")
     method, strips = _partials(evidence, method)
+    if method == "debiased":
+        check_sparsity(as_source(S), table_of(S))
     everything = {}
     if keep_all or p <= _ALL_KEPT_UP_TO:
         pairs = joined(list(strips))

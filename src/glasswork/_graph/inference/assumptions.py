@@ -1,10 +1,11 @@
-"""Signs in the rows that they are not the independent Gaussian draws that the tests assume."""
+"""Signs that the rows are not the independent Gaussian draws, or the graph not as sparse, as the tests assume."""
 
 import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.errors import DataWarning, warn
 from ..._base.wording import Message, Wording, option
+from ..._covariance.confounders.factor_count import dominant_share
 from ..._covariance.confounders.removal import residuals
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
@@ -44,3 +45,12 @@ def check_rows(source: Source, table: Table) -> None:
             "Most variables have much heavier tails than a Gaussian, which makes small p-values too common."
         )
         warn(Message(cause, "use " + option("method", "nonparanormal")), DataWarning)
+
+
+def check_sparsity(source: Source, table: Table | None) -> None:
+    if (table is None or not table.factors) and dominant_share(source, table):
+        cause = (
+            "With so few rows the edge tests assume a sparse graph, but a common factor joins all the variables, "
+            "so more discoveries may be false than is stated."
+        )
+        warn(Message(cause, "take it out with " + option("factors", "auto")), DataWarning)
