@@ -19,6 +19,8 @@ from ._estimators.graphical_lasso_cv import GraphicalLassoCV as GraphicalLassoCV
 from ._estimators.graphical_lasso_selected import GraphicalLassoAuto as GraphicalLassoAuto
 from ._estimators.graphical_lasso_selected import GraphicalLassoEBIC as GraphicalLassoEBIC
 from ._estimators.graphical_lasso_selected import GraphicalLassoStARS as GraphicalLassoStARS
+from ._estimators.group_sparse import GroupSparseCovariance as GroupSparseCovariance
+from ._estimators.group_sparse import GroupSparseCovarianceCV as GroupSparseCovarianceCV
 from ._estimators.soft_impute import SoftImpute as SoftImpute
 from ._estimators.soft_impute import SoftImputeCV as SoftImputeCV
 from ._estimators.sparsenet import SparseNet as SparseNet
@@ -28,6 +30,14 @@ from ._graph.api import glasso as glasso
 from ._graph.api import refit as refit
 from ._graph.bootstrap.api import bootstrap as bootstrap
 from ._graph.bootstrap.result import Bootstrap as Bootstrap
+from ._graph.groups.comparison.api import compare as compare
+from ._graph.groups.comparison.result import Comparison as Comparison
+from ._graph.groups.joint.api import joint_glasso as joint_glasso
+from ._graph.groups.joint.result import JointFit as JointFit
+from ._graph.groups.joint.result import JointPath as JointPath
+from ._graph.groups.latent.api import latent_glasso as latent_glasso
+from ._graph.groups.latent.result import LatentFit as LatentFit
+from ._graph.groups.latent.result import LatentPath as LatentPath
 from ._graph.inference.api import edge_tests as edge_tests
 from ._graph.inference.result import EdgeTests as EdgeTests
 from ._graph.neighborhood.api import neighborhood_path as neighborhood_path

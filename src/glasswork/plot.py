@@ -1,6 +1,7 @@
 """Plots of results. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
 
 from ._report.graph_plots import component_sizes, convergence, partial_correlation
+from ._report.groups.plots import edge_differences, loadings, networks
 from ._report.interval_plot import edge_intervals
 from ._report.network_plot import network
 from ._report.path_plots import coefficient_paths, cv_surface
@@ -12,8 +13,11 @@ __all__ = [
     "component_sizes",
     "convergence",
     "cv_surface",
+    "edge_differences",
     "edge_intervals",
+    "loadings",
     "network",
+    "networks",
     "partial_correlation",
     "selection_curve",
 ]

@@ -21,6 +21,11 @@ ANSWERS = {
     "selection": lambda selection: selection.curve,
     "bootstrap": lambda result: result.nodes()["strength"],
     "edge-tests": lambda tests: tests.edges(all_pairs=True).iloc[:, 2:],
+    "joint": lambda joint: [fit.precision.toarray() for fit in joint.fits],
+    "joint-path": lambda path: [joint.fits[1].precision.toarray() for joint in path],
+    "latent": lambda fit: fit.covariance(),
+    "latent-path": lambda path: [fit.covariance() for fit in path],
+    "comparison": lambda result: [*result.strengths, *result.pairwise["late", "all"].nodes()["strength_all"]],
     "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
 }

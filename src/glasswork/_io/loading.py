@@ -8,6 +8,9 @@ from .._base.archive import read_archive, write_archive
 from .._base.types import StrPath
 from .._completion.result import CompletionFit
 from .._graph.bootstrap.result import Bootstrap
+from .._graph.groups.comparison.result import Comparison
+from .._graph.groups.joint.result import JointFit, JointPath
+from .._graph.groups.latent.result import LatentFit, LatentPath
 from .._graph.inference.result import EdgeTests
 from .._graph.neighborhood.result import NeighborhoodFit, NeighborhoodPath
 from .._graph.results.fit import GraphFit
@@ -25,6 +28,11 @@ _TYPES: dict[str, Any] = {
     "selection": Selection,
     "bootstrap": Bootstrap,
     "edge-tests": EdgeTests,
+    "joint": JointFit,
+    "joint-path": JointPath,
+    "latent": LatentFit,
+    "latent-path": LatentPath,
+    "comparison": Comparison,
     "regression": RegressionSurface,
     "completion": CompletionFit,
 }

@@ -16,6 +16,7 @@ def results():
     values = np.sin(np.arange(1, 121).reshape(30, 4) ** 2).cumsum(axis=1)
     X = pd.DataFrame(values, columns=list("abcd"))
     S = gw.correlation(X)
+    halves = {"early": gw.correlation(X[:15]), "late": gw.correlation(X[15:])}
     return {
         "graph": gw.glasso(S, 0.2),
         "graph-path": gw.glasso_path(S, [0.5, 0.2]),
@@ -25,6 +26,11 @@ def results():
         "selection": gw.select_alpha(S, "ebic", alphas=[0.5, 0.2, 0.1]),
         "bootstrap": gw.bootstrap(S, 0.2, n_resamples=5, case_dropping=False),
         "edge-tests": gw.edge_tests(S),
+        "joint": gw.joint_glasso(halves, 0.1, 0.1, penalty="fused"),
+        "joint-path": gw.joint_glasso(halves, [0.3, 0.1], 0.1),
+        "latent": gw.latent_glasso(S, 0.1, 0.2),
+        "latent-path": gw.latent_glasso(S, 0.1, [0.4, 0.2]),
+        "comparison": gw.compare(halves | {"all": S}, alpha=0.1, n_permutations=5),
         "regression": gw.sparsenet(X[["a", "b", "c"]], X["d"], alphas=[0.3, 0.1], gammas=[np.inf, 3], cv=3),
         "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
     }

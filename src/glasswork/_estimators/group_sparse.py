@@ -1,0 +1,183 @@
+"""Estimators that stand in for nilearn's, on a list of subjects."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from .._base.arrays import is_frame
+from .._base.checks import check_count
+from .._base.pickling import pickled
+from .._base.types import Array
+from .._base.wording import wording_of
+from .._covariance.estimate import covariance
+from .._covariance.handle import Covariance
+from .._graph.groups.joint.api import joint_glasso
+from .._graph.groups.matching import matched_groups
+from .._graph.problem.penalty import checked_levels
+from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
+from .._runtime import progress
+from .._runtime.parallel import parallel_map
+
+
+class _GroupSparse(BaseEstimator):
+    tol: float
+    max_iter: int
+
+    def _fit_at(self, matrices: list[Covariance], alpha: float, n_jobs: int | None = None) -> Self:
+        self.joint_ = _solved(matrices, alpha, tol=self.tol, max_iter=self.max_iter, n_jobs=n_jobs)
+        self.covariances_ = np.stack([np.asarray(S) for S in matrices], axis=-1)
+        self.precisions_ = np.stack([fit.precision.toarray() for fit in self.joint_.fits], axis=-1)
+        self.n_features_in_ = len(self.precisions_)
+        return self
+
+
+@pickled
+class GroupSparseCovariance(_GroupSparse):
+    """One precision for each subject, all with the same edges, as in nilearn.
+
+    It is `joint_glasso` on covariances, with no lasso term, this `alpha` on the group penalty, and weights
+    that are the subjects' shares of the rows. `precisions_` and the sample `covariances_` are p x p x subjects,
+    and `joint_` is the `JointFit`. `tol` bounds the true gap. `verbose`, `memory` and `memory_level` do nothing.
+    """
+
+    def __init__(
+        self,
+        alpha: float = 0.1,
+        tol: float = DEFAULT_TOL,
+        max_iter: int = DEFAULT_MAX_ITER,
+        verbose: int = 0,
+        memory: Any = None,
+        memory_level: int = 0,
+    ) -> None:
+        self.alpha = alpha
+        self.tol = tol
+        self.max_iter = max_iter
+        self.verbose = verbose
+        self.memory = memory
+        self.memory_level = memory_level
+
+    def fit(self, subjects: Any, y: Any = None) -> Self:
+        """`subjects` is a list of tables, each with samples in rows."""
+        return self._fit_at(_covariances(_aligned(subjects)), checked_levels([self.alpha], "alpha")[0])
+
+
+@pickled
+class GroupSparseCovarianceCV(_GroupSparse):
+    """`GroupSparseCovariance` at the alpha with the best held-out likelihood, which is `alpha_`.
+
+    alphas: a list, or how many to try in each of `n_refinements` ever finer grids.
+    cv: the number of unshuffled folds, three by default, or a splitter. It splits each subject's rows.
+    tol_cv, max_iter_cv: for the fits to the folds. `early_stopping`, `debug` and `verbose` do nothing.
+
+    `cv_alphas_` falls, and `cv_scores_` holds the mean held-out log det - trace at each.
+    """
+
+    def __init__(
+        self,
+        alphas: Any = 4,
+        n_refinements: int = 4,
+        cv: Any = None,
+        tol_cv: float = 1e-5,
+        max_iter_cv: int = DEFAULT_MAX_ITER,
+        tol: float = DEFAULT_TOL,
+        max_iter: int = DEFAULT_MAX_ITER,
+        verbose: int = 0,
+        n_jobs: int | None = None,
+        debug: bool = False,
+        early_stopping: bool = True,
+    ) -> None:
+        self.alphas = alphas
+        self.n_refinements = n_refinements
+        self.cv = cv
+        self.tol_cv = tol_cv
+        self.max_iter_cv = max_iter_cv
+        self.tol = tol
+        self.max_iter = max_iter
+        self.verbose = verbose
+        self.n_jobs = n_jobs
+        self.debug = debug
+        self.early_stopping = early_stopping
+
+    def fit(self, subjects: Any, y: Any = None) -> Self:
+        """`subjects` is a list of tables, each with samples in rows."""
+        tables = _aligned(subjects)
+        matrices = _covariances(tables)
+        scores: dict[float, float] = {}
+        if np.ndim(self.alphas):
+            grid, rounds = checked_levels(self.alphas, "alphas"), 1
+        else:
+            links = np.linalg.norm(_shares(matrices)[:, None, None] * np.array(matrices), axis=0)
+            top, count = np.triu(links, 1).max() or 1.0, check_count("alphas", self.alphas, 2)
+            grid, rounds = (
+                np.geomspace(top, top / 100, count),
+                check_count("n_refinements", self.n_refinements),
+            )
+        folds = self._folds(tables)
+        with progress.task("Cross-validation", rounds) as task:
+            for _ in range(rounds):
+                levels = sorted(set(grid.tolist()) - set(scores), reverse=True)
+                shared = levels, self.tol_cv, self.max_iter_cv
+                found = parallel_map(_held_out, folds, shared=shared, n_jobs=self.n_jobs) if levels else [[]]
+                scores.update(zip(levels, np.mean(found, axis=0).tolist(), strict=True))
+                tried = sorted(scores, reverse=True)
+                best = tried.index(max(tried, key=scores.__getitem__))
+                if rounds > 1:
+                    below = tried[best + 1] if best + 1 < len(tried) else tried[best] / 10
+                    grid = np.geomspace(tried[max(best - 1, 0)], below, len(grid) + 2)[1:-1]
+                task.advance()
+        self.alpha_, self.cv_alphas_, self.cv_scores_ = (
+            tried[best],
+            tried,
+            np.array([scores[at] for at in tried]),
+        )
+        return self._fit_at(matrices, self.alpha_, self.n_jobs)
+
+    def _folds(self, tables: list[Any]) -> list[tuple[list[Covariance], list[Array]]]:
+        from sklearn.model_selection import check_cv
+
+        splitter, folds = check_cv(3 if self.cv is None else self.cv), []
+        values = [np.asarray(table, np.float64) for table in tables]
+        for splits in zip(*(splitter.split(own) for own in values), strict=True):
+            train = _covariances([own[rows] for own, (rows, _) in zip(values, splits, strict=True)])
+            folds.append((train, [own[rows] for own, (_, rows) in zip(values, splits, strict=True)]))
+        return folds
+
+
+def _held_out(
+    levels: list[float], tol: float, max_iter: int, fold: tuple[list[Covariance], list[Array]]
+) -> Array:
+    train, test = fold
+    scores, shares = np.full(len(levels), -np.inf), [len(rows) for rows in test]
+    for position, joint in enumerate(_solved(train, levels, tol=tol, max_iter=max_iter)):
+        each = [fit.log_likelihood(rows) for fit, rows in zip(joint.fits, test, strict=True)]
+        scores[position] = 2 * np.average(each, weights=shares) + len(joint.names) * np.log(2 * np.pi)
+    return scores
+
+
+def _solved(matrices: list[Covariance], alpha: Any, **options: Any) -> Any:
+    return joint_glasso(matrices, 0.0, alpha, weights=_shares(matrices), **options)
+
+
+def _shares(matrices: list[Covariance]) -> Array:
+    sizes = np.array([S.n for S in matrices])
+    return sizes / sizes.sum()
+
+
+def _aligned(subjects: Any) -> list[Any]:
+    """The tables, with their columns in one order."""
+    if getattr(subjects, "ndim", 3) != 3 or not np.iterable(subjects):
+        raise ValueError("subjects must be a list of tables, one for each subject.")
+    tables = list(subjects)
+    orders = matched_groups(_covariances(tables)).orders
+    return [own.iloc[:, order] if is_frame(own) else own for own, order in zip(tables, orders, strict=True)]
+
+
+def _covariances(tables: list[Any]) -> list[Covariance]:
+    matrices = []
+    for position, table in enumerate(tables):
+        try:
+            matrices.append(covariance(table))
+        except ValueError as error:
+            raise ValueError(f"In group {position}: " + wording_of(error)) from None
+    return matrices

@@ -1,0 +1,1 @@
+"""Several groups, and hidden factors: joint fits, latent fits and the comparison of networks."""

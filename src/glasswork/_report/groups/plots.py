@@ -1,0 +1,156 @@
+"""Networks side by side, the edges that differ, and hidden factors' loadings."""
+
+import math
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._base.checks import check_count
+from ..._base.types import Array
+from ..._graph.groups.comparison.result import Comparison
+from ..._graph.groups.joint.result import JointFit
+from ..._graph.groups.latent.result import LatentFit
+from ..._io.text import shortened
+from ..network_plot import draw_scene
+from ..scene import Scene, scene_of, shown_variables
+from ..style import GROUP_COLORS, INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, require
+
+LEVEL = 0.05
+_WANTED = "the result of joint_glasso or compare"
+_MOST_NAMED_ROWS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class _Panel(Scene):
+    """One group's edges, at the places and on the scale of all the groups'."""
+
+    whole: Scene
+
+    def edge_looks(self) -> tuple[Array, Array]:
+        sizes, (widths, opacities) = np.abs(self.whole.weights), self.whole.edge_looks()
+        if not len(sizes):
+            return widths, opacities
+        return np.interp(np.abs(self.weights), sizes, widths), np.interp(
+            np.abs(self.weights), sizes, opacities
+        )
+
+
+def _grid(count: int) -> tuple[int, int]:
+    across = count if count <= 2 else max(2, math.ceil(math.sqrt(count)))
+    return across, math.ceil(count / across)
+
+
+def _differs(result: Any) -> bool:
+    return isinstance(result, Comparison) and result.p_structure <= LEVEL
+
+
+def networks_size(result: Any) -> tuple[float, float]:
+    across, down = _grid(len(result.fits) + _differs(result))
+    return 5.4 * across, 4.2 * down
+
+
+def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
+    """Each group's network from a `JointFit` or `Comparison`, on one layout and one scale of widths.
+
+    A comparison gets one more panel, of any edges whose adjusted p-value is at most 0.05. `groups` colours the
+    nodes, as in `network`.
+    """
+    require(result, JointFit | Comparison, _WANTED)
+    matrices, titles = [fit.partial_correlation() for fit in result.fits], list(map(label, result.groups))
+    union = abs(matrices[0])
+    for matrix in matrices[1:]:
+        union = union.maximum(abs(matrix))
+    whole = scene_of(SimpleNamespace(partial_correlation=lambda: union, names=result.names), groups)
+    shown = shown_variables(union)[0]
+    if _differs(result):
+        matrices.append(_significant_differences(result))
+        what = f"{titles[1]} minus {titles[0]}" if len(titles) == 2 else "range"
+        titles.append(f"Edges that differ ({what})")
+    ax = axes_or_new(ax, networks_size(result))
+    ax.set_axis_off()
+    across, down = _grid(len(matrices))
+    for position, (matrix, title) in enumerate(zip(matrices, titles, strict=True)):
+        row, column = divmod(position, across)
+        inset = ax.inset_axes([column / across, 1 - (row + 1) / down, 0.94 / across, 0.88 / down])
+        weights = matrix[shown][:, shown].toarray()[whole.sources, whole.targets]
+        kept = np.flatnonzero(weights)[np.argsort(np.abs(weights[weights != 0]))]
+        own: dict[str, Any] = {
+            "caption": "",
+            "sources": whole.sources[kept],
+            "targets": whole.targets[kept],
+            "weights": weights[kept],
+        }
+        draw_scene(_Panel(**vars(whole) | own, whole=whole), inset)
+        inset.set_title(title, color=INK)
+        if position != across - 1 and inset.get_legend():
+            inset.get_legend().remove()
+    ax.text(0, -0.01, whole.caption, transform=ax.transAxes, va="top", fontsize=8, color=NODE, wrap=True)
+    return ax
+
+
+def _significant_differences(result: Comparison) -> Any:
+    edges, p = result._edges, len(result.names)
+    kept, values = edges["p_adjusted"] <= LEVEL, edges["values"]
+    differences = values[1] - values[0] if len(values) == 2 else np.ptp(values, axis=0)
+    upper = sparse.csr_array((differences[kept], (edges["row"][kept], edges["column"][kept])), shape=(p, p))
+    return upper + upper.T
+
+
+def differences_size(count: int) -> tuple[float, float]:
+    return 6.8, 1.3 + 0.22 * count
+
+
+def edge_differences(result: Any, *, n_edges: int = 20, ax: Any = None) -> Any:
+    """Each group's partial correlation, for the `n_edges` that differ most in a `JointFit` or `Comparison`."""
+    require(result, JointFit | Comparison, _WANTED)
+    edges = result.edges()
+    values = edges.iloc[:, 2 : 2 + len(result.groups)].to_numpy()
+    order = np.arange(len(edges)) if isinstance(result, Comparison) else np.argsort(-np.ptp(values, axis=1))
+    order = order[: check_count("n_edges", n_edges)][::-1]
+    edges, values, rows = edges.iloc[order], values[order], np.arange(len(order))
+    ax = axes_or_new(ax, differences_size(len(rows)))
+    ax.axvline(0, color=INK, linewidth=0.6)
+    ax.hlines(rows, values.min(axis=1), values.max(axis=1), color=MUTED)
+    colors, marks = GROUP_COLORS, []
+    for k, own in enumerate(values.T):
+        marks.append(
+            ax.scatter(own, rows, color=colors[k % len(colors)], marker="osD^v"[k % 5], s=22, zorder=3)
+        )
+    pairs = zip(edges["source"], edges["target"], strict=True)
+    ax.set_yticks(
+        rows, [" \N{EN DASH} ".join(label(shortened(end, 22)) for end in pair) for pair in pairs], fontsize=8
+    )
+    ax.set(xlabel="partial correlation", ylim=(-1, len(rows)))
+    ax.legend(
+        marks, map(label, result.groups), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False
+    )
+    if isinstance(result, Comparison):
+        beside = ax.secondary_yaxis("right")
+        beside.set_yticks(rows, [f"{value:.3f}" for value in edges["p_adjusted"]], fontsize=8)
+        beside.set_ylabel("adjusted p-value")
+    return ax
+
+
+def loadings(fit: LatentFit, *, ax: Any = None) -> Any:
+    """A `LatentFit`'s loadings as a heat map, with each variable beside the others of its strongest factor."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    require(fit, LatentFit, "the result of latent_glasso")
+    if not fit.rank:
+        raise ValueError("This fit has no hidden factors to draw; a smaller beta, or rank=, gives some.")
+    sizes, p = np.abs(fit.loadings), len(fit.names)
+    order = np.lexsort((-sizes.max(axis=1), sizes.argmax(axis=1)))
+    ax = axes_or_new(ax, (min(3.5 + 0.4 * fit.rank, 10), 1.5 + 0.17 * min(p, _MOST_NAMED_ROWS)))
+    colors = LinearSegmentedColormap.from_list("signed", [NEGATIVE, "white", POSITIVE])
+    limits = {"vmin": -sizes.max(), "vmax": sizes.max()}
+    image = ax.imshow(fit.loadings[order], cmap=colors, aspect="auto", interpolation="nearest", **limits)
+    named = np.arange(0, p, math.ceil(p / _MOST_NAMED_ROWS))
+    ax.set_yticks(named, [label(fit.names[node]) for node in order[named]], fontsize=8)
+    factors = np.arange(0, fit.rank, math.ceil(fit.rank / 20))
+    ax.set_xticks(factors, factors + 1)
+    ax.set_xlabel("hidden factor")
+    ax.figure.colorbar(image, ax=ax, label="loading")
+    return ax
