@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("GLASSWORK_EDITING", "1")  # After an edit, only the kernels that it reaches recompile.
@@ -14,3 +15,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("glasswork")
+
+
+@pytest.fixture
+def without_small_solver(monkeypatch):
+    """Small problems then stand in for large ones."""
+    monkeypatch.setattr("glasswork._graph.running.small_problems.LARGEST_SMALL", 0)

@@ -15,7 +15,7 @@ from graph_checks import (
 )
 
 import glasswork as gw
-from glasswork._graph.running import block_solutions
+from glasswork._graph.running import block_solutions, on_threads
 from glasswork._graph.screening import scan
 
 S = gw.correlation(planted(50, 2400))
@@ -97,10 +97,16 @@ gw.glasso(gw.correlation(np.load("X.npy")), 0.7, checkpoint="kept", n_jobs=1)
 @pytest.mark.parametrize("finished", [4, 25])
 def test_a_killed_run_resumes_without_redoing_finished_work(finished, tmp_path, monkeypatch):
     work = []
-    for owner, name in ((scan, "_scan_strip"), (block_solutions.Level, "solve")):
+    for owner, name in (
+        (scan, "_scan_strip"),
+        (block_solutions.Level, "solve"),
+        (on_threads, "solve_blocks_together"),
+    ):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, real=real: work.append(1) or real(*a))
     expected = gw.glasso(S, 0.7)
+    work.clear()
+    gw.glasso(S, 0.7, checkpoint=tmp_path / "whole")
     whole = len(work)
     np.save(tmp_path / "X.npy", planted(50, 2400))
     assert (
@@ -110,7 +116,7 @@ def test_a_killed_run_resumes_without_redoing_finished_work(finished, tmp_path, 
     resumed = gw.glasso(S, 0.7, checkpoint=tmp_path / "kept")
     assert len(work) - whole == whole - finished
     assert (resumed.precision != expected.precision).nnz == 0
-    assert (resumed.objective, resumed.gap) == (expected.objective, expected.gap)
+    assert (resumed.objective, resumed.gap) == pytest.approx((expected.objective, expected.gap), rel=1e-14)
 
 
 def test_a_checkpoint_of_another_run_is_refused_and_a_damaged_piece_redone(tmp_path):

@@ -64,6 +64,7 @@ def test_a_late_failure_keeps_the_finished_points():
     assert "singular" in path.failure
 
 
+@pytest.mark.usefixtures("without_small_solver")
 def test_an_interrupt_keeps_the_finished_points(monkeypatch):
     solve = block_solutions.Level.solve
 

@@ -17,7 +17,7 @@ from glasswork._kernels.team import Team
 
 
 @pytest.fixture
-def steps(monkeypatch):
+def steps(monkeypatch, without_small_solver):
     """The type of each quasi-Newton step taken."""
     taken, sweep = [], QuasiNewton.sweep
     monkeypatch.setattr(QuasiNewton, "sweep", lambda self: taken.append(self._W.dtype.name) or sweep(self))

@@ -129,7 +129,10 @@ def test_history_brackets_the_optimum_and_is_monotone(S, share, solver):
 
 # The later seeds once went wrong: a loose sweep taken for a stall, a lasso left early, and crawling sweeps.
 @pytest.mark.parametrize("seed", [*range(50), 148, 1272, 2050, 3382, 4175, 4472])
-def test_stress_problems_are_certified_or_rightly_refused(seed):
+@pytest.mark.parametrize("small", [True, False])
+def test_stress_problems_are_certified_or_rightly_refused(seed, small, request):
+    if not small:
+        request.getfixturevalue("without_small_solver")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         assert verdict(random_problem(seed)) in ("certified", "refused, confirmed")

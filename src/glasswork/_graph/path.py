@@ -65,24 +65,23 @@ def glasso_path(
     kept = open_checkpoint(
         checkpoint, source, penalty, dataclasses.asdict(settings) | grid | {"screen": screen}
     )
-    forest, pairs = scan.screen(
+    screening = scan.screen(
         source, penalty, levels[-1] if levels else 0.0, n_jobs=n_jobs, client=client, checkpoint=kept
     )
-    lowest = 0.0 if most is None else forest.level_for_size(most)
+    lowest = 0.0 if most is None else screening.forest.level_for_size(most)
     if lowest == np.inf or (levels and levels[0] < lowest):
         raise ValueError(
             f"Every alpha gives a component of over {most} variables; the smallest that does not is {lowest:.6g}."
         )
     if levels is None:
-        levels = default_levels(source, forest.top(), n_alphas, alpha_min_ratio, lowest)
+        levels = default_levels(source, screening.forest.top(), n_alphas, alpha_min_ratio, lowest)
     levels = [level for level in levels if level >= lowest]
     fits = path_fits(
         source,
         penalty,
         levels,
         settings,
-        forest=forest,
-        pairs=pairs,
+        screening=lambda: screening,
         screen=screen,
         init=start,
         n_jobs=n_jobs,

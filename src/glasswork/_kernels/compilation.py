@@ -1,7 +1,9 @@
 """The one way in which kernels are compiled."""
 
 import contextlib
+import math
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +16,7 @@ from .cache import KernelCache
 
 # Reordered sums let reductions vectorise. The flags that assume away NaN and infinity stay off.
 _FASTMATH = {"reassoc", "contract", "nsz", "arcp"}
+_EXPLAINED_AFTER = 2.0
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -36,10 +39,14 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
     return _compile(function, fastmath=_FASTMATH, _nrt=False)
 
 
-def inner_kernel(function: Callable[..., Any]) -> Any:
+def exact_inner_kernel(function: Callable[..., Any]) -> Any:
+    return inner_kernel(function, fastmath=False)
+
+
+def inner_kernel(function: Callable[..., Any], fastmath: Any = _FASTMATH) -> Any:
     """Part of a bare kernel. It compiles faster because Python cannot call it."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return numba.njit(fastmath=_FASTMATH, _nrt=False, **options)(function)  # type: ignore[call-overload]
+    return numba.njit(fastmath=fastmath, _nrt=False, **options)(function)  # type: ignore[call-overload]
 
 
 def intrinsic(definition: Callable[..., Any]) -> Any:
@@ -56,20 +63,40 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 
 
 class _CompileNotice(event.Listener):
-    """Explains the wait, once, when a kernel is not in the cache."""
+    """Explains the first wait for a kernel that is not in the cache, and every later one of two seconds.
+
+    Numba compiles under one lock, so the events come one at a time, nested.
+    """
 
     def __init__(self) -> None:
-        self._said = threading.Event()
+        self._depth, self._started, self._unexplained = 0, 0.0, math.inf
+        self._timer: threading.Timer | None = None
 
     def on_start(self, started: Any) -> None:
         progress.work_clock.pause()
-        ours = str(started.data["dispatcher"].py_func.__module__).startswith("glasswork.")
-        if ours and not self._said.is_set():
-            self._said.set()
-            progress.say("glasswork: compiling for this processor; later runs reuse the result.")
+        module, self._depth = str(started.data["dispatcher"].py_func.__module__), self._depth + 1
+        if self._depth > 1 or not module.startswith("glasswork.") or progress.silenced():
+            return
+        self._started = time.monotonic()
+        if self._unexplained == math.inf:
+            self._say("glasswork: compiling for this processor; later runs reuse the result.")
+        what = module.replace("._", ".").removeprefix("glasswork.")
+        again = [f"glasswork: still compiling ({what}); `glasswork compile` does it all ahead."]
+        self._timer = threading.Timer(max(_EXPLAINED_AFTER - self._unexplained, 0.0), self._say, again)
+        self._timer.start()
 
     def on_end(self, ended: Any) -> None:
         progress.work_clock.resume()
+        self._depth -= 1
+        if not self._depth and self._timer is not None:
+            self._timer.cancel()
+            self._timer.join()
+            self._timer, self._unexplained = None, self._unexplained + time.monotonic() - self._started
+
+    def _say(self, notice: str) -> None:
+        with progress.shown(True):
+            progress.say(notice)
+        self._started, self._unexplained = time.monotonic(), 0.0
 
 
 event.register("numba:compile", _CompileNotice())

@@ -30,12 +30,16 @@ def check_cancelled() -> None:
         raise _CancelledError
 
 
-def resolve_jobs(n_jobs: int | None) -> int:
-    """The number of threads to use. -1 means every core; a task has no more than its share of a worker."""
+def check_jobs(n_jobs: int | None) -> None:
     if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
         raise ValueError(
             f"n_jobs must be a positive integer, None for the default or -1 for every core; got {n_jobs!r}."
         )
+
+
+def resolve_jobs(n_jobs: int | None) -> int:
+    """The number of threads to use. -1 means every core; a task has no more than its share of a worker."""
+    check_jobs(n_jobs)
     if _cancelled.get() is not None:
         return 1 if n_jobs is not None else _spare_threads.get()()
     if n_jobs is None:

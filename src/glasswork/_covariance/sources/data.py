@@ -20,8 +20,8 @@ _TILE_WIDTH = 512
 _PANEL_CELLS = _PAIRED_CELLS = 1 << 22
 # Above this many rows the rounding bound of float32 sums is too wide to rule much out.
 _MOST_ROWS_FOR_FLOAT32 = 1 << 16
-# Likewise for bytes, whose error must stay below the spread of chance correlations.
-_MOST_ROWS_FOR_BYTES, _WIDEST_SLACK = 1024, 0.04
+# Likewise for bytes, whose error must stay below the spread of chance correlations, or their distance from what is sought.
+_MOST_ROWS_FOR_BYTES, _WIDEST_SLACKS, _CHANCE_DEVIATIONS = 1024, (0.04, 0.1), 3.7
 # A small table's standardised columns are kept.
 _KEPT_CELLS = 1 << 22
 
@@ -133,7 +133,7 @@ class DataSource(Source):
             * quantised.GROUP
         )
 
-    def tiles(self, start: int, stop: int, *, exact: bool = False) -> Iterator[Tile]:
+    def tiles(self, start: int, stop: int, *, exact: bool = False, sought: float = 0.0) -> Iterator[Tile]:
         n = len(self._data)
         if exact or n > _MOST_ROWS_FOR_FLOAT32 or self.p <= 256:
             yield from super().tiles(start, stop)
@@ -146,13 +146,16 @@ class DataSource(Source):
             quantised.available() and n <= _MOST_ROWS_FOR_BYTES and (stop - start) % quantised.GROUP == 0
         )
         byte_rows = quantised.quantised(rows, unsigned=True) if in_bytes else None
+        widest = float(
+            np.clip(sought / max(self.variances.max(), 1e-300) - _CHANCE_DEVIATIONS / n**0.5, *_WIDEST_SLACKS)
+        )
         buffer = aligned_empty(((stop - start) * _TILE_WIDTH,), np.float32)
         for first in range(start, self.p, _TILE_WIDTH):
             columns = self._unit_columns(slice(first, first + _TILE_WIDTH))
             values = buffer[: (stop - start) * columns.shape[1]].reshape(stop - start, -1)
             if byte_rows is not None and columns.shape[1] == _TILE_WIDTH:
                 byte_columns = quantised.quantised(columns, unsigned=False)
-                if (slack := quantised.error_bound(byte_rows, byte_columns)) < _WIDEST_SLACK:
+                if (slack := quantised.error_bound(byte_rows, byte_columns)) < widest:
                     quantised.multiply(byte_rows, byte_columns, values)
                     yield Tile(first, values, slack, rows, columns, self._scale)
                     continue

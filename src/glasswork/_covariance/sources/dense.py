@@ -39,6 +39,9 @@ class DenseSource(Source):
     def square(self, index: Array) -> tuple[Array, Array]:
         return self.matrix, index
 
+    def whole(self) -> Array:
+        return self.matrix
+
     def entries(self, rows: Array, columns: Array) -> Array:
         return self.matrix[rows, columns]
 
@@ -48,7 +51,7 @@ class DenseSource(Source):
     def strip_height(self) -> int:
         return 4096
 
-    def tiles(self, start: int, stop: int, *, exact: bool = False) -> Iterator[Tile]:
+    def tiles(self, start: int, stop: int, *, exact: bool = False, sought: float = 0.0) -> Iterator[Tile]:
         yield Tile(0, self.matrix[start:stop])
 
 

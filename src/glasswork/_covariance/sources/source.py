@@ -80,6 +80,10 @@ class Source(abc.ABC):
         """A matrix, right to rounding and not to be written to, and the positions in it of the variables `index`."""
         return self.block(index, index), np.arange(len(index))
 
+    def whole(self) -> Array:
+        """The matrix, not to be written to."""
+        return self.__array__()
+
     def entries(self, rows: Array, columns: Array) -> Array:
         """S[rows[k], columns[k]] for pairs of different variables, right to rounding."""
         values, order = np.empty(len(rows)), np.argsort(rows, kind="stable")
@@ -96,8 +100,11 @@ class Source(abc.ABC):
         """How many rows one screening task takes."""
         return 256
 
-    def tiles(self, start: int, stop: int, *, exact: bool = False) -> Iterator[Tile]:
-        """Rows start:stop, from the diagonal rightwards. Each tile is valid until the next is drawn."""
+    def tiles(self, start: int, stop: int, *, exact: bool = False, sought: float = 0.0) -> Iterator[Tile]:
+        """Rows start:stop, from the diagonal rightwards. Each tile is valid until the next is drawn.
+
+        Where only entries above `sought` matter, and that is far above chance, tiles may be rougher.
+        """
         rows = np.arange(start, stop)
         for first in range(start, self.p, _TILE_COLUMNS):
             yield Tile(first, self.block(rows, np.arange(first, min(first + _TILE_COLUMNS, self.p))))

@@ -32,8 +32,11 @@ class Bounds(NamedTuple):
             np.empty(0),
         )
 
-    def extended(self, component: Component, rows: Array, columns: Array) -> "Bounds":
-        """With these pairs too, which may repeat, be listed already, and come in any order."""
+    def extended(self, component: Component, rows: Array, columns: Array, least: float = 0.0) -> "Bounds":
+        """With these pairs too, which may repeat, be listed already, and come in any order.
+
+        Those whose |S| is under `least` times their penalty are left out.
+        """
         size, (source, penalty, variables, _, variances, _) = len(self.starts) - 1, component
         keys = np.sort(np.minimum(rows, columns).astype(np.int64) * size + np.maximum(rows, columns))
         rows, columns = np.divmod(keys[: _keep_unlisted(self, keys)], size)
@@ -43,6 +46,10 @@ class Bounds(NamedTuple):
         ends = variables[rows], variables[columns]
         with np.errstate(over="ignore"):
             penalties = np.minimum(penalty.between(*ends) * scales, FORBIDDEN)
+        S = source.entries(*ends) * scales
+        if least:
+            kept = np.flatnonzero(np.abs(S) >= least * penalties)
+            rows, columns, S, penalties = rows[kept], columns[kept], S[kept], penalties[kept]
         counts = (
             np.diff(self.starts) + np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
         )
@@ -50,7 +57,7 @@ class Bounds(NamedTuple):
         merged = Bounds(
             starts, np.empty(total, np.uint32), np.empty(total, np.int64), np.empty(total), np.empty(total)
         )
-        _merge(self, rows, columns, source.entries(*ends) * scales, penalties, starts[:-1].copy(), merged)
+        _merge(self, rows, columns, S, penalties, starts[:-1].copy(), merged)
         return merged
 
     def aligned(self, theta: SparseRows) -> Array:

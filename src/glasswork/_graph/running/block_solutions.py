@@ -49,11 +49,14 @@ class BlockSolution(NamedTuple):
 
 
 class Previous(NamedTuple):
-    """A precision to start from, as CSR parts; on a path, also its blocks' W and its level of the penalty."""
+    """A precision to start from, as CSR parts; on a path, also its blocks' W and its level of the penalty.
+
+    `owners` has a row of each variable's block, and a row of its place there.
+    """
 
     precision: tuple[Array, Array, Array]
-    duals: list[tuple[Array, Dual | None]] | None = None
-    block_of: Array | None = None
+    duals: list[Dual | None] | None = None
+    owners: Array | None = None
     level: float = 0.0
 
     @classmethod
@@ -67,10 +70,13 @@ class Previous(NamedTuple):
         )
         if solutions is None:
             return cls(parts)
-        block_of = np.full(precision.shape[0], -1)
+        owners = np.full((2, precision.shape[0]), -1)
         for number, solution in enumerate(solutions):
-            block_of[solution.variables] = number
-        return cls(parts, [(solution.variables, solution.dual) for solution in solutions], block_of, level)
+            owners[0, solution.variables], owners[1, solution.variables] = (
+                number,
+                np.arange(len(solution.variables)),
+            )
+        return cls(parts, [solution.dual for solution in solutions], owners, level)
 
 
 class Level(NamedTuple):
@@ -112,17 +118,16 @@ class Level(NamedTuple):
         if previous is None:
             return Start()
         theta = SparseRows(*_restrict(*previous.precision, index, self.labels, self.places, deviations))
-        if previous.duals is None or previous.block_of is None or not previous.level:
+        if previous.duals is None or previous.owners is None or not previous.level:
             return Start(theta)
-        carried, owners = [], previous.block_of[index]
+        carried, (owners, places) = [], previous.owners[:, index]
         by_owner = np.argsort(owners, kind="stable")
         for now in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
             if owners[now[0]] < 0:
                 continue
-            variables, dual = previous.duals[owners[now[0]]]
+            dual, then = previous.duals[owners[now[0]]], places[now]
             if dual is None:
                 return Start(theta)
-            then = np.searchsorted(variables, index[now])
             carried.append(Carried(dual.W, dual.places[then], now, dual.deviations[then] / deviations[now]))
         return Start(theta, carried, self.penalty.level / previous.level)
 

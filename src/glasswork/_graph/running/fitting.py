@@ -12,17 +12,18 @@ from ..._base.errors import ConvergenceWarning, warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Wording
 from ..._covariance.sources.source import Source
-from ..problem.pairs import Pairs
+from ..._runtime.parallel import check_jobs
 from ..problem.penalty import Penalty
 from ..results.fit import GraphFit
 from ..screening import scan
 from ..screening.blocks import components_of
-from ..screening.forest import Forest
+from ..screening.scan import Screening
 from ..solvers.referee import SOLVERS, Settings
 from .block_solutions import BlockSolution
 from .checkpoint import NO_CHECKPOINT, Checkpoint
 from .on_cluster import solve_on_cluster
 from .on_threads import Job, Solved, solve_on_threads
+from .small_problems import small_fits, suits_small
 
 DEFAULT_TOL = 1e-8
 DEFAULT_MAX_ITER = 10_000
@@ -41,23 +42,41 @@ def path_fits(
     levels: Sequence[float],
     settings: Settings,
     *,
-    forest: Forest | None = None,
-    pairs: Pairs | None = None,
+    screening: Callable[[], Screening] | None = None,
     screen: bool = True,
     init: Any = None,
     n_jobs: int | None = None,
     client: Any = None,
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Iterator[GraphFit]:
-    """The fit at each of the falling levels, solved only when asked for. Screens once, unless given the forest."""
+    """The fit at each of the falling levels, solved only when asked for. `screening` spares a pass over S."""
+    if screen and client is None and not checkpoint.active and suits_small(source.p, penalty, settings):
+        check_jobs(n_jobs)
+        for fit in small_fits(source, penalty, levels, settings):
+            levels = levels[1:]
+            yield fit
+    if not levels:
+        return
     partition: Callable[[float], Array] = functools.partial(_one_component, source.p)
     if screen:
         where = {"n_jobs": n_jobs, "client": client, "checkpoint": checkpoint}
-        if forest is None:
-            forest, pairs = scan.screen(source, penalty, levels[-1], levels[0], **where)
+        forest, pairs = (
+            screening() if screening else scan.screen(source, penalty, levels[-1], levels[0], **where)
+        )
         partition = forest.labels
-    job = Job(source, penalty, levels, partition, settings, init, n_jobs, client, checkpoint, pairs)
-    return job_fits(job, screened=screen)
+    job = Job(
+        source,
+        penalty,
+        levels,
+        partition,
+        settings,
+        init,
+        n_jobs,
+        client,
+        checkpoint,
+        pairs if screen else None,
+    )
+    yield from job_fits(job, screened=screen)
 
 
 def job_fits(job: Job, *, screened: bool = True) -> Iterator[GraphFit]:

@@ -1,6 +1,7 @@
 """Solving every block at every level of the penalty, on this machine's threads."""
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime import progress
-from ..._runtime.parallel import as_finished, resolve_jobs, single_threaded_blas
+from ..._runtime.parallel import as_finished, check_cancelled, resolve_jobs, single_threaded_blas
 from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
 from ..screening.blocks import plan_blocks
@@ -22,11 +23,10 @@ from ..solvers.referee import Settings
 from .block_solutions import BlockSolution, Level, Previous, assemble
 from .checkpoint import NO_CHECKPOINT, Checkpoint, part_name
 from .memory_budget import refusal
+from .small_problems import solve_blocks_together, suits_small
 from .snapshots import Snapshots
 
-# Threads share one block from this size if it dominates the work, and always from the second, which
-# keeps a single large block in memory at a time.
-_SHARED_FROM, _ALWAYS_SHARED_FROM = 200, 1000
+_SHARED_FROM, _LARGEST_BATCHED, _BLOCKS_PER_BATCH = 200, 127, 48
 _THREADS_PAY_FROM = 1e5
 
 
@@ -122,25 +122,78 @@ def _solve_blocks(
 
     with progress.task("Solving", left if len(waiting) > 1 else None) as task, single_threaded_blas():
 
-        def solve(number: int, team: Team) -> None:
-            part = part_name(name, blocks[number]) if checkpoint.active else ""
-            snapshots = Snapshots(checkpoint, part) if checkpoint.active else None
-            solutions[number] = level.solve(
-                blocks[number], pairs.get(number), team, partial(task.advance, 0), snapshots
+        def solve(numbers: list[int], size_of_team: int = 1) -> None:
+            """One block, or a batch of small ones."""
+            part = part_name(name, blocks[numbers[0]]) if checkpoint.active else ""
+            snapshots, work = (
+                Snapshots(checkpoint, part) if part else None,
+                sum(len(blocks[one]) ** 2 for one in numbers),
             )
+            together, others = None, [0]
+            if _is_small(level, blocks[numbers[0]]):
+                together, others = solve_blocks_together(level, [blocks[one] for one in numbers])
+            if together is not None:
+                solutions[next(one for at, one in enumerate(numbers) if at not in others)] = together
+            for number in (numbers[at] for at in others):
+                with Team(size_of_team) as team:
+                    solutions[number] = level.solve(
+                        blocks[number], pairs.get(number), team, partial(task.advance, 0), snapshots
+                    )
             if snapshots is not None:
-                checkpoint.write(part, solutions[number].to_arrays())
+                checkpoint.write(part, solutions[numbers[0]].to_arrays())
                 snapshots.discard()
-            task.advance(len(blocks[number]) ** 2)
+            task.advance(work)
 
-        while waiting and (size := len(blocks[waiting[0]])) >= _SHARED_FROM:
-            if size < _ALWAYS_SHARED_FROM and size**2 * threads <= left:
-                break
-            with Team(min(threads, 1 + size // 100, 16)) as team:
-                solve(waiting.pop(0), team)
-            left -= size**2
-        for _ in as_finished(
-            lambda number: solve(number, Team()), waiting, n_jobs=threads if left > _THREADS_PAY_FROM else 1
-        ):
-            pass
-    return [solutions[number] for number in range(len(blocks))]
+        tasks = [
+            (batch, _threads_for(len(blocks[batch[0]]), left, threads))
+            for batch in _batches(level, blocks, waiting, singly=checkpoint.active)
+        ]
+        _run_side_by_side(solve, tasks, threads if left > _THREADS_PAY_FROM else 1)
+    return [solutions[number] for number in sorted(solutions)]
+
+
+def _is_small(level: Level, index: Array) -> bool:
+    return len(index) <= _LARGEST_BATCHED and suits_small(len(index), level.penalty, level.settings)
+
+
+def _batches(level: Level, blocks: list[Array], waiting: list[int], *, singly: bool) -> list[list[int]]:
+    """The batches do not depend on the number of threads, and so neither does the rounding of their totals."""
+    small = [] if singly else [number for number in waiting if _is_small(level, blocks[number])]
+    step = int(np.clip(len(small) // 4, 8, _BLOCKS_PER_BATCH))
+    return [[number] for number in sorted(set(waiting) - set(small))] + [
+        small[at : at + step] for at in range(0, len(small), step)
+    ]
+
+
+def _threads_for(size: int, work: int, threads: int) -> int:
+    """A block that is a large part of the work gets that part of the threads, if it can use them."""
+    return (
+        1
+        if size < _SHARED_FROM
+        else min(max(1, round(threads * size**2 / work + 0.25)), threads, 1 + size // 100, 16)
+    )
+
+
+def _run_side_by_side(
+    solve: Callable[[list[int], int], None], tasks: list[tuple[list[int], int]], threads: int
+) -> None:
+    """In order, each once its threads are free. A large block also waits for its memory, in `solve_component`."""
+    while tasks and tasks[0][1] >= threads:
+        solve(*tasks.pop(0))
+    free, freed = [threads], threading.Condition()
+
+    def run(task: tuple[list[int], int]) -> None:
+        with freed:
+            while free[0] < task[1]:
+                freed.wait(0.25)
+                check_cancelled()
+            free[0] -= task[1]
+        try:
+            solve(*task)
+        finally:
+            with freed:
+                free[0] += task[1]
+                freed.notify_all()
+
+    for _ in as_finished(run, tasks, n_jobs=threads):
+        pass

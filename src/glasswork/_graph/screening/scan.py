@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.arrays import read_only
+from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._covariance.sources.products import entry
 from ..._covariance.sources.source import Source, Tile
@@ -34,6 +35,7 @@ class _Limits(NamedTuple):
     pairs_per_row: int
 
 
+@pickled
 class Screening(NamedTuple):
     """The components at every level that was asked for, and the pairs near their penalty if they were few enough."""
 
@@ -100,7 +102,7 @@ def _scan_strip(
     lowest, highest = (1 - MARGIN) * floor, (1 - MARGIN) * ceiling * (1 - 1e-9)
     collector = Collector(roots, lowest, highest, per_row * (stop - start)) if per_row else None
     pivot, row_levels = -1, np.full(stop - start, -np.inf)
-    for tile in source.tiles(start, stop, exact=penalty.matrix is not None):
+    for tile in source.tiles(start, stop, exact=penalty.matrix is not None, sought=lowest * roots.min() ** 2):
         check_cancelled()
         tile = tile._replace(values=read_only(_weighted(tile, penalty, start, stop)))
         data = start, *tile, roots, floor, ceiling, *forest

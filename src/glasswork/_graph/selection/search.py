@@ -23,7 +23,7 @@ from ..results.fit import GraphFit
 from ..results.precision_algebra import trace_with
 from ..running.fitting import path_fits
 from ..screening.forest import Forest
-from ..screening.scan import spanning_forest
+from ..screening.scan import Screening, screen
 from ..solvers.referee import Settings
 
 DEFAULT_MAX_COMPONENT = 2000
@@ -56,8 +56,12 @@ class GraphProblem:
     client: Any = None
 
     @cached_property
+    def screening(self) -> Screening:
+        return screen(self.source, self.penalty, n_jobs=self.n_jobs, client=self._solving_client)
+
+    @cached_property
     def forest(self) -> Forest:
-        return spanning_forest(self.source, self.penalty, n_jobs=self.n_jobs, client=self._solving_client)
+        return self.screening.forest
 
     @cached_property
     def lowest(self) -> float:
@@ -93,14 +97,21 @@ class GraphProblem:
             return self.lowest
         return max(self.lowest, default_levels(self.source, self.forest.top(), 2, None)[-1])
 
-    def fits(self, levels: Sequence[float], init: Any = None, forest: Forest | None = None) -> Iterator[Any]:
+    def fits(self, levels: Sequence[float], init: Any = None) -> Iterator[Any]:
         if self.rule is not None:
             from ..neighborhood.api import neighborhood_fits
 
             return neighborhood_fits(self.source, levels, rule=self.rule, n_jobs=self.n_jobs)
         where = {"n_jobs": self.n_jobs, "client": self._solving_client}
-        forest = forest or self.forest
-        return path_fits(self.source, self.penalty, levels, self.settings, forest=forest, init=init, **where)
+        return path_fits(
+            self.source,
+            self.penalty,
+            levels,
+            self.settings,
+            screening=lambda: self.screening,
+            init=init,
+            **where,
+        )
 
     def fit(self, level: float) -> Any:
         return next(self.fits([level]))

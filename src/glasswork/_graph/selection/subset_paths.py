@@ -15,7 +15,7 @@ from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled, single_threaded_blas
-from ..screening.forest import Forest
+from ..screening.scan import Screening
 from .search import GraphProblem, report_failure
 
 # Dense matrices of all the subsets are kept between tasks up to this many entries in all.
@@ -32,7 +32,7 @@ class Subset(NamedTuple):
     rows: Array
     measure: Callable[[GraphProblem, Any], Any]
     source: Source | None = None
-    forest: Forest | None = None
+    screening: Screening | None = None
     precision: Any = None
 
 
@@ -103,10 +103,11 @@ def _solve(
 ) -> tuple[Subset, list[Any], bool, Exception | None]:
     problem = whole.on_rows(subset.rows) if subset.source is None else replace(whole, source=subset.source)
     exact = problem.rule is None
-    forest = (subset.forest or problem.forest) if exact else None
+    if subset.screening is not None:
+        vars(problem)["screening"] = subset.screening
     measures, converged, precision, failure = [], True, subset.precision, None
     try:
-        for fit in problem.fits(levels, precision, forest):
+        for fit in problem.fits(levels, precision):
             check_cancelled()
             measures.append(subset.measure(problem, fit))
             converged &= fit.converged
@@ -114,4 +115,9 @@ def _solve(
     except UNSOLVABLE as error:
         failure = error
     source = problem.source if keep and isinstance(problem.source, DenseSource) else None
-    return subset._replace(source=source, forest=forest, precision=precision), measures, converged, failure
+    return (
+        subset._replace(source=source, screening=vars(problem).get("screening"), precision=precision),
+        measures,
+        converged,
+        failure,
+    )

@@ -37,7 +37,9 @@ class Listing:
         floor = (1 - MARGIN) * penalty.level
         pairs = self._scan(floor, None) if pairs is None else pairs
         self.complete = pairs.floor <= floor
-        self.add(pairs.rows, pairs.columns)
+        self.bounds = self.bounds.extended(
+            component, pairs.rows, pairs.columns, 1 - 1.001 * MARGIN if penalty.zeros is None else 0.0
+        )
 
     def reordered(self, component: Component, places: Array) -> "Listing":
         """For the same block with its variables at those places."""
@@ -89,7 +91,7 @@ class Listing:
         def scan_strip(start: int) -> Pairs:
             stop = min(start + height, source.p)
             collector = Collector(roots, floor, math.inf, self._most_per_row * (stop - start))
-            for tile in source.tiles(start, stop):
+            for tile in source.tiles(start, stop, sought=floor * roots.min() ** 2):
                 check_cancelled()
                 collector.add(tile if W is None else _minus(tile, start, W, np.sqrt(variances)), start)
             return collector.pairs()

@@ -29,7 +29,11 @@ class Carried(NamedTuple):
     def upper_entries(self, cut: float) -> tuple[Array, Array, Array]:
         """The entries above `cut`, once each, at their new places and in the new scale."""
         if isinstance(self.W, SparseRows):
-            rows, columns, values, size = self.W.rows(), self.W.columns, self.W.values, len(self.W.diagonal)
+            size, counts = len(self.W.diagonal), np.diff(self.W.starts)[self.were]
+            at = np.repeat(self.W.starts[self.were] - np.cumsum(counts) + counts, counts) + np.arange(
+                counts.sum()
+            )
+            rows, columns, values = np.repeat(self.were, counts), self.W.columns[at], self.W.values[at]
         else:
             size = len(self.W)
             rows, columns = np.nonzero(np.abs(self.W[:, :size]) > cut)
