@@ -84,6 +84,8 @@ class GraphicalLassoCV(PenalisedCovariance):
         if self.one_se:
             best = int(np.argmax(means >= means[best] - standard_errors(by_split[best])))
         self.alpha_ = alphas[best]
+        if 0 < best == len(alphas) - 1 and self.alpha_ > 0 and not isinstance(self.alphas, numbers.Number):
+            problem.caution(f"The best of alphas is the smallest, {self.alpha_:.4g}; add smaller ones.")
         if alphas[-1] > 0:  # scikit-learn lists the unpenalised estimate last, though it never chooses it.
             alphas.append(0.0)
             by_split = np.vstack([by_split, [self._unpenalised_score(problem, *split) for split in splits]])

@@ -142,6 +142,11 @@ def test_a_graph_of_mostly_redundant_edges_warns():
         assert gw.select_alpha(gw.correlation(X)).real_share < 0.5
 
 
+def test_the_cross_validated_estimator_warns_at_the_edge_of_a_given_grid():
+    with pytest.warns(gw.DataWarning, match="add smaller ones"):
+        gw.GraphicalLassoCV(alphas=[0.5, 0.3]).fit(sample("chain", 8, 300).X)
+
+
 def test_the_estimator_makes_the_same_choice():
     X = sample("hub", 20, 200).X
     assert gw.GraphicalLassoAuto().fit(X).alpha_ == gw.select_alpha(gw.correlation(X)).alpha

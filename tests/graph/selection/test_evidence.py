@@ -112,6 +112,13 @@ def test_a_shared_outlier_is_not_an_edge():
     assert gw.select_alpha(gw.correlation(X)).fit.n_edges == 0
 
 
+def test_outliers_that_a_covariate_explains_cost_no_edges():
+    X, truth = sample("chain", 10, 300)
+    event = 1.0 * (np.arange(300) < 2)[:, None]
+    chosen = gw.select_alpha(gw.correlation(X + 100 * event, adjust=event))
+    assert chosen.fit.precision.toarray()[truth != 0].all()
+
+
 def test_too_few_rows_are_said_at_once():
     random = np.random.default_rng(0)
     counts = random.poisson(np.exp(random.normal(6, 1, 3000)) * random.uniform(0.5, 2, (6, 1)))

@@ -20,6 +20,7 @@ _PROHIBITIVE = 1e4
 # So few rows that only a correlation above this stands out from chance cannot support a graph.
 _NEARLY_PERFECT = 0.99
 _ALL_PAIRS_UP_TO = 100
+_MOST_RESIDUALS = 1 << 26
 
 
 def chance_correlation(n: float, tests: float, level: float = 0.05) -> float:
@@ -137,8 +138,16 @@ class Evidence:
         found[:, 2:] = 1.0, np.inf
         if self.table is not None and (apart := first != second).any():
             keys = np.minimum(first, second) * self.source.p + np.maximum(first, second)
-            found[apart, 2:] = self._tails_at(self.table, keys[apart])
+            found[apart, 2:] = self._tails_at(self._residuals, keys[apart])
         return found
+
+    @cached_property
+    def _residuals(self) -> Table:
+        """The table without its confounders, whose tails are not the residuals'. A huge one stands as it is."""
+        table = self.table
+        assert table is not None
+        affordable = len(table) * self.source.p <= _MOST_RESIDUALS
+        return table.take(np.arange(len(table))) if table.confounded and affordable else table
 
     def _tails_at(self, table: Table, keys: Array) -> Array:
         """A path asks for the same pairs again and again, so each is worked out once."""
