@@ -6,6 +6,7 @@
 """
 
 import argparse
+import contextlib
 import itertools
 import tempfile
 import warnings
@@ -15,6 +16,10 @@ import numpy as np
 import pandas as pd
 
 import glasswork as gw
+from glasswork._covariance.handle import as_source
+from glasswork._graph.problem.penalty import Penalty
+from glasswork._graph.running.fitting import checked_settings
+from glasswork._graph.selection.search import GraphProblem
 
 from .common import print_table
 from .recovery_models import HELD_OUT, KINDS, TUNING, observed, sample
@@ -28,6 +33,8 @@ SHAPES = {
 }
 NOISE_SHAPES = {(15, 600): 40, (20, 100): 40, (60, 100): 20, (100, 12): 20, (150, 100): 20, (1000, 100): 3}
 PATH_STEP = 0.97
+# Lower seeds were looked at while the default was being designed.
+FIRST_SEED = 1000
 
 
 def correlation(X, method="pearson"):
@@ -44,17 +51,13 @@ def scores(found, truth):
 
 def best_point(S, truth):
     """The scores of the path's best graph. The walk ends where even full recall could not beat it."""
-    wanted, best, fit = truth.sum() / 2, (0.0, 0.0), None
-    matrix = np.asarray(S)
-    top = np.abs(matrix - np.eye(len(matrix))).max()
-    for alpha in top * PATH_STEP ** np.arange(1, 180):
-        try:
-            fit = gw.glasso(matrix, alpha, init=fit, tol=1e-6)
-        except gw.NoOptimumError:
-            break
-        best = max(best, scores(fit.precision, truth), key=lambda pair: pair[0])
-        if 2 * wanted / (fit.n_edges + wanted) <= best[0]:
-            break
+    wanted, best, source = truth.sum() / 2, (0.0, 0.0), as_source(np.asarray(S))
+    problem = GraphProblem(source, Penalty(1.0), checked_settings(tol=1e-6))
+    with contextlib.suppress(gw.NoOptimumError):
+        for fit in problem.fits((problem.forest.top() * PATH_STEP ** np.arange(1, 180)).tolist()):
+            best = max(best, scores(fit.precision, truth), key=lambda pair: pair[0])
+            if 2 * wanted / (fit.n_edges + wanted) <= best[0]:
+                break
     return best
 
 
@@ -65,7 +68,7 @@ def old_choice(S):
 
 
 def measured(family, p, n, kind, seed):
-    X, partial = sample(family, p, n, kind, seed)
+    X, partial = sample(family, p, n, kind, FIRST_SEED + seed)
     S, truth = correlation(X), partial != 0
     chosen = gw.select_alpha(S)
     row = {"family": family, "shape": f"{p:,} x {n:,}", "kind": kind, "stated": chosen.real_share}
@@ -158,12 +161,12 @@ def noise():
 
 
 def peers(families, cache):
-    """One data set of each family and kind, at the shapes that the peer can finish."""
+    """One Gaussian data set of each family, at the shapes that the peer can finish."""
     lines, ours = [], {}
     for name, peer in PEERS.items():
         rows = []
-        for (p, n), family, kind in itertools.product(filter(peer.suits, SHAPES), families, KINDS):
-            X, partial = sample(family, p, n, kind)
+        for (p, n), family, kind in itertools.product(filter(peer.suits, SHAPES), families, KINDS[:1]):
+            X, partial = sample(family, p, n, kind, FIRST_SEED)
             if (found := peer_graph(name, X, cache)) is not None:
                 case = family, p, n, kind, 0
                 row = ours[case] = ours.get(case) or measured(*case)

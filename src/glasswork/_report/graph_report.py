@@ -71,11 +71,11 @@ def _how_much_is_real(choice: Choice) -> str:
         return f"{scope}, some of which may be false."
     if edges == 1:
         return f"{scope}: the one edge {'is expected to be real' if share > 0.5 else 'could well be chance'}."
-    # Estimates are off by about five points, so finer figures would claim too much.
+    # Finer figures would claim too much. Below 80% the estimate runs low, as weak real edges go uncounted.
     rounded = min(round(20 * share) / 20, 0.95)
     if not rounded:
         return f"{scope}: hardly any of them can be told from chance."
-    amount = "95% or more" if share >= 0.95 else f"about {rounded:.0%}"
+    amount = f"about {rounded:.0%}" if 0.8 <= share < 0.95 else f"{rounded:.0%} or more"
     return f"{scope}: {amount} of the {edges:,} are expected to be real, and the rest cannot be told from chance."
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from ...._base.types import Array
 from ...._kernels.compilation import kernel
 
-# The last edge may come this close to what chance alone would supply. Tuned with benchmarks/recovery.py.
-_CHANCE_SHARE = 0.35
+# These were tuned with benchmarks/recovery.py. The last edge may come this close to what chance would supply,
+_CHANCE_SHARE = 0.3
+# and closer by up to this much once there are some dozens of edges, while most variables still have none.
+_LENIENCE, _ESTABLISHED, _EDGES_A_VARIABLE = 0.8, 40, 0.8
 # What any graph must gain over the empty one, so that noise gets an edge about one time in twenty.
 _ENTRY_FEE = 5.0
 _CLEAR_LOSS, _CLEARLY_MORE = 30.0, 1.2
@@ -39,8 +41,12 @@ class Prices(NamedTuple):
         counts = np.arange(most + 1)
         if self.gamma is not None:
             return counts * (math.log(self.n) + 4 * self.gamma * math.log(self.p))
-        chance = ndtri(np.minimum(_CHANCE_SHARE * counts[1:] / (2 * max(self.pairs, 1)), 0.5)) ** 2
-        each = np.maximum(chance, math.log(self.n) + 1)
+        k, log_n = counts[1:], math.log(self.n)
+        unconnected = np.maximum(1 - k / (_EDGES_A_VARIABLE * self.p), 0)
+        share = _CHANCE_SHARE + _LENIENCE * unconnected * k / (k + _ESTABLISHED)
+        chance = ndtri(np.minimum(share * k / (2 * max(self.pairs, 1)), 0.5)) ** 2
+        # With many rows one real edge repays a long run of false ones, so the floor rises faster than the BIC's.
+        each = np.maximum(chance, max(log_n + 1, 4 * log_n - 13))
         return np.concatenate([[0.0], np.maximum(each.cumsum(), chance.cumsum() + _ENTRY_FEE)])
 
 

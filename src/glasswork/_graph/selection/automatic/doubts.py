@@ -47,6 +47,6 @@ def check_choice_made(problem: GraphProblem, criterion: str, choice: Choice) -> 
     elif choice.real_share is not None and choice.real_share < 0.5 and fit.n_edges >= _MANY_EDGES:
         cause = (
             "Most edges cannot be told from chance once each variable's other neighbours are allowed for. "
-            "That happens when many variables move together."
+            "That happens when many variables move together, or rows are few."
         )
         problem.caution(Message(cause, *factors, _TESTS))
