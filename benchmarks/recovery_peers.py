@@ -25,7 +25,7 @@ PEERS = {
         "ggmModSelect(S, n, verbose=FALSE)$graph", "p up to 20", lambda shape: shape[0] <= 20
     ),
     "huge RIC": Peer(_HUGE.format("ric"), "p up to 100", lambda shape: shape[0] <= 100),
-    "huge StARS": Peer(_HUGE.format("stars"), "p up to 20", lambda shape: shape[0] <= 20),
+    "huge StARS": Peer(_HUGE.format("stars"), "p = 15", lambda shape: shape[0] == 15),
 }
 _SERVER = """
 suppressMessages({library(qgraph); library(huge)})
