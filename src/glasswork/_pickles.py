@@ -20,7 +20,7 @@ _HOMES = {
     "_graph.problem.penalty": ("Penalty",),
     "_graph.screening.forest": ("Forest",),
     "_graph.screening.scan": ("Screening",),
-    "_graph.selection.search": ("GraphProblem",),
+    "_graph.selection.search": ("DenseLimit", "GraphProblem"),
     "_graph.solvers.referee": ("Settings",),
     "_regression.selection": ("CrossValidation",),
     "_regression.surface": ("Solutions",),

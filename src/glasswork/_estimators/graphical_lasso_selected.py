@@ -53,7 +53,7 @@ class _Selecting(GraphEstimator):
 class GraphicalLassoAuto(_Selecting):
     """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
 
-    Arguments and attributes are as for `GraphicalLassoEBIC`.
+    Arguments and attributes are as for `GraphicalLassoEBIC`; `max_component="auto"` is `select_alpha`'s default.
     """
 
     _criterion = "refit-ebic"
@@ -65,7 +65,7 @@ class GraphicalLassoAuto(_Selecting):
         refit: bool = False,
         correlation: str = "pearson",
         missing: str | None = None,
-        max_component: int | None = DEFAULT_MAX_COMPONENT,
+        max_component: int | str | None = "auto",
         penalty_weights: Any = None,
         zeros: Any = None,
         penalize_diagonal: bool = False,
@@ -84,6 +84,9 @@ class GraphicalLassoAuto(_Selecting):
         self.tol = tol
         self.max_iter = max_iter
         self.n_jobs = n_jobs
+
+    def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in options.items() if name != "max_component" or value != "auto"}
 
 
 @pickled

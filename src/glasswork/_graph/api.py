@@ -57,7 +57,7 @@ def glasso(
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]
-    kept = open_checkpoint(checkpoint, source, penalty, dataclasses.asdict(settings) | {"screen": screen})
+    kept = open_checkpoint(checkpoint, source, penalty, settings.identity() | {"screen": screen})
     (fit,) = path_fits(
         source,
         penalty,

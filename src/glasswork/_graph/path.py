@@ -1,7 +1,6 @@
 """The graphical lasso along a path of penalties."""
 
 import contextlib
-import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -62,9 +61,7 @@ def glasso_path(
         "max_component": max_component,
     }
     most = None if max_component is None else check_count("max_component", max_component)
-    kept = open_checkpoint(
-        checkpoint, source, penalty, dataclasses.asdict(settings) | grid | {"screen": screen}
-    )
+    kept = open_checkpoint(checkpoint, source, penalty, settings.identity() | grid | {"screen": screen})
     screening = scan.screen(
         source, penalty, levels[-1] if levels else 0.0, n_jobs=n_jobs, client=client, checkpoint=kept
     )

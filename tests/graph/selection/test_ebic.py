@@ -9,7 +9,7 @@ import glasswork as gw
 from glasswork._covariance.handle import as_source
 from glasswork._graph.problem.penalty import weighted_penalty
 from glasswork._graph.running.fitting import checked_settings
-from glasswork._graph.selection.scout import scouted_position
+from glasswork._graph.selection.repeating import best_ebic_levels
 from glasswork._graph.selection.search import GraphProblem
 
 
@@ -56,7 +56,7 @@ def test_a_thresholded_fit_states_its_true_gap():
 
 @settings(max_examples=15)
 @given(st.integers(0, 1000), st.sampled_from([12, 60, 2000]), st.integers(3, 20), st.booleans())
-def test_early_stopping_and_the_scout_agree_with_the_whole_path(seed, n, p, constrained):
+def test_early_stopping_and_the_compiled_walk_agree_with_the_whole_path(seed, n, p, constrained):
     S = gw.covariance(chain(n, p, seed))
     options = {"zeros": [(0, 1)], "penalty_weights": np.linspace(0.5, 2, p)} if constrained else {}
     chosen = gw.select_alpha(S, "ebic", n_alphas=40, tol=1e-12, **options)
@@ -65,21 +65,24 @@ def test_early_stopping_and_the_scout_agree_with_the_whole_path(seed, n, p, cons
     assert chosen.alpha == pytest.approx(alphas[np.argmin(scores)])
     assert np.allclose(chosen.curve.score, scores[: len(chosen.curve)], rtol=1e-5)
     penalty = weighted_penalty(as_source(S), options.get("penalty_weights"), False, options.get("zeros"))
-    position = scouted_position(GraphProblem(as_source(S), penalty, checked_settings()), alphas.tolist(), 0.5)
-    assert position == np.argmin(scores) or (position == -1 and n <= p)
+    [level] = best_ebic_levels([GraphProblem(as_source(S), penalty, checked_settings())], 0.5)
+    assert level == pytest.approx(gw.select_alpha(S, "ebic", tol=1e-12, **options).alpha) or (
+        np.isnan(level) and n <= p
+    )
 
 
 @pytest.mark.parametrize("n", [60, 5000])
 @pytest.mark.parametrize("shared", [1, 3, 30])
 @pytest.mark.parametrize("twin", [False, True])
-def test_the_scout_is_right_or_declines_on_collinear_columns(n, shared, twin):
+def test_the_compiled_walk_is_right_or_declines_on_collinear_columns(n, shared, twin):
     X = chain(n, 8) + shared * chain(n, 1, seed=1)
     S = gw.correlation(np.column_stack([X, X[:, 0]]) if twin else X)
     problem = GraphProblem(
         as_source(S), weighted_penalty(as_source(S), None, False, None), checked_settings()
     )
     alphas = problem.grid(None, 100, 0.01)
-    assert scouted_position(problem, alphas, 0.5) in (-1, np.argmin(exhaustive_scores(S, alphas)))
+    [level] = best_ebic_levels([problem], 0.5)
+    assert np.isnan(level) or level == pytest.approx(alphas[np.argmin(exhaustive_scores(S, alphas))])
 
 
 @pytest.mark.parametrize("link", [0.0, 0.5, 0.9])

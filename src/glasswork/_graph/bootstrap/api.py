@@ -1,27 +1,22 @@
 """Refitting a graph to resampled rows."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.checks import check_choice, check_count, check_number
-from ..._base.errors import INTERRUPTED, UNSOLVABLE, ConvergenceWarning, cause_of, warn
+from ..._base.errors import INTERRUPTED, ConvergenceWarning, cause_of, warn
 from ..._base.wording import MORE_SWEEPS, Message
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import held
 from ..._runtime import progress
-from ..._runtime.parallel import as_finished, check_cancelled, single_threaded_blas
+from ..._runtime.parallel import as_finished, single_threaded_blas
 from ..api import glasso
 from ..problem.penalty import penalty_of, weighted_penalty
-from ..results.fit import GraphFit
 from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..selection.api import select_alpha
-from ..selection.automatic.choice import best_refitted_fit
-from ..selection.ebic import checked_gamma
-from ..selection.scout import best_ebic_fit
+from ..selection.repeating import Rule, fit_each, on_rows
 from ..selection.search import DEFAULT_MAX_COMPONENT, GraphProblem
 from .result import Bootstrap
 from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
@@ -29,8 +24,6 @@ from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summa
 DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
 _FEWEST_PER_SHARE = 20
 _MOST_VARIABLES_TO_REPEAT = 1000
-
-Chooser = Callable[[GraphProblem], GraphFit]
 
 
 class _Draw(NamedTuple):
@@ -76,7 +69,7 @@ def bootstrap(
     n = len(GraphProblem(source, penalty, settings, table_of(S)).needs_table("The bootstrap"))
     options: dict[str, Any] = {"penalize_diagonal": penalize_diagonal, "zeros": zeros, "tol": tol}
     options |= {"max_iter": max_iter, "n_jobs": n_jobs}
-    chooser: Chooser | None = None
+    rule = Rule()
     if alpha is None or isinstance(alpha, str):
         criterion = (
             "auto" if alpha is None else check_choice("alpha, if a word,", alpha, ("refit-ebic", "ebic"))
@@ -85,10 +78,8 @@ def bootstrap(
         if INTERRUPTED in chosen.explanation:
             raise KeyboardInterrupt
         fit, penalty = chosen.fit, penalty.at(chosen.alpha)
-        if chosen.criterion == "ebic":
-            chooser = partial(best_ebic_fit, gamma=checked_gamma(gamma))
-        elif alpha is not None or repeats_choice(n, source.p):
-            chooser = partial(best_refitted_fit, gamma=gamma)
+        if chosen.criterion == "ebic" or alpha is not None or repeats_choice(n, source.p):
+            rule = Rule(chosen.criterion, gamma)
         elif chosen.penalty_weights is not None:
             penalty = replace(penalty, weights=chosen.penalty_weights)
     elif gamma is not None:
@@ -106,7 +97,7 @@ def bootstrap(
     shares = [share for share in DROPPED_SHARES if case_dropping and _rows_left(n, share) >= 3]
     each = max(count // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
     draws += [_Draw(share, number) for number in range(each) for share in shares]
-    graphs = _fit_all(problem, chooser, seed, draws)
+    graphs = _fit_all(problem, rule, seed, draws)
     original, p = graph_of(fit), source.p
     return Bootstrap(
         fit=fit,
@@ -124,14 +115,12 @@ def repeats_choice(n: int, p: int) -> bool:
     return n > p and p <= _MOST_VARIABLES_TO_REPEAT
 
 
-def _fit_all(
-    problem: GraphProblem, chooser: Chooser | None, seed: int, draws: list[_Draw]
-) -> dict[float, list[Graph]]:
+def _fit_all(problem: GraphProblem, rule: Rule, seed: int, draws: list[_Draw]) -> dict[float, list[Graph]]:
     """The graphs of the draws that could be fitted, by the share of rows dropped."""
-    size = 10 if problem.source.p <= 100 else 1
+    size = 20 if problem.source.p <= 100 else 1
     batches = [draws[first : first + size] for first in range(0, len(draws), size)]
     outcomes: dict[_Draw, Any] = {}
-    shared = problem.for_workers(), chooser, seed
+    shared = problem.for_workers(), rule, seed
     try:
         with progress.task("Bootstrap", len(draws)) as task, single_threaded_blas():
             where = {"n_jobs": problem.n_jobs, "client": problem.client}
@@ -161,24 +150,10 @@ def _fit_all(
     return graphs
 
 
-def _fit_batch(
-    whole: GraphProblem, chooser: Chooser | None, seed: int, draws: list[_Draw]
-) -> list[Graph | Exception]:
-    table = whole.needs_table("The bootstrap")
-    outcomes: list[Graph | Exception] = []
-    for draw in draws:
-        check_cancelled()
-        rows = drawn_rows(len(table), seed, *draw)
-        problem = whole.on_rows(rows)
-        try:
-            if chooser is None:
-                fit = problem.fit(problem.penalty.level)
-            else:
-                fit = chooser(replace(problem, table=table.take(rows)))
-            outcomes.append(graph_of(fit))
-        except UNSOLVABLE as error:
-            outcomes.append(error)
-    return outcomes
+def _fit_batch(whole: GraphProblem, rule: Rule, seed: int, draws: list[_Draw]) -> list[Graph | Exception]:
+    n = len(whole.needs_table("The bootstrap"))
+    fits = fit_each([on_rows(whole, drawn_rows(n, seed, *draw), rule) for draw in draws], rule)
+    return [fit if isinstance(fit, Exception) else graph_of(fit) for fit in fits]
 
 
 def drawn_rows(n: int, seed: int, dropped: float, number: int) -> Any:

@@ -8,6 +8,7 @@ from ..._base.types import Array
 from ..._kernels.compilation import inner_kernel
 from ..._kernels.vectors import (
     above,
+    bit_count,
     fma,
     larger,
     load,
@@ -42,10 +43,10 @@ _EPSILON = 2.0**-52
 
 
 @inner_kernel
-def certify_small(space: Workspace, count: int, level: float) -> tuple[float, float]:
+def certify_small(space: Workspace, count: int, level: float) -> tuple[float, float, int]:
     """Fill in Theta, and the gaps and floors of the `count` components.
 
-    Returns tr(S Theta) - log det Theta, which is NaN unless Theta is positive definite, and the penalty paid.
+    Returns tr(S Theta) - log det Theta, which is NaN unless Theta is positive definite, the penalty paid, and the edges.
     """
     planes, lines, labels, _ = space
     theta, pinned, R, p, fit, paid = planes[THETA], planes[PINNED], planes[RESIDUAL], len(labels), 0.0, 0.0
@@ -61,7 +62,7 @@ def certify_small(space: Workspace, count: int, level: float) -> tuple[float, fl
             )
             theta[j, k] = theta[k, j] = -0.5 * (mine + other) if mine * other > 0 else -mine
         theta[j, j] = lines[PRECISIONS, j]
-    zero = splat(R, 0.0)
+    zero, entries = splat(R, 0.0), 0
     for j in range(p):
         planes[PENALTIES, j, j] = 0.0
         fits = costs = extent = zero
@@ -72,6 +73,7 @@ def certify_small(space: Workspace, count: int, level: float) -> tuple[float, fl
             free = ~above(magnitude(entry), zero)
             store(pinned[j], k, only(free, nearest) + only(~free, bound))
             store(R[j], k, zero)
+            entries += bit_count(~free)
             fits, costs, extent = (
                 fma(s, entry, fits),
                 fma(room, magnitude(entry), costs),
@@ -97,7 +99,7 @@ def certify_small(space: Workspace, count: int, level: float) -> tuple[float, fl
         lines[GAPS, label] = q / (2 * (1 - math.sqrt(q))) + lines[FLOORS, label] if q < 1 else np.inf
         if lines[SIZES, label] == 1:  # A closed form.
             lines[GAPS, label] = lines[FLOORS, label] = 0.0
-    return fit - _logdet(theta, R, lines[SCALES]), paid
+    return fit - _logdet(theta, R, lines[SCALES]), paid, (entries - p) // 2
 
 
 @inner_kernel

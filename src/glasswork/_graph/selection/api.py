@@ -14,9 +14,10 @@ from . import cross_validation, ebic, stars, without_scoring
 from .automatic.choice import choose_by_refits
 from .automatic.doubts import check_choice_made
 from .result import Selection
-from .search import DEFAULT_MAX_COMPONENT, GraphProblem, source_with_n
+from .search import DEFAULT_MAX_COMPONENT, DenseLimit, GraphProblem, source_with_n
 
 CRITERIA = ("auto", "refit-ebic", "ebic", "cv", "stars", "edges", "significance")
+_DEFAULT_LIMIT = DenseLimit(DEFAULT_MAX_COMPONENT)
 
 
 def select_alpha(
@@ -27,7 +28,7 @@ def select_alpha(
     alphas: Any = None,
     n_alphas: int | None = None,
     alpha_min_ratio: float | None = None,
-    max_component: int | None = DEFAULT_MAX_COMPONENT,
+    max_component: int | None = _DEFAULT_LIMIT,
     gamma: float | None = None,
     threshold: bool = False,
     cv: Any = None,
@@ -56,6 +57,7 @@ def select_alpha(
         arguments are given, else "refit-ebic". Another criterion's arguments are an error.
     n: the number of observations behind a bare matrix.
     max_component: no alpha is tried that joins more variables than this; None lifts the limit.
+        "refit-ebic" goes past the default for as long as the larger components can be solved as sparse.
     gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding.
         With "refit-ebic", a `gamma` replaces the cost of an edge that adapts to how many there are.
     cv: a number of shuffled folds (5), a scikit-learn splitter, or (train, test) pairs of row positions.
@@ -76,7 +78,9 @@ def select_alpha(
         checked_settings("auto", tol, max_iter),
         table_of(S),
         None if exact else check_choice("rule", "or" if rule is None else rule, ("or", "and")),
-        None if max_component is None else check_count("max_component", max_component),
+        max_component
+        if isinstance(max_component, DenseLimit | None)
+        else check_count("max_component", max_component),
         n_jobs,
         client,
     )

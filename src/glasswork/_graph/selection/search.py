@@ -26,6 +26,12 @@ from ..screening.forest import Forest
 from ..screening.scan import Screening, screen
 from ..solvers.referee import Settings
 
+
+@pickled
+class DenseLimit(int):
+    """A `max_component` that the automatic choice may pass while the larger components keep a sparse W."""
+
+
 DEFAULT_MAX_COMPONENT = 2000
 
 

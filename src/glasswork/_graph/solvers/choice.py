@@ -87,6 +87,8 @@ def _ways(component: Component, start: Start, settings: Settings) -> Ways:
         unknown = pairs is None and penalty.free is None and size < _LEAN_FROM
         if was_dense or unknown or (pairs is not None and _ENTRIES_PER_PAIR * len(pairs.rows) > entries):
             entries = 0
+    if size > (settings.dense_up_to or size):
+        lean = in_full = False
     return Ways(entries, lean, in_full, max(8, int(min(_LISTED_SHARE * size, free / (200 * size)))))
 
 

@@ -18,11 +18,18 @@ SOLVERS = ("auto", "glasso", "p-glasso", "dp-glasso")
 @pickled
 @dataclass(frozen=True)
 class Settings:
+    """A block of over `dense_up_to` variables is refused unless its W stays sparse."""
+
     solver: str
     tol: float
     max_iter: int
     history: bool = False
     quiet: bool = False
+    dense_up_to: int | None = None
+
+    def identity(self) -> dict[str, Any]:
+        """What a checkpoint must share with the run that resumes from it."""
+        return {name: getattr(self, name) for name in ("solver", "tol", "max_iter", "history", "quiet")}
 
 
 class Method(Protocol):

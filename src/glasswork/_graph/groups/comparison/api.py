@@ -4,13 +4,12 @@ import itertools
 import math
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...._base.checks import check_choice, check_count, check_number
-from ...._base.errors import DataWarning, NoOptimumError, warn
+from ...._base.errors import DataWarning, warn
 from ...._base.wording import ALPHA, Message, wording_of
 from ...._covariance.sources.dense import held
 from ...._covariance.sources.source import Source
@@ -19,13 +18,12 @@ from ...problem.penalty import Penalty
 from ...results.fit import GraphFit
 from ...running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ...selection.automatic.caveats import few_rows
-from ...selection.automatic.choice import best_refitted_fit
 from ...selection.automatic.evidence import too_few_rows
 from ...selection.ebic import checked_gamma
-from ...selection.scout import best_ebic_fit
+from ...selection.repeating import Rule
 from ...selection.search import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..matching import matched_groups
-from .permuting import Chooser, Design, permuted_graphs
+from .permuting import Design, permuted_graphs
 from .pooling import comparable_tables, partners, pooled
 from .result import Comparison
 from .statistics import tests_of
@@ -61,7 +59,7 @@ def compare(
         raise ValueError(f"paired must be True or False; got {paired!r}.")
     settings, tables = checked_settings("auto", tol, max_iter), comparable_tables(groups)
     sources = [held(table.source(strict=False)) for table in tables]
-    level, chooser = _estimator(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
+    level, rule = _estimator(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
     def compared(members: tuple[int, ...]) -> Comparison:
         own, labels = [tables[k] for k in members], [groups.labels[k] for k in members]
@@ -70,7 +68,7 @@ def compare(
             for k, table in zip(members, pooled(own), strict=True)
         ]
         sizes = [len(table) for table in own]
-        design = Design(problems, sizes, chooser, partners(own, labels) if paired else None, seed)
+        design = Design(problems, sizes, rule, partners(own, labels) if paired else None, seed)
         fits = _observed(design, labels)
         draws = [[graph_of(fit) for fit in fits], *permuted_graphs(design, count, n_jobs, client)]
         tests = tests_of(draws, sizes, sources[0].p)
@@ -94,23 +92,20 @@ def compare(
     return result
 
 
-def _estimator(
-    alpha: Any, gamma: float | None, sources: dict[Hashable, Source]
-) -> tuple[float, Chooser | None]:
+def _estimator(alpha: Any, gamma: float | None, sources: dict[Hashable, Source]) -> tuple[float, Rule]:
     """The penalty that every fit uses, or else how each chooses its own."""
     if not isinstance(alpha, str) and gamma is not None:
         raise ValueError('gamma applies only to alpha="ebic" or "refit-ebic".')
     if alpha is not None and not isinstance(alpha, str):
-        return check_number("alpha", alpha), None
+        return check_number("alpha", alpha), Rule()
     for label, source in sources.items():
         if too_few_rows(source.n or 0, source.p):
             cause = f"Group {label!r} is too small. {few_rows(source.n or 0, source.p)}"
             raise ValueError(Message(cause, "leave that group out", "use fewer columns"))
     if alpha is None:
-        return max(_common_alpha(source.n or 0, source.p) for source in sources.values()), None
-    if check_choice("alpha, if a word,", alpha, ("refit-ebic", "ebic")) == "ebic":
-        return 1.0, partial(best_ebic_fit, gamma=checked_gamma(gamma))
-    return 1.0, partial(best_refitted_fit, gamma=None if gamma is None else checked_gamma(gamma))
+        return max(_common_alpha(source.n or 0, source.p) for source in sources.values()), Rule()
+    criterion = check_choice("alpha, if a word,", alpha, ("refit-ebic", "ebic"))
+    return 1.0, Rule(criterion, None if gamma is None else checked_gamma(gamma))
 
 
 def _common_alpha(n: int, p: int) -> float:
@@ -120,11 +115,10 @@ def _common_alpha(n: int, p: int) -> float:
 
 def _observed(design: Design, labels: list[Hashable]) -> list[GraphFit]:
     fits = []
-    for group, rows in enumerate(design.split(np.arange(sum(design.sizes)))):
-        try:
-            fits.append(design.fit(group, rows))
-        except NoOptimumError as error:
-            raise NoOptimumError(f"In group {labels[group]!r}: " + wording_of(error)) from None
+    for label, fit in zip(labels, design.fits([np.arange(sum(design.sizes))])[0], strict=True):
+        if isinstance(fit, Exception):
+            raise type(fit)(f"In group {label!r}: " + wording_of(fit))
+        fits.append(fit)
     return fits
 
 

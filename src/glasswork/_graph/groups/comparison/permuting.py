@@ -1,38 +1,41 @@
 """Estimating every group's network again for each reassignment of the rows."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...._base.errors import UNSOLVABLE, ConvergenceWarning, cause_of, warn
+from ...._base.errors import ConvergenceWarning, cause_of, warn
 from ...._base.types import Array
 from ...._base.wording import MORE_SWEEPS, Message
 from ...._runtime import progress
-from ...._runtime.parallel import as_finished, check_cancelled, single_threaded_blas
+from ...._runtime.parallel import as_finished, single_threaded_blas
 from ...bootstrap.summary import Graph, graph_of
 from ...results.fit import GraphFit
+from ...selection.repeating import Rule, fit_each, on_rows
 from ...selection.search import GraphProblem
-
-Chooser = Callable[[GraphProblem], GraphFit]
 
 
 class Design(NamedTuple):
     """A problem for each group, on the pooled table, in which the groups' rows follow one another.
 
-    Without a `chooser` each problem's own penalty is used. `partners` holds each subject's rows, if paired.
+    `partners` holds each subject's rows, if paired.
     """
 
     problems: list[GraphProblem]
     sizes: list[int]
-    chooser: Chooser | None
+    rule: Rule
     partners: Array | None
     seed: int
 
-    def fit(self, group: int, rows: Array) -> GraphFit:
-        """The whole estimate of a group that has these pooled rows, by the bootstrap's route."""
-        problem = self.problems[group].on_rows(rows)
-        return problem.fit(problem.penalty.level) if self.chooser is None else self.chooser(problem)
+    def fits(self, orders: list[Array]) -> list[list[GraphFit | Exception]]:
+        """For each order of the pooled rows, every group's whole estimate, by the bootstrap's route."""
+        problems = [
+            on_rows(*own, self.rule)
+            for order in orders
+            for own in zip(self.problems, self.split(order), strict=True)
+        ]
+        fits, groups = fit_each(problems, self.rule), len(self.sizes)
+        return [fits[first : first + groups] for first in range(0, len(fits), groups)]
 
     def split(self, order: Array) -> list[Array]:
         return np.split(order, np.cumsum(self.sizes)[:-1])
@@ -73,12 +76,7 @@ def permuted_graphs(design: Design, count: int, n_jobs: int | None, client: Any)
 
 def _fit_batch(design: Design, numbers: range) -> list[list[Graph] | Exception]:
     outcomes: list[list[Graph] | Exception] = []
-    for number in numbers:
-        check_cancelled()
-        try:
-            outcomes.append(
-                [graph_of(design.fit(*own)) for own in enumerate(design.split(design.order(number)))]
-            )
-        except UNSOLVABLE as error:
-            outcomes.append(error)
+    for fits in design.fits([design.order(number) for number in numbers]):
+        graphs = [graph_of(fit) for fit in fits if isinstance(fit, GraphFit)]
+        outcomes.append(next((fit for fit in fits if isinstance(fit, Exception)), graphs))
     return outcomes

@@ -1,5 +1,6 @@
 """The "refit-ebic" criterion: walk down the path, and score each graph by its refit."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,19 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...._base.errors import UNSOLVABLE
+from ...._base.errors import UNSOLVABLE, TooLargeError
 from ...._base.types import Array
 from ...._base.wording import Message, Wording
 from ...._runtime import progress
-from ...results.fit import GraphFit
-from ..scout import suits
-from ..search import Choice, GraphProblem, report_failure
+from ...problem.pairs import MARGIN
+from ..search import Choice, DenseLimit, GraphProblem, report_failure
 from . import caveats
 from .criterion import Prices, has_lost
 from .evidence import Evidence, too_few_rows
 from .real_share import penalty_pairs, real_share
 from .refits import refit_of
-from .scout import scorer
+from .small_path import scorer
 
 # The default grid falls by this factor. Thirds of a step are then tried on each side of its best point.
 _STEP = 0.92
@@ -68,7 +68,8 @@ class Search:
             return [top]
         return [*(top * _STEP ** np.arange(math.ceil(math.log(lowest / top, _STEP) - 1e-9))).tolist(), lowest]
 
-    def walk(self, levels: Sequence[float], task: progress.Task, init: Any = None) -> None:
+    def walk(self, levels: Sequence[float], task: progress.Task, init: Any = None) -> bool:
+        """Whether it reached the last level without having lost."""
         self.level = levels[0]
         for position, fit in enumerate(self.problem.fits(levels, init)):
             refit = refit_of(self.evidence, fit.precision)
@@ -80,10 +81,27 @@ class Search:
             _, scores, edges = np.array(self.points).T.copy()
             slow = np.bincount(fit.labels).max() > _SLOW_FROM
             if (slow or self.level < self.noise_level) and has_lost(scores, edges):
-                return
+                return False
             if fit.n_edges > self.prices.most_edges:
-                return
+                return False
             self.level = levels[min(position + 1, len(levels) - 1)]
+        return True
+
+    def go_on_while_sparse(self, task: progress.Task) -> list[float]:
+        """Below the size limit's alpha, for as long as larger components keep a sparse W. Returns the levels scored."""
+        problem, pairs, scored = self.problem, self.problem.screening.pairs, len(self.points)
+        if pairs is None or not problem.lowest:
+            return []
+        floor = max(pairs.floor / (1 - MARGIN), _DEEPEST * self.noise_level) * (1 + 1e-9)
+        levels = (
+            problem.lowest * _STEP ** np.arange(1, 1 + math.floor(math.log(floor / problem.lowest, _STEP)))
+        ).tolist()
+        self.problem = replace(problem, settings=replace(problem.settings, dense_up_to=problem.max_component))
+        vars(self.problem)["screening"] = problem.screening
+        with contextlib.suppress(TooLargeError):
+            if levels:
+                self.walk(levels, task)
+        return levels[: len(self.points) - scored]
 
 
 def _beats(score: float, level: float, best_score: float, best_level: float) -> bool:
@@ -120,10 +138,12 @@ def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Cho
     levels, ending, failed = search.default_grid() if grid is None else grid(problem), "", None
     try:
         with progress.task("Refit EBIC") as task:
-            search.walk(levels, task)
+            if search.walk(levels, task) and grid is None and isinstance(problem.max_component, DenseLimit):
+                levels += search.go_on_while_sparse(task)
             _, level, fit = search.best
             if grid is None and (near := _around(level, levels)):
-                search.walk(near, task, fit.precision)
+                with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
+                    search.walk(near, task, fit.precision)
     except (KeyboardInterrupt, *UNSOLVABLE) as error:
         failed = search.level
         if not problem.settings.quiet:
@@ -147,17 +167,15 @@ def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Cho
     return Choice(level, fit, curve, explanation, failed, share, weights)
 
 
-def best_refitted_fit(whole: GraphProblem, gamma: float | None) -> GraphFit:
-    """The fit that `choose_by_refits` gives by default, without the curve. Quick for small problems."""
+def best_refitted_level(whole: GraphProblem, gamma: float | None) -> tuple[GraphProblem, float]:
+    """For a small problem, the one that `choose_by_refits` fits and its alpha; NaN if the small solver declines."""
     evidence = Evidence(whole.source, whole.table)
     problem = weighted(whole, evidence)
-    if suits(problem) and not too_few_rows(evidence.n, problem.source.p):
-        search = Search(problem, evidence, gamma)
-        levels = search.default_grid()
-        scores_at = scorer(problem, evidence, search.prices, search.noise_level, levels[0])
-        scores = scores_at(levels)
-        near = _around(_best_of(scores, levels)[1], levels)
-        scores = np.append(scores, scores_at(near))
-        if not np.isnan(scores).any():
-            return problem.fit(_best_of(scores, levels + near)[1])
-    return choose_by_refits(whole, None, gamma).fit
+    if too_few_rows(evidence.n, problem.source.p):
+        return problem, math.nan
+    search = Search(problem, evidence, gamma)
+    levels, scores_at = search.default_grid(), scorer(problem, evidence, search.prices, search.noise_level)
+    scores = scores_at(levels)
+    near = _around(_best_of(scores, levels)[1], levels)
+    scores = np.append(scores, scores_at(near))
+    return problem, math.nan if np.isnan(scores).any() else _best_of(scores, levels + near)[1]

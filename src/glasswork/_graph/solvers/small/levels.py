@@ -28,7 +28,7 @@ from .workspace import (
 # penalty times variables, and coordinate steps at one level.
 LARGEST_SMALL, _MOST_WORK, _MOST_STEPS = 200, 1.1e6, 250_000
 # Columns of a table of figures. The gap is a total, and NaN where the level could not be certified.
-MISFIT, PAID, GAP, FLOOR, SWEEPS, STEPS, FIGURES = range(7)
+MISFIT, PAID, EDGES, GAP, FLOOR, SWEEPS, STEPS, FIGURES = range(8)
 _FINE_GRID_FROM = 0.85
 
 
@@ -85,7 +85,7 @@ def solve_level(
                 lines[CHANGES, label], lines[ESTIMATES, label] = change, change * lines[CAUTIONS, label]
                 busy |= lines[ESTIMATES, label] > tol
         if not busy:
-            figures[MISFIT], figures[PAID] = certify_small(space, count, level)
+            figures[MISFIT], figures[PAID], figures[EDGES] = certify_small(space, count, level)
             gap = floor = 0.0
             for label in range(count):
                 gap, floor, own = (
