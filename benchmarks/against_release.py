@@ -12,16 +12,21 @@ import subprocess
 import sys
 from functools import cache, partial
 
+import glasswork as gw
+
 from .common import print_table, timed
-from .graph_cases import CASES, OTHER_CASES
-from .graph_solvers import glasswork
+from .graph_cases import CASES, DRAWN_CASES, OTHER_CASES, THIN_CASES
 
 SECONDS_A_CASE, FEWEST_RUNS, MOST_RUNS = 4, 3, 101
 
 
 @cache
 def call_for(name):
-    return partial(glasswork, *(CASES | OTHER_CASES)[name](), 1e-8)
+    S, alphas = (CASES | OTHER_CASES | THIN_CASES | DRAWN_CASES)[name]()
+    options = {"penalize_diagonal": name != "snps-8000", "n_jobs": 1 if name == "chain-4096" else None}
+    if len(alphas) > 1:
+        return partial(gw.glasso_path, S, alphas, **options)
+    return partial(gw.glasso, S, alphas[0], **options)
 
 
 def serve():
@@ -49,15 +54,16 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("python")
-    parser.add_argument("--cases", nargs="+", default=list(CASES))
+    parser.add_argument("--cases", nargs="+", default=list(CASES), help="names, or `drawn` for all twenty")
     arguments = parser.parse_args()
+    names = list(DRAWN_CASES) if arguments.cases == ["drawn"] else arguments.cases
     command = ["-c", f"from {__spec__.name} import serve; serve()"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         subprocess.Popen([arguments.python, *command], **pipes) as old,
         subprocess.Popen([sys.executable, *command], **pipes) as new,
     ):
-        rows = [compare((old, new), name) for name in arguments.cases]
+        rows = [compare((old, new), name) for name in names]
     print_table(["Case", "Release, s", "This code, s", "Ratio"], rows)
     ratios = [row[-1] for row in rows]
     print(f"Geometric mean {statistics.geometric_mean(ratios):.3g}, least {min(ratios):.3g}")

@@ -90,9 +90,13 @@ def drawn(number):
 
 
 # Where the lead is thin.
-SPARSE_CASES = {
+THIN_CASES = {
     "snps-3000": lambda: correlations(snps()[:, :3000], 0.35),
     "chain-4096": lambda: correlations(chain(100, 4096), 0.4),
     "snps-8000": lambda: correlations(snps()[:, :8000], 0.3),
+    "wide-dense": lambda: simulated(datasets.type2, 4000, 500, [18]),
+    "bfi": lambda: correlations(pd.read_csv(shared_path("data/bfi.csv")).dropna().to_numpy(float), 0.03),
+    "stocks-50": lambda: real("stocks.csv.gz", 0.1, 50),
+    "stocks-100": lambda: real("stocks.csv.gz", 0.1, 100),
 }
 DRAWN_CASES = {f"drawn-{number}": functools.partial(drawn, number) for number in range(20)}

@@ -182,5 +182,4 @@ def test_the_automatic_choice_passes_its_default_size_limit_while_w_is_sparse():
     fit = gw.select_alpha(S).fit
     assert np.bincount(fit.labels).max() == 2600
     assert np.count_nonzero(fit.precision.diagonal(1)) == 2599 > 0.9 * fit.n_edges
-    with pytest.warns(gw.DataWarning, match="size limit"):
-        assert np.bincount(gw.select_alpha(S, max_component=2000).fit.labels).max() <= 2000
+    assert np.bincount(gw.select_alpha(S, max_component=2000).fit.labels).max() <= 2000

@@ -44,7 +44,7 @@ def entry(left: Array, i: int, right: Array, j: int, scale: float) -> float:
 
 
 def paired_products(vectors: Array, left: Array, right: Array) -> Array:
-    """The inner product of rows left[k] and right[k] of unit vectors. These may differ from `products` in the last bits."""
+    """The inner product of the unit rows left[k] and right[k]. It may differ from `products` in the last bits."""
     out = np.empty(len(left))
     _multiply_pairs(vectors, left, right, out)
     return out

@@ -107,6 +107,10 @@ class GraphFit:
         if isinstance(X, Covariance):
             self._check_columns(X.shape, X.names)
             misfit = precision_algebra.trace_with(as_source(X), self.precision)
+        elif np.isnan(means).any():
+            raise ValueError(
+                "This fit is of adjusted data. Pass correlation(X) or covariance(X), with the same adjust and factors."
+            )
         else:
             rows, names = (X.tocsr(), None) if is_sparse(X) else numeric_array(X, "X")
             self._check_columns(rows.shape, names)
