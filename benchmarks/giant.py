@@ -84,8 +84,9 @@ def measure(name):
 def screening_timer():
     """A list that gets the seconds of each pass over S. An earlier release's stays empty."""
     seconds, scan = [], sys.modules.get("glasswork._graph.screening.scan")
+    screen = getattr(scan, "screen", None)
 
-    def timed_screen(*arguments, screen=getattr(scan, "screen", None), **options):
+    def timed_screen(*arguments, **options):
         taken, found = timed(lambda: screen(*arguments, **options))
         seconds.append(taken)
         return found

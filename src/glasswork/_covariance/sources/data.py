@@ -20,7 +20,8 @@ _TILE_WIDTH = 512
 _PANEL_CELLS = _PAIRED_CELLS = 1 << 22
 # Above this many rows the rounding bound of float32 sums is too wide to rule much out.
 _MOST_ROWS_FOR_FLOAT32 = 1 << 16
-# Likewise for bytes, whose error must stay below the spread of chance correlations, or their distance from what is sought.
+# Likewise for bytes, whose error must stay below the spread of chance correlations,
+# or below their distance from what is sought.
 _MOST_ROWS_FOR_BYTES, _WIDEST_SLACKS, _CHANCE_DEVIATIONS = 1024, (0.04, 0.1), 3.7
 # A small table's standardised columns are kept.
 _KEPT_CELLS = 1 << 22

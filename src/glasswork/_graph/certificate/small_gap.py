@@ -46,7 +46,7 @@ _EPSILON = 2.0**-52
 def certify_small(space: Workspace, count: int, level: float) -> tuple[float, float, int]:
     """Fill in Theta, and the gaps and floors of the `count` components.
 
-    Returns tr(S Theta) - log det Theta, which is NaN unless Theta is positive definite, the penalty paid, and the edges.
+    Returns tr(S Theta) - log det Theta, or NaN unless Theta is positive definite; the penalty paid; and the edges.
     """
     planes, lines, labels, _ = space
     theta, pinned, R, p, fit, paid = planes[THETA], planes[PINNED], planes[RESIDUAL], len(labels), 0.0, 0.0
