@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from .._base.wording import for_flags, wording_of
 from .._version import __version__
-from . import complete, demo, graph, predict, regress, screen
+from . import compare, complete, demo, graph, predict, regress, screen
 from .flags import flag
 from .messages import print_error
 
@@ -44,6 +44,7 @@ app = typer.Typer(
 )
 for _command, _shown in (
     (graph.graph, graph.EXAMPLES),
+    (compare.compare, compare.EXAMPLES),
     (screen.screen, screen.EXAMPLES),
     (regress.regress, regress.EXAMPLES),
     (complete.complete, complete.EXAMPLES),

@@ -1,0 +1,95 @@
+"""What `compare` found."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from ..._graph.groups.comparison.result import Comparison
+from ..._io.reading.wording import counted, listed, quoted
+from .. import page
+from ..findings import Findings
+from .plots import LEVEL, differences_size, edge_differences, networks, networks_size
+
+_LISTED = 15
+
+
+def comparison_findings(source: str, result: Comparison, measure: str, chosen_by: str | None) -> Findings:
+    """`chosen_by` is the criterion by which each fit chose its alpha, if they did."""
+    edges, nodes = result.edges(), result.nodes()
+    sizes = ", ".join(
+        f"{quoted(name)} ({fit.n:,} rows)" for name, fit in zip(_names(result), result.fits, strict=True)
+    )
+    how = "within each subject" if result.paired else "between the groups"
+    sentences = [
+        f"Compared the networks of {counted(len(nodes), 'variable')} in {sizes}, from {measure}, against "
+        f"{counted(result.n_permutations, 'random reassignment')} of the rows {how}.",
+        *_verdicts(result, edges, nodes),
+        _about_the_fits(result, chosen_by),
+    ]
+
+    def sections() -> Iterator[str]:
+        yield page.heading("The networks")
+        yield page.paragraph(
+            "Every panel has the same layout and scale. Blue is positive and orange negative."
+        )
+        yield page.figure(partial(networks, result), "The networks side by side", networks_size(result))
+        if len(edges):
+            yield page.heading("The edges that differ most")
+            yield page.paragraph("Go by the adjusted p-value, which allows for having tested every pair.")
+            draw, count = partial(edge_differences, result, n_edges=_LISTED), min(_LISTED, len(edges))
+            yield page.figure(draw, "Each group's partial correlations", differences_size(count))
+            yield page.table(edges.head(_LISTED))
+            yield page.heading("The variables whose strength differs most")
+            ranked = nodes.sort_values(["strength_p_adjusted", "strength_p_value"])
+            yield page.table(ranked.filter(regex="^(name|strength)").head(_LISTED))
+        if result.pairwise:
+            yield page.heading("Each pair of groups")
+            yield page.table(result.pairs())
+
+    differing = edges[edges["p_adjusted"] <= LEVEL].drop(columns="p_value").head(5)
+    return Findings(f"Networks compared in {source}", sentences, differing, sections)
+
+
+def _names(result: Comparison) -> list[str]:
+    return list(map(str, result.groups))
+
+
+def _verdicts(result: Comparison, edges: Any, nodes: Any) -> Iterator[str]:
+    if result.p_structure <= LEVEL:
+        count, first = int((edges["p_adjusted"] <= LEVEL).sum()), edges.iloc[0]
+        yield (
+            f"The networks differ in structure (p = {result.p_structure:.2g}): {counted(count, 'edge')} by more "
+            f"than chance, most clearly that between {quoted(first['source'])} and {quoted(first['target'])}."
+        )
+    else:
+        yield f"No edge differs by more than chance would give (p = {result.p_structure:.2g})."
+    totals = ", ".join(
+        f"{total:.3g} in {quoted(name)}" for name, total in zip(_names(result), result.strengths, strict=True)
+    )
+    verdict = "differs" if result.p_strength <= LEVEL else "does not differ by more than chance"
+    yield (
+        f"Global strength, the sum of the edges' sizes, {verdict} (p = {result.p_strength:.2g}, allowing for the "
+        f"groups' sizes): {totals}."
+    )
+    if central := nodes["name"][nodes["strength_p_adjusted"] <= LEVEL].tolist():
+        yield f"The strength of {listed(central)} differs, allowing for the number of variables."
+    if result.pairwise:
+        pairs = result.pairs()
+        for what in ("structure", "strength"):
+            found = pairs[pairs[f"p_{what}_adjusted"] <= LEVEL]
+            named = "; ".join(
+                f"{quoted(a)} and {quoted(b)}" for a, b in zip(found["first"], found["second"], strict=True)
+            )
+            yield f"Pairs of groups that differ in {what}, allowing for the number of pairs: {named or 'none'}."
+    if min(result.p_structure, result.p_strength) > LEVEL:
+        yield "That does not show the networks to be the same: a small difference takes many rows to find."
+
+
+def _about_the_fits(result: Comparison, chosen_by: str | None) -> str:
+    if chosen_by is not None:
+        alphas = ", ".join(f"{fit.alpha:.3g}" for fit in result.fits)
+        return f"Every fit chose its own alpha by {chosen_by}: {alphas} for the groups as they are."
+    return (
+        f"Every fit used alpha = {result.fits[0].alpha:.3g}. Weak edges may be chance, and an edge that only one "
+        "group has is not thereby a difference. For one group's own network, use glasswork graph."
+    )
