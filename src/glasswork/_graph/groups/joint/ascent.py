@@ -13,7 +13,7 @@ from ...._base.types import Array
 from ...._kernels.aligned import aligned_empty
 from ...._kernels.cholesky.tiles import Inverter, empty_tiles
 from ...._kernels.team import Team
-from .passes import cost, inner_products, into_tiles, project, take_inverses
+from .passes import cost, inner_products, into_tiles, project, take_inverses, turn
 from .proximal import JointPenalty, Scratch
 
 _FIRST_LENGTH, _LONGEST, _SHORTER, _MOST_TRIES = 0.3, 1e3, 0.25, 25
@@ -63,7 +63,7 @@ class Ascent:
     def nearest(self, U: Array) -> Array:
         """The projection of U on the dual's set, in the plain metric."""
         moved = np.zeros_like(U)
-        self._project(U, moved, np.ones_like(U), 1.0, moved, self._spare)
+        self._project(U, moved, np.ones_like(U), 1.0, moved, np.zeros_like(U))
         return moved
 
     def move_to(self, U: Array, least: float = -math.inf) -> bool:
@@ -85,12 +85,19 @@ class Ascent:
             self._length = min(sy / yy, _LONGEST)
             if not self._wary:
                 along_y, along_s = -sg / yy, 2 * sg / sy - yg / yy
-                direction = self._theta + along_y / self._length * (self._old_slope - self._slope)
-                direction += along_s / self._length * (self.U - self._old_U) / self._metric
+                direction, last = self._spare, (self.U, self._old_U, self._slope, self._old_slope)
+                turn(
+                    self._theta,
+                    *last,
+                    self._metric,
+                    along_y / self._length,
+                    along_s / self._length,
+                    direction,
+                )
         self._wary = max(self._wary - 1, 0)
         least = min(self._recent) - self.rounding()
         for _ in range(_MOST_TRIES):
-            self._project(self.U, direction, self._metric, self._length, self._old_U, self._spare)
+            self._project(self.U, direction, self._metric, self._length, self._old_U, self._sparse)
             logdet = self._logdet_at(self._old_U)
             if logdet >= least:
                 self.U, self._old_U, self.logdet = self._old_U, self.U, logdet
@@ -101,6 +108,7 @@ class Ascent:
                 self._length *= _SHORTER
             else:
                 direction, self._wary = self._theta, _GRADIENT_STEPS
+        self._project(self.U, self._theta, self._metric, _PROBE, self._spare, self._sparse)
         return math.nan
 
     def rounding(self) -> float:

@@ -65,14 +65,17 @@ def project(
 ) -> None:
     """Step by a * direction, where a = length * metric, and come back to the dual's set.
 
-    What that takes off is a times a primal point, `sparse`. A `pattern` with any rows replaces the penalty.
+    What that takes off is a times a primal point, `sparse`, which holds a guess.
+    A `pattern` with any rows replaces the penalty.
     """
     work = scratch.work
     for start in range(0, U.shape[1], CHUNK):
         for k in range(len(U)):
             u, d, m = U[k, start:], direction[k, start:], metric[k, start:]
+            guess = sparse[k, start:]
             for j in range(CHUNK):
                 work[A, k, j], work[B, k, j] = length * m[j], u[j] + length * m[j] * d[j]
+                work[X, k, j] = guess[j]
         if len(pattern):
             confine(penalty.kind, pattern, start, scratch)
         else:
@@ -94,6 +97,25 @@ def inner_products(
             g, s, y, m = slope[k, j], U[k, j] - old_U[k, j], old_slope[k, j] - slope[k, j], metric[k, j]
             gg, sg, sy, yy, yg = gg + m * g * g, sg + s * g, sy + s * y, yy + m * y * y, yg + m * y * g
     return gg, sg, sy, yy, yg
+
+
+@bare_kernel
+def turn(
+    theta: Array,
+    U: Array,
+    old_U: Array,
+    slope: Array,
+    old_slope: Array,
+    metric: Array,
+    by_y: float,
+    by_s: float,
+    out: Array,
+) -> None:
+    """out = Theta + by_y y + by_s s / D, in the terms of `inner_products`."""
+    for k in range(len(U)):
+        for j in range(U.shape[1]):
+            y, s = old_slope[k, j] - slope[k, j], U[k, j] - old_U[k, j]
+            out[k, j] = theta[k, j] + by_y * y + by_s * s / metric[k, j]
 
 
 @bare_kernel

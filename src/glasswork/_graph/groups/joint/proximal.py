@@ -35,13 +35,13 @@ class Scratch(NamedTuple):
 
     @classmethod
     def for_groups(cls, count: int) -> "Scratch":
-        work, sums = aligned_empty((5, count, CHUNK), np.float64), aligned_empty((4, CHUNK), np.float64)
+        work, sums = aligned_empty((5, count, CHUNK), np.float64), aligned_empty((5, CHUNK), np.float64)
         return cls(work, sums, np.empty((2, count), np.int64))
 
 
 @inner_kernel
 def shrink(penalty: JointPenalty, scratch: Scratch) -> None:
-    """Fill row X of the work, for its rows A and B."""
+    """Fill row X of the work, for its rows A and B. X holds a guess."""
     work, sums, marks = scratch
     kind, alpha, beta = penalty
     if beta == 0:
@@ -75,11 +75,17 @@ def _clip(value: float, low: float, high: float) -> float:
 def _shrink_together(alpha: float, beta: float, work: Array, sums: Array) -> None:
     """x_k = c_k r / (a_k r + beta), for the soft-thresholded c, where r = |x| makes |c / (a r + beta)| one.
 
-    One over that norm is concave in r, so Newton's method rises to the root from zero.
+    One over that norm is concave in r, so Newton's method converges, and rises after its first step. It starts from
+    the x that is there.
     """
     count = work.shape[1]
     r, squares, slope = sums[0], sums[1], sums[2]
     r[:] = 0.0
+    for k in range(count):
+        for j in range(CHUNK):
+            r[j] += work[X, k, j] ** 2
+    for j in range(CHUNK):
+        r[j] = math.sqrt(r[j])
     for _ in range(60):
         squares[:], slope[:] = _TINY, _TINY
         for k in range(count):
@@ -91,8 +97,9 @@ def _shrink_together(alpha: float, beta: float, work: Array, sums: Array) -> Non
         moving = 0
         for j in range(CHUNK):
             change = (math.sqrt(squares[j]) - 1) * squares[j] / slope[j]
-            r[j] += change if change > 0 else 0.0
-            moving += change > 1e-7 * r[j]
+            change = change if change > -r[j] else -r[j]
+            r[j] += change
+            moving += abs(change) > 1e-7 * r[j]
         if not moving:
             break
     for k in range(count):
@@ -109,7 +116,7 @@ def _fuse_neighbours(alpha: float, beta: float, work: Array, sums: Array) -> Non
     of groups first..k that takes one value, and is pulled up or down by beta from before it.
     """
     count = work.shape[1]
-    a, b = sums[0], sums[1]
+    a, b, inverse = sums[0], sums[1], sums[4]
     for k in range(count):
         low, high, edge = work[_FIRST, k], work[_SECOND, k], beta if k < count - 1 else 0.0
         least_low, least_high = sums[2], sums[3]
@@ -120,8 +127,10 @@ def _fuse_neighbours(alpha: float, beta: float, work: Array, sums: Array) -> Non
             for j in range(CHUNK):
                 a[j] += work[A, first, j]
                 b[j] += work[B, first, j]
-            _narrow(a, b, lasso, -edge - pull, pull - edge, least_low, low)
-            _narrow(a, b, lasso, edge - pull, edge + pull, least_high, high)
+                inverse[j] = 1 / a[j]
+            _narrow(inverse, b, lasso, -edge - pull, pull - edge, least_low, low)
+            if edge:
+                _narrow(inverse, b, lasso, edge - pull, edge + pull, least_high, high)
     for j in range(CHUNK):
         work[X, count - 1, j] = work[_FIRST, count - 1, j]
     for k in range(count - 2, -1, -1):
@@ -130,9 +139,11 @@ def _fuse_neighbours(alpha: float, beta: float, work: Array, sums: Array) -> Non
 
 
 @inner_kernel
-def _narrow(a: Array, b: Array, lasso: float, down: float, up: float, least: Array, most: Array) -> None:
+def _narrow(
+    inverses: Array, b: Array, lasso: float, down: float, up: float, least: Array, most: Array
+) -> None:
     for j in range(CHUNK):
-        inverse, low, high = 1 / a[j], least[j], most[j]
+        inverse, low, high = inverses[j], least[j], most[j]
         least[j] = _clip(_soft(b[j] + down, lasso) * inverse, low, high)
         most[j] = _clip(_soft(b[j] + up, lasso) * inverse, low, high)
 
