@@ -44,9 +44,10 @@ def test_pickles_open_and_give_the_same_numbers(release, things):
         for name in (name.removesuffix(".pickle") for name in archive.namelist() if name.endswith(".pickle")):
             old = pickle.loads(archive.read(f"{name}.pickle"))
             assert type(old) is type(things[name])
+            accuracy = 1e-3 if name == "function" else 1e-7  # A stored function solves afresh, to its tol.
             for thing in (old, pickle.loads(pickle.dumps(old))):
                 np.testing.assert_allclose(
-                    stored.numbers(thing), answers[name], rtol=1e-7, atol=1e-7, err_msg=name
+                    stored.numbers(thing), answers[name], accuracy, accuracy, err_msg=name
                 )
 
 
