@@ -46,7 +46,9 @@ def test_byte_products_stay_within_their_bound(n, seed, power):
     left, right = (quantised.quantised(columns, unsigned=side) for side in (True, False))
     rough = np.empty((64, 64), np.float32)
     quantised.multiply(left, right, rough)
-    assert np.abs(rough - columns.T @ columns).max() <= quantised.error_bound(left, right) < 0.2
+    bounds = np.add.outer(*quantised.error_bounds(left, right))
+    assert (np.abs(rough - columns.T @ columns) <= bounds).all()
+    assert bounds.max() < 0.2
 
 
 @pytest.mark.parametrize("estimate", [gw.correlation, gw.covariance])

@@ -63,10 +63,10 @@ class Covariance:
         raise ValueError(f"A block takes a slice, or a flat list of positions from 0 to {p - 1}.")
 
 
-def as_source(S: Any) -> Source:
+def as_source(S: Any, n_jobs: int | None = 1) -> Source:
     """The source behind a `Covariance`, or a checked matrix as one."""
     if not isinstance(S, Covariance):
-        return S if isinstance(S, Source) else checked_matrix(S)
+        return S if isinstance(S, Source) else checked_matrix(S, n_jobs)
     source = copy.copy(S._source)
     source.n, source.names = S.n, S.names  # Users may set these.
     return source

@@ -53,7 +53,7 @@ def glasso(
 
     Raises `NoOptimumError` if the problem has no solution and `TooLargeError` if it would not fit in memory.
     """
-    source = as_source(S)
+    source = as_source(S, n_jobs)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]
@@ -85,7 +85,7 @@ def refit(
 
     graph: a fit, a p x p matrix whose non-zeros are the edges, or a list of pairs of positions or names.
     """
-    source = as_source(S)
+    source = as_source(S, n_jobs)
     free = pair_mask(source, matrix_of(graph), "graph")
     labels = components_of(free)
     settings = checked_settings(solver, tol, max_iter)
@@ -106,7 +106,7 @@ def certify(
 
     The lower bound comes from a dual point found afresh, so the gap is tight and costs about one solve.
     """
-    source = as_source(S)
+    source = as_source(S, n_jobs)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     matrix, _, logdet = checked_precision(source, precision, "precision")
     rows, columns, values = upper_entries(matrix)

@@ -49,7 +49,7 @@ def glasso_path(
 
     If a later point cannot be solved, or is interrupted with Ctrl-C, the finished fits are returned with a warning.
     """
-    source = as_source(S)
+    source = as_source(S, n_jobs)
     penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]

@@ -1,6 +1,7 @@
 """The covariance of a dense table, computed from the table as it is asked for."""
 
 import copy
+import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,6 +35,8 @@ class DataSource(Source):
     X keeps its own type and may be a memory map: columns are standardised a few at a time.
     `weights`, if given, are one a row and sum to one.
     """
+
+    _bytes: quantised.Quantised | None = None
 
     def __init__(
         self,
@@ -144,7 +147,9 @@ class DataSource(Source):
         rows = self._unit_columns(slice(start, stop))
         rough_rows = rows.astype(np.float32).T
         in_bytes = (
-            quantised.available() and n <= _MOST_ROWS_FOR_BYTES and (stop - start) % quantised.GROUP == 0
+            quantised.available()
+            and n <= _MOST_ROWS_FOR_BYTES
+            and (stop - start) % quantised.GROUP == start % quantised.GROUP == 0
         )
         byte_rows = quantised.quantised(rows, unsigned=True) if in_bytes else None
         widest = float(
@@ -152,16 +157,35 @@ class DataSource(Source):
         )
         buffer = aligned_empty(((stop - start) * _TILE_WIDTH,), np.float32)
         for first in range(start, self.p, _TILE_WIDTH):
-            columns = self._unit_columns(slice(first, first + _TILE_WIDTH))
-            values = buffer[: (stop - start) * columns.shape[1]].reshape(stop - start, -1)
-            if byte_rows is not None and columns.shape[1] == _TILE_WIDTH:
-                byte_columns = quantised.quantised(columns, unsigned=False)
-                if (slack := quantised.error_bound(byte_rows, byte_columns)) < widest:
+            part = slice(first, min(first + _TILE_WIDTH, self.p))
+            values = buffer[: (stop - start) * (part.stop - first)].reshape(stop - start, -1)
+            if byte_rows is not None and part.stop - first == _TILE_WIDTH:
+                byte_columns = self._in_bytes().part(part)
+                down, across = quantised.error_bounds(byte_rows, byte_columns)
+                slack = float(down.max() + across.max())
+                # Only those who seek large entries go by each one's own slack.
+                if slack < widest or (
+                    widest > _WIDEST_SLACKS[0] and down.mean() + across.mean() < widest / 2
+                ):
                     quantised.multiply(byte_rows, byte_columns, values)
-                    yield Tile(first, values, slack, rows, columns, self._scale)
+                    yield Tile(first, values, slack, rows, self._unit_columns, self._scale, (down, across))
                     continue
-            np.matmul(rough_rows, columns.astype(np.float32), out=values)
-            yield Tile(first, values, float_slack, rows, columns, self._scale)
+            np.matmul(rough_rows, self._unit_columns(part).astype(np.float32), out=values)
+            yield Tile(first, values, float_slack, rows, self._unit_columns, self._scale)
+
+    def _in_bytes(self) -> quantised.Quantised:
+        """Every strip needs the columns to its right, so they are rounded once."""
+        with vars(self).setdefault("_rounding", threading.Lock()):
+            if self._bytes is None:
+                firsts = range(0, self.p - self.p % quantised.GROUP, 4 * _TILE_WIDTH)
+                parts = (slice(first, min(first + firsts.step, firsts.stop)) for first in firsts)
+                self._bytes = quantised.joined(
+                    [quantised.quantised(self._unit_columns(part), unsigned=False) for part in parts]
+                )
+            return self._bytes
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_bytes", "_rounding")}
 
     def times(self, index: Array, coefficients: Any) -> Array:
         combined = coefficients @ (self._unit_columns(index) * self._scale[index]).T

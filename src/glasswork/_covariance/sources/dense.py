@@ -9,12 +9,14 @@ from ..._base.arrays import numeric_array, read_only
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.compilation import bare_kernel
-from ..._kernels.vectors import above, load, magnitude, splat, transpose_tile
+from ..._kernels.vectors import above, load, magnitude, prefetch, splat, transpose_tile
+from ..._runtime.parallel import as_finished, resolve_jobs
 from .padded import PaddedSource
 from .source import Source, Tile, describe_variable
 
 # Asymmetry, relative to the two standard deviations, that rounding in single precision could explain.
 _ROUNDING = 1e-6
+_BAND, _SHARED_FROM = 128, 1400
 # Up to this many variables, a matrix that will be read many times is worth holding.
 HELD_UP_TO = 2000
 
@@ -49,13 +51,13 @@ class DenseSource(Source):
         return PaddedSource(self, index, self.variances[index], self.n)
 
     def strip_height(self) -> int:
-        return 4096
+        return 4096 if self.p < _SHARED_FROM else max(256, self.p // 8)
 
     def tiles(self, start: int, stop: int, *, exact: bool = False, sought: float = 0.0) -> Iterator[Tile]:
         yield Tile(0, self.matrix[start:stop])
 
 
-def checked_matrix(S: Any) -> DenseSource:
+def checked_matrix(S: Any, n_jobs: int | None = 1) -> DenseSource:
     values, names = numeric_array(S, "S")
     if values.ndim != 2 or values.shape[0] != values.shape[1] or values.size == 0:
         raise ValueError(
@@ -65,7 +67,7 @@ def checked_matrix(S: Any) -> DenseSource:
     # A symmetric matrix is its own transpose, so Fortran order needs no copy.
     matrix = np.ascontiguousarray(values.T if values.flags.f_contiguous else values, np.float64)
     variances = matrix.diagonal()
-    if not _is_finite_and_symmetric(read_only(matrix), np.empty((8, 8))):
+    if not _is_finite_and_symmetric(read_only(matrix), n_jobs):
         matrix = _symmetrised(np.asarray(values, np.float64), names)
     if variances.min() < 0:
         first = int(np.argmax(variances < 0))
@@ -74,6 +76,21 @@ def checked_matrix(S: Any) -> DenseSource:
             f"({variances[first]:g})."
         )
     return DenseSource(matrix, None, names)
+
+
+def _is_finite_and_symmetric(matrix: Array, n_jobs: int | None) -> bool:
+    def are_sound(firsts: range) -> bool:
+        tile = np.empty((8, 8))
+        return all(_band_is_sound(matrix, first, tile) for first in firsts)
+
+    firsts = range(0, len(matrix), _BAND)
+    if len(matrix) < _SHARED_FROM:
+        return are_sound(firsts)
+    threads = resolve_jobs(n_jobs)
+    return all(
+        sound
+        for _, sound in as_finished(are_sound, [firsts[k::threads] for k in range(threads)], n_jobs=threads)
+    )
 
 
 def _symmetrised(matrix: Array, names: Names | None) -> Array:
@@ -101,23 +118,25 @@ def _symmetrised(matrix: Array, names: Names | None) -> Array:
 
 
 @bare_kernel
-def _is_finite_and_symmetric(matrix: Array, tile: Array) -> bool:
+def _band_is_sound(matrix: Array, first: int, tile: Array) -> bool:
+    """Whether the rows from `first` are finite and equal their columns. The first band takes the ragged edge too."""
     p = len(matrix)
     whole = p - p % 8
     tiny = splat(tile, 5e-324)
-    for i in range(0, whole, 8):
-        for j in range(i, whole, 8):
+    equal = 255
+    for j in range(first, whole, 8):
+        for i in range(first, min(first + _BAND, j + 8), 8):
+            for row in range(8):
+                prefetch(matrix, (min(j + 8, whole - 8) + row) * p + i)
+                prefetch(matrix, (i + row) * p + j + 24)
             transpose_tile(matrix, j * p + i, p, tile, 0, 8)
-            equal = 255
             for row in range(8):  # A NaN or infinity leaves NaN, which is not below anything.
                 equal &= above(tiny, magnitude(load(matrix, (i + row) * p + j) - load(tile, 8 * row)))
-            if equal != 255:
-                return False
-    for i in range(whole, p):
+    for i in range(whole, 0 if first else p):
         for j in range(p):
             if matrix[i, j] - matrix[j, i] != 0:
                 return False
-    return True
+    return equal == 255
 
 
 @bare_kernel

@@ -26,7 +26,18 @@ class Quantised(NamedTuple):
     words: Array
     steps: Array
     sums: Array
-    error: float
+    errors: Array
+
+    def part(self, columns: slice) -> "Quantised":
+        """Those columns, from a multiple of 16."""
+        words = self.words[columns.start // 16 : columns.stop // 16]
+        return Quantised(words, self.steps[columns], self.sums[columns], self.errors[columns])
+
+
+def joined(parts: list[Quantised]) -> Quantised:
+    words = aligned_empty((sum(len(part.words) for part in parts), *parts[0].words.shape[1:]), np.float32)
+    np.concatenate([part.words for part in parts], out=words)
+    return Quantised(words, *(np.concatenate([part[field] for part in parts]) for field in (1, 2, 3)))
 
 
 def available() -> bool:
@@ -40,13 +51,16 @@ def quantised(columns: Array, *, unsigned: bool) -> Quantised:
     steps, sums, errors = np.zeros((3, m))
     _round_columns(columns, 128 * unsigned, words, steps, sums, errors)
     return Quantised(
-        words.view(np.float32), steps.astype(np.float32), sums.astype(np.float32), errors.max() ** 0.5
+        words.view(np.float32), steps.astype(np.float32), sums.astype(np.float32), np.sqrt(errors)
     )
 
 
-def error_bound(left: Quantised, right: Quantised) -> float:
-    """For unit vectors, by Cauchy-Schwarz, with a margin for the float32 arithmetic after the exact sums."""
-    return left.error + right.error + left.error * right.error + 1e-3
+def error_bounds(left: Quantised, right: Quantised) -> tuple[Array, Array]:
+    """A product's error is within the sum of its two columns' parts.
+
+    For unit vectors, by Cauchy-Schwarz, with a margin for the float32 arithmetic after the exact sums.
+    """
+    return left.errors * (1 + right.errors.max()) + 1e-3, right.errors
 
 
 @bare_kernel

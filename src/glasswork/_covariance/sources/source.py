@@ -2,7 +2,7 @@
 
 import abc
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,15 +21,17 @@ class Tile(NamedTuple):
     """A rectangle of S, for screening.
 
     An exact tile holds S itself. A rough one holds correlations to within `slack`, and carries the
-    standardised columns, and every variable's scale, from which any entry can be made exact.
+    standardised rows, the way to any standardised columns, and every variable's scale, from which any entry can
+    be made exact. An entry's own slack may be `tighter`: the sum of a part for its row and one for its column.
     """
 
     first_column: int
     values: Array
     slack: float = 0.0
     row_data: Array = _NO_DATA
-    column_data: Array = _NO_DATA
+    column_data: Callable[[Array | slice], Array] = lambda _: _NO_DATA
     scale: Array = _NO_DATA.ravel()
+    tighter: tuple[Array, Array] | None = None
 
 
 class Source(abc.ABC):

@@ -6,20 +6,21 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._kernels.aligned import aligned_empty
+from ..._kernels.cholesky.sparse import sparse_logdet
 from ..._kernels.compilation import bare_kernel, inner_kernel
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team, draw, hand_in, wait_for
 from ..._kernels.vectors import fma, load, load_like, prefetch, splat, store, total, transpose_tile
 from ..._runtime.parallel import check_cancelled
 from ..problem.bounds import Bounds
-from .correction import certificate_from, corrected, correction_norms, logdet_within
+from .correction import certificate_from, corrected, correction_norms
 from .totals import Certificate
 
 _SIDE = 256
 _OPERATIONS_PER_CALL = 1e10
 
 
-def certify_lean(bounds: Bounds, theta: SparseRows, W: Array, tol: float, team: Team) -> Certificate:
+def certify_lean(bounds: Bounds, theta: SparseRows, W: Array, team: Team) -> Certificate:
     """W must be in the box off the list. On the list it is moved to where it should be, as near as float32 allows."""
     size, entries, corrections, logdet = len(W), bounds.aligned(theta), np.empty(len(bounds.S)), list[float]()
     _pin(bounds, entries, W, corrections)
@@ -30,7 +31,7 @@ def certify_lean(bounds: Bounds, theta: SparseRows, W: Array, tol: float, team: 
     step = max(2 * team.size, int(_OPERATIONS_PER_CALL / (2 * _SIDE * (len(theta.values) + size))))
     for first in range(0, len(traces), step):
         check_cancelled()
-        meanwhile = None if logdet else lambda: logdet.append(logdet_within(theta, tol))
+        meanwhile = None if logdet else lambda: logdet.append(sparse_logdet(theta))
         team.run(
             _trace_by_tiles,
             scratch,

@@ -26,6 +26,7 @@ class Collector:
         with np.errstate(divide="ignore"):
             gains = [(tile.scale[part] if tile.slack else 1.0) / self._roots[part] for part in (down, across)]
         values, where = read_only(tile.values), (start, tile.first_column)
+        slacks = tile.tighter or (np.full(height, tile.slack), np.zeros(width))
         while row < height and self.floor < math.inf:
             if self._count > self._most:
                 self._halve()
@@ -34,7 +35,7 @@ class Collector:
                 self._arrays = tuple(np.resize(array[: self._count], room) for array in self._arrays)  # type: ignore[assignment]
             else:
                 row, self._count = _collect(
-                    values, *where, tile.slack, *gains, self.floor, row, self._count, *self._arrays
+                    values, *where, *slacks, *gains, self.floor, row, self._count, *self._arrays
                 )
         return self.pairs(before)
 
@@ -54,7 +55,8 @@ def _collect(
     values: Array,
     first_row: int,
     first_column: int,
-    slack: float,
+    row_slacks: Array,
+    column_slacks: Array,
     row_gains: Array,
     column_gains: Array,
     floor: float,
@@ -68,20 +70,20 @@ def _collect(
     height, width = values.shape
     while row < height and count + width <= len(rows):
         gain = (1 + 1e-12) * row_gains[row]
-        least = splat(column_gains, floor / gain)
+        slack, least = row_slacks[row], splat(column_gains, floor / gain)
         for start in range(max(0, first_row + row + 1 - first_column), width, 8):
             if start + 8 <= width:
                 bounds = magnitude(load_like(column_gains, values, row * width + start)) + splat(
                     column_gains, slack
                 )
-                hits = above(bounds * load(column_gains, start), least)
+                hits = above((bounds + load(column_slacks, start)) * load(column_gains, start), least)
             else:
                 hits = (1 << (width - start)) - 1
             while hits:
                 j = start + lowest_bit(hits)
                 hits &= hits - 1
                 rows[count], columns[count] = first_row + row, first_column + j
-                levels[count] = (abs(values[row, j]) + slack) * (column_gains[j] * gain)
+                levels[count] = (abs(values[row, j]) + slack + column_slacks[j]) * (column_gains[j] * gain)
                 count += levels[count] > floor
         row += 1
     return row, count

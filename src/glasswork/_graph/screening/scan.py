@@ -66,7 +66,7 @@ def screen(
     worthwhile = (
         with_pairs and penalty.matrix is None and p >= (_PAIRS_FROM if floor else _PAIRS_AT_ANY_LEVEL_FROM)
     )
-    limits = _Limits(floor, math.nextafter(ceiling, math.inf), min(p // 16, _PAIRS_PER_ROW) * worthwhile)
+    limits = _Limits(floor, math.nextafter(ceiling, math.inf), min(p // 100, _PAIRS_PER_ROW) * worthwhile)
     forest, starts, parts = Forest.empty(p), [], []
 
     def take(found: dict[str, Array]) -> None:
@@ -105,11 +105,15 @@ def _scan_strip(
     for tile in source.tiles(start, stop, exact=penalty.matrix is not None, sought=lowest * roots.min() ** 2):
         check_cancelled()
         tile = tile._replace(values=read_only(_weighted(tile, penalty, start, stop)))
-        data = start, *tile, roots, floor, ceiling, *forest
-        if collector is not None and (pairs := collector.add(tile, start)).floor == lowest:
-            _link_pairs(*data, *pairs[:3])
-        else:
-            pivot = _scan(*data, pivot, row_levels, np.empty((2, tile.values.shape[1])))
+        data, width = (start, *tile[:4]), tile.values.shape[1]
+        rest = tile.scale, roots, floor, ceiling, *forest
+        if collector is None or (pairs := collector.add(tile, start)).floor != lowest:
+            columns = tile.column_data(slice(tile.first_column, tile.first_column + width))
+            pivot = _scan(*data, columns, *rest, pivot, row_levels, np.empty((2, width)))
+        elif len((pairs := pairs.above(floor)).rows):
+            wanted = np.bincount(pairs.columns - tile.first_column, minlength=width) > 0
+            columns = tile.column_data(np.flatnonzero(wanted) + tile.first_column)
+            _link_pairs(*data, columns, *rest, *pairs[:3], np.cumsum(wanted) - 1)
     nodes = np.flatnonzero((forest.parent != before.parent) | (forest.height != before.height))
     found = {"nodes": nodes, "others": forest.parent[nodes], "heights": forest.height[nodes]}
     return found | (
@@ -154,13 +158,14 @@ def _link_pairs(
     rows: Array,
     columns: Array,
     levels: Array,
+    places: Array,
 ) -> None:
-    """As `_scan`, for a tile whose pairs above the floor are all among those given."""
+    """As `_scan`, given every pair above the floor, and the `places` of the tile's columns in `column_data`."""
     for at in range(len(rows)):
         a, b, bound = np.intp(rows[at]), np.intp(columns[at]), min(levels[at], ceiling)
         if levels[at] > floor and leader(parent, height, a, bound) != leader(parent, height, b, bound):
             i, j = a - first_row, b - first_column
-            exact = entry(row_data, i, column_data, j, scale[a] * scale[b]) if slack else values[i, j]
+            exact = entry(row_data, i, column_data, places[j], scale[a] * scale[b]) if slack else values[i, j]
             level = abs(exact) / (roots[a] * roots[b])
             if level > floor:
                 link(parent, height, a, b, min(level, ceiling))

@@ -112,10 +112,14 @@ class _Solving:
         """False if the block is still to be solved in full."""
         size, tol, team = self._referee.size, self._referee.settings.tol, self._referee.team
         listing = Listing(self._component, team, ways.pairs_per_row)
-        if listing.complete and len(listing.bounds.S) < ways.sparse_entries:
+        last_resort = not (ways.lean or ways.in_full)
+        if (
+            listing.complete
+            and len(listing.bounds.S) * (1 if last_resort else _ENTRIES_PER_PAIR) < ways.sparse_entries
+        ):
             sparse = partial(SparseGlasso, listing, self._start, tol, team, most=ways.sparse_entries)
             with reserved(_SPARSE_BYTES * ways.sparse_entries):
-                if self._run(sparse, listing, last_resort=not (ways.lean or ways.in_full)):
+                if self._run(sparse, listing, last_resort=last_resort):
                     return True
         if not ways.lean or (ways.in_full and not listing.complete):
             return False
@@ -123,7 +127,7 @@ class _Solving:
         listing = listing.reordered(self._component, self._places)
         with reserved(LEAN_BYTES * size**2):
             return self._run(
-                partial(LeanGlasso, listing, self._start, tol, team), listing, last_resort=not ways.in_full
+                partial(LeanGlasso, listing, self._start, team), listing, last_resort=not ways.in_full
             )
 
     def in_full(self) -> None:

@@ -105,9 +105,9 @@ def _minus(tile: Tile, start: int, W: Array, deviations: Array) -> Tile:
     units = deviations / np.where(tile.scale > 0, tile.scale, 1e-150) if tile.slack else deviations
     values = tile.values if tile.slack else np.empty(tile.values.shape)
     _subtract(read_only(tile.values), start, tile.first_column, W, units, values)
-    return tile._replace(
-        values=values, slack=tile.slack and tile.slack + 2e-7 * (1 + float(units.max()) ** 2)
-    )
+    rounding = 2e-7 * (1 + float(units.max()) ** 2) if tile.slack else 0.0
+    tighter = tile.tighter and (tile.tighter[0] + rounding, tile.tighter[1])
+    return tile._replace(values=values, slack=tile.slack + rounding, tighter=tighter)
 
 
 @bare_kernel

@@ -38,6 +38,8 @@ class Method(Protocol):
     # Sweeps without progress after which it has stalled, and the change that rounding alone causes.
     patience: int
     noise: float
+    # The most that the gap is expected to be, for each unit of a sweep's change.
+    gap_per_change: float = 0.06
 
     def sweep(self) -> float:
         """Returns the mean squared change, in units like the gap's; NaN if it has broken down."""
@@ -98,7 +100,7 @@ class Referee:
 
     def run(self, method: Method, unsuited: Callable[[], bool] | None = None) -> Ending:
         size = self.size
-        gap_per_change, measured = 0.06, False
+        gap_per_change, measured = method.gap_per_change, False
         previous = lowest = math.inf
         idle = 0
         while not self.finished:
@@ -109,7 +111,7 @@ class Referee:
             if math.isnan(change):
                 return Ending.BROKE
             if not measured and 0 < previous < math.inf:  # The faster the sweeps shrink, the less is left.
-                gap_per_change = min(0.06, change / previous)
+                gap_per_change = min(method.gap_per_change, change / previous)
             lowest, idle = (change, 0) if change < 0.8 * lowest else (lowest, idle + 1)
             stalled = idle >= method.patience or max(change, previous) <= method.noise
             previous = change

@@ -32,7 +32,7 @@ class _Sums(NamedTuple):
 def local_logdet(theta: SparseRows, accuracy: float) -> tuple[float, float] | None:
     """As `large_logdet`; None once a dense factorisation would have been quicker."""
     size, unit = len(theta.diagonal), theta.scaled(theta.diagonal**-0.5)
-    threshold, budget = math.sqrt(accuracy / size) / 10, min(size**3 / 100, 3e6 * size)
+    threshold, budget = math.sqrt(accuracy / size) / 10, min(size**3 / 1500, 3e6 * size)
     work = Accumulator.new(size), np.zeros(size), np.empty(size, np.uint32), np.zeros(size, bool)
     for _ in range(_MOST_ROUNDS):
         sums, done = _Sums(np.empty(size), np.empty(size), np.zeros((2, size))), 0

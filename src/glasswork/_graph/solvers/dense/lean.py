@@ -23,9 +23,9 @@ class LeanGlasso(Glasso):
     `careful` takes one column at a time, in smaller steps.
     """
 
-    def __init__(
-        self, listing: Listing, start: Start, tol: float, team: Team, *, careful: bool = False
-    ) -> None:
+    gap_per_change = 0.025
+
+    def __init__(self, listing: Listing, start: Start, team: Team, *, careful: bool = False) -> None:
         bounds, size = listing.bounds, len(listing.factors)
         shrinkage = np.min(bounds.penalties / np.maximum(np.abs(bounds.S), 1e-300), initial=1.0)
         W = listing.shrunk_covariance(
@@ -38,9 +38,8 @@ class LeanGlasso(Glasso):
         )
         block = Block(np.empty((size, 0)), listing.factors[None], listing.factors)
         super().__init__(block, W, theta, team, careful=careful, mixing=False)
-        self._listing, self._tol, self._bounds, self._hold = (
+        self._listing, self._bounds, self._hold = (
             listing,
-            tol,
             listing.bounds,
             0.9 if careful else 0.1,
         )
@@ -54,7 +53,7 @@ class LeanGlasso(Glasso):
 
     def certify(self) -> Certificate:
         self._list_breaches()
-        certificate = certify_lean(self._bounds, self.precision(), self.W, self._tol, self.team)
+        certificate = certify_lean(self._bounds, self.precision(), self.W, self.team)
         return certificate if self._checked else certificate._replace(gap=math.inf)
 
     assess = Method.assess

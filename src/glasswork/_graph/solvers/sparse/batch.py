@@ -23,11 +23,15 @@ WORKING_SET, ROW, STORE = range(3)
 
 
 class Regressions(NamedTuple):
-    """Each listed entry's coefficient; each column's residual variance, and its squared change when last solved."""
+    """Each listed entry's coefficient; each column's residual variance, and its squared change when last solved.
+
+    A column that found few new entries does not look again for `settled` more turns.
+    """
 
     betas: Array
     variances: Array
     changes: Array
+    settled: Array
 
 
 class Fresh(NamedTuple):
@@ -87,14 +91,27 @@ def sweep_batches(tickets: Array, scratch: SparseScratch, sweep: Sweep) -> None:
 
 @inner_kernel
 def _solve(sweep: Sweep, turn: int, slot: int, scratch: SparseScratch) -> bool:
-    j, bounds, W, (betas, variances, changes) = sweep.order[turn], sweep.bounds, sweep.W, sweep.regressions
-    size, count = solve_listed(bounds, W, betas, j, sweep.tolerance * variances[j], sweep.capacity, scratch)
+    j, bounds, W, (betas, variances, changes, settled) = (
+        sweep.order[turn],
+        sweep.bounds,
+        sweep.W,
+        sweep.regressions,
+    )
+    growing = settled[j] <= 0 or changes[j] > 100 * sweep.cut**2
+    size, count = solve_listed(
+        bounds, W, betas, j, sweep.tolerance * variances[j], sweep.capacity, growing, scratch
+    )
     values, columns, product = sweep.fresh.values[slot], sweep.fresh.columns[slot], scratch.product
-    if size < 0 or count + W.counts[j] > len(values):
+    if size < 0 or count + size + W.counts[j] > len(values):
         sweep.lacking[WORKING_SET if size < 0 else ROW] = True
         clear(product, count)
         return False
-    beta, w, explained, change = scratch.lasso.set_coefficients, product.sums, 0.0, 0.0
+    beta, w, explained, change = (
+        scratch.lasso.set_coefficients,
+        product.sums if growing else scratch.rough,
+        0.0,
+        0.0,
+    )
     for a in range(size):
         explained += beta[a] * w[bounds.columns[scratch.picks[a]]]
     # From a W outside the box, a column could explain everything. Held back, it keeps W positive definite.
@@ -126,7 +143,7 @@ def _solve(sweep: Sweep, turn: int, slot: int, scratch: SparseScratch) -> bool:
         w[k], product.seen[k] = 0.0, 0
     sweep.fresh.kept[slot], sweep.fresh.counts[slot] = W.counts[j], new
     changes[j] = change / variance**2 + (1 - held) ** 2 + (variances[j] / variance - 1) ** 2
-    variances[j] = variance
+    variances[j], settled[j] = variance, 3 * (20 * (new - W.counts[j]) < new) if growing else settled[j] - 1
     return True
 
 

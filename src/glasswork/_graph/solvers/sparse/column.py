@@ -18,17 +18,23 @@ from ..column.working_set import Scratch
 
 
 class SparseScratch(NamedTuple):
-    """One thread's room. `places` is zero but for the working set, where it counts from one."""
+    """One thread's room. `places` is zero but for the working set, where it counts from one.
+
+    `rough` takes the product of a column that is not looking for new entries, and is never cleared in full.
+    """
 
     lasso: Scratch
     product: Accumulator
     places: Array
     picks: Array
+    rough: Array
 
     @classmethod
     def new(cls, size: int, capacity: int) -> "SparseScratch":
         lasso = Scratch.new(padded(capacity + 8), capacity, np.float64)
-        return cls(lasso, Accumulator.new(size), np.zeros(size, np.uint32), np.empty(size, np.int64))
+        return cls(
+            lasso, Accumulator.new(size), np.zeros(size, np.uint32), np.empty(size, np.int64), np.zeros(size)
+        )
 
 
 @inner_kernel
@@ -39,9 +45,10 @@ def solve_listed(
     j: int,
     tolerance: float,
     capacity: int,
+    growing: bool,
     scratch: SparseScratch,
 ) -> tuple[int, int]:
-    """Solve from the column's last `betas`, and leave W beta in the product.
+    """Solve from the column's last `betas`, and leave W beta in the product if `growing`, else in `rough`.
 
     Returns the size of the working set, whose entries are in `picks` and whose coefficients are in the lasso's
     scratch, and the product's count; or -1 for the first if the set would outgrow `capacity`.
@@ -55,13 +62,19 @@ def solve_listed(
         for a in range(solved, size):
             places[bounds.columns[picks[a]]], beta[a] = a + 1, betas[picks[a]]
         _solve_working_set(bounds, W, size, tolerance, scratch)
-        solved, diverged = size, False
+        solved, diverged, w = size, False, scratch.product.sums if growing else scratch.rough
+        if not growing:
+            _zero_at(w, W.columns, *span(W, j))
+            _zero_at(w, bounds.columns, np.uintp(bounds.starts[j]), np.uintp(bounds.starts[j + 1]))
         for a in range(size):
             diverged |= not abs(beta[a]) < 1e12
             if beta[a] != 0:
                 first, last = span(W, bounds.columns[picks[a]])
-                count = add_row(scratch.product, count, beta[a], W.columns, W.values, first, last)
-        size = size if diverged else _add_violators(bounds, j, size, tolerance, scratch)
+                if growing:
+                    count = add_row(scratch.product, count, beta[a], W.columns, W.values, first, last)
+                else:
+                    _add_scattered(w, beta[a], W.columns, W.values, first, last)
+        size = size if diverged else _add_violators(bounds, j, w, size, tolerance, scratch)
         if size == solved:
             break
         clear(scratch.product, count)
@@ -69,6 +82,29 @@ def solve_listed(
     for a in range(solved):
         places[bounds.columns[picks[a]]] = 0
     return size if size == solved else -1, count
+
+
+@inner_kernel
+def _zero_at(w: Array, columns: Array, first: int, last: int) -> None:
+    for at in range(first, last):
+        w[columns[at]] = 0.0
+
+
+@inner_kernel
+def _add_scattered(w: Array, weight: float, columns: Array, values: Array, first: int, last: int) -> None:
+    """Four at a time: a row names no column twice, which the compiler cannot know."""
+    whole = first + (last - first & ~np.uintp(3))
+    for at in range(first, whole, np.uintp(4)):
+        k, v = columns[at:], values[at:]
+        k0, k1, k2, k3 = k[0], k[1], k[2], k[3]
+        w[k0], w[k1], w[k2], w[k3] = (
+            w[k0] + weight * v[0],
+            w[k1] + weight * v[1],
+            w[k2] + weight * v[2],
+            w[k3] + weight * v[3],
+        )
+    for at in range(whole, last):
+        w[columns[at]] += weight * values[at]
 
 
 @inner_kernel
@@ -109,9 +145,11 @@ def _solve_working_set(
 
 
 @inner_kernel
-def _add_violators(bounds: Bounds, j: int, size: int, allowance: float, scratch: SparseScratch) -> int:
+def _add_violators(
+    bounds: Bounds, j: int, w: Array, size: int, allowance: float, scratch: SparseScratch
+) -> int:
     """Put the worst breaches of the box after the working set, about doubling it at most. Returns its new size."""
-    w, picks, cut, most = scratch.product.sums, scratch.picks, allowance, max(size, 12)
+    picks, cut, most = scratch.picks, allowance, max(size, 12)
     while True:
         grown, worst = size, 0.0
         for at in range(np.uintp(bounds.starts[j]), np.uintp(bounds.starts[j + 1])):

@@ -18,11 +18,12 @@ from .column import SparseScratch
 from .entries import large_entries, starting_rows
 from .schedule import batches, colours, one_by_one, pass_on_changes
 
-_FIRST_CUT, _CUT_PER_ROOT_TOL, _LEAST_CUT = 3e-3, 1.0, 1e-10
+_FIRST_CUT, _CUT_PER_ROOT_TOL, _LEAST_CUT = 3e-3, 0.7, 1e-10
 # A column is skipped below this share of the mean pressure, and solved alone above this pressure.
-_SKIPPED_BELOW, _ALONE_FROM = 0.1, 0.01
-_LASSO_SHARE, _GAP_PER_CHANGE = 0.05, 0.5
-_RELAXATION, _SLOW_AFTER = 1.25, 40
+_SKIPPED_BELOW, _ALONE_FROM = 0.3, 0.01
+_LASSO_SHARE, _GAP_PER_CHANGE = 0.02, 2.5
+_GROWTH_TO_COME = 3
+_RELAXATION, _SLOW_AFTER = 1.3, 40
 _OPERATIONS_PER_CALL = 1e8
 
 
@@ -53,7 +54,7 @@ class SparseGlasso(Method):
         return int(self._W.counts.sum())
 
     def has_filled_in(self) -> bool:
-        return self.entries > self._most
+        return self.entries * (_GROWTH_TO_COME if self._cut > self._fine_cut else 1) > self._most
 
     def is_near_optimum(self) -> bool:
         return self._change < 1e-6
@@ -62,7 +63,7 @@ class SparseGlasso(Method):
         if self._cut > self._fine_cut and self._change < self._cut**2:
             self._list_large_entries()
             self._pressures += self._cut**2
-            self._cut = self._fine_cut
+            self._cut, self._regressions.settled[:] = self._fine_cut, 0
         wanted = self._pressures >= _SKIPPED_BELOW * self._pressures.mean()
         # A column about to move far goes alone: the others of a batch would be left inconsistent with it.
         alone = wanted & (self._pressures > _ALONE_FROM * (not self._careful))
@@ -91,13 +92,14 @@ class SparseGlasso(Method):
             self._pressures += (
                 np.nan_to_num(parts, nan=self._cut**2, posinf=self._cut**2) + 0.1 * self._cut**2
             )
+            self._regressions.settled[:] = 0
             shortfall = math.sqrt(self._tol * size / certificate.gap) if certificate.gap < math.inf else 0.5
             self._cut = self._fine_cut = max(self._cut * max(0.7 * shortfall, 0.2), _LEAST_CUT)
         return certificate
 
     def precision(self) -> SparseRows:
         """The mean of the two columns' values, -beta / variance; where only one has the entry, half of its own."""
-        bounds, (betas, variances, _) = self._bounds, self._regressions
+        bounds, (betas, variances, *_) = self._bounds, self._regressions
         halves = betas * np.repeat(-0.5 / variances, np.diff(bounds.starts))
         return bounds.rows_of(1 / variances, halves + halves[bounds.mirrors])
 
@@ -109,7 +111,10 @@ class SparseGlasso(Method):
         bounds = self._listing.bounds
         betas = bounds.aligned(theta) * np.repeat(-1 / theta.diagonal, np.diff(bounds.starts))
         variances = np.minimum(1 / theta.diagonal, 1.0)
-        self._bounds, self._regressions = bounds, Regressions(betas, variances, np.zeros(len(variances)))
+        self._bounds, self._regressions = (
+            bounds,
+            Regressions(betas, variances, np.zeros(len(variances)), np.zeros(len(variances), np.int8)),
+        )
         self._colours = colours(bounds)
         self._by_colour = np.argsort(self._colours, kind="stable")
 
