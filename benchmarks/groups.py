@@ -14,6 +14,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 import glasswork as gw
 
@@ -57,6 +58,8 @@ def race(name, size, score, ours, theirs):
     with contextlib.redirect_stdout(io.StringIO()):
         theirs(TOLERANCES[0])
         (own, _), (peer, counts) = loosest(ours), loosest(theirs)
+        with threadpool_limits(1):  # On matrices this small, BLAS threads can slow a peer severalfold.
+            peer, counts = min((peer, counts), loosest(theirs), key=lambda run: (not run[1], run[0]))
     return name, f"{best:.6f}", own, peer if counts else f"over {peer:.3g}", peer / own
 
 

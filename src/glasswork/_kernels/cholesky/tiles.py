@@ -13,7 +13,7 @@ from ..._runtime.parallel import check_cancelled
 from ..aligned import VECTOR_BYTES, aligned_empty
 from ..compilation import bare_kernel, inner_kernel
 from ..team import Team, draw, hand_in, wait_for
-from ..vectors import fma, lanes, load, splat, store, transpose_tile
+from ..vectors import fma, lanes, load, prefetch_to_write, splat, store, transpose_tile
 
 _OPERATIONS_PER_CALL = 1e10
 
@@ -136,6 +136,7 @@ def _subtract_product(left: Array, right: Array, out: Array, kept: bool, upper: 
         sums = a0, a1, b0, b1, c0, c1, d0, d1
         for part in range(8):
             at = i * side + part * half
+            prefetch_to_write(out, at + side * side)  # The next tile.
             store(out, at, (load(out, at) if kept else zero) - sums[part])
 
 

@@ -21,7 +21,7 @@ from .regressions import Columns, summarise, symmetric_precision
 _OPERATIONS_PER_CALL = 3e9
 LARGEST_UNBATCHED = 128
 _SLOW_AFTER = 25
-_SAMPLED_COLUMNS = 8
+_SAMPLED_COLUMNS, _DEAR_FROM, _DEGREE_TO_COME = 8, 1500, 1.9
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
 _NO_BOUNDS = Bounds.none(0)
@@ -73,6 +73,11 @@ class Glasso(DenseMethod):
         if not self._changes and self._degree <= share * self.block.size:
             self._update_before(_SAMPLED_COLUMNS)
             self._degree = float(self._columns.counts[:_SAMPLED_COLUMNS].mean())
+            # A large block's sweeps are too dear to try, and its first columns tend to double their degree.
+            return (
+                self._degree * (_DEGREE_TO_COME if self.block.size >= _DEAR_FROM else 1)
+                > share * self.block.size
+            )
         return self._degree > share * self.block.size
 
     def sweep(self) -> float:
