@@ -3,15 +3,21 @@
 python -m benchmarks.startup
 """
 
+import contextlib
+import io
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from pathlib import Path
 
 from .common import median_time, print_table, timed
 
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 SMALL = (
     "import numpy as np, glasswork as gw\n"
     "gw.glasso(gw.correlation(np.random.default_rng(0).standard_normal((100, 20))), 0.1)\n"
@@ -46,9 +52,43 @@ def answer_to_interrupt(shape, alpha, after):
         return timed(child.wait)[0]
 
 
+def tutorials():
+    """Run every Python block of the manual, and print the seconds that went to compiling."""
+    import matplotlib
+    from numba.core import event
+
+    matplotlib.use("Agg")
+    warnings.simplefilter("ignore")
+    with event.install_timer("numba:compile", print), contextlib.redirect_stdout(io.StringIO()):
+        for page in sorted(DOCS.glob("*.md")):
+            namespace = {}
+            for block in re.findall(r"^```python\n(.*?)^```", page.read_text(), re.M | re.S):
+                exec(block, namespace)
+
+
+def with_nothing_cached(program):
+    """(seconds, output) in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = os.pathsep.join([str(DOCS.parent), os.environ.get("PYTHONPATH", "")])
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder, "MPLCONFIGDIR": folder, "PYTHONPATH": paths}
+        return timed(
+            lambda: subprocess.check_output(
+                [sys.executable, "-c", program], env=environment, cwd=folder, stderr=subprocess.DEVNULL
+            )
+        )
+
+
 def main():
-    with tempfile.TemporaryDirectory() as cache:
-        rows = [("First ever call", timed(lambda: run(SMALL, NUMBA_CACHE_DIR=cache))[0])]
+    rows = [
+        (
+            "The first `glasswork demo`",
+            with_nothing_cached("from glasswork._cli.app import main; main(['demo'])")[0],
+        ),
+        (
+            "Compiling, over the whole manual",
+            float(with_nothing_cached(f"from {__spec__.name} import tutorials; tutorials()")[1]),
+        ),
+    ]
     rows.append(("A new process that solves a small problem", median_time(lambda: run(SMALL), runs=5)[0]))
     for name, problem in LONG_RUNS.items():
         rows.append(

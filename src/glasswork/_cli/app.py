@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from .._base.wording import for_flags, wording_of
 from .._version import __version__
-from . import compare, complete, demo, graph, predict, regress, screen
+from . import compare, compile_ahead, complete, demo, graph, predict, regress, screen
 from .flags import flag
 from .messages import print_error
 
@@ -52,6 +52,7 @@ for _command, _shown in (
     (demo.demo, demo.EXAMPLES),
 ):
     app.command(cls=_Command, epilog=_examples(*_shown))(_command)
+app.command("compile", cls=_Command, epilog=_examples(*compile_ahead.EXAMPLES))(compile_ahead.compile_ahead)
 
 
 @app.callback(invoke_without_command=True)

@@ -85,3 +85,9 @@ def _digest_of_imports(path: Path) -> str:
         path.parents[len(dots) - 1].joinpath(*home.split(".")).with_suffix(".py") for dots, home in homes
     ]
     return _digest([source.encode(), *(_digest_of_imports(file).encode() for file in files if file.exists())])
+
+
+def is_writable() -> bool:
+    with contextlib.suppress(RuntimeError):
+        return bool(KernelCache(is_writable))
+    return False

@@ -1,0 +1,109 @@
+"""Small problems that between them call every kernel, with every type of argument that it takes."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.signal
+import scipy.sparse
+
+from .._base.types import Array
+from .._completion.api import soft_impute
+from .._covariance.estimate import METHODS, correlation, covariance
+from .._graph.api import glasso, refit
+from .._graph.bootstrap.api import bootstrap
+from .._graph.groups.joint.api import joint_glasso
+from .._graph.groups.latent.api import latent_glasso
+from .._graph.neighborhood.api import neighborhood_selection
+from .._graph.path import glasso_path
+from .._graph.screening.component_tree import component_tree
+from .._graph.selection.api import select_alpha
+from .._graph.solvers.referee import SOLVERS
+from .._kernels.cholesky.local_pivots import local_logdet
+from .._kernels.sparse_rows import SparseRows
+from .._regression.api import sparsenet
+
+
+def _chain(n: int, p: int, rho: float = 0.6, factor: float = 0.0) -> Array:
+    random = np.random.default_rng(0)
+    return scipy.signal.lfilter(
+        [1], [1, -rho], random.standard_normal((n, p))
+    ) + factor * random.standard_normal((n, 1))
+
+
+def _correlations() -> None:
+    X = _chain(40, 6)
+    for method in METHODS:
+        np.asarray(correlation(X.round(), method))
+    np.asarray(covariance(scipy.sparse.csr_array(X)))
+    glasso(np.corrcoef(X.T) + 1e-12 * np.tri(6), 0.3)
+
+
+def _screening() -> None:
+    S = correlation(_chain(40, 1500))
+    for matrix in (S, np.asarray(S)):
+        component_tree(matrix).alpha_for_size(9)
+        glasso_path(matrix, [0.8, 0.75])
+
+
+def _dense() -> None:
+    S = correlation(_chain(60, 260, factor=1))
+    for tol in (1e-8, 0.0):
+        glasso_path(S, [0.5, 0.4, 0.01, 0.009], tol=tol)
+    small = correlation(_chain(60, 10))
+    for solver in SOLVERS:
+        glasso(small, 0.1, solver=solver, history=True, init=glasso_path(small, [0.3, 0.2], solver=solver)[0])
+    refit(small, glasso(small, 0.2))
+    neighborhood_selection(small, 0.1)
+
+
+def _giant() -> None:
+    S = correlation(_chain(300, 4200, factor=0.75))
+    for matrix in (S, np.asarray(S)):
+        glasso_path(matrix, [0.6, 0.55, 0.4, 0.39], tol=1e-3)
+    S = correlation(_chain(300, 3000))
+    for fit in glasso_path(S, [0.45, 0.4]):
+        local_logdet(SparseRows.from_dense(fit.precision[:200, :200].toarray()), 1.0)
+
+
+def _choosing() -> None:
+    S = correlation(_chain(50, 8))
+    select_alpha(correlation(_chain(50, 120)))
+    for criterion in ("refit-ebic", "ebic"):
+        bootstrap(S, criterion, n_resamples=2, case_dropping=False)
+
+
+def _groups() -> None:
+    groups = [correlation(X) for X in np.split(_chain(100, 8, factor=1), 2)]
+    joint_glasso(groups)
+    latent_glasso(groups[0], 0.1, 0.5)
+
+
+def _regression() -> None:
+    for X in (_chain(30, 200, 0.9), _chain(200, 30, 0.9)):
+        for design in (X, scipy.sparse.csc_array(X)):
+            sparsenet(design, X[:, :9].sum(axis=1), n_alphas=10)
+
+
+def _completion() -> None:
+    X = _chain(90, 80, 0.9)
+    X[np.random.default_rng(0).random(X.shape) < 0.8] = np.nan
+    soft_impute(X, 4.0).fill(X)
+    for options in ({"gamma": 5.0}, {"unshrink": "diagonal"}, {"unshrink": "full", "solver": "svd"}):
+        soft_impute(X, 8.0, **options)  # type: ignore[arg-type]
+    soft_impute(
+        scipy.sparse.diags_array(list(_chain(3, 2500) ** 2), offsets=[0, 1, 7], shape=(2500, 2500)).tocsr(),
+        25.0,
+        max_iter=20,
+    )
+
+
+REHEARSALS: dict[str, Callable[[], None]] = {
+    "correlations and small graphs": _correlations,
+    "screening": _screening,
+    "dense solvers": _dense,
+    "giant components": _giant,
+    "choosing alpha": _choosing,
+    "groups and hidden factors": _groups,
+    "SparseNet": _regression,
+    "Soft-Impute": _completion,
+}
