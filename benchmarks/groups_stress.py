@@ -140,15 +140,19 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--count", type=int, default=1000)
+    print_table(["Problem", "Outcome", "Count"], tally(parser.parse_args().count))
+
+
+def tally(count):
     warnings.simplefilter("ignore")
-    tally = collections.Counter()
-    for seed in range(parser.parse_args().count):
+    counts = collections.Counter()
+    for seed in range(count):
         problem = random_problem(seed)
         seconds, outcome = timed(lambda problem=problem: verdict(problem))
-        tally[problem.kind, outcome] += 1
+        counts[problem.kind, outcome] += 1
         if outcome not in GOOD:
             print(f"seed {seed}, {problem.kind}: {outcome} ({seconds:.1f} s)", flush=True)
-    print_table(["Problem", "Outcome", "Count"], [(*key, number) for key, number in sorted(tally.items())])
+    return [(*key, number) for key, number in sorted(counts.items())]
 
 
 if __name__ == "__main__":

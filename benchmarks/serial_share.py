@@ -18,11 +18,12 @@ from .common import print_table
 from .graph_cases import CASES, simulated
 from .scale import PLANTED_ALPHA, planted
 
+MANY = "2,400 planted components"
 PROBLEMS = {
     "colon-dense, 2,000 variables": CASES["colon-dense"],
     "type2, 2,000 variables, 13% non-zero": lambda: simulated(gw.datasets.type2, 2000, 500, [10]),
     "colon-sparse, 2,000 variables": CASES["colon-sparse"],
-    "2,400 planted components": lambda: (gw.correlation(planted(50_000)[0]), [PLANTED_ALPHA]),
+    MANY: lambda: (gw.correlation(planted(50_000)[0]), [PLANTED_ALPHA]),
 }
 SECONDS, RATE = 6, 200
 
@@ -59,11 +60,9 @@ def samples(name, *options):
         for line in Path(file.name).read_text().splitlines():
             stack, count = line.rsplit(" ", 1)
             if "measured" in stack:
-                last = stack.rsplit(";", 1)[1]
-                pooled = "<genexpr> (glasswork/_runtime/parallel.py" in stack
-                counts[0 if "team.py" in last and last.startswith("run") else 1 if pooled else 2] += int(
-                    count
-                )
+                in_team = "Team.run " in stack.rsplit(";", 1)[1]
+                pooled = "as_finished." in stack or (name == MANY and "_run_side_by_side" in stack)
+                counts[0 if in_team else 1 if pooled else 2] += int(count)
     return counts
 
 

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import glasswork as gw
 
-from . import stress_large
+from . import groups_stress, stress_large
 from .common import print_table, timed
 from .stress_problems import best_least_eigenvalue, independent_gap, objective, random_problem, standardised
 
@@ -115,7 +115,7 @@ def main():
             if outcome not in GOOD:
                 print(f"seed {seed}, {solver}: {outcome} ({seconds:.1f} s)", flush=True)
     rows = [(*key, number) for key, number in sorted(tally.items())]
-    rows += stress_large.tally(3 * arguments.count // 10)
+    rows += stress_large.tally(3 * arguments.count // 10) + groups_stress.tally(arguments.count // 50)
     with ThreadPoolExecutor() as threads:
         for found in threads.map(tally_peer, ("scikit-learn", "pyhuge"), [arguments.peers] * 2):
             rows += found

@@ -31,7 +31,7 @@ def only(kind):
 
     def ways(component, *_):
         size = len(component.variables)
-        return choice.Ways(2 * size**2 * (kind == "sparse"), kind == "lean", False, size)
+        return choice.Ways(4 * size**2 * (kind == "sparse"), kind == "lean", False, size)
 
     with mock.patch.object(choice, "_ways", ways), mock.patch.multiple(large, _SMALL=20, _DEGREES=(2, 3, 4)):
         yield

@@ -81,4 +81,4 @@ def test_an_install_with_nowhere_to_cache_compiles_and_says_so(tmp_path):
     environment |= {"HOME": str(tmp_path / "home"), "PYTHONPATH": str(tmp_path)}
     result = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert result.stdout == f"{package / '__init__.py'} [0 0 1]\n"
-    assert result.stderr.count("compiling") == 1
+    assert result.stderr.count("compiling for this processor") == 1
