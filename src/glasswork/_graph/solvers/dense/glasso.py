@@ -20,7 +20,7 @@ from .regressions import Columns, summarise, symmetric_precision
 
 _OPERATIONS_PER_CALL = 3e9
 LARGEST_UNBATCHED = 128
-_SLOW_AFTER = 25
+_SLOW_AFTER, _MOST_OVERSHOOT = 25, 1.55
 _SAMPLED_COLUMNS, _DEAR_FROM, _DEGREE_TO_COME = 8, 1500, 1.9
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
@@ -59,7 +59,7 @@ class Glasso(DenseMethod):
         self._mix_from: float = _SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
         self._mixer: DualMixer | None = None
         self.patience = 300 if careful else 6 if single else 25
-        self.noise, self._overshoot = 0.0, 1.18
+        self.noise, self._overshoot, self._ceiling = 0.0, 1.18, _MOST_OVERSHOOT
         self._bounds, self._hold = _NO_BOUNDS, 0.0
 
     def in_float64(self) -> "Glasso":
@@ -95,15 +95,21 @@ class Glasso(DenseMethod):
         return change
 
     def _relaxation(self) -> float:
-        """Overshooting pays while convergence is neither very fast nor very slow, and more the slower it is."""
+        """Overshooting pays while convergence is neither very fast nor very slow, and more the slower it is.
+
+        Too much makes a batch's correlated columns oscillate. That shows as sweeps which shrink less and less.
+        """
         changes = self._changes
         if not 1 <= len(changes) < _SLOW_AFTER or (len(changes) > 2 and changes[-1] <= 0.02 * changes[-2]):
             return 1.0
         if len(changes) > 2:
-            shrinkage = changes[-1] / max(changes[-2], 1e-300)
-            self._overshoot = max(
-                self._overshoot, 1.55 if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
-            )
+            before, shrinkage = (changes[at] / max(changes[at - 1], 1e-300) for at in (-2, -1))
+            if len(changes) > 6 and shrinkage > max(
+                before, 0.4 if self._ceiling == _MOST_OVERSHOOT else 0.75
+            ):
+                self._ceiling = 1 + 0.55 * (self._ceiling - 1)
+            wanted = _MOST_OVERSHOOT if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
+            self._overshoot = min(max(self._overshoot, wanted), self._ceiling)
         return self._overshoot
 
     def covariance(self) -> Array:
