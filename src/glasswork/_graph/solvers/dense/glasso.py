@@ -104,9 +104,8 @@ class Glasso(DenseMethod):
             return 1.0
         if len(changes) > 2:
             before, shrinkage = (changes[at] / max(changes[at - 1], 1e-300) for at in (-2, -1))
-            if len(changes) > 6 and shrinkage > max(
-                before, 0.4 if self._ceiling == _MOST_OVERSHOOT else 0.75
-            ):
+            sharply = self._ceiling == _MOST_OVERSHOOT and shrinkage > max(0.4, 1.2 * before)
+            if len(changes) > 6 and (sharply or shrinkage > max(0.75, before)):
                 self._ceiling = 1 + 0.55 * (self._ceiling - 1)
             wanted = _MOST_OVERSHOOT if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
             self._overshoot = min(max(self._overshoot, wanted), self._ceiling)
