@@ -32,3 +32,12 @@ def test_the_advice_for_an_empty_graph_works(run):
     summary = run("graph table.csv --edges 10 --force").summary
     assert summary["n_edges"] == 10
     assert summary["selection"]["real_share"] < 0.3
+
+
+def test_duplicate_columns_bring_no_warning_about_arithmetic(run):
+    random = np.random.default_rng(0)
+    X = random.integers(3, size=(200, 20)).cumsum(axis=1)[:, np.repeat(np.arange(20), 8)]
+    np.save("copies.npy", X.astype(float))
+    summary = run("graph copies.npy --alpha 0.6").summary
+    assert not [warning for warning in summary["warnings"] if "invalid value" in warning]
+    assert 0 <= summary["selection"]["real_share"] <= 1

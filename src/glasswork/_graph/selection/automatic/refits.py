@@ -182,5 +182,6 @@ def _chi_square(square: float, evidence: Array, entry: int, given: int, inflatio
         evidence[entry, 2],
         evidence[entry, 3],
     )
-    share = min(square / (tails * inflation), 1 - _RIDGE)
+    # Among duplicate columns the square can round to below zero.
+    share = min(max(square, 0.0) / (tails * inflation), 1 - _RIDGE)
     return max(rows - given - 2.5, 0.0) * efficiency * min(-math.log1p(-share), most)
