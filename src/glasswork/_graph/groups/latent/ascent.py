@@ -14,14 +14,14 @@ from ...._kernels.cholesky.tiles import tile_rows, untile
 from ...._kernels.team import Team
 from ...problem.block import Block
 from ...solvers.dense.box import Point
-from ...solvers.dense.quasi_newton import _Ascent
+from ...solvers.dense.quasi_newton import Ascent
 from .spectrum import PositivePart
 
 _FIRST_RHO = 3.0
 _ACCURACY = 0.05  # Of the eigenvectors, as a share of the slope.
 
 
-class AugmentedAscent(_Ascent):
+class AugmentedAscent(Ascent):
     """In the block's scale, where each variable has its own beta. `loadings` is a factor of P at the present point."""
 
     def __init__(self, block: Block, betas: Array, W: Array, loadings: Array, team: Team) -> None:

@@ -26,7 +26,7 @@ _GRADIENT_STEPS = 3
 _PROBES = 32
 
 
-class _Ascent:
+class Ascent:
     """The last two points, in tiles."""
 
     def __init__(self, block: Block, W: Array, team: Team) -> None:
@@ -83,8 +83,8 @@ class QuasiNewton(DenseMethod):
         self.noise = 0.0
 
     @cached_property
-    def _ascent(self) -> _Ascent:
-        return _Ascent(self.block, self._W, self.team)
+    def _ascent(self) -> Ascent:
+        return Ascent(self.block, self._W, self.team)
 
     def sweep(self) -> float:
         if not self._ascent.step():
