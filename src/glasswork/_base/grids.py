@@ -1,0 +1,42 @@
+"""The ends of a search's grid. A default grid goes on while its score improves; no search ends at one in silence."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+from .errors import DataWarning, warn
+from .wording import Message, Wording
+
+# As a share of its largest value, how far a default grid may go on. Less than this is as good as no penalty.
+DEEPEST = 1e-6
+
+SMALLER_ALPHAS, LARGER_ALPHAS = Wording("give smaller alphas"), Wording("give larger alphas")
+LOWER_RATIO = Wording("lower alpha_min_ratio", "try a smaller --alpha")
+
+
+def beyond(grid: Sequence[float], floor: float = 0.0) -> list[float]:
+    """The values that would follow a falling geometric grid at its own step. The last is `floor`, or DEEPEST."""
+    floor = max(floor, DEEPEST * grid[0])
+    if len(grid) < 2 or grid[-1] <= floor * (1 + 1e-9):
+        return []
+    last, step = float(grid[-1]), float(grid[-1] / grid[-2])
+    count = math.ceil(math.log(floor / last, step) - 1e-6)
+    return [*(last * step**k for k in range(1, count)), float(floor)]
+
+
+def at_edge(level: float, *remedies: str, name: str = "alpha", largest: bool = False) -> Message:
+    """What a search says, in a `DataWarning`, when its best value is an end of its grid."""
+    end, further = ("largest", "larger") if largest else ("smallest", "smaller")
+    cause = f"The search ended at the {end} {name} of its grid, {level:.4g}, and a {further} may do better."
+    return Message(cause, *remedies)
+
+
+def warn_if_count(alphas: Any) -> None:
+    """scikit-learn reads a whole number as the size of the grid. Here it is one penalty."""
+    if isinstance(alphas, numbers.Integral) and not isinstance(alphas, bool) and int(alphas) > 1:
+        cause = f"alphas={alphas} is the one penalty {alphas}, and not a number of penalties."
+        warn(
+            Message(cause, f"give n_alphas={alphas} for a grid", f"alphas=[{alphas}] for that one"),
+            DataWarning,
+        )
