@@ -1,5 +1,6 @@
 """The files that `graph` and `demo` write."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from .._io.folder import Writer
 from .._io.graphml import write_graphml
 from .._io.nodes import node_table
 from .._io.writing import write_symmetric_matrix
+from .._report.caveats import Caveat, marked
 from .._report.edge_tests_report import n_confirmed, with_edge_tests
 from .._report.graph_report import Choice, graph_findings
 from .._report.network_plot import NETWORK_SIZE, draw_scene
@@ -23,9 +25,17 @@ def finish_graph(
     resampled: Any = None,
     tests: EdgeTests | None = None,
     n_factors: int = 0,
+    *,
+    caveats: Sequence[Caveat] = (),
+    preparation: Sequence[str] = (),
+    labels: Mapping[Any, str] | None = None,
 ) -> None:
-    fit = choice.fit
-    nodes, edges, scene = node_table(fit, groups), fit.edges(), scene_of(fit, groups)
+    """`preparation` says in sentences what was done to the table, and `labels` describe the variables."""
+    fit, suspect = choice.fit, [pair for caveat in caveats for pair in caveat.pairs]
+    nodes, edges = node_table(fit, groups), marked(fit.edges(), suspect)
+    scene = scene_of(fit, groups, suspect)
+    if labels and any(name in labels for name in fit.names):
+        nodes.insert(1, "label", [labels.get(name) for name in fit.names])
     if resampled is not None:
         nodes = nodes.join(resampled.nodes().filter(regex="_(lower|upper)$"))
     files: dict[str, Writer] = {
@@ -57,7 +67,7 @@ def finish_graph(
     }
     if resampled is not None:
         files["bootstrap.csv"] = csv_file(resampled.edges())
-    findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled)
+    findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled, caveats)
     if tests is not None:
         files["tests.csv"] = csv_file(tests.edges())
         counts = {

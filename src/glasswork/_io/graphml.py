@@ -7,14 +7,14 @@ from typing import Any
 
 from .text import printable
 
-_TYPES = {"f": "double", "i": "int", "u": "int"}
+_TYPES = {"f": "double", "i": "int", "u": "int", "b": "boolean"}
 
 
 def write_graphml(nodes: Any, edges: Any, path: Path) -> None:
     """Write the node and edge tables. Their other columns become attributes."""
     ids = {name: f"n{position}" for position, name in enumerate(nodes["name"])}
     # Cytoscape shows "name". Gephi shows "label", and its layouts need a positive "weight".
-    node_data = nodes.assign(label=nodes["name"])
+    node_data = nodes.rename(columns={"label": "description"}).assign(label=nodes["name"])
     edge_data = edges.drop(columns=["source", "target"]).assign(weight=edges["partial_correlation"].abs())
     with path.open("w", encoding="utf-8", newline="\n") as stream:
         stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -38,7 +38,11 @@ def _data(table: Any) -> Iterator[str]:
     names = list(table.columns)
     for row in table.itertuples(index=False, name=None):
         yield "".join(
-            f'<data key="{name}">{escape(printable(value)) if isinstance(value, str) else value}</data>'
+            f'<data key="{name}">{_spelled(value)}</data>'
             for name, value in zip(names, row, strict=True)
             if value is not None and value == value  # A missing value has no element.
         )
+
+
+def _spelled(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else escape(printable(value))

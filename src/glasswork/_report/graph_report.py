@@ -1,12 +1,13 @@
 """What `graph` found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from .._graph.results.fit import GraphFit
 from .._io.reading.wording import counted
 from . import page
+from .caveats import OUTLIER_COLUMN, Caveat, in_words
 from .findings import Findings, certificate_sentence
 from .scene import Scene
 from .selection_plots import bootstrap_intervals, intervals_size, selection_curve
@@ -31,11 +32,18 @@ class Choice(NamedTuple):
 
 
 def graph_findings(
-    source: str, choice: Choice, measure: str, scene: Scene, nodes: Any, edges: Any, resampled: Any
+    source: str,
+    choice: Choice,
+    measure: str,
+    scene: Scene,
+    nodes: Any,
+    edges: Any,
+    resampled: Any,
+    caveats: Sequence[Caveat],
 ) -> Findings:
     fit = choice.fit
     sentences = [
-        _what_was_found(fit, measure, edges),
+        _what_was_found(fit, measure, edges) + _what_spoils_it(edges, caveats),
         _structure(nodes),
         choice.how,
         certificate_sentence(fit.converged, fit.gap, "duality gap per variable") + _how_much_is_real(choice),
@@ -47,9 +55,9 @@ def graph_findings(
         strongest = strongest.merge(intervals, on=["source", "target"], how="left")
 
     def sections() -> Iterator[str]:
-        yield from _network_section(scene)
+        yield from _network_section(scene, caveats)
         if len(edges):
-            yield from _table_sections(strongest, nodes)
+            yield from _table_sections(in_words(strongest), nodes)
         if choice.selection is not None and len(choice.selection.curve) > 1:
             yield page.heading("How alpha was chosen")
             yield page.paragraph(
@@ -59,7 +67,7 @@ def graph_findings(
         if resampled is not None and len(edges):
             yield from _bootstrap_section(resampled, min(len(edges), 2 * _LISTED_EDGES))
 
-    return Findings(f"Network of {source}", sentences, strongest.head(5), sections)
+    return Findings(f"Network of {source}", sentences, in_words(strongest.head(5)), sections)
 
 
 def _how_much_is_real(choice: Choice) -> str:
@@ -79,7 +87,17 @@ def _how_much_is_real(choice: Choice) -> str:
     return f"{scope}: {amount} of the {edges:,} are expected to be real, and the rest cannot be told from chance."
 
 
-def _network_section(scene: Scene) -> Iterator[str]:
+def _what_spoils_it(edges: Any, caveats: Sequence[Caveat]) -> str:
+    if not caveats:
+        return ""
+    spoiled = int(edges[OUTLIER_COLUMN].sum()) if OUTLIER_COLUMN in edges else 0
+    if spoiled:
+        rest = "rests" if spoiled == 1 else "rest"
+        return f" Read the warnings first: {spoiled:,} of the edges {rest} on one outlying row."
+    return " Read the warnings first: they may change what this means."
+
+
+def _network_section(scene: Scene, caveats: Sequence[Caveat]) -> Iterator[str]:
     yield page.heading("The network")
     yield page.paragraph(
         "An edge joins two variables that are still associated once all the others are accounted for. "
@@ -88,6 +106,9 @@ def _network_section(scene: Scene) -> Iterator[str]:
     )
     if scene.caption:
         yield page.paragraph(scene.caption)
+    yield from (page.caution(caveat.message) for caveat in caveats)
+    if scene.suspect.any():
+        yield page.paragraph("A dashed edge rests on one outlying row.")
     yield page.interactive_network(scene)
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from .._base.types import Array
 from .._io.text import shortened
+from .caveats import OUTLIER_MARK
 from .scene import Scene, scene_of
 from .style import INK, NEGATIVE, NODE, POSITIVE, axes_or_new, label
 
 NETWORK_SIZE = (10.0, 6.5)
 _ALL_NAMED_UP_TO = 60
 _NAMED_HUBS = 16
+_DASHES = (0, (1.2, 0.9))
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])  # The y axis points down, as in the report.
 
 
@@ -35,7 +37,10 @@ def draw_scene(scene: Scene, ax: Any) -> Any:
     colors = to_rgba_array([NEGATIVE, POSITIVE])[(scene.weights > 0).astype(int)]
     colors[:, 3] = opacities
     lines = np.stack([points[scene.sources], points[scene.targets]], axis=1)
-    ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=widths, capstyle="round"))
+    for kept, style in ((~scene.suspect, "solid"), (scene.suspect, _DASHES)):
+        if style == "solid" or kept.any():
+            looks = {"colors": colors[kept], "linewidths": widths[kept], "linestyles": style}
+            ax.add_collection(LineCollection(list(lines[kept]), **looks))
 
     low, high = points.min(axis=0) - 0.6, points.max(axis=0) + 0.6
     ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
@@ -94,6 +99,8 @@ def _add_legend(scene: Scene, ax: Any) -> None:
 
     signs = (("positive", POSITIVE, scene.weights > 0), ("negative", NEGATIVE, scene.weights < 0))
     entries = [(name, Line2D([], [], color=color, linewidth=3)) for name, color, has in signs if has.any()]
+    if scene.suspect.any():
+        entries.append((OUTLIER_MARK, Line2D([], [], color=NODE, linewidth=3, linestyle=_DASHES)))
     entries += [
         (label(group), Line2D([], [], color=color, marker="o", linestyle=""))
         for group, color in scene.legend.items()

@@ -20,7 +20,8 @@ def page(
     title: str, findings: Sequence[str], warnings: Sequence[str], notes: Sequence[str], parts: Iterable[str]
 ) -> str:
     """One file that needs nothing else."""
-    top = [*map(paragraph, findings), _box("Warnings", warnings), _box("Notes", notes)]
+    headline, *rest = map(paragraph, findings)
+    top = [headline, _box("Warnings", warnings), *rest, _box("Notes", notes)]
     return Template(_asset("page.html")).substitute(
         title=_text(title), style=_asset("page.css"), body="\n".join([*top, *parts]), version=__version__
     )
@@ -32,6 +33,10 @@ def heading(text: str) -> str:
 
 def paragraph(text: str) -> str:
     return f"<p>{_text(text)}</p>"
+
+
+def caution(text: str) -> str:
+    return f'<p class="warnings">{_text(text)}</p>'
 
 
 def table(frame: Any) -> str:
@@ -55,6 +60,7 @@ def interactive_network(scene: Scene) -> str:
     measures = scene.degrees.tolist(), scene.strengths.round(4).tolist()
     weights = [float(f"{weight:.3g}") for weight in scene.weights]
     looks = [values.round(2).tolist() for values in scene.edge_looks()]
+    looks.append(scene.suspect.astype(int).tolist())
     content = {
         "nodes": list(zip(scene.names, *places, scene.colors, scene.groups, *measures, strict=True)),
         "edges": list(zip(scene.sources.tolist(), scene.targets.tolist(), weights, *looks, strict=True)),

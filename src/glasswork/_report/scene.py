@@ -13,6 +13,7 @@ from .._graph.results.edge_tables import upper_entries
 from .._io.nodes import ranked_components
 from .._io.reading.wording import counted
 from .._io.text import printable
+from .caveats import Pairs, among
 from .layout import layout
 from .style import GROUP_COLORS, NODE, UNGROUPED
 
@@ -35,6 +36,7 @@ class Scene:
     sources: Array
     targets: Array
     weights: Array
+    suspect: Array  # Whether each edge rests on one outlying row.
     caption: str  # What is left out, if anything.
 
     def edge_looks(self) -> tuple[Array, Array]:
@@ -45,7 +47,7 @@ class Scene:
         return room * (0.6 + 5.0 * share), np.minimum(0.35 * room + 0.9 * share**0.8, 0.9)
 
 
-def scene_of(fit: Any, groups: Any = None) -> Scene:
+def scene_of(fit: Any, groups: Any = None, suspect: Pairs = ()) -> Scene:
     weights = _signed_weights(fit)
     degrees, strengths = np.diff(weights.indptr), abs(weights).sum(axis=1)
     shown, caption = shown_variables(weights)
@@ -57,6 +59,7 @@ def scene_of(fit: Any, groups: Any = None) -> Scene:
     every_group = _group_of_each(groups, fit.names)
     shown_groups = [every_group[node] for node in shown]
     colors, legend = _group_colors(shown_groups)
+    ends = ([fit.names[node] for node in shown[end[order]]] for end in (sources, targets))
     return Scene(
         names=[printable(fit.names[node]) for node in shown],
         positions=layout(drawn),
@@ -68,6 +71,7 @@ def scene_of(fit: Any, groups: Any = None) -> Scene:
         sources=sources[order],
         targets=targets[order],
         weights=values[order],
+        suspect=among(suspect, *ends),
         caption=caption.strip(),
     )
 

@@ -10,8 +10,8 @@
 
   const nodes = scene.nodes.map(([name, x, y, color, group, degree, strength]) => (
     { name, x, y, color, group, degree, strength, links: [] }));
-  const edges = scene.edges.map(([a, b, weight, width, opacity]) => (
-    { a: nodes[a], b: nodes[b], weight, width, opacity }));
+  const edges = scene.edges.map(([a, b, weight, width, opacity, suspect]) => (
+    { a: nodes[a], b: nodes[b], weight, width, opacity, suspect }));
   for (const edge of [...edges].reverse()) {
     edge.a.links.push({ node: edge.b, edge });
     edge.b.links.push({ node: edge.a, edge });
@@ -35,6 +35,7 @@
     context.strokeStyle = signColor(edge.weight);
     const magnified = Math.min(2, Math.sqrt(view.scale / view.fullScale));
     context.lineWidth = (0.4 + 1.3 * edge.width) * magnified + extraWidth;
+    context.setLineDash(edge.suspect ? [5, 4] : []);
     context.beginPath();
     context.moveTo(screenX(edge.a), screenY(edge.a));
     context.lineTo(screenX(edge.b), screenY(edge.b));
@@ -46,6 +47,7 @@
     context.fillStyle = node.color;
     context.strokeStyle = outline;
     context.lineWidth = size / 5;
+    context.setLineDash([]);
     context.beginPath();
     context.arc(screenX(node), screenY(node), size, 0, 2 * Math.PI);
     context.fill();

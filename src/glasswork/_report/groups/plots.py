@@ -82,6 +82,7 @@ def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
             "sources": whole.sources[kept],
             "targets": whole.targets[kept],
             "weights": weights[kept],
+            "suspect": whole.suspect[kept],
         }
         draw_scene(_Panel(**vars(whole) | own, whole=whole), inset)
         inset.set_title(title, color=INK)

@@ -1,0 +1,54 @@
+"""What `finish_graph` does with the findings of the checks."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import networkx
+import numpy as np
+import pandas as pd
+import pytest
+
+import glasswork as gw
+from glasswork._cli.graph import OUTPUTS
+from glasswork._cli.graph_output import finish_graph
+from glasswork._cli.run import Run
+from glasswork._report.graph_report import Choice
+
+
+@pytest.fixture
+def finish(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 4)).cumsum(axis=1), columns=list("abcd"))
+    choice = Choice(gw.glasso(gw.correlation(X), 0.3), "given", "You set alpha.")
+
+    def finished(*pairs, **options):
+        run = Run("graph", {"out": Path("out"), "force": True, "quiet": False, "as_json": False}, OUTPUTS)
+        run.warn("Row 7 is wild.")
+        caveats = [SimpleNamespace(message="Row 7 is wild.", pairs=pairs)]
+        finish_graph(run, choice, "Pearson correlations", None, caveats=caveats, **options)
+        return pd.read_csv("out/edges.csv"), Path("out/report.html").read_text("utf-8")
+
+    return finished
+
+
+def test_an_edge_that_rests_on_an_outlier_is_marked_everywhere(finish, capsys):
+    edges, report = finish(("d", "c"), ("a", "gone"))
+    assert edges.loc[edges["rests_on_outlier"], ["source", "target"]].to_numpy().tolist() == [["c", "d"]]
+    screen = capsys.readouterr().out.splitlines()
+    assert "1 of the edges rests on one outlying row" in screen[0]
+    assert [line.split()[:2] for line in screen[1:] if "outlying row" in line] == [["c", "d"]]
+    assert report.count("<td>rests on one outlying row</td>") == 1
+    assert report.index("Row 7 is wild") < report.index("certified")
+    flags = networkx.get_edge_attributes(networkx.read_graphml("out/network.graphml"), "rests_on_outlier")
+    assert [ends for ends, flag in flags.items() if flag] == [("n2", "n3")]
+
+
+def test_without_such_an_edge_there_is_no_column(finish):
+    edges, report = finish(("a", "gone"))
+    assert list(edges) == ["source", "target", "partial_correlation", "precision"]
+    assert "Read the warning" in report
+
+
+def test_labels_join_the_nodes(finish):
+    finish(labels={"b": "Am easily upset", "gone": "Other"})
+    assert pd.read_csv("out/nodes.csv")["label"].dropna().to_dict() == {1: "Am easily upset"}
