@@ -8,24 +8,84 @@ from .pickling import pickled
 from .wording import wording_of
 
 
+class _StandIn(UserWarning):
+    """Holds the place of scikit-learn's warning: Python cannot exchange a base class that is built in."""
+
+
 @pickled
-class ConvergenceWarning(UserWarning):
-    """A solver stopped short of its tolerance. The answer is usable, and says how far off it may be."""
+class ConvergenceWarning(_StandIn):
+    """A solver stopped short of its tolerance. The answer is usable, and says how far off it may be.
+
+    Filters for scikit-learn's warning of this name catch it too.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import glasswork as gw
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", gw.ConvergenceWarning)
+    ...     gw.glasso([[1.0, 0.5], [0.5, 1.0]], 0.1).converged
+    True
+    """
+
+    def __init__(self, *args: object) -> None:
+        join_scikit_learn()  # Python makes the warning before it reads the filters.
+        super().__init__(*args)
+
+
+def join_scikit_learn() -> None:
+    """Make our `ConvergenceWarning` a kind of theirs, if they are loaded. Until then no filter can name theirs."""
+    theirs = getattr(sys.modules.get("sklearn.exceptions"), "ConvergenceWarning", None)
+    if theirs is not None and ConvergenceWarning.__base__ is _StandIn:
+        ConvergenceWarning.__bases__ = (theirs,)
+
+
+join_scikit_learn()
 
 
 @pickled
 class DataWarning(UserWarning):
-    """The input is valid, but probably not what was meant."""
+    """The input is valid, but probably not what was meant.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pandas as pd
+    >>> import glasswork as gw
+    >>> S = pd.DataFrame([[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]], columns=[1, 2, 3])
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", gw.DataWarning)
+    ...     gw.glasso(S, 0.1, zeros=[(1, 2)])
+    Traceback (most recent call last):
+    glasswork.DataWarning: Whole numbers in zeros are positions, from 0, so 1 means the variable named 2. ...
+    """
 
 
 @pickled
 class NoOptimumError(ValueError):
-    """The objective is unbounded below, so there is nothing to converge to."""
+    """The objective is unbounded below, so there is nothing to converge to.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> gw.glasso([[1.0, 1.0], [1.0, 1.0]], 0)
+    Traceback (most recent call last):
+    glasswork.NoOptimumError: ...
+    """
 
 
 @pickled
 class TooLargeError(ValueError):
-    """The work would not fit in memory, and was refused before it began."""
+    """The work would not fit in memory, and was refused before it began.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> np.asarray(gw.correlation(np.random.default_rng(0).random((3, 1_000_000))))
+    Traceback (most recent call last):
+    glasswork.TooLargeError: ...
+    """
 
 
 # What may end a path or a search at a late point without spoiling the points before it.

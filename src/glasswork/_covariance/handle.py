@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.matching import squared
 from .._base.pickling import pickled
 from .._base.types import Array, Names
 from .sources.dense import checked_matrix
@@ -66,7 +67,7 @@ class Covariance:
 def as_source(S: Any, n_jobs: int | None = 1) -> Source:
     """The source behind a `Covariance`, or a checked matrix as one."""
     if not isinstance(S, Covariance):
-        return S if isinstance(S, Source) else checked_matrix(S, n_jobs)
+        return S if isinstance(S, Source) else checked_matrix(squared(S), n_jobs)
     source = copy.copy(S._source)
     source.n, source.names = S.n, S.names  # Users may set these.
     return source

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base.arrays import unmasked
 from .._base.checks import check_choice, check_number
-from .._base.errors import ConvergenceWarning, warn
+from .._base.errors import ConvergenceWarning, join_scikit_learn, warn
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.estimate import checked_table
@@ -26,6 +26,8 @@ from .._graph.selection.search import GraphProblem
 from .._graph.solvers.referee import Settings
 
 EPS = float(np.finfo(np.float64).eps)
+
+join_scikit_learn()
 
 
 def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:

@@ -7,9 +7,11 @@ import numpy as np
 
 from .._base.types import StrPath
 from .._covariance.handle import as_source
-from .problem.penalty import Penalty, pair_mask, penalty_of
-from .results.edge_tables import matrix_of, upper_entries
+from .problem.masks import pair_mask
+from .problem.penalty import Penalty, penalty_of
+from .results.edge_tables import upper_entries
 from .results.fit import GraphFit
+from .results.holders import matrix_by_name
 from .results.precision_algebra import checked_precision, trace_with
 from .running.checkpoint import open_checkpoint
 from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
@@ -86,7 +88,9 @@ def refit(
     graph: a fit, a p x p matrix whose non-zeros are the edges, or a list of pairs of positions or names.
     """
     source = as_source(S, n_jobs)
-    free = pair_mask(source, matrix_of(graph), "graph")
+    free = pair_mask(
+        source.names, matrix_by_name(source.names, graph, "graph", ("adjacency", "precision")), "graph"
+    )
     labels = components_of(free)
     settings = checked_settings(solver, tol, max_iter)
     (fit,) = job_fits(Job(source, Penalty(0.0, free=free), [0.0], lambda _: labels, settings, n_jobs=n_jobs))

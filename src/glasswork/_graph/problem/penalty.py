@@ -1,16 +1,17 @@
 """The penalty in all its forms, and forced zeros."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
-from ..._base.arrays import is_frame, is_sparse, numeric_array
-from ..._base.labels import in_order
+from ..._base.arrays import is_sparse, numeric_array
+from ..._base.matching import by_name
 from ..._base.pickling import pickled
-from ..._base.types import Array, Names
+from ..._base.types import Array
 from ..._covariance.sources.source import Source
+from .masks import pair_mask
 
 
 @pickled
@@ -63,6 +64,8 @@ class Penalty:
 
 def penalty_of(source: Source, alpha: Any, penalize_diagonal: bool, zeros: Any) -> Penalty:
     """The penalty that a number, a vector or a matrix stands for."""
+    if isinstance(alpha, Mapping):
+        alpha = by_name(source.names, alpha, "alpha")
     if np.ndim(alpha) > 0 or is_sparse(alpha):
         return weighted_penalty(source, alpha, penalize_diagonal, zeros, "alpha")
     return weighted_penalty(source, None, penalize_diagonal, zeros).at(checked_levels([alpha], "alpha")[0])
@@ -75,7 +78,7 @@ def weighted_penalty(
     if not isinstance(penalize_diagonal, bool | np.bool_):
         raise ValueError(f"penalize_diagonal must be True or False; got {penalize_diagonal!r}.")
     checked = None if weights is None else _checked_weights(source, weights, name)
-    mask = None if zeros is None else pair_mask(source, zeros, "zeros")
+    mask = None if zeros is None else pair_mask(source.names, zeros, "zeros")
     if mask is not None and mask.diagonal().any():
         variable = source.describe(int(np.argmax(mask.diagonal())))
         raise ValueError(
@@ -109,7 +112,7 @@ def _checked_values(values: Array, name: str) -> Array:
 
 def _checked_weights(source: Source, weights: Any, name: str) -> Array:
     p = source.p
-    values = _checked_values(numeric_array(in_order(source.names, weights, name), name)[0], name)
+    values = _checked_values(numeric_array(by_name(source.names, weights, name, default=1.0), name)[0], name)
     if values.shape not in ((p,), (p, p)):
         raise ValueError(
             f"{name} must have shape ({p},) or ({p}, {p}), to match S; got shape {values.shape}."
@@ -117,34 +120,3 @@ def _checked_weights(source: Source, weights: Any, name: str) -> Array:
     if not np.allclose(values, values.T, rtol=1e-6, atol=0):
         raise ValueError(f"{name} is not symmetric; the pairs (i, j) and (j, i) must share one penalty.")
     return 0.5 * (values + values.T)
-
-
-def pair_mask(source: Source, pairs: Any, name: str) -> Any:
-    """A symmetric sparse mask, from a p x p mask or from a list of pairs of positions or names."""
-    p = source.p
-    if is_frame(pairs) and pairs.shape == (p, p) and p != 2:
-        pairs = in_order(source.names, pairs, name)
-    if not is_sparse(pairs) and not hasattr(pairs, "shape"):
-        pairs = np.array(list(pairs) if np.iterable(pairs) else pairs, object)
-    square = pairs.shape == (p, p)
-    if square and (p != 2 or is_sparse(pairs) or isinstance(np.asarray(pairs).flat[0], bool | np.bool_)):
-        mask = scipy.sparse.csr_array(pairs if is_sparse(pairs) else np.asarray(pairs) != 0) != 0
-    elif not is_sparse(pairs) and (pairs.size == 0 or (pairs.ndim == 2 and pairs.shape[1] == 2)):
-        ends = positions_in(source.names, np.asarray(pairs).ravel().tolist(), name)
-        mask = scipy.sparse.csr_array((np.ones(len(ends) // 2, bool), (ends[::2], ends[1::2])), shape=(p, p))
-    else:
-        raise ValueError(f"{name} must be a list of pairs or a {p} x {p} mask; got shape {pairs.shape}.")
-    return scipy.sparse.csr_array(mask + mask.T)
-
-
-def positions_in(names: Names, ends: list[Any], name: str) -> Array:
-    if all(isinstance(end, int | np.integer) for end in ends):
-        position: Any = range(len(names))
-    else:
-        position = {label: i for i, label in enumerate(names)}
-    for end in ends:
-        if end not in position:
-            raise ValueError(
-                f"{name} mentions {end!r}, which is neither a name nor a position (from 0) in S."
-            )
-    return np.array([position[end] for end in ends], np.int64)

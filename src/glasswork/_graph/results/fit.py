@@ -12,7 +12,7 @@ from ..._base.display import notebook_view
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names, StrPath
 from ..._covariance.handle import Covariance, as_source
-from ..problem.penalty import positions_in
+from ..problem.masks import positions_in
 from . import edge_tables, precision_algebra
 
 _PLAIN_FIELDS = ("objective", "gap", "converged", "n_iter", "n", "penalize_diagonal", "solver")
@@ -71,7 +71,7 @@ class GraphFit:
         if columns is not None:
             asked = list(columns) if np.iterable(columns) and not isinstance(columns, str) else [columns]
             return precision_algebra.inverse_columns(
-                self.precision, self.labels, positions_in(self.names, asked, "columns")
+                self.precision, self.labels, positions_in(self.names, asked, "columns", "give them as text")
             )
         return precision_algebra.inverse(self.precision, self.labels)
 

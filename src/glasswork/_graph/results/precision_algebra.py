@@ -9,7 +9,6 @@ import scipy.sparse
 
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.errors import TooLargeError
-from ..._base.labels import in_order
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.cholesky.large import large_logdet
@@ -18,6 +17,7 @@ from ..._runtime.limits import available_bytes
 from ..._runtime.memory import describe_bytes
 from ..screening.blocks import components_of, plan_blocks
 from .edge_tables import upper_entries
+from .holders import matrix_by_name
 
 _CHUNK_CELLS = 1 << 22
 _INVERSE_BYTES = 80
@@ -112,9 +112,9 @@ def mean_quadratic_form(X: Any, precision: Any, means: Array, units: Array) -> f
 
 def checked_precision(source: Source, precision: Any, name: str) -> tuple[Any, Array, float]:
     """Anyone's precision as a symmetric sparse matrix, with its components and log determinant."""
-    given = precision if hasattr(precision, "shape") else getattr(precision, "precision", precision)
+    given = matrix_by_name(source.names, precision, name)
     if not is_sparse(given):
-        given = numeric_array(in_order(source.names, given, name), name)[0]
+        given = numeric_array(given, name)[0]
     if given.shape != source.shape:
         raise ValueError(f"{name} must have the shape of S, {source.shape}; got shape {given.shape}.")
     matrix = scipy.sparse.csr_array(given.astype(np.float64))

@@ -10,7 +10,7 @@ from ...._base.archive import write_archive
 from ...._base.display import notebook_view
 from ...._base.pickling import pickled
 from ...._base.types import Array, StrPath
-from ...problem.penalty import positions_in
+from ...problem.masks import positions_in
 from ...results.fit import GraphFit
 from ...results.path import FitSequence
 
@@ -43,7 +43,7 @@ class LatentFit(GraphFit):
         if columns is None:
             return inverse
         asked = list(columns) if np.iterable(columns) and not isinstance(columns, str) else [columns]
-        return inverse[:, positions_in(self.names, asked, "columns")]
+        return inverse[:, positions_in(self.names, asked, "columns", "give them as text")]
 
     def log_likelihood(self, X: Any) -> float:
         """As for a `GraphFit`, with the factors integrated out."""

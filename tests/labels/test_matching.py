@@ -1,0 +1,82 @@
+"""The one rule by which labelled things are matched."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+
+import glasswork as gw
+from glasswork._base.matching import by_name, columns_by_name, order_of, rows_by_name, square_by_name
+
+pytestmark = pytest.mark.filterwarnings("error")
+ABC = list("abc")
+SQUARE = pd.DataFrame([[1, 2, 3], [2, 4, 5], [3, 5, 6]], ABC, ABC)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        pd.Series([3, 1, 2], list("cab")),
+        pd.Series([3, 9, 1, 9, 2], list("czazb")),
+        pd.Series([1, 2, 3]),
+        {"c": 3, "b": 2, "a": 1},
+        [1, 2, 3],
+    ],
+)
+def test_vectors(given):
+    assert list(by_name(ABC, given, "v")) == [1, 2, 3]
+
+
+def test_numbers_match_their_text():
+    assert list(by_name(["7", "5"], pd.Series([1, 2], [5, 7]), "v")) == [2, 1]
+    assert list(by_name([7, 5], {"5": 1, "7": 2}, "v")) == [2, 1]
+    assert list(order_of([1, "1"], ["1", 1], "v")) == [1, 0]
+
+
+def test_a_mapping_may_have_a_default():
+    assert by_name(ABC, {"b": 0}, "v", default=1) == [1, 0, 1]
+    assert by_name(range(3), {2: 0}, "v", default=1) == [1, 1, 0]
+    with pytest.raises(ValueError, match="v mentions 'z'"):
+        by_name(ABC, {"z": 0}, "v", default=1)
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"), [("abz", "it lacks 1, such as 'c'"), ("aabc", "Names repeat"), ("ab", "lacks 1")]
+)
+def test_labels_that_cannot_be_matched(labels, message):
+    with pytest.raises(ValueError, match=message):
+        by_name(ABC, pd.Series(1, list(labels)), "v")
+
+
+def test_each_axis_of_a_square_is_matched():
+    for given in (SQUARE.iloc[::-1, ::-1], SQUARE.iloc[:, ::-1], SQUARE.iloc[[1, 2, 0], ::-1]):
+        assert by_name(ABC, given, "m").equals(SQUARE)
+    assert np.array_equal(by_name(ABC, SQUARE.iloc[::-1, ::-1].reset_index(drop=True), "m"), SQUARE)
+    sparse = scipy.sparse.csr_array(SQUARE.to_numpy()[::-1, ::-1])
+    assert np.array_equal(square_by_name(ABC, sparse, ABC[::-1], "m").toarray(), SQUARE)
+
+
+def test_a_default_index_is_positions_with_a_warning_where_it_could_be_names():
+    with pytest.warns(gw.DataWarning, match="matched by position"):
+        assert list(by_name([2, 0, 1], pd.Series([5, 6, 7]), "v")) == [5, 6, 7]
+    assert by_name([2, 0, 1], pd.Series([5, 6, 7]).to_dict(), "v") == [7, 5, 6]
+    assert list(by_name([1, 2, 3], pd.Series([5, 6, 7]), "v")) == [5, 6, 7]
+
+
+def test_columns_of_new_rows():
+    assert columns_by_name(ABC, SQUARE.assign(id="x").iloc[:, ::-1]).equals(SQUARE)
+    assert list(columns_by_name([2, 0], pd.DataFrame(np.eye(3))).columns) == [2, 0]
+    with pytest.raises(ValueError, match="labels of X differ"):
+        columns_by_name(ABC, SQUARE.rename(columns={"a": "A"}))
+
+
+def test_rows_are_never_reordered_or_mismatched_in_silence():
+    y = SQUARE["a"]
+    with pytest.warns(gw.DataWarning, match="matched by their labels"):
+        assert rows_by_name(SQUARE, y[::-1], "y").equals(y)
+    assert rows_by_name(SQUARE[:2], y, "y").equals(y[:2])
+    assert list(rows_by_name(SQUARE, y.reset_index(drop=True), "y")) == [1, 2, 3]
+    with pytest.warns(gw.DataWarning, match="matched by position"):
+        assert list(rows_by_name(SQUARE, y.set_axis(list("xyz")), "y")) == [1, 2, 3]
+    with pytest.warns(gw.DataWarning, match="matched by position"):
+        assert list(rows_by_name(pd.DataFrame(np.eye(3)), pd.Series([1, 2, 3], [2, 1, 0]), "y")) == [1, 2, 3]
