@@ -18,6 +18,7 @@ LAYERS = [
     "_estimators",
     "datasets",
     "_simulation",
+    "_checks",
     "_graph",
     "_regression",
     "_completion",

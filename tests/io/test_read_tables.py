@@ -37,8 +37,6 @@ def read(tmp_path):
         ("a,b\nTRUE,1\nFALSE,2-\n", {}, "a b", [[1, 1], [0, -2]], "TRUE as 1"),
         ("a;b\n1.234;1\n2;3\n", {"decimal": ","}, "a b", [[1234, 1], [2, 3]], "thousands"),
         ("a;b\n1.234;1\n2;3\n", {"decimal": "."}, "a b", [[1.234, 1], [2, 3]], ""),
-        ("a,b,Total\n1,2,3\n4,4,8\n", {}, "a b Total", [[1, 2, 3], [4, 4, 8]], "sums up the others"),
-        ("a,b\n-999,1\n2,3\n", {}, "a b", [[-999, 1], [2, 3]], "--na=-999"),
         ("a,b\n-999.0,1\n2,nd\n", {"na": ["-999", "nd"]}, "a b", [[NAN, 1], [2, NAN]], "'nd' as missing"),
         ("a,b,c\n1,,2\n3,NA,4\n", {}, "a c", [[1, 2], [3, 4]], "'b' (empty)"),
         (
@@ -49,7 +47,6 @@ def read(tmp_path):
             "",
         ),
         ("id,a\n7,2\n8,3\n", {"columns": ["id", "a"]}, "id a", [[7, 2], [8, 3]], ""),
-        ("gene,s1,s2\nA,1,2\nB,3,4\nC,5,6\n", {}, "s1 s2", [[1, 2], [3, 4], [5, 6]], "--transpose"),
         ("1.5,2\n3,4\n", {"transpose": True}, "V1 V2", [[1.5, 3], [2, 4]], ""),
         ('"","V1","V2"\n"1",5,2\n"2",3,4\n', {}, "V1 V2", [[5, 2], [3, 4]], "row names"),
         ("s,t\n1,2\n3,4\n", {"transpose": True}, "V1 V2", [[1, 3], [2, 4]], "2 columns as samples: 's', 't'"),
@@ -148,7 +145,7 @@ def test_the_target_is_neither_set_aside_nor_logged(tmp_path):
 
 
 def test_a_stray_word_far_down_is_found(read, monkeypatch):
-    monkeypatch.setattr("glasswork._io.reading.delimited._CELLS_A_CHUNK", 1000)
+    monkeypatch.setattr("glasswork._io.reading.text.delimited._CELLS_A_CHUNK", 1000)
     with pytest.raises(ValueError, match="line 3002, column 'b'"):
         read("a,b\n" + "1,2\n" * 3000 + "3,x\n")
 

@@ -12,7 +12,7 @@ from .._covariance.estimate import correlation
 from .._covariance.handle import Covariance
 from .._graph.groups.matching import FEWEST_ROWS
 from .._io.reading import ReadOptions
-from .._io.reading.labelled import read_labelled_table
+from .._io.reading.tables.labelled import read_labelled_table
 from .._io.reading.wording import counted, listed, quoted
 from .confounders import Confounders
 from .gaps import dense, describe_gaps, without_gaps

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks.bookkeeping import named_role
 from .reading import FileTable, ReadOptions
-from .reading.covariates import covariate_frame, find_covariates
-from .reading.formats import laid_out, open_content
-from .reading.grid import Grid
-from .reading.naming import unique_names
-from .reading.numbers import loose_number
+from .reading.cells.grid import Grid
+from .reading.cells.naming import unique_names
+from .reading.cells.numbers import loose_number
+from .reading.formats.detection import laid_out, open_content
 from .reading.ratings import as_grid
-from .reading.roles import named_role
+from .reading.tables.covariates import covariate_frame, find_covariates
 from .reading.wording import counted, listed, quoted
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Sequence
 
 from .._base.types import StrPath
-from .reading.formats import Text, laid_out, open_content
-from .reading.naming import unique_names
+from .reading.cells.naming import unique_names
+from .reading.formats.detection import Text, laid_out, open_content
 from .reading.options import ReadOptions
 from .reading.ratings import as_grid
-from .reading.records import opening
+from .reading.text.records import opening
 from .reading.wording import counted, listed, quoted
 
 

@@ -6,14 +6,14 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..._base.types import StrPath
-from .formats import Text, laid_out, open_content
-from .grid import CellBlock, Grid
+from .cells.grid import CellBlock, Grid
+from .formats.detection import Text, laid_out, open_content
 from .matrix import matrix_from
 from .options import ReadOptions
 from .ratings import as_grid, looks_like_ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
-from .records import opening
 from .results import FileTable, Matrix, Pairs, Ratings
-from .table import table_from_block, table_from_grid
+from .tables.table import table_from_block, table_from_grid
+from .text.records import opening
 
 _DETECT = ReadOptions()
 

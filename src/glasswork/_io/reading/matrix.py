@@ -8,14 +8,14 @@ import numpy as np
 
 from ..._base.types import Array
 from . import limits
-from .columns import Columns
-from .formats import Text, laid_out
-from .grid import CellBlock, Grid
-from .naming import chosen_columns, unique_names
-from .numbers import is_word
+from .cells.columns import Columns
+from .cells.grid import CellBlock, Grid
+from .cells.naming import chosen_columns, unique_names
+from .cells.numbers import is_word
+from .formats.detection import Text, laid_out
 from .options import ReadOptions
-from .records import WHITESPACE, Record, records
 from .results import Matrix
+from .text.records import WHITESPACE, Record, records
 from .wording import counted, quoted
 
 # Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..._base.types import Array
-from .columns import Columns
-from .grid import CellBlock, Coded, FrameGrid, Grid
-from .naming import chosen_columns, unique_names
-from .numbers import is_missing, is_word
+from ..._checks.bookkeeping import named_role
+from .cells.columns import Columns
+from .cells.grid import CellBlock, Coded, FrameGrid, Grid
+from .cells.naming import chosen_columns, unique_names
+from .cells.numbers import is_missing, is_word
 from .options import ReadOptions
 from .results import Pairs, Ratings
-from .roles import named_role
 from .wording import counted, listed, quoted
 
 _VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")

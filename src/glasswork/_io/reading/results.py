@@ -1,6 +1,7 @@
 """What the reader returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..._base.types import Array
@@ -10,7 +11,7 @@ class SetAside(NamedTuple):
     """A column that is not among the variables."""
 
     name: str
-    reason: str  # "row names", "ID", "date", "label", "text" or "empty"
+    reason: str  # "row names", "ID", "date", "label", "bookkeeping", "text" or "empty"
     values: Array  # The cells as text, one for each row.
 
 
@@ -29,6 +30,8 @@ class FileTable:
     target: Array | None = None
     notes: tuple[str, ...] = ()
     covariates: Any = None  # A data frame of the columns that --adjust names.
+    ordinal: tuple[str, ...] = ()  # The variables that were coded from words or ordered categories.
+    labels: Mapping[str, str] = field(default_factory=dict)  # What the file says that a variable is, by name.
 
 
 @dataclass(frozen=True, eq=False)

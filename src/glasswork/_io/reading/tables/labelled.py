@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.types import Array, StrPath
-from .formats import laid_out, open_content
-from .grid import CellBlock
-from .naming import find_column, unique_names
-from .numbers import is_missing
-from .options import ReadOptions
-from .ratings import as_grid
-from .results import FileTable
+from ...._base.types import Array, StrPath
+from ..cells.grid import CellBlock
+from ..cells.naming import find_column, unique_names
+from ..cells.numbers import is_missing
+from ..formats.detection import laid_out, open_content
+from ..options import ReadOptions
+from ..ratings import as_grid
+from ..results import FileTable
 from .table import table_from_block, table_from_grid
 from .transposing import transposed
 

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base.errors import TooLargeError
-from . import limits
-from .grid import CellBlock, FrameGrid, spelled
-from .numbers import loose_number
+from ...._base.errors import TooLargeError
+from .. import limits
+from ..cells.grid import CellBlock, FrameGrid, spelled
+from ..cells.numbers import loose_number
+from ..wording import listed, quoted
 from .source import RawFile, damaged, empty
-from .wording import listed, quoted
 
 
 class _RefusedError(ValueError):

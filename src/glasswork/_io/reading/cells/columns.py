@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.types import Array
+from ...._base.types import Array
+from ..options import ReadOptions
+from ..wording import listed, quoted
 from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
-from .options import ReadOptions
-from .wording import listed, quoted
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 
@@ -32,6 +32,10 @@ class Columns:
 
     def __getitem__(self, column: int) -> Array:
         return self._values[:, self._slots[column]]
+
+    def numbers(self, column: int) -> Array | None:
+        """None for text, and for a column that was not wanted."""
+        return None if column not in self._slots or self.is_text(column) else self[column]
 
     def is_text(self, column: int) -> bool:
         """Whether words outnumber numbers. Fewer words are taken for mistakes."""

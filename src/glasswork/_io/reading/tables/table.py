@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..._base.types import Array
-from .columns import Columns
+from ...._base.types import Array
+from ...._checks.bookkeeping import find_bookkeeping, text_role
+from ..cells.columns import Columns
+from ..cells.grid import CellBlock, Coded, Grid
+from ..cells.naming import chosen_columns, find_column, unique_names
+from ..cells.numbers import is_missing, loose_number
+from ..options import ReadOptions
+from ..results import FileTable, SetAside
+from ..wording import listed, quoted
 from .covariates import block_frame, covariate_frame, find_covariates
-from .grid import CellBlock, Coded, Grid
-from .hints import refuse_totals, table_hints
-from .naming import chosen_columns, find_column, unique_names
-from .numbers import is_missing, loose_number
-from .options import ReadOptions
-from .results import FileTable, SetAside
-from .roles import named_role, text_role
+from .refusals import refuse_totals
 from .transposing import transposed
-from .wording import listed, quoted
 
 
 def table_from_grid(
@@ -32,7 +32,8 @@ def table_from_grid(
     examined = sorted({0, *chosen, *response})
     columns = Columns(grid, names, examined, options)
     asked = {*response, *covariates, *(chosen if options.columns else ())}
-    roles = {j: role for j in examined if j not in asked and (role := _role(grid, columns, j))}
+    named = find_bookkeeping(grid.header or names, columns.numbers)
+    roles = {j: role for j in examined if j not in asked and (role := _role(grid, columns, j, named.get(j)))}
     if keep_empty:
         roles = {j: role for j, role in roles.items() if role != "empty"}
     kept = [j for j in chosen if j not in roles]
@@ -47,7 +48,6 @@ def table_from_grid(
     labels = next((column for column in aside if _tells_rows_apart(column)), None)
     kept_names = tuple(names[j] for j in kept)
     refuse_totals(f"{grid.name}, {grid.place(len(values) - 1)}", values, aside)
-    hints = list(table_hints(values, kept_names, aside, options))
     if options.log:
         values = _log2(values, lambda row, slot: columns.cell(row, kept[slot]))
     return FileTable(
@@ -56,14 +56,14 @@ def table_from_grid(
         None if labels is None else labels.values,
         aside,
         columns.take(response)[:, 0] if response else None,
-        (*grid.notes, *hints),
+        tuple(grid.notes),
         frame,
     )
 
 
-def _role(grid: Grid, columns: Columns, column: int) -> str | None:
+def _role(grid: Grid, columns: Columns, column: int, named: str | None) -> str | None:
     title = None if grid.header is None else grid.header[column]
-    role = "row names" if column == 0 and title == "" else named_role(title or "")
+    role = "row names" if column == 0 and title == "" else named
     if columns.is_text(column):
         cells = [cell for cell in columns.text[column].labels[:50] if not is_missing(cell)]
         return role or text_role(cells)
@@ -71,11 +71,7 @@ def _role(grid: Grid, columns: Columns, column: int) -> str | None:
     if not columns.has_words(column) and np.isnan(values[0]) and np.isnan(values).all():
         # A separator at the end of every line makes a column that the user never saw.
         return "padding" if not title and column == grid.shape[1] - 1 else "empty"
-    if title == "" and column == 0:
-        return role
-    if column == 0 and title == "X" and np.array_equal(values, np.arange(1, len(values) + 1)):
-        return "row names"  # R's row names, after a trip through read.csv.
-    return role if role and not (values % 1 > 0).any() else None
+    return role
 
 
 def _set_aside(grid: Grid, columns: Columns, names: list[str], roles: dict[int, str]) -> tuple[SetAside, ...]:

@@ -3,13 +3,13 @@
 import re
 from typing import NamedTuple
 
-from ..._base.types import StrPath
+from ...._base.types import StrPath
+from ..cells.grid import CellBlock, Grid
+from ..options import ReadOptions
+from ..text.decoding import plain_text
+from ..text.delimited import text_grid
+from ..text.records import detect_delimiter
 from . import binary
-from .decoding import plain_text
-from .delimited import text_grid
-from .grid import CellBlock, Grid
-from .options import ReadOptions
-from .records import detect_delimiter
 from .source import NPY_MAGIC, RawFile, load, only_member, zip_members
 
 _FOREIGN = {

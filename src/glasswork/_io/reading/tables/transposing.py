@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from .delimited import TextGrid
-from .grid import Grid
-from .numbers import is_word, loose_number
-from .records import records
-from .roles import named_role
-from .wording import counted, listed
+from ...._checks.bookkeeping import named_role
+from ..cells.grid import Grid
+from ..cells.numbers import is_word, loose_number
+from ..text.delimited import TextGrid
+from ..text.records import records
+from ..wording import counted, listed
 
 # Whole numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
 _FEATURE_ID = re.compile(r"(?i)(?:(?:entrez|ncbi|gene|probe|probeset|feature|variable)[ ._-]?)+(?:id)?")

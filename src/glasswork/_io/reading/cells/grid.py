@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._base.types import Array
+from ...._base.types import Array
 from .numbers import POINT, NumberStyle
 
 

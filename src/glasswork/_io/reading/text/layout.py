@@ -4,11 +4,11 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from .numbers import is_missing, is_word, loose_number
-from .options import ReadOptions
+from ...._checks.bookkeeping import named_role
+from ..cells.numbers import is_missing, is_word, loose_number
+from ..options import ReadOptions
+from ..wording import counted, listed, quoted
 from .records import Record, usual_width
-from .roles import named_role
-from .wording import counted, listed, quoted
 
 
 class Layout(NamedTuple):

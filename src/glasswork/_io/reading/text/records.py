@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .numbers import is_missing, is_word, loose_number
+from ..cells.numbers import is_missing, is_word, loose_number
 
 WHITESPACE = " "
 COMMENT_MARKS = ("#", "//", "!", "```")  # GEO's series matrices use "!".

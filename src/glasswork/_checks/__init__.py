@@ -1,0 +1,1 @@
+"""Examining a table before it is fitted."""

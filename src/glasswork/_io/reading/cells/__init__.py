@@ -1,0 +1,1 @@
+"""What every format becomes: named columns of cells, and the numbers in them."""

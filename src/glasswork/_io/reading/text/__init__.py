@@ -1,0 +1,1 @@
+"""Delimited text: its encoding, rows, header and cells."""
