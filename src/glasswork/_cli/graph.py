@@ -36,8 +36,8 @@ EXAMPLES = (
     "graph genes.tsv.gz --transpose --log --max-component 500",
 )
 OUTPUTS = (
-    *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "bootstrap.csv"),
-    *("tests.csv", SAVED_FIT, REPORT, SUMMARY),
+    *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "network.svg"),
+    *("bootstrap.csv", "tests.csv", "methods.txt", SAVED_FIT, REPORT, SUMMARY),
 )
 
 

@@ -68,6 +68,14 @@ class Run:
         file = inputs.get("file", "-")
         self.source_name = "standard input" if file == "-" else Path(file).name
 
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self._settings
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._warnings)
+
     @contextlib.contextmanager
     def working(self) -> Iterator["Run"]:
         """Show progress, and keep the library's warnings for the report."""

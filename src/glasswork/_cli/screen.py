@@ -52,7 +52,7 @@ def screen(
     with Run("screen", locals(), _OUTPUTS).working() as run:
         from .._graph.screening.component_tree import component_tree
         from .._io.reading.wording import counted
-        from .._report.graph_plots import component_sizes
+        from ..plot import component_sizes
         from .association import cluster, read_source
         from .confounders import Confounders
 
