@@ -1,0 +1,61 @@
+"""The table of a graph's variables: where each belongs, and how central it is."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._base.matching import by_name, places_of
+from ..._base.types import Array, Names
+from .communities import Communities, find_communities, ranked
+
+
+def node_table(fit: Any, groups: Any = None, communities: Communities | None = None) -> Any:
+    """One row for each variable, in the order of the precision matrix. Pass `communities` if they are known."""
+    import pandas as pd
+
+    partial, names = fit.partial_correlation(), fit.names
+    communities = communities or find_communities(partial, names)
+    columns: dict[str, Any] = {"name": pd.Index(names, tupleize_cols=False)}
+    sides = communities.labels
+    if groups is not None:
+        columns["group"] = group_of_each(groups, names)
+        sides = pd.factorize(pd.Series(columns["group"]))[0]
+    columns |= {
+        "component": ranked(fit.labels, names) + 1,
+        "degree": np.diff(partial.indptr).astype(np.int64),
+        "strength": abs(partial).sum(axis=1),
+        "expected_influence": partial.sum(axis=1),
+        "community": communities.labels + 1,
+        "bridge_strength": _bridge_strength(partial, sides),
+    }
+    return pd.DataFrame(columns)
+
+
+def _bridge_strength(partial: Any, sides: Array) -> Array:
+    """Jones, Ma and McNally (2021). A variable whose side is -1 has none, so its edges bridge nothing."""
+    entries = partial.tocoo()
+    own, other = sides[entries.row], sides[entries.col]
+    bridges = (own != other) & (own >= 0) & (other >= 0)
+    return np.bincount(entries.row[bridges], np.abs(entries.data[bridges]), len(sides)).astype(np.float64)
+
+
+def group_of_each(groups: Any, names: Names) -> list[Any]:
+    """From a mapping or a series, which may leave variables out, or from a list. None stands for no group."""
+    import pandas as pd
+
+    if isinstance(groups, pd.Series) and groups.index.equals(pd.RangeIndex(len(names))):
+        groups = by_name(names, groups, "groups").tolist()
+    elif isinstance(groups, Mapping | pd.Series):
+        given = dict(groups.items())
+        places, values = places_of(list(given), list(names)), list(given.values())
+        if any(place is not None for place in places):
+            groups = [None if place is None else values[place] for place in places]
+        elif (
+            isinstance(groups, pd.Series) and groups.index.dtype.kind in "iu"
+        ):  # Some rows of a table, in order.
+            groups = groups.tolist()
+    unordered = isinstance(groups, Mapping | pd.Series | pd.DataFrame | str | set)
+    if unordered or not isinstance(groups, Collection) or len(groups) != len(names):
+        raise ValueError(f"groups must map the variables' names to groups, or list all {len(names):,}.")
+    return [None if pd.isna(group) is True else group for group in pd.Series(list(groups), dtype=object)]
