@@ -16,6 +16,13 @@ from glasswork._graph.screening import scan
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
+# Each now defaults to None, for an automatic choice. Naming the former default still gives the former result.
+NOW_AUTOMATIC = {
+    ("glasswork.soft_impute", "alpha"),
+    ("glasswork.SoftImputeCV", "alpha_min_ratio"),
+    ("glasswork.GraphicalLassoStARS", "alpha_min_ratio"),
+}
+
 
 @pytest.fixture(
     scope="module", params=sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name
@@ -33,6 +40,9 @@ def test_names_arguments_and_flags_stay(release, things):
     now = stored.surface(things.values())
     for name, parameters in json.loads((release / "surface.json").read_text()).items():
         assert name in now
+        for one in parameters:
+            if (name, one[0]) in NOW_AUTOMATIC and [*one[:2], "None"] in now[name]:
+                one[2] = "None"
         positional = [one for one in parameters if one[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(positional)] == positional, name
         assert all(one in now[name] for one in parameters), name
