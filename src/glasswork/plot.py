@@ -1,14 +1,17 @@
 """Plots of results. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
 
-from ._report.graph_plots import component_sizes, convergence, partial_correlation
 from ._report.groups.plots import edge_differences, loadings, networks
-from ._report.interval_plot import edge_intervals
-from ._report.network_plot import network
-from ._report.path_plots import coefficient_paths, cv_surface
-from ._report.selection_plots import bootstrap_intervals, selection_curve
+from ._report.network.drawing import network
+from ._report.plots.centrality import case_dropping, centrality
+from ._report.plots.fits import component_sizes, convergence, partial_correlation
+from ._report.plots.intervals import bootstrap_intervals, edge_intervals
+from ._report.plots.paths import coefficient_paths, cv_surface
+from ._report.plots.selection import selection_curve
 
 __all__ = [
     "bootstrap_intervals",
+    "case_dropping",
+    "centrality",
     "coefficient_paths",
     "component_sizes",
     "convergence",

@@ -12,7 +12,7 @@ import glasswork as gw
 from glasswork._cli.graph import OUTPUTS
 from glasswork._cli.graph_output import finish_graph
 from glasswork._cli.run import Run
-from glasswork._report.graph_report import Choice
+from glasswork._report.graph.analysis import Choice
 
 
 @pytest.fixture

@@ -107,7 +107,7 @@ def test_the_report_works_offline_in_a_browser(out, page):
     }""")
     assert set(hovered) == {name.replace("\x1b", r"\x1b") for name in NAMES}
     assert NAMES[0] in page.inner_text("table")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True]
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
     assert page.evaluate("window.ran") is None
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [address]

@@ -8,9 +8,9 @@ from scipy.spatial.distance import pdist, squareform
 
 import glasswork as gw
 from glasswork import plot
-from glasswork._report.layout import layout
-from glasswork._report.scene import shown_variables
-from glasswork._report.style import NEGATIVE, POSITIVE
+from glasswork._report.network.layout import layout
+from glasswork._report.network.shown import shown_variables
+from glasswork._report.plots.style import NEGATIVE, POSITIVE
 
 
 @pytest.fixture
@@ -44,12 +44,8 @@ def test_network_shows_sign_strength_and_groups(X, ax):
     ]
     assert (np.diff(lines.get_linewidths()) > 0).all()
     assert {text.get_text().replace(r"\$", "$") for text in ax.texts} == set(X)
-    assert [text.get_text() for text in ax.get_legend().texts] == [
-        "positive",
-        "negative",
-        "one",
-        "(no group)",
-    ]
+    legend = [text.get_text() for text in ax.get_legend().texts]
+    assert legend == ["positive", "negative", "0.4", "0.2", "0.04", "", "one", "(no group)"]
 
 
 def test_network_of_neighborhoods(X, ax):
@@ -122,8 +118,8 @@ def test_layout_repeats_keeps_nodes_apart_and_neighbours_near():
     star[0, 1:] = star[1:, [0]] = 1
     weights = sparse.block_diag([chains(150, 3, 2, 1), star, 1 - np.eye(40)], "csr")
     weights.eliminate_zeros()
-    positions = layout(weights)
-    np.testing.assert_array_equal(positions, layout(weights))
+    positions = layout(weights, np.zeros(276, int))
+    np.testing.assert_array_equal(positions, layout(weights, np.zeros(276, int)))
     distances = pdist(positions)
     assert distances.min() > 0.7
     assert squareform(distances)[weights.nonzero()].mean() < 0.3 * distances.mean()

@@ -15,7 +15,7 @@ from .._graph.selection.api import select_alpha
 from .._graph.selection.automatic.evidence import Evidence
 from .._graph.selection.automatic.real_share import real_share
 from .._io.reading import ReadOptions
-from .._report.graph_report import Choice
+from .._report.graph.analysis import Choice
 
 _SMALLER = " A smaller --alpha admits weaker edges; without the flag, it is chosen from the data."
 

@@ -20,7 +20,7 @@ def demo(
 
         from .._covariance.estimate import correlation
         from .._graph.api import glasso
-        from .._report.graph_report import Choice
+        from .._report.graph.analysis import Choice
         from .graph_output import finish_graph
 
         data = load_breast_cancer(as_frame=True).data

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from .._graph.bootstrap.result import Bootstrap
 from .._graph.inference.result import EdgeTests
 from .._io.folder import Writer
 from .._io.graphml import write_graphml
-from .._io.nodes import node_table
 from .._io.writing import write_symmetric_matrix
-from .._report.caveats import Caveat, marked
-from .._report.edge_tests_report import n_confirmed, with_edge_tests
-from .._report.graph_report import Choice, graph_findings
-from .._report.network_plot import NETWORK_SIZE, draw_scene
-from .._report.scene import scene_of
+from .._report.figures import rendered
+from .._report.graph.analysis import Analysis, Caveat, Choice
+from .._report.graph.methods import methods_text
+from .._report.graph.report import graph_findings
+from .._report.network.drawing import NETWORK_SIZE, draw_scene
 from .run import SAVED_FIT, Run, csv_file, png_file
 
 
@@ -22,34 +22,56 @@ def finish_graph(
     choice: Choice,
     measure: str,
     groups: dict[str, str] | None,
-    resampled: Any = None,
+    resampled: Bootstrap | None = None,
     tests: EdgeTests | None = None,
     n_factors: int = 0,
     *,
     caveats: Sequence[Caveat] = (),
     preparation: Sequence[str] = (),
-    labels: Mapping[Any, str] | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> None:
-    """`preparation` says in sentences what was done to the table, and `labels` describe the variables."""
-    fit, suspect = choice.fit, [pair for caveat in caveats for pair in caveat.pairs]
-    nodes, edges = node_table(fit, groups), marked(fit.edges(), suspect)
-    scene = scene_of(fit, groups, suspect)
-    if labels and any(name in labels for name in fit.names):
-        nodes.insert(1, "label", [labels.get(name) for name in fit.names])
-    if resampled is not None:
-        nodes = nodes.join(resampled.nodes().filter(regex="_(lower|upper)$"))
+    """The arguments are those of `Analysis`. The caveats must already be among the run's warnings."""
+    analysis = Analysis(
+        choice=choice,
+        measure=measure,
+        groups=groups,
+        resampled=resampled,
+        tests=tests,
+        n_factors=n_factors,
+        caveats=caveats,
+        n_warnings=len(run.warnings),
+        preparation=preparation,
+        labels=labels or {},
+        settings=run.settings,
+    )
+    run.finish(graph_findings(run.source_name, analysis), _facts(analysis), _files(analysis))
+
+
+def _files(analysis: Analysis) -> dict[str, Writer]:
+    fit, draw = analysis.fit, partial(draw_scene, analysis.scene)
     files: dict[str, Writer] = {
-        "edges.csv": csv_file(edges),
-        "nodes.csv": csv_file(nodes),
+        "edges.csv": csv_file(analysis.edges),
+        "nodes.csv": csv_file(analysis.nodes),
         "precision.mtx": partial(write_symmetric_matrix, fit.precision),
-        "network.graphml": partial(write_graphml, nodes, edges),
-        "network.png": png_file(partial(draw_scene, scene), NETWORK_SIZE),
+        "network.graphml": partial(write_graphml, analysis.nodes, analysis.edges),
+        "network.png": png_file(draw, NETWORK_SIZE),
+        "network.svg": lambda path: path.write_bytes(rendered(draw, "svg", NETWORK_SIZE)),
+        "methods.txt": lambda path: path.write_text(methods_text(analysis), encoding="utf-8"),
         SAVED_FIT: fit.save,
     }
-    facts = {
+    for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
+        if result is not None:
+            files[name] = csv_file(analysis.marked(result.edges()))
+    return files
+
+
+def _facts(analysis: Analysis) -> dict[str, Any]:
+    fit, choice, nodes, communities = analysis.fit, analysis.choice, analysis.nodes, analysis.communities
+    resampled, tests = analysis.resampled, analysis.tests
+    return {
         "n": fit.n,
         "p": len(nodes),
-        "n_factors": n_factors,
+        "n_factors": analysis.n_factors,
         "alpha": fit.alpha,
         "n_edges": fit.n_edges,
         "n_components": nodes["component"].max(),
@@ -60,21 +82,20 @@ def finish_graph(
         "selection": {
             "criterion": choice.criterion,
             "explanation": choice.how,
-            **getattr(choice, "facts", {}),
+            "real_share": choice.real_share,
+        },
+        "communities": {
+            "n_found": communities.n_joined if communities.found else 0,
+            "modularity": communities.modularity,
+            "modularity_by_chance": communities.by_chance,
         },
         "bootstrap": resampled and {"n_resamples": resampled.n_resamples, "stability": resampled.stability},
-        "tests": None,
-    }
-    if resampled is not None:
-        files["bootstrap.csv"] = csv_file(resampled.edges())
-    findings = graph_findings(run.source_name, choice, measure, scene, nodes, edges, resampled, caveats)
-    if tests is not None:
-        files["tests.csv"] = csv_file(tests.edges())
-        counts = {
+        "tests": tests
+        and {
+            "fdr": tests.fdr,
+            "method": tests.method,
             "n_tests": tests.n_tests,
             "n_discoveries": tests.n_edges,
-            "n_confirmed": n_confirmed(tests, fit),
-        }
-        facts["tests"] = {"fdr": tests.fdr, "method": tests.method, **counts}
-        findings = with_edge_tests(findings, tests, fit)
-    run.finish(findings, facts, files)
+            "n_confirmed": analysis.n_confirmed,
+        },
+    }

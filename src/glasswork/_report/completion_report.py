@@ -9,8 +9,8 @@ from .._completion.selection import Selection
 from .._io.reading.wording import counted
 from . import page
 from .findings import Findings, certificate_sentence
-from .selection_plots import held_out_error
-from .style import POSITIVE, axes_or_new
+from .plots.selection import held_out_error
+from .plots.style import POSITIVE, axes_or_new
 
 _LISTED = 20
 

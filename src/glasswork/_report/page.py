@@ -1,7 +1,7 @@
 """The parts of a report. Each takes plain text and returns HTML."""
 
 import base64
-import json
+import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from importlib import resources
@@ -11,9 +11,7 @@ from typing import Any
 from .._io.text import printable
 from .._version import __version__
 from .figures import rendered
-from .scene import Scene
-from .style import NEGATIVE, POSITIVE
-from .wording import cells, headings
+from .wording import OUTLIER_MARK, cells, headings
 
 
 def page(
@@ -22,8 +20,8 @@ def page(
     """One file that needs nothing else."""
     headline, *rest = map(paragraph, findings)
     top = [headline, _box("Warnings", warnings), *rest, _box("Notes", notes)]
-    return Template(_asset("page.html")).substitute(
-        title=_text(title), style=_asset("page.css"), body="\n".join([*top, *parts]), version=__version__
+    return Template(asset("page.html")).substitute(
+        title=_text(title), style=asset("page.css"), body="\n".join([*top, *parts]), version=__version__
     )
 
 
@@ -32,11 +30,19 @@ def heading(text: str) -> str:
 
 
 def paragraph(text: str) -> str:
-    return f"<p>{_text(text)}</p>"
+    return f"<p>{_prose(text)}</p>"
 
 
 def caution(text: str) -> str:
     return f'<p class="warnings">{_text(text)}</p>'
+
+
+def hint(text: str) -> str:
+    return f'<p class="hint">{_text(text)}</p>'
+
+
+def listing(items: Sequence[str], kind: str = "") -> str:
+    return f'<ul class="{kind}">{"".join(f"<li>{_prose(item)}</li>" for item in items)}</ul>'
 
 
 def table(frame: Any) -> str:
@@ -44,10 +50,11 @@ def table(frame: Any) -> str:
 
     def row(tag: str, texts: Sequence[str]) -> str:
         shown = (f"<{tag}{style}>{_text(text)}</{tag}>" for style, text in zip(styles, texts, strict=True))
-        return f"<tr>{''.join(shown)}</tr>\n"
+        flag = ' class="flagged"' if texts[-1] == OUTLIER_MARK else ""
+        return f"<tr{flag}>{''.join(shown)}</tr>\n"
 
     body = "".join(row("td", texts) for texts in cells(frame))
-    return f'<div class="table"><table>\n{row("th", headings(frame))}{body}</table></div>'
+    return f'<div class="table" tabindex="0"><table>\n{row("th", headings(frame))}{body}</table></div>'
 
 
 def figure(draw: Callable[..., Any], description: str, size: tuple[float, float] = (6.4, 3.8)) -> str:
@@ -55,32 +62,18 @@ def figure(draw: Callable[..., Any], description: str, size: tuple[float, float]
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{content}">'
 
 
-def interactive_network(scene: Scene) -> str:
-    places = scene.positions.round(2).T.tolist()
-    measures = scene.degrees.tolist(), scene.strengths.round(4).tolist()
-    weights = [float(f"{weight:.3g}") for weight in scene.weights]
-    looks = [values.round(2).tolist() for values in scene.edge_looks()]
-    looks.append(scene.suspect.astype(int).tolist())
-    content = {
-        "nodes": list(zip(scene.names, *places, scene.colors, scene.groups, *measures, strict=True)),
-        "edges": list(zip(scene.sources.tolist(), scene.targets.tolist(), weights, *looks, strict=True)),
-        "legend": list(scene.legend.items()),
-        "positive": POSITIVE,
-        "negative": NEGATIVE,
-    }
-    # Without "<", no name can end the script element.
-    data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
-    return Template(_asset("network.html")).substitute(scene=data, script=_asset("network.js"))
-
-
 def _box(title: str, items: Sequence[str]) -> str:
-    listing = "".join(f"<li>{_text(item)}</li>" for item in items)
-    return f'<section class="{title.lower()}">{heading(title)}<ul>{listing}</ul></section>' if items else ""
+    return f'<section class="{title.lower()}">{heading(title)}{listing(items)}</section>' if items else ""
+
+
+def _prose(text: str) -> str:
+    """A line must not break inside a flag."""
+    return re.sub(r"(?<= )--[a-z][a-z-]*", r"<code>\g<0></code>", _text(text))
 
 
 def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (resources.files(__package__) / "assets" / name).read_text(encoding="utf-8")

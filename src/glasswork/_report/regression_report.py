@@ -8,7 +8,7 @@ from .._io.reading.wording import counted, quoted
 from .._regression.result import RegressionSurface
 from . import page
 from .findings import Findings
-from .path_plots import coefficient_paths, cv_surface
+from .plots.paths import coefficient_paths, cv_surface
 
 _LISTED = 30
 

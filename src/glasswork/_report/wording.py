@@ -6,6 +6,9 @@ import numpy as np
 
 from .._io.text import printable
 
+OUTLIER_COLUMN, OUTLIER_MARK = "rests_on_outlier", "rests on one outlying row"
+_CORRELATIONS = ("partial_correlation", "lower", "upper", "inclusion")
+
 
 def headings(frame: Any) -> list[str]:
     return [name.replace("_", " ").capitalize() for name in frame.columns]
@@ -20,8 +23,12 @@ def _column(values: Any) -> list[str]:
         return [f"{value:,}" for value in values]
     if values.dtype.kind != "f":
         return [printable(value) for value in values.fillna("")]
-    # Decimal points line up, unless that would round a value away.
+    if values.name.startswith(("p_", "q_")):
+        return [f"{value:.2g}" for value in values]
+    # Decimal points line up, unless that would round a value away. A correlation that small is as good as zero.
     sizes = np.abs(values[values != 0])
+    if values.name.startswith(_CORRELATIONS) and sizes.max() >= 0.01:
+        return [f"{value:.3f}" for value in values]
     spelling = "{:.3f}" if (sizes >= 0.01).all() else "{:.4f}"
     if ((sizes < 0.001) | (sizes >= 1e4)).any():
         spelling = "{:.4g}"

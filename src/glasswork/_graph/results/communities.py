@@ -32,6 +32,11 @@ class Communities(NamedTuple):
     by_chance: float
     found: bool
 
+    @property
+    def n_joined(self) -> int:
+        """How many have more than one variable."""
+        return int(np.sum(np.bincount(self.labels) > 1))
+
 
 def find_communities(weights: sparse.csr_array, names: Names) -> Communities:
     """Of a symmetric matrix with an empty diagonal. The order of named variables makes no difference."""

@@ -1,41 +1,34 @@
 """Networks side by side, the edges that differ, and hidden factors' loadings."""
 
 import math
-from dataclasses import dataclass
-from types import SimpleNamespace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..._base.checks import check_count
-from ..._base.types import Array
 from ..._graph.groups.comparison.result import Comparison
 from ..._graph.groups.joint.result import JointFit
 from ..._graph.groups.latent.result import LatentFit
-from ..._io.text import shortened
-from ..network_plot import draw_scene
-from ..scene import Scene, scene_of, shown_variables
-from ..style import GROUP_COLORS, INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, require
+from ..network.drawing import draw_scene
+from ..network.scene import scene_of
+from ..plots.style import (
+    GROUP_COLORS,
+    INK,
+    MUTED,
+    NEGATIVE,
+    NODE,
+    POSITIVE,
+    axes_or_new,
+    held_fit,
+    label,
+    pair_labels,
+)
 
 LEVEL = 0.05
 _WANTED = "the result of joint_glasso or compare"
 _MOST_NAMED_ROWS = 40
-
-
-@dataclass(frozen=True, eq=False)
-class _Panel(Scene):
-    """One group's edges, at the places and on the scale of all the groups'."""
-
-    whole: Scene
-
-    def edge_looks(self) -> tuple[Array, Array]:
-        sizes, (widths, opacities) = np.abs(self.whole.weights), self.whole.edge_looks()
-        if not len(sizes):
-            return widths, opacities
-        return np.interp(np.abs(self.weights), sizes, widths), np.interp(
-            np.abs(self.weights), sizes, opacities
-        )
 
 
 def _grid(count: int) -> tuple[int, int]:
@@ -57,14 +50,20 @@ def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
 
     A comparison gets one more panel, of any edges whose adjusted p-value is at most 0.05. `groups` colours the
     nodes, as in `network`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [gw.correlation(gw.datasets.ar1(200, 4, seed=seed).X) for seed in (0, 1)]
+    >>> len(gw.plot.networks(gw.joint_glasso(S, 0.3, 0.05)).child_axes)
+    2
     """
-    require(result, JointFit | Comparison, _WANTED)
+    result = held_fit(result, JointFit | Comparison, _WANTED)
     matrices, titles = [fit.partial_correlation() for fit in result.fits], list(map(label, result.groups))
     union = abs(matrices[0])
     for matrix in matrices[1:]:
         union = union.maximum(abs(matrix))
-    whole = scene_of(SimpleNamespace(partial_correlation=lambda: union, names=result.names), groups)
-    shown = shown_variables(union)[0]
+    whole = scene_of(union.tocsr(), result.names, groups)
     if _differs(result):
         matrices.append(_significant_differences(result))
         what = f"{titles[1]} minus {titles[0]}" if len(titles) == 2 else "range"
@@ -75,16 +74,9 @@ def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
     for position, (matrix, title) in enumerate(zip(matrices, titles, strict=True)):
         row, column = divmod(position, across)
         inset = ax.inset_axes([column / across, 1 - (row + 1) / down, 0.94 / across, 0.88 / down])
-        weights = matrix[shown][:, shown].toarray()[whole.sources, whole.targets]
+        weights = whole.entries_of(matrix)
         kept = np.flatnonzero(weights)[np.argsort(np.abs(weights[weights != 0]))]
-        own: dict[str, Any] = {
-            "caption": "",
-            "sources": whole.sources[kept],
-            "targets": whole.targets[kept],
-            "weights": weights[kept],
-            "suspect": whole.suspect[kept],
-        }
-        draw_scene(_Panel(**vars(whole) | own, whole=whole), inset)
+        draw_scene(replace(whole, weights=weights, caption="").with_edges(kept), inset)
         inset.set_title(title, color=INK)
         if position != across - 1 and inset.get_legend():
             inset.get_legend().remove()
@@ -105,8 +97,17 @@ def differences_size(count: int) -> tuple[float, float]:
 
 
 def edge_differences(result: Any, *, n_edges: int = 20, ax: Any = None) -> Any:
-    """Each group's partial correlation, for the `n_edges` that differ most in a `JointFit` or `Comparison`."""
-    require(result, JointFit | Comparison, _WANTED)
+    """Each group's partial correlation, for the `n_edges` that differ most in a `JointFit` or `Comparison`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [gw.correlation(gw.datasets.ar1(200, 4, seed=seed).X) for seed in (0, 1)]
+    >>> ax = gw.plot.edge_differences(gw.joint_glasso(S, 0.3, 0.05), n_edges=2)
+    >>> len(ax.get_yticklabels())
+    2
+    """
+    result = held_fit(result, JointFit | Comparison, _WANTED)
     edges = result.edges()
     values = edges.iloc[:, 2 : 2 + len(result.groups)].to_numpy()
     order = np.arange(len(edges)) if isinstance(result, Comparison) else np.argsort(-np.ptp(values, axis=1))
@@ -120,10 +121,7 @@ def edge_differences(result: Any, *, n_edges: int = 20, ax: Any = None) -> Any:
         marks.append(
             ax.scatter(own, rows, color=colors[k % len(colors)], marker="osD^v"[k % 5], s=22, zorder=3)
         )
-    pairs = zip(edges["source"], edges["target"], strict=True)
-    ax.set_yticks(
-        rows, [" \N{EN DASH} ".join(label(shortened(end, 22)) for end in pair) for pair in pairs], fontsize=8
-    )
+    ax.set_yticks(rows, pair_labels(edges), fontsize=8)
     ax.set(xlabel="partial correlation", ylim=(-1, len(rows)))
     ax.legend(
         marks, map(label, result.groups), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False
@@ -135,11 +133,19 @@ def edge_differences(result: Any, *, n_edges: int = 20, ax: Any = None) -> Any:
     return ax
 
 
-def loadings(fit: LatentFit, *, ax: Any = None) -> Any:
-    """A `LatentFit`'s loadings as a heat map, with each variable beside the others of its strongest factor."""
+def loadings(fit: Any, *, ax: Any = None) -> Any:
+    """A `LatentFit`'s loadings as a heat map, with each variable beside the others of its strongest factor.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.witten(200, 8, 3).X)
+    >>> gw.plot.loadings(gw.latent_glasso(S, 0.3, 0.5)).get_xlabel()
+    'hidden factor'
+    """
     from matplotlib.colors import LinearSegmentedColormap
 
-    require(fit, LatentFit, "the result of latent_glasso")
+    fit = held_fit(fit, LatentFit, "the result of latent_glasso")
     if not fit.rank:
         raise ValueError("This fit has no hidden factors to draw; a smaller beta, or rank=, gives some.")
     sizes, p = np.abs(fit.loadings), len(fit.names)

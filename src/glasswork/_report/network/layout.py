@@ -5,19 +5,21 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from .._base.types import Array
+from ..._base.types import Array
 
 _ASPECT = 1.5
 _GRAVITY = 0.015
 _AREA_PER_NODE = 5.0
 _MARGIN = 1.8
+_LARGEST_RING = 7
+_SPACING, _BETWEEN_COMMUNITIES = 1.45, 2.0
 
 
-def layout(weights: sparse.csr_array) -> Array:
+def layout(weights: sparse.csr_array, communities: Array) -> Array:
     """Positions for a symmetric matrix of edge weights. A component's square matrix is held in memory."""
     labels = connected_components(weights, directed=False)[1]
     members = [np.flatnonzero(labels == label) for label in np.argsort(-np.bincount(labels), kind="stable")]
-    shapes = [_component(abs(weights[nodes][:, nodes]).toarray()) for nodes in members]
+    shapes = [_component(abs(weights[nodes][:, nodes]).toarray(), communities[nodes]) for nodes in members]
     corners = _packed(np.array([shape.max(axis=0) + _MARGIN for shape in shapes]))
     positions = np.empty((len(labels), 2))
     for nodes, shape, corner in zip(members, shapes, corners, strict=True):
@@ -25,14 +27,61 @@ def layout(weights: sparse.csr_array) -> Array:
     return positions
 
 
-def _component(weights: Array) -> Array:
+def _component(weights: Array, communities: Array) -> Array:
+    size, community = len(weights), np.unique(communities, return_inverse=True)[1]
+    if community.any():
+        points = _clustered(weights, community)
+    else:
+        area = _AREA_PER_NODE * min(1.0, 0.3 + size / 400)
+        points = _disc(weights, area, _ASPECT)
+    return points - points.min(axis=0)
+
+
+def _disc(weights: Array, area_per_node: float, aspect: float = 1.0) -> Array:
+    """Around the origin."""
     size = len(weights)
     if size <= 2:
-        return np.array([[0.0, 0.0], [1.3, 0.0]])[:size]
-    points = _evened(_balanced(weights))
-    area = _AREA_PER_NODE * min(1.0, 0.3 + size / 400)
-    points = _separated(points * np.sqrt(size * area / np.pi * np.array([_ASPECT, 1 / _ASPECT])))
-    return points - points.min(axis=0)
+        return np.array([[-0.65, 0.0], [0.65, 0.0]])[:size] * (size - 1)
+    reach = np.sqrt(size * area_per_node / np.pi * np.array([aspect, 1 / aspect]))
+    return _separated(_evened(_balanced(weights)) * reach)
+
+
+def _community(weights: Array) -> Array:
+    """Evenly spread. A few nodes go on a ring, where no edge can hide behind another."""
+    points, size = _disc(weights, 1.1), len(weights)
+    if not 3 <= size <= _LARGEST_RING:
+        return points
+    angles = 2 * np.pi / size * np.argsort(np.argsort(np.arctan2(*points.T)))
+    return np.column_stack([np.cos(angles), np.sin(angles)]) / (2 * np.sin(np.pi / size))
+
+
+def _clustered(weights: Array, community: Array) -> Array:
+    """Each community is a disc. The discs are laid out as a network of their own, and turn to face their links."""
+    members = [np.flatnonzero(community == label) for label in range(community.max() + 1)]
+    discs = [_SPACING * _community(weights[np.ix_(nodes, nodes)]) for nodes in members]
+    radii = np.array([np.hypot(*disc.T).max() for disc in discs]) + _BETWEEN_COMMUNITIES / 2
+    belongs = np.eye(len(members))[community]
+    outward = (weights @ belongs) * (1 - belongs)
+    centres = _gathered(_disc(belongs.T @ outward, 1.0, _ASPECT), radii)
+    points = np.empty((len(weights), 2))
+    for nodes, disc, centre in zip(members, discs, centres, strict=True):
+        directions = (centres - centre) / np.maximum(np.hypot(*(centres - centre).T), 1e-9)[:, None]
+        left, _, right = np.linalg.svd(disc.T @ outward[nodes] @ directions)  # Procrustes.
+        points[nodes] = centre + disc @ left @ right
+    return points
+
+
+def _gathered(centres: Array, radii: Array) -> Array:
+    """Draw discs together until they touch, into a shape that is wider than it is high."""
+    centres, least = centres * 2 * np.sqrt(np.mean(radii**2)), radii + radii[:, None]
+    np.fill_diagonal(least, 0)
+    give = radii**2 / (radii**2 + radii[:, None] ** 2)  # Of two, the smaller moves more.
+    for pull in np.concatenate([np.linspace(0.02, 0, 150), np.zeros(50)]):
+        centres = (centres - np.average(centres, axis=0, weights=radii**2)) * (1 - pull * np.array([0.5, 1]))
+        apart = centres[:, None] - centres
+        distance = np.maximum(np.hypot(apart[..., 0], apart[..., 1]), 1e-9)
+        centres += 0.7 * np.einsum("ij,ijk->ik", give * np.maximum(least - distance, 0) / distance, apart)
+    return centres
 
 
 def _evened(points: Array) -> Array:
@@ -50,8 +99,8 @@ def _balanced(weights: Array) -> Array:
     """Minimise sum w_ij d_ij^2 / 2 - sum log d_ij: edges are springs, and all nodes repel."""
     size = len(weights)
     # Dividing by strength lets dense cores open out, and keeps weakly joined nodes near.
-    scale = weights.sum(axis=1) ** -0.5
-    springs = weights / weights.max() if size < 30 else weights * scale * scale[:, None]
+    scale = np.maximum(weights.sum(axis=1), 1e-12) ** -0.5
+    springs = weights / weights.max(initial=1e-12) if size < 30 else weights * scale * scale[:, None]
     stiffness = np.diag(springs.sum(axis=1) + _GRAVITY + 0.5 / size) - springs
     response = np.linalg.inv(stiffness).astype(np.float32)
     points = np.random.default_rng(0).standard_normal((size, 2)).astype(np.float32)

@@ -5,28 +5,33 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._base.types import Array
-from .._graph.results.edge_tables import upper_entries
-from .._graph.results.path import GraphPath
-from .._io.text import shortened
-from .._kernels.thresholds import SOFT_GAMMA
-from .._regression.result import RegressionSurface
-from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, axes_or_new, label, log_scale, mark_alpha, require
+from ..._base.types import Array
+from ..._graph.results.edge_tables import upper_entries
+from ..._graph.results.path import GraphPath
+from ..._io.text import shortened
+from ..._kernels.thresholds import SOFT_GAMMA
+from ..._regression.result import RegressionSurface
+from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, axes_or_new, held_fit, label, log_scale, mark_alpha
 
 _NAMED_PATHS = 8
 _MOST_PATHS = 1000
 
 
-def coefficient_paths(
-    result: GraphPath | RegressionSurface, *, i_gamma: int | None = None, ax: Any = None
-) -> Any:
+def coefficient_paths(result: Any, *, i_gamma: int | None = None, ax: Any = None) -> Any:
     """Against alpha, the partial correlations of a `GraphPath` or the coefficients of a `RegressionSurface`.
 
     i_gamma: the row of a surface; by default the one that cross-validation chose, or else the first.
 
     The largest 1,000 are drawn, and the largest eight named.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> path = gw.glasso_path(gw.correlation(gw.datasets.ar1(200, 4).X), n_alphas=5)
+    >>> gw.plot.coefficient_paths(path).get_ylabel()
+    'partial correlation'
     """
-    require(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
+    result = held_fit(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
     if isinstance(result, GraphPath):
         if i_gamma is not None:
             raise ValueError("i_gamma is for the result of sparsenet; leave it out.")
@@ -81,9 +86,18 @@ def _draw_paths(ax: Any, alphas: Array, paths: Array, labels: list[str]) -> Any:
     return ax
 
 
-def cv_surface(surface: RegressionSurface, *, ax: Any = None) -> Any:
-    """The held-out error over gamma and alpha, of ``sparsenet(..., cv=10)`` or ``SparseNetCV().surface_``."""
-    require(surface, RegressionSurface, "the result of sparsenet")
+def cv_surface(surface: Any, *, ax: Any = None) -> Any:
+    """The held-out error over gamma and alpha, of ``sparsenet(..., cv=10)`` or a fitted `SparseNetCV`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> X = gw.datasets.ar1(100, 4).X
+    >>> surface = gw.sparsenet(X[:, 1:], X[:, 0], cv=3, n_alphas=8)
+    >>> gw.plot.cv_surface(surface).get_ylabel()
+    'gamma'
+    """
+    surface = held_fit(surface, RegressionSurface, "the result of sparsenet")
     if surface.cv is None:
         raise ValueError("This surface was not cross-validated; fit it again with cv=10.")
     ax = axes_or_new(ax)

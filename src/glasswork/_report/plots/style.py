@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from .._io.text import shortened
+from ..._graph.results.holders import fit_of
+from ..._io.text import shortened
 
 # Blue and vermilion from Okabe and Ito's palette for colour-blind readers.
 POSITIVE, NEGATIVE = "#0072B2", "#D55E00"
@@ -29,6 +30,17 @@ def label(name: object) -> str:
     return shortened(name).replace("$", r"\$")
 
 
+def pair_labels(edges: Any) -> list[str]:
+    pairs = zip(edges["source"], edges["target"], strict=True)
+    return [" \N{EN DASH} ".join(label(shortened(end, 22)) for end in pair) for pair in pairs]
+
+
+def legible_on(color: str) -> str:
+    """The colour for text on a "#rrggbb" background."""
+    red, green, blue = bytes.fromhex(color[1:])
+    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 125 else "#ffffff"
+
+
 def log_scale(ax: Any, direction: str) -> None:
     """A logarithmic "x" or "y" axis with plain numbers. Call it once the data are drawn."""
     from matplotlib import ticker
@@ -51,3 +63,12 @@ def mark_alpha(ax: Any, alpha: float) -> None:
 def require(value: Any, kinds: Any, wanted: str) -> None:
     if not isinstance(value, kinds):
         raise ValueError(f"This plot takes {wanted}; got {type(value).__name__}.")
+
+
+def held_fit(thing: Any, kinds: Any, wanted: str) -> Any:
+    """The thing itself, or the fit of a `Selection`, a `Bootstrap` or an estimator. It must be one of `kinds`."""
+    fit = fit_of(thing)
+    for held in (fit, getattr(fit, "surface_", None), getattr(fit, "joint_", None)):
+        if isinstance(held, kinds):
+            return held
+    raise ValueError(f"This plot takes {wanted}; got {type(thing).__name__}.")

@@ -4,25 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Array
-from .._graph.results.fit import GraphFit
-from .._graph.screening.component_tree import ComponentTree
-from .scene import shown_variables
-from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label, log_scale, require
+from ..._base.types import Array
+from ..._graph.results.fit import GraphFit
+from ..._graph.screening.component_tree import ComponentTree
+from ..network.shown import shown_variables
+from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, held_fit, label, log_scale, require
 
 _MOST_IN_HEAT_MAP = 500
 _NAMED_UP_TO = 50
 
 
-def partial_correlation(fit: GraphFit, *, ax: Any = None) -> Any:
+def partial_correlation(fit: Any, *, ax: Any = None) -> Any:
     """A heat map of the partial correlations, ordered by component, largest first.
 
     Past 500 variables it draws the largest components, and says so.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> ax = gw.plot.partial_correlation(gw.glasso(gw.correlation(gw.datasets.ar1(200, 4).X), 0.3))
+    >>> ax.images[0].get_array().shape
+    (4, 4)
     """
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.patches import Rectangle
 
-    require(fit, GraphFit, "a GraphFit")
+    fit = held_fit(fit, GraphFit, "a GraphFit")
     ax = axes_or_new(ax, (7.0, 6.0))
     partial = fit.partial_correlation()
     shown, caption = shown_variables(partial, _MOST_IN_HEAT_MAP)
@@ -63,6 +70,13 @@ def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) 
     """The sizes of the components against alpha (Mazumder and Hastie, JMLR, Figure 1).
 
     A line follows the largest. `alphas` are by default 60, from none joined to all.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> tree = gw.component_tree(gw.correlation(gw.datasets.ar1(200, 4).X))
+    >>> gw.plot.component_sizes(tree, alphas=[0, 1]).lines[0].get_ydata().tolist()
+    [4, 1]
     """
     from matplotlib.colors import LogNorm
     from matplotlib.ticker import NullFormatter
@@ -86,11 +100,19 @@ def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) 
     return ax
 
 
-def convergence(fit: GraphFit, *, ax: Any = None) -> Any:
-    """The duality gap after each sweep, of a fit made with ``history=True``."""
+def convergence(fit: Any, *, ax: Any = None) -> Any:
+    """The duality gap after each sweep, of a fit made with ``history=True``.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> fit = gw.glasso(gw.correlation(gw.datasets.ar1(200, 4).X), 0.1, history=True)
+    >>> gw.plot.convergence(fit).get_ylabel()
+    'duality gap per variable'
+    """
     from matplotlib.ticker import MaxNLocator
 
-    require(fit, GraphFit, "a GraphFit")
+    fit = held_fit(fit, GraphFit, "a GraphFit")
     history = fit.history
     if history is None:
         raise ValueError("This fit has no history; fit it again with history=True.")

@@ -1,0 +1,102 @@
+"""The sections about edges: their table, their bootstrap intervals and their tests."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._graph.bootstrap.result import Bootstrap
+from ..._graph.inference.result import EdgeTests
+from ..._io.reading.wording import counted
+from .. import page
+from ..plots import intervals
+from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
+from .analysis import Analysis
+from .sentences import what_tests_showed
+
+_ROWS_IN_VIEW, _MOST_LISTED = 15, 1000
+_ENDS = ["source", "target"]
+_TESTS = {
+    "exact": "Each pair's partial correlation, given all the other variables, has a t test.",
+    "debiased": "There are too few samples to account for all variables at once, so each pair is tested given "
+    "the few that predict it. That assumes a sparse network.",
+}
+
+
+def edge_table(analysis: Analysis, edges: Any) -> Any:
+    """Some edges of the fit, with what else is known of each."""
+    table = edges[[*_ENDS, "partial_correlation"]]
+    if analysis.resampled is not None:
+        table = table.merge(
+            analysis.resampled.edges()[[*_ENDS, "lower", "upper", "inclusion"]], "left", _ENDS
+        )
+    if analysis.tests is not None:
+        passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
+        table = table.assign(passes_test=np.where(passes, "yes", "no"))
+    return _with_cautions(analysis, table)
+
+
+def edges_section(analysis: Analysis) -> Iterator[str]:
+    yield page.heading("Edges")
+    text = f"{_how_many(len(analysis.edges), 'edges.csv')} The penalty shrinks partial correlations towards zero."
+    if analysis.resampled is not None:
+        text += " Lower and upper bound the bootstrap interval. Inclusion is the share of resamples with the edge."
+    yield page.paragraph(text)
+    yield page.table(edge_table(analysis, analysis.edges.head(_MOST_LISTED)))
+
+
+def bootstrap_section(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:
+    pairs, confidence = analysis.marked(intervals.in_question(resampled.edges())), resampled.confidence
+    edges = pairs[pairs["partial_correlation"] != 0]
+    doubtful, strongest = int(intervals.reaches_zero(edges).sum()), edges.head(intervals.EDGES_SHOWN)
+    yield page.heading("How far the edges can be trusted")
+    yield page.paragraph(
+        "The network was fitted again to rows drawn at random with replacement. A short interval marks a "
+        f"steady edge. The interval reaches zero for {doubtful:,} of the {counted(len(edges), 'edge')}. "
+        "The penalty shrinks every fit, so an interval is no test of significance. bootstrap.csv has them all."
+    )
+    others = f", and the {counted(len(pairs) - len(edges), 'other pair')} that resamples often joined"
+    yield page.paragraph(
+        f"The first plot has every edge{others * (len(pairs) > len(edges))}. The second names the strongest."
+    )
+    size = intervals.intervals_size(len(strongest))
+    every = partial(intervals.draw_every_interval, pairs, confidence)
+    yield page.figure(every, "Bootstrap intervals of all the edges", (4.6, max(size[1], 3.0)))
+    named = partial(intervals.draw_resampled, strongest, confidence)
+    yield page.figure(named, "Bootstrap intervals of the strongest edges", size)
+
+
+def tests_section(analysis: Analysis, tests: EdgeTests) -> Iterator[str]:
+    yield page.heading("Which edges pass a test")
+    yield page.paragraph(what_tests_showed(analysis, tests))
+    yield page.paragraph(
+        f"{_TESTS[tests.method]} The tests use no penalty, so their estimates are not shrunk and do not depend on "
+        "alpha. A q-value is the lowest false discovery rate at which a pair is found. Each interval has "
+        f"{100 * tests.confidence:g}% confidence on its own."
+    )
+    if tests.n_edges:
+        found = tests.edges().head(_MOST_LISTED)
+        yield page.paragraph(_how_many(tests.n_edges, "tests.csv"))
+        yield page.table(_with_cautions(analysis, found))
+        strongest = analysis.marked(found.head(intervals.EDGES_SHOWN))
+        draw, size = (
+            partial(intervals.draw_tested, strongest, tests.confidence),
+            intervals.intervals_size(len(strongest)),
+        )
+        yield page.figure(draw, "Confidence intervals of the strongest discoveries", size)
+
+
+def _how_many(count: int, file: str) -> str:
+    if count <= _ROWS_IN_VIEW:
+        return f"These are all of them, strongest first, as in {file}."
+    if count <= _MOST_LISTED:
+        return f"The table scrolls through all of them, strongest first, as in {file}."
+    return f"The table scrolls through the strongest {_MOST_LISTED:,}. {file} has all {count:,}."
+
+
+def _with_cautions(analysis: Analysis, pairs: Any) -> Any:
+    marked = analysis.marked(pairs)
+    if OUTLIER_COLUMN not in marked:
+        return pairs
+    return pairs.assign(caution=np.where(marked[OUTLIER_COLUMN], OUTLIER_MARK, ""))

@@ -1,0 +1,105 @@
+"""What `graph` found, in a few sentences."""
+
+import numpy as np
+
+from ..._graph.bootstrap.result import Bootstrap
+from ..._graph.inference.result import EdgeTests
+from ..._io.reading.wording import counted
+from ..findings import certificate_sentence
+from .analysis import Analysis, Choice
+
+
+def sentences(analysis: Analysis) -> list[str]:
+    choice, fit = analysis.choice, analysis.fit
+    found = [
+        _what_was_found(analysis) + _what_spoils_it(analysis),
+        _structure(analysis) + _communities(analysis),
+        choice.how,
+        certificate_sentence(fit.converged, fit.gap, "duality gap per variable") + _how_much_is_real(choice),
+    ]
+    if analysis.resampled is not None:
+        found.append(_what_resampling_showed(analysis.resampled))
+    if analysis.tests is not None:
+        found.append(what_tests_showed(analysis, analysis.tests))
+    return found
+
+
+def _what_was_found(analysis: Analysis) -> str:
+    fit, edges = analysis.fit, analysis.edges
+    positive = int((edges["partial_correlation"] > 0).sum())
+    signs = f" ({positive:,} positive, {len(edges) - positive:,} negative)" if len(edges) else ""
+    samples = f" of {counted(fit.n, 'sample')}" if fit.n else ""
+    return (
+        f"Found {counted(len(edges), 'edge')}{signs} among {counted(len(fit.names), 'variable')}, "
+        f"from the {analysis.measure}{samples}."
+    )
+
+
+def _what_spoils_it(analysis: Analysis) -> str:
+    if not analysis.n_warnings:
+        return ""
+    warnings = "warning" if analysis.n_warnings == 1 else f"{analysis.n_warnings} warnings"
+    if spoiled := analysis.n_suspect:
+        rest = "rests" if spoiled == 1 else "each rest"
+        return f" Read the {warnings} first: {spoiled:,} of the edges {rest} on one outlying row."
+    return f" Read the {warnings} before relying on this."
+
+
+def _structure(analysis: Analysis) -> str:
+    sizes = np.bincount(analysis.fit.labels)
+    joined, alone = int((sizes > 1).sum()), int((sizes == 1).sum())
+    if not joined:
+        return "No variable is connected to another at this alpha."
+    if joined == 1 and not alone:
+        return "The variables form one connected component."
+    rest = f"; {alone:,} {'has' if alone == 1 else 'have'} no edge" if alone else ""
+    if joined == 1:
+        return f"One connected component holds {sizes.max():,} variables{rest}."
+    return (
+        f"The variables form {joined:,} connected components, the largest of {sizes.max():,} variables{rest}."
+    )
+
+
+def _communities(analysis: Analysis) -> str:
+    communities = analysis.communities
+    if communities.found:
+        return f" The network divides into {communities.n_joined:,} communities."
+    return " No division into communities stands out from chance." if analysis.fit.n_edges else ""
+
+
+def _how_much_is_real(choice: Choice) -> str:
+    edges, share = choice.fit.n_edges, choice.real_share
+    if not edges:
+        return ""
+    scope = " That is about the optimisation, not the edges"
+    if share is None:
+        return f"{scope}, some of which may be false."
+    if edges == 1:
+        return f"{scope}: the one edge {'is expected to be real' if share > 0.5 else 'could well be chance'}."
+    # Finer figures would claim too much. Below 80% the estimate runs low, as weak real edges go uncounted.
+    rounded = min(round(20 * share) / 20, 0.95)
+    if not rounded:
+        return f"{scope}: hardly any of them can be told from chance."
+    amount = f"about {rounded:.0%}" if 0.8 <= share < 0.95 else f"{rounded:.0%} or more"
+    return f"{scope}: {amount} of the {edges:,} are expected to be real, and the rest cannot be told from chance."
+
+
+def _what_resampling_showed(resampled: Bootstrap) -> str:
+    edges = resampled.edges()
+    steady = int(((edges["partial_correlation"] != 0) & (edges["inclusion"] >= 0.95)).sum())
+    return (
+        f"Of the {counted(resampled.fit.n_edges, 'edge')}, {steady:,} appeared in at least 95% of "
+        f"{resampled.n_resamples:,} bootstrap resamples."
+    )
+
+
+def what_tests_showed(analysis: Analysis, tests: EdgeTests) -> str:
+    rate, n_edges = f"{100 * tests.fdr:g}%", analysis.fit.n_edges
+    opening = f"Tests of {counted(tests.n_tests, 'pair')} at a false discovery rate of {rate} found"
+    if not tests.n_edges:
+        return f"{opening} no direct association. That does not show that there is none."
+    sentence = f"{opening} {counted(tests.n_edges, 'direct association')}; "
+    sentence += f"if their assumptions hold, on average at most {rate} of such finds are false."
+    if n_edges:
+        sentence += f" They include {analysis.n_confirmed:,} of the network's {counted(n_edges, 'edge')}."
+    return sentence

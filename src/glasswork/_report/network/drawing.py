@@ -1,0 +1,115 @@
+"""The network as a still picture."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._base.checks import check_number
+from ..._graph.inference.result import EdgeTests
+from ..._graph.neighborhood.result import NeighborhoodFit
+from ..._graph.results.fit import GraphFit
+from ..._io.reading.wording import counted
+from ..plots.style import NEGATIVE, NODE, POSITIVE, axes_or_new, held_fit, label
+from ..wording import OUTLIER_MARK
+from .naming import name_beside, name_inside
+from .scene import Scene, scene_of
+
+NETWORK_SIZE = (10.0, 6.5)
+_DASHES = (0, (1.2, 0.9))
+_LEAST_DIAMETER_FOR_A_NAME = 15.0
+
+
+def network(fit: Any, *, groups: Any = None, minimum: float = 0.0, ax: Any = None) -> Any:
+    """Draw a `GraphFit`, `NeighborhoodFit` or `EdgeTests`: sign by colour, size by width and opacity.
+
+    groups: a mapping from name to group, or one group for each variable, by which to colour the nodes.
+        By default they are coloured by community.
+    minimum: edges smaller than this are not drawn. Nothing else changes.
+
+    Past 2,000 variables it draws the largest components, and says so. Past 60 it names only the hubs.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> fit = gw.glasso(gw.correlation(gw.datasets.ar1(200, 4).X), 0.3)
+    >>> ax = gw.plot.network(fit, groups=["early", "early", "late", "late"])
+    >>> [name.get_text() for name in ax.texts]
+    ['0', '1', '2', '3']
+    """
+    fit = held_fit(fit, GraphFit | NeighborhoodFit | EdgeTests, "a GraphFit, a NeighborhoodFit or EdgeTests")
+    minimum = check_number("minimum", minimum, 0)
+    if isinstance(fit, NeighborhoodFit):
+        weights = sparse.csr_array(((fit.coef + fit.coef.T) / 2).multiply(fit.adjacency))
+        scene = replace(scene_of(weights, fit.names, groups), measure="mean coefficient")
+    else:
+        scene = scene_of(fit.partial_correlation(), fit.names, groups)
+    if (weak := np.abs(scene.weights) < minimum).any():
+        caption = f"{scene.caption} Not drawn: {counted(int(weak.sum()), 'edge')} smaller than {minimum:g}."
+        scene = replace(scene.with_edges(~weak), caption=caption.strip())
+    return draw_scene(scene, ax)
+
+
+def draw_scene(scene: Scene, ax: Any) -> Any:
+    ax = axes_or_new(ax, NETWORK_SIZE)
+    _draw_edges(scene, ax)
+    points = scene.positions
+    low, high = points.min(axis=0) - 0.6, points.max(axis=0) + 0.6
+    ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
+    ax.set_axis_off()
+    room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+    unit = float(np.min(room / (high - low)))  # In points.
+    inside = scene.names_fit_inside and 0.8 * unit >= _LEAST_DIAMETER_FOR_A_NAME
+    diameter = min(0.8 * unit, 28.0) if inside else min(0.8 * unit, 15.0)
+    outline = {"edgecolors": "white", "linewidths": min(diameter / 14, 1.0)}
+    ax.scatter(*points.T, s=diameter**2, c=scene.coloring.colors, zorder=3, clip_on=False, **outline)
+    if inside:
+        name_inside(scene, ax, diameter)
+    else:
+        name_beside(scene, ax, unit, diameter)
+    _add_legend(scene, ax)
+    if scene.caption:
+        ax.text(0, -0.01, scene.caption, transform=ax.transAxes, va="top", fontsize=8, color=NODE, wrap=True)
+    return ax
+
+
+def _draw_edges(scene: Scene, ax: Any) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgba_array
+
+    widths, opacities = scene.looks(scene.weights)
+    colors = to_rgba_array([NEGATIVE, POSITIVE])[(scene.weights > 0).astype(int)]
+    colors[:, 3] = opacities
+    lines = np.stack([scene.positions[scene.sources], scene.positions[scene.targets]], axis=1)
+    for kept, style in ((~scene.suspect, "solid"), (scene.suspect, _DASHES)):
+        if style == "solid" or kept.any():
+            looks = {"colors": colors[kept], "linewidths": widths[kept], "linestyles": style}
+            ax.add_collection(LineCollection(list(lines[kept]), **looks))
+
+
+def _add_legend(scene: Scene, ax: Any) -> None:
+    from matplotlib.lines import Line2D
+
+    def line(color: str, linewidth: float = 3, **looks: Any) -> Any:
+        return Line2D([], [], color=color, solid_capstyle="butt", linewidth=linewidth, **looks)
+
+    signs = (("positive", POSITIVE, scene.weights > 0), ("negative", NEGATIVE, scene.weights < 0))
+    entries = [(name, line(color)) for name, color, has in signs if has.any()]
+    if entries:
+        sizes = scene.width_scale()
+        for size, width, opacity in zip(sizes, *scene.looks(sizes), strict=True):
+            entries.append((f"{size:g}", line(NODE, linewidth=width, alpha=opacity)))
+    if scene.suspect.any():
+        entries.append((OUTLIER_MARK, line(NODE, linestyle=_DASHES)))
+    title = scene.measure if entries else None
+    if entries and scene.coloring.legend:
+        entries.append(("", line("none")))
+    entries += [
+        (label(kind), line(color, marker="o", markersize=8, linestyle=""))
+        for kind, color in scene.coloring.legend
+    ]
+    if entries:
+        names, handles = zip(*entries, strict=True)
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "alignment": "left"}
+        ax.legend(handles, names, title=title, frameon=False, fontsize=9, title_fontsize=9, **place)

@@ -1,0 +1,56 @@
+"""Writing the variables' names on a still picture of a network."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._io.text import shortened
+from ..plots.style import INK, label, legible_on
+from .scene import ALL_NAMED_UP_TO, Scene
+
+_NAMED_HUBS = 20
+_SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])  # The y axis points down, as in the report.
+
+
+def name_inside(scene: Scene, ax: Any, diameter: float) -> None:
+    size = min(10.0, 1.35 * diameter / max(3, *map(len, scene.names)))
+    for name, place, color in zip(scene.names, scene.positions, scene.coloring.colors, strict=True):
+        ax.text(*place, label(name), ha="center", va="center_baseline", size=size, color=legible_on(color))
+
+
+def name_beside(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
+    """Strongest first, each on the side of its node where it hides the least. `unit` is in points."""
+    name_all, centres = len(scene.names) <= ALL_NAMED_UP_TO, scene.positions * unit
+    size = 10 if sum(map(len, scene.names)) <= 200 else 8
+    # Boxes are a centre and a half size, in points. Hubs' names keep well apart, to cover the picture.
+    boxes = [np.array([*centre, diameter / 2, diameter / 2]) for centre in centres] if name_all else []
+    margin = 0 if name_all else 22
+    for node in np.argsort(-scene.strengths, kind="stable"):
+        half = np.array([0.29 * size * len(shortened(scene.names[node])), 0.6 * size])
+        offsets = _SIDES[: 4 if name_all else 1] * (half + diameter / 2 + 1)
+        hidden = [_overlap(centres[node] + offset, half + margin, boxes) for offset in offsets]
+        if not name_all and (min(hidden) > 0 or len(boxes) == _NAMED_HUBS):
+            continue
+        offset = offsets[np.argmin(hidden)]
+        boxes.append(np.concatenate([centres[node] + offset, half]))
+        ax.annotate(
+            label(scene.names[node]),
+            scene.positions[node],
+            (offset[0], -offset[1]),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=size,
+            color=INK,
+            zorder=4,
+            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0},
+        )
+        if not name_all:
+            ax.scatter(*scene.positions[node], s=diameter**2, c="none", edgecolors="black", zorder=3)
+
+
+def _overlap(centre: Array, half: Array, boxes: list[Array]) -> float:
+    others = np.reshape(boxes, (-1, 4))
+    shared = half + others[:, 2:] - np.abs(others[:, :2] - centre)
+    return float(np.maximum(shared, 0).prod(axis=1).sum())

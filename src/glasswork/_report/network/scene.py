@@ -1,0 +1,100 @@
+"""What a drawing of a network shows, for Matplotlib and the browser alike."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._base.types import Array, Names
+from ..._graph.results.communities import Communities, alphabetical, find_communities
+from ..._graph.results.edge_tables import upper_entries
+from ..._graph.results.nodes import group_of_each
+from ..._io.text import printable
+from .coloring import Coloring, coloring_of
+from .layout import layout
+from .shown import shown_variables
+
+MOST_EDGES = 20_000
+ALL_NAMED_UP_TO = 60
+_LONGEST_NAME_INSIDE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Edges are in rising strength, the order in which to draw them."""
+
+    variables: Array  # Each node's position in the fit.
+    names: list[str]
+    positions: Array
+    degrees: Array
+    strengths: Array
+    coloring: Coloring
+    sources: Array
+    targets: Array
+    weights: Array
+    suspect: Array  # Whether each edge rests on one outlying row.
+    largest: float  # The size of edge that is drawn widest.
+    room: float  # From 1 down, as the picture fills.
+    caption: str  # What is left out, if anything.
+    measure: str = "partial correlation"
+
+    @property
+    def names_fit_inside(self) -> bool:
+        short = all(len(name) <= _LONGEST_NAME_INSIDE for name in self.names)
+        return short and len(self.names) <= ALL_NAMED_UP_TO
+
+    def looks(self, weights: Array) -> tuple[Array, Array]:
+        """Widths in points, and opacities. Weak edges fade, the more so in a crowd."""
+        share = np.minimum(np.abs(weights) / self.largest, 1)
+        faintest = 0.1 + 0.1 * self.room
+        return 0.35 + 5.5 * self.room * share, faintest + (0.95 - faintest) * np.minimum(
+            1.25 * share, 1
+        ) ** 0.8
+
+    def width_scale(self) -> Array:
+        """Three round sizes of edge, for a key."""
+        unit = 10.0 ** math.floor(math.log10(self.largest))
+        return unit * math.floor(self.largest / unit + 1e-9) * np.array([1, 0.5, 0.1])
+
+    def with_edges(self, kept: Array) -> "Scene":
+        """Those edges only, at the same places and on the same scale."""
+        parts = ("sources", "targets", "weights", "suspect")
+        return replace(self, **{part: getattr(self, part)[kept] for part in parts})
+
+    def entries_of(self, matrix: sparse.csr_array) -> Array:
+        """For each edge, its entry in a matrix of all the variables."""
+        rows, columns = self.variables[self.sources], self.variables[self.targets]
+        return matrix[rows, columns] if len(rows) else np.zeros(0, matrix.dtype)
+
+
+def scene_of(
+    weights: sparse.csr_array, names: Names, groups: Any = None, communities: Communities | None = None
+) -> Scene:
+    """Of a symmetric matrix with an empty diagonal. Pass `communities` if they are known."""
+    groups = None if groups is None else group_of_each(groups, names)
+    communities = communities or find_communities(weights, names)
+    shown, caption = shown_variables(weights, communities=communities.labels if communities.found else None)
+    shown = np.sort(shown)  # Laid out in the order of their names, so that the columns' order does not show.
+    shown = shown if isinstance(names, range) else shown[alphabetical([names[node] for node in shown])]
+    drawn = weights[shown][:, shown]
+    sources, targets, values = upper_entries(drawn)
+    order = np.argsort(np.abs(values), kind="stable")[-MOST_EDGES:]
+    if len(order) < len(values):
+        caption += f" Only the strongest {len(order):,} of their {len(values):,} edges are drawn."
+    return Scene(
+        variables=shown,
+        names=[printable(names[node]) for node in shown],
+        positions=layout(drawn, communities.labels[shown]),
+        degrees=np.diff(weights.indptr)[shown],
+        strengths=abs(weights).sum(axis=1)[shown],
+        coloring=coloring_of(shown, communities, groups),
+        sources=sources[order],
+        targets=targets[order],
+        weights=values[order],
+        suspect=np.zeros(len(order), bool),
+        largest=float(np.abs(values).max()) if len(values) else 1.0,
+        room=float(np.clip(4 / (len(order) + 1) ** 0.25, 0.4, 1.0)),
+        caption=caption.strip(),
+    )

@@ -1,0 +1,1 @@
+"""The plots that are not networks, and the style of them all."""

@@ -1,0 +1,113 @@
+"""How central each variable is, and how far that ranking can be trusted."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._base.checks import check_count
+from ..._graph.bootstrap.result import _STABLE_CORRELATION, _STABLE_SHARE, Bootstrap
+from ..._graph.results.communities import find_communities
+from ..._graph.results.fit import GraphFit
+from ..._graph.results.nodes import group_of_each, node_table
+from ..network.coloring import Coloring, coloring_of
+from .style import INK, MUTED, NEGATIVE, POSITIVE, axes_or_new, held_fit, label, require
+
+VARIABLES_SHOWN = 30
+
+
+def centrality(fit: Any, *, groups: Any = None, n_variables: int = VARIABLES_SHOWN, ax: Any = None) -> Any:
+    """Strength, expected influence and any bridge strength, for the `n_variables` of greatest strength.
+
+    fit: a `GraphFit`; or a `Bootstrap`, which adds intervals to the first two.
+    groups: as in `network`. Bridge strength is then between them, and otherwise between communities.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> fit = gw.glasso(gw.correlation(gw.datasets.ar1(200, 4).X), 0.3)
+    >>> ax = gw.plot.centrality(fit, groups=["early", "early", "late", "late"])
+    >>> [panel.get_xlabel() for panel in ax.child_axes]
+    ['strength', 'expected influence', 'bridge strength']
+    """
+    graph, count = held_fit(fit, GraphFit, "a GraphFit"), check_count("n_variables", n_variables)
+    groups = None if groups is None else group_of_each(groups, graph.names)
+    communities = find_communities(graph.partial_correlation(), graph.names)
+    nodes = node_table(graph, groups, communities)
+    if isinstance(fit, Bootstrap):
+        nodes = with_intervals(nodes, fit)
+    strongest = nodes.nlargest(count, "strength")
+    return draw_centrality(strongest, coloring_of(strongest.index.to_numpy(), communities, groups), ax)
+
+
+def with_intervals(nodes: Any, resampled: Bootstrap) -> Any:
+    before = nodes.columns.get_loc("expected_influence") + 1
+    intervals = resampled.nodes().filter(regex="_(lower|upper)$")
+    return nodes.iloc[:, :before].join([intervals, nodes.iloc[:, before:]])
+
+
+def centrality_size(variables: int) -> tuple[float, float]:
+    return 8.5, 1.2 + 0.17 * min(max(variables, 6), 10 * VARIABLES_SHOWN)
+
+
+def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
+    from matplotlib.lines import Line2D
+
+    measures = ["strength", "expected_influence"] + ["bridge_strength"] * bool(nodes["bridge_strength"].any())
+    ax, rows = axes_or_new(ax, centrality_size(len(nodes))), np.arange(len(nodes))
+    ax.set_axis_off()
+    for position, measure in enumerate(measures):
+        panel = axes_or_new(ax.inset_axes([position / len(measures), 0, 0.9 / len(measures), 1]))
+        panel.axvline(0, color=INK, linewidth=0.6)
+        if f"{measure}_lower" in nodes:
+            panel.hlines(rows, nodes[f"{measure}_lower"], nodes[f"{measure}_upper"], color=MUTED, linewidth=2)
+        panel.scatter(nodes[measure], rows, c=coloring.colors, s=34, edgecolors=INK, linewidths=0.4, zorder=3)
+        panel.set_yticks(rows, [label(name) if not position else "" for name in nodes["name"]], fontsize=8)
+        panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7), axisbelow=True)
+        panel.locator_params(axis="x", nbins=4)
+        panel.tick_params(axis="y", length=0)
+        panel.spines["left"].set_visible(False)
+        panel.grid(axis="y", color="#eef0f3")
+    if coloring.legend:
+        dots = [Line2D([], [], color=color, marker="o", linestyle="") for _, color in coloring.legend]
+        kinds = [label(kind) for kind, _ in coloring.legend]
+        ax.legend(dots, kinds, loc="upper left", bbox_to_anchor=(0.97, 1), frameon=False, fontsize=8)
+    return ax
+
+
+def case_dropping(result: Bootstrap, *, ax: Any = None) -> Any:
+    """How well the centralities of subsamples correlate with those of all the rows, and the CS-coefficients.
+
+    A band holds the middle 90% of the subsamples. The coefficient is about where its lower edge leaves 0.7.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> result = gw.bootstrap(gw.correlation(gw.datasets.ar1(200, 4).X), 0.3, n_resamples=20)
+    >>> gw.plot.case_dropping(result).get_xlabel()
+    'rows dropped'
+    """
+    from matplotlib.ticker import PercentFormatter
+
+    require(result, Bootstrap, "the result of bootstrap")
+    if not result.stability:
+        raise ValueError("This bootstrap dropped no cases; run it again with case_dropping=True.")
+    ax, by_share = axes_or_new(ax), result.case_dropping().groupby("dropped")
+    for (name, coefficient), color, marker in zip(
+        result.stability.items(), (POSITIVE, NEGATIVE), "os", strict=True
+    ):
+        means, (low, high) = (
+            by_share[name].mean(),
+            map(by_share[name].quantile, (1 - _STABLE_SHARE, _STABLE_SHARE)),
+        )
+        meaning = f"{name.replace('_', ' ')}: CS-coefficient {coefficient:.2f}"
+        ax.fill_between(means.index, low, high, color=color, alpha=0.15, linewidth=0)
+        ax.plot(means.index, means, color=color, marker=marker, markersize=4, label=meaning)
+    ax.axhline(_STABLE_CORRELATION, color=INK, linestyle="--", linewidth=0.8)
+    ax.set(
+        xlabel="rows dropped",
+        ylabel="correlation with the full sample",
+        ylim=(min(0, ax.get_ylim()[0]), 1.02),
+    )
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=8)
+    return ax

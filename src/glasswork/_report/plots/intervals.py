@@ -1,0 +1,119 @@
+"""The intervals of edges, from the bootstrap or from tests."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._base.checks import check_count
+from ..._graph.bootstrap.result import Bootstrap
+from ..._graph.inference.result import EdgeTests
+from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
+from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, pair_labels, require
+
+EDGES_SHOWN = 30
+_MOST_IN_OVERVIEW = 1500
+
+
+def bootstrap_intervals(result: Bootstrap, *, n_edges: int | None = EDGES_SHOWN, ax: Any = None) -> Any:
+    """The strongest `n_edges` with their intervals, and how often each was in a resample's graph.
+
+    n_edges: None draws, without names, every edge and every other pair whose interval is not just zero.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(200, 4).X)
+    >>> result = gw.bootstrap(S, 0.3, n_resamples=20, case_dropping=False)
+    >>> len(gw.plot.bootstrap_intervals(result, n_edges=3).get_yticklabels())
+    3
+    """
+    require(result, Bootstrap, "the result of bootstrap")
+    if n_edges is None:
+        return draw_every_interval(in_question(result.edges()), result.confidence, ax)
+    return draw_resampled(result.edges().head(check_count("n_edges", n_edges)), result.confidence, ax)
+
+
+def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: Any = None) -> Any:
+    """The strongest `n_edges` discoveries, with their confidence intervals and q-values.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> tests = gw.edge_tests(gw.correlation(gw.datasets.ar1(200, 4).X))
+    >>> gw.plot.edge_intervals(tests).get_xlabel()
+    'partial correlation, with its 95% interval'
+    """
+    require(tests, EdgeTests, "the result of edge_tests")
+    ax = draw_tested(tests.edges().head(check_count("n_edges", n_edges)), tests.confidence, ax)
+    if not tests.n_edges:
+        ax.set_title(f"No discovery at a false discovery rate of {tests.fdr:g}")
+    return ax
+
+
+def in_question(pairs: Any) -> Any:
+    """Of a bootstrap's pairs, the edges, and the others that resamples had often enough to move an interval."""
+    return pairs[(pairs[["partial_correlation", "lower", "upper"]] != 0).any(axis=1)]
+
+
+def reaches_zero(edges: Any) -> Any:
+    return (edges["lower"] <= 0) & (edges["upper"] >= 0)
+
+
+def draw_resampled(edges: Any, confidence: float, ax: Any) -> Any:
+    return _draw_named(edges, confidence, ax, "inclusion", "{:.0%}", "resamples with the edge")
+
+
+def draw_tested(edges: Any, confidence: float, ax: Any) -> Any:
+    return _draw_named(edges, confidence, ax, "q_value", "{:.1g}", "q-value")
+
+
+def intervals_size(edges: int) -> tuple[float, float]:
+    return 5.4, 1.3 + 0.16 * min(edges, 10 * EDGES_SHOWN)
+
+
+def _draw_named(edges: Any, confidence: float, ax: Any, column: str, spelling: str, meaning: str) -> Any:
+    edges = edges.sort_values("partial_correlation", kind="stable")
+    ax = axes_or_new(ax, intervals_size(len(edges)))
+    rows, values = np.arange(len(edges)), edges["partial_correlation"]
+    colors = np.select([values > 0, values < 0], [POSITIVE, NEGATIVE], NODE).tolist()
+    _frame(ax, len(edges), confidence)
+    ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
+    ax.scatter(values, rows, c=colors, s=16, zorder=3)
+    names = pair_labels(edges)
+    if OUTLIER_COLUMN in edges and edges[OUTLIER_COLUMN].any():
+        names = [name + " †" * flag for name, flag in zip(names, edges[OUTLIER_COLUMN], strict=True)]
+        ax.set_title(f"† {OUTLIER_MARK}", loc="left", fontsize=8)
+    ax.set_yticks(rows, names, fontsize=8)
+    beside = ax.secondary_yaxis("right")
+    beside.set_yticks(rows, map(spelling.format, edges[column]), fontsize=8)
+    beside.set_ylabel(meaning)
+    return ax
+
+
+def draw_every_interval(pairs: Any, confidence: float, ax: Any) -> Any:
+    ax, step = axes_or_new(ax, intervals_size(EDGES_SHOWN)), max(1, -(-len(pairs) // _MOST_IN_OVERVIEW))
+    ax.set_ylabel(f"{len(pairs):,} pairs, in order" + f" (one in {step:,} is drawn)" * (step > 1))
+    pairs = pairs.sort_values(["partial_correlation", "mean"], kind="stable").iloc[::step]
+    rows, values, doubtful = np.arange(len(pairs)), pairs["partial_correlation"], reaches_zero(pairs)
+    _frame(ax, len(pairs), confidence)
+    kinds = (
+        (~doubtful & (pairs["lower"] > 0), POSITIVE, "above zero"),
+        (doubtful, MUTED, "reaches zero"),
+        (~doubtful & (pairs["lower"] < 0), NEGATIVE, "below zero"),
+    )
+    width = float(np.clip(240 / max(len(pairs), 1), 0.35, 2.5))
+    for kept, color, meaning in kinds:
+        if kept.any():
+            ends = pairs["lower"][kept], pairs["upper"][kept]
+            ax.hlines(rows[kept], *ends, color=color, linewidth=width, alpha=0.6, label=meaning)
+    ax.plot(values, rows, "o", color=INK, markersize=1 + width, markeredgewidth=0, label="estimate")
+    ax.set_yticks([])
+    for handle in ax.legend(loc="lower right", frameon=False, fontsize=8).legend_handles:
+        handle.set(linewidth=2, markersize=4)
+    return ax
+
+
+def _frame(ax: Any, rows: int, confidence: float) -> None:
+    ax.axvline(0, color=INK, linewidth=0.6)
+    ax.set_ylim(-1 - 0.01 * rows, 1.01 * rows)
+    ax.set_xlabel(f"partial correlation, with its {100 * confidence:g}% interval")
