@@ -41,8 +41,8 @@ def test_log_likelihood_of_new_rows_is_in_their_own_units(fit):
     assert fit.log_likelihood(gw.correlation(X)) == pytest.approx(
         model.logpdf(X).mean() + np.log(deviations).sum()
     )
-    with pytest.raises(ValueError, match="another order"):
-        fit.log_likelihood(X.iloc[:, ::-1])
+    with pytest.raises(ValueError, match="differ from the names"):
+        fit.log_likelihood(X.add_suffix("?"))
 
 
 def test_n_travels_with_the_data_and_results_pickle(fit):

@@ -70,10 +70,11 @@ def test_columns_of_new_rows():
         columns_by_name(ABC, SQUARE.rename(columns={"a": "A"}))
 
 
-def test_rows_are_never_reordered_or_mismatched_in_silence():
+def test_rows_pair_by_position_but_never_in_silence_if_their_labels_disagree():
     y = SQUARE["a"]
-    with pytest.warns(gw.DataWarning, match="matched by their labels"):
-        assert rows_by_name(SQUARE, y[::-1], "y").equals(y)
+    with pytest.warns(gw.DataWarning, match=r"y.loc\[X.index\]"):
+        assert rows_by_name(SQUARE, y[::-1], "y").equals(y[::-1])
+    assert rows_by_name(SQUARE, y[::-1].loc[SQUARE.index], "y").equals(y)
     assert rows_by_name(SQUARE[:2], y, "y").equals(y[:2])
     assert list(rows_by_name(SQUARE, y.reset_index(drop=True), "y")) == [1, 2, 3]
     with pytest.warns(gw.DataWarning, match="matched by position"):

@@ -37,7 +37,8 @@ def order_of(names: Names | None, labels: Names | None, what: str, *, lenient: b
     if (fault := _fault(wanted, given, what)) is None:
         position = {label: i for i, label in enumerate(given)}
         return np.array([position[name] for name in wanted], np.int64)
-    if not lenient or len(wanted) != len(given):
+    unnamed = _counts(names) and set(wanted).isdisjoint(given)
+    if not (lenient or unnamed) or len(wanted) != len(given):
         raise ValueError(fault)
     if not (_counts(names) or _counts(labels)):
         cause = f"{fault.cause} So it is matched by position."
@@ -92,18 +93,20 @@ def columns_by_name(names: Names | None, X: Any, what: str = "X", *, lenient: bo
 
 
 def rows_by_name(X: Any, value: Any, what: str) -> Any:
-    """A series or data frame with a row for each row of X, in the order of those rows.
+    """A series or data frame with a row for each row of X.
 
-    NumPy and scikit-learn pair rows by position whatever their labels, so doing otherwise is never silent.
+    Equally many rows pair by position, as in scikit-learn, but never in silence if their labels disagree.
+    From more rows, those of X are picked by label.
     """
     if not hasattr(X, "iloc") or not hasattr(value, "iloc") or value.index.equals(X.index):
         return value
-    if (order := order_of(_own(X.index), _own(value.index), what, lenient=True)) is None:
+    rows, labels = _own(X.index), _own(value.index)
+    if len(rows) == len(labels) and set(rows) == set(labels):
+        cause = f"The rows of {what} have the labels of X in another order, and are matched by position."
+        warn(Message(cause, Wording(f"pass {what}.loc[X.index] to match by label"), BY_POSITION), DataWarning)
         return value
-    if len(order) == len(value):
-        cause = f"The rows of {what} are in another order than those of X, and are matched by their labels."
-        warn(Message(cause, Wording("put both in one order"), BY_POSITION), DataWarning)
-    return value.iloc[order]
+    order = order_of(rows, labels, what, lenient=True)
+    return value if order is None else value.iloc[order]
 
 
 def places_of(names: Names, mentioned: list[Any]) -> list[int | None]:

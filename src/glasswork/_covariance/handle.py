@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.matching import squared
+from .._base.matching import by_name, places_of, squared
 from .._base.pickling import pickled
 from .._base.types import Array, Names
+from .._runtime.frames import labelled_frame
 from .sources.dense import checked_matrix
 from .sources.source import Source
 from .table import Table
@@ -20,6 +21,16 @@ class Covariance:
 
     `n` is the number of observations, where known, and `names` names the variables.
     ``numpy.asarray`` makes it dense. An entry has the same value however it is asked for.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import glasswork as gw
+    >>> S = gw.covariance(pd.DataFrame({"a": [0, 2, 0, 2], "b": [0, 4, 4, 4]}))
+    >>> S.n, S.names
+    (4, ['a', 'b'])
+    >>> S.to_frame().loc["b"].round(6).tolist()
+    [1.0, 3.0]
     """
 
     # Whether `nearest_psd` changed the estimate.
@@ -43,9 +54,14 @@ class Covariance:
         return self._source.variances.copy()
 
     def block(self, rows: Any, columns: Any = None) -> Array:
-        """S[rows][:, columns] for positions or slices; the square block if `columns` is left out."""
+        """S[rows][:, columns] for positions, slices or names in text; the square block without `columns`."""
         rows = self._positions(rows)
         return self._source.block(rows, rows if columns is None else self._positions(columns))
+
+    def to_frame(self) -> Any:
+        """The dense matrix as a data frame, with the names on both axes."""
+        remedy = "Pass the lazy object itself to the solvers, or take a block of it."
+        return labelled_frame(self._source, self.names, self.names, remedy)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self._source.__array__(dtype)
@@ -57,6 +73,15 @@ class Covariance:
         p = self._source.p
         if isinstance(selection, slice):
             return np.arange(*selection.indices(p))
+        asked = [selection] if isinstance(selection, str) else selection
+        if np.iterable(asked) and any(isinstance(name, str) for name in asked):
+            if None in (places := places_of(self.names, list(asked))):
+                raise ValueError(
+                    f"{list(asked)[places.index(None)]!r} is not the name of exactly one variable."
+                )
+            return np.array(places)
+        if getattr(selection, "dtype", None) == np.dtype(bool):
+            selection = by_name(self.names, selection, "The mask")
         with contextlib.suppress(IndexError):
             positions = np.atleast_1d(np.arange(p)[selection])
             if positions.ndim == 1:

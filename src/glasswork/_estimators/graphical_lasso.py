@@ -6,16 +6,15 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from sklearn.covariance import EmpiricalCovariance
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from .._base.arrays import unmasked
 from .._base.checks import check_choice, check_number
-from .._base.errors import ConvergenceWarning, join_scikit_learn, warn
+from .._base.errors import ConvergenceWarning, warn
+from .._base.matching import rows_by_name, squared
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.estimate import checked_table
-from .._covariance.handle import as_source
+from .._covariance.handle import Covariance, as_source
 from .._covariance.sources.dense import DenseSource, held
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
@@ -24,10 +23,11 @@ from .._graph.results.fit import GraphFit
 from .._graph.running.fitting import DEFAULT_MAX_ITER, checked_settings
 from .._graph.selection.search import GraphProblem
 from .._graph.solvers.referee import Settings
+from .graph_estimator import GraphEstimator, dense_covariance
 
 EPS = float(np.finfo(np.float64).eps)
-
-join_scikit_learn()
+# Up to this many variables a sweep takes microseconds, so the answer may as well be right to rounding.
+_TINY = 20
 
 
 def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
@@ -40,7 +40,10 @@ def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
 def solve(problem: GraphProblem, tol: float, history: bool = False) -> GraphFit:
     """The fit at the problem's own level, judged by scikit-learn's `tol`."""
     penalty, p = problem.penalty, problem.source.p
-    fit = replace(problem, settings=replace(problem.settings, quiet=True, history=history)).fit(penalty.level)
+    aim = problem.settings.tol * (1e-8 if p <= _TINY else 1.0)
+    fit = replace(problem, settings=replace(problem.settings, tol=aim, quiet=True, history=history)).fit(
+        penalty.level
+    )
     if fit.gap * p > tol:
         warn(
             f"The duality gap is {fit.gap * p:.1e} after {fit.n_iter} iterations, above tol = {tol:g}; "
@@ -59,40 +62,6 @@ def costs_of(fit: GraphFit) -> list[tuple[float, float]]:
     return [(objective + 2 * p * math.log(2 * math.pi), p * gap) for objective, gap in rows]
 
 
-class GraphEstimator(EmpiricalCovariance):
-    """What the estimators share. `graph_` is the `GraphFit`; dense attributes are made on first use."""
-
-    store_precision = True
-    graph_: GraphFit
-
-    @cached_property
-    def covariance_(self) -> Array:
-        check_is_fitted(self)
-        return self._dense(self.graph_.covariance(), 1)
-
-    @cached_property
-    def precision_(self) -> Array:
-        check_is_fitted(self)
-        return self._dense(self.graph_.precision, -1)
-
-    def _dense(self, matrix: Any, power: int) -> Array:
-        """A matrix of the fit in the units of the data, which it has to that power."""
-        return matrix.toarray()
-
-    def _validated(self, X: Any, **options: Any) -> tuple[Array, list[str] | None]:
-        for name in ("covariance_", "precision_", "costs_"):
-            self.__dict__.pop(name, None)
-        values = validate_data(self, unmasked(X), dtype=np.float64, ensure_min_samples=2, **options)
-        return values, list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
-
-    def _table(self, X: Any, weights: Any = None) -> tuple[Table, Source]:
-        values, names = self._validated(X)
-        table = replace(checked_table(values, standardize=False, weights=weights), names=names)
-        table = replace(table, center=not self.assume_centered)
-        self.location_ = table.shares() @ table.values if table.center else np.zeros(values.shape[1])
-        return table, held(table.source())
-
-
 class PenalisedCovariance(GraphEstimator):
     """An estimator that has a counterpart in scikit-learn."""
 
@@ -101,6 +70,17 @@ class PenalisedCovariance(GraphEstimator):
         """Recording the gap at every sweep is slow, so the first read solves the problem again."""
         check_is_fitted(self)
         return costs_of(solve(self._problem, math.inf, history=True))
+
+    def _covariance(self) -> Array:
+        return dense_covariance(self.graph_, self._problem.source.variances)
+
+    def _table(self, X: Any, sample_weight: Any) -> tuple[Table, Source]:
+        values, names = self._validated(X)
+        weights = rows_by_name(X, sample_weight, "sample_weight")
+        table = replace(checked_table(values, standardize=False, weights=weights), names=names)
+        table = replace(table, center=not self.assume_centered)
+        self.location_ = table.shares() @ table.values if table.center else np.zeros(values.shape[1])
+        return table, held(table.source())
 
     def _solve(self, source: Source, penalty: Penalty, settings: Settings) -> Self:
         self._problem = GraphProblem(source, penalty, settings, n_jobs=self.n_jobs)
@@ -117,7 +97,21 @@ class GraphicalLasso(PenalisedCovariance):
 
     `alpha` may also be a vector or a matrix; it, `zeros`, `penalize_diagonal` and `n_jobs` are as in
     `glasso`. `mode`, `enet_tol` and `eps` tune scikit-learn's inner solver, and have no effect here.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import glasswork as gw
+    >>> X = pd.DataFrame(gw.datasets.ar1(500, 4).X, columns=list("abcd"))  # A chain.
+    >>> model = gw.GraphicalLasso(alpha=0.5).fit(X)
+    >>> model.precision_.shape, float(model.to_frame().loc["a", "d"])
+    ((4, 4), 0.0)
     """
+
+    _for_gaps = (
+        'Use glasswork.GraphicalLassoAuto(missing="pairwise").fit(X), '
+        'or glasswork.glasso(glasswork.covariance(X, missing="pairwise"), alpha).'
+    )
 
     def __init__(
         self,
@@ -149,17 +143,24 @@ class GraphicalLasso(PenalisedCovariance):
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """`sample_weight` has one value for each row; only their ratios matter."""
         if self.covariance is None:
             source = self._table(X, sample_weight)[1]
         else:
             check_choice("covariance, unless None,", self.covariance, ("precomputed",))
             if sample_weight is not None:
                 raise ValueError("A precomputed covariance has no rows to weigh; leave sample_weight out.")
-            matrix, names = self._validated(X)
+            matrix, names = self._validated(_as_matrix(X))
             source = DenseSource(np.asarray(as_source(matrix)), None, names)
             self.location_ = np.zeros(source.p)
         penalty = penalty_of(source, self.alpha, self.penalize_diagonal, self.zeros)
         return self._solve(source, penalty, settings_for(self.tol, self.max_iter, self.mode, source.p))
+
+
+def _as_matrix(S: Any) -> Any:
+    if isinstance(S, Covariance):
+        return np.asarray(S) if isinstance(S.names, range) else S.to_frame()
+    return squared(S)
 
 
 def graphical_lasso(
@@ -177,13 +178,21 @@ def graphical_lasso(
     zeros: Any = None,
     penalize_diagonal: bool = False,
 ) -> tuple[Any, ...]:
-    """As scikit-learn's function: dense covariance and precision, then costs and iterations if asked."""
+    """As scikit-learn's function: dense covariance and precision, then costs and iterations if asked.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> covariance, precision = gw.graphical_lasso([[1.0, 0.6], [0.6, 2.0]], 0.1)
+    >>> covariance.round(6).tolist()
+    [[1.0, 0.5], [0.5, 2.0]]
+    """
     source = as_source(emp_cov)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     fit = solve(GraphProblem(source, penalty, settings_for(tol, max_iter, mode, source.p)), tol, return_costs)
     if verbose:
         print(fit)
-    outputs = [fit.covariance().toarray(), fit.precision.toarray()]
+    outputs = [dense_covariance(fit, source.variances), fit.precision.toarray()]
     if return_costs:
         outputs.append(costs_of(fit))
     if return_n_iter:

@@ -9,6 +9,7 @@ import numpy as np
 from sklearn.model_selection import check_cv
 
 from .._base.checks import check_choice, check_count
+from .._base.matching import rows_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.sources.dense import HELD_UP_TO
@@ -19,6 +20,7 @@ from .._graph.selection.cross_validation import LOSSES, HeldOut, checked_splits,
 from .._graph.selection.search import GraphProblem
 from .._graph.selection.subset_paths import Subset, SubsetPaths
 from .graphical_lasso import EPS, PenalisedCovariance, settings_for
+from .grid_edges import warn_at_edge
 
 
 @pickled
@@ -27,7 +29,19 @@ class GraphicalLassoCV(PenalisedCovariance):
 
     `loss`, `one_se`, `penalty_weights`, `zeros`, `penalize_diagonal` and `client` are as in `select_alpha`.
     With loss="regression" the scores are negated squared errors. `n_jobs=None` uses every core.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> X = gw.datasets.ar1(50, 10).X
+    >>> gw.GraphicalLassoCV(alphas=[0.001, 0.1, 10]).fit(X).alpha_
+    0.1
     """
+
+    _for_gaps = (
+        'Use glasswork.GraphicalLassoAuto(missing="pairwise").fit(X), '
+        'or glasswork.select_alpha(glasswork.covariance(X, missing="pairwise"), "cv").'
+    )
 
     def __init__(
         self,
@@ -68,24 +82,25 @@ class GraphicalLassoCV(PenalisedCovariance):
         self.penalize_diagonal = penalize_diagonal
         self.client = client
 
-    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
-        """`params`, such as groups, go to the splitter."""
-        table, source = self._table(X)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
+        """`sample_weight` weighs the rows, both fitted and held out. `params`, such as groups, go to the splitter."""
+        table, source = self._table(X, sample_weight)
         penalty = weighted_penalty(source, self.penalty_weights, self.penalize_diagonal, self.zeros)
         settings = settings_for(self.tol, self.max_iter, self.mode, source.p)
         # As in scikit-learn, the folds are centred even if the final fit is not.
         table = replace(table, center=True)
         problem = GraphProblem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
-        splits = checked_splits(table, check_cv(self.cv).split(table.values, y, **params), 0)
-        scores = self._search(problem, splits)
-        alphas = sorted(scores, reverse=True)
+        params = {name: rows_by_name(X, value, name) for name, value in params.items()}
+        rows = table.values if sample_weight is None else np.asarray(X)  # With those of weight zero.
+        splits = checked_splits(table, check_cv(self.cv).split(rows, rows_by_name(X, y, "y"), **params), 0)
+        scores, repeated = self._search(problem, splits)
+        alphas = sorted([*scores, *repeated], reverse=True)
         by_split = np.array([scores[alpha] for alpha in alphas])
         means, best = by_split.mean(axis=1), _best(alphas, scores)
         if self.one_se:
             best = int(np.argmax(means >= means[best] - standard_errors(by_split[best])))
         self.alpha_ = alphas[best]
-        if 0 < best == len(alphas) - 1 and self.alpha_ > 0 and not isinstance(self.alphas, numbers.Number):
-            problem.caution(f"The best of alphas is the smallest, {self.alpha_:.4g}; add smaller ones.")
+        warn_at_edge(self.alpha_, list(scores), problem.forest.top(), self.alphas)
         if alphas[-1] > 0:  # scikit-learn lists the unpenalised estimate last, though it never chooses it.
             alphas.append(0.0)
             by_split = np.vstack([by_split, [self._unpenalised_score(problem, *split) for split in splits]])
@@ -96,8 +111,10 @@ class GraphicalLassoCV(PenalisedCovariance):
             self.cv_results_["std_test_score"] = np.nan_to_num(by_split.std(axis=1), nan=np.inf)
         return self._solve(source, penalty.at(self.alpha_), settings)
 
-    def _search(self, problem: GraphProblem, splits: list[tuple[Array, Array]]) -> dict[float, list[float]]:
-        """Each split's score at each alpha. A counted grid is refined around its best point."""
+    def _search(
+        self, problem: GraphProblem, splits: list[tuple[Array, Array]]
+    ) -> tuple[dict[float, list[float]], list[float]]:
+        """Each split's score at each alpha, and the alphas met twice. A counted grid is refined around its best."""
         loss = check_choice("loss", self.loss, LOSSES)
         subsets = [Subset(train, HeldOut(test, loss, own_centre=True)) for train, test in splits]
         folds = SubsetPaths(problem, subsets)
@@ -110,11 +127,12 @@ class GraphicalLassoCV(PenalisedCovariance):
         else:
             count, rounds, levels = 0, 1, falling_levels(self.alphas)
         scores: dict[float, list[float]] = {}
-        for _ in range(rounds):
+        repeated: list[float] = []
+        for left in reversed(range(rounds)):
             for level, measures in zip(levels, folds.every_level(levels, "Cross-validation"), strict=False):
                 scores[level] = [-held_out for held_out, _edges in measures]
             alphas = sorted(scores, reverse=True)
-            if folds.failed_alpha is not None or not alphas[-1]:
+            if not left or folds.failed_alpha is not None or not alphas[-1]:
                 break
             best = _best(alphas, scores)
             if best == len(alphas) - 1:
@@ -124,7 +142,8 @@ class GraphicalLassoCV(PenalisedCovariance):
             # An odd count lands on the best point again, and its twin would pass for a neighbour.
             finer = np.geomspace(high, low, count + 2)[1:-1].tolist()
             levels = [level for level in finer if not np.isclose(level, alphas, rtol=1e-9, atol=0).any()]
-        return scores
+            repeated += [alpha for alpha in alphas if np.isclose(alpha, finer, rtol=1e-9, atol=0).any()]
+        return scores, repeated
 
     def _unpenalised_score(self, problem: GraphProblem, train: Array, test: Array) -> float:
         """Minus infinity where the covariance has no inverse."""
@@ -137,7 +156,8 @@ class GraphicalLassoCV(PenalisedCovariance):
         except np.linalg.LinAlgError:
             return -math.inf
         means = self.location_ if source.location is None else source.location[0]
-        whitened = (problem.needs_table("Cross-validation").values[test] - means) @ root.T
+        held_out = problem.needs_table("Cross-validation").take(test)
+        whitened = ((held_out.values - means) * np.sqrt(len(test) * held_out.shares())[:, None]) @ root.T
         if self.loss == "regression":
             return -float(np.mean((whitened @ root / (root**2).sum(axis=0)) ** 2))
         spread = np.vdot(whitened, whitened) / len(test)

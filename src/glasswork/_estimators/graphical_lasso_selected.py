@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._base.folds import seed_from
+from .._base.matching import rows_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.estimate import checked_table
@@ -13,7 +14,7 @@ from .._covariance.handle import Covariance
 from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._graph.selection.api import select_alpha
 from .._graph.selection.search import DEFAULT_MAX_COMPONENT
-from .graphical_lasso import GraphEstimator
+from .graph_estimator import GraphEstimator, dense_covariance
 
 
 class _Selecting(GraphEstimator):
@@ -23,25 +24,38 @@ class _Selecting(GraphEstimator):
     """
 
     _criterion: str
+    _for_gaps = 'Set missing="pairwise" to use every value, or missing="complete" to drop such rows.'
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """`sample_weight` is the `weights` of `glasswork.correlation`: only their ratios matter."""
         options = self.get_params(deep=False)
         method, missing = options.pop("correlation"), options.pop("missing")
-        values, names = self._validated(X, ensure_all_finite=True if missing is None else "allow-nan")
-        table = replace(checked_table(values, method=method, missing=missing), names=names)
+        values, names = self._validated(X)
+        weights = rows_by_name(X, sample_weight, "sample_weight")
+        table = replace(checked_table(values, method=method, missing=missing, weights=weights), names=names)
         self.selection_ = select_alpha(
             Covariance(table.source(), table), self._criterion, **self._renamed(options)
         )
         self.graph_, self.alpha_ = self.selection_.fit, self.selection_.alpha
-        self.location_, self.scale_ = np.nanmean(table.values, axis=0), np.nanstd(table.values, axis=0)
+        shares = table.shares()[:, None] * ~np.isnan(table.values)
+        shares /= shares.sum(axis=0)
+        self.location_ = np.nansum(shares * table.values, axis=0)
+        self.scale_ = np.sqrt(np.nansum(shares * (table.values - self.location_) ** 2, axis=0))
         self.n_iter_ = max(self.graph_.n_iter, 1)
         return self
 
     def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
         return options
 
-    def _dense(self, matrix: Any, power: int) -> Array:
-        return matrix.toarray() * np.multiply.outer(self.scale_**power, self.scale_**power)
+    def _covariance(self) -> Array:
+        if self.graph_.penalize_diagonal:
+            return self.graph_.covariance().toarray() * np.multiply.outer(self.scale_, self.scale_)
+        return dense_covariance(self.graph_, self.scale_**2)
+
+    def _precision(self) -> Any:
+        precision = self.graph_.precision.copy()
+        precision.data /= np.repeat(self.scale_, np.diff(precision.indptr)) * self.scale_[precision.indices]
+        return precision
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -54,6 +68,13 @@ class GraphicalLassoAuto(_Selecting):
     """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
 
     Arguments and attributes are as for `GraphicalLassoEBIC`; `max_component="auto"` is `select_alpha`'s default.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> X = gw.datasets.ar1(500, 4).X  # A chain of four variables.
+    >>> gw.GraphicalLassoAuto().fit(X).graph_.n_edges
+    3
     """
 
     _criterion = "refit-ebic"
@@ -96,6 +117,13 @@ class GraphicalLassoEBIC(_Selecting):
     `correlation` and `missing` are the method and the treatment of gaps of `glasswork.correlation`; other
     arguments are as in `select_alpha`. `alpha_`, `graph_` and `selection_` describe the correlations;
     `covariance_` and `precision_` are in the units of the data.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> truth = gw.datasets.hub(500, 40, group_size=4)
+    >>> gw.datasets.edge_scores(gw.GraphicalLassoEBIC().fit(truth.X), truth).recall
+    1.0
     """
 
     _criterion = "ebic"
@@ -141,6 +169,13 @@ class GraphicalLassoStARS(_Selecting):
     """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
 
     Arguments and attributes are as for `GraphicalLassoEBIC`; `random_state` fixes the subsamples.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> truth = gw.datasets.hub(500, 40, group_size=4)
+    >>> gw.datasets.edge_scores(gw.GraphicalLassoStARS().fit(truth.X), truth).recall
+    1.0
     """
 
     _criterion = "stars"

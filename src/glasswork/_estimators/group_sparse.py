@@ -1,12 +1,14 @@
 """Estimators that stand in for nilearn's, on a list of subjects."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
 
-from .._base.arrays import is_frame
 from .._base.checks import check_count
+from .._base.matching import columns_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._base.wording import wording_of
@@ -18,11 +20,25 @@ from .._graph.problem.penalty import checked_levels
 from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._runtime import progress
 from .._runtime.parallel import parallel_map
+from .grid_edges import warn_at_edge
+
+_FOR_GAPS = (
+    "The table holds NaN. Drop those rows, "
+    'or use glasswork.joint_glasso([glasswork.covariance(X, missing="pairwise") for X in subjects]).'
+)
 
 
 class _GroupSparse(BaseEstimator):
     tol: float
     max_iter: int
+
+    def to_frame(self, what: str = "precision") -> Any:
+        """As `JointFit.to_frame`, by each subject's position. The "covariance" is that of `covariances_`."""
+        check_is_fitted(self)
+        frame = self.joint_.to_frame("precision" if what == "covariance" else what)
+        if what == "covariance":
+            frame[:] = np.vstack(list(np.moveaxis(self.covariances_, 2, 0)))
+        return frame
 
     def _fit_at(self, matrices: list[Covariance], alpha: float, n_jobs: int | None = None) -> Self:
         self.joint_ = _solved(matrices, alpha, tol=self.tol, max_iter=self.max_iter, n_jobs=n_jobs)
@@ -39,6 +55,13 @@ class GroupSparseCovariance(_GroupSparse):
     It is `joint_glasso` on covariances, with no lasso term, this `alpha` on the group penalty, and weights
     that are the subjects' shares of the rows. `precisions_` and the sample `covariances_` are p x p x subjects,
     and `joint_` is the `JointFit`. `tol` bounds the true gap. `verbose`, `memory` and `memory_level` do nothing.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> subjects = [gw.datasets.ar1(50, 10, seed=seed).X for seed in range(3)]
+    >>> gw.GroupSparseCovariance(alpha=0.1).fit(subjects).precisions_.shape
+    (10, 10, 3)
     """
 
     def __init__(
@@ -71,6 +94,13 @@ class GroupSparseCovarianceCV(_GroupSparse):
     tol_cv, max_iter_cv: for the fits to the folds. `early_stopping`, `debug` and `verbose` do nothing.
 
     `cv_alphas_` falls, and `cv_scores_` holds the mean held-out log det - trace at each.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> subjects = [gw.datasets.ar1(50, 10, seed=seed).X for seed in range(3)]
+    >>> gw.GroupSparseCovarianceCV(alphas=[0.001, 0.05, 10]).fit(subjects).alpha_
+    0.05
     """
 
     def __init__(
@@ -104,11 +134,12 @@ class GroupSparseCovarianceCV(_GroupSparse):
         tables = _aligned(subjects)
         matrices = _covariances(tables)
         scores: dict[float, float] = {}
+        links = np.linalg.norm(_shares(matrices)[:, None, None] * np.array(matrices), axis=0)
+        top = np.triu(links, 1).max() or 1.0
         if np.ndim(self.alphas):
             grid, rounds = checked_levels(self.alphas, "alphas"), 1
         else:
-            links = np.linalg.norm(_shares(matrices)[:, None, None] * np.array(matrices), axis=0)
-            top, count = np.triu(links, 1).max() or 1.0, check_count("alphas", self.alphas, 2)
+            count = check_count("alphas", self.alphas, 2)
             grid, rounds = (
                 np.geomspace(top, top / 100, count),
                 check_count("n_refinements", self.n_refinements),
@@ -131,6 +162,7 @@ class GroupSparseCovarianceCV(_GroupSparse):
             tried,
             np.array([scores[at] for at in tried]),
         )
+        warn_at_edge(self.alpha_, tried, top, self.alphas)
         return self._fit_at(matrices, self.alpha_, self.n_jobs)
 
     def _folds(self, tables: list[Any]) -> list[tuple[list[Covariance], list[Array]]]:
@@ -166,11 +198,11 @@ def _shares(matrices: list[Covariance]) -> Array:
 
 def _aligned(subjects: Any) -> list[Any]:
     """The tables, with their columns in one order."""
-    if getattr(subjects, "ndim", 3) != 3 or not np.iterable(subjects):
+    if getattr(subjects, "ndim", 3) != 3 or not np.iterable(subjects) or isinstance(subjects, Mapping):
         raise ValueError("subjects must be a list of tables, one for each subject.")
     tables = list(subjects)
-    orders = matched_groups(_covariances(tables)).orders
-    return [own.iloc[:, order] if is_frame(own) else own for own, order in zip(tables, orders, strict=True)]
+    names = matched_groups(_covariances(tables)).sources[0].names
+    return [columns_by_name(names, table) for table in tables]
 
 
 def _covariances(tables: list[Any]) -> list[Covariance]:
@@ -179,5 +211,6 @@ def _covariances(tables: list[Any]) -> list[Covariance]:
         try:
             matrices.append(covariance(table))
         except ValueError as error:
-            raise ValueError(f"In group {position}: " + wording_of(error)) from None
+            cause = _FOR_GAPS if "missing=" in str(error) else wording_of(error)
+            raise ValueError(f"In group {position}: " + cause) from None
     return matrices

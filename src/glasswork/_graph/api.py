@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import StrPath
+from .._base.matching import order_of
+from .._base.types import Names, StrPath
 from .._covariance.handle import as_source
-from .problem.masks import pair_mask
 from .problem.penalty import Penalty, penalty_of
 from .results.edge_tables import upper_entries
 from .results.fit import GraphFit
-from .results.holders import matrix_by_name
+from .results.holders import fit_of, graph_mask
 from .results.precision_algebra import checked_precision, trace_with
 from .running.checkpoint import open_checkpoint
 from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
@@ -40,20 +40,31 @@ def glasso(
     """Minimise -log det Theta + tr(S Theta) + sum alpha_ij |Theta_ij|.
 
     S: from `correlation` or `covariance`, or any p x p array or data frame.
-    alpha: a number, one value a variable (a pair gets sqrt(a_i a_j)), or a p x p matrix.
+    alpha: a number, one value a variable (a pair gets sqrt(a_i a_j)), or a p x p matrix. Here and below,
+        series, dicts, data frames and fits are matched with S by name.
     penalize_diagonal: True gives the problem of the papers and of R's glasso.
-    zeros: pairs of positions or names, or a p x p mask, whose entries must be zero.
+    zeros: the entries that must be zero: pairs of positions or names, a table like `edges()`, or a p x p mask.
+        Whole numbers are positions, except in such a table.
     solver: "auto", "glasso", "p-glasso" or "dp-glasso".
     screen: split the problem into its connected components first. The answer is the same.
     tol: the duality gap per variable at which to stop.
     max_iter: the most sweeps for any one component.
-    init: a `GraphFit` or positive definite precision to start from.
+    init: a positive definite precision to start from, or a fit, `Selection`, `Bootstrap` or fitted estimator.
     n_jobs: threads; every core by default. The answer does not depend on it.
     history: record the primal, the dual, the gap and the time after each sweep.
     client: a `dask.distributed.Client`, to run on its workers.
     checkpoint: a folder in which to keep finished work, and from which to resume.
 
     Raises `NoOptimumError` if the problem has no solution and `TooLargeError` if it would not fit in memory.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import glasswork as gw
+    >>> X = pd.DataFrame(gw.datasets.ar1(500, 4).X, columns=list("abcd"))  # A chain.
+    >>> fit = gw.glasso(gw.correlation(X), 0.4)
+    >>> fit.edges()[["source", "target"]].to_numpy().tolist()
+    [['b', 'c'], ['c', 'd'], ['a', 'b']]
     """
     source = as_source(S, n_jobs)
     penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
@@ -85,12 +96,19 @@ def refit(
 ) -> GraphFit:
     """The maximum likelihood precision that is zero off `graph`, which undoes the lasso's shrinkage.
 
-    graph: a fit, a p x p matrix whose non-zeros are the edges, or a list of pairs of positions or names.
+    graph: a fit, `Selection`, `Bootstrap` or fitted estimator; a NetworkX graph; a p x p matrix whose non-zeros
+        are the edges; or pairs, as `glasso` takes for `zeros`. Labels are matched with S by name.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> fit = gw.glasso(S, 0.4)
+    >>> print(f"{fit.covariance()[0, 1]:.2f} {gw.refit(S, fit).covariance()[0, 1]:.2f}")
+    0.20 0.60
     """
     source = as_source(S, n_jobs)
-    free = pair_mask(
-        source.names, matrix_by_name(source.names, graph, "graph", ("adjacency", "precision")), "graph"
-    )
+    free = graph_mask(source.names, graph, "graph")
     labels = components_of(free)
     settings = checked_settings(solver, tol, max_iter)
     (fit,) = job_fits(Job(source, Penalty(0.0, free=free), [0.0], lambda _: labels, settings, n_jobs=n_jobs))
@@ -108,11 +126,21 @@ def certify(
 ) -> float:
     """The duality gap per variable of any positive definite `precision`: how far from optimal it can be.
 
+    precision: a matrix, or anything else that `glasso` takes for `init`.
+
     The lower bound comes from a dual point found afresh, so the gap is tight and costs about one solve.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> fit = gw.glasso(S, 0.4)
+    >>> gw.certify(S, fit, 0.4) < 1e-8, gw.certify(S, fit, 0.1) < 1e-8
+    (True, False)
     """
     source = as_source(S, n_jobs)
-    penalty = penalty_of(source, alpha, penalize_diagonal, zeros)
     matrix, _, logdet = checked_precision(source, precision, "precision")
+    penalty = penalty_of(source, _following(source.names, alpha, fit_of(precision)), penalize_diagonal, zeros)
     rows, columns, values = upper_entries(matrix)
     penalties = penalty.between(rows, columns)
     if np.isinf(penalties).any():
@@ -126,3 +154,15 @@ def certify(
         source, penalty, [penalty.level], dataclasses.replace(job_settings, quiet=True), n_jobs=n_jobs
     )
     return max(float(objective - best.objective) / source.p + best.gap, 0.0)
+
+
+def _following(names: Names, alpha: Any, fit: Any) -> Any:
+    """A fit's own vector or matrix of penalties has no labels, and goes wherever the fit's variables do."""
+    if (
+        not isinstance(fit, GraphFit)
+        or not isinstance(alpha, np.ndarray)
+        or not np.array_equal(alpha, fit.alpha)
+    ):
+        return alpha
+    order = order_of(names, fit.names, "precision", lenient=True)
+    return alpha if order is None else alpha[np.ix_(*[order] * alpha.ndim)]

@@ -48,6 +48,13 @@ def glasso_path(
     penalty_weights: a vector or matrix, as `glasso` takes for alpha, which each alpha multiplies.
 
     If a later point cannot be solved, or is interrupted with Ctrl-C, the finished fits are returned with a warning.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> [fit.n_edges for fit in gw.glasso_path(S, [0.7, 0.55, 0.4])]
+    [0, 1, 2]
     """
     source = as_source(S, n_jobs)
     penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)

@@ -7,13 +7,24 @@ import numpy as np
 import scipy.sparse
 
 from .._base.arrays import is_sparse, numeric_array
+from .._base.matching import square_by_name
 from .._base.pickling import pickled
-from .._base.types import Array
-from .._graph.results.edge_tables import matrix_of
+from .._base.types import Array, Names
+from .._graph.problem.masks import is_edge_table, is_networkx, pair_mask
+from .._graph.results.holders import GRAPHS, labelled_matrix
 
 
 @pickled
 class EdgeScores(NamedTuple):
+    """The shares of found edges that are true, of true edges found and of absent pairs found; and F1.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> gw.datasets.edge_scores([[1, 0], [0, 1]], [[1, 1], [1, 1]])
+    EdgeScores(precision=1.0, recall=0.0, false_positive_rate=0.0, f1=0.0)
+    """
+
     precision: float
     recall: float
     false_positive_rate: float
@@ -22,19 +33,47 @@ class EdgeScores(NamedTuple):
 
 @pickled
 class EdgeRoc(NamedTuple):
+    """The points of an ROC curve, and the area under it.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> truth = gw.datasets.ar1(500, 4)
+    >>> gw.datasets.edge_roc([truth], truth).true_positive_rate.tolist()
+    [0.0, 1.0, 1.0]
+    """
+
     false_positive_rate: Array
     true_positive_rate: Array
     area: float
 
 
 def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
-    """Scores over pairs of variables. Each graph is a fit, a simulation, or a matrix whose non-zeros are edges.
+    """Scores over pairs of variables. Labelled graphs are matched by name.
+
+    estimate: a fit or whatever holds one, or a matrix whose non-zeros are edges.
+    truth: the same, a simulation, a table like `edges()` or a NetworkX graph.
 
     A graph with no edges has precision one, and a true graph with none is fully recalled.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> truth = gw.datasets.ar1(500, 4)
+    >>> gw.datasets.edge_scores(gw.select_alpha(gw.correlation(truth.X)), truth).f1
+    1.0
     """
-    found, true = edge_mask(estimate), edge_mask(truth)
-    if found.shape != true.shape:
-        raise ValueError(f"The estimate has {found.shape[0]} variables and the truth has {true.shape[0]}.")
+    found, names = _mask_and_names(estimate, "estimate")
+    if is_networkx(truth) or is_edge_table(truth, names):
+        true = pair_mask(names, truth, "truth")
+    else:
+        true, labels = _mask_and_names(truth, "truth")
+        if found.shape != true.shape:
+            raise ValueError(
+                f"The estimate has {found.shape[0]} variables and the truth has {true.shape[0]}."
+            )
+        true = square_by_name(names, true, labels, "truth", lenient=True)
+    found, true = (scipy.sparse.triu(mask, 1, format="csr") for mask in (found, true))
     p, hits = found.shape[0], found.multiply(true).nnz
     absent = p * (p - 1) // 2 - true.nnz
     return EdgeScores(
@@ -46,7 +85,15 @@ def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
 
 
 def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
-    """The ROC curve along a path, joined by straight lines to (0, 0) and (1, 1), and the area under it."""
+    """The ROC curve along a path, joined by straight lines to (0, 0) and (1, 1), and the area under it.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> truth = gw.datasets.ar1(500, 4)
+    >>> round(gw.datasets.edge_roc(gw.glasso_path(gw.correlation(truth.X)), truth).area, 6)
+    1.0
+    """
     scores = [edge_scores(fit, truth) for fit in path]
     false, true = np.array(
         sorted([(0, 0), *((s.false_positive_rate, s.recall) for s in scores), (1, 1)]), float
@@ -54,12 +101,15 @@ def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
     return EdgeRoc(false, true, float(np.trapezoid(true, false)))
 
 
-def edge_mask(graph: Any) -> Any:
-    """The edges above the diagonal, as a sparse boolean matrix."""
-    matrix = matrix_of(graph)
+def _mask_and_names(graph: Any, what: str) -> tuple[Any, Names]:
+    matrix, names = labelled_matrix(graph, what, GRAPHS)
+    if is_networkx(matrix) or is_edge_table(matrix, names or ()):
+        raise ValueError(
+            f"{what} must be a fit or a square matrix: a list of edges does not count the variables."
+        )
     if not is_sparse(matrix):
         matrix = numeric_array(matrix, "A graph")[0]
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"A graph must be a fit or a square matrix; got shape {matrix.shape}.")
     mask = scipy.sparse.csr_array(matrix != 0)
-    return scipy.sparse.triu(mask + mask.T, 1, format="csr")
+    return mask + mask.T, range(mask.shape[0]) if names is None else names

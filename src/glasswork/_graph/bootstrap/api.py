@@ -61,6 +61,14 @@ def bootstrap(
         ranking of the nodes is stable.
 
     After Ctrl-C the finished resamples are returned, with a warning.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)  # A chain of four variables.
+    >>> edges = gw.bootstrap(S, 0.4, n_resamples=20, case_dropping=False).edges()
+    >>> edges["inclusion"].head(3).tolist()
+    [1.0, 1.0, 1.0]
     """
     source, count = held(as_source(S)), check_count("n_resamples", n_resamples, 2)
     confidence = check_number("confidence", confidence, 0, 1, strict=True)

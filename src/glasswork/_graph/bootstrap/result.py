@@ -28,6 +28,14 @@ class Bootstrap:
     n_resamples: how many resamples were fitted.
     confidence: the share of them that an interval covers.
     alphas: each one's alpha; ones if the penalty was a vector or a matrix.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)  # A chain of four variables.
+    >>> resampled = gw.bootstrap(S, 0.4, n_resamples=20)
+    >>> resampled.fit.n_edges, resampled.stability["strength"] > 0.25
+    (3, True)
     """
 
     fit: GraphFit
@@ -69,7 +77,7 @@ class Bootstrap:
 
     @property
     def stability(self) -> dict[str, float]:
-        """For each centrality, the share of rows that can go while 95% of subsamples still correlate 0.7.
+        """Each centrality's CS-coefficient: the share of rows that can go while 95% of subsamples correlate 0.7.
 
         Below 0.25 the ranking of the nodes should not be interpreted. Empty without case dropping.
         """

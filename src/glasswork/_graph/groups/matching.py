@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.labels import positions_of
+from ..._base.matching import order_of
 from ..._base.types import Array, Names
 from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
@@ -58,18 +58,20 @@ def _checked(label: Hashable, S: Any) -> Source:
 
 
 def _order(names: Names, first: Hashable, own: Names, label: Hashable) -> Array:
+    """Unlike elsewhere, no variable may be left out: the first group has no better claim than the others."""
     remedy = "keep only the columns that every group has"
-    if isinstance(own, range) or list(own) == list(names):
+    if isinstance(own, range):
         if len(own) != len(names):
             cause = f"Group {label!r} has {len(own):,} variables, and group {first!r} has {len(names):,}."
             raise ValueError(Message(cause, remedy))
-        return np.arange(len(names))
-    for has, lacks, extra in ((first, label, set(names) - set(own)), (label, first, set(own) - set(names))):
-        if extra:
-            example = next(name for name in (*names, *own) if name in extra)
-            cause = f"Group {lacks!r} lacks {len(extra):,} of the variables of group {has!r}, such as {example!r}."
-            raise ValueError(Message(cause, remedy))
-    return np.array(positions_of(names, own, f"group {label!r}"))
+    else:
+        for has, held, lacks, other in ((first, names, label, own), (label, own, first, names)):
+            known = set(other) | set(map(str, other))
+            if extra := [name for name in held if name not in known and str(name) not in known]:
+                cause = f"Group {lacks!r} lacks {len(extra):,} of the variables of group {has!r}, such as {extra[0]!r}."
+                raise ValueError(Message(cause, remedy))
+    order = order_of(names, own, f"group {label!r}")
+    return np.arange(len(names)) if order is None else order
 
 
 def _in_order(source: Source, order: Array, names: Names) -> Source:

@@ -38,6 +38,13 @@ def edge_tests(
     keep_all: keep every pair for ``edges(all_pairs=True)``, as is done anyway up to 2,000 variables.
 
     Gives a `DataWarning` where the tests are only approximate, and refuses what they do not cover.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)  # A chain of four variables.
+    >>> gw.edge_tests(S, fdr=0.01).n_edges
+    3
     """
     fdr, confidence = _checked_share("fdr", fdr), _checked_share("confidence", confidence)
     check_choice("method", method, ("auto", "exact", "debiased"))

@@ -10,6 +10,7 @@ from ..._base.display import notebook_view
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names, StrPath
 from ..results import edge_tables
+from ..results.matrices import matrix_frame
 from .discoveries import q_values
 from .partials import Pairs
 
@@ -25,6 +26,14 @@ class EdgeTests:
     confidence: the level of each interval, taken alone.
     method: "exact", from the inverse of S, or "debiased", from sparse regressions.
     n: the number of observations behind S.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)  # A chain of four variables.
+    >>> tests = gw.edge_tests(S)
+    >>> tests.method, len(tests.edges(all_pairs=True))
+    ('exact', 6)
     """
 
     fdr: float
@@ -76,6 +85,10 @@ class EdgeTests:
         values = {"partial_correlation": pairs.partial, "lower": lower, "upper": upper, "p_value": p_values}
         values["q_value"] = q_values(p_values, self.n_tests) if q is None else q
         return edge_tables.edge_frame(self.names, pairs.row, pairs.column, pairs.partial, **values)
+
+    def to_frame(self, what: str = "partial_correlation") -> Any:
+        """The discoveries' "partial_correlation" or "adjacency" as a dense data frame, with names on both axes."""
+        return matrix_frame(self, what, ("partial_correlation", "adjacency"))
 
     def to_networkx(self) -> Any:
         """A NetworkX graph of the discoveries. An edge's weight is its partial correlation."""

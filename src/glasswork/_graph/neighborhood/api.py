@@ -35,6 +35,13 @@ def neighborhood_selection(
 
     rule: an edge needs a non-zero coefficient in either direction ("or") or in both ("and").
     tol: the largest breach of the optimality conditions, in units of correlation.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> gw.neighborhood_selection(S, 0.3).n_edges
+    2
     """
     (fit,) = neighborhood_fits(
         as_source(S), [check_number("alpha", alpha)], rule=rule, tol=tol, n_jobs=n_jobs
@@ -52,7 +59,15 @@ def neighborhood_path(
     tol: float = DEFAULT_TOL,
     n_jobs: int | None = None,
 ) -> NeighborhoodPath:
-    """`neighborhood_selection` from the largest alpha down. The grid is as in `glasso_path`."""
+    """`neighborhood_selection` from the largest alpha down. The grid is as in `glasso_path`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> [fit.n_edges for fit in gw.neighborhood_path(S, [0.7, 0.55, 0.3])]
+    [0, 1, 2]
+    """
     source = as_source(S)
     if alphas is None:
         top = spanning_forest(source, Penalty(1.0), n_jobs=n_jobs).top()

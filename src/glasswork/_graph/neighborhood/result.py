@@ -11,6 +11,7 @@ from ..._base.display import notebook_view
 from ..._base.pickling import pickled
 from ..._base.types import Array, Names, StrPath
 from ..results import edge_tables
+from ..results.matrices import matrix_frame
 from ..results.path import FitSequence
 
 _PLAIN_FIELDS = ("alpha", "rule", "violation", "converged", "n")
@@ -25,6 +26,13 @@ class NeighborhoodFit:
     rule: an edge needs a non-zero coefficient in both directions ("and") or in either ("or").
     violation: the worst breach of any regression's optimality conditions, in units of correlation.
     converged: whether `violation` is at most `tol`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> gw.neighborhood_selection(S, 0.3).to_frame().loc[0].round(3).tolist()
+    [0.0, 0.3, 0.0]
     """
 
     coef: Any
@@ -55,6 +63,10 @@ class NeighborhoodFit:
         )
         values = {"source_coef": of_source, "target_coef": of_target}
         return edge_tables.edge_frame(self.names, rows, columns, of_source * of_target, **values)
+
+    def to_frame(self, what: str = "coef") -> Any:
+        """The "coef" or the "adjacency" as a dense data frame, with names on both axes."""
+        return matrix_frame(self, what, ("coef", "adjacency"))
 
     def to_networkx(self) -> Any:
         """A NetworkX graph, unweighted."""
@@ -95,7 +107,15 @@ class NeighborhoodFit:
 
 @pickled
 class NeighborhoodPath(FitSequence[NeighborhoodFit]):
-    """A sequence of `NeighborhoodFit`, largest alpha first, with `failed_alpha` and `failure` as in `GraphPath`."""
+    """A sequence of `NeighborhoodFit`, largest alpha first, with `failed_alpha` and `failure` as in `GraphPath`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> gw.neighborhood_path(S, [0.3, 0.7]).alphas.tolist()
+    [0.7, 0.3]
+    """
 
     _kind = "neighborhood-path"
     _fit_type = NeighborhoodFit

@@ -7,13 +7,6 @@ import numpy as np
 from ..._base.types import Array, Names
 
 
-def matrix_of(graph: Any) -> Any:
-    """The matrix whose non-zeros are a fit's or a simulation's edges. Anything else as it is."""
-    return (
-        graph if hasattr(graph, "shape") else getattr(graph, "adjacency", getattr(graph, "precision", graph))
-    )
-
-
 def upper_entries(matrix: Any) -> tuple[Array, Array, Array]:
     """Rows, columns and values of a CSR matrix above its diagonal."""
     rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -9,11 +9,14 @@ import numpy as np
 from ..._base.archive import write_archive
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.display import notebook_view
+from ..._base.matching import columns_by_name, order_of
 from ..._base.pickling import pickled
+from ..._base.positions import column_positions
 from ..._base.types import Array, Names, StrPath
 from ..._covariance.handle import Covariance, as_source
-from ..problem.masks import positions_in
 from . import edge_tables, precision_algebra
+from .matrices import matrix_frame
+from .nodes import node_table
 
 _PLAIN_FIELDS = ("objective", "gap", "converged", "n_iter", "n", "penalize_diagonal", "solver")
 
@@ -32,6 +35,17 @@ class GraphFit:
     converged: whether the gap per variable is at most `tol` in every component, not only on average.
     n_iter: the most sweeps that any component took.
     n: the number of observations behind S, where known.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import glasswork as gw
+    >>> X = pd.DataFrame(gw.datasets.ar1(500, 4).X, columns=list("abcd"))  # A chain.
+    >>> fit = gw.glasso(gw.correlation(X), 0.4)
+    >>> fit.converged, fit.nodes()["degree"].tolist()
+    (True, [1, 2, 2, 1])
+    >>> print(fit.to_frame("partial_correlation").loc["a", "d"])
+    0.0
     """
 
     precision: Any
@@ -69,9 +83,8 @@ class GraphFit:
         columns: names or positions, to get only those columns, as a dense p x k array. This works at any size.
         """
         if columns is not None:
-            asked = list(columns) if np.iterable(columns) and not isinstance(columns, str) else [columns]
             return precision_algebra.inverse_columns(
-                self.precision, self.labels, positions_in(self.names, asked, "columns", "give them as text")
+                self.precision, self.labels, column_positions(self.names, columns)
             )
         return precision_algebra.inverse(self.precision, self.labels)
 
@@ -92,6 +105,18 @@ class GraphFit:
             self.names, rows, columns, partial, partial_correlation=partial, precision=values
         )
 
+    def nodes(self, groups: Any = None) -> Any:
+        """A data frame of name, component, degree, strength, expected_influence, community and bridge_strength.
+
+        groups: a mapping from name to group, or one group for each variable. They become a column, and
+            bridge strength then sums the edges to other groups instead of to other communities.
+        """
+        return node_table(self, groups)
+
+    def to_frame(self, what: str = "precision") -> Any:
+        """The "precision", "partial_correlation" or "covariance" as a dense data frame, with names on both axes."""
+        return matrix_frame(self, what)
+
     def to_networkx(self) -> Any:
         """A NetworkX graph. An edge's weight is its partial correlation."""
         return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation")
@@ -100,20 +125,23 @@ class GraphFit:
         """The mean Gaussian log-likelihood of new rows, or of their `covariance` or `correlation`.
 
         Rows are centred and scaled as the fitted data was. If S was a bare matrix or rank-based, they
-        are taken as they are.
+        are taken as they are. Columns are matched by name.
         """
         p = len(self.labels)
         means, units = (np.zeros(p), np.ones(p)) if self._location is None else self._location
         if isinstance(X, Covariance):
-            self._check_columns(X.shape, X.names)
-            misfit = precision_algebra.trace_with(as_source(X), self.precision)
+            source, order = as_source(X), order_of(self.names, X.names, "X")
+            source = source if order is None else source.view(order)
+            self._check_shape(source.shape)
+            misfit = precision_algebra.trace_with(source, self.precision)
         elif np.isnan(means).any():
             raise ValueError(
-                "This fit is of adjusted data. Pass correlation(X) or covariance(X), with the same adjust and factors."
+                "This fit is of adjusted or transformed data. Pass correlation(X) or covariance(X), with the same "
+                "transform, adjust and factors."
             )
         else:
-            rows, names = (X.tocsr(), None) if is_sparse(X) else numeric_array(X, "X")
-            self._check_columns(rows.shape, names)
+            rows = X.tocsr() if is_sparse(X) else numeric_array(columns_by_name(self.names, X), "X")[0]
+            self._check_shape(rows.shape)
             misfit = (
                 precision_algebra.mean_quadratic_form(rows, self.precision, means, units)
                 + 2 * np.log(units).sum()
@@ -126,11 +154,9 @@ class GraphFit:
         """Write a file that `glasswork.load` opens."""
         write_archive(path, "graph", *self._to_archive())
 
-    def _check_columns(self, shape: tuple[int, ...], names: Names | None) -> None:
+    def _check_shape(self, shape: tuple[int, ...]) -> None:
         if len(shape) != 2 or shape[1] != len(self.labels) or not shape[0]:
             raise ValueError(f"X must have rows of {len(self.labels)} values; got shape {shape}.")
-        if isinstance(names, list) and isinstance(self.names, list) and names != self.names:
-            raise ValueError("The columns of X differ from the fitted names, or are in another order.")
 
     def _to_archive(self) -> tuple[dict[str, Any], dict[str, Array]]:
         fields = {name: getattr(self, name) for name in _PLAIN_FIELDS} | {

@@ -2,8 +2,13 @@
 
 from typing import Any
 
-from ..._base.matching import by_name, square_by_name
+from ..._base.matching import by_name, square_by_name, squared
 from ..._base.types import Names
+from ..problem.masks import pair_mask
+
+# Where things keep a precision, and where they keep a graph. scikit-learn's own estimators have `precision_`.
+PRECISIONS = ("precision", "precision_")
+GRAPHS = ("adjacency", *PRECISIONS)
 
 
 def fit_of(thing: Any) -> Any:
@@ -15,21 +20,43 @@ def fit_of(thing: Any) -> Any:
         return thing
     if not hasattr(thing, "get_params"):
         return getattr(thing, "fit", thing)
-    if hasattr(thing, "best_estimator_"):
-        return fit_of(thing.best_estimator_)
     if hasattr(thing, "steps"):
         return fit_of(thing.steps[-1][1])
-    if hasattr(thing, "graph_"):
-        return thing.graph_
+    for name in ("best_estimator_", "graph_", "joint_"):
+        if hasattr(thing, name):
+            return fit_of(getattr(thing, name))
     if not any(name.endswith("_") for name in vars(thing)):
         raise ValueError(f"This {type(thing).__name__} is not fitted yet; call its fit method first.")
     return thing
 
 
-def matrix_by_name(names: Names, thing: Any, what: str, attributes: tuple[str, ...] = ("precision",)) -> Any:
-    """The first of those matrices that the thing's fit has, in the order of `names`. Else the thing, likewise."""
+def labelled_matrix(thing: Any, what: str, attributes: tuple[str, ...]) -> tuple[Any, Names | None]:
+    """The first of those matrices that the thing's fit has, or else the thing itself; and its names, if any."""
     fit = fit_of(thing)
-    held = [] if hasattr(fit, "shape") else [name for name in attributes if hasattr(fit, name)]
-    if not held:
-        return by_name(names, fit, what)
-    return square_by_name(names, getattr(fit, held[0]), getattr(fit, "names", None), what, lenient=True)
+    if hasattr(fit, "shape"):
+        return squared(fit), list(fit.columns) if hasattr(fit, "columns") else None
+    for name in attributes:
+        if hasattr(fit, name):
+            names = list(fit.feature_names_in_) if hasattr(fit, "feature_names_in_") else None
+            return getattr(fit, name), getattr(fit, "names", names)
+    kind = type(fit).__name__
+    if hasattr(fit, "fits") or hasattr(fit, "failed_alpha"):
+        one = "result.fits[0]" if hasattr(fit, "fits") else "path[0]"
+        raise ValueError(f"{what} must be one fit, and a {kind} holds several; pass one, such as {one}.")
+    if hasattr(fit, "adjacency"):
+        raise ValueError(f"{what} needs a precision, and this {kind} has only a graph; `refit` gives it one.")
+    return fit, None
+
+
+def matrix_by_name(names: Names, thing: Any, what: str, attributes: tuple[str, ...] = PRECISIONS) -> Any:
+    """That matrix, in the order of `names`."""
+    if hasattr(thing, "shape"):
+        return by_name(names, thing, what)
+    return square_by_name(names, *labelled_matrix(thing, what, attributes), what, lenient=True)
+
+
+def graph_mask(names: Names, graph: Any, what: str) -> Any:
+    """A symmetric sparse mask, from a fit, whatever holds one, a NetworkX graph, or what `pair_mask` takes."""
+    return pair_mask(
+        names, graph if hasattr(graph, "shape") else matrix_by_name(names, graph, what, GRAPHS), what
+    )

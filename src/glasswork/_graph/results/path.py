@@ -79,6 +79,14 @@ class GraphPath(FitSequence[GraphFit]):
     """A sequence of `GraphFit`, largest alpha first.
 
     If it was cut short, `failed_alpha` is the point that did not finish and `failure` says why.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> path = gw.glasso_path(S, [0.4, 0.7])
+    >>> path.alphas.tolist(), path[-1].n_edges
+    ([0.7, 0.4], 2)
     """
 
     _kind = "graph-path"

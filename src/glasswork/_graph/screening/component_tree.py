@@ -21,7 +21,16 @@ from .scan import spanning_forest
 
 @pickled
 class ComponentTree:
-    """The nested partitions of the variables for every alpha (Mazumder and Hastie, JMLR, Theorem 2)."""
+    """The nested partitions of the variables for every alpha (Mazumder and Hastie, JMLR, Theorem 2).
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> tree = gw.component_tree(S)
+    >>> round(tree.alpha_max, 6), tree.labels(0.4).tolist()
+    (0.6, [0, 0, 0])
+    """
 
     def __init__(self, forest: Forest, names: Names) -> None:
         self._forest = forest
@@ -92,7 +101,15 @@ def _reachable(level: float) -> float:
 def components(
     S: Any, alpha: Any, *, zeros: Any = None, n_jobs: int | None = None, client: Any = None
 ) -> Array:
-    """Each variable's connected component in the solution, numbered from zero. Arguments are as in `glasso`."""
+    """Each variable's connected component in the solution, numbered from zero. Arguments are as in `glasso`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> gw.components(S, 0.55).tolist()
+    [0, 0, 1]
+    """
     source = as_source(S)
     penalty = penalty_of(source, alpha, False, zeros)
     forest = spanning_forest(source, penalty, penalty.level, penalty.level, n_jobs=n_jobs, client=client)
@@ -108,7 +125,15 @@ def component_tree(
     client: Any = None,
     checkpoint: StrPath | None = None,
 ) -> ComponentTree:
-    """The components at every alpha, from one pass over S. Arguments are as in `glasso_path`."""
+    """The components at every alpha, from one pass over S. Arguments are as in `glasso_path`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> gw.component_tree(S).sizes(0.55).tolist()
+    [2, 1]
+    """
     source = as_source(S)
     penalty = weighted_penalty(source, penalty_weights, False, zeros)
     kept = open_checkpoint(checkpoint, source, penalty, {"task": "tree"})
@@ -118,6 +143,14 @@ def component_tree(
 
 
 def alpha_for_size(S: Any, max_size: int, **options: Any) -> float:
-    """The smallest alpha with no component above `max_size`. Options are those of `component_tree`."""
+    """The smallest alpha with no component above `max_size`. Options are those of `component_tree`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> round(gw.alpha_for_size(S, 2), 6)
+    0.5
+    """
     check_count("max_size", max_size)
     return component_tree(S, **options).alpha_for_size(max_size)

@@ -20,6 +20,14 @@ def adaptive_glasso(
 
     After a plain fit, each of `n_reweights` more gives a pair with partial correlation r the penalty
     alpha * offset / (offset + |r|). The result's `alpha` is the last such matrix, for which it is certified.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = [[1.0, 0.6, 0.3], [0.6, 1.0, 0.5], [0.3, 0.5, 1.0]]
+    >>> plain, adaptive = gw.glasso(S, 0.4), gw.adaptive_glasso(S, 0.4)
+    >>> bool(adaptive.partial_correlation()[0, 1] > plain.partial_correlation()[0, 1])
+    True
     """
     source = held(as_source(S))
     steps = check_count("n_reweights", n_reweights)

@@ -25,6 +25,14 @@ class Selection:
     real_share: with "refit-ebic", the share of the edges that are expected to be real; None if there are none.
     penalty_weights: None, unless pairs differ so much in evidence that each was given its own penalty.
         Then the fit is that of `glasso` at `alpha` times this matrix.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)  # A chain of four variables.
+    >>> chosen = gw.select_alpha(S)
+    >>> chosen.criterion, gw.refit(S, chosen).n_edges
+    ('refit-ebic', 3)
     """
 
     alpha: float

@@ -52,6 +52,16 @@ def compare(
     paired: row i of every group is the same subject, and is reassigned only among those.
     gamma: for "ebic" and "refit-ebic", as in `select_alpha`.
     seed: fixes the permutations. The result does not depend on `n_jobs` or `client`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> groups = {
+    ...     "chain": gw.correlation(gw.datasets.ar1(500, 4).X),
+    ...     "star": gw.correlation(gw.datasets.hub(500, 4).X),
+    ... }
+    >>> print(gw.compare(groups, n_permutations=99).p_structure)
+    0.01
     """
     groups = matched_groups(S_a if S_b is None and not more else [S_a, S_b, *more], fewest=2)
     count, seed = check_count("n_permutations", n_permutations), check_count("seed", seed, 0)

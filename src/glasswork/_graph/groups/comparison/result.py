@@ -33,6 +33,17 @@ class Comparison:
     p_strength: for the difference in global strength.
     n_permutations: how many were fitted. No p-value is below 1 / (n_permutations + 1).
     pairwise: with more than two groups, the `Comparison` of each pair, by the pair of keys.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> groups = {
+    ...     "chain": gw.correlation(gw.datasets.ar1(500, 4).X),
+    ...     "star": gw.correlation(gw.datasets.hub(500, 4).X),
+    ... }
+    >>> comparison = gw.compare(groups, n_permutations=99)
+    >>> comparison.groups, bool(comparison.edges()["p_adjusted"].iloc[0] < 0.05)
+    (['chain', 'star'], True)
     """
 
     fits: list[GraphFit]

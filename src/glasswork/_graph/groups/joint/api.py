@@ -1,7 +1,7 @@
 """The joint graphical lasso, at given penalties, at chosen ones, or along a path."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import scipy.sparse
 
 from ...._base.arrays import numeric_array
 from ...._base.checks import check_choice, check_count, check_number
-from ...._base.labels import in_order, positions_of
+from ...._base.matching import by_name
 from ...._base.types import Array
 from ...._covariance.sources.dense import held
 from ...path import collect_path
@@ -49,6 +49,17 @@ def joint_glasso(
     n_jobs: threads; every core by default. The answer does not depend on it.
 
     Raises `NoOptimumError` if the problem has no solution and `TooLargeError` if it would not fit in memory.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> groups = {
+    ...     "chain": gw.correlation(gw.datasets.ar1(500, 4).X),
+    ...     "star": gw.correlation(gw.datasets.hub(500, 4).X),
+    ... }
+    >>> joint = gw.joint_glasso(groups, 0.1, 1.0, penalty="fused")
+    >>> bool(joint.edges()["tied"].all())
+    True
     """
     groups, kind = matched_groups(list_of_S), PENALTIES.index(check_choice("penalty", penalty, PENALTIES))
     sources, tol = [held(source) for source in groups.sources], check_number("tol", tol)
@@ -84,9 +95,7 @@ def _checked_weights(weights: Any, groups: Groups) -> Array:
             )
         sizes = np.array([source.n for source in groups.sources])
         return sizes / sizes.mean()
-    if isinstance(weights, Mapping):
-        weights = np.array(list(weights.values()))[positions_of(groups.labels, list(weights), "weights")]
-    values = np.array(numeric_array(in_order(groups.labels, weights, "weights"), "weights")[0], np.float64)
+    values = np.array(numeric_array(by_name(groups.labels, weights, "weights"), "weights")[0], np.float64)
     if values.shape != (count,) or not (np.isfinite(values) & (values > 0)).all():
         raise ValueError(
             f"weights must be {count} finite numbers above zero, one for each group; got {weights!r}."

@@ -12,6 +12,7 @@ from ...._base.pickling import pickled
 from ...._base.types import Array, Names, StrPath
 from ...results.edge_tables import edge_frame, names_from_json
 from ...results.fit import GraphFit
+from ...results.matrices import stacked_frames
 from ...results.path import FitSequence
 from ..matching import column_names
 from ..side_by_side import fits_from_archive, fits_to_archive, on_union
@@ -30,6 +31,17 @@ class JointFit:
     gap: (objective - a lower bound on the optimum) / (variables x groups).
     converged: whether `gap` is at most `tol`.
     n_iter: the most steps that any component took.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> groups = {
+    ...     "chain": gw.correlation(gw.datasets.ar1(500, 4).X),
+    ...     "star": gw.correlation(gw.datasets.hub(500, 4).X),
+    ... }
+    >>> joint = gw.joint_glasso(groups, 0.1, 0.1)
+    >>> joint.converged, joint.to_frame("partial_correlation").loc["star"].shape
+    (True, (4, 4))
     """
 
     fits: list[GraphFit]
@@ -60,6 +72,10 @@ class JointFit:
             "tied": (precisions == precisions[0]).all(axis=0),
         }
         return edge_frame(self.names, rows, columns, np.abs(partials).max(axis=0), **values)
+
+    def to_frame(self, what: str = "precision") -> Any:
+        """Each group's `GraphFit.to_frame`, one above the next; ``.loc[group]`` picks one."""
+        return stacked_frames(dict(zip(self.groups, self.fits, strict=True)), what)
 
     def save(self, path: StrPath) -> None:
         """Write a file that `glasswork.load` opens."""
@@ -104,7 +120,18 @@ class JointFit:
 
 @pickled
 class JointPath(FitSequence[JointFit]):
-    """A sequence of `JointFit`, largest penalties first. It is cut short as a `GraphPath` is."""
+    """A sequence of `JointFit`, largest penalties first. It is cut short as a `GraphPath` is.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> groups = {
+    ...     "chain": gw.correlation(gw.datasets.ar1(500, 4).X),
+    ...     "star": gw.correlation(gw.datasets.hub(500, 4).X),
+    ... }
+    >>> gw.joint_glasso(groups, [0.1, 0.3], 0.1).alphas.tolist()
+    [0.3, 0.1]
+    """
 
     _kind = "joint-path"
     _fit_type = JointFit

@@ -36,6 +36,15 @@ def latent_glasso(
     alpha, beta: numbers, beta above zero. One that is None is chosen. Lists give a warm-started
         `LatentPath`: two lists pair up, and a number goes with every value of a list.
     rank: the wanted number of hidden factors, for which beta is then found.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> S = 0.5 * np.eye(8) + 0.5  # One hidden factor, and no direct links.
+    >>> fit = gw.latent_glasso(S, 0.2, 0.2)
+    >>> fit.rank, fit.n_edges, gw.glasso(S, 0.2).n_edges
+    (1, 0, 28)
     """
     source, tol = held(as_source(S)), check_number("tol", tol)
     if source.variances.min() <= 0:

@@ -9,9 +9,11 @@ import scipy.sparse
 from ...._base.archive import write_archive
 from ...._base.display import notebook_view
 from ...._base.pickling import pickled
+from ...._base.positions import column_positions
 from ...._base.types import Array, StrPath
-from ...problem.masks import positions_in
+from ...._runtime.frames import labelled_frame
 from ...results.fit import GraphFit
+from ...results.matrices import MATRICES, matrix_frame
 from ...results.path import FitSequence
 
 
@@ -24,6 +26,14 @@ class LatentFit(GraphFit):
     loadings: p x rank, with L = loadings @ loadings.T. Its columns are orthogonal, strongest first.
     beta: the penalty on the trace of L.
     objective: -log det(Theta - L) + tr S (Theta - L) + both penalties.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> S = 0.5 * np.eye(8) + 0.5  # One hidden factor, and no direct links.
+    >>> gw.latent_glasso(S, 0.2, 0.2).to_frame("loadings").shape
+    (8, 1)
     """
 
     loadings: Array
@@ -40,10 +50,13 @@ class LatentFit(GraphFit):
         """
         inverse = np.linalg.inv(self.precision.toarray() - self.loadings @ self.loadings.T)
         inverse = 0.5 * (inverse + inverse.T)
-        if columns is None:
-            return inverse
-        asked = list(columns) if np.iterable(columns) and not isinstance(columns, str) else [columns]
-        return inverse[:, positions_in(self.names, asked, "columns", "give them as text")]
+        return inverse if columns is None else inverse[:, column_positions(self.names, columns)]
+
+    def to_frame(self, what: str = "precision") -> Any:
+        """As for a `GraphFit`; also "loadings", with a column for each factor."""
+        if what == "loadings":
+            return labelled_frame(self.loadings, self.names, range(self.rank), "Use loadings itself.")
+        return matrix_frame(self, what, (*MATRICES, "loadings"))
 
     def log_likelihood(self, X: Any) -> float:
         """As for a `GraphFit`, with the factors integrated out."""
@@ -80,7 +93,16 @@ class LatentFit(GraphFit):
 
 @pickled
 class LatentPath(FitSequence[LatentFit]):
-    """A sequence of `LatentFit`, largest penalties first. It is cut short as a `GraphPath` is."""
+    """A sequence of `LatentFit`, largest penalties first. It is cut short as a `GraphPath` is.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> S = 0.5 * np.eye(8) + 0.5  # One hidden factor, and no direct links.
+    >>> [fit.rank for fit in gw.latent_glasso(S, 0.2, [5.0, 0.2])]
+    [0, 1]
+    """
 
     _kind = "latent-path"
     _fit_type = LatentFit

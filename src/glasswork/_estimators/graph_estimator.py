@@ -1,0 +1,127 @@
+"""What the estimators of one graph share: checking tables, dense attributes, and scoring new rows."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sklearn.covariance import EmpiricalCovariance
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._base.arrays import is_frame, numeric_array, unmasked
+from .._base.checks import check_choice
+from .._base.errors import join_scikit_learn
+from .._base.matching import columns_by_name, square_by_name
+from .._base.types import Array, Names
+from .._covariance.sources.source import describe_variable
+from .._graph.results.fit import GraphFit
+from .._graph.results.holders import labelled_matrix
+from .._graph.results.matrices import MATRICES
+from .._graph.results.precision_algebra import logdet
+from .._runtime.frames import check_dense, labelled_frame
+
+_STAY_SPARSE = "Use graph_, which has the sparse precision and edges()."
+
+join_scikit_learn()
+
+
+def dense_covariance(fit: GraphFit, variances: Array) -> Array:
+    """The inverse of the precision. At the optimum an unpenalised diagonal is that of S, so it is made exactly that."""
+    covariance = fit.covariance().toarray()
+    if not fit.penalize_diagonal:
+        scales = np.sqrt(variances / covariance.diagonal())  # Unlike overwriting, this keeps it definite.
+        covariance *= np.multiply.outer(scales, scales)
+        np.fill_diagonal(covariance, variances)
+    return covariance
+
+
+class GraphEstimator(EmpiricalCovariance):
+    """`graph_` is the `GraphFit`; dense attributes are made on first use."""
+
+    store_precision = True
+    graph_: GraphFit
+    # What to do about gaps in the table.
+    _for_gaps: str
+
+    @cached_property
+    def covariance_(self) -> Array:
+        self._check_dense()
+        return self._covariance()
+
+    @cached_property
+    def precision_(self) -> Array:
+        self._check_dense()
+        return self._precision().toarray()
+
+    def to_frame(self, what: str = "precision") -> Any:
+        """The "precision", "partial_correlation" or "covariance" as a data frame, with names on both axes."""
+        check_is_fitted(self)
+        partial = check_choice("what", what, MATRICES) == "partial_correlation"
+        matrix = self.graph_.partial_correlation if partial else getattr(self, f"{what}_")
+        return labelled_frame(matrix, self.graph_.names, self.graph_.names, _STAY_SPARSE)
+
+    def score(self, X_test: Any, y: Any = None) -> float:
+        """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
+        distances, corrections = self._distances(X_test)
+        return 0.5 * float(
+            logdet(self._precision(), self.graph_.labels)
+            - np.mean(distances + corrections)
+            - len(self.location_) * math.log(2 * math.pi)
+        )
+
+    def mahalanobis(self, X: Any) -> Array:
+        """Each row's squared Mahalanobis distance. Columns are matched by name."""
+        return self._distances(X)[0]
+
+    def error_norm(
+        self, comp_cov: Any, norm: str = "frobenius", scaling: bool = True, squared: bool = True
+    ) -> float:
+        """As in scikit-learn. A data frame is matched by name."""
+        check_is_fitted(self)
+        labelled = labelled_matrix(comp_cov, "comp_cov", ())
+        other = square_by_name(self.graph_.names, *labelled, "comp_cov", lenient=True)
+        return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
+
+    def _covariance(self) -> Array:
+        raise NotImplementedError
+
+    def _precision(self) -> Any:
+        """Sparse, in the units of the data."""
+        return self.graph_.precision
+
+    def _check_dense(self) -> None:
+        check_is_fitted(self)
+        check_dense(len(self.location_), len(self.location_), _STAY_SPARSE)
+
+    def _validated(self, X: Any) -> tuple[Array, Names | None]:
+        for name in ("covariance_", "precision_", "costs_"):
+            self.__dict__.pop(name, None)
+        names = list(X.columns) if is_frame(X) else None
+        return self._numbers(X, names, self._for_gaps, ensure_min_samples=2), names
+
+    def _numbers(self, X: Any, names: Names | None, for_gaps: str, **options: Any) -> Array:
+        values = validate_data(self, unmasked(X), dtype=np.float64, ensure_all_finite="allow-nan", **options)
+        if getattr(self, "missing", None) is None and (gaps := np.isnan(values.min(axis=0))).any():
+            raise ValueError(f"X holds NaN for {describe_variable(names, int(gaps.argmax()))}. {for_gaps}")
+        return values
+
+    def _distances(self, X: Any) -> tuple[Array, Array]:
+        """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
+        check_is_fitted(self)
+        names, precision = self.graph_.names, self._precision()
+        # scikit-learn goes by position unless both sides have text for names.
+        strict = hasattr(self, "feature_names_in_") and all(
+            isinstance(c, str) for c in getattr(X, "columns", ())
+        )
+        X = columns_by_name(names, X, lenient=not strict)
+        centred = self._numbers(X, names, "Drop or fill those rows.", reset=False) - self.location_
+        gaps = np.isnan(centred)
+        centred[gaps] = 0.0
+        pulls = centred @ precision
+        distances, corrections = np.einsum("ij,ij->i", pulls, centred), np.zeros(len(centred))
+        for row in np.flatnonzero(gaps.any(axis=1)):  # The Schur complement integrates the gaps out.
+            absent = np.flatnonzero(gaps[row])
+            block, pull = precision[absent][:, absent].toarray(), pulls[row, absent]
+            distances[row] -= pull @ np.linalg.solve(block, pull)
+            corrections[row] = np.linalg.slogdet(block)[1] - len(absent) * math.log(2 * math.pi)
+        return distances, corrections
