@@ -38,6 +38,7 @@ def test_an_edge_that_rests_on_an_outlier_is_marked_everywhere(finish, capsys):
     assert "1 of the edges rests on one outlying row" in screen[0]
     assert [line.split()[:2] for line in screen[1:] if "outlying row" in line] == [["c", "d"]]
     assert report.count("<td>rests on one outlying row</td>") == 1
+    assert Path("out/network.svg").read_text("utf-8").count("stroke-dasharray") == 2  # The edge, and its key.
     assert report.index("Row 7 is wild") < report.index("certified")
     flags = networkx.get_edge_attributes(networkx.read_graphml("out/network.graphml"), "rests_on_outlier")
     assert [ends for ends, flag in flags.items() if flag] == [("n2", "n3")]
@@ -50,5 +51,13 @@ def test_without_such_an_edge_there_is_no_column(finish):
 
 
 def test_labels_join_the_nodes(finish):
-    finish(labels={"b": "Am easily upset", "gone": "Other"})
-    assert pd.read_csv("out/nodes.csv")["label"].dropna().to_dict() == {1: "Am easily upset"}
+    report = finish(labels={"b": "=Am <b>upset</b>", "gone": "Other"})[1]
+    assert pd.read_csv("out/nodes.csv")["label"].dropna().to_dict() == {1: "'=Am <b>upset</b>"}
+    assert networkx.read_graphml("out/network.graphml").nodes["n1"]["description"] == "=Am <b>upset</b>"
+    assert r'"description":["","=Am \u003cb>upset\u003c/b>","",""]' in report
+
+
+def test_the_preparation_opens_the_methods(finish):
+    report = finish(preparation=("Counts of '<a>' were logged.", "Rare taxa were left out."))[1]
+    assert Path("out/methods.txt").read_text("utf-8").startswith("Counts of '<a>' were logged. Rare taxa")
+    assert "&lt;a&gt;&#x27; were logged. Rare taxa" in report

@@ -1,9 +1,13 @@
 """One report, whose variables have names that would do harm if taken for anything but text."""
 
+import base64
 import contextlib
 import csv
 import io
+import json
+import re
 import shutil
+from xml.etree import ElementTree
 
 import networkx
 import numpy as np
@@ -11,8 +15,10 @@ import pandas as pd
 import pytest
 
 from glasswork._cli.app import main
+from glasswork._io.text import printable, shortened
 
 NAMES = [
+    *("001", "1e5", "NA", "$x$", "a&b", "_Ωμέγα"),
     "</script><script>window.ran=1</script>",
     "<img src=x onerror=window.ran=1>",
     "=HYPERLINK(1)",
@@ -33,10 +39,23 @@ QUIET_BROWSER = [
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("names")
-    values = np.random.default_rng(0).standard_normal((80, len(NAMES))).cumsum(axis=1)
+    values = np.random.default_rng(0).standard_normal((200, len(NAMES)))
+    for column in range(1, len(NAMES)):  # A chain, whose last links are the ones that the terminal lists.
+        values[:, column] += (0.9 if column > 8 else 0.4) * values[:, column - 1]
     pd.DataFrame(values, columns=NAMES).to_csv(folder / "data.csv", index=False)
     pd.DataFrame({"name": NAMES, "group": NAMES[::-1]}).to_csv(folder / "groups.csv", index=False)
-    flags = ["--groups", folder / "groups.csv", "--alpha", 0.2, "--bootstrap", 5, "--out", folder]
+    flags = [
+        "--groups",
+        folder / "groups.csv",
+        "--alpha",
+        0.2,
+        "--bootstrap",
+        5,
+        "--fdr",
+        0.05,
+        "--out",
+        folder,
+    ]
     with contextlib.redirect_stdout(io.StringIO()) as screen:
         assert main(["graph", *map(str, [folder / "data.csv", *flags])]) == 0
     (folder / "screen.txt").write_text(screen.getvalue(), encoding="utf-8")
@@ -51,7 +70,7 @@ def test_names_stay_text_in_the_terminal(out):
 
 
 def test_names_stay_text_in_csv(out):
-    for file in ("nodes.csv", "edges.csv", "bootstrap.csv"):
+    for file in ("nodes.csv", "edges.csv", "bootstrap.csv", "tests.csv"):
         cells = {cell for row in csv.reader((out / file).read_text("utf-8").splitlines()) for cell in row}
         assert set(NAMES) - cells == {"=HYPERLINK(1)"}
         assert "'=HYPERLINK(1)" in cells
@@ -60,6 +79,20 @@ def test_names_stay_text_in_csv(out):
 def test_names_stay_text_in_graphml(out):
     names = networkx.get_node_attributes(networkx.read_graphml(out / "network.graphml"), "name")
     assert list(names.values()) == [name.replace("\x1b", r"\x1b") for name in NAMES]
+
+
+def texts_of(svg):
+    return {element.text for element in ElementTree.fromstring(svg).findall(".//{*}text")}
+
+
+def test_names_stay_text_in_the_pictures(out):
+    assert texts_of((out / "network.svg").read_bytes()) >= set(map(shortened, NAMES))
+    figures = dict(re.findall(r'alt="(.*?)" src=".*?base64,(.*?)"', (out / "report.html").read_text("utf-8")))
+    assert texts_of(base64.b64decode(figures["The centrality of each variable"])) >= set(
+        map(shortened, NAMES)
+    )
+    named = texts_of(base64.b64decode(figures["Bootstrap intervals of the strongest edges"]))
+    assert {"001 \N{EN DASH} 1e5", "NA \N{EN DASH} $x$", "$x$ \N{EN DASH} a&b"} <= named
 
 
 @pytest.fixture
@@ -89,9 +122,21 @@ def test_the_report_works_offline_in_a_browser(out, page):
     page.click("#zoom-in")
     assert picture() != whole
     page.fill("#find", "<IMG")
-    assert page.inner_text("#details b") == NAMES[1]
+    assert page.inner_text("#details b") == "<img src=x onerror=window.ran=1>"
     page.fill("#find", "no such name")
     assert "No variable" in page.inner_text("#details")
+    page.fill("#find", "")
+    edges = pd.read_csv(out / "edges.csv")
+    page.fill("#weakest", "60")
+    shown, weakest = re.fullmatch(
+        r"(\d+) of \d+ edges, of size (.*) or more", page.inner_text("#count")
+    ).groups()
+    assert int(shown) == (edges["partial_correlation"].abs() >= float(weakest)).sum()
+    assert picture() != whole
+    page.fill("#weakest", "0")
+    page.check("#passing")
+    confirmed = json.loads((out / "summary.json").read_text())["tests"]["n_confirmed"]
+    assert page.inner_text("#count") == f"{confirmed} of {len(edges)} edges"
     page.click("#reset")
     assert picture() == whole
 
@@ -106,8 +151,9 @@ def test_the_report_works_offline_in_a_browser(out, page):
         return [...seen].filter(Boolean);
     }""")
     assert set(hovered) == {name.replace("\x1b", r"\x1b") for name in NAMES}
-    assert NAMES[0] in page.inner_text("table")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+    assert set(page.locator("td").all_inner_texts()) >= set(map(printable, NAMES))
+    assert set(page.locator("#node-key span").all_inner_texts()) - set(map(printable, NAMES)) == {"(other)"}
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("window.ran") is None
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [address]

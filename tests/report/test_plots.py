@@ -132,3 +132,20 @@ def test_a_large_graph_shows_its_largest_components_and_says_so():
     shown, caption = shown_variables(chains(200_000))
     assert len(shown) == 2000
     assert "of the 200,000 variables" in caption
+
+
+def test_communities_are_laid_out_apart():
+    community = np.repeat(np.arange(6), [60, 30, 9, 5, 2, 1])
+    upper = np.triu(
+        np.random.default_rng(0).random((107, 107)) < 0.1 + 0.5 * (community[:, None] == community), 1
+    )
+    positions = layout(sparse.csr_array(1.0 * upper + upper.T), community)
+    distances = squareform(pdist(positions))
+    assert pdist(positions).min() > 1
+    assert distances[community[:, None] != community].min() > 1.8
+
+
+def test_whole_communities_stand_in_for_a_component_that_is_too_large():
+    shown, caption = shown_variables(chains(5000), communities=np.arange(5000) // 900)
+    assert shown.tolist() == list(range(1800))
+    assert caption == "Showing the 2 largest communities: 1,800 of 5,000 variables."

@@ -88,6 +88,7 @@ def _facts(analysis: Analysis) -> dict[str, Any]:
             "n_found": communities.n_joined if communities.found else 0,
             "modularity": communities.modularity,
             "modularity_by_chance": communities.by_chance,
+            "steadiness": analysis.steadiness,
         },
         "bootstrap": resampled and {"n_resamples": resampled.n_resamples, "stability": resampled.stability},
         "tests": tests

@@ -11,7 +11,7 @@ from shared_data import shared_table
 from sklearn.metrics import adjusted_rand_score
 
 import glasswork as gw
-from glasswork._graph.results.communities import _rewired, find_communities
+from glasswork._graph.results.communities import LEAST_STEADINESS, _rewired, find_communities, steadiness
 from glasswork._graph.results.nodes import node_table
 
 
@@ -53,6 +53,15 @@ def test_a_random_graph_is_left_as_its_components():
         assert result.found or adjusted_rand_score(components, result.labels) == 1
 
 
+def test_blocks_have_steady_borders_and_a_lattice_has_not():
+    lattice = networkx.to_scipy_sparse_array(networkx.grid_graph((12, 12), periodic=True), dtype=float)
+    for weights, steady in ((blocks(1, [20, 20, 20], 0.5, 0.03)[0], True), (lattice, False)):
+        names = range(weights.shape[0])
+        result = find_communities(weights, names)
+        assert result.found
+        assert (steadiness(weights, names, result) >= LEAST_STEADINESS) == steady
+
+
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.integers(0, 99), st.permutations(range(30)), st.sampled_from([0.0, 0.05, 0.2]))
 def test_neither_the_order_nor_the_direction_of_the_variables_matters(seed, order, between):
@@ -61,6 +70,8 @@ def test_neither_the_order_nor_the_direction_of_the_variables_matters(seed, orde
     shuffled = (flips @ weights @ flips).tocsr()[order][:, order]
     found = find_communities(shuffled, [names[j] for j in order]).labels
     np.testing.assert_array_equal(found, find_communities(weights, names).labels[order])
+    components = sparse.csgraph.connected_components(shuffled)[1]
+    assert len(set(zip(found, components, strict=True))) == len(set(found))  # None spans two components.
 
 
 def test_rewiring_keeps_degrees_and_weights_and_little_else():

@@ -14,9 +14,10 @@ from .edge_tables import upper_entries
 
 # Work is counted in edges visited by one run, so that a large graph gets few runs. It needs few: they differ little.
 _MOST_STARTS, _WORK_FOR_STARTS = 10, 50_000
-_MOST_REWIRINGS, _WORK_FOR_REWIRINGS = 20, 500_000
+_MOST_REPEATS, _WORK_FOR_REPEATS = 20, 500_000
 _MOST_SWAP_ROUNDS = 10
 _DEVIATIONS, _LEAST_EXCESS = 2.5, 0.05
+JITTER, LEAST_STEADINESS = 0.5, 0.8
 
 
 class Communities(NamedTuple):
@@ -42,16 +43,11 @@ def find_communities(weights: sparse.csr_array, names: Names) -> Communities:
     """Of a symmetric matrix with an empty diagonal. The order of named variables makes no difference."""
     if not weights.nnz:
         return Communities(ranked(np.arange(len(names)), names), 0.0, 0.0, False)
-    order = alphabetical(names)
-    joined = order[np.diff(weights.indptr)[order] > 0]
-    sizes = abs(weights[joined][:, joined]).sorted_indices()
-    n_edges = sizes.nnz // 2
-    starts = int(np.clip(_WORK_FOR_STARTS // n_edges, 1, _MOST_STARTS))
-    modularity, division = _leiden(sizes, starts)
+    joined, sizes = _joined(weights, names)
+    modularity, division = _leiden(sizes)
     # Random graphs divide well too, above all sparse ones (Guimerà, Sales-Pardo and Amaral 2004).
     generator = np.random.default_rng(0)
-    count = int(np.clip(_WORK_FOR_REWIRINGS // (starts * n_edges), 1, _MOST_REWIRINGS))
-    chance = np.array([_leiden(_rewired(sizes, generator), starts)[0] for _ in range(count)])
+    chance = np.array([_leiden(_rewired(sizes, generator))[0] for _ in range(_repeats(sizes))])
     found = bool(modularity - chance.mean() > max(_DEVIATIONS * chance.std(), _LEAST_EXCESS))
     if found:
         labels = len(joined) + np.arange(len(names))
@@ -59,6 +55,22 @@ def find_communities(weights: sparse.csr_array, names: Names) -> Communities:
     else:
         labels = sparse.csgraph.connected_components(weights, directed=False)[1]
     return Communities(ranked(labels, names), modularity, float(chance.mean()), found)
+
+
+def steadiness(weights: sparse.csr_array, names: Names, communities: Communities) -> float:
+    """The mean adjusted Rand index with the communities found once each edge's size is changed at random.
+
+    A lattice divides far better than a random graph, but in many ways, of which this finds different ones.
+    """
+    from sklearn.metrics import adjusted_rand_score
+
+    (joined, sizes), generator, scores = _joined(weights, names), np.random.default_rng(0), []
+    upper = sparse.triu(sizes, format="csr")
+    for _ in range(_repeats(sizes)):
+        changed = upper.copy()
+        changed.data *= generator.uniform(1 - JITTER, 1 + JITTER, upper.nnz)
+        scores.append(adjusted_rand_score(communities.labels[joined], _leiden(changed + changed.T)[1]))
+    return float(np.mean(scores))
 
 
 def alphabetical(names: Names) -> Array:
@@ -78,12 +90,27 @@ def ranked(labels: Array, names: Names) -> Array:
     return np.argsort(np.lexsort((first, -counts)))[place][np.argsort(order)]
 
 
-def _leiden(sizes: sparse.csr_array, starts: int) -> tuple[float, Array]:
+def _joined(weights: sparse.csr_array, names: Names) -> tuple[Array, sparse.csr_array]:
+    """The variables that have an edge, by name, and the sizes of the edges among them."""
+    order = alphabetical(names)
+    joined = order[np.diff(weights.indptr)[order] > 0]
+    return joined, abs(weights[joined][:, joined]).sorted_indices()
+
+
+def _starts(sizes: sparse.csr_array) -> int:
+    return int(np.clip(2 * _WORK_FOR_STARTS // sizes.nnz, 1, _MOST_STARTS))
+
+
+def _repeats(sizes: sparse.csr_array) -> int:
+    return int(np.clip(2 * _WORK_FOR_REPEATS // (_starts(sizes) * sizes.nnz), 1, _MOST_REPEATS))
+
+
+def _leiden(sizes: sparse.csr_array) -> tuple[float, Array]:
     from graspologic_native import leiden_csr
 
     p = sizes.shape[0]
     parts = sizes.indptr.astype(np.int64), sizes.indices.astype(np.int32), sizes.data / sizes.data.mean()
-    modularity, community_of = leiden_csr(*parts, p, iterations=2, seed=0, trials=starts)
+    modularity, community_of = leiden_csr(*parts, p, iterations=2, seed=0, trials=_starts(sizes))
     return modularity, np.fromiter(map(community_of.__getitem__, range(p)), int, p)
 
 

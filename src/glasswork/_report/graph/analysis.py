@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.types import Array
 from ..._graph.bootstrap.result import Bootstrap
 from ..._graph.inference.result import EdgeTests
-from ..._graph.results.communities import Communities, find_communities
+from ..._graph.results.communities import Communities, find_communities, steadiness
 from ..._graph.results.fit import GraphFit
 from ..._graph.results.nodes import node_table
 from ..network.scene import Scene, scene_of
@@ -67,6 +67,13 @@ class Analysis:
     @cached_property
     def communities(self) -> Communities:
         return find_communities(self.fit.partial_correlation(), self.fit.names)
+
+    @cached_property
+    def steadiness(self) -> float | None:
+        """That of the communities, if any were found."""
+        if not self.communities.found:
+            return None
+        return steadiness(self.fit.partial_correlation(), self.fit.names, self.communities)
 
     @cached_property
     def group_of_each(self) -> list[Any] | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._graph.bootstrap.result import Bootstrap
 from ..._graph.inference.result import EdgeTests
+from ..._graph.results.communities import JITTER
 from ..._graph.selection.cross_validation import N_FOLDS
 from ..._graph.selection.ebic import checked_gamma
 from ..._graph.selection.stars import INSTABILITY, N_SUBSAMPLES
@@ -103,6 +104,11 @@ def _description(analysis: Analysis) -> Iterator[str]:
         f"{communities.modularity:.3f} against {communities.by_chance:.3f} after random rewiring that kept each "
         "variable's degree (Guimerà et al., 2004)."
     )
+    if analysis.steadiness is not None:
+        yield (
+            f"With the weights perturbed at random by up to {JITTER:.0%}, the communities agreed with these at a "
+            f"mean adjusted Rand index of {analysis.steadiness:.2f}."
+        )
     centrality = "Centrality was measured as strength and expected influence (Robinaugh et al., 2016)"
     if analysis.nodes["bridge_strength"].any():
         sides = "the communities" if analysis.groups is None else "predefined groups"

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._graph.bootstrap.result import Bootstrap
 from ..._graph.inference.result import EdgeTests
+from ..._graph.results.communities import LEAST_STEADINESS
 from ..._io.reading.wording import counted
 from ..findings import certificate_sentence
 from .analysis import Analysis, Choice
@@ -61,9 +62,9 @@ def _structure(analysis: Analysis) -> str:
 
 
 def _communities(analysis: Analysis) -> str:
-    communities = analysis.communities
-    if communities.found:
-        return f" The network divides into {communities.n_joined:,} communities."
+    if analysis.steadiness is not None:
+        loose = ", with loose borders" * (analysis.steadiness < LEAST_STEADINESS)
+        return f" The network divides into {analysis.communities.n_joined:,} communities{loose}."
     return " No division into communities stands out from chance." if analysis.fit.n_edges else ""
 
 

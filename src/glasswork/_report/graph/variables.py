@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ..._graph.bootstrap.result import Bootstrap
+from ..._graph.results.communities import JITTER, LEAST_STEADINESS
 from ..._io.text import shortened
 from .. import page
 from ..network.coloring import coloring_of
@@ -25,16 +26,21 @@ def communities_section(analysis: Analysis) -> Iterator[str]:
         f"has a modularity of {communities.modularity:.3f}, where the same edges joined at random "
         f"give {communities.by_chance:.3f}"
     )
-    if not communities.found:
+    if analysis.steadiness is None:
         yield page.paragraph(
             f"{meaning} Any network can be divided, but here the best division {figures}. That is too close to "
             "tell from chance, so none is shown, and in nodes.csv each connected component counts as one community."
         )
         return
-    rest = f" These are the largest {_MOST_COMMUNITIES}." * (communities.n_joined > _MOST_COMMUNITIES)
     yield page.paragraph(
-        f"{meaning} This division {figures}. It is a summary, not a test: another sample may move the borders. "
-        f"The picture draws each community together. nodes.csv gives every variable's community.{rest}"
+        f"{meaning} This division {figures}. With each edge's size changed at random by up to {JITTER:.0%}, the "
+        f"communities agree with these to {analysis.steadiness:.2f} (adjusted Rand index: 1 is the same, 0 is chance)."
+    )
+    if analysis.steadiness < LEAST_STEADINESS:
+        yield page.caution("The borders are loose: quite different divisions do about as well as this one.")
+    rest = f" The table has the largest {_MOST_COMMUNITIES}." * (communities.n_joined > _MOST_COMMUNITIES)
+    yield page.paragraph(
+        f"The picture draws each community together, and nodes.csv lists their members.{rest}"
     )
     yield page.table(_community_table(analysis.nodes, min(communities.n_joined, _MOST_COMMUNITIES)))
 

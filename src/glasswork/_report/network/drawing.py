@@ -111,5 +111,5 @@ def _add_legend(scene: Scene, ax: Any) -> None:
     ]
     if entries:
         names, handles = zip(*entries, strict=True)
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "alignment": "left"}
+        place = {"loc": "upper left", "bbox_to_anchor": (1.03, 1), "alignment": "left"}
         ax.legend(handles, names, title=title, frameon=False, fontsize=9, title_fontsize=9, **place)

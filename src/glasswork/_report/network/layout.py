@@ -91,7 +91,8 @@ def _evened(points: Array) -> Array:
     points = points @ (axes * np.where(axes[0] < 0, -1, 1))
     points /= 2 * np.maximum(points.std(axis=0), 0.3 * points[:, 0].std())
     radius = np.maximum(np.hypot(*points.T), 1e-9)
-    even = np.sqrt((np.argsort(np.argsort(radius, kind="stable")) + 0.5) / len(points))
+    rank = np.argsort(np.argsort(radius.round(3), kind="stable"))  # Three points tie, but for rounding.
+    even = np.sqrt((rank + 0.5) / len(points))
     return points * ((np.tanh(radius) + even) / (2 * radius))[:, None]
 
 

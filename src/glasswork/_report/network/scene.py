@@ -49,7 +49,7 @@ class Scene:
         """Widths in points, and opacities. Weak edges fade, the more so in a crowd."""
         share = np.minimum(np.abs(weights) / self.largest, 1)
         faintest = 0.1 + 0.1 * self.room
-        return 0.35 + 5.5 * self.room * share, faintest + (0.95 - faintest) * np.minimum(
+        return 0.1 + self.room * (0.35 + 5.5 * share), faintest + (0.95 - faintest) * np.minimum(
             1.25 * share, 1
         ) ** 0.8
 
@@ -95,6 +95,6 @@ def scene_of(
         weights=values[order],
         suspect=np.zeros(len(order), bool),
         largest=float(np.abs(values).max()) if len(values) else 1.0,
-        room=float(np.clip(4 / (len(order) + 1) ** 0.25, 0.4, 1.0)),
+        room=float(np.clip(4 / (len(order) + 1) ** 0.25, 0.3, 1.0)),
         caption=caption.strip(),
     )

@@ -68,7 +68,7 @@ def require(value: Any, kinds: Any, wanted: str) -> None:
 def held_fit(thing: Any, kinds: Any, wanted: str) -> Any:
     """The thing itself, or the fit of a `Selection`, a `Bootstrap` or an estimator. It must be one of `kinds`."""
     fit = fit_of(thing)
-    for held in (fit, getattr(fit, "surface_", None), getattr(fit, "joint_", None)):
+    for held in (fit, getattr(fit, "surface_", None)):
         if isinstance(held, kinds):
             return held
     raise ValueError(f"This plot takes {wanted}; got {type(thing).__name__}.")
