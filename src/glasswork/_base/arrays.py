@@ -1,6 +1,5 @@
 """Turning what users pass into numeric arrays."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ def is_frame(value: Any) -> bool:
 
 
 def is_sparse(value: Any) -> bool:
-    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
+    return hasattr(type(value), "toarray")
 
 
 def unmasked(value: Any) -> Any:

@@ -29,7 +29,7 @@ def _flag(kind: Any, spelling: str, metavar: str | None, explanation: str) -> An
 
 
 def _flags(inputs: Collection[str]) -> dict[str, Any]:
-    """One for each field of `ReadOptions`."""
+    """Each under the name of its field in `ReadOptions`."""
     text, texts = str | None, list[str] | None
     return {
         "input": _flag(text, "--input", "KIND", f"What the file holds: {' or '.join(inputs)}."),
@@ -39,6 +39,8 @@ def _flags(inputs: Collection[str]) -> dict[str, Any]:
         "transpose": _flag(bool, "--transpose", None, "The variables, such as genes, are in rows."),
         "log": _flag(bool, "--log", None, "Take base-2 logarithms of the variables."),
         "header": _flag(bool | None, "--header/--no-header", None, "Whether the first row holds names."),
+        "header_rows": _flag(int | None, "--header-rows", "N", "Join this many rows into the names."),
+        "levels": _flag(texts, "--levels", "ANSWERS", "Answers in order: low,mid,high. Repeat for more."),
         "delimiter": _flag(text, "--delimiter", "MARK", "What separates cells: tab, space, ';' and so on."),
         "decimal": _flag(text, "--decimal", "MARK", "The decimal mark: '.' or ','."),
         "na": _flag(texts, "--na", "TEXT", "Another spelling of missing, such as -999. Repeat for more."),

@@ -8,11 +8,10 @@ import pandas as pd
 
 from .._checks.bookkeeping import named_role
 from .reading import FileTable, ReadOptions
-from .reading.cells.grid import Grid
+from .reading.cells.grid import Grid, as_grid
 from .reading.cells.naming import unique_names
 from .reading.cells.numbers import loose_number
 from .reading.formats.detection import laid_out, open_content
-from .reading.ratings import as_grid
 from .reading.tables.covariates import covariate_frame, find_covariates
 from .reading.wording import counted, listed, quoted
 

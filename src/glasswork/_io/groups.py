@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Sequence
 
 from .._base.types import StrPath
+from .reading.cells.grid import as_grid
 from .reading.cells.naming import unique_names
 from .reading.formats.detection import Text, laid_out, open_content
 from .reading.options import ReadOptions
-from .reading.ratings import as_grid
 from .reading.text.records import opening
 from .reading.wording import counted, listed, quoted
 

@@ -6,13 +6,16 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..._base.types import StrPath
-from .cells.grid import CellBlock, Grid
+from .cells.grid import CellBlock, Grid, as_grid
 from .formats.detection import Text, laid_out, open_content
-from .matrix import matrix_from
+from .lists.labels import as_known
+from .lists.ratings import pairs_from_grid, ratings_from_grid, ratings_from_sparse
+from .lists.recognising import looks_like_ratings
+from .matrices.matrix import matrix_from
 from .options import ReadOptions
-from .ratings import as_grid, looks_like_ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
 from .results import FileTable, Matrix, Pairs, Ratings
-from .tables.table import table_from_block, table_from_grid
+from .tables.block import table_from_block
+from .tables.table import table_from_grid
 from .text.records import opening
 
 _DETECT = ReadOptions()
@@ -60,7 +63,8 @@ def read_pairs(
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    return pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
+    pairs = pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
+    return Pairs(as_known(pairs.rows, known_rows), as_known(pairs.columns, known_columns), pairs.notes)
 
 
 def read_table_or_matrix(
@@ -101,7 +105,7 @@ def _table(
     if options.log:
         source.notes.append("Took base-2 logarithms of the variables.")
     if isinstance(source, CellBlock):
-        return table_from_block(source, options, target, adjust)
+        return table_from_block(source, options, target, keep_empty, adjust)
     return table_from_grid(source, options, target, keep_empty, adjust)
 
 

@@ -1,7 +1,10 @@
 """What the user may say about a file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..._base.answers.coding import Coding, ordered_coding
+from ..._base.answers.vocabulary import answer_key
 from ..._base.checks import check_choice, check_count
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -23,16 +26,34 @@ class ReadOptions:
     na: tuple[str, ...] = ()
     encoding: str | None = None
     sheet: str | None = None
+    header_rows: int | None = None
+    levels: tuple[str, ...] = ()
+    codings: Mapping[str, Coding] | None = None  # No flag: those of a fit, in place of any guess at a scale.
+
+    @property
+    def scales(self) -> list[Coding]:
+        """One for each --levels."""
+        return [ordered_coding(map(str.strip, scale.split(",")), keep_all=True) for scale in self.levels]
 
     def __post_init__(self) -> None:
         # Lists arrive from the command line and from saved settings.
-        for field in ("columns", "exclude", "na"):
+        for field in ("columns", "exclude", "na", "levels"):
             given = getattr(self, field) or ()
             object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
         if self.input is not None:
             check_choice("--input", self.input, ("table", "covariance", "ratings"))
         if self.n is not None:
             check_count("--n", self.n, low=2)
+        if self.header_rows is not None:
+            check_count("--header-rows", self.header_rows, low=1)
+            if self.header is False:
+                raise ValueError("--header-rows and --no-header contradict each other. Leave one out.")
+        for scale in self.levels:
+            keys = [answer_key(level) for level in scale.split(",")]
+            if len(set(keys) - {""}) < max(2, len(keys)):
+                raise ValueError(
+                    f"--levels needs two or more different answers, lowest first, such as low,mid,high; got {scale!r}."
+                )
         if self.decimal is not None:
             check_choice("--decimal", self.decimal, (".", ","))
         if self.delimiter is not None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..._base.answers.coding import Coding
 from ..._base.types import Array
 
 
@@ -11,7 +12,7 @@ class SetAside(NamedTuple):
     """A column that is not among the variables."""
 
     name: str
-    reason: str  # "row names", "ID", "date", "label", "bookkeeping", "text" or "empty"
+    reason: str  # "row names", "ID", "date", "label", "bookkeeping", "annotation", "categories", "text" or "empty"
     values: Array  # The cells as text, one for each row.
 
 
@@ -32,6 +33,10 @@ class FileTable:
     covariates: Any = None  # A data frame of the columns that --adjust names.
     ordinal: tuple[str, ...] = ()  # The variables that were coded from words or ordered categories.
     labels: Mapping[str, str] = field(default_factory=dict)  # What the file says that a variable is, by name.
+    codings: Mapping[str, Coding] = field(default_factory=dict)  # For `ReadOptions.codings`, by name.
+    target_classes: tuple[str, str] | None = None  # The words that 0 and 1 in `target` stand for.
+    oriented: bool = False  # The format says which way the samples lie, so --transpose changes nothing.
+    rows_are_variables: bool = False  # The file says that the rows, as they were read, are genes.
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...._base.answers.vocabulary import is_non_answer
 from ...._base.types import Array
 from ..options import ReadOptions
 from ..wording import listed, quoted
@@ -55,6 +56,19 @@ class Columns:
     def has_words(self, column: int) -> bool:
         return column in self._words
 
+    def words(self, column: int) -> Array:
+        """The distinct cells that are neither numbers nor missing."""
+        return self.text[column].labels[self._words[column]]
+
+    def worded_rows(self, column: int) -> Array:
+        return self._words[column][self.text[column].codes]
+
+    def recode(self, column: int, numbers: Array) -> None:
+        """Give each distinct cell of a column of text its number."""
+        self[column][:] = numbers[self.text[column].codes]
+        self._words.pop(column, None)
+        self._remarks.pop(column, None)
+
     def take(self, columns: list[int]) -> Array:
         """These columns, which must hold only finite numbers and missing cells."""
         for column in columns:
@@ -105,15 +119,17 @@ class Columns:
                     )
         self[column][:] = numbers[coded.codes]
         self._remarks[column] = list(remarks)
-        if words.any():
+        if words.any() and not np.isnan(numbers).all() and all(map(is_non_answer, labels[words])):
+            self._remarks[column] += [f"{quoted(cell)} as missing" for cell in labels[words]]
+        elif words.any():
             self._words[column] = words
 
     def _stray(self, column: int) -> ValueError:
         coded = self.text[column]
-        row = int(np.argmax(self._words[column][coded.codes]))
+        row = int(np.argmax(self.worded_rows(column)))
         cell = coded.labels[coded.codes[row]]
         if self.is_text(column):
-            problem = "is text, where numbers are needed. Code the column as numbers, or choose another."
+            problem = "is text, where numbers are needed. Order its answers with --levels, or choose another column."
         elif _parse(self._grid.style, cell) is not None:
             problem = "has another unit than the cells above it. Write the whole column in one unit."
         elif loose_number(cell) is not None:

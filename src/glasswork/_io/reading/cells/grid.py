@@ -1,12 +1,16 @@
 """The two forms in which a file's content reaches the readers: cells, or one numeric array."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...._base.answers.coding import Coding
+from ...._base.answers.frames import declared_coding
 from ...._base.types import Array
 from .numbers import POINT, NumberStyle
 
@@ -35,6 +39,10 @@ class Grid(ABC):
     shape: tuple[int, int]
     notes: list[str]
     style: NumberStyle = POINT
+    # What the file itself says about some columns, by position.
+    labels: Mapping[int, str] = MappingProxyType({})
+    codings: Mapping[int, Coding] = MappingProxyType({})
+    unordered: Collection[int] = ()  # Their codes only name categories.
 
     @abstractmethod
     def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
@@ -55,13 +63,24 @@ class FrameGrid(Grid):
     def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None, notes: list[str]) -> None:
         self.name, self.header, self.shape, self.notes = name, header, frame.shape, notes
         self._frame = frame
+        ordered = (j for j, dtype in enumerate(frame.dtypes) if getattr(dtype, "ordered", False))
+        self.codings = {j: coding for j in ordered if (coding := declared_coding(frame.iloc[:, j]))}
 
     def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
         values = np.full((self.shape[0], len(columns)), np.nan)
         return values, copy_numbers(self._frame.iloc[:, columns], values, columns)
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
-        return {j: Coded.of([spelled(cell) for cell in self._frame.iloc[:, j]]) for j in columns}
+        return {j: _spelled_column(self._frame.iloc[:, j]) for j in columns}
+
+
+def _spelled_column(column: pd.Series) -> Coded:
+    try:
+        positions, distinct = column.factorize(use_na_sentinel=False)
+    except (TypeError, NotImplementedError):  # Lists and the like cannot be told apart until spelled.
+        positions, distinct = np.arange(len(column)), column
+    codes, labels = Coded.of([spelled(cell) for cell in distinct])
+    return Coded(codes[positions], labels)
 
 
 def copy_numbers(frame: pd.DataFrame, into: Array, columns: list[int]) -> list[int]:
@@ -88,3 +107,27 @@ class CellBlock:
     name: str
     values: Any
     notes: list[str] = field(default_factory=list)
+    names: Sequence[str] | None = None
+    row_names: Sequence[str] | None = None
+    labels: Sequence[str] = ()  # One for each column, if any.
+    about_rows: Grid | None = None  # Such as the cell types and batches of an AnnData file.
+    oriented: bool = False  # The format says which way the samples lie, and they are now in rows.
+    rows_are_variables: bool = False
+
+    def turned(self) -> "CellBlock":
+        """What --transpose makes of it."""
+        if self.oriented:
+            self.notes.append("--transpose was not needed: this format says which way its samples lie.")
+            return self
+        return CellBlock(self.name, self.values.T, self.notes, self.row_names, self.names)
+
+
+def as_grid(source: Grid | CellBlock) -> Grid:
+    if isinstance(source, Grid):
+        return source
+    if not isinstance(source.values, np.ndarray):
+        raise ValueError(f"{source.name} is a sparse matrix, not a list. Save the list as CSV.")
+    frame, header = pd.DataFrame(source.values), None if source.names is None else list(source.names)
+    if header is not None and source.row_names is not None:
+        frame, header = frame.set_axis(list(source.row_names)).reset_index(), ["", *header]
+    return FrameGrid(source.name, frame, header, source.notes)

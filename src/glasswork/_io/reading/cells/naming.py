@@ -13,7 +13,7 @@ def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> 
     """Unnamed columns become V1, V2, ... by position, and a repeat of "a" becomes "a.1", as in R."""
     if header is None:
         return [f"V{j + 1}" for j in range(width)]
-    header = [_normal(name) for name in header]
+    header = [normal_name(name) for name in header]
     taken, seen, repeats = set(header), set[str](), Counter[str]()
     names, renamed = [], []
     for j, given in enumerate(header):
@@ -32,7 +32,7 @@ def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> 
     return names
 
 
-def _normal(name: str) -> str:
+def normal_name(name: str) -> str:
     """Names that look the same must be the same, whichever system wrote the accents and spaces."""
     if name.isascii() and name.isprintable():
         return name
@@ -55,7 +55,7 @@ def find_columns(file: str, names: list[str], asked: Sequence[str], flag: str) -
         return []
     positions = {name: j for j, name in enumerate(names)}
     found: list[int] = []
-    for entry in map(_normal, asked):
+    for entry in map(normal_name, asked):
         for item in [entry] if entry in positions else map(str.strip, entry.split(",")):
             first, _, last = item.partition(":")
             if item not in positions and first in positions and last in positions:
@@ -67,8 +67,8 @@ def find_columns(file: str, names: list[str], asked: Sequence[str], flag: str) -
 
 
 def find_column(file: str, names: list[str], name: str, flag: str) -> int:
-    if _normal(name) in names:
-        return names.index(_normal(name))
+    if normal_name(name) in names:
+        return names.index(normal_name(name))
     by_lower = {known.lower(): known for known in names[:50_000]}
     close = difflib.get_close_matches(name.lower(), by_lower, n=1)
     hint = f"Did you mean {quoted(by_lower[close[0]])}?" if close else f"It has {listed(names)}."

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...._base.types import Array, StrPath
-from ..cells.grid import CellBlock
+from ..cells.grid import CellBlock, Grid, as_grid
 from ..cells.naming import find_column, unique_names
 from ..cells.numbers import is_missing
 from ..formats.detection import laid_out, open_content
 from ..options import ReadOptions
-from ..ratings import as_grid
 from ..results import FileTable
-from .table import table_from_block, table_from_grid
+from .block import table_from_block
+from .table import table_from_grid
 from .transposing import transposed
 
 
@@ -22,20 +22,26 @@ def read_labelled_table(
 ) -> tuple[FileTable, dict[str, Array]]:
     """The variables, and for each flag the cells of the column that it names, as text: empty where missing."""
     content = laid_out(open_content(path, options), options)
-    if isinstance(content, CellBlock) and not columns:
-        return table_from_block(content, options, None, adjust), {}
-    grid = as_grid(content)
-    if options.transpose:
-        grid = transposed(grid, options.decimal)
-    names, labels = unique_names(grid.header, grid.shape[1], []), {}
+    if options.log:
+        content.notes.append("Took base-2 logarithms of the variables.")
+    if isinstance(content, CellBlock) and (content.about_rows or not columns):
+        cells = _cells(content.about_rows, columns, options)[1] if content.about_rows else {}
+        return table_from_block(content, options, None, False, adjust), cells
+    grid = as_grid(content.turned() if isinstance(content, CellBlock) and options.transpose else content)
+    if options.transpose and isinstance(content, Grid):
+        grid = transposed(grid, options)
+    names, cells = _cells(grid, columns, options)
+    options = replace(options, transpose=False, exclude=(*options.exclude, *names))
+    return table_from_grid(grid, options, None, False, adjust), cells
+
+
+def _cells(
+    grid: Grid, columns: Mapping[str, str], options: ReadOptions
+) -> tuple[list[str], dict[str, Array]]:
+    names, cells = unique_names(grid.header, grid.shape[1], []), {}
     positions = {flag: find_column(grid.name, names, name, flag) for flag, name in columns.items()}
     for flag, position in positions.items():
         codes, spellings = grid.text([position])[position]
         known = ["" if is_missing(cell, options.na) else cell for cell in spellings]
-        labels[flag] = np.array(known, object)[codes]
-    if options.log:
-        grid.notes.append("Took base-2 logarithms of the variables.")
-    exclude = (*options.exclude, *(names[position] for position in positions.values()))
-    return table_from_grid(
-        grid, replace(options, transpose=False, exclude=exclude), None, False, adjust
-    ), labels
+        cells[flag] = np.array(known, object)[codes]
+    return [names[position] for position in positions.values()], cells

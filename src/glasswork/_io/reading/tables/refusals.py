@@ -6,8 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...._base.types import Array
+from ..cells.columns import Columns
+from ..cells.grid import Grid
 from ..results import SetAside
-from ..wording import quoted
+from ..wording import listed, quoted
+from .transposing import annotation_columns
 
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
 
@@ -25,3 +28,29 @@ def refuse_totals(where: str, values: Array, aside: Sequence[SetAside]) -> None:
 
 def _summary_label(aside: Sequence[SetAside]) -> str | None:
     return next((column.values[-1] for column in aside if _SUMMARY.fullmatch(column.values[-1])), None)
+
+
+def refuse_variables_in_rows(grid: Grid, columns: Columns, kept: list[int]) -> None:
+    """Words among the numbers are no mistakes if they describe the samples, or the genes, of a turned table."""
+    worded = [j for j in kept if columns.has_words(j)]
+    if not worded or grid.header is None:
+        return
+    across = np.mean([columns.worded_rows(j)[:10] for j in worded], axis=0) * len(worded) / len(kept)
+    row = int(np.argmax(across))
+    if len(kept) > 2 and across[row] >= 0.8:
+        words = listed(list(dict.fromkeys(columns.text[j].cells()[row] for j in worded[:50])), 3)
+        other = (
+            f" If they belong to the names, add --header-rows {row + 2}."
+            if across[: row + 1].min() >= 0.8
+            else ""
+        )
+        raise ValueError(
+            f"{grid.name}, {grid.place(row)} holds words ({words}) where the other rows hold numbers. "
+            f"If they describe samples that lie in columns, add --transpose.{other}"
+        )
+    annotation = annotation_columns(grid.header)
+    if len(annotation) > 2 and set(worded) <= set(annotation):
+        raise ValueError(
+            f"{grid.name}: {listed([grid.header[j] for j in annotation])} describe genes, so the samples seem "
+            "to lie in columns. Add --transpose, or leave those columns out with --exclude."
+        )

@@ -6,38 +6,54 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
+from ...._base.answers.coding import code_of
 from ...._checks.bookkeeping import named_role
 from ..cells.grid import Grid
-from ..cells.numbers import is_word, loose_number
+from ..cells.numbers import is_missing, is_word, loose_number
+from ..options import ReadOptions
 from ..text.delimited import TextGrid
 from ..text.records import records
 from ..wording import counted, listed
 
-# Whole numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
-_FEATURE_ID = re.compile(r"(?i)(?:(?:entrez|ncbi|gene|probe|probeset|feature|variable)[ ._-]?)+(?:id)?")
-_CHROMOSOME = re.compile(r"(?i)#?chr(?:om|omosome)?")
-_LOCATION = re.compile(r"(?i)start|end|stop|pos|position|length")
+# Numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
+_FEATURE_ID = re.compile(r"(?:entrez|ncbi|gene|probe|probeset|feature|variable|otu|taxon|tax|row)+(?:id)?")
+_PROPERTY = re.compile(
+    r"#?chr(?:om|omosome)?(?:name)?|seqnames?|strand|(?:gene|transcript|tx|exon|cds|effective|eff)?(?:length|width)"
+    r"(?:bp|kb)?|(?:percent|pct)?gc(?:content|percent|pct)?|(?:row|average)?(?:m/?z(?:med|min|max)?|retentiontime(?:min)?)"
+    r"|basemean|aveexpr|log2?(?:fc|foldchange)|pval(?:ue)?|padj|adjpval|fdr"
+)
+# These could name samples, so they count only beside one of those above.
+_PLACE = re.compile(
+    r"(?:gene|tx|chrom)?(?:start|end|stop)(?:position|bp)?|pos|position|bp|cm|rt(?:med|min|max)?|mass"
+)
 
 
-def transposed(grid: Grid, decimal: str | None) -> Grid:
+def transposed(grid: Grid, options: ReadOptions) -> Grid:
     """The cells are turned as text, so that a row of class labels becomes a label column like any other."""
     height, width = grid.shape
     text = grid if isinstance(grid, TextGrid) else _as_text(grid)
     sample = [row.cells for row in islice(records(grid.name, text.body, text.delimiter), 50)]
-    naming = [j for j in range(width) if _names_rows(grid.header, j, [row[j] for row in sample])]
+    annotation = annotation_columns(grid.header or [])
+    naming = [
+        j
+        for j in range(width)
+        if j in annotation or _names_rows(grid.header, j, [row[j] for row in sample], options)
+    ]
+    naming.sort(key=lambda j: j in annotation)  # A name is better than a chromosome or a length.
     kept = [j for j in range(width) if j not in naming]
     header = None
-    if naming:
-        header = list(text.text(naming[:1])[naming[0]].cells())
+    if naming and (naming[0] not in annotation or _differ(text, naming[0])):
+        first = naming.pop(0)
+        header = list(text.text([first])[first].cells())
     if grid.header is not None:
-        if naming[1:]:
+        if naming:
             grid.notes.append(
-                f"Set aside before transposing: {listed([grid.header[j] for j in naming[1:]])}."
+                f"Set aside before transposing: {listed([grid.header[j] for j in naming], 10)}."
             )
         header = ["", *(header or (f"V{i + 1}" for i in range(height)))]
-    elif naming[1:]:
+    elif naming:
         grid.notes.append(
-            f"Set aside before transposing: the text in columns {listed([j + 1 for j in naming[1:]])}."
+            f"Set aside before transposing: the text in columns {listed([j + 1 for j in naming], 10)}."
         )
     if not kept:
         raise ValueError(f"{grid.name} has no columns of numbers. Check --delimiter and --decimal.")
@@ -60,30 +76,42 @@ def transposed(grid: Grid, decimal: str | None) -> Grid:
         "\t",
         [j + 1 for j in kept],
         grid.notes,
-        decimal=decimal,
+        decimal=options.decimal,
         unit="sample in column",
     )
     turned.style = text.style
     return turned
 
 
-def _names_rows(header: list[str] | None, column: int, cells: list[str]) -> bool:
-    if sum(map(is_word, cells)) > sum(loose_number(cell) is not None for cell in cells):
+def annotation_columns(header: Sequence[str]) -> list[int]:
+    """Those whose names say that they hold a property of each gene or compound, such as its length."""
+    bare = [_bare(title) for title in header]
+    if not any(map(_PROPERTY.fullmatch, bare)):
+        return []
+    return [j for j, title in enumerate(bare) if _PROPERTY.fullmatch(title) or _PLACE.fullmatch(title)]
+
+
+def _bare(title: str) -> str:
+    return re.sub(r"[\s._()%-]", "", title.lower())
+
+
+def _differ(grid: Grid, column: int) -> bool:
+    return len(grid.text([column])[column].labels) == grid.shape[0]
+
+
+def _names_rows(header: list[str] | None, column: int, cells: list[str], options: ReadOptions) -> bool:
+    words = [cell for cell in cells if is_word(cell, options.na)]
+    for scale in options.scales if words else ():
+        words = [cell for cell in words if code_of(cell, scale) is None]
+    if 2 * len(words) > sum(not is_missing(cell, options.na) for cell in cells):
         return True
     if header is None:
         return False
-    return _is_annotation(header, column) and all(
+    title = header[column]
+    identifies = (column == 0 and (not title or named_role(title))) or _FEATURE_ID.fullmatch(_bare(title))
+    return bool(identifies) and all(
         cell.removesuffix(".0").isdigit() or loose_number(cell) is None for cell in cells
     )
-
-
-def _is_annotation(header: list[str], column: int) -> bool:
-    title = header[column]
-    if column == 0 and (not title or named_role(title)):
-        return True
-    if _LOCATION.fullmatch(title):
-        return any(map(_CHROMOSOME.fullmatch, header))
-    return bool(_FEATURE_ID.fullmatch(title) or _CHROMOSOME.fullmatch(title))
 
 
 def _joined(cells: Sequence[str]) -> str:

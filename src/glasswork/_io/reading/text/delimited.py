@@ -19,6 +19,7 @@ from ..options import ReadOptions
 from ..wording import counted, quoted
 from .layout import Layout, find_layout, no_rows
 from .records import COMMENT_MARKS, WHITESPACE, Record, opening, records
+from .sections import first_table
 
 _CELLS_A_CHUNK = 2**22
 
@@ -112,6 +113,7 @@ class TextGrid(Grid):
 def text_grid(
     name: str, data: bytes, delimiter: str, options: ReadOptions, notes: list[str], unit: str = "line"
 ) -> TextGrid:
+    data = first_table(name, data, delimiter, notes, unit)
     layout = find_layout(name, opening(name, data, delimiter), options, notes)
     start = 0
     for _ in range(layout.first_line - 1):
@@ -125,9 +127,11 @@ def text_grid(
         delimiter = "\t" if delimiter == WHITESPACE else delimiter
     if not lines:
         raise no_rows(name)
-    return TextGrid(
+    grid = TextGrid(
         name, layout.header, layout.width, body, delimiter, lines, notes, decimal=options.decimal, unit=unit
     )
+    grid.labels = dict(enumerate(layout.descriptions))
+    return grid
 
 
 def _refuse_split_decimals(name: str, body: bytes, layout: Layout) -> None:

@@ -1,22 +1,21 @@
 """A ready covariance or correlation matrix: whole, or one triangle."""
 
-import csv
 import dataclasses
-import io
 
 import numpy as np
 
-from ..._base.types import Array
-from . import limits
-from .cells.columns import Columns
-from .cells.grid import CellBlock, Grid
-from .cells.naming import chosen_columns, unique_names
-from .cells.numbers import is_word
-from .formats.detection import Text, laid_out
-from .options import ReadOptions
-from .results import Matrix
-from .text.records import WHITESPACE, Record, records
-from .wording import counted, quoted
+from ...._base.types import Array
+from .. import limits
+from ..cells.columns import Columns
+from ..cells.grid import CellBlock, Grid
+from ..cells.naming import chosen_columns, unique_names
+from ..cells.numbers import is_word
+from ..formats.detection import Text, laid_out
+from ..options import ReadOptions
+from ..results import Matrix
+from ..text.records import Record, records
+from ..wording import counted, quoted
+from .published import as_published, rewritten
 
 # Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.
 _ASYMMETRY = 1e-6
@@ -26,12 +25,12 @@ def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matri
     if options.log:
         raise ValueError("--log is for data, not for a covariance matrix. Leave it out.")
     if isinstance(content, Text):
-        content, options = _squared(content, options)
+        content, options = as_published(content, options) or _squared(content, options)
     source = laid_out(content, options)
     if isinstance(source, CellBlock):
         limits.check_shape(source.name, *source.values.shape)
         dense = source.values if isinstance(source.values, np.ndarray) else source.values.toarray()
-        values, names = np.array(dense, dtype=float), unique_names(None, dense.shape[1], [])
+        values, names = np.array(dense, dtype=float), unique_names(source.names, dense.shape[1], source.notes)
     else:
         values, names = _from_grid(source, options)
     if values.shape[0] != values.shape[1]:
@@ -66,15 +65,7 @@ def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
     if header is not None:
         names = header.cells[: reaches[start - 1]]
         padded[header.line] = [""] * (width - len(names)) + names
-    delimiter = "\t" if text.delimiter == WHITESPACE else text.delimiter
-    square = io.StringIO()
-    # Empty lines stand in for the others, so that messages still name the user's own line.
-    lines = (padded.get(line, []) for line in range(1, rows[-1].line + 1))
-    csv.writer(square, delimiter=delimiter, lineterminator="\n").writerows(lines)
-    return (
-        text._replace(data=square.getvalue().encode(), delimiter=delimiter),
-        dataclasses.replace(options, header=header is not None),
-    )
+    return rewritten(text, padded), dataclasses.replace(options, header=header is not None)
 
 
 def _is_title(row: Record, last: Record) -> bool:
@@ -124,6 +115,9 @@ def _symmetric(file: str, values: Array, names: list[str], notes: list[str]) -> 
             values = np.where(absent, values.T, values)
             notes.append(f"Only the {kept} triangle is filled in; it was mirrored.")
             break
+    if len(values) > 1 and np.isnan(np.diag(values)).all() and (np.abs(values[above]) <= 1).all():
+        values = np.where(np.eye(len(values), dtype=bool), 1, values)
+        notes.append("The diagonal holds no variances, so the entries were read as correlations.")
     for i, j in np.argwhere(~np.isfinite(values))[:1]:
         raise ValueError(
             f"{file}, row {quoted(names[i])}, column {quoted(names[j])}: the entry is missing or infinite. "

@@ -1,0 +1,1 @@
+"""Answers in words, and ordered categories, as ordinal codes."""

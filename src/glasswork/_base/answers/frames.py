@@ -1,0 +1,79 @@
+"""Data frames whose columns hold ordered categories or answers in words."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import is_frame, unmasked
+from .coding import Coding, code_of, known_codings, ordered_coding
+
+
+def coded_frame(
+    table: Any, what: str, fitted: Mapping[Hashable, Coding] | None = None
+) -> tuple[Any, dict[Hashable, Coding]]:
+    """A pandas frame with codes in place of its answers, and their codings by name. Else `table` itself.
+
+    With the `fitted` codings of earlier data, no scale is guessed anew.
+    """
+    if not is_frame(table) or not hasattr(table, "iloc"):
+        return table, {}
+    others = {j: table.iloc[:, j] for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"}
+    worded = {j: column for j, column in others.items() if not _holds_numbers(column)}
+    if not worded:
+        return table, {}
+    cells = {j: column.factorize() for j, column in worded.items()}
+    answers = {j: [str(answer) for answer in distinct] for j, (_, distinct) in cells.items()}
+    codings = {j: coding for j, column in worded.items() if (coding := declared_coding(column))}
+    if fitted is None:
+        codings |= known_codings({j: answers[j] for j in worded if j not in codings}, len(table))
+    else:
+        codings |= {j: fitted[table.columns[j]] for j in worded if table.columns[j] in fitted}
+    coded = table.copy(deep=False)
+    for j, (positions, _) in cells.items():
+        where = f"Column {table.columns[j]!r} of {what}"
+        if j not in codings:
+            raise ValueError(
+                f"{where} is not numeric, and its values, such as {answers[j][0]!r}, have no known order. "
+                "Drop it, split it with pandas.get_dummies, or give the order with "
+                "pandas.Categorical(column, categories=[...], ordered=True)."
+            )
+        codes = [code_of(answer, codings[j]) for answer in answers[j]]
+        if None in codes:
+            raise ValueError(
+                f"{where} holds {answers[j][codes.index(None)]!r}, which is not on the scale that was fitted. "
+                "Correct it, or fit to an ordered pandas.Categorical that lists every answer."
+            )
+        coded.isetitem(j, np.array([*codes, np.nan])[positions])  # A gap's position is -1.
+    return coded, {table.columns[j]: coding for j, coding in codings.items()}
+
+
+def coded_for(estimator: Any, X: Any, reset: bool = True) -> Any:
+    """What scikit-learn can validate. The estimator keeps the codings of `fit`, and uses them ever after."""
+    coded, codings = coded_frame(unmasked(X), "X", None if reset else getattr(estimator, "_codings", {}))
+    if reset:
+        estimator._codings = codings
+    return coded
+
+
+def declared_coding(column: Any) -> Coding | None:
+    """That of an ordered categorical, unless its categories are numbers already."""
+    if not getattr(column.dtype, "ordered", False) or _rises(column.dtype.categories):
+        return None
+    return ordered_coding(map(str, column.dtype.categories))
+
+
+def _rises(categories: Any) -> bool:
+    return bool(categories.dtype.kind in "biuf" and categories.is_monotonic_increasing)
+
+
+def _holds_numbers(column: Any) -> bool:
+    if declared_coding(column):
+        return False
+    try:
+        column.dropna().astype(float)
+    except ValueError:
+        return False
+    except TypeError:  # Neither numbers nor words, which the caller's own check will say.
+        pass
+    return True

@@ -1,0 +1,1 @@
+"""Lists of ratings, and of pairs to predict."""

@@ -1,0 +1,129 @@
+"""Lists of (row label, column label, value), and of asked (row label, column label) pairs."""
+
+import dataclasses
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...._base.types import Array
+from ...._checks.bookkeeping import named_role
+from ..cells.columns import Columns
+from ..cells.grid import CellBlock, Coded, Grid
+from ..cells.naming import chosen_columns, unique_names
+from ..options import ReadOptions
+from ..results import Pairs, Ratings
+from ..wording import counted, listed, quoted
+from .labels import first_repeat, label_columns
+
+VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")
+
+
+def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
+    _refuse_table_flags(options)
+    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
+    values = Columns(grid, names, [value], options).take([value])[:, 0]
+    rows, columns = label_columns(grid, names, row, column)
+    if (repeat := first_repeat(rows, columns)) is not None:
+        first, second = repeat
+        pair = f"({quoted(rows.labels[rows.codes[first]])}, {quoted(columns.labels[columns.codes[first]])})"
+        raise ValueError(
+            f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}. "
+            "Keep one value for each pair, or use --input table if this is no ratings list."
+        )
+    seen = ~np.isnan(values)
+    if not seen.any():
+        raise ValueError(
+            f"{grid.name} has no values in {quoted(names[value])}. Name the columns with --columns."
+        )
+    if not seen.all():
+        where = grid.place(int(np.argmin(seen)))
+        grid.notes.append(
+            f"Skipped {counted(int((~seen).sum()), 'row')} without a value, starting with {where}."
+        )
+    return Ratings(
+        rows.codes[seen],
+        columns.codes[seen],
+        values[seen],
+        rows.labels,
+        columns.labels,
+        () if grid.header is None else (names[row], names[column]),
+        tuple(grid.notes),
+    )
+
+
+def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
+    """Each stored entry, zeros included, is a rating. Without names, labels count from 1, as in Matrix Market."""
+    if options.log or options.columns or options.exclude or options.na:
+        raise ValueError(f"{block.name} is sparse: leave out --log, --columns, --exclude and --na.")
+    block = block.turned() if options.transpose else block
+    entries = block.values.tocoo()
+    rows = Coded(entries.row.astype(np.intp), _named_or_counted(block.row_names, entries.shape[0]))
+    columns = Coded(entries.col.astype(np.intp), _named_or_counted(block.names, entries.shape[1]))
+    repeat = first_repeat(rows, columns)
+    for k in repeat or np.flatnonzero(~np.isfinite(entries.data)):
+        problem = "is listed twice" if repeat else "is not a finite number"
+        raise ValueError(
+            f"{block.name}: row {entries.row[k] + 1}, column {entries.col[k] + 1} {problem}. Remove it."
+        )
+    return Ratings(
+        rows.codes,
+        columns.codes,
+        entries.data.astype(float),
+        rows.labels,
+        columns.labels,
+        notes=tuple(block.notes),
+    )
+
+
+def _named_or_counted(names: Sequence[str] | None, size: int) -> Array:
+    labels = np.arange(1, size + 1).astype(str) if names is None else unique_names(names, size, [])
+    return np.array(labels, dtype=object)
+
+
+def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]) -> Pairs:
+    _refuse_table_flags(options)
+    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    if grid.header is not None and not options.columns and set(label_names) <= set(names):
+        options = dataclasses.replace(options, columns=tuple(label_names))
+    rows, columns = label_columns(grid, names, *_leading(grid, names, options, ("ROW", "COLUMN")))
+    return Pairs(rows.cells(), columns.cells(), tuple(grid.notes))
+
+
+def _refuse_table_flags(options: ReadOptions) -> None:
+    if options.transpose or options.log:
+        raise ValueError("--transpose and --log are for tables, not for a list. Leave them out.")
+
+
+def listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:
+    """The chosen columns, without the row numbers that R and pandas write first."""
+    chosen = chosen_columns(grid.name, names, options)
+    numbered = grid.header is not None and (not grid.header[0] or named_role(grid.header[0]) == "row names")
+    return chosen[1:] if numbered and chosen[0] == 0 and not options.columns else chosen
+
+
+def value_third(chosen: list[int], names: list[str], options: ReadOptions) -> list[int]:
+    """A column called "rating" is the value wherever it stands, unless --columns gives the order."""
+    valued = [j for j in chosen if VALUE_NAME.fullmatch(names[j])]
+    if options.columns or len(valued) != 1:
+        return chosen
+    others = [j for j in chosen if j not in valued]
+    return others[:2] + valued + others[2:]
+
+
+def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[str, ...]) -> list[int]:
+    chosen = listed_columns(grid, names, options)
+    if len(chosen) < len(needed):
+        raise ValueError(
+            f"{grid.name} needs {len(needed)} columns ({', '.join(needed).lower()}) but has "
+            f"{listed([names[j] for j in chosen])}. Add the rest, or check --delimiter."
+        )
+    used = value_third(chosen, names, options)[: len(needed)]
+    if not options.columns:
+        roles = ", ".join(
+            f"{quoted(names[j])} as the {role.lower()}" for j, role in zip(used, needed, strict=True)
+        )
+        unused = [name for j, name in enumerate(names) if j not in used]
+        grid.notes.append(f"Read a list with {roles}." + (f" Set aside {listed(unused)}." if unused else ""))
+    return used

@@ -1,0 +1,63 @@
+"""Telling a ratings list from a table with gaps."""
+
+import re
+
+import numpy as np
+
+from ...._checks.bookkeeping import named_role
+from ..cells.columns import Columns
+from ..cells.grid import Coded, Grid
+from ..cells.naming import unique_names
+from ..cells.numbers import is_missing, is_word
+from ..options import ReadOptions
+from .labels import first_repeat
+from .ratings import VALUE_NAME, listed_columns, value_third
+
+_RATING_NAME = re.compile(r"(?i)ratings?|stars")
+_WIDEST_LIST = 12
+
+
+def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
+    """Whether two columns of repeating labels, never the same pair twice, stand before a column of values."""
+    if options.transpose or options.log or (grid.shape[1] > _WIDEST_LIST and len(options.columns) != 3):
+        return False
+    names = unique_names(grid.header, grid.shape[1], [])
+    chosen = listed_columns(grid, names, options)
+    if len(chosen) < 3:
+        return False
+    row, column, value, *rest = value_third(chosen, names, options)
+    if named_role(names[row]) == named_role(names[column]) == "ID" and len(rest) <= 1:
+        return True
+    undated = [j for j in rest if named_role(names[j]) != "date"]
+    doubtful = bool(undated) and (grid.header is not None or len(rest) > 1)
+    if doubtful and not (_RATING_NAME.fullmatch(names[value]) or _only_numbers(grid, value, undated)):
+        return False
+    text = grid.text(sorted([row, column]))
+    if doubtful and not _pairs_once(text[row], text[column]):
+        return False
+    if not all(cell.isdigit() or is_word(cell) for j in text for cell in text[j].labels[:1000]):
+        return False
+    if all(is_word(coded.labels[0]) for coded in text.values()):
+        return True
+    if VALUE_NAME.fullmatch(names[value]):
+        return _repeats(text[row]) or is_word(text[column].labels[0])
+    if not _pairs_once(text[row], text[column]):
+        return False
+    # Only the shape speaks for a list now, and a list has no reason to hold gaps.
+    return not any(map(is_missing, grid.text([value])[value].labels))
+
+
+def _only_numbers(grid: Grid, value: int, others: list[int]) -> bool:
+    """Whether the value is all there is to complete, since the other columns are remarks."""
+    columns = Columns(grid, [""] * grid.shape[1], [value, *others], ReadOptions())
+    return not columns.is_text(value) and all(
+        columns.is_text(j) or np.isnan(columns[j]).all() for j in others
+    )
+
+
+def _repeats(coded: Coded) -> bool:
+    return len(coded.labels) < len(coded.codes)
+
+
+def _pairs_once(rows: Coded, columns: Coded) -> bool:
+    return _repeats(rows) and _repeats(columns) and first_repeat(rows, columns) is None

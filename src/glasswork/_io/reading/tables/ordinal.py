@@ -1,0 +1,121 @@
+"""Columns of answers in words, or of ordered categories, as codes."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...._base.answers.coding import MOST_SPELLINGS, Coding, code_of, known_codings
+from ..cells.columns import Columns
+from ..cells.grid import Grid
+from ..cells.numbers import is_missing, loose_number
+from ..options import ReadOptions
+from ..wording import counted, listed, quoted
+
+_MOST_NOTES = 6
+
+
+def code_answers(
+    grid: Grid, columns: Columns, names: Sequence[str], wanted: Sequence[int], options: ReadOptions
+) -> dict[int, Coding]:
+    """Put codes in `columns`. A fit's coding goes before --levels, the file's own order, and a known scale."""
+    fitted = (
+        {j: options.codings[names[j]] for j in wanted if names[j] in options.codings}
+        if options.codings
+        else {}
+    )
+    columns.text |= grid.text([j for j in fitted if j not in columns.text])
+    worded = [j for j in wanted if columns.has_words(j) or j in grid.codings or j in fitted]
+    answers = {j: _answers(columns, j, options) for j in worded}
+    codings = {j: grid.codings[j] for j in worded if j in grid.codings}
+    codings |= _given_codings(grid.name, names, answers, options)
+    if options.codings is None:
+        codings |= known_codings({j: answers[j] for j in worded if j not in codings}, grid.shape[0])
+    for j, coding in fitted.items():
+        strays = [answer for answer in answers[j] if code_of(answer, coding) is None]
+        if strays and not columns.has_words(j):  # The new file holds the codes themselves.
+            continue
+        if strays:
+            row = int(np.argmax(columns.text[j].cells() == strays[0]))
+            raise ValueError(
+                f"{columns.cell(row, j)}: {quoted(strays[0])} is not on the scale that was fitted. "
+                f"Correct it, read it as missing with --na {quoted(strays[0])}, or fit again with --levels."
+            )
+        codings[j] = coding
+    codings = dict(sorted(codings.items()))
+    codes = {j: _codes(answers[j], coding) for j, coding in codings.items()}
+    for j in codings:
+        columns.recode(j, np.array([codes[j].get(cell) for cell in columns.text[j].labels], dtype=float))
+    grid.notes += _coding_notes(names, codings, codes)
+    return codings
+
+
+def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], options: ReadOptions) -> str:
+    """For columns that stay text, though they have as few distinct words as a scale has."""
+    for j in text:
+        answers = _answers(columns, j, options)
+        if 2 <= len(answers) <= min(11, len(columns[j]) // 2):
+            return (
+                f" If the answers in {quoted(names[j])} ({listed(answers, 7)}) have an order, give it with "
+                "--levels, lowest first; --na reads any other as missing."
+            )
+    return ""
+
+
+def _answers(columns: Columns, column: int, options: ReadOptions) -> list[str]:
+    """The distinct cells. "None" is among them, since it is the first step of some scales."""
+    return [
+        cell
+        for cell in columns.text[column].labels
+        if cell not in options.na and (cell.lower() == "none" or not is_missing(cell))
+        if not options.na
+        or (number := loose_number(cell)) is None
+        or number not in map(loose_number, options.na)
+    ]
+
+
+def _codes(answers: list[str], coding: Coding) -> dict[str, float]:
+    return dict(
+        zip(answers, np.array([code_of(answer, coding) for answer in answers], dtype=float), strict=True)
+    )
+
+
+def _given_codings(
+    file: str, names: Sequence[str], answers: dict[int, list[str]], options: ReadOptions
+) -> dict[int, Coding]:
+    codings: dict[int, Coding] = {}
+    for given, scale in zip(options.levels, options.scales, strict=True):
+        few = {j: own for j, own in answers.items() if len(own) <= MOST_SPELLINGS + len(scale)}
+        strays = {j: [answer for answer in own if code_of(answer, scale) is None] for j, own in few.items()}
+        fitting = {
+            j: scale for j in few if not strays[j] and np.isfinite([*_codes(few[j], scale).values()]).any()
+        }
+        if not fitting and options.codings is None:
+            near = [j for j in few if 0 < len(strays[j]) < len(few[j])]
+            j = min(near, key=lambda j: len(strays[j]), default=None)
+            remedy = (
+                "Check its spelling, and leave out any comma inside an answer."
+                if j is None
+                else f"{quoted(names[j])} also holds {listed(strays[j])}: add that to --levels or to --na."
+            )
+            raise ValueError(f"--levels {quoted(given)} fits no column of {file}. {remedy}")
+        codings = fitting | codings
+    return codings
+
+
+def _coding_notes(
+    names: Sequence[str], codings: dict[int, Coding], codes: dict[int, dict[str, float]]
+) -> Iterator[str]:
+    groups: dict[frozenset[tuple[str, float]], list[int]] = {}
+    for j, coding in codings.items():
+        groups.setdefault(frozenset(coding.items()), []).append(j)
+    for group in list(groups.values())[:_MOST_NOTES]:
+        seen = {code: answer for j in group for answer, code in codes[j].items() if not np.isnan(code)}
+        shown = [f"{code:g} = {quoted(seen[code])}" for code in sorted(seen)]
+        shown[10:-1] = ["..."] * (len(shown) > 11)
+        yield f"Coded {listed([names[j] for j in group])} as {', '.join(shown)}."
+    if rest := [names[j] for group in list(groups.values())[_MOST_NOTES:] for j in group]:
+        yield f"Coded {counted(len(rest), 'more column')} in the order of their answers: {listed(rest)}."
+    declined = [(j, answer) for j in codes for answer, code in codes[j].items() if np.isnan(code)]
+    if declined:
+        where = listed([names[j] for j in dict(declined)])
+        yield f"Read {listed(list(dict.fromkeys(answer for _, answer in declined)))} as missing in {where}."

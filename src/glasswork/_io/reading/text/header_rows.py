@@ -1,0 +1,140 @@
+"""Headers of several rows: levels of names, which are joined, and units or questions, which are not."""
+
+import re
+from collections.abc import Sequence
+
+from ..cells.numbers import is_missing, is_word, loose_number
+from ..options import ReadOptions
+from ..wording import listed
+from .records import Record
+
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
+_MOST_LEVELS = 3  # Below the first.
+
+
+def joined_header(levels: Sequence[Record], notes: list[str]) -> Record:
+    """The names, on the line of the last level."""
+    if len(levels) > 1:
+        names = _joined(levels)
+        notes.append(
+            f"Joined lines {levels[0].line} to {levels[-1].line} into names such as {listed(names[-1:])}."
+        )
+        return Record(levels[-1].line, names)
+    return levels[0]
+
+
+def spans_names(upper: Record, header: Record) -> bool:
+    """Whether the line above the header is no title, but supplies what its names lack."""
+    if upper.is_comment or upper.filled < 2 or len(upper.cells) != len(header.cells):
+        return False
+    return _told_apart([upper, header]) and not _told_apart([header], _reach([upper, header]))
+
+
+def below_header(
+    header: Record, rows: list[Record], numeric: list[int], options: ReadOptions, notes: list[str]
+) -> tuple[Record, Sequence[str], list[Record]]:
+    """The whole header, on its last line; the columns' descriptions, if any; and the rows of data."""
+    if len(rows) > 2 and _IMPORT_ID.match(rows[1].cells[0]):
+        notes.append(f"Skipped Qualtrics' descriptions on lines {rows[0].line} and {rows[1].line}.")
+        return Record(rows[1].line, _named(header, rows[0])), rows[0].cells, rows[2:]
+    if len(rows) <= 2 or options.transpose:  # Turned, a row of words becomes a column of labels.
+        return header, (), rows
+    if count := _count_levels(header, rows, numeric, options):
+        if _told_apart([header], _reach([header, *rows[:count]])):
+            notes.append(
+                f"Skipped lines {rows[0].line} to {rows[count - 1].line}, which continue the header."
+            )
+            return (
+                Record(rows[count - 1].line, [rows[count - 1].cells[0], *header.cells[1:]]),
+                (),
+                rows[count:],
+            )
+        return joined_header([header, *rows[:count]], notes), (), rows[count:]
+    first = rows[0]
+    words = _foreign_words(first, rows[1:], numeric, options)
+    described = len(set(words)) > max(2, 0.8 * len(words))
+    if described or (words and _is_unlabelled(first, numeric)):
+        kind = "descriptions" if described and any(" " in word for word in words) else "units"
+        notes.append(f"Skipped line {first.line}, which looks like {kind}: {listed(first.cells, 4)}.")
+        return Record(first.line, _named(header, first)), first.cells if kind != "units" else (), rows[1:]
+    return header, (), rows
+
+
+def _named(header: Record, descriptions: Record) -> list[str]:
+    """Older Qualtrics files call their bookkeeping V1 to V10, and name it in the second row."""
+    if descriptions.cells[0] != "ResponseID" or len(descriptions.cells) != len(header.cells):
+        return header.cells
+    pairs = zip(header.cells, descriptions.cells, strict=True)
+    return [below if re.fullmatch(r"V\d+", name) else name for name, below in pairs]
+
+
+def _count_levels(header: Record, rows: list[Record], numeric: list[int], options: ReadOptions) -> int:
+    """How many rows continue the names. pandas ends them with a row that only names its index."""
+    named = _told_apart([header], _reach([header, rows[0]]))
+    for count, row in enumerate(rows[: min(_MOST_LEVELS, len(rows) - 2)], 1):
+        levels = [header, *rows[:count]]
+        worded = bool(_foreign_words(row, rows[count:], numeric, options))
+        closed = _names_index(rows[count]) and row.filled > 1
+        repeating = not named and len(set(row.cells[1:])) < len(row.cells) - 1
+        if closed and (worded or (repeating and _told_apart(levels))):
+            return count + 1
+        if not worded:
+            break
+        if (
+            not named
+            and _told_apart(levels)
+            and not _foreign_words(rows[count], rows[count + 1 :], numeric, options)
+        ):
+            return count
+    return 0
+
+
+def _names_index(row: Record) -> bool:
+    return row.filled == 1 and len(row.cells) > 2 and is_word(row.cells[0])
+
+
+def _foreign_words(row: Record, below: list[Record], numeric: list[int], options: ReadOptions) -> list[str]:
+    """The row's words over columns of numbers or of repeated answers, if it is clearly no row of data."""
+    if len(row.cells) < 2 or any(loose_number(cell) is not None for cell in row.cells[:100]):
+        return []
+    under = {
+        j: [other.cells[j] for other in below if j < len(other.cells)]
+        for j in range(min(100, len(row.cells)))
+    }
+    regular = [
+        j for j, cells in under.items() if j in numeric or (any(cells) and 2 * len(set(cells)) <= len(cells))
+    ]
+    filled = [j for j in regular if row.cells[j] == "-" or not is_missing(row.cells[j], options.na)]
+    foreign = [j for j in filled if row.cells[j] == "-" or row.cells[j] not in under[j]]
+    measured = [j for j in numeric if j in under]
+    over_numbers = 2 * len(set(foreign) & set(measured)) > len(measured)
+    return (
+        [row.cells[j] for j in foreign] if over_numbers or len(foreign) >= max(3, 0.8 * len(filled)) else []
+    )
+
+
+def _is_unlabelled(row: Record, numeric: list[int]) -> bool:
+    return 0 in numeric or bool(re.fullmatch(r"(?i)|-|units?|[(\[].*", row.cells[0]))
+
+
+def _reach(levels: Sequence[Record]) -> int:
+    return max(j + 1 for level in levels for j, cell in enumerate(level.cells) if cell)
+
+
+def _told_apart(levels: Sequence[Record], reach: int | None = None) -> bool:
+    """Whether every column after the first gets a name of its own."""
+    reach = reach or _reach(levels)
+    return len(set(_joined(levels)[1:reach]) - {""}) == reach - 1
+
+
+def _joined(levels: Sequence[Record]) -> list[str]:
+    width = max(len(level.cells) for level in levels)
+    rows = [level.cells + [""] * (width - len(level.cells)) for level in levels]
+    index = rows.pop()[0] if len(rows) > 2 and levels[-1].filled == 1 and rows[-1][0] else None
+    names, previous = [], [""] * len(rows)
+    for cells in zip(*rows, strict=True):
+        # A merged cell is written once, in the first of its columns.
+        first = next((k for k, cell in enumerate(cells) if cell), None)
+        previous = [""] * len(rows) if first is None else [*previous[:first], *cells[first:]]
+        names.append("_".join(filter(None, previous)))
+    return names if index is None else [index, *names[1:]]
