@@ -1,10 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import is_classifier
+from sklearn.feature_selection import SelectFromModel
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GroupKFold, KFold, cross_val_score
+from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
 import glasswork as gw
+
+KINDS = gw.SparseNet, gw.SparseNetCV, gw.SparseNetClassifier, gw.SparseNetClassifierCV
 
 
 @pytest.fixture
@@ -14,9 +20,10 @@ def data():
     return X, 3 + X[:, :3] @ [2, -2, 1.5] + rng.standard_normal(60)
 
 
-@pytest.mark.parametrize("estimator", [gw.SparseNet(), gw.SparseNetCV()], ids=["one", "cv"])
-def test_check_estimator(estimator):
-    results = check_estimator(estimator, on_fail=None, on_skip=None)
+@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
+@pytest.mark.parametrize("kind", KINDS)
+def test_check_estimator(kind):
+    results = check_estimator(kind(), on_fail=None, on_skip=None)
     assert len(results) > 40
     assert [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"] == []
 
@@ -70,3 +77,36 @@ def test_every_estimator_takes_every_kind_of_random_state(estimator, data):
 def test_the_function_takes_a_splitter_as_the_estimator_does(data):
     expected = gw.SparseNetCV(cv=KFold(3), n_alphas=5).fit(*data).surface_.cv.mean_error
     assert gw.sparsenet(*data, cv=KFold(3), n_alphas=5).cv.mean_error == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_select_from_model_keeps_every_nonzero_feature(kind):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 8))
+    y = X[:, :3].sum(axis=1) + rng.standard_normal(300)
+    X[:, 0] /= 100  # Its coefficient lifts the mean above all the others.
+    selector = SelectFromModel(kind()).fit(X, y > 0 if is_classifier(kind()) else y)
+    assert selector.get_support()[:3].all()
+    assert (selector.get_support() == (selector.estimator_.coef_.ravel() != 0)).all()
+    assert make_pipeline(kind()).steps[0][0] == kind.__qualname__.lower()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nan_names_a_remedy_that_works(kind, data):
+    X, y = (
+        pd.DataFrame(data[0][:, :4], columns=list("abcd")),
+        data[1] > 3 if is_classifier(kind()) else data[1],
+    )
+    gapped = X.mask(np.eye(60, 4, 2, dtype=bool))
+    with pytest.raises(ValueError, match=r"Column 'c' of X holds NaN.*SoftImputeCV"):
+        kind().fit(gapped, y)
+    with pytest.raises(ValueError, match=r"Column 'c' of X holds NaN.*SoftImputeCV"):
+        kind().fit(X, y).predict(gapped)
+    assert make_pipeline(gw.SoftImputeCV(scale="columns"), kind()).fit(gapped, y).score(gapped, y) > 0.7
+
+
+def test_a_classifier_with_only_a_ridge_is_scikit_learns(data):
+    X, y = data[0] / data[0].std(axis=0), np.where(data[1] > 3, "ill", "well")
+    ours, theirs = gw.SparseNetClassifier(1e-9, np.inf, ridge=0.1), LogisticRegression(C=1 / 6, tol=1e-10)
+    assert ours.fit(X, y).predict_proba(X) == pytest.approx(theirs.fit(X, y).predict_proba(X), abs=1e-6)
+    assert (ours.predict(X) == theirs.predict(X)).all()

@@ -10,7 +10,7 @@ from scipy import sparse
 
 import glasswork as gw
 from glasswork._base.archive import read_archive
-from glasswork._regression import surface
+from glasswork._regression import walk
 
 RNG = np.random.default_rng(1)
 X = pd.DataFrame(RNG.standard_normal((50, 8)), columns=[*"abcdefg", "<h>"])
@@ -65,10 +65,10 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
         while not stop[0]:
             time.sleep(0.001)
 
-    monkeypatch.setattr(surface, "check_cancelled", interrupt)
+    monkeypatch.setattr(walk, "check_cancelled", interrupt)
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
-        surface._interruptibly(work)
+        walk._interruptibly(work)
     assert threading.active_count() <= before
 
 
@@ -96,6 +96,22 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
         ({"penalty_factor": -np.ones(8)}, "negative"),
         ({"cv": 51}, "fewer folds"),
         ({"cv": [([0, 1], [99])]}, "pairs of row positions"),
+        ({"X": X.assign(c=np.nan)}, "SoftImputeCV"),
+        ({"family": "poisson"}, "family must be one of"),
+        ({"family": "binomial"}, "two classes, and y has 50 different values"),
+        ({"y": ["a"] * 50}, "y has one class"),
+        ({"y": ["a", "b"] * 24 + [None, "a"]}, "no label at position 48"),
+        ({"y": ["a", "b"] * 25, "sample_weight": [0, 1] * 25}, "Only one class"),
+        ({"y": ["a"] + ["b"] * 49, "cv": 5}, "every row of a class"),
+        ({"ridge": -1}, "ridge must be"),
+        ({"signs": 2}, "signs must be 1"),
+        ({"signs": {"z": 1}}, "mentions 'z'"),
+        ({"cv": [1, 2, 1]}, "one label for each row"),
+        ({"cv": np.ones(50)}, "every row in one fold"),
+        ({"cv": [1, np.nan] * 25}, "no label at position 1"),
+        ({"groups": np.arange(50)}, "give cv as well"),
+        ({"cv": 5, "groups": np.arange(50) % 3}, "as many groups, but there are 3"),
+        ({"cv": [0, 1] * 25, "groups": np.arange(50)}, "Leave out groups"),
         ({"start": "cold"}, "start must be one of"),
     ],
 )
@@ -118,5 +134,37 @@ def test_labelled_penalty_factors_are_matched_by_name():
     factors = pd.Series(1.0, index=X.columns[::-1])
     factors["a"] = 0
     expected = np.append(np.polyfit(X["a"], Y, 1)[0], np.zeros(7))
-    assert gw.sparsenet(X, Y, alphas=100, gammas=3, penalty_factor=factors).coef() == pytest.approx(expected)
+    assert gw.sparsenet(X, Y, alphas=[100], gammas=3, penalty_factor=factors).coef() == pytest.approx(
+        expected
+    )
     assert gw.SparseNet(100, penalty_factor=factors).fit(X, Y).coef_ == pytest.approx(expected)
+
+
+def test_coefficients_between_two_alphas_of_the_lasso_are_its_solution():
+    fit = gw.sparsenet(X, Y, gammas=np.inf, ridge=0.1)
+    alpha = 0.3 * fit.alphas[12] + 0.7 * fit.alphas[13]
+    exact = gw.sparsenet(X, Y, gammas=np.inf, ridge=0.1, alphas=alpha)
+    assert fit.coef(alpha=alpha) == pytest.approx(exact.coef(), abs=1e-6)
+    assert fit.predict(X, alpha=alpha) == pytest.approx(exact.predict(X), abs=1e-6)
+    assert (fit.coef(alpha=fit.alphas[7]) == fit.coef(0, 7)).all()
+    assert not fit.coef(alpha=1e3).any()
+    with pytest.raises(ValueError, match="outside the fitted grid"):
+        fit.coef(alpha=1e-9)
+    with pytest.raises(ValueError, match="either i_alpha"):
+        fit.coef(0, 3, alpha=0.1)
+    with pytest.raises(ValueError, match="write alpha="):
+        fit.coef(0.1)
+
+
+def test_a_blend_across_a_possible_jump_warns():
+    fit = gw.sparsenet(X, Y, gammas=1.01)
+    entry = np.argmax(fit.n_nonzero[0] > 0)
+    with pytest.warns(gw.DataWarning, match="blend"):
+        fit.coef(alpha=fit.alphas[entry - 1 : entry + 1].mean())
+
+
+def test_coefficients_as_data_frames():
+    fit = gw.sparsenet(X, Y, cv=3, n_alphas=8)
+    assert fit.to_frame()["coef"].to_dict() == dict(zip(X.columns, fit.coef(), strict=True))
+    path = fit.to_frame("coef_path", 0)
+    assert path.loc[fit.alphas[5], "a"] == fit.coef(0, 5)[0] != 0

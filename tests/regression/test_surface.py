@@ -6,47 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from regression.stationary import assert_stationary, problem
 from scipy import sparse
 from shared_data import shared_table
-from sklearn.linear_model import lasso_path
+from sklearn.linear_model import ElasticNet, lasso_path
 
 import glasswork as gw
-from glasswork._kernels.thresholds import penalty_value, threshold
-from glasswork._regression import columns
-
-
-def problem(n, p, seed=0, density=1.0):
-    rng = np.random.default_rng(seed)
-    X = (rng.standard_normal((n, p)) + rng.standard_normal((n, 1)) + 1) * rng.uniform(0.1, 10, p)
-    X *= rng.random((n, p)) < density
-    return X, 5 + X[:, :3].sum(axis=1) + 2 * rng.standard_normal(n)
-
-
-def assert_stationary(fit, X, y, weights=None, factors=None, centre=True, coordinatewise=True):
-    """Check the objective, the intercept and the first-order conditions from the raw data."""
-    shares = np.ones(y.size) / y.size if weights is None else weights / weights.sum()
-    factors = np.ones(X.shape[1]) if factors is None else factors
-    centred = X - centre * (shares @ X)
-    scales, unit = np.sqrt(shares @ centred**2), np.sqrt(shares @ (y - centre * (shares @ y)) ** 2)
-    scales[scales < 1e-12] = np.inf
-    assert fit.converged.all()
-    for i, j in np.ndindex(fit.objective.shape):
-        coef = fit.coef(i, j)
-        residual = (y - X @ coef - fit.intercept(i, j)) / unit
-        assert abs(shares @ residual if centre else fit.intercept(i, j)) < 1e-9
-        gradient, b = (shares * residual) @ centred / scales, coef * np.nan_to_num(scales, posinf=0) / unit
-        objective = shares @ residual**2 / 2
-        for factor in np.unique(factors):
-            arguments = fit.thresholds[i, j] * factor / unit, fit.gammas[i], fit.penalty
-            on, off = (factors == factor) & (b != 0), (factors == factor) & (b == 0)
-            objective += penalty_value(b[on], *arguments).sum()
-            slope = penalty_value(b[on] * (1 + 1e-6), *arguments) - penalty_value(
-                b[on] * (1 - 1e-6), *arguments
-            )
-            assert np.abs(gradient[on] - slope / (2e-6 * b[on])).max(initial=0) < 3e-7
-            if coordinatewise:
-                assert not threshold(np.maximum(np.abs(gradient[off]) - 2e-7, 0), *arguments).any()
-        assert fit.objective[i, j] == pytest.approx(objective * unit**2, rel=1e-8, abs=1e-12 * unit**2)
+from glasswork._regression.solver import gram
 
 
 @pytest.mark.parametrize("shape", [(30, 80), (200, 12)])
@@ -59,24 +25,30 @@ def test_lasso_row_is_scikit_learns(shape):
     assert fit.n_nonzero[0, 0] == 0 < fit.n_nonzero[0, 1]
 
 
-@settings(max_examples=60)
+@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
+@settings(max_examples=120)
 @given(
     shape=st.tuples(st.integers(4, 60), st.integers(1, 50), st.integers(0, 999)),
     penalty=st.sampled_from(["mcp", "scad", "log", "power"]),
     start=st.sampled_from(["both", "gamma", "alpha", "none"]),
-    flags=st.tuples(*[st.booleans()] * 4),
+    flags=st.tuples(*[st.booleans()] * 6),
+    ridge=st.sampled_from([0, 0, 1e-4, 0.3]),
 )
-def test_every_point_is_stationary(shape, penalty, start, flags):
-    is_sparse, centre, weighted, factored = flags
+def test_every_point_is_stationary(shape, penalty, start, flags, ridge):
+    is_sparse, centre, weighted, factored, signed, logistic = flags
     X, y = problem(*shape, density=0.5 if is_sparse else 1)
     rng = np.random.default_rng(shape)
     weights = np.append([1, 2, 1], rng.integers(0, 4, y.size - 3)) if weighted else None
     factors = rng.choice([0, 1, 2.5], X.shape[1], p=[0.1, 0.6, 0.3]) if factored else None
     options = {"sample_weight": weights, "penalty_factor": factors, "fit_intercept": centre}
+    signs = rng.choice([-1, 0, 1], X.shape[1]) if signed else None
+    options |= {"signs": signs, "ridge": ridge, "family": "binomial" if logistic else "gaussian"}
+    if logistic:
+        y = np.append([0, 1], y[2:] > np.quantile(y, rng.uniform(0.1, 0.9)))
     given_X = sparse.csr_array(X) if is_sparse else X
     fit = gw.sparsenet(given_X, y, penalty=penalty, start=start, n_alphas=4, **options)
     assert (np.diff(fit.gammas) < 0).all()
-    assert_stationary(fit, X, y, weights, factors, centre)
+    assert_stationary(fit, X, y, weights, factors, centre, signs=signs)
 
 
 @pytest.mark.parametrize("penalty", ["mcp", "scad", "log", "power"])
@@ -91,9 +63,27 @@ def test_local_linear_approximation_is_stationary(penalty, start):
 @pytest.mark.parametrize("layout", [np.asarray, sparse.csc_array])
 @pytest.mark.parametrize("largest", [4, 40])
 def test_working_sets_that_outgrow_the_gram_cache(monkeypatch, layout, largest):
-    monkeypatch.setattr(columns, "_LARGEST_GRAM_SET", largest)
+    monkeypatch.setattr(gram, "_LARGEST_GRAM_SET", largest)
     X, y = problem(40, 300, density=0.4)
     assert_stationary(gw.sparsenet(layout(X), y, n_alphas=10), X, y)
+    signs, y = np.arange(300) % 3 - 1, 1.0 * (y > np.median(y))
+    fit = gw.sparsenet(layout(X), y, family="binomial", n_alphas=10, ridge=0.01, signs=signs)
+    assert_stationary(fit, X, y, signs=signs)
+
+
+@pytest.mark.parametrize("layout", [np.asarray, sparse.csc_array])
+def test_positive_elastic_net_is_scikit_learns(layout):
+    X, y = problem(40, 60)
+    fit = gw.sparsenet(layout(X), y, alphas=0.1, gammas=np.inf, ridge=0.3, signs=1, tol=1e-10)
+    model = ElasticNet(0.4, l1_ratio=0.25, positive=True, tol=1e-13, max_iter=10**5).fit(X / X.std(axis=0), y)
+    assert fit.coef() * X.std(axis=0) == pytest.approx(model.coef_, abs=1e-7)
+
+
+def test_large_working_sets_are_stationary():
+    X, y = problem(300, 900)
+    fit = gw.sparsenet(X, y + 10 * np.sin(np.arange(300) ** 2), n_alphas=10)
+    assert fit.n_nonzero.max() > 200
+    assert_stationary(fit, X, y + 10 * np.sin(np.arange(300) ** 2))
 
 
 def test_hard_end_is_best_subset_on_an_easy_problem():

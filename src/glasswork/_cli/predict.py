@@ -66,9 +66,10 @@ def _as_fitted(run: Run, reading: "ReadOptions", fitted_with: "FittedReading") -
 def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> Any:
     import numpy as np
     import pandas as pd
+    from scipy.special import expit
 
     from .._io.reading import read_table
-    from .._io.reading.wording import counted
+    from .._io.reading.wording import counted, quoted
     from .filling import row_labels
 
     if surface.cv is None and surface.objective.size > 1:
@@ -90,7 +91,12 @@ def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> 
             f"No prediction for {counted(lacking, 'row')} with a gap in a variable that the model uses. "
             "`glasswork complete` can fill the gaps first."
         )
-    return pd.DataFrame({"row": row_labels(table), "prediction": predictions})
+    if surface.classes is None:
+        return pd.DataFrame({"row": row_labels(table), "prediction": predictions})
+    run.note(f"Each probability is that of {quoted(str(surface.classes[1]))}.")
+    likelier = surface.classes.astype(object)[(predictions > 0).astype(int)]
+    likelier[np.isnan(predictions)] = None
+    return pd.DataFrame({"row": row_labels(table), "prediction": likelier, "probability": expit(predictions)})
 
 
 def _predict_pairs(

@@ -22,6 +22,11 @@ class Rule(StrEnum):
     one_se = "1se"
 
 
+class Family(StrEnum):
+    gaussian = "gaussian"
+    binomial = "binomial"
+
+
 class Filling(StrEnum):
     complete = "complete"
     mean = "mean"
@@ -33,6 +38,14 @@ def regress(
     file: InputFile,
     *,
     target: Annotated[str, flag("--target", "COLUMN", "The column to predict.")],
+    family: Annotated[
+        Family | None,
+        flag(
+            "--family",
+            "NAME",
+            "gaussian: squared error. binomial: logistic, the default for a target of two words.",
+        ),
+    ] = None,
     rule: Annotated[
         Rule,
         flag("--rule", "RULE", "min: the least error. 1se: the sparsest within one standard error of it."),
@@ -51,15 +64,13 @@ def regress(
     with Run("regress", locals(), _OUTPUTS).working() as run:
         from .._io.loading import FittedReading, save_with_reading
         from .._io.reading import read_table
-        from .._regression.api import sparsenet
         from .._report.regression_report import regression_findings
 
         table = read_table(file, reading, target=target)
         run.note(*table.notes)
         X, y = _usable_rows(run, table, missing)
         folds = min(_FOLDS, len(y))
-        surface = sparsenet(X, y, cv=folds, rule=rule.value)
-        surface._names = list(table.names)
+        surface = _fitted(run, table, X, y, family, folds, rule)
         coefficients, facts = _coefficients(surface, X), _facts(surface, y, folds)
         run.finish(
             regression_findings(run.source_name, target, surface, coefficients, facts),
@@ -91,9 +102,41 @@ def _usable_rows(run: Run, table: "FileTable", missing: Filling | None) -> tuple
         y = y[rows]
     if len(y) < _FEWEST_ROWS:
         raise ValueError(f"Only {counted(len(y), 'row')} can be used. Cross-validation needs {_FEWEST_ROWS}.")
-    if y.min() == y.max():
-        run.warn("The target is the same in every row, so there is nothing to explain. Check --target.")
     return X, y
+
+
+def _fitted(
+    run: Run, table: "FileTable", X: Any, y: Any, family: Family | None, folds: int, rule: Rule
+) -> Any:
+    import numpy as np
+    import pandas as pd
+
+    from .._regression.api import sparsenet
+
+    values, counts = np.unique(y, return_counts=True)
+    if table.target_classes and family == Family.gaussian:
+        raise ValueError("The target holds two words, and --family gaussian needs numbers. Leave it out.")
+    if table.target_classes or family == Family.binomial:
+        if values.size != 2:
+            raise ValueError(
+                f"Logistic regression needs a target with two values, and the usable rows have {values.size:,}. "
+                "Check --target" + (", or leave out --family." if values.size > 2 else ".")
+            )
+        if counts.min() < 2:
+            raise ValueError(
+                "One class of the target has a single row. Cross-validation needs at least 2 of each."
+            )
+        if table.target_classes:
+            y, family = pd.Categorical.from_codes(y.astype(int), table.target_classes), Family.binomial
+        elif not (values % 1).any():
+            y = y.astype(int)  # So that predictions read 1 and not 1.0.
+    elif values.size == 1:
+        run.warn("The target is the same in every row, so there is nothing to explain. Check --target.")
+    # With their names, the order of the columns in the file does not matter.
+    named = pd.DataFrame(X, columns=list(table.names), copy=False) if isinstance(X, np.ndarray) else X
+    surface = sparsenet(named, y, family=family and family.value, cv=folds, rule=rule.value)
+    surface._names = list(table.names)
+    return surface
 
 
 def _coefficients(surface: Any, X: Any) -> Any:
@@ -119,6 +162,8 @@ def _facts(surface: Any, y: Any, folds: int) -> dict[str, Any]:
     return {
         "n": len(y),
         "p": len(surface.names),
+        "family": surface.family,
+        "classes": None if surface.classes is None else surface.classes.tolist(),
         "alpha": surface.alphas[point[1]],
         "gamma": surface.gammas[point[0]],
         "n_nonzero": surface.n_nonzero[point],
@@ -126,10 +171,21 @@ def _facts(surface: Any, y: Any, folds: int) -> dict[str, Any]:
         "objective": surface.objective[point],
         "stationarity": surface.stationarity[point],
         "converged": surface.converged[point],
-        "selection": {
-            "rule": surface.cv.rule,
-            "n_folds": folds,
-            "rmse": surface.cv.mean_error[point] ** 0.5,
-            "baseline_rmse": y.std() * len(y) / (len(y) - 1),  # Of the mean of the other rows.
-        },
+        "selection": {"rule": surface.cv.rule, "n_folds": folds, **_held_out_errors(surface, y)},
+    }
+
+
+def _held_out_errors(surface: Any, y: Any) -> dict[str, float]:
+    """The baselines use no variable: the mean of the other rows, or the commoner class."""
+    import numpy as np
+
+    point, n = surface.cv.chosen, len(y)
+    if surface.classes is None:
+        return {"rmse": surface.cv.mean_error[point] ** 0.5, "baseline_rmse": y.std() * n / (n - 1)}
+    counts = np.unique(y, return_counts=True)[1]
+    return {
+        "deviance": surface.cv.mean_error[point],
+        "baseline_deviance": -2 * counts @ np.log((counts - 1) / (n - 1)) / n,
+        "misclassified": surface.cv.misclassified[point],
+        "baseline_misclassified": counts.min() / n,
     }

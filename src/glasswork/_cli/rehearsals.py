@@ -82,6 +82,7 @@ def _regression() -> None:
     for X in (_chain(30, 200, 0.9), _chain(200, 30, 0.9)):
         for design in (X, scipy.sparse.csc_array(X)):
             sparsenet(design, X[:, :9].sum(axis=1), n_alphas=10)
+            sparsenet(design, X[:, 0] > 0, family="binomial", n_alphas=3, ridge=0.1)
 
 
 def _completion() -> None:

@@ -1,58 +1,67 @@
-"""scikit-learn estimators for non-convex sparse regression."""
+"""scikit-learn estimators for non-convex sparse regression, linear and logistic."""
 
-import numbers
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.model_selection import check_cv
-from sklearn.utils.validation import check_is_fitted, validate_data
+from scipy.special import expit, log_expit
+from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.utils.multiclass import check_classification_targets
 
-from .._base.arrays import unmasked
-from .._base.checks import check_number
-from .._base.labels import in_order
 from .._base.pickling import pickled
 from .._base.types import Array
-from .._kernels.thresholds import check_gamma
-from .._regression.api import sparsenet
+from .._regression.cautions import warn_if_two_valued
 from .._regression.result import RegressionSurface
+from .sparsenet_base import CrossValidated, LinearModel, OnePoint, selects_nonzero
 
-_DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
 
-
-class _LinearModel(RegressorMixin, BaseEstimator):
-    def _validated(self, X: Any, y: Any) -> tuple[Any, Array]:
-        return validate_data(
-            self, unmasked(X), unmasked(y), accept_sparse="csc", dtype=np.float64, y_numeric=True
-        )
-
-    def _solve(self, X: Any, y: Any, sample_weight: Any, **options: Any) -> RegressionSurface:
-        names = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
-        options["penalty_factor"] = in_order(names, options["penalty_factor"], "penalty_factor", str)
-        surface = sparsenet(X, y, sample_weight=sample_weight, **options)
-        surface._names = names
-        point = surface._point(None, None)
-        self.coef_, self.intercept_ = surface.coef(), surface.intercept()
-        self.gamma_ = float(surface.gammas[point[0]])
-        self.alpha_ = float(surface.alphas[point[1]])
-        self.stationarity_ = float(surface.stationarity[point])
-        self.converged_ = bool(surface.converged[point])
-        self.n_iter_ = int(surface.n_iter[point])
-        return surface
+class _Regressor(RegressorMixin, LinearModel):
+    def _check_target(self, y: Array) -> None:
+        remedy = "use SparseNetClassifier or SparseNetClassifierCV for logistic regression"
+        if y.dtype.kind not in "biuf":
+            raise ValueError(f"y must hold numbers. For two classes, {remedy}.")
+        warn_if_two_valued(y.astype(np.float64), remedy)
 
     def predict(self, X: Any) -> Array:
-        check_is_fitted(self)
-        X = validate_data(self, unmasked(X), accept_sparse=("csr", "csc"), reset=False)
-        return X @ self.coef_ + self.intercept_
+        return self._linear(X)
+
+
+class _Classifier(ClassifierMixin, LinearModel):
+    def _check_target(self, y: Array) -> None:
+        check_classification_targets(y)
+        if (count := np.unique(y).size) > 2:
+            raise ValueError(
+                f"Only binary classification is supported. y has {count:,} classes; wrap this estimator in "
+                "scikit-learn's OneVsRestClassifier."
+            )
+
+    def _keep(self, surface: RegressionSurface) -> None:
+        self.classes_: Any = surface.classes
+        self.coef_, self.intercept_ = surface.coef()[None], np.array([surface.intercept()])
+        self.separated_ = bool(surface.separated[surface._point(None, None)])
+
+    def decision_function(self, X: Any) -> Array:
+        """The log odds of ``classes_[1]``."""
+        return self._linear(X)
+
+    def predict(self, X: Any) -> Array:
+        second = self._linear(X) > 0
+        return self.classes_[second.astype(np.intp)]
+
+    def predict_proba(self, X: Any) -> Array:
+        return expit(np.outer(self._linear(X), (-1, 1)))
+
+    def predict_log_proba(self, X: Any) -> Array:
+        return log_expit(np.outer(self._linear(X), (-1, 1)))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
+        tags.classifier_tags.multi_class = False
         return tags
 
 
+@selects_nonzero
 @pickled
-class SparseNet(_LinearModel):
+class SparseNet(_Regressor, OnePoint):
     """One point of the regression surface, reached along the warm starts that lead to it.
 
     `gamma` defaults to 3 for "mcp", 3.7 for "scad", 1 for "log" and 0.5 for "power". The other
@@ -64,48 +73,24 @@ class SparseNet(_LinearModel):
         The model, in the data's units.
     alpha_, gamma_, stationarity_, converged_, n_iter_
         The point and its certificate, as on `RegressionSurface`.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 10))
+    >>> y = 2 * X[:, 0] - 2 * X[:, 3] + rng.standard_normal(200)
+    >>> np.flatnonzero(gw.SparseNet(alpha=0.3).fit(X, y).coef_).tolist()
+    [0, 3]
     """
 
-    def __init__(
-        self,
-        alpha: float = 0.1,
-        gamma: float | None = None,
-        *,
-        penalty: str = "mcp",
-        calibrate: bool = True,
-        start: str = "both",
-        method: str = "cd",
-        fit_intercept: bool = True,
-        penalty_factor: Any = None,
-        tol: float = 1e-7,
-        max_iter: int = 100_000,
-    ) -> None:
-        self.alpha = alpha
-        self.gamma = gamma
-        self.penalty = penalty
-        self.calibrate = calibrate
-        self.start = start
-        self.method = method
-        self.fit_intercept = fit_intercept
-        self.penalty_factor = penalty_factor
-        self.tol = tol
-        self.max_iter = max_iter
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        X, y = self._validated(X, y)
-        options = self.get_params()
-        alpha, gamma = check_number("alpha", options.pop("alpha"), strict=True), options.pop("gamma")
-        gamma = check_gamma(_DEFAULT_GAMMA.get(self.penalty) if gamma is None else gamma, self.penalty)
-        self._solve(X, y, sample_weight, alphas=alpha, gammas=gamma, **options)
-        return self
-
-
+@selects_nonzero
 @pickled
-class SparseNetCV(_LinearModel):
+class SparseNetCV(_Regressor, CrossValidated):
     """The point of the regression surface that cross-validation over gamma and alpha chooses.
 
-    `cv` is a number of shuffled folds, a scikit-learn splitter, or (train, test) pairs. The other
-    parameters are those of `glasswork.sparsenet`.
+    The parameters are those of `glasswork.sparsenet`.
 
     Attributes
     ----------
@@ -113,52 +98,59 @@ class SparseNetCV(_LinearModel):
         The chosen model, as on `SparseNet`.
     surface_
         The `RegressionSurface` of all the rows; ``surface_.cv`` has the errors and both choices.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 10))
+    >>> y = 2 * X[:, 0] - 2 * X[:, 3] + rng.standard_normal(200)
+    >>> np.flatnonzero(gw.SparseNetCV(rule="1se").fit(X, y).coef_).tolist()
+    [0, 3]
     """
 
-    def __init__(
-        self,
-        *,
-        alphas: Any = None,
-        gammas: Any = None,
-        n_alphas: int = 50,
-        alpha_min_ratio: float | None = None,
-        cv: Any = 5,
-        rule: str = "min",
-        penalty: str = "mcp",
-        calibrate: bool = True,
-        start: str = "both",
-        method: str = "cd",
-        fit_intercept: bool = True,
-        penalty_factor: Any = None,
-        tol: float = 1e-7,
-        max_iter: int = 100_000,
-        random_state: Any = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alphas = alphas
-        self.gammas = gammas
-        self.n_alphas = n_alphas
-        self.alpha_min_ratio = alpha_min_ratio
-        self.cv = cv
-        self.rule = rule
-        self.penalty = penalty
-        self.calibrate = calibrate
-        self.start = start
-        self.method = method
-        self.fit_intercept = fit_intercept
-        self.penalty_factor = penalty_factor
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
-        self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None) -> Self:
-        """`groups` goes to the splitter."""
-        X, y = self._validated(X, y)
-        options = self.get_params(deep=False)
-        if groups is not None and not hasattr(self.cv, "split"):
-            raise ValueError("groups needs a splitter that uses them, such as cv=GroupKFold().")
-        if not isinstance(self.cv, numbers.Number):
-            options["cv"] = list(check_cv(self.cv).split(X, y, groups))
-        self.surface_ = self._solve(X, y, sample_weight, **options)
-        return self
+@selects_nonzero
+@pickled
+class SparseNetClassifier(_Classifier, OnePoint):
+    """Logistic regression for two classes, with the parameters of `SparseNet`.
+
+    Attributes
+    ----------
+    classes_, coef_, intercept_
+        The two labels, and the log odds of the second, shaped as in scikit-learn's `LogisticRegression`.
+    alpha_, gamma_, stationarity_, converged_, separated_, n_iter_
+        The point and its certificate, as on `RegressionSurface`.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 10))
+    >>> y = np.where(X[:, 0] - X[:, 3] + rng.standard_normal(200) > 0, "case", "control")
+    >>> gw.SparseNetClassifier(alpha=0.1).fit(X, y).predict(3 * np.eye(10)[[0, 3]]).tolist()
+    ['case', 'control']
+    """
+
+
+@selects_nonzero
+@pickled
+class SparseNetClassifierCV(_Classifier, CrossValidated):
+    """The logistic model with the least held-out deviance, with the parameters of `SparseNetCV`.
+
+    Attributes
+    ----------
+    classes_, coef_, intercept_, alpha_, gamma_, stationarity_, converged_, separated_, n_iter_
+        The chosen model, as on `SparseNetClassifier`.
+    surface_
+        The `RegressionSurface` of all the rows.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 10))
+    >>> y = np.where(X[:, 0] - X[:, 3] + rng.standard_normal(200) > 0, "case", "control")
+    >>> np.flatnonzero(gw.SparseNetClassifierCV(rule="1se").fit(X, y).coef_[0]).tolist()
+    [0, 3]
+    """

@@ -5,22 +5,29 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import check_choice, check_count, check_number
-from .._base.errors import ConvergenceWarning, warn
-from .._base.labels import in_order
-from .._base.wording import MORE_SWEEPS, Message, Wording
+from .._base.grids import warn_if_count
+from .._base.matching import rows_by_name
+from .._base.wording import option
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
+from .cautions import warn_if_not_frequencies, warn_if_short, warn_if_two_valued, warn_of_separation
 from .grid import check_alphas, check_gammas
-from .inputs import check_data, check_vector, column_names
+from .inputs import check_data, check_factors, check_signs, column_names, is_text, name_order
 from .result import RegressionSurface
-from .selection import cross_validate, make_folds
-from .surface import ROUNDING_FLOOR, Options, solve_surface
+from .selection import make_folds, search
+from .surface import Options, solve_surface
+
+_EITHER_FAMILY = (
+    "give " + option("family", "binomial") + " for logistic regression",
+    option("family", "gaussian") + " to keep this fit without the warning",
+)
 
 
 def sparsenet(
     X: Any,
     y: Any,
     *,
+    family: str | None = None,
     alphas: Any = None,
     gammas: Any = None,
     penalty: str = "mcp",
@@ -32,22 +39,28 @@ def sparsenet(
     fit_intercept: bool = True,
     sample_weight: Any = None,
     penalty_factor: Any = None,
+    ridge: float = 0.0,
+    signs: Any = None,
     cv: Any = None,
+    groups: Any = None,
     rule: str = "min",
     random_state: Any = 0,
     tol: float = 1e-7,
     max_iter: int = 100_000,
     n_jobs: int | None = None,
 ) -> RegressionSurface:
-    """Sparse linear models from the lasso to best subset, on a grid of gamma by alpha.
+    """Sparse linear or logistic models from the lasso to best subset, on a grid of gamma by alpha.
 
-    Each is a stationary point of RSS / 2n + penalty, with the penalty on the coefficients of
+    Each is a stationary point of loss + penalty, with the penalty on the coefficients of
     standardised columns. Coefficients are returned in the data's units.
 
     Parameters
     ----------
     X, y
         An array, data frame or SciPy sparse matrix, and one response for each of its rows.
+    family
+        "gaussian" for a loss of RSS / 2n, or "binomial" for logistic regression on a y of two classes. By default
+        it is "gaussian" for numbers and "binomial" for text.
     alphas, gammas
         The penalty's strength, in the units of y, and its concavity: a number or a list. Values that
         the warm starts need on the way are solved too, and left out of the result.
@@ -58,7 +71,8 @@ def sparsenet(
         The other families have no calibration.
     n_alphas, alpha_min_ratio
         The default alphas are log-spaced from where the lasso is zero down to this share of that:
-        0.01, or 0.001 with more rows than features.
+        0.01, or 0.001 with more rows than features. With `cv`, the grid then goes on while the error
+        still falls, unless alpha_min_ratio is given.
     start
         Warm-start each point from the previous "gamma", the previous "alpha", "both" (keeping the lower
         objective), or "none".
@@ -69,51 +83,87 @@ def sparsenet(
     sample_weight
         Frequencies: a weight of 2 is a repeated row, and n is the weights' sum.
     penalty_factor
-        A multiple of alpha for each feature. Zero leaves the feature unpenalised. A pandas series is
-        matched to a data frame's columns by name.
-    cv, rule, random_state, n_jobs
-        A number of folds, a scikit-learn splitter or (train, test) pairs of row positions; the point to
-        choose, "min" or "1se"; the seed or generator that shuffles the folds; and how many run at once (by
-        default, one on each core).
+        A multiple of alpha for each feature. Zero leaves the feature unpenalised. A pandas series or a
+        dictionary is matched to a data frame's columns by name.
+    ridge
+        Adds ridge / 2 times each squared standardised coefficient, times its penalty_factor.
+    signs
+        1 keeps a coefficient at or above zero, -1 at or below, and 0 leaves it free: one value, or one for each
+        feature, given as penalty_factor is.
+    cv, groups
+        A number of folds, a fold's label for each row, a scikit-learn splitter or (train, test) pairs of row
+        positions; and a label for each row, where rows with the same label must stay in one fold.
+    rule, random_state, n_jobs
+        The point to choose, "min" or "1se"; the seed or generator that shuffles the folds; and how many run at
+        once (by default, one on each core).
     tol, max_iter
         The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 20))
+    >>> y = 2 * X[:, 0] - 2 * X[:, 3] + rng.standard_normal(200)
+    >>> np.flatnonzero(gw.sparsenet(X, y, cv=3, rule="1se").coef()).tolist()
+    [0, 3]
+    >>> np.flatnonzero(gw.sparsenet(X, y > 0, family="binomial", cv=3, rule="1se").coef()).tolist()
+    [0, 3]
     """
-    data = check_data(X, y, sample_weight)
+    if family is not None:
+        check_choice("family", family, ("gaussian", "binomial"))
+    logistic = family == "binomial" or (family is None and is_text(y))
+    data, classes = check_data(X, y, sample_weight, logistic)
     p, names = data.X.shape[1], column_names(X)
-    factors = np.ones(p)
-    if penalty_factor is not None:
-        factors = check_vector(
-            "penalty_factor",
-            in_order(names, penalty_factor, "penalty_factor", str),
-            p,
-            "column",
-            signed=False,
-        )
+    # A non-convex answer depends on the order of the sweep, which must not be the order in which names were given.
+    order = np.arange(p) if names is None else name_order(names)
+    if names is not None:
+        data = data.columns(order)
     if alpha_min_ratio is not None:
         alpha_min_ratio = check_number("alpha_min_ratio", alpha_min_ratio, 1e-12, 0.999)
     options = Options(
         penalty=check_choice("penalty", penalty, FAMILIES),
         alphas=check_alphas(alphas),
         gammas=check_gammas(gammas, penalty),
+        logistic=logistic,
         calibrate=bool(calibrate),
         n_alphas=check_count("n_alphas", n_alphas),
         alpha_min_ratio=alpha_min_ratio,
         start=check_choice("start", start, ("both", "gamma", "alpha", "none")),
         method=check_choice("method", method, ("cd", "lla")),
         fit_intercept=bool(fit_intercept),
-        factors=factors,
+        factors=check_factors(penalty_factor, names, p)[order],
+        ridge=check_number("ridge", ridge, 0, 1e12),
+        signs=check_signs(signs, names, p)[order],
         tol=check_number("tol", tol, strict=True),
         max_iter=check_count("max_iter", max_iter),
     )
     check_choice("rule", rule, ("min", "1se"))
     resolve_jobs(n_jobs)
-    folds = None if cv is None else make_folds(cv, data.weights, random_state)
+    if cv is None and groups is not None:
+        raise ValueError("groups keeps rows together in cross-validation; give cv as well, such as cv=5.")
+    warn_if_count(alphas)
+    warn_if_not_frequencies(data, options)
+    if family is None and not logistic:
+        warn_if_two_valued(data.y, *_EITHER_FAMILY)
 
-    fit = solve_surface(data, options)
-    if short := np.count_nonzero(fit.stationarity > options.tol):
-        cause = f"{short} of {fit.stationarity.size} points stopped short of tol={tol:g}, the worst at "
-        cause += f"{fit.stationarity.max():.2g}." + Wording(" `.converged` marks them.")
-        remedy = MORE_SWEEPS if tol >= ROUNDING_FLOOR else "raise tol, which is below the rounding floor"
-        warn(Message(cause, remedy), ConvergenceWarning)
-    validation = None if folds is None else cross_validate(data, options, fit, folds, rule, n_jobs)
-    return RegressionSurface(_fit=fit, _penalty=penalty, _tol=options.tol, _names=names, _cv=validation)
+    if cv is None:
+        fit, validation = solve_surface(data, options), None
+    else:
+        cv, groups = rows_by_name(X, cv, "cv"), rows_by_name(X, groups, "groups")
+        fit, validation = search(
+            data, options, make_folds(cv, data, groups, logistic, random_state), rule, n_jobs
+        )
+    if names is not None:
+        fit = fit._replace(coefs=fit.coefs[:, np.argsort(order)].sorted_indices())
+    warn_if_short(fit, options.tol)
+    warn_of_separation(fit, validation, options)
+    return RegressionSurface(
+        _fit=fit,
+        _penalty=penalty,
+        _tol=options.tol,
+        _names=names,
+        _cv=validation,
+        _classes=classes,
+        _ridge=options.ridge,
+    )

@@ -1,7 +1,8 @@
 """The standardised problem that the kernels see, and the way back to the data's units.
 
 Rows are multiplied by the root of their share of the weight. Then y and every column Z_j have
-length one, and are orthogonal to the intercept's column if there is one.
+length one, and are orthogonal to the intercept's column if there is one. A logistic loss keeps its
+y, and measures coefficients in the unit that gives it the curvature of squared error at the null model.
 """
 
 from typing import Any, NamedTuple
@@ -11,24 +12,12 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from .._base.types import Array
+from .._kernels.aligned import aligned_empty
 from .inputs import Data
+from .solver.columns import Design, round_to_quanta
 
 _VECTOR_WIDTH = 16
 _MOST_COMPRESSED_FEATURES = 4000
-
-
-class Design(NamedTuple):
-    """One type for dense and sparse data, so that each kernel compiles once. The unused half is empty."""
-
-    dense: Array  # Z', padded with zeros to whole vector registers
-    dense32: Array
-    values: Array  # CSC arrays of V, where Z_j = V_j - shift[j] * root_weights
-    rows: Array
-    starts: Array
-    shift: Array
-    root_weights: Array
-    y: Array
-    correlations: Array  # Z'y
 
 
 class Units(NamedTuple):
@@ -36,29 +25,33 @@ class Units(NamedTuple):
     centres: Array
     scales: Array
     y_centre: float
-    y_scale: float  # Zero for a constant y.
+    y_scale: float  # The unit of alpha and of the gradient. Zero for a constant y.
 
 
-def standardise(data: Data, fit_intercept: bool) -> tuple[Design, Units]:
+def standardise(data: Data, fit_intercept: bool, logit_unit: float = 0.0) -> tuple[Design, Units]:
+    """`logit_unit` is that of `Design`."""
     X, y, weights = data if data.weights.all() else data.rows(np.flatnonzero(data.weights))
     shares = weights / weights.max()
     shares /= shares.sum()
-    response, _, y_centres, y_scales = _standardise_dense(y[:, None], shares, fit_intercept)
-    y_centre, y_scale = (y_centres[0], y_scales[0]) if y_scales.size else (y[0], 0.0)
-    y = response[0] if y_scales.size else np.zeros(y.size)
+    if logit_unit:
+        y, y_centre, y_scale = 2 * y - 1, 0.0, logit_unit
+    else:
+        response, _, y_centres, y_scales = _standardise_dense(y[:, None], shares, fit_intercept)
+        y_centre, y_scale = (y_centres[0], y_scales[0]) if y_scales.size else (y[0], 0.0)
+        y = response[0] if y_scales.size else np.zeros(y.size)
 
+    most_compressed = 0 if logit_unit else _MOST_COMPRESSED_FEATURES
     if sparse.issparse(X):
         V, shift, features, centres, scales = _standardise_sparse(X, shares, fit_intercept)
-        if 0 < features.size <= _MOST_COMPRESSED_FEATURES and features.size**2 < V.nnz:
-            design = _compressed((V.T @ V).toarray() - np.outer(shift, shift), V.T @ y)
+        if 0 < features.size <= most_compressed and features.size**2 < V.nnz:
+            design = _compressed((V.T @ V).toarray() - np.outer(shift, shift), V.T @ y, float(y @ y))
         else:
-            empty = np.empty((0, 0))
-            arrays = V.data, V.indices.astype(np.uint32), V.indptr.astype(np.int64)
-            design = Design(empty, empty.astype(np.float32), *arrays, shift, np.sqrt(shares), y, V.T @ y)
+            design = _sparse_design(V, shift, np.sqrt(shares), y)
     else:
         Zt, features, centres, scales = _standardise_dense(X, shares, fit_intercept)
-        tall = 0 < features.size <= min(y.size / 2, _MOST_COMPRESSED_FEATURES)
-        design = _compressed(Zt @ Zt.T, Zt @ y) if tall else _dense_design(Zt, y)
+        tall = 0 < features.size <= min(y.size / 2, most_compressed)
+        design = _compressed(Zt @ Zt.T, Zt @ y, float(y @ y)) if tall else _dense_design(Zt, np.sqrt(shares), y)
+    design = design._replace(logit_unit=float(logit_unit), has_intercept=fit_intercept)
     return design, Units(features, centres, scales, float(y_centre), float(y_scale))
 
 
@@ -111,34 +104,28 @@ def _representable(scales: Array) -> Array:
     return scales
 
 
-def _compressed(gram: Array, correlations: Array) -> Design:
+def _compressed(gram: Array, correlations: Array, y_square: float) -> Design:
     """At most p + 1 rows with the inner products of [Z y]: after this, no step's cost depends on n."""
-    joint = np.block([[gram, correlations[:, None]], [correlations, 1.0]])
+    joint = np.block([[gram, correlations[:, None]], [correlations, y_square]])
     factor, order, rank, _ = lapack.dpstrf(joint, lower=1)
     root = np.empty((order.size, rank))
     root[order - 1] = np.tril(factor)[:, :rank]
-    return _dense_design(root[:-1], root[-1])
+    return _dense_design(root[:-1], np.zeros(rank), root[-1])
 
 
-def _dense_design(Zt: Array, y: Array) -> Design:
+def _dense_design(Zt: Array, root_weights: Array, y: Array) -> Design:
     p, n = Zt.shape
-    dense = np.zeros((p, n + -n % _VECTOR_WIDTH))
-    dense[:, :n] = Zt
-    y = np.append(y, np.zeros(-n % _VECTOR_WIDTH))
+    padding = np.zeros(-n % _VECTOR_WIDTH)
+    dense = aligned_empty((p, n + padding.size), np.float64)
+    dense[:, :n], dense[:, n:] = Zt, 0.0
+    coarse = aligned_empty(dense.shape, np.int16)
+    round_to_quanta(dense, coarse)
+    root_weights, y = np.append(root_weights, padding), np.append(y, padding)
     unused = np.empty(0), np.empty(0, np.uint32), np.empty(0, np.int64)
-    return Design(dense, dense.astype(np.float32), *unused, np.zeros(p), np.zeros(y.size), y, dense @ y)
+    return Design(dense, coarse, *unused, np.zeros(p), root_weights, np.ones(p), y)
 
 
-def null_fit(design: Design, factors: Array) -> tuple[Array, Array, Array]:
-    """(coefficients, residual, Z' residual) of least squares on the unpenalised features alone."""
-    coef, free = np.zeros(factors.size), np.flatnonzero(factors == 0)
-    if not free.size:
-        return coef, design.y, design.correlations
-    Zt: Any = design.dense
-    if design.starts.size:
-        Zt = sparse.csr_array((design.values, design.rows, design.starts), (factors.size, design.y.size))
-    columns = Zt[free].toarray() if design.starts.size else Zt[free]
-    columns -= np.outer(design.shift[free], design.root_weights)
-    coef[free] = np.linalg.lstsq(columns.T, design.y, rcond=1e-7)[0]
-    residual = design.y - coef[free] @ columns
-    return coef, residual, Zt @ residual
+def _sparse_design(V: Any, shift: Array, root_weights: Array, y: Array) -> Design:
+    unused = np.empty((0, 0)), np.empty((0, 0), np.int16)
+    arrays = V.data, V.indices.astype(np.uint32), V.indptr.astype(np.int64)
+    return Design(*unused, *arrays, shift, root_weights, np.ones(shift.size), y)

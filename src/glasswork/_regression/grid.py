@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.checks import check_number
 from .._base.types import Array
 from .._kernels.thresholds import check_gamma
 
@@ -67,6 +68,10 @@ def gamma_axis(gammas: Array, penalty: str, stepping: bool) -> Axis:
     return Axis(sign * path, np.searchsorted(path, sign * np.sort(gammas)[::-1]))
 
 
+def default_min_ratio(n: float, p: int) -> float:
+    return 1e-2 if n <= p else 1e-3
+
+
 def alpha_axis(alphas: Array | None, top: float, count: int, min_ratio: float, stepping: bool) -> Axis:
     """The default is `count` log-spaced values from `top`. With `stepping`, the path starts there."""
     step = min_ratio ** (1 / max(count - 1, 1))
@@ -76,6 +81,23 @@ def alpha_axis(alphas: Array | None, top: float, count: int, min_ratio: float, s
     if stepping:
         path = _with_stones(path, -top * step ** np.arange(3 * count))
     return Axis(-path, np.searchsorted(path, -alphas))
+
+
+def neighbours(alphas: Array, alpha: Any, top_is_empty: bool) -> tuple[Array, Array]:
+    """The one or two positions in a grid that stand for `alpha`, and their shares, which are linear in alpha."""
+    alpha = check_number("alpha", alpha, strict=True)
+    if top_is_empty:  # Then so is every model above it.
+        alpha = min(alpha, alphas[0])
+    if (same := np.flatnonzero(np.isclose(alphas, alpha, rtol=1e-9, atol=0))).size:
+        return same[:1], np.ones(1)
+    if not alphas[-1] < alpha < alphas[0]:
+        raise ValueError(
+            f"alpha={alpha:g} is outside the fitted grid, {alphas[-1]:.4g} to {alphas[0]:.4g}. "
+            f"Fit with alphas=[{alpha:g}]."
+        )
+    below = int(np.searchsorted(-alphas, -alpha))
+    share = (alpha - alphas[below]) / (alphas[below - 1] - alphas[below])
+    return np.array([below - 1, below]), np.array([share, 1 - share])
 
 
 def _with_stones(wanted: Array, stones: Array) -> Array:

@@ -1,12 +1,17 @@
 """Checks of the data, with messages that name the column at fault."""
 
+import numbers
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._base.arrays import numeric_array
+from .._base.arrays import numeric_array, unmasked
+from .._base.matching import by_name, rows_by_name
 from .._base.types import Array
+
+_DIGITS = re.compile(r"([0-9]{1,100})")
 
 
 class Data(NamedTuple):
@@ -17,28 +22,103 @@ class Data(NamedTuple):
     def rows(self, chosen: Array) -> "Data":
         return Data(self.X[chosen], self.y[chosen], self.weights[chosen])
 
+    def columns(self, order: Array) -> "Data":
+        """Of a dense X. The layout is always the same, so that sums round alike."""
+        return self._replace(X=np.ascontiguousarray(self.X.T[order]).T)
+
 
 def column_names(X: Any) -> list[str] | None:
     return [str(name) for name in X.columns] if hasattr(X, "columns") else None
 
 
-def check_data(X: Any, y: Any, sample_weight: Any) -> Data:
+def name_order(names: list[str]) -> Array:
+    """An order that the names alone decide. Their numbers count as numbers, so x1 ... x10 stay as they are."""
+
+    def key(j: int) -> Any:
+        parts: list[Any] = _DIGITS.split(names[j])
+        parts[1::2] = map(int, parts[1::2])
+        return parts, names[j]
+
+    return np.array(sorted(range(len(names)), key=key))
+
+
+def is_text(y: Any) -> bool:
+    """Whether y holds words. Objects that all spell numbers count as numbers."""
+    values = np.asarray(y)
+    if values.dtype.kind != "O":
+        return values.dtype.kind in "US"
+    try:
+        values.astype(np.float64)
+    except (TypeError, ValueError):
+        return any(isinstance(value, str) for value in values.flat)
+    return False
+
+
+def check_data(X: Any, y: Any, sample_weight: Any, logistic: bool) -> tuple[Data, Array | None]:
+    """Also the two classes of a logistic y, which becomes 0 and 1."""
     matrix = check_matrix(X)
     n, p = matrix.shape
     if n == 0 or p == 0:
         raise ValueError(f"X needs at least one row and one column; got shape {matrix.shape}.")
-    response = check_vector("y", y, n, "row")
+    y, weights = rows_by_name(X, y, "y"), _check_weights(X, sample_weight, n)
+    if not logistic:
+        return Data(matrix, check_vector("y", y, n, "row"), weights), None
+    classes, codes = _two_classes(y, n)
+    if np.ptp(codes[weights > 0]) == 0:
+        raise ValueError("Only one class of y has a positive sample_weight; give weight to both.")
+    return Data(matrix, codes, weights), classes
+
+
+def _check_weights(X: Any, sample_weight: Any, n: int) -> Array:
     if sample_weight is None:
-        return Data(matrix, response, np.ones(n))
+        return np.ones(n)
+    sample_weight = rows_by_name(X, sample_weight, "sample_weight")
     weights = check_vector("sample_weight", sample_weight, n, "row", signed=False)
     if not weights.any():
         raise ValueError("Every sample_weight is zero; give at least one row a positive weight.")
     if weights.max() > 1e300 / n:
         raise ValueError("The sum of sample_weight is beyond floating point; scale it to average 1.")
-    return Data(matrix, response, weights)
+    return weights
 
 
-def check_matrix(X: Any) -> Any:
+def _two_classes(y: Any, n: int) -> tuple[Array, Array]:
+    import pandas as pd
+
+    labels = np.asarray(unmasked(y) if np.ma.is_masked(y) else y)
+    if labels.shape not in {(n,), (n, 1)}:
+        raise ValueError(f"y needs one label for each row of X ({n}); got shape {labels.shape}.")
+    # Categories keep their own order, as the levels of an R factor do.
+    is_categorical = isinstance(getattr(y, "dtype", None), pd.CategoricalDtype)
+    codes, found = pd.factorize(y if is_categorical else labels.ravel(), sort=True)
+    classes = np.asarray(found)
+    if codes.min() < 0:
+        raise ValueError(f"y holds NaN or no label at position {codes.argmin()}; drop that row.")
+    if classes.size != 2:
+        count = "one class" if classes.size == 1 else f"{classes.size:,} different values"
+        examples = ", ".join(map(repr, classes[:3].tolist())) + ", ..." * (classes.size > 3)
+        raise ValueError(f"Logistic regression needs two classes, and y has {count} ({examples}).")
+    return classes, codes.astype(np.float64)
+
+
+def check_factors(given: Any, names: list[str] | None, p: int) -> Array:
+    if given is None:
+        return np.ones(p)
+    given = by_name(names, given, "penalty_factor", default=1)
+    return check_vector("penalty_factor", given, p, "column", signed=False)
+
+
+def check_signs(given: Any, names: list[str] | None, p: int) -> Array:
+    if given is None or isinstance(given, numbers.Real):
+        given = np.full(p, given or 0)
+    signs = check_vector("signs", by_name(names, given, "signs", default=0), p, "column")
+    if (wrong := np.setdiff1d(signs, (-1, 0, 1))).size:
+        raise ValueError(
+            f"Each of signs must be 1 (at least zero), -1 (at most zero) or 0 (free); got {wrong[0]:g}."
+        )
+    return signs.astype(np.int8)
+
+
+def check_matrix(X: Any, names: list[Any] | None = None) -> Any:
     matrix: Any = X if sparse.issparse(X) else _numbers("X", X)
     if matrix.ndim != 2:
         raise ValueError(
@@ -53,9 +133,12 @@ def check_matrix(X: Any) -> Any:
     else:
         bad = np.flatnonzero(~np.isfinite(matrix).all(axis=0))
     if bad.size:
-        names = column_names(X)
+        names = names or column_names(X)
         column = repr(names[bad[0]]) if names else bad[0]
-        raise ValueError(f"Column {column} of X holds NaN or infinity; drop those rows or fill them first.")
+        raise ValueError(
+            f"Column {column} of X holds NaN or infinity. Drop those rows, or fill NaN first with "
+            'glasswork.SoftImputeCV(scale="columns").fit_transform(X), which also works in a pipeline.'
+        )
     return matrix
 
 

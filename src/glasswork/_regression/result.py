@@ -6,13 +6,19 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit
 
 from .._base.archive import write_archive
+from .._base.checks import check_choice
 from .._base.display import notebook_view
-from .._base.labels import positions_of
+from .._base.errors import DataWarning, warn
+from .._base.matching import columns_by_name
 from .._base.pickling import pickled
 from .._base.types import Array, StrPath
-from .inputs import check_matrix, column_names
+from .._kernels.thresholds import SOFT_GAMMA
+from .._runtime.frames import labelled_frame
+from .grid import neighbours
+from .inputs import check_matrix
 from .selection import CrossValidation
 from .surface import Solutions
 
@@ -21,10 +27,11 @@ _TABLES = ("gammas", "alphas", "thresholds", "intercepts", "objective", "station
 
 @pickled
 class RegressionSurface:
-    """Linear models on a grid of gamma by alpha, as returned by `sparsenet`.
+    """Linear or logistic models on a grid of gamma by alpha, as returned by `sparsenet`.
 
     Methods take a point as (i_gamma, i_alpha). With neither, they use the point that
-    cross-validation chose, or the only point.
+    cross-validation chose, or the only point. In place of i_alpha, `alpha` is any value within the grid: the
+    model is then interpolated between its two neighbours.
 
     Attributes
     ----------
@@ -33,16 +40,31 @@ class RegressionSurface:
     thresholds
         The alpha in the penalty at each point: `alphas` after calibration.
     objective, n_nonzero, n_iter
-        At each point: RSS / 2n + penalty, the number of features used, the coordinate passes made.
+        At each point: loss + penalty, the number of features used, the coordinate passes made.
     stationarity, converged
         At each point: the largest violation of the optimality conditions over all features, as a
         share of sd(y), and whether that is within `tol`.
-    penalty, names
-        The penalty family, and the features' names (x0, x1, ... unless X was a data frame).
+    family, classes, separated
+        "gaussian" or "binomial". For the latter, y's two labels (sorted, or in the order of its categories), and
+        at each point whether unshrunk features separate them, so that the objective has no minimum.
+    penalty, ridge, names
+        The penalty family, the ridge term's weight, and the features' names (x0, x1, ... unless X was a data frame).
     cv
         None without cross-validation. Otherwise it has the tables `mean_error` and `standard_error`,
-        the points `minimum`, `one_se` and `chosen`, and the `rule` that chose.
+        the points `minimum`, `one_se` and `chosen`, and the `rule` that chose. A logistic fit's error is
+        the deviance, and it also has the table `misclassified`.
+
+    Examples
+    --------
+    >>> import glasswork as gw, pandas as pd
+    >>> X = pd.DataFrame({"dose": [1, 2, 3, 4, 5, 6], "age": [40, 61, 35, 52, 58, 44]})
+    >>> fit = gw.sparsenet(X, [3, 5, 7, 9, 11, 13], gammas=3)
+    >>> fit.to_frame("coef", alpha=0.1)["coef"].round(3).to_dict()
+    {'dose': 2.0, 'age': 0.0}
     """
+
+    classes: Array | None = None
+    ridge = 0.0
 
     def __init__(
         self,
@@ -52,9 +74,11 @@ class RegressionSurface:
         _tol: float,
         _names: list[str] | None,
         _cv: CrossValidation | None,
+        _classes: Array | None,
+        _ridge: float,
     ) -> None:
         self._fit, self._tol, self._names = _fit, _tol, _names
-        self.penalty, self.cv = _penalty, _cv
+        self.penalty, self.ridge, self.classes, self.cv = _penalty, _ridge, _classes, _cv
         self.gammas, self.alphas, self.thresholds = _fit.gammas, _fit.alphas, _fit.thresholds
         self.objective, self.stationarity, self.n_iter = _fit.objective, _fit.stationarity, _fit.n_iter
         self.converged = _fit.stationarity <= _tol
@@ -64,28 +88,61 @@ class RegressionSurface:
     def names(self) -> list[str]:
         return list(self._names or (f"x{j}" for j in range(self._fit.coefs.shape[1])))
 
-    def coef(self, i_gamma: int | None = None, i_alpha: int | None = None) -> Array:
+    @property
+    def family(self) -> str:
+        return "gaussian" if self.classes is None else "binomial"
+
+    @property
+    def separated(self) -> Array:
+        return np.zeros(self.objective.shape, bool) if self._fit.separated is None else self._fit.separated
+
+    def coef(
+        self, i_gamma: int | None = None, i_alpha: int | None = None, *, alpha: float | None = None
+    ) -> Array:
         """The coefficients at one point, in the data's units."""
-        row, column = self._point(i_gamma, i_alpha)
-        return self._fit.coefs[[row * self.alphas.size + column]].toarray()[0]
+        return self._model(i_gamma, i_alpha, alpha)[0]
 
     def coef_path(self, i_gamma: int) -> sparse.csr_array:
         """The coefficients for one gamma: a sparse array, alphas by features."""
         first = self._point(i_gamma, 0)[0] * self.alphas.size
         return self._fit.coefs[first : first + self.alphas.size]
 
-    def intercept(self, i_gamma: int | None = None, i_alpha: int | None = None) -> float:
-        return float(self._fit.intercepts[self._point(i_gamma, i_alpha)])
+    def intercept(
+        self, i_gamma: int | None = None, i_alpha: int | None = None, *, alpha: float | None = None
+    ) -> float:
+        return self._model(i_gamma, i_alpha, alpha)[1]
 
-    def predict(self, X: Any, i_gamma: int | None = None, i_alpha: int | None = None) -> Array:
-        """Predictions at one point. If the fit and X both have column names, they are matched by name."""
-        coef, given = self.coef(i_gamma, i_alpha), column_names(X)
-        if self._names and given is not None and given != self._names:
-            X = X[[X.columns[position] for position in positions_of(self._names, given, "X")]]
-        matrix = check_matrix(X)
+    def predict(
+        self, X: Any, i_gamma: int | None = None, i_alpha: int | None = None, *, alpha: float | None = None
+    ) -> Array:
+        """Predictions at one point; of a logistic model, the probability of ``classes[1]``.
+
+        If the fit and X both have column names, they are matched by name.
+        """
+        coef, intercept = self._model(i_gamma, i_alpha, alpha)
+        matrix = check_matrix(columns_by_name(self._names, X))
         if matrix.shape[1] != coef.size:
             raise ValueError(f"X has {matrix.shape[1]} columns; give the {coef.size} that the fit was given.")
-        return matrix @ coef + self.intercept(i_gamma, i_alpha)
+        linear = matrix @ coef + intercept
+        return linear if self.classes is None else expit(linear)
+
+    def to_frame(
+        self,
+        what: str = "coef",
+        i_gamma: int | None = None,
+        i_alpha: int | None = None,
+        *,
+        alpha: float | None = None,
+    ) -> Any:
+        """A data frame of "coef", with a row for each feature, or of "coef_path", with a row for each alpha."""
+        if check_choice("what", what, ("coef", "coef_path")) == "coef":
+            return coef_frame(self.coef(i_gamma, i_alpha, alpha=alpha), self.names)
+        if i_alpha is not None or alpha is not None:
+            raise ValueError('"coef_path" holds every alpha; leave out i_alpha and alpha.')
+        path = self.coef_path(self._row(i_gamma))
+        return labelled_frame(
+            path, list(self.alphas), self.names, "Use coef_path(), which is sparse."
+        ).rename_axis("alpha")
 
     def save(self, path: StrPath) -> None:
         """Write a file that `glasswork.load` reads."""
@@ -96,7 +153,14 @@ class RegressionSurface:
         if self.cv:
             fields["cv"] = {"minimum": self.cv.minimum, "one_se": self.cv.one_se, "rule": self.cv.rule}
             arrays |= {"cv_mean_error": self.cv.mean_error, "cv_standard_error": self.cv.standard_error}
-        write_archive(path, "regression", fields, arrays)
+        if self.ridge:
+            fields["ridge"] = self.ridge
+        if self.classes is not None:
+            fields["classes"], arrays["separated"] = self.classes.tolist(), self.separated
+            if self.cv:
+                arrays["cv_misclassified"] = self.cv.misclassified
+        # A release that knows only linear models must refuse a logistic one, and not take log odds for predictions.
+        write_archive(path, "regression" if self.classes is None else "logistic-regression", fields, arrays)
 
     @classmethod
     def _from_archive(cls, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> "RegressionSurface":
@@ -106,9 +170,43 @@ class RegressionSurface:
         cv = None
         if saved := fields.get("cv"):
             errors = arrays["cv_mean_error"], arrays["cv_standard_error"]
-            cv = CrossValidation(*errors, tuple(saved["minimum"]), tuple(saved["one_se"]), saved["rule"])
-        fit = Solutions(coefs=coefs, **{name: arrays[name] for name in _TABLES})
-        return cls(_fit=fit, _penalty=fields["penalty"], _tol=fields["tol"], _names=fields["names"], _cv=cv)
+            points = tuple(saved["minimum"]), tuple(saved["one_se"])
+            cv = CrossValidation(*errors, *points, saved["rule"], arrays.get("cv_misclassified"))
+        return cls(
+            _fit=Solutions(
+                coefs=coefs, separated=arrays.get("separated"), **{name: arrays[name] for name in _TABLES}
+            ),
+            _penalty=fields["penalty"],
+            _tol=fields["tol"],
+            _names=fields["names"],
+            _cv=cv,
+            _classes=np.array(fields["classes"]) if "classes" in fields else None,
+            _ridge=fields.get("ridge", 0.0),
+        )
+
+    def _model(self, i_gamma: int | None, i_alpha: int | None, alpha: float | None) -> tuple[Array, float]:
+        """(coefficients, intercept)"""
+        if alpha is None:
+            row, column = self._point(i_gamma, i_alpha)
+            columns, shares = np.array([column]), np.ones(1)
+        elif i_alpha is not None:
+            raise ValueError("Give either i_alpha, a position in the grid, or alpha, a value.")
+        else:
+            row = self._row(i_gamma)
+            columns, shares = neighbours(self.alphas, alpha, top_is_empty=not self.n_nonzero[row, 0])
+        coefs = self._fit.coefs[row * self.alphas.size + columns].toarray()
+        if self.gammas[row] != SOFT_GAMMA[self.penalty] and ((coefs[0] == 0) != (coefs[-1] == 0)).any():
+            warn(
+                f"The models on either side of alpha={alpha:g} use different features, and a non-convex path may jump "
+                f"between them. This is a blend of the two; for the model itself, fit with alphas=[{alpha:g}].",
+                DataWarning,
+            )
+        return shares @ coefs, float(shares @ self._fit.intercepts[row, columns])
+
+    def _row(self, i_gamma: int | None) -> int:
+        if i_gamma is None and (self.cv or self.gammas.size == 1):
+            return self.cv.chosen[0] if self.cv else 0
+        return _index("i_gamma", i_gamma, self.gammas.size)
 
     def _point(self, i_gamma: int | None, i_alpha: int | None) -> tuple[int, int]:
         if i_gamma is None and i_alpha is None:
@@ -140,6 +238,8 @@ class RegressionSurface:
             "features": self._fit.coefs.shape[1],
             "converged": f"{self.converged.sum()} of {self.converged.size}",
         }
+        if self.classes is not None:
+            facts |= {"family": self.family, "separated": int(self.separated.sum())}
         if self.cv:
             row, column = self.cv.chosen
             facts["chosen"] = (
@@ -149,7 +249,12 @@ class RegressionSurface:
         return facts
 
 
+def coef_frame(coef: Array, names: list[Any]) -> Any:
+    return labelled_frame(coef.reshape(-1, 1), names, ["coef"], "Use the array instead.")
+
+
 def _index(name: str, value: Any, size: int) -> int:
     if not isinstance(value, numbers.Integral) or not -size <= int(value) < size:
-        raise ValueError(f"{name} must be a position in the grid, from 0 to {size - 1}; got {value!r}.")
+        hint = " For a value of alpha, write alpha=." if isinstance(value, float) else ""
+        raise ValueError(f"{name} must be a position in the grid, from 0 to {size - 1}; got {value!r}.{hint}")
     return int(value) % size

@@ -1,32 +1,38 @@
 """Cross-validation over gamma and alpha together."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import ConvergenceWarning, warn
+from .._base.errors import ConvergenceWarning, DataWarning, warn
 from .._base.folds import Fold, folds_from, seed_from
+from .._base.grids import LOWER_RATIO, SMALLER_ALPHAS, at_edge, beyond
 from .._base.pickling import pickled
 from .._base.types import Array
-from .._base.wording import MORE_SWEEPS, Message
+from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._runtime.parallel import parallel_map
+from .edges import Errors, falls_at_the_end, may_fall_further, warn_at_other_edges
 from .inputs import Data
 from .surface import Options, Solutions, solve_surface
 
 _CELLS_PER_BLOCK = 2**22
+_SUREST_ODDS = np.log(1e5 - 1)  # As in glmnet, so that one held-out row cannot decide the choice.
+# As a share of the largest error, what is as good as none.
+_NEGLIGIBLE_ERROR, _NEGLIGIBLE_DEVIANCE = 1e-11, 1e-3
 
 
 @pickled
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """Held-out mean squared error (gammas by alphas), and the (i_gamma, i_alpha) that it chooses."""
+    """Held-out mean squared error or deviance (gammas by alphas), and the (i_gamma, i_alpha) that it chooses."""
 
     mean_error: Array
     standard_error: Array
     minimum: tuple[int, int]
     one_se: tuple[int, int]
     rule: str
+    misclassified: Array | None = None
 
     @property
     def chosen(self) -> tuple[int, int]:
@@ -36,54 +42,124 @@ class CrossValidation:
         return f"CrossValidation(minimum={self.minimum}, one_se={self.one_se}, rule={self.rule!r})"
 
 
-def make_folds(cv: Any, weights: Array, random_state: Any) -> list[Fold]:
+def make_folds(cv: Any, data: Data, groups: Any, logistic: bool, random_state: Any) -> list[Fold]:
     """The folds that have a weighted row to test on."""
-    folds = [
-        (train, test) for train, test in folds_from(cv, weights > 0, seed_from(random_state)) if test.size
-    ]
+    classes = data.y if logistic else None
+    folds = folds_from(cv, data.weights > 0, seed_from(random_state), classes=classes, groups=groups)
+    folds = [(train, test) for train, test in folds if test.size]
     if not folds or not all(train.size for train, _ in folds):
         raise ValueError("cv needs folds whose training and test rows both include a positive weight.")
+    if logistic and not all(np.ptp(data.y[train]) for train, _ in folds):
+        cause = "One fold holds every row of a class, which leaves one class to learn from."
+        raise ValueError(
+            Message(cause, "add rows of that class", Wording("spread them over at least two folds"))
+        )
     return folds
 
 
-def cross_validate(
-    data: Data, options: Options, full: Solutions, folds: list[Fold], rule: str, n_jobs: int | None
-) -> CrossValidation:
-    unit = float(np.ptp(data.y)) or 1.0  # Errors are squared, then squared again for their spread.
-    shared = data, options._replace(alphas=full.alphas), unit
-    results = parallel_map(_fold_error, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
-    errors, failures = (np.array(part) for part in zip(*results, strict=True))
-    if failures.any():
-        warn(
-            Message(f"{failures.sum()} fits in the folds stopped short of tol.", MORE_SWEEPS),
-            ConvergenceWarning,
-        )
-    sizes = [data.weights[test].sum() for _, test in folds]
-    mean = np.average(errors, axis=0, weights=sizes)
-    spread = np.sqrt(np.average((errors - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
+def search(
+    data: Data, options: Options, folds: list[Fold], rule: str, n_jobs: int | None
+) -> tuple[Solutions, CrossValidation]:
+    """The surface of all the rows, and its choice. A default grid goes on while that pays."""
+    scored = _scored(data, options, folds, n_jobs)
+    if options.alphas is None and options.alpha_min_ratio is None:
+        scored = _extended(scored, data, options, folds, n_jobs)
+    elif may_fall_further(scored.errors):
+        remedy = LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS
+        warn(at_edge(scored.fit.alphas[-1], remedy), DataWarning)
+    warn_at_other_edges(scored.errors, options.alphas is not None, int(np.sum(options.factors == 0)))
+    if scored.failures:
+        cause = f"{scored.failures} fits in the folds stopped short of tol."
+        warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
 
-    # Unshrunk fits tie over a range of the grid; the first of them is taken, whatever the rounding.
-    best = int(np.argmax(mean.ravel() <= mean.min() * (1 + 1e-9)))
-    close = np.flatnonzero(mean.ravel() <= mean.flat[best] + spread.flat[best])
-    nonzeros = np.diff(full.coefs.indptr)[close]
-    sparsest = close[nonzeros == nonzeros.min()]
-    simplest = int(sparsest[np.argmax(mean.flat[sparsest] <= mean.flat[sparsest].min() * (1 + 1e-9))])
-    width = full.alphas.size
+    errors, unit = scored.errors, _unit(data)
     with np.errstate(over="ignore"):
-        mean, spread = mean * unit * unit, spread * unit * unit
-    return CrossValidation(mean, spread, divmod(best, width), divmod(simplest, width), rule)
+        mean, spread = scored.mean * unit * unit, errors.spread * unit * unit
+    return scored.fit, CrossValidation(
+        mean, spread, errors.best, _simplest(errors), rule, scored.misclassified
+    )
 
 
-def _fold_error(data: Data, options: Options, unit: float, fold: Fold) -> tuple[Array, int]:
+class _Scored(NamedTuple):
+    fit: Solutions
+    mean: Array
+    misclassified: Array | None
+    errors: Errors
+    failures: int
+
+
+def _extended(
+    scored: _Scored, data: Data, options: Options, folds: list[Fold], n_jobs: int | None
+) -> _Scored:
+    """A tenth of the last alpha at a time. The smallest alphas cost the most, so starting afresh loses little."""
+    longest = scored
+    while may_fall_further(longest.errors) and (further := beyond(list(longest.fit.alphas))):
+        alphas = longest.fit.alphas
+        added = further[:1] + [alpha for alpha in further[1:] if alpha >= 0.099 * alphas[-1]]
+        longest = _scored(data, options._replace(alphas=np.append(alphas, added)), folds, n_jobs)
+        if longest.errors.best[1] >= alphas.size:
+            scored = longest
+    fit = longest.fit
+    if falls_at_the_end(longest.errors):
+        warn(at_edge(fit.alphas[-1], SMALLER_ALPHAS), DataWarning)
+    elif may_fall_further(longest.errors) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
+        warn(
+            at_edge(fit.alphas[-1], "set calibrate=False, which lets these gammas' thresholds fall as far"),
+            DataWarning,
+        )
+    return scored
+
+
+def _scored(data: Data, options: Options, folds: list[Fold], n_jobs: int | None) -> _Scored:
+    fit = solve_surface(data, options)
+    shared = data, options._replace(alphas=fit.alphas), _unit(data)
+    results = parallel_map(_fold_errors, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
+    losses, failures = (np.array(part) for part in zip(*results, strict=True))
+    sizes = [data.weights[test].sum() for _, test in folds]
+    mean, misclassified = np.average(losses, axis=0, weights=sizes)
+    spread = np.sqrt(np.average((losses[:, 0] - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
+    errors = Errors(
+        mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
+        spread,
+        np.diff(fit.coefs.indptr).reshape(mean.shape),
+        fit.gammas,
+        fit.alphas,
+        options.penalty,
+        most_features=min(data.X.shape),
+        negligible=mean.max() * (_NEGLIGIBLE_DEVIANCE if options.logistic else _NEGLIGIBLE_ERROR),
+    )
+    return _Scored(fit, mean, misclassified if options.logistic else None, errors, int(failures.sum()))
+
+
+def _unit(data: Data) -> float:
+    """Errors are squared, then squared again for their spread, so they are kept in this unit."""
+    return float(np.ptp(data.y)) or 1.0
+
+
+def _simplest(errors: Errors) -> tuple[int, int]:
+    """The model with the fewest features within one standard error of the best."""
+    close = errors.mean <= errors.mean[errors.best] + errors.spread[errors.best]
+    sparsest = close & (errors.n_nonzero == errors.n_nonzero[close].min())
+    return errors._replace(mean=np.where(sparsest, errors.mean, np.inf)).best
+
+
+def _fold_errors(data: Data, options: Options, unit: float, fold: Fold) -> tuple[Array, int]:
+    """The tables of loss and of misclassification on the test rows, and how many points stopped short."""
     train, test = fold
-    fit = solve_surface(data.rows(train), options)
+    fit = solve_surface(data.rows(train), options, find_separated=False)
     used = np.unique(fit.coefs.indices)
     X, y, weights = data.rows(test)
     X, coefs, intercepts = X[:, used], fit.coefs[:, used], fit.intercepts.reshape(-1, 1)
-    total = np.zeros(intercepts.size)
-    step = max(1, _CELLS_PER_BLOCK // total.size)
+    totals = np.zeros((2, intercepts.size))
+    step = max(1, _CELLS_PER_BLOCK // intercepts.size)
     for start in range(0, y.size, step):
         rows = slice(start, start + step)
-        misses = (coefs @ X[rows].T + (intercepts - y[rows])) / unit
-        total += np.square(misses) @ weights[rows]
-    return total.reshape(fit.intercepts.shape) / weights.sum(), int((fit.stationarity > options.tol).sum())
+        if options.logistic:
+            odds = coefs @ X[rows].T + intercepts
+            margins = np.clip(odds * (2 * y[rows] - 1), -_SUREST_ODDS, _SUREST_ODDS)
+            totals += np.array([2 * np.logaddexp(0, -margins), (odds > 0) != y[rows]]) @ weights[rows]
+        else:
+            totals[0] += np.square((coefs @ X[rows].T + (intercepts - y[rows])) / unit) @ weights[rows]
+    return totals.reshape(2, *fit.intercepts.shape) / weights.sum(), int(
+        (fit.stationarity > options.tol).sum()
+    )

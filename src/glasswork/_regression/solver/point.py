@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
-from .._kernels.compilation import kernel
-from .._kernels.thresholds import MCP, is_soft, slope_at
-from .columns import GramCache, copy_into, dot, gram_block, residual_of
-from .descent import descend_on_gram, descend_on_residual, on_same_piece
-from .design import Design
-from .penalty import Penalty, set_level, stationarity, total_penalty
-from .screening import State, copy_state, move_residual, working_set
+from ..._base.types import Array
+from ..._kernels.compilation import kernel
+from ..._kernels.thresholds import MCP, is_soft, slope_at
+from .columns import Design, copy_into, dot, residual_of
+from .descent import descend
+from .gram import GramCache
+from .logistic import descend_logistic, fitted_values, intercept_violation, logistic_loss
+from .penalty import Penalty, on_same_piece, restricted, set_level, stationarity, total_penalty
+from .screening import State, copy_state, exact_gradient, move_residual, working_set
 
 # A large working set keeps changing, so each round only cuts the violation to this share.
 _LOOSE_SHARE = 0.03
@@ -20,6 +21,9 @@ _ROUNDS_WITHOUT_PROGRESS = 30
 
 
 class Settings(NamedTuple):
+    factors: Array  # These three are for each feature.
+    ridges: Array
+    signs: Array
     family: int
     from_gamma: bool  # Which neighbours to start from. With neither, every start is cold.
     from_alpha: bool
@@ -38,47 +42,55 @@ def solve_point(
     tol: float,
     most_passes: int,
     stop: Array,
-) -> tuple[float, float, int]:
-    """Take `state` to a stationary point, and return (objective, stationarity, passes).
+) -> tuple[float, float, float, int]:
+    """Take `state` to a stationary point, and return (objective, loss, stationarity, passes).
 
     The objective is infinite if the descent was bound for `rival`, a solution already in hand.
     """
     passes, rounds, stalled, lowest, violation = 0, 0, 0, math.inf, math.inf
     while True:
-        features = working_set(state, penalty.cutoffs, rival)
-        size = features.size
-        coef, correlations, rival_coef = np.empty(size), np.empty(size), np.empty(min(size, rival.size))
-        local = Penalty(np.empty(size), np.empty(size), penalty.gamma, penalty.family)
+        features = working_set(state, penalty, rival)
+        size, local = features.size, restricted(penalty, features)
+        coef, rival_coef = np.empty(size), np.empty(min(size, rival.size))
         for i in range(size):
-            j = features[i]
-            coef[i], correlations[i] = state.coef[j], design.correlations[j]
-            local.alphas[i], local.cutoffs[i] = penalty.alphas[j], penalty.cutoffs[j]
+            coef[i] = state.coef[features[i]]
             if rival.size:
-                rival_coef[i] = rival[j]
+                rival_coef[i] = rival[features[i]]
 
         inner_tol, allowed = 0.5 * tol, most_passes - passes
         if size > cache.largest_set:
             if rounds == 0:
                 violation = stationarity(penalty, state.coef, state.gradient)
             inner_tol = max(inner_tol, _LOOSE_SHARE * violation)
-            passes += descend_on_residual(design, features, local, coef, inner_tol, allowed, stop)
+        if design.logit_unit:
+            passes += descend_logistic(
+                design, cache, features, local, coef, state.intercept, rival_coef, inner_tol, allowed, stop
+            )
         else:
-            gram = gram_block(design, cache, features, stop)
-            passes += descend_on_gram(
-                gram, correlations, local, coef, rival_coef, inner_tol, allowed, cache.factor, stop
+            gradient = exact_gradient(design, state, features)
+            passes += descend(
+                design, cache, features, local, coef, gradient, rival_coef, inner_tol, allowed, stop
             )
         if stop[0] or on_same_piece(local, coef, rival_coef):
-            return math.inf, math.inf, passes
+            return math.inf, math.inf, math.inf, passes
 
         for i in range(size):
             state.coef[features[i]] = coef[i]
-        residual = residual_of(design, features, coef)  # Afresh: the certificate inherits no drift.
-        violation = move_residual(design, state, residual, penalty)
-        objective = 0.5 * dot(residual, residual) + total_penalty(local, coef)
+        # Afresh: the certificate inherits no drift.
+        if design.logit_unit:
+            residual = np.empty(design.y.size)
+            loss = logistic_loss(design, fitted_values(design, features, coef, state.intercept[0]), residual)
+        else:
+            residual = residual_of(design, features, coef)
+            loss = 0.5 * dot(residual, residual)
+        violation = max(
+            move_residual(design, state, residual, penalty), intercept_violation(design, residual)
+        )
+        objective = loss + total_penalty(local, coef)
         rounds, stalled = rounds + 1, 0 if objective < lowest else stalled + 1
         lowest = min(lowest, objective)
         if violation <= tol or passes >= most_passes or stalled == _ROUNDS_WITHOUT_PROGRESS:
-            return objective, violation, passes
+            return objective, loss, violation, passes
 
 
 @kernel
@@ -90,7 +102,7 @@ def _linearise(penalty: Penalty, coef: Array, weights: Array) -> None:
 
 @kernel
 def _row(states: State, k: int) -> State:
-    return State(states.coef[k], states.residual[k], states.gradient[k], states.bound[k])
+    return State(states.coef[k], states.residual[k], states.gradient[k], states.slack[k], states.intercept[k])
 
 
 @kernel
@@ -100,7 +112,6 @@ def solve_column(
     settings: Settings,
     alphas: Array,
     gammas: Array,
-    factors: Array,
     states: State,
     report: Array,
     stop: Array,
@@ -110,14 +121,15 @@ def solve_column(
     `states` has two more rows: one to work in, then the null fit. A row of `report` receives
     (objective, stationarity, passes).
     """
+    factors, ridges, signs = settings.factors, settings.ridges, settings.signs
     p, spare, null = factors.size, gammas.size, gammas.size + 1
     levels, cutoffs, weights, no_rival = np.empty(p), np.empty(p), np.empty(p), np.empty(0)
     for k in range(0 if stop[0] else gammas.size):
-        penalty = Penalty(levels, cutoffs, gammas[k], settings.family)
+        penalty = Penalty(levels, cutoffs, ridges, signs, gammas[k], settings.family)
         set_level(penalty, alphas[k], factors)
         soft = is_soft(gammas[k], settings.family)
         reweighted = settings.reweighted and not soft
-        lasso = Penalty(weights, weights, math.inf, np.int64(MCP))  # type: ignore[arg-type]
+        lasso = Penalty(weights, weights, ridges, signs, math.inf, np.int64(MCP))  # type: ignore[arg-type]
         from_gamma = settings.from_gamma and k > 0
         from_alpha = settings.from_alpha or (settings.from_gamma and k == 0)
         best = _row(states, k)
@@ -135,7 +147,7 @@ def solve_column(
             rival = best.coef if attempt and not reweighted else no_rival
             tol, allowed = settings.tol * (0.5 if reweighted else 1.0), settings.most_passes
             while True:  # The stages of local linear approximation; coordinate descent has one.
-                objective, violation, passes = solve_point(
+                objective, loss, violation, passes = solve_point(
                     design, cache, lasso if reweighted else penalty, state, rival, tol, allowed, stop
                 )
                 if stop[0]:
@@ -143,9 +155,10 @@ def solve_column(
                 allowed -= passes
                 if not reweighted:
                     break
+                objective = loss + total_penalty(penalty, state.coef)
                 _linearise(penalty, state.coef, weights)
                 violation = stationarity(lasso, state.coef, state.gradient)
-                objective = 0.5 * dot(state.residual, state.residual) + total_penalty(penalty, state.coef)
+                violation = max(violation, intercept_violation(design, state.residual))
                 if violation <= settings.tol or allowed <= 0:
                     break
             report[k, 2] += settings.most_passes - allowed

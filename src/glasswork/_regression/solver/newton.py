@@ -9,13 +9,14 @@ import math
 
 import numpy as np
 
-from .._base.types import Array
-from .._kernels.cholesky.lapack import LOWER, factorise
-from .._kernels.cholesky.triangular import solve_lower, solve_upper
-from .._kernels.compilation import kernel
-from .._kernels.thresholds import MCP, SCAD, curvature_at, slope_at
-from .columns import add_multiple, copy_into, dot
-from .penalty import Penalty, total_penalty
+from ..._base.types import Array
+from ..._kernels.cholesky.lapack import LOWER, factorise
+from ..._kernels.cholesky.triangular import solve_lower, solve_upper
+from ..._kernels.compilation import kernel
+from ..._kernels.thresholds import MCP, SCAD, curvature_at
+from .columns import add_multiple, copy_into, dot, zeros
+from .gram import add_products
+from .penalty import Penalty, derivatives, restricted, total_penalty
 
 # Curvature that is not positive is raised to these. The model then lies above the objective, so its
 # steps still descend, and they run along the flat or concave direction to the end of the piece.
@@ -25,11 +26,11 @@ _LEAST_CURVATURE_SHARE = 1e-3
 
 
 @kernel
-def _piece(size: float, alpha: float, gamma: float, family: int) -> tuple[float, float]:
+def _piece(size: float, alpha: float, sign: int, gamma: float, family: int) -> tuple[float, float]:
     """The range of absolute values around `size` on which the penalty is smooth."""
     low, high = 0.0, math.inf
     if alpha == 0.0:
-        low = -math.inf
+        low = -math.inf if sign == 0 else 0.0
     elif family <= SCAD and gamma < math.inf:
         if size >= alpha * gamma:
             low = alpha * gamma
@@ -63,14 +64,13 @@ def _factor_hessian(gram: Array, active: Array, bends: Array, scratch: Array) ->
 
 
 @kernel
-def _follow_pieces(
-    factor: Array, heading: Array, position: Array, bends: Array, alphas: Array, gamma: float, family: int
-) -> None:
+def _follow_pieces(factor: Array, heading: Array, position: Array, bends: Array, penalty: Penalty) -> None:
     """Move `position` along `heading`, turning at each knot and leaving behind what reaches zero."""
+    alphas, _, ridges, required, gamma, family = penalty
     count, most_turns = heading.size, 24 + heading.size // 8
     lows, highs, signs = np.empty(count), np.empty(count), np.empty(count)
     for a in range(count):
-        lows[a], highs[a] = _piece(abs(position[a]), alphas[a], gamma, family)
+        lows[a], highs[a] = _piece(abs(position[a]), alphas[a], required[a], gamma, family)
         signs[a] = math.copysign(1.0, position[a])
     # The inverse Hessian is (L L')^-1 minus the sum of weight * column column' over past turns.
     columns, weights = np.empty((most_turns, count)), np.empty(most_turns)
@@ -98,8 +98,8 @@ def _follow_pieces(
             weights[turn] = 1.0 / column[hit]
         else:
             beyond = highs[hit] * (1 + 1e-12) if outward else lows[hit] * (1 - 1e-12)
-            lows[hit], highs[hit] = _piece(beyond, alphas[hit], gamma, family)
-            change = curvature_at(beyond, alphas[hit], gamma, family) - bends[hit]
+            lows[hit], highs[hit] = _piece(beyond, alphas[hit], required[hit], gamma, family)
+            change = curvature_at(beyond, alphas[hit], gamma, family) + ridges[hit] - bends[hit]
             change = max(change, (_LEAST_CURVATURE_SHARE - 1.0) / column[hit])
             bends[hit] += change
             weights[turn] = change / (1.0 + change * column[hit])
@@ -109,43 +109,45 @@ def _follow_pieces(
 
 
 @kernel
-def newton_step(gram: Array, penalty: Penalty, coef: Array, gradient: Array, scratch: Array) -> bool:
-    """Update `coef` and `gradient` if that lowers the objective, and say whether it did."""
-    size, gamma, family = coef.size, penalty.gamma, penalty.family
-    active, bends, count = np.empty(size, np.uint32), np.empty(size), 0
+def newton_step(
+    gram: Array, places: Array, penalty: Penalty, coef: Array, gradient: Array, scratch: Array
+) -> bool:
+    """Update `coef` and `gradient` if that lowers the objective, and say whether it did.
+
+    `places` are the features' rows of `gram`.
+    """
+    size, count = coef.size, 0
+    downhill, all_bends = np.empty(size), np.empty(size)
+    derivatives(penalty, coef, gradient, downhill, all_bends)
+    active, rows, bends = np.empty(size, np.int64), np.empty(size, np.uint32), np.empty(size)
     for concave in (False, True):  # Concave pieces go last, so that the factorisation fails late.
         for i in range(size):
-            if coef[i] != 0.0:
-                bend = curvature_at(abs(coef[i]), penalty.alphas[i], gamma, family)
-                if (bend < 0.0) == concave:
-                    active[count], bends[count] = i, bend
-                    count += 1
+            if coef[i] != 0.0 and (all_bends[i] < 0.0) == concave:
+                active[count], rows[count], bends[count] = i, places[i], all_bends[i]
+                count += 1
     if count == 0:
         return False
-    factor, count = _factor_hessian(gram, active[:count], bends, scratch)
+    factor, count = _factor_hessian(gram, rows[:count], bends, scratch)
 
-    heading, position, alphas = np.empty(count), np.empty(count), np.empty(count)
+    heading, position = np.empty(count), np.empty(count)
     for a in range(count):
-        i = active[a]
-        position[a], alphas[a] = coef[i], penalty.alphas[i]
-        heading[a] = gradient[i] - math.copysign(slope_at(abs(coef[i]), alphas[a], gamma, family), coef[i])
+        position[a], heading[a] = coef[active[a]], downhill[active[a]]
     solve_lower(factor, heading, np.int64(0))
     solve_upper(factor, heading)
-    _follow_pieces(factor, heading, position, bends, alphas, gamma, family)
+    _follow_pieces(factor, heading, position, bends, restricted(penalty, active[:count]))
 
     new_coef, new_gradient = np.empty(size), np.empty(size)
     copy_into(new_coef, coef)
     copy_into(new_gradient, gradient)
+    move = zeros(size)
     for a in range(count):
         i = active[a]
-        new_coef[i], heading[a] = position[a], position[a] - coef[i]
-        add_multiple(new_gradient, -heading[a], gram[i])
+        new_coef[i], move[i] = position[a], position[a] - coef[i]
+    add_products(gram, places, -1.0, move, new_gradient)
     before = total_penalty(penalty, coef)
-    gain = before - total_penalty(penalty, new_coef)
-    for a in range(count):
-        gain += 0.5 * heading[a] * (gradient[active[a]] + new_gradient[active[a]])
+    gain = before - total_penalty(penalty, new_coef) + 0.5 * (dot(move, gradient) + dot(move, new_gradient))
     # A long step along a null direction can gain by rounding alone.
-    if not gain + 1e-14 * before >= 1e-14 * dot(heading, heading):
+    if not gain + 1e-14 * before >= 1e-14 * dot(move, move):
         return False
     copy_into(coef, new_coef)
     copy_into(gradient, new_gradient)

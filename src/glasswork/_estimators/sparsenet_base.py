@@ -1,0 +1,196 @@
+"""What the SparseNet regressors and classifiers share: their parameters, and the way to `sparsenet` and back."""
+
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from sklearn.base import BaseEstimator, is_classifier
+from sklearn.model_selection import check_cv
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._base.answers.frames import coded_for
+from .._base.arrays import unmasked
+from .._base.checks import check_choice, check_number
+from .._base.matching import columns_by_name, rows_by_name
+from .._base.types import Array
+from .._kernels.thresholds import check_gamma
+from .._regression.api import sparsenet
+from .._regression.inputs import check_matrix
+from .._regression.result import RegressionSurface, coef_frame
+
+Class = TypeVar("Class", bound=type)
+_DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
+
+
+class _LassoLikeName(str):
+    def __contains__(self, part: object) -> bool:
+        return part == "Lasso" or super().__contains__(part)  # type: ignore[operator]
+
+
+def selects_nonzero(cls: Class) -> Class:
+    """Have `SelectFromModel` keep the non-zero features, and not only those above their mean.
+
+    It has no tag for this, and asks whether "Lasso" is in the class's name. The name's text stays as it is.
+    """
+    cls.__name__ = _LassoLikeName(cls.__name__)
+    return cls
+
+
+class LinearModel(BaseEstimator):
+    # Pickles of 0.1.0 lack these.
+    ridge: float = 0.0
+    signs: Any = None
+    _labels: list[Any] | None = None
+
+    def _check_target(self, y: Array) -> None:
+        raise NotImplementedError
+
+    def _keep(self, surface: RegressionSurface) -> None:
+        self.coef_: Any = surface.coef()
+        self.intercept_: Any = surface.intercept()
+
+    def _validated(self, X: Any, y: Any) -> tuple[Any, Array]:
+        """X keeps its labels, by which the other arguments are matched. NaN is left for our own message."""
+        y = rows_by_name(X, y, "y")
+        checks = {"accept_sparse": "csc", "dtype": np.float64, "ensure_all_finite": False}
+        values, y = validate_data(
+            self, coded_for(self, X), unmasked(y), y_numeric=not is_classifier(self), **checks
+        )
+        self._check_target(y)
+        self._labels = list(X.columns) if hasattr(X, "columns") and isinstance(values, np.ndarray) else None
+        if self._labels is None:
+            return values, y
+        import pandas as pd
+
+        return pd.DataFrame(values, X.index if hasattr(X, "iloc") else None, X.columns, copy=False), y
+
+    def _solve(self, X: Any, y: Array, **options: Any) -> RegressionSurface:
+        surface = sparsenet(X, y, family="binomial" if is_classifier(self) else "gaussian", **options)
+        point = surface._point(None, None)
+        self._keep(surface)
+        self.gamma_ = float(surface.gammas[point[0]])
+        self.alpha_ = float(surface.alphas[point[1]])
+        self.stationarity_ = float(surface.stationarity[point])
+        self.converged_ = bool(surface.converged[point])
+        self.n_iter_ = int(surface.n_iter[point])
+        return surface
+
+    def _names(self) -> list[Any] | None:
+        return list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else self._labels
+
+    def _linear(self, X: Any) -> Array:
+        check_is_fitted(self)
+        X = columns_by_name(self._names(), X, lenient=not hasattr(self, "feature_names_in_"))
+        values = validate_data(
+            self,
+            coded_for(self, X, reset=False),
+            accept_sparse=("csr", "csc"),
+            reset=False,
+            ensure_all_finite=False,
+        )
+        return check_matrix(values, self._names()) @ self.coef_.ravel() + self.intercept_
+
+    def to_frame(self, what: str = "coef") -> Any:
+        """The coefficients as a data frame, with a row for each feature."""
+        check_is_fitted(self)
+        check_choice("what", what, ("coef",))
+        return coef_frame(self.coef_, self._names() or [f"x{j}" for j in range(self.coef_.size)])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class OnePoint(LinearModel):
+    def __init__(
+        self,
+        alpha: float = 0.1,
+        gamma: float | None = None,
+        *,
+        penalty: str = "mcp",
+        calibrate: bool = True,
+        start: str = "both",
+        method: str = "cd",
+        fit_intercept: bool = True,
+        penalty_factor: Any = None,
+        ridge: float = 0.0,
+        signs: Any = None,
+        tol: float = 1e-7,
+        max_iter: int = 100_000,
+    ) -> None:
+        self.alpha = alpha
+        self.gamma = gamma
+        self.penalty = penalty
+        self.calibrate = calibrate
+        self.start = start
+        self.method = method
+        self.fit_intercept = fit_intercept
+        self.penalty_factor = penalty_factor
+        self.ridge = ridge
+        self.signs = signs
+        self.tol = tol
+        self.max_iter = max_iter
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        X, y = self._validated(X, y)
+        options = self.get_params()
+        alpha, gamma = check_number("alpha", options.pop("alpha"), strict=True), options.pop("gamma")
+        gamma = check_gamma(_DEFAULT_GAMMA.get(self.penalty) if gamma is None else gamma, self.penalty)
+        self._solve(X, y, sample_weight=sample_weight, alphas=alpha, gammas=gamma, **options)
+        return self
+
+
+class CrossValidated(LinearModel):
+    def __init__(
+        self,
+        *,
+        alphas: Any = None,
+        gammas: Any = None,
+        n_alphas: int = 50,
+        alpha_min_ratio: float | None = None,
+        cv: Any = 5,
+        rule: str = "min",
+        penalty: str = "mcp",
+        calibrate: bool = True,
+        start: str = "both",
+        method: str = "cd",
+        fit_intercept: bool = True,
+        penalty_factor: Any = None,
+        ridge: float = 0.0,
+        signs: Any = None,
+        tol: float = 1e-7,
+        max_iter: int = 100_000,
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alphas = alphas
+        self.gammas = gammas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.cv = cv
+        self.rule = rule
+        self.penalty = penalty
+        self.calibrate = calibrate
+        self.start = start
+        self.method = method
+        self.fit_intercept = fit_intercept
+        self.penalty_factor = penalty_factor
+        self.ridge = ridge
+        self.signs = signs
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None) -> Self:
+        """Rows with the same label in `groups` stay in one fold. A splitter is given them."""
+        X, y = self._validated(X, y)
+        options = self.get_params(deep=False)
+        if self.cv is None and groups is not None:
+            options["cv"] = 5
+        elif self.cv is None or hasattr(self.cv, "split"):
+            splitter = check_cv(self.cv, y, classifier=is_classifier(self))
+            options["cv"] = list(splitter.split(X, y, rows_by_name(X, groups, "groups")))
+            groups = None
+        self.surface_ = self._solve(X, y, sample_weight=sample_weight, groups=groups, **options)
+        return self

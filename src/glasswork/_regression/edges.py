@@ -1,0 +1,76 @@
+"""Whether the best point of a cross-validated grid may lie beyond one of its ends."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.errors import DataWarning, warn
+from .._base.grids import LARGER_ALPHAS, at_edge
+from .._base.types import Array
+from .._base.wording import Wording
+from .grid import DEFAULT_GAMMAS
+
+_TIE = 1e-9
+_LEAST_GAIN = 0.01  # Of the error: from one gamma to the next, or as alpha changes e-fold.
+
+
+class Errors(NamedTuple):
+    """Tables of gammas by alphas. `mean` is infinite at a point that may not be chosen."""
+
+    mean: Array
+    spread: Array
+    n_nonzero: Array
+    gammas: Array
+    alphas: Array
+    penalty: str
+    most_features: int
+    negligible: float
+
+    @property
+    def best(self) -> tuple[int, int]:
+        """Unshrunk fits tie over a range of the grid; the first of them is taken, whatever the rounding."""
+        return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.alphas.size)
+
+
+def falls_at_the_end(errors: Errors) -> bool:
+    return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.alphas)
+
+
+def may_fall_further(errors: Errors) -> bool:
+    """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
+    mean, alphas = errors.mean, errors.alphas
+    if alphas.size < 2 or mean.min() <= errors.negligible:
+        return False
+    row = -1 if errors.penalty == "log" else 0  # The nearest to the lasso.
+    level = math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.n_nonzero[row, -1] < errors.most_features
+    in_the_running = mean[:, -1].min() <= mean.min() + errors.spread[errors.best]
+    return falls_at_the_end(errors) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
+
+
+def warn_at_other_edges(errors: Errors, given_alphas: bool, n_unpenalised: int) -> None:
+    """Default grids reach the null model, the lasso and best subset, so only given ones can stop short of these."""
+    mean, gammas, alphas, (row, column) = errors.mean, errors.gammas, errors.alphas, errors.best
+    if mean.min() <= errors.negligible:
+        return
+    if (
+        given_alphas
+        and errors.n_nonzero[row, column] > n_unpenalised
+        and _last_wins(mean[:, ::-1], alphas[::-1])
+    ):
+        warn(at_edge(alphas[0], LARGER_ALPHAS, largest=True), DataWarning)
+    usual, by_gamma = DEFAULT_GAMMAS[errors.penalty], mean.min(axis=1)
+    # Of two gammas, one must win.
+    at_an_end = gammas.size > 2 and row in (0, gammas.size - 1) and usual.min() < gammas[row] < usual.max()
+    if at_an_end and by_gamma[row] < (1 - _LEAST_GAIN) * np.delete(by_gamma, row).min():
+        warn(
+            at_edge(gammas[row], Wording("leave gammas at the default"), name="gamma", largest=row == 0),
+            DataWarning,
+        )
+
+
+def _last_wins(errors: Array, alphas: Array) -> bool:
+    if alphas.size < 2:
+        return False
+    gain = _LEAST_GAIN * abs(np.log(alphas[-2] / alphas[-1]))
+    return bool(errors[..., -1].min() < (1 - gain) * errors[..., :-1].min())

@@ -1,0 +1,168 @@
+"""The cache of inner products among the design's columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._kernels.aligned import aligned_empty, padded
+from ..._kernels.compilation import kernel
+from ..._kernels.vectors import fma, lanes, load, splat, total
+from .columns import Design, add_columns, column_dots, zeros
+
+_LARGEST_GRAM_SET = 2000
+
+
+class GramCache(NamedTuple):
+    """Inner products among the features that have been in a working set, and room to work on them."""
+
+    products: Array
+    slots: Array  # For each feature its row of `products`, or -1.
+    members: Array  # The reverse.
+    used: Array  # How many rows of `products` are filled, and how many of `block`.
+    largest_set: int  # Larger working sets update the residual instead.
+    block: Array  # The last working set's products, in float32, and a spare row.
+    spots: Array  # For each feature its row of `block`, if `holders` agrees.
+    holders: Array
+    factor: Array
+
+
+def new_gram_cache(design: Design) -> GramCache:
+    p, n = design.squares.size, design.y.size
+    largest = min(p, _LARGEST_GRAM_SET)
+    if design.starts.size:  # A residual update costs only a column's entries.
+        largest = min(largest, max(300, 20 * design.values.size // max(p, 1)))
+    block = aligned_empty((largest + 1, padded(largest)), np.float32)
+    scratch = block, np.zeros(p, np.uint32), np.empty(largest, np.int64), np.empty(largest**2)
+    capacity = min(p, 3 * largest // 2)
+    # Where most will be needed, BLAS makes them faster.
+    if design.dense.size and p <= min(capacity, 2 * n) and not design.logit_unit:
+        return GramCache(
+            design.dense @ design.dense.T, np.arange(p), np.arange(p), np.array([p, 0]), largest, *scratch
+        )
+    members = np.empty(capacity, np.int64)
+    return GramCache(
+        np.empty((capacity, capacity)), np.full(p, -1), members, np.array([0, 0]), largest, *scratch
+    )
+
+
+@kernel
+def forget(cache: GramCache) -> None:
+    for slot in range(cache.used[0]):
+        cache.slots[cache.members[slot]] = -1
+    cache.used[0] = cache.used[1] = 0
+
+
+@kernel
+def _dense_products(dense: Array, members: Array, first: int, products: Array, stop: Array) -> None:
+    """Fill the rows from `first`, four members by two at a time, so that the others are read only once."""
+    n, last = dense.shape[1], members.size - 1
+    for old in range(0, members.size, 4):
+        if stop[0]:
+            return
+        a, b, c, d = old, min(old + 1, last), min(old + 2, last), min(old + 3, last)
+        at_a, at_b, at_c, at_d = n * members[a], n * members[b], n * members[c], n * members[d]
+        for u in range(max(first, old), members.size, 2):
+            v = min(u + 1, last)
+            at_u, at_v = n * members[u], n * members[v]
+            ua = ub = uc = ud = va = vb = vc = vd = splat(dense, 0.0)
+            for i in range(0, n, lanes(dense)):
+                zu, zv = load(dense, at_u + i), load(dense, at_v + i)
+                za, zb = load(dense, at_a + i), load(dense, at_b + i)
+                zc, zd = load(dense, at_c + i), load(dense, at_d + i)
+                ua, ub, uc, ud = fma(zu, za, ua), fma(zu, zb, ub), fma(zu, zc, uc), fma(zu, zd, ud)
+                va, vb, vc, vd = fma(zv, za, va), fma(zv, zb, vb), fma(zv, zc, vc), fma(zv, zd, vd)
+            products[u, a], products[u, b] = total(ua), total(ub)
+            products[u, c], products[u, d] = total(uc), total(ud)
+            products[v, a], products[v, b] = total(va), total(vb)
+            products[v, c], products[v, d] = total(vc), total(vd)
+
+
+@kernel
+def places_of(design: Design, cache: GramCache, features: Array, stop: Array) -> Array:
+    """The rows of `cache.products` that hold these features, which are added if need be."""
+    products, slots, members, used = cache.products, cache.slots, cache.members, cache.used
+    missing = 0
+    for a in range(features.size):
+        missing += slots[features[a]] < 0
+    if used[0] + missing > members.size:
+        forget(cache)
+    first, places = used[0], np.empty(features.size, np.uint32)
+    for a in range(features.size):
+        j = features[a]
+        if slots[j] < 0:
+            slots[j], members[used[0]] = used[0], j
+            used[0] += 1
+        places[a] = slots[j]
+    count = used[0]
+    if count == first:
+        return places
+
+    if design.starts.size == 0:
+        _dense_products(design.dense, members[:count], first, products, stop)
+    else:
+        one = np.empty(1)
+        one[0] = 1.0
+        for new in range(first, count):
+            if stop[0]:
+                break
+            column = zeros(design.y.size)
+            add_columns(design, members[new : new + 1], 1.0, one, column)
+            column_dots(design, members[: new + 1], column, products[new])
+    for old in range(count):
+        for new in range(max(first, old + 1), count):
+            products[old, new] = products[new, old]
+    return places
+
+
+@kernel
+def spots_of(cache: GramCache, features: Array) -> Array:
+    """Make the first rows of `cache.block` those of these features, which have places, and say which is whose.
+
+    Working sets overlap, so those that are there stay, and the others fill the holes.
+    """
+    products, slots, block, known, holders = (
+        cache.products,
+        cache.slots,
+        cache.block,
+        cache.spots,
+        cache.holders,
+    )
+    size = features.size
+    places, fresh, spots = np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint32)
+    kept, valid = zeros(size), min(size, cache.used[1])
+    for a in range(size):
+        spot = known[features[a]]
+        spots[a] = spot if spot < valid and holders[spot] == features[a] else size
+        if spots[a] < size:
+            kept[spot] = 1.0
+    count = hole = 0
+    for a in range(size):
+        if spots[a] == size:
+            while kept[hole]:
+                hole += 1
+            spots[a] = known[features[a]] = fresh[count] = hole
+            holders[hole], count, hole = features[a], count + 1, hole + 1
+        places[spots[a]] = slots[features[a]]
+    cache.used[1] = size
+
+    for at in range(count):
+        spot = fresh[at]
+        row = places[spot]
+        for other in range(size):
+            block[spot, other] = products[row, places[other]]
+    for spot in range(size):
+        for at in range(count if kept[spot] else 0):
+            block[spot, fresh[at]] = block[fresh[at], spot]
+        for other in range(size, size + -size % 16):
+            block[spot, other] = 0.0
+    return spots
+
+
+@kernel
+def add_products(products: Array, places: Array, factor: float, coef: Array, vector: Array) -> None:
+    """vector += factor * G @ coef, where G holds the exact products among `places`."""
+    for a in range(places.size):
+        row, scale = places[a], factor * coef[a]
+        for b in range(places.size if scale != 0.0 else 0):
+            vector[b] += scale * products[row, places[b]]
