@@ -8,7 +8,6 @@ from .run import Run
 
 EXAMPLES = ("demo", "demo --out first-look --force")
 _ALPHA = 0.3
-_KINDS = ("mean", "error", "worst")
 
 
 def demo(
@@ -26,8 +25,7 @@ def demo(
         data = load_breast_cancer(as_frame=True).data
         run.source_name = "the Wisconsin breast cancer data"
         run.note("The data are by Wolberg, Street and Mangasarian (1995), as shipped with scikit-learn.")
-        groups = {name: kind for name in data for kind in _KINDS if kind in name.split()}
         how = f"The demo sets alpha = {_ALPHA}. On your own file, `glasswork graph FILE` chooses it."
         finish_graph(
-            run, Choice(glasso(correlation(data), _ALPHA), "given", how), "Pearson correlations", groups
+            run, Choice(glasso(correlation(data), _ALPHA), "given", how), "Pearson correlations", None
         )

@@ -9,7 +9,7 @@ from typing import Any
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "glasswork", "font.size": 9.5}
 # Matplotlib's own font has no Chinese, Japanese or Korean. These come with Linux desktops, Windows or macOS.
 _FALLBACK_FONTS = (
-    *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei"),
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"),
 )
 

@@ -68,7 +68,7 @@ def _box(title: str, items: Sequence[str]) -> str:
 
 def _prose(text: str) -> str:
     """A line must not break inside a flag."""
-    return re.sub(r"(?<= )--[a-z][a-z-]*", r"<code>\g<0></code>", _text(text))
+    return re.sub(r"(?<= )--[a-z][a-z-]*", r'<span class="flag">\g<0></span>', _text(text))
 
 
 def _text(text: str) -> str:

@@ -56,13 +56,13 @@ def bootstrap_section(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]
         f"steady edge. The interval reaches zero for {doubtful:,} of the {counted(len(edges), 'edge')}. "
         "The penalty shrinks every fit, so an interval is no test of significance. bootstrap.csv has them all."
     )
-    others = f", and the {counted(len(pairs) - len(edges), 'other pair')} that resamples often joined"
+    others = f", and the {counted(len(pairs) - len(edges), 'other pair')} that some resamples joined"
     yield page.paragraph(
-        f"The first plot has every edge{others * (len(pairs) > len(edges))}. The second names the strongest."
+        f"The first plot covers every edge{others * (len(pairs) > len(edges))}. The second names the strongest."
     )
-    size = intervals.intervals_size(len(strongest))
+    size = intervals.intervals_size(strongest)
     every = partial(intervals.draw_every_interval, pairs, confidence)
-    yield page.figure(every, "Bootstrap intervals of all the edges", (4.6, max(size[1], 3.0)))
+    yield page.figure(every, "Bootstrap intervals of all the edges", intervals.OVERVIEW_SIZE)
     named = partial(intervals.draw_resampled, strongest, confidence)
     yield page.figure(named, "Bootstrap intervals of the strongest edges", size)
 
@@ -82,7 +82,7 @@ def tests_section(analysis: Analysis, tests: EdgeTests) -> Iterator[str]:
         strongest = analysis.marked(found.head(intervals.EDGES_SHOWN))
         draw, size = (
             partial(intervals.draw_tested, strongest, tests.confidence),
-            intervals.intervals_size(len(strongest)),
+            intervals.intervals_size(strongest),
         )
         yield page.figure(draw, "Confidence intervals of the strongest discoveries", size)
 

@@ -30,7 +30,8 @@ def comparison_findings(source: str, result: Comparison, measure: str, chosen_by
     def sections() -> Iterator[str]:
         yield page.heading("The networks")
         yield page.paragraph(
-            "Every panel has the same layout and scale. Blue is positive and orange negative."
+            "Every panel has the same layout and scale. Blue is positive and orange negative. "
+            "Any communities are those of all the groups' edges together."
         )
         yield page.figure(partial(networks, result), "The networks side by side", networks_size(result))
         if len(edges):

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from rich.cells import cell_len
 
 from ..._base.types import Array
 from ..._io.text import shortened
@@ -14,7 +15,12 @@ _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])  # The y axis points down,
 
 
 def name_inside(scene: Scene, ax: Any, diameter: float) -> None:
-    size = min(10.0, 1.35 * diameter / max(3, *map(len, scene.names)))
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    font = FontProperties(size=10)
+    widest = max(text_to_path.get_text_width_height_descent(name, font, False)[0] for name in scene.names)
+    size = min(10.0, 0.45 * diameter, 8.5 * diameter / max(widest, 1))
     for name, place, color in zip(scene.names, scene.positions, scene.coloring.colors, strict=True):
         ax.text(*place, label(name), ha="center", va="center_baseline", size=size, color=legible_on(color))
 
@@ -27,7 +33,7 @@ def name_beside(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
     boxes = [np.array([*centre, diameter / 2, diameter / 2]) for centre in centres] if name_all else []
     margin = 0 if name_all else 22
     for node in np.argsort(-scene.strengths, kind="stable"):
-        half = np.array([0.29 * size * len(shortened(scene.names[node])), 0.6 * size])
+        half = np.array([0.29 * size * cell_len(shortened(scene.names[node])), 0.6 * size])
         offsets = _SIDES[: 4 if name_all else 1] * (half + diameter / 2 + 1)
         hidden = [_overlap(centres[node] + offset, half + margin, boxes) for offset in offsets]
         if not name_all and (min(hidden) > 0 or len(boxes) == _NAMED_HUBS):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from rich.cells import cell_len
 from scipy import sparse
 
 from ..._base.types import Array, Names
@@ -42,7 +43,7 @@ class Scene:
 
     @property
     def names_fit_inside(self) -> bool:
-        short = all(len(name) <= _LONGEST_NAME_INSIDE for name in self.names)
+        short = all(cell_len(name) <= _LONGEST_NAME_INSIDE for name in self.names)
         return short and len(self.names) <= ALL_NAMED_UP_TO
 
     def looks(self, weights: Array) -> tuple[Array, Array]:

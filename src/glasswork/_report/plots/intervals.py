@@ -11,6 +11,7 @@ from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
 from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, pair_labels, require
 
 EDGES_SHOWN = 30
+OVERVIEW_SIZE = (4.6, 6.1)
 _MOST_IN_OVERVIEW = 1500
 
 
@@ -67,13 +68,14 @@ def draw_tested(edges: Any, confidence: float, ax: Any) -> Any:
     return _draw_named(edges, confidence, ax, "q_value", "{:.1g}", "q-value")
 
 
-def intervals_size(edges: int) -> tuple[float, float]:
-    return 5.4, 1.3 + 0.16 * min(edges, 10 * EDGES_SHOWN)
+def intervals_size(edges: Any) -> tuple[float, float]:
+    longest = max(map(len, pair_labels(edges)), default=0)
+    return 4.6 + 0.06 * longest, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
 
 
 def _draw_named(edges: Any, confidence: float, ax: Any, column: str, spelling: str, meaning: str) -> Any:
     edges = edges.sort_values("partial_correlation", kind="stable")
-    ax = axes_or_new(ax, intervals_size(len(edges)))
+    ax = axes_or_new(ax, intervals_size(edges))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
     colors = np.select([values > 0, values < 0], [POSITIVE, NEGATIVE], NODE).tolist()
     _frame(ax, len(edges), confidence)
@@ -91,7 +93,7 @@ def _draw_named(edges: Any, confidence: float, ax: Any, column: str, spelling: s
 
 
 def draw_every_interval(pairs: Any, confidence: float, ax: Any) -> Any:
-    ax, step = axes_or_new(ax, intervals_size(EDGES_SHOWN)), max(1, -(-len(pairs) // _MOST_IN_OVERVIEW))
+    ax, step = axes_or_new(ax, OVERVIEW_SIZE), max(1, -(-len(pairs) // _MOST_IN_OVERVIEW))
     ax.set_ylabel(f"{len(pairs):,} pairs, in order" + f" (one in {step:,} is drawn)" * (step > 1))
     pairs = pairs.sort_values(["partial_correlation", "mean"], kind="stable").iloc[::step]
     rows, values, doubtful = np.arange(len(pairs)), pairs["partial_correlation"], reaches_zero(pairs)
