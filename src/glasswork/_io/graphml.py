@@ -45,4 +45,4 @@ def _data(table: Any) -> Iterator[str]:
 
 
 def _spelled(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else escape(printable(value))
+    return escape(printable(value)) if isinstance(value, str) else str(value).lower()  # XML's True is "true".
