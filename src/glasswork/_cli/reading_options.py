@@ -19,7 +19,7 @@ InputFile = Annotated[
     typer.Argument(
         metavar="FILE",
         show_default=False,
-        help="CSV, TSV, text, gzip, xlsx, Parquet, npy, npz or Matrix Market; - for standard input.",
+        help="CSV, text, xlsx, Parquet, NumPy, SPSS, Stata, R, h5ad, 10x, GCT or mtx; - for standard input.",
     ),
 ]
 
@@ -45,7 +45,7 @@ def _flags(inputs: Collection[str]) -> dict[str, Any]:
         "decimal": _flag(text, "--decimal", "MARK", "The decimal mark: '.' or ','."),
         "na": _flag(texts, "--na", "TEXT", "Another spelling of missing, such as -999. Repeat for more."),
         "encoding": _flag(text, "--encoding", "NAME", "The text encoding, such as cp1251."),
-        "sheet": _flag(text, "--sheet", "NAME", "The sheet of an xlsx file, or the array of an npz file."),
+        "sheet": _flag(text, "--sheet", "NAME", "Which sheet, array, R object or AnnData layer to read."),
     }
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from typing import TypeVar
 
-from .vocabulary import Ladder, answer_key, is_non_answer, ladders
+from .vocabulary import Ladder, answer_key, is_non_answer, is_unsure, ladders
 
 Coding = Mapping[str, float]  # By an answer's spelling or key. It is plain, so that a fit can save it.
 Column = TypeVar("Column")
@@ -32,14 +32,16 @@ def code_of(answer: str, coding: Coding) -> float | None:
     number, words = _split(answer)
     if is_non_answer(words) and (words or number is None):
         return math.nan
-    if number is not None and coding and all(_split(known)[0] == code for known, code in coding.items()):
+    if number is not None and coding and all(own_number(known) == code for known, code in coding.items()):
         return number
     return coding.get(answer_key(words))
 
 
 def ordered_coding(levels: Iterable[str], keep_all: bool = False) -> Coding:
     """1, 2, ... in the given order. "Don't know" takes no place in it, unless `keep_all`."""
-    kept = [level for level in levels if keep_all or answer_key(level) == "none" or not is_non_answer(level)]
+    places = {level: place for place, level in enumerate(levels)}
+    left_out = [] if keep_all else declined(places)
+    kept = [level for level in places if level not in left_out]
     codes = {level: code for code, level in enumerate(kept, 1)}
     return {answer_key(level): code for level, code in codes.items()} | codes
 
@@ -54,10 +56,7 @@ def known_codings(answers: Mapping[Column, Collection[str]], rows: int) -> dict[
 
 def labelled_codings(labelled: Mapping[Column, Mapping[str, float]]) -> dict[Column, Coding]:
     """For the columns whose labelled numbers have an order, unlike 1 = North, 2 = South, 3 = East."""
-    answers = {
-        column: {label: code for label, code in codes.items() if not declines(label)}
-        for column, codes in labelled.items()
-    }
+    answers = {column: _without(codes, declined(codes)) for column, codes in labelled.items()}
     shared = Counter(pair for codes in answers.values() for pair in codes.items())
     codings: dict[Column, Coding] = {}
     for column, codes in answers.items():
@@ -76,10 +75,25 @@ def labelled_codings(labelled: Mapping[Column, Mapping[str, float]]) -> dict[Col
     return codings
 
 
-def declines(label: str) -> bool:
-    """Whether a value's label, such as "9 = Refused", says that there is no answer. "None" is an amount."""
+def declined(codes: Mapping[str, float]) -> list[str]:
+    """The labels, such as "9 = Refused", that give no answer. "Not sure" in the very middle of a scale is one."""
+    labels = [label for label in codes if _declines(label)]
+    others = _without(codes, labels).values()
+    middle = (min(others) + max(others)) / 2 if others else None
+    return [label for label in labels if codes[label] != middle or not is_unsure(_split(label)[1])]
+
+
+def own_number(answer: str) -> int | None:
+    return _split(answer)[0]
+
+
+def _without(codes: Mapping[str, float], labels: Collection[str]) -> dict[str, float]:
+    return {label: code for label, code in codes.items() if label not in labels}
+
+
+def _declines(label: str) -> bool:
     words = _split(label)[1]
-    return answer_key(words) not in ("", "none") and is_non_answer(words)
+    return answer_key(words) not in ("", "none") and is_non_answer(words)  # "None" is an amount.
 
 
 def _split(answer: str) -> tuple[int | None, str]:
@@ -99,10 +113,11 @@ def _numbered(answer: str) -> re.Match[str] | None:
 
 def _numbers_in(answers: Collection[str], rows: int) -> dict[str, float]:
     """Each answer's own number. Nothing if they could be names, such as "2 years" or "3. Sleep"."""
-    matches = {answer: _numbered(answer) for answer in answers if not declines(answer)}
-    found = {answer: match for answer, match in matches.items() if match}
-    if any(not is_non_answer(answer) for answer in matches.keys() - found):
+    found = {answer: match for answer in answers if (match := _numbered(answer))}
+    if not all(answer in found or is_non_answer(answer) for answer in answers):
         return {}
+    for answer in declined({answer: int(match["number"]) for answer, match in found.items()}):
+        del found[answer]
     pairs = {(int(match["number"]), answer_key(match["words"])) for match in found.values()}
     numbers, words = {number for number, _ in pairs}, [word for _, word in pairs if word]
     if not words or len(numbers) < max(2, len(pairs)) or len(set(words)) < len(words):

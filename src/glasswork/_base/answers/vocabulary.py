@@ -80,6 +80,10 @@ def is_non_answer(answer: str) -> bool:
     return bool(_NON_ANSWER.fullmatch(answer_key(answer)))
 
 
+def is_unsure(answer: str) -> bool:
+    return answer_key(answer) in ("notsure", "unsure", "noopinion", "dontknow", "donotknow")
+
+
 @cache
 def ladders() -> tuple[Ladder, ...]:
     yes_or_no = Ladder({"no": 0, "n": 0, "yes": 1, "y": 1}, frozenset({0, 1}), False, first_code=0)

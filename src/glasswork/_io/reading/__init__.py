@@ -4,7 +4,7 @@ Each function takes a path ("-" is standard input) and `ReadOptions`. Its result
 sentences on what was skipped, set aside or assumed, which the caller must show. Notes and errors quote the
 user's own text, so print them without markup. Bad input raises `ValueError`.
 
-A file passes through: source (bytes) -> formats -> grid (cells) or array -> table, matrix or ratings.
+A file passes through: formats (and text) -> cells, as a grid or an array -> tables, matrices or lists.
 """
 
 from .api import read_matrix, read_pairs, read_table, read_table_or_matrix, read_table_or_ratings

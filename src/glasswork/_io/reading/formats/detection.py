@@ -9,16 +9,19 @@ from ..options import ReadOptions
 from ..text.decoding import plain_text
 from ..text.delimited import text_grid
 from ..text.records import detect_delimiter
-from . import binary
-from .source import NPY_MAGIC, RawFile, load, only_member, zip_members
+from .arrays import market_block, npy_block, npz_block
+from .genomics.gct import GCT_MAGIC, gct_block
+from .genomics.hdf5 import hdf5_block
+from .genomics.tenx import tenx_block, tenx_files
+from .parquet import parquet_grid
+from .source import HDF5_MAGIC, NPY_MAGIC, RawFile, load, only_member, zip_members
+from .statistics.r_data import R_MAGIC, r_content
+from .statistics.spss_stata import SPSS_MAGIC, STATA_MAGIC, spss_or_stata_grid
+from .workbook import workbook_text
 
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    rb"\$FL[23]": "an SPSS file",
-    rb"RD[XA][23]\n|X\n\0\0": "an R data file",
-    rb"\x89HDF": "an HDF5 file",
     rb"MATLAB \d\.\d MAT": "a MATLAB file",
-    rb"<stata_dta>": "a Stata file",
     rb"%PDF-": "a PDF file",
     rb"(?i)\s*<(?:!doctype|html|\?xml)": "a web page or XML",
     rb'\s*(?:\[\s*)?\{\s*"|\s*\[\s*\[': "JSON",
@@ -36,27 +39,41 @@ class Text(NamedTuple):
 
 
 def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock:
+    if files := tenx_files(path):
+        return tenx_block(files, options.sheet)
     source, notes = load(path), list[str]()
     name = source.name
     if source.data.startswith(b"PK\x03\x04"):
         members = zip_members(name, source.data)
         if "xl/workbook.xml" in members:
-            return Text(name, binary.workbook_text(source, options.sheet, notes), "\t", notes, "row")
+            return Text(name, workbook_text(source, options.sheet, notes), "\t", notes, "row")
         if members and all(member.endswith(".npy") for member in members):
-            return binary.npz_block(source, options.sheet)
+            return npz_block(source, options.sheet)
         source = RawFile(name, only_member(name, source.data, members))
+    if source.data.startswith(HDF5_MAGIC):
+        return hdf5_block(source, options.sheet)
+    if R_MAGIC.match(source.data):
+        return r_content(source, options)
     if options.sheet is not None:
-        raise ValueError(f"--sheet is for xlsx and npz files, and {name} is neither. Leave it out.")
+        raise ValueError(f"--sheet is for files that hold several tables, and {name} is none. Leave it out.")
+    if SPSS_MAGIC.match(source.data) or STATA_MAGIC.match(source.data):
+        return spss_or_stata_grid(source, options.encoding)
+    if source.data[257:262] == b"ustar":
+        raise ValueError(
+            f"{name} is a tar archive. Unpack it, and name the table or the 10x folder inside it."
+        )
     if source.data.startswith(NPY_MAGIC):
-        return binary.npy_block(source)
+        return npy_block(source)
     if source.data.startswith(b"PAR1\x15"):
-        return binary.parquet_grid(source)
+        return parquet_grid(source)
     for magic, kind in _FOREIGN.items():
         if re.match(magic, source.data):
             raise ValueError(f"{name} is {kind}, which cannot be read. Save the table as CSV or xlsx.")
     data = plain_text(name, source.data, options.encoding, notes)
     if data[:14].lower() == b"%%matrixmarket":
-        return binary.market_block(RawFile(name, data))
+        return market_block(RawFile(name, data))
+    if GCT_MAGIC.match(data):
+        return gct_block(name, data, options, notes)
     if declared := re.match(rb'"?sep=([\t -/:-@|])"?[,;\t]*\n', data):  # Excel's own hint.
         return Text(name, data[declared.end() - 1 :], options.delimiter or declared[1].decode(), notes)
     if re.match(rb"\w+::\w+::", data) and b"\t" not in data:  # MovieLens' ratings.dat.

@@ -17,6 +17,7 @@ from .. import limits
 from ..wording import listed
 
 NPY_MAGIC = b"\x93NUMPY"
+HDF5_MAGIC = b"\x89HDF\r\n"
 _BLOCK = 2**24
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -28,7 +29,7 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
 class RawFile(NamedTuple):
     name: str
     data: bytes
-    mappable: Path | None = None  # An npy file on disk, of which `data` is only the start.
+    mappable: Path | None = None  # An npy or HDF5 file on disk, of which `data` is only the start.
 
 
 def load(path: StrPath) -> RawFile:
@@ -86,12 +87,14 @@ def _from_standard_input(name: str) -> RawFile:
 
 def _from_file(name: str, path: Path) -> RawFile:
     if path.is_dir():
-        raise ValueError(f"{name} is a folder. Name a file inside it.")
+        raise ValueError(
+            f"{name} is a folder, without 10x's matrix.mtx and features.tsv. Name a file inside it."
+        )
     with path.open("rb") as stream:
         if not path.is_file():  # A named pipe has no size, and cannot be mapped.
             return RawFile(name, _read_all(name, stream))
-        if stream.read(len(NPY_MAGIC)) == NPY_MAGIC:
-            return RawFile(name, NPY_MAGIC, path)
+        if (magic := stream.read(len(NPY_MAGIC))) in (NPY_MAGIC, HDF5_MAGIC):
+            return RawFile(name, magic, path)
     limits.check_bytes(name, path.stat().st_size)
     return RawFile(name, path.read_bytes())
 

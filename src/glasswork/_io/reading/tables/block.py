@@ -57,7 +57,8 @@ def table_from_block(
         return f"{block.name}, row {row + 1}, column {quoted(names[kept[slot]])}"
 
     _refuse_infinity(values, cell)
-    aside = _set_aside(block, described)
+    unused = {j: name for j, name in enumerate(described) if j + width not in covariates and name != target}
+    aside = _set_aside(block, unused)
     frames = [frame for frame in frames if frame is not None]
     return FileTable(
         log2_of(values, cell) if options.log else values,
@@ -99,7 +100,9 @@ def _described_target(
     about: Grid, names: list[str], column: int, options: ReadOptions
 ) -> tuple[Array, tuple[str, str] | None]:
     columns = Columns(about, names, [column], options)
-    return target_of(columns, column, bool(code_answers(about, columns, names, [column], options)), options)
+    return target_of(
+        columns, column, bool(code_answers(about, columns, names, [column], [column], options)), options
+    )
 
 
 def _with_values(block: CellBlock, values: Array, names: list[str], kept: list[int]) -> list[int]:
@@ -111,16 +114,16 @@ def _with_values(block: CellBlock, values: Array, names: list[str], kept: list[i
     return [j for j in kept if not empty[j]]
 
 
-def _set_aside(block: CellBlock, described: list[str]) -> tuple[SetAside, ...]:
+def _set_aside(block: CellBlock, described: dict[int, str]) -> tuple[SetAside, ...]:
     aside = (
         []
         if block.row_names is None
         else [SetAside("", "row names", np.array(block.row_names, dtype=object))]
     )
-    if block.about_rows:
-        block.notes.append(f"Set aside {listed(described)} (annotation). --adjust can name them.")
-        text = block.about_rows.text(list(range(len(described))))
-        aside += [SetAside(name, "annotation", text[j].cells()) for j, name in enumerate(described)]
+    if block.about_rows and described:
+        block.notes.append(f"Set aside {listed([*described.values()])} (annotation). --adjust can name them.")
+        text = block.about_rows.text(list(described))
+        aside += [SetAside(name, "annotation", text[j].cells()) for j, name in described.items()]
     return tuple(aside)
 
 

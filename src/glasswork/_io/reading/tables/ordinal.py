@@ -1,10 +1,10 @@
 """Columns of answers in words, or of ordered categories, as codes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from ...._base.answers.coding import MOST_SPELLINGS, Coding, code_of, known_codings
+from ...._base.answers.coding import MOST_SPELLINGS, Coding, code_of, known_codings, own_number
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, loose_number
@@ -15,9 +15,17 @@ _MOST_NOTES = 6
 
 
 def code_answers(
-    grid: Grid, columns: Columns, names: Sequence[str], wanted: Sequence[int], options: ReadOptions
+    grid: Grid,
+    columns: Columns,
+    names: Sequence[str],
+    wanted: Sequence[int],
+    asked: Collection[int],
+    options: ReadOptions,
 ) -> dict[int, Coding]:
-    """Put codes in `columns`. A fit's coding goes before --levels, the file's own order, and a known scale."""
+    """Put codes in `columns`. A fit's coding goes before --levels, the file's own order, and a known scale.
+
+    The file's codes for categories without an order are used only in the columns that were `asked` for by name.
+    """
     fitted = (
         {j: options.codings[names[j]] for j in wanted if names[j] in options.codings}
         if options.codings
@@ -25,8 +33,10 @@ def code_answers(
     )
     columns.text |= grid.text([j for j in fitted if j not in columns.text])
     worded = [j for j in wanted if columns.has_words(j) or j in grid.codings or j in fitted]
-    answers = {j: _answers(columns, j, options) for j in worded}
-    codings = {j: grid.codings[j] for j in worded if j in grid.codings}
+    answers = {j: _answers(columns, j, options, grid.codings.get(j)) for j in worded}
+    codings = {
+        j: grid.codings[j] for j in worded if j in grid.codings and (j not in grid.unordered or j in asked)
+    }
     codings |= _given_codings(grid.name, names, answers, options)
     if options.codings is None:
         codings |= known_codings({j: answers[j] for j in worded if j not in codings}, grid.shape[0])
@@ -61,16 +71,13 @@ def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], 
     return ""
 
 
-def _answers(columns: Columns, column: int, options: ReadOptions) -> list[str]:
+def _answers(columns: Columns, column: int, options: ReadOptions, codes: Coding | None = None) -> list[str]:
     """The distinct cells. "None" is among them, since it is the first step of some scales."""
-    return [
-        cell
-        for cell in columns.text[column].labels
-        if cell not in options.na and (cell.lower() == "none" or not is_missing(cell))
-        if not options.na
-        or (number := loose_number(cell)) is None
-        or number not in map(loose_number, options.na)
-    ]
+    cells = [cell for cell in columns.text[column].labels if cell.lower() == "none" or not is_missing(cell)]
+    gaps = {loose_number(text) for text in options.na} - {None}
+    if gaps and len(cells) <= MOST_SPELLINGS:  # --na=9 also means the answer that the file numbers 9.
+        cells = [cell for cell in cells if (codes or {}).get(cell, own_number(cell)) not in gaps]
+    return [cell for cell in cells if cell not in options.na]
 
 
 def _codes(answers: list[str], coding: Coding) -> dict[str, float]:

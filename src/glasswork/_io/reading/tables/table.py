@@ -34,13 +34,12 @@ def table_from_grid(
     examined = sorted({0, *chosen, *response})
     columns = Columns(grid, names, examined, options)
     asked = {*response, *covariates, *(chosen if options.columns else ())}
-    named = dict.fromkeys(grid.unordered, "categories") | find_bookkeeping(
-        grid.header or names, columns.numbers
-    )
+    named = find_bookkeeping(grid.header or names, columns.numbers)
     if grid.header and not grid.header[0]:
         named[0] = "row names"
     wanted = [j for j in chosen + response if j in asked or j not in named]
-    codings = code_answers(grid, columns, names, wanted, options)
+    codings = code_answers(grid, columns, names, wanted, asked, options)
+    named = {j: "categories" for j in grid.unordered if j not in codings} | named
     roles = {j: role for j in examined if j not in asked and (role := _role(grid, columns, j, named.get(j)))}
     if keep_empty:
         roles = {j: role for j, role in roles.items() if role != "empty"}

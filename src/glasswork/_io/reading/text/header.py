@@ -88,7 +88,7 @@ def _stands_apart(first: Record, below: list[Record], numeric: list[int]) -> boo
     if np.mean((top > 2 * high - low) | (top < 2 * low - high)) < 0.8:
         return False
     ranks = np.argsort(np.argsort([top, np.nanmean(values[1:], axis=0)]))
-    return bool(np.corrcoef(ranks)[0, 1] < 0.8)
+    return bool(np.min(np.corrcoef(ranks)) < 0.8)
 
 
 def _mostly_fractions(numbers: list[float]) -> bool:

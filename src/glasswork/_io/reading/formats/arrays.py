@@ -1,0 +1,94 @@
+"""NumPy and Matrix Market files."""
+
+import io
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..cells.grid import CellBlock
+from .parsing import RefusedError, choose, parsing
+from .source import RawFile, empty
+
+
+def npy_block(source: RawFile) -> CellBlock:
+    with parsing(source.name, "npy"):
+        if source.mappable is None:
+            _check_array_header(source.name, io.BytesIO(source.data))
+            return checked_block(source.name, np.load(io.BytesIO(source.data), allow_pickle=False))
+        with source.mappable.open("rb") as stream:
+            _check_array_header(source.name, stream, mapped=True)
+        return checked_block(source.name, np.load(source.mappable, mmap_mode="r", allow_pickle=False))
+
+
+def npz_block(source: RawFile, member: str | None) -> CellBlock:
+    import scipy.sparse
+
+    with parsing(source.name, "npz"), np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
+        sparse = {"format", "shape", "data"} <= set(arrays.files)
+        chosen = arrays.files if sparse else [choose(source.name, "array", arrays.files, member)]
+        for key in chosen:
+            with arrays.zip.open(f"{key}.npy") as stream:
+                _check_array_header(source.name, stream)
+        if not sparse:
+            return checked_block(source.name, arrays[chosen[0]])
+        rows, columns = map(int, arrays["shape"])
+        limits.check_shape(source.name, rows, columns, stored=0)
+        matrix = scipy.sparse.load_npz(io.BytesIO(source.data))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)
+        return checked_block(source.name, scipy.sparse.coo_array(matrix))
+
+
+def market_block(source: RawFile) -> CellBlock:
+    import scipy.io
+    import scipy.sparse
+
+    with parsing(source.name, "Matrix Market"):
+        rows, columns, entries, form, _, _ = scipy.io.mminfo(io.BytesIO(source.data))
+        sparse = form == "coordinate"
+        limits.check_shape(source.name, rows, columns, stored=entries if sparse else None)
+        if entries > 2 * len(source.data):  # Refuse before room is made for entries that are not there.
+            raise EOFError
+        matrix = scipy.io.mmread(io.BytesIO(source.data))
+        block = checked_block(source.name, scipy.sparse.coo_array(matrix) if sparse else matrix)
+    block.rows_are_variables = bool(re.search(rb"(?i)%.*(?:cell|space) ?ranger", source.data[:1000]))
+    return block
+
+
+def compressed_block(name: str, form: str, entries: Any, indices: Any, starts: Any, shape: Any) -> CellBlock:
+    """From the three arrays of a "csr" or "csc" matrix, which are checked before anything indexes with them."""
+    import scipy.sparse
+
+    rows, columns = map(int, shape)
+    limits.check_shape(name, rows, columns, stored=len(entries))
+    build = scipy.sparse.csr_array if form == "csr" else scipy.sparse.csc_array
+    matrix = build((entries[:], indices[:], starts[:]), shape=(rows, columns))
+    matrix.check_format(full_check=True)
+    return checked_block(name, matrix)
+
+
+def _check_array_header(name: str, stream: Any, mapped: bool = False) -> None:
+    first_version = np.lib.format.read_magic(stream) == (1, 0)
+    read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
+    shape, _, dtype = read(stream)
+    if dtype.hasobject:
+        raise RefusedError(
+            f"{name} holds pickled Python objects, which are never loaded. Save numbers instead."
+        )
+    if 0 in shape and len(shape) > 1:
+        raise RefusedError(str(empty(name)))
+    limits.check_shape(name, 0 if mapped else math.prod(shape[:1]), math.prod(shape[1:]))
+
+
+def checked_block(name: str, values: Any) -> CellBlock:
+    if values.ndim not in (1, 2) or values.dtype.kind not in "biuf":
+        raise RefusedError(
+            f"{name} holds an array of shape {values.shape} and type {values.dtype}. "
+            "Save a two-dimensional array of real numbers."
+        )
+    if 0 in values.shape:
+        raise RefusedError(str(empty(name)))
+    return CellBlock(name, values.reshape(-1, 1) if values.ndim == 1 else values)

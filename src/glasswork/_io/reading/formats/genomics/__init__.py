@@ -1,0 +1,1 @@
+"""The formats of expression data, which say which way their samples lie."""

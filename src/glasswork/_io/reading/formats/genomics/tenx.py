@@ -1,0 +1,98 @@
+"""10x Genomics' count matrices, which have genes in rows and cells in columns."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ....._base.arrays import is_sparse
+from ....._base.types import StrPath
+from ...cells.grid import CellBlock
+from ...text.decoding import plain_text
+from ...wording import counted, listed, quoted
+from ..arrays import market_block
+from ..parsing import choose
+from ..source import RawFile, load
+
+_MATRIX = re.compile(r"(.*)matrix\.mtx(?:\.gz)?")  # GEO puts each sample's name in front.
+GENES = "Gene Expression"
+
+
+class TenxFiles(NamedTuple):
+    matrix: Path
+    features: Path
+    barcodes: Path | None
+
+
+def tenx_files(path: StrPath) -> TenxFiles | None:
+    """Those of a 10x folder, or of a matrix.mtx that has them beside it."""
+    given = Path(path)
+    try:
+        matrices = sorted(given.glob("*matrix.mtx*")) if given.is_dir() else [given] * given.is_file()
+    except OSError:  # Loading it will say why.
+        return None
+    found = {}
+    for matrix in matrices:
+        if match := _MATRIX.fullmatch(matrix.name):
+            features = _beside(matrix, match[1] + "features") or _beside(matrix, match[1] + "genes")
+            if features:
+                found[match[1]] = TenxFiles(matrix, features, _beside(matrix, match[1] + "barcodes"))
+    if len(found) > 1:
+        raise ValueError(
+            f"{path} holds {listed([each.matrix.name for each in found.values()])}. Name one of them."
+        )
+    return next(iter(found.values()), None)
+
+
+def tenx_block(files: TenxFiles, kind: str | None) -> CellBlock:
+    block = market_block(_text(files.matrix))
+    features = _rows(files.features)
+    barcodes = None if files.barcodes is None else [row[0] for row in _rows(files.barcodes)]
+    for side, rows, size, noun in zip(
+        files[1:], (features, barcodes), block.values.shape, ("row", "column"), strict=True
+    ):
+        if rows is not None and len(rows) != size:
+            raise ValueError(
+                f"{side} has {counted(len(rows), 'line')}, but {files.matrix.name} has {counted(size, noun)}. "
+                "Copy all the files from one run again."
+            )
+    ids, names = [row[0] for row in features], [row[:2][-1] for row in features]
+    return cells_in_rows(block, names, ids, [(*row[2:3], GENES)[0] for row in features], barcodes, kind)
+
+
+def cells_in_rows(
+    block: CellBlock,
+    names: Sequence[str],
+    ids: Sequence[str],
+    kinds: Sequence[str],
+    barcodes: Sequence[str] | None,
+    asked: str | None,
+) -> CellBlock:
+    """The features of one kind: genes, unless `asked` names another, such as antibodies."""
+    present = list(dict.fromkeys(kinds))
+    kind = choose(block.name, "feature type", present, asked or (GENES if GENES in present else None))
+    kept, values = [j for j, each in enumerate(kinds) if each == kind], block.values.T
+    notes = [f"Read 10x data, with its {counted(values.shape[0], 'cell')} as samples."]
+    if others := [other for other in present if other != kind]:
+        values = values.tocsr()[:, kept] if is_sparse(values) else values[:, kept]
+        notes.append(f"Read the features of type {quoted(kind)}, not {listed(others)}. Choose with --sheet.")
+    return CellBlock(
+        block.name, values, notes, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True
+    )
+
+
+def _beside(matrix: Path, stem: str) -> Path | None:
+    return next(filter(Path.is_file, (matrix.with_name(stem + end) for end in (".tsv", ".tsv.gz"))), None)
+
+
+def _text(path: Path) -> RawFile:
+    source = load(path)
+    return RawFile(source.name, plain_text(source.name, source.data, None, []))
+
+
+def _rows(path: Path) -> list[list[str]]:
+    return [
+        [cell.strip('" ') for cell in line.split("\t")]
+        for line in _text(path).data.decode().split("\n")
+        if line
+    ]

@@ -1,0 +1,48 @@
+"""What the parsers of binary formats share."""
+
+import contextlib
+import importlib
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from ...._base.errors import TooLargeError
+from ..wording import listed, quoted
+from .source import damaged, empty
+
+
+class RefusedError(ValueError):
+    """A message of ours, raised where a library's own errors are being translated."""
+
+
+@contextlib.contextmanager
+def parsing(name: str, kind: str) -> Iterator[None]:
+    """Parsers fail on damaged files with errors of every type; the user needs just one."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (RefusedError, TooLargeError, MemoryError):
+        raise
+    except Exception as error:
+        raise damaged(name, kind) from error
+
+
+def optional(module: str, name: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise ValueError(
+            f"Reading {name} needs another package: pip install {module.split('.')[0]}"
+        ) from None
+
+
+def choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
+    if asked is None and len(present) == 1:
+        return present[0]
+    if asked in present:
+        return str(asked)
+    if not present:
+        raise RefusedError(str(empty(name)))
+    problem = f"has several {noun}s" if asked is None else f"has no {noun} {quoted(asked)}"
+    raise RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with --sheet.")

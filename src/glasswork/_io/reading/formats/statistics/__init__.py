@@ -1,0 +1,1 @@
+"""The files of SPSS, Stata and R, whose columns carry labels."""

@@ -1,0 +1,69 @@
+"""Excel files."""
+
+import csv
+import io
+import zipfile
+from itertools import islice
+from typing import Any
+
+from .. import limits
+from ..cells.grid import spelled
+from ..cells.numbers import loose_number
+from ..wording import listed, quoted
+from .parsing import RefusedError, choose, optional, parsing
+from .source import RawFile
+
+
+def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes:
+    """One sheet as tab-separated text, so that titles, headers and labels follow the rules for text."""
+    openpyxl = optional("openpyxl", source.name)
+    with parsing(source.name, "xlsx"):
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        for page in book.worksheets:
+            page.reset_dimensions()  # Some programs state a wrong size, which would cut the table.
+        used = [page.title for page in book.worksheets if any(any(map(spelled, row)) for row in page.values)]
+        shown = [title for title in used if book[title].sheet_state == "visible"]
+        tables = [title for title in shown if _holds_numbers(book[title])]
+        title = choose(source.name, "sheet", used if sheet else tables or shown or used, sheet)
+        rows, width = [], 0
+        for row in book[title].values:
+            cells = [spelled(cell) for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            rows.append(cells)
+            width = max(width, len(cells))
+            limits.check_shape(source.name, len(rows), width)
+        _check_formulas_have_values(openpyxl, source, title, rows)
+    if len(used) > 1:
+        others = listed([other for other in used if other != title])
+        notes.append(f"Read the sheet {quoted(title)}, not {others}. Choose another with --sheet.")
+    margin = min(next(j for j, cell in enumerate(cells) if cell) for cells in rows if cells)
+    text = io.StringIO()
+    padded = ((cells + [""] * (width - len(cells)))[margin:] if cells else [] for cells in rows)
+    one_line = ([" ".join(cell.splitlines()) for cell in cells] for cells in padded)
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(one_line)
+    return text.getvalue().encode()
+
+
+def _holds_numbers(page: Any) -> bool:
+    """Tells a sheet of data from one of notes."""
+    rows = ([spelled(cell) for cell in row[:100]] for row in islice(page.values, 200))
+    return sum(any(loose_number(cell) is not None for cell in row) for row in rows) > 1
+
+
+def _check_formulas_have_values(openpyxl: Any, source: RawFile, title: str, rows: list[list[str]]) -> None:
+    """A formula that no spreadsheet has calculated would pass for a missing cell."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        pages = (archive.read(member) for member in archive.namelist() if "worksheets/" in member)
+        if not any(
+            gap in page for page in pages for gap in (b"</f><v /", b"</f><v/", b"</f><v></v", b"</f></c")
+        ):
+            return
+    page = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)[title]
+    for cells, row in zip(rows, page.iter_rows(), strict=False):
+        for j, cell in enumerate(row):
+            if cell.data_type == "f" and not any(cells[j : j + 1]) and '""' not in str(cell.value):
+                raise RefusedError(
+                    f"{source.name}, cell {cell.coordinate}: the formula has no stored result. "
+                    "Open the file in a spreadsheet and save it again."
+                )
