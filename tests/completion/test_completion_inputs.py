@@ -54,7 +54,8 @@ def test_labels_are_looked_up_and_new_ones_get_means():
 def test_fill_matches_predict_and_empty_lines_get_means(center, scale):
     table = X.copy()
     table[4], table[:, 6] = np.nan, np.nan
-    fit = gw.soft_impute(table, 1.0, center=center, scale=scale, tol=1e-10)
+    with pytest.warns(gw.DataWarning, match="row 4" if "rows" in (center, scale) else "column 6"):
+        fit = gw.soft_impute(table, 1.0, center=center, scale=scale, tol=1e-10)
     predicted = fit.predict(*EVERY)
     np.testing.assert_allclose(fit.fill(table), np.where(np.isnan(table), predicted, table), atol=1e-6)
     assert predicted[4, 2] == pytest.approx(np.nanmean(table[:, 2]))
@@ -188,8 +189,8 @@ def test_bad_questions_are_named():
     with pytest.raises(ValueError, match="18 that were fitted"):
         fit.fill(X.T)
     frame = pd.DataFrame(X)
-    with pytest.raises(ValueError, match="reindex"):
-        gw.soft_impute(frame, 2.0).fill(frame.iloc[:, ::-1])
+    with pytest.raises(ValueError, match="lacks 1, such as"):
+        gw.soft_impute(frame, 2.0).fill(frame.rename(columns={3: "other"}))
 
 
 def test_triples_passed_as_a_table_are_noticed():

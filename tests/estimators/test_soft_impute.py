@@ -41,8 +41,3 @@ def test_the_chosen_alpha_is_near_the_best_for_the_truth():
 def test_repeated_sparse_entries_are_not_added_up():
     with pytest.raises(ValueError, match="repeated"):
         gw.SoftImpute().fit(sp.coo_array(([1, 2], ([1, 1], [2, 2]))))
-
-
-def test_triples_are_not_taken_for_three_rows():
-    with pytest.raises(ValueError, match="to soft_impute"):
-        gw.SoftImpute().fit(([0, 1, 2, 1], [0, 1, 1, 0], [3.0, 4, 5, 1]))

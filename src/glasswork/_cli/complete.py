@@ -1,5 +1,6 @@
 """``glasswork complete``."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,6 +32,15 @@ def complete(
     pairs: Annotated[
         str | None, flag("--pairs", "FILE", "A list of row and column labels to predict.")
     ] = None,
+    clip: Annotated[
+        str | None,
+        flag(
+            "--clip", "LOW,HIGH", "Hold predictions to this range, such as 1,5. Either end may be left empty."
+        ),
+    ] = None,
+    scale: Annotated[
+        bool, flag("--scale", None, "Standardise the columns of a list, as those of a table always are.")
+    ] = False,
     out: Out = Path("glasswork-complete"),
     force: Force = False,
     quiet: Quiet = False,
@@ -44,17 +54,18 @@ def complete(
         from .._report.completion_report import completion_findings
         from . import filling
 
+        bounds = _range(clip)
         content = read_table_or_ratings(file, reading)
         run.note(*content.notes)
         if reading.log:
             run.note(filling.LOGARITHMS_NOTE)
-        observed, scaling = _observed(run, content)
+        observed, scaling = _observed(run, content, scale)
         label_names = () if isinstance(content, FileTable) else content.label_names
         labels = observed.row_labels, observed.column_labels
         asked = (
             None if pairs is None else filling.asked_pairs(run, pairs, ReadOptions(), *labels, label_names)
         )
-        fit, selection = _fit(observed, alpha, scaling)
+        fit, selection = _fit(observed, alpha, scaling | {"clip": bounds})
 
         fitted = FittedReading(reading.log, reading.na, label_names)
         files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, fitted)}
@@ -72,25 +83,35 @@ def complete(
         run.finish(findings, _facts(fit, selection, count), files)
 
 
-def _observed(run: Run, content: "FileTable | Ratings") -> tuple[Any, dict[str, Any]]:
+def _range(clip: str | None) -> tuple[float, float] | None:
+    from .._completion.scaling import checked_range
+
+    try:
+        return checked_range(
+            clip if clip is None else [float(end) if end.strip() else None for end in clip.split(",")]
+        )
+    except ValueError:
+        raise ValueError(f"--clip takes a lower and a higher number, such as 1,5; got {clip!r}.") from None
+
+
+def _observed(run: Run, content: "FileTable | Ratings", scale: bool) -> tuple[Any, dict[str, Any]]:
     """The observed entries with their labels, and how to centre and scale them."""
     import numpy as np
     from scipy import sparse
 
     from .._completion.observed import Observed, read_observed
     from .._io.reading import Ratings
-    from .._io.reading.wording import counted, listed
+    from .._io.reading.wording import counted
     from .filling import row_labels
     from .gaps import TABLE_SCALING
 
     if isinstance(content, Ratings):
         shape = len(content.row_labels), len(content.column_labels)
         matrix = sparse.csr_array((content.values, (content.rows, content.columns)), shape)
-        return Observed(matrix, content.row_labels, content.column_labels), {"center": "both"}
+        return Observed(matrix, content.row_labels, content.column_labels), TABLE_SCALING if scale else {
+            "center": "both"
+        }
     gaps, names = np.isnan(content.values), np.array(content.names, dtype=object)
-    if gaps.all(axis=0).any():
-        empty = listed(list(names[gaps.all(axis=0)]))
-        run.warn(f"Nothing is observed under {empty}, so only means could be filled in. Consider --exclude.")
     if empty_rows := int(gaps.all(axis=1).sum()):
         run.note(f"Nothing is observed in {counted(empty_rows, 'row')}; they were given the columns' means.")
     return Observed(read_observed(content.values).matrix, row_labels(content), names), TABLE_SCALING
@@ -109,6 +130,7 @@ def _fit(observed: Any, alpha: float | None, scaling: dict[str, Any]) -> tuple[A
 def _facts(fit: Any, selection: Any, observed: int) -> dict[str, Any]:
     facts = {"n": fit.shape[0], "p": fit.shape[1], "n_observed": observed}
     facts |= {name: getattr(fit, name) for name in ("alpha", "rank", "objective", "gap", "converged")}
+    facts["clip"] = fit.clip and [end if math.isfinite(end) else None for end in fit.clip]
     facts["selection"] = selection and {
         "n_held_out": selection.n_held_out,
         "rmse": selection.rmse.min(),

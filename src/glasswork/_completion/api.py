@@ -6,21 +6,25 @@ from typing import Any
 from .._base.checks import check_number
 from .._base.errors import ConvergenceWarning, DataWarning, warn
 from .._runtime import progress
-from .observed import Observed, read_observed
+from .doubts import warn_of_rank
+from .observed import Observed, read_observed, triples_in
 from .problem import CompletionProblem
 from .result import CompletionFit
+from .selection import select_alpha
 
 
 def soft_impute(
     X: Any,
-    alpha: float,
+    alpha: float | None = None,
     *,
     gamma: float = math.inf,
     unshrink: str | None = None,
     rank: int | None = None,
+    exact_rank: bool = False,
     max_rank: int | None = None,
     center: str | bool | None = None,
     scale: str | bool | None = None,
+    clip: tuple[float | None, float | None] | None = None,
     solver: str = "auto",
     tol: float = 1e-4,
     max_iter: int = 5000,
@@ -31,34 +35,45 @@ def soft_impute(
     Parameters
     ----------
     X : an array or data frame with NaN for missing; a SciPy sparse matrix, whose stored entries (zeros
-        too) are the observed ones; or a tuple (rows, columns, values) with any labels.
-    alpha : the penalty, above 0, in the units of the centred and scaled data.
+        too) are the observed ones; or a list of entries with any labels, as a tuple (rows, columns, values),
+        a series with a two-level index, or a data frame of two text columns and then the values.
+    alpha : the penalty, above 0, in the units of the centred and scaled data. By default it is chosen on
+        held-out entries, as by `SoftImputeCV`.
     gamma : the MC+ penalty on the singular values, from infinity (nuclear norm) to 1 (Hard-Impute).
     unshrink : "diagonal" refits the singular values by least squares; "full" refits M in u M v'.
-    rank : asks for the fixed-rank (MMMF) fit, with this many factors at most.
+    rank : asks for the fixed-rank (MMMF) fit, with this many factors at most. A warning says if it has fewer.
+    exact_rank : lowers alpha as far as it takes to have `rank` factors.
     max_rank : a budget for the rank, which otherwise grows as needed. Reaching it gives a warning.
     center : None, "mean", "rows", "columns" or "both". Undone in predictions.
-    scale : None, "rows", "columns" or "both". Undone in predictions.
+    scale : None, "rows", "columns" or "both". Undone in predictions. False is None without the warning about units.
+    clip : (low, high), to which predictions are held. None leaves an end open.
     solver : "auto", or "svd" for the original algorithm, which reaches the same optimum more slowly.
     tol : the relative duality gap to stop at; for fixed-rank and non-convex fits, the stationarity.
     max_iter : the limit on passes over the entries.
     n_jobs : threads; None uses every core.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> users = ["ann", "ann", "bo", "bo", "cy", "cy"]
+    >>> films = ["Alien", "Up", "Alien", "Heat", "Up", "Heat"]
+    >>> fit = gw.soft_impute((users, films, [5, 4, 3, 4, 2, 4]), alpha=0.5, center="both", clip=(1, 5))
+    >>> fit.predict(["ann"], ["Heat"]).tolist()
+    [5.0]
     """
+    options: dict[str, Any] = {
+        "gamma": gamma,
+        "unshrink": unshrink,
+        "center": center,
+        "scale": scale,
+        "clip": clip,
+    }
+    options |= {"rank": rank, "exact_rank": exact_rank, "max_rank": max_rank}
+    options |= {"solver": solver, "tol": tol, "max_iter": max_iter, "n_jobs": n_jobs}
+    if alpha is None:
+        return select_alpha(_read(X), **options).fit
     alpha = check_number("alpha", alpha, strict=True)
-    problem = CompletionProblem(
-        _read(X),
-        gamma=gamma,
-        unshrink=unshrink,
-        rank=rank,
-        max_rank=max_rank,
-        center=center,
-        scale=scale,
-        solver=solver,
-        tol=tol,
-        max_iter=max_iter,
-        n_jobs=n_jobs,
-    )
-    return next(problem.fits([alpha]))
+    return CompletionProblem(_read(X), **options).checked().fit(alpha)
 
 
 def soft_impute_path(
@@ -68,9 +83,18 @@ def soft_impute_path(
 
     Without `alphas`, there are `n_alphas` in geometric sequence from the one at which the fit is zero to
     `alpha_min_ratio` times that, and the path ends at the first fit that `max_rank` holds down. `options`
-    are those of `soft_impute`. After Ctrl-C the finished fits are returned, with a warning.
+    are those of `soft_impute`, but for `exact_rank`. After Ctrl-C the finished fits are returned, with a warning.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> path = gw.soft_impute_path([[4, 0], [0, 2], [None, 0]], alphas=[5, 3, 1])
+    >>> [fit.rank for fit in path]
+    [0, 1, 2]
     """
-    problem = CompletionProblem(_read(X), **options)
+    if options.get("exact_rank"):
+        raise ValueError("The rank changes along a path, so exact_rank applies to soft_impute only.")
+    problem = CompletionProblem(_read(X), **options).checked()
     grid = problem.grid(alphas, n_alphas, alpha_min_ratio)
     fits: list[CompletionFit] = []
     try:
@@ -84,6 +108,8 @@ def soft_impute_path(
         if not fits:
             raise
         warn(f"Interrupted: the path has {len(fits)} of its {len(grid)} fits.", ConvergenceWarning)
+    else:
+        warn_of_rank(max(reversed(fits), key=lambda fit: fit.rank), problem.rank, "go down to smaller alphas")
     return fits
 
 
@@ -91,7 +117,7 @@ def _read(X: Any) -> Observed:
     observed = read_observed(X)
     matrix = observed.matrix
     m, n = matrix.shape
-    if n == 3 and m > 10 and matrix.nnz == m * n and not isinstance(X, tuple):
+    if n == 3 and m > 10 and matrix.nnz == m * n and triples_in(X) is None and not isinstance(X, Observed):
         warn(
             "X has three columns and no gaps. If it lists entries, pass a tuple (rows, columns, values).",
             DataWarning,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from .._base.arrays import is_frame
 from .._base.types import Array
 from .._base.wording import TABLE
 
@@ -31,12 +32,30 @@ class Observed(NamedTuple):
             matrix=sp.csr_array((matrix.data[kept], matrix.indices[kept], indptr), matrix.shape)
         )
 
+    def by_column_label(self) -> tuple["Observed", Array | None]:
+        """The table with its columns sorted by label, and where each has gone; None if none has moved.
+
+        Rounding, random starts and held-out entries all follow the order of the columns.
+        """
+        if self.column_labels is None:
+            return self, None
+        labels = self.column_labels.tolist()
+        try:
+            order = np.array(sorted(range(len(labels)), key=labels.__getitem__))
+        except TypeError:
+            order = np.argsort(list(map(repr, labels)), kind="stable")
+        if (np.diff(order) > 0).all():
+            return self, None
+        matrix = self.matrix[:, order]
+        matrix.sort_indices()
+        return Observed(matrix, self.row_labels, self.column_labels[order]), np.argsort(order)
+
 
 def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
     if isinstance(X, Observed):
         return X
-    if isinstance(X, tuple) and len(X) == 3:
-        observed = _from_triples(*X)
+    if (triples := triples_in(X)) is not None:
+        observed = _from_triples(*triples)
     elif sp.issparse(X):
         observed = _from_sparse(X)
     else:
@@ -63,9 +82,36 @@ def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
     return observed
 
 
-def is_frame(X: Any) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(X, pandas.DataFrame)
+def is_pandas(X: Any, kind: str = "DataFrame") -> bool:
+    return "pandas" in sys.modules and isinstance(X, getattr(sys.modules["pandas"], kind))
+
+
+def triples_in(X: Any) -> tuple[Any, ...] | None:
+    """(rows, columns, values), if X lists entries. A data frame does if it can be nothing else."""
+    if isinstance(X, tuple) and len(X) == 3:
+        return X
+    if is_pandas(X, "Series") and X.index.nlevels == 2:
+        return X.index.get_level_values(0), X.index.get_level_values(1), X
+    if is_pandas(X) and X.shape[1] == 3:
+        *labels, values = (column for _, column in X.items())
+        worded = _holds_numbers(values) and not any(_holds_numbers(side) or side.is_unique for side in labels)
+        if worded and not X.iloc[:, :2].duplicated().any():
+            return *labels, values
+    return None
+
+
+def column_labels_of(X: Any) -> Array | None:
+    if is_pandas(X):
+        return X.columns.to_numpy(copy=True)
+    return np.array(list(X.columns), dtype=object) if is_frame(X) else None
+
+
+def _holds_numbers(column: Any) -> bool:
+    try:
+        _numbers(column, "")
+    except ValueError:
+        return False
+    return True
 
 
 def _numbers(values: Any, what: str) -> Array:
@@ -84,16 +130,25 @@ def _numbers(values: Any, what: str) -> Array:
 
 
 def _from_table(X: Any) -> Observed:
-    labels: tuple[Array, ...] = ()
-    if is_frame(X) and X.shape[1]:
-        labels = (X.index.to_numpy(copy=True), X.columns.to_numpy(copy=True))
-        table = np.column_stack([_numbers(column, f"Column {name!r}") for name, column in X.items()])
+    labels = X.index.to_numpy(copy=True) if is_pandas(X) else None, column_labels_of(X)
+    if is_pandas(X) and X.shape[1]:
+        try:
+            table = np.column_stack([_numbers(column, f"Column {name!r}") for name, column in X.items()])
+        except ValueError as error:
+            raise ValueError(f"{error}{_as_triples(X)}") from None
     else:
         table = _numbers(X, "X")
     _check_two_dimensional(table)
     seen = ~np.isnan(table)
     indptr = np.concatenate([[0], np.cumsum(seen.sum(axis=1))])
     return Observed(sp.csr_array((table[seen], np.nonzero(seen)[1], indptr), table.shape), *labels)
+
+
+def _as_triples(X: Any) -> str:
+    """Advice for a narrow data frame, which may be a list of ratings."""
+    if X.shape[1] not in (3, 4):
+        return ""
+    return f" If X lists entries, pass the tuple ({', '.join(f'X[{name!r}]' for name in X.columns[:3])})."
 
 
 def _check_two_dimensional(X: Any) -> None:

@@ -2,29 +2,33 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
 
 from .._base.checks import check_choice, check_count, check_number
 from .._base.errors import ConvergenceWarning, DataWarning, warn
+from .._base.grids import DEEPEST, refuse_count
 from .._base.types import Array
 from .._base.wording import ALPHA, Message, Wording
 from .._kernels.thresholds import check_gamma
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
-from .certificate import spectral_norm
-from .factored import FactoredSolver
-from .lowrank import LowRank, Solution
+from .doubts import warn_of_doubts, warn_of_rank
+from .new_rows import nonconvex_rule, ridge_rule
 from .observed import Observed
-from .pattern import Pattern
-from .proximal import ThesisSolver, descend_nonconvex
-from .result import CompletionFit, RowRule
-from .scaling import standardize
-from .unshrink import unshrink
+from .result import CompletionFit
+from .scaling import Scaling, checked_range, standardize
+from .solvers.certificate import spectral_norm
+from .solvers.factored import FactoredSolver
+from .solvers.lowrank import LowRank, Solution
+from .solvers.pattern import Pattern
+from .solvers.proximal import ThesisSolver, descend_nonconvex
+from .solvers.unshrink import unshrink
 
 _SOLVERS: dict[str, Any] = {"auto": FactoredSolver, "svd": ThesisSolver}
 _FACTOR_BYTES = 8 * 2**30  # Without max_rank, the rank stops where the factors' copies would pass this.
+_RANK_STEP = 0.8
 _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the solution no longer changes.
 
 
@@ -38,9 +42,11 @@ class CompletionProblem:
         gamma: float = math.inf,
         unshrink: str | None = None,
         rank: int | None = None,
+        exact_rank: bool = False,
         max_rank: int | None = None,
         center: str | bool | None = None,
         scale: str | bool | None = None,
+        clip: Any = None,
         solver: str = "auto",
         tol: float = 1e-4,
         max_iter: int = 5000,
@@ -57,28 +63,45 @@ class CompletionProblem:
             )
         if rank is not None and max_rank is not None:
             raise ValueError("Give rank (the fixed-rank fit is wanted) or max_rank (a budget), not both.")
+        if exact_rank and rank is None:
+            raise ValueError("exact_rank needs the rank that is wanted; give rank too.")
+        self._clip, self._units_known = checked_range(clip), scale is not None
         self._solver = _SOLVERS[check_choice("solver", solver, _SOLVERS)]
         self._tol = check_number("tol", tol, 0.0, 1.0, strict=True)
         self._max_iter = check_count("max_iter", max_iter)
 
-        matrix = observed.matrix
+        self.observed, self.places = observed.by_column_label()
+        matrix = self.observed.matrix
         short, long = sorted(matrix.shape)
-        self._fixed_rank = rank is not None
+        self.rank, self.exact_rank = rank, bool(exact_rank)
         if rank is not None:
             max_rank = check_count("rank", rank)
         elif max_rank is None:
             max_rank = max(1, _FACTOR_BYTES // (8 * (5 * long + 50 * short)))
         self._max_rank = min(check_count("max_rank", max_rank), short)
 
-        self._labels = (observed.row_labels, observed.column_labels)
-        self.scaling, values = standardize(matrix, center, scale)
+        self._threads = resolve_jobs(n_jobs)
+        self._load(*standardize(matrix, center, scale))
+
+    def _load(self, scaling: Scaling, values: Array) -> None:
+        self.scaling, matrix = scaling, self.observed.matrix
         # A power of two, so that the change of units is exact.
         self._unit = math.ldexp(1.0, math.frexp(max(values.max(), -values.min()))[1])
         matrix = sp.csr_array((values / self._unit, matrix.indices, matrix.indptr), matrix.shape)
         self._transposed = matrix.shape[0] < matrix.shape[1]
         if self._transposed:
             matrix = matrix.T.tocsr()
-        self._pattern, self._values = Pattern(matrix, resolve_jobs(n_jobs)), matrix.data
+        self._pattern, self._values = Pattern(matrix, self._threads), matrix.data
+
+    def recentre(self, shift: Array) -> None:
+        """Move the columns' means."""
+        columns = self.scaling.columns._replace(mean=self.scaling.columns.mean + shift)
+        self._load(*self.scaling._replace(columns=columns).for_rows(self.observed.matrix))
+
+    def checked(self) -> Self:
+        """Warn of what is doubtful in the table."""
+        warn_of_doubts(self.observed, self.scaling, self._clip, units_known=self._units_known)
+        return self
 
     def alpha_max(self) -> float:
         """The alpha from which the solution is zero; 1 if it always is."""
@@ -90,11 +113,31 @@ class CompletionProblem:
         if alphas is None:
             ratio = check_number("alpha_min_ratio", alpha_min_ratio, 0.0, 1.0, strict=True)
             return self.alpha_max() * np.geomspace(1.0, ratio, check_count("n_alphas", n_alphas))
+        refuse_count(alphas)
         if np.ndim(alphas) != 1 or not len(alphas):
             raise ValueError(f"alphas must be a sequence of positive numbers, or None; got {alphas!r}.")
         return np.array(sorted((check_number("alpha", alpha, strict=True) for alpha in alphas), reverse=True))
 
-    def fits(self, alphas: Iterable[float]) -> Iterator[CompletionFit]:
+    def fit(self, alpha: float) -> CompletionFit:
+        """The fit at alpha, or with `exact_rank` at the first below it to reach that rank. Says if it falls short."""
+        alphas = [alpha]
+        if self.exact_rank:
+            top = self.alpha_max()
+            while alphas[-1] > DEEPEST * top:
+                alphas.append(_RANK_STEP * min(alphas[-1], top))
+        for fit in self.fits(alphas):
+            if not self.lacks_rank(fit):
+                break
+        warn_of_rank(
+            fit, self.rank, None if self.exact_rank else "add exact_rank=True to lower alpha as needed"
+        )
+        return fit
+
+    def lacks_rank(self, fit: CompletionFit) -> bool:
+        """Whether `exact_rank` asks for a smaller alpha than this fit's."""
+        return self.exact_rank and fit.rank < self._max_rank
+
+    def fits(self, alphas: Iterable[float], *, quiet: bool = False) -> Iterator[CompletionFit]:
         """One fit for each alpha, each convex solution starting from the last."""
         with single_threaded_blas():
             solver = self._solver(self._pattern, self._values, self._max_rank)
@@ -106,13 +149,13 @@ class CompletionProblem:
                     f"use at least {_ALPHA_RANGE[0] * self._unit:.1e}."
                 )
             with single_threaded_blas():
-                fit = self._finish(solver.solve(level, self._tol, self._max_iter), alpha, level)
+                fit = self._finish(solver.solve(level, self._tol, self._max_iter), alpha, level, quiet)
             yield fit
 
-    def _finish(self, convex: Solution, alpha: float, level: float) -> CompletionFit:
+    def _finish(self, convex: Solution, alpha: float, level: float, quiet: bool) -> CompletionFit:
         pattern, values, solution = self._pattern, self._values, convex
         core = np.diag(convex.z.d)
-        if self._unshrink == "full" and 2 * core.size > len(values):
+        if self._unshrink == "full" and 2 * core.size > len(values) and not quiet:
             warn(
                 f'At alpha={alpha:g}, unshrink="full" fits {core.size:,} numbers to {len(values):,} entries, so '
                 'its predictions may be wild; raise alpha or use unshrink="diagonal".',
@@ -135,15 +178,18 @@ class CompletionProblem:
                     pattern, values, [refit.z, convex.z], level, self._gamma, **limits
                 )
 
-        converged = solution.outcome == "converged" or (solution.outcome == "max_rank" and self._fixed_rank)
-        if not converged:
+        converged = solution.outcome == "converged" or (
+            solution.outcome == "max_rank" and self.rank is not None
+        )
+        if not converged and not quiet:
             warn(self._shortfall(solution, alpha), ConvergenceWarning)
         z = self._oriented(solution.z)
         if self._gamma < math.inf:
-            rule = self._nonconvex_rule(solution.z, level)
+            noise = float(np.mean((values - pattern.sample(solution.z.u, solution.z.v * solution.z.d)) ** 2))
+            rule = nonconvex_rule(z, level, self._gamma, noise)
         else:
-            rule = self._ridge_rule(self._oriented(convex.z), core.T if self._transposed else core, level)
-        return CompletionFit(
+            rule = ridge_rule(self._oriented(convex.z), core.T if self._transposed else core, level)
+        fit = CompletionFit(
             u=z.u,
             d=z.d * self._unit,
             v=z.v,
@@ -155,32 +201,16 @@ class CompletionProblem:
             converged=converged,
             rank_limited=solution.outcome == "max_rank",
             n_iter=solution.n_iter,
-            row_labels=self._labels[0],
-            column_labels=self._labels[1],
+            row_labels=self.observed.row_labels,
+            column_labels=self.observed.column_labels,
+            clip=self._clip,
             _scaling=self.scaling,
             _row_rule=rule,
         )
+        return fit if self.places is None else fit._with_columns(self.places)
 
     def _oriented(self, z: LowRank) -> LowRank:
         return z.transposed() if self._transposed else z
-
-    @staticmethod
-    def _ridge_rule(z: LowRank, core: Array, alpha: float) -> RowRule:
-        """By Theorem 8, each row of u sqrt(d) is a ridge regression on v sqrt(d)."""
-        design = z.v * np.sqrt(z.d / alpha)
-        return RowRule(design, z.v @ core.T / np.sqrt(z.d * alpha))
-
-    def _nonconvex_rule(self, z: LowRank, alpha: float) -> RowRule:
-        """At a fixed point, each row of u d is a ridge regression on v with penalties slope / d.
-
-        Where MC+ is flat that leaves no penalty, and a row with few entries would be wild. So no penalty
-        is below noise variance / variance of the coefficient, as for a Gaussian prior.
-        """
-        noise = float(np.mean((self._values - self._pattern.sample(z.u, z.v * z.d)) ** 2))
-        z = self._oriented(z)
-        slopes = np.maximum(alpha - z.d / self._gamma, 0.0)
-        design = z.v / np.sqrt(np.maximum(np.maximum(slopes / z.d, noise * len(z.u) / z.d**2), 1e-10))
-        return RowRule(design, design)
 
     def _shortfall(self, solution: Solution, alpha: float) -> str:
         cause, limits = {

@@ -1,32 +1,26 @@
 """The result of a matrix completion."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .._base.archive import write_archive
 from .._base.display import notebook_view
-from .._base.errors import DataWarning, warn
 from .._base.pickling import pickled
 from .._base.types import Array, StrPath
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
-from .observed import is_frame, read_observed
-from .pattern import Pattern
-from .scaling import Scaling, Side
+from .lookup import positions_in, table_in_order, triples_in_order
+from .new_rows import RowRule
+from .observed import Observed, is_pandas, triples_in
+from .scaling import Range, Scaling, Side
+from .solvers.pattern import Pattern
 
 _SCALARS = ("alpha", "objective", "gap", "stationarity", "converged", "rank_limited", "n_iter")
 _LABELS = ("row_labels", "column_labels")
+CURVE = ("alpha", "rmse", "rank")
 _NUMBERS_AT_ONCE = 2**20
-
-
-@pickled
-class RowRule(NamedTuple):
-    """A new row is output @ c, where c is the ridge regression, with penalty 1, of its entries on design."""
-
-    design: Array
-    output: Array
 
 
 @pickled
@@ -47,6 +41,16 @@ class CompletionFit:
     rank_limited : whether `rank` or `max_rank` held the rank down.
     n_iter : passes over the observed entries, or thresholded SVDs.
     row_labels, column_labels : the labels of the rows of u and of v, or None if the data had none.
+    clip : (low, high), to which predictions are held, or None.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> fit = gw.soft_impute([[2, 1], [4, 2], [6, None]], alpha=0.1)
+    >>> fit.rank, fit.shape
+    (1, (3, 2))
+    >>> fit.fill([[1, None]]).round(1).tolist()
+    [[1.0, 0.5]]
     """
 
     u: Array
@@ -64,6 +68,8 @@ class CompletionFit:
     column_labels: Array | None
     _scaling: Scaling
     _row_rule: RowRule
+    clip: Range | None = None
+    _curve: dict[str, Array] | None = None
 
     @property
     def rank(self) -> int:
@@ -73,14 +79,23 @@ class CompletionFit:
     def shape(self) -> tuple[int, int]:
         return len(self.u), len(self.v)
 
+    @property
+    def curve(self) -> Any:
+        """If alpha was chosen, a data frame of alpha, held-out rmse and rank for each one tried. Else None."""
+        import pandas as pd
+
+        return None if self._curve is None else pd.DataFrame(self._curve, copy=True)
+
     def predict(self, rows: Any, cols: Any) -> Array:
         """The fitted values at (rows[k], cols[k]), in the data's units. The two broadcast.
 
-        They are labels if the data had labels, and otherwise positions. Where a row had nothing observed,
-        or its label is new, the prediction is the column's mean; and the other way round.
+        They are labels if the data had labels, and otherwise positions; where only the columns had labels, whole
+        numbers are positions. Where a row had nothing observed, or its label is new, the prediction is the
+        column's mean; and the other way round.
         """
-        rows = _positions(rows, self.row_labels, len(self.u), "row")
-        cols = _positions(cols, self.column_labels, len(self.v), "column")
+        by_position = self.row_labels is None and np.asarray(cols).dtype.kind in "iu"
+        rows = positions_in(rows, self.row_labels, len(self.u), "row")
+        cols = positions_in(cols, None if by_position else self.column_labels, len(self.v), "column")
         try:
             rows, cols = np.broadcast_arrays(rows, cols)
         except ValueError:
@@ -94,28 +109,32 @@ class CompletionFit:
         for start in range(0, len(rows), step):
             i, j = rows[start : start + step], cols[start : start + step]
             out[start : start + step] = self._scaling.restore(i, j, (self.u[i] * self.v[j]) @ self.d)
-        return out
+        return self._clipped(out)
 
     def fill(self, X: Any, *, n_jobs: int | None = None) -> Any:
         """A dense copy of X with its gaps filled, without refitting. Observed values are unchanged.
 
-        X is a table with NaN, or a sparse matrix, with the fitted columns and any rows, old or new.
-        A data frame comes back as a data frame.
+        X has the fitted columns, matched by name if both have names, and any rows, old or new. A data frame
+        comes back with its labels and any further columns. Triples come back as a data frame with a row for each
+        of their row labels.
         """
-        if isinstance(X, tuple):
-            raise ValueError("fill takes a table or a sparse matrix; for labelled pairs use predict.")
-        observed = read_observed(X, allow_empty=True)
-        matrix, names = observed.matrix, observed.column_labels
-        if matrix.shape[1] != len(self.v):
-            raise ValueError(f"X has {matrix.shape[1]} columns; give the {len(self.v)} that were fitted.")
-        if (
-            names is not None
-            and self.column_labels is not None
-            and list(map(str, names)) != list(map(str, self.column_labels))
-        ):
-            raise ValueError(
-                "X's columns differ from the fitted ones; use X.reindex(columns=fit.column_labels)."
-            )
+        if triples_in(X) is not None:
+            import pandas as pd
+
+            observed = triples_in_order(X, self.column_labels, len(self.v))
+            return pd.DataFrame(self._filled(observed, n_jobs), observed.row_labels, self.column_labels)
+        observed, order = table_in_order(X, self.column_labels, len(self.v))
+        table = self._filled(observed, n_jobs)
+        if not is_pandas(X):
+            return table if order is None else table[:, np.argsort(order)]
+        if order is None:
+            return type(X)(table, index=X.index, columns=X.columns)
+        completed = X.copy()
+        completed.isetitem(order.tolist(), table)
+        return completed
+
+    def _filled(self, observed: Observed, n_jobs: int | None) -> Array:
+        matrix = observed.matrix
         scaling, values = self._scaling.for_rows(matrix)
         with single_threaded_blas():
             pattern = Pattern(matrix, resolve_jobs(n_jobs))
@@ -125,8 +144,20 @@ class CompletionFit:
         for start in range(0, len(table), step):
             rows = np.arange(start, min(start + step, len(table)))
             table[rows] = scaling.restore(rows[:, None], columns, table[rows])
-        table[observed.positions()] = matrix.data
-        return type(X)(table, index=X.index, columns=X.columns) if is_frame(X) else table
+        self._clipped(table)[observed.positions()] = matrix.data
+        return table
+
+    def _clipped(self, values: Array) -> Array:
+        return values if self.clip is None else np.clip(values, *self.clip, out=values)
+
+    def _with_columns(self, order: Array) -> "CompletionFit":
+        return replace(
+            self,
+            v=self.v[order],
+            column_labels=None if self.column_labels is None else self.column_labels[order],
+            _scaling=self._scaling._replace(columns=Side(*(part[order] for part in self._scaling.columns))),
+            _row_rule=RowRule(*(part[order] for part in self._row_rule)),
+        )
 
     def save(self, path: StrPath) -> None:
         """Write the fit to one file, which `glasswork.load` reads."""
@@ -135,6 +166,9 @@ class CompletionFit:
         fields["scaling"] = self._scaling[:3]
         arrays = {"u": self.u, "d": self.d, "v": self.v, **self._row_rule._asdict()}
         arrays |= {"rows": np.array(self._scaling.rows), "columns": np.array(self._scaling.columns)}
+        arrays |= {f"curve/{name}": column for name, column in (self._curve or {}).items()}
+        if self.clip is not None:
+            arrays["clip"] = np.array(self.clip)
         for name in _LABELS:
             labels = getattr(self, name)
             if labels is not None:
@@ -154,6 +188,8 @@ class CompletionFit:
             gamma=fields["gamma"] or math.inf,
             _scaling=Scaling(center, scale, mean, Side(*arrays["rows"]), Side(*arrays["columns"])),
             _row_rule=RowRule(arrays["design"], arrays["output"]),
+            clip=tuple(arrays["clip"].tolist()) if "clip" in arrays else None,
+            _curve={name: arrays[f"curve/{name}"] for name in CURVE} if "curve/alpha" in arrays else None,
         )
 
     def _facts(self) -> dict[str, Any]:
@@ -172,35 +208,3 @@ class CompletionFit:
         leading = ", ".join(f"{value:.4g}" for value in self.d[:8]) + (", ..." if self.rank > 8 else "")
         more = {"objective": f"{self.objective:.8g}", "singular values": leading or "none"}
         return notebook_view("CompletionFit", self._facts() | more)
-
-
-def _positions(asked: Any, labels: Array | None, size: int, side: str) -> Array:
-    """Where the asked rows or columns are in the fit, with -1 for a label that it has not seen."""
-    if labels is None:
-        asked = np.asarray(asked)
-        if asked.size and (asked.dtype.kind not in "iu" or asked.min() < 0 or asked.max() >= size):
-            raise ValueError(
-                f"The data had no labels, so each {side} must be a whole number from 0 to {size - 1}."
-            )
-        return asked.astype(np.intp)
-
-    import pandas as pd
-
-    known = pd.Index(labels, tupleize_cols=False)
-    if not known.is_unique:
-        raise ValueError(
-            f"The {side} labels repeat, so they name no one entry; make them unique, or use fill."
-        )
-    if isinstance(asked, tuple) and isinstance(labels[0], tuple):  # One label of several levels.
-        return _positions([asked], labels, size, side).reshape(())
-    # A list goes label by label: NumPy would split tuples, and turn numbers beside strings into strings.
-    nested = isinstance(asked, list) and any(isinstance(label, list) for label in asked[:1])
-    asked = np.fromiter(asked, object) if isinstance(asked, list) and not nested else np.asarray(asked)
-    found = known.get_indexer(pd.Index(asked.ravel(), tupleize_cols=False))
-    if (found < 0).any():
-        warn(
-            f"{np.sum(found < 0)} of {found.size} {side} labels were not in the data, such as "
-            f"{asked.ravel()[found < 0][:1].tolist()[0]!r}; their predictions are means.",
-            DataWarning,
-        )
-    return found.reshape(asked.shape)

@@ -1,5 +1,7 @@
 """Centring and scaling on the observed entries: x = mean + row + column + row scale * column scale * z."""
 
+import math
+import numbers
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ _SCALES = ("rows", "columns", "both")
 # These take off each side's own means. The overall mean may dwarf a column, and would swallow its digits.
 _ONE_SIDED = ("rows", "columns")
 _MAX_SWEEPS = 200
+
+Range = tuple[float, float]
 
 
 @pickled
@@ -84,6 +88,25 @@ def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling,
     if scale in ("columns", "both"):
         columns = columns._replace(scale=_root_mean_square(matrix, scaling.for_rows(matrix)[1], counts, 0))
     return scaling._replace(scale=scale, columns=columns).for_rows(matrix)
+
+
+def column_deviations(matrix: sp.csr_array) -> tuple[Array, Array]:
+    """Each column's standard deviation, and its number of entries."""
+    counts = np.bincount(matrix.indices, minlength=matrix.shape[1])
+    misses = _means(matrix, counts, 0, refined=True)[matrix.indices]
+    misses -= matrix.data
+    return np.sqrt(_sums(matrix, np.square(misses, out=misses), 0) / np.maximum(counts, 1)), counts
+
+
+def checked_range(clip: Any) -> Range | None:
+    """(low, high), with infinity for an end that is None."""
+    if clip is None:
+        return None
+    if isinstance(clip, tuple | list | np.ndarray) and len(clip) == 2:
+        low, high = (-math.inf if clip[0] is None else clip[0]), (math.inf if clip[1] is None else clip[1])
+        if isinstance(low, numbers.Real) and isinstance(high, numbers.Real) and float(low) < float(high):
+            return float(low), float(high)
+    raise ValueError(f"clip must be (low, high), with low below high and None for an open end; got {clip!r}.")
 
 
 def _option(name: str, value: Any, choices: tuple[str, ...]) -> str | None:

@@ -1,21 +1,29 @@
 """Choosing alpha by the error on held-out entries."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base import grids
 from .._base.checks import check_number
+from .._base.errors import DataWarning, warn
 from .._base.folds import seed_from
 from .._base.types import Array
 from .._base.wording import ALPHA, TABLE, Message
 from .._runtime import progress
+from .held_out import HeldOut
+from .noiseless import exact_fit
 from .observed import read_observed
 from .problem import CompletionProblem
-from .result import CompletionFit
+from .result import CURVE, CompletionFit
 
+_USUAL_RATIO = 0.01
 _RISES_BEFORE_STOPPING = 2
 _CLEAR_RISE = 1.002
+# This share of the largest alpha shrinks a fit by too little to matter.
+_AS_GOOD_AS_NONE = 5e-6
 
 
 class Selection(NamedTuple):
@@ -31,42 +39,59 @@ def select_alpha(
     alphas: Any = None,
     *,
     n_alphas: int = 20,
-    alpha_min_ratio: float = 0.01,
+    alpha_min_ratio: float | None = None,
     validation_fraction: float = 0.2,
     random_state: Any = 0,
     **options: Any,
 ) -> Selection:
     """Hold out entries at random, follow the path on the rest, and refit at the best alpha.
 
-    X and `options` are as for `soft_impute`. The default grid ends once the error has clearly turned up,
-    which spares the high ranks, where most of a path's time goes.
+    X and `options` are as for `soft_impute`. Unless `alphas` are given, the search ends once the error has clearly
+    turned up, which spares the high ranks, where most of a path's time goes.
     """
     fraction = check_number("validation_fraction", validation_fraction, 0.0, 0.9, strict=True)
     observed = read_observed(X)
-    size = observed.matrix.nnz
-    if size < 2:
+    if observed.matrix.nnz < 2:
         raise ValueError(
             Message(TABLE + " has one observed entry (1 sample), so none can be held out.", "give " + ALPHA)
         )
-    whole = CompletionProblem(observed, **options)
-    grid = whole.grid(alphas, n_alphas, alpha_min_ratio)
+    whole = CompletionProblem(observed, **options).checked()
+    grid = whole.grid(alphas, n_alphas, _USUAL_RATIO if alpha_min_ratio is None else alpha_min_ratio)
+    usual, goes_on = len(grid), alphas is None and alpha_min_ratio is None
+    if goes_on:
+        grid = np.append(grid, grids.beyond(grid.tolist()))
+    held = HeldOut(whole, fraction, seed_from(random_state))
 
-    count = min(max(1, round(fraction * size)), size - 1)
-    held = np.zeros(size, dtype=bool)
-    held[np.random.default_rng(seed_from(random_state)).choice(size, count, replace=False)] = True
-    rows, columns = (positions[held] for positions in observed.positions())
-    truth, units = observed.matrix.data[held], whole.scaling.columns.scale[columns]
-
-    # Alpha has to match the noise's spectral norm, which grows as the root of the number of entries.
-    path = CompletionProblem(observed.subset(~held), **options).fits(grid * math.sqrt(1 - count / size))
-    errors, ranks = [], []
-    with progress.task("Choosing alpha", len(grid)) as task:
-        for fit in path:
-            errors.append(math.sqrt(np.mean(((fit._predict_at(rows, columns) - truth) / units) ** 2)))
+    errors: list[float] = []
+    ranks, best, kept, settled = [], 0, None, False
+    with progress.task("Choosing alpha", None if goes_on else usual) as task:
+        for fit in CompletionProblem(held.rest, **options).fits(grid * held.alpha_factor):
+            errors.append(math.sqrt(held.squared_errors(fit).mean()))
             ranks.append(fit.rank)
             task.advance(detail=f"rank {fit.rank}, held-out RMSE {errors[-1]:.4g}")
-            turned = min(errors[-_RISES_BEFORE_STOPPING:]) > _CLEAR_RISE * min(errors)
-            if alphas is None and (turned or (fit.rank_limited and not fit.converged)):
+            if kept is None or (whole.lacks_rank(fit), errors[-1]) < (whole.lacks_rank(kept), errors[best]):
+                best, kept = len(errors) - 1, fit
+            turned = min(errors[-_RISES_BEFORE_STOPPING:]) > _CLEAR_RISE * errors[best]
+            settled = goes_on and len(errors) >= usual and not _is_falling(errors, grid)
+            out_of_rank = fit.rank_limited and not fit.converged
+            if alphas is None and (settled or out_of_rank or (turned and not whole.lacks_rank(kept))):
                 break
-    best = next(whole.fits([grid[np.argmin(errors)]]))
-    return Selection(best, grid[: len(errors)], np.array(errors), np.array(ranks), count)
+    assert kept is not None
+    if best == len(grid) - 1 > 0 and not settled:
+        remedy = grids.LOWER_RATIO if alphas is None else grids.SMALLER_ALPHAS
+        warn(grids.at_edge(grid[-1], remedy), DataWarning)
+    elif best == 0 < len(grid) - 1 and alphas is not None and grid[0] < whole.alpha_max():
+        warn(grids.at_edge(grid[0], grids.LARGER_ALPHAS, largest=True), DataWarning)
+    held.warn_if_means_do_better(kept)
+    chosen = whole.fit(float(grid[best]))
+    if goes_on and errors[best] < errors[0] / 2:
+        chosen = exact_fit(whole, chosen, _AS_GOOD_AS_NONE * grid[0]) or chosen
+    curve = grid[: len(errors)], np.array(errors), np.array(ranks)
+    return Selection(replace(chosen, _curve=dict(zip(CURVE, curve, strict=True))), *curve, held.count)
+
+
+def _is_falling(errors: list[float], grid: Array) -> bool:
+    """By the logarithm, since with little noise the error falls in proportion to alpha."""
+    if not min(errors) or grid[len(errors) - 1] <= _AS_GOOD_AS_NONE * grid[0]:
+        return False
+    return grids.still_improving(np.log(errors).tolist())

@@ -8,48 +8,77 @@ import scipy.sparse as sp
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._base.arrays import unmasked
+from .._base.answers.frames import coded_for
+from .._base.arrays import is_frame
 from .._base.checks import check_number
+from .._base.matching import columns_by_name
 from .._base.pickling import pickled
-from .._base.types import Array
-from .._completion.observed import Observed, read_observed
+from .._completion.observed import Observed, column_labels_of, read_observed, triples_in
 from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
 
 _DEFAULT_ALPHA_RATIO = 0.1
-_SOLVER_OPTIONS = ("gamma", "unshrink", "rank", "max_rank", "center", "scale", "tol", "max_iter", "n_jobs")
+_SOLVER_OPTIONS = ("gamma", "unshrink", "center", "scale", "clip", "tol", "max_iter", "n_jobs")
+_RANK_OPTIONS = ("rank", "exact_rank", "max_rank")
 
 
 class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     n_jobs: int | None
+    # For estimators that were pickled without them.
+    clip: Any = None
+    exact_rank = False
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn from a table with NaN for missing, or from the stored entries of a sparse matrix."""
-        options = {name: getattr(self, name) for name in _SOLVER_OPTIONS}
-        self.completion_ = self._complete(read_observed(self._validated(X, reset=True)), options)
+        """Learn from a table with NaN for missing, the stored entries of a sparse matrix, or a list of entries."""
+        options = {name: getattr(self, name) for name in (*_SOLVER_OPTIONS, *_RANK_OPTIONS)}
+        if triples_in(X) is None:
+            observed = read_observed(self._validated(X, reset=True))._replace(
+                column_labels=column_labels_of(X)
+            )
+        else:
+            observed = read_observed(X)
+            self._keep_names(observed.column_labels)
+        self.completion_ = self._complete(observed, options)
         self.alpha_, self.rank_ = self.completion_.alpha, self.completion_.rank
         self.gap_, self.n_iter_ = self.completion_.gap, self.completion_.n_iter
         return self
 
-    def transform(self, X: Any) -> Array:
-        """A dense copy of X with its gaps filled. The rows may be new; observed values are unchanged."""
+    def transform(self, X: Any) -> Any:
+        """A dense copy of X with its gaps filled. The rows may be new; observed values are unchanged.
+
+        Columns are matched by name, and come back in the fitted order. A list of entries gives a data frame.
+        """
         check_is_fitted(self, "completion_")
-        return self.completion_.fill(self._validated(X, reset=False), n_jobs=self.n_jobs)
+        if triples_in(X) is None:
+            if (labels := self.completion_.column_labels) is not None and is_frame(X):
+                # scikit-learn takes only text for names, and goes by position otherwise.
+                text = all(isinstance(label, str) for label in (*labels, *X.columns))
+                X = columns_by_name(list(labels), X, lenient=not text)
+            X = self._validated(X, reset=False)
+        return self.completion_.fill(X, n_jobs=self.n_jobs)
+
+    def _keep_names(self, labels: Any) -> None:
+        """As `validate_data` does for a table."""
+        self.n_features_in_ = len(labels)
+        self.__dict__.pop("feature_names_in_", None)
+        if all(isinstance(label, str) for label in labels):
+            self.feature_names_in_ = labels.astype(object)
 
     def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
         raise NotImplementedError
 
     def _validated(self, X: Any, *, reset: bool) -> Any:
-        if isinstance(X, tuple) and len(X) == 3:  # scikit-learn would take it for a table of three rows.
-            raise ValueError(
-                "X must be a table or a sparse matrix; give (rows, columns, values) to soft_impute."
-            )
         # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
         dtype = None if sp.issparse(X) else np.float64
-        formats = ("csr", "csc", "coo")
+        X, formats = coded_for(self, X, reset), ("csr", "csc", "coo")
         return validate_data(
-            self, unmasked(X), reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
+            self,
+            coded_for(self, X, reset),
+            reset=reset,
+            dtype=dtype,
+            accept_sparse=formats,
+            ensure_all_finite="allow-nan",
         )
 
     def __sklearn_tags__(self) -> Any:
@@ -69,6 +98,14 @@ class SoftImpute(_Imputer):
     ----------
     completion_ : the `CompletionFit`.
     alpha_, rank_, gap_, n_iter_ : its penalty, rank, relative duality gap and iterations.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> imputer = gw.SoftImpute(alpha=0.01).fit([[1, 2], [2, 4], [3, 6], [4, 8]])
+    >>> imputer.transform([[5, np.nan]]).round(1).tolist()
+    [[5.0, 10.0]]
     """
 
     def __init__(
@@ -78,9 +115,11 @@ class SoftImpute(_Imputer):
         gamma: float = math.inf,
         unshrink: str | None = None,
         rank: int | None = None,
+        exact_rank: bool = False,
         max_rank: int | None = None,
         center: str | bool | None = "columns",
         scale: str | bool | None = None,
+        clip: Any = None,
         tol: float = 1e-4,
         max_iter: int = 5000,
         n_jobs: int | None = None,
@@ -89,17 +128,19 @@ class SoftImpute(_Imputer):
         self.gamma = gamma
         self.unshrink = unshrink
         self.rank = rank
+        self.exact_rank = exact_rank
         self.max_rank = max_rank
         self.center = center
         self.scale = scale
+        self.clip = clip
         self.tol = tol
         self.max_iter = max_iter
         self.n_jobs = n_jobs
 
     def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
-        problem = CompletionProblem(observed, **options)
+        problem = CompletionProblem(observed, **options).checked()
         alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
-        return next(problem.fits([check_number("alpha", alpha, strict=True)]))
+        return problem.fit(check_number("alpha", alpha, strict=True))
 
 
 @pickled
@@ -110,6 +151,7 @@ class SoftImputeCV(_Imputer):
     ----------
     alphas : the penalties to try. By default, up to `n_alphas` from the one at which the fit is zero down
         to `alpha_min_ratio` times that, ending once the error has clearly turned up.
+    alpha_min_ratio : None is 0.01, and further at the same step for as long as the error falls.
     validation_fraction : the share of observed entries that is held out.
     random_state : seeds the choice of those entries.
 
@@ -118,6 +160,15 @@ class SoftImputeCV(_Imputer):
     alphas_, rmse_path_ : the penalties tried, largest first, and the held-out error of each (in units of
         the column scales, if columns are scaled).
     completion_, alpha_, rank_, gap_, n_iter_ : as for `SoftImpute`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import glasswork as gw
+    >>> X = np.outer(np.arange(30.0), np.arange(1, 9))
+    >>> X[10, 2] = np.nan
+    >>> round(float(gw.SoftImputeCV().fit_transform(X)[10, 2]))
+    30
     """
 
     def __init__(
@@ -125,15 +176,17 @@ class SoftImputeCV(_Imputer):
         alphas: Any = None,
         *,
         n_alphas: int = 20,
-        alpha_min_ratio: float = 0.01,
+        alpha_min_ratio: float | None = None,
         validation_fraction: float = 0.2,
         random_state: Any = 0,
         gamma: float = math.inf,
         unshrink: str | None = None,
         rank: int | None = None,
+        exact_rank: bool = False,
         max_rank: int | None = None,
         center: str | bool | None = "columns",
         scale: str | bool | None = None,
+        clip: Any = None,
         tol: float = 1e-4,
         max_iter: int = 5000,
         n_jobs: int | None = None,
@@ -146,9 +199,11 @@ class SoftImputeCV(_Imputer):
         self.gamma = gamma
         self.unshrink = unshrink
         self.rank = rank
+        self.exact_rank = exact_rank
         self.max_rank = max_rank
         self.center = center
         self.scale = scale
+        self.clip = clip
         self.tol = tol
         self.max_iter = max_iter
         self.n_jobs = n_jobs

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from ..._base.types import Array
 
 
 class LowRank(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._base.types import Array
-from .._runtime.parallel import as_finished, check_cancelled
+from ..._base.types import Array
+from ..._runtime.parallel import as_finished, check_cancelled
 from . import kernels
 
 # Work is counted in multiply-adds at the speed of a sparse pass.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.types import Array
-from .._runtime import progress
+from ..._base.types import Array
+from ..._runtime import progress
 from .certificate import leading_outside, measure, norm_bound
 from .descent import NOISE, Descent, Point
 from .lowrank import LowRank, Solution

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
-from .._kernels.thresholds import penalty_value, threshold
-from .._runtime import progress
+from ..._base.types import Array
+from ..._kernels.thresholds import penalty_value, threshold
+from ..._runtime import progress
 from .certificate import measure, norm_bound
 from .lowrank import LowRank, Solution, new_directions, thin_svd
 from .pattern import Pattern

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from .._base.types import Array
+from ..._base.types import Array
 from .lowrank import LowRank, new_directions
 from .pattern import Pattern
 

@@ -6,9 +6,9 @@ Indices are made unsigned to spare Numba's wrap-around check.
 import numpy as np
 from numpy import uint64
 
-from .._base.types import Array
-from .._kernels.cholesky.ridge import solve_shifted
-from .._kernels.compilation import kernel
+from ..._base.types import Array
+from ..._kernels.cholesky.ridge import solve_shifted
+from ..._kernels.compilation import kernel
 
 
 @kernel

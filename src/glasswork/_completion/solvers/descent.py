@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from .._base.types import Array
+from ..._base.types import Array
 from .certificate import Duality
 from .lowrank import thin_svd
 from .pattern import Pattern

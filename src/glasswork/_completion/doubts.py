@@ -1,0 +1,92 @@
+"""Warnings about a table that can be completed, but probably not as was meant."""
+
+import numpy as np
+
+from .._base.errors import DataWarning, warn
+from .._base.types import Array
+from .._base.wording import Message, Wording
+from .observed import Observed
+from .result import CompletionFit
+from .scaling import Range, Scaling, column_deviations
+
+# Units are mixed if one column varies this many times more than a quarter of them do.
+_MIXED_FROM = 20
+_FEWEST_TO_JUDGE, _NAMED = 5, 4
+
+
+def warn_of_doubts(observed: Observed, scaling: Scaling, clip: Range | None, *, units_known: bool) -> None:
+    doubts = [_empty_lines(observed, scaling), _outside_clip(observed.matrix.data, clip) if clip else ""]
+    if scaling.scale is None and not units_known:
+        doubts.append(_mixed_units(observed, scaling))
+    for doubt in filter(None, doubts):
+        warn(doubt, DataWarning)
+
+
+def warn_of_rank(fit: CompletionFit, wanted: int | None, remedy: str | None) -> None:
+    """Say why the fit has fewer factors than `rank`. `remedy` is how to lower alpha; None if that was tried."""
+    if wanted is None or fit.rank >= wanted:
+        return
+    cause, remedies = f"The fit has rank {fit.rank}, not rank={wanted}: ", ["lower rank"]
+    if wanted > min(fit.shape):
+        cause += f"a {fit.shape[0]:,} x {fit.shape[1]:,} table has at most {min(fit.shape)}."
+    elif remedy is None:
+        cause += f"even at alpha={fit.alpha:.3g}, the observed values need no more."
+    else:
+        cause += f"rank is a cap, and alpha={fit.alpha:.4g} leaves no more."
+        remedies = [remedy, "give max_rank in place of rank"]
+    warn(Message(cause, *remedies), DataWarning)
+
+
+def _named(labels: Array | None, positions: Array) -> str:
+    names = (positions[:_NAMED] if labels is None else labels[positions[:_NAMED]]).tolist()
+    more = f" and {len(positions) - _NAMED:,} more" if len(positions) > _NAMED else ""
+    return ", ".join(map(repr, names)) + more
+
+
+def _empty_lines(observed: Observed, scaling: Scaling) -> str:
+    """An empty row gets the columns' means, which is sensible unless the rows are the variables."""
+    by_row = "rows" in (scaling.center, scaling.scale)
+    side, other = ("row", "column") if by_row else ("column", "row")
+    empty = np.flatnonzero(np.isnan((scaling.rows if by_row else scaling.columns).mean))
+    if not len(empty):
+        return ""
+    names = _named(observed.row_labels if by_row else observed.column_labels, empty)
+    cause = (
+        f"Nothing is observed in {side}{'s' * (len(empty) > 1)} {names}. Each gap there is filled with its "
+        f"{other}'s mean, which is meaningless unless all {side}s share one unit."
+    )
+    return Message(cause, f"leave {'them' if len(empty) > 1 else 'it'} out" + Wording("", " with --exclude"))
+
+
+def _mixed_units(observed: Observed, scaling: Scaling) -> str:
+    deviations, counts = column_deviations(observed.matrix)
+    judged = np.flatnonzero((counts >= _FEWEST_TO_JUDGE) & (deviations > 0))
+    if len(judged) < 2:
+        return ""
+    judged = judged[np.argsort(deviations[judged], kind="stable")]
+    narrow, wide = judged[(len(judged) - 1) // 4], judged[-1]
+    if deviations[wide] < _MIXED_FROM * deviations[narrow]:
+        return ""
+    names = [_named(observed.column_labels, np.array([column])) for column in (wide, narrow)]
+    cause = (
+        f"The columns seem to have different units: column {names[0]} has a standard deviation of "
+        f"{deviations[wide]:.3g}, and column {names[1]} of {deviations[narrow]:.3g}. The widest will decide the fit."
+    )
+    centring = "" if scaling.center == "columns" else ' and center="columns"'
+    return Message(
+        cause,
+        Wording(f'give scale="columns"{centring}', "add --scale"),
+        Wording("scale=False to keep the units"),
+    )
+
+
+def _outside_clip(values: Array, clip: Range) -> str:
+    low, high = clip
+    if low <= values.min() and values.max() <= high:
+        return ""
+    count = np.count_nonzero((values < low) | (values > high))
+    cause = (
+        f"Predictions are clipped to between {low:g} and {high:g}, but the observed values run from "
+        f"{values.min():g} to {values.max():g}, with {count:,} outside."
+    )
+    return Message(cause, "widen " + Wording("clip", "--clip"), "check for codes that mean missing")

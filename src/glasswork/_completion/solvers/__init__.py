@@ -1,0 +1,1 @@
+"""The entries and their products, the solvers, and the certificate."""
