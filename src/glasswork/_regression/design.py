@@ -50,7 +50,9 @@ def standardise(data: Data, fit_intercept: bool, logit_unit: float = 0.0) -> tup
     else:
         Zt, features, centres, scales = _standardise_dense(X, shares, fit_intercept)
         tall = 0 < features.size <= min(y.size / 2, most_compressed)
-        design = _compressed(Zt @ Zt.T, Zt @ y, float(y @ y)) if tall else _dense_design(Zt, np.sqrt(shares), y)
+        design = (
+            _compressed(Zt @ Zt.T, Zt @ y, float(y @ y)) if tall else _dense_design(Zt, np.sqrt(shares), y)
+        )
     design = design._replace(logit_unit=float(logit_unit), has_intercept=fit_intercept)
     return design, Units(features, centres, scales, float(y_centre), float(y_scale))
 

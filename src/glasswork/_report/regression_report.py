@@ -26,12 +26,11 @@ def regression_findings(
     verdict = (
         "met its optimality conditions to" if facts["converged"] else "stopped short, at a stationarity of"
     )
+    kind = "logistic model" if facts["classes"] else "model"
     sentences = [
-        f"The model for {quoted(target)} uses {facts['n_nonzero']:,} of {counted(facts['p'], 'variable')}, "
+        f"The {kind} for {quoted(target)} uses {facts['n_nonzero']:,} of {counted(facts['p'], 'variable')}, "
         f"fitted to {counted(facts['n'], 'sample')}.",
-        f"On held-out samples its root mean squared error is {selection['rmse']:.4g}, where predicting the "
-        f"mean gives {selection['baseline_rmse']:.4g}. That is a little optimistic, because the same "
-        "samples chose the model.",
+        f"{_held_out(facts)} That is a little optimistic, because the same samples chose the model.",
         f"Of {surface.objective.size:,} models from the lasso towards best subset, "
         f"{selection['n_folds']}-fold cross-validation chose the one with the {rule}: "
         f"alpha = {facts['alpha']:.4g}, gamma = {facts['gamma']:.3g}.",
@@ -40,11 +39,7 @@ def regression_findings(
 
     def sections() -> Iterator[str]:
         yield page.heading("Coefficients")
-        yield page.paragraph(
-            f"A prediction is the intercept, {facts['intercept']:.6g}, plus each variable times its "
-            "coefficient. The standardized coefficient is the change in the prediction for one standard "
-            "deviation of the variable."
-        )
+        yield page.paragraph(_about_coefficients(facts))
         if len(coefficients):
             yield page.table(coefficients.head(_LISTED))
         if len(coefficients) > _LISTED:
@@ -58,3 +53,29 @@ def regression_findings(
         yield page.figure(partial(coefficient_paths, surface), "Coefficient paths")
 
     return Findings(f"Regression of {target} in {source}", sentences, coefficients.head(10), sections)
+
+
+def _held_out(facts: dict[str, Any]) -> str:
+    errors = facts["selection"]
+    if not facts["classes"]:
+        return (
+            f"On held-out samples its root mean squared error is {errors['rmse']:.4g}, where predicting the "
+            f"mean gives {errors['baseline_rmse']:.4g}."
+        )
+    return (
+        f"It gives the probability of {quoted(facts['classes'][1])}, and misclassifies "
+        f"{errors['misclassified']:.1%} of held-out samples, where always naming the commoner class misses "
+        f"{errors['baseline_misclassified']:.1%}. Its held-out deviance is {errors['deviance']:.3g}, against "
+        f"{errors['baseline_deviance']:.3g} with no variables."
+    )
+
+
+def _about_coefficients(facts: dict[str, Any]) -> str:
+    classes = facts["classes"]
+    opening = f"The log odds of {quoted(classes[1])} are" if classes else "A prediction is"
+    ratios = " exp(coefficient) is an odds ratio, shrunk towards 1 by the penalty." if classes else ""
+    return (
+        f"{opening} the intercept, {facts['intercept']:.6g}, plus each variable times its coefficient. The "
+        f"standardized coefficient is the change in the {'log odds' if classes else 'prediction'} for one "
+        f"standard deviation of the variable.{ratios}"
+    )

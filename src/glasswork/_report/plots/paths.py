@@ -112,7 +112,8 @@ def cv_surface(surface: Any, *, ax: Any = None) -> Any:
     mesh = ax.pcolormesh(borders, np.arange(len(rows) + 1) - 0.5, errors, cmap="viridis_r", vmax=ceiling)
     mesh.set_edgecolor("face")
     extend = "max" if ceiling < errors.max() else "neither"
-    ax.figure.colorbar(mesh, ax=ax, label="held-out mean squared error", extend=extend)
+    loss = "deviance" if surface.family == "binomial" else "mean squared error"
+    ax.figure.colorbar(mesh, ax=ax, label=f"held-out {loss}", extend=extend)
     marks = (
         (surface.cv.minimum, "o", "least error"),
         (surface.cv.one_se, "^", "sparsest within one standard error"),
