@@ -90,6 +90,13 @@ def test_selection_curve_of_an_estimator(X, ax, name):
     assert plot.selection_curve(estimator, ax=ax).lines[1].get_xdata()[0] == estimator.alpha_
 
 
+def test_selection_curve_of_a_completion(X, ax):
+    fit = gw.SoftImputeCV().fit(X).completion_
+    np.testing.assert_array_equal(plot.selection_curve(fit, ax=ax).lines[0].get_ydata(), fit.curve["rmse"])
+    with pytest.raises(ValueError, match="given its alpha"):
+        plot.selection_curve(gw.soft_impute(X, 1.0))
+
+
 def test_sizes_and_convergence(X, ax):
     S = gw.correlation(X)
     plot.component_sizes(gw.component_tree(S), alphas=[0, 0.3, 1], ax=ax)

@@ -1,5 +1,6 @@
 """What `complete` found."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -33,14 +34,9 @@ def completion_findings(
         found = (
             f"Filled {counted(rows * columns - observed, 'gap')} in {shape} from a model of rank {fit.rank}."
         )
-    sentences = [found, f"You set alpha = {fit.alpha:.4g}."]
-    if selection is not None:
-        unit = "" if gaps is None else " column standard deviations"
-        sentences[1] = (
-            f"Alpha = {fit.alpha:.4g} best predicted {counted(selection.n_held_out, 'held-out value')}, "
-            f"with a root mean squared error of {selection.rmse.min():.4g}{unit}. "
-            f"Means alone give {selection.rmse[0]:.4g}."
-        )
+    sentences = [found, _about_alpha(fit, selection)]
+    if fit.clip is not None and (bounds := _bounds(*fit.clip)):
+        sentences.append(f"Predictions are held {bounds}.")
     sentences.append(certificate_sentence(fit.converged, fit.gap or 0.0, "relative duality gap"))
 
     def sections() -> Iterator[str]:
@@ -69,6 +65,27 @@ def completion_findings(
     return Findings(
         f"Completion of {source}", sentences, None if predictions is None else predictions.head(5), sections
     )
+
+
+def _about_alpha(fit: CompletionFit, selection: Selection | None) -> str:
+    if selection is None:
+        return f"You set alpha = {fit.alpha:.4g}."
+    held_out, unit = counted(selection.n_held_out, "held-out value"), " column standard deviations"
+    errors = (
+        f"a root mean squared error of {selection.rmse.min():.4g}{unit if fit._scaling.scale else ''}. "
+        f"Means alone give {selection.rmse[0]:.4g}."
+    )
+    if fit.alpha in selection.alphas:
+        return f"Alpha = {fit.alpha:.4g} best predicted {held_out}, with {errors}"
+    return (
+        f"The observed values fit a model of rank {fit.rank} almost exactly, so alpha = {fit.alpha:.4g} is next to "
+        f"nothing. The best of the larger alphas predicted {held_out} with {errors}"
+    )
+
+
+def _bounds(low: float, high: float) -> str:
+    ends = (("at or above", low), ("at or below", high))
+    return " and ".join(f"{side} {end:g}" for side, end in ends if math.isfinite(end))
 
 
 def _singular_values(fit: CompletionFit, ax: Any) -> None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..._base.types import Array
+from ..._completion.result import CompletionFit
 from ..._graph.selection.result import Selection
 from .style import POSITIVE, axes_or_new, log_scale, mark_alpha, require
 
@@ -19,7 +20,7 @@ _SCORES = {
 def selection_curve(selection: Any, *, ax: Any = None) -> Any:
     """The criterion against alpha, with a band of one standard error where there is one.
 
-    selection: from `select_alpha`, or a fitted estimator that chose its alpha, such as `SoftImputeCV`.
+    selection: from `select_alpha`; or a `CompletionFit` or fitted estimator that chose its alpha.
 
     Examples
     --------
@@ -28,9 +29,15 @@ def selection_curve(selection: Any, *, ax: Any = None) -> Any:
     >>> gw.plot.selection_curve(chosen).get_ylabel()
     'extended BIC'
     """
+    selection = selection[-1] if hasattr(selection, "steps") else selection
+    completion = getattr(selection, "completion_", selection)
     if hasattr(selection, "rmse_path_"):
         return held_out_error(selection.alphas_, selection.rmse_path_, selection.alpha_, ax=ax)
-    if hasattr(selection, "cv_results_"):
+    if isinstance(completion, CompletionFit):
+        if (curve := completion.curve) is None:
+            raise ValueError("This completion was given its alpha, so it has no curve.")
+        return held_out_error(curve["alpha"].to_numpy(), curve["rmse"].to_numpy(), completion.alpha, ax=ax)
+    if "alphas" in getattr(selection, "cv_results_", ()):
         tried, scores = (selection.cv_results_[name] for name in ("alphas", "mean_test_score"))
         return _curve(axes_or_new(ax), tried, -scores, selection.alpha_, _SCORES["cv"])
     selection = getattr(selection, "selection_", selection)
