@@ -4,7 +4,7 @@ from typing import Any
 
 from ..._base.matching import by_name, square_by_name, squared
 from ..._base.types import Names
-from ..problem.masks import pair_mask
+from ..problem.masks import is_networkx, pair_mask
 
 # Where things keep a precision, and where they keep a graph. scikit-learn's own estimators have `precision_`.
 PRECISIONS = ("precision", "precision_")
@@ -35,6 +35,8 @@ def labelled_matrix(thing: Any, what: str, attributes: tuple[str, ...]) -> tuple
     fit = fit_of(thing)
     if hasattr(fit, "shape"):
         return squared(fit), list(fit.columns) if hasattr(fit, "columns") else None
+    if is_networkx(fit):
+        return fit, None
     for name in attributes:
         if hasattr(fit, name):
             names = list(fit.feature_names_in_) if hasattr(fit, "feature_names_in_") else None
