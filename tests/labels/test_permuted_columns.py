@@ -72,7 +72,9 @@ def correlation(i):
     items = i.table(np.digitize(chain(120, P), [-0.8, 0.0, 0.9]))
     return [
         *ranks,
-        gw.correlation(items, "polychoric", ordinal=[str(name) if name in range(9) else name for name in i.names[:3]]),
+        gw.correlation(
+            items, "polychoric", ordinal=[str(name) if name in range(9) else name for name in i.names[:3]]
+        ),
         gw.correlation(i.X(), adjust=i.X(1), weights=np.linspace(1, 2, 120)),
         gw.correlation(i.X(), adjust=[i.names[0]] if np.isscalar(i.names[0]) else None, factors=1),
     ]
@@ -126,9 +128,7 @@ def adaptive_glasso(i):
 
 def components(i):
     S = i.S()
-    return partition(
-        S.names, gw.components(S, 0.45 * i.vector(), zeros=i.mask())
-    )
+    return partition(S.names, gw.components(S, 0.45 * i.vector(), zeros=i.mask()))
 
 
 def component_tree(i):

@@ -11,8 +11,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._base.arrays import is_frame, numeric_array, unmasked
 from .._base.checks import check_choice
 from .._base.errors import join_scikit_learn
-from .._base.matching import columns_by_name, square_by_name
+from .._base.matching import columns_by_name, square_by_name, squared
 from .._base.types import Array, Names
+from .._covariance.handle import Covariance
 from .._covariance.sources.source import describe_variable
 from .._graph.results.fit import GraphFit
 from .._graph.results.holders import labelled_matrix
@@ -33,6 +34,13 @@ def dense_covariance(fit: GraphFit, variances: Array) -> Array:
         covariance *= np.multiply.outer(scales, scales)
         np.fill_diagonal(covariance, variances)
     return covariance
+
+
+def as_matrix(S: Any) -> Any:
+    """A covariance in a form that scikit-learn's checks take, with its names."""
+    if isinstance(S, Covariance):
+        return np.asarray(S) if isinstance(S.names, range) else S.to_frame()
+    return squared(S)
 
 
 class GraphEstimator(EmpiricalCovariance):
@@ -78,7 +86,7 @@ class GraphEstimator(EmpiricalCovariance):
     ) -> float:
         """As in scikit-learn. A data frame is matched by name."""
         check_is_fitted(self)
-        labelled = labelled_matrix(comp_cov, "comp_cov", ())
+        labelled = labelled_matrix(as_matrix(comp_cov), "comp_cov", ())
         other = square_by_name(self.graph_.names, *labelled, "comp_cov", lenient=True)
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
@@ -93,11 +101,11 @@ class GraphEstimator(EmpiricalCovariance):
         check_is_fitted(self)
         check_dense(len(self.location_), len(self.location_), _STAY_SPARSE)
 
-    def _validated(self, X: Any) -> tuple[Array, Names | None]:
+    def _validated(self, X: Any, for_gaps: str = "") -> tuple[Array, Names | None]:
         for name in ("covariance_", "precision_", "costs_"):
             self.__dict__.pop(name, None)
         names = list(X.columns) if is_frame(X) else None
-        return self._numbers(X, names, self._for_gaps, ensure_min_samples=2), names
+        return self._numbers(X, names, for_gaps or self._for_gaps, ensure_min_samples=2), names
 
     def _numbers(self, X: Any, names: Names | None, for_gaps: str, **options: Any) -> Array:
         values = validate_data(self, unmasked(X), dtype=np.float64, ensure_all_finite="allow-nan", **options)

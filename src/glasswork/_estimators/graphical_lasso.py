@@ -10,11 +10,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base.checks import check_choice, check_number
 from .._base.errors import ConvergenceWarning, warn
-from .._base.matching import rows_by_name, squared
+from .._base.matching import rows_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.estimate import checked_table
-from .._covariance.handle import Covariance, as_source
+from .._covariance.handle import as_source
 from .._covariance.sources.dense import DenseSource, held
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
@@ -23,7 +23,7 @@ from .._graph.results.fit import GraphFit
 from .._graph.running.fitting import DEFAULT_MAX_ITER, checked_settings
 from .._graph.selection.search import GraphProblem
 from .._graph.solvers.referee import Settings
-from .graph_estimator import GraphEstimator, dense_covariance
+from .graph_estimator import GraphEstimator, as_matrix, dense_covariance
 
 EPS = float(np.finfo(np.float64).eps)
 # Up to this many variables a sweep takes microseconds, so the answer may as well be right to rounding.
@@ -150,17 +150,13 @@ class GraphicalLasso(PenalisedCovariance):
             check_choice("covariance, unless None,", self.covariance, ("precomputed",))
             if sample_weight is not None:
                 raise ValueError("A precomputed covariance has no rows to weigh; leave sample_weight out.")
-            matrix, names = self._validated(_as_matrix(X))
+            matrix, names = self._validated(
+                as_matrix(X), "Look for missing values or constant columns in the data."
+            )
             source = DenseSource(np.asarray(as_source(matrix)), None, names)
             self.location_ = np.zeros(source.p)
         penalty = penalty_of(source, self.alpha, self.penalize_diagonal, self.zeros)
         return self._solve(source, penalty, settings_for(self.tol, self.max_iter, self.mode, source.p))
-
-
-def _as_matrix(S: Any) -> Any:
-    if isinstance(S, Covariance):
-        return np.asarray(S) if isinstance(S.names, range) else S.to_frame()
-    return squared(S)
 
 
 def graphical_lasso(

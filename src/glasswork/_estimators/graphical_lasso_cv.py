@@ -7,12 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.model_selection import check_cv
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 
 from .._base.checks import check_choice, check_count
 from .._base.matching import rows_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._covariance.sources.dense import HELD_UP_TO
+from .._covariance.table import Table
 from .._graph.path import falling_levels
 from .._graph.problem.penalty import weighted_penalty
 from .._graph.running.fitting import DEFAULT_MAX_ITER
@@ -90,9 +92,7 @@ class GraphicalLassoCV(PenalisedCovariance):
         # As in scikit-learn, the folds are centred even if the final fit is not.
         table = replace(table, center=True)
         problem = GraphProblem(source, penalty, settings, table, n_jobs=self.n_jobs, client=self.client)
-        params = {name: rows_by_name(X, value, name) for name, value in params.items()}
-        rows = table.values if sample_weight is None else np.asarray(X)  # With those of weight zero.
-        splits = checked_splits(table, check_cv(self.cv).split(rows, rows_by_name(X, y, "y"), **params), 0)
+        splits = self._splits(table, X, y, params)
         scores, repeated = self._search(problem, splits)
         alphas = sorted([*scores, *repeated], reverse=True)
         by_split = np.array([scores[alpha] for alpha in alphas])
@@ -110,6 +110,24 @@ class GraphicalLassoCV(PenalisedCovariance):
             self.cv_results_["mean_test_score"] = by_split.mean(axis=1)
             self.cv_results_["std_test_score"] = np.nan_to_num(by_split.std(axis=1), nan=np.inf)
         return self._solve(source, penalty.at(self.alpha_), settings)
+
+    def get_metadata_routing(self) -> Any:
+        """As in scikit-learn, so that a pipeline can pass groups on to the splitter."""
+        to_split = MethodMapping().add(caller="fit", callee="split")
+        router = MetadataRouter(type(self).__name__).add_self_request(self)
+        return router.add(splitter=self.cv if hasattr(self.cv, "split") else None, method_mapping=to_split)
+
+    def _splits(self, table: Table, X: Any, y: Any, params: dict[str, Any]) -> list[tuple[Array, Array]]:
+        """Rows of weight zero are not in the table. A splitter counts them; a number of folds need not."""
+        params = {name: rows_by_name(X, value, name) for name, value in params.items()}
+        counted = self.cv is None or isinstance(self.cv, numbers.Integral)
+        if table.kept is None or table.kept.all():
+            folds = check_cv(self.cv).split(table.values, rows_by_name(X, y, "y"), **params)
+        elif counted and not params:
+            folds, table = check_cv(self.cv).split(table.values), replace(table, kept=None)
+        else:
+            folds = check_cv(self.cv).split(np.asarray(X), rows_by_name(X, y, "y"), **params)
+        return checked_splits(table, folds, 0)
 
     def _search(
         self, problem: GraphProblem, splits: list[tuple[Array, Array]]

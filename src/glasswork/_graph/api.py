@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base.errors import DataWarning, warn
 from .._base.matching import order_of
 from .._base.types import Names, StrPath
+from .._base.wording import Message
 from .._covariance.handle import as_source
 from .problem.penalty import Penalty, penalty_of
 from .results.edge_tables import upper_entries
@@ -140,7 +142,11 @@ def certify(
     """
     source = as_source(S, n_jobs)
     matrix, _, logdet = checked_precision(source, precision, "precision")
-    penalty = penalty_of(source, _following(source.names, alpha, fit_of(precision)), penalize_diagonal, zeros)
+    fit = fit_of(precision)
+    penalty = penalty_of(source, _following(source.names, alpha, fit), penalize_diagonal, zeros)
+    if isinstance(fit, GraphFit) and fit.penalize_diagonal and not penalize_diagonal:
+        cause = "The fit penalised the diagonal, and this gap is for a problem that does not."
+        warn(Message(cause, "pass penalize_diagonal=True"), DataWarning)
     rows, columns, values = upper_entries(matrix)
     penalties = penalty.between(rows, columns)
     if np.isinf(penalties).any():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import check_count, check_number
-from .._base.errors import UNSOLVABLE, ConvergenceWarning, cause_of, warn
+from .._base.errors import UNSOLVABLE, ConvergenceWarning, DataWarning, cause_of, warn
 from .._base.types import StrPath
 from .._covariance.handle import as_source
 from .._covariance.sources.source import Source
@@ -60,6 +60,7 @@ def glasso_path(
     penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]
+    warn_if_by_variable(source, alphas, "For a penalty on each variable, give it as penalty_weights.")
     levels = None if alphas is None else falling_levels(alphas)
     grid = {
         "alphas": levels,
@@ -93,6 +94,21 @@ def glasso_path(
         checkpoint=kept,
     )
     return GraphPath(*collect_path(fits, levels, counted=client is None))
+
+
+def warn_if_by_variable(
+    source: Source, alphas: Any, remedy: str = "Only glasso takes one for each variable."
+) -> None:
+    """`glasso` would take such a series for a vector of penalties."""
+    if (
+        hasattr(alphas, "iloc")
+        and list(alphas.index) != list(range(len(alphas)))
+        and set(alphas.index) == set(source.names)
+    ):
+        warn(
+            f"The penalties are labelled by the variables, but are taken as the points of a path. {remedy}",
+            DataWarning,
+        )
 
 
 def falling_levels(alphas: Any) -> list[float]:

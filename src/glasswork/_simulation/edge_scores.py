@@ -1,6 +1,6 @@
 """How well an estimated graph recovers a true one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from .._base.arrays import is_sparse, numeric_array
 from .._base.matching import square_by_name
 from .._base.pickling import pickled
 from .._base.types import Array, Names
-from .._graph.problem.masks import is_edge_table, is_networkx, pair_mask
+from .._graph.problem.masks import is_edge_table, is_networkx, non_zeros, pair_mask
 from .._graph.results.holders import GRAPHS, labelled_matrix
 
 
@@ -52,7 +52,7 @@ def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
     """Scores over pairs of variables. Labelled graphs are matched by name.
 
     estimate: a fit or whatever holds one, or a matrix whose non-zeros are edges.
-    truth: the same, a simulation, a table like `edges()` or a NetworkX graph.
+    truth: the same, a simulation, a list of pairs, a table like `edges()` or a NetworkX graph.
 
     A graph with no edges has precision one, and a true graph with none is fully recalled.
 
@@ -64,7 +64,12 @@ def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
     1.0
     """
     found, names = _mask_and_names(estimate, "estimate")
-    if is_networkx(truth) or is_edge_table(truth, names):
+    listed = (
+        isinstance(truth, list | set)
+        and len(names) != 2
+        and all(isinstance(pair, Sized) and len(pair) == 2 for pair in truth)
+    )
+    if listed or is_networkx(truth) or is_edge_table(truth, names):
         true = pair_mask(names, truth, "truth")
     else:
         true, labels = _mask_and_names(truth, "truth")
@@ -94,6 +99,10 @@ def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
     >>> round(gw.datasets.edge_roc(gw.glasso_path(gw.correlation(truth.X)), truth).area, 6)
     1.0
     """
+    if not np.iterable(path):
+        raise ValueError(
+            "path must be a sequence of fits, as from glasso_path. For one fit, use edge_scores."
+        )
     scores = [edge_scores(fit, truth) for fit in path]
     false, true = np.array(
         sorted([(0, 0), *((s.false_positive_rate, s.recall) for s in scores), (1, 1)]), float
@@ -111,5 +120,4 @@ def _mask_and_names(graph: Any, what: str) -> tuple[Any, Names]:
         matrix = numeric_array(matrix, "A graph")[0]
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"A graph must be a fit or a square matrix; got shape {matrix.shape}.")
-    mask = scipy.sparse.csr_array(matrix != 0)
-    return mask + mask.T, range(mask.shape[0]) if names is None else names
+    return non_zeros(matrix, what), range(matrix.shape[0]) if names is None else names

@@ -6,7 +6,8 @@ import numpy as np
 import scipy.sparse
 
 from ..._base.arrays import is_frame, is_sparse
-from ..._base.matching import by_name
+from ..._base.errors import DataWarning, warn
+from ..._base.matching import by_name, places_of
 from ..._base.positions import positions_in, positions_named
 from ..._base.types import Array, Names
 
@@ -22,19 +23,36 @@ def pair_mask(names: Names, pairs: Any, what: str) -> Any:
     if is_edge_table(pairs, names):
         ends = [end for pair in zip(*(list(pairs[side]) for side in _ENDS), strict=True) for end in pair]
         return _mask_of(positions_named(names, ends, what), p)
+    if _is_part_of_mask(pairs, names):
+        rows, columns = (np.array(places_of(names, list(axis))) for axis in (pairs.index, pairs.columns))
+        down, across = np.nonzero(pairs.to_numpy(bool))
+        return _mask_of(np.column_stack([rows[down], columns[across]]).ravel(), p)
     if is_frame(pairs) and pairs.shape[0] == pairs.shape[1] != 2:
         pairs = by_name(names, pairs, what)
-    if not is_sparse(pairs) and not hasattr(pairs, "shape"):
+    if not is_sparse(pairs) and len(getattr(pairs, "shape", [0])) == 1:
         pairs = _as_array(pairs)
     square = pairs.shape == (p, p)
     if square and (p != 2 or is_sparse(pairs) or isinstance(np.asarray(pairs).flat[0], bool | np.bool_)):
-        mask = scipy.sparse.csr_array(pairs if is_sparse(pairs) else np.asarray(pairs) != 0) != 0
-        return scipy.sparse.csr_array(mask + mask.T)
+        return non_zeros(pairs, what)
     if not is_sparse(pairs) and (0 in pairs.shape or pairs.shape[1:] == (2,)):
-        return _mask_of(positions_in(names, np.asarray(pairs).ravel().tolist(), what, _AS_NAMES), p)
+        ends = np.asarray(pairs).ravel().tolist()
+        if not any(isinstance(end, bool | np.bool_) for end in ends):
+            return _mask_of(positions_in(names, ends, what, _AS_NAMES), p)
     raise ValueError(
         f"{what} must be a list of pairs, a table like edges() or a {p} x {p} mask; got shape {pairs.shape}."
     )
+
+
+def non_zeros(matrix: Any, what: str) -> Any:
+    """A symmetric sparse mask of the pairs that are not zero in either triangle."""
+    values = matrix.tocsr() if is_sparse(matrix) else np.asarray(matrix)
+    if ((values.data != values.data) if is_sparse(values) else (values != values)).any():
+        warn(
+            f"{what} holds NaN, which counts as not zero. To leave those pairs out, fill it with 0.",
+            DataWarning,
+        )
+    mask = scipy.sparse.csr_array(values != 0)
+    return scipy.sparse.csr_array(mask + mask.T)
 
 
 def is_networkx(value: Any) -> bool:
@@ -45,6 +63,19 @@ def is_edge_table(value: Any, names: Names) -> bool:
     if not is_frame(value) or not set(_ENDS) <= set(value.columns):
         return False
     return value.shape != (len(names),) * 2 or set(value.columns) != set(names)
+
+
+def _is_part_of_mask(value: Any, names: Names) -> bool:
+    """Whether it is a data frame of booleans with some of the names on each axis."""
+    if (
+        not is_frame(value)
+        or not hasattr(value, "iloc")
+        or value.shape == (len(names),) * 2
+        or not value.size
+    ):
+        return False
+    labels = [*value.index, *value.columns]
+    return all(dtype.kind == "b" for dtype in value.dtypes) and None not in places_of(names, labels)
 
 
 def _as_array(pairs: Any) -> Array:

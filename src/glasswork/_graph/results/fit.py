@@ -9,10 +9,12 @@ import numpy as np
 from ..._base.archive import write_archive
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.display import notebook_view
+from ..._base.errors import DataWarning, warn
 from ..._base.matching import columns_by_name, order_of
 from ..._base.pickling import pickled
 from ..._base.positions import column_positions
 from ..._base.types import Array, Names, StrPath
+from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
 from . import edge_tables, precision_algebra
 from .matrices import matrix_frame
@@ -142,6 +144,9 @@ class GraphFit:
         else:
             rows = X.tocsr() if is_sparse(X) else numeric_array(columns_by_name(self.names, X), "X")[0]
             self._check_shape(rows.shape)
+            if rows.shape[0] == p > 2 and not is_sparse(rows) and np.allclose(rows, rows.T, atol=0):
+                cause = "X is square and symmetric, like a covariance matrix, but is taken as rows."
+                warn(Message(cause, "pass the rows themselves, or glasswork.covariance of them"), DataWarning)
             misfit = (
                 precision_algebra.mean_quadratic_form(rows, self.precision, means, units)
                 + 2 * np.log(units).sum()

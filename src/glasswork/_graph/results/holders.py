@@ -1,5 +1,7 @@
 """Finding the fit in whatever holds one, and its matrices in the order of another's names."""
 
+import contextlib
+import dataclasses
 from typing import Any
 
 from ..._base.matching import by_name, square_by_name, squared
@@ -21,13 +23,21 @@ def fit_of(thing: Any) -> Any:
     if not hasattr(thing, "get_params"):
         return getattr(thing, "fit", thing)
     if hasattr(thing, "steps"):
-        return fit_of(thing.steps[-1][1])
+        return _named_by(thing, fit_of(thing.steps[-1][1]))
     for name in ("best_estimator_", "graph_", "joint_"):
         if hasattr(thing, name):
             return fit_of(getattr(thing, name))
     if not any(name.endswith("_") for name in vars(thing)):
         raise ValueError(f"This {type(thing).__name__} is not fitted yet; call its fit method first.")
     return thing
+
+
+def _named_by(pipeline: Any, fit: Any) -> Any:
+    """Most steps hand on a bare array, though they know its names."""
+    if isinstance(getattr(fit, "names", None), range) and hasattr(pipeline, "feature_names_in_"):
+        with contextlib.suppress(AttributeError):
+            return dataclasses.replace(fit, names=list(pipeline[:-1].get_feature_names_out()))
+    return fit
 
 
 def labelled_matrix(thing: Any, what: str, attributes: tuple[str, ...]) -> tuple[Any, Names | None]:

@@ -12,7 +12,7 @@ from ...._base.checks import check_choice, check_count, check_number
 from ...._base.matching import by_name
 from ...._base.types import Array
 from ...._covariance.sources.dense import held
-from ...path import collect_path
+from ...path import collect_path, warn_if_by_variable
 from ...results.fit import GraphFit
 from ...running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ...screening.blocks import components_of
@@ -73,6 +73,7 @@ def joint_glasso(
             yield _fit(problem, solution, groups.labels, tol)
 
     if np.ndim(alpha) or np.ndim(beta):
+        warn_if_by_variable(sources[0], alpha)
         points = [JointPenalty(kind, *point) for point in path_points(alpha, beta)]
         return JointPath(*collect_path(fits(points), [point.alpha for point in points]))
     alpha = None if alpha is None else check_number("alpha", alpha)

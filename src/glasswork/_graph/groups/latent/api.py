@@ -10,7 +10,7 @@ from ...._base.checks import check_count, check_number
 from ...._base.errors import DataWarning, warn
 from ...._covariance.handle import as_source
 from ...._covariance.sources.dense import held
-from ...path import collect_path
+from ...path import collect_path, warn_if_by_variable
 from ...running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ...screening.blocks import components_of
 from ..tuning import path_points, warn_if_short
@@ -63,6 +63,7 @@ def latent_glasso(
             yield _fit(problem, solution, tol)
 
     if np.ndim(alpha) or np.ndim(beta):
+        warn_if_by_variable(source, alpha)
         points = path_points(alpha, beta)
         check_number("beta", min(point[1] for point in points), strict=True)
         return LatentPath(*collect_path(fits(points), [point[0] for point in points]))
