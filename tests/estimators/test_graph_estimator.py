@@ -19,7 +19,7 @@ X = chain(120, 6) * np.linspace(1, 2, 6) + 0.3
 SELECTING = [
     gw.GraphicalLassoAuto(),
     gw.GraphicalLassoEBIC(n_alphas=20),
-    gw.GraphicalLassoStARS(0.1, n_subsamples=5),
+    gw.GraphicalLassoStARS(0.2, n_subsamples=5),
 ]
 MODELS = [gw.GraphicalLasso(0.2), gw.GraphicalLassoCV(n_refinements=2), *SELECTING]
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
@@ -126,11 +126,21 @@ def test_a_lazy_covariance_keeps_its_names():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"alphas": [0.5, 1]}, "add smaller"),
-        ({"alphas": [1e-4, 1e-3]}, "add larger"),
-        ({"alphas": 2, "n_refinements": 1}, "raise n_refinements"),
+        ({"alphas": [0.5, 1]}, "Give smaller"),
+        ({"alphas": [1e-4, 1e-3]}, "Give larger"),
+        ({"alphas": 2, "n_refinements": 1}, "Raise n_refinements"),
     ],
 )
 def test_no_grid_ends_in_silence(kind, options, message):
     with pytest.warns(gw.DataWarning, match=message):
         kind(**options).fit(X if kind is gw.GraphicalLassoCV else [X[:60], X[60:]])
+
+
+def test_ordered_categories_are_fitted_and_scored_by_their_codes():
+    codes = pd.DataFrame(np.digitize(X, [-0.5, 1])).add_prefix("item")
+    answers = codes.apply(
+        lambda own: pd.Categorical.from_codes(own, ["never", "at times", "daily"], ordered=True)
+    )
+    worded, coded = (gw.GraphicalLasso(0.1).fit(table) for table in (answers, codes))
+    assert worded.score(answers.iloc[:5, ::-1]) == pytest.approx(coded.score(codes[:5]))
+    assert worded.graph_.log_likelihood(answers) == pytest.approx(coded.score(codes))

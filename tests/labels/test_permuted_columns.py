@@ -72,9 +72,7 @@ def correlation(i):
     items = i.table(np.digitize(chain(120, P), [-0.8, 0.0, 0.9]))
     return [
         *ranks,
-        gw.correlation(
-            items, "polychoric", ordinal=[str(name) if name in range(9) else name for name in i.names[:3]]
-        ),
+        gw.correlation(items, "polychoric", ordinal=None if 1 in i.names else i.names[:3]),
         gw.correlation(i.X(), adjust=i.X(1), weights=np.linspace(1, 2, 120)),
         gw.correlation(i.X(), adjust=[i.names[0]] if np.isscalar(i.names[0]) else None, factors=1),
     ]
@@ -253,7 +251,7 @@ CASES = {
 
 ELSEWHERE = {
     "completion/test_completion_labels.py": ("soft_impute", "soft_impute_path", "SoftImpute", "SoftImputeCV"),
-    "regression/test_regression_labels.py": ("sparsenet", "SparseNet", "SparseNetCV"),
+    "regression/test_surprises.py": ("sparsenet", "SparseNet", "SparseNetCV"),
 }
 EXEMPT = {
     "It makes data, and takes no labelled input.": (
@@ -277,7 +275,7 @@ def unpermuted(name, kind):
     return flat(CASES[name](Inputs(kind, lambda: list(range(P)))))
 
 
-@pytest.mark.filterwarnings("error:.*by position", "ignore:The (search ended|best of alphas)")
+@pytest.mark.filterwarnings("error:.*by position", "ignore:The search ended")
 @pytest.mark.parametrize("name", CASES)
 @settings(max_examples=5, phases=["generate"])
 @given(st.sampled_from(list(NAMES)), st.integers(0, 2**32 - 1))

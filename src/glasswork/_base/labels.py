@@ -1,14 +1,10 @@
-"""Names and labels: matching them, and keeping them in JSON, where dates and times say what they are."""
+"""Keeping labels in JSON, where dates and times say what they are."""
 
 import datetime
 import sys
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-
-from .types import Names
-from .wording import Message
 
 _TYPE = "label_type"
 
@@ -43,31 +39,3 @@ def from_json(saved: dict[str, Any]) -> Any:
         "duration": lambda: pd.Timedelta(text),
         "period": lambda: pd.Period(pd.Timestamp(text), saved["frequency"]),
     }[saved[_TYPE]]()
-
-
-def positions_of(wanted: Sequence[Any], given: Sequence[Any], owner: str) -> list[int]:
-    """Where each of the `wanted` names stands among the labels of `owner`."""
-    position = {label: i for i, label in enumerate(given)}
-    remedy = "pass a plain array to match by position"
-    if len(position) < len(given) or len(set(wanted)) < len(wanted):
-        raise ValueError(Message(f"Names repeat, so the labels of {owner} cannot be matched.", remedy))
-    if missing := [name for name in wanted if name not in position]:
-        cause = (
-            f"The labels of {owner} differ from the names: it lacks {len(missing)}, such as {missing[0]!r}."
-        )
-        raise ValueError(Message(cause, "add them", remedy))
-    return [position[name] for name in wanted]
-
-
-def in_order(
-    names: Names | None, labelled: Any, owner: str, spelled: Callable[[Any], Any] = lambda x: x
-) -> Any:
-    """A pandas series or square frame, put in the order of `names`. Anything without labels as it is."""
-    if not hasattr(labelled, "iloc") or names is None or isinstance(names, range):
-        return labelled
-    square = labelled.ndim == 2 and labelled.shape[0] == labelled.shape[1]
-    labels = list(labelled.columns if square else labelled.index)
-    if list(map(spelled, labels)) == list(names) or labels == list(range(len(labels))):
-        return labelled
-    order = positions_of(names, list(map(spelled, labels)), owner)
-    return labelled.iloc[order, order] if square else labelled.iloc[order]

@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._base.arrays import is_frame, numeric_array, unmasked
+from .._base.answers.frames import coded_for
+from .._base.arrays import is_frame, numeric_array
 from .._base.checks import check_choice
 from .._base.errors import join_scikit_learn
 from .._base.matching import columns_by_name, square_by_name, squared
@@ -26,11 +27,10 @@ _STAY_SPARSE = "Use graph_, which has the sparse precision and edges()."
 join_scikit_learn()
 
 
-def dense_covariance(fit: GraphFit, variances: Array) -> Array:
-    """The inverse of the precision. At the optimum an unpenalised diagonal is that of S, so it is made exactly that."""
-    covariance = fit.covariance().toarray()
-    if not fit.penalize_diagonal:
-        scales = np.sqrt(variances / covariance.diagonal())  # Unlike overwriting, this keeps it definite.
+def with_variances(covariance: Array, variances: Array | None) -> Array:
+    """At the optimum an unpenalised diagonal is that of S. Rescaling makes it exactly so, and stays definite."""
+    if variances is not None:
+        scales = np.sqrt(variances / covariance.diagonal())
         covariance *= np.multiply.outer(scales, scales)
         np.fill_diagonal(covariance, variances)
     return covariance
@@ -50,16 +50,18 @@ class GraphEstimator(EmpiricalCovariance):
     graph_: GraphFit
     # What to do about gaps in the table.
     _for_gaps: str
+    # The diagonal of `covariance_`, where it is known exactly.
+    _variances: Array | None = None
 
     @cached_property
     def covariance_(self) -> Array:
         self._check_dense()
-        return self._covariance()
+        return with_variances(self._in_units(self.graph_.covariance(), 1).toarray(), self._variances)
 
     @cached_property
     def precision_(self) -> Array:
         self._check_dense()
-        return self._precision().toarray()
+        return self._in_units(self.graph_.precision, -1).toarray()
 
     def to_frame(self, what: str = "precision") -> Any:
         """The "precision", "partial_correlation" or "covariance" as a data frame, with names on both axes."""
@@ -72,7 +74,7 @@ class GraphEstimator(EmpiricalCovariance):
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
         distances, corrections = self._distances(X_test)
         return 0.5 * float(
-            logdet(self._precision(), self.graph_.labels)
+            logdet(self._in_units(self.graph_.precision, -1), self.graph_.labels)
             - np.mean(distances + corrections)
             - len(self.location_) * math.log(2 * math.pi)
         )
@@ -90,12 +92,9 @@ class GraphEstimator(EmpiricalCovariance):
         other = square_by_name(self.graph_.names, *labelled, "comp_cov", lenient=True)
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
-    def _covariance(self) -> Array:
-        raise NotImplementedError
-
-    def _precision(self) -> Any:
-        """Sparse, in the units of the data."""
-        return self.graph_.precision
+    def _in_units(self, matrix: Any, power: int) -> Any:
+        """A sparse matrix of the fit in the units of the data, which it has to that power."""
+        return matrix
 
     def _check_dense(self) -> None:
         check_is_fitted(self)
@@ -105,10 +104,15 @@ class GraphEstimator(EmpiricalCovariance):
         for name in ("covariance_", "precision_", "costs_"):
             self.__dict__.pop(name, None)
         names = list(X.columns) if is_frame(X) else None
-        return self._numbers(X, names, for_gaps or self._for_gaps, ensure_min_samples=2), names
+        return self._numbers(X, names, for_gaps or self._for_gaps, reset=True), names
 
-    def _numbers(self, X: Any, names: Names | None, for_gaps: str, **options: Any) -> Array:
-        values = validate_data(self, unmasked(X), dtype=np.float64, ensure_all_finite="allow-nan", **options)
+    def _numbers(self, X: Any, names: Names | None, for_gaps: str, *, reset: bool) -> Array:
+        checks = {
+            "dtype": np.float64,
+            "ensure_all_finite": "allow-nan",
+            "ensure_min_samples": 2 if reset else 1,
+        }
+        values = validate_data(self, coded_for(self, X, reset), reset=reset, **checks)
         if getattr(self, "missing", None) is None and (gaps := np.isnan(values.min(axis=0))).any():
             raise ValueError(f"X holds NaN for {describe_variable(names, int(gaps.argmax()))}. {for_gaps}")
         return values
@@ -116,7 +120,7 @@ class GraphEstimator(EmpiricalCovariance):
     def _distances(self, X: Any) -> tuple[Array, Array]:
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
-        names, precision = self.graph_.names, self._precision()
+        names, precision = self.graph_.names, self._in_units(self.graph_.precision, -1)
         # scikit-learn goes by position unless both sides have text for names.
         strict = hasattr(self, "feature_names_in_") and all(
             isinstance(c, str) for c in getattr(X, "columns", ())

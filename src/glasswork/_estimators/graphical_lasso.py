@@ -23,7 +23,7 @@ from .._graph.results.fit import GraphFit
 from .._graph.running.fitting import DEFAULT_MAX_ITER, checked_settings
 from .._graph.selection.search import GraphProblem
 from .._graph.solvers.referee import Settings
-from .graph_estimator import GraphEstimator, as_matrix, dense_covariance
+from .graph_estimator import GraphEstimator, as_matrix, with_variances
 
 EPS = float(np.finfo(np.float64).eps)
 # Up to this many variables a sweep takes microseconds, so the answer may as well be right to rounding.
@@ -71,9 +71,6 @@ class PenalisedCovariance(GraphEstimator):
         check_is_fitted(self)
         return costs_of(solve(self._problem, math.inf, history=True))
 
-    def _covariance(self) -> Array:
-        return dense_covariance(self.graph_, self._problem.source.variances)
-
     def _table(self, X: Any, sample_weight: Any) -> tuple[Table, Source]:
         values, names = self._validated(X)
         weights = rows_by_name(X, sample_weight, "sample_weight")
@@ -85,6 +82,7 @@ class PenalisedCovariance(GraphEstimator):
     def _solve(self, source: Source, penalty: Penalty, settings: Settings) -> Self:
         self._problem = GraphProblem(source, penalty, settings, n_jobs=self.n_jobs)
         self.graph_ = solve(self._problem, self.tol)
+        self._variances = None if penalty.diagonal else source.variances
         self.n_iter_ = max(self.graph_.n_iter, 1)
         if self.verbose:
             print(self.graph_)
@@ -188,7 +186,10 @@ def graphical_lasso(
     fit = solve(GraphProblem(source, penalty, settings_for(tol, max_iter, mode, source.p)), tol, return_costs)
     if verbose:
         print(fit)
-    outputs = [dense_covariance(fit, source.variances), fit.precision.toarray()]
+    outputs = [
+        with_variances(fit.covariance().toarray(), None if penalize_diagonal else source.variances),
+        fit.precision.toarray(),
+    ]
     if return_costs:
         outputs.append(costs_of(fit))
     if return_n_iter:

@@ -13,6 +13,7 @@ from .._base.checks import check_choice, check_count
 from .._base.matching import rows_by_name
 from .._base.pickling import pickled
 from .._base.types import Array
+from .._base.wording import Message, wording_of
 from .._covariance.sources.dense import HELD_UP_TO
 from .._covariance.table import Table
 from .._graph.path import falling_levels
@@ -126,8 +127,14 @@ class GraphicalLassoCV(PenalisedCovariance):
         elif counted and not params:
             folds, table = check_cv(self.cv).split(table.values), replace(table, kept=None)
         else:
-            folds = check_cv(self.cv).split(np.asarray(X), rows_by_name(X, y, "y"), **params)
-        return checked_splits(table, folds, 0)
+            folds = check_cv(self.cv).split(np.empty((len(table.kept), 1)), rows_by_name(X, y, "y"), **params)
+        try:
+            return checked_splits(table, folds, 0)
+        except ValueError as error:  # Its other remedy is an argument of `select_alpha`.
+            message = wording_of(error)
+            raise ValueError(
+                Message(message.cause, "use other folds") if isinstance(message, Message) else message
+            ) from None
 
     def _search(
         self, problem: GraphProblem, splits: list[tuple[Array, Array]]

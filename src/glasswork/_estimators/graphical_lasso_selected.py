@@ -14,7 +14,7 @@ from .._covariance.handle import Covariance
 from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._graph.selection.api import select_alpha
 from .._graph.selection.search import DEFAULT_MAX_COMPONENT
-from .graph_estimator import GraphEstimator, dense_covariance
+from .graph_estimator import GraphEstimator
 
 
 class _Selecting(GraphEstimator):
@@ -40,22 +40,21 @@ class _Selecting(GraphEstimator):
         shares = table.shares()[:, None] * ~np.isnan(table.values)
         shares /= shares.sum(axis=0)
         self.location_ = np.nansum(shares * table.values, axis=0)
-        self.scale_ = np.sqrt(np.nansum(shares * (table.values - self.location_) ** 2, axis=0))
+        variances = np.nansum(shares * (table.values - self.location_) ** 2, axis=0)
+        self.scale_, self._variances = (
+            np.sqrt(variances),
+            None if self.graph_.penalize_diagonal else variances,
+        )
         self.n_iter_ = max(self.graph_.n_iter, 1)
         return self
 
     def _renamed(self, options: dict[str, Any]) -> dict[str, Any]:
         return options
 
-    def _covariance(self) -> Array:
-        if self.graph_.penalize_diagonal:
-            return self.graph_.covariance().toarray() * np.multiply.outer(self.scale_, self.scale_)
-        return dense_covariance(self.graph_, self.scale_**2)
-
-    def _precision(self) -> Any:
-        precision = self.graph_.precision.copy()
-        precision.data /= np.repeat(self.scale_, np.diff(precision.indptr)) * self.scale_[precision.indices]
-        return precision
+    def _in_units(self, matrix: Any, power: int) -> Any:
+        scaled, scales = matrix.copy(), self.scale_**power
+        scaled.data *= np.repeat(scales, np.diff(scaled.indptr)) * scales[scaled.indices]
+        return scaled
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -154,7 +154,7 @@ class GroupSparseCovarianceCV(_GroupSparse):
                 tried = sorted(scores, reverse=True)
                 best = tried.index(max(tried, key=scores.__getitem__))
                 if rounds > 1:
-                    below = tried[best + 1] if best + 1 < len(tried) else tried[best] / 10
+                    below = tried[best + 1] if best + 1 < len(tried) else tried[best] / 100
                     grid = np.geomspace(tried[max(best - 1, 0)], below, len(grid) + 2)[1:-1]
                 task.advance()
         self.alpha_, self.cv_alphas_, self.cv_scores_ = (

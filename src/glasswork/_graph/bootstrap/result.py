@@ -16,7 +16,7 @@ from .summary import CENTRALITIES
 
 _TABLES = ("edges", "nodes", "dropping")
 # Epskamp, Borsboom and Fried's (2018) correlation-stability coefficient.
-_STABLE_CORRELATION, _STABLE_SHARE = 0.7, 0.95
+STABLE_CORRELATION, STABLE_SHARE = 0.7, 0.95
 
 
 @pickled
@@ -85,7 +85,7 @@ class Bootstrap:
         coefficients = dict.fromkeys(CENTRALITIES if len(dropped) else (), 0.0)
         for name in coefficients:
             for share in np.unique(dropped):
-                if np.mean(self._dropping[name][dropped == share] >= _STABLE_CORRELATION) < _STABLE_SHARE:
+                if np.mean(self._dropping[name][dropped == share] >= STABLE_CORRELATION) < STABLE_SHARE:
                     break
                 coefficients[name] = float(share)
         return coefficients

@@ -46,7 +46,8 @@ def pair_mask(names: Names, pairs: Any, what: str) -> Any:
 def non_zeros(matrix: Any, what: str) -> Any:
     """A symmetric sparse mask of the pairs that are not zero in either triangle."""
     values = matrix.tocsr() if is_sparse(matrix) else np.asarray(matrix)
-    if ((values.data != values.data) if is_sparse(values) else (values != values)).any():
+    entries: Any = values.data if is_sparse(values) else values
+    if np.any(entries != entries):
         warn(
             f"{what} holds NaN, which counts as not zero. To leave those pairs out, fill it with 0.",
             DataWarning,

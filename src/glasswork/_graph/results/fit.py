@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.answers.frames import coded_frame
 from ..._base.archive import write_archive
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.display import notebook_view
@@ -142,7 +143,8 @@ class GraphFit:
                 "transform, adjust and factors."
             )
         else:
-            rows = X.tocsr() if is_sparse(X) else numeric_array(columns_by_name(self.names, X), "X")[0]
+            X = coded_frame(columns_by_name(self.names, X), "X", {})[0]
+            rows = X.tocsr() if is_sparse(X) else numeric_array(X, "X")[0]
             self._check_shape(rows.shape)
             if rows.shape[0] == p > 2 and not is_sparse(rows) and np.allclose(rows, rows.T, atol=0):
                 cause = "X is square and symmetric, like a covariance matrix, but is taken as rows."

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import check_count
-from ..._graph.bootstrap.result import _STABLE_CORRELATION, _STABLE_SHARE, Bootstrap
+from ..._graph.bootstrap.result import STABLE_CORRELATION, STABLE_SHARE, Bootstrap
 from ..._graph.results.communities import find_communities
 from ..._graph.results.fit import GraphFit
 from ..._graph.results.nodes import group_of_each, node_table
@@ -97,12 +97,12 @@ def case_dropping(result: Bootstrap, *, ax: Any = None) -> Any:
     ):
         means, (low, high) = (
             by_share[name].mean(),
-            map(by_share[name].quantile, (1 - _STABLE_SHARE, _STABLE_SHARE)),
+            map(by_share[name].quantile, (1 - STABLE_SHARE, STABLE_SHARE)),
         )
         meaning = f"{name.replace('_', ' ')}: CS-coefficient {coefficient:.2f}"
         ax.fill_between(means.index, low, high, color=color, alpha=0.15, linewidth=0)
         ax.plot(means.index, means, color=color, marker=marker, markersize=4, label=meaning)
-    ax.axhline(_STABLE_CORRELATION, color=INK, linestyle="--", linewidth=0.8)
+    ax.axhline(STABLE_CORRELATION, color=INK, linestyle="--", linewidth=0.8)
     ax.set(
         xlabel="rows dropped",
         ylabel="correlation with the full sample",
