@@ -122,12 +122,10 @@ class GraphicalLassoCV(PenalisedCovariance):
         """Rows of weight zero are not in the table. A splitter counts them; a number of folds need not."""
         params = {name: rows_by_name(X, value, name) for name, value in params.items()}
         counted = self.cv is None or isinstance(self.cv, numbers.Integral)
-        if table.kept is None or table.kept.all():
-            folds = check_cv(self.cv).split(table.values, rows_by_name(X, y, "y"), **params)
-        elif counted and not params:
-            folds, table = check_cv(self.cv).split(table.values), replace(table, kept=None)
-        else:
-            folds = check_cv(self.cv).split(np.empty((len(table.kept), 1)), rows_by_name(X, y, "y"), **params)
+        if counted and not params:
+            table, y = replace(table, kept=None), None
+        rows = table.values if table.kept is None or table.kept.all() else np.empty((table.kept.size, 1))
+        folds = check_cv(self.cv).split(rows, rows_by_name(X, y, "y"), **params)
         try:
             return checked_splits(table, folds, 0)
         except ValueError as error:  # Its other remedy is an argument of `select_alpha`.

@@ -8,7 +8,6 @@ import numpy as np
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
 from .._base.pickling import pickled
-from .._base.types import Array
 from .._covariance.estimate import checked_table
 from .._covariance.handle import Covariance
 from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
