@@ -8,8 +8,9 @@ from typing import Any
 # Where the private classes that users may store are today. Any other name in a pickle is a public one.
 _HOMES = {
     "_base.wording": ("Message", "Wording"),
-    "_completion.result": ("RowRule",),
+    "_completion.new_rows": ("RowRule",),
     "_completion.scaling": ("Scaling", "Side"),
+    "_covariance.preparing.log_ratios": ("LogRatios", "LogRatioSource"),
     "_covariance.sources.data": ("DataSource",),
     "_covariance.sources.dense": ("DenseSource",),
     "_covariance.sources.reduced": ("ReducedSource",),

@@ -168,7 +168,7 @@ def test_bad_requests_name_their_cause():
         ("no column 'e'", frame, {"adjust": "e"}),
         ("only of a pandas data frame", X, {"adjust": ["a"]}),
         ("a row for each of the 20", X, {"adjust": np.ones(19)}),
-        ("row labels", frame, {"adjust": pd.Series(X[:, 0], index=range(1, 21))}),
+        ("rows of adjust", frame, {"adjust": pd.Series(X[:, 0], index=range(1, 21))}),
         ("20 categories", X, {"adjust": np.arange(20).astype(str)}),
         ("infinity", X, {"adjust": np.full(20, np.inf)}),
         ("next to nothing", X, {"adjust": chain(20, 18, 1)}),

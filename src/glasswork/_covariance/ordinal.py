@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.positions import positions_in
 from .._base.types import Array, Names
 from .._base.wording import Message, Wording, option
 from .._kernels.compilation import exact_kernel
@@ -29,11 +30,13 @@ def ordinal_columns(values: Array, names: Names | None, chosen: Any) -> Array:
         mask = (levels <= _MOST_LEVELS_DETECTED) & ~(values % 1 > 0).any(axis=0)
     else:
         mask = np.zeros(len(levels), bool)
-        for column in chosen if np.iterable(chosen) and not isinstance(chosen, str) else [chosen]:
-            known: Any = range(len(levels)) if isinstance(column, int | np.integer) else names or ()
-            if isinstance(column, bool) or column not in known:
+        several = np.iterable(chosen) and not isinstance(chosen, str)
+        for column in (columns := list(chosen) if several else [chosen]):
+            if isinstance(column, bool):
                 raise ValueError(f"ordinal mentions {column!r}, which is neither a name nor a position in X.")
-            mask[known.index(column)] = True
+        numbers = [column for column in columns if isinstance(column, int | np.integer)]
+        for mentioned in (numbers, [column for column in columns if column not in numbers]):
+            mask[positions_in(names or range(len(levels)), mentioned, "ordinal")] = True
     if not mask.any():
         cause = f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers)."
         listing = Wording("list the ordinal ones as ordinal=[...]")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.types import Array, Names
-from .._base.wording import Message, option
+from .._base.wording import Message, Wording, option
 from .sources.source import describe_variable
 from .sources.standardising import check_range
 
@@ -32,15 +32,17 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Nam
     return 0.5 * (moments + moments.T)
 
 
-def without_gaps(matrix: Array, names: Names | None, strict: bool) -> Array:
+def without_gaps(matrix: Array, values: Array, names: Names | None, strict: bool) -> Array:
     unknown = np.isnan(matrix)
     if strict and unknown.any():
         first, second = (describe_variable(names, i) for i in np.argwhere(unknown)[0])
+        remedies = ["drop one of them", "use " + option("missing", "mean")]
+        if np.isfinite(values).all(axis=1).mean() >= 0.5:
+            # The command line then sets aside the column that is left constant.
+            remedies[1] = Wording(remedies[1], "use --missing complete")
         cause = (
             f"Too few rows have both {first} and {second}, or one is constant in those rows, so they have "
         )
-        raise ValueError(
-            Message(cause + "no pairwise estimate.", "drop one of them", "use " + option("missing", "mean"))
-        )
+        raise ValueError(Message(cause + "no pairwise estimate.", *remedies))
     matrix[unknown] = 0.0
     return matrix

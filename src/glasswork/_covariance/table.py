@@ -24,7 +24,7 @@ class Table:
     """`values` hold NaN only if `pairwise`. `kept` marks which of the user's rows they are.
 
     `covariates` and `factors` are still to be taken out of the values, and `spent` counts those that have been.
-    `filled` says that some values stand in for gaps.
+    `filled` says that some values stand in for gaps. In `lost` directions, log-ratios or factors have left no variance.
     """
 
     values: Any
@@ -41,6 +41,7 @@ class Table:
     factors: int = 0
     spent: int = 0
     filled: bool = False
+    lost: int = 0
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -103,6 +104,8 @@ class Table:
         return holding(matrix, source)
 
     def varying(self) -> Array:
+        if hasattr(self.values, "offsets"):
+            return np.asarray(self.values.varying())
         if is_sparse(self.values):
             low, high = (ends.toarray().ravel() for ends in (self.values.min(0), self.values.max(0)))
         elif not self.pairwise and (self.values[:32] != self.values[0]).any(axis=0).all():
@@ -123,15 +126,19 @@ class Table:
         return max(2, round(float(size)) - self.spent)
 
     def _from_products(self) -> Source:
-        kind: Any = DataSource
+        shares = None if self.weights is None else self.shares()
+        options: dict[str, Any] = {"standardize": self.standardize, "weights": shares}
+        source: Source
         if is_sparse(self.values):
+            from .preparing.log_ratios import LogRatios, LogRatioSource
             from .sources.sparse import SparseSource
 
-            kind = SparseSource
-        shares = None if self.weights is None else self.shares()
-        source = kind(
-            self.values, self.names, standardize=self.standardize, weights=shares, center=self.center
-        )
+            if isinstance(self.values, LogRatios):
+                source = LogRatioSource(self.values, self.names, **options)
+            else:
+                source = SparseSource(self.values, self.names, center=self.center, **options)
+        else:
+            source = DataSource(self.values, self.names, center=self.center, **options)
         source.n = self.size()
         return source
 
@@ -161,4 +168,4 @@ class Table:
                 matrix = sine_of_spearman(matrix)
         if self.standardize:
             np.fill_diagonal(matrix, 1.0)
-        return DenseSource(pairwise.without_gaps(matrix, self.names, strict), self.size(), self.names)
+        return DenseSource(pairwise.without_gaps(matrix, values, self.names, strict), self.size(), self.names)

@@ -53,7 +53,14 @@ def as_residuals(table: Any) -> Any:
     spent = degrees_spent(table) - later
     values = residuals(_linear_values(table), table.shares(), table.covariates, table.factors - later)
     values *= np.sqrt(n / (n - spent))  # The divisor of a covariance is the n that is reported.
-    return replace(table, values=values, covariates=None, factors=later, spent=table.spent + spent)
+    return replace(
+        table,
+        values=values,
+        covariates=None,
+        factors=later,
+        spent=table.spent + spent,
+        lost=table.lost + table.factors - later,
+    )
 
 
 def _linear_values(table: Any) -> Array:

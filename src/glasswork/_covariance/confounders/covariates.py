@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.arrays import is_frame, is_sparse, unmasked
+from ..._base.arrays import is_sparse, unmasked
+from ..._base.matching import order_of
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
 
@@ -17,10 +18,8 @@ def split_off(X: Any, adjust: Any) -> tuple[Any, Any]:
 
     if (names := _named_columns(X, adjust)) is not None:
         return X.drop(columns=names), X[names]
-    if isinstance(adjust, pd.Series | pd.DataFrame):
-        return X, _aligned(pd.DataFrame(adjust), X)
-    if isinstance(adjust, dict):
-        return X, _aligned(pd.DataFrame(adjust), X)
+    if isinstance(adjust, pd.Series | pd.DataFrame | dict):
+        return X, _in_row_order(pd.DataFrame(adjust), X)
     if is_sparse(adjust):
         adjust = adjust.toarray()
     if np.ndim(adjust) not in (1, 2):
@@ -49,18 +48,13 @@ def _named_columns(X: Any, adjust: Any) -> list[Any] | None:
     return list(dict.fromkeys(names))
 
 
-def _aligned(covariates: Any, X: Any) -> Any:
-    """Rows are matched by label, unless only one side has labels of its own."""
-    if not is_frame(X) or not hasattr(X, "index") or covariates.index.equals(X.index):
+def _in_row_order(covariates: Any, X: Any) -> Any:
+    """Rows are matched by label, unless one side is only numbered from 0 and the other has other labels."""
+    if not hasattr(X, "iloc") or covariates.index.equals(X.index):
         return covariates
-    if covariates.index.is_unique and X.index.isin(covariates.index).all():
-        return covariates.loc[X.index]
-    if any(np.array_equal(index, np.arange(len(index))) for index in (covariates.index, X.index)):
-        return covariates
-    raise ValueError(
-        "The row labels of adjust differ from those of X. Make them agree, or pass plain arrays to match "
-        "by position."
-    )
+    numbered = any(np.array_equal(index, np.arange(len(index))) for index in (covariates.index, X.index))
+    order = order_of(list(X.index), list(covariates.index), "the rows of adjust", lenient=numbered)
+    return covariates if order is None else covariates.iloc[order]
 
 
 def design_matrix(covariates: Any, n: int, *, may_have_gaps: bool) -> Array:

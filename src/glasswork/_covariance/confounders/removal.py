@@ -109,7 +109,7 @@ class LazyColumns:
         """Z' basis."""
         weighted = self._roots * basis
         if is_sparse(self._values):
-            product = self._values.T @ weighted - np.outer(self._means, weighted.sum(axis=0))
+            product = (weighted.T @ self._values).T - np.outer(self._means, weighted.sum(axis=0))
         else:
             product = sum(rows.T @ weighted[part] for part, rows in self._centred_rows())
         return np.asarray(product * self._to_unit)

@@ -9,6 +9,7 @@ from ..._base.errors import DataWarning, warn
 from ..._base.types import Array
 from ..._base.wording import Message, Wording, option
 from ..._covariance.confounders.adjusted import components_of_table
+from ..._covariance.confounders.restoring import lost_directions
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import DenseSource, held
 from ..._covariance.sources.source import Source
@@ -23,7 +24,7 @@ _COMPLETE = "use " + option("missing", "complete")
 class Evidence(NamedTuple):
     """S_ij errs as if from n Gaussian rows with independent noise of variance `noise` in each standardised column.
 
-    `removed` holds, as orthonormal columns, the directions in which taking out factors left no variance.
+    `removed` holds, as orthonormal columns, the directions in which factors or log-ratios left no variance.
     """
 
     source: Source
@@ -60,7 +61,9 @@ def evidence_of(S: Any, n: int | None) -> Evidence:
         gain = _rows_over_shared(source, table)
         size = size if n is not None else round(size * gain)
     noise = RowEvidence(source, table).noise
-    if table.factors:
+    if table.lost:
+        removed = lost_directions(source, table)
+    if table.factors and not removed.size:
         values, vectors = components_of_table(table, table.factors)
         removed = np.linalg.qr(vectors * np.sqrt(np.maximum(1 - vectors**2 @ values, 0))[:, None])[0]
     _say_what_is_approximate(table)

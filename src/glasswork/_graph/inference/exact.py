@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._base.types import Array
 from ..._base.wording import Message, Wording
+from ..._covariance.confounders.restoring import filled_along, restored_precision
 from ..._covariance.sources.source import check_room
 from ..._covariance.stepwise import correlations_among
 from .evidence import Evidence
@@ -21,10 +21,7 @@ class ExactPartials:
     def __init__(self, evidence: Evidence) -> None:
         source, removed = evidence.source, evidence.removed
         check_room(4 * source.p**2, "Inverting the correlations for the tests")
-        matrix = correlations_among(source, np.arange(source.p))
-        if removed.size:
-            matrix -= removed @ (removed.T @ matrix)
-            matrix -= (matrix @ removed - removed) @ removed.T
+        matrix = filled_along(correlations_among(source, np.arange(source.p)), removed)
         values, vectors = np.linalg.eigh(matrix)
         # Noise moves eigenvalues by about this much, and the inverse is linear in it only well above that.
         reach = np.sqrt(((1 + evidence.noise.mean()) ** 2 - 1) * source.p / evidence.n)
@@ -41,7 +38,7 @@ class ExactPartials:
             )
         if self.usable:
             self._evidence = evidence
-            self._precision = _restored((vectors / values) @ vectors.T, removed)
+            self._precision = restored_precision((vectors / values) @ vectors.T, removed)
 
     def __iter__(self) -> Iterator[Pairs]:
         evidence, precision = self._evidence, self._precision
@@ -52,17 +49,3 @@ class ExactPartials:
             rows = slice(first, first + _STRIP)
             strip = -precision[rows] / np.sqrt(np.outer(diagonal[rows], diagonal))
             yield upper_pairs(evidence, first, strip, given, inflation)
-
-
-def _restored(inverse: Array, removed: Array) -> Array:
-    """Theta, from what is left of it without the directions N: Theta - Theta N (N' Theta N)^-1 N' Theta.
-
-    The lost term would join every pair. Its main part is put back by taking Theta as diagonal there.
-    """
-    if not removed.size:
-        return inverse
-    precision = left = inverse - removed @ removed.T
-    for _ in range(3):
-        weighted = np.maximum(precision.diagonal(), 1.0)[:, None] * removed
-        precision = left + weighted @ np.linalg.solve(removed.T @ weighted, weighted.T)
-    return np.asarray(precision)

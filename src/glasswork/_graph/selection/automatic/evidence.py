@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...._base.types import Array
+from ...._covariance.confounders.restoring import restored
 from ...._covariance.rank_based import level_codes
 from ...._covariance.semidefinite import shortfall
 from ...._covariance.sources.source import Source
@@ -43,6 +44,11 @@ class Evidence:
         assert source.n is not None
         self.source, self.table, self.n = source, table, source.n
         self._keys, self._tails = np.empty(0, np.int64), np.empty((0, 2))
+
+    @cached_property
+    def scored(self) -> Source:
+        """What graphs are refitted to."""
+        return restored(self.source, self.table)
 
     @cached_property
     def shortfall(self) -> float:

@@ -45,7 +45,7 @@ def refit_of(evidence: Evidence, graph: Any) -> Refit:
     rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
     entries = Entries(graph.indptr.astype(np.int64), columns, evidence.of_pairs(rows, columns))
     gain, statistics = 0.0, np.zeros(len(columns))
-    for nodes, matrix, place in _readings(evidence.source, graph):
+    for nodes, matrix, place in _readings(evidence.scored, graph):
         check_cancelled()
         gain += refit_nodes(matrix, place, nodes, entries, evidence.noise, evidence.overlap, statistics)
     upper, lower = (np.flatnonzero(side) for side in (rows < columns, rows > columns))

@@ -23,7 +23,15 @@ def scorer(
     p, settings = problem.source.p, problem.settings
     pairs, costs = evidence.of_pairs(*np.divmod(np.arange(p * p), p)), prices.up_to(p * (p - 1) // 2)
     solving = Workspace.new(p), read_only(problem.source.whole()), *weight_matrices(problem.penalty, p)
-    scoring = pairs, evidence.noise, evidence.overlap, costs, prices.most_edges, noise_level
+    scoring = (
+        read_only(evidence.scored.whole()),
+        pairs,
+        evidence.noise,
+        evidence.overlap,
+        costs,
+        prices.most_edges,
+        noise_level,
+    )
     return lambda levels: _walk(
         *solving, np.array(levels, np.float64), settings.tol, settings.max_iter, *scoring
     )
@@ -38,6 +46,7 @@ def _walk(
     levels: Array,
     tol: float,
     most_sweeps: int,
+    scored: Array,
     pairs: Array,
     noise: Array,
     overlap: Array,
@@ -65,7 +74,7 @@ def _walk(
             entries.starts[j + 1] = count
         count = (count - p) // 2
         edges[step] = count
-        scores[step] = costs[count] - refit_nodes(S, nodes, nodes, entries, noise, overlap, statistics)
+        scores[step] = costs[count] - refit_nodes(scored, nodes, nodes, entries, noise, overlap, statistics)
         if count > most or (levels[step] < noise_level and has_lost(scores[: step + 1], edges[: step + 1])):
             break
     return scores

@@ -1,0 +1,1 @@
+"""From what users give to the rows that are estimated from: checked, filtered and transformed."""
