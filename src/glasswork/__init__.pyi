@@ -6,6 +6,8 @@ from ._base.errors import ConvergenceWarning as ConvergenceWarning
 from ._base.errors import DataWarning as DataWarning
 from ._base.errors import NoOptimumError as NoOptimumError
 from ._base.errors import TooLargeError as TooLargeError
+from ._checks.api import check_data as check_data
+from ._checks.finding import Finding as Finding
 from ._completion.api import soft_impute as soft_impute
 from ._completion.api import soft_impute_path as soft_impute_path
 from ._completion.result import CompletionFit as CompletionFit
@@ -24,6 +26,8 @@ from ._estimators.group_sparse import GroupSparseCovarianceCV as GroupSparseCova
 from ._estimators.soft_impute import SoftImpute as SoftImpute
 from ._estimators.soft_impute import SoftImputeCV as SoftImputeCV
 from ._estimators.sparsenet import SparseNet as SparseNet
+from ._estimators.sparsenet import SparseNetClassifier as SparseNetClassifier
+from ._estimators.sparsenet import SparseNetClassifierCV as SparseNetClassifierCV
 from ._estimators.sparsenet import SparseNetCV as SparseNetCV
 from ._graph.api import certify as certify
 from ._graph.api import glasso as glasso

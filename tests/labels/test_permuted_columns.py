@@ -250,6 +250,7 @@ CASES = {
 }
 
 ELSEWHERE = {
+    "checks/test_check_data.py": ("check_data",),
     "completion/test_completion_labels.py": ("soft_impute", "soft_impute_path", "SoftImpute", "SoftImputeCV"),
     "regression/test_surprises.py": ("sparsenet", "SparseNet", "SparseNetCV"),
 }

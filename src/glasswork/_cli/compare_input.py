@@ -8,6 +8,8 @@ import pandas as pd
 
 from .._base.types import Array
 from .._base.wording import wording_of
+from .._checks.sheet import Sheet
+from .._checks.stage import Examination
 from .._covariance.estimate import correlation
 from .._covariance.handle import Covariance
 from .._graph.groups.matching import FEWEST_ROWS
@@ -15,6 +17,7 @@ from .._io.reading import ReadOptions
 from .._io.reading.tables.labelled import read_labelled_table
 from .._io.reading.wording import counted, listed, quoted
 from .confounders import Confounders
+from .examining import check_table, examination_for, mark_prepared
 from .gaps import dense, describe_gaps, without_gaps
 from .run import Run
 
@@ -49,24 +52,35 @@ def read_correlations(run: Run, files: list[str], layout: Layout, method: str) -
         raise ValueError(
             "A filled value is no category of an ordinal item. Use --missing pairwise or complete."
         )
+    examination = examination_for(run, layout.reading)
     groups = _from_files(run, files, layout) if by is None else _from_column(run, files[0], layout)
     if paired is not None:
         groups = _matched_by_subject(run, groups, paired)
     whole = pd.concat([group.rows for group in groups.values()])
-    if constant := whole.columns[~(whole.min() < whole.max())].tolist():
-        run.note(f"Set aside {counted(len(constant), 'constant column')}: {listed(constant)}.")
-    if whole.shape[1] - len(constant) < 2:
+    names = list(examination.usable(Sheet(whole.to_numpy(), list(whole.columns))).names)
+    if len(names) < 2:
         raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
-    if missing is None and (gaps := whole.isna().to_numpy()).any():
+    if missing is None and (gaps := whole[names].isna().to_numpy()).any():
         run.note(
-            f"{describe_gaps(gaps, list(whole.columns))} Each pair of variables uses the rows that have both. "
+            f"{describe_gaps(gaps, names)} Each pair of variables uses the rows that have both. "
             "For another rule, add --missing complete, mean or impute."
         )
-    kept = {name: group._replace(rows=group.rows.drop(columns=constant)) for name, group in groups.items()}
+    kept = {name: _transformed(examination, group, names) for name, group in groups.items()}
     return {
-        name: _correlation(run, name, group, method, str(missing or "pairwise"))
+        name: mark_prepared(_correlation(run, name, group, method, str(missing or "pairwise")), examination)
         for name, group in kept.items()
     }
+
+
+def _transformed(examination: Examination, group: _Group, names: list[str]) -> _Group:
+    """Within the group, so that no difference spans two of them."""
+    if len(group.rows) < FEWEST_ROWS:
+        return group._replace(rows=group.rows[names])
+    covariates = group.covariates.to_numpy() if group.covariates.shape[1] else None
+    ready = examination.transformed(Sheet(group.rows[names].to_numpy(), names, covariates=covariates))
+    examination.outliers(ready)
+    index = group.rows.index[len(group.rows) - ready.n :]
+    return _Group(pd.DataFrame(ready.values, index, names), pd.DataFrame(ready.covariates, index))
 
 
 def _read(run: Run, file: str, layout: Layout, lead: str = "") -> tuple[_Group, dict[str, Array]]:
@@ -75,7 +89,8 @@ def _read(run: Run, file: str, layout: Layout, lead: str = "") -> tuple[_Group, 
     }
     table, labels = read_labelled_table(file, layout.reading, asked, layout.confounders.columns)
     run.note(*(lead + note for note in table.notes))
-    design, kept = layout.confounders.covariates(run, table, layout.reading, layout.missing)
+    check_table(run, table, layout.reading)
+    design, kept = layout.confounders.covariates(run, table, layout.reading, layout.missing, [])
     labels = {flag: cells[kept] for flag, cells in labels.items()}
     rows = pd.DataFrame(dense(table.values)[kept], labels.get("--paired"), list(table.names))
     return _Group(rows, pd.DataFrame(design, rows.index)), labels

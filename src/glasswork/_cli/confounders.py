@@ -35,7 +35,7 @@ class Confounders:
         return "auto" if self.factors == "auto" else int(self.factors or 0)
 
     def covariates(
-        self, run: Run, table: FileTable, reading: ReadOptions, missing: str | None
+        self, run: Run, table: FileTable, reading: ReadOptions, missing: str | None, steps: list[str]
     ) -> tuple[Array | None, Array]:
         """The covariates as numbers, and which rows of the table have them all."""
         frames, n = [] if table.covariates is None else [table.covariates], table.values.shape[0]
@@ -47,6 +47,9 @@ class Confounders:
             return None, np.ones(n, bool)
         frame = pd.concat(frames, axis=1)
         design = design_matrix(frame, n, may_have_gaps=True)
+        steps.append(
+            f"The variables were regressed on {listed(frame.columns.tolist(), 12)}, and the residuals used."
+        )
         run.note(_what_was_adjusted_for(frame))
         gaps = np.isnan(design)
         rows = np.asarray(~gaps.any(axis=1))

@@ -43,6 +43,12 @@ def between_zero_and_one(value: float | None) -> float | None:
     return value
 
 
+def _check_share(value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1:
+        raise typer.BadParameter(f"give a share from 0 to 1, such as 0.1, not {value:g}.")
+    return value
+
+
 def _check_factors(value: str | None) -> str | None:
     if value is not None and not re.fullmatch(r"auto|[0-9]{1,9}", value):
         raise typer.BadParameter(f"give auto or a whole number from 0 up, not {value!r}.")
@@ -64,6 +70,13 @@ class Missing(StrEnum):
     impute = "impute"
 
 
+class Transform(StrEnum):
+    log = "log"
+    clr = "clr"
+    difference = "difference"
+    log_return = "log-return"
+
+
 OUTPUT, ASSOCIATION, LARGE = "Output", "Measuring association", "Large problems"
 
 Out = Annotated[Path, flag("--out", "DIR", "The folder for the results.", OUTPUT)]
@@ -71,6 +84,35 @@ Force = Annotated[bool, flag("--force", None, "Replace earlier results in that f
 Quiet = Annotated[bool, flag("--quiet", None, "Print only warnings and errors.", OUTPUT)]
 AsJson = Annotated[bool, flag("--json", None, "Print the summary as JSON.", OUTPUT)]
 
+TransformFlag = Annotated[
+    Transform | None,
+    flag(
+        "--transform",
+        "NAME",
+        "log; clr for counts and compositions; difference or log-return for series, such as prices.",
+        ASSOCIATION,
+    ),
+]
+Pseudocount = Annotated[
+    float | None,
+    flag(
+        "--pseudocount",
+        "C",
+        "Add C before log or clr. Default for counts: 1.",
+        ASSOCIATION,
+        callback=at_least(0),
+    ),
+]
+MinPrevalence = Annotated[
+    float | None,
+    flag(
+        "--min-prevalence",
+        "SHARE",
+        "Keep the variables that are non-zero in this share of the rows; 0 keeps even the nearly constant.",
+        ASSOCIATION,
+        callback=_check_share,
+    ),
+]
 MethodFlag = Annotated[
     Method,
     flag("--method", "NAME", f"The correlation: {', '.join(Method)} (for ordinal items).", ASSOCIATION),

@@ -13,10 +13,13 @@ from .flags import (
     Force,
     Method,
     MethodFlag,
+    MinPrevalence,
     MissingFlag,
     Out,
+    Pseudocount,
     Quiet,
     Scheduler,
+    TransformFlag,
     UseCovariance,
     at_least,
     between_zero_and_one,
@@ -30,7 +33,8 @@ if TYPE_CHECKING:
 
 EXAMPLES = (
     "graph data.csv --out results",
-    "graph returns.csv --alpha 0.3 --groups sectors.csv",
+    "graph prices.csv --transform log-return --groups sectors.csv",
+    "graph taxa.tsv --transpose --transform clr --min-prevalence 0.2",
     "graph survey.xlsx --method polychoric --bootstrap 1000",
     "graph scans.tsv --adjust confounds.tsv --factors auto --fdr 0.05",
     "graph genes.tsv.gz --transpose --log --max-component 500",
@@ -79,7 +83,10 @@ Fdr = Annotated[
     float | None,
     flag("--fdr", "Q", "Also test every pair, at this false discovery rate.", callback=between_zero_and_one),
 ]
-Groups = Annotated[str | None, flag("--groups", "FILE", "Colour the nodes from a list of name and group.")]
+Groups = Annotated[
+    str | None,
+    flag("--groups", "FILE", "Colour the nodes from a list of name and group. Default: by community."),
+]
 
 
 @with_read_options("covariance")
@@ -94,6 +101,9 @@ def graph(
     bootstrap: Resamples = None,
     fdr: Fdr = None,
     groups: Groups = None,
+    transform: TransformFlag = None,
+    pseudocount: Pseudocount = None,
+    min_prevalence: MinPrevalence = None,
     method: MethodFlag = Method.pearson,
     covariance: UseCovariance = False,
     missing: MissingFlag = None,
@@ -124,14 +134,16 @@ def graph(
                 "Use --missing pairwise or complete."
             )
         with cluster(scheduler) as client:
-            source = read_source(
+            found = read_source(
                 run, file, reading, method, covariance, missing, Confounders.of(adjust, factors)
             )
+            source = found.source
             group_of, notes = (None, []) if groups is None else read_groups(groups, source.names)
             run.note(*notes)
             # The tests may refuse the input, so they come before the long work.
             tests = None if fdr is None else edge_tests(source, fdr=fdr)
             choice = request.fit(source, client)
+            caveats = found.outliers(choice.fit)
             resampled = request.resample(source, choice, client)
         finish_graph(
             run,
@@ -141,4 +153,7 @@ def graph(
             resampled,
             tests,
             source.n_factors,
+            caveats=caveats,
+            preparation=found.examination.steps,
+            labels=found.labels,
         )

@@ -14,10 +14,13 @@ from .flags import (
     Force,
     Method,
     MethodFlag,
+    MinPrevalence,
     MissingFlag,
     Out,
+    Pseudocount,
     Quiet,
     Scheduler,
+    TransformFlag,
     UseCovariance,
 )
 from .reading_options import InputFile, with_read_options
@@ -35,6 +38,9 @@ _ROWS = 20
 def screen(
     file: InputFile,
     *,
+    transform: TransformFlag = None,
+    pseudocount: Pseudocount = None,
+    min_prevalence: MinPrevalence = None,
     method: MethodFlag = Method.pearson,
     covariance: UseCovariance = False,
     missing: MissingFlag = None,
@@ -57,9 +63,11 @@ def screen(
         from .confounders import Confounders
 
         with cluster(scheduler) as client:
-            source = read_source(
+            found = read_source(
                 run, file, reading, method, covariance, missing, Confounders.of(adjust, factors)
             )
+            found.outliers()
+            source = found.source
             tree = component_tree(source, client=client, checkpoint=checkpoint)
         table, p = tree.table(_round_alphas(tree)), len(source.names)
         sentences = [

@@ -1,6 +1,6 @@
 """Opening a saved result of any type."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +34,7 @@ _TYPES: dict[str, Any] = {
     "latent-path": LatentPath,
     "comparison": Comparison,
     "regression": RegressionSurface,
+    "logistic-regression": RegressionSurface,
     "completion": CompletionFit,
 }
 
@@ -44,6 +45,7 @@ class FittedReading(NamedTuple):
     log: bool | None = None
     na: Sequence[str] = ()
     label_names: Sequence[str] = ()
+    codings: Mapping[str, Mapping[str, float]] = {}  # By column, the code of each answer.
 
 
 def load(path: StrPath) -> Any:

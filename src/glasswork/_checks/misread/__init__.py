@@ -1,0 +1,1 @@
+"""Signs that a table, though readable, is not what was meant. They matter to every method."""

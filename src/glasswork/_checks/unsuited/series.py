@@ -1,0 +1,94 @@
+"""Rows that follow one another, which count for fewer than their number."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._base.wording import Message, Wording, option
+from ..finding import Finding
+from ..sheet import Sheet
+
+_WANDERING, _RELATED = 0.85, 0.4
+# In a series, rows four apart differ more than neighbours do. In a table that is only sorted, they do not.
+_LAG, _GROWTH = 4, 1.15
+_SHORTEST = 12
+
+
+def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> Iterator[Finding]:
+    if sheet.n < _SHORTEST:
+        return
+    z = sheet.unexplained(sheet.sample)
+    if transform in ("difference", "log-return") and np.median(_likeness(z)) < -0.45 - 1 / len(z):
+        cause = "The rows hardly followed one another, so their changes only add noise."
+        yield Finding(
+            "series",
+            tuple(sheet.names),
+            Message(cause, "leave out " + Wording("transform", "--transform")),
+            "note",
+        )
+    if not len(found := _following(z, sheet)):
+        return
+    runs = (
+        np.median(_growth(z[:, found])) < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
+    )
+    cause = (
+        f"The rows follow one another in {sheet.listing(sheet.sampled[found])}: each is much like the one "
+        f"before (correlation {np.median(_likeness(z[:, found])):.2f}). "
+        "Such series seem related even when they are independent."
+    )
+    remedies: list[str] = []
+    if runs and for_graph:
+        remedies += [
+            "if they come in runs, such as subjects, name that column in " + Wording("adjust", "--adjust")
+        ]
+    if transform is None and not len(
+        _following(sheet.unexplained(np.diff(sheet.sample, axis=0, prepend=sheet.sample[:1])), sheet)
+    ):
+        if not for_graph:
+            remedies += ["give the changes from row to row instead"]
+        elif np.nanmin(sheet.ends[0]) > 0 and not runs:
+            remedies += [
+                "use " + option("transform", "log-return") + " for prices",
+                option("transform", "difference"),
+            ]
+        else:
+            remedies += ["use " + option("transform", "difference")]
+    else:
+        remedies += [f"keep only one row in {_spacing(z[:, found])}"]
+    yield Finding("series", sheet.names_at(sheet.sampled[found]), Message(cause, *remedies))
+
+
+def _likeness(z: Array, lag: int = 1) -> Array:
+    """The correlation of rows that far apart, from their differences, which a short trend does not bias."""
+    return np.asarray(1 - np.mean((z[lag:] - z[:-lag]) ** 2, axis=0) / 2) * z.any(axis=0)
+
+
+def _growth(z: Array) -> Array:
+    far, near = (np.abs(z[lag:] - z[:-lag]).mean(axis=0) for lag in (_LAG, 1))
+    return np.asarray(far / np.maximum(near, 1e-300))
+
+
+def _following(z: Array, sheet: Sheet) -> Array:
+    """Two columns that wander are enough for a false edge. Milder likeness must hold for most of the table."""
+    likeness, error = _likeness(z), 1 / math.sqrt(len(z))
+    if likeness.max() < _RELATED:
+        return np.empty(0, int)
+    steps = np.diff(sheet.sample, axis=0)
+    in_order = np.asarray(~(steps < 0).any(axis=0) | ~(steps > 0).any(axis=0)) & z.any(axis=0)
+    serial = (_growth(z) > _GROWTH) | sheet.dated
+    if np.median(likeness * serial) > max(_RELATED, 3 * error) and not in_order[serial].all():
+        return np.flatnonzero(likeness > _RELATED)
+    # Sorting by one column makes every column that goes with it look like a trend.
+    wandering = (likeness > max(_WANDERING, 5 * error)) & (
+        ~in_order & (_growth(z) > 1.5) if in_order.any() and not sheet.dated else True
+    )
+    return np.flatnonzero(wandering) if wandering.sum() > 1 else np.empty(0, int)
+
+
+def _spacing(z: Array) -> int:
+    lag = 2
+    while lag < len(z) // 4 and np.median(_likeness(z, lag)) > _RELATED / 2:
+        lag += max(1, lag // 4)
+    return lag

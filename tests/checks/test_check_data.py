@@ -1,0 +1,291 @@
+"""Each kind of fault is found in many spellings, its remedy mends it, and clean tables get no warning."""
+
+import pickle
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from checks.faulty import codes, named, noise, seeds, taxa, walks, with_code, with_outliers
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shared_data import shared_table
+
+import glasswork as gw
+from benchmarks.checks import false_alarms
+
+quick = settings(max_examples=40, deadline=None, derandomize=True)
+
+
+def warnings_of(X, **options):
+    return [finding for finding in gw.check_data(X, **options) if finding.severity == "warning"]
+
+
+def only(X, kind, **options):
+    (finding,) = warnings_of(X, **options)
+    assert finding.kind == kind, finding
+    return finding
+
+
+def offered(finding):
+    """The arguments that a remedy names, one set for each alternative."""
+    return [eval(f"dict({text})") for text in re.findall(r'\w+=(?:"[\w-]+"|[\d.]*\d)', finding.remedy)]
+
+
+def replaced(finding, X):
+    return eval(re.search(r"use (.*), with missing", finding.remedy)[1], {"X": X, "np": np})
+
+
+@settings(quick, max_examples=120)
+@given(seeds, codes, st.booleans())
+def test_a_code_is_found_and_can_be_replaced(seed, case, bare):
+    table = with_code(np.random.default_rng(seed), *case)
+    X = table.to_numpy() if bare else table
+    finding = only(X, "missing-code")
+    assert finding.columns == ((0, 4) if bare else ("v0", "v4"))
+    mended = replaced(finding, X)
+    assert np.isnan(np.asarray(mended)).sum() == 24
+    assert warnings_of(mended) == []
+
+
+@pytest.mark.parametrize("together", [(97, 98, 99), (-7, -8, -9), (-1, 999), (8, 9)])
+def test_several_codes_in_one_column(together):
+    X = with_code(np.random.default_rng(0), "likert", *together)
+    assert np.nanmax(np.abs(replaced(only(X, "missing-code"), X) - 3)) == 2
+
+
+def test_one_customary_code_is_enough_and_one_column_among_thousands():
+    rng = np.random.default_rng(0)
+    items, wide = with_code(rng, "likert"), named(rng.standard_normal((40, 6000)))
+    items.iloc[3, 2], wide.iloc[:4, 4321] = 99, -999
+    assert only(items, "missing-code").columns == ("v2",)
+    assert only(wide, "missing-code").columns == ("v4321",)
+
+
+def test_a_code_that_is_ordinary_elsewhere_is_not_replaced_everywhere():
+    rng = np.random.default_rng(0)
+    X = with_code(rng, "likert", 9).assign(years=rng.integers(0, 20, 150))
+    finding = only(X, "missing-code")
+    assert "'years'" in finding.remedy
+    assert "replace" not in finding.remedy
+    X[list(finding.columns)] = X[list(finding.columns)].replace(9, np.nan)
+    assert warnings_of(X) == []
+
+
+@quick
+@given(seeds, st.sampled_from([40, 250, 3000]), st.sampled_from([3, 30, 400]), st.booleans(), st.booleans())
+def test_series_are_found_and_every_transform_offered_mends_them(seed, n, p, positive, backwards):
+    X = walks(np.random.default_rng(seed), n, min(p, 100_000 // n), positive).iloc[:: -1 if backwards else 1]
+    transforms = offered(only(X, "series"))
+    assert transforms
+    assert [warnings_of(X, **options) for options in transforms] == [[]] * len(transforms)
+
+
+def test_two_series_among_other_variables():
+    rng = np.random.default_rng(0)
+    X = noise(rng, 300, 20).join(walks(rng, 300, 2).add_prefix("price_"))
+    assert only(X, "series").columns == ("price_v0", "price_v1")
+
+
+def test_smooth_series_are_to_be_thinned_and_runs_adjusted_for():
+    rng = np.random.default_rng(0)
+    smooth = noise(rng, 3000).rolling(6).mean().rolling(6).mean().dropna()
+    step = int(re.search(r"one row in (\d+)", only(smooth, "series").remedy)[1])
+    assert warnings_of(smooth.iloc[::step]) == []
+    subject = np.repeat(list("abcde"), 60)
+    stacked = noise(rng, 300) + np.repeat(rng.normal(0, 9, (5, 6)), 60, axis=0)
+    assert "adjust" in only(stacked, "series").remedy
+    assert gw.check_data(stacked.assign(subject=subject), adjust="subject") == []
+
+
+def test_needless_differences_get_a_note():
+    (finding,) = gw.check_data(noise(np.random.default_rng(0), 500), transform="difference")
+    assert (finding.kind, finding.severity) == ("series", "note")
+
+
+@quick
+@given(seeds, st.sampled_from([None, 1, 100, 1e6, "rarefied"]), st.sampled_from([None, "log"]), st.booleans())
+def test_counts_and_compositions_call_for_log_ratios(seed, total, transform, sparse):
+    rng = np.random.default_rng(seed)
+    X = taxa(rng, level=5).to_numpy()
+    if total is not None:
+        shares = X / X.sum(axis=1, keepdims=True)
+        X = rng.multinomial(9000, shares) if total == "rarefied" else np.round(total * shares, 5)
+    X = scipy.sparse.csr_array(X) if sparse else X
+    (options,) = offered(only(X, "counts" if total is None else "composition", transform=transform))
+    assert warnings_of(X, **options) == []
+
+
+def test_rare_taxa_follow_depth_even_as_log_ratios():
+    rng = np.random.default_rng(1)
+    X = rng.poisson(rng.lognormal(0, 1, (300, 1)) * rng.lognormal(1, 1.5, 60))
+    options = {"transform": "clr", "min_prevalence": 0.1}
+    (more,) = offered(only(X, "counts", **options))
+    assert warnings_of(X, **options, **more) == warnings_of(X, **options, adjust=np.log(X.sum(axis=1))) == []
+    before, after = (
+        gw.select_alpha(gw.correlation(X, **options, **extra)).fit.n_edges for extra in ({}, more)
+    )
+    assert after <= 5 < before
+
+
+@quick
+@given(seeds, st.integers(20, 3000), st.sampled_from([0, 0, 5, -1.5]), st.integers(1, 2), st.booleans())
+def test_nearly_constant_variables(seed, n, usual, strays, with_gaps):
+    rng = np.random.default_rng(seed)
+    X = noise(rng, n).assign(rare=float(usual))
+    rows = rng.permutation(n)
+    X.iloc[rows[:strays], -1] += rng.choice([-3, 2], strays)
+    X.iloc[rows[5 : 5 + 3 * with_gaps], -1] = np.nan
+    finding = only(X, "nearly-constant")
+    assert finding.columns == ("rare",)
+    for options in offered(finding):
+        assert warnings_of(X, **options) == []
+    assert usual or offered(finding)
+    assert warnings_of(X.drop(columns="rare")) == []
+
+
+@quick
+@given(
+    seeds,
+    st.sampled_from(
+        [
+            ("", "{}_at", "c{}"),
+            ("", "ENSG000001{:05d}", "c{}"),
+            ("", "OTU_{}", "c{}"),
+            ("", "M{0}T{0}", "c{}"),
+            ("Gene symbol", "x{}", "c{}"),
+            ("#OTU ID", "x{}", "c{}"),
+            ("", "x{}", "GSM10{}"),
+            ("", "x{}", "wt_{}.bam"),
+            ("", "x{}", "Sample {}"),
+            ("", "x{}", "AAACCTGAGCGTAGTG-{}"),
+        ]
+    ),
+    st.sampled_from([(60, 12), (15, 40)]),
+)
+def test_variables_in_rows(seed, spelling, shape):
+    title, row, column = spelling
+    X = pd.DataFrame(np.random.default_rng(seed).normal(8, 1, shape))
+    X = X.rename(index=row.format, columns=column.format).rename_axis(title or None)
+    assert "X.T" in only(X, "transposed").remedy
+    assert gw.check_data(X.T) == []
+
+
+def test_unlabelled_counts_with_genes_in_rows():
+    rng = np.random.default_rng(0)
+    X = rng.poisson(rng.lognormal(4, 2.5, (900, 1)) * rng.uniform(0.7, 1.4, 12))
+    only(X, "transposed")
+    assert "transposed" not in [finding.kind for finding in gw.check_data(X.T)]
+
+
+@quick
+@given(seeds, st.integers(4, 30), st.sampled_from(["full", "lower", "upper", "no diagonal", "zeros"]))
+def test_a_correlation_matrix_as_data(seed, p, form):
+    R = np.corrcoef(np.random.default_rng(seed).standard_normal((p, 50))).round(3)
+    lower = np.where(np.tri(p, k=-(form == "no diagonal")), R, 0 if form == "zeros" else np.nan)
+    X = {"full": R, "upper": lower.T}.get(form, lower)
+    assert gw.check_data(X)[0].kind == "matrix"
+
+
+@quick
+@given(seeds, st.sampled_from(["total", "PHQ_sum", "scaleMean", "Total score"]), st.booleans())
+def test_totals_and_counters(seed, name, mean):
+    X = noise(np.random.default_rng(seed))
+    part = X.iloc[:, :4]
+    assert only(
+        X.assign(**{name: (part.mean if mean else part.sum)(axis=1).round(3)}), "summary"
+    ).columns == (name,)
+    assert gw.check_data(X.rename(columns={"v5": name})) == []
+    assert only(X.assign(n=range(1, 151)), "bookkeeping").columns == ("n",)
+    assert "'Mean'" in only(X.rename(index={149: "Mean"}), "summary").problem
+
+
+def test_identifiers_dates_and_text():
+    rng = np.random.default_rng(0)
+    X = noise(rng).assign(subject_id=rng.permutation(150), day=pd.date_range("2020", periods=150), site="a")
+    finding = only(X, "bookkeeping")
+    assert finding.columns == ("subject_id", "day", "site")
+    assert gw.check_data(X.drop(columns=list(finding.columns))) == []
+
+
+def test_ordinal_items_get_a_note_in_numbers_and_in_words():
+    numbers = with_code(np.random.default_rng(0), "likert")
+    words = dict(enumerate(["Never", "Rarely", "Sometimes", "Often", "Always"], 1))
+    for X in (numbers, numbers.map(words.get)):
+        (finding,) = gw.check_data(X)
+        assert (finding.kind, finding.severity, len(finding.columns)) == ("ordinal", "note", 5)
+        (options,) = offered(finding)
+        assert gw.check_data(X, **options) == []
+        np.testing.assert_allclose(gw.correlation(X, **options), gw.correlation(numbers, **options))
+
+
+@quick
+@given(seeds, st.sampled_from([60, 300, 1500]), st.sampled_from([-80, 45, 1e6]))
+def test_outliers_that_make_an_edge(seed, n, size):
+    X = with_outliers(np.random.default_rng(seed), n, size=size)
+    finding = only(X, "outliers")
+    assert finding.pairs == (("v1", "v4"),)
+    assert f"row {n // 3 + 1}" in finding.problem
+    (options,) = offered(finding)
+    assert gw.check_data(X, **options) == []
+    assert abs(np.asarray(gw.correlation(X, **options))[1, 4]) < 0.5 < X.corr().iloc[1, 4]
+
+
+def test_one_wild_value_hides_a_variable():
+    X = with_outliers(np.random.default_rng(0), size=900).drop(columns="v4")
+    finding = only(X, "outliers")
+    assert (finding.columns, finding.pairs, "row 101" in finding.problem) == (("v1",), (), True)
+    assert gw.check_data(X, **offered(finding)[0]) == []
+
+
+def test_an_outlier_on_a_real_link_or_in_one_column_makes_no_edge():
+    X = with_outliers(np.random.default_rng(0), size=25)
+    assert gw.check_data(X.assign(v4=X["v1"] + 0.3 * X["v0"])) == []
+    assert gw.check_data(X.drop(columns="v4")) == []
+
+
+def test_clean_tables_get_no_warning():
+    assert len({seed for seed, *_ in false_alarms(range(20_000, 20_200))}) <= 2
+
+
+def test_real_tables():
+    assert gw.check_data(shared_table("data/sachs.csv")) == []
+    assert gw.check_data(np.log2(shared_table("data/nakayama.csv.gz").drop(columns="label"))) == []
+    scans = shared_table("data/fmri.csv.gz")
+    assert [finding.kind for finding in gw.check_data(scans)] == ["bookkeeping", "series"]
+    assert gw.check_data(scans, adjust=scans.pop("subject").astype("category")) == []
+    assert ("CVS", "HCBK") in only(shared_table("data/stocks.csv.gz"), "outliers").pairs
+
+
+@quick
+@given(seeds, st.sampled_from([walks, taxa, with_outliers]), st.sampled_from([10, 200]))
+def test_the_order_of_the_columns_does_not_matter(seed, make, p):
+    rng = np.random.default_rng(seed)
+    X = make(rng, 80, p)
+    one, other = (
+        [(f.kind, set(f.columns)) for f in gw.check_data(T)] for T in (X, X[rng.permutation(X.columns)])
+    )
+    assert one == other
+
+
+@pytest.mark.filterwarnings("error")
+@settings(quick, max_examples=300)
+@given(
+    seeds,
+    st.integers(2, 40),
+    st.integers(1, 24),
+    st.lists(st.sampled_from([0, 1, 2, 9, 30, 0.5, -9, 999, 1e-200, 1e200, np.nan]), min_size=2, max_size=5),
+)
+def test_any_table_gives_findings_or_a_clear_error(seed, n, p, values):
+    X = np.random.default_rng(seed).choice(np.array(values, float), (n, p))
+    before = X.copy()
+    for form in (X, scipy.sparse.csr_array(X)):
+        try:
+            findings = gw.check_data(form)
+        except ValueError as error:
+            findings = [] if "Every column is constant" in str(error) else None
+        assert [str(one) for one in pickle.loads(pickle.dumps(findings))] == [
+            f"{f.problem} {f.remedy}" for f in findings
+        ]
+    np.testing.assert_array_equal(X, before)

@@ -1,0 +1,172 @@
+"""The checks as the commands show them. Each flag that a warning offers is taken from its text, and run."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from checks.faulty import named, noise, taxa, walks, with_code, with_outliers
+from shared_data import shared_path
+
+import glasswork as gw
+
+FLAG = r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose"
+
+
+def offered(summary, cause):
+    (warning,) = (text for text in summary["warnings"] if cause in text)
+    flags = re.findall(FLAG, warning)
+    assert flags, warning
+    return flags
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        *((f"code_{code}.csv", f"{code} stands apart") for code in (-9, -200, 999)),
+        ("french_9999.csv", "-99.99 stands apart"),
+        ("prices_independent.csv", "rows follow one another"),
+        ("qiime.tsv --transpose", "look like counts"),
+    ],
+)
+def test_shared_files_with_false_edges(run, file, cause):
+    name, *flags = file.split()
+    path = shared_path(f"inputs/{name}")
+    for remedy in offered(run("graph", path, *flags).summary, cause):
+        mended = run(f"graph --force {remedy}", path, *flags).summary
+        assert mended["warnings"] == []
+        assert mended["n_edges"] <= 1
+        assert not (pd.read_csv("out/edges.csv")["partial_correlation"].abs() > 0.2).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "p"), [("matrix.mtx", 60), ("metaboanalyst_dose.csv", 41), ("qiime.tsv", 60)]
+)
+def test_shared_files_with_variables_in_rows(run, name, p):
+    path = shared_path(f"inputs/{name}")
+    assert offered(run("graph", path).summary, "rows look like variables") == ["--transpose"]
+    mended = run("graph --force --transpose --min-prevalence 0", path).summary
+    assert mended["p"] == p
+    assert not any("rows look like" in warning for warning in mended["warnings"])
+
+
+def test_the_other_shared_files(run):
+    def graph(name, flags=""):
+        return run(f"graph --force {flags}", shared_path(f"inputs/{name}"))
+
+    assert "--input covariance" in graph("corr_lower.csv").summary["warnings"][0]
+    assert graph("corr_lower.csv", "--input covariance --n 300").summary["p"] == 6
+    rare = graph("otu_rare_independent.tsv", "--transpose").summary
+    assert (rare["p"], rare["n_edges"]) == (34, 0)
+    assert any("Set aside 167 variables" in note for note in rare["notes"])
+    assert graph("otu_rare_independent.tsv", "--transpose --min-prevalence 0").summary["p"] == 201
+    assert graph("confounds.tsv").summary["n"] == 40
+    assert "--missing complete" in graph("confounds.tsv", "--min-prevalence 0").error
+    assert graph("confounds.tsv", "--min-prevalence 0 --missing complete").summary["n"] == 39
+    assert graph("noise_gaps.csv").summary["n_edges"] <= 2
+    assert "'a'" in graph("pairwise_indefinite.csv").summary["warnings"][0]
+    assert pd.read_csv("out/edges.csv")["partial_correlation"].abs().max() < 0.3
+
+
+def rare_taxa(rng):
+    return named(rng.poisson(rng.lognormal(0, 1, (200, 1)) * rng.lognormal(1.5, 1.5, 40)))
+
+
+@pytest.mark.parametrize(
+    ("make", "flags", "cause"),
+    [
+        (lambda rng: with_code(rng, "age", 999), "--log", "999 stands apart"),
+        (lambda rng: with_code(rng, "pressure", -99.5), "", "-99.5 stands apart"),
+        (walks, "", "follow one another"),
+        (taxa, "", "look like counts"),
+        (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), "", "adds up to 1"),
+        (rare_taxa, "--transform clr", "still follow"),
+        (with_outliers, "--alpha 0.3", "largely from outliers"),
+        (lambda rng: noise(rng).assign(rare=np.eye(150)[7]), "--min-prevalence 0", "same value in all but"),
+    ],
+)
+def test_every_flag_that_a_warning_offers_mends_the_graph(run, make, flags, cause):
+    make(np.random.default_rng(1)).to_csv("data.csv", index=False)
+    for remedy in offered(run(f"graph data.csv {flags}").summary, cause):
+        mended = run(f"graph data.csv --force {flags} {remedy}").summary
+        assert mended["warnings"] == []
+        assert mended["n_edges"] <= max(2, mended["p"] // 5)
+
+
+def test_an_edge_from_outliers_is_marked(run):
+    table = with_outliers(np.random.default_rng(0))
+    table.assign(v2=table["v2"] + table["v3"], day=pd.date_range("2020", periods=300)).to_csv(
+        "data.csv", index=False
+    )
+    assert "'v1' with 'v4' in row '2020-04-10'" in run("graph data.csv --alpha 0.3").summary["warnings"][0]
+    edges = pd.read_csv("out/edges.csv")
+    assert dict(zip(edges["source"], edges["rests_on_outlier"], strict=True)) == {"v1": True, "v2": False}
+
+
+def test_a_needless_transpose_and_a_total(run):
+    table = noise(np.random.default_rng(0), 40, 8).rename(index="sample{}".format)
+    table.to_csv("data.csv")
+    assert "leave out --transpose" in run("graph data.csv --transpose").summary["warnings"][0]
+    table.assign(total=table.sum(axis=1)).to_csv("data.csv")
+    assert "--exclude" in run("graph data.csv --force").summary["warnings"][0]
+    assert run("graph data.csv --force --exclude total").summary["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "command", ["screen", "compare --by arm --permutations 19", "regress --target v0", "complete"]
+)
+def test_every_command_runs_the_checks(run, command):
+    table = with_code(np.random.default_rng(0), "age", -99)
+    table.assign(arm=["x", "y"] * 75).to_csv("data.csv", index=False)
+    assert "--na=-99" in run(f"{command} data.csv").summary["warnings"][0]
+    gaps = "--missing mean" if "regress" in command else ""
+    assert "stands apart" not in run(f"{command} data.csv --force --na=-99 {gaps}").err
+
+
+def test_a_regression_of_series(run):
+    table = walks(np.random.default_rng(0))
+    table.to_csv("levels.csv", index=False)
+    table.diff().dropna().to_csv("changes.csv", index=False)
+    assert "changes from row to row" in run("regress levels.csv --target v0").err
+    assert "follow one another" not in run("regress changes.csv --target v0 --force").err
+
+
+@pytest.mark.parametrize("transform", ["log", "clr", "difference", "log-return"])
+def test_the_command_and_python_transform_alike(run, transform):
+    rng = np.random.default_rng(0)
+    table = (taxa(rng, p=10) + 1).assign(age=rng.uniform(20, 60, 80))
+    table.iloc[5, 2] = np.nan
+    table.to_csv("data.csv", index=False)
+    summary = run(f"graph data.csv --alpha 0.1 --adjust age --transform {transform}").summary
+    fit = gw.glasso(gw.correlation(table, transform=transform, adjust="age", missing="pairwise"), 0.1)
+    assert (summary["n"], summary["objective"]) == (fit.n, pytest.approx(fit.objective))
+    assert "Took " in open("out/methods.txt").read()  # noqa: SIM115
+
+
+def test_groups_are_differenced_apart(run):
+    table = walks(np.random.default_rng(0), 120).assign(arm=["x"] * 60 + ["y"] * 60)
+    table.to_csv("data.csv", index=False)
+    line = "compare data.csv --by arm --permutations 19 --force"
+    assert len(run(line).summary["warnings"]) == 1
+    summary = run(f"{line} --transform log-return").summary
+    assert ([group["n"] for group in summary["groups"]], summary["warnings"]) == ([59, 59], [])
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--log --transform clr", "Leave out --log"),
+        ("--pseudocount 1", "--transform log"),
+        ("--transform log", "--pseudocount"),
+        ("--transform log-return", "--transform difference"),
+        ("--input covariance --alpha 0.1 --transform log", "need the table itself"),
+    ],
+)
+def test_transforms_that_do_not_apply(run, data, flags, cause):
+    assert cause in run(f"graph data.csv {flags}").error
+
+
+def test_the_gut_counts_with_stars(run):
+    summary = run("graph --transform clr --select stars", shared_path("data/american_gut.csv.gz")).summary
+    assert (summary["n"], summary["p"]) == (289, 127)
+    assert 100 < summary["n_edges"] < 600
