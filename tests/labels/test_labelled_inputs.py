@@ -104,6 +104,12 @@ def test_ways_to_mean_names(zeros):
     assert removed(NUMBERED, zeros) == {frozenset({1, 2})}
 
 
+def test_a_repeated_name_means_the_last_and_warns():
+    with pytest.warns(gw.DataWarning, match="Several variables are named 'a'"):
+        fit = gw.refit(gw.correlation(X.set_axis(list("aacde"), axis=1)), [("a", "c")])
+    assert fit.precision[1, 2] != 0 == fit.precision[0, 2]
+
+
 def test_a_table_of_four_edges_among_four_variables_is_no_mask():
     four = gw.correlation(X.iloc[:, :4])
     fit = gw.refit(four, [("a", "b"), ("b", "c"), ("c", "d"), ("a", "d")])
@@ -172,3 +178,4 @@ def test_too_many_variables_for_a_frame(monkeypatch):
         with pytest.raises(gw.TooLargeError, match="30,000 x 30,000"):
             ask()
     assert model.mahalanobis(wide).mean() == pytest.approx(30_000)
+    assert model.score(wide) == pytest.approx(-0.5 * np.log(2 * np.pi * np.e * wide.var(axis=0)).sum())

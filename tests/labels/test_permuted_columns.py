@@ -94,6 +94,7 @@ def glasso(i):
         fit,
         fit.log_likelihood(i.X(1)),
         fit.log_likelihood(i.S(1)),
+        fit.nodes(groups=(i.vector() > 1).astype(str)),
         gw.glasso(i.mix(i.S().to_frame()), 0.2 * i.vector(), zeros=i.pairs()),
         gw.glasso(i.S(), (0.2 * i.vector()).to_dict()),
         gw.glasso(i.S(), 0.3, init=start, max_iter=1),  # One sweep converges only from the right start.

@@ -49,9 +49,14 @@ def positions_named(names: Names, mentioned: list[Any], what: str) -> Array:
         return np.array(places, np.int64)
     if _whole(mentioned) and not any(str(name).isdigit() for name in names):
         return positions_in(names, mentioned, what)
-    unknown = mentioned[places.index(None)]
-    if unknown in names:
-        raise ValueError(f"{what} mentions {unknown!r}, which several variables are named; give positions.")
+    unknown, last = mentioned[places.index(None)], {name: i for i, name in enumerate(names)}
+    if all(name in last for name in mentioned):
+        cause = f"Several variables are named {unknown!r}, and {what} takes the last."
+        warn(f"{cause} Make the names distinct.", DataWarning)
+        return np.array([last[name] for name in mentioned], np.int64)
+    unknown = next(
+        name for name, place in zip(mentioned, places, strict=True) if place is None and name not in last
+    )
     kind = "not a name" if _whole(mentioned) else "neither a name nor a position (from 0)"
     raise ValueError(f"{what} mentions {unknown!r}, which is {kind}.")
 

@@ -23,6 +23,8 @@ from .._graph.results.precision_algebra import logdet
 from .._runtime.frames import check_dense, labelled_frame
 
 _STAY_SPARSE = "Use graph_, which has the sparse precision and edges()."
+# A dense determinant of this size takes far less time than compiling the sparse one.
+_DENSE_UP_TO = 500
 
 join_scikit_learn()
 
@@ -73,11 +75,12 @@ class GraphEstimator(EmpiricalCovariance):
     def score(self, X_test: Any, y: Any = None) -> float:
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
         distances, corrections = self._distances(X_test)
-        return 0.5 * float(
-            logdet(self._in_units(self.graph_.precision, -1), self.graph_.labels)
-            - np.mean(distances + corrections)
-            - len(self.location_) * math.log(2 * math.pi)
+        precision, p = self._in_units(self.graph_.precision, -1), len(self.location_)
+        small = p <= _DENSE_UP_TO
+        determinant = (
+            np.linalg.slogdet(precision.toarray())[1] if small else logdet(precision, self.graph_.labels)
         )
+        return 0.5 * float(determinant - np.mean(distances + corrections) - p * math.log(2 * math.pi))
 
     def mahalanobis(self, X: Any) -> Array:
         """Each row's squared Mahalanobis distance. Columns are matched by name."""

@@ -25,8 +25,8 @@ from .._graph.solvers.referee import Settings
 from .graph_estimator import GraphEstimator, as_matrix, with_variances
 
 EPS = float(np.finfo(np.float64).eps)
-# Up to this many variables a sweep takes microseconds, so the answer may as well be right to rounding.
-_TINY = 20
+# Up to this many variables a sweep takes microseconds, so more digits cost next to nothing.
+_TINY = 10
 
 
 def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
@@ -39,7 +39,7 @@ def settings_for(tol: float, max_iter: int, mode: str, p: int) -> Settings:
 def solve(problem: GraphProblem, tol: float, history: bool = False) -> GraphFit:
     """The fit at the problem's own level, judged by scikit-learn's `tol`."""
     penalty, p = problem.penalty, problem.source.p
-    aim = problem.settings.tol * (1e-8 if p <= _TINY else 1.0)
+    aim = problem.settings.tol * (1e-4 if p <= _TINY else 1.0)
     fit = replace(problem, settings=replace(problem.settings, tol=aim, quiet=True, history=history)).fit(
         penalty.level
     )
