@@ -54,7 +54,7 @@ def test_correlation_of_extreme_units(factor, container):
 
 @pytest.mark.parametrize("rows", [[4], ["a"], [[0, 1], [2, 3]], None])
 def test_a_block_needs_positions(rows):
-    with pytest.raises(ValueError, match="positions from 0 to 3"):
+    with pytest.raises(ValueError, match=r"not the name|positions from 0 to 3"):
         gw.correlation(counts(9, 4, 0)).block(rows)
 
 

@@ -72,7 +72,9 @@ def correlation(i):
     items = i.table(np.digitize(chain(120, P), [-0.8, 0.0, 0.9]))
     return [
         *ranks,
-        gw.correlation(items, "polychoric", ordinal=None if 1 in i.names else i.names[:3]),
+        gw.correlation(
+            items, "polychoric", ordinal=[str(name) if name in range(9) else name for name in i.names[:3]]
+        ),
         gw.correlation(i.X(), adjust=i.X(1), weights=np.linspace(1, 2, 120)),
         gw.correlation(i.X(), adjust=[i.names[0]] if np.isscalar(i.names[0]) else None, factors=1),
     ]
@@ -218,6 +220,16 @@ def subjects(i, model):
     return model.fit([i.X(), i.X(1)]), model.to_frame("covariance")
 
 
+def regressed(i, fit):
+    y = chain(120, P)[:, :3].sum(axis=1) + chain(120, 1, 5)[:, 0] > 0
+    model = fit(i.X(), y.astype(int), penalty_factor=i.vector())
+    return model.to_frame(), model.predict(i.X(1)).astype(float)
+
+
+def estimator(kind):
+    return lambda X, y, **options: kind(alpha=0.02, **options).fit(X, y)
+
+
 CASES = {
     case.__name__: case
     for case in (
@@ -240,6 +252,9 @@ CASES = {
         used(i, gw.GraphicalLasso(0.2 * i.matrix(), zeros=i.pairs())),
         used(i, gw.GraphicalLasso(0.2, covariance="precomputed"), i.mix(i.S().to_frame())),
     ],
+    "sparsenet": lambda i: regressed(i, functools.partial(gw.sparsenet, alphas=[0.02], gammas=[3.0])),
+    "SparseNet": lambda i: regressed(i, estimator(gw.SparseNet)),
+    "SparseNetClassifier": lambda i: regressed(i, estimator(gw.SparseNetClassifier)),
     "GraphicalLassoCV": lambda i: used(i, gw.GraphicalLassoCV(n_refinements=2, cv=3, **weighted(i))),
     "GraphicalLassoAuto": lambda i: used(i, gw.GraphicalLassoAuto(tol=1e-12, **weighted(i))),
     "GraphicalLassoEBIC": lambda i: used(i, gw.GraphicalLassoEBIC(n_alphas=9, tol=1e-12, **weighted(i))),
@@ -253,7 +268,7 @@ CASES = {
 ELSEWHERE = {
     "checks/test_check_data.py": ("check_data",),
     "completion/test_completion_labels.py": ("soft_impute", "soft_impute_path", "SoftImpute", "SoftImputeCV"),
-    "regression/test_surprises.py": ("sparsenet", "SparseNet", "SparseNetCV"),
+    "regression/test_surprises.py": ("SparseNetCV", "SparseNetClassifierCV"),
 }
 EXEMPT = {
     "It makes data, and takes no labelled input.": (

@@ -12,8 +12,8 @@ from .._base.checks import check_choice, check_number
 from .._base.errors import ConvergenceWarning, warn
 from .._base.matching import rows_by_name
 from .._base.pickling import pickled
-from .._covariance.estimate import checked_table
 from .._covariance.handle import as_source
+from .._covariance.preparing.checking import checked_table
 from .._covariance.sources.dense import DenseSource, held
 from .._covariance.sources.source import Source
 from .._covariance.table import Table

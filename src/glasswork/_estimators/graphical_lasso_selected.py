@@ -8,8 +8,8 @@ import numpy as np
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
 from .._base.pickling import pickled
-from .._covariance.estimate import checked_table
 from .._covariance.handle import Covariance
+from .._covariance.preparing.checking import checked_table
 from .._graph.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._graph.selection.api import select_alpha
 from .._graph.selection.search import DEFAULT_MAX_COMPONENT
