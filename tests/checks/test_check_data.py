@@ -99,6 +99,14 @@ def test_smooth_series_are_to_be_thinned_and_runs_adjusted_for():
     assert gw.check_data(stacked.assign(subject=subject), adjust="subject") == []
 
 
+def test_repeated_rows_are_runs_and_sorted_answers_are_nothing():
+    rng = np.random.default_rng(0)
+    people = noise(rng, 60)
+    assert only(people.loc[people.index.repeat(4)], "series").remedy.endswith("keep one row of each run.")
+    answers = named(rng.integers(0, 2, (800, 5)))
+    assert warnings_of(answers.sort_values(list(answers))) == []
+
+
 def test_needless_differences_get_a_note():
     (finding,) = gw.check_data(noise(np.random.default_rng(0), 500), transform="difference")
     assert (finding.kind, finding.severity) == ("series", "note")

@@ -122,7 +122,7 @@ class Sheet:
     @cached_property
     def holds_counts(self) -> bool:
         """Whole numbers from zero up, which are no rating scales and differ in size as abundances do."""
-        if self.p < 8 or not self.whole.all() or not self.non_negative or np.nanmax(self.ends[1]) > 1e15:
+        if self.p < 10 or not self.whole.all() or not self.non_negative or np.nanmax(self.ends[1]) > 1e15:
             return False
         sample, high = np.nan_to_num(self.sample), self.ends[1][self.sampled]
         if (sample == 0).mean() > 0.5:

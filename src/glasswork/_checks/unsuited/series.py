@@ -10,7 +10,7 @@ from ..._base.wording import Message, Wording, option
 from ..finding import Finding
 from ..sheet import Sheet
 
-_WANDERING, _RELATED = 0.85, 0.4
+_WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4
 # In a series, rows four apart differ more than neighbours do. In a table that is only sorted, they do not.
 _LAG, _GROWTH = 4, 1.15
 _SHORTEST = 12
@@ -28,36 +28,46 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
             Message(cause, "leave out " + Wording("transform", "--transform")),
             "note",
         )
-    if not len(found := _following(z, sheet)):
+    if not len(found := _following(z, sheet)) or _sorted_by_answers(sheet.sample):
         return
-    runs = (
-        np.median(_growth(z[:, found])) < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
-    )
     cause = (
         f"The rows follow one another in {sheet.listing(sheet.sampled[found])}: each is much like the one "
         f"before (correlation {np.median(_likeness(z[:, found])):.2f}). "
-        "Such series seem related even when they are independent."
+        + ("Such series" if sheet.dated else "Unless the table was merely sorted, such series")
+        + " seem related even when they are independent."
     )
-    remedies: list[str] = []
-    if runs and for_graph:
-        remedies += [
-            "if they come in runs, such as subjects, name that column in " + Wording("adjust", "--adjust")
-        ]
-    if transform is None and not len(
-        _following(sheet.unexplained(np.diff(sheet.sample, axis=0, prepend=sheet.sample[:1])), sheet)
-    ):
-        if not for_graph:
-            remedies += ["give the changes from row to row instead"]
-        elif np.nanmin(sheet.ends[0]) > 0 and not runs:
-            remedies += [
-                "use " + option("transform", "log-return") + " for prices",
-                option("transform", "difference"),
-            ]
-        else:
-            remedies += ["use " + option("transform", "difference")]
-    else:
-        remedies += [f"keep only one row in {_spacing(z[:, found])}"]
+    remedies = (
+        _remedies(sheet, z, found, transform) if for_graph else ["give the changes from row to row instead"]
+    )
     yield Finding("series", sheet.names_at(sheet.sampled[found]), Message(cause, *remedies))
+
+
+def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> list[str]:
+    """A transform is offered only if it cures the sample."""
+    changes = np.diff(sheet.sample, axis=0, prepend=sheet.sample[:1])
+    adjust = "if they come in runs, such as subjects, name that column in " + Wording("adjust", "--adjust")
+    if not sheet.dated and np.median(np.mean(changes[:, found] == 0, axis=0)) > _REPEATED:
+        return [adjust, "keep one row of each run"]
+    steps = (
+        np.median(_growth(z[:, found])) < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
+    )
+    remedies = [adjust] if steps else []
+    if transform is not None or len(_following(sheet.unexplained(changes), sheet)):
+        return [*remedies, f"keep only one row in {_spacing(z[:, found])}"]
+    lead = "use " if sheet.dated else "if they are times, use "
+    if np.nanmin(sheet.ends[0]) > 0 and not steps:
+        return [lead + option("transform", "log-return") + " for prices", option("transform", "difference")]
+    return [*remedies, lead + option("transform", "difference")]
+
+
+def _sorted_by_answers(sample: Array) -> bool:
+    """Whether the rows are in dictionary order, and beyond the first two columns."""
+    steps = np.nan_to_num(np.diff(sample, axis=0))
+    deciding = (steps != 0).argmax(axis=1)
+    first_steps = steps[np.arange(len(steps)), deciding]
+    return bool(
+        (first_steps.min() >= 0 or first_steps.max() <= 0) and np.mean(~steps[:, :2].any(axis=1)) > 0.5
+    )
 
 
 def _likeness(z: Array, lag: int = 1) -> Array:
