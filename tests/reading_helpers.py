@@ -1,10 +1,13 @@
 """The ways in which people and programs spell one and the same table."""
 
+import csv
 import gzip
 import io
 import re
 
+import numpy as np
 import pandas as pd
+from hypothesis import strategies as st
 
 
 def text(rows, delimiter=",", end="\n"):
@@ -98,3 +101,22 @@ def saved(folder, content):
     path = folder / "input"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+def quoted_text(rows, delimiter=","):
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=delimiter).writerows(rows)
+    return stream.getvalue()
+
+
+def measurements(seed, height, width):
+    return np.random.default_rng(seed).normal(size=(height, width)).round(3)
+
+
+def beside(labels, values):
+    """Rows of a label, or of several, and numbers."""
+    return [[*np.atleast_1d(label), *row] for label, row in zip(labels, values.tolist(), strict=True)]
+
+
+SEEDS = st.integers(0, 10**6)
+DELIMITERS = st.sampled_from(",;\t")

@@ -13,11 +13,6 @@ from glasswork._io.reading import ReadOptions, read_table
 NAN = np.nan
 
 
-@pytest.fixture
-def read(tmp_path):
-    return lambda content, **flags: read_table(saved(tmp_path, content), ReadOptions(**flags))
-
-
 @pytest.mark.parametrize(
     ("content", "flags", "names", "values", "note"),
     [

@@ -25,7 +25,19 @@ def as_published(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions] |
     """The plain matrix in such a table. None if the text is no such table."""
     if options.header is False:
         return None
-    rows = [row for row in opening(text.name, text.data, text.delimiter) if not row.is_comment]
+    # The rows of a triangle differ in length, which misleads the search for their separator.
+    others = [] if options.delimiter else [mark for mark in "\t;," if mark.encode() in text.data[:10_000]]
+    for mark in dict.fromkeys([*others, text.delimiter]):
+        if plain := _found(text._replace(delimiter=mark)):
+            return plain, dataclasses.replace(options, header=True)
+    return None
+
+
+def _found(text: Text) -> Text | None:
+    try:
+        rows = [row for row in opening(text.name, text.data, text.delimiter) if not row.is_comment]
+    except ValueError:  # The quotes do not pair up under this separator.
+        return None
     for at, header in enumerate(rows[:10]):
         body = [row for row in rows[at + 1 :] if _name(row)]  # Without rows of intervals or p-values.
         columns = _numbered_columns(header) or _named_columns(header, body)
@@ -37,7 +49,7 @@ def as_published(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions] |
             and not any(_is_variable(row, columns) for row in body[size:])
         ):
             body = body[:size]
-            return _plain(text, header, columns, body, rows), dataclasses.replace(options, header=True)
+            return _plain(text, header, columns, body, rows)
     return None
 
 

@@ -91,7 +91,8 @@ def _count_titles(rows: list[Record], width: int, numeric: list[int], options: R
     certain = most_filled = 0
     for position, row in enumerate(rows[:-1]):
         wordy, below = is_wordy(row, numeric, options), rows[position + 1]
-        outdone = is_wordy(below, numeric, options) and below.filled > row.filled
+        fuller = (below.filled, len(below.cells) * (not below.cells[0])) > (row.filled, len(row.cells))
+        outdone = fuller and is_wordy(below, numeric, options)
         spans = len(row.cells) >= width - 1 and (row.filled > 1 or width <= 2)
         if spans and wordy and not outdone and row.filled > most_filled:
             return position

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ...cells.grid import FrameGrid
+from ...wording import listed
 from ..parsing import RefusedError, optional, parsing
-from ..source import RawFile
+from ..source import RawFile, damaged
 from .variables import Variable, labelled_grid
 
 SPSS_MAGIC = re.compile(rb"\$FL[23]@\(#\)")
@@ -20,6 +21,8 @@ STATA_MAGIC = re.compile(
 
 def spss_or_stata_grid(source: RawFile, encoding: str | None) -> FrameGrid:
     pyreadstat, spss = optional("pyreadstat", source.name), SPSS_MAGIC.match(source.data)
+    if source.data.startswith(b"<stata_dta>") and b"</stata_dta>" not in source.data[-100:]:
+        raise damaged(source.name, "Stata")
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "data")  # The parser wants a path, and the bytes may have been piped or packed.
         copy.write_bytes(source.data)
@@ -35,7 +38,15 @@ def spss_or_stata_grid(source: RawFile, encoding: str | None) -> FrameGrid:
                     f"{source.name} holds text that is not in {encoding or 'the encoding that it states'}. "
                     "Name the right one with --encoding, such as latin1."
                 ) from None
-    return labelled_grid(source.name, [_variable(name, column, about) for name, column in frame.items()])
+    grid = labelled_grid(source.name, [_variable(name, column, about) for name, column in frame.items()])
+    # Stata keeps value labels last, and allows a variable to name some that do not exist.
+    if lacking := [
+        name for name, labels in about.variable_to_label.items() if labels not in about.value_labels
+    ]:
+        grid.notes.append(
+            f"The file lacks the value labels of {listed(lacking)}. Check that it was copied in full."
+        )
+    return grid
 
 
 def _variable(name: str, column: pd.Series, about: Any) -> Variable:

@@ -1,0 +1,10 @@
+import pytest
+from reading_helpers import saved
+
+from glasswork._io.reading import ReadOptions, read_table
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read a table from its text or its bytes."""
+    return lambda content, **flags: read_table(saved(tmp_path, content), ReadOptions(**flags))
