@@ -101,7 +101,7 @@ def text_role(cells: list[str]) -> str:
 
 def _added_by_export(titles: list[str]) -> list[int]:
     """One name proves nothing. It takes two telling ones, or one of them and two common ones."""
-    joined = "\0".join(titles).lower().encode()
+    joined = "\0".join(titles).lower().encode(errors="replace")
     bare = joined.translate(None, b" \t\n._-():").decode().split("\0")
     present, found = set(bare), []
     for export in _EXPORTS.values():
@@ -114,7 +114,7 @@ def _added_by_export(titles: list[str]) -> list[int]:
 
 
 def _is_calendar(values: Array) -> bool:
-    """Whether whole numbers run through years, months (200001), days (20000131) or Unix time, in order."""
+    """Whether whole numbers run through years, months (200001), days (20000131), Excel's days or Unix time."""
     steps = np.diff(values)
     if len(values) < 5 or not ((steps >= 0).all() or (steps <= 0).all()) or np.count_nonzero(steps) < 4:
         return False
@@ -125,4 +125,6 @@ def _is_calendar(values: Array) -> bool:
         values = values // 100
     if values.min() >= 1800_01 and values.max() <= 2100_12:
         return bool(((values - 1) % 100 < 12).all())
+    if low >= 20_000 and high <= 60_000:
+        return len(values) >= 10 and bool(np.isin(np.abs(steps), [*range(1, 8), *range(28, 32)]).all())
     return len(values) >= 10 and any(9e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1000))

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reading_helpers import DELIMITERS, SEEDS, beside, measurements, quoted_text
+from reading_helpers import DELIMITERS, SEEDS, beside, measurements, quoted_text, saved
 
 from glasswork._checks.bookkeeping import find_bookkeeping
+from glasswork._io.reading import read_table
 
 EXPORTS = [
     (
@@ -212,3 +213,23 @@ def test_identifiers_over_counts_are_names_but_a_deep_sample_is_not(read, seed, 
     assert read(content).names == tuple(map(str, names))
     assert len(read(content, header=False).values) == 21
     assert len(read(quoted_text([rng.poisson(50 * means), *counts])).values) == 21
+
+
+def test_days_as_excel_counts_them(read):
+    rows = beside(
+        (pd.bdate_range("2024", periods=12) - pd.Timestamp("1899-12-30")).days, measurements(0, 12, 2)
+    )
+    assert read(quoted_text([["when", "a", "b"], *rows])).names == ("a", "b")
+
+
+def test_a_row_of_codes_after_an_empty_line_starts_no_table(read):
+    assert len(read("a,b\n1,2\n3,4\n5,6\n\nnd,nd\n7,8\n", na=["nd"]).values) == 5
+
+
+def test_categories_that_look_the_same_are_one(tmp_path):
+    path = saved(tmp_path, "site,y,a\nNew York,no ill,1\nNew\xa0York,no\xa0ill,2\nOslo,ill,3\n")
+    table = read_table(path, target="y", adjust=["site"])
+    assert (list(table.covariates["site"].cat.categories), table.target.tolist()) == (
+        ["New York", "Oslo"],
+        [1, 1, 0],
+    )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from reading_helpers import DELIMITERS, SEEDS, measurements, quoted_text, saved
 
-from glasswork._io.reading import FileTable, read_matrix, read_pairs, read_table_or_ratings
+from glasswork._io.reading import FileTable, ReadOptions, read_matrix, read_pairs, read_table_or_ratings
 
 NAMES = ("Anxiety", "Low mood", "Sleep", "Fatigue", "Focus")
 
@@ -78,7 +78,7 @@ def test_ratings_in_any_spelling(tmp_path, marks, user, title, extras, space, se
 
 
 def test_a_table_with_two_columns_of_words_is_no_list(tmp_path):
-    content = "site,arm,score,age\nx,a,1,30\nx,b,,41\ny,a,3,\ny,b,4,52\n"
+    content = "site,arm,rating,age\nx,a,1,30\nx,b,,41\ny,a,3,\ny,b,4,52\n"
     assert isinstance(read_table_or_ratings(saved(tmp_path, content)), FileTable)
 
 
@@ -93,3 +93,9 @@ def test_pairs_are_spelled_as_the_fit_spells_them(tmp_path):
         saved(tmp_path, "user,item\nu 1,a\xa0b\n"), known_rows=["u\xa01"], known_columns=["a b"]
     )
     assert (list(pairs.rows), list(pairs.columns)) == (["u\xa01"], ["a b"])
+
+
+def test_ratings_in_words_behind_a_remark(tmp_path):
+    content = "Remarks,rating,item,user\nok,Poor,x,ann\nok,Good,y,ann\nok,Excellent,x,bob\n"
+    ratings = read_table_or_ratings(saved(tmp_path, content), ReadOptions(input="ratings"))
+    assert (ratings.label_names, ratings.values.tolist()) == (("item", "user"), [1, 3, 5])

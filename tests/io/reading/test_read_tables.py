@@ -85,6 +85,7 @@ def test_what_is_read_and_said(read, content, flags, names, values, note):
         ("a,b,c\n1,2,3\n7,8", {}, r"line 3.*cut short"),
         ('a,b\n1,2\n"3,4\n5,6\n7,8\n', {}, r"line 3.*quotation mark"),
         ("k,a,b\nx,1,2\ny,3,4\nTotal,4,6\n", {}, r"line 4: 'Total'"),
+        ("k,a,b,c\nx,1,yes,no\ny,3,no,yes\nTotal,4,,\n", {}, r"line 4: 'Total'"),
         ("a,b\n", {}, "no rows of data"),
         ("a,b\nx,y\nz,w\n", {}, "no columns of numbers"),
         ("a,b\n1,2\n3,0\n", {"log": True}, r"line 3, column 'b'.*--log"),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...._base.answers.vocabulary import is_non_answer
 from ...._base.types import Array
+from ...._base.wording import Message
 from ..options import ReadOptions
 from ..wording import listed, quoted
 from .grid import Coded, Grid
@@ -56,10 +57,6 @@ class Columns:
     def has_words(self, column: int) -> bool:
         return column in self._words
 
-    def words(self, column: int) -> Array:
-        """The distinct cells that are neither numbers nor missing."""
-        return self.text[column].labels[self._words[column]]
-
     def worded_rows(self, column: int) -> Array:
         return self._words[column][self.text[column].codes]
 
@@ -69,11 +66,14 @@ class Columns:
         self._words.pop(column, None)
         self._remarks.pop(column, None)
 
-    def take(self, columns: list[int]) -> Array:
-        """These columns, which must hold only finite numbers and missing cells."""
+    def take(self, columns: list[int], variables: bool = False) -> Array:
+        """These columns, which must hold only finite numbers and missing cells.
+
+        If they are a table's `variables`, an error may advise the flags that choose and code those.
+        """
         for column in columns:
             if column in self._words:
-                raise self._stray(column)
+                raise self._stray(column, variables)
         slots = [self._slots[column] for column in columns]
         values = self._values if slots == list(range(len(self._slots))) else self._values.take(slots, axis=1)
         if np.isinf(values).any():
@@ -124,12 +124,13 @@ class Columns:
         elif words.any():
             self._words[column] = words
 
-    def _stray(self, column: int) -> ValueError:
+    def _stray(self, column: int, variables: bool) -> ValueError:
         coded = self.text[column]
         row = int(np.argmax(self.worded_rows(column)))
         cell = coded.labels[coded.codes[row]]
         if self.is_text(column):
-            problem = "is text, where numbers are needed. Order its answers with --levels, or choose another column."
+            remedy = "Order its answers with --levels" if variables else "Code the column as numbers"
+            problem = f"is text, where numbers are needed. {remedy}, or choose another column."
         elif _parse(self._grid.style, cell) is not None:
             problem = "has another unit than the cells above it. Write the whole column in one unit."
         elif loose_number(cell) is not None:
@@ -137,9 +138,9 @@ class Columns:
                 "leaves the decimal mark in doubt. Name it with --decimal . or --decimal , and use only one."
             )
         else:
-            problem = (
-                f"is not a number. Correct it, read it as missing with --na {quoted(cell)}, "
-                "or leave the column out with --exclude."
+            remedies = ["correct it", f"read it as missing with --na {quoted(cell)}"]
+            problem = Message(
+                "is not a number.", *remedies, "leave the column out with --exclude" * variables
             )
         return ValueError(f"{self.cell(row, column)}: {quoted(cell)} {problem}")
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
 from ...._base.types import Array
+from .naming import plain_label
 from .numbers import POINT, NumberStyle
 
 
@@ -26,6 +27,11 @@ class Coded(NamedTuple):
         codes, spellings = pd.factorize(np.asarray(cells, dtype=object))
         merged, labels = pd.factorize(np.array([cell.strip() for cell in spellings], dtype=object))
         return cls(merged[codes], labels)
+
+    def plain(self) -> "Coded":
+        """With one spelling for labels that differ only in their spaces, or in how accents are stored."""
+        merged, labels = pd.factorize(np.array([plain_label(label) for label in self.labels], dtype=object))
+        return Coded(merged[self.codes], labels)
 
     def cells(self) -> Array:
         return self.labels[self.codes]

@@ -39,6 +39,10 @@ def normal_name(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(name.replace("\u200b", "").split()))
 
 
+def plain_label(label: str) -> str:
+    return normal_name(" ".join(label.split()))
+
+
 def chosen_columns(file: str, names: list[str], options: ReadOptions) -> list[int]:
     """The positions that --columns names, in its order, or else all; less those of --exclude."""
     chosen = find_columns(file, names, options.columns, "--columns") or range(len(names))

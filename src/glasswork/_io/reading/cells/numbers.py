@@ -74,6 +74,8 @@ def unit_of(cell: str) -> str:
 
 def loose_number(cell: str) -> float | None:
     """The number under either decimal mark, for use before the mark is known."""
+    if cell[:1].isalpha() and cell[:3].lower() != "inf" and cell.isascii():
+        return None
     number = POINT.parse(cell)
     return COMMA.parse(cell) if number is None else number
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...._base.types import Array
 from ..cells.grid import Coded, Grid
-from ..cells.naming import normal_name
+from ..cells.naming import plain_label
 from ..wording import listed, quoted
 
 
@@ -27,9 +27,12 @@ def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[
 
 def _one_spelling(grid: Grid, name: str, coded: Coded) -> Coded:
     """Labels that look the same are one. Those that differ in case may be two, so the user is told."""
-    merged, labels = pd.factorize(np.array([_plain(label) for label in coded.labels], dtype=object))
-    if len(labels) < len(merged):
-        twice = listed(labels[np.bincount(merged) > 1].tolist(), 3)
+    plain = coded.plain()
+    labels = plain.labels
+    if len(labels) < len(coded.labels):
+        twice = listed(
+            labels[pd.Series(coded.codes).groupby(plain.codes).nunique().to_numpy() > 1].tolist(), 3
+        )
         grid.notes.append(
             f"Spellings in {quoted(name)} that differ only in unseen characters were read as one: {twice}."
         )
@@ -37,12 +40,12 @@ def _one_spelling(grid: Grid, name: str, coded: Coded) -> Coded:
     for first in folded[folded.duplicated()][:1]:
         alike = listed(labels[(folded == first).to_numpy()].tolist())
         grid.notes.append(f"{alike} in {quoted(name)} were kept apart. If they are one, spell them alike.")
-    return _without_point_zero(Coded(merged[coded.codes], labels))
+    return _without_point_zero(plain)
 
 
 def as_known(labels: Array, known: Collection[str]) -> Array:
     """The labels as a fit spells them, which may be with characters that reading removes."""
-    spellings = {_plain(label): label for label in known} | {label: label for label in known}
+    spellings = {plain_label(label): label for label in known} | {label: label for label in known}
     return np.array([spellings.get(label, label) for label in labels], dtype=object)
 
 
@@ -61,7 +64,3 @@ def first_repeat(rows: Coded, columns: Coded) -> tuple[int, int] | None:
         return None
     first, second = np.flatnonzero(keys == repeated[0])[:2]
     return int(first), int(second)
-
-
-def _plain(label: str) -> str:
-    return normal_name(" ".join(label.split()))

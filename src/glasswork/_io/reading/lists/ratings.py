@@ -13,17 +13,21 @@ from ..cells.grid import CellBlock, Coded, Grid
 from ..cells.naming import chosen_columns, unique_names
 from ..options import ReadOptions
 from ..results import Pairs, Ratings
+from ..tables.ordinal import code_answers
 from ..wording import counted, listed, quoted
 from .labels import first_repeat, label_columns
 
 VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")
+_LABEL_NAME = re.compile(r"(?i)customer|rater|item|movie|film|product|book|song")
 
 
 def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     _refuse_table_flags(options)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
     row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
-    values = Columns(grid, names, [value], options).take([value])[:, 0]
+    cells = Columns(grid, names, [value], options)
+    code_answers(grid, cells, names, [value], [value], options)
+    values = cells.take([value])[:, 0]
     rows, columns = label_columns(grid, names, row, column)
     if (repeat := first_repeat(rows, columns)) is not None:
         first, second = repeat
@@ -109,6 +113,9 @@ def value_third(chosen: list[int], names: list[str], options: ReadOptions) -> li
     if options.columns or len(valued) != 1:
         return chosen
     others = [j for j in chosen if j not in valued]
+    labels = [j for j in others if named_role(names[j]) == "ID" or _LABEL_NAME.fullmatch(names[j])]
+    if len(labels) == 2:
+        others.sort(key=lambda j: j not in labels)
     return others[:2] + valued + others[2:]
 
 

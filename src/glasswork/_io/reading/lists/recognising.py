@@ -30,7 +30,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
         return True
     undated = [j for j in rest if named_role(names[j]) != "date"]
     doubtful = bool(undated) and (grid.header is not None or len(rest) > 1)
-    if doubtful and not (_RATING_NAME.fullmatch(names[value]) or _only_numbers(grid, value, undated)):
+    if doubtful and not _only_remarks(grid, value, undated, bool(_RATING_NAME.fullmatch(names[value]))):
         return False
     text = grid.text(sorted([row, column]))
     if doubtful and not _pairs_once(text[row], text[column]):
@@ -47,12 +47,11 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
     return not any(map(is_missing, grid.text([value])[value].labels))
 
 
-def _only_numbers(grid: Grid, value: int, others: list[int]) -> bool:
-    """Whether the value is all there is to complete, since the other columns are remarks."""
+def _only_remarks(grid: Grid, value: int, others: list[int], rated: bool) -> bool:
+    """Whether the other columns leave nothing to complete: words, or beside a rating, numbers without gaps."""
     columns = Columns(grid, [""] * grid.shape[1], [value, *others], ReadOptions())
-    return not columns.is_text(value) and all(
-        columns.is_text(j) or np.isnan(columns[j]).all() for j in others
-    )
+    gaps = [np.isnan(columns[j]) for j in others if not columns.is_text(j)]
+    return not columns.is_text(value) and all(gap.all() or (rated and not gap.any()) for gap in gaps)
 
 
 def _repeats(coded: Coded) -> bool:

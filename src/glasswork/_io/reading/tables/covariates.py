@@ -41,7 +41,7 @@ def covariate_frame(grid: Grid, names: list[str], wanted: dict[int, bool], optio
     columns, frame = Columns(grid, names, list(wanted), options), {}
     for j, marked in wanted.items():
         if columns.is_text(j) or (marked and columns.has_words(j)):
-            cells = columns.text[j].cells()
+            cells = columns.text[j].plain().cells()
             frame[names[j]] = pd.Categorical(
                 [None if is_missing(cell, options.na) else cell for cell in cells]
             )

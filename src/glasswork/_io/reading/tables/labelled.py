@@ -41,7 +41,7 @@ def _cells(
     names, cells = unique_names(grid.header, grid.shape[1], []), {}
     positions = {flag: find_column(grid.name, names, name, flag) for flag, name in columns.items()}
     for flag, position in positions.items():
-        codes, spellings = grid.text([position])[position]
+        codes, spellings = grid.text([position])[position].plain()
         known = ["" if is_missing(cell, options.na) else cell for cell in spellings]
         cells[flag] = np.array(known, object)[codes]
     return [names[position] for position in positions.values()], cells

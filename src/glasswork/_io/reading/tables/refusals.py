@@ -18,8 +18,9 @@ _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
 def refuse_totals(where: str, values: Array, aside: Sequence[SetAside]) -> None:
     """A row of totals would pass for one huge sample, and correlate everything with everything."""
     label = _summary_label(aside)
-    if label is None or len(values) < 3:
+    if label is None or len(values) < 3 or np.isnan(values[-1]).all():
         return
+    values = values[:, ~np.isnan(values[-1])]  # Nobody adds up words.
     sums = np.nansum(values[:-1], axis=0)
     means = sums / np.maximum(1, np.count_nonzero(~np.isnan(values[:-1]), axis=0))
     if any(np.isclose(values[-1], summary, rtol=1e-3, atol=0).mean() >= 0.5 for summary in (sums, means)):

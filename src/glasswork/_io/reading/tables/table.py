@@ -52,7 +52,7 @@ def table_from_grid(
         )
     if not options.transpose:
         refuse_variables_in_rows(grid, columns, kept)
-    values = columns.take(kept)
+    values = columns.take(kept, variables=True)
     roles = {j: role for j, role in roles.items() if role != "padding"}
     aside = _set_aside(grid, columns, names, roles, options)
     frame = covariate_frame(grid, names, covariates, options)

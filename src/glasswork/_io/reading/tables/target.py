@@ -4,6 +4,7 @@ import numpy as np
 
 from ...._base.types import Array
 from ..cells.columns import Columns
+from ..cells.naming import plain_label
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
 from ..wording import listed
@@ -14,8 +15,8 @@ def target_of(
 ) -> tuple[Array, tuple[str, str] | None]:
     """Its numbers. Two words become 0 and 1, in their own order if they were `coded` and else as sorted."""
     if columns.is_text(column):
-        cells = columns.text[column].labels
-        words = sorted(cell for cell in cells if not is_missing(cell, options.na))
+        cells = [plain_label(cell) for cell in columns.text[column].labels]
+        words = sorted({cell for cell in cells if not is_missing(cell, options.na)})
         if len(words) != 2:
             raise ValueError(
                 f"The target holds {len(words):,} different words ({listed(words)}). It needs numbers, "
@@ -27,5 +28,5 @@ def target_of(
     levels = np.unique(values[~np.isnan(values)])
     if not coded or len(levels) != 2:
         return values, None
-    low, high = (columns.text[column].cells()[np.argmax(values == level)] for level in levels)
+    low, high = (columns.text[column].plain().cells()[np.argmax(values == level)] for level in levels)
     return (values - levels[0]) / (levels[1] - levels[0]), (low, high)

@@ -70,6 +70,11 @@ def _named(header: Record, descriptions: Record) -> list[str]:
 
 def _count_levels(header: Record, rows: list[Record], numeric: list[int], options: ReadOptions) -> int:
     """How many rows continue the names. pandas ends them with a row that only names its index."""
+    if not (
+        _foreign_words(rows[0], rows[1:], numeric, options)
+        or any(map(_names_index, rows[1 : _MOST_LEVELS + 1]))
+    ):
+        return 0
     named = _told_apart([header], _reach([header, rows[0]]))
     for count, row in enumerate(rows[: min(_MOST_LEVELS, len(rows) - 2)], 1):
         levels = [header, *rows[:count]]

@@ -137,5 +137,6 @@ def _score(name: str, data: bytes, mark: str) -> float:
     numbers = sum(loose_number(cell) is not None or is_missing(cell) for cell in cells)
     # A decimal comma at the end of each row splits off a number, and leaves the true separators in the rest.
     unsplit = mark == "," and any(all(other in "".join(row) for row in even) for other in ";\t")
-    headed = any(len(row.cells) == width and all(map(is_word, row.cells[1:])) for row in rows[:10])
-    return len(even) / len(rows) + (0 if unsplit and not headed else numbers / len(cells))
+    if unsplit and not any(all(map(is_word, row[1:])) for row in even[:10]):
+        numbers = 0
+    return len(even) / len(rows) + numbers / len(cells)

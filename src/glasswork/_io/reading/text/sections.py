@@ -52,4 +52,5 @@ def _heads(header: Record, row: Record) -> bool:
         header.filled >= row.filled - 1
         and len(header.cells) <= len(row.cells) + 1
         and all(map(is_word, names))
+        and len(set(names)) == len(names)
     )

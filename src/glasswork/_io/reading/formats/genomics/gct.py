@@ -42,7 +42,7 @@ def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) ->
     ):
         raise ValueError(
             f"{name} says that it has {counted(genes, 'row')} of {counted(samples, 'sample')}, but has "
-            f"{grid.shape[0]:,} of {min(grid.shape[1], len(header.cells)) - first:,}. "
+            f"{grid.shape[0]:,} of {max(0, min(grid.shape[1], len(header.cells)) - first):,}. "
             "Copy it again if it is cut short, or else correct the sizes in its second line."
         )
     wanted = list(range(first, width))

@@ -84,7 +84,8 @@ def _variables(frame: RObject) -> tuple[list[Variable], list[str]]:
     if not automatic:
         variables.append(Variable("", row_names))
     labels = frame.attribute("variable.labels") or frame.attribute("var.labels")  # From the foreign package.
-    for j, (name, column) in enumerate(zip(frame.attribute("names"), frame.values(), strict=True)):
+    names, columns = frame.attribute("names"), frame.values()
+    for j, (name, column) in enumerate(zip(names, columns, strict=True)):
         if column.is_numeric and len(shape := column.attribute("dim")) == 2 and shape[1] > 1:
             inner = _matrix(name, column)
             titles = inner.names or range(1, inner.values.shape[1] + 1)
@@ -93,9 +94,7 @@ def _variables(frame: RObject) -> tuple[list[Variable], list[str]]:
                 for title, values in zip(titles, inner.values.T, strict=True)
             ]
         elif (column.is_numeric or column.type == "STR") and len(column.values()) == height:
-            variables.append(
-                _variable(name or "", column, labels[j] if len(labels) == len(frame.values()) else "")
-            )
+            variables.append(_variable(name or "", column, labels[j] if len(labels) == len(names) else ""))
         else:
             nested.append(name)
     return variables, nested
