@@ -97,8 +97,8 @@ def test_anndata(tmp_path):
     assert (table.target.tolist(), list(table.row_labels)) == ([3, 1, 2, 2], ["c1", "c2", "c3", "c4"])
     assert list(table.covariates["batch"]) == list("baba")
     assert_array_equal(table.covariates[["depth", "LAT"]].T, [[3, NAN, 4, 6], COUNTS[:, 1] - 1])
-    table, labels = read_labelled_table(path, ReadOptions(), {"--group": "batch"})
-    assert (list(labels["--group"]), table.values.nnz) == (list("baba"), 6)
+    table, labels = read_labelled_table(path, ReadOptions(), {"--by": "batch"})
+    assert (list(labels["--by"]), table.values.nnz) == (list("baba"), 6)
 
 
 def tenx_folder(folder, version=3, packed=False, prefix=""):
