@@ -49,7 +49,15 @@ class FittedReading(NamedTuple):
 
 
 def load(path: StrPath) -> Any:
-    """The result that ``.save(path)``, or a command, wrote. Nothing in the file is run as code."""
+    """The result that ``.save(path)``, or a command, wrote. Nothing in the file is run as code.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> gw.glasso([[1, 0.5], [0.5, 1]], 0.1).save("fit.glasswork")
+    >>> gw.load("fit.glasswork").n_edges
+    1
+    """
     return load_with_reading(path)[0]
 
 
