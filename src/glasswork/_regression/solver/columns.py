@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 
 QUANTA = 32767.0  # Of an int16, in the length of a column.
 
@@ -26,7 +26,7 @@ class Design(NamedTuple):
     has_intercept: bool = True
 
 
-@kernel
+@bare_kernel
 def dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(a.size):
@@ -34,13 +34,13 @@ def dot(a: Array, b: Array) -> float:
     return total
 
 
-@kernel
+@bare_kernel
 def add_multiple(target: Array, scale: float, source: Array) -> None:
     for i in range(target.size):
         target[i] += scale * source[i]
 
 
-@kernel
+@bare_kernel
 def copy_into(target: Array, source: Array) -> None:
     """``target[:] = source``, which compiles far more slowly."""
     for i in range(target.size):
@@ -63,7 +63,7 @@ def round_to_quanta(dense: Array, coarse: Array) -> None:
             coarse[j, i] = np.int32(np.rint(QUANTA * dense[j, i]))
 
 
-@kernel
+@bare_kernel
 def column_dots(design: Design, features: Array, vector: Array, out: Array) -> None:
     """out = Z[:, features]' vector"""
     dense, values, rows, starts, shift = design.dense, design.values, design.rows, design.starts, design.shift
@@ -80,7 +80,7 @@ def column_dots(design: Design, features: Array, vector: Array, out: Array) -> N
         out[a] = total
 
 
-@kernel
+@bare_kernel
 def add_columns(design: Design, features: Array, factor: float, coef: Array, vector: Array) -> None:
     """vector += factor * Z[:, features] @ coef"""
     dense, values, rows, starts, shift = design.dense, design.values, design.rows, design.starts, design.shift

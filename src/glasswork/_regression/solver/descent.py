@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import inline_kernel, kernel
+from ..._kernels.compilation import bare_kernel, inline_kernel, kernel
 from ..._kernels.vectors import fma, lanes, load, prefetch, splat, store
 from .columns import Design, add_multiple, copy_into, zeros
 from .gram import GramCache, add_products, places_of, spots_of
@@ -13,7 +13,7 @@ from .residual_descent import descend_on_residual
 from .subspace import DEPTH, subspace_step
 
 
-@kernel
+@bare_kernel
 def _one_pass(
     block: Array,
     spots: Array,

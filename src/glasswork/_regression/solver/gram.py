@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._kernels.aligned import aligned_empty, padded
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 from ..._kernels.vectors import fma, lanes, load, splat, total
 from .columns import Design, add_columns, column_dots, zeros
 
@@ -46,14 +46,14 @@ def new_gram_cache(design: Design) -> GramCache:
     )
 
 
-@kernel
+@bare_kernel
 def forget(cache: GramCache) -> None:
     for slot in range(cache.used[0]):
         cache.slots[cache.members[slot]] = -1
     cache.used[0] = cache.used[1] = 0
 
 
-@kernel
+@bare_kernel
 def _dense_products(dense: Array, members: Array, first: int, products: Array, stop: Array) -> None:
     """Fill the rows from `first`, four members by two at a time, so that the others are read only once."""
     n, last = dense.shape[1], members.size - 1
@@ -159,7 +159,7 @@ def spots_of(cache: GramCache, features: Array) -> Array:
     return spots
 
 
-@kernel
+@bare_kernel
 def add_products(products: Array, places: Array, factor: float, coef: Array, vector: Array) -> None:
     """vector += factor * G @ coef, where G holds the exact products among `places`."""
     for a in range(places.size):

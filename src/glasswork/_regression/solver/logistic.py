@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 from .columns import Design, add_columns, add_multiple, column_dots, copy_into, dot, zeros
 from .descent import descend
 from .gram import GramCache, forget
@@ -25,7 +25,7 @@ def fitted_values(design: Design, features: Array, coef: Array, intercept: float
     return fitted
 
 
-@kernel
+@bare_kernel
 def logistic_loss(design: Design, fitted: Array, residual: Array) -> float:
     """The mean negative log-likelihood. Writes the `residual`, for which minus its gradient is Z' residual."""
     y, roots, unit, loss = design.y, design.root_weights, design.logit_unit, 0.0
@@ -37,7 +37,7 @@ def logistic_loss(design: Design, fitted: Array, residual: Array) -> float:
     return loss
 
 
-@kernel
+@bare_kernel
 def intercept_violation(design: Design, residual: Array) -> float:
     return abs(dot(design.root_weights, residual)) if design.logit_unit and design.has_intercept else 0.0
 
@@ -102,7 +102,7 @@ def _weighted(design: Design, features: Array, scales: Array) -> Design:
     )
 
 
-@kernel
+@bare_kernel
 def _intercept_step(design: Design, scales: Array, residual: Array, move: Array) -> float:
     """The model's best change of the intercept, given that the fitted values change by `move`."""
     slope = curvature = 0.0

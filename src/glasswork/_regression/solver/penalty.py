@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import inline_kernel, kernel
+from ..._kernels.compilation import bare_kernel, inline_kernel, kernel
 from ..._kernels.thresholds import (
     MCP,
     SCAD,
@@ -28,7 +28,7 @@ class Penalty(NamedTuple):
     family: int
 
 
-@kernel
+@bare_kernel
 def set_level(penalty: Penalty, alpha: float, factors: Array) -> None:
     alphas, cutoffs, ridges, _, gamma, family = penalty
     for j in range(factors.size):
@@ -50,7 +50,7 @@ def restricted(penalty: Penalty, features: Array) -> Penalty:
     return Penalty(alphas, cutoffs, ridges, signs, penalty.gamma, penalty.family)
 
 
-@kernel
+@bare_kernel
 def total_penalty(penalty: Penalty, coef: Array) -> float:
     alphas, _, ridges, _, gamma, family = penalty
     total = 0.0
@@ -66,7 +66,7 @@ def total_penalty(penalty: Penalty, coef: Array) -> float:
     return total
 
 
-@kernel
+@bare_kernel
 def derivatives(penalty: Penalty, coef: Array, gradient: Array, downhill: Array, bends: Array) -> None:
     """On the support, minus the objective's gradient and the penalty's curvature. Elsewhere zeros."""
     alphas, _, ridges, _, gamma, family = penalty
@@ -93,7 +93,7 @@ def pull(gradient: float, sign: int) -> float:
     return abs(gradient) if sign == 0 else sign * gradient
 
 
-@kernel
+@bare_kernel
 def stationarity(penalty: Penalty, coef: Array, gradient: Array) -> float:
     """The largest violation of the first-order conditions, where gradient = Z' residual."""
     alphas, cutoffs, ridges, signs, gamma, family = penalty
@@ -109,7 +109,7 @@ def stationarity(penalty: Penalty, coef: Array, gradient: Array) -> float:
     return worst
 
 
-@kernel
+@bare_kernel
 def on_same_piece(penalty: Penalty, coef: Array, other: Array) -> bool:
     """Whether two vectors share a quadratic piece of the MC+ penalty, and so are bound for one minimum."""
     if penalty.family != MCP or other.size == 0:

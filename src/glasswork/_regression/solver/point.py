@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 from ..._kernels.thresholds import MCP, is_soft, slope_at
 from .columns import Design, copy_into, dot, residual_of
 from .descent import descend
@@ -93,7 +93,7 @@ def solve_point(
             return objective, loss, violation, passes
 
 
-@kernel
+@bare_kernel
 def _linearise(penalty: Penalty, coef: Array, weights: Array) -> None:
     """The weights of the lasso that touches the objective from above at `coef`, (2.34)."""
     for j in range(coef.size):

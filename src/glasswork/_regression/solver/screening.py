@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 from ..._kernels.integer_dot import row_dot
 from .columns import QUANTA, Design, column_dots, copy_into, dot
 from .penalty import Penalty, pull, restricted, stationarity
@@ -25,7 +25,7 @@ class State(NamedTuple):
     intercept: Array  # One number, which squared error leaves at zero.
 
 
-@kernel
+@bare_kernel
 def copy_state(target: State, source: State) -> None:
     copy_into(target.coef, source.coef)
     copy_into(target.residual, source.residual)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._kernels.cholesky.triangular import solve_lower, solve_upper
-from ..._kernels.compilation import kernel
+from ..._kernels.compilation import bare_kernel, kernel
 from .columns import add_multiple, copy_into, dot, zeros
 from .penalty import Penalty, derivatives, total_penalty
 
@@ -17,7 +17,7 @@ DEPTH = 4
 _FLOAT32_CURVATURE = 3e-7  # As a share of the diagonal's, the least that the block can tell from none.
 
 
-@kernel
+@bare_kernel
 def _add_row(target: Array, scale: float, block: Array, spots: Array, feature: int) -> None:
     row = spots[feature]
     for i in range(target.size):
