@@ -60,7 +60,7 @@ def _as_fitted(run: Run, reading: "ReadOptions", fitted_with: "FittedReading") -
     repeated = ["--log"] * (log and not reading.log) + [f"--na={code}" for code in codes]
     if repeated:
         run.note(f"The file is read as the fitted one was, with {' '.join(repeated)}.")
-    return dataclasses.replace(reading, log=log, na=(*reading.na, *codes))
+    return dataclasses.replace(reading, log=log, na=(*reading.na, *codes), codings=fitted_with.codings)
 
 
 def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> Any:
@@ -70,6 +70,7 @@ def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> 
 
     from .._io.reading import read_table
     from .._io.reading.wording import counted, quoted
+    from .examining import check_table
     from .filling import row_labels
 
     if surface.cv is None and surface.objective.size > 1:
@@ -81,6 +82,7 @@ def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> 
     except ValueError as error:
         raise ValueError(str(error).replace("(for --columns)", "(the fit has it)")) from None
     run.note(*table.notes)
+    check_table(run, table, reading)
     coef = surface.coef()
     if len(table.names) != len(coef):
         raise ValueError(f"{file} has {len(table.names):,} variables. Give the {len(coef):,} of the fit.")

@@ -65,9 +65,11 @@ def regress(
         from .._io.loading import FittedReading, save_with_reading
         from .._io.reading import read_table
         from .._report.regression_report import regression_findings
+        from .examining import check_table
 
         table = read_table(file, reading, target=target)
         run.note(*table.notes)
+        check_table(run, table, reading, target)
         X, y = _usable_rows(run, table, missing)
         folds = min(_FOLDS, len(y))
         surface = _fitted(run, table, X, y, family, folds, rule)
@@ -78,7 +80,7 @@ def regress(
             {
                 "coefficients.csv": csv_file(coefficients),
                 SAVED_FIT: lambda path: save_with_reading(
-                    surface, path, FittedReading(reading.log, reading.na)
+                    surface, path, FittedReading(reading.log, reading.na, codings=table.codings)
                 ),
             },
         )
