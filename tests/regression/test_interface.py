@@ -10,7 +10,7 @@ from scipy import sparse
 
 import glasswork as gw
 from glasswork._base.archive import read_archive
-from glasswork._regression import walk
+from glasswork._regression import wavefront
 
 RNG = np.random.default_rng(1)
 X = pd.DataFrame(RNG.standard_normal((50, 8)), columns=[*"abcdefg", "<h>"])
@@ -65,10 +65,10 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
         while not stop[0]:
             time.sleep(0.001)
 
-    monkeypatch.setattr(walk, "check_cancelled", interrupt)
+    monkeypatch.setattr(wavefront, "check_cancelled", interrupt)
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
-        walk._interruptibly(work)
+        wavefront.interruptibly([work, work])
     assert threading.active_count() <= before
 
 

@@ -79,11 +79,14 @@ def test_positive_elastic_net_is_scikit_learns(layout):
     assert fit.coef() * X.std(axis=0) == pytest.approx(model.coef_, abs=1e-7)
 
 
-def test_large_working_sets_are_stationary():
-    X, y = problem(300, 900)
-    fit = gw.sparsenet(X, y + 10 * np.sin(np.arange(300) ** 2), n_alphas=10)
-    assert fit.n_nonzero.max() > 200
-    assert_stationary(fit, X, y + 10 * np.sin(np.arange(300) ** 2))
+@pytest.mark.parametrize("density", [1, 0.3])
+def test_large_working_sets_are_stationary_and_the_same_on_any_threads(density):
+    X, y = problem(300, 900, density=density)
+    y += 10 * np.sin(np.arange(300) ** 2)
+    alone, shared = (gw.sparsenet(X, y, n_alphas=10, n_jobs=n_jobs) for n_jobs in (1, 3))
+    assert alone.n_nonzero.max() > 200
+    assert_stationary(alone, X, y)
+    assert all((alone.coef_path(i) != shared.coef_path(i)).nnz == 0 for i in range(9))
 
 
 def test_hard_end_is_best_subset_on_an_easy_problem():

@@ -94,8 +94,8 @@ def sparsenet(
         A number of folds, a fold's label for each row, a scikit-learn splitter or (train, test) pairs of row
         positions; and a label for each row, where rows with the same label must stay in one fold.
     rule, random_state, n_jobs
-        The point to choose, "min" or "1se"; the seed or generator that shuffles the folds; and how many run at
-        once (by default, one on each core).
+        The point to choose, "min" or "1se"; the seed or generator that shuffles the folds; and the most threads
+        (by default, one for each core), which share the folds or the points of a large surface.
     tol, max_iter
         The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start.
 
@@ -148,7 +148,7 @@ def sparsenet(
         warn_if_two_valued(data.y, *_EITHER_FAMILY)
 
     if cv is None:
-        fit, validation = solve_surface(data, options), None
+        fit, validation = solve_surface(data, options, n_jobs), None
     else:
         cv, groups = rows_by_name(X, cv, "cv"), rows_by_name(X, groups, "groups")
         fit, validation = search(

@@ -111,7 +111,7 @@ def _extended(
 
 
 def _scored(data: Data, options: Options, folds: list[Fold], n_jobs: int | None) -> _Scored:
-    fit = solve_surface(data, options)
+    fit = solve_surface(data, options, n_jobs)
     shared = data, options._replace(alphas=fit.alphas), _unit(data)
     results = parallel_map(_fold_errors, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
     losses, failures = (np.array(part) for part in zip(*results, strict=True))
@@ -146,7 +146,7 @@ def _simplest(errors: Errors) -> tuple[int, int]:
 def _fold_errors(data: Data, options: Options, unit: float, fold: Fold) -> tuple[Array, int]:
     """The tables of loss and of misclassification on the test rows, and how many points stopped short."""
     train, test = fold
-    fit = solve_surface(data.rows(train), options, find_separated=False)
+    fit = solve_surface(data.rows(train), options, 1, find_separated=False)
     used = np.unique(fit.coefs.indices)
     X, y, weights = data.rows(test)
     X, coefs, intercepts = X[:, used], fit.coefs[:, used], fit.intercepts.reshape(-1, 1)

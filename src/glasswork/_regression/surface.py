@@ -8,6 +8,7 @@ from scipy import sparse
 from .._base.pickling import pickled
 from .._base.types import Array
 from .._kernels.thresholds import FAMILIES
+from .._runtime.parallel import resolve_jobs
 from .calibration import calibrated_thresholds
 from .design import standardise
 from .grid import alpha_axis, default_min_ratio, gamma_axis
@@ -49,7 +50,7 @@ class Solutions(NamedTuple):
     separated: Array | None = None
 
 
-def solve_surface(data: Data, options: Options, find_separated: bool = True) -> Solutions:
+def solve_surface(data: Data, options: Options, n_jobs: int | None, find_separated: bool = True) -> Solutions:
     logit_unit = _logit_unit(data, options) if options.logistic else 0.0
     design, units = standardise(data, options.fit_intercept, logit_unit)
     n, p, y_scale = data.weights.sum(), data.X.shape[1], units.y_scale or 1.0
@@ -65,7 +66,7 @@ def solve_surface(data: Data, options: Options, find_separated: bool = True) -> 
         levels = calibrated_thresholds(levels[0] * np.sqrt(n), gammas.path) / np.sqrt(n)
 
     found, (objective, stationarity, passes, intercepts, separated) = walk.over(
-        levels, gammas, alphas, options.logistic and find_separated
+        levels, gammas, alphas, options.logistic and find_separated, resolve_jobs(n_jobs)
     )
     coef_unit, loss_unit = (1 / logit_unit, 1.0) if options.logistic else (y_scale, y_scale)
     with np.errstate(over="ignore"):

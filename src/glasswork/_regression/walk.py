@@ -1,8 +1,6 @@
 """Algorithm 1: the walk over the whole grid, in standardised units."""
 
-import contextvars
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +8,6 @@ from scipy import sparse
 from .._base.types import Array
 from .._kernels.thresholds import MCP
 from .._runtime import progress
-from .._runtime.parallel import check_cancelled, single_threaded_blas
 from .grid import Axis
 from .separation import Separation, free_features
 from .solver.columns import Design, column_dots
@@ -18,6 +15,7 @@ from .solver.gram import new_gram_cache
 from .solver.logistic import logistic_loss
 from .solver.point import Settings, solve_column
 from .solver.screening import State
+from .wavefront import in_wavefront, interruptibly
 
 ROUNDING_FLOOR = 1e-13
 _PROHIBITIVE_LEVEL = 1e150
@@ -39,55 +37,57 @@ class Walk:
         self.top = float(np.max(pulls[drawn] / factors[drawn])) if drawn.any() else 1.0
 
     def over(
-        self, levels: Array, gammas: Axis, alphas: Axis, find_separated: bool
+        self, levels: Array, gammas: Axis, alphas: Axis, find_separated: bool, threads: int
     ) -> tuple[sparse.csr_array, Array]:
         """The wanted points' coefficients, and their (objective, stationarity, passes, intercept, separated)."""
         design, settings, p = self._design, self._settings, self._settings.factors.size
-        n_gammas, n_alphas = gammas.path.size, alphas.wanted.size
-        states, report = self._states(n_gammas), np.zeros((alphas.path.size, n_gammas, 3))
-        intercepts, separated = np.zeros((2, alphas.path.size, n_gammas))
-        separation = Separation(design, settings.tol) if find_separated else None
-        kept = np.isin(np.arange(alphas.path.size), alphas.wanted)
-        positions: list[Array] = []
-        values: list[Array] = []
+        n_gammas, n_alphas, columns = gammas.path.size, alphas.path.size, np.ascontiguousarray(levels.T)
+        states, report = self._states(n_gammas), np.zeros((n_alphas, n_gammas, 3))
+        intercepts, separated = np.zeros((2, n_alphas, n_gammas))
+        separation = Separation(design, settings.tol)
+        kept = np.isin(np.arange(n_alphas), alphas.wanted)
+        entries: dict[tuple[int, int], tuple[Array, Array]] = {}
+        threads = max(1, min(threads if _is_large(design) else 1, n_gammas // 3))
+        caches = [self._cache, *(new_gram_cache(design) for _ in range(threads - 1))]
+        spares = [State(*(part.copy() for part in self._null)) for _ in caches]
 
-        def walk(stop: Array) -> None:
-            for i, column in enumerate(np.ascontiguousarray(levels.T)):
-                if p and self._loss:
-                    solve_column(design, self._cache, settings, column, gammas.path, states, report[i], stop)
-                else:
-                    report[i, :, 0] = self._loss
-                if stop[0]:
-                    return
-                if kept[i]:
-                    coef = states.coef[:-2].reshape(-1)
-                    nonzero = np.flatnonzero(coef != 0)
-                    positions.append(nonzero + len(positions) * coef.size)
-                    values.append(coef[nonzero])
-                    intercepts[i] = states.intercept[:-2, 0]
-                    for k in gammas.wanted if separation else ():
-                        if separation and report[i, k, 1] <= settings.tol:
-                            free = self._free(states.coef[k], column[k], gammas.path[k])
-                            separated[i, k] = separation(free, states.residual[k])
-                task.advance()
+        def solve(thread: int, i: int, rows: Array, stop: Array) -> None:
+            if p and self._loss:
+                point = columns[i], gammas.path, rows, states, spares[thread], report[i]
+                solve_column(design, caches[thread], settings, *point, stop)
+            else:
+                report[i, rows, 0] = self._loss
+            if stop[0] or not kept[i]:
+                return
+            first, end = rows[0], rows[-1] + 1
+            coef = states.coef[first:end].reshape(-1)
+            nonzero = np.flatnonzero(coef != 0)
+            entries[i, first] = nonzero + (i * n_gammas + first) * p, coef[nonzero]
+            intercepts[i, first:end] = states.intercept[first:end, 0]
+            for k in rows if find_separated else ():
+                if report[i, k, 1] <= settings.tol:
+                    free = self._free(states.coef[k], columns[i, k], gammas.path[k])
+                    separated[i, k] = separation(free, states.residual[k])
 
-        with progress.task("SparseNet", alphas.path.size) as task:
-            _interruptibly(walk)
+        with progress.task("SparseNet", n_alphas) as task:
+            in_wavefront(solve, n_alphas, n_gammas, threads, task.advance)
 
-        points, features = np.divmod(np.concatenate(positions), max(p, 1))
+        positions, values = map(np.concatenate, zip(*(entries[key] for key in sorted(entries)), strict=True))
+        points, features = np.divmod(positions, max(p, 1))
         starts = np.searchsorted(points, np.arange(n_gammas * n_alphas + 1))
-        found = sparse.csr_array((np.concatenate(values), features, starts), (starts.size - 1, p))
-        order = gammas.wanted[:, None] + n_gammas * np.arange(n_alphas)
+        found = sparse.csr_array((values, features, starts), (starts.size - 1, p))
+        order = gammas.wanted[:, None] + n_gammas * alphas.wanted
         tables = np.dstack([report, intercepts, separated])[np.ix_(alphas.wanted, gammas.wanted)]
         return found[order.ravel()], tables.T.copy()
 
     def _states(self, n_gammas: int) -> State:
-        return State(*(np.tile(part, (n_gammas + 2, 1)) for part in self._null))
+        return State(*(np.tile(part, (n_gammas + 1, 1)) for part in self._null))
 
     def _with_unpenalised(self, tol: float) -> State:
         states, lasso = self._states(1), self._settings._replace(family=MCP, tol=tol)
-        point = np.array([_PROHIBITIVE_LEVEL]), np.array([np.inf]), states, np.zeros((1, 3))
-        _interruptibly(lambda stop: solve_column(self._design, self._cache, lasso, *point, stop))
+        grid = np.array([_PROHIBITIVE_LEVEL]), np.array([np.inf]), np.arange(1)
+        unused = State(*(part.copy() for part in self._null)), np.zeros((1, 3))
+        interruptibly([partial(solve_column, self._design, self._cache, lasso, *grid, states, *unused)])
         return _exact_state(self._design, states.coef[0], states.residual[0], states.intercept[0, 0])
 
     def _free(self, coef: Array, level: float, gamma: float) -> Array:
@@ -113,16 +113,6 @@ def _exact_state(design: Design, coef: Array, residual: Array, intercept: float)
     return State(coef, residual, gradient, np.zeros(coef.size), np.array([intercept]))
 
 
-def _interruptibly(work: Callable[[Array], None]) -> None:
-    """Run `work(stop)` on a thread. Kernels poll the flag every pass, so Ctrl-C is answered at once."""
-    stop = np.ones(1, dtype=bool)
-    work(stop)  # Returns at once, having compiled here, where Ctrl-C is seen.
-    stop[0] = False
-    with single_threaded_blas(), ThreadPoolExecutor(1, "glasswork") as pool:
-        try:
-            running = pool.submit(contextvars.copy_context().run, work, stop)
-            while not wait([running], timeout=0.1).done:
-                check_cancelled()
-            running.result()
-        finally:
-            stop[0] = True
+def _is_large(design: Design) -> bool:
+    """Whether a point may take long enough to be worth handing to a thread."""
+    return min(design.squares.size, design.y.size) >= 200 or design.dense.size + design.values.size >= 2e6

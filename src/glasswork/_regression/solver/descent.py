@@ -12,6 +12,28 @@ from .penalty import Penalty, coordinate_update, on_same_piece, pull, stationari
 from .residual_descent import descend_on_residual
 from .subspace import DEPTH, subspace_step
 
+_SAMPLED_ROWS, _FEWEST_SHUFFLED, _COMMON_FACTOR = 8, 128, 8.0
+
+
+@bare_kernel
+def _has_common_factor(block: Array, spots: Array, squares: Array) -> bool:
+    """Whether a feature's squared correlations have a large sum. Passes then crawl unless they are shuffled."""
+    size, total = spots.size, 0.0
+    for sample in range(_SAMPLED_ROWS if size >= _FEWEST_SHUFFLED else 0):
+        a = sample * size // _SAMPLED_ROWS
+        for b in range(size):
+            total += block[spots[a], spots[b]] ** 2 / (squares[a] * squares[b])
+    return total > _SAMPLED_ROWS * _COMMON_FACTOR
+
+
+@bare_kernel
+def _shuffle(order: Array, seed: int) -> None:
+    """Fisher and Yates's, with a linear congruential generator, so that a fit repeats exactly."""
+    for i in range(order.size - 1, 0, -1):
+        seed = (seed * 1103515245 + 12345) & (2**31 - 1)
+        other = (seed * (i + 1)) >> 31
+        order[i], order[other] = order[other], order[i]
+
 
 @bare_kernel
 def _one_pass(
@@ -24,6 +46,7 @@ def _one_pass(
     step: Array,
     image: Array,
     margin: float,
+    order: Array,
 ) -> float:
     """Write the pass's `step` and the Gram matrix times that, and return the largest move.
 
@@ -34,7 +57,8 @@ def _one_pass(
     width = size + -size % 16
     for i in range(width):
         block[size, i] = 0.0
-    for i in range(size):
+    for turn in range(size):
+        i = order[turn]
         slope, step[i] = gradient[i] - block[size, spots[i]], 0.0
         # The margin keeps out the twin of an active feature, whose gradient is at its cutoff.
         if coef[i] != 0.0 or pull(slope, signs[i]) > cutoffs[i] + margin:
@@ -43,7 +67,7 @@ def _one_pass(
             if move != 0.0:
                 step[i], change = move, max(change, abs(move) * (squares[i] + ridges[i]))
                 scale, row, sums = splat(block, np.float32(move)), np.int64(spots[i]) * stride, size * stride
-                following = np.int64(spots[min(i + 1, size - 1)]) * stride
+                following = np.int64(spots[order[min(turn + 1, size - 1)]]) * stride
                 for at in range(0, width, lanes(block)):
                     prefetch(block, following + at)
                     store(block, sums + at, fma(scale, load(block, row + at), load(block, sums + at)))
@@ -73,14 +97,20 @@ def descend_on_gram(
         squares[i], gradient[i], exact_at[i] = design.squares[features[i]], exact[i], coef[i]
     steps, images = zeros(DEPTH * size).reshape(DEPTH, size), zeros(DEPTH * size).reshape(DEPTH, size)
 
-    newton_cost = 4 + size // 4  # In passes.
-    patience = 2 + size // 12
+    order, shuffled = np.empty(size, np.uint32), _has_common_factor(block, spots, squares)
+    for i in range(size):
+        order[i] = i
+
+    newton_cost = 4 + size // 6  # In passes.
+    patience = 2 + size // 20
     passes, waited, earlier_change = 0, 0, np.inf
     while passes < most_passes and not stop[0]:
         slot, passes, waited = passes % DEPTH, passes + 1, waited + 1
         change = _one_pass(
-            block, spots, squares, penalty, coef, gradient, steps[slot], images[slot], 0.5 * tol
+            block, spots, squares, penalty, coef, gradient, steps[slot], images[slot], 0.5 * tol, order
         )
+        if shuffled:
+            _shuffle(order, passes)
         if change <= tol and (change == 0.0 or stationarity(penalty, coef, gradient) <= tol):
             break
         if on_same_piece(penalty, coef, rival):

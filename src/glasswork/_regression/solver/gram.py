@@ -31,7 +31,7 @@ def new_gram_cache(design: Design) -> GramCache:
     p, n = design.squares.size, design.y.size
     largest = min(p, _LARGEST_GRAM_SET)
     if design.starts.size:  # A residual update costs only a column's entries.
-        largest = min(largest, max(300, 20 * design.values.size // max(p, 1)))
+        largest = min(largest, max(500, 40 * design.values.size // max(p, 1)))
     block = aligned_empty((largest + 1, padded(largest)), np.float32)
     scratch = block, np.zeros(p, np.uint32), np.empty(largest, np.int64), np.empty(largest**2)
     capacity = min(p, 3 * largest // 2)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from ..._kernels.borrowing import borrowed
 from ..._kernels.compilation import bare_kernel, kernel
 from ..._kernels.thresholds import MCP, is_soft, slope_at
 from .columns import Design, copy_into, dot, residual_of
@@ -112,19 +113,23 @@ def solve_column(
     settings: Settings,
     alphas: Array,
     gammas: Array,
+    rows: Array,
     states: State,
+    spare: State,
     report: Array,
     stop: Array,
 ) -> None:
-    """Advance each gamma's row of `states` to its next alpha, the lasso first.
+    """Advance these `rows` of `states`, one for each gamma, to their next alpha.
 
-    `states` has two more rows: one to work in, then the null fit. A row of `report` receives
+    The last row of `states` is the null fit, and `spare` is to work in. A row of `report` receives
     (objective, stationarity, passes).
     """
+    design, cache, settings = borrowed(design), borrowed(cache), borrowed(settings)
+    states, spare = borrowed(states), borrowed(spare)
     factors, ridges, signs = settings.factors, settings.ridges, settings.signs
-    p, spare, null = factors.size, gammas.size, gammas.size + 1
+    p, null = factors.size, gammas.size
     levels, cutoffs, weights, no_rival = np.empty(p), np.empty(p), np.empty(p), np.empty(0)
-    for k in range(0 if stop[0] else gammas.size):
+    for k in rows[: 0 if stop[0] else rows.size]:
         penalty = Penalty(levels, cutoffs, ridges, signs, gammas[k], settings.family)
         set_level(penalty, alphas[k], factors)
         soft = is_soft(gammas[k], settings.family)
@@ -135,7 +140,7 @@ def solve_column(
         best = _row(states, k)
         report[k, 0], report[k, 2] = math.inf, 0
         for attempt in range(2 if from_gamma and from_alpha else 1):
-            state = _row(states, spare if attempt else k)
+            state = spare if attempt else best
             if attempt or not from_alpha:
                 copy_state(state, _row(states, k - 1 if from_gamma else null))
             if reweighted:
