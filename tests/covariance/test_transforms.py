@@ -82,8 +82,8 @@ def test_the_filter_goes_first_and_keeps_the_names(form):
 @pytest.mark.parametrize("name", ["log", "clr"])
 def test_sparse_counts_stay_sparse(name):
     n, p = 3000, 4000
-    X = scipy.sparse.random_array((n, p), density=0.01, rng=0, format="csr")
-    X.data = np.ceil(9 * X.data)
+    rows, columns = np.random.default_rng(0).integers([n, p], size=(n * p // 100, 2)).T
+    X = scipy.sparse.csr_array((1.0 + rows % 9, (rows, columns)), (n, p))
     gw.glasso(gw.correlation(X[:, :50], transform=name, factors=1), 0.5)
     tracemalloc.start()
     S = gw.correlation(X, transform=name, factors=1)
