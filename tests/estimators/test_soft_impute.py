@@ -41,3 +41,13 @@ def test_the_chosen_alpha_is_near_the_best_for_the_truth():
 def test_repeated_sparse_entries_are_not_added_up():
     with pytest.raises(ValueError, match="repeated"):
         gw.SoftImpute().fit(sp.coo_array(([1, 2], ([1, 1], [2, 2]))))
+
+
+def test_answers_in_words_are_coded_alike_in_fit_and_transform():
+    scale = pd.CategoricalDtype(["low", "middle", "high"], ordered=True)
+    codes = np.random.default_rng(0).integers(-1, 3, size=(40, 3))
+    frame = pd.DataFrame(
+        {name: pd.Categorical.from_codes(codes[:, j], dtype=scale) for j, name in enumerate("abc")}
+    )
+    imputer = gw.SoftImpute().fit(frame)
+    np.testing.assert_allclose(imputer.transform(frame[:5].astype(object)), imputer.transform(frame)[:5])

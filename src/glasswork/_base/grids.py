@@ -28,11 +28,11 @@ def beyond(grid: Sequence[float], floor: float = 0.0) -> list[float]:
     return [*(last * step**k for k in range(1, count)), float(floor)]
 
 
-def still_improving(scores: Sequence[float]) -> bool:
+def still_improving(scores: Sequence[float], share: float = _LEVELLED_OFF) -> bool:
     """Whether the last of a walk's scores is the lowest, by enough to go on for."""
     if len(scores) < 2:
         return False
-    return min(scores[:-1]) - scores[-1] > max(_LEVELLED_OFF * (scores[0] - scores[-1]), 0.0)
+    return min(scores[:-1]) - scores[-1] > max(share * (scores[0] - scores[-1]), 0.0)
 
 
 def at_edge(level: float, *remedies: str, name: str = "alpha", largest: bool = False) -> Message:

@@ -53,10 +53,13 @@ def complete(
         from .._io.reading import FileTable, ReadOptions, read_table_or_ratings
         from .._report.completion_report import completion_findings
         from . import filling
+        from .examining import check_table
 
         bounds = _range(clip)
         content = read_table_or_ratings(file, reading)
         run.note(*content.notes)
+        if isinstance(content, FileTable):
+            check_table(run, content, reading)
         if reading.log:
             run.note(filling.LOGARITHMS_NOTE)
         observed, scaling = _observed(run, content, scale)

@@ -167,6 +167,7 @@ class GraphicalLassoStARS(_Selecting):
     """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
 
     Arguments and attributes are as for `GraphicalLassoEBIC`; `random_state` fixes the subsamples.
+    Without `alpha_min_ratio` the grid goes down to 0.1 of the largest alpha, and on until the graph is unstable.
 
     Examples
     --------
@@ -186,7 +187,7 @@ class GraphicalLassoStARS(_Selecting):
         subsample_size: int | None = None,
         alphas: Any = None,
         n_alphas: int = 20,
-        alpha_min_ratio: float = 0.1,
+        alpha_min_ratio: float | None = None,
         correlation: str = "pearson",
         missing: str | None = None,
         max_component: int | None = DEFAULT_MAX_COMPONENT,

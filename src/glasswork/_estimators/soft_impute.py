@@ -73,12 +73,7 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         dtype = None if sp.issparse(X) else np.float64
         X, formats = coded_for(self, X, reset), ("csr", "csc", "coo")
         return validate_data(
-            self,
-            coded_for(self, X, reset),
-            reset=reset,
-            dtype=dtype,
-            accept_sparse=formats,
-            ensure_all_finite="allow-nan",
+            self, X, reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
         )
 
     def __sklearn_tags__(self) -> Any:

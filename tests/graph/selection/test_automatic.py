@@ -128,7 +128,7 @@ def test_the_advice_for_an_empty_graph_works():
         ({"criterion": "ebic", "alpha_min_ratio": 0.6}, "smallest alpha of its grid"),
         ({"max_component": 5}, "size limit"),
         ({"criterion": "significance", "max_component": 5}, "size limit"),
-        ({"criterion": "cv", "alphas": [0.02, 1e-6]}, "implausibly dense"),
+        ({"criterion": "cv", "alphas": [0.5, 0.02, 1e-6]}, "implausibly dense"),
     ],
 )
 def test_doubtful_endings_warn(options, message):
@@ -143,7 +143,7 @@ def test_a_graph_of_mostly_redundant_edges_warns():
 
 
 def test_the_cross_validated_estimator_warns_at_the_edge_of_a_given_grid():
-    with pytest.warns(gw.DataWarning, match="add smaller ones"):
+    with pytest.warns(gw.DataWarning, match="Give smaller alphas"):
         gw.GraphicalLassoCV(alphas=[0.5, 0.3]).fit(sample("chain", 8, 300).X)
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import check_choice, check_count, check_number
-from ..._base.errors import INTERRUPTED, ConvergenceWarning, cause_of, warn
-from ..._base.wording import MORE_SWEEPS, Message
+from ..._base.errors import INTERRUPTED, ConvergenceWarning, DataWarning, cause_of, warn
+from ..._base.wording import ALPHA, MORE_SWEEPS, Message
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import held
 from ..._runtime import progress
@@ -16,7 +16,7 @@ from ..api import glasso
 from ..problem.penalty import penalty_of, weighted_penalty
 from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..selection.api import select_alpha
-from ..selection.repeating import Rule, fit_each, on_rows
+from ..selection.repeating import Rule, ended_at_edge, fit_each, on_rows
 from ..selection.search import DEFAULT_MAX_COMPONENT, GraphProblem
 from .result import Bootstrap
 from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
@@ -24,6 +24,7 @@ from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summa
 DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
 _FEWEST_PER_SHARE = 20
 _MOST_VARIABLES_TO_REPEAT = 1000
+_FEW = 0.025  # No more resamples than this lie beyond one end of the usual interval.
 
 
 class _Draw(NamedTuple):
@@ -155,13 +156,24 @@ def _fit_all(problem: GraphProblem, rule: Rule, seed: int, draws: list[_Draw]) -
         warn(
             Message(f"The fits of {short:,} resamples stopped short of tol.", MORE_SWEEPS), ConvergenceWarning
         )
+    if (held_back := sum(graph.at_edge for graph in graphs[0.0])) > _FEW * len(graphs[0.0]):
+        cause = (
+            f"In {held_back:,} of {len(graphs[0.0]):,} resamples the search ended at the smallest alpha on offer, "
+            "so weak edges may be included too seldom."
+        )
+        warn(Message(cause, "give a fixed " + ALPHA), DataWarning)
     return graphs
 
 
 def _fit_batch(whole: GraphProblem, rule: Rule, seed: int, draws: list[_Draw]) -> list[Graph | Exception]:
     n = len(whole.needs_table("The bootstrap"))
-    fits = fit_each([on_rows(whole, drawn_rows(n, seed, *draw), rule) for draw in draws], rule)
-    return [fit if isinstance(fit, Exception) else graph_of(fit) for fit in fits]
+    problems = [on_rows(whole, drawn_rows(n, seed, *draw), rule) for draw in draws]
+    return [
+        fit
+        if isinstance(fit, Exception)
+        else graph_of(fit)._replace(at_edge=ended_at_edge(problem, rule, fit))
+        for problem, fit in zip(problems, fit_each(problems, rule), strict=True)
+    ]
 
 
 def drawn_rows(n: int, seed: int, dropped: float, number: int) -> Any:

@@ -20,6 +20,7 @@ class Graph(NamedTuple):
     partials: Array
     alpha: float
     converged: bool
+    at_edge: bool = False  # Of the grid on which its alpha was chosen.
 
     def centralities(self, p: int) -> Array:
         """Each node's sum of absolute, then of signed, partial correlations."""

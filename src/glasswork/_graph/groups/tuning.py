@@ -1,19 +1,41 @@
 """What joint and latent fits share: paths over two penalties, and the search for the best pair."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
 from ..._base.errors import ConvergenceWarning, warn
+from ..._base.grids import beyond
+from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.sources.source import Source
 from ..problem.penalty import checked_levels
 
 # The gap at which the fits of a search stop. The chosen one is then finished.
 SEARCH_TOL = 1e-6
+# Scores that are closer than this come from the same graph.
+SAME_SCORE = 0.05
+_RECENT = 8
+
+
+class Axis(NamedTuple):
+    """Positions from 0 to `size`, walked from `start` until `patience` scores have failed to beat the best.
+
+    A score that only repeats the last is no failure. From `usual` on, the walk needs a recent gain to go on.
+    """
+
+    size: int
+    usual: int
+    start: int
+    patience: int
+
+
+def shares(step: float) -> Array:
+    """Of the largest penalty, as far down as any search goes."""
+    return np.array([1.0, step, *beyond([1.0, step])])
 
 
 def rows_behind(source: Source) -> int:
@@ -61,20 +83,19 @@ def graph_cost(p: int, n: float, edges: int, values: int, sharing: float = 0.0) 
     return max(by_edge, 2 * (float(log_choose(p * (p - 1) // 2, edges)) + sharing) + values)
 
 
-def walk(score: Callable[[int], float], count: int, start: int, patience: int) -> tuple[float, int]:
-    """The lowest score of positions below `count`, and where it is, from `start` onwards and then backwards.
-
-    Each way ends after `patience` scores that are worse than the best. One that repeats the last is not counted,
-    unless it is infinite.
-    """
+def walk(score: Callable[[int], float], axis: Axis) -> tuple[float, int]:
+    """The lowest score and its position, from the start onwards and then backwards."""
+    count, usual, start, patience = axis
     best = first = score(start), start
     for way in (range(start + 1, count), range(start - 1, -1, -1)):
         last, misses = first[0], 0
         if way.step < 0 and best[1] > start + 1:
             break
         for position in way:
+            if position >= usual and position > best[1] + _RECENT:
+                break
             value = score(position)
-            repeated = math.isfinite(value) and math.isclose(value, last, rel_tol=0, abs_tol=0.05)
+            repeated = math.isfinite(value) and math.isclose(value, last, rel_tol=0, abs_tol=SAME_SCORE)
             if value < best[0] and not repeated:
                 best, misses = (value, position), 0
             elif not repeated and (way.step > 0 or math.isfinite(best[0])):
@@ -85,16 +106,14 @@ def walk(score: Callable[[int], float], count: int, start: int, patience: int) -
     return best
 
 
-def nested_walk(
-    score: Callable[[int, int], float], counts: Sequence[int], start: Sequence[int], patience: Sequence[int]
-) -> tuple[int, int]:
+def nested_walk(score: Callable[[int, int], float], outer: Axis, inner: Axis) -> tuple[int, int]:
     """The best (outer, inner) position. Each inner walk starts where the nearest finished one was best."""
     found: dict[int, int] = {}
 
-    def best_inner(outer: int) -> float:
-        first = found[min(found, key=lambda other: abs(other - outer))] if found else start[1]
-        value, found[outer] = walk(lambda inner: score(outer, inner), counts[1], first, patience[1])
+    def best_inner(at: int) -> float:
+        first = found[min(found, key=lambda other: abs(other - at))] if found else inner.start
+        value, found[at] = walk(lambda position: score(at, position), inner._replace(start=first))
         return value
 
-    outer = walk(best_inner, counts[0], start[0], patience[0])[1]
-    return outer, found[outer]
+    best = walk(best_inner, outer)[1]
+    return best, found[best]

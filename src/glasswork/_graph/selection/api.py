@@ -13,6 +13,7 @@ from ..running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from . import cross_validation, ebic, stars, without_scoring
 from .automatic.choice import choose_by_refits
 from .automatic.doubts import check_choice_made
+from .grid import Grid
 from .result import Selection
 from .search import DEFAULT_MAX_COMPONENT, DenseLimit, GraphProblem, source_with_n
 
@@ -56,6 +57,8 @@ def select_alpha(
     criterion: "refit-ebic", "ebic", "cv", "stars", "edges", "significance", or "auto" for the one whose
         arguments are given, else "refit-ebic". Another criterion's arguments are an error.
     n: the number of observations behind a bare matrix.
+    alphas, alpha_min_ratio: fix the grid, and a choice at its end gets a warning. Without them it goes on for as
+        long as the score improves, except that "ebic" keeps to qgraph's.
     max_component: no alpha is tried that joins more variables than this; None lifts the limit.
         "refit-ebic" goes past the default for as long as the larger components can be solved as sparse.
     gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding.
@@ -68,6 +71,14 @@ def select_alpha(
     refit: return the unpenalised fit on the chosen graph.
     method: "glasso", or "neighborhood" with its `rule` ("or"), to which `tol` and `max_iter` do not apply.
     seed: fixes the folds and subsamples. The answer does not depend on `n_jobs` or `client`.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> X = gw.datasets.ar1(500, 4).X  # A chain of four variables.
+    >>> chosen = gw.select_alpha(gw.correlation(X))
+    >>> chosen.criterion, chosen.fit.n_edges
+    ('refit-ebic', 3)
     """
     source = held(source_with_n(S, n))
     criterion, seed = check_choice("criterion", criterion, CRITERIA), check_count("seed", seed, 0)
@@ -103,9 +114,8 @@ def select_alpha(
     if not exact:
         _refuse_for_neighborhood(problem, criterion, loss, refit)
 
-    def grid(count: int, ratio: float | None, problem: GraphProblem = problem) -> list[float]:
-        count = count if n_alphas is None else n_alphas
-        return problem.grid(alphas, count, ratio if alpha_min_ratio is None else alpha_min_ratio)
+    def grid(count: int, ratio: float, problem: GraphProblem = problem) -> Grid:
+        return Grid.of(problem, alphas, count if n_alphas is None else n_alphas, alpha_min_ratio, ratio)
 
     if criterion == "refit-ebic":
         problem.needs_n()

@@ -1,7 +1,6 @@
 """Cross-validation by likelihood and by regression (Friedman, Hastie and Tibshirani 2008, section 4)."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,23 +8,27 @@ import scipy.sparse
 
 from ..._base.arrays import is_sparse
 from ..._base.folds import Fold, folds_from
+from ..._base.grids import still_improving
 from ..._base.types import Array
 from ..._base.wording import Message, Wording, option
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
+from .grid import Grid
 from .search import Choice, GraphProblem, misfit, trace
 from .subset_paths import Subset, SubsetPaths
 
 LOSSES = ("likelihood", "regression")
 N_ALPHAS, N_FOLDS = 20, 5
 _STRIDE, _PATIENCE = 4, 3
+# A small share, since a few strongly related variables can make nearly all of the gain.
+_LEVELLED_OFF = 1e-5
 
 
 def choose_by_cross_validation(
     problem: GraphProblem,
-    levels: Sequence[float],
+    grid: Grid,
     cv: Any,
     loss: str,
     one_se: bool,
@@ -42,7 +45,15 @@ def choose_by_cross_validation(
         rows.append(measures)
         return not every and _clearly_rising(np.array(rows)[:, :, 0])
 
-    folds.walk(levels, _STRIDE, "Cross-validation", settled)
+    def improving() -> bool:
+        means = np.array(rows)[:, :, 0].mean(axis=1)
+        logs = means if loss == "likelihood" else np.log(np.maximum(means, 1e-300))
+        return folds.failed_alpha is None and still_improving(logs.tolist(), _LEVELLED_OFF)
+
+    folds.walk(grid.levels, _STRIDE, "Cross-validation", settled)
+    if grid.further and improving():
+        folds.walk(grid.further, 2, "Cross-validation", lambda measures: settled(measures) or not improving())
+    levels = [*grid.levels, *grid.further][: max(len(rows), len(grid.levels))]
     losses, edges = np.moveaxis(np.array(rows), 2, 0)
     means, errors = losses.mean(axis=1), standard_errors(losses)
     best = int(np.argmin(means))
@@ -55,13 +66,15 @@ def choose_by_cross_validation(
     ) + folds.ending
     if len(rows) < len(levels) and not folds.ending:
         explanation += f" The loss was clearly rising after {len(rows)} of them."
+    elif best == len(rows) - 1 and grid.further and not folds.ending and not improving():
+        explanation += " The loss had levelled off there."
     curve = {
         "alpha": np.array(levels[: len(rows)]),
         "score": means,
         "standard_error": errors,
         "n_edges": edges.mean(axis=1),
     }
-    explanation += problem.edge_of_grid(levels, chosen)
+    explanation += grid.at_an_end(problem, levels[best], settled=bool(grid.further) and not improving())
     return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, folds.failed_alpha)
 
 

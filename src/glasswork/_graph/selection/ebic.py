@@ -1,7 +1,6 @@
 """The extended Bayesian information criterion (Foygel and Drton 2010), as R's qgraph defines it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,8 @@ from ..._runtime import progress
 from ..results.fit import GraphFit
 from ..results.precision_algebra import logdet
 from ..screening.blocks import components_of
+from .automatic.real_share import penalty_pairs
+from .grid import Grid
 from .search import Choice, GraphProblem, misfit, penalty_paid, report_failure, trace
 
 N_ALPHAS, ALPHA_MIN_RATIO = 100, 0.01
@@ -31,7 +32,9 @@ def edge_cost(n: int, p: int, gamma: float) -> float:
     return math.log(n) + 4 * gamma * math.log(p)
 
 
-def choose_by_ebic(problem: GraphProblem, levels: Sequence[float], gamma: float, threshold: bool) -> Choice:
+def choose_by_ebic(problem: GraphProblem, grid: Grid, gamma: float, threshold: bool) -> Choice:
+    """The grid never goes on, so that the choice is qgraph's."""
+    levels = grid.levels
     n, p = problem.needs_n(), problem.source.p
     cost, floor = edge_cost(n, p, gamma), n * least_misfit(problem, levels[-1])
     scores: list[float] = []
@@ -74,8 +77,8 @@ def choose_by_ebic(problem: GraphProblem, levels: Sequence[float], gamma: float,
             + " finds weaker edges without admitting noise."
         )
     curve = {"alpha": np.array(levels[: len(scores)]), "score": np.array(scores), "n_edges": np.array(edges)}
-    if best_fit.n_edges < p * (p - 1) // 2:
-        explanation += problem.edge_of_grid(levels, best)
+    complete = best_fit.n_edges == penalty_pairs(problem.penalty, p)
+    explanation += grid.fixed().at_an_end(problem, levels[best], settled=complete)
     return Choice(levels[best], best_fit, curve, explanation, failed)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._base.arrays import read_only
 from ..._base.errors import UNSOLVABLE
+from ..._base.grids import DEEPEST, at_edge
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel
 from ..._runtime.parallel import check_cancelled
@@ -20,6 +21,7 @@ from ..running.small_problems import NO_DUALS, fit_from, suits_small, weight_mat
 from ..solvers.small.levels import EDGES, FIGURES, MISFIT, Outputs, solve_level, solve_paths
 from ..solvers.small.workspace import Workspace, load_problem
 from .automatic.choice import best_refitted_level, choose_by_refits
+from .automatic.real_share import penalty_pairs
 from .ebic import (
     ALPHA_MIN_RATIO,
     EDGES_KEPT,
@@ -29,6 +31,7 @@ from .ebic import (
     edge_cost,
     least_misfit,
 )
+from .grid import GO_FURTHER, Grid
 from .search import GraphProblem
 
 # A path is walked to this gap. That may miscount so many edges, so levels that near the best are solved again.
@@ -66,7 +69,18 @@ def fit_each(problems: Sequence[GraphProblem], rule: Rule) -> list[GraphFit | Ex
             quick = _fits_at(
                 *zip(*(best_refitted_level(problem, rule.gamma) for problem in problems), strict=True)
             )
+    for fit, problem in zip(quick, problems, strict=True):
+        if fit and not problem.settings.quiet and ended_at_edge(problem, rule, fit):
+            problem.caution(at_edge(fit.alpha, GO_FURTHER))
     return [fit or _fit_alone(problem, rule) for fit, problem in zip(quick, problems, strict=True)]
+
+
+def ended_at_edge(problem: GraphProblem, rule: Rule, fit: GraphFit) -> bool:
+    """Whether the fit's alpha was chosen, and is the least on offer although the graph could gain edges."""
+    if rule.criterion is None or fit.n_edges in (0, penalty_pairs(problem.penalty, problem.source.p)):
+        return False
+    ratio = ALPHA_MIN_RATIO if rule.criterion == "ebic" else DEEPEST
+    return fit.alpha <= max(ratio * problem.forest.top(), problem.lowest) * (1 + 1e-9)
 
 
 def _fit_alone(problem: GraphProblem, rule: Rule) -> GraphFit | Exception:
@@ -76,8 +90,9 @@ def _fit_alone(problem: GraphProblem, rule: Rule) -> GraphFit | Exception:
             return problem.fit(problem.penalty.level)
         if rule.criterion == "refit-ebic":
             return choose_by_refits(problem, None, rule.gamma).fit
-        levels = problem.grid(None, N_ALPHAS, ALPHA_MIN_RATIO)
-        return choose_by_ebic(problem, levels, checked_gamma(rule.gamma), False).fit
+        return choose_by_ebic(
+            problem, Grid.of(problem, None, N_ALPHAS, None, ALPHA_MIN_RATIO), checked_gamma(rule.gamma), False
+        ).fit
     except UNSOLVABLE as error:
         return error
 

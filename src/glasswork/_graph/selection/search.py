@@ -87,9 +87,9 @@ class GraphProblem:
         """A small problem is solved sooner than it is sent."""
         return self.client if self.source.p > DEFAULT_MAX_COMPONENT else None
 
-    def grid(self, alphas: Any, count: int, ratio: float | None) -> list[float]:
+    def grid(self, alphas: Any, count: int, ratio: float) -> list[float]:
         if alphas is None:
-            return default_levels(self.source, self.forest.top(), count, ratio, self._grid_floor(ratio))
+            return default_levels(self.source, self.forest.top(), count, ratio, self.lowest)
         levels = [level for level in falling_levels(alphas) if level >= self.lowest]
         if not levels:
             raise ValueError(
@@ -97,11 +97,6 @@ class GraphProblem:
                 f"Include one from {self.lowest:.6g} up, or raise max_component."
             )
         return levels
-
-    def _grid_floor(self, ratio: float | None) -> float:
-        if ratio is not None:
-            return self.lowest
-        return max(self.lowest, default_levels(self.source, self.forest.top(), 2, None)[-1])
 
     def fits(self, levels: Sequence[float], init: Any = None) -> Iterator[Any]:
         if self.rule is not None:
@@ -145,19 +140,8 @@ class GraphProblem:
             )
         return self.source.n
 
-    def edge_of_grid(self, levels: Sequence[float], chosen: int) -> str:
-        """A sentence for the explanation, if the choice is the smallest alpha on offer. It also warns."""
-        if chosen < len(levels) - 1 or len(levels) == 1 or not levels[-1]:
-            return ""
-        if levels[-1] <= self.lowest * (1 + 1e-9):
-            return self.at_size_limit()
-        cause = f"The search ended at the smallest alpha of its grid, {levels[-1]:.4g}, and a smaller may do better."
-        lower = Wording("lower alpha_min_ratio", "try a smaller --alpha")
-        self.caution(Message(cause, lower, Wording("give smaller alphas")))
-        return " It is the smallest alpha of the grid, so a smaller one may do better still."
-
     def at_size_limit(self) -> str:
-        """The same, for a choice that `max_component` has held back."""
+        """Warn of a choice that `max_component` has held back, and return a sentence for the explanation."""
         joins = f"A smaller alpha would join over {self.max_component:,} variables"
         cause = f"The search ended at the size limit, so the graph may lack real edges. {joins}."
         self.caution(Message(cause, "raise " + MAX_COMPONENT + Wording("", ", with --select")))

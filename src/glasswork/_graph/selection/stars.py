@@ -1,17 +1,18 @@
 """The stability approach to regularisation selection, StARS (Liu, Roeder and Wasserman 2010)."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._base.checks import check_count
 from ..._base.types import Array
-from ..._base.wording import Message, Wording
+from ..._base.wording import Message, Wording, option
 from ..results.edge_tables import upper_entries
 from .automatic.caveats import few_rows
-from .automatic.evidence import too_few_rows
+from .automatic.evidence import chance_correlation, too_few_rows
+from .automatic.real_share import penalty_pairs
+from .grid import Grid
 from .search import Choice, GraphProblem
 from .subset_paths import Subset, SubsetPaths
 
@@ -20,7 +21,7 @@ N_SUBSAMPLES, INSTABILITY = 20, 0.05
 
 
 def choose_by_stars(
-    problem: GraphProblem, levels: Sequence[float], count: int, size: int | None, limit: float, seed: int
+    problem: GraphProblem, grid: Grid, count: int, size: int | None, limit: float, seed: int
 ) -> Choice:
     n, p = len(problem.needs_table("StARS")), problem.source.p
     if size is None:
@@ -46,7 +47,13 @@ def choose_by_stars(
         rows.append((*_instability(graphs, p), float(np.mean([len(graph) for graph in graphs]))))
         return rows[-1][0] > limit
 
-    subsamples.walk(levels, max(2, len(levels) // 5), "StARS", settled)
+    def complete() -> bool:
+        return rows[-1][2] == penalty_pairs(problem.penalty, p)
+
+    subsamples.walk(grid.levels, max(2, len(grid.levels) // 5), "StARS", settled)
+    if grid.further and subsamples.failed_alpha is None and rows[-1][0] <= limit and not complete():
+        subsamples.walk(grid.further, 2, "StARS", lambda graphs: settled(graphs) or complete())
+    levels = [*grid.levels, *grid.further][: max(len(rows), len(grid.levels))]
     scores, errors, edges = np.array(rows).T
     chosen = max(len(rows) - 1 - int(scores[-1] > limit), 0)
     explanation = (
@@ -58,7 +65,10 @@ def choose_by_stars(
             f"Alpha = {levels[0]:.4g} is the largest of the grid, and even there the graphs of {count} "
             f"subsamples disagree on over {limit:.1%} of the pairs (StARS), so no graph is stable."
         )
-    explanation += subsamples.ending + problem.edge_of_grid(levels, chosen)
+        _warn_if_edges_are_plain(problem, levels[0])
+    explanation += subsamples.ending
+    if scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
+        explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
     curve = {
         "alpha": np.array(levels[: len(rows)]),
         "score": scores,
@@ -66,6 +76,15 @@ def choose_by_stars(
         "n_edges": edges,
     }
     return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, subsamples.failed_alpha)
+
+
+def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:
+    """Among a few variables, the first edge to come and go is enough to end the search."""
+    source, top = problem.source, problem.forest.top()
+    if level >= top > source.variances.max() * chance_correlation(problem.needs_n(), source.p**2, 0.01):
+        cause = "StARS ended at the largest alpha of its grid, with no edge, though some pairs are clearly related."
+        other = option("criterion", "refit-ebic" if problem.rule is None else "cv", "select")
+        problem.caution(Message(cause, "use " + other))
 
 
 def edge_keys(problem: GraphProblem, fit: Any) -> Array:

@@ -1,6 +1,5 @@
 """Choices that score no path: a wanted number of edges, and a bound on false connections."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -53,9 +52,7 @@ def choose_by_edges(problem: GraphProblem, wanted: int) -> Choice:
             f"Alpha = {best.alpha:.4g} gives {best.n_edges:,} edges, the nearest found to {wanted:,}."
         )
         if not below and failed is None:
-            ending = (
-                problem.for_workers().edge_of_grid([math.inf, floor], 1) if floor == problem.lowest else ""
-            )
+            ending = problem.for_workers().at_size_limit() if floor == problem.lowest else ""
             warn(explanation + ending, DataWarning)
     alphas = sorted(counts, reverse=True)
     edges = np.array([counts[alpha] for alpha in alphas])

@@ -6,14 +6,26 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln
 
-from ...._base.errors import UNSOLVABLE
+from ...._base.errors import UNSOLVABLE, DataWarning, warn
+from ...._base.grids import at_edge
 from ...._base.types import Array
+from ...._base.wording import Message
 from ...._runtime import progress
-from ..tuning import SEARCH_TOL, graph_cost, log_choose, nested_walk, rows_behind
+from ..tuning import (
+    SAME_SCORE,
+    SEARCH_TOL,
+    Axis,
+    graph_cost,
+    log_choose,
+    nested_walk,
+    rows_behind,
+    shares,
+)
 from .problem import JointProblem, Solution
 from .proximal import FUSED, GROUP, JointPenalty
 
-_LEVELS = 0.88 ** np.arange(44)
+_LEVELS, _USUAL_LEVELS = shares(0.88), 44
+_MOST_DOUBLINGS = 20
 # From strong sharing to none: beta's part of a group penalty, and its ratio to alpha in a fused one.
 _GROUP_SHARES, _FUSED_RATIOS = (1.0, 0.8, 0.55, 0.3, 0.0), (3.0, 1.0, 0.4, 0.15, 0.0)
 _LARGEST_COMPONENT, _REFIT_STEPS = 500, 500
@@ -21,31 +33,78 @@ _LARGEST_COMPONENT, _REFIT_STEPS = 500, 500
 
 def chosen_solution(problem: JointProblem, kind: int, alpha: float | None, beta: float | None) -> Solution:
     """The best-scoring solution, to the search's tolerance. A penalty that is not None stays as it is."""
-    rows = np.array([rows_behind(source) for source in problem.sources])
-    grid = _grid(kind, alpha, beta, problem.largest_entry(), len(rows))
-    refitter = replace(problem, max_iter=_REFIT_STEPS)
-    last: Solution | None = None
-    best: tuple[float, Solution | None] = math.inf, None
+    with progress.task("Choosing the penalties") as task:
+        search = _Search(problem, task)
+        grid = _grid(kind, alpha, beta, problem.largest_entry(), len(search.rows))
+        outer, inner = nested_walk(
+            lambda outer, inner: search.score(grid[outer][inner], limited=inner > 0),
+            Axis(len(grid), len(grid), 0, 2),
+            Axis(len(_LEVELS), _USUAL_LEVELS, 0, 3),
+        )
+        if search.best is None:
+            return problem.solve(grid[0][0], SEARCH_TOL)
+        at = grid[outer][inner]
+        most_sharing = outer == 0 if alpha is None else inner == 0
+        if beta is None and kind != GROUP and most_sharing and _groups_differ(search.best):
+            search.double_until_equal(at)
+    search.warn_if_held_back(grid[outer][inner:], "alpha" if alpha is None and at.alpha else "beta")
+    return search.best
 
-    def score(outer: int, inner: int) -> float:
-        nonlocal last, best
-        penalty = grid[outer][inner]
-        task.advance(detail=f"alpha {penalty.alpha:.3g}, beta {penalty.beta:.3g}")
+
+class _Search:
+    """Solves and scores one point after another, each from the last."""
+
+    def __init__(self, problem: JointProblem, task: progress.Task) -> None:
+        self._problem, self._refitter, self._task = problem, replace(problem, max_iter=_REFIT_STEPS), task
+        self.rows = np.array([rows_behind(source) for source in problem.sources])
+        self.best: Solution | None = None
+        self._last: Solution | None = None
+        self._scores: dict[JointPenalty, float] = {}
+        self._too_large: set[JointPenalty] = set()
+
+    def score(self, penalty: JointPenalty, *, limited: bool = True) -> float:
+        problem, rows = self._problem, self.rows
+        self._task.advance(detail=f"alpha {penalty.alpha:.3g}, beta {penalty.beta:.3g}")
         labels = problem.components(penalty)
-        if inner and np.bincount(labels).max() > _LARGEST_COMPONENT:
+        if limited and np.bincount(labels).max() > _LARGEST_COMPONENT:
+            self._too_large.add(penalty)
             return math.inf
         try:
-            last = problem.solve(penalty, SEARCH_TOL, last, labels)
-            refitted = refitter.refit(last, 0.02 / (problem.p * rows.sum()) * problem.weights.mean())
+            last = self._last = problem.solve(penalty, SEARCH_TOL, self._last, labels)
+            refitted = self._refitter.refit(last, 0.02 / (problem.p * rows.sum()) * problem.weights.mean())
         except UNSOLVABLE:
             return math.inf
         value = float(rows @ problem.losses(refitted)) + _complexity(last, rows)
-        best = min(best, (value, last), key=lambda scored: scored[0])
+        if value < min(self._scores.values(), default=math.inf):
+            self.best = last
+        self._scores[penalty] = min(value, self._scores.get(penalty, value))
         return value
 
-    with progress.task("Choosing the penalties") as task:
-        nested_walk(score, (len(grid), len(_LEVELS)), (0, 0), (2, 3))
-    return best[1] or problem.solve(grid[0][0], SEARCH_TOL)
+    def double_until_equal(self, penalty: JointPenalty) -> None:
+        """Score ever larger values of a fusing beta, which has no more to do once the groups are equal."""
+        for _ in range(_MOST_DOUBLINGS):
+            penalty = penalty._replace(beta=2 * penalty.beta)
+            if self.score(penalty) == math.inf or not (self._last and _groups_differ(self._last)):
+                return
+
+    def warn_if_held_back(self, path: list[JointPenalty], name: str) -> None:
+        """`path` falls from the best point. Its score must be seen to rise, or to level off."""
+        remedy = "give smaller penalties yourself"
+        if len(path) == 1:
+            warn(at_edge(getattr(path[0], name), remedy, name=name), DataWarning)
+        for penalty in path[1:]:
+            if penalty in self._too_large:
+                cause = (
+                    "The search ended at the size limit, so the graphs may lack real edges. "
+                    f"A smaller {name} would join over {_LARGEST_COMPONENT:,} variables."
+                )
+                warn(Message(cause, remedy), DataWarning)
+            if self._scores.get(penalty, math.inf) > self._scores[path[0]] + SAME_SCORE:
+                return
+
+
+def _groups_differ(solution: Solution) -> bool:
+    return any(np.ptp(answer.primal.values, axis=0).any() for answer in solution.answers)
 
 
 def _grid(

@@ -6,7 +6,9 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse
 
-from ...._base.errors import UNSOLVABLE
+from ...._base.errors import UNSOLVABLE, DataWarning, warn
+from ...._base.grids import at_edge
+from ...._base.types import Array
 from ...._covariance.sources.dense import DenseSource
 from ...._runtime import progress
 from ...problem.penalty import Penalty
@@ -14,12 +16,20 @@ from ...running.fitting import job_fits
 from ...running.on_threads import Job
 from ...screening.blocks import components_of
 from ...solvers.referee import Settings
-from ..tuning import SEARCH_TOL, graph_cost, nested_walk, rows_behind
+from ..tuning import SEARCH_TOL, Axis, graph_cost, nested_walk, rows_behind, shares
 from .solver import LatentProblem, Solution
 
-_ALPHAS, _BETAS = 0.8 ** np.arange(28), 0.7 ** np.arange(24)
+_ALPHAS, _BETAS = shares(0.8), shares(0.7)
+_USUAL_ALPHAS, _USUAL_BETAS = 28, 24
 _BETA_RESOLUTION, _MOST_ROUNDS = 1.15, 8
 _REFIT = Settings("auto", 1e-6, 200, quiet=True)
+
+
+def _warn_at_an_end(name: str, levels: Array, best: int, anything_left: bool) -> None:
+    """The largest penalty is no end if it leaves nothing more to remove."""
+    if len(levels) > 1 and (best == len(levels) - 1 or (best == 0 and anything_left)):
+        remedy = f"give a {'smaller' if best else 'larger'} {name}"
+        warn(at_edge(levels[best], remedy, name=name, largest=best == 0), DataWarning)
 
 
 class LatentSearch:
@@ -65,8 +75,13 @@ class LatentSearch:
             start = [
                 int(np.argmin(np.abs(grid - at))) for grid, at in zip((alphas, betas), first, strict=True)
             ]
-            nested_walk(score, (len(alphas), len(betas)), start, (3, 2))
-            return best[1] or self._solved(float(alphas[0]), float(betas[0]) or self._top_beta)
+            axes = Axis(len(alphas), _USUAL_ALPHAS, start[0], 3), Axis(len(betas), _USUAL_BETAS, start[1], 2)
+            outer, inner = nested_walk(score, *axes)
+            if best[1] is None:
+                return self._solved(float(alphas[0]), float(betas[0]) or self._top_beta)
+        _warn_at_an_end("alpha", alphas, outer, int(np.count_nonzero(best[1].theta)) > p)
+        _warn_at_an_end("beta", betas, inner, best[1].rank > 0)
+        return best[1]
 
     def _solved(self, alpha: float, beta: float) -> Solution:
         self._task.advance(detail=f"alpha {alpha:.3g}, beta {beta:.3g}")

@@ -1,32 +1,22 @@
-"""The "refit-ebic" criterion: walk down the path, and score each graph by its refit."""
+"""The "refit-ebic" criterion: the graph of the path whose refit scores best."""
 
 import contextlib
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...._base.errors import UNSOLVABLE, TooLargeError
-from ...._base.types import Array
 from ...._base.wording import Message, Wording
 from ...._runtime import progress
-from ...problem.pairs import MARGIN
+from ..grid import Grid
 from ..search import Choice, DenseLimit, GraphProblem, report_failure
 from . import caveats
-from .criterion import Prices, has_lost
 from .evidence import Evidence, too_few_rows
-from .real_share import penalty_pairs, real_share
-from .refits import refit_of
+from .real_share import real_share
 from .small_path import scorer
-
-# The default grid falls by this factor. Thirds of a step are then tried on each side of its best point.
-_STEP = 0.92
-_THIRDS = _STEP ** (np.array([-2, -1, 1, 2]) / 3)
-_DEEPEST = 0.03
-# From this size of component a path is slow, and ends as soon as it has clearly lost.
-_SLOW_FROM = 300
+from .walk import Search, around, best_of, has_improved
 
 NOTHING_FOUND = (
     " No edge stands out from chance: that would take more rows, or fewer variables. "
@@ -44,84 +34,8 @@ def weighted(problem: GraphProblem, evidence: Evidence) -> GraphProblem:
     return replace(problem, penalty=replace(penalty, weights=given * evidence.weights))
 
 
-class Search:
-    """The graphs tried so far. The best one's fit is kept."""
-
-    def __init__(self, problem: GraphProblem, evidence: Evidence, gamma: float | None) -> None:
-        self.problem, self.evidence = problem, evidence
-        n, p = evidence.n, problem.source.p
-        self.prices = Prices(n, p, penalty_pairs(problem.penalty, p), gamma)
-        weights = problem.penalty.weights
-        scale = float(np.median(problem.source.variances)) / (
-            1 if weights is None else np.median(weights) or 1
-        )
-        # Above this alpha the pairs still to come are significant, however badly the last ones did.
-        self.noise_level = scale * math.sqrt(2 * math.log(self.prices.pairs + 2) / n)
-        self.points: list[tuple[float, float, int]] = []
-        self.best: tuple[float, float, Any] = math.inf, 0.0, None
-        self.level = 0.0
-
-    def default_grid(self) -> list[float]:
-        top = self.problem.forest.top()
-        lowest = max(self.problem.lowest, _DEEPEST * min(self.noise_level, top), 1e-12 * top)
-        if lowest >= top:
-            return [top]
-        return [*(top * _STEP ** np.arange(math.ceil(math.log(lowest / top, _STEP) - 1e-9))).tolist(), lowest]
-
-    def walk(self, levels: Sequence[float], task: progress.Task, init: Any = None) -> bool:
-        """Whether it reached the last level without having lost."""
-        self.level = levels[0]
-        for position, fit in enumerate(self.problem.fits(levels, init)):
-            refit = refit_of(self.evidence, fit.precision)
-            score = float(self.prices.up_to(fit.n_edges)[-1] - refit.gain)
-            self.points.append((self.level, score, fit.n_edges))
-            if _beats(score, self.level, *self.best[:2]):
-                self.best = score, self.level, fit
-            task.advance(detail=f"{fit.n_edges:,} edges")
-            _, scores, edges = np.array(self.points).T.copy()
-            slow = np.bincount(fit.labels).max() > _SLOW_FROM
-            if (slow or self.level < self.noise_level) and has_lost(scores, edges):
-                return False
-            if fit.n_edges > self.prices.most_edges:
-                return False
-            self.level = levels[min(position + 1, len(levels) - 1)]
-        return True
-
-    def go_on_while_sparse(self, task: progress.Task) -> list[float]:
-        """Below the size limit's alpha, for as long as larger components keep a sparse W. Returns the levels scored."""
-        problem, pairs, scored = self.problem, self.problem.screening.pairs, len(self.points)
-        if pairs is None or not problem.lowest:
-            return []
-        floor = max(pairs.floor / (1 - MARGIN), _DEEPEST * self.noise_level) * (1 + 1e-9)
-        levels = (
-            problem.lowest * _STEP ** np.arange(1, 1 + math.floor(math.log(floor / problem.lowest, _STEP)))
-        ).tolist()
-        self.problem = replace(problem, settings=replace(problem.settings, dense_up_to=problem.max_component))
-        vars(self.problem)["screening"] = problem.screening
-        with contextlib.suppress(TooLargeError):
-            if levels:
-                self.walk(levels, task)
-        return levels[: len(self.points) - scored]
-
-
-def _beats(score: float, level: float, best_score: float, best_level: float) -> bool:
-    """Where several alphas give the same graph, the smallest shrinks it least."""
-    return level < best_level if math.isclose(score, best_score, rel_tol=1e-9) else score < best_score
-
-
-def _best_of(scores: Array, levels: Sequence[float]) -> tuple[float, float]:
-    best = math.inf, 0.0
-    for point in zip(scores.tolist(), levels, strict=True):
-        best = point if _beats(*point, *best) else best
-    return best
-
-
-def _around(level: float, levels: Sequence[float]) -> list[float]:
-    return [near for near in (level * _THIRDS).tolist() if levels[-1] < near < levels[0]]
-
-
 def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Choice:
-    """`grid` makes a problem's levels; None takes the default, which goes on for as long as it pays."""
+    """`grid` makes a problem's `Grid`; None takes the default, which goes on for as long as it pays."""
     evidence = Evidence(whole.source, whole.table)
     problem, n = weighted(whole, evidence), evidence.n
     weights = None if problem is whole else problem.penalty.matrix
@@ -135,13 +49,20 @@ def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Cho
     for sentence in caveats.thin_evidence(evidence):
         problem.caution(sentence)
     search = Search(problem, evidence, gamma)
-    levels, ending, failed = search.default_grid() if grid is None else grid(problem), "", None
+    offered = Grid(search.default_grid()) if grid is None else grid(problem).fixed()
+    levels, ending, failed, settled = list(offered.levels), "", None, False
     try:
         with progress.task("Refit EBIC") as task:
-            if search.walk(levels, task) and grid is None and isinstance(problem.max_component, DenseLimit):
-                levels += search.go_on_while_sparse(task)
+            if search.walk(levels, task) and grid is None:
+                if levels[-1] > problem.lowest:
+                    levels += search.go_on_while_improving(task)
+                elif isinstance(problem.max_component, DenseLimit):
+                    levels += search.go_on_while_sparse(task)
+                settled = levels[-1] > problem.lowest and not search.is_improving()
             _, level, fit = search.best
-            if grid is None and (near := _around(level, levels)):
+            # Finer steps among giant components are not worth their time where the search was cut short.
+            cut_short = search.too_slow or level == levels[-1] < problem.lowest
+            if grid is None and not cut_short and (near := around(level, levels)):
                 with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
                     search.walk(near, task, fit.precision)
     except (KeyboardInterrupt, *UNSOLVABLE) as error:
@@ -156,9 +77,12 @@ def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Cho
         f"Alpha = {level:.4g} gives the graph, of {len(alphas)} tried, with the lowest extended BIC once each "
         f"variable is refitted to its neighbours without a penalty (n = {n:,})."
     ) + ending
-    falling = len(scores) == 1 or scores[-1] < scores[-2] or grid is not None or level <= problem.lowest
-    if level == levels[-1] and falling and fit.n_edges < search.prices.pairs:
-        explanation += problem.edge_of_grid(levels, len(levels) - 1)
+    if search.too_slow and level == levels[-1]:
+        explanation += _say_too_slow(problem, fit)
+    else:
+        explanation += offered._replace(levels=levels).at_an_end(
+            problem, level, settled=settled or fit.n_edges == search.prices.pairs
+        )
     explanation += caveats.allowances(evidence) + (
         "" if fit.n_edges or not search.prices.pairs else NOTHING_FOUND
     )
@@ -167,8 +91,18 @@ def choose_by_refits(whole: GraphProblem, grid: Any, gamma: float | None) -> Cho
     return Choice(level, fit, curve, explanation, failed, share, weights)
 
 
+def _say_too_slow(problem: GraphProblem, fit: Any) -> str:
+    size = np.bincount(fit.labels).max()
+    cause = (
+        f"The search ended at alpha = {fit.alpha:.4g}, where a component of {size:,} variables "
+        "makes each fit slow. The score was still improving, so the graph may lack real edges."
+    )
+    problem.caution(Message(cause, Wording("fit glasso at a smaller alpha", "try a smaller --alpha")))
+    return " A smaller alpha may do better still, but fits had become too slow to go on."
+
+
 def best_refitted_level(whole: GraphProblem, gamma: float | None) -> tuple[GraphProblem, float]:
-    """For a small problem, the one that `choose_by_refits` fits and its alpha; NaN if the small solver declines."""
+    """For a small problem, the one that `choose_by_refits` fits and its alpha; NaN to leave it to that."""
     evidence = Evidence(whole.source, whole.table)
     problem = weighted(whole, evidence)
     if too_few_rows(evidence.n, problem.source.p):
@@ -176,6 +110,8 @@ def best_refitted_level(whole: GraphProblem, gamma: float | None) -> tuple[Graph
     search = Search(problem, evidence, gamma)
     levels, scores_at = search.default_grid(), scorer(problem, evidence, search.prices, search.noise_level)
     scores = scores_at(levels)
-    near = _around(_best_of(scores, levels)[1], levels)
+    if np.isfinite(scores[-1]) and has_improved(scores.tolist()):  # The grid would go on.
+        return problem, math.nan
+    near = around(best_of(scores, levels)[1], levels)
     scores = np.append(scores, scores_at(near))
-    return problem, math.nan if np.isnan(scores).any() else _best_of(scores, levels + near)[1]
+    return problem, math.nan if np.isnan(scores).any() else best_of(scores, levels + near)[1]
