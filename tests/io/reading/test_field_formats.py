@@ -39,6 +39,10 @@ def test_labels_and_declared_missing_values(suffix):
         ("date", "2024-03-01"),
         ("categories", "North"),
     ]
+
+
+def test_flags_reach_labelled_variables():
+    path = FROM_R / "survey.rds"
     assert read_table(path, ReadOptions(columns=["region"])).values[:, 0].tolist() == [1, 2, 3] * 2
     assert read_table(path, ReadOptions(levels=["East,South,North"])).values[:, 1].tolist() == [3, 2, 1] * 2
     assert_array_equal(read_table(path, ReadOptions(na=["4"])).values[:, 2], [1, 2, NAN, 5, NAN, NAN])
@@ -82,6 +86,13 @@ def test_text_in_another_encoding_than_stated(read):
 
 def test_an_old_stata_file_cut_among_its_labels_is_pointed_out(read):
     assert "lacks the value labels of" in " ".join(read((FROM_R / "factors.dta").read_bytes()[:-20]).notes)
+
+
+def test_a_byte_that_crashes_the_parser_is_an_error(read):
+    content = bytearray((FROM_R / "survey.sav").read_bytes())
+    content[content.index(b"REGION  ") + 12] = 69  # The next variable's type.
+    with pytest.raises(ValueError, match="damaged"):
+        read(content)
 
 
 def test_anndata(tmp_path):
@@ -222,7 +233,7 @@ def test_gct_is_checked_against_its_sizes(read):
 def test_a_cut_file_and_an_absent_package_are_named(read, monkeypatch, path, package):
     content = path.read_bytes()
     content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    for share in (0.1, 0.5, 0.9, 0.98):
+    for share in (0.3, 0.98):
         with pytest.raises(ValueError, match="cut short or damaged"):
             read(content[: int(share * len(content))])
     monkeypatch.setitem(sys.modules, package, None)

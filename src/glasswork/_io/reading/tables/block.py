@@ -1,6 +1,6 @@
 """A table from one numeric array."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,14 @@ from .target import target_of
 
 
 def table_from_block(
-    block: CellBlock, options: ReadOptions, target: str | None, keep_empty: bool, adjust: Sequence[str]
+    block: CellBlock,
+    options: ReadOptions,
+    target: str | None,
+    keep_empty: bool,
+    adjust: Sequence[str],
+    used: Collection[str] = (),
 ) -> FileTable:
+    """`used` names the annotation that the caller takes for itself."""
     block = block.turned() if options.transpose else block
     values, about = _numbers(block, options), block.about_rows
     names = unique_names(block.names, values.shape[1], block.notes)
@@ -57,7 +63,11 @@ def table_from_block(
         return f"{block.name}, row {row + 1}, column {quoted(names[kept[slot]])}"
 
     _refuse_infinity(values, cell)
-    unused = {j: name for j, name in enumerate(described) if j + width not in covariates and name != target}
+    unused = {
+        j: name
+        for j, name in enumerate(described)
+        if j + width not in covariates and name not in (target, *used)
+    }
     aside = _set_aside(block, unused)
     frames = [frame for frame in frames if frame is not None]
     return FileTable(

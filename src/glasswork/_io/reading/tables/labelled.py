@@ -26,7 +26,7 @@ def read_labelled_table(
         content.notes.append("Took base-2 logarithms of the variables.")
     if isinstance(content, CellBlock) and (content.about_rows or not columns):
         cells = _cells(content.about_rows, columns, options)[1] if content.about_rows else {}
-        return table_from_block(content, options, None, False, adjust), cells
+        return table_from_block(content, options, None, False, adjust, [*columns.values()]), cells
     grid = as_grid(content.turned() if isinstance(content, CellBlock) and options.transpose else content)
     if options.transpose and isinstance(content, Grid):
         grid = transposed(grid, options)
