@@ -123,6 +123,7 @@ def test_scales_of_two_lengths_in_one_file(read):
         ("oft/NIE/ja, immer/Refused", {"levels": ["nie,selten,oft,ja immer"]}, [3, 1, 4, NAN]),
         ("no/Don't know/yes", {"levels": ["no,don't know,yes"]}, [1, 2, 3]),
         ("A+/A/A-", {"levels": ["x,y", "A-,A,A+"], "codings": {}}, [3, 2, 1]),
+        ("+/-/++/--/NA", {"levels": ["--,-,+,++"]}, [3, 2, 4, 1, NAN]),
         ("0/2/1", {"codings": {"q": {"0": 1, "1": 2, "2": 3, "3+": 4}}}, [1, 3, 2]),
         ("4/5/1", {"codings": {"q": {"low": 1, "high": 5}}}, [4, 5, 1]),
         ("3 = Often/1 = Never", {"codings": {"q": {"1 = Never": 1, "2 = Rarely": 2}}}, [3, 1]),

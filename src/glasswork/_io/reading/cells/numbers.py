@@ -1,7 +1,7 @@
 """How numbers and missing values are spelled."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -88,14 +88,17 @@ def is_word(cell: str, extra_missing: Iterable[str] = ()) -> bool:
     return loose_number(cell) is None and not is_missing(cell, extra_missing)
 
 
-def detect_style(cells: Iterable[str], delimiter: str) -> NumberStyle:
+def detect_style(cells: Sequence[str], delimiter: str) -> NumberStyle:
     """Let the cells that can be read in only one way decide the decimal mark."""
     points = commas = 0
+    contested = any("," in cell or cell.count(".") > 1 for cell in cells)
     for cell in cells:
         if "." in cell or "," in cell:
             as_point, as_comma = POINT.parse(cell) is not None, COMMA.parse(cell) is not None
             points += as_point and not as_comma
             commas += as_comma and not as_point
+            if points and not contested:
+                break
     if points == commas == 0:
         # Semicolons suggest a country where 1.234 is a thousand, so there neither reading is safe.
         return NumberStyle("," if delimiter == ";" else ".", settled=False)

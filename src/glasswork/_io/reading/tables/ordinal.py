@@ -42,7 +42,7 @@ def code_answers(
         codings |= known_codings({j: answers[j] for j in worded if j not in codings}, grid.shape[0])
     for j, coding in fitted.items():
         strays = [answer for answer in answers[j] if code_of(answer, coding) is None]
-        if strays and not columns.has_words(j):  # The new file holds the codes themselves.
+        if strays == answers[j] and not columns.has_words(j):  # The new file holds the codes themselves.
             continue
         if strays:
             row = int(np.argmax(columns.text[j].cells() == strays[0]))
@@ -53,7 +53,10 @@ def code_answers(
         codings[j] = coding
     codings = dict(sorted(codings.items()))
     codes = {j: _codes(answers[j], coding) for j, coding in codings.items()}
-    for j in codings:
+    for j, coding in codings.items():
+        # A scale such as --, -, +, ++ has steps that would otherwise mean missing.
+        steps = [cell for cell in columns.text[j].labels if cell in coding and cell and is_missing(cell)]
+        codes[j] |= {cell: coding[cell] for cell in steps if cell not in options.na}
         columns.recode(j, np.array([codes[j].get(cell) for cell in columns.text[j].labels], dtype=float))
     grid.notes += _coding_notes(names, codings, codes)
     return codings
