@@ -125,6 +125,11 @@ def test_counts_and_compositions_call_for_log_ratios(seed, total, transform, spa
     assert warnings_of(X, **options) == []
 
 
+def test_small_sparse_counts_are_no_rating_scales():
+    X = scipy.sparse.csr_array(np.random.default_rng(0).poisson(0.7, (200, 30)))
+    assert gw.check_data(X) == []
+
+
 def test_rare_taxa_follow_depth_even_as_log_ratios():
     rng = np.random.default_rng(1)
     X = rng.poisson(rng.lognormal(0, 1, (300, 1)) * rng.lognormal(1, 1.5, 60))

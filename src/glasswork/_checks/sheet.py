@@ -125,6 +125,8 @@ class Sheet:
         if self.p < 10 or not self.whole.all() or not self.non_negative or np.nanmax(self.ends[1]) > 1e15:
             return False
         sample, high = np.nan_to_num(self.sample), self.ends[1][self.sampled]
+        if is_sparse(self.values) and np.nanmax(self.ends[1]) > 2:  # Above what a genotype can be.
+            return True
         if (sample == 0).mean() > 0.5:
             return self.p >= 20 and len(np.unique(high)) > 4 and bool(np.nanmax(self.ends[1]) > 7)
         if np.mean(high > MOST_LEVELS) < 0.5:

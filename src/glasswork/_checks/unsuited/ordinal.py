@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.arrays import is_sparse
 from ..._base.phrases import counted
 from ..._base.wording import Message, option
 from ..finding import Finding
@@ -15,7 +16,7 @@ _WIDEST = 300
 
 
 def ordinal_items(sheet: Sheet) -> Iterator[Finding]:
-    if sheet.p > _WIDEST or sheet.holds_counts:
+    if sheet.p > _WIDEST or is_sparse(sheet.values) or sheet.holds_counts:
         return
     low, high = sheet.ends
     items = np.flatnonzero((high - low < _MOST_LEVELS) & (low % 1 == 0) & (high % 1 == 0))
