@@ -31,6 +31,8 @@ def _component(weights: Array, communities: Array) -> Array:
     size, community = len(weights), np.unique(communities, return_inverse=True)[1]
     if community.any():
         points = _clustered(weights, community)
+    elif size <= _LARGEST_RING:
+        points = _SPACING * _community(weights)
     else:
         area = _AREA_PER_NODE * min(1.0, 0.3 + size / 400)
         points = _disc(weights, area, _ASPECT)
