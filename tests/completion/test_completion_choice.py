@@ -172,3 +172,8 @@ def test_an_empty_column_is_named(way):
 def test_a_column_that_is_held_out_whole_does_not_swamp_the_score():
     rare = np.where(np.eye(80, 20, dtype=bool), 1e6, np.nan)
     assert gw.SoftImputeCV(scale="columns").fit(np.hstack([X, rare])).rmse_path_.min() < 0.7
+
+
+@each_way
+def test_a_narrow_complete_table_is_not_taken_for_a_list(way):
+    assert way(TRUTH[:, :3]).shape == way(np.round(TRUTH[:, :3])).shape == (80, 3)

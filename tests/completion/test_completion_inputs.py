@@ -196,6 +196,8 @@ def test_bad_questions_are_named():
 def test_triples_passed_as_a_table_are_noticed():
     with pytest.warns(gw.DataWarning, match="tuple"):
         gw.soft_impute(np.column_stack([ROWS, COLUMNS, VALUES]), 5.0)
+    with pytest.warns(gw.DataWarning, match="tuple"):
+        gw.SoftImpute().fit(pd.DataFrame({"user": ROWS, "film": COLUMNS, "stars": VALUES}))
 
 
 @pytest.mark.parametrize("side", ["rows", "columns"])

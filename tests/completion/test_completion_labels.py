@@ -89,7 +89,14 @@ def test_a_label_matches_its_text():
 @given(
     order=st.permutations(range(8)),
     other=st.permutations(range(8)),
-    names=st.sampled_from([list("hgfedcba"), [5, 3, 80, 1, 2, 0, 7, 6], ["a", 1, 2.5, "b", 4, "c", 6, 7]]),
+    names=st.sampled_from(
+        [
+            list("hgfedcba"),
+            [5, 3, 80, 1, 2, 0, 7, 6],
+            ["a", 1, 2.5, "b", 4, "c", 6, 7],
+            [3.0, 1.0, np.nan, 2.0, 9.0, 0.5, 7.0, 6.0],
+        ]
+    ),
     options=st.sampled_from([{}, {"gamma": 2.0}, {"rank": 1}, {"center": "both", "scale": "both"}]),
 )
 def test_the_order_of_labelled_columns_changes_nothing(order, other, names, options):

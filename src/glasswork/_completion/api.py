@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 from .._base.checks import check_number
-from .._base.errors import ConvergenceWarning, DataWarning, warn
+from .._base.errors import ConvergenceWarning, warn
 from .._runtime import progress
-from .doubts import warn_of_rank
-from .observed import Observed, read_observed, triples_in
+from .doubts import read_checked, warn_of_rank
 from .problem import CompletionProblem
 from .result import CompletionFit
 from .selection import select_alpha
@@ -71,9 +70,9 @@ def soft_impute(
     options |= {"rank": rank, "exact_rank": exact_rank, "max_rank": max_rank}
     options |= {"solver": solver, "tol": tol, "max_iter": max_iter, "n_jobs": n_jobs}
     if alpha is None:
-        return select_alpha(_read(X), **options).fit
+        return select_alpha(read_checked(X), **options).fit
     alpha = check_number("alpha", alpha, strict=True)
-    return CompletionProblem(_read(X), **options).checked().fit(alpha)
+    return CompletionProblem(read_checked(X), **options).checked().fit(alpha)
 
 
 def soft_impute_path(
@@ -94,7 +93,7 @@ def soft_impute_path(
     """
     if options.get("exact_rank"):
         raise ValueError("The rank changes along a path, so exact_rank applies to soft_impute only.")
-    problem = CompletionProblem(_read(X), **options).checked()
+    problem = CompletionProblem(read_checked(X), **options).checked()
     grid = problem.grid(alphas, n_alphas, alpha_min_ratio)
     fits: list[CompletionFit] = []
     try:
@@ -111,15 +110,3 @@ def soft_impute_path(
     else:
         warn_of_rank(max(reversed(fits), key=lambda fit: fit.rank), problem.rank, "go down to smaller alphas")
     return fits
-
-
-def _read(X: Any) -> Observed:
-    observed = read_observed(X)
-    matrix = observed.matrix
-    m, n = matrix.shape
-    if n == 3 and m > 10 and matrix.nnz == m * n and triples_in(X) is None and not isinstance(X, Observed):
-        warn(
-            "X has three columns and no gaps. If it lists entries, pass a tuple (rows, columns, values).",
-            DataWarning,
-        )
-    return observed

@@ -1,17 +1,39 @@
 """Warnings about a table that can be completed, but probably not as was meant."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base.errors import DataWarning, warn
 from .._base.types import Array
 from .._base.wording import Message, Wording
-from .observed import Observed
+from .forms import triples_in
+from .observed import Observed, read_observed
 from .result import CompletionFit
 from .scaling import Range, Scaling, column_deviations
 
 # Units are mixed if one column varies this many times more than a quarter of them do.
 _MIXED_FROM = 20
 _FEWEST_TO_JUDGE, _NAMED = 5, 4
+
+
+def read_checked(X: Any) -> Observed:
+    """With a warning for a narrow, complete table whose first two columns look like the labels of its entries."""
+    observed = read_observed(X)
+    matrix, (m, n) = observed.matrix, observed.matrix.shape
+    if (
+        n in (3, 4)
+        and m > 10
+        and matrix.nnz == m * n
+        and triples_in(X) is None
+        and not isinstance(X, Observed)
+    ):
+        pairs = matrix.data.reshape(m, n)[:, :2]
+        repeat = all(len(np.unique(side)) <= 0.9 * m for side in pairs.T)
+        if repeat and not (pairs % 1).any() and len(np.unique(pairs, axis=0)) >= 0.99 * m:
+            cause = "X has no gaps, and its first two columns look like labels."
+            warn(f"{cause} If it lists entries, pass a tuple (rows, columns, values).", DataWarning)
+    return observed
 
 
 def warn_of_doubts(observed: Observed, scaling: Scaling, clip: Range | None, *, units_known: bool) -> None:

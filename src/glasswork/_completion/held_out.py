@@ -41,7 +41,10 @@ class HeldOut:
             return
         means = standardize(self.rest.matrix, "both", None)[0].restore(self._rows, self._columns, np.zeros(1))
         own, theirs = self.squared_errors(fit), (fit._clipped(means) - self._truth) ** 2
-        if np.mean(own - theirs) > _STANDARD_ERRORS * np.std(own - theirs) / math.sqrt(len(own)):
+        exact = own.mean() <= 1e-8 * np.mean(self._truth**2)
+        if not exact and np.mean(own - theirs) > _STANDARD_ERRORS * np.std(own - theirs) / math.sqrt(
+            len(own)
+        ):
             cause = (
                 "Row and column means alone predict the held-out values better than this fit: their RMSE is "
                 f"{math.sqrt(theirs.mean()):.4g}, against {math.sqrt(own.mean()):.4g}."

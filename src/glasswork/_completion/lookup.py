@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from .._base.errors import DataWarning, warn
 from .._base.matching import order_of, places_of
 from .._base.types import Array
-from .observed import Observed, column_labels_of, is_pandas, read_observed
+from .forms import column_labels_of, is_pandas
+from .observed import Observed, read_observed
 
 
 def table_in_order(X: Any, labels: Array | None, size: int) -> tuple[Observed, Array | None]:

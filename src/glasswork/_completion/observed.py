@@ -1,14 +1,13 @@
 """Reading a table with gaps, a sparse matrix or triples into one form."""
 
-import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from .._base.arrays import is_frame
 from .._base.types import Array
 from .._base.wording import TABLE
+from .forms import column_labels_of, is_pandas, numbers_in, sorting, triples_in, tuple_advice
 
 _LARGEST, _SMALLEST = 1e140, 1e-140  # Sums of squares must stay within floating point.
 
@@ -39,11 +38,7 @@ class Observed(NamedTuple):
         """
         if self.column_labels is None:
             return self, None
-        labels = self.column_labels.tolist()
-        try:
-            order = np.array(sorted(range(len(labels)), key=labels.__getitem__))
-        except TypeError:
-            order = np.argsort(list(map(repr, labels)), kind="stable")
+        order = sorting(self.column_labels.tolist())
         if (np.diff(order) > 0).all():
             return self, None
         matrix = self.matrix[:, order]
@@ -82,73 +77,19 @@ def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
     return observed
 
 
-def is_pandas(X: Any, kind: str = "DataFrame") -> bool:
-    return "pandas" in sys.modules and isinstance(X, getattr(sys.modules["pandas"], kind))
-
-
-def triples_in(X: Any) -> tuple[Any, ...] | None:
-    """(rows, columns, values), if X lists entries. A data frame does if it can be nothing else."""
-    if isinstance(X, tuple) and len(X) == 3:
-        return X
-    if is_pandas(X, "Series") and X.index.nlevels == 2:
-        return X.index.get_level_values(0), X.index.get_level_values(1), X
-    if is_pandas(X) and X.shape[1] == 3:
-        *labels, values = (column for _, column in X.items())
-        worded = _holds_numbers(values) and not any(_holds_numbers(side) or side.is_unique for side in labels)
-        if worded and not X.iloc[:, :2].duplicated().any():
-            return *labels, values
-    return None
-
-
-def column_labels_of(X: Any) -> Array | None:
-    if is_pandas(X):
-        return X.columns.to_numpy(copy=True)
-    return np.array(list(X.columns), dtype=object) if is_frame(X) else None
-
-
-def _holds_numbers(column: Any) -> bool:
-    try:
-        _numbers(column, "")
-    except ValueError:
-        return False
-    return True
-
-
-def _numbers(values: Any, what: str) -> Array:
-    """Real numbers as float64, with NaN for every way of saying "missing"."""
-    try:
-        kind = np.asarray(values).dtype.kind
-        if kind in "cmM":
-            raise TypeError("complex numbers, dates and durations are not supported")
-        if hasattr(values, "isna"):
-            return values.to_numpy(dtype=np.float64, na_value=np.nan)
-        return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan).view(np.ndarray)
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"{what} must hold real numbers, with NaN for missing; encode or drop the rest ({error})."
-        ) from None
-
-
 def _from_table(X: Any) -> Observed:
     labels = X.index.to_numpy(copy=True) if is_pandas(X) else None, column_labels_of(X)
     if is_pandas(X) and X.shape[1]:
         try:
-            table = np.column_stack([_numbers(column, f"Column {name!r}") for name, column in X.items()])
+            table = np.column_stack([numbers_in(column, f"Column {name!r}") for name, column in X.items()])
         except ValueError as error:
-            raise ValueError(f"{error}{_as_triples(X)}") from None
+            raise ValueError(f"{error}{tuple_advice(X)}") from None
     else:
-        table = _numbers(X, "X")
+        table = numbers_in(X, "X")
     _check_two_dimensional(table)
     seen = ~np.isnan(table)
     indptr = np.concatenate([[0], np.cumsum(seen.sum(axis=1))])
     return Observed(sp.csr_array((table[seen], np.nonzero(seen)[1], indptr), table.shape), *labels)
-
-
-def _as_triples(X: Any) -> str:
-    """Advice for a narrow data frame, which may be a list of ratings."""
-    if X.shape[1] not in (3, 4):
-        return ""
-    return f" If X lists entries, pass the tuple ({', '.join(f'X[{name!r}]' for name in X.columns[:3])})."
 
 
 def _check_two_dimensional(X: Any) -> None:
@@ -162,15 +103,15 @@ def _check_two_dimensional(X: Any) -> None:
 def _from_sparse(X: Any) -> Observed:
     _check_two_dimensional(X)
     if X.format == "csr":
-        matrix = sp.csr_array((_numbers(X.data, "X"), X.indices, X.indptr), X.shape)
+        matrix = sp.csr_array((numbers_in(X.data, "X"), X.indices, X.indptr), X.shape)
         if matrix.has_canonical_format:
             return Observed(matrix)
     entries = X.tocoo()
-    return _from_positions(entries.row, entries.col, _numbers(entries.data, "X"), X.shape)
+    return _from_positions(entries.row, entries.col, numbers_in(entries.data, "X"), X.shape)
 
 
 def _from_triples(rows: Any, columns: Any, values: Any) -> Observed:
-    values = _numbers(values, "The values of (rows, columns, values)")
+    values = numbers_in(values, "The values of (rows, columns, values)")
     (rows, row_labels), (columns, column_labels) = _encode(rows, "row"), _encode(columns, "column")
     if not rows.shape == columns.shape == values.shape:
         raise ValueError(

@@ -11,9 +11,10 @@ from .._base.display import notebook_view
 from .._base.pickling import pickled
 from .._base.types import Array, StrPath
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
+from .forms import is_pandas, triples_in
 from .lookup import positions_in, table_in_order, triples_in_order
 from .new_rows import RowRule
-from .observed import Observed, is_pandas, triples_in
+from .observed import Observed
 from .scaling import Range, Scaling, Side
 from .solvers.pattern import Pattern
 

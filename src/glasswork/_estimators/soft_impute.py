@@ -13,7 +13,9 @@ from .._base.arrays import is_frame
 from .._base.checks import check_number
 from .._base.matching import columns_by_name
 from .._base.pickling import pickled
-from .._completion.observed import Observed, column_labels_of, read_observed, triples_in
+from .._completion.doubts import read_checked
+from .._completion.forms import column_labels_of, triples_in
+from .._completion.observed import Observed, read_observed
 from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
@@ -33,7 +35,7 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """Learn from a table with NaN for missing, the stored entries of a sparse matrix, or a list of entries."""
         options = {name: getattr(self, name) for name in (*_SOLVER_OPTIONS, *_RANK_OPTIONS)}
         if triples_in(X) is None:
-            observed = read_observed(self._validated(X, reset=True))._replace(
+            observed = read_checked(self._validated(X, reset=True))._replace(
                 column_labels=column_labels_of(X)
             )
         else:

@@ -1,0 +1,74 @@
+"""Telling apart the forms that the data come in, and getting at their numbers and labels."""
+
+import contextlib
+import itertools
+import sys
+from typing import Any
+
+import numpy as np
+
+from .._base.arrays import is_frame
+from .._base.types import Array
+
+
+def is_pandas(X: Any, kind: str = "DataFrame") -> bool:
+    return "pandas" in sys.modules and isinstance(X, getattr(sys.modules["pandas"], kind))
+
+
+def triples_in(X: Any) -> tuple[Any, ...] | None:
+    """(rows, columns, values), if X lists entries. A data frame does if it can be nothing else."""
+    if isinstance(X, tuple) and len(X) == 3:
+        return X
+    if is_pandas(X, "Series") and X.index.nlevels == 2:
+        return X.index.get_level_values(0), X.index.get_level_values(1), X
+    if is_pandas(X) and X.shape[1] == 3:
+        *labels, values = (column for _, column in X.items())
+        worded = _holds_numbers(values) and not any(_holds_numbers(side) or side.is_unique for side in labels)
+        if worded and not X.iloc[:, :2].duplicated().any():
+            return *labels, values
+    return None
+
+
+def column_labels_of(X: Any) -> Array | None:
+    if is_pandas(X):
+        return X.columns.to_numpy(copy=True)
+    return np.array(list(X.columns), dtype=object) if is_frame(X) else None
+
+
+def _holds_numbers(column: Any) -> bool:
+    try:
+        numbers_in(column, "")
+    except ValueError:
+        return False
+    return True
+
+
+def numbers_in(values: Any, what: str) -> Array:
+    """Real numbers as float64, with NaN for every way of saying "missing"."""
+    try:
+        kind = np.asarray(values).dtype.kind
+        if kind in "cmM":
+            raise TypeError("complex numbers, dates and durations are not supported")
+        if hasattr(values, "isna"):
+            return values.to_numpy(dtype=np.float64, na_value=np.nan)
+        return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan).view(np.ndarray)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{what} must hold real numbers, with NaN for missing; encode or drop the rest ({error})."
+        ) from None
+
+
+def tuple_advice(X: Any) -> str:
+    """Advice for a narrow data frame, which may be a list of ratings."""
+    if X.shape[1] not in (3, 4):
+        return ""
+    return f" If X lists entries, pass the tuple ({', '.join(f'X[{name!r}]' for name in X.columns[:3])})."
+
+
+def sorting(labels: list[Any]) -> Array:
+    """By value, or by text where some cannot be compared, as NaN cannot."""
+    with contextlib.suppress(TypeError):
+        order = sorted(range(len(labels)), key=labels.__getitem__)
+        if all(labels[a] <= labels[b] for a, b in itertools.pairwise(order)):
+            return np.array(order)
+    return np.argsort(list(map(repr, labels)), kind="stable")
