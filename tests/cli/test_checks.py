@@ -1,6 +1,7 @@
 """The checks as the commands show them. Each flag that a warning offers is taken from its text, and run."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -140,7 +141,7 @@ def test_the_command_and_python_transform_alike(run, transform):
     summary = run(f"graph data.csv --alpha 0.1 --adjust age --transform {transform}").summary
     fit = gw.glasso(gw.correlation(table, transform=transform, adjust="age", missing="pairwise"), 0.1)
     assert (summary["n"], summary["objective"]) == (fit.n, pytest.approx(fit.objective))
-    assert "Took " in open("out/methods.txt").read()  # noqa: SIM115
+    assert " were taken" in Path("out/methods.txt").read_text(encoding="utf-8")
 
 
 def test_groups_are_differenced_apart(run):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.phrases import counted
 from .._base.types import Array
 from .._covariance.preparing.transforms import AS_GIVEN, Transform
 from .finding import Finding
@@ -55,9 +54,11 @@ class Examination:
     def usable(self, sheet: Sheet) -> Sheet:
         """Without the columns that cannot be in a graph, or that the filter removes."""
         if not (prevalent := self.transform.prevalent(sheet.values)).all():
-            left_out = counted(int(np.sum(~prevalent)), "variable")
+            left_out = f"{np.sum(~prevalent):,} of {sheet.p:,}"
             share = f"{100 * self.transform.min_prevalence:g}%"
-            self._did(f"Left out {left_out} with a non-zero value in under {share} of the rows.")
+            self._did(
+                f"Variables that were non-zero in under {share} of the rows were left out ({left_out})."
+            )
         low, high = sheet.ends
         self.constants(sheet, ~(low < high), among=prevalent)
         kept = prevalent & (low < high)
@@ -65,7 +66,7 @@ class Examination:
             sets_aside = self.sets_aside and int(np.sum(kept & ~rare)) > 1
             self.say([rare_columns(sheet, rare, set_aside=sets_aside)])
             if sets_aside:
-                self.steps.append(f"Left out {counted(int(rare.sum()), 'nearly constant variable')}.")
+                self.steps.append(f"Nearly constant variables were left out ({rare.sum():,} of {sheet.p:,}).")
                 kept &= ~rare
         sheet = sheet.keeping(kept)
         self.transform = self.transform.settled(sheet.values)

@@ -48,12 +48,12 @@ class Transform:
     def description(self) -> str:
         added = f", after adding {self.pseudocount:.3g} to every value" if self.pseudocount else ""
         took = {
-            "log": "natural logarithms",
-            "clr": "centred log-ratios within each row",
-            "difference": "the difference between each row and the one before",
-            "log-return": "the log-return from each row to the next",
+            "log": "Natural logarithms were taken",
+            "clr": "Centred log-ratios were taken within each row",
+            "difference": "Differences were taken from each row to the next",
+            "log-return": "Log-returns were taken from each row to the next",
         }
-        return f"Took {took[str(self.name)]}{added}."
+        return f"{took[str(self.name)]}{added}."
 
     def filtered(self, values: Any, names: Names | None) -> tuple[Any, Names | None]:
         """Columns that had no names are named by their former positions."""
