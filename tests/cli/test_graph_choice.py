@@ -41,3 +41,10 @@ def test_duplicate_columns_bring_no_warning_about_arithmetic(run):
     summary = run("graph copies.npy --alpha 0.6").summary
     assert not [warning for warning in summary["warnings"] if "invalid value" in warning]
     assert 0 <= summary["selection"]["real_share"] <= 1
+
+
+def test_a_search_at_the_edge_of_its_grid_names_a_flag_or_goes_on(run):
+    steps = np.random.default_rng(0).standard_normal((2000, 8))
+    write(np.hstack([(steps[:, :5] * [30, 1, 1, 1, 1]).cumsum(axis=1), steps[:, 5:]]))
+    assert "Try a smaller --alpha" in run("graph table.csv --select ebic").err
+    assert "of its grid" not in run("graph table.csv --select cv --force").err

@@ -155,7 +155,7 @@ class SoftImputeCV(_Imputer):
     Attributes
     ----------
     alphas_, rmse_path_ : the penalties tried, largest first, and the held-out error of each (in units of
-        the column scales, if columns are scaled).
+        the column scales, if columns are scaled). For a table without noise, `alpha_` may be below them all.
     completion_, alpha_, rank_, gap_, n_iter_ : as for `SoftImpute`.
 
     Examples

@@ -159,3 +159,10 @@ def test_a_fused_search_goes_on_to_stronger_sharing(monkeypatch):
     joint = gw.joint_glasso([gw.correlation(chain(100, 6, seed, 0.6)) for seed in (0, 1)], penalty="fused")
     assert 0.04 * joint.alpha <= joint.beta < 1
     assert joint.edges()["tied"].all()
+
+
+def test_group_cross_validation_goes_on_or_warns():
+    subjects = [nearly_collinear(seed, 300) / 30 for seed in (0, 1)]
+    with pytest.warns(gw.DataWarning, match="smallest alpha of its grid"):
+        held_back = gw.GroupSparseCovarianceCV(alphas=[0.5, 0.01]).fit(subjects)
+    assert gw.GroupSparseCovarianceCV().fit(subjects).cv_scores_.max() > held_back.cv_scores_.max() + 1
