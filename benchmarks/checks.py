@@ -1,11 +1,12 @@
 """How often the checks on a table raise a false alarm, and what they add to reading a wide one.
 
-python -m benchmarks.checks [alarms] [time]
+python -m benchmarks.checks [alarms] [counts] [time]
 """
 
 import sys
 import tempfile
 import time
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -76,6 +77,27 @@ def alarms(first=10_000, count=500):
     print(Counter((margin, finding.kind) for _, margin, finding in found))
 
 
+def counts(repeats=5):
+    """Edges among independent taxa, whose samples differ in depth."""
+    warnings.simplefilter("ignore", gw.DataWarning)
+    for n, p, level in [(100, 40, 4), (300, 100, 4), (2000, 20, 4), (300, 100, 1.5)]:
+        found = []
+        for seed in range(repeats):
+            rng = np.random.default_rng([n, p, seed])
+            means = rng.lognormal(0, 0.7, (n, 1)) * rng.lognormal(level, 1.2, p)
+            X, clr = (
+                rng.poisson(means * rng.lognormal(0, 0.7, (n, p))),
+                {"transform": "clr", "min_prevalence": 0.1},
+            )
+            S, without_depth = gw.correlation(X, **clr), gw.correlation(X, **clr, factors=1)
+            choices = (gw.select_alpha(S), gw.select_alpha(without_depth), gw.select_alpha(S, "stars"))
+            found.append([*(choice.fit.n_edges for choice in choices), bool(gw.check_data(X, **clr))])
+        print(
+            f"{n} x {p}, median count {np.exp(level):.0f}: default, with a factor, StARS, warned",
+            np.mean(found, axis=0),
+        )
+
+
 def times():
     with tempfile.TemporaryDirectory() as folder:
         rng, folder = np.random.default_rng(0), Path(folder)
@@ -105,5 +127,5 @@ def _time(path):
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("alarms", "time"):
-        {"alarms": alarms, "time": times}[part]()
+    for part in sys.argv[1:] or ("alarms", "counts", "time"):
+        {"alarms": alarms, "counts": counts, "time": times}[part]()

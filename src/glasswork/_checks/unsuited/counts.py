@@ -87,7 +87,7 @@ def _following_depth(given: Sheet, ready: Sheet) -> Array:
     r = np.mean(ready.unexplained(values) * ready.unexplained(others), axis=0)
     if ready.values is given.values and np.median(r) > max(0.3, 2.5 / math.sqrt(n)):
         return np.arange(len(r))
-    following = np.flatnonzero(r**2 > max(0.1, min(0.8, 2.5 / math.sqrt(n))))
+    following = np.flatnonzero(r**2 > max(0.05, 1.3 / math.sqrt(n), min(0.8, 9 / n)))
     return (
         following[np.argsort(-np.abs(r[following]))]
         if len(following) > max(2, 0.1 * len(r))
