@@ -3,7 +3,8 @@
     python -m benchmarks.regression_against_release OLD_ENV/bin/python [--cases NAME ...] [--runs 3] [--cpu-time]
 
 OLD_ENV has that release installed, such as by `pip install git+file://$PWD@4f2e418`. Both sides use their default
-grid and tolerance, which are the same. Times are medians of whole calls. The solver was tuned on the first three cases.
+grid and tolerance, which are the same. Times are medians of whole calls. With OMP_NUM_THREADS=1 this code uses
+one thread, as the release does. The solver was tuned on the cases down to "sparse", and not on the rest.
 """
 
 import argparse
@@ -47,20 +48,28 @@ def stocks():
     return returns[:, 1:], returns[:, 0]
 
 
+def nakayama():
+    levels = np.log2(pd.read_csv(shared_path("data/nakayama.csv.gz")).drop(columns="label").to_numpy(float))
+    return levels[:, 1:], levels[:, 0]
+
+
 CASES = {
     "chain": lambda: planted(chain(1000, 5000), 20, 2),
     "chain-snr-3": lambda: planted(chain(1000, 5000), 20, 3),
     "chain-snr-4.5": lambda: planted(chain(1000, 5000), 20, 4.5),
     "chain-0.95": lambda: planted(chain(600, 3000, 0.95), 20, 2),
-    "M1(10)": lambda: draw(*thesis_model("M1", 10), 500, 3, np.random.default_rng(0))[:2],
     "M2(10)": lambda: draw(*thesis_model("M2", 10), 500, 3, np.random.default_rng(0))[:2],
     "factors": lambda: planted(factors(800, 4000), 40, 2),
-    "tall": lambda: planted(chain(3000, 1000), 50, 1),
-    "sparse": lambda: planted(sparse.csc_array(sparse.random(600, 8000, 0.05, random_state=0)), 20, 2),
-    "snps": lambda: planted(np.load(shared_path("data/snps.npz"))["X"][:, :10_000].astype(float), 20, 2),
     "stocks": stocks,
     "riboflavin": riboflavin,
     "small": lambda: planted(chain(100, 30), 5, 2),
+    "sparse": lambda: planted(sparse.csc_array(sparse.random(600, 8000, 0.05, random_state=0)), 20, 2),
+    "M1(10)": lambda: draw(*thesis_model("M1", 10), 500, 3, np.random.default_rng(0))[:2],
+    "tall": lambda: planted(chain(3000, 1000), 50, 1),
+    "snps": lambda: planted(np.load(shared_path("data/snps.npz"))["X"][:, :10_000].astype(float), 20, 2),
+    "independent": lambda: planted(chain(1200, 3000, 0.0), 100, 2),
+    "yes-no": lambda: planted(1.0 * (chain(900, 6000, 0.5) > 1), 10, 1),
+    "nakayama": nakayama,
 }
 
 

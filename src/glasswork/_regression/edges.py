@@ -11,7 +11,7 @@ from .._base.types import Array
 from .._base.wording import Wording
 from .grid import DEFAULT_GAMMAS
 
-_TIE = 1e-9
+_TIE = 1e-7  # Points that hold the same model differ by about this much, through the solver's tolerance.
 _LEAST_GAIN = 0.01  # Of the error: from one gamma to the next, or as alpha changes e-fold.
 
 
