@@ -55,7 +55,7 @@ def test_colon_labels():
         pytest.skip("needs R with glmnet")
     table = pd.read_csv(path)
     X = table.drop(columns="label")
-    fit = gw.sparsenet(X, table["label"], gammas=np.inf, tol=1e-9)
+    fit = gw.sparsenet(X, table["label"], gammas=np.inf)
     program = f"""d <- read.csv('{path}'); glmnet::glmnet.control(epsnr=1e-14, mxitnr=1000, fdev=0, devmax=1)
         f <- glmnet::glmnet(as.matrix(d[-1]), d$label, "binomial", lambda=scan("stdin"), thresh=1e-22, maxit=1e8)
         cat(sprintf("%.15g", as.matrix(f$beta)))"""

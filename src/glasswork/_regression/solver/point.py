@@ -18,6 +18,7 @@ from .screening import State, copy_state, exact_gradient, move_residual, working
 
 # A large working set keeps changing, so each round only cuts the violation to this share.
 _LOOSE_SHARE = 0.03
+_LOGISTIC_SHARE = 0.1  # That loss is flatter, so equally accurate coefficients take a smaller gradient.
 _ROUNDS_WITHOUT_PROGRESS = 30
 
 
@@ -64,6 +65,7 @@ def solve_point(
                 violation = stationarity(penalty, state.coef, state.gradient)
             inner_tol = max(inner_tol, _LOOSE_SHARE * violation)
         if design.logit_unit:
+            inner_tol *= _LOGISTIC_SHARE
             passes += descend_logistic(
                 design, cache, features, local, coef, state.intercept, rival_coef, inner_tol, allowed, stop
             )
