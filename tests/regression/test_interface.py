@@ -10,7 +10,7 @@ from scipy import sparse
 
 import glasswork as gw
 from glasswork._base.archive import read_archive
-from glasswork._regression import wavefront
+from glasswork._regression.walking import wavefront
 
 RNG = np.random.default_rng(1)
 X = pd.DataFrame(RNG.standard_normal((50, 8)), columns=[*"abcdefg", "<h>"])
@@ -168,3 +168,18 @@ def test_coefficients_as_data_frames():
     assert fit.to_frame()["coef"].to_dict() == dict(zip(X.columns, fit.coef(), strict=True))
     path = fit.to_frame("coef_path", 0)
     assert path.loc[fit.alphas[5], "a"] == fit.coef(0, 5)[0] != 0
+
+
+def test_ordered_categories_keep_their_codes_in_new_rows(tmp_path):
+    codes = np.digitize(X["a"], [-0.5, 0.5])
+    table = X.assign(a=pd.Categorical.from_codes(codes, ["north", "middle", "south"], ordered=True))
+    gw.sparsenet(table, Y, alphas=0.1, gammas=3).save(tmp_path / "fit")
+    expected = gw.sparsenet(X.assign(a=codes), Y, alphas=0.1, gammas=3).predict(X.assign(a=codes))
+    assert gw.load(tmp_path / "fit").predict(table.astype({"a": str})) == pytest.approx(expected)
+
+
+def test_a_frame_of_sparse_columns_keeps_its_names():
+    thin = X.where(X > 0, 0).astype(pd.SparseDtype(float, 0))
+    expected = gw.SparseNet(signs={"a": -1}).fit(thin.sparse.to_dense(), Y).to_frame()
+    found = gw.SparseNet(signs={"a": -1}).fit(thin.iloc[:, ::-1], Y).to_frame()
+    assert found.loc[X.columns].to_numpy() == pytest.approx(expected.to_numpy(), abs=1e-6)

@@ -56,8 +56,11 @@ class LinearModel(BaseEstimator):
             self, coded_for(self, X), unmasked(y), y_numeric=not is_classifier(self), **checks
         )
         self._check_target(y)
-        self._labels = list(X.columns) if hasattr(X, "columns") and isinstance(values, np.ndarray) else None
+        self._labels = list(X.columns) if hasattr(X, "columns") else None
         if self._labels is None:
+            return values, y
+        if not isinstance(values, np.ndarray):  # From a data frame of sparse columns.
+            values.columns = self._labels
             return values, y
         import pandas as pd
 
@@ -65,6 +68,11 @@ class LinearModel(BaseEstimator):
 
     def _solve(self, X: Any, y: Array, **options: Any) -> RegressionSurface:
         surface = sparsenet(X, y, family="binomial" if is_classifier(self) else "gaussian", **options)
+        surface._codings = self._codings
+        if self._labels == list(
+            range(self.n_features_in_)
+        ):  # pandas numbers columns that were given no names.
+            surface._names = None
         point = surface._point(None, None)
         self._keep(surface)
         self.gamma_ = float(surface.gammas[point[0]])

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.answers.frames import coded_frame
 from .._base.checks import check_choice, check_count, check_number
 from .._base.grids import warn_if_count
 from .._base.matching import rows_by_name
@@ -113,6 +114,7 @@ def sparsenet(
     if family is not None:
         check_choice("family", family, ("gaussian", "binomial"))
     logistic = family == "binomial" or (family is None and is_text(y))
+    X, codings = coded_frame(X, "X")
     data, classes = check_data(X, y, sample_weight, logistic)
     p, names = data.X.shape[1], column_names(X)
     # A non-convex answer depends on the order of the sweep, which must not be the order in which names were given.
@@ -166,4 +168,5 @@ def sparsenet(
         _cv=validation,
         _classes=classes,
         _ridge=options.ridge,
+        _codings=codings,
     )

@@ -9,7 +9,7 @@ from .grid import default_min_ratio
 from .inputs import Data
 from .selection import CrossValidation
 from .surface import Options, Solutions
-from .walk import ROUNDING_FLOOR
+from .walking.walk import ROUNDING_FLOOR
 
 _FEWEST_ROWS_OF_A_CODE = 10
 

@@ -23,7 +23,9 @@ class Data(NamedTuple):
         return Data(self.X[chosen], self.y[chosen], self.weights[chosen])
 
     def columns(self, order: Array) -> "Data":
-        """Of a dense X. The layout is always the same, so that sums round alike."""
+        """The layout is always the same, so that sums round alike."""
+        if sparse.issparse(self.X):
+            return self._replace(X=self.X[:, order])
         return self._replace(X=np.ascontiguousarray(self.X.T[order]).T)
 
 

@@ -2,13 +2,14 @@
 
 import numbers
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._base.archive import write_archive
+from .._base.answers.frames import coded_frame
 from .._base.checks import check_choice
 from .._base.display import notebook_view
 from .._base.errors import DataWarning, warn
@@ -19,10 +20,9 @@ from .._kernels.thresholds import SOFT_GAMMA
 from .._runtime.frames import labelled_frame
 from .grid import neighbours
 from .inputs import check_matrix
+from .saving import save_surface, surface_parts
 from .selection import CrossValidation
 from .surface import Solutions
-
-_TABLES = ("gammas", "alphas", "thresholds", "intercepts", "objective", "stationarity", "n_iter")
 
 
 @pickled
@@ -65,6 +65,7 @@ class RegressionSurface:
 
     classes: Array | None = None
     ridge = 0.0
+    _codings: Mapping[Any, Any] = MappingProxyType({})  # Of the columns that held ordered answers.
 
     def __init__(
         self,
@@ -76,8 +77,9 @@ class RegressionSurface:
         _cv: CrossValidation | None,
         _classes: Array | None,
         _ridge: float,
+        _codings: Mapping[Any, Any],
     ) -> None:
-        self._fit, self._tol, self._names = _fit, _tol, _names
+        self._fit, self._tol, self._names, self._codings = _fit, _tol, _names, _codings
         self.penalty, self.ridge, self.classes, self.cv = _penalty, _ridge, _classes, _cv
         self.gammas, self.alphas, self.thresholds = _fit.gammas, _fit.alphas, _fit.thresholds
         self.objective, self.stationarity, self.n_iter = _fit.objective, _fit.stationarity, _fit.n_iter
@@ -120,7 +122,7 @@ class RegressionSurface:
         If the fit and X both have column names, they are matched by name.
         """
         coef, intercept = self._model(i_gamma, i_alpha, alpha)
-        matrix = check_matrix(columns_by_name(self._names, X))
+        matrix = check_matrix(coded_frame(columns_by_name(self._names, X), "X", self._codings)[0])
         if matrix.shape[1] != coef.size:
             raise ValueError(f"X has {matrix.shape[1]} columns; give the {coef.size} that the fit was given.")
         linear = matrix @ coef + intercept
@@ -146,43 +148,11 @@ class RegressionSurface:
 
     def save(self, path: StrPath) -> None:
         """Write a file that `glasswork.load` reads."""
-        coefs = self._fit.coefs
-        fields = {"penalty": self.penalty, "tol": self._tol, "names": self._names, "shape": coefs.shape}
-        arrays = {name: getattr(self._fit, name) for name in _TABLES}
-        arrays |= {"coef_data": coefs.data, "coef_indices": coefs.indices, "coef_indptr": coefs.indptr}
-        if self.cv:
-            fields["cv"] = {"minimum": self.cv.minimum, "one_se": self.cv.one_se, "rule": self.cv.rule}
-            arrays |= {"cv_mean_error": self.cv.mean_error, "cv_standard_error": self.cv.standard_error}
-        if self.ridge:
-            fields["ridge"] = self.ridge
-        if self.classes is not None:
-            fields["classes"], arrays["separated"] = self.classes.tolist(), self.separated
-            if self.cv:
-                arrays["cv_misclassified"] = self.cv.misclassified
-        # A release that knows only linear models must refuse a logistic one, and not take log odds for predictions.
-        write_archive(path, "regression" if self.classes is None else "logistic-regression", fields, arrays)
+        save_surface(self, path)
 
     @classmethod
     def _from_archive(cls, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> "RegressionSurface":
-        parts = arrays["coef_data"], arrays["coef_indices"], arrays["coef_indptr"]
-        coefs = sparse.csr_array(parts, shape=tuple(fields["shape"]))
-        coefs.check_format()
-        cv = None
-        if saved := fields.get("cv"):
-            errors = arrays["cv_mean_error"], arrays["cv_standard_error"]
-            points = tuple(saved["minimum"]), tuple(saved["one_se"])
-            cv = CrossValidation(*errors, *points, saved["rule"], arrays.get("cv_misclassified"))
-        return cls(
-            _fit=Solutions(
-                coefs=coefs, separated=arrays.get("separated"), **{name: arrays[name] for name in _TABLES}
-            ),
-            _penalty=fields["penalty"],
-            _tol=fields["tol"],
-            _names=fields["names"],
-            _cv=cv,
-            _classes=np.array(fields["classes"]) if "classes" in fields else None,
-            _ridge=fields.get("ridge", 0.0),
-        )
+        return cls(**surface_parts(fields, arrays))
 
     def _model(self, i_gamma: int | None, i_alpha: int | None, alpha: float | None) -> tuple[Array, float]:
         """(coefficients, intercept)"""

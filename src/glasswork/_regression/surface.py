@@ -10,11 +10,11 @@ from .._base.types import Array
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .calibration import calibrated_thresholds
-from .design import standardise
 from .grid import alpha_axis, default_min_ratio, gamma_axis
 from .inputs import Data
 from .solver.point import Settings
-from .walk import ROUNDING_FLOOR, Walk
+from .walking.design import standardise
+from .walking.walk import ROUNDING_FLOOR, Walk
 
 
 class Options(NamedTuple):

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from .._base.types import Array
-from .._runtime.parallel import check_cancelled, single_threaded_blas
+from ..._base.types import Array
+from ..._runtime.parallel import check_cancelled, single_threaded_blas
 
 
 def in_wavefront(

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from .._base.types import Array
-from .._kernels.aligned import aligned_empty
-from .inputs import Data
-from .solver.columns import Design, round_to_quanta
+from ..._base.types import Array
+from ..._kernels.aligned import aligned_empty
+from ..inputs import Data
+from ..solver.columns import Design, round_to_quanta
 
 _VECTOR_WIDTH = 16
 _MOST_COMPRESSED_FEATURES = 4000

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._base.types import Array
-from .._kernels.thresholds import LOG, SCAD
-from .solver.columns import Design
+from ..._base.types import Array
+from ..._kernels.thresholds import LOG, SCAD
+from ..solver.columns import Design
 
 _LEAST_MISS = 1e-8
 

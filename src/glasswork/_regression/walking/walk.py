@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._base.types import Array
-from .._kernels.thresholds import MCP
-from .._runtime import progress
-from .grid import Axis
+from ..._base.types import Array
+from ..._kernels.thresholds import MCP
+from ..._runtime import progress
+from ..grid import Axis
+from ..solver.columns import Design, column_dots
+from ..solver.gram import new_gram_cache
+from ..solver.logistic import logistic_loss
+from ..solver.point import Settings, solve_column
+from ..solver.screening import State
 from .separation import Separation, free_features
-from .solver.columns import Design, column_dots
-from .solver.gram import new_gram_cache
-from .solver.logistic import logistic_loss
-from .solver.point import Settings, solve_column
-from .solver.screening import State
 from .wavefront import in_wavefront, interruptibly
 
 ROUNDING_FLOOR = 1e-13
