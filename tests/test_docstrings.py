@@ -31,8 +31,7 @@ def test_examples(name, tmp_path, monkeypatch):
     matplotlib.use("Agg")
     monkeypatch.chdir(tmp_path)
     found = [doctest.DocTestParser().get_doctest(text, {}, key, None, 0) for key, text in docstrings(name)]
-    if not any(test.examples for test in found):
-        pytest.skip("It has no example.")
+    assert any(test.examples for test in found), "It has no example."
     runner, report = doctest.DocTestRunner(None, False, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE), []
     for test in found:
         runner.run(test, out=report.append)

@@ -124,7 +124,7 @@ def test_a_wild_value_is_pointed_out(run, data, beside):
     tall = pd.concat([data] * 3, ignore_index=True)
     tall.loc[:1, "g"] = 1e3, beside
     tall.to_csv("wild.csv", index=False)
-    assert "from the mean occur in 'g'" in run("graph wild.csv --alpha 0.3").err
+    assert "most of the variance of 'g' (first in row 1)" in run("graph wild.csv --alpha 0.3").err
 
 
 def test_a_matrix_gives_the_graph_of_its_table(run, data):
