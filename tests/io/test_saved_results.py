@@ -27,6 +27,7 @@ ANSWERS = {
     "latent-path": lambda path: [fit.covariance() for fit in path],
     "comparison": lambda result: [*result.strengths, *result.pairwise["late", "all"].nodes()["strength_all"]],
     "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
+    "logistic-regression": lambda surface: surface.coef(0, 1),
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
 }
 

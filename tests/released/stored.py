@@ -38,6 +38,8 @@ RUNS = {
 
 def things():
     S, y = gw.correlation(X), VALUES[:, 0] - VALUES[:, 5] + _NOISE[::-1, 0]
+    halves, counts = [X[:30], X[30:]], np.round(np.exp(VALUES) - 0.4)
+    groups, tables = [gw.correlation(half) for half in halves], [half.to_numpy() for half in halves]
     return {
         "pearson": S,
         "spearman": gw.correlation(X, "spearman"),
@@ -67,6 +69,24 @@ def things():
         "SparseNetCV": gw.SparseNetCV(cv=3, n_alphas=5).fit(VALUES, y),
         "SoftImpute": gw.SoftImpute(1.0).fit(GAPPED.to_numpy()),
         "SoftImputeCV": gw.SoftImputeCV().fit(GAPPED.to_numpy()),
+        # From 0.2.0.
+        "log-ratios": gw.correlation(scipy.sparse.csr_array(counts), transform="clr"),
+        "reduced": gw.correlation(scipy.sparse.csr_array(counts), adjust=y, factors=1),
+        "finding": gw.check_data(X.cumsum())[0],
+        "default-selection": gw.select_alpha(S),
+        "edge-tests": gw.edge_tests(S),
+        "joint": gw.joint_glasso(groups, 0.1, 0.1),
+        "joint-path": gw.joint_glasso(groups, [0.3, 0.1], 0.1),
+        "latent": gw.latent_glasso(S, 0.1, 0.2),
+        "latent-path": gw.latent_glasso(S, 0.1, [0.4, 0.2]),
+        "comparison": gw.compare(groups, n_permutations=5),
+        "logistic": gw.sparsenet(X, y > 0, family="binomial", alphas=[0.3, 0.1], gammas=[np.inf, 8], cv=3),
+        "clipped": gw.soft_impute(GAPPED, center="columns", clip=(-1, 1)),
+        "GraphicalLassoAuto": gw.GraphicalLassoAuto().fit(VALUES),
+        "GroupSparseCovariance": gw.GroupSparseCovariance(0.1).fit(tables),
+        "GroupSparseCovarianceCV": gw.GroupSparseCovarianceCV(n_refinements=1).fit(tables),
+        "SparseNetClassifier": gw.SparseNetClassifier(0.1).fit(VALUES, y > 0),
+        "SparseNetClassifierCV": gw.SparseNetClassifierCV(cv=3, n_alphas=5).fit(VALUES, y > 0),
     }
 
 
@@ -74,6 +94,14 @@ def numbers(thing):
     """What a user would go on to compute from it."""
     kinds = {
         gw.Covariance: lambda S: [np.asarray(S), S.n, S.block([1], [2]), gw.glasso(S, 0.1).objective],
+        gw.Finding: lambda finding: [len(finding.columns), len(finding.problem), len(finding.remedy)],
+        gw.EdgeTests: lambda tests: [tests.edges(all_pairs=True).iloc[:, 2:]],
+        gw.JointFit: lambda joint: [joint.objective, *map(numbers, joint.fits)],
+        gw.JointPath | gw.LatentPath: lambda path: list(map(numbers, path)),
+        gw.Comparison: lambda result: [result.p_structure, result.strengths, result.edges().iloc[:, 2:]],
+        gw.GraphicalLassoAuto: lambda e: [e.precision_, numbers(e.selection_)],
+        gw.GroupSparseCovariance | gw.GroupSparseCovarianceCV: lambda e: [e.precisions_],
+        gw.SparseNetClassifier | gw.SparseNetClassifierCV: lambda e: [e.predict_proba(VALUES)],
         gw.GraphFit: lambda fit: [fit.precision.toarray(), fit.gap, fit.log_likelihood(VALUES)],
         gw.GraphPath | gw.NeighborhoodPath: lambda path: [path.alphas, *map(numbers, path[1:])],
         gw.ComponentTree: lambda tree: [tree.table()],

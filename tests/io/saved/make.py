@@ -32,10 +32,14 @@ def results():
         "latent-path": gw.latent_glasso(S, 0.1, [0.4, 0.2]),
         "comparison": gw.compare(halves | {"all": S}, alpha=0.1, n_permutations=5),
         "regression": gw.sparsenet(X[["a", "b", "c"]], X["d"], alphas=[0.3, 0.1], gammas=[np.inf, 3], cv=3),
+        "logistic-regression": gw.sparsenet(
+            X[["a", "b", "c"]], X["d"] > 0, family="binomial", alphas=[0.2, 0.1], gammas=[np.inf, 8], cv=3
+        ),
         "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
     }
 
 
 if __name__ == "__main__":
     for kind, result in results().items():
-        result.save(Path(__file__).with_name(f"{kind}.v1.glasswork"))
+        if not (path := Path(__file__).with_name(f"{kind}.v1.glasswork")).exists():
+            result.save(path)
