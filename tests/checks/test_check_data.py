@@ -11,6 +11,7 @@ from checks.faulty import codes, named, noise, seeds, taxa, walks, with_code, wi
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shared_data import shared_table
+from sklearn import datasets
 
 import glasswork as gw
 from benchmarks.checks import false_alarms
@@ -49,10 +50,21 @@ def test_a_code_is_found_and_can_be_replaced(seed, case, bare):
     assert warnings_of(mended) == []
 
 
-@pytest.mark.parametrize("together", [(97, 98, 99), (-7, -8, -9), (-1, 999), (8, 9)])
+@pytest.mark.parametrize("together", [(97, 98, 99), (-7, -8, -9), (-1, 999), (8, 9), (7,), (7, 8, 9), (7, 9)])
 def test_several_codes_in_one_column(together):
     X = with_code(np.random.default_rng(0), "likert", *together)
     assert np.nanmax(np.abs(replaced(only(X, "missing-code"), X) - 3)) == 2
+
+
+def test_a_rare_code_is_shown_by_several_items_together():
+    X = with_code(np.random.default_rng(0), "likert", p=8)
+    X.iloc[:4] = 7
+    assert len(only(X, "missing-code").columns) == 8
+
+
+def test_a_code_in_a_covariate():
+    X = noise(np.random.default_rng(0)).assign(age=with_code(np.random.default_rng(0), "age", -999)["v0"])
+    assert only(X, "missing-code", adjust="age").columns == ("age",)
 
 
 def test_one_customary_code_is_enough_and_one_column_among_thousands():
@@ -102,9 +114,47 @@ def test_smooth_series_are_to_be_thinned_and_runs_adjusted_for():
 def test_repeated_rows_are_runs_and_sorted_answers_are_nothing():
     rng = np.random.default_rng(0)
     people = noise(rng, 60)
-    assert only(people.loc[people.index.repeat(4)], "series").remedy.endswith("keep one row of each run.")
+    assert only(
+        people.loc[people.index.repeat(4)].assign(pain=rng.normal(size=240)), "series"
+    ).remedy.endswith("keep one row of each run.")
     answers = named(rng.integers(0, 2, (800, 5)))
     assert warnings_of(answers.sort_values(list(answers))) == []
+
+
+@quick
+@given(seeds, st.sampled_from(["id", "subject", "Participant ID"]), st.booleans(), st.integers(4, 30))
+def test_several_rows_from_each_subject(seed, name, shuffled, visits):
+    rng = np.random.default_rng(seed)
+    subject = np.repeat(np.arange(30), visits)
+    X = (noise(rng, len(subject)) + 1.5 * rng.standard_normal((30, 6))[subject]).assign(**{name: subject})
+    X = X.sample(frac=1, random_state=0) if shuffled else X
+    finding = warnings_of(X)[-1]
+    assert (finding.kind, finding.columns) == ("repeats", (name,))
+    adjust = eval(finding.remedy.partition("adjust=")[2][:-1], {"X": X})
+    assert gw.check_data(X.drop(columns=name), adjust=adjust) == []
+    assert shuffled or only(X.drop(columns=name), "series")
+    assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [
+        "bookkeeping"
+    ]
+
+
+def test_copies_of_rows():
+    X = noise(np.random.default_rng(0)).sample(400, replace=True, random_state=0)
+    assert "copies" in only(X, "repeats").problem
+    assert gw.check_data(X.drop_duplicates()) == []
+
+
+@pytest.mark.parametrize("spelling", ["%m/%d/%Y", "%d.%m.%Y", "%d-%b-%Y"])
+@pytest.mark.parametrize("transform", [None, "log-return"])
+def test_dates_sorted_as_text(spelling, transform):
+    X = walks(np.random.default_rng(0), 500).assign(
+        date=pd.bdate_range("2020-01-13", periods=500).strftime(spelling)
+    )
+    assert "out of order" in gw.check_data(X.sort_values("date"), transform=transform)[-1].problem
+    for ordered in (X, X.iloc[::-1]):
+        assert [finding.kind for finding in gw.check_data(ordered, transform="log-return")] == ["bookkeeping"]
+    unrelated = noise(np.random.default_rng(0), 500).assign(date=X["date"]).sort_values("date")
+    assert [finding.kind for finding in gw.check_data(unrelated)] == ["bookkeeping"]
 
 
 def test_needless_differences_get_a_note():
@@ -123,6 +173,42 @@ def test_counts_and_compositions_call_for_log_ratios(seed, total, transform, spa
     X = scipy.sparse.csr_array(X) if sparse else X
     (options,) = offered(only(X, "counts" if total is None else "composition", transform=transform))
     assert warnings_of(X, **options) == []
+
+
+def test_measurements_beside_counts():
+    rng = np.random.default_rng(0)
+    X = taxa(rng, 200, 40).assign(mass=rng.normal(25, 3, 200), pressure=rng.normal(120, 12, 200).round())
+    assert offered(only(X, "counts")) == [{"transform": "clr"}]
+    columns = list(only(X, "counts", transform="clr").columns)
+    assert columns == ["mass", "pressure"]
+    assert (
+        gw.check_data(X, transform="clr", adjust=columns)
+        == gw.check_data(X.drop(columns=columns), transform="clr")
+        == []
+    )
+
+
+def test_whole_measurements_are_no_counts():
+    rng = np.random.default_rng(0)
+    means = np.array([50, 170, 75, 125, 80, 70, 190, 55, 115, 95, 250, 14])
+    shared = 0.55 * rng.standard_normal((300, 1)) + 0.85 * rng.standard_normal((300, 12))
+    assert gw.check_data(np.round(means * (1 + rng.uniform(0.05, 0.25, 12) * shared)).clip(1)) == []
+
+
+def test_scaled_counts_still_show_their_depth():
+    rng = np.random.default_rng(0)
+    X = rng.poisson(rng.lognormal(0, 0.6, (400, 1)) * rng.lognormal(0, 1, 120))
+    X = np.log1p(1e4 * X / X.sum(axis=1, keepdims=True))
+    (options,) = offered(only(X, "counts"))
+    assert gw.check_data(X, **options) == []
+    assert gw.select_alpha(gw.correlation(X, **options)).fit.n_edges <= 3
+
+
+@pytest.mark.parametrize("form", [named, np.asarray])
+def test_zeros_for_what_was_not_detected(form):
+    rng = np.random.default_rng(0)
+    X = form(rng.lognormal(11, 0.7, (120, 15)).round() * (rng.random((120, 15)) > 0.05))
+    assert gw.check_data(replaced(only(X, "zeros", transform="log"), X), transform="log") == []
 
 
 def test_small_sparse_counts_are_no_rating_scales():
@@ -189,6 +275,7 @@ def test_unlabelled_counts_with_genes_in_rows():
     rng = np.random.default_rng(0)
     X = rng.poisson(rng.lognormal(4, 2.5, (900, 1)) * rng.uniform(0.7, 1.4, 12))
     only(X, "transposed")
+    assert "adds up to 100" in only(100 * X[:50] / X[:50].sum(axis=0), "transposed").problem
     assert "transposed" not in [finding.kind for finding in gw.check_data(X.T)]
 
 
@@ -210,6 +297,7 @@ def test_totals_and_counters(seed, name, mean):
         X.assign(**{name: (part.mean if mean else part.sum)(axis=1).round(3)}), "summary"
     ).columns == (name,)
     assert gw.check_data(X.rename(columns={"v5": name})) == []
+    assert only(X.assign(a=part.sum(axis=1), b=X.iloc[:, 4:].sum(axis=1)), "summary").columns == ("a", "b")
     assert only(X.assign(n=range(1, 151)), "bookkeeping").columns == ("n",)
     assert "'Mean'" in only(X.rename(index={149: "Mean"}), "summary").problem
 
@@ -220,6 +308,15 @@ def test_identifiers_dates_and_text():
     finding = only(X, "bookkeeping")
     assert finding.columns == ("subject_id", "day", "site")
     assert gw.check_data(X.drop(columns=list(finding.columns))) == []
+
+
+def test_a_known_scale_in_the_order_of_the_alphabet():
+    scale = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
+    numbers = with_code(np.random.default_rng(0), "likert")
+    X = numbers.map(lambda code: scale[int(code) - 1]).astype(
+        pd.CategoricalDtype(sorted(scale), ordered=True)
+    )
+    np.testing.assert_allclose(gw.correlation(X), gw.correlation(numbers))
 
 
 def test_ordinal_items_get_a_note_in_numbers_and_in_words():
@@ -254,7 +351,7 @@ def test_one_wild_value_hides_a_variable():
 
 def test_an_outlier_on_a_real_link_or_in_one_column_makes_no_edge():
     X = with_outliers(np.random.default_rng(0), size=25)
-    assert gw.check_data(X.assign(v4=X["v1"] + 0.3 * X["v0"])) == []
+    assert gw.check_data(X.assign(v4=X["v1"] + 0.3 * np.sin(np.arange(300) ** 2))) == []
     assert gw.check_data(X.drop(columns="v4")) == []
 
 
@@ -262,11 +359,16 @@ def test_clean_tables_get_no_warning():
     assert len({seed for seed, *_ in false_alarms(range(20_000, 20_200))}) <= 2
 
 
+@pytest.mark.parametrize("name", ["breast_cancer", "wine", "diabetes"])
+def test_tables_that_come_with_scikit_learn(name):
+    assert gw.check_data(getattr(datasets, f"load_{name}")(as_frame=True).data) == []
+
+
 def test_real_tables():
     assert gw.check_data(shared_table("data/sachs.csv")) == []
     assert gw.check_data(np.log2(shared_table("data/nakayama.csv.gz").drop(columns="label"))) == []
     scans = shared_table("data/fmri.csv.gz")
-    assert [finding.kind for finding in gw.check_data(scans)] == ["bookkeeping", "series"]
+    assert [finding.kind for finding in gw.check_data(scans)] == ["bookkeeping", "repeats"]
     assert gw.check_data(scans, adjust=scans.pop("subject").astype("category")) == []
     assert ("CVS", "HCBK") in only(shared_table("data/stocks.csv.gz"), "outliers").pairs
 

@@ -11,7 +11,7 @@ from shared_data import shared_path
 
 import glasswork as gw
 
-FLAG = r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose"
+FLAG = r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose|--adjust \S*\w"
 
 
 def offered(summary, cause):
@@ -78,6 +78,20 @@ def rare_taxa(rng):
     [
         (lambda rng: with_code(rng, "age", 999), "--log", "999 stands apart"),
         (lambda rng: with_code(rng, "pressure", -99.5), "", "-99.5 stands apart"),
+        (
+            lambda rng: (
+                noise(rng, 240)
+                .assign(id=np.arange(240) % 20)
+                .pipe(lambda X: X + np.outer(np.sin(X["id"]), [2] * 6 + [0]))
+            ),
+            "",
+            "are alike",
+        ),
+        (
+            lambda rng: (1e5 * np.exp(noise(rng))).round() * (rng.random((150, 6)) > 0.05),
+            "--transform log",
+            "lie far below",
+        ),
         (walks, "", "follow one another"),
         (taxa, "", "look like counts"),
         (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), "", "adds up to 1"),
@@ -142,6 +156,30 @@ def test_the_command_and_python_transform_alike(run, transform):
     fit = gw.glasso(gw.correlation(table, transform=transform, adjust="age", missing="pairwise"), 0.1)
     assert (summary["n"], summary["objective"]) == (fit.n, pytest.approx(fit.objective))
     assert " were taken" in Path("out/methods.txt").read_text(encoding="utf-8")
+
+
+def test_means_and_deviations_beside_a_plain_matrix(run, data):
+    beside = pd.DataFrame({"M": data.mean(), "SD": data.std()})
+    for table in (beside.join(data.corr()), pd.concat([data.corr(), beside.T])):
+        table.to_csv("matrix.csv")
+        assert "--input covariance" in run("graph matrix.csv --force").summary["warnings"][0]
+        assert run("graph matrix.csv --force --input covariance --n 120").summary["p"] == 7
+    (data.corr() * (1 - np.eye(7))).to_csv("matrix.csv")
+    assert "zeros on its diagonal" in run("graph matrix.csv --force --input covariance --n 120").error
+
+
+def test_what_the_reader_did_is_in_the_methods(run):
+    table = taxa(np.random.default_rng(0)).assign(__no_feature=range(2, 82), __ambiguous=range(4, 84)) + 1
+    table.to_csv("data.csv", index=False)
+    assert run("graph data.csv --log --alpha 0.9").summary["p"] == 30
+    assert "Base-2 logarithms" in Path("out/methods.txt").read_text(encoding="utf-8")
+
+
+def test_groups_can_lose_a_factor(run):
+    rare_taxa(np.random.default_rng(1)).assign(arm=["x", "y"] * 100).to_csv("data.csv", index=False)
+    line = "compare data.csv --by arm --permutations 19 --transform clr --min-prevalence 0.2 --force"
+    (remedy,) = offered(run(line).summary, "still follow")
+    assert run(f"{line} {remedy}").summary["warnings"] == []
 
 
 def test_groups_are_differenced_apart(run):

@@ -54,6 +54,7 @@ def check_data(
     if adjust is not None:
         X, adjust = split_off(X, adjust)
         covariates = design_matrix(adjust, np.shape(X)[0], may_have_gaps=True)
+        examination.covariates(adjust)
     described: dict[str, Any] = {}
     if is_frame(X):
         X, described = _measurements(X, findings)
@@ -105,10 +106,10 @@ def _measurements(frame: Any, findings: list[Finding]) -> tuple[Any, dict[str, A
     index = frame.index
     if isinstance(index, pd.RangeIndex) and roles:
         index = pd.Index(frame.iloc[:, next(iter(roles))])
-    described = {"dated": "date" in roles.values() or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)}
-    rows = (
-        {} if isinstance(index, pd.RangeIndex) else {"row_labels": index, "row_title": str(index.name or "")}
-    )
-    return frame.iloc[
-        :, [j for j in range(len(names)) if j not in roles]
-    ] if roles else frame, described | rows
+    dates = [frame.iloc[:, j].to_numpy() for j in roles if roles[j] == "date"]
+    dates = [index] if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else dates
+    subjects = [(names[j], frame.iloc[:, j].to_numpy()) for j in roles if roles[j] == "ID"]
+    described = {"dates": next(iter(dates), None), "subjects": next(iter(subjects), None)}
+    if not isinstance(index, pd.RangeIndex):
+        described |= {"row_labels": index, "row_title": str(index.name or "")}
+    return frame.iloc[:, [j for j in range(len(names)) if j not in roles]] if roles else frame, described

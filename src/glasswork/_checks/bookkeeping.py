@@ -58,6 +58,8 @@ _EXPORTS = {
         "hitid hittypeid assignmentid worktimeinseconds assignmentdurationinseconds",
         r"workerid reward maxassignments autoapprovaldelayinseconds lifetimeinseconds .+approvalrate",
     ),
+    "HTSeq": _Export("nofeature ambiguous toolowaqual notaligned alignmentnotunique", "lowaqual"),
+    "STAR": _Export("nunmapped nmultimapping nnofeature", "nambiguous"),
     "PLINK": _Export("iid", "fid pat mat"),
     "mothur": _Export("numotus", "label group"),
 }

@@ -24,7 +24,9 @@ EXCLUDE = Wording("drop", "use --exclude to leave out")
 class Sheet:
     """`values` are dense or sparse, with NaN for a gap. `names` are positions if the columns are not `named`.
 
-    `row_title` stands over the `row_labels`. `dated`: the rows have dates. `rows_are_variables`: if the file says.
+    `row_title` stands over the `row_labels`. `dates` are those of the rows, and `subjects` the name and cells of an
+    identifier.
+    `rows_are_variables`: if the file says.
     `transposed`: the user has asked for that already. `logged`: the reader took base-2 logarithms.
     `covariates` are to be regressed out.
     """
@@ -34,7 +36,8 @@ class Sheet:
     named: bool = True
     row_labels: Any = None
     row_title: str = ""
-    dated: bool = False
+    dates: Any = None
+    subjects: tuple[str, Any] | None = None
     rows_are_variables: bool | None = None
     transposed: bool = False
     logged: bool = False
@@ -47,6 +50,18 @@ class Sheet:
     @property
     def p(self) -> int:
         return int(self.values.shape[1])
+
+    @property
+    def dated(self) -> bool:
+        return self.dates is not None
+
+    def with_rows(self, rows: Any, values: Any) -> "Sheet":
+        """With the `values` of those rows, and no covariates."""
+        labels, dates = (None if part is None else part[rows] for part in (self.row_labels, self.dates))
+        subjects = self.subjects and (self.subjects[0], self.subjects[1][rows])
+        return replace(
+            self, values=values, row_labels=labels, dates=dates, subjects=subjects, covariates=None
+        )
 
     def keeping(self, kept: Array) -> "Sheet":
         if kept.all():
@@ -121,23 +136,14 @@ class Sheet:
 
     @cached_property
     def holds_counts(self) -> bool:
-        """Whole numbers from zero up, which are no rating scales and differ in size as abundances do."""
-        if self.p < 10 or not self.whole.all() or not self.non_negative or np.nanmax(self.ends[1]) > 1e15:
+        """Whole numbers from zero up, but for a few columns, which are no rating scales and no measurements."""
+        high = self.ends[1][self.sampled]
+        counted = self.whole & (self.ends[0][self.sampled] >= 0) & (high < 1e15)
+        if self.p < 10 or counted.mean() < 0.9:
             return False
-        sample, high = np.nan_to_num(self.sample), self.ends[1][self.sampled]
         if is_sparse(self.values) and np.nanmax(self.ends[1]) > 2:  # Above what a genotype can be.
             return True
-        if (sample == 0).mean() > 0.5:
-            return self.p >= 20 and len(np.unique(high)) > 4 and bool(np.nanmax(self.ends[1]) > 7)
-        if np.mean(high > MOST_LEVELS) < 0.5:
-            return False
-        means = np.maximum(sample.mean(axis=0), 1e-9)
-        least, most = np.quantile(means, [0.1, 0.9])
-        spread, skew = (
-            np.median(sample.std(axis=0) / means),
-            np.median(np.mean(standardised(sample) ** 3, axis=0)),
-        )
-        return bool(most > 4 * least or (spread > 0.4 and skew > 0.7))
+        return _vary_like_counts(np.nan_to_num(self.sample[:, counted]), high[counted])
 
     def unexplained(self, sample: Array) -> Array:
         """A sample's residuals from the covariates, standardised."""
@@ -145,6 +151,20 @@ class Sheet:
             shares = np.full(len(sample), 1 / len(sample))
             sample = residuals(sample, shares, np.nan_to_num(self.covariates[: len(sample)]))
         return standardised(sample)
+
+
+def _vary_like_counts(sample: Array, high: Array) -> bool:
+    if (sample == 0).mean() > 0.5:
+        return len(high) >= 20 and len(np.unique(high)) > 4 and bool(high.max() > 7)
+    means, variances = np.maximum(sample.mean(axis=0), 1e-9), sample.var(axis=0)
+    spread = np.median(np.sqrt(variances) / means)
+    # No count varies less than Poisson's, as heights and blood pressures do.
+    if np.mean(high > MOST_LEVELS) < 0.5 or np.mean(variances < 0.7 * means) > 0.15 or spread < 0.15:
+        return False
+    z, (least, most) = standardised(sample), np.quantile(means, [0.1, 0.9])
+    skewed = spread > 0.4 and np.median(np.mean(z**3, axis=0)) > 0.7
+    together = spread > 0.25 and most > 2 * least and z.mean(axis=1).var() > 0.55
+    return bool(most > 12 * least or (np.median(variances / means) > 2 and (skewed or together)))
 
 
 def standardised(columns: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,18 @@ from .misread.summaries import summaries
 from .sheet import Sheet
 from .unsuited.constants import constant_columns, nearly_constant, rare_columns
 from .unsuited.counts import counts
+from .unsuited.dates import dates_out_of_order
 from .unsuited.ordinal import ordinal_items
 from .unsuited.outliers import lone_outliers, outlying_edges, outlying_pairs
+from .unsuited.repeats import copied_rows, repeated_subjects
 from .unsuited.series import series
+from .unsuited.zeros import distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code"}
 # And these account for outliers.
-_EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition"}
-_SAID_ONCE = {"counts", "composition", "series", "ordinal", "outliers"}
+_EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros"}
+_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "ordinal", "outliers"}
 
 
 @dataclass
@@ -46,10 +50,18 @@ class Examination:
         self.steps: list[str] = []  # What was done to the table, as sentences.
 
     def as_read(self, sheet: Sheet) -> None:
+        if sheet.logged:
+            self.steps.append("Base-2 logarithms were taken.")
         if not self.say(matrix_as_data(sheet)):
             if not self.say(variables_in_rows(sheet)):
                 self.say(summaries(sheet))
             self.say(missing_codes(sheet))
+
+    def covariates(self, frame: Any) -> None:
+        """A code in a covariate leaves its effect in every variable."""
+        numbers = frame.select_dtypes("number")
+        if numbers.shape[1]:
+            self.say(missing_codes(Sheet(numbers.to_numpy(float, na_value=np.nan), list(numbers.columns))))
 
     def usable(self, sheet: Sheet) -> Sheet:
         """Without the columns that cannot be in a graph, or that the filter removes."""
@@ -88,16 +100,22 @@ class Examination:
         """The table as it will be fitted."""
         ready, name, lost = given, self.transform.name, self.transform.rows_lost
         if name is not None:
-            ready = replace(
-                given,
-                values=self.transform.applied(given.values, given.names if given.named else None),
-                row_labels=None if given.row_labels is None else given.row_labels[lost:],
-                covariates=None if given.covariates is None else self.transform.covariates(given.covariates),
-            )
+            values = self.transform.applied(given.values, given.names if given.named else None)
+            covariates = None if given.covariates is None else self.transform.covariates(given.covariates)
+            ready = replace(given.with_rows(slice(lost, None), values), covariates=covariates)
             self._did(self.transform.description())
         if not self._kinds & _EXPLAIN_THE_REST:
-            self.say(counts(given, ready, name, self.method != "pearson", self.factors))
-            self.say(series(ready, name))
+            if not self.say(distant_zeros(given, self.transform)):
+                self.say(counts(given, ready, name, self.method != "pearson", self.factors))
+            # Each of these would also pass for the next.
+            for check in (
+                copied_rows(given),
+                dates_out_of_order(given, bool(lost)),
+                repeated_subjects(ready),
+                series(ready, name),
+            ):
+                if self.say(check):
+                    break
             if name is None and self.method == "pearson":
                 self.say(ordinal_items(ready))
         return ready

@@ -16,7 +16,7 @@ from .._covariance.estimate import correlation, covariance
 from .._covariance.handle import Covariance
 from .._covariance.sources.dense import DenseSource
 from .._io.reading import FileTable, Matrix, ReadOptions, read_table_or_matrix
-from .._io.reading.wording import quoted
+from .._io.reading.wording import counted, quoted
 from .._runtime.cluster import connect
 from .confounders import Confounders
 from .examining import edge_positions, examination_for, mark_prepared, sheet_of
@@ -112,11 +112,14 @@ def _ready(
         raise ValueError(
             "The table has only one row. Samples go in rows; if they are in columns, add --transpose."
         )
+    if table.ordinal:
+        examination.steps.append(
+            f"The answers to {counted(len(table.ordinal), 'item')} were coded as ordered numbers."
+        )
     examination.as_read(sheet := sheet_of(table, reading))
-    covariates, rows = confounders.covariates(run, table, reading, missing, examination.steps)
+    covariates, rows = confounders.covariates(run, table, reading, missing, examination)
     if not rows.all():
-        labels = None if sheet.row_labels is None else sheet.row_labels[rows]
-        sheet = replace(sheet, values=sheet.values[rows], row_labels=labels)
+        sheet = sheet.with_rows(rows, sheet.values[rows])
     if covariates is not None:
         sheet = replace(sheet, covariates=covariates)
     return examination.transformed(examination.usable(sheet))
@@ -177,6 +180,10 @@ def _matrix_source(run: Run, matrix: Matrix, examination: Examination, use_covar
         name = quoted(matrix.names[int(variances.argmin())])
         raise ValueError(
             f"{name} has negative variance ({variances.min():g}). Correct the matrix's diagonal."
+        )
+    if not variances.any():
+        raise ValueError(
+            "The matrix has zeros on its diagonal. For correlations, put ones there or leave it empty."
         )
     examination.constants(Sheet(matrix.values, matrix.names), variances == 0)
     kept = np.flatnonzero(variances > 0).tolist()

@@ -9,6 +9,7 @@ import typer
 
 from .._io.folder import SUMMARY, OutputFolder
 from .flags import (
+    ASSOCIATION,
     Adjust,
     AsJson,
     Force,
@@ -69,6 +70,16 @@ Alpha = Annotated[
         callback=at_least(0),
     ),
 ]
+Factors = Annotated[
+    int,
+    flag(
+        "--factors",
+        "K",
+        "Take K leading principal components out of each group.",
+        ASSOCIATION,
+        callback=at_least(0),
+    ),
+]
 Select = Annotated[
     Rule | None, flag("--select", "RULE", f"Let each fit choose its own, by {' or '.join(Rule)}.", _PENALTY)
 ]
@@ -90,6 +101,7 @@ def compare(
     method: MethodFlag = Method.pearson,
     missing: MissingFlag = None,
     adjust: Adjust = None,
+    factors: Factors = 0,
     scheduler: Scheduler = None,
     out: Out = Path("glasswork-compare"),
     force: Force = False,
@@ -111,7 +123,10 @@ def compare(
         rule = select and str(select)
         with cluster(scheduler) as client:
             groups = read_correlations(
-                run, files, Layout(reading, by, paired, Confounders.of(adjust, None), missing), str(method)
+                run,
+                files,
+                Layout(reading, by, paired, Confounders.of(adjust, str(factors)), missing),
+                str(method),
             )
             options = {"n_permutations": permutations, "paired": paired is not None, "seed": seed}
             result = compared(groups, alpha=rule or alpha, client=client, **options)  # type: ignore[arg-type]

@@ -67,7 +67,7 @@ def read_correlations(run: Run, files: list[str], layout: Layout, method: str) -
         )
     kept = {name: _transformed(examination, group, names) for name, group in groups.items()}
     return {
-        name: mark_prepared(_correlation(run, name, group, method, str(missing or "pairwise")), examination)
+        name: mark_prepared(_correlation(run, name, group, method, layout), examination)
         for name, group in kept.items()
     }
 
@@ -90,7 +90,9 @@ def _read(run: Run, file: str, layout: Layout, lead: str = "") -> tuple[_Group, 
     table, labels = read_labelled_table(file, layout.reading, asked, layout.confounders.columns)
     run.note(*(lead + note for note in table.notes))
     check_table(run, table, layout.reading)
-    design, kept = layout.confounders.covariates(run, table, layout.reading, layout.missing, [])
+    design, kept = layout.confounders.covariates(
+        run, table, layout.reading, layout.missing, examination_for(run, layout.reading)
+    )
     labels = {flag: cells[kept] for flag, cells in labels.items()}
     rows = pd.DataFrame(dense(table.values)[kept], labels.get("--paired"), list(table.names))
     return _Group(rows, pd.DataFrame(design, rows.index)), labels
@@ -148,7 +150,8 @@ def _matched_by_subject(run: Run, groups: dict[str, _Group], column: str) -> dic
     return {name: group.at(common) for name, group in groups.items()}
 
 
-def _correlation(run: Run, name: str, group: _Group, method: str, missing: str) -> Covariance:
+def _correlation(run: Run, name: str, group: _Group, method: str, layout: Layout) -> Covariance:
+    missing = str(layout.missing or "pairwise")
     rows, adjust = group.rows, group.covariates.to_numpy() if group.covariates.shape[1] else None
     names, gaps = list(rows.columns), rows.isna().to_numpy()
     usable = rows.dropna() if missing == "complete" else rows
@@ -166,6 +169,12 @@ def _correlation(run: Run, name: str, group: _Group, method: str, missing: str) 
             rows = pd.DataFrame(without_gaps(run, rows.to_numpy(), gaps, names, missing)[0], columns=names)
         elif len(usable) < len(rows):
             run.note(f"Group {quoted(name)} keeps its {len(usable):,} complete rows, of {len(rows):,}.")
-        return correlation(rows, method, missing=None if missing == "impute" else missing, adjust=adjust)
+        return correlation(
+            rows,
+            method,
+            missing=None if missing == "impute" else missing,
+            adjust=adjust,
+            factors=layout.confounders.n_factors,
+        )
     except ValueError as error:
         raise ValueError(f"In group {quoted(name)}: " + wording_of(error)) from None

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.types import Array
+from .._checks.stage import Examination
 from .._covariance.confounders.covariates import design_matrix
 from .._covariance.confounders.factor_count import dominant_share
 from .._covariance.handle import Covariance, as_source, table_of
@@ -35,7 +36,7 @@ class Confounders:
         return "auto" if self.factors == "auto" else int(self.factors or 0)
 
     def covariates(
-        self, run: Run, table: FileTable, reading: ReadOptions, missing: str | None, steps: list[str]
+        self, run: Run, table: FileTable, reading: ReadOptions, missing: str | None, examination: Examination
     ) -> tuple[Array | None, Array]:
         """The covariates as numbers, and which rows of the table have them all."""
         frames, n = [] if table.covariates is None else [table.covariates], table.values.shape[0]
@@ -47,7 +48,8 @@ class Confounders:
             return None, np.ones(n, bool)
         frame = pd.concat(frames, axis=1)
         design = design_matrix(frame, n, may_have_gaps=True)
-        steps.append(
+        examination.covariates(frame)
+        examination.steps.append(
             f"The variables were regressed on {listed(frame.columns.tolist(), 12)}, and the residuals used."
         )
         run.note(_what_was_adjusted_for(frame))

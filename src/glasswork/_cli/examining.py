@@ -35,7 +35,7 @@ def examination_for(run: Run, reading: ReadOptions) -> Examination:
         report,
         Transform(name and str(name), flags.get("pseudocount"), prevalence or 0.0),
         str(flags.get("method", "pearson")),
-        factors=flags.get("factors") not in (None, "0"),
+        factors=flags.get("factors") not in (None, 0, "0"),
         sets_aside=prevalence is None,
         tell=run.note,
     )
@@ -48,7 +48,10 @@ def sheet_of(table: FileTable, reading: ReadOptions) -> Sheet:
         table.names,
         row_labels=table.row_labels,
         row_title="" if labelling is None or reading.transpose else labelling.name,
-        dated=any(column.reason == "date" for column in table.set_aside),
+        dates=next((column.values for column in table.set_aside if column.reason == "date"), None),
+        subjects=next(
+            ((column.name, column.values) for column in table.set_aside if column.reason == "ID"), None
+        ),
         rows_are_variables=table.rows_are_variables or (False if table.oriented else None),
         transposed=reading.transpose,
         logged=reading.log,
@@ -70,7 +73,9 @@ def check_table(run: Run, table: FileTable, reading: ReadOptions, target: str | 
 def _beside(response: Sheet, sheet: Sheet) -> Sheet:
     sampled, height = sheet.sampled[:100], len(sheet.sample)
     values = np.hstack([response.values[:height], sheet.columns(sampled, height)])
-    return replace(response, values=values, names=(*response.names, *sheet.names_at(sampled)))
+    return replace(
+        response.with_rows(slice(height), values), names=(*response.names, *sheet.names_at(sampled))
+    )
 
 
 def edge_positions(fit: Any, sheet: Sheet) -> tuple[Array, Array]:

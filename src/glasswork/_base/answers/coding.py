@@ -40,6 +40,11 @@ def code_of(answer: str, coding: Coding) -> float | None:
 def ordered_coding(levels: Iterable[str], keep_all: bool = False) -> Coding:
     """1, 2, ... in the given order. "Don't know" takes no place in it, unless `keep_all`."""
     places = {level: place for place, level in enumerate(levels)}
+    # R orders a factor by the alphabet unless told otherwise, and nobody means that for a known scale.
+    if not keep_all and list(places) == sorted(places, key=str.casefold) and (ladder := _ladder_of(places)):
+        steps = [ladder.steps[key] for key in _keys(places, ladder)]
+        if steps not in (sorted(steps), sorted(steps, reverse=True)):
+            return _coding(ladder, _scale(ladder, steps))
     left_out = [] if keep_all else declined(places)
     kept = [level for level in places if level not in left_out]
     codes = {level: code for code, level in enumerate(kept, 1)}

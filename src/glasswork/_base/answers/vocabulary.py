@@ -70,7 +70,7 @@ _STRENGTHS = (
 _NON_ANSWER = re.compile(
     r"(?:i)?(?:do(?:nt|not)know|(?:would|d)?(?:prefer|rather)not(?:to)?(?:say|answer|respond|disclose)"
     r"|do(?:nt|not)(?:wish|want)to(?:say|answer)|can(?:t|not)(?:say|choose)|(?:am|m)?(?:not|un)sure"
-    r"|no(?:opinion|answer|response)|not(?:applicable|answered|asked)|does(?:nt|not)apply|refus(?:ed|al)"
+    r"|no(?:opinion|answer|response)|not(?:applicable|answered|asked)|does(?:nt|not)apply(?:tome)?|iap|refus(?:ed|al)"
     r"|declined?(?:to(?:say|answer|state))?|skipped|missing|dk|na)+|inapplicable|none|nan|"
 )
 

@@ -13,46 +13,32 @@ from ..finding import Finding
 from ..sheet import MOST_LEVELS, Sheet
 
 _NINES = [base - k for base in (100, 1000, 10**4, 10**5, 10**6) for k in (1, 2, 3, 4)]
-_LONG = [
-    *_NINES,
-    66,
-    77,
-    88,
-    666,
-    777,
-    888,
-    7777,
-    8888,
-    99.9,
-    99.99,
-    999.9,
-    999.99,
-    9999.9,
-    255,
-    32768,
-    65535,
-]
-_CUSTOMARY = np.array([8, 9, *range(-9, 0), -100, -200, -1000, *_LONG, *(-code for code in _LONG)])
+_REPEATED_DIGITS = [66, 77, 88, 666, 777, 888, 7777, 8888]
+_LONG = [*_NINES, *_REPEATED_DIGITS, 99.9, 99.99, 999.9, 999.99, 9999.9, 255, 32768, 65535]
+_CUSTOMARY = np.array([*range(-9, 0), *range(6, 10), -100, -200, -1000, *_LONG, *(-code for code in _LONG)])
 _MOST_TOGETHER, _MOST_EXAMINED, _EXAMINED_FOR_A_VALUE = 4, 100, 8
 _ALL_COUNTED = 2000
+# What an ordinary column of small counts gives, on average, and some.
+_CHANCE_EVIDENCE = 0.05
 
 
 def missing_codes(sheet: Sheet) -> Iterator[Finding]:
     if is_sparse(sheet.values) or sheet.n < 8:
         return
-    codes = {code for j in _suspects(sheet) for code in _codes_in(sheet, j)}
-    if not codes:
+    evidence = {j: _codes_in(sheet, j) for j in _suspects(sheet)}
+    if not (ends := _convincing(list(evidence.values()), sheet.p)):
         return
     low, high = (_as_written(sheet, end) for end in sheet.ends)
-    ends = list(codes)
-    # Once one column has shown what a code is, less evidence will do in the others.
-    affected = np.flatnonzero(np.isin(low, ends) | np.isin(high, ends))
-    ordinary = [j for j in affected[: 4 * _MOST_EXAMINED].tolist() if not _codes_in(sheet, j, known=codes)]
-    affected = np.setdiff1d(affected, ordinary)
+    # Once one column has shown what a code is, it need only stand apart in the others.
+    ended = np.flatnonzero(np.isin(low, ends) | np.isin(high, ends)).tolist()
+    evidence |= {j: _codes_in(sheet, j) for j in ended[: 4 * _MOST_EXAMINED] if j not in evidence}
+    affected = np.array(
+        [j for j in sorted({*ended, *evidence}) if j not in evidence or evidence[j].keys() & ends]
+    )
     others = np.setdiff1d(np.flatnonzero(sum((low <= c) & (c <= high) for c in ends)), affected)
     stored = np.log2(ends) if sheet.logged else ends
     others = others[sum(sheet.count_equal(np.full(sheet.p, code), others) for code in stored) > 0]
-    yield Finding("missing-code", sheet.names_at(affected), _message(sheet, sorted(codes), affected, others))
+    yield Finding("missing-code", sheet.names_at(affected), _message(sheet, ends, affected, others))
 
 
 def _as_written(sheet: Sheet, values: Array) -> Array:
@@ -91,56 +77,68 @@ def _round_or_shared(ends: Array) -> Array:
     )
 
 
-def _codes_in(sheet: Sheet, j: int, known: set[float] | None = None) -> list[float]:
-    """The values at either end of a column that stand apart. Several together must all be customary."""
+def _convincing(found: list[dict[float, float]], p: int) -> list[float]:
+    """Any column may show a code alone. A customary one may also be shown by several together."""
+    codes = []
+    for code in sorted(set().union(*found)):
+        each = [own.get(code, 0.0) for own in found]
+        together = sum(each) - _CHANCE_EVIDENCE * min(p, _MOST_EXAMINED) if code in _CUSTOMARY else 0.0
+        if max(*each, together) >= math.log(100 * p):
+            codes.append(code)
+    return codes
+
+
+def _codes_in(sheet: Sheet, j: int) -> dict[float, float]:
+    """The values at either end of a column that stand apart, and the evidence for each."""
     column = _as_written(sheet, np.asarray(sheet.values[:, j], np.float64))
     values, counts = np.unique(column[column == column], return_counts=True)
-    codes: list[float] = []
-    for _ in range(3):  # A far code at the top can hide a near one at the bottom.
-        for k in range(min(_MOST_TOGETHER, len(values) - 2), 0, -1):
+    codes: dict[float, float] = {}
+    idle = 0
+    while idle < 2 and len(codes) < 2 * _MOST_TOGETHER:  # A far code can hide a nearer one, at either end.
+        idle += 1
+        for k in range(1, min(_MOST_TOGETHER, len(values) - 2) + 1):
             customary = bool(np.isin(values[:k], _CUSTOMARY).all())
-            if (customary or k == 1) and _stands_apart(values, counts, k, customary, sheet.p, known or set()):
-                codes += values[:k].tolist()
-                values, counts = values[k:], counts[k:]
+            if (customary or k == 1) and (evidence := _evidence(values, counts, k, customary)) is not None:
+                codes |= dict.fromkeys(values[:k].tolist(), evidence)
+                values, counts, idle = values[k:], counts[k:], 0
                 break
         values, counts = values[::-1], counts[::-1]
     return codes
 
 
-def _stands_apart(values: Array, counts: Array, k: int, customary: bool, p: int, known: set[float]) -> bool:
-    """Whether the first k of some ordered values are codes."""
+def _evidence(values: Array, counts: Array, k: int, customary: bool) -> float | None:
+    """Minus the log of the chance that the first k ordered values are ordinary. None unless they stand apart."""
     rest, weights, code = values[k:], counts[k:], values[k - 1]
     steps = np.abs(np.diff(rest))
     gap, span, repeats = abs(code - rest[0]), abs(rest[-1] - rest[0]), int(counts[:k].sum())
     scale = len(rest) <= MOST_LEVELS and (steps == 1).all()
     step = steps.max() if len(rest) <= MOST_LEVELS else np.median(steps)
     if weights.sum() < 5 or gap < 2 * step or (code == 0 and repeats > weights.sum()):
-        return False
+        return None
     mean = np.average(rest, weights=weights)
     deviations = gap / span / math.sqrt(np.average(((rest - mean) / span) ** 2, weights=weights))
     below_zero = code < 0 <= rest.min()
-    customary = customary and (below_zero or (code > rest[0] and scale) or abs(code) > 9)
-    if (
-        customary
-        and gap >= (1 if below_zero else 3) * span
-        and (below_zero or abs(code) > 9)
-        and len(rest) > 2
-    ):
-        return True
-    if customary and (scale or below_zero):
+    telling = customary and (below_zero or abs(code) > 9)
+    if telling and gap >= (1 if below_zero else 3) * span and len(rest) > 2:
+        return math.inf
+    if customary and scale and not telling and code > rest[0]:
+        # A short column may leave one step of its scale empty by chance.
+        empty = min((repeats - 1) * math.log(gap), (gap - 1) * weights[0])
+        return empty if deviations >= 0.9 and 2 * repeats < weights.sum() else None
+    if telling and (scale or below_zero):
         apart = deviations >= 0.9
     else:
-        apart = deviations >= (2 if customary or code == 0 else 4) and gap >= 6 * step
+        apart = deviations >= (2 if telling or code == 0 else 4) and gap >= 6 * step
     # In a tail that thins out, each further value is this unlikely to land on the last of the gap's steps.
-    return apart and (values[0] in known or (repeats - 1) * math.log(gap / step) >= math.log(100 * p))
+    return (repeats - 1) * math.log(gap / step) if apart else None
 
 
 def _message(sheet: Sheet, codes: list[float], affected: Array, others: Array) -> Message:
     shown = [np.format_float_positional(code, trim="-") if abs(code) < 1e15 else repr(code) for code in codes]
-    one = len(codes) == 1
+    one, together = len(codes) == 1, " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
     stands, distorts = ("stands", "a number, it distorts") if one else ("stand", "numbers, they distort")
     cause = (
-        f"{' and '.join(shown)} {stands} apart from the other values of {sheet.listing(affected)}, "
+        f"{together} {stands} apart from the other values of {sheet.listing(affected)}, "
         f"as a code for missing does. Read as {distorts} every result."
     )
     cells = (

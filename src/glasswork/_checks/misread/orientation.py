@@ -13,7 +13,7 @@ from ..sheet import Sheet
 
 _VARIABLES = re.compile(
     r"(?i)#?(?:genes?|probe(?:.?set)?s?|proteins?|transcripts?|features?|metabolites?|compounds?|symbols?|id_ref|"
-    r"otus?|asvs?|taxon|taxa|snps?|variables?)(?:[ ._-]?(?:ids?|names?|symbols?))?"
+    r"otus?|asvs?|taxon|taxa|taxonomy|clades?|snps?|variables?)(?:[ ._-]?(?:ids?|names?|symbols?))?"
 )
 _VARIABLE = re.compile(
     r".+_at|ENS[A-Z]*[GT]\d{6,}.*|ILMN_\d+|cg\d{8}|rs\d{3,}|M[\d.]+T[\d.]+|HMDB\d+|[a-z]{3}-(?:miR|let)-.+|[kd]__.+|"
@@ -48,6 +48,8 @@ def _sign(sheet: Sheet) -> str:
         return f"the first row is {quoted(labels[0])}"
     if _mostly(_VARIABLE, labels):
         return f"the rows have names such as {quoted(_matching(_VARIABLE, labels)[0])}"
+    if total := _column_total(sheet):
+        return f"every column adds up to {total:,.0f}"
     return "the rows differ vastly in size, and the columns hardly at all" if _sizes_go_by_row(sheet) else ""
 
 
@@ -63,10 +65,21 @@ def _spread(labels: Sequence[Any]) -> Sequence[Any]:
     return labels[:: max(1, len(labels) // _NAMES_READ)]
 
 
+def _column_total(sheet: Sheet) -> float:
+    """Shares add up within a sample."""
+    if sheet.p < 4 or not sheet.non_negative or len(sheet.sample) < sheet.n:
+        return 0.0
+    totals = np.nansum(sheet.sample, axis=0)
+    return next((total for total in (1, 100, 1e6) if np.abs(totals / total - 1).max() < 0.002), 0.0)
+
+
 def _sizes_go_by_row(sheet: Sheet) -> bool:
     """Abundances differ by orders of magnitude between genes, and by little between samples."""
-    if sheet.n < max(200, 3 * sheet.p) or sheet.p < 4 or not sheet.non_negative:
+    if sheet.n < 30 or sheet.p < 4 or not sheet.non_negative or not sheet.whole.all():
         return False
     sample = np.nan_to_num(sheet.sample)
+    if np.mean(sample == 0) > 0.7:
+        return False
     (least, most), (narrowest, widest) = (np.quantile(sample.mean(axis), [0.1, 0.9]) for axis in (1, 0))
-    return bool(sheet.whole.all() and most > 100 * max(least, 0.2) and widest < 5 * narrowest)
+    by_row, by_column = most / max(least, 0.2), widest / max(narrowest, 1e-9)
+    return bool(by_row > max(20, 4 * by_column))

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.phrases import quoted
 from ..._base.wording import Message
 from ..finding import Finding
-from ..sheet import EXCLUDE, Sheet
+from ..sheet import EXCLUDE, Sheet, standardised
 
 _SUMMARY_ROW = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
 _SUMMARY_COLUMN = re.compile(
@@ -38,19 +38,29 @@ def _counters(sheet: Sheet) -> list[int]:
 
 
 def _totals(sheet: Sheet) -> list[int]:
-    """The name raises the suspicion, and the numbers must bear it out."""
-    if sheet.p > _MOST_COLUMNS or sheet.p < 3:
+    """Columns that several others add up to: exactly, or to within rounding if it is named as a sum, and is one."""
+    if not 3 <= sheet.p <= _MOST_COLUMNS:
         return []
-    named = [j for j, name in enumerate(sheet.names) if _SUMMARY_COLUMN.search(str(name))]
-    rows = sheet.sample[np.isfinite(sheet.sample).all(axis=1)] if named else ()
-    if len(rows) < sheet.p + 5:
+    rows = sheet.sample[np.isfinite(sheet.sample).all(axis=1)]
+    if len(rows) < sheet.p + 10:
         return []
-    centred = rows - np.mean(rows, axis=0)
-    parts = np.delete(centred, named, axis=1) if len(named) < sheet.p - 1 else centred[:, :-1]
-    named = named if len(named) < sheet.p - 1 else named[-1:]
-    weights = np.linalg.lstsq(parts, centred[:, named])[0]
-    left = np.sum((centred[:, named] - parts @ weights) ** 2, axis=0)
-    exact = left < 1e-3 * np.sum(centred[:, named] ** 2, axis=0)
-    # A sum or a mean gives several columns the same weight, which a mere copy does not.
-    alike = np.sum(np.abs(weights) > 0.9 * np.abs(weights).max(axis=0), axis=0) > 1
-    return [j for j, found in zip(named, exact & alike, strict=True) if found]
+    z, units = standardised(rows), rows.std(axis=0)
+    products, left = z.T @ z / len(z) + 1e-10 * np.eye(sheet.p), np.flatnonzero(units > 0)
+    named = np.array([bool(_SUMMARY_COLUMN.search(str(name))) for name in sheet.names])
+    found: list[int] = []
+    while len(left) > 2 and np.isfinite(products).all():
+        inverse = np.linalg.inv(products[np.ix_(left, left)])
+        weights = -inverse / inverse.diagonal()[:, None]
+        np.fill_diagonal(weights, 0.0)
+        parts = np.abs(weights) > 0.02
+        sizes = np.abs(weights) / units[left]
+        alike = np.min(sizes, axis=1, where=parts, initial=np.inf) > 0.8 * np.max(sizes * parts, axis=1)
+        exact = 1 / inverse.diagonal() < np.where(named[left] & alike, 1e-3, 1e-6)
+        # A part is also the total less the others, so a total is told by its signs, unless by its name.
+        adds_up = ~(parts & (weights < 0)).any(axis=1)
+        totals = exact & (parts.sum(axis=1) > 1) & (adds_up | (named[left] & (named.mean() < 0.5)))
+        if not totals.any():
+            break
+        found.append(int(left[np.argmax(totals * (1 + adds_up))]))
+        left = left[left != found[-1]]
+    return sorted(found)

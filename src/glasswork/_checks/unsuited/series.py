@@ -48,9 +48,10 @@ def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> li
     adjust = "if they come in runs, such as subjects, name that column in " + Wording("adjust", "--adjust")
     if not sheet.dated and np.median(np.mean(changes[:, found] == 0, axis=0)) > _REPEATED:
         return [adjust, "keep one row of each run"]
-    steps = (
-        np.median(_growth(z[:, found])) < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
-    )
+    growth = np.median(_growth(z[:, found]))
+    if not sheet.dated and growth < _GROWTH and np.median(_likeness(z[:, found])) < _WANDERING:
+        return [adjust, "keep one row of each run"]
+    steps = growth < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
     remedies = [adjust] if steps else []
     if transform is not None or len(_following(sheet.unexplained(changes), sheet)):
         return [*remedies, f"keep only one row in {_spacing(z[:, found])}"]
@@ -88,7 +89,9 @@ def _following(z: Array, sheet: Sheet) -> Array:
     steps = np.diff(sheet.sample, axis=0)
     in_order = np.asarray(~(steps < 0).any(axis=0) | ~(steps > 0).any(axis=0)) & z.any(axis=0)
     serial = (_growth(z) > _GROWTH) | sheet.dated
-    if np.median(likeness * serial) > max(_RELATED, 3 * error) and not in_order[serial].all():
+    # Many short runs count too, but not the few long ones of a table that is sorted by class.
+    serial |= (_likeness(z, max(2, len(z) // 8)) < likeness / 2) & ~in_order.any()
+    if np.median(likeness * serial) > max(_RELATED, 3 * error) and not in_order.all():
         return np.flatnonzero(likeness > _RELATED)
     # Sorting by one column makes every column that goes with it look like a trend.
     wandering = (likeness > max(_WANDERING, 5 * error)) & (

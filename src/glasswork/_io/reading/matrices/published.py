@@ -121,7 +121,7 @@ def _numbered_columns(header: Record) -> list[int]:
 
 
 def _named_columns(header: Record, body: list[Record]) -> list[int]:
-    """The columns that are named as the rows are, in their order, where not every cell is a plain number."""
+    """The columns that are named as the rows are, in their order, unless they are a plain matrix already."""
     places = {cell: j for j, cell in enumerate(header.cells) if j}
     columns = [places[name] for name in takewhile(places.__contains__, map(_name, body))]
     if not columns or columns != list(range(columns[0], columns[0] + len(columns))):
@@ -130,8 +130,11 @@ def _named_columns(header: Record, body: list[Record]) -> list[int]:
         return []
     diagonal = [row.cells[j] if j < len(row.cells) else "" for j, row in zip(columns, body, strict=False)]
     marked = any(_STARS.search(cell) for row in body[:50] for cell in row.cells[:50])
+    others = [cell for j, cell in enumerate(header.cells) if j and cell and j not in columns]
+    others += map(_name, body[len(columns) :])
+    beside = bool(others) and all(_SUMMARY.fullmatch(name) for name in others)
     return (
         columns
-        if marked or all(is_missing(cell) or _RELIABILITY.fullmatch(cell) for cell in diagonal)
+        if marked or beside or all(is_missing(cell) or _RELIABILITY.fullmatch(cell) for cell in diagonal)
         else []
     )

@@ -93,7 +93,9 @@ def _numbers(block: CellBlock, options: ReadOptions) -> Any:
     values = block.values
     if is_sparse(values):
         if options.log or options.na:
-            raise ValueError(f"{block.name} is sparse, so --log and --na do not apply. Leave them out.")
+            raise ValueError(
+                f"{block.name} is sparse, so --log and --na do not apply. For a graph, --transform log keeps it sparse."
+            )
         entries, values = values.nnz, values.astype(float).tocsr()
         values.sum_duplicates()
         if values.nnz < entries:
@@ -157,6 +159,6 @@ def log2_of(values: Array, cell: Callable[[int, int], str]) -> Array:
     for row, column in np.argwhere(values <= 0)[:1]:
         raise ValueError(
             f"{cell(row, column)}: --log needs values above zero; got {values[row, column]:g}. "
-            "Leave out --log, or add a constant to the data first."
+            "Leave out --log; for a graph, --transform log or clr allows zeros."
         )
     return np.log2(np.asarray(values), dtype=float)

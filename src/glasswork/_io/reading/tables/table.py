@@ -54,7 +54,7 @@ def table_from_grid(
         refuse_variables_in_rows(grid, columns, kept)
     values = columns.take(kept, variables=True)
     roles = {j: role for j, role in roles.items() if role != "padding"}
-    aside = _set_aside(grid, columns, names, roles, options)
+    aside = _set_aside(grid, columns, names, roles, options, {*chosen})
     frame = covariate_frame(grid, names, covariates, options)
     labels = next((column for column in aside if _tells_rows_apart(column)), None)
     refuse_totals(f"{grid.name}, {grid.place(len(values) - 1)}", values, aside)
@@ -92,7 +92,12 @@ def _role(grid: Grid, columns: Columns, column: int, named: str | None) -> str |
 
 
 def _set_aside(
-    grid: Grid, columns: Columns, names: list[str], roles: dict[int, str], options: ReadOptions
+    grid: Grid,
+    columns: Columns,
+    names: list[str],
+    roles: dict[int, str],
+    options: ReadOptions,
+    chosen: set[int],
 ) -> tuple[SetAside, ...]:
     text: dict[int, Coded] = columns.text | grid.text([j for j in roles if j not in columns.text])
     shown = {j: "" if j == 0 and grid.header and not grid.header[0] else names[j] for j in roles}
@@ -110,7 +115,7 @@ def _set_aside(
             f" To use {'one' if group[1:] else 'it'} as a variable, name it in --columns." if usable else ""
         )
         if role == "text":
-            remedy = advice_on_text(columns, names, group, options)
+            remedy = advice_on_text(columns, names, [j for j in group if j in chosen], options)
         grid.notes.append(f"Set aside {what} ({role}).{remedy}")
     return tuple(SetAside(shown[j], role, text[j].cells()) for j, role in roles.items())
 
