@@ -16,7 +16,7 @@ from scipy import special, stats
 
 import glasswork as gw
 from glasswork._checks.stage import Examination
-from glasswork._cli.examining import sheet_of
+from glasswork._cli.input.examining import sheet_of
 from glasswork._io.reading import ReadOptions, read_table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import glasswork as gw
-from glasswork._cli.graph import OUTPUTS
+from glasswork._cli.commands.graph import OUTPUTS
 from glasswork._cli.graph_output import finish_graph
 from glasswork._cli.run import Run
 from glasswork._report.graph.analysis import Choice

@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from .._base.wording import for_flags, wording_of
 from .._version import __version__
-from . import compare, compile_ahead, complete, demo, graph, predict, regress, screen
+from .commands import compare, compile_ahead, complete, demo, graph, predict, regress, screen
 from .flags import flag
 from .messages import print_error
 

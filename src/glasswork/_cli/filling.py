@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.phrases import quoted
 from .._base.types import Array
 from .._completion.result import CompletionFit
 from .._io.reading import FileTable, Pairs, ReadOptions, read_pairs
-from .._io.reading.wording import quoted
 from .run import Run
 
 LOGARITHMS_NOTE = "The results are base-2 logarithms, as the fitted values were."

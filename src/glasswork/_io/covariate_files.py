@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.phrases import counted, listed, quoted
 from .._checks.bookkeeping import named_role
 from .reading import FileTable, ReadOptions
 from .reading.cells.grid import Grid, as_grid
@@ -13,7 +14,6 @@ from .reading.cells.naming import unique_names
 from .reading.cells.numbers import loose_number
 from .reading.formats.detection import laid_out, open_content
 from .reading.tables.covariates import covariate_frame, find_covariates
-from .reading.wording import counted, listed, quoted
 
 
 def file_and_columns(entry: str) -> tuple[str, str] | None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 
+from .._base.phrases import counted, listed, quoted
 from .._base.types import StrPath
 from .reading.cells.grid import as_grid
 from .reading.cells.naming import unique_names
 from .reading.formats.detection import Text, laid_out, open_content
 from .reading.options import ReadOptions
 from .reading.text.records import opening
-from .reading.wording import counted, listed, quoted
 
 
 def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str], list[str]]:

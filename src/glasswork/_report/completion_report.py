@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from .._base.phrases import counted
 from .._completion.result import CompletionFit
 from .._completion.selection import Selection
-from .._io.reading.wording import counted
 from . import page
 from .findings import Findings, certificate_sentence
 from .plots.selection import held_out_error

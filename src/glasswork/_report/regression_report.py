@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from .._io.reading.wording import counted, quoted
+from .._base.phrases import counted, quoted
 from .._regression.result import RegressionSurface
 from . import page
 from .findings import Findings

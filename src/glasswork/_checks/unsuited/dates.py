@@ -39,7 +39,7 @@ def _readings(dates: Array) -> list[Array]:
     import pandas as pd
 
     index = pd.Index(dates)
-    if index.is_monotonic_increasing and str(index[0])[:4].isdigit():
+    if index.hasnans or (index.is_monotonic_increasing and str(index[0])[:4].isdigit()):
         return []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

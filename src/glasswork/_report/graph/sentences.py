@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..._base.phrases import counted
 from ..._graph.bootstrap.result import Bootstrap
 from ..._graph.inference.result import EdgeTests
 from ..._graph.results.communities import LEAST_STEADINESS
-from ..._io.reading.wording import counted
 from ..findings import certificate_sentence
 from .analysis import Analysis, Choice
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from ..._base.phrases import counted, listed, quoted
 from ..._graph.groups.comparison.result import Comparison
-from ..._io.reading.wording import counted, listed, quoted
 from .. import page
 from ..findings import Findings
 from .plots import LEVEL, differences_size, edge_differences, networks, networks_size

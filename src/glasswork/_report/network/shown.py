@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from ..._base.phrases import counted
 from ..._base.types import Array
 from ..._graph.results.communities import ranked
-from ..._io.reading.wording import counted
 
 MOST_NODES = 2000
 _MOST_UNCONNECTED = 30

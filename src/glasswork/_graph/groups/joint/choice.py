@@ -11,16 +11,7 @@ from ...._base.grids import at_edge
 from ...._base.types import Array
 from ...._base.wording import Message
 from ...._runtime import progress
-from ..tuning import (
-    SAME_SCORE,
-    SEARCH_TOL,
-    Axis,
-    graph_cost,
-    log_choose,
-    nested_walk,
-    rows_behind,
-    shares,
-)
+from ..tuning import SAME_SCORE, SEARCH_TOL, Axis, graph_cost, log_choose, nested_walk, rows_behind, shares
 from .problem import JointProblem, Solution
 from .proximal import FUSED, GROUP, JointPenalty
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...._base.answers.vocabulary import is_non_answer
+from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ...._base.wording import Message
 from ..options import ReadOptions
-from ..wording import listed, quoted
 from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+from ...._base.phrases import listed, quoted
 from ..options import ReadOptions
-from ..wording import listed, quoted
 
 
 def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> list[str]:

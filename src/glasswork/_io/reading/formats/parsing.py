@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...._base.errors import TooLargeError
-from ..wording import listed, quoted
+from ...._base.phrases import listed, quoted
 from .source import damaged, empty
 
 

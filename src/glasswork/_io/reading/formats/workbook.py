@@ -6,10 +6,10 @@ import zipfile
 from itertools import islice
 from typing import Any
 
+from ...._base.phrases import listed, quoted
 from .. import limits
 from ..cells.grid import spelled
 from ..cells.numbers import loose_number
-from ..wording import listed, quoted
 from .parsing import RefusedError, choose, optional, parsing
 from .source import RawFile
 

@@ -6,10 +6,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ..cells.grid import Coded, Grid
 from ..cells.naming import plain_label
-from ..wording import listed, quoted
 
 
 def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[Coded, Coded]:

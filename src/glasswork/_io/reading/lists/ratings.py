@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...._base.phrases import counted, listed, quoted
 from ...._base.types import Array
 from ...._checks.bookkeeping import named_role
 from ..cells.columns import Columns
@@ -14,7 +15,6 @@ from ..cells.naming import chosen_columns, unique_names
 from ..options import ReadOptions
 from ..results import Pairs, Ratings
 from ..tables.ordinal import code_answers
-from ..wording import counted, listed, quoted
 from .labels import first_repeat, label_columns
 
 VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")

@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from ...._base.phrases import counted, quoted
 from ...._base.types import Array
 from .. import limits
 from ..cells.columns import Columns
@@ -14,7 +15,6 @@ from ..formats.detection import Text, laid_out
 from ..options import ReadOptions
 from ..results import Matrix
 from ..text.records import Record, records
-from ..wording import counted, quoted
 from .published import as_published, rewritten
 
 # Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.

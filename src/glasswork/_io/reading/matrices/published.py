@@ -6,11 +6,11 @@ import io
 import re
 from itertools import takewhile
 
+from ...._base.phrases import counted, listed
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..formats.detection import Text
 from ..options import ReadOptions
 from ..text.records import WHITESPACE, Record, opening
-from ..wording import counted, listed
 
 _STARS = re.compile(r"(?<=\d)\s*[*\u2020\u2021\u2217]+$")
 _NUMBER = re.compile(r"\(?(\d+)[.):]?")

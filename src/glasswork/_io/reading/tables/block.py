@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...._base.arrays import is_sparse
+from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Grid
@@ -15,7 +16,6 @@ from ..cells.numbers import loose_number
 from ..options import ReadOptions
 from ..results import FileTable, SetAside
 from ..text.layout import no_rows
-from ..wording import listed, quoted
 from .covariates import block_frame, covariate_frame, find_covariates
 from .ordinal import code_answers
 from .target import target_of

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...._base.phrases import quoted
 from ...._checks.bookkeeping import named_role
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..cells.naming import find_columns
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
-from ..wording import quoted
 
 AS_CATEGORY = "category:"
 _FILE = re.compile(r"(?i).*\.(?:csv|tsv|txt|gz|xlsx|parquet|npy|npz)(?::.*)?")

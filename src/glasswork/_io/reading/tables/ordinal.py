@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from ...._base.answers.coding import MOST_SPELLINGS, Coding, code_of, known_codings, own_number
+from ...._base.phrases import counted, listed, quoted
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, loose_number
 from ..options import ReadOptions
-from ..wording import counted, listed, quoted
 
 _MOST_NOTES = 6
 

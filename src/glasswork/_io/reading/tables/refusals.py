@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..results import SetAside
-from ..wording import listed, quoted
 from .transposing import annotation_columns
 
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")

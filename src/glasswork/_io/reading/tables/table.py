@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...._base.phrases import listed
 from ...._checks.bookkeeping import find_bookkeeping, text_role
 from ..cells.columns import Columns
 from ..cells.grid import Coded, Grid
@@ -11,7 +12,6 @@ from ..cells.naming import chosen_columns, find_column, unique_names
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
 from ..results import FileTable, SetAside
-from ..wording import listed
 from .block import log2_of
 from .covariates import covariate_frame, find_covariates
 from .ordinal import advice_on_text, code_answers

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ...._base.phrases import listed
 from ...._base.types import Array
 from ..cells.columns import Columns
 from ..cells.naming import plain_label
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
-from ..wording import listed
 
 
 def target_of(

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ...._base.answers.coding import code_of
+from ...._base.phrases import counted, listed
 from ...._checks.bookkeeping import named_role
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..options import ReadOptions
 from ..text.delimited import TextGrid
 from ..text.records import records
-from ..wording import counted, listed
 
 # Numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
 _FEATURE_ID = re.compile(r"(?:entrez|ncbi|gene|probe|probeset|feature|variable|otu|taxon|tax|row)+(?:id)?")

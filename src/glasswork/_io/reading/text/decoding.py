@@ -3,8 +3,8 @@
 import codecs
 import re
 
+from ...._base.phrases import quoted
 from ..formats.source import empty
-from ..wording import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...._base.phrases import counted, quoted
 from ...._base.types import Array
 from .. import limits
 from ..cells.grid import Coded, Grid, copy_numbers
 from ..cells.numbers import NumberStyle, detect_style, is_word
 from ..options import ReadOptions
-from ..wording import counted, quoted
 from .layout import Layout, find_layout, no_rows
 from .records import COMMENT_MARKS, WHITESPACE, Record, opening, records
 from .sections import first_table

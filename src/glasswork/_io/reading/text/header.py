@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...._base.phrases import listed
 from ...._base.types import Array
 from ...._checks.bookkeeping import named_role
 from ..cells.numbers import is_word, loose_number
 from ..options import ReadOptions
-from ..wording import listed
 from .records import Record
 
 

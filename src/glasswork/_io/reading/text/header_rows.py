@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from ...._base.phrases import listed
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..options import ReadOptions
-from ..wording import listed
 from .records import Record
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")

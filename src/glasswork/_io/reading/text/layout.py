@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import dropwhile
 from typing import NamedTuple
 
+from ...._base.phrases import counted, quoted
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..options import ReadOptions
-from ..wording import counted, quoted
 from .header import commented_header, has_row_names, is_header, is_wordy
 from .header_rows import below_header, joined_header, spans_names
 from .records import Record, usual_width

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
+from ...._base.phrases import quoted
 from ..cells.numbers import is_word, loose_number
-from ..wording import quoted
 from .records import Record, opening
 
 _GAP = re.compile(rb"\n(?:[ \t,;]*\n)+")

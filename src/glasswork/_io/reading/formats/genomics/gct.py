@@ -6,6 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
+from ....._base.phrases import counted
 from ...cells.columns import Columns
 from ...cells.grid import CellBlock, FrameGrid
 from ...cells.numbers import is_missing
@@ -13,7 +14,6 @@ from ...options import ReadOptions
 from ...text.delimited import text_grid
 from ...text.layout import no_rows
 from ...text.records import detect_delimiter, records
-from ...wording import counted
 
 GCT_MAGIC = re.compile(rb'\s*"?#1\.[23]"?[ \t,;]*\n\s*"?\d+"?[\t,; ]+"?\d')
 _UNKNOWN = "-666"  # In the annotation of the Connectivity Map.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....._base.phrases import listed, quoted
 from ... import limits
 from ...cells.grid import CellBlock, FrameGrid, spelled
-from ...wording import listed, quoted
 from ..arrays import checked_block, compressed_block
 from ..parsing import RefusedError, choose, optional, parsing
 from ..source import RawFile

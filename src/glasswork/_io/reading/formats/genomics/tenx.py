@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....._base.arrays import is_sparse
+from ....._base.phrases import counted, listed, quoted
 from ....._base.types import StrPath
 from ...cells.grid import CellBlock
 from ...text.decoding import plain_text
-from ...wording import counted, listed, quoted
 from ..arrays import market_block
 from ..parsing import choose
 from ..source import RawFile, load

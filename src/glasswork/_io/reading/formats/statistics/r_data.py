@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ....._base.phrases import listed
 from ... import limits
 from ...cells.grid import CellBlock, Grid
 from ...options import ReadOptions
-from ...wording import listed
 from ..arrays import checked_block, compressed_block
 from ..parsing import RefusedError, choose, optional, parsing
 from ..source import RawFile

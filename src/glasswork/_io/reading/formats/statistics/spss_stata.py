@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from ....._base.phrases import listed
 from ...cells.grid import FrameGrid
-from ...wording import listed
 from ..parsing import optional
 from ..source import RawFile, damaged
 from .variables import Variable, labelled_grid

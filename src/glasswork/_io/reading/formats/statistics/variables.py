@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ....._base.answers.coding import declined, labelled_codings
+from ....._base.phrases import listed
 from ... import limits
 from ...cells.grid import FrameGrid
-from ...wording import listed
 from ..source import empty
 
 

@@ -2,16 +2,16 @@
 
 import warnings
 
-from .._runtime import progress
-from .flags import Quiet
+from ..._runtime import progress
+from ..flags import Quiet
 
 EXAMPLES = ("compile",)
 
 
 def compile_ahead(*, quiet: Quiet = False) -> None:
     """Compile everything now, for an image or a cluster, so that no later run waits."""
-    from .._kernels.cache import is_writable
-    from .rehearsals import REHEARSALS
+    from ..._kernels.cache import is_writable
+    from ..rehearsals import REHEARSALS
 
     if not is_writable():
         raise ValueError(

@@ -4,9 +4,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._io.folder import SUMMARY
-from .._report.findings import Findings
-from .flags import (
+from ..._io.folder import SUMMARY
+from ..._report.findings import Findings
+from ..flags import (
     Adjust,
     AsJson,
     Checkpoint,
@@ -23,11 +23,11 @@ from .flags import (
     TransformFlag,
     UseCovariance,
 )
-from .reading_options import InputFile, with_read_options
-from .run import Run, csv_file, png_file
+from ..input.reading_options import InputFile, with_read_options
+from ..run import Run, csv_file, png_file
 
 if TYPE_CHECKING:
-    from .._io.reading import ReadOptions
+    from ..._io.reading import ReadOptions
 
 EXAMPLES = ("screen genes.csv.gz --log --out sizes", "graph genes.csv.gz --log --max-component 500")
 _OUTPUTS = ("components.csv", "components.png", SUMMARY)
@@ -56,11 +56,11 @@ def screen(
 ) -> None:
     """See how the network falls into components as alpha grows, without fitting it."""
     with Run("screen", locals(), _OUTPUTS).working() as run:
-        from .._graph.screening.component_tree import component_tree
-        from .._io.reading.wording import counted
-        from ..plot import component_sizes
-        from .association import cluster, read_source
-        from .confounders import Confounders
+        from ..._base.phrases import counted
+        from ..._graph.screening.component_tree import component_tree
+        from ...plot import component_sizes
+        from ..input.association import cluster, read_source
+        from ..input.confounders import Confounders
 
         with cluster(scheduler) as client:
             found = read_source(

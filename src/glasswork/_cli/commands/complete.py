@@ -4,13 +4,13 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .._io.folder import SUMMARY, Writer
-from .flags import AsJson, Force, Out, Quiet, above_zero, flag
-from .reading_options import InputFile, with_read_options
-from .run import REPORT, SAVED_FIT, Run, csv_file
+from ..._io.folder import SUMMARY, Writer
+from ..flags import AsJson, Force, Out, Quiet, above_zero, flag
+from ..input.reading_options import InputFile, with_read_options
+from ..run import REPORT, SAVED_FIT, Run, csv_file
 
 if TYPE_CHECKING:
-    from .._io.reading import FileTable, Ratings, ReadOptions
+    from ..._io.reading import FileTable, Ratings, ReadOptions
 
 EXAMPLES = ("complete survey.csv --out filled", "complete ratings.csv --pairs wanted.csv --out model")
 _OUTPUTS = ("completed.csv", "predictions.csv", SAVED_FIT, REPORT, SUMMARY)
@@ -49,11 +49,11 @@ def complete(
 ) -> None:
     """Fill the gaps in a table, or predict from a list of ratings, by Soft-Impute."""
     with Run("complete", locals(), _OUTPUTS).working() as run:
-        from .._io.loading import FittedReading, save_with_reading
-        from .._io.reading import FileTable, ReadOptions, read_table_or_ratings
-        from .._report.completion_report import completion_findings
-        from . import filling
-        from .examining import check_table
+        from ..._io.loading import FittedReading, save_with_reading
+        from ..._io.reading import FileTable, ReadOptions, read_table_or_ratings
+        from ..._report.completion_report import completion_findings
+        from .. import filling
+        from ..input.examining import check_table
 
         bounds = _range(clip)
         content = read_table_or_ratings(file, reading)
@@ -87,7 +87,7 @@ def complete(
 
 
 def _range(clip: str | None) -> tuple[float, float] | None:
-    from .._completion.scaling import checked_range
+    from ..._completion.scaling import checked_range
 
     try:
         return checked_range(
@@ -102,11 +102,11 @@ def _observed(run: Run, content: "FileTable | Ratings", scale: bool) -> tuple[An
     import numpy as np
     from scipy import sparse
 
-    from .._completion.observed import Observed, read_observed
-    from .._io.reading import Ratings
-    from .._io.reading.wording import counted
-    from .filling import row_labels
-    from .gaps import TABLE_SCALING
+    from ..._base.phrases import counted
+    from ..._completion.observed import Observed, read_observed
+    from ..._io.reading import Ratings
+    from ..filling import row_labels
+    from ..input.gaps import TABLE_SCALING
 
     if isinstance(content, Ratings):
         shape = len(content.row_labels), len(content.column_labels)
@@ -121,8 +121,8 @@ def _observed(run: Run, content: "FileTable | Ratings", scale: bool) -> tuple[An
 
 
 def _fit(observed: Any, alpha: float | None, scaling: dict[str, Any]) -> tuple[Any, Any]:
-    from .._completion.api import soft_impute
-    from .._completion.selection import select_alpha
+    from ..._completion.api import soft_impute
+    from ..._completion.selection import select_alpha
 
     if alpha is not None:
         return soft_impute(observed, alpha, **scaling), None

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._report.findings import Findings
-from .flags import AsJson, Force, Out, Quiet
-from .reading_options import InputFile, with_read_options
-from .run import Run, csv_file
+from ..._report.findings import Findings
+from ..flags import AsJson, Force, Out, Quiet
+from ..input.reading_options import InputFile, with_read_options
+from ..run import Run, csv_file
 
 if TYPE_CHECKING:
-    from .._io.loading import FittedReading
-    from .._io.reading import ReadOptions
+    from ..._io.loading import FittedReading
+    from ..._io.reading import ReadOptions
 
 EXAMPLES = ("predict model/fit.glasswork new.csv --out model", "predict filled/fit.glasswork pairs.csv")
 # No summary.json, so that predictions can go in the fit's own folder.
@@ -33,8 +33,8 @@ def predict(
 ) -> None:
     """Use a saved fit: a regression on new rows, or a completion on a list of row and column labels."""
     with Run("predict", locals(), [_OUTPUT]).working() as run:
-        from .._io.loading import load_with_reading
-        from .._io.reading.wording import counted
+        from ..._base.phrases import counted
+        from ..._io.loading import load_with_reading
 
         model, fitted_with = load_with_reading(fit)
         if hasattr(model, "intercept"):
@@ -68,10 +68,10 @@ def _predict_rows(run: Run, surface: Any, file: str, reading: "ReadOptions") -> 
     import pandas as pd
     from scipy.special import expit
 
-    from .._io.reading import read_table
-    from .._io.reading.wording import counted, quoted
-    from .examining import check_table
-    from .filling import row_labels
+    from ..._base.phrases import counted, quoted
+    from ..._io.reading import read_table
+    from ..filling import row_labels
+    from ..input.examining import check_table
 
     if surface.cv is None and surface.objective.size > 1:
         raise ValueError("The saved surface has no chosen model. Fit it with `glasswork regress`.")
@@ -106,7 +106,7 @@ def _predict_pairs(
 ) -> Any:
     import numpy as np
 
-    from .filling import LOGARITHMS_NOTE, asked_pairs, predicted_pairs
+    from ..filling import LOGARITHMS_NOTE, asked_pairs, predicted_pairs
 
     if fitted_with.log:
         run.note(LOGARITHMS_NOTE)

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._base.types import Array
-from .._checks.finding import Finding
-from .._checks.sheet import Sheet
-from .._checks.stage import Examination
-from .._covariance.estimate import correlation, covariance
-from .._covariance.handle import Covariance
-from .._covariance.sources.dense import DenseSource
-from .._io.reading import FileTable, Matrix, ReadOptions, read_table_or_matrix
-from .._io.reading.wording import counted, quoted
-from .._runtime.cluster import connect
+from ..._base.phrases import counted, quoted
+from ..._base.types import Array
+from ..._checks.finding import Finding
+from ..._checks.sheet import Sheet
+from ..._checks.stage import Examination
+from ..._covariance.estimate import correlation, covariance
+from ..._covariance.handle import Covariance
+from ..._covariance.sources.dense import DenseSource
+from ..._io.reading import FileTable, Matrix, ReadOptions, read_table_or_matrix
+from ..._runtime.cluster import connect
+from ..run import Run
 from .confounders import Confounders
 from .examining import edge_positions, examination_for, mark_prepared, sheet_of
 from .gaps import describe_gaps, gaps_of, without_gaps
-from .run import Run
 
 _WIDEST_VARIANCE_RATIO = 1e3
 _WIDEST_PAIRWISE_BY_DEFAULT = 2000

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Array
-from .._io.reading.wording import counted, listed
-from .run import Run
+from ..._base.phrases import counted, listed
+from ..._base.types import Array
+from ..run import Run
 
 # Columns may be in any units, so each is standardised.
 TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
@@ -57,8 +57,8 @@ def without_gaps(
         steps.append("Missing values were replaced by their variable's mean.")
         lowest = np.nanmin(values, axis=0)  # Measured from there, a constant column stays exactly constant.
         return np.where(gaps, lowest + np.nanmean(values - lowest, axis=0), values), rows
-    from .._completion.observed import read_observed
-    from .._completion.selection import select_alpha
+    from ..._completion.observed import read_observed
+    from ..._completion.selection import select_alpha
 
     observed = read_observed(values)._replace(column_labels=np.array(names, dtype=object))
     fit = select_alpha(observed, **TABLE_SCALING).fit

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from .._io.folder import SUMMARY
-from .criteria import Criterion
-from .flags import (
+from ..._io.folder import SUMMARY
+from ..criteria import Criterion
+from ..flags import (
     Adjust,
     AsJson,
     Checkpoint,
@@ -25,11 +25,11 @@ from .flags import (
     between_zero_and_one,
     flag,
 )
-from .reading_options import InputFile, with_read_options
-from .run import REPORT, SAVED_FIT, Run
+from ..input.reading_options import InputFile, with_read_options
+from ..run import REPORT, SAVED_FIT, Run
 
 if TYPE_CHECKING:
-    from .._io.reading import ReadOptions
+    from ..._io.reading import ReadOptions
 
 EXAMPLES = (
     "graph data.csv --out results",
@@ -119,12 +119,12 @@ def graph(
 ) -> None:
     """Find which variables are directly associated, by the graphical lasso."""
     with Run("graph", locals(), OUTPUTS).working() as run:
-        from .._graph.inference.api import edge_tests
-        from .._io.groups import read_groups
-        from .association import cluster, measure_name, read_source
-        from .choosing import Request
-        from .confounders import Confounders
-        from .graph_output import finish_graph
+        from ..._graph.inference.api import edge_tests
+        from ..._io.groups import read_groups
+        from ..choosing import Request
+        from ..graph_output import finish_graph
+        from ..input.association import cluster, measure_name, read_source
+        from ..input.confounders import Confounders
 
         request = Request(alpha, select, edges, max_component, bootstrap, penalize_diagonal, checkpoint)
         request.check(reading)

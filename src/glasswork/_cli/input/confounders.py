@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.types import Array
-from .._checks.stage import Examination
-from .._covariance.confounders.covariates import design_matrix
-from .._covariance.confounders.factor_count import dominant_share
-from .._covariance.handle import Covariance, as_source, table_of
-from .._io.covariate_files import file_and_columns, read_covariates
-from .._io.reading import FileTable, ReadOptions
-from .._io.reading.wording import counted, listed
-from .run import Run
+from ..._base.phrases import counted, listed
+from ..._base.types import Array
+from ..._checks.stage import Examination
+from ..._covariance.confounders.covariates import design_matrix
+from ..._covariance.confounders.factor_count import dominant_share
+from ..._covariance.handle import Covariance, as_source, table_of
+from ..._io.covariate_files import file_and_columns, read_covariates
+from ..._io.reading import FileTable, ReadOptions
+from ..run import Run
 
 
 @dataclass(frozen=True)

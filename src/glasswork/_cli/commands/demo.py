@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .flags import AsJson, Force, Out, Quiet
+from ..flags import AsJson, Force, Out, Quiet
+from ..run import Run
 from .graph import OUTPUTS
-from .run import Run
 
 EXAMPLES = ("demo", "demo --out first-look --force")
 _ALPHA = 0.3
@@ -17,10 +17,10 @@ def demo(
     with Run("demo", locals(), OUTPUTS).working() as run:
         from sklearn.datasets import load_breast_cancer
 
-        from .._covariance.estimate import correlation
-        from .._graph.api import glasso
-        from .._report.graph.analysis import Choice
-        from .graph_output import finish_graph
+        from ..._covariance.estimate import correlation
+        from ..._graph.api import glasso
+        from ..._report.graph.analysis import Choice
+        from ..graph_output import finish_graph
 
         data = load_breast_cancer(as_frame=True).data
         run.source_name = "the Wisconsin breast cancer data"

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._io.folder import SUMMARY, OutputFolder
-from .flags import (
+from ..._io.folder import SUMMARY, OutputFolder
+from ..flags import (
     ASSOCIATION,
     Adjust,
     AsJson,
@@ -25,11 +25,11 @@ from .flags import (
     at_least,
     flag,
 )
-from .reading_options import with_read_options
-from .run import REPORT, SAVED_FIT, Run, csv_file, png_file
+from ..input.reading_options import with_read_options
+from ..run import REPORT, SAVED_FIT, Run, csv_file, png_file
 
 if TYPE_CHECKING:
-    from .._io.reading import ReadOptions
+    from ..._io.reading import ReadOptions
 
 EXAMPLES = (
     "compare survey.csv --by gender",
@@ -115,10 +115,10 @@ def compare(
         raise ValueError("--alpha fixes the penalty and --select chooses it. Leave one out.")
     OutputFolder(out, OUTPUTS, force=force, inputs=files)  # No input may be overwritten.
     with Run("compare", flags, OUTPUTS).working() as run:
-        from .._graph.groups.comparison.api import compare as compared
-        from .association import cluster, measure_name
-        from .compare_input import Layout, read_correlations
-        from .confounders import Confounders
+        from ..._graph.groups.comparison.api import compare as compared
+        from ..input.association import cluster, measure_name
+        from ..input.compare_input import Layout, read_correlations
+        from ..input.confounders import Confounders
 
         rule = select and str(select)
         with cluster(scheduler) as client:
@@ -135,8 +135,8 @@ def compare(
 
 
 def _finish(run: Run, source: str, result: Any, measure: str, rule: str | None) -> None:
-    from .._report.groups.plots import LEVEL, networks, networks_size
-    from .._report.groups.report import comparison_findings
+    from ..._report.groups.plots import LEVEL, networks, networks_size
+    from ..._report.groups.report import comparison_findings
 
     edges = result.edges()
     files = {

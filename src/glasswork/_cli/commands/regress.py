@@ -4,13 +4,13 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .._io.folder import SUMMARY
-from .flags import AsJson, Force, Out, Quiet, flag
-from .reading_options import InputFile, with_read_options
-from .run import REPORT, SAVED_FIT, Run, csv_file
+from ..._io.folder import SUMMARY
+from ..flags import AsJson, Force, Out, Quiet, flag
+from ..input.reading_options import InputFile, with_read_options
+from ..run import REPORT, SAVED_FIT, Run, csv_file
 
 if TYPE_CHECKING:
-    from .._io.reading import FileTable, ReadOptions
+    from ..._io.reading import FileTable, ReadOptions
 
 EXAMPLES = ("regress data.csv --target yield --out model", "predict model/fit.glasswork new.csv --out model")
 _OUTPUTS = ("coefficients.csv", SAVED_FIT, REPORT, SUMMARY)
@@ -62,10 +62,10 @@ def regress(
 ) -> None:
     """Find the few variables that predict a target, by cross-validated SparseNet."""
     with Run("regress", locals(), _OUTPUTS).working() as run:
-        from .._io.loading import FittedReading, save_with_reading
-        from .._io.reading import read_table
-        from .._report.regression_report import regression_findings
-        from .examining import check_table
+        from ..._io.loading import FittedReading, save_with_reading
+        from ..._io.reading import read_table
+        from ..._report.regression_report import regression_findings
+        from ..input.examining import check_table
 
         table = read_table(file, reading, target=target)
         run.note(*table.notes)
@@ -89,8 +89,8 @@ def regress(
 def _usable_rows(run: Run, table: "FileTable", missing: Filling | None) -> tuple[Any, Any]:
     import numpy as np
 
-    from .._io.reading.wording import counted
-    from .gaps import describe_gaps, gaps_of, without_gaps
+    from ..._base.phrases import counted
+    from ..input.gaps import describe_gaps, gaps_of, without_gaps
 
     X, y = table.values, np.asarray(table.target)
     if (unknown := np.isnan(y)).any():
@@ -113,7 +113,7 @@ def _fitted(
     import numpy as np
     import pandas as pd
 
-    from .._regression.api import sparsenet
+    from ..._regression.api import sparsenet
 
     values, counts = np.unique(y, return_counts=True)
     if table.target_classes and family == Family.gaussian:
