@@ -43,7 +43,7 @@ def test_every_list_of_ratings_gives_the_choice_of_its_table(form):
     "change", [{"film": np.arange(len(LONG)) % 8}, {"user": LONG.index.astype(str) + "x"}]
 )
 def test_a_frame_that_could_be_a_table_is_not_taken_for_a_list(change):
-    with pytest.raises(ValueError, match=r"pass the tuple \(X\['user'\], X\['film'\], X\['stars'\]\)"):
+    with pytest.raises(ValueError, match=r"such as \(X\['user'\], X\['film'\], X\['stars'\]\)"):
         gw.soft_impute(LONG.assign(**change), 1.0)
 
 
@@ -110,3 +110,12 @@ def test_the_order_of_labelled_columns_changes_nothing(order, other, names, opti
         first, second = (gw.SoftImputeCV(random_state=4, **options).fit(own) for own in (table, moved))
         np.testing.assert_array_equal(first.rmse_path_, second.rmse_path_)
         np.testing.assert_allclose(first.transform(table[:5])[:, order], second.transform(new), atol=1e-12)
+
+
+def test_a_filled_frame_in_another_order_is_right_however_it_is_read():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(rng.normal(size=(30, 3)) + np.array([0, 100, 1000]), columns=list("abc"))
+    fit = gw.soft_impute(X := X.mask(rng.random(X.shape) < 0.2), 1, center="columns")
+    filled = fit.fill(X[["c", "a", "b"]])
+    np.testing.assert_allclose(filled.to_numpy(), fit.fill(X.to_numpy())[:, [2, 0, 1]])
+    assert filled.mean().round(-2).to_dict() == {"c": 1000, "a": 0, "b": 100}

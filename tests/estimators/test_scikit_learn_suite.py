@@ -4,6 +4,7 @@ import pytest
 
 import glasswork as gw
 
+pytest.importorskip("sklearn", "1.9")  # The tests, and so the differences, vary with the version.
 suite = pytest.importorskip("sklearn.covariance.tests.test_graphical_lasso")
 globals().update({name: test for name, test in vars(suite).items() if name.startswith("test_")})
 

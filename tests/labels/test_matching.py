@@ -81,3 +81,15 @@ def test_rows_pair_by_position_but_never_in_silence_if_their_labels_disagree():
         assert list(rows_by_name(SQUARE, y.set_axis(list("xyz")), "y")) == [1, 2, 3]
     with pytest.warns(gw.DataWarning, match="matched by position"):
         assert list(rows_by_name(pd.DataFrame(np.eye(3)), pd.Series([1, 2, 3], [2, 1, 0]), "y")) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("columns", [None, [1, 2, 3]])
+def test_other_labels_beside_numbered_columns_go_by_position_and_warn(columns):
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)).cumsum(axis=1), columns=columns)
+    given, y = pd.Series([0.1, 0.2, 0.3], list("xyz")), X.sum(axis=1)
+    for fitted in (
+        lambda values: gw.GraphicalLasso(values).fit(X).precision_,
+        lambda values: gw.SparseNet(penalty_factor=values).fit(X, y).coef_,
+    ):
+        with pytest.warns(gw.DataWarning, match="by position"):
+            np.testing.assert_array_equal(fitted(given), fitted(given.to_numpy()))

@@ -147,3 +147,20 @@ def test_shuffled_folds_share_out_classes_and_keep_groups_whole(seed, count):
     folds = folds_from(count, usable, seed, classes=classes, groups=groups)
     assert sorted(np.concatenate([test for _, test in folds])) == np.flatnonzero(usable).tolist()
     assert all(test.size and not set(groups[train]) & set(groups[test]) for train, test in folds)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_given_grid_that_only_overfits_warns(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(30, 60))
+    with pytest.warns(gw.DataWarning, match="search ended"):
+        gw.sparsenet(X, X[:, 0] + rng.normal(size=30), cv=3, alphas=[0.001, 0.0005], gammas=[np.inf, 3])
+
+
+def test_names_on_one_side_only():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=list("cab"))
+    with pytest.warns(gw.DataWarning, match="signs has labels, but the variables have no names"):
+        gw.SparseNet(signs=pd.Series([0, 0, 1], list("abc"))).fit(X.to_numpy(), X["a"])
+    model = gw.SparseNet().fit(X, X["a"])
+    with pytest.warns(UserWarning, match="feature names"):
+        np.testing.assert_array_equal(model.predict(pd.DataFrame(X.to_numpy())), model.predict(X))

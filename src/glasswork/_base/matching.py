@@ -53,10 +53,17 @@ def by_name(names: Names | None, value: Any, what: str, *, default: Any = None) 
     """
     if isinstance(value, Mapping):
         return _from_mapping(names, value, what, default)
+    if not hasattr(value, "iloc") and not hasattr(value, "columns"):
+        return value
+    if hasattr(value, "iloc") and (names is None or _counts(names)) and not _numbers(value.index):
+        cause = f"{what} has labels, but the variables have no names, so it is matched by position."
+        warn(Message(cause, Wording("give the data as a data frame"), BY_POSITION), DataWarning)
+    # scikit-learn takes only text for names, so beside numbers other labels have always gone by position.
+    lenient = names is not None and all(str(name).isdigit() for name in names)
     if hasattr(value, "columns") and len(value.shape) == 2 and value.shape[0] == value.shape[1]:
         value = squared(value)
-        return square_by_name(names, value, _own(value.columns), what)
-    order = order_of(names, _own(value.index), what) if hasattr(value, "iloc") else None
+        return square_by_name(names, value, _own(value.columns), what, lenient=lenient)
+    order = order_of(names, _own(value.index), what, lenient=lenient) if hasattr(value, "iloc") else None
     return value if order is None else value.iloc[order]
 
 
@@ -90,6 +97,12 @@ def columns_by_name(names: Names | None, X: Any, what: str = "X", *, lenient: bo
     if labels is None or (order := order_of(names, labels, what, lenient=lenient)) is None:
         return X
     return X.iloc[:, order] if hasattr(X, "iloc") else X[[labels[i] for i in order]]
+
+
+def fitted_columns(estimator: Any, names: Names | None, X: Any) -> Any:
+    """The same for an estimator. scikit-learn goes by position unless both sides have text for names."""
+    texts = all(isinstance(label, str) for label in getattr(X, "columns", ()))
+    return columns_by_name(names, X, lenient=not (texts and hasattr(estimator, "feature_names_in_")))
 
 
 def rows_by_name(X: Any, value: Any, what: str) -> Any:
@@ -151,6 +164,10 @@ def _fault(wanted: list[Any], given: list[Any], what: str) -> Message | None:
     if len(asked) < len(wanted) or sum(label in asked for label in given) > len(asked):
         return Message(f"Names repeat, so the labels of {what} cannot be matched.", BY_POSITION)
     return None
+
+
+def _numbers(labels: Any) -> bool:
+    return all(isinstance(label, int | np.integer) for label in labels)
 
 
 def _counts(labels: Any) -> bool:

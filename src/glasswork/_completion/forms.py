@@ -62,7 +62,8 @@ def tuple_advice(X: Any) -> str:
     """Advice for a narrow data frame, which may be a list of ratings."""
     if X.shape[1] not in (3, 4):
         return ""
-    return f" If X lists entries, pass the tuple ({', '.join(f'X[{name!r}]' for name in X.columns[:3])})."
+    named = ", ".join(f"X[{name!r}]" for name in X.columns[:3])
+    return f" If X lists entries, pass a tuple of rows, columns and values, such as ({named})."
 
 
 def sorting(labels: list[Any]) -> Array:

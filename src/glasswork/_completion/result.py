@@ -130,8 +130,9 @@ class CompletionFit:
             return table if order is None else table[:, np.argsort(order)]
         if order is None:
             return type(X)(table, index=X.index, columns=X.columns)
-        completed = X.copy()
-        completed.isetitem(order.tolist(), table)
+        completed, rising = X.copy(), np.argsort(order)
+        # Given positions out of order, pandas keeps a block that its own to_numpy and mean then misread.
+        completed.isetitem(order[rising].tolist(), table[:, rising])
         return completed
 
     def _filled(self, observed: Observed, n_jobs: int | None) -> Array:

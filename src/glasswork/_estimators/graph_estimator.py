@@ -12,7 +12,7 @@ from .._base.answers.frames import coded_for
 from .._base.arrays import is_frame, numeric_array
 from .._base.checks import check_choice
 from .._base.errors import join_scikit_learn
-from .._base.matching import columns_by_name, square_by_name, squared
+from .._base.matching import fitted_columns, square_by_name, squared
 from .._base.types import Array, Names
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import describe_variable
@@ -124,11 +124,7 @@ class GraphEstimator(EmpiricalCovariance):
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
         names, precision = self.graph_.names, self._in_units(self.graph_.precision, -1)
-        # scikit-learn goes by position unless both sides have text for names.
-        strict = hasattr(self, "feature_names_in_") and all(
-            isinstance(c, str) for c in getattr(X, "columns", ())
-        )
-        X = columns_by_name(names, X, lenient=not strict)
+        X = fitted_columns(self, names, X)
         centred = self._numbers(X, names, "Drop or fill those rows.", reset=False) - self.location_
         gaps = np.isnan(centred)
         centred[gaps] = 0.0

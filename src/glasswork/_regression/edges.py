@@ -37,6 +37,10 @@ def falls_at_the_end(errors: Errors) -> bool:
     return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.alphas)
 
 
+def ends_at_the_last(errors: Errors) -> bool:
+    return 0 < errors.best[1] == errors.alphas.size - 1 and errors.mean.min() > errors.negligible
+
+
 def may_fall_further(errors: Errors) -> bool:
     """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
     mean, alphas = errors.mean, errors.alphas
@@ -53,11 +57,7 @@ def warn_at_other_edges(errors: Errors, given_alphas: bool, n_unpenalised: int) 
     mean, gammas, alphas, (row, column) = errors.mean, errors.gammas, errors.alphas, errors.best
     if mean.min() <= errors.negligible:
         return
-    if (
-        given_alphas
-        and errors.n_nonzero[row, column] > n_unpenalised
-        and _last_wins(mean[:, ::-1], alphas[::-1])
-    ):
+    if given_alphas and alphas.size > 1 and column == 0 and errors.n_nonzero[row, column] > n_unpenalised:
         warn(at_edge(alphas[0], LARGER_ALPHAS, largest=True), DataWarning)
     usual, by_gamma = DEFAULT_GAMMAS[errors.penalty], mean.min(axis=1)
     # Of two gammas, one must win.

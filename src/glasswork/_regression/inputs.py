@@ -125,7 +125,7 @@ def check_matrix(X: Any, names: list[Any] | None = None) -> Any:
     if matrix.ndim != 2:
         raise ValueError(
             f"X must be a table of rows by features; got shape {matrix.shape}. "
-            "Use X.reshape(-1, 1) for one feature, or X.reshape(1, -1) for one row."
+            "Use X.reshape(-1, 1) for one feature, or for one row X.reshape(1, -1), which in pandas is X.to_frame().T."
         )
     if sparse.issparse(matrix):
         matrix = sparse.csc_array(matrix)

@@ -12,7 +12,7 @@ from .._base.pickling import pickled
 from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._runtime.parallel import parallel_map
-from .edges import Errors, falls_at_the_end, may_fall_further, warn_at_other_edges
+from .edges import Errors, ends_at_the_last, falls_at_the_end, may_fall_further, warn_at_other_edges
 from .inputs import Data
 from .surface import Options, Solutions, solve_surface
 
@@ -64,7 +64,7 @@ def search(
     scored = _scored(data, options, folds, n_jobs)
     if options.alphas is None and options.alpha_min_ratio is None:
         scored = _extended(scored, data, options, folds, n_jobs)
-    elif may_fall_further(scored.errors):
+    elif may_fall_further(scored.errors) or ends_at_the_last(scored.errors):
         remedy = LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS
         warn(at_edge(scored.fit.alphas[-1], remedy), DataWarning)
     warn_at_other_edges(scored.errors, options.alphas is not None, int(np.sum(options.factors == 0)))
