@@ -342,6 +342,12 @@ def test_outliers_that_make_an_edge(seed, n, size):
     assert abs(np.asarray(gw.correlation(X, **options))[1, 4]) < 0.5 < X.corr().iloc[1, 4]
 
 
+def test_linked_rare_alleles_are_no_outliers():
+    X = np.random.default_rng(0).binomial(2, 0.3, (400, 6))
+    X[:, :2] = (np.arange(400) < 5)[:, None]
+    assert warnings_of(X) == []
+
+
 def test_one_wild_value_hides_a_variable():
     X = with_outliers(np.random.default_rng(0), size=900).drop(columns="v4")
     finding = only(X, "outliers")

@@ -53,7 +53,7 @@ def _suspects(sheet: Sheet, among: Array, fewest: int) -> Array:
     left, differing, first, height = np.flatnonzero(among), np.zeros(among.sum(), np.int64), 0, 2 * fewest
     while len(left) and first + 1 < sheet.n:
         rows = sheet.values[first : first + min(height, (sheet.n - first) // 2 * 2)]
-        rows = rows if len(left) == sheet.p else rows.take(left, axis=1)
+        rows = rows if len(left) == sheet.p else rows[:, left]
         differing += np.count_nonzero((rows[::2] < rows[1::2]) | (rows[::2] > rows[1::2]), axis=0)
         left, differing = left[differing < fewest], differing[differing < fewest]
         first, height = first + height, 3 * height

@@ -12,6 +12,7 @@ from ..finding import Finding
 from ..sheet import Sheet, standardised
 
 _WILD, _SHORTEST, _DROWNING = 8.0, 15, 0.8
+_FEW_LEVELS = 4
 _LEAST_LOSS, _LEAST_SHARE_LOST = 0.2, 0.4
 # In thousands of variables a few such pairs are to be expected, and change no conclusion.
 _LEAST_SHARE, _STRONGEST = 0.03, 10
@@ -64,7 +65,7 @@ def lone_outliers(sheet: Sheet) -> Iterator[Finding]:
     rows, shares = squares.argmax(axis=0), squares.max(axis=0) / sheet.n
     # A column that hardly varies otherwise is nearly constant, which is another finding.
     found = np.flatnonzero(shares > _DROWNING)
-    found = np.array([j for j in found if len(np.unique(squares[:, j])) > 4], int)
+    found = found[_many_levels(sheet.columns(columns[found]))]
     if len(found) and (len(columns) == sheet.p or len(found) >= _LEAST_SHARE * len(columns)):
         cause = (
             f"One value is most of the variance of {sheet.listing(columns[found])} (first in "
@@ -90,7 +91,15 @@ def _standardised(sheet: Sheet, columns: Array) -> tuple[Array, Array]:
     # Gaps lie at the centre, and would otherwise shrink the unit.
     seen = np.maximum(np.count_nonzero(values == values, axis=0) - (sheet.n - kept), 1)
     units = np.sqrt(squares.sum(axis=0) / seen) * (1 + 10 / seen)
-    return z, np.abs(z - np.median(z, axis=0)) > _WILD * units
+    wild = np.abs(z - np.median(z, axis=0)) > _WILD * units
+    # The rare level of a genotype or an item is no outlier, and ranks would not change it.
+    suspects = np.flatnonzero(wild.any(axis=0))
+    wild[:, suspects] &= _many_levels(values[:, suspects])
+    return z, wild
+
+
+def _many_levels(values: Array) -> Array:
+    return np.asarray(np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0) > 0, axis=0) >= _FEW_LEVELS)
 
 
 def _resting(z: Array, wild: Array, first: Array, second: Array) -> tuple[Array, Array]:
