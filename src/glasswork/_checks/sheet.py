@@ -86,11 +86,11 @@ class Sheet:
         part = (self.values if height is None else self.values[:height])[:, np.asarray(positions, int)]
         return np.asarray(part.toarray() if is_sparse(part) else part, np.float64)
 
-    def count_equal(self, targets: Array, among: Array | None = None) -> Array:
-        """How many rows of each dense column, or of each one `among` them, hold that column's target."""
-        if among is not None and not len(among):
+    def count_equal(self, targets: Array, among: Array) -> Array:
+        """How many rows of each dense column in `among` hold that column's target."""
+        if not len(among):
             return np.zeros(0, np.int64)
-        narrow = among is not None and 8 * len(among) < self.p
+        narrow = 8 * len(among) < self.p
         values, wanted = (
             self.values[:, among] if narrow else self.values,
             targets[among] if narrow else targets,
@@ -99,7 +99,7 @@ class Sheet:
         for rows, columns in _chunks(values):
             equal = values[rows, columns] == wanted[columns]
             counts[columns] += equal.view(np.uint8).sum(axis=0, dtype=np.uint16)
-        return counts if among is None or narrow else counts[among]
+        return counts if narrow else counts[among]
 
     @cached_property
     def ends(self) -> tuple[Array, Array]:

@@ -8,7 +8,8 @@ import scipy.sparse
 
 from .._base.types import Array
 from .._completion.api import soft_impute
-from .._covariance.estimate import METHODS, correlation, covariance
+from .._covariance.estimate import correlation, covariance
+from .._covariance.preparing.checking import METHODS
 from .._graph.api import glasso, refit
 from .._graph.bootstrap.api import bootstrap
 from .._graph.groups.joint.api import joint_glasso

@@ -9,7 +9,6 @@ from .._base.checks import check_choice, check_count, check_number
 from .._base.wording import Message, Wording
 from .confounders.adjusted import stays_lazy
 from .handle import Covariance, as_source, table_of
-from .preparing.checking import METHODS as METHODS
 from .preparing.checking import checked_table, find_gaps
 from .preparing.transforms import Transform
 from .semidefinite import repaired

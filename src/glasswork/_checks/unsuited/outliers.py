@@ -87,11 +87,12 @@ def _standardised(sheet: Sheet, columns: Array) -> tuple[Array, Array]:
     values = sheet.columns(columns)
     z = sheet.unexplained(values)
     kept = sheet.n - 1 - sheet.n // 50
-    squares = np.partition((z - np.median(z, axis=0)) ** 2, kept, axis=0)[:kept]
+    distances = np.abs(z - np.median(z, axis=0))
+    squares = np.partition(distances**2, kept, axis=0)[:kept]
     # Gaps lie at the centre, and would otherwise shrink the unit.
     seen = np.maximum(np.count_nonzero(values == values, axis=0) - (sheet.n - kept), 1)
     units = np.sqrt(squares.sum(axis=0) / seen) * (1 + 10 / seen)
-    wild = np.abs(z - np.median(z, axis=0)) > _WILD * units
+    wild = distances > _WILD * units
     # The rare level of a genotype or an item is no outlier, and ranks would not change it.
     suspects = np.flatnonzero(wild.any(axis=0))
     wild[:, suspects] &= _many_levels(values[:, suspects])

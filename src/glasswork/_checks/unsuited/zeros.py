@@ -26,9 +26,8 @@ def distant_zeros(given: Sheet, transform: Transform) -> Iterator[Finding]:
             f"The zeros in {given.listing(given.sampled[gapped])} lie far below their least other values, of about "
             f"{np.median(least):,.3g}. As logarithms they drown the real variation."
         )
-        remedy = Wording('use np.where(X == 0, np.nan, X), with missing="pairwise"', "add --na=0")
-        if given.named:
-            remedy = Wording('use X.replace(0, np.nan), with missing="pairwise"', "add --na=0")
+        cells = "X.replace(0, np.nan)" if given.named else "np.where(X == 0, np.nan, X)"
+        remedy = Wording(f'use {cells}, with missing="pairwise"', "add --na=0")
         yield Finding(
             "zeros",
             given.names_at(given.sampled[gapped]),
