@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import glasswork as gw
-from glasswork._statistics.bootstrap.plan import drawn_rows
+from glasswork._statistics.bootstrap.plan import drawn_units
 
 DAYS = {
     "numbers": lambda n: np.arange(1, n + 1),
@@ -71,7 +71,7 @@ def test_each_resample_has_its_own_means(weighted):
 
     found = gw.bootstrap(estimate(slice(None)), 0.0, n_resamples=5, case_dropping=False).edges()
     each = [
-        gw.glasso(estimate(drawn_rows(60, 0, 0.0, k)), 0.0).partial_correlation().toarray() for k in range(5)
+        gw.glasso(estimate(drawn_units(60, 0, 0.0, k)), 0.0).partial_correlation().toarray() for k in range(5)
     ]
     np.testing.assert_allclose(
         found["mean"], np.mean(each, axis=0)[found["source"], found["target"]], atol=1e-6

@@ -134,7 +134,7 @@ class Request:
         explained = 1 - 1 / (fit.precision.diagonal() * S.diagonal())
         predictability = np.where(np.diff(fit.precision.indptr) > 1, explained.clip(0, 1), 0.0)
         chosen = Chosen(
-            fit, "search", searched.explanation, searched.start, pairs.real_share(fit), pairs, predictability
+            fit, "search", searched.explanation, searched.start, searched.real_share, pairs, predictability
         )
         return chosen, searched.bootstrap
 

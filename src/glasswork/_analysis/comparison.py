@@ -84,6 +84,7 @@ def compare(
     seed: int = 0,
     method: str = "pearson",
     transform: str | None = None,
+    compositions: Any = None,
     pseudocount: float | None = None,
     min_prevalence: float | None = None,
     missing: str | None = None,
@@ -121,7 +122,9 @@ def compare(
     """
     arguments = dict(locals())
     given = _labelled(S_a if S_b is None and not more else [S_a, S_b, *more], by)
-    recipe = Recipe(method, True, Transform(transform, pseudocount, min_prevalence), missing, factors)
+    recipe = Recipe(
+        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+    )
     intake = Intake(recipe, reading, weights, adjust)
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))

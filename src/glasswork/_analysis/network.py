@@ -39,6 +39,7 @@ def network(
     covariance: bool = False,
     ordinal: Any = None,
     transform: str | None = None,
+    compositions: Any = None,
     pseudocount: float | None = None,
     min_prevalence: float | None = None,
     missing: str | None = None,
@@ -102,7 +103,11 @@ def network(
         checkpoint=checkpoint,
     )
     recipe = Recipe(
-        method, not covariance, Transform(transform, pseudocount, min_prevalence), missing, factors
+        method,
+        not covariance,
+        Transform(transform, pseudocount, min_prevalence, compositions),
+        missing,
+        factors,
     )
     intake = Intake(recipe, reading, weights, adjust, ordinal)
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
@@ -121,16 +126,18 @@ def network(
         estimated = intake.estimated(data)
         S = estimated.S
         group_of = None if groups is None else _groups(groups, S.names)
-        # The tests may refuse the input, so they come before the long work.
-        tests = None if fdr is None else edge_tests(S, fdr=fdr)
-        chosen, repeat = request.chosen(S)
+        with estimated.examination.without_echoes():
+            # The tests may refuse the input, so they come before the long work.
+            tests = None if fdr is None else edge_tests(S, fdr=fdr)
+            chosen, repeat = request.chosen(S)
         estimated.check_outliers(_edge_ends(chosen.fit))
         resampled = None
         if bootstrap is not None:
             sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.names))
-            resampled = repeat(
-                Plan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
-            )
+            with estimated.examination.without_echoes():
+                resampled = repeat(
+                    Plan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
+                )
 
     table = table_of(S)
     labels = {} if estimated.sheet is None else estimated.sheet.labels

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import naming_arguments
+from .._base.naming import normal_name
 from .._base.phrases import quoted
 from .._base.telling import collected, note
 from .._base.types import Array, StrPath
 from .._io import reading
 from .._io.covariate_files import file_and_columns, read_covariates
 from .._io.reading import FileTable, Matrix, ReadOptions
-from .._io.reading.cells.naming import normal_name
 from .._io.reading.tables.labelled import read_labelled_table
 from .._preparing.checks.examination import Examination
 from .._preparing.covariates import split_off, with_covariates

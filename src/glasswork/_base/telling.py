@@ -67,6 +67,11 @@ def rewording(reword: Callable[[Finding], Finding]) -> contextlib.AbstractContex
     return listening(lambda finding: outer(reword(finding)))
 
 
+def filtered(passes: Callable[[Finding], bool]) -> contextlib.AbstractContextManager[None]:
+    outer = _listener.get()
+    return listening(lambda finding: outer(finding) if passes(finding) else None)
+
+
 @contextlib.contextmanager
 def collected(*, pass_on: bool = True) -> Iterator[list[Finding]]:
     """A list that gains each different finding of the block."""

@@ -73,6 +73,7 @@ class MethodName(StrEnum):
 
 class Missing(StrEnum):
     pairwise = "pairwise"
+    em = "em"
     complete = "complete"
     mean = "mean"
     impute = "impute"
@@ -100,6 +101,15 @@ TransformFlag = Annotated[
         "--transform",
         "NAME",
         "log; clr for counts and compositions; difference or log-return for series, such as prices.",
+        ASSOCIATION,
+    ),
+]
+Compositions = Annotated[
+    list[str] | None,
+    flag(
+        "--composition",
+        "NAMES",
+        "Take log-ratios among these columns alone: a,b,c or FIRST:LAST. Repeat for more sets.",
         ASSOCIATION,
     ),
 ]
@@ -136,7 +146,7 @@ MissingFlag = Annotated[
     flag(
         "--missing",
         "HOW",
-        "For gaps: pairwise (the default), complete (rows), mean, or impute (from a low-rank fit).",
+        "For gaps: pairwise (the default), em (maximum likelihood), complete (rows), mean, or impute (a low-rank fit).",
         ASSOCIATION,
     ),
 ]

@@ -79,7 +79,7 @@ def _searching() -> None:
     X[:, 1] = X[:, 0]
     gapped = _chain(40, 8)
     gapped[0, 0] = np.nan
-    for S in (correlation(X), correlation(gapped, missing="pairwise")):
+    for S in (correlation(X), correlation(gapped, missing="em"), correlation(_chain(8, 200, 0.9).T)):
         search(S, zeros=None, seed=0, n_jobs=None, client=None)
 
 

@@ -14,6 +14,14 @@ def correlations_among(source: Source, index: Array) -> Array:
     return np.asarray(source.block(index, index) / np.multiply.outer(deviations, deviations))
 
 
+def correlations_of(source: Source, first: Array, second: Array) -> Array:
+    if not len(first):
+        return np.zeros(0)
+    return source.entries(first, second) / np.maximum(
+        np.sqrt(source.variances[first]) * np.sqrt(source.variances[second]), 1e-300
+    )
+
+
 def sweep(matrix: Array, k: int, *, out: bool = False) -> None:
     """Bring variable k into the regression of all the others, or take it `out` (Goodnight's operator)."""
     pivot, column = matrix[k, k], matrix[k].copy()

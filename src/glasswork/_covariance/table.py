@@ -22,12 +22,13 @@ from .sources.standardising import scales_and_variances
 @pickled
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`values` hold NaN only if `pairwise`. `kept` marks which of the user's rows they are.
+    """`values` hold NaN only if `pairwise`, and `em` then asks for maximum likelihood. `kept` marks which of the user's
+    rows they are, and `row_labels` names those. Rows with the same number in `copy_of` are `copies` of one sample.
 
     `covariates` and `factors` are still to be taken out of the values, and `spent` counts those that have been.
     In `lost` directions, log-ratios or factors have left no variance. `transform` names what the values went through.
     `filled` says that some values stand in for gaps. Those at `mean_filled` and `mean_filled_covariates` are means,
-    which any other set of rows has its own of.
+    which any other set of rows has its own of, and those at `imputed` come from a low-rank fit.
     """
 
     values: Any
@@ -48,6 +49,11 @@ class Table:
     transform: str | None = None
     mean_filled: Array | None = None
     mean_filled_covariates: Array | None = None
+    imputed: Array | None = None
+    em: bool = False
+    copy_of: Array | None = None
+    copies: float = 1.0
+    row_labels: Array | None = None
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -71,6 +77,24 @@ class Table:
         part = self._rows(rows)
         return as_residuals(part) if part.confounded else part
 
+    def in_order(self, order: Array) -> "Table":
+        """With its columns permuted."""
+        if (order == np.arange(len(order))).all():
+            return self
+        by_column = {"ordinal": self.ordinal, "mean_filled": self.mean_filled, "imputed": self.imputed}
+        masks: dict[str, Any] = {
+            name: mask[..., order] for name, mask in by_column.items() if mask is not None
+        }
+        names = None if self.names is None else [self.names[j] for j in order]
+        return replace(self, values=self.values[:, order], names=names, **masks)
+
+    def with_gaps_reopened(self) -> "Table":
+        gaps = self.imputed if self.mean_filled is None else self.mean_filled
+        if gaps is None:
+            return self
+        values = np.where(gaps, np.nan, self.values)
+        return replace(self, values=values, pairwise=True, filled=False, mean_filled=None, imputed=None)
+
     def _rows(self, rows: Array) -> "Table":
         weights = None if self.weights is None else self.weights[rows]
         values = self.values[rows]
@@ -87,6 +111,9 @@ class Table:
             kept=None,
             mean_filled=None,
             mean_filled_covariates=None,
+            imputed=None,
+            copy_of=None if self.copy_of is None else self.copy_of[rows],
+            row_labels=None,
         )
 
     def source(self, *, strict: bool = True) -> Source:
@@ -137,9 +164,10 @@ class Table:
     def size(self) -> int:
         """Kish's effective sample size; with gaps, scaled by the mean share of rows that a pair has.
 
-        Each confounder that was taken out costs one.
+        Copies count once, and each confounder that was taken out costs one.
         """
         size = len(self) if self.weights is None else 1 / np.sum(self.shares() ** 2)
+        size /= self.copies
         if self.pairwise and (p := self.values.shape[1]) > 1:
             seen = p - np.isnan(self.values).sum(axis=1)
             size *= self.shares() @ (seen * (seen - 1.0)) / (p * (p - 1))
@@ -180,6 +208,8 @@ class Table:
                 return SpearmanSource(source) if self.method == "spearman" else source
         check_room(8 * p * p, f"This estimate holds {p:,} x {p:,} matrices, and")
         values = np.asarray(values, np.float64)
+        if self.em:
+            return self._most_likely(values, strict)
         if self.method == "kendall":
             matrix = np.sin(np.pi / 2 * rank_based.kendall_tau(values, shares))
         elif self.ordinal is not None:
@@ -191,3 +221,22 @@ class Table:
         if self.standardize:
             np.fill_diagonal(matrix, 1.0)
         return DenseSource(pairwise.without_gaps(matrix, values, self.names, strict), self.size(), self.names)
+
+    def _most_likely(self, values: Array, strict: bool) -> Source:
+        from .em import maximum_likelihood
+
+        p = values.shape[1]
+        varies = self.varying()
+        means = np.nan_to_num(np.fmin.reduce(values))
+        deviations = np.zeros(p)
+        matrix = np.zeros((p, p))
+        if varies.any():
+            means[varies], deviations[varies], matrix[np.ix_(varies, varies)] = maximum_likelihood(
+                values[:, varies], self.shares(), quiet=not strict
+            )
+        scales, variances = scales_and_variances(deviations, self.names, self.standardize)
+        matrix *= np.outer(scales, scales)
+        np.fill_diagonal(matrix, variances)
+        source = DenseSource(matrix, self.size(), self.names)
+        source.location = means, deviations if self.standardize else np.ones(p)
+        return source

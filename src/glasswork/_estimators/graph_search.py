@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `probability_` is a sparse array, and `real_share_` its mean over the edges. `alpha_` and `selection_` describe the
+    `probability_` is a sparse array, and `real_share_` as in a `Network`. `alpha_` and `selection_` describe the
     lasso's graph from which the search began. Other arguments and attributes are as for `GraphicalLassoStARS`.
 
     Examples
@@ -56,4 +56,4 @@ class GraphSearch(SelectingEstimator):
         self.selection_ = searched.start
         self.graph_ = searched.found.fit
         self.probability_ = self._pairs.matrix(len(S.names))
-        self.real_share_ = self._pairs.real_share(self.graph_)
+        self.real_share_ = searched.real_share

@@ -28,6 +28,7 @@ def covariance(
     missing: str | None = None,
     weights: Any = None,
     transform: str | None = None,
+    compositions: Any = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
     adjust: Any = None,
@@ -41,7 +42,9 @@ def covariance(
     >>> gw.covariance([[0, 1], [2, 5]]).diagonal().round(6).tolist()
     [1.0, 4.0]
     """
-    recipe = Recipe("pearson", False, Transform(transform, pseudocount, min_prevalence), missing, factors)
+    recipe = Recipe(
+        "pearson", False, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+    )
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust), recipe)
 
 
@@ -53,6 +56,7 @@ def correlation(
     weights: Any = None,
     ordinal: Any = None,
     transform: str | None = None,
+    compositions: Any = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
     adjust: Any = None,
@@ -64,6 +68,7 @@ def correlation(
         underlying Gaussians; "nonparanormal", the correlation of normal scores; or "polychoric", which
         is polyserial between an ordinal column and a continuous one.
     missing: NaN is an error unless this is "pairwise" (each pair uses the rows that have both),
+        "em" (maximum likelihood, which is also right where gaps depend on other columns),
         "complete" (rows with a gap are dropped), "mean" (a gap takes its column's mean) or "impute"
         (it takes the value of a low-rank fit, which then counts as observed).
     weights: one relative weight a row, or the name of their column. The result's `n` is then the effective sample size.
@@ -71,6 +76,8 @@ def correlation(
         most 11 different values, all whole numbers.
     transform: "log"; "clr", the centred log-ratio, for counts and compositions; "difference" or
         "log-return", from each row to the next, for series. Logarithms are natural.
+    compositions: sets of columns that each get their own "clr", while the other columns stay as they are. A set is a
+        list of names or positions, or text such as "a,b,c" or "first:last".
     pseudocount: added before "log" or "clr". By default 1 for whole numbers. For others it is the least
         positive value if there are zeros, and else nothing.
     min_prevalence: first leave out the columns that are non-zero in less than this share of the rows.
@@ -90,7 +97,9 @@ def correlation(
     >>> S.n, round(float(S.block([0], [1])[0, 0]), 2)
     (4, 0.79)
     """
-    recipe = Recipe(method, True, Transform(transform, pseudocount, min_prevalence), missing, factors)
+    recipe = Recipe(
+        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+    )
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust, ordinal=ordinal), recipe)
 
 
@@ -107,6 +116,7 @@ def check_data(
     weights: Any = None,
     ordinal: Any = None,
     transform: str | None = None,
+    compositions: Any = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
     adjust: Any = None,
@@ -128,7 +138,9 @@ def check_data(
     """
     if isinstance(X, Covariance):
         raise ValueError("check_data needs the table itself, not its covariance or correlation.")
-    recipe = Recipe(method, True, Transform(transform, pseudocount, min_prevalence), missing, factors)
+    recipe = Recipe(
+        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+    )
     examination = Examination(recipe, only_advises=True)
     sheet, roles = sorted_sheet(X, weights=weights, adjust=adjust, ordinal=ordinal)
     with collected(pass_on=False) as findings:

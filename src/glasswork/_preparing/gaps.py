@@ -19,7 +19,11 @@ from .sheet import EXCLUDE, Sheet
 TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
 # Beyond this, the p x p matrices of a pairwise estimate are too large to make unasked.
 _WIDEST_PAIRWISE_BY_DEFAULT = 2000
-_OTHER_RULES = Wording('missing="complete", "mean" or "impute"', "--missing complete, mean or impute")
+# With fewer, the gaps leave the estimate all but singular.
+_ROWS_A_COLUMN_FOR_EM = 2
+_OTHER_RULES = Wording(
+    'missing="em", "complete", "mean" or "impute"', "--missing em, complete, mean or impute"
+)
 
 
 class Treated(NamedTuple):
@@ -75,6 +79,8 @@ def treated(sheet: Sheet, gaps: Array, rule: str | None) -> Treated:
         return Treated(filled, "Missing values were replaced by their variable's mean.")
     if rule == "impute":
         return _imputed(sheet, found)
+    if rule == "em":
+        return _left_to_likelihood(sheet, found)
     if rule is None and sheet.p > _WIDEST_PAIRWISE_BY_DEFAULT:
         cause = f"{found} A pairwise estimate would hold all {sheet.p:,} x {sheet.p:,} pairs in memory."
         raise ValueError(Message(cause, "add " + option("missing", "impute"), option("missing", "mean")))
@@ -94,6 +100,17 @@ def _complete_rows(sheet: Sheet, gaps: Array, found: str) -> Treated:
     note(f"{found} Only the {count:,} complete rows were used.", kind="gaps")
     step = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
     return Treated(sheet.keeping_rows(complete), step)
+
+
+def _left_to_likelihood(sheet: Sheet, found: str) -> Treated:
+    if sheet.n < _ROWS_A_COLUMN_FOR_EM * sheet.p:
+        cause = (
+            f"Maximum likelihood needs {_ROWS_A_COLUMN_FOR_EM} rows for each column, and there are {sheet.n:,} rows "
+            f"of {sheet.p:,}."
+        )
+        raise ValueError(Message(cause, "use " + option("missing", "pairwise"), "use fewer columns"))
+    note(f"{found} The estimate is the one that makes all the other values most likely.", kind="gaps")
+    return Treated(sheet, "Where values were missing, the estimate was that of maximum likelihood, by EM.")
 
 
 def _imputed(sheet: Sheet, found: str) -> Treated:

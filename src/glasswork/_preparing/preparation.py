@@ -15,6 +15,8 @@ from .._covariance.sources.source import Source
 from .._covariance.table import Table
 from .checks.examination import Examination
 from .checks.misread.matrix import warn_if_symmetric
+from .compositions import zero_sums
+from .copies import stacked_copies
 from .covariates import what_was_adjusted_for
 from .gaps import dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, rows_with_covariates, treated
 from .recipe import Recipe
@@ -52,6 +54,7 @@ class Preparation:
         if self.examination is None:
             warn_if_symmetric(sheet)
         else:
+            sheet = self._with_copies_marked(sheet)
             self.examination.as_read(sheet)
         if (columns := sheet.covariate_columns) is not None:
             if self._refuses_gaps:
@@ -61,8 +64,8 @@ class Preparation:
 
     def variables(self, sheet: Sheet) -> Sheet:
         """Leave out the columns that the filter removes, or that cannot be in a graph."""
-        transform = self.recipe.transform
-        kept = transform.prevalent(sheet.values)
+        transform = self.recipe.transform.for_columns(sheet.names)
+        kept = transform.prevalent(sheet.values, sheet.names)
         if not kept.all():
             share = f"{100 * (transform.min_prevalence or 0):g}%"
             left_out = f"{np.sum(~kept):,} of {sheet.p:,}"
@@ -77,7 +80,7 @@ class Preparation:
                 kept &= ~rare
         sheet = sheet.keeping_columns(kept)
         if transform.name is not None:
-            self.recipe = replace(self.recipe, transform=transform.settled(sheet.values))
+            self.recipe = replace(self.recipe, transform=transform.settled(sheet.values, sheet.names))
             self._record(self.recipe.transform.description(), told=True)
         return sheet
 
@@ -110,6 +113,7 @@ class Preparation:
         recipe = self.recipe
         if recipe.method != "pearson":
             sheet = replace(sheet, values=dense(sheet.values, "Ranking"))
+        labels = None if sheet.row_labels is None else np.asarray(sheet.row_labels)
         gaps = self._gaps(sheet)
         if gaps is not None:
             if self.examination is None and recipe.missing != "complete":
@@ -129,21 +133,27 @@ class Preparation:
             self._record(
                 f"The variables were regressed on {listed(list(columns), 12)}, and the residuals used."
             )
+        keeps_gaps = gaps is not None and bool(gaps.any()) and recipe.missing in (None, "pairwise", "em")
         return Table(
             sheet.values,
             sheet.given_names,
             standardize=recipe.standardize,
             method=recipe.method,
-            pairwise=gaps is not None and bool(gaps.any()) and recipe.missing in (None, "pairwise"),
+            pairwise=keeps_gaps,
+            em=keeps_gaps and recipe.missing == "em",
             weights=sheet.weights,
             ordinal=_ordinal(sheet) if recipe.method == "polychoric" else None,
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
-            lost=recipe.transform.directions_lost,
+            lost=self._directions_lost(sheet),
             transform=recipe.transform.name,
             filled=gaps is not None and recipe.fills,
             mean_filled=gaps if recipe.missing == "mean" else None,
             mean_filled_covariates=covariate_gaps,
+            copy_of=sheet.copy_of,
+            copies=1.0 if sheet.copy_of is None else sheet.n / len(np.unique(sheet.copy_of)),
+            row_labels=labels,
+            imputed=gaps if recipe.missing == "impute" else None,
         )
 
     def estimate(self, sheet: Sheet) -> Covariance:
@@ -165,6 +175,35 @@ class Preparation:
     @property
     def _refuses_gaps(self) -> bool:
         return self.examination is None and self.recipe.missing is None
+
+    def _with_copies_marked(self, sheet: Sheet) -> Sheet:
+        if (stack := stacked_copies(sheet)) is None:
+            return sheet
+        numbering = (
+            f" Set aside {sheet.listing(stack.numbering)}, which numbers them."
+            if len(stack.numbering)
+            else ""
+        )
+        note(
+            f"The rows are {stack.copies} copies of {sheet.n // stack.copies:,} samples, as multiple imputation gives. "
+            f"Each sample counts once.{numbering}",
+            kind="repeats",
+        )
+        self._record(f"The table held {stack.copies} versions of each sample, which together counted as one.")
+        return replace(sheet, copy_of=stack.copy_of).keeping_columns(
+            ~np.isin(np.arange(sheet.p), stack.numbering)
+        )
+
+    def _directions_lost(self, sheet: Sheet) -> int:
+        if self.recipe.transform.directions_lost:
+            return self.recipe.transform.directions_lost
+        runs = zero_sums(sheet.values)
+        for run in runs:
+            note(
+                f"In every row, {sheet.listing(range(sheet.p)[run], 3)} add up to zero, as log-ratios do. "
+                "The edges that this alone would make are allowed for."
+            )
+        return len(runs)
 
     def _gaps(self, sheet: Sheet) -> Array | None:
         recipe = self.recipe

@@ -8,7 +8,7 @@ from .transforms import AS_GIVEN, Transform
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
 FILLINGS = ("mean", "impute")
-MISSING = ("pairwise", "complete", *FILLINGS)
+MISSING = ("pairwise", "em", "complete", *FILLINGS)
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,9 @@ class Recipe:
             raise ValueError(
                 Message(cause, "leave out either it or " + Wording("covariance", "--covariance"))
             )
+        if self.missing == "em" and self.method != "pearson":
+            cause = option("missing", "em") + " gives Pearson's correlations."
+            raise ValueError(Message(cause, "leave out either it or " + Wording("method", "--method")))
         if self.method == "polychoric" and self.fills:
             cause = "A filled value is not a category of an ordinal item."
             raise ValueError(

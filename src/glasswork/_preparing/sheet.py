@@ -45,6 +45,7 @@ class Sheet:
     dates: Any = None
     subjects: tuple[str, Array] | None = None  # The name and the cells of an identifier.
 
+    copy_of: Array | None = None  # Rows with the same number are versions of one sample.
     # How it was read.
     labels: Mapping[Any, str] = field(default_factory=dict)  # What the file says that each variable is.
     n_coded: int = 0  # How many columns held answers in words.
@@ -75,7 +76,7 @@ class Sheet:
         """Those rows as a table of their own, with other `values` if any are given."""
         parts = {
             name: getattr(self, name)[rows]
-            for name in ("weights", "covariates", "row_labels", "dates")
+            for name in ("weights", "covariates", "row_labels", "dates", "copy_of")
             if getattr(self, name) is not None
         }
         subjects = self.subjects and (self.subjects[0], self.subjects[1][rows])

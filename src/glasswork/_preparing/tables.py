@@ -103,6 +103,7 @@ def _sheet(X: Any, weights: Any, covariates: "pd.DataFrame | None", ordinal: Any
         names or range(p),
         named=names is not None and names != list(range(p)),
         weights=None if weights is None else checked_weights(weights, n),
+        row_labels=X.index if is_frame(X) and type(X.index).__name__ != "RangeIndex" else None,
         n_coded=len(codings),
     )
     return with_ordinal(with_covariates(sheet, covariates), ordinal)

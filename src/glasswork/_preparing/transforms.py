@@ -1,16 +1,20 @@
 """Logarithms, log-ratios and changes from row to row, and the filter that goes before them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.arrays import is_sparse
 from .._base.checks import check_choice, check_number
+from .._base.phrases import counted
 from .._base.types import Array, Names
 from .._base.wording import TABLE, Message, Wording, option
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
+from .compositions import COMPOSITIONS, FEWEST_PARTS, listed_sets
 
 _OF_VALUES = ("log", "clr")
 _OF_SERIES = ("difference", "log-return")
@@ -25,9 +29,16 @@ class Transform:
     name: str | None = None
     pseudocount: float | None = None
     min_prevalence: float | None = None
+    compositions: Any = None
     pseudocount_is_own: bool = False  # It was settled from the values, and not asked for.
+    parts: tuple["Part", ...] = ()  # The `compositions`, once their columns are known.
 
     def __post_init__(self) -> None:
+        if self.compositions is not None:
+            if self.name not in (None, "clr"):
+                cause = COMPOSITIONS + " takes log-ratios."
+                raise ValueError(Message(cause, "leave out " + Wording("transform", "--transform")))
+            object.__setattr__(self, "name", "clr")
         if self.name is not None:
             check_choice("transform", self.name, _OF_VALUES + _OF_SERIES)
         if self.min_prevalence is not None:
@@ -46,9 +57,21 @@ class Transform:
     @property
     def directions_lost(self) -> int:
         """Log-ratios add up to zero."""
-        return int(self.name == "clr")
+        return len(self.parts) or int(self.name == "clr")
+
+    def for_columns(self, names: Sequence[Any]) -> "Transform":
+        if self.compositions is None:
+            return self
+        each = Transform("clr", self.pseudocount)
+        return replace(self, parts=tuple(Part(own, each) for own in listed_sets(names, self.compositions)))
 
     def description(self) -> str:
+        if self.parts:
+            added = ", ".join(dict.fromkeys(f"{part.transform.pseudocount:.3g}" for part in self.parts))
+            sets = counted(len(self.parts), "set")
+            return (
+                f"Centred log-ratios were taken within each row, in {sets} of columns, after adding {added}."
+            )
         added = f", after adding {self.pseudocount:.3g} to every value" if self.pseudocount else ""
         took = {
             "log": "Natural logarithms were taken",
@@ -58,18 +81,23 @@ class Transform:
         }
         return f"{took[str(self.name)]}{added}."
 
-    def prevalent(self, values: Any) -> Array:
+    def prevalent(self, values: Any, names: Sequence[Any]) -> Array:
+        """A mask. Columns outside every composition are not filtered."""
         if not self.min_prevalence:
             return np.ones(values.shape[1], bool)
         shares = prevalence(values)
+        if self.parts:
+            shares[~np.any([part.among(names) for part in self.parts], axis=0)] = 1.0
         if shares.max() < self.min_prevalence:
             cause = f"No variable is non-zero in {100 * self.min_prevalence:g}% of the rows"
             cause += f"; the most is {shares.max():.1%}."
             raise ValueError(Message(cause, "lower " + MIN_PREVALENCE))
         return np.asarray(shares >= self.min_prevalence)
 
-    def settled(self, values: Any) -> "Transform":
+    def settled(self, values: Any, names: Sequence[Any]) -> "Transform":
         """With the pseudocount that suits these values, unless one was given."""
+        if self.parts:
+            return replace(self, parts=tuple(part.settled(values, names) for part in self.parts))
         if self.name not in _OF_VALUES or self.pseudocount is not None:
             return self
         return replace(self, pseudocount=_suited_pseudocount(values), pseudocount_is_own=True)
@@ -82,6 +110,8 @@ class Transform:
             raise ValueError(TABLE + f" needs at least three rows for {self.name}s; got {values.shape[0]}.")
         if found := _first(values, np.isinf):
             raise not_finite_error(found[0], found[1], describe_variable(names, found[2]))
+        if self.parts:
+            return self._applied_by_parts(values, range(values.shape[1]) if names is None else names)
         if self.name != "difference":
             values = self._logarithms(values, names)
         if self.name == "clr":
@@ -100,6 +130,14 @@ class Transform:
             positive = ~(design <= 0).any(axis=0)
             levels[:, positive] = np.log(design[:, positive])
         return np.hstack([design[1:], np.diff(levels, axis=0)])
+
+    def _applied_by_parts(self, values: Any, names: Sequence[Any]) -> Array:
+        check_room(2 * values.shape[0] * values.shape[1], "Holding the log-ratios")
+        result = np.array(values.toarray() if is_sparse(values) else values, np.float64)
+        for part in self.parts:
+            own = part.among(names)
+            result[:, own] = part.transform.applied(result[:, own], list(compress(names, own)))
+        return result
 
     def _logarithms(self, values: Any, names: Names | None) -> Any:
         added = self.pseudocount or 0.0
@@ -140,6 +178,21 @@ class Transform:
 
 
 AS_GIVEN = Transform()
+
+
+class Part(NamedTuple):
+    """One of several compositions, with its own pseudocount."""
+
+    names: frozenset[Any]
+    transform: Transform
+
+    def among(self, names: Sequence[Any]) -> Array:
+        return np.array([name in self.names for name in names])
+
+    def settled(self, values: Any, names: Sequence[Any]) -> "Part":
+        own = np.flatnonzero(self.among(names))
+        _refuse_few_parts(len(own))
+        return self._replace(transform=self.transform.settled(values[:, own], ()))
 
 
 def _suited_pseudocount(values: Any) -> float:
@@ -185,10 +238,14 @@ def _refuse_unseen(values: Any, names: Names | None) -> None:
         )
 
 
-def _log_ratios(logarithms: Any) -> Any:
-    if logarithms.shape[1] < 3:
-        cause = f"Log-ratios compare at least three parts, and there are {logarithms.shape[1]}."
+def _refuse_few_parts(count: int) -> None:
+    if count < FEWEST_PARTS:
+        cause = f"Log-ratios compare at least three parts, and there are {count}."
         raise ValueError(Message(cause, "use " + option("transform", "log")))
+
+
+def _log_ratios(logarithms: Any) -> Any:
+    _refuse_few_parts(logarithms.shape[1])
     if is_sparse(logarithms):
         if not np.isnan(logarithms.data).any():
             from .._covariance.sources.log_ratios import LogRatios

@@ -30,7 +30,7 @@ def test_matches_a_plain_loop(table, estimate, alpha, options):
         fit = gw.select_alpha(S, "ebic", **options).fit if isinstance(alpha, str) else gw.glasso(S, alpha)
         return fit.partial_correlation().toarray()
 
-    drawn = np.array([partials(plan.drawn_rows(len(table), 7, 0.0, number)) for number in range(8)])
+    drawn = np.array([partials(plan.drawn_units(len(table), 7, 0.0, number)) for number in range(8)])
     S = gw.correlation(table, **estimate)
     result = gw.bootstrap(S, alpha, n_resamples=8, confidence=0.8, case_dropping=False, seed=7, **options)
     edges, nodes, original = result.edges(), result.nodes(), partials(slice(None))
@@ -68,7 +68,7 @@ def test_a_resample_that_loses_its_only_ordinal_item_has_pearson_correlations():
 def test_a_rare_answer_that_a_resample_lacks_leaves_its_node_unconnected():
     rare = np.column_stack([X, X[:, 0] == X[:, 0].max()])
     edges = gw.bootstrap(gw.correlation(rare), 0.01, n_resamples=30, case_dropping=False).edges()
-    drawn = [np.argmax(X[:, 0]) in plan.drawn_rows(150, 0, 0.0, number) for number in range(30)]
+    drawn = [np.argmax(X[:, 0]) in plan.drawn_units(150, 0, 0.0, number) for number in range(30)]
     assert edges.query("source == 0 and target == 6").inclusion.item() == pytest.approx(np.mean(drawn))
 
 
@@ -85,14 +85,14 @@ def test_resamples_with_no_fit_are_counted():
 
 
 def test_an_interruption_keeps_the_finished_resamples(monkeypatch):
-    draw = plan.drawn_rows
+    draw = plan.drawn_units
 
     def interrupted(n, seed, dropped, number):
         if number == 25:
             raise KeyboardInterrupt
         return draw(n, seed, dropped, number)
 
-    monkeypatch.setattr(plan, "drawn_rows", interrupted)
+    monkeypatch.setattr(plan, "drawn_units", interrupted)
     with pytest.warns(gw.ConvergenceWarning, match="interrupted"):
         result = gw.bootstrap(gw.correlation(X), 0.1, n_jobs=1)
     assert (result.n_resamples, result.stability) == (20, {})
@@ -115,7 +115,9 @@ def test_any_estimator_can_be_resampled():
     def count_rows(row_sets):
         return [Graph(np.array([1]), np.array([len(rows)]), 0.0, True) for rows in row_sets]
 
-    graphs = plan.Plan(n_resamples=3, n_jobs=1)._graphs(count_rows, 40, [0.5], batch_size=2)
+    graphs = plan.Plan(n_resamples=3, n_jobs=1)._graphs(
+        count_rows, plan.RowUnits.labelled(np.arange(40)), [0.5], batch_size=2
+    )
     sizes = {share: [graph.partials[0] for graph in group] for share, group in graphs.items()}
     assert sizes == {0.0: [40] * 3, 0.5: [20] * 20}
 

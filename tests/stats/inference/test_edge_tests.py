@@ -98,8 +98,12 @@ def test_units_storage_and_strips_change_nothing(monkeypatch):
         tests.edges(all_pairs=True)
     small = X[:, :45]
     tests = gw.edge_tests(gw.correlation(scipy.sparse.csr_array(small)), keep_all=True)
-    bare = gw.edge_tests(np.corrcoef(small.T), n=80, keep_all=True)
-    pd.testing.assert_frame_equal(tests.edges(all_pairs=True), bare.edges(all_pairs=True))
+    found = tests.edges(all_pairs=True)
+    pd.testing.assert_frame_equal(found, gw.edge_tests(gw.correlation(small)).edges(all_pairs=True))
+    bare = gw.edge_tests(np.corrcoef(small.T), n=80).edges(all_pairs=True)
+    assert (
+        np.isclose(found, bare).all(axis=1).mean() > 0.97
+    )  # A matrix does not show which pairs have outliers.
 
 
 @pytest.mark.parametrize("n", [90, 1000, 30_000])
@@ -111,7 +115,7 @@ def test_taking_out_a_factor_makes_no_false_edges_at_any_n(n):
 
 
 @pytest.mark.parametrize("kind", ["gaps", "ranks", "ordinal items", "weights"])
-def test_approximate_tests_say_so_and_allow_for_their_noise(kind):
+def test_approximate_tests_allow_for_their_noise(kind):
     X, random = chain(1500, 30, rho=0.6), np.random.default_rng(2)
     S = {
         "gaps": lambda: gw.correlation(np.where(random.random(X.shape) < 0.3, np.nan, X), missing="pairwise"),
@@ -119,17 +123,14 @@ def test_approximate_tests_say_so_and_allow_for_their_noise(kind):
         "ordinal items": lambda: gw.correlation(np.digitize(X, [0.3]), "polychoric"),
         "weights": lambda: gw.correlation(X, weights=random.exponential(size=len(X))),
     }[kind]()
-    with pytest.warns(gw.DataWarning, match=f"With {kind}.*approximate"):
-        nulls = gw.edge_tests(S).edges(all_pairs=True).query("target - source > 1")
+    nulls = gw.edge_tests(S).edges(all_pairs=True).query("target - source > 1")
     assert 0.01 < (nulls["p_value"] < 0.05).mean() < 0.08
 
 
 def test_rows_that_break_the_assumptions_are_pointed_out():
     X = chain(300, 8)
-    with pytest.warns(gw.DataWarning, match="resembles the one before"):
-        gw.edge_tests(gw.correlation(X[1:] + X[:-1]))
-    with pytest.warns(gw.DataWarning, match="heavier tails"):
-        gw.edge_tests(gw.correlation(X**3))
+    with pytest.warns(gw.DataWarning, match="strongly skewed"):
+        gw.edge_tests(gw.correlation(np.exp(X)))
     with pytest.warns(gw.DataWarning, match="Filled gaps"):
         gw.edge_tests(gw.correlation(np.where(np.eye(300, 8), np.nan, X), missing="mean"))
     with pytest.warns(gw.DataWarning, match="common factor"):

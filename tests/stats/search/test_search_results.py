@@ -54,7 +54,7 @@ def test_the_tables(X, found):
     edges = found.edges()
     assert list(edges) == [*found.fit.edges(), "probability", "lower", "upper"]
     pd.testing.assert_frame_equal(edges.iloc[:, :4], found.fit.edges())
-    assert found.real_share == pytest.approx(edges["probability"].mean())
+    assert 0.95 < found.real_share <= edges["probability"].mean()
     assert found.fit.alpha == found.selection.alpha == gw.select_alpha(gw.correlation(X)).alpha
     more = found.edges(min_probability=0.1)
     pd.testing.assert_frame_equal(more.head(len(edges)), edges)
@@ -97,7 +97,7 @@ def test_near_duplicates_share_their_edges():
 
 
 def test_a_dense_and_ill_conditioned_graph_is_fitted_without_a_ridge():
-    S = gw.correlation(shared_table("data/fmri.csv.gz").iloc[:, 1:])
+    S = gw.correlation(shared_table("data/fmri.csv.gz").iloc[:, 1:].sample(frac=1, random_state=0))
     found = gw.network(S)
     assert found.fit.converged
     assert not [

@@ -11,7 +11,7 @@ from glasswork._covariance.evidence.pairs import Evidence
 from glasswork._covariance.handle import as_source, table_of
 from glasswork._covariance.sources.dense import held
 from glasswork._solving.problem.penalty import Penalty
-from glasswork._statistics.bootstrap.plan import drawn_rows
+from glasswork._statistics.bootstrap.plan import drawn_units
 from glasswork._statistics.selection.automatic.real_share import real_share
 from glasswork._statistics.selection.automatic.refits import refit_of
 from samples.known_graphs import HELD_OUT, sample, scores
@@ -108,7 +108,7 @@ def test_the_bootstrap_repeats_the_choice_on_any_threads(kind):
     S, options = gw.correlation(X, missing="pairwise"), {"n_resamples": 20, "case_dropping": False}
     alphas = gw.bootstrap(S, n_jobs=1, **options).alphas
     assert np.array_equal(alphas, gw.bootstrap(S, "refit-ebic", n_jobs=2, **options).alphas)
-    resamples = (gw.correlation(X[drawn_rows(200, 0, 0.0, k)], missing="pairwise") for k in range(20))
+    resamples = (gw.correlation(X[drawn_units(200, 0, 0.0, k)], missing="pairwise") for k in range(20))
     assert np.isclose(alphas, [gw.select_alpha(one).alpha for one in resamples]).sum() >= 19
 
 

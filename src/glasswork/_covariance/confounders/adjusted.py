@@ -2,7 +2,7 @@
 
 Where they can be held, the residuals are formed and estimated like any table. A sparse, mapped or very large table
 stays as it is, and a matrix of low rank is taken from its estimate. So it is for ordinal items, which have no
-residuals, and for the components of a table with gaps.
+residuals, for maximum likelihood under gaps, and for the components of a table with gaps.
 """
 
 from dataclasses import replace
@@ -18,6 +18,7 @@ from ..rank_based import normal_scores
 from ..sources.dense import DenseSource, holding
 from ..sources.reduced import ReducedSource, shares_left
 from ..sources.source import Source, check_room, describe_variable
+from ..stepwise import correlations_among
 from .removal import LazyColumns, basis_of, leading_eigenpairs, residuals, scores_of, unit_residuals
 
 _LARGEST_HELD_CELLS = 1 << 25
@@ -45,7 +46,7 @@ def degrees_spent(table: Any) -> int:
 
 def as_residuals(table: Any) -> Any:
     """The table with what can be taken out of its rows taken out."""
-    if table.ordinal is not None:
+    if table.ordinal is not None or table.em:
         return table
     n, p = table.values.shape
     check_room(3 * n * p, "Holding the residuals")
@@ -114,8 +115,8 @@ def _reduced_matrix(table: Any, strict: bool) -> Source:
         names=None if table.names is None else [*table.names, *["a covariate"] * basis.shape[1]],
         ordinal=None if table.ordinal is None else np.pad(table.ordinal, (0, basis.shape[1])),
     ).source(strict=strict)
-    matrix = np.asarray(joint)
-    inner, loadings = DenseSource(matrix[:p, :p].copy(), bare.size(), table.names), matrix[:p, p:]
+    inner = DenseSource(np.asarray(joint)[:p, :p].copy(), bare.size(), table.names)
+    loadings = correlations_among(joint, np.arange(joint.p))[:p, p:]
     if table.factors:
         left = shares_left(loadings)
         values, vectors = components_of_matrix(ReducedSource(inner, loadings, np.ones(p), 0), table.factors)

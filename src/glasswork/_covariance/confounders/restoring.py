@@ -25,14 +25,14 @@ def lost_directions(source: Source, table: Table | None) -> Array:
     return np.linalg.eigh(correlations_among(source, np.arange(source.p)))[1][:, :count]
 
 
-def restored(source: Source, table: Table | None, *, with_edges: bool = False) -> Source:
+def restored(source: Source, table: Table | None) -> Source:
     """An estimate of what the source would be with nothing lost, on the same scale."""
     if not (lost := lost_directions(source, table)).size:
         return source
     matrix = filled_along(correlations_among(source, np.arange(source.p)), lost)
     if np.linalg.eigvalsh(matrix)[0] > 1e-8:
         precision = restored_precision(np.linalg.inv(matrix), lost)
-        matrix = np.linalg.inv(_with_clear_edges(precision, lost, source.n or 0) if with_edges else precision)
+        matrix = np.linalg.inv(_with_clear_edges(precision, lost, source.n or 0))
     scale = np.sqrt(source.variances / matrix.diagonal())
     matrix = (matrix + matrix.T) * (0.5 * np.outer(scale, scale))
     np.fill_diagonal(matrix, source.variances)

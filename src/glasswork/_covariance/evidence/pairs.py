@@ -2,16 +2,22 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.types import Array
 from ..confounders.restoring import restored
+from ..em import informative_shares
 from ..rank_based import level_codes
 from ..semidefinite import shortfall
+from ..sources.dense import HELD_UP_TO, holding
 from ..sources.source import Source
+from ..stepwise import correlations_of
 from ..table import Table
-from .tails import tails_of
+from .columns import CELLS_READ, columns_of, fidelities
+from .series import Spectra, block_length, blocks, follow_one_another
+from .tails import Shapes, ceilings, shared_scale, tail_factors
 
 # A pair with fewer rows in common gets no edge, unless the typical pair has hardly more.
 FEWEST_SHARED = 10
@@ -21,7 +27,15 @@ _PROHIBITIVE = 1e4
 # So few rows that only a correlation above this stands out from chance cannot support a graph.
 _NEARLY_PERFECT = 0.99
 _ALL_PAIRS_UP_TO = 100
-_MOST_RESIDUALS = 1 << 26
+MOST_RESIDUALS = 1 << 26
+# Enough to show what is true of a table as a whole.
+_SAMPLED_COLUMNS = 256
+_SAMPLED_CELLS = 1 << 20
+_SAMPLED_IN_ORDER = 4000
+# Losing k directions shifts a partial correlation with a variance of k / p^2. Restoring them leaves this share.
+_LEFT_BY_RESTORING = 0.2
+_SHRINKAGE = 3.0  # Times the shortfall, so that the least eigenvalue ends well above zero.
+_SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
 
 
 def chance_correlation(n: float, tests: float, level: float = 0.05) -> float:
@@ -37,23 +51,117 @@ def too_few_rows(n: int, p: int) -> bool:
     return p > 1 and chance_correlation(n, p * (p - 1) / 2) > _NEARLY_PERFECT
 
 
+class Dependence(NamedTuple):
+    """What ties a table's cells together besides the graph. A resample has that of its whole table."""
+
+    in_series: bool = False
+    shared_scale: float = 1.0
+
+
 class Evidence:
     """For a source with its n, and the table behind it if there is one."""
 
-    def __init__(self, source: Source, table: Table | None) -> None:
+    def __init__(self, source: Source, table: Table | None, dependence: Dependence | None = None) -> None:
         assert source.n is not None
-        self.source, self.table, self.n = source, table, source.n
-        self._keys, self._tails = np.empty(0, np.int64), np.empty((0, 2))
+        self.source = source
+        self.table = table
+        self.n = source.n
+        self._given_dependence = dependence
+        self._keys = np.empty(0, np.int64)
+        self._tails = np.empty((0, 2))
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        if self._given_dependence is not None or self.table is None:
+            return self._given_dependence or Dependence()
+        table = self.residuals
+        shares = table.shares()[: self.sample.shape[1]]
+        return Dependence(
+            table.copy_of is None and follow_one_another(self.sample[:, :_SAMPLED_IN_ORDER]),
+            # A polychoric correlation's own variance already counts how rare the categories are.
+            shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0,
+        )
+
+    @cached_property
+    def sampled(self) -> Array:
+        """Columns spread evenly over the table."""
+        return np.unique(
+            np.linspace(0, self.source.p - 1, min(self.source.p, _SAMPLED_COLUMNS)).astype(np.int64)
+        )
+
+    @cached_property
+    def sample(self) -> Array:
+        """The top of the `sampled` columns, as `columns_of` gives them."""
+        return columns_of(self.residuals, self.sampled, _SAMPLED_CELLS // len(self.sampled))
+
+    @cached_property
+    def spectra(self) -> Spectra | None:
+        """If the rows follow one another."""
+        if not self.dependence.in_series:
+            return None
+        table = self.residuals
+        chunks = np.array_split(np.arange(self.source.p), 1 + 4 * len(table) * self.source.p // CELLS_READ)
+        parts = [Spectra.of(columns_of(table, chunk), table.shares()) for chunk in chunks]
+        return parts[0]._replace(shares=np.vstack([part.shares for part in parts]))
+
+    def _serial_factors(self, first: Array, second: Array) -> Array:
+        assert self.spectra is not None
+        return self.spectra.factors(first, second, correlations_of(self.source, first, second))
+
+    @cached_property
+    def _sampled_factors(self) -> Array:
+        return self._serial_factors(*self.sampled[np.array(np.triu_indices(len(self.sampled), 1))])
+
+    @cached_property
+    def serial_factor(self) -> float:
+        """The typical pair's."""
+        return 1.0 if self.spectra is None else float(np.median(self._sampled_factors))
+
+    @cached_property
+    def independent_rows(self) -> int:
+        """What n is worth to the typical pair, once the rows' order is allowed for."""
+        return max(round(self.n / self.serial_factor), min(self.n, 3))
+
+    @cached_property
+    def block_length(self) -> int:
+        """How many rows in a row must be resampled together."""
+        if self.spectra is None:
+            return 1
+        return block_length(float(np.quantile(self._sampled_factors, _SLOW_PAIRS)), len(self.residuals))
+
+    @property
+    def units(self) -> Array:
+        """Rows with the same number must be resampled together."""
+        assert self.table is not None
+        return (
+            blocks(len(self.table), self.block_length) if self.table.copy_of is None else self.table.copy_of
+        )
+
+    @cached_property
+    def fidelity(self) -> Array:
+        """Of the `sampled` columns, as `fidelities` gives it. Ordinal items are not taken at their face value."""
+        ordinal = self.residuals.ordinal
+        found = fidelities(self.sample)
+        return found if ordinal is None else np.where(ordinal[self.sampled], 1.0, found)
 
     @cached_property
     def scored(self) -> Source:
         """What graphs are refitted to."""
         return restored(self.source, self.table)
 
+    @property
+    def shrinkage(self) -> float:
+        """The factor on the correlations in `definite`."""
+        return 1 / (1 + _SHRINKAGE * self.shortfall)
+
     @cached_property
-    def searched(self) -> Source:
-        """As `scored`, for a search, which would take what is left of a lost direction for many weak edges."""
-        return restored(self.source, self.table, with_edges=True)
+    def definite(self) -> Source:
+        """As `scored`, for a likelihood, which has no bound on an indefinite matrix. That is shrunk to its diagonal."""
+        if not self.shortfall:
+            return self.scored
+        matrix = self.scored.whole() * self.shrinkage
+        np.fill_diagonal(matrix, self.scored.variances)
+        return holding(matrix, self.scored)
 
     @cached_property
     def shortfall(self) -> float:
@@ -76,6 +184,8 @@ class Evidence:
         p, together = self.source.p, self._together
         mean = (together.sum() - together.trace()) / (p * (p - 1))
         exact = abs(mean * len(self.table) - self.n) <= 0.5 or not mean
+        if self.table.em:
+            together = together * informative_shares(self.table.values, self.table.shares())
         return np.rint(together * (len(self.table) if exact else self.n / mean))
 
     @cached_property
@@ -91,7 +201,7 @@ class Evidence:
                     efficiency[j] *= (1 - (mass**2).sum()) / (1 - (mass**3).sum())
         elif table.ordinal is not None:
             items = np.flatnonzero(table.ordinal)
-            efficiency[items] = [_latent_information(mass) for mass in self.categories(items)]
+            efficiency[items] = [latent_information(mass) for mass in self.categories(items)]
         return efficiency
 
     def categories(self, columns: Array) -> list[Array]:
@@ -104,8 +214,12 @@ class Evidence:
 
     @cached_property
     def noise(self) -> Array:
-        """Gaps and coarse scales act on a column's correlations like added noise of this variance."""
-        seen = 1.0 if self._together is None else self._together.diagonal()
+        """Gaps and coarse scales act on a column's correlations like added noise of this variance.
+
+        Not so the gaps of a maximum likelihood estimate, which `counts` allows for in full.
+        """
+        is_em = self.table is not None and self.table.em
+        seen = 1.0 if self._together is None or is_em else self._together.diagonal()
         return np.maximum(1 / np.maximum(self.efficiency * seen, 1e-6) - 1, 0.0)
 
     @cached_property
@@ -133,11 +247,20 @@ class Evidence:
         return thin if thin.any() else None
 
     @cached_property
+    def rows(self) -> Array | None:
+        """How many independent rows each pair has, if gaps or their order make a difference and p x p can be held."""
+        if self.spectra is None or self.source.p > HELD_UP_TO:
+            return self.counts
+        p = self.source.p
+        factors = self._serial_factors(*np.divmod(np.arange(p * p), p)).reshape(p, p)
+        return np.asarray((self.n if self.counts is None else self.counts) / factors)
+
+    @cached_property
     def weights(self) -> Array | None:
         """Each pair's standard error over the typical one's, if some are much larger."""
-        if self.counts is None and self.efficiency.min() >= _UNEVEN * self.efficiency.max() ** 0.5:
+        if self.rows is None and self.efficiency.min() >= _UNEVEN * self.efficiency.max() ** 0.5:
             return None
-        rows = np.maximum((self.n if self.counts is None else self.counts) - 3, 1)
+        rows = np.maximum((self.n if self.rows is None else self.rows) - 3, 1)
         worth = np.maximum(rows * np.multiply.outer(self.efficiency, self.efficiency), 1e-6)
         apart = worth[np.triu_indices(self.source.p, 1)]
         if not len(apart) or (self.thin is None and apart.min() >= _UNEVEN * np.median(apart)):
@@ -149,38 +272,66 @@ class Evidence:
         return weights
 
     def of_pairs(self, first: Array, second: Array) -> Array:
-        """A row for each pair: its count, its efficiency, and the two columns of `tails_of`."""
+        """A row for each pair: its independent rows, efficiency, tail factor and ceiling."""
         found = np.empty((len(first), 4))
         found[:, 0] = self.n if self.counts is None else self.counts[first, second]
+        if self.spectra is not None:
+            found[:, 0] /= self._serial_factors(first, second)
+        if self.table is not None and self.scored is not self.source:
+            lost = self.table.lost + self.table.factors
+            found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * lost / self.source.p**2
         found[:, 1] = self.efficiency[first] * self.efficiency[second]
         found[:, 2:] = 1.0, np.inf
         if self.table is not None and (apart := first != second).any():
             keys = np.minimum(first, second) * self.source.p + np.maximum(first, second)
-            found[apart, 2:] = self._tails_at(self._residuals, keys[apart])
+            found[apart, 2:] = self._tails_at(keys[apart])
         return found
 
+    def worth(self, first: Array, second: Array) -> Array:
+        """How many independent Gaussian rows would say as much of a weak link between each pair."""
+        rows, efficiency, tails, _ = self.of_pairs(first, second).T
+        return np.asarray(rows * efficiency / tails)
+
     @cached_property
-    def _residuals(self) -> Table:
+    def residuals(self) -> Table:
         """The table without its confounders, whose tails are not the residuals'. A huge one stands as it is."""
         table = self.table
         assert table is not None
-        affordable = len(table) * self.source.p <= _MOST_RESIDUALS
+        affordable = len(table) * self.source.p <= MOST_RESIDUALS
         return table.take(np.arange(len(table))) if table.confounded and affordable else table
 
-    def _tails_at(self, table: Table, keys: Array) -> Array:
+    def _tails_at(self, keys: Array) -> Array:
         """A path asks for the same pairs again and again, so each is worked out once."""
         p = self.source.p
         if not len(self._keys) and p <= _ALL_PAIRS_UP_TO:
             first, second = np.triu_indices(p, 1)
-            self._keys, self._tails = first * p + second, tails_of(table, first, second)
+            self._keys = first * p + second
+            self._tails = self._tails_of(first, second)
         elif p > _ALL_PAIRS_UP_TO and len(new := np.setdiff1d(keys, self._keys)):
             places = np.searchsorted(self._keys, new)
-            self._tails = np.insert(self._tails, places, tails_of(table, *np.divmod(new, p)), axis=0)
+            self._tails = np.insert(self._tails, places, self._tails_of(*np.divmod(new, p)), axis=0)
             self._keys = np.insert(self._keys, places, new)
         return self._tails[np.searchsorted(self._keys, keys)]
 
+    def _tails_of(self, first: Array, second: Array) -> Array:
+        table = self.residuals
+        used, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
+        if len(used) * len(table) > CELLS_READ and len(first) > 1:
+            half = len(first) // 2
+            return np.concatenate([self._tails_of(first[part], second[part]) for part in np.s_[:half, half:]])
+        near, far = ends.reshape(2, -1)
+        columns = columns_of(table, used)
+        shares = table.shares()
+        factors = tail_factors(
+            columns, Shapes.of(columns, shares), shares, near, far, self.dependence.shared_scale
+        )
+        if table.ordinal is not None:
+            factors[table.ordinal[first] & table.ordinal[second]] = 1.0
+        most = ceilings(columns)
+        return np.column_stack([factors, np.minimum(most[near], most[far])])
 
-def _latent_information(mass: Array) -> float:
+
+def latent_information(mass: Array) -> float:
     """The share of a Gaussian's variance that its categories explain."""
     from scipy.special import ndtri
 

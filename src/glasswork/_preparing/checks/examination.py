@@ -1,5 +1,6 @@
 """Which checks run at each stage of a `Preparation`, and which findings explain the others."""
 
+import contextlib
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.findings import Finding
-from ..._base.telling import tell
+from ..._base.telling import filtered, tell
 from ..._base.types import Array
+from ..._covariance.evidence.gaps import dependent_gaps
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..recipe import Recipe
@@ -33,7 +35,7 @@ _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code"}
 # And these account for outliers.
 _EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
-_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "ordinal", "outliers"}
+_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "ordinal", "outliers", "dependent-gaps"}
 _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 
@@ -95,20 +97,40 @@ class Examination:
         """The same rows before and after the transform."""
         if self._kinds & _EXPLAIN_THE_REST:
             return
-        by_rank = self._recipe.method != "pearson"
-        if not self._say(distant_zeros(given, transform)):
-            self._say(counts(given, ready, transform.name, by_rank, bool(self._recipe.factors)))
-        # Each of these would also pass for the next.
+        for part in transform.parts or [None]:
+            own = np.ones(given.p, bool) if part is None else part.among(given.names)
+            self._as_counted(
+                given.keeping_columns(own), ready.keeping_columns(own), part.transform if part else transform
+            )
+        if self._recipe.missing != "em":
+            names = ready.names_at(ready.sampled)
+            self._say(dependent_gaps(ready.sample, names, lambda at: ready.listing(ready.sampled[at])))
+        # Each of these would also pass for the next, and stacked copies for any.
         for check in (
             copied_rows(given),
             dates_out_of_order(given, bool(transform.rows_lost)),
             repeated_subjects(ready),
             series(ready, transform.name),
         ):
-            if self._say(check):
+            if given.copy_of is not None or self._say(check):
                 break
-        if transform.name is None and not by_rank:
+        if transform.name is None and self._recipe.method == "pearson":
             self._say(ordinal_items(ready))
+
+    def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+        if not self._say(distant_zeros(given, transform)):
+            by_rank = self._recipe.method != "pearson"
+            self._say(counts(given, ready, transform.name, by_rank, bool(self._recipe.factors)))
+
+    def without_echoes(self) -> contextlib.AbstractContextManager[None]:
+        """Within the block, a fit does not warn again of what the checks have found."""
+
+        def is_news(finding: Finding) -> bool:
+            if finding.kind in self._kinds & _SAID_ONCE:
+                return False
+            return finding.kind != "distorted" or not self._kinds & _EXPLAIN_OUTLIERS
+
+        return filtered(is_news)
 
     def common_factor(self, source: Source, table: Table | None) -> None:
         self._say(common_factor(source, table))

@@ -26,9 +26,11 @@ def comparison_output(source: str, result: ComparedGroups, measure: str, chosen_
         f"{quoted(name)} ({fit.n:,} rows)" for name, fit in zip(_names(result), result.fits, strict=True)
     )
     how = "within each subject" if result.paired else "between the groups"
+    chance = f"{counted(result.n_permutations, 'random reassignment')} of the rows {how}"
+    if result._resampled:
+        chance = f"{counted(result.n_permutations, 'resample')} of each group's own rows, moved to one shared network"
     sentences = [
-        f"Compared the networks of {counted(len(nodes), 'variable')} in {sizes}, from {measure}, against "
-        f"{counted(result.n_permutations, 'random reassignment')} of the rows {how}.",
+        f"Compared the networks of {counted(len(nodes), 'variable')} in {sizes}, from {measure}, against {chance}.",
         *_verdicts(result, edges, nodes),
         _about_the_fits(result, chosen_by),
     ]

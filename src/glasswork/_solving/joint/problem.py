@@ -1,10 +1,12 @@
 """A whole joint problem: exact screening, then its blocks, each started from an earlier solution."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from ..._base.errors import TooLargeError
 from ..._base.types import Array
@@ -87,6 +89,25 @@ class JointProblem:
         alone = np.bincount(solution.labels)[solution.labels] == 1
         closed_form = np.array([np.sum(np.log(source.variances[alone]) + 1) for source in self.sources])
         return closed_form + sum(answer.primal.losses for answer in solution.answers)
+
+    def precisions(self, solution: JointSolution) -> Iterator[scipy.sparse.csr_array]:
+        """Each group's."""
+        nodes = np.arange(self.p)
+        for k, source in enumerate(self.sources):
+            diagonal = 1 / source.variances
+            parts = [(nodes, nodes, diagonal)]
+            for index, answer in zip(solution.blocks, solution.answers, strict=True):
+                diagonal[index] = answer.primal.diagonals[k]
+                pairs = np.flatnonzero(answer.primal.values[k])
+                i = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
+                rows, columns, values = (
+                    index[i],
+                    index[pairs - i * (i - 1) // 2],
+                    answer.primal.values[k, pairs],
+                )
+                parts += [(rows, columns, values), (columns, rows, values)]
+            rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+            yield scipy.sparse.csr_array((values, (rows, columns)), shape=source.shape)
 
     def _links(self, penalty: JointPenalty, start: int) -> Forest:
         forest, count = Forest.empty(self.p), len(self.sources)

@@ -11,11 +11,13 @@ from ..._covariance.sources.dense import held
 from ..._solving.api import glasso
 from ..._solving.problem.penalty import penalty_of, weighted_penalty
 from ..._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
+from ..biases import tell_of_biases
 from ..selection.automatic.doubts import check_choice_made
 from ..selection.automatic.real_share import real_share_of
 from ..selection.ebic import checked_gamma
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import Rule, ended_at_edge, fit_each
+from ..units import RowUnits
 from .plan import Plan
 from .result import Bootstrap
 from .summary import Graph, graph_of
@@ -130,9 +132,11 @@ def lasso_bootstrap(
         options: dict[str, Any] = {"penalize_diagonal": penalize_diagonal, "zeros": zeros, "tol": tol}
         options |= {"max_iter": max_iter, "n_jobs": n_jobs}
         fit = glasso(source, alpha if penalty.weights is None else penalty.level * penalty.weights, **options)
+    if rule.criterion != "refit-ebic":  # That has said it.
+        tell_of_biases(problem.evidence)
     fit_rows = partial(_lasso_graphs, replace(problem, penalty=penalty).for_workers(), rule)
     batch_size = 20 if source.p <= 100 else 1  # Small problems share a call of the kernels.
-    return plan.run(fit, fit_rows, n, batch_size)
+    return plan.run(fit, fit_rows, RowUnits.of(problem.evidence), batch_size)
 
 
 def repeats_choice(n: int, p: int) -> bool:

@@ -13,6 +13,7 @@ from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Message
 from ..._solving.results.fit import GraphFit
+from ..units import RowUnits
 from .resampling import Resampling
 from .result import Bootstrap
 from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
@@ -42,10 +43,10 @@ class Plan:
         object.__setattr__(self, "confidence", check_number("confidence", self.confidence, 0, 1, strict=True))
         object.__setattr__(self, "seed", check_count("seed", self.seed, 0))
 
-    def run(self, fit: GraphFit, fit_rows: FitRows, n: int, batch_size: int) -> Bootstrap:
-        """`fit` is that of all n rows."""
-        shares = [share for share in DROPPED_SHARES if self.case_dropping and _rows_left(n, share) >= 3]
-        subsamples = self._graphs(fit_rows, n, shares, batch_size)
+    def run(self, fit: GraphFit, fit_rows: FitRows, units: RowUnits, batch_size: int) -> Bootstrap:
+        """`fit` is that of all the rows."""
+        shares = [share for share in DROPPED_SHARES if self.case_dropping and _left(units.size, share) >= 3]
+        subsamples = self._graphs(fit_rows, units, shares, batch_size)
         resamples = subsamples.pop(0.0)
         if (held_back := sum(graph.at_edge for graph in resamples)) > _FEW * len(resamples):
             cause = (
@@ -66,16 +67,16 @@ class Plan:
         )
 
     def _graphs(
-        self, fit_rows: FitRows, n: int, shares: list[float], batch_size: int
+        self, fit_rows: FitRows, units: RowUnits, shares: list[float], batch_size: int
     ) -> dict[float, list[Graph]]:
-        """By the share of the n rows dropped: at zero the draws with replacement, and about as many at `shares`."""
+        """By the share of the rows dropped: at zero the draws with replacement, and about as many at `shares`."""
         each = max(self.n_resamples // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
         draws = [(0.0, number) for number in range(self.n_resamples)]
         draws += [(share, number) for number in range(each) for share in shares]
         resampling = Resampling(
             "Bootstrap", "resamples", batch_size, self.n_jobs, self.client, survives_interruption=True
         )
-        found = resampling.graphs(partial(_fit_batch, fit_rows, n, self.seed), draws, _give_an_interval)
+        found = resampling.graphs(partial(_fit_batch, fit_rows, units, self.seed), draws, _give_an_interval)
         return {
             share: [graph for (dropped, _), [graph] in found.items() if dropped == share]
             for share in (0.0, *shares)
@@ -87,19 +88,21 @@ def _give_an_interval(draws: Collection[tuple[float, int]]) -> bool:
 
 
 def _fit_batch(
-    fit_rows: FitRows, n: int, seed: int, draws: Sequence[tuple[float, int]]
+    fit_rows: FitRows, units: RowUnits, seed: int, draws: Sequence[tuple[float, int]]
 ) -> list[list[Graph] | Exception]:
-    outcomes = fit_rows([drawn_rows(n, seed, dropped, number) for dropped, number in draws])
+    outcomes = fit_rows(
+        [units.rows(drawn_units(units.size, seed, dropped, number)) for dropped, number in draws]
+    )
     return [found if isinstance(found, Exception) else [found] for found in outcomes]
 
 
-def drawn_rows(n: int, seed: int, dropped: float, number: int) -> Array:
+def drawn_units(n: int, seed: int, dropped: float, number: int) -> Array:
     """Each draw has a stream of its own, so it does not matter who makes it, or when."""
     generator = np.random.default_rng([seed, round(100 * dropped), number])
     if dropped:
-        return generator.choice(n, _rows_left(n, dropped), replace=False)
+        return generator.choice(n, _left(n, dropped), replace=False)
     return generator.integers(n, size=n)
 
 
-def _rows_left(n: int, dropped: float) -> int:
+def _left(n: int, dropped: float) -> int:
     return min(round(n * (1 - dropped)), n - 1)

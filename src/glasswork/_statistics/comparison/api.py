@@ -23,9 +23,11 @@ from ..groups.matching import matched_groups
 from ..selection.automatic.caveats import few_rows
 from ..selection.ebic import checked_gamma
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
-from ..selection.repeating import Rule
-from .permuting import Reassignment, permuted_graphs
-from .pooling import comparable_tables, partners, pooled
+from ..selection.repeating import Rule, fit_each
+from .draws import Design, design_for, drawn_graphs
+from .likeness import warn_of_a_floor
+from .pooling import comparable_tables, places_of_subjects
+from .recentring import Recentring
 from .result import ComparedGroups
 from .statistics import tests_of
 
@@ -52,18 +54,20 @@ def compared_groups(
     sources = [held(table.source(strict=False)) for table in tables]
     level, rule = _estimator(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
+    problems = [
+        GraphProblem(source, Penalty(level), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
+        for source, table in zip(sources, tables, strict=True)
+    ]
+    warn_of_a_floor({label: problem.evidence for label, problem in zip(groups.labels, problems, strict=True)})
+    places = places_of_subjects(tables, groups.labels) if paired else None
+
     def compared(members: tuple[int, ...]) -> ComparedGroups:
-        own = [tables[k] for k in members]
         labels = [groups.labels[k] for k in members]
-        problems = [
-            GraphProblem(sources[k], Penalty(level), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
-            for k, table in zip(members, pooled(own), strict=True)
-        ]
-        sizes = [len(table) for table in own]
-        design = Reassignment(problems, sizes, rule, partners(own, labels) if paired else None, seed)
-        fits = _observed(design, labels)
-        draws = [[graph_of(fit) for fit in fits], *permuted_graphs(design, count, n_jobs, client)]
-        tests = tests_of(draws, sizes, sources[0].p)
+        own = {groups.labels[k]: problems[k] for k in members}
+        design = design_for(own, None if places is None else places[list(members)], seed)
+        fits = _observed(design, rule, labels)
+        draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, rule, count, n_jobs, client)]
+        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
             fits=[_as_given(fit, groups.sources[k]) for fit, k in zip(fits, members, strict=True)],
@@ -75,6 +79,7 @@ def compared_groups(
             pairwise={(groups.labels[a], groups.labels[b]): compared((a, b)) for a, b in pairs},
             _edges=tests.edges,
             _nodes=tests.nodes,
+            _resampled=isinstance(design, Recentring),
         )
 
     result = compared(tuple(range(len(tables))))
@@ -105,9 +110,9 @@ def _common_alpha(n: int, p: int) -> float:
     return (0.75 + 0.25 * min(p / n, 1.0)) * math.sqrt(math.log(p) / n)
 
 
-def _observed(design: Reassignment, labels: list[Hashable]) -> list[GraphFit]:
+def _observed(design: Design, rule: Rule, labels: list[Hashable]) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(labels, design.fits([np.arange(sum(design.sizes))])[0], strict=True):
+    for label, fit in zip(labels, fit_each(design.observed(), rule), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)

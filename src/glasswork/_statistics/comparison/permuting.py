@@ -1,67 +1,45 @@
-"""Estimating every group's network again for each reassignment of the rows."""
+"""Reassigning the rows at random, which gives an exact test if only their networks can tell the groups apart."""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.types import Array
-from ..._solving.results.fit import GraphFit
-from ..bootstrap.resampling import Resampling
-from ..bootstrap.summary import Graph, graph_of
 from ..selection.problem import GraphProblem
-from ..selection.repeating import Rule, fit_each
+from ..units import RowUnits
 
 
 class Reassignment(NamedTuple):
     """A problem for each group, on the pooled table, in which the groups' rows follow one another.
 
-    `partners` holds each subject's rows, if paired.
+    The groups have `counts` of the `units`. If they are paired, `partners` holds each subject's rows, and those with
+    one number in `blocks` change places alike.
     """
 
     problems: list[GraphProblem]
-    sizes: list[int]
-    rule: Rule
+    units: RowUnits
+    counts: list[int]
     partners: Array | None
+    blocks: Array
     seed: int
 
-    def fits(self, orders: list[Array]) -> list[list[GraphFit | Exception]]:
-        """For each order of the pooled rows, every group's whole estimate, by the bootstrap's route."""
-        problems = [
-            problem.on_rows(rows)
-            for order in orders
-            for problem, rows in zip(self.problems, self.split(order), strict=True)
-        ]
-        fits = fit_each(problems, self.rule)
-        groups = len(self.sizes)
-        return [fits[first : first + groups] for first in range(0, len(fits), groups)]
+    def observed(self) -> list[GraphProblem]:
+        return self._on(self._rows(np.arange(self.units.size)))
 
-    def split(self, order: Array) -> list[Array]:
-        return np.split(order, np.cumsum(self.sizes)[:-1])
-
-    def order(self, number: int) -> Array:
+    def drawn(self, number: int) -> list[GraphProblem]:
         """Each permutation has a stream of its own, so it does not matter who makes it, or when."""
         generator = np.random.default_rng([self.seed, number])
-        order = np.arange(sum(self.sizes))
         if self.partners is None:
-            return generator.permutation(order)
-        order[self.partners] = generator.permuted(self.partners, axis=1)
-        return order
+            return self._on(self._rows(generator.permutation(self.units.size)))
+        places = np.tile(np.arange(len(self.counts)), (self.blocks.max() + 1, 1))
+        order = np.arange(len(self.units.members))
+        order[self.partners] = np.take_along_axis(
+            self.partners, generator.permuted(places, axis=1)[self.blocks], 1
+        )
+        return self._on([order[rows] for rows in self._rows(np.arange(self.units.size))])
 
+    def _rows(self, order: Array) -> list[Array]:
+        return [self.units.rows(own) for own in np.split(order, np.cumsum(self.counts)[:-1])]
 
-def permuted_graphs(design: Reassignment, count: int, n_jobs: int | None, client: Any) -> list[list[Graph]]:
-    """The groups' graphs, for each permutation that could be fitted."""
-    # Small problems share a call of the kernels.
-    batch_size = 10 if design.problems[0].source.p <= 100 else 1
-    for_workers = design._replace(problems=[problem.for_workers() for problem in design.problems])
-    resampling = Resampling("Permutations", "permutations", batch_size, n_jobs, client)
-    return list(resampling.graphs(partial(_fit_batch, for_workers), range(count)).values())
-
-
-def _fit_batch(design: Reassignment, numbers: Sequence[int]) -> list[list[Graph] | Exception]:
-    outcomes: list[list[Graph] | Exception] = []
-    for fits in design.fits([design.order(number) for number in numbers]):
-        graphs = [graph_of(fit) for fit in fits if isinstance(fit, GraphFit)]
-        outcomes.append(next((fit for fit in fits if isinstance(fit, Exception)), graphs))
-    return outcomes
+    def _on(self, row_sets: list[Array]) -> list[GraphProblem]:
+        return [problem.on_rows(rows) for problem, rows in zip(self.problems, row_sets, strict=True)]

@@ -1,11 +1,13 @@
 """Putting the groups' rows in one table, on a footing where only their networks can tell them apart."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..._base.arrays import is_sparse
+from ..._base.telling import note, warn
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.handle import table_of
@@ -16,11 +18,14 @@ from ..groups.matching import Groups
 
 # A column is discrete if its commonest value has this share of some group's rows.
 _TIED_SHARE = 0.1
+_SAME_SHARE_FILLED = 0.01
 
 
 def comparable_tables(groups: Groups) -> list[Table]:
     """Each group's table, for its correlations, with its means and units gone and its columns in the common order."""
-    tables = [_own_table(*own) for own in zip(groups.labels, groups.given, groups.orders, strict=True)]
+    tables = [
+        _own_table(*own) for own in zip(groups.labels, _with_even_filling(groups.tables()), strict=True)
+    ]
     first = tables[0]
     for label, given in zip(groups.labels, groups.given, strict=True):
         if _recipe(given) != _recipe(groups.given[0]):
@@ -41,7 +46,6 @@ def comparable_tables(groups: Groups) -> list[Table]:
         ):
             own[:, j] = column
     common: dict[str, Any] = {"names": groups.sources[0].names, "standardize": True, "ordinal": ordinal}
-    common["pairwise"] = any(table.pairwise for table in tables)
     return [replace(table, values=own, **common) for table, own in zip(tables, values, strict=True)]
 
 
@@ -56,43 +60,75 @@ def pooled(tables: list[Table]) -> list[Table]:
         if table.covariates is not None
     ]
     covariates = np.concatenate(parts) if parts else None
+    gaps: dict[str, Any] = {
+        name: any(getattr(table, name) for table in tables) for name in ("pairwise", "em")
+    }
     return [
-        replace(table, values=values, weights=weights, covariates=covariates, kept=None) for table in tables
+        replace(table, values=values, weights=weights, covariates=covariates, kept=None, copy_of=None, **gaps)
+        for table in tables
     ]
 
 
-def partners(tables: list[Table], labels: list[Any]) -> Array:
-    """For each subject whom every group has kept, a row of their positions in the pooled table."""
+def places_of_subjects(tables: list[Table], labels: list[Any]) -> Array:
+    """For each group and subject, the row in that group's table, or -1 if it was left out."""
     kept = [np.ones(len(table), bool) if table.kept is None else table.kept for table in tables]
     for label, own in zip(labels, kept, strict=True):
         if len(own) != len(kept[0]):
             cause = f"Paired groups need the same rows, but {labels[0]!r} has {len(kept[0]):,} "
             cause += f"and {label!r} has {len(own):,}."
             raise ValueError(Message(cause, "keep the subjects whom every group has, in one order"))
-    positions = np.cumsum(kept).reshape(len(kept), -1) - 1
-    return positions[:, np.all(kept, axis=0)].T
+    _warn_of_another_order(tables, labels)
+    return np.where(kept, np.cumsum(kept, axis=1) - 1, -1)
+
+
+def _warn_of_another_order(tables: list[Table], labels: list[Any]) -> None:
+    first, *others = (list(range(len(own)) if own.row_labels is None else own.row_labels) for own in tables)
+    for label, rows in zip(labels[1:], others, strict=True):
+        if rows != first and Counter(rows) == Counter(first):
+            cause = (
+                f"Groups {labels[0]!r} and {label!r} have the same row labels in another order, and are paired by "
+                "position."
+            )
+            warn(Message(cause, "put the rows in one order", "give paired the name of the subjects' column"))
+
+
+def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
+    """Filled values change a group's correlations by their share, which would pass for a difference."""
+    reopened = [table and table.with_gaps_reopened() for table in tables]
+    if not any(table and table.filled for table in tables):
+        return tables
+    shares = [np.isnan(table.values).mean(axis=0) if table and table.pairwise else 0.0 for table in reopened]
+    if np.mean(np.ptp(np.broadcast_arrays(*shares), axis=0)) <= _SAME_SHARE_FILLED:
+        return tables
+    note(
+        "The groups differ in their gaps, and filling those would make the networks differ. So each pair of "
+        "variables uses the rows that have both.",
+        kind="gaps",
+    )
+    return reopened
 
 
 def _recipe(S: Any) -> tuple[Any, ...]:
-    """What must be alike in every group. Ordinal rows carry their covariates along, so those must match in number."""
+    """What must be alike in every group. Some rows carry their covariates along, so those must match in number."""
     table = table_of(S)
     assert table is not None
-    covariates = None if table.covariates is None else table.ordinal is None or table.covariates.shape[1]
+    carried = table.ordinal is not None or table.em
+    covariates = None if table.covariates is None else not carried or table.covariates.shape[1]
     return table.method, table.repaired_to, table.factors, covariates
 
 
-def _own_table(label: Any, S: Any, order: Array) -> Table:
-    table = table_of(S)
+def _own_table(label: Any, table: Table | None) -> Table:
     if table is None:
         raise ValueError(
             f"A permutation test needs the rows of group {label!r}, and a bare matrix has none. "
             "Pass glasswork.correlation(X)."
         )
-    check_room(4 * len(table) * len(order), f"Permuting the rows of group {label!r}")
+    check_room(4 * len(table) * table.values.shape[1], f"Permuting the rows of group {label!r}")
     own = replace(table, values=table.values.toarray()) if is_sparse(table.values) else table
     own = own.take(np.arange(len(own)))
-    ordinal = None if own.ordinal is None else own.ordinal[order]
-    return replace(own, values=np.asarray(own.values[:, order], np.float64), ordinal=ordinal, kept=table.kept)
+    return replace(
+        own, values=np.asarray(own.values, np.float64), kept=table.kept, row_labels=table.row_labels
+    )
 
 
 def _standardised(table: Table) -> Array:

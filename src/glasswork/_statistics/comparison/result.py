@@ -35,6 +35,7 @@ class ComparedGroups(Result):
     pairwise: dict[tuple[Hashable, Hashable], "ComparedGroups"]
     _edges: dict[str, Array]
     _nodes: dict[str, Array]
+    _resampled: bool = False  # Each group by itself, in place of permutations.
 
     @property
     def names(self) -> Names:

@@ -9,8 +9,9 @@ import numpy as np
 from ..._base.matching import order_of
 from ..._base.types import Array, Names
 from ..._base.wording import Message
-from ..._covariance.handle import Covariance, as_source
+from ..._covariance.handle import Covariance, as_source, table_of
 from ..._covariance.sources.source import Source
+from ..._covariance.table import Table
 
 FEWEST_ROWS = 3  # Two rows make every correlation one or minus one.
 
@@ -22,6 +23,11 @@ class Groups(NamedTuple):
     given: list[Any]
     sources: list[Source]
     orders: list[Array]
+
+    def tables(self) -> list[Table | None]:
+        """The rows behind each source, with their columns in its order."""
+        tables = map(table_of, self.given)
+        return [table and table.in_order(order) for table, order in zip(tables, self.orders, strict=True)]
 
 
 def matched_groups(groups: Any, fewest: int = 1) -> Groups:

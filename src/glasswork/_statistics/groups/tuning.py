@@ -12,8 +12,12 @@ from ..._base.grids import beyond
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import Message
+from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.source import Source
+from ..._covariance.table import Table
 from ..._solving.problem.penalty import checked_levels
+from ..biases import tell_of_biases
+from ..selection.automatic.criterion import ENTRY_FEE
 from ..selection.ebic import edge_cost
 
 # The gap at which the fits of a search stop. The chosen one is then finished.
@@ -43,11 +47,24 @@ def shares(step: float) -> Array:
     return np.array([1.0, step, *beyond([1.0, step])])
 
 
-def rows_behind(source: Source) -> int:
+def evidence_behind(source: Source, table: Table | None) -> Evidence:
     if source.n is None:
         cause = "Choosing a penalty needs the number of observations, which a bare matrix does not carry."
         raise ValueError(Message(cause, "pass glasswork.correlation(X)", "give both alpha and beta"))
-    return source.n
+    evidence = Evidence(source, table)
+    tell_of_biases(evidence)
+    return evidence
+
+
+def credited_rows(evidence: Evidence, first: Array, second: Array, partials: Array) -> float:
+    """The number that turns a refit's gain in -log det + trace into a deviance: n, for plain Gaussian rows.
+
+    Each pair gains about its squared partial correlation, and counts with the rows that it is worth.
+    """
+    squares = partials**2
+    # Shrinking has already made part of the discount.
+    rows = np.minimum(evidence.worth(first, second) / evidence.shrinkage**2, evidence.n)
+    return float(squares @ rows / squares.sum()) if squares.any() else evidence.n
 
 
 def path_points(alpha: Any, beta: Any) -> list[tuple[float, float]]:
@@ -86,7 +103,9 @@ def graph_cost(p: int, n: float, edges: int, values: int, sharing: float = 0.0) 
     The first keeps dense graphs out. The second, twice the nats that name the edges, keeps the first few out of noise.
     """
     by_edge = edge_cost(n, p, _GAMMA, edges, values)
-    return max(by_edge, 2 * (float(log_choose(p * (p - 1) // 2, edges)) + sharing) + values)
+    return max(
+        by_edge, 2 * (float(log_choose(p * (p - 1) // 2, edges)) + sharing) + values + ENTRY_FEE * (edges > 0)
+    )
 
 
 def walk(score: Callable[[int], float], axis: SearchAxis) -> tuple[float, int]:

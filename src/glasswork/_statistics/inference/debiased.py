@@ -16,6 +16,7 @@ from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
+from ..._covariance.evidence.residuals import ResidualEvidence
 from ..._covariance.stepwise import COLLINEAR, correlations_among, stepwise, sweep
 from ..._runtime import progress
 from ..._runtime.parallel import check_cancelled
@@ -116,6 +117,7 @@ class DebiasedPartials:
         chosen = scipy.sparse.triu(pattern + pattern.T, 1, format="csr")
         given = np.diff(residuals.indptr) - 1
         inflation = np.array([self._inflation(j) for j in range(p)])
+        evidence = ResidualEvidence(self._model.evidence, residuals, given_all=False)
         with progress.task("Edge tests", p) as task:
             for nodes in self._strips:
                 check_cancelled()
@@ -125,7 +127,7 @@ class DebiasedPartials:
                 strip += (
                     removed[nodes] @ removed.T
                 )  # What taking out factors takes from independent variables.
-                yield upper_pairs(self._model, int(nodes[0]), strip, given, inflation)
+                yield upper_pairs(self._model, evidence, int(nodes[0]), strip, given, inflation)
                 task.advance(len(nodes))
 
     def _given_both(self, i: int, j: int) -> float:

@@ -5,10 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import check_count
-from ..._base.errors import DataWarning
-from ..._base.telling import warn
 from ..._base.types import Array
-from ..._base.wording import Message, Wording, option
+from ..._base.wording import Message, Wording
 from ..._covariance.confounders.adjusted import components_of_table
 from ..._covariance.confounders.restoring import lost_directions
 from ..._covariance.evidence.pairs import Evidence
@@ -16,22 +14,30 @@ from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import DenseSource, held
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
-from .assumptions import check_rows
+from .assumptions import check_table
 
 _FEWEST_ROWS, _FEWEST_IN_COMMON = 10, 5
-_COMPLETE = "use " + option("missing", "complete")
 
 
 class ErrorModel(NamedTuple):
     """S_ij errs as if from n Gaussian rows with independent noise of variance `noise` in each standardised column.
 
     `removed` holds, as orthonormal columns, the directions in which factors or log-ratios left no variance.
+    The `evidence` says what tails and the rows' order take from that.
     """
 
     source: Source
     n: int
     noise: Array
     removed: Array
+    evidence: Evidence
+
+    def rows_of(self, first: Array, second: Array) -> Array | int:
+        """Under maximum likelihood, gaps lower each pair's count. Otherwise they are part of `noise`."""
+        evidence = self.evidence
+        if evidence.table is None or not evidence.table.em or evidence.counts is None:
+            return self.n
+        return np.asarray(evidence.counts[first, second] * (self.n / evidence.n))
 
 
 def error_model_of(S: Any, n: int | None) -> ErrorModel:
@@ -54,22 +60,24 @@ def error_model_of(S: Any, n: int | None) -> ErrorModel:
             "A repaired matrix has no known sampling error, and its least eigenvalues are made up. "
             "Test the estimate from before nearest_psd."
         )
-    noise, removed = np.zeros(source.p), np.empty((source.p, 0))
+    source = held(source)
+    source.n = source.n or size
+    evidence = Evidence(source, table)
     if table is None:
         _refuse_indefinite(source)
-        return ErrorModel(held(source), size, noise, removed)
+        return ErrorModel(source, size, np.zeros(source.p), np.empty((source.p, 0)), evidence)
+
+    if n is not None:  # The user has allowed for the rows' order.
+        evidence = Evidence(source, table, evidence.dependence._replace(in_series=False))
     if table.pairwise:
         gain = _rows_over_shared(source, table)
-        size = size if n is not None else round(size * gain)
-    noise = Evidence(source, table).noise
-    if table.lost:
-        removed = lost_directions(source, table)
+        size = size if n is not None or table.em else round(size * gain)
+    removed = lost_directions(source, table) if table.lost else np.empty((source.p, 0))
     if table.factors and not removed.size:
         values, vectors = components_of_table(table, table.factors)
         removed = np.linalg.qr(vectors * np.sqrt(np.maximum(1 - vectors**2 @ values, 0))[:, None])[0]
-    _say_what_is_approximate(table)
-    check_rows(source, table)
-    return ErrorModel(held(source), size, noise, removed)
+    check_table(evidence, table)
+    return ErrorModel(source, size, evidence.noise, removed, evidence)
 
 
 def _refuse_indefinite(source: Source) -> None:
@@ -98,18 +106,3 @@ def _rows_over_shared(source: Source, table: Table) -> float:
         raise ValueError(Message(cause, Wording("drop one of them", "leave one of them out with --exclude")))
     mean = (common.sum() - own.sum()) / (source.p * (source.p - 1))
     return float(1 / mean)
-
-
-def _say_what_is_approximate(table: Table) -> None:
-    reasons = {
-        "gaps (taken to be missing completely at random)": table.pairwise,
-        "ranks": table.method in ("spearman", "kendall", "nonparanormal"),
-        "ordinal items (taken to have no rare categories)": table.ordinal is not None,
-        "weights (taken not to depend on the values)": table.weights is not None
-        and np.ptp(table.weights) > 0,
-    }
-    if found := [reason for reason, applies in reasons.items() if applies]:
-        warn(f"With {' and '.join(found)}, the p-values and intervals are approximate.", DataWarning)
-    if table.filled:
-        cause = "Filled gaps count as observed and blur the variables, so edge tests find false edges."
-        warn(Message(cause, "use " + option("missing", "pairwise"), _COMPLETE), DataWarning)

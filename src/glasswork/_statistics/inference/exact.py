@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._base.wording import Message, Wording
 from ..._covariance.confounders.restoring import filled_along, restored_precision
+from ..._covariance.evidence.residuals import ResidualEvidence
 from ..._covariance.sources.source import check_room
 from ..._covariance.stepwise import correlations_among
 from .error_model import ErrorModel
@@ -45,7 +46,8 @@ class ExactPartials:
         p, diagonal = len(precision), precision.diagonal()
         given = np.full(p, max(p - 2 - model.removed.shape[1], 0))
         inflation = 1 + precision**2 @ model.noise / diagonal
+        residuals = ResidualEvidence(model.evidence, precision, given_all=True)
         for first in range(0, p, _STRIP):
             rows = slice(first, first + _STRIP)
             strip = -precision[rows] / np.sqrt(np.outer(diagonal[rows], diagonal))
-            yield upper_pairs(model, first, strip, given, inflation)
+            yield upper_pairs(model, residuals, first, strip, given, inflation)

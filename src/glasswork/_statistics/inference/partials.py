@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from ..._covariance.evidence.residuals import ResidualEvidence
 from .error_model import ErrorModel
 
 _LARGEST = 1 - 1e-15
@@ -46,7 +47,9 @@ def joined(parts: list[PartialPairs]) -> PartialPairs:
     return PartialPairs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def upper_pairs(model: ErrorModel, first: int, strip: Array, given: Array, inflation: Array) -> PartialPairs:
+def upper_pairs(
+    model: ErrorModel, residuals: ResidualEvidence, first: int, strip: Array, given: Array, inflation: Array
+) -> PartialPairs:
     """The pairs of a strip of partial correlations, which starts at row `first`.
 
     given: how many others each variable was regressed on.
@@ -54,7 +57,10 @@ def upper_pairs(model: ErrorModel, first: int, strip: Array, given: Array, infla
     """
     rows, columns = np.nonzero(np.arange(first, first + len(strip))[:, None] < np.arange(strip.shape[1]))
     partial, rows = np.clip(strip[rows, columns], -1, 1), rows + first
-    freedom = (model.n - 2 - (given[rows] + given[columns]) / 2) / (inflation[rows] * inflation[columns])
+    freedom = (model.rows_of(rows, columns) - 2 - (given[rows] + given[columns]) / 2) / (
+        inflation[rows] * inflation[columns]
+    )
+    freedom /= residuals.inflation(rows, columns, partial)
     if model.noise.any():
         # Sampling error fades as a correlation nears one, but this share of it does not, and can carry it past one.
         share, freedom = 1 - 1 / (inflation[rows] * inflation[columns]), np.maximum(freedom, 1.0)

@@ -19,6 +19,7 @@ from ..._covariance.sources.dense import HELD_UP_TO, held
 from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.running.fitting import checked_settings
+from ..biases import note_discounts, tell_of_biases
 from ..bootstrap.api import repeats_choice
 from ..bootstrap.plan import Plan
 from ..bootstrap.result import Bootstrap
@@ -28,6 +29,7 @@ from ..selection.automatic import caveats
 from ..selection.automatic.choice import NOTHING_FOUND, choose_by_refits
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.result import Selection
+from ..units import RowUnits
 from .finding import Found, find
 from .fitting import RIDGE, fit_on
 from .ground import FEWEST_ROWS, scant_pairs
@@ -58,11 +60,17 @@ class Search(NamedTuple):
         is_empty = len(self.found.pairs.first) and not self.found.fit.n_edges
         return Message(said + NOTHING_FOUND if is_empty else said)
 
+    @property
+    def real_share(self) -> float | None:
+        return self.found.pairs.real_share(self.found.fit, self.found.prior.passing_by_chance(REPORTED_ABOVE))
+
     def bootstrap(self, plan: Plan) -> Bootstrap:
         rows = len(self.problem.needs_table("The bootstrap"))
         again = repeats_choice(rows, self.problem.source.p)
         fit_rows = partial(_resampled_graphs, self.problem.for_workers(), self.found, again, plan.seed)
-        return plan.run(self.found.fit, fit_rows, rows, batch_size=5 if again else 1)
+        return plan.run(
+            self.found.fit, fit_rows, RowUnits.of(self.problem.evidence), batch_size=5 if again else 1
+        )
 
 
 def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) -> Search:
@@ -83,6 +91,8 @@ def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) ->
     else:
         for sentence in caveats.thin_evidence(problem.evidence):
             warn(sentence)
+        tell_of_biases(problem.evidence)
+        note_discounts(problem.evidence)
     if (scant := scant_pairs(problem.evidence)) is not None and scant.any():
         note(
             f"The search gives no edge to {counted(int(scant.sum()) // 2, 'pair')} with under {FEWEST_ROWS} rows in "

@@ -1,5 +1,6 @@
 """One search, from a starting graph to the fit and the pairs, in the positions of S. It says nothing to the user."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence, too_few_rows
+from ..._covariance.stepwise import correlations_of
 from ..._solving.results.fit import GraphFit
 from ..selection.problem import GraphProblem
 from .fitting import fit_on
@@ -14,7 +16,7 @@ from .ground import Ground
 from .pairs import WeighedPairs
 from .prior import Prior
 from .sampling import Sampled, sample
-from .variables import Variables, correlations_of
+from .variables import Variables
 from .weighing import describe
 
 # Its neighbours determine a variable if they leave less than this share of its variance, ten times their ridge.
@@ -53,6 +55,10 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     del ground, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
     pairs = WeighedPairs.joined(weighed, _copied(evidence, variables))
+    if evidence.scored is not evidence.source:  # Lost directions shift the fit, and not the search.
+        pairs = pairs.widened(
+            fit, fit_on(replace(problem, source=evidence.scored), first, second, determined).fit
+        )
     return Found(fit, pairs, variables, determined, ridge, *outcome)
 
 

@@ -1,17 +1,15 @@
 """The ground that a search covers: its variables, and the candidate pairs among them."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
-from ..._covariance.evidence.yes_no import overstatement, yes_shares
 from ..._runtime.parallel import as_finished, single_threaded_blas
 from .candidates import Candidates, keys_of, lean_on_centres
 from .reading import reader_of
-from .variables import correlations_of, variables_of
+from .variables import variables_of
 
 ALL_PAIRS_UP_TO = 128  # Variables. Beyond this, choosing candidates is quicker than weighing every pair.
 _FILLED_AT_ONCE = 2048
@@ -35,7 +33,7 @@ class Ground:
         self._numbers[self.variables.visited] = np.arange(self.size)
         self.start = self.keys(*start.nonzero())
         self._forbidden = self.keys(first, second)
-        self.reader = reader_of(evidence.searched, self.variables.visited)
+        self.reader = reader_of(evidence.scored, self.variables.visited)
         self.n_jobs = n_jobs
         self.client = client
 
@@ -49,8 +47,8 @@ class Ground:
 
     @property
     def looks_like_noise(self) -> bool:
-        """Then a prior that learned could talk itself into a graph. Of rare yes/no items the lasso is a poor judge."""
-        return not len(self.start) and int(np.count_nonzero(self._yes_shares)) < self.size / 2
+        """Then a prior that learned could talk itself into a graph."""
+        return not len(self.start)
 
     def keys(self, first: Array, second: Array) -> Array:
         """Of the different pairs among those, whose ends are positions in S, that the search visits."""
@@ -74,8 +72,8 @@ class Ground:
         noise = self.evidence.unshared_noise[visited]
         if noise.any():  # The kernels skip the noise of a variable that has none, and so its neighbours' too.
             noise = np.maximum(noise, 1e-12)
-        evidence = self._evidence_of(*self.ends(keys))
-        share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.n
+        evidence = self.evidence.of_pairs(*self.ends(keys))
+        share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.independent_rows
         leanings = np.minimum(share_of_rows / _THIN, 1.0)
         leanings[np.isin(keys, self.start)] *= _LASSO_LEANING
         found = Candidates.unfilled(keys, leanings, evidence, noise)
@@ -85,20 +83,6 @@ class Ground:
         if len(self.evidence.overlap):
             lean_on_centres(found, self.evidence.overlap, visited)
         return found
-
-    def _evidence_of(self, first: Array, second: Array) -> Array:
-        found = self.evidence.of_pairs(first, second)
-        shares = self._yes_shares
-        items = np.flatnonzero(shares[first] * shares[second])
-        correlations = correlations_of(self.evidence.source, first[items], second[items])
-        found[items, 2] = overstatement(
-            shares[first[items]], shares[second[items]], correlations, found[items, 0]
-        )
-        return found
-
-    @cached_property
-    def _yes_shares(self) -> Array:
-        return yes_shares(self.evidence.table, self.evidence.source.p)
 
 
 def scant_pairs(evidence: Evidence) -> Array | None:

@@ -1,6 +1,6 @@
 """What a search says of each pair that it weighed."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +19,7 @@ _Z_95 = 1.959963984540054
 # An absent pair whose interval lies within this of zero is ruled out. It is the usual bound of a small effect.
 NEGLIGIBLE = 0.1
 WORTH_A_DOUBT = 0.1  # Unless it has this probability of being an edge, however weak.
+_BEYOND_DOUBT = 0.999
 
 
 @pickled
@@ -49,8 +50,21 @@ class WeighedPairs:
         upper = csr_array((self.probabilities, (self.first, self.second)), (p, p))
         return csr_array(upper + upper.T)
 
-    def real_share(self, fit: GraphFit) -> float | None:
-        return float(self.probabilities[self._in(fit.precision) != 0].mean()) if fit.n_edges else None
+    def real_share(self, fit: GraphFit, by_chance: float) -> float | None:
+        """The edges' mean probability, unless that leaves fewer false edges than get in `by_chance`.
+
+        The probabilities assume that some edges are weak. If none is, the doubtful ones are all false.
+        """
+        probabilities = self.probabilities[self._in(fit.precision) != 0]
+        if not len(probabilities):
+            return None
+        doubtful = float(np.count_nonzero(probabilities < _BEYOND_DOUBT))
+        return float(min(probabilities.mean(), 1 - min(by_chance, doubtful) / len(probabilities)))
+
+    def widened(self, fit: GraphFit, unbiased: GraphFit) -> "WeighedPairs":
+        """With errors that allow for how far the fit's partial correlations lie from those of the other."""
+        own, other = (np.arctanh(self._in(one.partial_correlation())) for one in (fit, unbiased))
+        return replace(self, errors=np.hypot(self.errors, own - other))
 
     def edges(self, fit: GraphFit, min_probability: float | None = None) -> "pd.DataFrame":
         """The fit's edges, strongest first; or the pairs with at least that probability, the absent ones last."""

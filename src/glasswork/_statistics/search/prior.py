@@ -57,6 +57,11 @@ class Prior(NamedTuple):
         """By bin of |z|, a pair's odds of being an edge, over exp(z^2 / 2)."""
         return self._odds * (self.shares @ _DENSITIES)
 
+    def passing_by_chance(self, probability: float) -> float:
+        """How many of the pairs that are no edge would get that probability all the same."""
+        passes = self.table() / _CHANCE > probability / (1 - probability)
+        return float((self.pairs - self.edges) * _BIN_MASS * _CHANCE[passes].sum())
+
     def learned(self, expected: Array, weighed: int) -> "Prior":
         """One step of EM, from the edges `expected` in each bin among the pairs that were `weighed`."""
         density = self.shares @ _DENSITIES

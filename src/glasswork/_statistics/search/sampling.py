@@ -41,7 +41,7 @@ class Sampled(NamedTuple):
 
 def sample(ground: Ground, seed: int, prior: Prior | None = None) -> Sampled:
     """A `prior` that is given is held."""
-    n = ground.evidence.n
+    n = ground.evidence.independent_rows
     learns = prior is None and not ground.looks_like_noise
     with progress.task("Searching graphs") as task:
         candidates = ground.candidates(ground.every_pair() if ground.is_small else ground.start)

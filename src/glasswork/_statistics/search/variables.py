@@ -9,7 +9,7 @@ from ..._base.types import Array
 from ..._covariance.evidence.chi_square import chi_square
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import HELD_UP_TO
-from ..._covariance.sources.source import Source
+from ..._covariance.stepwise import correlations_of
 
 # In a wide table, the correlations with this many columns tell any two different ones apart.
 _PROBES = 32
@@ -50,12 +50,6 @@ def variables_of(evidence: Evidence, zeros: Array) -> Variables:
     is_copy = (ranked != originals) & ~np.isin(originals * source.p + ranked, zeros)
     visited = ranked[~is_copy]
     return Variables(visited if held else np.sort(visited), ranked[is_copy], originals[is_copy])
-
-
-def correlations_of(source: Source, first: Array, second: Array) -> Array:
-    if not len(first):
-        return np.zeros(0)
-    return source.entries(first, second) / np.sqrt(source.variances[first] * source.variances[second])
 
 
 def _are_copies(evidence: Evidence, first: Array, second: Array) -> Array:

@@ -1,6 +1,7 @@
 """Cross-validation by likelihood and by regression (Friedman, Hastie and Tibshirani 2008, section 4)."""
 
 import math
+import numbers
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def choose_by_cross_validation(
     every: bool,
 ) -> Choice:
     """With `every`, all levels are scored; otherwise only until the loss is clearly rising."""
-    splits = checked_splits(problem.needs_table("Cross-validation"), cv, seed)
+    splits = checked_splits(problem.needs_table("Cross-validation"), cv, seed, problem.evidence.units)
     subsets = [Subset(train, HeldOut(test, loss)) for train, test in splits]
     folds = SubsetPaths[Array](problem, subsets, "Cross-validation", np.array)
 
@@ -93,14 +94,21 @@ def _clearly_rising(losses: Array) -> bool:
     return bool(excess.mean() > 2 * standard_errors(excess))
 
 
-def checked_splits(table: Table, cv: Any, seed: int) -> list[Fold]:
-    """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs."""
+def checked_splits(table: Table, cv: Any, seed: int, units: Array | None = None) -> list[Fold]:
+    """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs.
+
+    A number of folds keeps together the rows of each of the `units`, if there are enough of those.
+    """
     n = len(table)
     other = "use " + option("criterion", "ebic", "select")
     # The user counts rows as they were given, before any were dropped.
     kept = np.ones(n, bool) if table.kept is None else table.kept
     position = np.cumsum(kept) - 1
-    splits = [(position[train], position[test]) for train, test in folds_from(cv, kept, seed, other)]
+    groups = None
+    if units is not None and isinstance(cv, numbers.Integral) and int(cv) <= len(np.unique(units)) < n:
+        groups = units[position]
+    folds = folds_from(cv, kept, seed, other, groups=groups)
+    splits = [(position[train], position[test]) for train, test in folds]
     least = 1 if table.plain else 3
     if not splits or any(len(train) < 2 or len(test) < least for train, test in splits):
         cause = f"Each fold needs at least 2 rows to fit and {least} to score, and the table has {n} in all."

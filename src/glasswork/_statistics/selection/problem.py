@@ -15,7 +15,7 @@ from ..._base.pickling import pickled
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import MAX_COMPONENT, Message, Wording
-from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.evidence.pairs import Dependence, Evidence
 from ..._covariance.handle import as_source
 from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
@@ -52,7 +52,7 @@ class Choice(NamedTuple):
 class GraphProblem:
     """Everything but alpha. With a `rule`, the graph comes from neighbourhood selection.
 
-    `source` is estimated from these `rows` of `table`, or from all of them.
+    `source` is estimated from these `rows` of `table`, or from all of them. `dependence` is that of all of them.
     """
 
     source: Source
@@ -64,11 +64,12 @@ class GraphProblem:
     n_jobs: int | None = None
     client: Any = None
     rows: Array | None = None
+    dependence: Dependence | None = None
 
     @cached_property
     def evidence(self) -> Evidence:
         table = self.table if self.rows is None else self.needs_table("Resampling").take(self.rows)
-        return Evidence(self.source, table)
+        return Evidence(self.source, table, self.dependence)
 
     @cached_property
     def screening(self) -> Screening:
@@ -128,7 +129,9 @@ class GraphProblem:
 
     def for_workers(self) -> "GraphProblem":
         """A copy that pickles, starts no threads of its own, and leaves warnings to its caller."""
-        return replace(self, settings=replace(self.settings, quiet=True), n_jobs=1, client=None)
+        dependence = self.dependence or (None if self.table is None else self.evidence.dependence)
+        settings = replace(self.settings, quiet=True)
+        return replace(self, settings=settings, n_jobs=1, client=None, dependence=dependence)
 
     def on_rows(self, rows: Array) -> "GraphProblem":
         check_cancelled()

@@ -10,6 +10,7 @@ from ..._base.types import Array
 from ..._base.wording import Message, Wording, option
 from ..._covariance.evidence.pairs import chance_correlation, too_few_rows
 from ..._solving.results.edge_tables import upper_entries
+from ..units import RowUnits
 from .automatic.caveats import few_rows
 from .automatic.real_share import penalty_pairs
 from .grid import AlphaGrid
@@ -32,10 +33,12 @@ class _Stability(NamedTuple):
 def choose_by_stars(
     problem: GraphProblem, grid: AlphaGrid, count: int, size: int | None, limit: float, seed: int
 ) -> Choice:
-    n = len(problem.needs_table("StARS"))
+    table = problem.needs_table("StARS")
+    n = len(table)
     p = problem.source.p
     if size is None:
-        size = int(10 * math.sqrt(n) if n > 144 else 0.8 * n)
+        samples = n / table.copies
+        size = int(table.copies * (10 * math.sqrt(samples) if samples > 144 else 0.8 * samples))
     elif check_count("subsample_size", size, 3) >= n:
         raise ValueError(f"subsample_size must be below the {n:,} rows of the table; got {size}.")
     if size < 3:  # Two rows correlate perfectly, and would agree on any graph.
@@ -49,7 +52,10 @@ def choose_by_stars(
         cause = f"StARS cannot work here. Subsamples of {few_rows(size, p)}"
         raise ValueError(Message(cause, "gather more rows", "choose by " + Wording("n_edges", "--edges")))
     generator = np.random.default_rng(seed)
-    subsets = [Subset(np.sort(generator.choice(n, size, replace=False)), edge_keys) for _ in range(count)]
+    units = RowUnits.of(problem.evidence)
+    taken = min(max(round(size * units.size / n), 1), units.size - 1)
+    draws = (np.sort(generator.choice(units.size, taken, replace=False)) for _ in range(count))
+    subsets = [Subset(units.rows(drawn), edge_keys) for drawn in draws]
     subsamples = SubsetPaths(problem, subsets, "StARS", lambda graphs: _stability(graphs, p))
 
     def unstable() -> bool:

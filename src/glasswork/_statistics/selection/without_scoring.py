@@ -73,7 +73,9 @@ def choose_by_edges(problem: GraphProblem, wanted: int) -> Choice:
 
 def choose_by_significance(problem: GraphProblem) -> Choice:
     """Banerjee, El Ghaoui and d'Aspremont (2008): a Bonferroni bound on the largest chance correlation."""
-    n = problem.needs_n()
+    problem.needs_n()
+    evidence = problem.evidence
+    n = round(evidence.independent_rows / evidence.dependence.shared_scale)
     p = problem.source.p
     if problem.penalty.weights is not None:
         raise ValueError(
@@ -82,15 +84,16 @@ def choose_by_significance(problem: GraphProblem) -> Choice:
     chance = chance_correlation(n, p * p, _FALSE_JOIN_CHANCE)
     weights = None
     allowance = ""
-    evidence = problem.evidence
-    if evidence.counts is not None and evidence.weights is not None and problem.rule is None:
-        counts, places = np.unique(evidence.counts, return_inverse=True)
+    if evidence.rows is not None and evidence.weights is not None and problem.rule is None:
+        counts, places = np.unique(
+            np.rint(evidence.rows / evidence.dependence.shared_scale), return_inverse=True
+        )
         own = np.array([chance_correlation(count, p * p, _FALSE_JOIN_CHANCE) for count in counts])
         weights = own[places].reshape(p, p) / chance
         np.fill_diagonal(weights, 1.0)
         problem = replace(problem, penalty=replace(problem.penalty, weights=weights))
         allowance = (
-            " Pairs share very different numbers of rows, so each one's penalty is the bound for its own."
+            " Pairs differ widely in their independent rows, so each one's penalty is the bound for its own."
         )
     bound = float(np.sqrt(np.sort(problem.source.variances)[-2:]).prod()) * chance
     reason = (

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...._base.arrays import is_sparse
+from ...._base.naming import find_column
 from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Grid
-from ..cells.naming import chosen_columns, find_column, unique_names
+from ..cells.naming import chosen_columns, unique_names
 from ..cells.numbers import loose_number
 from ..options import ReadOptions
 from ..results import FileTable, SetAside

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...._base.naming import find_column, find_columns
 from ...._base.phrases import quoted
 from ...._preparing.checks.bookkeeping import labels_groups
 from ...._preparing.covariates import AS_CATEGORY
 from ..cells.columns import Columns
 from ..cells.grid import Grid
-from ..cells.naming import find_column, find_columns
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...._base.naming import find_column
 from ...._base.types import Array, StrPath
 from ..cells.grid import CellBlock, Grid, as_grid
-from ..cells.naming import find_column, unique_names
+from ..cells.naming import unique_names
 from ..cells.numbers import is_missing
 from ..formats.detection import laid_out, open_content
 from ..options import ReadOptions

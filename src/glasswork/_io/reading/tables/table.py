@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...._base.naming import find_column
 from ...._base.phrases import listed
 from ...._preparing.checks.bookkeeping import find_bookkeeping, text_role
 from ..cells.columns import Columns
 from ..cells.grid import Coded, Grid
-from ..cells.naming import chosen_columns, find_column, unique_names
+from ..cells.naming import chosen_columns, unique_names
 from ..cells.numbers import is_missing
 from ..options import ReadOptions
 from ..results import FileTable, SetAside

@@ -9,9 +9,13 @@ from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import Message, Wording, option
+from ...._covariance.evidence.pairs import chance_correlation
+from ...compositions import COMPOSITIONS
 from ...sheet import EXCLUDE, MOST_LEVELS, Sheet, standardised
 
 _CLR = "use " + option("transform", "clr")
+_NARROWEST_TABLE = 5
+_NEARLY_ALL = 0.9
 _ABOUT_SAMPLES = frozenset({"age", "sex", "gender", "bmi", "weight", "height", "depth", "reads", "batch"})
 
 
@@ -32,7 +36,16 @@ def counts(
     elif transform == "clr" and given.holds_counts and len(strays := _no_counts(given)):
         cause = f"Not every column seems to be a count: {given.listing(strays)}. As log-ratios they get false edges."
         adjust = "name them in " + Wording("adjust", "--adjust")
-        yield Finding("counts", given.names_at(strays), Message(cause, EXCLUDE + " such columns", adjust))
+        apart = "name only the counts in " + COMPOSITIONS
+        yield Finding(
+            "counts", given.names_at(strays), Message(cause, EXCLUDE + " such columns", adjust, apart)
+        )
+    elif transform == "clr" and not factors and (second := _second_table(ready)):
+        cause = (
+            f"From {ready.listing([second])} on, the columns rise and fall together against those before, as two "
+            "tables do that each have their own depth. Log-ratios across both make false edges."
+        )
+        yield Finding("counts", names, Message(cause, "name each table in " + COMPOSITIONS))
     elif not factors and len(following := _following_depth(given, ready)):
         if transform != "clr" and given.holds_counts:
             cause = "These look like counts. They all rise with a sample's total, which makes false edges."
@@ -47,6 +60,22 @@ def counts(
     elif transform is None and not by_rank and given.holds_counts and _skewed(ready):
         cause = "These look like counts, so skewed that a few large ones decide the correlations."
         yield Finding("counts", names, Message(cause, _CLR))
+
+
+def _second_table(ready: Sheet) -> int:
+    """The column from which nearly all go with one balance of log-ratios, and before which against it; else zero."""
+    z = ready.unexplained(ready.sample)
+    n, p = z.shape
+    if p < 2 * _NARROWEST_TABLE:
+        return 0
+    cuts = np.arange(_NARROWEST_TABLE, p - _NARROWEST_TABLE + 1)
+    before = np.cumsum(z, axis=1)[:, cuts - 1]
+    balances = before / cuts - (z.sum(axis=1, keepdims=True) - before) / (p - cuts)
+    cut = cuts[np.argmax(balances.var(axis=0) * cuts * (p - cuts))]
+    signed = z * np.where(np.arange(p) < cut, 1 / cut, -1 / (p - cut))
+    others = signed.sum(axis=1, keepdims=True) - signed
+    follows = np.mean(standardised(signed) * standardised(others), axis=0) > 2 / math.sqrt(n)
+    return int(ready.sampled[cut]) if follows.mean() >= _NEARLY_ALL else 0
 
 
 def _skewed(sheet: Sheet) -> bool:
@@ -108,11 +137,9 @@ def _following_depth(given: Sheet, ready: Sheet) -> Array:
     if raw and np.median(r) > max(0.3, 2.5 / math.sqrt(n)):
         return np.arange(len(r))
     following = np.flatnonzero(r**2 > max(0.05, 1.3 / math.sqrt(n), min(0.8, 9 / n)))
-    return (
-        following[np.argsort(-np.abs(r[following]))]
-        if len(following) > max(2, 0.1 * len(r))
-        else following[:0]
-    )
+    beyond_chance = np.sum(np.abs(r[following]) > chance_correlation(n, len(r)))
+    are_many = len(following) > max(2, 0.1 * len(r)) or beyond_chance > 2
+    return following[np.argsort(-np.abs(r[following]))] if are_many else following[:0]
 
 
 def _left(sheet: Sheet, columns: Array) -> Array:

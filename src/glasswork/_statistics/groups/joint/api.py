@@ -5,7 +5,6 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from ...._base.arrays import numeric_array
 from ...._base.checks import check_choice, check_count, check_number
@@ -19,7 +18,7 @@ from ...._solving.results.fit import GraphFit
 from ...._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ...._solving.screening.blocks import components_of
 from ..matching import Groups, matched_groups
-from ..tuning import path_points, warn_if_short
+from ..tuning import evidence_behind, path_points, warn_if_short
 from .choice import chosen_solution
 from .result import JointFit, JointPath
 
@@ -79,7 +78,10 @@ def joint_glasso(
     alpha = None if alpha is None else check_number("alpha", alpha)
     beta = None if beta is None else check_number("beta", beta)
     if alpha is None or beta is None:
-        chosen = chosen_solution(problem, kind, alpha, beta)
+        evidence = [
+            evidence_behind(source, table) for source, table in zip(sources, groups.tables(), strict=True)
+        ]
+        chosen = chosen_solution(problem, evidence, kind, alpha, beta)
         return next(fits([chosen.penalty], chosen))
     return next(fits([JointPenalty(kind, alpha, beta)]))
 
@@ -127,23 +129,8 @@ def _fit(problem: JointProblem, solution: JointSolution, groups: list[Hashable],
             _location=source.location,
             **whole,
         )
-        for source, precision in zip(problem.sources, _precisions(problem, solution), strict=True)
+        for source, precision in zip(problem.sources, problem.precisions(solution), strict=True)
     ]
     return JointFit(
         fits=fits, groups=groups, penalty=PENALTIES[kind], beta=beta, weights=problem.weights, **whole
     )
-
-
-def _precisions(problem: JointProblem, solution: JointSolution) -> Iterator[Any]:
-    nodes = np.arange(problem.p)
-    for k, source in enumerate(problem.sources):
-        diagonal = 1 / source.variances
-        parts = [(nodes, nodes, diagonal)]
-        for index, answer in zip(solution.blocks, solution.answers, strict=True):
-            diagonal[index] = answer.primal.diagonals[k]
-            pairs = np.flatnonzero(answer.primal.values[k])
-            i = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
-            rows, columns, values = index[i], index[pairs - i * (i - 1) // 2], answer.primal.values[k, pairs]
-            parts += [(rows, columns, values), (columns, rows, values)]
-        rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
-        yield scipy.sparse.csr_array((values, (rows, columns)), shape=source.shape)

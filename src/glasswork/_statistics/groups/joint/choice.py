@@ -11,17 +11,19 @@ from ...._base.grids import warn_at_an_end
 from ...._base.telling import warn
 from ...._base.types import Array
 from ...._base.wording import Message
+from ...._covariance.evidence.pairs import Evidence
 from ...._runtime import progress
 from ...._solving.joint.problem import JointProblem, JointSolution
 from ...._solving.joint.proximal import FUSED, GROUP, JointPenalty
+from ...._solving.results.edge_tables import upper_entries
 from ..tuning import (
     SAME_SCORE,
     SEARCH_TOL,
     SearchAxis,
+    credited_rows,
     graph_cost,
     log_choose,
     nested_walk,
-    rows_behind,
     shares,
 )
 
@@ -38,12 +40,12 @@ _REFIT_STEPS = 500
 
 
 def chosen_solution(
-    problem: JointProblem, kind: int, alpha: float | None, beta: float | None
+    problem: JointProblem, evidence: list[Evidence], kind: int, alpha: float | None, beta: float | None
 ) -> JointSolution:
     """The best-scoring solution, to the search's tolerance. A penalty that is not None stays as it is."""
     with progress.task("Choosing the penalties") as task:
-        search = _Search(problem, task)
-        grid = _grid(kind, alpha, beta, problem.largest_entry(), len(search.rows))
+        search = _Search(problem, evidence, task)
+        grid = _grid(kind, alpha, beta, problem.largest_entry(), len(evidence))
         outer, inner = nested_walk(
             lambda outer, inner: search.score(grid[outer][inner], limited=inner > 0),
             SearchAxis(len(grid), len(grid), 0, 2),
@@ -62,11 +64,12 @@ def chosen_solution(
 class _Search:
     """Solves and scores one point after another, each from the last."""
 
-    def __init__(self, problem: JointProblem, task: progress.Task) -> None:
+    def __init__(self, problem: JointProblem, evidence: list[Evidence], task: progress.Task) -> None:
         self._problem = problem
-        self._refitter = replace(problem, max_iter=_REFIT_STEPS)
+        self._refitter = replace(problem, sources=[own.definite for own in evidence], max_iter=_REFIT_STEPS)
         self._task = task
-        self.rows = np.array([rows_behind(source) for source in problem.sources])
+        self._evidence = evidence
+        self._rows = np.array([own.independent_rows for own in evidence])
         self.best: JointSolution | None = None
         self._last: JointSolution | None = None
         self._scores: dict[JointPenalty, float] = {}
@@ -74,7 +77,7 @@ class _Search:
 
     def score(self, penalty: JointPenalty, *, limited: bool = True) -> float:
         problem = self._problem
-        rows = self.rows
+        rows = self._rows
         self._task.advance(detail=f"alpha {penalty.alpha:.3g}, beta {penalty.beta:.3g}")
         labels = problem.components(penalty)
         if limited and np.bincount(labels).max() > _LARGEST_COMPONENT:
@@ -85,11 +88,25 @@ class _Search:
             refitted = self._refitter.refit(last, 0.02 / (problem.p * rows.sum()) * problem.weights.mean())
         except UNSOLVABLE:
             return math.inf
-        value = float(rows @ problem.losses(refitted)) + _complexity(last, rows)
+        value = _complexity(last, rows) - self._gain(refitted)
         if value < min(self._scores.values(), default=math.inf):
             self.best = last
         self._scores[penalty] = min(value, self._scores.get(penalty, value))
         return value
+
+    def _gain(self, refitted: JointSolution) -> float:
+        """In deviance, over having no edges."""
+        refitter = self._refitter
+        empty = refitted._replace(labels=np.arange(refitter.p), answers=[])
+        gains = refitter.losses(empty) - refitter.losses(refitted)
+        total = 0.0
+        for gain, evidence, precision in zip(
+            gains, self._evidence, refitter.precisions(refitted), strict=True
+        ):
+            first, second, values = upper_entries(precision)
+            scales = precision.diagonal() ** -0.5
+            total += gain * credited_rows(evidence, first, second, values * scales[first] * scales[second])
+        return total
 
     def double_until_equal(self, penalty: JointPenalty) -> None:
         """Score ever larger values of a fusing beta, which has no more to do once the groups are equal."""

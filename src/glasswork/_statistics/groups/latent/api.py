@@ -9,7 +9,7 @@ import scipy.sparse
 from ...._base.checks import check_count, check_number
 from ...._base.errors import DataWarning
 from ...._base.telling import warn
-from ...._covariance.handle import as_source
+from ...._covariance.handle import as_source, table_of
 from ...._covariance.sources.dense import held
 from ...._solving.latent.solver import LatentProblem, LatentSolution
 from ...._solving.path import collect_path, warn_if_by_variable
@@ -74,7 +74,7 @@ def latent_glasso(
     beta = None if beta is None else check_number("beta", beta, strict=True)
     if alpha is not None and beta is not None:
         return next(fits([(alpha, beta)]))
-    chosen = LatentSearch(problem).chosen(alpha, beta, rank)
+    chosen = LatentSearch(problem, table_of(S)).chosen(alpha, beta, rank)
     fit = next(fits([(chosen.alpha, chosen.beta)], chosen))
     if rank is not None and fit.rank != rank:
         warn(f"No beta was found that gives rank {rank}; the nearest is {fit.rank}.", DataWarning)

@@ -6,10 +6,9 @@ from ...._base.types import Array
 from ...._base.wording import Message, Wording
 from ...._covariance.evidence.pairs import Evidence, chance_correlation
 from ...._covariance.sources.source import Source
+from ...biases import discounts
 
 _NAMED = 4
-# An item is rare if fewer rows than this are expected to leave both its and a typical item's usual answer.
-_FEWEST_EXPECTED = 5
 # Rounding a published matrix leaves less than this.
 SLIGHTLY_INDEFINITE = 0.01
 
@@ -29,13 +28,13 @@ def no_graph(n: int, p: int) -> Message:
 
 def thin_evidence(evidence: Evidence) -> list[str]:
     """Warnings that name the pairs and the variables about which the rows say little."""
-    checks = _thin_pairs, _sparse_columns, _rare_items, _unknown_origin
+    checks = _thin_pairs, _sparse_columns, _unknown_origin
     return [said for check in checks if (said := check(evidence))]
 
 
 def allowances(evidence: Evidence) -> str:
     """Sentences for the explanation."""
-    said = ""
+    said = f" {sentence}" if (sentence := discounts(evidence)) else ""
     if evidence.weights is not None:
         said += (
             " Some pairs have far less evidence than others, so each pair's penalty is alpha times its "
@@ -92,19 +91,4 @@ def _sparse_columns(evidence: Evidence) -> str:
     return (
         f"Only strong edges can be found for {_variables(evidence.source, sparse)}, with as few as "
         f"{seen.min():,.0f} values where most variables have {np.median(seen):,.0f}."
-    )
-
-
-def _rare_items(evidence: Evidence) -> str:
-    table = evidence.table
-    if table is None or table.ordinal is None or not table.ordinal.any():
-        return ""
-    items = np.flatnonzero(table.ordinal)
-    unusual = np.array([1 - mass.max() for mass in evidence.categories(items)])
-    rare = (unusual < 0.2) & (evidence.n * unusual * np.median(unusual) < _FEWEST_EXPECTED)
-    if not rare.any():
-        return ""
-    return (
-        f"Nearly all rows give the same answer to {_variables(evidence.source, items[rare])}. Their tables "
-        "have empty cells, so their polychoric correlations are rough, and count as weak evidence."
     )

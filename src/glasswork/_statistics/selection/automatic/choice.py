@@ -9,6 +9,7 @@ from ...._base.errors import TooLargeError
 from ...._base.wording import Message, Wording
 from ...._covariance.evidence.pairs import too_few_rows
 from ...._solving.results.fit import GraphFit
+from ...biases import tell_of_biases
 from ..grid import AlphaGrid
 from ..path_search import Point, curve_of
 from ..problem import Choice, GraphProblem
@@ -43,6 +44,8 @@ def choose_by_refits(
         return Choice(level, fit, curve, reason.cause + caveats.allowances(evidence), penalty_weights=weights)
     for sentence in caveats.thin_evidence(evidence):
         problem.caution(sentence)
+    if not problem.settings.quiet:
+        tell_of_biases(evidence)
     offered = AlphaGrid(search.default_grid()) if grid is None else grid(problem)
     levels = offered.levels
     settled = False

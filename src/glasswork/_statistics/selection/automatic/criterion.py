@@ -16,7 +16,7 @@ _LENIENCE = 0.8
 _ESTABLISHED = 40
 _EDGES_A_VARIABLE = 0.8
 # What any graph must gain over the empty one, so that noise gets an edge about one time in twenty.
-_ENTRY_FEE = 5.0
+ENTRY_FEE = 5.0
 # A graph has lost once it scores this much worse than the best, with this many times its edges.
 _CLEAR_LOSS = 30.0
 _CLEARLY_MORE = 1.2
@@ -53,7 +53,7 @@ class Prices(NamedTuple):
         chance = ndtri(np.minimum(share * k / (2 * max(self.pairs, 1)), 0.5)) ** 2
         # With many rows one real edge repays a long run of false ones, so the floor rises faster than the BIC's.
         each = np.maximum(chance, max(log_n + 1, 4 * log_n - 13))
-        return np.concatenate([[0.0], np.maximum(each.cumsum(), chance.cumsum() + _ENTRY_FEE)])
+        return np.concatenate([[0.0], np.maximum(each.cumsum(), chance.cumsum() + ENTRY_FEE)])
 
 
 @kernel

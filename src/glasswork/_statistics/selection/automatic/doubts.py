@@ -11,6 +11,9 @@ _MOST_PAIRS = 0.6
 # A variable's neighbours take a few rows each to find, though a handful is never suspect.
 _ROWS_A_NEIGHBOUR = 3
 _ALWAYS_PLAUSIBLE_DEGREE = 4
+_FEWER = (
+    2 / 3
+)  # Rows that are worth less than this share of their number add half as much again to a variance.
 _MANY_EDGES = 15  # The real share of fewer is too rough to warn of.
 _TESTS = "test the pairs one by one with " + Wording("edge_tests", "--fdr 0.05")
 _REFITS = "use " + option("criterion", "refit-ebic", "select")
@@ -41,6 +44,15 @@ def check_choice_made(problem: GraphProblem, criterion: str, choice: Choice, rea
         problem.caution(Message(cause, _REFITS))
     elif criterion == "ebic" and evidence.weights is not None:
         cause = "Some pairs have far less evidence than others, and the extended BIC credits them all alike."
+        problem.caution(Message(cause, _REFITS))
+    elif (
+        criterion == "ebic"
+        and (worth := evidence.independent_rows / evidence.dependence.shared_scale) < _FEWER * n
+    ):
+        cause = (
+            f"Heavy tails, or rows that follow one another, make the {n:,} rows worth about {worth:,.0f}. "
+            "The extended BIC counts them all, and so admits false edges."
+        )
         problem.caution(Message(cause, _REFITS))
     if too_few_rows(n, p):
         problem.caution(few_rows(n, p))

@@ -36,7 +36,7 @@ class RefitSearch(PathSearch):
         problem = _weighted(given)
         super().__init__(problem)
         self.evidence = given.evidence
-        n = self.evidence.n
+        n = self.evidence.independent_rows
         p = problem.source.p
         self.prices = Prices(n, p, penalty_pairs(problem.penalty, p), gamma)
         weights = problem.penalty.weights

@@ -1,0 +1,74 @@
+"""A table's columns as its estimate sees them: ranked if it ranks, standardised, and with zero for a gap."""
+
+import math
+
+import numpy as np
+
+from ..._base.arrays import is_sparse
+from ..._base.types import Array
+from ..._kernels.compilation import kernel
+from ..rank_based import midranks, normal_scores
+from ..table import Table
+
+CELLS_READ = 1 << 25
+_ROWS_SORTED = 4000
+_WILD_SHARE = 0.005
+
+
+def columns_of(table: Table, index: Array, height: int | None = None) -> Array:
+    """One column to a row, from the top `height` rows."""
+    values = (table.values if height is None else table.values[:height])[:, index]
+    values = values.toarray() if is_sparse(values) else np.asarray(values)
+    shares = table.shares()[:height]
+    if table.method == "nonparanormal":
+        values = normal_scores(values, shares)
+    elif table.method in ("spearman", "kendall"):
+        values = midranks(values, shares)
+    return standardised(values, shares)
+
+
+def standardised(values: Array, shares: Array) -> Array:
+    """The columns of `values`, one to a row."""
+    columns = np.array(values.T, np.float64, order="C")
+    _standardise(columns, shares)
+    return columns
+
+
+def fidelities(columns: Array) -> Array:
+    """The share of each column's variance that is linear in the Gaussian behind it: 0.64 for a fair coin.
+
+    The rest acts like noise that is shared only in part. A few wild values do not count, since they are another fault.
+    """
+    from scipy.special import ndtri
+
+    found = np.ones(len(columns))
+    for j, column in enumerate(columns[:, :: 1 + columns.shape[1] // _ROWS_SORTED]):
+        ordered = np.sort(column[column != 0])
+        if len(ordered) > 2 and ordered[0] < ordered[-1]:
+            wild = int(_WILD_SHARE * len(ordered))
+            clipped = ordered.clip(ordered[wild], ordered[-1 - wild])
+            scores = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
+            found[j] = np.corrcoef(clipped if clipped[0] < clipped[-1] else ordered, scores)[0, 1] ** 2
+    return found
+
+
+@kernel
+def _standardise(columns: Array, shares: Array) -> None:
+    for x in columns:
+        seen = mean = size = square = 0.0
+        for row in range(len(x)):
+            known = x[row] == x[row]
+            seen += shares[row] * known
+            mean += shares[row] * (x[row] if known else 0.0)
+        mean /= max(seen, 1e-300)
+        for row in range(len(x)):
+            x[row] = x[row] - mean if x[row] == x[row] else 0.0
+            size = max(size, abs(x[row]))
+        if not size > 1e-14 * abs(mean):
+            x[:] = 0.0
+            continue
+        for row in range(len(x)):
+            x[row] /= size  # First, so that no square overflows.
+            square += shares[row] * x[row] ** 2
+        for row in range(len(x)):
+            x[row] *= math.sqrt(seen / square)

@@ -1,0 +1,172 @@
+"""Rows that follow one another: whether they do, and by how much that widens a pair's correlation.
+
+Columns are standardised, one to a row, with zero for a gap.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._kernels.compilation import kernel
+from ..rank_based import midranks
+
+_SHORTEST = 20
+# An autocorrelation below this adds under 2% to a variance.
+_NEGLIGIBLE = 0.1
+# Standard errors: to find a likeness, and to confirm one without the trends.
+_CLEAR = 4.0
+_CONFIRMED = 2.5
+_EXAMINED = 32  # Columns, those most like a series.
+_WILD = 3.0
+# A table may be sorted into this many classes, of so many rows on average.
+_MOST_CLASSES = 9
+_ROWS_A_CLASS = 16
+_TREND_DEGREE = 3
+# Lags up to a year of months are examined. All but the first must be clearer by so many standard errors.
+_LONGEST_LAG = 12
+_CLEARER = 0.6
+# A band has one frequency, and one more for every so many below it.
+_FREQUENCIES_A_WIDTH = 64
+_FEWEST_BLOCKS = 8
+
+
+def follow_one_another(columns: Array) -> bool:
+    """Whether rows resemble their neighbours, and in a way that sorting does not explain.
+
+    Sorting leaves trends and steps. Without those, a series still has its shorter swings.
+    """
+    p, n = columns.shape
+    if n < _SHORTEST or p < 2:
+        return False
+    unit = _clipped_to_unit(columns)
+    by_lag = {lag: _likeness(unit, lag) for lag in range(1, min(_LONGEST_LAG, n // _SHORTEST) + 1)}
+    lags = {1, max(by_lag, key=lambda lag: by_lag[lag] @ by_lag[lag])}
+    return any(
+        _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))
+        and _outlasts_sorting(columns, by_lag[lag], lag)
+        for lag in lags
+    )
+
+
+def _clipped_to_unit(columns: Array) -> Array:
+    """So that no coincidence of two outliers decides."""
+    bounds = _WILD * np.sqrt(np.mean(columns**2, axis=1, keepdims=True))
+    clipped = columns.clip(-bounds, bounds)
+    return np.asarray(clipped / np.maximum(np.linalg.norm(clipped, axis=1, keepdims=True), 1e-6))
+
+
+def _likeness(unit: Array, lag: int) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", unit[:, lag:], unit[:, :-lag]))
+
+
+def _beyond_chance(likeness: Array, unit: Array, margin: float) -> bool:
+    """It takes two columns to make a false edge. Columns that are each in doubt may be clear together."""
+    p, n = unit.shape
+    highest_by_chance = (1 + margin + math.sqrt(2 * math.log(p + 20))) / math.sqrt(n)
+    if np.sort(np.abs(likeness))[-2] > max(_NEGLIGIBLE, highest_by_chance):
+        return True
+    return _mean_is_clear(likeness * np.sign(likeness.sum()), np.ones(p), unit, _CLEAR + margin)
+
+
+def _outlasts_sorting(columns: Array, likeness: Array, lag: int) -> bool:
+    examined = np.argsort(-np.abs(likeness), kind="stable")[:_EXAMINED]
+    swings = _clipped_to_unit(_without_sorting(columns[examined]))
+    local = _likeness(swings, lag) * np.sign(likeness[examined])
+    return _mean_is_clear(local, likeness[examined] ** 2 * swings.any(axis=1), swings, _CONFIRMED)
+
+
+def _mean_is_clear(likeness: Array, weights: Array, unit: Array, errors: float) -> bool:
+    """Two columns' chance autocorrelations correlate as the square of their own correlation."""
+    total = weights @ likeness
+    if total <= _NEGLIGIBLE * weights.sum():
+        return False
+    return bool(total > errors * math.sqrt(weights @ (unit @ unit.T) ** 2 @ weights / unit.shape[1]))
+
+
+def _without_sorting(columns: Array) -> Array:
+    """The ranks' residuals from the sort keys, from a smooth trend, and from the largest steps."""
+    n = columns.shape[1]
+    ranks = midranks(columns.T, np.full(n, 1 / n))
+    trends = np.polynomial.legendre.legvander(np.linspace(-1, 1, n), _TREND_DEGREE)
+    directions, sizes, _ = np.linalg.svd(
+        np.hstack([trends, ranks[:, _sort_keys(columns)]]), full_matrices=False
+    )
+    basis = directions[:, sizes > 1e-8]
+    for _ in range(min(n // _ROWS_A_CLASS, _MOST_CLASSES) - 1):
+        # A step's inner product with a column is the column's sum up to there.
+        sums = np.cumsum(ranks - basis @ (basis.T @ ranks), axis=0)
+        lengths = np.arange(1, n + 1) - np.sum(np.cumsum(basis, axis=0) ** 2, axis=1)
+        step = np.arange(n) <= np.argmax(np.sum(sums**2, axis=1) / np.maximum(lengths, 0.5))
+        basis = np.linalg.qr(np.column_stack([basis, step]))[0]
+    left = (ranks - basis @ (basis.T @ ranks)).T
+    return np.asarray(left * (np.abs(left).max(axis=1, keepdims=True) > 1e-8))
+
+
+def _sort_keys(columns: Array) -> Array:
+    """A mask of the columns that are in order, of those that are in order within their ties, and so on."""
+    steps = np.diff(columns, axis=1)
+    keys = np.zeros(len(columns), bool)
+    while steps.shape[1] > _SHORTEST // 2:
+        in_order = (steps >= 0).all(axis=1) != (steps <= 0).all(axis=1)
+        if not in_order.any():
+            break
+        keys |= in_order
+        steps = steps[:, ~steps[in_order].any(axis=0)]
+    return keys
+
+
+class Spectra(NamedTuple):
+    """Each column's share of its variance in each band of frequencies, and how many frequencies the bands have."""
+
+    shares: Array
+    widths: Array
+
+    @classmethod
+    def of(cls, columns: Array, weights: Array, gains: Array | float = 1.0) -> "Spectra":
+        """`gains` multiply each frequency's share, from the first above zero."""
+        power = np.abs(np.fft.rfft(columns * weights, axis=1)[:, 1:]) ** 2 + 1e-200
+        starts = [0]
+        while (start := starts[-1] + 1 + starts[-1] // _FREQUENCIES_A_WIDTH) < power.shape[1]:
+            starts.append(start)
+        shares = np.add.reduceat(power * gains, starts, axis=1) / power.sum(axis=1, keepdims=True)
+        return cls(shares.astype(np.float32), np.diff(starts, append=power.shape[1]).astype(np.float32))
+
+    def factors(self, first: Array, second: Array, correlations: Array) -> Array:
+        """Bartlett's (1935) for each pair's variance, 1 + 2 sum_k a_i(k) a_j(k), but at least one.
+
+        That is the mean product of the two spectra. Correlated columns share the chance peaks of their periodograms,
+        which would add r^2 of it in bands of one frequency.
+        """
+        products = np.empty((2, len(first)))
+        _band_products(
+            self.shares, 1 / self.widths, first.astype(np.int64), second.astype(np.int64), products
+        )
+        return np.maximum(
+            self.widths.sum() * products[0] / (1 + correlations**2 * products[1] / products[0]), 1.0
+        )
+
+
+@kernel
+def _band_products(
+    shares: Array, inverse_widths: Array, first: Array, second: Array, products: Array
+) -> None:
+    for pair in range(len(first)):
+        once = twice = 1e-100
+        for band in range(len(inverse_widths)):
+            term = shares[first[pair], band] * shares[second[pair], band] * inverse_widths[band]
+            once += term
+            twice += term * inverse_widths[band]
+        products[0, pair] = once
+        products[1, pair] = twice
+
+
+def block_length(factor: float, n: int) -> int:
+    """Carlstein's (1986), for a product of two columns that is an autoregression with that factor."""
+    return int(np.clip((n * (factor - 1 / factor) ** 2 / 4) ** (1 / 3) + 1, 2, max(n // _FEWEST_BLOCKS, 2)))
+
+
+def blocks(n: int, length: int) -> Array:
+    """The number of each row's block. Some are a row longer, so that none is left short."""
+    return np.arange(n) * max(n // length, 1) // n

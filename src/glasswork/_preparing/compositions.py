@@ -1,0 +1,73 @@
+"""Sets of columns that are each a composition: those that the user lists, and those that are log-ratios already."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.naming import find_columns
+from .._base.positions import positions_in
+from .._base.types import Array
+from .._base.wording import Wording
+
+COMPOSITIONS = Wording("compositions", "--composition")
+FEWEST_PARTS = 3
+# A sum is zero if it is this share of what independent columns would give. Rounding to two decimals leaves less.
+_ROUNDING = 0.02
+_ROWS_TRIED = 8
+_ROWS_CONFIRMED = 200
+_MOST_CONFIRMED = 2000  # Runs. More pass the first rows only beside a few columns that dwarf the others.
+_WIDEST = 600  # In a wider table, a lost direction shifts no correlation visibly.
+
+
+def listed_sets(names: Sequence[Any], given: Any) -> tuple[frozenset[Any], ...]:
+    """The names in each set. A set is a list of names or positions, or text such as "a,b,c" or "first:last"."""
+    entries = [given] if isinstance(given, str) else list(given) if np.iterable(given) else []
+    if not entries or not all(map(np.iterable, entries)):
+        raise ValueError(COMPOSITIONS + " must list sets of columns, each as a list or as FIRST:LAST.")
+    places = [
+        find_columns("The table", list(map(str, names)), [entry], "a composition")
+        if isinstance(entry, str)
+        else positions_in(
+            names if isinstance(names, range) else list(names), list(entry), "compositions"
+        ).tolist()
+        for entry in entries
+    ]
+    sets = tuple(frozenset(names[j] for j in own) for own in places)
+    if shared := [name for name, count in Counter(name for own in sets for name in own).items() if count > 1]:
+        raise ValueError(f"Column {shared[0]!r} is in two compositions. Name each column once.")
+    return sets
+
+
+def zero_sums(values: Any) -> list[slice]:
+    """The runs of columns that add up to zero in every row, as centred log-ratios do."""
+    n, p = values.shape
+    if not isinstance(values, np.ndarray) or not FEWEST_PARTS <= p <= _WIDEST or n < _ROWS_TRIED:
+        return []
+    rows = np.nan_to_num(
+        np.asarray(values[:_ROWS_TRIED], np.float64)
+    )  # Log-ratios are of the parts that a row has.
+    if not (rows < 0).any():
+        return []
+    rows /= np.abs(rows).max()
+    # Each of a few rows rules out most of the runs that are left.
+    allowed = 4 * _ROUNDING * np.sqrt(p * np.mean(rows**2))
+    sums = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
+    stops, starts = np.tril(np.abs(sums[0, :, None] - sums[0]) < allowed, -FEWEST_PARTS).nonzero()
+    for row in sums[1:]:
+        near = np.abs(row[stops] - row[starts]) < allowed * np.sqrt((stops - starts) / p)
+        stops = stops[near]
+        starts = starts[near]
+    runs = [slice(0)]
+    for stop, start in zip(stops[:_MOST_CONFIRMED].tolist(), starts.tolist(), strict=False):
+        if start >= runs[-1].stop and _add_up_to_zero(values[:: 1 + n // _ROWS_CONFIRMED, start:stop]):
+            runs.append(slice(start, stop))
+    return runs[1:]
+
+
+def _add_up_to_zero(rows: Array) -> bool:
+    """Against the least column, since two large ones that cancel say nothing of the others."""
+    rows = np.nan_to_num(rows.astype(np.float64))
+    rows /= max(np.abs(rows).max(), 1e-300)
+    return bool(np.mean(rows.sum(axis=1) ** 2) < _ROUNDING**2 * rows.shape[1] * np.min(rows.var(axis=0)))

@@ -1,0 +1,104 @@
+"""The extended BIC of a graph with some hidden factors, refitted without a penalty."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from ...._base.types import Array
+from ...._covariance.evidence.pairs import Evidence
+from ...._covariance.sources.dense import DenseSource
+from ...._covariance.stepwise import correlations_among
+from ...._solving.problem.penalty import Penalty
+from ...._solving.running.fitting import job_fits
+from ...._solving.running.on_threads import Job
+from ...._solving.screening.blocks import components_of
+from ...._solving.solvers.referee import Settings
+from ...search.finding import find
+from ...selection.problem import GraphProblem
+from ..tuning import credited_rows, graph_cost
+
+# A score only ranks points, so the refit may be rough.
+_MOST_ROUNDS = 8
+_REFIT = Settings("auto", 1e-6, 200, quiet=True)
+
+
+class Refitted(NamedTuple):
+    """`marginal` is Theta - L, and `residual` what the factors leave of the correlations."""
+
+    loss: float
+    marginal: Array
+    residual: Array
+
+
+class Scorer:
+    """Each `theta` is on the scale of the correlations. The empty graph with no factor scores zero."""
+
+    def __init__(self, evidence: Evidence, n_jobs: int | None) -> None:
+        self._evidence = evidence
+        self._n = evidence.independent_rows
+        self._p = evidence.source.p
+        self._S = correlations_among(evidence.definite, np.arange(self._p))
+        self._n_jobs = n_jobs
+
+    def score(self, theta: Array, rank: int) -> float:
+        n = self._n
+        p = self._p
+        edges = (int(np.count_nonzero(theta)) - p) // 2
+        loadings = p * rank - rank * (rank - 1) // 2
+        if edges + loadings > min(p * (p - 1) // 2, n * p // 4 + 1):  # More than the data could determine.
+            return math.inf
+        loss, marginal, _ = self._refitted(theta, rank)
+        first, second = np.triu(marginal, 1).nonzero()
+        scales = marginal.diagonal() ** -0.5
+        rows = credited_rows(
+            self._evidence, first, second, marginal[first, second] * scales[first] * scales[second]
+        )
+        return rows * (loss - p) + graph_cost(p, n, edges, edges) + loadings * math.log(n)
+
+    def searched_score(self, theta: Array, rank: int) -> float:
+        """For the graph that a search finds beneath the factors, if that is the better one."""
+        rows = max(round(self._n / self._evidence.dependence.shared_scale), 3)
+        beneath = DenseSource(self._refitted(theta, rank).residual, rows)
+        problem = GraphProblem(beneath, Penalty(1.0), _REFIT, n_jobs=self._n_jobs)
+        searched = find(problem, scipy.sparse.csr_array(theta), 0).fit.precision.toarray()
+        return min(self.score(searched, rank), self.score(theta, rank))
+
+    def _refitted(self, theta: Array, rank: int) -> Refitted:
+        """With the same graph and rank, by turns: the best L for Theta, and an EM step for Theta."""
+        free = scipy.sparse.csr_array((theta != 0) & ~np.eye(self._p, dtype=bool))
+        labels = components_of(free)
+        found = self._with_best_factors(theta, rank)
+        for _ in range(_MOST_ROUNDS - 1 if rank else 1):
+            before = found.loss
+            job = Job(
+                DenseSource(found.residual),
+                Penalty(0.0, free=free),
+                [0.0],
+                lambda _: labels,
+                _REFIT,
+                n_jobs=self._n_jobs,
+            )
+            found = self._with_best_factors(next(job_fits(job)).precision.toarray(), rank)
+            if before - found.loss < 0.5 / self._n:
+                break
+        return found
+
+    def _with_best_factors(self, theta: Array, rank: int) -> Refitted:
+        S = self._S
+        root = np.linalg.cholesky(theta)
+        loss = float(np.vdot(S, theta) - 2 * np.log(root.diagonal()).sum())
+        if not rank:
+            return Refitted(loss, theta, S)
+        values, vectors = scipy.linalg.eigh(root.T @ S @ root, subset_by_index=(self._p - rank, self._p - 1))
+        values = np.maximum(values, 1.0)
+        directions = scipy.linalg.solve_triangular(root.T, vectors) * np.sqrt(values - 1)
+        loadings = root @ vectors * np.sqrt(1 - 1 / values)
+        residual = S - directions @ directions.T
+        return Refitted(
+            loss - float(np.sum(values - 1 - np.log(values))),
+            theta - loadings @ loadings.T,
+            (residual + residual.T) / 2,
+        )
