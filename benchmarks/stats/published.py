@@ -15,6 +15,7 @@ import pandas as pd
 
 import glasswork as gw
 from benchmarks.common import SHARED, print_table
+from samples.kinds_of_data import phase_randomised
 from samples.known_graphs import drawn_from, scores
 
 from .peers import QGRAPH, ask, bdgraph
@@ -119,6 +120,14 @@ def causal(_draws, peers):
     )
     unrelated = [gw.GraphSearch().fit(subjects[:, :, k].T).graph_.n_edges for k in range(subjects.shape[2])]
     print(f"One region from each NetSim subject, which has no true edge: {np.mean(unrelated):.1f} edges.\n")
+    random = np.random.default_rng(0)
+    scans = [
+        own.drop(columns="subject").to_numpy()
+        for _, own in pd.read_csv(SHARED / "data" / "fmri.csv.gz").groupby("subject")
+    ]
+    real = [gw.network(X).fit.n_edges for X in scans]
+    surrogates = [gw.network(phase_randomised(X, random)).fit.n_edges for X in scans for _ in range(10)]
+    print(f"The fMRI scans have {real} edges, and with their phases randomised {np.mean(surrogates):.1f}.\n")
 
 
 def undirected(edges):

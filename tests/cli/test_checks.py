@@ -186,7 +186,9 @@ def test_groups_are_differenced_apart(run):
     table = walks(np.random.default_rng(0), 120).assign(arm=["x"] * 60 + ["y"] * 60)
     table.to_csv("data.csv", index=False)
     line = "compare data.csv --by arm --permutations 19 --force"
-    assert len(run(line).summary["warnings"]) == 1
+    of_the_table, of_the_test = run(line).summary["warnings"]
+    assert "--transform log-return" in of_the_table
+    assert "p-values may be too small" in of_the_test
     summary = run(f"{line} --transform log-return").summary
     assert ([group["n"] for group in summary["groups"]], summary["warnings"]) == ([59, 59], [])
 

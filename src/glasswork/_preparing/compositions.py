@@ -54,16 +54,26 @@ def zero_sums(values: Any) -> list[slice]:
     # Each of a few rows rules out most of the runs that are left.
     allowed = 4 * _ROUNDING * np.sqrt(p * np.mean(rows**2))
     sums = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
-    stops, starts = np.tril(np.abs(sums[0, :, None] - sums[0]) < allowed, -FEWEST_PARTS).nonzero()
+    starts, stops = _close_pairs(sums[0], allowed)
     for row in sums[1:]:
         near = np.abs(row[stops] - row[starts]) < allowed * np.sqrt((stops - starts) / p)
+        near &= stops - starts >= FEWEST_PARTS
         stops = stops[near]
         starts = starts[near]
     runs = [slice(0)]
-    for stop, start in zip(stops[:_MOST_CONFIRMED].tolist(), starts.tolist(), strict=False):
+    for stop, start in sorted(zip(stops.tolist(), starts.tolist(), strict=True))[:_MOST_CONFIRMED]:
         if start >= runs[-1].stop and _add_up_to_zero(values[:: 1 + n // _ROWS_CONFIRMED, start:stop]):
             runs.append(slice(start, stop))
     return runs[1:]
+
+
+def _close_pairs(values: Array, distance: float) -> tuple[Array, Array]:
+    """The lesser and the greater position of each pair of values that are within that distance."""
+    order = np.argsort(values)
+    counts = np.searchsorted(values[order], values[order] + distance, "right") - np.arange(1, len(order) + 1)
+    lower = np.repeat(np.arange(len(order)), counts)
+    upper = lower + 1 + np.arange(len(lower)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.minimum(order[lower], order[upper]), np.maximum(order[lower], order[upper])
 
 
 def _add_up_to_zero(rows: Array) -> bool:

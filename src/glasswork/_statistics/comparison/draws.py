@@ -33,12 +33,16 @@ def design_for(problems: dict[Hashable, GraphProblem], places: Array | None, see
     """From each group's own problem. `places` is from `places_of_subjects`, if the groups are paired."""
     own = list(problems.values())
     if not are_alike([problem.evidence for problem in own]):
-        cause = f"Groups {listed(list(problems))} differ in their gaps, weights, tails, thresholds or order in time"
+        cause = f"The rows of groups {listed(list(problems))} follow one another"
+        if not any(problem.evidence.dependence.in_series for problem in own):
+            cause = f"Groups {listed(list(problems))} differ in their gaps, weights, tails or thresholds"
         p = own[0].source.p
-        if p <= HELD_UP_TO and min(problem.needs_n() for problem in own) >= max(p, _FEWEST_RESAMPLED):
-            note(f"{cause}, so each was resampled by itself and no row was reassigned.", kind="unlike-groups")
+        if p <= HELD_UP_TO and min(problem.evidence.independent_rows for problem in own) >= max(
+            p, _FEWEST_RESAMPLED
+        ):
+            note(f"{cause}, so each group was resampled by itself.", kind="unlike-groups")
             return _recentring(own, places, seed)
-        cause += ", and have too few rows to allow for that. The p-values may be too small."
+        cause += ", and there are too few rows to allow for that. The p-values may be too small."
         warn(Message(cause, "use fewer columns", "gather more rows"), kind="unlike-groups")
     return _reassignment(own, places, seed)
 
