@@ -23,6 +23,12 @@ def bdgraph(iterations=5000):
 
 
 QGRAPH = Peer("qgraph", "EBICglasso(cor(X), nrow(X))")
+# Of a table with the subject and the time in front. It gives the precision, and beside it the slopes of each lag.
+GRAPHICAL_VAR = Peer(
+    "graphicalVAR",
+    'with(graphicalVAR(as.data.frame(X), idvar="V1", beepvar="V2", lags=1:{lags}, verbose=FALSE), '
+    "cbind(kappa, beta[, -1]))",
+)
 ISINGFIT = Peer("IsingFit", "IsingFit(X, plot=FALSE, progressbar=FALSE)$weiadj")
 
 _SERVER = """
@@ -72,4 +78,4 @@ def ask(peer, X):
     if seconds == "NA":
         return None
     graph = np.loadtxt(folder / "graph")
-    return Answer(graph + graph.T, float(seconds))
+    return Answer(graph + graph.T if graph.shape == graph.T.shape else graph, float(seconds))

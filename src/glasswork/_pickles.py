@@ -22,6 +22,7 @@ _HOMES = {
     "_solving.screening.forest": ("Forest",),
     "_solving.screening.scan": ("Screening",),
     "_statistics.selection.problem": ("GraphProblem",),
+    "_statistics.lags.result": ("LaggedEdges",),
     "_statistics.search.pairs": ("WeighedPairs",),
     "_solving.solvers.referee": ("Settings",),
     "_report.graph.analysis": ("Analysis",),

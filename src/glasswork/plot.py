@@ -1,5 +1,6 @@
 """Plots of results. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
 
+from ._report.graph.series import temporal
 from ._report.groups.plots import edge_differences, loadings, networks
 from ._report.network.drawing import network
 from ._report.plots.centrality import case_dropping, centrality
@@ -23,4 +24,5 @@ __all__ = [
     "networks",
     "partial_correlation",
     "selection_curve",
+    "temporal",
 ]

@@ -100,15 +100,15 @@ def test_two_series_among_other_variables():
     assert only(X, "series").columns == ("price_v0", "price_v1")
 
 
-def test_smooth_series_are_to_be_thinned_and_runs_adjusted_for():
+def test_smooth_series_are_to_be_thinned_and_runs_named_as_subjects():
     rng = np.random.default_rng(0)
     smooth = noise(rng, 3000).rolling(6).mean().rolling(6).mean().dropna()
     step = int(re.search(r"one row in (\d+)", only(smooth, "series").remedy)[1])
     assert warnings_of(smooth.iloc[::step]) == []
     subject = np.repeat(list("abcde"), 60)
     stacked = noise(rng, 300) + np.repeat(rng.normal(0, 9, (5, 6)), 60, axis=0)
-    assert "adjust" in only(stacked, "series").remedy
-    assert gw.check_data(stacked.assign(subject=subject), adjust="subject") == []
+    assert "in subject" in only(stacked, "series").remedy
+    assert gw.check_data(stacked.assign(subject=subject), subject="subject") == []
 
 
 def test_repeated_rows_are_runs_and_sorted_answers_are_nothing():
@@ -130,8 +130,8 @@ def test_several_rows_from_each_subject(seed, name, shuffled, visits):
     X = X.sample(frac=1, random_state=0) if shuffled else X
     finding = warnings_of(X)[-1]
     assert (finding.kind, finding.columns) == ("repeats", (name,))
-    adjust = eval(finding.remedy.partition("adjust=")[2][:-1], {"X": X})
-    assert gw.check_data(X.drop(columns=name), adjust=adjust) == []
+    assert f"subject={name!r}" in finding.remedy
+    assert gw.check_data(X, subject=name) == []
     assert shuffled or only(X.drop(columns=name), "series")
     assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [
         "bookkeeping"

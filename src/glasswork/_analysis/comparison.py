@@ -12,8 +12,10 @@ from .._base.frames import as_pandas
 from .._base.pickling import pickled
 from .._base.telling import collected, tell
 from .._base.types import StrPath
+from .._base.wording import Message, Wording
 from .._covariance.handle import Covariance
 from .._preparing.recipe import Recipe
+from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
 from .._report.groups.report import comparison_output
 from .._report.output import Output, source_name
@@ -91,6 +93,10 @@ def compare(
     weights: Any = None,
     adjust: Any = None,
     factors: int = 0,
+    subject: Any = None,
+    time: Any = None,
+    lags: int = 0,
+    detrend: bool = False,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
     n_jobs: int | None = None,
@@ -100,8 +106,9 @@ def compare(
     """Test whether networks differ, by estimating them all again after reassigning the rows at random.
 
     S_a, S_b, ...: each group's table, path or `correlation`; or one list or dict of them; or with `by`, one table.
-        Tables are checked and prepared as in `network`, whose arguments from `method` to `factors`, and for reading,
+        Tables are checked and prepared as in `network`, whose arguments from `method` to `detrend`, and for reading,
         apply to every group. Variables are matched by name. Means and units are removed within each group first.
+        With `subject`, whole subjects are reassigned. With `lags`, the networks are those at one moment.
     by: the column that gives each row's group.
     alpha: by default one light penalty for every fit, near sqrt(log p / n) for the smallest group, which gives
         the tests the most power. A number is used instead; with "refit-ebic" or "ebic" each fit chooses its own.
@@ -123,18 +130,27 @@ def compare(
     arguments = dict(locals())
     given = _labelled(S_a if S_b is None and not more else [S_a, S_b, *more], by)
     recipe = Recipe(
-        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+        method,
+        True,
+        Transform(transform, pseudocount, min_prevalence, compositions),
+        missing,
+        factors,
+        lags,
+        detrend,
     )
-    intake = Intake(recipe, reading, weights, adjust)
+    intake = Intake(recipe, reading, weights, adjust, timeline=Timeline(subject, time))
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
     subjects = paired if are_tables and isinstance(paired, str) else None
     if not isinstance(paired, bool | np.bool_) and subjects is None:
         raise ValueError(f"paired must be True or False, or for tables a column's name; got {paired!r}.")
 
+    if paired and subject is not None:
+        cause = Wording("paired", "--paired") + " needs one row for each subject and group."
+        raise ValueError(Message(cause, "leave out " + Wording("subject", "--subject")))
     with collected() as findings:
         estimates = (
-            group_estimates(given, intake, by, subjects) if are_tables else _as_they_are(given, intake)
+            group_estimates(given, intake, by, subjects, seed) if are_tables else _as_they_are(given, intake)
         )
         compared = compared_groups(
             estimates,

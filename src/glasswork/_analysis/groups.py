@@ -20,6 +20,7 @@ from .._preparing.gaps import dense
 from .._preparing.preparation import Preparation
 from .._preparing.sheet import EXCLUDE, Sheet
 from .._statistics.groups.matching import FEWEST_ROWS
+from .._statistics.lags.api import innovations_of
 from .inputs import Intake
 
 _MOST_GROUPS = (
@@ -38,7 +39,7 @@ class Group(NamedTuple):
 
 
 def group_estimates(
-    tables: Mapping[Hashable, Any], intake: Intake, by: str | None, paired: str | None
+    tables: Mapping[Hashable, Any], intake: Intake, by: str | None, paired: str | None, seed: int
 ) -> dict[Hashable, Covariance]:
     """With `by`, there is one table. `paired` names the column of subjects."""
     if (by is None) == (len(tables) == 1):
@@ -50,6 +51,8 @@ def group_estimates(
     for label, table in tables.items():
         with about_group(label) if by is None else contextlib.nullcontext():
             sheet, cells = intake.sheet(table, labelled)
+            sheet, rows = intake.timeline.ordered(sheet, cells, intake.recipe)
+            cells = {flag: own[rows] for flag, own in cells.items()}
             sheet = preparation.received(replace(sheet, values=dense(sheet.values, "Comparing")))
         whole = Group(sheet, cells.get("--paired"))
         groups |= {label: whole} if by is None else _split(whole, cells["--by"], by)
@@ -74,7 +77,11 @@ def group_estimates(
         _check_group(label, ready, intake.recipe.missing)
         _check_varying(label, ready, intake.recipe.missing)
         with about_group(label):
-            estimates[label] = preparation.estimate(ready)
+            S = preparation.estimate(ready)
+            recipe = intake.recipe
+            if recipe.lags:
+                S = innovations_of(S, recipe.lags, recipe.detrend, searched=True, seed=seed)[0]
+            estimates[label] = S
     return estimates
 
 

@@ -1,7 +1,7 @@
 """From whatever an analysis is given, a path, a table or an estimate, to a checked estimate."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -21,11 +21,16 @@ from .._io.reading import Matrix, ReadOptions, read_table_or_matrix
 from .._preparing.checks.bookkeeping import labels_groups
 from .._preparing.checks.examination import Examination
 from .._preparing.covariates import AS_CATEGORY, column_of, named_columns, split_off
+from .._preparing.long import long_columns, spread
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
+from .._preparing.subjects import Between
 from .._preparing.tables import roles_in_words, sorted_sheet, with_ordinal
+from .._preparing.timeline import NO_TIMELINE, Timeline, as_text, split_labels
 from .._preparing.transforms import AS_GIVEN
+from .._statistics.lags.api import innovations_of
+from .._statistics.lags.result import LaggedEdges
 from .reading import is_path, read_options, read_sheet
 
 _MATRIX = option("input", "covariance")
@@ -38,6 +43,7 @@ class Estimated(NamedTuple):
     S: Covariance
     examination: Examination
     sheet: Sheet | None = None
+    between: Between | None = None
 
     def check_outliers(self, edges: tuple[Array, Array] | None = None) -> None:
         if self.sheet is not None:
@@ -53,6 +59,7 @@ class Intake:
     weights: Any = None
     adjust: Any = None
     ordinal: Any = None
+    timeline: Timeline = NO_TIMELINE
 
     def __post_init__(self) -> None:
         name = self.recipe.transform.name
@@ -78,25 +85,52 @@ class Intake:
         else:
             examination = Examination(self.recipe)
             preparation = Preparation(self.recipe, examination)
-            sheet = preparation.up_to_rows(self.sheet(data)[0])
+            sheet = preparation.up_to_rows(self.timeline.ordered(*self.sheet(data), self.recipe)[0])
             S = preparation.estimate(sheet)
-            found = Estimated(S, examination, _with_columns_of(S, sheet))
-        if self.recipe.factors is None:
+            found = Estimated(S, examination, _with_columns_of(S, sheet), preparation.between)
+        if self.recipe.factors is None and not self.recipe.lags:
             found.examination.common_factor(as_source(found.S), table_of(found.S))
         found.examination.estimated(as_source(found.S))
         return found
 
+    def with_lags(
+        self, found: Estimated, *, searched: bool, seed: int
+    ) -> tuple[Estimated, LaggedEdges | None]:
+        """With the innovations in place of the rows, if the recipe has lags."""
+        if not self.recipe.lags or found.sheet is None:
+            return found, None
+        S, edges = innovations_of(
+            found.S, self.recipe.lags, self.recipe.detrend, searched=searched, seed=seed
+        )
+        table = table_of(S)
+        assert table is not None
+        assert table.kept is not None
+        used = table.kept if found.sheet.kept is None else table.kept[found.sheet.kept]
+        if self.recipe.factors is None:
+            found.examination.common_factor(as_source(S), table)
+        return found._replace(
+            S=S, sheet=replace(found.sheet.with_rows(used, table.values), covariates=None)
+        ), edges
+
     def sheet(self, data: Any, labelled: dict[str, str] | None = None) -> tuple[Sheet, dict[str, Array]]:
-        """The table, and for each flag in `labelled` the cells of the column that it names, as text."""
+        """The table, and as text the cells of its subjects, its times and the column of each flag in `labelled`."""
+        wanted = (labelled or {}) | self.timeline.by_flag()
+        named = {flag: given for flag, given in wanted.items() if isinstance(given, str)}
         if is_path(data):
-            sheet, cells = read_sheet(data, self.options, self.weights, self.adjust, labelled)
+            sheet, cells = read_sheet(
+                data,
+                self.options,
+                self.weights,
+                self.adjust,
+                named if named or labelled is not None else None,
+            )
+            cells |= {flag: as_text(pd.Series(given)) for flag, given in wanted.items() if flag not in named}
             return with_ordinal(sheet, self.ordinal), cells
-        self._refuse_reading("columns", "exclude")
+        self._refuse_reading("columns", "exclude", "long")
         data = as_pandas(data)
-        cells = {}
-        for flag, name in (labelled or {}).items():
-            data, column = split_off(data, name, flag.lstrip("-"))
-            cells[flag] = np.array([_label(cell) for cell in column.iloc[:, 0]], object)
+        if self.options.long:
+            data = _spread(data, self.options.long)
+        data, cells = split_labels(data, wanted)
         return self._sheet_in_memory(data), cells
 
     def refuse_preparing(self, given: str) -> None:
@@ -108,6 +142,9 @@ class Intake:
             "min_prevalence": recipe.transform.min_prevalence is not None,
             "factors": bool(recipe.factors),
             **{name: getattr(self, name) is not None for name in ("weights", "adjust", "ordinal")},
+            **{name: given is not None for name, given in self.timeline._asdict().items()},
+            "lags": recipe.lags > 0,
+            "detrend": recipe.detrend,
         }
         for name in (name for name, is_given in asked.items() if is_given):
             argument = Wording(name, f"--{name.replace('_', '-')}")
@@ -185,6 +222,7 @@ def _from_estimate(S: Covariance) -> Estimated:
     if table.transform is None:
         examination.as_read(sheet)
         examination.transformed(sheet, sheet, AS_GIVEN)
+        examination.in_order(sheet, sheet, AS_GIVEN)
     return Estimated(S, examination, sheet)
 
 
@@ -195,11 +233,15 @@ def _with_columns_of(S: Covariance, sheet: Sheet) -> Sheet:
     return sheet.keeping_columns(np.array([name in left for name in sheet.names]))
 
 
-def _label(cell: Any) -> str:
-    """As a file would spell it. A gap has made floats of whole numbers."""
-    if pd.isna(cell):
-        return ""
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+def _spread(X: Any, long: Sequence[str]) -> Any:
+    if not is_frame(X):
+        raise ValueError("long names columns, and an array has no names. Give a data frame.")
+    X = X.reset_index() if any(X.index.names) else X
+    with naming_arguments():
+        places = long_columns("X", list(map(str, X.columns)), long)
+        wide, notes = spread(X, places)
+    note(*notes, kind="reading")
+    return wide.set_index(list(wide.columns[: len(places) - 2]))
 
 
 def _chosen(X: Any, given: Any, what: str) -> list[Any]:

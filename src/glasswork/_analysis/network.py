@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .._base.arguments import naming_arguments
@@ -12,6 +13,7 @@ from .._base.wording import Message, Wording, option
 from .._covariance.handle import Covariance, table_of
 from .._io.groups import read_groups
 from .._preparing.recipe import Recipe
+from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
 from .._report.graph.analysis import Analysis
 from .._report.output import source_name
@@ -20,6 +22,7 @@ from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
 from .._statistics.bootstrap.plan import Plan
 from .._statistics.inference.api import edge_tests
+from .between import between_network
 from .choosing import Request
 from .inputs import Intake, measure_of
 from .reading import is_path
@@ -46,6 +49,10 @@ def network(
     weights: Any = None,
     adjust: Any = None,
     factors: int | str | None = None,
+    subject: Any = None,
+    time: Any = None,
+    lags: int = 0,
+    detrend: bool = False,
     groups: Any = None,
     bootstrap: int | None = None,
     fdr: float | None = None,
@@ -71,11 +78,17 @@ def network(
     min_prevalence: by default, nearly constant columns are set aside. 0 keeps them.
     adjust: also "category:NAME" for numbers that label groups; and beside a path, other files, as --adjust takes.
     factors: by default none is taken out, and a dominant one gets a warning. 0 silences that.
+    subject: the column, or the values, that say whose each row is. The network is then that within subjects, and
+        `between` that of their means.
+    time: the column that orders the rows, or two: the day, and the beep or time within it.
+    lags: how many rows back to look, for the directed edges of `temporal`. `fit` is then the network at one moment.
+        With alpha=0 nothing is selected, which gives the vector autoregression by least squares.
+    detrend: take a straight line in time out of each subject's series.
     groups: colours the nodes: a mapping from name to group, one group for each variable, or a file of both.
     bootstrap: the number of resamples, for intervals on the edges and the centralities.
     fdr: also test every pair, at this false discovery rate.
     seed: fixes the search, the folds and the resamples. The answer does not depend on `n_jobs` or `client`.
-    reading: for a path, the arguments of `read_table`; for a table, its `columns` and `exclude`.
+    reading: for a path, the arguments of `read_table`; for a table, its `columns`, `exclude` and `long`.
         With input="covariance" the data is a matrix, and `n` the number of samples behind it.
 
     Examples
@@ -108,8 +121,10 @@ def network(
         Transform(transform, pseudocount, min_prevalence, compositions),
         missing,
         factors,
+        lags,
+        detrend,
     )
-    intake = Intake(recipe, reading, weights, adjust, ordinal)
+    intake = Intake(recipe, reading, weights, adjust, ordinal, Timeline(subject, time))
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
         request.check_for_matrix(data.n if isinstance(data, Covariance) else reading.get("n"))
     if fdr is not None and missing == "impute":
@@ -124,6 +139,8 @@ def network(
 
     with collected() as findings:
         estimated = intake.estimated(data)
+        n_factors = estimated.S.n_factors
+        estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
         group_of = None if groups is None else _groups(groups, S.names)
         with estimated.examination.without_echoes():
@@ -139,6 +156,11 @@ def network(
                     Plan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
                 )
 
+        # A penalty or a size that suits the rows need not suit the means.
+        of_means = partial(
+            network, select=select, method=method, covariance=covariance, factors=0, seed=seed, n_jobs=n_jobs
+        )
+        between = between_network(estimated.between, of_means)
     table = table_of(S)
     labels = {} if estimated.sheet is None else estimated.sheet.labels
     descriptions = [labels.get(name) for name in S.names]
@@ -149,14 +171,15 @@ def network(
         source=source_name(data) if is_path(data) else "a matrix" if table is None else "a table",
         method=None if table is None else table.method,
         measure=measure_of(S),
-        n_factors=S.n_factors,
+        n_factors=n_factors,
+        lagged=lagged,
         steps=S._steps,
         findings=tuple(findings),
         settings=settings,
         group_of_each=group_of,
         descriptions=descriptions if any(descriptions) else None,
     )
-    return Network(analysis, repeat)
+    return Network(analysis, repeat, None if between is None else between._analysis)
 
 
 def settings_of(arguments: Mapping[str, Any], data: list[Any]) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from .._io.reading.tables.labelled import read_labelled_table
 from .._preparing.checks.examination import Examination
 from .._preparing.covariates import split_off, with_covariates
 from .._preparing.recipe import Recipe
-from .._preparing.sheet import Sheet
+from .._preparing.sheet import Described, Sheet
 from .._preparing.tables import checked_weights
 from .._runtime.frames import labelled_frame
 
@@ -34,6 +34,7 @@ def read_table(
     columns: str | Sequence[str] = (),
     exclude: str | Sequence[str] = (),
     transpose: bool = False,
+    long: str | Sequence[str] = (),
     log: bool = False,
     header: bool | None = None,
     header_rows: int | None = None,
@@ -52,6 +53,7 @@ def read_table(
     ``attrs["notes"]`` says what was set aside or assumed, and ``attrs["labels"]`` what the file calls each variable.
 
     columns, exclude: names, or text such as "a,b" or "first:last".
+    long: for a table with a row for each value, the columns of the sample (one or more), the variable and the value.
     levels: answers from lowest to highest, such as ["low", "mid", "high"]; or several scales, each as "no,yes".
     na: one or several more spellings of missing, such as -999.
     input: "covariance" reads a matrix, or one triangle of it, as a square frame.
@@ -98,7 +100,7 @@ def read_options(arguments: dict[str, Any]) -> ReadOptions:
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
     lists: dict[str, Any] = {
-        name: _texts(arguments.get(name)) for name in ("columns", "exclude", "na", "levels")
+        name: _texts(arguments.get(name)) for name in ("columns", "exclude", "na", "levels", "long")
     }
     if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
         lists["levels"] = (",".join(lists["levels"]),)
@@ -180,9 +182,8 @@ def sheet_of_file(table: FileTable, options: ReadOptions) -> Sheet:
         row_labels=table.row_labels,
         row_title="" if labelling is None or options.transpose else labelling.name,
         dates=next((column.values for column in table.set_aside if column.reason == "date"), None),
-        subjects=next(
-            ((column.name, column.values) for column in table.set_aside if column.reason == "ID"), None
-        ),
+        described=tuple(Described(*column) for column in table.set_aside),
+        chosen=bool(options.columns),
         labels=table.labels,
         n_coded=len(table.ordinal),
         rows_are_variables=table.rows_are_variables or (False if table.oriented else None),

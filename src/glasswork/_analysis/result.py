@@ -38,6 +38,7 @@ class Network(Result):
 
     _analysis: Analysis
     _repeat: Repeat | None = None  # It holds the table, so it is neither saved nor pickled.
+    _between: Analysis | None = None
     _kind = "network"
     _headline = "{variables} variables, {edges} edges, {warnings}"
 
@@ -68,6 +69,17 @@ class Network(Result):
     def tests(self) -> EdgeTests | None:
         return self._analysis.tests
 
+    @property
+    def temporal(self) -> pd.DataFrame | None:
+        """With `lags`, the table of temporal.csv: source, target, lag, coefficient and probability, strongest first."""
+        lagged = self._analysis.lagged
+        return None if lagged is None else lagged.table(self.fit.names)
+
+    @property
+    def between(self) -> "Network | None":
+        """With enough subjects, the network of their means."""
+        return None if self._between is None else Network(self._between)
+
     def edges(self, min_probability: float | None = None) -> pd.DataFrame:
         """The table of edges.csv, strongest first.
 
@@ -87,7 +99,7 @@ class Network(Result):
 
     def methods(self) -> str:
         """A paragraph to adapt for a paper, and its references."""
-        return methods_text(self._analysis)
+        return methods_text(self._analysis, self._between)
 
     def report(self, folder: StrPath, *, force: bool = False) -> Path:
         """Write all that `glasswork graph` writes, and return the path of report.html.
@@ -98,23 +110,25 @@ class Network(Result):
 
     def _resampled(self, plan: Plan) -> Bootstrap:
         if self._repeat is None:
-            raise ValueError("A saved Network has no rows to resample. Call network on the table again.")
+            raise ValueError(
+                "A saved Network has no rows to resample, nor has `between`. Call network on the table again."
+            )
         return self._repeat(
             replace(plan, sides=sides_of(self._analysis.group_of_each, self._analysis.communities))
         )
 
-    def __getstate__(self) -> dict[str, Analysis]:
-        return {"_analysis": self._analysis}
+    def __getstate__(self) -> dict[str, Analysis | None]:
+        return {"_analysis": self._analysis, "_between": self._between}
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
         return pack(self, skip=("_repeat",))
 
     def _output(self) -> Output:
-        return graph_output(self._analysis)
+        return graph_output(self._analysis, self._between)
 
     def _facts(self) -> dict[str, str]:
         count = self._analysis.n_warnings
         return {**self.fit._facts(), "warnings": f"{count or 'no'} warning{'s' * (count != 1)}"}
 
     def _repr_html_(self) -> str:
-        return notebook_view(self._analysis)
+        return notebook_view(self._analysis, self._between)

@@ -1,5 +1,6 @@
 """Messages whose remedies are worded both for Python and for the command line."""
 
+from collections.abc import Sequence
 from typing import Self
 
 from .pickling import pickled
@@ -57,6 +58,17 @@ def option(name: str, value: str, flag: str | None = None) -> Wording:
     return Wording(f'{name}="{value}"', f"--{flag or name} {value}")
 
 
+def naming(argument: str, columns: Sequence[object]) -> Wording:
+    """The argument, or its flag, with those columns filled in."""
+    joined = ",".join(map(str, columns))
+    value = columns[0] if len(columns) == 1 else list(columns)
+    is_bare = joined.replace(",", "").replace(".", "").replace("_", "").isalnum()
+    return Wording(
+        f"{argument}={value!r}", f"--{argument} {joined}" if is_bare else f'--{argument} "{joined}"'
+    )
+
+
+ONE_LAG = Wording("lags=1", "--lags 1")
 ALPHA, TABLE = Wording("alpha", "--alpha"), Wording("X", "The table")
 MAX_COMPONENT = Wording("max_component", "--max-component")
 MORE_SWEEPS = Wording("raise max_iter or tol")

@@ -170,6 +170,18 @@ Factors = Annotated[
         callback=_check_factors,
     ),
 ]
+SERIES = "Series and repeated measures"
+Subject = Annotated[
+    str | None, flag("--subject", "COLUMN", "Whose each row is. Gives the network within subjects.", SERIES)
+]
+Time = Annotated[
+    str | None, flag("--time", "COLUMN", "What orders the rows: a date or number, or DAY,BEEP.", SERIES)
+]
+Lags = Annotated[
+    int,
+    flag("--lags", "N", "Also find what predicts what, up to N rows later.", SERIES, callback=at_least(0)),
+]
+Detrend = Annotated[bool, flag("--detrend", None, "Take a straight line in time out of each series.", SERIES)]
 Scheduler = Annotated[
     str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.", LARGE, callback=_check_address)
 ]

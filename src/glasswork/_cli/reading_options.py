@@ -37,6 +37,7 @@ def _flags(inputs: Collection[str]) -> dict[str, Any]:
         "columns": _flag(texts, "--columns", "NAMES", "Use only these columns: a,b,c or FIRST:LAST."),
         "exclude": _flag(texts, "--exclude", "NAMES", "Leave these columns out."),
         "transpose": _flag(bool, "--transpose", None, "The variables, such as genes, are in rows."),
+        "long": _flag(texts, "--long", "NAMES", "The table has a row for each value: SAMPLE,VARIABLE,VALUE."),
         "log": _flag(bool, "--log", None, "Take base-2 logarithms of the variables."),
         "header": _flag(bool | None, "--header/--no-header", None, "Whether the first row holds names."),
         "header_rows": _flag(int | None, "--header-rows", "N", "Join this many rows into the names."),

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.signal
 import scipy.sparse
 
+from .._analysis.network import network
 from .._base.types import Array
 from .._completion.api import soft_impute
 from .._kernels.cholesky.local_pivots import local_logdet
@@ -83,6 +84,10 @@ def _searching() -> None:
         search(S, zeros=None, seed=0, n_jobs=None, client=None)
 
 
+def _lags() -> None:
+    network(_chain(8, 60).T, lags=1)
+
+
 def _groups() -> None:
     groups = [correlation(X) for X in np.split(_chain(100, 8, factor=1), 2)]
     joint_glasso(groups)
@@ -116,6 +121,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "giant components": _giant,
     "choosing alpha": _choosing,
     "searching graphs": _searching,
+    "lags": _lags,
     "groups and hidden factors": _groups,
     "SparseNet": _regression,
     "Soft-Impute": _completion,

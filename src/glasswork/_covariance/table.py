@@ -18,12 +18,15 @@ from .sources.source import Source, check_room
 from .sources.spearman import SpearmanSource, sine_of_spearman
 from .sources.standardising import scales_and_variances
 
+_FEWEST_DRAWN = 5
+
 
 @pickled
 @dataclass(frozen=True, eq=False)
 class Table:
     """`values` hold NaN only if `pairwise`, and `em` then asks for maximum likelihood. `kept` marks which of the user's
     rows they are, and `row_labels` names those. Rows with the same number in `copy_of` are `copies` of one sample.
+    `subject_of` and `occasions` are as in a `Sheet`; each subject's own means have been taken out.
 
     `covariates` and `factors` are still to be taken out of the values, and `spent` counts those that have been.
     In `lost` directions, log-ratios or factors have left no variance. `transform` names what the values went through.
@@ -54,6 +57,8 @@ class Table:
     copy_of: Array | None = None
     copies: float = 1.0
     row_labels: Array | None = None
+    subject_of: Array | None = None
+    occasions: Array | None = None
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -66,6 +71,13 @@ class Table:
     @property
     def confounded(self) -> bool:
         return self.covariates is not None or self.factors > 0
+
+    @property
+    def units(self) -> Array | None:
+        """Rows with the same number must be resampled together. A few subjects are too few to draw from."""
+        if self.subject_of is not None and len(np.unique(self.subject_of)) >= _FEWEST_DRAWN:
+            return self.subject_of
+        return self.copy_of
 
     def shares(self) -> Array:
         return (
@@ -114,6 +126,9 @@ class Table:
             imputed=None,
             copy_of=None if self.copy_of is None else self.copy_of[rows],
             row_labels=None,
+            subject_of=None if self.subject_of is None else self.subject_of[rows],
+            occasions=None,
+            spent=round(self.spent * len(rows) / len(self)) if self.subject_of is not None else self.spent,
         )
 
     def source(self, *, strict: bool = True) -> Source:

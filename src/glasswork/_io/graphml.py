@@ -11,16 +11,19 @@ _TYPES = {"f": "double", "i": "int", "u": "int", "b": "boolean"}
 
 
 def write_graphml(nodes: Any, edges: Any, path: Path) -> None:
-    """Write the node and edge tables. Their other columns become attributes."""
+    """Write the node and edge tables. Their other columns become attributes. Edges with a lag are directed."""
+    is_directed = "lag" in edges
     ids = {name: f"n{position}" for position, name in enumerate(nodes["name"])}
     # Cytoscape shows "name". Gephi shows "label", and its layouts need a positive "weight".
     node_data = nodes.rename(columns={"label": "description"}).assign(label=nodes["name"])
-    edge_data = edges.drop(columns=["source", "target"]).assign(weight=edges["partial_correlation"].abs())
+    edge_data = edges.drop(columns=["source", "target"]).assign(
+        weight=edges["coefficient" if is_directed else "partial_correlation"].abs()
+    )
     with path.open("w", encoding="utf-8", newline="\n") as stream:
         stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         stream.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
         stream.writelines([*_keys("node", node_data), *_keys("edge", edge_data)])
-        stream.write('<graph edgedefault="undirected">\n')
+        stream.write(f'<graph edgedefault="{"directed" if is_directed else "undirected"}">\n')
         for node, data in zip(ids.values(), _data(node_data), strict=True):
             stream.write(f'<node id="{node}">{data}</node>\n')
         for source, target, data in zip(edges["source"], edges["target"], _data(edge_data), strict=True):

@@ -8,6 +8,7 @@ PREDICTIONS = "predictions.csv"
 _FIT_AND_REPORT = (SAVED_FIT, REPORT, SUMMARY)
 _GRAPH = (
     *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "network.svg"),
+    *("temporal.csv", "temporal.graphml", "temporal.png", "temporal.svg", "between.csv", "between.png"),
     *("bootstrap.csv", "tests.csv", "methods.txt", *_FIT_AND_REPORT),
 )
 OUTPUTS = {

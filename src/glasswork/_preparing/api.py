@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.checks import check_number
 from .._base.findings import Finding
+from .._base.frames import as_pandas
 from .._base.telling import collected, tell
 from .._base.wording import Message
 from .._covariance.handle import Covariance, as_source, table_of
@@ -16,6 +17,7 @@ from .preparation import Preparation
 from .recipe import Recipe
 from .sheet import Sheet
 from .tables import roles_in_words, sheet_of, sorted_sheet
+from .timeline import Timeline, split_labels
 from .transforms import Transform
 
 # Notes of these kinds only say what the arguments did.
@@ -121,11 +123,15 @@ def check_data(
     min_prevalence: float = 0.0,
     adjust: Any = None,
     factors: int | str = 0,
+    subject: Any = None,
+    time: Any = None,
+    lags: int = 0,
+    detrend: bool = False,
 ) -> list[Finding]:
     """What could make a graph of this table misleading, each with its remedy. Clean data gives an empty list.
 
     These are the checks that `network` and the command line run before they estimate anything. The other arguments
-    are those that you mean to give `correlation`, so that a remedy can be tried. X is not changed, and may have gaps.
+    are those that you mean to give `correlation` or `network`, so that a remedy can be tried. X may have gaps.
 
     Examples
     --------
@@ -139,14 +145,23 @@ def check_data(
     if isinstance(X, Covariance):
         raise ValueError("check_data needs the table itself, not its covariance or correlation.")
     recipe = Recipe(
-        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
+        method,
+        True,
+        Transform(transform, pseudocount, min_prevalence, compositions),
+        missing,
+        factors,
+        lags,
+        detrend,
     )
     examination = Examination(recipe, only_advises=True)
+    timeline = Timeline(subject, time)
+    X, cells = split_labels(as_pandas(X), timeline.by_flag())
     sheet, roles = sorted_sheet(X, weights=weights, adjust=adjust, ordinal=ordinal)
     with collected(pass_on=False) as findings:
         if roles:
             cause = f"These columns describe the rows, and are no measurements: {roles_in_words(roles)}."
             tell(Finding("bookkeeping", tuple(roles), Message(cause, "drop them")))
+        sheet = timeline.ordered(sheet, cells, recipe)[0]
         examination.outliers(Preparation(recipe, examination).up_to_rows(sheet))
     return [finding for finding in findings if finding.kind not in _AS_ASKED]
 

@@ -50,9 +50,9 @@ def _layouts(sheet: Sheet) -> Iterator[Array]:
     """Row numbers, by copy and by sample: as an identifier has them, copy after copy, or sample after sample."""
     n = sheet.n
     most = min(_MOST_COPIES, n // _FEWEST_SAMPLES)
-    if sheet.subjects is not None:
+    if sheet.identifier is not None:
         _, subject, sizes = np.unique(
-            np.asarray(sheet.subjects[1], str), return_inverse=True, return_counts=True
+            np.asarray(sheet.identifier.cells, str), return_inverse=True, return_counts=True
         )
         if 2 <= sizes.min() == sizes.max() <= most:
             numberings = np.flatnonzero(

@@ -14,6 +14,7 @@ from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
 from .checks.examination import Examination
+from .checks.misread.identifiers import with_subjects_found
 from .checks.misread.matrix import warn_if_symmetric
 from .compositions import zero_sums
 from .copies import stacked_copies
@@ -21,6 +22,7 @@ from .covariates import what_was_adjusted_for
 from .gaps import dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, rows_with_covariates, treated
 from .recipe import Recipe
 from .sheet import Sheet
+from .subjects import Between, within_of, within_subjects
 
 
 class Preparation:
@@ -35,6 +37,7 @@ class Preparation:
         self.recipe = recipe
         self.examination = examination
         self.steps: list[str] = []  # What was done, in sentences for a methods paragraph.
+        self.between: Between | None = None  # Once the subjects' means have been taken out.
 
     def up_to_rows(self, sheet: Sheet) -> Sheet:
         return self.rows(self.variables(self.received(sheet)))
@@ -54,7 +57,9 @@ class Preparation:
         if self.examination is None:
             warn_if_symmetric(sheet)
         else:
-            sheet = self._with_copies_marked(sheet)
+            if sheet.occasions is None:
+                sheet = with_subjects_found(self._with_copies_marked(sheet))
+                self.examination.layout(sheet)
             self.examination.as_read(sheet)
         if (columns := sheet.covariate_columns) is not None:
             if self._refuses_gaps:
@@ -94,18 +99,23 @@ class Preparation:
             if given.covariates is not None:
                 ready = replace(ready, covariates=transform.covariates(given.covariates))
         usable = rows_with_covariates(ready, self.recipe.fills)
+        if transform.rows_lost and given.occasions is not None:
+            usable &= np.diff(given.occasions) == 1
         if ready.weights is not None:
             usable &= ready.weights > 0
         if usable.sum() < 2:
-            raise ValueError(
-                f"Only {usable.sum()} of the {given.n:,} rows has a weight above zero; two are needed."
-            )
+            lack = "a weight above zero" if given.occasions is None else "a weight, and a row right before it"
+            raise ValueError(f"Only {usable.sum()} of the {given.n:,} rows has {lack}; two are needed.")
         ready = ready.keeping_rows(usable)
+        same_rows = np.pad(usable, (transform.rows_lost, 0), constant_values=True)
         if self.examination is not None:
-            same_rows = np.pad(usable, (transform.rows_lost, 0), constant_values=True)
-            self.examination.transformed(
-                given.keeping_rows(same_rows) if transform.name else ready, ready, transform
-            )
+            given = given.keeping_rows(same_rows) if transform.name else ready
+            self.examination.transformed(given, ready, transform)
+        if ready.subject_of is not None or self.recipe.detrend:
+            ready, self.between, step = within_subjects(ready, self.recipe)
+            self._record(step, told=True)
+        if self.examination is not None:
+            self.examination.in_order(given, ready, transform)
         return ready
 
     def table(self, sheet: Sheet) -> Table:
@@ -120,7 +130,8 @@ class Preparation:
                 refuse_unobserved(sheet, gaps)
             sheet, step = treated(sheet, gaps, recipe.missing)
             self._record(step)
-        if self.examination is not None and (gaps is not None or sheet.kept is not None):
+        within = within_of(sheet, recipe)
+        if self.examination is not None and (gaps is not None or sheet.kept is not None or within):
             varying = self.examination.varying_in_rows_left(sheet)
             sheet = sheet.keeping_columns(varying)
             gaps = None if gaps is None else gaps[:, varying]
@@ -150,6 +161,9 @@ class Preparation:
             filled=gaps is not None and recipe.fills,
             mean_filled=gaps if recipe.missing == "mean" else None,
             mean_filled_covariates=covariate_gaps,
+            spent=within.spent if within else 0,
+            subject_of=sheet.subject_of,
+            occasions=sheet.occasions,
             copy_of=sheet.copy_of,
             copies=1.0 if sheet.copy_of is None else sheet.n / len(np.unique(sheet.copy_of)),
             row_labels=labels,
@@ -167,7 +181,7 @@ class Preparation:
             self._record(
                 f"Common factors were removed as {counted(table.factors, 'leading principal component')}."
             )
-        if table.confounded or table.transform:
+        if table.confounded or table.transform or table.spent:
             # New rows come neither transformed nor adjusted, so the means to measure them from are unknown.
             source.location = np.full(source.p, np.nan), np.ones(source.p)
         return Covariance(source, table, tuple(self.steps), tuple(findings))

@@ -15,7 +15,7 @@ MISSING = ("pairwise", "em", "complete", *FILLINGS)
 class Recipe:
     """The arguments of `correlation` that hold for any rows. Without `standardize`, those of `covariance`.
 
-    `factors` is None if the user has not said whether to take any out.
+    `factors` is None if the user has not said whether to take any out. `lags` and `detrend` are those of `network`.
     """
 
     method: str = "pearson"
@@ -23,9 +23,12 @@ class Recipe:
     transform: Transform = AS_GIVEN
     missing: str | None = None
     factors: int | str | None = None
+    lags: int = 0
+    detrend: bool = False
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
+        check_count("lags", self.lags, 0)
         if self.missing is not None:
             check_choice("missing", self.missing, MISSING)
         if isinstance(self.factors, str):

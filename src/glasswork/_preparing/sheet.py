@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,14 @@ MOST_LEVELS = 11  # The longest usual rating scale runs from 0 to 10.
 EXCLUDE = Wording("drop", "use --exclude to leave out")
 
 
+class Described(NamedTuple):
+    """A column that describes the rows, with its role: "ID", "date", "text" and so on."""
+
+    name: Any
+    role: str
+    cells: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """`values` are dense or sparse, with NaN for a gap. `names` are positions if the columns are not `named`."""
@@ -39,17 +47,22 @@ class Sheet:
     covariate_columns: "pd.DataFrame | None" = None  # The same as they were given, for every given row.
     ordinal: Array | None = None  # A mask of the columns that are listed as ordinal.
 
+    subject_of: Array | None = (
+        None  # Each row's subject, as a number. A subject's rows lie together, in time order.
+    )
+    occasions: Array | None = None  # They rise by one exactly where a row comes right after the one before.
     # What the table says of its rows.
+    described: tuple[Described, ...] = ()
     row_labels: Any = None
     row_title: str = ""  # What stands over the labels.
     dates: Any = None
-    subjects: tuple[str, Array] | None = None  # The name and the cells of an identifier.
 
     copy_of: Array | None = None  # Rows with the same number are versions of one sample.
     # How it was read.
     labels: Mapping[Any, str] = field(default_factory=dict)  # What the file says that each variable is.
     n_coded: int = 0  # How many columns held answers in words.
     rows_are_variables: bool | None = None  # If the file says.
+    chosen: bool = False  # The user listed the variables.
     transposed: bool = False
     logged: bool = False
 
@@ -65,7 +78,11 @@ class Sheet:
 
     @property
     def dated(self) -> bool:
-        return self.dates is not None
+        return self.dates is not None or self.occasions is not None
+
+    @property
+    def identifier(self) -> Described | None:
+        return next((column for column in self.described if column.role == "ID"), None)
 
     @property
     def given_names(self) -> Names | None:
@@ -76,12 +93,12 @@ class Sheet:
         """Those rows as a table of their own, with other `values` if any are given."""
         parts = {
             name: getattr(self, name)[rows]
-            for name in ("weights", "covariates", "row_labels", "dates", "copy_of")
+            for name in ("weights", "covariates", "row_labels", "dates", "copy_of", "subject_of", "occasions")
             if getattr(self, name) is not None
         }
-        subjects = self.subjects and (self.subjects[0], self.subjects[1][rows])
+        described = tuple(column._replace(cells=column.cells[rows]) for column in self.described)
         values = self.values[rows] if values is None else values
-        return replace(self, values=values, subjects=subjects, kept=None, **parts)
+        return replace(self, values=values, described=described, kept=None, **parts)
 
     def keeping_rows(self, mask: Array, values: Any = None) -> "Sheet":
         """As `with_rows`, but it remembers which of the given rows they are."""

@@ -17,7 +17,7 @@ from .._covariance.handle import Covariance
 from .checks.bookkeeping import find_bookkeeping
 from .covariates import split_off, with_covariates
 from .gaps import gaps_of
-from .sheet import Sheet
+from .sheet import Described, Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +51,7 @@ def sorted_sheet(
     if not is_sparse(sheet.values):
         gaps_of(sheet)  # Refuses infinity, which the checks cannot take.
     if is_frame(X):
-        sheet = replace(sheet, **_about_rows(X, roles))
+        sheet = replace(sheet, chosen=bool(variables), **_about_rows(X, roles))
     return sheet, {X.columns[j]: role for j, role in roles.items()}
 
 
@@ -145,10 +145,9 @@ def _about_rows(frame: "pd.DataFrame", roles: dict[int, str]) -> dict[str, Any]:
         columns = [levels.iloc[:, 0].rename(frame.index.names[0])]
         described = [(levels.iloc[:, j], role) for j, role in _roles(levels).items()] + described
     dates = [column.to_numpy() for column, role in described if role == "date"]
-    subjects = [(column.name, column.to_numpy()) for column, role in described if role == "ID"]
     return {
         "dates": frame.index if isinstance(frame.index, pd.PeriodIndex) else next(iter(dates), None),
-        "subjects": next(iter(subjects), None),
+        "described": tuple(Described(column.name, role, column.to_numpy()) for column, role in described),
         "row_labels": pd.Index(columns[0]) if columns else None,
         "row_title": str(columns[0].name or "") if columns else "",
     }

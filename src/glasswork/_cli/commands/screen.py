@@ -7,6 +7,7 @@ from ..flags import (
     Adjust,
     AsJson,
     Checkpoint,
+    Compositions,
     Factors,
     Force,
     MethodFlag,
@@ -37,6 +38,7 @@ def screen(
     file: InputFile,
     *,
     transform: TransformFlag = None,
+    composition: Compositions = None,
     pseudocount: Pseudocount = None,
     min_prevalence: MinPrevalence = None,
     method: MethodFlag = MethodName.pearson,
@@ -60,6 +62,6 @@ def screen(
         from ..._preparing.recipe import Recipe
         from ..._preparing.transforms import Transform
 
-        steps = Transform(word(transform), pseudocount, min_prevalence)
+        steps = Transform(word(transform), pseudocount, min_prevalence, composition or None)
         recipe = Recipe(method.value, not covariance, steps, word(missing), factor_count(factors))
         run.finish(screening(file, Intake(recipe, run.reading, weights, adjust), client, checkpoint))

@@ -106,7 +106,9 @@ class Evidence:
 
     def _serial_factors(self, first: Array, second: Array) -> Array:
         assert self.spectra is not None
-        return self.spectra.factors(first, second, correlations_of(self.source, first, second))
+        factors = self.spectra.factors(first, second, correlations_of(self.source, first, second))
+        # The spectra show what taking out subjects' means has cost, and n has paid for that already.
+        return np.maximum(factors * self.n / (self.n + self.residuals.spent), 1.0)
 
     @cached_property
     def _sampled_factors(self) -> Array:
@@ -133,9 +135,8 @@ class Evidence:
     def units(self) -> Array:
         """Rows with the same number must be resampled together."""
         assert self.table is not None
-        return (
-            blocks(len(self.table), self.block_length) if self.table.copy_of is None else self.table.copy_of
-        )
+        given = self.table.units
+        return blocks(len(self.table), self.block_length) if given is None else given
 
     @cached_property
     def fidelity(self) -> Array:

@@ -88,9 +88,9 @@ def tail_factors(
     _product_moments(columns, shares, first[unusual], second[unusual], moments)
     rise = np.maximum(fourths / (1 + 2 * squares) / shared - 1, 1e-6)
     factors[unusual] *= rise**2 / (2 * ((1 + rise) * np.log1p(rise) - rise))
-    # One coincidence proves less than its odds say, since a slip can spoil a whole row. Half of one is not counted.
+    # One coincidence proves less than its odds say, since a slip can spoil a whole row. It counts half.
     coincidences = np.maximum(squares / (shares @ shares * np.maximum(fourths, 1.0)), 1.0)
-    factors[unusual] *= 1 + 0.5 * rise / (1 + rise) / coincidences
+    factors[unusual] *= 1 + rise / (1 + rise) / coincidences**2
     # Two-humped columns line up by chance more often than Gaussians do. This is exact for fair coins that agree.
     factors[unusual] *= 1 + both_light[unusual] * squares / 12
     return factors

@@ -90,6 +90,6 @@ def not_finite_error(value: float, row: int, variable: str) -> ValueError:
     if np.isnan(value):
         return ValueError(
             f"X has a missing value (NaN) in row {row + 1} of {variable}. "
-            'Say how to treat gaps: missing="pairwise", "complete", "mean" or "impute".'
+            'Say how to treat gaps: missing="pairwise", "em", "complete", "mean" or "impute".'
         )
     return ValueError(TABLE + f" holds infinity in row {row + 1} of {variable}; remove or replace it.")

@@ -15,6 +15,7 @@ from .matrices.matrix import matrix_from
 from .options import ReadOptions
 from .results import AskedPairs, FileTable, Matrix, Ratings
 from .tables.block import table_from_block
+from .tables.spreading import spread_if_long
 from .tables.table import table_from_grid
 from .text.records import opening
 
@@ -37,7 +38,7 @@ def read_table(
     values are set aside, unless `keep_empty`.
     """
     _check_input(options, "table")
-    return _table(laid_out(open_content(path, options), options), options, target, keep_empty, adjust)
+    return _table(_content(path, options), options, target, keep_empty, adjust)
 
 
 def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
@@ -82,10 +83,15 @@ def read_table_or_matrix(
 def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
-    source = laid_out(open_content(path, options), options)
+    source = _content(path, options)
     if options.input == "ratings" or _is_sparse(source):
         return _ratings(source, options)
-    if options.input is None and isinstance(source, Grid) and looks_like_ratings(source, options):
+    if (
+        options.input is None
+        and not options.long
+        and isinstance(source, Grid)
+        and looks_like_ratings(source, options)
+    ):
         source.notes.append("The file looks like a ratings list. If it is a table, add --input table.")
         return _ratings(source, options)
     table = _table(source, options, None, keep_empty=True)
@@ -93,6 +99,10 @@ def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> File
         note = "The table has no gaps. If it lists row, column and value, add --input ratings."
         return dataclasses.replace(table, notes=(*table.notes, note))
     return table
+
+
+def _content(path: StrPath, options: ReadOptions) -> Grid | CellBlock:
+    return spread_if_long(laid_out(open_content(path, options), options), options)
 
 
 def _table(

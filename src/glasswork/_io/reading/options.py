@@ -28,6 +28,7 @@ class ReadOptions:
     sheet: str | None = None
     header_rows: int | None = None
     levels: tuple[str, ...] = ()
+    long: tuple[str, ...] = ()
     weights: str | None = None  # This column is read with the covariates.
     codings: Mapping[str, Coding] | None = None  # No flag: those of a fit, in place of any guess at a scale.
 
@@ -38,11 +39,15 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         # Lists arrive from the command line and from saved settings.
-        for field in ("columns", "exclude", "na", "levels"):
+        for field in ("columns", "exclude", "na", "levels", "long"):
             given = getattr(self, field) or ()
             object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
         if self.input is not None:
             check_choice("--input", self.input, ("table", "covariance", "ratings"))
+        if self.long and (self.transpose or self.input not in (None, "table")):
+            raise ValueError(
+                "--long says where the samples and variables are. Leave out --transpose and --input."
+            )
         if self.n is not None:
             check_count("--n", self.n, low=2)
         if self.header_rows is not None:

@@ -17,6 +17,7 @@ from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
 from .misread.codes import missing_codes
+from .misread.long import long_table
 from .misread.matrix import matrix_as_data
 from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
@@ -31,7 +32,7 @@ from .unsuited.series import series
 from .unsuited.zeros import distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
-_EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code"}
+_EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long"}
 # And these account for outliers.
 _EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
@@ -48,7 +49,7 @@ class Examination:
         self._kinds: set[str] = set()
 
     def as_read(self, sheet: Sheet) -> None:
-        if not self._say(matrix_as_data(sheet)):
+        if "long" not in self._kinds and not self._say(matrix_as_data(sheet)):
             if not self._say(variables_in_rows(sheet)):
                 self._say(summaries(sheet))
             self._say(missing_codes(sheet))
@@ -58,6 +59,9 @@ class Examination:
                 self._say(
                     missing_codes(Sheet(numbers.to_numpy(float, na_value=np.nan), list(numbers.columns)))
                 )
+
+    def layout(self, sheet: Sheet) -> None:
+        self._say(long_table(sheet))
 
     def target(self, sheet: Sheet, name: str, values: Array) -> None:
         """The column that a regression on the sheet is to predict."""
@@ -105,17 +109,25 @@ class Examination:
         if self._recipe.missing != "em":
             names = ready.names_at(ready.sampled)
             self._say(dependent_gaps(ready.sample, names, lambda at: ready.listing(ready.sampled[at])))
-        # Each of these would also pass for the next, and stacked copies for any.
+        is_plain = transform.name is None and self._recipe.method == "pearson"
+        if is_plain and ready.occasions is None:
+            self._say(ordinal_items(ready))
+
+    def in_order(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+        """Whether rows go together in a way that the user has not declared. `ready` is without subjects' means."""
+        if self._kinds & _EXPLAIN_THE_REST or given.copy_of is not None:
+            return
+        # Each of these would also pass for the next.
         for check in (
             copied_rows(given),
-            dates_out_of_order(given, bool(transform.rows_lost)),
-            repeated_subjects(ready),
-            series(ready, transform.name),
+            dates_out_of_order(given, bool(transform.rows_lost or self._recipe.lags))
+            if ready.subject_of is None
+            else (),
+            repeated_subjects(ready) if ready.subject_of is None else (),
+            () if self._recipe.lags else series(ready, transform.name),
         ):
-            if given.copy_of is not None or self._say(check):
+            if self._say(check):
                 break
-        if transform.name is None and self._recipe.method == "pearson":
-            self._say(ordinal_items(ready))
 
     def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         if not self._say(distant_zeros(given, transform)):
@@ -126,7 +138,7 @@ class Examination:
         """Within the block, a fit does not warn again of what the checks have found."""
 
         def is_news(finding: Finding) -> bool:
-            if finding.kind in self._kinds & _SAID_ONCE:
+            if finding.kind in self._kinds & _SAID_ONCE or "long" in self._kinds:
                 return False
             return finding.kind != "distorted" or not self._kinds & _EXPLAIN_OUTLIERS
 
@@ -136,7 +148,8 @@ class Examination:
         self._say(common_factor(source, table))
 
     def estimated(self, source: Source) -> None:
-        self._say(lone_variable(source))
+        if "long" not in self._kinds:
+            self._say(lone_variable(source))
         self._say(unequal_units(source))
 
     def outliers(self, ready: Sheet, edges: tuple[Array, Array] | None = None) -> None:

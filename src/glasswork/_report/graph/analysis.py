@@ -16,8 +16,10 @@ from ..._solving.results.fit import GraphFit
 from ..._solving.results.nodes import node_table
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
+from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.pairs import WeighedPairs
 from ..._statistics.selection.result import Selection
+from ..network.arrows import lagged_scene
 from ..network.scene import Scene, scene_of
 from ..plots.centrality import with_intervals
 from ..wording import OUTLIER_COLUMN
@@ -41,6 +43,7 @@ class Analysis:
     resampled: Bootstrap | None = None
     tests: EdgeTests | None = None
 
+    lagged: LaggedEdges | None = None
     source: str = "a table"
     method: str | None = "pearson"  # None for a matrix that came without its rows.
     measure: str = "Pearson correlations"
@@ -91,6 +94,11 @@ class Analysis:
         if self.pairs is not None:
             scene = replace(scene, probabilities=scene.entries_of(self.pairs.matrix(len(self.fit.names))))
         return replace(scene, suspect=self._suspect(names[scene.sources], names[scene.targets]))
+
+    @cached_property
+    def lagged_scene(self) -> Scene:
+        assert self.lagged is not None
+        return lagged_scene(self.lagged, self.scene, self.fit.names)
 
     @property
     def n_suspect(self) -> int:

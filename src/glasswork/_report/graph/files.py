@@ -11,9 +11,10 @@ from ..network.drawing import NETWORK_SIZE, draw_scene
 from ..output import csv_file, picture_file, text_file
 from .analysis import Analysis
 from .methods import methods_text
+from .series import series_files
 
 
-def graph_files(analysis: Analysis) -> dict[str, Writer]:
+def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer]:
     picture = picture_file(partial(draw_scene, analysis.scene), NETWORK_SIZE)
     files: dict[str, Writer] = {
         "edges.csv": csv_file(analysis.edges),
@@ -22,13 +23,13 @@ def graph_files(analysis: Analysis) -> dict[str, Writer]:
         "network.graphml": partial(write_graphml, analysis.nodes, analysis.edges),
         "network.png": picture,
         "network.svg": picture,
-        "methods.txt": text_file(methods_text(analysis)),
+        "methods.txt": text_file(methods_text(analysis, between)),
         SAVED_FIT: analysis.fit.save,
     }
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
             files[name] = csv_file(analysis.marked(result.edges()))
-    return files
+    return files | series_files(analysis, between)
 
 
 def graph_facts(analysis: Analysis) -> dict[str, Any]:

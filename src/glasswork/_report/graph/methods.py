@@ -17,6 +17,7 @@ from ..._statistics.selection.stars import INSTABILITY, N_SUBSAMPLES
 from ..._version import __version__
 from .analysis import Analysis
 from .references import Citations
+from .series import lag_methods
 
 _ESTIMATES = {
     "nonparanormal": "Each variable was replaced by the normal scores of its ranks ({liu2009}).",
@@ -47,11 +48,12 @@ _TESTS = {
 }
 
 
-def methods(analysis: Analysis) -> tuple[str, list[str]]:
+def methods(analysis: Analysis, between: Analysis | None) -> tuple[str, list[str]]:
     """The paragraph, and the references that it cites."""
     cite = Citations()
     parts = [
         *analysis.steps,
+        *(() if analysis.lagged is None else lag_methods(analysis.lagged, cite)),
         *_estimate(analysis, cite),
         *(_penalty(analysis, cite) if analysis.pairs is None else _search(analysis, cite)),
         _optimisation(analysis),
@@ -61,11 +63,16 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
         parts += _bootstrap(analysis, analysis.resampled, cite)
     if analysis.tests is not None:
         parts.append(_tests(analysis.tests, cite))
+    if between is not None:
+        parts.append(
+            f"The network between subjects was estimated from the means of {between.fit.n:,} of them, and had "
+            f"{counted(between.fit.n_edges, 'edge')}."
+        )
     return printable(" ".join(parts)), cite.references()
 
 
-def methods_text(analysis: Analysis) -> str:
-    paragraph, references = methods(analysis)
+def methods_text(analysis: Analysis, between: Analysis | None) -> str:
+    paragraph, references = methods(analysis, between)
     return "\n\n".join([paragraph, "References", *references]) + "\n"
 
 
@@ -102,9 +109,9 @@ def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
         f"The precision matrix was then fitted on those edges by maximum likelihood ({cite['dempster1972']}), without "
         "a penalty on them, and 95% intervals came from Fisher's z."
     )
-    yield from (finding.problem for finding in analysis.findings if finding.kind == "ridge")
+    yield from (finding.problem for finding in analysis.findings if finding.kind in ("evidence", "ridge"))
     if analysis.real_share is not None:
-        yield f"The edges' mean probability was {analysis.real_share:.2f}."
+        yield f"A share of {analysis.real_share:.2f} of the edges was expected to be real."
 
 
 def _penalty(analysis: Analysis, cite: Citations) -> Iterator[str]:

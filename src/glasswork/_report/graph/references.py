@@ -40,6 +40,11 @@ _PAPERS = {
         "Epskamp, S., Borsboom, D., & Fried, E. I. (2018). Estimating psychological networks and "
         "their accuracy: A tutorial paper. Behavior Research Methods, 50(1), 195-212.",
     ),
+    "epskamp2018b": Paper(
+        "Epskamp, Waldorp, et al., 2018",
+        "Epskamp, S., Waldorp, L. J., Mõttus, R., & Borsboom, D. (2018). The Gaussian graphical model in "
+        "cross-sectional and time-series data. Multivariate Behavioral Research, 53(4), 453-480.",
+    ),
     "foygel2010": Paper(
         "Foygel & Drton, 2010",
         "Foygel, R., & Drton, M. (2010). Extended Bayesian information criteria for Gaussian "
@@ -85,6 +90,10 @@ _PAPERS = {
         "Mazumder & Hastie, 2012",
         "Mazumder, R., & Hastie, T. (2012). Exact covariance thresholding into connected "
         "components for large-scale graphical lasso. Journal of Machine Learning Research, 13, 781-794.",
+    ),
+    "nickell1981": Paper(
+        "Nickell, 1981",
+        "Nickell, S. (1981). Biases in dynamic models with fixed effects. Econometrica, 49(6), 1417-1426.",
     ),
     "olsson1979": Paper(
         "Olsson, 1979",

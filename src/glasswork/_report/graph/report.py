@@ -15,36 +15,42 @@ from .edges import absent_section, bootstrap_section, edge_table, edges_section,
 from .files import graph_facts, graph_files
 from .methods import methods
 from .sentences import sentences
+from .series import series_facts, series_sections
 from .variables import centrality_section, communities_section
 
 _EDGES_IN_TERMINAL = 5
 
 
-def graph_output(analysis: Analysis) -> Output:
+def graph_output(analysis: Analysis, between: Analysis | None = None) -> Output:
     return Output(
         f"Network of {analysis.source}",
-        sentences(analysis),
+        sentences(analysis, between),
         edge_table(analysis, analysis.edges.head(_EDGES_IN_TERMINAL)),
-        partial(_sections, analysis),
-        graph_facts(analysis),
-        graph_files(analysis),
+        partial(_sections, analysis, between),
+        graph_facts(analysis) | series_facts(analysis, between),
+        graph_files(analysis, between),
     )
 
 
-def notebook_view(analysis: Analysis) -> str:
+def notebook_view(analysis: Analysis, between: Analysis | None) -> str:
     """The top of the report, with a picture that needs no script."""
-    headline, *rest = map(page.paragraph, sentences(analysis))
+    headline, *rest = map(page.paragraph, sentences(analysis, between))
     warnings = [finding.message for finding in analysis.findings if finding.severity == "warning"]
     notes = [finding.message for finding in analysis.findings if finding.severity == "note"]
     picture = page.figure(partial(draw_scene, analysis.scene), "The network", NETWORK_SIZE)
+    if analysis.lagged is not None:
+        picture += page.figure(
+            partial(draw_scene, analysis.lagged_scene), "The network across lags", NETWORK_SIZE
+        )
     parts = [headline, page.box("Warnings", warnings), picture, *rest, page.box("Notes", notes)]
     if analysis.fit.n_edges:
         parts.append(page.table(edge_table(analysis, analysis.edges.head(PREVIEW_ROWS))))
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _sections(analysis: Analysis) -> Iterator[str]:
+def _sections(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
     yield from _network_section(analysis)
+    yield from series_sections(analysis, between)
     if analysis.fit.n_edges:
         yield from communities_section(analysis)
         yield from edges_section(analysis)
@@ -62,7 +68,7 @@ def _sections(analysis: Analysis) -> Iterator[str]:
             "Alpha is the penalty on edges: the larger, the fewer are kept. Each dot is one tried."
         )
         yield page.figure(partial(selection_curve, selection), "The criterion against alpha")
-    paragraph, references = methods(analysis)
+    paragraph, references = methods(analysis, between)
     yield page.heading("Methods")
     yield page.hint("To adapt for a paper. methods.txt has the same text.")
     yield page.paragraph(paragraph)
@@ -72,7 +78,7 @@ def _sections(analysis: Analysis) -> Iterator[str]:
 def _network_section(analysis: Analysis) -> Iterator[str]:
     scene = analysis.scene
     tests = analysis.tests
-    yield page.heading("The network")
+    yield page.heading("The network" + " at one moment" * (analysis.lagged is not None))
     yield page.paragraph(
         "An edge joins two variables that are still associated once all the others are accounted for. "
         "Its width is the size of that partial correlation. An edge does not show cause, and a missing "

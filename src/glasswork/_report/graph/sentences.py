@@ -9,13 +9,15 @@ from ..._statistics.inference.result import EdgeTests
 from ..output import certificate_sentence
 from ..wording import DOUBTFUL_BELOW
 from .analysis import Analysis
+from .series import series_sentences
 
 
-def sentences(analysis: Analysis) -> list[str]:
+def sentences(analysis: Analysis, between: Analysis | None) -> list[str]:
     fit = analysis.fit
     found = [
         _what_was_found(analysis) + _what_spoils_it(analysis),
         _structure(analysis) + _communities(analysis),
+        *series_sentences(analysis, between),
         analysis.how,
         certificate_sentence(
             fit.converged, fit.gap, "duality gap per variable", penalised=analysis.pairs is None

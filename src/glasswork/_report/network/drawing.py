@@ -13,6 +13,7 @@ from ..._solving.results.fit import GraphFit
 from ..._statistics.inference.result import EdgeTests
 from ..plots.style import NEGATIVE, NODE, POSITIVE, axes_or_new, held_fit, label
 from ..wording import DOUBT_MARK, OUTLIER_MARK
+from .arrows import draw_arrows
 from .naming import name_beside, name_inside
 from .scene import Scene, scene_of
 
@@ -54,7 +55,6 @@ def network(fit: Any, *, groups: Any = None, minimum: float = 0.0, ax: Any = Non
 
 def draw_scene(scene: Scene, ax: Any) -> Any:
     ax = axes_or_new(ax, NETWORK_SIZE)
-    _draw_edges(scene, ax)
     points = scene.positions
     low, high = points.min(axis=0) - 0.6, points.max(axis=0) + 0.6
     ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
@@ -63,6 +63,7 @@ def draw_scene(scene: Scene, ax: Any) -> Any:
     unit = float(np.min(room / (high - low)))  # In points.
     inside = scene.names_fit_inside and 0.8 * unit >= _LEAST_DIAMETER_FOR_A_NAME
     diameter = min(0.8 * unit, 28.0) if inside else min(0.8 * unit, 15.0)
+    _draw_edges(scene, ax, diameter / 2, unit)
     outline = {"edgecolors": "white", "linewidths": min(diameter / 14, 1.0)}
     ax.scatter(*points.T, s=diameter**2, c=scene.coloring.colors, zorder=3, clip_on=False, **outline)
     if inside:
@@ -75,13 +76,18 @@ def draw_scene(scene: Scene, ax: Any) -> Any:
     return ax
 
 
-def _draw_edges(scene: Scene, ax: Any) -> None:
+def _draw_edges(scene: Scene, ax: Any, radius: float, unit: float) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba_array
 
     widths, opacities = scene.looks(scene.weights)
     colors = to_rgba_array([NEGATIVE, POSITIVE])[(scene.weights > 0).astype(int)]
     colors[:, 3] = opacities
+    if scene.lags is not None:
+        draw_arrows(
+            scene, ax, colors, [_DOTS if doubtful else "solid" for doubtful in scene.doubtful], radius, unit
+        )
+        return
     lines = np.stack([scene.positions[scene.sources], scene.positions[scene.targets]], axis=1)
     doubtful = scene.doubtful & ~scene.suspect
     for kept, style in ((~scene.suspect & ~doubtful, "solid"), (doubtful, _DOTS), (scene.suspect, _DASHES)):

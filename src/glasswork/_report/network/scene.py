@@ -42,6 +42,7 @@ class Scene:
     caption: str  # What is left out, if anything.
     measure: str = "partial correlation"
     probabilities: Array | None = None  # That each edge is real, if a search found them.
+    lags: Array | None = None  # With these, the edges are arrows.
 
     @property
     def doubtful(self) -> Array:

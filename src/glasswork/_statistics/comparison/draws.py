@@ -51,9 +51,7 @@ def _reassignment(problems: list[GraphProblem], places: Array | None, seed: int)
     tables = [problem.needs_table("Comparing") for problem in problems]
     length = max(problem.evidence.block_length for problem in problems)
     labels = [
-        blocks(len(table), length)
-        if table.copy_of is None
-        else np.unique(table.copy_of, return_inverse=True)[1]
+        blocks(len(table), length) if table.units is None else np.unique(table.units, return_inverse=True)[1]
         for table in tables
     ]
     counts = [int(own.max()) + 1 for own in labels]
@@ -78,7 +76,7 @@ def _recentring(problems: list[GraphProblem], places: Array | None, seed: int) -
         length = max(problem.evidence.block_length for problem in problems)
         units = [
             RowUnits.labelled(
-                blocks(places.shape[1], length) if first.copy_of is None else first.copy_of[places[0]]
+                blocks(places.shape[1], length) if first.units is None else first.units[places[0]]
             )
         ]
     sizes = np.array([problem.needs_n() for problem in problems])

@@ -27,11 +27,13 @@ _FEW_ROWS = 3
 def are_alike(groups: list[Evidence]) -> bool:
     """Whether a row could as well have come from another group, as far as its estimate's error goes."""
     tables = [evidence.residuals for evidence in groups]
+    if all(table.subject_of is not None and table.units is not None for table in tables):
+        return True  # Subjects are few, and bring their own gaps, tails and series with them.
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
     known = np.array([_known_inflation(evidence) for evidence in groups])
     scales = np.array([_robust_shared_scale(evidence) for evidence in groups])
     return (
-        known.max() <= _SAME_VARIANCE * known.min()
+        known.max() <= (_SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))) * known.min()
         and scales.max() <= (1 + by_chance * (scales.min() > 1)) * scales.min()
         and _have_same_levels(tables)
         and not any(evidence.dependence.in_series for evidence in groups)
@@ -45,6 +47,12 @@ def _known_inflation(evidence: Evidence) -> float:
     efficiency = evidence.efficiency[first] * evidence.efficiency[second]
     table = evidence.residuals
     return float(np.mean((len(table) / table.copies - table.spent) / np.maximum(rows * efficiency, 1.0)))
+
+
+def _spread_of_weights(table: Table) -> float:
+    """What a row adds to the standard error of the log of Kish's factor."""
+    weights = table.shares() * len(table)
+    return float(np.std(weights**2 / np.mean(weights**2) - 2 * weights))
 
 
 def _robust_shared_scale(evidence: Evidence) -> float:

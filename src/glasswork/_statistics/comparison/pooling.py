@@ -64,7 +64,16 @@ def pooled(tables: list[Table]) -> list[Table]:
         name: any(getattr(table, name) for table in tables) for name in ("pairwise", "em")
     }
     return [
-        replace(table, values=values, weights=weights, covariates=covariates, kept=None, copy_of=None, **gaps)
+        replace(
+            table,
+            values=values,
+            weights=weights,
+            covariates=covariates,
+            kept=None,
+            copy_of=None,
+            subject_of=None,
+            **gaps,
+        )
         for table in tables
     ]
 

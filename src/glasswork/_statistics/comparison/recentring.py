@@ -78,9 +78,13 @@ class Recentring(NamedTuple):
 
 
 def _gain(problem: GraphProblem, variances: Array) -> float:
-    """What brings resampled errors up to those that the evidence predicts. Blocks cut a series' longer swings short."""
+    """What brings resampled errors up to those that the evidence predicts.
+
+    Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
+    """
     evidence = problem.evidence
-    if not evidence.dependence.in_series:
+    table = evidence.residuals
+    if table.weights is None and not evidence.dependence.in_series:
         return 1.0
     first, second = evidence.sampled[np.array(np.triu_indices(len(evidence.sampled), 1))]
     predicted = (1 - problem.source.whole()[first, second] ** 2) ** 2 / evidence.worth(first, second)

@@ -25,7 +25,7 @@ def _inflation(candidates: Candidates, state: Neighbourhoods, i: int, slot: int)
 
 
 @merged_kernel
-def _one_end(
+def one_end(
     candidates: Candidates, state: Neighbourhoods, i: int, slot: int, pair: int
 ) -> tuple[float, float, float]:
     """Given the other neighbours of i: the pair's z, the variance of its other end, and that of i.
@@ -50,9 +50,9 @@ def weigh(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> t
     An end's regression has the information I = var(j | the neighbours of i) / var(j | its own), so the two ends' z
     have means in proportion to sqrt(I), and correlation 1 / sqrt(I I'). Generalised least squares combines them.
     """
-    near_z, far_given_near, near_residual = _one_end(candidates, state, i, slot, slot)
+    near_z, far_given_near, near_residual = one_end(candidates, state, i, slot, slot)
     j = candidates.columns[slot]
-    far_z, near_given_far, far_residual = _one_end(candidates, state, j, candidates.mirrors[slot], slot)
+    far_z, near_given_far, far_residual = one_end(candidates, state, j, candidates.mirrors[slot], slot)
     near = max(far_given_near / far_residual, 1.0) + _LEAST_EXCESS
     far = max(near_given_far / near_residual, 1.0) + _LEAST_EXCESS
     near_weight = (near - 1) * math.sqrt(far)

@@ -66,6 +66,11 @@ class GraphProblem:
     rows: Array | None = None
     dependence: Dependence | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in vars(self).items() if name != "evidence"
+        }  # It is no stored format.
+
     @cached_property
     def evidence(self) -> Evidence:
         table = self.table if self.rows is None else self.needs_table("Resampling").take(self.rows)

@@ -14,6 +14,7 @@ from ..formats.detection import laid_out, open_content
 from ..options import ReadOptions
 from ..results import FileTable
 from .block import table_from_block
+from .spreading import spread_if_long
 from .table import table_from_grid
 from .transposing import transposed
 
@@ -21,8 +22,11 @@ from .transposing import transposed
 def read_labelled_table(
     path: StrPath, options: ReadOptions, columns: Mapping[str, str], adjust: Sequence[str] = ()
 ) -> tuple[FileTable, dict[str, Array]]:
-    """The variables, and for each flag the cells of the column that it names, as text: empty where missing."""
-    content = laid_out(open_content(path, options), options)
+    """The variables, and for each flag the cells of the column that it names, as text: empty where missing.
+
+    A flag that names several columns has a word after it to tell them apart.
+    """
+    content = spread_if_long(laid_out(open_content(path, options), options), options)
     if options.log:
         content.notes.append("Took base-2 logarithms of the variables.")
     if isinstance(content, CellBlock) and (content.about_rows or not columns):
@@ -33,14 +37,14 @@ def read_labelled_table(
         grid = transposed(grid, options)
     names, cells = _cells(grid, columns, options)
     options = replace(options, transpose=False, exclude=(*options.exclude, *names))
-    return table_from_grid(grid, options, None, False, adjust), cells
+    return table_from_grid(grid, options, None, False, adjust, names), cells
 
 
 def _cells(
     grid: Grid, columns: Mapping[str, str], options: ReadOptions
 ) -> tuple[list[str], dict[str, Array]]:
     names, cells = unique_names(grid.header, grid.shape[1], []), {}
-    positions = {flag: find_column(grid.name, names, name, flag) for flag, name in columns.items()}
+    positions = {flag: find_column(grid.name, names, name, flag.split()[0]) for flag, name in columns.items()}
     for flag, position in positions.items():
         codes, spellings = grid.text([position])[position].plain()
         known = ["" if is_missing(cell, options.na) else cell for cell in spellings]

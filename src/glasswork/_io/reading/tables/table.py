@@ -1,6 +1,6 @@
 """A table of samples and variables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -22,8 +22,14 @@ from .transposing import transposed
 
 
 def table_from_grid(
-    grid: Grid, options: ReadOptions, target: str | None, keep_empty: bool, adjust: Sequence[str]
+    grid: Grid,
+    options: ReadOptions,
+    target: str | None,
+    keep_empty: bool,
+    adjust: Sequence[str],
+    used: Collection[str] = (),
 ) -> FileTable:
+    """`used` names the columns that the caller takes for itself."""
     if options.transpose:
         grid = transposed(grid, options)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
@@ -32,7 +38,7 @@ def table_from_grid(
     covariates = find_covariates(grid.name, names, adjust, options.weights)
     chosen = [j for j in chosen if j not in response and j not in covariates]
     # The first column is looked at even when --columns leaves it out, since it may label the rows.
-    examined = sorted({0, *chosen, *response})
+    examined = sorted({*chosen, *response} | (set() if names[0] in used else {0}))
     columns = Columns(grid, names, examined, options)
     asked = {*response, *covariates, *(chosen if options.columns else ())}
     named = find_bookkeeping(grid.header or names, columns.numbers)

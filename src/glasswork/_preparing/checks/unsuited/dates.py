@@ -9,7 +9,7 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
 from ...._base.types import Array
-from ...._base.wording import Message
+from ...._base.wording import Message, naming
 from ...sheet import Sheet
 from .series import series
 
@@ -33,7 +33,9 @@ def dates_out_of_order(given: Sheet, takes_changes: bool) -> Iterator[Finding]:
             f"The rows are a series, but their dates are out of order: {quoted(given.dates[row + 1])} follows "
             f"{quoted(given.dates[row])}. That makes false edges."
         )
-        yield Finding("series", (), Message(cause, "sort the rows by date, and check again"))
+        named = [column.name for column in given.described if column.role == "date" and column.name][:1]
+        by_flag = "add " + naming("time", named) if named else ""
+        yield Finding("series", (), Message(cause, "sort the rows by date", by_flag))
 
 
 def is_in_order(times: Array) -> bool:

@@ -6,36 +6,33 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
-from ...._base.wording import Message, Wording
+from ...._base.wording import ONE_LAG, Message, Wording, naming
 from ...sheet import Sheet
+from ..misread.identifiers import are_subjects, share_explained, time_columns
 
-_LEAST_SHARE, _LEAST_COPIES = 0.2, 0.25
+_LEAST_COPIES = 0.25
 
 
 def repeated_subjects(sheet: Sheet) -> Iterator[Finding]:
-    if sheet.subjects is None:
-        return
-    (name, cells), n = sheet.subjects, len(sheet.sample)
-    _, subject, sizes = np.unique(np.asarray(cells[:n], str), return_inverse=True, return_counts=True)
-    if not 2 <= len(sizes) <= n / 2.5:
-        return
-    sums = np.zeros((len(sizes), len(sheet.sampled)))
-    np.add.at(sums, subject, sheet.unexplained(sheet.sample))
-    chance = (len(sizes) - 1) / (n - 1)
-    share = (np.median((1 / sizes) @ sums**2 / n) - chance) / (1 - chance)
-    if share > max(_LEAST_SHARE, 3 * chance / np.sqrt(len(sizes))):
-        cause = (
-            f"Rows with the same {quoted(name)} are alike: it accounts for {share:.0%} of a typical variable. "
-            "Counted as separate samples, they make false edges."
-        )
-        adjust = Wording(
-            f'use adjust=X[{name!r}].astype("category")', f"add --adjust {_word(f'category:{name}')}"
-        )
-        yield Finding("repeats", (name,), Message(cause, "for the links within each, " + adjust))
-
-
-def _word(text: str) -> str:
-    return f'"{text}"' if " " in text else text
+    """By a column that is named as an identifier, or by words that behave as one."""
+    for name, role, cells in sheet.described:
+        labels = np.asarray(cells[: len(sheet.sample)], str)
+        if role != "ID" and not (
+            role in ("text", "categories", "row names") and name and are_subjects(labels)
+        ):
+            continue
+        if share := share_explained(labels, sheet.unexplained(sheet.sample)):
+            cause = (
+                f"Rows with the same {quoted(name)} are alike: it accounts for {share:.0%} of a typical variable. "
+                "Taken together, the links between subjects and those within them are mixed up."
+            )
+            remedy = "for the links within each, add " + naming("subject", [name])
+            if times := time_columns(sheet, labels):
+                remedy += (
+                    Wording(", ", " ") + naming("time", times) + "; for what comes next, also " + ONE_LAG
+                )
+            yield Finding("repeats", (name,), Message(cause, remedy))
+            return
 
 
 def copied_rows(sheet: Sheet) -> Iterator[Finding]:

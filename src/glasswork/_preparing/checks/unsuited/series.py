@@ -7,8 +7,9 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, option
+from ...._base.wording import ONE_LAG, Message, Wording, option
 from ...sheet import Sheet
+from ...timeline import SUBJECT
 
 _WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4
 # In a series, rows four apart differ more than neighbours do. In a table that is only sorted, they do not.
@@ -45,20 +46,24 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
 def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> list[str]:
     """A transform is offered only if it cures the sample."""
     changes = np.diff(sheet.sample, axis=0, prepend=sheet.sample[:1])
-    adjust = "if they come in runs, such as subjects, name that column in " + Wording("adjust", "--adjust")
+    adjust = "if they come in runs, such as subjects, name that column in " + SUBJECT
+    lags = "to model what comes next, add " + ONE_LAG
     if not sheet.dated and np.median(np.mean(changes[:, found] == 0, axis=0)) > _REPEATED:
         return [adjust, "keep one row of each run"]
     growth = np.median(_growth(z[:, found]))
     if not sheet.dated and growth < _GROWTH and np.median(_likeness(z[:, found])) < _WANDERING:
         return [adjust, "keep one row of each run"]
     steps = growth < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
-    remedies = [adjust] if steps else []
+    remedies = [adjust] if steps and sheet.subject_of is None else []
+    if np.median(_likeness(z[:, found])) < _WANDERING:
+        return [*remedies, lags]
     if transform is not None or len(_following(sheet.unexplained(changes), sheet)):
-        return [*remedies, f"keep only one row in {_spacing(z[:, found])}"]
+        return [*remedies, lags, f"keep only one row in {_spacing(z[:, found])}"]
     lead = "use " if sheet.dated else "if they are times, use "
+    difference = option("transform", "difference") + "; then " + ONE_LAG + " shows what comes next"
     if np.nanmin(sheet.ends[0]) > 0 and not steps:
-        return [lead + option("transform", "log-return") + " for prices", option("transform", "difference")]
-    return [*remedies, lead + option("transform", "difference")]
+        return [lead + option("transform", "log-return") + " for prices", difference]
+    return [*remedies, lead + difference]
 
 
 def _sorted_by_answers(sample: Array) -> bool:

@@ -1,0 +1,93 @@
+"""Columns that number subjects and their occasions, told by how they behave."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...._base.telling import note
+from ...._base.types import Array
+from ...._base.wording import Wording
+from ...sheet import Described, Sheet, standardised
+
+FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
+_FEWEST_ROWS_EACH = 2.5
+_LEAST_SHARE = 0.2
+# Subjects have similar numbers of rows, as ages and scores do not: nine in ten have at least this share of the usual.
+_EVEN = 0.6
+_WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
+
+
+def with_subjects_found(sheet: Sheet) -> Sheet:
+    """Without a column of whole numbers that only tells subjects apart, which becomes the sheet's identifier."""
+    if sheet.chosen or sheet.p < 3 or not isinstance(sheet.values, np.ndarray):
+        return sheet
+    height = len(sheet.sample)
+    for j in _whole_columns(sheet):
+        labels = sheet.columns([j], height)[:, 0]
+        if not are_subjects(labels):
+            continue
+        others = sheet.sample[:, sheet.sampled != j]
+        # A measurement explains the others smoothly, and a label by leaps.
+        smooth = np.vander(standardised(labels[:, None])[:, 0], 4)
+        others = standardised(others)
+        leaps = others - smooth @ np.linalg.lstsq(smooth, others, rcond=None)[0]
+        if share_explained(labels, standardised(leaps)):
+            note(
+                f"Set aside {sheet.listing([j])}, which numbers subjects. To use it as a variable, name it in "
+                + Wording("columns=.", "--columns."),
+                kind="reading",
+            )
+            found = Described(sheet.names[j], "ID", sheet.columns([j])[:, 0])
+            return replace(sheet, described=(found, *sheet.described)).keeping_columns(
+                np.arange(sheet.p) != j
+            )
+    return sheet
+
+
+def _whole_columns(sheet: Sheet) -> list[int]:
+    ends = np.unique(np.r_[0 : min(sheet.p, _WIDEST_SEARCHED), max(sheet.p - _WIDEST_SEARCHED, 0) : sheet.p])
+    return list(ends[(sheet.columns(ends, len(sheet.sample)) % 1 == 0).all(axis=0)].tolist())
+
+
+def are_subjects(labels: Array) -> bool:
+    """Whether there are many labels, each on several rows, which either lie together or are about equally many."""
+    sizes = np.unique(labels, return_counts=True)[1]
+    if not FEWEST_SUBJECTS <= len(sizes) <= len(labels) / _FEWEST_ROWS_EACH:
+        return False
+    in_runs = np.count_nonzero(labels[1:] != labels[:-1]) == len(sizes) - 1
+    return bool(in_runs or np.quantile(sizes, 0.1) >= _EVEN * np.quantile(sizes, 0.9))
+
+
+def share_explained(labels: Array, columns: Array) -> float:
+    """Of a typical standardised column, beyond what any labels would explain; zero unless that is clear."""
+    n = len(labels)
+    _, subject, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    if not 2 <= len(sizes) <= n / _FEWEST_ROWS_EACH:
+        return 0.0
+    sums = np.zeros((len(sizes), columns.shape[1]))
+    np.add.at(sums, subject, columns)
+    chance = (len(sizes) - 1) / (n - 1)
+    share = (np.median((1 / sizes) @ sums**2 / n) - chance) / (1 - chance)
+    return float(share) if share > max(_LEAST_SHARE, 3 * chance / np.sqrt(len(sizes))) else 0.0
+
+
+def time_columns(sheet: Sheet, subjects: Array) -> list[Any]:
+    """The name of a column that puts each subject's rows in order, or of a day and a time within it; else none."""
+    order = np.argsort(subjects, kind="stable")
+    tied = subjects[order][1:] == subjects[order][:-1]
+    steps = {sheet.names[j]: np.diff(sheet.columns([j], len(order))[order, 0]) for j in _whole_columns(sheet)}
+    for name, role, cells in sheet.described:
+        if role == "date":
+            dates = np.asarray(cells[: len(order)], str)[order]
+            steps = {name: 1.0 * (dates[1:] != dates[:-1])} | steps
+    found = []
+    for _ in range(2):
+        rising = [name for name, own in steps.items() if own[tied].min() >= 0 < own[tied].max()]
+        if not rising:
+            break
+        found.append(max(rising, key=lambda name: np.count_nonzero(steps[name][tied])))
+        tied = tied & (steps[found[-1]] == 0)
+        if not tied.any():
+            return found
+    return []

@@ -1,0 +1,64 @@
+"""Parting a table of repeated measures into what varies within subjects and what varies between them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.phrases import counted
+from .._base.telling import note
+from .._base.types import Array
+from .._base.wording import Message
+from .._covariance.rank_based import normal_scores
+from .._covariance.within import Within
+from .gaps import dense
+from .recipe import Recipe
+from .sheet import Sheet
+from .timeline import SUBJECT
+
+
+class Between(NamedTuple):
+    """A row of means for each subject. `errors` are the variances that each column's means have by chance alone."""
+
+    names: Sequence[Any]
+    means: Array
+    covariates: Array | None
+    errors: Array
+
+
+def within_of(sheet: Sheet, recipe: Recipe) -> Within | None:
+    if sheet.subject_of is None and not recipe.detrend:
+        return None
+    subject_of = np.zeros(sheet.n, np.int64) if sheet.subject_of is None else sheet.subject_of
+    return Within.of(subject_of, sheet.occasions if recipe.detrend else None, sheet.weights)
+
+
+def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None, str]:
+    """The residuals, the means if there are subjects, and a sentence for the methods paragraph."""
+    values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
+    if recipe.method != "pearson":  # It is the Gaussians behind the columns that have a level.
+        values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
+    within = within_of(sheet, recipe)
+    assert within is not None
+    enough = within.sizes > within.terms
+    if not enough.any():
+        cause = f"No subject has over {counted(within.terms, 'row')}, so nothing varies within one."
+        raise ValueError(Message(cause, "leave out " + SUBJECT))
+    left = within.residuals(values)
+    covariates = sheet.covariates
+    between = None
+    if sheet.subject_of is not None:
+        errors = within.means(left**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
+        means = None if covariates is None else within.means(covariates)
+        between = Between(
+            sheet.names, within.means(values), means, np.nan_to_num(errors[enough]).mean(axis=0)
+        )
+    if not enough.all():
+        note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
+    sheet = replace(
+        sheet, values=left, covariates=None if covariates is None else within.residuals(covariates)
+    )
+    removed = "mean and linear trend were" if recipe.detrend else "mean was"
+    whose = "variable's" if between is None else f"of {enough.sum():,} subjects' own"
+    return sheet.keeping_rows(np.repeat(enough, within.sizes)), between, f"Each {whose} {removed} taken out."

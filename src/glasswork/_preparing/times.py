@@ -1,0 +1,77 @@
+"""Times as people write them, as whole numbers of steps."""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .._base.phrases import quoted
+from .._base.types import Array
+from .._base.wording import Message, Wording
+
+TIME = Wording("time", "--time")
+_DAY = 86_400.0
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?")
+_COUNTED = re.compile(r"\D*?(-?\d+(?:\.\d+)?)")
+_CALENDAR_NUMBERS = {r"(?:19|20)\d\d[01]\d[0-3]\d": "%Y%m%d", r"(?:19|20)\d\d[01]\d": "%Y%m"}
+_MONDAY = 4  # Days from the start of 1970.
+# Prompts at random times are up to twice the usual interval apart with none missed.
+_IRREGULAR = 2.0
+_ON_A_GRID = 0.15  # Months and quarters differ in length by less.
+
+
+def moments(cells: Array, name: str) -> Array:
+    """Numbers that keep the cells' order and distances: days for dates, and working days if there is no weekend."""
+    import pandas as pd
+
+    codes, distinct = pd.factorize(cells)
+    labels = pd.Series(distinct, dtype=str)
+    layout = next(
+        (own for pattern, own in _CALENDAR_NUMBERS.items() if labels.str.fullmatch(pattern).all()), None
+    )
+    if layout is not None and (dates := pd.to_datetime(labels, format=layout, errors="coerce")).notna().all():
+        return np.asarray(_in_days(dates)[codes])
+    numbers = pd.to_numeric(labels, errors="coerce").to_numpy(float)
+    if not np.isfinite(numbers).all():
+        numbers = _worded(labels, name)
+    return np.asarray(numbers[codes])
+
+
+def _worded(labels: Any, name: str) -> Array:
+    import pandas as pd
+
+    if labels.str.fullmatch(_CLOCK).all():
+        return np.asarray(labels.str.extract(_CLOCK).fillna("0").to_numpy(float) @ [3600, 60, 1])
+    if labels.str.fullmatch(_COUNTED).all():  # Such as "visit 2".
+        return np.asarray(labels.str.extract(_COUNTED)[0].to_numpy(float))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        year_first = labels[0][:4].isdigit()
+        layouts: list[Any] = [{"format": "ISO8601"}, {}] if year_first else [{}, {"dayfirst": True}]
+        readings = [pd.to_datetime(labels, errors="coerce", utc=True, **layout) for layout in layouts]
+    whole = [dates for dates in readings if dates.notna().all()]
+    if not whole:
+        fault = labels[max(readings, key=lambda dates: dates.count()).isna()].iloc[0]
+        cause = f"{quoted(fault)} under {quoted(name)} is no number, date or time of day."
+        raise ValueError(Message(cause, "correct it", "give " + TIME + " a column that numbers the rows"))
+    # With the day and the month swapped, evenly spaced dates fall into clumps.
+    return min(map(_in_days, whole), key=lambda days: np.diff(np.sort(days)).std() if len(days) > 1 else 0.0)
+
+
+def _in_days(dates: Any) -> Array:
+    days = dates.dt.tz_localize(None).to_numpy("datetime64[ms]").astype(np.float64) / (1000 * _DAY)
+    weeks, weekdays = np.divmod(days - _MONDAY, 7)
+    is_daily = len(days) > 5 and np.median(np.diff(np.sort(days))) == 1
+    return np.asarray(5 * weeks + weekdays if is_daily and weekdays.max() < 5 else days)
+
+
+def steps_between(intervals: Array) -> Array:
+    """For intervals above zero: 1 from one occasion to the next, and more where some were missed."""
+    if not len(intervals):
+        return np.zeros(0, np.int64)
+    for usual in np.quantile(intervals, [0.1, 0.5], method="lower"):
+        ratios = intervals / usual
+        if np.mean(np.abs(ratios - np.rint(ratios).clip(1)) <= _ON_A_GRID * ratios.clip(1, 2)) > 0.95:
+            return np.asarray(np.rint(ratios).clip(1, 1e9), np.int64)
+    return np.where(ratios <= _IRREGULAR, 1, np.rint(ratios).clip(2, 1e9)).astype(np.int64)

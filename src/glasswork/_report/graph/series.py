@@ -1,0 +1,118 @@
+"""What a report says of lags and subjects."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from ..._base.phrases import counted
+from ..._io.folder import Writer
+from ..._io.graphml import write_graphml
+from ..._statistics.lags.result import LaggedEdges
+from ..._statistics.search.sampling import REPORTED_ABOVE
+from .. import page
+from ..network.drawing import NETWORK_SIZE, draw_scene
+from ..output import csv_file, picture_file
+from .analysis import Analysis
+from .references import Citations
+
+_MOST_LISTED = 1000
+_NO_CAUSE = "Coming before is not causing: something that was not measured may move both."
+
+
+def temporal(network: Any, *, ax: Any = None) -> Any:
+    """Draw the lagged edges of a `Network` as arrows, with the variables where `network` puts them.
+
+    Examples
+    --------
+    >>> import glasswork as gw
+    >>> X = gw.datasets.ar1(300, 4).X
+    >>> X[1:, 3] += X[:-1, 0]  # The first variable leads the last.
+    >>> len(gw.plot.temporal(gw.network(X, lags=1)).patches) > 0
+    True
+    """
+    analysis = getattr(network, "_analysis", None)
+    if analysis is None or analysis.lagged is None:
+        raise ValueError("This plot takes the result of network(..., lags=1).")
+    return draw_scene(analysis.lagged_scene, ax)
+
+
+def series_sentences(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
+    if (lagged := analysis.lagged) is not None:
+        crossing = lagged.crossing
+        real = ""
+        if lagged.searched and crossing.sum() > 1:
+            real = (
+                f", about {min(lagged.probabilities[crossing].mean(), 0.99):.0%} of them expected to be real"
+            )
+        yield (
+            f"That is the network at one moment, once the past is allowed for. Across {counted(lagged.order, 'lag')}, "
+            f"found {counted(int(crossing.sum()), 'arrow')} from one variable to another{real}, and "
+            f"{int((~crossing).sum()):,} from a variable to itself. {_NO_CAUSE}"
+        )
+    if between is not None:
+        yield f"Between the means of {between.fit.n:,} subjects, found {counted(between.fit.n_edges, 'edge')}."
+
+
+def series_sections(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
+    if (lagged := analysis.lagged) is not None:
+        units = "the data's units" if analysis.measure == "covariances" else "standard deviations"
+        yield page.heading("What comes next")
+        yield page.paragraph(
+            "An arrow says that a variable helps to predict another, or itself, some rows later, given the rest of the "
+            f"past. Its coefficient is the slope, in {units}. {_NO_CAUSE} temporal.csv has every arrow."
+        )
+        yield page.figure(partial(draw_scene, analysis.lagged_scene), "The network across lags", NETWORK_SIZE)
+        if len(table := lagged.table(analysis.fit.names).dropna(axis=1, how="all").head(_MOST_LISTED)):
+            yield page.table(table)
+    if between is not None:
+        yield page.heading("Between subjects")
+        yield page.paragraph(
+            "An edge here joins two variables whose means go together across subjects, given the other means. It says "
+            "how subjects differ, and nothing of how any one of them changes. between.csv has the edges."
+        )
+        yield page.figure(partial(draw_scene, between.scene), "The network between subjects", NETWORK_SIZE)
+        if between.fit.n_edges:
+            yield page.table(between.edges.drop(columns="precision").head(_MOST_LISTED))
+
+
+def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer]:
+    files: dict[str, Writer] = {}
+    if analysis.lagged is not None:
+        table = analysis.lagged.table(analysis.fit.names)
+        files["temporal.csv"] = csv_file(table)
+        files["temporal.graphml"] = partial(
+            write_graphml, analysis.nodes.filter(["name", "label", "group"]), table
+        )
+        picture = picture_file(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE)
+        files |= {"temporal.png": picture, "temporal.svg": picture}
+    if between is not None:
+        files["between.csv"] = csv_file(between.edges)
+        files["between.png"] = picture_file(partial(draw_scene, between.scene), NETWORK_SIZE)
+    return files
+
+
+def series_facts(analysis: Analysis, between: Analysis | None) -> dict[str, Any]:
+    lagged = analysis.lagged
+    return {
+        "temporal": lagged and {"lags": lagged.order, "n": lagged.n, "n_edges": len(lagged.lags)},
+        "between": between and {"n": between.fit.n, "n_edges": between.fit.n_edges},
+    }
+
+
+def lag_methods(lagged: LaggedEdges, cite: Citations) -> Iterator[str]:
+    yield (
+        f"A graphical vector autoregression of order {lagged.order} ({cite['epskamp2018b']}) was fitted to the "
+        f"{lagged.n:,} rows that directly followed {counted(lagged.order, 'other')}."
+    )
+    if lagged.searched:
+        yield (
+            "A Gibbs sampler chose each variable's lagged predictors, with an empirical Bayes prior, and those with a "
+            f"probability above {REPORTED_ABOVE:g} were kept ({len(lagged.lags):,})."
+        )
+    corrected = (
+        f", corrected for the bias from removing subjects' means ({cite['nickell1981']})"
+        if lagged.corrected
+        else ""
+    )
+    yield f"Their coefficients came from least squares{corrected}; they show prediction, not cause."
+    yield "The contemporaneous network was that of the residuals."

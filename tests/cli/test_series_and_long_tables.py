@@ -1,0 +1,129 @@
+"""From a diary or a long table to a sound result, by following the messages."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shared_data import shared_path
+
+import glasswork as gw
+from samples.series import panel
+
+pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
+ADVICE = re.compile(r"--(?:long|subject|time) [\w,]+|--transform log-return|--lags 1")
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "p"),
+    [
+        ("diary_subjno.csv", "--subject subjno --time dayno,beep --lags 1", 6),
+        ("prices_long.csv", "--long date,symbol,price --transform log-return --lags 1", 4),
+        ("olink_long.csv", "--long SampleID,Assay,NPX", 12),
+    ],
+)
+def test_the_messages_lead_to_a_sound_result(run, file, flags, p):
+    line = f"graph {shared_path(f'exports/{file}')} --force"
+    followed = []
+    while warnings := (summary := run(" ".join([line, *followed])).summary)["warnings"]:
+        (warning,) = warnings
+        assert ADVICE.search(warning)
+        followed += ADVICE.findall(warning)
+    assert (" ".join(followed), summary["p"]) == (flags, p)
+    assert summary["n_edges"] <= 1
+
+
+@pytest.mark.parametrize("spell", [lambda k: k, lambda k: 1000 + 37 * k % 101, lambda k: "P" + k.astype(str)])
+@pytest.mark.parametrize("by_time", [False, True])
+def test_subjects_are_found_by_how_they_behave(spell, by_time):
+    table = panel("empty", 5, 12, 20).table.rename(columns={"id": "pp", "time": "wave"})
+    table = table.assign(pp=spell(table["pp"])).sort_values("wave" if by_time else "pp", kind="stable")
+    found = gw.network(table)
+    assert "pp" not in found.fit.names
+    (said,) = [finding for finding in found.findings if finding.severity == "warning"]
+    assert "subject='pp', time='wave'" in said.remedy
+    assert gw.check_data(table, subject="pp", time="wave", lags=1) == []
+
+
+def test_ages_scores_and_listed_columns_stay_variables():
+    random = np.random.default_rng(0)
+    age = np.sort(random.integers(20, 60, 400))
+    table = (
+        pd.DataFrame(random.normal(size=(400, 4)) + np.log(age)[:, None] * 4).add_prefix("v").assign(age=age)
+    )
+    assert "age" in gw.network(table).fit.names
+    diary = panel("empty", 5, 12, 20).table.rename(columns={"id": "pp"})
+    assert "pp" in gw.network(diary, columns=["pp", "v0", "v1"]).fit.names
+
+
+def long_table(seed=0, kept=1.0):
+    random = np.random.default_rng(seed)
+    wide = (
+        panel("tree", 4, 10, 4, seed=seed)
+        .table.round(3)
+        .assign(arm=lambda own: np.where(own["id"] < 2, "a", "b"))
+    )
+    long = wide.melt(["id", "time", "arm"], var_name="item", value_name="score")
+    return wide, long.assign(ms=random.normal(size=160)).sample(frac=kept, random_state=seed)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 99), st.sampled_from([1.0, 0.9]), st.sampled_from(["csv", "decimal comma", "parquet"]))
+def test_spreading_is_pivoting(tmp_path_factory, seed, kept, form):
+    long = long_table(seed, kept)[1]
+    path = tmp_path_factory.mktemp("long") / ("a.parquet" if form == "parquet" else "a.csv")
+    if form == "parquet":
+        long.to_parquet(path, index=False)
+    else:
+        long.to_csv(path, index=False, **({"sep": ";", "decimal": ","} if form != "csv" else {}))
+    found = gw.read_table(path, long="id,time,item,score").reset_index().astype({"id": int, "time": int})
+    expected = long.pivot_table("score", ["id", "time", "arm"], "item").rename_axis(columns=None)
+    pd.testing.assert_frame_equal(
+        found.set_index(["id", "time", "arm"]).sort_index().sort_index(axis=1), expected
+    )
+
+
+def test_every_command_and_a_frame_take_a_long_table(run):
+    wide, long = long_table()
+    long.to_csv("long.csv", index=False)
+    expected = gw.network(wide, subject="id", time="time", alpha=0.1).fit.objective
+    options = {"subject": "id", "time": "time", "alpha": 0.1, "long": ["id", "time", "item", "score"]}
+    assert gw.network(long, **options).fit.objective == pytest.approx(expected)
+    flags = "long.csv --long id,time,item,score --force"
+    assert run(f"graph {flags} --subject id --time time --alpha 0.1").summary["objective"] == pytest.approx(
+        expected
+    )
+    for command in ("screen", "compare --by arm --permutations 19"):
+        assert run(f"{command} {flags}").summary["p"] == 4
+    assert run(f"regress {flags} --target v0").summary["p"] == 3
+    assert run(f"complete {flags}").summary["command"] == "complete"
+    assert "--long id,time,item,score" in run("graph long.csv --exclude ms --force").summary["warnings"][0]
+
+
+def test_answers_in_words_are_spread_too(tmp_path):
+    answers = np.resize(["never", "rarely", "often", "always", "sometimes"], 36)
+    long = pd.DataFrame({"who": np.repeat(range(12), 3), "item": list("abc") * 12, "said": answers})
+    long.to_csv(tmp_path / "a.csv", index=False)
+    assert gw.read_table(tmp_path / "a.csv", long="who,item,said").iloc[0].tolist() == [1, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        ("--long id,item,score", "both hold"),
+        ("--long item,score", "three different columns"),
+        ("--long id,itm,score", "Did you mean 'item'"),
+        ("--long id,time,item,score --transpose", "Leave out --transpose"),
+    ],
+)
+def test_bad_long_tables_are_named(run, flags, said):
+    long_table()[1].to_csv("long.csv", index=False)
+    assert said in run(f"graph long.csv {flags}").error
+
+
+def test_a_panel_of_subjects_is_not_long():
+    table = panel("tree", 4, 30, 10).table
+    findings = gw.check_data(table.assign(country="c" + table.pop("id").astype(str)))
+    assert "long" not in [finding.kind for finding in findings]
