@@ -11,7 +11,10 @@ from shared_data import shared_path
 
 import glasswork as gw
 
-FLAG = r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose|--(?:adjust|subject) \S*\w"
+FLAG = (
+    r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose"
+    r"|--(?:adjust|subject) \S*\w"
+)
 
 
 def offered(summary, cause):

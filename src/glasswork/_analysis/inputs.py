@@ -108,22 +108,16 @@ class Intake:
         used = table.kept if found.sheet.kept is None else table.kept[found.sheet.kept]
         if self.recipe.factors is None:
             found.examination.common_factor(as_source(S), table)
-        return found._replace(
-            S=S, sheet=replace(found.sheet.with_rows(used, table.values), covariates=None)
-        ), edges
+        sheet = replace(found.sheet.with_rows(used, table.values), covariates=None)
+        return found._replace(S=S, sheet=sheet), edges
 
     def sheet(self, data: Any, labelled: dict[str, str] | None = None) -> tuple[Sheet, dict[str, Array]]:
         """The table, and as text the cells of its subjects, its times and the column of each flag in `labelled`."""
         wanted = (labelled or {}) | self.timeline.by_flag()
         named = {flag: given for flag, given in wanted.items() if isinstance(given, str)}
         if is_path(data):
-            sheet, cells = read_sheet(
-                data,
-                self.options,
-                self.weights,
-                self.adjust,
-                named if named or labelled is not None else None,
-            )
+            by_label = named if named or labelled is not None else None
+            sheet, cells = read_sheet(data, self.options, self.weights, self.adjust, by_label)
             cells |= {flag: as_text(pd.Series(given)) for flag, given in wanted.items() if flag not in named}
             return with_ordinal(sheet, self.ordinal), cells
         self._refuse_reading("columns", "exclude", "long")

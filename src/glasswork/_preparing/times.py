@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.phrases import quoted
+from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, Wording
 
@@ -56,7 +57,13 @@ def _worded(labels: Any, name: str) -> Array:
         cause = f"{quoted(fault)} under {quoted(name)} is no number, date or time of day."
         raise ValueError(Message(cause, "correct it", "give " + TIME + " a column that numbers the rows"))
     # With the day and the month swapped, evenly spaced dates fall into clumps.
-    return min(map(_in_days, whole), key=lambda days: np.diff(np.sort(days)).std() if len(days) > 1 else 0.0)
+    dates = min(whole, key=lambda dates: np.diff(np.sort(_in_days(dates))).std() if len(dates) > 1 else 0.0)
+    if len(swapped := np.flatnonzero(whole[0] != whole[-1])):
+        note(
+            f"Under {quoted(name)}, {quoted(labels[swapped[0]])} was read as {dates[swapped[0]]:%d %B %Y}, which "
+            "spaces the dates more evenly than the other way round. Dates with the year first leave no doubt."
+        )
+    return _in_days(dates)
 
 
 def _in_days(dates: Any) -> Array:

@@ -41,14 +41,13 @@ def note_discounts(evidence: Evidence) -> None:
 
 def discounts(evidence: Evidence) -> str:
     """A sentence on what the rows are worth, if that is clearly less than their number."""
-    scale = evidence.dependence.shared_scale
     causes = ["follow one another"] * (evidence.serial_factor > _WORTH_A_NOTE)
-    causes += ["have heavy tails"] * (scale > _WORTH_A_NOTE)
+    causes += ["have heavy tails"] * (evidence.dependence.shared_scale > _WORTH_A_NOTE)
     if not causes:
         return ""
     return (
         f"The rows {' and '.join(causes)}, so for a typical pair the {evidence.n:,} count as about "
-        f"{evidence.independent_rows / scale:,.0f}."
+        f"{evidence.gaussian_rows:,}."
     )
 
 
@@ -79,7 +78,7 @@ def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
     levels = np.median(
         [len(np.unique(column[column != 0])) for column in evidence.sample[:, :_ROWS_EXAMINED]]
     )
-    rows = evidence.independent_rows / evidence.dependence.shared_scale
+    rows = evidence.gaussian_rows
     sizes = np.abs(correlations_among(evidence.source, evidence.sampled))
     np.fill_diagonal(sizes, 0.0)
     closest = np.sort(sizes * (sizes > chance_correlation(rows, len(sizes))), axis=1)[:, -2:].prod(axis=1)

@@ -99,7 +99,9 @@ def test_units_storage_and_strips_change_nothing(monkeypatch):
     small = X[:, :45]
     tests = gw.edge_tests(gw.correlation(scipy.sparse.csr_array(small)), keep_all=True)
     found = tests.edges(all_pairs=True)
-    pd.testing.assert_frame_equal(found, gw.edge_tests(gw.correlation(small), keep_all=True).edges(all_pairs=True))
+    pd.testing.assert_frame_equal(
+        found, gw.edge_tests(gw.correlation(small), keep_all=True).edges(all_pairs=True)
+    )
     bare = gw.edge_tests(np.corrcoef(small.T), n=80, keep_all=True).edges(all_pairs=True)
     assert (
         np.isclose(found, bare).all(axis=1).mean() > 0.97

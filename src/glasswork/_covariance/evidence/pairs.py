@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from ..rank_based import level_codes
 from ..semidefinite import shortfall
 from ..sources.dense import HELD_UP_TO, holding
 from ..sources.source import Source
-from ..stepwise import correlations_of
 from ..table import Table
-from .columns import CELLS_READ, columns_of, fidelities
-from .series import Spectra, block_length, blocks, follow_one_another
-from .tails import Shapes, ceilings, shared_scale, tail_factors
+from .columns import CELLS_READ, columns_of
+from .rows import Dependence, RowEvidence
+from .tails import Shapes, ceilings, tail_factors
 
 # A pair with fewer rows in common gets no edge, unless the typical pair has hardly more.
 FEWEST_SHARED = 10
@@ -27,15 +25,9 @@ _PROHIBITIVE = 1e4
 # So few rows that only a correlation above this stands out from chance cannot support a graph.
 _NEARLY_PERFECT = 0.99
 _ALL_PAIRS_UP_TO = 100
-MOST_RESIDUALS = 1 << 26
-# Enough to show what is true of a table as a whole.
-_SAMPLED_COLUMNS = 256
-_SAMPLED_CELLS = 1 << 20
-_SAMPLED_IN_ORDER = 4000
 # Losing k directions shifts a partial correlation with a variance of k / p^2. Restoring them leaves this share.
 _LEFT_BY_RESTORING = 0.2
 _SHRINKAGE = 3.0  # Times the shortfall, so that the least eigenvalue ends well above zero.
-_SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
 
 
 def chance_correlation(n: float, tests: float, level: float = 0.05) -> float:
@@ -51,99 +43,13 @@ def too_few_rows(n: int, p: int) -> bool:
     return p > 1 and chance_correlation(n, p * (p - 1) / 2) > _NEARLY_PERFECT
 
 
-class Dependence(NamedTuple):
-    """What ties a table's cells together besides the graph. A resample has that of its whole table."""
-
-    in_series: bool = False
-    shared_scale: float = 1.0
-
-
-class Evidence:
-    """For a source with its n, and the table behind it if there is one."""
+class Evidence(RowEvidence):
+    """That on each pair."""
 
     def __init__(self, source: Source, table: Table | None, dependence: Dependence | None = None) -> None:
-        assert source.n is not None
-        self.source = source
-        self.table = table
-        self.n = source.n
-        self._given_dependence = dependence
+        super().__init__(source, table, dependence)
         self._keys = np.empty(0, np.int64)
         self._tails = np.empty((0, 2))
-
-    @cached_property
-    def dependence(self) -> Dependence:
-        if self._given_dependence is not None or self.table is None:
-            return self._given_dependence or Dependence()
-        table = self.residuals
-        shares = table.shares()[: self.sample.shape[1]]
-        return Dependence(
-            table.copy_of is None and follow_one_another(self.sample[:, :_SAMPLED_IN_ORDER]),
-            # A polychoric correlation's own variance already counts how rare the categories are.
-            shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0,
-        )
-
-    @cached_property
-    def sampled(self) -> Array:
-        """Columns spread evenly over the table."""
-        return np.unique(
-            np.linspace(0, self.source.p - 1, min(self.source.p, _SAMPLED_COLUMNS)).astype(np.int64)
-        )
-
-    @cached_property
-    def sample(self) -> Array:
-        """The top of the `sampled` columns, as `columns_of` gives them."""
-        return columns_of(self.residuals, self.sampled, _SAMPLED_CELLS // len(self.sampled))
-
-    @cached_property
-    def spectra(self) -> Spectra | None:
-        """If the rows follow one another."""
-        if not self.dependence.in_series:
-            return None
-        table = self.residuals
-        chunks = np.array_split(np.arange(self.source.p), 1 + 4 * len(table) * self.source.p // CELLS_READ)
-        parts = [Spectra.of(columns_of(table, chunk), table.shares()) for chunk in chunks]
-        return parts[0]._replace(shares=np.vstack([part.shares for part in parts]))
-
-    def _serial_factors(self, first: Array, second: Array) -> Array:
-        assert self.spectra is not None
-        factors = self.spectra.factors(first, second, correlations_of(self.source, first, second))
-        # The spectra show what taking out subjects' means has cost, and n has paid for that already.
-        return np.maximum(factors * self.n / (self.n + self.residuals.spent), 1.0)
-
-    @cached_property
-    def _sampled_factors(self) -> Array:
-        return self._serial_factors(*self.sampled[np.array(np.triu_indices(len(self.sampled), 1))])
-
-    @cached_property
-    def serial_factor(self) -> float:
-        """The typical pair's."""
-        return 1.0 if self.spectra is None else float(np.median(self._sampled_factors))
-
-    @cached_property
-    def independent_rows(self) -> int:
-        """What n is worth to the typical pair, once the rows' order is allowed for."""
-        return max(round(self.n / self.serial_factor), min(self.n, 3))
-
-    @cached_property
-    def block_length(self) -> int:
-        """How many rows in a row must be resampled together."""
-        if self.spectra is None:
-            return 1
-        return block_length(float(np.quantile(self._sampled_factors, _SLOW_PAIRS)), len(self.residuals))
-
-    @property
-    def units(self) -> Array:
-        """Rows with the same number must be resampled together."""
-        assert self.table is not None
-        given = self.table.units
-        return blocks(len(self.table), self.block_length) if given is None else given
-
-    @cached_property
-    def fidelity(self) -> Array:
-        """Of the `sampled` columns, as `fidelities` gives it. Ordinal items are not taken at their face value."""
-        ordinal = self.residuals.ordinal
-        found = fidelities(self.sample)
-        return found if ordinal is None else np.where(ordinal[self.sampled], 1.0, found)
 
     @cached_property
     def scored(self) -> Source:
@@ -202,7 +108,7 @@ class Evidence:
                     efficiency[j] *= (1 - (mass**2).sum()) / (1 - (mass**3).sum())
         elif table.ordinal is not None:
             items = np.flatnonzero(table.ordinal)
-            efficiency[items] = [latent_information(mass) for mass in self.categories(items)]
+            efficiency[items] = [_latent_information(mass) for mass in self.categories(items)]
         return efficiency
 
     def categories(self, columns: Array) -> list[Array]:
@@ -293,14 +199,6 @@ class Evidence:
         rows, efficiency, tails, _ = self.of_pairs(first, second).T
         return np.asarray(rows * efficiency / tails)
 
-    @cached_property
-    def residuals(self) -> Table:
-        """The table without its confounders, whose tails are not the residuals'. A huge one stands as it is."""
-        table = self.table
-        assert table is not None
-        affordable = len(table) * self.source.p <= MOST_RESIDUALS
-        return table.take(np.arange(len(table))) if table.confounded and affordable else table
-
     def _tails_at(self, keys: Array) -> Array:
         """A path asks for the same pairs again and again, so each is worked out once."""
         p = self.source.p
@@ -332,7 +230,7 @@ class Evidence:
         return np.column_stack([factors, np.minimum(most[near], most[far])])
 
 
-def latent_information(mass: Array) -> float:
+def _latent_information(mass: Array) -> float:
     """The share of a Gaussian's variance that its categories explain."""
     from scipy.special import ndtri
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._base.types import Array
 from .columns import columns_of, standardised
-from .pairs import MOST_RESIDUALS, Evidence
+from .pairs import Evidence
+from .rows import MOST_RESIDUALS
 from .series import Spectra
 from .tails import Shapes, shared_scale, tail_factors
 

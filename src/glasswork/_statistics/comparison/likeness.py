@@ -27,14 +27,16 @@ _FEW_ROWS = 3
 def are_alike(groups: list[Evidence]) -> bool:
     """Whether a row could as well have come from another group, as far as its estimate's error goes."""
     tables = [evidence.residuals for evidence in groups]
-    if all(table.subject_of is not None and table.units is not None for table in tables):
-        return True  # Subjects are few, and bring their own gaps, tails and series with them.
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
-    known = np.array([_known_inflation(evidence) for evidence in groups])
-    scales = np.array([_robust_shared_scale(evidence) for evidence in groups])
+    known = [_known_inflation(evidence) for evidence in groups]
+    allowed = _SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))
+    if all(table.subject_of is not None and table.units is not None for table in tables):
+        # Subjects bring their own tails and series with them, and differ in their gaps by chance.
+        return max(known) <= allowed**2 * min(known)
+    scales = [_robust_shared_scale(evidence) for evidence in groups]
     return (
-        known.max() <= (_SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))) * known.min()
-        and scales.max() <= (1 + by_chance * (scales.min() > 1)) * scales.min()
+        max(known) <= allowed * min(known)
+        and max(scales) <= (1 + by_chance * (min(scales) > 1)) * min(scales)
         and _have_same_levels(tables)
         and not any(evidence.dependence.in_series for evidence in groups)
     )
@@ -42,7 +44,7 @@ def are_alike(groups: list[Evidence]) -> bool:
 
 def _known_inflation(evidence: Evidence) -> float:
     """Of the typical pair's variance, by gaps, weights and coarse categories."""
-    first, second = evidence.sampled[np.array(np.triu_indices(len(evidence.sampled), 1))]
+    first, second = evidence.sampled_pairs
     rows = evidence.n if evidence.counts is None else evidence.counts[first, second]
     efficiency = evidence.efficiency[first] * evidence.efficiency[second]
     table = evidence.residuals

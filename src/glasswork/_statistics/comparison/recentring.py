@@ -86,6 +86,6 @@ def _gain(problem: GraphProblem, variances: Array) -> float:
     table = evidence.residuals
     if table.weights is None and not evidence.dependence.in_series:
         return 1.0
-    first, second = evidence.sampled[np.array(np.triu_indices(len(evidence.sampled), 1))]
+    first, second = evidence.sampled_pairs
     predicted = (1 - problem.source.whole()[first, second] ** 2) ** 2 / evidence.worth(first, second)
     return float(np.sqrt(max(predicted @ predicted / (predicted @ variances[first, second]), 1.0)))

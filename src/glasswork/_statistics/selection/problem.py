@@ -15,7 +15,8 @@ from ..._base.pickling import pickled
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import MAX_COMPONENT, Message, Wording
-from ..._covariance.evidence.pairs import Dependence, Evidence
+from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.evidence.rows import Dependence
 from ..._covariance.handle import as_source
 from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source

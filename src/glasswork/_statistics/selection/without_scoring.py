@@ -75,7 +75,7 @@ def choose_by_significance(problem: GraphProblem) -> Choice:
     """Banerjee, El Ghaoui and d'Aspremont (2008): a Bonferroni bound on the largest chance correlation."""
     problem.needs_n()
     evidence = problem.evidence
-    n = round(evidence.independent_rows / evidence.dependence.shared_scale)
+    n = evidence.gaussian_rows
     p = problem.source.p
     if problem.penalty.weights is not None:
         raise ValueError(

@@ -60,8 +60,7 @@ class Scorer:
 
     def searched_score(self, theta: Array, rank: int) -> float:
         """For the graph that a search finds beneath the factors, if that is the better one."""
-        rows = max(round(self._n / self._evidence.dependence.shared_scale), 3)
-        beneath = DenseSource(self._refitted(theta, rank).residual, rows)
+        beneath = DenseSource(self._refitted(theta, rank).residual, self._evidence.gaussian_rows)
         problem = GraphProblem(beneath, Penalty(1.0), _REFIT, n_jobs=self._n_jobs)
         searched = find(problem, scipy.sparse.csr_array(theta), 0).fit.precision.toarray()
         return min(self.score(searched, rank), self.score(theta, rank))

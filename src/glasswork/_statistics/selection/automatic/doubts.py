@@ -45,13 +45,10 @@ def check_choice_made(problem: GraphProblem, criterion: str, choice: Choice, rea
     elif criterion == "ebic" and evidence.weights is not None:
         cause = "Some pairs have far less evidence than others, and the extended BIC credits them all alike."
         problem.caution(Message(cause, _REFITS))
-    elif (
-        criterion == "ebic"
-        and (worth := evidence.independent_rows / evidence.dependence.shared_scale) < _FEWER * n
-    ):
+    elif criterion == "ebic" and evidence.gaussian_rows < _FEWER * n:
         cause = (
-            f"Heavy tails, or rows that follow one another, make the {n:,} rows worth about {worth:,.0f}. "
-            "The extended BIC counts them all, and so admits false edges."
+            f"Heavy tails, or rows that follow one another, make the {n:,} rows worth about "
+            f"{evidence.gaussian_rows:,}. The extended BIC counts them all, and so admits false edges."
         )
         problem.caution(Message(cause, _REFITS))
     if too_few_rows(n, p):
