@@ -1,0 +1,132 @@
+"""What is true of a table's rows as a whole: their order, their scale, and how faithful its columns are."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.types import Array
+from ..sources.source import Source
+from ..stepwise import correlations_of
+from ..table import Table
+from .columns import CELLS_READ, columns_of, fidelities
+from .series import Spectra, block_length, blocks, follow_one_another
+from .tails import shared_scale
+
+MOST_RESIDUALS = 1 << 26
+# Enough to show what is true of a table as a whole.
+_SAMPLED_COLUMNS = 256
+_SAMPLED_CELLS = 1 << 20
+_SAMPLED_IN_ORDER = 4000
+_SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
+
+
+class Dependence(NamedTuple):
+    """What ties a table's cells together besides the graph. A resample has that of its whole table."""
+
+    in_series: bool = False
+    shared_scale: float = 1.0
+
+
+class RowEvidence:
+    """For a source with its n, and the table behind it if there is one."""
+
+    def __init__(self, source: Source, table: Table | None, dependence: Dependence | None = None) -> None:
+        assert source.n is not None
+        self.source = source
+        self.table = table
+        self.n = source.n
+        self._given_dependence = dependence
+
+    @cached_property
+    def residuals(self) -> Table:
+        """The table without its confounders, whose tails are not the residuals'. A huge one stands as it is."""
+        table = self.table
+        assert table is not None
+        affordable = len(table) * self.source.p <= MOST_RESIDUALS
+        return table.take(np.arange(len(table))) if table.confounded and affordable else table
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        if self._given_dependence is not None or self.table is None:
+            return self._given_dependence or Dependence()
+        table = self.residuals
+        shares = table.shares()[: self.sample.shape[1]]
+        return Dependence(
+            table.copy_of is None and follow_one_another(self.sample[:, :_SAMPLED_IN_ORDER]),
+            # A polychoric correlation's own variance already counts how rare the categories are.
+            shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0,
+        )
+
+    @cached_property
+    def sampled(self) -> Array:
+        """Columns spread evenly over the table."""
+        return np.unique(
+            np.linspace(0, self.source.p - 1, min(self.source.p, _SAMPLED_COLUMNS)).astype(np.int64)
+        )
+
+    @property
+    def sampled_pairs(self) -> tuple[Array, Array]:
+        first, second = np.triu_indices(len(self.sampled), 1)
+        return self.sampled[first], self.sampled[second]
+
+    @cached_property
+    def sample(self) -> Array:
+        """The top of the `sampled` columns, as `columns_of` gives them."""
+        return columns_of(self.residuals, self.sampled, _SAMPLED_CELLS // len(self.sampled))
+
+    @cached_property
+    def spectra(self) -> Spectra | None:
+        """If the rows follow one another."""
+        if not self.dependence.in_series:
+            return None
+        table = self.residuals
+        chunks = np.array_split(np.arange(self.source.p), 1 + 4 * len(table) * self.source.p // CELLS_READ)
+        parts = [Spectra.of(columns_of(table, chunk), table.shares()) for chunk in chunks]
+        return parts[0]._replace(shares=np.vstack([part.shares for part in parts]))
+
+    def _serial_factors(self, first: Array, second: Array) -> Array:
+        assert self.spectra is not None
+        factors = self.spectra.factors(first, second, correlations_of(self.source, first, second))
+        # The spectra show what taking out subjects' means has cost, and n has paid for that already.
+        return np.maximum(factors * self.n / (self.n + self.residuals.spent), 1.0)
+
+    @cached_property
+    def _sampled_factors(self) -> Array:
+        return self._serial_factors(*self.sampled_pairs)
+
+    @cached_property
+    def serial_factor(self) -> float:
+        """The typical pair's."""
+        return 1.0 if self.spectra is None else float(np.median(self._sampled_factors))
+
+    @cached_property
+    def independent_rows(self) -> int:
+        """What n is worth to the typical pair, once the rows' order is allowed for."""
+        return max(round(self.n / self.serial_factor), min(self.n, 3))
+
+    @property
+    def gaussian_rows(self) -> int:
+        """And once their shared scale is too."""
+        return max(round(self.independent_rows / self.dependence.shared_scale), min(self.n, 3))
+
+    @cached_property
+    def block_length(self) -> int:
+        """How many rows in a row must be resampled together."""
+        if self.spectra is None:
+            return 1
+        return block_length(float(np.quantile(self._sampled_factors, _SLOW_PAIRS)), len(self.residuals))
+
+    @property
+    def units(self) -> Array:
+        """Rows with the same number must be resampled together."""
+        assert self.table is not None
+        given = self.table.units
+        return blocks(len(self.table), self.block_length) if given is None else given
+
+    @cached_property
+    def fidelity(self) -> Array:
+        """Of the `sampled` columns, as `fidelities` gives it. Ordinal items are not taken at their face value."""
+        ordinal = self.residuals.ordinal
+        found = fidelities(self.sample)
+        return found if ordinal is None else np.where(ordinal[self.sampled], 1.0, found)
