@@ -19,11 +19,16 @@ GOOD = {"certified", "stopped early, with a true gap"}
 
 @contextlib.contextmanager
 def only(kind):
-    """As if no other method had room, and a Cholesky factor of over 20 variables would fill in."""
+    """As if no other method had room, and a Cholesky factor of over 20 variables would fill in.
+
+    "lean, short of memory" can list only a few pairs of each row at a time.
+    """
 
     def ways(component, *_):
         size = len(component.variables)
-        return choice.Ways(4 * size**2 * (kind == "sparse"), kind == "lean", False, size)
+        return choice.Ways(
+            4 * size**2 * (kind == "sparse"), kind != "sparse", False, 8 if "short" in kind else size
+        )
 
     with mock.patch.object(choice, "_ways", ways), mock.patch.multiple(large, _SMALL=20, _DEGREES=(2, 3, 4)):
         yield
@@ -64,7 +69,14 @@ def clusters(random, n, p):
     return centres + 10 ** random.uniform(-4, -0.5) * random.standard_normal((n, p))
 
 
-FAMILIES = lattice, expander, hubs, duplicates, clusters
+def factors(random, n, p):
+    """A market, or some batches, which correlate nearly every pair."""
+    count = random.integers(1, 4)
+    loadings = random.normal(random.choice([0, 1]), 1, (count, p))
+    return random.standard_normal((n, p)) + random.standard_normal((n, count)) @ loadings
+
+
+FAMILIES = lattice, expander, hubs, duplicates, clusters, factors
 
 
 def random_problem(seed):
@@ -102,7 +114,7 @@ def verdicts(seed):
     problem, limits = random_problem(seed)
     best, p = objective(problem, gw.glasso(**problem, tol=1e-13, n_jobs=1).precision), problem["S"].shape[0]
     found = {}
-    for kind in ("sparse", "lean"):
+    for kind in ("sparse", "lean", "lean, short of memory"):
         with only(kind):
             fit = gw.glasso(**problem, **limits, n_jobs=1)
         reached = objective(problem, fit.precision)

@@ -186,3 +186,15 @@ def test_the_automatic_choice_passes_its_default_size_limit_while_w_is_sparse():
     assert np.bincount(fit.labels).max() == 2600
     assert np.count_nonzero(fit.precision.diagonal(1)) == 2599 > 0.9 * fit.n_edges
     assert np.bincount(gw.select_alpha(S, max_component=2000).fit.labels).max() <= 2000
+
+
+def test_a_factor_is_solved_where_only_a_lean_W_fits(monkeypatch):
+    random = np.random.default_rng(0)
+    S = gw.correlation(
+        random.normal(size=(200, 600)) + random.normal(size=(200, 1)) * random.normal(size=600)
+    )
+    in_full = gw.glasso(S, 0.1)
+    monkeypatch.setenv("GLASSWORK_MEMORY_GB", str(24 * 600**2 / 1e9))
+    lean = gw.glasso(S, 0.1)
+    assert lean.converged
+    assert lean.objective == pytest.approx(in_full.objective, abs=1e-5)

@@ -11,7 +11,13 @@ from shared_data import shared_table
 from sklearn.metrics import adjusted_rand_score
 
 import glasswork as gw
-from glasswork._solving.results.communities import LEAST_STEADINESS, _rewired, find_communities, steadiness
+from glasswork._solving.results.communities import (
+    LEAST_STEADINESS,
+    _rewired,
+    adjusted_rand_index,
+    find_communities,
+    steadiness,
+)
 from glasswork._solving.results.nodes import node_table
 
 
@@ -116,3 +122,9 @@ def test_the_smallest_graphs(p):
 def test_the_communities_of_bfi_are_its_five_traits():
     table = node_table(gw.select_alpha(gw.correlation(shared_table("data/bfi.csv"), missing="pairwise")).fit)
     assert adjusted_rand_score(table["name"].str[0], table["community"]) == 1
+
+
+@pytest.mark.parametrize("counts", [(1, 1), (1, 4), (3, 3), (5, 40), (40, 40)])
+def test_the_adjusted_rand_index_is_scikit_learns(counts):
+    first, second = np.sort(np.random.default_rng(0).integers(counts, size=(40, 2)), axis=0).T
+    assert adjusted_rand_index(first, second) == pytest.approx(adjusted_rand_score(first, second))

@@ -62,15 +62,27 @@ def steadiness(weights: sparse.csr_array, names: Names, communities: Communities
 
     A lattice divides far better than a random graph, but in many ways, of which this finds different ones.
     """
-    from sklearn.metrics import adjusted_rand_score
-
     (joined, sizes), generator, scores = _joined(weights, names), np.random.default_rng(0), []
     upper = sparse.triu(sizes, format="csr")
     for _ in range(_repeats(sizes)):
         changed = upper.copy()
         changed.data *= generator.uniform(1 - JITTER, 1 + JITTER, upper.nnz)
-        scores.append(adjusted_rand_score(communities.labels[joined], _leiden(changed + changed.T)[1]))
+        scores.append(adjusted_rand_index(communities.labels[joined], _leiden(changed + changed.T)[1]))
     return float(np.mean(scores))
+
+
+def adjusted_rand_index(first: Array, second: Array) -> float:
+    """Hubert and Arabie's (1985), of two labellings from 0. Importing scikit-learn's takes a second."""
+
+    def pairs_together(labels: Array) -> float:
+        sizes = np.unique(labels, return_counts=True)[1]
+        return float(sizes @ (sizes - 1.0))
+
+    in_both = pairs_together(first.astype(np.int64) * (second.max() + 1) + second)
+    in_each = pairs_together(first), pairs_together(second)
+    by_chance = in_each[0] * in_each[1] / max(len(first) * (len(first) - 1), 1)
+    most = sum(in_each) / 2
+    return 1.0 if most == by_chance else (in_both - by_chance) / (most - by_chance)
 
 
 def alphabetical(names: Names) -> Array:

@@ -66,25 +66,34 @@ class Listing:
 
     def shrunk_covariance(self, kept: float) -> Array:
         """S in float32, in the block's scale and padded, with everything off its diagonal multiplied by `kept`."""
-        source, scales = self._source, math.sqrt(kept) / np.sqrt(self._component.variances)
-        W = aligned_empty((source.p, padded(source.p)), np.float32)
-        W[:, source.p :] = 0.0
+        size = self._source.p
+        W = aligned_empty((size, padded(size)), np.float32)
+        W[:, size:] = 0.0
+        self.move_towards(W, kept, 1.0)
+        return W
+
+    def move_towards(self, W: Array, kept: float, share: float) -> None:
+        """Take W that share of the way to `shrunk_covariance`."""
+        source = self._source
+        scales = math.sqrt(kept) / np.sqrt(self._component.variances)
 
         def fill_strip(start: int) -> None:
             for tile in source.tiles(start, min(start + _SHORT_STRIP, source.p), exact=True):
                 check_cancelled()
-                _place_tile(read_only(tile.values), start, tile.first_column, scales, W)
+                _place_tile(read_only(tile.values), start, tile.first_column, scales, share, W)
 
         for _ in as_finished(fill_strip, range(0, source.p, _SHORT_STRIP), n_jobs=self._team.size):
             pass
-        return W
 
     @cached_property
     def _source(self) -> Source:
         return self._component.source.view(self._component.variables)
 
     def _scan(self, floor: float, W: Array | None) -> Pairs:
-        """The pairs whose |S_ij - W_ij| / weight_ij may be above the floor, or the worst of them."""
+        """The pairs whose |S_ij - W_ij| / weight_ij may be above the floor, or the worst of them.
+
+        With W, only unlisted ones: every edge is at its bound, and together they could crowd out the true breaches.
+        """
         source, (_, penalty, variables, _, variances, _) = self._source, self._component
         roots, height = penalty.roots(variables), min(source.strip_height(), _STRIP)
 
@@ -93,7 +102,10 @@ class Listing:
             collector = Collector(roots, floor, math.inf, self._most_per_row * (stop - start))
             for tile in source.tiles(start, stop, sought=floor * roots.min() ** 2):
                 check_cancelled()
-                collector.add(tile if W is None else _minus(tile, start, W, np.sqrt(variances)), start)
+                if W is not None:
+                    tile = _minus(tile, start, W, np.sqrt(variances))
+                    _clear_listed(self.bounds, start, tile.first_column, tile.values)
+                collector.add(tile, start)
             return collector.pairs()
 
         strips = as_finished(scan_strip, range(0, source.p, height), n_jobs=self._team.size)
@@ -111,14 +123,24 @@ def _minus(tile: Tile, start: int, W: Array, deviations: Array) -> Tile:
 
 
 @bare_kernel
-def _place_tile(values: Array, top: int, left: int, scales: Array, W: Array) -> None:
+def _place_tile(values: Array, top: int, left: int, scales: Array, share: float, W: Array) -> None:
     """Write what lies above the diagonal to both triangles, sixteen rows at a time to fill whole cache lines."""
     height, width = values.shape
     for first in range(top, top + height, 16):
         last = min(first + 16, top + height)
         for j in range(max(left, first), left + width):
             for i in range(first, min(last, j + 1)):
-                W[i, j] = W[j, i] = values[i - top, j - left] * (scales[i] * scales[j]) if i < j else 1.0
+                value = values[i - top, j - left] * (scales[i] * scales[j]) if i < j else 1.0
+                W[i, j] = W[j, i] = value if share == 1 else value + (1 - share) * (W[i, j] - value)
+
+
+@bare_kernel
+def _clear_listed(bounds: Bounds, top: int, left: int, values: Array) -> None:
+    for i in range(len(values)):
+        for entry in range(bounds.starts[top + i], bounds.starts[top + i + 1]):
+            j = np.int64(bounds.columns[entry]) - left
+            if 0 <= j < values.shape[1]:
+                values[i, j] = 0.0
 
 
 @bare_kernel

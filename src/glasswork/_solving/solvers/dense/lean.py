@@ -15,6 +15,8 @@ from .glasso import Glasso
 from .starts import add_carried
 
 _LEAST_SHRINKAGE = 0.02
+_SWEEPS_TO_RECOVER = 10
+_FAR_OUTSIDE = 0.05  # Sweeps take back a lesser breach by themselves.
 
 
 class LeanGlasso(Glasso):
@@ -28,9 +30,8 @@ class LeanGlasso(Glasso):
     def __init__(self, listing: Listing, start: Start, team: Team, *, careful: bool = False) -> None:
         bounds, size = listing.bounds, len(listing.factors)
         shrinkage = np.min(bounds.penalties / np.maximum(np.abs(bounds.S), 1e-300), initial=1.0)
-        W = listing.shrunk_covariance(
-            1 - (max(shrinkage, _LEAST_SHRINKAGE) if start.carried is None else start.ratio)
-        )
+        self._shrinkage = max(shrinkage, _LEAST_SHRINKAGE)
+        W = listing.shrunk_covariance(1 - (self._shrinkage if start.carried is None else start.ratio))
         for part in start.carried or []:
             add_carried(W, part, start.ratio)
         theta = start.theta and listing.bounds.rows_of(
@@ -59,5 +60,26 @@ class LeanGlasso(Glasso):
     assess = Method.assess
 
     def _list_breaches(self) -> None:
+        before = self._bounds
         self._checked = self._listing.add_breaches(self.W)
         self._bounds = self._listing.bounds
+        if (
+            self._bounds is not before
+            and not self._listing.complete
+            and (share := self._way_back()) > _FAR_OUTSIDE
+        ):
+            self._listing.move_towards(self.W, 1 - self._shrinkage, share)
+            self.patience += _SWEEPS_TO_RECOVER
+
+    def _way_back(self) -> float:
+        """The share of the way to the first W, which is in the box, that brings every listed pair back into it.
+
+        Off the list W was free to stray. A sweep keeps it definite only from inside the box, as does this step.
+        """
+        bounds = self._bounds
+        rows = np.repeat(np.arange(len(self.W)), np.diff(bounds.starts))
+        strayed = self.W[rows, bounds.columns] - bounds.S
+        excess = np.abs(strayed) - bounds.penalties
+        far = excess > _FAR_OUTSIDE * bounds.penalties
+        reach = np.abs(strayed[far]) + np.sign(strayed[far]) * self._shrinkage * bounds.S[far]
+        return float(np.max(excess[far] / np.maximum(reach, excess[far]), initial=0.0))
