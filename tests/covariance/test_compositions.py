@@ -95,3 +95,26 @@ def test_every_run_that_adds_up_to_zero_is_found_and_no_other(runs, seed):
     assert zero_sums(X) == [
         slice(stop - size, stop) for stop, (size, closed) in zip(stops, runs, strict=True) if closed
     ]
+
+
+@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
+def test_log_ratios_keep_their_edges_under_em():
+    logs = np.random.default_rng(1).normal(size=(300, 10))
+    logs[:, [1, 6]] += logs[:, [0, 5]]
+    logs[:6, 0] = np.nan
+    edges = gw.network(np.exp(logs), transform="clr", missing="em").edges()
+    assert {(0, 1), (5, 6)} <= set(zip(edges["source"], edges["target"], strict=True))
+
+
+def test_a_long_table_of_counts_without_its_zeros_is_mended_as_advised():
+    rng = np.random.default_rng(0)
+    wide = pd.DataFrame(rng.poisson(np.exp(1 + 1.5 * rng.normal(size=(150, 15))))).add_prefix("taxon")
+    long = wide.reset_index().melt("index").query("value > 0")
+    options = {"long": "index,variable,value", "transform": "clr"}
+    with pytest.warns(gw.DataWarning) as told:
+        gw.network(long, **options)
+    assert any('missing="zero"' in str(warning.message) for warning in told)
+    mended = gw.network(long, missing="zero", alpha=0.05, **options).edges()
+    np.testing.assert_allclose(
+        mended["precision"], gw.network(wide, transform="clr", alpha=0.05).edges()["precision"]
+    )

@@ -147,7 +147,7 @@ def compare(
 
     if paired and subject is not None:
         cause = Wording("paired", "--paired") + " needs one row for each subject and group."
-        raise ValueError(Message(cause, "leave out " + Wording("subject", "--subject")))
+        raise ValueError(Message(cause, "leave it out, which counts a subject in two groups as two"))
     with collected() as findings:
         estimates = (
             group_estimates(given, intake, by, subjects, seed) if are_tables else _as_they_are(given, intake)

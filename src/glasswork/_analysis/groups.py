@@ -19,6 +19,7 @@ from .._preparing.checks.unsuited.dates import is_in_order, readings_as_times
 from .._preparing.gaps import dense
 from .._preparing.preparation import Preparation
 from .._preparing.sheet import EXCLUDE, Sheet
+from .._preparing.subjects import constant_within
 from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
 from .inputs import Intake
@@ -68,6 +69,9 @@ def group_estimates(
     if len(names) < 2:
         raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
     usable = np.array([name in names for name in pooled.names])
+    usable = examination.varying(
+        sheets[0], usable, np.all([constant_within(sheet) for sheet in sheets], axis=0)
+    )
     estimates = {}
     for label, sheet in zip(groups, sheets, strict=True):
         _check_group(label, sheet, None)

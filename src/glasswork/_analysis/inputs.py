@@ -124,7 +124,9 @@ class Intake:
         data = as_pandas(data)
         if self.options.long:
             data = _spread(data, self.options.long)
-        data, cells = split_labels(data, wanted)
+        adjusted = self.adjust if isinstance(self.adjust, list | tuple) else [self.adjust]
+        covariates = [name.removeprefix(AS_CATEGORY) for name in adjusted if isinstance(name, str)]
+        data, cells = split_labels(data, wanted, covariates)
         return self._sheet_in_memory(data), cells
 
     def refuse_preparing(self, given: str) -> None:
@@ -233,9 +235,20 @@ def _spread(X: Any, long: Sequence[str]) -> Any:
     X = X.reset_index() if any(X.index.names) else X
     with naming_arguments():
         places = long_columns("X", list(map(str, X.columns)), long)
+        _refuse_stray_text(X.iloc[:, places[-1]])
         wide, notes = spread(X, places)
     note(*notes, kind="reading")
     return wide.set_index(list(wide.columns[: len(places) - 2]))
+
+
+def _refuse_stray_text(values: pd.Series) -> None:
+    is_text = (pd.to_numeric(values, errors="coerce").isna() & values.notna()).to_numpy()
+    if 0 < is_text.mean() < 0.5:
+        row = int(is_text.argmax())
+        cause = (
+            f"Row {row + 1:,} has {quoted(values.iloc[row])} among the numbers under {quoted(values.name)}."
+        )
+        raise ValueError(Message(cause, "correct it", "make it NaN"))
 
 
 def _chosen(X: Any, given: Any, what: str) -> list[Any]:

@@ -74,6 +74,7 @@ class MethodName(StrEnum):
 class Missing(StrEnum):
     pairwise = "pairwise"
     em = "em"
+    zero = "zero"
     complete = "complete"
     mean = "mean"
     impute = "impute"

@@ -18,6 +18,7 @@ from .._runtime.parallel import check_cancelled
 _TOL = 1e-8
 _MOST_CYCLES = 500
 _RIDGE = 1e-9  # Lets columns be exact combinations of others, as log-ratios are.
+_EXACT = 100 * _RIDGE
 _STEP_GROWTH = 4.0
 
 
@@ -88,8 +89,10 @@ def informative_shares(values: Array, shares: Array) -> Array:
     means, deviations, correlations = maximum_likelihood(values[:, varying], shares, quiet=True)
     scores = np.ascontiguousarray((values[:, varying] - means) / deviations)
     seen = (~np.isnan(scores)).astype(np.float64)
-    precision = np.linalg.inv(correlations)
-    filled = _expected(scores, shares, np.zeros(len(varying)), precision)[0]
+    filled = _expected(scores, shares, np.zeros(len(varying)), np.linalg.inv(correlations))[0]
+    # Columns that add up exactly, as log-ratios do, leave no residual in that direction to be seen.
+    levels, directions = np.linalg.eigh(correlations)
+    precision = (directions * np.where(levels > _EXACT, 1 / levels, 0.0)) @ directions.T
     together = (seen.T * shares) @ seen + 1e-100
 
     def spreads(columns: Array) -> Array:

@@ -71,8 +71,8 @@ def correlation(
         is polyserial between an ordinal column and a continuous one.
     missing: NaN is an error unless this is "pairwise" (each pair uses the rows that have both),
         "em" (maximum likelihood, which is also right where gaps depend on other columns),
-        "complete" (rows with a gap are dropped), "mean" (a gap takes its column's mean) or "impute"
-        (it takes the value of a low-rank fit, which then counts as observed).
+        "complete" (rows with a gap are dropped), "zero" (a gap means none), "mean" (it takes its column's mean)
+        or "impute" (it takes the value of a low-rank fit, which then counts as observed).
     weights: one relative weight a row, or the name of their column. The result's `n` is then the effective sample size.
     ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
         most 11 different values, all whole numbers.

@@ -34,6 +34,8 @@ def listed_sets(names: Sequence[Any], given: Any) -> tuple[frozenset[Any], ...]:
         ).tolist()
         for entry in entries
     ]
+    if all(len(own) == 1 for own in places):  # A plain list of names is one set.
+        places = [[own[0] for own in places]]
     sets = tuple(frozenset(names[j] for j in own) for own in places)
     if shared := [name for name, count in Counter(name for own in sets for name in own).items() if count > 1]:
         raise ValueError(f"Column {shared[0]!r} is in two compositions. Name each column once.")

@@ -168,3 +168,10 @@ def rows_with_covariates(sheet: Sheet, fills: bool) -> Array:
         kind="gaps",
     )
     return whole
+
+
+def with_zeros(sheet: Sheet) -> Sheet:
+    values = sheet.values.copy()
+    cells = values.data if is_sparse(values) else values
+    cells[np.isnan(cells)] = 0
+    return replace(sheet, values=values)

@@ -56,6 +56,10 @@ def spread(frame: "pd.DataFrame", places: list[int]) -> tuple["pd.DataFrame", li
     cells = value.to_numpy(float, na_value=np.nan) if value.dtype.kind in "iuf" else value.to_numpy(object)
     wide = pd.DataFrame(np.append(cells, np.nan)[rows], columns=list(names))
     described = frame.iloc[firsts, [*places[:-2], *kept]].reset_index(drop=True)
+    if clashes := [name for name in described.columns if name in names]:
+        raise ValueError(
+            f"{quoted(clashes[0])} names both a column and a variable under {quoted(variable.name)}. Rename one."
+        )
     notes = [
         f"Spread {quoted(value.name)} into {counted(len(firsts), 'sample')} of {counted(len(names), 'variable')}."
     ]

@@ -19,7 +19,15 @@ from .checks.misread.matrix import warn_if_symmetric
 from .compositions import zero_sums
 from .copies import stacked_copies
 from .covariates import what_was_adjusted_for
-from .gaps import dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, rows_with_covariates, treated
+from .gaps import (
+    dense,
+    gaps_of,
+    refuse_covariate_gaps,
+    refuse_unobserved,
+    rows_with_covariates,
+    treated,
+    with_zeros,
+)
 from .recipe import Recipe
 from .sheet import Sheet
 from .subjects import Between, within_of, within_subjects
@@ -50,6 +58,9 @@ class Preparation:
             raise ValueError(
                 "ordinal lists items to take as they are; leave out transform and min_prevalence."
             )
+        if self.recipe.missing == "zero":
+            sheet = with_zeros(sheet)
+            self._record("Missing values were taken as zero.")
         if sheet.n_coded:
             self._record(f"The answers to {counted(sheet.n_coded, 'item')} were coded as ordered numbers.")
         if sheet.logged:

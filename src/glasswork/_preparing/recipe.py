@@ -8,7 +8,7 @@ from .transforms import AS_GIVEN, Transform
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
 FILLINGS = ("mean", "impute")
-MISSING = ("pairwise", "em", "complete", *FILLINGS)
+MISSING = ("pairwise", "em", "complete", "zero", *FILLINGS)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,14 @@ def within_of(sheet: Sheet, recipe: Recipe) -> Within | None:
     return Within.of(subject_of, sheet.occasions if recipe.detrend else None, sheet.weights)
 
 
+def constant_within(sheet: Sheet) -> Array:
+    """A mask of the columns that only describe the subjects, as age does."""
+    if sheet.subject_of is None:
+        return np.zeros(sheet.p, bool)
+    left = Within.of(sheet.subject_of).residuals(np.asarray(sheet.values, np.float64))
+    return np.asarray(~np.nan_to_num(left).any(axis=0))
+
+
 def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None, str]:
     """The residuals, the means if there are subjects, and a sentence for the methods paragraph."""
     values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
@@ -48,7 +56,7 @@ def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None
     left = within.residuals(values)
     covariates = sheet.covariates
     between = None
-    if sheet.subject_of is not None:
+    if sheet.subject_of is not None and not recipe.transform.rows_lost:  # Changes have lost each one's level.
         errors = within.means(left**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
         means = None if covariates is None else within.means(covariates)
         between = Between(
@@ -60,5 +68,5 @@ def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None
         sheet, values=left, covariates=None if covariates is None else within.residuals(covariates)
     )
     removed = "mean and linear trend were" if recipe.detrend else "mean was"
-    whose = "variable's" if between is None else f"of {enough.sum():,} subjects' own"
+    whose = "variable's" if enough.sum() == 1 else f"of {enough.sum():,} subjects' own"
     return sheet.keeping_rows(np.repeat(enough, within.sizes)), between, f"Each {whose} {removed} taken out."

@@ -10,10 +10,10 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, Wording, option
-from .covariates import split_off
+from .covariates import named_columns, split_off
 from .recipe import Recipe
 from .sheet import Sheet
-from .times import TIME, moments, steps_between
+from .times import TIME, are_years_and_parts, moments, steps_between, through_years
 
 SUBJECT = Wording("subject", "--subject")
 _APART = 1000  # Steps between two subjects' occasions, which is further than any lag reaches.
@@ -64,13 +64,18 @@ class Timeline(NamedTuple):
 NO_TIMELINE = Timeline()
 
 
-def split_labels(X: Any, wanted: dict[str, Any]) -> tuple[Any, dict[str, Array]]:
-    """X without the columns that are named, and for each flag its column or its values as text."""
+def split_labels(X: Any, wanted: dict[str, Any], kept: Sequence[Any] = ()) -> tuple[Any, dict[str, Array]]:
+    """X without the columns that are named, unless they are `kept`, and for each flag its column or values as text."""
     cells = {}
+    used = []
     for flag, given in wanted.items():
-        X, column = split_off(X, given, flag.split()[0].lstrip("-"))
+        argument = flag.split()[0].lstrip("-")
+        column = split_off(X, given, argument)[1]
+        if column.shape[1] != 1:
+            raise ValueError(f"{argument} takes one column; got {column.shape[1]}. Join them into one.")
         cells[flag] = as_text(column.iloc[:, 0])
-    return X, cells
+        used += [name for name in named_columns(X, given, argument) or () if name not in kept]
+    return X.drop(columns=used, errors="ignore") if used else X, cells
 
 
 def as_text(column: Any) -> Array:
@@ -94,6 +99,8 @@ def _in_time_order(sheet: Sheet, subject: Labels | None, times: Sequence[Labels]
         np.zeros(len(rows), np.int64) if subject is None else pd.factorize(subject.cells[rows], sort=True)[0]
     )
     clocks = [moments(own.cells[rows], own.name) for own in times] or [np.arange(len(rows))]
+    if len(clocks) == 2 and are_years_and_parts(*clocks):
+        clocks = [through_years(*clocks)]
     order = np.lexsort((*clocks[::-1], subjects))
     rows = rows[order]
     subjects = subjects[order]

@@ -14,7 +14,10 @@ from .._base.wording import Message, Wording
 TIME = Wording("time", "--time")
 _DAY = 86_400.0
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?")
-_COUNTED = re.compile(r"\D*?(-?\d+(?:\.\d+)?)")
+# One word and a number: the hyphen of "visit-2" is no minus, unless "visit0" stands beside it.
+_COUNTED = (r"^(\D*)(?<! -)(\d+(?:\.\d+)?)$", r"^(\D*?)(-?\d+(?:\.\d+)?)$")
+_PART_OF_YEAR = re.compile(r"(\d{4})[-_ ]?[A-Za-z]+(\d{1,2})")
+_ZONE = r"(?<=:\d\d)[+-]\d\d:?\d\d$"
 _CALENDAR_NUMBERS = {r"(?:19|20)\d\d[01]\d[0-3]\d": "%Y%m%d", r"(?:19|20)\d\d[01]\d": "%Y%m"}
 _MONDAY = 4  # Days from the start of 1970.
 # Prompts at random times are up to twice the usual interval apart with none missed.
@@ -40,16 +43,42 @@ def moments(cells: Array, name: str) -> Array:
 
 
 def _worded(labels: Any, name: str) -> Array:
-    import pandas as pd
 
     if labels.str.fullmatch(_CLOCK).all():
         return np.asarray(labels.str.extract(_CLOCK).fillna("0").to_numpy(float) @ [3600, 60, 1])
-    if labels.str.fullmatch(_COUNTED).all():  # Such as "visit 2".
-        return np.asarray(labels.str.extract(_COUNTED)[0].to_numpy(float))
+    for pattern in _COUNTED:
+        parts = labels.str.extract(pattern)
+        if parts[1].notna().all() and parts[0].nunique() == 1:
+            return np.asarray(parts[1].to_numpy(float))
+    if labels.str.fullmatch(_PART_OF_YEAR).all():
+        return through_years(*labels.str.extract(_PART_OF_YEAR).to_numpy(float).T)
+    return _dated(labels, name)
+
+
+def are_years_and_parts(years: Array, parts: Array) -> bool:
+    """Such as quarters, months or weeks, which go on from one year to the next without a night between."""
+    are_whole = not (years % 1).any() and not (parts % 1).any()
+    return bool(are_whole and years.min() >= 1800 and years.max() <= 2200 and np.ptp(parts) < 366)
+
+
+def through_years(years: Array, parts: Array) -> Array:
+    return np.asarray(years * (np.ptp(parts) + 1) + parts)
+
+
+def _dated(labels: Any, name: str) -> Array:
+    import pandas as pd
+
+    local = labels.str.replace(_ZONE, "", regex=True)
+    if (
+        local.str[-8:].nunique() == 1
+    ):  # All at one hour, so they are days, which keep their weekday only in their zone.
+        labels = local
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         year_first = labels[0][:4].isdigit()
         layouts: list[Any] = [{"format": "ISO8601"}, {}] if year_first else [{}, {"dayfirst": True}]
+        if labels.str.fullmatch(r"[A-Za-z]{3}-\d\d").all():  # As Excel shows a month.
+            layouts = [{"format": "%b-%y"}]
         readings = [pd.to_datetime(labels, errors="coerce", utc=True, **layout) for layout in layouts]
     whole = [dates for dates in readings if dates.notna().all()]
     if not whole:
@@ -67,7 +96,7 @@ def _worded(labels: Any, name: str) -> Array:
 
 
 def _in_days(dates: Any) -> Array:
-    days = dates.dt.tz_localize(None).to_numpy("datetime64[ms]").astype(np.float64) / (1000 * _DAY)
+    days = dates.dt.tz_localize(None).to_numpy("datetime64[us]").astype(np.float64) / (1e6 * _DAY)
     weeks, weekdays = np.divmod(days - _MONDAY, 7)
     is_daily = len(days) > 5 and np.median(np.diff(np.sort(days))) == 1
     return np.asarray(5 * weeks + weekdays if is_daily and weekdays.max() < 5 else days)

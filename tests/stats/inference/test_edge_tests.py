@@ -103,9 +103,10 @@ def test_units_storage_and_strips_change_nothing(monkeypatch):
         found, gw.edge_tests(gw.correlation(small), keep_all=True).edges(all_pairs=True)
     )
     bare = gw.edge_tests(np.corrcoef(small.T), n=80, keep_all=True).edges(all_pairs=True)
-    assert (
-        np.isclose(found, bare).all(axis=1).mean() > 0.97
-    )  # A matrix does not show which pairs have outliers.
+    # A matrix does not show which pairs have outliers, and those only lose evidence.
+    assert np.isclose(found, bare).all(axis=1).mean() > 0.9
+    both = found.merge(bare, on=["source", "target"])
+    assert (both["p_value_x"] >= both["p_value_y"] * (1 - 1e-6)).all()
 
 
 @pytest.mark.parametrize("n", [90, 1000, 30_000])

@@ -16,6 +16,13 @@ SPELLINGS = {
     "fives": 5 * np.arange(120),
     "tenths": np.arange(120) * 0.72,
     "words": [f"visit {k}" for k in range(120)],
+    "hyphens": [f"visit-{k}" for k in range(120)],
+    "signed words": [f"day{k}" for k in range(-60, 60)],
+    "named months": pd.date_range("2010-01-01", periods=120, freq="MS").strftime("%b %Y"),
+    "Excel's months": pd.date_range("2010-01-01", periods=120, freq="MS").strftime("%b-%y"),
+    "numbered months": pd.date_range("2010-01-01", periods=120, freq="MS").strftime("%YM%m"),
+    "eastern working days": pd.bdate_range("2024-01-03", periods=120, tz="Asia/Tokyo"),
+    "zoned hours": pd.date_range("2024-03-29", periods=120, freq="h", tz="Europe/London"),
     "dates": pd.date_range("2023-12-01", periods=120),
     "zoned": pd.date_range("2024-03-01", periods=120, tz="Europe/Berlin"),
     "day first": pd.date_range("2023-12-01", periods=120).strftime("%d/%m/%Y"),
@@ -36,13 +43,38 @@ def slopes(table, **options):
     )
 
 
-@settings(max_examples=45, deadline=None, derandomize=True)
+@settings(max_examples=70, deadline=None, derandomize=True)
 @given(st.sampled_from(list(SPELLINGS)), st.sets(st.integers(0, 119), max_size=25), st.integers(0, 99))
 def test_any_spelling_and_order_of_times_gives_the_same_lags(spelling, missed, seed):
     blanked = SERIES.copy()
     blanked.loc[list(missed)] = np.nan
     table = SERIES.assign(when=SPELLINGS[spelling]).drop(index=list(missed)).sample(frac=1, random_state=seed)
     pd.testing.assert_frame_equal(slopes(table, time="when"), slopes(blanked))
+
+
+def test_quarters_go_on_into_the_next_year():
+    table = SERIES.assign(year=1990 + np.arange(120) // 4, quarter=np.arange(120) % 4 + 1)
+    pd.testing.assert_frame_equal(slopes(table[::-1], time="year,quarter"), slopes(SERIES))
+
+
+def test_the_years_of_a_series_are_no_subjects():
+    table = SERIES.cumsum().assign(year=1990 + np.arange(120) // 4)
+    assert not any("subject" in str(finding) for finding in gw.network(table).findings)
+
+
+def warned(table, **options):
+    return " ".join(str(own) for own in gw.network(table, **options).findings if own.severity == "warning")
+
+
+def test_rows_with_the_newest_first_get_a_warning_that_time_cures():
+    table = SERIES.assign(date=SPELLINGS["dates"])[::-1]
+    assert "newest row comes first" in warned(table, lags=1)
+    assert "newest row comes first" in warned(table.set_index("date"), lags=1)
+    assert not warned(table, lags=1, time="date")
+
+
+def test_copies_of_a_series_get_a_warning():
+    assert "3 copies of one table" in warned(pd.concat([SERIES] * 3, ignore_index=True), lags=1)
 
 
 def diary():
@@ -85,6 +117,26 @@ def test_subjects_and_times_may_be_values_and_come_from_a_file(tmp_path):
     np.testing.assert_allclose(bare["coefficient"], expected["coefficient"])
 
 
+def test_a_column_may_be_a_time_and_a_covariate():
+    found = gw.network(diary(), subject="id", time="day,beep", adjust="beep", lags=1)
+    assert list(found.fit.names) == list(SERIES)
+
+
+def test_a_comparison_sets_aside_what_only_describes_subjects():
+    table = panel("tree", 4, 20, 12).table
+    table = table.assign(age=20.5 + table["id"] % 5, arm=table["id"] % 2)
+    compared = gw.compare(table, by="arm", subject="id", time="time", n_permutations=19)
+    assert any("within subjects: 'age'" in str(finding) for finding in compared.findings)
+
+
+def test_one_subject_differs_from_the_others_as_rarely_as_stated():
+    tables = [panel("tree", 4, 40, 20, seed=seed).table for seed in range(12)]
+    options = {"by": "arm", "subject": "id", "time": "time", "n_permutations": 39}
+    assert (
+        sum(gw.compare(own.assign(arm=own["id"] < 1), **options).p_structure <= 0.05 for own in tables) <= 2
+    )
+
+
 def test_rows_without_a_subject_or_a_time_are_left_out():
     table = diary().astype({"id": float})
     table.loc[[0, 1], "id"] = table.loc[30, "beep"] = np.nan
@@ -104,6 +156,7 @@ def test_rows_without_a_subject_or_a_time_are_left_out():
         ({"time": "day,beep"}, "name the subjects' column in subject"),
         ({"time": "id,day,beep"}, "one column, or two"),
         ({"time": "mood"}, "'low' under 'mood' is no number, date or time"),
+        ({"subject": ["id", "day"]}, "subject takes one column; got 2"),
         ({"subject": "who"}, "no column 'who'"),
         ({"subject": np.arange(4)}, "each of the 180 rows"),
     ],

@@ -23,13 +23,13 @@ from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import constant_columns, nearly_constant, rare_columns
 from .unsuited.counts import counts
-from .unsuited.dates import dates_out_of_order
+from .unsuited.dates import dates_out_of_order, newest_first
 from .unsuited.estimates import common_factor, lone_variable, unequal_units
 from .unsuited.ordinal import ordinal_items
 from .unsuited.outliers import lone_outliers, outlying_edges, outlying_pairs
-from .unsuited.repeats import copied_rows, repeated_subjects
+from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import series
-from .unsuited.zeros import distant_zeros
+from .unsuited.zeros import blank_zeros, distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long"}
@@ -53,6 +53,7 @@ class Examination:
             if not self._say(variables_in_rows(sheet)):
                 self._say(summaries(sheet))
             self._say(missing_codes(sheet))
+            self._say(blank_zeros(sheet))
         if sheet.covariate_columns is not None:  # A code in a covariate leaves its effect in every variable.
             numbers = sheet.covariate_columns.select_dtypes("number")
             if numbers.shape[1]:
@@ -119,7 +120,9 @@ class Examination:
             return
         # Each of these would also pass for the next.
         for check in (
+            stacked_series(given),
             copied_rows(given),
+            newest_first(given) if self._recipe.lags else (),
             dates_out_of_order(given, bool(transform.rows_lost or self._recipe.lags))
             if ready.subject_of is None
             else (),

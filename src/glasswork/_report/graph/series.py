@@ -20,7 +20,7 @@ _NO_CAUSE = "Coming before is not causing: something that was not measured may m
 
 
 def temporal(network: Any, *, ax: Any = None) -> Any:
-    """Draw the lagged edges of a `Network` as arrows, with the variables where `network` puts them.
+    """Draw the lagged edges of a `Network` as arrows, laid out as in `network` if that joins them all.
 
     Examples
     --------

@@ -8,9 +8,11 @@ from scipy import sparse
 
 from ..._base.types import Array, Names
 from ..._statistics.lags.result import LaggedEdges
+from .layout import ring
 from .scene import Scene, scene_of
 
 _MOST_ARROWS = 400
+_LARGEST_RING = 30
 _BEND = 0.13  # For each step of lag, so that arrows both ways, and at several lags, lie apart.
 _LOOP_ANGLE = 0.55  # Half that between a loop's two ends, in radians.
 
@@ -22,6 +24,10 @@ def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scen
         ends = edges.sources[edges.crossing], edges.targets[edges.crossing]
         sizes = sparse.csr_array((np.abs(edges.coefficients[edges.crossing]), ends), (len(names),) * 2)
         scene = scene_of(sparse.csr_array(sizes + sizes.T), names)
+    if len(names) <= _LARGEST_RING and not scene.degrees.all():
+        scene = replace(
+            scene, positions=ring(len(names))
+        )  # Lone nodes stand in a row, which would hide their arrows.
     places = np.full(len(names), -1)
     places[scene.variables] = np.arange(len(scene.variables))
     shown = np.flatnonzero((places[edges.sources] >= 0) & (places[edges.targets] >= 0))[:_MOST_ARROWS][::-1]

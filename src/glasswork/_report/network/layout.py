@@ -27,6 +27,11 @@ def layout(weights: sparse.csr_array, communities: Array) -> Array:
     return positions
 
 
+def ring(count: int) -> Array:
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.asarray(_SPACING * max(count, 8) / np.pi * np.column_stack([np.sin(angles), -np.cos(angles)]))
+
+
 def _component(weights: Array, communities: Array) -> Array:
     size, community = len(weights), np.unique(communities, return_inverse=True)[1]
     if community.any():

@@ -50,9 +50,12 @@ def design_for(problems: dict[Hashable, GraphProblem], places: Array | None, see
 def _reassignment(problems: list[GraphProblem], places: Array | None, seed: int) -> Reassignment:
     tables = [problem.needs_table("Comparing") for problem in problems]
     length = max(problem.evidence.block_length for problem in problems)
+    # One group's subjects cannot change places with another's rows, however few subjects that one has.
+    whole_subjects = any(table.units is not None and table.units is table.subject_of for table in tables)
+    given = [table.subject_of if whole_subjects else table.copy_of for table in tables]
     labels = [
-        blocks(len(table), length) if table.units is None else np.unique(table.units, return_inverse=True)[1]
-        for table in tables
+        blocks(len(table), length) if own is None else np.unique(own, return_inverse=True)[1]
+        for table, own in zip(tables, given, strict=True)
     ]
     counts = [int(own.max()) + 1 for own in labels]
     units = RowUnits.labelled(np.concatenate([own + sum(counts[:k]) for k, own in enumerate(labels)]))

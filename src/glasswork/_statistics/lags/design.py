@@ -54,7 +54,8 @@ def lagged(given: Table, lags: int, detrend: bool) -> Lagged:
     within = Within.of(subject_of[rows], occasions if detrend else None, weights)
     if len(rows) - max(within.spent, 0) < _FEWEST_ROWS + lags:
         cause = f"Only {len(rows):,} of the {n:,} rows come right after {'another' if lags == 1 else f'{lags} others'}."
-        raise ValueError(Message(cause + " That is too few to tell what comes next.", "lower " + LAGS))
+        remedy = "lower " + LAGS if lags > 1 else "if a day has one row, let the day alone give the time"
+        raise ValueError(Message(cause + " That is too few to tell what comes next.", remedy))
     beside = within.residuals(np.hstack([values[rows - lag] / deviations for lag in range(lags + 1)]))
     has_gaps = bool(np.isnan(beside).any())
     spent = within.spent + table.spent - given.spent

@@ -15,6 +15,8 @@ _FEWEST_ROWS_EACH = 2.5
 _LEAST_SHARE = 0.2
 # Subjects have similar numbers of rows, as ages and scores do not: nine in ten have at least this share of the usual.
 _EVEN = 0.6
+# From one subject to the next, a column's mean squared step is 2. From one year of a series to the next it is far less.
+_SEAMLESS = 0.5
 _WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
 
 
@@ -32,7 +34,7 @@ def with_subjects_found(sheet: Sheet) -> Sheet:
         smooth = np.vander(standardised(labels[:, None])[:, 0], 4)
         others = standardised(others)
         leaps = others - smooth @ np.linalg.lstsq(smooth, others, rcond=None)[0]
-        if share_explained(labels, standardised(leaps)):
+        if share_explained(labels, others) and share_explained(labels, standardised(leaps)):
             note(
                 f"Set aside {sheet.listing([j])}, which numbers subjects. To use it as a variable, name it in "
                 + Wording("columns=.", "--columns."),
@@ -64,6 +66,9 @@ def share_explained(labels: Array, columns: Array) -> float:
     n = len(labels)
     _, subject, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if not 2 <= len(sizes) <= n / _FEWEST_ROWS_EACH:
+        return 0.0
+    changes = np.flatnonzero(np.diff(subject))
+    if np.median(np.mean((columns[changes + 1] - columns[changes]) ** 2, axis=0)) < _SEAMLESS:
         return 0.0
     sums = np.zeros((len(sizes), columns.shape[1]))
     np.add.at(sums, subject, columns)

@@ -26,7 +26,8 @@ def constant_columns(sheet: Sheet, constant: Array, *, set_aside: bool) -> Findi
     positions = np.flatnonzero(constant)
     where = sheet.listing(positions, 5)
     if set_aside:
-        message = Message(f"Set aside {counted(len(positions), 'constant column')}: {where}.")
+        within = "" if sheet.subject_of is None else " within subjects"
+        message = Message(f"Set aside {counted(len(positions), 'constant column')}{within}: {where}.")
     else:
         message = Message(f"Nothing varies in {where}.", "drop such columns")
     return Finding("constant", sheet.names_at(positions), message, "note" if set_aside else "warning")

@@ -33,9 +33,22 @@ def dates_out_of_order(given: Sheet, takes_changes: bool) -> Iterator[Finding]:
             f"The rows are a series, but their dates are out of order: {quoted(given.dates[row + 1])} follows "
             f"{quoted(given.dates[row])}. That makes false edges."
         )
-        named = [column.name for column in given.described if column.role == "date" and column.name][:1]
-        by_flag = "add " + naming("time", named) if named else ""
-        yield Finding("series", (), Message(cause, "sort the rows by date", by_flag))
+        yield Finding("series", (), Message(cause, *_ways_to_sort(given)))
+
+
+def newest_first(given: Sheet) -> Iterator[Finding]:
+    """The first subject stands for all."""
+    if given.dates is None:
+        return
+    rows = slice(len(given.sample)) if given.subject_of is None else given.subject_of == given.subject_of[0]
+    if any(len(times) > 2 and (np.diff(times) < 0).all() for times in readings_as_times(given.dates[rows])):
+        cause = "The newest row comes first, so every arrow points back in time."
+        yield Finding("series", (), Message(cause, *_ways_to_sort(given)))
+
+
+def _ways_to_sort(given: Sheet) -> tuple[str, str]:
+    named = [column.name for column in given.described if column.role == "date" and column.name][:1]
+    return "sort the rows by date", "add " + naming("time", named) if named else ""
 
 
 def is_in_order(times: Array) -> bool:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
-from ...._base.wording import ONE_LAG, Message, Wording, naming
+from ...._base.wording import ONE_LAG, Message, Wording, naming, option
+from ...copies import stacked_copies
 from ...sheet import Sheet
 from ..misread.identifiers import are_subjects, share_explained, time_columns
 
@@ -33,6 +34,18 @@ def repeated_subjects(sheet: Sheet) -> Iterator[Finding]:
                 )
             yield Finding("repeats", (name,), Message(cause, remedy))
             return
+
+
+def stacked_series(sheet: Sheet) -> Iterator[Finding]:
+    """Copies count once only where the rows have no subjects or times."""
+    if sheet.occasions is not None and (stack := stacked_copies(sheet)):
+        cause = (
+            f"The rows are {stack.copies} copies of one table, as multiple imputation gives. With subjects or times "
+            "each copy counts anew, which makes chance look like evidence."
+        )
+        yield Finding(
+            "repeats", (), Message(cause, "use the table with its gaps, and " + option("missing", "em"))
+        )
 
 
 def copied_rows(sheet: Sheet) -> Iterator[Finding]:

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...._base.errors import UNSOLVABLE
 from ...._base.grids import warn_at_an_end
+from ...._base.telling import warn
 from ...._base.types import Array
+from ...._base.wording import Message
 from ...._covariance.table import Table
 from ...._runtime import progress
 from ...._solving.latent.solver import LatentProblem, LatentSolution
@@ -27,6 +29,14 @@ def _warn_at_an_end(name: str, levels: Array, best: int, anything_left: bool) ->
     """The largest penalty is no end if it leaves nothing more to remove."""
     larger = f"give a larger {name}" if anything_left else None
     warn_at_an_end(levels, best, smaller=f"give a smaller {name}", larger=larger, name=name)
+
+
+def _warn_of_spare_factors(needed: int, rank: int) -> None:
+    cause = (
+        f"The data show only {needed} of these {rank} factors. The graph is better with the others, since fewer take "
+        "a penalty that shrinks them all."
+    )
+    warn(Message(cause, f"to leave them out, give rank={needed}"))
 
 
 class LatentSearch:
@@ -54,9 +64,16 @@ class LatentSearch:
             if best is None:
                 return self._solved(float(alphas[0]), float(betas[0]) or self._top_beta)
             if len(betas) > 1 and (needed := self._needed_rank(scorer, best)) < best.rank:
-                betas = np.zeros(1)
-                of_rank, outer, inner = self._walked(scorer, alphas, betas, needed)
-                best = of_rank or best
+                fewer, place, _ = self._walked(scorer, alphas, np.zeros(1), needed)
+                if fewer and (
+                    not needed or scorer.score(fewer.theta, needed) <= scorer.score(best.theta, needed)
+                ):
+                    best = fewer
+                    outer = place
+                    betas = np.zeros(1)
+                    inner = 0
+                else:
+                    _warn_of_spare_factors(needed, best.rank)
         _warn_at_an_end("alpha", alphas, outer, int(np.count_nonzero(best.theta)) > len(self._S))
         _warn_at_an_end("beta", betas, inner, best.rank > 0)
         return best
