@@ -19,7 +19,7 @@ _SWITCHES = {
 }
 # A flag, with its value where that is plainly one: quoted, a number, or a word that the flag takes.
 _FLAG = re.compile(
-    r"(?<![\w'-])--([a-z][a-z-]*)(?:[ =]('[^']*'|-?\d+(?:\.\d+)?|table\b|covariance\b|log\b))?"
+    r"(?<![\w'-])--([a-z][a-z-]*)(?:[ =]('[^']*'|-?\d+(?:\.\d+)?|table\b|covariance\b|log\b|(?<==)[A-Za-z]+))?"
 )
 
 

@@ -20,6 +20,7 @@ _PART_OF_YEAR = re.compile(r"(\d{4})[-_ ]?[A-Za-z]+(\d{1,2})")
 _ZONE = r"(?<=:\d\d)[+-]\d\d:?\d\d$"
 _CALENDAR_NUMBERS = {r"(?:19|20)\d\d[01]\d[0-3]\d": "%Y%m%d", r"(?:19|20)\d\d[01]\d": "%Y%m"}
 _MONDAY = 4  # Days from the start of 1970.
+_EXCEL_1970 = 25_569  # That day's number in a spreadsheet.
 # Prompts at random times are up to twice the usual interval apart with none missed.
 _IRREGULAR = 2.0
 _ON_A_GRID = 0.15  # Months and quarters differ in length by less.
@@ -39,6 +40,8 @@ def moments(cells: Array, name: str) -> Array:
     numbers = pd.to_numeric(labels, errors="coerce").to_numpy(float)
     if not np.isfinite(numbers).all():
         numbers = _worded(labels, name)
+    elif numbers.min() >= _EXCEL_1970 and numbers.max() < 3 * _EXCEL_1970:
+        numbers = _without_weekends(numbers - _EXCEL_1970)
     return np.asarray(numbers[codes])
 
 
@@ -97,6 +100,11 @@ def _dated(labels: Any, name: str) -> Array:
 
 def _in_days(dates: Any) -> Array:
     days = dates.dt.tz_localize(None).to_numpy("datetime64[us]").astype(np.float64) / (1e6 * _DAY)
+    return _without_weekends(days)
+
+
+def _without_weekends(days: Array) -> Array:
+    """Working days, if these days from the start of 1970 never fall on a weekend."""
     weeks, weekdays = np.divmod(days - _MONDAY, 7)
     is_daily = len(days) > 5 and np.median(np.diff(np.sort(days))) == 1
     return np.asarray(5 * weeks + weekdays if is_daily and weekdays.max() < 5 else days)

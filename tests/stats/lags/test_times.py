@@ -33,6 +33,7 @@ SPELLINGS = {
     "months": pd.period_range("2010-01", periods=120, freq="M"),
     "quarters": pd.period_range("1990Q1", periods=120, freq="Q").astype(str),
     "working days": pd.bdate_range("2024-01-03", periods=120),
+    "Excel's working days": (pd.bdate_range("2024-01-03", periods=120) - pd.Timestamp("1899-12-30")).days,
     "hours": pd.date_range("2024-01-01 20:00", periods=120, freq="h"),
 }
 
