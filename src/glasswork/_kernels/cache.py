@@ -12,7 +12,7 @@ import pickle
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ from .._base.atomic import replacing
 
 _PACKAGE = Path(__file__).parents[1]
 _STALE_AFTER = 7 * 86400
+_LONGEST_WAIT = 30.0  # Seconds. No kernel takes so long, so the other process has been suspended.
 
 
 class KernelCache(FunctionCache):
@@ -34,6 +35,34 @@ class KernelCache(FunctionCache):
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         self._cache_file = _Entries(Path(self.cache_path), name, source)
 
+    def has_entries(self) -> bool:
+        folder, name, source = self._cache_file
+        return any(folder.glob(f"{name}.{source}.*.kernel"))
+
+    def claimed(self, signature: Any, context: Any) -> contextlib.AbstractContextManager[None]:
+        """Within the block, other processes wait for this entry instead of compiling it too."""
+        path = self._cache_file.path(self._index_key(signature, context.codegen()))
+        return contextlib.nullcontext() if path.exists() else _locked(path.with_suffix(".lock"))
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """If that is possible, and soon enough. The lock only saves work."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
+            stream = stack.enter_context(path.open("wb"))
+            deadline = time.monotonic() + _LONGEST_WAIT
+            while time.monotonic() < deadline:
+                with contextlib.suppress(BlockingIOError):
+                    fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    stack.callback(fcntl.flock, stream, fcntl.LOCK_UN)  # A fork may share the file.
+                    stack.callback(path.unlink, missing_ok=True)
+                    break
+                time.sleep(0.02)
+        yield
+
 
 class _Entries(NamedTuple):
     folder: Path
@@ -42,20 +71,20 @@ class _Entries(NamedTuple):
 
     def load(self, key: Any) -> Any:
         with contextlib.suppress(OSError):
-            content = self._path(key).read_bytes()
+            content = self.path(key).read_bytes()
             if content[:32] == hashlib.sha256(content[32:]).digest():
                 return pickle.loads(content[32:])
 
     def save(self, key: Any, compiled: Any) -> None:
         content = serialize.dumps(compiled)
         with contextlib.suppress(OSError, ValueError):  # A full disk costs only a compilation next time.
-            with replacing(self._path(key)) as stream:
+            with replacing(self.path(key)) as stream:
                 stream.write(hashlib.sha256(content).digest() + content)
             for other in self.folder.glob(f"{self.name}.*.kernel"):
                 if self.source not in other.name and other.stat().st_mtime < time.time() - _STALE_AFTER:
                     other.unlink()
 
-    def _path(self, key: Any) -> Path:
+    def path(self, key: Any) -> Path:
         argument_types, processor, closure = key
         rest = [
             *map(str, argument_types),

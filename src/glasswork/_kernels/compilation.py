@@ -1,21 +1,25 @@
 """The one way in which kernels are compiled."""
 
 import contextlib
+import gc
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic as _intrinsic
 
 from .._runtime import progress
 from .cache import KernelCache
+from .pipeline import pipeline
 
 # Reordered sums let reductions vectorise. The flags that assume away NaN and infinity stay off.
 _FASTMATH = {"reassoc", "contract", "nsz", "arcp"}
+_SHARED = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _EXPLAINED_AFTER = 2.0
 
 
@@ -50,8 +54,7 @@ def merged_kernel(function: Callable[..., Any]) -> Any:
 
 def inner_kernel(function: Callable[..., Any], fastmath: Any = _FASTMATH, **options: Any) -> Any:
     """Part of a bare kernel. It compiles faster because Python cannot call it."""
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return numba.njit(fastmath=fastmath, _nrt=False, **options)(function)  # type: ignore[call-overload]
+    return _callee(function, fastmath=fastmath, _nrt=False, **options)
 
 
 def intrinsic(definition: Callable[..., Any]) -> Any:
@@ -60,11 +63,54 @@ def intrinsic(definition: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = Kernel(function, {}, _SHARED | options | {"nogil": True}, pipeline(for_python=True))
+    dispatcher.callee = _callee(function, **options)
     with contextlib.suppress(RuntimeError):  # No writable folder for the cache.
         dispatcher._cache = KernelCache(function)
     return dispatcher
+
+
+def _callee(function: Callable[..., Any], **options: Any) -> Any:
+    return Callee(function, {}, _SHARED | options | {"no_cpython_wrapper": True}, pipeline(for_python=False))
+
+
+@contextlib.contextmanager
+def rarely_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects that last, and looking among them for garbage takes a tenth of its time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], 500_000) if usual[0] else 0, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+class Callee(CPUDispatcher):
+    """A kernel as other kernels call it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile it again for each constant that it is passed, and for a counter's first value."""
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class Kernel(CPUDispatcher):
+    """A kernel as Python calls it."""
+
+    callee: Callee | None = None
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self.callee or self)
+
+    def compile(self, sig: Any) -> Any:
+        if not isinstance(self._cache, KernelCache):
+            return super().compile(sig)
+        with self._cache.claimed(sig, self.targetctx), rarely_collecting():
+            return super().compile(sig)
+
+    def is_compiled(self) -> bool:
+        """For any types, in this process or on disk."""
+        return bool(self.overloads) or (isinstance(self._cache, KernelCache) and self._cache.has_entries())
 
 
 class _CompileNotice(event.Listener):

@@ -33,6 +33,7 @@ from ..units import RowUnits
 from .finding import Found, find
 from .fitting import RIDGE, fit_on
 from .ground import FEWEST_ROWS, scant_pairs
+from .rehearsals import compiling_ahead
 from .sampling import REPORTED_ABOVE
 
 # In a wide table the lasso's path is slow long before it is right, so the start is a graph of small components.
@@ -99,11 +100,12 @@ def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) ->
             "common, where most have many more.",
             kind="gaps",
         )
-    choice = choose_by_refits(problem, None, None)
-    if choice.interrupted:
-        raise KeyboardInterrupt
-    vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
-    found = find(problem, choice.fit.precision, seed)
+    with compiling_ahead(problem):
+        choice = choose_by_refits(problem, None, None)
+        if choice.interrupted:
+            raise KeyboardInterrupt
+        vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
+        found = find(problem, choice.fit.precision, seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha), penalize_diagonal=False))
     _tell_of_copies(found)
     _tell_of_ridges(found)

@@ -14,6 +14,7 @@ from ..._solving.problem.penalty import Penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import job_fits
 from ..._solving.running.on_threads import Job
+from ..._solving.running.small_problems import small_fits
 from ..._solving.screening.blocks import components_of
 from ..selection.problem import GraphProblem
 
@@ -22,7 +23,8 @@ RIDGE = 0.01
 # If there is still no optimum, as an indefinite estimate may have none, every variable gets one of these.
 _RIDGES_FOR_ALL = (0.0, RIDGE, 0.04, 0.16, 0.64, 2.56, 10.0)
 
-# From this mean degree, sweeps over W are quicker than factorising.
+# Up to this many variables, and from this mean degree, sweeps over W are quicker than factorising.
+SMALL_UP_TO = 64
 _DENSE_FROM = 20
 
 
@@ -54,12 +56,24 @@ def _fit_with(problem: GraphProblem, graph: csr_array, ridges: Array) -> GraphFi
             return _swept_fit(
                 problem, source, Penalty(1.0, ridges * source.variances, diagonal=True, free=graph)
             )
+    if source.p <= SMALL_UP_TO and (fit := _small_fit(problem, graph, ridges)) is not None:
+        return fit
     if graph.nnz <= _DENSE_FROM * source.p:
         fit = factored_fit(source, graph, ridges, problem.settings.tol)
         if fit is not None:
             return fit
-    ridged = holding(source.whole() + np.diag(ridges * source.variances), source)
-    return _swept_fit(problem, ridged, Penalty(0.0, free=graph))
+    return _swept_fit(problem, _ridged(source, ridges), Penalty(0.0, free=graph))
+
+
+def _ridged(source: Source, ridges: Array) -> Source:
+    return holding(source.whole() + np.diag(ridges * source.variances), source)
+
+
+def _small_fit(problem: GraphProblem, graph: csr_array, ridges: Array) -> GraphFit | None:
+    """By the kernel that found the start, so that a first search has less to compile."""
+    p = problem.source.p
+    penalty = Penalty(1.0, np.zeros((p, p)), zeros=~(graph.toarray() | np.eye(p, dtype=bool)))
+    return next(small_fits(_ridged(problem.source, ridges), penalty, [1.0], problem.settings), None)
 
 
 def _swept_fit(problem: GraphProblem, source: Source, penalty: Penalty) -> GraphFit | None:

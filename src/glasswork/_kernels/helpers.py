@@ -1,0 +1,89 @@
+"""Other processes that compile into the cache, since Numba compiles one thing at a time in each.
+
+A helper only saves time. Where none can be started, or one fails, the caller compiles what it needs itself.
+"""
+
+import contextlib
+import importlib
+import os
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Self
+
+from .._runtime.limits import available_bytes
+from .._runtime.parallel import resolve_jobs
+from .cache import is_writable
+
+_BYTES_EACH = 1e9
+
+
+def processes_worth_using(n_jobs: int | None) -> int:
+    """With the caller's own."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
+    if not is_python or not is_writable():
+        return 1
+    return max(1, min(resolve_jobs(n_jobs), int(available_bytes() / _BYTES_EACH)))
+
+
+class Helper:
+    """It ends with its block, or with this process, whatever it is doing."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[str] | None = None
+        # Multiprocessing would run the user's script again, and cannot start from a daemon.
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+        with contextlib.suppress(OSError, RuntimeError):
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OMP_NUM_THREADS": "1"},
+                text=True,
+            )
+
+    def start(self, rehearsal: Callable[[], None]) -> None:
+        """A function at the top of its module, which calls the kernels on a small problem."""
+        if self._process is not None:
+            with contextlib.suppress(OSError):
+                print(rehearsal.__module__, rehearsal.__name__, file=self._process.stdin, flush=True)
+
+    def succeeded(self) -> bool:
+        """Waits for the rehearsal that was started."""
+        answers = self._process and self._process.stdout
+        return answers is not None and bool(answers.readline())
+
+    def stop(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        if self._process is not None:
+            with contextlib.suppress(OSError), self._process:  # Which closes the pipes, and waits.
+                pass
+
+
+def serve() -> None:
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(0)  # The parent has gone.
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        while True:
+            module, name = requests.get().split()
+            getattr(importlib.import_module(module), name)()
+            print("done", flush=True)
+    finally:
+        os._exit(1)

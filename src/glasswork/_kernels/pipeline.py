@@ -1,0 +1,63 @@
+"""A shorter way through Numba's compiler.
+
+Numba optimises and emits machine code for every kernel that another calls, and then again inside each caller. Here a
+callee is only lowered, and is optimised once, with the kernel that Python calls. That takes Numba's private classes,
+so other versions than those that were tried go the usual way.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core import codegen, compiler, untyped_passes
+
+# They serve `with`, closures, `literally` and `literal_unroll`, which no kernel uses.
+_UNUSED_PASSES = (
+    untyped_passes.WithLifting,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+)
+
+
+class _Library(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """The module's own passes begin with these."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _LinkedOnly(_Library):
+    """Unoptimised code, which is never run."""
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _ForPython(compiler.Compiler):
+    _library: Any = _Library
+
+    def define_pipelines(self) -> list[Any]:
+        self.state.library = self._library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        (passes,) = super().define_pipelines()
+        passes.passes = [entry for entry in passes.passes if entry[0] not in _UNUSED_PASSES]
+        return [passes]
+
+
+class _ForKernels(_ForPython):
+    _library = _LinkedOnly
+
+
+def pipeline(*, for_python: bool) -> Any:
+    return _ForPython if for_python else _ForKernels
