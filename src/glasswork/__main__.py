@@ -1,6 +1,6 @@
 """``python -m glasswork`` is the ``glasswork`` command."""
 
-from ._cli.app import main
+from ._cli.app import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

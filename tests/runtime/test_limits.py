@@ -47,7 +47,7 @@ def test_container_memory_counts(groups, membership, files):
 )
 def test_quotas_count_at_any_level(groups, monkeypatch, membership, files, cores):
     groups(membership, files)
-    monkeypatch.setattr("joblib.cpu_count", lambda: 64)
+    monkeypatch.setattr(limits, "_cores_allowed", lambda: 64)
     assert limits.available_cores.__wrapped__() == cores
 
 

@@ -1,5 +1,6 @@
 """The ``glasswork`` command. Each command imports what it needs only once it runs, so help is quick."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from .._base.wording import for_flags, wording_of
+from .._runtime.garbage import rarely_collecting
 from .._version import __version__
 from .commands import compare, compile_ahead, complete, demo, graph, predict, regress, screen
 from .flags import flag
@@ -64,6 +66,14 @@ def _start(
     if version or context.invoked_subcommand is None:
         print(f"glasswork {__version__}" if version else context.get_help())
         raise typer.Exit
+
+
+def program() -> int:
+    """`main`, as a process of its own."""
+    with rarely_collecting():
+        code = main()
+        gc.freeze()  # Nor need the interpreter look for any on its way out.
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -114,15 +114,16 @@ def _completion() -> None:
     )
 
 
+# The longest come first, so that processes finish together.
 REHEARSALS: dict[str, Callable[[], None]] = {
+    "SparseNet": _regression,
+    "dense solvers": _dense,
+    "searching graphs": _searching,
+    "giant components": _giant,
+    "Soft-Impute": _completion,
+    "groups and hidden factors": _groups,
     "correlations and small graphs": _correlations,
     "screening": _screening,
-    "dense solvers": _dense,
-    "giant components": _giant,
     "choosing alpha": _choosing,
-    "searching graphs": _searching,
     "lags": _lags,
-    "groups and hidden factors": _groups,
-    "SparseNet": _regression,
-    "Soft-Impute": _completion,
 }

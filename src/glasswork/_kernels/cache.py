@@ -19,6 +19,8 @@ from typing import Any, NamedTuple
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from .._base.atomic import replacing
 
@@ -34,6 +36,12 @@ class KernelCache(FunctionCache):
         source = _digest_of_imports(Path(function.__code__.co_filename)) if narrow else _digest_of_package()
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         self._cache_file = _Entries(Path(self.cache_path), name, source)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's own first imports all that it could compile, which running needs none of."""
+        with global_compiler_lock:
+            rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
     def has_entries(self) -> bool:
         folder, name, source = self._cache_file

@@ -1,11 +1,10 @@
 """The one way in which kernels are compiled."""
 
 import contextlib
-import gc
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -14,6 +13,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic as _intrinsic
 
 from .._runtime import progress
+from .._runtime.garbage import rarely_collecting
 from .cache import KernelCache
 from .pipeline import pipeline
 
@@ -72,17 +72,6 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 
 def _callee(function: Callable[..., Any], **options: Any) -> Any:
     return Callee(function, {}, _SHARED | options | {"no_cpython_wrapper": True}, pipeline(for_python=False))
-
-
-@contextlib.contextmanager
-def rarely_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects that last, and looking among them for garbage takes a tenth of its time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(max(usual[0], 500_000) if usual[0] else 0, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 class Callee(CPUDispatcher):

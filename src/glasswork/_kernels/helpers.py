@@ -3,6 +3,7 @@
 A helper only saves time. Where none can be started, or one fails, the caller compiles what it needs itself.
 """
 
+import collections
 import contextlib
 import importlib
 import os
@@ -10,10 +11,13 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
 
+from .._runtime import progress
 from .._runtime.limits import available_bytes
 from .._runtime.parallel import resolve_jobs
 from .cache import is_writable
@@ -42,7 +46,7 @@ class Helper:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OMP_NUM_THREADS": "1"},
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
                 text=True,
             )
 
@@ -57,18 +61,46 @@ class Helper:
         answers = self._process and self._process.stdout
         return answers is not None and bool(answers.readline())
 
-    def stop(self) -> None:
-        if self._process is not None:
-            self._process.kill()
+    def is_alive(self) -> bool:
+        return self._process is not None and self._process.poll() is None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stop()
         if self._process is not None:
+            self._process.kill()
             with contextlib.suppress(OSError), self._process:  # Which closes the pipes, and waits.
                 pass
+
+
+def rehearse_all(rehearsals: Mapping[str, Callable[[], None]], announce: Callable[[str], None]) -> None:
+    """In their order, in as many processes as there are cores. This one repeats any that failed there."""
+    waiting = collections.deque(rehearsals)
+    done = set()
+
+    def keep_busy(helper: Helper) -> None:
+        with contextlib.suppress(IndexError):
+            while helper.is_alive():
+                announce(name := waiting.popleft())
+                helper.start(rehearsals[name])
+                if not helper.succeeded():
+                    return
+                done.add(name)
+
+    if (count := min(processes_worth_using(None), len(rehearsals))) > 1:
+        # The helpers end first, which frees the threads that wait for them.
+        with ThreadPoolExecutor(count) as threads, contextlib.ExitStack() as helpers:
+            list(threads.map(keep_busy, [helpers.enter_context(Helper()) for _ in range(count)]))
+    for name in (name for name in rehearsals if name not in done):
+        if name in waiting:
+            announce(name)
+        _rehearse(rehearsals[name])
+
+
+def _rehearse(rehearsal: Callable[[], None]) -> None:
+    with progress.shown(False), warnings.catch_warnings(action="ignore"):
+        rehearsal()
 
 
 def serve() -> None:
@@ -83,7 +115,7 @@ def serve() -> None:
     try:
         while True:
             module, name = requests.get().split()
-            getattr(importlib.import_module(module), name)()
+            _rehearse(getattr(importlib.import_module(module), name))
             print("done", flush=True)
     finally:
         os._exit(1)

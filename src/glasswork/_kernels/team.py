@@ -6,6 +6,7 @@ not depend on who drew what, so it is the same for any number of threads.
 """
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
@@ -16,6 +17,7 @@ from numba import types
 from numba.core import cgutils
 
 from .._base.types import Array
+from .._runtime.crowding import crowding
 from .compilation import inner_kernel, intrinsic
 
 # The two counters sit on separate cache lines.
@@ -43,12 +45,18 @@ class Team:
         The kernel must end with ``wait_for(tickets, their number)``.
         """
         tickets = np.zeros(2 * _DONE, np.int64)
+        was_loaded = bool(kernel.overloads)  # Threads take turns at the compiler.
+        threads = crowding.threads(self.size)
         if self._pool is not None:
-            for member in range(1, self.size):
+            for member in range(1, threads):
                 self._pool.submit(kernel, tickets, scratches[member], *arguments)
+        began = time.perf_counter()
+        used = time.process_time()
         if meanwhile is not None:
             meanwhile()
         kernel(tickets, scratches[0], *arguments)
+        if threads > 1 and was_loaded:
+            crowding.record(threads, time.perf_counter() - began, time.process_time() - used)
 
     def for_work(self, operations: float) -> "Team":
         """This team, or the calling thread alone if the work is too little to repay waking the others."""

@@ -1,8 +1,10 @@
 """Plots as files, drawn without pyplot so that no window or display is needed."""
 
+import contextlib
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 # A user's matplotlibrc must not reach a report. In SVG the browser sets the text, in any script.
@@ -12,20 +14,45 @@ _FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"),
 )
+_DOTS_PER_INCH = 200
+_MARGIN = 0.1  # Inches.
 
 
-def rendered(draw: Callable[..., Any], kind: str, size: tuple[float, float] = (6.4, 3.8)) -> bytes:
-    """The "png" or "svg" file of what ``draw(ax=...)`` draws."""
+class Picture:
+    """What ``draw(ax=...)`` draws. It is drawn and laid out once, however many files are made of it."""
+
+    def __init__(self, draw: Callable[..., Any], size: tuple[float, float]) -> None:
+        self._draw = draw
+        self._size = size
+
+    def rendered(self, kind: str) -> bytes:
+        """As a "png" or an "svg" file."""
+        stream = io.BytesIO()
+        options = {"metadata": {"Date": None}} if kind == "svg" else {"pil_kwargs": {"compress_level": 3}}
+        with _own_style():
+            figure, box = self._laid_out
+            figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=box, **options)
+        return stream.getvalue()
+
+    @cached_property
+    def _laid_out(self) -> tuple[Any, Any]:
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+
+        figure: Any = Figure(figsize=self._size, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
+        self._draw(ax=figure.subplots())
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)  # Or each file would begin with a trial drawing.
+        return figure, figure.get_tightbbox(canvas.get_renderer()).padded(_MARGIN)
+
+
+@contextlib.contextmanager
+def _own_style() -> Iterator[None]:
     import matplotlib.style
-    from matplotlib.figure import Figure
     from matplotlib.font_manager import get_font_names
 
     fonts = {"font.family": ["sans-serif", *sorted(set(_FALLBACK_FONTS).intersection(get_font_names()))]}
-    stream = io.BytesIO()
     with matplotlib.style.context(["default", _SETTINGS, fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=size, layout="constrained")
-        draw(ax=figure.subplots())
-        metadata = {"Date": None} if kind == "svg" else None
-        figure.savefig(stream, format=kind, dpi=200, bbox_inches="tight", metadata=metadata)
-    return stream.getvalue()
+        yield

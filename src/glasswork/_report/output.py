@@ -15,7 +15,7 @@ from .._io.folder import OutputFolder, Writer
 from .._io.outputs import OUTPUTS, REPORT, SUMMARY
 from .._io.writing import json_text, write_csv
 from .._version import __version__
-from .figures import rendered
+from .figures import Picture
 from .page import page
 
 if TYPE_CHECKING:
@@ -96,7 +96,8 @@ def text_file(text: str) -> Writer:
 
 def picture_file(draw: Callable[..., Any], size: tuple[float, float]) -> Writer:
     """A PNG or an SVG, as the file's name says."""
-    return lambda path: path.write_bytes(rendered(draw, path.suffix[1:], size))
+    picture = Picture(draw, size)
+    return lambda path: path.write_bytes(picture.rendered(path.suffix[1:]))
 
 
 def source_name(file: StrPath) -> str:

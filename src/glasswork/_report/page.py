@@ -10,7 +10,7 @@ from typing import Any
 
 from .._io.text import printable
 from .._version import __version__
-from .figures import rendered
+from .figures import Picture
 from .wording import OUTLIER_MARK, cells, headings
 
 
@@ -58,7 +58,7 @@ def table(frame: Any) -> str:
 
 
 def figure(draw: Callable[..., Any], description: str, size: tuple[float, float] = (6.4, 3.8)) -> str:
-    content = base64.b64encode(rendered(draw, "svg", size)).decode()
+    content = base64.b64encode(Picture(draw, size).rendered("svg")).decode()
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{content}">'
 
 

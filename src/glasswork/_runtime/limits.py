@@ -23,15 +23,20 @@ def default_threads() -> int:
 
 @functools.cache
 def available_cores() -> int:
-    import joblib
-
-    cores = joblib.cpu_count()
+    cores = _cores_allowed()
     for folder in _control_groups("cpu"):
         for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with contextlib.suppress(OSError, ValueError):  # No such level, or no quota there.
                 quota, period = map(int, " ".join((folder / name).read_text() for name in files).split())
                 cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
     return cores
+
+
+def _cores_allowed() -> int:
+    """joblib can say, but takes longer to import than most graphs take to fit."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("LOKY_MAX_CPU_COUNT", "")
+    return min(cores, int(asked)) if asked.isdecimal() and int(asked) else cores
 
 
 def available_bytes() -> float:
@@ -52,7 +57,7 @@ def available_bytes() -> float:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """Groups nest, and a batch scheduler may set a limit at any level. joblib and psutil read none but the top."""
+    """Groups nest, and a batch scheduler may set a limit at any level. psutil reads none but the top."""
     with contextlib.suppress(OSError):
         for line in _MEMBERSHIP.read_text().splitlines():
             _, controllers, group = line.split(":", 2)

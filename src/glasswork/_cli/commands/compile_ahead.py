@@ -1,8 +1,7 @@
 """``glasswork compile``."""
 
-import warnings
+import itertools
 
-from ..._runtime import progress
 from ..flags import Quiet
 
 EXAMPLES = ("compile",)
@@ -11,17 +10,19 @@ EXAMPLES = ("compile",)
 def compile_ahead(*, quiet: Quiet = False) -> None:
     """Compile everything now, for an image or a cluster, so that no later run waits."""
     from ..._kernels.cache import is_writable
+    from ..._kernels.helpers import rehearse_all
     from ..rehearsals import REHEARSALS
 
     if not is_writable():
         raise ValueError(
             "There is nowhere to keep compiled code. Set NUMBA_CACHE_DIR to a folder that can be written."
         )
-    for number, (name, rehearse) in enumerate(REHEARSALS.items(), 1):
+    numbers = itertools.count(1)
+
+    def announce(name: str) -> None:
         if not quiet:
-            print(f"Compiling {number} of {len(REHEARSALS)}: {name}", flush=True)
-        with progress.shown(False), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            rehearse()
+            print(f"Compiling {next(numbers)} of {len(REHEARSALS)}: {name}", flush=True)
+
+    rehearse_all(REHEARSALS, announce)
     if not quiet:
         print("Done. It serves this version of glasswork, on processors like this one.")

@@ -66,12 +66,15 @@ def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
         if f"{measure}_lower" in nodes:
             panel.hlines(rows, nodes[f"{measure}_lower"], nodes[f"{measure}_upper"], color=MUTED, linewidth=2)
         panel.scatter(nodes[measure], rows, c=coloring.colors, s=34, edgecolors=INK, linewidths=0.4, zorder=3)
-        panel.set_yticks(rows, [label(name) if not position else "" for name in nodes["name"]], fontsize=8)
-        panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7), axisbelow=True)
+        if position:  # Ticks are slow to draw.
+            panel.set_yticks([])
+        else:
+            panel.set_yticks(rows, map(label, nodes["name"]), fontsize=8)
+        panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7))
         panel.locator_params(axis="x", nbins=4)
         panel.tick_params(axis="y", length=0)
         panel.spines["left"].set_visible(False)
-        panel.grid(axis="y", color="#eef0f3")
+        panel.hlines(rows, 0, 1, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0)
     if coloring.legend:
         dots = [Line2D([], [], color=color, marker="o", linestyle="") for _, color in coloring.legend]
         kinds = [label(kind) for kind, _ in coloring.legend]

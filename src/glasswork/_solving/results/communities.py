@@ -14,7 +14,7 @@ from .edge_tables import upper_entries
 
 # Work is counted in edges visited by one run, so that a large graph gets few runs. It needs few: they differ little.
 _MOST_STARTS, _WORK_FOR_STARTS = 10, 50_000
-_MOST_REPEATS, _WORK_FOR_REPEATS = 20, 500_000
+_MOST_REPEATS, _WORK_FOR_REPEATS = 20, 100_000
 _MOST_SWAP_ROUNDS = 10
 _DEVIATIONS, _LEAST_EXCESS = 2.5, 0.05
 JITTER, LEAST_STEADINESS = 0.5, 0.8
