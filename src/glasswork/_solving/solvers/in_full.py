@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._base.errors import NoOptimumError
 from ..._base.types import Array
+from ..._kernels.aligned import aligned_empty
 from ..._kernels.sparse_rows import SparseRows
 from ..._runtime.limits import available_bytes
 from ..certificate.dense_gap import certify_anywhere, certify_quickly, dual_objective, into_box
 from ..problem.block import Block
 from .dense.feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
-from .dense.glasso import Glasso
+from .dense.glasso import LARGEST_UNBATCHED, Glasso
 from .dense.method import DenseMethod
 from .dense.quasi_newton import QuasiNewton
 from .dense.starts import starting_covariance
@@ -24,6 +25,8 @@ from .start import Start
 
 # On smaller blocks quasi-Newton steps would not repay their compilation.
 _SMALLEST_DENSE = 40
+# Once batches have broken W, so many sweeps of one column at a time come before each new try.
+_CAREFUL_SWEEPS = (1, 2, 6)
 # What they need for each entry of a block, in float64 and with the certificate.
 _QUASI_NEWTON_BYTES, _ALWAYS_FITS = 72, 1000
 
@@ -59,9 +62,32 @@ def _solve_dual(block: Block, referee: Referee, start: Start) -> DenseMethod:
     if ending is Ending.BROKE or (auto and ending is Ending.STALLED):
         del method
         method = Glasso(block, feasible_start(block), None, team, careful=True, mixing=auto)
+        if auto and ending is Ending.BROKE and (hurried := _hurry_again(method, referee)):
+            return hurried
         if referee.run(method) is Ending.BROKE and auto:
             return _solve_primal(block, referee, Start(referee.best.theta))
     return method
+
+
+def _hurry_again(careful: Glasso, referee: Referee) -> DenseMethod | None:
+    """Batches of nearly equal columns break W only while their steps are long. None if they never finish."""
+    block = careful.block
+    for sweeps in _CAREFUL_SWEEPS if block.size > LARGEST_UNBATCHED else ():
+        if referee.run(careful, partial(_has_swept, referee, referee.sweeps + sweeps)) is not Ending.UNSUITED:
+            return None
+        W = aligned_empty(careful.W.shape, np.float32)
+        W[:] = careful.W
+        method = Glasso(block, W, careful.precision(), referee.team, careful=False)
+        if (ending := referee.run(method)) is Ending.STALLED:
+            method = method.in_float64()
+            ending = referee.run(method)
+        if ending is not Ending.BROKE:
+            return method if referee.satisfied else None
+    return None
+
+
+def _has_swept(referee: Referee, sweeps: int) -> bool:
+    return referee.sweeps >= sweeps
 
 
 def _sweep_as_published(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:

@@ -17,13 +17,16 @@ from .anderson import DualMixer
 from .batch import Sweep, sweep_columns
 from .method import DenseMethod
 from .regressions import ColumnRegressions, summarise, symmetric_precision
+from .relaxation import SLOW_AFTER, Relaxation
 
 _OPERATIONS_PER_CALL = 3e9
 LARGEST_UNBATCHED = 128
-_SLOW_AFTER, _MOST_OVERSHOOT = 25, 1.55
 _SAMPLED_COLUMNS, _DEAR_FROM, _DEGREE_TO_COME = 8, 1500, 1.9
 # Mixing keeps about a dozen more matrices.
 _LARGEST_MIXED = 1000
+_PATIENCE_WHEN_BOLD = 25  # Longer steps make the changes grow at first.
+# Where sweeps make no headway, rounding may be the cause at so many times its usual size.
+_ILL_CONDITIONED = 1e4
 _NO_BOUNDS = Bounds.none(0)
 
 
@@ -55,17 +58,22 @@ class Glasso(DenseMethod):
         single = W.dtype == np.float32
         self._rounding = (2.0**-23 if single else 2.0**-52) ** 2 * block.size / 100
         self._tolerance = (1e-6 if careful else 0.06) * block.typical_penalty()
-        self._changes: list[float] = []
-        self._mix_from: float = _SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
+        self._relaxation = Relaxation(may_be_bold=batch > 1)
+        self._mix_from: float = SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
         self._mixer: DualMixer | None = None
         self.patience = 300 if careful else 6 if single else 25
-        self.noise, self._overshoot, self._ceiling = 0.0, 1.18, _MOST_OVERSHOOT
+        self.noise = 0.0
         self._bounds, self._hold = _NO_BOUNDS, 0.0
+
+    @property
+    def _changes(self) -> list[float]:
+        return self._relaxation.changes
 
     def in_float64(self) -> "Glasso":
         """Carry on from here in double precision."""
         wider = Glasso(self.block, into_box(self.block, self.W), self.precision(), self.team, careful=False)
-        wider._tolerance, wider._changes = self._tolerance, self._changes
+        wider._tolerance = self._tolerance
+        wider._relaxation = self._relaxation
         return wider
 
     def is_denser_than(self, share: float) -> bool:
@@ -83,33 +91,18 @@ class Glasso(DenseMethod):
     def sweep(self) -> float:
         if self._mixer is not None:
             self._mixer.mix(self.W)
-        elif len(self._changes) >= self._mix_from:
+        elif len(self._changes) >= self._mix_from and not self._relaxation.bold:
             self._mixer = DualMixer(self.block, self.W)
         self._update_before(self.block.size)
         change, degree, steepness = summarise(self._columns)
         self._degree = degree
-        self.noise = self._rounding * steepness
-        share = 1e-4 if self._careful else 0.05 if len(self._changes) < _SLOW_AFTER else 0.005
+        has_stopped = bool(self._changes) and change > 0.9 * self._changes[-1]
+        self.noise = self._rounding * steepness * (_ILL_CONDITIONED if has_stopped else 1)
+        share = 1e-4 if self._careful else 0.05 if len(self._changes) < SLOW_AFTER else 0.005
         self._tolerance = min(self._tolerance, share * math.sqrt(change / (1 + degree)))
-        self._changes.append(change)
+        self._relaxation.record(change)
+        self.patience = max(self.patience, _PATIENCE_WHEN_BOLD * self._relaxation.bold)
         return change
-
-    def _relaxation(self) -> float:
-        """Overshooting pays while convergence is neither very fast nor very slow, and more the slower it is.
-
-        Too much makes a batch's correlated columns oscillate. That shows as sweeps which shrink less and less.
-        """
-        changes = self._changes
-        if not 1 <= len(changes) < _SLOW_AFTER or (len(changes) > 2 and changes[-1] <= 0.02 * changes[-2]):
-            return 1.0
-        if len(changes) > 2:
-            before, shrinkage = (changes[at] / max(changes[at - 1], 1e-300) for at in (-2, -1))
-            sharply = self._ceiling == _MOST_OVERSHOOT and shrinkage > max(0.4, 1.2 * before)
-            if len(changes) > 6 and (sharply or shrinkage > max(0.75, before)):
-                self._ceiling = 1 + 0.55 * (self._ceiling - 1)
-            wanted = _MOST_OVERSHOOT if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
-            self._overshoot = min(max(self._overshoot, wanted), self._ceiling)
-        return self._overshoot
 
     def covariance(self) -> Array:
         return self.W
@@ -120,7 +113,7 @@ class Glasso(DenseMethod):
     def _update_before(self, last: int) -> None:
         # A slight violation is cheaper clipped now and made active in the next sweep.
         allowance = self._tolerance * (1 if self._careful else 6 if self._changes else 3)
-        self.update(0, last, self._tolerance, allowance, self._relaxation())
+        self.update(0, last, self._tolerance, allowance, self._relaxation.factor)
 
     def update(self, first: int, last: int, tolerance: float, allowance: float, relaxation: float) -> None:
         """Update the columns first:last."""
