@@ -1,8 +1,8 @@
 """This code beside an earlier release, turn and turn about in one run.
 
-    python -m benchmarks.release.graphs RELEASE [--cases NAME ...]
+    python -m benchmarks.release.graphs RELEASE [--cases NAME ...] [--tol TOL]
 
-Each side has a process of its own. Times are medians of whole calls at the default tol, after an untimed one.
+Each side has a process of its own. Times are medians of whole calls, after an untimed one.
 A ratio above 1 means that this code is faster.
 """
 
@@ -14,7 +14,7 @@ import glasswork as gw
 from benchmarks.common import RELEASE_HELP, old_and_new, print_table, timed
 from benchmarks.speed.cases import CASES, DRAWN_CASES, OTHER_CASES, THIN_CASES
 
-SECONDS_A_CASE, FEWEST_RUNS, MOST_RUNS = 4, 3, 101
+SECONDS_A_CASE, FEWEST_RUNS, MOST_RUNS = 2, 3, 101
 
 
 @cache
@@ -26,16 +26,17 @@ def call_for(name):
     return partial(gw.glasso, S, alphas[0], **options)
 
 
-def seconds(name):
-    return timed(call_for(name))[0]
+def seconds(case):
+    name, tol = case
+    return timed(partial(call_for(name), tol=tol))[0]
 
 
-def compare(sides, name):
+def compare(sides, name, tol):
     for side in sides:
-        side(name)
+        side((name, tol))
     rounds = []
     while len(rounds) < FEWEST_RUNS or (len(rounds) < MOST_RUNS and sum(map(sum, rounds)) < SECONDS_A_CASE):
-        rounds.append([side(name) for side in sides])
+        rounds.append([side((name, tol)) for side in sides])
     old, new = map(statistics.median, zip(*rounds, strict=True))
     return name, old, new, old / new
 
@@ -46,10 +47,11 @@ def main():
     )
     parser.add_argument("release", help=RELEASE_HELP)
     parser.add_argument("--cases", nargs="+", default=list(CASES), help="names, or `drawn` for all twenty")
+    parser.add_argument("--tol", type=float, default=1e-8)
     arguments = parser.parse_args()
     names = list(DRAWN_CASES) if arguments.cases == ["drawn"] else arguments.cases
     with old_and_new(seconds, arguments.release) as sides:
-        rows = [compare(sides, name) for name in names]
+        rows = [compare(sides, name, arguments.tol) for name in names]
     print_table(["Case", "Release, s", "This code, s", "Ratio"], rows)
     ratios = [row[-1] for row in rows]
     print(f"Geometric mean {statistics.geometric_mean(ratios):.3g}, least {min(ratios):.3g}")

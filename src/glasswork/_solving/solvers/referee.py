@@ -13,6 +13,7 @@ from ..._kernels.team import Team
 from ..certificate.totals import Certificate
 
 SOLVERS = ("auto", "glasso", "p-glasso", "dp-glasso")
+_LEAST_GAP_PER_CHANGE = 0.012
 
 
 @pickled
@@ -103,6 +104,7 @@ class Referee:
         gap_per_change, measured = method.gap_per_change, False
         previous = lowest = math.inf
         idle = 0
+        began = self.sweeps
         while not self.finished:
             if unsuited is not None and unsuited():
                 return Ending.UNSUITED
@@ -110,8 +112,9 @@ class Referee:
             self.sweeps += 1
             if math.isnan(change):
                 return Ending.BROKE
-            if not measured and 0 < previous < math.inf:  # The faster the sweeps shrink, the less is left.
-                gap_per_change = min(method.gap_per_change, change / previous)
+            # The faster the sweeps shrink, the less is left. The first one's change tells only of the start.
+            if not measured and self.sweeps > began + 2 and previous > 0:
+                gap_per_change = min(method.gap_per_change, max(change / previous, _LEAST_GAP_PER_CHANGE))
             lowest, idle = (change, 0) if change < 0.8 * lowest else (lowest, idle + 1)
             stalled = idle >= method.patience or max(change, previous) <= method.noise
             previous = change
