@@ -1,9 +1,14 @@
+import gc
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("GLASSWORK_EDITING", "1")  # After an edit, only the kernels that it reaches recompile.
+# Two workers fill both cores, where BLAS's own threads would only spin.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 # Seeded, and without deadlines: the first example may wait for the compiler.
 settings.register_profile(

@@ -31,12 +31,23 @@ def near_copies(random, p):
 
 KINDS = {
     "`datasets.ar1`": (lambda _, p: gw.datasets.ar1(200, p, seed=3).X, 0.3),
-    "Chain, rho = 0.98": (lambda random, p: scipy.signal.lfilter([1], [1, -0.98], random.normal(size=(200, p))), 0.3),
+    "Chain, rho = 0.98": (
+        lambda random, p: scipy.signal.lfilter([1], [1, -0.98], random.normal(size=(200, p))),
+        0.3,
+    ),
     "Random walk": (lambda random, p: random.normal(size=(100, p)).cumsum(axis=1), 0.1),
     "Smooth field": (smooth_field, 0.2),
     "Near copies": (near_copies, 0.1),
-    "One factor": (lambda random, p: random.normal(size=(200, p)) + np.outer(random.normal(size=200), random.normal(size=p)), 0.1),
-    "All correlated at 0.9": (lambda random, p: random.normal(size=(200, p)) + 3 * random.normal(size=(200, 1)), 0.3),
+    "One factor": (
+        lambda random, p: (
+            random.normal(size=(200, p)) + np.outer(random.normal(size=200), random.normal(size=p))
+        ),
+        0.1,
+    ),
+    "All correlated at 0.9": (
+        lambda random, p: random.normal(size=(200, p)) + 3 * random.normal(size=(200, 1)),
+        0.3,
+    ),
     "15 rows": (lambda random, p: random.normal(size=(15, p)), 0.05),
     "4 rows": (lambda random, p: random.normal(size=(4, p)), 0.1),
 }

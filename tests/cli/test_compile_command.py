@@ -8,10 +8,13 @@ from glasswork._kernels import cache
 
 # A process asks the cache once for each kernel and type of argument, whether or not other tests have filled it.
 PROGRAM = """
+import os
 from glasswork._cli.app import main
 from glasswork._kernels import cache
 
+os.environ["OMP_NUM_THREADS"] = "1"  # Without helpers, so that it is this process that meets each kernel.
 assert main(["compile", "--quiet"]) == 0
+del os.environ["OMP_NUM_THREADS"]
 load = cache._Entries.load
 cache._Entries.load = lambda entries, key: print("unrehearsed", entries.name, key[0]) or load(entries, key)
 for line in (

@@ -46,7 +46,8 @@ class Helper:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ
+                | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
                 text=True,
             )
 
@@ -58,7 +59,7 @@ class Helper:
 
     def succeeded(self) -> bool:
         """Waits for the rehearsal that was started."""
-        answers = self._process and self._process.stdout
+        answers = None if self._process is None else self._process.stdout
         return answers is not None and bool(answers.readline())
 
     def is_alive(self) -> bool:

@@ -1,4 +1,4 @@
-"""Importing and compiling make millions of objects that last, and seeking garbage among them takes a sixth of the time."""
+"""Importing and compiling make millions of objects that last, and seeking garbage among them is slow."""
 
 import contextlib
 import gc

@@ -74,7 +74,9 @@ def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
         panel.locator_params(axis="x", nbins=4)
         panel.tick_params(axis="y", length=0)
         panel.spines["left"].set_visible(False)
-        panel.hlines(rows, 0, 1, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0)
+        panel.hlines(
+            rows, 0, 1, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0
+        )
     if coloring.legend:
         dots = [Line2D([], [], color=color, marker="o", linestyle="") for _, color in coloring.legend]
         kinds = [label(kind) for kind, _ in coloring.legend]

@@ -30,7 +30,7 @@ def corrected(bounds: Bounds, at: int, entry: float, v: float) -> float:
 def correction_norms(theta: SparseRows, E: SparseRows) -> tuple[Array, float]:
     """Each variable's part of |E|^2, and a bound on the eigenvalues of Theta E."""
     parts, lengths = np.empty((2, len(theta.diagonal)))
-    _measure(theta, E, Accumulator.new(len(parts)), parts, lengths)
+    measure_corrections(theta, E, Accumulator.new(len(parts)), parts, lengths)
     return parts, float(lengths.max())
 
 
@@ -70,7 +70,9 @@ def _row_times(matrix: SparseRows, k: int, vector: Array) -> float:
 
 
 @bare_kernel
-def _measure(theta: SparseRows, E: SparseRows, column: Accumulator, parts: Array, lengths: Array) -> None:
+def measure_corrections(
+    theta: SparseRows, E: SparseRows, column: Accumulator, parts: Array, lengths: Array
+) -> None:
     for j in range(len(parts)):
         count = add_symmetric_row(column, 0, E.diagonal[j], theta, j)
         for at in range(E.starts[j], E.starts[j + 1]):

@@ -8,21 +8,23 @@ from scipy.sparse import csr_array
 
 from ..._covariance.sources.dense import DenseSource
 from ..._kernels.helpers import Helper, processes_worth_using
-from ..._solving.certificate.correction import _measure
+from ..._solving.certificate.correction import measure_corrections
 from ..._solving.problem.penalty import Penalty
 from ..._solving.running.fitting import checked_settings
+from ..._solving.solvers.dense.batch import sweep_columns
 from ..selection.problem import GraphProblem
-from .fitting import SMALL_UP_TO
 from .finding import find
+from .fitting import SMALL_UP_TO
 from .weighing import describe
 
 
 @contextlib.contextmanager
 def compiling_ahead(problem: GraphProblem) -> Iterator[None]:
-    stages = [(sampling, describe)]
-    if problem.source.p > SMALL_UP_TO:
-        stages.append((larger_graphs, _measure))
-    lacking = [rehearsal for rehearsal, last_kernel in stages if not last_kernel.is_compiled()]
+    lacking = [] if describe.is_compiled() else [sampling]
+    if problem.source.p > SMALL_UP_TO and not (
+        sweep_columns.is_compiled() or measure_corrections.is_compiled()
+    ):
+        lacking.append(larger_graphs)
     if not lacking or processes_worth_using(problem.n_jobs) < 2:
         yield
         return

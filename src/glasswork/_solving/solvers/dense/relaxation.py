@@ -50,7 +50,9 @@ class Relaxation:
             self.bold = self.factor > _MOST_OVERSHOOT
             self.factor -= _RETREAT
             self._boldest = self.factor
-        elif trial[-1] > 0.25 * trial[0] and trial[_TRIAL // 2 :] == sorted(trial[_TRIAL // 2 :], reverse=True):
+        elif trial[-1] > 0.25 * trial[0] and trial[_TRIAL // 2 :] == sorted(
+            trial[_TRIAL // 2 :], reverse=True
+        ):
             self.factor = min(1 + self.factor / 2, self._boldest)
 
     def _usual(self) -> float:

@@ -1,8 +1,7 @@
 """A shorter way through Numba's compiler.
 
 Numba optimises and emits machine code for every kernel that another calls, and then again inside each caller. Here a
-callee is only lowered, and is optimised once, with the kernel that Python calls. That takes Numba's private classes,
-so other versions than those that were tried go the usual way.
+callee is only lowered, and is optimised once, with the kernel that Python calls. That takes Numba's private classes.
 """
 
 from types import SimpleNamespace
@@ -22,8 +21,10 @@ _UNUSED_PASSES = (
 
 class _Library(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        """The module's own passes begin with these."""
+        """The whole module's passes repeat these, but only these can rid a loop of its reference counts."""
         module.data_layout = self._codegen._data_layout
+        if any(function.name == "NRT_incref" for function in module.functions):
+            super()._optimize_functions(module)
 
 
 class _LinkedOnly(_Library):
@@ -44,7 +45,7 @@ class _LinkedOnly(_Library):
         return 0
 
 
-class _ForPython(compiler.Compiler):
+class ForPython(compiler.Compiler):
     _library: Any = _Library
 
     def define_pipelines(self) -> list[Any]:
@@ -55,9 +56,5 @@ class _ForPython(compiler.Compiler):
         return [passes]
 
 
-class _ForKernels(_ForPython):
+class ForKernels(ForPython):
     _library = _LinkedOnly
-
-
-def pipeline(*, for_python: bool) -> Any:
-    return _ForPython if for_python else _ForKernels
