@@ -85,7 +85,7 @@ def old_and_new(function, release):
 @contextlib.contextmanager
 def own_process(function, release=None):
     """A stand-in for `function` that calls it in one new process. Arguments and results travel as JSON."""
-    python, environment = _interpreter(release)
+    python, environment = interpreter(release)
     module = sys.modules[function.__module__].__spec__.name  # Its own name, also when run as __main__.
     program = f"import {__name__} as common, {module} as module; common._serve(module.{function.__name__})"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
@@ -107,7 +107,7 @@ def own_process(function, release=None):
         yield call
 
 
-def _interpreter(release):
+def interpreter(release):
     if release is None:
         return sys.executable, os.environ | {"PYTHONPATH": str(ROOT / "src")}
     path = Path(release).absolute()  # Resolving its link would take a python out of its environment.

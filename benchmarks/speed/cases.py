@@ -73,7 +73,7 @@ def chain(n, p, seed=0):
 @functools.cache
 def drawn(number):
     """A stretch of 500 to 3,000 columns of the shared data, at an alpha that gives 5 to 20 edges a variable."""
-    random = np.random.default_rng([16, number])
+    random = np.random.default_rng([27, number])
     X = [
         lambda: np.log2(table("nakayama.csv.gz")),
         snps,

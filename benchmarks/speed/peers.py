@@ -1,6 +1,6 @@
 """The graphical lasso against its peers, by the rule of ../shared/BENCHMARK.md.
 
-    python -m benchmarks.speed.peers [--cases NAME ...] [--ours auto dp-glasso ...] [--no-peers] [--patient]
+    python -m benchmarks.speed.peers [--cases NAME ...] [--ours auto dp-glasso ...] [--peers ...] [--patient]
 
 A run counts if it is positive definite and within 1e-6 per variable of the best objective known.
 Each solver is timed at the loosest of its tolerances that counts, and at its default. Peers stop at 60 s.
@@ -27,10 +27,11 @@ import scipy.sparse
 import glasswork as gw
 from benchmarks.common import memory_bytes, print_table, reset_peak_memory
 
-from .cases import CASES, OTHER_CASES
-from .solvers import OURS, PEERS
+from .cases import CASES, DRAWN_CASES, OTHER_CASES
+from .solvers import OURS, PEERS, is_installed
 
 CAP, ACCURACY = 60.0, 1e-6
+EVERY_CASE = CASES | OTHER_CASES | DRAWN_CASES
 
 
 def objectives(S, alphas, precisions):
@@ -109,7 +110,7 @@ def measure(name, S, alphas, best, cap):
             if loosest.counts and tolerance != solver.default:
                 continue
             pipe.send((tolerance, 0))
-            if not pipe.poll(cap + (0.5 if name == "R glasso" else 0)):  # R has to start first.
+            if not pipe.poll(cap + (0.5 if name.startswith("R ") else 0)):  # R has to start first.
                 stopped = Timing(cap, over=True)
                 return loosest if loosest.counts else stopped, default or stopped, peak
             timing, outcome = Timing(), pipe.recv()
@@ -129,13 +130,13 @@ def measure(name, S, alphas, best, cap):
 
 
 def run_case(case, arguments):
-    S, alphas = (CASES | OTHER_CASES)[case]()
+    S, alphas = EVERY_CASE[case]()
     reference = gw.glasso_path(S, alphas, penalize_diagonal=True, tol=1e-11)
     best = objectives(S, alphas, [fit.precision for fit in reference])
     results = {name: measure(name, S, alphas, best, CAP) for name in arguments.ours}
     ours = max(timing.seconds for name, (timing, _, _) in results.items() if name != "p-glasso")
     fastest = CAP
-    for name in [] if arguments.no_peers else PEERS:
+    for name in arguments.peers:
         rival = max(fastest, ours) if name == "R glasso" else fastest  # R is also DP-GLASSO's rival.
         cap = CAP if arguments.patient else min(CAP, max(1.1 * rival, 1.0))
         results[name] = measure(name, S, alphas, best, cap)
@@ -176,12 +177,15 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--cases", nargs="+", choices=CASES | OTHER_CASES, default=list(CASES))
+    parser.add_argument("--cases", nargs="+", choices=EVERY_CASE, default=list(CASES))
     parser.add_argument("--ours", nargs="+", choices=OURS, default=[])
-    parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--patient", action="store_true")
     arguments = parser.parse_args()
     arguments.ours = list(dict.fromkeys(["auto", *arguments.ours]))
+    for lacking in [peer for peer in arguments.peers if not is_installed(peer)]:
+        print(f"{lacking} is not installed, so it is left out.\n")
+        arguments.peers.remove(lacking)
     measured = {case: run_case(case, arguments) for case in arguments.cases}
     report("Seconds at the loosest tolerance that counts", measured, 0)
     report("Seconds at defaults", measured, 1)

@@ -3,10 +3,12 @@
 All solve the problem with a penalised diagonal. A peer that cannot gets S + alpha I, which is the same problem.
 """
 
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -15,15 +17,30 @@ import numpy as np
 
 from benchmarks.common import timed
 
+# Each defines `solve`. The first call of either loads its package.
+R_GLASSO = """
+solve <- function(S, rho, thr) if (length(rho) == 1) glasso::glasso(S, rho, thr = thr)$wi else
+  glasso::glassopath(S, rho, thr = thr, trace = 0)$wi[, , length(rho):1]
+"""
+R_GLASSO_FAST = """
+solve <- function(S, rho, thr) {
+  fit <- glassoFast::glassoFast(S, rho[1], thr = thr)
+  found <- list(fit$wi)
+  for (one in rho[-1]) {
+    fit <- glassoFast::glassoFast(S, one, thr = thr, start = "warm", w.init = fit$w, wi.init = fit$wi)
+    found[[length(found) + 1]] <- fit$wi
+  }
+  found
+}
+"""
 R_PROGRAM = """
 a <- commandArgs(TRUE); p <- as.integer(a[2]); thr <- as.numeric(a[3]); rho <- as.numeric(a[-(1:3)])
 S <- matrix(readBin(file.path(a[1], "S"), "double", p * p), p)
-invisible(glasso::glasso(diag(2), 0.1))
+invisible(solve(diag(2), 0.1, thr))
 started <- Sys.time()
-wi <- if (length(rho) == 1) glasso::glasso(S, rho, thr = thr)$wi else
-  glasso::glassopath(S, rho, thr = thr, trace = 0)$wi[, , length(rho):1]
+wi <- solve(S, rho, thr)
 seconds <- as.numeric(Sys.time() - started, units = "secs")
-writeBin(c(seconds, as.vector(wi)), file.path(a[1], "answer"))
+writeBin(c(seconds, as.vector(unlist(wi))), file.path(a[1], "answer"))
 """
 
 
@@ -60,10 +77,10 @@ def pyhuge(S, alphas, _tol):
     return times[0], precisions
 
 
-def r_glasso(S, alphas, tol):
+def in_r(definition, S, alphas, tol):
     with tempfile.TemporaryDirectory() as folder:
         S.tofile(Path(folder) / "S")
-        (Path(folder) / "run.R").write_text(R_PROGRAM)
+        (Path(folder) / "run.R").write_text(definition + R_PROGRAM)
         arguments = [folder, str(len(S)), *(repr(float(value)) for value in (tol, *alphas))]
         subprocess.run(["Rscript", f"{folder}/run.R", *arguments], check=True, capture_output=True)
         answer = np.fromfile(Path(folder) / "answer")
@@ -102,6 +119,13 @@ def skglm(S, alphas, tol):
     return timed(lambda: [fit(alpha) for alpha in alphas])
 
 
+def is_installed(peer):
+    if peer.startswith("R "):
+        check = ["Rscript", "-e", f"library({peer[2:]})"]
+        return bool(shutil.which("Rscript")) and not subprocess.run(check, capture_output=True).returncode
+    return find_spec(peer.replace("scikit-learn", "sklearn")) is not None
+
+
 def decades(loosest, tightest):
     return tuple(float(f"1e-{power}") for power in range(loosest, tightest + 1))
 
@@ -111,9 +135,10 @@ OURS = {
     for name in ("auto", "glasso", "p-glasso", "dp-glasso")
 }
 PEERS = {
+    "R glassoFast": Solver(partial(in_r, R_GLASSO_FAST), decades(1, 7), 1e-4),
     "pyhuge": Solver(pyhuge, (None,), None),
     "scikit-learn": Solver(scikit_learn, decades(1, 8), 1e-4),
     "skglm": Solver(skglm, decades(1, 8), 1e-8),
-    "R glasso": Solver(r_glasso, decades(1, 7), 1e-4),
+    "R glasso": Solver(partial(in_r, R_GLASSO), decades(1, 7), 1e-4),
     "gglasso": Solver(gglasso, decades(3, 7), 1e-3),
 }

@@ -63,6 +63,8 @@ def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
     for position, measure in enumerate(measures):
         panel = axes_or_new(ax.inset_axes([position / len(measures), 0, 0.9 / len(measures), 1]))
         panel.axvline(0, color=INK, linewidth=0.6)
+        guides = np.tile([0, 1, np.nan], len(rows)), np.repeat(rows, 3)
+        panel.plot(*guides, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0)
         if f"{measure}_lower" in nodes:
             panel.hlines(rows, nodes[f"{measure}_lower"], nodes[f"{measure}_upper"], color=MUTED, linewidth=2)
         panel.scatter(nodes[measure], rows, c=coloring.colors, s=34, edgecolors=INK, linewidths=0.4, zorder=3)
@@ -74,9 +76,6 @@ def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
         panel.locator_params(axis="x", nbins=4)
         panel.tick_params(axis="y", length=0)
         panel.spines["left"].set_visible(False)
-        panel.hlines(
-            rows, 0, 1, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0
-        )
     if coloring.legend:
         dots = [Line2D([], [], color=color, marker="o", linestyle="") for _, color in coloring.legend]
         kinds = [label(kind) for kind, _ in coloring.legend]
