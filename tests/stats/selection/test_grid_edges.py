@@ -166,3 +166,10 @@ def test_group_cross_validation_goes_on_or_warns():
     with pytest.warns(gw.DataWarning, match="smallest alpha of its grid"):
         held_back = gw.GroupSparseCovarianceCV(alphas=[0.5, 0.01]).fit(subjects)
     assert gw.GroupSparseCovarianceCV().fit(subjects).cv_scores_.max() > held_back.cv_scores_.max() + 1
+
+
+def test_stars_stops_and_warns_where_few_rows_can_never_be_unstable():
+    S = gw.correlation(np.random.default_rng(0).normal(size=(15, 150)))
+    with pytest.warns(gw.DataWarning, match="StARS cannot choose here"):
+        selection = gw.select_alpha(S, "stars", instability=0.4, n_subsamples=4)
+    assert selection.alpha > 0.01

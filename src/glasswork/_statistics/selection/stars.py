@@ -22,6 +22,9 @@ N_ALPHAS = 20
 ALPHA_MIN_RATIO = 0.1
 N_SUBSAMPLES = 20
 INSTABILITY = 0.05
+# Graphs have stopped growing if, over the steps that halve alpha, they gain less than this.
+_STEPS_TO_HALVE = 6
+_STILL_GROWING = 1.1
 
 
 class _Stability(NamedTuple):
@@ -64,8 +67,14 @@ def choose_by_stars(
     def complete() -> bool:
         return subsamples.points[-1].n_edges == penalty_pairs(problem.penalty, p)
 
+    def saturated() -> bool:
+        """Few rows allow each variable only so many edges, and those may be too few of the pairs to be unstable."""
+        edges = [point.n_edges for point in subsamples.points[-_STEPS_TO_HALVE - 1 :]]
+        has_stopped = len(edges) > _STEPS_TO_HALVE and edges[-1] < _STILL_GROWING * edges[0]
+        return has_stopped and p > size and 2 * edges[-1] > p * size
+
     stride = max(2, len(grid.levels) // 5)
-    grid_size = subsamples.down(grid, stride, unstable, lambda: not (unstable() or complete()))
+    grid_size = subsamples.down(grid, stride, unstable, lambda: not (unstable() or complete() or saturated()))
     ending = subsamples.report_failure()
     levels = subsamples.alphas
     scores, errors, edges = np.array(subsamples.points).T
@@ -81,7 +90,17 @@ def choose_by_stars(
         )
         _warn_if_edges_are_plain(problem, levels[0])
     explanation += ending
-    if scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
+    if saturated() and not (unstable() or complete()):
+        cause = (
+            f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} of "
+            f"the pairs of {p:,} variables. Most edges of this one are probably false."
+        )
+        problem.caution(
+            Message(
+                cause, "use " + option("criterion", "refit-ebic" if problem.rule is None else "cv", "select")
+            )
+        )
+    elif scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
         explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
     curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
     return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, subsamples.failed_alpha)
