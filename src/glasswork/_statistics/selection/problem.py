@@ -37,7 +37,10 @@ DEFAULT_MAX_COMPONENT = 2000
 
 
 class Choice(NamedTuple):
-    """The chosen alpha and its fit, the columns of the curve, and the reason in words."""
+    """The chosen alpha and its fit, the columns of the curve, and the reason in words.
+
+    `disowned` says that the criterion has itself warned not to believe this graph.
+    """
 
     alpha: float
     fit: Any
@@ -46,6 +49,7 @@ class Choice(NamedTuple):
     failed_alpha: float | None = None
     interrupted: bool = False
     penalty_weights: Array | None = None
+    disowned: bool = False
 
 
 @pickled

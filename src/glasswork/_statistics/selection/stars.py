@@ -90,20 +90,19 @@ def choose_by_stars(
         )
         _warn_if_edges_are_plain(problem, levels[0])
     explanation += ending
-    if saturated() and not (unstable() or complete()):
+    disowned = saturated() and not (unstable() or complete())
+    if disowned:
         cause = (
             f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} of "
             f"the pairs of {p:,} variables. Most edges of this one are probably false."
         )
-        problem.caution(
-            Message(
-                cause, "use " + option("criterion", "refit-ebic" if problem.rule is None else "cv", "select")
-            )
-        )
+        better = "refit-ebic" if problem.rule is None else "cv"
+        problem.caution(Message(cause, "use " + option("criterion", better, "select")))
     elif scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
         explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
     curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
-    return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, subsamples.failed_alpha)
+    fit = problem.fit(levels[chosen])
+    return Choice(levels[chosen], fit, curve, explanation, subsamples.failed_alpha, disowned=disowned)
 
 
 def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:

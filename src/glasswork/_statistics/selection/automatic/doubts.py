@@ -25,7 +25,7 @@ def check_choice_made(problem: GraphProblem, criterion: str, choice: Choice, rea
     n = problem.source.n
     p = problem.source.p
     fit = choice.fit
-    if n is None or criterion == "edges" or not fit.n_edges:
+    if n is None or criterion == "edges" or choice.disowned or not fit.n_edges:
         return
     others = [] if criterion == "refit-ebic" or problem.rule is not None else [_REFITS]
     factors = [] if problem.table is None else [_FACTORS]
