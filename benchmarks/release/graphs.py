@@ -49,7 +49,7 @@ def main():
     parser.add_argument("--cases", nargs="+", default=list(CASES), help="names, or `drawn` for all twenty")
     parser.add_argument("--tol", type=float, default=1e-8)
     arguments = parser.parse_args()
-    names = list(DRAWN_CASES) if arguments.cases == ["drawn"] else arguments.cases
+    names = [name for case in arguments.cases for name in (DRAWN_CASES if case == "drawn" else [case])]
     with old_and_new(seconds, arguments.release) as sides:
         rows = [compare(sides, name, arguments.tol) for name in names]
     print_table(["Case", "Release, s", "This code, s", "Ratio"], rows)

@@ -17,6 +17,7 @@ import glasswork as gw
 from benchmarks.common import print_table, timed
 
 SIZES = (250, 500, 1000, 2000, 4000)
+REPEATED_UP_TO = 2000  # The first run may load kernels.
 SLOWEST = 20.0  # Seconds, after which no larger size is tried.
 
 
@@ -58,16 +59,18 @@ def main():
     rows = []
     for name, (table, alpha) in KINDS.items():
         times, cells = [], []
-        for p in sizes[:1] + sizes:  # The first is to load the kernels.
-            if times[1:] and times[-1] > SLOWEST:
+        for p in sizes:
+            if times and times[-1] > SLOWEST:
                 cells.append("")
                 continue
             S = gw.correlation(table(np.random.default_rng(p), p))
             seconds, fit = timed(lambda: gw.glasso(S, alpha))  # noqa: B023
+            if p <= REPEATED_UP_TO:
+                seconds = timed(lambda: gw.glasso(S, alpha))[0]  # noqa: B023
             times.append(seconds)
             cells.append(f"{seconds:.2g} ({fit.n_iter})" + ("" if fit.converged else ", short"))
-        power = max(math.log2(later / earlier) for earlier, later in pairwise(times[1:]))
-        rows.append([name, *cells[1:], f"{power:.1f}"])
+        power = max(math.log2(later / earlier) for earlier, later in pairwise(times))
+        rows.append([name, *cells, f"{power:.1f}"])
         print(rows[-1], file=sys.stderr, flush=True)
     print_table(["Problem", *(f"{p:,}" for p in sizes), "Power"], rows)
 

@@ -69,13 +69,14 @@ def times():
 
 
 def _time(path):
-    time.perf_counter()
+    started = time.perf_counter()
     sheet = sheet_of_file(read_table(path), ReadOptions())
     # Finding the constant columns needs the ends, with or without the checks.
     assert len(sheet.ends) == 2
-    time.perf_counter()
+    read = time.perf_counter()
     with collected(pass_on=False):
         Preparation(Recipe(), Examination(Recipe())).up_to_rows(sheet)
+    return read - started, time.perf_counter() - read
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def rare_taxa(rng):
         ),
         (walks, "", "follow one another"),
         (taxa, "", "look like counts"),
-        (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), "", "adds up to 1"),
+        (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), "", "add up to 1"),
         (rare_taxa, "--transform clr", "still follow"),
         (with_outliers, "--alpha 0.3", "largely from outliers"),
         (lambda rng: noise(rng).assign(rare=np.eye(150)[7]), "--min-prevalence 0", "same value in all but"),

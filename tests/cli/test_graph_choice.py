@@ -14,14 +14,14 @@ def write(X):
 
 
 @pytest.mark.parametrize("flags", ["", "--select refit-ebic --bootstrap 3", "--alpha 0.05", "--select cv"])
-def test_the_summary_says_how_much_is_real_beside_the_certificate(run, flags):
+def test_the_summary_says_how_much_is_real(run, flags):
     X, partial = sample("lattice", 16, 400)
     write(X)
     summary = run(f"graph table.csv {flags}").summary
     edges = pd.read_csv("out/edges.csv")[["source", "target"]].map(lambda name: int(name[1:]))
     real = np.mean(partial[edges["source"], edges["target"]] != 0)
     assert summary["selection"]["real_share"] == pytest.approx(real, abs=0.12)
-    assert "about the optimisation, not the edges" in Path("out/report.html").read_text()
+    assert "of them are expected to be real" in Path("out/report.html").read_text()
 
 
 def test_the_advice_for_an_empty_graph_works(run):

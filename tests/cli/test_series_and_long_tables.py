@@ -97,7 +97,7 @@ def test_every_command_and_a_frame_take_a_long_table(run):
     )
     for command in ("screen", "compare --by arm --permutations 19"):
         assert run(f"{command} {flags}").summary["p"] == 4
-    assert run(f"regress {flags} --target v0").summary["p"] == 3
+    assert run(f"regress {flags} --target v0").summary["p"] == 4  # With the arm as a category.
     assert run(f"complete {flags}").summary["command"] == "complete"
     assert "--long id,time,item,score" in run("graph long.csv --exclude ms --force").summary["warnings"][0]
 

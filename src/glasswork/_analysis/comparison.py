@@ -17,6 +17,7 @@ from .._covariance.handle import Covariance
 from .._preparing.recipe import Recipe
 from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
+from .._report.groups.methods import Estimation
 from .._report.groups.report import comparison_output
 from .._report.output import Output, source_name
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
@@ -55,6 +56,7 @@ class Comparison(ComparedGroups):
     _source: str = "the tables"
     _measure: str = "correlations"
     _chosen_by: str | None = None  # The criterion by which each fit chose its alpha, if they did.
+    _steps: tuple[str, ...] = ()
     _findings: tuple[Finding, ...] = ()
     _settings: dict[str, Any] | None = None
 
@@ -71,7 +73,7 @@ class Comparison(ComparedGroups):
         return self._output().report(folder, force, "compare", self._settings or {}, self._findings)
 
     def _output(self) -> Output:
-        return comparison_output(self._source, self, self._measure, self._chosen_by)
+        return comparison_output(self._source, self, Estimation(self._measure, self._chosen_by, self._steps))
 
 
 def compare(
@@ -168,6 +170,7 @@ def compare(
         "_source": ", ".join(map(source_name, tables)) if all(map(is_path, tables)) else "the tables",
         "_measure": correlations_by(next(iter(estimates.values()))._table.method),
         "_chosen_by": alpha if isinstance(alpha, str) else None,
+        "_steps": tuple(dict.fromkeys(step for S in estimates.values() for step in S._steps)),
         "_findings": tuple(findings),
         "_settings": settings_of(arguments, tables),
     }

@@ -15,6 +15,7 @@ from .._base.types import Array
 from .._base.wording import Message, Wording, wording_of
 from .._covariance.handle import Covariance
 from .._preparing.checks.examination import Examination
+from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.checks.unsuited.dates import is_in_order, readings_as_times
 from .._preparing.gaps import dense
 from .._preparing.preparation import Preparation
@@ -108,6 +109,7 @@ def about_group(label: Hashable) -> Iterator[None]:
 
 def _split(whole: Group, labels: Array, by: str) -> dict[Hashable, Group]:
     names = sorted(set(labels) - {""})
+    warn_of_alike_labels(by, names)
     if unknown := int(np.sum(labels == "")):
         note(f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}.")
     if not 2 <= len(names) <= _MOST_GROUPS:

@@ -11,6 +11,7 @@ import pandas as pd
 from .._base.arguments import naming_arguments
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import places_of
+from .._base.naming import matching
 from .._base.phrases import quoted
 from .._base.telling import note, tell
 from .._base.types import Array
@@ -257,12 +258,12 @@ def _chosen(X: Any, given: Any, what: str) -> list[Any]:
     )
     if names and not is_frame(X):
         raise ValueError(f"{what} names columns, and an array has no names. Give a data frame.")
-    places = places_of(list(X.columns), names) if names else []
-    if None in places:
-        raise ValueError(
-            f"{what} mentions {names[places.index(None)]!r}, which is not the name of exactly one column."
-        )
-    return [X.columns[place] for place in places]
+    chosen = []
+    for name, place in zip(names, places_of(list(X.columns), names) if names else [], strict=True):
+        if not (places := matching(X.columns, name) if place is None else [place]):
+            raise ValueError(f"{what} mentions {name!r}, which is not the name of exactly one column.")
+        chosen += list(X.columns[places])
+    return list(dict.fromkeys(chosen))
 
 
 def _with_categories(X: Any, adjust: Any) -> tuple[Any, Any]:

@@ -49,6 +49,7 @@ class FittedReading(NamedTuple):
     na: Sequence[str] = ()
     label_names: Sequence[str] = ()
     codings: Mapping[str, Mapping[str, float]] = {}  # By column, the code of each answer.
+    categories: Mapping[str, Sequence[str]] = {}  # By column, those of a predictor in words.
 
 
 def load(path: StrPath) -> Any:

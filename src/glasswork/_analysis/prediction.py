@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from .._base.naming import normal_name
 from .._base.phrases import counted, quoted
 from .._base.telling import note, warn
-from .._base.types import StrPath
+from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
 from .._io.outputs import PREDICTIONS
-from .._io.reading import ReadOptions, read_table
+from .._io.reading import FileTable, ReadOptions, read_table
+from .._preparing.covariates import AS_CATEGORY
 from .._regression.result import RegressionSurface
 from .._report.output import Output, csv_file
+from .categories import Categories, indicators_of, with_indicators
 from .filling import LOGARITHMS_NOTE, asked_pairs, predicted_pairs, row_labels
 from .loading import FittedReading, load_with_reading
 from .reading import checked_sheet
@@ -22,7 +25,7 @@ from .reading import checked_sheet
 def prediction(fit: StrPath, file: StrPath, reading: ReadOptions) -> Output:
     model, fitted_with = load_with_reading(fit)
     if isinstance(model, RegressionSurface):
-        table = _predict_rows(model, file, _as_fitted(reading, fitted_with))
+        table = _predict_rows(model, file, _as_fitted(reading, fitted_with), fitted_with.categories)
     elif isinstance(model, CompletionFit):
         table = _predict_pairs(model, file, reading, fitted_with)
     else:
@@ -51,22 +54,19 @@ def _as_fitted(reading: ReadOptions, fitted_with: FittedReading) -> ReadOptions:
     return dataclasses.replace(reading, log=log, na=(*reading.na, *codes), codings=fitted_with.codings)
 
 
-def _predict_rows(surface: RegressionSurface, file: StrPath, reading: ReadOptions) -> pd.DataFrame:
+def _predict_rows(
+    surface: RegressionSurface, file: StrPath, reading: ReadOptions, categories: Categories
+) -> pd.DataFrame:
     if surface.cv is None and surface.objective.size > 1:
         raise ValueError("The saved surface has no chosen model. Fit it with `glasswork regress`.")
-    # A fit to a bare array has no names to match, so it goes by position.
-    names = tuple(surface._names or ())
-    try:
-        table = read_table(file, dataclasses.replace(reading, columns=names), keep_empty=True)
-    except ValueError as error:
-        raise ValueError(str(error).replace("(for --columns)", "(the fit has it)")) from None
-    checked_sheet(table, reading)
     coef = surface.coef()
-    if len(table.names) != len(coef):
-        raise ValueError(f"{file} has {len(table.names):,} variables. Give the {len(coef):,} of the fit.")
     used = np.flatnonzero(coef)  # A gap in an unused variable does no harm.
-    predictions = table.values[:, used] @ coef[used] + surface.intercept()
-    if lacking := int(np.isnan(predictions).sum()):
+    table, places = _variables_used(surface, used, file, reading, categories)
+    predictions = table.values[:, places] @ coef[used] + surface.intercept()
+    are_numbers = (
+        [j for j in places if table.names[j] not in indicators_of(categories)] if categories else places
+    )
+    if lacking := int(np.isnan(table.values[:, are_numbers] @ np.ones(len(are_numbers))).sum()):
         warn(
             f"No prediction for {counted(lacking, 'row')} with a gap in a variable that the model uses. "
             "`glasswork complete` can fill the gaps first."
@@ -77,6 +77,36 @@ def _predict_rows(surface: RegressionSurface, file: StrPath, reading: ReadOption
     likelier = surface.classes.astype(object)[(predictions > 0).astype(int)]
     likelier[np.isnan(predictions)] = None
     return pd.DataFrame({"row": row_labels(table), "prediction": likelier, "probability": expit(predictions)})
+
+
+def _variables_used(
+    surface: RegressionSurface, used: Array, file: StrPath, reading: ReadOptions, categories: Categories
+) -> tuple[FileTable, list[int]]:
+    """The new table, and where it has those variables. A fit to a bare array has no names, and goes by position."""
+    names = surface._names or []
+    indicators = indicators_of(categories)
+    worded = {indicators[names[j]][0] for j in used if names and names[j] in indicators}
+    columns = tuple(name for name in names if name not in indicators)
+    needed = {name: own for name, own in categories.items() if name in worded or not columns}
+    try:
+        table = read_table(
+            file,
+            dataclasses.replace(reading, columns=(*columns, *needed)),
+            keep_empty=True,
+            adjust=[AS_CATEGORY + name for name in needed],
+        )
+    except ValueError as error:
+        raise ValueError(str(error).replace("(for --columns)", "(the fit has it)")) from None
+    checked_sheet(table, reading)
+    if not names:
+        if len(table.names) != len(surface.names):
+            raise ValueError(
+                f"{file} has {len(table.names):,} variables. Give the {len(surface.names):,} of the fit."
+            )
+        return table, used.tolist()
+    table = with_indicators(table, needed)
+    place_of = {name: j for j, name in enumerate(table.names)}
+    return table, [place_of[normal_name(names[j])] for j in used]
 
 
 def _predict_pairs(

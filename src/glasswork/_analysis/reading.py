@@ -16,6 +16,7 @@ from .._base.types import Array, StrPath
 from .._io import reading
 from .._io.covariate_files import file_and_columns, read_covariates
 from .._io.reading import FileTable, Matrix, ReadOptions
+from .._io.reading.options import LISTS
 from .._io.reading.tables.labelled import read_labelled_table
 from .._preparing.checks.examination import Examination
 from .._preparing.covariates import split_off, with_covariates
@@ -33,6 +34,8 @@ def read_table(
     *,
     columns: str | Sequence[str] = (),
     exclude: str | Sequence[str] = (),
+    rows: str | Sequence[str] = (),
+    exclude_rows: str | Sequence[str] = (),
     transpose: bool = False,
     long: str | Sequence[str] = (),
     log: bool = False,
@@ -52,7 +55,8 @@ def read_table(
     identifiers, dates and groups in words, are the levels of its index, where `adjust`, `by` and `groupby` find them.
     ``attrs["notes"]`` says what was set aside or assumed, and ``attrs["labels"]`` what the file calls each variable.
 
-    columns, exclude: names, or text such as "a,b" or "first:last".
+    columns, exclude: names, or text such as "a,b", "first:last" or "item_*".
+    rows, exclude_rows: samples, in the same forms, by their labels or as "COLUMN=VALUES".
     long: for a table with a row for each value, the columns of the sample (one or more), the variable and the value.
     levels: answers from lowest to highest, such as ["low", "mid", "high"]; or several scales, each as "no,yes".
     na: one or several more spellings of missing, such as -999.
@@ -99,9 +103,7 @@ def read_options(arguments: dict[str, Any]) -> ReadOptions:
     """From the flags as Python users give them, who need not spell everything as text."""
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
-    lists: dict[str, Any] = {
-        name: _texts(arguments.get(name)) for name in ("columns", "exclude", "na", "levels", "long")
-    }
+    lists: dict[str, Any] = {name: _texts(arguments.get(name)) for name in LISTS}
     if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
         lists["levels"] = (",".join(lists["levels"]),)
     with naming_arguments():
@@ -168,7 +170,8 @@ def checked_sheet(table: FileTable, options: ReadOptions, target: str | None = N
     note(*table.notes, kind="reading")
     sheet = sheet_of_file(table, options)
     examination = Examination(Recipe())
-    examination.as_read(sheet)
+    if sheet.p:  # Every predictor may be in words.
+        examination.as_read(sheet)
     if target is not None and table.target is not None and table.target.dtype.kind == "f":
         examination.target(sheet, target, table.target)
     return sheet

@@ -17,6 +17,7 @@ from .._regression.api import sparsenet
 from .._regression.result import RegressionSurface
 from .._report.output import Output, csv_file, source_name
 from .._report.regression_report import regression_output
+from .categories import categories_in, with_indicators
 from .loading import FittedReading, save_with_reading
 from .reading import checked_sheet
 
@@ -28,12 +29,15 @@ def regression(
     file: StrPath, reading: ReadOptions, target: str, family: str | None, rule: str, missing: str | None
 ) -> Output:
     table = read_table(file, reading, target=target)
-    X, y = _usable_rows(checked_sheet(table, reading, target), np.asarray(table.target), missing)
+    checked_sheet(table, reading, target)
+    categories = categories_in(table)
+    table = with_indicators(table, categories)
+    X, y = _usable_rows(Sheet(table.values, table.names), np.asarray(table.target), missing)
     folds = min(_FOLDS, len(y))
     surface = _fitted(table, X, y, family, folds, rule)
     coefficients = _coefficients(surface, X)
     facts = _facts(surface, y, folds)
-    fitted = FittedReading(reading.log, reading.na, codings=table.codings)
+    fitted = FittedReading(reading.log, reading.na, codings=table.codings, categories=categories)
     files = {
         "coefficients.csv": csv_file(coefficients),
         SAVED_FIT: lambda path: save_with_reading(surface, path, fitted),

@@ -11,9 +11,9 @@ from .._base.pickling import pickled
 from .._base.result import Result, pack
 from .._base.types import StrPath
 from .._report.graph.analysis import Analysis
-from .._report.graph.methods import methods_text
+from .._report.graph.methods import methods
 from .._report.graph.report import graph_output, notebook_view
-from .._report.output import Output
+from .._report.output import Output, methods_text
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import sides_of
 from .._statistics.bootstrap.plan import Plan
@@ -99,7 +99,7 @@ class Network(Result):
 
     def methods(self) -> str:
         """A paragraph to adapt for a paper, and its references."""
-        return methods_text(self._analysis, self._between)
+        return methods_text(*methods(self._analysis, self._between))
 
     def report(self, folder: StrPath, *, force: bool = False) -> Path:
         """Write all that `glasswork graph` writes, and return the path of report.html.

@@ -5,7 +5,8 @@ from typing import Any
 
 from .._base.phrases import counted
 from .._base.types import StrPath
-from .._report.output import Output, csv_file, picture_file
+from .._report.figures import Picture
+from .._report.output import Output, csv_file
 from .._report.plots.fits import component_sizes
 from .._solving.screening.component_tree import ComponentTree, component_tree
 from .inputs import Intake
@@ -27,7 +28,7 @@ def screening(file: StrPath, intake: Intake, client: Any, checkpoint: StrPath | 
     facts = {"n": estimated.S.n, "p": p, "alpha_max": tree.alpha_max, "components": table.to_dict("records")}
     files = {
         "components.csv": csv_file(table),
-        "components.png": picture_file(partial(component_sizes, tree), (7.0, 4.2)),
+        "components.png": Picture(partial(component_sizes, tree), (7.0, 4.2)).write,
     }
     return Output("Components", sentences, table, facts=facts, files=files)
 

@@ -12,8 +12,26 @@ def is_sparse(value: Any) -> bool:
     return hasattr(type(value), "toarray")
 
 
+def with_quiet_gaps(values: Any) -> Any:
+    """R's NA is a signalling NaN, at which NumPy warns, and `np.fmax` forgets what came before. This makes it plain.
+
+    It copies only an array, sparse matrix or pandas frame that holds one.
+    """
+    is_pandas = is_frame(values) and hasattr(values, "iloc")
+    cells = values.data if is_sparse(values) and hasattr(values, "data") else values
+    try:
+        with np.errstate(all="ignore", invalid="raise"):
+            cells = values.select_dtypes(np.floating).to_numpy() if is_pandas else cells
+            if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+                cells.sum()
+    except FloatingPointError:
+        with np.errstate(invalid="ignore"):
+            return values.mask(values.isna()) if is_pandas else values * 1
+    return values
+
+
 def unmasked(value: Any) -> Any:
-    """A masked array with NaN in its gaps, which NumPy and scikit-learn would read as data. Else `value`."""
+    """A masked array with NaN in its gaps. Else `value`."""
     if not np.ma.isMaskedArray(value) or value.dtype.kind not in "biufO":
         return value
     return np.ma.filled(value.astype(np.float64), np.nan)

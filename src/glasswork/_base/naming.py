@@ -1,6 +1,8 @@
 """Finding columns by their names, as people type them."""
 
 import difflib
+import fnmatch
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -14,8 +16,10 @@ def normal_name(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(name.replace("\u200b", "").split()))
 
 
-def find_columns(file: str, names: list[str], asked: Sequence[str], flag: str) -> list[int]:
-    """Each entry is a name, or else a comma-separated list of names and FIRST:LAST ranges."""
+def find_columns(
+    file: str, names: list[str], asked: Sequence[str], flag: str, noun: str = "column"
+) -> list[int]:
+    """Each entry is a name, or else a comma-separated list of names, FIRST:LAST ranges and patterns with *."""
     if not asked:
         return []
     positions = {name: j for j, name in enumerate(names)}
@@ -23,18 +27,28 @@ def find_columns(file: str, names: list[str], asked: Sequence[str], flag: str) -
     for entry in map(normal_name, asked):
         for item in [entry] if entry in positions else map(str.strip, entry.split(",")):
             first, _, last = item.partition(":")
-            if item not in positions and first in positions and last in positions:
+            if item in positions:
+                found.append(positions[item])
+            elif first in positions and last in positions:
                 low, high = sorted((positions[first], positions[last]))
                 found += range(low, high + 1)
             else:
-                found.append(positions[item] if item in positions else find_column(file, names, item, flag))
+                found += matching(names, item) or [find_column(file, names, item, flag, noun)]
     return list(dict.fromkeys(found))
 
 
-def find_column(file: str, names: list[str], name: str, flag: str) -> int:
+def matching(names: Sequence[object], pattern: object) -> list[int]:
+    """The positions of the names that fit a pattern, in which * stands for any text and all else for itself."""
+    if not isinstance(pattern, str) or "*" not in pattern:
+        return []
+    fits = re.compile(fnmatch.translate(re.sub(r"[?[]", r"[\g<0>]", pattern))).match
+    return [j for j, name in enumerate(names) if fits(str(name))]
+
+
+def find_column(file: str, names: list[str], name: str, flag: str, noun: str = "column") -> int:
     if normal_name(name) in names:
         return names.index(normal_name(name))
     by_lower = {known.lower(): known for known in names[:50_000]}
     close = difflib.get_close_matches(name.lower(), by_lower, n=1)
     hint = f"Did you mean {quoted(by_lower[close[0]])}?" if close else f"It has {listed(names)}."
-    raise ValueError(f"{file} has no column {quoted(name)} (for {flag}). {hint}")
+    raise ValueError(f"{file} has no {noun} {quoted(name)} (for {flag}). {hint}")

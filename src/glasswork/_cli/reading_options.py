@@ -19,7 +19,7 @@ InputFile = Annotated[
     typer.Argument(
         metavar="FILE",
         show_default=False,
-        help="CSV, text, xlsx, Parquet, NumPy, SPSS, Stata, R, h5ad, 10x, GCT or mtx; - for standard input.",
+        help="CSV, text, xlsx, Parquet, NumPy, SPSS, Stata, SAS, R, h5ad, 10x, GCT or mtx; - for standard input.",
     ),
 ]
 
@@ -34,8 +34,12 @@ def _flags(inputs: Collection[str]) -> dict[str, Any]:
     return {
         "input": _flag(text, "--input", "KIND", f"What the file holds: {' or '.join(inputs)}."),
         "n": _flag(int | None, "--n", "N", "The number of samples behind a covariance matrix."),
-        "columns": _flag(texts, "--columns", "NAMES", "Use only these columns: a,b,c or FIRST:LAST."),
+        "columns": _flag(
+            texts, "--columns", "NAMES", "Use only these columns: a,b,c, FIRST:LAST or 'item_*'."
+        ),
         "exclude": _flag(texts, "--exclude", "NAMES", "Leave these columns out."),
+        "rows": _flag(texts, "--rows", "LABELS", "Use only these samples: by label, or COLUMN=VALUES."),
+        "exclude_rows": _flag(texts, "--exclude-rows", "LABELS", "Leave these samples out."),
         "transpose": _flag(bool, "--transpose", None, "The variables, such as genes, are in rows."),
         "long": _flag(texts, "--long", "NAMES", "The table has a row for each value: SAMPLE,VARIABLE,VALUE."),
         "log": _flag(bool, "--log", None, "Take base-2 logarithms of the variables."),

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .._base.phrases import listed
 from .._base.types import Array, Names
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, naming, option
 from .sources.source import describe_variable
 from .sources.standardising import check_range
 
@@ -35,14 +36,40 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Nam
 def without_gaps(matrix: Array, values: Array, names: Names | None, strict: bool) -> Array:
     unknown = np.isnan(matrix)
     if strict and unknown.any():
-        first, second = (describe_variable(names, i) for i in np.argwhere(unknown)[0])
-        remedies = ["drop one of them", "use " + option("missing", "mean")]
-        if np.isfinite(values).all(axis=1).mean() >= 0.5:
-            # The command line then sets aside the column that is left constant.
-            remedies[1] = Wording(remedies[1], "use --missing complete")
-        cause = (
-            f"Too few rows have both {first} and {second}, or one is constant in those rows, so they have "
-        )
-        raise ValueError(Message(cause + "no pairwise estimate.", *remedies))
+        raise ValueError(_no_estimate(unknown, values, names))
     matrix[unknown] = 0.0
     return matrix
+
+
+def _no_estimate(unknown: Array, values: Array, names: Names | None) -> Message:
+    seen = ~np.isnan(values)
+    counts = seen.sum(axis=0)
+    pairs = np.argwhere(np.triu(unknown | unknown.T))
+    # Of each pair, the column with fewer values is to blame.
+    blamed = np.where(counts[pairs[:, 0]] < counts[pairs[:, 1]], pairs[:, 0], pairs[:, 1])
+    columns = np.unique(blamed).tolist()
+    first, other = int(blamed[0]), int(pairs[0].sum() - blamed[0])
+    gate = np.unique(values[seen[:, first] & seen[:, other], other])
+    shown, other_shown = describe_variable(names, first), describe_variable(names, other)
+    is_follow_up = len(gate) == 1 and 1 < counts[first] < 0.9 * counts[other]
+    if is_follow_up:
+        cause = f"There are values for {shown} only where {other_shown} is {gate[0]:g}, as for a follow-up question, "
+    else:
+        cause = f"Too few rows have both {shown} and {other_shown}, or one is constant in those rows, "
+    cause += "so they have no pairwise estimate."
+    if others := [describe_variable(names, j) for j in columns if j != first]:
+        cause += f" Nor has some pair with {listed(others, 20, str)}."
+    drop = "drop " + ("those columns" if others else shown)
+    remedies: list[str] = [
+        drop
+        if names is None
+        else Wording(drop, "add " + naming("exclude", [names[j] for j in columns]).flags)
+    ]
+    if is_follow_up:
+        remedies.append("if a gap means none, use " + option("missing", "zero"))
+    elif seen.all(axis=1).mean() >= 0.5:
+        # The command line then sets aside the column that is left constant.
+        remedies.append(Wording("use " + option("missing", "mean"), "use --missing complete"))
+    else:
+        remedies.append("use " + option("missing", "mean"))
+    return Message(cause, *remedies)

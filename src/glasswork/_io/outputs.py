@@ -14,7 +14,15 @@ _GRAPH = (
 OUTPUTS = {
     "graph": _GRAPH,
     "demo": _GRAPH,
-    "compare": ("edges.csv", "nodes.csv", "pairs.csv", "networks.png", *_FIT_AND_REPORT),
+    "compare": (
+        "edges.csv",
+        "nodes.csv",
+        "pairs.csv",
+        "networks.png",
+        "networks.svg",
+        "methods.txt",
+        *_FIT_AND_REPORT,
+    ),
     "screen": ("components.csv", "components.png", SUMMARY),
     "regress": ("coefficients.csv", *_FIT_AND_REPORT),
     "complete": ("completed.csv", PREDICTIONS, *_FIT_AND_REPORT),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.arrays import is_sparse, unmasked
+from .._base.arrays import is_sparse, unmasked, with_quiet_gaps
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import order_of
 from .._base.phrases import listed
@@ -77,6 +77,7 @@ def _in_row_order(covariates: "pd.DataFrame", X: Any) -> "pd.DataFrame":
 def with_covariates(sheet: Sheet, columns: "pd.DataFrame | None") -> Sheet:
     if columns is None or not columns.shape[1]:
         return sheet
+    columns = with_quiet_gaps(columns)
     return replace(sheet, covariates=_design_matrix(columns, sheet.n), covariate_columns=columns)
 
 

@@ -22,6 +22,7 @@ _SAMPLED_COLUMNS = 128
 _SAMPLED_ROWS = 2000
 _CHUNK_CELLS = 1 << 18  # Fits in the processor's cache.
 MOST_LEVELS = 11  # The longest usual rating scale runs from 0 to 10.
+_SLIDER = 100  # Its top is a ceiling for many columns, and counts have none.
 EXCLUDE = Wording("drop", "use --exclude to leave out")
 
 
@@ -194,6 +195,8 @@ class Sheet:
         counted = self.whole & (self.ends[0][self.sampled] >= 0) & (high < 1e15)
         if self.p < 10 or counted.mean() < 0.9:
             return False
+        if np.nanmax(high) <= _SLIDER and np.mean(high > 0.9 * _SLIDER) >= 0.25:
+            return False
         if is_sparse(self.values) and np.nanmax(self.ends[1]) > 2:  # Above what a genotype can be.
             return True
         return _vary_like_counts(np.nan_to_num(self.sample[:, counted]), high[counted])
@@ -215,9 +218,12 @@ def _vary_like_counts(sample: Array, high: Array) -> bool:
     if np.mean(high > MOST_LEVELS) < 0.5 or np.mean(variances < 0.7 * means) > 0.15 or spread < 0.15:
         return False
     z, (least, most) = standardised(sample), np.quantile(means, [0.1, 0.9])
-    skewed = spread > 0.4 and np.median(np.mean(z**3, axis=0)) > 0.7
+    skew = np.median(np.mean(z**3, axis=0))
+    # Scores on scales of unequal lengths also differ in size, but are symmetric, with totals that vary little.
+    unequal = most > 12 * least and (skew > 0.7 * spread or np.log1p(sample.sum(axis=1)).std() > 0.25)
+    skewed = spread > 0.4 and skew > 0.7
     together = spread > 0.25 and most > 2 * least and z.mean(axis=1).var() > 0.55
-    return bool(most > 12 * least or (np.median(variances / means) > 2 and (skewed or together)))
+    return bool(unequal or (np.median(variances / means) > 2 and (skewed or together)))
 
 
 def standardised(columns: Array) -> Array:

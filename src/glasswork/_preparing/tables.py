@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.answers.frames import coded_frame
-from .._base.arrays import is_sparse, numeric_array
+from .._base.arrays import is_sparse, numeric_array, with_quiet_gaps
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import rows_by_name
 from .._base.phrases import listed
@@ -75,7 +75,7 @@ def _split(X: Any, weights: Any, adjust: Any) -> tuple[Any, Any, "pd.DataFrame |
     """The table without the columns that the others name, its weights, and its covariates."""
     if isinstance(X, Covariance):
         raise ValueError("X is already a covariance or correlation; pass it to the solver directly.")
-    X = as_pandas(X)
+    X = with_quiet_gaps(as_pandas(X))
     if isinstance(weights, str):
         X, column = split_off(X, weights, "weights")
         weights = column.iloc[:, 0]

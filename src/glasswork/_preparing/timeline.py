@@ -10,6 +10,7 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, Wording, option
+from .checks.misread.labels import warn_of_alike_labels
 from .covariates import named_columns, split_off
 from .recipe import Recipe
 from .sheet import Sheet
@@ -95,6 +96,8 @@ def _in_time_order(sheet: Sheet, subject: Labels | None, times: Sequence[Labels]
     import pandas as pd
 
     rows = _labelled_rows(sheet.n, [*times] if subject is None else [subject, *times])
+    if subject is not None:
+        warn_of_alike_labels(*subject)
     subjects = (
         np.zeros(len(rows), np.int64) if subject is None else pd.factorize(subject.cells[rows], sort=True)[0]
     )

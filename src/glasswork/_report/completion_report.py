@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 from .._base.phrases import counted
+from .._base.wording import ALPHA
 from .._completion.result import CompletionFit
 from .._completion.selection import CompletionChoice
 from . import page
-from .output import Output, certificate_sentence
+from .output import Output
 from .plots.selection import held_out_error
 from .plots.style import POSITIVE, axes_or_new
 
@@ -37,7 +38,7 @@ def completion_output(
     sentences = [found, _about_alpha(fit, selection)]
     if fit.clip is not None and (bounds := _bounds(*fit.clip)):
         sentences.append(f"Predictions are held {bounds}.")
-    sentences.append(certificate_sentence(fit.converged, fit.gap or 0.0, "relative duality gap"))
+    sentences.append(_certificate(fit.converged, fit.gap or 0.0))
 
     def sections() -> Iterator[str]:
         if predictions is not None:
@@ -93,3 +94,13 @@ def _singular_values(fit: CompletionFit, ax: Any) -> None:
     ax.bar(range(1, fit.rank + 1), fit.d, color=POSITIVE)
     ax.set(xlabel="pattern", ylabel="singular value")
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+
+
+def _certificate(converged: bool, gap: float) -> str:
+    if converged:
+        return f"The fit is certified: within {gap:.1e} of the best possible at this alpha (its relative duality gap)."
+    return (
+        f"The fit is not certified: it stopped at a relative duality gap of {gap:.1e}. A larger "
+        + ALPHA
+        + " is easier."
+    )

@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING, Any
 from .._base.arguments import naming_arguments
 from .._base.findings import Finding
 from .._base.types import StrPath
-from .._base.wording import ALPHA
 from .._io.folder import OutputFolder, Writer
 from .._io.outputs import OUTPUTS, REPORT, SUMMARY
 from .._io.writing import json_text, write_csv
 from .._version import __version__
-from .figures import Picture
 from .page import page
 
 if TYPE_CHECKING:
@@ -26,7 +24,8 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas")
 
 @dataclass(frozen=True)
 class Output:
-    """The terminal shows `sentences` and `table`. The report has the same sentences, and then `sections` of HTML.
+    """The terminal shows `sentences` and `table`. The report has the same sentences, with the HTML of `picture` after
+    the first, and then that of `sections`.
 
     `facts` are the fields of summary.json, and `files` the other files by name.
     """
@@ -37,6 +36,7 @@ class Output:
     sections: Callable[[], Iterable[str]] = tuple
     facts: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, Writer] = field(default_factory=dict)
+    picture: Callable[[], Iterable[str]] = tuple
 
     def write(
         self,
@@ -52,7 +52,14 @@ class Output:
         files = dict(self.files)
         if REPORT in folder.names:
             files[REPORT] = text_file(
-                page(self.title, list(map(word, self.sentences)), warnings, notes, self.sections())
+                page(
+                    self.title,
+                    list(map(word, self.sentences)),
+                    warnings,
+                    notes,
+                    self.picture(),
+                    self.sections(),
+                )
             )
         versions = {"glasswork": __version__, "python": platform.python_version()}
         summary = {
@@ -94,19 +101,9 @@ def text_file(text: str) -> Writer:
     return lambda path: path.write_text(text, encoding="utf-8")
 
 
-def picture_file(draw: Callable[..., Any], size: tuple[float, float]) -> Writer:
-    """A PNG or an SVG, as the file's name says."""
-    picture = Picture(draw, size)
-    return lambda path: path.write_bytes(picture.rendered(path.suffix[1:]))
+def methods_text(paragraph: str, references: Sequence[str]) -> str:
+    return "\n\n".join([paragraph, "References", *references]) + "\n"
 
 
 def source_name(file: StrPath) -> str:
     return "standard input" if file == "-" else Path(file).name
-
-
-def certificate_sentence(converged: bool, gap: float, measure: str, *, penalised: bool = True) -> str:
-    if converged:
-        where = "at this alpha" if penalised else "on these edges"
-        return f"The fit is certified: within {gap:.1e} of the best possible {where} (its {measure})."
-    said = f"The fit is not certified: it stopped at a {measure} of {gap:.1e}."
-    return said + " A larger " + ALPHA + " is easier." if penalised else said

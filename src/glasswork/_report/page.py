@@ -15,14 +15,31 @@ from .wording import OUTLIER_MARK, cells, headings
 
 
 def page(
-    title: str, findings: Sequence[str], warnings: Sequence[str], notes: Sequence[str], parts: Iterable[str]
+    title: str,
+    sentences: Sequence[str],
+    warnings: Sequence[str],
+    notes: Sequence[str],
+    picture: Iterable[str],
+    parts: Iterable[str],
 ) -> str:
     """One file that needs nothing else."""
-    headline, *rest = map(paragraph, findings)
-    top = [headline, box("Warnings", warnings), *rest, box("Notes", notes)]
+    top = opening(sentences, warnings, notes, picture)
     return Template(asset("page.html")).substitute(
         title=_text(title), style=asset("page.css"), body="\n".join([*top, *parts]), version=__version__
     )
+
+
+def opening(
+    sentences: Sequence[str], warnings: Sequence[str], notes: Sequence[str], picture: Iterable[str]
+) -> list[str]:
+    """Only the first sentence and the warnings come before the picture."""
+    headline, *rest = map(paragraph, sentences)
+    return [headline, box("Warnings", warnings), *picture, *rest, box("Notes", notes)]
+
+
+def methods(text: str, references: Sequence[str]) -> list[str]:
+    about = hint("To adapt for a paper. methods.txt has the same text.")
+    return [heading("Methods"), about, paragraph(text), listing(references, "references")]
 
 
 def heading(text: str) -> str:
@@ -58,7 +75,11 @@ def table(frame: Any) -> str:
 
 
 def figure(draw: Callable[..., Any], description: str, size: tuple[float, float] = (6.4, 3.8)) -> str:
-    content = base64.b64encode(Picture(draw, size).rendered("svg")).decode()
+    return image(Picture(draw, size), description)
+
+
+def image(picture: Picture, description: str) -> str:
+    content = base64.b64encode(picture.rendered("svg")).decode()
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{content}">'
 
 

@@ -113,5 +113,8 @@ def _selected_rows(evidence: Evidence, table: Table) -> Iterator[Finding]:
         sampled = evidence.sampled
         values = table.values[:_ROWS_EXAMINED, sampled]
         yield from dependent_gaps(
-            values, evidence.source.names_at(sampled), lambda at: _listing(evidence, sampled[at])
+            values,
+            evidence.source.names_at(sampled),
+            lambda at: _listing(evidence, sampled[at]),
+            pairwise=True,
         )

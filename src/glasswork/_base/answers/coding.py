@@ -17,7 +17,7 @@ _MOST_STEPS = 11
 _BATTERY = 3  # So many columns with the same answers are the items of one scale.
 _NUMBERED = (
     re.compile(
-        r"[(\[]?(?P<number>[+-]?\d+)\s*(?:[=:.)\]\u2013\u2014(-]+\s*|(?P<loose>\s+))(?P<words>[^\W\d].*?)\)?"
+        r"[(\[]?(?P<number>[+-]?\d+)\s*(?:[=:.)\]_\u2013\u2014(-]+\s*|(?P<loose>\s+))(?P<words>[^\W\d].*?)\)?"
     ),
     re.compile(r"(?P<words>[^\W\d].*?)\s*[(\[=]\s*(?P<number>[+-]?\d+)[)\]]?(?P<loose>)"),
     re.compile(r"(?P<number>[+-]?\d+)(?:\.0)?(?P<words>)(?P<loose>)"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import unmasked
+from ..arrays import unmasked, with_quiet_gaps
 from ..frames import as_pandas, is_frame
 from .coding import Coding, code_of, known_codings, ordered_coding
 
@@ -52,7 +52,8 @@ def coded_frame(
 
 def coded_for(estimator: Any, X: Any, reset: bool = True) -> Any:
     """What scikit-learn can validate. The estimator keeps the codings of `fit`, and uses them ever after."""
-    coded, codings = coded_frame(unmasked(X), "X", None if reset else getattr(estimator, "_codings", {}))
+    X = with_quiet_gaps(unmasked(as_pandas(X)))
+    coded, codings = coded_frame(X, "X", None if reset else getattr(estimator, "_codings", {}))
     if reset:
         estimator._codings = codings
     return coded

@@ -27,6 +27,8 @@ _GAIN_IF_WIDE, _GAIN_IF_NARROW, _GAIN_A_ROW = 2.0, 8.0, 0.004
 _LEAST_EXPLAINED = 0.02
 _THINNED_FROM = 20
 _ROUGHLY = 1e-3
+# Along a curve or a surface, a variable's neighbour leaves under this share of what the leading component does.
+_SMOOTH = 0.1
 
 
 def count_factors(source: Source, table: Table | None) -> int:
@@ -47,7 +49,20 @@ def dominant_share(source: Source, table: Table | None) -> float:
         return 0.0
     values, vectors = _components(source, table, 2)
     dominates = values[0] >= _DOMINANT_SHARE * source.p and _stands_clear(source, values, 1, _DOMINANT_GAP)
-    return float(values[0] / source.p) if dominates and _are_hidden(source, values, vectors, 1) else 0.0
+    share = float(values[0] / source.p)
+    if not dominates or _left_by_closest(source) < _SMOOTH * (1 - share):
+        return 0.0
+    return share if _are_hidden(source, values, vectors, 1) else 0.0
+
+
+def _left_by_closest(source: Source) -> float:
+    """The share of a typical variable's variance that the one most like it leaves."""
+    probes = np.arange(_PROBES) * source.p // _PROBES
+    squares = source.block(probes, np.arange(source.p)) ** 2 / np.outer(
+        source.variances[probes], source.variances
+    )
+    squares[np.arange(_PROBES), probes] = 0.0
+    return float(1 - np.median(squares.max(axis=1)))
 
 
 def _can_tell(source: Source) -> bool:

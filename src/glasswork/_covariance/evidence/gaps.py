@@ -17,8 +17,10 @@ _EXPLAINED = 0.15
 _CLEAR = 2.0
 
 
-def dependent_gaps(values: Array, names: Sequence[Any], listing: Callable[[Array], str]) -> Iterator[Finding]:
-    """`listing` words the names at some positions."""
+def dependent_gaps(
+    values: Array, names: Sequence[Any], listing: Callable[[Array], str], *, pairwise: bool
+) -> Iterator[Finding]:
+    """`listing` words the names at some positions. A `pairwise` estimate refuses true follow-up questions itself."""
     n = len(values)
     gaps = np.isnan(values)
     gapped = np.flatnonzero(np.abs(gaps.mean(axis=0) - 0.5) <= 0.5 - _FEWEST)
@@ -33,10 +35,13 @@ def dependent_gaps(values: Array, names: Sequence[Any], listing: Callable[[Array
     )
     explained *= explained * counts > (_CLEAR + math.sqrt(2 * math.log(explained.size))) ** 2
     found = np.flatnonzero(explained.max(axis=1) > _EXPLAINED)
+    gates = [values[~gaps[:, gapped[k]], explained[k].argmax()] for k in found.tolist()]
+    if pairwise and any(np.fmin.reduce(gate) == np.fmax.reduce(gate) for gate in gates):
+        return
     if len(found):
         cause = (
             f"Whether a value is missing under {listing(gapped[found])} depends on "
-            f"{listing(np.unique(explained[found].argmax(axis=1)))}, as with follow-up questions. "
+            f"{listing(np.unique(explained[found].argmax(axis=1)))}. "
             "The rows that are left are not typical, which shifts the correlations and makes false edges."
         )
         columns = tuple(names[j] for j in gapped[found])

@@ -14,7 +14,9 @@ from .lists.recognising import looks_like_ratings
 from .matrices.matrix import matrix_from
 from .options import ReadOptions
 from .results import AskedPairs, FileTable, Matrix, Ratings
+from .tables.arranging import arranged
 from .tables.block import table_from_block
+from .tables.rows import chosen_rows
 from .tables.spreading import spread_if_long
 from .tables.table import table_from_grid
 from .text.records import opening
@@ -32,7 +34,7 @@ def read_table(
 ) -> FileTable:
     """Samples in rows. The `target` column goes to `FileTable.target`, untouched by --log.
 
-    So do those of `adjust` to `FileTable.covariates`.
+    So do those of `adjust` to `FileTable.covariates`, and beside a target, those that hold categories in words.
 
     `options.columns` also fixes the order, which lines a new file up with a saved fit. Columns with no
     values are set aside, unless `keep_empty`.
@@ -64,7 +66,7 @@ def read_pairs(
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    pairs = pairs_from_grid(as_grid(laid_out(content, options)), options, label_names)
+    pairs = pairs_from_grid(as_grid(chosen_rows(laid_out(content, options), options)), options, label_names)
     return AskedPairs(as_known(pairs.rows, known_rows), as_known(pairs.columns, known_columns), pairs.notes)
 
 
@@ -102,7 +104,7 @@ def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> File
 
 
 def _content(path: StrPath, options: ReadOptions) -> Grid | CellBlock:
-    return spread_if_long(laid_out(open_content(path, options), options), options)
+    return laid_out(open_content(path, options), options)
 
 
 def _table(
@@ -112,8 +114,7 @@ def _table(
     keep_empty: bool,
     adjust: Sequence[str] = (),
 ) -> FileTable:
-    if options.log:
-        source.notes.append("Took base-2 logarithms of the variables.")
+    source = arranged(source, options)
     if isinstance(source, CellBlock):
         return table_from_block(source, options, target, keep_empty, adjust)
     return table_from_grid(source, options, target, keep_empty, adjust)
@@ -122,7 +123,7 @@ def _table(
 def _ratings(source: Grid | CellBlock, options: ReadOptions) -> Ratings:
     if isinstance(source, CellBlock) and _is_sparse(source):
         return ratings_from_sparse(source, options)
-    return ratings_from_grid(as_grid(source), options)
+    return ratings_from_grid(as_grid(spread_if_long(chosen_rows(source, options), options)), options)
 
 
 def _is_sparse(source: Grid | CellBlock) -> bool:
@@ -130,6 +131,8 @@ def _is_sparse(source: Grid | CellBlock) -> bool:
 
 
 def _check_input(options: ReadOptions, *accepted: str) -> None:
+    if options.input == "covariance" and (options.rows or options.exclude_rows):
+        raise ValueError("A matrix has no samples for --rows or --exclude-rows. Use --columns or --exclude.")
     if options.input is not None and options.input not in accepted:
         raise ValueError(f"--input {options.input} does not apply here. Use --input {' or '.join(accepted)}.")
     if options.n is not None and options.input != "covariance":

@@ -8,6 +8,7 @@ from ..._base.answers.vocabulary import answer_key
 from ..._base.checks import check_choice, check_count
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+LISTS = ("columns", "exclude", "rows", "exclude_rows", "na", "levels", "long")
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class ReadOptions:
     n: int | None = None
     columns: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    rows: tuple[str, ...] = ()
+    exclude_rows: tuple[str, ...] = ()
     transpose: bool = False
     log: bool = False
     header: bool | None = None
@@ -39,7 +42,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         # Lists arrive from the command line and from saved settings.
-        for field in ("columns", "exclude", "na", "levels", "long"):
+        for field in LISTS:
             given = getattr(self, field) or ()
             object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
         if self.input is not None:

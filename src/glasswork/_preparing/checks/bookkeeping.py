@@ -80,7 +80,7 @@ def find_bookkeeping(names: Sequence[Hashable], column: Callable[[int], Array | 
         values = column(j)
         if values is not None:
             values = np.asarray(values, dtype=float)
-            if (values % 1 > 0).any():
+            if (values % 1 > 0).any() or (role == "ID" and _is_yes_or_no(title, values)):
                 continue
             if role is None and _is_calendar(values):
                 role = "date"
@@ -120,6 +120,12 @@ def _added_by_export(titles: list[str]) -> list[int]:
             if 2 * len(telling) + len(set(matches.values())) >= 4:
                 found += [j for j, name in enumerate(bare) if name in telling or j in matches]
     return found
+
+
+def _is_yes_or_no(title: str, values: Array) -> bool:
+    """As under "case" or "patient", which may also be coded 1 and 2."""
+    levels = set(np.unique(values[values == values]).tolist())
+    return levels == {0, 1} or (len(levels) == 2 < len(values) and title.lower() in ("case", "patient"))
 
 
 def _is_calendar(values: Array) -> bool:

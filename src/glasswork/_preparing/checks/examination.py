@@ -17,8 +17,10 @@ from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
 from .misread.codes import missing_codes
+from .misread.labels import warn_of_alike_labels
 from .misread.long import long_table
 from .misread.matrix import matrix_as_data
+from .misread.nesting import nested_ranks
 from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import constant_columns, nearly_constant, rare_columns
@@ -29,14 +31,18 @@ from .unsuited.ordinal import ordinal_items
 from .unsuited.outliers import lone_outliers, outlying_edges, outlying_pairs
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import series
+from .unsuited.sums import shares, totals
 from .unsuited.zeros import blank_zeros, distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
-_EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long"}
+_EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
 # And these account for outliers.
 _EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros"}
+# And these for a common factor.
+_EXPLAIN_A_FACTOR = {*_EXPLAIN_OUTLIERS, "series", "repeats"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
 _SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "ordinal", "outliers", "dependent-gaps"}
+_ABOUT_THE_DATA = {"copies", "ridge", "dependent-gaps", "floor"}  # Kinds that a fit may find.
 _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 
@@ -50,11 +56,17 @@ class Examination:
 
     def as_read(self, sheet: Sheet) -> None:
         if "long" not in self._kinds and not self._say(matrix_as_data(sheet)):
-            if not self._say(variables_in_rows(sheet)):
-                self._say(summaries(sheet))
+            # Rows of codes would pass for rows of a different size.
             self._say(missing_codes(sheet))
+            is_turned = self._say(variables_in_rows(sheet, by_size="missing-code" not in self._kinds))
+            if not is_turned and not self._say(nested_ranks(sheet)):
+                self._say(summaries(sheet))
+                if "missing-code" not in self._kinds:
+                    self._say(totals(sheet))
             self._say(blank_zeros(sheet))
         if sheet.covariate_columns is not None:  # A code in a covariate leaves its effect in every variable.
+            for name, column in sheet.covariate_columns.items():
+                warn_of_alike_labels(name, column.unique())
             numbers = sheet.covariate_columns.select_dtypes("number")
             if numbers.shape[1]:
                 self._say(
@@ -109,7 +121,12 @@ class Examination:
             )
         if self._recipe.missing != "em":
             names = ready.names_at(ready.sampled)
-            self._say(dependent_gaps(ready.sample, names, lambda at: ready.listing(ready.sampled[at])))
+            refuses = self._recipe.missing in (None, "pairwise") and not self._only_advises
+            self._say(
+                dependent_gaps(
+                    ready.sample, names, lambda at: ready.listing(ready.sampled[at]), pairwise=refuses
+                )
+            )
         is_plain = transform.name is None and self._recipe.method == "pearson"
         if is_plain and ready.occasions is None:
             self._say(ordinal_items(ready))
@@ -135,7 +152,9 @@ class Examination:
     def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         if not self._say(distant_zeros(given, transform)):
             by_rank = self._recipe.method != "pearson"
-            self._say(counts(given, ready, transform.name, by_rank, bool(self._recipe.factors)))
+            is_counted = self._say(counts(given, ready, transform.name, by_rank, bool(self._recipe.factors)))
+            if not is_counted and transform.name in (None, "log"):
+                self._say(shares(given))
 
     def without_echoes(self) -> contextlib.AbstractContextManager[None]:
         """Within the block, a fit does not warn again of what the checks have found."""
@@ -143,12 +162,15 @@ class Examination:
         def is_news(finding: Finding) -> bool:
             if finding.kind in self._kinds & _SAID_ONCE or "long" in self._kinds:
                 return False
+            if finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST:
+                return False
             return finding.kind != "distorted" or not self._kinds & _EXPLAIN_OUTLIERS
 
         return filtered(is_news)
 
     def common_factor(self, source: Source, table: Table | None) -> None:
-        self._say(common_factor(source, table))
+        if not self._kinds & _EXPLAIN_A_FACTOR:
+            self._say(common_factor(source, table))
 
     def estimated(self, source: Source) -> None:
         if "long" not in self._kinds:
@@ -166,6 +188,7 @@ class Examination:
         with np.errstate(over="ignore", invalid="ignore"):  # Absurd magnitudes only make a check pass.
             found = [finding for finding in findings if finding.kind not in self._kinds & _SAID_ONCE]
         for finding in found:
-            self._kinds.add(finding.kind)
             tell(finding)
+        # A note does not spoil the table, so it explains nothing else away.
+        self._kinds.update(own.kind for own in found if own.severity == "warning" or own.kind in _SAID_ONCE)
         return bool(found)

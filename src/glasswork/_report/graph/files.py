@@ -7,15 +7,16 @@ from ..._io.folder import Writer
 from ..._io.graphml import write_graphml
 from ..._io.outputs import SAVED_FIT
 from ..._io.writing import write_symmetric_matrix
+from ..figures import Picture
 from ..network.drawing import NETWORK_SIZE, draw_scene
-from ..output import csv_file, picture_file, text_file
+from ..output import csv_file, methods_text, text_file
 from .analysis import Analysis
-from .methods import methods_text
+from .methods import methods
 from .series import series_files
 
 
 def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer]:
-    picture = picture_file(partial(draw_scene, analysis.scene), NETWORK_SIZE)
+    picture = Picture(partial(draw_scene, analysis.scene), NETWORK_SIZE).write
     files: dict[str, Writer] = {
         "edges.csv": csv_file(analysis.edges),
         "nodes.csv": csv_file(analysis.nodes),
@@ -23,7 +24,7 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
         "network.graphml": partial(write_graphml, analysis.nodes, analysis.edges),
         "network.png": picture,
         "network.svg": picture,
-        "methods.txt": text_file(methods_text(analysis, between)),
+        "methods.txt": text_file(methods_text(*methods(analysis, between))),
         SAVED_FIT: analysis.fit.save,
     }
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):

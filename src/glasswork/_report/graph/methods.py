@@ -15,8 +15,8 @@ from ..._statistics.selection.cross_validation import N_FOLDS
 from ..._statistics.selection.ebic import checked_gamma
 from ..._statistics.selection.stars import INSTABILITY, N_SUBSAMPLES
 from ..._version import __version__
+from ..references import Citations
 from .analysis import Analysis
-from .references import Citations
 from .series import lag_methods
 
 _ESTIMATES = {
@@ -69,11 +69,6 @@ def methods(analysis: Analysis, between: Analysis | None) -> tuple[str, list[str
             f"{counted(between.fit.n_edges, 'edge')}."
         )
     return printable(" ".join(parts)), cite.references()
-
-
-def methods_text(analysis: Analysis, between: Analysis | None) -> str:
-    paragraph, references = methods(analysis, between)
-    return "\n\n".join([paragraph, "References", *references]) + "\n"
 
 
 def _estimate(analysis: Analysis, cite: Citations) -> Iterator[str]:
@@ -130,7 +125,7 @@ def _penalty(analysis: Analysis, cite: Citations) -> Iterator[str]:
 
 def _optimisation(analysis: Analysis) -> str:
     fit = analysis.fit
-    ending = "reached" if fit.converged else "stopped before convergence, at"
+    ending = "was certified by" if fit.converged else "stopped before convergence, at"
     return f"The optimisation {ending} a duality gap of {fit.gap:.1e} per variable."
 
 

@@ -29,12 +29,12 @@ def graph_output(analysis: Analysis, between: Analysis | None = None) -> Output:
         partial(_sections, analysis, between),
         graph_facts(analysis) | series_facts(analysis, between),
         graph_files(analysis, between),
+        partial(_picture, analysis),
     )
 
 
 def notebook_view(analysis: Analysis, between: Analysis | None) -> str:
     """The top of the report, with a picture that needs no script."""
-    headline, *rest = map(page.paragraph, sentences(analysis, between))
     warnings = [finding.message for finding in analysis.findings if finding.severity == "warning"]
     notes = [finding.message for finding in analysis.findings if finding.severity == "note"]
     picture = page.figure(partial(draw_scene, analysis.scene), "The network", NETWORK_SIZE)
@@ -42,14 +42,13 @@ def notebook_view(analysis: Analysis, between: Analysis | None) -> str:
         picture += page.figure(
             partial(draw_scene, analysis.lagged_scene), "The network across lags", NETWORK_SIZE
         )
-    parts = [headline, page.box("Warnings", warnings), picture, *rest, page.box("Notes", notes)]
+    parts = page.opening(sentences(analysis, between), warnings, notes, [picture])
     if analysis.fit.n_edges:
         parts.append(page.table(edge_table(analysis, analysis.edges.head(PREVIEW_ROWS))))
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _sections(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
-    yield from _network_section(analysis)
     yield from series_sections(analysis, between)
     if analysis.fit.n_edges:
         yield from communities_section(analysis)
@@ -68,29 +67,20 @@ def _sections(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
             "Alpha is the penalty on edges: the larger, the fewer are kept. Each dot is one tried."
         )
         yield page.figure(partial(selection_curve, selection), "The criterion against alpha")
-    paragraph, references = methods(analysis, between)
-    yield page.heading("Methods")
-    yield page.hint("To adapt for a paper. methods.txt has the same text.")
-    yield page.paragraph(paragraph)
-    yield page.listing(references, "references")
+    yield from page.methods(*methods(analysis, between))
 
 
-def _network_section(analysis: Analysis) -> Iterator[str]:
+def _picture(analysis: Analysis) -> Iterator[str]:
     scene = analysis.scene
     tests = analysis.tests
-    yield page.heading("The network" + " at one moment" * (analysis.lagged is not None))
-    yield page.paragraph(
-        "An edge joins two variables that are still associated once all the others are accounted for. "
-        "Its width is the size of that partial correlation. An edge does not show cause, and a missing "
-        f"edge may only be too weak to detect. {scene.caption}"
-    )
-    if analysis.n_warnings:
-        warnings = "warning" if analysis.n_warnings == 1 else "warnings"
-        dashed = f" A dashed edge {OUTLIER_MARK}." if scene.suspect.any() else ""
-        yield page.caution(
-            f"Read this network, and all that follows, with the {warnings} above in mind.{dashed}"
-        )
     descriptions = [(analysis.descriptions and analysis.descriptions[node]) or "" for node in scene.variables]
     yield interactive_network(
         scene, descriptions, None if tests is None else scene.entries_of(tests.adjacency)
+    )
+    moment = " at one moment" * (analysis.lagged is not None)
+    dashed = f" A dashed edge {OUTLIER_MARK}." * bool(scene.suspect.any())
+    yield page.paragraph(
+        f"An edge joins two variables that are still associated{moment} once all the others are accounted for. "
+        "Its width is the size of that partial correlation. An edge does not show cause, and a missing "
+        f"edge may only be too weak to detect.{dashed} {scene.caption}"
     )

@@ -6,23 +6,17 @@ from ..._base.phrases import counted
 from ..._solving.results.communities import LEAST_STEADINESS
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
-from ..output import certificate_sentence
 from ..wording import DOUBTFUL_BELOW
 from .analysis import Analysis
 from .series import series_sentences
 
 
 def sentences(analysis: Analysis, between: Analysis | None) -> list[str]:
-    fit = analysis.fit
     found = [
-        _what_was_found(analysis) + _what_spoils_it(analysis),
+        _what_was_found(analysis) + _how_much_to_believe(analysis),
         _structure(analysis) + _communities(analysis),
         *series_sentences(analysis, between),
         analysis.how,
-        certificate_sentence(
-            fit.converged, fit.gap, "duality gap per variable", penalised=analysis.pairs is None
-        )
-        + _how_much_is_real(analysis),
     ]
     if analysis.resampled is not None:
         found.append(_what_resampling_showed(analysis.resampled))
@@ -42,9 +36,10 @@ def _what_was_found(analysis: Analysis) -> str:
     )
 
 
-def _what_spoils_it(analysis: Analysis) -> str:
+def _how_much_to_believe(analysis: Analysis) -> str:
+    """A share is no use beside a warning, for it rests on what the warning puts in doubt."""
     if not analysis.n_warnings:
-        return ""
+        return _how_much_is_real(analysis)
     warnings = "warning" if analysis.n_warnings == 1 else f"{analysis.n_warnings} warnings"
     if spoiled := analysis.n_suspect:
         rest = "rests" if spoiled == 1 else "each rest"
@@ -78,24 +73,23 @@ def _how_much_is_real(analysis: Analysis) -> str:
     edges = analysis.fit.n_edges
     share = analysis.real_share
     if not edges:
-        return ""
-    scope = " That is about the optimisation, not the edges"
+        return " That does not show that there are none: weak ones take more rows to find."
     if share is None:
-        return f"{scope}, some of which may be false."
+        return " Some may be false, and this way of choosing cannot say how many."
     if edges == 1:
-        return f"{scope}: the one edge {'is expected to be real' if share > 0.5 else 'could well be chance'}."
+        return " It is expected to be real." if share > 0.5 else " It could well be chance."
     if analysis.pairs is not None:
         sure = int((analysis.edges["probability"] >= DOUBTFUL_BELOW).sum())
         return (
-            f"{scope}: about {min(share, 0.99):.0%} of the {edges:,} are expected to be real, and {sure:,} have a "
+            f" About {min(share, 0.99):.0%} of them are expected to be real, and {sure:,} have a "
             f"probability of {DOUBTFUL_BELOW:g} or more."
         )
     # Finer figures would claim too much. Below 80% the estimate runs low, as weak real edges go uncounted.
     rounded = min(round(20 * share) / 20, 0.95)
     if not rounded:
-        return f"{scope}: hardly any of them can be told from chance."
-    amount = f"about {rounded:.0%}" if 0.8 <= share < 0.95 else f"{rounded:.0%} or more"
-    return f"{scope}: {amount} of the {edges:,} are expected to be real, and the rest cannot be told from chance."
+        return " Hardly any of them can be told from chance."
+    amount = f"About {rounded:.0%}" if 0.8 <= share < 0.95 else f"{rounded:.0%} or more"
+    return f" {amount} of them are expected to be real, and the rest cannot be told from chance."
 
 
 def _what_resampling_showed(resampled: Bootstrap) -> str:

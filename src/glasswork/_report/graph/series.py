@@ -10,10 +10,11 @@ from ..._io.graphml import write_graphml
 from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.sampling import REPORTED_ABOVE
 from .. import page
+from ..figures import Picture
 from ..network.drawing import NETWORK_SIZE, draw_scene
-from ..output import csv_file, picture_file
+from ..output import csv_file
+from ..references import Citations
 from .analysis import Analysis
-from .references import Citations
 
 _MOST_LISTED = 1000
 _NO_CAUSE = "Coming before is not causing: something that was not measured may move both."
@@ -83,11 +84,11 @@ def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writ
         files["temporal.graphml"] = partial(
             write_graphml, analysis.nodes.filter(["name", "label", "group"]), table
         )
-        picture = picture_file(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE)
+        picture = Picture(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE).write
         files |= {"temporal.png": picture, "temporal.svg": picture}
     if between is not None:
         files["between.csv"] = csv_file(between.edges)
-        files["between.png"] = picture_file(partial(draw_scene, between.scene), NETWORK_SIZE)
+        files["between.png"] = Picture(partial(draw_scene, between.scene), NETWORK_SIZE).write
     return files
 
 

@@ -12,7 +12,7 @@ from ..._statistics.comparison.result import ComparedGroups
 from ..._statistics.groups.joint.result import JointFit
 from ..._statistics.groups.latent.result import LatentFit
 from ..network.drawing import draw_scene
-from ..network.scene import scene_of
+from ..network.scene import Scene, scene_of
 from ..plots.style import (
     GROUP_COLORS,
     INK,
@@ -29,10 +29,12 @@ from ..plots.style import (
 LEVEL = 0.05
 _WANTED = "the result of joint_glasso or compare"
 _MOST_NAMED_ROWS = 40
+# The groups' own colours, which no sign has. Purple and green stay apart for colour-blind readers.
+_COLORS = ("#762a83", "#1b7837", *GROUP_COLORS[3:])
 
 
 def _grid(count: int) -> tuple[int, int]:
-    across = count if count <= 2 else max(2, math.ceil(math.sqrt(count)))
+    across = min(count, 2) if count <= 6 else 3
     return across, math.ceil(count / across)
 
 
@@ -42,7 +44,7 @@ def _differs(result: Any) -> bool:
 
 def networks_size(result: Any) -> tuple[float, float]:
     across, down = _grid(len(result.fits) + _differs(result))
-    return 5.4 * across, 4.2 * down
+    return 6.6 * across, 5.6 * down
 
 
 def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
@@ -64,24 +66,32 @@ def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:
     for matrix in matrices[1:]:
         union = union.maximum(abs(matrix))
     whole = scene_of(union.tocsr(), result.names, groups)
+    scenes = [_with_weights(whole, matrix) for matrix in matrices]
     if _differs(result):
-        matrices.append(_significant_differences(result))
-        what = f"{titles[1]} minus {titles[0]}" if len(titles) == 2 else "range"
-        titles.append(f"Edges that differ ({what})")
+        meanings = [f"higher in {title}" for title in titles[::-1]] if len(titles) == 2 else ["range", ""]
+        scene = _with_weights(whole, _significant_differences(result))
+        scenes.append(
+            replace(scene, measure="difference", signs=tuple(zip(meanings, _COLORS[1::-1], strict=True)))
+        )
+        titles.append("Edges that differ")
     ax = axes_or_new(ax, networks_size(result))
     ax.set_axis_off()
-    across, down = _grid(len(matrices))
-    for position, (matrix, title) in enumerate(zip(matrices, titles, strict=True)):
+    across, down = _grid(len(scenes))
+    for position, (scene, title) in enumerate(zip(scenes, titles, strict=True)):
         row, column = divmod(position, across)
         inset = ax.inset_axes([column / across, 1 - (row + 1) / down, 0.94 / across, 0.88 / down])
-        weights = whole.entries_of(matrix)
-        kept = np.flatnonzero(weights)[np.argsort(np.abs(weights[weights != 0]))]
-        draw_scene(replace(whole, weights=weights, caption="").with_edges(kept), inset)
+        draw_scene(scene, inset)
         inset.set_title(title, color=INK)
-        if position != across - 1 and inset.get_legend():
+        if position not in (across - 1, len(matrices)) and inset.get_legend():
             inset.get_legend().remove()
     ax.text(0, -0.01, whole.caption, transform=ax.transAxes, va="top", fontsize=8, color=NODE, wrap=True)
     return ax
+
+
+def _with_weights(whole: Scene, matrix: Any) -> Scene:
+    weights = whole.entries_of(matrix)
+    kept = np.flatnonzero(weights)[np.argsort(np.abs(weights[weights != 0]))]
+    return replace(whole, weights=weights, caption="").with_edges(kept)
 
 
 def _significant_differences(result: ComparedGroups) -> Any:
@@ -118,7 +128,7 @@ def edge_differences(result: Any, *, n_edges: int = 20, ax: Any = None) -> Any:
     ax = axes_or_new(ax, differences_size(len(rows)))
     ax.axvline(0, color=INK, linewidth=0.6)
     ax.hlines(rows, values.min(axis=1), values.max(axis=1), color=MUTED)
-    colors, marks = GROUP_COLORS, []
+    colors, marks = _COLORS, []
     for k, own in enumerate(values.T):
         marks.append(
             ax.scatter(own, rows, color=colors[k % len(colors)], marker="osD^v"[k % 5], s=22, zorder=3)

@@ -9,7 +9,9 @@ from ..._base.wording import Wording
 from ..._io.outputs import SAVED_FIT
 from ..._statistics.comparison.result import ComparedGroups
 from .. import page
-from ..output import Output, csv_file, picture_file
+from ..figures import Picture
+from ..output import Output, csv_file, methods_text, text_file
+from .methods import Estimation, draws, group_rows, group_sizes, methods
 from .plots import LEVEL, differences_size, edge_differences, networks, networks_size
 
 if TYPE_CHECKING:
@@ -18,30 +20,25 @@ if TYPE_CHECKING:
 _LISTED = 15
 
 
-def comparison_output(source: str, result: ComparedGroups, measure: str, chosen_by: str | None) -> Output:
-    """`chosen_by` is the criterion by which each fit chose its alpha, if they did."""
+def comparison_output(source: str, result: ComparedGroups, estimation: Estimation) -> Output:
     edges = result.edges()
     nodes = result.nodes()
-    sizes = ", ".join(
-        f"{quoted(name)} ({fit.n:,} rows)" for name, fit in zip(_names(result), result.fits, strict=True)
-    )
-    how = "within each subject" if result.paired else "between the groups"
-    chance = f"{counted(result.n_permutations, 'random reassignment')} of the rows {how}"
-    if result._resampled:
-        chance = f"{counted(result.n_permutations, 'resample')} of each group's own rows, moved to one shared network"
     sentences = [
-        f"Compared the networks of {counted(len(nodes), 'variable')} in {sizes}, from {measure}, against {chance}.",
-        *_verdicts(result, edges, nodes),
-        _about_the_fits(result, chosen_by),
+        _structure_verdict(result, edges),
+        f"Compared the networks of {counted(len(nodes), 'variable')} in {group_sizes(result)}, from "
+        f"{estimation.measure}, against {draws(result)}.",
+        *_other_verdicts(result, nodes),
+        _about_the_fits(result, estimation.chosen_by),
     ]
+    panels = Picture(partial(networks, result), networks_size(result))
+
+    def picture() -> Iterator[str]:
+        yield page.image(panels, "The networks side by side")
+        yield page.hint(
+            "Every panel has the same layout and scale. Any communities are those of all the edges together."
+        )
 
     def sections() -> Iterator[str]:
-        yield page.heading("The networks")
-        yield page.paragraph(
-            "Every panel has the same layout and scale. Blue is positive and orange negative. "
-            "Any communities are those of all the groups' edges together."
-        )
-        yield page.figure(partial(networks, result), "The networks side by side", networks_size(result))
         if len(edges):
             yield page.heading("The edges that differ most")
             yield page.paragraph("Go by the adjusted p-value, which allows for having tested every pair.")
@@ -54,24 +51,42 @@ def comparison_output(source: str, result: ComparedGroups, measure: str, chosen_
         if result.pairwise:
             yield page.heading("Each pair of groups")
             yield page.table(result.pairs())
+        yield from page.methods(*methods(result, estimation))
 
     differing = edges[edges["p_adjusted"] <= LEVEL].drop(columns="p_value").head(5)
     files = {
         "edges.csv": csv_file(edges),
         "nodes.csv": csv_file(nodes),
         "pairs.csv": csv_file(result.pairs()),
-        "networks.png": picture_file(partial(networks, result), networks_size(result)),
+        "networks.png": panels.write,
+        "networks.svg": panels.write,
+        "methods.txt": text_file(methods_text(*methods(result, estimation))),
         SAVED_FIT: result.save,
     }
     return Output(
-        f"Networks compared in {source}", sentences, differing, sections, _facts(result, edges), files
+        f"Networks compared in {source}",
+        sentences,
+        differing,
+        sections,
+        _facts(result, edges),
+        files,
+        picture,
     )
 
 
 def _facts(result: ComparedGroups, edges: "pd.DataFrame") -> dict[str, Any]:
     groups = [
-        {"name": name, "n": fit.n, "alpha": fit.alpha, "n_edges": fit.n_edges, "strength": strength}
-        for name, fit, strength in zip(result.groups, result.fits, result.strengths, strict=True)
+        {
+            "name": name,
+            "rows": rows,
+            "n": fit.n,
+            "alpha": fit.alpha,
+            "n_edges": fit.n_edges,
+            "strength": strength,
+        }
+        for name, rows, fit, strength in zip(
+            result.groups, group_rows(result), result.fits, result.strengths, strict=True
+        )
     ]
     facts = {
         name: getattr(result, name) for name in ("p_structure", "p_strength", "n_permutations", "paired")
@@ -87,15 +102,17 @@ def _names(result: ComparedGroups) -> list[str]:
     return list(map(str, result.groups))
 
 
-def _verdicts(result: ComparedGroups, edges: "pd.DataFrame", nodes: "pd.DataFrame") -> Iterator[str]:
+def _structure_verdict(result: ComparedGroups, edges: "pd.DataFrame") -> str:
     if result.p_structure <= LEVEL:
         count, first = int((edges["p_adjusted"] <= LEVEL).sum()), edges.iloc[0]
-        yield (
+        return (
             f"The networks differ in structure (p = {result.p_structure:.2g}): {counted(count, 'edge')} by more "
             f"than chance, most clearly that between {quoted(first['source'])} and {quoted(first['target'])}."
         )
-    else:
-        yield f"No edge differs by more than chance would give (p = {result.p_structure:.2g})."
+    return f"No edge differs by more than chance would give (p = {result.p_structure:.2g})."
+
+
+def _other_verdicts(result: ComparedGroups, nodes: "pd.DataFrame") -> Iterator[str]:
     totals = ", ".join(
         f"{total:.3g} in {quoted(name)}" for name, total in zip(_names(result), result.strengths, strict=True)
     )

@@ -11,7 +11,7 @@ from ..._base.phrases import counted
 from ..._solving.neighborhood.result import NeighborhoodFit
 from ..._solving.results.fit import GraphFit
 from ..._statistics.inference.result import EdgeTests
-from ..plots.style import NEGATIVE, NODE, POSITIVE, axes_or_new, held_fit, label
+from ..plots.style import NODE, axes_or_new, held_fit, label
 from ..wording import DOUBT_MARK, OUTLIER_MARK
 from .arrows import draw_arrows
 from .naming import name_beside, name_inside
@@ -81,7 +81,7 @@ def _draw_edges(scene: Scene, ax: Any, radius: float, unit: float) -> None:
     from matplotlib.colors import to_rgba_array
 
     widths, opacities = scene.looks(scene.weights)
-    colors = to_rgba_array([NEGATIVE, POSITIVE])[(scene.weights > 0).astype(int)]
+    colors = to_rgba_array([color for _, color in scene.signs])[(scene.weights <= 0).astype(int)]
     colors[:, 3] = opacities
     if scene.lags is not None:
         draw_arrows(
@@ -102,8 +102,8 @@ def _add_legend(scene: Scene, ax: Any) -> None:
     def line(color: str, linewidth: float = 3, **looks: Any) -> Any:
         return Line2D([], [], color=color, solid_capstyle="butt", linewidth=linewidth, **looks)
 
-    signs = (("positive", POSITIVE, scene.weights > 0), ("negative", NEGATIVE, scene.weights < 0))
-    entries = [(name, line(color)) for name, color, has in signs if has.any()]
+    signs = zip(scene.signs, (scene.weights > 0, scene.weights < 0), strict=True)
+    entries = [(name, line(color)) for (name, color), has in signs if has.any()]
     if entries:
         sizes = scene.width_scale()
         for size, width, opacity in zip(sizes, *scene.looks(sizes), strict=True):

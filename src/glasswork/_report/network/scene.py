@@ -13,6 +13,7 @@ from ..._io.text import printable
 from ..._solving.results.communities import Communities, alphabetical, find_communities
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.nodes import group_of_each
+from ..plots.style import NEGATIVE, POSITIVE
 from ..wording import DOUBTFUL_BELOW
 from .coloring import Coloring, coloring_of
 from .layout import layout
@@ -41,6 +42,8 @@ class Scene:
     room: float  # From 1 down, as the picture fills.
     caption: str  # What is left out, if anything.
     measure: str = "partial correlation"
+    # What an edge above zero, and one below, is called and coloured.
+    signs: tuple[tuple[str, str], ...] = (("positive", POSITIVE), ("negative", NEGATIVE))
     probabilities: Array | None = None  # That each edge is real, if a search found them.
     lags: Array | None = None  # With these, the edges are arrows.
 

@@ -79,6 +79,7 @@ def compared_groups(
             pairwise={(groups.labels[a], groups.labels[b]): compared((a, b)) for a, b in pairs},
             _edges=tests.edges,
             _nodes=tests.nodes,
+            _rows=tuple(len(tables[k]) for k in members),
             _resampled=isinstance(design, Recentring),
         )
 

@@ -13,6 +13,7 @@ from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
 
 _TRUTH = {"true": 1.0, "false": 0.0}
+_MOST_LISTED = 20
 
 
 class Columns:
@@ -48,9 +49,11 @@ class Columns:
         near = [loose_number(cell.lstrip("<>=~ ")) is not None for cell in coded.labels[:1000]]
         words = words.copy()
         words[: len(near)] &= ~np.array(near)
+        if words.any() and np.isnan(self[column]).all():  # Ranges, such as <25, 25-29 and >35.
+            return True
         numbers = np.count_nonzero(~np.isnan(self[column]) | (self._words[column] & ~words)[coded.codes])
         # Many distinct numbers beside one or two words are measurements with an unknown missing code.
-        if words.sum() <= 2 and numbers >= 5:
+        if words.sum() <= 2 and numbers >= 5 and np.count_nonzero(near) > 1:
             return False
         return bool(np.count_nonzero(words[coded.codes]) > numbers)
 
@@ -71,9 +74,8 @@ class Columns:
 
         If they are a table's `variables`, an error may advise the flags that choose and code those.
         """
-        for column in columns:
-            if column in self._words:
-                raise self._stray(column, variables)
+        if worded := [column for column in columns if column in self._words]:
+            raise ValueError(self._stray(worded[0], variables) + self._other_strays(worded))
         slots = [self._slots[column] for column in columns]
         values = self._values if slots == list(range(len(self._slots))) else self._values.take(slots, axis=1)
         if np.isinf(values).any():
@@ -124,7 +126,7 @@ class Columns:
         elif words.any():
             self._words[column] = words
 
-    def _stray(self, column: int, variables: bool) -> ValueError:
+    def _stray(self, column: int, variables: bool) -> str:
         coded = self.text[column]
         row = int(np.argmax(self.worded_rows(column)))
         cell = coded.labels[coded.codes[row]]
@@ -142,7 +144,17 @@ class Columns:
             problem = Message(
                 "is not a number.", *remedies, "leave the column out with --exclude" * variables
             )
-        return ValueError(f"{self.cell(row, column)}: {quoted(cell)} {problem}")
+        return f"{self.cell(row, column)}: {quoted(cell)} {problem}"
+
+    def _other_strays(self, worded: list[int]) -> str:
+        """So that one correction does for them all."""
+        words = list(
+            dict.fromkeys(cell for j in worded for cell in self.text[j].labels[self._words[j]][:_MOST_LISTED])
+        )
+        if len(worded) == len(words) == 1:
+            return ""
+        where = listed([self._names[j] for j in worded], _MOST_LISTED)
+        return f" In all, {where} {'has' if len(worded) == 1 else 'have'} such cells: {listed(words, _MOST_LISTED)}."
 
 
 def _parse(style: NumberStyle, cell: str) -> float | None:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
+from ...._base.arrays import with_quiet_gaps
 from ...._base.types import Array
 from .naming import plain_label
 from .numbers import POINT, NumberStyle
@@ -68,7 +69,7 @@ class FrameGrid(Grid):
 
     def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None, notes: list[str]) -> None:
         self.name, self.header, self.shape, self.notes = name, header, frame.shape, notes
-        self._frame = frame
+        self._frame = with_quiet_gaps(frame)
         ordered = (j for j, dtype in enumerate(frame.dtypes) if getattr(dtype, "ordered", False))
         self.codings = {j: coding for j in ordered if (coding := declared_coding(frame.iloc[:, j]))}
 
@@ -78,6 +79,27 @@ class FrameGrid(Grid):
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
         return {j: _spelled_column(self._frame.iloc[:, j]) for j in columns}
+
+
+class SomeRows(Grid):
+    """Those rows of another grid, under their own line numbers."""
+
+    def __init__(self, whole: Grid, rows: Array) -> None:
+        self._whole = whole
+        self._rows = rows
+        self.shape = len(rows), whole.shape[1]
+        for shared in ("name", "header", "notes", "style", "labels", "codings", "unordered"):
+            setattr(self, shared, getattr(whole, shared))
+
+    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
+        values, doubtful = self._whole.plain_numbers(columns)
+        return values[self._rows], doubtful
+
+    def text(self, columns: list[int]) -> dict[int, Coded]:
+        return {j: Coded.of(own.cells()[self._rows]) for j, own in self._whole.text(columns).items()}
+
+    def place(self, row: int) -> str:
+        return self._whole.place(int(self._rows[row]))
 
 
 def _spelled_column(column: pd.Series) -> Coded:

@@ -16,10 +16,10 @@ from .source import RawFile, empty
 def npy_block(source: RawFile) -> CellBlock:
     with parsing(source.name, "npy"):
         if source.mappable is None:
-            _check_array_header(source.name, io.BytesIO(source.data))
+            _check_array_header(source, io.BytesIO(source.data))
             return checked_block(source.name, np.load(io.BytesIO(source.data), allow_pickle=False))
         with source.mappable.open("rb") as stream:
-            _check_array_header(source.name, stream, mapped=True)
+            _check_array_header(source, stream)
         return checked_block(source.name, np.load(source.mappable, mmap_mode="r", allow_pickle=False))
 
 
@@ -31,7 +31,7 @@ def npz_block(source: RawFile, member: str | None) -> CellBlock:
         chosen = arrays.files if sparse else [choose(source.name, "array", arrays.files, member)]
         for key in chosen:
             with arrays.zip.open(f"{key}.npy") as stream:
-                _check_array_header(source.name, stream)
+                _check_array_header(source, stream)
         if not sparse:
             return checked_block(source.name, arrays[chosen[0]])
         rows, columns = map(int, arrays["shape"])
@@ -65,12 +65,13 @@ def compressed_block(name: str, form: str, entries: Any, indices: Any, starts: A
     rows, columns = map(int, shape)
     limits.check_shape(name, rows, columns, stored=len(entries))
     build = scipy.sparse.csr_array if form == "csr" else scipy.sparse.csc_array
-    matrix = build((entries[:], indices[:], starts[:]), shape=(rows, columns))
+    matrix = build((entries, indices, starts), shape=(rows, columns))
     matrix.check_format(full_check=True)
     return checked_block(name, matrix)
 
 
-def _check_array_header(name: str, stream: Any, mapped: bool = False) -> None:
+def _check_array_header(source: RawFile, stream: Any) -> None:
+    name = source.name
     first_version = np.lib.format.read_magic(stream) == (1, 0)
     read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
     shape, _, dtype = read(stream)
@@ -80,7 +81,8 @@ def _check_array_header(name: str, stream: Any, mapped: bool = False) -> None:
         )
     if 0 in shape and len(shape) > 1:
         raise RefusedError(str(empty(name)))
-    limits.check_shape(name, 0 if mapped else math.prod(shape[:1]), math.prod(shape[1:]))
+    rows = math.prod(shape[:1]) if source.mappable is None else 0  # A mapped file takes no memory.
+    limits.check_shape(name, rows, math.prod(shape[1:]), packed=source.size)
 
 
 def checked_block(name: str, values: Any) -> CellBlock:

@@ -11,17 +11,19 @@ from ..text.delimited import text_grid
 from ..text.records import detect_delimiter
 from .arrays import market_block, npy_block, npz_block
 from .genomics.gct import GCT_MAGIC, gct_block
-from .genomics.hdf5 import hdf5_block
+from .genomics.hdf5 import biom_refused, hdf5_block
 from .genomics.tenx import tenx_block, tenx_files
 from .parquet import parquet_grid
 from .source import HDF5_MAGIC, NPY_MAGIC, RawFile, load, only_member, zip_members
 from .statistics.r_data import R_MAGIC, r_content
-from .statistics.spss_stata import SPSS_MAGIC, STATA_MAGIC, spss_or_stata_grid
+from .statistics.readstat import readstat_format, readstat_grid
 from .workbook import workbook_text
 
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     rb"MATLAB \d\.\d MAT": "a MATLAB file",
+    rb"\*\*COMPRESSED\*\*": "a SAS CPORT file",
+    rb"\0{12}\xc2\xea\x81\x63": "a SAS catalog of formats",
     rb"%PDF-": "a PDF file",
     rb"(?i)\s*<(?:!doctype|html|\?xml)": "a web page or XML",
     rb'\s*(?:\[\s*)?\{\s*"|\s*\[\s*\[': "JSON",
@@ -56,8 +58,8 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
         return r_content(source, options)
     if options.sheet is not None:
         raise ValueError(f"--sheet is for files that hold several tables, and {name} is none. Leave it out.")
-    if SPSS_MAGIC.match(source.data) or STATA_MAGIC.match(source.data):
-        return spss_or_stata_grid(source, options.encoding)
+    if statistical := readstat_format(source.data):
+        return readstat_grid(source, statistical, options.encoding)
     if source.data[257:262] == b"ustar":
         raise ValueError(
             f"{name} is a tar archive. Unpack it, and name the table or the 10x folder inside it."
@@ -66,6 +68,8 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
         return npy_block(source)
     if source.data.startswith(b"PAR1\x15"):
         return parquet_grid(source)
+    if re.match(rb'(?s)\s*\{.{0,2000}?"format":\s*"Biological Observation Matrix', source.data):
+        raise biom_refused(name)
     for magic, kind in _FOREIGN.items():
         if re.match(magic, source.data):
             raise ValueError(f"{name} is {kind}, which cannot be read. Save the table as CSV or xlsx.")

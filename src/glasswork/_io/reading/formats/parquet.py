@@ -15,8 +15,9 @@ def parquet_grid(source: RawFile) -> FrameGrid:
     with parsing(source.name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(source.data))
         about = file.metadata
-        limits.check_shape(source.name, about.num_rows, about.num_columns)
-        groups = map(about.row_group, range(about.num_row_groups))
+        groups = list(map(about.row_group, range(about.num_row_groups)))
+        rows = max(about.num_rows, sum(group.num_rows for group in groups))
+        limits.check_shape(source.name, rows, about.num_columns, packed=source.size)
         limits.check_bytes(source.name, sum(group.total_byte_size for group in groups))
         frame = file.read().to_pandas()
     header = [str(column) for column in frame.columns]

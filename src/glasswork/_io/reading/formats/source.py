@@ -31,6 +31,10 @@ class RawFile(NamedTuple):
     data: bytes
     mappable: Path | None = None  # An npy or HDF5 file on disk, of which `data` is only the start.
 
+    @property
+    def size(self) -> int:
+        return len(self.data) if self.mappable is None else self.mappable.stat().st_size
+
 
 def load(path: StrPath) -> RawFile:
     name = "standard input" if str(path) == "-" else str(path)

@@ -3,15 +3,19 @@
 import csv
 import io
 import zipfile
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from ...._base.errors import TooLargeError
 from ...._base.phrases import listed, quoted
 from .. import limits
 from ..cells.grid import spelled
 from ..cells.numbers import loose_number
 from .parsing import RefusedError, choose, optional, parsing
 from .source import RawFile
+
+_MOST_ROWS = 2**20  # Of any sheet that Excel can open.
 
 
 def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes:
@@ -21,18 +25,22 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         for page in book.worksheets:
             page.reset_dimensions()  # Some programs state a wrong size, which would cut the table.
-        used = [page.title for page in book.worksheets if any(any(map(spelled, row)) for row in page.values)]
+        used = [
+            page.title
+            for page in book.worksheets
+            if any(any(map(spelled, row)) for row in _rows(source, page))
+        ]
         shown = [title for title in used if book[title].sheet_state == "visible"]
         tables = [title for title in shown if _holds_numbers(book[title])]
         title = choose(source.name, "sheet", used if sheet else tables or shown or used, sheet)
         rows, width = [], 0
-        for row in book[title].values:
+        for row in _rows(source, book[title]):
             cells = [spelled(cell) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             rows.append(cells)
             width = max(width, len(cells))
-            limits.check_shape(source.name, len(rows), width)
+            limits.check_shape(source.name, len(rows), width, packed=source.size)
         _check_formulas_have_values(openpyxl, source, title, rows)
     if len(used) > 1:
         others = listed([other for other in used if other != title])
@@ -43,6 +51,16 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
     one_line = ([" ".join(cell.splitlines()) for cell in cells] for cells in padded)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(one_line)
     return text.getvalue().encode()
+
+
+def _rows(source: RawFile, page: Any) -> Iterator[Any]:
+    """One cell with a large row number stands for all the empty rows above it."""
+    for count, row in enumerate(page.values):
+        if count == _MOST_ROWS:
+            raise TooLargeError(
+                f"{source.name} has more rows than Excel's limit of {_MOST_ROWS:,}. Save it as CSV."
+            )
+        yield row
 
 
 def _holds_numbers(page: Any) -> bool:

@@ -59,8 +59,17 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
 
 def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
     """Each stored entry, zeros included, is a rating. Without names, labels count from 1, as in Matrix Market."""
-    if options.log or options.columns or options.exclude or options.na:
-        raise ValueError(f"{block.name} is sparse: leave out --log, --columns, --exclude and --na.")
+    if (
+        options.log
+        or options.columns
+        or options.exclude
+        or options.na
+        or options.rows
+        or options.exclude_rows
+    ):
+        raise ValueError(
+            f"{block.name} is sparse: leave out --log, --na and the flags that choose rows or columns."
+        )
     block = block.turned() if options.transpose else block
     entries = block.values.tocoo()
     rows = Coded(entries.row.astype(np.intp), _named_or_counted(block.row_names, entries.shape[0]))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...._base.arrays import is_sparse
+from ...._base.arrays import is_sparse, with_quiet_gaps
 from ...._base.naming import find_column
 from ...._base.phrases import listed, quoted
 from ...._base.types import Array
@@ -31,7 +31,6 @@ def table_from_block(
     used: Collection[str] = (),
 ) -> FileTable:
     """`used` names the annotation that the caller takes for itself."""
-    block = block.turned() if options.transpose else block
     values, about = _numbers(block, options), block.about_rows
     names = unique_names(block.names, values.shape[1], block.notes)
     width, described = len(names), unique_names(about.header, about.shape[1], []) if about else []
@@ -91,7 +90,7 @@ def table_from_block(
 
 
 def _numbers(block: CellBlock, options: ReadOptions) -> Any:
-    values = block.values
+    values = with_quiet_gaps(block.values)
     if is_sparse(values):
         if options.log or options.na:
             raise ValueError(

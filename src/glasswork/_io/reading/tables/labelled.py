@@ -13,10 +13,9 @@ from ..cells.numbers import is_missing
 from ..formats.detection import laid_out, open_content
 from ..options import ReadOptions
 from ..results import FileTable
+from .arranging import arranged
 from .block import table_from_block
-from .spreading import spread_if_long
 from .table import table_from_grid
-from .transposing import transposed
 
 
 def read_labelled_table(
@@ -26,17 +25,13 @@ def read_labelled_table(
 
     A flag that names several columns has a word after it to tell them apart.
     """
-    content = spread_if_long(laid_out(open_content(path, options), options), options)
-    if options.log:
-        content.notes.append("Took base-2 logarithms of the variables.")
+    content = arranged(laid_out(open_content(path, options), options), options)
     if isinstance(content, CellBlock) and (content.about_rows or not columns):
         cells = _cells(content.about_rows, columns, options)[1] if content.about_rows else {}
         return table_from_block(content, options, None, False, adjust, [*columns.values()]), cells
-    grid = as_grid(content.turned() if isinstance(content, CellBlock) and options.transpose else content)
-    if options.transpose and isinstance(content, Grid):
-        grid = transposed(grid, options)
+    grid = as_grid(content)
     names, cells = _cells(grid, columns, options)
-    options = replace(options, transpose=False, exclude=(*options.exclude, *names))
+    options = replace(options, exclude=(*options.exclude, *names))
     return table_from_grid(grid, options, None, False, adjust, names), cells
 
 

@@ -66,7 +66,10 @@ def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], 
     """For columns that stay text, though they have as few distinct words as a scale has."""
     for j in text:
         answers = _answers(columns, j, options)
-        if 2 <= len(answers) <= min(11, len(columns[j]) // 2):
+        is_balanced = len(columns[j]) >= 30 and not np.ptp(
+            np.bincount(columns.text[j].codes)
+        )  # As no answers are.
+        if 2 <= len(answers) <= min(11, len(columns[j]) // 2) and not is_balanced:
             return (
                 f" If the answers in {quoted(names[j])} ({listed(answers, 7)}) have an order, give it with "
                 "--levels, lowest first; --na reads any other as missing."

@@ -24,7 +24,9 @@ def refuse_totals(where: str, values: Array, aside: Sequence[SetAside]) -> None:
     sums = np.nansum(values[:-1], axis=0)
     means = sums / np.maximum(1, np.count_nonzero(~np.isnan(values[:-1]), axis=0))
     if any(np.isclose(values[-1], summary, rtol=1e-3, atol=0).mean() >= 0.5 for summary in (sums, means)):
-        raise ValueError(f"{where}: {quoted(label)} sums up the samples before it. Delete it from the file.")
+        raise ValueError(
+            f"{where}: {quoted(label)} sums up the samples before it. Add --exclude-rows {quoted(label)}, or delete it."
+        )
 
 
 def _summary_label(aside: Sequence[SetAside]) -> str | None:

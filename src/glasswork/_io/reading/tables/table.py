@@ -1,11 +1,13 @@
 """A table of samples and variables."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 
 import numpy as np
 
 from ...._base.naming import find_column
 from ...._base.phrases import listed
+from ...._base.types import Array
 from ...._preparing.checks.bookkeeping import find_bookkeeping, text_role
 from ..cells.columns import Columns
 from ..cells.grid import Coded, Grid
@@ -18,7 +20,9 @@ from .covariates import covariate_frame, find_covariates
 from .ordinal import advice_on_text, code_answers
 from .refusals import refuse_totals, refuse_variables_in_rows
 from .target import target_of
-from .transposing import transposed
+
+_MOST_CATEGORIES = 200
+_ROWS_A_CATEGORY = 3  # With fewer, the words are names or remarks.
 
 
 def table_from_grid(
@@ -30,8 +34,6 @@ def table_from_grid(
     used: Collection[str] = (),
 ) -> FileTable:
     """`used` names the columns that the caller takes for itself."""
-    if options.transpose:
-        grid = transposed(grid, options)
     names = unique_names(grid.header, grid.shape[1], grid.notes)
     chosen = chosen_columns(grid.name, names, options)
     response = [] if target is None else [find_column(grid.name, names, target, "--target")]
@@ -41,7 +43,7 @@ def table_from_grid(
     examined = sorted({*chosen, *response} | (set() if names[0] in used else {0}))
     columns = Columns(grid, names, examined, options)
     asked = {*response, *covariates, *(chosen if options.columns else ())}
-    named = find_bookkeeping(grid.header or names, columns.numbers)
+    named = find_bookkeeping(grid.header or names, partial(_as_numbers, columns))
     if grid.header and not grid.header[0]:
         named[0] = "row names"
     wanted = [j for j in chosen + response if j in asked or j not in named]
@@ -50,8 +52,11 @@ def table_from_grid(
     roles = {j: role for j in examined if j not in asked and (role := _role(grid, columns, j, named.get(j)))}
     if keep_empty:
         roles = {j: role for j, role in roles.items() if role != "empty"}
-    kept = [j for j in chosen if j not in roles]
-    if not kept:
+    categories = [j for j in chosen if response and _holds_categories(columns, j, roles.get(j))]
+    covariates |= dict.fromkeys(categories, True)
+    roles = {j: role for j, role in roles.items() if j not in categories}
+    kept = [j for j in chosen if j not in roles and j not in categories]
+    if not kept and not categories and not (keep_empty and covariates):
         advice = advice_on_text(columns, names, [j for j in chosen if roles[j] == "text"], options)
         raise ValueError(
             f"{grid.name} has no columns of numbers to use; it has {listed(names)}."
@@ -83,6 +88,23 @@ def table_from_grid(
         labels={names[j]: grid.labels[j] for j in kept if grid.labels.get(j, names[j]) not in ("", names[j])},
         codings=coded,
         target_classes=classes,
+    )
+
+
+def _as_numbers(columns: Columns, column: int) -> Array | None:
+    """Two words count as 0 and 1, for they cannot be identifiers."""
+    if columns.is_text(column) and sum(not is_missing(cell) for cell in columns.text[column].labels[:9]) == 2:
+        return np.array([0.0, 1.0])
+    return columns.numbers(column)
+
+
+def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
+    if role not in (None, "text", "categories", "label") or not columns.is_text(column):
+        return False
+    return (
+        2
+        <= len(columns.text[column].labels)
+        <= min(_MOST_CATEGORIES, len(columns[column]) / _ROWS_A_CATEGORY)
     )
 
 

@@ -57,7 +57,7 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
         )
     if not kept:
         raise ValueError(f"{grid.name} has no columns of numbers. Check --delimiter and --decimal.")
-    if grid.header is not None:
+    if grid.header is not None and not (options.rows or options.exclude_rows):
         samples = [grid.header[j] for j in kept]
         grid.notes.append(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")
     pieces = [[] if grid.header is None else [_joined([grid.header[j]])] for j in kept]

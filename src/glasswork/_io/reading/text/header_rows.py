@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ...._base.phrases import listed
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..options import ReadOptions
+from .header import is_wordy
 from .records import Record
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
@@ -39,6 +40,13 @@ def below_header(
         return Record(rows[1].line, _named(header, rows[0])), rows[0].cells, rows[2:]
     if len(rows) <= 2 or options.transpose:  # Turned, a row of words becomes a column of labels.
         return header, (), rows
+    if stack := _several_namings(header, rows, numeric, options):
+        names, *_ = (row for row in stack if _mostly_distinct(row))
+        notes.append(
+            f"Lines {header.line} to {stack[-1].line} describe the columns. The names are those of line {names.line}: "
+            f"{listed(names.cells[1:], 3)}."
+        )
+        return Record(stack[-1].line, ["", *names.cells[1:]]), (), rows[len(stack) - 1 :]
     if count := _count_levels(header, rows, numeric, options):
         if _told_apart([header], _reach([header, *rows[:count]])):
             notes.append(
@@ -66,6 +74,25 @@ def _named(header: Record, descriptions: Record) -> list[str]:
         return header.cells
     pairs = zip(header.cells, descriptions.cells, strict=True)
     return [below if re.fullmatch(r"V\d+", name) else name for name, below in pairs]
+
+
+def _several_namings(
+    header: Record, rows: list[Record], numeric: list[int], options: ReadOptions
+) -> list[Record]:
+    """Three or more rows of words under titles of their own, as "Panel", "Assay" and "Uniprot ID" are, or else none.
+
+    Two of them name each column by themselves, so they are no levels of one name.
+    """
+    count = next((k for k, row in enumerate(rows) if not is_wordy(row, numeric, options)), 0)
+    stack = [header, *rows[:count]]
+    if count < 2 or 0 in numeric or _names_index(rows[count]) or not all(row.cells[0] for row in stack):
+        return []
+    is_named_twice = sum(map(_mostly_distinct, stack)) > 1
+    return stack if is_named_twice and not _told_apart([header], _reach(stack)) else []
+
+
+def _mostly_distinct(row: Record) -> bool:
+    return len(set(row.cells[1:]) - {""}) > max(2, 0.7 * (len(row.cells) - 1))
 
 
 def _count_levels(header: Record, rows: list[Record], numeric: list[int], options: ReadOptions) -> int:

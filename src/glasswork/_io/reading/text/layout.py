@@ -90,7 +90,8 @@ def _count_titles(rows: list[Record], width: int, numeric: list[int], options: R
     """Titles begin with a word, and fill fewer cells than the header below them."""
     certain = most_filled = 0
     for position, row in enumerate(rows[:-1]):
-        wordy, below = is_wordy(row, numeric, options), rows[position + 1]
+        wordy = is_wordy(row, numeric, options)
+        below = next((other for other in rows[position + 1 :] if other.filled > 1), rows[position + 1])
         fuller = (below.filled, len(below.cells) * (not below.cells[0])) > (row.filled, len(row.cells))
         outdone = fuller and is_wordy(below, numeric, options)
         spans = len(row.cells) >= width - 1 and (row.filled > 1 or width <= 2)

@@ -20,6 +20,8 @@ _MOST_TOGETHER, _MOST_EXAMINED, _EXAMINED_FOR_A_VALUE = 4, 100, 8
 _ALL_COUNTED = 2000
 # What an ordinary column of small counts gives, on average, and some.
 _CHANCE_EVIDENCE = 0.05
+_FEW_ZEROS = 0.15  # More of them are likelier to mean none.
+_ABSURD = 10  # Times the range of the other values.
 
 
 def missing_codes(sheet: Sheet) -> Iterator[Finding]:
@@ -28,17 +30,43 @@ def missing_codes(sheet: Sheet) -> Iterator[Finding]:
     evidence = {j: _codes_in(sheet, j) for j in _suspects(sheet)}
     if not (ends := _convincing(list(evidence.values()), sheet.p)):
         return
+    telling = [
+        code for code in ends if _is_telling(sheet, code, [j for j in evidence if code in evidence[j]])
+    ]
+    if telling:
+        yield _finding(sheet, telling, evidence)
+    if doubtful := [code for code in ends if code not in telling and code.is_integer()]:
+        columns = [j for j in sorted(evidence) if evidence[j].keys() & doubtful]
+        shown = list(map(_spelled, doubtful))
+        cause = f"Several rows of {sheet.listing(columns)} share a value far from the others ({', '.join(shown)})."
+        remedy = "if that means missing, " + as_missing(sheet, shown)
+        yield Finding("missing-code", sheet.names_at(columns), Message(cause, remedy), "note")
+
+
+def _is_telling(sheet: Sheet, code: float, columns: list[int]) -> bool:
+    """Real values can repeat and stand apart too: the largest city's size, or a zero that has been standardised."""
+    values = _as_written(sheet, sheet.columns(columns))
+    if code == 0:
+        return len(columns) > 2 or bool(np.mean(values == 0, axis=0).min() < _FEW_ZEROS)
+    others = values[(values != code) & (values == values)]
+    is_plain = code.is_integer() or abs(code) > 9  # No standard score is so large.
+    if code in _CUSTOMARY or (is_plain and (len(columns) > 1 or code < 0 <= others.min())):
+        return True
+    return bool(np.abs(others - code).min() > _ABSURD * np.ptp(others))
+
+
+def _finding(sheet: Sheet, ends: list[float], evidence: dict[int, dict[float, float]]) -> Finding:
     low, high = (_as_written(sheet, end) for end in sheet.ends)
     # Once one column has shown what a code is, it need only stand apart in the others.
     ended = np.flatnonzero(np.isin(low, ends) | np.isin(high, ends)).tolist()
-    evidence |= {j: _codes_in(sheet, j) for j in ended[: 4 * _MOST_EXAMINED] if j not in evidence}
+    evidence = evidence | {j: _codes_in(sheet, j) for j in ended[: 4 * _MOST_EXAMINED] if j not in evidence}
     affected = np.array(
         [j for j in sorted({*ended, *evidence}) if j not in evidence or evidence[j].keys() & ends]
     )
     others = np.setdiff1d(np.flatnonzero(sum((low <= c) & (c <= high) for c in ends)), affected)
     stored = np.log2(ends) if sheet.logged else ends
     others = others[sum(sheet.count_equal(np.full(sheet.p, code), others) for code in stored) > 0]
-    yield Finding("missing-code", sheet.names_at(affected), _message(sheet, ends, affected, others))
+    return Finding("missing-code", sheet.names_at(affected), _message(sheet, ends, affected, others))
 
 
 def as_missing(sheet: Sheet, codes: list[str]) -> Wording:
@@ -63,7 +91,8 @@ def _suspects(sheet: Sheet) -> list[int]:
     wide = np.flatnonzero(high - low > 3 * ((low == np.rint(low)) & (high == np.rint(high))))
     found: list[tuple[float, int]] = []
     for end, stored in zip(written, sheet.ends, strict=True):
-        among = wide[end[wide] < 0] if sheet.holds_counts else wide
+        # Counts have long tails, so at their upper end only nines are suspect. Those can make anything pass for counts.
+        among = wide[(end[wide] < 0) | np.isin(end[wide], _NINES[4:])] if sheet.holds_counts else wide
         if len(among) > _ALL_COUNTED:
             among = among[_round_or_shared(end[among])]
         if len(among):
@@ -144,8 +173,12 @@ def _evidence(values: Array, counts: Array, k: int, customary: bool) -> float | 
     return (repeats - 1) * math.log(gap / step) if apart else None
 
 
+def _spelled(code: float) -> str:
+    return np.format_float_positional(code, trim="-") if abs(code) < 1e15 else repr(code)
+
+
 def _message(sheet: Sheet, codes: list[float], affected: Array, others: Array) -> Message:
-    shown = [np.format_float_positional(code, trim="-") if abs(code) < 1e15 else repr(code) for code in codes]
+    shown = list(map(_spelled, codes))
     one, together = len(codes) == 1, " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
     stands, distorts = ("stands", "a number, it distorts") if one else ("stand", "numbers, they distort")
     cause = (

@@ -65,8 +65,11 @@ def _layout(variable: Any, labels: dict[Any, Array], numbers: dict[Any, Array]) 
             continue
         values = [name for name, own in numbers.items() if _varies(own, samples) and _varies(own, variables)]
         values = [name for name in values if name not in keys]
-        if values and (len(values) <= _MOST_VALUES or _is_variable(variable)):
-            return [*keys, variable, ([name for name in values if _VALUE.fullmatch(str(name))] or values)[-1]]
+        named = [name for name in values if _VALUE.fullmatch(str(name))]
+        # Three crossed factors are more likely an experiment's design, unless a name says otherwise.
+        is_likely = len(values) <= _MOST_VALUES and (len(keys) == 1 or bool(named))
+        if values and (is_likely or _is_variable(variable)):
+            return [*keys, variable, (named or values)[-1]]
     return []
 
 

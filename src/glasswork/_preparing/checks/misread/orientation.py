@@ -16,7 +16,7 @@ _VARIABLES = re.compile(
     r"otus?|asvs?|taxon|taxa|taxonomy|clades?|snps?|variables?)(?:[ ._-]?(?:ids?|names?|symbols?))?"
 )
 _VARIABLE = re.compile(
-    r".+_at|ENS[A-Z]*[GT]\d{6,}.*|ILMN_\d+|cg\d{8}|rs\d{3,}|M[\d.]+T[\d.]+|HMDB\d+|[a-z]{3}-(?:miR|let)-.+|[kd]__.+|"
+    r".+_at|ENS[A-Z]*[GT]\d{6,}.*|ILMN_\d+|cg\d{8}|rs\d{3,}|M[\d.]+T[\d.]+|HMDB\d+|OID\d{5}|[a-z]{3}-(?:miR|let)-.+|[kd]__.+|"
     r"(?i:z?otu|asv|gene|compound|metabolite|protein|probe)[ ._-]?\d+"
 )
 _SAMPLE = re.compile(
@@ -27,14 +27,19 @@ _DESIGN = re.compile(r"(?i)class(?:es)?|labels?|groups?|dose|condition|treatment
 _NAMES_READ = 40
 
 
-def variables_in_rows(sheet: Sheet) -> Iterator[Finding]:
-    if sign := _sign(sheet):
+def lists_variables(title: str) -> bool:
+    """Whether that is what stands over a column of genes or the like."""
+    return bool(_VARIABLES.fullmatch(title))
+
+
+def variables_in_rows(sheet: Sheet, *, by_size: bool) -> Iterator[Finding]:
+    if sign := _sign(sheet, by_size):
         cause = f"The rows look like variables, and the columns like samples: {sign}."
         flag = "leave out --transpose" if sheet.transposed else "add --transpose"
         yield Finding("transposed", tuple(sheet.names), Message(cause, "if so, " + Wording("use X.T", flag)))
 
 
-def _sign(sheet: Sheet) -> str:
+def _sign(sheet: Sheet, by_size: bool) -> str:
     if sheet.rows_are_variables is not None:
         return "the file says so" if sheet.rows_are_variables else ""
     labels: Any = () if sheet.row_labels is None else sheet.row_labels
@@ -42,15 +47,21 @@ def _sign(sheet: Sheet) -> str:
         return ""
     if _mostly(_SAMPLE, sheet.names):
         return f"the columns have names such as {quoted(_matching(_SAMPLE, sheet.names)[0])}"
-    if _VARIABLES.fullmatch(sheet.row_title):
+    if lists_variables(sheet.row_title):
         return f"the rows are listed under {quoted(sheet.row_title)}"
     if len(labels) and _DESIGN.fullmatch(str(labels[0])):
         return f"the first row is {quoted(labels[0])}"
-    if _mostly(_VARIABLE, labels):
-        return f"the rows have names such as {quoted(_matching(_VARIABLE, labels)[0])}"
+    cells: Any
+    for cells in (labels, *(column.cells for column in sheet.described if sheet.transposed)):
+        if _mostly(_VARIABLE, cells):
+            return f"the rows have names such as {quoted(_matching(_VARIABLE, cells)[0])}"
     if total := _column_total(sheet):
         return f"every column adds up to {total:,.0f}"
-    return "the rows differ vastly in size, and the columns hardly at all" if _sizes_go_by_row(sheet) else ""
+    return (
+        "the rows differ vastly in size, and the columns hardly at all"
+        if by_size and _sizes_go_by_row(sheet)
+        else ""
+    )
 
 
 def _matching(pattern: re.Pattern[str], labels: Sequence[Any]) -> list[str]:
@@ -75,10 +86,10 @@ def _column_total(sheet: Sheet) -> float:
 
 def _sizes_go_by_row(sheet: Sheet) -> bool:
     """Abundances differ by orders of magnitude between genes, and by little between samples."""
-    if sheet.n < 30 or sheet.p < 4 or not sheet.non_negative or not sheet.whole.all():
+    if sheet.p < 4 or not sheet.non_negative or not sheet.whole.all():
         return False
-    sample = np.nan_to_num(sheet.sample)
-    if np.mean(sample == 0) > 0.7:
+    sample = np.nan_to_num(sheet.sample[np.isnan(sheet.sample).mean(axis=1) < 0.5])
+    if len(sample) < 30 or np.mean(sample == 0) > 0.7:
         return False
     (least, most), (narrowest, widest) = (np.quantile(sample.mean(axis), [0.1, 0.9]) for axis in (1, 0))
     by_row, by_column = most / max(least, 0.2), widest / max(narrowest, 1e-9)

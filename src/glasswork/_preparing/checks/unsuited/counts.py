@@ -31,7 +31,9 @@ def counts(
         return
     names = tuple(given.names)
     if transform != "clr" and (total := _common_total(given)):
-        cause = f"Every row adds up to {total:,.0f}, so one part rises as the others fall, which makes false edges."
+        cause = (
+            f"The rows add up to {total:,.0f}, so one part rises as the others fall, which makes false edges."
+        )
         yield Finding("composition", names, Message(cause, _CLR))
     elif transform == "clr" and given.holds_counts and len(strays := _no_counts(given)):
         cause = f"Not every column seems to be a count: {given.listing(strays)}. As log-ratios they get false edges."
@@ -102,7 +104,11 @@ def _totals(sheet: Sheet, height: int) -> Array:
 def _common_total(sheet: Sheet) -> float:
     """One, a hundred, a million or a rarefied depth. Normalised intensities agree on a total too, but not on these."""
     totals = _totals(sheet, 12)
-    if sheet.n < 5 or not totals.min() > 0 or np.ptp(totals) > 0.05 * totals[0]:
+    if (
+        sheet.n < 5
+        or not np.median(totals) > 0
+        or np.ptp(np.quantile(totals, [0.2, 0.8])) > 0.05 * np.median(totals)
+    ):
         return 0.0
     if sheet.whole.all() and np.nanmax(sheet.ends[1]) <= MOST_LEVELS:
         return 0.0
@@ -113,7 +119,8 @@ def _common_total(sheet: Sheet) -> float:
         return total
     return (
         nearest
-        if nearest >= 1 and np.abs(totals - nearest).max() < min(0.02 * nearest, 0.2 * spread)
+        if nearest >= 1
+        and np.quantile(np.abs(totals - nearest), _NEARLY_ALL) < min(0.02 * nearest, 0.2 * spread)
         else 0.0
     )
 

@@ -11,6 +11,8 @@ from ...._covariance.table import Table
 
 # Then one alpha is some thirty times as strong for one variable's edges as for another's.
 _WIDEST_VARIANCE_RATIO = 1e3
+# Among fewer variables, a share of under half is as likely to be their own links as something hidden.
+_FEWEST_CONFOUNDED = 20
 
 
 def common_factor(source: Source, table: Table | None) -> Iterator[Finding]:
@@ -23,7 +25,8 @@ def common_factor(source: Source, table: Table | None) -> Iterator[Finding]:
             "name its cause with " + Wording("adjust", "--adjust"),
             "if it is part of what you study, add " + Wording("factors=0", "--factors 0"),
         )
-        yield Finding("common-factor", (), message)
+        spoils = source.p >= _FEWEST_CONFOUNDED or share > 0.5
+        yield Finding("common-factor", (), message, "warning" if spoils else "note")
 
 
 def lone_variable(source: Source) -> Iterator[Finding]:

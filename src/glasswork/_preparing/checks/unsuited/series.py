@@ -8,13 +8,18 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import ONE_LAG, Message, Wording, option
-from ...sheet import Sheet
+from ...sheet import MOST_LEVELS, Sheet, standardised
 from ...timeline import SUBJECT
+from ..misread.identifiers import FEWEST_SUBJECTS
 
 _WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4
 # In a series, rows four apart differ more than neighbours do. In a table that is only sorted, they do not.
 _LAG, _GROWTH = 4, 1.15
 _SHORTEST = 12
+_WALKING = 1.5  # A random walk's growth is 2.
+_MOSTLY = 0.6
+_AGAINST_THE_ORDER = 0.2  # The share of steps, in a column that the rows are sorted by within groups.
+_ROWS_A_KEY = 10
 
 
 def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> Iterator[Finding]:
@@ -29,7 +34,9 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
             Message(cause, "leave out " + Wording("transform", "--transform")),
             "note",
         )
-    if not len(found := _following(z, sheet)) or _sorted_by_answers(sheet.sample):
+    if not len(found := _following(z, sheet.dated)) or _sorted_by_answers(sheet.sample):
+        return
+    if not sheet.dated and (_merely_sorted(z, sheet) or _partly_in_runs(sheet.sample, z)):
         return
     cause = (
         f"The rows follow one another in {sheet.listing(sheet.sampled[found])}: each is much like the one "
@@ -57,13 +64,48 @@ def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> li
     remedies = [adjust] if steps and sheet.subject_of is None else []
     if np.median(_likeness(z[:, found])) < _WANDERING:
         return [*remedies, lags]
-    if transform is not None or len(_following(sheet.unexplained(changes), sheet)):
+    if transform is not None or len(_following(sheet.unexplained(changes), sheet.dated)):
         return [*remedies, lags, f"keep only one row in {_spacing(z[:, found])}"]
     lead = "use " if sheet.dated else "if they are times, use "
     difference = option("transform", "difference") + "; then " + ONE_LAG + " shows what comes next"
     if np.nanmin(sheet.ends[0]) > 0 and not steps:
         return [lead + option("transform", "log-return") + " for prices", difference]
     return [*remedies, lead + difference]
+
+
+def _merely_sorted(z: Array, sheet: Sheet) -> bool:
+    """Whether the rows stop following one another once the columns that they are in order of are allowed for."""
+    keys = np.array([_is_sorted_by(column) for column in sheet.sample.T])
+    if not keys.any() or keys.all() or len(z) < _ROWS_A_KEY * keys.sum():
+        return False
+    design = np.column_stack([np.ones(len(z)), z[:, keys], z[:, keys] ** 2, _classes(sheet, len(z))])
+    left = standardised(z[:, ~keys] - design @ np.linalg.lstsq(design, z[:, ~keys], rcond=None)[0])
+    return not len(_following(left, dated=False))
+
+
+def _classes(sheet: Sheet, height: int) -> Array:
+    """Indicators of the few long runs that the columns of words make."""
+    labels = [np.asarray(column.cells[:height], str) for column in sheet.described]
+    starts = [own[1:] != own[:-1] for own in labels]
+    runs = np.cumsum(sum((own for own in starts if own.sum() < FEWEST_SUBJECTS), np.zeros(height - 1)) > 0)
+    return np.asarray(np.append(0, runs)[:, None] == np.arange(1, runs[-1] + 1))
+
+
+def _partly_in_runs(sample: Array, z: Array) -> bool:
+    """As when some columns describe towns, each with several rows. The evidence allows for the others' likeness."""
+    stepwise = np.mean(np.diff(sample, axis=0) == 0, axis=0) > _MOSTLY
+    if any(_is_sorted_by(column) for column in sample.T[stepwise]):  # It may number subjects.
+        return False
+    return bool(1 / 3 <= stepwise.mean() < 2 / 3 and np.median(_likeness(z[:, ~stepwise])) < _WANDERING)
+
+
+def _is_sorted_by(column: Array) -> bool:
+    """It runs one way, if only within groups, or is a factor of a balanced design."""
+    steps = np.diff(column)
+    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+    counts = np.unique(column, return_counts=True)[1]
+    is_factor = 1 < len(counts) <= min(MOST_LEVELS, len(column) / 4) and not np.ptp(counts)
+    return bool(is_factor or min(rises, falls) < _AGAINST_THE_ORDER * (rises + falls))
 
 
 def _sorted_by_answers(sample: Array) -> bool:
@@ -86,22 +128,22 @@ def _growth(z: Array) -> Array:
     return np.asarray(far / np.maximum(near, 1e-300))
 
 
-def _following(z: Array, sheet: Sheet) -> Array:
+def _following(z: Array, dated: bool) -> Array:
     """Two columns that wander are enough for a false edge. Milder likeness must hold for most of the table."""
     likeness, error = _likeness(z), 1 / math.sqrt(len(z))
     if likeness.max() < _RELATED:
         return np.empty(0, int)
-    steps = np.diff(sheet.sample, axis=0)
+    steps = np.diff(z, axis=0)
     in_order = np.asarray(~(steps < 0).any(axis=0) | ~(steps > 0).any(axis=0)) & z.any(axis=0)
-    serial = (_growth(z) > _GROWTH) | sheet.dated
+    growth = _growth(z)
     # Many short runs count too, but not the few long ones of a table that is sorted by class.
-    serial |= (_likeness(z, max(2, len(z) // 8)) < likeness / 2) & ~in_order.any()
-    if np.median(likeness * serial) > max(_RELATED, 3 * error) and not in_order.all():
+    serial = (growth > _GROWTH) | dated | (_likeness(z, max(2, len(z) // 8)) < likeness / 2) & ~in_order.any()
+    if np.quantile(likeness * serial, 0.5, method="lower") > max(_RELATED, 3 * error) and not in_order.all():
         return np.flatnonzero(likeness > _RELATED)
-    # Sorting by one column makes every column that goes with it look like a trend.
-    wandering = (likeness > max(_WANDERING, 5 * error)) & (
-        ~in_order & (_growth(z) > 1.5) if in_order.any() and not sheet.dated else True
-    )
+    wandering = likeness > max(_WANDERING, 5 * error)
+    if not dated and (in_order.any() or wandering.mean() < _MOSTLY):
+        # Sorting, by size or by class, makes every column that goes with it look like a trend.
+        wandering &= ~in_order & (growth > _WALKING)
     return np.flatnonzero(wandering) if wandering.sum() > 1 else np.empty(0, int)
 
 

@@ -16,6 +16,7 @@ from ..source import RawFile, load
 
 _MATRIX = re.compile(r"(.*)matrix\.mtx(?:\.gz)?")  # GEO puts each sample's name in front.
 GENES = "Gene Expression"
+_OF_A_GENOME = re.compile(r"([A-Za-z][\w.-]*?)_+ENS[A-Z]*G\d")  # As in GRCh38_ENSG... and mm10___ENSMUSG...
 
 
 class TenxFiles(NamedTuple):
@@ -76,6 +77,12 @@ def cells_in_rows(
     if others := [other for other in present if other != kind]:
         values = values.tocsr()[:, kept] if is_sparse(values) else values[:, kept]
         notes.append(f"Read the features of type {quoted(kind)}, not {listed(others)}. Choose with --sheet.")
+    genomes = list(dict.fromkeys(match[1] for j in kept if (match := _OF_A_GENOME.match(ids[j]))))
+    if len(genomes) > 1:
+        notes.append(
+            f"The genes are of several genomes ({listed(genomes)}), and those of each go together in its own cells. "
+            f"To take one, add --columns {quoted(genomes[0] + '_*')}."
+        )
     return CellBlock(
         block.name, values, notes, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True
     )

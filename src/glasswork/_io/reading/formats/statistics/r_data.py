@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from ...options import ReadOptions
 from ..arrays import checked_block, compressed_block
 from ..parsing import RefusedError, choose, optional, parsing
 from ..source import RawFile
-from .r_objects import RObject
+from .r_objects import RObject, parsed
 from .variables import Variable, labelled_grid
 
 R_MAGIC = re.compile(rb"RD[XA][23]\r?\n|X\n\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")
@@ -25,25 +26,28 @@ def r_content(source: RawFile, options: ReadOptions) -> Grid | CellBlock:
     rdata, name = optional("rdata", source.name), source.name
     with parsing(name, "R data"):
         try:
-            parsed = rdata.parser.parse_data(
-                source.data, extension=".rda" if source.data[0] == ord("R") else ".rds"
-            )
-        except (NotImplementedError, RecursionError):
-            raise _no_table(name) from None
-        tables = dict(
-            _tables(RObject(parsed.object, options.encoding or parsed.extra.encoding or "utf-8"), ())
-        )
+            content = parsed(rdata, source.data)
+        except (NotImplementedError, RecursionError, ImportError):
+            raise _unreadable(name) from None
+        encoding = options.encoding or content.extra.encoding or "utf-8"
+        tables = dict(_tables(RObject(content.object, encoding, limits.Allowance(name, source.size)), ()))
         if not tables:
             raise _no_table(name)
         chosen = choose(name, "table", list(tables), options.sheet)
         table = tables[chosen]
         if "data.frame" not in table.classes:
             return _matrix(name, table)
-        variables, nested = _variables(table)
+        variables, nested = _variables(name, table)
     grid = labelled_grid(name, variables)
     if nested:
         grid.notes.append(f"Left out {listed(nested)}, whose cells are not single values.")
     return grid
+
+
+def _unreadable(name: str) -> RefusedError:
+    return RefusedError(
+        f"{name} holds R objects that cannot be read here, or too many. In R, save the table alone with saveRDS()."
+    )
 
 
 def _no_table(name: str) -> RefusedError:
@@ -75,8 +79,12 @@ def _matrix(name: str, matrix: RObject) -> CellBlock:
     return block
 
 
-def _variables(frame: RObject) -> tuple[list[Variable], list[str]]:
+def _variables(file: str, frame: RObject) -> tuple[list[Variable], list[str]]:
     """The columns, after the row names if there are any, and the names of those that are lists."""
+    names, columns = frame.attribute("names"), frame.values()
+    is_plain = [column.type == "STR" or (column.is_numeric and not _is_wide(column)) for column in columns]
+    longest = max((column.length for column in compress(columns, is_plain)), default=0)
+    limits.check_shape(file, longest, sum(is_plain))
     variables, nested, row_names = [], [], frame.attribute("row.names")
     # R writes the row names 1 to n as NA and -n.
     automatic = not isinstance(row_names, list) and len(row_names) == 2 and np.isnan(row_names[0])
@@ -84,20 +92,23 @@ def _variables(frame: RObject) -> tuple[list[Variable], list[str]]:
     if not automatic:
         variables.append(Variable("", row_names))
     labels = frame.attribute("variable.labels") or frame.attribute("var.labels")  # From the foreign package.
-    names, columns = frame.attribute("names"), frame.values()
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
-        if column.is_numeric and len(shape := column.attribute("dim")) == 2 and shape[1] > 1:
+        if _is_wide(column):
             inner = _matrix(name, column)
             titles = inner.names or range(1, inner.values.shape[1] + 1)
             variables += [
                 Variable(f"{name}.{title}", values)
                 for title, values in zip(titles, inner.values.T, strict=True)
             ]
-        elif (column.is_numeric or column.type == "STR") and len(column.values()) == height:
+        elif is_plain[j] and column.length == height:
             variables.append(_variable(name or "", column, labels[j] if len(labels) == len(names) else ""))
         else:
             nested.append(name)
     return variables, nested
+
+
+def _is_wide(column: RObject) -> bool:
+    return column.is_numeric and len(shape := column.attribute("dim")) == 2 and shape[1] > 1
 
 
 def _variable(name: str, column: RObject, label: str | None) -> Variable:
@@ -113,7 +124,7 @@ def _variable(name: str, column: RObject, label: str | None) -> Variable:
     for kind in _DATES.keys() & column.classes:
         return variable._replace(values=pd.to_datetime(values, unit=_DATES[kind], errors="coerce"))
     if "integer64" in column.classes:  # Whole numbers kept in the bytes of doubles.
-        whole = values.view(np.int64)
+        whole = column.bits()
         return variable._replace(values=pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min))
     missing = [(code, code) for code in column.attribute("na_values")]
     missing += [tuple(ends) for ends in [column.attribute("na_range")] if len(ends)]

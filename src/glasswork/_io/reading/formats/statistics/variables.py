@@ -8,6 +8,7 @@ import pandas as pd
 
 from ....._base.answers.coding import declined, labelled_codings
 from ....._base.phrases import listed
+from ....._base.types import Array
 from ... import limits
 from ...cells.grid import FrameGrid
 from ..source import empty
@@ -18,7 +19,9 @@ class Variable(NamedTuple):
     values: Any
     label: str = ""
     value_labels: Mapping[float, str] | None = None
-    missing: Sequence[tuple[float, float]] = ()  # The ranges that the file declares missing.
+    missing: Sequence[
+        tuple[float, float]
+    ] = ()  # The ranges that the file declares missing. NaN is an open end.
     ordered: bool = False
 
 
@@ -35,7 +38,7 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
         if not (variable.value_labels or variable.missing):
             continue
         values = np.array(variable.values, dtype=float)
-        gaps = np.any([(low <= values) & (values <= high) for low, high in variable.missing], axis=0)
+        gaps = _is_declared_missing(variable, values)
         declared += [variable.name] * bool(gaps.any())
         values[gaps] = np.nan
         codes = _valid_codes(variable)
@@ -60,10 +63,18 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
     return grid
 
 
+def _is_declared_missing(variable: Variable, values: Array) -> Array:
+    found = np.zeros(values.shape, bool)
+    for low, high in variable.missing:
+        if not (np.isnan(low) and np.isnan(high)):
+            found |= ~((values < low) | (values > high) | np.isnan(values))
+    return found
+
+
 def _valid_codes(variable: Variable) -> dict[str, float]:
     """By label. Of two codes with one label, the second is told apart by its number."""
     codes: dict[str, float] = {}
     for code, label in sorted((variable.value_labels or {}).items()):
-        if label.strip() and not any(low <= code <= high for low, high in variable.missing):
+        if label.strip() and not _is_declared_missing(variable, np.array(code)):
             codes[f"{label.strip()} ({code:g})" if label.strip() in codes else label.strip()] = float(code)
     return codes

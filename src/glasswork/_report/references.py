@@ -110,6 +110,16 @@ _PAPERS = {
         "Robinaugh, D. J., Millner, A. J., & McNally, R. J. (2016). Identifying highly "
         "influential nodes in the complicated grief network. Journal of Abnormal Psychology, 125(6), 747-757.",
     ),
+    "vanborkulo2023": Paper(
+        "van Borkulo et al., 2023",
+        "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. A., Borsboom, D., "
+        "& Waldorp, L. J. (2023). Comparing network structures on three aspects: A permutation test. Psychological "
+        "Methods, 28(6), 1273-1285.",
+    ),
+    "westfall1993": Paper(
+        "Westfall & Young, 1993",
+        "Westfall, P. H., & Young, S. S. (1993). Resampling-based multiple testing. Wiley.",
+    ),
     "traag2019": Paper(
         "Traag et al., 2019",
         "Traag, V. A., Waltman, L., & van Eck, N. J. (2019). From Louvain to Leiden: Guaranteeing "

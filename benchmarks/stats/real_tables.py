@@ -1,0 +1,101 @@
+"""Wrong warnings and lost variables on the tables that come with R, MASS, psych, statsmodels and scikit-learn.
+
+    python -m benchmarks.stats.real_tables [tuned] [held-out]
+
+Each is written as CSV, and given to `network` alone. The checks are tuned on one half, by a hash of the
+name. Which warnings are fair, and which columns are no variables, is model-labelled in real_tables.toml.
+"""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+import glasswork as gw
+
+FEWEST_ROWS, FEWEST_COLUMNS = 20, 3
+LABELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
+R_SCRIPT = """
+for (package in c("datasets", "MASS", "psych")) if (requireNamespace(package, quietly = TRUE)) {
+    loaded <- new.env()
+    items <- sub(".*[(](.*)[)]", "\\\\1", data(package = package)$results[, "Item"])
+    suppressWarnings(data(list = items, package = package, envir = loaded))
+    for (name in ls(loaded)) {
+        table <- loaded[[name]]
+        if (is.data.frame(table) || (is.matrix(table) && nrow(table) > ncol(table)))
+            write.csv(table, paste0(package, ".", name, ".csv"), row.names = FALSE)
+    }
+} else cat("R lacks", package, "so it is left out.\\n")
+"""
+
+
+def write_tables(folder):
+    import sklearn.datasets
+    import statsmodels.api as sm
+
+    if shutil.which("Rscript"):
+        (folder / "tables.R").write_text(R_SCRIPT)
+        subprocess.run(["Rscript", "tables.R"], cwd=folder, check=True)
+    else:
+        print("R is absent, so its tables are left out.")
+    for name, module in vars(sm.datasets).items():
+        if hasattr(module, "load_pandas"):
+            module.load_pandas().data.to_csv(folder / f"statsmodels.{name}.csv", index=False)
+    for name in ("iris", "wine", "breast_cancer", "diabetes", "digits", "linnerud"):
+        frame = getattr(sklearn.datasets, f"load_{name}")(as_frame=True).frame
+        frame.drop(columns="target", errors="ignore").to_csv(folder / f"sklearn.{name}.csv", index=False)
+
+
+def half_of(name):
+    """A table that two packages have is in the same half."""
+    table = name.split(".", 1)[1].lower()
+    if table in ("iris", "wine", "trees", "boston"):  # Known to have had false alarms.
+        return "tuned"
+    return ("tuned", "held-out")[hashlib.sha256(table.encode()).digest()[0] % 2]
+
+
+def faults(path, numbers):
+    """The warnings that are not listed as fair, and the columns of numbers that are missing without a listed reason."""
+    labels = LABELS.get(path.stem, {})
+    try:
+        found = gw.network(path)
+    except ValueError as error:
+        return [] if "refused" in labels else [f"refused: {error}"], []
+    wrong = [
+        f"{own.kind}: {own}" for own in found.findings if own.severity == "warning" and own.kind not in labels
+    ]
+    lost = [name for name in numbers if name not in found.fit.names and name not in labels.get("aside", ())]
+    return wrong, lost
+
+
+def main():
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        write_tables(Path(folder))
+        for half in sys.argv[1:] or ("tuned", "held-out"):
+            results = {}
+            for path in sorted(Path(folder).glob("*.csv")):
+                numbers = pd.read_csv(path).select_dtypes("number")
+                if (
+                    half_of(path.stem) == half
+                    and len(numbers) >= FEWEST_ROWS
+                    and numbers.shape[1] >= FEWEST_COLUMNS
+                ):
+                    results[path.stem] = faults(path, numbers.columns[numbers.nunique() > 1])
+            for name, (wrong, lost) in results.items():
+                for fault in wrong + [f"lost {column}" for column in lost]:
+                    print(f"{name}: {fault}")
+            warned, losing = (sum(bool(own[k]) for own in results.values()) for k in (0, 1))
+            print(
+                f"{half}: of {len(results)} tables, {warned} get a wrong warning and {losing} lose a variable.\n"
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,140 @@
+"""Files in the shapes of real exports. Each remedy is taken from its message, and run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from shared_data import shared_path
+
+
+def complaints(outcome):
+    return [line for line in outcome.err.splitlines() if line.startswith(("Warning", "Error"))]
+
+
+@pytest.mark.parametrize(
+    ("line", "p", "n_edges"),
+    [
+        ("r_na.rds", 5, 4),
+        ("olink_wide.xlsx", 30, 0),
+        ("lowest_thru.sav", 6, 0),
+        ("case_and_yesno.csv", 7, 0),
+        ("scale_scores.csv", 13, None),
+        ("real_top_value.csv", 6, 0),
+        ("scaled_zeros.csv", 12, 0),
+        ("sorted_by_size.csv", 4, None),
+        ("plain.xpt", 4, 0),
+        ("years_descending.rds", 6, 0),
+        ("workspace_raw.RData", 3, 0),
+    ],
+)
+def test_files_that_need_no_flag(run, line, p, n_edges):
+    summary = run("graph", shared_path(f"exports/{line}")).summary
+    assert (summary["warnings"], summary["p"]) == ([], p)
+    assert n_edges in (None, summary["n_edges"])
+
+
+@pytest.mark.parametrize(
+    ("line", "remedies", "p"),
+    [
+        ("sliders_9999.csv", ["--na=9999"], 12),
+        ("code_called_transposed.csv", ["--na=9998 --na=9999"], 6),
+        ("percent_near_100.csv", ["--transform clr"], 7),
+        ("dummies.csv", ["--exclude morning,noon,evening"], 4),
+        ("metaphlan.txt", ["--transpose", '--columns "*|s__*"', "--transform clr"], 16),
+        ("proteinGroups.txt", ["--transpose --rows 'LFQ intensity *'"], 40),
+        ("skip_logic.csv", ["--exclude per_day"], 6),
+    ],
+)
+def test_one_message_at_a_time_leads_to_a_graph_without_false_edges(run, line, remedies, p):
+    words = [shared_path(f"exports/{line}"), "--force"]
+    for remedy in remedies:
+        (complaint,) = complaints(run("graph", *words))
+        assert remedy in complaint
+        words += shlex.split(remedy)
+    summary = run("graph", *words).summary
+    assert (summary["warnings"], summary["p"]) == ([], p)
+    assert summary["n_edges"] <= 1
+
+
+def test_a_table_that_is_turned_the_wrong_way_says_so(run):
+    (complaint,) = complaints(run("graph --transpose", shared_path("exports/olink_wide.xlsx")))
+    assert "leave out --transpose" in complaint
+
+
+def test_follow_up_questions_are_all_named_at_once(run, data):
+    rng = np.random.default_rng(0)
+    for gate, follower in (("smokes", "per_day"), ("drinks", "glasses")):
+        data[gate] = rng.integers(0, 2, len(data))
+        data[follower] = np.where(data[gate], rng.normal(9, 2, len(data)), np.nan)
+    data.to_csv("data.csv", index=False)
+    (complaint,) = complaints(run("graph data.csv"))
+    assert "only where variable 'smokes' is 1" in complaint
+    remedies = re.findall(r"--exclude per_day,glasses|--missing zero", complaint)
+    assert [run(f"graph data.csv --force {remedy}").summary["p"] for remedy in remedies] == [9, 11]
+
+
+def test_rows_of_limits_and_means_at_the_end_can_be_left_out(run, data):
+    data.index = [*(f"s{k}" for k in range(118)), "LOD", "Median"]
+    data.to_csv("data.csv")
+    (complaint,) = complaints(run("graph data.csv"))
+    assert "--exclude-rows LOD,Median" in complaint
+    summary = run("graph data.csv --force --exclude-rows LOD,Median").summary
+    assert (summary["warnings"], summary["n"]) == ([], 118)
+
+
+def test_a_share_among_other_columns_gets_its_own_log_ratios(run, data):
+    data[["x", "y", "z"]] = 24 * np.random.default_rng(0).dirichlet([5, 9, 7], len(data))
+    data.to_csv("data.csv", index=False)
+    (complaint,) = complaints(run("graph data.csv"))
+    assert "--composition x,y,z" in complaint
+    summary = run("graph data.csv --force --composition x,y,z").summary
+    assert (summary["warnings"], summary["n_edges"]) == ([], 4)
+
+
+@pytest.mark.parametrize("numbers", [["x"], []])
+def test_regress_uses_words_as_categories_and_predict_follows(run, numbers):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {
+            "x": rng.normal(size=200),
+            "site": rng.choice(["north", "south", "west", None], 200),
+            "sex": rng.choice(["f", "m"], 200),
+            "remark": [f"note {k}" for k in range(200)],
+        }
+    )
+    truth = 2 * table["x"] * len(numbers) + 5 * (table["site"] == "west") - 3 * (table["sex"] == "m")
+    table = table[[*numbers, "site", "sex", "remark"]]
+    table.assign(y=truth + rng.normal(0, 0.05, 200)).to_csv("data.csv", index=False)
+    assert run("regress data.csv --target y").summary["p"] == len(numbers) + 5
+    assert "site=west" in pd.read_csv("out/coefficients.csv")["name"].tolist()
+    table.loc[0, "site"] = "moon"
+    table[:9].iloc[:, ::-1].to_csv("new.csv", index=False)
+    (complaint,) = complaints(run("predict out/fit.glasswork new.csv"))
+    assert "never saw 'moon' under 'site'" in complaint
+    assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], [np.nan, *truth[1:9]], atol=0.1)
+
+
+def test_a_report_opens_with_the_picture_and_keeps_the_gap_for_the_methods(run, data):
+    assert run("graph data.csv").code == 0
+    page = Path("out/report.html").read_text()
+    opening = page[page.index("<h1>") : page.index("<canvas")]
+    assert "expected to be real" in opening
+    assert "<h2>" not in opening
+    assert page.index("duality gap") > page.index("<h2>Methods")
+
+
+def test_a_comparison_gives_the_groups_real_sizes_and_its_methods(run, data):
+    data.mask(np.random.default_rng(0).random(data.shape) < 0.1).assign(arm=["a"] * 50 + ["b"] * 70).to_csv(
+        "data.csv", index=False
+    )
+    summary = run("compare data.csv --by arm --permutations 19").summary
+    assert [group["rows"] for group in summary["groups"]] == [50, 70]
+    for name in ("report.html", "methods.txt"):
+        assert re.search(
+            r"\(50 rows\) and \S+ \(70 rows\).*Westfall", Path("out", name).read_text(), re.DOTALL
+        )
+    assert "<svg" in Path("out/networks.svg").read_text()
