@@ -1,12 +1,11 @@
-"""Wrong warnings and lost variables on the tables that come with R, MASS, psych, statsmodels and scikit-learn.
+"""Wrong warnings and lost variables on the tables that come with R's packages, statsmodels and scikit-learn.
 
     python -m benchmarks.stats.real_tables [tuned] [held-out]
 
-Each is written as CSV, and given to `network` alone. The checks are tuned on one half, by a hash of the
-name. Which warnings are fair, and which columns are no variables, is model-labelled in real_tables.toml.
+Each is written as CSV, and given to `network` alone. Which warnings are fair, and which columns are no variables, is
+model-labelled in real_tables.toml.
 """
 
-import hashlib
 import shutil
 import subprocess
 import sys
@@ -20,9 +19,10 @@ import pandas as pd
 import glasswork as gw
 
 FEWEST_ROWS, FEWEST_COLUMNS = 20, 3
+HELD_OUT = ("boot", "carData")  # No check is tuned on these.
 LABELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 R_SCRIPT = """
-for (package in c("datasets", "MASS", "psych")) if (requireNamespace(package, quietly = TRUE)) {
+for (package in commandArgs(TRUE)) if (requireNamespace(package, quietly = TRUE)) {
     loaded <- new.env()
     items <- sub(".*[(](.*)[)]", "\\\\1", data(package = package)$results[, "Item"])
     suppressWarnings(data(list = items, package = package, envir = loaded))
@@ -41,7 +41,9 @@ def write_tables(folder):
 
     if shutil.which("Rscript"):
         (folder / "tables.R").write_text(R_SCRIPT)
-        subprocess.run(["Rscript", "tables.R"], cwd=folder, check=True)
+        subprocess.run(
+            ["Rscript", "tables.R", "datasets", "MASS", "psych", *HELD_OUT], cwd=folder, check=True
+        )
     else:
         print("R is absent, so its tables are left out.")
     for name, module in vars(sm.datasets).items():
@@ -50,14 +52,6 @@ def write_tables(folder):
     for name in ("iris", "wine", "breast_cancer", "diabetes", "digits", "linnerud"):
         frame = getattr(sklearn.datasets, f"load_{name}")(as_frame=True).frame
         frame.drop(columns="target", errors="ignore").to_csv(folder / f"sklearn.{name}.csv", index=False)
-
-
-def half_of(name):
-    """A table that two packages have is in the same half."""
-    table = name.split(".", 1)[1].lower()
-    if table in ("iris", "wine", "trees", "boston"):  # Known to have had false alarms.
-        return "tuned"
-    return ("tuned", "held-out")[hashlib.sha256(table.encode()).digest()[0] % 2]
 
 
 def faults(path, numbers):
@@ -78,12 +72,12 @@ def main():
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
         write_tables(Path(folder))
-        for half in sys.argv[1:] or ("tuned", "held-out"):
+        for part in sys.argv[1:] or ("tuned", "held-out"):
             results = {}
             for path in sorted(Path(folder).glob("*.csv")):
                 numbers = pd.read_csv(path).select_dtypes("number")
                 if (
-                    half_of(path.stem) == half
+                    path.stem.startswith(HELD_OUT) == (part == "held-out")
                     and len(numbers) >= FEWEST_ROWS
                     and numbers.shape[1] >= FEWEST_COLUMNS
                 ):
@@ -93,7 +87,7 @@ def main():
                     print(f"{name}: {fault}")
             warned, losing = (sum(bool(own[k]) for own in results.values()) for k in (0, 1))
             print(
-                f"{half}: of {len(results)} tables, {warned} get a wrong warning and {losing} lose a variable.\n"
+                f"{part}: of {len(results)} tables, {warned} get a wrong warning and {losing} lose a variable.\n"
             )
 
 

@@ -132,7 +132,7 @@ def test_several_rows_from_each_subject(seed, name, shuffled, visits):
     assert (finding.kind, finding.columns) == ("repeats", (name,))
     assert f"subject={name!r}" in finding.remedy
     assert gw.check_data(X, subject=name) == []
-    assert shuffled or only(X.drop(columns=name), "series")
+    assert shuffled or [finding.kind for finding in gw.check_data(X.drop(columns=name))] == ["series"]
     assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [
         "bookkeeping"
     ]

@@ -89,7 +89,8 @@ def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
     )
     if levels > _MOST_LEVELS and table.method == "pearson":
         message = Message(
-            f"Most variables are strongly skewed. {effect}", "use " + option("method", "nonparanormal")
+            f"Most variables are strongly skewed, or have few levels. {effect}",
+            "use " + option("method", "nonparanormal"),
         )
     elif p <= _WIDEST_OF_ITEMS:
         # Of yes/no items, polychoric correlations find fewer edges and no fewer false ones.

@@ -190,5 +190,5 @@ class Examination:
         for finding in found:
             tell(finding)
         # A note does not spoil the table, so it explains nothing else away.
-        self._kinds.update(own.kind for own in found if own.severity == "warning" or own.kind in _SAID_ONCE)
+        self._kinds.update(own.kind for own in found if own.severity == "warning" or own.kind == "ordinal")
         return bool(found)

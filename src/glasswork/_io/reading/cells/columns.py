@@ -49,8 +49,8 @@ class Columns:
         near = [loose_number(cell.lstrip("<>=~ ")) is not None for cell in coded.labels[:1000]]
         words = words.copy()
         words[: len(near)] &= ~np.array(near)
-        if words.any() and np.isnan(self[column]).all():  # Ranges, such as <25, 25-29 and >35.
-            return True
+        if np.isnan(self[column]).all() and any(cell.startswith(("<", ">")) for cell in coded.labels[:1000]):
+            return True  # Ranges, such as <25, 25-29 and >35.
         numbers = np.count_nonzero(~np.isnan(self[column]) | (self._words[column] & ~words)[coded.codes])
         # Many distinct numbers beside one or two words are measurements with an unknown missing code.
         if words.sum() <= 2 and numbers >= 5 and np.count_nonzero(near) > 1:

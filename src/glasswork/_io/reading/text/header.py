@@ -59,6 +59,8 @@ def is_header(
         has_word and rising and is_word(corner)
     ):
         return True
+    if rising and len(numbers) > 7 and _mostly_fractions(numbers) and next_numbers and not stands_out:
+        return True  # Such as wavelengths or the limits of bins, over counts.
     rises_alone = rising and below and _numbers(below[0]) != sorted(_numbers(below[0]))
     # Numbers such as gene or stock IDs, over measurements.
     codes = whole and len(set(numbers)) == len(numbers) > 3 and _mostly_fractions(next_numbers)

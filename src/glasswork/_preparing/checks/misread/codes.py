@@ -49,6 +49,8 @@ def _is_telling(sheet: Sheet, code: float, columns: list[int]) -> bool:
     if code == 0:
         return len(columns) > 2 or bool(np.mean(values == 0, axis=0).min() < _FEW_ZEROS)
     others = values[(values != code) & (values == values)]
+    if 0 < code < 10 and len(columns) == 1:  # It takes a scale, which other columns would share.
+        return bool(np.any(sheet.ends[1] == others.max()))
     is_plain = code.is_integer() or abs(code) > 9  # No standard score is so large.
     if code in _CUSTOMARY or (is_plain and (len(columns) > 1 or code < 0 <= others.min())):
         return True

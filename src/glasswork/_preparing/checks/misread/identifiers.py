@@ -1,5 +1,6 @@
 """Columns that number subjects and their occasions, told by how they behave."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,9 @@ _LEAST_SHARE = 0.2
 _EVEN = 0.6
 # From one subject to the next, a column's mean squared step is 2. From one year of a series to the next it is far less.
 _SEAMLESS = 0.5
+_A_TIME = re.compile(
+    r"(?i)(?:time|day|week|month|year|occasion|visit|wave|age)s?"
+)  # It recurs as a subject does.
 _WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
 
 
@@ -27,7 +31,11 @@ def with_subjects_found(sheet: Sheet) -> Sheet:
     height = len(sheet.sample)
     for j in _whole_columns(sheet):
         labels = sheet.columns([j], height)[:, 0]
-        if not are_subjects(labels):
+        if (
+            _A_TIME.fullmatch(str(sheet.names[j]))
+            or not are_subjects(labels)
+            or _named_elsewhere(sheet, labels)
+        ):
             continue
         others = sheet.sample[:, sheet.sampled != j]
         # A measurement explains the others smoothly, and a label by leaps.
@@ -45,6 +53,13 @@ def with_subjects_found(sheet: Sheet) -> Sheet:
                 np.arange(sheet.p) != j
             )
     return sheet
+
+
+def _named_elsewhere(sheet: Sheet, labels: Array) -> bool:
+    """If words tell the same subjects apart, these numbers are likelier a measurement of each."""
+    count = len(set(labels.tolist()))
+    columns = (column.cells[: len(labels)].tolist() for column in sheet.described)
+    return any(len(set(own)) == count == len(set(zip(own, labels.tolist(), strict=True))) for own in columns)
 
 
 def _whole_columns(sheet: Sheet) -> list[int]:

@@ -17,6 +17,7 @@ _WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4
 _LAG, _GROWTH = 4, 1.15
 _SHORTEST = 12
 _WALKING = 1.5  # A random walk's growth is 2.
+_SHORT_WALK = 12  # Over n, this is as far below 1 as the likeness of a walk of n steps falls.
 _MOSTLY = 0.6
 _AGAINST_THE_ORDER = 0.2  # The share of steps, in a column that the rows are sorted by within groups.
 _ROWS_A_KEY = 10
@@ -36,18 +37,27 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
         )
     if not len(found := _following(z, sheet.dated)) or _sorted_by_answers(sheet.sample):
         return
-    if not sheet.dated and (_merely_sorted(z, sheet) or _partly_in_runs(sheet.sample, z)):
+    if not sheet.dated and _merely_sorted(z, sheet):
         return
+    likeness = np.median(_likeness(z[:, found]))
     cause = (
         f"The rows follow one another in {sheet.listing(sheet.sampled[found])}: each is much like the one "
-        f"before (correlation {np.median(_likeness(z[:, found])):.2f}). "
-        + ("Such series" if sheet.dated else "Unless the table was merely sorted, such series")
-        + " seem related even when they are independent."
+        f"before (correlation {likeness:.2f})."
     )
+    # Any sorting makes rows mildly alike, and a graph's evidence allows for that.
+    in_runs = np.mean(np.mean(np.diff(sheet.sample, axis=0) == 0, axis=0) > _MOSTLY) > _MOSTLY
+    if spoils := sheet.dated or _wander(z[:, found]) or in_runs or not for_graph:
+        such = "Such series" if sheet.dated else "Unless the table was merely sorted, such series"
+        cause += f" {such} seem related even when they are independent."
     remedies = (
         _remedies(sheet, z, found, transform) if for_graph else ["give the changes from row to row instead"]
     )
-    yield Finding("series", sheet.names_at(sheet.sampled[found]), Message(cause, *remedies))
+    yield Finding(
+        "series",
+        sheet.names_at(sheet.sampled[found]),
+        Message(cause, *remedies),
+        "warning" if spoils else "note",
+    )
 
 
 def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> list[str]:
@@ -62,7 +72,7 @@ def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> li
         return [adjust, "keep one row of each run"]
     steps = growth < 1.3 * _GROWTH and np.median(_likeness(z[:, found], 2 * _LAG)) > 0.5
     remedies = [adjust] if steps and sheet.subject_of is None else []
-    if np.median(_likeness(z[:, found])) < _WANDERING:
+    if not _wander(z[:, found]):
         return [*remedies, lags]
     if transform is not None or len(_following(sheet.unexplained(changes), sheet.dated)):
         return [*remedies, lags, f"keep only one row in {_spacing(z[:, found])}"]
@@ -71,6 +81,14 @@ def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> li
     if np.nanmin(sheet.ends[0]) > 0 and not steps:
         return [lead + option("transform", "log-return") + " for prices", difference]
     return [*remedies, lead + difference]
+
+
+def _wander(z: Array) -> bool:
+    """A short random walk has had no time to go far, so its rows seem less alike than those of a long one."""
+    likeness = np.median(_likeness(z))
+    return bool(
+        likeness > _WANDERING or (likeness > 1 - _SHORT_WALK / len(z) and np.median(_growth(z)) > _GROWTH)
+    )
 
 
 def _merely_sorted(z: Array, sheet: Sheet) -> bool:
@@ -89,14 +107,6 @@ def _classes(sheet: Sheet, height: int) -> Array:
     starts = [own[1:] != own[:-1] for own in labels]
     runs = np.cumsum(sum((own for own in starts if own.sum() < FEWEST_SUBJECTS), np.zeros(height - 1)) > 0)
     return np.asarray(np.append(0, runs)[:, None] == np.arange(1, runs[-1] + 1))
-
-
-def _partly_in_runs(sample: Array, z: Array) -> bool:
-    """As when some columns describe towns, each with several rows. The evidence allows for the others' likeness."""
-    stepwise = np.mean(np.diff(sample, axis=0) == 0, axis=0) > _MOSTLY
-    if any(_is_sorted_by(column) for column in sample.T[stepwise]):  # It may number subjects.
-        return False
-    return bool(1 / 3 <= stepwise.mean() < 2 / 3 and np.median(_likeness(z[:, ~stepwise])) < _WANDERING)
 
 
 def _is_sorted_by(column: Array) -> bool:

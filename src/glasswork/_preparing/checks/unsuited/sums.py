@@ -22,6 +22,7 @@ _SPARE_ROWS = 10  # With no more rows than columns, anything adds up.
 _EXACT = 1e-6
 _NEAR = 0.02
 _ALIKE = 0.8
+_BETTER = 0.05
 _LEAST_WEIGHT = 0.02  # In standard deviations.
 _WILD_ROWS = 0.05
 
@@ -151,4 +152,9 @@ def _equal_parts(rows: Array, j: int, weights: Array, is_named: bool) -> Array:
     size = np.median(np.abs(weights)[np.abs(weights) > 0.5 * np.abs(weights).max()]) if is_named else 1.0
     parts = np.flatnonzero((_ALIKE * size < np.abs(weights)) & (_ALIKE * np.abs(weights) < size))
     rest = rows[:, j] - size * rows[:, parts] @ np.sign(weights[parts])
-    return parts if len(parts) > 1 and rest.var() < _NEAR * rows[:, j].var() else parts[:0]
+    if len(parts) < 2:
+        return parts[:0]
+    # Trends explain one another, and then some sum or other fits about as well as any one of them.
+    z = standardised(rows)
+    left_by_one = 1 - np.max((z[:, j] @ z[:, parts] / len(z)) ** 2)
+    return parts if rest.var() < min(_NEAR, _BETTER * left_by_one) * rows[:, j].var() else parts[:0]
