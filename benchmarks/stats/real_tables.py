@@ -19,7 +19,8 @@ import pandas as pd
 import glasswork as gw
 
 FEWEST_ROWS, FEWEST_COLUMNS = 20, 3
-HELD_OUT = ("boot", "carData")  # No check is tuned on these.
+TUNED = ("datasets", "MASS", "psych", "boot", "carData")
+HELD_OUT = ("robustbase", "psychTools")  # No check is tuned on these.
 LABELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 R_SCRIPT = """
 for (package in commandArgs(TRUE)) if (requireNamespace(package, quietly = TRUE)) {
@@ -41,9 +42,7 @@ def write_tables(folder):
 
     if shutil.which("Rscript"):
         (folder / "tables.R").write_text(R_SCRIPT)
-        subprocess.run(
-            ["Rscript", "tables.R", "datasets", "MASS", "psych", *HELD_OUT], cwd=folder, check=True
-        )
+        subprocess.run(["Rscript", "tables.R", *TUNED, *HELD_OUT], cwd=folder, check=True)
     else:
         print("R is absent, so its tables are left out.")
     for name, module in vars(sm.datasets).items():

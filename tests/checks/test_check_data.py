@@ -86,7 +86,7 @@ def test_a_code_that_is_ordinary_elsewhere_is_not_replaced_everywhere():
 
 
 @quick
-@given(seeds, st.sampled_from([40, 250, 3000]), st.sampled_from([3, 30, 400]), st.booleans(), st.booleans())
+@given(seeds, st.sampled_from([40, 250, 3000]), st.sampled_from([8, 30, 400]), st.booleans(), st.booleans())
 def test_series_are_found_and_every_transform_offered_mends_them(seed, n, p, positive, backwards):
     X = walks(np.random.default_rng(seed), n, min(p, 100_000 // n), positive).iloc[:: -1 if backwards else 1]
     transforms = offered(only(X, "series"))

@@ -83,6 +83,11 @@ def image(picture: Picture, description: str) -> str:
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{content}">'
 
 
+def wide(part: str) -> str:
+    """It may fill the window, beyond the column of text."""
+    return f'<div class="wide">{part}</div>'
+
+
 def box(title: str, items: Sequence[str]) -> str:
     return f'<section class="{title.lower()}">{heading(title)}{listing(items)}</section>' if items else ""
 

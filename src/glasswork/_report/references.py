@@ -16,7 +16,7 @@ class Citations(dict[str, str]):
         return self[key]
 
     def references(self) -> list[str]:
-        return sorted(_PAPERS[key].full for key in self)
+        return sorted((_PAPERS[key].full for key in self), key=str.casefold)
 
 
 _PAPERS = {

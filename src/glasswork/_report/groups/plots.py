@@ -44,7 +44,7 @@ def _differs(result: Any) -> bool:
 
 def networks_size(result: Any) -> tuple[float, float]:
     across, down = _grid(len(result.fits) + _differs(result))
-    return 6.6 * across, 5.6 * down
+    return 7.2 * across, 5.2 * down
 
 
 def networks(result: Any, *, groups: Any = None, ax: Any = None) -> Any:

@@ -33,7 +33,7 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
     panels = Picture(partial(networks, result), networks_size(result))
 
     def picture() -> Iterator[str]:
-        yield page.image(panels, "The networks side by side")
+        yield page.wide(page.image(panels, "The networks side by side"))
         yield page.hint(
             "Every panel has the same layout and scale. Any communities are those of all the edges together."
         )

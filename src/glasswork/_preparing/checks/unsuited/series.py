@@ -10,17 +10,17 @@ from ...._base.types import Array
 from ...._base.wording import ONE_LAG, Message, Wording, option
 from ...sheet import MOST_LEVELS, Sheet, standardised
 from ...timeline import SUBJECT
-from ..misread.identifiers import FEWEST_SUBJECTS
 
 _WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4
 # In a series, rows four apart differ more than neighbours do. In a table that is only sorted, they do not.
 _LAG, _GROWTH = 4, 1.15
 _SHORTEST = 12
-_WALKING = 1.5  # A random walk's growth is 2.
+_WALKING = 1.4  # A random walk's growth is 2.
 _SHORT_WALK = 12  # Over n, this is as far below 1 as the likeness of a walk of n steps falls.
 _MOSTLY = 0.6
 _AGAINST_THE_ORDER = 0.2  # The share of steps, in a column that the rows are sorted by within groups.
 _ROWS_A_KEY = 10
+_MOST_CLASSES = 12
 
 
 def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> Iterator[Finding]:
@@ -45,8 +45,7 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
         f"before (correlation {likeness:.2f})."
     )
     # Any sorting makes rows mildly alike, and a graph's evidence allows for that.
-    in_runs = np.mean(np.mean(np.diff(sheet.sample, axis=0) == 0, axis=0) > _MOSTLY) > _MOSTLY
-    if spoils := sheet.dated or _wander(z[:, found]) or in_runs or not for_graph:
+    if spoils := sheet.dated or _wander(z[:, found]) or _in_runs(sheet.sample) or not for_graph:
         such = "Such series" if sheet.dated else "Unless the table was merely sorted, such series"
         cause += f" {such} seem related even when they are independent."
     remedies = (
@@ -87,7 +86,15 @@ def _wander(z: Array) -> bool:
     """A short random walk has had no time to go far, so its rows seem less alike than those of a long one."""
     likeness = np.median(_likeness(z))
     return bool(
-        likeness > _WANDERING or (likeness > 1 - _SHORT_WALK / len(z) and np.median(_growth(z)) > _GROWTH)
+        likeness > _WANDERING or (likeness > 1 - _SHORT_WALK / len(z) and np.median(_growth(z)) > _WALKING)
+    )
+
+
+def _in_runs(sample: Array) -> bool:
+    """Whether most rows repeat most of the one before. Sorted yes/no answers do so by chance."""
+    repeating = np.mean(np.diff(sample, axis=0) == 0, axis=0) > _MOSTLY
+    return bool(
+        repeating.mean() > _MOSTLY and any(len(np.unique(own)) > MOST_LEVELS for own in sample.T[repeating])
     )
 
 
@@ -96,17 +103,20 @@ def _merely_sorted(z: Array, sheet: Sheet) -> bool:
     keys = np.array([_is_sorted_by(column) for column in sheet.sample.T])
     if not keys.any() or keys.all() or len(z) < _ROWS_A_KEY * keys.sum():
         return False
-    design = np.column_stack([np.ones(len(z)), z[:, keys], z[:, keys] ** 2, _classes(sheet, len(z))])
+    design = np.column_stack([np.ones(len(z)), z[:, keys], z[:, keys] ** 2, _classes(sheet, keys)])
     left = standardised(z[:, ~keys] - design @ np.linalg.lstsq(design, z[:, ~keys], rcond=None)[0])
     return not len(_following(left, dated=False))
 
 
-def _classes(sheet: Sheet, height: int) -> Array:
-    """Indicators of the few long runs that the columns of words make."""
-    labels = [np.asarray(column.cells[:height], str) for column in sheet.described]
-    starts = [own[1:] != own[:-1] for own in labels]
-    runs = np.cumsum(sum((own for own in starts if own.sum() < FEWEST_SUBJECTS), np.zeros(height - 1)) > 0)
-    return np.asarray(np.append(0, runs)[:, None] == np.arange(1, runs[-1] + 1))
+def _classes(sheet: Sheet, keys: Array) -> Array:
+    """Indicators of the few long runs that the columns of words, or the `keys`, make."""
+    height = len(sheet.sample)
+    labels = [*(np.asarray(column.cells[:height], str) for column in sheet.described), *sheet.sample.T[keys]]
+    starts = np.zeros(height, bool)
+    for own in labels:
+        if np.sum(changes := own[1:] != own[:-1]) < min(_MOST_CLASSES, height / 4):
+            starts[1:] |= changes
+    return np.asarray(np.cumsum(starts)[:, None] == np.arange(1, starts.sum() + 1))
 
 
 def _is_sorted_by(column: Array) -> bool:
