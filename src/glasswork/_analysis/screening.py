@@ -5,6 +5,7 @@ from typing import Any
 
 from .._base.phrases import counted
 from .._base.types import StrPath
+from .._io.folder import Writer
 from .._report.figures import Picture
 from .._report.output import Output, csv_file
 from .._report.plots.fits import component_sizes
@@ -26,9 +27,9 @@ def screening(file: StrPath, intake: Intake, client: Any, checkpoint: StrPath | 
         "Give `glasswork graph` one of these as --alpha, or a size as --max-component.",
     ]
     facts = {"n": estimated.S.n, "p": p, "alpha_max": tree.alpha_max, "components": table.to_dict("records")}
-    files = {
+    files: dict[str, Writer | Picture] = {
         "components.csv": csv_file(table),
-        "components.png": Picture(partial(component_sizes, tree), (7.0, 4.2)).write,
+        "components.png": Picture(partial(component_sizes, tree), (7.0, 4.2)),
     }
     return Output("Components", sentences, table, facts=facts, files=files)
 

@@ -64,6 +64,15 @@ def _frame_values(frame: Any, what: str) -> Array:
     return frame.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
+def close_pairs(values: Array, distance: float) -> tuple[Array, Array]:
+    """The lesser and the greater position of each pair of values that are within that distance."""
+    order = np.argsort(values)
+    counts = np.searchsorted(values[order], values[order] + distance, "right") - np.arange(1, len(order) + 1)
+    lower = np.repeat(np.arange(len(order)), counts)
+    upper = lower + 1 + np.arange(len(lower)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.minimum(order[lower], order[upper]), np.maximum(order[lower], order[upper])
+
+
 def read_only(array: Array) -> Array:
     """A view that cannot be written. Kernels compile once if all their input is of this kind."""
     view = array.view()

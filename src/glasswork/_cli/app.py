@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from .._base.wording import for_flags, wording_of
+from .._runtime import forking
 from .._runtime.garbage import rarely_collecting
 from .._version import __version__
 from .commands import compare, compile_ahead, complete, demo, graph, predict, regress, screen
@@ -70,6 +71,7 @@ def _start(
 
 def program() -> int:
     """`main`, as a process of its own."""
+    forking.allow()
     with rarely_collecting():
         code = main()
         gc.freeze()  # Nor need the interpreter look for any on its way out.

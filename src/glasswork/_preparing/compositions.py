@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.arrays import close_pairs
 from .._base.naming import find_columns
 from .._base.positions import positions_in
 from .._base.types import Array
@@ -56,7 +57,7 @@ def zero_sums(values: Any) -> list[slice]:
     # Each of a few rows rules out most of the runs that are left.
     allowed = 4 * _ROUNDING * np.sqrt(p * np.mean(rows**2))
     sums = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
-    starts, stops = _close_pairs(sums[0], allowed)
+    starts, stops = close_pairs(sums[0], allowed)
     for row in sums[1:]:
         near = np.abs(row[stops] - row[starts]) < allowed * np.sqrt((stops - starts) / p)
         near &= stops - starts >= FEWEST_PARTS
@@ -67,15 +68,6 @@ def zero_sums(values: Any) -> list[slice]:
         if start >= runs[-1].stop and _add_up_to_zero(values[:: 1 + n // _ROWS_CONFIRMED, start:stop]):
             runs.append(slice(start, stop))
     return runs[1:]
-
-
-def _close_pairs(values: Array, distance: float) -> tuple[Array, Array]:
-    """The lesser and the greater position of each pair of values that are within that distance."""
-    order = np.argsort(values)
-    counts = np.searchsorted(values[order], values[order] + distance, "right") - np.arange(1, len(order) + 1)
-    lower = np.repeat(np.arange(len(order)), counts)
-    upper = lower + 1 + np.arange(len(lower)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return np.minimum(order[lower], order[upper]), np.maximum(order[lower], order[upper])
 
 
 def _add_up_to_zero(rows: Array) -> bool:

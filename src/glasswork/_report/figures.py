@@ -5,7 +5,6 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 # A user's matplotlibrc must not reach a report. In SVG the browser sets the text, in any script.
@@ -34,10 +33,6 @@ class Picture:
             figure, box = self._laid_out
             figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=box, **options)
         return stream.getvalue()
-
-    def write(self, path: Path) -> None:
-        """A PNG or an SVG, as the file's name says."""
-        path.write_bytes(self.rendered(path.suffix[1:]))
 
     @cached_property
     def _laid_out(self) -> tuple[Any, Any]:

@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,9 @@ from .._base.types import StrPath
 from .._io.folder import OutputFolder, Writer
 from .._io.outputs import OUTPUTS, REPORT, SUMMARY
 from .._io.writing import json_text, write_csv
+from .._runtime.forking import meanwhile
 from .._version import __version__
+from .figures import Picture
 from .page import page
 
 if TYPE_CHECKING:
@@ -35,7 +38,7 @@ class Output:
     table: "pd.DataFrame | None" = None
     sections: Callable[[], Iterable[str]] = tuple
     facts: Mapping[str, Any] = field(default_factory=dict)
-    files: Mapping[str, Writer] = field(default_factory=dict)
+    files: Mapping[str, Writer | Picture] = field(default_factory=dict)
     picture: Callable[[], Iterable[str]] = tuple
 
     def write(
@@ -49,18 +52,14 @@ class Output:
         """Write every file, and return the summary. `word` picks the wording for Python or for flags."""
         warnings = [word(finding.message) for finding in findings if finding.severity == "warning"]
         notes = [word(finding.message) for finding in findings if finding.severity == "note"]
-        files = dict(self.files)
-        if REPORT in folder.names:
-            files[REPORT] = text_file(
-                page(
-                    self.title,
-                    list(map(word, self.sentences)),
-                    warnings,
-                    notes,
-                    self.picture(),
-                    self.sections(),
+        files = {name: file for name, file in self.files.items() if not isinstance(file, Picture)}
+        with meanwhile(self._rendered_pictures) as pictures:
+            if REPORT in folder.names:
+                sentences = list(map(word, self.sentences))
+                files[REPORT] = text_file(
+                    page(self.title, sentences, warnings, notes, self.picture(), self.sections())
                 )
-            )
+            files |= {name: partial(Path.write_bytes, data=content) for name, content in pictures().items()}
         versions = {"glasswork": __version__, "python": platform.python_version()}
         summary = {
             "command": command,
@@ -75,6 +74,12 @@ class Output:
             files[SUMMARY] = text_file(json_text(summary, word))
         folder.write(files)
         return summary
+
+    def _rendered_pictures(self) -> dict[str, bytes]:
+        """Each as a PNG or an SVG, as its name says."""
+        return {
+            name: file.rendered(name[-3:]) for name, file in self.files.items() if isinstance(file, Picture)
+        }
 
     def report(
         self,

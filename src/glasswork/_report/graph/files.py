@@ -15,9 +15,9 @@ from .methods import methods
 from .series import series_files
 
 
-def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer]:
-    picture = Picture(partial(draw_scene, analysis.scene), NETWORK_SIZE).write
-    files: dict[str, Writer] = {
+def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer | Picture]:
+    picture = Picture(partial(draw_scene, analysis.scene), NETWORK_SIZE)
+    files: dict[str, Writer | Picture] = {
         "edges.csv": csv_file(analysis.edges),
         "nodes.csv": csv_file(analysis.nodes),
         "precision.mtx": partial(write_symmetric_matrix, analysis.fit.precision),

@@ -76,19 +76,19 @@ def series_sections(analysis: Analysis, between: Analysis | None) -> Iterator[st
             yield page.table(between.edges.drop(columns="precision").head(_MOST_LISTED))
 
 
-def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer]:
-    files: dict[str, Writer] = {}
+def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer | Picture]:
+    files: dict[str, Writer | Picture] = {}
     if analysis.lagged is not None:
         table = analysis.lagged.table(analysis.fit.names)
         files["temporal.csv"] = csv_file(table)
         files["temporal.graphml"] = partial(
             write_graphml, analysis.nodes.filter(["name", "label", "group"]), table
         )
-        picture = Picture(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE).write
+        picture = Picture(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE)
         files |= {"temporal.png": picture, "temporal.svg": picture}
     if between is not None:
         files["between.csv"] = csv_file(between.edges)
-        files["between.png"] = Picture(partial(draw_scene, between.scene), NETWORK_SIZE).write
+        files["between.png"] = Picture(partial(draw_scene, between.scene), NETWORK_SIZE)
     return files
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._base.phrases import counted, listed, quoted
 from ..._base.wording import Wording
+from ..._io.folder import Writer
 from ..._io.outputs import SAVED_FIT
 from ..._statistics.comparison.result import ComparedGroups
 from .. import page
@@ -54,12 +55,12 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
         yield from page.methods(*methods(result, estimation))
 
     differing = edges[edges["p_adjusted"] <= LEVEL].drop(columns="p_value").head(5)
-    files = {
+    files: dict[str, Writer | Picture] = {
         "edges.csv": csv_file(edges),
         "nodes.csv": csv_file(nodes),
         "pairs.csv": csv_file(result.pairs()),
-        "networks.png": panels.write,
-        "networks.svg": panels.write,
+        "networks.png": panels,
+        "networks.svg": panels,
         "methods.txt": text_file(methods_text(*methods(result, estimation))),
         SAVED_FIT: result.save,
     }

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
+from ..._base.arrays import close_pairs
 from ..._base.types import Array
 
 _ASPECT = 1.5
@@ -131,7 +131,10 @@ def _balanced(weights: Array) -> Array:
 def _separated(points: Array) -> Array:
     """Push apart the nodes that are less than one unit apart."""
     for _ in range(150):
-        first, second = KDTree(points).query_pairs(1.0, output_type="ndarray").T
+        first, second = close_pairs(points[:, 0], 1.0)
+        are_near = np.hypot(*(points[first] - points[second]).T) <= 1.0
+        first = first[are_near]
+        second = second[are_near]
         apart = points[first] - points[second]
         distance = np.maximum(np.hypot(*apart.T), 1e-9)[:, None]
         if distance.min(initial=1.0) > 0.9:
