@@ -63,9 +63,8 @@ HEADER = [
 def measure(name):
     (make, alpha), rate = CASES[name], multiply_rate()
     X = make()
-    gw.glasso(
-        gw.correlation(X[:, : {"snps": 8000, "nakayama": 12_000}.get(name.split("-")[0], 3000)]), alpha
-    )  # To compile.
+    # To compile.
+    gw.glasso(gw.correlation(X[:, : {"snps": 8000, "nakayama": 12_000}.get(name.split("-")[0], 3000)]), alpha)
     reset_peak_memory()
     with screening_timer() as screening:
         seconds, fit = timed(lambda: gw.glasso(gw.correlation(X), alpha))

@@ -25,9 +25,8 @@ from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
 from .inputs import Intake
 
-_MOST_GROUPS = (
-    12  # A column with more values is hardly meant as groups, and each pair of them is compared too.
-)
+# A column with more values is hardly meant as groups, and each pair of them is compared too.
+_MOST_GROUPS = 12
 _BY = Wording("by", "--by")
 _PAIRED = Wording("paired", "--paired")
 

@@ -147,7 +147,7 @@ MissingFlag = Annotated[
     flag(
         "--missing",
         "HOW",
-        "For gaps: pairwise (the default), em (maximum likelihood), complete (rows), mean, or impute (a low-rank fit).",
+        "For gaps: pairwise (the default), em (maximum likelihood), complete (rows), zero, mean or impute (low rank).",
         ASSOCIATION,
     ),
 ]

@@ -24,10 +24,8 @@ class HeldOutEntries:
         self.rest = observed.subset(~held)
         # Alpha has to match the noise's spectral norm, which grows as the root of the number of entries.
         self.alpha_factor = math.sqrt(1 - self.count / size)
-        if whole.scaling.scale in (
-            "columns",
-            "both",
-        ):  # A column held out whole would be filled in others' units.
+        # A column held out whole would be filled in others' units.
+        if whole.scaling.scale in ("columns", "both"):
             known = held & np.isin(observed.matrix.indices, self.rest.matrix.indices, kind="table")
             held = known if known.any() else held
         self._rows, self._columns = (positions[held] for positions in observed.positions())

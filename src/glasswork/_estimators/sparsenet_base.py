@@ -71,9 +71,8 @@ class LinearModel(BaseEstimator):
     def _solve(self, X: Any, y: Array, **options: Any) -> RegressionSurface:
         surface = sparsenet(X, y, family="binomial" if is_classifier(self) else "gaussian", **options)
         surface._codings = self._codings
-        if self._labels == list(
-            range(self.n_features_in_)
-        ):  # pandas numbers columns that were given no names.
+        # pandas numbers columns that were given no names.
+        if self._labels == list(range(self.n_features_in_)):
             surface._names = None
         point = surface._point(None, None)
         self._keep(surface)

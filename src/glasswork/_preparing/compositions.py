@@ -48,9 +48,8 @@ def zero_sums(values: Any) -> list[slice]:
     n, p = values.shape
     if not isinstance(values, np.ndarray) or not FEWEST_PARTS <= p <= _WIDEST or n < _ROWS_TRIED:
         return []
-    rows = np.nan_to_num(
-        np.asarray(values[:_ROWS_TRIED], np.float64)
-    )  # Log-ratios are of the parts that a row has.
+    # Log-ratios are of the parts that a row has.
+    rows = np.nan_to_num(np.asarray(values[:_ROWS_TRIED], np.float64))
     if not (rows < 0).any():
         return []
     rows /= np.abs(rows).max()

@@ -44,7 +44,8 @@ def gaps_of(sheet: Sheet, *, allowed: bool = True) -> Array | None:
     """Where values are missing, or None if nowhere. Infinity is never allowed."""
     with np.errstate(all="ignore"):  # A sum clears a large table without copying it.
         total = sheet.values.sum()
-    if not np.isnan(total) if is_sparse(sheet.values) else np.isfinite(total):
+    is_whole = not np.isnan(total) if is_sparse(sheet.values) else np.isfinite(total)
+    if is_whole:
         return None
     values = dense(sheet.values, "A gap in")
     faults = np.isinf(values) if allowed else ~np.isfinite(values)

@@ -48,17 +48,17 @@ class Sheet:
     covariate_columns: "pd.DataFrame | None" = None  # The same as they were given, for every given row.
     ordinal: Array | None = None  # A mask of the columns that are listed as ordinal.
 
-    subject_of: Array | None = (
-        None  # Each row's subject, as a number. A subject's rows lie together, in time order.
-    )
+    # Each row's subject, as a number. A subject's rows lie together, in time order.
+    subject_of: Array | None = None
     occasions: Array | None = None  # They rise by one exactly where a row comes right after the one before.
+
     # What the table says of its rows.
     described: tuple[Described, ...] = ()
     row_labels: Any = None
     row_title: str = ""  # What stands over the labels.
     dates: Any = None
-
     copy_of: Array | None = None  # Rows with the same number are versions of one sample.
+
     # How it was read.
     labels: Mapping[Any, str] = field(default_factory=dict)  # What the file says that each variable is.
     n_coded: int = 0  # How many columns held answers in words.

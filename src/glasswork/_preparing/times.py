@@ -46,7 +46,6 @@ def moments(cells: Array, name: str) -> Array:
 
 
 def _worded(labels: Any, name: str) -> Array:
-
     if labels.str.fullmatch(_CLOCK).all():
         return np.asarray(labels.str.extract(_CLOCK).fillna("0").to_numpy(float) @ [3600, 60, 1])
     for pattern in _COUNTED:
@@ -72,9 +71,8 @@ def _dated(labels: Any, name: str) -> Array:
     import pandas as pd
 
     local = labels.str.replace(_ZONE, "", regex=True)
-    if (
-        local.str[-8:].nunique() == 1
-    ):  # All at one hour, so they are days, which keep their weekday only in their zone.
+    # All at one hour, so they are days, which keep their weekday only in their zone.
+    if local.str[-8:].nunique() == 1:
         labels = local
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

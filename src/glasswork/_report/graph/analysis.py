@@ -42,8 +42,8 @@ class Analysis:
     predictability: Array | None = None  # as is each variable's R^2.
     resampled: Bootstrap | None = None
     tests: EdgeTests | None = None
-
     lagged: LaggedEdges | None = None
+
     source: str = "a table"
     method: str | None = "pearson"  # None for a matrix that came without its rows.
     measure: str = "Pearson correlations"

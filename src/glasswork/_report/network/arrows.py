@@ -25,9 +25,8 @@ def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scen
         sizes = sparse.csr_array((np.abs(edges.coefficients[edges.crossing]), ends), (len(names),) * 2)
         scene = scene_of(sparse.csr_array(sizes + sizes.T), names)
     if len(names) <= _LARGEST_RING and not scene.degrees.all():
-        scene = replace(
-            scene, positions=ring(len(names))
-        )  # Lone nodes stand in a row, which would hide their arrows.
+        # Lone nodes stand in a row, which would hide their arrows.
+        scene = replace(scene, positions=ring(len(names)))
     places = np.full(len(names), -1)
     places[scene.variables] = np.arange(len(scene.variables))
     shown = np.flatnonzero((places[edges.sources] >= 0) & (places[edges.targets] >= 0))[:_MOST_ARROWS][::-1]

@@ -53,9 +53,8 @@ def certify_small(space: Workspace, count: int, level: float) -> tuple[float, fl
     for label in range(count):
         lines[GAPS, label] = lines[FLOORS, label] = 0.0
     for j in range(p):
-        for k in range(
-            j
-        ):  # Where only one of the two columns has the entry, the one updated later knows better.
+        # Where only one of the two columns has the entry, the one updated later knows better.
+        for k in range(j):
             mine, other = (
                 planes[BETAS, j, k] * lines[PRECISIONS, j],
                 planes[BETAS, k, j] * lines[PRECISIONS, k],

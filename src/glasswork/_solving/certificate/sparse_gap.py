@@ -140,9 +140,8 @@ def _correct(problem: _Problem, j: int, c: Accumulator, touched: int, widest: fl
     drift = min(own + others, widest * norms.lengths[j])  # |(W C)_ij| <= drift room_i
     first, last = span(W, j)
     count, whole = add_row(v, 0, 1.0, W.columns, W.values, first, last), not drift <= 0.5 * room[j]
-    for k in c.touched[
-        : touched if whole else 0
-    ]:  # The bound is too loose here, so form the whole column of V.
+    # The bound is too loose here, so form the whole column of V.
+    for k in c.touched[: touched if whole else 0]:
         first, last = span(W, k)
         count = add_row(v, count, -c.sums[k], W.columns, W.values, first, last)
     problem.diagonal_corrections[j], v.sums[j] = _row_times(W, j, c.sums), 0.0

@@ -164,9 +164,8 @@ class JointProblem:
 
     def _block(self, plan: JointSolution, index: Array) -> JointBlock:
         below, labels = np.tri(len(index), k=-1, dtype=bool), plan.labels[index]
-        together = (labels[:, None] == labels)[
-            below
-        ]  # Between components W is zero, which screening has allowed.
+        # Between components W is zero, which screening has allowed.
+        together = (labels[:, None] == labels)[below]
         S = zero_pairs(len(self.sources), len(together))
         for own, source in zip(S, self.sources, strict=True):
             own[: len(together)] = source.block(index, index)[below] * together

@@ -125,9 +125,8 @@ def _gather_scaled(
     while ticket < count:
         for i in range(ticket * _ROWS_PER_TICKET, min((ticket + 1) * _ROWS_PER_TICKET, size)):
             row, out = matrix[positions[i]], S[i]
-            if 8 * size > len(
-                row
-            ):  # Reading straight through first is quicker than missing the cache at random.
+            # Reading straight through first is quicker than missing the cache at random.
+            if 8 * size > len(row):
                 for j in range(0, len(row), 8):
                     prefetch(row, j)
             for j in range(size):

@@ -59,9 +59,8 @@ def group_of_each(groups: Any, names: Names) -> list[Any]:
         places, values = places_of(list(given), list(names)), list(given.values())
         if any(place is not None for place in places):
             groups = [None if place is None else values[place] for place in places]
-        elif (
-            isinstance(groups, pd.Series) and groups.index.dtype.kind in "iu"
-        ):  # Some rows of a table, in order.
+        elif isinstance(groups, pd.Series) and groups.index.dtype.kind in "iu":
+            # Some rows of a table, in order.
             groups = groups.tolist()
     unordered = isinstance(groups, Mapping | pd.Series | pd.DataFrame | str | set)
     if unordered or not isinstance(groups, Collection) or len(groups) != len(names):

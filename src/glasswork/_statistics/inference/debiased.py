@@ -124,9 +124,8 @@ class DebiasedPartials:
                 strip = (residuals @ self._covariances(nodes).T).T * units[nodes, None] * units
                 for row, j in zip(*chosen[nodes].nonzero(), strict=True):
                     strip[row, j] = self._given_both(nodes[row], j)
-                strip += (
-                    removed[nodes] @ removed.T
-                )  # What taking out factors takes from independent variables.
+                # What taking out factors takes from independent variables.
+                strip += removed[nodes] @ removed.T
                 yield upper_pairs(self._model, evidence, int(nodes[0]), strip, given, inflation)
                 task.advance(len(nodes))
 

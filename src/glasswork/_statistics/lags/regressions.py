@@ -51,9 +51,8 @@ class LagRegressions:
             crossed = self._moments[:p, p:] + self._lost()
             corrected = solved(crossed)
             change = float(np.linalg.norm(corrected - self.coefficients))
-            if (
-                change > last_change
-            ):  # Very short series may have no exact agreement, and this was the nearest.
+            # Very short series may have no exact agreement, and this was the nearest.
+            if change > last_change:
                 return
             self.coefficients = corrected
             self.moments[:p, p:] = crossed

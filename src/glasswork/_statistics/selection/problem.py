@@ -72,9 +72,8 @@ class GraphProblem:
     dependence: Dependence | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in vars(self).items() if name != "evidence"
-        }  # It is no stored format.
+        # It is no stored format.
+        return {name: value for name, value in vars(self).items() if name != "evidence"}
 
     @cached_property
     def evidence(self) -> Evidence:

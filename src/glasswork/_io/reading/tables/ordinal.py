@@ -66,9 +66,8 @@ def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], 
     """For columns that stay text, though they have as few distinct words as a scale has."""
     for j in text:
         answers = _answers(columns, j, options)
-        is_balanced = len(columns[j]) >= 30 and not np.ptp(
-            np.bincount(columns.text[j].codes)
-        )  # As no answers are.
+        # As no answers are.
+        is_balanced = len(columns[j]) >= 30 and not np.ptp(np.bincount(columns.text[j].codes))
         if 2 <= len(answers) <= min(11, len(columns[j]) // 2) and not is_balanced:
             return (
                 f" If the answers in {quoted(names[j])} ({listed(answers, 7)}) have an order, give it with "

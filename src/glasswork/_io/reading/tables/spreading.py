@@ -31,9 +31,8 @@ def spread_if_long(content: Grid | CellBlock, options: ReadOptions) -> Grid | Ce
     result = FrameGrid(grid.name, wide, [spelled(name) for name in wide.columns], grid.notes)
     result.notes += notes
     result.style = grid.style
-    result.unordered = [
-        k for k, j in enumerate(samples) if not parsed.is_text(j)
-    ]  # Numbers that only name samples.
+    # Numbers that only name samples.
+    result.unordered = [k for k, j in enumerate(samples) if not parsed.is_text(j)]
     if value in grid.codings:
         count = len(text[places[-2]].labels)
         result.codings = dict.fromkeys(range(wide.shape[1] - count, wide.shape[1]), grid.codings[value])

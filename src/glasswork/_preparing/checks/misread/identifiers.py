@@ -18,9 +18,8 @@ _LEAST_SHARE = 0.2
 _EVEN = 0.6
 # From one subject to the next, a column's mean squared step is 2. From one year of a series to the next it is far less.
 _SEAMLESS = 0.5
-_A_TIME = re.compile(
-    r"(?i)(?:time|day|week|month|year|occasion|visit|wave|age)s?"
-)  # It recurs as a subject does.
+# It recurs as a subject does.
+_A_TIME = re.compile(r"(?i)(?:time|day|week|month|year|occasion|visit|wave|age)s?")
 _WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
 
 

@@ -102,9 +102,8 @@ def sums_in(sheet: Sheet) -> list[Sum]:
         own = rows[:, left]
         if (one := _one_sum(own, named[left]) or _one_sum(_without_wild_rows(own), named[left])) is None:
             break
-        if (
-            len(one.parts) + (one.total is not None) > 2
-        ):  # Two are only copies, which have a warning of their own.
+        # Two are only copies, which have a warning of their own.
+        if len(one.parts) + (one.total is not None) > 2:
             found.append(Sum(left[one.parts], None if one.total is None else int(left[one.total])))
         left = np.delete(left, one.parts if one.total is None else one.total)
     return found

@@ -90,9 +90,8 @@ def update_column(space: Workspace, j: int, enough: float, relaxation: float, se
         for k in range(0, len(w), 8):
             excess = magnitude(load(S, k) - load(w, k)) - load(room, k)
             bits = above(magnitude(load(beta, k)), zero) | above(excess, splat(w, _ALLOWANCE))
-            while (
-                bits
-            ):  # Shuffled as it is listed: where variables share a factor, that saves most of the passes.
+            # Shuffled as it is listed: where variables share a factor, that saves most of the passes.
+            while bits:
                 seed = (seed * 1664525 + 1013904223) & 0xFFFFFFFF
                 place = np.uintp((seed * (count + 1)) >> 32)
                 order[count] = order[place]

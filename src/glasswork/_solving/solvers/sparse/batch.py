@@ -127,9 +127,8 @@ def _solve(sweep: SparseSweep, turn: int, slot: int, scratch: SparseScratch) -> 
         k, old = W.columns[at], W.values[at]
         move = held * w[k] - old
         values[at - first], w[k] = old + step * move, 0.0
-        change += (
-            max(abs(move) - sweep.cut, 0.0) ** 2
-        )  # Cutting keeps the two estimates of an entry that far apart.
+        # Cutting keeps the two estimates of an entry that far apart.
+        change += max(abs(move) - sweep.cut, 0.0) ** 2
     w[j] = 0.0
     for a in range(size):  # An edge is kept however small.
         k = bounds.columns[scratch.picks[a]]

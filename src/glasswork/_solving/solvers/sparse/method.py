@@ -86,9 +86,8 @@ class SparseGlasso(Method):
         certificate, parts = certify_sparse(
             self._bounds, self.precision(), self._W, self._listing.room, self._tol, self._team
         )
-        if certificate.gap > self._tol * size and self._change < max(
-            100 * self._tol, self._cut**2
-        ):  # Sweeps alone won't do.
+        # Sweeps alone won't do.
+        if certificate.gap > self._tol * size and self._change < max(100 * self._tol, self._cut**2):
             self._pressures += (
                 np.nan_to_num(parts, nan=self._cut**2, posinf=self._cut**2) + 0.1 * self._cut**2
             )

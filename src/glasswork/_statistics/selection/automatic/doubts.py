@@ -11,9 +11,8 @@ _MOST_PAIRS = 0.6
 # A variable's neighbours take a few rows each to find, though a handful is never suspect.
 _ROWS_A_NEIGHBOUR = 3
 _ALWAYS_PLAUSIBLE_DEGREE = 4
-_FEWER = (
-    2 / 3
-)  # Rows that are worth less than this share of their number add half as much again to a variance.
+# Rows that are worth less than this share of their number add half as much again to a variance.
+_FEWER = 2 / 3
 _MANY_EDGES = 15  # The real share of fewer is too rough to warn of.
 _TESTS = "test the pairs one by one with " + Wording("edge_tests", "--fdr 0.05")
 _REFITS = "use " + option("criterion", "refit-ebic", "select")

@@ -19,9 +19,8 @@ class Variable(NamedTuple):
     values: Any
     label: str = ""
     value_labels: Mapping[float, str] | None = None
-    missing: Sequence[
-        tuple[float, float]
-    ] = ()  # The ranges that the file declares missing. NaN is an open end.
+    # The ranges that the file declares missing. NaN is an open end.
+    missing: Sequence[tuple[float, float]] = ()
     ordered: bool = False
 
 
