@@ -1,5 +1,6 @@
 """Work in a copy of the process. Each case has an interpreter of its own, since pytest's has threads."""
 
+import os
 import subprocess
 import sys
 
@@ -34,5 +35,8 @@ except ChildProcessError:
 )
 def test_the_work_is_done_somewhere_and_no_process_is_left(setup, in_copy, asked, expected):
     script = SCRIPT.format(setup=setup, in_copy=in_copy, asked=asked)
-    outcome = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    two_threads = os.environ | {"OMP_NUM_THREADS": "2"}  # Starting a Dask cluster leaves this at one.
+    outcome = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60, env=two_threads
+    )
     assert (outcome.stdout, outcome.stderr) == (f"{expected}\nnone left\n", "")

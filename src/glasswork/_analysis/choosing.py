@@ -90,7 +90,7 @@ class Request:
                 + MAX_COMPONENT
                 + " alone"
             )
-            raise ValueError(Message("A search cannot be resumed.", remedy))
+            raise ValueError(Message("Choosing a graph cannot be resumed.", remedy))
 
     def check_for_matrix(self, n: int | None) -> None:
         if self.n_resamples or self.select in ("cv", "stars"):
@@ -106,7 +106,7 @@ class Request:
 
     @property
     def _by_size(self) -> bool:
-        """Alone, `max_component` sets alpha. Beside a rule or a number of edges it only bounds the search."""
+        """Alone, `max_component` sets alpha. Beside a rule or a number of edges it only bounds the choice."""
         return self.max_component is not None and self.select == "auto" and self.n_edges is None
 
     @property

@@ -1,7 +1,7 @@
 """Comparing groups' networks, from their tables or their estimates."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -181,7 +181,7 @@ def _described(compared: ComparedGroups, about: dict[str, Any]) -> Comparison:
     pairwise: dict[Any, ComparedGroups] = {
         pair: _described(own, about) for pair, own in compared.pairwise.items()
     }
-    return replace(Comparison(**vars(compared), **about), pairwise=pairwise)
+    return Comparison(**vars(compared) | about | {"pairwise": pairwise})
 
 
 def _labelled(groups: Any, by: str | None) -> dict[Hashable, Any]:
@@ -212,7 +212,7 @@ def _is_table(group: Any) -> bool:
 
 
 def _as_they_are(groups: dict[Hashable, Any], intake: Intake) -> dict[Hashable, Any]:
-    intake.refuse_preparing("estimates")
+    intake.refuse_changing("an estimate")
     for label, S in groups.items():
         with about_group(label):
             for finding in getattr(S, "_findings", ()):

@@ -59,7 +59,8 @@ def group_estimates(
         groups |= {label: whole} if by is None else _split(whole, cells["--by"], by)
     groups = _with_same_columns(groups)
     if paired is not None:
-        groups = _matched_by_subject(groups, paired, in_time=bool(intake.recipe.transform.rows_lost))
+        are_series = any(group.sheet.occasions is not None for group in groups.values())
+        groups = _matched_by_subject(groups, paired, are_series or bool(intake.recipe.transform.rows_lost))
         if not intake.recipe.fills:
             groups = _with_same_covariate_gaps(groups)
 
@@ -140,7 +141,7 @@ def _with_same_columns(groups: dict[Hashable, Group]) -> dict[Hashable, Group]:
 
 
 def _matched_by_subject(groups: dict[Hashable, Group], column: str, in_time: bool) -> dict[Hashable, Group]:
-    """The subjects whom every group has, in one order: that of time if changes are to be taken, else by name."""
+    """The subjects whom every group has, in one order: that of time if it matters, else by name."""
     places = {}
     for label, group in groups.items():
         own = pd.Series(range(group.sheet.n), group.subjects).drop("", errors="ignore")

@@ -1,5 +1,6 @@
 """From whatever an analysis is given, a path, a table or an estimate, to a checked estimate."""
 
+import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import naming_arguments
+from .._base.checks import as_list
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import places_of
 from .._base.naming import matching
@@ -21,18 +23,18 @@ from .._covariance.sources.dense import DenseSource
 from .._io.reading import Matrix, ReadOptions, read_table_or_matrix
 from .._preparing.checks.bookkeeping import labels_groups
 from .._preparing.checks.examination import Examination
-from .._preparing.covariates import AS_CATEGORY, column_of, named_columns, split_off
+from .._preparing.covariates import AS_CATEGORY, column_of, named_columns
 from .._preparing.long import long_columns, spread
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .._preparing.subjects import Between
-from .._preparing.tables import roles_in_words, sorted_sheet, with_ordinal
-from .._preparing.timeline import NO_TIMELINE, Timeline, as_text, split_labels
+from .._preparing.tables import roles_in_words, sheet_and_roles, split_weights, with_ordinal
+from .._preparing.timeline import NO_TIMELINE, Timeline, split_labels
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
-from .reading import is_path, read_options, read_sheet
+from .reading import is_path, read_options, read_sheet, rows_of
 
 _MATRIX = option("input", "covariance")
 _COVARIANCE = Wording("covariance=True", "--covariance")
@@ -78,10 +80,12 @@ class Intake:
 
     def estimated(self, data: Any) -> Estimated:
         if isinstance(data, Covariance):
-            self.refuse_preparing("an estimate")
-            found = _from_estimate(data)
+            self.refuse_changing("an estimate", *(("n", "input") if table_of(data) is None else ()))
+            S = copy.copy(data)
+            S.n = self.options.n or data.n
+            found = _from_estimate(S)
         elif self.is_matrix:
-            self.refuse_preparing(_MATRIX)
+            self._refuse_preparing(_MATRIX)
             found = self._from_matrix(data)
         else:
             examination = Examination(self.recipe)
@@ -119,9 +123,9 @@ class Intake:
         if is_path(data):
             by_label = named if named or labelled is not None else None
             sheet, cells = read_sheet(data, self.options, self.weights, self.adjust, by_label)
-            cells |= {flag: as_text(pd.Series(given)) for flag, given in wanted.items() if flag not in named}
-            return with_ordinal(sheet, self.ordinal), cells
-        self._refuse_reading("columns", "exclude", "long")
+            as_values = {flag: given for flag, given in wanted.items() if flag not in named}
+            return with_ordinal(sheet, self.ordinal), cells | split_labels(rows_of(sheet), as_values)[1]
+        self._refuse_reading("a table", "columns", "exclude", "long")
         data = as_pandas(data)
         if self.options.long:
             data = _spread(data, self.options.long)
@@ -130,7 +134,12 @@ class Intake:
         data, cells = split_labels(data, wanted, covariates)
         return self._sheet_in_memory(data), cells
 
-    def refuse_preparing(self, given: str) -> None:
+    def refuse_changing(self, estimate: str, *allowed: str) -> None:
+        """An estimate is taken as it is."""
+        self._refuse_preparing(estimate)
+        self._refuse_reading(estimate, *allowed)
+
+    def _refuse_preparing(self, given: str) -> None:
         recipe = self.recipe
         asked = {
             "method": recipe.method != "pearson",
@@ -143,29 +152,26 @@ class Intake:
             "lags": recipe.lags > 0,
             "detrend": recipe.detrend,
         }
-        for name in (name for name, is_given in asked.items() if is_given):
+        if name := next((name for name, is_given in asked.items() if is_given), None):
             argument = Wording(name, f"--{name.replace('_', '-')}")
             cause = "Steps such as " + argument + " need the table itself, not " + given + "."
             raise ValueError(Message(cause, "leave it out"))
 
-    def _refuse_reading(self, *allowed: str) -> None:
+    def _refuse_reading(self, given: str, *allowed: str) -> None:
         for name in self.reading.keys() - allowed:
             if getattr(self.options, name) != getattr(ReadOptions(), name):
                 raise ValueError(
-                    f"{name} says how to read a file, and this is a table. Give the path, or leave it out."
+                    f"{name} says how to read a file, and this is {given}. Give the path, or leave it out."
                 )
 
     def _sheet_in_memory(self, X: Any) -> Sheet:
-        weights = self.weights
-        if isinstance(weights, str):
-            X, column = split_off(X, weights, "weights")
-            weights = column.iloc[:, 0]
+        X, weights = split_weights(X, self.weights)
         X, adjust = _with_categories(X, self.adjust)
         variables = _chosen(X, self.reading.get("columns"), "columns")
         excluded = _chosen(X, self.reading.get("exclude"), "exclude")
         if variables or excluded:
             X = X[variables or X.columns].drop(columns=excluded, errors="ignore")
-        sheet, roles = sorted_sheet(
+        sheet, roles = sheet_and_roles(
             X, weights=weights, adjust=adjust, ordinal=self.ordinal, variables=variables
         )
         if repeated := [name for name, count in Counter(sheet.names).items() if count > 1]:
@@ -187,7 +193,7 @@ class Intake:
             assert isinstance(matrix, Matrix)
             source = DenseSource(matrix.values, matrix.n, list(matrix.names))
         else:
-            self._refuse_reading("input", "n")
+            self._refuse_reading("a matrix", "input", "n")
             bare = as_source(data)
             source = DenseSource(bare.whole(), self.options.n, bare.names)
         examination = Examination(self.recipe)
@@ -253,9 +259,7 @@ def _refuse_stray_text(values: pd.Series) -> None:
 
 
 def _chosen(X: Any, given: Any, what: str) -> list[Any]:
-    names = (
-        [] if given is None else list(given) if np.iterable(given) and not isinstance(given, str) else [given]
-    )
+    names = as_list(given)
     if names and not is_frame(X):
         raise ValueError(f"{what} names columns, and an array has no names. Give a data frame.")
     chosen = []
@@ -276,11 +280,8 @@ def _with_categories(X: Any, adjust: Any) -> tuple[Any, Any]:
         for entry in entries
         if isinstance(entry, str) and entry.startswith(AS_CATEGORY) and entry not in X.columns
     }
-    if (
-        names := named_columns(
-            X, [marked.get(entry, entry) if marked else entry for entry in entries], "adjust"
-        )
-    ) is None:
+    unmarked = [marked.get(entry, entry) for entry in entries] if marked else entries
+    if (names := named_columns(X, unmarked, "adjust")) is None:
         return X, adjust
     covariates = {}
     for name in names:

@@ -6,8 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._base.arguments import naming_arguments
-from .._base.telling import collected, note
+from .._base.frames import as_pandas
+from .._base.telling import collected, note, warn
 from .._base.types import Array, Names, StrPath
 from .._base.wording import Message, Wording, option
 from .._covariance.handle import Covariance, table_of
@@ -73,7 +76,7 @@ def network(
         "refit-ebic", "ebic", "cv", "stars" and "significance" choose among the lasso's graphs. "auto" is "search",
         unless another argument is about the lasso's penalty.
     alpha, n_edges, max_component: instead, the penalty; a number of edges; or the size of the largest component,
-        which beside `select` or `n_edges` only bounds the search.
+        which beside `select` or `n_edges` only bounds the choice of alpha.
     covariance: use covariances, in the data's units, and not correlations.
     min_prevalence: by default, nearly constant columns are set aside. 0 keeps them.
     adjust: also "category:NAME" for numbers that label groups; and beside a path, other files, as --adjust takes.
@@ -126,7 +129,7 @@ def network(
     )
     intake = Intake(recipe, reading, weights, adjust, ordinal, Timeline(subject, time))
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
-        request.check_for_matrix(data.n if isinstance(data, Covariance) else reading.get("n"))
+        request.check_for_matrix(reading.get("n") or (data.n if isinstance(data, Covariance) else None))
     if fdr is not None and missing == "impute":
         cause = (
             "Imputed values are made from the other variables, so "
@@ -142,6 +145,7 @@ def network(
         n_factors = estimated.S.n_factors
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
+        _warn_of_positions(data, S.names, zeros=zeros, ordinal=ordinal, compositions=compositions)
         group_of = None if groups is None else _groups(groups, S.names)
         with estimated.examination.without_echoes():
             # The tests may refuse the input, so they come before the long work.
@@ -185,11 +189,28 @@ def network(
 def settings_of(arguments: Mapping[str, Any], data: list[Any]) -> dict[str, Any]:
     """For summary.json: the files that were read, and the arguments that are numbers, words or lists of words."""
     settings: dict[str, Any] = {"files": [os.fspath(one) for one in data if is_path(one)]}
-    for name, value in {**arguments, **arguments["reading"]}.items():
+    for name, given in {**arguments, **arguments["reading"]}.items():
+        value = given.item() if isinstance(given, np.generic) else given
         words = isinstance(value, list | tuple) and value and all(isinstance(word, str) for word in value)
-        if (words or isinstance(value, str | int | float)) and not any(value is one for one in data):
+        if (words or isinstance(value, str | int | float)) and not any(given is one for one in data):
             settings[name] = value
     return settings
+
+
+def _warn_of_positions(data: Any, names: Names, **arguments: Any) -> None:
+    if not is_path(data) and np.shape(as_pandas(data))[1] == len(names):
+        return
+    for argument in filter(lambda name: _has_positions(arguments[name]), arguments):
+        cause = (
+            f"Whole numbers in {argument} count only the variables, and not the columns that are set aside."
+        )
+        warn(Message(cause, "give names instead"))
+
+
+def _has_positions(given: Any) -> bool:
+    if isinstance(given, list | tuple | range):
+        return any(map(_has_positions, given))
+    return isinstance(given, int | np.integer | np.ndarray) and np.asarray(given).dtype.kind in "iu"
 
 
 def _groups(groups: Any, names: Names) -> list[Hashable]:

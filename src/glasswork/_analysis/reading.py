@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._base.arguments import naming_arguments
+from .._base.checks import as_list
+from .._base.matching import rows_by_name
 from .._base.naming import normal_name
 from .._base.phrases import quoted
 from .._base.telling import collected, note
@@ -103,17 +104,11 @@ def read_options(arguments: dict[str, Any]) -> ReadOptions:
     """From the flags as Python users give them, who need not spell everything as text."""
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
-    lists: dict[str, Any] = {name: _texts(arguments.get(name)) for name in LISTS}
+    lists: dict[str, Any] = {name: tuple(map(str, as_list(arguments.get(name)))) for name in LISTS}
     if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
         lists["levels"] = (",".join(lists["levels"]),)
     with naming_arguments():
         return ReadOptions(**arguments | lists)
-
-
-def _texts(given: Any) -> tuple[str, ...]:
-    if given is None:
-        return ()
-    return tuple(map(str, given if np.iterable(given) and not isinstance(given, str) else [given]))
 
 
 def read_sheet(
@@ -151,11 +146,17 @@ def read_sheet(
                 "The table has only one row. Samples go in rows; if they are in columns, add --transpose."
             )
     sheet = sheet_of_file(table, options)
+    rows = rows_of(sheet)
     if adjust is not None and not by_name:
-        frames.append(split_off(sheet.values, adjust, "adjust")[1].reset_index(drop=True))
+        frames.append(split_off(rows, adjust, "adjust")[1].reset_index(drop=True))
     if weights is not None:
-        sheet = replace(sheet, weights=checked_weights(weights, sheet.n))
+        sheet = replace(sheet, weights=checked_weights(rows_by_name(rows, weights, "weights"), sheet.n))
     return with_covariates(sheet, pd.concat(frames, axis=1) if frames else None), cells
+
+
+def rows_of(sheet: Sheet) -> pd.DataFrame:
+    """A frame without columns, by which labelled values are matched with a file's rows as they are with a table's."""
+    return pd.DataFrame(index=range(sheet.n) if sheet.row_labels is None else sheet.row_labels)
 
 
 def _weights_in(column: pd.Series) -> Array:

@@ -1,9 +1,11 @@
-"""Checks of scalar arguments, with messages that name them."""
+"""Checks of plain arguments, with messages that name them."""
 
 import math
 import numbers
 from collections.abc import Collection
 from typing import Any
+
+import numpy as np
 
 
 def check_number(
@@ -33,3 +35,10 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def _shown(value: Any) -> str:
     return str(value) if isinstance(value, numbers.Number) else repr(value)
+
+
+def as_list(given: Any) -> list[Any]:
+    """For an argument that takes none, one or several. Text is one."""
+    if given is None:
+        return []
+    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.checks import as_list
 from .._base.positions import positions_in
 from .._base.types import Array, Names
 from .._base.wording import Message, Wording, option
@@ -25,7 +26,7 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 def listed_columns(names: Names, listed: Any) -> Array:
     """A mask of the columns that `ordinal` lists."""
-    columns = list(listed) if np.iterable(listed) and not isinstance(listed, str) else [listed]
+    columns = as_list(listed)
     for column in columns:
         if isinstance(column, bool):
             raise ValueError(f"ordinal mentions {column!r}, which is neither a name nor a position in X.")

@@ -16,7 +16,7 @@ from .checks.examination import Examination
 from .preparation import Preparation
 from .recipe import Recipe
 from .sheet import Sheet
-from .tables import roles_in_words, sheet_of, sorted_sheet
+from .tables import roles_in_words, sheet_and_roles, sheet_of
 from .timeline import Timeline, split_labels
 from .transforms import Transform
 
@@ -156,7 +156,7 @@ def check_data(
     examination = Examination(recipe, only_advises=True)
     timeline = Timeline(subject, time)
     X, cells = split_labels(as_pandas(X), timeline.by_flag())
-    sheet, roles = sorted_sheet(X, weights=weights, adjust=adjust, ordinal=ordinal)
+    sheet, roles = sheet_and_roles(X, weights=weights, adjust=adjust, ordinal=ordinal)
     with collected(pass_on=False) as findings:
         if roles:
             cause = f"These columns describe the rows, and are no measurements: {roles_in_words(roles)}."
@@ -183,10 +183,13 @@ def nearest_psd(S: Any, *, min_eigenvalue: float = 0.0) -> Covariance:
     floor = check_number("min_eigenvalue", min_eigenvalue, 0, 0.99)
     table = table_of(S)
     source = as_source(S)
-    steps = (
-        *getattr(S, "_steps", ()),
-        "The estimate was replaced by the nearest positive semidefinite matrix.",
+    nearest = repaired(source, floor)
+    changed = not np.array_equal(nearest, source)
+    steps = getattr(S, "_steps", ())
+    if changed:
+        steps += ("The estimate was replaced by the nearest positive semidefinite matrix.",)
+    result = Covariance(
+        nearest, table and replace(table, repaired_to=floor), steps, getattr(S, "_findings", ())
     )
-    result = Covariance(repaired(source, floor), table and replace(table, repaired_to=floor), steps)
-    result._repaired = getattr(S, "_repaired", False) or not np.array_equal(result, source)
+    result._repaired = changed or getattr(S, "_repaired", False)
     return result

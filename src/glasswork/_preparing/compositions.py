@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import close_pairs
+from .._base.checks import as_list
 from .._base.naming import find_columns
 from .._base.positions import positions_in
 from .._base.types import Array
@@ -24,7 +25,7 @@ _WIDEST = 600  # In a wider table, a lost direction shifts no correlation visibl
 
 def listed_sets(names: Sequence[Any], given: Any) -> tuple[frozenset[Any], ...]:
     """The names in each set. A set is a list of names or positions, or text such as "a,b,c" or "first:last"."""
-    entries = [given] if isinstance(given, str) else list(given) if np.iterable(given) else []
+    entries = as_list(given)
     if not entries or not all(map(np.iterable, entries)):
         raise ValueError(COMPOSITIONS + " must list sets of columns, each as a list or as FIRST:LAST.")
     places = [

@@ -33,11 +33,11 @@ def split_off(X: Any, given: Any, what: str) -> tuple[Any, "pd.DataFrame"]:
         columns = pd.concat([column_of(X, name) for name in names], axis=1) if names else X[[]]
         return X.drop(columns=[name for name in names if name in X.columns]), columns
     if isinstance(given, pd.Series | pd.DataFrame | dict):
-        return X, _in_row_order(pd.DataFrame(given), X)
+        return X, _in_row_order(pd.DataFrame(given), X, what)
     if is_sparse(given):
         given = given.toarray()
     if np.ndim(given) not in (1, 2):
-        raise ValueError("adjust must be column names of X, or covariates with a row for each row of X.")
+        raise ValueError(f"{what} must be column names of X, or values with a row for each row of X.")
     return X, pd.DataFrame(
         np.asarray(given) if hasattr(given, "to_numpy") else unmasked(given)
     ).infer_objects()
@@ -65,12 +65,12 @@ def named_columns(X: Any, given: Any, what: str) -> list[Hashable] | None:
     return list(dict.fromkeys(names))
 
 
-def _in_row_order(covariates: "pd.DataFrame", X: Any) -> "pd.DataFrame":
+def _in_row_order(covariates: "pd.DataFrame", X: Any, what: str) -> "pd.DataFrame":
     """Rows are matched by label, unless one side is only numbered from 0 and the other has other labels."""
     if not hasattr(X, "iloc") or covariates.index.equals(X.index):
         return covariates
     numbered = any(np.array_equal(index, np.arange(len(index))) for index in (covariates.index, X.index))
-    order = order_of(list(X.index), list(covariates.index), "the rows of adjust", lenient=numbered)
+    order = order_of(list(X.index), list(covariates.index), f"the rows of {what}", lenient=numbered)
     return covariates if order is None else covariates.iloc[order]
 
 

@@ -32,7 +32,7 @@ def sheet_of(X: Any, *, weights: Any = None, adjust: Any = None, ordinal: Any = 
     return _sheet(*_split(X, weights, adjust), ordinal)
 
 
-def sorted_sheet(
+def sheet_and_roles(
     X: Any,
     *,
     weights: Any = None,
@@ -71,14 +71,19 @@ def checked_weights(weights: Any, n: int) -> Array:
     return values / values.max()
 
 
+def split_weights(X: Any, weights: Any) -> tuple[Any, Any]:
+    """If `weights` names a column, X without it and its values."""
+    if not isinstance(weights, str):
+        return X, weights
+    X, column = split_off(X, weights, "weights")
+    return X, column.iloc[:, 0]
+
+
 def _split(X: Any, weights: Any, adjust: Any) -> tuple[Any, Any, "pd.DataFrame | None"]:
     """The table without the columns that the others name, its weights, and its covariates."""
     if isinstance(X, Covariance):
         raise ValueError("X is already a covariance or correlation; pass it to the solver directly.")
-    X = with_quiet_gaps(as_pandas(X))
-    if isinstance(weights, str):
-        X, column = split_off(X, weights, "weights")
-        weights = column.iloc[:, 0]
+    X, weights = split_weights(with_quiet_gaps(as_pandas(X)), weights)
     covariates = None
     if adjust is not None:
         X, covariates = split_off(X, adjust, "adjust")

@@ -13,7 +13,7 @@ from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .cautions import warn_if_not_frequencies, warn_if_short, warn_if_two_valued, warn_of_separation
 from .grid import check_alphas, check_gammas
-from .inputs import check_data, check_factors, check_signs, column_names, is_text, name_order
+from .inputs import check_data, check_factors, check_signs, is_text, name_order, names_as_text
 from .result import RegressionSurface
 from .selection import make_folds, search
 from .surface import Options, solve_surface
@@ -116,7 +116,7 @@ def sparsenet(
     logistic = family == "binomial" or (family is None and is_text(y))
     X, codings = coded_frame(X, "X")
     data, classes = check_data(X, y, sample_weight, logistic)
-    p, names = data.X.shape[1], column_names(X)
+    p, names = data.X.shape[1], names_as_text(X)
     # A non-convex answer depends on the order of the sweep, which must not be the order in which names were given.
     order = np.arange(p) if names is None else name_order(names)
     if names is not None:

@@ -29,7 +29,7 @@ class Data(NamedTuple):
         return self._replace(X=np.ascontiguousarray(self.X.T[order]).T)
 
 
-def column_names(X: Any) -> list[str] | None:
+def names_as_text(X: Any) -> list[str] | None:
     return [str(name) for name in X.columns] if hasattr(X, "columns") else None
 
 
@@ -135,7 +135,7 @@ def check_matrix(X: Any, names: list[Any] | None = None) -> Any:
     else:
         bad = np.flatnonzero(~np.isfinite(matrix).all(axis=0))
     if bad.size:
-        names = names or column_names(X)
+        names = names or names_as_text(X)
         column = repr(names[bad[0]]) if names else bad[0]
         raise ValueError(
             f"Column {column} of X holds NaN or infinity. Drop those rows, or fill NaN first with "

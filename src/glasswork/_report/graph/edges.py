@@ -29,9 +29,9 @@ def edge_table(analysis: Analysis, edges: Any) -> Any:
     """Some edges of the fit, with what else is known of each."""
     table = edges.filter([*_ENDS, "partial_correlation", "probability", "lower", "upper"])
     if analysis.resampled is not None:
-        table = table.drop(columns=["lower", "upper"], errors="ignore").merge(
-            analysis.resampled.edges()[[*_ENDS, "lower", "upper", "inclusion"]], "left", _ENDS
-        )
+        shown = ["lower", "upper"] if analysis.resampled._edges_held else ["lower", "upper", "inclusion"]
+        table = table.drop(columns=shown, errors="ignore")
+        table = table.merge(analysis.resampled.edges()[_ENDS + shown], "left", _ENDS)
     if analysis.tests is not None:
         passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
         table = table.assign(passes_test=np.where(passes, "yes", "no"))
@@ -46,7 +46,10 @@ def edges_section(analysis: Analysis) -> Iterator[str]:
     else:
         text += "Probability is the chance that the edge is real. The partial correlations are not shrunk."
     if analysis.resampled is not None:
-        text += " Lower and upper bound the bootstrap interval. Inclusion is the share of resamples with the edge."
+        text += " Lower and upper bound the bootstrap interval."
+        text += (
+            "" if analysis.resampled._edges_held else " Inclusion is the share of resamples with the edge."
+        )
     elif analysis.pairs is not None:
         text += " Lower and upper bound a 95% interval, supposing that the edge is real."
     yield page.paragraph(text)
@@ -86,11 +89,12 @@ def bootstrap_section(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]
     pairs, confidence = analysis.marked(intervals.in_question(resampled.edges())), resampled.confidence
     edges = pairs[pairs["partial_correlation"] != 0]
     doubtful, strongest = int(intervals.reaches_zero(edges).sum()), edges.head(intervals.EDGES_SHOWN)
-    bias = (
-        "The penalty shrinks every fit"
-        if analysis.pairs is None
-        else "A resample without the edge counts as zero"
-    )
+    if analysis.pairs is None:
+        bias = "The penalty shrinks every fit"
+    elif resampled._edges_held:
+        bias = "Every resample was given these same edges"
+    else:
+        bias = "A resample without the edge counts as zero"
     yield page.heading("How far the edges can be trusted")
     yield page.paragraph(
         "The network was fitted again to rows drawn at random with replacement. A short interval marks a "

@@ -116,9 +116,9 @@ def _penalty(analysis: Analysis, cite: Citations) -> Iterator[str]:
     yield f"The penalty, alpha = {fit.alpha:.4g}, {how}."
     if selection is not None:
         if most := analysis.settings.get("max_component"):
-            yield f"The search was limited to graphs with no connected component of over {most:,} variables."
+            yield f"The choice was limited to graphs with no connected component of over {most:,} variables."
         if selection.failed_alpha is not None:
-            yield f"The search stopped early, at alpha = {selection.failed_alpha:.4g}."
+            yield f"The path of penalties stopped early, at alpha = {selection.failed_alpha:.4g}."
         if selection.penalty_weights is not None:
             yield "Each pair's penalty was scaled by the standard error of its correlation."
 
@@ -161,7 +161,7 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap, cite: Citations) -> Ite
     if analysis.pairs is None:
         held = "the penalty " + ("chosen afresh" if np.ptp(resampled.alphas) else "the same")
     else:
-        held = "the search repeated" if (resampled.edges()["inclusion"] < 1).any() else "the same edges"
+        held = "the edges held fixed" if resampled._edges_held else "the search repeated"
     yield (
         f"Percentile intervals ({100 * resampled.confidence:g}%) came from {resampled.n_resamples:,} nonparametric "
         f"bootstrap resamples, with {held} in each."

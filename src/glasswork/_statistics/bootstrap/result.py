@@ -50,6 +50,7 @@ class Bootstrap(Result):
     _edges: dict[str, Array]
     _nodes: dict[str, Array]
     _dropping: dict[str, Array]
+    _edges_held: bool = False  # Every resample was fitted on the edges of `fit`.
 
     def edges(self) -> "pd.DataFrame":
         """A data frame of source, target, partial_correlation, inclusion, mean, lower and upper.

@@ -13,7 +13,7 @@ from ..._base.types import Array, Names
 from ..._solving.results.edge_tables import edge_frame
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.summary import CENTRALITIES
-from ..groups.matching import column_names
+from ..groups.matching import names_by_group
 from .statistics import holm
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class ComparedGroups(Result):
         """
         edges = self._edges
         values = edges["values"]
-        columns = dict(zip(column_names("partial_correlation", self.groups), values, strict=True))
+        columns = dict(zip(names_by_group("partial_correlation", self.groups), values, strict=True))
         columns["difference"] = values[1] - values[0] if len(values) == 2 else np.ptp(values, axis=0)
         columns |= {name: edges[name] for name in ("p_value", "p_adjusted")}
         rank = np.argsort(
@@ -72,7 +72,7 @@ class ComparedGroups(Result):
 
         columns: dict[str, Any] = {"name": pd.Index(self.names, tupleize_cols=False)}
         for name in CENTRALITIES:
-            columns |= dict(zip(column_names(name, self.groups), self._nodes[name], strict=True))
+            columns |= dict(zip(names_by_group(name, self.groups), self._nodes[name], strict=True))
             columns |= {name + end: self._nodes[name + end] for end in ("_p_value", "_p_adjusted")}
         return pd.DataFrame(columns, copy=True)
 

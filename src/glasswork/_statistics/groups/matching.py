@@ -88,7 +88,7 @@ def _in_order(source: Source, order: Array, names: Names) -> Source:
     return source
 
 
-def column_names(prefix: str, labels: list[Hashable]) -> list[str]:
+def names_by_group(prefix: str, labels: list[Hashable]) -> list[str]:
     """One distinct column name for each group."""
     texts = [str(label) for label in labels]
     distinct = max(Counter(texts).values()) == 1

@@ -56,7 +56,7 @@ class Search(NamedTuple):
         said = (
             f"A search began at the graphical lasso's graph ({counted(start.fit.n_edges, 'edge')} at alpha = "
             f"{start.alpha:.4g}), and added and dropped edges to give each pair a probability. The network has those "
-            f"above {REPORTED_ABOVE:g}, fitted without a penalty."
+            f"above {REPORTED_ABOVE:g}, and the likeliest of any that share one certain link, fitted without a penalty."
         )
         is_empty = len(self.found.pairs.first) and not self.found.fit.n_edges
         return Message(said + NOTHING_FOUND if is_empty else said)
@@ -69,9 +69,13 @@ class Search(NamedTuple):
         rows = len(self.problem.needs_table("The bootstrap"))
         again = repeats_choice(rows, self.problem.source.p)
         fit_rows = partial(_resampled_graphs, self.problem.for_workers(), self.found, again, plan.seed)
-        return plan.run(
-            self.found.fit, fit_rows, RowUnits.of(self.problem.evidence), batch_size=5 if again else 1
-        )
+        if not again:
+            note(
+                "The table is too wide to search again in each resample, so the bootstrap holds the edges fixed. "
+                "It shows how their sizes vary, and not whether they are real."
+            )
+        resampled = plan.run(self.found.fit, fit_rows, RowUnits.of(self.problem.evidence), 5 if again else 1)
+        return replace(resampled, _edges_held=not again)
 
 
 def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) -> Search:
@@ -102,13 +106,14 @@ def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) ->
         )
     with compiling_ahead(problem):
         choice = choose_by_refits(problem, None, None)
-        if choice.interrupted:
-            raise KeyboardInterrupt
         vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
         found = find(problem, choice.fit.precision, seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha), penalize_diagonal=False))
     _tell_of_copies(found)
     _tell_of_ridges(found)
+    if not found.fit.converged:
+        cause = f"The fit on the edges stopped at a duality gap of {found.fit.gap:.1e}, so their sizes may be off."
+        warn(Message(cause, "leave out columns that are nearly copies of others"), ConvergenceWarning)
     if found.disputed > _UNSETTLED:
         cause = (
             f"The edges' probabilities have not settled: after {found.sweeps} sweeps, two runs of the search differ on "
@@ -146,7 +151,7 @@ def _tell_of_ridges(found: Found) -> None:
         )
     if found.ridge_for_all:
         warn(
-            "No positive definite matrix agrees with the estimate on these edges, so the fit adds "
+            "No positive definite matrix was found that agrees with the estimate on these edges, so the fit adds "
             f"{found.ridge_for_all:.0%} to every variance. That shrinks the partial correlations.",
             kind="ridge",
         )

@@ -13,7 +13,7 @@ from ...._solving.results.edge_tables import edge_frame
 from ...._solving.results.fit import GraphFit
 from ...._solving.results.matrices import stacked_frames
 from ...._solving.results.path import FitSequence
-from ..matching import column_names
+from ..matching import names_by_group
 from ..side_by_side import on_union
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class JointFit(Result):
         edge) and tied (whether the precision's entry is the very same in all).
         """
         rows, columns, precisions, partials = on_union(self.fits)
-        values = dict(zip(column_names("partial_correlation", self.groups), partials, strict=True))
+        values = dict(zip(names_by_group("partial_correlation", self.groups), partials, strict=True))
         values |= {
             "n_groups": (precisions != 0).sum(axis=0),
             "tied": (precisions == precisions[0]).all(axis=0),
