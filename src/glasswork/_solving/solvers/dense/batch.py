@@ -1,11 +1,12 @@
 """How GLASSO's columns go in batches.
 
-Those of a batch are solved from the same W, on any threads, and then written together, tile by tile.
+Those of a batch are solved from the same W, on any threads, and then written together, tile by tile. Last, the entries
+between two of them are brought to what solving them in turn would have given.
 A batch of one, without over-relaxation, is the paper's algorithm.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,22 @@ from .regressions import ColumnRegressions
 _ROWS_PER_WRITE = 256
 
 
+class Crossings(NamedTuple):
+    """By two places in a batch: the box of their entry, the first one's new value of it, and its step towards that.
+
+    The step is zero if the first leans on the second.
+    """
+
+    low: Array
+    high: Array
+    values: Array
+    steps: Array
+
+    @classmethod
+    def new(cls, batch: int, dtype: Any) -> "Crossings":
+        return cls(*np.empty((len(cls._fields), batch, batch), dtype))
+
+
 class Sweep(NamedTuple):
     """The columns first:last. `fresh` holds a batch's new rows; `stop` is lowered to a batch that needs more room.
 
@@ -46,6 +63,7 @@ class Sweep(NamedTuple):
     W: Array
     columns: ColumnRegressions
     fresh: Array
+    crossings: Crossings
     first: int
     last: int
     stop: Array
@@ -57,16 +75,19 @@ class Sweep(NamedTuple):
 
 @bare_kernel
 def sweep_columns(tickets: Array, scratch: Scratch, sweep: Sweep) -> None:
-    """Each batch has a ticket for solving each column, and then one for writing each band of W."""
+    """Each batch has a ticket for solving each column, then one for writing each band of W, and one to reconcile."""
     batch = len(sweep.fresh)
-    per_batch = batch - (-len(sweep.W) // _ROWS_PER_WRITE)
+    written = batch - (-len(sweep.W) // _ROWS_PER_WRITE)
+    per_batch = written + 1
     count = -(-(sweep.last - sweep.first) // batch) * per_batch
     ticket = draw(tickets)
     while ticket < count:
         turn, start = ticket % per_batch, sweep.first + ticket // per_batch * batch
         stop = min(start + batch, sweep.last)
-        wait_for(tickets, ticket - turn + (0 if turn < batch else batch))
-        if turn >= batch and sweep.stop[0] > start:
+        wait_for(tickets, ticket - turn + (0 if turn < batch else batch if turn < written else written))
+        if turn == written and sweep.stop[0] > start:
+            _reconcile(sweep, start, stop, scratch.target)
+        elif turn >= batch and sweep.stop[0] > start:
             _write_batch(sweep.W, sweep.fresh, start, stop, (turn - batch) * _ROWS_PER_WRITE)
         elif start + turn < stop and sweep.stop[0] >= start:
             _solve(sweep, start, start + turn, scratch)
@@ -119,7 +140,8 @@ def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> N
     columns.precisions[j] = 1 / (1 - explained)  # (2.14)
 
     # A column that leans on others of its batch would overshoot along with them.
-    step = splat(W, min(relaxation, 1.9 / (1 + coupling)))
+    relaxation = min(relaxation, 1.9 / (1 + coupling))
+    step = splat(W, relaxation)
     w[j] = 1.0
     change = splat(W, 0.0)
     for k in range(0, width, lanes(W)):
@@ -130,6 +152,12 @@ def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> N
             low, high = load(s, k) - load(penalty, k), load(s, k) + load(penalty, k)
             store(w, k, smaller(larger(fma(step, move, old), low), high))
     columns.changes[j] = total(change)
+    crossings = sweep.crossings
+    for k in range(start, min(start + batch, len(W))):
+        crossings.low[j - start, k - start] = s[k] - penalty[k]
+        crossings.high[j - start, k - start] = s[k] + penalty[k]
+        crossings.values[j - start, k - start] = w[k]
+        crossings.steps[j - start, k - start] = relaxation * (coefficients[k] == 0)
 
 
 @inner_kernel
@@ -159,3 +187,28 @@ def _write_batch(W: Array, fresh: Array, start: int, stop: int, first: int) -> N
     for k in range(tiled, last):
         for i in range(stop - start):
             W[k, start + i] = fresh[i, k]
+
+
+@inner_kernel
+def _reconcile(sweep: Sweep, start: int, stop: int, product: Array) -> None:
+    """Let each column see the new rows of the batch's earlier ones, unless one of the two leans on the other.
+
+    The mean of two stale estimates oscillates if both columns have a near copy in one other batch, and overshoot.
+    """
+    W, columns, crossings = sweep.W, sweep.columns, sweep.crossings
+    width = W.shape[1]
+    for later in range(1, stop - start):
+        j = start + later
+        for first in range(0, later, lanes(W)):
+            sums = splat(W, 0.0)
+            for a in range(columns.counts[j]):
+                row = load(W, columns.positions[j, a] * width + start + first)
+                sums = fma(splat(W, columns.coefficients[j, a]), row, sums)
+            store(product, first, sums)
+        for earlier in range(later):
+            step = crossings.steps[later, earlier]
+            if step and crossings.steps[earlier, later]:
+                value = crossings.values[earlier, later]
+                value += step * (product[earlier] - value)
+                value = min(max(value, crossings.low[later, earlier]), crossings.high[later, earlier])
+                W[start + earlier, j] = W[j, start + earlier] = value

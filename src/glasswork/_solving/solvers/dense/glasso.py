@@ -14,7 +14,7 @@ from ...problem.block import Block
 from ...problem.bounds import Bounds
 from ..column.working_set import Scratch
 from .anderson import DualMixer
-from .batch import Sweep, sweep_columns
+from .batch import Crossings, Sweep, sweep_columns
 from .method import DenseMethod
 from .regressions import ColumnRegressions, summarise, symmetric_precision
 from .relaxation import SLOW_AFTER, Relaxation
@@ -52,6 +52,7 @@ class Glasso(DenseMethod):
         self.block, self.W, self.team, self._careful = block, W, team, careful
         batch = 1 if careful or block.size <= LARGEST_UNBATCHED else 16 if block.size < 400 else 32
         self._fresh = aligned_empty((batch, W.shape[1]), W.dtype)
+        self._crossings = Crossings.new(batch, W.dtype)
         self._columns = ColumnRegressions.of(theta or SparseRows.identity(block.size), W.dtype)
         self._scratches: list[Scratch] = []
         self._degree = 0.0 if theta is None else len(theta.values) / block.size
@@ -123,7 +124,7 @@ class Glasso(DenseMethod):
             capacity = self._columns.capacity
             cost = capacity * (size + 20 * capacity)
             stop = np.array([min(first + batch * max(1, int(_OPERATIONS_PER_CALL / (batch * cost))), last)])
-            state = self.block, self._bounds, self.W, self._columns, self._fresh
+            state = self.block, self._bounds, self.W, self._columns, self._fresh, self._crossings
             sweep = Sweep(*state, first, int(stop[0]), stop, tolerance, allowance, relaxation, self._hold)
             team = self.team.for_work((sweep.last - first) * size * (20 + self._degree) * (batch > 1))
             while len(self._scratches) < team.size:
