@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _CGROUP_ROOT, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+ALWAYS_FREE = 1e8  # Bytes. For less, it is not worth asking the machine.
 # On a Dask worker, what its own limit leaves.
 worker_bytes = contextvars.ContextVar("worker_bytes", default=math.inf)
 
@@ -39,15 +40,20 @@ def _cores_allowed() -> int:
     return min(cores, int(asked)) if asked.isdecimal() and int(asked) else cores
 
 
+def stated_bytes() -> float:
+    """What a Dask worker and GLASSWORK_MEMORY_GB allow. Unlike the machine's own limits, it takes no time to read."""
+    stated = os.environ.get("GLASSWORK_MEMORY_GB")
+    try:
+        return min(float(stated) * 1e9 if stated else math.inf, worker_bytes.get())
+    except ValueError:
+        raise ValueError(f"GLASSWORK_MEMORY_GB must be a number of gigabytes; got {stated!r}.") from None
+
+
 def available_bytes() -> float:
     """The least of what the machine, the container, a Dask worker and GLASSWORK_MEMORY_GB allow."""
     import psutil
 
-    stated = os.environ.get("GLASSWORK_MEMORY_GB")
-    try:
-        left = min(float(stated) * 1e9 if stated else math.inf, worker_bytes.get())
-    except ValueError:
-        raise ValueError(f"GLASSWORK_MEMORY_GB must be a number of gigabytes; got {stated!r}.") from None
+    left = stated_bytes()
     for folder in _control_groups("memory"):
         for files in (("max", "current"), ("limit_in_bytes", "usage_in_bytes")):
             with contextlib.suppress(OSError, ValueError):

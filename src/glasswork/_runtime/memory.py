@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Iterator
 
-from .limits import available_bytes
+from .limits import ALWAYS_FREE, available_bytes
 from .parallel import check_cancelled
 
 _room = threading.Condition()
@@ -16,7 +16,7 @@ _reserved, _budget = 0.0, 0.0
 def reserved(count: float) -> Iterator[None]:
     """Wait until `count` bytes fit beside the other reservations of this process, or there are none."""
     global _reserved, _budget
-    if count < 1e8:  # Not worth asking what is free.
+    if count < ALWAYS_FREE:
         yield
         return
     with _room:

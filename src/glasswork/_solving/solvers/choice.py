@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.errors import TooLargeError
-from ..._runtime.limits import available_bytes
+from ..._runtime.limits import ALWAYS_FREE, available_bytes, stated_bytes
 from ..._runtime.memory import reserved
 from ..certificate.correction import without_a_bound
 from ..problem.block import Component, make_block
@@ -72,8 +72,9 @@ def _ways(component: Component, start: Start, settings: Settings) -> Ways:
     size, penalty, pairs = len(component.variables), component.penalty, component.pairs
     if size < SPARSE_FROM:
         return Ways(0, False, True, 0)
-    free = available_bytes()
-    in_full = full_bytes(penalty, settings.solver) * size**2 <= free
+    needed = full_bytes(penalty, settings.solver) * size**2
+    free = stated_bytes() if needed < ALWAYS_FREE else available_bytes()
+    in_full = needed <= free
     if not can_be_listed(penalty, settings.solver) or (in_full and settings.history):
         return Ways(0, False, in_full, 0)
     lean = LEAN_BYTES * size**2 <= free and not (

@@ -27,7 +27,13 @@ _LARGEST_MIXED = 1000
 _PATIENCE_WHEN_BOLD = 25  # Longer steps make the changes grow at first.
 # Where sweeps make no headway, rounding may be the cause at so many times its usual size.
 _ILL_CONDITIONED = 1e4
+_NEAR_NOISE = 100.0
 _NO_BOUNDS = Bounds.none(0)
+
+
+def _gap_per_change(change: float, density: float) -> float:
+    """As measured. It is least for a sparse solution near its optimum."""
+    return min(0.022 + density / 3 + 15 * change, DenseMethod.gap_per_change)
 
 
 class Glasso(DenseMethod):
@@ -59,7 +65,7 @@ class Glasso(DenseMethod):
         single = W.dtype == np.float32
         self._rounding = (2.0**-23 if single else 2.0**-52) ** 2 * block.size / 100
         self._tolerance = (1e-6 if careful else 0.06) * block.typical_penalty()
-        self._relaxation = Relaxation(may_be_bold=batch > 1)
+        self._relaxation = Relaxation(overshoots=batch > 1)
         self._mix_from: float = SLOW_AFTER if mixing and block.size <= _LARGEST_MIXED else math.inf
         self._mixer: DualMixer | None = None
         self.patience = 300 if careful else 6 if single else 25
@@ -97,11 +103,12 @@ class Glasso(DenseMethod):
         self._update_before(self.block.size)
         change, degree, steepness = summarise(self._columns)
         self._degree = degree
+        self.gap_per_change = _gap_per_change(change, degree / self.block.size)
         has_stopped = bool(self._changes) and change > 0.9 * self._changes[-1]
         self.noise = self._rounding * steepness * (_ILL_CONDITIONED if has_stopped else 1)
         share = 1e-4 if self._careful else 0.05 if len(self._changes) < SLOW_AFTER else 0.005
         self._tolerance = min(self._tolerance, share * math.sqrt(change / (1 + degree)))
-        self._relaxation.record(change)
+        self._relaxation.record(change, _NEAR_NOISE * self._rounding * steepness)
         self.patience = max(self.patience, _PATIENCE_WHEN_BOLD * self._relaxation.bold)
         return change
 

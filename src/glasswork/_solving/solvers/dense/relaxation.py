@@ -1,73 +1,65 @@
-"""How far a sweep overshoots each column's solution."""
+"""How far a sweep overshoots each column's solution.
 
-SLOW_AFTER = 25  # Sweeps.
-_MOST_OVERSHOOT = 1.55
-# Along a chain or a lattice of strongly correlated variables, smooth errors fade as they do in Gauss-Seidel on
-# Laplace's equation, and the cure is the same: nearly twice the step (Young 1954).
-_CRAWLS_AFTER = 10
-_CRAWLING = 0.6  # Each sweep's change is at least this share of the last.
-_BOLD = 1.8
-_BOLDEST = 1.93
-# Over so many sweeps the changes must shrink, and never grow so many times. If not, the factor retreats.
-_TRIAL = 10
-_DIVERGING = 4.0
+Errors fade as they do in Gauss-Seidel on a linear system, so the best factor follows from the rate that the present one
+gives (Young 1954). It is near two along a chain or a lattice of strongly correlated variables.
+"""
+
+import math
+
+SLOW_AFTER = 25  # Sweeps. By then a factor that is not bold gives way to plain steps, which can be mixed.
+_FIRST = 1.18
+_BOLD = 1.6
+_MOST = 1.93
+# A factor's own transients fade in about 1 / (2 - factor) sweeps. So many of those show its rate, and its failure.
+_SHOWS_RATE = 0.7
+_SHOWS_FAILURE = 3.0
+# Early rates are too good, so the estimate leans towards two, but goes only part of the way there at a time.
+_LEANING = 0.8
+_LONGEST_RISE = 0.6
 _RETREAT = 0.25
 
 
 class Relaxation:
-    """Follows the sweeps' `changes`. It is `bold` while a factor near two is in use."""
+    """Follows the sweeps' squared `changes`."""
 
-    def __init__(self, *, may_be_bold: bool) -> None:
+    def __init__(self, *, overshoots: bool) -> None:
         self.changes: list[float] = []
         self.factor = 1.0
-        self.bold = False
-        self._may_be_bold = may_be_bold
-        self._trial_began = 0
-        self._boldest = _BOLDEST
-        self._overshoot = 1.18
-        self._ceiling = _MOST_OVERSHOOT
+        self._most = _MOST if overshoots else 1.0
+        self._sweeps_held = 0
 
-    def record(self, change: float) -> None:
+    @property
+    def bold(self) -> bool:
+        return self.factor > _BOLD
+
+    def record(self, change: float, noise: float) -> None:
+        """Changes down at the `noise` of rounding say nothing of the rate."""
         changes = self.changes
         changes.append(change)
-        if self.bold:
-            self._judge_trial()
-        elif self._may_be_bold and len(changes) >= _CRAWLS_AFTER and change > _CRAWLING**3 * changes[-4]:
-            self.bold = True
-            self._may_be_bold = False
-            self._trial_began = len(changes)
-            self.factor = _BOLD
-        if not self.bold:
-            self.factor = self._usual()
+        self._sweeps_held += 1
+        transients = self._sweeps_held * (2 - self.factor)
+        if len(changes) == 1:
+            self._hold(_FIRST)
+        elif len(changes) >= SLOW_AFTER and not self.bold:
+            self._retreat(1.0)
+        elif transients > _SHOWS_FAILURE and change > changes[-1 - self._sweeps_held // 2]:
+            self._retreat(max(self.factor - _RETREAT, 1.0))
+        elif len(changes) > 2 and transients > _SHOWS_RATE and noise < change < changes[-2]:
+            self._rise(math.sqrt(change / changes[-2]))
 
-    def _judge_trial(self) -> None:
-        trial = self.changes[self._trial_began :]
-        diverges = len(trial) > 3 and trial[-1] > _DIVERGING * min(trial[2:])
-        if len(trial) < _TRIAL and not diverges:
+    def _rise(self, rate: float) -> None:
+        factor = self.factor
+        if rate <= factor - 1:  # No rate is better, so the factor is at its best or past it.
             return
-        self._trial_began = len(self.changes)
-        if diverges or not trial[-1] < 0.95 * trial[_TRIAL // 2]:
-            self.bold = self.factor > _MOST_OVERSHOOT
-            self.factor -= _RETREAT
-            self._boldest = self.factor
-        elif trial[-1] > 0.25 * trial[0] and trial[_TRIAL // 2 :] == sorted(
-            trial[_TRIAL // 2 :], reverse=True
-        ):
-            self.factor = min(1 + self.factor / 2, self._boldest)
+        jacobi_squared = (rate + factor - 1) ** 2 / (rate * factor**2)
+        best = 2 / (1 + _LEANING * math.sqrt(max(1 - jacobi_squared, 0.0)))
+        if (higher := min(best, factor + _LONGEST_RISE * (2 - factor), self._most)) > factor + 0.01:
+            self._hold(higher)
 
-    def _usual(self) -> float:
-        """Overshooting pays while convergence is neither very fast nor very slow, and more the slower it is.
+    def _retreat(self, factor: float) -> None:
+        self._most = factor
+        self._hold(factor)
 
-        Too much makes a batch's correlated columns oscillate. That shows as sweeps which shrink less and less.
-        """
-        changes = self.changes
-        if len(changes) >= SLOW_AFTER or (len(changes) > 2 and changes[-1] <= 0.02 * changes[-2]):
-            return 1.0
-        if len(changes) > 2:
-            before, shrinkage = (changes[at] / max(changes[at - 1], 1e-300) for at in (-2, -1))
-            sharply = self._ceiling == _MOST_OVERSHOOT and shrinkage > max(0.4, 1.2 * before)
-            if len(changes) > 6 and (sharply or shrinkage > max(0.75, before)):
-                self._ceiling = 1 + 0.55 * (self._ceiling - 1)
-            wanted = _MOST_OVERSHOOT if shrinkage > 0.2 else 1.38 if shrinkage > 0.06 else 1.2
-            self._overshoot = min(max(self._overshoot, wanted), self._ceiling)
-        return self._overshoot
+    def _hold(self, factor: float) -> None:
+        self.factor = min(factor, self._most)
+        self._sweeps_held = 0
