@@ -27,9 +27,10 @@ def seconds(command, folder, environment=None):
 
 
 def glasswork(release, folder, *arguments):
-    """The folder also holds the cache."""
+    """The folder also holds the cache. Both sides keep their bytecode, as an installed package has."""
     python, environment = interpreter(release)
-    environment = {name: value for name, value in environment.items() if name != "GLASSWORK_EDITING"}
+    unset = "GLASSWORK_EDITING", "PYTHONDONTWRITEBYTECODE"
+    environment = {name: value for name, value in environment.items() if name not in unset}
     return seconds([python, "-m", "glasswork", *arguments], folder, environment | {"NUMBA_CACHE_DIR": folder})
 
 

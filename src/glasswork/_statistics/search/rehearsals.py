@@ -8,10 +8,14 @@ from scipy.sparse import csr_array
 
 from ..._covariance.sources.dense import DenseSource
 from ..._kernels.helpers import Helper, processes_worth_using
+from ..._kernels.team import Team
 from ..._solving.certificate.correction import measure_corrections
+from ..._solving.problem.block import Component, make_block
 from ..._solving.problem.penalty import Penalty
 from ..._solving.running.fitting import checked_settings
 from ..._solving.solvers.dense.batch import sweep_columns
+from ..._solving.solvers.dense.glasso import Glasso
+from ..._solving.solvers.dense.starts import cold_start
 from ..selection.problem import GraphProblem
 from .finding import find
 from .fitting import SMALL_UP_TO
@@ -24,7 +28,7 @@ def compiling_ahead(problem: GraphProblem) -> Iterator[None]:
     if problem.source.p > SMALL_UP_TO and not (
         sweep_columns.is_compiled() or measure_corrections.is_compiled()
     ):
-        lacking.append(larger_graphs)
+        lacking += [certifying, larger_graphs]
     if not lacking or processes_worth_using(problem.n_jobs) < 2:
         yield
         return
@@ -42,7 +46,18 @@ def larger_graphs() -> None:
     _search_chain(300)
 
 
+def certifying() -> None:
+    """Without a sweep, which the other process is compiling."""
+    p = 8
+    block = make_block(Component(_chain(p), Penalty(0.1), np.arange(p), np.zeros(p, np.int64), np.ones(p)))
+    method = Glasso(block, cold_start(block, np.float32), None, Team(), careful=False)
+    method.assess()
+
+
+def _chain(p: int) -> DenseSource:
+    return DenseSource(0.5 ** np.abs(np.subtract.outer(np.arange(p), np.arange(p))), 200)
+
+
 def _search_chain(p: int) -> None:
-    distances = np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
-    problem = GraphProblem(DenseSource(0.5**distances, 200), Penalty(1.0), checked_settings(), n_jobs=1)
-    find(problem, csr_array(1.0 * (distances == 1)), 0)
+    problem = GraphProblem(_chain(p), Penalty(1.0), checked_settings(), n_jobs=1)
+    find(problem, csr_array(np.eye(p, k=1) + np.eye(p, k=-1)), 0)
