@@ -120,7 +120,7 @@ KINDS = {
     "Uneven gaps, EM": Kind(uneven_gaps, {"missing": "em"}, "^$"),
     "Follow-up items, EM": Kind(follow_ups, {"missing": "em"}, "^$"),
     "Weights": Kind(weighted, {}, "^$"),
-    "Log-ratios": Kind(counts, {"transform": "clr"}, "log-ratios"),
-    "A factor removed": Kind(with_factor, {"factors": 1}, "factors"),
+    "Log-ratios": Kind(counts, {"transform": "clr"}, "^$"),
+    "A factor removed": Kind(with_factor, {"factors": 1}, "^$"),
     "Mixed autocorrelation": Kind(as_drawn, {}, "follow one another", serial_share=0.4),
 }

@@ -127,6 +127,17 @@ def npz_of_many_cells(path):
         )
 
 
+def parquet_of_many_cells(path):
+    """A column of one value takes a few bytes for each group of rows."""
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    group = pa.table({f"c{j}": pa.nulls(10**7) for j in range(8)})
+    with pyarrow.parquet.ParquetWriter(path, group.schema) as writer:
+        for _ in range(4):
+            writer.write_table(group, row_group_size=len(group))
+
+
 def xlsx_of_a_far_row(path):
     pd.DataFrame({"a": [1, 2]}).to_excel(path.with_suffix(".xlsx"), index=False)
     with zipfile.ZipFile(path.with_suffix(".xlsx")) as source, zipfile.ZipFile(path, "w") as archive:
@@ -147,5 +158,6 @@ OVERSIZED = {
     rds_of_many_cells: CELLS,
     rds_of_a_long_sequence: EXPANSION,
     npz_of_many_cells: EXPANSION,
+    parquet_of_many_cells: EXPANSION,
     xlsx_of_a_far_row: "Excel's limit",
 }

@@ -20,7 +20,10 @@ SECONDS_A_CASE, FEWEST_RUNS, MOST_RUNS = 2, 3, 101
 @cache
 def call_for(name):
     S, alphas = (CASES | OTHER_CASES | THIN_CASES | DRAWN_CASES)[name]()
-    options = {"penalize_diagonal": name != "snps-8000", "n_jobs": 1 if name == "chain-4096" else None}
+    options = {
+        "penalize_diagonal": not name.startswith(("snps-8000", "ar1")),
+        "n_jobs": 1 if name == "chain-4096" else None,
+    }
     if len(alphas) > 1:
         return partial(gw.glasso_path, S, alphas, **options)
     return partial(gw.glasso, S, alphas[0], **options)

@@ -70,10 +70,13 @@ def chain(n, p, seed=0):
     return noise
 
 
+_UNSEEN = 1225  # Change this seed after tuning on the drawn problems.
+
+
 @functools.cache
 def drawn(number):
     """A stretch of 500 to 3,000 columns of the shared data, at an alpha that gives 5 to 20 edges a variable."""
-    random = np.random.default_rng([27, number])
+    random = np.random.default_rng([_UNSEEN, number])
     X = [
         lambda: np.log2(table("nakayama.csv.gz")),
         snps,
@@ -93,6 +96,8 @@ THIN_CASES = {
     "snps-3000": lambda: correlations(snps()[:, :3000], 0.35),
     "chain-4096": lambda: correlations(chain(100, 4096), 0.4),
     "snps-8000": lambda: correlations(snps()[:, :8000], 0.3),
+    "ar1-1000": lambda: correlations(datasets.ar1(200, 1000, seed=3).X, 0.3),
+    "ar1-2500": lambda: correlations(datasets.ar1(200, 2500, seed=3).X, 0.3),
     "wide-dense": lambda: simulated(datasets.type2, 4000, 500, [18]),
     "bfi": lambda: correlations(pd.read_csv(shared_path("data/bfi.csv")).dropna().to_numpy(float), 0.03),
     "stocks-50": lambda: real("stocks.csv.gz", 0.1, 50),

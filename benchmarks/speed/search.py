@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 import glasswork as gw
-from benchmarks.common import SHARED, median_time, print_table, run_parts
+from benchmarks.common import median_time, print_table, run_parts, shared_path
 from benchmarks.release.default import CASES as REAL_TABLES
 from benchmarks.stats.peers import ask, bdgraph
 from samples.known_graphs import drawn_from, sample, scores
@@ -27,7 +27,7 @@ PATIENCE = 40
 
 
 def against_bdgraph():
-    ecoli = np.load(SHARED / "data" / "known_precisions.npz")["ecoli70"]
+    ecoli = np.load(shared_path("data/known_precisions.npz"))["ecoli70"]
     cases = {
         "ecoli70, 46 x 1,000": drawn_from(ecoli, 1000, np.random.default_rng(0)),
         "Small world, 1,000 x 1,000": sample("small-world", 1000, 1000, seed=1000),
@@ -69,7 +69,7 @@ def genome():
     lines = []
     for rule in RULES:
         with tempfile.TemporaryDirectory() as folder:
-            arguments = ["graph", SHARED / "data" / "snps.npz", "--select", rule, "--quiet", "--out", folder]
+            arguments = ["graph", shared_path("data/snps.npz"), "--select", rule, "--quiet", "--out", folder]
             started = time.perf_counter()
             process = subprocess.Popen(
                 [sys.executable, "-m", "glasswork", *arguments], stderr=subprocess.DEVNULL

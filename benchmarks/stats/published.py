@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import glasswork as gw
-from benchmarks.common import SHARED, print_table
+from benchmarks.common import print_table, shared_path
 from samples.kinds_of_data import phase_randomised
 from samples.known_graphs import drawn_from, scores
 
@@ -65,7 +65,7 @@ def print_scores(heading, groups):
 
 
 def precisions(draws, peers):
-    known = np.load(SHARED / "data" / "known_precisions.npz")
+    known = np.load(shared_path("data/known_precisions.npz"))
     results = {}
     pairs = []
     for n, (number, name), draw in itertools.product(ROWS, enumerate(known), range(draws)):
@@ -106,8 +106,8 @@ def sizes(edges):
 
 
 def causal(_draws, peers):
-    netsim = np.load(SHARED / "data" / "netsim.npz")
-    dream = np.load(SHARED / "data" / "dream4.npz")
+    netsim = np.load(shared_path("data/netsim.npz"))
+    dream = np.load(shared_path("data/dream4.npz"))
     subjects = netsim["X"]
     links = undirected(netsim["edges"])
     tables = {
@@ -123,7 +123,7 @@ def causal(_draws, peers):
     random = np.random.default_rng(0)
     scans = [
         own.drop(columns="subject").to_numpy()
-        for _, own in pd.read_csv(SHARED / "data" / "fmri.csv.gz").groupby("subject")
+        for _, own in pd.read_csv(shared_path("data/fmri.csv.gz")).groupby("subject")
     ]
     real = [gw.network(X).fit.n_edges for X in scans]
     surrogates = [gw.network(phase_randomised(X, random)).fit.n_edges for X in scans for _ in range(10)]

@@ -20,7 +20,8 @@ import glasswork as gw
 
 FEWEST_ROWS, FEWEST_COLUMNS = 20, 3
 TUNED = ("datasets", "MASS", "psych", "boot", "carData")
-HELD_OUT = ("robustbase", "psychTools")  # No check is tuned on these.
+# No check is tuned on these.
+HELD_OUT = ("robustbase", "psychTools", "survival", "nlme", "lattice", "cluster", "rpart")
 LABELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 R_SCRIPT = """
 for (package in commandArgs(TRUE)) if (requireNamespace(package, quietly = TRUE)) {

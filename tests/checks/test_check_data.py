@@ -94,6 +94,15 @@ def test_series_are_found_and_every_transform_offered_mends_them(seed, n, p, pos
     assert [warnings_of(X, **options) for options in transforms] == [[]] * len(transforms)
 
 
+@quick
+@given(seeds, st.sampled_from([40, 250]), st.sampled_from([2, 3]))
+def test_a_few_series_get_a_warning_or_if_short_a_note_and_no_edge(seed, n, p):
+    X = walks(np.random.default_rng(seed), n, p)
+    (finding,) = gw.check_data(X)
+    assert finding.kind == "series"
+    assert finding.severity == "warning" or (n == 40 and not gw.network(X).fit.n_edges)
+
+
 def test_two_series_among_other_variables():
     rng = np.random.default_rng(0)
     X = noise(rng, 300, 20).join(walks(rng, 300, 2).add_prefix("price_"))

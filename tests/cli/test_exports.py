@@ -10,6 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 from shared_data import shared_path
 
+import glasswork as gw
+
 
 def complaints(outcome):
     return [line for line in outcome.err.splitlines() if line.startswith(("Warning", "Error"))]
@@ -58,6 +60,15 @@ def test_one_message_at_a_time_leads_to_a_graph_without_false_edges(run, line, r
     summary = run("graph", *words).summary
     assert (summary["warnings"], summary["p"]) == ([], p)
     assert summary["n_edges"] <= 1
+
+
+def test_gaps_saved_by_r_give_what_their_csv_gives():
+    saved, twin = (gw.network(shared_path(f"exports/{name}")) for name in ("r_na.rds", "r_na_twin.csv"))
+    assert_allclose(saved.fit.precision.toarray(), twin.fit.precision.toarray(), atol=1e-6)
+
+
+def test_maxquant_is_named(run):
+    assert "MaxQuant" in run("graph", shared_path("exports/proteinGroups.txt")).error
 
 
 def test_a_table_that_is_turned_the_wrong_way_says_so(run):
@@ -138,3 +149,12 @@ def test_a_comparison_gives_the_groups_real_sizes_and_its_methods(run, data):
             r"\(50 rows\) and \S+ \(70 rows\).*Westfall", Path("out", name).read_text(), re.DOTALL
         )
     assert "<svg" in Path("out/networks.svg").read_text()
+
+
+def test_predict_keeps_the_spelling_of_categories_that_look_like_numbers(run):
+    table = pd.DataFrame({"x": np.sin(range(200)), "code": ["1.1", "1.10", "A", "B", "C"] * 40})
+    table.assign(y=table["x"] + 5 * (table["code"] == "1.10")).to_csv("data.csv", index=False)
+    assert run("regress data.csv --target y").code == 0
+    Path("new.csv").write_text("x,code\n0,1.10\n0,1.1\n")
+    assert run("predict out/fit.glasswork new.csv").code == 0
+    assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], [5, 0], atol=0.1)

@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -56,3 +58,11 @@ def test_the_manual_names_every_file_column_and_field(run, data):
             if file.endswith(".csv"):
                 written |= set(pd.read_csv(f"out/{file}"))
     assert written - set(re.findall(r"`([^`\n]+)`", manual("output-files.md"))) == set()
+
+
+def test_a_graph_imports_no_library_that_it_does_not_use(run, data):
+    program = (
+        "import sys; from glasswork._cli.app import main; main(['graph', 'data.csv', '--quiet'])\n"
+        "print(sorted({'sklearn', 'joblib', 'scipy.stats', 'matplotlib.pyplot', 'distributed'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"

@@ -29,7 +29,7 @@ def test_the_messages_lead_to_a_sound_result(run, file, flags, p):
     followed = []
     while warnings := (summary := run(" ".join([line, *followed])).summary)["warnings"]:
         (warning,) = warnings
-        assert ADVICE.search(warning)
+        assert set(ADVICE.findall(warning)) - set(followed)
         followed += ADVICE.findall(warning)
     assert (" ".join(followed), summary["p"]) == (flags, p)
     assert summary["n_edges"] <= 1
@@ -45,6 +45,19 @@ def test_subjects_are_found_by_how_they_behave(spell, by_time):
     (said,) = [finding for finding in found.findings if finding.severity == "warning"]
     assert "subject='pp', time='wave'" in said.remedy
     assert gw.check_data(table, subject="pp", time="wave", lags=1) == []
+
+
+def test_the_flags_for_series_write_what_python_finds(run):
+    table = panel("tree", 5, 30, 20).table.round(4)
+    table.loc[::17, "v1"] = np.nan
+    table.to_csv("data.csv", index=False)
+    summary = run("graph data.csv --subject id --time time --lags 1 --detrend --missing em").summary
+    found = gw.network(table, subject="id", time="time", lags=1, detrend=True, missing="em")
+    pd.testing.assert_frame_equal(
+        pd.read_csv("out/temporal.csv"), found.temporal, check_dtype=False, atol=1e-6
+    )
+    assert summary["objective"] == pytest.approx(found.fit.objective)
+    assert {"temporal.graphml", "temporal.png", "between.csv"} <= set(summary["files"])
 
 
 def test_ages_scores_and_listed_columns_stay_variables():
@@ -127,3 +140,43 @@ def test_a_panel_of_subjects_is_not_long():
     table = panel("tree", 4, 30, 10).table
     findings = gw.check_data(table.assign(country="c" + table.pop("id").astype(str)))
     assert "long" not in [finding.kind for finding in findings]
+
+
+def diary(seed=0):
+    table = panel("tree", 4, 30, 10, seed=seed).table.round(3)
+    time = table.pop("time")
+    return table.assign(day=time // 5, beep=time % 5)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_lags_without_time_name_the_columns_that_give_it(shuffled):
+    table = diary().sample(frac=1, random_state=0) if shuffled else diary()
+    (said,) = [own for own in gw.network(table, subject="id", lags=1).findings if own.kind == "series"]
+    assert "time=['day', 'beep']" in said.remedy
+    assert gw.check_data(table, subject="id", time=["day", "beep"], lags=1) == []
+
+
+def test_chosen_rows_are_not_taken_for_consecutive_in_silence(run):
+    diary().drop(columns=["day", "beep"]).assign(task=["a", "b", "b"] * 100).to_csv("data.csv", index=False)
+    line = "graph data.csv --subject id --lags 1 --force --rows "
+    assert "count as consecutive" in run(line + "task=b").summary["warnings"][0]
+    assert not run(line + "id=0:5").summary["warnings"]
+
+
+def test_a_long_diary_is_recognised_by_three_columns():
+    long = diary().melt(["id", "day", "beep"], var_name="item", value_name="score")
+    (said,) = [own for own in gw.check_data(long) if own.kind == "long"]
+    assert said.columns == ("id", "day", "beep", "item", "score")
+
+
+def test_subjects_that_the_lags_leave_out_are_counted():
+    table = panel("tree", 4, 30, 10).table
+    table["time"] *= np.where(table["id"] < 3, 7, 1)
+    found = gw.network(table, subject="id", time="time", lags=1)
+    assert any("leave out 3 subjects" in str(own) for own in found.findings)
+
+
+def test_a_comparison_says_that_it_moves_subjects(run):
+    diary().assign(arm=lambda own: own["id"] % 2).to_csv("data.csv", index=False)
+    outcome = run("compare data.csv --by arm --subject id --time day,beep --permutations 19")
+    assert "reassignments of the subjects" in " ".join(outcome.out.split())

@@ -47,7 +47,7 @@ def test_independent_taxa_then_get_almost_no_edges(two_tables):
     apart = gw.network(two_tables, compositions=["b0:b14", "f0:f14"], fdr=0.05)
     assert apart.fit.n_edges + apart.tests.n_edges <= 1
     assert not [finding for finding in apart.findings if finding.severity == "warning"]
-    assert "in 2 sets of columns" in apart.methods()
+    assert "in 2 sets of 15 and 15 columns" in apart.methods()
 
 
 def test_the_filter_spares_the_other_columns_and_groups_share_the_sets(two_tables):

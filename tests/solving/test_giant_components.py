@@ -195,6 +195,7 @@ def test_a_factor_is_solved_where_only_a_lean_W_fits(monkeypatch):
     )
     in_full = gw.glasso(S, 0.1)
     monkeypatch.setenv("GLASSWORK_MEMORY_GB", str(24 * 600**2 / 1e9))
+    monkeypatch.delattr("glasswork._solving.solvers.choice.solve_in_full")
     lean = gw.glasso(S, 0.1)
     assert lean.converged
     assert lean.objective == pytest.approx(in_full.objective, abs=1e-5)

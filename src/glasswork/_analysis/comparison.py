@@ -178,10 +178,9 @@ def compare(
 
 
 def _described(compared: ComparedGroups, about: dict[str, Any]) -> Comparison:
-    pairwise: dict[Any, ComparedGroups] = {
-        pair: _described(own, about) for pair, own in compared.pairwise.items()
-    }
-    return Comparison(**vars(compared) | about | {"pairwise": pairwise})
+    fields = vars(compared) | about
+    fields["pairwise"] = {pair: _described(own, about) for pair, own in compared.pairwise.items()}
+    return Comparison(**fields)
 
 
 def _labelled(groups: Any, by: str | None) -> dict[Hashable, Any]:

@@ -111,7 +111,9 @@ def _split(whole: Group, labels: Array, by: str) -> dict[Hashable, Group]:
     names = sorted(set(labels) - {""})
     warn_of_alike_labels(by, names)
     if unknown := int(np.sum(labels == "")):
-        note(f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}.")
+        note(
+            f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}, or one such as NA or None."
+        )
     if not 2 <= len(names) <= _MOST_GROUPS:
         cause = f"{quoted(by)} has {counted(len(names), 'different value')}."
         raise ValueError(

@@ -15,7 +15,7 @@ from .._base.frames import as_pandas, is_frame
 from .._base.matching import places_of
 from .._base.naming import matching
 from .._base.phrases import quoted
-from .._base.telling import note, tell
+from .._base.telling import note, tell, warn
 from .._base.types import Array
 from .._base.wording import Message, Wording, option
 from .._covariance.handle import Covariance, as_source, table_of
@@ -31,6 +31,7 @@ from .._preparing.sheet import Sheet
 from .._preparing.subjects import Between
 from .._preparing.tables import roles_in_words, sheet_and_roles, split_weights, with_ordinal
 from .._preparing.timeline import NO_TIMELINE, Timeline, split_labels
+from .._preparing.times import TIME
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
@@ -121,6 +122,7 @@ class Intake:
         wanted = (labelled or {}) | self.timeline.by_flag()
         named = {flag: given for flag, given in wanted.items() if isinstance(given, str)}
         if is_path(data):
+            self._warn_of_skipped_rows()
             by_label = named if named or labelled is not None else None
             sheet, cells = read_sheet(data, self.options, self.weights, self.adjust, by_label)
             as_values = {flag: given for flag, given in wanted.items() if flag not in named}
@@ -133,6 +135,18 @@ class Intake:
         covariates = [name.removeprefix(AS_CATEGORY) for name in adjusted if isinstance(name, str)]
         data, cells = split_labels(data, wanted, covariates)
         return self._sheet_in_memory(data), cells
+
+    def _warn_of_skipped_rows(self) -> None:
+        """Whole subjects can go without bringing any two rows together."""
+        subject, time = self.timeline
+        choices = (*self.options.rows, *self.options.exclude_rows)
+        by_subject = isinstance(subject, str) and all(entry.startswith(f"{subject}=") for entry in choices)
+        if self.recipe.lags and time is None and choices and not by_subject:
+            cause = "The rows that were chosen count as consecutive, also where others lay between them."
+            warn(
+                Message(cause, "unless they are one run, name the column that orders them in " + TIME),
+                kind="series",
+            )
 
     def refuse_changing(self, estimate: str, *allowed: str) -> None:
         """An estimate is taken as it is."""

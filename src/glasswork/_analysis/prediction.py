@@ -91,7 +91,7 @@ def _variables_used(
     try:
         table = read_table(
             file,
-            dataclasses.replace(reading, columns=(*columns, *needed)),
+            dataclasses.replace(reading, columns=(*columns, *needed), worded=tuple(needed)),
             keep_empty=True,
             adjust=[AS_CATEGORY + name for name in needed],
         )

@@ -73,11 +73,14 @@ class Table:
         return self.covariates is not None or self.factors > 0
 
     @property
+    def is_drawn_by_subject(self) -> bool:
+        """A few subjects are too few to draw from."""
+        return self.subject_of is not None and len(np.unique(self.subject_of)) >= _FEWEST_DRAWN
+
+    @property
     def units(self) -> Array | None:
-        """Rows with the same number must be resampled together. A few subjects are too few to draw from."""
-        if self.subject_of is not None and len(np.unique(self.subject_of)) >= _FEWEST_DRAWN:
-            return self.subject_of
-        return self.copy_of
+        """Rows with the same number must be resampled together."""
+        return self.subject_of if self.is_drawn_by_subject else self.copy_of
 
     def shares(self) -> Array:
         return (

@@ -10,6 +10,7 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, Wording, option
+from .checks.misread.identifiers import warn_of_unused_times
 from .checks.misread.labels import warn_of_alike_labels
 from .covariates import named_columns, split_off
 from .recipe import Recipe
@@ -59,7 +60,11 @@ class Timeline(NamedTuple):
             )
         if not (columns or takes_residuals):
             return sheet, np.arange(sheet.n)
-        return _in_time_order(sheet, columns.pop("--subject", None), list(columns.values()))
+        subject = columns.pop("--subject", None)
+        ordered, rows = _in_time_order(sheet, subject, list(columns.values()))
+        if recipe.lags and not columns:
+            warn_of_unused_times(ordered)
+        return ordered, rows
 
 
 NO_TIMELINE = Timeline()

@@ -68,10 +68,9 @@ class Transform:
     def description(self) -> str:
         if self.parts:
             added = ", ".join(dict.fromkeys(f"{part.transform.pseudocount:.3g}" for part in self.parts))
-            sets = counted(len(self.parts), "set")
-            return (
-                f"Centred log-ratios were taken within each row, in {sets} of columns, after adding {added}."
-            )
+            sizes = " and ".join(f"{len(part.names):,}" for part in self.parts)
+            sets = f"{counted(len(self.parts), 'set')} of {sizes} columns"
+            return f"Centred log-ratios were taken within each row, in {sets}, after adding {added}."
         added = f", after adding {self.pseudocount:.3g} to every value" if self.pseudocount else ""
         took = {
             "log": "Natural logarithms were taken",

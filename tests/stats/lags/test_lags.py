@@ -44,8 +44,8 @@ def test_without_selection_it_is_the_vector_autoregression(lags, detrend):
 def test_both_networks_are_recovered(design):
     drawn = panel("small-world", *design, seed=3)
     found = fitted(drawn.table, design[3])
-    assert arrow_scores(found_slopes(found, design[3]), drawn.slopes)[0] > 0.88
-    assert scores(found.fit.precision, drawn.at_one_moment != 0)[0] > 0.88
+    assert arrow_scores(found_slopes(found, design[3]), drawn.slopes)[0] >= 0.9
+    assert scores(found.fit.precision, drawn.at_one_moment != 0)[0] >= 0.9
     assert kinds(found) == []
     assert (found.between is None) == (design[2] == 1)
     if found.between is not None:

@@ -162,12 +162,13 @@ def test_one_pairs_outlier_costs_the_others_nothing():
 
 def test_few_rows_of_taxa_with_many_zeros_seldom_get_an_edge():
     random = np.random.default_rng(0)
-    edges = 0
-    for _ in range(6):
+    with_edges = 0
+    for _ in range(20):
         counts = random.poisson(random.lognormal(4, 1, 400) * random.lognormal(0, 0.5, (24, 400)))
         counts *= random.random(counts.shape) > 1 / 3
-        edges += gw.select_alpha(gw.correlation(counts, transform="clr")).fit.n_edges
-    assert edges <= 6
+        found = gw.network(counts, transform="clr")
+        with_edges += found.fit.n_edges + found.selection.fit.n_edges > 0
+    assert with_edges <= 3  # At one table in twenty, more come once in sixty runs.
 
 
 def test_genes_that_are_on_in_a_few_samples_keep_their_graph():

@@ -34,6 +34,7 @@ class ReadOptions:
     long: tuple[str, ...] = ()
     weights: str | None = None  # This column is read with the covariates.
     codings: Mapping[str, Coding] | None = None  # No flag: those of a fit, in place of any guess at a scale.
+    worded: tuple[str, ...] = ()  # No flag: a fit's categories, in which 1.1 and 1.10 differ.
 
     @property
     def scales(self) -> list[Coding]:

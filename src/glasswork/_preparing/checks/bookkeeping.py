@@ -80,7 +80,8 @@ def find_bookkeeping(names: Sequence[Hashable], column: Callable[[int], Array | 
         values = column(j)
         if values is not None:
             values = np.asarray(values, dtype=float)
-            if (values % 1 > 0).any() or (role == "ID" and _is_yes_or_no(title, values)):
+            is_measured = np.isinf(values).any() or (values % 1 > 0).any()
+            if is_measured or (role == "ID" and _is_yes_or_no(title, values)):
                 continue
             if role is None and _is_calendar(values):
                 role = "date"

@@ -31,10 +31,11 @@ def group_sizes(result: ComparedGroups) -> str:
 
 
 def draws(result: ComparedGroups) -> str:
+    moved = "subjects" if result._by_subject else "rows"
     if result._resampled:
-        return f"{counted(result.n_permutations, 'resample')} of each group's own rows, moved to one shared network"
+        return f"{counted(result.n_permutations, 'resample')} of each group's own {moved}, moved to one shared network"
     how = "within each subject" if result.paired else "between the groups"
-    return f"{counted(result.n_permutations, 'random reassignment')} of the rows {how}"
+    return f"{counted(result.n_permutations, 'random reassignment')} of the {moved} {how}"
 
 
 def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[str]]:

@@ -80,6 +80,7 @@ def compared_groups(
             _edges=tests.edges,
             _nodes=tests.nodes,
             _rows=tuple(len(tables[k]) for k in members),
+            _by_subject=any(tables[k].is_drawn_by_subject for k in members),
             _resampled=isinstance(design, Recentring),
         )
 

@@ -51,7 +51,7 @@ def _reassignment(problems: list[GraphProblem], places: Array | None, seed: int)
     tables = [problem.needs_table("Comparing") for problem in problems]
     length = max(problem.evidence.block_length for problem in problems)
     # One group's subjects cannot change places with another's rows, however few subjects that one has.
-    whole_subjects = any(table.units is not None and table.units is table.subject_of for table in tables)
+    whole_subjects = any(table.is_drawn_by_subject for table in tables)
     given = [table.subject_of if whole_subjects else table.copy_of for table in tables]
     labels = [
         blocks(len(table), length) if own is None else np.unique(own, return_inverse=True)[1]

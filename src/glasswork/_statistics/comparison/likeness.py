@@ -30,7 +30,7 @@ def are_alike(groups: list[Evidence]) -> bool:
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
     known = [_known_inflation(evidence) for evidence in groups]
     allowed = _SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))
-    if all(table.subject_of is not None and table.units is not None for table in tables):
+    if all(table.is_drawn_by_subject for table in tables):
         # Subjects bring their own tails and series with them, and differ in their gaps by chance.
         return max(known) <= allowed**2 * min(known)
     scales = [_robust_shared_scale(evidence) for evidence in groups]

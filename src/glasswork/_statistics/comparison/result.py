@@ -36,6 +36,7 @@ class ComparedGroups(Result):
     _edges: dict[str, Array]
     _nodes: dict[str, Array]
     _resampled: bool = False  # Each group by itself, in place of permutations.
+    _by_subject: bool = False  # Whole subjects were moved, in place of rows.
     _rows: tuple[int, ...] = ()  # Each group's. Gaps and weights make the `n` of its fit less.
 
     @property

@@ -37,7 +37,7 @@ def innovations_of(
     assert given is not None
     design = lagged(given, lags, detrend)
     p = len(design.deviations)
-    _tell_of_rows(design, len(given), searched)
+    _tell_of_rows(design, given, searched)
     regressions = LagRegressions(design)
     chosen = np.tile(np.eye(p, dtype=bool), lags)
     regressions.fit(chosen)
@@ -117,13 +117,17 @@ def _of_innovations(S: Covariance, given: Table, design: Lagged, slopes: Array) 
     return Covariance(source, table, S._steps, S._findings)
 
 
-def _tell_of_rows(design: Lagged, given: int, searched: bool) -> None:
+def _tell_of_rows(design: Lagged, given: Table, searched: bool) -> None:
     rows = design.table.size()
     width = design.past.shape[1]
     if not searched and rows < width + 3:
         cause = f"Without selection, {width:,} lagged variables need more than the {rows:,} rows that have a past."
         raise ValueError(Message(cause, "leave out " + Wording("alpha", "--alpha"), "lower " + LAGS))
-    note(f"Of {counted(given, 'row')}, {len(design.rows):,} come right after enough others to be used.")
+    note(f"Of {counted(len(given), 'row')}, {len(design.rows):,} come right after enough others to be used.")
+    if given.subject_of is not None and (
+        absent := len(np.unique(given.subject_of)) - len(design.within.starts)
+    ):
+        note(f"The lags leave out {counted(absent, 'subject')} with too few rows one usual step apart.")
     each = float(np.median(design.within.sizes))
     if rows < max(_FEW_ROWS, width):
         cause = f"With {rows:,} rows for {counted(width, 'lagged variable')}, only strong edges can show."

@@ -45,8 +45,8 @@ def covariate_frame(grid: Grid, names: list[str], wanted: dict[int, bool], optio
         return None
     columns, frame = Columns(grid, names, list(wanted), options), {}
     for j, marked in wanted.items():
-        if columns.is_text(j) or (marked and columns.has_words(j)):
-            cells = columns.text[j].plain().cells()
+        if names[j] in options.worded or columns.is_text(j) or (marked and columns.has_words(j)):
+            cells = (columns.text.get(j) or grid.text([j])[j]).plain().cells()
             frame[names[j]] = pd.Categorical(
                 [None if is_missing(cell, options.na) else cell for cell in cells]
             )

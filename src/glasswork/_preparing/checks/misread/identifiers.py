@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...._base.telling import note
+from ...._base.telling import note, warn
 from ...._base.types import Array
-from ...._base.wording import Wording
+from ...._base.wording import Message, Wording, naming
 from ...sheet import Described, Sheet, standardised
 
 FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
@@ -20,6 +20,9 @@ _EVEN = 0.6
 _SEAMLESS = 0.5
 # It recurs as a subject does.
 _A_TIME = re.compile(r"(?i)(?:time|day|week|month|year|occasion|visit|wave|age)s?")
+_A_CLOCK = re.compile(
+    r"(?i)(?:time|day|week|month|year|occasion|visit|wave|beep|prompt)(?:[ ._]?(?:no|nr|number))?"
+)
 _WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
 
 
@@ -110,3 +113,17 @@ def time_columns(sheet: Sheet, subjects: Array) -> list[Any]:
         if not tied.any():
             return found
     return []
+
+
+def warn_of_unused_times(sheet: Sheet) -> None:
+    """Of one or two variables that are named as times, and that tell each subject's rows apart."""
+    clocks = [j for j in _whole_columns(sheet) if _A_CLOCK.fullmatch(str(sheet.names[j]))]
+    if not 1 <= len(clocks) <= 2:
+        return
+    subjects = np.zeros(sheet.n) if sheet.subject_of is None else sheet.subject_of
+    if len(np.unique(np.column_stack([subjects, sheet.columns(clocks)]), axis=0)) == sheet.n:
+        cause = (
+            f"Each row's time seems to be in {sheet.listing(clocks)}. It counts as a measurement, and the rows are "
+            "taken as they stand."
+        )
+        warn(Message(cause, "add " + naming("time", sheet.names_at(clocks))), kind="series")

@@ -1,5 +1,6 @@
 """A table with a row for each value, whose variables are the words in one column."""
 
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from ...sheet import Sheet
 
 _WIDEST = 12
 _MOST_LABELS = 12
+_MOST_COMBINED = 6
 _FEWEST_VARIABLES = 3
 _FEWEST_SAMPLES = 10
 _LEAST_FILLED = 0.5
@@ -59,8 +61,9 @@ def _layout(variable: Any, labels: dict[Any, Array], numbers: dict[Any, Array]) 
     if not _FEWEST_VARIABLES <= count <= n / _FEWEST_SAMPLES:
         return []
     others = [name for name in labels if name != variable and len(np.unique(labels[name])) <= n / 2]
-    for keys in itertools.chain(itertools.combinations(others, 1), itertools.combinations(others[:6], 2)):
-        samples = np.unique(_paired(labels[keys[0]], labels[keys[-1]]), return_inverse=True)[1]
+    several = (itertools.combinations(others[:_MOST_COMBINED], size) for size in (2, 3))
+    for keys in itertools.chain(itertools.combinations(others, 1), *several):
+        samples = np.unique(functools.reduce(_paired, [labels[key] for key in keys]), return_inverse=True)[1]
         if n < _LEAST_FILLED * count * (samples.max() + 1) or len(np.unique(_paired(samples, variables))) < n:
             continue
         values = [name for name, own in numbers.items() if _varies(own, samples) and _varies(own, variables)]
