@@ -8,6 +8,7 @@ os.environ.setdefault("GLASSWORK_EDITING", "1")  # After an edit, only the kerne
 # Two workers fill both cores, where BLAS's own threads would only spin.
 if "PYTEST_XDIST_WORKER" in os.environ:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each child process would parse the whole package.
 gc.set_threshold(100_000)
 
 # Seeded, and without deadlines: the first example may wait for the compiler.
@@ -26,3 +27,9 @@ settings.load_profile("glasswork")
 def without_small_solver(monkeypatch):
     """Small problems then stand in for large ones."""
     monkeypatch.setattr("glasswork._solving.running.small_problems.LARGEST_SMALL", 0)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For tests that run many commands and look at no picture, which is most of a small command's time."""
+    monkeypatch.setattr("glasswork._report.figures.Picture.rendered", lambda self, kind: b"<svg></svg>")

@@ -55,7 +55,7 @@ def said(findings):
     st.booleans(),
     st.integers(0, 1000),
 )
-def test_the_same_edges_and_findings(run, options, gaps, seed):
+def test_the_same_edges_and_findings(run, undrawn, options, gaps, seed):
     polychoric = options["method"] == "polychoric"
     assume(not polychoric or (options["missing"] not in ("mean", "impute") and options["transform"] is None))
     used = [*(options["adjust"] or ()), options["weights"]]
@@ -81,7 +81,8 @@ def test_the_same_edges_and_findings(run, options, gaps, seed):
     assert of_the_table <= {finding.kind for finding in found.findings}
 
 
-def test_a_report_is_what_the_command_writes(run):
+def test_a_report_is_what_the_command_writes(run, monkeypatch):
+    monkeypatch.setattr("glasswork._statistics.bootstrap.plan._FEWEST_PER_SHARE", 2)
     study(0, "pearson", True).to_csv("data.csv", index=False)
     Path("groups.csv").write_text("v0,first\nv1,first\nv2,second\n")
     summary = run(

@@ -11,6 +11,7 @@ from shared_data import shared_path
 
 import glasswork as gw
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 FLAG = (
     r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose"
     r"|--(?:adjust|subject) \S*\w"

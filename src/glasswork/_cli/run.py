@@ -58,7 +58,8 @@ class Run:
         reading = self._settings.pop("reading", None)
         # The reading flags, as the library takes them.
         self.reading = {} if reading is None else dataclasses.asdict(reading)
-        self.reading.pop("weights", None)
+        for unflagged in ("weights", "codings", "worded"):
+            self.reading.pop(unflagged, None)
         self._findings: list[Finding] = []
 
     @contextlib.contextmanager
