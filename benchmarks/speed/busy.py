@@ -17,7 +17,7 @@ from benchmarks.common import print_table, timed
 
 from .cases import chain
 
-ROUNDS = 5
+ROUNDS = 25
 
 
 def problems():

@@ -1,6 +1,8 @@
 """Fewer threads on a busy machine, with the same answer."""
 
 import itertools
+import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -43,3 +45,15 @@ def test_the_answer_is_the_same_however_the_threads_come_and_go(monkeypatch):
     turns = itertools.cycle([1, 3, 2])
     monkeypatch.setattr(crowding.crowding, "threads", lambda wanted: min(wanted, next(turns)))
     assert (gw.glasso(S, 0.1, n_jobs=3).precision != alone.precision).nnz == 0
+
+
+def test_the_clock_counts_the_work_of_an_included_thread():
+    def work():
+        while time.thread_time() < 0.05:
+            pass
+
+    clock = crowding.ProcessorClock()
+    with ThreadPoolExecutor(1, initializer=clock.include_this_thread) as pool:
+        before = clock.seconds()
+        pool.submit(work).result()
+        assert clock.seconds() - before >= 0.05

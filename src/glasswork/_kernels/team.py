@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 
 from .._base.types import Array
-from .._runtime.crowding import crowding
+from .._runtime.crowding import ProcessorClock, crowding
 from .compilation import inner_kernel, intrinsic
 
 # The two counters sit on separate cache lines.
@@ -31,7 +31,10 @@ class Team:
 
     def __init__(self, size: int = 1) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(size - 1, "glasswork") if size > 1 else None
+        self._clock = ProcessorClock()
+        self._pool = (
+            ThreadPoolExecutor(size - 1, "glasswork", self._clock.include_this_thread) if size > 1 else None
+        )
 
     def run(
         self,
@@ -51,12 +54,12 @@ class Team:
             for member in range(1, threads):
                 self._pool.submit(kernel, tickets, scratches[member], *arguments)
         began = time.perf_counter()
-        used = time.process_time()
+        used = self._clock.seconds()
         if meanwhile is not None:
             meanwhile()
         kernel(tickets, scratches[0], *arguments)
         if threads > 1 and was_loaded:
-            crowding.record(threads, time.perf_counter() - began, time.process_time() - used)
+            crowding.record(threads, time.perf_counter() - began, self._clock.seconds() - used)
 
     def for_work(self, operations: float) -> "Team":
         """This team, or the calling thread alone if the work is too little to repay waking the others."""

@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 import time
 
 # Seconds of shared work to judge by: a few of the scheduler's slices, or of the ticks that Windows counts time in.
@@ -12,6 +13,26 @@ _SHARE_WHEN_FREE = 0.75
 # chance, so this doubles while they go on.
 _SHORTEST_REST = 4
 _LONGEST_REST = 64
+_HAS_THREAD_CLOCKS = hasattr(time, "pthread_getcpuclockid")
+
+
+class ProcessorClock:
+    """The processor time of the calling thread and those included, or failing that, of the process.
+
+    On Linux the process's own clock trails its other threads by up to a tick, which is longer than a short sweep.
+    """
+
+    def __init__(self) -> None:
+        self._others: list[int] = []
+
+    def include_this_thread(self) -> None:
+        if _HAS_THREAD_CLOCKS:
+            self._others.append(time.pthread_getcpuclockid(threading.get_ident()))
+
+    def seconds(self) -> float:
+        if not _HAS_THREAD_CLOCKS:
+            return time.process_time()
+        return time.thread_time() + sum(map(time.clock_gettime, self._others))
 
 
 class Crowding:
