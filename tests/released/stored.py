@@ -87,6 +87,12 @@ def things():
         "GroupSparseCovarianceCV": gw.GroupSparseCovarianceCV(n_refinements=1).fit(tables),
         "SparseNetClassifier": gw.SparseNetClassifier(0.1).fit(VALUES, y > 0),
         "SparseNetClassifierCV": gw.SparseNetClassifierCV(cv=3, n_alphas=5).fit(VALUES, y > 0),
+        # From 0.3.0.
+        "em": gw.correlation(GAPPED, missing="em"),
+        "compositions": gw.correlation(counts, compositions=[[0, 1, 2], [4, 5, 6]]),
+        "network": gw.network(X, bootstrap=5, fdr=0.1),
+        "lagged-network": gw.network(WIDE.reshape(-1, 6)[:200], subject=np.arange(200) // 10, lags=1),
+        "GraphSearch": gw.GraphSearch().fit(VALUES),
     }
 
 
@@ -99,6 +105,12 @@ def numbers(thing):
         gw.JointFit: lambda joint: [joint.objective, *map(numbers, joint.fits)],
         gw.JointPath | gw.LatentPath: lambda path: list(map(numbers, path)),
         gw.Comparison: lambda result: [result.p_structure, result.strengths, result.edges().iloc[:, 2:]],
+        gw.Network: lambda found: [
+            found.edges().iloc[:, 2:],
+            len(found.findings),
+            *([] if found.between is None else [found.temporal.iloc[:, 2:], numbers(found.between)]),
+        ],
+        gw.GraphSearch: lambda e: [e.precision_, e.probability_.toarray(), e.real_share_],
         gw.GraphicalLassoAuto: lambda e: [e.precision_, numbers(e.selection_)],
         gw.GroupSparseCovariance | gw.GroupSparseCovarianceCV: lambda e: [e.precisions_],
         gw.SparseNetClassifier | gw.SparseNetClassifierCV: lambda e: [e.predict_proba(VALUES)],
