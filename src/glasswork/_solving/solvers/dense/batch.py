@@ -31,6 +31,7 @@ from ...problem.bounds import Bounds
 from ..column.lasso import rounding_noise
 from ..column.working_set import Scratch, load_column, load_listed_column, solve_column, start_from
 from .regressions import ColumnRegressions
+from .relaxation import MOST_OVERSHOOT
 
 _ROWS_PER_WRITE = 256
 
@@ -140,7 +141,7 @@ def _record(sweep: Sweep, start: int, j: int, scratch: Scratch, count: int) -> N
     columns.precisions[j] = 1 / (1 - explained)  # (2.14)
 
     # A column that leans on others of its batch would overshoot along with them.
-    relaxation = min(relaxation, 1.9 / (1 + coupling))
+    relaxation = min(relaxation, MOST_OVERSHOOT / (1 + coupling))
     step = splat(W, relaxation)
     w[j] = 1.0
     change = splat(W, 0.0)

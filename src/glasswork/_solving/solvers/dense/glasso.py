@@ -104,13 +104,21 @@ class Glasso(DenseMethod):
         change, degree, steepness = summarise(self._columns)
         self._degree = degree
         self.gap_per_change = _gap_per_change(change, degree / self.block.size)
-        has_stopped = bool(self._changes) and change > 0.9 * self._changes[-1]
-        self.noise = self._rounding * steepness * (_ILL_CONDITIONED if has_stopped else 1)
+        self.noise = self._rounding * steepness * self._magnification(change)
         share = 1e-4 if self._careful else 0.05 if len(self._changes) < SLOW_AFTER else 0.005
         self._tolerance = min(self._tolerance, share * math.sqrt(change / (1 + degree)))
         self._relaxation.record(change, _NEAR_NOISE * self._rounding * steepness)
         self.patience = max(self.patience, _PATIENCE_WHEN_BOLD * self._relaxation.bold)
         return change
+
+    def _magnification(self, change: float) -> float:
+        """How many times its usual size the noise of rounding may be, given the headway that this sweep made."""
+        if not self._changes or change <= 0.9 * self._changes[-1]:
+            return 1.0
+        if change <= self._changes[-1]:
+            return _ILL_CONDITIONED
+        # Overshooting keeps each sweep's rounding alive for about 1 / (2 - factor) more.
+        return _ILL_CONDITIONED / (2 - self._relaxation.factor)
 
     def covariance(self) -> Array:
         return self.W

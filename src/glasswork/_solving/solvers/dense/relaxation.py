@@ -9,7 +9,7 @@ import math
 SLOW_AFTER = 25  # Sweeps. By then a factor that is not bold gives way to plain steps, which can be mixed.
 _FIRST = 1.18
 _BOLD = 1.6
-_MOST = 1.93
+MOST_OVERSHOOT = 1.93
 # A factor's own transients fade in about 1 / (2 - factor) sweeps. So many of those show its rate, and its failure.
 _SHOWS_RATE = 0.7
 _SHOWS_FAILURE = 3.0
@@ -25,7 +25,7 @@ class Relaxation:
     def __init__(self, *, overshoots: bool) -> None:
         self.changes: list[float] = []
         self.factor = 1.0
-        self._most = _MOST if overshoots else 1.0
+        self._most = MOST_OVERSHOOT if overshoots else 1.0
         self._sweeps_held = 0
 
     @property
