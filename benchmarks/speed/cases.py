@@ -87,7 +87,8 @@ def drawn(number):
     first, wanted = random.integers(X.shape[1] - p + 1), random.uniform(5, 15)
     S = correlations(X[:, first : first + p], 0)[0]
     for alpha in np.arange(0.95, 0.1, -0.02).round(2):
-        if glasso(S, alpha, penalize_diagonal=True, tol=1e-4).n_edges >= wanted * p:
+        # A looser fit's edges depend on the solver, so two releases would be given different problems.
+        if glasso(S, alpha, penalize_diagonal=True).n_edges >= wanted * p:
             return S, [alpha]
 
 
