@@ -117,8 +117,8 @@ class Glasso(DenseMethod):
             return 1.0
         if change <= self._changes[-1]:
             return _ILL_CONDITIONED
-        # Overshooting keeps each sweep's rounding alive for about 1 / (2 - factor) more.
-        return _ILL_CONDITIONED / (2 - self._relaxation.factor)
+        # Overshooting lets the rounding of several sweeps pile up.
+        return _ILL_CONDITIONED / self._relaxation.fading
 
     def covariance(self) -> Array:
         return self.W

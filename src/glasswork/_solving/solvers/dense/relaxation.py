@@ -10,7 +10,7 @@ SLOW_AFTER = 25  # Sweeps. By then a factor that is not bold gives way to plain 
 _FIRST = 1.18
 _BOLD = 1.6
 MOST_OVERSHOOT = 1.93
-# A factor's own transients fade in about 1 / (2 - factor) sweeps. So many of those show its rate, and its failure.
+# So many lifetimes of a factor's own transients show its rate, and its failure.
 _SHOWS_RATE = 0.7
 _SHOWS_FAILURE = 3.0
 # Early rates are too good, so the estimate leans towards two, but goes only part of the way there at a time.
@@ -32,12 +32,17 @@ class Relaxation:
     def bold(self) -> bool:
         return self.factor > _BOLD
 
+    @property
+    def fading(self) -> float:
+        """The share of a transient that a sweep removes, and so one over its lifetime in sweeps."""
+        return 2 - self.factor
+
     def record(self, change: float, noise: float) -> None:
         """Changes down at the `noise` of rounding say nothing of the rate."""
         changes = self.changes
         changes.append(change)
         self._sweeps_held += 1
-        transients = self._sweeps_held * (2 - self.factor)
+        transients = self._sweeps_held * self.fading
         if len(changes) == 1:
             self._hold(_FIRST)
         elif len(changes) >= SLOW_AFTER and not self.bold:
