@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.checks import check_choice, check_count, check_number
 from .._base.types import Array, StrPath
-from .._base.wording import ALPHA, MAX_COMPONENT, Message, Wording, option
+from .._base.wording import ALPHA, MAX_COMPONENT, Message, Wording, argument
 from .._covariance.evidence.pairs import Evidence
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.sources.dense import held
@@ -79,7 +79,7 @@ class Request:
         if self.select == "search" and (self.max_component or self.penalize_diagonal):
             others = MAX_COMPONENT + " and " + Wording("penalize_diagonal", "--penalize-diagonal")
             cause = "The search's graph is no lasso's, so " + others + " do not apply."
-            raise ValueError(Message(cause, "leave them out", "use " + option("select", "refit-ebic")))
+            raise ValueError(Message(cause, "leave them out", "use " + argument("select", "refit-ebic")))
         if self.checkpoint and self._chooses:
             remedy = (
                 "give "
@@ -95,7 +95,7 @@ class Request:
     def check_for_matrix(self, n: int | None) -> None:
         if self.n_resamples or self.select in ("cv", "stars"):
             wanted = (
-                Wording("bootstrap", "--bootstrap") if self.n_resamples else option("select", self.select)
+                Wording("bootstrap", "--bootstrap") if self.n_resamples else argument("select", self.select)
             )
             raise ValueError(
                 Message(wanted + " resamples rows, and a matrix has none.", "give the table", "leave it out")

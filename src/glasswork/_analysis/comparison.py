@@ -9,7 +9,6 @@ import numpy as np
 
 from .._base.findings import Finding
 from .._base.frames import as_pandas
-from .._base.pickling import pickled
 from .._base.telling import collected, tell
 from .._base.types import StrPath
 from .._base.wording import Message, Wording
@@ -29,7 +28,6 @@ from .network import settings_of
 from .reading import is_path
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(ComparedGroups):
     """Whether groups' networks differ by more than reassigning their rows at random would make them.

@@ -17,7 +17,7 @@ from .._base.naming import matching
 from .._base.phrases import quoted
 from .._base.telling import note, tell, warn
 from .._base.types import Array
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.sources.dense import DenseSource
 from .._io.reading import Matrix, ReadOptions, read_table_or_matrix
@@ -37,7 +37,7 @@ from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
 from .reading import is_path, read_options, read_sheet, rows_of
 
-_MATRIX = option("input", "covariance")
+_MATRIX = argument("input", "covariance")
 _COVARIANCE = Wording("covariance=True", "--covariance")
 
 
@@ -68,7 +68,7 @@ class Intake:
     def __post_init__(self) -> None:
         name = self.recipe.transform.name
         if self.options.log and name not in (None, "difference"):
-            cause = option("transform", str(name)) + " takes logarithms itself."
+            cause = argument("transform", str(name)) + " takes logarithms itself."
             raise ValueError(Message(cause, "leave out " + Wording("log", "--log")))
 
     @property
@@ -167,8 +167,8 @@ class Intake:
             "detrend": recipe.detrend,
         }
         if name := next((name for name, is_given in asked.items() if is_given), None):
-            argument = Wording(name, f"--{name.replace('_', '-')}")
-            cause = "Steps such as " + argument + " need the table itself, not " + given + "."
+            step = Wording(name, argument(name).flags)
+            cause = "Steps such as " + step + " need the table itself, not " + given + "."
             raise ValueError(Message(cause, "leave it out"))
 
     def _refuse_reading(self, given: str, *allowed: str) -> None:

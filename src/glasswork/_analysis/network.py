@@ -12,7 +12,7 @@ from .._base.arguments import naming_arguments
 from .._base.frames import as_pandas
 from .._base.telling import collected, note, warn
 from .._base.types import Array, Names, StrPath
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
 from .._io.groups import read_groups
 from .._preparing.recipe import Recipe
@@ -137,7 +137,7 @@ def network(
             + " would find false edges."
         )
         raise ValueError(
-            Message(cause, "use " + option("missing", "pairwise"), option("missing", "complete"))
+            Message(cause, "use " + argument("missing", "pairwise"), argument("missing", "complete"))
         )
 
     with collected() as findings:
@@ -200,10 +200,8 @@ def settings_of(arguments: Mapping[str, Any], data: list[Any]) -> dict[str, Any]
 def _warn_of_positions(data: Any, names: Names, **arguments: Any) -> None:
     if not is_path(data) and np.shape(as_pandas(data))[1] == len(names):
         return
-    for argument in filter(lambda name: _has_positions(arguments[name]), arguments):
-        cause = (
-            f"Whole numbers in {argument} count only the variables, and not the columns that are set aside."
-        )
+    for name in filter(lambda name: _has_positions(arguments[name]), arguments):
+        cause = f"Whole numbers in {name} count only the variables, and not the columns that are set aside."
         warn(Message(cause, "give names instead"))
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from .._base.archive import Arrays, Fields
 from .._base.findings import Finding
-from .._base.pickling import pickled
 from .._base.result import Result, pack
 from .._base.types import StrPath
 from .._report.graph.analysis import Analysis
@@ -23,7 +22,6 @@ from .._statistics.selection.result import Selection
 from .choosing import Repeat
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False)
 class Network(Result):
     """A graph, with how it was found and what may spoil it. In a notebook it shows its picture and its warnings.

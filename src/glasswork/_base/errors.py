@@ -2,7 +2,6 @@
 
 import sys
 
-from .pickling import pickled
 from .wording import wording_of
 
 
@@ -10,7 +9,6 @@ class _StandIn(UserWarning):
     """Holds the place of scikit-learn's warning: Python cannot exchange a base class that is built in."""
 
 
-@pickled
 class ConvergenceWarning(_StandIn):
     """A solver stopped short of its tolerance. The answer is usable, and says how far off it may be.
 
@@ -41,7 +39,6 @@ def join_scikit_learn() -> None:
 join_scikit_learn()
 
 
-@pickled
 class DataWarning(UserWarning):
     """The input is valid, but probably not what was meant.
 
@@ -59,7 +56,6 @@ class DataWarning(UserWarning):
     """
 
 
-@pickled
 class NoOptimumError(ValueError):
     """The objective is unbounded below, so there is nothing to converge to.
 
@@ -72,7 +68,6 @@ class NoOptimumError(ValueError):
     """
 
 
-@pickled
 class TooLargeError(ValueError):
     """The work would not fit in memory, and was refused before it began.
 

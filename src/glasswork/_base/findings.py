@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .pickling import pickled
 from .wording import Message
 
 
-@pickled
 @dataclass(frozen=True, repr=False)
 class Finding:
     """One thing found in a table, or in its fit. Printed, it is its `message`: the `problem`, and then the `remedy`.

@@ -18,11 +18,8 @@ from .wording import Message, Wording
 BY_POSITION = Wording("pass a plain array to match by position")
 
 
-def order_of(names: Names | None, labels: Names | None, what: str, *, lenient: bool = False) -> Array | None:
-    """Where each of `names` stands among the `labels` of `what`; None if it is to be taken as it is.
-
-    lenient: if the labels do not match but their number does, warn and go by position instead of refusing.
-    """
+def order_of(names: Names | None, labels: Names | None, what: str) -> Array | None:
+    """Where each of `names` stands among the `labels` of `what`; None if it is to be taken as it is."""
     if names is None or labels is None:
         return None
     wanted, given = _comparable(list(names), list(labels))
@@ -39,12 +36,9 @@ def order_of(names: Names | None, labels: Names | None, what: str, *, lenient: b
     if (fault := _fault(wanted, given, what)) is None:
         position = {label: i for i, label in enumerate(given)}
         return np.array([position[name] for name in wanted], np.int64)
-    if not (lenient or (_counts(names) and set(wanted).isdisjoint(given))) or len(wanted) != len(given):
-        raise ValueError(fault)
-    if not (_counts(names) or _counts(labels)):
-        cause = f"{fault.cause} So it is matched by position."
-        warn(Message(cause, Wording("make the labels agree"), BY_POSITION), DataWarning)
-    return None
+    if _counts(names) and set(wanted).isdisjoint(given) and len(wanted) == len(given):
+        return None
+    raise ValueError(fault)
 
 
 def by_name(names: Names | None, value: Any, what: str, *, default: Any = None) -> Any:
@@ -61,20 +55,16 @@ def by_name(names: Names | None, value: Any, what: str, *, default: Any = None) 
     if labelled_rows and (names is None or _counts(names)) and not _numbers(value.index):
         cause = f"{what} has labels, but the variables have no names, so it is matched by position."
         warn(Message(cause, Wording("give the data as a data frame"), BY_POSITION), DataWarning)
-    # scikit-learn takes only text for names, so beside numbers other labels have always gone by position.
-    lenient = names is not None and all(str(name).isdigit() for name in names)
     if hasattr(value, "columns") and len(value.shape) == 2 and value.shape[0] == value.shape[1]:
         value = squared(value)
-        return square_by_name(names, value, _own(value.columns), what, lenient=lenient)
-    order = order_of(names, _own(value.index), what, lenient=lenient)
+        return square_by_name(names, value, _own(value.columns), what)
+    order = order_of(names, _own(value.index), what)
     return value if order is None else value.iloc[order]
 
 
-def square_by_name(
-    names: Names | None, matrix: Any, labels: Names | None, what: str, *, lenient: bool = False
-) -> Any:
+def square_by_name(names: Names | None, matrix: Any, labels: Names | None, what: str) -> Any:
     """A dense or sparse matrix, or a data frame, whose two axes have `labels`, in the order of `names`."""
-    if (order := order_of(names, labels, what, lenient=lenient)) is None:
+    if (order := order_of(names, labels, what)) is None:
         return matrix
     matrix = as_pandas(matrix)
     return matrix.iloc[order, order] if hasattr(matrix, "iloc") else matrix[order][:, order]
@@ -93,18 +83,11 @@ def squared(frame: Any) -> Any:
     return frame.iloc[order_of(columns, rows, "")]
 
 
-def columns_by_name(names: Names | None, X: Any, what: str = "X", *, lenient: bool = False) -> Any:
+def columns_by_name(names: Names | None, X: Any, what: str = "X") -> Any:
     """New rows, with the columns of a data frame in the order of the fitted `names`."""
     X = as_pandas(X)
-    order = order_of(names, column_names(X), what, lenient=lenient)
+    order = order_of(names, column_names(X), what)
     return X if order is None else X.iloc[:, order]
-
-
-def fitted_columns(estimator: Any, names: Names | None, X: Any) -> Any:
-    """The same for an estimator. scikit-learn goes by position unless both sides have text for names."""
-    X = as_pandas(X)
-    texts = all(isinstance(label, str) for label in column_names(X) or ())
-    return columns_by_name(names, X, lenient=not (texts and hasattr(estimator, "feature_names_in_")))
 
 
 def rows_by_name(X: Any, value: Any, what: str) -> Any:
@@ -120,7 +103,7 @@ def rows_by_name(X: Any, value: Any, what: str) -> Any:
         cause = f"The rows of {what} have the labels of X in another order, and are matched by position."
         warn(Message(cause, Wording(f"pass {what}.loc[X.index] to match by label"), BY_POSITION), DataWarning)
         return value
-    order = order_of(rows, labels, what, lenient=True)
+    order = order_of(rows, labels, what)
     return value if order is None else value.iloc[order]
 
 

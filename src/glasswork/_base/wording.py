@@ -1,12 +1,10 @@
 """Messages whose remedies are worded both for Python and for the command line."""
 
-from collections.abc import Sequence
+import json
+import shlex
 from typing import Self
 
-from .pickling import pickled
 
-
-@pickled
 class Wording(str):
     """Text as Python users read it, with the command line's form in `flags`. Join it with +, not in an f-string."""
 
@@ -25,7 +23,6 @@ class Wording(str):
         return Wording(f"{other}{self}", other + self.flags)
 
 
-@pickled
 class Message(Wording):
     """A cause, and then in one sentence those of its remedies that the reader can use."""
 
@@ -54,21 +51,23 @@ def wording_of(problem: BaseException) -> str:
     return problem.args[0] if problem.args and isinstance(problem.args[0], Wording) else str(problem)
 
 
-def option(name: str, value: str, flag: str | None = None) -> Wording:
-    return Wording(f'{name}="{value}"', f"--{flag or name} {value}")
+def argument(name: str, value: object = None, *, flag: str | None = None) -> Wording:
+    """An argument as it is typed in Python and on the command line: `sheet="Data"` and `--sheet Data`."""
+    flag = flag or name.replace("_", "-")
+    if value is None:
+        return Wording(f"{name}=", f"--{flag}")
+    if isinstance(value, bool):
+        return Wording(f"{name}={value}", f"--{flag}" if value else f"--no-{flag}")
+    values = list(value) if isinstance(value, list | tuple) else [value]
+    in_python = json.dumps(values[0] if len(values) == 1 else values, ensure_ascii=False, default=_plain)
+    return Wording(f"{name}={in_python}", f"--{flag} {shlex.quote(','.join(map(str, values)))}")
 
 
-def naming(argument: str, columns: Sequence[object]) -> Wording:
-    """The argument, or its flag, with those columns filled in."""
-    joined = ",".join(map(str, columns))
-    value = columns[0] if len(columns) == 1 else list(columns)
-    is_bare = joined.replace(",", "").replace(".", "").replace("_", "").isalnum()
-    return Wording(
-        f"{argument}={value!r}", f"--{argument} {joined}" if is_bare else f'--{argument} "{joined}"'
-    )
+def _plain(label: object) -> object:
+    return label.item() if hasattr(label, "item") else str(label)
 
 
-ONE_LAG = Wording("lags=1", "--lags 1")
+ONE_LAG = argument("lags", 1)
 ALPHA, TABLE = Wording("alpha", "--alpha"), Wording("X", "The table")
 MAX_COMPONENT = Wording("max_component", "--max-component")
 MORE_SWEEPS = Wording("raise max_iter or tol")

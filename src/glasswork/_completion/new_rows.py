@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.pickling import pickled
 from .._base.types import Array
 from .solvers.lowrank import LowRank
 
 
-@pickled
 class RowRule(NamedTuple):
     """A new row is output @ c, where c is the ridge regression, with penalty 1, of its entries on design."""
 

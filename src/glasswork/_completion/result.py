@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._base.archive import Arrays, Fields, as_tuples
-from .._base.pickling import pickled
 from .._base.result import Result, pack, unpack
 from .._base.types import Array
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
@@ -27,7 +26,6 @@ _NUMBERS_AT_ONCE = 2**20  # Keeps each temporary array near 8 MB.
 _VALUES_SHOWN = 8  # As many singular values as fit on a line.
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompletionFit(Result):
     """A low-rank fit Z = u diag(d) v' to the observed entries, after any centring and scaling.

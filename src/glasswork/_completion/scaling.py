@@ -8,7 +8,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._base.checks import check_choice
-from .._base.pickling import pickled
 from .._base.types import Array
 
 _CENTERS = ("mean", "rows", "columns", "both")
@@ -20,7 +19,6 @@ _MAX_SWEEPS = 200
 Range = tuple[float, float]
 
 
-@pickled
 class Side(NamedTuple):
     """What is known of each row, or of each column."""
 
@@ -29,7 +27,6 @@ class Side(NamedTuple):
     mean: Array  # Of the raw values; NaN where nothing is observed.
 
 
-@pickled
 class Scaling(NamedTuple):
     center: str | None
     scale: str | None

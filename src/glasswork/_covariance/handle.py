@@ -8,7 +8,6 @@ import numpy as np
 
 from .._base.findings import Finding
 from .._base.matching import by_name, places_of, squared
-from .._base.pickling import pickled
 from .._base.types import Array, Names
 from .._runtime.frames import labelled_frame
 from .sources.dense import checked_matrix
@@ -16,7 +15,6 @@ from .sources.source import Source
 from .table import Table
 
 
-@pickled
 class Covariance:
     """A p x p covariance or correlation matrix that need not be in memory.
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.checks import as_list
 from .._base.positions import positions_in
 from .._base.types import Array, Names
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .._kernels.compilation import exact_kernel
 from .._runtime.parallel import parallel_map
 from .pairwise import pairwise_moments
@@ -45,7 +45,7 @@ def ordinal_columns(values: Array, names: Names | None, mask: Array | None) -> A
     if not mask.any():
         cause = f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers)."
         listing = Wording("list the ordinal ones as ordinal=[...]")
-        raise ValueError(Message(cause, listing, "use " + option("method", "spearman")))
+        raise ValueError(Message(cause, listing, "use " + argument("method", "spearman")))
     if levels[mask].max() > _MOST_LEVELS:
         variable = describe_variable(names, int(np.argmax(levels * mask)))
         raise ValueError(

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._base.phrases import listed
 from .._base.types import Array, Names
-from .._base.wording import Message, Wording, naming, option
+from .._base.wording import Message, Wording, argument
 from .sources.source import describe_variable
 from .sources.standardising import check_range
 
@@ -63,13 +63,13 @@ def _no_estimate(unknown: Array, values: Array, names: Names | None) -> Message:
     remedies: list[str] = [
         drop
         if names is None
-        else Wording(drop, "add " + naming("exclude", [names[j] for j in columns]).flags)
+        else Wording(drop, "add " + argument("exclude", [names[j] for j in columns]).flags)
     ]
     if is_follow_up:
-        remedies.append("if a gap means none, use " + option("missing", "zero"))
+        remedies.append("if a gap means none, use " + argument("missing", "zero"))
     elif seen.all(axis=1).mean() >= 0.5:
         # The command line then sets aside the column that is left constant.
-        remedies.append(Wording("use " + option("missing", "mean"), "use --missing complete"))
+        remedies.append(Wording("use " + argument("missing", "mean"), "use --missing complete"))
     else:
-        remedies.append("use " + option("missing", "mean"))
+        remedies.append("use " + argument("missing", "mean"))
     return Message(cause, *remedies)

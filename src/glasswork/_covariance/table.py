@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import is_sparse
-from .._base.pickling import pickled
 from .._base.types import Array, Names
 from .confounders.adjusted import adjusted_source, as_residuals
 from .filling import filled_with_means
@@ -21,7 +20,6 @@ from .sources.standardising import scales_and_variances
 _FEWEST_DRAWN = 5
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class Table:
     """`values` hold NaN only if `pairwise`, and `em` then asks for maximum likelihood. `kept` marks which of the user's

@@ -13,7 +13,7 @@ from .._base.arrays import numeric_array
 from .._base.checks import check_choice
 from .._base.errors import join_scikit_learn
 from .._base.frames import column_names
-from .._base.matching import fitted_columns, square_by_name, squared
+from .._base.matching import columns_by_name, square_by_name, squared
 from .._base.types import Array, Names
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import describe_variable
@@ -93,7 +93,7 @@ class GraphEstimator(EmpiricalCovariance):
         """As in scikit-learn. A data frame is matched by name."""
         check_is_fitted(self)
         labelled = labelled_matrix(as_matrix(comp_cov), "comp_cov", ())
-        other = square_by_name(self.graph_.names, *labelled, "comp_cov", lenient=True)
+        other = square_by_name(self.graph_.names, *labelled, "comp_cov")
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
     def _in_units(self, matrix: Any, power: int) -> Any:
@@ -125,7 +125,7 @@ class GraphEstimator(EmpiricalCovariance):
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
         names, precision = self.graph_.names, self._in_units(self.graph_.precision, -1)
-        X = fitted_columns(self, names, X)
+        X = columns_by_name(names, X)
         centred = self._numbers(X, names, "Drop or fill those rows.", reset=False) - self.location_
         gaps = np.isnan(centred)
         centred[gaps] = 0.0

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.pickling import pickled
 from .._covariance.handle import Covariance
 from .._statistics.search.api import search
 from .graphical_lasso_selected import SelectingEstimator
@@ -13,7 +12,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 

@@ -11,7 +11,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._base.checks import check_choice, check_number
 from .._base.errors import ConvergenceWarning
 from .._base.matching import rows_by_name
-from .._base.pickling import pickled
 from .._base.telling import warn
 from .._covariance.handle import as_source
 from .._covariance.sources.dense import DenseSource, held
@@ -92,7 +91,6 @@ class PenalisedCovariance(GraphEstimator):
         return self
 
 
-@pickled
 class GraphicalLasso(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 

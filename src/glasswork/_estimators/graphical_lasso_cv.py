@@ -12,7 +12,6 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from .._base.checks import check_choice, check_count
 from .._base.grids import finer
 from .._base.matching import rows_by_name
-from .._base.pickling import pickled
 from .._base.types import Array
 from .._base.wording import Message, wording_of
 from .._covariance.sources.dense import HELD_UP_TO
@@ -27,7 +26,6 @@ from .graphical_lasso import EPS, PenalisedCovariance, settings_for
 from .grid_edges import warn_at_edge
 
 
-@pickled
 class GraphicalLassoCV(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 

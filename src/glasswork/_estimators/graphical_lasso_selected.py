@@ -7,7 +7,6 @@ import numpy as np
 
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
-from .._base.pickling import pickled
 from .._covariance.handle import Covariance, table_of
 from .._preparing.api import estimate_of
 from .._preparing.recipe import Recipe
@@ -66,7 +65,6 @@ class SelectingEstimator(GraphEstimator):
         return tags
 
 
-@pickled
 class GraphicalLassoAuto(SelectingEstimator):
     """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
 
@@ -110,7 +108,6 @@ class GraphicalLassoAuto(SelectingEstimator):
         self.n_jobs = n_jobs
 
 
-@pickled
 class GraphicalLassoEBIC(SelectingEstimator):
     """The graphical lasso at the alpha with the lowest extended BIC. The defaults are those of R's qgraph.
 
@@ -164,7 +161,6 @@ class GraphicalLassoEBIC(SelectingEstimator):
         self.n_jobs = n_jobs
 
 
-@pickled
 class GraphicalLassoStARS(SelectingEstimator):
     """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
 

@@ -12,7 +12,6 @@ from .._base.arrays import numeric_array
 from .._base.checks import check_count
 from .._base.grids import finer
 from .._base.matching import columns_by_name
-from .._base.pickling import pickled
 from .._base.types import Array
 from .._base.wording import wording_of
 from .._covariance.handle import Covariance
@@ -51,7 +50,6 @@ class _GroupSparse(BaseEstimator):
         return self
 
 
-@pickled
 class GroupSparseCovariance(_GroupSparse):
     """One precision for each subject, all with the same edges, as in nilearn.
 
@@ -88,7 +86,6 @@ class GroupSparseCovariance(_GroupSparse):
         return self._fit_at(_covariances(_aligned(subjects)), checked_levels([self.alpha], "alpha")[0])
 
 
-@pickled
 class GroupSparseCovarianceCV(_GroupSparse):
     """`GroupSparseCovariance` at the alpha with the best held-out likelihood, which is `alpha_`.
 

@@ -10,8 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base.answers.frames import coded_for
 from .._base.checks import check_number
-from .._base.matching import fitted_columns
-from .._base.pickling import pickled
+from .._base.matching import columns_by_name
 from .._completion.doubts import read_checked
 from .._completion.forms import column_labels_of, triples_in
 from .._completion.observed import Observed, read_observed
@@ -53,7 +52,7 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self, "completion_")
         if triples_in(X) is None:
             if (labels := self.completion_.column_labels) is not None:
-                X = fitted_columns(self, list(labels), X)
+                X = columns_by_name(list(labels), X)
             X = self._validated(X, reset=False)
         return self.completion_.fill(X, n_jobs=self.n_jobs)
 
@@ -81,7 +80,6 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
 
-@pickled
 class SoftImpute(_Imputer):
     """Fill missing values from a low-rank fit.
 
@@ -137,7 +135,6 @@ class SoftImpute(_Imputer):
         return problem.fit(check_number("alpha", alpha, strict=True))
 
 
-@pickled
 class SoftImputeCV(_Imputer):
     """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
 

@@ -7,7 +7,6 @@ from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from .._base.pickling import pickled
 from .._base.types import Array
 from .._regression.cautions import warn_if_two_valued
 from .._regression.result import RegressionSurface
@@ -60,7 +59,6 @@ class _Classifier(ClassifierMixin, LinearModel):
 
 
 @selects_nonzero
-@pickled
 class SparseNet(_Regressor, OnePoint):
     """One point of the regression surface, reached along the warm starts that lead to it.
 
@@ -86,7 +84,6 @@ class SparseNet(_Regressor, OnePoint):
 
 
 @selects_nonzero
-@pickled
 class SparseNetCV(_Regressor, CrossValidated):
     """The point of the regression surface that cross-validation over gamma and alpha chooses.
 
@@ -111,7 +108,6 @@ class SparseNetCV(_Regressor, CrossValidated):
 
 
 @selects_nonzero
-@pickled
 class SparseNetClassifier(_Classifier, OnePoint):
     """Logistic regression for two classes, with the parameters of `SparseNet`.
 
@@ -134,7 +130,6 @@ class SparseNetClassifier(_Classifier, OnePoint):
 
 
 @selects_nonzero
-@pickled
 class SparseNetClassifierCV(_Classifier, CrossValidated):
     """The logistic model with the least held-out deviance, with the parameters of `SparseNetCV`.
 

@@ -11,7 +11,7 @@ from .._base.answers.frames import coded_for
 from .._base.arrays import unmasked
 from .._base.checks import check_choice, check_number
 from .._base.frames import as_pandas, column_names
-from .._base.matching import fitted_columns, rows_by_name
+from .._base.matching import columns_by_name, rows_by_name
 from .._base.types import Array
 from .._kernels.thresholds import check_gamma
 from .._regression.api import sparsenet
@@ -88,7 +88,7 @@ class LinearModel(BaseEstimator):
 
     def _linear(self, X: Any) -> Array:
         check_is_fitted(self)
-        X = fitted_columns(self, self._names(), X)
+        X = columns_by_name(self._names(), X)
         values = validate_data(
             self,
             coded_for(self, X, reset=False),

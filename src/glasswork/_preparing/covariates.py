@@ -70,7 +70,9 @@ def _in_row_order(covariates: "pd.DataFrame", X: Any, what: str) -> "pd.DataFram
     if not hasattr(X, "iloc") or covariates.index.equals(X.index):
         return covariates
     numbered = any(np.array_equal(index, np.arange(len(index))) for index in (covariates.index, X.index))
-    order = order_of(list(X.index), list(covariates.index), f"the rows of {what}", lenient=numbered)
+    if numbered and len(covariates) == len(X) and not X.index.isin(covariates.index).all():
+        return covariates
+    order = order_of(list(X.index), list(covariates.index), f"the rows of {what}")
     return covariates if order is None else covariates.iloc[order]
 
 

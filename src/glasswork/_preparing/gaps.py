@@ -9,7 +9,7 @@ from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
 from .._base.telling import note
 from .._base.types import Array
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .._covariance.filling import filled_with_means
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
@@ -84,7 +84,7 @@ def treated(sheet: Sheet, gaps: Array, rule: str | None) -> Treated:
         return _left_to_likelihood(sheet, found)
     if rule is None and sheet.p > _WIDEST_PAIRWISE_BY_DEFAULT:
         cause = f"{found} A pairwise estimate would hold all {sheet.p:,} x {sheet.p:,} pairs in memory."
-        raise ValueError(Message(cause, "add " + option("missing", "impute"), option("missing", "mean")))
+        raise ValueError(Message(cause, "add " + argument("missing", "impute"), argument("missing", "mean")))
     others = "" if rule else "for another rule, add " + _OTHER_RULES
     note(Message(f"{found} Each pair of variables uses the rows that have both.", others), kind="gaps")
     return Treated(sheet, "Where values were missing, each pair of variables used the rows that had both.")
@@ -96,7 +96,7 @@ def _complete_rows(sheet: Sheet, gaps: Array, found: str) -> Treated:
     if count < 2:
         cause = f"{found} Only {count} of the {sheet.n:,} rows {'is' if count else 'are'} complete, and two are needed."
         raise ValueError(
-            Message(cause, EXCLUDE + " the emptiest columns", "use " + option("missing", "impute"))
+            Message(cause, EXCLUDE + " the emptiest columns", "use " + argument("missing", "impute"))
         )
     note(f"{found} Only the {count:,} complete rows were used.", kind="gaps")
     step = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
@@ -109,7 +109,7 @@ def _left_to_likelihood(sheet: Sheet, found: str) -> Treated:
             f"Maximum likelihood needs {_ROWS_A_COLUMN_FOR_EM} rows for each column, and there are {sheet.n:,} rows "
             f"of {sheet.p:,}."
         )
-        raise ValueError(Message(cause, "use " + option("missing", "pairwise"), "use fewer columns"))
+        raise ValueError(Message(cause, "use " + argument("missing", "pairwise"), "use fewer columns"))
     note(f"{found} The estimate is the one that makes all the other values most likely.", kind="gaps")
     return Treated(sheet, "Where values were missing, the estimate was that of maximum likelihood, by EM.")
 
@@ -162,10 +162,10 @@ def rows_with_covariates(sheet: Sheet, fills: bool) -> Array:
         return everything
     if whole.sum() < 2:
         raise ValueError(
-            Message(f"{found}.", "adjust for fewer covariates", "add " + option("missing", "mean"))
+            Message(f"{found}.", "adjust for fewer covariates", "add " + argument("missing", "mean"))
         )
     note(
-        f"{found}. Such rows were left out; " + option("missing", "mean") + " would fill the gaps.",
+        f"{found}. Such rows were left out; " + argument("missing", "mean") + " would fill the gaps.",
         kind="gaps",
     )
     return whole

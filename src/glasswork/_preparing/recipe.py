@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .._base.checks import check_choice, check_count
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .transforms import AS_GIVEN, Transform
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
@@ -36,17 +36,17 @@ class Recipe:
         elif self.factors is not None:
             check_count("factors", self.factors, 0)
         if self.method != "pearson" and not self.standardize:
-            cause: str = option("method", self.method) + " gives correlations."
+            cause: str = argument("method", self.method) + " gives correlations."
             raise ValueError(
                 Message(cause, "leave out either it or " + Wording("covariance", "--covariance"))
             )
         if self.missing == "em" and self.method != "pearson":
-            cause = option("missing", "em") + " gives Pearson's correlations."
+            cause = argument("missing", "em") + " gives Pearson's correlations."
             raise ValueError(Message(cause, "leave out either it or " + Wording("method", "--method")))
         if self.method == "polychoric" and self.fills:
             cause = "A filled value is not a category of an ordinal item."
             raise ValueError(
-                Message(cause, "use " + option("missing", "pairwise"), option("missing", "complete"))
+                Message(cause, "use " + argument("missing", "pairwise"), argument("missing", "complete"))
             )
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
-from .._base.wording import Message, Wording, option
+from .._base.wording import Message, Wording, argument
 from .checks.misread.identifiers import warn_of_unused_times
 from .checks.misread.labels import warn_of_alike_labels
 from .covariates import named_columns, split_off
@@ -56,7 +56,7 @@ class Timeline(NamedTuple):
         if takes_residuals and recipe.method == "polychoric":
             cause = "Without its mean, trend or past, an item has no categories for polychoric correlations."
             raise ValueError(
-                Message(cause, "use " + option("method", "spearman"), option("method", "pearson"))
+                Message(cause, "use " + argument("method", "spearman"), argument("method", "pearson"))
             )
         if not (columns or takes_residuals):
             return sheet, np.arange(sheet.n)
@@ -75,10 +75,10 @@ def split_labels(X: Any, wanted: dict[str, Any], kept: Sequence[Any] = ()) -> tu
     cells = {}
     used = []
     for flag, given in wanted.items():
-        argument = flag.split()[0].lstrip("-")
+        name = flag.split()[0].lstrip("-")
         column = split_off(X, given, argument)[1]
         if column.shape[1] != 1:
-            raise ValueError(f"{argument} takes one column; got {column.shape[1]}. Join them into one.")
+            raise ValueError(f"{name} takes one column; got {column.shape[1]}. Join them into one.")
         cells[flag] = as_text(column.iloc[:, 0])
         used += [name for name in named_columns(X, given, argument) or () if name not in kept]
     return X.drop(columns=used, errors="ignore") if used else X, cells

@@ -11,7 +11,7 @@ from .._base.arrays import is_sparse
 from .._base.checks import check_choice, check_number
 from .._base.phrases import counted
 from .._base.types import Array, Names
-from .._base.wording import TABLE, Message, Wording, option
+from .._base.wording import TABLE, Message, Wording, argument
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
 from .compositions import COMPOSITIONS, FEWEST_PARTS, listed_sets
@@ -47,7 +47,7 @@ class Transform:
             check_number("pseudocount", self.pseudocount, 0)
             if self.name not in _OF_VALUES:
                 cause = _PSEUDOCOUNT + " is added before a logarithm."
-                remedies = "add " + option("transform", "log"), option("transform", "clr"), "leave it out"
+                remedies = "add " + argument("transform", "log"), argument("transform", "clr"), "leave it out"
                 raise ValueError(Message(cause, *remedies))
 
     @property
@@ -163,7 +163,7 @@ class Transform:
         cause = f"Row {row + 1} of {describe_variable(names, column)} is {value:g}, which has no logarithm."
         if self.name == "log-return":
             remedies = [
-                "use " + option("transform", "difference"),
+                "use " + argument("transform", "difference"),
                 "leave out the transform if these are returns",
             ]
         elif value == 0:
@@ -240,7 +240,7 @@ def _refuse_unseen(values: Any, names: Names | None) -> None:
 def _refuse_few_parts(count: int) -> None:
     if count < FEWEST_PARTS:
         cause = f"Log-ratios compare at least three parts, and there are {count}."
-        raise ValueError(Message(cause, "use " + option("transform", "log")))
+        raise ValueError(Message(cause, "use " + argument("transform", "log")))
 
 
 def _log_ratios(logarithms: Any) -> Any:

@@ -8,7 +8,7 @@ from .._base.answers.frames import coded_frame
 from .._base.checks import check_choice, check_count, check_number
 from .._base.grids import warn_if_count
 from .._base.matching import rows_by_name
-from .._base.wording import option
+from .._base.wording import argument
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .cautions import warn_if_not_frequencies, warn_if_short, warn_if_two_valued, warn_of_separation
@@ -19,8 +19,8 @@ from .selection import make_folds, search
 from .surface import Options, solve_surface
 
 _EITHER_FAMILY = (
-    "give " + option("family", "binomial") + " for logistic regression",
-    option("family", "gaussian") + " to keep this fit without the warning",
+    "give " + argument("family", "binomial") + " for logistic regression",
+    argument("family", "gaussian") + " to keep this fit without the warning",
 )
 
 

@@ -14,7 +14,6 @@ from .._base.archive import Arrays, Fields, prefixed, sparse_from_arrays, sparse
 from .._base.checks import check_choice
 from .._base.errors import DataWarning
 from .._base.matching import columns_by_name
-from .._base.pickling import pickled
 from .._base.result import PREVIEW_ROWS, Result, pack, unpack
 from .._base.telling import warn
 from .._base.types import Array
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
 _TABLES = ("gammas", "alphas", "thresholds", "intercepts", "objective", "stationarity", "n_iter")
 
 
-@pickled
 class RegressionSurface(Result):
     """Linear or logistic models on a grid of gamma by alpha, as returned by `sparsenet`.
 

@@ -8,7 +8,6 @@ import numpy as np
 from .._base.errors import ConvergenceWarning
 from .._base.folds import Fold, folds_from, seed_from
 from .._base.grids import LOWER_RATIO, SMALLER_ALPHAS, beyond, warn_at_an_end
-from .._base.pickling import pickled
 from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
@@ -24,7 +23,6 @@ _NEGLIGIBLE_ERROR = 1e-11
 _NEGLIGIBLE_DEVIANCE = 1e-3
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
     """Held-out mean squared error or deviance (gammas by alphas), and the (i_gamma, i_alpha) that it chooses."""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._base.pickling import pickled
 from .._base.types import Array
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
@@ -35,7 +34,6 @@ class Options(NamedTuple):
     max_iter: int
 
 
-@pickled
 class Solutions(NamedTuple):
     """Tables are gammas by alphas, and `coefs` has a row for each of their cells."""
 

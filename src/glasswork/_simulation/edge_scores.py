@@ -8,13 +8,11 @@ import scipy.sparse
 
 from .._base.arrays import is_sparse, numeric_array
 from .._base.matching import square_by_name
-from .._base.pickling import pickled
 from .._base.types import Array, Names
 from .._solving.problem.masks import is_edge_table, is_networkx, non_zeros, pair_mask
 from .._solving.results.holders import GRAPHS, labelled_matrix
 
 
-@pickled
 class EdgeScores(NamedTuple):
     """The shares of found edges that are true, of true edges found and of absent pairs found; and F1.
 
@@ -31,7 +29,6 @@ class EdgeScores(NamedTuple):
     f1: float
 
 
-@pickled
 class EdgeRoc(NamedTuple):
     """The points of an ROC curve, and the area under it.
 
@@ -77,7 +74,7 @@ def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
             raise ValueError(
                 f"The estimate has {found.shape[0]} variables and the truth has {true.shape[0]}."
             )
-        true = square_by_name(names, true, labels, "truth", lenient=True)
+        true = square_by_name(names, true, labels, "truth")
     found, true = (scipy.sparse.triu(mask, 1, format="csr") for mask in (found, true))
     p, hits = found.shape[0], found.multiply(true).nnz
     absent = p * (p - 1) // 2 - true.nnz

@@ -6,13 +6,11 @@ import numpy as np
 import scipy.linalg
 
 from .._base.checks import check_count, check_number
-from .._base.pickling import pickled
 from .._base.types import Array
 
 Seed = int | np.random.Generator | None
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """n x p Gaussian data `X`, and the `precision` that it was drawn from.
@@ -29,7 +27,6 @@ class Simulation:
     precision: Array
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class NoisyBlocks:
     """A covariance matrix `S`, its inverse `precision`, and the block that each variable is in.

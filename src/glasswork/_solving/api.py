@@ -171,5 +171,5 @@ def _following(names: Names, alpha: Any, fit: Any) -> Any:
         or not np.array_equal(alpha, fit.alpha)
     ):
         return alpha
-    order = order_of(names, fit.names, "precision", lenient=True)
+    order = order_of(names, fit.names, "precision")
     return alpha if order is None else alpha[np.ix_(*[order] * alpha.ndim)]

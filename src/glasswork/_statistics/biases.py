@@ -9,7 +9,7 @@ from .._base.findings import Finding
 from .._base.phrases import listed
 from .._base.telling import note, tell
 from .._base.types import Array
-from .._base.wording import Message, option
+from .._base.wording import Message, argument
 from .._covariance.evidence.gaps import dependent_gaps
 from .._covariance.evidence.pairs import Evidence, chance_correlation
 from .._covariance.stepwise import correlations_among
@@ -90,12 +90,12 @@ def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
     if levels > _MOST_LEVELS and table.method == "pearson":
         message = Message(
             f"Most variables are strongly skewed, or have few levels. {effect}",
-            "use " + option("method", "nonparanormal"),
+            "use " + argument("method", "nonparanormal"),
         )
     elif p <= _WIDEST_OF_ITEMS:
         # Of yes/no items, polychoric correlations find fewer edges and no fewer false ones.
         remedy = (
-            "use " + option("method", "polychoric")
+            "use " + argument("method", "polychoric")
             if 2 < levels <= _MOST_LEVELS
             else "rely on the strong edges"
         )

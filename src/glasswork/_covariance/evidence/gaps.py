@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.findings import Finding
 from ..._base.types import Array
-from ..._base.wording import Message, option
+from ..._base.wording import Message, argument
 from .columns import standardised
 
 _FEWEST = 0.05  # A lesser share of gaps, or of values, shifts no correlation visibly.
@@ -45,4 +45,4 @@ def dependent_gaps(
             "The rows that are left are not typical, which shifts the correlations and makes false edges."
         )
         columns = tuple(names[j] for j in gapped[found])
-        yield Finding("dependent-gaps", columns, Message(cause, "use " + option("missing", "em")))
+        yield Finding("dependent-gaps", columns, Message(cause, "use " + argument("missing", "em")))

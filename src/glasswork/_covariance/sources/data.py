@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.aligned import aligned_empty
 from ..._runtime.parallel import check_cancelled
@@ -29,7 +28,6 @@ _KEPT_CELLS = 1 << 22
 _MOST_UNIT_CELLS = 1 << 28  # A gigabyte.
 
 
-@pickled
 class DataSource(Source):
     """S_ij = scale_i scale_j z_i'z_j, where z_i is column i of X, centred and of unit length.
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..._base.arrays import numeric_array, read_only
-from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, magnitude, prefetch, splat, transpose_tile
@@ -21,7 +20,6 @@ _BAND, _SHARED_FROM = 128, 1400
 HELD_UP_TO = 2000
 
 
-@pickled
 class DenseSource(Source):
     """Wraps a symmetric, C-contiguous float64 matrix without copying it."""
 

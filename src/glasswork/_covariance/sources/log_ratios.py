@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from .source import Source
 from .sparse import SparseSource
@@ -17,7 +16,6 @@ from .standardising import scales_and_variances, set_variances
 _LEAST_SHARE = 1e-12
 
 
-@pickled
 class LogRatios:
     """`logarithms` less `offsets` in every column, with what a `Table` asks of a sparse matrix."""
 
@@ -54,7 +52,6 @@ class LogRatios:
         return np.asarray(LogRatioSource(self, None, standardize=False).variances > 0)
 
 
-@pickled
 class LogRatioSource(Source):
     """scale_i scale_j (C_ij - h_i - h_j), where C is the covariance of the logarithms, and h_i is the covariance of
     column i with the offsets, less half their variance."""

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from .products import packed, products
 from .source import Source
@@ -16,7 +15,6 @@ from .standardising import set_variances
 LEAST_SHARE = 1e-10
 
 
-@pickled
 class ReducedSource(Source):
     """scale_i scale_j (S_ij - d_i d_j l_i'l_j), where d holds the deviations of S and l_i is row i of `loadings`.
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 from ..._kernels.compilation import exact_kernel
 from ..._runtime.parallel import check_cancelled
@@ -15,7 +14,6 @@ from .source import Source, describe_variable
 from .standardising import not_finite_error, scales_and_variances, set_variances
 
 
-@pickled
 class SparseSource(Source):
     """S_ij = scale_i scale_j (x_i'x_j - offset_i offset_j), with columns scaled to unit centred length."""
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from .source import Source
 from .standardising import set_variances
@@ -14,7 +13,6 @@ def sine_of_spearman(rho: Array) -> Array:
     return 2 * np.sin(np.pi / 6 * rho)
 
 
-@pickled
 class SpearmanSource(Source):
     """2 sin(pi rho / 6) for the entries rho of a lazy correlation of ranks."""
 

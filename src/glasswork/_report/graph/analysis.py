@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._base.findings import Finding
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._solving.results.communities import Communities, find_communities, steadiness
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis:
     """What a `Network` holds. Its fields are a saved format."""

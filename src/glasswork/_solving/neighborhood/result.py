@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
-from ..._base.pickling import pickled
 from ..._base.result import Result, pack, unpack
 from ..._base.types import Names
 from ..results import edge_tables
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class NeighborhoodFit(Result):
     """A graph from one lasso regression a variable.
@@ -96,7 +94,6 @@ class NeighborhoodFit(Result):
         }
 
 
-@pickled
 class NeighborhoodPath(FitSequence[NeighborhoodFit]):
     """A sequence of `NeighborhoodFit`, largest alpha first, with `failed_alpha` and `failure` as in `GraphPath`.
 

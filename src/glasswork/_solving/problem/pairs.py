@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array
 
 # A pair is listed once |S_ij| is within this share of its penalty. Any other leaves W_ij that much room.
 MARGIN = 0.08
 
 
-@pickled
 class Pairs(NamedTuple):
     """Once each, every pair whose |S_ij| / weight_ij is over `floor`, with an upper bound on that level."""
 

@@ -8,13 +8,11 @@ import numpy as np
 
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.matching import by_name
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from .masks import pair_mask
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class Penalty:
     """|Theta_ij| costs level * weight_ij.

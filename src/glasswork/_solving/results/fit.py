@@ -12,7 +12,6 @@ from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.errors import DataWarning
 from ..._base.matching import columns_by_name, order_of
-from ..._base.pickling import pickled
 from ..._base.positions import column_positions
 from ..._base.result import Result, pack, unpack
 from ..._base.telling import warn
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GraphFit(Result):
     """A sparse precision matrix, with proof of how close to optimal it is.

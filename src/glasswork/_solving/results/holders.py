@@ -65,7 +65,7 @@ def matrix_by_name(names: Names, thing: Any, what: str, attributes: tuple[str, .
     """That matrix, in the order of `names`."""
     if hasattr(thing, "shape"):
         return by_name(names, thing, what)
-    return square_by_name(names, *labelled_matrix(thing, what, attributes), what, lenient=True)
+    return square_by_name(names, *labelled_matrix(thing, what, attributes), what)
 
 
 def graph_mask(names: Names, graph: Any, what: str) -> Any:

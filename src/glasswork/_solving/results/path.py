@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, overload
 import numpy as np
 
 from ..._base.archive import Arrays, Fields
-from ..._base.pickling import pickled
 from ..._base.result import Result, pack_each, unpack_each
 from ..._base.types import Array
 from ..._base.wording import for_flags
@@ -66,7 +65,6 @@ class FitSequence(Result, Sequence[Fit]):
         return pd.DataFrame([fit._facts() for fit in self._fits])
 
 
-@pickled
 class GraphPath(FitSequence[GraphFit]):
     """A sequence of `GraphFit`, largest alpha first.
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
 from ..._base.checks import check_count, check_number
-from ..._base.pickling import pickled
 from ..._base.result import Result
 from ..._base.types import Array, Names, StrPath
 from ..._covariance.handle import as_source
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 class ComponentTree(Result):
     """The nested partitions of the variables for every alpha (Mazumder and Hastie, JMLR, Theorem 2).
 

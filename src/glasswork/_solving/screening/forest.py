@@ -9,12 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel, inner_kernel
 
 
-@pickled
 class Forest(NamedTuple):
     parent: Array
     height: Array

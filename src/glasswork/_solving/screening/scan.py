@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.arrays import read_only
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._covariance.sources.products import entry
 from ..._covariance.sources.source import Source, Tile
@@ -35,7 +34,6 @@ class _Limits(NamedTuple):
     pairs_per_row: int
 
 
-@pickled
 class Screening(NamedTuple):
     """The components at every level that was asked for, and the pairs near their penalty if they were few enough."""
 

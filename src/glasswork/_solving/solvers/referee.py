@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
-from ..._base.pickling import pickled
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team
 from ..certificate.totals import Certificate
@@ -16,7 +15,6 @@ SOLVERS = ("auto", "glasso", "p-glasso", "dp-glasso")
 _LEAST_GAP_PER_CHANGE = 0.012
 
 
-@pickled
 @dataclass(frozen=True)
 class Settings:
     """A block of over `dense_up_to` variables is refused unless its W stays sparse."""

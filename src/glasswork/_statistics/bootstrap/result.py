@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ..._base.archive import Arrays, Fields
-from ..._base.pickling import pickled
 from ..._base.result import Result, pack, unpack
 from ..._base.types import Array
 from ..._solving.results.edge_tables import edge_frame
@@ -21,7 +20,6 @@ STABLE_CORRELATION = 0.7
 STABLE_SHARE = 0.95
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bootstrap(Result):
     """How a graph varies over resamples of its rows.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.phrases import quoted
 from ..._base.telling import warn
-from ..._base.wording import Message, option
+from ..._base.wording import Message, argument
 from ..._covariance.evidence.columns import columns_of
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.evidence.tails import shared_scale
@@ -83,5 +83,8 @@ def warn_of_a_floor(groups: dict[Hashable, Evidence]) -> None:
             f"The values of group {quoted(coarsest)} are more skewed, or crowd more at a floor or a ceiling. "
             "That alone weakens its correlations, so the networks may seem to differ when they do not."
         )
-        remedies = "use " + option("method", "polychoric") + " for items", option("method", "nonparanormal")
+        remedies = (
+            "use " + argument("method", "polychoric") + " for items",
+            argument("method", "nonparanormal"),
+        )
         warn(Message(cause, *remedies), kind="floor")

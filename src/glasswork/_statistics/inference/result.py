@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.archive import Arrays, Fields, names_from_json, names_to_json, prefixed, under
-from ..._base.pickling import pickled
 from ..._base.result import Result, pack, unpack
 from ..._base.types import Array, Names
 from ..._solving.results import edge_tables
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EdgeTests(Result):
     """For each pair of variables, a test that its partial correlation is zero.

@@ -8,7 +8,7 @@ from ..._base.findings import Finding
 from ..._base.phrases import counted, listed
 from ..._base.telling import note, tell, warn
 from ..._base.types import Array, Names
-from ..._base.wording import Message, Wording, option
+from ..._base.wording import Message, Wording, argument
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.handle import Covariance, table_of
 from ..._covariance.sources.dense import held
@@ -149,8 +149,8 @@ def _warn_of_unit_roots(persistence: Array, design: Lagged, names: Names) -> Non
             "seem to predict each other."
         )
         remedies = (
-            "use " + option("transform", "difference"),
-            option("transform", "log-return") + " for prices",
+            "use " + argument("transform", "difference"),
+            argument("transform", "log-return") + " for prices",
         )
         for_a_trend = "" if detrended else Wording("detrend=True", "--detrend") + " for a steady trend"
         tell(Finding("unit-root", tuple(wandering), Message(cause, *remedies, for_a_trend)))

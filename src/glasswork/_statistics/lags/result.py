@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base.pickling import pickled
 from ..._base.types import Array, Names
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LaggedEdges:
     """Strongest first. The fields are a saved format.

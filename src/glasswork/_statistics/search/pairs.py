@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.checks import check_number
-from ..._base.pickling import pickled
 from ..._base.types import Array
 from ..._solving.results.edge_tables import edge_frame
 from ..._solving.results.fit import GraphFit
@@ -22,7 +21,6 @@ WORTH_A_DOUBT = 0.1  # Unless it has this probability of being an edge, however 
 _BEYOND_DOUBT = 0.999
 
 
-@pickled
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WeighedPairs:
     """Each pair once, with `first` below `second`. The fields are a saved format.

@@ -11,7 +11,7 @@ from ..._base.arrays import is_sparse
 from ..._base.folds import Fold, folds_from
 from ..._base.grids import still_improving
 from ..._base.types import Array
-from ..._base.wording import Message, Wording, option
+from ..._base.wording import Message, Wording, argument
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
 from ..._covariance.sources.source import check_room
@@ -100,7 +100,7 @@ def checked_splits(table: Table, cv: Any, seed: int, units: Array | None = None)
     A number of folds keeps together the rows of each of the `units`, if there are enough of those.
     """
     n = len(table)
-    other = "use " + option("criterion", "ebic", "select")
+    other = "use " + argument("criterion", "ebic", flag="select")
     # The user counts rows as they were given, before any were dropped.
     kept = np.ones(n, bool) if table.kept is None else table.kept
     position = np.cumsum(kept) - 1

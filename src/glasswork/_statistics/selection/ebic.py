@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.checks import check_number
-from ..._base.wording import option
+from ..._base.wording import argument
 from ..._covariance.sources.dense import DenseSource
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.precision_algebra import logdet
@@ -90,7 +90,7 @@ def choose_by_ebic(problem: GraphProblem, grid: AlphaGrid, gamma: float, thresho
     if not fit.n_edges:
         explanation += (
             " No edge earns its cost while shrunk by the penalty; "
-            + option("criterion", "refit-ebic", "select")
+            + argument("criterion", "refit-ebic", flag="select")
             + " finds weaker edges without admitting noise."
         )
     complete = fit.n_edges == penalty_pairs(problem.penalty, problem.source.p)

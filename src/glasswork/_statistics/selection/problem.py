@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from ..._base.checks import check_count
 from ..._base.errors import DataWarning
-from ..._base.pickling import pickled
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import MAX_COMPONENT, Message, Wording
@@ -52,7 +51,6 @@ class Choice(NamedTuple):
     disowned: bool = False
 
 
-@pickled
 @dataclass(frozen=True, eq=False)
 class GraphProblem:
     """Everything but alpha. With a `rule`, the graph comes from neighbourhood selection.

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from ..._base.archive import Arrays, Fields, prefixed, under
-from ..._base.pickling import pickled
 from ..._base.result import Result, pack, unpack
 from ..._base.types import Array
 from ..._solving.neighborhood.result import NeighborhoodFit
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Selection(Result):
     """A chosen alpha, the graph that it gives, and the evidence.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.checks import check_count
 from ..._base.types import Array
-from ..._base.wording import Message, Wording, option
+from ..._base.wording import Message, Wording, argument
 from ..._covariance.evidence.pairs import chance_correlation, too_few_rows
 from ..._solving.results.edge_tables import upper_entries
 from ..units import RowUnits
@@ -97,7 +97,7 @@ def choose_by_stars(
             f"the pairs of {p:,} variables. Most edges of this one are probably false."
         )
         better = "refit-ebic" if problem.rule is None else "cv"
-        problem.caution(Message(cause, "use " + option("criterion", better, "select")))
+        problem.caution(Message(cause, "use " + argument("criterion", better, flag="select")))
     elif scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
         explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
     curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
@@ -111,7 +111,7 @@ def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:
     top = problem.forest.top()
     if level >= top > source.variances.max() * chance_correlation(problem.needs_n(), source.p**2, 0.01):
         cause = "StARS ended at the largest alpha of its grid, with no edge, though some pairs are clearly related."
-        other = option("criterion", "refit-ebic" if problem.rule is None else "cv", "select")
+        other = argument("criterion", "refit-ebic" if problem.rule is None else "cv", flag="select")
         problem.caution(Message(cause, "use " + other))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._base.telling import note, warn
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, naming
+from ...._base.wording import Message, Wording, argument
 from ...sheet import Described, Sheet, standardised
 
 FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
@@ -126,4 +126,4 @@ def warn_of_unused_times(sheet: Sheet) -> None:
             f"Each row's time seems to be in {sheet.listing(clocks)}. It counts as a measurement, and the rows are "
             "taken as they stand."
         )
-        warn(Message(cause, "add " + naming("time", sheet.names_at(clocks))), kind="series")
+        warn(Message(cause, "add " + argument("time", sheet.names_at(clocks))), kind="series")

@@ -11,7 +11,7 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
 from ...._base.types import Array
-from ...._base.wording import Message, naming
+from ...._base.wording import Message, argument
 from ...sheet import Sheet
 
 _WIDEST = 12
@@ -45,7 +45,9 @@ def long_table(sheet: Sheet) -> Iterator[Finding]:
                 f"The table is long: each row holds one {quoted(found[-1])} of one {quoted(name)}, so its columns are "
                 "not the variables."
             )
-            yield Finding("long", tuple(found), Message(cause, "to spread it, add " + naming("long", found)))
+            yield Finding(
+                "long", tuple(found), Message(cause, "to spread it, add " + argument("long", found))
+            )
             return
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.phrases import counted, quoted
-from ...._base.wording import Message, Wording, naming, option
+from ...._base.wording import Message, Wording, argument
 from ...sheet import Sheet
 
 _LINEAGE = re.compile(r"(?P<parent>.+?)(?P<mark>[|;] ?)(?P<rank>[A-Za-z]\w{0,3}?__|)[^|;]*")
@@ -43,7 +43,7 @@ def nested_ranks(sheet: Sheet) -> Iterator[Finding]:
         "take one rank with "
         + _fullest_rank(list(nested.values()))
         + "; then use "
-        + option("transform", "clr")
+        + argument("transform", "clr")
     )
     yield Finding("nested", sheet.names_at(list(nested)), Message(cause, remedy))
 
@@ -61,9 +61,9 @@ def _fullest_rank(lineages: list[re.Match[str]]) -> str:
         if example["rank"] and len(ranks) == 1
         else f"*{mark}" * depth + "*"
     )
-    chosen = naming("columns", [pattern])
+    chosen = argument("columns", [pattern])
     return (
-        chosen + Wording(", ", " ") + naming("exclude", [f"{pattern}{mark}*"])
+        chosen + Wording(", ", " ") + argument("exclude", [f"{pattern}{mark}*"])
         if depth < max(depths)
         else chosen
     )

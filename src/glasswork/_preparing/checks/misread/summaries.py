@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.phrases import listed
-from ...._base.wording import Message, Wording, naming
+from ...._base.wording import Message, Wording, argument
 from ...sheet import EXCLUDE, Sheet
 
 _SUMMARY_ROW = re.compile(
@@ -21,7 +21,7 @@ def summaries(sheet: Sheet) -> Iterator[Finding]:
     if last and _SUMMARY_ROW.fullmatch(last[-1]):
         labels = list(filter(_SUMMARY_ROW.fullmatch, last))
         cause = f"The samples end with {listed(labels)}."
-        remedy = Wording("drop such rows", "add " + naming("exclude-rows", labels).flags)
+        remedy = Wording("drop such rows", "add " + argument("exclude-rows", labels).flags)
         yield Finding("summary", (), Message(cause, "if that is a summary, " + remedy))
     if sheet.n >= 10 and (counters := _counters(sheet)):
         cause = f"{sheet.listing(counters)} only counts the rows."

@@ -8,12 +8,12 @@ import numpy as np
 from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, option
+from ...._base.wording import Message, Wording, argument
 from ...._covariance.evidence.pairs import chance_correlation
 from ...compositions import COMPOSITIONS
 from ...sheet import EXCLUDE, MOST_LEVELS, Sheet, standardised
 
-_CLR = "use " + option("transform", "clr")
+_CLR = "use " + argument("transform", "clr")
 _NARROWEST_TABLE = 5
 _NEARLY_ALL = 0.9
 _ABOUT_SAMPLES = frozenset({"age", "sex", "gender", "bmi", "weight", "height", "depth", "reads", "batch"})

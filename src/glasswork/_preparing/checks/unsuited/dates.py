@@ -9,7 +9,7 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
 from ...._base.types import Array
-from ...._base.wording import Message, naming
+from ...._base.wording import Message, argument
 from ...sheet import Sheet
 from .series import series
 
@@ -48,7 +48,7 @@ def newest_first(given: Sheet) -> Iterator[Finding]:
 
 def _ways_to_sort(given: Sheet) -> tuple[str, str]:
     named = [column.name for column in given.described if column.role == "date" and column.name][:1]
-    return "sort the rows by date", "add " + naming("time", named) if named else ""
+    return "sort the rows by date", "add " + argument("time", named) if named else ""
 
 
 def is_in_order(times: Array) -> bool:

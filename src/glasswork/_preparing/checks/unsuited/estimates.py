@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
-from ...._base.wording import Message, Wording, option
+from ...._base.wording import Message, Wording, argument
 from ...._covariance.confounders.factor_count import dominant_share
 from ...._covariance.sources.source import Source
 from ...._covariance.table import Table
@@ -21,7 +21,7 @@ def common_factor(source: Source, table: Table | None) -> Iterator[Finding]:
         lead = "to see the graph beneath it, " + ("give the table itself and " if table is None else "")
         message = Message(
             cause,
-            lead + "add " + option("factors", "auto"),
+            lead + "add " + argument("factors", "auto"),
             "name its cause with " + Wording("adjust", "--adjust"),
             "if it is part of what you study, add " + Wording("factors=0", "--factors 0"),
         )

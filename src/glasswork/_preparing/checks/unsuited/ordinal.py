@@ -7,7 +7,7 @@ import numpy as np
 from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.phrases import counted
-from ...._base.wording import Message, option
+from ...._base.wording import Message, argument
 from ...sheet import Sheet
 
 _MOST_LEVELS = 7
@@ -29,6 +29,6 @@ def ordinal_items(sheet: Sheet) -> Iterator[Finding]:
         yield Finding(
             "ordinal",
             sheet.names_at(items),
-            Message(cause, "consider " + option("method", "polychoric")),
+            Message(cause, "consider " + argument("method", "polychoric")),
             "note",
         )

@@ -8,7 +8,7 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
-from ...._base.wording import Message, option
+from ...._base.wording import Message, argument
 from ...sheet import Sheet, standardised
 
 _WILD, _SHORTEST, _DROWNING = 8.0, 15, 0.8
@@ -17,7 +17,7 @@ _LEAST_LOSS, _LEAST_SHARE_LOST = 0.2, 0.4
 # In thousands of variables a few such pairs are to be expected, and change no conclusion.
 _LEAST_SHARE, _STRONGEST = 0.03, 10
 _MOST_CELLS, _MOST_EDGES = 1 << 22, 20_000
-_RANKS = "use " + option("method", "nonparanormal") + ", which resists outliers"
+_RANKS = "use " + argument("method", "nonparanormal") + ", which resists outliers"
 
 
 def outlying_pairs(sheet: Sheet) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.phrases import quoted
-from ...._base.wording import ONE_LAG, Message, Wording, naming, option
+from ...._base.wording import ONE_LAG, Message, Wording, argument
 from ...copies import stacked_copies
 from ...sheet import Sheet
 from ..misread.identifiers import are_subjects, share_explained, time_columns
@@ -27,10 +27,10 @@ def repeated_subjects(sheet: Sheet) -> Iterator[Finding]:
                 f"Rows with the same {quoted(name)} are alike: it accounts for {share:.0%} of a typical variable. "
                 "Taken together, the links between subjects and those within them are mixed up."
             )
-            remedy = "for the links within each, add " + naming("subject", [name])
+            remedy = "for the links within each, add " + argument("subject", [name])
             if times := time_columns(sheet, labels):
                 remedy += (
-                    Wording(", ", " ") + naming("time", times) + "; for what comes next, also " + ONE_LAG
+                    Wording(", ", " ") + argument("time", times) + "; for what comes next, also " + ONE_LAG
                 )
             yield Finding("repeats", (name,), Message(cause, remedy))
             return
@@ -44,7 +44,7 @@ def stacked_series(sheet: Sheet) -> Iterator[Finding]:
             "each copy counts anew, which makes chance look like evidence."
         )
         yield Finding(
-            "repeats", (), Message(cause, "use the table with its gaps, and " + option("missing", "em"))
+            "repeats", (), Message(cause, "use the table with its gaps, and " + argument("missing", "em"))
         )
 
 

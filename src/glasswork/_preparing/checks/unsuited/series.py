@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import ONE_LAG, Message, Wording, option
+from ...._base.wording import ONE_LAG, Message, Wording, argument
 from ...sheet import MOST_LEVELS, Sheet, standardised
 from ...timeline import SUBJECT
 
@@ -76,9 +76,9 @@ def _remedies(sheet: Sheet, z: Array, found: Array, transform: str | None) -> li
     if transform is not None or len(_following(sheet.unexplained(changes), sheet.dated)):
         return [*remedies, lags, f"keep only one row in {_spacing(z[:, found])}"]
     lead = "use " if sheet.dated else "if they are times, use "
-    difference = option("transform", "difference") + "; then " + ONE_LAG + " shows what comes next"
+    difference = argument("transform", "difference") + "; then " + ONE_LAG + " shows what comes next"
     if np.nanmin(sheet.ends[0]) > 0 and not steps:
-        return [lead + option("transform", "log-return") + " for prices", difference]
+        return [lead + argument("transform", "log-return") + " for prices", difference]
     return [*remedies, lead + difference]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, naming, option
+from ...._base.wording import Message, Wording, argument
 from ...compositions import zero_sums
 from ...sheet import Sheet, standardised
 
@@ -69,7 +69,7 @@ def shares(sheet: Sheet) -> Iterator[Finding]:
     if sheet.ends[0][found].min() >= 0 and len(found) == sum(map(len, sets)):
         remedies = [
             "use "
-            + (option("transform", "clr") if len(sets[0]) == sheet.p else _as_compositions(sheet, sets))
+            + (argument("transform", "clr") if len(sets[0]) == sheet.p else _as_compositions(sheet, sets))
         ]
     yield Finding("composition", sheet.names_at(found), Message(cause, *remedies))
 
@@ -82,12 +82,12 @@ def _are_indicators(sheet: Sheet, parts: Array) -> bool:
 
 
 def _dropping(sheet: Sheet, columns: list[int], what: str) -> Wording:
-    return Wording(f"drop {what}", "add " + naming("exclude", sheet.names_at(columns)).flags)
+    return Wording(f"drop {what}", "add " + argument("exclude", sheet.names_at(columns)).flags)
 
 
 def _as_compositions(sheet: Sheet, sets: list[Array]) -> Wording:
     names = [list(sheet.names_at(parts)) for parts in sets]
-    return Wording(f"compositions={names!r}", " ".join(naming("composition", own).flags for own in names))
+    return Wording(f"compositions={names!r}", " ".join(argument("composition", own).flags for own in names))
 
 
 def sums_in(sheet: Sheet) -> list[Sum]:

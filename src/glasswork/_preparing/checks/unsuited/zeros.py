@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...._base.findings import Finding
-from ...._base.wording import Message, option
+from ...._base.wording import Message, argument
 from ...sheet import Sheet
 from ...transforms import Transform
 from ..misread.codes import as_missing
@@ -20,7 +20,7 @@ def blank_zeros(given: Sheet) -> Iterator[Finding]:
     gaps = np.isnan(sample).mean()
     if gaps > _MANY_GAPS and not (sample == 0).any() and (sample == 1).any() and given.holds_counts:
         cause = f"These look like counts, with no zeros and {gaps:.0%} gaps. Zeros that are left out make false edges."
-        yield Finding("zeros", (), Message(cause, "if a gap means none, add " + option("missing", "zero")))
+        yield Finding("zeros", (), Message(cause, "if a gap means none, add " + argument("missing", "zero")))
 
 
 def distant_zeros(given: Sheet, transform: Transform) -> Iterator[Finding]:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...._base.pickling import pickled
 from ...._base.result import Result
 from ...._base.types import Array, Names
 from ...._solving.results.edge_tables import edge_frame
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class JointFit(Result):
     """One sparse precision for each group, with proof of how close to optimal they are together.
@@ -97,7 +95,6 @@ class JointFit(Result):
         }
 
 
-@pickled
 class JointPath(FitSequence[JointFit]):
     """A sequence of `JointFit`, largest penalties first. It is cut short as a `GraphPath` is.
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy.sparse
 
-from ...._base.pickling import pickled
 from ...._base.positions import column_positions
 from ...._base.types import Array
 from ...._runtime.frames import labelled_frame
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@pickled
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LatentFit(GraphFit):
     """A `GraphFit` for the graph given some hidden factors. The variables' own precision is ``precision - L``.
@@ -73,7 +71,6 @@ class LatentFit(GraphFit):
         return facts | {"rank": str(self.rank), "beta": f"{self.beta:.4g}"}
 
 
-@pickled
 class LatentPath(FitSequence[LatentFit]):
     """A sequence of `LatentFit`, largest penalties first. It is cut short as a `GraphPath` is.
 

@@ -1,6 +1,6 @@
 """Doubts about a chosen graph, whichever criterion chose it."""
 
-from ...._base.wording import Message, Wording, option
+from ...._base.wording import Message, Wording, argument
 from ...._covariance.evidence.pairs import too_few_rows
 from ..problem import Choice, GraphProblem
 from .caveats import SLIGHTLY_INDEFINITE, few_rows
@@ -15,7 +15,7 @@ _ALWAYS_PLAUSIBLE_DEGREE = 4
 _FEWER = 2 / 3
 _MANY_EDGES = 15  # The real share of fewer is too rough to warn of.
 _TESTS = "test the pairs one by one with " + Wording("edge_tests", "--fdr 0.05")
-_REFITS = "use " + option("criterion", "refit-ebic", "select")
+_REFITS = "use " + argument("criterion", "refit-ebic", flag="select")
 _FACTORS = "remove any common factor with " + Wording('correlation(X, factors="auto")', "--factors auto")
 
 
