@@ -76,11 +76,11 @@ def split_labels(X: Any, wanted: dict[str, Any], kept: Sequence[Any] = ()) -> tu
     used = []
     for flag, given in wanted.items():
         name = flag.split()[0].lstrip("-")
-        column = split_off(X, given, argument)[1]
+        column = split_off(X, given, name)[1]
         if column.shape[1] != 1:
             raise ValueError(f"{name} takes one column; got {column.shape[1]}. Join them into one.")
         cells[flag] = as_text(column.iloc[:, 0])
-        used += [name for name in named_columns(X, given, argument) or () if name not in kept]
+        used += [name for name in named_columns(X, given, name) or () if name not in kept]
     return X.drop(columns=used, errors="ignore") if used else X, cells
 
 
