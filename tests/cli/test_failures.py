@@ -80,19 +80,6 @@ def test_a_full_disk_leaves_earlier_output_whole(run, earlier, monkeypatch):
     assert not Path("fresh").exists()
 
 
-def test_an_interrupt_among_the_renames_is_undone(run, earlier, monkeypatch):
-    rename = Path.replace
-
-    def interrupted(source, target):
-        if source.name == "summary.json" and Path(target).parent.name == "out":
-            raise KeyboardInterrupt
-        return rename(source, target)
-
-    monkeypatch.setattr(Path, "replace", interrupted)
-    assert run("graph data.csv --alpha 0.1 --force").code == 130
-    assert contents() == earlier
-
-
 @pytest.mark.parametrize(
     "line", ["complete data.csv --alpha 0", "graph data.csv --n 1", "graph - --decimal x"]
 )
@@ -135,9 +122,18 @@ def test_sigterm_while_writing_leaves_nothing(run, data, monkeypatch):
 
 
 def test_the_drafts_of_a_killed_run_are_removed_once_old(run, data):
-    old, recent = Path("out/.glasswork-old.partial"), Path("out/.glasswork-recent.partial")
+    old, recent = Path("out/.glasswork-old.draft"), Path("out/.glasswork-recent.draft")
     for drafts in (old, recent):
         drafts.mkdir(parents=True)
     os.utime(old, (0, 0))
     assert run("screen data.csv").code == 0
     assert (old.exists(), recent.exists()) == (False, True)
+
+
+@pytest.mark.parametrize("command", ["graph --alpha 0.3", "screen"])
+def test_the_summary_names_inputs_without_their_folders(run, data, tmp_path, command):
+    (data["g"] ** 2).rename("age").to_csv("ages.csv", index=False)
+    name, *flags = command.split()
+    summary = run(name, tmp_path / "data.csv", "--adjust", tmp_path / "ages.csv", *flags).summary
+    assert "data.csv" in str(summary["settings"])
+    assert tmp_path.name not in str(summary["settings"])

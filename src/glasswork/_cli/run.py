@@ -14,14 +14,12 @@ from .._base.errors import ConvergenceWarning, DataWarning
 from .._base.findings import Finding
 from .._base.wording import for_flags, wording_of
 from .._io.folder import OutputFolder
-from .._io.outputs import OUTPUTS, REPORT
+from .._io.outputs import OUTPUTS, REPORT, input_paths
 from .._runtime import progress
 from .messages import print_aside, print_sentence, print_table
 
 if TYPE_CHECKING:
     from .._report.output import Output
-
-_INPUT_FLAGS = ("file", "fit", "groups", "pairs")
 
 
 @contextlib.contextmanager
@@ -52,7 +50,7 @@ class Run:
         self._settings = dict(flags)
         self._quiet = self._settings.pop("quiet")
         self._as_json = self._settings.pop("as_json")
-        inputs = [*flags.get("files", ()), *(str(flags[name]) for name in _INPUT_FLAGS if flags.get(name))]
+        inputs = input_paths(flags)
         force = self._settings.pop("force")
         self._folder = OutputFolder(self._settings.pop("out"), OUTPUTS[command], force=force, inputs=inputs)
         reading = self._settings.pop("reading", None)
@@ -79,7 +77,9 @@ class Run:
             try:
                 yield self
             except KeyboardInterrupt:
-                print_aside("Interrupted", "no results were written.")
+                print_aside(
+                    "Interrupted", f"{'the' if self._folder.is_written else 'no'} results were written."
+                )
                 raise
 
     def _hear(self, finding: Finding) -> None:

@@ -8,11 +8,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._base.arguments import naming_arguments
 from .._base.findings import Finding
 from .._base.types import StrPath
 from .._io.folder import OutputFolder, Writer
-from .._io.outputs import OUTPUTS, REPORT, SUMMARY
+from .._io.outputs import OUTPUTS, REPORT, SUMMARY, input_paths, without_folders
 from .._io.writing import json_text, write_csv
 from .._runtime.forking import meanwhile
 from .._version import __version__
@@ -67,7 +66,11 @@ class Output:
             "warnings": warnings,
             "notes": notes,
             "files": sorted({*files, SUMMARY}.intersection(folder.names)),
-            "settings": {name: value for name, value in sorted(settings.items()) if value is not None},
+            "settings": {
+                name: without_folders(name, value)
+                for name, value in sorted(settings.items())
+                if value is not None
+            },
             "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
         }
         if SUMMARY in folder.names:
@@ -90,11 +93,8 @@ class Output:
         findings: Sequence[Finding],
     ) -> Path:
         """For the `report` methods of results."""
-        with naming_arguments():
-            checked = OutputFolder(
-                Path(folder), OUTPUTS[command], force=force, inputs=settings.get("files", ())
-            )
-            self.write(checked, command, settings, findings)
+        checked = OutputFolder(Path(folder), OUTPUTS[command], force=force, inputs=input_paths(settings))
+        self.write(checked, command, settings, findings)
         return checked.path / REPORT
 
 
