@@ -5,13 +5,13 @@ memory, where a step here costs one sparse factorisation.
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from ..._base.errors import TooLargeError
+from ..._base.lbfgs import Lbfgs
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.cholesky.selected_inverse import Elimination
@@ -26,7 +26,6 @@ from ..screening.blocks import components_of
 from .local_models import Families
 
 _MOST_STEPS = 1000
-_REMEMBERED = 10
 _MOST_HALVINGS = 40
 # A precision of correlations that grows past this has no optimum that float64 could certify.
 _UNBOUNDED = 1e8
@@ -42,6 +41,7 @@ class _Point(NamedTuple):
     parameters: Array
     objective: float
     gradient: Array  # S less the inverse, on the graph.
+    steepness: float  # The gradient's length in the preconditioner's metric.
 
 
 def factored_fit(source: Source, graph: csr_array, ridges: Array, tol: float) -> GraphFit | None:
@@ -77,11 +77,12 @@ class _Likelihood:
         numbers = csr_array((np.arange(p, len(first)), (rows, columns)), (p, p))
         self._numbers = csr_array(numbers + numbers.T)
         self._numbers.sort_indices()
+        self._start, self._factor = self._local_models()
+        self._transposed = self._factor.T
 
     def solved(self, tol: float) -> GraphFit | None:
-        start, factor = self._local_models()
-        point = self._at(start)
-        history: deque[tuple[Array, Array]] = deque(maxlen=_REMEMBERED)
+        point = self._at(self._start)
+        lbfgs = Lbfgs()
         sizes = np.bincount(self._labels)
         with progress.task("Fitting the graph") as task:
             for step in range(_MOST_STEPS):
@@ -92,10 +93,10 @@ class _Likelihood:
                 if (gaps <= tol * sizes).all():
                     return self._fit(point, float(gaps.sum()), step)
                 task.advance(detail=f"step {step}")
-                following = self._along(point, _direction(point.gradient, factor, history), factor)
+                following = self._along(point, lbfgs.direction(point.gradient, self._precondition))
                 if following is not None:
-                    history.append(
-                        (following.parameters - point.parameters, following.gradient - point.gradient)
+                    lbfgs.remember(
+                        following.parameters - point.parameters, following.gradient - point.gradient
                     )
                 point = following
         return None
@@ -128,14 +129,18 @@ class _Likelihood:
         if inverted is None:
             return None
         logdet, inverse = inverted
-        return _Point(parameters, float(self._S @ parameters) - logdet, self._S - inverse)
+        gradient = self._S - inverse
+        steepness = float(np.linalg.norm(self._factor @ gradient))
+        return _Point(parameters, float(self._S @ parameters) - logdet, gradient, steepness)
 
-    def _along(self, point: _Point, direction: Array, factor: csr_array) -> _Point | None:
+    def _precondition(self, gradient: Array) -> Array:
+        return self._transposed @ (self._factor @ gradient)
+
+    def _along(self, point: _Point, direction: Array) -> _Point | None:
         slope = float(point.gradient @ direction)
-        steepest = _MOST_STEEPENING * np.linalg.norm(factor @ point.gradient)
         for length in 0.5 ** np.arange(_MOST_HALVINGS):
             tried = self._at(point.parameters + length * direction)
-            if tried is None or np.linalg.norm(factor @ tried.gradient) > steepest:
+            if tried is None or tried.steepness > _MOST_STEEPENING * point.steepness:
                 continue
             # Near the optimum rounding hides the fall. By convexity, a slope that is still down also proves it.
             has_fallen = tried.objective <= point.objective + _SUFFICIENT_FALL * length * slope
@@ -172,20 +177,3 @@ class _Likelihood:
             solver="auto",
             _location=source.location,
         )
-
-
-def _direction(gradient: Array, factor: csr_array, history: deque[tuple[Array, Array]]) -> Array:
-    """The two-loop recursion (Nocedal 1980), around factor' factor."""
-    curved = [(step, change, step @ change) for step, change in history if step @ change > 0]
-    direction = -gradient
-    weights = []
-    for step, change, curvature in reversed(curved):
-        weights.append(step @ direction / curvature)
-        direction = direction - weights[-1] * change
-    direction = factor.T @ (factor @ direction)
-    if curved:
-        _, change, curvature = curved[-1]
-        direction *= curvature / np.sum((factor @ change) ** 2)
-    for (step, change, curvature), weight in zip(curved, reversed(weights), strict=True):
-        direction += (weight - change @ direction / curvature) * step
-    return direction
