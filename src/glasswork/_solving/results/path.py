@@ -25,7 +25,7 @@ class FitSequence(Result, Sequence[Fit]):
     ) -> None:
         self._fits: list[Any] = list(fits)
         self.failed_alpha = failed_alpha
-        self.failure = failure and str(failure)
+        self.failure = failure
         self._for_flags = for_flags(failure or "")
 
     @property
