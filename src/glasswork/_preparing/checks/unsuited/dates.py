@@ -1,6 +1,6 @@
 """Dates out of order, as those sorted as text are. They hide a series, and spoil its changes."""
 
-import warnings
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -57,19 +57,12 @@ def is_in_order(times: Array) -> bool:
 
 
 def readings_as_times(dates: Array) -> list[Array]:
-    """As times, with the month first and with the day first. None if dates repeat, as in a panel."""
+    """Each plausible reading. None if dates repeat, as in a panel, or plainly are in order."""
     import pandas as pd
 
-    index = pd.Index(dates)
-    if index.hasnans or (index.is_monotonic_increasing and str(index[0])[:4].isdigit()):
+    from ...times.reading import possible_times
+
+    column = pd.Series(dates)
+    if column.hasnans or (column.is_monotonic_increasing and re.match(r"[12]\d{3}", str(column.iloc[0]))):
         return []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        texts = index.astype(str)
-        orders = [False] if texts[0][:4].isdigit() else [False, True]
-        both = [pd.to_datetime(texts, errors="coerce", dayfirst=first, utc=True) for first in orders]
-    return [
-        (times - times[0]).total_seconds().to_numpy()
-        for times in both
-        if times.is_unique and not times.hasnans
-    ]
+    return [times for times in possible_times(column) if (np.diff(np.sort(times)) > 0).all()]
