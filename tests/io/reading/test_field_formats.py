@@ -71,7 +71,7 @@ def test_r_workspaces_lists_and_matrices():
     counts = read_table(FROM_R / "several.RData", ReadOptions(sheet="counts"))
     assert counts.values.toarray().tolist() == [[4, 0, 0], [5, 0, 6]]
     assert read_table(FROM_R / "series.rds").names == ("a", "b")
-    with pytest.raises(ValueError, match="'factors', 'expression', 'counts' with --sheet"):
+    with pytest.raises(ValueError, match="'factors', 'expression', 'counts' with sheet="):
         read_table(FROM_R / "several.RData")
     with pytest.raises(ValueError, match="no data frame or matrix"):
         read_table(FROM_R / "remark.rds")
@@ -79,7 +79,7 @@ def test_r_workspaces_lists_and_matrices():
 
 def test_text_in_another_encoding_than_stated(read):
     content = (FROM_R / "survey.sav").read_bytes().replace("Köln".encode(), "Kölln".encode("latin1"))
-    with pytest.raises(ValueError, match="--encoding"):
+    with pytest.raises(ValueError, match="encoding="):
         read(content)
     assert read(content, encoding="latin1").set_aside[1].values[0] == "Kölln"
 

@@ -116,7 +116,7 @@ def test_sheets(tmp_path):
     assert table.names == ("a", "b")
     assert "'about'" in table.notes[0]
     path = saved(tmp_path, workbook(first=first, second=second))
-    with pytest.raises(ValueError, match="'first', 'second' with --sheet"):
+    with pytest.raises(ValueError, match="'first', 'second' with sheet="):
         read_table(path)
     assert read_table(path, ReadOptions(sheet="second")).names == ("c", "d")
 

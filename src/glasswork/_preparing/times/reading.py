@@ -77,7 +77,7 @@ def are_dates(column: pd.Series) -> bool:
 def _distinct(column: pd.Series) -> tuple[Array, pd.Index]:
     """Each row's place among the distinct values, or -1 for a gap, which text may spell as an empty cell."""
     codes, values = column.factorize()
-    if not (blank := values.isin([""]) if values.dtype.kind in "OU" else np.zeros(0)).any():
+    if values.dtype.kind not in "OU" or not (blank := values.isin([""])).any():
         return codes, values
     return np.append(np.where(blank, -1, np.cumsum(~blank) - 1), -1)[codes], values[~blank]
 

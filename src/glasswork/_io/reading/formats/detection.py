@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...._base.types import StrPath
+from ...._base.wording import argument
 from ..cells.grid import CellBlock, Grid
 from ..options import ReadOptions
 from ..text.decoding import plain_text
@@ -57,7 +58,9 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
     if R_MAGIC.match(source.data):
         return r_content(source, options)
     if options.sheet is not None:
-        raise ValueError(f"--sheet is for files that hold several tables, and {name} is none. Leave it out.")
+        raise ValueError(
+            argument("sheet") + f" is for files that hold several tables, and {name} is none. Leave it out."
+        )
     if statistical := readstat_format(source.data):
         return readstat_grid(source, statistical, options.encoding)
     if source.data[257:262] == b"ustar":

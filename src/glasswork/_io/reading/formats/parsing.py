@@ -3,11 +3,12 @@
 import contextlib
 import importlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...._base.errors import TooLargeError
 from ...._base.phrases import listed, quoted
+from ...._base.wording import argument
 from .source import damaged, empty
 
 
@@ -45,4 +46,13 @@ def choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
     if not present:
         raise RefusedError(str(empty(name)))
     problem = f"has several {noun}s" if asked is None else f"has no {noun} {quoted(asked)}"
-    raise RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with --sheet.")
+    raise RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with " + argument("sheet") + ".")
+
+
+def note_choice(notes: list[str], noun: str, chosen: str, present: Iterable[str]) -> None:
+    if others := [other for other in present if other != chosen]:
+        notes.append(
+            f"Read the {noun} {quoted(chosen)}, not {listed(others)}. Choose another with "
+            + argument("sheet")
+            + "."
+        )

@@ -8,11 +8,10 @@ from itertools import islice
 from typing import Any
 
 from ...._base.errors import TooLargeError
-from ...._base.phrases import listed, quoted
 from .. import limits
 from ..cells.grid import spelled
 from ..cells.numbers import loose_number
-from .parsing import RefusedError, choose, optional, parsing
+from .parsing import RefusedError, choose, note_choice, optional, parsing
 from .source import RawFile
 
 _MOST_ROWS = 2**20  # Of any sheet that Excel can open.
@@ -42,9 +41,7 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
             width = max(width, len(cells))
             limits.check_shape(source.name, len(rows), width, packed=source.size)
         _check_formulas_have_values(openpyxl, source, title, rows)
-    if len(used) > 1:
-        others = listed([other for other in used if other != title])
-        notes.append(f"Read the sheet {quoted(title)}, not {others}. Choose another with --sheet.")
+    note_choice(notes, "sheet", title, used)
     margin = min(next(j for j, cell in enumerate(cells) if cell) for cells in rows if cells)
     text = io.StringIO()
     padded = ((cells + [""] * (width - len(cells)))[margin:] if cells else [] for cells in rows)

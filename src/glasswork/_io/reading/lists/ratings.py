@@ -8,6 +8,7 @@ import numpy as np
 
 from ...._base.phrases import counted, listed, quoted
 from ...._base.types import Array
+from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Coded, Grid
@@ -34,12 +35,16 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         pair = f"({quoted(rows.labels[rows.codes[first]])}, {quoted(columns.labels[columns.codes[first]])})"
         raise ValueError(
             f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}. "
-            "Keep one value for each pair, or use --input table if this is no ratings list."
+            "Keep one value for each pair, or use "
+            + argument("input", "table")
+            + " if this is no ratings list."
         )
     seen = ~np.isnan(values)
     if not seen.any():
         raise ValueError(
-            f"{grid.name} has no values in {quoted(names[value])}. Name the columns with --columns."
+            f"{grid.name} has no values in {quoted(names[value])}. Name the columns with "
+            + argument("columns")
+            + "."
         )
     if not seen.all():
         where = grid.place(int(np.argmin(seen)))
@@ -68,7 +73,11 @@ def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
         or options.exclude_rows
     ):
         raise ValueError(
-            f"{block.name} is sparse: leave out --log, --na and the flags that choose rows or columns."
+            f"{block.name} is sparse: leave out "
+            + argument("log", True)
+            + ", "
+            + argument("na")
+            + " and any choice of rows or columns."
         )
     block = block.turned() if options.transpose else block
     entries = block.values.tocoo()
@@ -106,7 +115,12 @@ def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]
 
 def _refuse_table_flags(options: ReadOptions) -> None:
     if options.transpose or options.log:
-        raise ValueError("--transpose and --log are for tables, not for a list. Leave them out.")
+        raise ValueError(
+            argument("transpose", True)
+            + " and "
+            + argument("log", True)
+            + " are for tables, not for a list. Leave them out."
+        )
 
 
 def listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:
@@ -133,7 +147,7 @@ def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[s
     if len(chosen) < len(needed):
         raise ValueError(
             f"{grid.name} needs {len(needed)} columns ({', '.join(needed).lower()}) but has "
-            f"{listed([names[j] for j in chosen])}. Add the rest, or check --delimiter."
+            f"{listed([names[j] for j in chosen])}. Add the rest, or check " + argument("delimiter") + "."
         )
     used = value_third(chosen, names, options)[: len(needed)]
     if not options.columns:

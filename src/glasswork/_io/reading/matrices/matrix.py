@@ -6,6 +6,7 @@ import numpy as np
 
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
+from ...._base.wording import argument
 from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Grid
@@ -19,11 +20,12 @@ from .published import as_published, rewritten
 
 # Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.
 _ASYMMETRY = 1e-6
+_AS_MATRIX = argument("input", "covariance")
 
 
 def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matrix:
     if options.log:
-        raise ValueError("--log is for data, not for a covariance matrix. Leave it out.")
+        raise ValueError(argument("log", True) + " is for data, not for a covariance matrix. Leave it out.")
     if isinstance(content, Text):
         content, options = as_published(content, options) or _squared(content, options)
     source = laid_out(content, options)
@@ -36,7 +38,7 @@ def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matri
     if values.shape[0] != values.shape[1]:
         raise ValueError(
             f"{source.name} has {counted(len(values), 'row')} and {counted(len(names), 'column')} of numbers,"
-            " but a covariance matrix is square. For a table of samples, leave out --input covariance."
+            " but a covariance matrix is square. For a table of samples, leave out " + _AS_MATRIX + "."
         )
     values = _symmetric(source.name, values, names, source.notes)
     kept = chosen_columns(source.name, names, options)
@@ -128,6 +130,6 @@ def _symmetric(file: str, values: Array, names: list[str], notes: list[str]) -> 
         raise ValueError(
             f"{file} is not symmetric: row {quoted(names[i])}, column {quoted(names[j])} "
             f"holds {values[i, j]:.8g}, its mirror {values[j, i]:.8g}. "
-            "Correct it, or leave out --input covariance for a table of samples."
+            "Correct it, or leave out " + _AS_MATRIX + " for a table of samples."
         )
     return (values + values.T) / 2

@@ -1,26 +1,22 @@
 """From text in any encoding and with any line end to UTF-8 with line feeds."""
 
 import codecs
+import math
 import re
 
-from ...._base.phrases import quoted
+from ...._base.wording import Message, argument
 from ..formats.source import empty
 
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
+# Left free, the library takes Western names for those of other code pages. A table in UTF-16 or 32 has zero bytes.
+_WIDE, _NARROW = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], ["cp1252"]
+# Windows-1252 decodes nearly any bytes. These are UTF-8, or a word of nothing but accents, as Cyrillic becomes.
+_GARBLED = re.compile(
+    rb"[\xc0-\xff](?:(?<=[\xc2-\xdf])[\x80-\xbf]|[\x80-\xbf]{2}|(?<![A-Za-z\xc0-\xff].)[\xc0-\xff]{2,}+(?![A-Za-z]))"
 )
 
 
 def plain_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
-    if encoding is None and b"\0" in data:
-        raise _not_text(name)
-    if encoding is not None or not data.isascii():
+    if encoding is not None or not data.isascii() or b"\0" in data:
         # Joined files carry a byte-order mark in the middle too.
         data = _decoded(name, data, encoding, notes).replace("\ufeff", "").encode()
     if b"\0" in data:
@@ -33,49 +29,36 @@ def plain_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -
     return data if data.endswith(b"\n") else data + b"\n"
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and separators in UTF-16 leave every second byte zero."""
-    even, odd = data[0:4096:2], data[1:4096:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
-            return encoding
-    return None
-
-
 def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-    failure = ValueError(
-        f"{name}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text, or it is cut short. "
-        "Name its encoding with --encoding, or save it as UTF-8."
+    """In the encoding that is named, or else in UTF-8, or else in what the library finds."""
+    if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = None
+    is_wide, line = b"\0" in data, 1
+    if encoding or not is_wide:
+        try:
+            return data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            line += data.count(b"\n", 0, error.start)
+    if encoding is None:
+        from charset_normalizer import from_bytes
+
+        # Its own threshold depends on the share of digits, and would refuse a short table in Finnish.
+        found = from_bytes(data, cp_isolation=_WIDE if is_wide else _NARROW, threshold=math.inf).best()
+        if is_wide and not (found and re.search("[\r\n]", str(found))):
+            raise _not_text(name)
+        if found and (is_wide or not _GARBLED.search(data.translate(None, b"0123456789.-"))):
+            notes.append(
+                f"Read the file as {found.encoding}. If a name looks wrong, give "
+                + argument("encoding")
+                + "."
+            )
+            return str(found)
+    cause = f"{name}, line {line}: the text is not all {encoding or 'UTF-8, nor all Windows-1252'}."
+    raise ValueError(
+        Message(cause, "name the encoding, as in " + argument("encoding", "cp1251"), "save it as UTF-8")
     )
-    if encoding is not None:
-        raise failure
-    if not data.decode(errors="ignore").isascii():
-        raise ValueError(
-            f"{name}, line {line}: this is not UTF-8, though other parts of the file could be. "
-            "Retype that line, or name the file's encoding with --encoding."
-        )
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise failure from None
-    # Digits are the same in every code page, so a wrong guess can only garble names. Show one.
-    example = re.findall(r"\w{0,15}[^\0-\x7f]\w{0,15}", text.split("\n", line)[line - 1])[0]
-    notes.append(
-        f"The file is not UTF-8, so it was read as Windows-1252. If {quoted(example)} on line {line} "
-        "looks wrong, name the right code page with --encoding."
-    )
-    return text
 
 
 def _not_text(name: str) -> ValueError:
-    return ValueError(
-        f"{name} is damaged or in a format that cannot be read. Save it as CSV, xlsx or Parquet."
-    )
+    cause = f"{name} is damaged, or in a format or an encoding that cannot be read."
+    return ValueError(Message(cause, "save it as CSV, xlsx or Parquet", "give " + argument("encoding")))

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
+from ...._base.wording import argument
 from .. import limits
 from ..cells.grid import Coded, Grid, copy_numbers
 from ..cells.numbers import NumberStyle, detect_style, is_word
@@ -138,7 +139,7 @@ def _refuse_split_decimals(name: str, body: bytes, layout: Layout) -> None:
     if match := re.match(rb"-?\d+,\d+(?=\n)", body):
         raise ValueError(
             f"{name}, line {layout.first_line}: {quoted(match[0].decode())} is one number or two cells. "
-            "Use --delimiter ';' for one, or --delimiter ',' for two."
+            "Use " + argument("delimiter", ";") + " for one, or " + argument("delimiter", ",") + " for two."
         )
 
 
@@ -199,11 +200,16 @@ def _is_prose(row: Record) -> bool:
 
 
 def _uneven(name: str, row: Record, width: int, last: bool) -> ValueError:
+    remedy: str
     if len(row.cells) > width:
-        remedy = "Put quotes round cells that hold the separator, or name the right one with --delimiter."
+        remedy = (
+            "Put quotes round cells that hold the separator, or name the right one with "
+            + argument("delimiter")
+            + "."
+        )
     elif last:
         remedy = "The file looks cut short: copy it again, or delete that line."
     else:
-        remedy = "Write NA in missing cells, or name the right separator with --delimiter."
+        remedy = "Write NA in missing cells, or name the right separator with " + argument("delimiter") + "."
     cells = counted(len(row.cells), "cell")
-    return ValueError(f"{name}, line {row.line} has {cells} where the table has {width:,}. {remedy}")
+    return ValueError(f"{name}, line {row.line} has {cells} where the table has {width:,}. " + remedy)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...._base.phrases import listed
 from ...._base.types import Array
+from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
 from ..cells.numbers import is_word, loose_number
 from ..options import ReadOptions
@@ -68,13 +69,13 @@ def is_header(
     if apart and len(numbers) > 7:
         notes.append(
             f"Line {first.line} was read as column names, since its numbers ({listed(first.cells, 3)}) are unlike "
-            "those below. If it is data, add --no-header."
+            "those below. If it is data, add " + argument("header", False) + "."
         )
         return True
     if has_word or codes or apart or (counting and len(numbers) > 3) or (rises_alone and len(numbers) > 7):
         raise ValueError(
             f"{name}, line {first.line}: {listed(first.cells, 4)} could be column names or data. "
-            "Say which with --header or --no-header."
+            "Say which with " + argument("header", True) + " or " + argument("header", False) + "."
         )
     return False
 

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....._base.phrases import listed, quoted
-from ....._base.wording import Wording
+from ....._base.wording import argument
 from ...cells.grid import CellBlock, FrameGrid, spelled
-from ..parsing import RefusedError, choose
+from ..parsing import RefusedError, choose, note_choice
 from ..source import RawFile
 from .hdf5_file import Hdf5File, decoded, is_group, opened
 from .tenx import GENES, cells_in_rows
@@ -20,7 +19,7 @@ def biom_refused(name: str) -> RefusedError:
     cause = (
         f"{name} is a BIOM table. Run `biom convert -i FILE -o table.tsv --to-tsv`, and read table.tsv with "
     )
-    return RefusedError(cause + Wording("transpose=True.", "--transpose."))
+    return RefusedError(cause + argument("transpose", True) + ".")
 
 
 def hdf5_block(source: RawFile, sheet: str | None) -> CellBlock:
@@ -56,8 +55,7 @@ def _anndata(file: Hdf5File, asked: str | None) -> CellBlock:
         block.labels = genes
     if about_cells:
         block.about_rows = FrameGrid(file.name, pd.DataFrame(about_cells), list(about_cells), block.notes)
-    if others := [title for title in paths if title != chosen]:
-        block.notes.append(f"Read the layer {quoted(chosen)}, not {listed(others)}. Choose with --sheet.")
+    note_choice(block.notes, "layer", chosen, paths)
     return block
 
 

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....._base.arrays import is_sparse
-from ....._base.phrases import counted, listed, quoted
+from ....._base.phrases import counted, listed
 from ....._base.types import StrPath
+from ....._base.wording import argument
 from ...cells.grid import CellBlock
 from ...text.decoding import plain_text
 from ..arrays import market_block
-from ..parsing import choose
+from ..parsing import choose, note_choice
 from ..source import RawFile, load
 
 _MATRIX = re.compile(r"(.*)matrix\.mtx(?:\.gz)?")  # GEO puts each sample's name in front.
@@ -74,14 +75,14 @@ def cells_in_rows(
     kind = choose(block.name, "feature type", present, asked or (GENES if GENES in present else None))
     kept, values = [j for j, each in enumerate(kinds) if each == kind], block.values.T
     notes = [f"Read 10x data, with its {counted(values.shape[0], 'cell')} as samples."]
-    if others := [other for other in present if other != kind]:
+    if len(present) > 1:
         values = values.tocsr()[:, kept] if is_sparse(values) else values[:, kept]
-        notes.append(f"Read the features of type {quoted(kind)}, not {listed(others)}. Choose with --sheet.")
+    note_choice(notes, "features of type", kind, present)
     genomes = list(dict.fromkeys(match[1] for j in kept if (match := _OF_A_GENOME.match(ids[j]))))
     if len(genomes) > 1:
         notes.append(
             f"The genes are of several genomes ({listed(genomes)}), and those of each go together in its own cells. "
-            f"To take one, add --columns {quoted(genomes[0] + '_*')}."
+            "To take one, add " + argument("columns", genomes[0] + "_*") + "."
         )
     return CellBlock(
         block.name, values, notes, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ....._base.phrases import listed
+from ....._base.wording import argument
 from ... import limits
 from ...cells.grid import FrameGrid
 from ..parsing import optional
@@ -112,7 +113,7 @@ def _parsed(source: RawFile, kind: Format, encoding: str | None) -> tuple[pd.Dat
     if re.search(rb"codec|encoding|character set", complaint):
         raise ValueError(
             f"{source.name} holds text that is not in {encoding or 'the encoding that it states'}. "
-            "Name the right one with --encoding, such as latin1."
+            "Name the right one, as in " + argument("encoding", "latin1") + "."
         )
     if b"MemoryError" in complaint or parser.returncode == -9:  # Killed by the system.
         raise MemoryError
