@@ -4,16 +4,14 @@ For Z = A B', the best A given B is one ridge regression a row, and equals R B /
 f(B), on the short side only, with gradient (alpha I - R'R / alpha) B.
 """
 
-from collections import deque
-
 import numpy as np
 
+from ..._base.lbfgs import Lbfgs
 from ..._base.types import Array
 from .certificate import Duality
 from .lowrank import thin_svd
 from .pattern import Pattern
 
-_MEMORY = 10
 NOISE = 4e-15  # Relative changes of the objective below this are rounding.
 
 
@@ -71,7 +69,7 @@ class Descent:
 
     def __init__(self, pattern: Pattern, values: Array) -> None:
         self._pattern, self._values = pattern, values
-        self._history: deque[tuple[Array, Array, float]] = deque(maxlen=_MEMORY)
+        self._lbfgs = Lbfgs()
         self.passes = 0
 
     def evaluate(self, right: Array, alpha: float) -> FactoredPoint:
@@ -79,11 +77,11 @@ class Descent:
         return FactoredPoint(self._pattern, self._values, right, alpha)
 
     def forget(self) -> None:
-        self._history.clear()
+        self._lbfgs.forget()
 
     def step(self, point: FactoredPoint) -> FactoredPoint:
         """A lower point, or the same one if rounding hides the way down."""
-        direction = self._direction(point)
+        direction = self._lbfgs.direction(point.gradient, point.precondition)
         slope, length = float(np.vdot(direction, point.gradient)), 1.0
         for _ in range(12 if slope < 0 else 0):
             trial = self.evaluate(point.right + length * direction, point.alpha)
@@ -91,24 +89,10 @@ class Descent:
             if abs(rise) <= 50 * NOISE * point.value:  # Slopes stay accurate long after values do.
                 rise = length * (slope + float(np.vdot(direction, trial.gradient))) / 2
             if rise <= 1e-4 * length * slope:
-                move, change = length * direction, trial.gradient - point.gradient
-                bend = float(np.vdot(move, change))
-                if bend > -1e-8 * length * slope:
-                    self._history.append((move, change, bend))
+                self._lbfgs.remember(
+                    length * direction, trial.gradient - point.gradient, -1e-8 * length * slope
+                )
                 return trial
             length *= max(0.1, min(0.5, -slope * length / (2 * (rise - slope * length))))
         self.forget()
         return point
-
-    def _direction(self, point: FactoredPoint) -> Array:
-        direction, shares = -point.gradient, []
-        for move, change, bend in reversed(self._history):
-            shares.append(np.vdot(move, direction) / bend)
-            direction -= shares[-1] * change
-        direction = point.precondition(direction)
-        if self._history:
-            _, change, bend = self._history[-1]
-            direction *= bend / np.vdot(change, point.precondition(change))
-        for (move, change, bend), share in zip(self._history, reversed(shares), strict=True):
-            direction += (share - np.vdot(change, direction) / bend) * move
-        return direction
