@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
 import glasswork as gw
-from glasswork._kernels.cache import KernelCache
+from glasswork._kernels.private_numba.dispatch import Kernel
 
 # Of the largest entry. The solvers stop near an optimum, and rounding decides just where.
 TOLERANCE = 1e-4
@@ -44,11 +43,10 @@ def answers() -> Iterator[tuple[str, np.ndarray]]:
 
 
 def kernels_used() -> list[tuple[str, str, Any]]:
-    kernels = (one for one in gc.get_objects() if issubclass(type(one), Dispatcher))
+    kernels = (one for one in gc.get_objects() if issubclass(type(one), Kernel))
     return [
         (kernel.py_func.__module__, kernel.py_func.__name__, signature)
         for kernel in kernels
-        if isinstance(kernel._cache, KernelCache)
         for signature in kernel.signatures
     ]
 

@@ -2,9 +2,9 @@
 
 import ctypes
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._base.types import Array
 
@@ -21,7 +21,7 @@ def padded(length: int) -> int:
     return (-(-length // 16) | 1) * 16
 
 
-def aligned_empty(shape: tuple[int, ...], dtype: Any) -> Array:
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """An uninitialised array that starts on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.empty(size + VECTOR_BYTES, np.uint8)

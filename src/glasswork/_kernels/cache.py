@@ -7,101 +7,112 @@ entry is one file, named for everything that it depends on.
 import contextlib
 import functools
 import hashlib
+import inspect
 import os
-import pickle
 import re
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
-from numba.core import serialize
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
 
 from .._base.atomic import replacing
+from .._version import __version__
 
 _PACKAGE = Path(__file__).parents[1]
+_ROUTES = _PACKAGE / "_kernels/private_numba/dispatch.py", _PACKAGE / "_kernels/public_numba.py"
 _STALE_AFTER = 7 * 86400
 _LONGEST_WAIT = 30.0  # Seconds. No kernel takes so long, so the other process has been suspended.
 
 
-class KernelCache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        narrow = os.environ.get("GLASSWORK_EDITING") == "1"
-        source = _digest_of_imports(Path(function.__code__.co_filename)) if narrow else _digest_of_package()
-        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        self._cache_file = _Entries(Path(self.cache_path), name, source)
+class CacheFolders(NamedTuple):
+    readable: tuple[Path, ...]
+    writable: Path | None
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Numba's own first imports all that it could compile, which running needs none of."""
-        with global_compiler_lock:
-            rtsys.initialize(target_context)
-        return self._load_overload(sig, target_context)
+    @staticmethod
+    @functools.cache
+    def among(places: tuple[Path, ...]) -> "CacheFolders":
+        """The first that can be written, and any that cannot: an install may be compiled, and then made read-only."""
+        writable = next(filter(_can_write, places), None)
+        readable = (place for place in places if place == writable or not os.access(place, os.W_OK))
+        return CacheFolders(tuple(readable), writable)
 
-    def has_entries(self) -> bool:
-        folder, name, source = self._cache_file
-        return any(folder.glob(f"{name}.{source}.*.kernel"))
 
-    def claimed(self, signature: Any, context: Any) -> contextlib.AbstractContextManager[None]:
+def _can_write(folder: Path) -> bool:
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return True
+    return False
+
+
+class Entries(NamedTuple):
+    """Those of one kernel. A `key` names the types of its arguments, and the processor."""
+
+    folders: CacheFolders
+    name: str
+    source: str
+
+    def exist(self) -> bool:
+        return any(
+            any(folder.glob(f"{self.name}.{self.source}.*.kernel")) for folder in self.folders.readable
+        )
+
+    def load(self, key: str) -> bytes | None:
+        for folder in self.folders.readable:
+            with contextlib.suppress(OSError):
+                content = (folder / self._file_name(key)).read_bytes()
+                if content[:32] == hashlib.sha256(content[32:]).digest():
+                    return content[32:]
+        return None
+
+    def save(self, key: str, content: bytes) -> None:
+        if (folder := self.folders.writable) is None:
+            return
+        with contextlib.suppress(OSError, ValueError):  # A full disk costs only a compilation next time.
+            folder.mkdir(parents=True, exist_ok=True)  # It may have been cleared since.
+            with replacing(folder / self._file_name(key)) as stream:
+                stream.write(hashlib.sha256(content).digest() + content)
+            for other in folder.glob(f"{self.name}.*.kernel"):
+                if self.source not in other.name and other.stat().st_mtime < time.time() - _STALE_AFTER:
+                    other.unlink()
+
+    def claimed(self, key: str) -> contextlib.AbstractContextManager[None]:
         """Within the block, other processes wait for this entry instead of compiling it too."""
-        path = self._cache_file.path(self._index_key(signature, context.codegen()))
-        return contextlib.nullcontext() if path.exists() else _locked(path.with_suffix(".lock"))
+        name, (readable, writable) = self._file_name(key), self.folders
+        if writable is None or any(os.path.exists(folder / name) for folder in readable):
+            return contextlib.nullcontext()
+        return _locked((writable / name).with_suffix(".lock"))
+
+    def _file_name(self, key: str) -> str:
+        rest = f"{key} {numba.__version__} {sys.implementation.cache_tag}"
+        return f"{self.name}.{self.source}.{_digest([rest.encode()])}.kernel"
 
 
 @contextlib.contextmanager
 def _locked(path: Path) -> Iterator[None]:
     """If that is possible, and soon enough. The lock only saves work."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError, OSError):
-            import fcntl
+    from filelock import FileLock
 
-            stream = stack.enter_context(path.open("wb"))
-            deadline = time.monotonic() + _LONGEST_WAIT
-            while time.monotonic() < deadline:
-                with contextlib.suppress(BlockingIOError):
-                    fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    stack.callback(fcntl.flock, stream, fcntl.LOCK_UN)  # A fork may share the file.
-                    stack.callback(path.unlink, missing_ok=True)
-                    break
-                time.sleep(0.02)
+    lock = FileLock(path)
+    with contextlib.suppress(OSError, NotImplementedError):  # A timeout is the first kind.
+        lock.acquire(timeout=_LONGEST_WAIT)
+    try:
         yield
-
-
-class _Entries(NamedTuple):
-    folder: Path
-    name: str
-    source: str
-
-    def load(self, key: Any) -> Any:
+    finally:
         with contextlib.suppress(OSError):
-            content = self.path(key).read_bytes()
-            if content[:32] == hashlib.sha256(content[32:]).digest():
-                return pickle.loads(content[32:])
+            lock.release()
+            path.unlink()
 
-    def save(self, key: Any, compiled: Any) -> None:
-        content = serialize.dumps(compiled)
-        with contextlib.suppress(OSError, ValueError):  # A full disk costs only a compilation next time.
-            with replacing(self.path(key)) as stream:
-                stream.write(hashlib.sha256(content).digest() + content)
-            for other in self.folder.glob(f"{self.name}.*.kernel"):
-                if self.source not in other.name and other.stat().st_mtime < time.time() - _STALE_AFTER:
-                    other.unlink()
 
-    def path(self, key: Any) -> Path:
-        argument_types, processor, closure = key
-        rest = [
-            *map(str, argument_types),
-            processor,
-            closure,
-            numba.__version__,
-            sys.implementation.cache_tag,
-        ]
-        return self.folder / f"{self.name}.{self.source}.{_digest([repr(rest).encode()])}.kernel"
+def source_digest(function: Callable[..., object]) -> str:
+    """Of all the source that a kernel's machine code may depend on."""
+    if os.environ.get("GLASSWORK_EDITING") != "1":
+        return _digest_of_package()
+    return _digest(_digest_of_imports(file).encode() for file in (Path(inspect.getfile(function)), *_ROUTES))
 
 
 def _digest(parts: Iterable[bytes]) -> str:
@@ -110,7 +121,8 @@ def _digest(parts: Iterable[bytes]) -> str:
 
 @functools.cache
 def _digest_of_package() -> str:
-    return _digest(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    """With the version, since a frozen program has no source."""
+    return _digest([__version__.encode(), *(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))])
 
 
 @functools.cache
@@ -125,6 +137,7 @@ def _digest_of_imports(path: Path) -> str:
 
 
 def is_writable() -> bool:
+    """Whether any of Numba's folders can keep compiled code."""
     with contextlib.suppress(RuntimeError):
-        return bool(KernelCache(is_writable))
+        return bool(numba.njit(cache=True)(is_writable))
     return False

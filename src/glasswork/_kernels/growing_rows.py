@@ -1,6 +1,6 @@
 """The rows of a sparse symmetric matrix that gains entries."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class GrowingRows(NamedTuple):
 
 
 @inner_kernel
-def span(rows: GrowingRows, i: int) -> tuple[Any, Any]:
+def span(rows: GrowingRows, i: int) -> tuple[np.uintp, np.uintp]:
     """Unsigned, which spares each access Numba's check for a negative index."""
     return np.uintp(rows.starts[i]), np.uintp(rows.starts[i] + rows.counts[i])
 

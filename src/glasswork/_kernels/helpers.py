@@ -21,6 +21,7 @@ from .._runtime import progress
 from .._runtime.limits import available_bytes
 from .._runtime.parallel import resolve_jobs
 from .cache import is_writable
+from .compilation import USES_PRIVATE_NUMBA
 
 _BYTES_EACH = 1e9
 
@@ -28,7 +29,8 @@ _BYTES_EACH = 1e9
 def processes_worth_using(n_jobs: int | None) -> int:
     """With the caller's own."""
     is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
-    if not is_python or not is_writable():
+    # Processes that write to Numba's own cache at once can mix up its entries.
+    if not (is_python and USES_PRIVATE_NUMBA and is_writable()):
         return 1
     return max(1, min(resolve_jobs(n_jobs), int(available_bytes() / _BYTES_EACH)))
 
@@ -51,14 +53,14 @@ class Helper:
                 text=True,
             )
 
-    def start(self, rehearsal: Callable[[], None]) -> None:
-        """A function at the top of its module, which calls the kernels on a small problem."""
+    def start(self, warm_up: Callable[[], None]) -> None:
+        """A warm-up is a function at the top of its module, which calls the kernels on a small problem."""
         if self._process is not None:
             with contextlib.suppress(OSError):
-                print(rehearsal.__module__, rehearsal.__name__, file=self._process.stdin, flush=True)
+                print(warm_up.__module__, warm_up.__name__, file=self._process.stdin, flush=True)
 
     def succeeded(self) -> bool:
-        """Waits for the rehearsal that was started."""
+        """Waits for the warm-up that was started."""
         answers = None if self._process is None else self._process.stdout
         return answers is not None and bool(answers.readline())
 
@@ -75,33 +77,33 @@ class Helper:
                 pass
 
 
-def rehearse_all(rehearsals: Mapping[str, Callable[[], None]], announce: Callable[[str], None]) -> None:
+def run_warm_ups(warm_ups: Mapping[str, Callable[[], None]], announce: Callable[[str], None]) -> None:
     """In their order, in as many processes as there are cores. This one repeats any that failed there."""
-    waiting = collections.deque(rehearsals)
+    waiting = collections.deque(warm_ups)
     done = set()
 
     def keep_busy(helper: Helper) -> None:
         with contextlib.suppress(IndexError):
             while helper.is_alive():
                 announce(name := waiting.popleft())
-                helper.start(rehearsals[name])
+                helper.start(warm_ups[name])
                 if not helper.succeeded():
                     return
                 done.add(name)
 
-    if (count := min(processes_worth_using(None), len(rehearsals))) > 1:
+    if (count := min(processes_worth_using(None), len(warm_ups))) > 1:
         # The helpers end first, which frees the threads that wait for them.
         with ThreadPoolExecutor(count) as threads, contextlib.ExitStack() as helpers:
             list(threads.map(keep_busy, [helpers.enter_context(Helper()) for _ in range(count)]))
-    for name in (name for name in rehearsals if name not in done):
+    for name in (name for name in warm_ups if name not in done):
         if name in waiting:
             announce(name)
-        _rehearse(rehearsals[name])
+        _run_quietly(warm_ups[name])
 
 
-def _rehearse(rehearsal: Callable[[], None]) -> None:
+def _run_quietly(warm_up: Callable[[], None]) -> None:
     with progress.shown(False), warnings.catch_warnings(action="ignore"):
-        rehearsal()
+        warm_up()
 
 
 def serve() -> None:
@@ -116,7 +118,10 @@ def serve() -> None:
     try:
         while True:
             module, name = requests.get().split()
-            _rehearse(getattr(importlib.import_module(module), name))
+            _run_quietly(getattr(importlib.import_module(module), name))
             print("done", flush=True)
     finally:
         os._exit(1)
+
+
+rehearse_all = run_warm_ups

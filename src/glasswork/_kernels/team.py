@@ -9,16 +9,16 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from .._base.types import Array
 from .._runtime.crowding import ProcessorClock, crowding
-from .compilation import inner_kernel, intrinsic
+from .compilation import Compiled, inner_kernel
+from .instructions import INT32, INT64, Elements, call, instruction
 
 # The two counters sit on separate cache lines.
 _DRAWN, _DONE = 0, 16
@@ -38,9 +38,9 @@ class Team:
 
     def run(
         self,
-        kernel: Any,
-        scratches: Sequence[Any],
-        *arguments: Any,
+        kernel: Compiled,
+        scratches: Sequence[object],
+        *arguments: object,
         meanwhile: Callable[[], None] | None = None,
     ) -> None:
         """Call ``kernel(tickets, own scratch, *arguments)`` on every thread; this one does `meanwhile` first.
@@ -48,7 +48,7 @@ class Team:
         The kernel must end with ``wait_for(tickets, their number)``.
         """
         tickets = np.zeros(2 * _DONE, np.int64)
-        was_loaded = bool(kernel.overloads)  # Threads take turns at the compiler.
+        was_loaded = bool(kernel.signatures)  # Threads take turns at the compiler.
         threads = crowding.threads(self.size)
         if self._pool is not None:
             for member in range(1, threads):
@@ -76,44 +76,24 @@ class Team:
 _ALONE = Team()
 
 
-def _counter(context: Any, builder: Any, array_type: Any, array: Any, index: int) -> Any:
-    return builder.gep(context.make_array(array_type)(context, builder, array).data, [ir.IntType(64)(index)])
+@instruction(lambda tickets: types.int64(tickets))
+def draw(builder: ir.IRBuilder, tickets: Elements) -> ir.Value:
+    return builder.atomic_rmw("add", tickets.address(INT64(_DRAWN)), INT64(1), "acq_rel")
 
 
-def _incrementer(array_type: Any, index: int) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        address = _counter(context, builder, array_type, values[0], index)
-        return builder.atomic_rmw("add", address, ir.IntType(64)(1), "acq_rel")
-
-    return types.int64(array_type), build
+@instruction(lambda tickets: types.int64(tickets))
+def hand_in(builder: ir.IRBuilder, tickets: Elements) -> ir.Value:
+    return builder.atomic_rmw("add", tickets.address(INT64(_DONE)), INT64(1), "acq_rel")
 
 
-@intrinsic
-def draw(_: Any, tickets: Any) -> Any:
-    return _incrementer(tickets, _DRAWN)
+@instruction(lambda tickets: types.int64(tickets))
+def _handed_in(builder: ir.IRBuilder, tickets: Elements) -> ir.Value:
+    return builder.load_atomic(tickets.address(INT64(_DONE)), "acquire", 8)
 
 
-@intrinsic
-def hand_in(_: Any, tickets: Any) -> Any:
-    return _incrementer(tickets, _DONE)
-
-
-@intrinsic
-def _handed_in(_: Any, tickets: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load_atomic(_counter(context, builder, tickets, values[0], _DONE), "acquire", 8)
-
-    return types.int64(tickets), build
-
-
-@intrinsic
-def _yield_core(_: Any) -> Any:
-    def build(context: Any, builder: Any, *_: Any) -> Any:
-        name = "SwitchToThread" if os.name == "nt" else "sched_yield"
-        signature = ir.FunctionType(ir.IntType(32), [])
-        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [])
-
-    return types.int32(), build
+@instruction(lambda: types.int32())
+def _yield_core(builder: ir.IRBuilder) -> ir.Value:
+    return call(builder, "SwitchToThread" if os.name == "nt" else "sched_yield", INT32)
 
 
 @inner_kernel

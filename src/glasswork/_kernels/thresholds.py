@@ -14,7 +14,6 @@ power  0 to 1        1            0, which cuts at sqrt(2 alpha)
 
 import math
 import numbers
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ SOFT_GAMMA = {"mcp": math.inf, "scad": math.inf, "log": 0.0, "power": 1.0}
 _GAMMA_RANGE = {"mcp": (1.0, math.inf), "scad": (2.0, math.inf), "log": (0.0, math.inf), "power": (0.0, 1.0)}
 
 
-def check_gamma(gamma: Any, penalty: str) -> float:
+def check_gamma(gamma: object, penalty: str) -> float:
     low, high = _GAMMA_RANGE[check_choice("penalty", penalty, FAMILIES)]
     if not isinstance(gamma, numbers.Real) or isinstance(gamma, bool) or not low <= float(gamma) <= high:
         raise ValueError(

@@ -4,12 +4,17 @@ import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from .limits import available_bytes
 
+if TYPE_CHECKING:
+    from distributed import Client, Future, Worker
 
-def connect(address: str) -> Any:
+Value = TypeVar("Value")
+
+
+def connect(address: str) -> "Client":
     """A client of the scheduler at `address`."""
     try:
         from distributed import Client
@@ -23,7 +28,7 @@ def connect(address: str) -> Any:
         ) from None
 
 
-def worker_threads(client: Any) -> int:
+def worker_threads(client: "Client") -> int:
     """How many tasks the cluster can run at once."""
     if not hasattr(client, "nthreads"):
         raise ValueError(f"client must be a dask.distributed.Client; got {type(client).__name__}.")
@@ -43,7 +48,7 @@ def share_of_worker() -> int:
     return max(1, state.nthreads // max(state.executing_count, 1))
 
 
-def free_on_worker(dask_worker: Any = None) -> float:
+def free_on_worker(dask_worker: "Worker | None" = None) -> float:
     from distributed import get_worker
 
     worker = dask_worker or get_worker()
@@ -51,14 +56,14 @@ def free_on_worker(dask_worker: Any = None) -> float:
     return min(limit - worker.monitor.get_process_memory(), available_bytes())
 
 
-class _Opaque:
+class _Opaque(Generic[Value]):
     """Hides a value from Dask, which would search containers for tasks and keys."""
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: Value) -> None:
         self.value = value
 
 
-def _call(function: Callable[..., Any], shared: _Opaque, item: _Opaque) -> Any:
+def _call(function: Callable[..., Value], shared: _Opaque[tuple], item: _Opaque) -> Value:
     return function(*shared.value, item.value)
 
 
@@ -67,8 +72,8 @@ def _keep(shared: _Opaque) -> _Opaque:
 
 
 def as_finished_on_cluster(
-    client: Any, function: Callable[..., Any], items: Iterable[Any], shared: tuple[Any, ...]
-) -> Iterator[tuple[int, Any]]:
+    client: "Client", function: Callable[..., Value], items: Iterable[object], shared: tuple[object, ...]
+) -> Iterator[tuple[int, Value]]:
     import warnings
 
     from distributed import as_completed
@@ -80,7 +85,7 @@ def as_finished_on_cluster(
         warnings.filterwarnings("ignore", "Sending large graph")
         held = client.submit(_keep, _Opaque(shared), key=f"glasswork-data-{run}")
     waiting = enumerate(items)
-    running: dict[Any, int] = {}
+    running: dict[Future, int] = {}
     finished = as_completed(loop=client.loop)
     try:
         while True:

@@ -1,27 +1,35 @@
 """Matrices as labelled data frames, where they fit in memory."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.arrays import is_sparse
 from .._base.errors import TooLargeError
-from .._base.types import Names
+from .._base.types import Array, Names
 from .limits import available_bytes
 from .memory import describe_bytes
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from scipy.sparse import sparray
 
-def labelled_frame(matrix: Any, rows: Any, columns: Any, remedy: str) -> Any:
+
+def labelled_frame(
+    matrix: "Array | sparray | Callable[[], Array | sparray]",
+    rows: "Names | pd.Index",
+    columns: "Names | pd.Index",
+    remedy: str,
+) -> "pd.DataFrame":
     """A dense data frame with its own copy of the values, from a dense or sparse matrix or a function that gives one.
 
-    rows, columns: names or pandas indexes.
     remedy: a sentence on what to do instead if it would not fit.
     """
     import pandas as pd
 
     check_dense(len(rows), len(columns), remedy)
     values = matrix() if callable(matrix) else matrix
-    dense = values.toarray() if is_sparse(values) else np.array(values)
+    dense = values.toarray() if hasattr(values, "toarray") else np.array(values)
     return pd.DataFrame(dense, index_of(rows), index_of(columns), copy=False)
 
 
@@ -34,7 +42,7 @@ def check_dense(height: int, width: int, remedy: str) -> None:
         )
 
 
-def index_of(names: Names) -> Any:
+def index_of(names: "Names | pd.Index") -> "pd.Index":
     """Tuples become levels again, as in the data frame that they came from."""
     import pandas as pd
 

@@ -34,7 +34,7 @@ def available_cores() -> int:
 
 
 def _cores_allowed() -> int:
-    """joblib can say, but takes longer to import than most graphs take to fit."""
+    """joblib reads only the top group's quota, and takes longer to import than most graphs take to fit."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     asked = os.environ.get("LOKY_MAX_CPU_COUNT", "")
     return min(cores, int(asked)) if asked.isdecimal() and int(asked) else cores

@@ -9,11 +9,17 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import progress
 from .cluster import as_finished_on_cluster, free_on_worker, share_of_worker
 from .limits import available_cores, default_threads, worker_bytes
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 
 _cancelled: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("cancelled", default=None)
 _spare_threads = contextvars.ContextVar("spare_threads", default=lambda: 1)
@@ -48,31 +54,31 @@ def resolve_jobs(n_jobs: int | None) -> int:
 
 
 def parallel_map(
-    function: Callable[..., Any],
-    items: Sequence[Any],
+    function: Callable[..., Value],
+    items: Sequence[object],
     *,
-    shared: tuple[Any, ...] = (),
+    shared: tuple[object, ...] = (),
     n_jobs: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     label: str = "Working",
-) -> list[Any]:
+) -> list[Value]:
     """``[function(*shared, item) for item in items]`` in parallel, with progress."""
-    results: list[Any] = [None] * len(items)
+    results = {}
     with progress.task(label, len(items)) as task:
         for position, result in as_finished(function, items, shared=shared, n_jobs=n_jobs, client=client):
             results[position] = result
             task.advance()
-    return results
+    return [results[position] for position in range(len(items))]
 
 
 def as_finished(
-    function: Callable[..., Any],
-    items: Iterable[Any],
+    function: Callable[..., Value],
+    items: Iterable[object],
     *,
-    shared: tuple[Any, ...] = (),
+    shared: tuple[object, ...] = (),
     n_jobs: int | None = None,
-    client: Any = None,
-) -> Iterator[tuple[int, Any]]:
+    client: "Client | None" = None,
+) -> Iterator[tuple[int, Value]]:
     """Yield (position, ``function(*shared, item)``) as each ends. Items are drawn only as needed.
 
     With a Dask client, `shared` travels to each worker once and `function` must pickle.
@@ -88,17 +94,17 @@ def as_finished(
 
 
 def _as_finished_on_threads(
-    function: Callable[[Any], Any], items: Iterable[Any], threads: int
-) -> Iterator[tuple[int, Any]]:
+    function: Callable[[Item], Value], items: Iterable[Item], threads: int
+) -> Iterator[tuple[int, Value]]:
     flag = threading.Event()
 
-    def work(item: Any) -> Any:
+    def work(item: Item) -> Value:
         _cancelled.set(flag)
         _spare_threads.set(lambda: 1)
         return function(item)
 
     waiting = enumerate(items)
-    running: dict[Future[Any], int] = {}
+    running: dict[Future[Value], int] = {}
     # A pool per call: nothing is left running, so a later fork is safe.
     with single_threaded_blas(), ThreadPoolExecutor(threads, "glasswork") as pool:
         try:
@@ -115,10 +121,10 @@ def _as_finished_on_threads(
                 future.cancel()
 
 
-def _on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
+def _on_worker(function: Callable[..., Value], *arguments: object) -> Value:
     """Run as one task of a cluster, within its share of the worker."""
 
-    def work() -> Any:
+    def work() -> Value:
         _cancelled.set(threading.Event())
         _spare_threads.set(share_of_worker)
         worker_bytes.set(free_on_worker())

@@ -45,7 +45,7 @@ class _WorkClock:
     """Seconds that leave out compilation, which says nothing of the work still to do."""
 
     def __init__(self) -> None:
-        self._lost, self._depth, self._paused_at = 0.0, 0, 0.0
+        self._paused_for, self._depth, self._paused_at = 0.0, 0, 0.0
 
     def pause(self) -> None:
         self._paused_at = self._paused_at if self._depth else time.monotonic()
@@ -53,10 +53,10 @@ class _WorkClock:
 
     def resume(self) -> None:
         self._depth -= 1
-        self._lost += 0.0 if self._depth else time.monotonic() - self._paused_at
+        self._paused_for += 0.0 if self._depth else time.monotonic() - self._paused_at
 
     def now(self) -> float:
-        return (self._paused_at if self._depth else time.monotonic()) - self._lost
+        return (self._paused_at if self._depth else time.monotonic()) - self._paused_for
 
 
 work_clock = _WorkClock()

@@ -4,9 +4,9 @@ A tile is two vectors a side. Tile (I, J), J <= I, is number I (I + 1) / 2 + J.
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..._base.types import Array
 from ..._runtime.parallel import check_cancelled
@@ -18,7 +18,7 @@ from ..vectors import fma, lanes, load, prefetch_to_write, splat, store, transpo
 _OPERATIONS_PER_CALL = 1e10
 
 
-def empty_tiles(size: int, dtype: Any) -> Array:
+def empty_tiles(size: int, dtype: DTypeLike) -> Array:
     side = 2 * VECTOR_BYTES // np.dtype(dtype).itemsize
     count = -(-size // side)
     return aligned_empty((count * (count + 1) // 2, side, side), dtype)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.borrowing import borrowed
-from ..._kernels.compilation import bare_kernel, kernel
+from ..._kernels.compilation import bare_kernel, borrowed, kernel
 from ..._kernels.thresholds import MCP, is_soft, slope_at
 from .columns import Design, copy_into, dot, residual_of
 from .descent import descend

@@ -14,7 +14,7 @@ from glasswork._kernels import cache, helpers
 
 PROGRAM = """
 from glasswork._kernels.helpers import Helper
-from tests.runtime.test_helpers import endless
+from tests.kernels.test_helpers import endless
 helper = Helper()
 helper.start(endless)
 print(flush=True)
@@ -47,7 +47,7 @@ def marks(tmp_path, monkeypatch):
 
 def test_helpers_do_the_work(marks):
     names = []
-    helpers.rehearse_all({"a": leave_mark, "b": leave_mark, "c": leave_mark}, names.append)
+    helpers.run_warm_ups({"a": leave_mark, "b": leave_mark, "c": leave_mark}, names.append)
     assert sorted(names) == ["a", "b", "c"]
     assert marks()
     assert os.getpid() not in marks()
@@ -55,7 +55,7 @@ def test_helpers_do_the_work(marks):
 
 def test_what_fails_there_is_done_here(marks):
     names = []
-    helpers.rehearse_all(dict.fromkeys("abc", fail_in_a_helper), names.append)
+    helpers.run_warm_ups(dict.fromkeys("abc", fail_in_a_helper), names.append)
     assert sorted(names) == ["a", "b", "c"]
     assert marks() == {os.getpid()}
 
@@ -65,7 +65,7 @@ def test_where_spawning_is_forbidden_all_is_done_here(marks, monkeypatch):
         raise PermissionError
 
     monkeypatch.setattr(subprocess, "Popen", refuse)
-    helpers.rehearse_all({"a": leave_mark, "b": leave_mark}, lambda _: None)
+    helpers.run_warm_ups({"a": leave_mark, "b": leave_mark}, lambda _: None)
     assert marks() == {os.getpid()}
 
 
@@ -98,7 +98,6 @@ def test_a_program_that_embeds_python_is_not_started_again(monkeypatch):
     assert helpers.processes_worth_using(8) == 1
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Entries are not locked there.")
 def test_one_entry_is_compiled_by_one_at_a_time_but_nobody_waits_for_ever(tmp_path, monkeypatch):
     order = []
 

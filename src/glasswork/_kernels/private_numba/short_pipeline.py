@@ -1,13 +1,13 @@
 """A shorter way through Numba's compiler.
 
 Numba optimises and emits machine code for every kernel that another calls, and then again inside each caller. Here a
-callee is only lowered, and is optimised once, with the kernel that Python calls. That takes Numba's private classes.
+callee is only lowered, and is optimised once, with the kernel that Python calls.
 """
 
 from types import SimpleNamespace
-from typing import Any
 
-from numba.core import codegen, compiler, untyped_passes
+from llvmlite import binding
+from numba.core import codegen, compiler, compiler_machinery, untyped_passes
 
 # They serve `with`, closures, `literally` and `literal_unroll`, which no kernel uses.
 _UNUSED_PASSES = (
@@ -20,7 +20,7 @@ _UNUSED_PASSES = (
 
 
 class _Library(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
+    def _optimize_functions(self, module: binding.ModuleRef) -> None:
         """The whole module's passes repeat these, but only these can rid a loop of its reference counts."""
         module.data_layout = self._codegen._data_layout
         if any(function.name == "NRT_incref" for function in module.functions):
@@ -31,7 +31,7 @@ class _LinkedOnly(_Library):
     """Unoptimised code, which is never run."""
 
     @property
-    def codegen(self) -> Any:
+    def codegen(self) -> SimpleNamespace:
         return SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_final_module(self) -> None:
@@ -46,9 +46,9 @@ class _LinkedOnly(_Library):
 
 
 class ForPython(compiler.Compiler):
-    _library: Any = _Library
+    _library: type[_Library] = _Library
 
-    def define_pipelines(self) -> list[Any]:
+    def define_pipelines(self) -> list[compiler_machinery.PassManager]:
         self.state.library = self._library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         (passes,) = super().define_pipelines()
