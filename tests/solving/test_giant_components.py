@@ -15,6 +15,7 @@ from glasswork._covariance.handle import as_source
 from glasswork._solving.problem.pairs import MARGIN
 from glasswork._solving.problem.penalty import Penalty
 from glasswork._solving.running import snapshots
+from glasswork._solving.running.execution import Execution
 from glasswork._solving.screening import scan
 from glasswork._solving.solvers import choice
 from glasswork._solving.solvers.dense.lean import LeanGlasso
@@ -157,12 +158,12 @@ def test_screening_lists_every_pair_above_its_floor(seed, floor, weighted, as_ma
     weights = random.uniform(0.5, 2, 2100) if weighted else np.ones(2100)
     levels = np.triu(np.abs(S), 1) / np.sqrt(np.outer(weights, weights))
     source, penalty = as_source(np.asarray(S) if as_matrix else S), Penalty(1.0, weights)
-    forest, pairs = scan.screen(source, penalty, floor)
+    forest, pairs = scan.screen(source, penalty, Execution(), floor)
     listed = np.zeros(levels.shape)
     listed[pairs.rows, pairs.columns] = pairs.levels
     assert (1 - MARGIN) * floor <= pairs.floor < 0.6
     assert (listed >= levels)[levels > pairs.floor].all()
-    assert (forest.labels(0.5) == scan.spanning_forest(source, penalty, floor).labels(0.5)).all()
+    assert (forest.labels(0.5) == scan.spanning_forest(source, penalty, Execution(), floor).labels(0.5)).all()
 
 
 def test_converged_is_judged_on_the_worst_component():

@@ -1,7 +1,6 @@
 """The graphical lasso at one penalty, the refit, and the certificate of anyone's answer."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -11,33 +10,36 @@ from .._base.telling import warn
 from .._base.types import Names, StrPath
 from .._base.wording import Message
 from .._covariance.handle import as_source
-from .problem.penalty import Penalty, penalty_of
+from .inputs import CovarianceLike, DaskClient, FitLike, PairsLike, PenaltyLike
+from .on_graph.fitting import fit_on_graph
+from .problem.penalty import penalty_of
 from .results.edge_tables import upper_entries
 from .results.fit import GraphFit
 from .results.holders import fit_of, graph_mask
 from .results.precision_algebra import checked_precision, trace_with
 from .running.checkpoint import open_checkpoint
-from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits, path_fits
-from .running.on_threads import Job
-from .screening.blocks import components_of
+from .running.execution import Execution
+from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits
+from .running.job import Job
+from .solvers.referee import Settings
 
-_REFERENCE_TOL = 1e-12
+_REFERENCE = Settings("auto", 1e-12, DEFAULT_MAX_ITER, quiet=True)
 
 
 def glasso(
-    S: Any,
-    alpha: Any,
+    S: CovarianceLike,
+    alpha: PenaltyLike,
     *,
     penalize_diagonal: bool = False,
-    zeros: Any = None,
+    zeros: PairsLike | None = None,
     solver: str = "auto",
     screen: bool = True,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
-    init: Any = None,
+    init: FitLike | None = None,
     n_jobs: int | None = None,
     history: bool = False,
-    client: Any = None,
+    client: DaskClient = None,
     checkpoint: StrPath | None = None,
 ) -> GraphFit:
     """Minimise -log det Theta + tr(S Theta) + sum alpha_ij |Theta_ij|.
@@ -74,23 +76,14 @@ def glasso(
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]
     kept = open_checkpoint(checkpoint, source, penalty, settings.identity() | {"screen": screen})
-    (fit,) = path_fits(
-        source,
-        penalty,
-        [penalty.level],
-        settings,
-        screen=screen,
-        init=start,
-        n_jobs=n_jobs,
-        client=client,
-        checkpoint=kept,
-    )
+    execution = Execution(n_jobs, client, kept)
+    (fit,) = job_fits(Job(source, penalty, [penalty.level], settings, execution, start, screen))
     return fit if penalty.weights is None else dataclasses.replace(fit, alpha=penalty.weights)
 
 
 def refit(
-    S: Any,
-    graph: Any,
+    S: CovarianceLike,
+    graph: FitLike | PairsLike,
     *,
     solver: str = "auto",
     tol: float = DEFAULT_TOL,
@@ -111,20 +104,17 @@ def refit(
     0.20 0.60
     """
     source = as_source(S, n_jobs)
-    free = graph_mask(source.names, graph, "graph")
-    labels = components_of(free)
-    settings = checked_settings(solver, tol, max_iter)
-    (fit,) = job_fits(Job(source, Penalty(0.0, free=free), [0.0], lambda _: labels, settings, n_jobs=n_jobs))
-    return fit
+    mask = graph_mask(source.names, graph, "graph")
+    return fit_on_graph(source, mask, checked_settings(solver, tol, max_iter), n_jobs)
 
 
 def certify(
-    S: Any,
-    precision: Any,
-    alpha: Any,
+    S: CovarianceLike,
+    precision: FitLike,
+    alpha: PenaltyLike,
     *,
     penalize_diagonal: bool = False,
-    zeros: Any = None,
+    zeros: PairsLike | None = None,
     n_jobs: int | None = None,
 ) -> float:
     """The duality gap per variable of any positive definite `precision`: how far from optimal it can be.
@@ -156,14 +146,11 @@ def certify(
         raise ValueError(f"precision is not zero for {pair}, which zeros requires.")
     cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source.p) @ matrix.diagonal()
     objective = trace_with(source, matrix) + cost - logdet
-    job_settings = checked_settings(tol=_REFERENCE_TOL)
-    (best,) = path_fits(
-        source, penalty, [penalty.level], dataclasses.replace(job_settings, quiet=True), n_jobs=n_jobs
-    )
+    (best,) = job_fits(Job(source, penalty, [penalty.level], _REFERENCE, Execution(n_jobs)))
     return max(float(objective - best.objective) / source.p + best.gap, 0.0)
 
 
-def _following(names: Names, alpha: Any, fit: Any) -> Any:
+def _following(names: Names, alpha: PenaltyLike, fit: object) -> PenaltyLike:
     """A fit's own vector or matrix of penalties has no labels, and goes wherever the fit's variables do."""
     if (
         not isinstance(fit, GraphFit)

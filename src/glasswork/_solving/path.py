@@ -2,9 +2,9 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.checks import check_count, check_number
 from .._base.errors import ConvergenceWarning, DataWarning, cause_of
@@ -14,32 +14,35 @@ from .._base.walks import Found, Walk
 from .._covariance.handle import as_source
 from .._covariance.sources.source import Source
 from .._runtime import progress
+from .inputs import CovarianceLike, DaskClient, FitLike, PairsLike, PenaltyLike
 from .problem.penalty import checked_levels, weighted_penalty
 from .results.path import GraphPath
 from .results.precision_algebra import checked_precision
 from .running.checkpoint import open_checkpoint
-from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, path_fits
+from .running.execution import Execution
+from .running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings, job_fits
+from .running.job import Job
 from .screening import scan
 
 
 def glasso_path(
-    S: Any,
-    alphas: Any = None,
+    S: CovarianceLike,
+    alphas: ArrayLike | None = None,
     *,
     n_alphas: int = 20,
     alpha_min_ratio: float | None = None,
     max_component: int | None = None,
-    penalty_weights: Any = None,
+    penalty_weights: PenaltyLike | None = None,
     penalize_diagonal: bool = False,
-    zeros: Any = None,
+    zeros: PairsLike | None = None,
     solver: str = "auto",
     screen: bool = True,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
-    init: Any = None,
+    init: FitLike | None = None,
     n_jobs: int | None = None,
     history: bool = False,
-    client: Any = None,
+    client: DaskClient = None,
     checkpoint: StrPath | None = None,
 ) -> GraphPath:
     """Fits from the largest alpha down, each started from the last. Other arguments are as in `glasso`.
@@ -72,9 +75,8 @@ def glasso_path(
     }
     most = None if max_component is None else check_count("max_component", max_component)
     kept = open_checkpoint(checkpoint, source, penalty, settings.identity() | grid | {"screen": screen})
-    screening = scan.screen(
-        source, penalty, levels[-1] if levels else 0.0, n_jobs=n_jobs, client=client, checkpoint=kept
-    )
+    execution = Execution(n_jobs, client, kept)
+    screening = scan.screen(source, penalty, execution, levels[-1] if levels else 0.0)
     lowest = 0.0 if most is None else screening.forest.level_for_size(most)
     if lowest == np.inf or (levels and levels[0] < lowest):
         raise ValueError(
@@ -83,37 +85,23 @@ def glasso_path(
     if levels is None:
         levels = default_levels(source, screening.forest.top(), n_alphas, alpha_min_ratio, lowest)
     levels = [level for level in levels if level >= lowest]
-    fits = path_fits(
-        source,
-        penalty,
-        levels,
-        settings,
-        screening=lambda: screening,
-        screen=screen,
-        init=start,
-        n_jobs=n_jobs,
-        client=client,
-        checkpoint=kept,
-    )
+    fits = job_fits(Job(source, penalty, levels, settings, execution, start, screen), lambda: screening)
     return GraphPath(*collect_path(fits, levels, counted=client is None))
 
 
 def warn_if_by_variable(
-    source: Source, alphas: Any, remedy: str = "Only glasso takes one for each variable."
+    source: Source, alphas: object, remedy: str = "Only glasso takes one for each variable."
 ) -> None:
     """`glasso` would take such a series for a vector of penalties."""
-    if (
-        hasattr(alphas, "iloc")
-        and list(alphas.index) != list(range(len(alphas)))
-        and set(alphas.index) == set(source.names)
-    ):
+    labels = list(getattr(alphas, "index", ())) if hasattr(alphas, "iloc") else []
+    if labels != list(range(len(labels))) and set(labels) == set(source.names):
         warn(
             f"The penalties are labelled by the variables, but are taken as the points of a path. {remedy}",
             DataWarning,
         )
 
 
-def falling_levels(alphas: Any) -> list[float]:
+def falling_levels(alphas: ArrayLike) -> list[float]:
     return sorted(checked_levels(alphas, "alphas").tolist(), reverse=True)
 
 

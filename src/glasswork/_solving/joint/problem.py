@@ -18,6 +18,7 @@ from ..._runtime.limits import available_bytes
 from ..._runtime.memory import describe_bytes, reserved
 from ..._runtime.parallel import as_finished, check_cancelled, resolve_jobs
 from ..problem.penalty import Penalty
+from ..running.execution import Execution
 from ..screening.blocks import plan_blocks
 from ..screening.forest import Forest
 from ..screening.scan import spanning_forest
@@ -65,7 +66,9 @@ class JointProblem:
 
     def largest_entry(self) -> float:
         """Of any w_k |S_k| off the diagonal."""
-        tops = [spanning_forest(source, Penalty(1.0), n_jobs=self.n_jobs).top() for source in self.sources]
+        tops = [
+            spanning_forest(source, Penalty(1.0), Execution(self.n_jobs)).top() for source in self.sources
+        ]
         return float(np.max(self.weights * tops))
 
     def solve(

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-import scipy.sparse
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, vstack
 
 from ..._base.checks import check_choice, check_number
 from ..._base.errors import ConvergenceWarning
@@ -16,9 +16,11 @@ from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime.parallel import parallel_map, resolve_jobs, single_threaded_blas
+from ..inputs import CovarianceLike
 from ..path import collect_path, default_levels, falling_levels, warn_if_by_variable
 from ..problem.block import Block
 from ..problem.penalty import Penalty
+from ..running.execution import Execution
 from ..screening.scan import spanning_forest
 from .regressions import block_of, regress_in_block, regress_lazily
 from .result import NeighborhoodFit, NeighborhoodPath
@@ -30,7 +32,7 @@ _PRODUCT_CELLS = 1 << 23
 
 
 def neighborhood_selection(
-    S: Any, alpha: float, *, rule: str = "or", tol: float = DEFAULT_TOL, n_jobs: int | None = None
+    S: CovarianceLike, alpha: float, *, rule: str = "or", tol: float = DEFAULT_TOL, n_jobs: int | None = None
 ) -> NeighborhoodFit:
     """Regress each variable on the others: minimise b'S11 b / 2 - s12'b + alpha |b|, as scikit-learn's Lasso does.
 
@@ -51,8 +53,8 @@ def neighborhood_selection(
 
 
 def neighborhood_path(
-    S: Any,
-    alphas: Any = None,
+    S: CovarianceLike,
+    alphas: ArrayLike | None = None,
     *,
     n_alphas: int = 20,
     alpha_min_ratio: float | None = None,
@@ -71,7 +73,7 @@ def neighborhood_path(
     """
     source = as_source(S)
     if alphas is None:
-        top = spanning_forest(source, Penalty(1.0), n_jobs=n_jobs).top()
+        top = spanning_forest(source, Penalty(1.0), Execution(n_jobs)).top()
         alphas = default_levels(source, top, n_alphas, alpha_min_ratio)
     warn_if_by_variable(source, alphas)
     levels = falling_levels(alphas)
@@ -101,14 +103,14 @@ def neighborhood_fits(
             held = block_of(source, np.arange(p), 1.0, team)
     step = 256 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
     groups = np.split(np.arange(p), range(step, p, step))
-    rows = [scipy.sparse.csr_array((len(nodes), p)) for nodes in groups]
+    rows = [csr_array((len(nodes), p)) for nodes in groups]
     for alpha in levels:
         shared = source, held, alpha, max(tol, 1e-14)
         found = parallel_map(
             _regress, list(zip(groups, rows, strict=True)), shared=shared, n_jobs=n_jobs, label="Regressions"
         )
         rows, violation = [part for part, _ in found], max(worst for _, worst in found)
-        coef = scipy.sparse.vstack(rows, format="csr")
+        coef = vstack(rows, format="csr")
         coef.data *= np.repeat(deviations, np.diff(coef.indptr)) / deviations[coef.indices]
         if violation > tol:
             warn(
@@ -127,8 +129,8 @@ def neighborhood_fits(
 
 
 def _regress(
-    source: Source, held: Block | None, alpha: float, tol: float, group: tuple[Array, Any]
-) -> tuple[Any, float]:
+    source: Source, held: Block | None, alpha: float, tol: float, group: tuple[Array, csr_array]
+) -> tuple[csr_array, float]:
     if held is None:
         return regress_lazily(source, alpha, *group, tol)
     root = math.sqrt(alpha)

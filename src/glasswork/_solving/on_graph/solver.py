@@ -20,7 +20,7 @@ from ..._runtime import progress
 from ..._runtime.limits import available_bytes
 from ..._runtime.parallel import check_cancelled, single_threaded_blas
 from ..certificate.correction import correction_norms
-from ..results.edge_tables import upper_entries
+from ..results.edge_tables import symmetric, upper_entries
 from ..results.fit import GraphFit
 from ..screening.blocks import components_of
 from .local_models import Families
@@ -45,38 +45,41 @@ class _Point(NamedTuple):
 
 
 def factored_fit(source: Source, graph: csr_array, ridges: Array, tol: float) -> GraphFit | None:
-    """The fit on a symmetric `graph` with an empty diagonal, after each variance is raised by its share in `ridges`.
+    """The fit on a symmetric `graph`, after each variance is raised by its share in `ridges`.
 
     None if the gap does not reach `tol`, as when there is no optimum.
     """
-    if source.p > _MOST_VARIABLES or source.p**2 / 8 > available_bytes() / 2:
-        raise TooLargeError(f"A graph of {source.p:,} variables is too large to put in order.")
+    with single_threaded_blas():  # The same answer on any number of threads.
+        return _Likelihood(source, graph, ridges).solved(tol)
+
+
+def _elimination_of(graph: csr_array) -> Elimination:
+    p = graph.shape[0]
+    if p > _MOST_VARIABLES or p**2 / 8 > available_bytes() / 2:
+        raise TooLargeError(f"A graph of {p:,} variables is too large to put in order.")
     elimination = Elimination.of(graph)
     if elimination.core_size > _LARGEST_CORE or 8 * elimination.core_size**2 > available_bytes() / 2:
         raise TooLargeError(f"This graph's factor has a dense part of {elimination.core_size:,} variables.")
-    with single_threaded_blas():  # The same answer on any number of threads.
-        return _Likelihood(source, graph, ridges, elimination).solved(tol)
+    return elimination
 
 
 class _Likelihood:
     """On the scale of correlations. The objective is S . parameters - log det."""
 
-    def __init__(self, source: Source, graph: csr_array, ridges: Array, elimination: Elimination) -> None:
+    def __init__(self, source: Source, graph: csr_array, ridges: Array) -> None:
         p = source.p
         self._source = source
         self._scales = (source.variances * (1 + ridges)) ** -0.5
         self._labels = components_of(graph)
-        self._elimination = elimination
         rows, columns, _ = upper_entries(graph)
+        # Each edge's entries hold the number of its parameter.
+        self._numbers = symmetric(rows, columns, p + np.arange(len(rows)), p)
+        self._elimination = _elimination_of(self._numbers)
         first = np.concatenate([np.arange(p), rows])
         second = np.concatenate([np.arange(p), columns])
-        self._positions = elimination.positions(first, second)
+        self._positions = self._elimination.positions(first, second)
         self._to_entries = np.where(first == second, 1.0, 0.5)
         self._S = self._correlations(first, second)
-        # Each edge's entries hold the number of its parameter.
-        numbers = csr_array((np.arange(p, len(first)), (rows, columns)), (p, p))
-        self._numbers = csr_array(numbers + numbers.T)
-        self._numbers.sort_indices()
         self._start, self._factor = self._local_models()
         self._transposed = self._factor.T
 
@@ -107,9 +110,8 @@ class _Likelihood:
         different, place = np.unique(keys[apart], return_inverse=True)
         rows, columns = np.divmod(different, self._source.p)
         found = np.ones(len(first))
-        found[apart] = (self._source.entries(rows, columns) * self._scales[rows] * self._scales[columns])[
-            place
-        ]
+        correlations = self._source.entries(rows, columns) * self._scales[rows] * self._scales[columns]
+        found[apart] = correlations[place]
         return found
 
     def _local_models(self) -> tuple[Array, csr_array]:

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.matching import by_name
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
+from ..inputs import PairsLike, PenaltyLike
 from .masks import pair_mask
 
 
@@ -18,14 +20,14 @@ class Penalty:
     """|Theta_ij| costs level * weight_ij.
 
     `weights` is None for all ones, one value a variable for sqrt(a_i a_j), or a matrix. `zeros` marks the
-    entries that must be zero; `free`, if given, marks the only ones that may be anything else.
+    entries that must be zero; `free`, if given, marks the only ones that may be anything else, which cost nothing.
     """
 
     level: float
     weights: Array | None = None
     diagonal: bool = False
-    zeros: Any = None
-    free: Any = None
+    zeros: csr_array | None = None
+    free: csr_array | None = None
 
     def at(self, level: float) -> "Penalty":
         return replace(self, level=float(level))
@@ -46,6 +48,8 @@ class Penalty:
 
     def between(self, rows: Array, columns: Array) -> Array:
         """The penalties on pairs of different variables; infinite for forced zeros."""
+        if self.free is not None:
+            return np.where(self.free[rows, columns], 0.0, np.inf)
         weights = (
             self.roots(rows) * self.roots(columns) if self.matrix is None else self.matrix[rows, columns]
         )
@@ -60,7 +64,9 @@ class Penalty:
         return replace(self, weights=weights, zeros=zeros, free=free)
 
 
-def penalty_of(source: Source, alpha: Any, penalize_diagonal: bool, zeros: Any) -> Penalty:
+def penalty_of(
+    source: Source, alpha: PenaltyLike, penalize_diagonal: bool, zeros: PairsLike | None
+) -> Penalty:
     """The penalty that a number, a vector or a matrix stands for."""
     if isinstance(alpha, Mapping):
         alpha = by_name(source.names, alpha, "alpha")
@@ -70,7 +76,11 @@ def penalty_of(source: Source, alpha: Any, penalize_diagonal: bool, zeros: Any) 
 
 
 def weighted_penalty(
-    source: Source, weights: Any, penalize_diagonal: bool, zeros: Any, name: str = "penalty_weights"
+    source: Source,
+    weights: PenaltyLike | None,
+    penalize_diagonal: bool,
+    zeros: PairsLike | None,
+    name: str = "penalty_weights",
 ) -> Penalty:
     """A penalty at level one."""
     if not isinstance(penalize_diagonal, bool | np.bool_):
@@ -85,7 +95,7 @@ def weighted_penalty(
     return Penalty(1.0, checked, bool(penalize_diagonal), mask if mask is not None and mask.nnz else None)
 
 
-def checked_levels(values: Any, name: str) -> Array:
+def checked_levels(values: ArrayLike | list[PenaltyLike], name: str) -> Array:
     if any(value is None or isinstance(value, bool) for value in np.ravel(np.asarray(values, object))):
         raise ValueError(f"{name} must be a number, zero or more; got {values!r}.")
     levels = _checked_values(numeric_array(values, name)[0], name)
@@ -108,7 +118,7 @@ def _checked_values(values: Array, name: str) -> Array:
     return values
 
 
-def _checked_weights(source: Source, weights: Any, name: str) -> Array:
+def _checked_weights(source: Source, weights: PenaltyLike, name: str) -> Array:
     p = source.p
     values = _checked_values(numeric_array(by_name(source.names, weights, name, default=1.0), name)[0], name)
     if values.shape not in ((p,), (p, p)):

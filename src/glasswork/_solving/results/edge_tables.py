@@ -19,6 +19,12 @@ def upper_entries(matrix: csr_array) -> tuple[Array, Array, Array]:
     return rows[kept], matrix.indices[kept], matrix.data[kept]
 
 
+def symmetric(rows: Array, columns: Array, values: Array, p: int) -> csr_array:
+    """The matrix with those entries, given once each, in both triangles."""
+    half = csr_array((values, (rows, columns)), shape=(p, p))
+    return csr_array(half + half.T).sorted_indices()
+
+
 def edge_frame(names: Names, rows: Array, columns: Array, strength: Array, **values: Array) -> "pd.DataFrame":
     """A data frame of edges, strongest first."""
     import pandas as pd

@@ -1,11 +1,11 @@
 """From a job to its fits, for the public functions and for selection."""
 
-import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.checks import check_choice, check_count, check_number
 from ..._base.errors import ConvergenceWarning
@@ -14,16 +14,20 @@ from ..._base.types import Array
 from ..._base.wording import ALPHA, Wording
 from ..._covariance.sources.source import Source
 from ..._runtime.parallel import check_jobs
+from ..inputs import DaskClient
 from ..problem.penalty import Penalty
+from ..results.edge_tables import upper_entries
 from ..results.fit import GraphFit
 from ..screening import scan
 from ..screening.blocks import components_of
+from ..screening.forest import Forest
 from ..screening.scan import Screening
 from ..solvers.referee import SOLVERS, Settings
 from .block_solutions import BlockSolution
-from .checkpoint import NO_CHECKPOINT, Checkpoint
+from .execution import Execution
+from .job import Job, Solved
 from .on_cluster import solve_on_cluster
-from .on_threads import Job, Solved, solve_on_threads
+from .on_threads import solve_on_threads
 from .small_problems import small_fits, suits_small
 
 DEFAULT_TOL = 1e-8
@@ -43,51 +47,39 @@ def path_fits(
     levels: Sequence[float],
     settings: Settings,
     *,
-    screening: Callable[[], Screening] | None = None,
-    screen: bool = True,
-    init: Any = None,
-    n_jobs: int | None = None,
-    client: Any = None,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
+    screening: Callable[[], Screening],
+    init: csr_array | None,
+    n_jobs: int | None,
+    client: DaskClient,
 ) -> Iterator[GraphFit]:
+    return job_fits(Job(source, penalty, levels, settings, Execution(n_jobs, client), init), screening)
+
+
+def job_fits(job: Job, screening: Callable[[], Screening] | None = None) -> Iterator[GraphFit]:
     """The fit at each of the falling levels, solved only when asked for. `screening` spares a pass over S."""
-    if screen and client is None and not checkpoint.active and suits_small(source.p, penalty, settings):
-        check_jobs(n_jobs)
-        for fit in small_fits(source, penalty, levels, settings):
+    execution, levels = job.execution, job.levels
+    plain = job.screen and execution.client is None and not execution.checkpoint.active
+    if plain and suits_small(job.source.p, job.penalty, job.settings):
+        check_jobs(execution.n_jobs)
+        for fit in small_fits(job.source, job.penalty, levels, job.settings):
             levels = levels[1:]
             yield fit
     if not levels:
         return
-    partition: Callable[[float], Array] = functools.partial(_one_component, source.p)
-    if screen:
-        where = {"n_jobs": n_jobs, "client": client, "checkpoint": checkpoint}
-        forest, pairs = (
-            screening() if screening else scan.screen(source, penalty, levels[-1], levels[0], **where)
-        )
-        partition = forest.labels
-    job = Job(
-        source,
-        penalty,
-        levels,
-        partition,
-        settings,
-        init,
-        n_jobs,
-        client,
-        checkpoint,
-        pairs if screen else None,
-    )
-    yield from job_fits(job, screened=screen)
-
-
-def job_fits(job: Job, *, screened: bool = True) -> Iterator[GraphFit]:
-    for solved in solve_on_threads(job) if job.client is None else solve_on_cluster(job):
-        yield _fit(job, solved if screened else solved._replace(labels=components_of(solved.precision)))
+    job = replace(job, levels=levels)
+    solve = solve_on_threads if execution.client is None else solve_on_cluster
+    for solved in solve(job, screening() if screening and job.screen else _screening(job)):
+        yield _fit(job, solved)
         del solved
 
 
-def _one_component(p: int, _level: float) -> Array:
-    return np.zeros(p, np.int64)
+def _screening(job: Job) -> Screening:
+    p = job.source.p
+    if job.penalty.free is not None:
+        return Screening(Forest.joining(p, *upper_entries(job.penalty.free)[:2]))
+    if not job.screen:
+        return Screening(Forest.joining(p, np.arange(p), np.zeros(p)))
+    return scan.screen(job.source, job.penalty, job.execution, job.levels[-1], job.levels[0])
 
 
 def _fit(job: Job, solved: Solved) -> GraphFit:
@@ -100,7 +92,7 @@ def _fit(job: Job, solved: Solved) -> GraphFit:
     worst = max(solutions, key=lambda solution: solution.gap / len(solution.variables), default=None)
     fit = GraphFit(
         precision=solved.precision,
-        labels=solved.labels,
+        labels=solved.labels if job.screen else components_of(solved.precision),
         names=job.source.names,
         alpha=solved.penalty.level,
         objective=float(closed_form + math.fsum(solution.objective for solution in solutions)),
@@ -136,11 +128,8 @@ def _whole_history(solutions: list[BlockSolution], closed_form: float, p: int) -
     """Sums over the blocks, sweep by sweep. A block that has finished keeps its last values."""
     whole = np.zeros((max((len(solution.history) for solution in solutions), default=0), 4))
     for solution in solutions:
-        rows = (
-            solution.history
-            if len(solution.history)
-            else np.array([[solution.objective, solution.objective - solution.gap, solution.gap, 0]])
-        )
+        final = [[solution.objective, solution.objective - solution.gap, solution.gap, 0]]
+        rows = solution.history if len(solution.history) else np.array(final)
         whole += rows[np.minimum(np.arange(len(whole)), len(rows) - 1)]
     whole[:, :2] += closed_form
     whole[:, 2] /= p

@@ -1,7 +1,6 @@
 """Refusing a component that would not fit in memory."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,15 +11,17 @@ from ..._covariance.sources.source import Source
 from ..._runtime.cluster import free_on_worker
 from ..._runtime.limits import available_bytes
 from ..._runtime.memory import describe_bytes
+from ..inputs import DaskClient
 from ..problem.penalty import Penalty
 from ..screening.scan import spanning_forest
 from ..solvers.choice import LEAN_BYTES, can_be_listed, full_bytes
+from .execution import Execution
 
 _ALWAYS_FITS = 500
 
 
 def refusal(
-    source: Source, penalty: Penalty, labels: Array, solver: str, client: Any
+    source: Source, penalty: Penalty, labels: Array, solver: str, client: DaskClient
 ) -> TooLargeError | None:
     """The error for the largest component, unless it fits with a dense W."""
     if len(labels) <= _ALWAYS_FITS:
@@ -44,18 +45,14 @@ def refusal(
     if penalty.free is None:
         index = np.flatnonzero(sizes[labels] > most)
         part = source if len(index) == source.p else source.view(index)
-        level = spanning_forest(part, penalty.subset(index), penalty.level, client=client).level_for_size(
-            most
-        )
+        forest = spanning_forest(part, penalty.subset(index), Execution(client=client), penalty.level)
+        level = forest.level_for_size(most)
         if level <= penalty.level:
             message += " Leave screening on."
         elif level < math.inf:
             what = ALPHA if penalty.weights is None else "multiple of the penalty"
-            message += (
-                " The smallest "
-                + what
-                + f" that {'is sure to fit' if listed else 'fits'} is {_rounded_up(level):.4g}."
-            )
+            fits = "is sure to fit" if listed else "fits"
+            message += " The smallest " + what + f" that {fits} is {_rounded_up(level):.4g}."
     return TooLargeError(message)
 
 

@@ -1,24 +1,23 @@
 """Solving on a Dask cluster (Mazumder and Hastie, JMLR, section 3)."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.errors import NoOptimumError, TooLargeError
 from ..._base.types import Array
-from ..._covariance.sources.source import Source
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
-from ..problem.pairs import Pairs
-from ..problem.penalty import Penalty
 from ..screening.blocks import plan_blocks
-from ..solvers.referee import Settings
+from ..screening.scan import Screening
 from .block_solutions import BlockSolution, assemble
 from .checkpoint import Checkpoint, part_name
-from .on_threads import Job, Solved, solve_on_threads
+from .execution import Execution
+from .job import Job, Solved, pairs_by_block
+from .on_threads import solve_on_threads
 
 # Blocks below this size travel together, so that a task outweighs the cost of scheduling it.
 _ALONE_FROM = 200
@@ -30,58 +29,48 @@ _LONG_FROM = 2000
 class _Family(NamedTuple):
     """Components of the lowest level with all that nests inside them: one task, and so one worker."""
 
-    variables: Array
-    source: Source
-    penalty: Penalty
-    partitions: dict[float, Array]
-    init: Any
-    pairs: Pairs | None
     name: str
+    variables: Array
+    job: Job
+    screening: Screening
 
 
-def solve_on_cluster(job: Job) -> Iterator[Solved]:
-    prepared, failure = [], None
+def solve_on_cluster(job: Job, screening: Screening) -> Iterator[Solved]:
+    prepared = []
+    failure: ValueError | None = None
     try:
         for value in job.levels:
-            prepared.append(job.prepare(value))
+            prepared.append(job.prepare(value, screening.forest))
     except (NoOptimumError, TooLargeError) as error:
         if not prepared:
             raise
         failure = error
-    levels = job.levels[: len(prepared)]
+    levels, checkpoint = job.levels[: len(prepared)], job.execution.checkpoint
     families = _families(plan_blocks(prepared[-1][1]))
     names = [part_name(f"family-{len(levels)}", index) for index in families]
-    answers = {number: _read_family(job.checkpoint, name) for number, name in enumerate(names)}
+    answers = {number: _read_family(checkpoint, name) for number, name in enumerate(names)}
     waiting = [number for number, answer in answers.items() if not answer]
+    pairs = pairs_by_block(screening, families, levels[-1])
 
-    pairs = job.pairs_in(families, levels[-1])
-
-    def describe(number: int) -> _Family:
+    def task_for(number: int) -> _Family:
         index = families[number]
-        partitions = {
-            penalty.level: np.unique(labels[index], return_inverse=True)[1] for penalty, labels, _ in prepared
-        }
         init = None if job.init is None else job.init[index][:, index].sorted_indices()
+        own = Job(
+            job.source.subset(index), job.penalty.subset(index), levels, job.settings, Execution(), init
+        )
         return _Family(
-            index,
-            job.source.subset(index),
-            job.penalty.subset(index),
-            partitions,
-            init,
-            pairs.get(number),
-            names[number],
+            names[number], index, own, Screening(screening.forest.subset(index), pairs.get(number))
         )
 
-    tasks = (describe(number) for number in waiting)
+    tasks, client = map(task_for, waiting), job.execution.client
     with progress.task("Solving", sum(len(families[number]) ** 2 for number in waiting)) as task:
-        shared = levels, job.settings, job.checkpoint
         for position, (answer, refusal) in as_finished(
-            _solve_family, tasks, shared=shared, client=job.client
+            _solve_family, tasks, shared=(checkpoint,), client=client
         ):
             number = waiting[position]
             answers[number] = answer
             if refusal is None:
-                _write_family(job.checkpoint, names[number], answer)
+                _write_family(checkpoint, names[number], answer)
             elif len(answer) < len(prepared):
                 prepared, failure = prepared[: len(answer)], refusal
             task.advance(len(families[number]) ** 2)
@@ -99,28 +88,17 @@ def _families(blocks: list[Array]) -> list[Array]:
 
 
 def _solve_family(
-    levels: Sequence[float], settings: Settings, checkpoint: Checkpoint, family: _Family
-) -> tuple[list[list[BlockSolution]], Any]:
+    checkpoint: Checkpoint, family: _Family
+) -> tuple[list[list[BlockSolution]], ValueError | None]:
     """The solutions at each level, and the error that cut them short if there was one."""
-    job = Job(
-        family.source,
-        family.penalty,
-        levels,
-        family.partitions.__getitem__,
-        settings,
-        family.init,
-        pairs=family.pairs,
-    )
-    if len(family.variables) >= _LONG_FROM:
-        job = replace(job, checkpoint=checkpoint.within(family.name))
+    name, variables, job, screening = family
+    if len(variables) >= _LONG_FROM:
+        job = replace(job, execution=Execution(checkpoint=checkpoint.within(name)))
     answer = []
     try:
-        for solved in solve_on_threads(job):
+        for solved in solve_on_threads(job, screening):
             answer.append(
-                [
-                    solution._replace(variables=family.variables[solution.variables], dual=None)
-                    for solution in solved.solutions
-                ]
+                [one._replace(variables=variables[one.variables], dual=None) for one in solved.solutions]
             )
     except (NoOptimumError, TooLargeError) as error:
         return answer, error

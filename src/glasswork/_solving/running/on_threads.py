@@ -1,27 +1,23 @@
 """Solving every block at every level of the penalty, on this machine's threads."""
 
-import itertools
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NoOptimumError, TooLargeError
+from ..._base.errors import TooLargeError
 from ..._base.types import Array
-from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled, resolve_jobs, single_threaded_blas
-from ..problem.pairs import MARGIN, Pairs
-from ..problem.penalty import Penalty
+from ..problem.pairs import Pairs
 from ..screening.blocks import plan_blocks
-from ..solvers.choice import SPARSE_FROM, can_be_listed
-from ..solvers.referee import Settings
+from ..screening.scan import Screening
 from .block_solutions import BlockSolution, Level, Previous, assemble
-from .checkpoint import NO_CHECKPOINT, Checkpoint, part_name
+from .checkpoint import part_name
+from .execution import Execution
+from .job import Job, Solved, pairs_by_block
 from .memory_budget import refusal
 from .small_problems import solve_blocks_together, suits_small
 from .snapshots import Snapshots
@@ -30,89 +26,30 @@ _SHARED_FROM, _LARGEST_BATCHED, _BLOCKS_PER_BATCH = 200, 127, 48
 _THREADS_PAY_FROM = 1e5
 
 
-class Solved(NamedTuple):
-    """The answer at one level."""
-
-    penalty: Penalty
-    labels: Array
-    variances: Array
-    solutions: list[BlockSolution]
-    precision: Any
-
-
-@dataclass(frozen=True)
-class Job:
-    """One problem at falling levels of its penalty. `partition` gives the components at a level."""
-
-    source: Source
-    penalty: Penalty
-    levels: Sequence[float]
-    partition: Callable[[float], Array]
-    settings: Settings
-    init: Any = None
-    n_jobs: int | None = None
-    client: Any = None
-    checkpoint: Checkpoint = NO_CHECKPOINT
-    pairs: Pairs | None = None
-
-    def prepare(self, level: float) -> tuple[Penalty, Array, Array]:
-        """The penalty, the components and the penalised variances, if the level can be solved at all."""
-        penalty, labels = self.penalty.at(level), self.partition(level)
-        variances = self.source.variances + penalty.on_diagonal(self.source.p)
-        if not variances.all():
-            raise NoOptimumError(
-                f"No optimum exists: {self.source.describe(int(np.argmin(variances)))} is constant (zero variance). "
-                "Drop it, or penalise the diagonal."
-            )
-        if not 1e-300 < variances.min() <= variances.max() < 1e300:
-            raise ValueError(
-                "The variances in S, with the penalty, are too near the limits of floating point; rescale."
-            )
-        solver = self.settings.solver
-        if not can_be_listed(penalty, solver) and (
-            error := refusal(self.source, penalty, labels, solver, self.client)
-        ):
-            raise error
-        return penalty, labels, variances
-
-    def pairs_in(self, blocks: list[Array], level: float) -> dict[int, Pairs]:
-        """By the block's number, for those large enough to use them, if screening kept all that this level needs."""
-        large = list(itertools.takewhile(lambda index: len(index) >= SPARSE_FROM, blocks))
-        if not large or self.pairs is None or self.pairs.floor > (1 - MARGIN) * level:
-            return {}
-        return dict(enumerate(self.pairs.above((1 - MARGIN) * level).by_block(large, self.source.p)))
-
-
-def solve_on_threads(job: Job) -> Iterator[Solved]:
+def solve_on_threads(job: Job, screening: Screening) -> Iterator[Solved]:
     previous = None if job.init is None else Previous.of(job.init)
-    threads = resolve_jobs(job.n_jobs)
     for step, value in enumerate(job.levels):
-        penalty, labels, variances = job.prepare(value)
+        penalty, labels, variances = job.prepare(value, screening.forest)
         more = step + 1 < len(job.levels)
         blocks, places = plan_blocks(labels), np.zeros(len(labels), np.int64)
         for index in blocks if previous else ():
             places[index] = np.arange(len(index))
         level = Level(job.source, penalty, labels, places, variances, job.settings, previous, more)
+        pairs = pairs_by_block(screening, blocks, value)
         try:
-            solutions = _solve_blocks(
-                level, blocks, job.pairs_in(blocks, value), threads, job.checkpoint, f"level-{step}"
-            )
+            solutions = _solve_blocks(level, blocks, pairs, job.execution, f"level-{step}")
         except TooLargeError as error:
             raise refusal(job.source, penalty, labels, job.settings.solver, None) or error from None
         precision = assemble(solutions, variances)
         previous = Previous.of(precision, solutions, value) if more else None
         yield Solved(penalty, labels, variances, solutions, precision)
-        del solutions, level  # They hold a second copy of the precision, and the W before this one.
+        del solutions, level, pairs  # They hold a second copy of the precision, and the W before this one.
 
 
 def _solve_blocks(
-    level: Level,
-    blocks: list[Array],
-    pairs: dict[int, Pairs],
-    threads: int,
-    checkpoint: Checkpoint,
-    name: str,
+    level: Level, blocks: list[Array], pairs: dict[int, Pairs], execution: Execution, name: str
 ) -> list[BlockSolution]:
+    threads, checkpoint = resolve_jobs(execution.n_jobs), execution.checkpoint
     solutions: dict[int, BlockSolution] = {}
     for number in range(len(blocks) if checkpoint.active else 0):
         if (saved := checkpoint.read(part_name(name, blocks[number]))) is not None:
@@ -125,10 +62,7 @@ def _solve_blocks(
         def solve(numbers: list[int], size_of_team: int = 1) -> None:
             """One block, or a batch of small ones."""
             part = part_name(name, blocks[numbers[0]]) if checkpoint.active else ""
-            snapshots, work = (
-                Snapshots(checkpoint, part) if part else None,
-                sum(len(blocks[one]) ** 2 for one in numbers),
-            )
+            snapshots = Snapshots(checkpoint, part) if part else None
             together, others = None, [0]
             if _is_small(level, blocks[numbers[0]]):
                 together, others = solve_blocks_together(level, [blocks[one] for one in numbers])
@@ -142,7 +76,7 @@ def _solve_blocks(
             if snapshots is not None:
                 checkpoint.write(part, solutions[numbers[0]].to_arrays())
                 snapshots.discard()
-            task.advance(work)
+            task.advance(sum(len(blocks[one]) ** 2 for one in numbers))
 
         tasks = [
             (batch, _threads_for(len(blocks[batch[0]]), left, threads))
@@ -167,11 +101,8 @@ def _batches(level: Level, blocks: list[Array], waiting: list[int], *, singly: b
 
 def _threads_for(size: int, work: int, threads: int) -> int:
     """A block that is a large part of the work gets that part of the threads, if it can use them."""
-    return (
-        1
-        if size < _SHARED_FROM
-        else min(max(1, round(threads * size**2 / work + 0.25)), threads, 1 + size // 100, 16)
-    )
+    share = max(1, round(threads * size**2 / work + 0.25))
+    return 1 if size < _SHARED_FROM else min(share, threads, 1 + size // 100, 16)
 
 
 def _run_side_by_side(

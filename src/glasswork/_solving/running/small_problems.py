@@ -28,11 +28,8 @@ NO_DUALS = Outputs.new(0, 0, 0)
 def suits_small(size: int, penalty: Penalty, settings: Settings) -> bool:
     """With no penalty the answer is an inverse, which the general solver takes outright."""
     usual = settings.solver == "auto" and not settings.history and settings.tol >= _LEAST_TOL
-    return (
-        size <= LARGEST_SMALL
-        and usual
-        and bool(penalty.level and (penalty.weights is None or penalty.weights.any()))
-    )
+    penalised = penalty.free is None and penalty.level and (penalty.weights is None or penalty.weights.any())
+    return size <= LARGEST_SMALL and usual and bool(penalised)
 
 
 def weight_matrices(penalty: Penalty, p: int) -> tuple[Array, Array]:
@@ -45,6 +42,8 @@ def weight_matrices(penalty: Penalty, p: int) -> tuple[Array, Array]:
         weights, own = penalty.matrix.copy(), penalty.matrix.diagonal()
     if penalty.zeros is not None:
         weights[penalty.zeros.nonzero()] = np.inf
+    if penalty.free is not None:
+        weights = np.where(penalty.free.toarray(), 0.0, np.inf)
     return weights, own * penalty.diagonal
 
 

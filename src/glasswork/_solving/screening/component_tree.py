@@ -4,15 +4,18 @@ import math
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
 from ..._base.checks import check_count, check_number
 from ..._base.result import Result
 from ..._base.types import Array, Names, StrPath
 from ..._covariance.handle import as_source
+from ..inputs import CovarianceLike, DaskClient, PairsLike, PenaltyLike
 from ..path import falling_levels
 from ..problem.penalty import penalty_of, weighted_penalty
 from ..running.checkpoint import open_checkpoint
+from ..running.execution import Execution
 from .forest import Forest
 from .scan import spanning_forest
 
@@ -61,7 +64,7 @@ class ComponentTree(Result):
         count = math.ceil(check_number("share", share, 0, 1) * len(self.names) - 1e-9)
         return _reachable(float(np.sort(self._forest.strongest_links())[count - 1])) if count else 0.0
 
-    def table(self, alphas: Any = None) -> "pd.DataFrame":
+    def table(self, alphas: ArrayLike | None = None) -> "pd.DataFrame":
         """A data frame of alpha, components, largest and unconnected; by default 20 alphas, from none joined to all."""
         import pandas as pd
 
@@ -104,7 +107,12 @@ def _reachable(level: float) -> float:
 
 
 def components(
-    S: Any, alpha: Any, *, zeros: Any = None, n_jobs: int | None = None, client: Any = None
+    S: CovarianceLike,
+    alpha: PenaltyLike,
+    *,
+    zeros: PairsLike | None = None,
+    n_jobs: int | None = None,
+    client: DaskClient = None,
 ) -> Array:
     """Each variable's connected component in the solution, numbered from zero. Arguments are as in `glasso`.
 
@@ -117,17 +125,17 @@ def components(
     """
     source = as_source(S)
     penalty = penalty_of(source, alpha, False, zeros)
-    forest = spanning_forest(source, penalty, penalty.level, penalty.level, n_jobs=n_jobs, client=client)
+    forest = spanning_forest(source, penalty, Execution(n_jobs, client), penalty.level, penalty.level)
     return forest.labels(penalty.level)
 
 
 def component_tree(
-    S: Any,
+    S: CovarianceLike,
     *,
-    penalty_weights: Any = None,
-    zeros: Any = None,
+    penalty_weights: PenaltyLike | None = None,
+    zeros: PairsLike | None = None,
     n_jobs: int | None = None,
-    client: Any = None,
+    client: DaskClient = None,
     checkpoint: StrPath | None = None,
 ) -> ComponentTree:
     """The components at every alpha, from one pass over S. Arguments are as in `glasso_path`.
@@ -142,12 +150,10 @@ def component_tree(
     source = as_source(S)
     penalty = weighted_penalty(source, penalty_weights, False, zeros)
     kept = open_checkpoint(checkpoint, source, penalty, {"task": "tree"})
-    return ComponentTree(
-        spanning_forest(source, penalty, n_jobs=n_jobs, client=client, checkpoint=kept), source.names
-    )
+    return ComponentTree(spanning_forest(source, penalty, Execution(n_jobs, client, kept)), source.names)
 
 
-def alpha_for_size(S: Any, max_size: int, **options: Any) -> float:
+def alpha_for_size(S: CovarianceLike, max_size: int, **options: Any) -> float:
     """The smallest alpha with no component above `max_size`. Options are those of `component_tree`.
 
     Examples

@@ -21,6 +21,20 @@ class Forest(NamedTuple):
     def empty(cls, p: int) -> "Forest":
         return cls(np.arange(p), np.full(p, -np.inf))
 
+    @classmethod
+    def joining(cls, p: int, nodes: Array, others: Array) -> "Forest":
+        """In which those pairs are joined at every level."""
+        forest = cls.empty(p)
+        forest.add(nodes.astype(np.int64), others.astype(np.int64), np.full(len(nodes), np.inf))
+        return forest
+
+    def subset(self, index: Array) -> "Forest":
+        """Of those sorted variables, for the levels at which they are whole components."""
+        forest = Forest.empty(len(index))
+        nodes = np.flatnonzero(np.isin(self.parent[index], index))
+        forest.add(nodes, np.searchsorted(index, self.parent[index[nodes]]), self.height[index[nodes]])
+        return forest
+
     def copy(self) -> "Forest":
         return Forest(self.parent.copy(), self.height.copy())
 

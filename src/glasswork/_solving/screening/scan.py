@@ -5,7 +5,7 @@ S streams past in tiles, and only a spanning forest is kept.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from ..._kernels.compilation import exact_kernel, inner_kernel
 from ..._kernels.vectors import above, larger, load, load_like, lowest_bit, magnitude, smaller, splat
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled
+from ..inputs import DaskClient
 from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
-from ..running.checkpoint import NO_CHECKPOINT, Checkpoint
+from ..running.execution import Execution
 from .collector import Collector
 from .forest import Forest, joining_level, leader, link
 
@@ -34,6 +35,18 @@ class _Limits(NamedTuple):
     pairs_per_row: int
 
 
+class _TileView(NamedTuple):
+    """What the kernels read of a `Tile`, and the penalty's `roots` for every variable."""
+
+    first_row: int
+    first_column: int
+    values: Array
+    slack: float
+    row_data: Array
+    scale: Array
+    roots: Array
+
+
 class Screening(NamedTuple):
     """The components at every level that was asked for, and the pairs near their penalty if they were few enough."""
 
@@ -42,29 +55,33 @@ class Screening(NamedTuple):
 
 
 def spanning_forest(
-    source: Source, penalty: Penalty, floor: float = 0.0, ceiling: float = math.inf, **where: Any
+    source: Source, penalty: Penalty, execution: Execution, floor: float = 0.0, ceiling: float = math.inf
 ) -> Forest:
     """A forest that gives the partition at every level of the penalty from `floor` to `ceiling`."""
-    return screen(source, penalty, floor, ceiling, with_pairs=False, **where).forest
+    return screen(source, penalty, execution, floor, ceiling, with_pairs=False).forest
 
 
 def screen(
     source: Source,
     penalty: Penalty,
+    execution: Execution | None = None,
     floor: float = 0.0,
     ceiling: float = math.inf,
     *,
     with_pairs: bool = True,
     n_jobs: int | None = None,
-    client: Any = None,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
+    client: DaskClient = None,
 ) -> Screening:
     """One pass over S, for the levels of the penalty from `floor` to `ceiling`."""
+    execution = execution or Execution(n_jobs, client)
+    checkpoint = execution.checkpoint
     p, height = source.p, source.strip_height()
     worthwhile = (
         with_pairs and penalty.matrix is None and p >= (_PAIRS_FROM if floor else _PAIRS_AT_ANY_LEVEL_FROM)
     )
-    limits = _Limits(floor, math.nextafter(ceiling, math.inf), min(p // 100, _PAIRS_PER_ROW) * worthwhile)
+    limits = _Limits(
+        float(floor), math.nextafter(ceiling, math.inf), min(p // 100, _PAIRS_PER_ROW) * worthwhile
+    )
     forest, starts, parts = Forest.empty(p), [], []
 
     def take(found: dict[str, Array]) -> None:
@@ -82,9 +99,10 @@ def screen(
             take(saved)
     # Each strip starts from all that is known by then, which rules out most of its entries.
     strips = ((start, min(start + height, p), forest.copy()) for start in starts)
-    where = {"n_jobs": n_jobs if p > height else 1, "client": client if p > height else None}
+    n_jobs, client = (execution.n_jobs, execution.client) if p > height else (1, None)
     with progress.task("Screening", sum(p - start for start in starts)) as task:
-        for position, found in as_finished(_scan_strip, strips, shared=(source, penalty, limits), **where):
+        shared = source, penalty, limits
+        for position, found in as_finished(_scan_strip, strips, shared=shared, n_jobs=n_jobs, client=client):
             checkpoint.write(f"strip-{starts[position]}-{height}", found)
             take(found)
             task.advance(p - starts[position])
@@ -103,15 +121,14 @@ def _scan_strip(
     for tile in source.tiles(start, stop, exact=penalty.matrix is not None, sought=lowest * roots.min() ** 2):
         check_cancelled()
         tile = tile._replace(values=read_only(_weighted(tile, penalty, start, stop)))
-        data, width = (start, *tile[:4]), tile.values.shape[1]
-        rest = tile.scale, roots, floor, ceiling, *forest
+        view, width = _TileView(start, *tile[:4], tile.scale, roots), tile.values.shape[1]
         if collector is None or (pairs := collector.add(tile, start)).floor != lowest:
             columns = tile.column_data(slice(tile.first_column, tile.first_column + width))
-            pivot = _scan(*data, columns, *rest, pivot, row_levels, np.empty((2, width)))
+            pivot = _scan(view, columns, limits, forest, pivot, row_levels, np.empty((2, width)))
         elif len((pairs := pairs.above(floor)).rows):
             wanted = np.bincount(pairs.columns - tile.first_column, minlength=width) > 0
             columns = tile.column_data(np.flatnonzero(wanted) + tile.first_column)
-            _link_pairs(*data, columns, *rest, *pairs[:3], np.cumsum(wanted) - 1)
+            _link_pairs(view, columns, limits, forest, pairs, np.cumsum(wanted) - 1)
     nodes = np.flatnonzero((forest.parent != before.parent) | (forest.height != before.height))
     found = {"nodes": nodes, "others": forest.parent[nodes], "heights": forest.height[nodes]}
     return found | (
@@ -141,24 +158,13 @@ def _fill_levels(parent: Array, height: Array, pivot: int, first: int, ceiling: 
 
 @exact_kernel
 def _link_pairs(
-    first_row: int,
-    first_column: int,
-    values: Array,
-    slack: float,
-    row_data: Array,
-    column_data: Array,
-    scale: Array,
-    roots: Array,
-    floor: float,
-    ceiling: float,
-    parent: Array,
-    height: Array,
-    rows: Array,
-    columns: Array,
-    levels: Array,
-    places: Array,
+    view: _TileView, column_data: Array, limits: _Limits, forest: Forest, pairs: Pairs, places: Array
 ) -> None:
     """As `_scan`, given every pair above the floor, and the `places` of the tile's columns in `column_data`."""
+    first_row, first_column, values, slack, row_data, scale, roots = view
+    floor, ceiling, _ = limits
+    parent, height = forest
+    rows, columns, levels = pairs.rows, pairs.columns, pairs.levels
     for at in range(len(rows)):
         a, b, bound = np.intp(rows[at]), np.intp(columns[at]), min(levels[at], ceiling)
         if levels[at] > floor and leader(parent, height, a, bound) != leader(parent, height, b, bound):
@@ -171,18 +177,10 @@ def _link_pairs(
 
 @exact_kernel
 def _scan(
-    first_row: int,
-    first_column: int,
-    values: Array,
-    slack: float,
-    row_data: Array,
+    view: _TileView,
     column_data: Array,
-    scale: Array,
-    roots: Array,
-    floor: float,
-    ceiling: float,
-    parent: Array,
-    height: Array,
+    limits: _Limits,
+    forest: Forest,
     pivot: int,
     row_levels: Array,
     column_scratch: Array,
@@ -192,6 +190,9 @@ def _scan(
     Two nodes that both join the pivot at some level are joined to each other there, so a lower entry
     is ruled out by a vector comparison. The pivot moves to where that test lets too many through.
     """
+    first_row, first_column, values, slack, row_data, scale, roots = view
+    floor, ceiling, _ = limits
+    parent, height = forest
     rows, columns = values.shape
     gains, levels = column_scratch[0], column_scratch[1]
     for j in range(columns):

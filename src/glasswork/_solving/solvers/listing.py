@@ -32,7 +32,7 @@ class Listing:
         self.room = np.minimum(math.sqrt(MARGIN) * self.factors, _AMPLE)
         if penalty.free is not None:
             self.room[:] = _AMPLE
-            self.add(*penalty.subset(variables).free.nonzero())
+            self.add(*penalty.free[variables][:, variables].nonzero())
             return
         floor = (1 - MARGIN) * penalty.level
         pairs = self._scan(floor, None) if pairs is None else pairs

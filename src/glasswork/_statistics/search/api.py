@@ -108,7 +108,7 @@ def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) ->
         choice = choose_by_refits(problem, None, None)
         vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
         found = find(problem, choice.fit.precision, seed)
-    found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha), penalize_diagonal=False))
+    found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
     _tell_of_copies(found)
     _tell_of_ridges(found)
     if not found.fit.converged:

@@ -10,6 +10,7 @@ from ..._covariance.sources.dense import DenseSource
 from ..._kernels.helpers import Helper, processes_worth_using
 from ..._kernels.team import Team
 from ..._solving.certificate.correction import measure_corrections
+from ..._solving.on_graph.fitting import SMALL_UP_TO
 from ..._solving.problem.block import Component, make_block
 from ..._solving.problem.penalty import Penalty
 from ..._solving.running.fitting import checked_settings
@@ -18,7 +19,6 @@ from ..._solving.solvers.dense.glasso import Glasso
 from ..._solving.solvers.dense.starts import cold_start
 from ..selection.problem import GraphProblem
 from .finding import find
-from .fitting import SMALL_UP_TO
 from .weighing import describe
 
 

@@ -11,10 +11,8 @@ from ...._base.types import Array
 from ...._covariance.evidence.pairs import Evidence
 from ...._covariance.sources.dense import DenseSource
 from ...._covariance.stepwise import correlations_among
+from ...._solving.on_graph.fitting import fit_on_graph
 from ...._solving.problem.penalty import Penalty
-from ...._solving.running.fitting import job_fits
-from ...._solving.running.on_threads import Job
-from ...._solving.screening.blocks import components_of
 from ...._solving.solvers.referee import Settings
 from ...search.finding import find
 from ...selection.problem import GraphProblem
@@ -67,20 +65,12 @@ class Scorer:
 
     def _refitted(self, theta: Array, rank: int) -> Refitted:
         """With the same graph and rank, by turns: the best L for Theta, and an EM step for Theta."""
-        free = scipy.sparse.csr_array((theta != 0) & ~np.eye(self._p, dtype=bool))
-        labels = components_of(free)
+        graph = scipy.sparse.csr_array((theta != 0) & ~np.eye(self._p, dtype=bool))
         found = self._with_best_factors(theta, rank)
         for _ in range(_MOST_ROUNDS - 1 if rank else 1):
             before = found.loss
-            job = Job(
-                DenseSource(found.residual),
-                Penalty(0.0, free=free),
-                [0.0],
-                lambda _: labels,
-                _REFIT,
-                n_jobs=self._n_jobs,
-            )
-            found = self._with_best_factors(next(job_fits(job)).precision.toarray(), rank)
+            fit = fit_on_graph(DenseSource(found.residual), graph, _REFIT, self._n_jobs)
+            found = self._with_best_factors(fit.precision.toarray(), rank)
             if before - found.loss < 0.5 / self._n:
                 break
         return found
