@@ -23,7 +23,8 @@ def __getattr__(name: str) -> _typing.Any:
     if _HOMES[name] == ".":
         return _importlib.import_module(f".{name}", __name__)
     value = globals()[name] = getattr(_importlib.import_module(_HOMES[name], __name__), name)
-    value.__module__ = __name__  # As pickles should name it.
+    if not isinstance(value, type):
+        value.__module__ = __name__  # As pickles should name a function. For classes, see `_pickles.py`.
     return value
 
 

@@ -1,5 +1,6 @@
 """Simulated data with a known graph, and scores of an estimate against it."""
 
+from ._pickles import name_functions as _name_functions
 from ._simulation.edge_scores import EdgeRoc, EdgeScores, edge_roc, edge_scores
 from ._simulation.models import (
     NoisyBlocks,
@@ -32,3 +33,5 @@ __all__ = [
     "type2",
     "witten",
 ]
+
+_name_functions(globals())

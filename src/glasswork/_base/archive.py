@@ -4,7 +4,7 @@ import contextlib
 import json
 import zipfile
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,6 +13,9 @@ from .._version import __version__
 from . import labels
 from .atomic import replacing
 from .types import Array, Names, StrPath
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 _FORMAT = "glasswork"
@@ -29,7 +32,9 @@ class Archive(NamedTuple):
     arrays: Arrays
 
 
-def write_archive(path: StrPath, kind: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+def write_archive(
+    path: StrPath, kind: str, fields: Mapping[str, object], arrays: Mapping[str, Array]
+) -> None:
     """Save JSON `fields` and numeric `arrays` under the name of the result type, atomically."""
     manifest = {
         "format": _FORMAT,
@@ -55,7 +60,11 @@ def read_archive(path: StrPath) -> Archive:
             names = [name for name in archive.namelist() if name != _MANIFEST]
             arrays = {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
             return Archive(manifest["kind"], manifest["fields"], arrays)
-    raise ValueError(f"{path} has format version {version}, from a newer glasswork; upgrade to open it.")
+    raise too_new(path, version)
+
+
+def too_new(what: StrPath, version: int) -> ValueError:
+    return ValueError(f"{what} has format version {version}, from a newer glasswork; upgrade to open it.")
 
 
 @contextlib.contextmanager
@@ -85,7 +94,7 @@ def under(prefix: str, arrays: Arrays) -> Arrays:
     return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
 
-def as_tuples(saved: Any) -> Any:
+def as_tuples(saved: object) -> Any:
     """JSON gives a tuple back as a list."""
     return tuple(map(as_tuples, saved)) if isinstance(saved, list) else saved
 
@@ -94,8 +103,29 @@ def names_to_json(names: Names) -> Names | None:
     return None if isinstance(names, range) else list(names)
 
 
-def names_from_json(saved: list[Any] | None, p: int) -> Names:
+def names_from_json(saved: list[object] | None, p: int) -> Names:
     return range(p) if saved is None else list(as_tuples(saved))
+
+
+def frame_to_json(frame: "pd.DataFrame") -> Fields:
+    return {
+        "index": list(frame.index),
+        "index_names": list(frame.index.names),
+        "columns": list(frame.columns),
+        "rows": frame.to_numpy(object, na_value=None).tolist(),
+    }
+
+
+def frame_from_json(saved: Fields) -> "pd.DataFrame":
+    import pandas as pd
+
+    labels, names = [as_tuples(label) for label in saved["index"]], saved["index_names"]
+    if len(names) > 1:
+        index = pd.MultiIndex.from_tuples(labels, names=names)
+    else:  # Left to itself, pandas would make floats of 1 and 2.5.
+        dtype = object if len(set(map(type, labels))) > 1 else None
+        index = pd.Index(labels, dtype, name=names[0], tupleize_cols=False)
+    return pd.DataFrame(saved["rows"], index, saved["columns"])
 
 
 def sparse_to_arrays(name: str, matrix: csr_array) -> Arrays:

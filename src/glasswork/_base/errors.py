@@ -2,6 +2,7 @@
 
 import sys
 
+from .._pickles import Stable
 from .wording import wording_of
 
 
@@ -9,7 +10,7 @@ class _StandIn(UserWarning):
     """Holds the place of scikit-learn's warning: Python cannot exchange a base class that is built in."""
 
 
-class ConvergenceWarning(_StandIn):
+class ConvergenceWarning(_StandIn, metaclass=Stable):
     """A solver stopped short of its tolerance. The answer is usable, and says how far off it may be.
 
     Filters for scikit-learn's warning of this name catch it too.
@@ -39,7 +40,7 @@ def join_scikit_learn() -> None:
 join_scikit_learn()
 
 
-class DataWarning(UserWarning):
+class DataWarning(UserWarning, metaclass=Stable):
     """The input is valid, but probably not what was meant.
 
     Examples
@@ -52,11 +53,11 @@ class DataWarning(UserWarning):
     ...     warnings.simplefilter("error", gw.DataWarning)
     ...     gw.glasso(S, 0.1, zeros=[(1, 2)])
     Traceback (most recent call last):
-    glasswork.DataWarning: Whole numbers in zeros are positions, from 0, so 1 means the variable named 2. ...
+    glasswork._base.errors.DataWarning: Whole numbers in zeros are positions, from 0, ...
     """
 
 
-class NoOptimumError(ValueError):
+class NoOptimumError(ValueError, metaclass=Stable):
     """The objective is unbounded below, so there is nothing to converge to.
 
     Examples
@@ -64,11 +65,11 @@ class NoOptimumError(ValueError):
     >>> import glasswork as gw
     >>> gw.glasso([[1.0, 1.0], [1.0, 1.0]], 0)
     Traceback (most recent call last):
-    glasswork.NoOptimumError: ...
+    glasswork._base.errors.NoOptimumError: ...
     """
 
 
-class TooLargeError(ValueError):
+class TooLargeError(ValueError, metaclass=Stable):
     """The work would not fit in memory, and was refused before it began.
 
     Examples
@@ -77,7 +78,7 @@ class TooLargeError(ValueError):
     >>> import glasswork as gw
     >>> np.asarray(gw.correlation(np.random.default_rng(0).random((3, 1_000_000))))
     Traceback (most recent call last):
-    glasswork.TooLargeError: ...
+    glasswork._base.errors.TooLargeError: ...
     """
 
 

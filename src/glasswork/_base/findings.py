@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._pickles import Stored
 from .wording import Message
 
 
 @dataclass(frozen=True, repr=False)
-class Finding:
+class Finding(Stored):
     """One thing found in a table, or in its fit. Printed, it is its `message`: the `problem`, and then the `remedy`.
 
     `kind` is a word to test for. `severity` is "warning" if it could change the conclusions, and otherwise "note".

@@ -17,6 +17,7 @@ from .._base.matching import columns_by_name, square_by_name, squared
 from .._base.types import Array, Names
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import describe_variable
+from .._pickles import Stored
 from .._runtime.frames import check_dense, labelled_frame
 from .._solving.results.fit import GraphFit
 from .._solving.results.holders import labelled_matrix
@@ -46,7 +47,7 @@ def as_matrix(S: Any) -> Any:
     return squared(S)
 
 
-class GraphEstimator(EmpiricalCovariance):
+class GraphEstimator(Stored, EmpiricalCovariance):
     """`graph_` is the `GraphFit`; dense attributes are made on first use."""
 
     store_precision = True
@@ -54,7 +55,7 @@ class GraphEstimator(EmpiricalCovariance):
     # What to do about gaps in the table.
     _for_gaps: str
     # The diagonal of `covariance_`, where it is known exactly.
-    _variances: Array | None = None
+    _variances: Array | None
 
     @cached_property
     def covariance_(self) -> Array:

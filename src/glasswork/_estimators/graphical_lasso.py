@@ -70,7 +70,10 @@ class PenalisedCovariance(GraphEstimator):
     def costs_(self) -> list[tuple[float, float]]:
         """Recording the gap at every sweep is slow, so the first read solves the problem again."""
         check_is_fitted(self)
-        return costs_of(solve(self._problem, math.inf, history=True))
+        source, zeros, tol, max_iter = self._solved
+        penalty = penalty_of(source, self.graph_.alpha, self.graph_.penalize_diagonal, zeros)
+        problem = GraphProblem(source, penalty, checked_settings("auto", tol, max_iter), n_jobs=self.n_jobs)
+        return costs_of(solve(problem, math.inf, history=True))
 
     def _table(self, X: Any, sample_weight: Any) -> tuple[Table, Source]:
         values, names = self._validated(X)
@@ -82,8 +85,8 @@ class PenalisedCovariance(GraphEstimator):
         return table, held(table.source())
 
     def _solve(self, source: Source, penalty: Penalty, settings: Settings) -> Self:
-        self._problem = GraphProblem(source, penalty, settings, n_jobs=self.n_jobs)
-        self.graph_ = solve(self._problem, self.tol)
+        self.graph_ = solve(GraphProblem(source, penalty, settings, n_jobs=self.n_jobs), self.tol)
+        self._solved = source, penalty.zeros, settings.tol, settings.max_iter
         self._variances = None if penalty.diagonal else source.variances
         self.n_iter_ = max(self.graph_.n_iter, 1)
         if self.verbose:

@@ -15,6 +15,7 @@ from .._base.matching import columns_by_name
 from .._base.types import Array
 from .._base.wording import wording_of
 from .._covariance.handle import Covariance
+from .._pickles import Stored
 from .._preparing.api import covariance
 from .._runtime import progress
 from .._runtime.parallel import parallel_map
@@ -30,7 +31,7 @@ _FOR_GAPS = (
 )
 
 
-class _GroupSparse(BaseEstimator):
+class _GroupSparse(Stored, BaseEstimator):
     tol: float
     max_iter: int
 

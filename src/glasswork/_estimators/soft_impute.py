@@ -17,17 +17,15 @@ from .._completion.observed import Observed, read_observed
 from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
+from .._pickles import Stored
 
 _DEFAULT_ALPHA_RATIO = 0.1
 _SOLVER_OPTIONS = ("gamma", "unshrink", "center", "scale", "clip", "tol", "max_iter", "n_jobs")
 _RANK_OPTIONS = ("rank", "exact_rank", "max_rank")
 
 
-class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     n_jobs: int | None
-    # For estimators that were pickled without them.
-    clip: Any = None
-    exact_rank = False
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from a table with NaN for missing, the stored entries of a sparse matrix, or a list of entries."""
@@ -80,7 +78,7 @@ class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
 
-class SoftImpute(_Imputer):
+class SoftImpute(Imputer):
     """Fill missing values from a low-rank fit.
 
     The parameters are those of `glasswork.soft_impute`, except that columns are centred by default, and
@@ -135,7 +133,7 @@ class SoftImpute(_Imputer):
         return problem.fit(check_number("alpha", alpha, strict=True))
 
 
-class SoftImputeCV(_Imputer):
+class SoftImputeCV(Imputer):
     """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
 
     Parameters

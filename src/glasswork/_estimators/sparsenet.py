@@ -10,7 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from .._base.types import Array
 from .._regression.cautions import warn_if_two_valued
 from .._regression.result import RegressionSurface
-from .sparsenet_base import CrossValidated, LinearModel, OnePoint, selects_nonzero
+from .sparsenet_base import CrossValidated, LinearModel, OnePoint
 
 
 class _Regressor(RegressorMixin, LinearModel):
@@ -58,12 +58,14 @@ class _Classifier(ClassifierMixin, LinearModel):
         return tags
 
 
-@selects_nonzero
 class SparseNet(_Regressor, OnePoint):
     """One point of the regression surface, reached along the warm starts that lead to it.
 
     `gamma` defaults to 3 for "mcp", 3.7 for "scad", 1 for "log" and 0.5 for "power". The other
     parameters are those of `glasswork.sparsenet`.
+
+    To keep every non-zero feature, give `SelectFromModel` ``threshold=1e-300``. By default it keeps only those
+    above their mean size.
 
     Attributes
     ----------
@@ -83,7 +85,6 @@ class SparseNet(_Regressor, OnePoint):
     """
 
 
-@selects_nonzero
 class SparseNetCV(_Regressor, CrossValidated):
     """The point of the regression surface that cross-validation over gamma and alpha chooses.
 
@@ -107,7 +108,6 @@ class SparseNetCV(_Regressor, CrossValidated):
     """
 
 
-@selects_nonzero
 class SparseNetClassifier(_Classifier, OnePoint):
     """Logistic regression for two classes, with the parameters of `SparseNet`.
 
@@ -129,7 +129,6 @@ class SparseNetClassifier(_Classifier, OnePoint):
     """
 
 
-@selects_nonzero
 class SparseNetClassifierCV(_Classifier, CrossValidated):
     """The logistic model with the least held-out deviance, with the parameters of `SparseNetCV`.
 

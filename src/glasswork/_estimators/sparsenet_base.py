@@ -1,6 +1,6 @@
 """What the SparseNet regressors and classifiers share: their parameters, and the way to `sparsenet` and back."""
 
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, is_classifier
@@ -14,34 +14,15 @@ from .._base.frames import as_pandas, column_names
 from .._base.matching import columns_by_name, rows_by_name
 from .._base.types import Array
 from .._kernels.thresholds import check_gamma
+from .._pickles import Stored
 from .._regression.api import sparsenet
 from .._regression.inputs import check_matrix
 from .._regression.result import RegressionSurface, coef_frame
 
-Class = TypeVar("Class", bound=type)
 _DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
 
 
-class _LassoLikeName(str):
-    def __contains__(self, part: object) -> bool:
-        return part == "Lasso" or super().__contains__(part)  # type: ignore[operator]
-
-
-def selects_nonzero(cls: Class) -> Class:
-    """Have `SelectFromModel` keep the non-zero features, and not only those above their mean.
-
-    It has no tag for this, and asks whether "Lasso" is in the class's name. The name's text stays as it is.
-    """
-    cls.__name__ = _LassoLikeName(cls.__name__)
-    return cls
-
-
-class LinearModel(BaseEstimator):
-    # Pickles of 0.1.0 lack these.
-    ridge: float = 0.0
-    signs: Any = None
-    _labels: list[Any] | None = None
-
+class LinearModel(Stored, BaseEstimator):
     def _check_target(self, y: Array) -> None:
         raise NotImplementedError
 

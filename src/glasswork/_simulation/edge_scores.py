@@ -9,11 +9,26 @@ import scipy.sparse
 from .._base.arrays import is_sparse, numeric_array
 from .._base.matching import square_by_name
 from .._base.types import Array, Names
+from .._pickles import Stable
 from .._solving.problem.masks import is_edge_table, is_networkx, non_zeros, pair_mask
 from .._solving.results.holders import GRAPHS, labelled_matrix
 
 
-class EdgeScores(NamedTuple):
+# A named tuple takes no metaclass, so the fields are in bases.
+class _Scores(NamedTuple):
+    precision: float
+    recall: float
+    false_positive_rate: float
+    f1: float
+
+
+class _Curve(NamedTuple):
+    false_positive_rate: Array
+    true_positive_rate: Array
+    area: float
+
+
+class EdgeScores(_Scores, metaclass=Stable):
     """The shares of found edges that are true, of true edges found and of absent pairs found; and F1.
 
     Examples
@@ -23,13 +38,8 @@ class EdgeScores(NamedTuple):
     EdgeScores(precision=1.0, recall=0.0, false_positive_rate=0.0, f1=0.0)
     """
 
-    precision: float
-    recall: float
-    false_positive_rate: float
-    f1: float
 
-
-class EdgeRoc(NamedTuple):
+class EdgeRoc(_Curve, metaclass=Stable):
     """The points of an ROC curve, and the area under it.
 
     Examples
@@ -39,10 +49,6 @@ class EdgeRoc(NamedTuple):
     >>> gw.datasets.edge_roc([truth], truth).true_positive_rate.tolist()
     [0.0, 1.0, 1.0]
     """
-
-    false_positive_rate: Array
-    true_positive_rate: Array
-    area: float
 
 
 def edge_scores(estimate: Any, truth: Any) -> EdgeScores:

@@ -7,12 +7,13 @@ import scipy.linalg
 
 from .._base.checks import check_count, check_number
 from .._base.types import Array
+from .._pickles import Stored
 
 Seed = int | np.random.Generator | None
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Stored):
     """n x p Gaussian data `X`, and the `precision` that it was drawn from.
 
     Examples
@@ -28,7 +29,7 @@ class Simulation:
 
 
 @dataclass(frozen=True, eq=False)
-class NoisyBlocks:
+class NoisyBlocks(Stored):
     """A covariance matrix `S`, its inverse `precision`, and the block that each variable is in.
 
     Examples
