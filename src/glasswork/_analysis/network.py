@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import naming_arguments
+from .._base.checks import check_count
 from .._base.frames import as_pandas
 from .._base.telling import collected, note, warn
 from .._base.types import Array, Names, StrPath
-from .._base.wording import Message, Wording, argument
+from .._base.wording import ALPHA, Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
 from .._io.groups import read_groups
 from .._preparing.recipe import Recipe
@@ -24,9 +25,10 @@ from .._solving.results.communities import find_communities
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
 from .._statistics.bootstrap.plan import Plan
+from .._statistics.choosing import way_for
 from .._statistics.inference.api import edge_tests
+from .._statistics.selection.way import FitOptions, Way
 from .between import between_network
-from .choosing import Request
 from .inputs import Intake, measure_of
 from .reading import is_path
 from .result import Network
@@ -105,19 +107,18 @@ def network(
     'report.html'
     """
     settings = settings_of(locals(), [data])
-    request = Request(
-        select=select,
-        alpha=alpha,
-        n_edges=n_edges,
-        max_component=max_component,
-        n_resamples=bootstrap,
+    options = FitOptions(
         penalize_diagonal=penalize_diagonal,
         zeros=zeros,
+        max_component="auto" if max_component is None else max_component,
         seed=seed,
         n_jobs=n_jobs,
         client=client,
         checkpoint=checkpoint,
     )
+    way = way_for(select, alpha, n_edges, options)
+    if bootstrap is not None:
+        check_count("bootstrap", bootstrap, 2)
     recipe = Recipe(
         method,
         not covariance,
@@ -129,7 +130,9 @@ def network(
     )
     intake = Intake(recipe, reading, weights, adjust, ordinal, Timeline(subject, time))
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
-        request.check_for_matrix(reading.get("n") or (data.n if isinstance(data, Covariance) else None))
+        _check_for_matrix(
+            way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)
+        )
     if fdr is not None and missing == "impute":
         cause = (
             "Imputed values are made from the other variables, so "
@@ -150,7 +153,7 @@ def network(
         with estimated.examination.without_echoes():
             # The tests may refuse the input, so they come before the long work.
             tests = None if fdr is None else edge_tests(S, fdr=fdr)
-            chosen, repeat = request.chosen(S)
+            chosen, repeat = way.graph(S, options)
         estimated.check_outliers(_edge_ends(chosen.fit))
         resampled = None
         if bootstrap is not None:
@@ -195,6 +198,17 @@ def settings_of(arguments: Mapping[str, Any], data: list[Any]) -> dict[str, Any]
         if (words or isinstance(value, str | int | float)) and not any(given is one for one in data):
             settings[name] = value
     return settings
+
+
+def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
+    if bootstrap or way.needs_rows:
+        wanted = Wording("bootstrap", "--bootstrap") if bootstrap else argument("select", way.name)
+        raise ValueError(
+            Message(wanted + " resamples rows, and a matrix has none.", "give the table", "leave it out")
+        )
+    if way.needs_n and n is None:
+        cause = "Choosing alpha needs the number of samples behind the matrix."
+        raise ValueError(Message(cause, "add " + Wording("n", "--n"), "give " + ALPHA))
 
 
 def _warn_of_positions(data: Any, names: Names, **arguments: Any) -> None:

@@ -19,7 +19,7 @@ from .._statistics.bootstrap.plan import Plan
 from .._statistics.bootstrap.result import Bootstrap
 from .._statistics.inference.result import EdgeTests
 from .._statistics.selection.result import Selection
-from .choosing import Repeat
+from .._statistics.selection.way import Repeat
 
 
 @dataclass(frozen=True, eq=False, repr=False)

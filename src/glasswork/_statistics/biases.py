@@ -51,7 +51,7 @@ def discounts(evidence: Evidence) -> str:
     )
 
 
-def _listing(evidence: Evidence, positions: Array) -> str:
+def variables_at(evidence: Evidence, positions: Array) -> str:
     return listed([evidence.source.describe(j) for j in positions.tolist()], 4, str)
 
 
@@ -63,7 +63,7 @@ def _rare_items(evidence: Evidence, table: Table) -> Iterator[Finding]:
     rare = items[(unusual < 0.2) & (evidence.n * unusual * np.median(unusual) < _FEWEST_EXPECTED)]
     if len(rare):
         cause = (
-            f"Nearly all rows give the same answer to {_listing(evidence, rare)}. Their tables "
+            f"Nearly all rows give the same answer to {variables_at(evidence, rare)}. Their tables "
             "have empty cells, so their polychoric correlations are rough, and count as weak evidence."
         )
         yield Finding("fit", tuple(evidence.source.names_at(rare)), Message(cause))
@@ -116,6 +116,6 @@ def _selected_rows(evidence: Evidence, table: Table) -> Iterator[Finding]:
         yield from dependent_gaps(
             values,
             evidence.source.names_at(sampled),
-            lambda at: _listing(evidence, sampled[at]),
+            lambda at: variables_at(evidence, sampled[at]),
             pairwise=True,
         )

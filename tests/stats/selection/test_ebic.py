@@ -9,8 +9,8 @@ import glasswork as gw
 from glasswork._covariance.handle import as_source
 from glasswork._solving.problem.penalty import weighted_penalty
 from glasswork._solving.running.fitting import checked_settings
+from glasswork._statistics.selection.ebic import best_ebic_levels
 from glasswork._statistics.selection.problem import GraphProblem
-from glasswork._statistics.selection.repeating import best_ebic_levels
 
 
 def exhaustive_scores(S, alphas, gamma=0.5, **options):

@@ -97,7 +97,7 @@ def test_ebic_keeps_to_its_grid_and_says_so_wherever_it_is_used():
 def test_a_search_among_giant_components_ends_once_a_fit_is_slow(monkeypatch):
     monkeypatch.setattr(walk, "_SLOW_WORK", 0)
     monkeypatch.setattr(walk, "_SLOW_WORK_A_VARIABLE", 0)
-    monkeypatch.setattr("glasswork._statistics.selection.api.DEFAULT_MAX_COMPONENT", 20)
+    monkeypatch.setattr("glasswork._statistics.selection.way.DEFAULT_MAX_COMPONENT", 20)
     with pytest.warns(gw.DataWarning, match="makes each fit slow.*smaller alpha"):
         chosen = gw.select_alpha(gw.correlation(chain(400, 2100)))
     assert chosen.alpha == chosen.curve.alpha.min()

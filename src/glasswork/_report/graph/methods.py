@@ -9,11 +9,9 @@ from ..._base.phrases import counted
 from ..._io.text import printable
 from ..._solving.results.communities import JITTER
 from ..._statistics.bootstrap.result import Bootstrap
+from ..._statistics.choosing import WAYS
 from ..._statistics.inference.result import EdgeTests
 from ..._statistics.search.sampling import REPORTED_ABOVE
-from ..._statistics.selection.cross_validation import N_FOLDS
-from ..._statistics.selection.ebic import checked_gamma
-from ..._statistics.selection.stars import INSTABILITY, N_SUBSAMPLES
 from ..._version import __version__
 from ..references import Citations
 from .analysis import Analysis
@@ -25,22 +23,6 @@ _ESTIMATES = {
     "kendall": "Kendall's tau was converted to a correlation as sin(pi tau / 2) ({liu2012}).",
     "polychoric": "Correlations were polychoric between ordinal variables ({olsson1979}), polyserial between an "
     "ordinal and a continuous one ({olsson1982}), and otherwise Pearson's.",
-}
-_CRITERIA = {
-    "refit-ebic": "was chosen by glasswork's variant of the extended Bayesian information criterion "
-    "({foygel2010}), which scores each graph by unpenalised regressions of the variables on their neighbours and "
-    "lowers the cost of an edge as edges prove common",
-    "ebic": "was chosen by the extended Bayesian information criterion with gamma = "
-    f"{checked_gamma(None):g} ({{foygel2010}})",
-    "cv": f"was chosen by {N_FOLDS}-fold cross-validation of the Gaussian likelihood",
-    "stars": f"was chosen by StARS ({{liu2010}}), with {N_SUBSAMPLES} subsamples and an instability of at most "
-    f"{INSTABILITY:g}",
-    "significance": "was set to keep below 5% the chance of connecting independent groups of variables "
-    "({banerjee2008})",
-    "edges": "was set to give as nearly as possible {n_edges:,} edges",
-    "max-component": "was the smallest that left no connected component with over {max_component:,} variables "
-    "({mazumder2012})",
-    "given": "was set by the analyst",
 }
 _TESTS = {
     "exact": "a t test of its unpenalised partial correlation",
@@ -86,10 +68,14 @@ def _estimate(analysis: Analysis, cite: Citations) -> Iterator[str]:
     )
 
 
+def _origin_of_alpha(analysis: Analysis, cite: Citations) -> str:
+    return WAYS[analysis.criterion].in_methods.format_map(ChainMap(analysis.settings, cite))
+
+
 def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
     yield (
         f"The graphical lasso ({cite['friedman2008']}) gave only the starting graph; its penalty, alpha = "
-        f"{analysis.fit.alpha:.4g}, {_CRITERIA['refit-ebic'].format_map(cite)}."
+        f"{analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis, cite)}."
     )
     yield (
         "From there, a Gibbs sampler added, dropped and exchanged single edges, judging each by the regressions of "
@@ -110,11 +96,8 @@ def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
 
 
 def _penalty(analysis: Analysis, cite: Citations) -> Iterator[str]:
-    fit = analysis.fit
-    selection = analysis.selection
-    how = _CRITERIA[analysis.criterion].format_map(ChainMap(analysis.settings, cite))
-    yield f"The penalty, alpha = {fit.alpha:.4g}, {how}."
-    if selection is not None:
+    yield f"The penalty, alpha = {analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis, cite)}."
+    if (selection := analysis.selection) is not None:
         if most := analysis.settings.get("max_component"):
             yield f"The choice was limited to graphs with no connected component of over {most:,} variables."
         if selection.failed_alpha is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Message
+from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..units import RowUnits
 from .resampling import Resampling
@@ -35,7 +36,7 @@ class Plan:
     case_dropping: bool = True
     seed: int = 0
     n_jobs: int | None = None
-    client: Any = None
+    client: DaskClient = None
     sides: Array | None = None
 
     def __post_init__(self) -> None:

@@ -2,13 +2,14 @@
 
 import operator
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..._base.errors import ConvergenceWarning, cause_of
 from ..._base.telling import warn
 from ..._base.wording import MORE_SWEEPS, Message
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, single_threaded_blas
+from ..._solving.inputs import DaskClient
 from .summary import Graph
 
 Draw = TypeVar("Draw", int, tuple[float, int])
@@ -21,7 +22,7 @@ class Resampling(NamedTuple):
     noun: str
     batch_size: int
     n_jobs: int | None
-    client: Any
+    client: DaskClient
     survives_interruption: bool = False
 
     def graphs(

@@ -2,28 +2,29 @@
 
 import itertools
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..._base.checks import check_choice, check_count, check_number
+from ..._base.checks import check_count, check_number
 from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.wording import ALPHA, Message, wording_of
 from ..._covariance.evidence.pairs import too_few_rows
+from ..._covariance.handle import Covariance
 from ..._covariance.sources.dense import held
 from ..._covariance.sources.source import Source
+from ..._solving.inputs import DaskClient
 from ..._solving.problem.penalty import Penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
 from ..bootstrap.summary import graph_of
 from ..groups.matching import matched_groups
+from ..selection.api import criterion_in
 from ..selection.automatic.caveats import few_rows
-from ..selection.ebic import checked_gamma
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
-from ..selection.repeating import Rule, fit_each
+from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import Design, design_for, drawn_graphs
 from .likeness import warn_of_a_floor
 from .pooling import comparable_tables, places_of_subjects
@@ -33,9 +34,9 @@ from .statistics import tests_of
 
 
 def compared_groups(
-    estimates: Any,
+    estimates: Mapping[Hashable, Covariance],
     *,
-    alpha: Any,
+    alpha: float | str | None,
     n_permutations: int,
     paired: bool,
     gamma: float | None,
@@ -43,19 +44,19 @@ def compared_groups(
     tol: float,
     max_iter: int,
     n_jobs: int | None,
-    client: Any,
+    client: DaskClient,
 ) -> ComparedGroups:
-    """The arguments are those of `compare`, for a list or a dict of `estimates`."""
+    """The arguments are those of `compare`, for each group's estimate."""
     groups = matched_groups(estimates, fewest=2)
     count = check_count("n_permutations", n_permutations)
     seed = check_count("seed", seed, 0)
     settings = checked_settings("auto", tol, max_iter)
     tables = comparable_tables(groups)
     sources = [held(table.source(strict=False)) for table in tables]
-    level, rule = _estimator(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
+    way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
     problems = [
-        GraphProblem(source, Penalty(level), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
+        GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
     warn_of_a_floor({label: problem.evidence for label, problem in zip(groups.labels, problems, strict=True)})
@@ -65,8 +66,8 @@ def compared_groups(
         labels = [groups.labels[k] for k in members]
         own = {groups.labels[k]: problems[k] for k in members}
         design = design_for(own, None if places is None else places[list(members)], seed)
-        fits = _observed(design, rule, labels)
-        draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, rule, count, n_jobs, client)]
+        fits = _observed(design, way, labels)
+        draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
         tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
@@ -91,20 +92,17 @@ def compared_groups(
     return result
 
 
-def _estimator(alpha: Any, gamma: float | None, sources: dict[Hashable, Source]) -> tuple[float, Rule]:
-    """The penalty that every fit uses, or else how each chooses its own."""
-    if not isinstance(alpha, str) and gamma is not None:
-        raise ValueError('gamma applies only to alpha="ebic" or "refit-ebic".')
-    if alpha is not None and not isinstance(alpha, str):
-        return check_number("alpha", alpha), Rule()
+def _way_to_fit(
+    alpha: float | str | None, gamma: float | None, sources: dict[Hashable, Source]
+) -> Repeatable:
+    criterion = criterion_in(alpha, gamma)
+    if criterion is None and alpha is not None:
+        return HeldAlpha(check_number("alpha", alpha))
     for label, source in sources.items():
         if too_few_rows(source.n or 0, source.p):
             cause = f"Group {label!r} is too small. {few_rows(source.n or 0, source.p)}"
             raise ValueError(Message(cause, "leave that group out", "use fewer columns"))
-    if alpha is None:
-        return max(_common_alpha(source.n or 0, source.p) for source in sources.values()), Rule()
-    criterion = check_choice("alpha, if a word,", alpha, ("refit-ebic", "ebic"))
-    return 1.0, Rule(criterion, None if gamma is None else checked_gamma(gamma))
+    return criterion or HeldAlpha(max(_common_alpha(source.n or 0, source.p) for source in sources.values()))
 
 
 def _common_alpha(n: int, p: int) -> float:
@@ -112,9 +110,9 @@ def _common_alpha(n: int, p: int) -> float:
     return (0.75 + 0.25 * min(p / n, 1.0)) * math.sqrt(math.log(p) / n)
 
 
-def _observed(design: Design, rule: Rule, labels: list[Hashable]) -> list[GraphFit]:
+def _observed(design: Design, way: Repeatable, labels: list[Hashable]) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(labels, fit_each(design.observed(), rule), strict=True):
+    for label, fit in zip(labels, way.fit_each(design.observed()), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)

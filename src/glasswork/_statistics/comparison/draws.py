@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.evidence.series import blocks
 from ..._covariance.sources.dense import HELD_UP_TO
+from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.resampling import Resampling
 from ..bootstrap.summary import Graph, graph_of
 from ..selection.problem import GraphProblem
-from ..selection.repeating import Rule, fit_each
+from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from ..units import RowUnits
 from .likeness import are_alike
 from .permuting import Reassignment
@@ -87,18 +88,17 @@ def _recentring(problems: list[GraphProblem], places: Array | None, seed: int) -
 
 
 def drawn_graphs(
-    design: Design, rule: Rule, count: int, n_jobs: int | None, client: Any
+    design: Design, way: Repeatable, count: int, n_jobs: int | None, client: DaskClient
 ) -> list[list[Graph]]:
     """The groups' graphs, for each draw that could be fitted."""
-    # Small problems share a call of the kernels.
-    batch_size = 10 if design.problems[0].source.p <= 100 else 1
+    batch_size = 10 if design.problems[0].source.p <= LARGEST_BATCHED else 1
     for_workers = design._replace(problems=[problem.for_workers() for problem in design.problems])
     resampling = Resampling("Permutations", "permutations", batch_size, n_jobs, client)
-    return list(resampling.graphs(partial(_fit_batch, for_workers, rule), range(count)).values())
+    return list(resampling.graphs(partial(_fit_batch, for_workers, way), range(count)).values())
 
 
-def _fit_batch(design: Design, rule: Rule, numbers: Sequence[int]) -> list[list[Graph] | Exception]:
-    fits = fit_each([problem for number in numbers for problem in design.drawn(number)], rule)
+def _fit_batch(design: Design, way: Repeatable, numbers: Sequence[int]) -> list[list[Graph] | Exception]:
+    fits = way.fit_each([problem for number in numbers for problem in design.drawn(number)])
     outcomes: list[list[Graph] | Exception] = []
     for first in range(0, len(fits), len(design.problems)):
         own = fits[first : first + len(design.problems)]

@@ -1,6 +1,7 @@
 """Putting the groups' rows in one table, on a footing where only their networks can tell them apart."""
 
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..._base.arrays import is_sparse
 from ..._base.telling import note, warn
 from ..._base.types import Array
 from ..._base.wording import Message
-from ..._covariance.handle import table_of
+from ..._covariance.handle import Covariance, table_of
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
@@ -78,7 +79,7 @@ def pooled(tables: list[Table]) -> list[Table]:
     ]
 
 
-def places_of_subjects(tables: list[Table], labels: list[Any]) -> Array:
+def places_of_subjects(tables: list[Table], labels: list[Hashable]) -> Array:
     """For each group and subject, the row in that group's table, or -1 if it was left out."""
     kept = [np.ones(len(table), bool) if table.kept is None else table.kept for table in tables]
     for label, own in zip(labels, kept, strict=True):
@@ -90,7 +91,7 @@ def places_of_subjects(tables: list[Table], labels: list[Any]) -> Array:
     return np.where(kept, np.cumsum(kept, axis=1) - 1, -1)
 
 
-def _warn_of_another_order(tables: list[Table], labels: list[Any]) -> None:
+def _warn_of_another_order(tables: list[Table], labels: list[Hashable]) -> None:
     first, *others = (list(range(len(own)) if own.row_labels is None else own.row_labels) for own in tables)
     for label, rows in zip(labels[1:], others, strict=True):
         if rows != first and Counter(rows) == Counter(first):
@@ -117,7 +118,7 @@ def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
     return reopened
 
 
-def _recipe(S: Any) -> tuple[Any, ...]:
+def _recipe(S: Covariance) -> tuple[object, ...]:
     """What must be alike in every group. Some rows carry their covariates along, so those must match in number."""
     table = table_of(S)
     assert table is not None
@@ -126,7 +127,7 @@ def _recipe(S: Any) -> tuple[Any, ...]:
     return table.method, table.repaired_to, table.factors, covariates
 
 
-def _own_table(label: Any, table: Table | None) -> Table:
+def _own_table(label: Hashable, table: Table | None) -> Table:
     if table is None:
         raise ValueError(
             f"A permutation test needs the rows of group {label!r}, and a bare matrix has none. "

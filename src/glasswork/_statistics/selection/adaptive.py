@@ -9,12 +9,13 @@ from ..._covariance.handle import as_source
 from ..._covariance.sources.dense import held
 from ..._covariance.sources.source import check_room
 from ..._solving.api import glasso
+from ..._solving.inputs import CovarianceLike, PenaltyLike
 from ..._solving.problem.penalty import penalty_of
 from ..._solving.results.fit import GraphFit
 
 
 def adaptive_glasso(
-    S: Any, alpha: Any, *, n_reweights: int = 2, offset: float = 0.1, **options: Any
+    S: CovarianceLike, alpha: PenaltyLike, *, n_reweights: int = 2, offset: float = 0.1, **options: Any
 ) -> GraphFit:
     """The reweighted graphical lasso, which shrinks strong edges less. Options are those of `glasso`.
 

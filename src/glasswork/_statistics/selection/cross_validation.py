@@ -2,12 +2,15 @@
 
 import math
 import numbers
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import scipy.sparse
 
 from ..._base.arrays import is_sparse
+from ..._base.checks import check_choice
 from ..._base.folds import Fold, folds_from
 from ..._base.grids import still_improving
 from ..._base.types import Array
@@ -16,68 +19,85 @@ from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
-from .grid import AlphaGrid
+from .grid import USUAL_GRID, GridOptions
 from .problem import Choice, GraphProblem, misfit, trace
 from .subset_paths import Subset, SubsetPaths
+from .way import Criterion
 
+if TYPE_CHECKING:
+    from sklearn.model_selection import BaseCrossValidator
+
+Splitting: TypeAlias = "int | BaseCrossValidator | Iterable[Fold]"
 LOSSES = ("likelihood", "regression")
 N_ALPHAS = 20
-N_FOLDS = 5
 _STRIDE = 4  # Levels to a task: few are solved in vain when the search stops.
 _PATIENCE = 3  # One or two rises in a row may be noise.
 # A small share, since a few strongly related variables can make nearly all of the gain.
 _LEVELLED_OFF = 1e-5
 
 
-def choose_by_cross_validation(
-    problem: GraphProblem,
-    grid: AlphaGrid,
-    cv: Any,
-    loss: str,
-    one_se: bool,
-    seed: int,
-    *,
-    every: bool,
-) -> Choice:
-    """With `every`, all levels are scored; otherwise only until the loss is clearly rising."""
-    splits = checked_splits(problem.needs_table("Cross-validation"), cv, seed, problem.evidence.units)
-    subsets = [Subset(train, HeldOut(test, loss)) for train, test in splits]
-    folds = SubsetPaths[Array](problem, subsets, "Cross-validation", np.array)
+@dataclass(frozen=True)
+class CrossValidated(Criterion):
+    """Given `alphas` are all scored; any other grid only until the loss is clearly rising."""
 
-    def losses_so_far() -> Array:
-        return np.array(folds.points)[:, :, 0]
+    cv: Splitting = 5
+    loss: str | None = None
+    one_se: bool = False
+    grid: GridOptions = USUAL_GRID
 
-    def improving() -> bool:
-        means = losses_so_far().mean(axis=1)
-        logs = means if loss == "likelihood" else np.log(np.maximum(means, 1e-300))
-        return folds.error is None and still_improving(logs.tolist(), _LEVELLED_OFF)
+    name = "cv"
+    in_methods = f"was chosen by {cv}-fold cross-validation of the Gaussian likelihood"
+    score = "held-out loss"
+    needs_rows = True
 
-    size = folds.down(grid, _STRIDE, lambda: not every and _clearly_rising(losses_so_far()), improving)
-    ending = folds.report_failure()
-    levels = folds.alphas
-    losses, edges = np.moveaxis(np.array(folds.points), 2, 0)
-    means = losses.mean(axis=1)
-    errors = standard_errors(losses)
-    best = int(np.argmin(means))
-    chosen = int(np.argmax(means <= means[best] + errors[best])) if one_se else best
-    what = "negative log-likelihood" if loss == "likelihood" else "squared error of prediction"
-    claim = "is the largest within one standard error of" if one_se else "has"
-    explanation = (
-        f"Alpha = {levels[chosen]:.4g} {claim} the lowest held-out {what} in {len(splits)}-fold "
-        f"cross-validation, on a grid of {size}."
-    ) + ending
-    if len(levels) < size and not ending:
-        explanation += f" The loss was clearly rising after {len(levels)} of them."
-    elif best == len(levels) - 1 and grid.further and not ending and not improving():
-        explanation += " The loss had levelled off there."
-    curve = {
-        "alpha": np.array(levels),
-        "score": means,
-        "standard_error": errors,
-        "n_edges": edges.mean(axis=1),
-    }
-    explanation += grid.at_an_end(problem, levels[best], settled=bool(grid.further) and not improving())
-    return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, folds.failed_alpha)
+    @property
+    def needs_likelihood(self) -> bool:
+        return self.loss == "likelihood"
+
+    def choose(self, problem: GraphProblem) -> Choice:
+        loss = check_choice("loss", self.loss or ("regression" if problem.rule else "likelihood"), LOSSES)
+        grid = self.grid.of(problem, N_ALPHAS, 0.01)
+        every = self.grid.alphas is not None
+        splits = checked_splits(
+            problem.needs_table("Cross-validation"), self.cv, problem.seed, problem.evidence.units
+        )
+        subsets = [Subset(train, HeldOut(test, loss)) for train, test in splits]
+        folds = SubsetPaths[Array](problem, subsets, "Cross-validation", np.array)
+
+        def losses_so_far() -> Array:
+            return np.array(folds.points)[:, :, 0]
+
+        def improving() -> bool:
+            means = losses_so_far().mean(axis=1)
+            logs = means if loss == "likelihood" else np.log(np.maximum(means, 1e-300))
+            return folds.error is None and still_improving(logs.tolist(), _LEVELLED_OFF)
+
+        size = folds.down(grid, _STRIDE, lambda: not every and _clearly_rising(losses_so_far()), improving)
+        ending = folds.report_failure()
+        levels = folds.alphas
+        losses, edges = np.moveaxis(np.array(folds.points), 2, 0)
+        means = losses.mean(axis=1)
+        errors = standard_errors(losses)
+        best = int(np.argmin(means))
+        chosen = int(np.argmax(means <= means[best] + errors[best])) if self.one_se else best
+        what = "negative log-likelihood" if loss == "likelihood" else "squared error of prediction"
+        claim = "is the largest within one standard error of" if self.one_se else "has"
+        explanation = (
+            f"Alpha = {levels[chosen]:.4g} {claim} the lowest held-out {what} in {len(splits)}-fold "
+            f"cross-validation, on a grid of {size}."
+        ) + ending
+        if len(levels) < size and not ending:
+            explanation += f" The loss was clearly rising after {len(levels)} of them."
+        elif best == len(levels) - 1 and grid.further and not ending and not improving():
+            explanation += " The loss had levelled off there."
+        curve = {
+            "alpha": np.array(levels),
+            "score": means,
+            "standard_error": errors,
+            "n_edges": edges.mean(axis=1),
+        }
+        explanation += grid.at_an_end(problem, levels[best], settled=bool(grid.further) and not improving())
+        return Choice(levels[chosen], problem.fit(levels[chosen]), curve, explanation, folds.failed_alpha)
 
 
 def standard_errors(losses: Array) -> Array:
@@ -94,7 +114,7 @@ def _clearly_rising(losses: Array) -> bool:
     return bool(excess.mean() > 2 * standard_errors(excess))
 
 
-def checked_splits(table: Table, cv: Any, seed: int, units: Array | None = None) -> list[Fold]:
+def checked_splits(table: Table, cv: Splitting, seed: int, units: Array | None = None) -> list[Fold]:
     """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs.
 
     A number of folds keeps together the rows of each of the `units`, if there are enough of those.

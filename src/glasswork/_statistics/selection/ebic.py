@@ -1,37 +1,37 @@
 """The extended Bayesian information criterion (Foygel and Drton 2010), as R's qgraph defines it."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._base.checks import check_number
-from ..._base.wording import argument
+from ..._base.wording import Message, argument
 from ..._covariance.sources.dense import DenseSource
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.precision_algebra import logdet
 from ..._solving.screening.blocks import components_of
+from ..._solving.solvers.small.levels import FIGURES
+from ..._solving.solvers.small.workspace import Workspace
+from .automatic.caveats import SLIGHTLY_INDEFINITE
+from .automatic.criterion import edge_cost
 from .automatic.real_share import penalty_pairs
-from .grid import AlphaGrid
+from .doubts import USE_REFITS, is_too_dense, pairs_joined
+from .grid import USUAL_GRID, GridOptions
 from .path_search import PathSearch, Point
 from .problem import Choice, GraphProblem, misfit, penalty_paid, trace
+from .repeating import LARGEST_BATCHED, Repeatable, fits_at, stacked
+from .small_ebic import EDGES_KEPT, walk_each
+from .way import Criterion
 
 # qgraph's grid.
 N_ALPHAS = 100
 ALPHA_MIN_RATIO = 0.01
-# A smaller alpha can lose a few edges. Stopping takes it that it keeps at least this share of them.
-EDGES_KEPT = 0.8
 # A run of this many points that lose ground ends a slow path.
 _PATIENCE = 10
-
-
-def checked_gamma(gamma: float | None) -> float:
-    return 0.5 if gamma is None else check_number("gamma", gamma)
-
-
-def edge_cost(n: float, p: int, gamma: float, edges: int = 1, values: int = 1) -> float:
-    """What the criterion charges for naming so many edges and for estimating so many values."""
-    return values * math.log(n) + 4 * gamma * edges * math.log(p)
+# Rows that are worth less than this share of their number add half as much again to a variance.
+_FEWER = 2 / 3
 
 
 class _EbicSearch(PathSearch):
@@ -68,34 +68,109 @@ class _EbicSearch(PathSearch):
         return last.score >= self.points[-2].score or last.score - self.best.score > half_cost
 
 
-def choose_by_ebic(problem: GraphProblem, grid: AlphaGrid, gamma: float, threshold: bool) -> Choice:
-    """The grid never goes on, so that the choice is qgraph's."""
-    levels = grid.levels
-    n = problem.needs_n()
-    search = _EbicSearch(problem, gamma, threshold, levels[-1])
-    with search.running("EBIC", len(levels)):
-        search.walk(levels)
-    ending = search.report_failure()
-    if search.error is None and len(search.points) < len(levels):
-        ending = f" The criterion had settled after {len(search.points)} of them."
-    fit = _thresholded(problem, search.best_fit) if threshold else search.best_fit
-    if fit is None:
-        raise ValueError(
-            "No thresholded precision is positive definite; use larger alphas or threshold=False."
-        )
-    name = f"extended BIC (gamma = {gamma:g}, n = {n:,})" if gamma else f"BIC (n = {n:,})"
-    explanation = f"Alpha = {fit.alpha:.4g} has the lowest {name} on a grid of {len(levels)}." + ending
-    if threshold:
-        explanation += " Small entries were set to zero before scoring, which the fit's gap reflects."
-    if not fit.n_edges:
-        explanation += (
-            " No edge earns its cost while shrunk by the penalty; "
-            + argument("criterion", "refit-ebic", flag="select")
-            + " finds weaker edges without admitting noise."
-        )
-    complete = fit.n_edges == penalty_pairs(problem.penalty, problem.source.p)
-    explanation += grid._replace(further=()).at_an_end(problem, fit.alpha, settled=complete)
-    return search.choice(explanation)._replace(fit=fit)
+@dataclass(frozen=True)
+class Ebic(Criterion, Repeatable):
+    gamma: float = 0.5
+    threshold: bool = False
+    grid: GridOptions = USUAL_GRID
+
+    name = "ebic"
+    in_methods = (
+        f"was chosen by the extended Bayesian information criterion with gamma = {gamma:g} ({{foygel2010}})"
+    )
+    score = "extended BIC"
+    needs_likelihood = True
+    least_ratio = ALPHA_MIN_RATIO
+
+    def __post_init__(self) -> None:
+        check_number("gamma", self.gamma)
+
+    def choose(self, problem: GraphProblem) -> Choice:
+        n = problem.needs_n()
+        gamma = self.gamma
+        # The grid never goes on, so that the choice is qgraph's.
+        grid = self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)._replace(further=())
+        levels = grid.levels
+        search = _EbicSearch(problem, gamma, self.threshold, levels[-1])
+        with search.running("EBIC", len(levels)):
+            search.walk(levels)
+        ending = search.report_failure()
+        if search.error is None and len(search.points) < len(levels):
+            ending = f" The criterion had settled after {len(search.points)} of them."
+        fit = _thresholded(problem, search.best_fit) if self.threshold else search.best_fit
+        if fit is None:
+            raise ValueError(
+                "No thresholded precision is positive definite; use larger alphas or threshold=False."
+            )
+        name = f"extended BIC (gamma = {gamma:g}, n = {n:,})" if gamma else f"BIC (n = {n:,})"
+        explanation = f"Alpha = {fit.alpha:.4g} has the lowest {name} on a grid of {len(levels)}." + ending
+        if self.threshold:
+            explanation += " Small entries were set to zero before scoring, which the fit's gap reflects."
+        if not fit.n_edges:
+            explanation += (
+                " No edge earns its cost while shrunk by the penalty; "
+                + argument("criterion", "refit-ebic", flag="select")
+                + " finds weaker edges without admitting noise."
+            )
+        complete = fit.n_edges == penalty_pairs(problem.penalty, problem.source.p)
+        explanation += grid.at_an_end(problem, fit.alpha, settled=complete)
+        return search.choice(explanation)._replace(fit=fit)
+
+    def warn_of_doubts(self, problem: GraphProblem, choice: Choice) -> None:
+        """It also refuses a graph that an unbounded likelihood has filled."""
+        evidence = problem.evidence
+        n = problem.needs_n()
+        cause = ""
+        if evidence.shortfall > SLIGHTLY_INDEFINITE:
+            cause = (
+                f"The estimate is indefinite (least eigenvalue {-evidence.shortfall:.2g}), so the likelihood has no "
+                f"bound, and the extended BIC can be lowered by false edges: it joins {pairs_joined(choice.fit)}."
+            )
+            if is_too_dense(problem, choice.fit):
+                raise ValueError(Message(cause, USE_REFITS))
+        elif evidence.weights is not None:
+            cause = (
+                "Some pairs have far less evidence than others, and the extended BIC credits them all alike."
+            )
+        elif evidence.gaussian_rows < _FEWER * n:
+            cause = (
+                f"Heavy tails, or rows that follow one another, make the {n:,} rows worth about "
+                f"{evidence.gaussian_rows:,}. The extended BIC counts them all, and so admits false edges."
+            )
+        if cause:
+            problem.caution(Message(cause, USE_REFITS))
+        super().warn_of_doubts(problem, choice)
+
+    def on_resamples(self, problem: GraphProblem) -> Repeatable:
+        return self
+
+    def fit(self, problem: GraphProblem) -> GraphFit:
+        return self.choose(problem).fit
+
+    def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
+        if problems[0].source.p > LARGEST_BATCHED:
+            return {}
+        return fits_at(problems, best_ebic_levels(problems, self.gamma))
+
+
+def best_ebic_levels(problems: Sequence[GraphProblem], gamma: float) -> list[float | None]:
+    """What `Ebic` takes from its usual grid; None where the small solver declines."""
+    S, weights, own = stacked(problems)
+    settings = problems[0].settings
+    p = problems[0].source.p
+    with np.errstate(divide="ignore", invalid="ignore"):
+        joining = np.where(np.eye(p, dtype=bool) | (weights == 0), 0.0, np.abs(S) / weights)
+    grids = joining.max(axis=(1, 2))[:, None] * np.geomspace(1, ALPHA_MIN_RATIO, N_ALPHAS)
+    costs = np.array([edge_cost(problem.needs_n(), p, gamma) / problem.needs_n() for problem in problems])
+    floors = np.array(
+        [least_misfit(problem, grid[-1]) for problem, grid in zip(problems, grids, strict=True)]
+    )
+    best = np.zeros(len(problems))
+    solved = np.zeros(len(problems), bool)
+    work = np.empty((3, max(N_ALPHAS, FIGURES)))
+    accuracy = settings.tol, settings.max_iter
+    walk_each(Workspace.new(p), S, weights, own, grids, costs, floors, *accuracy, work, best, solved)
+    return [level if found else None for level, found in zip(best.tolist(), solved, strict=True)]
 
 
 def least_misfit(problem: GraphProblem, level: float) -> float:

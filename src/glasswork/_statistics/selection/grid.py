@@ -22,24 +22,6 @@ class AlphaGrid(NamedTuple):
     remedy: str = GO_FURTHER
     cut_by_size: bool = False
 
-    @classmethod
-    def of(
-        cls,
-        problem: GraphProblem,
-        alphas: ArrayLike | None,
-        count: int,
-        ratio: float | None,
-        usual_ratio: float,
-    ) -> "AlphaGrid":
-        """From the user's `alphas` or `ratio`. With neither, it can go on."""
-        grids.refuse_count(alphas)
-        levels = problem.grid(alphas, count, usual_ratio if ratio is None else ratio)
-        if alphas is not None:
-            return cls(levels, (), grids.SMALLER_ALPHAS, len(levels) < len(falling_levels(alphas)))
-        if ratio is not None:
-            return cls(levels, (), grids.LOWER_RATIO)
-        return cls(levels, grids.beyond(levels, problem.lowest))
-
     def at_an_end(self, problem: GraphProblem, level: float, *, settled: bool = False) -> str:
         """If `level` is an end, warn, and return a sentence for the explanation.
 
@@ -58,3 +40,31 @@ class AlphaGrid(NamedTuple):
             larger=grids.LARGER_ALPHAS if has_edges else None,
             quiet=problem.settings.quiet,
         )
+
+
+class GridOptions(NamedTuple):
+    """The user's arguments for a grid."""
+
+    alphas: ArrayLike | None = None
+    n_alphas: int | None = None
+    alpha_min_ratio: float | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return any(value is not None for value in self)
+
+    def of(self, problem: GraphProblem, usual_count: int, usual_ratio: float) -> AlphaGrid:
+        """With neither `alphas` nor a ratio, the grid can go on."""
+        alphas, count, ratio = self
+        grids.refuse_count(alphas)
+        levels = problem.grid(
+            alphas, usual_count if count is None else count, usual_ratio if ratio is None else ratio
+        )
+        if alphas is not None:
+            return AlphaGrid(levels, (), grids.SMALLER_ALPHAS, len(levels) < len(falling_levels(alphas)))
+        if ratio is not None:
+            return AlphaGrid(levels, (), grids.LOWER_RATIO)
+        return AlphaGrid(levels, grids.beyond(levels, problem.lowest))
+
+
+USUAL_GRID = GridOptions()

@@ -21,6 +21,7 @@ from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..._runtime.parallel import check_cancelled
+from ..._solving.inputs import CovarianceLike, DaskClient
 from ..._solving.path import default_levels, falling_levels
 from ..._solving.problem.penalty import Penalty
 from ..._solving.results.edge_tables import upper_entries
@@ -38,7 +39,7 @@ DEFAULT_MAX_COMPONENT = 2000
 class Choice(NamedTuple):
     """The chosen alpha and its fit, the columns of the curve, and the reason in words.
 
-    `disowned` says that the criterion has itself warned not to believe this graph.
+    `warned_against` says that the criterion has itself warned not to believe this graph.
     """
 
     alpha: float
@@ -48,7 +49,12 @@ class Choice(NamedTuple):
     failed_alpha: float | None = None
     interrupted: bool = False
     penalty_weights: Array | None = None
-    disowned: bool = False
+    warned_against: bool = False
+    real_share: float | None = None
+
+    def penalty(self, problem: "GraphProblem") -> Penalty:
+        weights = problem.penalty.weights if self.penalty_weights is None else self.penalty_weights
+        return replace(problem.penalty, level=self.alpha, weights=weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +71,11 @@ class GraphProblem:
     rule: str | None = None
     max_component: int | None = None
     n_jobs: int | None = None
-    client: Any = None
+    client: DaskClient = None
     rows: Array | None = None
     dependence: Dependence | None = None
+    may_pass_limit: bool = False  # That of `max_component`, while larger components are sparse.
+    seed: int = 0
 
     def __getstate__(self) -> dict[str, Any]:
         # It is no stored format.
@@ -100,7 +108,7 @@ class GraphProblem:
         return level
 
     @property
-    def _solving_client(self) -> Any:
+    def _solving_client(self) -> DaskClient:
         """A small problem is solved sooner than it is sent."""
         return self.client if self.source.p > DEFAULT_MAX_COMPONENT else None
 
@@ -138,7 +146,9 @@ class GraphProblem:
         """A copy that pickles, starts no threads of its own, and leaves warnings to its caller."""
         dependence = self.dependence or (None if self.table is None else self.evidence.dependence)
         settings = replace(self.settings, quiet=True)
-        return replace(self, settings=settings, n_jobs=1, client=None, dependence=dependence)
+        return replace(
+            self, settings=settings, n_jobs=1, client=None, dependence=dependence, may_pass_limit=False
+        )
 
     def on_rows(self, rows: Array) -> "GraphProblem":
         check_cancelled()
@@ -173,7 +183,7 @@ class GraphProblem:
             warn(message, DataWarning)
 
 
-def source_with_n(S: Any, n: int | None) -> Source:
+def source_with_n(S: CovarianceLike, n: int | None) -> Source:
     source = as_source(S)
     if n is None or check_count("n", n, 2) == source.n:
         return source

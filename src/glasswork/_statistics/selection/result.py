@@ -44,7 +44,6 @@ class Selection(Result):
     real_share: float | None = None
     penalty_weights: Array | None = None
     _curve: dict[str, Array]
-    _for_flags: str = ""
 
     @property
     def curve(self) -> "pd.DataFrame":
@@ -60,7 +59,7 @@ class Selection(Result):
         return pd.DataFrame(self._curve, copy=True).reindex(columns=columns, fill_value=0.0)
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
-        fields, arrays = pack(self, skip=("fit", "_for_flags"))
+        fields, arrays = pack(self, skip=("fit",))
         fields["exact"] = isinstance(self.fit, GraphFit)
         fields["fit"], of_fit = self.fit._to_archive()
         return fields, arrays | prefixed("fit/", of_fit)

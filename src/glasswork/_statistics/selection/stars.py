@@ -1,11 +1,12 @@
 """The stability approach to regularisation selection, StARS (Liu, Roeder and Wasserman 2010)."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.checks import check_count
+from ..._base.checks import check_count, check_number
 from ..._base.types import Array
 from ..._base.wording import Message, Wording, argument
 from ..._covariance.evidence.pairs import chance_correlation, too_few_rows
@@ -13,15 +14,15 @@ from ..._solving.results.edge_tables import upper_entries
 from ..units import RowUnits
 from .automatic.caveats import few_rows
 from .automatic.real_share import penalty_pairs
-from .grid import AlphaGrid
+from .doubts import USE_REFITS
+from .grid import USUAL_GRID, GridOptions
 from .problem import Choice, GraphProblem
 from .subset_paths import Subset, SubsetPaths
+from .way import Criterion
 
-# The grid and the subsamples are those of R's huge, and the instability that of the paper.
+# The grid is that of R's huge.
 N_ALPHAS = 20
 ALPHA_MIN_RATIO = 0.1
-N_SUBSAMPLES = 20
-INSTABILITY = 0.05
 # Graphs have stopped growing if, over the steps that halve alpha, they gain less than this.
 _STEPS_TO_HALVE = 6
 _STILL_GROWING = 1.1
@@ -33,9 +34,87 @@ class _Stability(NamedTuple):
     n_edges: float
 
 
-def choose_by_stars(
-    problem: GraphProblem, grid: AlphaGrid, count: int, size: int | None, limit: float, seed: int
-) -> Choice:
+@dataclass(frozen=True)
+class Stars(Criterion):
+    """The subsamples are those of R's huge, and the instability that of the paper."""
+
+    n_subsamples: int = 20
+    subsample_size: int | None = None
+    instability: float = 0.05
+    grid: GridOptions = USUAL_GRID
+
+    name = "stars"
+    in_methods = (
+        f"was chosen by StARS ({{liu2010}}), with {n_subsamples} subsamples and an instability of at most "
+        f"{instability:g}"
+    )
+    score = "instability of the edges"
+    needs_rows = True
+
+    def choose(self, problem: GraphProblem) -> Choice:
+        count = check_count("n_subsamples", self.n_subsamples, 2)
+        limit = check_number("instability", self.instability, 0, 0.5, strict=True)
+        grid = self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)
+        n = len(problem.needs_table("StARS"))
+        p = problem.source.p
+        size = _subsample_size(problem, self.subsample_size)
+        generator = np.random.default_rng(problem.seed)
+        units = RowUnits.of(problem.evidence)
+        taken = min(max(round(size * units.size / n), 1), units.size - 1)
+        draws = (np.sort(generator.choice(units.size, taken, replace=False)) for _ in range(count))
+        subsets = [Subset(units.rows(drawn), edge_keys) for drawn in draws]
+        subsamples = SubsetPaths(problem, subsets, "StARS", lambda graphs: _stability(graphs, p))
+
+        def unstable() -> bool:
+            return subsamples.points[-1].instability > limit
+
+        def complete() -> bool:
+            return subsamples.points[-1].n_edges == penalty_pairs(problem.penalty, p)
+
+        def saturated() -> bool:
+            """Few rows allow each variable only so many edges, and those may be too few of the pairs to be unstable."""
+            edges = [point.n_edges for point in subsamples.points[-_STEPS_TO_HALVE - 1 :]]
+            has_stopped = len(edges) > _STEPS_TO_HALVE and edges[-1] < _STILL_GROWING * edges[0]
+            return has_stopped and p > size and 2 * edges[-1] > p * size
+
+        stride = max(2, len(grid.levels) // 5)
+        grid_size = subsamples.down(
+            grid, stride, unstable, lambda: not (unstable() or complete() or saturated())
+        )
+        ending = subsamples.report_failure()
+        levels = subsamples.alphas
+        scores, errors, edges = np.array(subsamples.points).T
+        chosen = max(len(levels) - 1 - unstable(), 0)
+        explanation = (
+            f"Alpha = {levels[chosen]:.4g} is the smallest, on a grid of {grid_size}, down to which the graphs "
+            f"of {count} subsamples of {size:,} rows disagree on at most {limit:.1%} of the pairs (StARS)."
+        )
+        if scores[0] > limit:
+            explanation = (
+                f"Alpha = {levels[0]:.4g} is the largest of the grid, and even there the graphs of {count} "
+                f"subsamples disagree on over {limit:.1%} of the pairs (StARS), so no graph is stable."
+            )
+            _warn_if_edges_are_plain(problem, levels[0])
+        explanation += ending
+        cannot_choose = saturated() and not (unstable() or complete())
+        if cannot_choose:
+            cause = (
+                f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} "
+                f"of the pairs of {p:,} variables. Most edges of this one are probably false."
+            )
+            problem.caution(Message(cause, _use_another(problem)))
+        elif (
+            scores[0] > limit or chosen
+        ):  # Otherwise the second alpha is unstable, and the first is the answer.
+            explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
+        curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
+        fit = problem.fit(levels[chosen])
+        return Choice(
+            levels[chosen], fit, curve, explanation, subsamples.failed_alpha, warned_against=cannot_choose
+        )
+
+
+def _subsample_size(problem: GraphProblem, size: int | None) -> int:
     table = problem.needs_table("StARS")
     n = len(table)
     p = problem.source.p
@@ -44,65 +123,13 @@ def choose_by_stars(
         size = int(table.copies * (10 * math.sqrt(samples) if samples > 144 else 0.8 * samples))
     elif check_count("subsample_size", size, 3) >= n:
         raise ValueError(f"subsample_size must be below the {n:,} rows of the table; got {size}.")
+    by_edges = "choose by " + Wording("n_edges", "--edges")
     if size < 3:  # Two rows correlate perfectly, and would agree on any graph.
-        raise ValueError(
-            Message(
-                f"StARS needs at least 4 rows, and the table has {n}.",
-                "choose by " + Wording("n_edges", "--edges"),
-            )
-        )
+        raise ValueError(Message(f"StARS needs at least 4 rows, and the table has {n}.", by_edges))
     if p > n and too_few_rows(size, p):
         cause = f"StARS cannot work here. Subsamples of {few_rows(size, p)}"
-        raise ValueError(Message(cause, "gather more rows", "choose by " + Wording("n_edges", "--edges")))
-    generator = np.random.default_rng(seed)
-    units = RowUnits.of(problem.evidence)
-    taken = min(max(round(size * units.size / n), 1), units.size - 1)
-    draws = (np.sort(generator.choice(units.size, taken, replace=False)) for _ in range(count))
-    subsets = [Subset(units.rows(drawn), edge_keys) for drawn in draws]
-    subsamples = SubsetPaths(problem, subsets, "StARS", lambda graphs: _stability(graphs, p))
-
-    def unstable() -> bool:
-        return subsamples.points[-1].instability > limit
-
-    def complete() -> bool:
-        return subsamples.points[-1].n_edges == penalty_pairs(problem.penalty, p)
-
-    def saturated() -> bool:
-        """Few rows allow each variable only so many edges, and those may be too few of the pairs to be unstable."""
-        edges = [point.n_edges for point in subsamples.points[-_STEPS_TO_HALVE - 1 :]]
-        has_stopped = len(edges) > _STEPS_TO_HALVE and edges[-1] < _STILL_GROWING * edges[0]
-        return has_stopped and p > size and 2 * edges[-1] > p * size
-
-    stride = max(2, len(grid.levels) // 5)
-    grid_size = subsamples.down(grid, stride, unstable, lambda: not (unstable() or complete() or saturated()))
-    ending = subsamples.report_failure()
-    levels = subsamples.alphas
-    scores, errors, edges = np.array(subsamples.points).T
-    chosen = max(len(levels) - 1 - unstable(), 0)
-    explanation = (
-        f"Alpha = {levels[chosen]:.4g} is the smallest, on a grid of {grid_size}, down to which the graphs "
-        f"of {count} subsamples of {size:,} rows disagree on at most {limit:.1%} of the pairs (StARS)."
-    )
-    if scores[0] > limit:
-        explanation = (
-            f"Alpha = {levels[0]:.4g} is the largest of the grid, and even there the graphs of {count} "
-            f"subsamples disagree on over {limit:.1%} of the pairs (StARS), so no graph is stable."
-        )
-        _warn_if_edges_are_plain(problem, levels[0])
-    explanation += ending
-    disowned = saturated() and not (unstable() or complete())
-    if disowned:
-        cause = (
-            f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} of "
-            f"the pairs of {p:,} variables. Most edges of this one are probably false."
-        )
-        better = "refit-ebic" if problem.rule is None else "cv"
-        problem.caution(Message(cause, "use " + argument("criterion", better, flag="select")))
-    elif scores[0] > limit or chosen:  # Otherwise the second alpha is unstable, and the first is the answer.
-        explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
-    curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
-    fit = problem.fit(levels[chosen])
-    return Choice(levels[chosen], fit, curve, explanation, subsamples.failed_alpha, disowned=disowned)
+        raise ValueError(Message(cause, "gather more rows", by_edges))
+    return size
 
 
 def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:
@@ -111,8 +138,11 @@ def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:
     top = problem.forest.top()
     if level >= top > source.variances.max() * chance_correlation(problem.needs_n(), source.p**2, 0.01):
         cause = "StARS ended at the largest alpha of its grid, with no edge, though some pairs are clearly related."
-        other = argument("criterion", "refit-ebic" if problem.rule is None else "cv", flag="select")
-        problem.caution(Message(cause, "use " + other))
+        problem.caution(Message(cause, _use_another(problem)))
+
+
+def _use_another(problem: GraphProblem) -> str:
+    return USE_REFITS if problem.rule is None else "use " + argument("criterion", "cv", flag="select")
 
 
 def edge_keys(problem: GraphProblem, fit: Any) -> Array:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from ...._base.types import Array
 from ...._base.wording import Message, Wording
 from ...._covariance.evidence.pairs import Evidence, chance_correlation
-from ...._covariance.sources.source import Source
-from ...biases import discounts
+from ...biases import discounts, variables_at
 
 _NAMED = 4
 # Rounding a published matrix leaves less than this.
@@ -48,14 +46,6 @@ def allowances(evidence: Evidence) -> str:
     return said
 
 
-def _listed(parts: list[str], count: int) -> str:
-    return ", ".join(parts) + (f" and {count - len(parts):,} more" if count > len(parts) else "")
-
-
-def _variables(source: Source, positions: Array) -> str:
-    return _listed([source.describe(int(j)) for j in positions[:_NAMED]], len(positions))
-
-
 def _unknown_origin(evidence: Evidence) -> str:
     if evidence.table is not None or evidence.shortfall <= SLIGHTLY_INDEFINITE:
         return ""
@@ -78,7 +68,8 @@ def _thin_pairs(evidence: Evidence) -> str:
         f"{name(int(first[k]))} with {name(int(second[k]))} ({counts[k]:.0f})"
         for k in np.argsort(counts, kind="stable")[:_NAMED]
     ]
-    return f"These pairs share too few rows to show an edge, and get none: {_listed(parts, len(first))}."
+    more = f" and {len(first) - _NAMED:,} more" * (len(first) > _NAMED)
+    return f"These pairs share too few rows to show an edge, and get none: {', '.join(parts)}{more}."
 
 
 def _sparse_columns(evidence: Evidence) -> str:
@@ -89,6 +80,6 @@ def _sparse_columns(evidence: Evidence) -> str:
     if not len(sparse):
         return ""
     return (
-        f"Only strong edges can be found for {_variables(evidence.source, sparse)}, with as few as "
+        f"Only strong edges can be found for {variables_at(evidence, sparse)}, with as few as "
         f"{seen.min():,.0f} values where most variables have {np.median(seen):,.0f}."
     )

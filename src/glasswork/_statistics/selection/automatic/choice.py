@@ -1,19 +1,27 @@
 """The "refit-ebic" criterion: the graph of the path whose refit scores best."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from ...._base.checks import check_number
 from ...._base.errors import TooLargeError
+from ...._base.grids import DEEPEST
 from ...._base.wording import Message, Wording
 from ...._covariance.evidence.pairs import too_few_rows
 from ...._solving.results.fit import GraphFit
 from ...biases import tell_of_biases
-from ..grid import AlphaGrid
+from ..doubts import against_factors, warn_if_implausible
+from ..ebic import ALPHA_MIN_RATIO, N_ALPHAS
+from ..grid import USUAL_GRID, AlphaGrid, GridOptions
 from ..path_search import Point, curve_of
 from ..problem import Choice, GraphProblem
+from ..repeating import LARGEST_BATCHED, Repeatable, fits_at, repeats_choice
+from ..way import Criterion
 from . import caveats
+from .small_path import best_refitted_level
 from .walk import RefitSearch, around
 
 NOTHING_FOUND = (
@@ -21,63 +29,111 @@ NOTHING_FOUND = (
     + Wording("n_edges=10", "--edges 10")
     + " shows the strongest candidates, many of which will be false."
 )
+_MANY_EDGES = 15  # The real share of fewer is too rough to warn of.
 
 
-def choose_by_refits(
-    given: GraphProblem,
-    grid: Callable[[GraphProblem], AlphaGrid] | None,
-    gamma: float | None,
-    past_limit: bool = False,
-) -> Choice:
-    """With no `grid` the default goes on for as long as it pays: if `past_limit`, even beyond `max_component`."""
-    search = RefitSearch(given, gamma)
-    problem = search.problem
-    evidence = given.evidence
-    n = evidence.n
-    weights = None if problem is given else problem.penalty.matrix
-    if grid is None and too_few_rows(n, problem.source.p):
-        reason = caveats.no_graph(n, problem.source.p)
-        problem.caution(reason)
-        level = problem.forest.top()
-        fit = problem.fit(level)
-        curve = curve_of(Point(level, 0.0, fit.n_edges))
-        return Choice(level, fit, curve, reason.cause + caveats.allowances(evidence), penalty_weights=weights)
-    for sentence in caveats.thin_evidence(evidence):
-        problem.caution(sentence)
-    if not problem.settings.quiet:
-        tell_of_biases(evidence)
-    offered = AlphaGrid(search.default_grid()) if grid is None else grid(problem)
-    levels = offered.levels
-    settled = False
-    with search.running("Refit EBIC"):
-        if search.walk(levels) and grid is None:
-            if levels[-1] > problem.lowest:
-                search.go_on_while_improving()
-            elif past_limit:
-                search.go_on_while_sparse()
-            levels = list(search.alphas)
-            settled = levels[-1] > problem.lowest and not search.is_improving()
+@dataclass(frozen=True)
+class RefitEbic(Criterion, Repeatable):
+    """Unless a grid is given, it goes on for as long as that pays."""
+
+    gamma: float | None = None
+    grid: GridOptions = USUAL_GRID
+
+    name = "refit-ebic"
+    in_methods = (
+        "was chosen by glasswork's variant of the extended Bayesian information criterion ({foygel2010}), which "
+        "scores each graph by unpenalised regressions of the variables on their neighbours and lowers the cost of "
+        "an edge as edges prove common"
+    )
+    score = "extended BIC of the refit"
+    needs_likelihood = True
+    least_ratio = DEEPEST
+    tells_of_biases = True
+
+    def __post_init__(self) -> None:
+        if self.gamma is not None:
+            check_number("gamma", self.gamma)
+
+    def choose(self, given: GraphProblem) -> Choice:
+        given.needs_n()
+        own_grid = not self.grid.is_given
+        search = RefitSearch(given, self.gamma)
+        problem = search.problem
+        evidence = given.evidence
+        n = evidence.n
+        weights = None if problem is given else problem.penalty.matrix
+        if own_grid and too_few_rows(n, problem.source.p):
+            reason = caveats.no_graph(n, problem.source.p)
+            problem.caution(reason)
+            level = problem.forest.top()
+            fit = problem.fit(level)
+            curve = curve_of(Point(level, 0.0, fit.n_edges))
+            return Choice(
+                level, fit, curve, reason.cause + caveats.allowances(evidence), penalty_weights=weights
+            )
+        for sentence in caveats.thin_evidence(evidence):
+            problem.caution(sentence)
+        if not problem.settings.quiet:
+            tell_of_biases(evidence)
+        offered = (
+            AlphaGrid(search.default_grid()) if own_grid else self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)
+        )
+        levels = offered.levels
+        settled = False
+        with search.running("Refit EBIC"):
+            if search.walk(levels) and own_grid:
+                if levels[-1] > problem.lowest:
+                    search.go_on_while_improving()
+                elif problem.may_pass_limit:
+                    search.go_on_while_sparse()
+                levels = list(search.alphas)
+                settled = levels[-1] > problem.lowest and not search.is_improving()
+            level = search.best.alpha
+            # Finer steps among giant components are not worth their time where the search was cut short.
+            cut_short = search.too_slow or level == levels[-1] < problem.lowest
+            if own_grid and not cut_short and (near := around(level, levels)):
+                with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
+                    search.walk(near, search.best_fit.precision)
         level = search.best.alpha
-        # Finer steps among giant components are not worth their time where the search was cut short.
-        cut_short = search.too_slow or level == levels[-1] < problem.lowest
-        if grid is None and not cut_short and (near := around(level, levels)):
-            with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
-                search.walk(near, search.best_fit.precision)
-    level = search.best.alpha
-    fit = search.best_fit
-    explanation = (
-        f"Alpha = {level:.4g} gives the graph, of {len(search.points)} tried, with the lowest extended BIC once each "
-        f"variable is refitted to its neighbours without a penalty (n = {n:,})."
-    ) + search.report_failure()
-    if search.too_slow and level == levels[-1]:
-        explanation += _say_too_slow(problem, fit)
-    else:
-        settled = settled or fit.n_edges == search.prices.pairs
-        explanation += offered._replace(levels=levels, further=()).at_an_end(problem, level, settled=settled)
-    explanation += caveats.allowances(evidence)
-    if search.prices.pairs and not fit.n_edges:
-        explanation += NOTHING_FOUND
-    return search.choice(explanation)._replace(penalty_weights=weights)
+        fit = search.best_fit
+        explanation = (
+            f"Alpha = {level:.4g} gives the graph, of {len(search.points)} tried, with the lowest extended BIC once "
+            f"each variable is refitted to its neighbours without a penalty (n = {n:,})."
+        ) + search.report_failure()
+        if search.too_slow and level == levels[-1]:
+            explanation += _say_too_slow(problem, fit)
+        else:
+            settled = settled or fit.n_edges == search.prices.pairs
+            explanation += offered._replace(levels=levels, further=()).at_an_end(
+                problem, level, settled=settled
+            )
+        explanation += caveats.allowances(evidence)
+        if search.prices.pairs and not fit.n_edges:
+            explanation += NOTHING_FOUND
+        return search.choice(explanation)._replace(penalty_weights=weights)
+
+    def warn_of_doubts(self, problem: GraphProblem, choice: Choice) -> None:
+        if warn_if_implausible(problem, choice.fit):
+            return
+        if choice.real_share is not None and choice.real_share < 0.5 and choice.fit.n_edges >= _MANY_EDGES:
+            cause = (
+                "Most edges cannot be told from chance once each variable's other neighbours are allowed for. "
+                "That happens when many variables move together, or rows are few."
+            )
+            tests = "test the pairs one by one with " + Wording("edge_tests", "--fdr 0.05")
+            problem.caution(Message(cause, *against_factors(problem), tests))
+
+    def on_resamples(self, problem: GraphProblem) -> Repeatable | None:
+        return self if repeats_choice(len(problem.table or ()), problem.source.p) else None
+
+    def fit(self, problem: GraphProblem) -> GraphFit:
+        return self.choose(problem).fit
+
+    def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
+        if problems[0].source.p > LARGEST_BATCHED:
+            return {}
+        searches = [RefitSearch(problem, self.gamma) for problem in problems]
+        return fits_at([search.problem for search in searches], list(map(best_refitted_level, searches)))
 
 
 def _say_too_slow(problem: GraphProblem, fit: GraphFit) -> str:
@@ -88,3 +144,7 @@ def _say_too_slow(problem: GraphProblem, fit: GraphFit) -> str:
     )
     problem.caution(Message(cause, Wording("fit glasso at a smaller alpha", "try a smaller --alpha")))
     return " A smaller alpha may do better still, but fits had become too slow to go on."
+
+
+def choose_by_refits(problem: GraphProblem, *_: None) -> Choice:
+    return RefitEbic().choose(problem)

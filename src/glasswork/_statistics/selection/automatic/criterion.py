@@ -7,7 +7,6 @@ import numpy as np
 
 from ...._base.types import Array
 from ...._kernels.compilation import kernel
-from ..ebic import edge_cost
 
 # These were tuned with benchmarks/stats/recovery.py. The last edge may come this close to what chance would supply,
 _CHANCE_SHARE = 0.3
@@ -20,6 +19,11 @@ ENTRY_FEE = 5.0
 # A graph has lost once it scores this much worse than the best, with this many times its edges.
 _CLEAR_LOSS = 30.0
 _CLEARLY_MORE = 1.2
+
+
+def edge_cost(n: float, p: int, gamma: float, edges: int = 1, values: int = 1) -> float:
+    """What the extended BIC charges for naming so many edges and for estimating so many values."""
+    return values * math.log(n) + 4 * gamma * edges * math.log(p)
 
 
 class Prices(NamedTuple):

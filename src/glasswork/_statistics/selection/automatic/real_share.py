@@ -1,7 +1,5 @@
 """How much of a graph is expected to be real: by how many its strong edges outnumber what chance would give."""
 
-from dataclasses import replace
-
 import numpy as np
 import scipy.sparse
 
@@ -21,9 +19,7 @@ def real_share_of(problem: GraphProblem, choice: Choice) -> float | None:
     """None too without n, and for neighbourhood selection, which has no precision."""
     if problem.rule is not None or problem.source.n is None:
         return None
-    weights = problem.penalty.weights if choice.penalty_weights is None else choice.penalty_weights
-    penalty = replace(problem.penalty, level=choice.alpha, weights=weights)
-    return real_share(problem.evidence, penalty, choice.fit.precision)
+    return real_share(problem.evidence, choice.penalty(problem), choice.fit.precision)
 
 
 def real_share(evidence: Evidence, penalty: Penalty, precision: scipy.sparse.csr_array) -> float | None:
