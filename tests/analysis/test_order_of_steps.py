@@ -45,7 +45,7 @@ def test_no_difference_spans_a_row_that_lacks_a_covariate(run, command):
     changes = table.diff().assign(level=table["dose"]).dropna()
     S = gw.correlation(changes, adjust=["dose", "level"])
     saved = gw.load("out/fit.glasswork")
-    fit = saved.fits[0] if "by" in command else saved
+    fit = saved.fits[0] if "by" in command else saved.fit
     assert fit.n == S.n == 299 - 21 - 2
     assert fit.objective == pytest.approx(gw.glasso(S, 0.01).objective)
 

@@ -25,7 +25,7 @@ def study(tmp_path):
 
 
 def precision():
-    return gw.load("out/fit.glasswork").precision.toarray()
+    return gw.load("out/fit.glasswork").fit.precision.toarray()
 
 
 def test_covariates_from_the_table_or_from_a_file(run, study):

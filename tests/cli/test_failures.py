@@ -63,7 +63,7 @@ def test_bad_input_leaves_earlier_output_whole(run, earlier):
     assert "empty" in run("graph empty.csv --force").error
     Path("cut.glasswork").write_bytes(earlier["fit.glasswork"][:-50])
     assert "cut short" in run("predict cut.glasswork data.csv --force").error
-    assert "holds a GraphFit" in run("predict out/fit.glasswork data.csv").error
+    assert "holds a Network" in run("predict out/fit.glasswork data.csv").error
     assert "is an input" in run("graph out/nodes.csv --force").error
     assert contents() == earlier
 
@@ -73,7 +73,7 @@ def test_a_full_disk_leaves_earlier_output_whole(run, earlier, monkeypatch):
         Path(path).write_bytes(b"half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(gw.GraphFit, "save", fill_disk)
+    monkeypatch.setattr(gw.Network, "save", fill_disk)
     assert "No space left on device. Free some space" in run("graph data.csv --alpha 0.1 --force").error
     assert contents() == earlier
     assert "No space" in run("graph data.csv --alpha 0.1 --out fresh").error

@@ -1,10 +1,10 @@
 """From a table to its network, with all that is needed to judge it."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from .._base.types import Array, Names, StrPath
 from .._base.wording import ALPHA, Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
 from .._io.groups import read_groups
+from .._io.outputs import without_folders
 from .._preparing.recipe import Recipe
 from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
 from .._report.graph.analysis import Analysis
 from .._report.output import source_name
+from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
@@ -33,6 +35,9 @@ from .inputs import Intake, measure_of
 from .reading import is_path
 from .result import Network
 
+Grouping: TypeAlias = StrPath | Mapping[Hashable, Hashable] | Iterable[Hashable]
+_DATA = ("data", "S_a", "S_b", "more")
+
 
 def network(
     data: Any,
@@ -42,7 +47,7 @@ def network(
     n_edges: int | None = None,
     max_component: int | None = None,
     penalize_diagonal: bool = False,
-    zeros: Any = None,
+    zeros: PairsLike | None = None,
     method: str = "pearson",
     covariance: bool = False,
     ordinal: Any = None,
@@ -58,12 +63,12 @@ def network(
     time: Any = None,
     lags: int = 0,
     detrend: bool = False,
-    groups: Any = None,
+    groups: Grouping | None = None,
     bootstrap: int | None = None,
     fdr: float | None = None,
     seed: int = 0,
     n_jobs: int | None = None,
-    client: Any = None,
+    client: DaskClient = None,
     checkpoint: StrPath | None = None,
     **reading: Any,
 ) -> Network:
@@ -189,13 +194,13 @@ def network(
     return Network(analysis, repeat, None if between is None else between._analysis)
 
 
-def settings_of(arguments: Mapping[str, Any], data: list[Any]) -> dict[str, Any]:
-    """For summary.json: the files that were read, and the arguments that are numbers, words or lists of words."""
-    settings: dict[str, Any] = {"files": [os.fspath(one) for one in data if is_path(one)]}
+def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[str, object]:
+    """For summary.json: the files' names, and the other arguments that are numbers, words or lists of words."""
+    settings = {"files": without_folders("files", list(filter(is_path, data)))}
     for name, given in {**arguments, **arguments["reading"]}.items():
-        value = given.item() if isinstance(given, np.generic) else given
-        words = isinstance(value, list | tuple) and value and all(isinstance(word, str) for word in value)
-        if (words or isinstance(value, str | int | float)) and not any(given is one for one in data):
+        value = without_folders(name, given.item() if isinstance(given, np.generic) else given)
+        words = isinstance(value, list) and value and all(isinstance(word, str) for word in value)
+        if (words or isinstance(value, str | int | float)) and name not in _DATA:
             settings[name] = value
     return settings
 
@@ -211,7 +216,7 @@ def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
         raise ValueError(Message(cause, "add " + Wording("n", "--n"), "give " + ALPHA))
 
 
-def _warn_of_positions(data: Any, names: Names, **arguments: Any) -> None:
+def _warn_of_positions(data: object, names: Names, **arguments: object) -> None:
     if not is_path(data) and np.shape(as_pandas(data))[1] == len(names):
         return
     for name in filter(lambda name: _has_positions(arguments[name]), arguments):
@@ -219,14 +224,14 @@ def _warn_of_positions(data: Any, names: Names, **arguments: Any) -> None:
         warn(Message(cause, "give names instead"))
 
 
-def _has_positions(given: Any) -> bool:
+def _has_positions(given: object) -> bool:
     if isinstance(given, list | tuple | range):
         return any(map(_has_positions, given))
     return isinstance(given, int | np.integer | np.ndarray) and np.asarray(given).dtype.kind in "iu"
 
 
-def _groups(groups: Any, names: Names) -> list[Hashable]:
-    if is_path(groups):
+def _groups(groups: Grouping, names: Names) -> list[Hashable]:
+    if isinstance(groups, str | os.PathLike):
         with naming_arguments():
             groups, notes = read_groups(groups, names)
             note(*notes, kind="reading")

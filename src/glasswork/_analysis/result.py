@@ -9,6 +9,7 @@ from .._base.archive import Arrays, Fields
 from .._base.findings import Finding
 from .._base.result import Result, pack
 from .._base.types import StrPath
+from .._io.outputs import SAVED_FIT
 from .._report.graph.analysis import Analysis
 from .._report.graph.methods import methods
 from .._report.graph.report import graph_output, notebook_view
@@ -122,7 +123,8 @@ class Network(Result):
         return pack(self, skip=("_repeat",))
 
     def _output(self) -> Output:
-        return graph_output(self._analysis, self._between)
+        output = graph_output(self._analysis, self._between)
+        return replace(output, files={**output.files, SAVED_FIT: self.save})
 
     def _facts(self) -> dict[str, str]:
         count = self._analysis.n_warnings

@@ -113,10 +113,10 @@ class Analysis:
 
     def marked(self, pairs: "pd.DataFrame") -> "pd.DataFrame":
         """A table of pairs, with one more column if any of them rests on one outlying row."""
-        flags = self._suspect(pairs["source"], pairs["target"])
+        flags = self._suspect(pairs["source"].to_numpy(), pairs["target"].to_numpy())
         return pairs.assign(**{OUTLIER_COLUMN: flags}) if flags.any() else pairs
 
-    def _suspect(self, sources: Any, targets: Any) -> Array:
+    def _suspect(self, sources: Array, targets: Array) -> Array:
         known = {ends for finding in self.findings for a, b in finding.pairs for ends in ((a, b), (b, a))}
         if not known:
             return np.zeros(len(sources), bool)

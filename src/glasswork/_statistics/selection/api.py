@@ -9,7 +9,7 @@ from ..._solving.api import refit as refit_graph
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike, PenaltyLike
 from ..._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .automatic.choice import RefitEbic
-from .cross_validation import CrossValidated, Splitting
+from .cross_validation import HeldOutLoss, Splitting
 from .ebic import Ebic
 from .grid import GridOptions
 from .problem import Choice, GraphProblem
@@ -20,7 +20,7 @@ from .without_scoring import EdgeCount, Significance
 
 # An argument implies the first that takes it.
 CRITERIA: dict[str, type[Criterion]] = {
-    kind.name: kind for kind in (Ebic, RefitEbic, CrossValidated, Stars, EdgeCount, Significance)
+    kind.name: kind for kind in (Ebic, RefitEbic, HeldOutLoss, Stars, EdgeCount, Significance)
 }
 
 

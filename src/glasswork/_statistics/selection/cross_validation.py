@@ -37,7 +37,7 @@ _LEVELLED_OFF = 1e-5
 
 
 @dataclass(frozen=True)
-class CrossValidated(Criterion):
+class HeldOutLoss(Criterion):
     """Given `alphas` are all scored; any other grid only until the loss is clearly rising."""
 
     cv: Splitting = 5
