@@ -13,7 +13,7 @@ import glasswork as gw
 
 
 def assert_saved_fit_is(expected):
-    found = gw.load("out/fit.glasswork").precision.toarray()
+    found = gw.load("out/fit.glasswork").fit.precision.toarray()
     np.testing.assert_allclose(found, expected.precision.toarray(), atol=1e-3)
 
 
@@ -46,7 +46,7 @@ def test_json_and_quiet(run, data):
     ("flags", "options"),
     [
         ("--select refit-ebic", {}),
-        ("--select auto --max-component 4", {"max_component": 4}),
+        ("--select refit-ebic --max-component 4", {"max_component": 4}),
         ("--select cv", {"criterion": "cv"}),
         ("--select stars --max-component 4", {"criterion": "stars", "max_component": 4}),
         ("--edges 2", {"n_edges": 2}),
@@ -57,6 +57,12 @@ def test_alpha_is_chosen_and_explained(run, data, flags, options):
     assert outcome.summary["alpha"] == pytest.approx(expected.alpha)
     assert outcome.summary["selection"]["criterion"] == expected.criterion
     assert f"Alpha = {expected.alpha:.4g}" in outcome.out
+
+
+def test_auto_beside_a_size_means_what_it_does_in_python(run, data):
+    summary = run("graph data.csv --select auto --max-component 4").summary
+    assert summary["selection"]["criterion"] == "max-component"
+    assert summary["alpha"] == pytest.approx(gw.network(data, select="auto", max_component=4).fit.alpha)
 
 
 def test_max_component_sets_alpha_and_resumes(run, data):

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import glasswork as gw
-from glasswork._cli.criteria import Criterion
-from glasswork._report.graph.methods import _CRITERIA
+from glasswork._cli.commands.graph import WayName
+from glasswork._statistics.choosing import SELECTABLE
 
 
 def methods():
@@ -50,8 +50,8 @@ def test_the_methods_say_where_alpha_came_from(run, data, flags, part):
     assert not re.search("bootstrap|discovery|Spearman", methods())
 
 
-def test_every_criterion_has_its_sentence():
-    assert set(Criterion) - set(_CRITERIA) == {"auto", "search"}  # Which has sentences of its own.
+def test_the_command_offers_every_way_that_python_does():
+    assert set(WayName) == {"auto", *SELECTABLE}
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from glasswork._base.wording import ALPHA, Message, Wording, for_flags, option, wording_of
+from glasswork._base.wording import ALPHA, Message, Wording, argument, for_flags, wording_of
 
 
 def test_each_reader_gets_only_the_remedies_that_they_can_use():
     message = Message(
-        "It stopped.", Wording("raise max_iter"), "raise " + ALPHA, "use " + option("missing", "mean")
+        "It stopped.", Wording("raise max_iter"), "raise " + ALPHA, "use " + argument("missing", "mean")
     )
     assert message == 'It stopped. Raise max_iter, raise alpha, or use missing="mean".'
     assert for_flags(message) == "It stopped. Raise --alpha, or use --missing mean."

@@ -13,7 +13,7 @@ from .._runtime import forking
 from .._runtime.garbage import rarely_collecting
 from .._version import __version__
 from .commands import compare, compile_ahead, complete, demo, graph, predict, regress, screen
-from .flags import flag
+from .flag import switch
 from .messages import print_error
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -61,7 +61,7 @@ app.command("compile", cls=_Command, epilog=_examples(*compile_ahead.EXAMPLES))(
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
-    version: Annotated[bool, flag("--version", None, "Show the version and exit.")] = False,
+    version: Annotated[bool, switch("--version", "Show the version and exit.").option] = False,
 ) -> None:
     """Sparse networks, sparse regression and matrix completion, from your file to a report."""
     if version or context.invoked_subcommand is None:

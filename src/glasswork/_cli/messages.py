@@ -3,9 +3,12 @@
 import shutil
 import sys
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._io.text import printable, shortened
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def print_error(message: str) -> None:
@@ -22,7 +25,7 @@ def print_sentence(text: str) -> None:
     print(textwrap.fill(text, width, break_on_hyphens=False) if sys.stdout.isatty() else text)
 
 
-def print_table(frame: Any) -> None:
+def print_table(frame: "pd.DataFrame") -> None:
     from rich.cells import cell_len
 
     from .._report.wording import cells, headings

@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-import typer
 from numpy.testing import assert_array_equal
 from reading_helpers import saved
-from typer.testing import CliRunner
 
-from glasswork._cli.reading_options import InputFile, with_read_options
 from glasswork._io.reading import ReadOptions, read_table
 
 NAN = np.nan
@@ -147,18 +144,3 @@ def test_a_stray_word_far_down_is_found(read, monkeypatch):
     monkeypatch.setattr("glasswork._io.reading.text.delimited._CELLS_A_CHUNK", 1000)
     with pytest.raises(ValueError, match="line 3002, column 'b'"):
         read("a,b\n" + "1,2\n" * 3000 + "3,x\n")
-
-
-def test_commands_share_the_flags():
-    app, seen = typer.Typer(), []
-
-    @app.command()
-    @with_read_options("covariance")
-    def command(file: InputFile, alpha: float = 0.1, *, reading: ReadOptions):
-        seen.append((file, alpha, reading))
-
-    flags = "- --alpha 2 --no-header --na x --na=-9 --delimiter tab --input covariance --n 9 --log"
-    assert CliRunner().invoke(app, flags.split()).exit_code == 0
-    assert CliRunner().invoke(app, ["data.csv"]).exit_code == 0
-    expected = ReadOptions(header=False, na=("x", "-9"), delimiter="\t", input="covariance", n=9, log=True)
-    assert seen == [("-", 2, expected), ("data.csv", 0.1, ReadOptions())]

@@ -1,1 +1,1 @@
-"""One file a command: parse, call, print."""
+"""One file a command: its flags, and the call that they go to."""

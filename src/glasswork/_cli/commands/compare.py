@@ -1,40 +1,22 @@
 """``glasswork compare``."""
 
 from enum import StrEnum
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..flags import (
+from ..command import command
+from ..flag import Flag, at_least, panel
+from ..shared_flags import (
     ASSOCIATION,
-    Adjust,
-    AsJson,
-    Compositions,
-    Detrend,
-    Force,
-    Lags,
-    MethodFlag,
-    MethodName,
-    MinPrevalence,
-    MissingFlag,
-    Out,
-    Pseudocount,
-    Quiet,
-    Scheduler,
-    Subject,
-    Time,
-    TransformFlag,
-    Weights,
-    at_least,
-    flag,
-    word,
+    PREPARING,
+    SCHEDULER,
+    SERIES,
+    TABLE,
 )
-from ..reading_options import with_read_options
-from ..run import Run, cluster
 
 if TYPE_CHECKING:
-    from ..._io.reading import ReadOptions
+    from ..._report.output import Output
 
 EXAMPLES = (
     "compare survey.csv --by gender",
@@ -42,112 +24,47 @@ EXAMPLES = (
     "compare visits.csv --by visit --paired subject",
 )
 
-
-class OwnChoice(StrEnum):
-    refit_ebic = "refit-ebic"
-    ebic = "ebic"
-
-
-_GROUPS = "The groups"
-_PENALTY = "Choosing the penalty"
+OwnChoice = StrEnum("OwnChoice", ["refit-ebic", "ebic"])
 Files = Annotated[
     list[str],
     typer.Argument(
         metavar="FILE...", show_default=False, help="One table with --by, or a table for each group."
     ),
 ]
-By = Annotated[str | None, flag("--by", "COLUMN", "The column that gives each row's group.", _GROUPS)]
-Paired = Annotated[
-    str | None,
-    flag("--paired", "COLUMN", "The groups measure the same subjects, whom this column identifies.", _GROUPS),
-]
-Permutations = Annotated[
-    int, flag("--permutations", "N", "How many times to reassign the rows.", _GROUPS, callback=at_least(19))
-]
-Seed = Annotated[int, flag("--seed", "N", "Fixes the reassignments.", _GROUPS, callback=at_least(0))]
-Alpha = Annotated[
-    float | None,
-    flag(
-        "--alpha",
-        "A",
-        "The penalty of every fit. Default: from the groups' sizes.",
-        _PENALTY,
-        callback=at_least(0),
+_GROUPS = panel(
+    "The groups",
+    Flag("--by COLUMN", str, "The column that gives each row's group."),
+    Flag("--paired COLUMN", str, "The groups measure the same subjects, whom this column identifies."),
+    Flag(
+        "--permutations N",
+        int,
+        "How many times to reassign the rows.",
+        at_least(19),
+        default=1000,
+        argument="n_permutations",
     ),
-]
-Factors = Annotated[
-    int,
-    flag(
-        "--factors",
-        "K",
-        "Take K leading principal components out of each group.",
-        ASSOCIATION,
-        callback=at_least(0),
+    Flag("--seed N", int, "Fixes the reassignments.", at_least(0), default=0),
+)
+_PENALTY = panel(
+    "Choosing the penalty",
+    Flag("--alpha A", float, "The penalty of every fit. Default: from the groups' sizes.", at_least(0)),
+    Flag("--select RULE", OwnChoice, f"Let each fit choose its own, by {' or '.join(OwnChoice)}."),
+)
+_FACTORS = panel(
+    ASSOCIATION,
+    Flag(
+        "--factors K", int, "Take K leading principal components out of each group.", at_least(0), default=0
     ),
-]
-Select = Annotated[
-    OwnChoice | None,
-    flag("--select", "RULE", f"Let each fit choose its own, by {' or '.join(OwnChoice)}.", _PENALTY),
-]
+)
 
 
-@with_read_options()
+@command(*_GROUPS, *_PENALTY, *PREPARING, *_FACTORS, *SERIES, SCHEDULER, reading=TABLE)
 def compare(
-    files: Files,
-    *,
-    by: By = None,
-    paired: Paired = None,
-    permutations: Permutations = 1000,
-    seed: Seed = 0,
-    alpha: Alpha = None,
-    select: Select = None,
-    transform: TransformFlag = None,
-    composition: Compositions = None,
-    pseudocount: Pseudocount = None,
-    min_prevalence: MinPrevalence = None,
-    method: MethodFlag = MethodName.pearson,
-    missing: MissingFlag = None,
-    weights: Weights = None,
-    adjust: Adjust = None,
-    factors: Factors = 0,
-    subject: Subject = None,
-    time: Time = None,
-    lags: Lags = 0,
-    detrend: Detrend = False,
-    scheduler: Scheduler = None,
-    out: Out = Path("glasswork-compare"),
-    force: Force = False,
-    quiet: Quiet = False,
-    as_json: AsJson = False,
-    reading: "ReadOptions",
-) -> None:
+    files: Files, *, alpha: float | None = None, select: str | None = None, **arguments: Any
+) -> "Output":
     """Test whether the networks of two or more groups differ, and where."""
-    with Run("compare", locals()).working() as run, cluster(scheduler) as client:
-        from ..._analysis.comparison import compare as compared
+    from ..._analysis import comparison
 
-        if alpha is not None and select is not None:
-            raise ValueError("--alpha fixes the penalty and --select chooses it. Leave one out.")
-        found = compared(
-            files,
-            by=by,
-            alpha=word(select) or alpha,
-            n_permutations=permutations,
-            paired=False if paired is None else paired,
-            seed=seed,
-            method=method.value,
-            transform=word(transform),
-            compositions=composition or None,
-            pseudocount=pseudocount,
-            min_prevalence=min_prevalence,
-            missing=word(missing),
-            weights=weights,
-            adjust=adjust,
-            subject=subject,
-            time=time,
-            lags=lags,
-            detrend=detrend,
-            factors=factors,
-            client=client,
-            **run.reading,
-        )
-        run.finish(found._output())
+    if alpha is not None and select is not None:
+        raise ValueError("--alpha fixes the penalty and --select chooses it. Leave one out.")
+    return comparison.compare(files, alpha=select or alpha, **arguments)._output()

@@ -1,17 +1,18 @@
 """``glasswork compile``."""
 
 import itertools
+from typing import Annotated
 
-from ..flags import Quiet
+from ..shared_flags import QUIET
 
 EXAMPLES = ("compile",)
 
 
-def compile_ahead(*, quiet: Quiet = False) -> None:
+def compile_ahead(*, quiet: Annotated[bool, QUIET.option] = False) -> None:
     """Compile everything now, for an image or a cluster, so that no later run waits."""
     from ..._kernels.cache import is_writable
     from ..._kernels.helpers import rehearse_all
-    from ..rehearsals import REHEARSALS
+    from ..compile_cases import CASES
 
     if not is_writable():
         raise ValueError(
@@ -21,8 +22,8 @@ def compile_ahead(*, quiet: Quiet = False) -> None:
 
     def announce(name: str) -> None:
         if not quiet:
-            print(f"Compiling {next(numbers)} of {len(REHEARSALS)}: {name}", flush=True)
+            print(f"Compiling {next(numbers)} of {len(CASES)}: {name}", flush=True)
 
-    rehearse_all(REHEARSALS, announce)
+    rehearse_all(CASES, announce)
     if not quiet:
         print("Done. It serves this version of glasswork, on processors like this one.")

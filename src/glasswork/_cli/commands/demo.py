@@ -1,18 +1,18 @@
 """``glasswork demo``."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..flags import AsJson, Force, Out, Quiet
-from ..run import Run
+from ..command import command
+
+if TYPE_CHECKING:
+    from ..._report.output import Output
 
 EXAMPLES = ("demo", "demo --out first-look --force")
 
 
-def demo(
-    *, out: Out = Path("glasswork-demo"), force: Force = False, quiet: Quiet = False, as_json: AsJson = False
-) -> None:
+@command()
+def demo() -> "Output":
     """Fit and draw a network of real data: 30 measurements of cell nuclei in 569 breast tumours."""
-    with Run("demo", locals()).working() as run:
-        from ..._analysis.demo import demonstration
+    from ..._analysis.demo import demonstration
 
-        run.finish(demonstration())
+    return demonstration()
