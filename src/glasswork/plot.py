@@ -1,5 +1,6 @@
 """Plots of results. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
 
+from ._pickles import name_functions as _name_functions
 from ._report.graph.series import temporal
 from ._report.groups.plots import edge_differences, loadings, networks
 from ._report.network.drawing import network
@@ -26,3 +27,5 @@ __all__ = [
     "selection_curve",
     "temporal",
 ]
+
+_name_functions(globals())

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -66,10 +65,6 @@ class RegressionSurface(Result):
     >>> fit.to_frame("coef", alpha=0.1)["coef"].round(3).to_dict()
     {'dose': 2.0, 'age': 0.0}
     """
-
-    classes: Array | None = None
-    ridge = 0.0
-    _codings: Mapping[Any, Any] = MappingProxyType({})  # Of the columns that held ordered answers.
 
     def __init__(
         self,
@@ -182,7 +177,7 @@ class RegressionSurface(Result):
         if self._codings:
             fields["codings"] = [[name, dict(coding)] for name, coding in self._codings.items()]
         if self.classes is not None:
-            fields["classes"] = self.classes.tolist()
+            fields["classes"] = self.classes  # A list in a file. A pickle keeps its type.
             arrays["separated"] = self.separated
         return fields, arrays
 

@@ -11,6 +11,7 @@ from .._base.grids import LOWER_RATIO, SMALLER_ALPHAS, beyond, warn_at_an_end
 from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
+from .._pickles import Stored
 from .._runtime.parallel import parallel_map
 from .edges import Errors, falls_at_the_end, may_fall_further, warn_at_other_edges
 from .inputs import Data
@@ -24,7 +25,7 @@ _NEGLIGIBLE_DEVIANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class CrossValidation:
+class CrossValidation(Stored):
     """Held-out mean squared error or deviance (gammas by alphas), and the (i_gamma, i_alpha) that it chooses."""
 
     mean_error: Array

@@ -19,7 +19,7 @@ class Estimation(NamedTuple):
 
 
 def group_rows(result: ComparedGroups) -> Sequence[int | None]:
-    return result._rows or [fit.n for fit in result.fits]  # 0.2.0 saved no more.
+    return result._rows
 
 
 def group_sizes(result: ComparedGroups) -> str:
