@@ -116,9 +116,6 @@ class Network(Result):
             replace(plan, sides=sides_of(self._analysis.group_of_each, self._analysis.communities))
         )
 
-    def __getstate__(self) -> dict[str, Analysis | None]:
-        return {"_analysis": self._analysis, "_between": self._between}
-
     def _to_archive(self) -> tuple[Fields, Arrays]:
         return pack(self, skip=("_repeat",))
 

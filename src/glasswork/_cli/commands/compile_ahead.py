@@ -11,8 +11,8 @@ EXAMPLES = ("compile",)
 def compile_ahead(*, quiet: Annotated[bool, QUIET.option] = False) -> None:
     """Compile everything now, for an image or a cluster, so that no later run waits."""
     from ..._kernels.cache import is_writable
-    from ..._kernels.helpers import rehearse_all
-    from ..compile_cases import CASES
+    from ..._kernels.helpers import run_warm_ups
+    from ..warm_ups import WARM_UPS
 
     if not is_writable():
         raise ValueError(
@@ -22,8 +22,8 @@ def compile_ahead(*, quiet: Annotated[bool, QUIET.option] = False) -> None:
 
     def announce(name: str) -> None:
         if not quiet:
-            print(f"Compiling {next(numbers)} of {len(CASES)}: {name}", flush=True)
+            print(f"Compiling {next(numbers)} of {len(WARM_UPS)}: {name}", flush=True)
 
-    rehearse_all(CASES, announce)
+    run_warm_ups(WARM_UPS, announce)
     if not quiet:
         print("Done. It serves this version of glasswork, on processors like this one.")

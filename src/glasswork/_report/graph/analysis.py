@@ -1,7 +1,7 @@
 """Everything that the analysis of one graph arrived at, and the tables made from it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.findings import Finding
 from ..._base.types import Array
 from ..._base.wording import Message
+from ..._pickles import Stored
 from ..._solving.results.communities import Communities, find_communities, steadiness
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.nodes import node_table
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Analysis:
+class Analysis(Stored):
     """What a `Network` holds. Its fields are a saved format."""
 
     fit: GraphFit
@@ -53,9 +54,6 @@ class Analysis:
     # For each variable, if there are any.
     group_of_each: list[Hashable] | None = None
     descriptions: list[str | None] | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {one.name: getattr(self, one.name) for one in fields(self)}  # Without what is cached.
 
     @property
     def n_warnings(self) -> int:

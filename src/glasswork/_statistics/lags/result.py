@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._base.types import Array, Names
+from ..._pickles import Stored
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LaggedEdges:
+class LaggedEdges(Stored):
     """Strongest first. The fields are a saved format.
 
     `n` rows had `order` others right before them. Without `searched`, every lag was fitted, and has no probability.

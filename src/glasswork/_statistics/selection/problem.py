@@ -27,7 +27,9 @@ from ..._solving.problem.penalty import Penalty
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.precision_algebra import trace_with
-from ..._solving.running.fitting import path_fits
+from ..._solving.running.execution import Execution
+from ..._solving.running.fitting import job_fits
+from ..._solving.running.job import Job
 from ..._solving.screening.forest import Forest
 from ..._solving.screening.scan import Screening, screen
 from ..._solving.solvers.referee import Settings
@@ -88,7 +90,7 @@ class GraphProblem:
 
     @cached_property
     def screening(self) -> Screening:
-        return screen(self.source, self.penalty, n_jobs=self.n_jobs, client=self._solving_client)
+        return screen(self.source, self.penalty, self._execution)
 
     @cached_property
     def forest(self) -> Forest:
@@ -108,9 +110,9 @@ class GraphProblem:
         return level
 
     @property
-    def _solving_client(self) -> DaskClient:
+    def _execution(self) -> Execution:
         """A small problem is solved sooner than it is sent."""
-        return self.client if self.source.p > DEFAULT_MAX_COMPONENT else None
+        return Execution(self.n_jobs, self.client if self.source.p > DEFAULT_MAX_COMPONENT else None)
 
     def grid(self, alphas: ArrayLike | None, count: int, ratio: float) -> list[float]:
         if alphas is None:
@@ -128,16 +130,8 @@ class GraphProblem:
             from ..._solving.neighborhood.api import neighborhood_fits
 
             return neighborhood_fits(self.source, levels, rule=self.rule, n_jobs=self.n_jobs)
-        return path_fits(
-            self.source,
-            self.penalty,
-            levels,
-            self.settings,
-            screening=lambda: self.screening,
-            init=init,
-            n_jobs=self.n_jobs,
-            client=self._solving_client,
-        )
+        job = Job(self.source, self.penalty, levels, self.settings, self._execution, init)
+        return job_fits(job, lambda: self.screening)
 
     def fit(self, level: float) -> Any:
         return next(self.fits([level]))

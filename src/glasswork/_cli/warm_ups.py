@@ -115,7 +115,7 @@ def _completion() -> None:
 
 
 # The longest come first, so that processes finish together.
-CASES: dict[str, Callable[[], None]] = {
+WARM_UPS: dict[str, Callable[[], None]] = {
     "SparseNet": _regression,
     "dense solvers": _dense,
     "searching graphs": _searching,
