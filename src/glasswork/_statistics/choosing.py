@@ -49,11 +49,8 @@ class _WithoutCriterion(Way):
 
     def _at(self, fit: GraphFit, how: str, S: Covariance, options: FitOptions) -> tuple[Chosen, Repeat]:
         problem = options.problem(S)
-        share = (
-            None
-            if S.n is None
-            else real_share(problem.evidence, problem.penalty.at(fit.alpha), fit.precision)
-        )
+        penalty = problem.penalty.at(fit.alpha)
+        share = None if S.n is None else real_share(problem.evidence, penalty, fit.precision)
         repeat = partial(HeldAlpha(fit.alpha).bootstrap, replace(problem), fit)  # A copy has nothing cached.
         return Chosen(fit, self.name, Message(how), real_share=share), repeat
 

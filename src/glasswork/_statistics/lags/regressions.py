@@ -48,7 +48,7 @@ class LagRegressions:
         last_change = np.inf
         for _ in range(0 if self._overlaps is None else _MOST_ROUNDS):
             check_cancelled()
-            crossed = self._moments[:p, p:] + self._lost()
+            crossed = self._moments[:p, p:] + self._bias()
             corrected = solved(crossed)
             change = float(np.linalg.norm(corrected - self.coefficients))
             # Very short series may have no exact agreement, and this was the nearest.
@@ -60,7 +60,7 @@ class LagRegressions:
             if (last_change := change) < _SETTLED:
                 return
 
-    def _lost(self) -> Array:
+    def _bias(self) -> Array:
         """For lag l, the sum over h of overlaps[h + l] times a shock's covariance with the values h steps later."""
         p = self._p
         overlaps = self._overlaps
@@ -70,15 +70,15 @@ class LagRegressions:
         shocks = self._moments[:p, :p] - explained - explained.T + slopes @ (slopes @ self._moments[p:, p:]).T
         lags = slopes.shape[1] // p
         responses = np.vstack([shocks / (1 - overlaps[0]), np.zeros((p * (lags - 1), p))])
-        lost = np.zeros((lags, p, p))
+        bias = np.zeros((lags, p, p))
         for h in range(len(overlaps) - lags):
-            lost += overlaps[h + 1 : h + 1 + lags, None, None] * responses[:p].T
+            bias += overlaps[h + 1 : h + 1 + lags, None, None] * responses[:p].T
             responses = np.vstack(
                 [(slopes @ responses).clip(-_LARGEST_RESPONSE, _LARGEST_RESPONSE), responses[:-p]]
             )
             if np.abs(responses).max() < _SETTLED:
                 break
-        return np.hstack(list(lost))
+        return np.hstack(list(bias))
 
 
 def _overlaps(design: Lagged) -> Array:

@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import scipy.sparse
@@ -19,6 +19,8 @@ from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
+from ..._solving.neighborhood.result import NeighborhoodFit
+from ..._solving.results.fit import GraphFit
 from .grid import USUAL_GRID, GridOptions
 from .problem import Choice, GraphProblem, misfit, trace
 from .subset_paths import Subset, SubsetPaths
@@ -149,15 +151,15 @@ class HeldOut:
         self._factor: Array | None = None
         self._moments: DenseSource | None = None
 
-    def __call__(self, problem: GraphProblem, fit: Any) -> tuple[float, int]:
+    def __call__(self, problem: GraphProblem, fit: GraphFit | NeighborhoodFit) -> tuple[float, int]:
         p = problem.source.p
         if self._factor is None:
             self._factor = self._root_of_moments(problem)
             if self._loss == "likelihood" and p <= 1000:
                 self._moments = DenseSource(self._factor @ self._factor.T)
         factor = self._factor
-        if self._loss == "regression":
-            if problem.rule is not None:
+        if isinstance(fit, NeighborhoodFit) or self._loss == "regression":
+            if isinstance(fit, NeighborhoodFit):
                 residuals = factor - fit.coef @ factor
             else:
                 residuals = scipy.sparse.diags_array(1 / fit.precision.diagonal()) @ fit.precision @ factor

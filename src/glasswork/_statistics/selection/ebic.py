@@ -21,9 +21,9 @@ from .doubts import USE_REFITS, is_too_dense, pairs_joined
 from .grid import USUAL_GRID, GridOptions
 from .path_search import PathSearch, Point
 from .problem import Choice, GraphProblem, misfit, penalty_paid, trace
-from .repeating import LARGEST_BATCHED, Repeatable, fits_at, stacked
+from .repeating import fits_at, stacked
 from .small_ebic import EDGES_KEPT, walk_each
-from .way import Criterion
+from .way import RepeatedCriterion
 
 # qgraph's grid.
 N_ALPHAS = 100
@@ -69,7 +69,7 @@ class _EbicSearch(PathSearch):
 
 
 @dataclass(frozen=True)
-class Ebic(Criterion, Repeatable):
+class Ebic(RepeatedCriterion):
     gamma: float = 0.5
     threshold: bool = False
     grid: GridOptions = USUAL_GRID
@@ -79,7 +79,6 @@ class Ebic(Criterion, Repeatable):
         f"was chosen by the extended Bayesian information criterion with gamma = {gamma:g} ({{foygel2010}})"
     )
     score = "extended BIC"
-    needs_likelihood = True
     least_ratio = ALPHA_MIN_RATIO
 
     def __post_init__(self) -> None:
@@ -141,15 +140,7 @@ class Ebic(Criterion, Repeatable):
             problem.caution(Message(cause, USE_REFITS))
         super().warn_of_doubts(problem, choice)
 
-    def on_resamples(self, problem: GraphProblem) -> Repeatable:
-        return self
-
-    def fit(self, problem: GraphProblem) -> GraphFit:
-        return self.choose(problem).fit
-
     def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
-        if problems[0].source.p > LARGEST_BATCHED:
-            return {}
         return fits_at(problems, best_ebic_levels(problems, self.gamma))
 
 

@@ -45,6 +45,7 @@ class Repeatable(abc.ABC):
 
     # The end of its usual grid, as a share of the largest alpha; None if it has no grid.
     least_ratio: ClassVar[float | None] = None
+    largest_small: ClassVar[float] = np.inf  # The most variables for `small_fits`.
     tells_of_biases: ClassVar[bool] = False  # As it chooses, so that the bootstrap need not.
 
     @abc.abstractmethod
@@ -57,7 +58,8 @@ class Repeatable(abc.ABC):
     def fit_each(self, problems: Sequence[GraphProblem]) -> list[GraphFit | Exception]:
         """A problem with no fit gets its error."""
         first = problems[0]
-        is_small = first.source.p > 1 and suits_small(first.source.p, first.penalty.at(1.0), first.settings)
+        p = first.source.p
+        is_small = 1 < p <= self.largest_small and suits_small(p, first.penalty.at(1.0), first.settings)
         quick = self.small_fits(problems) if is_small else {}
         for position, fit in quick.items():
             problem = problems[position]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from ..._base.checks import check_count, check_number
 from ..._base.types import Array
 from ..._base.wording import Message, Wording, argument
 from ..._covariance.evidence.pairs import chance_correlation, too_few_rows
+from ..._solving.neighborhood.result import NeighborhoodFit
 from ..._solving.results.edge_tables import upper_entries
+from ..._solving.results.fit import GraphFit
 from ..units import RowUnits
 from .automatic.caveats import few_rows
 from .automatic.real_share import penalty_pairs
@@ -145,8 +147,8 @@ def _use_another(problem: GraphProblem) -> str:
     return USE_REFITS if problem.rule is None else "use " + argument("criterion", "cv", flag="select")
 
 
-def edge_keys(problem: GraphProblem, fit: Any) -> Array:
-    rows, columns, _ = upper_entries(fit.precision if problem.rule is None else fit.adjacency)
+def edge_keys(problem: GraphProblem, fit: GraphFit | NeighborhoodFit) -> Array:
+    rows, columns, _ = upper_entries(fit.precision if isinstance(fit, GraphFit) else fit.adjacency)
     return rows * problem.source.p + columns
 
 

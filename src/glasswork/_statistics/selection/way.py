@@ -21,7 +21,7 @@ from ..bootstrap.result import Bootstrap
 from .automatic.real_share import real_share_of
 from .doubts import USE_REFITS, warn_if_implausible
 from .problem import DEFAULT_MAX_COMPONENT, Choice, GraphProblem, source_with_n
-from .repeating import HeldAlpha, Repeatable
+from .repeating import LARGEST_BATCHED, HeldAlpha, Repeatable
 from .result import Selection
 
 if TYPE_CHECKING:
@@ -155,9 +155,22 @@ class Criterion(Way):
         return chosen, repeat_of(problem, choice, again)
 
 
+class RepeatedCriterion(Criterion, Repeatable):
+    """One that each resample can apply afresh."""
+
+    needs_likelihood = True
+    largest_small = LARGEST_BATCHED
+
+    def on_resamples(self, problem: GraphProblem) -> Repeatable | None:
+        return self
+
+    def fit(self, problem: GraphProblem) -> GraphFit:
+        return self.choose(problem).fit
+
+
 def repeat_of(problem: GraphProblem, choice: Choice, again: Repeatable | None) -> Repeat:
     """Each resample chooses `again`, or else keeps the penalty that was chosen."""
-    penalty = problem.penalty if again else choice.penalty(problem)
-    return partial(
-        (again or HeldAlpha(choice.alpha)).bootstrap, replace(problem, penalty=penalty), choice.fit
-    )
+    if again is None:
+        again = HeldAlpha(choice.alpha)
+        problem = replace(problem, penalty=choice.penalty(problem))
+    return partial(again.bootstrap, replace(problem), choice.fit)  # A copy has nothing cached.

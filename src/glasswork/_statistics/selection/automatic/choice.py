@@ -18,8 +18,8 @@ from ..ebic import ALPHA_MIN_RATIO, N_ALPHAS
 from ..grid import USUAL_GRID, AlphaGrid, GridOptions
 from ..path_search import Point, curve_of
 from ..problem import Choice, GraphProblem
-from ..repeating import LARGEST_BATCHED, Repeatable, fits_at, repeats_choice
-from ..way import Criterion
+from ..repeating import Repeatable, fits_at, repeats_choice
+from ..way import RepeatedCriterion
 from . import caveats
 from .small_path import best_refitted_level
 from .walk import RefitSearch, around
@@ -33,7 +33,7 @@ _MANY_EDGES = 15  # The real share of fewer is too rough to warn of.
 
 
 @dataclass(frozen=True)
-class RefitEbic(Criterion, Repeatable):
+class RefitEbic(RepeatedCriterion):
     """Unless a grid is given, it goes on for as long as that pays."""
 
     gamma: float | None = None
@@ -46,7 +46,6 @@ class RefitEbic(Criterion, Repeatable):
         "an edge as edges prove common"
     )
     score = "extended BIC of the refit"
-    needs_likelihood = True
     least_ratio = DEEPEST
     tells_of_biases = True
 
@@ -126,12 +125,7 @@ class RefitEbic(Criterion, Repeatable):
     def on_resamples(self, problem: GraphProblem) -> Repeatable | None:
         return self if repeats_choice(len(problem.table or ()), problem.source.p) else None
 
-    def fit(self, problem: GraphProblem) -> GraphFit:
-        return self.choose(problem).fit
-
     def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
-        if problems[0].source.p > LARGEST_BATCHED:
-            return {}
         searches = [RefitSearch(problem, self.gamma) for problem in problems]
         return fits_at([search.problem for search in searches], list(map(best_refitted_level, searches)))
 
