@@ -14,7 +14,7 @@ from ..selection.problem import GraphProblem
 from ..selection.repeating import HeldAlpha
 from ..selection.repeating import repeats_choice as repeats_choice
 from ..selection.way import FitOptions, repeat_of
-from .plan import Plan
+from .plan import BootstrapPlan
 from .result import Bootstrap
 
 
@@ -22,7 +22,7 @@ from .result import Bootstrap
 class _Estimated(Protocol):
     """A result that knows how it was estimated."""
 
-    def _resampled(self, plan: Plan) -> Bootstrap: ...
+    def _resampled(self, plan: BootstrapPlan) -> Bootstrap: ...
 
 
 def bootstrap(
@@ -63,7 +63,7 @@ def bootstrap(
     >>> edges["inclusion"].head(3).tolist()
     [1.0, 1.0, 1.0]
     """
-    plan = Plan(
+    plan = BootstrapPlan(
         n_resamples=n_resamples,
         confidence=confidence,
         case_dropping=case_dropping,
@@ -101,7 +101,7 @@ def bootstrap(
 
 
 def _at_a_fixed_penalty(
-    problem: GraphProblem, alpha: PenaltyLike, options: FitOptions, plan: Plan
+    problem: GraphProblem, alpha: PenaltyLike, options: FitOptions, plan: BootstrapPlan
 ) -> Bootstrap:
     penalty = penalty_of(problem.source, alpha, options.penalize_diagonal, options.zeros)
     if (weights := problem.penalty.weights) is not None:

@@ -28,7 +28,7 @@ FitRows: TypeAlias = Callable[[list[Array]], list[Graph | Exception]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class BootstrapPlan:
     """With `sides`, each variable's group or else -1, bridge strength gets intervals too."""
 
     n_resamples: int
@@ -107,3 +107,6 @@ def drawn_units(n: int, seed: int, dropped: float, number: int) -> Array:
 
 def _left(n: int, dropped: float) -> int:
     return min(round(n * (1 - dropped)), n - 1)
+
+
+Plan = BootstrapPlan

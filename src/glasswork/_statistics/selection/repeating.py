@@ -22,7 +22,7 @@ from ..._solving.running.small_problems import NO_DUALS, fit_from, suits_small, 
 from ..._solving.solvers.small.levels import Outputs, solve_paths
 from ..._solving.solvers.small.workspace import Workspace
 from ..biases import tell_of_biases
-from ..bootstrap.plan import Plan
+from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
 from ..bootstrap.summary import Graph, graph_of
 from ..units import RowUnits
@@ -67,7 +67,7 @@ class Repeatable(abc.ABC):
                 warn_at_an_end([problem.forest.top(), fit.alpha], 1, smaller=GO_FURTHER)
         return [quick.get(position) or self._fit_or_error(one) for position, one in enumerate(problems)]
 
-    def bootstrap(self, problem: GraphProblem, fit: GraphFit, plan: Plan) -> Bootstrap:
+    def bootstrap(self, problem: GraphProblem, fit: GraphFit, plan: BootstrapPlan) -> Bootstrap:
         """`fit` is that of all the rows."""
         problem.needs_table("The bootstrap")
         if not self.tells_of_biases:

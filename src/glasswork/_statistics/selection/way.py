@@ -16,7 +16,7 @@ from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike, PenaltyLik
 from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
-from ..bootstrap.plan import Plan
+from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
 from .automatic.real_share import real_share_of
 from .doubts import USE_REFITS, warn_if_implausible
@@ -87,7 +87,7 @@ class Chosen(NamedTuple):
     predictability: Array | None = None
 
 
-Repeat = Callable[[Plan], Bootstrap]
+Repeat = Callable[[BootstrapPlan], Bootstrap]
 
 
 @dataclass(frozen=True)
