@@ -1,5 +1,6 @@
 """Small files that declare more than the limits allow. `OVERSIZED` has each maker, and its limit's name."""
 
+import gzip
 import struct
 import zipfile
 import zlib
@@ -145,6 +146,16 @@ def xlsx_of_a_far_row(path):
             archive.writestr(name, source.read(name).replace(b'<row r="3"', b'<row r="2000000000"'))
 
 
+def gzip_past_the_ratio(path):
+    """It begins as an ordinary one does. Members of a gzip file follow one another."""
+    ordinary = gzip.compress(np.random.default_rng(0).bytes(2**18), 1)
+    path.write_bytes(ordinary + gzip.compress(b"0" * 2**24) * 60)
+
+
+def csv_of_many_columns(path):
+    path.write_bytes(b"# A title\n" + (b"1," * 11_000_000 + b"1\n") * 2)
+
+
 CELLS, EXPANSION = "cells; the limit is 1,000,000,000", "500 times its size, which is the limit"
 OVERSIZED = {
     h5ad_of_many_labels: EXPANSION,
@@ -159,5 +170,6 @@ OVERSIZED = {
     rds_of_a_long_sequence: EXPANSION,
     npz_of_many_cells: EXPANSION,
     parquet_of_many_cells: EXPANSION,
+    csv_of_many_columns: "columns; the limit is 10,000,000",
     xlsx_of_a_far_row: "Excel's limit",
 }

@@ -1,6 +1,8 @@
 """Sizes past which a file is refused before it can exhaust memory."""
 
 from ..._base.errors import TooLargeError
+from ..._runtime.limits import ALWAYS_FREE, available_bytes
+from ..._runtime.memory import describe_bytes
 
 MAX_BYTES = 4 * 2**30
 MAX_CELLS = 10**9
@@ -37,6 +39,29 @@ def check_shape(
             raise TooLargeError(f"{name} has {count:,} {noun}; the limit is {limit:,}. Use part of it.")
     if packed is not None:
         Allowance(name, packed).spend(cells)
+
+
+def check_lines(name: str, text: bytes) -> None:
+    """Count the separators of any line that is long enough to have too many, since splitting it takes gigabytes."""
+    end = 0
+    while (inside := end + MAX_COLUMNS) < len(text):
+        start, end = text.rfind(b"\n", 0, inside) + 1, text.index(b"\n", inside)
+        *marks, spaces, doubled = (
+            text.count(mark, start, end) for mark in (b"\t", b";", b",", b"|", b" ", b"  ")
+        )
+        check_shape(name, 1, 1 + max(*marks, spaces - 2 * doubled))
+
+
+def check_memory(name: str, what: str, needed: int) -> None:
+    if needed > ALWAYS_FREE and needed > (free := available_bytes()):
+        raise TooLargeError(
+            f"{name} has {what}, which need about {describe_bytes(needed)} of memory, and {describe_bytes(free)} "
+            "is free. Use part of it, or a larger machine."
+        )
+
+
+def no_room(name: str) -> TooLargeError:
+    return TooLargeError(f"Memory ran out while {name} was being read. Use part of it, or a larger machine.")
 
 
 class Allowance:

@@ -68,8 +68,13 @@ class Interpretation:
 def interpretations(values: pd.Index, time_format: str | None = None) -> list[Interpretation]:
     if values.empty:
         return []
-    if isinstance(values, pd.PeriodIndex):
-        values = values.to_timestamp()
+    if isinstance(values, pd.PeriodIndex):  # Years stay numbers, which a column of quarters can continue.
+        is_yearly = values.freqstr.startswith("Y")
+        return (
+            [Interpretation(values.year.to_numpy(float), "%Y")]
+            if is_yearly
+            else interpretations(values.to_timestamp())
+        )
     if values.dtype.kind == "M":
         return [Interpretation(_in_days(pd.to_datetime(values, utc=True)), "ISO8601")]
     if values.dtype.kind == "m":

@@ -3,14 +3,18 @@
 import io
 import math
 import re
-from typing import Any
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
+from ...._base.types import Array
 from .. import limits
 from ..cells.grid import CellBlock
-from .parsing import RefusedError, choose, parsing
-from .source import RawFile, empty
+from .parsing import choose, parsing
+from .source import RawFile, RefusedError, empty
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
 
 
 def npy_block(source: RawFile) -> CellBlock:
@@ -58,7 +62,9 @@ def market_block(source: RawFile) -> CellBlock:
     return block
 
 
-def compressed_block(name: str, form: str, entries: Any, indices: Any, starts: Any, shape: Any) -> CellBlock:
+def compressed_block(
+    name: str, form: str, entries: Array, indices: Array, starts: Array, shape: Array
+) -> CellBlock:
     """From the three arrays of a "csr" or "csc" matrix, which are checked before anything indexes with them."""
     import scipy.sparse
 
@@ -70,7 +76,7 @@ def compressed_block(name: str, form: str, entries: Any, indices: Any, starts: A
     return checked_block(name, matrix)
 
 
-def _check_array_header(source: RawFile, stream: Any) -> None:
+def _check_array_header(source: RawFile, stream: IO[bytes]) -> None:
     name = source.name
     first_version = np.lib.format.read_magic(stream) == (1, 0)
     read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
@@ -80,17 +86,17 @@ def _check_array_header(source: RawFile, stream: Any) -> None:
             f"{name} holds pickled Python objects, which are never loaded. Save numbers instead."
         )
     if 0 in shape and len(shape) > 1:
-        raise RefusedError(str(empty(name)))
+        raise empty(name)
     rows = math.prod(shape[:1]) if source.mappable is None else 0  # A mapped file takes no memory.
     limits.check_shape(name, rows, math.prod(shape[1:]), packed=source.size)
 
 
-def checked_block(name: str, values: Any) -> CellBlock:
+def checked_block(name: str, values: "Array | sparray") -> CellBlock:
     if values.ndim not in (1, 2) or values.dtype.kind not in "biuf":
         raise RefusedError(
             f"{name} holds an array of shape {values.shape} and type {values.dtype}. "
             "Save a two-dimensional array of real numbers."
         )
     if 0 in values.shape:
-        raise RefusedError(str(empty(name)))
+        raise empty(name)
     return CellBlock(name, values.reshape(-1, 1) if values.ndim == 1 else values)

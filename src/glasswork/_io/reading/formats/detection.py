@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...._base.types import StrPath
 from ...._base.wording import argument
+from .. import limits
 from ..cells.grid import CellBlock, Grid
 from ..options import ReadOptions
 from ..text.decoding import plain_text
@@ -79,6 +80,7 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
     data = plain_text(name, source.data, options.encoding, notes)
     if data[:14].lower() == b"%%matrixmarket":
         return market_block(RawFile(name, data))
+    limits.check_lines(name, data)
     if GCT_MAGIC.match(data):
         return gct_block(name, data, options, notes)
     if declared := re.match(rb'"?sep=([\t -/:-@|])"?[,;\t]*\n', data):  # Excel's own hint.

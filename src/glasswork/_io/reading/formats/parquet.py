@@ -19,6 +19,10 @@ def parquet_grid(source: RawFile) -> FrameGrid:
         rows = max(about.num_rows, sum(group.num_rows for group in groups))
         limits.check_shape(source.name, rows, about.num_columns, packed=source.size)
         limits.check_bytes(source.name, sum(group.total_byte_size for group in groups))
+        # Arrow's copy, pandas' and the numbers taken from that.
+        limits.check_memory(
+            source.name, f"{rows:,} x {about.num_columns:,} cells", 3 * 8 * rows * about.num_columns
+        )
         frame = file.read().to_pandas()
     header = [str(column) for column in frame.columns]
     if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):

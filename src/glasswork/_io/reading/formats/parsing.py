@@ -4,16 +4,13 @@ import contextlib
 import importlib
 import warnings
 from collections.abc import Iterable, Iterator
-from typing import Any
+from types import ModuleType
 
 from ...._base.errors import TooLargeError
 from ...._base.phrases import listed, quoted
 from ...._base.wording import argument
-from .source import damaged, empty
-
-
-class RefusedError(ValueError):
-    """A message of ours, raised where a library's own errors are being translated."""
+from .. import limits
+from .source import RefusedError, damaged, empty
 
 
 @contextlib.contextmanager
@@ -23,13 +20,15 @@ def parsing(name: str, kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except (RefusedError, TooLargeError, MemoryError):
+    except (RefusedError, TooLargeError):
         raise
+    except MemoryError:
+        raise limits.no_room(name) from None
     except Exception as error:
         raise damaged(name, kind) from error
 
 
-def optional(module: str, name: str) -> Any:
+def optional(module: str, name: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError:
@@ -44,7 +43,7 @@ def choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
     if asked in present:
         return str(asked)
     if not present:
-        raise RefusedError(str(empty(name)))
+        raise empty(name)
     problem = f"has several {noun}s" if asked is None else f"has no {noun} {quoted(asked)}"
     raise RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with " + argument("sheet") + ".")
 

@@ -5,14 +5,18 @@ import io
 import zipfile
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from ...._base.errors import TooLargeError
 from .. import limits
 from ..cells.grid import spelled
 from ..cells.numbers import loose_number
-from .parsing import RefusedError, choose, note_choice, optional, parsing
-from .source import RawFile
+from .parsing import choose, note_choice, optional, parsing
+from .source import RawFile, RefusedError
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 _MOST_ROWS = 2**20  # Of any sheet that Excel can open.
 
@@ -50,7 +54,7 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
     return text.getvalue().encode()
 
 
-def _rows(source: RawFile, page: Any) -> Iterator[Any]:
+def _rows(source: RawFile, page: "ReadOnlyWorksheet") -> Iterator[tuple[object, ...]]:
     """One cell with a large row number stands for all the empty rows above it."""
     for count, row in enumerate(page.values):
         if count == _MOST_ROWS:
@@ -60,13 +64,15 @@ def _rows(source: RawFile, page: Any) -> Iterator[Any]:
         yield row
 
 
-def _holds_numbers(page: Any) -> bool:
+def _holds_numbers(page: "ReadOnlyWorksheet") -> bool:
     """Tells a sheet of data from one of notes."""
     rows = ([spelled(cell) for cell in row[:100]] for row in islice(page.values, 200))
     return sum(any(loose_number(cell) is not None for cell in row) for row in rows) > 1
 
 
-def _check_formulas_have_values(openpyxl: Any, source: RawFile, title: str, rows: list[list[str]]) -> None:
+def _check_formulas_have_values(
+    openpyxl: ModuleType, source: RawFile, title: str, rows: list[list[str]]
+) -> None:
     """A formula that no spreadsheet has calculated would pass for a missing cell."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         pages = (archive.read(member) for member in archive.namelist() if "worksheets/" in member)

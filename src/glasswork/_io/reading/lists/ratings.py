@@ -10,6 +10,7 @@ from ...._base.phrases import counted, listed, quoted
 from ...._base.types import Array
 from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
+from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Coded, Grid
 from ..cells.naming import chosen_columns, unique_names
@@ -19,6 +20,7 @@ from ..tables.ordinal import code_answers
 from .labels import first_repeat, label_columns
 
 VALUE_NAME = re.compile(r"(?i)ratings?|value|score|stars")
+_BYTES_A_SIDE = 250  # A row or a column has a label and a place in the fit, even if it is empty.
 _LABEL_NAME = re.compile(r"(?i)customer|rater|item|movie|film|product|book|song")
 
 
@@ -81,6 +83,8 @@ def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
         )
     block = block.turned() if options.transpose else block
     entries = block.values.tocoo()
+    what = f"{entries.shape[0]:,} rows and {entries.shape[1]:,} columns"
+    limits.check_memory(block.name, what, _BYTES_A_SIDE * sum(entries.shape))
     rows = Coded(entries.row.astype(np.intp), _named_or_counted(block.row_names, entries.shape[0]))
     columns = Coded(entries.col.astype(np.intp), _named_or_counted(block.names, entries.shape[1]))
     repeat = first_repeat(rows, columns)

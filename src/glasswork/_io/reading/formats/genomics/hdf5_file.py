@@ -3,17 +3,21 @@
 import contextlib
 import io
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ....._base.phrases import quoted
+from ....._base.types import Array
 from ... import limits
 from ...cells.grid import CellBlock
 from ..arrays import checked_block, compressed_block
-from ..parsing import RefusedError, optional, parsing
-from ..source import RawFile
+from ..parsing import optional, parsing
+from ..source import RawFile, RefusedError
+
+if TYPE_CHECKING:
+    from h5py import Dataset, File, Group
 
 
 @contextlib.contextmanager
@@ -35,17 +39,17 @@ def _elsewhere(name: str, path: str) -> RefusedError:
     )
 
 
-def is_group(node: Any) -> bool:
+def is_group(node: "Group | Dataset") -> bool:
     return hasattr(node, "keys")
 
 
 class Hdf5File:
-    def __init__(self, source: RawFile, root: Any) -> None:
+    def __init__(self, source: RawFile, root: "File") -> None:
         self.name = source.name
         self.root = root
         self._allowance = limits.Allowance(source.name, source.size)
 
-    def read(self, dataset: Any) -> Any:
+    def read(self, dataset: "Dataset") -> Array:
         """A dataset that was never written takes no room in the file, whatever its shape."""
         if dataset.external or dataset.is_virtual:
             raise _elsewhere(self.name, dataset.name)
@@ -53,17 +57,17 @@ class Hdf5File:
         self._allowance.spend(dataset.size * (dataset.dtype.itemsize + label))
         return dataset[()]
 
-    def dense(self, dataset: Any) -> CellBlock:
+    def dense(self, dataset: "Dataset") -> CellBlock:
         limits.check_shape(self.name, *dataset.shape)
         return checked_block(self.name, self.read(dataset))
 
-    def sparse(self, group: Any, form: str, shape: Any) -> CellBlock:
+    def sparse(self, group: "Group", form: str, shape: Array) -> CellBlock:
         rows, columns = map(int, shape)
         limits.check_shape(self.name, rows, columns, stored=group["data"].size)
         entries, indices, starts = (self.read(group[part]) for part in ("data", "indices", "indptr"))
         return compressed_block(self.name, form, entries, indices, starts, shape)
 
-    def column(self, node: Any) -> Any:
+    def column(self, node: "Group | Dataset") -> Array | pd.Categorical:
         """Numbers, text, or one of AnnData's categorical and nullable columns."""
         if not is_group(node):
             if "categories" not in node.attrs:
@@ -74,11 +78,13 @@ class Hdf5File:
             return self._categorical(node["codes"], node["categories"], node.attrs["ordered"])
         return np.where(self.read(node["mask"]), np.nan, self.column(node["values"]))
 
-    def _categorical(self, codes: Any, categories: Any, ordered: Any) -> pd.Categorical:
+    def _categorical(
+        self, codes: "Dataset", categories: "Group | Dataset", ordered: bool | None
+    ) -> pd.Categorical:
         return pd.Categorical.from_codes(self.read(codes), self.column(categories), bool(ordered))
 
 
-def decoded(cells: Any) -> Any:
+def decoded(cells: Array) -> Array:
     if cells.dtype.kind not in "OS":
         return cells
     return np.array(

@@ -12,8 +12,8 @@ from ... import limits
 from ...cells.grid import CellBlock, Grid
 from ...options import ReadOptions
 from ..arrays import checked_block, compressed_block
-from ..parsing import RefusedError, choose, optional, parsing
-from ..source import RawFile
+from ..parsing import choose, optional, parsing
+from ..source import RawFile, RefusedError
 from .r_objects import RObject, parsed
 from .variables import Variable, labelled_grid
 

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -17,7 +17,11 @@ from ... import limits
 from ...cells.grid import FrameGrid
 from ..parsing import optional
 from ..source import RawFile, damaged
+from .date_formats import as_dates
 from .variables import Variable, labelled_grid
+
+if TYPE_CHECKING:
+    from pyreadstat import metadata_container
 
 
 class Format(NamedTuple):
@@ -59,7 +63,11 @@ def readstat_grid(source: RawFile, kind: Format, encoding: str | None) -> FrameG
     _check_whole(source, kind)
     frame, about = _parsed(source, kind, encoding)
     limits.check_shape(source.name, about.number_rows or 0, about.number_columns, packed=source.size)
-    grid = labelled_grid(source.name, [_variable(name, column, about) for name, column in frame.items()])
+    if kind.reader == "read_xport":
+        _check_last_row(source, sum(about.variable_storage_width.values()))
+    grid = labelled_grid(
+        source.name, [_variable(name, column, about, kind.program) for name, column in frame.items()]
+    )
     # Stata keeps value labels last, and allows a variable to name some that do not exist.
     if lacking := [
         name for name, labels in about.variable_to_label.items() if labels not in about.value_labels
@@ -91,7 +99,17 @@ def _check_whole(source: RawFile, kind: Format) -> None:
             limits.check_bytes(source.name, unpacked_at + unpacked, len(data))
 
 
-def _parsed(source: RawFile, kind: Format, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+def _check_last_row(source: RawFile, row_size: int) -> None:
+    """In a transport file, blanks follow the last row. Only version 8 may say how many rows there are."""
+    data = source.data
+    start = data.find(b"HEADER RECORD*******OBS") + _TRANSPORT_RECORD
+    rows, rest = divmod(len(data) - start, max(row_size, 1))
+    stated = re.search(rb"!+ +(\d+)", data[start - _TRANSPORT_RECORD : start])
+    if data[len(data) - rest :].strip(b" \0") or (stated and int(stated[1]) > rows):
+        raise damaged(source.name, "SAS transport")
+
+
+def _parsed(source: RawFile, kind: Format, encoding: str | None) -> tuple[pd.DataFrame, "metadata_container"]:
     """The frame is empty if the declared shape is past the limits."""
     most_cells = min(limits.MAX_CELLS, limits.Allowance(source.name, source.size).left)
     try:
@@ -116,7 +134,7 @@ def _parsed(source: RawFile, kind: Format, encoding: str | None) -> tuple[pd.Dat
             "Name the right one, as in " + argument("encoding", "latin1") + "."
         )
     if b"MemoryError" in complaint or parser.returncode == -9:  # Killed by the system.
-        raise MemoryError
+        raise limits.no_room(source.name)
     raise damaged(source.name, kind.program)
 
 
@@ -127,12 +145,12 @@ def _cannot_start(source: RawFile, kind: Format, reason: str) -> ValueError:
     )
 
 
-def _variable(name: str, column: pd.Series, about: Any) -> Variable:
+def _variable(name: str, column: pd.Series, about: "metadata_container", program: str) -> Variable:
     label, ranges = about.column_names_to_labels.get(name) or "", about.missing_ranges.get(name, ())
     if pd.api.types.infer_dtype(column) not in ("integer", "floating", "mixed-integer-float"):
         return Variable(name, column.mask(column.isin([each["lo"] for each in ranges])), label)
     value_labels = about.variable_value_labels.get(name, {})
-    return Variable(
+    variable = Variable(
         name,
         column.astype(float),
         label,
@@ -140,3 +158,4 @@ def _variable(name: str, column: pd.Series, about: Any) -> Variable:
         [(each["lo"], each["hi"]) for each in ranges],
         about.variable_measure.get(name) == "ordinal",
     )
+    return as_dates(variable, program, about.original_variable_types.get(name) or "")

@@ -37,7 +37,7 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
         if not (variable.value_labels or variable.missing):
             continue
         values = np.array(variable.values, dtype=float)
-        gaps = _is_declared_missing(variable, values)
+        gaps = is_declared_missing(variable, values)
         declared += [variable.name] * bool(gaps.any())
         values[gaps] = np.nan
         codes = _valid_codes(variable)
@@ -62,7 +62,7 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
     return grid
 
 
-def _is_declared_missing(variable: Variable, values: Array) -> Array:
+def is_declared_missing(variable: Variable, values: Array) -> Array:
     found = np.zeros(values.shape, bool)
     for low, high in variable.missing:
         if not (np.isnan(low) and np.isnan(high)):
@@ -74,6 +74,6 @@ def _valid_codes(variable: Variable) -> dict[str, float]:
     """By label. Of two codes with one label, the second is told apart by its number."""
     codes: dict[str, float] = {}
     for code, label in sorted((variable.value_labels or {}).items()):
-        if label.strip() and not _is_declared_missing(variable, np.array(code)):
+        if label.strip() and not is_declared_missing(variable, np.array(code)):
             codes[f"{label.strip()} ({code:g})" if label.strip() in codes else label.strip()] = float(code)
     return codes
