@@ -103,5 +103,5 @@ def test_any_text_gives_numbers_or_a_short_message_about_the_file(tmp_path, piec
         assert values.size > 0
         assert not np.isinf(values).any()
     else:
-        assert str(path) in message
+        assert path.name in message
         assert "\n" not in message

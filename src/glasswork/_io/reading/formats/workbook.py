@@ -1,6 +1,5 @@
 """Excel files."""
 
-import csv
 import io
 import zipfile
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ from ...._base.errors import TooLargeError
 from .. import limits
 from ..cells.grid import spelled
 from ..cells.numbers import loose_number
+from ..text.records import written
 from .parsing import choose, note_choice, optional, parsing
 from .source import RawFile, RefusedError
 
@@ -47,11 +47,8 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
         _check_formulas_have_values(openpyxl, source, title, rows)
     note_choice(notes, "sheet", title, used)
     margin = min(next(j for j, cell in enumerate(cells) if cell) for cells in rows if cells)
-    text = io.StringIO()
     padded = ((cells + [""] * (width - len(cells)))[margin:] if cells else [] for cells in rows)
-    one_line = ([" ".join(cell.splitlines()) for cell in cells] for cells in padded)
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(one_line)
-    return text.getvalue().encode()
+    return written([" ".join(cell.splitlines()) for cell in cells] for cells in padded)
 
 
 def _rows(source: RawFile, page: "ReadOnlyWorksheet") -> Iterator[tuple[object, ...]]:

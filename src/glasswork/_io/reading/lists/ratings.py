@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...._base.phrases import counted, listed, quoted
+from ...._base.roles import named_role
 from ...._base.types import Array
 from ...._base.wording import argument
-from ...._preparing.checks.bookkeeping import named_role
 from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Coded, Grid

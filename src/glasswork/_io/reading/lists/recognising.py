@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...._preparing.checks.bookkeeping import named_role
+from ...._base.roles import named_role
 from ..cells.columns import Columns
 from ..cells.grid import Coded, Grid
 from ..cells.naming import unique_names

@@ -48,13 +48,13 @@ def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matri
 def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
     """Pad the rows of a triangle to one length, and settle the header, which the shape gives away."""
     rows = [row for row in records(text.name, text.data, text.delimiter) if row.filled and not row.is_comment]
-    reaches = [max(j + 1 for j, cell in enumerate(row.cells) if cell) for row in rows]
+    reaches = [row.reach for row in rows]
     start = len(rows) - 1
     while start > 0 and reaches[start - 1] == reaches[start] - 1 and not _is_title(rows[start - 1], rows[-1]):
         start -= 1
     labelled = bool(rows) and is_word(rows[-1].cells[0])
     if start < 0 or start == len(rows) - 1 or reaches[start] != 1 + labelled:
-        return text, _with_header_by_shape(rows, reaches, labelled, options)
+        return text, _with_header_by_shape(rows, labelled, options)
     width, above = reaches[-1], rows[:start]
     header = (
         above.pop()
@@ -63,9 +63,9 @@ def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
     )
     if above:
         text.notes.append(f"Skipped {counted(len(above), 'line')} above the matrix.")
-    padded = {row.line: (row.cells + [""] * width)[:width] for row in rows[start:]}
+    padded = {row.line: row.padded(width) for row in rows[start:]}
     if header is not None:
-        names = header.cells[: reaches[start - 1]]
+        names = header.cells[: header.reach]
         padded[header.line] = [""] * (width - len(names)) + names
     return rewritten(text, padded), dataclasses.replace(options, header=header is not None)
 
@@ -74,12 +74,10 @@ def _is_title(row: Record, last: Record) -> bool:
     return is_word(row.cells[0]) and not is_word(last.cells[0])
 
 
-def _with_header_by_shape(
-    rows: list[Record], reaches: list[int], labelled: bool, options: ReadOptions
-) -> ReadOptions:
+def _with_header_by_shape(rows: list[Record], labelled: bool, options: ReadOptions) -> ReadOptions:
     if options.header is None and rows and rows[0].cells[0] and not any(map(is_word, rows[0].cells)):
-        extra_rows = len(rows) - (reaches[-1] - labelled)
-        if extra_rows in (0, 1) and reaches[0] == reaches[-1]:
+        extra_rows = len(rows) - (rows[-1].reach - labelled)
+        if extra_rows in (0, 1) and rows[0].reach == rows[-1].reach:
             return dataclasses.replace(options, header=bool(extra_rows))
     return options
 

@@ -1,8 +1,6 @@
 """A correlation table as journals print it: numbered columns, stars, and means beside the triangle."""
 
-import csv
 import dataclasses
-import io
 import re
 from itertools import takewhile
 
@@ -10,7 +8,7 @@ from ...._base.phrases import counted, listed
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..formats.detection import Text
 from ..options import ReadOptions
-from ..text.records import WHITESPACE, Record, opening
+from ..text.records import WHITESPACE, Record, first_rows, written
 
 _STARS = re.compile(r"(?<=\d)\s*[*\u2020\u2021\u2217]+$")
 _NUMBER = re.compile(r"\(?(\d+)[.):]?")
@@ -34,10 +32,7 @@ def as_published(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions] |
 
 
 def _found(text: Text) -> Text | None:
-    try:
-        rows = [row for row in opening(text.name, text.data, text.delimiter) if not row.is_comment]
-    except ValueError:  # The quotes do not pair up under this separator.
-        return None
+    rows = first_rows(text.data, text.delimiter)
     for at, header in enumerate(rows[:10]):
         body = [row for row in rows[at + 1 :] if _name(row)]  # Without rows of intervals or p-values.
         columns = _numbered_columns(header) or _named_columns(header, body)
@@ -55,10 +50,9 @@ def _found(text: Text) -> Text | None:
 
 def rewritten(text: Text, rows: dict[int, list[str]]) -> Text:
     """Empty lines stand in for all but these, so that messages still name the user's own line."""
-    delimiter, written = "\t" if text.delimiter == WHITESPACE else text.delimiter, io.StringIO()
     lines = (rows.get(line, []) for line in range(1, max(rows) + 1))
-    csv.writer(written, delimiter=delimiter, lineterminator="\n").writerows(lines)
-    return text._replace(data=written.getvalue().encode(), delimiter=delimiter)
+    delimiter = "\t" if text.delimiter == WHITESPACE else text.delimiter
+    return text._replace(data=written(lines, delimiter), delimiter=delimiter)
 
 
 def _plain(text: Text, header: Record, columns: list[int], body: list[Record], every: list[Record]) -> Text:
@@ -69,9 +63,8 @@ def _plain(text: Text, header: Record, columns: list[int], body: list[Record], e
             names = [match[2].strip() for match in matches if match]
     rows, starred = {header.line: ["", *names]}, False
     for k, row in enumerate(body):
-        given = [row.cells[j] if j < len(row.cells) else "" for j in columns] + [""] * (
-            len(body) - len(columns)
-        )
+        whole = row.padded(len(header.cells))
+        given = [whole[j] for j in columns] + [""] * (len(body) - len(columns))
         cells = [_STARS.sub("", cell) for cell in given]
         starred |= cells != given
         if _RELIABILITY.fullmatch(cells[k]) or is_missing(cells[k]):
@@ -97,7 +90,7 @@ def _plain(text: Text, header: Record, columns: list[int], body: list[Record], e
 
 def _name(row: Record) -> str:
     """The variable that a row is about, whose number may have a cell to itself."""
-    first, second = [*row.cells, ""][:2]
+    first, second = row.padded(2)
     if _NUMBER.fullmatch(first) and is_word(second) and not _is_entry(second):
         return second
     return first if is_word(first) else ""

@@ -87,7 +87,7 @@ class TextGrid(Grid):
         frame = self._parse(columns, dtype=object, na_filter=False, low_memory=self.shape[1] < 1000)
         return {column: Coded.of(cells) for column, cells in frame.items()}
 
-    def _parse(self, columns: list[int], **settings: Any) -> Any:
+    def _parse(self, columns: list[int], **settings: object) -> Any:
         return pd.read_csv(
             io.BytesIO(self.body),
             sep=self.delimiter,
@@ -114,7 +114,7 @@ class TextGrid(Grid):
 def text_grid(
     name: str, data: bytes, delimiter: str, options: ReadOptions, notes: list[str], unit: str = "line"
 ) -> TextGrid:
-    data = first_table(name, data, delimiter, notes, unit)
+    data = first_table(data, delimiter, notes, unit)
     layout = find_layout(name, opening(name, data, delimiter), options, notes)
     start = 0
     for _ in range(layout.first_line - 1):
@@ -188,7 +188,7 @@ def _tidied(
             raise _uneven(name, row, width, last=next(rows, None) is None)
         previous = line
     if skipped := skipped + footnotes:
-        first = f"line {skipped[0].line}, {quoted(' '.join(skipped[0].cells).strip())}"
+        first = f"line {skipped[0].line}, {quoted(skipped[0])}"
         notes.append(f"Skipped {counted(len(skipped), 'line')} of comments, starting with {first}.")
     if blank:
         notes.append(f"Skipped {counted(blank, 'row')} with every cell empty.")

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...._base.phrases import listed
+from ...._base.roles import named_role
 from ...._base.types import Array
 from ...._base.wording import argument
-from ...._preparing.checks.bookkeeping import named_role
 from ..cells.numbers import is_word, loose_number
 from ..options import ReadOptions
 from .records import Record

@@ -150,7 +150,7 @@ def _is_unlabelled(row: Record, numeric: list[int]) -> bool:
 
 
 def _reach(levels: Sequence[Record]) -> int:
-    return max(j + 1 for level in levels for j, cell in enumerate(level.cells) if cell)
+    return max(level.reach for level in levels)
 
 
 def _told_apart(levels: Sequence[Record], reach: int | None = None) -> bool:
@@ -161,7 +161,7 @@ def _told_apart(levels: Sequence[Record], reach: int | None = None) -> bool:
 
 def _joined(levels: Sequence[Record]) -> list[str]:
     width = max(len(level.cells) for level in levels)
-    rows = [level.cells + [""] * (width - len(level.cells)) for level in levels]
+    rows = [level.padded(width) for level in levels]
     index = rows.pop()[0] if len(rows) > 2 and levels[-1].filled == 1 and rows[-1][0] else None
     names, previous = [], [""] * len(rows)
     for cells in zip(*rows, strict=True):

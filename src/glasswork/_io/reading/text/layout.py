@@ -44,8 +44,9 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
         if header is not None and above and spans_names(above[-1], header):
             header = joined_header([above.pop(), header], notes)
     if above:
-        first = quoted(" ".join(above[0].cells).strip())
-        notes.append(f"Skipped {counted(len(above), 'line')} above the table, starting with {first}.")
+        notes.append(
+            f"Skipped {counted(len(above), 'line')} above the table, starting with {quoted(above[0])}."
+        )
     if not rows:
         raise no_rows(name)
     if header is None:
@@ -121,7 +122,7 @@ def _count_titles(rows: list[Record], width: int, numeric: list[int], options: R
 def _fit_header(header: Record, rows: list[Record], first_line: int) -> Layout:
     """Tell trailing separators from R's row names: both make the rows longer than the header."""
     names, width = list(header.cells), usual_width(rows)
-    reach = max(max(j + 1 for j, cell in enumerate(row.cells) if cell) for row in rows)
+    reach = max(row.reach for row in rows)
     one_short = len(names) == width - 1
     while len(names) > min(reach, width) - one_short and not names[-1]:
         names.pop()

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..cells.numbers import is_missing, is_word, loose_number
@@ -23,6 +23,17 @@ class Record(NamedTuple):
     @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
+
+    @property
+    def reach(self) -> int:
+        """The length without empty cells at the end."""
+        return max((j + 1 for j, cell in enumerate(self.cells) if cell), default=0)
+
+    def padded(self, width: int) -> list[str]:
+        return (self.cells + [""] * width)[:width]
+
+    def __str__(self) -> str:
+        return " ".join(self.cells).strip()
 
     @property
     def is_comment(self) -> bool:
@@ -94,10 +105,24 @@ def opening(name: str, data: bytes, delimiter: str, most: int = 500) -> list[Rec
     return found
 
 
+def first_rows(data: bytes, delimiter: str, most: int = 500) -> list[Record]:
+    """Without comments. There are none if the quotes do not pair up, as they may not under a wrong delimiter."""
+    try:
+        return [row for row in opening("", data, delimiter, most) if not row.is_comment]
+    except ValueError:
+        return []
+
+
+def written(rows: Iterable[list[str]], delimiter: str = "\t") -> bytes:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
 def usual_width(rows: list[Record]) -> int:
     """The commonest length among the later rows, which are past any titles. A tie goes to the longer."""
     counts = Counter(len(row.cells) for row in rows[len(rows) // 2 :])
-    return max(counts, key=lambda width: (counts[width], width))
+    return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
 def detect_delimiter(name: str, data: bytes) -> str:
@@ -110,15 +135,14 @@ def detect_delimiter(name: str, data: bytes) -> str:
         return WHITESPACE if spaced > (1 if marked else 0) else best
     # Spaces also occur inside labels and numbers, so they must win clearly, and never hide an empty cell.
     hides_cell = best == "\t" and re.search(rb"\t *\t", start) and marked > 1.5
-    if spaced > marked + 0.05 and not hides_cell and not _splits_evenly(name, data, best):
+    if spaced > marked + 0.05 and not hides_cell and not _splits_evenly(data, best):
         return WHITESPACE
     return best
 
 
-def _splits_evenly(name: str, data: bytes, mark: str) -> bool:
+def _splits_evenly(data: bytes, mark: str) -> bool:
     """Whether a header of words has as many cells as the rows below it."""
-    rows = [row for row in opening(name, data, mark, 100) if not row.is_comment]
-    width = usual_width(rows) if rows else 0
+    width = usual_width(rows := first_rows(data, mark, 100))
     return any(
         len(row.cells) == width > 1 and all(cell[:1].isalpha() for cell in row.cells[1:]) for row in rows[:10]
     )
@@ -129,7 +153,7 @@ def _score(name: str, data: bytes, mark: str) -> float:
         rows = [row for row in opening(name, data, mark, 100) if not row.is_comment]
     except ValueError:  # The quotes only make sense with another mark; or with none, which reading reports.
         return 0.0 if mark == WHITESPACE else _UNSPLITTABLE
-    width = usual_width(rows) if rows else 0
+    width = usual_width(rows)
     if width < 2:
         return 0.0
     even = [row.cells[:50] for row in rows if len(row.cells) == width]

@@ -5,40 +5,33 @@ from itertools import islice
 
 from ...._base.phrases import quoted
 from ..cells.numbers import is_word, loose_number
-from .records import Record, opening
+from .records import Record, first_rows
 
 _GAP = re.compile(rb"\n(?:[ \t,;]*\n)+")
 _MOST_GAPS = 200
 _ROWS_BEFORE = 3  # Fewer could be settings above the table.
 
 
-def first_table(name: str, data: bytes, delimiter: str, notes: list[str], unit: str) -> bytes:
+def first_table(data: bytes, delimiter: str, notes: list[str], unit: str) -> bytes:
     """The text up to an empty line that has rows of numbers before it, and a new header after it."""
     for gap in islice(_GAP.finditer(data), _MOST_GAPS):
         start = gap.start()
         for _ in range(_ROWS_BEFORE):
             start = max(0, data.rfind(b"\n", 0, start))
-        before = _rows(name, data[start : gap.start() + 1], delimiter, _ROWS_BEFORE)
+        before = first_rows(data[start : gap.start() + 1], delimiter, _ROWS_BEFORE)
         if len(before) < _ROWS_BEFORE or not all(map(_holds_numbers, before)):
             continue
-        after = _rows(name, data[gap.end() : gap.end() + 2**16 + 4 * (gap.start() - start)], delimiter, 6)
+        end = data.rfind(b"\n", 0, gap.end() + 2**16 + 4 * (gap.start() - start)) + 1
+        after = first_rows(data[gap.end() : end], delimiter, 6)
         at = next((k for k, row in enumerate(after) if _holds_numbers(row)), 0)
         if at and _heads(after[at - 1], after[at]):
             line = data.count(b"\n", 0, gap.end()) + after[0].line
             notes.append(
-                f"A second table starts on {unit} {line}, with {quoted(' '.join(after[0].cells).strip())}. "
+                f"A second table starts on {unit} {line}, with {quoted(after[0])}. "
                 "Only the first was read. To use another, save it in a file of its own."
             )
             return data[: gap.start() + 1]
     return data
-
-
-def _rows(name: str, text: bytes, delimiter: str, most: int) -> list[Record]:
-    try:
-        rows = opening(name, text[: text.rfind(b"\n") + 1], delimiter, most)
-    except ValueError:  # The empty line lies inside quotes.
-        return []
-    return [row for row in rows if not row.is_comment]
 
 
 def _holds_numbers(row: Record) -> bool:

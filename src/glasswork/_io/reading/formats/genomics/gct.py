@@ -35,9 +35,8 @@ def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) ->
     titles = header.cells[:width]
     if (
         grid.shape[0] != genes
-        or grid.shape[1] < width
-        or len(titles) < width
-        or any(header.cells[width:])
+        or min(grid.shape[1], len(titles)) < width
+        or header.reach > width
         or not samples
     ):
         raise ValueError(
@@ -53,8 +52,6 @@ def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) ->
     notes.append(f"Read a GCT file, with its {counted(samples, 'column')} as samples.")
     block = CellBlock(name, values.T, notes, ids, titles[first:], labels, oriented=True)
     if fields:
-        about = pd.DataFrame([(row.cells + [""] * width)[first:width] for row in fields]).T.replace(
-            _UNKNOWN, ""
-        )
+        about = pd.DataFrame([row.padded(width)[first:] for row in fields]).T.replace(_UNKNOWN, "")
         block.about_rows = FrameGrid(name, about, [row.cells[0] for row in fields], notes)
     return block

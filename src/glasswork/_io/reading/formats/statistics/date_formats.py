@@ -16,7 +16,7 @@ _SAS_DAYS = (
     r"|WORDDAT[EX]|JUL(?:IAN|DAY)|(?:[BE]|IS)8601DA"
 )
 # By program: the start of a format, the day from which it counts, and its unit. Durations count from no day.
-_COUNTS = {
+_COUNTS: dict[str, list[tuple[str, str | None, str]]] = {
     "SPSS": [(r"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS", "1582-10-14", "s"), (r"[DM]?TIME", None, "s")],
     "Stata": [
         (rf"%-?{letters}", "1960-01", unit)

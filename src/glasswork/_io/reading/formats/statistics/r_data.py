@@ -19,20 +19,25 @@ from .variables import Variable, labelled_grid
 
 R_MAGIC = re.compile(rb"RD[XA][23]\r?\n|X\n\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")
 _DEEPEST = 3  # Lists within lists.
+_SAVE_ALONE = "In R, take the table out of any other object, and save it alone with saveRDS()."
 _DATES = {"Date": "D", "POSIXct": "s"}
 
 
 def r_content(source: RawFile, options: ReadOptions) -> Grid | CellBlock:
-    rdata, name = optional("rdata", source.name), source.name
+    optional("rdata", name := source.name)
     with parsing(name, "R data"):
         try:
-            content = parsed(rdata, source.data)
+            content = parsed(source.data)
         except (NotImplementedError, RecursionError, ImportError):
-            raise _unreadable(name) from None
+            raise RefusedError(
+                f"{name} holds R objects that cannot be read here, or too many. {_SAVE_ALONE}"
+            ) from None
         encoding = options.encoding or content.extra.encoding or "utf-8"
         tables = dict(_tables(RObject(content.object, encoding, limits.Allowance(name, source.size)), ()))
         if not tables:
-            raise _no_table(name)
+            raise RefusedError(
+                f"{name} holds no data frame or matrix of numbers that can be read. {_SAVE_ALONE}"
+            )
         chosen = choose(name, "table", list(tables), options.sheet)
         table = tables[chosen]
         if "data.frame" not in table.classes:
@@ -42,19 +47,6 @@ def r_content(source: RawFile, options: ReadOptions) -> Grid | CellBlock:
     if nested:
         grid.notes.append(f"Left out {listed(nested)}, whose cells are not single values.")
     return grid
-
-
-def _unreadable(name: str) -> RefusedError:
-    return RefusedError(
-        f"{name} holds R objects that cannot be read here, or too many. In R, save the table alone with saveRDS()."
-    )
-
-
-def _no_table(name: str) -> RefusedError:
-    return RefusedError(
-        f"{name} holds no data frame or matrix of numbers that can be read. "
-        "In R, take the table out of its object and save that alone with saveRDS()."
-    )
 
 
 def _tables(parent: RObject, path: tuple[str, ...]) -> Iterator[tuple[str, RObject]]:

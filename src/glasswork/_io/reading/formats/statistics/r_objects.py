@@ -3,12 +3,17 @@
 import io
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ....._base.arrays import with_quiet_gaps
+from ....._base.types import Array
 from ... import limits
+
+if TYPE_CHECKING:
+    from rdata.parser import RData
+    from rdata.parser import RObject as Parsed
 
 _RAW = 24
 _HAS_ATTRIBUTES = 1 << 9
@@ -17,31 +22,37 @@ _SEQUENCES = {"compact_intseq": "INT", "compact_realseq": "REAL"}
 _NUMBERS_AS_TEXT = "deferred_string"
 
 
-def parsed(rdata: Any, data: bytes) -> Any:
+def parsed(data: bytes) -> "RData":
+    from rdata.parser import parse_data
+
     is_workspace = data.startswith(b"RD")
     try:
-        return rdata.parser.parse_data(
-            data, expand_altrep=False, extension=".rda" if is_workspace else ".rds"
-        )
+        return parse_data(data, expand_altrep=False, extension=".rda" if is_workspace else ".rds")
     except NotImplementedError:
         if not (body := data[len(b"RDX3\n") * is_workspace :]).startswith(b"X\n"):
             raise
-        return _parsed_past_raw_vectors(rdata, body[2:])
+        return _parsed_past_raw_vectors(body[2:])
 
 
-def _parsed_past_raw_vectors(rdata: Any, body: bytes) -> Any:
+def _parsed_past_raw_vectors(body: bytes) -> "RData":
     """rdata stops at a vector of bytes, and has no public way round one."""
+    import rdata
     from rdata.parser._xdr import ParserXDR
 
     class Parser(ParserXDR):
-        def parse_R_object(self, references: Any = None, repeats: Any = None, info_int: Any = None) -> Any:  # type: ignore[override]
+        def parse_R_object(
+            self,
+            reference_list: "list[Parsed] | None" = None,
+            bytecode_rep_list: "list[Parsed | None] | None" = None,
+            info_int: int | None = None,
+        ) -> "Parsed":
             head = self.file.read(4)
             if head[3:] != bytes([_RAW]):
                 self.file.seek(-len(head), io.SEEK_CUR)
-                return super().parse_R_object(references, repeats, info_int)
+                return super().parse_R_object(reference_list, bytecode_rep_list, info_int)
             self.file.read(self.parse_int())
             if int.from_bytes(head) & _HAS_ATTRIBUTES:
-                self.parse_R_object(references, repeats)
+                self.parse_R_object(reference_list, bytecode_rep_list)
             info = rdata.parser.RObjectInfo(rdata.parser.RObjectType(_RAW), False, False, False, 0, 0)
             return rdata.parser.RObject(info, None, None)
 
@@ -49,7 +60,7 @@ def _parsed_past_raw_vectors(rdata: Any, body: bytes) -> Any:
 
 
 class RObject:
-    def __init__(self, parsed: Any, encoding: str, allowance: limits.Allowance) -> None:
+    def __init__(self, parsed: "Parsed", encoding: str, allowance: limits.Allowance) -> None:
         self._parsed = parsed.referenced_object or parsed
         self._encoding = encoding
         self._allowance = allowance
@@ -109,7 +120,7 @@ class RObject:
             return [self._text(each) for each in self._parsed.value]
         return list(map(self._child, self._parsed.value)) if self.type == "VEC" else []
 
-    def bits(self) -> Any:
+    def bits(self) -> Array:
         """The doubles as 64-bit integers."""
         return self._source.bits() if self._short_form else self._parsed.value.view(np.int64)
 
@@ -123,18 +134,18 @@ class RObject:
             return [None if np.isnan(number) else f"{number:.15g}" for number in self._source.values()]
         return self._source.values() if self.type != "ALTREP" else []
 
-    def _child(self, parsed: Any) -> "RObject":
+    def _child(self, parsed: "Parsed") -> "RObject":
         return RObject(parsed, self._encoding, self._allowance)
 
-    def _name(self, symbol: Any) -> str:
+    def _name(self, symbol: "Parsed | None") -> str:
         return (symbol and self._text((symbol.referenced_object or symbol).value)) or ""
 
-    def _pairs(self, link: Any) -> Iterator[tuple[str, "RObject"]]:
+    def _pairs(self, link: "Parsed | None") -> Iterator[tuple[str, "RObject"]]:
         while link is not None and link.info.type.name == "LIST":
             yield self._name(link.tag), self._child(link.value[0])
             link = link.value[1]
 
-    def _text(self, string: Any) -> str | None:
+    def _text(self, string: "Parsed") -> str | None:
         if string.value is None:
             return None
         marked = "latin1" if string.info.gp & 4 else "utf-8" if string.info.gp & 8 else self._encoding

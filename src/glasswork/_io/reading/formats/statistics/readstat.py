@@ -62,7 +62,7 @@ def readstat_grid(source: RawFile, kind: Format, encoding: str | None) -> FrameG
     optional("pyreadstat", source.name)
     _check_whole(source, kind)
     frame, about = _parsed(source, kind, encoding)
-    limits.check_shape(source.name, about.number_rows or 0, about.number_columns, packed=source.size)
+    limits.check_shape(source.name, about.number_rows or 0, about.number_columns or 0, packed=source.size)
     if kind.reader == "read_xport":
         _check_last_row(source, sum(about.variable_storage_width.values()))
     grid = labelled_grid(
@@ -146,16 +146,19 @@ def _cannot_start(source: RawFile, kind: Format, reason: str) -> ValueError:
 
 
 def _variable(name: str, column: pd.Series, about: "metadata_container", program: str) -> Variable:
-    label, ranges = about.column_names_to_labels.get(name) or "", about.missing_ranges.get(name, ())
+    label = about.column_names_to_labels.get(name) or ""
+    ranges = [
+        (each["lo"], each["hi"]) for each in about.missing_ranges.get(name, ()) if isinstance(each, dict)
+    ]
     if pd.api.types.infer_dtype(column) not in ("integer", "floating", "mixed-integer-float"):
-        return Variable(name, column.mask(column.isin([each["lo"] for each in ranges])), label)
+        return Variable(name, column.mask(column.isin([low for low, _ in ranges])), label)
     value_labels = about.variable_value_labels.get(name, {})
     variable = Variable(
         name,
         column.astype(float),
         label,
         {code: text for code, text in value_labels.items() if not isinstance(code, str)},
-        [(each["lo"], each["hi"]) for each in ranges],
+        [(float(low), float(high)) for low, high in ranges],
         about.variable_measure.get(name) == "ordinal",
     )
     return as_dates(variable, program, about.original_variable_types.get(name) or "")
