@@ -62,8 +62,8 @@ _ADDED_ATTRIBUTES: dict[str, State] = {
     "FitSequence": {"_for_flags": ""},
     "RegressionSurface": {"classes": None, "ridge": 0.0, "_codings": {}},
     "GraphEstimator": {"_variances": None, "_codings": {}},
-    "LinearModel": {"ridge": 0.0, "signs": None, "_labels": None, "_codings": {}},
-    "Imputer": {"clip": None, "exact_rank": False, "_codings": {}},
+    "LinearModel": {"_labels": None, "_codings": {}},
+    "_Imputer": {"_codings": {}},
 }
 
 

@@ -64,9 +64,11 @@ def test_what_is_no_precision_says_why(thing, message):
         gw.certify(S, thing(), 0.3)
 
 
-def test_a_fit_with_other_names_goes_by_position_and_warns():
-    with pytest.warns(gw.DataWarning, match="matched by position"):
-        assert pairs(gw.refit(S, gw.glasso(NUMBERED, 0.3))) == CHAIN
+def test_a_fit_with_other_names_is_refused_and_its_matrix_goes_by_position():
+    fit = gw.glasso(NUMBERED, 0.3)
+    with pytest.raises(ValueError, match="labels of graph differ"):
+        gw.refit(S, fit)
+    assert pairs(gw.refit(S, fit.precision)) == CHAIN
 
 
 def test_certify_follows_the_fits_own_penalty():

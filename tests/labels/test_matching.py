@@ -77,19 +77,15 @@ def test_rows_pair_by_position_but_never_in_silence_if_their_labels_disagree():
     assert rows_by_name(SQUARE, y[::-1].loc[SQUARE.index], "y").equals(y)
     assert rows_by_name(SQUARE[:2], y, "y").equals(y[:2])
     assert list(rows_by_name(SQUARE, y.reset_index(drop=True), "y")) == [1, 2, 3]
-    with pytest.warns(gw.DataWarning, match="matched by position"):
-        assert list(rows_by_name(SQUARE, y.set_axis(list("xyz")), "y")) == [1, 2, 3]
+    with pytest.raises(ValueError, match="labels of y differ"):
+        rows_by_name(SQUARE, y.set_axis(list("xyz")), "y")
     with pytest.warns(gw.DataWarning, match="matched by position"):
         assert list(rows_by_name(pd.DataFrame(np.eye(3)), pd.Series([1, 2, 3], [2, 1, 0]), "y")) == [1, 2, 3]
 
 
-@pytest.mark.parametrize("columns", [None, [1, 2, 3]])
-def test_other_labels_beside_numbered_columns_go_by_position_and_warn(columns):
-    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)).cumsum(axis=1), columns=columns)
-    given, y = pd.Series([0.1, 0.2, 0.3], list("xyz")), X.sum(axis=1)
-    for fitted in (
-        lambda values: gw.GraphicalLasso(values).fit(X).precision_,
-        lambda values: gw.SparseNet(penalty_factor=values).fit(X, y).coef_,
-    ):
-        with pytest.warns(gw.DataWarning, match="by position"):
-            np.testing.assert_array_equal(fitted(given), fitted(given.to_numpy()))
+def test_other_labels_beside_columns_named_by_numbers_are_refused():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)).cumsum(axis=1), columns=[1, 2, 3])
+    given = pd.Series([0.1, 0.2, 0.3], list("xyz"))
+    for model in (gw.GraphicalLasso(given), gw.SparseNet(penalty_factor=given)):
+        with pytest.raises(ValueError, match="differ from the names"):
+            model.fit(X, X.sum(axis=1))

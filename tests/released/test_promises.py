@@ -40,6 +40,8 @@ NOW_AUTOMATIC = {
     ("glasswork.SoftImputeCV", "alpha_min_ratio"): "None",
     ("glasswork.GraphicalLassoStARS", "alpha_min_ratio"): "None",
     ("glasswork.select_alpha", "max_component"): "'auto'",
+    ("glasswork.GraphicalLassoEBIC", "max_component"): "'auto'",
+    ("glasswork.GraphicalLassoStARS", "max_component"): "'auto'",
 }
 
 

@@ -1,7 +1,7 @@
 """A note or a warning."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 from .._pickles import Stored
 from .wording import Message
@@ -24,10 +24,10 @@ class Finding(Stored):
     """
 
     kind: str
-    columns: tuple[Any, ...]
+    columns: tuple[Hashable, ...]
     message: Message
     severity: str = "warning"
-    pairs: tuple[tuple[Any, Any], ...] = ()
+    pairs: tuple[tuple[Hashable, Hashable], ...] = ()
 
     @property
     def problem(self) -> str:

@@ -4,8 +4,8 @@ If both sides have labels, they are matched by name (failing that, by the names'
 wanted are left out. If either side has none, which a `range` or None stands for, they are matched by position.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from .telling import warn
 from .types import Array, Names
 from .wording import Message, Wording
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from scipy.sparse import sparray
+
+Labelled = TypeVar("Labelled")
 BY_POSITION = Wording("pass a plain array to match by position")
 
 
@@ -22,7 +27,7 @@ def order_of(names: Names | None, labels: Names | None, what: str) -> Array | No
     """Where each of `names` stands among the `labels` of `what`; None if it is to be taken as it is."""
     if names is None or labels is None:
         return None
-    wanted, given = _comparable(list(names), list(labels))
+    wanted, given = _comparable(names, labels)
     if wanted == given:
         return None
     if isinstance(names, range) or isinstance(labels, range):
@@ -36,45 +41,46 @@ def order_of(names: Names | None, labels: Names | None, what: str) -> Array | No
     if (fault := _fault(wanted, given, what)) is None:
         position = {label: i for i, label in enumerate(given)}
         return np.array([position[name] for name in wanted], np.int64)
-    if _counts(names) and set(wanted).isdisjoint(given) and len(wanted) == len(given):
+    if _only_counts(names, labels):
         return None
     raise ValueError(fault)
 
 
-def by_name(names: Names | None, value: Any, what: str, *, default: Any = None) -> Any:
+def by_name(names: Names | None, value: object, what: str, *, default: float | None = None) -> Any:
     """A series, a mapping or a square data frame, in the order of `names`. Anything else as it is.
 
     A mapping becomes a list, with `default`, if there is one, for the names that it leaves out.
     """
     if isinstance(value, Mapping):
         return _from_mapping(names, value, what, default)
-    labelled_rows = hasattr(value, "iloc")
+    labelled_rows = _is_pandas(value)
     value = as_pandas(value)
-    if not hasattr(value, "iloc"):
+    if not _is_pandas(value):
         return value
     if labelled_rows and (names is None or _counts(names)) and not _numbers(value.index):
         cause = f"{what} has labels, but the variables have no names, so it is matched by position."
         warn(Message(cause, Wording("give the data as a data frame"), BY_POSITION), DataWarning)
-    if hasattr(value, "columns") and len(value.shape) == 2 and value.shape[0] == value.shape[1]:
-        value = squared(value)
-        return square_by_name(names, value, _own(value.columns), what)
+    if value.ndim == 2 and value.shape[0] == value.shape[1]:
+        return square_by_name(names, squared(value), _own(value.columns), what)
     order = order_of(names, _own(value.index), what)
     return value if order is None else value.iloc[order]
 
 
-def square_by_name(names: Names | None, matrix: Any, labels: Names | None, what: str) -> Any:
+def square_by_name(
+    names: Names | None, matrix: "pd.DataFrame | Array | sparray", labels: Names | None, what: str
+) -> Any:
     """A dense or sparse matrix, or a data frame, whose two axes have `labels`, in the order of `names`."""
     if (order := order_of(names, labels, what)) is None:
         return matrix
     matrix = as_pandas(matrix)
-    return matrix.iloc[order, order] if hasattr(matrix, "iloc") else matrix[order][:, order]
+    return matrix.iloc[order, order] if _is_pandas(matrix) else matrix[order][:, order]
 
 
-def squared(frame: Any) -> Any:
+def squared(frame: Labelled) -> Labelled:
     """A data frame whose rows and columns have the same labels, with its rows in the order of its columns."""
-    if not hasattr(frame, "iloc") or frame.ndim != 2 or frame.shape[0] != frame.shape[1]:
+    if not _is_pandas(frame) or frame.ndim != 2 or frame.shape[0] != frame.shape[1]:
         return frame
-    columns, rows = _comparable(list(frame.columns), list(frame.index))
+    columns, rows = _comparable(frame.columns, frame.index)
     if rows == columns or _fault(columns, rows, "") is not None:
         return frame
     # Rows that are only numbered are no labels if the matrix is symmetric as it stands.
@@ -83,47 +89,63 @@ def squared(frame: Any) -> Any:
     return frame.iloc[order_of(columns, rows, "")]
 
 
-def columns_by_name(names: Names | None, X: Any, what: str = "X") -> Any:
+def columns_by_name(names: Names | None, X: object, what: str = "X") -> Any:
     """New rows, with the columns of a data frame in the order of the fitted `names`."""
-    X = as_pandas(X)
-    order = order_of(names, column_names(X), what)
-    return X if order is None else X.iloc[:, order]
+    frame = as_pandas(X)
+    labels = column_names(frame)
+    # As in scikit-learn, a frame made from a bare array stands for that array.
+    if names is None or labels is None or _only_counts(labels, names):
+        return frame
+    order = order_of(names, labels, what)
+    return frame if order is None else frame.iloc[:, order]
 
 
-def rows_by_name(X: Any, value: Any, what: str) -> Any:
+def rows_by_name(X: object, value: Labelled, what: str) -> Labelled:
     """A series or data frame with a row for each row of X.
 
     Equally many rows pair by position, as in scikit-learn, but never in silence if their labels disagree.
     From more rows, those of X are picked by label.
     """
-    if not hasattr(X, "iloc") or not hasattr(value, "iloc") or value.index.equals(X.index):
+    if not _is_pandas(X) or not _is_pandas(value) or value.index.equals(X.index):
         return value
     rows, labels = _own(X.index), _own(value.index)
-    if len(rows) == len(labels) and set(rows) == set(labels):
-        cause = f"The rows of {what} have the labels of X in another order, and are matched by position."
-        warn(Message(cause, Wording(f"pass {what}.loc[X.index] to match by label"), BY_POSITION), DataWarning)
-        return value
+    if len(rows) == len(labels):
+        if set(rows) == set(labels):
+            cause = f"The rows of {what} have the labels of X in another order, and are matched by position."
+            warn(
+                Message(cause, Wording(f"pass {what}.loc[X.index] to match by label"), BY_POSITION),
+                DataWarning,
+            )
+            return value
+        # Cross-validation cuts a default index down to whole numbers that label nothing.
+        may_be_cut = (_numbers(rows) or _numbers(labels)) and not (_counts(rows) or _counts(labels))
+        if may_be_cut and _fault(*_comparable(rows, labels), what):
+            cause = f"The rows of {what} have other labels than those of X, and are matched by position."
+            warn(Message(cause, Wording("give both one index"), BY_POSITION), DataWarning)
+            return value
     order = order_of(rows, labels, what)
     return value if order is None else value.iloc[order]
 
 
-def places_of(names: Names, mentioned: list[Any]) -> list[int | None]:
+def places_of(names: Names, mentioned: Names) -> list[int | None]:
     """The position of each label that is `mentioned`; None for one that names nothing, or several things."""
-    mentioned, known = _comparable(mentioned, list(names))
-    position: dict[Any, int | None] = {}
+    mentioned, known = _comparable(mentioned, names)
+    position: dict[Hashable, int | None] = {}
     for i, name in enumerate(known):
         position[name] = None if name in position else i
     return [position.get(label) for label in mentioned]
 
 
-def _from_mapping(names: Names | None, mapping: Mapping[Any, Any], what: str, default: Any) -> list[Any]:
+def _from_mapping(
+    names: Names | None, mapping: Mapping[Hashable, object], what: str, default: float | None
+) -> list[object]:
     if names is None:
         raise ValueError(f"{what} is given by name, but the columns have no names; pass a list instead.")
     keys, values = list(mapping), list(mapping.values())
     if default is None:
         order = order_of(list(names), keys, what)
         return values if order is None else [values[i] for i in order]
-    filled = [default] * len(names)
+    filled: list[object] = [default] * len(names)
     for key, place, value in zip(keys, places_of(names, keys), values, strict=True):
         if place is None:
             raise ValueError(f"{what} mentions {key!r}, which is not the name of exactly one column.")
@@ -131,15 +153,16 @@ def _from_mapping(names: Names | None, mapping: Mapping[Any, Any], what: str, de
     return filled
 
 
-def _comparable(wanted: list[Any], given: list[Any]) -> tuple[list[Any], list[Any]]:
+def _comparable(names: Iterable[Hashable], labels: Iterable[Hashable]) -> tuple[Names, Names]:
     """Both as text, if more of them match that way: a file's header has "7" where its first column has 7."""
+    wanted, given = list(names), list(labels)
     if wanted == given or not (missing := set(wanted) - set(given)):
         return wanted, given
     texts = [str(name) for name in wanted], [str(label) for label in given]
     return texts if len(set(texts[0]) - set(texts[1])) < len(missing) else (wanted, given)
 
 
-def _fault(wanted: list[Any], given: list[Any], what: str) -> Message | None:
+def _fault(wanted: Names, given: Names, what: str) -> Message | None:
     asked, held = set(wanted), set(given)
     if missing := [name for name in wanted if name not in held]:
         cause = (
@@ -151,14 +174,25 @@ def _fault(wanted: list[Any], given: list[Any], what: str) -> Message | None:
     return None
 
 
-def _numbers(labels: Any) -> bool:
+def _numbers(labels: Iterable[Hashable]) -> bool:
     return all(isinstance(label, int | np.integer) for label in labels)
 
 
-def _counts(labels: Any) -> bool:
+def _counts(labels: Iterable[Hashable]) -> bool:
     return all(isinstance(label, int | np.integer) and label == i for i, label in enumerate(labels))
 
 
-def _own(index: Any) -> Names:
+def _only_counts(labels: Names, others: Names) -> bool:
+    """Whether `labels` count from 0, beside as many `others` that are none of those numbers."""
+    return (
+        _counts(labels) and len(labels) == len(others) and set(map(str, labels)).isdisjoint(map(str, others))
+    )
+
+
+def _is_pandas(value: object) -> TypeGuard["pd.DataFrame | pd.Series"]:
+    return hasattr(value, "iloc")
+
+
+def _own(index: "pd.Index") -> Names:
     """The labels of an axis. pandas numbers one that was given none."""
     return range(len(index)) if _counts(index) else list(index)

@@ -1,7 +1,6 @@
 """One run of a command: its folder, what it prints on the way, and how it ends."""
 
 import contextlib
-import dataclasses
 import signal
 import sys
 import threading
@@ -20,6 +19,8 @@ from .messages import print_aside, print_sentence, print_table
 
 if TYPE_CHECKING:
     from .._report.output import Output
+
+_NO_FLAGS = ("weights", "codings", "worded")  # Among the reading options.
 
 
 @contextlib.contextmanager
@@ -53,11 +54,8 @@ class Run:
         inputs = input_paths(flags)
         force = self._settings.pop("force")
         self._folder = OutputFolder(self._settings.pop("out"), OUTPUTS[command], force=force, inputs=inputs)
-        reading = self._settings.pop("reading", None)
-        # The reading flags, as the library takes them.
-        self.reading = {} if reading is None else dataclasses.asdict(reading)
-        for unflagged in ("weights", "codings", "worded"):
-            self.reading.pop(unflagged, None)
+        if reading := self._settings.pop("reading", None):
+            self._settings |= {name: value for name, value in vars(reading).items() if name not in _NO_FLAGS}
         self._findings: list[Finding] = []
 
     @contextlib.contextmanager
@@ -92,9 +90,7 @@ class Run:
         """Write the files, and then print what was found."""
         from .._io.writing import json_text
 
-        summary = output.write(
-            self._folder, self._command, self._settings | self.reading, self._findings, for_flags
-        )
+        summary = output.write(self._folder, self._command, self._settings, self._findings, for_flags)
         if self._as_json:
             print(json_text(summary, for_flags), end="")
         elif not self._quiet:

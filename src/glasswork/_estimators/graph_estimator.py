@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -19,6 +20,7 @@ from .._covariance.handle import Covariance
 from .._covariance.sources.source import describe_variable
 from .._pickles import Stored
 from .._runtime.frames import check_dense, labelled_frame
+from .._solving.inputs import CovarianceLike, MatrixLike
 from .._solving.results.fit import GraphFit
 from .._solving.results.holders import labelled_matrix
 from .._solving.results.matrices import MATRICES
@@ -40,7 +42,7 @@ def with_variances(covariance: Array, variances: Array | None) -> Array:
     return covariance
 
 
-def as_matrix(S: Any) -> Any:
+def as_matrix(S: CovarianceLike) -> Any:
     """A covariance in a form that scikit-learn's checks take, with its names."""
     if isinstance(S, Covariance):
         return np.asarray(S) if isinstance(S.names, range) else S.to_frame()
@@ -74,7 +76,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         matrix = self.graph_.partial_correlation if partial else getattr(self, f"{what}_")
         return labelled_frame(matrix, self.graph_.names, self.graph_.names, _STAY_SPARSE)
 
-    def score(self, X_test: Any, y: Any = None) -> float:
+    def score(self, X_test: MatrixLike, y: object = None) -> float:
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
         distances, corrections = self._distances(X_test)
         precision, p = self._in_units(self.graph_.precision, -1), len(self.location_)
@@ -84,12 +86,12 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         )
         return 0.5 * float(determinant - np.mean(distances + corrections) - p * math.log(2 * math.pi))
 
-    def mahalanobis(self, X: Any) -> Array:
+    def mahalanobis(self, X: MatrixLike) -> Array:
         """Each row's squared Mahalanobis distance. Columns are matched by name."""
         return self._distances(X)[0]
 
     def error_norm(
-        self, comp_cov: Any, norm: str = "frobenius", scaling: bool = True, squared: bool = True
+        self, comp_cov: CovarianceLike, norm: str = "frobenius", scaling: bool = True, squared: bool = True
     ) -> float:
         """As in scikit-learn. A data frame is matched by name."""
         check_is_fitted(self)
@@ -97,7 +99,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         other = square_by_name(self.graph_.names, *labelled, "comp_cov")
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
-    def _in_units(self, matrix: Any, power: int) -> Any:
+    def _in_units(self, matrix: csr_array, power: int) -> csr_array:
         """A sparse matrix of the fit in the units of the data, which it has to that power."""
         return matrix
 
@@ -105,13 +107,13 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         check_is_fitted(self)
         check_dense(len(self.location_), len(self.location_), _STAY_SPARSE)
 
-    def _validated(self, X: Any, for_gaps: str = "") -> tuple[Array, Names | None]:
+    def _validated(self, X: MatrixLike, for_gaps: str = "") -> tuple[Array, Names | None]:
         for name in ("covariance_", "precision_", "costs_"):
             self.__dict__.pop(name, None)
         names = column_names(X)
         return self._numbers(X, names, for_gaps or self._for_gaps, reset=True), names
 
-    def _numbers(self, X: Any, names: Names | None, for_gaps: str, *, reset: bool) -> Array:
+    def _numbers(self, X: MatrixLike, names: Names | None, for_gaps: str, *, reset: bool) -> Array:
         checks = {
             "dtype": np.float64,
             "ensure_all_finite": "allow-nan",
@@ -122,7 +124,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
             raise ValueError(f"X holds NaN for {describe_variable(names, int(gaps.argmax()))}. {for_gaps}")
         return values
 
-    def _distances(self, X: Any) -> tuple[Array, Array]:
+    def _distances(self, X: MatrixLike) -> tuple[Array, Array]:
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
         names, precision = self.graph_.names, self._in_units(self.graph_.precision, -1)

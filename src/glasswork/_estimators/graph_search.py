@@ -1,17 +1,21 @@
 """The estimator of the search over graphs."""
 
+from dataclasses import KW_ONLY
 from typing import TYPE_CHECKING, Any
 
 from sklearn.utils.validation import check_is_fitted
 
 from .._covariance.handle import Covariance
+from .._solving.inputs import DaskClient
 from .._statistics.search.api import search
 from .graphical_lasso_selected import SelectingEstimator
+from .parameters import Seed, with_parameters
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@with_parameters
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
@@ -26,22 +30,9 @@ class GraphSearch(SelectingEstimator):
     [1.0, 1.0, 1.0]
     """
 
-    def __init__(
-        self,
-        *,
-        correlation: str = "pearson",
-        missing: str | None = None,
-        zeros: Any = None,
-        random_state: Any = 0,
-        n_jobs: int | None = None,
-        client: Any = None,
-    ) -> None:
-        self.correlation = correlation
-        self.missing = missing
-        self.zeros = zeros
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.client = client
+    _: KW_ONLY
+    random_state: Seed = 0
+    client: DaskClient = None
 
     def edges(self, min_probability: float | None = None) -> "pd.DataFrame":
         """As `Network.edges`."""

@@ -1,11 +1,12 @@
 """The graphical lasso with scikit-learn's interface."""
 
 import math
-from dataclasses import replace
+from dataclasses import KW_ONLY, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.checks import check_choice, check_number
@@ -19,12 +20,14 @@ from .._covariance.table import Table
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.tables import sheet_of
+from .._solving.inputs import CovarianceLike, MatrixLike, PairsLike, PenaltyLike
 from .._solving.problem.penalty import Penalty, penalty_of
 from .._solving.results.fit import GraphFit
 from .._solving.running.fitting import DEFAULT_MAX_ITER, checked_settings
 from .._solving.solvers.referee import Settings
 from .._statistics.selection.problem import GraphProblem
 from .graph_estimator import GraphEstimator, as_matrix, with_variances
+from .parameters import with_parameters
 
 EPS = float(np.finfo(np.float64).eps)
 # Up to this many variables a sweep takes microseconds, so more digits cost next to nothing.
@@ -63,8 +66,21 @@ def costs_of(fit: GraphFit) -> list[tuple[float, float]]:
     return [(objective + 2 * p * math.log(2 * math.pi), p * gap) for objective, gap in rows]
 
 
+@with_parameters
 class PenalisedCovariance(GraphEstimator):
     """An estimator that has a counterpart in scikit-learn."""
+
+    _: KW_ONLY
+    mode: str = "cd"
+    tol: float = 1e-4
+    enet_tol: float = 1e-4
+    max_iter: int = DEFAULT_MAX_ITER
+    verbose: bool = False
+    eps: float = EPS
+    assume_centered: bool = False
+    zeros: PairsLike | None = None
+    penalize_diagonal: bool = False
+    n_jobs: int | None = None
 
     @cached_property
     def costs_(self) -> list[tuple[float, float]]:
@@ -75,7 +91,7 @@ class PenalisedCovariance(GraphEstimator):
         problem = GraphProblem(source, penalty, checked_settings("auto", tol, max_iter), n_jobs=self.n_jobs)
         return costs_of(solve(problem, math.inf, history=True))
 
-    def _table(self, X: Any, sample_weight: Any) -> tuple[Table, Source]:
+    def _table(self, X: MatrixLike, sample_weight: ArrayLike | None) -> tuple[Table, Source]:
         values, names = self._validated(X)
         weights = rows_by_name(X, sample_weight, "sample_weight")
         preparation = Preparation(Recipe(standardize=False))
@@ -94,6 +110,7 @@ class PenalisedCovariance(GraphEstimator):
         return self
 
 
+@with_parameters
 class GraphicalLasso(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 
@@ -115,36 +132,11 @@ class GraphicalLasso(PenalisedCovariance):
         'or glasswork.glasso(glasswork.covariance(X, missing="pairwise"), alpha).'
     )
 
-    def __init__(
-        self,
-        alpha: Any = 0.01,
-        *,
-        mode: str = "cd",
-        covariance: str | None = None,
-        tol: float = 1e-4,
-        enet_tol: float = 1e-4,
-        max_iter: int = DEFAULT_MAX_ITER,
-        verbose: bool = False,
-        eps: float = EPS,
-        assume_centered: bool = False,
-        zeros: Any = None,
-        penalize_diagonal: bool = False,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alpha = alpha
-        self.mode = mode
-        self.covariance = covariance
-        self.tol = tol
-        self.enet_tol = enet_tol
-        self.max_iter = max_iter
-        self.verbose = verbose
-        self.eps = eps
-        self.assume_centered = assume_centered
-        self.zeros = zeros
-        self.penalize_diagonal = penalize_diagonal
-        self.n_jobs = n_jobs
+    alpha: PenaltyLike = 0.01
+    _: KW_ONLY
+    covariance: str | None = None
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+    def fit(self, X: CovarianceLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
         """`sample_weight` has one value for each row; only their ratios matter."""
         if self.covariance is None:
             source = self._table(X, sample_weight)[1]
@@ -162,8 +154,8 @@ class GraphicalLasso(PenalisedCovariance):
 
 
 def graphical_lasso(
-    emp_cov: Any,
-    alpha: Any,
+    emp_cov: CovarianceLike,
+    alpha: PenaltyLike,
     *,
     mode: str = "cd",
     tol: float = 1e-4,
@@ -173,7 +165,7 @@ def graphical_lasso(
     return_costs: bool = False,
     eps: float = EPS,
     return_n_iter: bool = False,
-    zeros: Any = None,
+    zeros: PairsLike | None = None,
     penalize_diagonal: bool = False,
 ) -> tuple[Any, ...]:
     """As scikit-learn's function: dense covariance and precision, then costs and iterations if asked.

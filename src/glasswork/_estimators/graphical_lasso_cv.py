@@ -2,10 +2,11 @@
 
 import math
 import numbers
-from dataclasses import replace
-from typing import Any, Self
+from dataclasses import KW_ONLY, replace
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 
@@ -16,16 +17,18 @@ from .._base.types import Array
 from .._base.wording import Message, wording_of
 from .._covariance.sources.dense import HELD_UP_TO
 from .._covariance.table import Table
+from .._solving.inputs import DaskClient, MatrixLike, PenaltyLike
 from .._solving.path import falling_levels
 from .._solving.problem.penalty import weighted_penalty
-from .._solving.running.fitting import DEFAULT_MAX_ITER
 from .._statistics.selection.cross_validation import LOSSES, HeldOut, checked_splits, standard_errors
 from .._statistics.selection.problem import GraphProblem
 from .._statistics.selection.subset_paths import Subset, SubsetPaths
-from .graphical_lasso import EPS, PenalisedCovariance, settings_for
+from .graphical_lasso import PenalisedCovariance, settings_for
 from .grid_edges import warn_at_edge
+from .parameters import Folds, with_parameters
 
 
+@with_parameters
 class GraphicalLassoCV(PenalisedCovariance):
     """A replacement for scikit-learn's estimator of this name.
 
@@ -45,46 +48,18 @@ class GraphicalLassoCV(PenalisedCovariance):
         'or glasswork.select_alpha(glasswork.covariance(X, missing="pairwise"), "cv").'
     )
 
-    def __init__(
-        self,
-        *,
-        alphas: Any = 4,
-        n_refinements: int = 4,
-        cv: Any = None,
-        tol: float = 1e-4,
-        enet_tol: float = 1e-4,
-        max_iter: int = DEFAULT_MAX_ITER,
-        mode: str = "cd",
-        n_jobs: int | None = None,
-        verbose: bool = False,
-        eps: float = EPS,
-        assume_centered: bool = False,
-        loss: str = "likelihood",
-        one_se: bool = False,
-        penalty_weights: Any = None,
-        zeros: Any = None,
-        penalize_diagonal: bool = False,
-        client: Any = None,
-    ) -> None:
-        self.alphas = alphas
-        self.n_refinements = n_refinements
-        self.cv = cv
-        self.tol = tol
-        self.enet_tol = enet_tol
-        self.max_iter = max_iter
-        self.mode = mode
-        self.n_jobs = n_jobs
-        self.verbose = verbose
-        self.eps = eps
-        self.assume_centered = assume_centered
-        self.loss = loss
-        self.one_se = one_se
-        self.penalty_weights = penalty_weights
-        self.zeros = zeros
-        self.penalize_diagonal = penalize_diagonal
-        self.client = client
+    _: KW_ONLY
+    alphas: int | ArrayLike = 4
+    n_refinements: int = 4
+    cv: Folds = None
+    loss: str = "likelihood"
+    one_se: bool = False
+    penalty_weights: PenaltyLike | None = None
+    client: DaskClient = None
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
+    def fit(
+        self, X: MatrixLike, y: object = None, sample_weight: ArrayLike | None = None, **params: ArrayLike
+    ) -> Self:
         """`sample_weight` weighs the rows, both fitted and held out. `params`, such as groups, go to the splitter."""
         table, source = self._table(X, sample_weight)
         penalty = weighted_penalty(source, self.penalty_weights, self.penalize_diagonal, self.zeros)
@@ -113,13 +88,15 @@ class GraphicalLassoCV(PenalisedCovariance):
             self.cv_results_["std_test_score"] = np.nan_to_num(by_split.std(axis=1), nan=np.inf)
         return self._solve(source, penalty.at(self.alpha_), settings)
 
-    def get_metadata_routing(self) -> Any:
+    def get_metadata_routing(self) -> MetadataRouter:
         """As in scikit-learn, so that a pipeline can pass groups on to the splitter."""
         to_split = MethodMapping().add(caller="fit", callee="split")
         router = MetadataRouter(type(self).__name__).add_self_request(self)
         return router.add(splitter=self.cv if hasattr(self.cv, "split") else None, method_mapping=to_split)
 
-    def _splits(self, table: Table, X: Any, y: Any, params: dict[str, Any]) -> list[tuple[Array, Array]]:
+    def _splits(
+        self, table: Table, X: MatrixLike, y: object, params: dict[str, ArrayLike]
+    ) -> list[tuple[Array, Array]]:
         """Rows of weight zero are not in the table. A splitter counts them; a number of folds need not."""
         params = {name: rows_by_name(X, value, name) for name, value in params.items()}
         counted = self.cv is None or isinstance(self.cv, numbers.Integral)

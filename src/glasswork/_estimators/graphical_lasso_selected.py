@@ -1,9 +1,12 @@
 """Estimators that choose alpha automatically, by EBIC or by StARS."""
 
-from dataclasses import replace
-from typing import Any, Self
+from dataclasses import KW_ONLY, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from sklearn.utils import Tags
 
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
@@ -11,22 +14,30 @@ from .._covariance.handle import Covariance, table_of
 from .._preparing.api import estimate_of
 from .._preparing.recipe import Recipe
 from .._preparing.tables import sheet_of
+from .._solving.inputs import DaskClient, MatrixLike, PairsLike, PenaltyLike
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.selection.api import select_alpha
-from .._statistics.selection.problem import DEFAULT_MAX_COMPONENT
 from .graph_estimator import GraphEstimator
+from .parameters import Seed, with_parameters
 
 
+@with_parameters
 class SelectingEstimator(GraphEstimator):
     """Alpha is chosen for the correlations, as in R, which `alpha_`, `graph_` and `selection_` describe.
 
     `covariance_` and `precision_` are in the units of the data, as `score` and `mahalanobis` need.
     """
 
-    _criterion: str
+    _criterion: ClassVar[str]
     _for_gaps = 'Set missing="pairwise" to use every value, or missing="complete" to drop such rows.'
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+    _: KW_ONLY
+    correlation: str = "pearson"
+    missing: str | None = None
+    zeros: PairsLike | None = None
+    n_jobs: int | None = None
+
+    def fit(self, X: MatrixLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
         """`sample_weight` is the `weights` of `glasswork.correlation`: only their ratios matter."""
         options = self.get_params(deep=False)
         recipe = Recipe(options.pop("correlation"), missing=options.pop("missing"))
@@ -54,21 +65,33 @@ class SelectingEstimator(GraphEstimator):
         self.selection_ = select_alpha(S, self._criterion, **options)
         self.graph_ = self.selection_.fit
 
-    def _in_units(self, matrix: Any, power: int) -> Any:
+    def _in_units(self, matrix: csr_array, power: int) -> csr_array:
         scaled, scales = matrix.copy(), self.scale_**power
         scaled.data *= np.repeat(scales, np.diff(scaled.indptr)) * scales[scaled.indices]
         return scaled
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing is not None
         return tags
 
 
-class GraphicalLassoAuto(SelectingEstimator):
+@with_parameters
+class _SelectedLasso(SelectingEstimator):
+    _: KW_ONLY
+    alphas: ArrayLike | None = None
+    max_component: int | str | None = "auto"
+    penalty_weights: PenaltyLike | None = None
+    penalize_diagonal: bool = False
+    tol: float = DEFAULT_TOL
+    max_iter: int = DEFAULT_MAX_ITER
+
+
+@with_parameters
+class GraphicalLassoAuto(_SelectedLasso):
     """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
 
-    Arguments and attributes are as for `GraphicalLassoEBIC`; `max_component="auto"` is `select_alpha`'s default.
+    Arguments and attributes are as for `GraphicalLassoEBIC`.
 
     Examples
     --------
@@ -80,35 +103,12 @@ class GraphicalLassoAuto(SelectingEstimator):
 
     _criterion = "refit-ebic"
 
-    def __init__(
-        self,
-        *,
-        alphas: Any = None,
-        refit: bool = False,
-        correlation: str = "pearson",
-        missing: str | None = None,
-        max_component: int | str | None = "auto",
-        penalty_weights: Any = None,
-        zeros: Any = None,
-        penalize_diagonal: bool = False,
-        tol: float = DEFAULT_TOL,
-        max_iter: int = DEFAULT_MAX_ITER,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alphas = alphas
-        self.refit = refit
-        self.correlation = correlation
-        self.missing = missing
-        self.max_component = max_component
-        self.penalty_weights = penalty_weights
-        self.zeros = zeros
-        self.penalize_diagonal = penalize_diagonal
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
+    _: KW_ONLY
+    refit: bool = False
 
 
-class GraphicalLassoEBIC(SelectingEstimator):
+@with_parameters
+class GraphicalLassoEBIC(_SelectedLasso):
     """The graphical lasso at the alpha with the lowest extended BIC. The defaults are those of R's qgraph.
 
     `correlation` and `missing` are the method and the treatment of gaps of `glasswork.correlation`; other
@@ -125,43 +125,16 @@ class GraphicalLassoEBIC(SelectingEstimator):
 
     _criterion = "ebic"
 
-    def __init__(
-        self,
-        gamma: float = 0.5,
-        *,
-        alphas: Any = None,
-        n_alphas: int = 100,
-        alpha_min_ratio: float = 0.01,
-        threshold: bool = False,
-        refit: bool = False,
-        correlation: str = "pearson",
-        missing: str | None = None,
-        max_component: int | None = DEFAULT_MAX_COMPONENT,
-        penalty_weights: Any = None,
-        zeros: Any = None,
-        penalize_diagonal: bool = False,
-        tol: float = DEFAULT_TOL,
-        max_iter: int = DEFAULT_MAX_ITER,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.gamma = gamma
-        self.alphas = alphas
-        self.n_alphas = n_alphas
-        self.alpha_min_ratio = alpha_min_ratio
-        self.threshold = threshold
-        self.refit = refit
-        self.correlation = correlation
-        self.missing = missing
-        self.max_component = max_component
-        self.penalty_weights = penalty_weights
-        self.zeros = zeros
-        self.penalize_diagonal = penalize_diagonal
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
+    gamma: float = 0.5
+    _: KW_ONLY
+    n_alphas: int = 100
+    alpha_min_ratio: float = 0.01
+    threshold: bool = False
+    refit: bool = False
 
 
-class GraphicalLassoStARS(SelectingEstimator):
+@with_parameters
+class GraphicalLassoStARS(_SelectedLasso):
     """The graphical lasso at the smallest alpha whose graph is stable over subsamples.
 
     Arguments and attributes are as for `GraphicalLassoEBIC`; `random_state` fixes the subsamples.
@@ -177,41 +150,11 @@ class GraphicalLassoStARS(SelectingEstimator):
 
     _criterion = "stars"
 
-    def __init__(
-        self,
-        instability: float = 0.05,
-        *,
-        n_subsamples: int = 20,
-        subsample_size: int | None = None,
-        alphas: Any = None,
-        n_alphas: int = 20,
-        alpha_min_ratio: float | None = None,
-        correlation: str = "pearson",
-        missing: str | None = None,
-        max_component: int | None = DEFAULT_MAX_COMPONENT,
-        penalty_weights: Any = None,
-        zeros: Any = None,
-        penalize_diagonal: bool = False,
-        tol: float = DEFAULT_TOL,
-        max_iter: int = DEFAULT_MAX_ITER,
-        random_state: Any = 0,
-        n_jobs: int | None = None,
-        client: Any = None,
-    ) -> None:
-        self.instability = instability
-        self.n_subsamples = n_subsamples
-        self.subsample_size = subsample_size
-        self.alphas = alphas
-        self.n_alphas = n_alphas
-        self.alpha_min_ratio = alpha_min_ratio
-        self.correlation = correlation
-        self.missing = missing
-        self.max_component = max_component
-        self.penalty_weights = penalty_weights
-        self.zeros = zeros
-        self.penalize_diagonal = penalize_diagonal
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.client = client
+    instability: float = 0.05
+    _: KW_ONLY
+    n_subsamples: int = 20
+    subsample_size: int | None = None
+    n_alphas: int = 20
+    alpha_min_ratio: float | None = None
+    random_state: Seed = 0
+    client: DaskClient = None

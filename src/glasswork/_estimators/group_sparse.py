@@ -1,11 +1,13 @@
 """Estimators that stand in for nilearn's, on a list of subjects."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
+from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.arrays import numeric_array
@@ -24,6 +26,7 @@ from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.groups.joint.api import joint_glasso
 from .._statistics.groups.matching import matched_groups
 from .grid_edges import warn_at_edge
+from .parameters import Folds, with_parameters
 
 _FOR_GAPS = (
     "The table holds NaN. Drop those rows, "
@@ -44,13 +47,14 @@ class _GroupSparse(Stored, BaseEstimator):
         return frame
 
     def _fit_at(self, matrices: list[Covariance], alpha: float, n_jobs: int | None = None) -> Self:
-        self.joint_ = _solved(matrices, alpha, tol=self.tol, max_iter=self.max_iter, n_jobs=n_jobs)
+        self.joint_ = _solved(matrices, alpha, self.tol, self.max_iter, n_jobs)
         self.covariances_ = np.stack([np.asarray(S) for S in matrices], axis=-1)
         self.precisions_ = np.stack([fit.precision.toarray() for fit in self.joint_.fits], axis=-1)
         self.n_features_in_ = len(self.precisions_)
         return self
 
 
+@with_parameters
 class GroupSparseCovariance(_GroupSparse):
     """One precision for each subject, all with the same edges, as in nilearn.
 
@@ -66,27 +70,19 @@ class GroupSparseCovariance(_GroupSparse):
     (10, 10, 3)
     """
 
-    def __init__(
-        self,
-        alpha: float = 0.1,
-        tol: float = DEFAULT_TOL,
-        max_iter: int = DEFAULT_MAX_ITER,
-        verbose: int = 0,
-        memory: Any = None,
-        memory_level: int = 0,
-    ) -> None:
-        self.alpha = alpha
-        self.tol = tol
-        self.max_iter = max_iter
-        self.verbose = verbose
-        self.memory = memory
-        self.memory_level = memory_level
+    alpha: float = 0.1
+    tol: float = DEFAULT_TOL
+    max_iter: int = DEFAULT_MAX_ITER
+    verbose: int = 0
+    memory: object = None
+    memory_level: int = 0
 
-    def fit(self, subjects: Any, y: Any = None) -> Self:
+    def fit(self, subjects: Iterable[ArrayLike], y: object = None) -> Self:
         """`subjects` is a list of tables, each with samples in rows."""
         return self._fit_at(_covariances(_aligned(subjects)), checked_levels([self.alpha], "alpha")[0])
 
 
+@with_parameters
 class GroupSparseCovarianceCV(_GroupSparse):
     """`GroupSparseCovariance` at the alpha with the best held-out likelihood, which is `alpha_`.
 
@@ -104,33 +100,19 @@ class GroupSparseCovarianceCV(_GroupSparse):
     0.05
     """
 
-    def __init__(
-        self,
-        alphas: Any = 4,
-        n_refinements: int = 4,
-        cv: Any = None,
-        tol_cv: float = 1e-5,
-        max_iter_cv: int = DEFAULT_MAX_ITER,
-        tol: float = DEFAULT_TOL,
-        max_iter: int = DEFAULT_MAX_ITER,
-        verbose: int = 0,
-        n_jobs: int | None = None,
-        debug: bool = False,
-        early_stopping: bool = True,
-    ) -> None:
-        self.alphas = alphas
-        self.n_refinements = n_refinements
-        self.cv = cv
-        self.tol_cv = tol_cv
-        self.max_iter_cv = max_iter_cv
-        self.tol = tol
-        self.max_iter = max_iter
-        self.verbose = verbose
-        self.n_jobs = n_jobs
-        self.debug = debug
-        self.early_stopping = early_stopping
+    alphas: int | ArrayLike = 4
+    n_refinements: int = 4
+    cv: Folds = None
+    tol_cv: float = 1e-5
+    max_iter_cv: int = DEFAULT_MAX_ITER
+    tol: float = DEFAULT_TOL
+    max_iter: int = DEFAULT_MAX_ITER
+    verbose: int = 0
+    n_jobs: int | None = None
+    debug: bool = False
+    early_stopping: bool = True
 
-    def fit(self, subjects: Any, y: Any = None) -> Self:
+    def fit(self, subjects: Iterable[ArrayLike], y: object = None) -> Self:
         """`subjects` is a list of tables, each with samples in rows."""
         tables = _aligned(subjects)
         matrices = _covariances(tables)
@@ -148,7 +130,11 @@ class GroupSparseCovarianceCV(_GroupSparse):
             for _ in range(rounds):
                 levels = sorted(set(grid) - set(scores), reverse=True)
                 shared = levels, self.tol_cv, self.max_iter_cv
-                found = parallel_map(_held_out, folds, shared=shared, n_jobs=self.n_jobs) if levels else [[]]
+                found = (
+                    parallel_map(_held_out, folds, shared=shared, n_jobs=self.n_jobs)
+                    if levels
+                    else [np.empty(0)]
+                )
                 scores.update(zip(levels, np.mean(found, axis=0).tolist(), strict=True))
                 tried = sorted(scores, reverse=True)
                 best = tried.index(max(tried, key=scores.__getitem__))
@@ -161,9 +147,7 @@ class GroupSparseCovarianceCV(_GroupSparse):
         warn_at_edge(self.alpha_, tried, top, listed)
         return self._fit_at(matrices, self.alpha_, self.n_jobs)
 
-    def _folds(self, tables: list[Any]) -> list[tuple[list[Covariance], list[Array]]]:
-        from sklearn.model_selection import check_cv
-
+    def _folds(self, tables: Sequence[ArrayLike]) -> list[tuple[list[Covariance], list[Array]]]:
         splitter = check_cv(3 if self.cv is None else self.cv)
         folds = []
         values = [np.asarray(table, np.float64) for table in tables]
@@ -179,14 +163,22 @@ def _held_out(
     train, test = fold
     scores = np.full(len(levels), -np.inf)
     shares = [len(rows) for rows in test]
-    for position, joint in enumerate(_solved(train, levels, tol=tol, max_iter=max_iter)):
+    for position, joint in enumerate(_solved(train, levels, tol, max_iter)):
         each = [fit.log_likelihood(rows) for fit, rows in zip(joint.fits, test, strict=True)]
         scores[position] = 2 * np.average(each, weights=shares) + len(joint.names) * np.log(2 * np.pi)
     return scores
 
 
-def _solved(matrices: list[Covariance], alpha: Any, **options: Any) -> Any:
-    return joint_glasso(matrices, 0.0, alpha, weights=_shares(matrices), **options)
+def _solved(
+    matrices: list[Covariance],
+    alpha: float | list[float],
+    tol: float,
+    max_iter: int,
+    n_jobs: int | None = None,
+) -> Any:
+    return joint_glasso(
+        matrices, 0.0, alpha, weights=_shares(matrices), tol=tol, max_iter=max_iter, n_jobs=n_jobs
+    )
 
 
 def _shares(matrices: list[Covariance]) -> Array:
@@ -194,7 +186,7 @@ def _shares(matrices: list[Covariance]) -> Array:
     return sizes / sizes.sum()
 
 
-def _aligned(subjects: Any) -> list[Any]:
+def _aligned(subjects: Iterable[ArrayLike]) -> list[ArrayLike]:
     """The tables, with their columns in one order."""
     if getattr(subjects, "ndim", 3) != 3 or not np.iterable(subjects) or isinstance(subjects, Mapping):
         raise ValueError("subjects must be a list of tables, one for each subject.")
@@ -203,7 +195,7 @@ def _aligned(subjects: Any) -> list[Any]:
     return [columns_by_name(names, table) for table in tables]
 
 
-def _covariances(tables: list[Any]) -> list[Covariance]:
+def _covariances(tables: Sequence[ArrayLike]) -> list[Covariance]:
     matrices = []
     for position, table in enumerate(tables):
         try:
@@ -214,7 +206,7 @@ def _covariances(tables: list[Any]) -> list[Covariance]:
     return matrices
 
 
-def _holds_nan(table: Any) -> bool:
+def _holds_nan(table: ArrayLike) -> bool:
     with contextlib.suppress(ValueError):  # What is not a table of numbers has a fault of its own to report.
         return bool(np.isnan(numeric_array(table, "X")[0]).any())
     return False

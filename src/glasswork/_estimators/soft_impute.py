@@ -1,16 +1,20 @@
 """Soft-Impute as scikit-learn transformers."""
 
 import math
+from dataclasses import KW_ONLY
 from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base.answers.frames import coded_for
 from .._base.checks import check_number
 from .._base.matching import columns_by_name
+from .._base.types import Array
 from .._completion.doubts import read_checked
 from .._completion.forms import column_labels_of, triples_in
 from .._completion.observed import Observed, read_observed
@@ -18,31 +22,42 @@ from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
 from .._completion.selection import select_alpha
 from .._pickles import Stored
+from .._solving.inputs import MatrixLike
+from .parameters import Seed, with_parameters
 
 _DEFAULT_ALPHA_RATIO = 0.1
-_SOLVER_OPTIONS = ("gamma", "unshrink", "center", "scale", "clip", "tol", "max_iter", "n_jobs")
-_RANK_OPTIONS = ("rank", "exact_rank", "max_rank")
 
 
-class Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
-    n_jobs: int | None
+@with_parameters
+class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    _: KW_ONLY
+    gamma: float = math.inf
+    unshrink: str | None = None
+    rank: int | None = None
+    exact_rank: bool = False
+    max_rank: int | None = None
+    center: str | bool | None = "columns"
+    scale: str | bool | None = None
+    clip: tuple[float | None, float | None] | None = None
+    tol: float = 1e-4
+    max_iter: int = 5000
+    n_jobs: int | None = None
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: MatrixLike, y: object = None) -> Self:
         """Learn from a table with NaN for missing, the stored entries of a sparse matrix, or a list of entries."""
-        options = {name: getattr(self, name) for name in (*_SOLVER_OPTIONS, *_RANK_OPTIONS)}
         if triples_in(X) is None:
             observed = read_checked(self._validated(X, reset=True))._replace(
                 column_labels=column_labels_of(X)
             )
         else:
             observed = read_observed(X)
-            self._keep_names(observed.column_labels)
-        self.completion_ = self._complete(observed, options)
+            self._keep_names(np.asarray(observed.column_labels))
+        self.completion_ = self._complete(observed)
         self.alpha_, self.rank_ = self.completion_.alpha, self.completion_.rank
         self.gap_, self.n_iter_ = self.completion_.gap, self.completion_.n_iter
         return self
 
-    def transform(self, X: Any) -> Any:
+    def transform(self, X: MatrixLike) -> Any:
         """A dense copy of X with its gaps filled. The rows may be new; observed values are unchanged.
 
         Columns are matched by name, and come back in the fitted order. A list of entries gives a data frame.
@@ -54,17 +69,20 @@ class Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             X = self._validated(X, reset=False)
         return self.completion_.fill(X, n_jobs=self.n_jobs)
 
-    def _keep_names(self, labels: Any) -> None:
+    def _keep_names(self, labels: Array) -> None:
         """As `validate_data` does for a table."""
         self.n_features_in_ = len(labels)
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(label, str) for label in labels):
             self.feature_names_in_ = labels.astype(object)
 
-    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
+    def _complete(self, observed: Observed) -> CompletionFit:
         raise NotImplementedError
 
-    def _validated(self, X: Any, *, reset: bool) -> Any:
+    def _solver_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _Imputer().get_params()}
+
+    def _validated(self, X: MatrixLike, *, reset: bool) -> Any:
         # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
         dtype = None if sp.issparse(X) else np.float64
         X, formats = coded_for(self, X, reset), ("csr", "csc", "coo")
@@ -72,13 +90,14 @@ class Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             self, X, reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
         )
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
 
-class SoftImpute(Imputer):
+@with_parameters
+class SoftImpute(_Imputer):
     """Fill missing values from a low-rank fit.
 
     The parameters are those of `glasswork.soft_impute`, except that columns are centred by default, and
@@ -98,42 +117,16 @@ class SoftImpute(Imputer):
     [[5.0, 10.0]]
     """
 
-    def __init__(
-        self,
-        alpha: float | None = None,
-        *,
-        gamma: float = math.inf,
-        unshrink: str | None = None,
-        rank: int | None = None,
-        exact_rank: bool = False,
-        max_rank: int | None = None,
-        center: str | bool | None = "columns",
-        scale: str | bool | None = None,
-        clip: Any = None,
-        tol: float = 1e-4,
-        max_iter: int = 5000,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alpha = alpha
-        self.gamma = gamma
-        self.unshrink = unshrink
-        self.rank = rank
-        self.exact_rank = exact_rank
-        self.max_rank = max_rank
-        self.center = center
-        self.scale = scale
-        self.clip = clip
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
+    alpha: float | None = None
 
-    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
-        problem = CompletionProblem(observed, **options).checked()
+    def _complete(self, observed: Observed) -> CompletionFit:
+        problem = CompletionProblem(observed, **self._solver_options()).checked()
         alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
         return problem.fit(check_number("alpha", alpha, strict=True))
 
 
-class SoftImputeCV(Imputer):
+@with_parameters
+class SoftImputeCV(_Imputer):
     """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
 
     Parameters
@@ -160,44 +153,14 @@ class SoftImputeCV(Imputer):
     30
     """
 
-    def __init__(
-        self,
-        alphas: Any = None,
-        *,
-        n_alphas: int = 20,
-        alpha_min_ratio: float | None = None,
-        validation_fraction: float = 0.2,
-        random_state: Any = 0,
-        gamma: float = math.inf,
-        unshrink: str | None = None,
-        rank: int | None = None,
-        exact_rank: bool = False,
-        max_rank: int | None = None,
-        center: str | bool | None = "columns",
-        scale: str | bool | None = None,
-        clip: Any = None,
-        tol: float = 1e-4,
-        max_iter: int = 5000,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alphas = alphas
-        self.n_alphas = n_alphas
-        self.alpha_min_ratio = alpha_min_ratio
-        self.validation_fraction = validation_fraction
-        self.random_state = random_state
-        self.gamma = gamma
-        self.unshrink = unshrink
-        self.rank = rank
-        self.exact_rank = exact_rank
-        self.max_rank = max_rank
-        self.center = center
-        self.scale = scale
-        self.clip = clip
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
+    alphas: ArrayLike | None = None
+    _: KW_ONLY
+    n_alphas: int = 20
+    alpha_min_ratio: float | None = None
+    validation_fraction: float = 0.2
+    random_state: Seed = 0
 
-    def _complete(self, observed: Observed, options: dict[str, Any]) -> CompletionFit:
+    def _complete(self, observed: Observed) -> CompletionFit:
         selection = select_alpha(
             observed,
             self.alphas,
@@ -205,7 +168,7 @@ class SoftImputeCV(Imputer):
             alpha_min_ratio=self.alpha_min_ratio,
             validation_fraction=self.validation_fraction,
             random_state=self.random_state,
-            **options,
+            **self._solver_options(),
         )
         self.alphas_, self.rmse_path_ = selection.alphas, selection.rmse
         return selection.fit

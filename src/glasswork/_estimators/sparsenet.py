@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._base.types import Array
 from .._regression.cautions import warn_if_two_valued
 from .._regression.result import RegressionSurface
+from .._solving.inputs import MatrixLike
 from .sparsenet_base import CrossValidated, LinearModel, OnePoint
 
 
@@ -20,7 +22,7 @@ class _Regressor(RegressorMixin, LinearModel):
             raise ValueError(f"y must hold numbers. For two classes, {remedy}.")
         warn_if_two_valued(y.astype(np.float64), remedy)
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: MatrixLike) -> Array:
         return self._linear(X)
 
 
@@ -38,21 +40,21 @@ class _Classifier(ClassifierMixin, LinearModel):
         self.coef_, self.intercept_ = surface.coef()[None], np.array([surface.intercept()])
         self.separated_ = bool(surface.separated[surface._point(None, None)])
 
-    def decision_function(self, X: Any) -> Array:
+    def decision_function(self, X: MatrixLike) -> Array:
         """The log odds of ``classes_[1]``."""
         return self._linear(X)
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: MatrixLike) -> Array:
         second = self._linear(X) > 0
         return self.classes_[second.astype(np.intp)]
 
-    def predict_proba(self, X: Any) -> Array:
+    def predict_proba(self, X: MatrixLike) -> Array:
         return expit(np.outer(self._linear(X), (-1, 1)))
 
-    def predict_log_proba(self, X: Any) -> Array:
+    def predict_log_proba(self, X: MatrixLike) -> Array:
         return log_expit(np.outer(self._linear(X), (-1, 1)))
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
         return tags

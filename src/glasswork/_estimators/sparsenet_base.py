@@ -1,10 +1,14 @@
 """What the SparseNet regressors and classifiers share: their parameters, and the way to `sparsenet` and back."""
 
+from collections.abc import Hashable, Mapping
+from dataclasses import KW_ONLY
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, is_classifier
 from sklearn.model_selection import check_cv
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base.answers.frames import coded_for
@@ -18,11 +22,26 @@ from .._pickles import Stored
 from .._regression.api import sparsenet
 from .._regression.inputs import check_matrix
 from .._regression.result import RegressionSurface, coef_frame
+from .._solving.inputs import MatrixLike
+from .parameters import Folds, Seed, with_parameters
 
 _DEFAULT_GAMMA = {"mcp": 3.0, "scad": 3.7, "log": 1.0, "power": 0.5}
 
 
+@with_parameters
 class LinearModel(Stored, BaseEstimator):
+    _: KW_ONLY
+    penalty: str = "mcp"
+    calibrate: bool = True
+    start: str = "both"
+    method: str = "cd"
+    fit_intercept: bool = True
+    penalty_factor: ArrayLike | Mapping[Hashable, float] | None = None
+    ridge: float = 0.0
+    signs: ArrayLike | Mapping[Hashable, int] | None = None
+    tol: float = 1e-7
+    max_iter: int = 100_000
+
     def _check_target(self, y: Array) -> None:
         raise NotImplementedError
 
@@ -30,26 +49,26 @@ class LinearModel(Stored, BaseEstimator):
         self.coef_: Any = surface.coef()
         self.intercept_: Any = surface.intercept()
 
-    def _validated(self, X: Any, y: Any) -> tuple[Any, Array]:
+    def _validated(self, X: MatrixLike, y: ArrayLike) -> tuple[Any, Array]:
         """X keeps its labels, by which the other arguments are matched. NaN is left for our own message."""
-        y = rows_by_name(X, y, "y")
-        X = as_pandas(X)
+        y = unmasked(rows_by_name(X, y, "y"))
+        frame = as_pandas(X)
         checks = {"accept_sparse": "csc", "dtype": np.float64, "ensure_all_finite": False}
-        values, y = validate_data(
-            self, coded_for(self, X), unmasked(y), y_numeric=not is_classifier(self), **checks
+        values, target = validate_data(
+            self, coded_for(self, frame), y, y_numeric=not is_classifier(self), **checks
         )
-        self._check_target(y)
-        self._labels = column_names(X)
+        self._check_target(target)
+        self._labels = column_names(frame)
         if self._labels is None:
-            return values, y
+            return values, target
         if not isinstance(values, np.ndarray):  # From a data frame of sparse columns.
             values.columns = self._labels
-            return values, y
+            return values, target
         import pandas as pd
 
-        return pd.DataFrame(values, X.index, X.columns, copy=False), y
+        return pd.DataFrame(values, frame.index, frame.columns, copy=False), target
 
-    def _solve(self, X: Any, y: Array, **options: Any) -> RegressionSurface:
+    def _solve(self, X: MatrixLike, y: Array, **options: Any) -> RegressionSurface:
         surface = sparsenet(X, y, family="binomial" if is_classifier(self) else "gaussian", **options)
         surface._codings = self._codings
         # pandas numbers columns that were given no names.
@@ -67,7 +86,7 @@ class LinearModel(Stored, BaseEstimator):
     def _names(self) -> list[Any] | None:
         return list(self.feature_names_in_) if hasattr(self, "feature_names_in_") else self._labels
 
-    def _linear(self, X: Any) -> Array:
+    def _linear(self, X: MatrixLike) -> Array:
         check_is_fitted(self)
         X = columns_by_name(self._names(), X)
         values = validate_data(
@@ -85,43 +104,18 @@ class LinearModel(Stored, BaseEstimator):
         check_choice("what", what, ("coef",))
         return coef_frame(self.coef_, self._names() or [f"x{j}" for j in range(self.coef_.size)])
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
 
 
+@with_parameters
 class OnePoint(LinearModel):
-    def __init__(
-        self,
-        alpha: float = 0.1,
-        gamma: float | None = None,
-        *,
-        penalty: str = "mcp",
-        calibrate: bool = True,
-        start: str = "both",
-        method: str = "cd",
-        fit_intercept: bool = True,
-        penalty_factor: Any = None,
-        ridge: float = 0.0,
-        signs: Any = None,
-        tol: float = 1e-7,
-        max_iter: int = 100_000,
-    ) -> None:
-        self.alpha = alpha
-        self.gamma = gamma
-        self.penalty = penalty
-        self.calibrate = calibrate
-        self.start = start
-        self.method = method
-        self.fit_intercept = fit_intercept
-        self.penalty_factor = penalty_factor
-        self.ridge = ridge
-        self.signs = signs
-        self.tol = tol
-        self.max_iter = max_iter
+    alpha: float = 0.1
+    gamma: float | None = None
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+    def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         X, y = self._validated(X, y)
         options = self.get_params()
         alpha, gamma = check_number("alpha", options.pop("alpha"), strict=True), options.pop("gamma")
@@ -130,49 +124,26 @@ class OnePoint(LinearModel):
         return self
 
 
+@with_parameters
 class CrossValidated(LinearModel):
-    def __init__(
-        self,
-        *,
-        alphas: Any = None,
-        gammas: Any = None,
-        n_alphas: int = 50,
-        alpha_min_ratio: float | None = None,
-        cv: Any = 5,
-        rule: str = "min",
-        penalty: str = "mcp",
-        calibrate: bool = True,
-        start: str = "both",
-        method: str = "cd",
-        fit_intercept: bool = True,
-        penalty_factor: Any = None,
-        ridge: float = 0.0,
-        signs: Any = None,
-        tol: float = 1e-7,
-        max_iter: int = 100_000,
-        random_state: Any = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.alphas = alphas
-        self.gammas = gammas
-        self.n_alphas = n_alphas
-        self.alpha_min_ratio = alpha_min_ratio
-        self.cv = cv
-        self.rule = rule
-        self.penalty = penalty
-        self.calibrate = calibrate
-        self.start = start
-        self.method = method
-        self.fit_intercept = fit_intercept
-        self.penalty_factor = penalty_factor
-        self.ridge = ridge
-        self.signs = signs
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
-        self.n_jobs = n_jobs
+    _: KW_ONLY
+    alphas: ArrayLike | None = None
+    gammas: ArrayLike | None = None
+    n_alphas: int = 50
+    alpha_min_ratio: float | None = None
+    cv: Folds | ArrayLike = 5
+    rule: str = "min"
+    random_state: Seed = 0
+    n_jobs: int | None = None
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None) -> Self:
+    def fit(
+        self,
+        X: MatrixLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+    ) -> Self:
         """Rows with the same label in `groups` stay in one fold. A splitter is given them."""
         X, y = self._validated(X, y)
         options = self.get_params(deep=False)

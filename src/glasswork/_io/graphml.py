@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .text import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TYPES = {"f": "double", "i": "int", "u": "int", "b": "boolean"}
 
 
-def write_graphml(nodes: Any, edges: Any, path: Path) -> None:
+def write_graphml(nodes: "pd.DataFrame", edges: "pd.DataFrame", path: Path) -> None:
     """Write the node and edge tables. Their other columns become attributes. Edges with a lag are directed."""
     is_directed = "lag" in edges
     ids = {name: f"n{position}" for position, name in enumerate(nodes["name"])}
@@ -31,13 +34,13 @@ def write_graphml(nodes: Any, edges: Any, path: Path) -> None:
         stream.write("</graph>\n</graphml>\n")
 
 
-def _keys(element: str, table: Any) -> Iterator[str]:
+def _keys(element: str, table: "pd.DataFrame") -> Iterator[str]:
     for name, dtype in table.dtypes.items():
         kind = _TYPES.get(dtype.kind, "string")
         yield f'<key id="{name}" for="{element}" attr.name="{name}" attr.type="{kind}"/>\n'
 
 
-def _data(table: Any) -> Iterator[str]:
+def _data(table: "pd.DataFrame") -> Iterator[str]:
     names = list(table.columns)
     for row in table.itertuples(index=False, name=None):
         yield "".join(

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Self
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
@@ -37,15 +38,30 @@ OUTPUTS = {
 _PATHS = ("file", "files", "fit", "groups", "pairs", "checkpoint")
 
 
+class FileName(str):
+    """A file's name, which is all that is shown or stored. In memory it also knows its `path`."""
+
+    path: str
+
+    def __new__(cls, file: str | Path) -> Self:
+        name = super().__new__(cls, Path(file).name)
+        name.path = file.path if isinstance(file, FileName) else os.path.abspath(file)
+        return name
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
+
+
 def input_paths(settings: Mapping[str, object]) -> list[str]:
     given = [settings.get(name) for name in _PATHS]
-    return [str(one) for paths in given if paths for one in (paths if isinstance(paths, list) else [paths])]
+    files = [one for paths in given if paths for one in (paths if isinstance(paths, list) else [paths])]
+    return [FileName(file).path for file in files if isinstance(file, str | Path)]
 
 
 def without_folders(name: str, value: object) -> object:
-    """A setting for the summary, which is passed around: a full path may name a person or a study."""
+    """A setting for summaries and saved results, which are passed around: a full path may name a person or a study."""
     if isinstance(value, list | tuple):
         return [without_folders(name, one) for one in value]
     if isinstance(value, str | Path) and (name in _PATHS or (name == "adjust" and os.path.isabs(value))):
-        return Path(value).name
+        return FileName(value)
     return value

@@ -4,14 +4,18 @@ import json
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .text import spreadsheet_safe
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from scipy.sparse import sparray
 
-def write_csv(table: Any, path: Path) -> None:
+
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
     """A data frame, without its index, with numbers in full."""
     safe = table.copy(deep=False)
     for position, dtype in enumerate(table.dtypes):
@@ -22,12 +26,12 @@ def write_csv(table: Any, path: Path) -> None:
     safe.to_csv(path, index=False, header=header, lineterminator="\r\n", errors="backslashreplace")
 
 
-def json_text(content: Any, word: Callable[[str], str] = str) -> str:
+def json_text(content: object, word: Callable[[str], str] = str) -> str:
     """Strict JSON: NaN and infinity become null. `word` picks the wording of each text."""
     return json.dumps(_plain(content, word), indent=2, allow_nan=False) + "\n"
 
 
-def _plain(value: Any, word: Callable[[str], str]) -> Any:
+def _plain(value: object, word: Callable[[str], str]) -> object:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, dict):
@@ -41,7 +45,7 @@ def _plain(value: Any, word: Callable[[str], str]) -> Any:
     return word(value if isinstance(value, str) else str(value))
 
 
-def write_symmetric_matrix(matrix: Any, path: Path) -> None:
+def write_symmetric_matrix(matrix: "sparray", path: Path) -> None:
     """The lower triangle of a sparse matrix, in Matrix Market format."""
     import scipy.sparse
 

@@ -44,7 +44,7 @@ class Output:
         self,
         folder: OutputFolder,
         command: str,
-        settings: Mapping[str, Any],
+        settings: Mapping[str, object],
         findings: Sequence[Finding],
         word: Callable[[str], str] = str,
     ) -> dict[str, Any]:
@@ -89,7 +89,7 @@ class Output:
         folder: StrPath,
         force: bool,
         command: str,
-        settings: Mapping[str, Any],
+        settings: Mapping[str, object],
         findings: Sequence[Finding],
     ) -> Path:
         """For the `report` methods of results."""

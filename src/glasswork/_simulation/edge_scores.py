@@ -1,7 +1,7 @@
 """How well an estimated graph recovers a true one."""
 
 from collections.abc import Iterable, Sized
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.sparse
@@ -10,8 +10,12 @@ from .._base.arrays import is_sparse, numeric_array
 from .._base.matching import square_by_name
 from .._base.types import Array, Names
 from .._pickles import Stable
+from .._solving.inputs import FitLike, PairsLike
 from .._solving.problem.masks import is_edge_table, is_networkx, non_zeros, pair_mask
 from .._solving.results.holders import GRAPHS, labelled_matrix
+from .models import NoisyBlocks, Simulation
+
+GraphLike: TypeAlias = FitLike | Simulation | NoisyBlocks
 
 
 # A named tuple takes no metaclass, so the fields are in bases.
@@ -51,7 +55,7 @@ class EdgeRoc(_Curve, metaclass=Stable):
     """
 
 
-def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
+def edge_scores(estimate: GraphLike, truth: GraphLike | PairsLike) -> EdgeScores:
     """Scores over pairs of variables. Labelled graphs are matched by name.
 
     estimate: a fit or whatever holds one, or a matrix whose non-zeros are edges.
@@ -92,7 +96,7 @@ def edge_scores(estimate: Any, truth: Any) -> EdgeScores:
     )
 
 
-def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
+def edge_roc(path: Iterable[GraphLike], truth: GraphLike | PairsLike) -> EdgeRoc:
     """The ROC curve along a path, joined by straight lines to (0, 0) and (1, 1), and the area under it.
 
     Examples
@@ -113,7 +117,7 @@ def edge_roc(path: Iterable[Any], truth: Any) -> EdgeRoc:
     return EdgeRoc(false, true, float(np.trapezoid(true, false)))
 
 
-def _mask_and_names(graph: Any, what: str) -> tuple[Any, Names]:
+def _mask_and_names(graph: GraphLike | PairsLike, what: str) -> tuple[scipy.sparse.csr_array, Names]:
     matrix, names = labelled_matrix(graph, what, GRAPHS)
     if is_networkx(matrix) or is_edge_table(matrix, names or ()):
         raise ValueError(
