@@ -7,38 +7,27 @@ from typing import Any, NamedTuple
 from .._base.archive import read_archive, write_archive
 from .._base.result import Result
 from .._base.types import StrPath
-from .._completion.result import CompletionFit
-from .._regression.result import RegressionSurface
-from .._solving.neighborhood.result import NeighborhoodFit, NeighborhoodPath
-from .._solving.results.fit import GraphFit
-from .._solving.results.path import GraphPath
-from .._solving.screening.component_tree import ComponentTree
-from .._statistics.bootstrap.result import Bootstrap
-from .._statistics.groups.joint.result import JointFit, JointPath
-from .._statistics.groups.latent.result import LatentFit, LatentPath
-from .._statistics.inference.result import EdgeTests
-from .._statistics.selection.result import Selection
-from .comparison import Comparison
-from .result import Network
+from .._pickles import named
 
-_TYPES: dict[str, type[Result]] = {
-    "network": Network,
-    "graph": GraphFit,
-    "graph-path": GraphPath,
-    "component-tree": ComponentTree,
-    "neighborhood": NeighborhoodFit,
-    "neighborhood-path": NeighborhoodPath,
-    "selection": Selection,
-    "bootstrap": Bootstrap,
-    "edge-tests": EdgeTests,
-    "joint": JointFit,
-    "joint-path": JointPath,
-    "latent": LatentFit,
-    "latent-path": LatentPath,
-    "comparison": Comparison,
-    "regression": RegressionSurface,
-    "logistic-regression": RegressionSurface,
-    "completion": CompletionFit,
+# By name, so that opening one kind of result imports no other.
+_TYPES = {
+    "network": "Network",
+    "graph": "GraphFit",
+    "graph-path": "GraphPath",
+    "component-tree": "ComponentTree",
+    "neighborhood": "NeighborhoodFit",
+    "neighborhood-path": "NeighborhoodPath",
+    "selection": "Selection",
+    "bootstrap": "Bootstrap",
+    "edge-tests": "EdgeTests",
+    "joint": "JointFit",
+    "joint-path": "JointPath",
+    "latent": "LatentFit",
+    "latent-path": "LatentPath",
+    "comparison": "Comparison",
+    "regression": "RegressionSurface",
+    "logistic-regression": "RegressionSurface",
+    "completion": "CompletionFit",
 }
 
 
@@ -76,9 +65,10 @@ def load_with_reading(path: StrPath) -> tuple[Any, FittedReading]:
     archive = read_archive(path)
     if str(archive.kind) not in _TYPES:
         raise ValueError(f"{path} holds a {archive.kind!r}, which is no result that this version can open.")
+    cls: type[Result] = named(_TYPES[archive.kind])
     try:
         saved = archive.fields.get("reading", {})
         reading = FittedReading(**{name: saved[name] for name in FittedReading._fields if name in saved})
-        return _TYPES[archive.kind]._from_archive(archive.fields, archive.arrays), reading
+        return cls._from_archive(archive.fields, archive.arrays), reading
     except (AttributeError, LookupError, TypeError, ValueError):
         raise ValueError(f"{path} is damaged: its parts do not make a whole result. Save it again.") from None

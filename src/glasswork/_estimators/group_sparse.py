@@ -47,7 +47,15 @@ class _GroupSparse(Stored, BaseEstimator):
         return frame
 
     def _fit_at(self, matrices: list[Covariance], alpha: float, n_jobs: int | None = None) -> Self:
-        self.joint_ = _solved(matrices, alpha, self.tol, self.max_iter, n_jobs)
+        self.joint_ = joint_glasso(
+            matrices,
+            0.0,
+            alpha,
+            weights=_shares(matrices),
+            tol=self.tol,
+            max_iter=self.max_iter,
+            n_jobs=n_jobs,
+        )
         self.covariances_ = np.stack([np.asarray(S) for S in matrices], axis=-1)
         self.precisions_ = np.stack([fit.precision.toarray() for fit in self.joint_.fits], axis=-1)
         self.n_features_in_ = len(self.precisions_)
@@ -128,14 +136,10 @@ class GroupSparseCovarianceCV(_GroupSparse):
         folds = self._folds(tables)
         with progress.task("Cross-validation", rounds) as task:
             for _ in range(rounds):
-                levels = sorted(set(grid) - set(scores), reverse=True)
-                shared = levels, self.tol_cv, self.max_iter_cv
-                found = (
-                    parallel_map(_held_out, folds, shared=shared, n_jobs=self.n_jobs)
-                    if levels
-                    else [np.empty(0)]
-                )
-                scores.update(zip(levels, np.mean(found, axis=0).tolist(), strict=True))
+                if levels := sorted(set(grid) - set(scores), reverse=True):
+                    shared = levels, self.tol_cv, self.max_iter_cv
+                    found = parallel_map(_held_out, folds, shared=shared, n_jobs=self.n_jobs)
+                    scores.update(zip(levels, np.mean(found, axis=0).tolist(), strict=True))
                 tried = sorted(scores, reverse=True)
                 best = tried.index(max(tried, key=scores.__getitem__))
                 if rounds > 1:
@@ -163,22 +167,11 @@ def _held_out(
     train, test = fold
     scores = np.full(len(levels), -np.inf)
     shares = [len(rows) for rows in test]
-    for position, joint in enumerate(_solved(train, levels, tol, max_iter)):
+    path = joint_glasso(train, 0.0, levels, weights=_shares(train), tol=tol, max_iter=max_iter)
+    for position, joint in enumerate(path):
         each = [fit.log_likelihood(rows) for fit, rows in zip(joint.fits, test, strict=True)]
         scores[position] = 2 * np.average(each, weights=shares) + len(joint.names) * np.log(2 * np.pi)
     return scores
-
-
-def _solved(
-    matrices: list[Covariance],
-    alpha: float | list[float],
-    tol: float,
-    max_iter: int,
-    n_jobs: int | None = None,
-) -> Any:
-    return joint_glasso(
-        matrices, 0.0, alpha, weights=_shares(matrices), tol=tol, max_iter=max_iter, n_jobs=n_jobs
-    )
 
 
 def _shares(matrices: list[Covariance]) -> Array:
