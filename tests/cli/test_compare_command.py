@@ -25,7 +25,7 @@ def test_one_file_gives_the_librarys_result_in_words_and_files(run, visits):
     expected = gw.compare(S, paired=True, n_permutations=39)
     pd.testing.assert_frame_equal(pd.read_csv("out/edges.csv"), expected.edges(), atol=1e-6)
     assert "differ in structure" in outcome.out
-    assert "between 'a' and 'b'" in Path("out/report.html").read_text().replace("&#x27;", "'")
+    assert "between 'a' and 'b'" in Path("out/report.html").read_text().replace("&#39;", "'")
     summary = outcome.summary
     assert (summary["p"], summary["n_differing"], summary["paired"]) == (4, 1, True)
     assert gw.load("out/fit.glasswork").p_strength == summary["p_strength"] == expected.p_strength

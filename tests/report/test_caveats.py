@@ -60,10 +60,10 @@ def test_labels_join_the_nodes(finish):
     report = finish(descriptions=[None, "=Am <b>upset</b>", None, None])[1]
     assert pd.read_csv("out/nodes.csv")["label"].dropna().to_dict() == {1: "'=Am <b>upset</b>"}
     assert networkx.read_graphml("out/network.graphml").nodes["n1"]["description"] == "=Am <b>upset</b>"
-    assert r'"description":["","=Am \u003cb>upset\u003c/b>","",""]' in report
+    assert r'"description":["","=Am \u003cb\u003eupset\u003c/b\u003e","",""]' in report
 
 
 def test_the_preparation_opens_the_methods(finish):
     report = finish(steps=("Counts of '<a>' were logged.", "Rare taxa were left out."))[1]
     assert Path("out/methods.txt").read_text("utf-8").startswith("Counts of '<a>' were logged. Rare taxa")
-    assert "&lt;a&gt;&#x27; were logged. Rare taxa" in report
+    assert "&lt;a&gt;&#39; were logged. Rare taxa" in report

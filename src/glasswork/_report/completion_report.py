@@ -1,28 +1,30 @@
 """What `complete` found."""
 
 import math
-from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._base.phrases import counted
 from .._base.wording import ALPHA
 from .._completion.result import CompletionFit
 from .._completion.selection import CompletionChoice
-from . import page
+from .figures import Picture
 from .output import Output
-from .plots.selection import held_out_error
+from .page import Page
+from .plots.selection import selection_curve
 from .plots.style import POSITIVE, axes_or_new
 
-_LISTED = 20
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 
 def completion_output(
     source: str,
     fit: CompletionFit,
     selection: CompletionChoice | None,
-    gaps: Any,
-    predictions: Any,
+    gaps: "pd.DataFrame | None",
+    predictions: "pd.DataFrame | None",
     *,
     observed: int,
 ) -> Output:
@@ -39,33 +41,15 @@ def completion_output(
     if fit.clip is not None and (bounds := _bounds(*fit.clip)):
         sentences.append(f"Predictions are held {bounds}.")
     sentences.append(_certificate(fit.converged, fit.gap or 0.0))
-
-    def sections() -> Iterator[str]:
-        if predictions is not None:
-            yield page.heading("The first predictions")
-            yield page.table(predictions.head(_LISTED))
-        if selection is not None:
-            yield page.heading("How alpha was chosen")
-            yield page.paragraph("A smaller alpha allows more patterns, until they start to fit noise.")
-            draw = partial(held_out_error, selection.alphas, selection.rmse, fit.alpha)
-            yield page.figure(draw, "Held-out error against alpha")
-        if fit.rank:
-            yield page.heading("Patterns")
-            yield page.paragraph(
-                f"The model adds {counted(fit.rank, 'pattern')} to the means. These are their sizes."
-            )
-            yield page.figure(partial(_singular_values, fit), "Singular values", (6.4, 2.8))
-        if gaps is not None and len(gaps):
-            yield page.heading("Columns with the most gaps")
-            yield page.paragraph(
-                "Observed values are unchanged. Filled values vary less than real ones, so an analysis that "
-                "treats them as observed will be too confident."
-            )
-            yield page.table(gaps.head(_LISTED))
-
-    return Output(
-        f"Completion of {source}", sentences, None if predictions is None else predictions.head(5), sections
-    )
+    values = {
+        "predictions": predictions,
+        "errors": selection and Picture(partial(selection_curve, fit)),
+        "rank": fit.rank,
+        "singular_values": Picture(partial(_singular_values, fit), (6.4, 2.8)),
+        "gaps": gaps,
+    }
+    table = None if predictions is None else predictions.head(5)
+    return Output(f"Completion of {source}", sentences, table, Page("completion.html", lambda: values))
 
 
 def _about_alpha(fit: CompletionFit, selection: CompletionChoice | None) -> str:
@@ -89,7 +73,7 @@ def _bounds(low: float, high: float) -> str:
     return " and ".join(f"{side} {end:g}" for side, end in ends if math.isfinite(end))
 
 
-def _singular_values(fit: CompletionFit, ax: Any) -> None:
+def _singular_values(fit: CompletionFit, ax: "Axes") -> None:
     ax = axes_or_new(ax)
     ax.bar(range(1, fit.rank + 1), fit.d, color=POSITIVE)
     ax.set(xlabel="pattern", ylabel="singular value")

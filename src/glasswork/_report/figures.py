@@ -1,5 +1,6 @@
 """Plots as files, drawn without pyplot so that no window or display is needed."""
 
+import base64
 import contextlib
 import io
 import warnings
@@ -21,7 +22,7 @@ _MARGIN = 0.1  # Inches.
 class Picture:
     """What ``draw(ax=...)`` draws. It is drawn and laid out once, however many files are made of it."""
 
-    def __init__(self, draw: Callable[..., Any], size: tuple[float, float]) -> None:
+    def __init__(self, draw: Callable[..., object], size: tuple[float, float] = (6.4, 3.8)) -> None:
         self._draw = draw
         self._size = size
 
@@ -33,6 +34,9 @@ class Picture:
             figure, box = self._laid_out
             figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=box, **options)
         return stream.getvalue()
+
+    def data_uri(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.rendered("svg")).decode()
 
     @cached_property
     def _laid_out(self) -> tuple[Any, Any]:

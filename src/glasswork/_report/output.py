@@ -1,7 +1,7 @@
 """What an analysis has to show, and the writing of its folder."""
 
 import platform
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import metadata
@@ -16,7 +16,7 @@ from .._io.writing import json_text, write_csv
 from .._runtime.forking import meanwhile
 from .._version import __version__
 from .figures import Picture
-from .page import page
+from .page import Page
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,8 +26,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas")
 
 @dataclass(frozen=True)
 class Output:
-    """The terminal shows `sentences` and `table`. The report has the same sentences, with the HTML of `picture` after
-    the first, and then that of `sections`.
+    """The terminal shows `sentences` and `table`. The report opens with the same sentences.
 
     `facts` are the fields of summary.json, and `files` the other files by name.
     """
@@ -35,10 +34,9 @@ class Output:
     title: str
     sentences: list[str]
     table: "pd.DataFrame | None" = None
-    sections: Callable[[], Iterable[str]] = tuple
+    page: Page = field(default_factory=Page)
     facts: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, Writer | Picture] = field(default_factory=dict)
-    picture: Callable[[], Iterable[str]] = tuple
 
     def write(
         self,
@@ -55,9 +53,8 @@ class Output:
         with meanwhile(self._rendered_pictures) as pictures:
             if REPORT in folder.names:
                 sentences = list(map(word, self.sentences))
-                files[REPORT] = text_file(
-                    page(self.title, sentences, warnings, notes, self.picture(), self.sections())
-                )
+                html = self.page.html(title=self.title, sentences=sentences, warnings=warnings, notes=notes)
+                files[REPORT] = text_file(html)
             files |= {name: partial(Path.write_bytes, data=content) for name, content in pictures().items()}
         versions = {"glasswork": __version__, "python": platform.python_version()}
         summary = {

@@ -1,10 +1,13 @@
 """Tables as text, for the terminal and the report alike."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._io.text import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OUTLIER_COLUMN, OUTLIER_MARK = "rests_on_outlier", "rests on one outlying row"
 DOUBTFUL_BELOW = 0.9
@@ -12,15 +15,15 @@ DOUBT_MARK = f"probability under {DOUBTFUL_BELOW:g}"
 _CORRELATIONS = ("partial_correlation", "lower", "upper", "inclusion", "probability", "correlation")
 
 
-def headings(frame: Any) -> list[str]:
+def headings(frame: "pd.DataFrame") -> list[str]:
     return [name.replace("_", " ").capitalize() for name in frame.columns]
 
 
-def cells(frame: Any) -> list[tuple[str, ...]]:
+def cells(frame: "pd.DataFrame") -> list[tuple[str, ...]]:
     return list(zip(*(_column(frame[name]) for name in frame.columns), strict=True))
 
 
-def _column(values: Any) -> list[str]:
+def _column(values: "pd.Series") -> list[str]:
     if values.dtype.kind in "iu":
         return [f"{value:,}" for value in values]
     if values.dtype.kind != "f":

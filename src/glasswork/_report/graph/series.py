@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._base.phrases import counted
+from ..._base.result import Result
 from ..._io.folder import Writer
 from ..._io.graphml import write_graphml
 from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.sampling import REPORTED_ABOVE
-from .. import page
 from ..figures import Picture
-from ..network.drawing import NETWORK_SIZE, draw_scene
+from ..network.drawing import draw_scene, network_picture
 from ..output import csv_file
 from ..references import Citations
 from .analysis import Analysis
 
-_MOST_LISTED = 1000
-_NO_CAUSE = "Coming before is not causing: something that was not measured may move both."
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NO_CAUSE = "Coming before is not causing: something that was not measured may move both."
 
 
-def temporal(network: Any, *, ax: Any = None) -> Any:
+def temporal(network: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the lagged edges of a `Network` as arrows, laid out as in `network` if that joins them all.
 
     Examples
@@ -48,32 +50,10 @@ def series_sentences(analysis: Analysis, between: Analysis | None) -> Iterator[s
         yield (
             f"That is the network at one moment, once the past is allowed for. Across {counted(lagged.order, 'lag')}, "
             f"found {counted(int(crossing.sum()), 'arrow')} from one variable to another{real}, and "
-            f"{int((~crossing).sum()):,} from a variable to itself. {_NO_CAUSE}"
+            f"{int((~crossing).sum()):,} from a variable to itself. {NO_CAUSE}"
         )
     if between is not None:
         yield f"Between the means of {between.fit.n:,} subjects, found {counted(between.fit.n_edges, 'edge')}."
-
-
-def series_sections(analysis: Analysis, between: Analysis | None) -> Iterator[str]:
-    if (lagged := analysis.lagged) is not None:
-        units = "the data's units" if analysis.measure == "covariances" else "standard deviations"
-        yield page.heading("What comes next")
-        yield page.paragraph(
-            "An arrow says that a variable helps to predict another, or itself, some rows later, given the rest of the "
-            f"past. Its coefficient is the slope, in {units}. {_NO_CAUSE} temporal.csv has every arrow."
-        )
-        yield page.figure(partial(draw_scene, analysis.lagged_scene), "The network across lags", NETWORK_SIZE)
-        if len(table := lagged.table(analysis.fit.names).dropna(axis=1, how="all").head(_MOST_LISTED)):
-            yield page.table(table)
-    if between is not None:
-        yield page.heading("Between subjects")
-        yield page.paragraph(
-            "An edge here joins two variables whose means go together across subjects, given the other means. It says "
-            "how subjects differ, and nothing of how any one of them changes. between.csv has the edges."
-        )
-        yield page.figure(partial(draw_scene, between.scene), "The network between subjects", NETWORK_SIZE)
-        if between.fit.n_edges:
-            yield page.table(between.edges.drop(columns="precision").head(_MOST_LISTED))
 
 
 def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer | Picture]:
@@ -84,11 +64,11 @@ def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writ
         files["temporal.graphml"] = partial(
             write_graphml, analysis.nodes.filter(["name", "label", "group"]), table
         )
-        picture = Picture(partial(draw_scene, analysis.lagged_scene), NETWORK_SIZE)
+        picture = network_picture(analysis.lagged_scene)
         files |= {"temporal.png": picture, "temporal.svg": picture}
     if between is not None:
         files["between.csv"] = csv_file(between.edges)
-        files["between.png"] = Picture(partial(draw_scene, between.scene), NETWORK_SIZE)
+        files["between.png"] = network_picture(between.scene)
     return files
 
 

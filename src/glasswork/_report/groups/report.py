@@ -9,9 +9,9 @@ from ..._base.wording import Wording
 from ..._io.folder import Writer
 from ..._io.outputs import SAVED_FIT
 from ..._statistics.comparison.result import ComparedGroups
-from .. import page
 from ..figures import Picture
 from ..output import Output, csv_file, methods_text, text_file
+from ..page import Page
 from .methods import Estimation, draws, group_rows, group_sizes, methods
 from .plots import LEVEL, differences_size, edge_differences, networks, networks_size
 
@@ -32,27 +32,19 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
         _about_the_fits(result, estimation.chosen_by),
     ]
     panels = Picture(partial(networks, result), networks_size(result))
+    written = methods(result, estimation)
 
-    def picture() -> Iterator[str]:
-        yield page.wide(page.image(panels, "The networks side by side"))
-        yield page.hint(
-            "Every panel has the same layout and scale. Any communities are those of all the edges together."
-        )
-
-    def sections() -> Iterator[str]:
-        if len(edges):
-            yield page.heading("The edges that differ most")
-            yield page.paragraph("Go by the adjusted p-value, which allows for having tested every pair.")
-            draw, count = partial(edge_differences, result, n_edges=_LISTED), min(_LISTED, len(edges))
-            yield page.figure(draw, "Each group's partial correlations", differences_size(count))
-            yield page.table(edges.head(_LISTED))
-            yield page.heading("The variables whose strength differs most")
-            ranked = nodes.sort_values(["strength_p_adjusted", "strength_p_value"])
-            yield page.table(ranked.filter(regex="^(name|strength)").head(_LISTED))
-        if result.pairwise:
-            yield page.heading("Each pair of groups")
-            yield page.table(result.pairs())
-        yield from page.methods(*methods(result, estimation))
+    def sections() -> dict[str, object]:
+        size = differences_size(min(_LISTED, len(edges)))
+        ranked = nodes.sort_values(["strength_p_adjusted", "strength_p_value"])
+        return {
+            "result": result,
+            "panels": panels,
+            "differences": Picture(partial(edge_differences, result, n_edges=_LISTED), size),
+            "edges": edges.head(_LISTED),
+            "nodes": ranked.filter(regex="^(name|strength)").head(_LISTED),
+            "methods": written,
+        }
 
     differing = edges[edges["p_adjusted"] <= LEVEL].drop(columns="p_value").head(5)
     files: dict[str, Writer | Picture] = {
@@ -61,18 +53,11 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
         "pairs.csv": csv_file(result.pairs()),
         "networks.png": panels,
         "networks.svg": panels,
-        "methods.txt": text_file(methods_text(*methods(result, estimation))),
+        "methods.txt": text_file(methods_text(*written)),
         SAVED_FIT: result.save,
     }
-    return Output(
-        f"Networks compared in {source}",
-        sentences,
-        differing,
-        sections,
-        _facts(result, edges),
-        files,
-        picture,
-    )
+    page = Page("comparison.html", sections)
+    return Output(f"Networks compared in {source}", sentences, differing, page, _facts(result, edges), files)
 
 
 def _facts(result: ComparedGroups, edges: "pd.DataFrame") -> dict[str, Any]:
@@ -99,10 +84,6 @@ def _facts(result: ComparedGroups, edges: "pd.DataFrame") -> dict[str, Any]:
     }
 
 
-def _names(result: ComparedGroups) -> list[str]:
-    return list(map(str, result.groups))
-
-
 def _structure_verdict(result: ComparedGroups, edges: "pd.DataFrame") -> str:
     if result.p_structure <= LEVEL:
         count, first = int((edges["p_adjusted"] <= LEVEL).sum()), edges.iloc[0]
@@ -115,7 +96,7 @@ def _structure_verdict(result: ComparedGroups, edges: "pd.DataFrame") -> str:
 
 def _other_verdicts(result: ComparedGroups, nodes: "pd.DataFrame") -> Iterator[str]:
     totals = ", ".join(
-        f"{total:.3g} in {quoted(name)}" for name, total in zip(_names(result), result.strengths, strict=True)
+        f"{total:.3g} in {quoted(name)}" for name, total in zip(result.groups, result.strengths, strict=True)
     )
     verdict = "differs" if result.p_strength <= LEVEL else "does not differ by more than chance"
     yield (

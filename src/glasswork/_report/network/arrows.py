@@ -1,7 +1,7 @@
 """The edges across lags, as arrows."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +9,10 @@ from scipy import sparse
 from ..._base.types import Array, Names
 from ..._statistics.lags.result import LaggedEdges
 from .layout import ring
-from .scene import Scene, scene_of
+from .scene import Scene, room_among, scene_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_ARROWS = 400
 _LARGEST_RING = 30
@@ -43,13 +46,15 @@ def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scen
         probabilities=edges.probabilities[shown] if edges.searched else None,
         suspect=np.zeros(len(shown), bool),
         largest=float(np.abs(edges.coefficients).max(initial=0)) or 1.0,
-        room=0.6 * float(np.clip(4 / (len(shown) + 1) ** 0.25, 0.3, 1.0)),
+        room=0.6 * room_among(len(shown)),
         caption=caption.strip(),
         measure="coefficient",
     )
 
 
-def draw_arrows(scene: Scene, ax: Any, colors: Array, styles: list[Any], radius: float, unit: float) -> None:
+def draw_arrows(
+    scene: Scene, ax: "Axes", colors: Array, styles: list[str | tuple], radius: float, unit: float
+) -> None:
     """`radius` is a node's, and `unit` the layout's, in points."""
     from matplotlib.patches import FancyArrowPatch
 

@@ -1,7 +1,8 @@
 """The colour of each variable, by its group or else its community."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Coloring(NamedTuple):
     legend: list[tuple[str, str]]
 
 
-def coloring_of(shown: Array, communities: Communities, groups: list[Any] | None) -> Coloring:
+def coloring_of(shown: Array, communities: Communities, groups: list[Hashable] | None) -> Coloring:
     """Of the `shown` variables. A variable has the same colour whichever others are shown."""
     kinds: list[str | None]
     if groups is not None:
@@ -44,5 +45,5 @@ def coloring_of(shown: Array, communities: Communities, groups: list[Any] | None
     return Coloring([color_of.get(kind, UNGROUPED) for kind in kinds], kinds, legend)
 
 
-def _community(label: Any) -> str:
+def _community(label: int | np.integer) -> str:
     return f"community {label + 1}"

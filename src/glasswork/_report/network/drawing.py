@@ -1,7 +1,9 @@
 """The network as a still picture."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -11,11 +13,15 @@ from ..._base.phrases import counted
 from ..._solving.neighborhood.result import NeighborhoodFit
 from ..._solving.results.fit import GraphFit
 from ..._statistics.inference.result import EdgeTests
-from ..plots.style import NODE, axes_or_new, held_fit, label
+from ..figures import Picture
+from ..plots.style import NODE, Fitted, add_caption, axes_or_new, label, to_plot
 from ..wording import DOUBT_MARK, OUTLIER_MARK
 from .arrows import draw_arrows
 from .naming import name_beside, name_inside
 from .scene import Scene, scene_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NETWORK_SIZE = (10.0, 6.5)
 _DASHES = (0, (1.2, 0.9))
@@ -23,7 +29,9 @@ _DOTS = (0, (0.6, 1.8))
 _LEAST_DIAMETER_FOR_A_NAME = 15.0
 
 
-def network(fit: Any, *, groups: Any = None, minimum: float = 0.0, ax: Any = None) -> Any:
+def network(
+    fit: Fitted, *, groups: Iterable[Hashable] | None = None, minimum: float = 0.0, ax: "Axes | None" = None
+) -> "Axes":
     """Draw a `GraphFit`, `NeighborhoodFit` or `EdgeTests`: sign by colour, size by width and opacity.
 
     groups: a mapping from name to group, or one group for each variable, by which to colour the nodes.
@@ -40,43 +48,49 @@ def network(fit: Any, *, groups: Any = None, minimum: float = 0.0, ax: Any = Non
     >>> [name.get_text() for name in ax.texts]
     ['0', '1', '2', '3']
     """
-    fit = held_fit(fit, GraphFit | NeighborhoodFit | EdgeTests, "a GraphFit, a NeighborhoodFit or EdgeTests")
+    held = to_plot(fit, GraphFit | NeighborhoodFit | EdgeTests, "a GraphFit, a NeighborhoodFit or EdgeTests")
     minimum = check_number("minimum", minimum, 0)
-    if isinstance(fit, NeighborhoodFit):
-        weights = sparse.csr_array(((fit.coef + fit.coef.T) / 2).multiply(fit.adjacency))
-        scene = replace(scene_of(weights, fit.names, groups), measure="mean coefficient")
+    if isinstance(held, NeighborhoodFit):
+        weights = sparse.csr_array(((held.coef + held.coef.T) / 2).multiply(held.adjacency))
+        scene = replace(scene_of(weights, held.names, groups), measure="mean coefficient")
     else:
-        scene = scene_of(fit.partial_correlation(), fit.names, groups)
+        scene = scene_of(held.partial_correlation(), held.names, groups)
     if (weak := np.abs(scene.weights) < minimum).any():
         caption = f"{scene.caption} Not drawn: {counted(int(weak.sum()), 'edge')} smaller than {minimum:g}."
         scene = replace(scene.with_edges(~weak), caption=caption.strip())
     return draw_scene(scene, ax)
 
 
-def draw_scene(scene: Scene, ax: Any) -> Any:
+def network_picture(scene: Scene) -> Picture:
+    return Picture(partial(draw_scene, scene), NETWORK_SIZE)
+
+
+def draw_scene(scene: Scene, ax: "Axes | None") -> "Axes":
     ax = axes_or_new(ax, NETWORK_SIZE)
     points = scene.positions
     low, high = points.min(axis=0) - 0.6, points.max(axis=0) + 0.6
     ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
     ax.set_axis_off()
-    room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+    room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     unit = float(np.min(room / (high - low)))  # In points.
     inside = scene.names_fit_inside and 0.8 * unit >= _LEAST_DIAMETER_FOR_A_NAME
     diameter = min(0.8 * unit, 28.0) if inside else min(0.8 * unit, 15.0)
     _draw_edges(scene, ax, diameter / 2, unit)
-    outline = {"edgecolors": "white", "linewidths": min(diameter / 14, 1.0)}
-    ax.scatter(*points.T, s=diameter**2, c=scene.coloring.colors, zorder=3, clip_on=False, **outline)
+    nodes = ax.scatter(
+        points[:, 0], points[:, 1], s=diameter**2, c=scene.coloring.colors, zorder=3, clip_on=False
+    )
+    nodes.set(edgecolor="white", linewidth=min(diameter / 14, 1.0))
     if inside:
         name_inside(scene, ax, diameter)
     else:
         name_beside(scene, ax, unit, diameter)
     _add_legend(scene, ax)
     if scene.caption:
-        ax.text(0, -0.01, scene.caption, transform=ax.transAxes, va="top", fontsize=8, color=NODE, wrap=True)
+        add_caption(ax, scene.caption)
     return ax
 
 
-def _draw_edges(scene: Scene, ax: Any, radius: float, unit: float) -> None:
+def _draw_edges(scene: Scene, ax: "Axes", radius: float, unit: float) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba_array
 
@@ -96,10 +110,10 @@ def _draw_edges(scene: Scene, ax: Any, radius: float, unit: float) -> None:
             ax.add_collection(LineCollection(list(lines[kept]), **looks))
 
 
-def _add_legend(scene: Scene, ax: Any) -> None:
+def _add_legend(scene: Scene, ax: "Axes") -> None:
     from matplotlib.lines import Line2D
 
-    def line(color: str, linewidth: float = 3, **looks: Any) -> Any:
+    def line(color: str, linewidth: float = 3, **looks: Any) -> Line2D:
         return Line2D([], [], color=color, solid_capstyle="butt", linewidth=linewidth, **looks)
 
     signs = zip(scene.signs, (scene.weights > 0, scene.weights < 0), strict=True)
@@ -121,5 +135,5 @@ def _add_legend(scene: Scene, ax: Any) -> None:
     ]
     if entries:
         names, handles = zip(*entries, strict=True)
-        place = {"loc": "upper left", "bbox_to_anchor": (1.03, 1), "alignment": "left"}
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.03, 1), "alignment": "left"}
         ax.legend(handles, names, title=title, frameon=False, fontsize=9, title_fontsize=9, **place)

@@ -1,25 +1,27 @@
-"""The network as part of a page."""
+"""The network as the script in a page takes it."""
 
-import json
 from collections.abc import Sequence
-from string import Template
 
 import numpy as np
+from scipy import sparse
 
 from ..._base.types import Array
 from ..._io.text import printable
-from ..page import asset
 from ..plots.style import NEGATIVE, NODE, POSITIVE, legible_on
 from ..wording import DOUBT_MARK, OUTLIER_MARK
 from .scene import ALL_NAMED_UP_TO, Scene
 
 
-def interactive_network(scene: Scene, descriptions: Sequence[str], passes: Array | None) -> str:
-    """`descriptions` are the nodes' longer names, and `passes` says which edges passed a test, if one was run."""
+def for_the_script(
+    scene: Scene, descriptions: Sequence[str | None] | None, discoveries: sparse.csr_array | None
+) -> dict[str, object]:
+    """`descriptions` are all the variables' longer names, and `discoveries` the pairs that passed a test."""
     sizes = scene.width_scale()
     nodes = {
         "name": scene.names,
-        "description": list(map(printable, descriptions)),
+        "description": [
+            printable(descriptions[node] or "") if descriptions else "" for node in scene.variables
+        ],
         "x": _short(scene.positions[:, 0]),
         "y": _short(scene.positions[:, 1]),
         "color": scene.coloring.colors,
@@ -32,9 +34,9 @@ def interactive_network(scene: Scene, descriptions: Sequence[str], passes: Array
     if scene.probabilities is not None:
         edges["probability"] = np.round(scene.probabilities, 3).tolist()
         edges["doubtful"] = scene.doubtful.astype(int).tolist()
-    if passes is not None:
-        edges["passes"] = passes.astype(int).tolist()
-    content = {
+    if discoveries is not None:
+        edges["passes"] = scene.entries_of(discoveries).astype(int).tolist()
+    return {
         "nodes": nodes,
         "edges": edges,
         "widthScale": _lines(scene, sizes),
@@ -46,10 +48,6 @@ def interactive_network(scene: Scene, descriptions: Sequence[str], passes: Array
         "doubtMark": DOUBT_MARK,
         "outlierMark": OUTLIER_MARK,
     }
-    # Without "<", no name can end the script element.
-    data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
-    script = asset("network-drawing.js") + asset("network-controls.js")
-    return Template(asset("network.html")).substitute(scene=data, script=script)
 
 
 def _lines(scene: Scene, weights: Array) -> dict[str, list[float]]:

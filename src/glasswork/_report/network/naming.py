@@ -1,6 +1,6 @@
 """Writing the variables' names on a still picture of a network."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from rich.cells import cell_len
@@ -10,22 +10,25 @@ from ..._io.text import shortened
 from ..plots.style import INK, label, legible_on
 from .scene import ALL_NAMED_UP_TO, Scene
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _NAMED_HUBS = 20
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])  # The y axis points down, as in the report.
 
 
-def name_inside(scene: Scene, ax: Any, diameter: float) -> None:
+def name_inside(scene: Scene, ax: "Axes", diameter: float) -> None:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
     font = FontProperties(size=10)
     widest = max(text_to_path.get_text_width_height_descent(name, font, False)[0] for name in scene.names)
     size = min(10.0, 0.45 * diameter, 8.5 * diameter / max(widest, 1))
-    for name, place, color in zip(scene.names, scene.positions, scene.coloring.colors, strict=True):
-        ax.text(*place, label(name), ha="center", va="center_baseline", size=size, color=legible_on(color))
+    for name, (x, y), color in zip(scene.names, scene.positions, scene.coloring.colors, strict=True):
+        ax.text(x, y, label(name), ha="center", va="center_baseline", size=size, color=legible_on(color))
 
 
-def name_beside(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
+def name_beside(scene: Scene, ax: "Axes", unit: float, diameter: float) -> None:
     """Strongest first, each on the side of its node where it hides the least. `unit` is in points."""
     name_all, centres = len(scene.names) <= ALL_NAMED_UP_TO, scene.positions * unit
     size = 10 if sum(map(len, scene.names)) <= 200 else 8
@@ -53,7 +56,8 @@ def name_beside(scene: Scene, ax: Any, unit: float, diameter: float) -> None:
             bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0},
         )
         if not name_all:
-            ax.scatter(*scene.positions[node], s=diameter**2, c="none", edgecolors="black", zorder=3)
+            x, y = scene.positions[node]
+            ax.scatter(x, y, s=diameter**2, c="none", edgecolors="black", zorder=3)
 
 
 def _overlap(centre: Array, half: Array, boxes: list[Array]) -> float:

@@ -1,8 +1,8 @@
 """What a drawing of a network shows, for Matplotlib and the browser alike."""
 
 import math
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from rich.cells import cell_len
@@ -73,12 +73,8 @@ class Scene:
 
     def with_edges(self, kept: Array) -> "Scene":
         """Those edges only, at the same places and on the same scale."""
-        parts = (
-            "sources",
-            "targets",
-            "weights",
-            "suspect",
-            *["probabilities"] * (self.probabilities is not None),
+        parts = ["sources", "targets", "weights", "suspect"] + ["probabilities"] * (
+            self.probabilities is not None
         )
         return replace(self, **{part: getattr(self, part)[kept] for part in parts})
 
@@ -88,11 +84,17 @@ class Scene:
         return matrix[rows, columns] if len(rows) else np.zeros(0, matrix.dtype)
 
 
+def room_among(edges: int) -> float:
+    return float(np.clip(4 / (edges + 1) ** 0.25, 0.3, 1.0))
+
+
 def scene_of(
-    weights: sparse.csr_array, names: Names, groups: Any = None, communities: Communities | None = None
+    weights: sparse.csr_array,
+    names: Names,
+    groups: Iterable[Hashable] | None = None,
+    communities: Communities | None = None,
 ) -> Scene:
     """Of a symmetric matrix with an empty diagonal. Pass `communities` if they are known."""
-    groups = None if groups is None else group_of_each(groups, names)
     communities = communities or find_communities(weights, names)
     shown, caption = shown_variables(weights, communities=communities.labels if communities.found else None)
     shown = np.sort(shown)  # Laid out in the order of their names, so that the columns' order does not show.
@@ -108,12 +110,12 @@ def scene_of(
         positions=layout(drawn, communities.labels[shown]),
         degrees=np.diff(weights.indptr)[shown],
         strengths=abs(weights).sum(axis=1)[shown],
-        coloring=coloring_of(shown, communities, groups),
+        coloring=coloring_of(shown, communities, None if groups is None else group_of_each(groups, names)),
         sources=sources[order],
         targets=targets[order],
         weights=values[order],
         suspect=np.zeros(len(order), bool),
         largest=float(np.abs(values).max()) if len(values) else 1.0,
-        room=float(np.clip(4 / (len(order) + 1) ** 0.25, 0.3, 1.0)),
+        room=room_among(len(order)),
         caption=caption.strip(),
     )

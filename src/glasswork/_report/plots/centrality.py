@@ -1,6 +1,7 @@
 """How central each variable is, and how far that ranking can be trusted."""
 
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +11,22 @@ from ..._solving.results.fit import GraphFit
 from ..._solving.results.nodes import group_of_each, node_table
 from ..._statistics.bootstrap.result import STABLE_CORRELATION, STABLE_SHARE, Bootstrap
 from ..network.coloring import Coloring, coloring_of
-from .style import INK, MUTED, NEGATIVE, POSITIVE, axes_or_new, held_fit, label, require
+from .style import INK, MUTED, NEGATIVE, POSITIVE, Fitted, axes_or_new, label, to_plot
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 VARIABLES_SHOWN = 30
 
 
-def centrality(fit: Any, *, groups: Any = None, n_variables: int = VARIABLES_SHOWN, ax: Any = None) -> Any:
+def centrality(
+    fit: Fitted,
+    *,
+    groups: Iterable[Hashable] | None = None,
+    n_variables: int = VARIABLES_SHOWN,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Strength, expected influence and any bridge strength, for the `n_variables` of greatest strength.
 
     fit: a `GraphFit`; or a `Bootstrap`, which adds intervals.
@@ -29,17 +40,17 @@ def centrality(fit: Any, *, groups: Any = None, n_variables: int = VARIABLES_SHO
     >>> [panel.get_xlabel() for panel in ax.child_axes]
     ['strength', 'expected influence', 'bridge strength']
     """
-    graph, count = held_fit(fit, GraphFit, "a GraphFit"), check_count("n_variables", n_variables)
-    groups = None if groups is None else group_of_each(groups, graph.names)
+    graph, count = to_plot(fit, GraphFit, "a GraphFit"), check_count("n_variables", n_variables)
+    sides = None if groups is None else group_of_each(groups, graph.names)
     communities = find_communities(graph.partial_correlation(), graph.names)
-    nodes = node_table(graph, groups, communities)
+    nodes = node_table(graph, sides, communities)
     if isinstance(fit, Bootstrap):
         nodes = with_intervals(nodes, fit)
     strongest = nodes.nlargest(count, "strength")
-    return draw_centrality(strongest, coloring_of(strongest.index.to_numpy(), communities, groups), ax)
+    return draw_centrality(strongest, coloring_of(strongest.index.to_numpy(), communities, sides), ax)
 
 
-def with_intervals(nodes: Any, resampled: Bootstrap) -> Any:
+def with_intervals(nodes: "pd.DataFrame", resampled: Bootstrap) -> "pd.DataFrame":
     drawn = resampled.nodes()
     before = nodes.columns.get_loc("expected_influence") + 1
     intervals = drawn.filter(regex="^(strength|expected_influence)_(lower|upper)$")
@@ -54,14 +65,14 @@ def centrality_size(variables: int) -> tuple[float, float]:
     return 8.5, 1.2 + 0.17 * min(max(variables, 6), 10 * VARIABLES_SHOWN)
 
 
-def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
+def draw_centrality(nodes: "pd.DataFrame", coloring: Coloring, ax: "Axes | None") -> "Axes":
     from matplotlib.lines import Line2D
 
     measures = ["strength", "expected_influence"] + ["bridge_strength"] * bool(nodes["bridge_strength"].any())
     ax, rows = axes_or_new(ax, centrality_size(len(nodes))), np.arange(len(nodes))
     ax.set_axis_off()
     for position, measure in enumerate(measures):
-        panel = axes_or_new(ax.inset_axes([position / len(measures), 0, 0.9 / len(measures), 1]))
+        panel = axes_or_new(ax.inset_axes((position / len(measures), 0, 0.9 / len(measures), 1)))
         panel.axvline(0, color=INK, linewidth=0.6)
         guides = np.tile([0, 1, np.nan], len(rows)), np.repeat(rows, 3)
         panel.plot(*guides, transform=panel.get_yaxis_transform(), color="#eef0f3", linewidth=0.8, zorder=0)
@@ -83,7 +94,7 @@ def draw_centrality(nodes: Any, coloring: Coloring, ax: Any) -> Any:
     return ax
 
 
-def case_dropping(result: Bootstrap, *, ax: Any = None) -> Any:
+def case_dropping(result: Bootstrap, *, ax: "Axes | None" = None) -> "Axes":
     """How well the centralities of subsamples correlate with those of all the rows, and the CS-coefficients.
 
     A band holds the middle 90% of the subsamples. The coefficient is about where its lower edge leaves 0.7.
@@ -97,7 +108,7 @@ def case_dropping(result: Bootstrap, *, ax: Any = None) -> Any:
     """
     from matplotlib.ticker import PercentFormatter
 
-    require(result, Bootstrap, "the result of bootstrap")
+    result = to_plot(result, Bootstrap, "the result of bootstrap")
     if not result.stability:
         raise ValueError("This bootstrap dropped no cases; run it again with case_dropping=True.")
     ax, by_share = axes_or_new(ax), result.case_dropping().groupby("dropped")

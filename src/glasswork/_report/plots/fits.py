@@ -1,20 +1,35 @@
 """Plots of partial correlations, of component sizes and of convergence."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._base.types import Array
 from ..._solving.results.fit import GraphFit
 from ..._solving.screening.component_tree import ComponentTree
 from ..network.shown import shown_variables
-from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, held_fit, label, log_scale, require
+from .style import (
+    INK,
+    MUTED,
+    NODE,
+    POSITIVE,
+    Fitted,
+    axes_or_new,
+    label,
+    log_scale,
+    signed_colors,
+    to_plot,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_IN_HEAT_MAP = 500
 _NAMED_UP_TO = 50
 
 
-def partial_correlation(fit: Any, *, ax: Any = None) -> Any:
+def partial_correlation(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     """A heat map of the partial correlations, ordered by component, largest first.
 
     Past 500 variables it draws the largest components, and says so.
@@ -26,14 +41,13 @@ def partial_correlation(fit: Any, *, ax: Any = None) -> Any:
     >>> ax.images[0].get_array().shape
     (4, 4)
     """
-    from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.patches import Rectangle
 
-    fit = held_fit(fit, GraphFit, "a GraphFit")
+    graph: GraphFit = to_plot(fit, GraphFit, "a GraphFit")
     ax = axes_or_new(ax, (7.0, 6.0))
-    partial = fit.partial_correlation()
+    partial = graph.partial_correlation()
     shown, caption = shown_variables(partial, _MOST_IN_HEAT_MAP)
-    starts = np.flatnonzero(np.diff(fit.labels[shown], prepend=-1))
+    starts = np.flatnonzero(np.diff(graph.labels[shown], prepend=-1))
     blocks = np.split(shown, starts[1:])
     if len(shown) > _NAMED_UP_TO:  # Without names, only an order that keeps neighbours close shows a pattern.
         shown = np.concatenate([block[_clustered(partial[block][:, block].toarray())] for block in blocks])
@@ -41,15 +55,14 @@ def partial_correlation(fit: Any, *, ax: Any = None) -> Any:
     sizes = np.abs(values[values != 0])
     reach = np.quantile(sizes, 0.95) if sizes.size else 1.0
     np.fill_diagonal(values, np.nan)
-    colors = LinearSegmentedColormap.from_list("sign", [NEGATIVE, "white", POSITIVE], N=255)
-    image = ax.imshow(values, cmap=colors.with_extremes(bad="#e4e7eb"), vmin=-reach, vmax=reach)
+    image = ax.imshow(values, cmap=signed_colors().with_extremes(bad="#e4e7eb"), vmin=-reach, vmax=reach)
     ax.figure.colorbar(image, ax=ax, label="partial correlation", shrink=0.7, extend="both")
     for start, block in zip(starts, blocks, strict=True):
         corner = (start - 0.5, start - 0.5)
         ax.add_patch(Rectangle(corner, len(block), len(block), fill=False, edgecolor=MUTED, linewidth=0.7))
     ax.spines[:].set(visible=True, color=MUTED)
     if len(shown) <= _NAMED_UP_TO:
-        names = [label(fit.names[node]) for node in shown]
+        names = [label(graph.names[node]) for node in shown]
         ax.set_xticks(range(len(shown)), names, rotation=90, fontsize=8)
         ax.set_yticks(range(len(shown)), names, fontsize=8)
     else:
@@ -66,7 +79,9 @@ def _clustered(weights: Array) -> Array:
     return leaves_list(linkage(1 - np.abs(weights[np.triu_indices(len(weights), 1)]), "average"))
 
 
-def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) -> Any:
+def component_sizes(
+    tree: ComponentTree, *, alphas: ArrayLike | None = None, ax: "Axes | None" = None
+) -> "Axes":
     """The sizes of the components against alpha (Mazumder and Hastie, JMLR, Figure 1).
 
     A line follows the largest. `alphas` are by default 60, from none joined to all.
@@ -81,7 +96,7 @@ def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) 
     from matplotlib.colors import LogNorm
     from matplotlib.ticker import NullFormatter
 
-    require(tree, ComponentTree, "the result of component_tree")
+    tree = to_plot(tree, ComponentTree, "the result of component_tree")
     ax = axes_or_new(ax)
     if alphas is None:
         alphas = np.linspace(tree.table()["alpha"].min(), tree.alpha_max, 60)
@@ -100,7 +115,7 @@ def component_sizes(tree: ComponentTree, *, alphas: Any = None, ax: Any = None) 
     return ax
 
 
-def convergence(fit: Any, *, ax: Any = None) -> Any:
+def convergence(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     """The duality gap after each sweep, of a fit made with ``history=True``.
 
     Examples
@@ -112,8 +127,7 @@ def convergence(fit: Any, *, ax: Any = None) -> Any:
     """
     from matplotlib.ticker import MaxNLocator
 
-    fit = held_fit(fit, GraphFit, "a GraphFit")
-    history = fit.history
+    history = to_plot(fit, GraphFit, "a GraphFit").history
     if history is None:
         raise ValueError("This fit has no history; fit it again with history=True.")
     ax = axes_or_new(ax)

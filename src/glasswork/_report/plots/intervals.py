@@ -1,6 +1,6 @@
 """The intervals of edges, from the bootstrap or from tests."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,14 +8,22 @@ from ..._base.checks import check_count
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
 from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
-from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, pair_labels, require
+from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label_rows, pair_labels, to_plot
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 EDGES_SHOWN = 30
 OVERVIEW_SIZE = (4.6, 6.1)
 _MOST_IN_OVERVIEW = 1500
+_BESIDE_TESTED = "q_value", "{:.1g}", "q-value"
+_BESIDE_RESAMPLED = "inclusion", "{:.0%}", "resamples with the edge"
 
 
-def bootstrap_intervals(result: Bootstrap, *, n_edges: int | None = EDGES_SHOWN, ax: Any = None) -> Any:
+def bootstrap_intervals(
+    result: Bootstrap, *, n_edges: int | None = EDGES_SHOWN, ax: "Axes | None" = None
+) -> "Axes":
     """The strongest `n_edges` with their intervals, and how often each was in a resample's graph.
 
     n_edges: None draws, without names, every edge and every other pair whose interval is not just zero.
@@ -28,13 +36,13 @@ def bootstrap_intervals(result: Bootstrap, *, n_edges: int | None = EDGES_SHOWN,
     >>> len(gw.plot.bootstrap_intervals(result, n_edges=3).get_yticklabels())
     3
     """
-    require(result, Bootstrap, "the result of bootstrap")
+    result = to_plot(result, Bootstrap, "the result of bootstrap")
     if n_edges is None:
         return draw_every_interval(in_question(result.edges()), result.confidence, ax)
-    return draw_resampled(result.edges().head(check_count("n_edges", n_edges)), result.confidence, ax)
+    return draw_named(result.edges().head(check_count("n_edges", n_edges)), result.confidence, ax)
 
 
-def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: Any = None) -> Any:
+def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: "Axes | None" = None) -> "Axes":
     """The strongest `n_edges` discoveries, with their confidence intervals and q-values.
 
     Examples
@@ -44,36 +52,30 @@ def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: Any = No
     >>> gw.plot.edge_intervals(tests).get_xlabel()
     'partial correlation, with its 95% interval'
     """
-    require(tests, EdgeTests, "the result of edge_tests")
-    ax = draw_tested(tests.edges().head(check_count("n_edges", n_edges)), tests.confidence, ax)
+    tests = to_plot(tests, EdgeTests, "the result of edge_tests")
+    ax = draw_named(tests.edges().head(check_count("n_edges", n_edges)), tests.confidence, ax)
     if not tests.n_edges:
         ax.set_title(f"No discovery at a false discovery rate of {tests.fdr:g}")
     return ax
 
 
-def in_question(pairs: Any) -> Any:
+def in_question(pairs: "pd.DataFrame") -> "pd.DataFrame":
     """Of a bootstrap's pairs, the edges, and the others that resamples had often enough to move an interval."""
     return pairs[(pairs[["partial_correlation", "lower", "upper"]] != 0).any(axis=1)]
 
 
-def reaches_zero(edges: Any) -> Any:
+def reaches_zero(edges: "pd.DataFrame") -> "pd.Series":
     return (edges["lower"] <= 0) & (edges["upper"] >= 0)
 
 
-def draw_resampled(edges: Any, confidence: float, ax: Any) -> Any:
-    return _draw_named(edges, confidence, ax, "inclusion", "{:.0%}", "resamples with the edge")
-
-
-def draw_tested(edges: Any, confidence: float, ax: Any) -> Any:
-    return _draw_named(edges, confidence, ax, "q_value", "{:.1g}", "q-value")
-
-
-def intervals_size(edges: Any) -> tuple[float, float]:
+def intervals_size(edges: "pd.DataFrame") -> tuple[float, float]:
     longest = max(map(len, pair_labels(edges)), default=0)
     return 4.6 + 0.06 * longest, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
 
 
-def _draw_named(edges: Any, confidence: float, ax: Any, column: str, spelling: str, meaning: str) -> Any:
+def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "Axes":
+    """Edges of a bootstrap, or discoveries."""
+    column, spelling, meaning = _BESIDE_TESTED if "q_value" in edges else _BESIDE_RESAMPLED
     edges = edges.sort_values("partial_correlation", kind="stable")
     ax = axes_or_new(ax, intervals_size(edges))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
@@ -85,14 +87,11 @@ def _draw_named(edges: Any, confidence: float, ax: Any, column: str, spelling: s
     if OUTLIER_COLUMN in edges and edges[OUTLIER_COLUMN].any():
         names = [name + " †" * flag for name, flag in zip(names, edges[OUTLIER_COLUMN], strict=True)]
         ax.set_title(f"† {OUTLIER_MARK}", loc="left", fontsize=8)
-    ax.set_yticks(rows, names, fontsize=8)
-    beside = ax.secondary_yaxis("right")
-    beside.set_yticks(rows, map(spelling.format, edges[column]), fontsize=8)
-    beside.set_ylabel(meaning)
+    label_rows(ax, names, map(spelling.format, edges[column]), meaning)
     return ax
 
 
-def draw_every_interval(pairs: Any, confidence: float, ax: Any) -> Any:
+def draw_every_interval(pairs: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "Axes":
     ax, step = axes_or_new(ax, OVERVIEW_SIZE), max(1, -(-len(pairs) // _MOST_IN_OVERVIEW))
     ax.set_ylabel(f"{len(pairs):,} pairs, in order" + f" (one in {step:,} is drawn)" * (step > 1))
     pairs = pairs.sort_values(["partial_correlation", "mean"], kind="stable").iloc[::step]
@@ -110,12 +109,12 @@ def draw_every_interval(pairs: Any, confidence: float, ax: Any) -> Any:
             ax.hlines(rows[kept], *ends, color=color, linewidth=width, alpha=0.6, label=meaning)
     ax.plot(values, rows, "o", color=INK, markersize=1 + width, markeredgewidth=0, label="estimate")
     ax.set_yticks([])
-    for handle in ax.legend(loc="lower right", frameon=False, fontsize=8).legend_handles:
+    for handle in filter(None, ax.legend(loc="lower right", frameon=False, fontsize=8).legend_handles):
         handle.set(linewidth=2, markersize=4)
     return ax
 
 
-def _frame(ax: Any, rows: int, confidence: float) -> None:
+def _frame(ax: "Axes", rows: int, confidence: float) -> None:
     ax.axvline(0, color=INK, linewidth=0.6)
     ax.set_ylim(-1 - 0.01 * rows, 1.01 * rows)
     ax.set_xlabel(f"partial correlation, with its {100 * confidence:g}% interval")

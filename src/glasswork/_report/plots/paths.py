@@ -1,6 +1,6 @@
 """Coefficient paths of graphs and regressions, and the cross-validation surface."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -11,13 +11,27 @@ from ..._kernels.thresholds import SOFT_GAMMA
 from ..._regression.result import RegressionSurface
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.path import GraphPath
-from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, axes_or_new, held_fit, label, log_scale, mark_alpha
+from .style import (
+    GROUP_COLORS,
+    INK,
+    MUTED,
+    NEGATIVE,
+    Fitted,
+    axes_or_new,
+    label,
+    log_scale,
+    mark_alpha,
+    to_plot,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _NAMED_PATHS = 8
 _MOST_PATHS = 1000
 
 
-def coefficient_paths(result: Any, *, i_gamma: int | None = None, ax: Any = None) -> Any:
+def coefficient_paths(result: Fitted, *, i_gamma: int | None = None, ax: "Axes | None" = None) -> "Axes":
     """Against alpha, the partial correlations of a `GraphPath` or the coefficients of a `RegressionSurface`.
 
     i_gamma: the row of a surface; by default the one that cross-validation chose, or else the first.
@@ -31,25 +45,25 @@ def coefficient_paths(result: Any, *, i_gamma: int | None = None, ax: Any = None
     >>> gw.plot.coefficient_paths(path).get_ylabel()
     'partial correlation'
     """
-    result = held_fit(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
-    if isinstance(result, GraphPath):
+    held = to_plot(result, GraphPath | RegressionSurface, "the result of glasso_path or sparsenet")
+    if isinstance(held, GraphPath):
         if i_gamma is not None:
             raise ValueError("i_gamma is for the result of sparsenet; leave it out.")
-        return _edge_paths(result, axes_or_new(ax))
-    chosen_row, chosen_column = result.cv.chosen if result.cv else (0, None)
+        return _edge_paths(held, axes_or_new(ax))
+    chosen_row, chosen_column = held.cv.chosen if held.cv else (0, None)
     row = chosen_row if i_gamma is None else i_gamma
-    paths = result.coef_path(row)
-    at = chosen_column if row % len(result.gammas) == chosen_row else None
+    paths = held.coef_path(row)
+    at = chosen_column if row % len(held.gammas) == chosen_row else None
     ax = axes_or_new(ax)
-    largest, names = _largest(paths, at), result.names
+    largest, names = _largest(paths, at), held.names
     ax.set_ylabel("coefficient")
-    ax.set_title(f"gamma = {_gamma_name(result, row)}", loc="left", fontsize="medium")
+    ax.set_title(f"gamma = {_gamma_name(held, row)}", loc="left", fontsize="medium")
     if at is not None:
-        mark_alpha(ax, result.alphas[at])
-    return _draw_paths(ax, result.alphas, paths[:, largest].toarray(), [label(names[j]) for j in largest])
+        mark_alpha(ax, held.alphas[at])
+    return _draw_paths(ax, held.alphas, paths[:, largest].toarray(), [label(names[j]) for j in largest])
 
 
-def _edge_paths(path: GraphPath, ax: Any) -> Any:
+def _edge_paths(path: GraphPath, ax: "Axes") -> "Axes":
     names = path[0].names
     entries = [upper_entries(fit.partial_correlation()) for fit in path]
     pairs = np.concatenate([rows * len(names) + columns for rows, columns, _ in entries])
@@ -71,7 +85,7 @@ def _largest(paths: sparse.csr_array, at: int | None) -> Array:
     return np.lexsort((-overall, -first))[: min(_MOST_PATHS, np.count_nonzero(overall))]
 
 
-def _draw_paths(ax: Any, alphas: Array, paths: Array, labels: list[str]) -> Any:
+def _draw_paths(ax: "Axes", alphas: Array, paths: Array, labels: list[str]) -> "Axes":
     handles, texts = ax.get_legend_handles_labels()
     if len(labels) > _NAMED_PATHS:
         ax.plot(alphas, paths[:, _NAMED_PATHS:], color=MUTED, linewidth=0.6, alpha=0.6)
@@ -86,7 +100,7 @@ def _draw_paths(ax: Any, alphas: Array, paths: Array, labels: list[str]) -> Any:
     return ax
 
 
-def cv_surface(surface: Any, *, ax: Any = None) -> Any:
+def cv_surface(surface: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     """The held-out error over gamma and alpha, of ``sparsenet(..., cv=10)`` or a fitted `SparseNetCV`.
 
     Examples
@@ -97,13 +111,13 @@ def cv_surface(surface: Any, *, ax: Any = None) -> Any:
     >>> gw.plot.cv_surface(surface).get_ylabel()
     'gamma'
     """
-    surface = held_fit(surface, RegressionSurface, "the result of sparsenet")
-    if surface.cv is None:
+    held = to_plot(surface, RegressionSurface, "the result of sparsenet")
+    if held.cv is None:
         raise ValueError("This surface was not cross-validated; fit it again with cv=10.")
     ax = axes_or_new(ax)
-    errors, rows = surface.cv.mean_error, range(len(surface.gammas))
+    errors, rows = held.cv.mean_error, range(len(held.gammas))
     # Cells are centred on a logarithmic axis, and overfitted ones must not use up the colours.
-    logs = np.log(surface.alphas)
+    logs = np.log(held.alphas)
     half_steps = np.diff(logs) / 2 if len(logs) > 1 else np.array([-0.1])
     borders = np.exp(
         [logs[0] - half_steps[0], *(logs[1:] - half_steps[: len(logs) - 1]), logs[-1] + half_steps[-1]]
@@ -112,15 +126,15 @@ def cv_surface(surface: Any, *, ax: Any = None) -> Any:
     mesh = ax.pcolormesh(borders, np.arange(len(rows) + 1) - 0.5, errors, cmap="viridis_r", vmax=ceiling)
     mesh.set_edgecolor("face")
     extend = "max" if ceiling < errors.max() else "neither"
-    loss = "deviance" if surface.family == "binomial" else "mean squared error"
+    loss = "deviance" if held.family == "binomial" else "mean squared error"
     ax.figure.colorbar(mesh, ax=ax, label=f"held-out {loss}", extend=extend)
     marks = (
-        (surface.cv.minimum, "o", "least error"),
-        (surface.cv.one_se, "^", "sparsest within one standard error"),
+        (held.cv.minimum, "o", "least error"),
+        (held.cv.one_se, "^", "sparsest within one standard error"),
     )
     for (row, column), marker, meaning in marks:
-        ax.plot(surface.alphas[column], row, marker, color=NEGATIVE, mec="white", markersize=9, label=meaning)
-    ax.set_yticks(rows, [_gamma_name(surface, row) for row in rows])
+        ax.plot(held.alphas[column], row, marker, color=NEGATIVE, mec="white", markersize=9, label=meaning)
+    ax.set_yticks(rows, [_gamma_name(held, row) for row in rows])
     ax.set(xlabel="alpha", ylabel="gamma", ylim=(len(rows) - 0.5, -0.5))
     log_scale(ax, "x")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=8)

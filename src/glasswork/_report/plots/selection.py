@@ -1,23 +1,25 @@
 """Plots of how alpha was chosen."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._base.types import Array
 from ..._completion.result import CompletionFit
+from ..._statistics.selection.api import CRITERIA
+from ..._statistics.selection.cross_validation import HeldOutLoss
 from ..._statistics.selection.result import Selection
-from .style import POSITIVE, axes_or_new, log_scale, mark_alpha, require
+from .style import POSITIVE, Fitted, axes_or_new, log_scale, mark_alpha, to_plot
 
-_SCORES = {
-    "refit-ebic": "extended BIC of the refit",
-    "ebic": "extended BIC",
-    "cv": "held-out loss",
-    "stars": "instability of the edges",
-    "edges": "distance from the wanted number of edges",
-    "significance": "margin above the significance bound",
-}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RMSE = "held-out root mean squared error"
+_WANTED = (
+    "the result of select_alpha, or a fitted GraphicalLassoAuto, GraphicalLassoCV, GraphicalLassoEBIC, "
+    "GraphicalLassoStARS or SoftImputeCV"
+)
 
 
-def selection_curve(selection: Any, *, ax: Any = None) -> Any:
+def selection_curve(selection: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     """The criterion against alpha, with a band of one standard error where there is one.
 
     selection: from `select_alpha`; or a `CompletionFit` or fitted estimator that chose its alpha.
@@ -29,37 +31,30 @@ def selection_curve(selection: Any, *, ax: Any = None) -> Any:
     >>> gw.plot.selection_curve(chosen).get_ylabel()
     'extended BIC'
     """
-    selection = selection[-1] if hasattr(selection, "steps") else selection
-    completion = getattr(selection, "completion_", selection)
-    if hasattr(selection, "rmse_path_"):
-        return held_out_error(selection.alphas_, selection.rmse_path_, selection.alpha_, ax=ax)
-    if isinstance(completion, CompletionFit):
-        if (curve := completion.curve) is None:
+    held: Any = selection.steps[-1][1] if hasattr(selection, "steps") else selection
+    if hasattr(held, "rmse_path_"):
+        return _curve(ax, held.alphas_, held.rmse_path_, held.alpha_, _RMSE)
+    if isinstance(completion := getattr(held, "completion_", held), CompletionFit):
+        if (tried := completion._curve) is None:
             raise ValueError("This completion was given its alpha, so it has no curve.")
-        return held_out_error(curve["alpha"].to_numpy(), curve["rmse"].to_numpy(), completion.alpha, ax=ax)
-    if "alphas" in getattr(selection, "cv_results_", ()):
-        tried, scores = (selection.cv_results_[name] for name in ("alphas", "mean_test_score"))
-        return _curve(axes_or_new(ax), tried, -scores, selection.alpha_, _SCORES["cv"])
-    selection = getattr(selection, "selection_", selection)
-    estimators = (
-        "GraphicalLassoAuto, GraphicalLassoCV, GraphicalLassoEBIC, GraphicalLassoStARS or SoftImputeCV"
-    )
-    require(selection, Selection, f"the result of select_alpha, or a fitted {estimators}")
-    ax, curve = axes_or_new(ax), selection.curve
-    alphas, scores, errors = (curve[name].to_numpy() for name in ("alpha", "score", "standard_error"))
+        return _curve(ax, tried["alpha"], tried["rmse"], completion.alpha, _RMSE)
+    if "alphas" in (results := getattr(held, "cv_results_", {})):
+        return _curve(ax, results["alphas"], -results["mean_test_score"], held.alpha_, HeldOutLoss.score)
+    chosen: Selection = to_plot(getattr(held, "selection_", held), Selection, _WANTED)
+    alphas, scores, errors = (chosen.curve[name].to_numpy() for name in ("alpha", "score", "standard_error"))
+    ax = axes_or_new(ax)
     if errors.any():
-        band = {"color": POSITIVE, "alpha": 0.15, "linewidth": 0, "label": "one standard error"}
-        ax.fill_between(alphas, scores - errors, scores + errors, **band)
-    return _curve(ax, alphas, scores, selection.alpha, _SCORES[selection.criterion])
+        low, high = scores - errors, scores + errors
+        ax.fill_between(
+            alphas, low, high, color=POSITIVE, alpha=0.15, linewidth=0, label="one standard error"
+        )
+    return _curve(ax, alphas, scores, chosen.alpha, CRITERIA[chosen.criterion].score)
 
 
-def held_out_error(alphas: Array, errors: Array, chosen: float, *, ax: Any) -> Any:
-    return _curve(axes_or_new(ax), alphas, errors, chosen, "held-out root mean squared error")
-
-
-def _curve(ax: Any, alphas: Array, scores: Array, chosen: float, meaning: str) -> Any:
+def _curve(ax: "Axes | None", alphas: Array, scores: Array, chosen: float, meaning: str) -> "Axes":
     if chosen > 0:  # A logarithmic axis has no place for an unpenalised fit.
         alphas, scores = alphas[alphas > 0], scores[alphas > 0]
+    ax = axes_or_new(ax)
     ax.plot(alphas, scores, color=POSITIVE, marker="o", markersize=3)
     mark_alpha(ax, chosen)
     ax.set(xlabel="alpha", ylabel=meaning)

@@ -1,9 +1,20 @@
 """Colours and conventions that all plots and the report share."""
 
-from typing import Any
+from collections.abc import Iterable
+from types import UnionType
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
+from ..._base.result import Result
 from ..._io.text import shortened
 from ..._solving.results.holders import fit_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+    from sklearn.base import BaseEstimator
+
+Fitted: TypeAlias = Union[Result, "BaseEstimator"]
 
 # Blue and vermilion from Okabe and Ito's palette for colour-blind readers.
 POSITIVE, NEGATIVE = "#0072B2", "#D55E00"
@@ -16,7 +27,7 @@ GROUP_COLORS = (
 UNGROUPED = "#d9dde2"
 
 
-def axes_or_new(ax: Any, size: tuple[float, float] = (6.4, 4.0)) -> Any:
+def axes_or_new(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "Axes":
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -30,7 +41,7 @@ def label(name: object) -> str:
     return shortened(name).replace("$", r"\$")
 
 
-def pair_labels(edges: Any) -> list[str]:
+def pair_labels(edges: "pd.DataFrame") -> list[str]:
     pairs = zip(edges["source"], edges["target"], strict=True)
     return [" \N{EN DASH} ".join(label(shortened(end, 22)) for end in pair) for pair in pairs]
 
@@ -41,7 +52,7 @@ def legible_on(color: str) -> str:
     return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 125 else "#ffffff"
 
 
-def log_scale(ax: Any, direction: str) -> None:
+def log_scale(ax: "Axes", direction: str) -> None:
     """A logarithmic "x" or "y" axis with plain numbers. Call it once the data are drawn."""
     from matplotlib import ticker
 
@@ -56,18 +67,32 @@ def log_scale(ax: Any, direction: str) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def mark_alpha(ax: Any, alpha: float) -> None:
+def mark_alpha(ax: "Axes", alpha: float) -> None:
     ax.axvline(alpha, color=NEGATIVE, linestyle="--", linewidth=1, label=f"chosen: {alpha:.3g}")
 
 
-def require(value: Any, kinds: Any, wanted: str) -> None:
-    if not isinstance(value, kinds):
-        raise ValueError(f"This plot takes {wanted}; got {type(value).__name__}.")
+def add_caption(ax: "Axes", text: str) -> None:
+    ax.text(0, -0.01, text, transform=ax.transAxes, va="top", fontsize=8, color=NODE, wrap=True)
 
 
-def held_fit(thing: Any, kinds: Any, wanted: str) -> Any:
+def label_rows(ax: "Axes", pairs: list[str], beside: Iterable[str] = (), meaning: str = "") -> None:
+    """Name the edge in each row, and if it has a `meaning`, write a figure `beside` it on the right."""
+    ax.set_yticks(range(len(pairs)), pairs, fontsize=8)
+    if meaning:
+        right = ax.secondary_yaxis("right")
+        right.set_yticks(range(len(pairs)), beside, fontsize=8)
+        right.set_ylabel(meaning)
+
+
+def signed_colors() -> "Colormap":
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("signed", [NEGATIVE, "white", POSITIVE], N=255)
+
+
+def to_plot(thing: object, kinds: type | UnionType, wanted: str) -> Any:
     """The thing itself, or the fit of a `Selection`, a `Bootstrap` or an estimator. It must be one of `kinds`."""
-    fit = fit_of(thing)
+    fit = thing if isinstance(thing, kinds) else fit_of(thing)
     for held in (fit, getattr(fit, "surface_", None)):
         if isinstance(held, kinds):
             return held

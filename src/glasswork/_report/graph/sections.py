@@ -1,0 +1,165 @@
+"""The tables, pictures and counts of each section of `templates/graph.html`."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._io.text import shortened
+from ..._solving.results.communities import JITTER, LEAST_STEADINESS
+from ..._statistics.bootstrap.result import Bootstrap
+from ..._statistics.inference.result import EdgeTests
+from ..._statistics.search.pairs import NEGLIGIBLE, WORTH_A_DOUBT, WeighedPairs
+from ..figures import Picture
+from ..network.coloring import coloring_of
+from ..network.drawing import network_picture
+from ..network.interactive import for_the_script
+from ..plots import intervals
+from ..plots.centrality import VARIABLES_SHOWN, case_dropping, centrality_size, draw_centrality
+from ..plots.selection import selection_curve
+from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
+from .analysis import Analysis
+from .methods import methods
+from .sentences import what_tests_showed
+from .series import NO_CAUSE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_LISTED, _MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_BRIDGES = 1000, 100, 8, 10
+_ENDS = ["source", "target"]
+_CONSTANTS = {
+    "MOST_LISTED": _MOST_LISTED,
+    "JITTER": JITTER,
+    "LEAST_STEADINESS": LEAST_STEADINESS,
+    "NEGLIGIBLE": NEGLIGIBLE,
+    "WORTH_A_DOUBT": WORTH_A_DOUBT,
+    "NO_CAUSE": NO_CAUSE,
+}
+
+
+def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
+    """A section whose value is false is left out."""
+    n_edges, pairs, tests, selection = (
+        analysis.fit.n_edges,
+        analysis.pairs,
+        analysis.tests,
+        analysis.selection,
+    )
+    return _CONSTANTS | {
+        "analysis": analysis,
+        "network": for_the_script(analysis.scene, analysis.descriptions, tests and tests.adjacency),
+        "lagged": _lagged(analysis),
+        "between": between and _between(between),
+        "communities": n_edges and analysis.communities.found and _communities(analysis),
+        "edges": edge_table(analysis, _MOST_LISTED),
+        "bootstrap": n_edges and analysis.resampled and _bootstrap(analysis, analysis.resampled),
+        "absent": pairs and len(pairs.first) > n_edges and _absent(analysis, pairs),
+        "tested": tests and _tested(analysis, tests),
+        "centrality": n_edges and _centrality(analysis),
+        "selection_curve": selection
+        and len(selection.curve) > 1
+        and Picture(partial(selection_curve, selection)),
+        "methods": methods(analysis, between),
+    }
+
+
+def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
+    """The strongest edges of the fit, with what else is known of each."""
+    table = analysis.edges.head(count).filter(
+        [*_ENDS, "partial_correlation", "probability", "lower", "upper"]
+    )
+    if analysis.resampled is not None:
+        shown = ["lower", "upper"] if analysis.resampled._edges_held else ["lower", "upper", "inclusion"]
+        table = table.drop(columns=shown, errors="ignore")
+        table = table.merge(analysis.resampled.edges()[_ENDS + shown], "left", _ENDS)
+    if analysis.tests is not None:
+        passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
+        table = table.assign(passes_test=np.where(passes, "yes", "no"))
+    return _with_cautions(analysis, table)
+
+
+def _with_cautions(analysis: Analysis, pairs: "pd.DataFrame") -> "pd.DataFrame":
+    marked = analysis.marked(pairs)
+    if OUTLIER_COLUMN not in marked:
+        return pairs
+    return pairs.assign(caution=np.where(marked[OUTLIER_COLUMN], OUTLIER_MARK, ""))
+
+
+def _lagged(analysis: Analysis) -> dict[str, object] | None:
+    if analysis.lagged is None:
+        return None
+    table = analysis.lagged.table(analysis.fit.names).dropna(axis=1, how="all")
+    return {"picture": network_picture(analysis.lagged_scene), "table": table.head(_MOST_LISTED)}
+
+
+def _between(between: Analysis) -> dict[str, object]:
+    table = between.edges.drop(columns="precision")
+    return {"picture": network_picture(between.scene), "table": table.head(_MOST_LISTED)}
+
+
+def _communities(analysis: Analysis) -> "pd.DataFrame":
+    import pandas as pd
+
+    nodes, count, rows = analysis.nodes, min(analysis.communities.n_joined, _MOST_COMMUNITIES), []
+    for number, members in nodes[nodes["community"] <= count].groupby("community"):
+        names = ", ".join(map(shortened, members.nlargest(_MOST_MEMBERS, "strength")["name"]))
+        row = {"community": number, "variables": len(members)}
+        row["strongest_first"] = names + ", …" * (len(members) > _MOST_MEMBERS)
+        if "group" in members:
+            groups = members["group"].value_counts()
+            row["commonest_group"] = f"{groups.index[0]} ({groups.iloc[0]:,})" if len(groups) else ""
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> dict[str, object]:
+    pairs, confidence = analysis.marked(intervals.in_question(resampled.edges())), resampled.confidence
+    edges = pairs[pairs["partial_correlation"] != 0]
+    return {
+        "n_edges": len(edges),
+        "n_doubtful": int(intervals.reaches_zero(edges).sum()),
+        "n_others": len(pairs) - len(edges),
+        "every": Picture(partial(intervals.draw_every_interval, pairs, confidence), intervals.OVERVIEW_SIZE),
+        "strongest": _named_intervals(edges, confidence),
+        "case_dropping": Picture(partial(case_dropping, resampled)),
+    }
+
+
+def _absent(analysis: Analysis, pairs: WeighedPairs) -> dict[str, object]:
+    fit, p = analysis.fit, len(analysis.fit.names)
+    doubtful = pairs.edges(fit, WORTH_A_DOUBT).query("partial_correlation == 0")
+    return {
+        "n_weighed": len(pairs.first) - fit.n_edges,
+        "n_others": p * (p - 1) // 2 - len(pairs.first),
+        "ruled_out": pairs.ruled_out(fit),
+        "doubtful": doubtful[[*_ENDS, "probability", "lower", "upper"]],
+    }
+
+
+def _tested(analysis: Analysis, tests: EdgeTests) -> dict[str, object]:
+    found = tests.edges().head(_MOST_LISTED)
+    return {
+        "verdict": what_tests_showed(analysis, tests),
+        "table": _with_cautions(analysis, found),
+        "picture": _named_intervals(analysis.marked(found), tests.confidence),
+    }
+
+
+def _named_intervals(edges: "pd.DataFrame", confidence: float) -> Picture:
+    strongest = edges.head(intervals.EDGES_SHOWN)
+    return Picture(partial(intervals.draw_named, strongest, confidence), intervals.intervals_size(strongest))
+
+
+def _centrality(analysis: Analysis) -> dict[str, object]:
+    nodes = analysis.nodes[analysis.nodes["degree"] > 0]
+    strongest = nodes.nlargest(VARIABLES_SHOWN, "strength")
+    coloring = coloring_of(strongest.index.to_numpy(), analysis.communities, analysis.group_of_each)
+    bridges = nodes[nodes["bridge_strength"] > 0].nlargest(_MOST_BRIDGES, "bridge_strength")
+    side = "group" if "group" in nodes else "community"
+    return {
+        "n_shown": len(strongest),
+        "n_left_out": len(nodes) - len(strongest),
+        "picture": Picture(partial(draw_centrality, strongest, coloring), centrality_size(len(strongest))),
+        "bridges": bridges.filter(["name", "label", side, "degree", "strength", "bridge_strength"]),
+    }
