@@ -19,8 +19,11 @@ if TYPE_CHECKING:
 # Series and data frames are array-like too.
 MatrixLike: TypeAlias = ArrayLike | sparray | spmatrix
 CovarianceLike: TypeAlias = Covariance | Source | MatrixLike
+CovariancesLike: TypeAlias = Iterable[CovarianceLike] | Mapping[Hashable, CovarianceLike]
 PenaltyLike: TypeAlias = MatrixLike | Mapping[Hashable, float]
 PairsLike: TypeAlias = Union[MatrixLike, Iterable[Iterable[Hashable]], "networkx.Graph"]
 # A precision, or a result or a fitted estimator that holds one.
 FitLike: TypeAlias = Union[MatrixLike, "Result", "BaseEstimator"]
+# A group for each variable, by name or in order.
+GroupsLike: TypeAlias = Mapping[Hashable, Hashable] | ArrayLike | Iterable[Hashable]
 DaskClient: TypeAlias = Union["distributed.Client", None]

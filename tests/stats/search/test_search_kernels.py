@@ -7,16 +7,17 @@ from hypothesis import strategies as st
 import glasswork as gw
 from glasswork._covariance.evidence.pairs import Evidence
 from glasswork._covariance.sources.dense import DenseSource
-from glasswork._statistics.search.ground import Ground
+from glasswork._solving.running.execution import Execution
 from glasswork._statistics.search.regressions import Neighbourhoods
-from glasswork._statistics.search.weighing import describe
+from glasswork._statistics.search.space import SearchSpace
+from glasswork._statistics.search.weighing import estimate_partials
 
 
 def regressions(R, n, graph):
-    ground = Ground(Evidence(DenseSource(R, n), None), graph, None, 1, None)
-    candidates = ground.candidates(ground.every_pair())
-    joined = np.isin(candidates.keys(), ground.start)
-    return ground.variables.visited, candidates, Neighbourhoods.of(candidates, joined)
+    space = SearchSpace(Evidence(DenseSource(R, n), None), graph, None, Execution(1))
+    candidates = space.candidates(space.every_pair())
+    joined = np.isin(candidates.keys(), space.start)
+    return space.variables.visited, candidates, Neighbourhoods.of(candidates, joined)
 
 
 @settings(max_examples=20)
@@ -39,5 +40,5 @@ def test_absent_pairs_stay_within_their_errors():
     _, candidates, state = regressions(np.asarray(gw.correlation(X)), 2000, np.eye(80, k=1))
     slots = np.flatnonzero(~state.joined)
     estimates, errors = np.empty((2, len(slots)))
-    describe(candidates, state, candidates.rows()[slots], slots, estimates, errors)
+    estimate_partials(candidates, state, candidates.rows()[slots], slots, estimates, errors)
     assert np.mean(np.abs(estimates) > 1.96 * errors) < 0.05

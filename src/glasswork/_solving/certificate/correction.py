@@ -15,9 +15,7 @@ from ..._kernels.cholesky.large import large_logdet
 from ..._kernels.compilation import bare_kernel, inner_kernel
 from ..._kernels.sparse_rows import SparseRows
 from ..problem.bounds import Bounds
-from .totals import Certificate, made_positive_definite
-
-_EPSILON = 2.0**-52
+from .totals import EPSILON, Certificate, bounded, made_positive_definite
 
 
 @inner_kernel
@@ -37,20 +35,12 @@ def correction_norms(theta: SparseRows, E: SparseRows) -> tuple[Array, float]:
 def certificate_from(
     bounds: Bounds, theta: SparseRows, entries: Array, logdet: float, q: float, radius: float
 ) -> Certificate:
-    """`entries` are Theta's on the list, and `radius` bounds the eigenvalues whose squares sum to q."""
+    """`entries` are Theta's on the list."""
     support = np.flatnonzero(entries)
     fits, costs = bounds.S[support] * entries[support], bounds.penalties[support] * np.abs(entries[support])
     trace = float(theta.diagonal.sum())
-    objective, floor = (
-        trace + float((fits + costs).sum()) - logdet,
-        4 * _EPSILON * (trace + float((abs(fits) + costs).sum())),
-    )
-    if not math.isfinite(objective):
-        return Certificate(theta, math.inf, math.inf, floor)
-    radius = float(min(radius, math.sqrt(q)))
-    return Certificate(
-        theta, objective, q / (2 * (1 - radius)) + floor if radius < 1 and q >= 0 else math.inf, floor
-    )
+    floor = 4 * EPSILON * (trace + float((abs(fits) + costs).sum()))
+    return bounded(theta, trace + float((fits + costs).sum()) - logdet, floor, q, radius)
 
 
 @inner_kernel

@@ -10,7 +10,7 @@ and bounds the second bracket by q / (2 (1 - sqrt q)).
 """
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -32,12 +32,10 @@ from ..._kernels.vectors import (
     total,
     transpose_tile,
 )
-from ..._runtime.parallel import check_cancelled
 from ..problem.block import Block, penalty_row
-from .totals import Certificate, made_positive_definite
+from .totals import EPSILON, Certificate, bounded, made_positive_definite, slices
 
 _PANEL = 32
-_EPSILON = 2.0**-52
 _OPERATIONS_PER_CALL = 2e9
 
 
@@ -46,39 +44,24 @@ def certify_quickly(block: Block, theta: SparseRows, W: Array, team: Team) -> Ce
     size = block.size
     team, panels = team.for_work(size * (20 * size + len(theta.values))), -(-size // _PANEL)
     # The factorisation overlaps the product, unless Theta is so dense that both at once would be the peak.
-    logdet = [sparse_logdet(theta)] if team.size == 1 or len(theta.values) > 0.3 * size * size else []
+    logdet = cache(partial(sparse_logdet, theta))
+    if team.size == 1 or len(theta.values) > 0.3 * size * size:
+        logdet()
     R = aligned_empty((panels * _PANEL, panels * _PANEL + 16), np.float32)
     scratch = aligned_empty((team.size, size, _PANEL), np.float64)
     step = max(team.size, int(_OPERATIONS_PER_CALL / (_PANEL * (len(theta.values) + size))))
-    for first in range(0, panels, step):
-        check_cancelled()
-        meanwhile = None if logdet else lambda: logdet.append(sparse_logdet(theta))
-        team.run(
-            _residual_panels,
-            list(scratch),
-            block,
-            theta,
-            W,
-            first,
-            min(first + step, panels),
-            R,
-            meanwhile=meanwhile,
-        )
+    for first, last in slices(panels, step):
+        team.run(_residual_panels, list(scratch), block, theta, W, first, last, R, meanwhile=logdet)
     q = _trace_of_square(R, size, np.empty((16, 16), np.float32))
     linear, floor = linear_part(block, theta)
-    if math.isnan(logdet[0]) or not math.isfinite(linear):
-        return Certificate(theta, math.inf, math.inf, floor)
-    q = max(q, 0.0)
-    return Certificate(
-        theta, linear - logdet[0], q / (2 * (1 - math.sqrt(q))) + floor if q < 1 else math.inf, floor
-    )
+    return bounded(theta, linear - logdet(), floor, max(q, 0.0))
 
 
 def certify_anywhere(block: Block, theta: SparseRows, *duals: Array) -> Certificate:
     """A certificate far from the optimum: Theta is made positive definite, and the best dual point counts."""
     theta, objective = made_positive_definite(theta, partial(primal_objective, block))
     dual = max(dual_objective(block, W) for W in duals)
-    floor = linear_part(block, theta)[1] + _EPSILON * (abs(objective) + block.size)
+    floor = linear_part(block, theta)[1] + EPSILON * (abs(objective) + block.size)
     return Certificate(theta, objective, max(objective - dual, 0.0) + floor, floor)
 
 
@@ -113,7 +96,7 @@ def linear_part(block: Block, theta: SparseRows) -> tuple[float, float]:
             own += row[k] * value + cost
             own_extent += abs(row[k] * value) + cost
         linear, extent = linear + own, extent + own_extent
-    return linear, 4 * _EPSILON * extent
+    return linear, 4 * EPSILON * extent
 
 
 @inner_kernel

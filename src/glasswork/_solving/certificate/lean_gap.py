@@ -1,6 +1,7 @@
 """The duality gap from a float32 W, with no second matrix: the residual is formed two tiles at a time."""
 
 import math
+from functools import cache, partial
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from ..._kernels.compilation import bare_kernel, inner_kernel
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team, draw, hand_in, wait_for
 from ..._kernels.vectors import fma, load, load_like, prefetch, splat, store, total, transpose_tile
-from ..._runtime.parallel import check_cancelled
 from ..problem.bounds import Bounds
 from .correction import certificate_from, corrected, correction_norms
-from .totals import Certificate
+from .totals import Certificate, slices
 
 _SIDE = 256
 _OPERATIONS_PER_CALL = 1e10
@@ -22,29 +22,17 @@ _OPERATIONS_PER_CALL = 1e10
 
 def certify_lean(bounds: Bounds, theta: SparseRows, W: Array, team: Team) -> Certificate:
     """W must be in the box off the list. On the list it is moved to where it should be, as near as float32 allows."""
-    size, entries, corrections, logdet = len(W), bounds.aligned(theta), np.empty(len(bounds.S)), list[float]()
+    size, entries, corrections = len(W), bounds.aligned(theta), np.empty(len(bounds.S))
     _pin(bounds, entries, W, corrections)
-    traces, scratch = (
-        np.zeros(-(-size // _SIDE)),
-        list(aligned_empty((team.size, 3, _SIDE, _SIDE + 8), np.float64)),
-    )
+    traces = np.zeros(-(-size // _SIDE))
+    scratch = list(aligned_empty((team.size, 3, _SIDE, _SIDE + 8), np.float64))
+    logdet = cache(partial(sparse_logdet, theta))
     step = max(2 * team.size, int(_OPERATIONS_PER_CALL / (2 * _SIDE * (len(theta.values) + size))))
-    for first in range(0, len(traces), step):
-        check_cancelled()
-        meanwhile = None if logdet else lambda: logdet.append(sparse_logdet(theta))
-        team.run(
-            _trace_by_tiles,
-            scratch,
-            theta,
-            W,
-            first,
-            min(first + step, len(traces)),
-            traces,
-            meanwhile=meanwhile,
-        )
+    for first, last in slices(len(traces), step):
+        team.run(_trace_by_tiles, scratch, theta, W, first, last, traces, meanwhile=logdet)
     parts = correction_norms(theta, bounds.rows_of(np.zeros(size), corrections))[0]
     q = (math.sqrt(abs(traces.sum())) + math.sqrt(abs(parts.sum()))) ** 2
-    return certificate_from(bounds, theta, entries, logdet[0], q, math.inf)
+    return certificate_from(bounds, theta, entries, logdet(), q, math.inf)
 
 
 @bare_kernel

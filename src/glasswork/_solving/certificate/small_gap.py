@@ -38,8 +38,7 @@ from ..solvers.small.workspace import (
     Workspace,
     add_row_of,
 )
-
-_EPSILON = 2.0**-52
+from .totals import EPSILON
 
 
 @inner_kernel
@@ -80,7 +79,7 @@ def certify_small(space: Workspace, count: int, level: float) -> tuple[float, fl
             )
         planes[PENALTIES, j, j], own = FORBIDDEN, level * lines[DIAGONAL_WEIGHTS, j] * theta[j, j]
         fit, paid = fit + total(fits) - own, paid + total(costs) + own
-        lines[FLOORS, labels[j]] += 4 * _EPSILON * total(extent + costs)
+        lines[FLOORS, labels[j]] += 4 * EPSILON * total(extent + costs)
     for j in range(p):
         for k in range(0, theta.shape[1], 8):
             bits = above(magnitude(load(theta[j], k)), zero)

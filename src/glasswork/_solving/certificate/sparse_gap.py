@@ -6,6 +6,7 @@ pair (i, j) the box has room for room_i room_j, half of it for W_ij and half for
 """
 
 import math
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,9 @@ from ..._kernels.compilation import bare_kernel, inner_kernel
 from ..._kernels.growing_rows import GrowingRows, span
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team, draw, hand_in, wait_for
-from ..._runtime.parallel import check_cancelled
 from ..problem.bounds import Bounds
 from .correction import add_symmetric_row, certificate_from, corrected, correction_norms, logdet_within
-from .totals import Certificate
+from .totals import Certificate, slices
 
 _COLUMNS_PER_TICKET = 64
 _OPERATIONS_PER_CALL = 2e8
@@ -56,29 +56,20 @@ def certify_sparse(
 
     Every pair with |W_ij| over half its room must be listed.
     """
-    size, entries, logdet = len(room), bounds.aligned(theta), list[float]()
+    size, entries = len(room), bounds.aligned(theta)
     norms = _Norms(*np.zeros((5, size)))
     problem = _Problem(bounds, theta, entries, W, room, norms, np.zeros(len(entries)), np.zeros(size))
     work = float(W.counts.sum()) * (1 + len(theta.values) / size)
     team, step = team.for_work(30 * work), math.ceil(size * min(1, _OPERATIONS_PER_CALL / work))
     scratches = [(Accumulator.new(size), Accumulator.new(size)) for _ in range(team.size)]
-    for second in (False, True):
-        widest = norms.spans.max() if second else -1.0
-        for first in range(0, size, step):
-            check_cancelled()
-            meanwhile = None if logdet or not second else lambda: logdet.append(logdet_within(theta, tol))
-            team.run(
-                _visit_columns,
-                scratches,
-                problem,
-                first,
-                min(first + step, size),
-                widest,
-                meanwhile=meanwhile,
-            )
+    logdet = cache(partial(logdet_within, theta, tol))
+    for first, last in slices(size, step):
+        team.run(_visit_columns, scratches, problem, first, last, -1.0)
+    for first, last in slices(size, step):
+        team.run(_visit_columns, scratches, problem, first, last, norms.spans.max(), meanwhile=logdet)
     parts, radius = correction_norms(theta, bounds.rows_of(problem.diagonal_corrections, problem.corrections))
     q = (math.sqrt(abs(parts.sum())) + float(np.linalg.norm(norms.squared))) ** 2
-    certificate = certificate_from(bounds, theta, entries, logdet[0], q, radius + norms.sums.max() ** 2)
+    certificate = certificate_from(bounds, theta, entries, logdet(), q, radius + norms.sums.max() ** 2)
     return certificate, np.abs(parts) + norms.squared**2
 
 

@@ -1,7 +1,4 @@
-"""Projected quasi-Newton ascent of the dual, sum_k w_k log det W_k, where W_k = S_k + U_k / w_k.
-
-The direction is that of BFGS with a memory of one, for the part of the slope that the dual's set does not hold back.
-"""
+"""Projected quasi-Newton ascent of the dual, sum_k w_k log det W_k, where W_k = S_k + U_k / w_k."""
 
 import math
 from collections import deque
@@ -13,13 +10,12 @@ from ..._base.types import Array
 from ..._kernels.aligned import aligned_empty
 from ..._kernels.cholesky.tiles import Inverter, empty_tiles
 from ..._kernels.team import Team
+from ..solvers.projected_bfgs import FIRST_LENGTH, ProjectedBfgs
 from .passes import cost, inner_products, into_tiles, project, take_inverses, turn
 from .proximal import JointPenalty, ProximalScratch
 
-_FIRST_LENGTH, _LONGEST, _SHORTER, _MOST_TRIES = 0.3, 1e3, 0.25, 25
 _REMEMBERED = 10
 _PROBE = 0.1  # The length of the step whose projection splits Theta into a primal point and the slope.
-_GRADIENT_STEPS = 3  # After a BFGS step that fails.
 
 
 class JointBlock(NamedTuple):
@@ -45,8 +41,10 @@ class JointPrimal(NamedTuple):
     linear_part: float
 
 
-class JointAscent:
+class JointAscent(ProjectedBfgs):
     """A dual point U, with the inverses of its W. `inflation` is added to W's diagonal, as a share of it."""
+
+    _shorter, _most_tries, _longest = 0.25, 25, 1e3
 
     def __init__(self, block: JointBlock, team: Team) -> None:
         self.block, self.inflation, self.logdet = block, 0.0, math.nan
@@ -71,45 +69,33 @@ class JointAscent:
         logdet = self._logdet_at(U)
         if not logdet > least:
             return False
-        self.U, self.logdet, self._length, self._wary = U, logdet, _FIRST_LENGTH, 0
+        self.U, self.logdet, self._length, self._plain_steps = U, logdet, FIRST_LENGTH, 0
         self._old_U[:] = U
         self._recent = deque([logdet], _REMEMBERED)
         self._measure()
         return True
 
-    def step(self) -> float:
-        """Returns a rough gap after the step, or NaN if none could be made. It may lose what recent ones gained."""
-        _, sg, sy, yy, yg = self._products
-        direction = self._theta
-        if sy > 0 and yy > 0:
-            self._length = min(sy / yy, _LONGEST)
-            if not self._wary:
-                along_y, along_s = -sg / yy, 2 * sg / sy - yg / yy
-                direction, last = self._spare, (self.U, self._old_U, self._slope, self._old_slope)
-                turn(
-                    self._theta,
-                    *last,
-                    self._metric,
-                    along_y / self._length,
-                    along_s / self._length,
-                    direction,
-                )
-        self._wary = max(self._wary - 1, 0)
-        least = min(self._recent) - self.rounding()
-        for _ in range(_MOST_TRIES):
-            self._project(self.U, direction, self._metric, self._length, self._old_U, self._sparse)
-            logdet = self._logdet_at(self._old_U)
-            if logdet >= least:
-                self.U, self._old_U, self.logdet = self._old_U, self.U, logdet
-                self._recent.append(logdet)
-                self._measure()
-                return self._products[0]
-            if direction is self._theta:
-                self._length *= _SHORTER
-            else:
-                direction, self._wary = self._theta, _GRADIENT_STEPS
+    def advance(self) -> float:
+        """Step, and return a rough gap; or NaN if no step could be made."""
+        if self.step():
+            return self._squared_slope
         self._project(self.U, self._theta, self._metric, _PROBE, self._spare, self._sparse)
         return math.nan
+
+    def _try(self, length: float, along_y: float, along_s: float) -> bool:
+        """A step may lose what recent ones gained."""
+        direction = self._theta
+        if along_y or along_s:
+            direction, last = self._spare, (self.U, self._old_U, self._slope, self._old_slope)
+            turn(self._theta, *last, self._metric, along_y / length, along_s / length, direction)
+        self._project(self.U, direction, self._metric, length, self._old_U, self._sparse)
+        logdet = self._logdet_at(self._old_U)
+        if not logdet >= min(self._recent) - self.rounding():
+            return False
+        self.U, self._old_U, self.logdet = self._old_U, self.U, logdet
+        self._recent.append(logdet)
+        self._measure()
+        return True
 
     def rounding(self) -> float:
         """In the log determinants."""
@@ -132,11 +118,10 @@ class JointAscent:
     def _measure(self) -> None:
         take_inverses(self._flat, self.block.weights, self._theta, self._variances, self._metric)
         self._project(self.U, self._theta, self._metric, _PROBE, self._spare, self._sparse)
-        self._slope, self._old_slope = (
-            np.subtract(self._theta, self._sparse, out=self._old_slope),
-            self._slope,
-        )
-        self._products = inner_products(self.U, self._old_U, self._slope, self._old_slope, self._metric)
+        self._slope, self._old_slope = self._old_slope, self._slope
+        np.subtract(self._theta, self._sparse, out=self._slope)
+        gg, sg, sy, yy, yg = inner_products(self.U, self._old_U, self._slope, self._old_slope, self._metric)
+        self._squared_slope, self._products = gg, [-sg, sy, yy, -yg]  # This slope is that of +log det.
 
     def _project(self, U: Array, direction: Array, metric: Array, length: float, *out: Array) -> None:
         project(self.block.penalty, self.block.pattern, U, direction, metric, length, self._scratch, *out)

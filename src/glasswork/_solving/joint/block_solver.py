@@ -4,15 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from ..._base.errors import NoOptimumError
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._kernels.team import Team
+from ..solvers.dense.feasibility import SINGULAR_BELOW, least_eigenvalue
 from .ascent import JointAscent, JointBlock, JointPrimal
 
-_SINGULAR_BELOW = 1e-9
 _MOST_STAGES, _STEPS_A_STAGE = 100, 50
 _CERTIFIED_EVERY, _PATIENCE = 50, 1000
 
@@ -42,7 +41,7 @@ def solve_block(
     best, dual, improved_at = _unconnected(block), ascent.dual(), 0
     ratio, certified_at = 1.0, 0  # The true gap over the rough one, as last seen.
     for step in range(1, max_iter + 1):
-        rough = ascent.step()
+        rough = ascent.advance()
         if ascent.dual() > dual + ascent.rounding():
             improved_at = step
         dual = max(dual, ascent.dual())
@@ -88,7 +87,7 @@ def _start(ascent: JointAscent, guesses: list[Array]) -> None:
 
 def _is_clear(ascent: JointAscent) -> bool:
     """Whether W is definite by more than rounding. The rounding is proportional to the trace of its inverse."""
-    return ascent.rounding() < 4e-16 / _SINGULAR_BELOW * ascent.block.weights.min()
+    return ascent.rounding() < 4e-16 / SINGULAR_BELOW * ascent.block.weights.min()
 
 
 def _deflate(ascent: JointAscent, U: Array) -> None:
@@ -99,16 +98,16 @@ def _deflate(ascent: JointAscent, U: Array) -> None:
         if not ascent.move_to(U):
             break
         for _ in range(_STEPS_A_STAGE):
-            if not ascent.step() > 1e-4 * block.weights.min():
+            if not ascent.advance() > 1e-4 * block.weights.min():
                 break
         U, least = ascent.U, _least_eigenvalue(block, ascent.U)
-        if least > max(_SINGULAR_BELOW, 0.2 * ascent.inflation):
+        if least > max(SINGULAR_BELOW, 0.2 * ascent.inflation):
             ascent.inflation = 0.0
             if ascent.move_to(U):
                 return
         primal = ascent.primal()
         # Along definite precisions whose other terms are not positive, -log det falls for ever.
-        if least + ascent.inflation < _SINGULAR_BELOW or (
+        if least + ascent.inflation < SINGULAR_BELOW or (
             primal.linear_part <= 0 and math.isfinite(primal.objective)
         ):
             break
@@ -123,5 +122,5 @@ def _least_eigenvalue(block: JointBlock, U: Array) -> float:
     for values, scales in zip(block.S + U / block.weights[:, None], block.diagonals**-0.5, strict=True):
         W = np.eye(size)
         W[rows, columns] = values[: len(rows)] * scales[rows] * scales[columns]
-        least = min(least, scipy.linalg.eigvalsh(W, subset_by_index=(0, 0), check_finite=False)[0])
-    return float(least)
+        least = min(least, least_eigenvalue(W))
+    return least

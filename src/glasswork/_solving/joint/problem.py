@@ -3,22 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
 
-from ..._base.errors import TooLargeError
 from ..._base.types import Array
-from ..._base.wording import Message
 from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime import progress
-from ..._runtime.limits import available_bytes
-from ..._runtime.memory import describe_bytes, reserved
+from ..._runtime.memory import reserved
 from ..._runtime.parallel import as_finished, check_cancelled, resolve_jobs
 from ..problem.penalty import Penalty
 from ..running.execution import Execution
+from ..running.memory_budget import check_memory
+from ..running.scheduling import run_side_by_side
 from ..screening.blocks import plan_blocks
 from ..screening.forest import Forest
 from ..screening.scan import spanning_forest
@@ -103,11 +102,8 @@ class JointProblem:
                 diagonal[index] = answer.primal.diagonals[k]
                 pairs = np.flatnonzero(answer.primal.values[k])
                 i = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
-                rows, columns, values = (
-                    index[i],
-                    index[pairs - i * (i - 1) // 2],
-                    answer.primal.values[k, pairs],
-                )
+                rows, columns = index[i], index[pairs - i * (i - 1) // 2]
+                values = answer.primal.values[k, pairs]
                 parts += [(rows, columns, values), (columns, rows, values)]
             rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
             yield scipy.sparse.csr_array((values, (rows, columns)), shape=source.shape)
@@ -133,34 +129,28 @@ class JointProblem:
         self, plan: JointSolution, tol: float, earlier: JointSolution | None, refit: bool
     ) -> JointSolution:
         blocks, count = plan.blocks, len(self.sources)
-        if blocks and (needed := self._bytes(blocks[0])) > 1e8 and needed > (free := available_bytes()):
-            cause = (
-                f"A component of {len(blocks[0]):,} variables in {count} groups needs {describe_bytes(needed)}, "
-                f"and {describe_bytes(free)} is free."
-            )
-            raise TooLargeError(Message(cause, "raise alpha"))
+        if blocks:
+            what = f"A component of {len(blocks[0]):,} variables in {count} groups"
+            check_memory(self._bytes(blocks[0]), what, "raise alpha")
+        answers: dict[int, BlockAnswer] = {}
 
-        def solved(team: Team, position: int) -> BlockAnswer:
+        def solve(position: int, size_of_team: int) -> None:
             index = blocks[position]
-            with reserved(self._bytes(index)):
+            with reserved(self._bytes(index)), Team(size_of_team) as team:
                 block = self._block(plan, index)
                 if earlier is not None and refit:
                     block = block._replace(pattern=earlier.answers[position].primal.values)
                 guesses = [] if earlier is None else _guesses(block, index, earlier)
-                return solve_block(block, guesses, tol * count * len(index), self.max_iter, team)
+                answers[position] = solve_block(block, guesses, tol * count * len(index), self.max_iter, team)
+            task.advance(len(index) ** 3)
 
-        answers: list[Any] = [None] * len(blocks)
-        large = sum(len(index) >= _SHARED_FROM for index in blocks)
+        threads = resolve_jobs(self.n_jobs)
+        tasks = [
+            (position, threads if len(index) >= _SHARED_FROM else 1) for position, index in enumerate(blocks)
+        ]
         with progress.task("Joint fit", sum(len(index) ** 3 for index in blocks)) as task:
-            with Team(resolve_jobs(self.n_jobs)) as team:
-                for position in range(large):
-                    answers[position] = solved(team, position)
-                    task.advance(len(blocks[position]) ** 3)
-            rest = range(large, len(blocks))
-            for at, answer in as_finished(solved, rest, shared=(Team(),), n_jobs=self.n_jobs):
-                answers[rest[at]] = answer
-                task.advance(len(blocks[rest[at]]) ** 3)
-        return plan._replace(answers=answers)
+            run_side_by_side(solve, tasks, threads)
+        return plan._replace(answers=[answers[position] for position in range(len(blocks))])
 
     def _bytes(self, index: Array) -> float:
         return _BYTES_PER_ENTRY * len(self.sources) * len(index) ** 2

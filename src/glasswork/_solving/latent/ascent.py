@@ -28,16 +28,15 @@ class AugmentedAscent(Ascent):
         self._S, self._betas, self._dense = block.S[:, : block.size], betas, W
         self.loadings, self.rho = loadings, _FIRST_RHO
         super().__init__(block, W, team)
-        self._positive, self._invert_tiles, self._invert = PositivePart(), self._invert, self._value  # type: ignore[assignment]
+        self._positive = PositivePart()
         self._lower = np.tril_indices(tile_rows(self.now.W))
-        self.renew()
+        self.move_multiplier()
 
-    def doubt(self) -> None:
+    def forget_eigenvectors(self) -> None:
         """Find the next P afresh: a direction that the kept eigenvectors miss may have turned positive."""
         self._positive = PositivePart()
 
-    def renew(self) -> None:
-        """Take the multiplier's step."""
+    def move_multiplier(self) -> None:
         self._multiplier = self.loadings
         self._offset = self.loadings @ self.loadings.T + self.rho * self._S
         self._offset[np.diag_indices(len(self._S))] -= self.rho * self._betas
@@ -52,7 +51,7 @@ class AugmentedAscent(Ascent):
         self.loadings = self._tried
         return True
 
-    def move(self) -> float:
+    def multiplier_step(self) -> float:
         """|P - L|: how far the multiplier would go."""
         both = np.linalg.qr(np.hstack([self.loadings, self._multiplier]), mode="r")
         new, old = np.hsplit(both, [self.loadings.shape[1]])
@@ -70,10 +69,9 @@ class AugmentedAscent(Ascent):
         self.rounding += 2e-16 * (self._betas.max() + 1) * float(np.sum(self.loadings**2))
 
     def _value(self, tiles: Array) -> float:
-        """As an `Inverter` does for log det W: return the value, and replace W by minus the slope."""
         size, side = len(self._S), tiles.shape[1]
         shifted = untile(tiles, self._dense)[:, :size] * -self.rho
-        logdet = self._invert_tiles(tiles)
+        logdet = self._invert(tiles)
         if math.isnan(logdet):
             self._tried = self.loadings
             return logdet

@@ -32,12 +32,12 @@ class LatentReferee:
 
     def run(self, ascent: AugmentedAscent, gap: float, max_iter: int, task: progress.Task) -> int:
         """Step until the gap is at most `gap`, or no longer falls. Returns the number of steps."""
-        improved_at = certified_at = renewed_at = 0
+        improved_at = certified_at = moved_at = 0
         ratio, last_move, least_slope = 1.0, math.inf, math.inf  # `ratio` is the true gap over the rough one.
         for step in range(1, max_iter + 1):
-            stuck, slope, move = not ascent.step(), ascent.squared_slope, ascent.move()
+            stuck, slope, move = not ascent.step(), ascent.squared_slope, ascent.multiplier_step()
             # Rockafellar's test of when the inner problem is solved well enough for the multiplier to move.
-            settled = stuck or slope <= _INEXACT * move**2 / ascent.rho or step - renewed_at >= _LONGEST_RUN
+            settled = stuck or slope <= _INEXACT * move**2 / ascent.rho or step - moved_at >= _LONGEST_RUN
             rough = slope + move / ascent.rho
             due = ratio * rough <= gap or step - certified_at >= _CERTIFIED_EVERY or step == max_iter
             if due:
@@ -49,14 +49,14 @@ class LatentReferee:
                 if left <= max(gap - ascent.rounding, ascent.rounding) or step - improved_at > _PATIENCE:
                     break
                 ratio = 0.7 * found / rough if rough and math.isfinite(found) else 10 * ratio
-                ascent.doubt()
+                ascent.forget_eigenvectors()
             if settled:
-                if move > 0.5 * last_move and step - renewed_at < _SHORT_RUN:
+                if move > 0.5 * last_move and step - moved_at < _SHORT_RUN:
                     ascent.rho = min(2 * ascent.rho, _LARGEST_RHO)
-                elif step - renewed_at > 6 * _SHORT_RUN:
+                elif step - moved_at > 6 * _SHORT_RUN:
                     ascent.rho /= 2
-                last_move, renewed_at = move, step
-                ascent.renew()
+                last_move, moved_at = move, step
+                ascent.move_multiplier()
         return step
 
     def _certify(self, ascent: AugmentedAscent) -> float:

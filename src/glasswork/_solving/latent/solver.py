@@ -1,13 +1,12 @@
 """Solving one latent problem."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NoOptimumError, TooLargeError
+from ..._base.errors import NoOptimumError
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.sources.dense import DenseSource
@@ -15,12 +14,10 @@ from ..._covariance.sources.source import Source
 from ..._kernels.aligned import aligned_empty
 from ..._kernels.team import Team
 from ..._runtime import progress
-from ..._runtime.limits import available_bytes
-from ..._runtime.memory import describe_bytes
 from ..._runtime.parallel import resolve_jobs
-from ..problem.block import Block, Component, make_block
-from ..problem.penalty import Penalty
-from ..solvers.dense.feasibility import SINGULAR_BELOW, feasible_start, least_eigenvalue
+from ..problem.block import Block, whole_block
+from ..running.memory_budget import check_memory
+from ..solvers.dense.feasibility import SINGULAR_BELOW, feasible_start, is_definite, least_eigenvalue
 from .ascent import AugmentedAscent
 from .referee import LatentReferee, logdet
 
@@ -59,12 +56,9 @@ class LatentProblem:
 
     def __post_init__(self) -> None:
         p = self.source.p
-        if (needed := _BYTES_PER_ENTRY * p * p) > 1e8 and needed > (free := available_bytes()):
-            cause = (
-                f"Hidden factors join all {p:,} variables, which needs {describe_bytes(needed)}, "
-                f"and {describe_bytes(free)} is free."
-            )
-            raise TooLargeError(Message(cause, "use fewer columns"))
+        check_memory(
+            _BYTES_PER_ENTRY * p * p, f"Joining all {p:,} variables by hidden factors", "use fewer columns"
+        )
 
     def solve(
         self, alpha: float, beta: float, tol: float, earlier: LatentSolution | None = None
@@ -78,8 +72,7 @@ class LatentProblem:
         """How far the correlations are from semidefinite."""
         scales = self.source.variances**-0.5
         correlations = np.asarray(self.source) * np.outer(scales, scales)
-        clear = logdet(correlations + SINGULAR_BELOW * np.eye(len(scales))) > -math.inf
-        return 0.0 if clear else -least_eigenvalue(correlations)
+        return 0.0 if is_definite(correlations, -SINGULAR_BELOW) else -least_eigenvalue(correlations)
 
     def _refuse_if_unbounded(self, alpha: float, beta: float) -> None:
         """Inflate the diagonal, and take that back as W makes room, until W or the precision settles the matter."""
@@ -101,9 +94,7 @@ class LatentProblem:
 
     def _solve(self, alpha: float, beta: float, tol: float, earlier: LatentSolution | None) -> LatentSolution:
         source, p = self.source, self.source.p
-        block = make_block(
-            Component(source, Penalty(alpha), np.arange(p), np.zeros(p, np.int64), source.variances)
-        )
+        block = whole_block(source, np.arange(p), alpha)
         referee = LatentReferee(block, beta / source.variances)
         loadings = np.empty((p, 0)) if earlier is None else earlier.loadings
         with Team(resolve_jobs(self.n_jobs)) as team, progress.task("Latent fit") as task:
@@ -122,6 +113,6 @@ def _start(block: Block, alpha: float, earlier: LatentSolution | None) -> Array:
         W, S = aligned_empty(block.S.shape, np.float64), block.S[:, : block.size]
         W[:] = block.S
         W[:, : block.size] += min(alpha / earlier.alpha, 1.0) * (earlier.W - S)
-        if logdet(W[:, : block.size] - SINGULAR_BELOW * np.eye(block.size)) > -math.inf:
+        if is_definite(W):
             return W
     return feasible_start(block)

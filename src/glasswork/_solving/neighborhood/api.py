@@ -18,11 +18,11 @@ from ..._kernels.team import Team
 from ..._runtime.parallel import parallel_map, resolve_jobs, single_threaded_blas
 from ..inputs import CovarianceLike
 from ..path import collect_path, default_levels, falling_levels, warn_if_by_variable
-from ..problem.block import Block
+from ..problem.block import Block, whole_block
 from ..problem.penalty import Penalty
 from ..running.execution import Execution
 from ..screening.scan import spanning_forest
-from .regressions import block_of, regress_in_block, regress_lazily
+from .regressions import regress_in_block, regress_lazily
 from .result import NeighborhoodFit, NeighborhoodPath
 
 DEFAULT_TOL = 1e-7
@@ -100,7 +100,7 @@ def neighborhood_fits(
     held = None
     if p <= _LARGEST_HELD or isinstance(source, DenseSource):
         with Team(resolve_jobs(n_jobs)) as team, single_threaded_blas():
-            held = block_of(source, np.arange(p), 1.0, team)
+            held = whole_block(source, np.arange(p), 1.0, team)
     step = 256 if held is not None else int(np.clip(_PRODUCT_CELLS // p, 16, 256))
     groups = np.split(np.arange(p), range(step, p, step))
     rows = [csr_array((len(nodes), p)) for nodes in groups]

@@ -1,31 +1,23 @@
 """The regressions of some variables on all the others, in units of standard deviations."""
 
 import math
-from typing import Any
 
 import numpy as np
-import scipy.sparse
+from scipy.sparse import csr_array, vstack
 
 from ..._base.errors import NoOptimumError
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.compilation import bare_kernel
-from ..._kernels.team import Team
 from ..._runtime.parallel import check_cancelled
-from ..problem.block import Block, Component, make_block
-from ..problem.penalty import Penalty
+from ..problem.block import Block, whole_block
 from ..solvers.column.working_set import Scratch, load_column, solve_column, start_from
 
 _NODES_PER_LOCAL_BLOCK = 16
 _FIRST_CANDIDATES = 16
 
 
-def block_of(source: Source, index: Array, alpha: float, team: Team | None = None) -> Block:
-    labels = np.zeros(len(index), np.int64)
-    return make_block(Component(source, Penalty(alpha), index, labels, source.variances[index]), team)
-
-
-def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
+def regress_in_block(block: Block, nodes: Array, start: csr_array, tol: float) -> tuple[csr_array, float]:
     """Sparse rows of coefficients for `nodes`, from the rows `start`, and the worst optimality violation."""
     size, width = block.S.shape
     warm = start.indptr.astype(np.int64), start.indices.astype(np.uint32), start.data
@@ -51,13 +43,15 @@ def regress_in_block(block: Block, nodes: Array, start: Any, tol: float) -> tupl
         positions[used].astype(np.int32),
         np.concatenate([[0], np.cumsum(counts)]).astype(np.int32),
     )
-    return scipy.sparse.csr_array(parts, shape=(len(nodes), size)), float(violations.max())
+    return csr_array(parts, shape=(len(nodes), size)), float(violations.max())
 
 
-def regress_lazily(source: Source, alpha: float, nodes: Array, start: Any, tol: float) -> tuple[Any, float]:
+def regress_lazily(
+    source: Source, alpha: float, nodes: Array, start: csr_array, tol: float
+) -> tuple[csr_array, float]:
     """The same without S: solve among a few candidates, check every variable by one product, and repeat."""
     deviations = np.sqrt(source.variances)
-    own = scipy.sparse.csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)), shape=start.shape)
+    own = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)), shape=start.shape)
     coefficients = start
     candidates = [set(row.tolist()) for row in np.split(start.indices, start.indptr[1:-1])]
     violation, solved = 0.0, False
@@ -79,20 +73,18 @@ def regress_lazily(source: Source, alpha: float, nodes: Array, start: Any, tol: 
             rows = coefficients[group]
             if grown[group].any() or (rows.nnz and not solved):
                 local = np.array(sorted(set(nodes[group].tolist()).union(*candidates[group])))
-                block = block_of(source, local, alpha)
+                block = whole_block(source, local, alpha)
                 found, worst = regress_in_block(
                     block, np.searchsorted(local, nodes[group]), rows[:, local], tol
                 )
-                rows = scipy.sparse.csr_array(
-                    (found.data, local[found.indices], found.indptr), shape=rows.shape
-                )
+                rows = csr_array((found.data, local[found.indices], found.indptr), shape=rows.shape)
                 violation = max(violation, worst)
                 for known, row in zip(
                     candidates[group], np.split(rows.indices, rows.indptr[1:-1]), strict=True
                 ):
                     known.update(row.tolist())
             parts.append(rows)
-        coefficients, solved = scipy.sparse.vstack(parts, format="csr"), True
+        coefficients, solved = vstack(parts, format="csr"), True
 
 
 def _add_violators(excess: Array, candidates: set[int], tol: float) -> bool:

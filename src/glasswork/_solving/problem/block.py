@@ -96,6 +96,12 @@ def make_block(component: Component, team: Team | None = None) -> Block:
     return Block(S, _penalty_matrix(penalty.subset(index), factors, width), np.ones(size))
 
 
+def whole_block(source: Source, index: Array, alpha: float, team: Team | None = None) -> Block:
+    """Of those variables as one component, with the same penalty on every pair."""
+    labels = np.zeros(len(index), np.int64)
+    return make_block(Component(source, Penalty(alpha), index, labels, source.variances[index]), team)
+
+
 def _penalty_matrix(penalty: Penalty, factors: Array, width: int) -> Array:
     size = len(factors)
     penalties = np.full((size, width), FORBIDDEN)

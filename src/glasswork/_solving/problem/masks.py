@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+from scipy.sparse import csr_array
 
 from ..._base.arrays import is_sparse
 from ..._base.errors import DataWarning
@@ -12,15 +12,17 @@ from ..._base.matching import by_name, places_of
 from ..._base.positions import positions_in, positions_named
 from ..._base.telling import warn
 from ..._base.types import Array, Names
+from ..inputs import MatrixLike, PairsLike
+from ..results.edge_tables import symmetric
 
 _ENDS = ("source", "target")
 _AS_NAMES = 'give them as text, or in a data frame with the columns "source" and "target"'
 
 
-def pair_mask(names: Names, pairs: Any, what: str) -> Any:
+def pair_mask(names: Names, given: PairsLike, what: str) -> csr_array:
     """A symmetric sparse mask, from a p x p mask, pairs of positions or names, a table like `edges()` or NetworkX."""
     p = len(names)
-    pairs = as_pandas(pairs)
+    pairs = as_pandas(given)
     if is_networkx(pairs):
         return _mask_of(positions_named(names, [end for edge in pairs.edges() for end in edge], what), p)
     if is_edge_table(pairs, names):
@@ -46,20 +48,20 @@ def pair_mask(names: Names, pairs: Any, what: str) -> Any:
     )
 
 
-def non_zeros(matrix: Any, what: str) -> Any:
+def non_zeros(matrix: MatrixLike, what: str) -> csr_array:
     """A symmetric sparse mask of the pairs that are not zero in either triangle."""
-    values = matrix.tocsr() if is_sparse(matrix) else np.asarray(matrix)
+    values = csr_array(matrix) if is_sparse(matrix) else np.asarray(matrix)
     entries: Any = values.data if is_sparse(values) else values
     if np.any(entries != entries):
         warn(
             f"{what} holds NaN, which counts as not zero. To leave those pairs out, fill it with 0.",
             DataWarning,
         )
-    mask = scipy.sparse.csr_array(values != 0)
-    return scipy.sparse.csr_array(mask + mask.T)
+    mask = csr_array(values != 0)
+    return csr_array(mask + mask.T)
 
 
-def is_networkx(value: Any) -> bool:
+def is_networkx(value: object) -> bool:
     return hasattr(value, "is_multigraph")
 
 
@@ -85,6 +87,5 @@ def _as_array(pairs: Any) -> Array:
     return np.array(listed, object)
 
 
-def _mask_of(ends: Array, p: int) -> Any:
-    mask = scipy.sparse.csr_array((np.ones(len(ends) // 2, bool), (ends[::2], ends[1::2])), shape=(p, p))
-    return scipy.sparse.csr_array(mask + mask.T)
+def _mask_of(ends: Array, p: int) -> csr_array:
+    return symmetric(ends[::2], ends[1::2], np.ones(len(ends) // 2, bool), p)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._base.types import Array, Names
-from .edge_tables import upper_entries
+from .edge_tables import symmetric, upper_entries
 
 # Work is counted in edges visited by one run, so that a large graph gets few runs. It needs few: they differ little.
 _MOST_STARTS, _WORK_FOR_STARTS = 10, 50_000
@@ -143,5 +143,4 @@ def _rewired(sizes: sparse.csr_array, generator: np.random.Generator) -> sparse.
         ends[swapped] = proposed[swapped]
         if len(swapped) > 0.99 * len(ends):
             break
-    upper = sparse.csr_array((generator.permutation(values), tuple(ends.T)), shape=(p, p))
-    return (upper + upper.T).tocsr()
+    return symmetric(ends[:, 0], ends[:, 1], generator.permutation(values), p)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from ..._base.answers.frames import coded_frame
@@ -18,6 +19,7 @@ from ..._base.telling import warn
 from ..._base.types import Array, Names
 from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
+from ..inputs import CovarianceLike, GroupsLike
 from . import edge_tables, precision_algebra
 from .matrices import matrix_frame
 from .nodes import node_table
@@ -85,7 +87,7 @@ class GraphFit(Result):
         frame.insert(0, "sweep", np.arange(1, len(frame) + 1))
         return frame
 
-    def covariance(self, columns: Any = None) -> Any:
+    def covariance(self, columns: ArrayLike | None = None) -> Any:
         """The inverse of the precision, as a sparse array: it is zero between components.
 
         columns: names or positions, to get only those columns, as a dense p x k array. This works at any size.
@@ -114,7 +116,7 @@ class GraphFit(Result):
             self.names, rows, columns, partial, partial_correlation=partial, precision=values
         )
 
-    def nodes(self, groups: Any = None) -> "pd.DataFrame":
+    def nodes(self, groups: GroupsLike | None = None) -> "pd.DataFrame":
         """A data frame of name, component, degree, strength, expected_influence, community and bridge_strength.
 
         groups: a mapping from name to group, or one group for each variable. They become a column, and
@@ -130,7 +132,7 @@ class GraphFit(Result):
         """A NetworkX graph. An edge's weight is its partial correlation."""
         return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation")
 
-    def log_likelihood(self, X: Any) -> float:
+    def log_likelihood(self, X: CovarianceLike) -> float:
         """The mean Gaussian log-likelihood of new rows, or of their `covariance` or `correlation`.
 
         Rows are centred and scaled as the fitted data was. If S was a bare matrix or rank-based, they
@@ -150,8 +152,8 @@ class GraphFit(Result):
                 "transform, adjust and factors."
             )
         else:
-            X = coded_frame(columns_by_name(self.names, X), "X", {})[0]
-            rows = X.tocsr() if is_sparse(X) else numeric_array(X, "X")[0]
+            coded = coded_frame(columns_by_name(self.names, X), "X", {})[0]
+            rows = coded.tocsr() if is_sparse(coded) else numeric_array(coded, "X")[0]
             self._check_shape(rows.shape)
             if rows.shape[0] == p > 2 and not is_sparse(rows) and np.allclose(rows, rows.T, atol=0):
                 cause = "X is square and symmetric, like a covariance matrix, but is taken as rows."

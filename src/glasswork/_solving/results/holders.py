@@ -4,9 +4,12 @@ import contextlib
 import dataclasses
 from typing import Any
 
+from scipy.sparse import csr_array
+
 from ..._base.frames import column_names
 from ..._base.matching import by_name, square_by_name, squared
 from ..._base.types import Names
+from ..inputs import FitLike, PairsLike
 from ..problem.masks import is_networkx, pair_mask
 
 # Where things keep a precision, and where they keep a graph. scikit-learn's own estimators have `precision_`.
@@ -41,7 +44,9 @@ def _named_by(pipeline: Any, fit: Any) -> Any:
     return fit
 
 
-def labelled_matrix(thing: Any, what: str, attributes: tuple[str, ...]) -> tuple[Any, Names | None]:
+def labelled_matrix(
+    thing: FitLike | PairsLike, what: str, attributes: tuple[str, ...]
+) -> tuple[Any, Names | None]:
     """The first of those matrices that the thing's fit has, or else the thing itself; and its names, if any."""
     fit = fit_of(thing)
     if hasattr(fit, "shape"):
@@ -61,14 +66,16 @@ def labelled_matrix(thing: Any, what: str, attributes: tuple[str, ...]) -> tuple
     return fit, None
 
 
-def matrix_by_name(names: Names, thing: Any, what: str, attributes: tuple[str, ...] = PRECISIONS) -> Any:
+def matrix_by_name(
+    names: Names, thing: FitLike | PairsLike, what: str, attributes: tuple[str, ...] = PRECISIONS
+) -> Any:
     """That matrix, in the order of `names`."""
     if hasattr(thing, "shape"):
         return by_name(names, thing, what)
     return square_by_name(names, *labelled_matrix(thing, what, attributes), what)
 
 
-def graph_mask(names: Names, graph: Any, what: str) -> Any:
+def graph_mask(names: Names, graph: FitLike | PairsLike, what: str) -> csr_array:
     """A symmetric sparse mask, from a fit, whatever holds one, a NetworkX graph, or what `pair_mask` takes."""
     return pair_mask(
         names, graph if hasattr(graph, "shape") else matrix_by_name(names, graph, what, GRAPHS), what

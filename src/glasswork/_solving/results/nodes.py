@@ -1,16 +1,23 @@
 """The table of a graph's variables: where each belongs, and how central it is."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.matching import by_name, places_of
 from ..._base.types import Array, Names
+from ..inputs import GroupsLike
 from .communities import Communities, find_communities, ranked
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def node_table(fit: Any, groups: Any = None, communities: Communities | None = None) -> Any:
+
+def node_table(
+    fit: Any, groups: GroupsLike | None = None, communities: Communities | None = None
+) -> "pd.DataFrame":
     """One row for each variable, in the order of the precision matrix. Pass `communities` if they are known."""
     import pandas as pd
 
@@ -30,7 +37,7 @@ def node_table(fit: Any, groups: Any = None, communities: Communities | None = N
     return pd.DataFrame(columns)
 
 
-def sides_of(groups: list[Any] | None, communities: Communities) -> Array:
+def sides_of(groups: list[Hashable] | None, communities: Communities) -> Array:
     """What bridges lead between: each variable's group as a number, or -1 for none; without groups, its community."""
     import pandas as pd
 
@@ -41,14 +48,14 @@ def are_bridges(own: Array, other: Array) -> Array:
     return (own != other) & (own >= 0) & (other >= 0)
 
 
-def _bridge_strength(partial: Any, sides: Array) -> Array:
+def _bridge_strength(partial: csr_array, sides: Array) -> Array:
     """Jones, Ma and McNally (2021)."""
     entries = partial.tocoo()
     bridges = are_bridges(sides[entries.row], sides[entries.col])
     return np.bincount(entries.row[bridges], np.abs(entries.data[bridges]), len(sides)).astype(np.float64)
 
 
-def group_of_each(groups: Any, names: Names) -> list[Any]:
+def group_of_each(groups: GroupsLike, names: Names) -> list[Hashable]:
     """From a mapping or a series, which may leave variables out, or from a list. None stands for no group."""
     import pandas as pd
 

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-import scipy.sparse
+from scipy.sparse import csr_array, diags_array
 
 from ..._base.arrays import is_sparse, numeric_array
-from ..._base.errors import TooLargeError
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
 from ..._kernels.cholesky.large import large_logdet
 from ..._kernels.sparse_rows import SparseRows
-from ..._runtime.limits import available_bytes
-from ..._runtime.memory import describe_bytes
+from ..inputs import FitLike
+from ..running.memory_budget import check_memory
 from ..screening.blocks import components_of, plan_blocks
 from .edge_tables import upper_entries
 from .holders import matrix_by_name
@@ -23,7 +21,7 @@ _CHUNK_CELLS = 1 << 22
 _INVERSE_BYTES = 80
 
 
-def _blocks(precision: Any, labels: Array) -> Iterator[tuple[Array, Any]]:
+def _blocks(precision: csr_array, labels: Array) -> Iterator[tuple[Array, csr_array]]:
     """Each block's variables and its part of the precision."""
     blocks = plan_blocks(labels)
     if len(blocks) == 1 and len(blocks[0]) == len(labels):
@@ -35,7 +33,7 @@ def _blocks(precision: Any, labels: Array) -> Iterator[tuple[Array, Any]]:
         rows = precision[index]
         yield (
             index,
-            scipy.sparse.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(index),) * 2),
+            csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(index),) * 2),
         )
 
 
@@ -43,7 +41,7 @@ def _unconnected(labels: Array) -> Array:
     return np.flatnonzero(np.bincount(labels)[labels] == 1)
 
 
-def logdet(precision: Any, labels: Array) -> float:
+def logdet(precision: csr_array, labels: Array) -> float:
     """NaN unless the precision is positive definite."""
     diagonal = precision.diagonal()
     if not (diagonal > 0).all():
@@ -59,13 +57,11 @@ def logdet(precision: Any, labels: Array) -> float:
     return total
 
 
-def inverse(precision: Any, labels: Array) -> Any:
+def inverse(precision: csr_array, labels: Array) -> csr_array:
     alone, diagonal, sizes = _unconnected(labels), precision.diagonal(), np.bincount(labels).astype(float)
-    if (needed := _INVERSE_BYTES * float(sizes @ sizes)) > 1e8 and needed > available_bytes():
-        raise TooLargeError(
-            f"The covariance of a component of {sizes.max():,.0f} variables needs {describe_bytes(needed)}, more than "
-            "is free. Ask for some of its columns: fit.covariance(columns=[...])."
-        )
+    what = f"The covariance of a component of {sizes.max():,.0f} variables"
+    remedy = "ask for some of its columns: fit.covariance(columns=[...])"
+    check_memory(_INVERSE_BYTES * float(sizes @ sizes), what, remedy)
     parts = [(alone, alone, 1 / diagonal[alone])]
     for index, part in _blocks(precision, labels):
         scales = np.multiply.outer(diagonal[index] ** -0.5, diagonal[index] ** -0.5)
@@ -73,17 +69,17 @@ def inverse(precision: Any, labels: Array) -> Any:
         rows, columns = np.nonzero(labels[index][:, None] == labels[index])
         parts.append((index[rows], index[columns], 0.5 * (dense[rows, columns] + dense[columns, rows])))
     rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return scipy.sparse.csr_array((values, (rows, columns)), shape=precision.shape)
+    return csr_array((values, (rows, columns)), shape=precision.shape)
 
 
-def inverse_columns(precision: Any, labels: Array, columns: Array) -> Array:
+def inverse_columns(precision: csr_array, labels: Array, columns: Array) -> Array:
     """Those columns of the inverse: by conjugate gradients, or by a factorisation where they crawl."""
     from scipy.sparse.linalg import cg, spsolve
 
     found, scales = np.zeros((len(labels), len(columns))), precision.diagonal() ** -0.5
     for label in np.unique(labels[columns]):
         index = np.flatnonzero(labels == label)
-        scaling = scipy.sparse.diags_array(scales[index])
+        scaling = diags_array(scales[index])
         part = scaling @ precision[index][:, index] @ scaling
         for k in np.flatnonzero(labels[columns] == label):
             unit = (index == columns[k]) * scales[columns[k]]
@@ -92,38 +88,38 @@ def inverse_columns(precision: Any, labels: Array, columns: Array) -> Array:
     return found
 
 
-def trace_with(source: Source, precision: Any) -> float:
+def trace_with(source: Source, precision: csr_array) -> float:
     """tr(S Theta), asking only for the entries of S that it needs."""
     rows, columns, values = upper_entries(precision)
     return float(source.variances @ precision.diagonal() + 2 * source.entries(rows, columns) @ values)
 
 
-def mean_quadratic_form(X: Any, precision: Any, means: Array, units: Array) -> float:
+def mean_quadratic_form(X: Array | csr_array, precision: csr_array, means: Array, units: Array) -> float:
     """The mean over the rows x of z' Theta z, where z = (x - means) / units."""
     total, height = 0.0, max(1, _CHUNK_CELLS // X.shape[1])
     for first in range(0, X.shape[0], height):
         rows = X[first : first + height]
-        z = ((rows.toarray() if is_sparse(rows) else rows) - means) / units
+        z = ((rows if isinstance(rows, np.ndarray) else rows.toarray()) - means) / units
         if not np.isfinite(z).all():
             raise ValueError("X holds NaN or infinity; the likelihood needs complete rows.")
         total += float(np.sum((z @ precision) * z))
     return total / X.shape[0]
 
 
-def checked_precision(source: Source, precision: Any, name: str) -> tuple[Any, Array, float]:
+def checked_precision(source: Source, precision: FitLike, name: str) -> tuple[csr_array, Array, float]:
     """Anyone's precision as a symmetric sparse matrix, with its components and log determinant."""
     given = matrix_by_name(source.names, precision, name)
     if not is_sparse(given):
         given = numeric_array(given, name)[0]
     if given.shape != source.shape:
         raise ValueError(f"{name} must have the shape of S, {source.shape}; got shape {given.shape}.")
-    matrix = scipy.sparse.csr_array(given.astype(np.float64))
+    matrix = csr_array(given.astype(np.float64))
     if not np.isfinite(matrix.data).all():
         raise ValueError(f"{name} holds NaN or infinity.")
     # Other packages return a precision that is symmetric only to their tolerance.
     if abs(matrix - matrix.T).max() > 0.05 * abs(matrix).max():
         raise ValueError(f"{name} is not symmetric.")
-    matrix = scipy.sparse.csr_array(0.5 * (matrix + matrix.T)).sorted_indices()
+    matrix = csr_array(0.5 * (matrix + matrix.T)).sorted_indices()
     labels = components_of(matrix)
     determinant = logdet(matrix, labels)
     if math.isnan(determinant):

@@ -1,10 +1,10 @@
 """Solving one block, and putting the blocks' solutions together."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
@@ -61,7 +61,7 @@ class Previous(NamedTuple):
 
     @classmethod
     def of(
-        cls, precision: Any, solutions: list[BlockSolution] | None = None, level: float = 0.0
+        cls, precision: csr_array, solutions: list[BlockSolution] | None = None, level: float = 0.0
     ) -> "Previous":
         parts = (
             precision.indptr.astype(np.int64),
@@ -72,10 +72,8 @@ class Previous(NamedTuple):
             return cls(parts)
         owners = np.full((2, precision.shape[0]), -1)
         for number, solution in enumerate(solutions):
-            owners[0, solution.variables], owners[1, solution.variables] = (
-                number,
-                np.arange(len(solution.variables)),
-            )
+            owners[0, solution.variables] = number
+            owners[1, solution.variables] = np.arange(len(solution.variables))
         return cls(parts, [solution.dual for solution in solutions], owners, level)
 
 
@@ -132,7 +130,7 @@ class Level(NamedTuple):
         return Start(theta, carried, self.penalty.level / previous.level)
 
 
-def assemble(solutions: list[BlockSolution], variances: Array) -> Any:
+def assemble(solutions: list[BlockSolution], variances: Array) -> csr_array:
     """The whole precision. An unconnected variable has 1 / variance."""
     p = len(variances)
     starts = np.ones(p + 1, np.int64)
@@ -145,9 +143,7 @@ def assemble(solutions: list[BlockSolution], variances: Array) -> Any:
     for solution in solutions:
         _place(solution.theta, solution.variables, starts, columns, values)
     narrow = np.int32 if len(values) < 2**31 else np.int64
-    return scipy.sparse.csr_array(
-        (values, columns.astype(narrow, copy=False), starts.astype(narrow)), shape=(p, p)
-    )
+    return csr_array((values, columns.astype(narrow, copy=False), starts.astype(narrow)), shape=(p, p))
 
 
 @bare_kernel

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ def part_name(prefix: str, variables: Array) -> str:
 
 
 def open_checkpoint(
-    path: StrPath | None, source: Source, penalty: Penalty, settings: Mapping[str, Any]
+    path: StrPath | None, source: Source, penalty: Penalty, settings: Mapping[str, object]
 ) -> Checkpoint:
     """The checkpoint in `path`, new or made by an earlier run of this very problem."""
     if path is None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._base.errors import TooLargeError
 from ..._base.types import Array
-from ..._base.wording import ALPHA
+from ..._base.wording import ALPHA, Message
 from ..._covariance.sources.source import Source
 from ..._runtime.cluster import free_on_worker
-from ..._runtime.limits import available_bytes
+from ..._runtime.limits import ALWAYS_FREE, available_bytes
 from ..._runtime.memory import describe_bytes
 from ..inputs import DaskClient
 from ..problem.penalty import Penalty
@@ -54,6 +54,12 @@ def refusal(
             fits = "is sure to fit" if listed else "fits"
             message += " The smallest " + what + f" that {fits} is {_rounded_up(level):.4g}."
     return TooLargeError(message)
+
+
+def check_memory(needed: float, what: str, remedy: str) -> None:
+    if needed > ALWAYS_FREE and needed > (free := available_bytes()):
+        cause = f"{what} needs {describe_bytes(needed)}, and {describe_bytes(free)} is free."
+        raise TooLargeError(Message(cause, remedy))
 
 
 def _rounded_up(value: float) -> float:

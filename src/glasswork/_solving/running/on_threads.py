@@ -1,7 +1,6 @@
 """Solving every block at every level of the penalty, on this machine's threads."""
 
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..._base.errors import TooLargeError
 from ..._base.types import Array
 from ..._kernels.team import Team
 from ..._runtime import progress
-from ..._runtime.parallel import as_finished, check_cancelled, resolve_jobs, single_threaded_blas
+from ..._runtime.parallel import resolve_jobs, single_threaded_blas
 from ..problem.pairs import Pairs
 from ..screening.blocks import plan_blocks
 from ..screening.scan import Screening
@@ -19,6 +18,7 @@ from .checkpoint import part_name
 from .execution import Execution
 from .job import Job, Solved, pairs_by_block
 from .memory_budget import refusal
+from .scheduling import run_side_by_side
 from .small_problems import solve_blocks_together, suits_small
 from .snapshots import Snapshots
 
@@ -59,7 +59,7 @@ def _solve_blocks(
 
     with progress.task("Solving", left if len(waiting) > 1 else None) as task, single_threaded_blas():
 
-        def solve(numbers: list[int], size_of_team: int = 1) -> None:
+        def solve(numbers: list[int], size_of_team: int) -> None:
             """One block, or a batch of small ones."""
             part = part_name(name, blocks[numbers[0]]) if checkpoint.active else ""
             snapshots = Snapshots(checkpoint, part) if part else None
@@ -82,7 +82,7 @@ def _solve_blocks(
             (batch, _threads_for(len(blocks[batch[0]]), left, threads))
             for batch in _batches(level, blocks, waiting, singly=checkpoint.active)
         ]
-        _run_side_by_side(solve, tasks, threads if left > _THREADS_PAY_FROM else 1)
+        run_side_by_side(solve, tasks, threads if left > _THREADS_PAY_FROM else 1)
     return [solutions[number] for number in sorted(solutions)]
 
 
@@ -103,28 +103,3 @@ def _threads_for(size: int, work: int, threads: int) -> int:
     """A block that is a large part of the work gets that part of the threads, if it can use them."""
     share = max(1, round(threads * size**2 / work + 0.25))
     return 1 if size < _SHARED_FROM else min(share, threads, 1 + size // 100, 16)
-
-
-def _run_side_by_side(
-    solve: Callable[[list[int], int], None], tasks: list[tuple[list[int], int]], threads: int
-) -> None:
-    """In order, each once its threads are free. A large block also waits for its memory, in `solve_component`."""
-    while tasks and tasks[0][1] >= threads:
-        solve(*tasks.pop(0))
-    free, freed = [threads], threading.Condition()
-
-    def run(task: tuple[list[int], int]) -> None:
-        with freed:
-            while free[0] < task[1]:
-                freed.wait(0.25)
-                check_cancelled()
-            free[0] -= task[1]
-        try:
-            solve(*task)
-        finally:
-            with freed:
-                free[0] += task[1]
-                freed.notify_all()
-
-    for _ in as_finished(run, tasks, n_jobs=threads):
-        pass

@@ -1,8 +1,7 @@
 """Grouping components into the blocks that are solved."""
 
-from typing import Any
-
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
 
@@ -26,7 +25,7 @@ def plan_blocks(labels: Array) -> list[Array]:
     return np.split(np.argsort(blocks, kind="stable"), ends)[:-1]
 
 
-def components_of(matrix: Any) -> Array:
+def components_of(matrix: csr_array) -> Array:
     from scipy.sparse.csgraph import connected_components
 
     return connected_components(matrix, directed=False)[1].astype(np.int64)

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.errors import TooLargeError
+from ..._base.types import Array
+from ..._kernels.sparse_rows import SparseRows
 from ..._runtime.limits import ALWAYS_FREE, available_bytes, stated_bytes
 from ..._runtime.memory import reserved
 from ..certificate.correction import without_a_bound
@@ -19,7 +21,7 @@ from .in_full import solve_in_full
 from .listing import Listing
 from .referee import Ending, Referee, Settings
 from .sparse.method import SparseGlasso
-from .start import Dual, Keep, Start
+from .start import Dual, OfferSnapshot, Start
 
 # Measured on chains, lattices, genomes and expression data; docs/algorithms.md has the figures.
 SPARSE_FROM, _LEAN_FROM = 500, 4000
@@ -54,7 +56,7 @@ def can_be_listed(penalty: Penalty, solver: str) -> bool:
 
 
 def solve_component(
-    component: Component, start: Start, referee: Referee, keep: Keep | None = None
+    component: Component, start: Start, referee: Referee, keep: OfferSnapshot | None = None
 ) -> Callable[[], Dual | None]:
     """Returns the way to W, for the next point of a path. `keep` is offered the state after each sweep."""
     solving, ways = _Solving(component, start, referee, keep), _ways(component, start, referee.settings)
@@ -96,11 +98,13 @@ def _ways(component: Component, start: Start, settings: Settings) -> Ways:
 class _Solving:
     """One block on its way through the methods, which may lay it out in another order."""
 
-    def __init__(self, component: Component, start: Start, referee: Referee, keep: Keep | None) -> None:
+    def __init__(
+        self, component: Component, start: Start, referee: Referee, keep: OfferSnapshot | None
+    ) -> None:
         self._component, self._start, self._referee = component, start, referee
         self._places, self._deviations = np.arange(referee.size), np.sqrt(component.variances)
         self._reordered = False
-        self._covariance: Callable[[], Any] = lambda: None
+        self._covariance: Callable[[], Array | SparseRows | None] = lambda: None
         if keep is not None:
             referee.after_sweep = lambda method: keep(
                 lambda: (method.precision().permuted(self._places), self._dual(method.covariance()))
@@ -167,17 +171,15 @@ class _Solving:
         if not self._reordered:
             order = np.argsort(np.arange(self._referee.size) * 0.6180339887498949 % 1)
             self._places, self._reordered = np.argsort(order), True
-            self._component, self._start = (
-                self._component.reordered(order),
-                self._start.reordered(order, self._places),
-            )
+            self._component = self._component.reordered(order)
+            self._start = self._start.reordered(order, self._places)
             self._referee.best = self._referee.best._replace(theta=self._referee.best.theta.permuted(order))
 
-    def _finish(self, covariance: Callable[[], Any]) -> None:
+    def _finish(self, covariance: Callable[[], Array | SparseRows | None]) -> None:
         self._covariance, best = covariance, self._referee.best
         self._referee.best = (
             best._replace(theta=best.theta.permuted(self._places)) if self._reordered else best
         )
 
-    def _dual(self, W: Any) -> Dual:
+    def _dual(self, W: Array | SparseRows) -> Dual:
         return Dual(W, self._places, self._deviations)

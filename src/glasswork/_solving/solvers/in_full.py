@@ -44,7 +44,7 @@ def solve_in_full(block: Block, referee: Referee, start: Start) -> Array | None:
     referee.consider(certify_anywhere(block, method.precision(), method.covariance(), feasible_start(block)))
     if solver != "auto" and not referee.finished:  # The chosen method has stalled or crawls.
         del method
-        finisher = referee.deputy("auto")
+        finisher = referee.afresh("auto")
         solve_in_full(block, finisher, Start())
         referee.take_as_sweep(finisher.best)
     return None
@@ -54,7 +54,9 @@ def _solve_dual(block: Block, referee: Referee, start: Start) -> DenseMethod:
     """Nothing is checked beforehand: a start that is not positive definite soon breaks, and is replaced."""
     team = referee.team
     auto = referee.settings.solver == "auto"
-    method, ending = _hurry(block, referee, start) if auto else _sweep_as_published(block, referee, start)
+    method, ending = (
+        _solve_accelerated(block, referee, start) if auto else _sweep_as_published(block, referee, start)
+    )
     if auto and ending is Ending.STALLED and dual_objective(block, method.covariance()) > -math.inf:
         method = Glasso(block, into_box(block, method.covariance()), method.precision(), team, careful=True)
         if referee.run(method) is not Ending.BROKE:
@@ -62,14 +64,14 @@ def _solve_dual(block: Block, referee: Referee, start: Start) -> DenseMethod:
     if ending is Ending.BROKE or (auto and ending is Ending.STALLED):
         del method
         method = Glasso(block, feasible_start(block), None, team, careful=True, mixing=auto)
-        if auto and ending is Ending.BROKE and (hurried := _hurry_again(method, referee)):
-            return hurried
+        if auto and ending is Ending.BROKE and (retried := _retry_batches(method, referee)):
+            return retried
         if referee.run(method) is Ending.BROKE and auto:
             return _solve_primal(block, referee, Start(referee.best.theta))
     return method
 
 
-def _hurry_again(careful: Glasso, referee: Referee) -> DenseMethod | None:
+def _retry_batches(careful: Glasso, referee: Referee) -> DenseMethod | None:
     """Batches of nearly equal columns break W only while their steps are long. None if they never finish."""
     block = careful.block
     for sweeps in _CAREFUL_SWEEPS if block.size > LARGEST_UNBATCHED else ():
@@ -96,7 +98,7 @@ def _sweep_as_published(block: Block, referee: Referee, start: Start) -> tuple[D
     return method, referee.run(method)
 
 
-def _hurry(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
+def _solve_accelerated(block: Block, referee: Referee, start: Start) -> tuple[DenseMethod, Ending]:
     """GLASSO in float32 and then float64, unless the solution proves dense."""
     W = starting_covariance(block, start, np.float32)
     method = Glasso(block, W, start.take_theta(), referee.team, careful=False)

@@ -5,8 +5,9 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Protocol
 
+from ..._base.types import Array
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team
 from ..certificate.totals import Certificate
@@ -26,7 +27,7 @@ class Settings:
     quiet: bool = False
     dense_up_to: int | None = None
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> dict[str, object]:
         """What a checkpoint must share with the run that resumes from it."""
         return {name: getattr(self, name) for name in ("solver", "tol", "max_iter", "history", "quiet")}
 
@@ -53,15 +54,12 @@ class Method(Protocol):
     def assess(self) -> tuple[list[Certificate], float, float]:
         """Certificates that hold however far the optimum is, and the primal and dual objectives, for the history."""
         latest = self.certify()
-        return (
-            [latest],
-            latest.objective,
-            latest.objective - latest.gap if latest.gap < math.inf else -math.inf,
-        )
+        dual = latest.objective - latest.gap if latest.gap < math.inf else -math.inf
+        return [latest], latest.objective, dual
 
     def precision(self) -> SparseRows: ...
 
-    def covariance(self) -> Any:
+    def covariance(self) -> Array | SparseRows:
         """W, in the method's own form."""
 
 
@@ -146,8 +144,8 @@ class Referee:
         ):
             self.best = certificate
 
-    def deputy(self, solver: str) -> "Referee":
-        """A referee for solving the same block afresh."""
+    def afresh(self, solver: str) -> "Referee":
+        """A referee for solving the same block again, by another solver."""
         return Referee(
             self.size, replace(self.settings, solver=solver, history=False), self.team, self._report
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..._kernels.sparse_rows import SparseRows
 class Dual(NamedTuple):
     """A block's W, in its solver's own form, with each variable's place in it and its scale."""
 
-    W: Any
+    W: Array | SparseRows
     places: Array
     deviations: Array
 
@@ -21,7 +21,7 @@ class Dual(NamedTuple):
 class Carried(NamedTuple):
     """The W of an earlier block, with where some of its variables were and are, and their change of scale."""
 
-    W: Any
+    W: Array | SparseRows
     were: Array
     are: Array
     rescale: Array
@@ -66,4 +66,4 @@ class Start:
 
 
 # Takes the way to a block's present Theta and W, and calls it if it is time to save them.
-Keep = Callable[[Callable[[], tuple[SparseRows, Dual]]], None]
+OfferSnapshot = Callable[[Callable[[], tuple[SparseRows, Dual]]], None]

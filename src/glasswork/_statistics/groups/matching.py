@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._base.matching import order_of
 from ..._base.types import Array, Names
-from ..._base.wording import Message
+from ..._base.wording import Message, wording_of
 from ..._covariance.handle import Covariance, as_source, table_of
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
+from ..._solving.inputs import CovarianceLike, CovariancesLike
 
 FEWEST_ROWS = 3  # Two rows make every correlation one or minus one.
 
@@ -30,7 +31,7 @@ class Groups(NamedTuple):
         return [table and table.in_order(order) for table, order in zip(tables, self.orders, strict=True)]
 
 
-def matched_groups(groups: Any, fewest: int = 1) -> Groups:
+def matched_groups(groups: CovariancesLike, fewest: int = 1) -> Groups:
     """From a list, whose groups are labelled from zero, or a dict. Named variables are matched by name."""
     single = isinstance(groups, Covariance | str) or getattr(groups, "ndim", 3) != 3
     if single or not np.iterable(groups):
@@ -49,11 +50,11 @@ def matched_groups(groups: Any, fewest: int = 1) -> Groups:
     return Groups(list(labelled), list(labelled.values()), matched, orders)
 
 
-def _checked(label: Hashable, S: Any) -> Source:
+def _checked(label: Hashable, S: CovarianceLike) -> Source:
     try:
         source = as_source(S)
     except ValueError as error:
-        raise ValueError(f"In group {label!r}: {error}") from None
+        raise ValueError(f"In group {label!r}: " + wording_of(error)) from None
     if source.n is not None and source.n < FEWEST_ROWS:
         cause = f"Group {label!r} has {source.n} rows, and a network needs at least {FEWEST_ROWS}."
         raise ValueError(Message(cause, "leave that group out"))

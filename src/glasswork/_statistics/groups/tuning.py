@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from ..._base.errors import ConvergenceWarning
@@ -42,7 +43,7 @@ class SearchAxis(NamedTuple):
     patience: int
 
 
-def shares(step: float) -> Array:
+def falling_shares(step: float) -> Array:
     """Of the largest penalty, as far down as any search goes."""
     return np.array([1.0, step, *beyond([1.0, step])])
 
@@ -67,9 +68,10 @@ def credited_rows(evidence: Evidence, first: Array, second: Array, partials: Arr
     return float(squares @ rows / squares.sum()) if squares.any() else evidence.n
 
 
-def path_points(alpha: Any, beta: Any) -> list[tuple[float, float]]:
-    """(alpha, beta) for lists that pair up, or a list beside a number; largest first."""
-
+def path_points(alpha: ArrayLike | None, beta: ArrayLike | None) -> list[tuple[float, float]]:
+    """(alpha, beta) for lists that pair up, or a list beside a number; largest first. Empty for two numbers."""
+    if all(value is None or not np.ndim(value) for value in (alpha, beta)):
+        return []
     if alpha is None or beta is None:
         raise ValueError("A list of penalties makes a path, so the other penalty must be given too.")
     alphas = np.atleast_1d(alpha).tolist()
@@ -93,7 +95,7 @@ def warn_if_short(alpha: float, beta: float, gap: float, tol: float, out_of_step
         warn(message, ConvergenceWarning)
 
 
-def log_choose(total: int, chosen: Any) -> Any:
+def log_choose(total: int, chosen: int | Array) -> Array:
     return gammaln(total + 1) - gammaln(chosen + 1) - gammaln(total - chosen + 1)
 
 

@@ -1,11 +1,11 @@
 """A p-value, a q-value and an interval for each pair of variables."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from ..._base.checks import check_choice, check_number
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.source import check_room
+from ..._solving.inputs import CovarianceLike
 from .assumptions import check_sparsity
 from .debiased import DebiasedPartials
 from .discoveries import discoveries
@@ -19,7 +19,7 @@ _ROWS_PER_VARIABLE = 3
 
 
 def edge_tests(
-    S: Any,
+    S: CovarianceLike,
     *,
     fdr: float = 0.05,
     confidence: float = 0.95,
@@ -71,7 +71,7 @@ def edge_tests(
     )
 
 
-def _checked_share(name: str, value: Any) -> float:
+def _checked_share(name: str, value: float) -> float:
     share = check_number(name, value, 0, 1, strict=True)
     if share == 1:
         raise ValueError(f"{name} must be below 1.")

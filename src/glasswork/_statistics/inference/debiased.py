@@ -7,7 +7,6 @@ of both. A neighbour that is missed biases a pair only if both miss it.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -46,7 +45,7 @@ class DebiasedPartials:
                 task.advance(len(nodes))
         self._warn_of_limits()
 
-    def _residuals(self, nodes: Any) -> Any:
+    def _residuals(self, nodes: Array) -> scipy.sparse.csr_array:
         starts = np.cumsum([0, *(len(self._members[j]) for j in nodes)])
         members, weights = (
             np.concatenate([part[j] for j in nodes]) for part in (self._members, self._weights)
@@ -110,7 +109,7 @@ class DebiasedPartials:
 
     def __iter__(self) -> Iterator[PartialPairs]:
         p, removed = self._source.p, self._model.removed
-        residuals, units = self._residuals(range(p)), self._left**-0.5
+        residuals, units = self._residuals(np.arange(p)), self._left**-0.5
         pattern = scipy.sparse.csr_array(
             (np.ones(residuals.nnz), residuals.indices, residuals.indptr), (p, p)
         )

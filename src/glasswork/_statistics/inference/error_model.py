@@ -1,6 +1,6 @@
 """How much evidence an estimate holds, and where the theory of the tests stops covering it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import DenseSource, held
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
+from ..._solving.inputs import CovarianceLike
 from .assumptions import check_table
 
 _FEWEST_ROWS, _FEWEST_IN_COMMON = 10, 5
+DROP_ONE = Wording("drop one of them", "leave one of them out with --exclude")
 
 
 class ErrorModel(NamedTuple):
@@ -40,7 +42,7 @@ class ErrorModel(NamedTuple):
         return np.asarray(evidence.counts[first, second] * (self.n / evidence.n))
 
 
-def error_model_of(S: Any, n: int | None) -> ErrorModel:
+def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
     source, table = as_source(S), table_of(S)
     size = source.n if n is None else check_count("n", n, 2)
     if size is None:
@@ -103,6 +105,6 @@ def _rows_over_shared(source: Source, table: Table) -> float:
             f"Only {int(seen[:, i] @ seen[:, j]):,} rows have both {source.describe(i)} and {source.describe(j)}. "
             "The error of so thin a pair would spread to the tests of others."
         )
-        raise ValueError(Message(cause, Wording("drop one of them", "leave one of them out with --exclude")))
+        raise ValueError(Message(cause, DROP_ONE))
     mean = (common.sum() - own.sum()) / (source.p * (source.p - 1))
     return float(1 / mean)

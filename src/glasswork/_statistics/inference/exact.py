@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._base.wording import Message, Wording
+from ..._base.wording import Message
 from ..._covariance.confounders.restoring import filled_along, restored_precision
 from ..._covariance.evidence.residuals import ResidualEvidence
 from ..._covariance.sources.source import check_room
 from ..._covariance.stepwise import correlations_among
-from .error_model import ErrorModel
+from .error_model import DROP_ONE, ErrorModel
 from .partials import PartialPairs, upper_pairs
 
 _SINGULAR = 1e-10
@@ -34,9 +34,7 @@ class ExactPartials:
                 f"Some variables, among them {first} and {second}, are exact combinations of each other, "
                 "as copies, totals and shares are. They have no partial correlations to test."
             )
-            raise ValueError(
-                Message(cause, Wording("drop one of them", "leave one of them out with --exclude"))
-            )
+            raise ValueError(Message(cause, DROP_ONE))
         if self.usable:
             self._model = model
             self._precision = restored_precision((vectors / values) @ vectors.T, removed)

@@ -64,9 +64,7 @@ class EdgeTests(Result):
     def partial_correlation(self) -> csr_array:
         """Those of the discoveries, as a sparse array."""
         found = self._found
-        p = len(self.names)
-        upper = csr_array((found["partial"], (found["row"], found["column"])), shape=(p, p))
-        return (upper + upper.T).tocsr().sorted_indices()
+        return edge_tables.symmetric(found["row"], found["column"], found["partial"], len(self.names))
 
     def edges(self, *, all_pairs: bool = False) -> "pd.DataFrame":
         """A data frame of source, target, partial_correlation, lower, upper, p_value and q_value, strongest first.

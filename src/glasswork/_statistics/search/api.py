@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..._base.wording import Message, Wording
 from ..._covariance.evidence.pairs import too_few_rows
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import HELD_UP_TO, held
+from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.running.fitting import checked_settings
@@ -30,11 +31,11 @@ from ..selection.automatic.choice import NOTHING_FOUND, choose_by_refits
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.result import Selection
 from ..units import RowUnits
-from .finding import Found, find
+from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
-from .ground import FEWEST_ROWS, scant_pairs
-from .rehearsals import compiling_ahead
 from .sampling import REPORTED_ABOVE
+from .space import FEWEST_ROWS, scant_pairs
+from .warm_ups import compiling_ahead
 
 # In a wide table the lasso's path is slow long before it is right, so the start is a graph of small components.
 _WIDE_START = 20
@@ -48,7 +49,7 @@ class Search(NamedTuple):
 
     problem: GraphProblem
     start: Selection
-    found: Found
+    found: SearchOutcome
 
     @property
     def explanation(self) -> Message:
@@ -78,7 +79,9 @@ class Search(NamedTuple):
         return replace(resampled, _edges_held=not again)
 
 
-def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) -> Search:
+def search(
+    S: CovarianceLike, *, zeros: PairsLike | None, seed: int, n_jobs: int | None, client: DaskClient
+) -> Search:
     source = held(as_source(S))
     problem = GraphProblem(
         source,
@@ -124,7 +127,7 @@ def search(S: Any, *, zeros: Any, seed: int, n_jobs: int | None, client: Any) ->
     return Search(problem, selection_of(choice, "refit-ebic"), found)
 
 
-def _tell_of_copies(found: Found) -> None:
+def _tell_of_copies(found: SearchOutcome) -> None:
     names = found.fit.names
     copies = found.variables.copies
     originals = found.variables.originals
@@ -142,7 +145,7 @@ def _tell_of_copies(found: Found) -> None:
         tell(Finding("copies", tuple(names[j] for j in copies), Message(cause, remedy)))
 
 
-def _tell_of_ridges(found: Found) -> None:
+def _tell_of_ridges(found: SearchOutcome) -> None:
     if len(found.determined):
         note(
             f"Their neighbours determine {counted(len(found.determined), 'variable')} exactly, such as "
@@ -158,7 +161,7 @@ def _tell_of_ridges(found: Found) -> None:
 
 
 def _resampled_graphs(
-    whole: GraphProblem, found: Found, again: bool, seed: int, row_sets: list[Array]
+    whole: GraphProblem, found: SearchOutcome, again: bool, seed: int, row_sets: list[Array]
 ) -> list[Graph | Exception]:
     """The prior is held, since a resample's repeated rows would pass for evidence that edges are common."""
     graphs: list[Graph | Exception] = []

@@ -68,7 +68,7 @@ def keys_of(first: Array, second: Array, size: int) -> Array:
 
 
 @bare_kernel
-def lean_on_centres(candidates: Candidates, overlap: Array, visited: Array) -> None:
+def shrink_thin_pairs(candidates: Candidates, overlap: Array, visited: Array) -> None:
     """Where two candidates share few rows, their correlation leans on what the row's own variable implies."""
     for i in range(len(visited)):
         at = candidates.block_starts[i]

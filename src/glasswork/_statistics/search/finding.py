@@ -10,21 +10,22 @@ from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence, too_few_rows
 from ..._covariance.stepwise import correlations_of
 from ..._solving.results.fit import GraphFit
+from ..._solving.running.execution import Execution
 from ..selection.problem import GraphProblem
 from .fitting import fit_on
-from .ground import Ground
 from .pairs import WeighedPairs
 from .prior import Prior
 from .sampling import Sampled, sample
+from .space import SearchSpace
 from .variables import Variables
-from .weighing import describe
+from .weighing import estimate_partials
 
 # Its neighbours determine a variable if they leave less than this share of its variance, ten times their ridge.
 _DETERMINED = 1e-5
 _NEARLY_ONE = 1 - 1e-12
 
 
-class Found(NamedTuple):
+class SearchOutcome(NamedTuple):
     """The `determined` variables, which include the copies and their originals, have a ridge in the fit."""
 
     fit: GraphFit
@@ -37,13 +38,13 @@ class Found(NamedTuple):
     disputed: float
 
 
-def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None = None) -> Found:
+def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None = None) -> SearchOutcome:
     """From the non-zeros of `start`. A `prior` that is given is held, and otherwise it is learned."""
     evidence = problem.evidence
-    ground = Ground(evidence, start, problem.penalty.zeros, problem.n_jobs, problem.client)
-    variables = ground.variables
-    sampled = sample(ground, seed, prior)
-    weighed, joined = _weighed(ground, sampled)
+    space = SearchSpace(evidence, start, problem.penalty.zeros, Execution(problem.n_jobs, problem.client))
+    variables = space.variables
+    sampled = sample(space, seed, prior)
+    weighed, joined = _weighed(space, sampled)
     joined &= not too_few_rows(evidence.n, evidence.source.p)
     first = np.append(weighed.first[joined], variables.originals)
     second = np.append(weighed.second[joined], variables.copies)
@@ -52,25 +53,25 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
         np.intersect1d(explained, [first, second]), [variables.copies, variables.originals]
     )
     outcome = sampled.chain.prior, sampled.sweeps, sampled.disputed
-    del ground, sampled  # The fit needs their memory.
+    del space, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
     pairs = WeighedPairs.joined(weighed, _copied(evidence, variables))
     if evidence.scored is not evidence.source:  # Lost directions shift the fit, and not the search.
         pairs = pairs.widened(
             fit, fit_on(replace(problem, source=evidence.scored), first, second, determined).fit
         )
-    return Found(fit, pairs, variables, determined, ridge, *outcome)
+    return SearchOutcome(fit, pairs, variables, determined, ridge, *outcome)
 
 
-def _weighed(ground: Ground, sampled: Sampled) -> tuple[WeighedPairs, Array]:
+def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]:
     """The candidates, and which of them the sampler reports."""
     candidates = sampled.chain.candidates
     slots = np.flatnonzero(candidates.columns < candidates.rows())
     keys = candidates.keys()[slots]
     estimates = np.empty(len(slots))
     errors = np.empty(len(slots))
-    describe(candidates, sampled.chain.state, keys % ground.size, slots, estimates, errors)
-    first, second = np.sort(ground.ends(keys), axis=0)
+    estimate_partials(candidates, sampled.chain.state, keys % space.size, slots, estimates, errors)
+    first, second = np.sort(space.ends(keys), axis=0)
     pairs = WeighedPairs(
         first=first,
         second=second,

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from ..._base.checks import check_number
 from ..._base.types import Array
-from ..._solving.results.edge_tables import edge_frame
+from ..._solving.results.edge_tables import edge_frame, symmetric
 from ..._solving.results.fit import GraphFit
 
 if TYPE_CHECKING:
@@ -45,8 +45,7 @@ class WeighedPairs:
 
     def matrix(self, p: int) -> csr_array:
         """Of the probabilities, symmetric."""
-        upper = csr_array((self.probabilities, (self.first, self.second)), (p, p))
-        return csr_array(upper + upper.T)
+        return symmetric(self.first, self.second, self.probabilities, p)
 
     def real_share(self, fit: GraphFit, by_chance: float) -> float | None:
         """The edges' mean probability, unless that leaves fewer false edges than get in `by_chance`.

@@ -1,7 +1,5 @@
 """Pairs that may deserve an edge, found without holding p x p. Each list has the most promising first."""
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -9,16 +7,19 @@ from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, lowest_bit, magnitude, splat
 from ..._runtime.parallel import check_cancelled, parallel_map, single_threaded_blas
+from ..._solving.running.execution import Execution
 from .candidates import keys_of
 from .reading import Reader
 
 
-def by_residuals(reader: Reader, weights: csr_array, count: int, n_jobs: int | None, client: Any) -> Array:
+def by_residuals(reader: Reader, weights: csr_array, count: int, execution: Execution) -> Array:
     """For each variable, the `count` others most correlated with its residual, which is its row of `weights`."""
     height = reader.strip_height
     strips = [(first, weights[first : first + height]) for first in range(0, reader.size, height)]
     with single_threaded_blas():
-        parts = parallel_map(_scan, strips, shared=(reader, count), n_jobs=n_jobs, client=client)
+        parts = parallel_map(
+            _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
+        )
     return _best_first(np.concatenate(parts))
 
 

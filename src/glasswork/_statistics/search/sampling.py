@@ -7,10 +7,10 @@ import numpy as np
 from ..._base.types import Array
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
+from .candidate_rounds import with_likely_candidates
 from .chain import Chain
-from .ground import Ground
 from .prior import Prior
-from .scouting import scouted
+from .space import SearchSpace
 
 # A pair is reported above this. F1 is best at half the F1 that can be had, which is 0.9 with enough rows.
 REPORTED_ABOVE = 0.45
@@ -39,21 +39,21 @@ class Sampled(NamedTuple):
     disputed: float
 
 
-def sample(ground: Ground, seed: int, prior: Prior | None = None) -> Sampled:
+def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled:
     """A `prior` that is given is held."""
-    n = ground.evidence.independent_rows
-    learns = prior is None and not ground.looks_like_noise
+    n = space.evidence.independent_rows
+    learns = prior is None and not space.looks_like_noise
     with progress.task("Searching graphs") as task:
-        candidates = ground.candidates(ground.every_pair() if ground.is_small else ground.start)
-        joined = np.isin(candidates.keys(), ground.start)
-        prior = prior or Prior.first(n, ground.size, ground.n_pairs, int(joined.sum()) // 2)
+        candidates = space.candidates(space.every_pair() if space.is_small else space.start)
+        joined = np.isin(candidates.keys(), space.start)
+        prior = prior or Prior.first(n, space.size, space.n_pairs, int(joined.sum()) // 2)
         first = Chain(candidates, joined, prior, n, [seed], learns)
-        if not ground.is_small:
-            first = scouted(ground, first, task)
+        if not space.is_small:
+            first = with_likely_candidates(space, first, task)
         chains = [
             first.moved(first.candidates, first.state.joined, [0, number + 1]) for number in range(_CHAINS)
         ]
-        means, sweeps = _run_until_agreed(chains, ground.n_jobs, task)
+        means, sweeps = _run_until_agreed(chains, space.execution.n_jobs, task)
     probabilities = means.mean(axis=0)
     reported = chains[0].moved(first.candidates, probabilities > REPORTED_ABOVE, [])
     for least in _SHARING:

@@ -63,7 +63,7 @@ def weigh(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> t
 
 
 @bare_kernel
-def describe(
+def estimate_partials(
     candidates: Candidates, state: Neighbourhoods, rows: Array, slots: Array, estimates: Array, errors: Array
 ) -> None:
     """For the slots in those rows, the pair's partial correlation, and the standard error of its Fisher's z.

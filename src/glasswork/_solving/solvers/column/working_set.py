@@ -1,8 +1,9 @@
 """One column's lasso, (2.4) of Friedman et al., solved on a working set."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...._base.types import Array
 from ...._kernels.aligned import aligned_empty, padded
@@ -44,7 +45,7 @@ class Scratch(NamedTuple):
     factor: Array
 
     @classmethod
-    def new(cls, width: int, capacity: int, dtype: Any) -> "Scratch":
+    def new(cls, width: int, capacity: int, dtype: DTypeLike) -> "Scratch":
         floats, integers = aligned_empty((6 + SPARE_ROWS, width), dtype), np.empty((2, width + 16), np.uint32)
         squares = aligned_empty((2, (padded(capacity) + 16) ** 2), dtype)
         return cls._make(

@@ -6,9 +6,10 @@ A batch of one, without over-relaxation, is the paper's algorithm.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...._base.types import Array
 from ...._kernels.compilation import bare_kernel, inner_kernel
@@ -48,7 +49,7 @@ class Crossings(NamedTuple):
     steps: Array
 
     @classmethod
-    def new(cls, batch: int, dtype: Any) -> "Crossings":
+    def new(cls, batch: int, dtype: DTypeLike) -> "Crossings":
         return cls(*np.empty((len(cls._fields), batch, batch), dtype))
 
 

@@ -43,7 +43,7 @@ def least_eigenvalue(matrix: Array) -> float:
 def feasible_start(block: Block) -> Array:
     """A positive definite float64 W in the box. Raises NoOptimumError if there is none."""
     W = cold_start(block, np.float64)
-    if _clears(W, SINGULAR_BELOW):
+    if is_definite(W):
         return W
     W = into_box(block, np.zeros(block.S.shape))
     if np.abs(W - np.eye(*W.shape)).max() >= 1 - SINGULAR_BELOW:  # Some 2 x 2 block is hopeless by itself.
@@ -91,7 +91,8 @@ def _rescaled(matrix: Array, factor: float) -> Array:
     return rescaled
 
 
-def _clears(W: Array, margin: float) -> bool:
-    shifted = W.copy()
-    np.fill_diagonal(shifted, 1 - margin)
+def is_definite(matrix: Array, margin: float = SINGULAR_BELOW) -> bool:
+    """Whether the least eigenvalue is above `margin`."""
+    shifted = matrix.copy()
+    np.fill_diagonal(shifted, matrix.diagonal() - margin)
     return not math.isnan(dense_logdet(shifted))

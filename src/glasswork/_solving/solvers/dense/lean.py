@@ -39,11 +39,8 @@ class LeanGlasso(Glasso):
         )
         block = Block(np.empty((size, 0)), listing.factors[None], listing.factors)
         super().__init__(block, W, theta, team, careful=careful, mixing=False)
-        self._listing, self._bounds, self._hold = (
-            listing,
-            listing.bounds,
-            0.9 if careful else 0.1,
-        )
+        self._listing, self._bounds = listing, listing.bounds
+        self._hold = 0.9 if careful else 0.1
         self._checked, self.patience = listing.complete, 30
 
     def sweep(self) -> float:

@@ -1,5 +1,8 @@
 """What the methods that hold a block in full have in common."""
 
+import abc
+
+from ...._base.types import Array
 from ...._kernels.team import Team
 from ...certificate.dense_gap import certify_anywhere, certify_quickly, dual_objective, primal_objective
 from ...certificate.totals import Certificate
@@ -10,6 +13,9 @@ from ..referee import Method
 class DenseMethod(Method):
     block: Block
     team: Team
+
+    @abc.abstractmethod
+    def covariance(self) -> Array: ...
 
     def certify(self) -> Certificate:
         return certify_quickly(self.block, self.precision(), self.covariance(), self.team)

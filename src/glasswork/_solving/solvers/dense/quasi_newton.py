@@ -1,7 +1,6 @@
 """Projected quasi-Newton ascent of log det W, for dense solutions.
 
 A step costs one inversion, p^3 operations at the speed of a matrix multiply, however dense Theta is.
-Its direction is that of BFGS with a memory of one, on the entries that are not held at a bound.
 """
 
 import math
@@ -17,16 +16,14 @@ from ...._kernels.team import Team
 from ...certificate.dense_gap import certify_quickly
 from ...certificate.totals import Certificate
 from ...problem.block import Block
+from ..projected_bfgs import ProjectedBfgs
 from .box import Box, BoxPoint, fill, inner_products, inverse_where, step
 from .method import DenseMethod
 
-_FIRST_LENGTH, _SHORTER, _MOST_TRIES = 0.3, 0.3, 20
-# Near singularity a BFGS step that fails tends to fail again, so this many plain steps follow it.
-_GRADIENT_STEPS = 3
 _PROBES = 32
 
 
-class Ascent:
+class Ascent(ProjectedBfgs):
     """The last two points, in tiles."""
 
     def __init__(self, block: Block, W: Array, team: Team) -> None:
@@ -36,31 +33,26 @@ class Ascent:
         self._invert = Inverter(low, team)
         fill(block, W, self._box, self.now)
         self._logdet = self._invert(self.now.slope)
-        self._length, self._gain, self._wary = _FIRST_LENGTH, 0.0, 0
+        self._gain = 0.0
         self._measure(self.now)
 
-    def step(self) -> bool:
-        """A step that loses more than the last one gained is replaced by ever shorter gradient steps."""
-        sg, sy, yy, yg = self._products
-        along_y = along_s = 0.0
-        if sy > 0 and yy > 0:
-            self._length = sy / yy
-            along_y, along_s = (0.0, 0.0) if self._wary else (sg / yy, yg / yy - 2 * sg / sy)
-        self._wary = max(self._wary - 1, 0)
+    def _try(self, length: float, along_y: float, along_s: float) -> bool:
+        """A step may lose what the last one gained."""
         least = self._logdet - max(self._gain, 0.0) - self.rounding
-        for _ in range(0 if math.isnan(least) else _MOST_TRIES):
-            step(self._box, self.now, self._before, -self._length, along_y, along_s)
-            logdet = self._invert(self._before.slope)
-            if logdet >= least:
-                self.now, self._before = self._before, self.now
-                self._gain, self._logdet = logdet - self._logdet, logdet
-                self._measure(self._before)
-                return True
-            if along_y or along_s:
-                along_y, along_s, self._wary = 0.0, 0.0, _GRADIENT_STEPS
-            else:
-                self._length *= _SHORTER
-        return False
+        if math.isnan(least):
+            return False
+        step(self._box, self.now, self._before, -length, along_y, along_s)
+        logdet = self._value(self._before.slope)
+        if not logdet >= least:
+            return False
+        self.now, self._before = self._before, self.now
+        self._gain, self._logdet = logdet - self._logdet, logdet
+        self._measure(self._before)
+        return True
+
+    def _value(self, tiles: Array) -> float:
+        """Of the objective at W, which is replaced by minus the objective's slope."""
+        return self._invert(tiles)
 
     def inverse(self, *, free: bool) -> Array:
         """The tiles of the inverse of W on the free entries, or on the others."""

@@ -1,8 +1,9 @@
 """GLASSO's record of each column's regression, and the precision that it implies."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...._base.types import Array
 from ...._kernels.compilation import bare_kernel, exact_kernel
@@ -19,7 +20,7 @@ class ColumnRegressions(NamedTuple):
     changes: Array
 
     @classmethod
-    def of(cls, theta: SparseRows, dtype: Any) -> "ColumnRegressions":
+    def of(cls, theta: SparseRows, dtype: DTypeLike) -> "ColumnRegressions":
         size, counts = len(theta.diagonal), theta.starts[1:] - theta.starts[:-1]
         shape = size, min(size, max(192, int(1.5 * counts.max())))
         columns = cls(

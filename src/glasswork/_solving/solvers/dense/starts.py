@@ -4,9 +4,8 @@ It stays positive definite from any positive definite W in the box (Mazumder and
 Each start here is in the box, and is positive definite whenever S is semidefinite and no penalty is zero.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...._base.types import Array
 from ...._kernels.aligned import aligned_empty
@@ -18,7 +17,7 @@ from ...problem.block import Block, penalty_row
 from ..start import Carried, Start
 
 
-def starting_covariance(block: Block, start: Start, dtype: Any) -> Array:
+def starting_covariance(block: Block, start: Start, dtype: DTypeLike) -> Array:
     if start.carried is not None:
         # W = S + ratio (W_old - S) shrinks with the box. Between merged components W_old is zero.
         W = _shrunk(block, 1 - start.ratio, dtype)
@@ -40,18 +39,18 @@ def add_carried(W: Array, part: Carried, ratio: float) -> None:
     W[columns, rows] += ratio * values
 
 
-def cold_start(block: Block, dtype: Any) -> Array:
+def cold_start(block: Block, dtype: DTypeLike) -> Array:
     """(1 - t) S + t I, for the largest t that the box allows."""
     return _shrunk(block, 1 - _room_to_shrink(block, np.empty(8)), dtype)
 
 
-def _shrunk(block: Block, kept: float, dtype: Any) -> Array:
+def _shrunk(block: Block, kept: float, dtype: DTypeLike) -> Array:
     W = aligned_empty(block.S.shape, dtype)
     _scale_off_diagonal(block.S, kept, W)
     return W
 
 
-def _towards_inverse(block: Block, theta: SparseRows, dtype: Any) -> Array:
+def _towards_inverse(block: Block, theta: SparseRows, dtype: DTypeLike) -> Array:
     """The point of the box nearest the inverse of Theta, moved towards the cold start until it is definite."""
     nearest, W = into_box(block, theta.inverse(block.S.shape[1])), cold_start(block, dtype)
     for share in (1.0, 0.7, 0.3):

@@ -5,12 +5,14 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...._base.arrays import numeric_array
 from ...._base.checks import check_choice, check_count, check_number
 from ...._base.matching import by_name
 from ...._base.types import Array
 from ...._covariance.sources.dense import held
+from ...._solving.inputs import CovariancesLike, PenaltyLike
 from ...._solving.joint.problem import JointProblem, JointSolution
 from ...._solving.joint.proximal import PENALTIES, JointPenalty
 from ...._solving.path import collect_path, warn_if_by_variable
@@ -24,12 +26,12 @@ from .result import JointFit, JointPath
 
 
 def joint_glasso(
-    list_of_S: Any,
-    alpha: Any = None,
-    beta: Any = None,
+    list_of_S: CovariancesLike,
+    alpha: ArrayLike | None = None,
+    beta: ArrayLike | None = None,
     *,
     penalty: str = "group",
-    weights: Any = None,
+    weights: PenaltyLike | None = None,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
     n_jobs: int | None = None,
@@ -71,10 +73,10 @@ def joint_glasso(
             solution = problem.solve(point, tol, solution)
             yield _fit(problem, solution, groups.labels, tol)
 
-    if np.ndim(alpha) or np.ndim(beta):
+    if points := path_points(alpha, beta):
         warn_if_by_variable(sources[0], alpha)
-        points = [JointPenalty(kind, *point) for point in path_points(alpha, beta)]
-        return JointPath(*collect_path(fits(points), [point.alpha for point in points]))
+        penalties = [JointPenalty(kind, *point) for point in points]
+        return JointPath(*collect_path(fits(penalties), [point[0] for point in points]))
     alpha = None if alpha is None else check_number("alpha", alpha)
     beta = None if beta is None else check_number("beta", beta)
     if alpha is None or beta is None:
@@ -86,7 +88,7 @@ def joint_glasso(
     return next(fits([JointPenalty(kind, alpha, beta)]))
 
 
-def _checked_weights(weights: Any, groups: Groups) -> Array:
+def _checked_weights(weights: PenaltyLike | None, groups: Groups) -> Array:
     count = len(groups.labels)
     if weights is None:
         return np.ones(count)

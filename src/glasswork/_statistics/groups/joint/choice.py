@@ -21,14 +21,14 @@ from ..tuning import (
     SEARCH_TOL,
     SearchAxis,
     credited_rows,
+    falling_shares,
     graph_cost,
     log_choose,
     nested_walk,
-    shares,
 )
 
 # The usual levels reach 0.004 of the largest. A walk passes them only while it gains.
-_LEVELS = shares(0.88)
+_LEVELS = falling_shares(0.88)
 _USUAL_LEVELS = 44
 _MOST_DOUBLINGS = 20  # A millionfold, as far as any grid goes.
 # From strong sharing to none: beta's part of a group penalty, and its ratio to alpha in a fused one.

@@ -8,9 +8,10 @@ import numpy as np
 
 from ...._base.result import Result
 from ...._base.types import Array, Names
+from ...._runtime.frames import check_dense
 from ...._solving.results.edge_tables import edge_frame
 from ...._solving.results.fit import GraphFit
-from ...._solving.results.matrices import stacked_frames
+from ...._solving.results.matrices import STAY_SPARSE
 from ...._solving.results.path import FitSequence
 from ..matching import names_by_group
 from ..side_by_side import on_union
@@ -79,7 +80,12 @@ class JointFit(Result):
 
     def to_frame(self, what: str = "precision") -> "pd.DataFrame":
         """Each group's `GraphFit.to_frame`, one above the next; ``.loc[group]`` picks one."""
-        return stacked_frames(dict(zip(self.groups, self.fits, strict=True)), what)
+        import pandas as pd
+
+        check_dense(len(self.fits) * len(self.names), len(self.names), STAY_SPARSE)
+        return pd.concat(
+            {group: fit.to_frame(what) for group, fit in zip(self.groups, self.fits, strict=True)}
+        )
 
     def _facts(self) -> dict[str, str]:
         present = on_union(self.fits)[2] != 0

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from ...._base.checks import check_count, check_number
 from ...._base.errors import DataWarning
 from ...._base.telling import warn
 from ...._covariance.handle import as_source, table_of
 from ...._covariance.sources.dense import held
+from ...._solving.inputs import CovarianceLike
 from ...._solving.latent.solver import LatentProblem, LatentSolution
 from ...._solving.path import collect_path, warn_if_by_variable
 from ...._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
@@ -21,9 +23,9 @@ from .result import LatentFit, LatentPath
 
 
 def latent_glasso(
-    S: Any,
-    alpha: Any = None,
-    beta: Any = None,
+    S: CovarianceLike,
+    alpha: ArrayLike | None = None,
+    beta: ArrayLike | None = None,
     *,
     rank: int | None = None,
     tol: float = DEFAULT_TOL,
@@ -65,9 +67,8 @@ def latent_glasso(
             solution = problem.solve(*point, tol, solution)
             yield _fit(problem, solution, tol)
 
-    if np.ndim(alpha) or np.ndim(beta):
+    if points := path_points(alpha, beta):
         warn_if_by_variable(source, alpha)
-        points = path_points(alpha, beta)
         check_number("beta", min(point[1] for point in points), strict=True)
         return LatentPath(*collect_path(fits(points), [point[0] for point in points]))
     alpha = None if alpha is None else check_number("alpha", alpha)

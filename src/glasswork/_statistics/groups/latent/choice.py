@@ -12,11 +12,11 @@ from ...._base.wording import Message
 from ...._covariance.table import Table
 from ...._runtime import progress
 from ...._solving.latent.solver import LatentProblem, LatentSolution
-from ..tuning import SEARCH_TOL, SearchAxis, evidence_behind, nested_walk, shares, walk
+from ..tuning import SEARCH_TOL, SearchAxis, evidence_behind, falling_shares, nested_walk, walk
 from .scoring import Scorer
 
-_ALPHAS = shares(0.8)
-_BETAS = shares(0.7)
+_ALPHAS = falling_shares(0.8)
+_BETAS = falling_shares(0.7)
 # A walk passes so many steps only while it gains.
 _USUAL_ALPHAS = 28
 _USUAL_BETAS = 24

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from ...._base.positions import column_positions
 from ...._base.types import Array
 from ...._runtime.frames import labelled_frame
+from ...._solving.inputs import CovarianceLike
 from ...._solving.results.fit import GraphFit
 from ...._solving.results.matrices import MATRICES, matrix_frame
 from ...._solving.results.path import FitSequence
@@ -45,7 +47,7 @@ class LatentFit(GraphFit):
     def rank(self) -> int:
         return int(self.loadings.shape[1])
 
-    def covariance(self, columns: Any = None) -> Array:
+    def covariance(self, columns: ArrayLike | None = None) -> Array:
         """The fitted covariance of the variables, the inverse of ``precision - L``. It is dense.
 
         columns: names or positions, to get only those columns.
@@ -60,7 +62,7 @@ class LatentFit(GraphFit):
             return labelled_frame(self.loadings, self.names, range(self.rank), "Use loadings itself.")
         return matrix_frame(self, what, (*MATRICES, "loadings"))
 
-    def log_likelihood(self, X: Any) -> float:
+    def log_likelihood(self, X: CovarianceLike) -> float:
         """As for a `GraphFit`, with the factors integrated out."""
         marginal = scipy.sparse.csr_array(self.precision.toarray() - self.loadings @ self.loadings.T)
         whole: dict[str, Any] = vars(self) | {"precision": marginal, "labels": np.zeros_like(self.labels)}

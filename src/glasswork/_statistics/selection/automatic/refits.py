@@ -6,9 +6,10 @@ cost follows the edges and not the size of a component.
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...._base.arrays import read_only
 from ...._base.types import Array
@@ -40,7 +41,7 @@ class Refit(NamedTuple):
     statistics: Array
 
 
-def refit_of(evidence: Evidence, graph: Any) -> Refit:
+def refit_of(evidence: Evidence, graph: csr_array) -> Refit:
     """`graph` is a symmetric CSR matrix with its diagonal stored, such as a precision."""
     columns = graph.indices.astype(np.int64)
     rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
@@ -54,7 +55,7 @@ def refit_of(evidence: Evidence, graph: Any) -> Refit:
     return Refit(gain, np.maximum(ends, statistics[lower[np.lexsort((rows[lower], columns[lower]))]]))
 
 
-def _readings(source: Source, graph: Any) -> Iterator[tuple[Array, Array, Array]]:
+def _readings(source: Source, graph: csr_array) -> Iterator[tuple[Array, Array, Array]]:
     """Variables, a matrix that covers their neighbours, and each variable's place in it."""
     joined, place = np.diff(graph.indptr) > 1, np.arange(source.p)
     if isinstance(source, DenseSource):

@@ -1,5 +1,7 @@
 """The "refit-ebic" choice for a small problem, whose whole path is scored in one kernel."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...._base.arrays import read_only
@@ -14,6 +16,18 @@ from .refits import Entries, refit_nodes
 from .walk import RefitSearch, around, best_level, has_improved
 
 
+class _Scoring(NamedTuple):
+    """The matrix and the evidence that `refit_nodes` takes, with a row of `pairs` for every entry; and the prices."""
+
+    S: Array
+    pairs: Array
+    noise: Array
+    overlap: Array
+    costs: Array
+    most_edges: int
+    noise_level: float
+
+
 def best_refitted_level(search: RefitSearch) -> float | None:
     """The alpha that `choose_by_refits` takes from its default grid; None to leave it to that."""
     problem = search.problem
@@ -26,13 +40,14 @@ def best_refitted_level(search: RefitSearch) -> float | None:
     pairs = evidence.of_pairs(*np.divmod(np.arange(p * p), p))
     refitting = read_only(evidence.scored.whole()), pairs, evidence.noise, evidence.overlap
     pricing = search.prices.up_to(p * (p - 1) // 2), search.prices.most_edges, search.noise_level
+    scoring = _Scoring(*refitting, *pricing)
     levels = search.default_grid()
-    scores, solved = _walk(*solving, np.array(levels, np.float64), *accuracy, *refitting, *pricing)
+    scores, solved = _walk(*solving, np.array(levels, np.float64), *accuracy, scoring)
     if not solved or (len(scores) == len(levels) and has_improved(scores.tolist())):  # The grid would go on.
         return None
     tried = levels[: len(scores)]
     near = around(best_level(scores.tolist(), tried), levels)
-    near_scores, solved = _walk(*solving, np.array(near, np.float64), *accuracy, *refitting, *pricing)
+    near_scores, solved = _walk(*solving, np.array(near, np.float64), *accuracy, scoring)
     return best_level([*scores, *near_scores], tried + near[: len(near_scores)]) if solved else None
 
 
@@ -45,15 +60,10 @@ def _walk(
     levels: Array,
     tol: float,
     most_sweeps: int,
-    scored: Array,
-    pairs: Array,
-    noise: Array,
-    overlap: Array,
-    costs: Array,
-    most: int,
-    noise_level: float,
+    scoring: _Scoring,
 ) -> tuple[Array, bool]:
     """The scores down to where they are hopeless, and whether every fit on the way was solved."""
+    scored, pairs, noise, overlap, costs, most, noise_level = scoring
     p = len(S)
     theta = space.planes[THETA]
     figures = np.empty(FIGURES)

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._covariance.sources.dense import DenseSource
+from ..._kernels.compilation import is_compiled
 from ..._kernels.helpers import Helper, processes_worth_using
 from ..._kernels.team import Team
 from ..._solving.certificate.correction import measure_corrections
 from ..._solving.on_graph.fitting import SMALL_UP_TO
-from ..._solving.problem.block import Component, make_block
+from ..._solving.problem.block import whole_block
 from ..._solving.problem.penalty import Penalty
 from ..._solving.running.fitting import checked_settings
 from ..._solving.solvers.dense.batch import sweep_columns
@@ -19,22 +20,22 @@ from ..._solving.solvers.dense.glasso import Glasso
 from ..._solving.solvers.dense.starts import cold_start
 from ..selection.problem import GraphProblem
 from .finding import find
-from .weighing import describe
+from .weighing import estimate_partials
 
 
 @contextlib.contextmanager
 def compiling_ahead(problem: GraphProblem) -> Iterator[None]:
-    lacking = [] if describe.is_compiled() else [sampling]
+    lacking = [] if is_compiled(estimate_partials) else [sampling]
     if problem.source.p > SMALL_UP_TO and not (
-        sweep_columns.is_compiled() or measure_corrections.is_compiled()
+        is_compiled(sweep_columns) or is_compiled(measure_corrections)
     ):
         lacking += [certifying, larger_graphs]
     if not lacking or processes_worth_using(problem.n_jobs) < 2:
         yield
         return
     with Helper() as helper:
-        for rehearsal in lacking:
-            helper.start(rehearsal)
+        for warm_up in lacking:
+            helper.start(warm_up)
         yield
 
 
@@ -48,8 +49,7 @@ def larger_graphs() -> None:
 
 def certifying() -> None:
     """Without a sweep, which the other process is compiling."""
-    p = 8
-    block = make_block(Component(_chain(p), Penalty(0.1), np.arange(p), np.zeros(p, np.int64), np.ones(p)))
+    block = whole_block(_chain(8), np.arange(8), 0.1)
     method = Glasso(block, cold_start(block, np.float32), None, Team(), careful=False)
     method.assess()
 

@@ -7,7 +7,7 @@ from ..._base.types import Array
 from ..._runtime.progress import Task
 from . import proposals
 from .chain import Chain
-from .ground import ALL_PAIRS_UP_TO, Ground
+from .space import ALL_PAIRS_UP_TO, SearchSpace
 
 # Each variable gets an equal share of these slots, but no fewer than the narrowest.
 _SLOTS = 24_000
@@ -20,14 +20,14 @@ _RESIDUALS_ROUND = 3
 _SWEEPS_A_ROUND = 3
 
 
-def scouted(ground: Ground, chain: Chain, task: Task) -> Chain:
+def with_likely_candidates(space: SearchSpace, chain: Chain, task: Task) -> Chain:
     """From a chain on the starting graph, one on candidates that hold all the pairs that are likely to matter."""
-    size = ground.size
+    size = space.size
     width = int(np.clip(_SLOTS // size, _NARROWEST, ALL_PAIRS_UP_TO))
     identity = eye_array(size, format="csr")
 
     def scan(weights: csr_array) -> Array:
-        return proposals.by_residuals(ground.reader, weights, width // 4, ground.n_jobs, ground.client)
+        return proposals.by_residuals(space.reader, weights, width // 4, space.execution)
 
     task.advance(detail="finding the strongest correlations")
     strongest = scan(identity)
@@ -45,7 +45,7 @@ def scouted(ground: Ground, chain: Chain, task: Task) -> Chain:
             lists.append(scan(csr_array(identity - slopes)))
         fresh = proposals.within_room(np.concatenate(lists), size, _POPULAR * width)
         edges = chain.candidates.keys()[chain.state.joined]
-        candidates = ground.candidates(np.union1d(edges, fresh))
+        candidates = space.candidates(np.union1d(edges, fresh))
         chain = chain.moved(candidates, np.isin(candidates.keys(), edges), stream=[number])
         likeliest = _likeliest_absent(chain, chain.run(_SWEEPS_A_ROUND))
     return chain

@@ -1,29 +1,31 @@
-"""The ground that a search covers: its variables, and the candidate pairs among them."""
-
-from typing import Any
+"""What a search covers: its variables, and the candidate pairs among them."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._runtime.parallel import as_finished, single_threaded_blas
-from .candidates import Candidates, keys_of, lean_on_centres
+from ..._solving.running.execution import Execution
+from .candidates import Candidates, keys_of, shrink_thin_pairs
 from .reading import reader_of
 from .variables import variables_of
 
 ALL_PAIRS_UP_TO = 128  # Variables. Beyond this, choosing candidates is quicker than weighing every pair.
 _FILLED_AT_ONCE = 2048
 # The odds of the lasso's edges are multiplied by this. Its shrinkage sees weak edges that the regressions miss.
-_LASSO_LEANING = 1.5
+_LASSO_ODDS = 1.5
 # Below this share of the typical evidence, a pair's z is not that of the learned strengths, and its odds fall in step.
 _THIN = 0.5
 FEWEST_ROWS = 30  # With fewer, a correlation is uncertain by 0.2.
 
 
-class Ground:
+class SearchSpace:
     """Pairs are known by their keys among the visited variables, which are numbered in the order of the visit."""
 
-    def __init__(self, evidence: Evidence, start: Any, zeros: Any, n_jobs: int | None, client: Any) -> None:
+    def __init__(
+        self, evidence: Evidence, start: csr_array, zeros: csr_array | None, execution: Execution
+    ) -> None:
         p = evidence.source.p
         first, second = _forbidden(evidence, zeros)
         self.evidence = evidence
@@ -34,8 +36,7 @@ class Ground:
         self.start = self.keys(*start.nonzero())
         self._forbidden = self.keys(first, second)
         self.reader = reader_of(evidence.scored, self.variables.visited)
-        self.n_jobs = n_jobs
-        self.client = client
+        self.execution = execution
 
     @property
     def n_pairs(self) -> int:
@@ -75,13 +76,13 @@ class Ground:
         evidence = self.evidence.of_pairs(*self.ends(keys))
         share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.independent_rows
         leanings = np.minimum(share_of_rows / _THIN, 1.0)
-        leanings[np.isin(keys, self.start)] *= _LASSO_LEANING
+        leanings[np.isin(keys, self.start)] *= _LASSO_ODDS
         found = Candidates.unfilled(keys, leanings, evidence, noise)
         parts = [range(self.size)[first:][:_FILLED_AT_ONCE] for first in range(0, self.size, _FILLED_AT_ONCE)]
         with single_threaded_blas():
-            list(as_finished(self.reader.fill, parts, shared=(found,), n_jobs=self.n_jobs))
+            list(as_finished(self.reader.fill, parts, shared=(found,), n_jobs=self.execution.n_jobs))
         if len(self.evidence.overlap):
-            lean_on_centres(found, self.evidence.overlap, visited)
+            shrink_thin_pairs(found, self.evidence.overlap, visited)
         return found
 
 
@@ -92,7 +93,7 @@ def scant_pairs(evidence: Evidence) -> Array | None:
     return (evidence.counts < min(FEWEST_ROWS, evidence.n / 4)) & ~np.eye(evidence.source.p, dtype=bool)
 
 
-def _forbidden(evidence: Evidence, zeros: Any) -> tuple[Array, Array]:
+def _forbidden(evidence: Evidence, zeros: csr_array | None) -> tuple[Array, Array]:
     """Both ways round: the forced zeros, and the pairs that share too few rows."""
     masks = [mask for mask in (zeros, evidence.thin, scant_pairs(evidence)) if mask is not None]
     first, second = np.concatenate([np.empty((2, 0), np.int64), *(mask.nonzero() for mask in masks)], axis=1)
