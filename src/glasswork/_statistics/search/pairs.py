@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from ..._base.checks import check_number
 from ..._base.types import Array
+from ..._pickles import Stored
 from ..._solving.results.edge_tables import edge_frame, symmetric
 from ..._solving.results.fit import GraphFit
 
@@ -22,7 +23,7 @@ _BEYOND_DOUBT = 0.999
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WeighedPairs:
+class WeighedPairs(Stored):
     """Each pair once, with `first` below `second`. The fields are a saved format.
 
     `estimates` are the partial correlations that they would have as edges, and `errors` those of their Fisher's z.
