@@ -26,7 +26,7 @@ _BATCH, _WIDEST_READ = 64, 1024
 _RIDGE = 1e-9
 
 
-class Entries(NamedTuple):
+class NeighbourLists(NamedTuple):
     """A symmetric graph by rows, diagonal included, and `Evidence.of_pairs` for each entry."""
 
     starts: Array
@@ -45,7 +45,7 @@ def refit_of(evidence: Evidence, graph: csr_array) -> Refit:
     """`graph` is a symmetric CSR matrix with its diagonal stored, such as a precision."""
     columns = graph.indices.astype(np.int64)
     rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
-    entries = Entries(graph.indptr.astype(np.int64), columns, evidence.of_pairs(rows, columns))
+    entries = NeighbourLists(graph.indptr.astype(np.int64), columns, evidence.of_pairs(rows, columns))
     gain, statistics = 0.0, np.zeros(len(columns))
     for nodes, matrix, place in _readings(evidence.scored, graph):
         check_cancelled()
@@ -80,7 +80,7 @@ def _readings(source: Source, graph: csr_array) -> Iterator[tuple[Array, Array, 
 
 @kernel
 def refit_nodes(
-    S: Array, place: Array, nodes: Array, entries: Entries, noise: Array, overlap: Array, statistics: Array
+    S: Array, place: Array, nodes: Array, entries: NeighbourLists, noise: Array, overlap: Array, statistics: Array
 ) -> float:
     """Fill in the nodes' statistics. Returns half their regressions' deviance, as each edge is in two."""
     starts, columns, evidence = entries

@@ -12,7 +12,7 @@ from ...._solving.running.small_problems import weight_matrices
 from ...._solving.solvers.small.levels import FIGURES, solve_level
 from ...._solving.solvers.small.workspace import THETA, Workspace, load_problem
 from .criterion import has_lost
-from .refits import Entries, refit_nodes
+from .refits import NeighbourLists, refit_nodes
 from .walk import RefitSearch, around, best_level, has_improved
 
 
@@ -70,7 +70,7 @@ def _walk(
     scores = np.empty(len(levels))
     edges = np.zeros(len(levels))
     nodes = np.arange(p)
-    entries = Entries(np.zeros(p + 1, np.int64), np.empty(p * p, np.int64), np.empty((p * p, 4)))
+    entries = NeighbourLists(np.zeros(p + 1, np.int64), np.empty(p * p, np.int64), np.empty((p * p, 4)))
     statistics = np.empty(p * p)
     for step in range(len(levels)):
         loaded = step > 0 or load_problem(space, S, weights, own, levels[0])
