@@ -4,10 +4,32 @@ import csv
 import gzip
 import io
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
+
+from glasswork._analysis.completion import table_or_ratings
+from glasswork._base.telling import collected
+from glasswork._intake.claims import Claims
+from glasswork._intake.gathering import receive
+from glasswork._io.reading import ReadOptions, read_grid
+
+DETECT = ReadOptions()
+
+
+def read_table(path, options=DETECT, **claims):
+    """The fields of the table's sheet, with its notes and its target."""
+    with collected(pass_on=False) as findings:
+        sheet, _, target, categories = receive(read_grid(path, options), options, Claims(**claims))
+    notes = tuple(finding.message.flags for finding in findings)
+    return SimpleNamespace(**vars(sheet), notes=notes, target=target, categories=categories)
+
+
+def read_table_or_ratings(path, options=DETECT):
+    with collected(pass_on=False):
+        return table_or_ratings(path, options)
 
 
 def text(rows, delimiter=",", end="\n"):

@@ -16,6 +16,7 @@ LAYERS = [
     "_analysis",
     "plot",
     "_report",
+    "_intake",
     "_io",
     "_estimators",
     "datasets",

@@ -15,9 +15,9 @@ import pandas as pd
 
 import glasswork as gw
 from benchmarks.common import SHARED
-from glasswork._analysis.reading import sheet_of_file
 from glasswork._base.telling import collected
-from glasswork._io.reading import ReadOptions, read_table
+from glasswork._intake.claims import Claims
+from glasswork._intake.reading import read
 from glasswork._preparing.checks.examination import Examination
 from glasswork._preparing.preparation import Preparation
 from glasswork._preparing.recipe import Recipe
@@ -70,13 +70,13 @@ def times():
 
 def _time(path):
     started = time.perf_counter()
-    sheet = sheet_of_file(read_table(path), ReadOptions())
+    sheet = read(path, {}, Claims()).sheet
     # Finding the constant columns needs the ends, with or without the checks.
     assert len(sheet.ends) == 2
-    read = time.perf_counter()
+    finished = time.perf_counter()
     with collected(pass_on=False):
-        Preparation(Recipe(), Examination(Recipe())).up_to_rows(sheet)
-    return read - started, time.perf_counter() - read
+        Preparation(sheet, Recipe(), Examination(Recipe())).up_to_rows()
+    return finished - started, time.perf_counter() - finished
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
 from ._analysis.loading import load as load
 from ._analysis.network import network as network
-from ._analysis.reading import read_table as read_table
 from ._analysis.result import Network as Network
 from ._base.errors import ConvergenceWarning as ConvergenceWarning
 from ._base.errors import DataWarning as DataWarning
@@ -32,7 +31,8 @@ from ._estimators.sparsenet import SparseNet as SparseNet
 from ._estimators.sparsenet import SparseNetClassifier as SparseNetClassifier
 from ._estimators.sparsenet import SparseNetClassifierCV as SparseNetClassifierCV
 from ._estimators.sparsenet import SparseNetCV as SparseNetCV
-from ._preparing.api import check_data as check_data
+from ._intake.checking import check_data as check_data
+from ._intake.reading import read_table as read_table
 from ._preparing.api import correlation as correlation
 from ._preparing.api import covariance as covariance
 from ._preparing.api import nearest_psd as nearest_psd

@@ -43,4 +43,4 @@ def test_only_the_gate_leads_to_private_numba():
         for module in imported_when_run(path)
         if "numba" in module and module not in DOCUMENTED
     ]
-    assert [name for name, _ in private if name != "quantised.py"] == ["compilation.py"], private
+    assert [name for name, _ in private] == ["compilation.py"], private

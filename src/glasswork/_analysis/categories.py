@@ -8,19 +8,18 @@ import pandas as pd
 
 from .._base.phrases import listed, quoted
 from .._base.telling import note, warn
-from .._io.reading import FileTable
 from .._preparing.checks.misread.labels import warn_of_alike_labels
-from .._preparing.timeline import as_text
+from .._preparing.sheet import Sheet
 
 Categories = Mapping[str, Sequence[str]]  # By column, the commonest first. A gap is the category "".
 
 
-def categories_in(table: FileTable) -> Categories:
-    if table.covariates is None:
+def categories_in(columns: pd.DataFrame) -> Categories:
+    if not columns.shape[1]:
         return {}
     categories = {}
-    for name, column in table.covariates.items():
-        counts = pd.Series(as_text(column)).value_counts().sort_index()
+    for name, column in columns.fillna("").items():
+        counts = column.value_counts().sort_index()
         categories[name] = counts.sort_values(ascending=False, kind="stable").index.tolist()
         warn_of_alike_labels(name, categories[name])
     note(f"Used {listed(list(categories))} as categories, with a variable of zeros and ones for each value.")
@@ -36,18 +35,20 @@ def indicators_of(categories: Categories) -> dict[str, tuple[str, str]]:
     }
 
 
-def with_indicators(table: FileTable, categories: Categories) -> FileTable:
+def with_indicators(table: Sheet, columns: pd.DataFrame, categories: Categories) -> Sheet:
     """They follow the other variables. A category that is not among those given has NaN in all of its column's."""
     if not (indicators := indicators_of(categories)):
         return table
     if clashes := [name for name in indicators if name in table.names]:
         raise ValueError(f"{quoted(clashes[0])} names both a column and a category. Rename the column.")
-    cells = {name: as_text(table.covariates[name]) for name in categories}
+    cells = {name: columns[name].fillna("").to_numpy() for name in categories}
     known = {name: pd.Index(cells[name]).isin(own) for name, own in categories.items()}
     for name in (name for name in categories if not known[name].all()):
         new = [cell or "(missing)" for cell in pd.unique(cells[name][~known[name]])]
         warn(f"The fit never saw {listed(new)} under {quoted(name)}, so such rows get no prediction.")
-    columns = [
+    indicating = [
         np.where(known[name], cells[name] == category, np.nan) for name, category in indicators.values()
     ]
-    return replace(table, values=np.column_stack([table.values, *columns]), names=(*table.names, *indicators))
+    return replace(
+        table, values=np.column_stack([table.values, *indicating]), names=(*table.names, *indicators)
+    )

@@ -6,13 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._base.findings import Finding
-from .._base.frames import as_pandas
+from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
-from .._base.types import StrPath
+from .._base.types import ColumnsOrValues, Compositions, StrPath
 from .._base.wording import Message, Wording
 from .._covariance.handle import Covariance
+from .._intake.api import Data, Intake, correlations_by
+from .._intake.treatments import Treatments, treatments_of_variables
+from .._io.reading import is_path
 from .._preparing.recipe import Recipe
 from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
@@ -23,9 +27,7 @@ from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.comparison.api import compared_groups
 from .._statistics.comparison.result import ComparedGroups
 from .groups import about_group, group_estimates
-from .inputs import Intake, correlations_by
 from .network import settings_of
-from .reading import is_path
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,6 +59,12 @@ class Comparison(ComparedGroups):
     _steps: tuple[str, ...] = ()
     _findings: tuple[Finding, ...] = ()
     _settings: dict[str, Any] | None = None
+    _treatments: Treatments | None = None
+
+    @property
+    def treatments(self) -> pd.DataFrame | None:
+        """What became of each column of the input, as in `Network.treatments`."""
+        return None if self._treatments is None else self._treatments.frame()
 
     @property
     def findings(self) -> list[Finding]:
@@ -86,17 +94,18 @@ def compare(
     seed: int = 0,
     method: str = "pearson",
     transform: str | None = None,
-    compositions: Any = None,
+    compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float | None = None,
     missing: str | None = None,
-    weights: Any = None,
-    adjust: Any = None,
+    weights: ColumnsOrValues | None = None,
+    adjust: ColumnsOrValues | None = None,
     factors: int = 0,
-    subject: Any = None,
-    time: Any = None,
+    subject: ColumnsOrValues | None = None,
+    time: ColumnsOrValues | None = None,
     lags: int = 0,
     detrend: bool = False,
+    time_format: str | None = None,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
     n_jobs: int | None = None,
@@ -106,8 +115,8 @@ def compare(
     """Test whether networks differ, by estimating them all again after reassigning the rows at random.
 
     S_a, S_b, ...: each group's table, path or `correlation`; or one list or dict of them; or with `by`, one table.
-        Tables are checked and prepared as in `network`, whose arguments from `method` to `detrend`, and for reading,
-        apply to every group. Variables are matched by name. Means and units are removed within each group first.
+        Tables are checked and prepared as in `network`, whose arguments from `method` to `time_format`, and for
+        reading, apply to every group. Variables are matched by name. Means and units are removed within each group first.
         With `subject`, whole subjects are reassigned. With `lags`, the networks are those at one moment.
     by: the column that gives each row's group.
     alpha: by default one light penalty for every fit, near sqrt(log p / n) for the smallest group, which gives
@@ -137,6 +146,7 @@ def compare(
         factors,
         lags,
         detrend,
+        time_format,
     )
     intake = Intake(recipe, reading, weights, adjust, timeline=Timeline(subject, time))
     tables = list(given.values())
@@ -149,7 +159,7 @@ def compare(
         cause = Wording("paired", "--paired") + " needs one row for each subject and group."
         raise ValueError(Message(cause, "leave it out, which counts a subject in two groups as two"))
     with collected() as findings:
-        estimates = (
+        estimates, treatments = (
             group_estimates(given, intake, by, subjects, seed) if are_tables else _as_they_are(given, intake)
         )
         compared = compared_groups(
@@ -171,6 +181,7 @@ def compare(
         "_steps": tuple(dict.fromkeys(step for S in estimates.values() for step in S._steps)),
         "_findings": tuple(findings),
         "_settings": settings_of(arguments, tables),
+        "_treatments": treatments,
     }
     return _described(compared, about)
 
@@ -186,7 +197,10 @@ def _labelled(groups: Any, by: str | None) -> dict[Hashable, Any]:
     if isinstance(groups, Mapping):
         return dict(groups)
     several = (
-        np.iterable(groups) and not isinstance(groups, str) and getattr(as_pandas(groups), "ndim", 3) == 3
+        np.iterable(groups)
+        and not isinstance(groups, str)
+        and not is_annotated(groups)
+        and getattr(as_pandas(groups), "ndim", 3) == 3
     )
     if not several:
         if by is None and not is_path(groups):
@@ -203,15 +217,15 @@ def _labelled(groups: Any, by: str | None) -> dict[Hashable, Any]:
     return dict(zip(names if len(set(names)) == len(groups) else map(str, groups), groups, strict=True))
 
 
-def _is_table(group: Any) -> bool:
+def _is_table(group: Data) -> bool:
     """A square is taken for a matrix, and refused as one."""
     return is_path(group) or (not isinstance(group, Covariance) and len(set(np.shape(as_pandas(group)))) == 2)
 
 
-def _as_they_are(groups: dict[Hashable, Any], intake: Intake) -> dict[Hashable, Any]:
+def _as_they_are(groups: dict[Hashable, Any], intake: Intake) -> tuple[dict[Hashable, Any], Treatments]:
     intake.refuse_changing("an estimate")
     for label, S in groups.items():
         with about_group(label):
             for finding in getattr(S, "_findings", ()):
                 tell(finding)
-    return groups
+    return groups, treatments_of_variables(getattr(next(iter(groups.values()), None), "names", ()), None)

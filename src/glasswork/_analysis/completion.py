@@ -10,20 +10,26 @@ from scipy import sparse
 from .._base.phrases import counted
 from .._base.telling import note
 from .._base.types import StrPath
+from .._base.wording import argument
 from .._completion.api import soft_impute
 from .._completion.observed import Observed, read_observed
 from .._completion.result import CompletionFit
 from .._completion.scaling import checked_range
 from .._completion.selection import CompletionChoice, select_alpha
+from .._intake.claims import Claims
+from .._intake.gathering import receive
+from .._intake.reading import examined
 from .._io.folder import Writer
 from .._io.outputs import PREDICTIONS, SAVED_FIT
-from .._io.reading import FileTable, Ratings, ReadOptions, read_table_or_ratings
+from .._io.reading import Ratings, ReadOptions, read_grid_or_ratings
 from .._preparing.gaps import TABLE_SCALING
+from .._preparing.sheet import Sheet
 from .._report.completion_report import completion_output
 from .._report.output import Output, csv_file, source_name
 from . import filling
 from .loading import FittedReading, save_with_reading
-from .reading import checked_sheet
+
+_WIDEST_LIST = 4  # A row, a column, a value and perhaps a time.
 
 
 def completion(
@@ -35,15 +41,11 @@ def completion(
     scale: bool,
 ) -> Output:
     bounds = _range(clip)
-    content = read_table_or_ratings(file, reading)
-    if isinstance(content, FileTable):
-        checked_sheet(content, reading)
-    else:
-        note(*content.notes, kind="reading")
+    content = table_or_ratings(file, reading)
     if reading.log:
         note(filling.LOGARITHMS_NOTE)
     observed, scaling = _observed(content, scale)
-    label_names = () if isinstance(content, FileTable) else content.label_names
+    label_names = () if isinstance(content, Sheet) else content.label_names
     labels = observed.row_labels, observed.column_labels
     asked = None if pairs is None else filling.asked_pairs(pairs, ReadOptions(), *labels, label_names)
     fit, selection = _fit(observed, alpha, scaling | {"clip": bounds})
@@ -51,7 +53,7 @@ def completion(
     fitted = FittedReading(reading.log, reading.na, label_names)
     files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, fitted)}
     gaps = predictions = None
-    if isinstance(content, FileTable):
+    if isinstance(content, Sheet):
         files["completed.csv"] = csv_file(filling.completed_table(fit, content))
         gaps = filling.gap_counts(content)
     if asked is not None:
@@ -64,6 +66,18 @@ def completion(
     return replace(output, facts=_facts(fit, selection, count), files=files)
 
 
+def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
+    content = read_grid_or_ratings(file, reading)
+    if isinstance(content, Ratings):
+        note(*content.notes, kind="reading")
+        return content
+    sheet = examined(receive(content, reading, Claims(keeps_empty=True))).sheet
+    if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
+        listing = argument("input", "ratings")
+        note("The table has no gaps. If it lists row, column and value, add " + listing + ".", kind="reading")
+    return sheet
+
+
 def _range(clip: str | None) -> tuple[float, float] | None:
     try:
         return checked_range(
@@ -73,7 +87,7 @@ def _range(clip: str | None) -> tuple[float, float] | None:
         raise ValueError(f"--clip takes a lower and a higher number, such as 1,5; got {clip!r}.") from None
 
 
-def _observed(content: FileTable | Ratings, scale: bool) -> tuple[Observed, dict[str, Any]]:
+def _observed(content: Sheet | Ratings, scale: bool) -> tuple[Observed, dict[str, Any]]:
     """The observed entries with their labels, and how to centre and scale them."""
     if isinstance(content, Ratings):
         shape = len(content.row_labels), len(content.column_labels)

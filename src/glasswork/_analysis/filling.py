@@ -1,7 +1,6 @@
 """The tables that `complete` and `predict` make from a fit."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,25 +9,27 @@ from .._base.phrases import quoted
 from .._base.telling import note
 from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
-from .._io.reading import AskedPairs, FileTable, ReadOptions, read_pairs
+from .._io.reading import AskedPairs, ReadOptions, read_pairs
+from .._io.reading.cells.grid import spelled_column
+from .._preparing.sheet import Sheet
 
 LOGARITHMS_NOTE = "The results are base-2 logarithms, as the fitted values were."
 
 
-def row_labels(table: FileTable) -> Array:
+def row_labels(table: Sheet) -> Array:
     """The file's own labels, or else the rows' numbers from 1."""
     if table.row_labels is not None:
-        return np.asarray(table.row_labels, dtype=object)
+        return spelled_column(table.row_labels).cells()
     return np.arange(1, table.values.shape[0] + 1).astype(str).astype(object)
 
 
-def completed_table(fit: CompletionFit, table: FileTable) -> pd.DataFrame:
+def completed_table(fit: CompletionFit, table: Sheet) -> pd.DataFrame:
     """The columns that were set aside, then the variables with their gaps filled."""
-    aside = [pd.Series(column.values, name=column.name) for column in table.set_aside]
+    aside = [pd.Series(spelled_column(own.cells).cells(), name=own.name) for own in table.described]
     return pd.concat([*aside, pd.DataFrame(fit.fill(table.values), columns=list(table.names))], axis=1)
 
 
-def gap_counts(table: FileTable) -> pd.DataFrame:
+def gap_counts(table: Sheet) -> pd.DataFrame:
     gaps = np.isnan(table.values)
     counts = pd.DataFrame(
         {"column": table.names, "filled": gaps.sum(axis=0), "observed": (~gaps).sum(axis=0)}
@@ -37,7 +38,7 @@ def gap_counts(table: FileTable) -> pd.DataFrame:
 
 
 def asked_pairs(
-    file: StrPath, reading: ReadOptions, rows: Any, columns: Any, label_names: Sequence[str]
+    file: StrPath, reading: ReadOptions, rows: Array, columns: Array, label_names: Sequence[str]
 ) -> AskedPairs:
     """Read the pairs to predict, given the labels that the fit knows."""
     known_rows = set(map(str, rows))

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,19 +10,22 @@ import pandas as pd
 from .._base.findings import Finding
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import note, rewording
-from .._base.types import Array
+from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, wording_of
 from .._covariance.handle import Covariance
+from .._intake.api import Intake
+from .._intake.treatments import Treatments, treatments_of
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
-from .._preparing.checks.unsuited.dates import is_in_order, readings_as_times
+from .._preparing.checks.unsuited.dates import is_in_order
 from .._preparing.gaps import dense
+from .._preparing.plan import Plan
 from .._preparing.preparation import Preparation
 from .._preparing.sheet import EXCLUDE, Sheet
 from .._preparing.subjects import constant_within
+from .._preparing.times.reading import possible_times
 from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
-from .inputs import Intake
 
 # A column with more values is hardly meant as groups, and each pair of them is compared too.
 _MOST_GROUPS = 12
@@ -31,63 +33,67 @@ _BY = Wording("by", "--by")
 _PAIRED = Wording("paired", "--paired")
 
 
-class Group(NamedTuple):
-    sheet: Sheet
-    subjects: Array | None  # Each row's, as text, if the groups are paired by a column.
-
-    def at(self, rows: Array) -> "Group":
-        return Group(self.sheet.with_rows(rows), None if self.subjects is None else self.subjects[rows])
+Groups = dict[Hashable, Sheet]
 
 
 def group_estimates(
-    tables: Mapping[Hashable, Any], intake: Intake, by: str | None, paired: str | None, seed: int
-) -> dict[Hashable, Covariance]:
+    tables: Mapping[Hashable, StrPath | TableLike],
+    intake: Intake,
+    by: str | None,
+    paired: str | None,
+    seed: int,
+) -> tuple[dict[Hashable, Covariance], Treatments]:
     """With `by`, there is one table. `paired` names the column of subjects."""
     if (by is None) == (len(tables) == 1):
         one = Wording("Give one table and by=COLUMN, or a table", "Give one file and --by COLUMN, or a file")
         raise ValueError(one + " for each group without " + _BY + ".")
-    preparation = Preparation(intake.recipe, examination := Examination(intake.recipe))
-    labelled = {flag: name for flag, name in (("--by", by), ("--paired", paired)) if name is not None}
-    groups: dict[Hashable, Group] = {}
+    recipe, examination = intake.recipe, Examination(intake.recipe)
+    labels = {role: name for role, name in (("by", by), ("paired", paired)) if name is not None}
+    received, groups = [], Groups()
+    plans: list[Plan] = []
     for label, table in tables.items():
         with about_group(label) if by is None else contextlib.nullcontext():
-            sheet, cells = intake.sheet(table, labelled)
-            sheet, rows = intake.timeline.ordered(sheet, cells, intake.recipe)
-            cells = {flag: own[rows] for flag, own in cells.items()}
-            sheet = preparation.received(replace(sheet, values=dense(sheet.values, "Comparing")))
-        whole = Group(sheet, cells.get("--paired"))
-        groups |= {label: whole} if by is None else _split(whole, cells["--by"], by)
+            received.append(intake.received(table, **labels))
+            sheet = replace(received[-1].sheet, values=dense(received[-1].sheet.values, "Comparing"))
+            whole = Preparation(sheet, recipe, examination).received()
+        plans.append(whole.plan)
+        groups |= {label: whole.sheet} if by is None else _split(whole.sheet, by)
     groups = _with_same_columns(groups)
     if paired is not None:
-        are_series = any(group.sheet.occasions is not None for group in groups.values())
-        groups = _matched_by_subject(groups, paired, are_series or bool(intake.recipe.transform.rows_lost))
-        if not intake.recipe.fills:
+        are_series = any(sheet.occasions is not None for sheet in groups.values())
+        groups = _matched_by_subject(groups, paired, are_series or bool(recipe.transform.rows_lost))
+        if not recipe.fills:
             groups = _with_same_covariate_gaps(groups)
 
-    sheets = [group.sheet for group in groups.values()]
-    pooled = Sheet(np.concatenate([sheet.values for sheet in sheets]), sheets[0].names, sheets[0].named)
-    names = set(preparation.variables(pooled).names)
-    if len(names) < 2:
-        raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
-    usable = np.array([name in names for name in pooled.names])
-    usable = examination.varying(
-        sheets[0], usable, np.all([constant_within(sheet) for sheet in sheets], axis=0)
-    )
+    shared = _shared_plan(list(groups.values()), intake, examination)
     estimates = {}
-    for label, sheet in zip(groups, sheets, strict=True):
+    for label, sheet in groups.items():
         _check_group(label, sheet, None)
+        preparation = Preparation(sheet, recipe, examination, plans[0])
         with about_group(label):
-            ready = preparation.rows(sheet.keeping_columns(usable))
-            examination.outliers(ready)
-        _check_group(label, ready, intake.recipe.missing)
-        _check_varying(label, ready, intake.recipe.missing)
+            examination.outliers(preparation.following(shared).rows().sheet)
+        _check_group(label, preparation.sheet, recipe.missing)
+        _check_varying(label, preparation.sheet, recipe.missing)
         with about_group(label):
-            S = preparation.estimate(ready)
-            recipe = intake.recipe
+            S = preparation.estimate()
             if recipe.lags:
                 S = innovations_of(S, recipe.lags, recipe.detrend, searched=True, seed=seed)[0]
             estimates[label] = S
-    return estimates
+        plans.append(preparation.plan)
+    steps = [step for plan in plans for step in plan.steps]
+    return estimates, treatments_of(received, [*steps, *intake.steps_of_lags()])
+
+
+def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) -> Plan:
+    """The variables and the transform, which are decided on all the groups' rows together."""
+    pooled = Sheet(np.concatenate([sheet.values for sheet in sheets]), sheets[0].names, sheets[0].named)
+    preparation = Preparation(pooled, intake.recipe, examination).variables()
+    if preparation.sheet.p < 2:
+        raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
+    if sheets[0].subject_of is not None:
+        usable = [preparation.plan.apply(sheet) for sheet in sheets]
+        preparation.take(examination.constants(usable[0], np.all(list(map(constant_within, usable)), axis=0)))
+    return preparation.plan
 
 
 @contextlib.contextmanager
@@ -107,10 +113,11 @@ def about_group(label: Hashable) -> Iterator[None]:
         raise type(error)(lead + wording_of(error)) from None
 
 
-def _split(whole: Group, labels: Array, by: str) -> dict[Hashable, Group]:
-    names = sorted(set(labels) - {""})
+def _split(whole: Sheet, by: str) -> Groups:
+    labels = whole.labelling["by"].cells
+    names = sorted(labels.dropna().unique())
     warn_of_alike_labels(by, names)
-    if unknown := int(np.sum(labels == "")):
+    if unknown := int(labels.isna().sum()):
         note(
             f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}, or one such as NA or None."
         )
@@ -119,15 +126,14 @@ def _split(whole: Group, labels: Array, by: str) -> dict[Hashable, Group]:
         raise ValueError(
             Message(cause, "give " + _BY + f" a column that sorts the rows into 2 to {_MOST_GROUPS} groups")
         )
-    return {name: whole.at(labels == name) for name in names}
+    return {name: whole.with_rows(labels == name) for name in names}
 
 
-def _with_same_columns(groups: dict[Hashable, Group]) -> dict[Hashable, Group]:
+def _with_same_columns(groups: Groups) -> Groups:
     """In the order of the first group's."""
-    every = list(dict.fromkeys(name for group in groups.values() for name in group.sheet.names))
+    every = list(dict.fromkeys(name for sheet in groups.values() for name in sheet.names))
     aligned = {}
-    for label, group in groups.items():
-        sheet = group.sheet
+    for label, sheet in groups.items():
         place = {name: j for j, name in enumerate(sheet.names)}
         if lacking := [name for name in every if name not in place]:
             cause = f"Group {quoted(label)} has no numbers under {listed(lacking)}, and another group has."
@@ -138,15 +144,16 @@ def _with_same_columns(groups: dict[Hashable, Group]) -> dict[Hashable, Group]:
             order = [place[name] for name in every]
             ordinal = None if sheet.ordinal is None else sheet.ordinal[order]
             sheet = replace(sheet, values=sheet.values[:, order], names=every, ordinal=ordinal)
-        aligned[label] = group._replace(sheet=sheet)
+        aligned[label] = sheet
     return aligned
 
 
-def _matched_by_subject(groups: dict[Hashable, Group], column: str, in_time: bool) -> dict[Hashable, Group]:
+def _matched_by_subject(groups: Groups, column: str, in_time: bool) -> Groups:
     """The subjects whom every group has, in one order: that of time if it matters, else by name."""
     places = {}
-    for label, group in groups.items():
-        own = pd.Series(range(group.sheet.n), group.subjects).drop("", errors="ignore")
+    for label, sheet in groups.items():
+        subjects = sheet.labelling["paired"].cells
+        own = pd.Series(range(sheet.n), subjects)[subjects.notna()]
         if own.index.has_duplicates:
             cause = (
                 f"Group {quoted(label)} has several rows for {quoted(own.index[own.index.duplicated()][0])}. "
@@ -159,32 +166,30 @@ def _matched_by_subject(groups: dict[Hashable, Group], column: str, in_time: boo
     if len(shared) < FEWEST_ROWS:
         cause = f"The groups share {counted(len(shared), 'value')} of {quoted(column)}."
         raise ValueError(Message(cause, "if they are different subjects, leave out " + _PAIRED))
-    if left_out := sum(group.sheet.n - len(shared) for group in groups.values()):
+    if left_out := sum(sheet.n - len(shared) for sheet in groups.values()):
         note(f"Left out {counted(left_out, 'row')} whose subject is not in every group.")
     listed_first = [subject for subject in next(iter(places.values())).index if subject in shared]
     order = _in_time_order(listed_first) if in_time else sorted(shared)
-    return {label: group.at(places[label].loc[order].to_numpy()) for label, group in groups.items()}
+    return {label: sheet.with_rows(places[label].loc[order].to_numpy()) for label, sheet in groups.items()}
 
 
 def _in_time_order(labels: list[str]) -> list[str]:
     """By their value if they are numbers, perhaps after a word, or dates. Otherwise as they are listed."""
-    stem = labels[0].rstrip("0123456789.-")
-    numbers = pd.to_numeric([label.removeprefix(stem) for label in labels], errors="coerce")
-    readings = readings_as_times(np.array(labels)) if np.isnan(numbers).any() else [numbers]
+    readings = possible_times(pd.Series(labels))
     if not readings or any(map(is_in_order, readings)):
         return labels
     return [labels[k] for k in np.argsort(readings[0], kind="stable")]
 
 
-def _with_same_covariate_gaps(groups: dict[Hashable, Group]) -> dict[Hashable, Group]:
+def _with_same_covariate_gaps(groups: Groups) -> Groups:
     """A subject who lacks a covariate in one group is then left out of all."""
-    designs = [group.sheet.covariates for group in groups.values() if group.sheet.covariates is not None]
+    designs = [sheet.covariates for sheet in groups.values() if sheet.covariates is not None]
     if not designs:
         return groups
     lacking = np.isnan(np.hstack(designs)).any(axis=1, keepdims=True)
     return {
-        label: group._replace(sheet=replace(group.sheet, covariates=np.where(lacking, np.nan, design)))
-        for (label, group), design in zip(groups.items(), designs, strict=True)
+        label: replace(sheet, covariates=np.where(lacking, np.nan, design))
+        for (label, sheet), design in zip(groups.items(), designs, strict=True)
     }
 
 

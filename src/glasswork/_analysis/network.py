@@ -15,8 +15,10 @@ from .._base.telling import collected, note, warn
 from .._base.types import Array, Names, StrPath
 from .._base.wording import ALPHA, Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
+from .._intake.api import Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
+from .._io.reading import is_path
 from .._preparing.recipe import Recipe
 from .._preparing.timeline import Timeline
 from .._preparing.transforms import Transform
@@ -31,8 +33,6 @@ from .._statistics.choosing import way_for
 from .._statistics.inference.api import edge_tests
 from .._statistics.selection.way import FitOptions, Way
 from .between import between_network
-from .inputs import Intake, measure_of
-from .reading import is_path
 from .result import Network
 
 Grouping: TypeAlias = StrPath | Mapping[Hashable, Hashable] | Iterable[Hashable]

@@ -11,21 +11,23 @@ from .._base.phrases import counted, quoted
 from .._base.telling import note, warn
 from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
+from .._intake.claims import Claims
+from .._intake.gathering import receive
+from .._intake.reading import examined
 from .._io.outputs import PREDICTIONS
-from .._io.reading import FileTable, ReadOptions, read_table
-from .._preparing.covariates import AS_CATEGORY
+from .._io.reading import ReadOptions, read_grid
+from .._preparing.sheet import Sheet
 from .._regression.result import RegressionSurface
 from .._report.output import Output, csv_file
-from .categories import Categories, indicators_of, with_indicators
+from .categories import indicators_of, with_indicators
 from .filling import LOGARITHMS_NOTE, asked_pairs, predicted_pairs, row_labels
 from .loading import FittedReading, load_with_reading
-from .reading import checked_sheet
 
 
 def prediction(fit: StrPath, file: StrPath, reading: ReadOptions) -> Output:
     model, fitted_with = load_with_reading(fit)
     if isinstance(model, RegressionSurface):
-        table = _predict_rows(model, file, _as_fitted(reading, fitted_with), fitted_with.categories)
+        table = _predict_rows(model, file, _as_fitted(reading, fitted_with), fitted_with)
     elif isinstance(model, CompletionFit):
         table = _predict_pairs(model, file, reading, fitted_with)
     else:
@@ -51,17 +53,18 @@ def _as_fitted(reading: ReadOptions, fitted_with: FittedReading) -> ReadOptions:
     repeated = ["--log"] * (log and not reading.log) + [f"--na={code}" for code in codes]
     if repeated:
         note(f"The file is read as the fitted one was, with {' '.join(repeated)}.")
-    return dataclasses.replace(reading, log=log, na=(*reading.na, *codes), codings=fitted_with.codings)
+    return dataclasses.replace(reading, log=log, na=(*reading.na, *codes))
 
 
 def _predict_rows(
-    surface: RegressionSurface, file: StrPath, reading: ReadOptions, categories: Categories
+    surface: RegressionSurface, file: StrPath, reading: ReadOptions, fitted_with: FittedReading
 ) -> pd.DataFrame:
+    categories = fitted_with.categories
     if surface.cv is None and surface.objective.size > 1:
         raise ValueError("The saved surface has no chosen model. Fit it with `glasswork regress`.")
     coef = surface.coef()
     used = np.flatnonzero(coef)  # A gap in an unused variable does no harm.
-    table, places = _variables_used(surface, used, file, reading, categories)
+    table, places = _variables_used(surface, used, file, reading, fitted_with)
     predictions = table.values[:, places] @ coef[used] + surface.intercept()
     are_numbers = (
         [j for j in places if table.names[j] not in indicators_of(categories)] if categories else places
@@ -80,31 +83,24 @@ def _predict_rows(
 
 
 def _variables_used(
-    surface: RegressionSurface, used: Array, file: StrPath, reading: ReadOptions, categories: Categories
-) -> tuple[FileTable, list[int]]:
+    surface: RegressionSurface, used: Array, file: StrPath, reading: ReadOptions, fitted_with: FittedReading
+) -> tuple[Sheet, list[int]]:
     """The new table, and where it has those variables. A fit to a bare array has no names, and goes by position."""
-    names = surface._names or []
+    names, categories = surface._names or [], fitted_with.categories
     indicators = indicators_of(categories)
     worded = {indicators[names[j]][0] for j in used if names and names[j] in indicators}
     columns = tuple(name for name in names if name not in indicators)
     needed = {name: own for name, own in categories.items() if name in worded or not columns}
-    try:
-        table = read_table(
-            file,
-            dataclasses.replace(reading, columns=(*columns, *needed), worded=tuple(needed)),
-            keep_empty=True,
-            adjust=[AS_CATEGORY + name for name in needed],
-        )
-    except ValueError as error:
-        raise ValueError(str(error).replace("(for --columns)", "(the fit has it)")) from None
-    checked_sheet(table, reading)
+    reading = dataclasses.replace(reading, columns=(*columns, *needed))
+    claims = Claims(keeps_empty=True, codings=fitted_with.codings, categories=list(needed))
+    table, _, _, in_words = examined(receive(read_grid(file, reading), reading, claims))
     if not names:
         if len(table.names) != len(surface.names):
             raise ValueError(
                 f"{file} has {len(table.names):,} variables. Give the {len(surface.names):,} of the fit."
             )
         return table, used.tolist()
-    table = with_indicators(table, needed)
+    table = with_indicators(table, in_words, needed)
     place_of = {name: j for j, name in enumerate(table.names)}
     return table, [place_of[normal_name(names[j])] for j in used]
 

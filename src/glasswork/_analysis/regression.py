@@ -8,10 +8,14 @@ import pandas as pd
 
 from .._base.phrases import counted
 from .._base.telling import note, warn
-from .._base.types import Array, StrPath
+from .._base.types import Array, Names, Rectangle, StrPath
+from .._intake.claims import Claims
+from .._intake.gathering import receive
+from .._intake.reading import examined
+from .._intake.target import Target
 from .._io.outputs import SAVED_FIT
-from .._io.reading import FileTable, ReadOptions, read_table
-from .._preparing.gaps import describe_gaps, gaps_of, treated
+from .._io.reading import ReadOptions, read_grid
+from .._preparing.gaps import describe_gaps, gaps_of, treating_gaps
 from .._preparing.sheet import Sheet
 from .._regression.api import sparsenet
 from .._regression.result import RegressionSurface
@@ -19,7 +23,6 @@ from .._report.output import Output, csv_file, source_name
 from .._report.regression_report import regression_output
 from .categories import categories_in, with_indicators
 from .loading import FittedReading, save_with_reading
-from .reading import checked_sheet
 
 _FOLDS = 10  # As in glmnet.
 _FEWEST_ROWS = 5  # With fewer, the held-out error is noise.
@@ -28,16 +31,21 @@ _FEWEST_ROWS = 5  # With fewer, the held-out error is noise.
 def regression(
     file: StrPath, reading: ReadOptions, target: str, family: str | None, rule: str, missing: str | None
 ) -> Output:
-    table = read_table(file, reading, target=target)
-    checked_sheet(table, reading, target)
-    categories = categories_in(table)
-    table = with_indicators(table, categories)
-    X, y = _usable_rows(Sheet(table.values, table.names), np.asarray(table.target), missing)
+    table, _, outcome, worded = examined(receive(read_grid(file, reading), reading, Claims(target=target)))
+    assert outcome is not None
+    categories = categories_in(worded)
+    table = with_indicators(table, worded, categories)
+    X, y = _usable_rows(Sheet(table.values, table.names), outcome.values, missing)
     folds = min(_FOLDS, len(y))
-    surface = _fitted(table, X, y, family, folds, rule)
+    surface = _fitted(table.names, X, outcome._replace(values=y), family, folds, rule)
     coefficients = _coefficients(surface, X)
     facts = _facts(surface, y, folds)
-    fitted = FittedReading(reading.log, reading.na, codings=table.codings, categories=categories)
+    fitted = FittedReading(
+        reading.log,
+        reading.na,
+        codings={str(name): own for name, own in table.codings.items()},
+        categories=categories,
+    )
     files = {
         "coefficients.csv": csv_file(coefficients),
         SAVED_FIT: lambda path: save_with_reading(surface, path, fitted),
@@ -56,7 +64,7 @@ def _usable_rows(sheet: Sheet, y: Array, missing: str | None) -> tuple[Any, Arra
             raise ValueError(
                 f"{describe_gaps(sheet, gaps)} Add --missing complete (to drop those rows), mean or impute."
             )
-        sheet = treated(sheet, gaps, missing).sheet
+        sheet = treating_gaps(sheet, gaps, missing).told().apply(sheet)
     if sheet.n < _FEWEST_ROWS:
         raise ValueError(
             f"Only {counted(sheet.n, 'row')} can be used. Cross-validation needs {_FEWEST_ROWS}."
@@ -65,12 +73,13 @@ def _usable_rows(sheet: Sheet, y: Array, missing: str | None) -> tuple[Any, Arra
 
 
 def _fitted(
-    table: FileTable, X: Any, y: Array, family: str | None, folds: int, rule: str
+    names: Names, X: Rectangle, target: Target, family: str | None, folds: int, rule: str
 ) -> RegressionSurface:
+    y, classes = target
     values, counts = np.unique(y, return_counts=True)
-    if table.target_classes and family == "gaussian":
+    if classes and family == "gaussian":
         raise ValueError("The target holds two words, and --family gaussian needs numbers. Leave it out.")
-    if table.target_classes or family == "binomial":
+    if classes or family == "binomial":
         if values.size != 2:
             raise ValueError(
                 f"Logistic regression needs a target with two values, and the usable rows have {values.size:,}. "
@@ -80,21 +89,21 @@ def _fitted(
             raise ValueError(
                 "One class of the target has a single row. Cross-validation needs at least 2 of each."
             )
-        if table.target_classes:
-            y = pd.Categorical.from_codes(y.astype(int), table.target_classes)
+        if classes:
+            y = pd.Categorical.from_codes(y.astype(int), classes)
             family = "binomial"
         elif not (values % 1).any():
             y = y.astype(int)  # So that predictions read 1 and not 1.0.
     elif values.size == 1:
         warn("The target is the same in every row, so there is nothing to explain. Check --target.")
     # With their names, the order of the columns in the file does not matter.
-    named = pd.DataFrame(X, columns=list(table.names), copy=False) if isinstance(X, np.ndarray) else X
+    named = pd.DataFrame(X, columns=list(names), copy=False) if isinstance(X, np.ndarray) else X
     surface = sparsenet(named, y, family=family, cv=folds, rule=rule)
-    surface._names = list(table.names)
+    surface._names = list(names)
     return surface
 
 
-def _coefficients(surface: RegressionSurface, X: Any) -> pd.DataFrame:
+def _coefficients(surface: RegressionSurface, X: Rectangle) -> pd.DataFrame:
     """The variables in the chosen model, the most influential first."""
     coef = surface.coef()
     names = surface.names

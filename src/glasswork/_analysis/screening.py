@@ -5,12 +5,12 @@ from typing import Any
 
 from .._base.phrases import counted
 from .._base.types import StrPath
+from .._intake.api import Intake
 from .._io.folder import Writer
 from .._report.figures import Picture
 from .._report.output import Output, csv_file
 from .._report.plots.fits import component_sizes
 from .._solving.screening.component_tree import ComponentTree, component_tree
-from .inputs import Intake
 
 _ROWS = 20  # Of the table, which then fits a terminal.
 

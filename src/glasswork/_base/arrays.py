@@ -1,15 +1,20 @@
 """Turning what users pass into numeric arrays."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .frames import as_pandas, is_frame
-from .types import Array, Names
+from .frames import as_pandas, is_annotated, is_frame
+from .types import Array, Names, Rectangle
 
 
 def is_sparse(value: Any) -> bool:
     return hasattr(type(value), "toarray")
+
+
+def dense_floats(values: Rectangle) -> Array:
+    return np.asarray(values.toarray() if is_sparse(values) else values, np.float64)
 
 
 def with_quiet_gaps(values: Any) -> Any:
@@ -41,6 +46,8 @@ def numeric_array(value: Any, what: str) -> tuple[Array, Names | None]:
     """The real numbers in `value`, not copied if that can be avoided, and its column names if it has any."""
     if is_frame(value := as_pandas(value)):
         return _frame_values(value, what), list(value.columns)
+    if is_annotated(value):
+        raise ValueError(f"{what} is an AnnData. Give its .X or .to_df(), or pass it to glasswork.network.")
     if is_sparse(value):
         value = value.toarray()
     try:
@@ -62,6 +69,30 @@ def _frame_values(frame: Any, what: str) -> Array:
         if getattr(dtype, "kind", "O") not in "biuf":
             raise ValueError(f"Column {name!r} of {what} is not numeric ({dtype}); drop or encode it.")
     return frame.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+class Cell(NamedTuple):
+    value: float
+    row: int
+    column: int
+
+
+def first_cell(values: Rectangle, test: Callable[[Array], Array]) -> Cell | None:
+    """The first stored value that passes the test."""
+    if is_sparse(values):
+        for at in np.flatnonzero(test(values.data))[:1]:
+            return Cell(
+                values.data[at], int(np.searchsorted(values.indptr, at, "right")) - 1, int(values.indices[at])
+            )
+        return None
+    step = max(
+        1, 2**22 // max(1, values.shape[1])
+    )  # In pieces, since a mapped file may be larger than memory.
+    for start in range(0, len(values), step):
+        if (passed := test(values[start : start + step])).any():
+            row, column = divmod(int(passed.argmax()), values.shape[1])
+            return Cell(values[start + row, column], start + row, column)
+    return None
 
 
 def close_pairs(values: Array, distance: float) -> tuple[Array, Array]:

@@ -4,21 +4,30 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import narwhals as nw
+    import pandas as pd
+
+_EXACT_IN_FLOATS = 2**53
 
 
-def is_frame(value: Any) -> bool:
+def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
-def column_names(value: Any) -> list[Any] | None:
+def is_annotated(value: object) -> bool:
+    """Whether it is an AnnData."""
+    return hasattr(type(value), "obs") and hasattr(type(value), "var_names")
+
+
+def column_names(value: object) -> list[Any] | None:
     """None for anything but a table with named columns."""
-    value = as_pandas(value)
-    return list(value.columns) if hasattr(value, "columns") else None
+    table = as_pandas(value)
+    return list(table.columns) if hasattr(table, "columns") else None
 
 
 def as_pandas(value: Any) -> Any:
-    """A polars, Arrow or Arrow-backed table as plain pandas, with its names and kinds. Anything else as it is."""
+    """A polars, Arrow, Dask or Arrow-backed table as plain pandas, with its names and types. Anything else as it is."""
     if hasattr(value, "iloc"):
+        value = value.compute() if hasattr(type(value), "__dask_graph__") else value
         return _without_arrow(value) if value.ndim == 2 else value
     if not hasattr(type(value), "columns"):
         return value
@@ -32,12 +41,28 @@ def as_pandas(value: Any) -> Any:
         table = nw.from_arrow(value, backend="pyarrow")
     if not isinstance(table, nw.DataFrame):
         return value
-    if all(kind.is_float() or kind.is_integer() for kind in table.schema.values()):
-        return pd.DataFrame(table.to_numpy(), columns=table.columns, copy=False)
-    return pd.DataFrame({column.name: _cells(column) for column in table.iter_columns()})
+    if all(kind.is_float() for kind in table.schema.values()):
+        frame = pd.DataFrame(table.to_numpy(), columns=table.columns, copy=False)
+    else:
+        frame = pd.DataFrame({column.name: _cells(column) for column in table.iter_columns()})
+    stored = table.to_native().schema.pandas_metadata if table.implementation.is_pyarrow() else None
+    return frame if stored is None else _with_index(frame, stored["index_columns"])
 
 
-def _without_arrow(frame: Any) -> Any:
+def _with_index(frame: "pd.DataFrame", levels: list[str | dict[str, int]]) -> "pd.DataFrame":
+    """Arrow keeps a pandas index as columns, or as the ends of a range."""
+    import pandas as pd
+
+    if named := [level for level in levels if isinstance(level, str) and level in frame.columns]:
+        titles = [None if name.startswith("__index_level_") else name for name in named]
+        return frame.set_index(named).rename_axis(titles)
+    for ends in (level for level in levels if isinstance(level, dict)):
+        rows = pd.RangeIndex(ends["start"], ends["stop"], ends["step"], name=ends["name"])
+        return frame.set_axis(rows) if len(rows) == len(frame) else frame
+    return frame
+
+
+def _without_arrow(frame: "pd.DataFrame") -> "pd.DataFrame":
     in_arrow = [j for j, dtype in enumerate(frame.dtypes) if hasattr(dtype, "pyarrow_dtype")]
     if not in_arrow:
         return frame
@@ -46,7 +71,7 @@ def _without_arrow(frame: Any) -> Any:
     plain = frame.copy(deep=False)
     for j in in_arrow:
         column = as_pandas(pyarrow.table({"cells": frame.iloc[:, j].array}))["cells"]
-        plain.isetitem(j, column.array if column.dtype == "category" else column.to_numpy())
+        plain.isetitem(j, column.array)
     return plain
 
 
@@ -55,14 +80,19 @@ def _cells(column: "nw.Series[Any]") -> Any:
     import narwhals as nw
     import pandas as pd
 
-    if isinstance(column.dtype, nw.Enum):
-        return pd.Categorical(column.to_list(), column.dtype.categories, ordered=True)
-    if column.dtype == nw.Categorical:  # Only Arrow's can have an order.
-        return (
-            column.to_native().to_pandas().array
-            if column.implementation.is_pyarrow()
-            else pd.Categorical(column.to_list())
-        )
-    if column.dtype.is_decimal() or (column.dtype == nw.Boolean and column.null_count()):
+    kind = column.dtype
+    if isinstance(kind, nw.Enum):  # It lists sites as readily as doses, so its order means nothing.
+        return pd.Categorical(column.to_list(), kind.categories)
+    if kind == nw.Categorical:  # Only Arrow's can have an order.
+        in_arrow = column.implementation.is_pyarrow()
+        return column.to_native().to_pandas().array if in_arrow else pd.Categorical(column.to_list())
+    if isinstance(kind, nw.Datetime) and kind.time_zone:
+        universal = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        return pd.DatetimeIndex(universal.to_numpy(), tz="UTC").tz_convert(kind.time_zone)
+    if kind.is_nested():
+        return pd.Series(column.to_list(), dtype=object)
+    if kind.is_integer() and column.null_count() and (column.abs() > _EXACT_IN_FLOATS).any():
+        return pd.array(column.to_list())
+    if kind.is_decimal() or (kind == nw.Boolean and column.null_count()):
         return column.cast(nw.Float64).to_numpy()
     return column.to_numpy()

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from .phrases import listed, quoted
+from .types import Names
 
 
 def normal_name(name: str) -> str:
@@ -16,13 +17,11 @@ def normal_name(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(name.replace("\u200b", "").split()))
 
 
-def find_columns(
-    file: str, names: list[str], asked: Sequence[str], flag: str, noun: str = "column"
-) -> list[int]:
+def find_columns(file: str, names: Names, asked: Sequence[str], flag: str, noun: str = "column") -> list[int]:
     """Each entry is a name, or else a comma-separated list of names, FIRST:LAST ranges and patterns with *."""
     if not asked:
         return []
-    positions = {name: j for j, name in enumerate(names)}
+    positions = {normal_name(str(name)): j for j, name in enumerate(names)}
     found: list[int] = []
     for entry in map(normal_name, asked):
         for item in [entry] if entry in positions else map(str.strip, entry.split(",")):
@@ -45,10 +44,12 @@ def matching(names: Sequence[object], pattern: object) -> list[int]:
     return [j for j, name in enumerate(names) if fits(str(name))]
 
 
-def find_column(file: str, names: list[str], name: str, flag: str, noun: str = "column") -> int:
-    if normal_name(name) in names:
-        return names.index(normal_name(name))
-    by_lower = {known.lower(): known for known in names[:50_000]}
+def find_column(file: str, names: Names, name: str, flag: str, noun: str = "column") -> int:
+    """`flag` says what wants it."""
+    spelled = [normal_name(str(known)) for known in names]
+    if normal_name(name) in spelled:
+        return spelled.index(normal_name(name))
+    by_lower = {known.lower(): known for known in spelled[:50_000]}
     close = difflib.get_close_matches(name.lower(), by_lower, n=1)
-    hint = f"Did you mean {quoted(by_lower[close[0]])}?" if close else f"It has {listed(names)}."
-    raise ValueError(f"{file} has no {noun} {quoted(name)} (for {flag}). {hint}")
+    hint = f"Did you mean {quoted(by_lower[close[0]])}?" if close else f"It has {listed(spelled)}."
+    raise ValueError(f"{file} has no {noun} {quoted(name)} (for " + flag + f"). {hint}")

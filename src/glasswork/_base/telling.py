@@ -45,7 +45,11 @@ def warn(message: str, category: type[Warning] = DataWarning, *, kind: str = "fi
 def note(*messages: str, kind: str = "preparation") -> None:
     """Say what was done, set aside or assumed."""
     for message in messages:
-        tell(Finding(kind, (), _as_message(message), "note"))
+        tell(as_note(message, kind))
+
+
+def as_note(message: str, kind: str = "preparation") -> Finding:
+    return Finding(kind, (), _as_message(message), "note")
 
 
 def _as_message(text: str) -> Message:

@@ -4,7 +4,6 @@ Polychoric: Olsson (1979), in two steps. Polyserial: Olsson, Drasgow and Dorans 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -14,17 +13,18 @@ from .._base.types import Array, Names
 from .._base.wording import Message, Wording, argument
 from .._kernels.compilation import exact_kernel
 from .._runtime.parallel import parallel_map
+from .kinds import MOST_LEVELS, are_ordinal, kinds_of
 from .pairwise import pairwise_moments
 from .rank_based import level_codes
 from .sources.source import describe_variable
 
-_MOST_LEVELS_DETECTED, _MOST_LEVELS = 11, 50
+_MOST_LEVELS_LISTED = 50
 _LARGEST = 0.9999
 _FAR = 10.0  # Stands for an infinite threshold.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
-def listed_columns(names: Names, listed: Any) -> Array:
+def listed_columns(names: Names, listed: object) -> Array:
     """A mask of the columns that `ordinal` lists."""
     columns = as_list(listed)
     for column in columns:
@@ -41,15 +41,15 @@ def ordinal_columns(values: Array, names: Names | None, mask: Array | None) -> A
     """The user's `mask`, checked, or else one of the columns that look like rating scales."""
     levels = level_codes(values)[0].max(axis=1) + 1
     if mask is None:
-        mask = (levels <= _MOST_LEVELS_DETECTED) & ~(values % 1 > 0).any(axis=0)
+        mask = are_ordinal(kinds_of(values, np.fmin.reduce(values), np.fmax.reduce(values)))
     if not mask.any():
-        cause = f"No column is ordinal (at most {_MOST_LEVELS_DETECTED} different whole numbers)."
+        cause = f"No column is ordinal (at most {MOST_LEVELS} different whole numbers)."
         listing = Wording("list the ordinal ones as ordinal=[...]")
         raise ValueError(Message(cause, listing, "use " + argument("method", "spearman")))
-    if levels[mask].max() > _MOST_LEVELS:
+    if levels[mask].max() > _MOST_LEVELS_LISTED:
         variable = describe_variable(names, int(np.argmax(levels * mask)))
         raise ValueError(
-            f"X has over {_MOST_LEVELS} different values for {variable}; leave it out of ordinal."
+            f"X has over {_MOST_LEVELS_LISTED} different values for {variable}; leave it out of ordinal."
         )
     return mask
 

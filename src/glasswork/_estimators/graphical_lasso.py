@@ -94,9 +94,11 @@ class PenalisedCovariance(GraphEstimator):
     def _table(self, X: MatrixLike, sample_weight: ArrayLike | None) -> tuple[Table, Source]:
         values, names = self._validated(X)
         weights = rows_by_name(X, sample_weight, "sample_weight")
-        preparation = Preparation(Recipe(standardize=False))
         sheet = replace(sheet_of(values, weights=weights), names=names or range(values.shape[1]))
-        table = replace(preparation.table(preparation.up_to_rows(sheet)), center=not self.assume_centered)
+        table = replace(
+            Preparation(sheet, Recipe(standardize=False)).up_to_rows().table(),
+            center=not self.assume_centered,
+        )
         self.location_ = table.shares() @ table.values if table.center else np.zeros(values.shape[1])
         return table, held(table.source())
 

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from .._base.phrases import counted, listed, quoted
 from .._base.types import StrPath
+from .._base.wording import argument
 from .reading.cells.grid import as_grid
 from .reading.cells.naming import unique_names
 from .reading.formats.detection import Text, laid_out, open_content
@@ -25,7 +26,8 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str
     if not any(matches):
         raise ValueError(
             f"{grid.name} gives no group for any variable, such as {quoted(names[0])}. "
-            "--groups needs two columns: the variable's name, then its group."
+            + argument("groups")
+            + " needs two columns: the variable's name, then its group."
         )
     at = matches.index(max(matches))
     groups: dict[str, str] = {}

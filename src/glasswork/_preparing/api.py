@@ -1,39 +1,30 @@
-"""The public ways from a table to its estimate, and to what is wrong with it."""
+"""The public ways from a table to its estimate."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .._base.checks import check_number
-from .._base.findings import Finding
-from .._base.frames import as_pandas
-from .._base.telling import collected, tell
-from .._base.wording import Message
+from .._base.types import ColumnNames, ColumnsOrValues, Compositions, TableLike
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.semidefinite import repaired
-from .checks.examination import Examination
 from .preparation import Preparation
 from .recipe import Recipe
 from .sheet import Sheet
-from .tables import roles_in_words, sheet_and_roles, sheet_of
-from .timeline import Timeline, split_labels
+from .tables import sheet_of
 from .transforms import Transform
-
-# Notes of these kinds only say what the arguments did.
-_AS_ASKED = ("preparation", "gaps")
 
 
 def covariance(
-    X: Any,
+    X: TableLike,
     *,
     missing: str | None = None,
-    weights: Any = None,
+    weights: ColumnsOrValues | None = None,
     transform: str | None = None,
-    compositions: Any = None,
+    compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
-    adjust: Any = None,
+    adjust: ColumnsOrValues | None = None,
     factors: int | str = 0,
 ) -> Covariance:
     """The covariance (divisor n) of the columns of X. Arguments are as in `correlation`.
@@ -51,17 +42,17 @@ def covariance(
 
 
 def correlation(
-    X: Any,
+    X: TableLike,
     method: str = "pearson",
     *,
     missing: str | None = None,
-    weights: Any = None,
-    ordinal: Any = None,
+    weights: ColumnsOrValues | None = None,
+    ordinal: ColumnNames | None = None,
     transform: str | None = None,
-    compositions: Any = None,
+    compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
-    adjust: Any = None,
+    adjust: ColumnsOrValues | None = None,
     factors: int | str = 0,
 ) -> Covariance:
     """The correlations between the columns of an array, data frame or SciPy sparse matrix.
@@ -106,67 +97,10 @@ def correlation(
 
 
 def estimate_of(sheet: Sheet, recipe: Recipe) -> Covariance:
-    preparation = Preparation(recipe)
-    return preparation.estimate(preparation.up_to_rows(sheet))
+    return Preparation(sheet, recipe).up_to_rows().estimate()
 
 
-def check_data(
-    X: Any,
-    method: str = "pearson",
-    *,
-    missing: str | None = None,
-    weights: Any = None,
-    ordinal: Any = None,
-    transform: str | None = None,
-    compositions: Any = None,
-    pseudocount: float | None = None,
-    min_prevalence: float = 0.0,
-    adjust: Any = None,
-    factors: int | str = 0,
-    subject: Any = None,
-    time: Any = None,
-    lags: int = 0,
-    detrend: bool = False,
-) -> list[Finding]:
-    """What could make a graph of this table misleading, each with its remedy. Clean data gives an empty list.
-
-    These are the checks that `network` and the command line run before they estimate anything. The other arguments
-    are those that you mean to give `correlation` or `network`, so that a remedy can be tried. X may have gaps.
-
-    Examples
-    --------
-    >>> import numpy as np, glasswork as gw
-    >>> prices = 100 + np.random.default_rng(0).normal(size=(250, 4)).cumsum(axis=0)
-    >>> [finding.kind for finding in gw.check_data(prices)]
-    ['series']
-    >>> gw.check_data(prices, transform="log-return")
-    []
-    """
-    if isinstance(X, Covariance):
-        raise ValueError("check_data needs the table itself, not its covariance or correlation.")
-    recipe = Recipe(
-        method,
-        True,
-        Transform(transform, pseudocount, min_prevalence, compositions),
-        missing,
-        factors,
-        lags,
-        detrend,
-    )
-    examination = Examination(recipe, only_advises=True)
-    timeline = Timeline(subject, time)
-    X, cells = split_labels(as_pandas(X), timeline.by_flag())
-    sheet, roles = sheet_and_roles(X, weights=weights, adjust=adjust, ordinal=ordinal)
-    with collected(pass_on=False) as findings:
-        if roles:
-            cause = f"These columns describe the rows, and are no measurements: {roles_in_words(roles)}."
-            tell(Finding("bookkeeping", tuple(roles), Message(cause, "drop them")))
-        sheet = timeline.ordered(sheet, cells, recipe)[0]
-        examination.outliers(Preparation(recipe, examination).up_to_rows(sheet))
-    return [finding for finding in findings if finding.kind not in _AS_ASKED]
-
-
-def nearest_psd(S: Any, *, min_eigenvalue: float = 0.0) -> Covariance:
+def nearest_psd(S: Covariance | TableLike, *, min_eigenvalue: float = 0.0) -> Covariance:
     """The positive semidefinite matrix with the diagonal of S whose correlations are nearest to those of S.
 
     min_eigenvalue: the least eigenvalue that the correlations may have; above zero makes them invertible.

@@ -1,11 +1,14 @@
 """Noticing that a table is several versions of one, stacked, as multiple imputation leaves them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.telling import as_note
 from .._base.types import Array
+from .plan import SetAside, Step
 from .sheet import Sheet
 
 _MOST_COPIES = 200
@@ -27,6 +30,28 @@ class Stack(NamedTuple):
     copies: int
     copy_of: Array
     numbering: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CountingCopiesOnce(Step):
+    copy_of: Array
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        return replace(sheet, copy_of=self.copy_of)
+
+
+def steps_for_copies(sheet: Sheet) -> Iterator[Step]:
+    if (stack := stacked_copies(sheet)) is None:
+        return
+    told = (
+        f"The rows are {stack.copies} copies of {sheet.n // stack.copies:,} samples, as multiple imputation gives. "
+        "Each sample counts once."
+    )
+    if len(stack.numbering):
+        told += f" Set aside {sheet.listing(stack.numbering)}, which numbers them."
+        yield SetAside.of(sheet, stack.numbering, "as numbering the copies", "")
+    method = f"The table held {stack.copies} versions of each sample, which together counted as one."
+    yield CountingCopiesOnce(copy_of=stack.copy_of, method=method, note=as_note(told, "repeats"))
 
 
 def stacked_copies(sheet: Sheet) -> Stack | None:

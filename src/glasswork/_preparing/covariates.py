@@ -10,7 +10,7 @@ from .._base.arrays import is_sparse, unmasked, with_quiet_gaps
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import order_of
 from .._base.phrases import listed
-from .._base.types import Array
+from .._base.types import Array, ColumnsOrValues, TableLike
 from .._base.wording import Message, Wording
 from .sheet import Sheet
 
@@ -24,31 +24,37 @@ _MOST_INDICATOR_CELLS = 1 << 28
 _MOST_GROUP_CODES = 10  # More different whole numbers are seldom labels.
 
 
-def split_off(X: Any, given: Any, what: str) -> tuple[Any, "pd.DataFrame"]:
+def split_off(X: TableLike, given: ColumnsOrValues, what: str) -> tuple[TableLike, "pd.DataFrame"]:
     """X without any columns that `given` names, and those or `given` itself as a frame in the order of X's rows."""
     import pandas as pd
 
-    given = as_pandas(given)
-    if (names := named_columns(X, given, what)) is not None:
-        columns = pd.concat([column_of(X, name) for name in names], axis=1) if names else X[[]]
-        return X.drop(columns=[name for name in names if name in X.columns]), columns
+    if (names := _named_columns(X, given, what)) is None:
+        return X, values_by_row(X, given, what)
+    frame = as_pandas(X)
+    # A name may be a level of the index, where `read_table` keeps the columns that describe the rows.
+    columns = [
+        frame[name] if name in frame else frame.index.get_level_values(name).to_series(frame.index)
+        for name in names
+    ]
+    return frame.drop(columns=names, errors="ignore"), pd.concat([frame[[]], *columns], axis=1)
+
+
+def values_by_row(X: TableLike, values: ColumnsOrValues, what: str) -> "pd.DataFrame":
+    """As a frame in the order of X's rows."""
+    import pandas as pd
+
+    given = as_pandas(values)
     if isinstance(given, pd.Series | pd.DataFrame | dict):
-        return X, _in_row_order(pd.DataFrame(given), X, what)
+        return _in_row_order(pd.DataFrame(given), X, what)
     if is_sparse(given):
         given = given.toarray()
     if np.ndim(given) not in (1, 2):
         raise ValueError(f"{what} must be column names of X, or values with a row for each row of X.")
-    return X, pd.DataFrame(
-        np.asarray(given) if hasattr(given, "to_numpy") else unmasked(given)
-    ).infer_objects()
+    is_typed = isinstance(given, pd.Index | pd.Categorical) or not hasattr(given, "to_numpy")
+    return pd.DataFrame(unmasked(given) if is_typed else np.asarray(given)).infer_objects()
 
 
-def column_of(X: "pd.DataFrame", name: Hashable) -> "pd.Series":
-    """It may be a level of the index, where `read_table` keeps the columns that describe the rows."""
-    return X[name] if name in X.columns else X.index.get_level_values(name).to_series(X.index)
-
-
-def named_columns(X: Any, given: Any, what: str) -> list[Hashable] | None:
+def _named_columns(X: Any, given: Any, what: str) -> list[Hashable] | None:
     """None if `given` holds values and not names."""
     names = [given] if isinstance(given, str) else given
     if not isinstance(names, list | tuple) and type(names).__name__ != "Index":

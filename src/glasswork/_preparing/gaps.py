@@ -1,19 +1,23 @@
 """Missing values in a table, and what each rule for them does."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
-from .._base.telling import note
-from .._base.types import Array
+from .._base.telling import as_note, note
+from .._base.types import Array, Rectangle
 from .._base.wording import Message, Wording, argument
 from .._covariance.filling import filled_with_means
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
+from .plan import Step
 from .sheet import EXCLUDE, Sheet
+
+if TYPE_CHECKING:
+    from .._completion.result import CompletionFit
 
 # Columns may be in any units, so each is standardised for Soft-Impute.
 TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
@@ -26,14 +30,35 @@ _OTHER_RULES = Wording(
 )
 
 
-class Treated(NamedTuple):
-    """The table after a rule, and a sentence for the methods paragraph."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TreatingGaps(Step):
+    """By a rule of `missing`. "pairwise" and "em" leave them to the estimate."""
 
-    sheet: Sheet
-    step: str
+    rule: str
+    low_rank: "CompletionFit | None" = None  # For "impute".
+    overruled_by: str = argument("missing")
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        if self.rule == "zero":
+            values = sheet.values.copy()
+            cells = values.data if is_sparse(values) else values
+            cells[np.isnan(cells)] = 0
+            return replace(sheet, values=values)
+        values = dense(sheet.values, "A gap in")
+        if self.low_rank is not None:
+            values = self.low_rank.fill(values)
+        elif self.rule == "mean":
+            values = filled_with_means(values, np.isnan(values), sheet.weights)
+        sheet = replace(sheet, values=values)
+        return sheet.keeping_rows(~np.isnan(values).any(axis=1)) if self.rule == "complete" else sheet
 
 
-def dense(values: Any, why: str) -> Array:
+GAPS_AS_ZEROS = TreatingGaps(
+    rule="zero", treatment="gaps as zeros", method="Missing values were taken as zero."
+)
+
+
+def dense(values: Rectangle, why: str) -> Array:
     if not is_sparse(values):
         return values
     check_room(4 * values.shape[0] * values.shape[1], f"{why} a sparse table makes it dense, which")
@@ -65,67 +90,69 @@ def describe_gaps(sheet: Sheet, gaps: Array) -> str:
     )
 
 
-def treated(sheet: Sheet, gaps: Array, rule: str | None) -> Treated:
-    """Follow a rule of `missing`, and say so. With none, each pair uses the rows that have both."""
+def treating_gaps(sheet: Sheet, gaps: Array, rule: str | None) -> TreatingGaps:
+    """With no rule, each pair uses the rows that have both."""
     found = describe_gaps(sheet, gaps)
-    sheet = replace(sheet, values=dense(sheet.values, "A gap in"))
+    _refuse_unsuited(sheet, gaps, rule, found)
+    low_rank = None
+    if rule == "complete":
+        count = np.count_nonzero(~gaps.any(axis=1))
+        treatment, told = "rows with gaps left out", f"Only the {count:,} complete rows were used."
+        method = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
+    elif rule == "mean":
+        treatment, told = "gaps filled with the mean", "Each was filled with its column's mean."
+        method = "Missing values were replaced by their variable's mean."
+    elif rule == "impute":
+        low_rank = _low_rank_fit(sheet)
+        treatment = "gaps imputed"
+        told = f"They were filled by Soft-Impute at rank {low_rank.rank}, and then treated as observed."
+        method = f"Missing values were filled in by Soft-Impute, at rank {low_rank.rank}."
+    elif rule == "em":
+        treatment = "gaps taken by likelihood"
+        told = "The estimate is the one that makes all the other values most likely."
+        method = "Where values were missing, the estimate was that of maximum likelihood, by EM."
+    else:
+        treatment, told = "gaps taken pairwise", "Each pair of variables uses the rows that have both."
+        method = "Where values were missing, each pair of variables used the rows that had both."
+    others = "" if rule else "for another rule, add " + _OTHER_RULES
+    return TreatingGaps(
+        rule=rule or "pairwise",
+        low_rank=low_rank,
+        treatment=treatment,
+        columns=sheet.names_at(np.flatnonzero(gaps.any(axis=0))),
+        method=method,
+        note=as_note(Message(f"{found} {told}", others), "gaps"),
+    )
+
+
+def _refuse_unsuited(sheet: Sheet, gaps: Array, rule: str | None, found: str) -> None:
     if len(empty := np.flatnonzero(gaps.all(axis=0))):
         cause = f"The usable rows have no value under {sheet.listing(empty)}."
         raise ValueError(Message(cause, EXCLUDE + " such columns"))
-    if rule == "complete":
-        return _complete_rows(sheet, gaps, found)
-    if rule == "mean":
-        note(f"{found} Each was filled with its column's mean.", kind="gaps")
-        filled = replace(sheet, values=filled_with_means(sheet.values, gaps, sheet.weights))
-        return Treated(filled, "Missing values were replaced by their variable's mean.")
-    if rule == "impute":
-        return _imputed(sheet, found)
-    if rule == "em":
-        return _left_to_likelihood(sheet, found)
-    if rule is None and sheet.p > _WIDEST_PAIRWISE_BY_DEFAULT:
-        cause = f"{found} A pairwise estimate would hold all {sheet.p:,} x {sheet.p:,} pairs in memory."
-        raise ValueError(Message(cause, "add " + argument("missing", "impute"), argument("missing", "mean")))
-    others = "" if rule else "for another rule, add " + _OTHER_RULES
-    note(Message(f"{found} Each pair of variables uses the rows that have both.", others), kind="gaps")
-    return Treated(sheet, "Where values were missing, each pair of variables used the rows that had both.")
-
-
-def _complete_rows(sheet: Sheet, gaps: Array, found: str) -> Treated:
-    complete = np.asarray(~gaps.any(axis=1))
-    count = int(complete.sum())
-    if count < 2:
+    if rule == "complete" and (count := np.count_nonzero(~gaps.any(axis=1))) < 2:
         cause = f"{found} Only {count} of the {sheet.n:,} rows {'is' if count else 'are'} complete, and two are needed."
         raise ValueError(
             Message(cause, EXCLUDE + " the emptiest columns", "use " + argument("missing", "impute"))
         )
-    note(f"{found} Only the {count:,} complete rows were used.", kind="gaps")
-    step = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
-    return Treated(sheet.keeping_rows(complete), step)
-
-
-def _left_to_likelihood(sheet: Sheet, found: str) -> Treated:
-    if sheet.n < _ROWS_A_COLUMN_FOR_EM * sheet.p:
+    if rule == "em" and sheet.n < _ROWS_A_COLUMN_FOR_EM * sheet.p:
         cause = (
             f"Maximum likelihood needs {_ROWS_A_COLUMN_FOR_EM} rows for each column, and there are {sheet.n:,} rows "
             f"of {sheet.p:,}."
         )
         raise ValueError(Message(cause, "use " + argument("missing", "pairwise"), "use fewer columns"))
-    note(f"{found} The estimate is the one that makes all the other values most likely.", kind="gaps")
-    return Treated(sheet, "Where values were missing, the estimate was that of maximum likelihood, by EM.")
+    if rule is None and sheet.p > _WIDEST_PAIRWISE_BY_DEFAULT:
+        cause = f"{found} A pairwise estimate would hold all {sheet.p:,} x {sheet.p:,} pairs in memory."
+        raise ValueError(Message(cause, "add " + argument("missing", "impute"), argument("missing", "mean")))
 
 
-def _imputed(sheet: Sheet, found: str) -> Treated:
+def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
     from .._completion.observed import read_observed
     from .._completion.selection import select_alpha
 
-    observed = read_observed(sheet.values)._replace(column_labels=np.fromiter(sheet.names, object))
-    fit = select_alpha(observed, **TABLE_SCALING).fit
-    note(
-        f"{found} They were filled by Soft-Impute at rank {fit.rank}, and then treated as observed.",
-        kind="gaps",
+    observed = read_observed(dense(sheet.values, "A gap in"))._replace(
+        column_labels=np.fromiter(sheet.names, object)
     )
-    step = f"Missing values were filled in by Soft-Impute, at rank {fit.rank}."
-    return Treated(replace(sheet, values=fit.fill(sheet.values)), step)
+    return select_alpha(observed, **TABLE_SCALING).fit
 
 
 def refuse_unobserved(sheet: Sheet, gaps: Array) -> None:
@@ -169,10 +196,3 @@ def rows_with_covariates(sheet: Sheet, fills: bool) -> Array:
         kind="gaps",
     )
     return whole
-
-
-def with_zeros(sheet: Sheet) -> Sheet:
-    values = sheet.values.copy()
-    cells = values.data if is_sparse(values) else values
-    cells[np.isnan(cells)] = 0
-    return replace(sheet, values=values)

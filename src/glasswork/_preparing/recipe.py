@@ -15,7 +15,7 @@ MISSING = ("pairwise", "em", "complete", "zero", *FILLINGS)
 class Recipe:
     """The arguments of `correlation` that hold for any rows. Without `standardize`, those of `covariance`.
 
-    `factors` is None if the user has not said whether to take any out. `lags` and `detrend` are those of `network`.
+    `factors` is None if the user has not said whether to take any out. The rest are those of `network`.
     """
 
     method: str = "pearson"
@@ -25,6 +25,7 @@ class Recipe:
     factors: int | str | None = None
     lags: int = 0
     detrend: bool = False
+    time_format: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)

@@ -1,18 +1,20 @@
 """A table on its way to an estimate. What several checks need is computed once, and most need only a sample."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._base.arrays import is_sparse
+from .._base.answers.coding import Coding
+from .._base.arrays import dense_floats, is_sparse
 from .._base.phrases import listed
-from .._base.types import Array, Names
+from .._base.types import Array, Names, Rectangle
 from .._base.wording import Wording
 from .._covariance.confounders.removal import residuals
+from .._covariance.kinds import MOST_LEVELS, kinds_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
 _SAMPLED_COLUMNS = 128
 _SAMPLED_ROWS = 2000
 _CHUNK_CELLS = 1 << 18  # Fits in the processor's cache.
-MOST_LEVELS = 11  # The longest usual rating scale runs from 0 to 10.
 _SLIDER = 100  # Its top is a ceiling for many columns, and counts have none.
 EXCLUDE = Wording("drop", "use --exclude to leave out")
 
@@ -29,17 +30,29 @@ EXCLUDE = Wording("drop", "use --exclude to leave out")
 class Described(NamedTuple):
     """A column that describes the rows, with its role: "ID", "date", "text" and so on."""
 
-    name: Any
+    name: Hashable
     role: str
-    cells: Array
+    cells: "pd.Index"
+
+    def at(self, rows: Array | slice) -> "Described":
+        return self._replace(cells=self.cells[rows])
+
+
+class Between(NamedTuple):
+    """A row of means for each subject. `errors` are the variances that each column's means have by chance alone."""
+
+    names: Names
+    means: Array
+    covariates: Array | None
+    errors: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """`values` are dense or sparse, with NaN for a gap. `names` are positions if the columns are not `named`."""
 
-    values: Any
-    names: Sequence[Any]
+    values: Rectangle
+    names: Names
     named: bool = True
 
     # What the user says of the rows and the columns.
@@ -47,27 +60,33 @@ class Sheet:
     covariates: Array | None = None  # To be regressed out, as numbers.
     covariate_columns: "pd.DataFrame | None" = None  # The same as they were given, for every given row.
     ordinal: Array | None = None  # A mask of the columns that are listed as ordinal.
+    labelling: Mapping[str, Described] = field(
+        default_factory=dict
+    )  # By role: "subject", "time", "by" and so on.
 
     # Each row's subject, as a number. A subject's rows lie together, in time order.
     subject_of: Array | None = None
     occasions: Array | None = None  # They rise by one exactly where a row comes right after the one before.
+    between: Between | None = None  # Once the subjects' means have been taken out.
 
     # What the table says of its rows.
     described: tuple[Described, ...] = ()
-    row_labels: Any = None
+    row_labels: "pd.Index | None" = None
     row_title: str = ""  # What stands over the labels.
-    dates: Any = None
     copy_of: Array | None = None  # Rows with the same number are versions of one sample.
 
     # How it was read.
-    labels: Mapping[Any, str] = field(default_factory=dict)  # What the file says that each variable is.
-    n_coded: int = 0  # How many columns held answers in words.
+    labels: Mapping[Hashable, str] = field(default_factory=dict)  # What the file says that each variable is.
+    codings: Mapping[Hashable, Coding] = field(
+        default_factory=dict
+    )  # Of the columns that held answers in words.
     rows_are_variables: bool | None = None  # If the file says.
     chosen: bool = False  # The user listed the variables.
     transposed: bool = False
     logged: bool = False
 
     kept: Array | None = None  # Once some rows are gone, a mask of the given ones that are left.
+    row_numbers: Array | None = None  # Once rows are gone or sorted, where each stood in the input, from 0.
 
     @property
     def n(self) -> int:
@@ -76,6 +95,10 @@ class Sheet:
     @property
     def p(self) -> int:
         return int(self.values.shape[1])
+
+    @property
+    def dates(self) -> "pd.Index | None":
+        return next((column.cells for column in self.described if column.role == "date"), None)
 
     @property
     def dated(self) -> bool:
@@ -90,18 +113,24 @@ class Sheet:
         """None for columns that are still only numbered from 0."""
         return None if isinstance(self.names, range) else list(self.names)
 
-    def with_rows(self, rows: Array | slice, values: Any = None) -> "Sheet":
+    def with_rows(self, rows: Array | slice, values: Rectangle | None = None) -> "Sheet":
         """Those rows as a table of their own, with other `values` if any are given."""
         parts = {
             name: getattr(self, name)[rows]
-            for name in ("weights", "covariates", "row_labels", "dates", "copy_of", "subject_of", "occasions")
+            for name in ("weights", "covariates", "row_labels", "copy_of", "subject_of", "occasions")
             if getattr(self, name) is not None
         }
-        described = tuple(column._replace(cells=column.cells[rows]) for column in self.described)
-        values = self.values[rows] if values is None else values
-        return replace(self, values=values, described=described, kept=None, **parts)
+        return replace(
+            self,
+            values=self.values[rows] if values is None else values,
+            described=tuple(column.at(rows) for column in self.described),
+            labelling={role: column.at(rows) for role, column in self.labelling.items()},
+            kept=None,
+            row_numbers=(np.arange(self.n) if self.row_numbers is None else self.row_numbers)[rows],
+            **parts,
+        )
 
-    def keeping_rows(self, mask: Array, values: Any = None) -> "Sheet":
+    def keeping_rows(self, mask: Array, values: Rectangle | None = None) -> "Sheet":
         """As `with_rows`, but it remembers which of the given rows they are."""
         if values is None and mask.all():
             return self
@@ -123,9 +152,11 @@ class Sheet:
         )
         if "ends" in vars(self):
             vars(part)["ends"] = self.ends[0][mask], self.ends[1][mask]
+        if "kinds" in vars(self):
+            vars(part)["kinds"] = self.kinds[mask]
         return part
 
-    def names_at(self, positions: Sequence[int] | Array) -> tuple[Any, ...]:
+    def names_at(self, positions: Sequence[int] | Array) -> tuple[Hashable, ...]:
         return tuple(self.names[j] for j in np.asarray(positions, int).tolist())
 
     def listing(self, positions: Sequence[int] | Array, most: int = 4) -> str:
@@ -134,7 +165,7 @@ class Sheet:
     def columns(self, positions: Sequence[int] | Array, height: int | None = None) -> Array:
         """A dense copy of those columns, from the top down."""
         part = (self.values if height is None else self.values[:height])[:, np.asarray(positions, int)]
-        return np.asarray(part.toarray() if is_sparse(part) else part, np.float64)
+        return dense_floats(part)
 
     def count_equal(self, targets: Array, among: Array) -> Array:
         """How many rows of each dense column in `among` hold that column's target."""
@@ -158,6 +189,11 @@ class Sheet:
             return self.values.nanmin(axis=0).toarray().ravel(), self.values.nanmax(axis=0).toarray().ravel()
         low, high = np.fmin.reduce(self.values, axis=0), np.fmax.reduce(self.values, axis=0)
         return np.asarray(low, np.float64), np.asarray(high, np.float64)
+
+    @cached_property
+    def kinds(self) -> Array:
+        """The `Kind` of each column."""
+        return kinds_of(self.values, *self.ends, are_counts=self.holds_counts)
 
     @property
     def varying(self) -> Array:

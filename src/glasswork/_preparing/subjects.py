@@ -1,30 +1,20 @@
 """Parting a table of repeated measures into what varies within subjects and what varies between them."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base.phrases import counted
-from .._base.telling import note
+from .._base.telling import as_note, note
 from .._base.types import Array
-from .._base.wording import Message
+from .._base.wording import Message, argument
 from .._covariance.rank_based import normal_scores
 from .._covariance.within import Within
 from .gaps import dense
+from .plan import Step
 from .recipe import Recipe
-from .sheet import Sheet
+from .sheet import Between, Sheet
 from .timeline import SUBJECT
-
-
-class Between(NamedTuple):
-    """A row of means for each subject. `errors` are the variances that each column's means have by chance alone."""
-
-    names: Sequence[Any]
-    means: Array
-    covariates: Array | None
-    errors: Array
 
 
 def within_of(sheet: Sheet, recipe: Recipe) -> Within | None:
@@ -42,17 +32,41 @@ def constant_within(sheet: Sheet) -> Array:
     return np.asarray(~np.nan_to_num(left).any(axis=0))
 
 
-def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None, str]:
-    """The residuals, the means if there are subjects, and a sentence for the methods paragraph."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TakingOutMeans(Step):
+    """And trends, if the recipe says so. The subjects' means go in the sheet's `between`."""
+
+    recipe: Recipe
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        return _within_subjects(sheet, self.recipe)
+
+
+def taking_out_means(sheet: Sheet, recipe: Recipe) -> Step | None:
+    if (within := within_of(sheet, recipe)) is None:
+        return None
+    if not (count := int(np.sum(within.sizes > within.terms))):
+        cause = f"No subject has over {counted(within.terms, 'row')}, so nothing varies within one."
+        raise ValueError(Message(cause, "leave out " + SUBJECT))
+    removed = "mean and linear trend were" if recipe.detrend else "mean was"
+    whose = "variable's" if count == 1 else f"of {count:,} subjects' own"
+    sentence = f"Each {whose} {removed} taken out."
+    return TakingOutMeans(
+        recipe=recipe,
+        treatment="trend taken out" if recipe.detrend else "subjects' means taken out",
+        overruled_by=argument("detrend" if recipe.detrend else "subject"),
+        method=sentence,
+        note=as_note(sentence),
+    )
+
+
+def _within_subjects(sheet: Sheet, recipe: Recipe) -> Sheet:
     values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
     if recipe.method != "pearson":  # It is the Gaussians behind the columns that have a level.
         values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
     within = within_of(sheet, recipe)
     assert within is not None
     enough = within.sizes > within.terms
-    if not enough.any():
-        cause = f"No subject has over {counted(within.terms, 'row')}, so nothing varies within one."
-        raise ValueError(Message(cause, "leave out " + SUBJECT))
     left = within.residuals(values)
     covariates = sheet.covariates
     between = None
@@ -64,9 +78,6 @@ def within_subjects(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, Between | None
         )
     if not enough.all():
         note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
-    sheet = replace(
-        sheet, values=left, covariates=None if covariates is None else within.residuals(covariates)
-    )
-    removed = "mean and linear trend were" if recipe.detrend else "mean was"
-    whose = "variable's" if enough.sum() == 1 else f"of {enough.sum():,} subjects' own"
-    return sheet.keeping_rows(np.repeat(enough, within.sizes)), between, f"Each {whose} {removed} taken out."
+    covariates = None if covariates is None else within.residuals(covariates)
+    sheet = replace(sheet, values=left, covariates=covariates, between=between)
+    return sheet.keeping_rows(np.repeat(enough, within.sizes))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.arrays import is_sparse
+from .._base.arrays import first_cell, is_sparse
 from .._base.checks import check_choice, check_number
 from .._base.phrases import counted
 from .._base.types import Array, Names
@@ -107,7 +107,7 @@ class Transform:
             return values
         if values.shape[0] < 2 + self.rows_lost:
             raise ValueError(TABLE + f" needs at least three rows for {self.name}s; got {values.shape[0]}.")
-        if found := _first(values, np.isinf):
+        if found := first_cell(values, np.isinf):
             raise not_finite_error(found[0], found[1], describe_variable(names, found[2]))
         if self.parts:
             return self._applied_by_parts(values, range(values.shape[1]) if names is None else names)
@@ -144,7 +144,7 @@ class Transform:
             check_room(values.shape[0] * values.shape[1], "Logarithms without a pseudocount are dense, which")
             values = values.toarray()
         # A pseudocount that nobody asked for must not hide negative values.
-        if found := _first(
+        if found := first_cell(
             values, lambda x: (x <= -added) if not (added and self.pseudocount_is_own) else (x < 0)
         ):
             raise self._not_positive(*found, names)
@@ -212,17 +212,6 @@ def prevalence(values: Any) -> Array:
     else:
         gaps = np.isnan(values).sum(axis=0)
     return np.asarray((np.asarray((values != 0).sum(axis=0)).ravel() - gaps) / np.maximum(n - gaps, 1))
-
-
-def _first(values: Any, test: Any) -> tuple[float, int, int] | None:
-    """The first stored value that passes the test, with its row and column."""
-    if not (found := test(values.data if is_sparse(values) else values)).any():
-        return None
-    if is_sparse(values):
-        at = int(found.argmax())
-        return values.data[at], int(np.searchsorted(values.indptr, at, "right")) - 1, int(values.indices[at])
-    row, column = divmod(int(found.argmax()), values.shape[1])
-    return values[row, column], row, column
 
 
 def _refuse_unseen(values: Any, names: Names | None) -> None:

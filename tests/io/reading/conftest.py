@@ -1,7 +1,7 @@
 import pytest
-from reading_helpers import saved
+from reading_helpers import read_table, saved
 
-from glasswork._io.reading import ReadOptions, read_table
+from glasswork._io.reading import ReadOptions
 
 
 @pytest.fixture

@@ -9,10 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from reading_helpers import DELIMITERS, SEEDS, quoted_text, saved
+from reading_helpers import DELIMITERS, SEEDS, quoted_text, read_table, saved
 
 import glasswork as gw
-from glasswork._io.reading import read_table
 
 NAN = np.nan
 SCALES = [
@@ -176,8 +175,8 @@ def test_levels_in_a_turned_table(read):
 def test_a_target_of_two_words(tmp_path, words, classes):
     content = quoted_text([["y", "x"], *([word, 1] for word in [*words.split(), "NA"])])
     table = read_table(saved(tmp_path, content), target="y")
-    assert table.target_classes == tuple(classes.split())
-    assert_array_equal(table.target, [1, 0, NAN])
+    assert table.target.classes == tuple(classes.split())
+    assert_array_equal(table.target.values, [1, 0, NAN])
 
 
 def ordered(seed):
@@ -193,7 +192,7 @@ def test_ordered_categories_in_parquet(read):
     frame.to_parquet(stream := io.BytesIO())
     table = read(stream.getvalue())
     assert_array_equal(table.values, codes)
-    assert (table.ordinal, table.set_aside[0].name) == (tuple("abcd"), "site")
+    assert (table.ordinal, table.described[0].name) == (tuple("abcd"), "site")
 
 
 @pytest.mark.parametrize("estimate", [gw.correlation, gw.covariance])

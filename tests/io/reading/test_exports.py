@@ -8,9 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reading_helpers import DELIMITERS, SEEDS, beside, measurements, quoted_text, saved
+from reading_helpers import DELIMITERS, SEEDS, beside, measurements, quoted_text, read_table, saved
 
-from glasswork._io.reading import read_table
 from glasswork._preparing.checks.bookkeeping import find_bookkeeping
 
 EXPORTS = [
@@ -80,7 +79,7 @@ def test_dates_written_as_numbers_label_the_rows(read, style, year, direction, h
     )
     table = read(quoted_text([["t", "a", "b", "c"]] * headed + beside(dates, values)))
     assert_array_equal(table.values, values)
-    assert (table.set_aside[0].reason, list(table.row_labels)) == ("date", list(dates))
+    assert (table.described[0].role, list(table.row_labels)) == ("date", list(dates))
 
 
 ANNOTATION = {
@@ -229,7 +228,7 @@ def test_a_row_of_codes_after_an_empty_line_starts_no_table(read):
 def test_categories_that_look_the_same_are_one(tmp_path):
     path = saved(tmp_path, "site,y,a\nNew York,no ill,1\nNew\xa0York,no\xa0ill,2\nOslo,ill,3\n")
     table = read_table(path, target="y", adjust=["site"])
-    assert (list(table.covariates["site"].cat.categories), table.target.tolist()) == (
+    assert (list(table.covariate_columns["site"].cat.categories), table.target.values.tolist()) == (
         ["New York", "Oslo"],
         [1, 1, 0],
     )

@@ -13,10 +13,9 @@ import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reading_helpers import SEEDS, beside, measurements, quoted_text, saved
+from reading_helpers import SEEDS, beside, measurements, quoted_text, read_table, saved
 
-from glasswork._io.reading import ReadOptions, read_table
-from glasswork._io.reading.tables.labelled import read_labelled_table
+from glasswork._io.reading import ReadOptions
 
 NAN = np.nan
 FROM_R = Path(__file__).parent / "written_by_r"
@@ -33,7 +32,7 @@ def test_labels_and_declared_missing_values(suffix):
         table.values.T, [[21.5, 34, NAN, 58, NAN, 40], [0, 3, 10, 8, 2, NAN], [1, 2, 4, 5, NAN, 4]]
     )
     assert table.labels == {"age": "Age in years", "mood": "I feel well"}
-    assert [(column.reason, column.values[0][:10]) for column in table.set_aside] == [
+    assert [(column.role, column.values[0][:10]) for column in table.described] == [
         ("ID", "1"),
         ("text", "Köln"),
         ("date", "2024-03-01"),
@@ -46,7 +45,7 @@ def test_flags_reach_labelled_variables():
     assert read_table(path, ReadOptions(columns=["region"])).values[:, 0].tolist() == [1, 2, 3] * 2
     assert read_table(path, ReadOptions(levels=["East,South,North"])).values[:, 1].tolist() == [3, 2, 1] * 2
     assert_array_equal(read_table(path, ReadOptions(na=["4"])).values[:, 2], [1, 2, NAN, 5, NAN, NAN])
-    assert list(read_table(path, adjust=["region"]).covariates["region"][:2]) == ["North", "South"]
+    assert list(read_table(path, adjust=["region"]).covariate_columns["region"][:2]) == ["North", "South"]
 
 
 @pytest.mark.parametrize("suffix", ["rds", "sav", "dta"])
@@ -81,7 +80,7 @@ def test_text_in_another_encoding_than_stated(read):
     content = (FROM_R / "survey.sav").read_bytes().replace("Köln".encode(), "Kölln".encode("latin1"))
     with pytest.raises(ValueError, match="encoding="):
         read(content)
-    assert read(content, encoding="latin1").set_aside[1].values[0] == "Kölln"
+    assert read(content, encoding="latin1").described[1].values[0] == "Kölln"
 
 
 def test_an_old_stata_file_cut_among_its_labels_is_pointed_out(read):
@@ -105,11 +104,11 @@ def test_anndata(tmp_path):
         CELLS, ReadOptions(sheet="dense", transpose=True), target="stage", adjust=["batch,depth,LAT"]
     )
     assert_array_equal(table.values, COUNTS[:, ::2] - 1)
-    assert (table.target.tolist(), list(table.row_labels)) == ([3, 1, 2, 2], ["c1", "c2", "c3", "c4"])
-    assert list(table.covariates["batch"]) == list("baba")
-    assert_array_equal(table.covariates[["depth", "LAT"]].T, [[3, NAN, 4, 6], COUNTS[:, 1] - 1])
-    table, labels = read_labelled_table(path, ReadOptions(), {"--by": "batch"})
-    assert (list(labels["--by"]), table.values.nnz) == (list("baba"), 6)
+    assert (table.target.values.tolist(), list(table.row_labels)) == ([3, 1, 2, 2], ["c1", "c2", "c3", "c4"])
+    assert list(table.covariate_columns["batch"]) == list("baba")
+    assert_array_equal(table.covariate_columns[["depth", "LAT"]].T, [[3, NAN, 4, 6], COUNTS[:, 1] - 1])
+    table = read_table(path, labels={"by": "batch"})
+    assert (list(table.labelling["by"].cells), table.values.nnz) == (list("baba"), 6)
 
 
 def tenx_folder(folder, version=3, packed=False, prefix=""):
@@ -208,7 +207,7 @@ def test_gct_has_samples_in_rows(tmp_path, form, genes, samples, padded, transpo
         "s1",
         "gene 0" if form[1] else None,
     )
-    assert not adjust or table.covariates["dose"].tolist() == list(range(samples))
+    assert not adjust or table.covariate_columns["dose"].tolist() == list(range(samples))
 
 
 def test_gct_is_checked_against_its_sizes(read):

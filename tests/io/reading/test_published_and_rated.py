@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reading_helpers import DELIMITERS, SEEDS, measurements, quoted_text, saved
+from reading_helpers import DELIMITERS, SEEDS, measurements, quoted_text, read_table_or_ratings, saved
 
-from glasswork._io.reading import FileTable, ReadOptions, read_matrix, read_pairs, read_table_or_ratings
+from glasswork._io.reading import ReadOptions, read_matrix, read_pairs
+from glasswork._preparing.sheet import Sheet
 
 NAMES = ("Anxiety", "Low mood", "Sleep", "Fatigue", "Focus")
 
@@ -79,7 +80,7 @@ def test_ratings_in_any_spelling(tmp_path, marks, user, title, extras, space, se
 
 def test_a_table_with_two_columns_of_words_is_no_list(tmp_path):
     content = "site,arm,rating,age\nx,a,1,30\nx,b,,41\ny,a,3,\ny,b,4,52\n"
-    assert isinstance(read_table_or_ratings(saved(tmp_path, content)), FileTable)
+    assert isinstance(read_table_or_ratings(saved(tmp_path, content)), Sheet)
 
 
 def test_labels_that_differ_in_case_are_pointed_out(tmp_path):

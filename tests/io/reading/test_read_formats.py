@@ -11,10 +11,10 @@ import pytest
 import scipy.io
 import scipy.sparse
 from numpy.testing import assert_array_equal
-from reading_helpers import saved
+from reading_helpers import read_table, saved
 
 from glasswork._base.errors import TooLargeError
-from glasswork._io.reading import ReadOptions, limits, read_table
+from glasswork._io.reading import ReadOptions, limits
 
 X = np.array([[1.5, 0, 3], [4, 5, 0], [0, 8, 9], [1, 1, 2]])
 FRAME = pd.DataFrame(X, columns=list("abc"))
@@ -92,7 +92,7 @@ def test_npy_stays_on_disk(tmp_path):
 
 def test_a_sparse_design_gives_up_its_target(tmp_path):
     table = read_table(saved(tmp_path, written(WRITERS["sparse npz"])), target="V1")
-    assert_array_equal(table.target, X[:, 0])
+    assert_array_equal(table.target.values, X[:, 0])
     assert_array_equal(table.values.toarray(), X[:, 1:])
 
 

@@ -2,17 +2,10 @@
 
 import pytest
 from numpy.testing import assert_array_equal
-from reading_helpers import saved
+from reading_helpers import read_table_or_ratings, saved
 
-from glasswork._io.reading import (
-    FileTable,
-    Ratings,
-    ReadOptions,
-    read_matrix,
-    read_pairs,
-    read_table_or_matrix,
-    read_table_or_ratings,
-)
+from glasswork._io.reading import Ratings, ReadOptions, read_matrix, read_pairs
+from glasswork._preparing.sheet import Sheet
 
 
 @pytest.mark.parametrize(
@@ -41,7 +34,7 @@ from glasswork._io.reading import (
     ],
 )
 def test_spellings_of_a_matrix(tmp_path, content, names):
-    matrix = read_table_or_matrix(saved(tmp_path, content), ReadOptions(input="covariance", n=30))
+    matrix = read_table(saved(tmp_path, content), ReadOptions(input="covariance", n=30))
     assert_array_equal(matrix.values, [[4, 1, 0.5], [1, 5, 2], [0.5, 2, 6]])
     assert (matrix.names, matrix.n) == (tuple(names.split()), 30)
 
@@ -111,10 +104,10 @@ def test_faulty_ratings(tmp_path, content, message):
     ("content", "flag", "kind"),
     [
         ("1,10,4\n1,11,3\n2,10,5\n", None, Ratings),
-        ("1,10,4\n1,11,3\n2,10,5\n", "table", FileTable),
-        ("a,b,c\n1,2,NA\n1,3,4\n2,2,5\n", None, FileTable),
-        ("name,a,b\nann,1,\nbob,,2\n", None, FileTable),
-        ("name,age,score\nann,31,4\nbob,45,\ncy,28,3\n", None, FileTable),
+        ("1,10,4\n1,11,3\n2,10,5\n", "table", Sheet),
+        ("a,b,c\n1,2,NA\n1,3,4\n2,2,5\n", None, Sheet),
+        ("name,a,b\nann,1,\nbob,,2\n", None, Sheet),
+        ("name,age,score\nann,31,4\nbob,45,\ncy,28,3\n", None, Sheet),
         ("a,b,c\n1.5,2,3\n2.5,2,4\n", "ratings", Ratings),
     ],
 )

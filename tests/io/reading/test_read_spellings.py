@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reading_helpers import SPELLINGS, TEXT_SPELLINGS, saved, text
+from reading_helpers import SPELLINGS, TEXT_SPELLINGS, read_table, read_table_or_ratings, saved, text
 from shared_data import shared_path, shared_table
 
-from glasswork._io.reading import ReadOptions, read_matrix, read_table, read_table_or_ratings
+from glasswork._io.reading import ReadOptions, read_matrix
 
 
 @functools.cache
@@ -45,7 +45,7 @@ def test_the_widest_real_file():
     table = read_table(shared_path("data/nakayama.csv.gz"), ReadOptions(log=True))
     assert table.values.shape == (105, 22283)
     assert table.values[0, 0] == pytest.approx(np.log2(85.9))
-    assert [(column.name, column.values[0]) for column in table.set_aside] == [("label", "synovial sarcoma")]
+    assert [(column.name, column.values[0]) for column in table.described] == [("label", "synovial sarcoma")]
 
 
 def test_movielens_is_taken_for_ratings():

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from reading_helpers import saved
+from reading_helpers import read_table, saved
 
-from glasswork._io.reading import ReadOptions, read_table
+from glasswork._io.reading import ReadOptions
 
 NAN = np.nan
 
@@ -104,7 +104,7 @@ def test_doubt_is_an_error_that_names_the_place_and_the_remedy(read, content, fl
 
 def test_columns_that_describe_rows_are_set_aside(read):
     table = read("label,subject_id,day,site,lipid\n1,007,2024-01-02,x,5\n1,008,2024-01-03,y,6\n")
-    reasons = {column.name: column.reason for column in table.set_aside}
+    reasons = {column.name: column.role for column in table.described}
     assert reasons == {"label": "label", "subject_id": "ID", "day": "date", "site": "text"}
     assert (table.names, list(table.row_labels)) == (("lipid",), ["007", "008"])
     assert all(repr(name) in " ".join(table.notes) for name in reasons)
@@ -114,7 +114,7 @@ def test_transposing_keeps_a_row_of_classes_and_drops_annotation(read):
     table = read("probe,symbol,s1,s2\nclass,,ill,well\np1,A,1,2\np2,B,3,4\n", transpose=True)
     assert table.names == ("p1", "p2")
     assert_array_equal(table.values, [[1, 3], [2, 4]])
-    assert list(table.set_aside[1].values) == ["ill", "well"]
+    assert list(table.described[1].values) == ["ill", "well"]
     assert "'symbol'" in table.notes[0]
 
 
@@ -137,7 +137,7 @@ def test_numbers_that_describe_a_gene_are_no_sample(read, content, names):
 
 def test_the_target_is_neither_set_aside_nor_logged(tmp_path):
     table = read_table(saved(tmp_path, "label,a\n0,2\n1,8\n"), ReadOptions(log=True), target="label")
-    assert (table.target.tolist(), table.values.tolist()) == ([0, 1], [[1], [3]])
+    assert (table.target.values.tolist(), table.values.tolist()) == ([0, 1], [[1], [3]])
 
 
 def test_a_stray_word_far_down_is_found(read, monkeypatch):

@@ -2,9 +2,10 @@
 
 import pytest
 from numpy.testing import assert_array_equal
+from reading_helpers import read_table, read_table_or_ratings
 from shared_data import shared_path, shared_table
 
-from glasswork._io.reading import ReadOptions, read_matrix, read_table, read_table_or_ratings
+from glasswork._io.reading import ReadOptions, read_matrix
 
 
 @pytest.mark.parametrize(

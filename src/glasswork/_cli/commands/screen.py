@@ -14,8 +14,8 @@ EXAMPLES = ("screen genes.csv.gz --log --out sizes", "graph genes.csv.gz --log -
 @command(*PREPARING, *OF_ONE_TABLE, SCHEDULER, CHECKPOINT, reading=TABLE_OR_MATRIX)
 def screen(file: InputFile, *, method: str, covariance: bool, **arguments: Any) -> "Output":
     """See how the network falls into components as alpha grows, without fitting it."""
-    from ..._analysis.inputs import Intake
     from ..._analysis.screening import screening
+    from ..._intake.api import Intake
     from ..._preparing.recipe import Recipe
     from ..._preparing.transforms import Transform
 

@@ -4,20 +4,20 @@ Each column is rounded to whole multiples of its own step, and the length of wha
 kept. That bounds the error of every product, so screening stays exact.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 
 from ..._base.types import Array
 from ..._kernels.aligned import aligned_empty
-from ..._kernels.compilation import bare_kernel, intrinsic
+from ..._kernels.compilation import bare_kernel
+from ..._kernels.instructions import INT32, call, has_avx512, instruction
 from ..._kernels.vectors import load, splat, store
 
 # Both sides of a product must have a multiple of this many columns.
 GROUP = 32
+_INTEGERS = ir.VectorType(INT32, 16)
 
 
 class Quantised(NamedTuple):
@@ -41,7 +41,7 @@ def joined(parts: list[Quantised]) -> Quantised:
 
 
 def available() -> bool:
-    return "+avx512vnni" in cpu_target.target_context.codegen().magic_tuple()[2]
+    return has_avx512("vnni")
 
 
 def quantised(columns: Array, *, unsigned: bool) -> Quantised:
@@ -83,25 +83,17 @@ def _round_columns(
                 words[panel, k >> 2, lane] = byte | (words[panel, k >> 2, lane] if k & 3 else 0)
 
 
-@intrinsic
-def _add_byte_products(_: Any, sums: Any, unsigned: Any, signed: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        integers = ir.VectorType(ir.IntType(32), 16)
-        signature = ir.FunctionType(integers, [integers] * 3)
-        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.x86.avx512.vpdpbusd.512")
-        return builder.bitcast(
-            builder.call(function, [builder.bitcast(v, integers) for v in values]), values[0].type
-        )
-
-    return sums(sums, sums, sums), build
+@instruction(lambda sums, unsigned, signed: sums(sums, sums, sums))
+def _add_byte_products(
+    builder: ir.IRBuilder, sums: ir.Value, unsigned: ir.Value, signed: ir.Value
+) -> ir.Value:
+    words = (builder.bitcast(vector, _INTEGERS) for vector in (sums, unsigned, signed))
+    return builder.bitcast(call(builder, "llvm.x86.avx512.vpdpbusd.512", _INTEGERS, *words), sums.type)
 
 
-@intrinsic
-def _as_floats(_: Any, sums: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.sitofp(builder.bitcast(values[0], ir.VectorType(ir.IntType(32), 16)), values[0].type)
-
-    return sums(sums), build
+@instruction(lambda sums: sums(sums))
+def _as_floats(builder: ir.IRBuilder, sums: ir.Value) -> ir.Value:
+    return builder.sitofp(builder.bitcast(sums, _INTEGERS), sums.type)
 
 
 @bare_kernel

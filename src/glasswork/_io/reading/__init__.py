@@ -1,26 +1,24 @@
-"""The one file reader that all commands share.
+"""The one reader: from a file, or a table in memory, to cells. It knows nothing of statistics.
 
 Each function takes a path ("-" is standard input) and `ReadOptions`. Its result carries `notes`: plain
-sentences on what was skipped, set aside or assumed, which the caller must show. Notes and errors quote the
+sentences on what was skipped or assumed, which the caller must show. Notes and errors quote the
 user's own text, so print them without markup. Bad input raises `ValueError`.
 
-A file passes through: formats (and text) -> cells, as a grid or an array -> tables, matrices or lists.
+A file passes through: formats (and text) -> cells, as a grid -> tables, matrices or lists.
 """
 
-from .api import read_matrix, read_pairs, read_table, read_table_or_matrix, read_table_or_ratings
+from .api import is_path, read_grid, read_grid_or_ratings, read_matrix, read_pairs
 from .options import ReadOptions
-from .results import AskedPairs, FileTable, Matrix, Ratings, SetAside
+from .results import AskedPairs, Matrix, Ratings
 
 __all__ = [
     "AskedPairs",
-    "FileTable",
     "Matrix",
     "Ratings",
     "ReadOptions",
-    "SetAside",
+    "is_path",
+    "read_grid",
+    "read_grid_or_ratings",
     "read_matrix",
     "read_pairs",
-    "read_table",
-    "read_table_or_matrix",
-    "read_table_or_ratings",
 ]

@@ -1,50 +1,47 @@
 """The reading functions."""
 
 import dataclasses
+import os
 from collections.abc import Collection, Sequence
+from typing import TypeGuard
 
-import numpy as np
-
-from ..._base.types import StrPath
-from .cells.grid import CellBlock, Grid, as_grid
+from ..._base.arrays import is_sparse
+from ..._base.types import StrPath, TableLike
+from ..._base.wording import argument
+from .cells.grid import BlockGrid, CellBlock, Grid, as_grid
 from .formats.detection import Text, laid_out, open_content
+from .in_memory import content_in_memory
 from .lists.labels import as_known
 from .lists.ratings import pairs_from_grid, ratings_from_grid, ratings_from_sparse
 from .lists.recognising import looks_like_ratings
 from .matrices.matrix import matrix_from
-from .options import ReadOptions
-from .results import AskedPairs, FileTable, Matrix, Ratings
-from .tables.arranging import arranged
-from .tables.block import table_from_block
+from .options import COLUMNS, EXCLUDE, ReadOptions
+from .results import AskedPairs, Matrix, Ratings
+from .tables.measures import refuse_several_measures
 from .tables.rows import chosen_rows
 from .tables.spreading import spread_if_long
-from .tables.table import table_from_grid
+from .tables.transposing import transposed
 from .text.records import opening
 
 _DETECT = ReadOptions()
 
 
-def read_table(
-    path: StrPath,
-    options: ReadOptions = _DETECT,
-    *,
-    target: str | None = None,
-    keep_empty: bool = False,
-    adjust: Sequence[str] = (),
-) -> FileTable:
-    """Samples in rows. The `target` column goes to `FileTable.target`, untouched by --log.
+def is_path(source: object) -> TypeGuard[StrPath]:
+    return isinstance(source, str | os.PathLike)
 
-    So do those of `adjust` to `FileTable.covariates`, and beside a target, those that hold categories in words.
 
-    `options.columns` also fixes the order, which lines a new file up with a saved fit. Columns with no
-    values are set aside, unless `keep_empty`.
-    """
+def read_grid(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> Grid:
+    """The cells of the chosen samples, one in each row."""
     _check_input(options, "table")
-    return _table(_content(path, options), options, target, keep_empty, adjust)
+    if is_path(source):
+        return _arranged(_content(source, options), options)
+    return _arranged(content_in_memory(source, options), options, in_memory=True)
 
 
 def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
     """A covariance or correlation matrix, or one triangle of it."""
+    if options.rows or options.exclude_rows:
+        raise ValueError("A matrix has no samples to choose from. Use " + COLUMNS + " or " + EXCLUDE + ".")
     return matrix_from(open_content(path, options), options)
 
 
@@ -66,74 +63,47 @@ def read_pairs(
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    pairs = pairs_from_grid(as_grid(chosen_rows(laid_out(content, options), options)), options, label_names)
+    pairs = pairs_from_grid(chosen_rows(as_grid(laid_out(content, options)), options), options, label_names)
     return AskedPairs(as_known(pairs.rows, known_rows), as_known(pairs.columns, known_columns), pairs.notes)
 
 
-def read_table_or_matrix(
-    path: StrPath, options: ReadOptions = _DETECT, *, adjust: Sequence[str] = ()
-) -> FileTable | Matrix:
-    """The input of a graph: a table, or with --input covariance a matrix."""
-    _check_input(options, "table", "covariance")
-    return (
-        read_matrix(path, options)
-        if options.input == "covariance"
-        else read_table(path, options, adjust=adjust)
-    )
-
-
-def read_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> FileTable | Ratings:
+def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
-    source = _content(path, options)
-    if options.input == "ratings" or _is_sparse(source):
-        return _ratings(source, options)
-    if (
-        options.input is None
-        and not options.long
-        and isinstance(source, Grid)
-        and looks_like_ratings(source, options)
-    ):
-        source.notes.append("The file looks like a ratings list. If it is a table, add --input table.")
-        return _ratings(source, options)
-    table = _table(source, options, None, keep_empty=True)
-    if options.input is None and len(table.names) <= 4 and not np.isnan(table.values).any():
-        note = "The table has no gaps. If it lists row, column and value, add --input ratings."
-        return dataclasses.replace(table, notes=(*table.notes, note))
-    return table
+    content = _content(path, options)
+    if isinstance(content, CellBlock) and is_sparse(content.values):
+        return ratings_from_sparse(content, options)
+    if options.input != "ratings":
+        if (
+            options.input
+            or options.long
+            or isinstance(content, CellBlock)
+            or not looks_like_ratings(content, options)
+        ):
+            return _arranged(content, options)
+        content.notes.append(
+            "The file looks like a ratings list. If it is a table, add " + argument("input", "table") + "."
+        )
+    return ratings_from_grid(chosen_rows(as_grid(content), options), options)
 
 
 def _content(path: StrPath, options: ReadOptions) -> Grid | CellBlock:
     return laid_out(open_content(path, options), options)
 
 
-def _table(
-    source: Grid | CellBlock,
-    options: ReadOptions,
-    target: str | None,
-    keep_empty: bool,
-    adjust: Sequence[str] = (),
-) -> FileTable:
-    source = arranged(source, options)
-    if isinstance(source, CellBlock):
-        return table_from_block(source, options, target, keep_empty, adjust)
-    return table_from_grid(source, options, target, keep_empty, adjust)
-
-
-def _ratings(source: Grid | CellBlock, options: ReadOptions) -> Ratings:
-    if isinstance(source, CellBlock) and _is_sparse(source):
-        return ratings_from_sparse(source, options)
-    return ratings_from_grid(as_grid(spread_if_long(chosen_rows(source, options), options)), options)
-
-
-def _is_sparse(source: Grid | CellBlock) -> bool:
-    return isinstance(source, CellBlock) and not isinstance(source.values, np.ndarray)
+def _arranged(content: Grid | CellBlock, options: ReadOptions, in_memory: bool = False) -> Grid:
+    grid: Grid
+    if isinstance(content, CellBlock):
+        grid = BlockGrid(content.turned() if options.transpose else content, in_memory=in_memory)
+    else:
+        refuse_several_measures(content, options)
+        grid = transposed(content, options) if options.transpose else content
+    return spread_if_long(chosen_rows(grid, options), options)
 
 
 def _check_input(options: ReadOptions, *accepted: str) -> None:
-    if options.input == "covariance" and (options.rows or options.exclude_rows):
-        raise ValueError("A matrix has no samples for --rows or --exclude-rows. Use --columns or --exclude.")
     if options.input is not None and options.input not in accepted:
-        raise ValueError(f"--input {options.input} does not apply here. Use --input {' or '.join(accepted)}.")
-    if options.n is not None and options.input != "covariance":
-        raise ValueError("--n is only for --input covariance; a table's rows are counted. Leave it out.")
+        raise ValueError(argument("input", options.input) + " does not apply here. Leave it out.")
+    if options.n is not None:
+        only = argument("n") + " is only for " + argument("input", "covariance")
+        raise ValueError(only + "; a table's rows are counted. Leave it out.")

@@ -1,14 +1,16 @@
 """What the user may say about a file."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..._base.answers.coding import Coding, ordered_coding
 from ..._base.answers.vocabulary import answer_key
 from ..._base.checks import check_choice, check_count
+from ..._base.wording import Wording, argument
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 LISTS = ("columns", "exclude", "rows", "exclude_rows", "na", "levels", "long")
+COLUMNS, EXCLUDE, ROWS, EXCLUDE_ROWS, NA, LEVELS, LONG = map(argument, LISTS)
+TRANSPOSE, LOG = argument("transpose", True), argument("log", True)
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,6 @@ class ReadOptions:
     header_rows: int | None = None
     levels: tuple[str, ...] = ()
     long: tuple[str, ...] = ()
-    weights: str | None = None  # This column is read with the covariates.
-    codings: Mapping[str, Coding] | None = None  # No flag: those of a fit, in place of any guess at a scale.
-    worded: tuple[str, ...] = ()  # No flag: a fit's categories, in which 1.1 and 1.10 differ.
 
     @property
     def scales(self) -> list[Coding]:
@@ -47,34 +46,38 @@ class ReadOptions:
             given = getattr(self, field) or ()
             object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
         if self.input is not None:
-            check_choice("--input", self.input, ("table", "covariance", "ratings"))
+            check_choice(Wording("input", "--input"), self.input, ("table", "covariance", "ratings"))
         if self.long and (self.transpose or self.input not in (None, "table")):
-            raise ValueError(
-                "--long says where the samples and variables are. Leave out --transpose and --input."
-            )
+            others = TRANSPOSE + " and " + argument("input")
+            raise ValueError(LONG + " says where the samples and variables are. Leave out " + others + ".")
         if self.n is not None:
-            check_count("--n", self.n, low=2)
+            check_count(Wording("n", "--n"), self.n, low=2)
         if self.header_rows is not None:
-            check_count("--header-rows", self.header_rows, low=1)
+            check_count(Wording("header_rows", "--header-rows"), self.header_rows, low=1)
             if self.header is False:
-                raise ValueError("--header-rows and --no-header contradict each other. Leave one out.")
+                both = argument("header_rows") + " and " + argument("header", False)
+                raise ValueError(both + " contradict each other. Leave one out.")
         for scale in self.levels:
             keys = [answer_key(level) for level in scale.split(",")]
             if len(set(keys) - {""}) < max(2, len(keys)):
                 raise ValueError(
-                    f"--levels needs two or more different answers, lowest first, such as low,mid,high; got {scale!r}."
+                    LEVELS
+                    + f" needs two or more different answers, lowest first, such as low,mid,high; got {scale!r}."
                 )
         if self.decimal is not None:
-            check_choice("--decimal", self.decimal, (".", ","))
+            check_choice(Wording("decimal", "--decimal"), self.decimal, (".", ","))
         if self.delimiter is not None:
             mark = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
             if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n.':
-                raise ValueError(f"--delimiter must be 'tab', 'space' or a mark such as ';'; got {mark!r}.")
+                raise ValueError(
+                    argument("delimiter") + f" must be 'tab', 'space' or a mark such as ';'; got {mark!r}."
+                )
             object.__setattr__(self, "delimiter", mark)
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)
             except LookupError:
                 raise ValueError(
-                    f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16, cp1252 or shift_jis."
+                    argument("encoding", self.encoding)
+                    + " is unknown; try utf-8, utf-16, cp1252 or shift_jis."
                 ) from None

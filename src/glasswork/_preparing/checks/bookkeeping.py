@@ -18,10 +18,6 @@ _NAMED = {
 _ANY_NAMED = re.compile("|".join(f"({pattern})" for pattern in _NAMED.values()))
 _GROUPING = re.compile(r"(?i)batch|site|plate|cent(?:er|re)|scanner|cohort|session|run|study|lane|chip")
 _PERIODS = frozenset({"year", "month", "day", "period", "time", "yyyymm", "yyyymmdd"})
-_DATE = re.compile(
-    r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- ][A-Za-z]{3,9}[- ]\d{2,4}|[A-Za-z]{3,9} \d{1,2}, \d{4})"
-    r"(?:[ T].*)?|\d{1,2}:\d\d(?::\d\d)?"
-)
 
 
 class _Export(NamedTuple):
@@ -104,11 +100,6 @@ def labels_groups(name: Hashable, values: Array) -> bool:
     return bool(grouping) and not (values % 1 > 0).any()
 
 
-def text_role(cells: list[str]) -> str:
-    """The role of a column of words, from some of its distinct cells."""
-    return "date" if all(_DATE.fullmatch(cell) for cell in cells) else "text"
-
-
 def _added_by_export(titles: list[str]) -> list[int]:
     """One name proves nothing. It takes two telling ones, or one of them and two common ones."""
     joined = "\0".join(titles).lower().encode(errors="replace")
@@ -137,10 +128,12 @@ def _is_calendar(values: Array) -> bool:
     low, high = values.min(), values.max()
     if low >= 1800 and high <= 2100:
         return bool((np.abs(steps) == 1).all())
-    if low >= 1800_01_01 and high <= 2100_12_31 and ((values - 1) % 100 < 31).all():
-        values = values // 100
-    if values.min() >= 1800_01 and values.max() <= 2100_12:
-        return bool(((values - 1) % 100 < 12).all())
     if low >= 20_000 and high <= 60_000:
         return len(values) >= 10 and bool(np.isin(np.abs(steps), [*range(1, 8), *range(28, 32)]).all())
-    return len(values) >= 10 and any(9e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1000))
+    if any(9e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1000)):
+        return len(values) >= 10
+    import pandas as pd
+
+    from ..times.reading import are_dates
+
+    return low >= 1_00_00 and are_dates(pd.Series(values))

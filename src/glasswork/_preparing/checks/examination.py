@@ -1,4 +1,4 @@
-"""Which checks run at each stage of a `Preparation`, and which findings explain the others."""
+"""Which checks run on a table, its prepared rows and its estimate, and which findings explain the others."""
 
 import contextlib
 from collections.abc import Iterable
@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.arrays import is_sparse
 from ..._base.findings import Finding
 from ..._base.telling import filtered, tell
 from ..._base.types import Array
 from ..._covariance.evidence.gaps import dependent_gaps
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
+from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
@@ -23,7 +23,7 @@ from .misread.matrix import matrix_as_data
 from .misread.nesting import nested_ranks
 from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
-from .unsuited.constants import constant_columns, nearly_constant, rare_columns
+from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import counts
 from .unsuited.dates import dates_out_of_order, newest_first
 from .unsuited.estimates import common_factor, lone_variable, unequal_units
@@ -54,7 +54,9 @@ class Examination:
         self._only_advises = only_advises
         self._kinds: set[str] = set()
 
-    def as_read(self, sheet: Sheet) -> None:
+    def as_read(self, sheet: Sheet, *, may_be_long: bool = False) -> None:
+        if may_be_long:
+            self._say(long_table(sheet))
         if "long" not in self._kinds and not self._say(matrix_as_data(sheet)):
             # Rows of codes would pass for rows of a different size.
             self._say(missing_codes(sheet))
@@ -73,9 +75,6 @@ class Examination:
                     missing_codes(Sheet(numbers.to_numpy(float, na_value=np.nan), list(numbers.columns)))
                 )
 
-    def layout(self, sheet: Sheet) -> None:
-        self._say(long_table(sheet))
-
     def target(self, sheet: Sheet, name: str, values: Array) -> None:
         """The column that a regression on the sheet is to predict."""
         response = replace(sheet, values=values[:, None], names=(name,), logged=False)
@@ -86,32 +85,30 @@ class Examination:
         beside = replace(response.with_rows(slice(height), together), names=(name, *sheet.names_at(sampled)))
         self._say(found for found in series(beside, None, for_graph=False) if name in found.columns)
 
-    def varying(self, sheet: Sheet, among: Array, constant: Array | None = None) -> Array:
-        """A mask of those columns that vary."""
-        constant = ~sheet.varying if constant is None else constant
-        if not (among & ~constant).any():
-            names = sheet.listing(range(sheet.p), 5)
-            raise ValueError(f"Every column is constant ({names}). A network needs variables that vary.")
-        if (among & constant).any():
-            self._say([constant_columns(sheet, among & constant, set_aside=not self._only_advises)])
-        return among & ~constant
+    def constants(self, sheet: Sheet, constant: Array | None = None) -> Step | None:
+        return without_constants(
+            sheet, ~sheet.varying if constant is None else constant, only_advises=self._only_advises
+        )
 
-    def varying_in_rows_left(self, sheet: Sheet) -> Array:
-        everything = np.ones(sheet.p, bool)
-        return everything if is_sparse(sheet.values) else self.varying(sheet, everything)
+    def nearly_constant(self, sheet: Sheet) -> Step | None:
+        """A filter of the user's own takes the place of setting them aside."""
+        if self._kinds & {"matrix", "transposed"} or not len(rare := np.flatnonzero(nearly_constant(sheet))):
+            return None
+        if (
+            self._recipe.transform.min_prevalence is None
+            and not self._only_advises
+            and sheet.p - len(rare) > 1
+        ):
+            return without_rare(sheet, rare)
+        self._say([rare_columns(sheet, rare)])
+        return None
 
-    def too_rare(self, sheet: Sheet, among: Array) -> Array:
-        """A mask of the nearly constant columns to set aside. A filter of the user's own takes the place of that."""
-        nothing = np.zeros(sheet.p, bool)
-        if self._kinds & {"matrix", "transposed"} or not (rare := nearly_constant(sheet, among)).any():
-            return nothing
-        unfiltered = self._recipe.transform.min_prevalence is None
-        set_aside = unfiltered and not self._only_advises and int(np.sum(among & ~rare)) > 1
-        self._say([rare_columns(sheet, rare, set_aside=set_aside)])
-        return rare if set_aside else nothing
+    def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
+        """The same rows before the transform, after it, and without the subjects' means."""
+        self._values(given, transformed, transform)
+        self._order(given, ready, transform)
 
-    def transformed(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
-        """The same rows before and after the transform."""
+    def _values(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         if self._kinds & _EXPLAIN_THE_REST:
             return
         for part in transform.parts or [None]:
@@ -131,8 +128,8 @@ class Examination:
         if is_plain and ready.occasions is None:
             self._say(ordinal_items(ready))
 
-    def in_order(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
-        """Whether rows go together in a way that the user has not declared. `ready` is without subjects' means."""
+    def _order(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+        """Whether rows go together in a way that the user has not declared."""
         if self._kinds & _EXPLAIN_THE_REST or given.copy_of is not None:
             return
         # Each of these would also pass for the next.

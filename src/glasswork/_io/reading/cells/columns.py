@@ -1,44 +1,59 @@
 """From a grid's columns to numbers, with an error for every cell that is neither a number nor missing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
 
 from ...._base.answers.vocabulary import is_non_answer
+from ...._base.arrays import dense_floats, first_cell, is_sparse
 from ...._base.phrases import listed, quoted
-from ...._base.types import Array
-from ...._base.wording import Message
-from ..options import ReadOptions
+from ...._base.types import Array, Names, Rectangle
+from ...._base.wording import Message, Wording, argument
+from ..options import EXCLUDE, LEVELS, NA, ReadOptions
 from .grid import Coded, Grid
-from .numbers import PLAIN_MISSING, NumberStyle, is_missing, loose_number, unit_of
+from .numbers import PLAIN_MISSING, NumberStyle, is_missing, is_word, loose_number, unit_of
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 _MOST_LISTED = 20
+_CELLS_JUDGED = 1000  # So many different cells tell words from numbers.
 
 
 class Columns:
     """The `wanted` columns as `values`, NaN where a cell is missing or a word."""
 
-    def __init__(self, grid: Grid, names: Sequence[str], wanted: list[int], options: ReadOptions) -> None:
+    def __init__(self, grid: Grid, names: Names, wanted: Sequence[int], options: ReadOptions) -> None:
         self._grid, self._names, self._na = grid, names, options.na
-        wanted = sorted(wanted)
-        self._slots = {column: slot for slot, column in enumerate(wanted)}
-        self._values, doubtful = grid.plain_numbers(wanted)
+        self._wanted = np.unique(np.array(wanted, np.int64))
+        self._values, doubtful = grid.plain_numbers(self._wanted.tolist())
         self.text = grid.text(doubtful)
         self._words: dict[int, Array] = {}
         self._remarks: dict[int, list[str]] = {}
         for column, coded in self.text.items():
             self._convert(column, coded)
-        for code in map(loose_number, options.na):
-            if code is not None:
-                self._values[self._values == code] = np.nan
+        if codes := [code for code in map(loose_number, options.na) if code is not None]:
+            if is_sparse(self._values):
+                raise ValueError(f"{grid.name} is sparse, so " + NA + " does not apply. Leave it out.")
+            gaps = np.logical_or.reduce([self._values == code for code in codes])
+            self._values = np.where(gaps, np.nan, self._values)
 
     def __getitem__(self, column: int) -> Array:
-        return self._values[:, self._slots[column]]
+        slot = self._slot(column)
+        return dense_floats(self._values[:, slot : slot + 1])[:, 0]
+
+    def _slot(self, column: int) -> int:
+        return int(self._wanted.searchsorted(column))
 
     def numbers(self, column: int) -> Array | None:
         """None for text, and for a column that was not wanted."""
-        return None if column not in self._slots or self.is_text(column) else self[column]
+        return None if column not in self._wanted or self.is_text(column) else self[column]
+
+    def empty(self) -> list[int]:
+        """The columns with nothing in them."""
+        if is_sparse(self._values):
+            return []
+        suspects = np.flatnonzero(np.isnan(self._values[:8]).all(axis=0))
+        found = self._wanted[suspects[np.isnan(self._values[:, suspects]).all(axis=0)]]
+        return [column for column in found.tolist() if column not in self._words]
 
     def is_text(self, column: int) -> bool:
         """Whether words outnumber numbers. Fewer words are taken for mistakes."""
@@ -46,10 +61,12 @@ class Columns:
             return False
         coded, words = self.text[column], self._words[column]
         # Numbers with the wrong decimal mark, or "<0.01", do not make a column text.
-        near = [loose_number(cell.lstrip("<>=~ ")) is not None for cell in coded.labels[:1000]]
+        near = [loose_number(cell.lstrip("<>=~ ")) is not None for cell in coded.labels[:_CELLS_JUDGED]]
         words = words.copy()
         words[: len(near)] &= ~np.array(near)
-        if np.isnan(self[column]).all() and any(cell.startswith(("<", ">")) for cell in coded.labels[:1000]):
+        if np.isnan(self[column]).all() and any(
+            cell.startswith(("<", ">")) for cell in coded.labels[:_CELLS_JUDGED]
+        ):
             return True  # Ranges, such as <25, 25-29 and >35.
         numbers = np.count_nonzero(~np.isnan(self[column]) | (self._words[column] & ~words)[coded.codes])
         # Many distinct numbers beside one or two words are measurements with an unknown missing code.
@@ -65,37 +82,50 @@ class Columns:
 
     def recode(self, column: int, numbers: Array) -> None:
         """Give each distinct cell of a column of text its number."""
-        self[column][:] = numbers[self.text[column].codes]
+        if not self._values.flags.writeable or self._values.dtype != np.float64:
+            self._values = np.array(self._values, np.float64)
+        self._values[:, self._slot(column)] = numbers[self.text[column].codes]
         self._words.pop(column, None)
         self._remarks.pop(column, None)
 
-    def take(self, columns: list[int], variables: bool = False) -> Array:
-        """These columns, which must hold only finite numbers and missing cells.
+    def take(self, columns: Sequence[int]) -> Array:
+        """These columns, which must hold only finite numbers and missing cells."""
+        return dense_floats(self._checked(columns, are_variables=False))
 
-        If they are a table's `variables`, an error may advise the flags that choose and code those.
-        """
-        if worded := [column for column in columns if column in self._words]:
-            raise ValueError(self._stray(worded[0], variables) + self._other_strays(worded))
-        slots = [self._slots[column] for column in columns]
-        values = self._values if slots == list(range(len(self._slots))) else self._values.take(slots, axis=1)
-        if np.isinf(values).any():
-            row, slot = np.argwhere(np.isinf(values))[0]
+    def variables(self, columns: Sequence[int]) -> Rectangle:
+        """The same, but they stay sparse or mapped, and an error advises the flags that choose and code variables."""
+        return self._checked(columns, are_variables=True)
+
+    def _checked(self, columns: Sequence[int], are_variables: bool) -> Rectangle:
+        if worded := self._among(columns, self._words):
+            raise ValueError(self._stray(worded[0], are_variables) + self._other_strays(worded))
+        values, slots = self._values, self._wanted.searchsorted(columns)
+        if not np.array_equal(slots, np.arange(len(self._wanted))):
+            values = values[:, slots] if is_sparse(values) else values.take(slots, axis=1)
+        if infinite := first_cell(values, np.isinf):
             raise ValueError(
-                f"{self.cell(row, columns[slot])}: the value is infinite. "
-                f"Correct it, or read it as missing with --na={values[row, slot]}."
+                f"{self.cell(infinite.row, columns[infinite.column])}: the value is infinite. Correct it, or read it "
+                "as missing with " + _as_gap(str(infinite.value)) + "."
             )
-        by_remark: dict[str, list[str]] = {}
-        for column in columns:
-            for remark in self._remarks.get(column, ()):
+        by_remark: dict[str, list[Hashable]] = {}
+        for column in self._among(columns, self._remarks):
+            for remark in self._remarks[column]:
                 by_remark.setdefault(remark, []).append(self._names[column])
         self._grid.notes += [f"Read {remark} in {listed(names)}." for remark, names in by_remark.items()]
         return values
+
+    @staticmethod
+    def _among(columns: Sequence[int], marked: Collection[int]) -> list[int]:
+        return [column for column in columns if column in marked] if marked else []
 
     def cell(self, row: int, column: int) -> str:
         return f"{self._grid.name}, {self._grid.place(row)}, column {quoted(self._names[column])}"
 
     def _convert(self, column: int, coded: Coded) -> None:
         style, labels = self._grid.style, coded.labels
+        if len(labels) > _CELLS_JUDGED and all(map(is_word, labels[:_CELLS_JUDGED])):  # Names or remarks.
+            self._values[:, self._slot(column)], self._words[column] = np.nan, np.ones(len(labels), bool)
+            return
         numbers, words = np.full(len(labels), np.nan), np.zeros(len(labels), dtype=bool)
         remarks: dict[str, None] = {}
         truths = all(cell.lower() in _TRUTH or is_missing(cell, self._na) for cell in labels)
@@ -119,7 +149,7 @@ class Columns:
                     remarks[f"{'commas' if style.decimal == '.' else 'points'} as thousands separators"] = (
                         None
                     )
-        self[column][:] = numbers[coded.codes]
+        self._values[:, self._slot(column)] = numbers[coded.codes]
         self._remarks[column] = list(remarks)
         if words.any() and not np.isnan(numbers).all() and all(map(is_non_answer, labels[words])):
             self._remarks[column] += [f"{quoted(cell)} as missing" for cell in labels[words]]
@@ -131,20 +161,19 @@ class Columns:
         row = int(np.argmax(self.worded_rows(column)))
         cell = coded.labels[coded.codes[row]]
         if self.is_text(column):
-            remedy = "Order its answers with --levels" if variables else "Code the column as numbers"
-            problem = f"is text, where numbers are needed. {remedy}, or choose another column."
+            remedy = "Order its answers with " + LEVELS if variables else "Code the column as numbers"
+            problem = "is text, where numbers are needed. " + remedy + ", or choose another column."
         elif _parse(self._grid.style, cell) is not None:
             problem = "has another unit than the cells above it. Write the whole column in one unit."
         elif loose_number(cell) is not None:
-            problem = (
-                "leaves the decimal mark in doubt. Name it with --decimal . or --decimal , and use only one."
-            )
+            marks = argument("decimal", ".") + " or " + argument("decimal", ",")
+            problem = "leaves the decimal mark in doubt. Name it with " + marks + " and use only one."
         else:
-            remedies = ["correct it", f"read it as missing with --na {quoted(cell)}"]
+            leaving = "leave the column out with " + EXCLUDE if variables else ""
             problem = Message(
-                "is not a number.", *remedies, "leave the column out with --exclude" * variables
+                "is not a number.", "correct it", "read it as missing with " + _as_gap(cell), leaving
             )
-        return f"{self.cell(row, column)}: {quoted(cell)} {problem}"
+        return f"{self.cell(row, column)}: {quoted(cell)} " + problem
 
     def _other_strays(self, worded: list[int]) -> str:
         """So that one correction does for them all."""
@@ -155,6 +184,12 @@ class Columns:
             return ""
         where = listed([self._names[j] for j in worded], _MOST_LISTED)
         return f" In all, {where} {'has' if len(worded) == 1 else 'have'} such cells: {listed(words, _MOST_LISTED)}."
+
+
+def _as_gap(cell: str) -> Wording:
+    return Wording(
+        f"na={quoted(cell)}", f"--na={cell}" if cell.lstrip("-") == "inf" else f"--na {quoted(cell)}"
+    )
 
 
 def _parse(style: NumberStyle, cell: str) -> float | None:

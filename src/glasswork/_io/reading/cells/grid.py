@@ -1,19 +1,20 @@
-"""The two forms in which a file's content reaches the readers: cells, or one numeric array."""
+"""What every file or table in memory becomes: a grid of cells, which may hold one large numeric array."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
-from ...._base.arrays import with_quiet_gaps
-from ...._base.types import Array
-from .naming import plain_label
+from ...._base.arrays import dense_floats, is_sparse, with_quiet_gaps
+from ...._base.types import Array, Names, Rectangle
+from ..options import TRANSPOSE
+from .naming import plain_label, unique_names
 from .numbers import POINT, NumberStyle
 
 
@@ -24,7 +25,7 @@ class Coded(NamedTuple):
     labels: Array
 
     @classmethod
-    def of(cls, cells: Any) -> "Coded":
+    def of(cls, cells: Iterable[str]) -> "Coded":
         codes, spellings = pd.factorize(np.asarray(cells, dtype=object))
         merged, labels = pd.factorize(np.array([cell.strip() for cell in spellings], dtype=object))
         return cls(merged[codes], labels)
@@ -50,14 +51,40 @@ class Grid(ABC):
     labels: Mapping[int, str] = MappingProxyType({})
     codings: Mapping[int, Coding] = MappingProxyType({})
     unordered: Collection[int] = ()  # Their codes only name categories.
+    categorical: Collection[int] = ()  # Stored as categories, with or without an order.
+    dated: Collection[int] = ()  # Stored as dates or durations.
+    index: Collection[int] = ()  # They label the rows, as a data frame's index does.
+    annotation: Collection[int] = ()  # They describe the rows, as the cell types of an AnnData do.
+    is_array: bool = False  # All the other columns are measurements, whatever their names.
+    rows_are_variables: bool | None = None
+    # The labels of a table in memory, which need not be text.
+    keys: Names | None = None
+    row_keys: pd.Index | None = None
 
     @abstractmethod
-    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
-        """These columns as float64, and those among them that need a closer look at their text."""
+    def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
+        """These columns as numbers, and those among them that need a closer look at their text.
+
+        The numbers may be the source's own array if none does. Otherwise they are a new one, of float64.
+        """
 
     @abstractmethod
     def text(self, columns: list[int]) -> dict[int, Coded]:
         """These columns as they are spelled."""
+
+    def stored(self, column: int) -> pd.Index | None:
+        """Numbers, times, ordered categories or an index, which spelling would slow down or put out of order."""
+        return None
+
+    def names(self, notes: list[str] | None = None) -> Names:
+        return (
+            unique_names(self.header, self.shape[1], [] if notes is None else notes)
+            if self.keys is None
+            else self.keys
+        )
+
+    def row_names(self) -> Coded:
+        return self.text([0])[0].plain()
 
     def place(self, row: int) -> str:
         """Where the user will find a row."""
@@ -70,50 +97,72 @@ class FrameGrid(Grid):
     def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None, notes: list[str]) -> None:
         self.name, self.header, self.shape, self.notes = name, header, frame.shape, notes
         self._frame = with_quiet_gaps(frame)
-        ordered = (j for j, dtype in enumerate(frame.dtypes) if getattr(dtype, "ordered", False))
-        self.codings = {j: coding for j in ordered if (coding := declared_coding(frame.iloc[:, j]))}
+        others = {j: dtype for j, dtype in enumerate(frame.dtypes) if dtype.kind not in "biuf"}
+        self.categorical = [j for j, dtype in others.items() if dtype == "category"]
+        self.dated = [
+            j for j, dtype in others.items() if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
+        ]
+        self.codings = {j: coding for j in self.categorical if (coding := declared_coding(frame.iloc[:, j]))}
 
-    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
-        values = np.full((self.shape[0], len(columns)), np.nan)
-        return values, copy_numbers(self._frame.iloc[:, columns], values, columns)
+    def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
+        part = self._frame.iloc[:, columns]
+        types = set(part.dtypes)
+        if (
+            self.keys is not None
+            and types
+            and all(isinstance(own, np.dtype) and own.kind in "biuf" for own in types)
+        ):
+            return part.to_numpy(
+                np.result_type(*types)
+            ), []  # Bytes stay bytes, and a large table is not copied.
+        values = np.full(part.shape, np.nan)
+        return values, copy_numbers(part, values, columns, "biuf")
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
-        return {j: _spelled_column(self._frame.iloc[:, j]) for j in columns}
+        return {j: spelled_column(self._frame.iloc[:, j]) for j in columns}
+
+    def stored(self, column: int) -> pd.Index | None:
+        cells = self._frame.iloc[:, column]
+        is_typed = cells.dtype.kind in "iuf" or getattr(cells.dtype, "ordered", False) or column in self.dated
+        return pd.Index(cells, tupleize_cols=False) if is_typed or column in self.index else None
 
 
 class SomeRows(Grid):
     """Those rows of another grid, under their own line numbers."""
 
     def __init__(self, whole: Grid, rows: Array) -> None:
+        vars(self).update(vars(whole))
         self._whole = whole
         self._rows = rows
         self.shape = len(rows), whole.shape[1]
-        for shared in ("name", "header", "notes", "style", "labels", "codings", "unordered"):
-            setattr(self, shared, getattr(whole, shared))
+        self.row_keys = None if whole.row_keys is None else whole.row_keys[rows]
 
-    def plain_numbers(self, columns: list[int]) -> tuple[Array, list[int]]:
+    def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
         values, doubtful = self._whole.plain_numbers(columns)
         return values[self._rows], doubtful
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
         return {j: Coded.of(own.cells()[self._rows]) for j, own in self._whole.text(columns).items()}
 
+    def stored(self, column: int) -> pd.Index | None:
+        return None if (cells := self._whole.stored(column)) is None else cells[self._rows]
+
     def place(self, row: int) -> str:
         return self._whole.place(int(self._rows[row]))
 
 
-def _spelled_column(column: pd.Series) -> Coded:
+def spelled_column(column: pd.Series | pd.Index) -> Coded:
     try:
         positions, distinct = column.factorize(use_na_sentinel=False)
     except (TypeError, NotImplementedError):  # Lists and the like cannot be told apart until spelled.
         positions, distinct = np.arange(len(column)), column
-    codes, labels = Coded.of([spelled(cell) for cell in distinct])
+    codes, labels = Coded.of([spelled(cell) for cell in distinct.tolist()])
     return Coded(codes[positions], labels)
 
 
-def copy_numbers(frame: pd.DataFrame, into: Array, columns: list[int]) -> list[int]:
+def copy_numbers(frame: pd.DataFrame, into: Array, columns: list[int], kinds: str = "iuf") -> list[int]:
     """Copy the frame's numeric columns, and return the entries of `columns` for the others."""
-    numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
+    numeric = np.array([dtype.kind in kinds for dtype in frame.dtypes], dtype=bool)
     if numeric.all():
         into[:] = frame.to_numpy(dtype=float, na_value=np.nan)
     elif numeric.any():
@@ -121,7 +170,7 @@ def copy_numbers(frame: pd.DataFrame, into: Array, columns: list[int]) -> list[i
     return [columns[position] for position in np.flatnonzero(~numeric)]
 
 
-def spelled(cell: Any) -> str:
+def spelled(cell: object) -> str:
     """A typed cell as text. Label 7 stays "7" even where it was stored as 7.0."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
@@ -133,7 +182,7 @@ class CellBlock:
     """A dense or sparse array of numbers."""
 
     name: str
-    values: Any
+    values: Rectangle
     notes: list[str] = field(default_factory=list)
     names: Sequence[str] | None = None
     row_names: Sequence[str] | None = None
@@ -145,17 +194,83 @@ class CellBlock:
     def turned(self) -> "CellBlock":
         """What --transpose makes of it."""
         if self.oriented:
-            self.notes.append("--transpose was not needed: this format says which way its samples lie.")
+            self.notes.append(TRANSPOSE + " was not needed: this format says which way its samples lie.")
             return self
         return CellBlock(self.name, self.values.T, self.notes, self.row_names, self.names)
 
 
+class BlockGrid(Grid):
+    """The names of a block's rows, if it has any; then its array, which stays sparse or mapped; then its annotation."""
+
+    def __init__(self, block: CellBlock, *, in_memory: bool = False) -> None:
+        self.name, self.notes, self.is_array = block.name, block.notes, True
+        self._values, self._about = _checked(block, in_memory), block.about_rows
+        self._row_names = block.row_names
+        height, width = block.values.shape
+        self._first = int(block.row_names is not None)
+        self._end = self._first + width
+        self.shape = height, self._end + (self._about.shape[1] if self._about else 0)
+        self.index, self.annotation = range(self._first), range(self._end, self.shape[1])
+        self.labels = dict(enumerate(block.labels, self._first))
+        self.rows_are_variables = block.rows_are_variables or (False if block.oriented else None)
+        self.header = None if block.names is None else list(block.names)
+        if self.shape[1] > width:
+            about = self._about.header if self._about else None
+            self.header = [
+                *[""] * self._first,
+                *(self.header or unique_names(None, width, [])),
+                *(about or ()),
+            ]
+        if self._about:
+            self.codings = {j + self._end: coding for j, coding in self._about.codings.items()}
+            self.categorical = [j + self._end for j in self._about.categorical]
+        if in_memory and self.header is None:
+            self.keys = range(width)
+
+    def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
+        places = np.array(columns, np.int64)
+        inside = (places >= self._first) & (places < self._end)
+        if len(places) == self._values.shape[1] and inside.all():
+            return self._values, []
+        part = self._values[:, places[inside] - self._first]
+        if inside.all():
+            return part, []
+        values = np.full((self.shape[0], len(columns)), np.nan)
+        values[:, inside] = dense_floats(part)
+        return values, places[~inside].tolist()
+
+    def text(self, columns: list[int]) -> dict[int, Coded]:
+        return {j: self._text(j) for j in columns}
+
+    def _text(self, column: int) -> Coded:
+        if self._about and column >= self._end:
+            return self._about.text([column - self._end])[column - self._end]
+        if self._row_names is not None and column == 0:
+            return Coded.of(self._row_names)
+        return spelled_column(pd.Index(dense_floats(self._values[:, [column - self._first]])[:, 0]))
+
+    def row_names(self) -> Coded:
+        """An array's rows count from 1 unless they have names."""
+        return (
+            super().row_names() if self._first else Coded.of([str(row + 1) for row in range(self.shape[0])])
+        )
+
+
+def _checked(block: CellBlock, in_memory: bool) -> Rectangle:
+    values = with_quiet_gaps(block.values)
+    if not is_sparse(values):
+        return values if in_memory or isinstance(values, np.memmap) else values.astype(float, copy=False)
+    if in_memory:
+        return values.tocsr()
+    entries, values = values.nnz, values.astype(float).tocsr()
+    values.sum_duplicates()
+    if values.nnz < entries:
+        raise ValueError(f"{block.name} lists some (row, column) pairs twice. Keep one entry for each.")
+    return values
+
+
 def as_grid(source: Grid | CellBlock) -> Grid:
-    if isinstance(source, Grid):
-        return source
-    if not isinstance(source.values, np.ndarray):
+    """For a list, which has few columns."""
+    if isinstance(source, CellBlock) and is_sparse(source.values):
         raise ValueError(f"{source.name} is a sparse matrix, not a list. Save the list as CSV.")
-    frame, header = pd.DataFrame(source.values), None if source.names is None else list(source.names)
-    if header is not None and source.row_names is not None:
-        frame, header = frame.set_axis(list(source.row_names)).reset_index(), ["", *header]
-    return FrameGrid(source.name, frame, header, source.notes)
+    return source if isinstance(source, Grid) else BlockGrid(source)

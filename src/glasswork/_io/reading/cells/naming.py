@@ -1,11 +1,12 @@
 """Column names, and the choice of columns by name."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ...._base.naming import find_columns, normal_name
 from ...._base.phrases import listed
-from ..options import ReadOptions
+from ...._base.types import Names
+from ..options import COLUMNS, EXCLUDE, ReadOptions
 
 
 def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> list[str]:
@@ -35,11 +36,19 @@ def plain_label(label: str) -> str:
     return normal_name(" ".join(label.split()))
 
 
-def chosen_columns(file: str, names: list[str], options: ReadOptions) -> list[int]:
-    """The positions that --columns names, in its order, or else all; less those of --exclude."""
-    chosen = find_columns(file, names, options.columns, "--columns") or range(len(names))
-    excluded = set(find_columns(file, names, options.exclude, "--exclude"))
-    kept = [j for j in chosen if j not in excluded]
-    if not kept:
-        raise ValueError(f"--exclude leaves no columns of {file}. Exclude fewer.")
-    return kept
+def chosen_columns(
+    file: str, names: Names, options: ReadOptions, never: Collection[int] = (), wanted_by: str = COLUMNS
+) -> list[int]:
+    """The positions that --columns names, in its order, or else all; less those of --exclude, and the `never`."""
+    chosen = list(range(len(names)))
+    if never:
+        chosen = [j for j in chosen if j not in never]
+    if options.columns:
+        chosen = [
+            chosen[k] for k in find_columns(file, [names[j] for j in chosen], options.columns, wanted_by)
+        ]
+    if excluded := set(find_columns(file, names, options.exclude, EXCLUDE)):
+        chosen = [j for j in chosen if j not in excluded]
+        if not chosen:
+            raise ValueError(EXCLUDE + f" leaves no columns of {file}. Exclude fewer.")
+    return chosen

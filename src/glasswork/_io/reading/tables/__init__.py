@@ -1,1 +1,1 @@
-"""Tables of samples and variables."""
+"""Arranging a table's cells so that each chosen sample has a row."""

@@ -2,10 +2,11 @@
 
 import re
 
-from ...._base.phrases import listed, quoted
+from ...._base.phrases import listed
+from ...._base.wording import Wording, argument
 from ...._preparing.checks.misread.orientation import lists_variables
 from ..cells.grid import Grid
-from ..options import ReadOptions
+from ..options import TRANSPOSE, ReadOptions
 
 # The best for a network first.
 _MEASURES = (
@@ -38,12 +39,12 @@ def refuse_several_measures(grid: Grid, options: ReadOptions) -> None:
     source = ", as MaxQuant writes" if header[0].lower().replace(".", " ") == "protein ids" else ""
     ids = grid.text([0])[0].labels
     decoys = ",".join(f"{start}*" for start in _DECOYS if any(name.startswith(start) for name in ids))
-    flags = f"--transpose --rows {quoted(next(iter(patterns.values())))}" + f" --exclude {decoys!r}" * bool(
-        decoys
-    )
+    space = Wording(", ", " ")
+    remedy = TRANSPOSE + space + argument("rows", next(iter(patterns.values())))
+    remedy += space + argument("exclude", decoys) if decoys else ""
     raise ValueError(
         f"{grid.name} has a row for each variable, and several columns for each sample{source}: "
-        f"{listed(list(patterns))}. Take one kind with {flags}."
+        f"{listed(list(patterns))}. Take one kind with " + remedy + "."
     )
 
 

@@ -1,44 +1,45 @@
 """Columns of answers in words, or of ordered categories, as codes."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ...._base.answers.coding import MOST_SPELLINGS, Coding, code_of, known_codings, own_number
 from ...._base.phrases import counted, listed, quoted
+from ...._base.types import Names
+from ...._base.wording import argument
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, loose_number
-from ..options import ReadOptions
+from ..options import LEVELS, NA, ReadOptions
 
 _MOST_NOTES = 6
+_MOST_ANSWERS = 10_000  # No scale has so many, and a column of names has far more.
 
 
 def code_answers(
     grid: Grid,
     columns: Columns,
-    names: Sequence[str],
+    names: Names,
     wanted: Sequence[int],
     asked: Collection[int],
     options: ReadOptions,
+    of_fit: Mapping[str, Coding] | None = None,
 ) -> dict[int, Coding]:
     """Put codes in `columns`. A fit's coding goes before --levels, the file's own order, and a known scale.
 
     The file's codes for categories without an order are used only in the columns that were `asked` for by name.
     """
-    fitted = (
-        {j: options.codings[names[j]] for j in wanted if names[j] in options.codings}
-        if options.codings
-        else {}
-    )
+    fitted = {j: of_fit[str(names[j])] for j in wanted if names[j] in of_fit} if of_fit else {}
     columns.text |= grid.text([j for j in fitted if j not in columns.text])
-    worded = [j for j in wanted if columns.has_words(j) or j in grid.codings or j in fitted]
+    worded = [j for j in columns.text if columns.has_words(j) or j in grid.codings or j in fitted]
+    worded = sorted(set(worded).intersection(wanted)) if worded else []
     answers = {j: _answers(columns, j, options, grid.codings.get(j)) for j in worded}
     codings = {
         j: grid.codings[j] for j in worded if j in grid.codings and (j not in grid.unordered or j in asked)
     }
-    codings |= _given_codings(grid.name, names, answers, options)
-    if options.codings is None:
+    codings |= _given_codings(grid.name, names, answers, options, must_fit=of_fit is None)
+    if of_fit is None:
         codings |= known_codings({j: answers[j] for j in worded if j not in codings}, grid.shape[0])
     for j, coding in fitted.items():
         strays = [answer for answer in answers[j] if code_of(answer, coding) is None]
@@ -48,7 +49,11 @@ def code_answers(
             row = int(np.argmax(columns.text[j].cells() == strays[0]))
             raise ValueError(
                 f"{columns.cell(row, j)}: {quoted(strays[0])} is not on the scale that was fitted. "
-                f"Correct it, read it as missing with --na {quoted(strays[0])}, or fit again with --levels."
+                "Correct it, read it as missing with "
+                + argument("na", strays[0])
+                + ", or fit again with "
+                + LEVELS
+                + "."
             )
         codings[j] = coding
     codings = dict(sorted(codings.items()))
@@ -62,7 +67,7 @@ def code_answers(
     return codings
 
 
-def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], options: ReadOptions) -> str:
+def advice_on_text(columns: Columns, names: Names, text: Sequence[int], options: ReadOptions) -> str:
     """For columns that stay text, though they have as few distinct words as a scale has."""
     for j in text:
         answers = _answers(columns, j, options)
@@ -71,14 +76,18 @@ def advice_on_text(columns: Columns, names: Sequence[str], text: Sequence[int], 
         if 2 <= len(answers) <= min(11, len(columns[j]) // 2) and not is_balanced:
             return (
                 f" If the answers in {quoted(names[j])} ({listed(answers, 7)}) have an order, give it with "
-                "--levels, lowest first; --na reads any other as missing."
+                + LEVELS
+                + ", lowest first; "
+                + NA
+                + " reads any other as missing."
             )
     return ""
 
 
 def _answers(columns: Columns, column: int, options: ReadOptions, codes: Coding | None = None) -> list[str]:
     """The distinct cells. "None" is among them, since it is the first step of some scales."""
-    cells = [cell for cell in columns.text[column].labels if cell.lower() == "none" or not is_missing(cell)]
+    labels = columns.text[column].labels[:_MOST_ANSWERS]
+    cells = [cell for cell in labels if cell.lower() == "none" or not is_missing(cell)]
     gaps = {loose_number(text) for text in options.na} - {None}
     if gaps and len(cells) <= MOST_SPELLINGS:  # --na=9 also means the answer that the file numbers 9.
         cells = [cell for cell in cells if (codes or {}).get(cell, own_number(cell)) not in gaps]
@@ -92,7 +101,7 @@ def _codes(answers: list[str], coding: Coding) -> dict[str, float]:
 
 
 def _given_codings(
-    file: str, names: Sequence[str], answers: dict[int, list[str]], options: ReadOptions
+    file: str, names: Names, answers: dict[int, list[str]], options: ReadOptions, must_fit: bool
 ) -> dict[int, Coding]:
     codings: dict[int, Coding] = {}
     for given, scale in zip(options.levels, options.scales, strict=True):
@@ -101,21 +110,25 @@ def _given_codings(
         fitting = {
             j: scale for j in few if not strays[j] and np.isfinite([*_codes(few[j], scale).values()]).any()
         }
-        if not fitting and options.codings is None:
+        if must_fit and not fitting:
             near = [j for j in few if 0 < len(strays[j]) < len(few[j])]
             j = min(near, key=lambda j: len(strays[j]), default=None)
             remedy = (
                 "Check its spelling, and leave out any comma inside an answer."
                 if j is None
-                else f"{quoted(names[j])} also holds {listed(strays[j])}: add that to --levels or to --na."
+                else f"{quoted(names[j])} also holds {listed(strays[j])}: add that to "
+                + LEVELS
+                + " or to "
+                + NA
+                + "."
             )
-            raise ValueError(f"--levels {quoted(given)} fits no column of {file}. {remedy}")
+            raise ValueError(argument("levels", given) + f" fits no column of {file}. " + remedy)
         codings = fitting | codings
     return codings
 
 
 def _coding_notes(
-    names: Sequence[str], codings: dict[int, Coding], codes: dict[int, dict[str, float]]
+    names: Names, codings: dict[int, Coding], codes: dict[int, dict[str, float]]
 ) -> Iterator[str]:
     groups: dict[frozenset[tuple[str, float]], list[int]] = {}
     for j, coding in codings.items():

@@ -1,39 +1,82 @@
-"""What --long makes of a file's cells."""
-
-from typing import Any
+"""Spreading a long table, which has a row for each value, into one with a row for each sample."""
 
 import numpy as np
 import pandas as pd
 
-from ...._preparing.long import long_columns, spread
+from ...._base.naming import find_columns
+from ...._base.phrases import counted, listed, quoted
+from ...._covariance.sources.source import check_room
 from ..cells.columns import Columns
-from ..cells.grid import CellBlock, FrameGrid, Grid, as_grid, spelled
-from ..cells.naming import unique_names
-from ..options import ReadOptions
+from ..cells.grid import FrameGrid, Grid, spelled
+from ..options import LONG, ReadOptions
 
 
-def spread_if_long(content: Grid | CellBlock, options: ReadOptions) -> Grid | CellBlock:
+def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     if not options.long:
-        return content
-    grid = as_grid(content)
-    names = unique_names(grid.header, grid.shape[1], [])
-    places = long_columns(grid.name, names, options.long)
-    *samples, _, value = places
-    parsed = Columns(grid, names, [*samples, value], options)
-    in_words = parsed.is_text(value) or value in grid.codings
-    text = grid.text([j for j in range(len(names)) if j != value or in_words])
-    columns: dict[int, Any] = {
-        j: np.array([label or None for label in own.labels], object)[own.codes] for j, own in text.items()
-    }
-    if not in_words:
+        return grid
+    names = grid.names()
+    if len(places := find_columns(grid.name, names, options.long, LONG)) < 3:
+        raise ValueError(
+            LONG + " names three different columns: the sample's, the variable's and the value's, such as "
+            "date,symbol,price. The sample may take several."
+        )
+    *samples, variable, value = places
+    parsed = Columns(grid, names, [*(j for j in samples if j not in grid.dated), value], options)
+    columns = {j: grid.stored(j) for j in range(len(names)) if j in places or j not in grid.index or names[j]}
+    if not parsed.is_text(value) and value not in grid.codings:
         columns[value] = parsed.take([value])[:, 0]
-    wide, notes = spread(pd.DataFrame({names[j]: columns[j] for j in sorted(columns)}), places)
+    for j, cells in grid.text([j for j, stored in columns.items() if stored is None]).items():
+        columns[j] = np.array([label or None for label in cells.labels], object)[cells.codes]
+    long = pd.DataFrame(columns).set_axis(pd.Index([names[j] for j in columns], tupleize_cols=False), axis=1)
+    wide = _spread(long, [list(columns).index(j) for j in places], grid.notes)
     result = FrameGrid(grid.name, wide, [spelled(name) for name in wide.columns], grid.notes)
-    result.notes += notes
     result.style = grid.style
+    result.keys = grid.keys and list(wide.columns)
     # Numbers that only name samples.
     result.unordered = [k for k, j in enumerate(samples) if not parsed.is_text(j)]
     if value in grid.codings:
-        count = len(text[places[-2]].labels)
-        result.codings = dict.fromkeys(range(wide.shape[1] - count, wide.shape[1]), grid.codings[value])
+        first = wide.shape[1] - pd.Series(columns[variable]).nunique()
+        result.codings = dict.fromkeys(range(first, wide.shape[1]), grid.codings[value])
     return result
+
+
+def _spread(frame: pd.DataFrame, places: list[int], notes: list[str]) -> pd.DataFrame:
+    """The sample's columns, any others that have one value for each sample, and then the variables."""
+    *keys, variable, value = (frame.iloc[:, j].reset_index(drop=True) for j in places)
+    for column in (*keys, variable):
+        if column.isna().any():
+            raise ValueError(
+                f"Row {column.isna().argmax() + 1:,} has nothing under {quoted(column.name)}, so "
+                + LONG
+                + " cannot "
+                "place its value. Fill it in, or delete the row."
+            )
+    samples = pd.MultiIndex.from_arrays(keys).factorize()[0] if len(keys) > 1 else keys[0].factorize()[0]
+    variables, names = variable.factorize()
+    firsts = np.unique(samples, return_index=True)[1]
+    check_room(2 * len(firsts) * len(names), "The spread table")
+    rows = np.full((len(firsts), len(names)), -1)
+    rows[samples, variables] = np.arange(len(frame))
+    if len(repeats := np.flatnonzero(rows[samples, variables] != np.arange(len(frame)))):
+        row = repeats[0]
+        raise ValueError(
+            f"Rows {row + 1:,} and {rows[samples[row], variables[row]] + 1:,} both hold {quoted(variable[row])} for "
+            f"{listed([key[row] for key in keys])}. Keep one, or put what tells them apart first in "
+            + LONG
+            + "."
+        )
+    others = [j for j in range(frame.shape[1]) if j not in places]
+    codes = {j: frame.iloc[:, j].factorize()[0] for j in others}
+    kept = [j for j in others if (codes[j] == codes[j][firsts][samples]).all()]
+    cells = value.to_numpy(float, na_value=np.nan) if value.dtype.kind in "iuf" else value.to_numpy(object)
+    wide = pd.DataFrame(np.append(cells, np.nan)[rows], columns=list(names))
+    described = frame.iloc[firsts, [*places[:-2], *kept]].reset_index(drop=True)
+    if clashes := [name for name in described.columns if name in names]:
+        raise ValueError(
+            f"{quoted(clashes[0])} names both a column and a variable under {quoted(variable.name)}. Rename one."
+        )
+    size = f"{counted(len(firsts), 'sample')} of {counted(len(names), 'variable')}"
+    notes.append(f"Spread {quoted(value.name)} into {size}.")
+    if dropped := [frame.columns[j] for j in others if j not in kept]:
+        notes.append(f"Left out {listed(dropped)}, which a sample has several values of.")
+    return pd.concat([described, wide], axis=1)

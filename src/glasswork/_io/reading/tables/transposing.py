@@ -8,6 +8,7 @@ from itertools import islice
 
 from ...._base.answers.coding import code_of
 from ...._base.phrases import counted, listed
+from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, is_word, loose_number
@@ -56,7 +57,13 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
             f"Set aside before transposing: the text in columns {listed([j + 1 for j in naming], 10)}."
         )
     if not kept:
-        raise ValueError(f"{grid.name} has no columns of numbers. Check --delimiter and --decimal.")
+        raise ValueError(
+            f"{grid.name} has no columns of numbers. Check "
+            + argument("delimiter")
+            + " and "
+            + argument("decimal")
+            + "."
+        )
     if grid.header is not None and not (options.rows or options.exclude_rows):
         samples = [grid.header[j] for j in kept]
         grid.notes.append(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")

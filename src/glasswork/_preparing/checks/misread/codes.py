@@ -10,7 +10,8 @@ from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import Message, Wording
-from ...sheet import MOST_LEVELS, Sheet
+from ...._covariance.kinds import MOST_LEVELS
+from ...sheet import Sheet
 
 _NINES = [base - k for base in (100, 1000, 10**4, 10**5, 10**6) for k in (1, 2, 3, 4)]
 _REPEATED_DIGITS = [66, 77, 88, 666, 777, 888, 7777, 8888]

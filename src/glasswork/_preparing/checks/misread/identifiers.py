@@ -1,14 +1,15 @@
 """Columns that number subjects and their occasions, told by how they behave."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ...._base.telling import note, warn
+from ...._base.telling import as_note, warn
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, argument
+from ...._base.wording import Message, argument
+from ...plan import SetAside, Step
 from ...sheet import Described, Sheet, standardised
 
 FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
@@ -26,10 +27,18 @@ _A_CLOCK = re.compile(
 _WIDEST_SEARCHED = 12  # Identifiers stand near either end of a table.
 
 
-def with_subjects_found(sheet: Sheet) -> Sheet:
-    """Without a column of whole numbers that only tells subjects apart, which becomes the sheet's identifier."""
+class _AsIdentifier(SetAside):
+    def apply(self, sheet: Sheet) -> Sheet:
+        import pandas as pd
+
+        found = Described(sheet.names_at(self.places)[0], "ID", pd.Index(sheet.columns(self.places)[:, 0]))
+        return super().apply(replace(sheet, described=(found, *sheet.described)))
+
+
+def numbered_subjects(sheet: Sheet) -> Step | None:
+    """Sets aside a column of whole numbers that only tells subjects apart, which becomes the sheet's identifier."""
     if sheet.chosen or sheet.p < 3 or not isinstance(sheet.values, np.ndarray):
-        return sheet
+        return None
     height = len(sheet.sample)
     for j in _whole_columns(sheet):
         labels = sheet.columns([j], height)[:, 0]
@@ -45,16 +54,12 @@ def with_subjects_found(sheet: Sheet) -> Sheet:
         others = standardised(others)
         leaps = others - smooth @ np.linalg.lstsq(smooth, others, rcond=None)[0]
         if share_explained(labels, others) and share_explained(labels, standardised(leaps)):
-            note(
-                f"Set aside {sheet.listing([j])}, which numbers subjects. To use it as a variable, name it in "
-                + Wording("columns=.", "--columns."),
-                kind="reading",
+            told = f"Set aside {sheet.listing([j])}, which numbers subjects. To use it as a variable, name it in "
+            note = as_note(told + argument("columns") + ".", "reading")
+            return _AsIdentifier.of(
+                sheet, np.array([j]), "as numbering the subjects", argument("columns"), note=note
             )
-            found = Described(sheet.names[j], "ID", sheet.columns([j])[:, 0])
-            return replace(sheet, described=(found, *sheet.described)).keeping_columns(
-                np.arange(sheet.p) != j
-            )
-    return sheet
+    return None
 
 
 def _named_elsewhere(sheet: Sheet, labels: Array) -> bool:
@@ -94,7 +99,7 @@ def share_explained(labels: Array, columns: Array) -> float:
     return float(share) if share > max(_LEAST_SHARE, 3 * chance / np.sqrt(len(sizes))) else 0.0
 
 
-def time_columns(sheet: Sheet, subjects: Array) -> list[Any]:
+def time_columns(sheet: Sheet, subjects: Array) -> list[Hashable]:
     """The name of a column that puts each subject's rows in order, or of a day and a time within it; else none."""
     order = np.argsort(subjects, kind="stable")
     tied = subjects[order][1:] == subjects[order][:-1]

@@ -8,7 +8,8 @@ from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.phrases import counted
 from ...._base.types import Array
-from ...._base.wording import Message, Wording
+from ...._base.wording import Message, argument
+from ...plan import SetAside
 from ...sheet import EXCLUDE, Sheet
 
 # A variable must leave its usual value in this many rows: two can coincide with another's by chance.
@@ -22,15 +23,20 @@ _SHORTEST = 15
 _NEGLIGIBLE = 1e-3
 
 
-def constant_columns(sheet: Sheet, constant: Array, *, set_aside: bool) -> Finding:
-    positions = np.flatnonzero(constant)
-    where = sheet.listing(positions, 5)
-    if set_aside:
-        within = "" if sheet.subject_of is None else " within subjects"
-        message = Message(f"Set aside {counted(len(positions), 'constant column')}{within}: {where}.")
-    else:
+def without_constants(sheet: Sheet, constant: Array, *, only_advises: bool = False) -> SetAside | None:
+    if constant.all():
+        names = sheet.listing(range(sheet.p), 5)
+        raise ValueError(f"Every column is constant ({names}). A network needs variables that vary.")
+    if not len(places := np.flatnonzero(constant)):
+        return None
+    where = sheet.listing(places, 5)
+    within = "" if sheet.subject_of is None else " within subjects"
+    if only_advises:
         message = Message(f"Nothing varies in {where}.", "drop such columns")
-    return Finding("constant", sheet.names_at(positions), message, "note" if set_aside else "warning")
+    else:
+        message = Message(f"Set aside {counted(len(places), 'constant column')}{within}: {where}.")
+    told = Finding("constant", sheet.names_at(places), message, "warning" if only_advises else "note")
+    return SetAside.of(sheet, places, f"as constant{within}", "", note=told)
 
 
 def fewest_rows(sheet: Sheet) -> int:
@@ -39,25 +45,24 @@ def fewest_rows(sheet: Sheet) -> int:
     return max(_FEWEST_ROWS, min(math.ceil(share * sheet.n), _FEWEST_FOR_COUNTS))
 
 
-def nearly_constant(sheet: Sheet, among: Array) -> Array:
+def nearly_constant(sheet: Sheet) -> Array:
     """A mask. Two such variables that stray in the same row are perfectly correlated."""
     rare, fewest = np.zeros(sheet.p, bool), fewest_rows(sheet)
     if sheet.n < _SHORTEST:
         return rare
     if is_sparse(sheet.values):
         rare = np.asarray((sheet.values != 0).sum(axis=0)).ravel() < fewest
-    elif len(suspects := _suspects(sheet, among, fewest)):
+    elif len(suspects := _suspects(sheet, fewest)):
         columns = sheet.columns(suspects)
         seen = np.count_nonzero(columns == columns, axis=0)
         others = seen - np.count_nonzero(columns == np.nanmedian(columns, axis=0), axis=0)
         rare[suspects] = (others < fewest) & (seen >= _SHORTEST)
-    rare &= among
-    return rare & (rare.sum() >= _NEGLIGIBLE * among.sum())
+    return rare & (rare.sum() >= _NEGLIGIBLE * sheet.p)
 
 
-def _suspects(sheet: Sheet, among: Array, fewest: int) -> Array:
+def _suspects(sheet: Sheet, fewest: int) -> Array:
     """Rows are compared in pairs. Each pair that differs holds a stray value, which soon clears most columns."""
-    left, differing, first, height = np.flatnonzero(among), np.zeros(among.sum(), np.int64), 0, 2 * fewest
+    left, differing, first, height = np.arange(sheet.p), np.zeros(sheet.p, np.int64), 0, 2 * fewest
     while len(left) and first + 1 < sheet.n:
         rows = sheet.values[first : first + min(height, (sheet.n - first) // 2 * 2)]
         rows = rows if len(left) == sheet.p else rows[:, left]
@@ -67,20 +72,33 @@ def _suspects(sheet: Sheet, among: Array, fewest: int) -> Array:
     return left
 
 
-def rare_columns(sheet: Sheet, rare: Array, *, set_aside: bool) -> Finding:
-    positions, fewest = np.flatnonzero(rare), fewest_rows(sheet)
-    found = f"{counted(len(positions), 'variable')} with the same value in all but {fewest - 1} rows or fewer"
-    found += f": {sheet.listing(positions)}. So few rows cannot tell an edge from chance."
-    if set_aside:
-        message = Message(
-            f"Set aside {found}", "to keep them, add " + Wording("min_prevalence=0", "--min-prevalence 0")
-        )
-    else:
-        share = f"{(fewest - 0.5) / sheet.n:.2g}"
-        by_share = "use " + Wording(f"min_prevalence={share}", f"--min-prevalence {share}")
-        mostly_zero = not np.nanmedian(sheet.columns(positions, 2 * _SHORTEST), axis=0).any()
-        message = Message(
-            f"There {'is' if len(positions) == 1 else 'are'} {found}",
-            by_share if mostly_zero else EXCLUDE + " such columns",
-        )
-    return Finding("nearly-constant", sheet.names_at(positions), message, "note" if set_aside else "warning")
+def without_rare(sheet: Sheet, places: Array) -> SetAside:
+    message = Message(
+        f"Set aside {_rarity(sheet, places)}", "to keep them, add " + argument("min_prevalence", 0)
+    )
+    return SetAside.of(
+        sheet,
+        places,
+        "as nearly constant",
+        argument("min_prevalence"),
+        method=f"Nearly constant variables were left out ({len(places):,} of {sheet.p:,}).",
+        note=Finding("nearly-constant", sheet.names_at(places), message, "note"),
+    )
+
+
+def rare_columns(sheet: Sheet, places: Array) -> Finding:
+    """For those that stay."""
+    by_share = "use " + argument("min_prevalence", float(f"{(fewest_rows(sheet) - 0.5) / sheet.n:.2g}"))
+    mostly_zero = not np.nanmedian(sheet.columns(places, 2 * _SHORTEST), axis=0).any()
+    message = Message(
+        f"There {'is' if len(places) == 1 else 'are'} {_rarity(sheet, places)}",
+        by_share if mostly_zero else EXCLUDE + " such columns",
+    )
+    return Finding("nearly-constant", sheet.names_at(places), message)
+
+
+def _rarity(sheet: Sheet, places: Array) -> str:
+    return (
+        f"{counted(len(places), 'variable')} with the same value in all but {fewest_rows(sheet) - 1} rows or fewer: "
+        f"{sheet.listing(places)}. So few rows cannot tell an edge from chance."
+    )

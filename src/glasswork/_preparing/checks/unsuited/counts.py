@@ -10,8 +10,9 @@ from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import Message, Wording, argument
 from ...._covariance.evidence.pairs import chance_correlation
+from ...._covariance.kinds import MOST_LEVELS
 from ...compositions import COMPOSITIONS
-from ...sheet import EXCLUDE, MOST_LEVELS, Sheet, standardised
+from ...sheet import EXCLUDE, Sheet, standardised
 
 _CLR = "use " + argument("transform", "clr")
 _NARROWEST_TABLE = 5

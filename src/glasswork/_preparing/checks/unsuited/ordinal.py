@@ -8,19 +8,18 @@ from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.phrases import counted
 from ...._base.wording import Message, argument
+from ...._covariance.kinds import MOST_LEVELS, are_ordinal
 from ...sheet import Sheet
 
-_MOST_LEVELS = 7
 # Wider tables of small whole numbers are genotypes or counts, and too wide for polychoric correlations.
 _WIDEST = 300
+_FEWEST_ROWS = 2 * MOST_LEVELS  # Any whole numbers take few values in fewer.
 
 
 def ordinal_items(sheet: Sheet) -> Iterator[Finding]:
-    if sheet.p > _WIDEST or is_sparse(sheet.values) or sheet.holds_counts:
+    if sheet.p > _WIDEST or sheet.n < _FEWEST_ROWS or is_sparse(sheet.values):
         return
-    low, high = sheet.ends
-    items = np.flatnonzero((high - low < _MOST_LEVELS) & (low % 1 == 0) & (high % 1 == 0))
-    items = items[~(sheet.columns(items, 2000) % 1 > 0).any(axis=0)]
+    items = np.flatnonzero(are_ordinal(sheet.kinds))
     if len(items) >= max(3, sheet.p / 2):
         cause = (
             f"{counted(len(items), 'variable')} look like ordinal items ({sheet.listing(items, 3)}), "

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...._base.findings import Finding
-from ...._base.phrases import counted, quoted
+from ...._base.phrases import counted
 from ...._base.types import Array
 from ...._base.wording import Message, argument
 from ...sheet import Sheet, standardised
@@ -79,7 +79,8 @@ def _affordable(sheet: Sheet) -> Array:
 
 
 def _row(sheet: Sheet, row: int) -> str:
-    return f"row {row + 1:,}" if sheet.row_labels is None else f"row {quoted(sheet.row_labels[row])}"
+    """By its number in the input. Its label may be a person's name, and this goes in reports."""
+    return f"row {(row if sheet.row_numbers is None else sheet.row_numbers[row]) + 1:,}"
 
 
 def _standardised(sheet: Sheet, columns: Array) -> tuple[Array, Array]:

@@ -8,7 +8,8 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import ONE_LAG, Message, Wording, argument
-from ...sheet import MOST_LEVELS, Sheet, standardised
+from ...._covariance.kinds import MOST_LEVELS
+from ...sheet import Sheet, standardised
 from ...timeline import SUBJECT
 
 _WANDERING, _RELATED, _REPEATED = 0.85, 0.4, 0.4

@@ -1,18 +1,23 @@
 """The column that --target names."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...._base.phrases import listed
-from ...._base.types import Array
-from ..cells.columns import Columns
-from ..cells.naming import plain_label
-from ..cells.numbers import is_missing
-from ..options import ReadOptions
+from .._base.phrases import listed
+from .._base.types import Array
+from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.naming import plain_label
+from .._io.reading.cells.numbers import is_missing
+from .._io.reading.options import LEVELS, ReadOptions
 
 
-def target_of(
-    columns: Columns, column: int, coded: bool, options: ReadOptions
-) -> tuple[Array, tuple[str, str] | None]:
+class Target(NamedTuple):
+    values: Array
+    classes: tuple[str, str] | None = None  # The words that 0 and 1 stand for.
+
+
+def target_of(columns: Columns, column: int, coded: bool, options: ReadOptions) -> Target:
     """Its numbers. Two words become 0 and 1, in their own order if they were `coded` and else as sorted."""
     if columns.is_text(column):
         cells = [plain_label(cell) for cell in columns.text[column].labels]
@@ -20,13 +25,13 @@ def target_of(
         if len(words) != 2:
             raise ValueError(
                 f"The target holds {len(words):,} different words ({listed(words)}). It needs numbers, "
-                "two words for a yes/no outcome, or answers whose order --levels gives."
+                "two words for a yes/no outcome, or answers whose order " + LEVELS + " gives."
             )
         columns.recode(column, np.array([words.index(cell) if cell in words else np.nan for cell in cells]))
         coded = True
     values = columns.take([column])[:, 0]
     levels = np.unique(values[~np.isnan(values)])
     if not coded or len(levels) != 2:
-        return values, None
+        return Target(values)
     low, high = (columns.text[column].plain().cells()[np.argmax(values == level)] for level in levels)
-    return (values - levels[0]) / (levels[1] - levels[0]), (low, high)
+    return Target((values - levels[0]) / (levels[1] - levels[0]), (low, high))

@@ -1,19 +1,21 @@
 """Covariates from a file of their own, lined up with the rows of the table."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.phrases import counted, listed, quoted
+from .._base.telling import note
+from .._base.types import Array, Names
+from .._io.reading import ReadOptions
+from .._io.reading.cells.grid import Grid, as_grid, spelled_column
+from .._io.reading.cells.numbers import loose_number
+from .._io.reading.formats.detection import laid_out, open_content
 from .._preparing.checks.bookkeeping import named_role
-from .reading import FileTable, ReadOptions
-from .reading.cells.grid import Grid, as_grid
-from .reading.cells.naming import unique_names
-from .reading.cells.numbers import loose_number
-from .reading.formats.detection import laid_out, open_content
-from .reading.tables.covariates import covariate_frame, find_covariates
+from .._preparing.covariates import ADJUST
+from .._preparing.sheet import Sheet
+from .covariates import covariate_frame, find_covariates
 
 
 def file_and_columns(entry: str) -> tuple[str, str] | None:
@@ -28,28 +30,28 @@ def file_and_columns(entry: str) -> tuple[str, str] | None:
     return None
 
 
-def read_covariates(path: str, asked: str, table: FileTable, na: tuple[str, ...]) -> tuple[Any, list[str]]:
-    """The `asked` columns, or else all that do not label the rows, and notes."""
+def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) -> pd.DataFrame:
+    """The `asked` columns, or else all that do not label the rows."""
     options = ReadOptions(na=na)
     grid = as_grid(laid_out(open_content(path, options), options))
-    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    names = grid.names(grid.notes)
     labels = _label_columns(grid, names)
-    others = {j: False for j in range(len(names)) if j not in labels}
-    frame = covariate_frame(
-        grid, names, find_covariates(grid.name, names, [asked]) if asked else others, options
-    )
-    if frame is None or (frame := frame if asked else frame.dropna(axis=1, how="all")).empty:
-        raise ValueError(f"{grid.name} has no covariates for --adjust, only {listed(names)}.")
-    rows, how = _matching_rows(grid, {names[j]: cells for j, cells in labels.items()}, table)
-    return frame.iloc[rows].reset_index(drop=True), [
-        *grid.notes,
-        f"The rows of {grid.name} were matched {how}.",
-    ]
+    if asked:
+        wanted = find_covariates(grid.name, names, [asked])
+        frame = covariate_frame(grid, names, list(wanted), [j for j in wanted if wanted[j]], options)
+    else:
+        others = [j for j in range(len(names)) if j not in labels]
+        frame = covariate_frame(grid, names, others, (), options).dropna(axis=1, how="all")
+    if frame.empty:
+        raise ValueError(f"{grid.name} has no covariates for " + ADJUST + f", only {listed(names)}.")
+    rows, how = _matching_rows(grid, {str(names[j]): cells for j, cells in labels.items()}, sheet)
+    note(*grid.notes, f"The rows of {grid.name} were matched {how}.", kind="reading")
+    return frame.iloc[rows].reset_index(drop=True)
 
 
-def _label_columns(grid: Grid, names: list[str]) -> dict[int, Any]:
+def _label_columns(grid: Grid, names: Names) -> dict[int, Array]:
     """Words or named identifiers that tell all rows apart."""
-    named = [j for j, name in enumerate(names) if named_role(name) in ("ID", "row names")]
+    named = [j for j, name in enumerate(names) if named_role(str(name)) in ("ID", "row names")]
     unnamed = [0] if grid.header and not grid.header[0] else []
     doubtful = grid.plain_numbers(list(range(len(names))))[1]
     return {
@@ -60,12 +62,13 @@ def _label_columns(grid: Grid, names: list[str]) -> dict[int, Any]:
     }
 
 
-def _matching_rows(grid: Grid, labels: dict[str, Any], table: FileTable) -> tuple[Any, str]:
-    n = table.values.shape[0]
-    if table.row_labels is not None and labels:
-        places = {name: pd.Index(cells).get_indexer(table.row_labels) for name, cells in labels.items()}
+def _matching_rows(grid: Grid, labels: dict[str, Array], sheet: Sheet) -> tuple[Array, str]:
+    n = sheet.n
+    if sheet.row_labels is not None and labels:
+        samples = spelled_column(sheet.row_labels).cells()
+        places = {name: pd.Index(cells).get_indexer(samples) for name, cells in labels.items()}
         name = max(places, key=lambda name: np.count_nonzero(places[name] >= 0))
-        lacking = table.row_labels[places[name] < 0]
+        lacking = samples[places[name] < 0]
         if not len(lacking):
             return places[name], f"by {quoted(name)}"
         if len(lacking) < n:
@@ -76,6 +79,7 @@ def _matching_rows(grid: Grid, labels: dict[str, Any], table: FileTable) -> tupl
     if grid.shape[0] != n:
         raise ValueError(
             f"{grid.name} has {counted(grid.shape[0], 'row')} and the table {n:,}. "
-            "--adjust needs one for each sample, in the same order or under the same labels."
+            + ADJUST
+            + " needs one for each sample, in the same order or under the same labels."
         )
     return np.arange(n), "by position"

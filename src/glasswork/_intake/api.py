@@ -1,0 +1,244 @@
+"""From whatever an analysis is given, a path, a table or an estimate, to a checked estimate."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.phrases import quoted
+from .._base.telling import note, tell, warn
+from .._base.types import Array, ColumnNames, ColumnsOrValues, StrPath, TableLike
+from .._base.wording import Message, Wording, argument
+from .._covariance.handle import Covariance, as_source, table_of
+from .._covariance.sources.dense import DenseSource
+from .._io.reading import ReadOptions, is_path, read_matrix
+from .._io.reading.options import LOG, TRANSPOSE
+from .._preparing.checks.examination import Examination
+from .._preparing.checks.unsuited.constants import without_constants
+from .._preparing.plan import Step
+from .._preparing.preparation import Preparation
+from .._preparing.recipe import Recipe
+from .._preparing.sheet import Between, Sheet
+from .._preparing.tables import with_ordinal
+from .._preparing.timeline import TIME, Timeline
+from .._preparing.transforms import AS_GIVEN
+from .._statistics.lags.api import innovations_of
+from .._statistics.lags.result import LaggedEdges
+from .claims import Claims
+from .gathering import Received
+from .reading import read, read_options
+from .treatments import Treatments, treatments_of, treatments_of_variables
+
+Data = StrPath | TableLike | Covariance
+_MATRIX = argument("input", "covariance")
+
+
+class Estimated(NamedTuple):
+    """`sheet` holds the rows behind `S`, with the same columns, if there are any."""
+
+    S: Covariance
+    examination: Examination
+    treatments: Treatments
+    sheet: Sheet | None = None
+
+    @property
+    def between(self) -> Between | None:
+        return None if self.sheet is None else self.sheet.between
+
+    def check_outliers(self, edges: tuple[Array, Array] | None = None) -> None:
+        if self.sheet is not None:
+            self.examination.outliers(self.sheet, edges)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """Everything that says how to get from the data to an estimate. `reading` holds the reading flags by name."""
+
+    recipe: Recipe
+    reading: Mapping[str, object]
+    weights: ColumnsOrValues | None = None
+    adjust: ColumnsOrValues | None = None
+    ordinal: ColumnNames | None = None
+    timeline: Timeline = field(default_factory=Timeline)
+
+    def __post_init__(self) -> None:
+        name = self.recipe.transform.name
+        if self.options.log and name not in (None, "difference"):
+            cause = argument("transform", str(name)) + " takes logarithms itself."
+            raise ValueError(Message(cause, "leave out " + LOG))
+
+    @property
+    def options(self) -> ReadOptions:
+        return read_options(self.reading)
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.reading.get("input") == "covariance"
+
+    def estimated(self, data: Data) -> Estimated:
+        if isinstance(data, Covariance):
+            self.refuse_changing("an estimate", *(("n", "input") if table_of(data) is None else ()))
+            S = copy.copy(data)
+            S.n = self.options.n or data.n
+            found = _from_estimate(S)
+        elif self.is_matrix:
+            found = self._from_matrix(data)
+        else:
+            found = self._from_table(data)
+        if self.recipe.factors is None and not self.recipe.lags:
+            found.examination.common_factor(as_source(found.S), table_of(found.S))
+        found.examination.estimated(as_source(found.S))
+        return found
+
+    def received(self, table: StrPath | TableLike, **labels: str) -> Received:
+        """`labels` name more columns that label the rows, by their role."""
+        self._warn_of_skipped_rows()
+        found = read(table, self.reading, Claims(self.weights, self.adjust, labels | self.timeline.by_role()))
+        if found.sheet.n < 2:
+            cause = "The table has only one row, and needs at least two rows."
+            raise ValueError(Message(cause, "if the samples are in columns, add " + TRANSPOSE))
+        return found._replace(sheet=with_ordinal(found.sheet, self.ordinal))
+
+    def steps_of_lags(self) -> tuple[Step, ...]:
+        return (Step(treatment="past taken out", overruled_by=argument("lags")),) if self.recipe.lags else ()
+
+    def with_lags(
+        self, found: Estimated, *, searched: bool, seed: int
+    ) -> tuple[Estimated, LaggedEdges | None]:
+        """With the innovations in place of the rows, if the recipe has lags."""
+        if not self.recipe.lags or found.sheet is None:
+            return found, None
+        S, edges = innovations_of(
+            found.S, self.recipe.lags, self.recipe.detrend, searched=searched, seed=seed
+        )
+        table = table_of(S)
+        assert table is not None
+        assert table.kept is not None
+        used = table.kept if found.sheet.kept is None else table.kept[found.sheet.kept]
+        if self.recipe.factors is None:
+            found.examination.common_factor(as_source(S), table)
+        sheet = replace(found.sheet.with_rows(used, table.values), covariates=None)
+        return found._replace(S=S, sheet=sheet), edges
+
+    def _warn_of_skipped_rows(self) -> None:
+        """Whole subjects can go without bringing any two rows together."""
+        subject, time = self.timeline
+        choices = (*self.options.rows, *self.options.exclude_rows)
+        by_subject = isinstance(subject, str) and all(entry.startswith(f"{subject}=") for entry in choices)
+        if self.recipe.lags and time is None and choices and not by_subject:
+            cause = "The rows that were chosen count as consecutive, also where others lay between them."
+            warn(
+                Message(cause, "unless they are one run, name the column that orders them in " + TIME),
+                kind="series",
+            )
+
+    def refuse_changing(self, estimate: str, *allowed: str) -> None:
+        """An estimate is taken as it is."""
+        self._refuse_preparing(estimate)
+        self._refuse_reading(estimate, *allowed)
+
+    def _refuse_preparing(self, given: str) -> None:
+        recipe = self.recipe
+        asked = {
+            "method": recipe.method != "pearson",
+            "missing": recipe.missing is not None,
+            "transform": recipe.transform.name is not None,
+            "min_prevalence": recipe.transform.min_prevalence is not None,
+            "factors": bool(recipe.factors),
+            **{name: getattr(self, name) is not None for name in ("weights", "adjust", "ordinal")},
+            **{name: given is not None for name, given in self.timeline._asdict().items()},
+            "lags": recipe.lags > 0,
+            "detrend": recipe.detrend,
+        }
+        if name := next((name for name, is_given in asked.items() if is_given), None):
+            step = Wording(name, argument(name).flags)
+            cause = "Steps such as " + step + " need the table itself, not " + given + "."
+            raise ValueError(Message(cause, "leave it out"))
+
+    def _refuse_reading(self, given: str, *allowed: str) -> None:
+        for name in self.reading.keys() - allowed:
+            if getattr(self.options, name) != getattr(ReadOptions(), name):
+                raise ValueError(
+                    argument(name)
+                    + f" says how to read a file, and this is {given}. Give the path, or leave it out."
+                )
+
+    def _from_table(self, table: StrPath | TableLike) -> Estimated:
+        received, examination = self.received(table), Examination(self.recipe)
+        preparation = Preparation(received.sheet, self.recipe, examination).up_to_rows()
+        rows = preparation.sheet  # The checks of the fit want them with their gaps.
+        S = preparation.estimate()
+        if S.shape[0] < rows.p:
+            left = set(S.names)
+            rows = rows.keeping_columns(np.array([name in left for name in rows.names]))
+        treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
+        return Estimated(S, examination, treatments, rows)
+
+    def _from_matrix(self, data: StrPath | TableLike) -> Estimated:
+        self._refuse_preparing(_MATRIX)
+        if is_path(data):
+            matrix = read_matrix(data, self.options)
+            note(*matrix.notes, kind="reading")
+            source = DenseSource(matrix.values, matrix.n, list(matrix.names))
+        else:
+            self._refuse_reading("a matrix", "input", "n")
+            bare = as_source(data)
+            source = DenseSource(bare.whole(), self.options.n, bare.names)
+        usable, steps = _usable_matrix(source, self.recipe.standardize)
+        return Estimated(
+            Covariance(usable), Examination(self.recipe), treatments_of_variables(source.names, None, steps)
+        )
+
+
+def measure_of(S: Covariance) -> str:
+    """What a graph of S is fitted to, in words."""
+    table = table_of(S)
+    if not (np.allclose(S.diagonal(), 1) if table is None else table.standardize):
+        return "covariances"
+    return "correlations" if table is None else correlations_by(table.method)
+
+
+def correlations_by(method: str) -> str:
+    return f"{method if method in ('nonparanormal', 'polychoric') else method.title()} correlations"
+
+
+def _from_estimate(S: Covariance) -> Estimated:
+    """The rows that it keeps are past their transform, so only some checks can still be made."""
+    for finding in S._findings:
+        tell(finding)
+    treatments = treatments_of_variables(S.names, None)
+    if (table := table_of(S)) is None:
+        return Estimated(S, Examination(Recipe()), treatments)
+    examination = Examination(Recipe(table.method, factors=table.factors))
+    sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
+    if table.transform is None:
+        examination.as_read(sheet)
+        examination.rows(sheet, sheet, sheet, AS_GIVEN)
+    return Estimated(S, examination, treatments, sheet)
+
+
+def _usable_matrix(source: DenseSource, standardize: bool) -> tuple[DenseSource, list[Step]]:
+    variances = source.variances
+    if variances.min() < 0:
+        name = quoted(source.names[int(variances.argmin())])
+        raise ValueError(
+            f"{name} has negative variance ({variances.min():g}). Correct the matrix's diagonal."
+        )
+    if not variances.any():
+        raise ValueError(
+            "The matrix has zeros on its diagonal. For correlations, put ones there or leave it empty."
+        )
+    steps: list[Step] = []
+    if constants := without_constants(Sheet(source.matrix, source.names), variances == 0):
+        steps.append(constants.told())
+    kept = np.flatnonzero(variances)
+    values = source.block(kept, kept)
+    if standardize and not np.allclose(variances[kept], 1):
+        keeping = argument("covariance", True)
+        note("The covariances were scaled to correlations. To use them as they are, add " + keeping + ".")
+        steps.append(Step(treatment="scaled", overruled_by=argument("covariance")))
+        scales = variances[kept] ** -0.5
+        values *= np.outer(scales, scales)
+    return DenseSource(values, source.n, source.names_at(kept)), steps

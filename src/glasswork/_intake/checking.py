@@ -1,0 +1,83 @@
+"""What is wrong with a table, without fitting it."""
+
+from .._base.findings import Finding
+from .._base.phrases import listed
+from .._base.telling import collected, tell
+from .._base.types import ColumnNames, ColumnsOrValues, Compositions, TableLike
+from .._base.wording import Message
+from .._covariance.handle import Covariance
+from .._io.reading import ReadOptions, read_grid
+from .._preparing.checks.examination import Examination
+from .._preparing.preparation import Preparation
+from .._preparing.recipe import Recipe
+from .._preparing.tables import with_ordinal
+from .._preparing.timeline import Timeline
+from .._preparing.transforms import Transform
+from .claims import Claims
+from .gathering import receive
+
+# Notes of these kinds only say what the arguments did.
+_AS_ASKED = ("preparation", "gaps")
+
+
+def check_data(
+    X: TableLike,
+    method: str = "pearson",
+    *,
+    missing: str | None = None,
+    weights: ColumnsOrValues | None = None,
+    ordinal: ColumnNames | None = None,
+    transform: str | None = None,
+    compositions: Compositions | None = None,
+    pseudocount: float | None = None,
+    min_prevalence: float = 0.0,
+    adjust: ColumnsOrValues | None = None,
+    factors: int | str = 0,
+    subject: ColumnsOrValues | None = None,
+    time: ColumnsOrValues | None = None,
+    lags: int = 0,
+    detrend: bool = False,
+    time_format: str | None = None,
+) -> list[Finding]:
+    """What could make a graph of this table misleading, each with its remedy. Clean data gives an empty list.
+
+    These are the checks that `network` and the command line run before they estimate anything. The other arguments
+    are those that you mean to give `correlation` or `network`, so that a remedy can be tried. X may have gaps.
+
+    Examples
+    --------
+    >>> import numpy as np, glasswork as gw
+    >>> prices = 100 + np.random.default_rng(0).normal(size=(250, 4)).cumsum(axis=0)
+    >>> [finding.kind for finding in gw.check_data(prices)]
+    ['series']
+    >>> gw.check_data(prices, transform="log-return")
+    []
+    """
+    if isinstance(X, Covariance):
+        raise ValueError("check_data needs the table itself, not its covariance or correlation.")
+    recipe = Recipe(
+        method,
+        True,
+        Transform(transform, pseudocount, min_prevalence, compositions),
+        missing,
+        factors,
+        lags,
+        detrend,
+        time_format,
+    )
+    claims = Claims(weights, adjust, Timeline(subject, time).by_role())
+    with collected(pass_on=False):
+        grid = read_grid(X)
+        sheet, description, *_ = receive(grid, ReadOptions(), claims, refuses_totals=False)
+    aside = {description.names[j]: why for j, why in description.set_aside.items() if j not in grid.index}
+    examination = Examination(recipe, only_advises=True)
+    with collected(pass_on=False) as findings:
+        if aside:
+            by_role = {why: [name for name in aside if aside[name] == why] for why in aside.values()}
+            roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
+            cause = f"These columns are no measurements: {roles}."
+            tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
+        examination.outliers(
+            Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows().sheet
+        )
+    return [finding for finding in findings if finding.kind not in _AS_ASKED]

@@ -1,0 +1,90 @@
+"""The arguments that give columns a role."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .._base.answers.coding import Coding
+from .._base.naming import find_column
+from .._base.phrases import quoted
+from .._base.types import ColumnsOrValues, Names
+from .._base.wording import argument
+from .._io.reading import is_path
+from .._io.reading.cells.grid import Grid
+from .._preparing.covariates import ADJUST
+from .covariate_files import file_and_columns
+from .covariates import find_covariates
+
+
+@dataclass(frozen=True)
+class Claims:
+    """Each names columns of the table, or holds a value for each of its rows."""
+
+    weights: ColumnsOrValues | None = None
+    adjust: ColumnsOrValues | None = None  # It may name other files too.
+    # By role: "subject", "time", "time of day", "by" or "paired".
+    labels: Mapping[str, ColumnsOrValues] = field(default_factory=dict)
+    target: str | None = None
+    keeps_empty: bool = False  # A column with no values is a variable.
+    # For new rows, what a fit made of its own table: its codes for answers, and its predictors in words.
+    codings: Mapping[str, Coding] | None = None
+    categories: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Claimed:
+    """The positions of the columns that `Claims` name."""
+
+    by_role: dict[str, list[int]]
+    as_categories: set[int]  # Covariates that were marked so.
+    files: list[tuple[str, str]]  # Of covariates, each with the names that are asked of it.
+
+    def of(self, role: str) -> list[int]:
+        return self.by_role.get(role, [])
+
+    def roles(self) -> dict[int, str]:
+        return {j: role for role, own in self.by_role.items() for j in own}
+
+
+def argument_for(role: str) -> str:
+    return argument(role.split()[0])
+
+
+def claimed_columns(grid: Grid, names: Names, claims: Claims) -> Claimed:
+    entries = names_in(claims.adjust, grid, names) or []
+    places = {entry: None if entry in names else file_and_columns(entry) for entry in entries}
+    covariates = find_covariates(grid.name, names, [entry for entry in entries if places[entry] is None])
+    by_role = {"covariate": list(covariates)}
+    for role, given in claims.labels.items():
+        if (asked := names_in(given, grid, names)) is not None:
+            if len(asked) != 1:
+                raise ValueError(
+                    argument_for(role) + f" takes one column; got {len(asked)}. Join them into one."
+                )
+            by_role[role] = [find_column(grid.name, names, asked[0], argument_for(role))]
+    if isinstance(claims.weights, str):
+        by_role["weight"] = [find_column(grid.name, names, claims.weights, argument("weights"))]
+        if by_role["weight"][0] in covariates:
+            both = ADJUST + " and " + argument("weights")
+            raise ValueError(f"{quoted(claims.weights)} is in both " + both + ". Leave it out of one.")
+    if claims.target is not None:
+        by_role["target"] = [find_column(grid.name, names, claims.target, argument("target"))]
+    by_role["category"] = [find_column(grid.name, names, name, "the fit") for name in claims.categories]
+    marked = {j for j, is_marked in covariates.items() if is_marked}
+    return Claimed(by_role, marked, [place for place in places.values() if place])
+
+
+def names_in(given: ColumnsOrValues | None, grid: Grid, names: Names) -> list[str] | None:
+    """None if it holds values. A list as long as the table does, unless it is all names."""
+    if is_path(given):
+        return [str(given)]
+    if not isinstance(given, list | tuple | pd.Index) or not all(
+        np.isscalar(one) or is_path(one) for one in given
+    ):
+        return None
+    are_values = len(given) == grid.shape[0] and not all(
+        isinstance(one, str) and one in names for one in given
+    )
+    return None if are_values else list(map(str, given))

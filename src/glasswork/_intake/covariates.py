@@ -1,0 +1,59 @@
+"""Columns that are adjusted for, or that label the rows: as numbers, times or categories."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._base.naming import find_columns
+from .._base.phrases import quoted
+from .._base.types import Array, Names
+from .._io.reading import ReadOptions
+from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.grid import Coded, Grid
+from .._io.reading.cells.numbers import is_missing
+from .._preparing.checks.bookkeeping import labels_groups
+from .._preparing.covariates import ADJUST, AS_CATEGORY
+
+_FILE = re.compile(r"(?i).*\.(?:csv|tsv|txt|gz|xlsx|parquet|npy|npz)(?::.*)?")
+
+
+def find_covariates(file: str, names: Names, asked: Sequence[str]) -> dict[int, bool]:
+    """Their positions, and for each whether it was asked for as a category."""
+    found: dict[int, bool] = {}
+    for entry in asked:
+        if _FILE.fullmatch(entry) and entry not in names:
+            raise ValueError(
+                f"There is no file {quoted(entry)} for " + ADJUST + f", and {file} has no such column."
+            )
+        marked = entry.startswith(AS_CATEGORY) and entry not in names
+        for j in find_columns(file, names, [entry.removeprefix(AS_CATEGORY) if marked else entry], ADJUST):
+            found[j] = marked or found.get(j, False)
+    return found
+
+
+def covariate_frame(
+    grid: Grid, names: Names, wanted: Sequence[int], marked: Collection[int], options: ReadOptions
+) -> pd.DataFrame:
+    """Words are categories, as are the `marked` columns, and whole numbers under a name such as "batch"."""
+    undated = [j for j in wanted if j not in grid.dated]
+    columns = Columns(grid, names, undated, options) if undated else None
+    frame = {}
+    for j in wanted:
+        is_marked = j in marked or j in grid.categorical
+        if columns is None or j in grid.dated:
+            cells = grid.stored(j)
+        elif columns.is_text(j) or (is_marked and columns.has_words(j)):
+            cells = pd.Categorical(labels_in(columns.text[j], options))
+        else:
+            cells = columns.take([j])[:, 0]
+            is_marked = is_marked or labels_groups(names[j], cells)
+        frame[names[j]] = pd.Categorical(cells) if is_marked else cells
+    return pd.DataFrame(frame, range(grid.shape[0]))
+
+
+def labels_in(column: Coded, options: ReadOptions) -> Array:
+    """Each row's cell, with one spelling for each label, and None for a gap."""
+    codes, spellings = column.plain()
+    return np.array([None if is_missing(cell, options.na) else cell for cell in spellings], object)[codes]

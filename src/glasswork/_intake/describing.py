@@ -1,0 +1,181 @@
+"""Giving each column of a table its role, once, whether it came from a file or from memory."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from .._base.answers.coding import Coding
+from .._base.phrases import listed, quoted
+from .._base.types import Array, Names
+from .._base.wording import argument
+from .._io.reading import ReadOptions
+from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.grid import Grid, spelled
+from .._io.reading.cells.naming import chosen_columns
+from .._io.reading.cells.numbers import is_missing
+from .._io.reading.options import COLUMNS
+from .._io.reading.tables.ordinal import advice_on_text, code_answers
+from .._preparing.checks.bookkeeping import find_bookkeeping
+from .._preparing.covariates import ADJUST
+from .._preparing.times.reading import are_dates
+from .claims import Claimed, Claims, claimed_columns
+from .refusals import refuse_variables_in_rows
+
+_MOST_CATEGORIES = 200
+_ROWS_A_CATEGORY = 3  # With fewer, the words are names or remarks.
+_CELLS_JUDGED = 50
+
+
+@dataclass(frozen=True)
+class Description:
+    """Columns go by position. One that is no variable, and neither claimed nor set aside, was left out by name."""
+
+    names: Names
+    variables: list[int]
+    claimed: Claimed
+    # Why: "row names", "ID", "date", "label", "bookkeeping", "annotation", "categories", "text" or "empty".
+    set_aside: dict[int, str]
+    codings: dict[int, Coding]
+
+
+def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
+    """Also the cells that it had to parse, with answers as their codes. What is set aside goes in the grid's notes."""
+    names = grid.names(grid.notes)
+    claimed = claimed_columns(grid, names, claims)
+    taken = claimed.roles()
+    about_rows = {*grid.index, *grid.annotation}
+    wanted_by = COLUMNS if claims.codings is None else "the fit"
+    chosen = _without(chosen_columns(grid.name, names, options, about_rows, wanted_by), taken)
+    target = _without(claimed.of("target"), about_rows)
+    asked = {*target, *(chosen if options.columns else ())}
+    # The first column is looked at even when it is left out, since it may label the rows.
+    first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
+    examined = {*chosen, *first} - asked
+    dated = examined.intersection(grid.dated)
+    columns = Columns(grid, names, _without([*chosen, *target, *first], dated), options)
+
+    named = {} if grid.is_array else _named_roles(grid, columns)
+    coded = _without([*chosen, *target], named.keys() - asked)
+    codings = code_answers(grid, columns, names, coded, asked, options, claims.codings)
+    by_content = _roles_by_content(grid, columns, claims.keeps_empty) | dict.fromkeys(dated, "date")
+    unordered = {j: "categories" for j in grid.unordered if j not in codings}
+    empty = {j: role for j, role in by_content.items() if role == "empty"}
+    roles = {j: role for j, role in sorted((by_content | unordered | named | empty).items()) if j in examined}
+    if claims.target is not None:
+        categories = [j for j in chosen if j in columns.text and _holds_categories(columns, j, roles.get(j))]
+        claimed = replace(claimed, by_role=claimed.by_role | {"category": categories})
+        chosen = _without(chosen, categories)
+        roles = {j: role for j, role in roles.items() if j not in categories}
+    variables = _without(chosen, roles)
+    if not variables and not claimed.of("category"):
+        advice = advice_on_text(columns, names, [j for j in chosen if roles[j] == "text"], options)
+        raise ValueError(
+            f"{grid.name} has no columns of numbers to use; it has {listed(names)}." + (advice or _hint(grid))
+        )
+    if not options.transpose:
+        refuse_variables_in_rows(grid, columns, variables)
+    _refuse_repeated_names(grid, variables)
+
+    last = grid.shape[1] - 1
+    if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
+        del roles[last]  # A separator at the end of every line makes a column that the user never saw.
+    roles |= {j: "annotation" for j in grid.annotation if j not in taken}
+    grid.notes += _notes_on(roles, grid, columns, names, chosen, options)
+    roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
+    return Description(names, variables, claimed, roles, codings), columns
+
+
+def _without(columns: list[int], left_out: Collection[int]) -> list[int]:
+    return [j for j in columns if j not in left_out] if left_out else columns
+
+
+def _named_roles(grid: Grid, columns: Columns) -> dict[int, str]:
+    """Those that a column's name suggests, and its values bear out."""
+
+    def numbers(column: int) -> Array | None:
+        if (
+            columns.is_text(column)
+            and sum(not is_missing(cell) for cell in columns.text[column].labels[:9]) == 2
+        ):
+            return np.array([0.0, 1.0])  # Two words cannot be identifiers.
+        return columns.numbers(column)
+
+    first = len(grid.index)
+    titles = (grid.header or [f"V{j + 1}" for j in range(grid.shape[1])])[first:]
+    roles = {first + k: role for k, role in find_bookkeeping(titles, lambda k: numbers(first + k)).items()}
+    return roles if first or titles[0] else roles | {0: "row names"}
+
+
+def _roles_by_content(grid: Grid, columns: Columns, keeps_empty: bool) -> dict[int, str]:
+    roles = {j: _role_of_words(coded.labels) for j, coded in columns.text.items() if columns.is_text(j)}
+    is_numbered = isinstance(
+        grid.keys, range
+    )  # Positions in other arguments must still mean the same columns.
+    return roles if keeps_empty or is_numbered else roles | dict.fromkeys(columns.empty(), "empty")
+
+
+def _role_of_words(cells: Array | pd.Index) -> str:
+    words = [word for word in map(spelled, cells[:_CELLS_JUDGED]) if not is_missing(word)]
+    return "date" if are_dates(pd.Series(words, dtype=object)) else "text"
+
+
+def _index_roles(grid: Grid) -> dict[int, str]:
+    levels = [grid.stored(j) for j in grid.index]
+    if grid.header is None or any(level is None for level in levels):
+        return dict.fromkeys(grid.index, "row names")
+    numbers = [
+        level.to_numpy(float, na_value=np.nan) if level.dtype.kind in "iuf" else None for level in levels
+    ]
+    roles = dict.fromkeys(grid.index, "row names")
+    for j in grid.index:
+        if numbers[j] is None and grid.header[j]:
+            roles[j] = _role_of_words(levels[j])
+    roles |= find_bookkeeping(grid.header[: len(levels)], numbers.__getitem__)
+    return roles | {j: "date" for j in grid.index if j in grid.dated}
+
+
+def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
+    if role not in (None, "text", "categories", "label") or not columns.is_text(column):
+        return False
+    return (
+        2
+        <= len(columns.text[column].labels)
+        <= min(_MOST_CATEGORIES, len(columns[column]) / _ROWS_A_CATEGORY)
+    )
+
+
+def _hint(grid: Grid) -> str:
+    if grid.keys is not None:
+        return " Name those to use in " + COLUMNS + "."
+    return " Check " + argument("delimiter") + ", or name the columns with " + COLUMNS + "."
+
+
+def _refuse_repeated_names(grid: Grid, variables: list[int]) -> None:
+    """A file's have been numbered."""
+    if isinstance(grid.keys, list) and len(set(grid.keys)) < len(grid.keys):
+        name, count = Counter(grid.keys[j] for j in variables).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"Several columns are named {quoted(name)}. Make the names distinct.")
+
+
+def _notes_on(
+    roles: dict[int, str], grid: Grid, columns: Columns, names: Names, chosen: list[int], options: ReadOptions
+) -> list[str]:
+    notes = []
+    for role in dict.fromkeys(roles.values()):
+        group = [j for j in roles if roles[j] == role]
+        what = listed([names[j] for j in group], 20 if role == "bookkeeping" else 5)
+        remedy = ""
+        if group == [0] and grid.header and not grid.header[0]:
+            what = "the first column"
+        elif role == "text":
+            remedy = advice_on_text(columns, names, [j for j in group if j in chosen], options)
+        elif role == "annotation":
+            remedy = " " + ADJUST + " can name them."
+        elif role != "empty" and any(j in grid.codings or columns.numbers(j) is not None for j in group):
+            remedy = f" To use {'one' if group[1:] else 'it'} as a variable, name it in " + COLUMNS + "."
+        notes.append(f"Set aside {what} ({role})." + remedy)
+    return notes

@@ -1,0 +1,177 @@
+"""From a table's cells and their description to a `Sheet`."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._base.arrays import first_cell, is_sparse
+from .._base.matching import rows_by_name
+from .._base.telling import note
+from .._base.types import Rectangle
+from .._base.wording import argument
+from .._io.reading import ReadOptions
+from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.grid import Grid, spelled_column
+from .._io.reading.options import LOG
+from .._io.reading.tables.ordinal import code_answers
+from .._preparing.covariates import values_by_row, with_covariates
+from .._preparing.sheet import Described, Sheet
+from .._preparing.tables import checked_weights, own_copy
+from .claims import Claims, argument_for, names_in
+from .covariate_files import read_covariates
+from .covariates import covariate_frame, labels_in
+from .describing import Description, describe
+from .refusals import refuse_totals
+from .target import Target, target_of
+
+
+class Received(NamedTuple):
+    """`target` and `categories`, which are predictors in words, are a regression's."""
+
+    sheet: Sheet
+    description: Description
+    target: Target | None
+    categories: pd.DataFrame
+
+
+def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals: bool = True) -> Received:
+    """It tells the notes on how the table was read."""
+    description, columns = describe(grid, options, claims)
+    names, claimed = description.names, description.claimed
+    sheet = _sheet_of_variables(grid, description, columns, options)
+    if refuses_totals:
+        refuse_totals(grid, sheet)
+    if options.log:
+        sheet = replace(
+            sheet, values=_logarithms(grid, columns, description.variables, sheet.values), logged=True
+        )
+    target = _target(grid, description, columns, options)
+    categories = {names[j]: labels_in(own, options) for j, own in grid.text(claimed.of("category")).items()}
+    covariates = [covariate_frame(grid, names, claimed.of("covariate"), claimed.as_categories, options)]
+    note(*grid.notes, kind="reading")
+
+    # Labelled values are matched with a file's rows as they are with a data frame's.
+    labels = sheet.row_labels if grid.row_keys is None else grid.row_keys
+    rows = (
+        np.empty((sheet.n, 0))
+        if isinstance(grid.keys, range)
+        else pd.DataFrame(index=range(sheet.n) if labels is None else labels)
+    )
+    covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
+    if claims.adjust is not None and names_in(claims.adjust, grid, names) is None:
+        covariates = [values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True)]
+    weights = rows_by_name(rows, claims.weights, "weights")
+    if weighing := claimed.of("weight"):
+        weights = Columns(grid, names, weighing, options).take(weighing)[:, 0]
+    sheet = replace(
+        sheet,
+        weights=None if weights is None else checked_weights(weights, sheet.n),
+        labelling={
+            role: _labelling(grid, description, role, claims, rows, options) for role in claims.labels
+        },
+    )
+    sheet = with_covariates(sheet, pd.concat(covariates, axis=1))
+    return Received(sheet, description, target, pd.DataFrame(categories, dtype=object))
+
+
+def _sheet_of_variables(
+    grid: Grid, description: Description, columns: Columns, options: ReadOptions
+) -> Sheet:
+    names, variables = description.names, description.variables
+    values = columns.variables(variables)
+    aside = _described(grid, description, columns)
+    # An index labels the rows even where it repeats.
+    labelling = (
+        aside[0] if grid.row_keys is not None and 0 in grid.index and 0 in description.set_aside else None
+    )
+    labelling = labelling or next(filter(_tells_rows_apart, aside), None)
+    kept = tuple(names[j] for j in variables)
+    is_numbered = grid.keys is not None and kept == tuple(range(len(kept)))
+    return Sheet(
+        values if grid.keys is None else own_copy(values),
+        names if isinstance(names, range) and is_numbered and len(kept) == len(names) else kept,
+        named=not (is_numbered or isinstance(names, range)),
+        described=aside,
+        row_labels=None if labelling is None else labelling.cells,
+        row_title="" if labelling is None or options.transpose else str(labelling.name),
+        labels={
+            names[j]: label
+            for j, label in grid.labels.items()
+            if j < len(names) and label not in ("", names[j])
+        },
+        codings={names[j]: description.codings[j] for j in variables if j in description.codings},
+        rows_are_variables=grid.rows_are_variables,
+        chosen=bool(options.columns),
+        transposed=options.transpose,
+    )
+
+
+def _described(grid: Grid, description: Description, columns: Columns) -> tuple[Described, ...]:
+    cells = {j: grid.stored(j) for j in description.set_aside}
+    unstored = [j for j in cells if cells[j] is None]
+    text = columns.text | grid.text([j for j in unstored if j not in columns.text])
+    cells |= {j: pd.Index(text[j].cells(), object) for j in unstored}
+    is_untitled = bool(grid.header) and not grid.header[0]
+    return tuple(
+        Described("" if j == 0 and is_untitled else description.names[j], role, cells[j])
+        for j, role in description.set_aside.items()
+    )
+
+
+def _tells_rows_apart(column: Described) -> bool:
+    return column.cells.is_unique and not column.cells.hasnans and "" not in column.cells
+
+
+def _logarithms(grid: Grid, columns: Columns, variables: list[int], values: Rectangle) -> Rectangle:
+    instead = "; for a graph, " + argument("transform", "log") + " allows zeros, and keeps a table sparse."
+    if is_sparse(values):
+        raise ValueError(f"{grid.name} is sparse, so " + LOG + " does not apply" + instead)
+    if cell := first_cell(values, lambda part: part <= 0):
+        where = columns.cell(cell.row, variables[cell.column])
+        raise ValueError(
+            f"{where}: " + LOG + f" needs values above zero; got {cell.value:g}. Leave it out" + instead
+        )
+    grid.notes.append("Took base-2 logarithms of the variables.")
+    return np.log2(np.asarray(values), dtype=float)
+
+
+def _target(grid: Grid, description: Description, columns: Columns, options: ReadOptions) -> Target | None:
+    if not (place := description.claimed.of("target")):
+        return None
+    codings = description.codings
+    if (
+        place[0] in grid.annotation or place[0] in grid.index
+    ):  # It is parsed apart, so that the array stays sparse.
+        columns = Columns(grid, description.names, place, options)
+        codings = code_answers(grid, columns, description.names, place, place, options)
+    return target_of(columns, place[0], place[0] in codings, options)
+
+
+def _labelling(
+    grid: Grid,
+    description: Description,
+    role: str,
+    claims: Claims,
+    rows: Rectangle | pd.DataFrame,
+    options: ReadOptions,
+) -> Described:
+    """Times keep their type. Any other labels are text, as a file would spell them."""
+    if place := description.claimed.of(role):
+        name, column = description.names[place[0]], place[0]
+        if role.startswith("time") and not options.na and (stored := grid.stored(column)) is not None:
+            return Described(name, role, stored)
+        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], options), object))
+    values = values_by_row(rows, claims.labels[role], role.split()[0])
+    if values.shape != (grid.shape[0], 1):
+        raise ValueError(
+            argument_for(role)
+            + f" needs one value for each of the {grid.shape[0]:,} rows; got shape {values.shape}."
+        )
+    cells = pd.Index(values.iloc[:, 0])
+    return Described(
+        role,
+        role,
+        cells if role.startswith("time") else pd.Index(labels_in(spelled_column(cells), options), object),
+    )

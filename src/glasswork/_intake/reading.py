@@ -1,0 +1,150 @@
+"""From a file or a table in memory to a `Sheet` for the analyses, or to a data frame for users."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._base.checks import as_list
+from .._base.matching import by_name
+from .._base.telling import collected, note
+from .._base.types import StrPath, TableLike
+from .._base.wording import argument
+from .._io.reading import ReadOptions, read_grid, read_matrix
+from .._io.reading.cells.grid import Grid, spelled_column
+from .._io.reading.options import LISTS
+from .._preparing.checks.examination import Examination
+from .._preparing.recipe import Recipe
+from .._preparing.sheet import Sheet
+from .._runtime.frames import labelled_frame
+from .claims import Claims
+from .gathering import Received, receive
+
+# Columns with these roles say nothing that an analysis could use.
+_NOT_KEPT = ("bookkeeping", "empty")
+
+
+def read_table(
+    path: StrPath,
+    *,
+    columns: str | Sequence[str] = (),
+    exclude: str | Sequence[str] = (),
+    rows: str | Sequence[str] = (),
+    exclude_rows: str | Sequence[str] = (),
+    transpose: bool = False,
+    long: str | Sequence[str] = (),
+    log: bool = False,
+    header: bool | None = None,
+    header_rows: int | None = None,
+    levels: str | Sequence[str] = (),
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    na: str | float | Sequence[str | float] = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
+    input: str | None = None,
+) -> pd.DataFrame:
+    """Read a file of any format as the commands do. Each argument is the flag of that name.
+
+    The result's columns are the variables, as numbers with NaN for a gap. Columns that describe the rows, such as
+    identifiers, dates and groups in words, are the levels of its index, where `adjust`, `by` and `groupby` find them.
+    ``attrs["notes"]`` says what was set aside or assumed, and ``attrs["labels"]`` what the file calls each variable.
+
+    columns, exclude: names, or text such as "a,b", "first:last" or "item_*".
+    rows, exclude_rows: samples, in the same forms, by their labels or as "COLUMN=VALUES".
+    long: for a table with a row for each value, the columns of the sample (one or more), the variable and the value.
+    levels: answers from lowest to highest, such as ["low", "mid", "high"]; or several scales, each as "no,yes".
+    na: one or several more spellings of missing, such as -999.
+    input: "covariance" reads a matrix, or one triangle of it, as a square frame.
+
+    Examples
+    --------
+    >>> import pathlib, glasswork as gw
+    >>> _ = pathlib.Path("answers.csv").write_text("id;calm;tired\\nA;1,5;often\\nB;-9;never\\nC;2,5;rarely\\n")
+    >>> gw.read_table("answers.csv", na=-9).loc["B"].tolist()
+    [nan, 1.0]
+    """
+    flags = dict(locals())
+    del flags["path"]
+    with collected(pass_on=False) as findings:
+        if input == "covariance":
+            matrix = read_matrix(path, read_options(flags))
+            note(*matrix.notes, kind="reading")
+            frame = pd.DataFrame(matrix.values, list(matrix.names), list(matrix.names))
+        else:
+            table = read(path, flags, Claims()).sheet
+            remedy = "Give the path itself to glasswork.network, which keeps the table as it is stored."
+            frame = labelled_frame(table.values, _row_index(table), list(table.names), remedy)
+            frame.attrs["labels"] = dict(table.labels)
+    frame.attrs["notes"] = [str(finding) for finding in findings]
+    return frame
+
+
+def _row_index(sheet: Sheet) -> pd.Index:
+    aside = [column for column in sheet.described if column.role not in _NOT_KEPT]
+    aside.sort(key=lambda column: column.cells is not sheet.row_labels)
+    levels = [
+        pd.Index([cell or None for cell in spelled_column(own.cells).cells()], name=own.name or None)
+        for own in aside
+    ]
+    if len(levels) > 1:
+        return pd.MultiIndex.from_arrays(levels)
+    return levels[0] if levels else pd.RangeIndex(sheet.n)
+
+
+def read(source: StrPath | TableLike, arguments: Mapping[str, object], claims: Claims) -> Received:
+    """`arguments` are the reading flags by name."""
+    options = read_options(arguments)
+    grid = read_grid(source, options)
+    masks = {
+        name: _masked_names(grid, name, given) for name, given in arguments.items() if _is_mask(name, given)
+    }
+    return receive(grid, replace(options, **masks), claims)
+
+
+def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
+    """From the flags as Python users give them, who need not spell everything as text. Masks wait for the table."""
+    if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
+        raise TypeError(f"There is no argument {min(unknown)!r}.")
+    lists = {
+        name: () if _is_mask(name, arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
+        for name in LISTS
+    }
+    if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
+        lists["levels"] = (",".join(lists["levels"]),)
+    return ReadOptions(**{**arguments, **lists})
+
+
+def _is_mask(name: str, given: object) -> bool:
+    entries = as_list(given) if name in ("columns", "exclude") else []
+    return bool(entries) and all(isinstance(entry, bool | np.bool_) for entry in entries)
+
+
+def _masked_names(grid: Grid, name: str, mask: object) -> tuple[str, ...]:
+    """A series goes by its labels, unless the columns go by others, as genes do by their symbols."""
+    names = [own for j, own in enumerate(grid.names()) if j not in grid.index and j not in grid.annotation]
+    is_labelled = (
+        isinstance(mask, pd.Series) and mask.index.is_unique and pd.Index(names).isin(mask.index).all()
+    )
+    marks = as_list(by_name(names, mask, name) if is_labelled else mask)
+    if len(marks) != len(names):
+        raise ValueError(
+            argument(name) + f" is a mask of {len(marks):,} columns, and {grid.name} has {len(names):,}."
+        )
+    if name == "columns" and not any(marks):
+        raise ValueError(argument(name) + " is a mask that keeps no column.")
+    return tuple(map(str, compress(names, marks)))
+
+
+def examined(received: Received) -> Received:
+    """After the checks that matter where no graph is fitted."""
+    sheet, description, target, _ = received
+    examination = Examination(Recipe())
+    if sheet.p:  # Every predictor may be in words.
+        examination.as_read(sheet)
+    if target is not None:
+        examination.target(sheet, str(description.names[description.claimed.of("target")[0]]), target.values)
+    return received

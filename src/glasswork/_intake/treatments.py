@@ -1,0 +1,120 @@
+"""What became of each column of the input, written from its description and the plan."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._base.types import Array, Names
+from .._covariance.kinds import Kind
+from .._preparing.plan import SetAside, Step
+from .gathering import Received
+
+Row = tuple[str, str, str, str]
+_FIELDS = ["role", "kind", "treatment", "overruled_by"]
+_LEFT_OUT: Row = ("unused", "", "left out by name", "columns=")
+# By a column's role in the description, or else it is set aside.
+_CLAIMED: dict[str, Row] = {
+    "weight": ("weight", "number", "weights the rows", "weights="),
+    "subject": ("subject", "ID", "groups the rows", "subject="),
+    "time": ("time", "time", "orders the rows", "time="),
+    "time of day": ("time", "time", "orders the rows within a day", "time="),
+    "by": ("group", "categories", "splits the rows", "by="),
+    "paired": ("subject", "ID", "pairs the rows", "paired="),
+}
+_REMEDIES = {"text": "levels=", "annotation": "adjust=", "row names": "", "empty": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class Treatments:
+    """Column j has `rows[row_of[j]]`. A million columns have few different rows."""
+
+    names: list[Hashable]
+    rows: list[tuple[str, ...]]
+    row_of: Array
+
+    def frame(self) -> pd.DataFrame:
+        names = pd.Index(self.names, name="column", tupleize_cols=False)
+        return pd.DataFrame(self.rows, columns=_FIELDS).iloc[self.row_of].set_axis(names)
+
+
+def treatments_of(tables: Sequence[Received], steps: Iterable[Step]) -> Treatments:
+    """Groups' tables have the same variables, whose kinds are those in the first."""
+    sheet = tables[0].sheet
+    variables = treatments_of_variables(sheet.names, sheet.kinds, steps)
+    others = {name: row for table in reversed(tables) for name, row in _other_columns(table).items()}
+    if not others:
+        return variables
+    names = list(dict.fromkeys(name for table in tables for name in _named_columns(table)))
+    rows = [*variables.rows, *dict.fromkeys(others.values())]
+    row_of = {name: rows.index(row) for name, row in others.items()}
+    row_of |= zip(variables.names, variables.row_of.tolist(), strict=True)
+    return Treatments(names, rows, np.array([row_of[name] for name in names]))
+
+
+def treatments_of_variables(names: Names, kinds: Array | None, steps: Iterable[Step] = ()) -> Treatments:
+    """The `kinds` are unknown where there is only a matrix."""
+    index = pd.Index(names, tupleize_cols=False)
+    treated: dict[tuple[str, str], Array] = {}
+    is_variable = np.ones(len(names), bool)
+    for step in (step for step in steps if step.treatment):
+        reached = is_variable if step.columns is None else index.isin(step.columns)
+        said = step.treatment, str(step.overruled_by)
+        treated[said] = reached | treated.get(said, False)
+        if isinstance(step, SetAside):
+            is_variable = is_variable & ~reached
+
+    def row(j: int) -> Row:
+        done = [said for said, reached in treated.items() if reached[j]]
+        overruling = dict.fromkeys(argument for _, argument in done if argument)
+        return (
+            "variable" if is_variable[j] else "unused",
+            "" if kinds is None else Kind(kinds[j]).name.lower(),
+            "; ".join(treatment for treatment, _ in done) or "as given",
+            ", ".join(overruling) or ("exclude=" if is_variable[j] else ""),
+        )
+
+    # Columns with the same kind and the same steps share a row.
+    pattern = np.zeros(len(names), np.int64) if kinds is None else kinds.astype(np.int64)
+    for reached in treated.values():
+        pattern = 2 * pattern + reached
+    _, firsts, row_of = np.unique(pattern, return_index=True, return_inverse=True)
+    return Treatments(list(names), [row(j) for j in firsts], row_of)
+
+
+def _named_columns(table: Received) -> list[Hashable]:
+    """Row names without a title are no column."""
+    description = table.description
+    untitled = {
+        j for j, own in zip(description.set_aside, table.sheet.described, strict=True) if own.name == ""
+    }
+    return [name for j, name in enumerate(description.names) if j not in untitled]
+
+
+def _other_columns(table: Received) -> dict[Hashable, Row]:
+    description = table.description
+    names = description.names
+    if len(description.variables) == len(names):
+        return {}
+    rows = dict.fromkeys(
+        np.setdiff1d(range(len(names)), description.variables, assume_unique=True).tolist(), _LEFT_OUT
+    )
+    rows |= {
+        j: ("unused", why, "set aside", _REMEDIES.get(why, "columns="))
+        for j, why in description.set_aside.items()
+    }
+    for j, role in description.claimed.roles().items():
+        rows[j] = _CLAIMED.get(role) or (
+            "covariate",
+            _kind_of_covariate(table, names[j]),
+            "regressed out",
+            "adjust=",
+        )
+    return {names[j]: row for j, row in rows.items()}
+
+
+def _kind_of_covariate(table: Received, name: Hashable) -> str:
+    assert table.sheet.covariate_columns is not None
+    stored = table.sheet.covariate_columns.loc[:, [name]].dtypes.iloc[0]
+    return {"O": "categories", "M": "time", "m": "time"}.get(stored.kind, "number")

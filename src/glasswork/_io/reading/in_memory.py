@@ -1,0 +1,59 @@
+"""A table in memory, as the grid that its file would give."""
+
+import pandas as pd
+
+from ..._base.arrays import is_sparse, numeric_array
+from ..._base.frames import as_pandas, is_annotated, is_frame
+from ..._base.types import TableLike
+from ..._base.wording import TABLE, argument
+from .cells.grid import CellBlock, FrameGrid, Grid, spelled
+from .cells.numbers import NumberStyle, detect_style
+from .options import ReadOptions
+
+_ONLY_FOR_FILES = ("header", "header_rows", "delimiter", "encoding", "sheet")
+_COLUMNS_JUDGED, _ROWS_JUDGED = 50, 200  # For the decimal mark.
+
+
+def content_in_memory(table: TableLike, options: ReadOptions) -> Grid | CellBlock:
+    if is_annotated(table):
+        from .formats.genomics.annotated import annotated_block
+
+        return annotated_block(table, options.sheet)
+    for name in _ONLY_FOR_FILES:
+        if getattr(options, name) is not None:
+            raise ValueError(argument(name) + " says how to read a file. Give the path, or leave it out.")
+    table = as_pandas(table)
+    values = table if is_frame(table) or is_sparse(table) else numeric_array(table, "X")[0]
+    if values.ndim != 2 or 0 in values.shape:
+        raise ValueError(
+            TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."
+        )
+    return frame_grid("X", table, options, in_memory=True) if is_frame(table) else CellBlock("X", values)
+
+
+def frame_grid(name: str, frame: pd.DataFrame, options: ReadOptions, *, in_memory: bool = False) -> FrameGrid:
+    """Its index comes first. The `attrs` are those that `read_table` leaves."""
+    index = frame.index
+    is_count = index.names == [None] and index.equals(pd.RangeIndex(len(index)))
+    levels = [] if is_count else [k for k, title in enumerate(index.names) if title not in frame.columns]
+    titles = ["" if index.names[k] is None else index.names[k] for k in levels]
+    keys, cells = [*titles, *frame.columns], frame
+    if levels:
+        labels = [pd.Series(index.get_level_values(k)) for k in levels]
+        cells = pd.concat([*labels, frame.reset_index(drop=True)], axis=1, ignore_index=True)
+    grid = FrameGrid(name, cells, list(map(str, keys)), list(frame.attrs.get("notes", ())))
+    grid.index = range(len(titles))
+    if in_memory:
+        grid.keys, grid.row_keys = keys, frame.index
+    grid.style = NumberStyle(options.decimal) if options.decimal else _style_of(frame)
+    if labels := frame.attrs.get("labels"):
+        grid.labels = {j: labels[key] for j, key in enumerate(keys) if key in labels}
+    return grid
+
+
+def _style_of(frame: pd.DataFrame) -> NumberStyle:
+    """A column of floats counts as one cell with a decimal point."""
+    kinds = [dtype.kind for dtype in frame.dtypes]
+    worded = [j for j, kind in enumerate(kinds) if kind == "O"][:_COLUMNS_JUDGED]
+    cells = frame.iloc[:_ROWS_JUDGED, worded].to_numpy(object).ravel() if worded else ()
+    return detect_style([spelled(cell).strip() for cell in cells] + ["0.5"] * ("f" in kinds), ",")
