@@ -4,8 +4,10 @@ import json
 import shlex
 from typing import Self
 
+from .._pickles import Stored
 
-class Wording(str):
+
+class Wording(str, Stored):
     """Text as Python users read it, with the command line's form in `flags`. Join it with +, not in an f-string."""
 
     flags: str

@@ -9,13 +9,14 @@ import numpy as np
 from .._base.findings import Finding
 from .._base.matching import by_name, places_of, squared
 from .._base.types import Array, Names
+from .._pickles import Stored
 from .._runtime.frames import labelled_frame
 from .sources.dense import checked_matrix
 from .sources.source import Source
 from .table import Table
 
 
-class Covariance:
+class Covariance(Stored):
     """A p x p covariance or correlation matrix that need not be in memory.
 
     `n` is the number of observations, where known, and `names` names the variables.
@@ -35,8 +36,8 @@ class Covariance:
     # Whether `nearest_psd` changed the estimate.
     _repaired = False
     # What was done to the table, in sentences for a methods paragraph, and what was said of it.
-    _steps: tuple[str, ...] = ()
-    _findings: tuple[Finding, ...] = ()
+    _steps: tuple[str, ...]
+    _findings: tuple[Finding, ...]
 
     def __init__(
         self,

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.arrays import is_sparse
 from .._base.types import Array, Names
+from .._pickles import Stored
 from .confounders.adjusted import adjusted_source, as_residuals
 from .filling import filled_with_means
 from .semidefinite import repaired
@@ -21,7 +22,7 @@ _FEWEST_DRAWN = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Stored):
     """`values` hold NaN only if `pairwise`, and `em` then asks for maximum likelihood. `kept` marks which of the user's
     rows they are, and `row_labels` names those. Rows with the same number in `copy_of` are `copies` of one sample.
     `subject_of` and `occasions` are as in a `Sheet`; each subject's own means have been taken out.

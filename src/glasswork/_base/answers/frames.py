@@ -53,7 +53,7 @@ def coded_frame(
 def coded_for(estimator: Any, X: Any, reset: bool = True) -> Any:
     """What scikit-learn can validate. The estimator keeps the codings of `fit`, and uses them ever after."""
     X = with_quiet_gaps(unmasked(as_pandas(X)))
-    coded, codings = coded_frame(X, "X", None if reset else getattr(estimator, "_codings", {}))
+    coded, codings = coded_frame(X, "X", None if reset else estimator._codings)
     if reset:
         estimator._codings = codings
     return coded

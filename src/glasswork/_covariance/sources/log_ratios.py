@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from ..._base.types import Array, Names
+from ..._pickles import Stored
 from .source import Source
 from .sparse import SparseSource
 from .standardising import scales_and_variances, set_variances
@@ -16,7 +17,7 @@ from .standardising import scales_and_variances, set_variances
 _LEAST_SHARE = 1e-12
 
 
-class LogRatios:
+class LogRatios(Stored):
     """`logarithms` less `offsets` in every column, with what a `Table` asks of a sparse matrix."""
 
     __array_ufunc__ = None  # So that NumPy leaves `array @ self` to this class.

@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.errors import TooLargeError
 from ..._base.types import Array, Names
 from ..._base.wording import Message, Wording
+from ..._pickles import Stored
 from ..._runtime.limits import available_bytes
 from ..._runtime.memory import describe_bytes
 
@@ -34,7 +35,7 @@ class Tile(NamedTuple):
     tighter: tuple[Array, Array] | None = None
 
 
-class Source(abc.ABC):
+class Source(Stored):
     """A p x p matrix as the solvers read it. An entry has the same value however it is asked for."""
 
     # The means and units in which new observations are measured, where S came straight from a table.
