@@ -23,7 +23,7 @@ def read_table(path, options=DETECT, **claims):
     """The fields of the table's sheet, with its notes and its target."""
     with collected(pass_on=False) as findings:
         sheet, _, target, categories = receive(read_grid(path, options), options, Claims(**claims))
-    notes = tuple(finding.message.flags for finding in findings)
+    notes = tuple(finding.message for finding in findings)
     return SimpleNamespace(**vars(sheet), notes=notes, target=target, categories=categories)
 
 

@@ -38,7 +38,7 @@ def test_columns_that_measure_nothing_are_set_aside_unless_named(X):
     table = X.assign(id=range(300), site="here", flat=1.0, group=np.arange(300) % 7)
     found = gw.network(table)
     assert list(found.fit.names) == list("abcde")
-    assert "'id' (ID); 'site' (text); 'group' (label)" in found.findings[0].problem
+    assert list(found.treatments["kind"][5:]) == ["ID", "text", "constant", "label"]
     assert list(gw.network(table, columns=["group", "a", "b"], exclude="b").fit.names) == ["group", "a"]
     assert gw.network(table, adjust="category:group").fit.n == 300 - 6
 
@@ -85,10 +85,10 @@ def test_an_estimate_or_a_matrix_gives_the_graph_of_its_table(X):
         (lambda X: gw.network(X, select="best"), "select must be"),
         (lambda X: gw.network(gw.correlation(X), method="kendall"), "method need the table itself"),
         (lambda X: gw.network(X.corr(), input="covariance"), "Add n"),
-        (lambda X: gw.network(X, transpose=True), "Give the path"),
-        (lambda X: gw.network(X, weights="mass"), "no column 'mass' for weights"),
+        (lambda X: gw.network(X, delimiter=";"), "Give the path"),
+        (lambda X: gw.network(X, weights="mass"), "no column 'mass'.*weights"),
         (lambda X: gw.network(X.set_axis(list("aabcd"), axis=1)), "Several columns are named 'a'"),
-        (lambda X: gw.network(X.assign(a=np.inf)), "infinity in row 1"),
+        (lambda X: gw.network(X.assign(a=np.inf)), "row 1, column 'a'.*infinite"),
         (lambda X: gw.network("absent.csv"), "absent.csv"),
     ],
 )

@@ -139,7 +139,7 @@ def test_several_rows_from_each_subject(seed, name, shuffled, visits):
     X = X.sample(frac=1, random_state=0) if shuffled else X
     finding = warnings_of(X)[-1]
     assert (finding.kind, finding.columns) == ("repeats", (name,))
-    assert f"subject={name!r}" in finding.remedy
+    assert f'subject="{name}"' in finding.remedy
     assert gw.check_data(X, subject=name) == []
     assert shuffled or [finding.kind for finding in gw.check_data(X.drop(columns=name))] == ["series"]
     assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [

@@ -27,7 +27,7 @@ def test_regress_then_predict_matches_columns_by_name(run, data):
     )
 
     new.drop(columns="e").to_csv("short.csv")
-    assert "no column 'e' (the fit has it)" in run("predict out/fit.glasswork short.csv --force").error
+    assert "no column 'e' (for the fit)" in run("predict out/fit.glasswork short.csv --force").error
 
 
 def test_predict_repeats_the_logarithms_of_the_fit(run, data):

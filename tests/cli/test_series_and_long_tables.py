@@ -43,7 +43,7 @@ def test_subjects_are_found_by_how_they_behave(spell, by_time):
     found = gw.network(table)
     assert "pp" not in found.fit.names
     (said,) = [finding for finding in found.findings if finding.severity == "warning"]
-    assert "subject='pp', time='wave'" in said.remedy
+    assert 'subject="pp", time="wave"' in said.remedy
     assert gw.check_data(table, subject="pp", time="wave", lags=1) == []
 
 
@@ -152,7 +152,7 @@ def diary(seed=0):
 def test_lags_without_time_name_the_columns_that_give_it(shuffled):
     table = diary().sample(frac=1, random_state=0) if shuffled else diary()
     (said,) = [own for own in gw.network(table, subject="id", lags=1).findings if own.kind == "series"]
-    assert "time=['day', 'beep']" in said.remedy
+    assert 'time=["day", "beep"]' in said.remedy
     assert gw.check_data(table, subject="id", time=["day", "beep"], lags=1) == []
 
 

@@ -11,14 +11,9 @@ import glasswork as gw
 LEVELS = ["tiny", "middling", "big"]
 
 
-def polars(frame):
-    table = pl.from_pandas(frame)
-    return table.with_columns(pl.col("size").cast(pl.Enum(LEVELS))) if "size" in frame else table
-
-
 FORMS = {
-    "polars": polars,
-    "lazy polars": lambda frame: polars(frame).lazy(),
+    "polars": pl.from_pandas,
+    "lazy polars": lambda frame: pl.from_pandas(frame).lazy(),
     "arrow": lambda frame: pa.Table.from_pandas(frame, preserve_index=False),
     "arrow batch": lambda frame: pa.RecordBatch.from_pandas(frame, preserve_index=False),
     "arrow-backed": lambda frame: pa.Table.from_pandas(frame).to_pandas(types_mapper=pd.ArrowDtype),
@@ -56,8 +51,10 @@ def test_kinds_are_kept(X, form):
         remark=[f"said {k}" for k in range(200)],
         when=pd.date_range("2020", periods=200),
     )
+    # polars does not say whether categories have an order.
+    levels = LEVELS if isinstance(form(table), pl.DataFrame | pl.LazyFrame) else ()
     expected = gw.network(table, adjust="site", alpha=0.1)
-    found = gw.network(form(table), adjust="site", alpha=0.1)
+    found = gw.network(form(table), adjust="site", alpha=0.1, levels=levels)
     assert list(found.fit.names) == [*"abcde", "size", "answer", "count", "flag"]
     pd.testing.assert_frame_equal(found.edges(), expected.edges())
     assert found.findings == expected.findings

@@ -116,8 +116,8 @@ def compare(
 
     S_a, S_b, ...: each group's table, path or `correlation`; or one list or dict of them; or with `by`, one table.
         Tables are checked and prepared as in `network`, whose arguments from `method` to `time_format`, and for
-        reading, apply to every group. Variables are matched by name. Means and units are removed within each group first.
-        With `subject`, whole subjects are reassigned. With `lags`, the networks are those at one moment.
+        reading, apply to every group. Variables are matched by name. Means and units are removed within each group
+        first. With `subject`, whole subjects are reassigned. With `lags`, the networks are those at one moment.
     by: the column that gives each row's group.
     alpha: by default one light penalty for every fit, near sqrt(log p / n) for the smallest group, which gives
         the tests the most power. A number is used instead; with "refit-ebic" or "ebic" each fit chooses its own.

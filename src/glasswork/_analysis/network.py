@@ -8,14 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._base.arguments import naming_arguments
 from .._base.checks import check_count
 from .._base.frames import as_pandas
 from .._base.telling import collected, note, warn
-from .._base.types import Array, Names, StrPath
+from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
 from .._base.wording import ALPHA, Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
-from .._intake.api import Intake, measure_of
+from .._intake.api import Data, Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
 from .._io.reading import is_path
@@ -40,7 +39,7 @@ _DATA = ("data", "S_a", "S_b", "more")
 
 
 def network(
-    data: Any,
+    data: Data,
     *,
     select: str = "auto",
     alpha: float | None = None,
@@ -50,19 +49,20 @@ def network(
     zeros: PairsLike | None = None,
     method: str = "pearson",
     covariance: bool = False,
-    ordinal: Any = None,
+    ordinal: ColumnNames | None = None,
     transform: str | None = None,
-    compositions: Any = None,
+    compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float | None = None,
     missing: str | None = None,
-    weights: Any = None,
-    adjust: Any = None,
+    weights: ColumnsOrValues | None = None,
+    adjust: ColumnsOrValues | None = None,
     factors: int | str | None = None,
-    subject: Any = None,
-    time: Any = None,
+    subject: ColumnsOrValues | None = None,
+    time: ColumnsOrValues | None = None,
     lags: int = 0,
     detrend: bool = False,
+    time_format: str | None = None,
     groups: Grouping | None = None,
     bootstrap: int | None = None,
     fdr: float | None = None,
@@ -78,7 +78,7 @@ def network(
     `missing` says otherwise. Each warning is raised as a `DataWarning` at once, and kept in `findings` with the notes.
     Arguments not listed are as in `correlation` and `glasso`.
 
-    data: a path, a table with samples in rows, or the result of `correlation` or `covariance`.
+    data: a path, a table with samples in rows, an AnnData, or the result of `correlation` or `covariance`.
     select: "search" gives each pair a probability, and fits the graph that those support without a penalty.
         "refit-ebic", "ebic", "cv", "stars" and "significance" choose among the lasso's graphs. "auto" is "search",
         unless another argument is about the lasso's penalty.
@@ -94,11 +94,13 @@ def network(
     lags: how many rows back to look, for the directed edges of `temporal`. `fit` is then the network at one moment.
         With alpha=0 nothing is selected, which gives the vector autoregression by least squares.
     detrend: take a straight line in time out of each subject's series.
+    time_format: how the times are written, in strptime's letters, such as "%d.%m.%Y"; or "number". It is needed only
+        where two formats fit.
     groups: colours the nodes: a mapping from name to group, one group for each variable, or a file of both.
     bootstrap: the number of resamples, for intervals on the edges and the centralities.
     fdr: also test every pair, at this false discovery rate.
     seed: fixes the search, the folds and the resamples. The answer does not depend on `n_jobs` or `client`.
-    reading: for a path, the arguments of `read_table`; for a table, its `columns`, `exclude` and `long`.
+    reading: the arguments of `read_table`. For a table in memory, `columns` and `exclude` may also be masks.
         With input="covariance" the data is a matrix, and `n` the number of samples behind it.
 
     Examples
@@ -132,6 +134,7 @@ def network(
         factors,
         lags,
         detrend,
+        time_format,
     )
     intake = Intake(recipe, reading, weights, adjust, ordinal, Timeline(subject, time))
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
@@ -186,6 +189,7 @@ def network(
         n_factors=n_factors,
         lagged=lagged,
         steps=S._steps,
+        treatments=estimated.treatments,
         findings=tuple(findings),
         settings=settings,
         group_of_each=group_of,
@@ -232,9 +236,8 @@ def _has_positions(given: object) -> bool:
 
 def _groups(groups: Grouping, names: Names) -> list[Hashable]:
     if isinstance(groups, str | os.PathLike):
-        with naming_arguments():
-            groups, notes = read_groups(groups, names)
-            note(*notes, kind="reading")
+        groups, notes = read_groups(groups, names)
+        note(*notes, kind="reading")
     return group_of_each(groups, names)
 
 

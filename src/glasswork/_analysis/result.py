@@ -51,6 +51,14 @@ class Network(Result):
         return list(self._analysis.findings)
 
     @property
+    def treatments(self) -> pd.DataFrame | None:
+        """A row for each column of the input: its role, its kind, its treatment, and the argument that overrules that.
+
+        None in a result that was saved by 0.3.0 or earlier.
+        """
+        return None if self._analysis.treatments is None else self._analysis.treatments.frame()
+
+    @property
     def real_share(self) -> float | None:
         """The share of the edges that are expected to be real; None if there are none, or n is unknown."""
         return self._analysis.real_share

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import narwhals as nw
     import pandas as pd
+    import pyarrow as pa
 
-_EXACT_IN_FLOATS = 2**53
+_EXACT_IN_FLOATS = 2**53  # Longer identifiers must stay whole numbers, also beside gaps.
 
 
 def is_frame(value: object) -> bool:
@@ -41,24 +42,28 @@ def as_pandas(value: Any) -> Any:
         table = nw.from_arrow(value, backend="pyarrow")
     if not isinstance(table, nw.DataFrame):
         return value
-    if all(kind.is_float() for kind in table.schema.values()):
+    if table.implementation.is_pyarrow():
+        return _from_arrow(table.to_native())
+    kinds = set(table.schema.values())
+    if all(kind.is_float() for kind in kinds) or (
+        len(kinds) == 1 and all(kind.is_integer() for kind in kinds)
+    ):
         frame = pd.DataFrame(table.to_numpy(), columns=table.columns, copy=False)
-    else:
-        frame = pd.DataFrame({column.name: _cells(column) for column in table.iter_columns()})
-    stored = table.to_native().schema.pandas_metadata if table.implementation.is_pyarrow() else None
-    return frame if stored is None else _with_index(frame, stored["index_columns"])
+        if all(kind.is_float() for kind in kinds) or frame.dtypes.iloc[0].kind != "f":  # Gaps make floats.
+            return frame
+    return pd.DataFrame({column.name: _cells(column) for column in table.iter_columns()})
 
 
-def _with_index(frame: "pd.DataFrame", levels: list[str | dict[str, int]]) -> "pd.DataFrame":
-    """Arrow keeps a pandas index as columns, or as the ends of a range."""
+def _from_arrow(table: "pa.Table") -> "pd.DataFrame":
+    """With the index that pandas stored in it."""
     import pandas as pd
+    import pyarrow as pa
 
-    if named := [level for level in levels if isinstance(level, str) and level in frame.columns]:
-        titles = [None if name.startswith("__index_level_") else name for name in named]
-        return frame.set_index(named).rename_axis(titles)
-    for ends in (level for level in levels if isinstance(level, dict)):
-        rows = pd.RangeIndex(ends["start"], ends["stop"], ends["step"], name=ends["name"])
-        return frame.set_axis(rows) if len(rows) == len(frame) else frame
+    frame = table.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        is_rounded = column.null_count and pa.types.is_integer(column.type) and name in frame.columns
+        if is_rounded and frame[name].abs().max() > _EXACT_IN_FLOATS:
+            frame[name] = pd.array(column.to_pylist())
     return frame
 
 
@@ -70,7 +75,7 @@ def _without_arrow(frame: "pd.DataFrame") -> "pd.DataFrame":
 
     plain = frame.copy(deep=False)
     for j in in_arrow:
-        column = as_pandas(pyarrow.table({"cells": frame.iloc[:, j].array}))["cells"]
+        column = _from_arrow(pyarrow.table({"cells": frame.iloc[:, j].array}))["cells"]
         plain.isetitem(j, column.array)
     return plain
 
@@ -83,9 +88,8 @@ def _cells(column: "nw.Series[Any]") -> Any:
     kind = column.dtype
     if isinstance(kind, nw.Enum):  # It lists sites as readily as doses, so its order means nothing.
         return pd.Categorical(column.to_list(), kind.categories)
-    if kind == nw.Categorical:  # Only Arrow's can have an order.
-        in_arrow = column.implementation.is_pyarrow()
-        return column.to_native().to_pandas().array if in_arrow else pd.Categorical(column.to_list())
+    if kind == nw.Categorical:
+        return pd.Categorical(column.to_list())
     if isinstance(kind, nw.Datetime) and kind.time_zone:
         universal = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
         return pd.DatetimeIndex(universal.to_numpy(), tz="UTC").tz_convert(kind.time_zone)

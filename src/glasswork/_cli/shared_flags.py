@@ -75,6 +75,7 @@ SERIES = panel(
     Flag("--time COLUMN", str, "What orders the rows: a date or number, or DAY,BEEP."),
     Flag("--lags N", int, "Also find what predicts what, up to N rows later.", at_least(0), default=0),
     switch("--detrend", "Take a straight line in time out of each series."),
+    Flag("--time-format FORMAT", str, "How the times are written, such as %d.%m.%Y; or number."),
 )
 
 # Dask takes a malformed address for an internal error, and prints a traceback.

@@ -9,6 +9,7 @@ import pandas as pd
 from .._base.naming import find_columns
 from .._base.phrases import quoted
 from .._base.types import Array, Names
+from .._covariance.kinds import MOST_LEVELS
 from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Coded, Grid
@@ -44,7 +45,9 @@ def covariate_frame(
         is_marked = j in marked or j in grid.categorical
         if columns is None or j in grid.dated:
             cells = grid.stored(j)
-        elif columns.is_text(j) or (is_marked and columns.has_words(j)):
+        elif columns.is_text(j) or (
+            columns.has_words(j) and (is_marked or len(columns.text[j].labels) <= MOST_LEVELS)
+        ):
             cells = pd.Categorical(labels_in(columns.text[j], options))
         else:
             cells = columns.take([j])[:, 0]

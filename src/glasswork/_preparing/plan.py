@@ -68,7 +68,7 @@ class SetAside(Step):
         return sheet.keeping_columns(kept)
 
 
-class Plan(NamedTuple):
+class TablePlan(NamedTuple):
     """The steps in their order, and the recipe with what the table settled, such as its pseudocount."""
 
     recipe: Recipe

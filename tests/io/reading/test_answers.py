@@ -76,7 +76,7 @@ def test_common_scales_are_coded_in_order(read, scale, spellings, declined, mark
     expected[3, 1] = NAN
     table = read(frame.to_csv(index=False, sep=mark))
     assert_array_equal(table.values, expected)
-    assert table.ordinal == tuple("abcd")
+    assert tuple(table.codings) == tuple("abcd")
     assert table.notes[0].startswith("Coded 'a', 'b', 'c', 'd' as 1 = ")
 
 
@@ -148,14 +148,14 @@ def test_other_words_stay_text_until_their_order_is_given(read, cells):
     words = cells.split("/")
     content = quoted_text([["x", "q"], *([0.5, cell] for cell in words * 4)])
     assert read(content).names == ("x",)
-    assert "--levels" in read(content).notes[0]
+    assert "levels=" in read(content).notes[0]
     assert read(content, levels=[",".join(words)]).values[:, 1].tolist() == [*range(1, len(words) + 1)] * 4
 
 
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ({"levels": ["lo,hi"]}, r"fits no column.*'q' also holds 'mid'.*--na"),
+        ({"levels": ["lo,hi"]}, r"fits no column.*'q' also holds 'mid'.*na="),
         ({"levels": ["a,b"]}, "fits no column.*spelling"),
         ({"levels": ["lo,LO"]}, "two or more different"),
         ({"codings": {"q": {"lo": 1, "hi": 2}}}, r"line 3, column 'q': 'mid' is not on the scale"),
@@ -192,7 +192,7 @@ def test_ordered_categories_in_parquet(read):
     frame.to_parquet(stream := io.BytesIO())
     table = read(stream.getvalue())
     assert_array_equal(table.values, codes)
-    assert (table.ordinal, table.described[0].name) == (tuple("abcd"), "site")
+    assert (tuple(table.codings), table.described[0].name) == (tuple("abcd"), "site")
 
 
 @pytest.mark.parametrize("estimate", [gw.correlation, gw.covariance])

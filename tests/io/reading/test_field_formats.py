@@ -27,12 +27,12 @@ COUNTS = np.array([[0, 2, 1], [3, 0, 0], [0, 0, 4], [5, 1, 0]])
 def test_labels_and_declared_missing_values(suffix):
     path = FROM_R / f"survey.{suffix}"
     table = read_table(path)
-    assert (table.names, table.ordinal) == (("age", "pain", "mood"), ("mood",))
+    assert (table.names, tuple(table.codings)) == (("age", "pain", "mood"), ("mood",))
     assert_array_equal(
         table.values.T, [[21.5, 34, NAN, 58, NAN, 40], [0, 3, 10, 8, 2, NAN], [1, 2, 4, 5, NAN, 4]]
     )
     assert table.labels == {"age": "Age in years", "mood": "I feel well"}
-    assert [(column.role, column.values[0][:10]) for column in table.described] == [
+    assert [(column.role, str(column.cells[0]).removesuffix(".0")[:10]) for column in table.described] == [
         ("ID", "1"),
         ("text", "Köln"),
         ("date", "2024-03-01"),
@@ -80,7 +80,7 @@ def test_text_in_another_encoding_than_stated(read):
     content = (FROM_R / "survey.sav").read_bytes().replace("Köln".encode(), "Kölln".encode("latin1"))
     with pytest.raises(ValueError, match="encoding="):
         read(content)
-    assert read(content, encoding="latin1").described[1].values[0] == "Kölln"
+    assert read(content, encoding="latin1").described[1].cells[0] == "Kölln"
 
 
 def test_an_old_stata_file_cut_among_its_labels_is_pointed_out(read):
@@ -132,8 +132,8 @@ def test_tenx_has_cells_in_rows(tmp_path_factory, version, packed, prefix, by_fo
     assert table.names == ("CD4", "NA", "1-Mar")[: 5 - version]
     assert_array_equal(table.values.toarray(), COUNTS[:, : 5 - version])
     assert (list(table.row_labels), table.labels["CD4"]) == (list("ACGT"), "ENSG0")
-    assert (table.oriented, table.rows_are_variables) == (True, False)
-    assert ("--transpose was not needed" in " ".join(table.notes)) == transpose
+    assert table.rows_are_variables is False
+    assert ("transpose=True was not needed" in " ".join(table.notes)) == transpose
 
 
 def test_tenx_folders_that_need_a_choice_or_are_incomplete(tmp_path):
@@ -147,7 +147,7 @@ def test_tenx_folders_that_need_a_choice_or_are_incomplete(tmp_path):
     (tmp_path / "a_features.tsv").unlink()
     assert [read_table(matrix, ReadOptions(transpose=turn)).rows_are_variables for turn in (False, True)] == [
         True,
-        False,
+        None,
     ]
 
 

@@ -34,7 +34,7 @@ from glasswork._preparing.sheet import Sheet
     ],
 )
 def test_spellings_of_a_matrix(tmp_path, content, names):
-    matrix = read_table(saved(tmp_path, content), ReadOptions(input="covariance", n=30))
+    matrix = read_matrix(saved(tmp_path, content), ReadOptions(input="covariance", n=30))
     assert_array_equal(matrix.values, [[4, 1, 0.5], [1, 5, 2], [0.5, 2, 6]])
     assert (matrix.names, matrix.n) == (tuple(names.split()), 30)
 

@@ -45,7 +45,7 @@ def test_the_widest_real_file():
     table = read_table(shared_path("data/nakayama.csv.gz"), ReadOptions(log=True))
     assert table.values.shape == (105, 22283)
     assert table.values[0, 0] == pytest.approx(np.log2(85.9))
-    assert [(column.name, column.values[0]) for column in table.described] == [("label", "synovial sarcoma")]
+    assert [(column.name, column.cells[0]) for column in table.described] == [("label", "synovial sarcoma")]
 
 
 def test_movielens_is_taken_for_ratings():

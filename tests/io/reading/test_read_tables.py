@@ -64,13 +64,13 @@ def test_what_is_read_and_said(read, content, flags, names, values, note):
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [
-        ("Title\n\na,b\n1,2\n\n3,oops\n5,6\n", {}, r"line 6, column 'b': 'oops'.*--na 'oops'.*--exclude"),
+        ("Title\n\na,b\n1,2\n\n3,oops\n5,6\n", {}, r"line 6, column 'b': 'oops'.*na='oops'.*exclude="),
         ("a,b\n1,<0.1\n2,<0.1\n3,4\n", {}, r"line 2, column 'b'"),
         ("a,b\n1,2\n3,Inf\n", {}, r"line 3, column 'b'.*infinite"),
         ("a,b\n1,5%\n3,0.2\n", {}, r"line 3, column 'b'.*unit"),
-        ("a;b\n1.234;1\n2;3\n", {}, r"line 2, column 'a'.*--decimal"),
-        ('a,b\n"1,234",1\n2,3\n', {}, r"line 2, column 'a'.*--decimal"),
-        ("a;b\n1,5;2,5\n1.5;3\n", {}, r"line 3, column 'a'.*--decimal"),
+        ("a;b\n1.234;1\n2;3\n", {}, r"line 2, column 'a'.*decimal="),
+        ('a,b\n"1,234",1\n2,3\n', {}, r"line 2, column 'a'.*decimal="),
+        ("a;b\n1,5;2,5\n1.5;3\n", {}, r"line 3, column 'a'.*decimal="),
         ("a,b\n1,5,2,5\n3,5,4,5\n", {}, r"line 2 has 4 cells under 2 names"),
         ("x\n1,5\n2,5\n", {}, r"line 2.*delimiter="),
         ("1,2,3,4\n2,2,1,4\n3,1,1,1\n", {}, r"line 1.*header=True or header=False"),
@@ -86,15 +86,15 @@ def test_what_is_read_and_said(read, content, flags, names, values, note):
         ("k,a,b,c\nx,1,yes,no\ny,3,no,yes\nTotal,4,,\n", {}, r"line 4: 'Total'"),
         ("a,b\n", {}, "no rows of data"),
         ("a,b\nx,y\nz,w\n", {}, "no columns of numbers"),
-        ("a,b\n1,2\n3,0\n", {"log": True}, r"line 3, column 'b'.*--log"),
-        ("alpha,b\n1,2\n", {"exclude": ["Alpha"]}, r"--exclude.*Did you mean 'alpha'"),
+        ("a,b\n1,2\n3,0\n", {"log": True}, r"line 3, column 'b'.*log=True"),
+        ("alpha,b\n1,2\n", {"exclude": ["Alpha"]}, r"exclude=.*Did you mean 'alpha'"),
         ("k,b\nx,2\ny,3\n", {"columns": ["k"]}, r"column 'k'.*is text"),
         ("é,b\n1,2\n".encode() + b"\xe9,3\n", {}, r"line 3.*encoding="),
         ("id,Рост,b\n1,2,3\n".encode("cp1251"), {}, "line 1.*encoding="),
         ("年齢,身長\n1,2\n".encode("shift_jis"), {}, "line 1.*encoding="),
-        ("a,b\n1,2\n", {"n": 5}, "--n is only for"),
-        ("a,b\n1,2\n", {"delimiter": "ab"}, "--delimiter must be"),
-        ("a,b\n1,2\n", {"encoding": "klingon"}, "--encoding"),
+        ("a,b\n1,2\n", {"n": 5}, "n= is only for"),
+        ("a,b\n1,2\n", {"delimiter": "ab"}, "delimiter= must be"),
+        ("a,b\n1,2\n", {"encoding": "klingon"}, "encoding="),
     ],
 )
 def test_doubt_is_an_error_that_names_the_place_and_the_remedy(read, content, flags, message):
@@ -114,7 +114,7 @@ def test_transposing_keeps_a_row_of_classes_and_drops_annotation(read):
     table = read("probe,symbol,s1,s2\nclass,,ill,well\np1,A,1,2\np2,B,3,4\n", transpose=True)
     assert table.names == ("p1", "p2")
     assert_array_equal(table.values, [[1, 3], [2, 4]])
-    assert list(table.described[1].values) == ["ill", "well"]
+    assert list(table.described[1].cells) == ["ill", "well"]
     assert "'symbol'" in table.notes[0]
 
 

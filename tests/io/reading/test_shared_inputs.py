@@ -40,7 +40,7 @@ def test_exports(file, transpose, shape, first, note):
 
 @pytest.mark.parametrize("file", ["metaboanalyst.csv", "featurecounts_mixed.txt"])
 def test_turned_tables_ask_for_transposing(file):
-    with pytest.raises(ValueError, match="dd --transpose"):
+    with pytest.raises(ValueError, match="dd transpose=True"):
         read_table(shared_path(f"inputs/{file}"))
 
 

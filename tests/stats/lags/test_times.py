@@ -157,7 +157,7 @@ def test_rows_without_a_subject_or_a_time_are_left_out():
         ({"time": "day,beep"}, "name the subjects' column in subject"),
         ({"time": "id,day,beep"}, "one column, or two"),
         ({"time": "mood"}, "'low' under 'mood' is no number, date or time"),
-        ({"subject": ["id", "day"]}, "subject takes one column; got 2"),
+        ({"subject": ["id", "day"]}, "subject= takes one column; got 2"),
         ({"subject": "who"}, "no column 'who'"),
         ({"subject": np.arange(4)}, "each of the 180 rows"),
     ],

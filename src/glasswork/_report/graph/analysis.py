@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.findings import Finding
 from ..._base.types import Array
 from ..._base.wording import Message
+from ..._intake.treatments import Treatments
 from ..._pickles import Stored
 from ..._solving.results.communities import Communities, find_communities, steadiness
 from ..._solving.results.fit import GraphFit
@@ -48,6 +49,7 @@ class Analysis(Stored):
     measure: str = "Pearson correlations"
     n_factors: int = 0
     steps: tuple[str, ...] = ()  # What was done to the table, in sentences for the methods paragraph.
+    treatments: Treatments | None = None
     findings: tuple[Finding, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
 

@@ -71,7 +71,7 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
     if source.data.startswith(NPY_MAGIC):
         return npy_block(source)
     if source.data.startswith(b"PAR1\x15"):
-        return parquet_grid(source)
+        return parquet_grid(source, options)
     if re.match(rb'(?s)\s*\{.{0,2000}?"format":\s*"Biological Observation Matrix', source.data):
         raise biom_refused(name)
     for magic, kind in _FOREIGN.items():

@@ -2,15 +2,16 @@
 
 import io
 
-import pandas as pd
-
+from ...._base.frames import as_pandas
 from .. import limits
 from ..cells.grid import FrameGrid
+from ..in_memory import frame_grid
+from ..options import ReadOptions
 from .parsing import optional, parsing
 from .source import RawFile, empty
 
 
-def parquet_grid(source: RawFile) -> FrameGrid:
+def parquet_grid(source: RawFile, options: ReadOptions) -> FrameGrid:
     parquet = optional("pyarrow.parquet", source.name)
     with parsing(source.name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(source.data))
@@ -23,11 +24,7 @@ def parquet_grid(source: RawFile) -> FrameGrid:
         limits.check_memory(
             source.name, f"{rows:,} x {about.num_columns:,} cells", 3 * 8 * rows * about.num_columns
         )
-        frame = file.read().to_pandas()
-    header = [str(column) for column in frame.columns]
-    if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
-        header = ["" if level is None else str(level) for level in frame.index.names] + header
-        frame = frame.reset_index(allow_duplicates=True)
+        frame = as_pandas(file.read())
     if frame.empty:
         raise empty(source.name)
-    return FrameGrid(source.name, frame, header, [])
+    return frame_grid(source.name, frame, options)

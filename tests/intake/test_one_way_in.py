@@ -1,0 +1,204 @@
+"""A table is the same table in every file format and data frame library."""
+
+import decimal
+import io
+
+import dask.dataframe
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import glasswork as gw
+
+pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
+
+ANSWERS = np.array(["Never", "Rarely", "Sometimes", "Often", "Always"])
+SITES = np.array(["north", "south", "east"])
+N = 90
+
+
+def with_gaps(cells, gap):
+    return [gap if k % 17 == 3 else cell for k, cell in enumerate(cells)]
+
+
+# By name: how a Gaussian column is seen, and the role and kind that it should get.
+COLUMNS = {
+    "height": (lambda z: z.round(3), "variable", "continuous"),
+    "patchy": (lambda z: with_gaps(z.round(3), np.nan), "variable", "continuous"),
+    "dotted": (lambda z: with_gaps(map(str, z.round(3)), "."), "variable", "continuous"),
+    "share": (lambda z: [f"{50 + 9 * x:.1f}%" for x in z], "variable", "continuous"),
+    "price": (lambda z: [f"${1500 + 90 * x:,.2f}" for x in z], "variable", "continuous"),
+    "visits": (lambda z: np.exp(3 + z / 2).astype(int), "variable", "count"),
+    "item": (lambda z: np.digitize(z, [-1, 0, 1]), "variable", "ordered"),
+    "worried": (lambda z: ANSWERS[np.digitize(z, [-1, -0.3, 0.3, 1])], "variable", "ordered"),
+    "smokes": (lambda z: np.where(z > 0, "Yes", "No"), "variable", "binary"),
+    "insured": (lambda z: z > 0, "variable", "binary"),
+    "flat": (lambda z: np.full(N, 7), "unused", "constant"),
+    "blank": (lambda z: np.full(N, np.nan), "unused", "empty"),
+    "sample_id": (lambda z: 10**14 + np.arange(N), "unused", "ID"),
+    "seen": (lambda z: pd.date_range("2024-01-01", periods=N), "unused", "date"),
+    "born": (
+        lambda z: pd.date_range("1970-03-14", periods=N, freq="9D").strftime("%d/%m/%Y"),
+        "unused",
+        "date",
+    ),
+    "town": (lambda z: pd.Categorical(SITES[np.arange(N) % 3]), "unused", "text"),
+    "remark": (lambda z: [f"said {x:.4f} twice" for x in z], "unused", "text"),
+    "group": (lambda z: np.arange(N) % 4, "unused", "label"),
+}
+CLAIMED = {
+    "site": (lambda z: SITES[np.digitize(z, [-0.5, 0.5])], "covariate", "categories"),
+    "age": (lambda z: (40 + 9 * z).round(1), "covariate", "number"),
+    "mass": (lambda z: np.exp(z / 4).round(2), "weight", "number"),
+}
+
+
+def forms(table, folder):
+    table.to_csv(folder / "table.csv", index=False)
+    table.to_excel(folder / "table.xlsx", index=False)
+    table.to_parquet(folder / "table.parquet")
+    return {
+        **{suffix: folder / f"table.{suffix}" for suffix in ("csv", "xlsx", "parquet")},
+        "pandas": table,
+        "pandas, from the CSV": pd.read_csv(folder / "table.csv"),
+        "polars": pl.from_pandas(table),
+        "Arrow": pa.Table.from_pandas(table),
+    }
+
+
+@settings(max_examples=8)
+@given(
+    st.integers(0, 10**6), st.permutations([*COLUMNS, *CLAIMED]), st.sampled_from([None, "complete", "mean"])
+)
+def test_every_form_gives_the_same_treatments_and_edges(tmp_path, seed, order, missing):
+    kinds = COLUMNS | CLAIMED
+    hidden = dict(zip(kinds, gw.datasets.ar1(N, len(kinds), seed=seed).X.T, strict=True))
+    table = pd.DataFrame({name: kinds[name][0](hidden[name] / hidden[name].std()) for name in order})
+    found = {
+        form: gw.network(data, alpha=0.1, adjust=["site", "age"], weights="mass", missing=missing)
+        for form, data in forms(table, tmp_path).items()
+    }
+    expected = found["csv"]
+    assert expected.treatments[["role", "kind"]].to_records().tolist() == [
+        (name, *kinds[name][1:]) for name in order
+    ]
+    assert len(expected.edges()) > 3
+    for form, network in found.items():
+        pd.testing.assert_frame_equal(network.treatments, expected.treatments, obj=form)
+        pd.testing.assert_frame_equal(network.edges(), expected.edges(), obj=form)
+
+
+@pytest.fixture
+def X():
+    return pd.DataFrame(gw.datasets.ar1(200, 4).X, columns=list("abcd")).round(2)
+
+
+def edges(data, **arguments):
+    return gw.network(data, alpha=0.1, **arguments).edges()
+
+
+@pytest.mark.parametrize(
+    "retyped",
+    [
+        lambda column: column.fillna(-999).astype(object).replace(-999, pd.NA),
+        lambda column: [None if np.isnan(x) else decimal.Decimal(str(x)) for x in column],
+        lambda column: column.astype("Float64"),
+    ],
+)
+def test_numbers_in_an_object_column_are_a_variable(X, retyped):
+    X.loc[::9, "b"] = np.nan
+    pd.testing.assert_frame_equal(edges(X.assign(b=retyped(X["b"]))), edges(X))
+    np.testing.assert_array_equal(
+        *(gw.correlation(own, missing="pairwise") for own in (X, X.assign(b=retyped(X["b"]))))
+    )
+
+
+def test_decimal_commas_in_a_frame_are_read_as_in_its_file(X):
+    worded = pd.read_csv(io.StringIO(X.to_csv(sep=";", decimal=",", index=False)), sep=";")
+    pd.testing.assert_frame_equal(edges(worded), edges(X))
+
+
+@pytest.mark.parametrize("library", [pl.DataFrame, pa.table])
+@pytest.mark.parametrize("first", [10**17, None])
+def test_long_identifiers_tell_subjects_apart(X, library, first):
+    numbers = [first, *(10**17 + k // 10 for k in range(1, 200))]
+    worded = X.assign(who=[number and f"s{number}" for number in numbers])
+    table = library({"who": numbers, **X.to_dict("list")})
+    pd.testing.assert_frame_equal(edges(table, subject="who"), edges(worded, subject="who"))
+
+
+@pytest.mark.parametrize(
+    ("form", "others"),
+    [
+        (lambda X: dask.dataframe.from_pandas(X, npartitions=3), {}),
+        (lambda X: pa.Table.from_pandas(X.set_axis(np.arange(200) ** 2 % 201)), {}),
+        (
+            lambda X: pa.Table.from_pandas(X.set_axis(pd.Index(np.arange(200.0) ** 0.5, name="dose"))),
+            {"dose": "row names"},
+        ),
+        (
+            lambda X: pl.from_pandas(X).with_columns(
+                site=pl.Series(SITES[np.digitize(X["a"], [0, 1])], dtype=pl.Enum(SITES))
+            ),
+            {"site": "text"},
+        ),
+        (
+            lambda X: pl.from_pandas(X).with_columns(pair=pl.concat_list("a", "b"), both=pl.struct("a", "b")),
+            {"pair": "text", "both": "text"},
+        ),
+        (
+            lambda X: pa.Table.from_pandas(X).append_column("pair", pa.array([[k] for k in range(200)])),
+            {"pair": "text"},
+        ),
+    ],
+)
+def test_names_are_kept_and_the_rest_is_set_aside(X, form, others):
+    found = gw.network(form(X), alpha=0.1)
+    pd.testing.assert_frame_equal(found.edges(), edges(X))
+    assert found.treatments["kind"].drop(list(X)).to_dict() == others
+
+
+def test_a_stored_index_is_no_variable(X, tmp_path):
+    X.set_axis(pd.Index(np.arange(200.0) ** 0.5, name="dose")).to_parquet(tmp_path / "table")
+    pd.testing.assert_frame_equal(edges(tmp_path / "table"), edges(X))
+
+
+@pytest.mark.parametrize("library", [pl.from_pandas, pa.Table.from_pandas, lambda frame: frame])
+def test_zoned_working_days_follow_one_another(X, library):
+    days = pd.bdate_range("2024-01-01", periods=200, tz="Asia/Tokyo")
+    shuffled = library(X.assign(day=days).sample(frac=1, random_state=0).reset_index(drop=True))
+    pd.testing.assert_frame_equal(
+        edges(shuffled, time="day", transform="difference"), edges(X, transform="difference")
+    )
+
+
+def test_a_format_settles_times_that_read_in_two_ways(X):
+    days = pd.date_range("2001-01-01", periods=200)
+    shuffled = X.assign(day=days.strftime("%y-%d-%m")).sample(frac=1, random_state=0)
+    found = edges(shuffled, time="day", time_format="%y-%d-%m", transform="difference")
+    pd.testing.assert_frame_equal(found, edges(X, transform="difference"))
+    with pytest.raises(ValueError, match="time_format"):
+        edges(X, time_format="%Y")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"na": 0.5}, {"rows": "arm=x"}, {"columns": "a:c"}, {"exclude": "b,d"}, {"levels": ["x", "y"]}],
+)
+def test_reading_arguments_apply_to_a_frame_as_to_its_file(X, arguments, tmp_path):
+    table = X.assign(arm=["x", "y"] * 100)
+    table.to_csv(tmp_path / "table", index=False)
+    pd.testing.assert_frame_equal(edges(table, **arguments), edges(tmp_path / "table", **arguments))
+
+
+def test_a_mask_chooses_columns(X):
+    expected = edges(X[["a", "b", "d"]])
+    for mask in ([True, True, False, True], pd.Series({"d": True, "c": False, "b": True, "a": True})):
+        pd.testing.assert_frame_equal(edges(X, columns=mask), expected)
+    pd.testing.assert_frame_equal(edges(X, exclude=X.columns == "c"), expected)
+    with pytest.raises(ValueError, match="mask of 2"):
+        edges(X, columns=[True, False])
