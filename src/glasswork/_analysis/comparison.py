@@ -214,7 +214,9 @@ def _labelled(groups: Any, by: str | None) -> dict[Hashable, Any]:
     if len({Path(file).resolve() for file in groups}) < len(groups):
         raise ValueError("A file is named twice. Give each group's file once.")
     names = [Path(file).name.split(".")[0] for file in groups]
-    return dict(zip(names if len(set(names)) == len(groups) else map(str, groups), groups, strict=True))
+    if len(set(names)) < len(groups):  # Their folders would tell them apart, but a report names no folder.
+        names = [f"{name} ({position})" for position, name in enumerate(names, 1)]
+    return dict(zip(names, groups, strict=True))
 
 
 def _is_table(group: Data) -> bool:

@@ -46,7 +46,7 @@ def completion(
         note(filling.LOGARITHMS_NOTE)
     observed, scaling = _observed(content, scale)
     label_names = () if isinstance(content, Sheet) else content.label_names
-    labels = observed.row_labels, observed.column_labels
+    labels = np.asarray(observed.row_labels), np.asarray(observed.column_labels)
     asked = None if pairs is None else filling.asked_pairs(pairs, ReadOptions(), *labels, label_names)
     fit, selection = _fit(observed, alpha, scaling | {"clip": bounds})
 

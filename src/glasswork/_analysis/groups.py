@@ -19,7 +19,7 @@ from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.checks.unsuited.dates import is_in_order
 from .._preparing.gaps import dense
-from .._preparing.plan import TablePlan
+from .._preparing.plan import Plan
 from .._preparing.preparation import Preparation
 from .._preparing.sheet import EXCLUDE, Sheet
 from .._preparing.subjects import constant_within
@@ -50,7 +50,7 @@ def group_estimates(
     recipe, examination = intake.recipe, Examination(intake.recipe)
     labels = {role: name for role, name in (("by", by), ("paired", paired)) if name is not None}
     received, groups = [], Groups()
-    plans: list[TablePlan] = []
+    plans: list[Plan] = []
     for label, table in tables.items():
         with about_group(label) if by is None else contextlib.nullcontext():
             received.append(intake.received(table, **labels))
@@ -84,7 +84,7 @@ def group_estimates(
     return estimates, treatments_of(received, [*steps, *intake.steps_of_lags()])
 
 
-def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) -> TablePlan:
+def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) -> Plan:
     """The variables and the transform, which are decided on all the groups' rows together."""
     pooled = Sheet(np.concatenate([sheet.values for sheet in sheets]), sheets[0].names, sheets[0].named)
     preparation = Preparation(pooled, intake.recipe, examination).variables()
@@ -194,7 +194,7 @@ def _with_same_covariate_gaps(groups: Groups) -> Groups:
 
 
 def _rows_used(sheet: Sheet, missing: str | None) -> Sheet:
-    return sheet.keeping_rows(~np.isnan(sheet.values).any(axis=1)) if missing == "complete" else sheet
+    return sheet.complete_rows() if missing == "complete" else sheet
 
 
 def _check_group(label: Hashable, sheet: Sheet, missing: str | None) -> None:

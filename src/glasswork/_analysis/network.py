@@ -27,7 +27,7 @@ from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
-from .._statistics.bootstrap.plan import Plan
+from .._statistics.bootstrap.plan import BootstrapPlan
 from .._statistics.choosing import way_for
 from .._statistics.inference.api import edge_tests
 from .._statistics.selection.way import FitOptions, Way
@@ -158,7 +158,7 @@ def network(
         S = estimated.S
         _warn_of_positions(data, S.names, zeros=zeros, ordinal=ordinal, compositions=compositions)
         group_of = None if groups is None else _groups(groups, S.names)
-        with estimated.examination.without_echoes():
+        with estimated.examination.without_repeating_findings():
             # The tests may refuse the input, so they come before the long work.
             tests = None if fdr is None else edge_tests(S, fdr=fdr)
             chosen, repeat = way.graph(S, options)
@@ -166,9 +166,9 @@ def network(
         resampled = None
         if bootstrap is not None:
             sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.names))
-            with estimated.examination.without_echoes():
+            with estimated.examination.without_repeating_findings():
                 resampled = repeat(
-                    Plan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
+                    BootstrapPlan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
                 )
 
         # A penalty or a size that suits the rows need not suit the means.

@@ -99,7 +99,7 @@ def _fitted(
     # With their names, the order of the columns in the file does not matter.
     named = pd.DataFrame(X, columns=list(names), copy=False) if isinstance(X, np.ndarray) else X
     surface = sparsenet(named, y, family=family, cv=folds, rule=rule)
-    surface._names = list(names)
+    surface._names = list(map(str, names))
     return surface
 
 

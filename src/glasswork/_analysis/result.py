@@ -16,7 +16,7 @@ from .._report.graph.report import graph_output, notebook_view
 from .._report.output import Output, methods_text
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import sides_of
-from .._statistics.bootstrap.plan import Plan
+from .._statistics.bootstrap.plan import BootstrapPlan
 from .._statistics.bootstrap.result import Bootstrap
 from .._statistics.inference.result import EdgeTests
 from .._statistics.selection.result import Selection
@@ -115,7 +115,7 @@ class Network(Result):
         """
         return self._output().report(folder, force, "graph", self._analysis.settings, self.findings)
 
-    def _resampled(self, plan: Plan) -> Bootstrap:
+    def _resampled(self, plan: BootstrapPlan) -> Bootstrap:
         if self._repeat is None:
             raise ValueError(
                 "A saved Network has no rows to resample, nor has `between`. Call network on the table again."

@@ -1,15 +1,18 @@
 """Turning what users pass into numeric arrays."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 import numpy as np
 
 from .frames import as_pandas, is_annotated, is_frame
 from .types import Array, Names, Rectangle
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
-def is_sparse(value: Any) -> bool:
+
+def is_sparse(value: object) -> TypeGuard["csr_array"]:
     return hasattr(type(value), "toarray")
 
 

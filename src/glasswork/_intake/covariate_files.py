@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.phrases import counted, listed, quoted
+from .._base.roles import named_role
 from .._base.telling import note
 from .._base.types import Array, Names
 from .._io.reading import ReadOptions
 from .._io.reading.cells.grid import Grid, as_grid, spelled_column
 from .._io.reading.cells.numbers import loose_number
 from .._io.reading.formats.detection import laid_out, open_content
-from .._preparing.checks.bookkeeping import named_role
 from .._preparing.covariates import ADJUST
 from .._preparing.sheet import Sheet
 from .covariates import covariate_frame, find_covariates

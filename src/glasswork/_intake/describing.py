@@ -123,8 +123,8 @@ def _role_of_words(cells: Array | pd.Index) -> str:
 
 
 def _index_roles(grid: Grid) -> dict[int, str]:
-    levels = [grid.stored(j) for j in grid.index]
-    if grid.header is None or any(level is None for level in levels):
+    levels = [level for j in grid.index if (level := grid.stored(j)) is not None]
+    if grid.header is None or not levels:
         return dict.fromkeys(grid.index, "row names")
     numbers = [
         level.to_numpy(float, na_value=np.nan) if level.dtype.kind in "iuf" else None for level in levels

@@ -113,7 +113,7 @@ def _described(grid: Grid, description: Description, columns: Columns) -> tuple[
     unstored = [j for j in cells if cells[j] is None]
     text = columns.text | grid.text([j for j in unstored if j not in columns.text])
     cells |= {j: pd.Index(text[j].cells(), object) for j in unstored}
-    is_untitled = bool(grid.header) and not grid.header[0]
+    is_untitled = grid.header is not None and not grid.header[0]
     return tuple(
         Described("" if j == 0 and is_untitled else description.names[j], role, cells[j])
         for j, role in description.set_aside.items()

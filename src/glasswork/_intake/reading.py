@@ -99,10 +99,13 @@ def read(source: StrPath | TableLike, arguments: Mapping[str, object], claims: C
     """`arguments` are the reading flags by name."""
     options = read_options(arguments)
     grid = read_grid(source, options)
-    masks = {
-        name: _masked_names(grid, name, given) for name, given in arguments.items() if _is_mask(name, given)
-    }
-    return receive(grid, replace(options, **masks), claims)
+    if _is_mask(mask := arguments.get("columns")):
+        if not (chosen := _masked_names(grid, "columns", mask)):
+            raise ValueError(argument("columns") + " is a mask that keeps no column.")
+        options = replace(options, columns=chosen)
+    if _is_mask(mask := arguments.get("exclude")):
+        options = replace(options, exclude=_masked_names(grid, "exclude", mask))
+    return receive(grid, options, claims)
 
 
 def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
@@ -110,7 +113,7 @@ def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
     lists = {
-        name: () if _is_mask(name, arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
+        name: () if _is_mask(arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
         for name in LISTS
     }
     if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
@@ -118,8 +121,8 @@ def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions(**{**arguments, **lists})
 
 
-def _is_mask(name: str, given: object) -> bool:
-    entries = as_list(given) if name in ("columns", "exclude") else []
+def _is_mask(given: object) -> bool:
+    entries = as_list(given)
     return bool(entries) and all(isinstance(entry, bool | np.bool_) for entry in entries)
 
 
@@ -134,8 +137,6 @@ def _masked_names(grid: Grid, name: str, mask: object) -> tuple[str, ...]:
         raise ValueError(
             argument(name) + f" is a mask of {len(marks):,} columns, and {grid.name} has {len(names):,}."
         )
-    if name == "columns" and not any(marks):
-        raise ValueError(argument(name) + " is a mask that keeps no column.")
     return tuple(map(str, compress(names, marks)))
 
 

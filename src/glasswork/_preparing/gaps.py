@@ -50,7 +50,7 @@ class TreatingGaps(Step):
         elif self.rule == "mean":
             values = filled_with_means(values, np.isnan(values), sheet.weights)
         sheet = replace(sheet, values=values)
-        return sheet.keeping_rows(~np.isnan(values).any(axis=1)) if self.rule == "complete" else sheet
+        return sheet.complete_rows() if self.rule == "complete" else sheet
 
 
 GAPS_AS_ZEROS = TreatingGaps(

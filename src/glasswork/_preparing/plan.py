@@ -68,7 +68,7 @@ class SetAside(Step):
         return sheet.keeping_columns(kept)
 
 
-class TablePlan(NamedTuple):
+class Plan(NamedTuple):
     """The steps in their order, and the recipe with what the table settled, such as its pseudocount."""
 
     recipe: Recipe

@@ -23,7 +23,7 @@ from .compositions import zero_sums
 from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
 from .gaps import GAPS_AS_ZEROS, dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, treating_gaps
-from .plan import SetAside, Step, TablePlan
+from .plan import Plan, SetAside, Step
 from .recipe import Recipe
 from .rows import Transforming
 from .sheet import Sheet
@@ -43,10 +43,10 @@ class Preparation:
         sheet: Sheet,
         recipe: Recipe,
         examination: Examination | None = None,
-        so_far: TablePlan | None = None,
+        so_far: Plan | None = None,
     ) -> None:
         self.sheet = sheet
-        self.plan = so_far or TablePlan(recipe)
+        self.plan = so_far or Plan(recipe)
         self._examination = examination
 
     @property
@@ -57,7 +57,7 @@ class Preparation:
         for step in filter(None, steps):
             self.following(self.plan._replace(steps=(step.told(),)))
 
-    def following(self, plan: TablePlan) -> Self:
+    def following(self, plan: Plan) -> Self:
         """With what was decided, and told, of other rows. So groups have the same variables and pseudocount."""
         self.sheet = plan.apply(self.sheet)
         self.plan = plan._replace(steps=self.plan.steps + plan.steps)

@@ -138,6 +138,9 @@ class Sheet:
         kept[kept.copy()] = mask
         return replace(self.with_rows(mask, values), kept=kept)
 
+    def complete_rows(self) -> "Sheet":
+        return self.keeping_rows(np.asarray(~np.isnan(self.values).any(axis=1)))
+
     def keeping_columns(self, mask: Array) -> "Sheet":
         if mask.all():
             return self
@@ -210,7 +213,7 @@ class Sheet:
             return np.arange(self.p)
         if not self.named:
             return np.arange(_SAMPLED_COLUMNS) * self.p // _SAMPLED_COLUMNS
-        texts = self.names if set(map(type, self.names)) == {str} else list(map(str, self.names))
+        texts = list(map(str, self.names))
         ordered = sorted(texts)
         chosen = {ordered[k * self.p // _SAMPLED_COLUMNS] for k in range(_SAMPLED_COLUMNS)}
         return np.flatnonzero(np.frombuffer(bytes(map(chosen.__contains__, texts)), bool))

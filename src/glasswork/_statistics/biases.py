@@ -12,6 +12,7 @@ from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.evidence.gaps import dependent_gaps
 from .._covariance.evidence.pairs import Evidence, chance_correlation
+from .._covariance.kinds import MOST_LEVELS
 from .._covariance.stepwise import correlations_among
 from .._covariance.table import Table
 
@@ -21,7 +22,6 @@ _FEWEST_EXPECTED = 5
 _FAITHFUL = 0.78
 # It matters if, at one variable in ten, the false link between its two closest is this many standard errors.
 _VISIBLE = 0.6
-_MOST_LEVELS = 11
 _WIDEST_OF_ITEMS = 300  # Wider tables of a few levels are genotypes, for which there is no better estimate.
 _ROWS_EXAMINED = 2000
 _WORTH_A_NOTE = 1.25
@@ -87,7 +87,7 @@ def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
     effect = (
         "Two neighbours of such a variable can seem joined, so more weak edges may be false than is stated."
     )
-    if levels > _MOST_LEVELS and table.method == "pearson":
+    if levels > MOST_LEVELS and table.method == "pearson":
         message = Message(
             f"Most variables are strongly skewed, or have few levels. {effect}",
             "use " + argument("method", "nonparanormal"),
@@ -96,7 +96,7 @@ def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
         # Of yes/no items, polychoric correlations find fewer edges and no fewer false ones.
         remedy = (
             "use " + argument("method", "polychoric")
-            if 2 < levels <= _MOST_LEVELS
+            if 2 < levels <= MOST_LEVELS
             else "rely on the strong edges"
         )
         message = Message(

@@ -48,8 +48,7 @@ class Evidence(RowEvidence):
 
     def __init__(self, source: Source, table: Table | None, dependence: Dependence | None = None) -> None:
         super().__init__(source, table, dependence)
-        self._keys = np.empty(0, np.int64)
-        self._tails = np.empty((0, 2))
+        self._known_tails = np.empty(0, np.int64), np.empty((0, 2))  # One attribute, since chains share it.
 
     @cached_property
     def scored(self) -> Source:
@@ -202,15 +201,16 @@ class Evidence(RowEvidence):
     def _tails_at(self, keys: Array) -> Array:
         """A path asks for the same pairs again and again, so each is worked out once."""
         p = self.source.p
-        if not len(self._keys) and p <= _ALL_PAIRS_UP_TO:
+        known, tails = self._known_tails
+        if not len(known) and p <= _ALL_PAIRS_UP_TO:
             first, second = np.triu_indices(p, 1)
-            self._keys = first * p + second
-            self._tails = self._tails_of(first, second)
-        elif p > _ALL_PAIRS_UP_TO and len(new := np.setdiff1d(keys, self._keys)):
-            places = np.searchsorted(self._keys, new)
-            self._tails = np.insert(self._tails, places, self._tails_of(*np.divmod(new, p)), axis=0)
-            self._keys = np.insert(self._keys, places, new)
-        return self._tails[np.searchsorted(self._keys, keys)]
+            known, tails = self._known_tails = first * p + second, self._tails_of(first, second)
+        elif p > _ALL_PAIRS_UP_TO and len(new := np.setdiff1d(keys, known)):
+            places = np.searchsorted(known, new)
+            tails = np.insert(tails, places, self._tails_of(*np.divmod(new, p)), axis=0)
+            known = np.insert(known, places, new)
+            self._known_tails = known, tails
+        return tails[np.searchsorted(known, keys)]
 
     def _tails_of(self, first: Array, second: Array) -> Array:
         table = self.residuals

@@ -6,16 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.roles import named_role
 from ..._base.types import Array
 
-_NAMED = {
-    "row names": r"(?i:unnamed: \d+|row[ ._]?names?|__index_level_\d+__|\.\.\.1|index)",
-    "ID": r"(?i:id|.*[ ._-]id|id[ ._-].*|(?:sample|subject|patient|participant|respondent|user|case|row)"
-    r"(?:id|[ ._-]?(?:no\.?|number))?)|.*[a-z](?:Id|ID)",
-    "date": r"(?i:date|datetime|timestamp|.*[ ._-]date|date[ ._-].*)",
-    "label": r"(?i:label|class|group)",
-}
-_ANY_NAMED = re.compile("|".join(f"({pattern})" for pattern in _NAMED.values()))
 _GROUPING = re.compile(r"(?i)batch|site|plate|cent(?:er|re)|scanner|cohort|session|run|study|lane|chip")
 _PERIODS = frozenset({"year", "month", "day", "period", "time", "yyyymm", "yyyymmdd"})
 
@@ -86,12 +79,6 @@ def find_bookkeeping(names: Sequence[Hashable], column: Callable[[int], Array | 
         if role is not None:
             roles[j] = role
     return dict(sorted(roles.items()))
-
-
-def named_role(name: str) -> str | None:
-    """The role that a column's name suggests. Its values must still be whole numbers or text."""
-    match = _ANY_NAMED.fullmatch(name)
-    return list(_NAMED)[(match.lastindex or 0) - 1] if match else None
 
 
 def labels_groups(name: Hashable, values: Array) -> bool:

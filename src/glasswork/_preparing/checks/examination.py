@@ -153,7 +153,7 @@ class Examination:
             if not is_counted and transform.name in (None, "log"):
                 self._say(shares(given))
 
-    def without_echoes(self) -> contextlib.AbstractContextManager[None]:
+    def without_repeating_findings(self) -> contextlib.AbstractContextManager[None]:
         """Within the block, a fit does not warn again of what the checks have found."""
 
         def is_news(finding: Finding) -> bool:

@@ -5,7 +5,6 @@ from typing import Any
 
 from ..._io.folder import Writer
 from ..._io.graphml import write_graphml
-from ..._io.outputs import SAVED_FIT
 from ..._io.writing import write_symmetric_matrix
 from ..figures import Picture
 from ..network.drawing import NETWORK_SIZE, draw_scene
@@ -25,7 +24,6 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
         "network.png": picture,
         "network.svg": picture,
         "methods.txt": text_file(methods_text(*methods(analysis, between))),
-        SAVED_FIT: analysis.fit.save,
     }
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -182,7 +182,7 @@ class CellBlock:
     """A dense or sparse array of numbers."""
 
     name: str
-    values: Rectangle
+    values: Any  # Dense, or sparse in any of SciPy's formats.
     notes: list[str] = field(default_factory=list)
     names: Sequence[str] | None = None
     row_names: Sequence[str] | None = None
