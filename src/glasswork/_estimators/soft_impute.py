@@ -1,6 +1,7 @@
 """Soft-Impute as scikit-learn transformers."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import KW_ONLY
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._base.answers.coding import Coding
 from .._base.answers.frames import coded_for
 from .._base.checks import check_number
 from .._base.matching import columns_by_name
@@ -70,8 +72,9 @@ class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self.completion_.fill(X, n_jobs=self.n_jobs)
 
     def _keep_names(self, labels: Array) -> None:
-        """As `validate_data` does for a table."""
+        """What `_validated` keeps for a table."""
         self.n_features_in_ = len(labels)
+        self._codings: dict[Hashable, Coding] = {}
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(label, str) for label in labels):
             self.feature_names_in_ = labels.astype(object)
