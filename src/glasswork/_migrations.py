@@ -59,7 +59,6 @@ _RENAMED_ATTRIBUTES = {
 # What older objects lack. A field of a dataclass needs no entry if it has a plain default.
 _ADDED_ATTRIBUTES: dict[str, State] = {
     "Covariance": {"_steps": (), "_findings": ()},
-    "FitSequence": {"_for_flags": ""},
     "RegressionSurface": {"classes": None, "ridge": 0.0, "_codings": {}},
     "GraphEstimator": {"_variances": None, "_codings": {}},
     "LinearModel": {"_labels": None, "_codings": {}},

@@ -8,7 +8,6 @@ import numpy as np
 from ..._base.archive import Arrays, Fields
 from ..._base.result import Result, pack_each, unpack_each
 from ..._base.types import Array
-from ..._base.wording import for_flags
 from .fit import GraphFit
 
 if TYPE_CHECKING:
@@ -26,7 +25,6 @@ class FitSequence(Result, Sequence[Fit]):
         self._fits: list[Any] = list(fits)
         self.failed_alpha = failed_alpha
         self.failure = failure
-        self._for_flags = for_flags(failure or "")
 
     @property
     def alphas(self) -> Array:

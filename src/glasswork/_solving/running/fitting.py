@@ -1,21 +1,17 @@
 """From a job to its fits, for the public functions and for selection."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..._base.checks import check_choice, check_count, check_number
 from ..._base.errors import ConvergenceWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Wording
-from ..._covariance.sources.source import Source
 from ..._runtime.parallel import check_jobs
-from ..inputs import DaskClient
-from ..problem.penalty import Penalty
 from ..results.edge_tables import upper_entries
 from ..results.fit import GraphFit
 from ..screening import scan
@@ -24,7 +20,6 @@ from ..screening.forest import Forest
 from ..screening.scan import Screening
 from ..solvers.referee import SOLVERS, Settings
 from .block_solutions import BlockSolution
-from .execution import Execution
 from .job import Job, Solved
 from .on_cluster import solve_on_cluster
 from .on_threads import solve_on_threads
@@ -39,20 +34,6 @@ def checked_settings(
 ) -> Settings:
     solver = check_choice("solver", solver, SOLVERS)
     return Settings(solver, check_number("tol", tol), check_count("max_iter", max_iter), bool(history))
-
-
-def path_fits(
-    source: Source,
-    penalty: Penalty,
-    levels: Sequence[float],
-    settings: Settings,
-    *,
-    screening: Callable[[], Screening],
-    init: csr_array | None,
-    n_jobs: int | None,
-    client: DaskClient,
-) -> Iterator[GraphFit]:
-    return job_fits(Job(source, penalty, levels, settings, Execution(n_jobs, client), init), screening)
 
 
 def job_fits(job: Job, screening: Callable[[], Screening] | None = None) -> Iterator[GraphFit]:

@@ -17,7 +17,6 @@ from ..._kernels.compilation import exact_kernel, inner_kernel
 from ..._kernels.vectors import above, larger, load, load_like, lowest_bit, magnitude, smaller, splat
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled
-from ..inputs import DaskClient
 from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
 from ..running.execution import Execution
@@ -64,16 +63,13 @@ def spanning_forest(
 def screen(
     source: Source,
     penalty: Penalty,
-    execution: Execution | None = None,
+    execution: Execution,
     floor: float = 0.0,
     ceiling: float = math.inf,
     *,
     with_pairs: bool = True,
-    n_jobs: int | None = None,
-    client: DaskClient = None,
 ) -> Screening:
     """One pass over S, for the levels of the penalty from `floor` to `ceiling`."""
-    execution = execution or Execution(n_jobs, client)
     checkpoint = execution.checkpoint
     p, height = source.p, source.strip_height()
     worthwhile = (

@@ -18,8 +18,7 @@ from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..._solving.problem.penalty import checked_levels
 from ..biases import tell_of_biases
-from ..selection.automatic.criterion import ENTRY_FEE
-from ..selection.ebic import edge_cost
+from ..selection.automatic.criterion import ENTRY_FEE, edge_cost
 
 # The gap at which the fits of a search stop. The chosen one is then finished.
 SEARCH_TOL = 1e-6

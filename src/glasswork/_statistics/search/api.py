@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.checks import check_count
 from ..._base.errors import UNSOLVABLE, ConvergenceWarning
 from ..._base.findings import Finding
 from ..._base.phrases import counted, quoted
@@ -14,22 +13,19 @@ from ..._base.telling import note, tell, warn
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..._covariance.evidence.pairs import too_few_rows
-from ..._covariance.handle import as_source, table_of
-from ..._covariance.sources.dense import HELD_UP_TO, held
+from ..._covariance.sources.dense import HELD_UP_TO
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
-from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.edge_tables import upper_entries
-from ..._solving.running.fitting import checked_settings
 from ..biases import note_discounts, tell_of_biases
-from ..bootstrap.api import repeats_choice
-from ..bootstrap.plan import Plan
+from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
 from ..bootstrap.summary import Graph, graph_of
-from ..selection.api import selection_of
 from ..selection.automatic import caveats
-from ..selection.automatic.choice import NOTHING_FOUND, choose_by_refits
+from ..selection.automatic.choice import NOTHING_FOUND, RefitEbic
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
+from ..selection.repeating import repeats_choice
 from ..selection.result import Selection
+from ..selection.way import FitOptions
 from ..units import RowUnits
 from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
@@ -66,7 +62,7 @@ class Search(NamedTuple):
     def real_share(self) -> float | None:
         return self.found.pairs.real_share(self.found.fit, self.found.prior.passing_by_chance(REPORTED_ABOVE))
 
-    def bootstrap(self, plan: Plan) -> Bootstrap:
+    def bootstrap(self, plan: BootstrapPlan) -> Bootstrap:
         rows = len(self.problem.needs_table("The bootstrap"))
         again = repeats_choice(rows, self.problem.source.p)
         fit_rows = partial(_resampled_graphs, self.problem.for_workers(), self.found, again, plan.seed)
@@ -82,17 +78,15 @@ class Search(NamedTuple):
 def search(
     S: CovarianceLike, *, zeros: PairsLike | None, seed: int, n_jobs: int | None, client: DaskClient
 ) -> Search:
-    source = held(as_source(S))
-    problem = GraphProblem(
-        source,
-        weighted_penalty(source, None, False, zeros),
-        replace(checked_settings(), quiet=True),  # The doubts about a starting graph are not the answer's.
-        table_of(S),
-        max_component=DEFAULT_MAX_COMPONENT if source.p <= HELD_UP_TO else _WIDE_START,
-        n_jobs=n_jobs,
-        client=client,
+    options = FitOptions(
+        zeros=zeros, max_component=DEFAULT_MAX_COMPONENT, seed=seed, n_jobs=n_jobs, client=client
     )
-    seed = check_count("seed", seed, 0)
+    problem = options.problem(S)
+    source = problem.source
+    # The doubts about a starting graph are not the answer's.
+    problem = replace(problem, settings=replace(problem.settings, quiet=True))
+    if source.p > HELD_UP_TO:
+        problem = replace(problem, max_component=_WIDE_START)
     n = problem.needs_n()
     if too_few_rows(n, source.p):
         warn(caveats.no_graph(n, source.p))
@@ -108,9 +102,9 @@ def search(
             kind="gaps",
         )
     with compiling_ahead(problem):
-        choice = choose_by_refits(problem, None, None)
+        choice = RefitEbic().choose(problem)
         vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
-        found = find(problem, choice.fit.precision, seed)
+        found = find(problem, choice.fit.precision, problem.seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
     _tell_of_copies(found)
     _tell_of_ridges(found)
@@ -124,7 +118,7 @@ def search(
         )
         another = "see which edges stay with another " + Wording("seed", "--seed")
         warn(Message(cause, another, "use fewer variables"), ConvergenceWarning)
-    return Search(problem, selection_of(choice, "refit-ebic"), found)
+    return Search(problem, RefitEbic().selection(choice), found)
 
 
 def _tell_of_copies(found: SearchOutcome) -> None:

@@ -29,7 +29,7 @@ class _Scoring(NamedTuple):
 
 
 def best_refitted_level(search: RefitSearch) -> float | None:
-    """The alpha that `choose_by_refits` takes from its default grid; None to leave it to that."""
+    """The alpha that `RefitEbic` takes from its default grid; None to leave it to that."""
     problem = search.problem
     evidence = search.evidence
     p = problem.source.p
