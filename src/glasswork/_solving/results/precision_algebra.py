@@ -31,10 +31,7 @@ def _blocks(precision: csr_array, labels: Array) -> Iterator[tuple[Array, csr_ar
     for index in blocks:
         position[index] = np.arange(len(index))
         rows = precision[index]
-        yield (
-            index,
-            csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(index),) * 2),
-        )
+        yield (index, csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(index),) * 2))
 
 
 def _unconnected(labels: Array) -> Array:

@@ -78,15 +78,14 @@ class Search(NamedTuple):
 def search(
     S: CovarianceLike, *, zeros: PairsLike | None, seed: int, n_jobs: int | None, client: DaskClient
 ) -> Search:
-    options = FitOptions(
-        zeros=zeros, max_component=DEFAULT_MAX_COMPONENT, seed=seed, n_jobs=n_jobs, client=client
-    )
-    problem = options.problem(S)
+    problem = FitOptions(zeros=zeros, seed=seed, n_jobs=n_jobs, client=client).problem(S)
     source = problem.source
-    # The doubts about a starting graph are not the answer's.
-    problem = replace(problem, settings=replace(problem.settings, quiet=True))
-    if source.p > HELD_UP_TO:
-        problem = replace(problem, max_component=_WIDE_START)
+    problem = replace(
+        problem,
+        settings=replace(problem.settings, quiet=True),  # The doubts about a start are not the answer's.
+        max_component=DEFAULT_MAX_COMPONENT if source.p <= HELD_UP_TO else _WIDE_START,
+        may_pass_limit=False,
+    )
     n = problem.needs_n()
     if too_few_rows(n, source.p):
         warn(caveats.no_graph(n, source.p))
