@@ -15,8 +15,8 @@ from glasswork._kernels import cache
 os.environ["OMP_NUM_THREADS"] = "1"  # Without helpers, so that it is this process that meets each kernel.
 assert main(["compile", "--quiet"]) == 0
 del os.environ["OMP_NUM_THREADS"]
-load = cache.Entries.load
-cache.Entries.load = lambda entries, key: print("unrehearsed", entries.name, key) or load(entries, key)
+load = cache.KernelEntries.load
+cache.KernelEntries.load = lambda entries, key: print("unrehearsed", entries.name, key) or load(entries, key)
 for line in (
     "demo",
     "graph data.csv --bootstrap 5 --fdr 0.1",

@@ -11,10 +11,10 @@ def untried_version():
     numba.version_info = numba.version_info._replace(short=(0, 999))
 
 
-def missing_class():
-    from numba.core import caching
+def missing_module():
+    import numba  # noqa: F401  (Numba itself still needs it)
 
-    del caching.UserWideCacheLocator
+    sys.modules["numba.misc.appdirs"] = None
 
 
 def missing_pass():

@@ -5,22 +5,29 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from kernels import public_route
 
 import glasswork as gw
+from glasswork._kernels import compilation
 
 DOCUMENTED = {"numba", "numba.extending", "numba.core.event"}
 
 
-@pytest.mark.parametrize("cause", ["untried_version", "missing_class", "missing_pass"])
+@pytest.mark.parametrize("cause", ["untried_version", "missing_module", "missing_pass"])
 def test_the_public_interface_gives_the_same_answers(cause, tmp_path):
     """Only the first compiles: the others read Numba's own cache."""
     subprocess.run([sys.executable, "-P", public_route.__file__, cause, tmp_path / "found.npz"], check=True)
     with np.load(tmp_path / "found.npz") as found:
         for name, expected in public_route.answers().items():
             np.testing.assert_allclose(found[name], expected, atol=1e-7, err_msg=name)
+
+
+def test_a_tried_version_takes_the_faster_route():
+    is_tried = compilation._OLDEST_TRIED <= numba.version_info.short <= compilation._NEWEST_TRIED
+    assert is_tried == compilation.USES_PRIVATE_NUMBA
 
 
 def imported_when_run(path):

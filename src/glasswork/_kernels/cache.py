@@ -32,13 +32,12 @@ class CacheFolders(NamedTuple):
     readable: tuple[Path, ...]
     writable: Path | None
 
-    @staticmethod
-    @functools.cache
-    def among(places: tuple[Path, ...]) -> "CacheFolders":
+    @classmethod
+    def among(cls, places: list[Path]) -> "CacheFolders":
         """The first that can be written, and any that cannot: an install may be compiled, and then made read-only."""
         writable = next(filter(_can_write, places), None)
         readable = (place for place in places if place == writable or not os.access(place, os.W_OK))
-        return CacheFolders(tuple(readable), writable)
+        return cls(tuple(readable), writable)
 
 
 def _can_write(folder: Path) -> bool:
@@ -49,7 +48,7 @@ def _can_write(folder: Path) -> bool:
     return False
 
 
-class Entries(NamedTuple):
+class KernelEntries(NamedTuple):
     """Those of one kernel. A `key` names the types of its arguments, and the processor."""
 
     folders: CacheFolders

@@ -10,7 +10,6 @@ from types import ModuleType
 from typing import Any, Protocol
 
 import numba
-from numba.extending import intrinsic as intrinsic
 
 from . import public_numba
 from .compile_notice import explain_waits

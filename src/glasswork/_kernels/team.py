@@ -41,15 +41,16 @@ class Team:
         kernel: Compiled,
         scratches: Sequence[object],
         *arguments: object,
-        meanwhile: Callable[[], None] | None = None,
+        meanwhile: Callable[[], object] | None = None,
     ) -> None:
         """Call ``kernel(tickets, own scratch, *arguments)`` on every thread; this one does `meanwhile` first.
 
         The kernel must end with ``wait_for(tickets, their number)``.
         """
         tickets = np.zeros(2 * _DONE, np.int64)
-        was_loaded = bool(kernel.signatures)  # Threads take turns at the compiler.
         threads = crowding.threads(self.size)
+        # Until a kernel is loaded, threads take turns at the compiler.
+        shows_crowding = threads > 1 and bool(kernel.signatures)
         if self._pool is not None:
             for member in range(1, threads):
                 self._pool.submit(kernel, tickets, scratches[member], *arguments)
@@ -58,7 +59,7 @@ class Team:
         if meanwhile is not None:
             meanwhile()
         kernel(tickets, scratches[0], *arguments)
-        if threads > 1 and was_loaded:
+        if shows_crowding:
             crowding.record(threads, time.perf_counter() - began, self._clock.seconds() - used)
 
     def for_work(self, operations: float) -> "Team":

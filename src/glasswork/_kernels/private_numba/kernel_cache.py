@@ -1,9 +1,10 @@
-"""What a dispatcher asks of its cache, answered from our own `Entries`."""
+"""What a dispatcher asks of its cache, answered from our own `KernelEntries`."""
 # Numba makes these attributes as it is imported.
 # mypy: disable-error-code="attr-defined"
 
 import contextlib
 import functools
+import hashlib
 import inspect
 import pickle
 from pathlib import Path
@@ -12,12 +13,13 @@ from types import FunctionType
 from numba import config, types
 from numba.core import serialize
 from numba.core.base import BaseContext
-from numba.core.caching import InTreeCacheLocator, NullCache, UserProvidedCacheLocator, UserWideCacheLocator
+from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
+from numba.misc.appdirs import user_cache_dir
 
-from ..cache import CacheFolders, Entries, source_digest
+from ..cache import CacheFolders, KernelEntries, source_digest
 
 
 class KernelCache(NullCache):
@@ -26,13 +28,9 @@ class KernelCache(NullCache):
         self._digest = source_digest(function)  # Now, since an upgrade may replace the files while this runs.
 
     @functools.cached_property
-    def entries(self) -> Entries:
-        """In Numba's own folders, which its locators would pass over unless they can be written."""
-        function, file = self._function, inspect.getfile(self._function)
-        locators: list[type] = [UserProvidedCacheLocator] if config.CACHE_DIR else []
-        locators += [InTreeCacheLocator, UserWideCacheLocator]
-        places = tuple(Path(locator(function, file).get_cache_path()) for locator in locators)
-        return Entries(CacheFolders.among(places), f"{Path(file).stem}.{function.__name__}", self._digest)
+    def entries(self) -> KernelEntries:
+        file = Path(inspect.getfile(self._function))
+        return KernelEntries(_folders(file.parent), f"{file.stem}.{self._function.__name__}", self._digest)
 
     def load_overload(self, sig: tuple[types.Type, ...], context: BaseContext) -> CompileResult | None:
         """Numba's own first imports all that it could compile, which running needs none of."""
@@ -49,6 +47,14 @@ class KernelCache(NullCache):
         self, sig: tuple[types.Type, ...], context: BaseContext
     ) -> contextlib.AbstractContextManager[None]:
         return self.entries.claimed(_key(sig, context))
+
+
+@functools.cache
+def _folders(package: Path) -> CacheFolders:
+    """Numba's own, in its order. Its locators would pass over any that cannot be written."""
+    own = f"{package.name}_{hashlib.sha1(bytes(package), usedforsecurity=False).hexdigest()}"
+    asked = [Path(config.CACHE_DIR, own)] if config.CACHE_DIR else []
+    return CacheFolders.among([*asked, package / "__pycache__", Path(user_cache_dir("numba", False), own)])
 
 
 def _key(argument_types: tuple[types.Type, ...], context: BaseContext) -> str:
