@@ -115,7 +115,7 @@ def test_any_estimator_can_be_resampled():
     def count_rows(row_sets):
         return [Graph(np.array([1]), np.array([len(rows)]), 0.0, True) for rows in row_sets]
 
-    graphs = plan.Plan(n_resamples=3, n_jobs=1)._graphs(
+    graphs = plan.BootstrapPlan(n_resamples=3, n_jobs=1)._graphs(
         count_rows, plan.RowUnits.labelled(np.arange(40)), [0.5], batch_size=2
     )
     sizes = {share: [graph.partials[0] for graph in group] for share, group in graphs.items()}

@@ -12,7 +12,6 @@ from ..selection.automatic.choice import RefitEbic
 from ..selection.ebic import Ebic
 from ..selection.problem import GraphProblem
 from ..selection.repeating import HeldAlpha
-from ..selection.repeating import repeats_choice as repeats_choice
 from ..selection.way import FitOptions, repeat_of
 from .plan import BootstrapPlan
 from .result import Bootstrap

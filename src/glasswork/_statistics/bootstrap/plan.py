@@ -107,6 +107,3 @@ def drawn_units(n: int, seed: int, dropped: float, number: int) -> Array:
 
 def _left(n: int, dropped: float) -> int:
     return min(round(n * (1 - dropped)), n - 1)
-
-
-Plan = BootstrapPlan

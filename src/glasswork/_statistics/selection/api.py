@@ -12,7 +12,7 @@ from .automatic.choice import RefitEbic
 from .cross_validation import HeldOutLoss, Splitting
 from .ebic import Ebic
 from .grid import GridOptions
-from .problem import Choice, GraphProblem
+from .problem import GraphProblem
 from .result import Selection
 from .stars import Stars
 from .way import Criterion, FitOptions
@@ -123,10 +123,6 @@ def select_alpha(
         fit = refit_graph(problem.source, fit, tol=tol, max_iter=max_iter, n_jobs=n_jobs)
         explanation += " The chosen edges were then refitted without a penalty."
     return way.selection(choice._replace(fit=fit, explanation=explanation))
-
-
-def selection_of(choice: Choice, criterion: str) -> Selection:
-    return CRITERIA[criterion]().selection(choice)
 
 
 def _criterion_for(

@@ -138,7 +138,3 @@ def _say_too_slow(problem: GraphProblem, fit: GraphFit) -> str:
     )
     problem.caution(Message(cause, Wording("fit glasso at a smaller alpha", "try a smaller --alpha")))
     return " A smaller alpha may do better still, but fits had become too slow to go on."
-
-
-def choose_by_refits(problem: GraphProblem, *_: None) -> Choice:
-    return RefitEbic().choose(problem)

@@ -80,7 +80,13 @@ def _readings(source: Source, graph: csr_array) -> Iterator[tuple[Array, Array, 
 
 @kernel
 def refit_nodes(
-    S: Array, place: Array, nodes: Array, entries: NeighbourLists, noise: Array, overlap: Array, statistics: Array
+    S: Array,
+    place: Array,
+    nodes: Array,
+    entries: NeighbourLists,
+    noise: Array,
+    overlap: Array,
+    statistics: Array,
 ) -> float:
     """Fill in the nodes' statistics. Returns half their regressions' deviance, as each edge is in two."""
     starts, columns, evidence = entries
