@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = npt.NDArray[Any]
 # `Union`, since pandas and SciPy are slow to import, and so are named only as text.
+Sparse: TypeAlias = "csr_array"
 Rectangle: TypeAlias = Union[Array, "csr_array"]  # Numbers in rows and columns: dense, mapped or sparse.
 TableLike: TypeAlias = Union[
     npt.ArrayLike, "pd.DataFrame", "csr_array"

@@ -1,6 +1,5 @@
 """Giving each column of a table its role, once, whether it came from a file or from memory."""
 
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -8,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._base.answers.coding import Coding
-from .._base.phrases import listed, quoted
+from .._base.phrases import listed
 from .._base.types import Array, Names
-from .._base.wording import argument
 from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled
@@ -22,7 +20,7 @@ from .._preparing.checks.bookkeeping import find_bookkeeping
 from .._preparing.covariates import ADJUST
 from .._preparing.times.reading import are_dates
 from .claims import Claimed, Claims, claimed_columns
-from .refusals import refuse_variables_in_rows
+from .refusals import no_numbers, refuse_repeated_names, refuse_variables_in_rows
 
 _MOST_CATEGORIES = 200
 _ROWS_A_CATEGORY = 3  # With fewer, the words are names or remarks.
@@ -50,20 +48,24 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     wanted_by = COLUMNS if claims.codings is None else "the fit"
     chosen = _without(chosen_columns(grid.name, names, options, about_rows, wanted_by), taken)
     target = _without(claimed.of("target"), about_rows)
-    asked = {*target, *(chosen if options.columns else ())}
     # The first column is looked at even when it is left out, since it may label the rows.
     first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
-    examined = {*chosen, *first} - asked
-    dated = examined.intersection(grid.dated)
+    insisted_on = {*target, *(chosen if options.columns else ())}
+    dated = {j for j in grid.dated if (j in first or j in chosen) and j not in insisted_on}
     columns = Columns(grid, names, _without([*chosen, *target, *first], dated), options)
 
-    named = {} if grid.is_array else _named_roles(grid, columns)
-    coded = _without([*chosen, *target], named.keys() - asked)
-    codings = code_answers(grid, columns, names, coded, asked, options, claims.codings)
-    by_content = _roles_by_content(grid, columns, claims.keeps_empty) | dict.fromkeys(dated, "date")
-    unordered = {j: "categories" for j in grid.unordered if j not in codings}
-    empty = {j: role for j, role in by_content.items() if role == "empty"}
-    roles = {j: role for j, role in sorted((by_content | unordered | named | empty).items()) if j in examined}
+    by_name = {} if grid.is_array else _roles_by_name(grid, columns)
+    answered = _without([*chosen, *target], by_name.keys() - insisted_on)
+    codings = code_answers(grid, columns, names, answered, insisted_on, options, claims.codings)
+    found = {j: _role_of_words(cells.labels) for j, cells in columns.text.items() if columns.is_text(j)}
+    found |= (
+        dict.fromkeys(dated, "date") | {j: "categories" for j in grid.unordered if j not in codings} | by_name
+    )
+    # In an array, the positions that other arguments give must go on meaning the same columns.
+    if not claims.keeps_empty and not isinstance(grid.keys, range):
+        found |= dict.fromkeys(columns.empty(), "empty")
+    roles = {j: found[j] for j in sorted(found.keys() & [*chosen, *first]) if j not in insisted_on}
+
     if claims.target is not None:
         categories = [j for j in chosen if j in columns.text and _holds_categories(columns, j, roles.get(j))]
         claimed = replace(claimed, by_role=claimed.by_role | {"category": categories})
@@ -72,12 +74,10 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     variables = _without(chosen, roles)
     if not variables and not claimed.of("category"):
         advice = advice_on_text(columns, names, [j for j in chosen if roles[j] == "text"], options)
-        raise ValueError(
-            f"{grid.name} has no columns of numbers to use; it has {listed(names)}." + (advice or _hint(grid))
-        )
+        raise no_numbers(grid, names, advice)
     if not options.transpose:
         refuse_variables_in_rows(grid, columns, variables)
-    _refuse_repeated_names(grid, variables)
+    refuse_repeated_names(grid, variables)
 
     last = grid.shape[1] - 1
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
@@ -92,29 +92,18 @@ def _without(columns: list[int], left_out: Collection[int]) -> list[int]:
     return [j for j in columns if j not in left_out] if left_out else columns
 
 
-def _named_roles(grid: Grid, columns: Columns) -> dict[int, str]:
+def _roles_by_name(grid: Grid, columns: Columns) -> dict[int, str]:
     """Those that a column's name suggests, and its values bear out."""
 
     def numbers(column: int) -> Array | None:
-        if (
-            columns.is_text(column)
-            and sum(not is_missing(cell) for cell in columns.text[column].labels[:9]) == 2
-        ):
-            return np.array([0.0, 1.0])  # Two words cannot be identifiers.
-        return columns.numbers(column)
+        words = columns.text[column].labels[:9] if columns.is_text(column) else ()
+        is_yes_or_no = sum(not is_missing(word) for word in words) == 2  # That cannot be an identifier.
+        return np.array([0.0, 1.0]) if is_yes_or_no else columns.numbers(column)
 
     first = len(grid.index)
     titles = (grid.header or [f"V{j + 1}" for j in range(grid.shape[1])])[first:]
     roles = {first + k: role for k, role in find_bookkeeping(titles, lambda k: numbers(first + k)).items()}
     return roles if first or titles[0] else roles | {0: "row names"}
-
-
-def _roles_by_content(grid: Grid, columns: Columns, keeps_empty: bool) -> dict[int, str]:
-    roles = {j: _role_of_words(coded.labels) for j, coded in columns.text.items() if columns.is_text(j)}
-    is_numbered = isinstance(
-        grid.keys, range
-    )  # Positions in other arguments must still mean the same columns.
-    return roles if keeps_empty or is_numbered else roles | dict.fromkeys(columns.empty(), "empty")
 
 
 def _role_of_words(cells: Array | pd.Index) -> str:
@@ -140,25 +129,8 @@ def _index_roles(grid: Grid) -> dict[int, str]:
 def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
     if role not in (None, "text", "categories", "label") or not columns.is_text(column):
         return False
-    return (
-        2
-        <= len(columns.text[column].labels)
-        <= min(_MOST_CATEGORIES, len(columns[column]) / _ROWS_A_CATEGORY)
-    )
-
-
-def _hint(grid: Grid) -> str:
-    if grid.keys is not None:
-        return " Name those to use in " + COLUMNS + "."
-    return " Check " + argument("delimiter") + ", or name the columns with " + COLUMNS + "."
-
-
-def _refuse_repeated_names(grid: Grid, variables: list[int]) -> None:
-    """A file's have been numbered."""
-    if isinstance(grid.keys, list) and len(set(grid.keys)) < len(grid.keys):
-        name, count = Counter(grid.keys[j] for j in variables).most_common(1)[0]
-        if count > 1:
-            raise ValueError(f"Several columns are named {quoted(name)}. Make the names distinct.")
+    most = min(_MOST_CATEGORIES, len(columns[column]) / _ROWS_A_CATEGORY)
+    return 2 <= len(columns.text[column].labels) <= most
 
 
 def _notes_on(

@@ -44,36 +44,34 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals:
     if refuses_totals:
         refuse_totals(grid, sheet)
     if options.log:
-        sheet = replace(
-            sheet, values=_logarithms(grid, columns, description.variables, sheet.values), logged=True
-        )
+        logarithms = _logarithms(grid, columns, description.variables, sheet.values)
+        sheet = replace(sheet, values=logarithms, logged=True)
     target = _target(grid, description, columns, options)
     categories = {names[j]: labels_in(own, options) for j, own in grid.text(claimed.of("category")).items()}
     covariates = [covariate_frame(grid, names, claimed.of("covariate"), claimed.as_categories, options)]
     note(*grid.notes, kind="reading")
 
-    # Labelled values are matched with a file's rows as they are with a data frame's.
-    labels = sheet.row_labels if grid.row_keys is None else grid.row_keys
-    rows = (
-        np.empty((sheet.n, 0))
-        if isinstance(grid.keys, range)
-        else pd.DataFrame(index=range(sheet.n) if labels is None else labels)
-    )
+    rows = _rows_of(grid, sheet)
     covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
     if claims.adjust is not None and names_in(claims.adjust, grid, names) is None:
         covariates = [values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True)]
     weights = rows_by_name(rows, claims.weights, "weights")
     if weighing := claimed.of("weight"):
         weights = Columns(grid, names, weighing, options).take(weighing)[:, 0]
-    sheet = replace(
-        sheet,
-        weights=None if weights is None else checked_weights(weights, sheet.n),
-        labelling={
-            role: _labelling(grid, description, role, claims, rows, options) for role in claims.labels
-        },
+    labelling = {role: _labelling(grid, description, role, claims, rows, options) for role in claims.labels}
+    weights = None if weights is None else checked_weights(weights, sheet.n)
+    sheet = with_covariates(
+        replace(sheet, weights=weights, labelling=labelling), pd.concat(covariates, axis=1)
     )
-    sheet = with_covariates(sheet, pd.concat(covariates, axis=1))
     return Received(sheet, description, target, pd.DataFrame(categories, dtype=object))
+
+
+def _rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
+    """A table without columns, by which labelled values are matched with a file's rows as with a data frame's."""
+    if isinstance(grid.keys, range):
+        return np.empty((sheet.n, 0))
+    labels = sheet.row_labels if grid.row_keys is None else grid.row_keys
+    return pd.DataFrame(index=range(sheet.n) if labels is None else labels)
 
 
 def _sheet_of_variables(
@@ -82,17 +80,14 @@ def _sheet_of_variables(
     names, variables = description.names, description.variables
     values = columns.variables(variables)
     aside = _described(grid, description, columns)
-    # An index labels the rows even where it repeats.
-    labelling = (
-        aside[0] if grid.row_keys is not None and 0 in grid.index and 0 in description.set_aside else None
-    )
-    labelling = labelling or next(filter(_tells_rows_apart, aside), None)
-    kept = tuple(names[j] for j in variables)
-    is_numbered = grid.keys is not None and kept == tuple(range(len(kept)))
+    is_indexed = grid.row_keys is not None and 0 in grid.index and 0 in description.set_aside
+    labelling = aside[0] if is_indexed else next(filter(_tells_rows_apart, aside), None)
+    kept = names if variables == list(range(len(names))) else [names[j] for j in variables]
+    is_numbered = isinstance(names, range) or (grid.keys is not None and kept == list(range(len(kept))))
     return Sheet(
         values if grid.keys is None else own_copy(values),
-        names if isinstance(names, range) and is_numbered and len(kept) == len(names) else kept,
-        named=not (is_numbered or isinstance(names, range)),
+        kept if isinstance(kept, range) else tuple(kept),
+        named=not is_numbered,
         described=aside,
         row_labels=None if labelling is None else labelling.cells,
         row_title="" if labelling is None or options.transpose else str(labelling.name),
@@ -141,9 +136,7 @@ def _target(grid: Grid, description: Description, columns: Columns, options: Rea
     if not (place := description.claimed.of("target")):
         return None
     codings = description.codings
-    if (
-        place[0] in grid.annotation or place[0] in grid.index
-    ):  # It is parsed apart, so that the array stays sparse.
+    if place[0] in (*grid.index, *grid.annotation):  # Parsed apart, so that an array stays sparse.
         columns = Columns(grid, description.names, place, options)
         codings = code_answers(grid, columns, description.names, place, place, options)
     return target_of(columns, place[0], place[0] in codings, options)
@@ -170,8 +163,6 @@ def _labelling(
             + f" needs one value for each of the {grid.shape[0]:,} rows; got shape {values.shape}."
         )
     cells = pd.Index(values.iloc[:, 0])
-    return Described(
-        role,
-        role,
-        cells if role.startswith("time") else pd.Index(labels_in(spelled_column(cells), options), object),
-    )
+    if not role.startswith("time"):
+        cells = pd.Index(labels_in(spelled_column(cells), options), object)
+    return Described(role, role, cells)

@@ -1,18 +1,36 @@
 """Signs that a table cannot be used as it stands."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from .._base.phrases import listed, quoted
-from .._base.wording import argument
+from .._base.types import Names
+from .._base.wording import Message, argument
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid
-from .._io.reading.options import EXCLUDE, TRANSPOSE
+from .._io.reading.options import COLUMNS, EXCLUDE, TRANSPOSE
 from .._io.reading.tables.transposing import annotation_columns
 from .._preparing.sheet import Sheet
 
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
+
+
+def no_numbers(grid: Grid, names: Names, advice: str) -> ValueError:
+    checking = "" if grid.keys is not None else "check " + argument("delimiter")
+    cause = f"{grid.name} has no columns of numbers to use; it has {listed(names)}."
+    return ValueError(
+        cause + advice if advice else Message(cause, checking, "name the columns with " + COLUMNS)
+    )
+
+
+def refuse_repeated_names(grid: Grid, variables: list[int]) -> None:
+    """A file's have been numbered."""
+    if isinstance(grid.keys, list) and len(set(grid.keys)) < len(grid.keys):
+        name, count = Counter(grid.keys[j] for j in variables).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"Several columns are named {quoted(name)}. Make the names distinct.")
 
 
 def refuse_totals(grid: Grid, sheet: Sheet) -> None:

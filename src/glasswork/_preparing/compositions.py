@@ -1,7 +1,6 @@
 """Sets of columns that are each a composition: those that the user lists, and those that are log-ratios already."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from .._base.arrays import close_pairs
 from .._base.checks import as_list
 from .._base.naming import find_columns
 from .._base.positions import positions_in
-from .._base.types import Array
+from .._base.types import Array, Compositions, Names, Rectangle
 from .._base.wording import Wording
 
 COMPOSITIONS = Wording("compositions", "--composition")
@@ -23,7 +22,7 @@ _MOST_CONFIRMED = 2000  # Runs. More pass the first rows only beside a few colum
 _WIDEST = 600  # In a wider table, a lost direction shifts no correlation visibly.
 
 
-def listed_sets(names: Sequence[Any], given: Any) -> tuple[frozenset[Any], ...]:
+def listed_sets(names: Names, given: Compositions) -> tuple[frozenset[Any], ...]:
     """The names in each set. A set is a list of names or positions, or text such as "a,b,c" or "first:last"."""
     entries = as_list(given)
     if not entries or not all(map(np.iterable, entries)):
@@ -44,7 +43,7 @@ def listed_sets(names: Sequence[Any], given: Any) -> tuple[frozenset[Any], ...]:
     return sets
 
 
-def zero_sums(values: Any) -> list[slice]:
+def zero_sums(values: Rectangle) -> list[slice]:
     """The runs of columns that add up to zero in every row, as centred log-ratios do."""
     n, p = values.shape
     if not isinstance(values, np.ndarray) or not FEWEST_PARTS <= p <= _WIDEST or n < _ROWS_TRIED:

@@ -181,12 +181,7 @@ class Preparation:
             if self._examination is None and recipe.missing != "complete":
                 refuse_unobserved(self.sheet, gaps)
             self.take(treating_gaps(self.sheet, gaps, recipe.missing))
-        is_changed = (
-            gaps is not None
-            or self.sheet.kept is not None
-            or self.sheet.subject_of is not None
-            or recipe.detrend
-        )
+        is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)
         if self._examination is not None and is_changed and not is_sparse(self.sheet.values):
             gaps = None if gaps is None else gaps[:, self.sheet.varying]
             self.take(self._examination.constants(self.sheet))

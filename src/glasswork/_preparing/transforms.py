@@ -1,6 +1,5 @@
 """Logarithms, log-ratios and changes from row to row, and the filter that goes before them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from .._base.arrays import first_cell, is_sparse
 from .._base.checks import check_choice, check_number
 from .._base.phrases import counted
-from .._base.types import Array, Names
+from .._base.types import Array, Compositions, Names, Rectangle
 from .._base.wording import TABLE, Message, Wording, argument
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
@@ -29,7 +28,7 @@ class Transform:
     name: str | None = None
     pseudocount: float | None = None
     min_prevalence: float | None = None
-    compositions: Any = None
+    compositions: Compositions | None = None
     pseudocount_is_own: bool = False  # It was settled from the values, and not asked for.
     parts: tuple["Part", ...] = ()  # The `compositions`, once their columns are known.
 
@@ -59,7 +58,7 @@ class Transform:
         """Log-ratios add up to zero."""
         return len(self.parts) or int(self.name == "clr")
 
-    def for_columns(self, names: Sequence[Any]) -> "Transform":
+    def for_columns(self, names: Names) -> "Transform":
         if self.compositions is None:
             return self
         each = Transform("clr", self.pseudocount)
@@ -80,7 +79,7 @@ class Transform:
         }
         return f"{took[str(self.name)]}{added}."
 
-    def prevalent(self, values: Any, names: Sequence[Any]) -> Array:
+    def prevalent(self, values: Rectangle, names: Names) -> Array:
         """A mask. Columns outside every composition are not filtered."""
         if not self.min_prevalence:
             return np.ones(values.shape[1], bool)
@@ -93,7 +92,7 @@ class Transform:
             raise ValueError(Message(cause, "lower " + MIN_PREVALENCE))
         return np.asarray(shares >= self.min_prevalence)
 
-    def settled(self, values: Any, names: Sequence[Any]) -> "Transform":
+    def settled(self, values: Rectangle, names: Names) -> "Transform":
         """With the pseudocount that suits these values, unless one was given."""
         if self.parts:
             return replace(self, parts=tuple(part.settled(values, names) for part in self.parts))
@@ -101,7 +100,7 @@ class Transform:
             return self
         return replace(self, pseudocount=_suited_pseudocount(values), pseudocount_is_own=True)
 
-    def applied(self, values: Any, names: Names | None) -> Any:
+    def applied(self, values: Rectangle, names: Names | None) -> Any:
         """Once `settled`. A sparse table stays sparse, and its logarithms are then less that of the pseudocount."""
         if self.name is None:
             return values
@@ -130,7 +129,7 @@ class Transform:
             levels[:, positive] = np.log(design[:, positive])
         return np.hstack([design[1:], np.diff(levels, axis=0)])
 
-    def _applied_by_parts(self, values: Any, names: Sequence[Any]) -> Array:
+    def _applied_by_parts(self, values: Rectangle, names: Names) -> Array:
         check_room(2 * values.shape[0] * values.shape[1], "Holding the log-ratios")
         result = np.array(values.toarray() if is_sparse(values) else values, np.float64)
         for part in self.parts:
@@ -138,7 +137,7 @@ class Transform:
             result[:, own] = part.transform.applied(result[:, own], list(compress(names, own)))
         return result
 
-    def _logarithms(self, values: Any, names: Names | None) -> Any:
+    def _logarithms(self, values: Rectangle, names: Names | None) -> Any:
         added = self.pseudocount or 0.0
         if is_sparse(values) and not added:
             check_room(values.shape[0] * values.shape[1], "Logarithms without a pseudocount are dense, which")
@@ -185,16 +184,16 @@ class Part(NamedTuple):
     names: frozenset[Any]
     transform: Transform
 
-    def among(self, names: Sequence[Any]) -> Array:
+    def among(self, names: Names) -> Array:
         return np.array([name in self.names for name in names])
 
-    def settled(self, values: Any, names: Sequence[Any]) -> "Part":
+    def settled(self, values: Rectangle, names: Names) -> "Part":
         own = np.flatnonzero(self.among(names))
         _refuse_few_parts(len(own))
         return self._replace(transform=self.transform.settled(values[:, own], ()))
 
 
-def _suited_pseudocount(values: Any) -> float:
+def _suited_pseudocount(values: Rectangle) -> float:
     stored = values.data if is_sparse(values) else values
     # In pieces, since the first fraction settles it.
     if stored.dtype.kind != "f" or not any((rows % 1 > 0).any() for rows in np.array_split(stored, 64)):
@@ -204,7 +203,7 @@ def _suited_pseudocount(values: Any) -> float:
     return float(np.min(stored, where=stored > 0, initial=np.abs(stored[stored == stored]).max()))
 
 
-def prevalence(values: Any) -> Array:
+def prevalence(values: Rectangle) -> Array:
     """The share of each column's observed values that are not zero."""
     n, p = values.shape
     if is_sparse(values):
@@ -214,7 +213,7 @@ def prevalence(values: Any) -> Array:
     return np.asarray((np.asarray((values != 0).sum(axis=0)).ravel() - gaps) / np.maximum(n - gaps, 1))
 
 
-def _refuse_unseen(values: Any, names: Names | None) -> None:
+def _refuse_unseen(values: Rectangle, names: Names | None) -> None:
     """Their log-ratios would all be one and the same variable."""
     if not (shares := prevalence(values)).all():
         cause = f"No row has any of {describe_variable(names, int(shares.argmin()))}, so it has no log-ratio."
@@ -232,7 +231,7 @@ def _refuse_few_parts(count: int) -> None:
         raise ValueError(Message(cause, "use " + argument("transform", "log")))
 
 
-def _log_ratios(logarithms: Any) -> Any:
+def _log_ratios(logarithms: Rectangle) -> Any:
     _refuse_few_parts(logarithms.shape[1])
     if is_sparse(logarithms):
         if not np.isnan(logarithms.data).any():

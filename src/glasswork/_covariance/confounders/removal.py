@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.arrays import is_sparse
-from ..._base.types import Array
+from ..._base.types import Array, Rectangle
 from ..._runtime.parallel import check_cancelled
 
 _NEGLIGIBLE = 1e-9
@@ -101,7 +101,7 @@ def scores_of(columns: Any, count: int, tol: float = 1e-10) -> Array:
 class LazyColumns:
     """The weighted, centred columns of unit length of a sparse or mapped table, known only by their products."""
 
-    def __init__(self, values: Any, shares: Array, means: Array, deviations: Array) -> None:
+    def __init__(self, values: Rectangle, shares: Array, means: Array, deviations: Array) -> None:
         self._values, self._roots, self._means = values, np.sqrt(shares)[:, None], means
         self._to_unit = np.divide(1.0, deviations, out=np.zeros(len(means)), where=deviations > 0)[:, None]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array, Names
+from ..._base.types import Array, Names, Sparse
 from ..._kernels.aligned import aligned_empty
 from ..._runtime.parallel import check_cancelled
 from . import quantised
@@ -186,7 +186,7 @@ class DataSource(Source):
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_bytes", "_rounding")}
 
-    def times(self, index: Array, coefficients: Any) -> Array:
+    def times(self, index: Array, coefficients: Sparse) -> Array:
         combined = coefficients @ (self._unit_columns(index) * self._scale[index]).T
         product = np.empty((len(combined), self.p))
         for part in _column_chunks(*self._data.shape):

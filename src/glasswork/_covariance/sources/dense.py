@@ -1,12 +1,11 @@
 """A covariance matrix that is already in memory."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..._base.arrays import numeric_array, read_only
-from ..._base.types import Array, Names
+from ..._base.types import Array, Names, TableLike
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, magnitude, prefetch, splat, transpose_tile
 from ..._runtime.parallel import as_finished, resolve_jobs
@@ -55,7 +54,7 @@ class DenseSource(Source):
         yield Tile(0, self.matrix[start:stop])
 
 
-def checked_matrix(S: Any, n_jobs: int | None = 1) -> DenseSource:
+def checked_matrix(S: TableLike, n_jobs: int | None = 1) -> DenseSource:
     values, names = numeric_array(S, "S")
     if values.ndim != 2 or values.shape[0] != values.shape[1] or values.size == 0:
         raise ValueError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._base.types import Array, Names
+from ..._base.types import Array, Names, Sparse
 from ..._pickles import Stored
 from .source import Source
 from .sparse import SparseSource
@@ -22,11 +22,11 @@ class LogRatios(Stored):
 
     __array_ufunc__ = None  # So that NumPy leaves `array @ self` to this class.
 
-    def __init__(self, logarithms: Any, offsets: Array) -> None:
+    def __init__(self, logarithms: Sparse, offsets: Array) -> None:
         self.logarithms, self.offsets, self.shape = logarithms, offsets, logarithms.shape
 
     @classmethod
-    def of(cls, logarithms: Any) -> "LogRatios":
+    def of(cls, logarithms: Sparse) -> "LogRatios":
         logarithms = scipy.sparse.csr_array(logarithms)
         return cls(logarithms, logarithms.sum(axis=1) / logarithms.shape[1])
 
@@ -93,7 +93,7 @@ class LogRatioSource(Source):
     def strip_height(self) -> int:
         return self._inner.strip_height()
 
-    def times(self, index: Array, coefficients: Any) -> Array:
+    def times(self, index: Array, coefficients: Sparse) -> Array:
         scaled = coefficients.multiply(self._scale[index]).tocsr()
         product = self._inner.times(index, scaled) - (scaled @ self._halves[index])[:, None]
         product -= np.outer(scaled @ np.ones(len(index)), self._halves)

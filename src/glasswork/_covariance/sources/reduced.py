@@ -2,11 +2,10 @@
 
 import copy
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Sparse
 from .products import packed, products
 from .source import Source
 from .standardising import set_variances
@@ -54,7 +53,7 @@ class ReducedSource(Source):
     def strip_height(self) -> int:
         return self._inner.strip_height()
 
-    def times(self, index: Array, coefficients: Any) -> Array:
+    def times(self, index: Array, coefficients: Sparse) -> Array:
         if not self._scale.all():
             return super().times(index, coefficients)
         scaled = coefficients.multiply(self._scale[index]).tocsr()

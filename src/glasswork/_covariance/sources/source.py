@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.errors import TooLargeError
-from ..._base.types import Array, Names
+from ..._base.types import Array, Names, Sparse
 from ..._base.wording import Message, Wording
 from ..._pickles import Stored
 from ..._runtime.limits import available_bytes
@@ -112,7 +112,7 @@ class Source(Stored):
         for first in range(start, self.p, _TILE_COLUMNS):
             yield Tile(first, self.block(rows, np.arange(first, min(first + _TILE_COLUMNS, self.p))))
 
-    def times(self, index: Array, coefficients: Any) -> Array:
+    def times(self, index: Array, coefficients: Sparse) -> Array:
         """coefficients @ S[index], for a SciPy sparse matrix with few rows."""
         product = np.zeros((coefficients.shape[0], self.p))
         for first in range(0, len(index), 256):

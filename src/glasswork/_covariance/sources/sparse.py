@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..._base.types import Array, Names
+from ..._base.types import Array, Names, Sparse
 from ..._kernels.compilation import exact_kernel
 from ..._runtime.parallel import check_cancelled
 from .source import Source, describe_variable
@@ -19,7 +19,7 @@ class SparseSource(Source):
 
     def __init__(
         self,
-        X: Any,
+        X: Sparse,
         names: Names | None,
         *,
         standardize: bool,
@@ -81,14 +81,14 @@ class SparseSource(Source):
     def strip_height(self) -> int:
         return 1024
 
-    def times(self, index: Array, coefficients: Any) -> Array:
+    def times(self, index: Array, coefficients: Sparse) -> Array:
         scaled = coefficients.multiply(self._scale[index]).tocsr()
         combined = (self._columns[:, index] @ scaled.T).toarray()
         product = (self._columns.T @ combined).T - np.outer(scaled @ self._offsets[index], self._offsets)
         return np.ascontiguousarray(product * self._scale)
 
 
-def _centre_full_columns(columns: Any, weights: Array) -> Any:
+def _centre_full_columns(columns: Sparse, weights: Array) -> Any:
     """Centre outright the columns that are mostly filled: taking their means off later would cancel digits."""
     filled = weights @ (columns != 0) > 0.5
     if not filled.any():
@@ -100,7 +100,7 @@ def _centre_full_columns(columns: Any, weights: Array) -> Any:
     return joined[:, np.argsort(np.argsort(filled, kind="stable"))]
 
 
-def _parts(matrix: Any) -> tuple[Array, Array, Array]:
+def _parts(matrix: Sparse) -> tuple[Array, Array, Array]:
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data
 
 
