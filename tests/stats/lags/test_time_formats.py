@@ -83,6 +83,8 @@ REGULAR = {
     "May 1st, 2015": [f"{day:%B} {day.day}{'st' if day.day == 1 else 'th'}, {day.year}" for day in DAYS],
     "01JAN2023:00:00:00": DAYS.strftime("%d%b%Y:%H:%M:%S").str.upper(),
     "Sun 01/01/2023": DAYS.strftime("%a %d/%m/%Y"),
+    "20230101 00:00": DAYS.strftime("%Y%m%d %H:%M"),
+    "2023/01/01 12:00 AM GMT+1": DAYS.strftime("%Y/%m/%d %I:%M %p GMT+1"),
     "9:00 PM": dates("2023-01-01", "30min", 48).strftime("%I:%M %p"),
     "timedeltas": pd.timedelta_range("-2 days", periods=120, freq="6h"),
     "timedeltas as text": pd.timedelta_range("-2 days", periods=120, freq="6h").astype(str),
@@ -134,6 +136,8 @@ def test_gaps_have_no_time():
         (["03/01/2023", "01/02/2023", "07/02/2023", "02/06/2023"], "%d/%m/%Y"),
         (["11-03-07", "12-01-05", "12-09-01"], "%y-%m-%d"),
         (dates("2023-01-10", "D", 60).strftime("%b-%d"), "%b-%d"),
+        (dates("2023-12-20", "D", 40).strftime("%b %d"), "%b %d"),
+        (["0:59.5", "1:00.0", "1:00.5"], "%M:%S.%f"),
         (["15-11", "15-12", "16-01"], "%y-%m"),
         ([40_105, 40_203, 40_901], "number"),
     ],
@@ -162,7 +166,13 @@ def test_the_cell_at_fault_is_named():
 
 
 def test_the_format_goes_to_the_column_that_it_fits():
-    [times] = read_clocks([column(MONTHS.year), column(MONTHS.strftime("%b"))], "%b")
+    hours = dates("2023-01-01", "h", 48)
+    days, clock = read_clocks([column(hours.normalize()), column(hours.strftime("%Hh%M"))], "%Hh%M")
+    np.testing.assert_allclose(24 * (days - days[0] + clock - clock[0]), range(48), atol=1e-6)
+
+
+def test_named_months_go_on_through_their_years():
+    [times] = read_clocks([column(MONTHS.year), column(MONTHS.strftime("%b"))])
     assert occasions(times).tolist() == list(range(120))
 
 
@@ -179,6 +189,8 @@ def test_dates_are_recognised(spelling):
     [
         ["low", "high"],
         ["1-5", "6-10"],
+        ["Mon-Wed 1 May", "Thu-Sat 4 May"],
+        ["1.2.2020 10:00 to 11:00"],
         ["S_01_02_03", "S_01_02_04"],
         ["1-Mar", "2-Mar"],
         ["visit 1", "visit 2"],

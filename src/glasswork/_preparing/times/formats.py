@@ -9,7 +9,7 @@ _ORDERS_WITH_A_NAME = (*_ORDERS, "my", "ym", "md", "dm")
 _PACKED = [
     order + clock for order in _ORDERS for clock in ("", "H", "HM", "HMS") if "d" in order or not clock
 ]
-_CLOCK = re.compile(r"(?i)(?<!\d)\d\d?:\d\d(:\d\d)?([.,]\d+)?( ?[ap]m)?( ?(?:z|[+-]\d\d:?\d\d)$)?")
+_CLOCK = re.compile(r"(?i)(?<!\d)\d\d?:\d\d(?:(:\d\d)([.,]\d+)?)?( ?[ap]m)?( ?(?:z|[+-]\d\d:?\d\d)$)?")
 _MONTH = re.compile(r"(?i)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _WEEKDAY = re.compile(r"(?i)(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 
@@ -23,15 +23,26 @@ def standard_format(label: str) -> str | None:
 
 def candidate_formats(label: str) -> list[str]:
     """Every way to give the label's numbers and words a meaning. Few of them will parse a whole column."""
-    if label.isdigit():
-        return ["%" + "%".join(own) for own in _PACKED if 2 * len(own) + 2 * ("Y" in own) == len(label)]
-    pieces = re.findall(r"%.|\d+|[A-Za-z]+|.", _CLOCK.sub(_clock_format, label.replace("%", "%%")))
+    if "%" in label or len(_CLOCK.findall(label)) > 1 or len(_WEEKDAY.findall(label)) > 1:
+        return []
+    pieces = re.findall(r"%.|\d+|[A-Za-z]+|.", _CLOCK.sub(_clock_format, label))
     fields = [k for k, piece in enumerate(pieces) if piece.isdigit() or _MONTH.fullmatch(piece)]
     named = [k for k in fields if not pieces[k].isdigit()]
     if not fields:
         return ["".join(pieces)] if _CLOCK.fullmatch(label) else []
-    choices = [("%a", "%A") if _WEEKDAY.fullmatch(piece) else (piece,) for piece in pieces]
+    choices: list[tuple[str, ...]] = [
+        ("%a", "%A") if _WEEKDAY.fullmatch(piece) else (piece,) for piece in pieces
+    ]
     formats: list[str] = []
+    if len(fields) == 1 and not named:
+        width = len(pieces[fields[0]])
+        packed = (
+            own
+            for own in (_PACKED if label.isdigit() else _ORDERS)
+            if 2 * len(own) + 2 * ("Y" in own) == width
+        )
+        choices[fields[0]] = tuple("%" + "%".join(own) for own in packed)
+        formats += map("".join, product(*choices))
     for order in _ORDERS_WITH_A_NAME if named else _ORDERS:
         if len(order) == len(fields) and named in ([], [fields[order.index("m")]]):
             for k, letter in zip(fields, order, strict=True):
@@ -40,9 +51,9 @@ def candidate_formats(label: str) -> list[str]:
     return [own for own in formats if own.startswith("%")]  # After a word, numbers are likelier a code.
 
 
-def names_month_and_year(label: str) -> bool:
-    """Then the rest can only be the day and the time, however they are written."""
-    return bool(_MONTH.search(label) and re.search(r"\b\d{4}\b", label))
+def is_unmistakable(label: str) -> bool:
+    """Whether the year and the month are plain, so that the rest can only be the day and the time."""
+    return bool(standard_format(label) or (_MONTH.search(label) and re.search(r"\b\d{4}\b", label)))
 
 
 def _clock_format(clock: re.Match[str]) -> str:

@@ -11,10 +11,11 @@ import pandas as pd
 
 from ..._base.types import Array
 from ..._base.wording import argument
-from .formats import candidate_formats, names_month_and_year, standard_format
+from .formats import candidate_formats, is_unmistakable, standard_format
 from .steps import ON_A_GRID, are_years_and_parts, through_years, without_weekends
 
 NUMBER = "number"  # The format of times that are no dates.
+MONTH_NAMES = ("%b", "%B")
 GLANCE = 60  # So many labels rule out most formats.
 FEWEST_STEPS = 4  # Fewer are equal by chance.
 _DURATION = r"(?:-?\d+ days?,? \+?)?\d+:\d\d(?::\d\d(?:\.\d+)?)?|-?\d+ days?"
@@ -38,7 +39,7 @@ class Interpretation:
     @property
     def has_year(self) -> bool:
         """Without one nothing says where New Year falls, so such dates can only cast doubt on others."""
-        return "%d" not in self.format or "%y" in self.format.lower()
+        return not _lacks_year(self.format)
 
     @property
     def has_century(self) -> bool:
@@ -106,7 +107,7 @@ def _of_labels(labels: pd.Index) -> Iterator[Interpretation]:
             yield _as_numbers(numbers)
         if numbers is not labels:
             found = _in_formats(labels, candidate_formats(labels[0]))
-            yield from found or _in_formats(labels, ["mixed"] * all(map(names_month_and_year, labels)))
+            yield from found or _in_formats(labels, ["mixed"] * all(map(is_unmistakable, labels)))
 
 
 def _in_given_format(labels: pd.Index, time_format: str) -> list[Interpretation]:
@@ -119,7 +120,7 @@ def _in_given_format(labels: pd.Index, time_format: str) -> list[Interpretation]
         raise ValueError(argument("time_format", time_format) + f" is no format: {error}") from None
     if dates.hasnans:
         return []
-    return [Interpretation(dates.month.to_numpy(float) if time_format in ("%b", "%B") else _in_days(dates))]
+    return [Interpretation(dates.month.to_numpy(float) if time_format in MONTH_NAMES else _in_days(dates))]
 
 
 def _all_match(labels: pd.Index, pattern: str) -> bool:
@@ -181,21 +182,36 @@ def _in_formats(
 def _parsed(labels: pd.Index, time_format: str) -> pd.DatetimeIndex:
     """In UTC, with NaT where a label does not fit."""
     if "%V" in time_format and "%u" not in time_format:  # pandas wants a day in the week.
-        labels, time_format = labels + " 1", time_format + " %u"
-    elif "%d" in time_format and "%y" not in time_format.lower():  # Its default year has no 29 February.
-        labels, time_format = labels + " 2000", time_format + " %Y"
+        return _parsed(labels + " 1", time_format + " %u")
+    if _lacks_year(time_format):  # pandas' default year has no 29 February.
+        return _across_new_year(_parsed(labels + " 2000", time_format + " %Y"))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         dates = pd.to_datetime(labels, format=time_format, errors="coerce", utc=True)
     return _in_their_centuries(dates) if "%y" in time_format and not dates.hasnans else dates
 
 
+def _lacks_year(time_format: str) -> bool:
+    return "%d" in time_format and "%y" not in time_format.lower()
+
+
+def _across_new_year(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """A series starts after the longest run of months that it lacks."""
+    if dates.hasnans or (first := _after_widest_gap(dates.month, 12)) == dates.month.min():
+        return dates
+    return dates.where(dates.month < first, dates - pd.DateOffset(years=1))
+
+
 def _in_their_centuries(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """pandas puts two-digit years in 1969 to 2068. A series starts after the longest run of years that it lacks."""
-    years = np.unique(dates.year)
-    first = years[np.argmax(np.diff(years, prepend=years[-1] - 100))]
-    is_last_century = first > min(years[0], 2040)
-    return dates.where(dates.year < first, dates - pd.DateOffset(years=100)) if is_last_century else dates
+    if (first := _after_widest_gap(dates.year, 100)) <= min(dates.year.min(), 2040):
+        return dates
+    return dates.where(dates.year < first, dates - pd.DateOffset(years=100))
+
+
+def _after_widest_gap(numbers: pd.Index, cycle: int) -> int:
+    distinct = np.unique(numbers)
+    return int(distinct[np.argmax(np.diff(distinct, prepend=distinct[-1] - cycle))])
 
 
 def _in_days(dates: pd.DatetimeIndex) -> Array:

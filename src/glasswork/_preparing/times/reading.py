@@ -11,7 +11,7 @@ from ..._base.phrases import listed, quoted
 from ..._base.telling import note
 from ..._base.types import Array
 from ..._base.wording import Message, argument
-from .interpretations import FEWEST_STEPS, GLANCE, NUMBER, Interpretation, interpretations
+from .interpretations import FEWEST_STEPS, GLANCE, MONTH_NAMES, NUMBER, Interpretation, interpretations
 from .steps import are_years_and_parts, through_years
 
 
@@ -43,9 +43,20 @@ def read_clocks(columns: Sequence[pd.Series], time_format: str | None = None) ->
 
     Of two columns, the format is that of the first that it fits.
     """
-    fitting = (own for own in columns if time_format and interpretations(_distinct(own)[1], time_format))
-    formatted = next(fitting, columns[0])
-    clocks = [read_times(own, time_format if own is formatted else None) for own in columns]
+
+    def first_fitting(column: pd.Series, formats: Sequence[str | None]) -> str | None:
+        return next(
+            (own for own in formats if own and interpretations(_distinct(column)[1][:GLANCE], own)), None
+        )
+
+    written = (
+        own for own in columns if own.dtype.kind not in "mM" and not isinstance(own.dtype, pd.PeriodDtype)
+    )
+    formatted = next((own for own in written if first_fitting(own, [time_format])), columns[0])
+    formats = [time_format if own is formatted else None for own in columns]
+    if len(columns) == 2:  # Only beside their years do the names of months have an order.
+        formats[1] = formats[1] or first_fitting(columns[1], MONTH_NAMES)
+    clocks = list(map(read_times, columns, formats))
     return [through_years(*clocks)] if len(clocks) == 2 and are_years_and_parts(*clocks) else clocks
 
 
