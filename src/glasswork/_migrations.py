@@ -55,6 +55,11 @@ FORMER_CLASSES: dict[str, type] = {
 # The tables below go by the name of today's class, or of one of its bases.
 _RENAMED_ATTRIBUTES = {
     "Source": {"_variances": "variances", "_p": "p", "_location": "location", "_matrix": "matrix"},
+    "Table": {
+        "spent": "degrees_used",
+        "lost": "null_directions",
+        "mean_filled_covariates": "filled_covariates",
+    },
 }
 # What older objects lack. A field of a dataclass needs no entry if it has a plain default.
 _ADDED_ATTRIBUTES: dict[str, State] = {
@@ -87,6 +92,18 @@ def _spearman_source(state: State) -> State:
     return state | {"_ranks": _as_source(state["_ranks"])}
 
 
+def _table(state: State) -> State:
+    """Up to 0.3.0 each rule for gaps had fields of its own."""
+    if "pairwise" not in state:
+        return state
+    pairwise, em, filled, means, imputed = (
+        state.pop(name, None) for name in ("pairwise", "em", "filled", "mean_filled", "imputed")
+    )
+    rules = {"em": em, "pairwise": pairwise, "mean": means is not None, "impute": filled}
+    missing = next((rule for rule, applies in rules.items() if applies), None)
+    return state | {"missing": missing, "filled_cells": imputed if means is None else means}
+
+
 def _penalised_estimator(state: State) -> State:
     """Up to 0.3.0 it kept the solver's whole problem, for `costs_`."""
     if problem := state.pop("_problem", None):
@@ -102,6 +119,7 @@ def _comparison(state: State) -> State:
 
 _STEPS: dict[str, Callable[[State], State]] = {
     "SpearmanSource": _spearman_source,
+    "Table": _table,
     "PenalisedCovariance": _penalised_estimator,
     "Comparison": _comparison,
 }

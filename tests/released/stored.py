@@ -89,6 +89,7 @@ def things():
         "SparseNetClassifierCV": gw.SparseNetClassifierCV(cv=3, n_alphas=5).fit(VALUES, y > 0),
         # From 0.3.0.
         "em": gw.correlation(GAPPED, missing="em"),
+        **{rule: gw.correlation(GAPPED, missing=rule, factors=1) for rule in ("pairwise", "mean", "impute")},
         "compositions": gw.correlation(counts, compositions=[[0, 1, 2], [4, 5, 6]]),
         "network": gw.network(X, bootstrap=5, fdr=0.1),
         "lagged-network": gw.network(WIDE.reshape(-1, 6)[:200], subject=np.arange(200) // 10, lags=1),

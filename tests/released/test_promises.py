@@ -84,6 +84,15 @@ def test_pickles_open_and_give_the_same_numbers(release, things):
                 )
 
 
+@pytest.mark.parametrize("rule", ["pairwise", "em", "mean", "impute"])
+def test_a_stored_correlation_is_resampled_by_its_own_rule_for_gaps(things, rule):
+    with zipfile.ZipFile(Path(__file__).parent / "0.3.0" / "stored.zip") as archive:
+        old = pickle.loads(archive.read(f"{rule}.pickle"))
+    assert old._table.missing == rule
+    curves = [gw.select_alpha(S, "cv", alphas=[0.4, 0.2]).curve for S in (old, things[rule])]
+    np.testing.assert_allclose(*curves, rtol=1e-5)
+
+
 def test_the_former_default_size_limit_opens_as_a_number():
     limit = pickle.loads(b"\x80\x02cglasswork._pickles\nDenseLimit\nM\xd0\x07\x85\x81.")
     assert (type(limit), limit) == (int, 2000)

@@ -23,44 +23,57 @@ _FEWEST_DRAWN = 5
 
 @dataclass(frozen=True, eq=False)
 class Table(Stored):
-    """`values` hold NaN only if `pairwise`, and `em` then asks for maximum likelihood. `kept` marks which of the user's
-    rows they are, and `row_labels` names those. Rows with the same number in `copy_of` are `copies` of one sample.
-    `subject_of` and `occasions` are as in a `Sheet`; each subject's own means have been taken out.
+    """Prepared rows, and the steps that each estimate from some of them takes anew."""
 
-    `covariates` and `factors` are still to be taken out of the values, and `spent` counts those that have been.
-    In `lost` directions, log-ratios or factors have left no variance. `transform` names what the values went through.
-    `filled` says that some values stand in for gaps. Those at `mean_filled` and `mean_filled_covariates` are means,
-    which any other set of rows has its own of, and those at `imputed` come from a low-rank fit.
-    """
-
-    values: Any
+    values: Any  # Dense, sparse or `LogRatios`. They hold NaN only if `pairwise`.
     names: Names | None = None
     standardize: bool = True
     method: str = "pearson"
-    pairwise: bool = False
-    weights: Array | None = None
-    ordinal: Array | None = None
-    kept: Array | None = None
     center: bool = True
-    repaired_to: float | None = None
+    repaired_to: float | None = None  # The least eigenvalue, after `nearest_psd`.
+    ordinal: Array | None = None  # A mask of the items, for polychoric correlations.
+
+    # Still to be taken out of the values.
     covariates: Array | None = None
     factors: int = 0
-    spent: int = 0
-    filled: bool = False
-    lost: int = 0
+
+    # What the values have been through.
     transform: str | None = None
-    mean_filled: Array | None = None
-    mean_filled_covariates: Array | None = None
-    imputed: Array | None = None
-    em: bool = False
-    copy_of: Array | None = None
+    degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.
+    null_directions: int = 0  # In so many, log-ratios or factors have left no variance.
+
+    # Gaps. Any other set of rows fills them with its own means.
+    missing: str | None = None  # If there were any: "pairwise", "em", "mean" or "impute".
+    filled_cells: Array | None = None
+    filled_covariates: Array | None = None
+
+    # The rows.
+    weights: Array | None = None
+    kept: Array | None = None  # A mask of the user's rows,
+    row_labels: Array | None = None  # and the labels of all those.
+    copy_of: Array | None = None  # Rows with the same number are `copies` of one sample.
     copies: float = 1.0
-    row_labels: Array | None = None
-    subject_of: Array | None = None
+    subject_of: Array | None = None  # As in a `Sheet`. Each subject's own means have been taken out.
     occasions: Array | None = None
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
+
+    @property
+    def pairwise(self) -> bool:
+        """Whether the values have gaps."""
+        return self.missing in ("pairwise", "em")
+
+    @property
+    def em(self) -> bool:
+        return self.missing == "em"
+
+    @property
+    def filled(self) -> bool:
+        return self.missing in ("mean", "impute")
+
+    def without_em(self) -> "Table":
+        return replace(self, missing="pairwise") if self.em else self
 
     @property
     def plain(self) -> bool:
@@ -95,42 +108,41 @@ class Table(Stored):
         """With its columns permuted."""
         if (order == np.arange(len(order))).all():
             return self
-        by_column = {"ordinal": self.ordinal, "mean_filled": self.mean_filled, "imputed": self.imputed}
-        masks: dict[str, Any] = {
-            name: mask[..., order] for name, mask in by_column.items() if mask is not None
-        }
-        names = None if self.names is None else [self.names[j] for j in order]
-        return replace(self, values=self.values[:, order], names=names, **masks)
+        return replace(
+            self,
+            values=self.values[:, order],
+            names=None if self.names is None else [self.names[j] for j in order],
+            ordinal=None if self.ordinal is None else self.ordinal[order],
+            filled_cells=None if self.filled_cells is None else self.filled_cells[:, order],
+        )
 
     def with_gaps_reopened(self) -> "Table":
-        gaps = self.imputed if self.mean_filled is None else self.mean_filled
-        if gaps is None:
+        if self.filled_cells is None:
             return self
-        values = np.where(gaps, np.nan, self.values)
-        return replace(self, values=values, pairwise=True, filled=False, mean_filled=None, imputed=None)
+        values = np.where(self.filled_cells, np.nan, self.values)
+        return replace(self, values=values, missing="pairwise", filled_cells=None)
 
     def _rows(self, rows: Array) -> "Table":
         weights = None if self.weights is None else self.weights[rows]
-        values = self.values[rows]
+        values, used = self.values[rows], self.degrees_used
         covariates = None if self.covariates is None else self.covariates[rows]
-        if self.mean_filled is not None:
-            values = filled_with_means(values, self.mean_filled[rows], weights)
-        if covariates is not None and self.mean_filled_covariates is not None:
-            covariates = filled_with_means(covariates, self.mean_filled_covariates[rows])
+        if self.missing == "mean" and self.filled_cells is not None:
+            values = filled_with_means(values, self.filled_cells[rows], weights)
+        if covariates is not None and self.filled_covariates is not None:
+            covariates = filled_with_means(covariates, self.filled_covariates[rows])
         return replace(
             self,
             values=values,
             weights=weights,
             covariates=covariates,
             kept=None,
-            mean_filled=None,
-            mean_filled_covariates=None,
-            imputed=None,
+            filled_cells=None,
+            filled_covariates=None,
             copy_of=None if self.copy_of is None else self.copy_of[rows],
             row_labels=None,
             subject_of=None if self.subject_of is None else self.subject_of[rows],
             occasions=None,
-            spent=round(self.spent * len(rows) / len(self)) if self.subject_of is not None else self.spent,
+            degrees_used=used if self.subject_of is None else round(used * len(rows) / len(self)),
         )
 
     def source(self, *, strict: bool = True) -> Source:
@@ -188,7 +200,7 @@ class Table(Stored):
         if self.pairwise and (p := self.values.shape[1]) > 1:
             seen = p - np.isnan(self.values).sum(axis=1)
             size *= self.shares() @ (seen * (seen - 1.0)) / (p * (p - 1))
-        return max(2, round(float(size)) - self.spent)
+        return max(2, round(float(size)) - self.degrees_used)
 
     def _from_products(self) -> Source:
         shares = None if self.weights is None else self.shares()

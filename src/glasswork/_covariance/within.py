@@ -31,7 +31,7 @@ class Within(NamedTuple):
         return 1 if self.times is None else 2
 
     @property
-    def spent(self) -> int:
+    def degrees_used(self) -> int:
         """Beyond the one that any covariance spends on the mean."""
         return self.terms * len(self.starts) - 1
 

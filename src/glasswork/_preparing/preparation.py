@@ -129,31 +129,28 @@ class Preparation:
         if covariates is not None and np.isnan(covariates).any():
             covariate_gaps = np.isnan(covariates)
             covariates = filled_with_means(covariates, covariate_gaps)
-        keeps_gaps = gaps is not None and bool(gaps.any()) and recipe.missing in (None, "pairwise", "em")
+        has_gaps = gaps is not None and bool(gaps.any()) and recipe.missing != "complete"
         within = within_of(sheet, recipe)
         return Table(
             sheet.values,
             sheet.given_names,
             standardize=recipe.standardize,
             method=recipe.method,
-            pairwise=keeps_gaps,
-            em=keeps_gaps and recipe.missing == "em",
             weights=sheet.weights,
             ordinal=_ordinal(sheet) if recipe.method == "polychoric" else None,
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
-            lost=recipe.transform.directions_lost or _sums_to_zero(sheet),
+            null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
-            filled=gaps is not None and recipe.fills,
-            mean_filled=gaps if recipe.missing == "mean" else None,
-            mean_filled_covariates=covariate_gaps,
-            spent=within.spent if within else 0,
+            missing=(recipe.missing or "pairwise") if has_gaps else None,
+            filled_cells=gaps if has_gaps and recipe.fills else None,
+            filled_covariates=covariate_gaps,
+            degrees_used=within.degrees_used if within else 0,
             subject_of=sheet.subject_of,
             occasions=sheet.occasions,
             copy_of=sheet.copy_of,
             copies=1.0 if sheet.copy_of is None else sheet.n / len(np.unique(sheet.copy_of)),
             row_labels=labels,
-            imputed=gaps if recipe.missing == "impute" else None,
         )
 
     def estimate(self) -> Covariance:
@@ -161,7 +158,7 @@ class Preparation:
             table, source = _without_factors(self.table(), self._recipe.factors)
             _note_sample_size(table, source, self._recipe.factors)
         self.take(*_done_in_each_estimate(self.sheet, table))
-        if table.confounded or table.transform or table.spent:
+        if table.confounded or table.transform or table.degrees_used:
             # New rows come neither transformed nor adjusted, so the means to measure them from are unknown.
             source.location = np.full(source.p, np.nan), np.ones(source.p)
         return Covariance(source, table, self.plan.methods, tuple(findings))

@@ -33,15 +33,17 @@ def stays_lazy(table: Any) -> bool:
     return bool(table.plain and (is_sparse(values) or mapped or values.size > _LARGEST_HELD_CELLS))
 
 
-def degrees_spent(table: Any) -> int:
+def degrees_needed(table: Any) -> int:
     """Raises if next to none are left."""
-    spent = basis_of(table.covariates, table.shares()).shape[1] + table.factors
-    if len(table) - spent < 3:
-        cause = f"Taking {spent:,} covariates and factors out of {len(table):,} rows leaves next to nothing."
+    degrees = basis_of(table.covariates, table.shares()).shape[1] + table.factors
+    if len(table) - degrees < 3:
+        cause = (
+            f"Taking {degrees:,} covariates and factors out of {len(table):,} rows leaves next to nothing."
+        )
         if table.kept is not None:
             raise ValueError(Message(cause, _FEWER))
         raise NoOptimumError(Message(f"{cause} Those rows are one fold or resample.", _FEWER))
-    return int(spent)
+    return int(degrees)
 
 
 def as_residuals(table: Any) -> Any:
@@ -51,16 +53,16 @@ def as_residuals(table: Any) -> Any:
     n, p = table.values.shape
     check_room(3 * n * p, "Holding the residuals")
     later = table.factors if table.pairwise else 0
-    spent = degrees_spent(table) - later
+    degrees = degrees_needed(table) - later
     values = residuals(_linear_values(table), table.shares(), table.covariates, table.factors - later)
-    values *= np.sqrt(n / (n - spent))  # The divisor of a covariance is the n that is reported.
+    values *= np.sqrt(n / (n - degrees))  # The divisor of a covariance is the n that is reported.
     return replace(
         table,
         values=values,
         covariates=None,
         factors=later,
-        spent=table.spent + spent,
-        lost=table.lost + table.factors - later,
+        degrees_used=table.degrees_used + degrees,
+        null_directions=table.null_directions + table.factors - later,
     )
 
 
@@ -96,17 +98,17 @@ def _lazy_parts(table: Any) -> tuple[Source, LazyColumns, Array, Array]:
 
 
 def _lazily_reduced(table: Any, strict: bool) -> Source:
-    spent = degrees_spent(table)
+    degrees = degrees_needed(table)
     inner, columns, basis, loadings = _lazy_parts(table)
     if table.factors:
         scores = scores_of(columns.residual_operator(basis, shares_left(loadings)), table.factors)
         loadings = np.hstack([loadings, columns.correlations_with(scores)])
-    return _reduced(table, inner, loadings, spent, strict)
+    return _reduced(table, inner, loadings, degrees, strict)
 
 
 def _reduced_matrix(table: Any, strict: bool) -> Source:
     bare, p = replace(table, covariates=None, factors=0), table.values.shape[1]
-    spent, shares = degrees_spent(table), table.shares()
+    degrees, shares = degrees_needed(table), table.shares()
     basis = basis_of(table.covariates, shares)
     # As continuous columns, the covariates get their polyserial correlations with the items.
     joint = replace(
@@ -121,17 +123,17 @@ def _reduced_matrix(table: Any, strict: bool) -> Source:
         left = shares_left(loadings)
         values, vectors = components_of_matrix(ReducedSource(inner, loadings, np.ones(p), 0), table.factors)
         loadings = np.hstack([loadings, np.sqrt(left)[:, None] * vectors * np.sqrt(np.maximum(values, 0))])
-    reduced = _reduced(table, inner, loadings, spent, strict)
+    reduced = _reduced(table, inner, loadings, degrees, strict)
     return holding(np.asarray(reduced), reduced)
 
 
-def _reduced(table: Any, inner: Source, loadings: Array, spent: int, strict: bool) -> Source:
+def _reduced(table: Any, inner: Source, loadings: Array, degrees: int, strict: bool) -> Source:
     left = shares_left(loadings)
     if strict:
         _refuse_explained(table, (left == 0) & (inner.variances > 0))
-    gain = np.where(left > 0, left * len(table) / (len(table) - spent), 1.0)
+    gain = np.where(left > 0, left * len(table) / (len(table) - degrees), 1.0)
     variances = inner.variances if table.standardize else inner.variances * gain
-    source = ReducedSource(inner, loadings, variances, max(2, (inner.n or 0) - spent))
+    source = ReducedSource(inner, loadings, variances, max(2, (inner.n or 0) - degrees))
     if inner.location is not None:
         source.location = np.zeros(inner.p), inner.location[1] * (np.sqrt(gain) if table.standardize else 1)
     return source

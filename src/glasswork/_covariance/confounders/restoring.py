@@ -17,9 +17,9 @@ _ROUNDS = 30
 _LEAST_PRECISION = 1e-3  # Of a restored direction, which must have a finite variance.
 
 
-def lost_directions(source: Source, table: Table | None) -> Array:
+def null_directions(source: Source, table: Table | None) -> Array:
     """As orthonormal columns. With too few rows to tell them from the others that have no variance, there are none."""
-    count = 0 if table is None else table.lost + table.factors
+    count = 0 if table is None else table.null_directions + table.factors
     if not count or source.p > _WIDEST or (source.n or 0) < source.p + 2 or not source.variances.all():
         return np.empty((source.p, 0))
     return np.linalg.eigh(correlations_among(source, np.arange(source.p)))[1][:, :count]
@@ -27,12 +27,12 @@ def lost_directions(source: Source, table: Table | None) -> Array:
 
 def restored(source: Source, table: Table | None) -> Source:
     """An estimate of what the source would be with nothing lost, on the same scale."""
-    if not (lost := lost_directions(source, table)).size:
+    if not (removed := null_directions(source, table)).size:
         return source
-    matrix = filled_along(correlations_among(source, np.arange(source.p)), lost)
+    matrix = filled_along(correlations_among(source, np.arange(source.p)), removed)
     if np.linalg.eigvalsh(matrix)[0] > 1e-8:
-        precision = restored_precision(np.linalg.inv(matrix), lost)
-        matrix = np.linalg.inv(_with_clear_edges(precision, lost, source.n or 0))
+        precision = restored_precision(np.linalg.inv(matrix), removed)
+        matrix = np.linalg.inv(_with_clear_edges(precision, removed, source.n or 0))
     scale = np.sqrt(source.variances / matrix.diagonal())
     matrix = (matrix + matrix.T) * (0.5 * np.outer(scale, scale))
     np.fill_diagonal(matrix, source.variances)

@@ -184,8 +184,8 @@ class Evidence(RowEvidence):
         if self.spectra is not None:
             found[:, 0] /= self._serial_factors(first, second)
         if self.table is not None and self.scored is not self.source:
-            lost = self.table.lost + self.table.factors
-            found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * lost / self.source.p**2
+            removed = self.table.null_directions + self.table.factors
+            found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * removed / self.source.p**2
         found[:, 1] = self.efficiency[first] * self.efficiency[second]
         found[:, 2:] = 1.0, np.inf
         if self.table is not None and (apart := first != second).any():

@@ -89,7 +89,7 @@ class RowEvidence:
         assert self.spectra is not None
         factors = self.spectra.factors(first, second, correlations_of(self.source, first, second))
         # The spectra show what taking out subjects' means has cost, and n has paid for that already.
-        return np.maximum(factors * self.n / (self.n + self.residuals.spent), 1.0)
+        return np.maximum(factors * self.n / (self.n + self.residuals.degrees_used), 1.0)
 
     @cached_property
     def _sampled_factors(self) -> Array:

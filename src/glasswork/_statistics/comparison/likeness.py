@@ -48,7 +48,9 @@ def _known_inflation(evidence: Evidence) -> float:
     rows = evidence.n if evidence.counts is None else evidence.counts[first, second]
     efficiency = evidence.efficiency[first] * evidence.efficiency[second]
     table = evidence.residuals
-    return float(np.mean((len(table) / table.copies - table.spent) / np.maximum(rows * efficiency, 1.0)))
+    return float(
+        np.mean((len(table) / table.copies - table.degrees_used) / np.maximum(rows * efficiency, 1.0))
+    )
 
 
 def _spread_of_weights(table: Table) -> float:

@@ -61,9 +61,9 @@ def pooled(tables: list[Table]) -> list[Table]:
         if table.covariates is not None
     ]
     covariates = np.concatenate(parts) if parts else None
-    gaps: dict[str, Any] = {
-        name: any(getattr(table, name) for table in tables) for name in ("pairwise", "em")
-    }
+    with_gaps = next(
+        (rule for rule in ("em", "pairwise") if any(own.missing == rule for own in tables)), None
+    )
     return [
         replace(
             table,
@@ -73,7 +73,7 @@ def pooled(tables: list[Table]) -> list[Table]:
             kept=None,
             copy_of=None,
             subject_of=None,
-            **gaps,
+            missing=with_gaps or table.missing,
         )
         for table in tables
     ]

@@ -8,7 +8,7 @@ from ..._base.checks import check_count
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..._covariance.confounders.adjusted import components_of_table
-from ..._covariance.confounders.restoring import lost_directions
+from ..._covariance.confounders.restoring import null_directions
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.dense import DenseSource, held
@@ -74,7 +74,7 @@ def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
     if table.pairwise:
         gain = _rows_over_shared(source, table)
         size = size if n is not None or table.em else round(size * gain)
-    removed = lost_directions(source, table) if table.lost else np.empty((source.p, 0))
+    removed = null_directions(source, table) if table.null_directions else np.empty((source.p, 0))
     if table.factors and not removed.size:
         values, vectors = components_of_table(table, table.factors)
         removed = np.linalg.qr(vectors * np.sqrt(np.maximum(1 - vectors**2 @ values, 0))[:, None])[0]

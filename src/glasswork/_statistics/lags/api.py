@@ -85,7 +85,7 @@ def _innovations(design: Lagged, slopes: Array) -> Array:
 
 def _evidence(design: Lagged, slopes: Array) -> Evidence:
     """Of the residuals beside the past. That the past is a series matters only if the residuals are one too."""
-    left = replace(design.table, values=_residuals(design, slopes), em=False)
+    left = replace(design.table.without_em(), values=_residuals(design, slopes))
     both = replace(left, values=np.hstack([left.values, design.past]))
     return Evidence(
         held(both.source(strict=False)), both, Evidence(left.source(strict=False), left).dependence
@@ -103,9 +103,9 @@ def _of_innovations(S: Covariance, given: Table, design: Lagged, slopes: Array) 
         standardize=given.standardize,
         method=given.method,
         kept=kept,
-        spent=design.table.spent + round(np.count_nonzero(slopes) / len(slopes)),
-        filled=given.filled,
-        lost=given.lost + given.factors,
+        degrees_used=design.table.degrees_used + round(np.count_nonzero(slopes) / len(slopes)),
+        missing=given.missing if given.filled else design.table.missing,
+        null_directions=given.null_directions + given.factors,
         subject_of=None if given.subject_of is None else given.subject_of[rows],
     )
     if len(fixed := np.flatnonzero(~(np.nanstd(table.values, axis=0) > 1e-7 * design.deviations))):

@@ -1,6 +1,5 @@
 """Each row beside those that came right before it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +40,7 @@ def lagged(given: Table, lags: int, detrend: bool) -> Lagged:
     assert given.occasions is not None
     n, p = given.values.shape
     check_room(4 * n * p * (lags + 1) + 12 * p * p * lags, f"Setting {p:,} variables beside their past")
-    table = replace(given, em=False).take(np.arange(n))
+    table = given.without_em().take(np.arange(n))
     values = np.asarray(table.values.toarray() if is_sparse(table.values) else table.values, np.float64)
     if table.method != "pearson":
         values = normal_scores(values, table.shares())
@@ -52,21 +51,19 @@ def lagged(given: Table, lags: int, detrend: bool) -> Lagged:
     occasions = given.occasions[rows]
     weights = None if table.weights is None else table.weights[rows]
     within = Within.of(subject_of[rows], occasions if detrend else None, weights)
-    if len(rows) - max(within.spent, 0) < _FEWEST_ROWS + lags:
+    if len(rows) - max(within.degrees_used, 0) < _FEWEST_ROWS + lags:
         cause = f"Only {len(rows):,} of the {n:,} rows come right after {'another' if lags == 1 else f'{lags} others'}."
         remedy = "lower " + LAGS if lags > 1 else "if a day has one row, let the day alone give the time"
         raise ValueError(Message(cause + " That is too few to tell what comes next.", remedy))
     beside = within.residuals(np.hstack([values[rows - lag] / deviations for lag in range(lags + 1)]))
-    has_gaps = bool(np.isnan(beside).any())
-    spent = within.spent + table.spent - given.spent
+    rule = "em" if given.em else "pairwise"
     joint = Table(
         beside,
         None,
         False,
-        pairwise=has_gaps,
-        em=given.em and has_gaps,
+        missing=rule if np.isnan(beside).any() else None,
         weights=weights,
-        spent=spent,
+        degrees_used=within.degrees_used + table.degrees_used - given.degrees_used,
         occasions=occasions,
     )
     return Lagged(joint, rows, within, deviations)
