@@ -15,6 +15,7 @@ from scipy.sparse.linalg import LinearOperator, svds
 import glasswork as gw
 from benchmarks.common import median_time, memory_bytes, print_table, reset_peak_memory, timed
 from glasswork._completion.observed import read_observed
+from glasswork._completion.options import CompletionOptions
 from glasswork._completion.problem import CompletionProblem
 from samples.low_rank import triples
 
@@ -105,7 +106,7 @@ def synthetic(m, n, size, rank, snr, spread=0.0):
 
 
 def alpha_max(X):
-    return CompletionProblem(read_observed(X)).alpha_max()
+    return CompletionProblem(read_observed(X), CompletionOptions()).alpha_max()
 
 
 def report_large(X, alpha, test_error):

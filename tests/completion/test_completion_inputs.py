@@ -7,7 +7,9 @@ import scipy.sparse as sp
 
 import glasswork as gw
 from glasswork._base.archive import read_archive
-from glasswork._completion.selection import select_alpha
+from glasswork._completion.observed import read_observed
+from glasswork._completion.options import CompletionOptions
+from glasswork._completion.selection import choose_alpha
 from samples.low_rank import low_rank_table
 
 X = low_rank_table(14, 18, 2, 0.35, 3, 1)[0] + 3
@@ -122,8 +124,8 @@ def test_a_saved_fit_predicts_the_same(tmp_path, labels, gamma):
 
 def test_selection_is_the_same_for_a_table_and_its_triples():
     table, triples = (
-        select_alpha(X, center="mean"),
-        select_alpha((USERS[ROWS], COLUMNS, VALUES), center="mean"),
+        choose_alpha(read_observed(X), CompletionOptions(center="mean")),
+        choose_alpha(read_observed((USERS[ROWS], COLUMNS, VALUES)), CompletionOptions(center="mean")),
     )
     np.testing.assert_array_equal(table.rmse, triples.rmse)
     assert triples.fit.alpha == table.alphas[table.rmse.argmin()]

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from glasswork._completion.selection import select_alpha
+from glasswork._completion.observed import read_observed
+from glasswork._completion.options import CompletionOptions
+from glasswork._completion.selection import choose_alpha
 from glasswork._report.completion_report import completion_output
 
 
@@ -17,6 +19,6 @@ def test_the_sentences_say_how_alpha_was_found_and_where_predictions_are_held(no
     X = generator.standard_normal((150, 2)) @ generator.standard_normal((2, 10))
     X += noise * generator.standard_normal(X.shape)
     X[generator.random(X.shape) < 0.25] = np.nan
-    selection = select_alpha(X, clip=clip)
+    selection = choose_alpha(read_observed(X), CompletionOptions(clip=clip))
     findings = completion_output("x", selection.fit, selection, None, None, observed=np.isfinite(X).sum())
     assert [part for part in parts if part not in " ".join(findings.sentences)] == []

@@ -22,7 +22,7 @@ NAMES = [
     "</script><script>window.ran=1</script>",
     "<img src=x onerror=window.ran=1>",
     "=HYPERLINK(1)",
-    r"$\frac{$ & $title",
+    r"$\frac{$ & {{ title }}",
     "[bold]red[/]",
     "\x1b[2Jclear",
     "基因",

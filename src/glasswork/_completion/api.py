@@ -3,18 +3,22 @@
 import math
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from .._base.checks import check_number
 from .._base.errors import ConvergenceWarning
 from .._base.telling import warn
 from .._runtime import progress
 from .doubts import read_checked, warn_of_rank
+from .forms import Incomplete
+from .options import CompletionOptions
 from .problem import CompletionProblem
 from .result import CompletionFit
-from .selection import select_alpha
+from .selection import choose_alpha
 
 
 def soft_impute(
-    X: Any,
+    X: Incomplete,
     alpha: float | None = None,
     *,
     gamma: float = math.inf,
@@ -61,23 +65,33 @@ def soft_impute(
     >>> fit.predict(["ann"], ["Heat"]).tolist()
     [5.0]
     """
-    options: dict[str, Any] = {
-        "gamma": gamma,
-        "unshrink": unshrink,
-        "center": center,
-        "scale": scale,
-        "clip": clip,
-    }
-    options |= {"rank": rank, "exact_rank": exact_rank, "max_rank": max_rank}
-    options |= {"solver": solver, "tol": tol, "max_iter": max_iter, "n_jobs": n_jobs}
+    options = CompletionOptions(
+        gamma=gamma,
+        unshrink=unshrink,
+        rank=rank,
+        exact_rank=exact_rank,
+        max_rank=max_rank,
+        center=center,
+        scale=scale,
+        clip=clip,
+        solver=solver,
+        tol=tol,
+        max_iter=max_iter,
+        n_jobs=n_jobs,
+    )
     if alpha is None:
-        return select_alpha(read_checked(X), **options).fit
+        return choose_alpha(read_checked(X), options).fit
     alpha = check_number("alpha", alpha, strict=True)
-    return CompletionProblem(read_checked(X), **options).checked().fit(alpha)
+    return CompletionProblem(read_checked(X), options).checked().fit(alpha)
 
 
 def soft_impute_path(
-    X: Any, alphas: Any = None, *, n_alphas: int = 20, alpha_min_ratio: float = 0.05, **options: Any
+    X: Incomplete,
+    alphas: ArrayLike | None = None,
+    *,
+    n_alphas: int = 20,
+    alpha_min_ratio: float = 0.05,
+    **options: Any,
 ) -> list[CompletionFit]:
     """Fits for a sequence of penalties, largest first, each started from the last.
 
@@ -94,7 +108,7 @@ def soft_impute_path(
     """
     if options.get("exact_rank"):
         raise ValueError("The rank changes along a path, so exact_rank applies to soft_impute only.")
-    problem = CompletionProblem(read_checked(X), **options).checked()
+    problem = CompletionProblem(read_checked(X), CompletionOptions(**options)).checked()
     grid = problem.grid(alphas, n_alphas, alpha_min_ratio)
     fits: list[CompletionFit] = []
     try:
@@ -109,5 +123,7 @@ def soft_impute_path(
             raise
         warn(f"Interrupted: the path has {len(fits)} of its {len(grid)} fits.", ConvergenceWarning)
     else:
-        warn_of_rank(max(reversed(fits), key=lambda fit: fit.rank), problem.rank, "go down to smaller alphas")
+        warn_of_rank(
+            max(reversed(fits), key=lambda fit: fit.rank), problem.options.rank, "go down to smaller alphas"
+        )
     return fits

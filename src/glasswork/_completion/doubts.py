@@ -1,14 +1,13 @@
 """Warnings about a table that can be completed, but probably not as was meant."""
 
-from typing import Any
-
 import numpy as np
 
 from .._base.errors import DataWarning
+from .._base.phrases import listed
 from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import Message, Wording
-from .forms import triples_in
+from .forms import Incomplete, triples_in
 from .observed import Observed, read_observed
 from .result import CompletionFit
 from .scaling import Range, Scaling, column_deviations
@@ -18,7 +17,7 @@ _MIXED_FROM = 20
 _FEWEST_TO_JUDGE, _NAMED = 5, 4
 
 
-def read_checked(X: Any) -> Observed:
+def read_checked(X: Incomplete | Observed) -> Observed:
     """With a warning for a narrow, complete table whose first two columns look like the labels of its entries."""
     observed = read_observed(X)
     matrix, (m, n) = observed.matrix, observed.matrix.shape
@@ -61,9 +60,7 @@ def warn_of_rank(fit: CompletionFit, wanted: int | None, remedy: str | None) -> 
 
 
 def _named(labels: Array | None, positions: Array) -> str:
-    names = (positions[:_NAMED] if labels is None else labels[positions[:_NAMED]]).tolist()
-    more = f" and {len(positions) - _NAMED:,} more" if len(positions) > _NAMED else ""
-    return ", ".join(map(repr, names)) + more
+    return listed((positions if labels is None else labels[positions]).tolist(), _NAMED, repr)
 
 
 def _empty_lines(observed: Observed, scaling: Scaling) -> str:

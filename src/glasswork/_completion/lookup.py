@@ -1,19 +1,18 @@
 """Finding a fit's rows and columns among those that are asked for."""
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 
 from .._base.errors import DataWarning
 from .._base.matching import order_of, places_of
 from .._base.telling import warn
 from .._base.types import Array
-from .forms import column_labels_of, is_pandas
+from .forms import Incomplete, column_labels_of, is_pandas
 from .observed import Observed, read_observed
 
 
-def table_in_order(X: Any, labels: Array | None, size: int) -> tuple[Observed, Array | None]:
+def table_in_order(X: Incomplete, labels: Array | None, size: int) -> tuple[Observed, Array | None]:
     """A table's entries under the fitted columns, and where those stand in it; None if as they were fitted."""
     given = column_labels_of(X)
     order = None if labels is None or given is None else order_of(list(labels), list(given), "X")
@@ -25,7 +24,7 @@ def table_in_order(X: Any, labels: Array | None, size: int) -> tuple[Observed, A
     return observed, order
 
 
-def triples_in_order(X: Any, labels: Array | None, size: int) -> Observed:
+def triples_in_order(X: Incomplete, labels: Array | None, size: int) -> Observed:
     """Listed entries under the fitted columns. Those in any other column are left out."""
     listed = read_observed(X, allow_empty=True)
     assert listed.column_labels is not None
@@ -37,7 +36,7 @@ def triples_in_order(X: Any, labels: Array | None, size: int) -> Observed:
 
 
 def positions_in(
-    asked: Any, labels: Array | None, size: int, side: str, if_new: str = "their predictions are means"
+    asked: ArrayLike, labels: Array | None, size: int, side: str, if_new: str = "their predictions are means"
 ) -> Array:
     """Where the asked rows or columns are in the fit, with -1 for a label that it has not seen."""
     if labels is None:

@@ -31,7 +31,7 @@ def exact_fit(problem: CompletionProblem, chosen: CompletionFit, least: float) -
         grew = fit.rank > chosen.rank + _SPARE_FACTORS or numbers >= problem.observed.matrix.nnz
         if grew or not fit.converged or (_misfits(fit) and fit.objective > _FIRST_STEP * before.objective):
             return None
-    lost_rank = problem.rank is not None and fit.rank < min(problem.rank, chosen.rank)
+    lost_rank = fit.rank < min(problem.options.rank or 0, chosen.rank)
     return None if lost_rank or _misfits(fit) else fit
 
 
@@ -40,8 +40,8 @@ def _recentre(problem: CompletionProblem, fit: CompletionFit) -> float:
     scaling, observed = problem.scaling, problem.observed
     if scaling.center != "columns" or scaling.scale not in (None, "columns"):
         return 0.0
-    if problem.places is not None:
-        fit = fit._with_columns(np.argsort(problem.places))
+    if problem.column_order is not None:
+        fit = fit._with_columns(np.argsort(problem.column_order))
     (rows, columns), count = observed.positions(), len(fit.v)
     residuals = np.bincount(columns, observed.matrix.data - fit._predict_at(rows, columns), count)
     shift = residuals / np.maximum(np.bincount(columns, minlength=count), 1) / scaling.columns.scale

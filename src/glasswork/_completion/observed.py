@@ -1,13 +1,23 @@
 """Reading a table with gaps, a sparse matrix or triples into one form."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 
 from .._base.types import Array
 from .._base.wording import TABLE
-from .forms import column_labels_of, is_pandas, numbers_in, sorting, triples_in, tuple_advice
+from .forms import (
+    Incomplete,
+    Triples,
+    column_labels_of,
+    is_pandas,
+    label_order,
+    numbers_in,
+    triples_in,
+    tuple_advice,
+)
 
 _LARGEST, _SMALLEST = 1e140, 1e-140  # Sums of squares must stay within floating point.
 
@@ -38,7 +48,7 @@ class Observed(NamedTuple):
         """
         if self.column_labels is None:
             return self, None
-        order = sorting(self.column_labels.tolist())
+        order = label_order(self.column_labels.tolist())
         if (np.diff(order) > 0).all():
             return self, None
         matrix = self.matrix[:, order]
@@ -46,11 +56,11 @@ class Observed(NamedTuple):
         return Observed(matrix, self.row_labels, self.column_labels[order]), np.argsort(order)
 
 
-def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
+def read_observed(X: Incomplete | Observed, *, allow_empty: bool = False) -> Observed:
     if isinstance(X, Observed):
         return X
     if (triples := triples_in(X)) is not None:
-        observed = _from_triples(*triples)
+        observed = _from_triples(triples)
     elif sp.issparse(X):
         observed = _from_sparse(X)
     else:
@@ -77,7 +87,7 @@ def read_observed(X: Any, *, allow_empty: bool = False) -> Observed:
     return observed
 
 
-def _from_table(X: Any) -> Observed:
+def _from_table(X: object) -> Observed:
     labels = X.index.to_numpy(copy=True) if is_pandas(X) else None, column_labels_of(X)
     if is_pandas(X) and X.shape[1]:
         try:
@@ -92,7 +102,7 @@ def _from_table(X: Any) -> Observed:
     return Observed(sp.csr_array((table[seen], np.nonzero(seen)[1], indptr), table.shape), *labels)
 
 
-def _check_two_dimensional(X: Any) -> None:
+def _check_two_dimensional(X: Array | sp.sparray) -> None:
     if X.ndim != 2:
         raise ValueError(
             f"X has shape {X.shape}. Give a two-dimensional table with NaN for missing, a sparse matrix, "
@@ -100,7 +110,7 @@ def _check_two_dimensional(X: Any) -> None:
         )
 
 
-def _from_sparse(X: Any) -> Observed:
+def _from_sparse(X: sp.sparray) -> Observed:
     _check_two_dimensional(X)
     if X.format == "csr":
         matrix = sp.csr_array((numbers_in(X.data, "X"), X.indices, X.indptr), X.shape)
@@ -110,9 +120,9 @@ def _from_sparse(X: Any) -> Observed:
     return _from_positions(entries.row, entries.col, numbers_in(entries.data, "X"), X.shape)
 
 
-def _from_triples(rows: Any, columns: Any, values: Any) -> Observed:
-    values = numbers_in(values, "The values of (rows, columns, values)")
-    (rows, row_labels), (columns, column_labels) = _encode(rows, "row"), _encode(columns, "column")
+def _from_triples(triples: Triples) -> Observed:
+    values = numbers_in(triples[2], "The values of (rows, columns, values)")
+    (rows, row_labels), (columns, column_labels) = _encode(triples[0], "row"), _encode(triples[1], "column")
     if not rows.shape == columns.shape == values.shape:
         raise ValueError(
             "(rows, columns, values) must be three sequences of one length; "
@@ -122,7 +132,7 @@ def _from_triples(rows: Any, columns: Any, values: Any) -> Observed:
     return _from_positions(rows, columns, values, shape, row_labels, column_labels)
 
 
-def _encode(labels: Any, side: str) -> tuple[Array, Array]:
+def _encode(labels: ArrayLike, side: str) -> tuple[Array, Array]:
     """Positions, and the distinct labels: sorted, if they can be."""
     import pandas as pd
 

@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 
-from .._base.checks import check_choice, check_count, check_number
+from .._base.checks import check_count, check_number
 from .._base.errors import ConvergenceWarning, DataWarning
 from .._base.grids import DEEPEST, refuse_count
 from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import ALPHA, Message, Wording
-from .._kernels.thresholds import check_gamma
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
 from .doubts import warn_of_doubts, warn_of_rank
 from .new_rows import nonconvex_rule, ridge_rule
 from .observed import Observed
+from .options import CompletionOptions
 from .result import CompletionFit
 from .scaling import Scaling, checked_range, standardize
 from .solvers.certificate import spectral_norm
@@ -27,7 +28,6 @@ from .solvers.pattern import Pattern
 from .solvers.proximal import ThesisSolver, descend_nonconvex
 from .solvers.unshrink import unshrink
 
-_SOLVERS: dict[str, Any] = {"auto": FactoredSolver, "svd": ThesisSolver}
 _FACTOR_BYTES = 8 * 2**30  # Without max_rank, the rank stops where the factors' copies would pass this.
 _RANK_STEP = 0.8
 _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the solution no longer changes.
@@ -36,53 +36,20 @@ _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the so
 class CompletionProblem:
     """The standardised entries, with the long side as rows and with values of about 1."""
 
-    def __init__(
-        self,
-        observed: Observed,
-        *,
-        gamma: float = math.inf,
-        unshrink: str | None = None,
-        rank: int | None = None,
-        exact_rank: bool = False,
-        max_rank: int | None = None,
-        center: str | bool | None = None,
-        scale: str | bool | None = None,
-        clip: Any = None,
-        solver: str = "auto",
-        tol: float = 1e-4,
-        max_iter: int = 5000,
-        n_jobs: int | None = None,
-    ) -> None:
-        self._gamma = check_gamma(gamma, "mcp")
-        if unshrink is None or isinstance(unshrink, bool):
-            self._unshrink = "diagonal" if unshrink else None
-        else:
-            self._unshrink = check_choice("unshrink", unshrink, ("diagonal", "full"))
-        if self._unshrink and self._gamma < math.inf:
-            raise ValueError(
-                "unshrink applies to the nuclear norm only; give either unshrink or a finite gamma."
-            )
-        if rank is not None and max_rank is not None:
-            raise ValueError("Give rank (the fixed-rank fit is wanted) or max_rank (a budget), not both.")
-        if exact_rank and rank is None:
-            raise ValueError("exact_rank needs the rank that is wanted; give rank too.")
-        self._clip, self._units_known = checked_range(clip), scale is not None
-        self._solver = _SOLVERS[check_choice("solver", solver, _SOLVERS)]
-        self._tol = check_number("tol", tol, 0.0, 1.0, strict=True)
-        self._max_iter = check_count("max_iter", max_iter)
-
-        self.observed, self.places = observed.by_column_label()
+    def __init__(self, observed: Observed, options: CompletionOptions) -> None:
+        self.options, self._clip = options, checked_range(options.clip)
+        self._gamma, self._tol, self._max_iter = (
+            float(options.gamma),
+            float(options.tol),
+            int(options.max_iter),
+        )
+        self.observed, self.column_order = observed.by_column_label()
         matrix = self.observed.matrix
         short, long = sorted(matrix.shape)
-        self.rank, self.exact_rank = rank, bool(exact_rank)
-        if rank is not None:
-            max_rank = check_count("rank", rank)
-        elif max_rank is None:
-            max_rank = max(1, _FACTOR_BYTES // (8 * (5 * long + 50 * short)))
-        self._max_rank = min(check_count("max_rank", max_rank), short)
-
-        self._threads = resolve_jobs(n_jobs)
-        self._load(*standardize(matrix, center, scale))
+        affordable = max(1, _FACTOR_BYTES // (8 * (5 * long + 50 * short)))
+        self._max_rank = min(int(options.rank or options.max_rank or affordable), short)
+        self._threads = resolve_jobs(options.n_jobs)
+        self._load(*standardize(matrix, options.center, options.scale))
 
     def _load(self, scaling: Scaling, values: Array) -> None:
         self.scaling, matrix = scaling, self.observed.matrix
@@ -101,7 +68,7 @@ class CompletionProblem:
 
     def checked(self) -> Self:
         """Warn of what is doubtful in the table."""
-        warn_of_doubts(self.observed, self.scaling, self._clip, units_known=self._units_known)
+        warn_of_doubts(self.observed, self.scaling, self._clip, units_known=self.options.scale is not None)
         return self
 
     def alpha_max(self) -> float:
@@ -109,39 +76,40 @@ class CompletionProblem:
         with single_threaded_blas():
             return self._unit * spectral_norm(self._pattern, self._values) or 1.0
 
-    def grid(self, alphas: Any, n_alphas: int, alpha_min_ratio: float) -> Array:
+    def grid(self, alphas: ArrayLike | None, n_alphas: int, alpha_min_ratio: float) -> Array:
         """The given alphas, largest first, or else a geometric sequence down from `alpha_max`."""
         if alphas is None:
             ratio = check_number("alpha_min_ratio", alpha_min_ratio, 0.0, 1.0, strict=True)
             return self.alpha_max() * np.geomspace(1.0, ratio, check_count("n_alphas", n_alphas))
         refuse_count(alphas)
-        if np.ndim(alphas) != 1 or not len(alphas):
+        given = np.asarray(alphas, dtype=object)
+        if given.ndim != 1 or not given.size:
             raise ValueError(f"alphas must be a sequence of positive numbers, or None; got {alphas!r}.")
-        return np.array(sorted((check_number("alpha", alpha, strict=True) for alpha in alphas), reverse=True))
+        return np.array(sorted((check_number("alpha", alpha, strict=True) for alpha in given), reverse=True))
 
     def fit(self, alpha: float) -> CompletionFit:
         """The fit at alpha, or with `exact_rank` at the first below it to reach that rank. Says if it falls short."""
         alphas = [alpha]
-        if self.exact_rank:
+        if self.options.exact_rank:
             top = self.alpha_max()
             while alphas[-1] > DEEPEST * top:
                 alphas.append(_RANK_STEP * min(alphas[-1], top))
         for fit in self.fits(alphas):
             if not self.lacks_rank(fit):
                 break
-        warn_of_rank(
-            fit, self.rank, None if self.exact_rank else "add exact_rank=True to lower alpha as needed"
-        )
+        remedy = None if self.options.exact_rank else "add exact_rank=True to lower alpha as needed"
+        warn_of_rank(fit, self.options.rank, remedy)
         return fit
 
     def lacks_rank(self, fit: CompletionFit) -> bool:
         """Whether `exact_rank` asks for a smaller alpha than this fit's."""
-        return self.exact_rank and fit.rank < self._max_rank
+        return self.options.exact_rank and fit.rank < self._max_rank
 
     def fits(self, alphas: Iterable[float], *, quiet: bool = False) -> Iterator[CompletionFit]:
         """One fit for each alpha, each convex solution starting from the last."""
+        method = ThesisSolver if self.options.solver == "svd" else FactoredSolver
         with single_threaded_blas():
-            solver = self._solver(self._pattern, self._values, self._max_rank)
+            solver = method(self._pattern, self._values, self._max_rank)
         for alpha in map(float, alphas):
             level = min(alpha / self._unit, _ALPHA_RANGE[1])
             if level < _ALPHA_RANGE[0]:
@@ -154,33 +122,27 @@ class CompletionProblem:
             yield fit
 
     def _finish(self, convex: Solution, alpha: float, level: float, quiet: bool) -> CompletionFit:
-        pattern, values, solution = self._pattern, self._values, convex
+        pattern, values, options, solution = self._pattern, self._values, self.options, convex
         core = np.diag(convex.z.d)
-        if self._unshrink == "full" and 2 * core.size > len(values) and not quiet:
+        if options.unshrink == "full" and 2 * core.size > len(values) and not quiet:
             warn(
                 f'At alpha={alpha:g}, unshrink="full" fits {core.size:,} numbers to {len(values):,} entries, so '
                 'its predictions may be wild; raise alpha or use unshrink="diagonal".',
                 DataWarning,
             )
-        if self._unshrink or self._gamma < math.inf:
+        if options.unshrink or self._gamma < math.inf:
             refit = unshrink(
-                pattern, values, convex.z, diagonal=self._unshrink != "full", max_iter=self._max_iter
+                pattern, values, convex.z, diagonal=options.unshrink != "full", max_iter=self._max_iter
             )
-            if self._unshrink:
+            if options.unshrink:
                 core, outcome = refit.core, convex.outcome if refit.converged else "max_iter"
                 solution = Solution(refit.z, refit.rss / 2, None, refit.stationarity, convex.n_iter, outcome)
             else:
-                limits: dict[str, Any] = {
-                    "max_rank": self._max_rank,
-                    "tol": self._tol,
-                    "max_iter": self._max_iter,
-                }
-                solution = descend_nonconvex(
-                    pattern, values, [refit.z, convex.z], level, self._gamma, **limits
-                )
+                starts, limits = [refit.z, convex.z], (self._max_rank, self._tol, self._max_iter)
+                solution = descend_nonconvex(pattern, values, starts, level, self._gamma, *limits)
 
         converged = solution.outcome == "converged" or (
-            solution.outcome == "max_rank" and self.rank is not None
+            solution.outcome == "max_rank" and options.rank is not None
         )
         if not converged and not quiet:
             warn(self._shortfall(solution, alpha), ConvergenceWarning)
@@ -208,7 +170,7 @@ class CompletionProblem:
             _scaling=self.scaling,
             _row_rule=rule,
         )
-        return fit if self.places is None else fit._with_columns(self.places)
+        return fit if self.column_order is None else fit._with_columns(self.column_order)
 
     def _oriented(self, z: LowRank) -> LowRank:
         return z.transposed() if self._transposed else z

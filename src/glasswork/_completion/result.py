@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.archive import Arrays, Fields, as_tuples
 from .._base.result import Result, pack, unpack
 from .._base.types import Array
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
-from .forms import is_pandas, triples_in
+from .forms import Incomplete, is_pandas, triples_in
 from .lookup import positions_in, table_in_order, triples_in_order
 from .new_rows import RowRule
 from .observed import Observed
@@ -90,7 +91,7 @@ class CompletionFit(Result):
 
         return None if self._curve is None else pd.DataFrame(self._curve, copy=True)
 
-    def predict(self, rows: Any, cols: Any) -> Array:
+    def predict(self, rows: ArrayLike, cols: ArrayLike) -> Array:
         """The fitted values at (rows[k], cols[k]), in the data's units. The two broadcast.
 
         They are labels if the data had labels, and otherwise positions; where only the columns had labels, whole
@@ -117,7 +118,7 @@ class CompletionFit(Result):
             out[start : start + step] = self._scaling.restore(i, j, (self.u[i] * self.v[j]) @ self.d)
         return self._clipped(out)
 
-    def fill(self, X: Any, *, n_jobs: int | None = None) -> Any:
+    def fill(self, X: Incomplete, *, n_jobs: int | None = None) -> Any:
         """A dense copy of X with its gaps filled, without refitting. Observed values are unchanged.
 
         X has the fitted columns, matched by name if both have names, and any rows, old or new. A data frame

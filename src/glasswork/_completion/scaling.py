@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -73,7 +73,9 @@ class Scaling(NamedTuple):
         return self._replace(rows=Side(offset, scale, means)), values
 
 
-def standardize(matrix: sp.csr_array, center: Any, scale: Any) -> tuple[Scaling, Array]:
+def standardize(
+    matrix: sp.csr_array, center: str | bool | None, scale: str | bool | None
+) -> tuple[Scaling, Array]:
     """Least-squares offsets, then root-mean-square scales for columns and then for rows."""
     center, scale = _option("center", center, _CENTERS), _option("scale", scale, _SCALES)
     n = matrix.shape[1]
@@ -95,7 +97,7 @@ def column_deviations(matrix: sp.csr_array) -> tuple[Array, Array]:
     return np.sqrt(_sums(matrix, np.square(misses, out=misses), 0) / np.maximum(counts, 1)), counts
 
 
-def checked_range(clip: Any) -> Range | None:
+def checked_range(clip: object) -> Range | None:
     """(low, high), with infinity for an end that is None."""
     if clip is None:
         return None
@@ -106,7 +108,7 @@ def checked_range(clip: Any) -> Range | None:
     raise ValueError(f"clip must be (low, high), with low below high and None for an open end; got {clip!r}.")
 
 
-def _option(name: str, value: Any, choices: tuple[str, ...]) -> str | None:
+def _option(name: str, value: str | bool | None, choices: tuple[str, ...]) -> str | None:
     if value is None or isinstance(value, bool | np.bool_):
         return "both" if value else None
     return check_choice(name, value, choices)

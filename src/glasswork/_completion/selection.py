@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base import grids
 from .._base.checks import check_number
@@ -14,7 +15,8 @@ from .._base.wording import ALPHA, TABLE, Message
 from .._runtime import progress
 from .held_out import HeldOutEntries
 from .noiseless import exact_fit
-from .observed import read_observed
+from .observed import Observed
+from .options import CompletionOptions
 from .problem import CompletionProblem
 from .result import CURVE, CompletionFit
 
@@ -34,28 +36,27 @@ class CompletionChoice(NamedTuple):
     n_held_out: int
 
 
-def select_alpha(
-    X: Any,
-    alphas: Any = None,
+def choose_alpha(
+    observed: Observed,
+    options: CompletionOptions,
     *,
+    alphas: ArrayLike | None = None,
     n_alphas: int = 20,
     alpha_min_ratio: float | None = None,
     validation_fraction: float = 0.2,
-    random_state: Any = 0,
-    **options: Any,
+    random_state: int | np.random.Generator | np.random.RandomState | None = 0,
 ) -> CompletionChoice:
     """Hold out entries at random, follow the path on the rest, and refit at the best alpha.
 
-    X and `options` are as for `soft_impute`. Unless `alphas` are given, the search ends once the error has clearly
-    turned up, which spares the high ranks, where most of a path's time goes.
+    Unless `alphas` are given, the search ends once the error has clearly turned up, which spares the high ranks,
+    where most of a path's time goes.
     """
     fraction = check_number("validation_fraction", validation_fraction, 0.0, 0.9, strict=True)
-    observed = read_observed(X)
     if observed.matrix.nnz < 2:
         raise ValueError(
             Message(TABLE + " has one observed entry (1 sample), so none can be held out.", "give " + ALPHA)
         )
-    whole = CompletionProblem(observed, **options).checked()
+    whole = CompletionProblem(observed, options).checked()
     grid = whole.grid(alphas, n_alphas, _USUAL_RATIO if alpha_min_ratio is None else alpha_min_ratio)
     usual = len(grid)
     goes_on = alphas is None and alpha_min_ratio is None
@@ -69,7 +70,7 @@ def select_alpha(
     kept = None
     settled = False
     with progress.task("Choosing alpha", None if goes_on else usual) as task:
-        for fit in CompletionProblem(held.rest, **options).fits(grid * held.alpha_factor):
+        for fit in CompletionProblem(held.rest, options).fits(grid * held.alpha_factor):
             errors.append(math.sqrt(held.squared_errors(fit).mean()))
             ranks.append(fit.rank)
             task.advance(detail=f"rank {fit.rank}, held-out RMSE {errors[-1]:.4g}")
@@ -99,3 +100,7 @@ def _is_falling(errors: list[float], grid: Array) -> bool:
     if not min(errors) or grid[len(errors) - 1] <= _AS_GOOD_AS_NONE * grid[0]:
         return False
     return grids.still_improving(np.log(errors).tolist())
+
+
+def select_alpha(observed: Observed, **options: Any) -> CompletionChoice:
+    return choose_alpha(observed, CompletionOptions(**options))

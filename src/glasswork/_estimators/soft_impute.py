@@ -20,9 +20,10 @@ from .._base.types import Array
 from .._completion.doubts import read_checked
 from .._completion.forms import column_labels_of, triples_in
 from .._completion.observed import Observed, read_observed
+from .._completion.options import CompletionOptions
 from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
-from .._completion.selection import select_alpha
+from .._completion.selection import choose_alpha
 from .._pickles import Stored
 from .._solving.inputs import MatrixLike
 from .parameters import Seed, with_parameters
@@ -82,8 +83,8 @@ class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _complete(self, observed: Observed) -> CompletionFit:
         raise NotImplementedError
 
-    def _solver_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _Imputer().get_params()}
+    def _solver_options(self) -> CompletionOptions:
+        return CompletionOptions(**{name: getattr(self, name) for name in _Imputer().get_params()})
 
     def _validated(self, X: MatrixLike, *, reset: bool) -> Any:
         # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
@@ -123,7 +124,7 @@ class SoftImpute(_Imputer):
     alpha: float | None = None
 
     def _complete(self, observed: Observed) -> CompletionFit:
-        problem = CompletionProblem(observed, **self._solver_options()).checked()
+        problem = CompletionProblem(observed, self._solver_options()).checked()
         alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
         return problem.fit(check_number("alpha", alpha, strict=True))
 
@@ -164,14 +165,14 @@ class SoftImputeCV(_Imputer):
     random_state: Seed = 0
 
     def _complete(self, observed: Observed) -> CompletionFit:
-        selection = select_alpha(
+        selection = choose_alpha(
             observed,
-            self.alphas,
+            self._solver_options(),
+            alphas=self.alphas,
             n_alphas=self.n_alphas,
             alpha_min_ratio=self.alpha_min_ratio,
             validation_fraction=self.validation_fraction,
             random_state=self.random_state,
-            **self._solver_options(),
         )
         self.alphas_, self.rmse_path_ = selection.alphas, selection.rmse
         return selection.fit

@@ -122,6 +122,3 @@ def serve() -> None:
             print("done", flush=True)
     finally:
         os._exit(1)
-
-
-rehearse_all = run_warm_ups

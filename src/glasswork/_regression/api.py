@@ -1,22 +1,22 @@
 """The entry point for non-convex sparse regression."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.answers.frames import coded_frame
 from .._base.checks import check_choice, check_count, check_number
 from .._base.grids import warn_if_count
 from .._base.matching import rows_by_name
+from .._base.types import TableLike
 from .._base.wording import argument
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .cautions import warn_if_not_frequencies, warn_if_short, warn_if_two_valued, warn_of_separation
 from .grid import check_alphas, check_gammas
-from .inputs import check_data, check_factors, check_signs, is_text, name_order, names_as_text
+from .inputs import PerFeature, check_data, check_factors, check_signs, is_text, name_order, names_as_text
 from .result import RegressionSurface
-from .selection import make_folds, search
-from .surface import Options, solve_surface
+from .selection import Seed, Splits, make_folds, search
+from .surface import SurfaceOptions, solve_surface
 
 _EITHER_FAMILY = (
     "give " + argument("family", "binomial") + " for logistic regression",
@@ -25,12 +25,12 @@ _EITHER_FAMILY = (
 
 
 def sparsenet(
-    X: Any,
-    y: Any,
+    X: TableLike,
+    y: ArrayLike,
     *,
     family: str | None = None,
-    alphas: Any = None,
-    gammas: Any = None,
+    alphas: ArrayLike | None = None,
+    gammas: ArrayLike | None = None,
     penalty: str = "mcp",
     calibrate: bool = True,
     n_alphas: int = 50,
@@ -38,14 +38,14 @@ def sparsenet(
     start: str = "both",
     method: str = "cd",
     fit_intercept: bool = True,
-    sample_weight: Any = None,
-    penalty_factor: Any = None,
+    sample_weight: ArrayLike | None = None,
+    penalty_factor: PerFeature | None = None,
     ridge: float = 0.0,
-    signs: Any = None,
-    cv: Any = None,
-    groups: Any = None,
+    signs: PerFeature | None = None,
+    cv: Splits | None = None,
+    groups: ArrayLike | None = None,
     rule: str = "min",
-    random_state: Any = 0,
+    random_state: Seed = 0,
     tol: float = 1e-7,
     max_iter: int = 100_000,
     n_jobs: int | None = None,
@@ -123,7 +123,7 @@ def sparsenet(
         data = data.columns(order)
     if alpha_min_ratio is not None:
         alpha_min_ratio = check_number("alpha_min_ratio", alpha_min_ratio, 1e-12, 0.999)
-    options = Options(
+    options = SurfaceOptions(
         penalty=check_choice("penalty", penalty, FAMILIES),
         alphas=check_alphas(alphas),
         gammas=check_gammas(gammas, penalty),

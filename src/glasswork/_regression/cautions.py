@@ -9,7 +9,7 @@ from .._base.wording import MORE_SWEEPS, Message, Wording
 from .grid import default_min_ratio
 from .inputs import Data
 from .selection import CrossValidation
-from .surface import Options, Solutions
+from .surface import Solutions, SurfaceOptions
 from .walking.walk import ROUNDING_FLOOR
 
 _FEWEST_ROWS_OF_A_CODE = 10
@@ -29,7 +29,7 @@ def warn_if_two_valued(y: Array, *remedies: str) -> None:
         warn(Message(cause, *remedies), DataWarning)
 
 
-def warn_if_not_frequencies(data: Data, options: Options) -> None:
+def warn_if_not_frequencies(data: Data, options: SurfaceOptions) -> None:
     """Other packages rescale weights to average 1. Here their sum is n, which matters in two places."""
     weights, p = data.weights[data.weights > 0], data.X.shape[1]
     counts = np.ptp(weights) > 0 and not (weights % 1).any() and weights.min() < 100
@@ -55,7 +55,7 @@ def warn_if_short(fit: Solutions, tol: float) -> None:
         warn(Message(cause, remedy), ConvergenceWarning)
 
 
-def warn_of_separation(fit: Solutions, cv: CrossValidation | None, options: Options) -> None:
+def warn_of_separation(fit: Solutions, cv: CrossValidation | None, options: SurfaceOptions) -> None:
     """Separated points that cross-validation would not have chosen are only marked."""
     separated = np.asarray(fit.separated)
     if not separated.any() or (cv and cv.mean_error[separated].min() > cv.mean_error[cv.minimum]):

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.checks import check_number
 from .._base.types import Array
@@ -28,13 +29,13 @@ class Axis(NamedTuple):
         return self.path[self.wanted]
 
 
-def check_gammas(gammas: Any, penalty: str) -> Array:
+def check_gammas(gammas: ArrayLike | None, penalty: str) -> Array:
     if gammas is None:
         return DEFAULT_GAMMAS[penalty]
     return _decreasing("gammas", [check_gamma(gamma, penalty) for gamma in _listed("gammas", gammas)])
 
 
-def check_alphas(alphas: Any) -> Array | None:
+def check_alphas(alphas: ArrayLike | None) -> Array | None:
     if alphas is None:
         return None
     listed = _listed("alphas", alphas)
@@ -44,7 +45,7 @@ def check_alphas(alphas: Any) -> Array | None:
     return _decreasing("alphas", listed)
 
 
-def _listed(name: str, given: Any) -> list[Any]:
+def _listed(name: str, given: ArrayLike) -> list[Any]:
     values = np.atleast_1d(given)
     if values.ndim != 1 or not values.size:
         raise ValueError(f"{name} must be a number or a flat, non-empty list; got shape {values.shape}.")
@@ -83,7 +84,7 @@ def alpha_axis(alphas: Array | None, top: float, count: int, min_ratio: float, s
     return Axis(-path, np.searchsorted(path, -alphas))
 
 
-def neighbours(alphas: Array, alpha: Any, top_is_empty: bool) -> tuple[Array, Array]:
+def neighbours(alphas: Array, alpha: float, top_is_empty: bool) -> tuple[Array, Array]:
     """The one or two positions in a grid that stand for `alpha`, and their shares, which are linear in alpha."""
     alpha = check_number("alpha", alpha, strict=True)
     if top_is_empty:  # Then so is every model above it.

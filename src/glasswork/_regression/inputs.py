@@ -2,20 +2,24 @@
 
 import numbers
 import re
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._base.arrays import numeric_array, unmasked
 from .._base.matching import by_name, rows_by_name
-from .._base.types import Array
+from .._base.types import Array, Names, TableLike
+
+PerFeature: TypeAlias = ArrayLike | Mapping[str, float]
 
 _DIGITS = re.compile(r"([0-9]{1,100})")
 
 
 class Data(NamedTuple):
-    X: Any  # A float64 array or CSC array. It may be the caller's own, so it is never written to.
+    X: Array | sparse.csc_array  # Of float64. It may be the caller's own, so it is never written to.
     y: Array
     weights: Array
 
@@ -29,14 +33,14 @@ class Data(NamedTuple):
         return self._replace(X=np.ascontiguousarray(self.X.T[order]).T)
 
 
-def names_as_text(X: Any) -> list[str] | None:
+def names_as_text(X: TableLike) -> list[str] | None:
     return [str(name) for name in X.columns] if hasattr(X, "columns") else None
 
 
 def name_order(names: list[str]) -> Array:
     """An order that the names alone decide. Their numbers count as numbers, so x1 ... x10 stay as they are."""
 
-    def key(j: int) -> Any:
+    def key(j: int) -> tuple:
         parts: list[Any] = _DIGITS.split(names[j])
         parts[1::2] = map(int, parts[1::2])
         return parts, names[j]
@@ -44,7 +48,7 @@ def name_order(names: list[str]) -> Array:
     return np.array(sorted(range(len(names)), key=key))
 
 
-def is_text(y: Any) -> bool:
+def is_text(y: ArrayLike) -> bool:
     """Whether y holds words. Objects that all spell numbers count as numbers."""
     values = np.asarray(y)
     if values.dtype.kind != "O":
@@ -56,7 +60,9 @@ def is_text(y: Any) -> bool:
     return False
 
 
-def check_data(X: Any, y: Any, sample_weight: Any, logistic: bool) -> tuple[Data, Array | None]:
+def check_data(
+    X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None, logistic: bool
+) -> tuple[Data, Array | None]:
     """Also the two classes of a logistic y, which becomes 0 and 1."""
     matrix = check_matrix(X)
     n, p = matrix.shape
@@ -71,7 +77,7 @@ def check_data(X: Any, y: Any, sample_weight: Any, logistic: bool) -> tuple[Data
     return Data(matrix, codes, weights), classes
 
 
-def _check_weights(X: Any, sample_weight: Any, n: int) -> Array:
+def _check_weights(X: TableLike, sample_weight: ArrayLike | None, n: int) -> Array:
     if sample_weight is None:
         return np.ones(n)
     sample_weight = rows_by_name(X, sample_weight, "sample_weight")
@@ -83,7 +89,7 @@ def _check_weights(X: Any, sample_weight: Any, n: int) -> Array:
     return weights
 
 
-def _two_classes(y: Any, n: int) -> tuple[Array, Array]:
+def _two_classes(y: ArrayLike, n: int) -> tuple[Array, Array]:
     import pandas as pd
 
     labels = np.asarray(unmasked(y) if np.ma.is_masked(y) else y)
@@ -102,14 +108,14 @@ def _two_classes(y: Any, n: int) -> tuple[Array, Array]:
     return classes, codes.astype(np.float64)
 
 
-def check_factors(given: Any, names: list[str] | None, p: int) -> Array:
+def check_factors(given: PerFeature | None, names: list[str] | None, p: int) -> Array:
     if given is None:
         return np.ones(p)
     given = by_name(names, given, "penalty_factor", default=1)
     return check_vector("penalty_factor", given, p, "column", signed=False)
 
 
-def check_signs(given: Any, names: list[str] | None, p: int) -> Array:
+def check_signs(given: PerFeature | None, names: list[str] | None, p: int) -> Array:
     if given is None or isinstance(given, numbers.Real):
         given = np.full(p, given or 0)
     signs = check_vector("signs", by_name(names, given, "signs", default=0), p, "column")
@@ -120,7 +126,7 @@ def check_signs(given: Any, names: list[str] | None, p: int) -> Array:
     return signs.astype(np.int8)
 
 
-def check_matrix(X: Any, names: list[Any] | None = None) -> Any:
+def check_matrix(X: TableLike, names: Names | None = None) -> Array | sparse.csc_array:
     matrix: Any = X if sparse.issparse(X) else _numbers("X", X)
     if matrix.ndim != 2:
         raise ValueError(
@@ -144,7 +150,7 @@ def check_matrix(X: Any, names: list[Any] | None = None) -> Any:
     return matrix
 
 
-def check_vector(name: str, given: Any, size: int, per: str, signed: bool = True) -> Array:
+def check_vector(name: str, given: ArrayLike, size: int, per: str, signed: bool = True) -> Array:
     values = _numbers(name, given)
     if values.shape not in {(size,), (size, 1)}:
         raise ValueError(f"{name} needs one number for each {per} of X ({size}); got shape {values.shape}.")
@@ -157,5 +163,5 @@ def check_vector(name: str, given: Any, size: int, per: str, signed: bool = True
     return values
 
 
-def _numbers(name: str, given: Any) -> Array:
+def _numbers(name: str, given: ArrayLike) -> Array:
     return np.asarray(numeric_array(given, name)[0], np.float64)

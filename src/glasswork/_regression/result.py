@@ -1,21 +1,21 @@
 """The fitted surface."""
 
 import numbers
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._base.answers.frames import coded_frame
+from .._base.answers.frames import Coding, coded_frame
 from .._base.archive import Arrays, Fields, prefixed, sparse_from_arrays, sparse_to_arrays, under
 from .._base.checks import check_choice
 from .._base.errors import DataWarning
 from .._base.matching import columns_by_name
 from .._base.result import PREVIEW_ROWS, Result, pack, unpack
 from .._base.telling import warn
-from .._base.types import Array
+from .._base.types import Array, Names, TableLike
 from .._kernels.thresholds import SOFT_GAMMA
 from .._runtime.frames import labelled_frame
 from .grid import neighbours
@@ -76,7 +76,7 @@ class RegressionSurface(Result):
         _cv: CrossValidation | None,
         _classes: Array | None,
         _ridge: float,
-        _codings: Mapping[Any, Any],
+        _codings: Mapping[Hashable, Coding],
     ) -> None:
         self._fit = _fit
         self._tol = _tol
@@ -124,7 +124,12 @@ class RegressionSurface(Result):
         return self._model(i_gamma, i_alpha, alpha)[1]
 
     def predict(
-        self, X: Any, i_gamma: int | None = None, i_alpha: int | None = None, *, alpha: float | None = None
+        self,
+        X: TableLike,
+        i_gamma: int | None = None,
+        i_alpha: int | None = None,
+        *,
+        alpha: float | None = None,
     ) -> Array:
         """Predictions at one point; of a logistic model, the probability of ``classes[1]``.
 
@@ -262,11 +267,11 @@ class RegressionSurface(Result):
         return facts
 
 
-def coef_frame(coef: Array, names: list[Any]) -> "pd.DataFrame":
+def coef_frame(coef: Array, names: Names) -> "pd.DataFrame":
     return labelled_frame(coef.reshape(-1, 1), names, ["coef"], "Use the array instead.")
 
 
-def _index(name: str, value: Any, size: int) -> int:
+def _index(name: str, value: object, size: int) -> int:
     if not isinstance(value, numbers.Integral) or not -size <= int(value) < size:
         hint = " For a value of alpha, write alpha=." if isinstance(value, float) else ""
         raise ValueError(f"{name} must be a position in the grid, from 0 to {size - 1}; got {value!r}.{hint}")

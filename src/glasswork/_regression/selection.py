@@ -1,9 +1,11 @@
 """Cross-validation over gamma and alpha together."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import ConvergenceWarning
 from .._base.folds import Fold, folds_from, seed_from
@@ -13,9 +15,15 @@ from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._pickles import Stored
 from .._runtime.parallel import parallel_map
-from .edges import Errors, falls_at_the_end, may_fall_further, warn_at_other_edges
+from .grid_ends import HeldOutErrors, falls_at_the_end, may_fall_further, warn_at_other_ends
 from .inputs import Data
-from .surface import Options, Solutions, solve_surface
+from .surface import Solutions, SurfaceOptions, solve_surface
+
+if TYPE_CHECKING:
+    from sklearn.model_selection import BaseCrossValidator
+
+Splits: TypeAlias = Union[int, ArrayLike, "BaseCrossValidator", Iterable[tuple[ArrayLike, ArrayLike]]]
+Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 _CELLS_PER_BLOCK = 2**22
 _SUREST_ODDS = np.log(1e5 - 1)  # As in glmnet, so that one held-out row cannot decide the choice.
@@ -43,7 +51,9 @@ class CrossValidation(Stored):
         return f"CrossValidation(minimum={self.minimum}, one_se={self.one_se}, rule={self.rule!r})"
 
 
-def make_folds(cv: Any, data: Data, groups: Any, logistic: bool, random_state: Any) -> list[Fold]:
+def make_folds(
+    cv: Splits, data: Data, groups: ArrayLike | None, logistic: bool, random_state: Seed
+) -> list[Fold]:
     """The folds that have a weighted row to test on."""
     classes = data.y if logistic else None
     folds = folds_from(cv, data.weights > 0, seed_from(random_state), classes=classes, groups=groups)
@@ -59,7 +69,7 @@ def make_folds(cv: Any, data: Data, groups: Any, logistic: bool, random_state: A
 
 
 def search(
-    data: Data, options: Options, folds: list[Fold], rule: str, n_jobs: int | None
+    data: Data, options: SurfaceOptions, folds: list[Fold], rule: str, n_jobs: int | None
 ) -> tuple[Solutions, CrossValidation]:
     """The surface of all the rows, and its choice. A default grid goes on while that pays."""
     scored = _scored(data, options, folds, n_jobs)
@@ -69,7 +79,7 @@ def search(
         alphas = scored.fit.alphas
         best = alphas.size - 1 if may_fall_further(scored.errors) else scored.errors.best[1]
         warn_at_an_end(alphas, best, smaller=LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS)
-    warn_at_other_edges(scored.errors, options.alphas is not None, int(np.sum(options.factors == 0)))
+    warn_at_other_ends(scored.errors, options.alphas is not None, int(np.sum(options.factors == 0)))
     if scored.failures:
         cause = f"{scored.failures} fits in the folds stopped short of tol."
         warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
@@ -88,12 +98,12 @@ class _Scored(NamedTuple):
     fit: Solutions
     mean: Array
     misclassified: Array | None
-    errors: Errors
+    errors: HeldOutErrors
     failures: int
 
 
 def _extended(
-    scored: _Scored, data: Data, options: Options, folds: list[Fold], n_jobs: int | None
+    scored: _Scored, data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None
 ) -> _Scored:
     """A tenth of the last alpha at a time. The smallest alphas cost the most, so starting afresh loses little."""
     longest = scored
@@ -112,7 +122,7 @@ def _extended(
     return scored
 
 
-def _scored(data: Data, options: Options, folds: list[Fold], n_jobs: int | None) -> _Scored:
+def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> _Scored:
     fit = solve_surface(data, options, n_jobs)
     shared = data, options._replace(alphas=fit.alphas), _unit(data)
     results = parallel_map(_fold_errors, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
@@ -120,7 +130,7 @@ def _scored(data: Data, options: Options, folds: list[Fold], n_jobs: int | None)
     sizes = [data.weights[test].sum() for _, test in folds]
     mean, misclassified = np.average(losses, axis=0, weights=sizes)
     spread = np.sqrt(np.average((losses[:, 0] - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
-    errors = Errors(
+    errors = HeldOutErrors(
         mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
         spread,
         np.diff(fit.coefs.indptr).reshape(mean.shape),
@@ -138,14 +148,14 @@ def _unit(data: Data) -> float:
     return float(np.ptp(data.y)) or 1.0
 
 
-def _simplest(errors: Errors) -> tuple[int, int]:
+def _simplest(errors: HeldOutErrors) -> tuple[int, int]:
     """The model with the fewest features within one standard error of the best."""
     close = errors.mean <= errors.mean[errors.best] + errors.spread[errors.best]
     sparsest = close & (errors.n_nonzero == errors.n_nonzero[close].min())
     return errors._replace(mean=np.where(sparsest, errors.mean, np.inf)).best
 
 
-def _fold_errors(data: Data, options: Options, unit: float, fold: Fold) -> tuple[Array, int]:
+def _fold_errors(data: Data, options: SurfaceOptions, unit: float, fold: Fold) -> tuple[Array, int]:
     """The tables of loss and of misclassification on the test rows, and how many points stopped short."""
     train, test = fold
     fit = solve_surface(data.rows(train), options, 1, find_separated=False)

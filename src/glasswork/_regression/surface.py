@@ -16,7 +16,7 @@ from .walking.design import standardise
 from .walking.walk import ROUNDING_FLOOR, SurfaceWalk
 
 
-class Options(NamedTuple):
+class SurfaceOptions(NamedTuple):
     alphas: Array | None
     gammas: Array
     logistic: bool
@@ -48,7 +48,9 @@ class Solutions(NamedTuple):
     separated: Array | None = None
 
 
-def solve_surface(data: Data, options: Options, n_jobs: int | None, find_separated: bool = True) -> Solutions:
+def solve_surface(
+    data: Data, options: SurfaceOptions, n_jobs: int | None, find_separated: bool = True
+) -> Solutions:
     logit_unit = _logit_unit(data, options) if options.logistic else 0.0
     design, units = standardise(data, options.fit_intercept, logit_unit)
     n, p, y_scale = data.weights.sum(), data.X.shape[1], units.y_scale or 1.0
@@ -85,7 +87,7 @@ def solve_surface(data: Data, options: Options, n_jobs: int | None, find_separat
     )
 
 
-def _logit_unit(data: Data, options: Options) -> float:
+def _logit_unit(data: Data, options: SurfaceOptions) -> float:
     """sd(y) under the null model. Operators that jump need the loss's greatest curvature instead."""
     if not options.fit_intercept or options.penalty in ("log", "power"):
         return 0.5
@@ -93,7 +95,7 @@ def _logit_unit(data: Data, options: Options) -> float:
     return float(np.sqrt(shares.prod()))
 
 
-def _settings(options: Options, features: Array, logit_unit: float) -> PointSettings:
+def _settings(options: SurfaceOptions, features: Array, logit_unit: float) -> PointSettings:
     factors = options.factors[features]
     return PointSettings(
         factors,

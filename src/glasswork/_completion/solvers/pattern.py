@@ -1,12 +1,12 @@
 """The set of observed positions, Omega, and threaded products with matrices that live on it."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..._base.types import Array
+from ..._kernels.compilation import Compiled
 from ..._runtime.parallel import as_finished, check_cancelled
 from . import kernels
 
@@ -74,7 +74,7 @@ class Pattern:
         return left, residual, sums[:, 0], sums[:, 1]
 
     def _run(
-        self, kernel: Any, arguments: tuple[Any, ...], sums_shape: tuple[int, ...] | None, cost: float
+        self, kernel: Compiled, arguments: tuple[object, ...], sums_shape: tuple[int, ...] | None, cost: float
     ) -> Array:
         """Run a kernel over all rows, at `cost` an entry. Each thread adds into sums of its own."""
         work = self.size * (cost + 4)

@@ -130,7 +130,6 @@ def descend_nonconvex(
     starts: list[LowRank],
     alpha: float,
     gamma: float,
-    *,
     max_rank: int,
     tol: float,
     max_iter: int,

@@ -6,7 +6,7 @@ from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel, inline_kernel, kernel
 from ..._kernels.vectors import fma, lanes, load, prefetch, splat, store
 from .columns import Design, add_multiple, copy_into, zeros
-from .gram import GramCache, add_products, places_of, spots_of
+from .gram import GramCache, add_products, block_rows_of, places_of
 from .newton import newton_step
 from .penalty import CoefficientPenalty, coordinate_update, on_same_piece, pull, stationarity
 from .residual_descent import descend_on_residual
@@ -16,13 +16,13 @@ _SAMPLED_ROWS, _FEWEST_SHUFFLED, _COMMON_FACTOR = 8, 128, 8.0
 
 
 @bare_kernel
-def _has_common_factor(block: Array, spots: Array, squares: Array) -> bool:
+def _has_common_factor(block: Array, block_rows: Array, squares: Array) -> bool:
     """Whether a feature's squared correlations have a large sum. Passes then crawl unless they are shuffled."""
-    size, total = spots.size, 0.0
+    size, total = block_rows.size, 0.0
     for sample in range(_SAMPLED_ROWS if size >= _FEWEST_SHUFFLED else 0):
         a = sample * size // _SAMPLED_ROWS
         for b in range(size):
-            total += block[spots[a], spots[b]] ** 2 / (squares[a] * squares[b])
+            total += block[block_rows[a], block_rows[b]] ** 2 / (squares[a] * squares[b])
     return total > _SAMPLED_ROWS * _COMMON_FACTOR
 
 
@@ -38,7 +38,7 @@ def _shuffle(order: Array, seed: int) -> None:
 @bare_kernel
 def _one_pass(
     block: Array,
-    spots: Array,
+    block_rows: Array,
     squares: Array,
     penalty: CoefficientPenalty,
     coef: Array,
@@ -59,20 +59,21 @@ def _one_pass(
         block[size, i] = 0.0
     for turn in range(size):
         i = order[turn]
-        slope, step[i] = gradient[i] - block[size, spots[i]], 0.0
+        slope, step[i] = gradient[i] - block[size, block_rows[i]], 0.0
         # The margin keeps out the twin of an active feature, whose gradient is at its cutoff.
         if coef[i] != 0.0 or pull(slope, signs[i]) > cutoffs[i] + margin:
             new = coordinate_update(coef[i], slope, squares[i], alphas[i], ridges[i], signs[i], gamma, family)
             move, coef[i] = new - coef[i], new
             if move != 0.0:
                 step[i], change = move, max(change, abs(move) * (squares[i] + ridges[i]))
-                scale, row, sums = splat(block, np.float32(move)), np.int64(spots[i]) * stride, size * stride
-                following = np.int64(spots[order[min(turn + 1, size - 1)]]) * stride
+                scale, sums = splat(block, np.float32(move)), size * stride
+                row = np.int64(block_rows[i]) * stride
+                following = np.int64(block_rows[order[min(turn + 1, size - 1)]]) * stride
                 for at in range(0, width, lanes(block)):
                     prefetch(block, following + at)
                     store(block, sums + at, fma(scale, load(block, row + at), load(block, sums + at)))
     for i in range(size):
-        image[i] = block[size, spots[i]]
+        image[i] = block[size, block_rows[i]]
         gradient[i] -= image[i]
     return change
 
@@ -91,13 +92,13 @@ def descend_on_gram(
     stop: Array,
 ) -> int:
     places, size = places_of(design, cache, features, stop), features.size
-    block, spots = cache.block, spots_of(cache, features)
+    block, block_rows = cache.block, block_rows_of(cache, features)
     squares, gradient, exact_at = np.empty(size), np.empty(size), np.empty(size)
     for i in range(size):
         squares[i], gradient[i], exact_at[i] = design.squares[features[i]], exact[i], coef[i]
     steps, images = zeros(DEPTH * size).reshape(DEPTH, size), zeros(DEPTH * size).reshape(DEPTH, size)
 
-    order, shuffled = np.empty(size, np.uint32), _has_common_factor(block, spots, squares)
+    order, shuffled = np.empty(size, np.uint32), _has_common_factor(block, block_rows, squares)
     for i in range(size):
         order[i] = i
 
@@ -107,7 +108,7 @@ def descend_on_gram(
     while passes < most_passes and not stop[0]:
         slot, passes, waited = passes % DEPTH, passes + 1, waited + 1
         change = _one_pass(
-            block, spots, squares, penalty, coef, gradient, steps[slot], images[slot], 0.5 * tol, order
+            block, block_rows, squares, penalty, coef, gradient, steps[slot], images[slot], 0.5 * tol, order
         )
         if shuffled:
             _shuffle(order, passes)
@@ -129,7 +130,7 @@ def descend_on_gram(
                     patience += 1 + patience // 2
                 continue
         if passes > 1:
-            subspace_step(block, spots, squares, penalty, coef, gradient, steps, images, slot)
+            subspace_step(block, block_rows, squares, penalty, coef, gradient, steps, images, slot)
     return passes
 
 

@@ -22,8 +22,8 @@ class GramCache(NamedTuple):
     used: Array  # How many rows of `products` are filled, and how many of `block`.
     largest_set: int  # Larger working sets update the residual instead.
     block: Array  # The last working set's products, in float32, and a spare row.
-    spots: Array  # For each feature its row of `block`, if `holders` agrees.
-    holders: Array
+    block_rows: Array  # For each feature its row of `block`, if `block_members` agrees.
+    block_members: Array
     factor: Array
 
 
@@ -116,47 +116,42 @@ def places_of(design: Design, cache: GramCache, features: Array, stop: Array) ->
 
 
 @kernel
-def spots_of(cache: GramCache, features: Array) -> Array:
+def block_rows_of(cache: GramCache, features: Array) -> Array:
     """Make the first rows of `cache.block` those of these features, which have places, and say which is whose.
 
     Working sets overlap, so those that are there stay, and the others fill the holes.
     """
-    products, slots, block, known, holders = (
-        cache.products,
-        cache.slots,
-        cache.block,
-        cache.spots,
-        cache.holders,
-    )
-    size = features.size
-    places, fresh, spots = np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint32)
+    products, slots, block = cache.products, cache.slots, cache.block
+    known, block_members, size = cache.block_rows, cache.block_members, features.size
+    places, fresh = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    block_rows = np.empty(size, np.uint32)
     kept, valid = zeros(size), min(size, cache.used[1])
     for a in range(size):
-        spot = known[features[a]]
-        spots[a] = spot if spot < valid and holders[spot] == features[a] else size
-        if spots[a] < size:
-            kept[spot] = 1.0
+        block_row = known[features[a]]
+        block_rows[a] = block_row if block_row < valid and block_members[block_row] == features[a] else size
+        if block_rows[a] < size:
+            kept[block_row] = 1.0
     count = hole = 0
     for a in range(size):
-        if spots[a] == size:
+        if block_rows[a] == size:
             while kept[hole]:
                 hole += 1
-            spots[a] = known[features[a]] = fresh[count] = hole
-            holders[hole], count, hole = features[a], count + 1, hole + 1
-        places[spots[a]] = slots[features[a]]
+            block_rows[a] = known[features[a]] = fresh[count] = hole
+            block_members[hole], count, hole = features[a], count + 1, hole + 1
+        places[block_rows[a]] = slots[features[a]]
     cache.used[1] = size
 
     for at in range(count):
-        spot = fresh[at]
-        row = places[spot]
+        block_row = fresh[at]
+        row = places[block_row]
         for other in range(size):
-            block[spot, other] = products[row, places[other]]
-    for spot in range(size):
-        for at in range(count if kept[spot] else 0):
-            block[spot, fresh[at]] = block[fresh[at], spot]
+            block[block_row, other] = products[row, places[other]]
+    for block_row in range(size):
+        for at in range(count if kept[block_row] else 0):
+            block[block_row, fresh[at]] = block[fresh[at], block_row]
         for other in range(size, size + -size % 16):
-            block[spot, other] = 0.0
-    return spots
+            block[block_row, other] = 0.0
+    return block_rows
 
 
 @bare_kernel

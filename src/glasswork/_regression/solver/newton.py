@@ -44,7 +44,7 @@ def _piece(size: float, alpha: float, sign: int, gamma: float, family: int) -> t
 
 
 @kernel
-def _factor_hessian(gram: Array, active: Array, bends: Array, scratch: Array) -> tuple[Array, int]:
+def _factor_hessian(gram: Array, active: Array, curvatures: Array, scratch: Array) -> tuple[Array, int]:
     """The factor, and how many of `active` it covers: up to the first that makes it indefinite."""
     count = active.size
     factor = scratch[: count * count].reshape(count, count)
@@ -52,7 +52,7 @@ def _factor_hessian(gram: Array, active: Array, bends: Array, scratch: Array) ->
         row = active[a]
         for b in range(a + 1):
             factor[a, b] = gram[row, active[b]]
-        factor[a, a] += bends[a] + _RIDGE
+        factor[a, a] += curvatures[a] + _RIDGE
     good = factorise(factor, LOWER)
     if good == count:
         return factor, count
@@ -65,7 +65,7 @@ def _factor_hessian(gram: Array, active: Array, bends: Array, scratch: Array) ->
 
 @kernel
 def _follow_pieces(
-    factor: Array, heading: Array, position: Array, bends: Array, penalty: CoefficientPenalty
+    factor: Array, heading: Array, position: Array, curvatures: Array, penalty: CoefficientPenalty
 ) -> None:
     """Move `position` along `heading`, turning at each knot and leaving behind what reaches zero."""
     alphas, _, ridges, required, gamma, family = penalty
@@ -101,9 +101,9 @@ def _follow_pieces(
         else:
             beyond = highs[hit] * (1 + 1e-12) if outward else lows[hit] * (1 - 1e-12)
             lows[hit], highs[hit] = _piece(beyond, alphas[hit], required[hit], gamma, family)
-            change = curvature_at(beyond, alphas[hit], gamma, family) + ridges[hit] - bends[hit]
+            change = curvature_at(beyond, alphas[hit], gamma, family) + ridges[hit] - curvatures[hit]
             change = max(change, (_LEAST_CURVATURE_SHARE - 1.0) / column[hit])
-            bends[hit] += change
+            curvatures[hit] += change
             weights[turn] = change / (1.0 + change * column[hit])
         pull = weights[turn] * heading[hit]
         for a in range(count):
@@ -119,24 +119,24 @@ def newton_step(
     `places` are the features' rows of `gram`.
     """
     size, count = coef.size, 0
-    downhill, all_bends = np.empty(size), np.empty(size)
-    derivatives(penalty, coef, gradient, downhill, all_bends)
-    active, rows, bends = np.empty(size, np.int64), np.empty(size, np.uint32), np.empty(size)
+    downhill, all_curvatures = np.empty(size), np.empty(size)
+    derivatives(penalty, coef, gradient, downhill, all_curvatures)
+    active, rows, curvatures = np.empty(size, np.int64), np.empty(size, np.uint32), np.empty(size)
     for concave in (False, True):  # Concave pieces go last, so that the factorisation fails late.
         for i in range(size):
-            if coef[i] != 0.0 and (all_bends[i] < 0.0) == concave:
-                active[count], rows[count], bends[count] = i, places[i], all_bends[i]
+            if coef[i] != 0.0 and (all_curvatures[i] < 0.0) == concave:
+                active[count], rows[count], curvatures[count] = i, places[i], all_curvatures[i]
                 count += 1
     if count == 0:
         return False
-    factor, count = _factor_hessian(gram, rows[:count], bends, scratch)
+    factor, count = _factor_hessian(gram, rows[:count], curvatures, scratch)
 
     heading, position = np.empty(count), np.empty(count)
     for a in range(count):
         position[a], heading[a] = coef[active[a]], downhill[active[a]]
     solve_lower(factor, heading, np.int64(0))
     solve_upper(factor, heading)
-    _follow_pieces(factor, heading, position, bends, restricted(penalty, active[:count]))
+    _follow_pieces(factor, heading, position, curvatures, restricted(penalty, active[:count]))
 
     new_coef, new_gradient = np.empty(size), np.empty(size)
     copy_into(new_coef, coef)

@@ -68,25 +68,25 @@ def total_penalty(penalty: CoefficientPenalty, coef: Array) -> float:
 
 @bare_kernel
 def derivatives(
-    penalty: CoefficientPenalty, coef: Array, gradient: Array, downhill: Array, bends: Array
+    penalty: CoefficientPenalty, coef: Array, gradient: Array, downhill: Array, curvatures: Array
 ) -> None:
     """On the support, minus the objective's gradient and the penalty's curvature. Elsewhere zeros."""
     alphas, _, ridges, _, gamma, family = penalty
     if family == MCP:
         for i in range(coef.size):
             slope = alphas[i] - abs(coef[i]) / gamma
-            downhill[i], bends[i] = max(slope, 0.0), -1.0 / gamma if slope > 0.0 else 0.0
+            downhill[i], curvatures[i] = max(slope, 0.0), -1.0 / gamma if slope > 0.0 else 0.0
     else:
         for i in range(coef.size):
             if coef[i] != 0.0:
                 downhill[i] = slope_at(abs(coef[i]), alphas[i], gamma, family)
-                bends[i] = curvature_at(abs(coef[i]), alphas[i], gamma, family)
+                curvatures[i] = curvature_at(abs(coef[i]), alphas[i], gamma, family)
     for i in range(coef.size):
         force, bend = (
             gradient[i] - math.copysign(downhill[i], coef[i]) - ridges[i] * coef[i],
-            bends[i] + ridges[i],
+            curvatures[i] + ridges[i],
         )
-        downhill[i], bends[i] = force if coef[i] != 0.0 else 0.0, bend if coef[i] != 0.0 else 0.0
+        downhill[i], curvatures[i] = force if coef[i] != 0.0 else 0.0, bend if coef[i] != 0.0 else 0.0
 
 
 @inline_kernel

@@ -18,15 +18,15 @@ _FLOAT32_CURVATURE = 3e-7  # As a share of the diagonal's, the least that the bl
 
 
 @bare_kernel
-def _add_row(target: Array, scale: float, block: Array, spots: Array, feature: int) -> None:
-    row = spots[feature]
+def _add_row(target: Array, scale: float, block: Array, block_rows: Array, feature: int) -> None:
+    row = block_rows[feature]
     for i in range(target.size):
-        target[i] += scale * block[row, spots[i]]
+        target[i] += scale * block[row, block_rows[i]]
 
 
 @kernel
 def _best_weights(
-    steps: Array, images: Array, newest: int, squares: Array, downhill: Array, bends: Array
+    steps: Array, images: Array, newest: int, squares: Array, downhill: Array, curvatures: Array
 ) -> Array:
     """Newton's step in the span, newest first. Negative curvature counts as positive, so that it descends."""
     depth = steps.shape[0]
@@ -39,7 +39,7 @@ def _best_weights(
         for b in range(a + 1):
             v, entry = (newest + depth - b) % depth, 0.0
             for i in range(squares.size):
-                entry += steps[u, i] * (images[v, i] + bends[i] * steps[v, i])
+                entry += steps[u, i] * (images[v, i] + curvatures[i] * steps[v, i])
             for c in range(b):
                 entry -= factor[a, c] * factor[b, c]
             least = _FLOAT32_CURVATURE * length + 1e-200
@@ -52,7 +52,7 @@ def _best_weights(
 @kernel
 def subspace_step(
     block: Array,
-    spots: Array,
+    block_rows: Array,
     squares: Array,
     penalty: CoefficientPenalty,
     coef: Array,
@@ -67,11 +67,11 @@ def subspace_step(
         if coef[i] == 0.0:  # Zeros stay put.
             for a in range(depth):
                 if steps[a, i] != 0.0:
-                    _add_row(images[a], -steps[a, i], block, spots, i)
+                    _add_row(images[a], -steps[a, i], block, block_rows, i)
                     steps[a, i] = 0.0
-    downhill, bends = np.empty(size), np.empty(size)
-    derivatives(penalty, coef, gradient, downhill, bends)
-    weights = _best_weights(steps, images, newest, squares, downhill, bends)
+    downhill, curvatures = np.empty(size), np.empty(size)
+    derivatives(penalty, coef, gradient, downhill, curvatures)
+    weights = _best_weights(steps, images, newest, squares, downhill, curvatures)
 
     before, share, new = total_penalty(penalty, coef), 1.0, np.empty(size)
     for _ in range(3):
@@ -82,7 +82,7 @@ def subspace_step(
         for i in range(size):
             new[i] = coef[i] + move[i]
             if new[i] * coef[i] < 0.0 and (alphas[i] > 0.0 or signs[i] != 0):
-                _add_row(image, -new[i], block, spots, i)
+                _add_row(image, -new[i], block, block_rows, i)
                 move[i], new[i] = -coef[i], 0.0
         gain = before * (1 + 1e-14) - total_penalty(penalty, new)
         for i in range(size):

@@ -5,7 +5,7 @@ length one, and are orthogonal to the intercept's column if there is one. A logi
 y, and measures coefficients in the unit that gives it the curvature of squared error at the null model.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -74,7 +74,9 @@ def _standardise_dense(X: Array, shares: Array, centre: bool) -> tuple[Array, Ar
     return Z.T, features, origin[features] + means * peaks, _representable(lengths * peaks)
 
 
-def _standardise_sparse(X: Any, shares: Array, centre: bool) -> tuple[Any, Array, Array, Array, Array]:
+def _standardise_sparse(
+    X: sparse.csc_array, shares: Array, centre: bool
+) -> tuple[sparse.csc_array, Array, Array, Array, Array]:
     V = sparse.csc_array(X, copy=True)
     V.sum_duplicates()
     V.eliminate_zeros()
@@ -127,7 +129,7 @@ def _dense_design(Zt: Array, root_weights: Array, y: Array) -> Design:
     return Design(dense, coarse, *unused, np.zeros(p), root_weights, np.ones(p), y)
 
 
-def _sparse_design(V: Any, shift: Array, root_weights: Array, y: Array) -> Design:
+def _sparse_design(V: sparse.csc_array, shift: Array, root_weights: Array, y: Array) -> Design:
     unused = np.empty((0, 0)), np.empty((0, 0), np.int16)
     arrays = V.data, V.indices.astype(np.uint32), V.indptr.astype(np.int64)
     return Design(*unused, *arrays, shift, root_weights, np.ones(shift.size), y)

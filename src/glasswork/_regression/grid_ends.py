@@ -14,7 +14,7 @@ _TIE = 1e-7  # Points that hold the same model differ by about this much, throug
 _LEAST_GAIN = 0.01  # Of the error: from one gamma to the next, or as alpha changes e-fold.
 
 
-class Errors(NamedTuple):
+class HeldOutErrors(NamedTuple):
     """Tables of gammas by alphas. `mean` is infinite at a point that may not be chosen."""
 
     mean: Array
@@ -32,11 +32,11 @@ class Errors(NamedTuple):
         return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.alphas.size)
 
 
-def falls_at_the_end(errors: Errors) -> bool:
+def falls_at_the_end(errors: HeldOutErrors) -> bool:
     return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.alphas)
 
 
-def may_fall_further(errors: Errors) -> bool:
+def may_fall_further(errors: HeldOutErrors) -> bool:
     """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
     mean = errors.mean
     alphas = errors.alphas
@@ -48,7 +48,7 @@ def may_fall_further(errors: Errors) -> bool:
     return falls_at_the_end(errors) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
 
 
-def warn_at_other_edges(errors: Errors, given_alphas: bool, n_unpenalised: int) -> None:
+def warn_at_other_ends(errors: HeldOutErrors, given_alphas: bool, n_unpenalised: int) -> None:
     """Default grids reach the null model, the lasso and best subset, so only given ones can stop short of these."""
     mean = errors.mean
     gammas = errors.gammas
