@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 import glasswork as gw
-from glasswork._completion.selection import select_alpha
 
 METHODS = {"Soft-Impute": {}, "Soft-Impute+": {"unshrink": "diagonal"}, "Hard-Impute": {"gamma": 1}}
 
@@ -56,7 +55,7 @@ def held_out_rmse(ratings, alphas=None):
     train = triples(ratings.assign(rating=ratings.rating.mask(held)))
     fits = {
         "Row and column means": gw.soft_impute_path(train, n_alphas=1, center="both")[0],
-        "Soft-Impute": select_alpha(train, alphas, center="both").fit,
+        "Soft-Impute": gw.SoftImputeCV(alphas, center="both").fit(train).completion_,
     }
     errors = {name: fit.predict(test.userId, test.movieId) - test.rating for name, fit in fits.items()}
     return {name: float(np.sqrt(np.mean(error**2))) for name, error in errors.items()}
