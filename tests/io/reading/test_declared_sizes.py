@@ -34,7 +34,7 @@ def test_a_limit_is_met_before_the_memory_is_taken(tmp_path, make):
 
 def test_a_file_too_large_for_the_memory_is_named_with_its_size(tmp_path, monkeypatch):
     monkeypatch.setenv("GLASSWORK_MEMORY_GB", "0.1")
-    pd.DataFrame(np.zeros((10**6, 9), np.int8)).add_prefix("v").to_parquet(path := tmp_path / "input")
+    pd.DataFrame(np.zeros((10**6, 9), np.int32)).add_prefix("v").to_parquet(path := tmp_path / "input")
     with pytest.raises(gw.TooLargeError, match="input has 1,000,000 x 9 cells"):
         gw.read_table(path)
     path.write_text("%%MatrixMarket matrix coordinate real general\n99000000 50 1\n1 1 1.5\n")

@@ -13,6 +13,8 @@ from .source import RawFile, empty
 
 def parquet_grid(source: RawFile, options: ReadOptions) -> FrameGrid:
     parquet = optional("pyarrow.parquet", source.name)
+    from pyarrow.types import is_primitive
+
     with parsing(source.name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(source.data))
         about = file.metadata
@@ -20,10 +22,12 @@ def parquet_grid(source: RawFile, options: ReadOptions) -> FrameGrid:
         rows = max(about.num_rows, sum(group.num_rows for group in groups))
         limits.check_shape(source.name, rows, about.num_columns, packed=source.size)
         limits.check_bytes(source.name, sum(group.total_byte_size for group in groups))
-        # Arrow's copy, pandas' and the numbers taken from that.
-        limits.check_memory(
-            source.name, f"{rows:,} x {about.num_columns:,} cells", 3 * 8 * rows * about.num_columns
+        # Arrow holds each row and pandas holds it again, before its numbers become floats.
+        stored = sum(
+            field.type.bit_width // 8 if is_primitive(field.type) else 8 for field in file.schema_arrow
         )
+        needed = rows * (2 * stored + (0 if options.columns else 8 * about.num_columns))
+        limits.check_memory(source.name, f"{rows:,} x {about.num_columns:,} cells", needed)
         frame = as_pandas(file.read())
     if frame.empty:
         raise empty(source.name)

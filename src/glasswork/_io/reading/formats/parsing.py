@@ -8,7 +8,7 @@ from types import ModuleType
 
 from ...._base.errors import TooLargeError
 from ...._base.phrases import listed, quoted
-from ...._base.wording import argument
+from ...._base.wording import Message, argument
 from .. import limits
 from .source import RefusedError, damaged, empty
 
@@ -50,8 +50,5 @@ def choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
 
 def note_choice(notes: list[str], noun: str, chosen: str, present: Iterable[str]) -> None:
     if others := [other for other in present if other != chosen]:
-        notes.append(
-            f"Read the {noun} {quoted(chosen)}, not {listed(others)}. Choose another with "
-            + argument("sheet")
-            + "."
-        )
+        cause = f"Read the {noun} {quoted(chosen)}, not {listed(others)}."
+        notes.append(Message(cause, "choose another with " + argument("sheet")))

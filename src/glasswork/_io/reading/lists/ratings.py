@@ -9,12 +9,12 @@ import numpy as np
 from ...._base.phrases import counted, listed, quoted
 from ...._base.roles import named_role
 from ...._base.types import Array
-from ...._base.wording import argument
+from ...._base.wording import Message, argument
 from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Coded, Grid
 from ..cells.naming import chosen_columns, unique_names
-from ..options import ReadOptions
+from ..options import COLUMNS, LOG, NA, TRANSPOSE, ReadOptions
 from ..results import AskedPairs, Ratings
 from ..tables.ordinal import code_answers
 from .labels import first_repeat, label_columns
@@ -35,19 +35,13 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     if (repeat := first_repeat(rows, columns)) is not None:
         first, second = repeat
         pair = f"({quoted(rows.labels[rows.codes[first]])}, {quoted(columns.labels[columns.codes[first]])})"
-        raise ValueError(
-            f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}. "
-            "Keep one value for each pair, or use "
-            + argument("input", "table")
-            + " if this is no ratings list."
-        )
+        cause = f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}."
+        as_table = "use " + argument("input", "table") + " if this is no ratings list"
+        raise ValueError(Message(cause, "keep one value for each pair", as_table))
     seen = ~np.isnan(values)
     if not seen.any():
-        raise ValueError(
-            f"{grid.name} has no values in {quoted(names[value])}. Name the columns with "
-            + argument("columns")
-            + "."
-        )
+        cause = f"{grid.name} has no values in {quoted(names[value])}."
+        raise ValueError(Message(cause, "name the columns with " + COLUMNS))
     if not seen.all():
         where = grid.place(int(np.argmin(seen)))
         grid.notes.append(
@@ -66,21 +60,9 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
 
 def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
     """Each stored entry, zeros included, is a rating. Without names, labels count from 1, as in Matrix Market."""
-    if (
-        options.log
-        or options.columns
-        or options.exclude
-        or options.na
-        or options.rows
-        or options.exclude_rows
-    ):
-        raise ValueError(
-            f"{block.name} is sparse: leave out "
-            + argument("log", True)
-            + ", "
-            + argument("na")
-            + " and any choice of rows or columns."
-        )
+    if any((options.log, options.na, options.columns, options.exclude, options.rows, options.exclude_rows)):
+        remedy = "leave out " + LOG + ", " + NA + " and any choice of rows or columns"
+        raise ValueError(Message(f"{block.name} is sparse.", remedy))
     block = block.turned() if options.transpose else block
     entries = block.values.tocoo()
     what = f"{entries.shape[0]:,} rows and {entries.shape[1]:,} columns"
@@ -119,12 +101,7 @@ def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]
 
 def _refuse_table_flags(options: ReadOptions) -> None:
     if options.transpose or options.log:
-        raise ValueError(
-            argument("transpose", True)
-            + " and "
-            + argument("log", True)
-            + " are for tables, not for a list. Leave them out."
-        )
+        raise ValueError(TRANSPOSE + " and " + LOG + " are for tables, not for a list. Leave them out.")
 
 
 def listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:

@@ -47,11 +47,8 @@ def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> 
         if is_wide and not (found and re.search("[\r\n]", str(found))):
             raise _not_text(name)
         if found and (is_wide or not _GARBLED.search(data.translate(None, b"0123456789.-"))):
-            notes.append(
-                f"Read the file as {found.encoding}. If a name looks wrong, give "
-                + argument("encoding")
-                + "."
-            )
+            doubt = "if a name looks wrong, give " + argument("encoding")
+            notes.append(Message(f"Read the file as {found.encoding}.", doubt))
             return str(found)
     cause = f"{name}, line {line}: the text is not all {encoding or 'UTF-8, nor all Windows-1252'}."
     raise ValueError(

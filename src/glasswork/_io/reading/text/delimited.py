@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
-from ...._base.wording import argument
+from ...._base.wording import Message, argument
 from .. import limits
 from ..cells.grid import Coded, Grid, copy_numbers
 from ..cells.numbers import NumberStyle, detect_style, is_word
@@ -200,16 +200,9 @@ def _is_prose(row: Record) -> bool:
 
 
 def _uneven(name: str, row: Record, width: int, last: bool) -> ValueError:
-    remedy: str
-    if len(row.cells) > width:
-        remedy = (
-            "Put quotes round cells that hold the separator, or name the right one with "
-            + argument("delimiter")
-            + "."
-        )
-    elif last:
-        remedy = "The file looks cut short: copy it again, or delete that line."
-    else:
-        remedy = "Write NA in missing cells, or name the right separator with " + argument("delimiter") + "."
-    cells = counted(len(row.cells), "cell")
-    return ValueError(f"{name}, line {row.line} has {cells} where the table has {width:,}. " + remedy)
+    cause = f"{name}, line {row.line} has {counted(len(row.cells), 'cell')} where the table has {width:,}."
+    is_long = len(row.cells) > width
+    if last and not is_long:
+        return ValueError(f"{cause} The file looks cut short: copy it again, or delete that line.")
+    remedy = "put quotes round cells that hold the separator" if is_long else "write NA in missing cells"
+    return ValueError(Message(cause, remedy, "name the right separator with " + argument("delimiter")))

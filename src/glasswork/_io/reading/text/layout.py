@@ -5,7 +5,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from ...._base.phrases import counted, quoted
-from ...._base.wording import argument
+from ...._base.wording import Message, argument
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..options import ReadOptions
 from .header import commented_header, has_row_names, is_header, is_wordy
@@ -52,11 +52,8 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
     if header is None:
         if options.header is None:
             _refuse_short_header(name, above, rows[0])
-            notes.append(
-                f"Line {rows[0].line} was read as data. If it holds column names, add "
-                + argument("header", True)
-                + "."
-            )
+            doubt = "if it holds column names, add " + argument("header", True)
+            notes.append(Message(f"Line {rows[0].line} was read as data.", doubt))
         return Layout(None, width, rows[0].line)
     descriptions: Sequence[str] = ()
     if not options.header_rows:
@@ -71,13 +68,10 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
 def _refuse_short_header(name: str, above: list[Record], first: Record) -> None:
     """Unquoted decimal commas split each number in two, which would make the header look like a title."""
     if above and above[-1].filled > 1 and above[-1].line == first.line - 1 and not above[-1].is_comment:
+        cause = f"{name}, line {first.line} has {len(first.cells)} cells under {above[-1].filled} names."
+        remedies = "check " + argument("delimiter"), "quote numbers that hold commas"
         raise ValueError(
-            f"{name}, line {first.line} has {len(first.cells)} cells under {above[-1].filled} names. "
-            "Check "
-            + argument("delimiter")
-            + " and quote numbers that hold commas; if the names are a title, add "
-            + argument("header", False)
-            + "."
+            Message(cause, *remedies, "if the names are a title, add " + argument("header", False))
         )
 
 

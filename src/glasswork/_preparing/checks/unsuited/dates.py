@@ -16,7 +16,7 @@ from .series import series
 
 def dates_out_of_order(given: Sheet, takes_changes: bool) -> Iterator[Finding]:
     """It matters if changes are asked for, or if the rows in their true order would be a series."""
-    if given.dates is None or not (readings := readings_as_times(given.dates[: len(given.sample)])):
+    if given.dates is None or not (readings := _readings(given.dates[: len(given.sample)])):
         return
     if any(map(is_in_order, readings)):
         return
@@ -41,7 +41,7 @@ def newest_first(given: Sheet) -> Iterator[Finding]:
     if given.dates is None:
         return
     rows = slice(len(given.sample)) if given.subject_of is None else given.subject_of == given.subject_of[0]
-    if any(len(times) > 2 and (np.diff(times) < 0).all() for times in readings_as_times(given.dates[rows])):
+    if any(len(times) > 2 and (np.diff(times) < 0).all() for times in _readings(given.dates[rows])):
         cause = "The newest row comes first, so every arrow points back in time."
         yield Finding("series", (), Message(cause, *_ways_to_sort(given)))
 
@@ -56,7 +56,7 @@ def is_in_order(times: Array) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def readings_as_times(dates: Array) -> list[Array]:
+def _readings(dates: Array) -> list[Array]:
     """Each plausible reading. None if dates repeat, as in a panel, or plainly are in order."""
     import pandas as pd
 
