@@ -89,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ValueError as error:
         print_error(for_flags(wording_of(error)))
     except MemoryError:
-        print_error("Memory ran out. Use fewer variables, or a larger --alpha.")
+        print_error("Memory ran out. Use fewer rows or variables, or a larger machine.")
     except OSError as error:
         print_error(f"{error.filename or 'The system refused'}: {error.strerror or error}.")
     except Exception as error:
