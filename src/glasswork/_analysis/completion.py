@@ -13,9 +13,10 @@ from .._base.types import StrPath
 from .._base.wording import argument
 from .._completion.api import soft_impute
 from .._completion.observed import Observed, read_observed
+from .._completion.options import CompletionOptions
 from .._completion.result import CompletionFit
 from .._completion.scaling import checked_range
-from .._completion.selection import CompletionChoice, select_alpha
+from .._completion.selection import CompletionChoice, choose_alpha
 from .._intake.claims import Claims
 from .._intake.gathering import receive
 from .._intake.reading import examined
@@ -106,7 +107,7 @@ def _fit(
 ) -> tuple[CompletionFit, CompletionChoice | None]:
     if alpha is not None:
         return soft_impute(observed, alpha, **scaling), None
-    selection = select_alpha(observed, **scaling)
+    selection = choose_alpha(observed, CompletionOptions(**scaling))
     return selection.fit, selection
 
 

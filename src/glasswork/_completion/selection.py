@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -100,7 +100,3 @@ def _is_falling(errors: list[float], grid: Array) -> bool:
     if not min(errors) or grid[len(errors) - 1] <= _AS_GOOD_AS_NONE * grid[0]:
         return False
     return grids.still_improving(np.log(errors).tolist())
-
-
-def select_alpha(observed: Observed, **options: Any) -> CompletionChoice:
-    return choose_alpha(observed, CompletionOptions(**options))

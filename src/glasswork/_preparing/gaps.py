@@ -147,12 +147,13 @@ def _refuse_unsuited(sheet: Sheet, gaps: Array, rule: str | None, found: str) ->
 
 def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
     from .._completion.observed import read_observed
-    from .._completion.selection import select_alpha
+    from .._completion.options import CompletionOptions
+    from .._completion.selection import choose_alpha
 
     observed = read_observed(dense(sheet.values, "A gap in"))._replace(
         column_labels=np.fromiter(sheet.names, object)
     )
-    return select_alpha(observed, **TABLE_SCALING).fit
+    return choose_alpha(observed, CompletionOptions(**TABLE_SCALING)).fit
 
 
 def refuse_unobserved(sheet: Sheet, gaps: Array) -> None:
