@@ -46,7 +46,7 @@ def test_files_that_need_no_flag(run, line, p, n_edges):
         ("code_called_transposed.csv", ["--na=9998 --na=9999"], 6),
         ("percent_near_100.csv", ["--transform clr"], 7),
         ("dummies.csv", ["--exclude morning,noon,evening"], 4),
-        ("metaphlan.txt", ["--transpose", '--columns "*|s__*"', "--transform clr"], 16),
+        ("metaphlan.txt", ["--transpose", "--columns '*|s__*'", "--transform clr"], 16),
         ("proteinGroups.txt", ["--transpose --rows 'LFQ intensity *'"], 40),
         ("skip_logic.csv", ["--exclude per_day"], 6),
     ],

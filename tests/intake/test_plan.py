@@ -63,6 +63,15 @@ def test_treatments_have_a_row_for_each_column_and_are_saved(tmp_path):
         pd.testing.assert_frame_equal(copy.treatments, treatments)
 
 
+@pytest.mark.parametrize(
+    "labels", [[3, 1, 2], [("a", 1), ("a", 2), ("b", 1)], pd.date_range("2020", periods=3)]
+)
+def test_treatments_keep_labels_of_any_type(labels, tmp_path):
+    table = pd.DataFrame(gw.datasets.ar1(100, 3).X * [1, 0, 1], columns=pd.Index(labels))
+    gw.network(table, alpha=0.1).save(tmp_path / "saved")
+    assert list(gw.load(tmp_path / "saved").treatments.index) == list(labels)
+
+
 def test_the_argument_that_overrules_does():
     table = diary().drop(columns=["who", "day"]).assign(sample_id=np.arange(240) ** 2)
     aside = gw.network(table, alpha=0.1).treatments.loc[["rare", "sample_id"], "overruled_by"]

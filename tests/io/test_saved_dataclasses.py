@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import glasswork as gw
@@ -76,30 +75,6 @@ def test_fields_added_later_take_their_defaults(tmp_path):
     tests = gw.load(SAVED / "edge-tests.v1.glasswork")
     new = reopened(replace(old, note="some", findings=(FINDING,), tests=tests), tmp_path / "new")
     assert (new.note, new.findings, repr(new.tests)) == ("some", (FINDING,), repr(tests))
-
-
-@dataclass(frozen=True)
-class Treated(Result):
-    _kind = "treated"
-
-    treatments: pd.DataFrame | None = None
-
-
-@pytest.mark.parametrize(
-    "index",
-    [
-        pd.Index(["a", "label_type"], name="column"),
-        pd.Index([3, 1]),
-        pd.Index([1, 2.5], object),
-        pd.Index([("a", 1), pd.Timestamp("2020-01-01")], tupleize_cols=False),
-        pd.Index([("a", 1), ("b", 2)], tupleize_cols=False, name="column"),
-        pd.MultiIndex.from_tuples([("a", 1), ("b", 2)], names=["site", None]),
-    ],
-)
-def test_a_table_of_text_comes_back_with_labels_of_any_type(index, tmp_path):
-    table = pd.DataFrame({"role": ["variable", "time"], "done": ["ranked", None]}, index)
-    pd.testing.assert_frame_equal(reopened(Treated(table), tmp_path / "full").treatments, table)
-    assert reopened(Treated(), tmp_path / "none").treatments is None
 
 
 @pytest.mark.parametrize("hint", [set[int], list[Array], dict[int, float], "GraphFit"])

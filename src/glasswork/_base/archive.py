@@ -4,7 +4,7 @@ import contextlib
 import json
 import zipfile
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,9 +13,6 @@ from .._version import __version__
 from . import labels
 from .atomic import replacing
 from .types import Array, Names, StrPath
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT_VERSION = 1
 _FORMAT = "glasswork"
@@ -105,27 +102,6 @@ def names_to_json(names: Names) -> Names | None:
 
 def names_from_json(saved: list[object] | None, p: int) -> Names:
     return range(p) if saved is None else list(as_tuples(saved))
-
-
-def frame_to_json(frame: "pd.DataFrame") -> Fields:
-    return {
-        "index": list(frame.index),
-        "index_names": list(frame.index.names),
-        "columns": list(frame.columns),
-        "rows": frame.to_numpy(object, na_value=None).tolist(),
-    }
-
-
-def frame_from_json(saved: Fields) -> "pd.DataFrame":
-    import pandas as pd
-
-    labels, names = [as_tuples(label) for label in saved["index"]], saved["index_names"]
-    if len(names) > 1:
-        index = pd.MultiIndex.from_tuples(labels, names=names)
-    else:  # Left to itself, pandas would make floats of 1 and 2.5.
-        dtype = object if len(set(map(type, labels))) > 1 else None
-        index = pd.Index(labels, dtype, name=names[0], tupleize_cols=False)
-    return pd.DataFrame(saved["rows"], index, saved["columns"])
 
 
 def sparse_to_arrays(name: str, matrix: csr_array) -> Arrays:

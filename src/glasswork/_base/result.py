@@ -11,7 +11,6 @@ so it is part of the saved format, and may not be quoted. Any of these may also 
     _curve: dict[str, Array]                             curve/*
     fit: a result, or any other dataclass      fit       fit/*
     fits: a list or a tuple of those           fits      fit0.*, fit1.*, ...
-    table: pd.DataFrame, of text               table
 
 A nested result comes back as the annotated class. A field that an older file lacks takes its default, unless
 `_migrations.py` knows better. A pickle holds the same fields and arrays, without the detour through JSON.
@@ -160,8 +159,6 @@ class _Slot:
                 pass  # Its absence says so.
             case "message":
                 fields[name] = [(str(part), for_flags(part)) for part in (value.cause, *value.remedies)]
-            case "frame":
-                fields[name] = archive.frame_to_json(value)
             case "array":
                 arrays[name] = value
             case "sparse":
@@ -186,8 +183,6 @@ class _Slot:
                 return as_tuples(fields[name])
             case "message":
                 return Message(*(Wording(*part) for part in fields[name]))
-            case "frame":
-                return archive.frame_from_json(fields[name])
             case "array":
                 return arrays[name]
             case "sparse":
@@ -215,8 +210,6 @@ def _form_of(hint: object) -> str | None:
         return "record"
     if get_origin(hint) in (list, tuple) and _is_record(get_args(hint)[0]):
         return "records"
-    if getattr(hint, "__name__", "") == "DataFrame":  # By name, since a plain solve imports no pandas.
-        return "frame"
     return {Message: "message", Array: "array", csr_array: "sparse", dict[str, Array]: "arrays"}.get(hint)
 
 

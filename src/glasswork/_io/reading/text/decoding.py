@@ -30,7 +30,10 @@ def plain_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -
 
 
 def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """In the encoding that is named, or else in UTF-8, or else in what the library finds."""
+    """In the encoding that is named, or else in UTF-8, or else in what the library finds.
+
+    The library would take one UTF-8 header in twenty, such as "age,IL-1β,≥5", for Windows-1252.
+    """
     if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = None
     is_wide, line = b"\0" in data, 1
