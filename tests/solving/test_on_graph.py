@@ -8,7 +8,9 @@ from scipy.sparse import csr_array
 
 import glasswork as gw
 from glasswork._covariance.handle import as_source
-from glasswork._kernels.cholesky.selected_inverse import Elimination
+from glasswork._kernels.cholesky.selected_inverse import invert_on_pattern
+from glasswork._kernels.cholesky.sparse import Elimination
+from glasswork._kernels.sparse_rows import SparseRows
 from glasswork._solving.on_graph import fitting, solver
 from glasswork._solving.running.fitting import checked_settings
 
@@ -26,14 +28,18 @@ def test_the_selected_inverse_is_the_dense_one(p, degree, seed):
     matrix = np.triu(graph * random.standard_normal((p, p)))
     matrix += matrix.T
     least = np.linalg.eigvalsh(matrix)[0]
-    rows, columns = np.triu(graph | np.eye(p, dtype=bool)).nonzero()
-    elimination = Elimination.of(csr_array(graph))
-    positions = elimination.positions(rows, columns)
-    assert elimination.inverted(positions, (matrix - (least + 0.01) * np.eye(p))[rows, columns]) is None
+    pattern = Elimination.of(SparseRows.from_dense(matrix))
+
+    def laid_out(dense):
+        return pattern.laid_out(SparseRows.from_dense(dense))
+
+    assert np.isnan(invert_on_pattern(pattern, laid_out(matrix - (least + 0.01) * np.eye(p))))
     matrix += (0.1 - least) * np.eye(p)
-    logdet, inverse = elimination.inverted(positions, matrix[rows, columns])
-    assert logdet == pytest.approx(np.linalg.slogdet(matrix)[1])
-    np.testing.assert_allclose(inverse, np.linalg.inv(matrix)[rows, columns], atol=1e-9)
+    values, expected = laid_out(matrix), laid_out(np.linalg.inv(matrix) * (matrix != 0))
+    held = values != 0
+    assert held.sum() == p + graph.sum() // 2
+    assert invert_on_pattern(pattern, values) == pytest.approx(np.linalg.slogdet(matrix)[1])
+    np.testing.assert_allclose(values[held], expected[held], atol=1e-9)
 
 
 @settings(max_examples=15)

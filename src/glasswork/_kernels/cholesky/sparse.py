@@ -13,7 +13,7 @@ from ..._runtime.memory import describe_bytes
 from ..._runtime.parallel import check_cancelled
 from ..compilation import bare_kernel, inner_kernel
 from ..sparse_rows import SparseRows
-from ..vectors import above, bit_count, load, lowest_bit, magnitude, splat
+from ..vectors import bit_count, lowest_bit
 from .lapack import UPPER, factorise
 
 # From this size a factorisation takes long enough to keep Ctrl-C waiting.
@@ -23,37 +23,57 @@ _SPARSE_SHARE = 0.15
 _ALWAYS_DENSE = 64
 
 
-class _Factor(NamedTuple):
-    """The sparse pivots' rows of the Cholesky factor, each one's progress, and linked lists of them by row."""
+class Elimination(NamedTuple):
+    """The pattern of the factor: sparse pivots, each with its later `columns`, and then a dense core.
 
+    One array holds the values: those at `columns`, the sparse pivots' diagonal, and the core's upper triangle by rows.
+    """
+
+    place: Array  # Each variable's turn.
     starts: Array
     columns: Array
-    values: Array
-    cursor: Array
-    first_waiting: Array
-    next_waiting: Array
+    core_size: int
+
+    @classmethod
+    def of(cls, theta: SparseRows) -> "Elimination":
+        """It takes a bit for each pair of variables."""
+        size = len(theta.diagonal)
+        place = np.empty(size, np.int64)
+        neighbours = np.zeros((size, -(-size // 64)), np.int64)
+        sparse, entries = _order_by_degree(theta, neighbours, np.empty(size, np.int32), place)
+        pattern = cls(place, np.zeros(sparse + 1, np.int64), np.empty(entries, np.uint32), size - sparse)
+        _list_bits(neighbours, np.argsort(place), np.zeros_like(neighbours[0]), pattern)
+        return pattern
+
+    def laid_out(self, theta: SparseRows) -> Array:
+        """The values of a matrix on this pattern."""
+        values = np.zeros(len(self.columns) + len(self.starts) - 1 + self.core_size**2)
+        _lay_out(self, theta, np.empty_like(self.place), values)
+        return values
+
+    def core(self, values: Array) -> Array:
+        return values[len(values) - self.core_size**2 :].reshape(self.core_size, self.core_size)
+
+    def factorise(self, values: Array) -> float:
+        """In place. Returns the log determinant, or NaN unless the matrix is positive definite."""
+        logdet = _eliminate(self, values, np.empty_like(self.place))
+        return (
+            logdet + dense_logdet(self.core(values)) if self.core_size and not math.isnan(logdet) else logdet
+        )
 
 
 def sparse_logdet(theta: SparseRows) -> float:
     """NaN unless the matrix is positive definite."""
     size = len(theta.diagonal)
     if size <= _ALWAYS_DENSE or len(theta.values) > _SPARSE_SHARE * size * size:
-        place, sparse, entries = np.arange(size), 0, 0
+        pattern = Elimination(np.arange(size), np.zeros(1, np.int64), np.empty(0, np.uint32), size)
     else:
-        place = np.empty(size, np.int64)
-        neighbours = np.zeros((size, -(-size // 64)), np.int64)
-        sparse, entries = order_by_degree(
-            theta.starts, theta.columns, neighbours, np.empty(size, np.int32), place
-        )
-    lists = np.full((3, size), -1)
-    factor = _Factor(np.zeros(size + 1, np.int64), np.empty(entries, np.uint32), np.empty(entries), *lists)
-    if (needed := 8 * (size - sparse) ** 2) > 1e9 and needed > available_bytes():
+        pattern = Elimination.of(theta)
+    if (needed := 8 * pattern.core_size**2) > 1e9 and needed > available_bytes():
         raise TooLargeError(
             f"The determinant of a component of {size:,} variables needs {describe_bytes(needed)}, more than is free."
         )
-    core = np.empty((size - sparse, size - sparse))
-    logdet = _eliminate_sparse_pivots(theta, place, np.argsort(place), factor, np.zeros(size + 8), core)
-    return logdet + dense_logdet(core) if len(core) and not math.isnan(logdet) else logdet
+    return pattern.factorise(pattern.laid_out(theta))
 
 
 def dense_logdet(matrix: Array) -> float:
@@ -72,14 +92,13 @@ def dense_logdet(matrix: Array) -> float:
 
 
 @bare_kernel
-def order_by_degree(
-    starts: Array, columns: Array, neighbours: Array, degree: Array, place: Array
-) -> tuple[int, int]:
+def _order_by_degree(theta: SparseRows, neighbours: Array, degree: Array, place: Array) -> tuple[int, int]:
     """Fill in each variable's place by the minimum degree rule, with `neighbours` held as bits.
 
     Returns how many pivots are sparse, and how many entries their rows of the factor can have.
     """
     size, words = neighbours.shape
+    starts, columns = theta.starts, theta.columns
     for i in range(size):
         degree[i] = starts[i + 1] - starts[i]
         for at in range(starts[i], starts[i + 1]):
@@ -117,54 +136,77 @@ def order_by_degree(
 
 
 @bare_kernel
-def _eliminate_sparse_pivots(
-    theta: SparseRows, place: Array, variables: Array, factor: _Factor, work: Array, core: Array
-) -> float:
-    """The log determinant of the sparse pivots. `core` gets the upper triangle of the Schur complement.
-
-    Rows are finished in order, each by subtracting the earlier pivots that reach it. A pivot waits in the
-    list of the next row that it reaches.
-    """
-    size, sparse = len(place), len(place) - len(core)
-    starts, columns, values, cursor, first_waiting, next_waiting = factor
-    logdet = 0.0
-    for i in range(size):
-        variable = variables[i]
-        work[i] = theta.diagonal[variable]
-        for at in range(theta.starts[variable], theta.starts[variable + 1]):
-            if place[theta.columns[at]] > i:
-                work[place[theta.columns[at]]] = theta.values[at]
-        while first_waiting[i] >= 0:
-            pivot = first_waiting[i]
-            first_waiting[i] = next_waiting[pivot]
-            weight = values[cursor[pivot]]
-            for entry in range(np.uintp(cursor[pivot]), np.uintp(starts[pivot + 1])):
-                work[columns[entry]] -= weight * values[entry]
-            _wait_for_next_row(factor, pivot, cursor[pivot] + 1)
-        if i >= sparse:
-            for k in range(np.uintp(i), np.uintp(size)):
-                core[i - sparse, k - np.uintp(sparse)], work[k] = work[k], 0.0
-            continue
-        if not 0 < work[i] < np.inf:
-            return np.nan
-        logdet += math.log(work[i])
-        scale, end = 1 / math.sqrt(work[i]), starts[i]
-        for chunk in range(i & -8, size, 8):
-            work[i] = 0.0
-            bits = above(magnitude(load(work, chunk)), splat(work, 0.0))
+def _list_bits(neighbours: Array, variables: Array, later: Array, pattern: Elimination) -> None:
+    """The ordering leaves each pivot with the neighbours that it had when its turn came. `later` sorts their turns."""
+    count = 0
+    for turn in range(len(pattern.starts) - 1):
+        for word, bits in enumerate(neighbours[variables[turn]]):
             while bits:
-                column = chunk + lowest_bit(bits)
+                column = pattern.place[64 * word + lowest_bit(bits)]
+                later[column >> 6] |= 1 << (column & 63)
                 bits &= bits - 1
-                columns[end], values[end], work[column] = column, scale * work[column], 0.0
-                end += 1
-        starts[i + 1] = end
-        _wait_for_next_row(factor, i, starts[i])
-    return logdet
+        for word in range(turn >> 6, len(later)):
+            while later[word]:
+                pattern.columns[count] = 64 * word + lowest_bit(later[word])
+                later[word] &= later[word] - 1
+                count += 1
+        pattern.starts[turn + 1] = count
+
+
+@bare_kernel
+def _lay_out(pattern: Elimination, theta: SparseRows, places: Array, values: Array) -> None:
+    sparse = len(pattern.starts) - 1
+    for variable, row in enumerate(pattern.place):
+        origin = _origin(pattern, row)
+        values[origin + row] = theta.diagonal[variable]
+        if row < sparse:
+            for at in range(pattern.starts[row], pattern.starts[row + 1]):
+                places[pattern.columns[at]] = at
+        for at in range(theta.starts[variable], theta.starts[variable + 1]):
+            column = pattern.place[theta.columns[at]]
+            if column > row:
+                to = places[column] if row < sparse else origin + column
+                values[to] = theta.values[at]
 
 
 @inner_kernel
-def _wait_for_next_row(factor: _Factor, pivot: int, entry: int) -> None:
-    if entry < factor.starts[pivot + 1]:
-        row = factor.columns[entry]
-        factor.cursor[pivot], factor.next_waiting[pivot] = entry, factor.first_waiting[row]
-        factor.first_waiting[row] = pivot
+def _origin(pattern: Elimination, row: int) -> int:
+    """From here, a column's number leads to the row's diagonal entry, and in the core to all of its entries."""
+    return len(pattern.columns) + max(row - (len(pattern.starts) - 1), 0) * pattern.core_size
+
+
+@inner_kernel
+def locate(pattern: Elimination, later: Array, a: int, places: Array) -> None:
+    """Where the values at (later[a], later[b]) are held, for b from a on."""
+    row = np.intp(later[a])
+    origin = _origin(pattern, row)
+    if row >= len(pattern.starts) - 1:
+        for b in range(np.uintp(a), np.uintp(len(later))):
+            places[b] = origin + later[b]
+        return
+    places[a] = origin + row
+    at = np.uintp(pattern.starts[row])
+    for b in range(np.uintp(a + 1), np.uintp(len(later))):
+        while pattern.columns[at] != later[b]:
+            at += np.uintp(1)
+        places[b] = at
+
+
+@bare_kernel
+def _eliminate(pattern: Elimination, values: Array, places: Array) -> float:
+    """L D L' for the sparse pivots, which leaves the Schur complement in the core. Returns log det D, or NaN."""
+    logdet = 0.0
+    for pivot in range(len(pattern.starts) - 1):
+        diagonal = values[len(pattern.columns) + pivot]
+        if not 0 < diagonal < np.inf:
+            return np.nan
+        logdet += math.log(diagonal)
+        later = pattern.columns[pattern.starts[pivot] : pattern.starts[pivot + 1]]
+        row = values[pattern.starts[pivot] : pattern.starts[pivot + 1]]
+        for a in range(len(later)):
+            locate(pattern, later, a, places)
+            multiplier = row[a] / diagonal
+            for b in range(np.uintp(a), np.uintp(len(later))):
+                values[np.uintp(places[b])] -= multiplier * row[b]
+            row[a] = multiplier
+    return logdet

@@ -14,7 +14,8 @@ from ..._base.errors import TooLargeError
 from ..._base.lbfgs import Lbfgs
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
-from ..._kernels.cholesky.selected_inverse import Elimination
+from ..._kernels.cholesky.selected_inverse import invert_on_pattern
+from ..._kernels.cholesky.sparse import Elimination
 from ..._kernels.sparse_rows import SparseRows
 from ..._runtime import progress
 from ..._runtime.limits import available_bytes
@@ -53,8 +54,8 @@ def factored_fit(source: Source, graph: csr_array, ridges: Array, tol: float) ->
         return _Likelihood(source, graph, ridges).solved(tol)
 
 
-def _elimination_of(graph: csr_array) -> Elimination:
-    p = graph.shape[0]
+def _elimination_of(graph: SparseRows) -> Elimination:
+    p = len(graph.diagonal)
     if p > _MOST_VARIABLES or p**2 / 8 > available_bytes() / 2:
         raise TooLargeError(f"A graph of {p:,} variables is too large to put in order.")
     elimination = Elimination.of(graph)
@@ -74,10 +75,14 @@ class _Likelihood:
         rows, columns, _ = upper_entries(graph)
         # Each edge's entries hold the number of its parameter.
         self._numbers = symmetric(rows, columns, p + np.arange(len(rows)), p)
-        self._elimination = _elimination_of(self._numbers)
         first = np.concatenate([np.arange(p), rows])
         second = np.concatenate([np.arange(p), columns])
-        self._positions = self._elimination.positions(first, second)
+        counted = self._rows(np.arange(1.0, len(first) + 1))
+        self._elimination = _elimination_of(counted)
+        # Laying out a count of the parameters shows where the factor holds each.
+        layout = self._elimination.laid_out(counted)
+        held = np.flatnonzero(layout)
+        self._positions, self._n_values = held[np.argsort(layout[held])], len(layout)
         self._to_entries = np.where(first == second, 1.0, 0.5)
         self._S = self._correlations(first, second)
         self._start, self._factor = self._local_models()
@@ -127,11 +132,12 @@ class _Likelihood:
         return families.start(correlations, parameters), families.hessian_factor(correlations, parameters)
 
     def _at(self, parameters: Array) -> _Point | None:
-        inverted = self._elimination.inverted(self._positions, parameters * self._to_entries)
-        if inverted is None:
+        values = np.zeros(self._n_values)
+        values[self._positions] = parameters * self._to_entries
+        logdet = invert_on_pattern(self._elimination, values)
+        if math.isnan(logdet):
             return None
-        logdet, inverse = inverted
-        gradient = self._S - inverse
+        gradient = self._S - values[self._positions]
         steepness = float(np.linalg.norm(self._factor @ gradient))
         return _Point(parameters, float(self._S @ parameters) - logdet, gradient, steepness)
 
