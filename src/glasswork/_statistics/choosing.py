@@ -1,7 +1,6 @@
 """Every way in which `network` can arrive at its graph, and the one that its arguments ask for."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from .._solving.results.fit import GraphFit
 from .search.api import search
 from .selection.api import CRITERIA
 from .selection.automatic.choice import RefitEbic
-from .selection.automatic.real_share import real_share
-from .selection.repeating import HeldAlpha
-from .selection.way import Chosen, FitOptions, Repeat, Way
+from .selection.automatic.real_share import real_share_of
+from .selection.problem import Choice
+from .selection.way import Chosen, FitOptions, Repeat, Way, repeat_of
 from .selection.without_scoring import EdgeCount
 
 _SELECT = Wording("select", "--select")
@@ -49,10 +48,9 @@ class _WithoutCriterion(Way):
 
     def _at(self, fit: GraphFit, how: str, S: Covariance, options: FitOptions) -> tuple[Chosen, Repeat]:
         problem = options.problem(S)
-        penalty = problem.penalty.at(fit.alpha)
-        share = None if S.n is None else real_share(problem.evidence, penalty, fit.precision)
-        repeat = partial(HeldAlpha(fit.alpha).bootstrap, replace(problem), fit)  # A copy has nothing cached.
-        return Chosen(fit, self.name, Message(how), real_share=share), repeat
+        choice = Choice(fit.alpha, fit, {}, how)
+        chosen = Chosen(fit, self.name, Message(how), real_share=real_share_of(problem, choice))
+        return chosen, repeat_of(problem, choice, None)
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,9 @@ from stats.selection.samples import chain, items, with_gaps
 import glasswork as gw
 from glasswork._covariance.handle import table_of
 from glasswork._statistics.bootstrap import plan
-from glasswork._statistics.bootstrap.summary import Graph
 from glasswork._statistics.selection import ebic
+from glasswork._statistics.selection.repeating import Repeatable
+from glasswork._statistics.selection.way import FitOptions
 
 X = chain(150, 6)
 
@@ -112,13 +115,15 @@ def test_an_interrupted_choice_of_alpha_starts_no_resamples(monkeypatch):
 
 
 def test_any_estimator_can_be_resampled():
-    def count_rows(row_sets):
-        return [Graph(np.array([1]), np.array([len(rows)]), 0.0, True) for rows in row_sets]
+    S = gw.correlation(X[:40])
+    fit = gw.glasso(S, 0.1)
 
-    graphs = plan.BootstrapPlan(n_resamples=3, n_jobs=1)._graphs(
-        count_rows, plan.RowUnits.labelled(np.arange(40)), [0.5], batch_size=2
-    )
-    sizes = {share: [graph.partials[0] for graph in group] for share, group in graphs.items()}
+    class CountingRows(Repeatable):
+        def fit(self, problem):
+            return replace(fit, alpha=len(problem.rows))
+
+    graphs = plan.BootstrapPlan(n_resamples=3, n_jobs=1)._graphs(CountingRows(), FitOptions().problem(S))
+    sizes = {share: [graph.alpha for graph in graphs[share]] for share in (0.0, 0.5)}
     assert sizes == {0.0: [40] * 3, 0.5: [20] * 20}
 
 

@@ -109,4 +109,4 @@ def _at_a_fixed_penalty(
         penalty = replace(penalty, weights=weights)
         alpha = penalty.level * weights
     fit = options.glasso(problem.source, alpha)
-    return HeldAlpha(penalty.level).bootstrap(replace(problem, penalty=penalty), fit, plan)
+    return plan.run(HeldAlpha(penalty.level), replace(problem, penalty=penalty), fit)

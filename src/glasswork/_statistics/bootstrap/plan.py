@@ -1,9 +1,8 @@
 """The draws of a bootstrap, and their summary, for any way of fitting a graph to rows."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +13,9 @@ from ..._base.types import Array
 from ..._base.wording import ALPHA, Message
 from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
+from ..biases import tell_of_biases
+from ..selection.problem import GraphProblem
+from ..selection.repeating import Repeatable
 from ..units import RowUnits
 from .resampling import Resampling
 from .result import Bootstrap
@@ -22,9 +24,6 @@ from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summa
 DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
 _FEWEST_PER_SHARE = 20  # With fewer, one subsample is more than the 5% that may disagree.
 _FEW = 0.025  # No more resamples than this lie beyond one end of the usual interval.
-
-# An estimator: for each of some sets of rows, its graph, or the error that left it without one.
-FitRows: TypeAlias = Callable[[list[Array]], list[Graph | Exception]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,10 +43,12 @@ class BootstrapPlan:
         object.__setattr__(self, "confidence", check_number("confidence", self.confidence, 0, 1, strict=True))
         object.__setattr__(self, "seed", check_count("seed", self.seed, 0))
 
-    def run(self, fit: GraphFit, fit_rows: FitRows, units: RowUnits, batch_size: int) -> Bootstrap:
+    def run(self, way: Repeatable, problem: GraphProblem, fit: GraphFit) -> Bootstrap:
         """`fit` is that of all the rows."""
-        shares = [share for share in DROPPED_SHARES if self.case_dropping and _left(units.size, share) >= 3]
-        subsamples = self._graphs(fit_rows, units, shares, batch_size)
+        problem.needs_table("The bootstrap")
+        if not way.tells_of_biases:
+            tell_of_biases(problem.evidence)
+        subsamples = self._graphs(way, problem)
         resamples = subsamples.pop(0.0)
         if (held_back := sum(graph.at_edge for graph in resamples)) > _FEW * len(resamples):
             cause = (
@@ -67,17 +68,19 @@ class BootstrapPlan:
             _dropping=summarise_dropping(original, subsamples, p),
         )
 
-    def _graphs(
-        self, fit_rows: FitRows, units: RowUnits, shares: list[float], batch_size: int
-    ) -> dict[float, list[Graph]]:
-        """By the share of the rows dropped: at zero the draws with replacement, and about as many at `shares`."""
+    def _graphs(self, way: Repeatable, problem: GraphProblem) -> dict[float, list[Graph]]:
+        """By the share of the rows dropped: at zero the draws with replacement, and about as many at the others."""
+        units = RowUnits.of(problem.evidence)
+        shares = [share for share in DROPPED_SHARES if self.case_dropping and _left(units.size, share) >= 3]
         each = max(self.n_resamples // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
         draws = [(0.0, number) for number in range(self.n_resamples)]
         draws += [(share, number) for number in range(each) for share in shares]
+        batch_size = way.batch_size(problem.source.p)
         resampling = Resampling(
             "Bootstrap", "resamples", batch_size, self.n_jobs, self.client, survives_interruption=True
         )
-        found = resampling.graphs(partial(_fit_batch, fit_rows, units, self.seed), draws, _give_an_interval)
+        fit_batch = partial(_fit_batch, way, problem.for_workers(), units, self.seed)
+        found = resampling.graphs(fit_batch, draws, _give_an_interval)
         return {
             share: [graph for (dropped, _), [graph] in found.items() if dropped == share]
             for share in (0.0, *shares)
@@ -89,12 +92,13 @@ def _give_an_interval(draws: Collection[tuple[float, int]]) -> bool:
 
 
 def _fit_batch(
-    fit_rows: FitRows, units: RowUnits, seed: int, draws: Sequence[tuple[float, int]]
+    way: Repeatable, whole: GraphProblem, units: RowUnits, seed: int, draws: Sequence[tuple[float, int]]
 ) -> list[list[Graph] | Exception]:
-    outcomes = fit_rows(
-        [units.rows(drawn_units(units.size, seed, dropped, number)) for dropped, number in draws]
-    )
-    return [found if isinstance(found, Exception) else [found] for found in outcomes]
+    problems = [whole.on_rows(units.rows(drawn_units(units.size, seed, *draw))) for draw in draws]
+    return [
+        fit if isinstance(fit, Exception) else [graph_of(fit)._replace(at_edge=way.ended_at_edge(one, fit))]
+        for one, fit in zip(problems, way.fit_each(problems), strict=True)
+    ]
 
 
 def drawn_units(n: int, seed: int, dropped: float, number: int) -> Array:

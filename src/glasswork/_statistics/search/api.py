@@ -1,32 +1,29 @@
 """The search as a whole: its start from the lasso, its account of itself, and its bootstrap."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import UNSOLVABLE, ConvergenceWarning
+from ..._base.errors import ConvergenceWarning
 from ..._base.findings import Finding
 from ..._base.phrases import counted, quoted
 from ..._base.telling import note, tell, warn
-from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..._covariance.evidence.pairs import too_few_rows
 from ..._covariance.sources.dense import HELD_UP_TO
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.results.edge_tables import upper_entries
+from ..._solving.results.fit import GraphFit
 from ..biases import note_discounts, tell_of_biases
 from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
-from ..bootstrap.summary import Graph, graph_of
 from ..selection.automatic import caveats
 from ..selection.automatic.choice import NOTHING_FOUND, RefitEbic
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
-from ..selection.repeating import repeats_choice
+from ..selection.repeating import Repeatable, repeats_choice
 from ..selection.result import Selection
 from ..selection.way import FitOptions
-from ..units import RowUnits
 from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
 from .sampling import REPORTED_ABOVE
@@ -65,13 +62,12 @@ class Search(NamedTuple):
     def bootstrap(self, plan: BootstrapPlan) -> Bootstrap:
         rows = len(self.problem.needs_table("The bootstrap"))
         again = repeats_choice(rows, self.problem.source.p)
-        fit_rows = partial(_resampled_graphs, self.problem.for_workers(), self.found, again, plan.seed)
         if not again:
             note(
                 "The table is too wide to search again in each resample, so the bootstrap holds the edges fixed. "
                 "It shows how their sizes vary, and not whether they are real."
             )
-        resampled = plan.run(self.found.fit, fit_rows, RowUnits.of(self.problem.evidence), 5 if again else 1)
+        resampled = plan.run(_Resampled(self.found, again, plan.seed), self.problem, self.found.fit)
         return replace(resampled, _edges_held=not again)
 
 
@@ -153,20 +149,28 @@ def _tell_of_ridges(found: SearchOutcome) -> None:
         )
 
 
-def _resampled_graphs(
-    whole: GraphProblem, found: SearchOutcome, again: bool, seed: int, row_sets: list[Array]
-) -> list[Graph | Exception]:
-    """The prior is held, since a resample's repeated rows would pass for evidence that edges are common."""
-    graphs: list[Graph | Exception] = []
-    for rows in row_sets:
-        problem = whole.on_rows(rows)
-        try:
-            if again:
-                own_seed = int(np.random.default_rng([seed, *rows[:8]]).integers(1 << 62))
-                fit = find(problem, found.fit.precision, own_seed, found.prior).fit
-            else:
-                fit = fit_on(problem, *upper_entries(found.fit.precision)[:2], found.determined).fit
-            graphs.append(graph_of(fit)._replace(alpha=found.fit.alpha))
-        except UNSOLVABLE as error:
-            graphs.append(error)
-    return graphs
+@dataclass(frozen=True)
+class _Resampled(Repeatable):
+    """Each resample is searched `again`, or else is fitted on the edges that were `found`.
+
+    The prior is held, since a resample's repeated rows would pass for evidence that edges are common.
+    """
+
+    found: SearchOutcome
+    again: bool
+    seed: int
+
+    tells_of_biases = True
+
+    def batch_size(self, p: int) -> int:
+        return 5 if self.again else 1
+
+    def fit(self, problem: GraphProblem) -> GraphFit:
+        found = self.found
+        if self.again:
+            assert problem.rows is not None
+            seed = int(np.random.default_rng([self.seed, *problem.rows[:8]]).integers(1 << 62))
+            fit = find(problem, found.fit.precision, seed, found.prior).fit
+        else:
+            fit = fit_on(problem, *upper_entries(found.fit.precision)[:2], found.determined).fit
+        return replace(fit, alpha=found.fit.alpha)

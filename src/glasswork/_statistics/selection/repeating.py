@@ -7,7 +7,6 @@ bootstrap would pay a hundred thousand times. So small problems go to the kernel
 import abc
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -21,11 +20,6 @@ from ..._solving.results.fit import GraphFit
 from ..._solving.running.small_problems import NO_DUALS, fit_from, suits_small, weight_matrices
 from ..._solving.solvers.small.levels import Outputs, solve_paths
 from ..._solving.solvers.small.workspace import Workspace
-from ..biases import tell_of_biases
-from ..bootstrap.plan import BootstrapPlan
-from ..bootstrap.result import Bootstrap
-from ..bootstrap.summary import Graph, graph_of
-from ..units import RowUnits
 from .automatic.real_share import penalty_pairs
 from .grid import GO_FURTHER
 from .problem import GraphProblem
@@ -41,7 +35,7 @@ def repeats_choice(n: int, p: int) -> bool:
 
 
 class Repeatable(abc.ABC):
-    """A way to the lasso's graph that is quick enough for problems that differ only in their rows."""
+    """A way to a graph that is quick enough for problems that differ only in their rows."""
 
     # The end of its usual grid, as a share of the largest alpha; None if it has no grid.
     least_ratio: ClassVar[float | None] = None
@@ -51,9 +45,12 @@ class Repeatable(abc.ABC):
     @abc.abstractmethod
     def fit(self, problem: GraphProblem) -> GraphFit: ...
 
-    @abc.abstractmethod
     def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
         """By position, the same fits from the kernels for small problems. Any may be left to `fit`."""
+        return {}
+
+    def batch_size(self, p: int) -> int:
+        return 20 if p <= LARGEST_BATCHED else 1
 
     def fit_each(self, problems: Sequence[GraphProblem]) -> list[GraphFit | Exception]:
         """A problem with no fit gets its error."""
@@ -63,27 +60,9 @@ class Repeatable(abc.ABC):
         quick = self.small_fits(problems) if is_small else {}
         for position, fit in quick.items():
             problem = problems[position]
-            if not problem.settings.quiet and self._ended_at_edge(problem, fit):
+            if not problem.settings.quiet and self.ended_at_edge(problem, fit):
                 warn_at_an_end([problem.forest.top(), fit.alpha], 1, smaller=GO_FURTHER)
         return [quick.get(position) or self._fit_or_error(one) for position, one in enumerate(problems)]
-
-    def bootstrap(self, problem: GraphProblem, fit: GraphFit, plan: BootstrapPlan) -> Bootstrap:
-        """`fit` is that of all the rows."""
-        problem.needs_table("The bootstrap")
-        if not self.tells_of_biases:
-            tell_of_biases(problem.evidence)
-        fit_rows = partial(self._graphs, problem.for_workers())
-        batch_size = 20 if problem.source.p <= LARGEST_BATCHED else 1
-        return plan.run(fit, fit_rows, RowUnits.of(problem.evidence), batch_size)
-
-    def _graphs(self, whole: GraphProblem, row_sets: list[Array]) -> list[Graph | Exception]:
-        problems = [whole.on_rows(rows) for rows in row_sets]
-        return [
-            fit
-            if isinstance(fit, Exception)
-            else graph_of(fit)._replace(at_edge=self._ended_at_edge(one, fit))
-            for one, fit in zip(problems, self.fit_each(problems), strict=True)
-        ]
 
     def _fit_or_error(self, problem: GraphProblem) -> GraphFit | Exception:
         check_cancelled()
@@ -92,7 +71,7 @@ class Repeatable(abc.ABC):
         except UNSOLVABLE as error:
             return error
 
-    def _ended_at_edge(self, problem: GraphProblem, fit: GraphFit) -> bool:
+    def ended_at_edge(self, problem: GraphProblem, fit: GraphFit) -> bool:
         """Whether the fit's alpha is the least on offer, although the graph could gain edges."""
         if self.least_ratio is None or fit.n_edges in (0, penalty_pairs(problem.penalty, problem.source.p)):
             return False

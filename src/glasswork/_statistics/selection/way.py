@@ -173,4 +173,5 @@ def repeat_of(problem: GraphProblem, choice: Choice, again: Repeatable | None) -
     if again is None:
         again = HeldAlpha(choice.alpha)
         problem = replace(problem, penalty=choice.penalty(problem))
-    return partial(again.bootstrap, replace(problem), choice.fit)  # A copy has nothing cached.
+    problem = replace(problem)  # A copy has nothing cached.
+    return partial(BootstrapPlan.run, way=again, problem=problem, fit=choice.fit)
