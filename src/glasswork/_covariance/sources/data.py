@@ -1,6 +1,5 @@
 """The covariance of a dense table, computed from the table as it is asked for."""
 
-import copy
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -111,17 +110,10 @@ class DataSource(Source):
             values[part] = paired_products(by_variable, place[down], place[across])
         return values * (self._scale[rows] * self._scale[columns])
 
-    def subset(self, index: Array) -> Source:
-        subset = copy.copy(self)
-        Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
-        subset.location = subset._kept = None
-        subset._data = np.asarray(self._data[:, index])
-        subset._means, subset._scale, subset._to_unit = (
-            self._means[index],
-            self._scale[index],
-            self._to_unit[index],
-        )
-        return subset
+    def _narrow(self, index: Array) -> None:
+        self._kept = None
+        self._data = np.asarray(self._data[:, index])
+        self._means, self._scale, self._to_unit = self._means[index], self._scale[index], self._to_unit[index]
 
     def content(self) -> Iterator[Array]:
         yield self._scale

@@ -1,6 +1,5 @@
 """Centred log-ratios of sparse counts. They are dense, but are held as a sparse table and a number for each row."""
 
-import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -80,12 +79,9 @@ class LogRatioSource(Source):
         set_variances(block, rows, columns, self.variances)
         return block
 
-    def subset(self, index: Array) -> Source:
-        subset = copy.copy(self)
-        Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
-        subset._inner, subset.location = self._inner.subset(index), None
-        subset._halves, subset._scale = self._halves[index], self._scale[index]
-        return subset
+    def _narrow(self, index: Array) -> None:
+        self._inner = self._inner.subset(index)
+        self._halves, self._scale = self._halves[index], self._scale[index]
 
     def content(self) -> Iterator[Array]:
         yield from (self._halves, self._scale, *self._inner.content())

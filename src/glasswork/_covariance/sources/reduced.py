@@ -1,6 +1,5 @@
 """A source less a matrix of low rank, for tables whose residuals cannot be held."""
 
-import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,16 +34,9 @@ class ReducedSource(Source):
         set_variances(block, rows, columns, self.variances)
         return block
 
-    def subset(self, index: Array) -> Source:
-        subset = copy.copy(self)
-        Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
-        subset._inner, subset._loadings, subset.location = (
-            self._inner.subset(index),
-            self._loadings[index],
-            None,
-        )
-        subset._deviations, subset._scale = self._deviations[index], self._scale[index]
-        return subset
+    def _narrow(self, index: Array) -> None:
+        self._inner, self._loadings = self._inner.subset(index), self._loadings[index]
+        self._deviations, self._scale = self._deviations[index], self._scale[index]
 
     def content(self) -> Iterator[Array]:
         yield from (self._loadings, self._scale)

@@ -1,6 +1,7 @@
 """What everything downstream may ask of a covariance matrix."""
 
 import abc
+import copy
 import hashlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -71,9 +72,17 @@ class Source(Stored):
     def block(self, rows: Array, columns: Array) -> Array:
         """A new array with those entries."""
 
-    @abc.abstractmethod
     def subset(self, index: Array) -> "Source":
         """The source of those variables alone, small enough to send to another machine."""
+        subset = copy.copy(self)
+        Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
+        subset.location = None
+        subset._narrow(index)
+        return subset
+
+    def _narrow(self, index: Array) -> None:
+        """In a copy, replace what a subclass holds for each variable by the part for those."""
+        raise NotImplementedError
 
     @abc.abstractmethod
     def content(self) -> Iterator[Array]:

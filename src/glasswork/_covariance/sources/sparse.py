@@ -1,6 +1,5 @@
 """The covariance of a sparse table, centred without filling it in."""
 
-import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -68,12 +67,9 @@ class SparseSource(Source):
         set_variances(block, rows, columns, self.variances)
         return block
 
-    def subset(self, index: Array) -> Source:
-        subset = copy.copy(self)
-        Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
-        subset._columns, subset._offsets = self._columns[:, index], self._offsets[index]
-        subset._scale, subset.location = self._scale[index], None
-        return subset
+    def _narrow(self, index: Array) -> None:
+        self._columns, self._offsets = self._columns[:, index], self._offsets[index]
+        self._scale = self._scale[index]
 
     def content(self) -> Iterator[Array]:
         yield from (self._scale, self._offsets, *_parts(self._columns))
