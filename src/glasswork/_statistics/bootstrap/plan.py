@@ -60,7 +60,6 @@ class BootstrapPlan:
         p = len(fit.names)
         return Bootstrap(
             fit=fit,
-            n_resamples=len(resamples),
             confidence=self.confidence,
             alphas=np.array([graph.alpha for graph in resamples]),
             _edges=summarise_edges(original, resamples, p, self.confidence),

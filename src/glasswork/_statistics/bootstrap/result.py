@@ -1,12 +1,11 @@
 """The result of a bootstrap."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base.archive import Arrays, Fields
-from ..._base.result import Result, pack, unpack
+from ..._base.result import Result
 from ..._base.types import Array
 from ..._solving.results.edge_tables import edge_frame
 from ..._solving.results.fit import GraphFit
@@ -42,13 +41,16 @@ class Bootstrap(Result):
     _headline = "{resamples} resamples of {variables} variables, {edges} edges"
 
     fit: GraphFit
-    n_resamples: int
     confidence: float
     alphas: Array
     _edges: dict[str, Array]
     _nodes: dict[str, Array]
     _dropping: dict[str, Array]
     _edges_held: bool = False  # Every resample was fitted on the edges of `fit`.
+
+    @property
+    def n_resamples(self) -> int:
+        return len(self.alphas)
 
     def edges(self) -> "pd.DataFrame":
         """A data frame of source, target, partial_correlation, inclusion, mean, lower and upper.
@@ -94,13 +96,6 @@ class Bootstrap(Result):
                     break
                 coefficients[name] = float(share)
         return coefficients
-
-    def _to_archive(self) -> tuple[Fields, Arrays]:
-        return pack(self, skip=("n_resamples",))
-
-    @classmethod
-    def _from_archive(cls, fields: Fields, arrays: Arrays) -> Self:
-        return unpack(cls, fields, arrays, n_resamples=len(arrays["alphas"]))
 
     def _facts(self) -> dict[str, str]:
         facts = self.fit._facts() | {"resamples": f"{self.n_resamples:,}"}

@@ -79,10 +79,6 @@ class GraphProblem:
     may_pass_limit: bool = False  # That of `max_component`, while larger components are sparse.
     seed: int = 0
 
-    def __getstate__(self) -> dict[str, Any]:
-        # It is no stored format.
-        return {name: value for name, value in vars(self).items() if name != "evidence"}
-
     @cached_property
     def evidence(self) -> Evidence:
         table = self.table if self.rows is None else self.needs_table("Resampling").take(self.rows)
