@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.special import gammaln
 
 from ..._base.errors import ConvergenceWarning
@@ -17,6 +18,7 @@ from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..._solving.problem.penalty import checked_levels
+from ..._solving.results.edge_tables import upper_entries
 from ..biases import tell_of_biases
 from ..selection.automatic.criterion import ENTRY_FEE, edge_cost
 
@@ -56,12 +58,14 @@ def evidence_behind(source: Source, table: Table | None) -> Evidence:
     return evidence
 
 
-def credited_rows(evidence: Evidence, first: Array, second: Array, partials: Array) -> float:
+def credited_rows(evidence: Evidence, precision: csr_array) -> float:
     """The number that turns a refit's gain in -log det + trace into a deviance: n, for plain Gaussian rows.
 
     Each pair gains about its squared partial correlation, and counts with the rows that it is worth.
     """
-    squares = partials**2
+    first, second, values = upper_entries(precision)
+    scales = precision.diagonal() ** -0.5
+    squares = (values * scales[first] * scales[second]) ** 2
     # Shrinking has already made part of the discount.
     rows = np.minimum(evidence.worth(first, second) / evidence.shrinkage**2, evidence.n)
     return float(squares @ rows / squares.sum()) if squares.any() else evidence.n

@@ -15,7 +15,6 @@ from ...._covariance.evidence.pairs import Evidence
 from ...._runtime import progress
 from ...._solving.joint.problem import JointProblem, JointSolution
 from ...._solving.joint.proximal import FUSED, GROUP, JointPenalty
-from ...._solving.results.edge_tables import upper_entries
 from ..tuning import (
     SAME_SCORE,
     SEARCH_TOL,
@@ -99,14 +98,8 @@ class _Search:
         refitter = self._refitter
         empty = refitted._replace(labels=np.arange(refitter.p), answers=[])
         gains = refitter.losses(empty) - refitter.losses(refitted)
-        total = 0.0
-        for gain, evidence, precision in zip(
-            gains, self._evidence, refitter.precisions(refitted), strict=True
-        ):
-            first, second, values = upper_entries(precision)
-            scales = precision.diagonal() ** -0.5
-            total += gain * credited_rows(evidence, first, second, values * scales[first] * scales[second])
-        return total
+        groups = zip(gains, self._evidence, refitter.precisions(refitted), strict=True)
+        return sum(gain * credited_rows(evidence, precision) for gain, evidence, precision in groups)
 
     def double_until_equal(self, penalty: JointPenalty) -> None:
         """Score ever larger values of a fusing beta, which has no more to do once the groups are equal."""

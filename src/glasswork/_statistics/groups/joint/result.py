@@ -9,12 +9,11 @@ import numpy as np
 from ...._base.result import Result
 from ...._base.types import Array, Names
 from ...._runtime.frames import check_dense
-from ...._solving.results.edge_tables import edge_frame
+from ...._solving.results.edge_tables import edge_frame, upper_entries
 from ...._solving.results.fit import GraphFit
 from ...._solving.results.matrices import STAY_SPARSE
 from ...._solving.results.path import FitSequence
 from ..matching import names_by_group
-from ..side_by_side import on_union
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +69,9 @@ class JointFit(Result):
         It has source, target, a partial_correlation_<group> for each group, n_groups (how many have the
         edge) and tied (whether the precision's entry is the very same in all).
         """
-        rows, columns, precisions, partials = on_union(self.fits)
+        rows, columns, precisions = self._side_by_side()
+        scales = np.array([fit.precision.diagonal() for fit in self.fits]) ** -0.5
+        partials = 0.0 - precisions * (scales[:, rows] * scales[:, columns])
         values = dict(zip(names_by_group("partial_correlation", self.groups), partials, strict=True))
         values |= {
             "n_groups": (precisions != 0).sum(axis=0),
@@ -87,8 +88,14 @@ class JointFit(Result):
             {group: fit.to_frame(what) for group, fit in zip(self.groups, self.fits, strict=True)}
         )
 
+    def _side_by_side(self) -> tuple[Array, Array, Array]:
+        """The rows and columns of every edge of any group, and each group's precisions there."""
+        matrices = [fit.precision for fit in self.fits]
+        rows, columns, _ = upper_entries(sum(map(abs, matrices)).sorted_indices())
+        return rows, columns, np.array([matrix[rows, columns] if len(rows) else [] for matrix in matrices])
+
     def _facts(self) -> dict[str, str]:
-        present = on_union(self.fits)[2] != 0
+        present = self._side_by_side()[2] != 0
         return {
             "groups": f"{len(self.fits):,}",
             "variables": f"{len(self.names):,}",

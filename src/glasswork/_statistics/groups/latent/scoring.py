@@ -49,11 +49,7 @@ class Scorer:
         if edges + loadings > min(p * (p - 1) // 2, n * p // 4 + 1):  # More than the data could determine.
             return math.inf
         loss, marginal, _ = self._refitted(theta, rank)
-        first, second = np.triu(marginal, 1).nonzero()
-        scales = marginal.diagonal() ** -0.5
-        rows = credited_rows(
-            self._evidence, first, second, marginal[first, second] * scales[first] * scales[second]
-        )
+        rows = credited_rows(self._evidence, scipy.sparse.csr_array(marginal))
         return rows * (loss - p) + graph_cost(p, n, edges, edges) + loadings * math.log(n)
 
     def searched_score(self, theta: Array, rank: int) -> float:
