@@ -14,7 +14,6 @@ from .._base.checks import check_choice, check_count
 from .._base.grids import finer
 from .._base.matching import rows_by_name
 from .._base.types import Array
-from .._base.wording import Message, wording_of
 from .._covariance.sources.dense import HELD_UP_TO
 from .._covariance.table import Table
 from .._solving.inputs import DaskClient, MatrixLike, PenaltyLike
@@ -105,13 +104,7 @@ class GraphicalLassoCV(PenalisedCovariance):
             y = None
         rows = table.values if table.kept is None or table.kept.all() else np.empty((table.kept.size, 1))
         folds = check_cv(self.cv).split(rows, rows_by_name(X, y, "y"), **params)
-        try:
-            return checked_splits(table, folds, 0)
-        except ValueError as error:  # Its other remedy is an argument of `select_alpha`.
-            message = wording_of(error)
-            raise ValueError(
-                Message(message.cause, "use other folds") if isinstance(message, Message) else message
-            ) from None
+        return checked_splits(table, folds, 0, None)
 
     def _search(
         self, problem: GraphProblem, splits: list[tuple[Array, Array]]

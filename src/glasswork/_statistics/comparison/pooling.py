@@ -11,6 +11,7 @@ from ..._base.arrays import is_sparse
 from ..._base.telling import note, warn
 from ..._base.types import Array
 from ..._base.wording import Message
+from ..._covariance.evidence.columns import standardised
 from ..._covariance.handle import Covariance, table_of
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
@@ -142,11 +143,7 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
 
 
 def _standardised(table: Table) -> Array:
-    shares = table.shares()[:, None] * ~np.isnan(table.values)
-    centred = table.values - np.nansum(shares * table.values, axis=0) / shares.sum(axis=0)
-    return np.ascontiguousarray(
-        centred / np.sqrt(np.nansum(shares * centred**2, axis=0) / shares.sum(axis=0))
-    )
+    return np.where(np.isnan(table.values), np.nan, standardised(table.values, table.shares()).T)
 
 
 def _with_ties(columns: list[Array], ranked: bool) -> list[Array]:

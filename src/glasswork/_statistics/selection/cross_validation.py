@@ -60,9 +60,9 @@ class HeldOutLoss(Criterion):
         loss = check_choice("loss", self.loss or ("regression" if problem.rule else "likelihood"), LOSSES)
         grid = self.grid.of(problem, N_ALPHAS, 0.01)
         every = self.grid.alphas is not None
-        splits = checked_splits(
-            problem.needs_table("Cross-validation"), self.cv, problem.seed, problem.evidence.units
-        )
+        table = problem.needs_table("Cross-validation")
+        other = "use " + argument("criterion", "ebic", flag="select")
+        splits = checked_splits(table, self.cv, problem.seed, problem.evidence.units, other)
         subsets = [Subset(train, HeldOut(test, loss)) for train, test in splits]
         folds = SubsetPaths[Array](problem, subsets, "Cross-validation", np.array)
 
@@ -116,25 +116,24 @@ def _clearly_rising(losses: Array) -> bool:
     return bool(excess.mean() > 2 * standard_errors(excess))
 
 
-def checked_splits(table: Table, cv: Splitting, seed: int, units: Array | None = None) -> list[Fold]:
+def checked_splits(table: Table, cv: Splitting, seed: int, units: Array | None, *remedies: str) -> list[Fold]:
     """(train, test) positions in the table, from a number of folds, a splitter or a list of pairs.
 
     A number of folds keeps together the rows of each of the `units`, if there are enough of those.
     """
     n = len(table)
-    other = "use " + argument("criterion", "ebic", flag="select")
     # The user counts rows as they were given, before any were dropped.
     kept = np.ones(n, bool) if table.kept is None else table.kept
     position = np.cumsum(kept) - 1
     groups = None
     if units is not None and isinstance(cv, numbers.Integral) and int(cv) <= len(np.unique(units)) < n:
         groups = units[position]
-    folds = folds_from(cv, kept, seed, other, groups=groups)
+    folds = folds_from(cv, kept, seed, *remedies, groups=groups)
     splits = [(position[train], position[test]) for train, test in folds]
     least = 1 if table.plain else 3
     if not splits or any(len(train) < 2 or len(test) < least for train, test in splits):
         cause = f"Each fold needs at least 2 rows to fit and {least} to score, and the table has {n} in all."
-        raise ValueError(Message(cause, Wording("use other folds"), other))
+        raise ValueError(Message(cause, Wording("use other folds"), *remedies))
     return splits
 
 
