@@ -75,7 +75,7 @@ class Evidence(RowEvidence):
         return 0.0 if self.table is not None and self.table.plain else shortfall(self.source)
 
     @cached_property
-    def _together(self) -> Array | None:
+    def together(self) -> Array | None:
         """With gaps, the share of the rows that each pair has."""
         if self.table is None or not self.table.pairwise or self.source.p < 2:
             return None
@@ -85,9 +85,9 @@ class Evidence(RowEvidence):
     @cached_property
     def counts(self) -> Array | None:
         """With gaps, each pair's number of rows. Their mean is n, which allows for weights and covariates."""
-        if self._together is None or self.table is None:
+        if self.together is None or self.table is None:
             return None
-        p, together = self.source.p, self._together
+        p, together = self.source.p, self.together
         mean = (together.sum() - together.trace()) / (p * (p - 1))
         exact = abs(mean * len(self.table) - self.n) <= 0.5 or not mean
         if self.table.em:
@@ -125,7 +125,7 @@ class Evidence(RowEvidence):
         Not so the gaps of a maximum likelihood estimate, which `counts` allows for in full.
         """
         is_em = self.table is not None and self.table.em
-        seen = 1.0 if self._together is None or is_em else self._together.diagonal()
+        seen = 1.0 if self.together is None or is_em else self.together.diagonal()
         return np.maximum(1 / np.maximum(self.efficiency * seen, 1e-6) - 1, 0.0)
 
     @cached_property
@@ -138,10 +138,10 @@ class Evidence(RowEvidence):
     @cached_property
     def overlap(self) -> Array:
         """Below one where a pair has under half the rows that its columns' gaps would leave it. May be empty."""
-        if self._together is None:
+        if self.together is None:
             return np.empty((0, 0))
-        seen = np.maximum(self._together.diagonal(), 1e-100)
-        return np.minimum(2 * self._together / np.multiply.outer(seen, seen), 1.0)
+        seen = np.maximum(self.together.diagonal(), 1e-100)
+        return np.minimum(2 * self.together / np.multiply.outer(seen, seen), 1.0)
 
     @cached_property
     def thin(self) -> Array | None:

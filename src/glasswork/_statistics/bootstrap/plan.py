@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from ..._base.checks import check_count, check_number
-from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Message
@@ -55,7 +54,7 @@ class BootstrapPlan:
                 f"In {held_back:,} of {len(resamples):,} resamples the search ended at the smallest alpha on offer, "
                 "so weak edges may be included too seldom."
             )
-            warn(Message(cause, "give a fixed " + ALPHA), DataWarning)
+            warn(Message(cause, "give a fixed " + ALPHA))
         original = graph_of(fit)
         p = len(fit.names)
         return Bootstrap(

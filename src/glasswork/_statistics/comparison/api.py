@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.checks import check_count, check_number
-from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.wording import ALPHA, Message, wording_of
 from ..._covariance.evidence.pairs import too_few_rows
@@ -88,7 +87,7 @@ def compared_groups(
     result = compared(tuple(range(len(tables))))
     if not any(fit.n_edges for fit in result.fits):
         cause = "No group's network has an edge, so the tests could find no difference."
-        warn(Message(cause, "give a smaller " + ALPHA), DataWarning)
+        warn(Message(cause, "give a smaller " + ALPHA))
     return result
 
 

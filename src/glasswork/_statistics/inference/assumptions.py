@@ -1,6 +1,5 @@
 """Signs that the estimate is not as unbiased, or the graph not as sparse, as the tests assume."""
 
-from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.wording import Message, argument
 from ..._covariance.confounders.factor_count import dominant_share
@@ -15,7 +14,7 @@ def check_table(evidence: Evidence, table: Table) -> None:
     note_discounts(evidence)
     if table.filled:
         cause = "Filled gaps count as observed and blur the variables, so edge tests find false edges."
-        warn(Message(cause, "use " + argument("missing", "em"), argument("missing", "pairwise")), DataWarning)
+        warn(Message(cause, "use " + argument("missing", "em"), argument("missing", "pairwise")))
 
 
 def check_sparsity(source: Source, table: Table | None) -> None:
@@ -24,4 +23,4 @@ def check_sparsity(source: Source, table: Table | None) -> None:
             "With so few rows the edge tests assume a sparse graph, but a common factor joins all the variables, "
             "so more discoveries may be false than is stated."
         )
-        warn(Message(cause, "take it out with " + argument("factors", "auto")), DataWarning)
+        warn(Message(cause, "take it out with " + argument("factors", "auto")))

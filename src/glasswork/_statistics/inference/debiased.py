@@ -11,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse
 
-from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
@@ -97,14 +96,11 @@ class DebiasedPartials:
                 f"{len(copies):,} variables, such as {self._source.describe(copies[0])}, are copies or exact "
                 "combinations of others, which hides their other edges from the tests."
             )
-            warn(
-                Message(cause, Wording("drop the copies", "leave the copies out with --exclude")), DataWarning
-            )
+            warn(Message(cause, Wording("drop the copies", "leave the copies out with --exclude")))
         if (full := sum(len(members) > self._most for members in self._members)) > 0.05 * self._source.p:
             warn(
                 f"{full:,} variables have more neighbours than {self._model.n:,} samples can sort out. "
-                "The tests assume a sparse graph, so more discoveries may be false than is stated.",
-                DataWarning,
+                "The tests assume a sparse graph, so more discoveries may be false than is stated."
             )
 
     def __iter__(self) -> Iterator[PartialPairs]:

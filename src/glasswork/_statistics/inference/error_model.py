@@ -71,8 +71,8 @@ def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
 
     if n is not None:  # The user has allowed for the rows' order.
         evidence = Evidence(source, table, evidence.dependence._replace(in_series=False))
-    if table.pairwise:
-        gain = _rows_over_shared(source, table)
+    if evidence.together is not None:
+        gain = _rows_over_shared(source, table, evidence.together)
         size = size if n is not None or table.em else round(size * gain)
     removed = null_directions(source, table) if table.null_directions else np.empty((source.p, 0))
     if table.factors and not removed.size:
@@ -93,16 +93,15 @@ def _refuse_indefinite(source: Source) -> None:
         raise ValueError(Message(cause, "give the table itself")) from None
 
 
-def _rows_over_shared(source: Source, table: Table) -> float:
+def _rows_over_shared(source: Source, table: Table, common: Array) -> float:
     """How many times more rows there are than the mean pair has. Refuses a pair that has too few."""
-    seen = (~np.isnan(table.values)).astype(np.float64)
-    shares = table.shares()
-    common, own = (seen.T * shares) @ seen, shares @ seen
+    own = common.diagonal()
     thin = (common < 0.5 * np.outer(own, own)) | (common * len(table) < _FEWEST_IN_COMMON - 1e-6)
     if thin.any():
         i, j = divmod(int(np.argmin(np.where(thin, common, np.inf))), source.p)
+        both = np.count_nonzero(~np.isnan(table.values[:, [i, j]]).any(axis=1))
         cause = (
-            f"Only {int(seen[:, i] @ seen[:, j]):,} rows have both {source.describe(i)} and {source.describe(j)}. "
+            f"Only {both:,} rows have both {source.describe(i)} and {source.describe(j)}. "
             "The error of so thin a pair would spread to the tests of others."
         )
         raise ValueError(Message(cause, DROP_ONE))

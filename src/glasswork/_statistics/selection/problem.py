@@ -10,7 +10,6 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ..._base.checks import check_count
-from ..._base.errors import DataWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import MAX_COMPONENT, Message, Wording
@@ -170,7 +169,7 @@ class GraphProblem:
 
     def caution(self, message: str) -> None:
         if not self.settings.quiet:
-            warn(message, DataWarning)
+            warn(message)
 
 
 def source_with_n(S: CovarianceLike, n: int | None) -> Source:

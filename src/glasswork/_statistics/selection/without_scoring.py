@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._base.checks import check_count
-from ..._base.errors import DataWarning
 from ..._base.grids import DEEPEST
 from ..._base.telling import warn
 from ..._base.wording import MAX_COMPONENT, Wording
@@ -83,7 +82,7 @@ class EdgeCount(Criterion):
             )
             if not below and search.error is None:
                 ending = problem.for_workers().at_size_limit() if floor == problem.lowest else ""
-                warn(explanation + ending, DataWarning)
+                warn(explanation + ending)
         return search.choice(explanation + ending)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln
 
-from ...._base.errors import UNSOLVABLE, DataWarning
+from ...._base.errors import UNSOLVABLE
 from ...._base.grids import warn_at_an_end
 from ...._base.telling import warn
 from ...._base.types import Array
@@ -118,7 +118,7 @@ class _Search:
                     "The search ended at the size limit, so the graphs may lack real edges. "
                     f"A smaller {name} would join over {_LARGEST_COMPONENT:,} variables."
                 )
-                warn(Message(cause, remedy), DataWarning)
+                warn(Message(cause, remedy))
             if self._scores.get(penalty, math.inf) > self._scores[path[best]] + SAME_SCORE:
                 return
 

@@ -8,7 +8,6 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ...._base.checks import check_count, check_number
-from ...._base.errors import DataWarning
 from ...._base.telling import warn
 from ...._covariance.handle import as_source, table_of
 from ...._covariance.sources.dense import held
@@ -78,7 +77,7 @@ def latent_glasso(
     chosen = LatentSearch(problem, table_of(S)).chosen(alpha, beta, rank)
     fit = next(fits([(chosen.alpha, chosen.beta)], chosen))
     if rank is not None and fit.rank != rank:
-        warn(f"No beta was found that gives rank {rank}; the nearest is {fit.rank}.", DataWarning)
+        warn(f"No beta was found that gives rank {rank}; the nearest is {fit.rank}.")
     return fit
 
 
