@@ -14,7 +14,7 @@ from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..biases import tell_of_biases
 from ..selection.problem import GraphProblem
-from ..selection.repeating import Repeatable
+from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from ..units import RowUnits
 from .resampling import Resampling
 from .result import Bootstrap
@@ -73,7 +73,7 @@ class BootstrapPlan:
         each = max(self.n_resamples // len(DROPPED_SHARES), _FEWEST_PER_SHARE)
         draws = [(0.0, number) for number in range(self.n_resamples)]
         draws += [(share, number) for number in range(each) for share in shares]
-        batch_size = way.batch_size(problem.source.p)
+        batch_size = way.batch_size if problem.source.p <= LARGEST_BATCHED else 1
         resampling = Resampling(
             "Bootstrap", "resamples", batch_size, self.n_jobs, self.client, survives_interruption=True
         )

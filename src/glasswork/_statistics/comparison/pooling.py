@@ -143,7 +143,8 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
 
 
 def _standardised(table: Table) -> Array:
-    return np.where(np.isnan(table.values), np.nan, standardised(table.values, table.shares()).T)
+    values = np.ascontiguousarray(standardised(table.values, table.shares()).T)
+    return np.where(np.isnan(table.values), np.nan, values)
 
 
 def _with_ties(columns: list[Array], ranked: bool) -> list[Array]:

@@ -161,16 +161,15 @@ class _Resampled(Repeatable):
     seed: int
 
     tells_of_biases = True
-
-    def batch_size(self, p: int) -> int:
-        return 5 if self.again else 1
+    batch_size = 5
 
     def fit(self, problem: GraphProblem) -> GraphFit:
         found = self.found
         if self.again:
             assert problem.rows is not None
             seed = int(np.random.default_rng([self.seed, *problem.rows[:8]]).integers(1 << 62))
-            fit = find(problem, found.fit.precision, seed, found.prior).fit
+            # A copy, so that the batch does not keep each resample's evidence.
+            fit = find(replace(problem), found.fit.precision, seed, found.prior).fit
         else:
             fit = fit_on(problem, *upper_entries(found.fit.precision)[:2], found.determined).fit
         return replace(fit, alpha=found.fit.alpha)

@@ -40,6 +40,7 @@ class Repeatable(abc.ABC):
     # The end of its usual grid, as a share of the largest alpha; None if it has no grid.
     least_ratio: ClassVar[float | None] = None
     largest_small: ClassVar[float] = np.inf  # The most variables for `small_fits`.
+    batch_size: ClassVar[int] = 20  # Resamples to a task, up to `LARGEST_BATCHED` variables.
     tells_of_biases: ClassVar[bool] = False  # As it chooses, so that the bootstrap need not.
 
     @abc.abstractmethod
@@ -48,9 +49,6 @@ class Repeatable(abc.ABC):
     def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
         """By position, the same fits from the kernels for small problems. Any may be left to `fit`."""
         return {}
-
-    def batch_size(self, p: int) -> int:
-        return 20 if p <= LARGEST_BATCHED else 1
 
     def fit_each(self, problems: Sequence[GraphProblem]) -> list[GraphFit | Exception]:
         """A problem with no fit gets its error."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...._base.result import Result
 from ...._base.types import Array, Names
@@ -91,7 +92,7 @@ class JointFit(Result):
     def _side_by_side(self) -> tuple[Array, Array, Array]:
         """The rows and columns of every edge of any group, and each group's precisions there."""
         matrices = [fit.precision for fit in self.fits]
-        rows, columns, _ = upper_entries(sum(map(abs, matrices)).sorted_indices())
+        rows, columns, _ = upper_entries(csr_array(sum(map(abs, matrices))).sorted_indices())
         return rows, columns, np.array([matrix[rows, columns] if len(rows) else [] for matrix in matrices])
 
     def _facts(self) -> dict[str, str]:
