@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 # A user's matplotlibrc must not reach a report. In SVG the browser sets the text, in any script.
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "glasswork", "font.size": 9.5}
+# A title at a fixed height need not be placed by measuring the axes.
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "glasswork", "font.size": 9.5, "axes.titley": 1.0}
 # Matplotlib's own font has no Chinese, Japanese or Korean. These come with Linux desktops, Windows or macOS.
 _FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Droid Sans Fallback"),
@@ -43,11 +44,11 @@ class Picture:
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
-        figure: Any = Figure(figsize=self._size, layout="constrained")
+        figure = Figure(figsize=self._size)
         canvas = FigureCanvasAgg(figure)
         self._draw(ax=figure.subplots())
-        figure.get_layout_engine().execute(figure)
-        figure.set_layout_engine(None)  # Or each file would begin with a trial drawing.
+        # The file's border follows the labels, so no slow layout engine need fit them inside the figure.
+        figure.subplots_adjust(right=0.95, bottom=0.06, top=0.99)
         return figure, figure.get_tightbbox(canvas.get_renderer()).padded(_MARGIN)
 
 

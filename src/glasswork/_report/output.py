@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import metadata
@@ -50,7 +51,8 @@ class Output:
         warnings = [word(finding.message) for finding in findings if finding.severity == "warning"]
         notes = [word(finding.message) for finding in findings if finding.severity == "note"]
         files = {name: file for name, file in self.files.items() if not isinstance(file, Picture)}
-        with meanwhile(self._rendered_pictures) as pictures:
+        has_pictures = len(files) < len(self.files)
+        with meanwhile(self._rendered_pictures) if has_pictures else nullcontext(dict) as pictures:
             if REPORT in folder.names:
                 sentences = list(map(word, self.sentences))
                 html = self.page.html(title=self.title, sentences=sentences, warnings=warnings, notes=notes)

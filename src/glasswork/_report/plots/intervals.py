@@ -69,8 +69,7 @@ def reaches_zero(edges: "pd.DataFrame") -> "pd.Series":
 
 
 def intervals_size(edges: "pd.DataFrame") -> tuple[float, float]:
-    longest = max(map(len, pair_labels(edges)), default=0)
-    return 4.6 + 0.06 * longest, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
+    return 4.8, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
 
 
 def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "Axes":

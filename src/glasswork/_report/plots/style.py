@@ -64,7 +64,7 @@ def log_scale(ax: "Axes", direction: str) -> None:
     elif high < 2000 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.minorticks_off()  # They would make a plot a fifth slower to draw.
 
 
 def mark_alpha(ax: "Axes", alpha: float) -> None:
