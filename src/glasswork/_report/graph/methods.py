@@ -1,28 +1,32 @@
 """A methods paragraph, with the settings that a run used and the papers behind them."""
 
-from collections import ChainMap
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..._base.phrases import counted
-from ..._io.text import printable
 from ..._solving.results.communities import JITTER
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.choosing import WAYS
 from ..._statistics.inference.result import EdgeTests
 from ..._statistics.search.sampling import REPORTED_ABOVE
 from ..._version import __version__
-from ..references import Citations
+from ..references import with_references
 from .analysis import Analysis
 from .series import lag_methods
 
 _ESTIMATES = {
-    "nonparanormal": "Each variable was replaced by the normal scores of its ranks ({liu2009}).",
-    "spearman": "Spearman's rho was converted to a correlation as 2 sin(pi rho / 6) ({liu2012}).",
-    "kendall": "Kendall's tau was converted to a correlation as sin(pi tau / 2) ({liu2012}).",
-    "polychoric": "Correlations were polychoric between ordinal variables ({olsson1979}), polyserial between an "
-    "ordinal and a continuous one ({olsson1982}), and otherwise Pearson's.",
+    "nonparanormal": "Each variable was replaced by the normal scores of its ranks (Liu et al., 2009).",
+    "spearman": "Spearman's rho was converted to a correlation as 2 sin(pi rho / 6) (Liu et al., 2012).",
+    "kendall": "Kendall's tau was converted to a correlation as sin(pi tau / 2) (Liu et al., 2012).",
+    "polychoric": "Correlations were polychoric between ordinal variables (Olsson, 1979), polyserial between an "
+    "ordinal and a continuous one (Olsson et al., 1982), and otherwise Pearson's.",
+}
+_CITED = {
+    "mazumder2012": "Mazumder & Hastie, 2012",
+    "liu2010": "Liu et al., 2010",
+    "foygel2010": "Foygel & Drton, 2010",
+    "banerjee2008": "Banerjee et al., 2008",
 }
 _TESTS = {
     "exact": "a t test of its unpenalised partial correlation",
@@ -32,54 +36,53 @@ _TESTS = {
 
 def methods(analysis: Analysis, between: Analysis | None) -> tuple[str, list[str]]:
     """The paragraph, and the references that it cites."""
-    cite = Citations()
     parts = [
         *analysis.steps,
-        *(() if analysis.lagged is None else lag_methods(analysis.lagged, cite)),
-        *_estimate(analysis, cite),
-        *(_penalty(analysis, cite) if analysis.pairs is None else _search(analysis, cite)),
+        *(() if analysis.lagged is None else lag_methods(analysis.lagged)),
+        *_estimate(analysis),
+        *(_penalty(analysis) if analysis.pairs is None else _search(analysis)),
         _optimisation(analysis),
-        *_description(analysis, cite),
+        *_description(analysis),
     ]
     if analysis.resampled is not None:
-        parts += _bootstrap(analysis, analysis.resampled, cite)
+        parts += _bootstrap(analysis, analysis.resampled)
     if analysis.tests is not None:
-        parts.append(_tests(analysis.tests, cite))
+        parts.append(_tests(analysis.tests))
     if between is not None:
         parts.append(
             f"The network between subjects was estimated from the means of {between.fit.n:,} of them, and had "
             f"{counted(between.fit.n_edges, 'edge')}."
         )
-    return printable(" ".join(parts)), cite.references()
+    return with_references(parts)
 
 
-def _estimate(analysis: Analysis, cite: Citations) -> Iterator[str]:
+def _estimate(analysis: Analysis) -> Iterator[str]:
     fit = analysis.fit
     if analysis.method in _ESTIMATES:
-        yield _ESTIMATES[analysis.method].format_map(cite)
+        yield _ESTIMATES[analysis.method]
     samples = f" (n = {fit.n:,})" if fit.n else ""
     how = "by a Bayesian search over graphs"
     if analysis.pairs is None:
         diagonal = "penalised" if fit.penalize_diagonal else "unpenalised"
-        how = f"by the graphical lasso ({cite['friedman2008']}), with the diagonal {diagonal}"
+        how = f"by the graphical lasso (Friedman et al., 2008), with the diagonal {diagonal}"
     yield (
         f"A Gaussian graphical model of {counted(len(fit.names), 'variable')} was estimated from their "
         f"{analysis.measure}{samples} {how}, in glasswork {__version__}."
     )
 
 
-def _origin_of_alpha(analysis: Analysis, cite: Citations) -> str:
-    return WAYS[analysis.criterion].in_methods.format_map(ChainMap(analysis.settings, cite))
+def _origin_of_alpha(analysis: Analysis) -> str:
+    return WAYS[analysis.criterion].in_methods.format_map(analysis.settings | _CITED)
 
 
-def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
+def _search(analysis: Analysis) -> Iterator[str]:
     yield (
-        f"The graphical lasso ({cite['friedman2008']}) gave only the starting graph; its penalty, alpha = "
-        f"{analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis, cite)}."
+        "The graphical lasso (Friedman et al., 2008) gave only the starting graph; its penalty, alpha = "
+        f"{analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis)}."
     )
     yield (
         "From there, a Gibbs sampler added, dropped and exchanged single edges, judging each by the regressions of "
-        f"its two variables on their neighbours (after {cite['leppaaho2017']}), with the number and strength of "
+        "its two variables on their neighbours (after Leppä-aho et al., 2017), with the number and strength of "
         "the edges estimated from the data (empirical Bayes)."
     )
     yield (
@@ -87,7 +90,7 @@ def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
         "that shared one certain link."
     )
     yield (
-        f"The precision matrix was then fitted on those edges by maximum likelihood ({cite['dempster1972']}), without "
+        "The precision matrix was then fitted on those edges by maximum likelihood (Dempster, 1972), without "
         "a penalty on them, and 95% intervals came from Fisher's z."
     )
     yield from (finding.problem for finding in analysis.findings if finding.kind in ("evidence", "ridge"))
@@ -95,8 +98,8 @@ def _search(analysis: Analysis, cite: Citations) -> Iterator[str]:
         yield f"A share of {analysis.real_share:.2f} of the edges was expected to be real."
 
 
-def _penalty(analysis: Analysis, cite: Citations) -> Iterator[str]:
-    yield f"The penalty, alpha = {analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis, cite)}."
+def _penalty(analysis: Analysis) -> Iterator[str]:
+    yield f"The penalty, alpha = {analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis)}."
     if (selection := analysis.selection) is not None:
         if most := analysis.settings.get("max_component"):
             yield f"The choice was limited to graphs with no connected component of over {most:,} variables."
@@ -112,7 +115,7 @@ def _optimisation(analysis: Analysis) -> str:
     return f"The optimisation {ending} a duality gap of {fit.gap:.1e} per variable."
 
 
-def _description(analysis: Analysis, cite: Citations) -> Iterator[str]:
+def _description(analysis: Analysis) -> Iterator[str]:
     n_edges = analysis.fit.n_edges
     communities = analysis.communities
     if not n_edges:
@@ -124,23 +127,23 @@ def _description(analysis: Analysis, cite: Citations) -> Iterator[str]:
         f"gave {communities.n_joined:,} communities" if communities.found else "found no clear communities"
     )
     yield (
-        f"The Leiden algorithm ({cite['traag2019']}) on the absolute weights {outcome}, with a modularity of "
+        f"The Leiden algorithm (Traag et al., 2019) on the absolute weights {outcome}, with a modularity of "
         f"{communities.modularity:.3f} against {communities.by_chance:.3f} after random rewiring that kept each "
-        f"variable's degree ({cite['guimera2004']})."
+        "variable's degree (Guimerà et al., 2004)."
     )
     if analysis.steadiness is not None:
         yield (
             f"With the weights perturbed at random by up to {JITTER:.0%}, the communities agreed with these at a "
             f"mean adjusted Rand index of {analysis.steadiness:.2f}."
         )
-    centrality = f"Centrality was measured as strength and expected influence ({cite['robinaugh2016']})"
+    centrality = "Centrality was measured as strength and expected influence (Robinaugh et al., 2016)"
     if analysis.nodes["bridge_strength"].any():
         sides = "the communities" if analysis.group_of_each is None else "predefined groups"
-        centrality += f", and as bridge strength between {sides} ({cite['jones2021']})"
+        centrality += f", and as bridge strength between {sides} (Jones et al., 2021)"
     yield f"{centrality}."
 
 
-def _bootstrap(analysis: Analysis, resampled: Bootstrap, cite: Citations) -> Iterator[str]:
+def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:
     if analysis.pairs is None:
         held = "the penalty " + ("chosen afresh" if np.ptp(resampled.alphas) else "the same")
     else:
@@ -152,12 +155,12 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap, cite: Citations) -> Ite
     if found := [f"{share:.2f} for {name.replace('_', ' ')}" for name, share in resampled.stability.items()]:
         yield (
             f"In {len(resampled.case_dropping()):,} case-dropping subsamples, the correlation stability (CS) "
-            f"coefficient was {' and '.join(found)} ({cite['epskamp2018']})."
+            f"coefficient was {' and '.join(found)} (Epskamp et al., 2018)."
         )
 
 
-def _tests(tests: EdgeTests, cite: Citations) -> str:
+def _tests(tests: EdgeTests) -> str:
     return (
         f"Each of the {counted(tests.n_tests, 'pair')} had {_TESTS[tests.method]}, and {tests.n_edges:,} passed at a "
-        f"false discovery rate of {100 * tests.fdr:g}% ({cite['benjamini1995']})."
+        f"false discovery rate of {100 * tests.fdr:g}% (Benjamini & Hochberg, 1995)."
     )

@@ -13,7 +13,6 @@ from ..._statistics.search.sampling import REPORTED_ABOVE
 from ..figures import Picture
 from ..network.drawing import draw_scene, network_picture
 from ..output import csv_file
-from ..references import Citations
 from .analysis import Analysis
 
 if TYPE_CHECKING:
@@ -80,9 +79,9 @@ def series_facts(analysis: Analysis, between: Analysis | None) -> dict[str, Any]
     }
 
 
-def lag_methods(lagged: LaggedEdges, cite: Citations) -> Iterator[str]:
+def lag_methods(lagged: LaggedEdges) -> Iterator[str]:
     yield (
-        f"A graphical vector autoregression of order {lagged.order} ({cite['epskamp2018b']}) was fitted to the "
+        f"A graphical vector autoregression of order {lagged.order} (Epskamp, Waldorp, et al., 2018) was fitted to the "
         f"{lagged.n:,} rows that directly followed {counted(lagged.order, 'other')}."
     )
     if lagged.searched:
@@ -90,10 +89,6 @@ def lag_methods(lagged: LaggedEdges, cite: Citations) -> Iterator[str]:
             "A Gibbs sampler chose each variable's lagged predictors, with an empirical Bayes prior, and those with a "
             f"probability above {REPORTED_ABOVE:g} were kept ({len(lagged.lags):,})."
         )
-    corrected = (
-        f", corrected for the bias from removing subjects' means ({cite['nickell1981']})"
-        if lagged.corrected
-        else ""
-    )
+    corrected = ", corrected for the bias from removing subjects' means (Nickell, 1981)" * lagged.corrected
     yield f"Their coefficients came from least squares{corrected}; they show prediction, not cause."
     yield "The contemporaneous network was that of the residuals."

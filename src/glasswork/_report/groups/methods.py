@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._base.phrases import counted, quoted
-from ..._io.text import printable
 from ..._statistics.comparison.result import ComparedGroups
 from ..._version import __version__
-from ..references import Citations
+from ..references import with_references
 
 
 class Estimation(NamedTuple):
@@ -18,14 +17,9 @@ class Estimation(NamedTuple):
     steps: Sequence[str]
 
 
-def group_rows(result: ComparedGroups) -> Sequence[int | None]:
-    return result._rows
-
-
 def group_sizes(result: ComparedGroups) -> str:
     sizes = [
-        f"{quoted(name)} ({rows:,} rows)"
-        for name, rows in zip(result.groups, group_rows(result), strict=True)
+        f"{quoted(name)} ({rows:,} rows)" for name, rows in zip(result.groups, result._rows, strict=True)
     ]
     return f"{', '.join(sizes[:-1])} and {sizes[-1]}"
 
@@ -40,24 +34,23 @@ def draws(result: ComparedGroups) -> str:
 
 def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[str]]:
     """The paragraph, and the references that it cites."""
-    cite = Citations()
     penalty = f"one penalty for every fit, alpha = {result.fits[0].alpha:.4g}"
     if estimation.chosen_by is not None:
         variant = "glasswork's variant of " * (estimation.chosen_by != "ebic")
-        penalty = f"each fit's penalty chosen by {variant}the extended BIC ({cite['foygel2010']})"
+        penalty = f"each fit's penalty chosen by {variant}the extended BIC (Foygel & Drton, 2010)"
     parts = [
         *estimation.steps,
         f"Gaussian graphical models of {counted(len(result.names), 'variable')} were estimated in the groups "
-        f"{group_sizes(result)} from their {estimation.measure}, by the graphical lasso ({cite['friedman2008']}), "
+        f"{group_sizes(result)} from their {estimation.measure}, by the graphical lasso (Friedman et al., 2008), "
         f"with {penalty}, in glasswork {__version__}.",
         f"The largest duality gap of those fits was {max(fit.gap for fit in result.fits):.1e} per variable.",
-        f"The networks were compared (after {cite['vanborkulo2023']}) by estimating them again in {draws(result)}.",
+        f"The networks were compared (after van Borkulo et al., 2023) by estimating them again in {draws(result)}.",
         f"Structure was tested by the largest difference in any partial correlation (p = {result.p_structure:.2g}), "
         f"and global strength by the difference in the sum of their absolute values (p = {result.p_strength:.2g}), "
         "each measured from its mean over the draws.",
         "The p-values of single edges and variables were adjusted by the largest difference in each draw "
-        f"({cite['westfall1993']}).",
+        "(Westfall & Young, 1993).",
     ]
     if result.pairwise:
         parts.append("Those of pairs of groups were adjusted by Holm's method.")
-    return printable(" ".join(parts)), cite.references()
+    return with_references(parts)

@@ -12,7 +12,7 @@ from ..._statistics.comparison.result import ComparedGroups
 from ..figures import Picture
 from ..output import Output, csv_file, methods_text, text_file
 from ..page import Page
-from .methods import Estimation, draws, group_rows, group_sizes, methods
+from .methods import Estimation, draws, group_sizes, methods
 from .plots import LEVEL, differences_size, edge_differences, networks, networks_size
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def _facts(result: ComparedGroups, edges: "pd.DataFrame") -> dict[str, Any]:
             "strength": strength,
         }
         for name, rows, fit, strength in zip(
-            result.groups, group_rows(result), result.fits, result.strengths, strict=True
+            result.groups, result._rows, result.fits, result.strengths, strict=True
         )
     ]
     facts = {
