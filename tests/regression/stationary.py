@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from glasswork._kernels.thresholds import penalty_value, threshold
+from glasswork._kernels.thresholds import FAMILIES, penalty_at, threshold_at
+
+
+def penalty_value(values, alpha, gamma, penalty):
+    return np.array([penalty_at(abs(value), alpha, gamma, FAMILIES[penalty]) for value in values])
+
+
+def threshold(values, alpha, gamma, penalty):
+    return np.array([threshold_at(value, alpha, gamma, FAMILIES[penalty]) for value in values])
 
 
 def problem(n, p, seed=0, density=1.0):

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.special import log_ndtr
 from scipy.stats import norm
 
-from glasswork._kernels.thresholds import threshold
+from glasswork._kernels.thresholds import mcp_threshold
 from glasswork._regression.calibration import calibrated_thresholds
 from glasswork._regression.grid import DEFAULT_GAMMAS
 
@@ -23,7 +23,7 @@ def test_degrees_of_freedom_are_the_lassos(level, gamma):
     cut = calibrated(level, gamma)
 
     def covariance(z):  # (2.14), without Stein's lemma
-        return z * threshold(z, cut, gamma, "mcp") * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+        return z * mcp_threshold(z, cut, float(gamma)) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
     knot = min(cut * gamma, 15)
     df = quad(covariance, cut, knot, epsabs=0)[0] + quad(covariance, knot, 15, epsabs=1e-16)[0]

@@ -15,10 +15,7 @@ power  0 to 1        1            0, which cuts at sqrt(2 alpha)
 import math
 import numbers
 
-import numpy as np
-
-from .._base.checks import check_choice, check_number
-from .._base.types import Array
+from .._base.checks import check_choice
 from .compilation import inline_kernel, kernel
 
 MCP, SCAD, LOG, POWER = range(4)
@@ -35,25 +32,6 @@ def check_gamma(gamma: object, penalty: str) -> float:
             f"where {SOFT_GAMMA[penalty]:g} is soft thresholding (the lasso); got {gamma}."
         )
     return float(gamma)
-
-
-def threshold(values: Array, alpha: float, gamma: float, penalty: str) -> Array:
-    """The threshold operator, applied to each of `values`."""
-    return _each(values, alpha, gamma, penalty, operator=True)
-
-
-def penalty_value(values: Array, alpha: float, gamma: float, penalty: str) -> Array:
-    """The penalty on each of `values`, alpha included."""
-    return _each(values, alpha, gamma, penalty, operator=False)
-
-
-def _each(values: Array, alpha: float, gamma: float, penalty: str, operator: bool) -> Array:
-    gamma, alpha = check_gamma(gamma, penalty), check_number("alpha", alpha)
-    result = np.array(values, dtype=np.float64, order="C")
-    if not np.isfinite(result).all():
-        raise ValueError("The values hold NaN or infinity; remove or fill them first.")
-    _apply_in_place(result.reshape(-1), alpha, gamma, FAMILIES[penalty], operator)
-    return result
 
 
 @inline_kernel
@@ -176,12 +154,3 @@ def threshold_at(z: float, alpha: float, gamma: float, family: int) -> float:
                 break
             best -= step
     return math.copysign(best, z) if best > 0.0 else 0.0
-
-
-@kernel
-def _apply_in_place(values: Array, alpha: float, gamma: float, family: int, operator: bool) -> None:
-    for i in range(values.size):
-        z = values[i]
-        values[i] = (
-            threshold_at(z, alpha, gamma, family) if operator else penalty_at(abs(z), alpha, gamma, family)
-        )

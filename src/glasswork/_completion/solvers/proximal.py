@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._kernels.thresholds import penalty_value, threshold
+from ..._kernels.thresholds import MCP, mcp_threshold, penalty_at
 from ..._runtime import progress
 from .certificate import measure, norm_bound
 from .lowrank import LowRank, Solution, new_directions, thin_svd
@@ -56,7 +56,7 @@ class Filled(NamedTuple):
 
 
 def _thresholded(svd: LowRank, alpha: float, gamma: float, max_rank: int) -> LowRank:
-    d = threshold(svd.d, alpha, gamma, "mcp")
+    d = np.array([mcp_threshold(value, alpha, gamma) for value in svd.d])
     rank = min(int(np.count_nonzero(d)), max_rank)
     return LowRank(svd.u[:, :rank], d[:rank], svd.v[:, :rank])
 
@@ -142,7 +142,8 @@ def descend_nonconvex(
 
     def assess(z: LowRank) -> _Iterate:
         duality, residual = measure(pattern, values, z, alpha)
-        return _Iterate(z, residual, duality.rss / 2 + float(penalty_value(z.d, alpha, gamma, "mcp").sum()))
+        penalty = sum(penalty_at(value, alpha, gamma, MCP) for value in z.d)
+        return _Iterate(z, residual, duality.rss / 2 + penalty)
 
     now = old = min(map(assess, starts), key=lambda iterate: iterate.objective)
     spare = np.random.default_rng(0).standard_normal((pattern.shape[1], _SPARE))
