@@ -9,41 +9,45 @@ from .._base.grids import LARGER_ALPHAS, warn_at_an_end
 from .._base.types import Array
 from .._base.wording import Wording
 from .grid import DEFAULT_GAMMAS
+from .surface import Solutions
 
 _TIE = 1e-7  # Points that hold the same model differ by about this much, through the solver's tolerance.
 _LEAST_GAIN = 0.01  # Of the error: from one gamma to the next, or as alpha changes e-fold.
 
 
 class HeldOutErrors(NamedTuple):
-    """Tables of gammas by alphas. `mean` is infinite at a point that may not be chosen."""
+    """The surface of all the rows, and the folds' tables of gammas by alphas."""
 
-    mean: Array
-    spread: Array
-    n_nonzero: Array
-    gammas: Array
-    alphas: Array
+    fit: Solutions
     penalty: str
+    loss: Array
+    mean: Array  # The same, but infinite at a point that may not be chosen.
+    spread: Array
+    misclassified: Array | None
+    n_stopped_short: int
     most_features: int
     negligible: float
 
     @property
     def best(self) -> tuple[int, int]:
         """Unshrunk fits tie over a range of the grid; the first of them is taken, whatever the rounding."""
-        return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.alphas.size)
+        return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.fit.alphas.size)
 
 
 def falls_at_the_end(errors: HeldOutErrors) -> bool:
-    return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.alphas)
+    return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.fit.alphas)
 
 
 def may_fall_further(errors: HeldOutErrors) -> bool:
     """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
     mean = errors.mean
-    alphas = errors.alphas
+    alphas = errors.fit.alphas
     if alphas.size < 2 or mean.min() <= errors.negligible:
         return False
     row = -1 if errors.penalty == "log" else 0  # The nearest to the lasso.
-    level = math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.n_nonzero[row, -1] < errors.most_features
+    level = (
+        math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.fit.n_nonzero[row, -1] < errors.most_features
+    )
     in_the_running = mean[:, -1].min() <= mean.min() + errors.spread[errors.best]
     return falls_at_the_end(errors) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
 
@@ -51,12 +55,12 @@ def may_fall_further(errors: HeldOutErrors) -> bool:
 def warn_at_other_ends(errors: HeldOutErrors, given_alphas: bool, n_unpenalised: int) -> None:
     """Default grids reach the null model, the lasso and best subset, so only given ones can stop short of these."""
     mean = errors.mean
-    gammas = errors.gammas
-    alphas = errors.alphas
+    gammas = errors.fit.gammas
+    alphas = errors.fit.alphas
     row, column = errors.best
     if mean.min() <= errors.negligible:
         return
-    if given_alphas and errors.n_nonzero[row, column] > n_unpenalised:
+    if given_alphas and errors.fit.n_nonzero[row, column] > n_unpenalised:
         warn_at_an_end(alphas, column, larger=LARGER_ALPHAS)
     usual = DEFAULT_GAMMAS[errors.penalty]
     by_gamma = mean.min(axis=1)

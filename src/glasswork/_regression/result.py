@@ -93,7 +93,7 @@ class RegressionSurface(Result):
         self.stationarity = _fit.stationarity
         self.n_iter = _fit.n_iter
         self.converged = _fit.stationarity <= _tol
-        self.n_nonzero = np.diff(_fit.coefs.indptr).reshape(_fit.objective.shape)
+        self.n_nonzero = _fit.n_nonzero
 
     @property
     def names(self) -> list[str]:

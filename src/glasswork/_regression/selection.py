@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,54 +75,45 @@ def search(
     scored = _scored(data, options, folds, n_jobs)
     if options.alphas is None and options.alpha_min_ratio is None:
         scored = _extended(scored, data, options, folds, n_jobs)
-    elif scored.errors.mean.min() > scored.errors.negligible:
+    elif scored.mean.min() > scored.negligible:
         alphas = scored.fit.alphas
-        best = alphas.size - 1 if may_fall_further(scored.errors) else scored.errors.best[1]
+        best = alphas.size - 1 if may_fall_further(scored) else scored.best[1]
         warn_at_an_end(alphas, best, smaller=LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS)
-    warn_at_other_ends(scored.errors, options.alphas is not None, int(np.sum(options.factors == 0)))
-    if scored.failures:
-        cause = f"{scored.failures} fits in the folds stopped short of tol."
+    warn_at_other_ends(scored, options.alphas is not None, int(np.sum(options.factors == 0)))
+    if scored.n_stopped_short:
+        cause = f"{scored.n_stopped_short} fits in the folds stopped short of tol."
         warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
 
-    errors = scored.errors
     unit = _unit(data)
     with np.errstate(over="ignore"):
-        mean = scored.mean * unit * unit
-        spread = errors.spread * unit * unit
+        mean = scored.loss * unit * unit
+        spread = scored.spread * unit * unit
     return scored.fit, CrossValidation(
-        mean, spread, errors.best, _simplest(errors), rule, scored.misclassified
+        mean, spread, scored.best, _simplest(scored), rule, scored.misclassified
     )
 
 
-class _Scored(NamedTuple):
-    fit: Solutions
-    mean: Array
-    misclassified: Array | None
-    errors: HeldOutErrors
-    failures: int
-
-
 def _extended(
-    scored: _Scored, data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None
-) -> _Scored:
+    scored: HeldOutErrors, data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None
+) -> HeldOutErrors:
     """A tenth of the last alpha at a time. The smallest alphas cost the most, so starting afresh loses little."""
     longest = scored
-    while may_fall_further(longest.errors) and (further := beyond(list(longest.fit.alphas))):
+    while may_fall_further(longest) and (further := beyond(list(longest.fit.alphas))):
         alphas = longest.fit.alphas
         added = further[:1] + [alpha for alpha in further[1:] if alpha >= 0.099 * alphas[-1]]
         longest = _scored(data, options._replace(alphas=np.append(alphas, added)), folds, n_jobs)
-        if longest.errors.best[1] >= alphas.size:
+        if longest.best[1] >= alphas.size:
             scored = longest
     fit = longest.fit
-    if falls_at_the_end(longest.errors):
+    if falls_at_the_end(longest):
         warn_at_an_end(fit.alphas, fit.alphas.size - 1, smaller=SMALLER_ALPHAS)
-    elif may_fall_further(longest.errors) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
+    elif may_fall_further(longest) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
         remedy = "set calibrate=False, which lets these gammas' thresholds fall as far"
         warn_at_an_end(fit.alphas, fit.alphas.size - 1, smaller=remedy)
     return scored
 
 
-def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> _Scored:
+def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> HeldOutErrors:
     fit = solve_surface(data, options, n_jobs)
     shared = data, options._replace(alphas=fit.alphas), _unit(data)
     results = parallel_map(_fold_errors, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
@@ -130,17 +121,17 @@ def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int 
     sizes = [data.weights[test].sum() for _, test in folds]
     mean, misclassified = np.average(losses, axis=0, weights=sizes)
     spread = np.sqrt(np.average((losses[:, 0] - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
-    errors = HeldOutErrors(
-        mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
-        spread,
-        np.diff(fit.coefs.indptr).reshape(mean.shape),
-        fit.gammas,
-        fit.alphas,
+    return HeldOutErrors(
+        fit,
         options.penalty,
+        loss=mean,
+        mean=mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
+        spread=spread,
+        misclassified=misclassified if options.logistic else None,
+        n_stopped_short=int(failures.sum()),
         most_features=min(data.X.shape),
         negligible=mean.max() * (_NEGLIGIBLE_DEVIANCE if options.logistic else _NEGLIGIBLE_ERROR),
     )
-    return _Scored(fit, mean, misclassified if options.logistic else None, errors, int(failures.sum()))
 
 
 def _unit(data: Data) -> float:
@@ -151,7 +142,7 @@ def _unit(data: Data) -> float:
 def _simplest(errors: HeldOutErrors) -> tuple[int, int]:
     """The model with the fewest features within one standard error of the best."""
     close = errors.mean <= errors.mean[errors.best] + errors.spread[errors.best]
-    sparsest = close & (errors.n_nonzero == errors.n_nonzero[close].min())
+    sparsest = close & (errors.fit.n_nonzero == errors.fit.n_nonzero[close].min())
     return errors._replace(mean=np.where(sparsest, errors.mean, np.inf)).best
 
 

@@ -47,6 +47,10 @@ class Solutions(NamedTuple):
     n_iter: Array
     separated: Array | None = None
 
+    @property
+    def n_nonzero(self) -> Array:
+        return np.diff(self.coefs.indptr).reshape(self.objective.shape)
+
 
 def solve_surface(
     data: Data, options: SurfaceOptions, n_jobs: int | None, find_separated: bool = True
