@@ -1,7 +1,5 @@
 """The solvers against CVXPY, R and optimality conditions worked out densely."""
 
-from itertools import islice
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -13,7 +11,6 @@ import glasswork as gw
 from glasswork._completion.observed import read_observed
 from glasswork._completion.solvers import certificate, proximal
 from glasswork._completion.solvers.factored import FactoredSolver
-from glasswork._completion.solvers.lowrank import LowRank
 from glasswork._completion.solvers.pattern import Pattern
 from samples.low_rank import best_errors, held_out_rmse, low_rank_table
 
@@ -101,9 +98,9 @@ def test_algorithm_2_is_as_written_and_never_rises(monkeypatch, dense_up_to):
     X = table(70, 60)
     alpha, matrix, Z = top(X) / 4, read_observed(X).matrix, np.zeros(X.shape)
     values = [objective(X, Z, alpha)]
-    for z in islice(
-        proximal.soft_impute_steps(Pattern(matrix), matrix.data, LowRank.zero(X.shape), alpha, 60), 15
-    ):
+    solver = proximal.ThesisSolver(Pattern(matrix), matrix.data, 60)
+    for _ in range(15):
+        z = solver.solve(alpha, 1e-12, 1).z
         u, d, vt = np.linalg.svd(np.where(np.isnan(X), Z, X), full_matrices=False)
         Z = (u * np.maximum(d - alpha, 0)) @ vt
         np.testing.assert_allclose(dense(z), Z, atol=1e-8)

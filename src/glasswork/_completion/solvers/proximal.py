@@ -1,7 +1,6 @@
 """Fill in, threshold the singular values, repeat: Algorithms 2 and 3, and the MC+ family between them."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -67,17 +66,6 @@ def _distance(z: LowRank, left: Array, right: Array) -> float:
     return float(np.linalg.norm(np.hstack([z.u * z.d, -left]) @ triangle.T))
 
 
-def soft_impute_steps(
-    pattern: Pattern, values: Array, z: LowRank, alpha: float, max_rank: int
-) -> Iterator[LowRank]:
-    """Step 2(a)i of Algorithm 2, for ever."""
-    while True:
-        left = z.u * z.d
-        filled = Filled(pattern, values - pattern.sample(left, z.v), left, z.v)
-        z = _thresholded(filled.svd_down_to(alpha, max_rank), alpha, math.inf, max_rank)
-        yield z
-
-
 class ThesisSolver:
     """Algorithm 2 as written, with its warm starts, except that it stops on the duality gap."""
 
@@ -87,12 +75,13 @@ class ThesisSolver:
 
     def solve(self, alpha: float, tol: float, max_iter: int) -> Solution:
         pattern, values = self._pattern, self._values
-        steps = soft_impute_steps(pattern, values, self._z, alpha, self._max_rank)
+        residual = measure(pattern, values, self._z, alpha)[1]
         size, n_iter, best, best_at = float(np.linalg.norm(values)) or 1.0, 0, (math.inf, math.inf), 0
         with progress.task("Soft-Impute") as task:
             while True:
-                old, z, n_iter = self._z, next(steps), n_iter + 1
-                self._z = z
+                old, n_iter = self._z, n_iter + 1
+                svd = Filled(pattern, residual, old.u * old.d, old.v).svd_down_to(alpha, self._max_rank)
+                z = self._z = _thresholded(svd, alpha, math.inf, self._max_rank)  # Step 2(a)i.
                 duality, residual = measure(pattern, values, z, alpha)
                 inside = np.linalg.eigvalsh(z.v.T @ pattern.gram_times(residual, z.v))
                 estimate = duality.gap(math.sqrt(inside.max(initial=alpha**2)))
@@ -106,10 +95,8 @@ class ThesisSolver:
                     stopped_by = "max_iter" if n_iter >= max_iter else "rounding"
                 elif estimate > tol:
                     continue
-                norm = norm_bound(pattern, residual, z.v, None if stopped_by else duality.largest_norm(tol))[
-                    0
-                ]
-                gap = duality.gap(norm)
+                enough = None if stopped_by else duality.largest_norm(tol)
+                gap = duality.gap(norm_bound(pattern, residual, z.v, enough)[0])
                 if gap <= tol:
                     return Solution(z, duality.objective, gap, None, n_iter, "converged")
                 if moved is not None and moved <= tol:
