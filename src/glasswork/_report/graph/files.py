@@ -7,15 +7,14 @@ from ..._io.folder import Writer
 from ..._io.graphml import write_graphml
 from ..._io.writing import write_symmetric_matrix
 from ..figures import Picture
-from ..network.drawing import NETWORK_SIZE, draw_scene
+from ..network.drawing import network_picture
 from ..output import csv_file, methods_text, text_file
 from .analysis import Analysis
 from .methods import methods
-from .series import series_files
 
 
 def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer | Picture]:
-    picture = Picture(partial(draw_scene, analysis.scene), NETWORK_SIZE)
+    picture = network_picture(analysis.scene)
     files: dict[str, Writer | Picture] = {
         "edges.csv": csv_file(analysis.edges),
         "nodes.csv": csv_file(analysis.nodes),
@@ -28,15 +27,25 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
             files[name] = csv_file(analysis.marked(result.edges()))
-    return files | series_files(analysis, between)
+    if analysis.lagged is not None:
+        arrows = analysis.lagged.table(analysis.fit.names)
+        nodes = analysis.nodes.filter(["name", "label", "group"])
+        files["temporal.csv"] = csv_file(arrows)
+        files["temporal.graphml"] = partial(write_graphml, nodes, arrows)
+        files["temporal.png"] = files["temporal.svg"] = network_picture(analysis.lagged_scene)
+    if between is not None:
+        files["between.csv"] = csv_file(between.edges)
+        files["between.png"] = network_picture(between.scene)
+    return files
 
 
-def graph_facts(analysis: Analysis) -> dict[str, Any]:
+def graph_facts(analysis: Analysis, between: Analysis | None) -> dict[str, Any]:
     fit = analysis.fit
     nodes = analysis.nodes
     communities = analysis.communities
     resampled = analysis.resampled
     tests = analysis.tests
+    lagged = analysis.lagged
     return {
         "n": fit.n,
         "p": len(nodes),
@@ -68,4 +77,6 @@ def graph_facts(analysis: Analysis) -> dict[str, Any]:
             "n_discoveries": tests.n_edges,
             "n_confirmed": analysis.n_confirmed,
         },
+        "temporal": lagged and {"lags": lagged.order, "n": lagged.n, "n_edges": len(lagged.lags)},
+        "between": between and {"n": between.fit.n, "n_edges": between.fit.n_edges},
     }

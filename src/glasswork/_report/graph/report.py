@@ -10,7 +10,6 @@ from .analysis import Analysis
 from .files import graph_facts, graph_files
 from .sections import edge_table, sections
 from .sentences import sentences
-from .series import series_facts
 
 _EDGES_IN_TERMINAL = 5
 
@@ -21,7 +20,7 @@ def graph_output(analysis: Analysis, between: Analysis | None = None) -> Output:
         sentences(analysis, between),
         edge_table(analysis, _EDGES_IN_TERMINAL),
         Page("graph.html", partial(sections, analysis, between)),
-        graph_facts(analysis) | series_facts(analysis, between),
+        graph_facts(analysis, between),
         graph_files(analysis, between),
     )
 

@@ -49,8 +49,9 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
     return _CONSTANTS | {
         "analysis": analysis,
         "network": for_the_script(analysis.scene, analysis.descriptions, tests and tests.adjacency),
-        "lagged": _lagged(analysis),
-        "between": between and _between(between),
+        "lagged": analysis.lagged,
+        "between": between,
+        "network_picture": network_picture,
         "communities": n_edges and analysis.communities.found and _communities(analysis),
         "edges": edge_table(analysis, _MOST_LISTED),
         "bootstrap": n_edges and analysis.resampled and _bootstrap(analysis, analysis.resampled),
@@ -84,18 +85,6 @@ def _with_cautions(analysis: Analysis, pairs: "pd.DataFrame") -> "pd.DataFrame":
     if OUTLIER_COLUMN not in marked:
         return pairs
     return pairs.assign(caution=np.where(marked[OUTLIER_COLUMN], OUTLIER_MARK, ""))
-
-
-def _lagged(analysis: Analysis) -> dict[str, object] | None:
-    if analysis.lagged is None:
-        return None
-    table = analysis.lagged.table(analysis.fit.names).dropna(axis=1, how="all")
-    return {"picture": network_picture(analysis.lagged_scene), "table": table.head(_MOST_LISTED)}
-
-
-def _between(between: Analysis) -> dict[str, object]:
-    table = between.edges.drop(columns="precision")
-    return {"picture": network_picture(between.scene), "table": table.head(_MOST_LISTED)}
 
 
 def _communities(analysis: Analysis) -> "pd.DataFrame":

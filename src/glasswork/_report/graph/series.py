@@ -1,18 +1,13 @@
 """What a report says of lags and subjects."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..._base.phrases import counted
 from ..._base.result import Result
-from ..._io.folder import Writer
-from ..._io.graphml import write_graphml
 from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.sampling import REPORTED_ABOVE
-from ..figures import Picture
-from ..network.drawing import draw_scene, network_picture
-from ..output import csv_file
+from ..network.drawing import draw_scene
 from .analysis import Analysis
 
 if TYPE_CHECKING:
@@ -53,30 +48,6 @@ def series_sentences(analysis: Analysis, between: Analysis | None) -> Iterator[s
         )
     if between is not None:
         yield f"Between the means of {between.fit.n:,} subjects, found {counted(between.fit.n_edges, 'edge')}."
-
-
-def series_files(analysis: Analysis, between: Analysis | None) -> dict[str, Writer | Picture]:
-    files: dict[str, Writer | Picture] = {}
-    if analysis.lagged is not None:
-        table = analysis.lagged.table(analysis.fit.names)
-        files["temporal.csv"] = csv_file(table)
-        files["temporal.graphml"] = partial(
-            write_graphml, analysis.nodes.filter(["name", "label", "group"]), table
-        )
-        picture = network_picture(analysis.lagged_scene)
-        files |= {"temporal.png": picture, "temporal.svg": picture}
-    if between is not None:
-        files["between.csv"] = csv_file(between.edges)
-        files["between.png"] = network_picture(between.scene)
-    return files
-
-
-def series_facts(analysis: Analysis, between: Analysis | None) -> dict[str, Any]:
-    lagged = analysis.lagged
-    return {
-        "temporal": lagged and {"lags": lagged.order, "n": lagged.n, "n_edges": len(lagged.lags)},
-        "between": between and {"n": between.fit.n, "n_edges": between.fit.n_edges},
-    }
 
 
 def lag_methods(lagged: LaggedEdges) -> Iterator[str]:

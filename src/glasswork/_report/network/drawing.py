@@ -23,7 +23,7 @@ from .scene import Scene, scene_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-NETWORK_SIZE = (10.0, 6.5)
+_NETWORK_SIZE = (10.0, 6.5)
 _DASHES = (0, (1.2, 0.9))
 _DOTS = (0, (0.6, 1.8))
 _LEAST_DIAMETER_FOR_A_NAME = 15.0
@@ -62,11 +62,11 @@ def network(
 
 
 def network_picture(scene: Scene) -> Picture:
-    return Picture(partial(draw_scene, scene), NETWORK_SIZE)
+    return Picture(partial(draw_scene, scene), _NETWORK_SIZE)
 
 
 def draw_scene(scene: Scene, ax: "Axes | None") -> "Axes":
-    ax = axes_or_new(ax, NETWORK_SIZE)
+    ax = axes_or_new(ax, _NETWORK_SIZE)
     points = scene.positions
     low, high = points.min(axis=0) - 0.6, points.max(axis=0) + 0.6
     ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
