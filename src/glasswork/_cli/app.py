@@ -14,7 +14,7 @@ from .._runtime.garbage import rarely_collecting
 from .._version import __version__
 from .commands import compare, compile_ahead, complete, demo, graph, predict, regress, screen
 from .flag import switch
-from .messages import print_error
+from .messages import print_aside
 
 _FAILED, _INTERRUPTED = 1, 130
 
@@ -87,19 +87,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
     except ValueError as error:
-        print_error(for_flags(wording_of(error)))
+        fault = for_flags(wording_of(error))
     except MemoryError:
-        print_error("Memory ran out. Use fewer rows or variables, or a larger machine.")
+        fault = "Memory ran out. Use fewer rows or variables, or a larger machine."
     except OSError as error:
-        print_error(f"{error.filename or 'The system refused'}: {error.strerror or error}.")
+        fault = f"{error.filename or 'The system refused'}: {error.strerror or error}."
     except Exception as error:
         # Typer's usage errors have no public base class in every supported version.
         if hasattr(error, "format_message"):
-            print_error(f"{' '.join(error.format_message().split())} See --help.")
+            print_aside("Error", f"{' '.join(error.format_message().split())} See --help.")
             return getattr(error, "exit_code", _FAILED)
         if sys.flags.dev_mode:
             raise
-        print_error(
-            f"Unexpected {type(error).__name__}: {error}. This is a bug; PYTHONDEVMODE=1 shows where."
-        )
+        fault = f"Unexpected {type(error).__name__}: {error}. This is a bug; PYTHONDEVMODE=1 shows where."
+    print_aside("Error", fault)
     return _FAILED

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._base.wording import for_flags, wording_of
+from .._runtime.cluster import connect
 from .flag import Flag, panel, switch
-from .run import Run, cluster
+from .run import Run
 from .shared_flags import QUIET
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def command(
                     raise typer.BadParameter(for_flags(wording_of(error))) from None
             values["as_json"] = values.pop("json")
             address = arguments.pop("scheduler", None)
-            with Run(analysis.__name__, values).working() as running, cluster(address) as client:
+            with Run(analysis.__name__, values).working() as running, connect(address) as client:
                 if address is not None:
                     arguments["client"] = client
                 running.finish(analysis(*(values[one.name] for one in positional), **arguments))

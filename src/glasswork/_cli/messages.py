@@ -11,10 +11,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def print_error(message: str) -> None:
-    print_aside("Error", message)
-
-
 def print_aside(kind: str, message: str) -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
 

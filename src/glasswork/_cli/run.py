@@ -36,13 +36,6 @@ def _unwinding_on_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
-def cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
-    """A context that gives the Dask client, or None for threads."""
-    from .._runtime.cluster import connect
-
-    return contextlib.nullcontext() if address is None else connect(address)
-
-
 class Run:
     """`flags` are the command's arguments. The folder is checked here, before any work."""
 

@@ -3,6 +3,7 @@
 import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -14,8 +15,10 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 
-def connect(address: str) -> "Client":
-    """A client of the scheduler at `address`."""
+def connect(address: str | None) -> AbstractContextManager["Client | None"]:
+    """A client of the scheduler at `address`; without one, None, which stands for threads."""
+    if address is None:
+        return nullcontext()
     try:
         from distributed import Client
     except ImportError:
