@@ -75,7 +75,7 @@ class ComponentSize(_WithoutCriterion):
     name = "max-component"
     in_methods = (
         "was the smallest that left no connected component with over {max_component:,} variables "
-        "({mazumder2012})"
+        "(Mazumder & Hastie, 2012)"
     )
 
     def graph(self, S: Covariance, options: FitOptions) -> tuple[Chosen, Repeat]:

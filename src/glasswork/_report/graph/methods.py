@@ -22,12 +22,6 @@ _ESTIMATES = {
     "polychoric": "Correlations were polychoric between ordinal variables (Olsson, 1979), polyserial between an "
     "ordinal and a continuous one (Olsson et al., 1982), and otherwise Pearson's.",
 }
-_CITED = {
-    "mazumder2012": "Mazumder & Hastie, 2012",
-    "liu2010": "Liu et al., 2010",
-    "foygel2010": "Foygel & Drton, 2010",
-    "banerjee2008": "Banerjee et al., 2008",
-}
 _TESTS = {
     "exact": "a t test of its unpenalised partial correlation",
     "debiased": "a t test of its partial correlation given the variables that stepwise regressions chose for the two",
@@ -72,7 +66,7 @@ def _estimate(analysis: Analysis) -> Iterator[str]:
 
 
 def _origin_of_alpha(analysis: Analysis) -> str:
-    return WAYS[analysis.criterion].in_methods.format_map(analysis.settings | _CITED)
+    return WAYS[analysis.criterion].in_methods.format_map(analysis.settings)
 
 
 def _search(analysis: Analysis) -> Iterator[str]:

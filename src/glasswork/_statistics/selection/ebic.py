@@ -76,7 +76,8 @@ class Ebic(RepeatedCriterion):
 
     name = "ebic"
     in_methods = (
-        f"was chosen by the extended Bayesian information criterion with gamma = {gamma:g} ({{foygel2010}})"
+        f"was chosen by the extended Bayesian information criterion with gamma = {gamma:g} "
+        "(Foygel & Drton, 2010)"
     )
     score = "extended BIC"
     least_ratio = ALPHA_MIN_RATIO

@@ -47,7 +47,7 @@ class Stars(Criterion):
 
     name = "stars"
     in_methods = (
-        f"was chosen by StARS ({{liu2010}}), with {n_subsamples} subsamples and an instability of at most "
+        f"was chosen by StARS (Liu et al., 2010), with {n_subsamples} subsamples and an instability of at most "
         f"{instability:g}"
     )
     score = "instability of the edges"

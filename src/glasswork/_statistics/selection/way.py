@@ -95,7 +95,7 @@ class Way(abc.ABC):
     """A subclass is a dataclass of its own arguments, and is listed in `CRITERIA` or in `WAYS`."""
 
     name: ClassVar[str]  # In `select=`, and in saved results.
-    # Ends "The penalty ..." in the methods paragraph. In braces are references, and arguments of `network`.
+    # Ends "The penalty ..." in the methods paragraph. In braces are arguments of `network`.
     in_methods: ClassVar[str]
     needs_n: ClassVar[bool] = True
     needs_rows: ClassVar[bool] = False

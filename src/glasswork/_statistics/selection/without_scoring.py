@@ -92,7 +92,8 @@ class Significance(Criterion):
 
     name = "significance"
     in_methods = (
-        "was set to keep below 5% the chance of connecting independent groups of variables ({banerjee2008})"
+        "was set to keep below 5% the chance of connecting independent groups of variables "
+        "(Banerjee et al., 2008)"
     )
     score = "margin above the significance bound"
 

@@ -41,9 +41,9 @@ class RefitEbic(RepeatedCriterion):
 
     name = "refit-ebic"
     in_methods = (
-        "was chosen by glasswork's variant of the extended Bayesian information criterion ({foygel2010}), which "
-        "scores each graph by unpenalised regressions of the variables on their neighbours and lowers the cost of "
-        "an edge as edges prove common"
+        "was chosen by glasswork's variant of the extended Bayesian information criterion (Foygel & Drton, 2010), "
+        "which scores each graph by unpenalised regressions of the variables on their neighbours and lowers the "
+        "cost of an edge as edges prove common"
     )
     score = "extended BIC of the refit"
     least_ratio = DEEPEST
