@@ -22,7 +22,7 @@ from .._intake.gathering import receive
 from .._intake.reading import examined
 from .._io.folder import Writer
 from .._io.outputs import PREDICTIONS, SAVED_FIT
-from .._io.reading import Ratings, ReadOptions, read_grid_or_ratings
+from .._io.reading import Ratings, ReadOptions, note_reading, read_grid_or_ratings
 from .._preparing.gaps import TABLE_SCALING
 from .._preparing.sheet import Sheet
 from .._report.completion_report import completion_output
@@ -70,12 +70,11 @@ def completion(
 def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
     content = read_grid_or_ratings(file, reading)
     if isinstance(content, Ratings):
-        note(*content.notes, kind="reading")
         return content
     sheet = examined(receive(content, reading, Claims(keeps_empty=True))).sheet
     if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
         listing = argument("input", "ratings")
-        note("The table has no gaps. If it lists row, column and value, add " + listing + ".", kind="reading")
+        note_reading("The table has no gaps. If it lists row, column and value, add " + listing + ".")
     return sheet
 
 

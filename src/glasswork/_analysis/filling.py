@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._base.phrases import quoted
-from .._base.telling import note
 from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
-from .._io.reading import AskedPairs, ReadOptions, read_pairs
+from .._io.reading import ReadOptions, read_pairs
 from .._io.reading.cells.grid import spelled_column
 from .._preparing.sheet import Sheet
 
@@ -39,15 +38,14 @@ def gap_counts(table: Sheet) -> pd.DataFrame:
 
 def asked_pairs(
     file: StrPath, reading: ReadOptions, rows: Array, columns: Array, label_names: Sequence[str]
-) -> AskedPairs:
+) -> pd.DataFrame:
     """Read the pairs to predict, given the labels that the fit knows."""
     known_rows = set(map(str, rows))
     known_columns = set(map(str, columns))
     pairs = read_pairs(
         file, reading, known_rows=known_rows, known_columns=known_columns, label_names=label_names
     )
-    note(*pairs.notes, kind="reading")
-    if known_rows.isdisjoint(pairs.rows) and known_columns.isdisjoint(pairs.columns):
+    if known_rows.isdisjoint(pairs["row"]) and known_columns.isdisjoint(pairs["column"]):
         raise ValueError(
             f"No label in {file} is in the fitted data. List pairs as row, then column, such as "
             f"{quoted(rows[0])} and {quoted(columns[0])}."
@@ -55,6 +53,5 @@ def asked_pairs(
     return pairs
 
 
-def predicted_pairs(fit: CompletionFit, pairs: AskedPairs) -> pd.DataFrame:
-    predictions = fit.predict(pairs.rows, pairs.columns)
-    return pd.DataFrame({"row": pairs.rows, "column": pairs.columns, "prediction": predictions})
+def predicted_pairs(fit: CompletionFit, pairs: pd.DataFrame) -> pd.DataFrame:
+    return pairs.assign(prediction=fit.predict(pairs["row"].to_numpy(), pairs["column"].to_numpy()))

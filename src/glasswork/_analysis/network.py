@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.checks import check_count
 from .._base.frames import as_pandas
-from .._base.telling import collected, note, warn
+from .._base.telling import collected, warn
 from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
 from .._base.wording import ALPHA, Message, Wording, argument
 from .._covariance.handle import Covariance, table_of
@@ -236,8 +236,7 @@ def _has_positions(given: object) -> bool:
 
 def _groups(groups: Grouping, names: Names) -> list[Hashable]:
     if isinstance(groups, str | os.PathLike):
-        groups, notes = read_groups(groups, names)
-        note(*notes, kind="reading")
+        groups = read_groups(groups, names)
     return group_of_each(groups, names)
 
 

@@ -180,8 +180,7 @@ class Intake:
         self._refuse_preparing(_MATRIX)
         if is_path(data):
             matrix = read_matrix(data, self.options)
-            note(*matrix.notes, kind="reading")
-            source = DenseSource(matrix.values, matrix.n, list(matrix.names))
+            source = DenseSource(matrix.to_numpy(), self.options.n, list(matrix.columns))
         else:
             self._refuse_reading("a matrix", "input", "n")
             bare = as_source(data)

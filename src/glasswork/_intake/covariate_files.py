@@ -7,9 +7,8 @@ import pandas as pd
 
 from .._base.phrases import counted, listed, quoted
 from .._base.roles import named_role
-from .._base.telling import note
 from .._base.types import Array, Names
-from .._io.reading import ReadOptions
+from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.grid import Grid, as_grid, spelled_column
 from .._io.reading.cells.numbers import loose_number
 from .._io.reading.formats.detection import laid_out, open_content
@@ -34,7 +33,7 @@ def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) ->
     """The `asked` columns, or else all that do not label the rows."""
     options = ReadOptions(na=na)
     grid = as_grid(laid_out(open_content(path, options), options))
-    names = grid.names(grid.notes)
+    names = grid.names
     labels = _label_columns(grid, names)
     if asked:
         wanted = find_covariates(grid.name, names, [asked])
@@ -45,7 +44,7 @@ def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) ->
     if frame.empty:
         raise ValueError(f"{grid.name} has no covariates for " + ADJUST + f", only {listed(names)}.")
     rows, how = _matching_rows(grid, {str(names[j]): cells for j, cells in labels.items()}, sheet)
-    note(*grid.notes, f"The rows of {grid.name} were matched {how}.", kind="reading")
+    note_reading(f"The rows of {grid.name} were matched {how}.")
     return frame.iloc[rows].reset_index(drop=True)
 
 

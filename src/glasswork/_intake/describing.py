@@ -9,7 +9,7 @@ import pandas as pd
 from .._base.answers.coding import Coding
 from .._base.phrases import listed
 from .._base.types import Array, Names
-from .._io.reading import ReadOptions
+from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled
 from .._io.reading.cells.naming import chosen_columns
@@ -40,8 +40,8 @@ class Description:
 
 
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
-    """Also the cells that it had to parse, with answers as their codes. What is set aside goes in the grid's notes."""
-    names = grid.names(grid.notes)
+    """Also the cells that it had to parse, with answers as their codes. It tells of what is set aside."""
+    names = grid.names
     claimed = claimed_columns(grid, names, claims)
     taken = claimed.roles()
     about_rows = {*grid.index, *grid.annotation}
@@ -83,7 +83,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
         del roles[last]  # A separator at the end of every line makes a column that the user never saw.
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
-    grid.notes += _notes_on(roles, grid, columns, names, chosen, options)
+    _tell_of(roles, grid, columns, names, chosen, options)
     roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
     return Description(names, variables, claimed, roles, codings), columns
 
@@ -133,10 +133,9 @@ def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
     return 2 <= len(columns.text[column].labels) <= most
 
 
-def _notes_on(
+def _tell_of(
     roles: dict[int, str], grid: Grid, columns: Columns, names: Names, chosen: list[int], options: ReadOptions
-) -> list[str]:
-    notes = []
+) -> None:
     for role in dict.fromkeys(roles.values()):
         group = [j for j in roles if roles[j] == role]
         what = listed([names[j] for j in group], 20 if role == "bookkeeping" else 5)
@@ -149,5 +148,4 @@ def _notes_on(
             remedy = " " + ADJUST + " can name them."
         elif role != "empty" and any(j in grid.codings or columns.numbers(j) is not None for j in group):
             remedy = f" To use {'one' if group[1:] else 'it'} as a variable, name it in " + COLUMNS + "."
-        notes.append(f"Set aside {what} ({role})." + remedy)
-    return notes
+        note_reading(f"Set aside {what} ({role})." + remedy)

@@ -8,10 +8,9 @@ import pandas as pd
 
 from .._base.arrays import first_cell, is_sparse
 from .._base.matching import rows_by_name
-from .._base.telling import note
 from .._base.types import Rectangle
 from .._base.wording import argument
-from .._io.reading import ReadOptions
+from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LOG
@@ -37,7 +36,6 @@ class Received(NamedTuple):
 
 
 def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals: bool = True) -> Received:
-    """It tells the notes on how the table was read."""
     description, columns = describe(grid, options, claims)
     names, claimed = description.names, description.claimed
     sheet = _sheet_of_variables(grid, description, columns, options)
@@ -49,7 +47,6 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals:
     target = _target(grid, description, columns, options)
     categories = {names[j]: labels_in(own, options) for j, own in grid.text(claimed.of("category")).items()}
     covariates = [covariate_frame(grid, names, claimed.of("covariate"), claimed.as_categories, options)]
-    note(*grid.notes, kind="reading")
 
     rows = _rows_of(grid, sheet)
     covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
@@ -128,7 +125,7 @@ def _logarithms(grid: Grid, columns: Columns, variables: list[int], values: Rect
         raise ValueError(
             f"{where}: " + LOG + f" needs values above zero; got {cell.value:g}. Leave it out" + instead
         )
-    grid.notes.append("Took base-2 logarithms of the variables.")
+    note_reading("Took base-2 logarithms of the variables.")
     return np.log2(np.asarray(values), dtype=float)
 
 

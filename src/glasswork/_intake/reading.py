@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._base.checks import as_list
 from .._base.matching import by_name
-from .._base.telling import collected, note
+from .._base.telling import collected
 from .._base.types import StrPath, TableLike
 from .._base.wording import argument
 from .._io.reading import ReadOptions, read_grid, read_matrix
@@ -71,9 +71,7 @@ def read_table(
     del flags["path"]
     with collected(pass_on=False) as findings:
         if input == "covariance":
-            matrix = read_matrix(path, read_options(flags))
-            note(*matrix.notes, kind="reading")
-            frame = pd.DataFrame(matrix.values, list(matrix.names), list(matrix.names))
+            frame = read_matrix(path, read_options(flags))
         else:
             table = read(path, flags, Claims()).sheet
             remedy = "Give the path itself to glasswork.network, which keeps the table as it is stored."
@@ -128,7 +126,7 @@ def _is_mask(given: object) -> bool:
 
 def _masked_names(grid: Grid, name: str, mask: object) -> tuple[str, ...]:
     """A series goes by its labels, unless the columns go by others, as genes do by their symbols."""
-    names = [own for j, own in enumerate(grid.names()) if j not in grid.index and j not in grid.annotation]
+    names = [own for j, own in enumerate(grid.names) if j not in grid.index and j not in grid.annotation]
     is_labelled = (
         isinstance(mask, pd.Series) and mask.index.is_unique and pd.Index(names).isin(mask.index).all()
     )

@@ -8,12 +8,13 @@ from .._base.wording import argument
 from .reading.cells.grid import as_grid
 from .reading.cells.naming import unique_names
 from .reading.formats.detection import Text, laid_out, open_content
+from .reading.notes import note_reading
 from .reading.options import ReadOptions
 from .reading.text.records import opening
 
 
-def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str], list[str]]:
-    """Groups by name, and notes. One column holds the variables' names, and the next their groups."""
+def read_groups(path: StrPath, names: Sequence[Hashable]) -> dict[str, str]:
+    """Groups by name. One column holds the variables' names, and the next their groups."""
     content, known = open_content(path, ReadOptions()), set(names)
     header = None
     if isinstance(content, Text):  # Names and groups are all words, so only a known name marks a first row.
@@ -21,7 +22,7 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str
         header = not any(len(known.intersection(cells)) in (1, 2) for _, cells in first)
     grid = as_grid(laid_out(content, ReadOptions(header=header)))
     columns = [coded.cells() for coded in grid.text(list(range(grid.shape[1]))).values()]
-    spelled = [[unique_names([cell], 1, [])[0] for cell in column] for column in columns[:-1]]
+    spelled = [[unique_names([cell], 1)[0] for cell in column] for column in columns[:-1]]
     matches = [len(known.intersection(column)) for column in spelled]
     if not any(matches):
         raise ValueError(
@@ -34,6 +35,8 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> tuple[dict[str, str
     for row, (name, group) in enumerate(zip(spelled[at], columns[at + 1], strict=True)):
         if name in known and group and groups.setdefault(name, group) != group:
             raise ValueError(f"{grid.name}, {grid.place(row)}: {quoted(name)} has a second group. Keep one.")
-    without = [name for name in names if name not in groups]
-    note = f"{grid.name} gives no group for {counted(len(without), 'variable')}: {listed(without)}."
-    return groups, [note] if without else []
+    if without := [name for name in names if name not in groups]:
+        note_reading(
+            f"{grid.name} gives no group for {counted(len(without), 'variable')}: {listed(without)}."
+        )
+    return groups

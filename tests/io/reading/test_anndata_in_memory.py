@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
+from glasswork._base.telling import collected
 from glasswork._io.reading import ReadOptions
 from glasswork._io.reading.formats.detection import open_content
 from glasswork._io.reading.formats.genomics.annotated import annotated_block
@@ -39,7 +40,6 @@ def contents(block):
         block.names,
         block.row_names,
         block.labels,
-        block.notes,
         about.header,
         about.codings,
         cells,
@@ -48,4 +48,8 @@ def contents(block):
 
 @pytest.mark.parametrize("layer", [None, "raw", "by_column", "dense"])
 def test_each_layer_is_read_as_in_the_file(layer):
-    assert contents(annotated_block(PARTS, layer)) == contents(open_content(CELLS, ReadOptions(sheet=layer)))
+    with collected() as in_memory:
+        given = contents(annotated_block(PARTS, layer))
+    with collected() as in_file:
+        assert given == contents(open_content(CELLS, ReadOptions(sheet=layer)))
+    assert in_memory == in_file

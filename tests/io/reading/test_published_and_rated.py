@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from reading_helpers import DELIMITERS, SEEDS, measurements, quoted_text, read_table_or_ratings, saved
 
-from glasswork._io.reading import ReadOptions, read_matrix, read_pairs
+from glasswork._base.telling import collected
+from glasswork._io.reading import ReadOptions, read_grid_or_ratings, read_matrix, read_pairs
 from glasswork._preparing.sheet import Sheet
 
 NAMES = ("Anxiety", "Low mood", "Sleep", "Fatigue", "Focus")
@@ -41,13 +42,15 @@ def test_a_published_correlation_table(tmp_path, diagonal, stars, column, label,
     if "notes" in traits:
         rows = [["Table 2"], *rows, ["Note. N = 300. *p < .05."]]
     read = read_matrix(saved(tmp_path, quoted_text(rows, mark)))
-    assert read.names == NAMES
+    assert tuple(read) == NAMES
     assert_array_equal(read.values, matrix)
 
 
 def test_reliabilities_on_the_diagonal_are_pointed_out(tmp_path):
     content = "Variable,1,2\n1. a,.81,\n2. b,.30*,.90\n"
-    assert "put them in brackets" in " ".join(read_matrix(saved(tmp_path, content)).notes)
+    with collected() as notes:
+        read_matrix(saved(tmp_path, content))
+    assert "put them in brackets" in str(notes)
     bracketed = content.replace(".81", "(.81)").replace(".90", "(.90)")
     assert read_matrix(saved(tmp_path, bracketed)).values.tolist() == [[1, 0.3], [0.3, 1]]
 
@@ -84,16 +87,17 @@ def test_a_table_with_two_columns_of_words_is_no_list(tmp_path):
 
 
 def test_labels_that_differ_in_case_are_pointed_out(tmp_path):
-    ratings = read_table_or_ratings(saved(tmp_path, "user,item,rating\nAnn,x,1\nann,y,2\nBob,x,3\n"))
+    with collected() as notes:
+        ratings = read_grid_or_ratings(saved(tmp_path, "user,item,rating\nAnn,x,1\nann,y,2\nBob,x,3\n"))
     assert len(ratings.row_labels) == 3
-    assert "'Ann', 'ann' in 'user' were kept apart" in ratings.notes[-1]
+    assert "'Ann', 'ann' in 'user' were kept apart" in str(notes[-1])
 
 
 def test_pairs_are_spelled_as_the_fit_spells_them(tmp_path):
     pairs = read_pairs(
         saved(tmp_path, "user,item\nu 1,a\xa0b\n"), known_rows=["u\xa01"], known_columns=["a b"]
     )
-    assert (list(pairs.rows), list(pairs.columns)) == (["u\xa01"], ["a b"])
+    assert (list(pairs["row"]), list(pairs["column"])) == (["u\xa01"], ["a b"])
 
 
 def test_ratings_in_words_behind_a_remark(tmp_path):

@@ -34,9 +34,9 @@ from glasswork._preparing.sheet import Sheet
     ],
 )
 def test_spellings_of_a_matrix(tmp_path, content, names):
-    matrix = read_matrix(saved(tmp_path, content), ReadOptions(input="covariance", n=30))
+    matrix = read_matrix(saved(tmp_path, content), ReadOptions(input="covariance"))
     assert_array_equal(matrix.values, [[4, 1, 0.5], [1, 5, 2], [0.5, 2, 6]])
-    assert (matrix.names, matrix.n) == (tuple(names.split()), 30)
+    assert list(matrix) == names.split()
 
 
 def test_columns_cut_both_sides_of_a_matrix(tmp_path):
@@ -125,4 +125,4 @@ def test_a_table_to_complete_keeps_empty_rows_and_columns(tmp_path):
 def test_pairs_with_and_without_a_header(tmp_path, header, pairs):
     path = saved(tmp_path, header + "".join(f"{row},{column}\n" for row, column in pairs))
     asked = read_pairs(path, known_rows={"ann", "1"})
-    assert list(zip(asked.rows, asked.columns, strict=True)) == pairs
+    assert list(zip(asked["row"], asked["column"], strict=True)) == pairs

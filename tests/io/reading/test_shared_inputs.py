@@ -47,7 +47,7 @@ def test_turned_tables_ask_for_transposing(file):
 @pytest.mark.parametrize("file", ["corr_apa.csv", "corr_apa_nostars.csv"])
 def test_published_matrices(file):
     published, plain = (read_matrix(shared_path(f"inputs/{name}")) for name in (file, "corr_lower.csv"))
-    assert published.names == plain.names
+    assert list(published) == list(plain)
     assert_array_equal(published.values, plain.values)
 
 

@@ -5,6 +5,8 @@ import os
 from collections.abc import Collection, Sequence
 from typing import TypeGuard
 
+import pandas as pd
+
 from ..._base.arrays import is_sparse
 from ..._base.types import StrPath, TableLike
 from ..._base.wording import argument
@@ -12,11 +14,11 @@ from .cells.grid import BlockGrid, CellBlock, Grid, as_grid
 from .formats.detection import Text, laid_out, open_content
 from .in_memory import content_in_memory
 from .lists.labels import as_known
-from .lists.ratings import pairs_from_grid, ratings_from_grid, ratings_from_sparse
+from .lists.ratings import Ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
 from .lists.recognising import looks_like_ratings
 from .matrices.matrix import matrix_from
+from .notes import note_reading
 from .options import COLUMNS, EXCLUDE, ReadOptions
-from .results import AskedPairs, Matrix, Ratings
 from .tables.measures import refuse_several_measures
 from .tables.rows import chosen_rows
 from .tables.spreading import spread_if_long
@@ -38,7 +40,7 @@ def read_grid(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> Gr
     return _arranged(content_in_memory(source, options), options, in_memory=True)
 
 
-def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> Matrix:
+def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> pd.DataFrame:
     """A covariance or correlation matrix, or one triangle of it."""
     if options.rows or options.exclude_rows:
         raise ValueError("A matrix has no samples to choose from. Use " + COLUMNS + " or " + EXCLUDE + ".")
@@ -52,8 +54,8 @@ def read_pairs(
     known_rows: Collection[str] = (),
     known_columns: Collection[str] = (),
     label_names: Sequence[str] = (),
-) -> AskedPairs:
-    """A list of row label and column label.
+) -> pd.DataFrame:
+    """A list of labels, under "row" and "column".
 
     Known labels tell a first pair of words from a header. A header that has both `label_names` settles which
     column is which.
@@ -63,8 +65,10 @@ def read_pairs(
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    pairs = pairs_from_grid(chosen_rows(as_grid(laid_out(content, options)), options), options, label_names)
-    return AskedPairs(as_known(pairs.rows, known_rows), as_known(pairs.columns, known_columns), pairs.notes)
+    rows, columns = pairs_from_grid(
+        chosen_rows(as_grid(laid_out(content, options)), options), options, label_names
+    )
+    return pd.DataFrame({"row": as_known(rows, known_rows), "column": as_known(columns, known_columns)})
 
 
 def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid | Ratings:
@@ -81,7 +85,7 @@ def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid 
             or not looks_like_ratings(content, options)
         ):
             return _arranged(content, options)
-        content.notes.append(
+        note_reading(
             "The file looks like a ratings list. If it is a table, add " + argument("input", "table") + "."
         )
     return ratings_from_grid(chosen_rows(as_grid(content), options), options)

@@ -8,6 +8,7 @@ from ..._base.types import TableLike
 from ..._base.wording import TABLE, argument
 from .cells.grid import CellBlock, FrameGrid, Grid, spelled
 from .cells.numbers import NumberStyle, detect_style
+from .notes import note_reading
 from .options import ReadOptions
 
 _ONLY_FOR_FILES = ("header", "header_rows", "delimiter", "encoding", "sheet")
@@ -41,7 +42,8 @@ def frame_grid(name: str, frame: pd.DataFrame, options: ReadOptions, *, in_memor
     if levels:
         labels = [pd.Series(index.get_level_values(k)) for k in levels]
         cells = pd.concat([*labels, frame.reset_index(drop=True)], axis=1, ignore_index=True)
-    grid = FrameGrid(name, cells, list(map(str, keys)), list(frame.attrs.get("notes", ())))
+    note_reading(*frame.attrs.get("notes", ()))
+    grid = FrameGrid(name, cells, list(map(str, keys)))
     grid.index = range(len(titles))
     if in_memory:
         grid.keys, grid.row_keys = keys, frame.index

@@ -9,6 +9,7 @@ from ...._base.arrays import dense_floats, first_cell, is_sparse
 from ...._base.phrases import listed, quoted
 from ...._base.types import Array, Names, Rectangle
 from ...._base.wording import Message, Wording, argument
+from ..notes import note_reading
 from ..options import EXCLUDE, LEVELS, NA, ReadOptions
 from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, is_word, loose_number, unit_of
@@ -111,7 +112,7 @@ class Columns:
         for column in self._among(columns, self._remarks):
             for remark in self._remarks[column]:
                 by_remark.setdefault(remark, []).append(self._names[column])
-        self._grid.notes += [f"Read {remark} in {listed(names)}." for remark, names in by_remark.items()]
+        note_reading(*(f"Read {remark} in {listed(names)}." for remark, names in by_remark.items()))
         return values
 
     @staticmethod

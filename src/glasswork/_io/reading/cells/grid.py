@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -12,7 +13,10 @@ import pandas as pd
 from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
 from ...._base.arrays import dense_floats, is_sparse, with_quiet_gaps
+from ...._base.naming import normal_name
+from ...._base.phrases import listed
 from ...._base.types import Array, Names, Rectangle
+from ..notes import note_reading
 from ..options import TRANSPOSE
 from .naming import plain_label, unique_names
 from .numbers import POINT, NumberStyle
@@ -45,7 +49,6 @@ class Grid(ABC):
     name: str
     header: list[str] | None
     shape: tuple[int, int]
-    notes: list[str]
     style: NumberStyle = POINT
     # What the file itself says about some columns, by position.
     labels: Mapping[int, str] = MappingProxyType({})
@@ -76,12 +79,17 @@ class Grid(ABC):
         """Numbers, times, ordered categories or an index, which spelling would slow down or put out of order."""
         return None
 
-    def names(self, notes: list[str] | None = None) -> Names:
-        return (
-            unique_names(self.header, self.shape[1], [] if notes is None else notes)
-            if self.keys is None
-            else self.keys
-        )
+    @cached_property
+    def names(self) -> Names:
+        if self.keys is not None:
+            return self.keys
+        names = unique_names(self.header, self.shape[1])
+        pairs = zip(names, self.header or (), strict=False)
+        if renamed := [
+            name for name, given in pairs if name != given and normal_name(given) not in ("", name)
+        ]:
+            note_reading(f"Repeated column names were numbered: {listed(renamed)}.")
+        return names
 
     def row_names(self) -> Coded:
         return self.text([0])[0].plain()
@@ -94,8 +102,8 @@ class Grid(ABC):
 class FrameGrid(Grid):
     """Columns that already have types."""
 
-    def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None, notes: list[str]) -> None:
-        self.name, self.header, self.shape, self.notes = name, header, frame.shape, notes
+    def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None) -> None:
+        self.name, self.header, self.shape = name, header, frame.shape
         self._frame = with_quiet_gaps(frame)
         others = {j: dtype for j, dtype in enumerate(frame.dtypes) if dtype.kind not in "biuf"}
         self.categorical = [j for j, dtype in others.items() if dtype == "category"]
@@ -183,7 +191,6 @@ class CellBlock:
 
     name: str
     values: Any  # Dense, or sparse in any of SciPy's formats.
-    notes: list[str] = field(default_factory=list)
     names: Sequence[str] | None = None
     row_names: Sequence[str] | None = None
     labels: Sequence[str] = ()  # One for each column, if any.
@@ -194,16 +201,16 @@ class CellBlock:
     def turned(self) -> "CellBlock":
         """What --transpose makes of it."""
         if self.oriented:
-            self.notes.append(TRANSPOSE + " was not needed: this format says which way its samples lie.")
+            note_reading(TRANSPOSE + " was not needed: this format says which way its samples lie.")
             return self
-        return CellBlock(self.name, self.values.T, self.notes, self.row_names, self.names)
+        return CellBlock(self.name, self.values.T, self.row_names, self.names)
 
 
 class BlockGrid(Grid):
     """The names of a block's rows, if it has any; then its array, which stays sparse or mapped; then its annotation."""
 
     def __init__(self, block: CellBlock, *, in_memory: bool = False) -> None:
-        self.name, self.notes, self.is_array = block.name, block.notes, True
+        self.name, self.is_array = block.name, True
         self._values, self._about = _checked(block, in_memory), block.about_rows
         self._row_names = block.row_names
         height, width = block.values.shape
@@ -218,7 +225,7 @@ class BlockGrid(Grid):
             about = self._about.header if self._about else None
             self.header = [
                 *[""] * self._first,
-                *(self.header or unique_names(None, width, [])),
+                *(self.header or unique_names(None, width)),
                 *(about or ()),
             ]
         if self._about:

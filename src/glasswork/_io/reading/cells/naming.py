@@ -4,18 +4,17 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ...._base.naming import find_columns, normal_name
-from ...._base.phrases import listed
 from ...._base.types import Names
 from ..options import COLUMNS, EXCLUDE, ReadOptions
 
 
-def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> list[str]:
+def unique_names(header: Sequence[str] | None, width: int) -> list[str]:
     """Unnamed columns become V1, V2, ... by position, and a repeat of "a" becomes "a.1", as in R."""
     if header is None:
         return [f"V{j + 1}" for j in range(width)]
     header = [normal_name(name) for name in header]
     taken, seen, repeats = set(header), set[str](), Counter[str]()
-    names, renamed = [], []
+    names = []
     for j, given in enumerate(header):
         name = base = given or f"V{j + 1}"
         if given in seen or not given:
@@ -23,12 +22,8 @@ def unique_names(header: Sequence[str] | None, width: int, notes: list[str]) -> 
                 repeats[base] += 1
                 name = f"{base}.{repeats[base]}"
             taken.add(name)
-            if given:
-                renamed.append(name)
         seen.add(given)
         names.append(name)
-    if renamed:
-        notes.append(f"Repeated column names were numbered: {listed(renamed)}.")
     return names
 
 

@@ -38,19 +38,18 @@ class Text(NamedTuple):
     name: str
     data: bytes
     delimiter: str
-    notes: list[str]
     unit: str = "line"
 
 
 def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock:
     if files := tenx_files(path):
         return tenx_block(files, options.sheet)
-    source, notes = load(path), list[str]()
+    source = load(path)
     name = source.name
     if source.data.startswith(b"PK\x03\x04"):
         members = zip_members(name, source.data)
         if "xl/workbook.xml" in members:
-            return Text(name, workbook_text(source, options.sheet, notes), "\t", notes, "row")
+            return Text(name, workbook_text(source, options.sheet), "\t", "row")
         if members and all(member.endswith(".npy") for member in members):
             return npz_block(source, options.sheet)
         source = RawFile(name, only_member(name, source.data, members))
@@ -77,20 +76,20 @@ def open_content(path: StrPath, options: ReadOptions) -> Text | Grid | CellBlock
     for magic, kind in _FOREIGN.items():
         if re.match(magic, source.data):
             raise ValueError(f"{name} is {kind}, which cannot be read. Save the table as CSV or xlsx.")
-    data = plain_text(name, source.data, options.encoding, notes)
+    data = plain_text(name, source.data, options.encoding)
     if data[:14].lower() == b"%%matrixmarket":
         return market_block(RawFile(name, data))
     limits.check_lines(name, data)
     if GCT_MAGIC.match(data):
-        return gct_block(name, data, options, notes)
+        return gct_block(name, data, options)
     if declared := re.match(rb'"?sep=([\t -/:-@|])"?[,;\t]*\n', data):  # Excel's own hint.
-        return Text(name, data[declared.end() - 1 :], options.delimiter or declared[1].decode(), notes)
+        return Text(name, data[declared.end() - 1 :], options.delimiter or declared[1].decode())
     if re.match(rb"\w+::\w+::", data) and b"\t" not in data:  # MovieLens' ratings.dat.
-        return Text(name, data.replace(b"::", b"\t"), "\t", notes)
-    return Text(name, data, options.delimiter or detect_delimiter(name, data), notes)
+        return Text(name, data.replace(b"::", b"\t"), "\t")
+    return Text(name, data, options.delimiter or detect_delimiter(name, data))
 
 
 def laid_out(content: Text | Grid | CellBlock, options: ReadOptions) -> Grid | CellBlock:
     if not isinstance(content, Text):
         return content
-    return text_grid(content.name, content.data, content.delimiter, options, content.notes, content.unit)
+    return text_grid(content.name, content.data, content.delimiter, options, content.unit)

@@ -10,6 +10,7 @@ from ...._base.errors import TooLargeError
 from ...._base.phrases import listed, quoted
 from ...._base.wording import Message, argument
 from .. import limits
+from ..notes import note_reading
 from .source import RefusedError, damaged, empty
 
 
@@ -48,7 +49,7 @@ def choose(name: str, noun: str, present: list[str], asked: str | None) -> str:
     raise RefusedError(f"{name} {problem}. Choose from {listed(present, 10)} with " + argument("sheet") + ".")
 
 
-def note_choice(notes: list[str], noun: str, chosen: str, present: Iterable[str]) -> None:
+def note_choice(noun: str, chosen: str, present: Iterable[str]) -> None:
     if others := [other for other in present if other != chosen]:
         cause = f"Read the {noun} {quoted(chosen)}, not {listed(others)}."
-        notes.append(Message(cause, "choose another with " + argument("sheet")))
+        note_reading(Message(cause, "choose another with " + argument("sheet")))

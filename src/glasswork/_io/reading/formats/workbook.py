@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 2**20  # Of any sheet that Excel can open.
 
 
-def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes:
+def workbook_text(source: RawFile, sheet: str | None) -> bytes:
     """One sheet as tab-separated text, so that titles, headers and labels follow the rules for text."""
     openpyxl = optional("openpyxl", source.name)
     with parsing(source.name, "xlsx"):
@@ -45,7 +45,7 @@ def workbook_text(source: RawFile, sheet: str | None, notes: list[str]) -> bytes
             width = max(width, len(cells))
             limits.check_shape(source.name, len(rows), width, packed=source.size)
         _check_formulas_have_values(openpyxl, source, title, rows)
-    note_choice(notes, "sheet", title, used)
+    note_choice("sheet", title, used)
     margin = min(next(j for j, cell in enumerate(cells) if cell) for cells in rows if cells)
     padded = ((cells + [""] * (width - len(cells)))[margin:] if cells else [] for cells in rows)
     return written([" ".join(cell.splitlines()) for cell in cells] for cells in padded)

@@ -10,6 +10,7 @@ from ...._base.phrases import listed, quoted
 from ...._base.types import Array
 from ..cells.grid import Coded, Grid
 from ..cells.naming import plain_label
+from ..notes import note_reading
 
 
 def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[Coded, Coded]:
@@ -22,10 +23,10 @@ def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[
                 f"{grid.name}, {where}, column {quoted(names[j])}: the label is empty. "
                 "Fill it in or delete the row."
             )
-    return _one_spelling(grid, names[row], text[row]), _one_spelling(grid, names[column], text[column])
+    return _one_spelling(names[row], text[row]), _one_spelling(names[column], text[column])
 
 
-def _one_spelling(grid: Grid, name: str, coded: Coded) -> Coded:
+def _one_spelling(name: str, coded: Coded) -> Coded:
     """Labels that look the same are one. Those that differ in case may be two, so the user is told."""
     plain = coded.plain()
     labels = plain.labels
@@ -33,13 +34,13 @@ def _one_spelling(grid: Grid, name: str, coded: Coded) -> Coded:
         twice = listed(
             labels[pd.Series(coded.codes).groupby(plain.codes).nunique().to_numpy() > 1].tolist(), 3
         )
-        grid.notes.append(
+        note_reading(
             f"Spellings in {quoted(name)} that differ only in unseen characters were read as one: {twice}."
         )
     folded = pd.Series([label.casefold() for label in labels], dtype=object)
     for first in folded[folded.duplicated()][:1]:
         alike = listed(labels[(folded == first).to_numpy()].tolist())
-        grid.notes.append(f"{alike} in {quoted(name)} were kept apart. If they are one, spell them alike.")
+        note_reading(f"{alike} in {quoted(name)} were kept apart. If they are one, spell them alike.")
     return _without_point_zero(plain)
 
 

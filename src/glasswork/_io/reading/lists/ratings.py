@@ -14,8 +14,8 @@ from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import CellBlock, Coded, Grid
 from ..cells.naming import chosen_columns, unique_names
+from ..notes import note_reading
 from ..options import COLUMNS, LOG, NA, TRANSPOSE, ReadOptions
-from ..results import AskedPairs, Ratings
 from ..tables.ordinal import code_answers
 from .labels import first_repeat, label_columns
 
@@ -24,9 +24,21 @@ _BYTES_A_SIDE = 250  # A row or a column has a label and a place in the fit, eve
 _LABEL_NAME = re.compile(r"(?i)customer|rater|item|movie|film|product|book|song")
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class Ratings:
+    """Entry k is `values[k]`, at ``row_labels[rows[k]]`` and ``column_labels[columns[k]]``. None repeats."""
+
+    rows: Array
+    columns: Array
+    values: Array
+    row_labels: Array
+    column_labels: Array
+    label_names: tuple[str, ...] = ()  # The headers over the row and the column labels, if any.
+
+
 def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     _refuse_table_flags(options)
-    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    names = list(map(str, grid.names))
     row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
     cells = Columns(grid, names, [value], options)
     code_answers(grid, cells, names, [value], [value], options)
@@ -44,9 +56,7 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         raise ValueError(Message(cause, "name the columns with " + COLUMNS))
     if not seen.all():
         where = grid.place(int(np.argmin(seen)))
-        grid.notes.append(
-            f"Skipped {counted(int((~seen).sum()), 'row')} without a value, starting with {where}."
-        )
+        note_reading(f"Skipped {counted(int((~seen).sum()), 'row')} without a value, starting with {where}.")
     return Ratings(
         rows.codes[seen],
         columns.codes[seen],
@@ -54,7 +64,6 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         rows.labels,
         columns.labels,
         () if grid.header is None else (names[row], names[column]),
-        tuple(grid.notes),
     )
 
 
@@ -75,28 +84,21 @@ def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
         raise ValueError(
             f"{block.name}: row {entries.row[k] + 1}, column {entries.col[k] + 1} {problem}. Remove it."
         )
-    return Ratings(
-        rows.codes,
-        columns.codes,
-        entries.data.astype(float),
-        rows.labels,
-        columns.labels,
-        notes=tuple(block.notes),
-    )
+    return Ratings(rows.codes, columns.codes, entries.data.astype(float), rows.labels, columns.labels)
 
 
 def _named_or_counted(names: Sequence[str] | None, size: int) -> Array:
-    labels = np.arange(1, size + 1).astype(str) if names is None else unique_names(names, size, [])
+    labels = np.arange(1, size + 1).astype(str) if names is None else unique_names(names, size)
     return np.array(labels, dtype=object)
 
 
-def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]) -> AskedPairs:
+def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]) -> tuple[Array, Array]:
     _refuse_table_flags(options)
-    names = unique_names(grid.header, grid.shape[1], grid.notes)
+    names = list(map(str, grid.names))
     if grid.header is not None and not options.columns and set(label_names) <= set(names):
         options = dataclasses.replace(options, columns=tuple(label_names))
     rows, columns = label_columns(grid, names, *_leading(grid, names, options, ("ROW", "COLUMN")))
-    return AskedPairs(rows.cells(), columns.cells(), tuple(grid.notes))
+    return rows.cells(), columns.cells()
 
 
 def _refuse_table_flags(options: ReadOptions) -> None:
@@ -136,5 +138,5 @@ def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[s
             f"{quoted(names[j])} as the {role.lower()}" for j, role in zip(used, needed, strict=True)
         )
         unused = [name for j, name in enumerate(names) if j not in used]
-        grid.notes.append(f"Read a list with {roles}." + (f" Set aside {listed(unused)}." if unused else ""))
+        note_reading(f"Read a list with {roles}." + (f" Set aside {listed(unused)}." if unused else ""))
     return used

@@ -7,7 +7,6 @@ import numpy as np
 from ...._base.roles import named_role
 from ..cells.columns import Columns
 from ..cells.grid import Coded, Grid
-from ..cells.naming import unique_names
 from ..cells.numbers import is_missing, is_word
 from ..options import ReadOptions
 from .labels import first_repeat
@@ -21,7 +20,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
     """Whether two columns of repeating labels, never the same pair twice, stand before a column of values."""
     if options.transpose or options.log or (grid.shape[1] > _WIDEST_LIST and len(options.columns) != 3):
         return False
-    names = unique_names(grid.header, grid.shape[1], [])
+    names = list(map(str, grid.names))
     chosen = listed_columns(grid, names, options)
     if len(chosen) < 3:
         return False

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+import pandas as pd
 
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
@@ -13,8 +14,8 @@ from ..cells.grid import CellBlock, Grid
 from ..cells.naming import chosen_columns, unique_names
 from ..cells.numbers import is_word
 from ..formats.detection import Text, laid_out
+from ..notes import note_reading
 from ..options import ReadOptions
-from ..results import Matrix
 from ..text.records import Record, records
 from .published import as_published, rewritten
 
@@ -23,7 +24,7 @@ _ASYMMETRY = 1e-6
 _AS_MATRIX = argument("input", "covariance")
 
 
-def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matrix:
+def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> pd.DataFrame:
     if options.log:
         raise ValueError(argument("log", True) + " is for data, not for a covariance matrix. Leave it out.")
     if isinstance(content, Text):
@@ -32,7 +33,7 @@ def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matri
     if isinstance(source, CellBlock):
         limits.check_shape(source.name, *source.values.shape)
         dense = source.values if isinstance(source.values, np.ndarray) else source.values.toarray()
-        values, names = np.array(dense, dtype=float), unique_names(source.names, dense.shape[1], source.notes)
+        values, names = np.array(dense, dtype=float), unique_names(source.names, dense.shape[1])
     else:
         values, names = _from_grid(source, options)
     if values.shape[0] != values.shape[1]:
@@ -40,9 +41,10 @@ def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> Matri
             f"{source.name} has {counted(len(values), 'row')} and {counted(len(names), 'column')} of numbers,"
             " but a covariance matrix is square. For a table of samples, leave out " + _AS_MATRIX + "."
         )
-    values = _symmetric(source.name, values, names, source.notes)
+    values = _symmetric(source.name, values, names)
     kept = chosen_columns(source.name, names, options)
-    return Matrix(values[np.ix_(kept, kept)], tuple(names[j] for j in kept), options.n, tuple(source.notes))
+    labels = [names[j] for j in kept]
+    return pd.DataFrame(values[np.ix_(kept, kept)], labels, labels, copy=False)
 
 
 def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
@@ -62,7 +64,7 @@ def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:
         else None
     )
     if above:
-        text.notes.append(f"Skipped {counted(len(above), 'line')} above the matrix.")
+        note_reading(f"Skipped {counted(len(above), 'line')} above the matrix.")
     padded = {row.line: row.padded(width) for row in rows[start:]}
     if header is not None:
         names = header.cells[: header.reach]
@@ -84,7 +86,7 @@ def _with_header_by_shape(rows: list[Record], labelled: bool, options: ReadOptio
 
 def _from_grid(grid: Grid, options: ReadOptions) -> tuple[Array, list[str]]:
     height, width = grid.shape
-    names = unique_names(grid.header, width, grid.notes)
+    names = list(map(str, grid.names))
     columns = Columns(grid, names, list(range(width)), options)
     while (
         width > height and not (grid.header and grid.header[width - 1]) and np.isnan(columns[width - 1]).all()
@@ -94,30 +96,28 @@ def _from_grid(grid: Grid, options: ReadOptions) -> tuple[Array, list[str]]:
     values = columns.take(list(range(labelled, width)))
     names = names[labelled:width]
     if labelled and height == len(names):
-        labels = unique_names(list(grid.text([0])[0].cells()), height, [])
+        labels = unique_names(list(grid.text([0])[0].cells()), height)
         if grid.header is None:
             names = labels
         elif labels != names and sorted(labels) == sorted(names):
             values = values[[labels.index(name) for name in names]]
-            grid.notes.append("The rows were put in the order of the columns.")
+            note_reading("The rows were put in the order of the columns.")
         elif labels != names:
-            grid.notes.append(
-                "The rows are named differently from the columns; the columns' names were used."
-            )
+            note_reading("The rows are named differently from the columns; the columns' names were used.")
     return values, names
 
 
-def _symmetric(file: str, values: Array, names: list[str], notes: list[str]) -> Array:
+def _symmetric(file: str, values: Array, names: list[str]) -> Array:
     above = np.triu(np.ones(values.shape, dtype=bool), 1)
     for absent, kept in ((above, "lower"), (above.T, "upper")):
         other = values.T[absent]
         if len(other) and (np.isnan(values[absent]).all() or (not values[absent].any() and other.any())):
             values = np.where(absent, values.T, values)
-            notes.append(f"Only the {kept} triangle is filled in; it was mirrored.")
+            note_reading(f"Only the {kept} triangle is filled in; it was mirrored.")
             break
     if len(values) > 1 and np.isnan(np.diag(values)).all() and (np.abs(values[above]) <= 1).all():
         values = np.where(np.eye(len(values), dtype=bool), 1, values)
-        notes.append("The diagonal holds no variances, so the entries were read as correlations.")
+        note_reading("The diagonal holds no variances, so the entries were read as correlations.")
     for i, j in np.argwhere(~np.isfinite(values))[:1]:
         raise ValueError(
             f"{file}, row {quoted(names[i])}, column {quoted(names[j])}: the entry is missing or infinite. "

@@ -7,6 +7,7 @@ from itertools import takewhile
 from ...._base.phrases import counted, listed
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..formats.detection import Text
+from ..notes import note_reading
 from ..options import ReadOptions
 from ..text.records import WHITESPACE, Record, first_rows, written
 
@@ -74,15 +75,13 @@ def _plain(text: Text, header: Record, columns: list[int], body: list[Record], e
     if len(body) > len(columns) and set(diagonal[:-1]) == {1}:
         rows[body[-1].line][-1] = "1"
     if starred:
-        text.notes.append("Left out the stars after the numbers.")
+        note_reading("Left out the stars after the numbers.")
     if (starred or numbered) and all(number is not None and 0 < number < 1 for number in diagonal):
-        text.notes.append(
-            "The diagonal was read as variances. If it holds reliabilities, put them in brackets."
-        )
+        note_reading("The diagonal was read as variances. If it holds reliabilities, put them in brackets.")
     if others := [cell for j, cell in enumerate(header.cells[1:], 1) if cell and j not in columns]:
-        text.notes.append(f"Set aside {listed(others)}, beside the matrix.")
+        note_reading(f"Set aside {listed(others)}, beside the matrix.")
     if beyond := [row for row in every if row.line not in rows]:
-        text.notes.append(
+        note_reading(
             f"Skipped {counted(len(beyond), 'line')} outside the matrix, starting with line {beyond[0].line}."
         )
     return rewritten(text, rows)

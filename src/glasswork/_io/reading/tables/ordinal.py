@@ -11,6 +11,7 @@ from ...._base.wording import argument
 from ..cells.columns import Columns
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, loose_number
+from ..notes import note_reading
 from ..options import LEVELS, NA, ReadOptions
 
 _MOST_NOTES = 6
@@ -63,7 +64,7 @@ def code_answers(
         steps = [cell for cell in columns.text[j].labels if cell in coding and cell and is_missing(cell)]
         codes[j] |= {cell: coding[cell] for cell in steps if cell not in options.na}
         columns.recode(j, np.array([codes[j].get(cell) for cell in columns.text[j].labels], dtype=float))
-    grid.notes += _coding_notes(names, codings, codes)
+    note_reading(*_coding_notes(names, codings, codes))
     return codings
 
 

@@ -8,6 +8,7 @@ from ...._base.naming import find_column, find_columns
 from ...._base.phrases import counted
 from ...._base.types import Array
 from ..cells.grid import Grid, SomeRows
+from ..notes import note_reading
 from ..options import EXCLUDE_ROWS, LONG, ROWS, ReadOptions
 
 
@@ -21,13 +22,13 @@ def chosen_rows(grid: Grid, options: ReadOptions) -> Grid:
         kept &= ~excluded
     if not kept.any():
         raise ValueError(ROWS + " and " + EXCLUDE_ROWS + f" leave no row of {grid.name}. Choose more.")
-    grid.notes.append(f"Used {kept.sum():,} of {counted(len(kept), 'sample')}.")
+    note_reading(f"Used {kept.sum():,} of {counted(len(kept), 'sample')}.")
     return SomeRows(grid, np.flatnonzero(kept))
 
 
 def _named_rows(grid: Grid, options: ReadOptions, entries: Sequence[str], flag: str) -> list[Array]:
     """A mask for the rows' names, and one for each column that an entry names."""
-    names = grid.names()
+    names = grid.names
     samples = find_columns(grid.name, names, options.long, LONG)[:1]
     labels = grid.text(samples)[samples[0]].plain() if samples else grid.row_names()
     by_column: dict[int | None, list[str]] = {}

@@ -8,13 +8,14 @@ from ...._base.phrases import counted, listed, quoted
 from ...._covariance.sources.source import check_room
 from ..cells.columns import Columns
 from ..cells.grid import FrameGrid, Grid, spelled
+from ..notes import note_reading
 from ..options import LONG, ReadOptions
 
 
 def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     if not options.long:
         return grid
-    names = grid.names()
+    names = grid.names
     if len(places := find_columns(grid.name, names, options.long, LONG)) < 3:
         raise ValueError(
             LONG + " names three different columns: the sample's, the variable's and the value's, such as "
@@ -28,8 +29,8 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     for j, cells in grid.text([j for j, stored in columns.items() if stored is None]).items():
         columns[j] = np.array([label or None for label in cells.labels], object)[cells.codes]
     long = pd.DataFrame(columns).set_axis(pd.Index([names[j] for j in columns], tupleize_cols=False), axis=1)
-    wide = _spread(long, [list(columns).index(j) for j in places], grid.notes)
-    result = FrameGrid(grid.name, wide, [spelled(name) for name in wide.columns], grid.notes)
+    wide = _spread(long, [list(columns).index(j) for j in places])
+    result = FrameGrid(grid.name, wide, [spelled(name) for name in wide.columns])
     result.style = grid.style
     result.keys = grid.keys and list(wide.columns)
     # Numbers that only name samples.
@@ -40,7 +41,7 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     return result
 
 
-def _spread(frame: pd.DataFrame, places: list[int], notes: list[str]) -> pd.DataFrame:
+def _spread(frame: pd.DataFrame, places: list[int]) -> pd.DataFrame:
     """The sample's columns, any others that have one value for each sample, and then the variables."""
     *keys, variable, value = (frame.iloc[:, j].reset_index(drop=True) for j in places)
     for column in (*keys, variable):
@@ -76,7 +77,7 @@ def _spread(frame: pd.DataFrame, places: list[int], notes: list[str]) -> pd.Data
             f"{quoted(clashes[0])} names both a column and a variable under {quoted(variable.name)}. Rename one."
         )
     size = f"{counted(len(firsts), 'sample')} of {counted(len(names), 'variable')}"
-    notes.append(f"Spread {quoted(value.name)} into {size}.")
+    note_reading(f"Spread {quoted(value.name)} into {size}.")
     if dropped := [frame.columns[j] for j in others if j not in kept]:
-        notes.append(f"Left out {listed(dropped)}, which a sample has several values of.")
+        note_reading(f"Left out {listed(dropped)}, which a sample has several values of.")
     return pd.concat([described, wide], axis=1)

@@ -12,6 +12,7 @@ from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
 from ..cells.grid import Grid
 from ..cells.numbers import is_missing, is_word, loose_number
+from ..notes import note_reading
 from ..options import ReadOptions
 from ..text.delimited import TextGrid
 from ..text.records import records
@@ -48,12 +49,10 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
         header = list(text.text([first])[first].cells())
     if grid.header is not None:
         if naming:
-            grid.notes.append(
-                f"Set aside before transposing: {listed([grid.header[j] for j in naming], 10)}."
-            )
+            note_reading(f"Set aside before transposing: {listed([grid.header[j] for j in naming], 10)}.")
         header = ["", *(header or (f"V{i + 1}" for i in range(height)))]
     elif naming:
-        grid.notes.append(
+        note_reading(
             f"Set aside before transposing: the text in columns {listed([j + 1 for j in naming], 10)}."
         )
     if not kept:
@@ -66,7 +65,7 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
         )
     if grid.header is not None and not (options.rows or options.exclude_rows):
         samples = [grid.header[j] for j in kept]
-        grid.notes.append(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")
+        note_reading(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")
     pieces = [[] if grid.header is None else [_joined([grid.header[j]])] for j in kept]
     rows = (row.cells for row in records(grid.name, text.body, text.delimiter))
     # A block at a time, since a Python string for every cell would take ten times the file's size.
@@ -82,7 +81,6 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
         body,
         "\t",
         [j + 1 for j in kept],
-        grid.notes,
         decimal=options.decimal,
         unit="sample in column",
     )
@@ -131,4 +129,4 @@ def _as_text(grid: Grid) -> TextGrid:
     height, width = grid.shape
     columns = [column.cells() for column in grid.text(list(range(width))).values()]
     body = "".join(_joined(row) + "\n" for row in zip(*columns, strict=True)).encode()
-    return TextGrid(grid.name, grid.header, width, body, "\t", range(height), grid.notes, decimal=".")
+    return TextGrid(grid.name, grid.header, width, body, "\t", range(height), decimal=".")

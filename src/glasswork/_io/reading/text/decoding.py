@@ -6,6 +6,7 @@ import re
 
 from ...._base.wording import Message, argument
 from ..formats.source import empty
+from ..notes import note_reading
 
 # Left free, the library takes Western names for those of other code pages. A table in UTF-16 or 32 has zero bytes.
 _WIDE, _NARROW = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], ["cp1252"]
@@ -15,10 +16,10 @@ _GARBLED = re.compile(
 )
 
 
-def plain_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def plain_text(name: str, data: bytes, encoding: str | None) -> bytes:
     if encoding is not None or not data.isascii() or b"\0" in data:
         # Joined files carry a byte-order mark in the middle too.
-        data = _decoded(name, data, encoding, notes).replace("\ufeff", "").encode()
+        data = _decoded(name, data, encoding).replace("\ufeff", "").encode()
     if b"\0" in data:
         raise _not_text(name)
     if b"\r" in data:
@@ -29,7 +30,7 @@ def plain_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -
     return data if data.endswith(b"\n") else data + b"\n"
 
 
-def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
+def _decoded(name: str, data: bytes, encoding: str | None) -> str:
     """In the encoding that is named, or else in UTF-8, or else in what the library finds.
 
     The library would take one UTF-8 header in twenty, such as "age,IL-1β,≥5", for Windows-1252.
@@ -51,7 +52,7 @@ def _decoded(name: str, data: bytes, encoding: str | None, notes: list[str]) -> 
             raise _not_text(name)
         if found and (is_wide or not _GARBLED.search(data.translate(None, b"0123456789.-"))):
             doubt = "if a name looks wrong, give " + argument("encoding")
-            notes.append(Message(f"Read the file as {found.encoding}.", doubt))
+            note_reading(Message(f"Read the file as {found.encoding}.", doubt))
             return str(found)
     cause = f"{name}, line {line}: the text is not all {encoding or 'UTF-8, nor all Windows-1252'}."
     raise ValueError(

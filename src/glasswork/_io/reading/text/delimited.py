@@ -17,6 +17,7 @@ from ...._base.wording import Message, argument
 from .. import limits
 from ..cells.grid import Coded, Grid, copy_numbers
 from ..cells.numbers import NumberStyle, detect_style, is_word
+from ..notes import note_reading
 from ..options import ReadOptions
 from .layout import Layout, find_layout, no_rows
 from .records import COMMENT_MARKS, WHITESPACE, Record, opening, records
@@ -44,12 +45,11 @@ class TextGrid(Grid):
         body: bytes,
         delimiter: str,
         lines: Sequence[int],
-        notes: list[str],
         *,
         decimal: str | None,
         unit: str = "line",
     ) -> None:
-        self.name, self.header, self.shape, self.notes = name, header, (len(lines), width), notes
+        self.name, self.header, self.shape = name, header, (len(lines), width)
         self.body, self.delimiter, self._lines, self._unit = body, delimiter, lines, unit
         limits.check_shape(name, *self.shape)
         self.style = NumberStyle(decimal) if decimal else detect_style(self._scattered_cells(), delimiter)
@@ -111,11 +111,9 @@ class TextGrid(Grid):
         return cells
 
 
-def text_grid(
-    name: str, data: bytes, delimiter: str, options: ReadOptions, notes: list[str], unit: str = "line"
-) -> TextGrid:
-    data = first_table(data, delimiter, notes, unit)
-    layout = find_layout(name, opening(name, data, delimiter), options, notes)
+def text_grid(name: str, data: bytes, delimiter: str, options: ReadOptions, unit: str = "line") -> TextGrid:
+    data = first_table(data, delimiter, unit)
+    layout = find_layout(name, opening(name, data, delimiter), options)
     start = 0
     for _ in range(layout.first_line - 1):
         start = data.index(b"\n", start) + 1
@@ -124,12 +122,12 @@ def text_grid(
         _refuse_split_decimals(name, body, layout)
     lines: Sequence[int] = range(layout.first_line, layout.first_line + body.count(b"\n"))
     if not _is_regular(body, delimiter, layout.width, len(lines)):
-        body, lines = _tidied(name, data, delimiter, layout, notes)
+        body, lines = _tidied(name, data, delimiter, layout)
         delimiter = "\t" if delimiter == WHITESPACE else delimiter
     if not lines:
         raise no_rows(name)
     grid = TextGrid(
-        name, layout.header, layout.width, body, delimiter, lines, notes, decimal=options.decimal, unit=unit
+        name, layout.header, layout.width, body, delimiter, lines, decimal=options.decimal, unit=unit
     )
     grid.labels = dict(enumerate(layout.descriptions))
     return grid
@@ -157,9 +155,7 @@ def _is_regular(body: bytes, delimiter: str, width: int, rows: int) -> bool:
     return not any(b"\n" + start in content for start in (b"\n", *marks))
 
 
-def _tidied(
-    name: str, data: bytes, delimiter: str, layout: Layout, notes: list[str]
-) -> tuple[bytes, Sequence[int]]:
+def _tidied(name: str, data: bytes, delimiter: str, layout: Layout) -> tuple[bytes, Sequence[int]]:
     """Write the rows again without blanks, comments, footnotes and trailing separators."""
     body, lines, width = io.StringIO(), array("q"), layout.width
     writer = csv.writer(body, delimiter="\t" if delimiter == WHITESPACE else delimiter, lineterminator="\n")
@@ -189,9 +185,9 @@ def _tidied(
         previous = line
     if skipped := skipped + footnotes:
         first = f"line {skipped[0].line}, {quoted(skipped[0])}"
-        notes.append(f"Skipped {counted(len(skipped), 'line')} of comments, starting with {first}.")
+        note_reading(f"Skipped {counted(len(skipped), 'line')} of comments, starting with {first}.")
     if blank:
-        notes.append(f"Skipped {counted(blank, 'row')} with every cell empty.")
+        note_reading(f"Skipped {counted(blank, 'row')} with every cell empty.")
     return body.getvalue().encode(), lines
 
 

@@ -10,6 +10,7 @@ from ...._base.roles import named_role
 from ...._base.types import Array
 from ...._base.wording import argument
 from ..cells.numbers import is_word, loose_number
+from ..notes import note_reading
 from ..options import ReadOptions
 from .records import Record
 
@@ -35,9 +36,7 @@ def commented_header(above: list[Record], width: int, options: ReadOptions) -> R
     return Record(line, cells) if names and width > 1 else None
 
 
-def is_header(
-    name: str, rows: list[Record], width: int, numeric: list[int], options: ReadOptions, notes: list[str]
-) -> bool:
+def is_header(name: str, rows: list[Record], width: int, numeric: list[int], options: ReadOptions) -> bool:
     first, below = rows[0], rows[1:]
     if not numeric or is_wordy(first, numeric, options):
         return True
@@ -67,7 +66,7 @@ def is_header(
     codes = whole and len(set(numbers)) == len(numbers) > 3 and _mostly_fractions(next_numbers)
     apart = whole and len(set(numbers)) == len(numbers) > 3 and _stands_apart(first, below, numeric)
     if apart and len(numbers) > 7:
-        notes.append(
+        note_reading(
             f"Line {first.line} was read as column names, since its numbers ({listed(first.cells, 3)}) are unlike "
             "those below. If it is data, add " + argument("header", False) + "."
         )

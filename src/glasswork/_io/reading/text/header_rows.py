@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...._base.phrases import listed
 from ..cells.numbers import is_missing, is_word, loose_number
+from ..notes import note_reading
 from ..options import ReadOptions
 from .header import is_wordy
 from .records import Record
@@ -13,11 +14,11 @@ _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
 _MOST_LEVELS = 3  # Below the first.
 
 
-def joined_header(levels: Sequence[Record], notes: list[str]) -> Record:
+def joined_header(levels: Sequence[Record]) -> Record:
     """The names, on the line of the last level."""
     if len(levels) > 1:
         names = _joined(levels)
-        notes.append(
+        note_reading(
             f"Joined lines {levels[0].line} to {levels[-1].line} into names such as {listed(names[-1:])}."
         )
         return Record(levels[-1].line, names)
@@ -32,24 +33,24 @@ def spans_names(upper: Record, header: Record) -> bool:
 
 
 def below_header(
-    header: Record, rows: list[Record], numeric: list[int], options: ReadOptions, notes: list[str]
+    header: Record, rows: list[Record], numeric: list[int], options: ReadOptions
 ) -> tuple[Record, Sequence[str], list[Record]]:
     """The whole header, on its last line; the columns' descriptions, if any; and the rows of data."""
     if len(rows) > 2 and _IMPORT_ID.match(rows[1].cells[0]):
-        notes.append(f"Skipped Qualtrics' descriptions on lines {rows[0].line} and {rows[1].line}.")
+        note_reading(f"Skipped Qualtrics' descriptions on lines {rows[0].line} and {rows[1].line}.")
         return Record(rows[1].line, _named(header, rows[0])), rows[0].cells, rows[2:]
     if len(rows) <= 2 or options.transpose:  # Turned, a row of words becomes a column of labels.
         return header, (), rows
     if stack := _several_namings(header, rows, numeric, options):
         names, *_ = (row for row in stack if _mostly_distinct(row))
-        notes.append(
+        note_reading(
             f"Lines {header.line} to {stack[-1].line} describe the columns. The names are those of line {names.line}: "
             f"{listed(names.cells[1:], 3)}."
         )
         return Record(stack[-1].line, ["", *names.cells[1:]]), (), rows[len(stack) - 1 :]
     if count := _count_levels(header, rows, numeric, options):
         if _told_apart([header], _reach([header, *rows[:count]])):
-            notes.append(
+            note_reading(
                 f"Skipped lines {rows[0].line} to {rows[count - 1].line}, which continue the header."
             )
             return (
@@ -57,13 +58,13 @@ def below_header(
                 (),
                 rows[count:],
             )
-        return joined_header([header, *rows[:count]], notes), (), rows[count:]
+        return joined_header([header, *rows[:count]]), (), rows[count:]
     first = rows[0]
     words = _foreign_words(first, rows[1:], numeric, options)
     described = len(set(words)) > max(2, 0.8 * len(words))
     if described or (words and _is_unlabelled(first, numeric)):
         kind = "descriptions" if described and any(" " in word for word in words) else "units"
-        notes.append(f"Skipped line {first.line}, which looks like {kind}: {listed(first.cells, 4)}.")
+        note_reading(f"Skipped line {first.line}, which looks like {kind}: {listed(first.cells, 4)}.")
         return Record(first.line, _named(header, first)), first.cells if kind != "units" else (), rows[1:]
     return header, (), rows
 

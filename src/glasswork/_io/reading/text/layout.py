@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...._base.phrases import counted, quoted
 from ...._base.wording import Message, argument
 from ..cells.numbers import is_missing, is_word, loose_number
+from ..notes import note_reading
 from ..options import ReadOptions
 from .header import commented_header, has_row_names, is_header, is_wordy
 from .header_rows import below_header, joined_header, spans_names
@@ -21,7 +22,7 @@ class Layout(NamedTuple):
     descriptions: Sequence[str] = ()  # Of the columns, from a row under the header.
 
 
-def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: list[str]) -> Layout:
+def find_layout(name: str, opening: list[Record], options: ReadOptions) -> Layout:
     rows = [row for row in opening if not row.is_comment]
     if not rows:
         raise no_rows(name)
@@ -34,17 +35,17 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
     above = [row for row in opening if row.line < rows[0].line]
     header = None
     if options.header_rows:
-        header, rows = joined_header(rows[: options.header_rows], notes), rows[options.header_rows :]
+        header, rows = joined_header(rows[: options.header_rows]), rows[options.header_rows :]
     elif options.header is not False:
         commented = None if is_wordy(rows[0], numeric, options) else commented_header(above, width, options)
         if commented is not None:
             header, above = commented, above[:-1]
-        elif options.header or is_header(name, rows, width, numeric, options, notes):
+        elif options.header or is_header(name, rows, width, numeric, options):
             header, rows = rows[0], rows[1:]
         if header is not None and above and spans_names(above[-1], header):
-            header = joined_header([above.pop(), header], notes)
+            header = joined_header([above.pop(), header])
     if above:
-        notes.append(
+        note_reading(
             f"Skipped {counted(len(above), 'line')} above the table, starting with {quoted(above[0])}."
         )
     if not rows:
@@ -53,15 +54,15 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions, notes: l
         if options.header is None:
             _refuse_short_header(name, above, rows[0])
             doubt = "if it holds column names, add " + argument("header", True)
-            notes.append(Message(f"Line {rows[0].line} was read as data.", doubt))
+            note_reading(Message(f"Line {rows[0].line} was read as data.", doubt))
         return Layout(None, width, rows[0].line)
     descriptions: Sequence[str] = ()
     if not options.header_rows:
-        header, descriptions, rows = below_header(header, rows, numeric, options, notes)
+        header, descriptions, rows = below_header(header, rows, numeric, options)
     # Comments below the header stay in the body, where they are counted.
     layout = _fit_header(header, rows, next(row.line for row in opening if row.line > header.line))
     if layout.unheaded_row_names:
-        notes.append("The header is one cell shorter than the rows, so it was taken to start at column 2.")
+        note_reading("The header is one cell shorter than the rows, so it was taken to start at column 2.")
     return layout._replace(descriptions=() if layout.unheaded_row_names else descriptions)
 
 

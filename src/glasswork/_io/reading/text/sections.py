@@ -5,6 +5,7 @@ from itertools import islice
 
 from ...._base.phrases import quoted
 from ..cells.numbers import is_word, loose_number
+from ..notes import note_reading
 from .records import Record, first_rows
 
 _GAP = re.compile(rb"\n(?:[ \t,;]*\n)+")
@@ -12,7 +13,7 @@ _MOST_GAPS = 200
 _ROWS_BEFORE = 3  # Fewer could be settings above the table.
 
 
-def first_table(data: bytes, delimiter: str, notes: list[str], unit: str) -> bytes:
+def first_table(data: bytes, delimiter: str, unit: str) -> bytes:
     """The text up to an empty line that has rows of numbers before it, and a new header after it."""
     for gap in islice(_GAP.finditer(data), _MOST_GAPS):
         start = gap.start()
@@ -26,7 +27,7 @@ def first_table(data: bytes, delimiter: str, notes: list[str], unit: str) -> byt
         at = next((k for k, row in enumerate(after) if _holds_numbers(row)), 0)
         if at and _heads(after[at - 1], after[at]):
             line = data.count(b"\n", 0, gap.end()) + after[0].line
-            notes.append(
+            note_reading(
                 f"A second table starts on {unit} {line}, with {quoted(after[0])}. "
                 "Only the first was read. To use another, save it in a file of its own."
             )

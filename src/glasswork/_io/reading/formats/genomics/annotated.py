@@ -21,9 +21,9 @@ def annotated_block(data: "AnnData", layer: str | None) -> CellBlock:
     """What its h5ad file would give."""
     import scipy.sparse
 
-    name, notes = "the AnnData", list[str]()
+    name = "the AnnData"
     paths = ["X"] * (data.X is not None) + ["raw/X"] * (data.raw is not None)
-    path = chosen_matrix(name, paths + [f"layers/{own}" for own in data.layers if own], layer, notes)
+    path = chosen_matrix(name, paths + [f"layers/{own}" for own in data.layers if own], layer)
     holder = data.raw if path == "raw/X" else data
     values = data.layers[path.removeprefix("layers/")] if path.startswith("layers/") else holder.X
     for loading in ("to_memory", "compute"):  # From a backed file, and from Dask.
@@ -33,27 +33,27 @@ def annotated_block(data: "AnnData", layer: str | None) -> CellBlock:
         if is_sparse(values) and not isinstance(values, np.ndarray)
         else np.asarray(values)
     )
-    return with_annotation(checked_block(name, values), data.obs, holder.var, notes)
+    return with_annotation(checked_block(name, values), data.obs, holder.var)
 
 
-def chosen_matrix(name: str, paths: Iterable[str], asked: str | None, notes: list[str]) -> str:
+def chosen_matrix(name: str, paths: Iterable[str], asked: str | None) -> str:
     """Its path in the file. A layer whose name is taken goes by that path."""
     titled: dict[str, str] = {}
     for path in paths:
         title = "raw" if path == "raw/X" else path.removeprefix("layers/")
         titled[path if title in titled else title] = path
     chosen = choose(name, "layer", list(titled), asked or ("X" if "X" in titled else None))
-    note_choice(notes, "layer", chosen, titled)
+    note_choice("layer", chosen, titled)
     return titled[chosen]
 
 
-def with_annotation(matrix: CellBlock, obs: pd.DataFrame, var: pd.DataFrame, notes: list[str]) -> CellBlock:
+def with_annotation(matrix: CellBlock, obs: pd.DataFrame, var: pd.DataFrame) -> CellBlock:
     cells, genes = ([spelled(label) for label in frame.index.tolist()] for frame in (obs, var))
-    block = CellBlock(matrix.name, matrix.values, notes, genes, cells, oriented=True)
+    block = CellBlock(matrix.name, matrix.values, genes, cells, oriented=True)
     symbols = next((var[column] for column in _SYMBOLS if column in var), None)
     if symbols is not None and (genes[0].startswith("ENS") or genes[0].isdigit()):
         block.names = [spelled(symbol) or gene for symbol, gene in zip(symbols, genes, strict=True)]
         block.labels = genes
     if len(obs.columns):
-        block.about_rows = FrameGrid(block.name, obs.reset_index(drop=True), list(map(str, obs)), notes)
+        block.about_rows = FrameGrid(block.name, obs.reset_index(drop=True), list(map(str, obs)))
     return block

@@ -10,6 +10,7 @@ from ....._base.phrases import counted
 from ...cells.columns import Columns
 from ...cells.grid import CellBlock, FrameGrid
 from ...cells.numbers import is_missing
+from ...notes import note_reading
 from ...options import ReadOptions
 from ...text.delimited import text_grid
 from ...text.layout import no_rows
@@ -19,7 +20,7 @@ GCT_MAGIC = re.compile(rb'\s*"?#1\.[23]"?[ \t,;]*\n\s*"?\d+"?[\t,; ]+"?\d')
 _UNKNOWN = "-666"  # In the annotation of the Connectivity Map.
 
 
-def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) -> CellBlock:
+def gct_block(name: str, data: bytes, options: ReadOptions) -> CellBlock:
     mark = options.delimiter or detect_delimiter(name, data)
     rows = (row for row in records(name, data, mark) if row.filled)
     sizes = [int(size) for size in re.findall(r"\d+", " ".join(list(islice(rows, 2))[-1].cells))]
@@ -30,7 +31,7 @@ def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) ->
     header, *fields = above
     # Empty lines stand in for those above, so that messages still name the user's own line.
     body = b"\n" * above[-1].line + data.split(b"\n", above[-1].line)[-1]
-    grid = text_grid(name, body, mark, replace(options, header=False, header_rows=None), notes)
+    grid = text_grid(name, body, mark, replace(options, header=False, header_rows=None))
     first, width = 1 + gene_fields, 1 + gene_fields + samples
     titles = header.cells[:width]
     if (
@@ -49,9 +50,9 @@ def gct_block(name: str, data: bytes, options: ReadOptions, notes: list[str]) ->
     described = [j for j in range(1, first) if re.fullmatch(r"(?i)desc(?:ription)?|.*symbol", titles[j])]
     ids, *descriptions = (coded.cells().tolist() for coded in grid.text([0, *described[:1]]).values())
     labels = ["" if is_missing(text, [_UNKNOWN]) else text for column in descriptions for text in column]
-    notes.append(f"Read a GCT file, with its {counted(samples, 'column')} as samples.")
-    block = CellBlock(name, values.T, notes, ids, titles[first:], labels, oriented=True)
+    note_reading(f"Read a GCT file, with its {counted(samples, 'column')} as samples.")
+    block = CellBlock(name, values.T, ids, titles[first:], labels, oriented=True)
     if fields:
         about = pd.DataFrame([row.padded(width)[first:] for row in fields]).T.replace(_UNKNOWN, "")
-        block.about_rows = FrameGrid(name, about, [row.cells[0] for row in fields], notes)
+        block.about_rows = FrameGrid(name, about, [row.cells[0] for row in fields])
     return block

@@ -43,15 +43,15 @@ def hdf5_block(source: RawFile, sheet: str | None) -> CellBlock:
 
 
 def _anndata(file: Hdf5File, asked: str | None) -> CellBlock:
-    root, notes = file.root, list[str]()
+    root = file.root
     paths = ("X", "raw/X", *(f"layers/{layer}" for layer in root.get("layers", ())))
     present = [path for path in paths if path in root and getattr(root[path], "shape", True)]
-    path = chosen_matrix(file.name, present, asked, notes)
+    path = chosen_matrix(file.name, present, asked)
     obs, var = _frame(file, root["obs"]), _frame(file, root["raw/var" if path == "raw/X" else "var"])
     matrix = _matrix(file, root[path])
     if matrix.values.shape != (len(obs), len(var)):
         raise EOFError
-    return with_annotation(matrix, obs, var, notes)
+    return with_annotation(matrix, obs, var)
 
 
 def _cell_ranger(file: Hdf5File, group: "Group", asked: str | None) -> CellBlock:

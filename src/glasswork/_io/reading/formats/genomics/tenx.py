@@ -10,6 +10,7 @@ from ....._base.phrases import counted, listed
 from ....._base.types import StrPath
 from ....._base.wording import argument
 from ...cells.grid import CellBlock
+from ...notes import note_reading
 from ...text.decoding import plain_text
 from ..arrays import market_block
 from ..parsing import choose, note_choice
@@ -74,18 +75,18 @@ def cells_in_rows(
     present = list(dict.fromkeys(kinds))
     kind = choose(block.name, "feature type", present, asked or (GENES if GENES in present else None))
     kept, values = [j for j, each in enumerate(kinds) if each == kind], block.values.T
-    notes = [f"Read 10x data, with its {counted(values.shape[0], 'cell')} as samples."]
+    note_reading(f"Read 10x data, with its {counted(values.shape[0], 'cell')} as samples.")
     if len(present) > 1:
         values = values.tocsr()[:, kept] if is_sparse(values) else values[:, kept]
-    note_choice(notes, "features of type", kind, present)
+    note_choice("features of type", kind, present)
     genomes = list(dict.fromkeys(match[1] for j in kept if (match := _OF_A_GENOME.match(ids[j]))))
     if len(genomes) > 1:
-        notes.append(
+        note_reading(
             f"The genes are of several genomes ({listed(genomes)}), and those of each go together in its own cells. "
             "To take one, add " + argument("columns", genomes[0] + "_*") + "."
         )
     return CellBlock(
-        block.name, values, notes, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True
+        block.name, values, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True
     )
 
 
@@ -95,7 +96,7 @@ def _beside(matrix: Path, stem: str) -> Path | None:
 
 def _text(path: Path) -> RawFile:
     source = load(path)
-    return RawFile(source.name, plain_text(source.name, source.data, None, []))
+    return RawFile(source.name, plain_text(source.name, source.data, None))
 
 
 def _rows(path: Path) -> list[list[str]]:

@@ -10,6 +10,7 @@ import pandas as pd
 from ....._base.phrases import listed
 from ... import limits
 from ...cells.grid import CellBlock, Grid
+from ...notes import note_reading
 from ...options import ReadOptions
 from ..arrays import checked_block, compressed_block
 from ..parsing import choose, optional, parsing
@@ -45,7 +46,7 @@ def r_content(source: RawFile, options: ReadOptions) -> Grid | CellBlock:
         variables, nested = _variables(name, table)
     grid = labelled_grid(name, variables)
     if nested:
-        grid.notes.append(f"Left out {listed(nested)}, whose cells are not single values.")
+        note_reading(f"Left out {listed(nested)}, whose cells are not single values.")
     return grid
 
 

@@ -15,6 +15,7 @@ from ....._base.phrases import listed
 from ....._base.wording import argument
 from ... import limits
 from ...cells.grid import FrameGrid
+from ...notes import note_reading
 from ..parsing import optional
 from ..source import RawFile, damaged
 from .date_formats import as_dates
@@ -72,7 +73,7 @@ def readstat_grid(source: RawFile, kind: Format, encoding: str | None) -> FrameG
     if lacking := [
         name for name, labels in about.variable_to_label.items() if labels not in about.value_labels
     ]:
-        grid.notes.append(
+        note_reading(
             f"The file lacks the value labels of {listed(lacking)}. Check that it was copied in full."
         )
     return grid

@@ -11,6 +11,7 @@ from ....._base.phrases import listed
 from ....._base.types import Array
 from ... import limits
 from ...cells.grid import FrameGrid
+from ...notes import note_reading
 from ..source import empty
 
 
@@ -48,13 +49,12 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
         columns[j], positions = values, pd.Index(list(codes.values()), dtype=float).get_indexer(values)
         if codes and np.array_equal(positions < 0, np.isnan(values)):
             columns[j], labelled[j] = pd.Categorical.from_codes(positions, list(codes)), codes
-    notes = [f"Read the values that the file declares missing as such, in {listed(declared)}."] * bool(
-        declared
-    )
+    if declared:
+        note_reading(f"Read the values that the file declares missing as such, in {listed(declared)}.")
     if undeclared:
         where = list(dict.fromkeys(name for names in undeclared.values() for name in names))
-        notes.append(f"Read the values labelled {listed(list(undeclared))} as missing in {listed(where)}.")
-    grid = FrameGrid(file, pd.DataFrame(columns), [variable.name for variable in variables], notes)
+        note_reading(f"Read the values labelled {listed(list(undeclared))} as missing in {listed(where)}.")
+    grid = FrameGrid(file, pd.DataFrame(columns), [variable.name for variable in variables])
     scales = labelled_codings(labelled)
     grid.codings = {**grid.codings, **labelled, **scales}
     grid.unordered = {j for j in labelled if j not in scales and not variables[j].ordered}
