@@ -9,9 +9,9 @@ from .._base.phrases import counted, listed, quoted
 from .._base.roles import named_role
 from .._base.types import Array, Names
 from .._io.reading import ReadOptions, note_reading
-from .._io.reading.cells.grid import Grid, as_grid, spelled_column
+from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.cells.numbers import loose_number
-from .._io.reading.formats.detection import laid_out, open_content
+from .._io.reading.formats.detection import list_grid, open_content
 from .._preparing.covariates import ADJUST
 from .._preparing.sheet import Sheet
 from .covariates import covariate_frame, find_covariates
@@ -32,7 +32,7 @@ def file_and_columns(entry: str) -> tuple[str, str] | None:
 def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) -> pd.DataFrame:
     """The `asked` columns, or else all that do not label the rows."""
     options = ReadOptions(na=na)
-    grid = as_grid(laid_out(open_content(path, options), options))
+    grid = list_grid(open_content(path, options), options)
     names = grid.names
     labels = _label_columns(grid, names)
     if asked:

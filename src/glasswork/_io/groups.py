@@ -5,9 +5,8 @@ from collections.abc import Hashable, Sequence
 from .._base.phrases import counted, listed, quoted
 from .._base.types import StrPath
 from .._base.wording import argument
-from .reading.cells.grid import as_grid
 from .reading.cells.naming import unique_names
-from .reading.formats.detection import Text, laid_out, open_content
+from .reading.formats.detection import Text, list_grid, open_content
 from .reading.notes import note_reading
 from .reading.options import ReadOptions
 from .reading.text.records import opening
@@ -20,7 +19,7 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> dict[str, str]:
     if isinstance(content, Text):  # Names and groups are all words, so only a known name marks a first row.
         first = opening(content.name, content.data, content.delimiter, most=1)[-1:]
         header = not any(len(known.intersection(cells)) in (1, 2) for _, cells in first)
-    grid = as_grid(laid_out(content, ReadOptions(header=header)))
+    grid = list_grid(content, ReadOptions(header=header))
     columns = [coded.cells() for coded in grid.text(list(range(grid.shape[1]))).values()]
     spelled = [[unique_names([cell], 1)[0] for cell in column] for column in columns[:-1]]
     matches = [len(known.intersection(column)) for column in spelled]

@@ -11,7 +11,7 @@ import scipy.sparse
 from glasswork._base.telling import collected
 from glasswork._io.reading import ReadOptions
 from glasswork._io.reading.formats.detection import open_content
-from glasswork._io.reading.formats.genomics.annotated import annotated_block
+from glasswork._io.reading.formats.genomics.annotated import annotated_grid
 
 CELLS = Path(__file__).parent / "written_by_anndata/cells.h5ad.gz"
 COUNTS = np.array([[0, 2, 1], [3, 0, 0], [0, 0, 4], [5, 1, 0]], dtype=np.float32)
@@ -37,8 +37,8 @@ def contents(block):
     cells = [column.cells().tolist() for column in about.text([0, 1, 2]).values()]
     return (
         values.tolist(),
-        block.names,
-        block.row_names,
+        block.names_of_columns,
+        block.names_of_rows,
         block.labels,
         about.header,
         about.codings,
@@ -49,7 +49,7 @@ def contents(block):
 @pytest.mark.parametrize("layer", [None, "raw", "by_column", "dense"])
 def test_each_layer_is_read_as_in_the_file(layer):
     with collected() as in_memory:
-        given = contents(annotated_block(PARTS, layer))
+        given = contents(annotated_grid(PARTS, layer))
     with collected() as in_file:
         assert given == contents(open_content(CELLS, ReadOptions(sheet=layer)))
     assert in_memory == in_file

@@ -10,8 +10,8 @@ import pandas as pd
 from ..._base.arrays import is_sparse
 from ..._base.types import StrPath, TableLike
 from ..._base.wording import argument
-from .cells.grid import BlockGrid, CellBlock, Grid, as_grid
-from .formats.detection import Text, laid_out, open_content
+from .cells.grid import ArrayGrid, Grid
+from .formats.detection import Text, laid_out, list_grid, open_content
 from .in_memory import content_in_memory
 from .lists.labels import as_known
 from .lists.ratings import Ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
@@ -36,7 +36,7 @@ def read_grid(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> Gr
     """The cells of the chosen samples, one in each row."""
     _check_input(options, "table")
     if is_path(source):
-        return _arranged(_content(source, options), options)
+        return _arranged(laid_out(open_content(source, options), options), options)
     return _arranged(content_in_memory(source, options), options, in_memory=True)
 
 
@@ -65,43 +65,32 @@ def read_pairs(
         for _, cells in opening(content.name, content.data, content.delimiter, most=1)[-1:]:
             if len(cells) > 1 and (cells[0] in known_rows or cells[1] in known_columns):
                 options = dataclasses.replace(options, header=False)
-    rows, columns = pairs_from_grid(
-        chosen_rows(as_grid(laid_out(content, options)), options), options, label_names
-    )
+    rows, columns = pairs_from_grid(chosen_rows(list_grid(content, options), options), options, label_names)
     return pd.DataFrame({"row": as_known(rows, known_rows), "column": as_known(columns, known_columns)})
 
 
 def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
-    content = _content(path, options)
-    if isinstance(content, CellBlock) and is_sparse(content.values):
+    content = laid_out(open_content(path, options), options)
+    if isinstance(content, ArrayGrid) and is_sparse(content.values):
         return ratings_from_sparse(content, options)
     if options.input != "ratings":
-        if (
-            options.input
-            or options.long
-            or isinstance(content, CellBlock)
-            or not looks_like_ratings(content, options)
-        ):
+        is_table = options.input or options.long or content.is_array
+        if is_table or not looks_like_ratings(content, options):
             return _arranged(content, options)
         note_reading(
             "The file looks like a ratings list. If it is a table, add " + argument("input", "table") + "."
         )
-    return ratings_from_grid(chosen_rows(as_grid(content), options), options)
+    return ratings_from_grid(chosen_rows(list_grid(content, options), options), options)
 
 
-def _content(path: StrPath, options: ReadOptions) -> Grid | CellBlock:
-    return laid_out(open_content(path, options), options)
-
-
-def _arranged(content: Grid | CellBlock, options: ReadOptions, in_memory: bool = False) -> Grid:
-    grid: Grid
-    if isinstance(content, CellBlock):
-        grid = BlockGrid(content.turned() if options.transpose else content, in_memory=in_memory)
+def _arranged(grid: Grid, options: ReadOptions, in_memory: bool = False) -> Grid:
+    if isinstance(grid, ArrayGrid):
+        grid = (grid.turned() if options.transpose else grid).as_table(in_memory)
     else:
-        refuse_several_measures(content, options)
-        grid = transposed(content, options) if options.transpose else content
+        refuse_several_measures(grid, options)
+        grid = transposed(grid, options) if options.transpose else grid
     return spread_if_long(chosen_rows(grid, options), options)
 
 

@@ -6,7 +6,7 @@ from ..._base.arrays import is_sparse, numeric_array
 from ..._base.frames import as_pandas, is_annotated, is_frame
 from ..._base.types import TableLike
 from ..._base.wording import TABLE, argument
-from .cells.grid import CellBlock, FrameGrid, Grid, spelled
+from .cells.grid import ArrayGrid, FrameGrid, Grid, spelled
 from .cells.numbers import NumberStyle, detect_style
 from .notes import note_reading
 from .options import ReadOptions
@@ -15,11 +15,11 @@ _ONLY_FOR_FILES = ("header", "header_rows", "delimiter", "encoding", "sheet")
 _COLUMNS_JUDGED, _ROWS_JUDGED = 50, 200  # For the decimal mark.
 
 
-def content_in_memory(table: TableLike, options: ReadOptions) -> Grid | CellBlock:
+def content_in_memory(table: TableLike, options: ReadOptions) -> Grid:
     if is_annotated(table):
-        from .formats.genomics.annotated import annotated_block
+        from .formats.genomics.annotated import annotated_grid
 
-        return annotated_block(table, options.sheet)
+        return annotated_grid(table, options.sheet)
     for name in _ONLY_FOR_FILES:
         if getattr(options, name) is not None:
             raise ValueError(argument(name) + " says how to read a file. Give the path, or leave it out.")
@@ -29,7 +29,7 @@ def content_in_memory(table: TableLike, options: ReadOptions) -> Grid | CellBloc
         raise ValueError(
             TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."
         )
-    return frame_grid("X", table, options, in_memory=True) if is_frame(table) else CellBlock("X", values)
+    return frame_grid("X", table, options, in_memory=True) if is_frame(table) else ArrayGrid("X", values)
 
 
 def frame_grid(name: str, frame: pd.DataFrame, options: ReadOptions, *, in_memory: bool = False) -> FrameGrid:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -59,7 +59,7 @@ class Grid(ABC):
     index: Collection[int] = ()  # They label the rows, as a data frame's index does.
     annotation: Collection[int] = ()  # They describe the rows, as the cell types of an AnnData do.
     is_array: bool = False  # All the other columns are measurements, whatever their names.
-    rows_are_variables: bool | None = None
+    rows_are_variables: bool | None = None  # If the format says.
     # The labels of a table in memory, which need not be text.
     keys: Names | None = None
     row_keys: pd.Index | None = None
@@ -185,61 +185,56 @@ def spelled(cell: object) -> str:
     return "" if pd.isna(cell) is True else str(cell)
 
 
-@dataclass
-class CellBlock:
-    """A dense or sparse array of numbers."""
+@dataclass(eq=False)
+class ArrayGrid(Grid):
+    """The rows' names, if there are any; then an array, which stays sparse or mapped; then the rows' annotation."""
 
     name: str
     values: Any  # Dense, or sparse in any of SciPy's formats.
-    names: Sequence[str] | None = None
-    row_names: Sequence[str] | None = None
-    labels: Sequence[str] = ()  # One for each column, if any.
+    names_of_columns: Sequence[str] | None = None
+    names_of_rows: Sequence[str] | None = None
+    descriptions: Sequence[str] = ()  # One for each column, if any.
     about_rows: Grid | None = None  # Such as the cell types and batches of an AnnData file.
-    oriented: bool = False  # The format says which way the samples lie, and they are now in rows.
-    rows_are_variables: bool = False
+    rows_are_variables: bool | None = None
 
-    def turned(self) -> "CellBlock":
+    def __post_init__(self) -> None:
+        self.is_array = True
+        (height, width), about = self.values.shape, self.about_rows
+        self._first = int(self.names_of_rows is not None)
+        self._end = self._first + width
+        self.shape = height, self._end + (about.shape[1] if about else 0)
+        self.index, self.annotation = range(self._first), range(self._end, self.shape[1])
+        self.labels = dict(enumerate(self.descriptions, self._first))
+        self.header = None if self.names_of_columns is None else list(self.names_of_columns)
+        if self.shape[1] > width:
+            self.header = [""] * self._first + (self.header or unique_names(None, width))
+            self.header += (about.header or []) if about else []
+        if about:
+            self.codings = {j + self._end: coding for j, coding in about.codings.items()}
+            self.categorical = [j + self._end for j in about.categorical]
+
+    def turned(self) -> "ArrayGrid":
         """What --transpose makes of it."""
-        if self.oriented:
+        if self.rows_are_variables is False:
             note_reading(TRANSPOSE + " was not needed: this format says which way its samples lie.")
             return self
-        return CellBlock(self.name, self.values.T, self.row_names, self.names)
+        return ArrayGrid(self.name, self.values.T, self.names_of_rows, self.names_of_columns)
 
-
-class BlockGrid(Grid):
-    """The names of a block's rows, if it has any; then its array, which stays sparse or mapped; then its annotation."""
-
-    def __init__(self, block: CellBlock, *, in_memory: bool = False) -> None:
-        self.name, self.is_array = block.name, True
-        self._values, self._about = _checked(block, in_memory), block.about_rows
-        self._row_names = block.row_names
-        height, width = block.values.shape
-        self._first = int(block.row_names is not None)
-        self._end = self._first + width
-        self.shape = height, self._end + (self._about.shape[1] if self._about else 0)
-        self.index, self.annotation = range(self._first), range(self._end, self.shape[1])
-        self.labels = dict(enumerate(block.labels, self._first))
-        self.rows_are_variables = block.rows_are_variables or (False if block.oriented else None)
-        self.header = None if block.names is None else list(block.names)
-        if self.shape[1] > width:
-            about = self._about.header if self._about else None
-            self.header = [
-                *[""] * self._first,
-                *(self.header or unique_names(None, width)),
-                *(about or ()),
-            ]
-        if self._about:
-            self.codings = {j + self._end: coding for j, coding in self._about.codings.items()}
-            self.categorical = [j + self._end for j in self._about.categorical]
-        if in_memory and self.header is None:
-            self.keys = range(width)
+    def as_table(self, in_memory: bool) -> "ArrayGrid":
+        """With values that can be had by column."""
+        values = with_quiet_gaps(self.values)
+        if not in_memory:
+            values = _as_floats(self.name, values)
+        table = replace(self, values=values.tocsr() if is_sparse(values) else values)
+        table.keys = range(table.shape[1]) if in_memory and table.header is None else None
+        return table
 
     def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
         places = np.array(columns, np.int64)
         inside = (places >= self._first) & (places < self._end)
-        if len(places) == self._values.shape[1] and inside.all():
-            return self._values, []
-        part = self._values[:, places[inside] - self._first]
+        if len(places) == self.values.shape[1] and inside.all():
+            return self.values, []
+        part = self.values[:, places[inside] - self._first]
         if inside.all():
             return part, []
         values = np.full((self.shape[0], len(columns)), np.nan)
@@ -250,11 +245,11 @@ class BlockGrid(Grid):
         return {j: self._text(j) for j in columns}
 
     def _text(self, column: int) -> Coded:
-        if self._about and column >= self._end:
-            return self._about.text([column - self._end])[column - self._end]
-        if self._row_names is not None and column == 0:
-            return Coded.of(self._row_names)
-        return spelled_column(pd.Index(dense_floats(self._values[:, [column - self._first]])[:, 0]))
+        if self.about_rows and column >= self._end:
+            return self.about_rows.text([column - self._end])[column - self._end]
+        if self.names_of_rows is not None and column == 0:
+            return Coded.of(self.names_of_rows)
+        return spelled_column(pd.Index(dense_floats(self.values[:, [column - self._first]])[:, 0]))
 
     def row_names(self) -> Coded:
         """An array's rows count from 1 unless they have names."""
@@ -263,21 +258,11 @@ class BlockGrid(Grid):
         )
 
 
-def _checked(block: CellBlock, in_memory: bool) -> Rectangle:
-    values = with_quiet_gaps(block.values)
+def _as_floats(file: str, values: Rectangle) -> Rectangle:
     if not is_sparse(values):
-        return values if in_memory or isinstance(values, np.memmap) else values.astype(float, copy=False)
-    if in_memory:
-        return values.tocsr()
+        return values if isinstance(values, np.memmap) else values.astype(float, copy=False)
     entries, values = values.nnz, values.astype(float).tocsr()
     values.sum_duplicates()
     if values.nnz < entries:
-        raise ValueError(f"{block.name} lists some (row, column) pairs twice. Keep one entry for each.")
+        raise ValueError(f"{file} lists some (row, column) pairs twice. Keep one entry for each.")
     return values
-
-
-def as_grid(source: Grid | CellBlock) -> Grid:
-    """For a list, which has few columns."""
-    if isinstance(source, CellBlock) and is_sparse(source.values):
-        raise ValueError(f"{source.name} is a sparse matrix, not a list. Save the list as CSV.")
-    return source if isinstance(source, Grid) else BlockGrid(source)

@@ -3,31 +3,28 @@
 import io
 import math
 import re
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 import numpy as np
 
-from ...._base.types import Array
+from ...._base.types import Array, Rectangle
 from .. import limits
-from ..cells.grid import CellBlock
+from ..cells.grid import ArrayGrid
 from .parsing import choose, parsing
 from .source import RawFile, RefusedError, empty
 
-if TYPE_CHECKING:
-    from scipy.sparse import sparray
 
-
-def npy_block(source: RawFile) -> CellBlock:
+def npy_array(source: RawFile) -> Rectangle:
     with parsing(source.name, "npy"):
         if source.mappable is None:
             _check_array_header(source, io.BytesIO(source.data))
-            return checked_block(source.name, np.load(io.BytesIO(source.data), allow_pickle=False))
+            return checked_array(source.name, np.load(io.BytesIO(source.data), allow_pickle=False))
         with source.mappable.open("rb") as stream:
             _check_array_header(source, stream)
-        return checked_block(source.name, np.load(source.mappable, mmap_mode="r", allow_pickle=False))
+        return checked_array(source.name, np.load(source.mappable, mmap_mode="r", allow_pickle=False))
 
 
-def npz_block(source: RawFile, member: str | None) -> CellBlock:
+def npz_array(source: RawFile, member: str | None) -> Rectangle:
     import scipy.sparse
 
     with parsing(source.name, "npz"), np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
@@ -37,16 +34,16 @@ def npz_block(source: RawFile, member: str | None) -> CellBlock:
             with arrays.zip.open(f"{key}.npy") as stream:
                 _check_array_header(source, stream)
         if not sparse:
-            return checked_block(source.name, arrays[chosen[0]])
+            return checked_array(source.name, arrays[chosen[0]])
         rows, columns = map(int, arrays["shape"])
         limits.check_shape(source.name, rows, columns, stored=0)
         matrix = scipy.sparse.load_npz(io.BytesIO(source.data))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-        return checked_block(source.name, scipy.sparse.coo_array(matrix))
+        return checked_array(source.name, scipy.sparse.coo_array(matrix))
 
 
-def market_block(source: RawFile) -> CellBlock:
+def market_grid(source: RawFile) -> ArrayGrid:
     import scipy.io
     import scipy.sparse
 
@@ -57,14 +54,14 @@ def market_block(source: RawFile) -> CellBlock:
         if entries > 2 * len(source.data):  # Refuse before room is made for entries that are not there.
             raise EOFError
         matrix = scipy.io.mmread(io.BytesIO(source.data))
-        block = checked_block(source.name, scipy.sparse.coo_array(matrix) if sparse else matrix)
-    block.rows_are_variables = bool(re.search(rb"(?i)%.*(?:cell|space) ?ranger", source.data[:1000]))
-    return block
+        values = checked_array(source.name, scipy.sparse.coo_array(matrix) if sparse else matrix)
+    is_of_genes = re.search(rb"(?i)%.*(?:cell|space) ?ranger", source.data[:1000])
+    return ArrayGrid(source.name, values, rows_are_variables=True if is_of_genes else None)
 
 
-def compressed_block(
+def compressed_array(
     name: str, form: str, entries: Array, indices: Array, starts: Array, shape: Array
-) -> CellBlock:
+) -> Rectangle:
     """From the three arrays of a "csr" or "csc" matrix, which are checked before anything indexes with them."""
     import scipy.sparse
 
@@ -73,7 +70,7 @@ def compressed_block(
     build = scipy.sparse.csr_array if form == "csr" else scipy.sparse.csc_array
     matrix = build((entries, indices, starts), shape=(rows, columns))
     matrix.check_format(full_check=True)
-    return checked_block(name, matrix)
+    return checked_array(name, matrix)
 
 
 def _check_array_header(source: RawFile, stream: IO[bytes]) -> None:
@@ -91,7 +88,7 @@ def _check_array_header(source: RawFile, stream: IO[bytes]) -> None:
     limits.check_shape(name, rows, math.prod(shape[1:]), packed=source.size)
 
 
-def checked_block(name: str, values: "Array | sparray") -> CellBlock:
+def checked_array(name: str, values: Rectangle) -> Rectangle:
     if values.ndim not in (1, 2) or values.dtype.kind not in "biuf":
         raise RefusedError(
             f"{name} holds an array of shape {values.shape} and type {values.dtype}. "
@@ -99,4 +96,4 @@ def checked_block(name: str, values: "Array | sparray") -> CellBlock:
         )
     if 0 in values.shape:
         raise empty(name)
-    return CellBlock(name, values.reshape(-1, 1) if values.ndim == 1 else values)
+    return values.reshape(-1, 1) if values.ndim == 1 else values

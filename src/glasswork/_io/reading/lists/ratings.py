@@ -12,7 +12,7 @@ from ...._base.types import Array
 from ...._base.wording import Message, argument
 from .. import limits
 from ..cells.columns import Columns
-from ..cells.grid import CellBlock, Coded, Grid
+from ..cells.grid import ArrayGrid, Coded, Grid
 from ..cells.naming import chosen_columns, unique_names
 from ..notes import note_reading
 from ..options import COLUMNS, LOG, NA, TRANSPOSE, ReadOptions
@@ -67,7 +67,7 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     )
 
 
-def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
+def ratings_from_sparse(block: ArrayGrid, options: ReadOptions) -> Ratings:
     """Each stored entry, zeros included, is a rating. Without names, labels count from 1, as in Matrix Market."""
     if any((options.log, options.na, options.columns, options.exclude, options.rows, options.exclude_rows)):
         remedy = "leave out " + LOG + ", " + NA + " and any choice of rows or columns"
@@ -76,8 +76,8 @@ def ratings_from_sparse(block: CellBlock, options: ReadOptions) -> Ratings:
     entries = block.values.tocoo()
     what = f"{entries.shape[0]:,} rows and {entries.shape[1]:,} columns"
     limits.check_memory(block.name, what, _BYTES_A_SIDE * sum(entries.shape))
-    rows = Coded(entries.row.astype(np.intp), _named_or_counted(block.row_names, entries.shape[0]))
-    columns = Coded(entries.col.astype(np.intp), _named_or_counted(block.names, entries.shape[1]))
+    rows = Coded(entries.row.astype(np.intp), _named_or_counted(block.names_of_rows, entries.shape[0]))
+    columns = Coded(entries.col.astype(np.intp), _named_or_counted(block.names_of_columns, entries.shape[1]))
     repeat = first_repeat(rows, columns)
     for k in repeat or np.flatnonzero(~np.isfinite(entries.data)):
         problem = "is listed twice" if repeat else "is not a finite number"

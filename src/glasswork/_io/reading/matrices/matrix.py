@@ -5,12 +5,13 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
+from ...._base.arrays import dense_floats
 from ...._base.phrases import counted, quoted
 from ...._base.types import Array
 from ...._base.wording import argument
 from .. import limits
 from ..cells.columns import Columns
-from ..cells.grid import CellBlock, Grid
+from ..cells.grid import ArrayGrid, Grid
 from ..cells.naming import chosen_columns, unique_names
 from ..cells.numbers import is_word
 from ..formats.detection import Text, laid_out
@@ -24,16 +25,16 @@ _ASYMMETRY = 1e-6
 _AS_MATRIX = argument("input", "covariance")
 
 
-def matrix_from(content: Text | Grid | CellBlock, options: ReadOptions) -> pd.DataFrame:
+def matrix_from(content: Text | Grid, options: ReadOptions) -> pd.DataFrame:
     if options.log:
         raise ValueError(argument("log", True) + " is for data, not for a covariance matrix. Leave it out.")
     if isinstance(content, Text):
         content, options = as_published(content, options) or _squared(content, options)
     source = laid_out(content, options)
-    if isinstance(source, CellBlock):
+    if isinstance(source, ArrayGrid):
         limits.check_shape(source.name, *source.values.shape)
-        dense = source.values if isinstance(source.values, np.ndarray) else source.values.toarray()
-        values, names = np.array(dense, dtype=float), unique_names(source.names, dense.shape[1])
+        values = np.array(dense_floats(source.values))
+        names = unique_names(source.names_of_columns, values.shape[1])
     else:
         values, names = _from_grid(source, options)
     if values.shape[0] != values.shape[1]:

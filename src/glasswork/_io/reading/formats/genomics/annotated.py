@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ....._base.arrays import is_sparse
-from ...cells.grid import CellBlock, FrameGrid, spelled
-from ..arrays import checked_block
+from ....._base.types import Rectangle
+from ...cells.grid import ArrayGrid, FrameGrid, spelled
+from ..arrays import checked_array
 from ..parsing import choose, note_choice
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _SYMBOLS = ("feature_name", "gene_symbols", "gene_symbol", "gene_name", "gene_names", "symbol")
 
 
-def annotated_block(data: "AnnData", layer: str | None) -> CellBlock:
+def annotated_grid(data: "AnnData", layer: str | None) -> ArrayGrid:
     """What its h5ad file would give."""
     import scipy.sparse
 
@@ -28,12 +29,8 @@ def annotated_block(data: "AnnData", layer: str | None) -> CellBlock:
     values = data.layers[path.removeprefix("layers/")] if path.startswith("layers/") else holder.X
     for loading in ("to_memory", "compute"):  # From a backed file, and from Dask.
         values = getattr(values, loading)() if hasattr(values, loading) else values
-    values = (
-        scipy.sparse.csr_array(values)
-        if is_sparse(values) and not isinstance(values, np.ndarray)
-        else np.asarray(values)
-    )
-    return with_annotation(checked_block(name, values), data.obs, holder.var)
+    values = scipy.sparse.csr_array(values) if is_sparse(values) else np.asarray(values)
+    return with_annotation(name, checked_array(name, values), data.obs, holder.var)
 
 
 def chosen_matrix(name: str, paths: Iterable[str], asked: str | None) -> str:
@@ -47,13 +44,12 @@ def chosen_matrix(name: str, paths: Iterable[str], asked: str | None) -> str:
     return titled[chosen]
 
 
-def with_annotation(matrix: CellBlock, obs: pd.DataFrame, var: pd.DataFrame) -> CellBlock:
+def with_annotation(name: str, values: Rectangle, obs: pd.DataFrame, var: pd.DataFrame) -> ArrayGrid:
     cells, genes = ([spelled(label) for label in frame.index.tolist()] for frame in (obs, var))
-    block = CellBlock(matrix.name, matrix.values, genes, cells, oriented=True)
+    names, descriptions = genes, []
     symbols = next((var[column] for column in _SYMBOLS if column in var), None)
     if symbols is not None and (genes[0].startswith("ENS") or genes[0].isdigit()):
-        block.names = [spelled(symbol) or gene for symbol, gene in zip(symbols, genes, strict=True)]
-        block.labels = genes
-    if len(obs.columns):
-        block.about_rows = FrameGrid(block.name, obs.reset_index(drop=True), list(map(str, obs)))
-    return block
+        names = [spelled(symbol) or gene for symbol, gene in zip(symbols, genes, strict=True)]
+        descriptions = genes
+    about = FrameGrid(name, obs.reset_index(drop=True), list(map(str, obs))) if len(obs.columns) else None
+    return ArrayGrid(name, values, names, cells, descriptions, about, rows_are_variables=False)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....._base.phrases import counted
 from ...cells.columns import Columns
-from ...cells.grid import CellBlock, FrameGrid
+from ...cells.grid import ArrayGrid, FrameGrid
 from ...cells.numbers import is_missing
 from ...notes import note_reading
 from ...options import ReadOptions
@@ -20,7 +20,7 @@ GCT_MAGIC = re.compile(rb'\s*"?#1\.[23]"?[ \t,;]*\n\s*"?\d+"?[\t,; ]+"?\d')
 _UNKNOWN = "-666"  # In the annotation of the Connectivity Map.
 
 
-def gct_block(name: str, data: bytes, options: ReadOptions) -> CellBlock:
+def gct_grid(name: str, data: bytes, options: ReadOptions) -> ArrayGrid:
     mark = options.delimiter or detect_delimiter(name, data)
     rows = (row for row in records(name, data, mark) if row.filled)
     sizes = [int(size) for size in re.findall(r"\d+", " ".join(list(islice(rows, 2))[-1].cells))]
@@ -51,8 +51,8 @@ def gct_block(name: str, data: bytes, options: ReadOptions) -> CellBlock:
     ids, *descriptions = (coded.cells().tolist() for coded in grid.text([0, *described[:1]]).values())
     labels = ["" if is_missing(text, [_UNKNOWN]) else text for column in descriptions for text in column]
     note_reading(f"Read a GCT file, with its {counted(samples, 'column')} as samples.")
-    block = CellBlock(name, values.T, ids, titles[first:], labels, oriented=True)
+    about = None
     if fields:
-        about = pd.DataFrame([row.padded(width)[first:] for row in fields]).T.replace(_UNKNOWN, "")
-        block.about_rows = FrameGrid(name, about, [row.cells[0] for row in fields])
-    return block
+        cells = pd.DataFrame([row.padded(width)[first:] for row in fields]).T.replace(_UNKNOWN, "")
+        about = FrameGrid(name, cells, [row.cells[0] for row in fields])
+    return ArrayGrid(name, values.T, ids, titles[first:], labels, about, rows_are_variables=False)

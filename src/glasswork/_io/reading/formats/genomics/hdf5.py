@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ....._base.types import Rectangle
 from ....._base.wording import argument
-from ...cells.grid import CellBlock
+from ...cells.grid import ArrayGrid
 from ..parsing import choose
 from ..source import RawFile, RefusedError
 from .annotated import chosen_matrix, with_annotation
@@ -24,7 +25,7 @@ def biom_refused(name: str) -> RefusedError:
     return RefusedError(cause + argument("transpose", True) + ".")
 
 
-def hdf5_block(source: RawFile, sheet: str | None) -> CellBlock:
+def hdf5_grid(source: RawFile, sheet: str | None) -> ArrayGrid:
     with opened(source) as file:
         root = file.root
         if "obs" in root and "var" in root:
@@ -42,31 +43,31 @@ def hdf5_block(source: RawFile, sheet: str | None) -> CellBlock:
         )
 
 
-def _anndata(file: Hdf5File, asked: str | None) -> CellBlock:
+def _anndata(file: Hdf5File, asked: str | None) -> ArrayGrid:
     root = file.root
     paths = ("X", "raw/X", *(f"layers/{layer}" for layer in root.get("layers", ())))
     present = [path for path in paths if path in root and getattr(root[path], "shape", True)]
     path = chosen_matrix(file.name, present, asked)
     obs, var = _frame(file, root["obs"]), _frame(file, root["raw/var" if path == "raw/X" else "var"])
     matrix = _matrix(file, root[path])
-    if matrix.values.shape != (len(obs), len(var)):
+    if matrix.shape != (len(obs), len(var)):
         raise EOFError
-    return with_annotation(matrix, obs, var)
+    return with_annotation(file.name, matrix, obs, var)
 
 
-def _cell_ranger(file: Hdf5File, group: "Group", asked: str | None) -> CellBlock:
-    block = file.sparse(group, "csc", file.read(group["shape"]))
+def _cell_ranger(file: Hdf5File, group: "Group", asked: str | None) -> ArrayGrid:
+    values = file.sparse(group, "csc", file.read(group["shape"]))
     paths = ("features/name", "features/id") if "features" in group else ("gene_names", "genes")
     names, ids, barcodes = (file.column(group[path]).tolist() for path in (*paths, "barcodes"))
     kinds = (
         file.column(group["features/feature_type"]).tolist() if "features" in group else [GENES] * len(ids)
     )
-    if block.values.shape != (len(names), len(barcodes)):
+    if values.shape != (len(names), len(barcodes)):
         raise EOFError
-    return cells_in_rows(block, names, ids, kinds, barcodes, asked)
+    return cells_in_rows(ArrayGrid(file.name, values, barcodes, names), ids, kinds, asked)
 
 
-def _matrix(file: Hdf5File, node: "Group | Dataset") -> CellBlock:
+def _matrix(file: Hdf5File, node: "Group | Dataset") -> Rectangle:
     if not is_group(node):
         return file.dense(node)
     form = decoded(np.array([node.attrs.get("encoding-type") or node.attrs["h5sparse_format"]]))[0]

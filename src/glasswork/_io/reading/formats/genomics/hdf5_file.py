@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ....._base.phrases import quoted
-from ....._base.types import Array
+from ....._base.types import Array, Rectangle
 from ... import limits
-from ...cells.grid import CellBlock
-from ..arrays import checked_block, compressed_block
+from ..arrays import checked_array, compressed_array
 from ..parsing import optional, parsing
 from ..source import RawFile, RefusedError
 
@@ -57,15 +56,15 @@ class Hdf5File:
         self._allowance.spend(dataset.size * (dataset.dtype.itemsize + label))
         return dataset[()]
 
-    def dense(self, dataset: "Dataset") -> CellBlock:
+    def dense(self, dataset: "Dataset") -> Rectangle:
         limits.check_shape(self.name, *dataset.shape)
-        return checked_block(self.name, self.read(dataset))
+        return checked_array(self.name, self.read(dataset))
 
-    def sparse(self, group: "Group", form: str, shape: Array) -> CellBlock:
+    def sparse(self, group: "Group", form: str, shape: Array) -> Rectangle:
         rows, columns = map(int, shape)
         limits.check_shape(self.name, rows, columns, stored=group["data"].size)
         entries, indices, starts = (self.read(group[part]) for part in ("data", "indices", "indptr"))
-        return compressed_block(self.name, form, entries, indices, starts, shape)
+        return compressed_array(self.name, form, entries, indices, starts, shape)
 
     def column(self, node: "Group | Dataset") -> Array | pd.Categorical:
         """Numbers, text, or one of AnnData's categorical and nullable columns."""

@@ -9,10 +9,10 @@ from ....._base.arrays import is_sparse
 from ....._base.phrases import counted, listed
 from ....._base.types import StrPath
 from ....._base.wording import argument
-from ...cells.grid import CellBlock
+from ...cells.grid import ArrayGrid
 from ...notes import note_reading
 from ...text.decoding import plain_text
-from ..arrays import market_block
+from ..arrays import market_grid
 from ..parsing import choose, note_choice
 from ..source import RawFile, load
 
@@ -47,8 +47,8 @@ def tenx_files(path: StrPath) -> TenxFiles | None:
     return next(iter(found.values()), None)
 
 
-def tenx_block(files: TenxFiles, kind: str | None) -> CellBlock:
-    block = market_block(_text(files.matrix))
+def tenx_grid(files: TenxFiles, kind: str | None) -> ArrayGrid:
+    block = market_grid(_text(files.matrix))
     features = _rows(files.features)
     barcodes = None if files.barcodes is None else [row[0] for row in _rows(files.barcodes)]
     for side, rows, size, noun in zip(
@@ -60,17 +60,11 @@ def tenx_block(files: TenxFiles, kind: str | None) -> CellBlock:
                 "Copy all the files from one run again."
             )
     ids, names = [row[0] for row in features], [row[:2][-1] for row in features]
-    return cells_in_rows(block, names, ids, [(*row[2:3], GENES)[0] for row in features], barcodes, kind)
+    kinds = [(*row[2:3], GENES)[0] for row in features]
+    return cells_in_rows(ArrayGrid(block.name, block.values, barcodes, names), ids, kinds, kind)
 
 
-def cells_in_rows(
-    block: CellBlock,
-    names: Sequence[str],
-    ids: Sequence[str],
-    kinds: Sequence[str],
-    barcodes: Sequence[str] | None,
-    asked: str | None,
-) -> CellBlock:
+def cells_in_rows(block: ArrayGrid, ids: Sequence[str], kinds: Sequence[str], asked: str | None) -> ArrayGrid:
     """The features of one kind: genes, unless `asked` names another, such as antibodies."""
     present = list(dict.fromkeys(kinds))
     kind = choose(block.name, "feature type", present, asked or (GENES if GENES in present else None))
@@ -85,9 +79,9 @@ def cells_in_rows(
             f"The genes are of several genomes ({listed(genomes)}), and those of each go together in its own cells. "
             "To take one, add " + argument("columns", genomes[0] + "_*") + "."
         )
-    return CellBlock(
-        block.name, values, [names[j] for j in kept], barcodes, [ids[j] for j in kept], oriented=True
-    )
+    assert block.names_of_rows is not None
+    names, ids = [block.names_of_rows[j] for j in kept], [ids[j] for j in kept]
+    return ArrayGrid(block.name, values, names, block.names_of_columns, ids, rows_are_variables=False)
 
 
 def _beside(matrix: Path, stem: str) -> Path | None:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ....._base.phrases import listed
 from ... import limits
-from ...cells.grid import CellBlock, Grid
+from ...cells.grid import ArrayGrid, Grid
 from ...notes import note_reading
 from ...options import ReadOptions
-from ..arrays import checked_block, compressed_block
+from ..arrays import checked_array, compressed_array
 from ..parsing import choose, optional, parsing
 from ..source import RawFile, RefusedError
 from .r_objects import RObject, parsed
@@ -24,7 +24,7 @@ _SAVE_ALONE = "In R, take the table out of any other object, and save it alone w
 _DATES = {"Date": "D", "POSIXct": "s"}
 
 
-def r_content(source: RawFile, options: ReadOptions) -> Grid | CellBlock:
+def r_content(source: RawFile, options: ReadOptions) -> Grid:
     optional("rdata", name := source.name)
     with parsing(name, "R data"):
         try:
@@ -59,17 +59,17 @@ def _tables(parent: RObject, path: tuple[str, ...]) -> Iterator[tuple[str, RObje
             yield from _tables(member, (*path, name))
 
 
-def _matrix(name: str, matrix: RObject) -> CellBlock:
+def _matrix(name: str, matrix: RObject) -> ArrayGrid:
     if matrix.is_numeric:
         shape = tuple(map(int, matrix.attribute("dim")))
         limits.check_shape(name, *shape)
-        block = checked_block(name, matrix.values().reshape(shape, order="F"))
+        values = checked_array(name, matrix.values().reshape(shape, order="F"))
     else:
         entries, rows, starts, shape = map(matrix.attribute, ("x", "i", "p", "Dim"))
-        block = compressed_block(name, "csc", entries, rows.astype(int), starts.astype(int), shape)
-    if dimnames := matrix.attribute("dimnames") or matrix.attribute("Dimnames"):
-        block.row_names, block.names = ([name or "" for name in side.values()] or None for side in dimnames)
-    return block
+        values = compressed_array(name, "csc", entries, rows.astype(int), starts.astype(int), shape)
+    sides = matrix.attribute("dimnames") or matrix.attribute("Dimnames")
+    row_names, names = [[name or "" for name in side.values()] or None for side in sides] or (None, None)
+    return ArrayGrid(name, values, names, row_names)
 
 
 def _variables(file: str, frame: RObject) -> tuple[list[Variable], list[str]]:
@@ -88,7 +88,7 @@ def _variables(file: str, frame: RObject) -> tuple[list[Variable], list[str]]:
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
         if _is_wide(column):
             inner = _matrix(name, column)
-            titles = inner.names or range(1, inner.values.shape[1] + 1)
+            titles = inner.names_of_columns or range(1, inner.values.shape[1] + 1)
             variables += [
                 Variable(f"{name}.{title}", values)
                 for title, values in zip(titles, inner.values.T, strict=True)
