@@ -202,3 +202,15 @@ def test_a_mask_chooses_columns(X):
     pd.testing.assert_frame_equal(edges(X, exclude=X.columns == "c"), expected)
     with pytest.raises(ValueError, match="mask of 2"):
         edges(X, columns=[True, False])
+
+
+@pytest.mark.parametrize("name", ["columns", "exclude"])
+def test_a_mask_is_refused_where_it_cannot_apply(name, tmp_path):
+    table = pd.DataFrame(gw.datasets.ar1(200, 3).X, columns=list("abc"))
+    table.corr().to_csv(tmp_path / "matrix.csv")
+    mask = {name: [True, True, False]}
+    with pytest.raises(ValueError, match=name):
+        gw.network(gw.correlation(table), alpha=0.1, **mask)
+    for matrix in (table.corr(), tmp_path / "matrix.csv"):
+        with pytest.raises(ValueError, match="mask"):
+            gw.network(matrix, alpha=0.1, input="covariance", **mask)

@@ -18,8 +18,6 @@ from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
 from .._io.reading import is_path
 from .._preparing.recipe import Recipe
-from .._preparing.timeline import Timeline
-from .._preparing.transforms import Transform
 from .._report.groups.methods import Estimation
 from .._report.groups.report import comparison_output
 from .._report.output import Output, source_name
@@ -138,17 +136,7 @@ def compare(
     """
     arguments = dict(locals())
     given = _labelled(S_a if S_b is None and not more else [S_a, S_b, *more], by)
-    recipe = Recipe(
-        method,
-        True,
-        Transform(transform, pseudocount, min_prevalence, compositions),
-        missing,
-        factors,
-        lags,
-        detrend,
-        time_format,
-    )
-    intake = Intake(recipe, reading, weights, adjust, timeline=Timeline(subject, time))
+    intake = Intake(Recipe.of(arguments), reading, weights, adjust, subject=subject, time=time)
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
     subjects = paired if are_tables and isinstance(paired, str) else None

@@ -19,8 +19,6 @@ from .._io.groups import read_groups
 from .._io.outputs import without_folders
 from .._io.reading import is_path
 from .._preparing.recipe import Recipe
-from .._preparing.timeline import Timeline
-from .._preparing.transforms import Transform
 from .._report.graph.analysis import Analysis
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
@@ -113,7 +111,7 @@ def network(
     >>> found.report("results").name
     'report.html'
     """
-    settings = settings_of(locals(), [data])
+    arguments = dict(locals())
     options = FitOptions(
         penalize_diagonal=penalize_diagonal,
         zeros=zeros,
@@ -126,17 +124,7 @@ def network(
     way = way_for(select, alpha, n_edges, options)
     if bootstrap is not None:
         check_count("bootstrap", bootstrap, 2)
-    recipe = Recipe(
-        method,
-        not covariance,
-        Transform(transform, pseudocount, min_prevalence, compositions),
-        missing,
-        factors,
-        lags,
-        detrend,
-        time_format,
-    )
-    intake = Intake(recipe, reading, weights, adjust, ordinal, Timeline(subject, time))
+    intake = Intake(Recipe.of(arguments), reading, weights, adjust, ordinal, subject, time)
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
         _check_for_matrix(
             way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)
@@ -191,7 +179,7 @@ def network(
         steps=S._steps,
         treatments=estimated.treatments,
         findings=tuple(findings),
-        settings=settings,
+        settings=settings_of(arguments, [data]),
         group_of_each=group_of,
         descriptions=descriptions if any(descriptions) else None,
     )

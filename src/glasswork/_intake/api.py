@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from .._base.phrases import quoted
 from .._base.telling import note, tell, warn
 from .._base.types import Array, ColumnNames, ColumnsOrValues, StrPath, TableLike
-from .._base.wording import Message, Wording, argument
+from .._base.wording import Message, argument
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.sources.dense import DenseSource
 from .._io.reading import ReadOptions, is_path, read_matrix
@@ -22,13 +22,13 @@ from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Between, Sheet
 from .._preparing.tables import with_ordinal
-from .._preparing.timeline import TIME, Timeline
+from .._preparing.timeline import TIME
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
-from .claims import Claims
+from .claims import Claims, labels_by_role
 from .gathering import Received
-from .reading import read, read_options
+from .reading import is_mask, read, read_options
 from .treatments import Treatments, treatments_of, treatments_of_variables
 
 Data = StrPath | TableLike | Covariance
@@ -61,7 +61,8 @@ class Intake:
     weights: ColumnsOrValues | None = None
     adjust: ColumnsOrValues | None = None
     ordinal: ColumnNames | None = None
-    timeline: Timeline = field(default_factory=Timeline)
+    subject: ColumnsOrValues | None = None
+    time: ColumnsOrValues | None = None
 
     def __post_init__(self) -> None:
         name = self.recipe.transform.name
@@ -95,7 +96,8 @@ class Intake:
     def received(self, table: StrPath | TableLike, **labels: str) -> Received:
         """`labels` name more columns that label the rows, by their role."""
         self._warn_of_skipped_rows()
-        found = read(table, self.reading, Claims(self.weights, self.adjust, labels | self.timeline.by_role()))
+        claims = Claims(self.weights, self.adjust, labels | labels_by_role(self.subject, self.time))
+        found = read(table, self.reading, claims)
         if found.sheet.n < 2:
             cause = "The table has only one row, and needs at least two rows."
             raise ValueError(Message(cause, "if the samples are in columns, add " + TRANSPOSE))
@@ -124,7 +126,7 @@ class Intake:
 
     def _warn_of_skipped_rows(self) -> None:
         """Whole subjects can go without bringing any two rows together."""
-        subject, time = self.timeline
+        subject, time = self.subject, self.time
         choices = (*self.options.rows, *self.options.exclude_rows)
         by_subject = isinstance(subject, str) and all(entry.startswith(f"{subject}=") for entry in choices)
         if self.recipe.lags and time is None and choices and not by_subject:
@@ -147,19 +149,20 @@ class Intake:
             "transform": recipe.transform.name is not None,
             "min_prevalence": recipe.transform.min_prevalence is not None,
             "factors": bool(recipe.factors),
-            **{name: getattr(self, name) is not None for name in ("weights", "adjust", "ordinal")},
-            **{name: given is not None for name, given in self.timeline._asdict().items()},
+            **{
+                name: getattr(self, name) is not None
+                for name in ("weights", "adjust", "ordinal", "subject", "time")
+            },
             "lags": recipe.lags > 0,
             "detrend": recipe.detrend,
         }
         if name := next((name for name, is_given in asked.items() if is_given), None):
-            step = Wording(name, argument(name).flags)
-            cause = "Steps such as " + step + " need the table itself, not " + given + "."
+            cause = "Steps such as " + argument(name) + " need the table itself, not " + given + "."
             raise ValueError(Message(cause, "leave it out"))
 
     def _refuse_reading(self, given: str, *allowed: str) -> None:
         for name in self.reading.keys() - allowed:
-            if getattr(self.options, name) != getattr(ReadOptions(), name):
+            if is_mask(self.reading[name]) or getattr(self.options, name) != getattr(ReadOptions(), name):
                 raise ValueError(
                     argument(name)
                     + f" says how to read a file, and this is {given}. Give the path, or leave it out."

@@ -11,9 +11,7 @@ from .._preparing.checks.examination import Examination
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.tables import with_ordinal
-from .._preparing.timeline import Timeline
-from .._preparing.transforms import Transform
-from .claims import Claims
+from .claims import Claims, labels_by_role
 from .gathering import receive
 
 # Notes of these kinds only say what the arguments did.
@@ -55,17 +53,8 @@ def check_data(
     """
     if isinstance(X, Covariance):
         raise ValueError("check_data needs the table itself, not its covariance or correlation.")
-    recipe = Recipe(
-        method,
-        True,
-        Transform(transform, pseudocount, min_prevalence, compositions),
-        missing,
-        factors,
-        lags,
-        detrend,
-        time_format,
-    )
-    claims = Claims(weights, adjust, Timeline(subject, time).by_role())
+    recipe = Recipe.of(locals())
+    claims = Claims(weights, adjust, labels_by_role(subject, time))
     with collected(pass_on=False):
         grid = read_grid(X)
         sheet, description, *_ = receive(grid, ReadOptions(), claims, refuses_totals=False)

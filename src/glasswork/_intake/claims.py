@@ -9,11 +9,12 @@ import pandas as pd
 from .._base.answers.coding import Coding
 from .._base.naming import find_column
 from .._base.phrases import quoted
-from .._base.types import ColumnsOrValues, Names
+from .._base.types import ColumnsOrValues
 from .._base.wording import argument
 from .._io.reading import is_path
 from .._io.reading.cells.grid import Grid
 from .._preparing.covariates import ADJUST
+from .._preparing.timeline import TIMES
 from .covariate_files import file_and_columns
 from .covariates import find_covariates
 
@@ -38,7 +39,7 @@ class Claimed:
     """The positions of the columns that `Claims` name."""
 
     by_role: dict[str, list[int]]
-    as_categories: set[int]  # Covariates that were marked so.
+    covariates: dict[int, bool]  # Whether each was asked for as a category.
     files: list[tuple[str, str]]  # Of covariates, each with the names that are asked of it.
 
     def of(self, role: str) -> list[int]:
@@ -48,17 +49,31 @@ class Claimed:
         return {j: role for role, own in self.by_role.items() for j in own}
 
 
+def labels_by_role(
+    subject: ColumnsOrValues | None, time: ColumnsOrValues | None
+) -> dict[str, ColumnsOrValues]:
+    """From those arguments of `network`, each column's name, or its values."""
+    times = [] if time is None else [time]
+    if isinstance(time, str):
+        times = [name.strip() for name in time.split(",")]
+    elif isinstance(time, list | tuple) and len(time) <= 3:
+        times = [[name] if np.isscalar(name) else name for name in time]
+    if len(times) > 2:
+        raise ValueError(argument("time") + " names one column, or two: the day, and the time within it.")
+    return ({} if subject is None else {"subject": subject}) | dict(zip(TIMES, times, strict=False))
+
+
 def argument_for(role: str) -> str:
     return argument(role.split()[0])
 
 
-def claimed_columns(grid: Grid, names: Names, claims: Claims) -> Claimed:
-    entries = names_in(claims.adjust, grid, names) or []
+def claimed_columns(grid: Grid, claims: Claims) -> Claimed:
+    names, entries = grid.names, names_in(claims.adjust, grid) or []
     places = {entry: None if entry in names else file_and_columns(entry) for entry in entries}
-    covariates = find_covariates(grid.name, names, [entry for entry in entries if places[entry] is None])
+    covariates = find_covariates(grid, [entry for entry in entries if places[entry] is None])
     by_role = {"covariate": list(covariates)}
     for role, given in claims.labels.items():
-        if (asked := names_in(given, grid, names)) is not None:
+        if (asked := names_in(given, grid)) is not None:
             if len(asked) != 1:
                 raise ValueError(
                     argument_for(role) + f" takes one column; got {len(asked)}. Join them into one."
@@ -72,11 +87,10 @@ def claimed_columns(grid: Grid, names: Names, claims: Claims) -> Claimed:
     if claims.target is not None:
         by_role["target"] = [find_column(grid.name, names, claims.target, argument("target"))]
     by_role["category"] = [find_column(grid.name, names, name, "the fit") for name in claims.categories]
-    marked = {j for j, is_marked in covariates.items() if is_marked}
-    return Claimed(by_role, marked, [place for place in places.values() if place])
+    return Claimed(by_role, covariates, [place for place in places.values() if place])
 
 
-def names_in(given: ColumnsOrValues | None, grid: Grid, names: Names) -> list[str] | None:
+def names_in(given: ColumnsOrValues | None, grid: Grid) -> list[str] | None:
     """None if it holds values. A list as long as the table does, unless it is all names."""
     if is_path(given):
         return [str(given)]
@@ -85,6 +99,6 @@ def names_in(given: ColumnsOrValues | None, grid: Grid, names: Names) -> list[st
     ):
         return None
     are_values = len(given) == grid.shape[0] and not all(
-        isinstance(one, str) and one in names for one in given
+        isinstance(one, str) and one in grid.names for one in given
     )
     return None if are_values else list(map(str, given))

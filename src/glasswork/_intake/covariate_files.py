@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._base.phrases import counted, listed, quoted
 from .._base.roles import named_role
-from .._base.types import Array, Names
+from .._base.types import Array
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.cells.numbers import loose_number
@@ -33,14 +33,12 @@ def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) ->
     """The `asked` columns, or else all that do not label the rows."""
     options = ReadOptions(na=na)
     grid = list_grid(open_content(path, options), options)
-    names = grid.names
-    labels = _label_columns(grid, names)
+    names, labels = grid.names, _label_columns(grid)
     if asked:
-        wanted = find_covariates(grid.name, names, [asked])
-        frame = covariate_frame(grid, names, list(wanted), [j for j in wanted if wanted[j]], options)
+        frame = covariate_frame(grid, find_covariates(grid, [asked]), options)
     else:
-        others = [j for j in range(len(names)) if j not in labels]
-        frame = covariate_frame(grid, names, others, (), options).dropna(axis=1, how="all")
+        others = {j: False for j in range(len(names)) if j not in labels}
+        frame = covariate_frame(grid, others, options).dropna(axis=1, how="all")
     if frame.empty:
         raise ValueError(f"{grid.name} has no covariates for " + ADJUST + f", only {listed(names)}.")
     rows, how = _matching_rows(grid, {str(names[j]): cells for j, cells in labels.items()}, sheet)
@@ -48,11 +46,11 @@ def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) ->
     return frame.iloc[rows].reset_index(drop=True)
 
 
-def _label_columns(grid: Grid, names: Names) -> dict[int, Array]:
+def _label_columns(grid: Grid) -> dict[int, Array]:
     """Words or named identifiers that tell all rows apart."""
-    named = [j for j, name in enumerate(names) if named_role(str(name)) in ("ID", "row names")]
+    named = [j for j, name in enumerate(grid.names) if named_role(str(name)) in ("ID", "row names")]
     unnamed = [0] if grid.header and not grid.header[0] else []
-    doubtful = grid.plain_numbers(list(range(len(names))))[1]
+    doubtful = grid.plain_numbers(list(range(grid.shape[1])))[1]
     return {
         j: coded.cells()
         for j, coded in grid.text(sorted({*named, *unnamed, *doubtful})).items()

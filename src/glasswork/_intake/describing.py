@@ -42,7 +42,7 @@ class Description:
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
     """Also the cells that it had to parse, with answers as their codes. It tells of what is set aside."""
     names = grid.names
-    claimed = claimed_columns(grid, names, claims)
+    claimed = claimed_columns(grid, claims)
     taken = claimed.roles()
     about_rows = {*grid.index, *grid.annotation}
     wanted_by = COLUMNS if claims.codings is None else "the fit"
@@ -52,11 +52,11 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
     insisted_on = {*target, *(chosen if options.columns else ())}
     dated = {j for j in grid.dated if (j in first or j in chosen) and j not in insisted_on}
-    columns = Columns(grid, names, _without([*chosen, *target, *first], dated), options)
+    columns = Columns(grid, _without([*chosen, *target, *first], dated), options)
 
-    by_name = {} if grid.is_array else _roles_by_name(grid, columns)
+    by_name = {} if grid.is_array else _roles_by_name(columns)
     answered = _without([*chosen, *target], by_name.keys() - insisted_on)
-    codings = code_answers(grid, columns, names, answered, insisted_on, options, claims.codings)
+    codings = code_answers(columns, answered, insisted_on, claims.codings)
     found = {j: _role_of_words(cells.labels) for j, cells in columns.text.items() if columns.is_text(j)}
     found |= (
         dict.fromkeys(dated, "date") | {j: "categories" for j in grid.unordered if j not in codings} | by_name
@@ -73,17 +73,16 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
         roles = {j: role for j, role in roles.items() if j not in categories}
     variables = _without(chosen, roles)
     if not variables and not claimed.of("category"):
-        advice = advice_on_text(columns, names, [j for j in chosen if roles[j] == "text"], options)
-        raise no_numbers(grid, names, advice)
+        raise no_numbers(grid, advice_on_text(columns, [j for j in chosen if roles[j] == "text"]))
     if not options.transpose:
-        refuse_variables_in_rows(grid, columns, variables)
+        refuse_variables_in_rows(columns, variables)
     refuse_repeated_names(grid, variables)
 
     last = grid.shape[1] - 1
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
         del roles[last]  # A separator at the end of every line makes a column that the user never saw.
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
-    _tell_of(roles, grid, columns, names, chosen, options)
+    _tell_of(roles, columns, chosen)
     roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
     return Description(names, variables, claimed, roles, codings), columns
 
@@ -92,7 +91,7 @@ def _without(columns: list[int], left_out: Collection[int]) -> list[int]:
     return [j for j in columns if j not in left_out] if left_out else columns
 
 
-def _roles_by_name(grid: Grid, columns: Columns) -> dict[int, str]:
+def _roles_by_name(columns: Columns) -> dict[int, str]:
     """Those that a column's name suggests, and its values bear out."""
 
     def numbers(column: int) -> Array | None:
@@ -100,7 +99,7 @@ def _roles_by_name(grid: Grid, columns: Columns) -> dict[int, str]:
         is_yes_or_no = sum(not is_missing(word) for word in words) == 2  # That cannot be an identifier.
         return np.array([0.0, 1.0]) if is_yes_or_no else columns.numbers(column)
 
-    first = len(grid.index)
+    grid, first = columns.grid, len(columns.grid.index)
     titles = (grid.header or [f"V{j + 1}" for j in range(grid.shape[1])])[first:]
     roles = {first + k: role for k, role in find_bookkeeping(titles, lambda k: numbers(first + k)).items()}
     return roles if first or titles[0] else roles | {0: "row names"}
@@ -133,17 +132,16 @@ def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
     return 2 <= len(columns.text[column].labels) <= most
 
 
-def _tell_of(
-    roles: dict[int, str], grid: Grid, columns: Columns, names: Names, chosen: list[int], options: ReadOptions
-) -> None:
+def _tell_of(roles: dict[int, str], columns: Columns, chosen: list[int]) -> None:
+    grid = columns.grid
     for role in dict.fromkeys(roles.values()):
         group = [j for j in roles if roles[j] == role]
-        what = listed([names[j] for j in group], 20 if role == "bookkeeping" else 5)
+        what = listed([grid.names[j] for j in group], 20 if role == "bookkeeping" else 5)
         remedy = ""
         if group == [0] and grid.header and not grid.header[0]:
             what = "the first column"
         elif role == "text":
-            remedy = advice_on_text(columns, names, [j for j in group if j in chosen], options)
+            remedy = advice_on_text(columns, [j for j in group if j in chosen])
         elif role == "annotation":
             remedy = " " + ADJUST + " can name them."
         elif role != "empty" and any(j in grid.codings or columns.numbers(j) is not None for j in group):

@@ -8,16 +8,16 @@ import pandas as pd
 
 from .._base.arrays import first_cell, is_sparse
 from .._base.matching import rows_by_name
-from .._base.types import Rectangle
+from .._base.types import ColumnsOrValues, Rectangle, TableLike
 from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LOG
-from .._io.reading.tables.ordinal import code_answers
 from .._preparing.covariates import values_by_row, with_covariates
 from .._preparing.sheet import Described, Sheet
 from .._preparing.tables import checked_weights, own_copy
+from .._preparing.timeline import TIMES
 from .claims import Claims, argument_for, names_in
 from .covariate_files import read_covariates
 from .covariates import covariate_frame, labels_in
@@ -38,24 +38,27 @@ class Received(NamedTuple):
 def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals: bool = True) -> Received:
     description, columns = describe(grid, options, claims)
     names, claimed = description.names, description.claimed
-    sheet = _sheet_of_variables(grid, description, columns, options)
+    sheet = _sheet_of_variables(description, columns)
     if refuses_totals:
         refuse_totals(grid, sheet)
     if options.log:
-        logarithms = _logarithms(grid, columns, description.variables, sheet.values)
-        sheet = replace(sheet, values=logarithms, logged=True)
-    target = _target(grid, description, columns, options)
-    categories = {names[j]: labels_in(own, options) for j, own in grid.text(claimed.of("category")).items()}
-    covariates = [covariate_frame(grid, names, claimed.of("covariate"), claimed.as_categories, options)]
+        sheet = replace(sheet, values=_logarithms(columns, description.variables, sheet.values), logged=True)
+    target = next((target_of(columns, j, j in description.codings) for j in claimed.of("target")), None)
+    categories = {
+        names[j]: labels_in(own, options.na) for j, own in grid.text(claimed.of("category")).items()
+    }
 
     rows = _rows_of(grid, sheet)
+    covariates = [covariate_frame(grid, claimed.covariates, options)]
     covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
-    if claims.adjust is not None and names_in(claims.adjust, grid, names) is None:
+    if claims.adjust is not None and names_in(claims.adjust, grid) is None:
         covariates = [values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True)]
     weights = rows_by_name(rows, claims.weights, "weights")
     if weighing := claimed.of("weight"):
-        weights = Columns(grid, names, weighing, options).take(weighing)[:, 0]
-    labelling = {role: _labelling(grid, description, role, claims, rows, options) for role in claims.labels}
+        weights = Columns(grid, weighing, options).take(weighing)[:, 0]
+    labelling = {
+        role: _labelling(columns, role, claimed.of(role), own, rows) for role, own in claims.labels.items()
+    }
     weights = None if weights is None else checked_weights(weights, sheet.n)
     sheet = with_covariates(
         replace(sheet, weights=weights, labelling=labelling), pd.concat(covariates, axis=1)
@@ -71,12 +74,11 @@ def _rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
     return pd.DataFrame(index=range(sheet.n) if labels is None else labels)
 
 
-def _sheet_of_variables(
-    grid: Grid, description: Description, columns: Columns, options: ReadOptions
-) -> Sheet:
+def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
+    grid, options = columns.grid, columns.options
     names, variables = description.names, description.variables
     values = columns.variables(variables)
-    aside = _described(grid, description, columns)
+    aside = _described(description, columns)
     is_indexed = grid.row_keys is not None and 0 in grid.index and 0 in description.set_aside
     labelling = aside[0] if is_indexed else next(filter(_tells_rows_apart, aside), None)
     kept = names if variables == list(range(len(names))) else [names[j] for j in variables]
@@ -100,7 +102,8 @@ def _sheet_of_variables(
     )
 
 
-def _described(grid: Grid, description: Description, columns: Columns) -> tuple[Described, ...]:
+def _described(description: Description, columns: Columns) -> tuple[Described, ...]:
+    grid = columns.grid
     cells = {j: grid.stored(j) for j in description.set_aside}
     unstored = [j for j in cells if cells[j] is None]
     text = columns.text | grid.text([j for j in unstored if j not in columns.text])
@@ -116,10 +119,10 @@ def _tells_rows_apart(column: Described) -> bool:
     return column.cells.is_unique and not column.cells.hasnans and "" not in column.cells
 
 
-def _logarithms(grid: Grid, columns: Columns, variables: list[int], values: Rectangle) -> Rectangle:
+def _logarithms(columns: Columns, variables: list[int], values: Rectangle) -> Rectangle:
     instead = "; for a graph, " + argument("transform", "log") + " allows zeros, and keeps a table sparse."
     if is_sparse(values):
-        raise ValueError(f"{grid.name} is sparse, so " + LOG + " does not apply" + instead)
+        raise ValueError(f"{columns.grid.name} is sparse, so " + LOG + " does not apply" + instead)
     if cell := first_cell(values, lambda part: part <= 0):
         where = columns.cell(cell.row, variables[cell.column])
         raise ValueError(
@@ -129,37 +132,21 @@ def _logarithms(grid: Grid, columns: Columns, variables: list[int], values: Rect
     return np.log2(np.asarray(values), dtype=float)
 
 
-def _target(grid: Grid, description: Description, columns: Columns, options: ReadOptions) -> Target | None:
-    if not (place := description.claimed.of("target")):
-        return None
-    codings = description.codings
-    if place[0] in (*grid.index, *grid.annotation):  # Parsed apart, so that an array stays sparse.
-        columns = Columns(grid, description.names, place, options)
-        codings = code_answers(grid, columns, description.names, place, place, options)
-    return target_of(columns, place[0], place[0] in codings, options)
-
-
 def _labelling(
-    grid: Grid,
-    description: Description,
-    role: str,
-    claims: Claims,
-    rows: Rectangle | pd.DataFrame,
-    options: ReadOptions,
+    columns: Columns, role: str, place: list[int], given: ColumnsOrValues, rows: TableLike
 ) -> Described:
     """Times keep their type. Any other labels are text, as a file would spell them."""
-    if place := description.claimed.of(role):
-        name, column = description.names[place[0]], place[0]
-        if role.startswith("time") and not options.na and (stored := grid.stored(column)) is not None:
+    grid, na, is_time = columns.grid, columns.options.na, role in TIMES
+    if place:
+        name, column = grid.names[place[0]], place[0]
+        if is_time and not na and (stored := grid.stored(column)) is not None:
             return Described(name, role, stored)
-        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], options), object))
-    values = values_by_row(rows, claims.labels[role], role.split()[0])
+        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], na), object))
+    values = values_by_row(rows, given, role.split()[0])
     if values.shape != (grid.shape[0], 1):
         raise ValueError(
             argument_for(role)
             + f" needs one value for each of the {grid.shape[0]:,} rows; got shape {values.shape}."
         )
     cells = pd.Index(values.iloc[:, 0])
-    if not role.startswith("time"):
-        cells = pd.Index(labels_in(spelled_column(cells), options), object)
-    return Described(role, role, cells)
+    return Described(role, role, cells if is_time else pd.Index(labels_in(spelled_column(cells), na), object))

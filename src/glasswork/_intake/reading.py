@@ -97,11 +97,11 @@ def read(source: StrPath | TableLike, arguments: Mapping[str, object], claims: C
     """`arguments` are the reading flags by name."""
     options = read_options(arguments)
     grid = read_grid(source, options)
-    if _is_mask(mask := arguments.get("columns")):
+    if is_mask(mask := arguments.get("columns")):
         if not (chosen := _masked_names(grid, "columns", mask)):
             raise ValueError(argument("columns") + " is a mask that keeps no column.")
         options = replace(options, columns=chosen)
-    if _is_mask(mask := arguments.get("exclude")):
+    if is_mask(mask := arguments.get("exclude")):
         options = replace(options, exclude=_masked_names(grid, "exclude", mask))
     return receive(grid, options, claims)
 
@@ -110,8 +110,12 @@ def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     """From the flags as Python users give them, who need not spell everything as text. Masks wait for the table."""
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
+    if arguments.get("input") == "covariance" and any(
+        map(is_mask, map(arguments.get, ("columns", "exclude")))
+    ):
+        raise ValueError("A mask chooses among the columns of a table. For a matrix, give their names.")
     lists = {
-        name: () if _is_mask(arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
+        name: () if is_mask(arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
         for name in LISTS
     }
     if len(lists["levels"]) > 1 and not any("," in level for level in lists["levels"]):
@@ -119,7 +123,7 @@ def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions(**{**arguments, **lists})
 
 
-def _is_mask(given: object) -> bool:
+def is_mask(given: object) -> bool:
     entries = as_list(given)
     return bool(entries) and all(isinstance(entry, bool | np.bool_) for entry in entries)
 

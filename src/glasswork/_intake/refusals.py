@@ -6,7 +6,6 @@ from collections import Counter
 import numpy as np
 
 from .._base.phrases import listed, quoted
-from .._base.types import Names
 from .._base.wording import Message, argument
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid
@@ -17,9 +16,9 @@ from .._preparing.sheet import Sheet
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
 
 
-def no_numbers(grid: Grid, names: Names, advice: str) -> ValueError:
+def no_numbers(grid: Grid, advice: str) -> ValueError:
     checking = "" if grid.keys is not None else "check " + argument("delimiter")
-    cause = f"{grid.name} has no columns of numbers to use; it has {listed(names)}."
+    cause = f"{grid.name} has no columns of numbers to use; it has {listed(grid.names)}."
     return ValueError(
         cause + advice if advice else Message(cause, checking, "name the columns with " + COLUMNS)
     )
@@ -49,8 +48,9 @@ def refuse_totals(grid: Grid, sheet: Sheet) -> None:
         )
 
 
-def refuse_variables_in_rows(grid: Grid, columns: Columns, kept: list[int]) -> None:
+def refuse_variables_in_rows(columns: Columns, kept: list[int]) -> None:
     """Words among the numbers are no mistakes if they describe the samples, or the genes, of a turned table."""
+    grid = columns.grid
     worded = [j for j in kept if columns.has_words(j)] if columns.text else []
     if not worded or grid.header is None:
         return

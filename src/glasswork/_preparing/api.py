@@ -12,7 +12,6 @@ from .preparation import Preparation
 from .recipe import Recipe
 from .sheet import Sheet
 from .tables import sheet_of
-from .transforms import Transform
 
 
 def covariance(
@@ -35,9 +34,7 @@ def covariance(
     >>> gw.covariance([[0, 1], [2, 5]]).diagonal().round(6).tolist()
     [1.0, 4.0]
     """
-    recipe = Recipe(
-        "pearson", False, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
-    )
+    recipe = Recipe.of(locals() | {"covariance": True})
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust), recipe)
 
 
@@ -90,9 +87,7 @@ def correlation(
     >>> S.n, round(float(S.block([0], [1])[0, 0]), 2)
     (4, 0.79)
     """
-    recipe = Recipe(
-        method, True, Transform(transform, pseudocount, min_prevalence, compositions), missing, factors
-    )
+    recipe = Recipe.of(locals())
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust, ordinal=ordinal), recipe)
 
 

@@ -1,6 +1,8 @@
 """How a table is to become an estimate."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 from .._base.checks import check_choice, check_count
 from .._base.wording import Message, Wording, argument
@@ -26,6 +28,17 @@ class Recipe:
     lags: int = 0
     detrend: bool = False
     time_format: str | None = None
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the arguments of a public function, by name. Those that it lacks keep their defaults."""
+        given = arguments.get
+        transform = Transform(
+            given("transform"), given("pseudocount"), given("min_prevalence"), given("compositions")
+        )
+        own = {name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments}
+        own.update(transform=transform, standardize=not given("covariance"))
+        return cls(**own)
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)

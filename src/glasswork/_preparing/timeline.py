@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
-from .._base.types import Array, ColumnsOrValues
+from .._base.types import Array
 from .._base.wording import Message, Wording, argument
 from .checks.misread.identifiers import warn_of_unused_times
 from .checks.misread.labels import warn_of_alike_labels
@@ -18,28 +17,8 @@ from .sheet import Described, Sheet
 from .times.steps import steps_between
 
 SUBJECT, TIME = Wording("subject", "--subject"), Wording("time", "--time")
-_TIMES = ("time", "time of day")
+TIMES = ("time", "time of day")
 _APART = 1000  # Steps between two subjects' occasions, which is further than any lag reaches.
-
-
-class Timeline(NamedTuple):
-    """The arguments `subject` and `time` of `network`."""
-
-    subject: ColumnsOrValues | None = None
-    time: ColumnsOrValues | None = None
-
-    def by_role(self) -> dict[str, ColumnsOrValues]:
-        """Each column's name, or its values."""
-        times = [] if self.time is None else [self.time]
-        if isinstance(self.time, str):
-            times = [name.strip() for name in self.time.split(",")]
-        elif isinstance(self.time, list | tuple) and len(self.time) <= 3:
-            times = [[name] if np.isscalar(name) else name for name in self.time]
-        if len(times) > 2:
-            raise ValueError(TIME + " names one column, or two: the day, and the time within it.")
-        return ({} if self.subject is None else {"subject": self.subject}) | dict(
-            zip(_TIMES, times, strict=False)
-        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,7 +28,7 @@ class PuttingInOrder(Step):
     recipe: Recipe
 
     def apply(self, sheet: Sheet) -> Sheet:
-        times = [sheet.labelling[role] for role in _TIMES if role in sheet.labelling]
+        times = [sheet.labelling[role] for role in TIMES if role in sheet.labelling]
         subject = sheet.labelling.get("subject")
         ordered = _in_time_order(sheet, subject, times, self.recipe.time_format)
         if self.recipe.lags and not times:

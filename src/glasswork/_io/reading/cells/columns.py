@@ -7,7 +7,7 @@ import numpy as np
 from ...._base.answers.vocabulary import is_non_answer
 from ...._base.arrays import dense_floats, first_cell, is_sparse
 from ...._base.phrases import listed, quoted
-from ...._base.types import Array, Names, Rectangle
+from ...._base.types import Array, Rectangle
 from ...._base.wording import Message, Wording, argument
 from ..notes import note_reading
 from ..options import EXCLUDE, LEVELS, NA, ReadOptions
@@ -22,8 +22,8 @@ _CELLS_JUDGED = 1000  # So many different cells tell words from numbers.
 class Columns:
     """The `wanted` columns as `values`, NaN where a cell is missing or a word."""
 
-    def __init__(self, grid: Grid, names: Names, wanted: Sequence[int], options: ReadOptions) -> None:
-        self._grid, self._names, self._na = grid, names, options.na
+    def __init__(self, grid: Grid, wanted: Sequence[int], options: ReadOptions) -> None:
+        self.grid, self.options = grid, options
         self._wanted = np.unique(np.array(wanted, np.int64))
         self._values, doubtful = grid.plain_numbers(self._wanted.tolist())
         self.text = grid.text(doubtful)
@@ -111,7 +111,7 @@ class Columns:
         by_remark: dict[str, list[Hashable]] = {}
         for column in self._among(columns, self._remarks):
             for remark in self._remarks[column]:
-                by_remark.setdefault(remark, []).append(self._names[column])
+                by_remark.setdefault(remark, []).append(self.grid.names[column])
         note_reading(*(f"Read {remark} in {listed(names)}." for remark, names in by_remark.items()))
         return values
 
@@ -120,19 +120,19 @@ class Columns:
         return [column for column in columns if column in marked] if marked else []
 
     def cell(self, row: int, column: int) -> str:
-        return f"{self._grid.name}, {self._grid.place(row)}, column {quoted(self._names[column])}"
+        return f"{self.grid.name}, {self.grid.place(row)}, column {quoted(self.grid.names[column])}"
 
     def _convert(self, column: int, coded: Coded) -> None:
-        style, labels = self._grid.style, coded.labels
+        style, labels = self.grid.style, coded.labels
         if len(labels) > _CELLS_JUDGED and all(map(is_word, labels[:_CELLS_JUDGED])):  # Names or remarks.
             self._values[:, self._slot(column)], self._words[column] = np.nan, np.ones(len(labels), bool)
             return
         numbers, words = np.full(len(labels), np.nan), np.zeros(len(labels), dtype=bool)
         remarks: dict[str, None] = {}
-        truths = all(cell.lower() in _TRUTH or is_missing(cell, self._na) for cell in labels)
+        truths = all(cell.lower() in _TRUTH or is_missing(cell, self.options.na) for cell in labels)
         first_unit = None
         for k, cell in enumerate(labels):
-            if is_missing(cell, self._na):
+            if is_missing(cell, self.options.na):
                 if cell.lower() not in PLAIN_MISSING:
                     remarks[f"{quoted(cell)} as missing"] = None
             elif truths:
@@ -146,10 +146,9 @@ class Columns:
                 numbers[k], words[k] = number, unit != first_unit  # 5% beside 0.05 has no one meaning.
                 if unit:
                     remarks[f"numbers as written, without their {unit} sign,"] = None
-                if {".": ",", ",": "."}[style.decimal] in cell and style.settled:
-                    remarks[f"{'commas' if style.decimal == '.' else 'points'} as thousands separators"] = (
-                        None
-                    )
+                if style.settled and ("," if style.decimal == "." else ".") in cell:
+                    marks = "commas" if style.decimal == "." else "points"
+                    remarks[f"{marks} as thousands separators"] = None
         self._values[:, self._slot(column)] = numbers[coded.codes]
         self._remarks[column] = list(remarks)
         if words.any() and not np.isnan(numbers).all() and all(map(is_non_answer, labels[words])):
@@ -164,7 +163,7 @@ class Columns:
         if self.is_text(column):
             remedy = "Order its answers with " + LEVELS if variables else "Code the column as numbers"
             problem = "is text, where numbers are needed. " + remedy + ", or choose another column."
-        elif _parse(self._grid.style, cell) is not None:
+        elif _parse(self.grid.style, cell) is not None:
             problem = "has another unit than the cells above it. Write the whole column in one unit."
         elif loose_number(cell) is not None:
             marks = argument("decimal", ".") + " or " + argument("decimal", ",")
@@ -183,7 +182,7 @@ class Columns:
         )
         if len(worded) == len(words) == 1:
             return ""
-        where = listed([self._names[j] for j in worded], _MOST_LISTED)
+        where = listed([self.grid.names[j] for j in worded], _MOST_LISTED)
         return f" In all, {where} {'has' if len(worded) == 1 else 'have'} such cells: {listed(words, _MOST_LISTED)}."
 
 

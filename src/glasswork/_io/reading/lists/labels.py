@@ -13,9 +13,9 @@ from ..cells.naming import plain_label
 from ..notes import note_reading
 
 
-def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[Coded, Coded]:
+def label_columns(grid: Grid, row: int, column: int) -> tuple[Coded, Coded]:
     """Labels stay text: 007 is not 7, and NA may be Namibia."""
-    text = grid.text(sorted([row, column]))
+    names, text = grid.names, grid.text(sorted([row, column]))
     for j, coded in text.items():
         for code in np.flatnonzero(coded.labels == ""):
             where = grid.place(int(np.argmax(coded.codes == code)))
@@ -26,7 +26,7 @@ def label_columns(grid: Grid, names: list[str], row: int, column: int) -> tuple[
     return _one_spelling(names[row], text[row]), _one_spelling(names[column], text[column])
 
 
-def _one_spelling(name: str, coded: Coded) -> Coded:
+def _one_spelling(name: object, coded: Coded) -> Coded:
     """Labels that look the same are one. Those that differ in case may be two, so the user is told."""
     plain = coded.plain()
     labels = plain.labels

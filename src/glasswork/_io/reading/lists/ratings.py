@@ -38,12 +38,12 @@ class Ratings:
 
 def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
     _refuse_table_flags(options)
-    names = list(map(str, grid.names))
-    row, column, value = _leading(grid, names, options, ("ROW", "COLUMN", "VALUE"))
-    cells = Columns(grid, names, [value], options)
-    code_answers(grid, cells, names, [value], [value], options)
+    names = grid.names
+    row, column, value = _leading(grid, options, ("ROW", "COLUMN", "VALUE"))
+    cells = Columns(grid, [value], options)
+    code_answers(cells, [value], [value])
     values = cells.take([value])[:, 0]
-    rows, columns = label_columns(grid, names, row, column)
+    rows, columns = label_columns(grid, row, column)
     if (repeat := first_repeat(rows, columns)) is not None:
         first, second = repeat
         pair = f"({quoted(rows.labels[rows.codes[first]])}, {quoted(columns.labels[columns.codes[first]])})"
@@ -63,7 +63,7 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         values[seen],
         rows.labels,
         columns.labels,
-        () if grid.header is None else (names[row], names[column]),
+        () if grid.header is None else (str(names[row]), str(names[column])),
     )
 
 
@@ -94,10 +94,9 @@ def _named_or_counted(names: Sequence[str] | None, size: int) -> Array:
 
 def pairs_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str]) -> tuple[Array, Array]:
     _refuse_table_flags(options)
-    names = list(map(str, grid.names))
-    if grid.header is not None and not options.columns and set(label_names) <= set(names):
+    if grid.header is not None and not options.columns and set(label_names) <= set(grid.names):
         options = dataclasses.replace(options, columns=tuple(label_names))
-    rows, columns = label_columns(grid, names, *_leading(grid, names, options, ("ROW", "COLUMN")))
+    rows, columns = label_columns(grid, *_leading(grid, options, ("ROW", "COLUMN")))
     return rows.cells(), columns.cells()
 
 
@@ -106,9 +105,9 @@ def _refuse_table_flags(options: ReadOptions) -> None:
         raise ValueError(TRANSPOSE + " and " + LOG + " are for tables, not for a list. Leave them out.")
 
 
-def listed_columns(grid: Grid, names: list[str], options: ReadOptions) -> list[int]:
+def listed_columns(grid: Grid, options: ReadOptions) -> list[int]:
     """The chosen columns, without the row numbers that R and pandas write first."""
-    chosen = chosen_columns(grid.name, names, options)
+    chosen = chosen_columns(grid.name, grid.names, options)
     numbered = grid.header is not None and (not grid.header[0] or named_role(grid.header[0]) == "row names")
     return chosen[1:] if numbered and chosen[0] == 0 and not options.columns else chosen
 
@@ -125,8 +124,8 @@ def value_third(chosen: list[int], names: list[str], options: ReadOptions) -> li
     return others[:2] + valued + others[2:]
 
 
-def _leading(grid: Grid, names: list[str], options: ReadOptions, needed: tuple[str, ...]) -> list[int]:
-    chosen = listed_columns(grid, names, options)
+def _leading(grid: Grid, options: ReadOptions, needed: tuple[str, ...]) -> list[int]:
+    names, chosen = list(map(str, grid.names)), listed_columns(grid, options)
     if len(chosen) < len(needed):
         raise ValueError(
             f"{grid.name} needs {len(needed)} columns ({', '.join(needed).lower()}) but has "

@@ -21,7 +21,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
     if options.transpose or options.log or (grid.shape[1] > _WIDEST_LIST and len(options.columns) != 3):
         return False
     names = list(map(str, grid.names))
-    chosen = listed_columns(grid, names, options)
+    chosen = listed_columns(grid, options)
     if len(chosen) < 3:
         return False
     row, column, value, *rest = value_third(chosen, names, options)
@@ -48,7 +48,7 @@ def looks_like_ratings(grid: Grid, options: ReadOptions) -> bool:
 
 def _only_remarks(grid: Grid, value: int, others: list[int], rated: bool) -> bool:
     """Whether the other columns leave nothing to complete: words, or beside a rating, numbers without gaps."""
-    columns = Columns(grid, [""] * grid.shape[1], [value, *others], ReadOptions())
+    columns = Columns(grid, [value, *others], ReadOptions())
     gaps = [np.isnan(columns[j]) for j in others if not columns.is_text(j)]
     return not columns.is_text(value) and all(gap.all() or (rated and not gap.any()) for gap in gaps)
 

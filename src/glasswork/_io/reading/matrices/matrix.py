@@ -88,7 +88,7 @@ def _with_header_by_shape(rows: list[Record], labelled: bool, options: ReadOptio
 def _from_grid(grid: Grid, options: ReadOptions) -> tuple[Array, list[str]]:
     height, width = grid.shape
     names = list(map(str, grid.names))
-    columns = Columns(grid, names, list(range(width)), options)
+    columns = Columns(grid, list(range(width)), options)
     while (
         width > height and not (grid.header and grid.header[width - 1]) and np.isnan(columns[width - 1]).all()
     ):

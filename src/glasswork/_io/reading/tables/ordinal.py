@@ -19,27 +19,25 @@ _MOST_ANSWERS = 10_000  # No scale has so many, and a column of names has far mo
 
 
 def code_answers(
-    grid: Grid,
     columns: Columns,
-    names: Names,
     wanted: Sequence[int],
     asked: Collection[int],
-    options: ReadOptions,
     of_fit: Mapping[str, Coding] | None = None,
 ) -> dict[int, Coding]:
     """Put codes in `columns`. A fit's coding goes before --levels, the file's own order, and a known scale.
 
     The file's codes for categories without an order are used only in the columns that were `asked` for by name.
     """
+    grid, names = columns.grid, columns.grid.names
     fitted = {j: of_fit[str(names[j])] for j in wanted if names[j] in of_fit} if of_fit else {}
     columns.text |= grid.text([j for j in fitted if j not in columns.text])
     worded = [j for j in columns.text if columns.has_words(j) or j in grid.codings or j in fitted]
     worded = sorted(set(worded).intersection(wanted)) if worded else []
-    answers = {j: _answers(columns, j, options, grid.codings.get(j)) for j in worded}
+    answers = {j: _answers(columns, j, grid.codings.get(j)) for j in worded}
     codings = {
         j: grid.codings[j] for j in worded if j in grid.codings and (j not in grid.unordered or j in asked)
     }
-    codings |= _given_codings(grid.name, names, answers, options, must_fit=of_fit is None)
+    codings |= _given_codings(grid, answers, columns.options, must_fit=of_fit is None)
     if of_fit is None:
         codings |= known_codings({j: answers[j] for j in worded if j not in codings}, grid.shape[0])
     for j, coding in fitted.items():
@@ -62,47 +60,41 @@ def code_answers(
     for j, coding in codings.items():
         # A scale such as --, -, +, ++ has steps that would otherwise mean missing.
         steps = [cell for cell in columns.text[j].labels if cell in coding and cell and is_missing(cell)]
-        codes[j] |= {cell: coding[cell] for cell in steps if cell not in options.na}
+        codes[j] |= {cell: coding[cell] for cell in steps if cell not in columns.options.na}
         columns.recode(j, np.array([codes[j].get(cell) for cell in columns.text[j].labels], dtype=float))
     note_reading(*_coding_notes(names, codings, codes))
     return codings
 
 
-def advice_on_text(columns: Columns, names: Names, text: Sequence[int], options: ReadOptions) -> str:
+def advice_on_text(columns: Columns, text: Sequence[int]) -> str:
     """For columns that stay text, though they have as few distinct words as a scale has."""
     for j in text:
-        answers = _answers(columns, j, options)
+        answers = _answers(columns, j)
         # As no answers are.
         is_balanced = len(columns[j]) >= 30 and not np.ptp(np.bincount(columns.text[j].codes))
         if 2 <= len(answers) <= min(11, len(columns[j]) // 2) and not is_balanced:
-            return (
-                f" If the answers in {quoted(names[j])} ({listed(answers, 7)}) have an order, give it with "
-                + LEVELS
-                + ", lowest first; "
-                + NA
-                + " reads any other as missing."
-            )
+            shown = f"{quoted(columns.grid.names[j])} ({listed(answers, 7)})"
+            how = LEVELS + ", lowest first; " + NA + " reads any other as missing."
+            return f" If the answers in {shown} have an order, give it with " + how
     return ""
 
 
-def _answers(columns: Columns, column: int, options: ReadOptions, codes: Coding | None = None) -> list[str]:
+def _answers(columns: Columns, column: int, codes: Coding | None = None) -> list[str]:
     """The distinct cells. "None" is among them, since it is the first step of some scales."""
     labels = columns.text[column].labels[:_MOST_ANSWERS]
     cells = [cell for cell in labels if cell.lower() == "none" or not is_missing(cell)]
-    gaps = {loose_number(text) for text in options.na} - {None}
+    gaps = {loose_number(text) for text in columns.options.na} - {None}
     if gaps and len(cells) <= MOST_SPELLINGS:  # --na=9 also means the answer that the file numbers 9.
         cells = [cell for cell in cells if (codes or {}).get(cell, own_number(cell)) not in gaps]
-    return [cell for cell in cells if cell not in options.na]
+    return [cell for cell in cells if cell not in columns.options.na]
 
 
 def _codes(answers: list[str], coding: Coding) -> dict[str, float]:
-    return dict(
-        zip(answers, np.array([code_of(answer, coding) for answer in answers], dtype=float), strict=True)
-    )
+    return {answer: np.nan if (code := code_of(answer, coding)) is None else code for answer in answers}
 
 
 def _given_codings(
-    file: str, names: Names, answers: dict[int, list[str]], options: ReadOptions, must_fit: bool
+    grid: Grid, answers: dict[int, list[str]], options: ReadOptions, must_fit: bool
 ) -> dict[int, Coding]:
     codings: dict[int, Coding] = {}
     for given, scale in zip(options.levels, options.scales, strict=True):
@@ -117,13 +109,13 @@ def _given_codings(
             remedy = (
                 "Check its spelling, and leave out any comma inside an answer."
                 if j is None
-                else f"{quoted(names[j])} also holds {listed(strays[j])}: add that to "
+                else f"{quoted(grid.names[j])} also holds {listed(strays[j])}: add that to "
                 + LEVELS
                 + " or to "
                 + NA
                 + "."
             )
-            raise ValueError(argument("levels", given) + f" fits no column of {file}. " + remedy)
+            raise ValueError(argument("levels", given) + f" fits no column of {grid.name}. " + remedy)
         codings = fitting | codings
     return codings
 

@@ -22,7 +22,7 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
             "date,symbol,price. The sample may take several."
         )
     *samples, variable, value = places
-    parsed = Columns(grid, names, [*(j for j in samples if j not in grid.dated), value], options)
+    parsed = Columns(grid, [*(j for j in samples if j not in grid.dated), value], options)
     columns = {j: grid.stored(j) for j in range(len(names)) if j in places or j not in grid.index or names[j]}
     if not parsed.is_text(value) and value not in grid.codings:
         columns[value] = parsed.take([value])[:, 0]

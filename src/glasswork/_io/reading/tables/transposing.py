@@ -1,7 +1,5 @@
 """Turning a table whose variables are in rows."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 from itertools import islice
@@ -15,7 +13,7 @@ from ..cells.numbers import is_missing, is_word, loose_number
 from ..notes import note_reading
 from ..options import ReadOptions
 from ..text.delimited import TextGrid
-from ..text.records import records
+from ..text.records import records, written
 
 # Numbers under these names describe a gene. As a sample, they would correlate every gene with the rest.
 _FEATURE_ID = re.compile(r"(?:entrez|ncbi|gene|probe|probeset|feature|variable|otu|taxon|tax|row)+(?:id)?")
@@ -73,7 +71,7 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
         columns = list(zip(*block, strict=True))
         for piece, j in zip(pieces, kept, strict=True):
             piece.append(_joined(columns[j]))
-    body = "".join("\t".join(piece) + "\n" for piece in pieces).encode()
+    body = b"".join(b"\t".join(piece) + b"\n" for piece in pieces)
     turned = TextGrid(
         grid.name,
         header,
@@ -119,14 +117,12 @@ def _names_rows(header: list[str] | None, column: int, cells: list[str], options
     )
 
 
-def _joined(cells: Sequence[str]) -> str:
-    line = io.StringIO()
-    csv.writer(line, delimiter="\t", lineterminator="\n").writerow(cells)
-    return line.getvalue()[:-1]
+def _joined(cells: Sequence[str]) -> bytes:
+    return written([cells])[:-1]
 
 
 def _as_text(grid: Grid) -> TextGrid:
     height, width = grid.shape
     columns = [column.cells() for column in grid.text(list(range(width))).values()]
-    body = "".join(_joined(row) + "\n" for row in zip(*columns, strict=True)).encode()
+    body = written(zip(*columns, strict=True))
     return TextGrid(grid.name, grid.header, width, body, "\t", range(height), decimal=".")

@@ -113,7 +113,7 @@ def first_rows(data: bytes, delimiter: str, most: int = 500) -> list[Record]:
         return []
 
 
-def written(rows: Iterable[list[str]], delimiter: str = "\t") -> bytes:
+def written(rows: Iterable[Iterable[str]], delimiter: str = "\t") -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

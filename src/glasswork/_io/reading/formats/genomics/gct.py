@@ -46,7 +46,8 @@ def gct_grid(name: str, data: bytes, options: ReadOptions) -> ArrayGrid:
             "Copy it again if it is cut short, or else correct the sizes in its second line."
         )
     wanted = list(range(first, width))
-    values = Columns(grid, titles, wanted, options).take(wanted)
+    grid.keys = titles  # For messages.
+    values = Columns(grid, wanted, options).take(wanted)
     described = [j for j in range(1, first) if re.fullmatch(r"(?i)desc(?:ription)?|.*symbol", titles[j])]
     ids, *descriptions = (coded.cells().tolist() for coded in grid.text([0, *described[:1]]).values())
     labels = ["" if is_missing(text, [_UNKNOWN]) else text for column in descriptions for text in column]
