@@ -214,3 +214,22 @@ def test_a_mask_is_refused_where_it_cannot_apply(name, tmp_path):
     for matrix in (table.corr(), tmp_path / "matrix.csv"):
         with pytest.raises(ValueError, match="mask"):
             gw.network(matrix, alpha=0.1, input="covariance", **mask)
+
+
+@pytest.mark.parametrize("names", [["a", "a"], [1, "1"]])
+def test_no_column_is_chosen_by_a_name_that_two_have(names):
+    table = pd.DataFrame(gw.datasets.ar1(100, 4).X, columns=[*names, "b", "c"])
+    for choice in ({"columns": [True, False, True, True]}, {"exclude": names[:1]}, {"adjust": names[:1]}):
+        with pytest.raises(ValueError, match="Several columns"):
+            gw.network(table, alpha=0.1, **choice)
+
+
+def test_a_column_under_levels_of_names_goes_by_its_first():
+    plain = pd.DataFrame(gw.datasets.ar1(120, 4).X)
+    levelled = plain.set_axis(pd.MultiIndex.from_product([["u", "v"], [0, 1]]), axis=1)
+    more = {"who": np.arange(120) // 10, "w": np.linspace(1, 2, 120), "age": np.arange(120) % 7}
+    fits = [
+        gw.network(table.assign(**more), alpha=0.1, subject="who", weights="w", adjust="age").fit
+        for table in (plain, levelled)
+    ]
+    assert fits[0].objective == pytest.approx(fits[1].objective)

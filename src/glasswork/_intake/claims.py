@@ -9,7 +9,7 @@ import pandas as pd
 from .._base.answers.coding import Coding
 from .._base.naming import find_column
 from .._base.phrases import quoted
-from .._base.types import ColumnsOrValues
+from .._base.types import ColumnsOrValues, Names
 from .._base.wording import argument
 from .._io.reading import is_path
 from .._io.reading.cells.grid import Grid
@@ -68,9 +68,9 @@ def argument_for(role: str) -> str:
 
 
 def claimed_columns(grid: Grid, claims: Claims) -> Claimed:
-    names, entries = grid.names, names_in(claims.adjust, grid) or []
+    names, entries = _as_typed(grid.names), names_in(claims.adjust, grid) or []
     places = {entry: None if entry in names else file_and_columns(entry) for entry in entries}
-    covariates = find_covariates(grid, [entry for entry in entries if places[entry] is None])
+    covariates = find_covariates(grid.name, names, [entry for entry in entries if places[entry] is None])
     by_role = {"covariate": list(covariates)}
     for role, given in claims.labels.items():
         if (asked := names_in(given, grid)) is not None:
@@ -88,6 +88,13 @@ def claimed_columns(grid: Grid, claims: Claims) -> Claimed:
         by_role["target"] = [find_column(grid.name, names, claims.target, argument("target"))]
     by_role["category"] = [find_column(grid.name, names, name, "the fit") for name in claims.categories]
     return Claimed(by_role, covariates, [place for place in places.values() if place])
+
+
+def _as_typed(names: Names) -> Names:
+    """Under several levels of names, pandas takes "who" for the column ("who", "")."""
+    if not isinstance(names[-1], tuple):
+        return names
+    return [name[0] if isinstance(name, tuple) and set(name[1:]) == {""} else name for name in names]
 
 
 def names_in(given: ColumnsOrValues | None, grid: Grid) -> list[str] | None:

@@ -35,7 +35,7 @@ def read_covariates(path: str, asked: str, sheet: Sheet, na: tuple[str, ...]) ->
     grid = list_grid(open_content(path, options), options)
     names, labels = grid.names, _label_columns(grid)
     if asked:
-        frame = covariate_frame(grid, find_covariates(grid, [asked]), options)
+        frame = covariate_frame(grid, find_covariates(grid.name, names, [asked]), options)
     else:
         others = {j: False for j in range(len(names)) if j not in labels}
         frame = covariate_frame(grid, others, options).dropna(axis=1, how="all")

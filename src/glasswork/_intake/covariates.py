@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._base.naming import find_columns
 from .._base.phrases import quoted
-from .._base.types import Array
+from .._base.types import Array, Names
 from .._covariance.kinds import MOST_LEVELS
 from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
@@ -20,9 +20,8 @@ from .._preparing.covariates import ADJUST, AS_CATEGORY
 _FILE = re.compile(r"(?i).*\.(?:csv|tsv|txt|gz|xlsx|parquet|npy|npz)(?::.*)?")
 
 
-def find_covariates(grid: Grid, asked: Sequence[str]) -> dict[int, bool]:
+def find_covariates(file: str, names: Names, asked: Sequence[str]) -> dict[int, bool]:
     """Their positions, and for each whether it was asked for as a category."""
-    file, names = grid.name, grid.names
     found: dict[int, bool] = {}
     for entry in asked:
         if _FILE.fullmatch(entry) and entry not in names:

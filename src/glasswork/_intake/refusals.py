@@ -24,11 +24,13 @@ def no_numbers(grid: Grid, advice: str) -> ValueError:
     )
 
 
-def refuse_repeated_names(grid: Grid, variables: list[int]) -> None:
-    """A file's have been numbered."""
-    if isinstance(grid.keys, list) and len(set(grid.keys)) < len(grid.keys):
-        name, count = Counter(grid.keys[j] for j in variables).most_common(1)[0]
-        if count > 1:
+def refuse_repeated_names(grid: Grid, variables: list[int], by_text: bool) -> None:
+    """A file's have been numbered. Arguments find a column `by_text`, in which 1 and "1" are the same."""
+    if not isinstance(grid.keys, list):
+        return
+    names = list(map(str, grid.keys)) if by_text else grid.keys
+    if len(counts := Counter(names)) < len(names):
+        for name in (names[j] for j in variables if counts[names[j]] > 1):
             raise ValueError(f"Several columns are named {quoted(name)}. Make the names distinct.")
 
 
