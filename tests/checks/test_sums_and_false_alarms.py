@@ -76,7 +76,7 @@ def test_nested_ranks_and_the_pattern_for_one(seed, mark, prefixed, has_strains)
     (finding,) = warnings_of(X)
     assert finding.kind == "nested"
     patterns = dict(
-        zip(("columns", "exclude"), finding.remedy.partition(";")[0].split('"')[1::2], strict=False)
+        zip(("columns", "exclude"), finding.remedy.partition("; then")[0].split('"')[1::2], strict=False)
     )
     assert list(gw.network(X, alpha=0.5, **patterns).fit.names) == list(species)
 

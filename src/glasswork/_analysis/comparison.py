@@ -12,7 +12,7 @@ from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
 from .._base.types import ColumnsOrValues, Compositions, StrPath
-from .._base.wording import Message, Wording
+from .._base.wording import Message, argument
 from .._covariance.handle import Covariance
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
@@ -144,7 +144,7 @@ def compare(
         raise ValueError(f"paired must be True or False, or for tables a column's name; got {paired!r}.")
 
     if paired and subject is not None:
-        cause = Wording("paired", "--paired") + " needs one row for each subject and group."
+        cause = argument("paired") + " needs one row for each subject and group."
         raise ValueError(Message(cause, "leave it out, which counts a subject in two groups as two"))
     with collected() as findings:
         estimates, treatments = (

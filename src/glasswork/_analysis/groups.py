@@ -11,7 +11,7 @@ from .._base.findings import Finding
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import note, rewording
 from .._base.types import StrPath, TableLike
-from .._base.wording import Message, Wording, wording_of
+from .._base.wording import Message, Wording, argument, wording_of
 from .._covariance.handle import Covariance
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
@@ -21,7 +21,7 @@ from .._preparing.checks.unsuited.dates import is_in_order
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan
 from .._preparing.preparation import Preparation
-from .._preparing.sheet import EXCLUDE, Sheet
+from .._preparing.sheet import LEAVE_OUT, Sheet
 from .._preparing.subjects import constant_within
 from .._preparing.times.reading import possible_times
 from .._statistics.groups.matching import FEWEST_ROWS
@@ -29,8 +29,8 @@ from .._statistics.lags.api import innovations_of
 
 # A column with more values is hardly meant as groups, and each pair of them is compared too.
 _MOST_GROUPS = 12
-_BY = Wording("by", "--by")
-_PAIRED = Wording("paired", "--paired")
+_BY = argument("by")
+_PAIRED = argument("paired")
 
 
 Groups = dict[Hashable, Sheet]
@@ -137,9 +137,7 @@ def _with_same_columns(groups: Groups) -> Groups:
         place = {name: j for j, name in enumerate(sheet.names)}
         if lacking := [name for name in every if name not in place]:
             cause = f"Group {quoted(label)} has no numbers under {listed(lacking)}, and another group has."
-            raise ValueError(
-                Message(cause, "name the columns that they share with " + Wording("columns", "--columns"))
-            )
+            raise ValueError(Message(cause, "name the columns that they share with " + argument("columns")))
         if list(sheet.names) != every:
             order = [place[name] for name in every]
             ordinal = None if sheet.ordinal is None else sheet.ordinal[order]
@@ -208,4 +206,4 @@ def _check_group(label: Hashable, sheet: Sheet, missing: str | None) -> None:
 def _check_varying(label: Hashable, sheet: Sheet, missing: str | None) -> None:
     if len(constant := np.flatnonzero(~_rows_used(sheet, missing).varying)):
         cause = f"In group {quoted(label)}, nothing varies under {sheet.listing(constant, 5)}."
-        raise ValueError(Message(cause, EXCLUDE + " such columns"))
+        raise ValueError(Message(cause, LEAVE_OUT + " such columns"))

@@ -12,7 +12,7 @@ from .._base.checks import check_count
 from .._base.frames import as_pandas
 from .._base.telling import collected, warn
 from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
-from .._base.wording import ALPHA, Message, Wording, argument
+from .._base.wording import ALPHA, Message, argument
 from .._covariance.handle import Covariance, table_of
 from .._intake.api import Data, Intake, measure_of
 from .._io.groups import read_groups
@@ -132,7 +132,7 @@ def network(
     if fdr is not None and missing == "impute":
         cause = (
             "Imputed values are made from the other variables, so "
-            + Wording("fdr", "--fdr")
+            + argument("fdr")
             + " would find false edges."
         )
         raise ValueError(
@@ -163,7 +163,7 @@ def network(
         of_means = partial(
             network, select=select, method=method, covariance=covariance, factors=0, seed=seed, n_jobs=n_jobs
         )
-        between = between_network(estimated.between, of_means)
+        between = between_network(estimated.sheet and estimated.sheet.between, of_means)
     table = table_of(S)
     labels = {} if estimated.sheet is None else estimated.sheet.labels
     descriptions = [labels.get(name) for name in S.names]
@@ -199,13 +199,13 @@ def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[st
 
 def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
     if bootstrap or way.needs_rows:
-        wanted = Wording("bootstrap", "--bootstrap") if bootstrap else argument("select", way.name)
+        wanted = argument("bootstrap") if bootstrap else argument("select", way.name)
         raise ValueError(
             Message(wanted + " resamples rows, and a matrix has none.", "give the table", "leave it out")
         )
     if way.needs_n and n is None:
         cause = "Choosing alpha needs the number of samples behind the matrix."
-        raise ValueError(Message(cause, "add " + Wording("n", "--n"), "give " + ALPHA))
+        raise ValueError(Message(cause, "add " + argument("n"), "give " + ALPHA))
 
 
 def _warn_of_positions(data: object, names: Names, **arguments: object) -> None:

@@ -20,7 +20,7 @@ from .._preparing.checks.unsuited.constants import without_constants
 from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
-from .._preparing.sheet import Between, Sheet
+from .._preparing.sheet import Sheet
 from .._preparing.tables import with_ordinal
 from .._preparing.timeline import TIME
 from .._preparing.transforms import AS_GIVEN
@@ -42,10 +42,6 @@ class Estimated(NamedTuple):
     examination: Examination
     treatments: Treatments
     sheet: Sheet | None = None
-
-    @property
-    def between(self) -> Between | None:
-        return None if self.sheet is None else self.sheet.between
 
     def check_outliers(self, edges: tuple[Array, Array] | None = None) -> None:
         if self.sheet is not None:

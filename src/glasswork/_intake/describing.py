@@ -76,7 +76,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
         raise no_numbers(grid, advice_on_text(columns, [j for j in chosen if roles[j] == "text"]))
     if not options.transpose:
         refuse_variables_in_rows(columns, variables)
-    refuse_repeated_names(grid, variables, by_text=bool(options.columns or options.exclude or taken))
+    refuse_repeated_names(grid, variables, range(len(names)) if options.columns or options.exclude else taken)
 
     last = grid.shape[1] - 1
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
@@ -24,12 +25,13 @@ def no_numbers(grid: Grid, advice: str) -> ValueError:
     )
 
 
-def refuse_repeated_names(grid: Grid, variables: list[int], by_text: bool) -> None:
-    """A file's have been numbered. Arguments find a column `by_text`, in which 1 and "1" are the same."""
+def refuse_repeated_names(grid: Grid, variables: list[int], named: Collection[int]) -> None:
+    """A file's have been numbered. Arguments found the `named` columns by text, in which 1 and "1" are the same."""
     if not isinstance(grid.keys, list):
         return
-    names = list(map(str, grid.keys)) if by_text else grid.keys
-    if len(counts := Counter(names)) < len(names):
+    names = list(map(str, grid.keys)) if named else grid.keys
+    if len(set(names)) < len(names):
+        counts = Counter(names[j] for j in {*variables, *named})
         for name in (names[j] for j in variables if counts[names[j]] > 1):
             raise ValueError(f"Several columns are named {quoted(name)}. Make the names distinct.")
 

@@ -10,9 +10,9 @@ from .._base.checks import as_list
 from .._base.naming import find_columns
 from .._base.positions import positions_in
 from .._base.types import Array, Compositions, Names, Rectangle
-from .._base.wording import Wording
+from .._base.wording import argument
 
-COMPOSITIONS = Wording("compositions", "--composition")
+COMPOSITIONS = argument("compositions", flag="composition")
 FEWEST_PARTS = 3
 # A sum is zero if it is this share of what independent columns would give. Rounding to two decimals leaves less.
 _ROUNDING = 0.02

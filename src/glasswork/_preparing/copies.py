@@ -75,9 +75,9 @@ def _layouts(sheet: Sheet) -> Iterator[Array]:
     """Row numbers, by copy and by sample: as an identifier has them, copy after copy, or sample after sample."""
     n = sheet.n
     most = min(_MOST_COPIES, n // _FEWEST_SAMPLES)
-    if sheet.identifier is not None:
+    for identifier in [column for column in sheet.described if column.role == "ID"][:1]:
         _, subject, sizes = np.unique(
-            np.asarray(sheet.identifier.cells, str), return_inverse=True, return_counts=True
+            np.asarray(identifier.cells, str), return_inverse=True, return_counts=True
         )
         if 2 <= sizes.min() == sizes.max() <= most:
             numberings = np.flatnonzero(

@@ -11,14 +11,14 @@ from .._base.frames import as_pandas, is_frame
 from .._base.matching import order_of
 from .._base.phrases import listed
 from .._base.types import Array, ColumnsOrValues, TableLike
-from .._base.wording import Message, Wording
+from .._base.wording import Message, argument
 from .sheet import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 AS_CATEGORY = "category:"
-ADJUST = Wording("adjust", "--adjust")
+ADJUST = argument("adjust")
 # Indicators of more categories, over all the rows, would take gigabytes.
 _MOST_INDICATOR_CELLS = 1 << 28
 _MOST_GROUP_CODES = 10  # More different whole numbers are seldom labels.

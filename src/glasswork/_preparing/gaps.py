@@ -14,7 +14,7 @@ from .._covariance.filling import filled_with_means
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
 from .plan import Step
-from .sheet import EXCLUDE, Sheet
+from .sheet import LEAVE_OUT, Sheet
 
 if TYPE_CHECKING:
     from .._completion.result import CompletionFit
@@ -128,11 +128,11 @@ def treating_gaps(sheet: Sheet, gaps: Array, rule: str | None) -> TreatingGaps:
 def _refuse_unsuited(sheet: Sheet, gaps: Array, rule: str | None, found: str) -> None:
     if len(empty := np.flatnonzero(gaps.all(axis=0))):
         cause = f"The usable rows have no value under {sheet.listing(empty)}."
-        raise ValueError(Message(cause, EXCLUDE + " such columns"))
+        raise ValueError(Message(cause, LEAVE_OUT + " such columns"))
     if rule == "complete" and (count := np.count_nonzero(~gaps.any(axis=1))) < 2:
         cause = f"{found} Only {count} of the {sheet.n:,} rows {'is' if count else 'are'} complete, and two are needed."
         raise ValueError(
-            Message(cause, EXCLUDE + " the emptiest columns", "use " + argument("missing", "impute"))
+            Message(cause, LEAVE_OUT + " the emptiest columns", "use " + argument("missing", "impute"))
         )
     if rule == "em" and sheet.n < _ROWS_A_COLUMN_FOR_EM * sheet.p:
         cause = (

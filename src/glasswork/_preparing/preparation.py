@@ -55,7 +55,8 @@ class Preparation:
 
     def take(self, *steps: Step | None) -> None:
         for step in filter(None, steps):
-            self.following(self.plan._replace(steps=(step.told(),)))
+            self.sheet = step.told().apply(self.sheet)
+            self.plan = self.plan._replace(steps=(*self.plan.steps, step))
 
     def following(self, plan: Plan) -> Self:
         """With what was decided, and told, of other rows. So groups have the same variables and pseudocount."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .._base.checks import check_choice, check_count
-from .._base.wording import Message, Wording, argument
+from .._base.wording import Message, argument
 from .transforms import AS_GIVEN, Transform
 
 METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
@@ -51,12 +51,10 @@ class Recipe:
             check_count("factors", self.factors, 0)
         if self.method != "pearson" and not self.standardize:
             cause: str = argument("method", self.method) + " gives correlations."
-            raise ValueError(
-                Message(cause, "leave out either it or " + Wording("covariance", "--covariance"))
-            )
+            raise ValueError(Message(cause, "leave out either it or " + argument("covariance")))
         if self.missing == "em" and self.method != "pearson":
             cause = argument("missing", "em") + " gives Pearson's correlations."
-            raise ValueError(Message(cause, "leave out either it or " + Wording("method", "--method")))
+            raise ValueError(Message(cause, "leave out either it or " + argument("method")))
         if self.method == "polychoric" and self.fills:
             cause = "A filled value is not a category of an ordinal item."
             raise ValueError(

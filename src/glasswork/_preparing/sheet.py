@@ -24,7 +24,7 @@ _SAMPLED_COLUMNS = 128
 _SAMPLED_ROWS = 2000
 _CHUNK_CELLS = 1 << 18  # Fits in the processor's cache.
 _SLIDER = 100  # Its top is a ceiling for many columns, and counts have none.
-EXCLUDE = Wording("drop", "use --exclude to leave out")
+LEAVE_OUT = Wording("drop", "use --exclude to leave out")
 
 
 class Described(NamedTuple):
@@ -103,10 +103,6 @@ class Sheet:
     @property
     def dated(self) -> bool:
         return self.dates is not None or self.occasions is not None
-
-    @property
-    def identifier(self) -> Described | None:
-        return next((column for column in self.described if column.role == "ID"), None)
 
     @property
     def given_names(self) -> Names | None:

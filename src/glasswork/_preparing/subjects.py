@@ -39,7 +39,28 @@ class TakingOutMeans(Step):
     recipe: Recipe
 
     def apply(self, sheet: Sheet) -> Sheet:
-        return _within_subjects(sheet, self.recipe)
+        recipe = self.recipe
+        values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
+        if recipe.method != "pearson":  # It is the Gaussians behind the columns that have a level.
+            values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
+        within = within_of(sheet, recipe)
+        assert within is not None
+        enough = within.sizes > within.terms
+        left = within.residuals(values)
+        covariates = sheet.covariates
+        between = None
+        # Changes have lost each one's level.
+        if sheet.subject_of is not None and not recipe.transform.rows_lost:
+            errors = within.means(left**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
+            means = None if covariates is None else within.means(covariates)
+            between = Between(
+                sheet.names, within.means(values), means, np.nan_to_num(errors[enough]).mean(axis=0)
+            )
+        if not enough.all():
+            note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
+        covariates = None if covariates is None else within.residuals(covariates)
+        sheet = replace(sheet, values=left, covariates=covariates, between=between)
+        return sheet.keeping_rows(np.repeat(enough, within.sizes))
 
 
 def taking_out_means(sheet: Sheet, recipe: Recipe) -> Step | None:
@@ -58,26 +79,3 @@ def taking_out_means(sheet: Sheet, recipe: Recipe) -> Step | None:
         method=sentence,
         note=as_note(sentence),
     )
-
-
-def _within_subjects(sheet: Sheet, recipe: Recipe) -> Sheet:
-    values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
-    if recipe.method != "pearson":  # It is the Gaussians behind the columns that have a level.
-        values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
-    within = within_of(sheet, recipe)
-    assert within is not None
-    enough = within.sizes > within.terms
-    left = within.residuals(values)
-    covariates = sheet.covariates
-    between = None
-    if sheet.subject_of is not None and not recipe.transform.rows_lost:  # Changes have lost each one's level.
-        errors = within.means(left**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
-        means = None if covariates is None else within.means(covariates)
-        between = Between(
-            sheet.names, within.means(values), means, np.nan_to_num(errors[enough]).mean(axis=0)
-        )
-    if not enough.all():
-        note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
-    covariates = None if covariates is None else within.residuals(covariates)
-    sheet = replace(sheet, values=left, covariates=covariates, between=between)
-    return sheet.keeping_rows(np.repeat(enough, within.sizes))

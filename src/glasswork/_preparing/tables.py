@@ -9,12 +9,12 @@ from .._base.arrays import is_sparse, numeric_array, with_quiet_gaps
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import rows_by_name
 from .._base.types import Array, ColumnsOrValues, Rectangle, TableLike
-from .._base.wording import TABLE, Wording
+from .._base.wording import TABLE, argument
 from .._covariance.handle import Covariance
 from .covariates import split_off, with_covariates
 from .sheet import Sheet
 
-WEIGHTS = Wording("weights", "--weights")
+WEIGHTS = argument("weights")
 # Smaller tables are copied, so that a later change to X cannot reach a lazy source.
 _LARGEST_COPIED_BYTES = 1 << 28
 

@@ -1,6 +1,5 @@
 """Putting rows in the order of their subjects and times, and numbering their occasions."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
-from .._base.wording import Message, Wording, argument
+from .._base.wording import Message, argument
 from .checks.misread.identifiers import warn_of_unused_times
 from .checks.misread.labels import warn_of_alike_labels
 from .plan import Step
@@ -16,7 +15,7 @@ from .recipe import Recipe
 from .sheet import Described, Sheet
 from .times.steps import steps_between
 
-SUBJECT, TIME = Wording("subject", "--subject"), Wording("time", "--time")
+SUBJECT, TIME = argument("subject"), argument("time")
 TIMES = ("time", "time of day")
 _APART = 1000  # Steps between two subjects' occasions, which is further than any lag reaches.
 
@@ -28,9 +27,35 @@ class PuttingInOrder(Step):
     recipe: Recipe
 
     def apply(self, sheet: Sheet) -> Sheet:
+        """With its `subject_of` and `occasions`."""
+        import pandas as pd
+
+        from .times.reading import read_clocks
+
         times = [sheet.labelling[role] for role in TIMES if role in sheet.labelling]
         subject = sheet.labelling.get("subject")
-        ordered = _in_time_order(sheet, subject, times, self.recipe.time_format)
+        labelling = times if subject is None else [subject, *times]
+        rows = _labelled_rows(sheet.n, labelling)
+        subjects = np.zeros(len(rows), np.int64)
+        if subject is not None:
+            subjects, labels = pd.factorize(subject.cells[rows], sort=True)
+            warn_of_alike_labels(subject.name, labels)
+        columns = [pd.Series(own.cells[rows], name=own.name) for own in times]
+        clocks = read_clocks(columns, self.recipe.time_format) if times else [np.arange(len(rows))]
+
+        order = np.lexsort((*clocks[::-1], subjects))
+        rows = rows[order]
+        subjects = subjects[order]
+        clocks = [clock[order] for clock in clocks]
+        continues = np.diff(subjects) == 0
+        if times and (repeats := continues & ~np.diff(clocks).any(axis=0)).any():
+            raise _repeated_times(repeats, rows, labelling)
+        steps = np.where(continues, _steps(clocks, continues) if times else 1, _APART)
+        ordered = replace(
+            sheet if np.array_equal(rows, np.arange(sheet.n)) else sheet.with_rows(rows),
+            subject_of=None if subject is None else subjects,
+            occasions=np.append(0, np.cumsum(steps)),
+        )
         if self.recipe.lags and not times:
             warn_of_unused_times(ordered)
         return ordered
@@ -48,35 +73,6 @@ def putting_in_order(sheet: Sheet, recipe: Recipe) -> Step | None:
         cause = argument("time_format") + " says how the times are written."
         raise ValueError(Message(cause, "name their column in " + TIME, "leave it out"))
     return PuttingInOrder(recipe=recipe) if takes_residuals or "time" in sheet.labelling else None
-
-
-def _in_time_order(
-    sheet: Sheet, subject: Described | None, times: Sequence[Described], time_format: str | None
-) -> Sheet:
-    """With its `subject_of` and `occasions`. `times` are a time, or a day and a time within it."""
-    import pandas as pd
-
-    from .times.reading import read_clocks
-
-    rows = _labelled_rows(sheet.n, [*times] if subject is None else [subject, *times])
-    subjects = np.zeros(len(rows), np.int64)
-    if subject is not None:
-        subjects, labels = pd.factorize(subject.cells[rows], sort=True)
-        warn_of_alike_labels(subject.name, labels)
-    columns = [pd.Series(own.cells[rows], name=own.name) for own in times]
-    clocks = read_clocks(columns, time_format) if times else [np.arange(len(rows))]
-    order = np.lexsort((*clocks[::-1], subjects))
-    rows = rows[order]
-    subjects = subjects[order]
-    clocks = [clock[order] for clock in clocks]
-    continues = np.diff(subjects) == 0
-    if times:
-        _refuse_repeats(continues & ~np.diff(clocks).any(axis=0), rows, subject, times)
-    steps = np.where(continues, _steps(clocks, continues) if times else 1, _APART)
-    ordered = sheet if np.array_equal(rows, np.arange(sheet.n)) else sheet.with_rows(rows)
-    return replace(
-        ordered, subject_of=None if subject is None else subjects, occasions=np.append(0, np.cumsum(steps))
-    )
 
 
 def _labelled_rows(n: int, columns: list[Described]) -> Array:
@@ -102,12 +98,8 @@ def _steps(clocks: list[Array], continues: Array) -> Array:
     return steps
 
 
-def _refuse_repeats(
-    repeats: Array, rows: Array, subject: Described | None, times: Sequence[Described]
-) -> None:
-    if not repeats.any():
-        return
-    columns = [*times] if subject is None else [subject, *times]
+def _repeated_times(repeats: Array, rows: Array, columns: list[Described]) -> ValueError:
+    roles = [column.role for column in columns]
     at = np.flatnonzero(repeats & ~np.append(False, repeats[:-1]))
     examples = [
         " ".join(f"{name} {quoted(cells[rows[k]])}" for name, _, cells in columns)
@@ -116,6 +108,6 @@ def _refuse_repeats(
     ]
     cause = f"{counted(len(at), 'time')} had several rows: {'; '.join(examples)}{'; ...' * (len(at) > 3)}."
     remedies = ["keep one row of each"]
-    remedies += ["name the subjects' column in " + SUBJECT] * (subject is None)
-    remedies += ["give " + TIME + " both the day and the time within it"] * (len(times) == 1)
-    raise ValueError(Message(cause, *remedies))
+    remedies += ["name the subjects' column in " + SUBJECT] * ("subject" not in roles)
+    remedies += ["give " + TIME + " both the day and the time within it"] * ("time of day" not in roles)
+    return ValueError(Message(cause, *remedies))

@@ -17,8 +17,8 @@ from .compositions import COMPOSITIONS, FEWEST_PARTS, listed_sets
 
 _OF_VALUES = ("log", "clr")
 _OF_SERIES = ("difference", "log-return")
-_PSEUDOCOUNT = Wording("pseudocount", "--pseudocount")
-MIN_PREVALENCE = Wording("min_prevalence", "--min-prevalence")
+_PSEUDOCOUNT = argument("pseudocount")
+MIN_PREVALENCE = argument("min_prevalence")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Transform:
         if self.compositions is not None:
             if self.name not in (None, "clr"):
                 cause = COMPOSITIONS + " takes log-ratios."
-                raise ValueError(Message(cause, "leave out " + Wording("transform", "--transform")))
+                raise ValueError(Message(cause, "leave out " + argument("transform")))
             object.__setattr__(self, "name", "clr")
         if self.name is not None:
             check_choice("transform", self.name, _OF_VALUES + _OF_SERIES)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..._base.answers.coding import Coding, ordered_coding
 from ..._base.answers.vocabulary import answer_key
 from ..._base.checks import check_choice, check_count
-from ..._base.wording import Wording, argument
+from ..._base.wording import argument
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 LISTS = ("columns", "exclude", "rows", "exclude_rows", "na", "levels", "long")
@@ -46,14 +46,14 @@ class ReadOptions:
             given = getattr(self, field) or ()
             object.__setattr__(self, field, (given,) if isinstance(given, str) else tuple(given))
         if self.input is not None:
-            check_choice(Wording("input", "--input"), self.input, ("table", "covariance", "ratings"))
+            check_choice(argument("input"), self.input, ("table", "covariance", "ratings"))
         if self.long and (self.transpose or self.input not in (None, "table")):
             others = TRANSPOSE + " and " + argument("input")
             raise ValueError(LONG + " says where the samples and variables are. Leave out " + others + ".")
         if self.n is not None:
-            check_count(Wording("n", "--n"), self.n, low=2)
+            check_count(argument("n"), self.n, low=2)
         if self.header_rows is not None:
-            check_count(Wording("header_rows", "--header-rows"), self.header_rows, low=1)
+            check_count(argument("header_rows"), self.header_rows, low=1)
             if self.header is False:
                 both = argument("header_rows") + " and " + argument("header", False)
                 raise ValueError(both + " contradict each other. Leave one out.")
@@ -65,7 +65,7 @@ class ReadOptions:
                     + f" needs two or more different answers, lowest first, such as low,mid,high; got {scale!r}."
                 )
         if self.decimal is not None:
-            check_choice(Wording("decimal", "--decimal"), self.decimal, (".", ","))
+            check_choice(argument("decimal"), self.decimal, (".", ","))
         if self.delimiter is not None:
             mark = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
             if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n.':

@@ -10,10 +10,9 @@ from ...._base.telling import warn
 from ...._base.wording import TABLE, Message, Wording
 from ...sheet import Sheet
 
-_LOOKS_LIKE_A_MATRIX = Message(
-    TABLE + " is square and symmetric, so it looks like a covariance matrix rather than data.",
-    "if so, "
-    + Wording("pass it to the solver directly", "use --input covariance, with --n for the number of samples"),
+_SYMMETRIC = " is square and symmetric, so it looks like a covariance matrix rather than data."
+_REMEDY = "if so, " + Wording(
+    "pass it to the solver directly", "use --input covariance, with --n for the number of samples"
 )
 _CORNER = 200  # So much of a square settles whether it is symmetric.
 
@@ -24,33 +23,28 @@ def warn_if_symmetric(sheet: Sheet) -> None:
     if sheet.n != sheet.p or is_sparse(values):
         return
     if np.allclose(values[0], values[:, 0], atol=0) and np.allclose(values, values.T, atol=0):
-        warn(_LOOKS_LIKE_A_MATRIX, kind="matrix")
+        warn(Message(TABLE + _SYMMETRIC, _REMEDY), kind="matrix")
 
 
 def matrix_as_data(sheet: Sheet) -> Iterator[Finding]:
+    if sign := _sign(sheet):
+        yield Finding("matrix", tuple(sheet.names), Message(TABLE + sign, _REMEDY))
+
+
+def _sign(sheet: Sheet) -> str:
     if _rows_are_named_as_columns(sheet):
-        cause = (
-            TABLE
-            + " has the same names on its rows as on its columns, so it looks like a correlation matrix."
-        )
-        yield Finding("matrix", tuple(sheet.names), Message(cause, *_LOOKS_LIKE_A_MATRIX.remedies))
-        return
+        return " has the same names on its rows as on its columns, so it looks like a correlation matrix."
     # A triangle without its diagonal has an empty row and an empty column, either of which may be gone.
     if abs(sheet.n - sheet.p) > 1 or min(sheet.n, sheet.p) < 2:
-        return
+        return ""
     size = min(sheet.n, sheet.p, _CORNER)
     corner = sheet.columns(range(size), size)
-    if (
-        sheet.n == sheet.p
-        and corner.diagonal().all()
-        and np.allclose(corner, corner.T, 1e-3, 0, equal_nan=True)
-    ):
-        yield Finding("matrix", tuple(sheet.names), _LOOKS_LIKE_A_MATRIX)
-    elif size > 2 and (_is_triangle(corner) or _is_triangle(corner.T)):
-        cause = (
-            TABLE + " is one triangle of a square, so it looks like a correlation matrix rather than data."
-        )
-        yield Finding("matrix", tuple(sheet.names), Message(cause, *_LOOKS_LIKE_A_MATRIX.remedies))
+    is_square = sheet.n == sheet.p and corner.diagonal().all()
+    if is_square and np.allclose(corner, corner.T, 1e-3, 0, equal_nan=True):
+        return _SYMMETRIC
+    if size > 2 and (_is_triangle(corner) or _is_triangle(corner.T)):
+        return " is one triangle of a square, so it looks like a correlation matrix rather than data."
+    return ""
 
 
 def _is_triangle(square: np.ndarray) -> bool:

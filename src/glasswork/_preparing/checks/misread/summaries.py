@@ -8,7 +8,7 @@ import numpy as np
 from ...._base.findings import Finding
 from ...._base.phrases import listed
 from ...._base.wording import Message, Wording, argument
-from ...sheet import EXCLUDE, Sheet
+from ...sheet import LEAVE_OUT, Sheet
 
 _SUMMARY_ROW = re.compile(
     r"(?i)(?:grand )?totals?:?|sum|mean|average|median|st(?:andard|d)\.? ?dev\w*|lod|missing data freq\.?"
@@ -25,7 +25,7 @@ def summaries(sheet: Sheet) -> Iterator[Finding]:
         yield Finding("summary", (), Message(cause, "if that is a summary, " + remedy))
     if sheet.n >= 10 and (counters := _counters(sheet)):
         cause = f"{sheet.listing(counters)} only counts the rows."
-        yield Finding("bookkeeping", sheet.names_at(counters), Message(cause, EXCLUDE + " that column"))
+        yield Finding("bookkeeping", sheet.names_at(counters), Message(cause, LEAVE_OUT + " that column"))
 
 
 def _counters(sheet: Sheet) -> list[int]:

@@ -10,7 +10,7 @@ from ...._base.phrases import counted
 from ...._base.types import Array
 from ...._base.wording import Message, argument
 from ...plan import SetAside
-from ...sheet import EXCLUDE, Sheet
+from ...sheet import LEAVE_OUT, Sheet
 
 # A variable must leave its usual value in this many rows: two can coincide with another's by chance.
 _FEWEST_ROWS = 3
@@ -92,7 +92,7 @@ def rare_columns(sheet: Sheet, places: Array) -> Finding:
     mostly_zero = not np.nanmedian(sheet.columns(places, 2 * _SHORTEST), axis=0).any()
     message = Message(
         f"There {'is' if len(places) == 1 else 'are'} {_rarity(sheet, places)}",
-        by_share if mostly_zero else EXCLUDE + " such columns",
+        by_share if mostly_zero else LEAVE_OUT + " such columns",
     )
     return Finding("nearly-constant", sheet.names_at(places), message)
 

@@ -8,11 +8,11 @@ import numpy as np
 from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import Message, Wording, argument
+from ...._base.wording import Message, argument
 from ...._covariance.evidence.pairs import chance_correlation
 from ...._covariance.kinds import MOST_LEVELS
 from ...compositions import COMPOSITIONS
-from ...sheet import EXCLUDE, Sheet, standardised
+from ...sheet import LEAVE_OUT, Sheet, standardised
 
 _CLR = "use " + argument("transform", "clr")
 _NARROWEST_TABLE = 5
@@ -38,10 +38,10 @@ def counts(
         yield Finding("composition", names, Message(cause, _CLR))
     elif transform == "clr" and given.holds_counts and len(strays := _no_counts(given)):
         cause = f"Not every column seems to be a count: {given.listing(strays)}. As log-ratios they get false edges."
-        adjust = "name them in " + Wording("adjust", "--adjust")
+        adjust = "name them in " + argument("adjust")
         apart = "name only the counts in " + COMPOSITIONS
         yield Finding(
-            "counts", given.names_at(strays), Message(cause, EXCLUDE + " such columns", adjust, apart)
+            "counts", given.names_at(strays), Message(cause, LEAVE_OUT + " such columns", adjust, apart)
         )
     elif transform == "clr" and not factors and (second := _second_table(ready)):
         cause = (
@@ -58,7 +58,7 @@ def counts(
                 f"{ready.listing(ready.sampled[following])} still follow how deeply each sample was counted, "
                 "as rare variables do however they are scaled, and that makes false edges."
             )
-            remedy = "add " + Wording("factors=1", "--factors 1")
+            remedy = "add " + argument("factors", 1)
             yield Finding("counts", ready.names_at(ready.sampled[following]), Message(cause, remedy))
     elif transform is None and not by_rank and given.holds_counts and _skewed(ready):
         cause = "These look like counts, so skewed that a few large ones decide the correlations."

@@ -22,8 +22,8 @@ def common_factor(source: Source, table: Table | None) -> Iterator[Finding]:
         message = Message(
             cause,
             lead + "add " + argument("factors", "auto"),
-            "name its cause with " + Wording("adjust", "--adjust"),
-            "if it is part of what you study, add " + Wording("factors=0", "--factors 0"),
+            "name its cause with " + argument("adjust"),
+            "if it is part of what you study, add " + argument("factors", 0),
         )
         spoils = source.p >= _FEWEST_CONFOUNDED or share > 0.5
         yield Finding("common-factor", (), message, "warning" if spoils else "note")

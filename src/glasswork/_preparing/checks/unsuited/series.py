@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import ONE_LAG, Message, Wording, argument
+from ...._base.wording import ONE_LAG, Message, argument
 from ...._covariance.kinds import MOST_LEVELS
 from ...sheet import Sheet, standardised
 from ...timeline import SUBJECT
@@ -33,7 +33,7 @@ def series(sheet: Sheet, transform: str | None, *, for_graph: bool = True) -> It
         yield Finding(
             "series",
             tuple(sheet.names),
-            Message(cause, "leave out " + Wording("transform", "--transform")),
+            Message(cause, "leave out " + argument("transform")),
             "note",
         )
     if not len(found := _following(z, sheet.dated)) or _sorted_by_answers(sheet.sample):

@@ -46,7 +46,7 @@ def totals(sheet: Sheet) -> Iterator[Finding]:
             f"{'; '.join(sheet.listing(parts) for parts in sets[:3])} add up to the same total in every row, as the "
             "indicators of one category do. That alone makes negative links between them."
         )
-        adjust = "name them in " + Wording("adjust", "--adjust")
+        adjust = "name them in " + argument("adjust")
         yield Finding(
             "summary", sheet.names_at(found), Message(cause, _dropping(sheet, found, "them"), adjust)
         )
