@@ -83,7 +83,7 @@ def test_an_estimate_or_a_matrix_gives_the_graph_of_its_table(X):
     [
         (lambda X: gw.network(X, alpha=0.1, select="cv"), "Leave out select"),
         (lambda X: gw.network(X, select="best"), "select must be"),
-        (lambda X: gw.network(gw.correlation(X), method="kendall"), "method need the table itself"),
+        (lambda X: gw.network(gw.correlation(X), method="kendall"), "method= need the table itself"),
         (lambda X: gw.network(X.corr(), input="covariance"), "Add n"),
         (lambda X: gw.network(X, delimiter=";"), "Give the path"),
         (lambda X: gw.network(X, weights="mass"), "no column 'mass'.*weights"),

@@ -68,12 +68,13 @@ def group_estimates(
     shared = _shared_plan(list(groups.values()), intake, examination)
     estimates = {}
     for label, sheet in groups.items():
-        _check_group(label, sheet, None)
+        _check_size(label, sheet.n, "row")
         preparation = Preparation(sheet, recipe, examination, plans[0])
         with about_group(label):
             examination.outliers(preparation.following(shared).rows().sheet)
-        _check_group(label, preparation.sheet, recipe.missing)
-        _check_varying(label, preparation.sheet, recipe.missing)
+        used = preparation.sheet.complete_rows() if recipe.missing == "complete" else preparation.sheet
+        _check_size(label, used.n, "row" if used.n == preparation.sheet.n else "complete row")
+        _check_varying(label, used)
         with about_group(label):
             S = preparation.estimate()
             if recipe.lags:
@@ -191,19 +192,14 @@ def _with_same_covariate_gaps(groups: Groups) -> Groups:
     }
 
 
-def _rows_used(sheet: Sheet, missing: str | None) -> Sheet:
-    return sheet.complete_rows() if missing == "complete" else sheet
-
-
-def _check_group(label: Hashable, sheet: Sheet, missing: str | None) -> None:
-    if (count := _rows_used(sheet, missing).n) < FEWEST_ROWS:
-        kind = "row" if count == sheet.n else "complete row"
+def _check_size(label: Hashable, count: int, kind: str) -> None:
+    if count < FEWEST_ROWS:
         raise ValueError(
             f"Group {quoted(label)} has {counted(count, kind)}, too few for a network. Remove it."
         )
 
 
-def _check_varying(label: Hashable, sheet: Sheet, missing: str | None) -> None:
-    if len(constant := np.flatnonzero(~_rows_used(sheet, missing).varying)):
+def _check_varying(label: Hashable, sheet: Sheet) -> None:
+    if len(constant := np.flatnonzero(~sheet.varying)):
         cause = f"In group {quoted(label)}, nothing varies under {sheet.listing(constant, 5)}."
         raise ValueError(Message(cause, LEAVE_OUT + " such columns"))

@@ -77,7 +77,7 @@ def _rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
 def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
     grid, options = columns.grid, columns.options
     names, variables = description.names, description.variables
-    values = columns.variables(variables)
+    values = columns.checked(variables, are_variables=True)
     aside = _described(description, columns)
     is_indexed = grid.row_keys is not None and 0 in grid.index and 0 in description.set_aside
     labelling = aside[0] if is_indexed else next(filter(_tells_rows_apart, aside), None)

@@ -12,18 +12,14 @@ EXAMPLES = ("screen genes.csv.gz --log --out sizes", "graph genes.csv.gz --log -
 
 
 @command(*PREPARING, *OF_ONE_TABLE, SCHEDULER, CHECKPOINT, reading=TABLE_OR_MATRIX)
-def screen(file: InputFile, *, method: str, covariance: bool, **arguments: Any) -> "Output":
+def screen(file: InputFile, **arguments: Any) -> "Output":
     """See how the network falls into components as alpha grows, without fitting it."""
     from ..._analysis.screening import screening
     from ..._intake.api import Intake
     from ..._preparing.recipe import Recipe
-    from ..._preparing.transforms import Transform
 
     reading = {flag.name: arguments[flag.name] for flag in TABLE_OR_MATRIX if flag.name in arguments}
     given = arguments.get
-    steps = Transform(
-        given("transform"), given("pseudocount"), given("min_prevalence"), given("compositions")
-    )
-    recipe = Recipe(method, not covariance, steps, given("missing"), given("factors"))
+    recipe = Recipe.of(arguments)
     intake = Intake(recipe, reading, given("weights"), given("adjust"))
     return screening(file, intake, given("client"), given("checkpoint"))

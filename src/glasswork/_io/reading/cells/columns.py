@@ -91,13 +91,10 @@ class Columns:
 
     def take(self, columns: Sequence[int]) -> Array:
         """These columns, which must hold only finite numbers and missing cells."""
-        return dense_floats(self._checked(columns, are_variables=False))
+        return dense_floats(self.checked(columns, are_variables=False))
 
-    def variables(self, columns: Sequence[int]) -> Rectangle:
-        """The same, but they stay sparse or mapped, and an error advises the flags that choose and code variables."""
-        return self._checked(columns, are_variables=True)
-
-    def _checked(self, columns: Sequence[int], are_variables: bool) -> Rectangle:
+    def checked(self, columns: Sequence[int], *, are_variables: bool) -> Rectangle:
+        """The same, still sparse or mapped. For variables, an error advises the flags that choose and code them."""
         if worded := self._among(columns, self._words):
             raise ValueError(self._stray(worded[0], are_variables) + self._other_strays(worded))
         values, slots = self._values, self._wanted.searchsorted(columns)

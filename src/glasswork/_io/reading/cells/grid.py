@@ -91,9 +91,6 @@ class Grid(ABC):
             note_reading(f"Repeated column names were numbered: {listed(renamed)}.")
         return names
 
-    def row_names(self) -> Coded:
-        return self.text([0])[0].plain()
-
     def place(self, row: int) -> str:
         """Where the user will find a row."""
         return f"row {row + 1}"
@@ -250,12 +247,6 @@ class ArrayGrid(Grid):
         if self.names_of_rows is not None and column == 0:
             return Coded.of(self.names_of_rows)
         return spelled_column(pd.Index(dense_floats(self.values[:, [column - self._first]])[:, 0]))
-
-    def row_names(self) -> Coded:
-        """An array's rows count from 1 unless they have names."""
-        return (
-            super().row_names() if self._first else Coded.of([str(row + 1) for row in range(self.shape[0])])
-        )
 
 
 def _as_floats(file: str, values: Rectangle) -> Rectangle:

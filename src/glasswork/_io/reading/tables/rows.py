@@ -7,7 +7,7 @@ import numpy as np
 from ...._base.naming import find_column, find_columns
 from ...._base.phrases import counted
 from ...._base.types import Array
-from ..cells.grid import Grid, SomeRows
+from ..cells.grid import Coded, Grid, SomeRows
 from ..notes import note_reading
 from ..options import EXCLUDE_ROWS, LONG, ROWS, ReadOptions
 
@@ -29,8 +29,11 @@ def chosen_rows(grid: Grid, options: ReadOptions) -> Grid:
 def _named_rows(grid: Grid, options: ReadOptions, entries: Sequence[str], flag: str) -> list[Array]:
     """A mask for the rows' names, and one for each column that an entry names."""
     names = grid.names
-    samples = find_columns(grid.name, names, options.long, LONG)[:1]
-    labels = grid.text(samples)[samples[0]].plain() if samples else grid.row_names()
+    first = [*find_columns(grid.name, names, options.long, LONG), 0][0]
+    if grid.is_array and not grid.index and not options.long:  # Without names, an array's rows count from 1.
+        labels = Coded.of([str(row + 1) for row in range(grid.shape[0])])
+    else:
+        labels = grid.text([first])[first].plain()
     by_column: dict[int | None, list[str]] = {}
     for entry in entries:
         column, equals, values = entry.partition("=")
