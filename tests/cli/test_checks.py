@@ -117,7 +117,7 @@ def test_an_edge_from_outliers_is_marked(run):
     table.assign(v2=table["v2"] + table["v3"], day=pd.date_range("2020", periods=300)).to_csv(
         "data.csv", index=False
     )
-    assert "'v1' with 'v4' in row '2020-04-10'" in run("graph data.csv --alpha 0.3").summary["warnings"][0]
+    assert "'v1' with 'v4' in row 101" in run("graph data.csv --alpha 0.3").summary["warnings"][0]
     edges = pd.read_csv("out/edges.csv")
     assert dict(zip(edges["source"], edges["rests_on_outlier"], strict=True)) == {"v1": True, "v2": False}
 

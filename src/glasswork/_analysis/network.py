@@ -163,7 +163,7 @@ def network(
         of_means = partial(
             network, select=select, method=method, covariance=covariance, factors=0, seed=seed, n_jobs=n_jobs
         )
-        between = between_network(estimated.sheet and estimated.sheet.between, of_means)
+        between = between_network(None if estimated.sheet is None else estimated.sheet.between, of_means)
     table = table_of(S)
     labels = {} if estimated.sheet is None else estimated.sheet.labels
     descriptions = [labels.get(name) for name in S.names]
