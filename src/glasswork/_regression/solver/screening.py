@@ -35,24 +35,12 @@ def copy_state(target: State, source: State) -> None:
 
 
 @kernel
-def _new_flags(size: int) -> Array:
-    """A byte for each feature, padded with zeros to whole words."""
-    flags = np.empty(8 * (size // 8 + 1), np.uint8)
-    for j in range(size, flags.size):
-        flags[j] = 0
-    return flags
-
-
-@kernel
 def _flagged(flags: Array) -> Array:
-    """``np.flatnonzero(flags)``, eight at a time. Loops that only set flags have no branch, and vectorise."""
-    words, found, count = flags.view(np.uint64), np.empty(flags.size, np.int64), np.uint64(0)
-    for word in range(words.size):
-        if words[word]:
-            for byte in range(8):
-                j = np.uint64(8 * word + byte)
-                found[count] = j
-                count += flags[j]
+    """``np.flatnonzero(flags)``, without a branch. The loops that only set flags have none either, and vectorise."""
+    found, count = np.empty(flags.size, np.int64), np.uint64(0)
+    for j in range(flags.size):
+        found[count] = j
+        count += flags[j]
     return found[:count]
 
 
@@ -60,7 +48,7 @@ def _flagged(flags: Array) -> Array:
 def working_set(state: State, penalty: CoefficientPenalty, rival: Array) -> Array:
     """The support, then that of `rival` and the features nearest to entering."""
     coef, gradient, cutoffs, signs = state.coef, state.gradient, penalty.cutoffs, penalty.signs
-    flags = _new_flags(coef.size)
+    flags = np.empty(coef.size, np.uint8)
     other = rival if rival.size else coef
     for j in range(coef.size):
         flags[j] = (
@@ -139,7 +127,7 @@ def _doubtful(state: State, penalty: CoefficientPenalty) -> Array:
         penalty.cutoffs,
         penalty.signs,
     )
-    flags = _new_flags(coef.size)
+    flags = np.empty(coef.size, np.uint8)
     for j in range(coef.size):
         flags[j] = (pull(gradient[j], signs[j]) + slack[j] > cutoffs[j]) | (coef[j] != 0.0)
     return _flagged(flags)
