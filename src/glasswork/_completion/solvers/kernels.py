@@ -135,16 +135,3 @@ def gram_rows(start: int, stop: int, indptr: Array, indices: Array, values: Arra
             row, value = sums[uint64(indices[e])], values[e]
             for other in range(uint64(first), uint64(e + 1)):
                 row[uint64(indices[other])] += value * values[other]
-
-
-@kernel
-def coverage_rows(
-    start: int, stop: int, indptr: Array, indices: Array, squares: Array, image: Array, sums: Array
-) -> None:
-    """sums[t] += the sum over observed (i, j) of image[i, t]**2 squares[j, t]."""
-    for i in range(start, stop):
-        mine = image[i]
-        for e in range(uint64(indptr[i]), uint64(indptr[i + 1])):
-            row = squares[uint64(indices[e])]
-            for t in range(uint64(len(sums))):
-                sums[t] += mine[t] * mine[t] * row[t]

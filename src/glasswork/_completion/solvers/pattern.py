@@ -59,8 +59,7 @@ class Pattern:
 
     def coverage(self, left: Array, right: Array) -> Array:
         """|P_Omega(l r')|^2 for each pair of columns l and r."""
-        width = right.shape[1]
-        return self._run(kernels.coverage_rows, (_packed(right**2), _packed(left)), (width,), width)
+        return np.einsum("ij,ij,ij->j", left, left, self.times(np.ones(self.size), right**2))
 
     def ridge(self, values: Array, right: Array, alpha: float) -> tuple[Array, Array, Array, Array]:
         """The `left` that minimises (3.27), its residual R, R' left and pattern' left**2."""
