@@ -17,7 +17,6 @@ from .._regression.api import sparsenet
 from .._solving.api import glasso, refit
 from .._solving.neighborhood.api import neighborhood_selection
 from .._solving.path import glasso_path
-from .._solving.screening.component_tree import component_tree
 from .._solving.solvers.referee import SOLVERS
 from .._statistics.bootstrap.api import bootstrap
 from .._statistics.groups.joint.api import joint_glasso
@@ -39,13 +38,6 @@ def _correlations() -> None:
         np.asarray(correlation(X.round(), method))
     np.asarray(covariance(scipy.sparse.csr_array(X)))
     glasso(np.corrcoef(X.T) + 1e-12 * np.tri(6), 0.3)
-
-
-def _screening() -> None:
-    S = correlation(_chain(40, 1500))
-    for matrix in (S, np.asarray(S)):
-        component_tree(matrix).alpha_for_size(9)
-        glasso_path(matrix, [0.8, 0.75])
 
 
 def _dense() -> None:
@@ -95,18 +87,14 @@ def _groups() -> None:
 
 
 def _regression() -> None:
-    for X in (_chain(30, 200, 0.9), _chain(200, 30, 0.9)):
-        for design in (X, scipy.sparse.csc_array(X)):
-            sparsenet(design, X[:, :9].sum(axis=1), n_alphas=10)
-            sparsenet(design, X[:, 0] > 0, family="binomial", n_alphas=3, ridge=0.1)
+    X = _chain(30, 20)
+    sparsenet(X, X[:, 0] > 0, family="binomial", n_alphas=3)
 
 
 def _completion() -> None:
     X = _chain(90, 80, 0.9)
     X[np.random.default_rng(0).random(X.shape) < 0.8] = np.nan
-    soft_impute(X, 4.0).fill(X)
-    for options in ({"gamma": 5.0}, {"unshrink": "diagonal"}, {"unshrink": "full", "solver": "svd"}):
-        soft_impute(X, 8.0, **options)  # type: ignore[arg-type]
+    soft_impute(X, 8.0, gamma=5.0).fill(X)
     soft_impute(
         scipy.sparse.diags_array(list(_chain(3, 2500) ** 2), offsets=[0, 1, 7], shape=(2500, 2500)).tocsr(),
         25.0,
@@ -123,7 +111,6 @@ WARM_UPS: dict[str, Callable[[], None]] = {
     "Soft-Impute": _completion,
     "groups and hidden factors": _groups,
     "correlations and small graphs": _correlations,
-    "screening": _screening,
     "choosing alpha": _choosing,
     "lags": _lags,
 }
