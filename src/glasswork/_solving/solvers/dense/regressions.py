@@ -69,43 +69,34 @@ def summarise(columns: ColumnRegressions) -> tuple[float, float, float]:
 
 @exact_kernel
 def symmetric_precision(columns: ColumnRegressions) -> tuple[Array, Array, Array]:
-    """The rows of Theta off its diagonal: the mean of the two columns' values, -beta Theta_jj (2.13)."""
-    size = len(columns.counts)
-    ends = np.zeros(size + 2, np.int64)
+    """The rows of Theta off its diagonal: the mean of the two columns' values, -beta Theta_jj (2.13).
+
+    A pair is an edge if the later of its two columns has it, since that one knows better.
+    """
+    counts, positions, coefficients, precisions, _ = columns
+    size = len(counts)
+    ends, cursors = np.zeros(size + 2, np.int64), np.zeros(size, np.int64)
     for j in range(size):
-        for a in range(columns.counts[j]):
-            ends[columns.positions[j, a] + 2] += 1
+        for k in positions[j, : counts[j]]:
+            if k < j:
+                ends[j + 2] += 1
+                ends[k + 2] += 1
     for j in range(size):
         ends[j + 2] += ends[j + 1]
-    entries = ends[size + 1]
-    across, across_values = (
-        np.empty(entries, columns.positions.dtype),
-        np.empty(entries, columns.coefficients.dtype),
-    )
+    merged, values = np.empty(ends[-1], np.uint32), np.empty(ends[-1])
+    # Dealing the lower triangle in order to both of each pair's rows leaves all of them sorted.
     for j in range(size):
-        for a in range(columns.counts[j]):
-            at = ends[columns.positions[j, a] + 1]
-            across[at], across_values[at] = j, columns.coefficients[j, a]
-            ends[columns.positions[j, a] + 1] = at + 1
-    most = min(2 * entries, size * size) + 1
-    starts, merged, values = (
-        np.zeros(size + 1, np.int64),
-        np.empty(most, np.uint32),
-        np.empty(most),
-    )
-    count = 0
-    for j in range(size):
-        a, b = 0, ends[j]
-        while a < columns.counts[j] or b < ends[j + 1]:
-            own = int(columns.positions[j, a]) if a < columns.counts[j] else size
-            other = int(across[b]) if b < ends[j + 1] else size
-            mine = -(0.5 * columns.precisions[j] * columns.coefficients[j, a]) if own <= other else 0.0
-            merged[count] = min(own, other)
-            values[count] = mine - (
-                0.5 * columns.precisions[other] * across_values[b] if other <= own else 0.0
-            )
-            # Where only one of the two columns has the entry, the one updated later knows better.
-            count += values[count] != 0 and (own == other or (own < other) == (min(own, other) < j))
-            a, b = a + (own <= other), b + (other <= own)
-        starts[j + 1] = count
-    return starts, merged[:count], values[:count]
+        for a in range(counts[j]):
+            k = positions[j, a]
+            if k >= j:
+                break
+            b = cursors[k]
+            while b < counts[k] and positions[k, b] < j:
+                b += 1
+            mine = precisions[j] * coefficients[j, a]
+            other = precisions[k] * coefficients[k, b] if b < counts[k] and positions[k, b] == j else 0.0
+            here, there = ends[j + 1], ends[k + 1]
+            merged[here], merged[there] = k, j
+            values[here] = values[there] = -0.5 * (mine + other or mine)  # An edge is never zero.
+            ends[j + 1], ends[k + 1], cursors[k] = here + 1, there + 1, b
+    return ends[:-1], merged, values
