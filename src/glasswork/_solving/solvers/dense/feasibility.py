@@ -12,14 +12,13 @@ import scipy.linalg
 from ...._base.errors import NoOptimumError
 from ...._base.types import Array
 from ...._base.wording import ALPHA, Message, Wording
-from ...._kernels.aligned import aligned_empty
 from ...._kernels.cholesky.sparse import dense_logdet
 from ...._kernels.sparse_rows import SparseRows
 from ...._kernels.team import Team
 from ...certificate.dense_gap import into_box, linear_part
 from ...problem.block import Block
 from .glasso import Glasso
-from .starts import cold_start
+from .starts import cold_start, scaled_off_diagonal
 
 # A correlation matrix with a smaller eigenvalue is singular as far as a float64 certificate can tell.
 SINGULAR_BELOW = 1e-9
@@ -53,12 +52,14 @@ def feasible_start(block: Block) -> Array:
         least = least_eigenvalue(W)
         reach = scale / (1 - least) if least < 1 else math.inf  # The scale at which this W turns singular.
         if 1 - 1 / reach > max(SINGULAR_BELOW, 0.2 * least):
-            return _rescaled(W, 1 / scale)
+            return scaled_off_diagonal(W, 1 / scale)
         if stage and least < SINGULAR_BELOW:
             break
         next_scale = min(scale + 0.7 * (reach - scale), 1.0) if stage else 0.8 * reach
-        scaled = block._replace(S=_rescaled(block.S, next_scale), factors=next_scale * block.factors)
-        centred = _centre(scaled, _rescaled(W, next_scale / scale), theta)
+        scaled = block._replace(
+            S=scaled_off_diagonal(block.S, next_scale), factors=next_scale * block.factors
+        )
+        centred = _centre(scaled, scaled_off_diagonal(W, next_scale / scale), theta)
         if centred is None:
             break
         (W, theta), scale = centred, next_scale
@@ -82,13 +83,6 @@ def _least_eigenvalue_bound(block: Block, theta: SparseRows) -> float:
     """For semidefinite Theta, no W in the box has a least eigenvalue above (tr S Theta + penalty) / tr Theta."""
     theta = theta._replace(diagonal=theta.diagonal - least_eigenvalue(theta.dense()))
     return linear_part(block, theta)[0] / theta.diagonal.sum() if theta.diagonal.any() else 1.0
-
-
-def _rescaled(matrix: Array, factor: float) -> Array:
-    """The matrix with everything off its diagonal of ones multiplied by `factor`."""
-    rescaled = np.multiply(matrix, factor, out=aligned_empty(matrix.shape, np.float64))
-    np.fill_diagonal(rescaled, 1.0)
-    return rescaled
 
 
 def is_definite(matrix: Array, margin: float = SINGULAR_BELOW) -> bool:

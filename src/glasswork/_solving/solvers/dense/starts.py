@@ -11,7 +11,7 @@ from ...._base.types import Array
 from ...._kernels.aligned import aligned_empty
 from ...._kernels.compilation import bare_kernel
 from ...._kernels.sparse_rows import SparseRows
-from ...._kernels.vectors import larger, load, magnitude, splat, store
+from ...._kernels.vectors import load, splat, store
 from ...certificate.dense_gap import dual_objective, into_box
 from ...problem.block import Block, penalty_row
 from ..start import Carried, Start
@@ -20,7 +20,7 @@ from ..start import Carried, Start
 def starting_covariance(block: Block, start: Start, dtype: DTypeLike) -> Array:
     if start.carried is not None:
         # W = S + ratio (W_old - S) shrinks with the box. Between merged components W_old is zero.
-        W = _shrunk(block, 1 - start.ratio, dtype)
+        W = scaled_off_diagonal(block.S, 1 - start.ratio, dtype)
         for part in start.carried:
             add_carried(W, part, start.ratio)
         return W
@@ -41,12 +41,13 @@ def add_carried(W: Array, part: Carried, ratio: float) -> None:
 
 def cold_start(block: Block, dtype: DTypeLike) -> Array:
     """(1 - t) S + t I, for the largest t that the box allows."""
-    return _shrunk(block, 1 - _room_to_shrink(block, np.empty(8)), dtype)
+    return scaled_off_diagonal(block.S, 1 - _room_to_shrink(block), dtype)
 
 
-def _shrunk(block: Block, kept: float, dtype: DTypeLike) -> Array:
-    W = aligned_empty(block.S.shape, dtype)
-    _scale_off_diagonal(block.S, kept, W)
+def scaled_off_diagonal(matrix: Array, factor: float, dtype: DTypeLike = np.float64) -> Array:
+    """The padded matrix with everything off its diagonal of ones multiplied by `factor`."""
+    W = aligned_empty(matrix.shape, dtype)
+    _scale_off_diagonal(matrix, factor, W)
     return W
 
 
@@ -62,24 +63,17 @@ def _towards_inverse(block: Block, theta: SparseRows, dtype: DTypeLike) -> Array
 
 
 @bare_kernel
-def _room_to_shrink(block: Block, lanes: Array) -> float:
+def _room_to_shrink(block: Block) -> float:
     """The least penalty_ij / |S_ij|, or one."""
-    size, width = block.S.shape
-    room = 1.0
+    size, room = len(block.S), 1.0
     for i in range(size):
-        row, factor = penalty_row(block, i), block.factors[i]
-        first = i + 1 + (-(i + 1)) % 8
-        excess = splat(lanes, 0.0)
-        for j in range(first, width, 8):
-            limit = splat(lanes, factor) * load(block.penalties, row * width + j)
-            excess = larger(splat(lanes, room) * magnitude(load(block.S, i * width + j)) - limit, excess)
-        store(lanes, 0, excess)
-        broken = False
-        for lane in range(8):
-            broken |= lanes[lane] > 0
-        for j in range(i + 1, size if broken else min(first, size)):
-            if room * abs(block.S[i, j]) > factor * block.penalties[row, j]:
-                room = factor * block.penalties[row, j] / abs(block.S[i, j])
+        row, penalties = block.S[i, i + 1 : size], block.penalties[penalty_row(block, i), i + 1 :]
+        factor, broken = block.factors[i], False
+        for j in range(len(row)):  # Few rows lower it, and this test runs on vectors.
+            broken |= room * abs(row[j]) > factor * penalties[j]
+        for j in range(len(row) if broken else 0):
+            if room * abs(row[j]) > factor * penalties[j]:
+                room = factor * penalties[j] / abs(row[j])
     return room
 
 
