@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.types import Array
+from ..._kernels.cholesky.triangular import solve_lower, solve_upper
 from ..._kernels.compilation import kernel
 
 # A variable is conditioned on no more of the edges among its earlier neighbours, as the work grows with the cube.
@@ -119,21 +120,16 @@ def _inverse_factor(matrix: Array, first: int) -> Array:
     """The rows from `first` of the inverse of the lower Cholesky factor, which overwrites the matrix."""
     size = len(matrix)
     for a in range(size):
-        for b in range(a + 1):
-            left = matrix[a, b]
-            for k in range(b):
-                left -= matrix[a, k] * matrix[b, k]
-            matrix[a, b] = (
-                left / matrix[b, b] if b < a else max(abs(left), _LEAST_PIVOT * matrix[a, a]) ** 0.5
-            )
+        row = matrix[a, :a]
+        solve_lower(matrix, row, 0)
+        left = matrix[a, a]
+        for entry in row:
+            left -= entry * entry
+        matrix[a, a] = max(abs(left), _LEAST_PIVOT * matrix[a, a]) ** 0.5
     inverse = np.zeros((size - first, size))
     for a in range(first, size):
-        row = inverse[a - first]
-        row[a] = 1.0
-        for b in range(a, -1, -1):
-            row[b] /= matrix[b, b]
-            for k in range(b):
-                row[k] -= row[b] * matrix[b, k]
+        inverse[a - first, a] = 1.0
+        solve_upper(matrix, inverse[a - first, : a + 1])
     return inverse
 
 
