@@ -13,7 +13,7 @@ from ...._base.types import Array
 from ...._kernels.aligned import aligned_empty
 from ...._kernels.compilation import bare_kernel, inner_kernel
 from ...._kernels.sparse_rows import SparseRows
-from ...._kernels.vectors import fma, larger, load, prefetch, smaller, splat, store, total
+from ...._kernels.vectors import fma, larger, load, smaller, splat, store, total
 from ...._runtime.parallel import check_cancelled
 from ...certificate.dense_gap import into_box
 from ...problem.block import Block, penalty_row
@@ -26,7 +26,7 @@ _CRAWLS_FROM = 20_000
 
 
 class _Rows(NamedTuple):
-    """Theta, with room for each row to fill. A row's entries are in no order, and zeros follow them."""
+    """Theta, with room for each row to fill. A row's entries are in no order."""
 
     diagonal: Array
     counts: Array
@@ -56,7 +56,6 @@ class DpGlasso:
         rows, size = self._rows, self.block.size
         rows.diagonal[:], rows.counts[:] = theta.diagonal, np.diff(theta.starts)
         used = self._used()
-        rows.values[:] = 0.0
         rows.positions[used], rows.values[used] = theta.columns, theta.values
         inverse = theta.inverse(self.block.S.shape[1])
         self._working = into_box(self.block, inverse)
@@ -180,15 +179,10 @@ def _pass_together(rows: _Rows, u: Array, low: Array, high: Array) -> float:
 
 @inner_kernel
 def _gradient(rows: _Rows, k: int, u: Array) -> float:
-    positions, values, ahead = rows.positions[k], rows.values[k], min(k + 2, len(rows.counts) - 1)
-    g0, g1, g2, g3 = rows.diagonal[k] * u[k], 0.0, 0.0, 0.0
-    for at in range(0, rows.counts[k], 8):
-        prefetch(rows.values[ahead], at)
-        prefetch(rows.positions[ahead], at)
-        v, p = values[at:], positions[at:]
-        g0, g1 = fma(v[4], u[p[4]], fma(v[0], u[p[0]], g0)), fma(v[5], u[p[5]], fma(v[1], u[p[1]], g1))
-        g2, g3 = fma(v[6], u[p[6]], fma(v[2], u[p[2]], g2)), fma(v[7], u[p[7]], fma(v[3], u[p[3]], g3))
-    return (g0 + g1) + (g2 + g3)
+    positions, values, gradient = rows.positions[k], rows.values[k], rows.diagonal[k] * u[k]
+    for a in range(rows.counts[k]):
+        gradient += values[a] * u[positions[a]]
+    return gradient
 
 
 @inner_kernel
@@ -241,12 +235,9 @@ def _replace_column(rows: _Rows, j: int, column: Array, old: Array) -> None:
         if column[k] == 0:
             last = rows.counts[k] = rows.counts[k] - 1
             rows.positions[k, at], rows.values[k, at] = rows.positions[k, last], rows.values[k, last]
-            rows.values[k, last] = 0.0
         else:
             rows.counts[k] += old[k] == 0
             rows.positions[k, at], rows.values[k, at] = j, column[k]
             rows.positions[j, count], rows.values[j, count] = k, column[k]
             count += 1
-    for a in range(count, rows.counts[j]):
-        rows.values[j, a] = 0.0
     rows.counts[j], rows.diagonal[j] = count, column[j]
