@@ -92,18 +92,7 @@ def _zero_at(w: Array, columns: Array, first: int, last: int) -> None:
 
 @inner_kernel
 def _add_scattered(w: Array, weight: float, columns: Array, values: Array, first: int, last: int) -> None:
-    """Four at a time: a row names no column twice, which the compiler cannot know."""
-    whole = first + (last - first & ~np.uintp(3))
-    for at in range(first, whole, np.uintp(4)):
-        k, v = columns[at:], values[at:]
-        k0, k1, k2, k3 = k[0], k[1], k[2], k[3]
-        w[k0], w[k1], w[k2], w[k3] = (
-            w[k0] + weight * v[0],
-            w[k1] + weight * v[1],
-            w[k2] + weight * v[2],
-            w[k3] + weight * v[3],
-        )
-    for at in range(whole, last):
+    for at in range(first, last):
         w[columns[at]] += weight * values[at]
 
 
