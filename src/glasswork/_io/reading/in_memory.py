@@ -38,13 +38,9 @@ def frame_grid(name: str, frame: pd.DataFrame, options: ReadOptions, *, in_memor
     is_count = index.names == [None] and index.equals(pd.RangeIndex(len(index)))
     levels = [] if is_count else [k for k, title in enumerate(index.names) if title not in frame.columns]
     titles = ["" if index.names[k] is None else index.names[k] for k in levels]
-    keys, cells = [*titles, *frame.columns], frame
-    if levels:
-        labels = [pd.Series(index.get_level_values(k)) for k in levels]
-        cells = pd.concat([*labels, frame.reset_index(drop=True)], axis=1, ignore_index=True)
+    keys = [*titles, *frame.columns]
     note_reading(*frame.attrs.get("notes", ()))
-    grid = FrameGrid(name, cells, list(map(str, keys)))
-    grid.index = range(len(titles))
+    grid = FrameGrid(name, frame, list(map(str, keys)), levels)
     if in_memory:
         grid.keys, grid.row_keys = keys, frame.index
     grid.style = NumberStyle(options.decimal) if options.decimal else _style_of(frame)

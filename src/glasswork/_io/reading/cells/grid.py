@@ -66,7 +66,7 @@ class Grid(ABC):
 
     @abstractmethod
     def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
-        """These columns as numbers, and those among them that need a closer look at their text.
+        """These columns, which are in order, as numbers, and those among them that need a closer look at their text.
 
         The numbers may be the source's own array if none does. Otherwise they are a new one, of float64.
         """
@@ -97,20 +97,36 @@ class Grid(ABC):
 
 
 class FrameGrid(Grid):
-    """Columns that already have types."""
+    """Columns that already have types, after those `levels` of the frame's index.
 
-    def __init__(self, name: str, frame: pd.DataFrame, header: list[str] | None) -> None:
-        self.name, self.header, self.shape = name, header, frame.shape
+    Joining or taking columns handles each by itself, which is slow in a wide table, so both are avoided.
+    """
+
+    def __init__(
+        self, name: str, frame: pd.DataFrame, header: list[str] | None, levels: Sequence[int] = ()
+    ) -> None:
+        self.name, self.header, self.index = name, header, range(len(levels))
+        self.shape = len(frame), len(levels) + frame.shape[1]
         self._frame = with_quiet_gaps(frame)
-        others = {j: dtype for j, dtype in enumerate(frame.dtypes) if dtype.kind not in "biuf"}
+        self._levels = [pd.Series(frame.index.get_level_values(k), frame.index) for k in levels]
+        dtypes = [*(level.dtype for level in self._levels), *frame.dtypes]
+        others = {j: dtype for j, dtype in enumerate(dtypes) if dtype.kind not in "biuf"}
         self.categorical = [j for j, dtype in others.items() if dtype == "category"]
         self.dated = [
             j for j, dtype in others.items() if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
         ]
-        self.codings = {j: coding for j in self.categorical if (coding := declared_coding(frame.iloc[:, j]))}
+        self.codings = {j: coding for j in self.categorical if (coding := declared_coding(self._column(j)))}
+
+    def _column(self, column: int) -> pd.Series:
+        first = len(self._levels)
+        return self._levels[column] if column < first else self._frame.iloc[:, column - first]
 
     def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
-        part = self._frame.iloc[:, columns]
+        first, part = len(self._levels), self._frame
+        if (places := [j - first for j in columns if j >= first]) != list(range(part.shape[1])):
+            part = part.take(places, axis=1)
+        if levels := [self._levels[j] for j in columns if j < first]:
+            part = pd.concat([*levels, part], axis=1, ignore_index=True)
         types = set(part.dtypes)
         if (
             self.keys is not None
@@ -124,10 +140,10 @@ class FrameGrid(Grid):
         return values, copy_numbers(part, values, columns, "biuf")
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
-        return {j: spelled_column(self._frame.iloc[:, j]) for j in columns}
+        return {j: spelled_column(self._column(j)) for j in columns}
 
     def stored(self, column: int) -> pd.Index | None:
-        cells = self._frame.iloc[:, column]
+        cells = self._column(column)
         is_typed = cells.dtype.kind in "iuf" or getattr(cells.dtype, "ordered", False) or column in self.dated
         return pd.Index(cells, tupleize_cols=False) if is_typed or column in self.index else None
 
