@@ -79,13 +79,12 @@ def draw_centrality(nodes: "pd.DataFrame", coloring: Coloring, ax: "Axes | None"
         if f"{measure}_lower" in nodes:
             panel.hlines(rows, nodes[f"{measure}_lower"], nodes[f"{measure}_upper"], color=MUTED, linewidth=2)
         panel.scatter(nodes[measure], rows, c=coloring.colors, s=34, edgecolors=INK, linewidths=0.4, zorder=3)
-        if position:  # Ticks are slow to draw.
-            panel.set_yticks([])
-        else:
-            panel.set_yticks(rows, map(label, nodes["name"]), fontsize=8)
-        panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7))
+        if not position:  # As text, since ticks are slow to draw.
+            beside = panel.get_yaxis_transform()
+            for row, name in enumerate(nodes["name"]):
+                panel.text(-0.015, row, label(name), transform=beside, ha="right", va="center", size=8)
+        panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7), yticks=[])
         panel.locator_params(axis="x", nbins=4)
-        panel.tick_params(axis="y", length=0)
         panel.spines["left"].set_visible(False)
     if coloring.legend:
         dots = [Line2D([], [], color=color, marker="o", linestyle="") for _, color in coloring.legend]
