@@ -69,20 +69,22 @@ def reaches_zero(edges: "pd.DataFrame") -> "pd.Series":
 
 
 def intervals_size(edges: "pd.DataFrame") -> tuple[float, float]:
-    return 4.8, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
+    """Without room for the names."""
+    return 4.6, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
 
 
 def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "Axes":
     """Edges of a bootstrap, or discoveries."""
     column, spelling, meaning = _BESIDE_TESTED if "q_value" in edges else _BESIDE_RESAMPLED
     edges = edges.sort_values("partial_correlation", kind="stable")
-    ax = axes_or_new(ax, intervals_size(edges))
+    names = pair_labels(edges)
+    width, height = intervals_size(edges)
+    ax = axes_or_new(ax, (width + 0.06 * max(map(len, names), default=0), height))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
     colors = np.select([values > 0, values < 0], [POSITIVE, NEGATIVE], NODE).tolist()
     _frame(ax, len(edges), confidence)
     ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
     ax.scatter(values, rows, c=colors, s=16, zorder=3)
-    names = pair_labels(edges)
     if OUTLIER_COLUMN in edges and edges[OUTLIER_COLUMN].any():
         names = [name + " †" * flag for name, flag in zip(names, edges[OUTLIER_COLUMN], strict=True)]
         ax.set_title(f"† {OUTLIER_MARK}", loc="left", fontsize=8)
