@@ -233,3 +233,83 @@ def test_a_column_under_levels_of_names_goes_by_its_first():
         for table in (plain, levelled)
     ]
     assert fits[0].objective == pytest.approx(fits[1].objective)
+
+
+def test_a_labelled_mask_must_fit_and_rows_take_none(X):
+    with pytest.raises(ValueError, match="lacks"):
+        edges(X, columns=pd.Series([True, True, False, True], list("dcbz")))
+    with pytest.raises(ValueError, match="mask"):
+        edges(X, rows=X["a"] > 0)
+
+
+def test_rows_of_a_frame_go_by_its_index(X):
+    weights = pd.Series(np.linspace(1, 2, 200))
+    expected = edges(X.drop(index=5), weights=weights.drop(index=5))
+    pd.testing.assert_frame_equal(edges(X, exclude_rows=[5], weights=weights), expected)
+
+
+@pytest.mark.parametrize(
+    "spelled",
+    [
+        lambda k: 123456789012345678 + k,
+        lambda k: (123456789012345678 + k).astype(str),
+        lambda k: (100 + k).astype(str),
+        lambda k: pd.Categorical((100 + k).astype(str)),
+        lambda k: np.array(["None", "NA", *"ABCDEFGH"])[k],
+        lambda k: pd.Timestamp("2024") + pd.to_timedelta(k, "D"),
+    ],
+)
+def test_a_covariate_of_codes_is_one_of_categories(X, spelled):
+    clinic = np.arange(200) % 10
+    X = X.add(3 * np.sin(clinic), axis=0)
+    codes = spelled(clinic)
+    name = "clinic_id" if codes.dtype.kind == "i" else "clinic"
+    pd.testing.assert_frame_equal(
+        edges(X.assign(**{name: codes}), adjust=name), edges(X, adjust=pd.Categorical(clinic))
+    )
+
+
+@pytest.mark.parametrize("form", ["pandas", "polars", "parquet"])
+def test_categories_of_digits_are_no_variable(X, form, tmp_path):
+    table = X.assign(clinic=pd.Categorical(np.array(["101", "205", "317"])[np.digitize(X["a"], [0, 1])]))
+    enumerated = pl.from_pandas(table).with_columns(pl.col("clinic").cast(pl.Enum(["317", "101", "205"])))
+    enumerated.write_parquet(tmp_path / "table")
+    data = {"pandas": table, "polars": enumerated, "parquet": tmp_path / "table"}[form]
+    pd.testing.assert_frame_equal(edges(data), edges(X))
+
+
+def test_a_date_for_each_row_is_adjusted_for_as_a_time(X, tmp_path):
+    table = X.add(np.arange(200) / 20, axis=0).assign(seen=pd.date_range("2024", periods=200))
+    table.to_csv(tmp_path / "table", index=False)
+    for data in (table, tmp_path / "table"):
+        pd.testing.assert_frame_equal(edges(data, adjust="seen"), edges(X, adjust=np.arange(200.0)))
+
+
+@pytest.mark.parametrize("kind", [pl.Int64, pl.Int128, pl.Decimal(20, 0)])
+def test_long_identifiers_of_any_type_by_name_or_as_values(X, kind):
+    numbers = pl.Series("who", [None, *(10**17 + k // 10 for k in range(1, 200))]).cast(kind)
+    expected = edges(X, subject=[None, *(f"s{k // 10:02}" for k in range(1, 200))])
+    pd.testing.assert_frame_equal(edges(pl.from_pandas(X).with_columns(numbers), subject="who"), expected)
+    pd.testing.assert_frame_equal(edges(X, subject=numbers), expected)
+
+
+def test_a_code_for_gaps_leaves_the_order_of_times(X):
+    waves = pd.Categorical.from_codes(
+        np.arange(200) % 5, ["pre", "mid", "post", "late", "last"], ordered=True
+    )
+    table = X.assign(who=np.arange(200) // 5, wave=waves).sample(frac=1, random_state=0)
+    arguments = {"subject": "who", "time": "wave", "transform": "difference"}
+    pd.testing.assert_frame_equal(edges(table, na=-999, **arguments), edges(table, **arguments))
+
+
+def test_the_checks_take_the_remedies_that_they_name(X):
+    table = X.assign(a=X["a"].astype(object).where(X.index != 3, "lost"))
+    with pytest.raises(ValueError, match="na='lost'"):
+        gw.check_data(table)
+    assert gw.check_data(table, na="lost") == []
+
+
+def test_a_frame_with_attributes_and_tuples_for_labels(X):
+    odd = X.set_axis(pd.Index([(k, "x") for k in range(200)], tupleize_cols=False))
+    odd.attrs = {"notes": "mine", "labels": [1, 2]}
+    assert gw.network(odd, alpha=0.1).findings == gw.network(X, alpha=0.1).findings

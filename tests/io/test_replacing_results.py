@@ -165,6 +165,16 @@ def test_death_while_the_earlier_result_is_put_back_loses_nothing(filled):
     assert step > 10
 
 
+def test_what_was_changed_after_a_death_is_not_undone_unasked(filled):
+    path = filled({"edges.csv": "edited by hand"})
+    (path / BACKUP).mkdir()
+    (path / BACKUP / "edges.csv").write_text("earlier")
+    os.utime(path / BACKUP, (0, 0))
+    with pytest.raises(ValueError, match="force"):
+        OutputFolder(path, ["predictions.csv"], force=False)
+    assert [(own / "edges.csv").read_text() for own in (path, path / BACKUP)] == ["edited by hand", "earlier"]
+
+
 def test_a_file_that_another_program_holds_stops_the_swap(filled, monkeypatch):
     """As a spreadsheet does on Windows."""
     path, unlink = filled(EARLIER), os.unlink

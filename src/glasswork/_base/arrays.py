@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .frames import as_pandas, is_annotated, is_frame
+from .frames import as_pandas, is_frame, refuse_annotated
 from .types import Array, Names, Rectangle
 
 if TYPE_CHECKING:
@@ -49,8 +49,7 @@ def numeric_array(value: Any, what: str) -> tuple[Array, Names | None]:
     """The real numbers in `value`, not copied if that can be avoided, and its column names if it has any."""
     if is_frame(value := as_pandas(value)):
         return _frame_values(value, what), list(value.columns)
-    if is_annotated(value):
-        raise ValueError(f"{what} is an AnnData. Give its .X or .to_df(), or pass it to glasswork.network.")
+    refuse_annotated(value, what)
     if is_sparse(value):
         value = value.toarray()
     try:

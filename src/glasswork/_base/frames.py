@@ -1,22 +1,29 @@
 """Data frames of any library. Inside the package they are all plain pandas."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 if TYPE_CHECKING:
     import narwhals as nw
     import pandas as pd
     import pyarrow as pa
+    from anndata import AnnData
 
-_EXACT_IN_FLOATS = 2**53  # Longer identifiers must stay whole numbers, also beside gaps.
+EXACT_IN_FLOATS = 2**53  # Longer identifiers must stay whole numbers, also beside gaps.
 
 
 def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
-def is_annotated(value: object) -> bool:
+def is_annotated(value: object) -> TypeGuard["AnnData"]:
     """Whether it is an AnnData."""
     return hasattr(type(value), "obs") and hasattr(type(value), "var_names")
+
+
+def refuse_annotated(value: object, what: str) -> None:
+    """Where only an array will do. NumPy would take it apart without end."""
+    if is_annotated(value):
+        raise ValueError(f"{what} is an AnnData. Give its .X or .to_df(), or pass it to glasswork.network.")
 
 
 def column_names(value: object) -> list[Any] | None:
@@ -45,12 +52,9 @@ def as_pandas(value: Any) -> Any:
     if table.implementation.is_pyarrow():
         return _from_arrow(table.to_native())
     kinds = set(table.schema.values())
-    if all(kind.is_float() for kind in kinds) or (
-        len(kinds) == 1 and all(kind.is_integer() for kind in kinds)
-    ):
-        frame = pd.DataFrame(table.to_numpy(), columns=table.columns, copy=False)
-        if all(kind.is_float() for kind in kinds) or frame.dtypes.iloc[0].kind != "f":  # Gaps make floats.
-            return frame
+    is_whole = len(kinds) == 1 and all(kind.is_integer() and kind != nw.Int128 for kind in kinds)
+    if all(kind.is_float() for kind in kinds) or (is_whole and not any(table.null_count().row(0))):
+        return pd.DataFrame(table.to_numpy(), columns=table.columns, copy=False)
     return pd.DataFrame({column.name: _cells(column) for column in table.iter_columns()})
 
 
@@ -60,9 +64,14 @@ def _from_arrow(table: "pa.Table") -> "pd.DataFrame":
     import pyarrow as pa
 
     frame = table.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
-    for name, column in zip(table.column_names, table.columns, strict=True):
+    for field, column in zip(table.schema, table.columns, strict=True):
+        name = field.name
+        if any(
+            key.startswith(b"_PL_ENUM") for key in field.metadata or ()
+        ):  # polars marks every Enum as ordered.
+            frame[name] = frame[name].cat.as_unordered()
         is_rounded = column.null_count and pa.types.is_integer(column.type) and name in frame.columns
-        if is_rounded and frame[name].abs().max() > _EXACT_IN_FLOATS:
+        if is_rounded and frame[name].abs().max() > EXACT_IN_FLOATS:
             frame[name] = pd.array(column.to_pylist())
     return frame
 
@@ -95,8 +104,7 @@ def _cells(column: "nw.Series[Any]") -> Any:
         return pd.DatetimeIndex(universal.to_numpy(), tz="UTC").tz_convert(kind.time_zone)
     if kind.is_nested():
         return pd.Series(column.to_list(), dtype=object)
-    if kind.is_integer() and column.null_count() and (column.abs() > _EXACT_IN_FLOATS).any():
-        return pd.array(column.to_list())
-    if kind.is_decimal() or (kind == nw.Boolean and column.null_count()):
-        return column.cast(nw.Float64).to_numpy()
+    if kind.is_decimal() or kind in (nw.Int128, nw.Boolean) or (kind.is_integer() and column.null_count()):
+        floats = column.cast(nw.Float64).to_numpy()
+        return pd.Series(column.to_list(), dtype=object) if (abs(floats) > EXACT_IN_FLOATS).any() else floats
     return column.to_numpy()

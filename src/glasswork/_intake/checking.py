@@ -3,23 +3,22 @@
 from .._base.findings import Finding
 from .._base.phrases import listed
 from .._base.telling import collected, tell
-from .._base.types import ColumnNames, ColumnsOrValues, Compositions, TableLike
+from .._base.types import ColumnNames, ColumnsOrValues, Compositions, StrPath, TableLike
 from .._base.wording import Message
 from .._covariance.handle import Covariance
-from .._io.reading import ReadOptions, read_grid
 from .._preparing.checks.examination import Examination
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import Recipe
 from .._preparing.tables import with_ordinal
 from .claims import Claims, labels_by_role
-from .gathering import receive
+from .reading import read
 
 # Notes of these kinds only say what the arguments did.
 _AS_ASKED = ("preparation", "gaps")
 
 
 def check_data(
-    X: TableLike,
+    X: StrPath | TableLike,
     method: str = "pearson",
     *,
     missing: str | None = None,
@@ -36,6 +35,7 @@ def check_data(
     lags: int = 0,
     detrend: bool = False,
     time_format: str | None = None,
+    **reading: object,
 ) -> list[Finding]:
     """What could make a graph of this table misleading, each with its remedy. Clean data gives an empty list.
 
@@ -56,9 +56,10 @@ def check_data(
     recipe = Recipe.of(locals())
     claims = Claims(weights, adjust, labels_by_role(subject, time))
     with collected(pass_on=False):
-        grid = read_grid(X)
-        sheet, description, *_ = receive(grid, ReadOptions(), claims, refuses_totals=False)
-    aside = {description.names[j]: why for j, why in description.set_aside.items() if j not in grid.index}
+        sheet, description, *_ = read(X, reading, claims, refuses_totals=False)
+    aside = {
+        description.names[j]: why for j, why in description.set_aside.items() if j not in description.index
+    }
     examination = Examination(recipe, only_advises=True)
     with collected(pass_on=False) as findings:
         if aside:

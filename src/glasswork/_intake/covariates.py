@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from .._base.frames import EXACT_IN_FLOATS
 from .._base.naming import find_columns
 from .._base.phrases import quoted
 from .._base.types import Array, Names
@@ -16,7 +17,9 @@ from .._io.reading.cells.grid import Coded, Grid
 from .._io.reading.cells.numbers import is_missing
 from .._preparing.checks.bookkeeping import labels_groups
 from .._preparing.covariates import ADJUST, AS_CATEGORY
+from .._preparing.times.reading import are_dates, read_times
 
+ROWS_A_CATEGORY = 3  # With fewer, words are names or remarks, and dates are times.
 _FILE = re.compile(r"(?i).*\.(?:csv|tsv|txt|gz|xlsx|parquet|npy|npz)(?::.*)?")
 
 
@@ -35,26 +38,40 @@ def find_covariates(file: str, names: Names, asked: Sequence[str]) -> dict[int, 
 
 
 def covariate_frame(grid: Grid, wanted: Mapping[int, bool], options: ReadOptions) -> pd.DataFrame:
-    """Words are categories, as are the columns asked for so, and whole numbers under a name such as "batch"."""
-    undated = [j for j in wanted if j not in grid.dated]
-    columns = Columns(grid, undated, options) if undated else None
-    frame = {}
-    for j, is_marked in wanted.items():
-        is_marked |= j in grid.categorical
-        if columns is None or j in grid.dated:
-            cells = grid.stored(j)
-        elif columns.is_text(j) or (
-            columns.has_words(j) and (is_marked or len(columns.text[j].labels) <= MOST_LEVELS)
-        ):
-            cells = pd.Categorical(labels_in(columns.text[j], options.na))
-        else:
-            cells = columns.take([j])[:, 0]
-            is_marked = is_marked or labels_groups(grid.names[j], cells)
-        frame[grid.names[j]] = pd.Categorical(cells) if is_marked else cells
-    return pd.DataFrame(frame, range(grid.shape[0]))
+    """`wanted` says of each column whether it was asked for as a category."""
+    if not wanted:
+        return pd.DataFrame(index=range(grid.shape[0]))
+    columns = Columns(grid, list(wanted), options)
+    return pd.DataFrame({grid.names[j]: _covariate(columns, j, is_marked) for j, is_marked in wanted.items()})
 
 
-def labels_in(column: Coded, na: Sequence[str]) -> Array:
-    """Each row's cell, with one spelling for each label, and None for a gap."""
+def _covariate(columns: Columns, j: int, is_marked: bool) -> Array | pd.Index | pd.Categorical:
+    """Words are categories, as are dates that several rows share, and whole numbers under a name such as "batch"."""
+    grid = columns.grid
+    is_marked |= j in grid.categorical
+    if columns.has_words(j):
+        labels = pd.Series(labels_in(columns.text[j], grid, columns.options.na), name=grid.names[j])
+        if not is_marked and labels.nunique() > max(MOST_LEVELS, len(labels) / ROWS_A_CATEGORY):
+            if j in grid.dated and (stored := grid.stored(j)) is not None and stored.dtype.kind in "mM":
+                return stored
+            if are_dates(labels):
+                return pd.to_timedelta(read_times(labels), "D")
+        if is_marked or columns.is_text(j) or labels.nunique() <= MOST_LEVELS:
+            return pd.Categorical(labels)
+    values = columns.take([j])[:, 0]
+    if not (is_marked or labels_groups(grid.names[j], values)):
+        return values
+    if (values > EXACT_IN_FLOATS).any():  # As floats, long identifiers run together.
+        return pd.Categorical(pd.Series(grid.text([j])[j].cells()).mask(np.isnan(values)))
+    return pd.Categorical(values)
+
+
+def labels_in(column: Coded, grid: Grid, na: Sequence[str]) -> Array:
+    """Each row's cell, with one spelling for each label, and None for a gap.
+
+    A table in memory has gaps of its own, so there "NA" and "None" are labels like any other.
+    """
     codes, spellings = column.plain()
-    return np.array([None if is_missing(cell, na) else cell for cell in spellings], object)[codes]
+    are_gaps = [is_missing(cell, na) if grid.keys is None else cell in ("", *na) for cell in spellings]
+    spellings[are_gaps] = None
+    return np.asarray(spellings[codes])

@@ -20,10 +20,10 @@ from .._preparing.checks.bookkeeping import find_bookkeeping
 from .._preparing.covariates import ADJUST
 from .._preparing.times.reading import are_dates
 from .claims import Claimed, Claims, claimed_columns
+from .covariates import ROWS_A_CATEGORY
 from .refusals import no_numbers, refuse_repeated_names, refuse_variables_in_rows
 
 _MOST_CATEGORIES = 200
-_ROWS_A_CATEGORY = 3  # With fewer, the words are names or remarks.
 _CELLS_JUDGED = 50
 
 
@@ -37,6 +37,7 @@ class Description:
     # Why: "row names", "ID", "date", "label", "bookkeeping", "annotation", "categories", "text" or "empty".
     set_aside: dict[int, str]
     codings: dict[int, Coding]
+    index: Collection[int]  # Those of a data frame's index.
 
 
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
@@ -84,7 +85,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
     _tell_of(roles, columns, chosen)
     roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
-    return Description(names, variables, claimed, roles, codings), columns
+    return Description(names, variables, claimed, roles, codings, grid.index), columns
 
 
 def _without(columns: list[int], left_out: Collection[int]) -> list[int]:
@@ -128,7 +129,7 @@ def _index_roles(grid: Grid) -> dict[int, str]:
 def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
     if role not in (None, "text", "categories", "label") or not columns.is_text(column):
         return False
-    most = min(_MOST_CATEGORIES, len(columns[column]) / _ROWS_A_CATEGORY)
+    most = min(_MOST_CATEGORIES, len(columns[column]) / ROWS_A_CATEGORY)
     return 2 <= len(columns.text[column].labels) <= most
 
 

@@ -45,7 +45,7 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals:
         sheet = replace(sheet, values=_logarithms(columns, description.variables, sheet.values), logged=True)
     target = next((target_of(columns, j, j in description.codings) for j in claimed.of("target")), None)
     categories = {
-        names[j]: labels_in(own, options.na) for j, own in grid.text(claimed.of("category")).items()
+        names[j]: labels_in(own, grid, options.na) for j, own in grid.text(claimed.of("category")).items()
     }
 
     rows = _rows_of(grid, sheet)
@@ -54,6 +54,8 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals:
     if claims.adjust is not None and names_in(claims.adjust, grid) is None:
         covariates = [values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True)]
     weights = rows_by_name(rows, claims.weights, "weights")
+    if isinstance(weights, pd.Series) and len(weights) > sheet.n:  # Some rows were chosen.
+        weights = values_by_row(rows, weights, "weights").iloc[:, 0]
     if weighing := claimed.of("weight"):
         weights = Columns(grid, weighing, options).take(weighing)[:, 0]
     labelling = {
@@ -139,9 +141,12 @@ def _labelling(
     grid, na, is_time = columns.grid, columns.options.na, role in TIMES
     if place:
         name, column = grid.names[place[0]], place[0]
-        if is_time and not na and (stored := grid.stored(column)) is not None:
+        stored = grid.stored(column) if is_time else None
+        if stored is not None and not (
+            na and stored.dtype.kind in "iuf"
+        ):  # A code for gaps goes by its text.
             return Described(name, role, stored)
-        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], na), object))
+        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], grid, na), object))
     values = values_by_row(rows, given, role.split()[0])
     if values.shape != (grid.shape[0], 1):
         raise ValueError(
@@ -149,4 +154,6 @@ def _labelling(
             + f" needs one value for each of the {grid.shape[0]:,} rows; got shape {values.shape}."
         )
     cells = pd.Index(values.iloc[:, 0])
-    return Described(role, role, cells if is_time else pd.Index(labels_in(spelled_column(cells), na), object))
+    return Described(
+        role, role, cells if is_time else pd.Index(labels_in(spelled_column(cells), grid, na), object)
+    )

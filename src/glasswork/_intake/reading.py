@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import as_list
+from .._base.frames import is_annotated
 from .._base.matching import by_name
 from .._base.telling import collected
-from .._base.types import StrPath, TableLike
-from .._base.wording import argument
+from .._base.types import Names, StrPath, TableLike
+from .._base.wording import Message, argument
 from .._io.reading import ReadOptions, read_grid, read_matrix
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LISTS
@@ -93,27 +94,35 @@ def _row_index(sheet: Sheet) -> pd.Index:
     return levels[0] if levels else pd.RangeIndex(sheet.n)
 
 
-def read(source: StrPath | TableLike, arguments: Mapping[str, object], claims: Claims) -> Received:
+def read(
+    source: StrPath | TableLike,
+    arguments: Mapping[str, object],
+    claims: Claims,
+    *,
+    refuses_totals: bool = True,
+) -> Received:
     """`arguments` are the reading flags by name."""
     options = read_options(arguments)
     grid = read_grid(source, options)
+    # An AnnData's genes may go by their symbols, and a mask by their identifiers.
+    labels = list(source.var_names) if is_annotated(source) else None
     if is_mask(mask := arguments.get("columns")):
-        if not (chosen := _masked_names(grid, "columns", mask)):
+        if not (chosen := _masked_names(grid, "columns", mask, labels)):
             raise ValueError(argument("columns") + " is a mask that keeps no column.")
         options = replace(options, columns=chosen)
     if is_mask(mask := arguments.get("exclude")):
-        options = replace(options, exclude=_masked_names(grid, "exclude", mask))
-    return receive(grid, options, claims)
+        options = replace(options, exclude=_masked_names(grid, "exclude", mask, labels))
+    return receive(grid, options, claims, refuses_totals=refuses_totals)
 
 
 def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     """From the flags as Python users give them, who need not spell everything as text. Masks wait for the table."""
     if unknown := arguments.keys() - ReadOptions.__dataclass_fields__.keys():
         raise TypeError(f"There is no argument {min(unknown)!r}.")
-    if arguments.get("input") == "covariance" and any(
-        map(is_mask, map(arguments.get, ("columns", "exclude")))
-    ):
-        raise ValueError("A mask chooses among the columns of a table. For a matrix, give their names.")
+    for name in (name for name in LISTS if is_mask(arguments.get(name))):
+        if name not in ("columns", "exclude") or arguments.get("input") == "covariance":
+            cause = "A mask can choose only among the columns of a table, and " + argument(name) + " has one."
+            raise ValueError(Message(cause, "give names", "apply the mask first"))
     lists = {
         name: () if is_mask(arguments.get(name)) else tuple(map(str, as_list(arguments.get(name))))
         for name in LISTS
@@ -128,13 +137,10 @@ def is_mask(given: object) -> bool:
     return bool(entries) and all(isinstance(entry, bool | np.bool_) for entry in entries)
 
 
-def _masked_names(grid: Grid, name: str, mask: object) -> tuple[str, ...]:
-    """A series goes by its labels, unless the columns go by others, as genes do by their symbols."""
+def _masked_names(grid: Grid, name: str, mask: object, labels: Names | None) -> tuple[str, ...]:
+    """A series goes by its index, which holds the columns' `labels`, or else their names."""
     names = [own for j, own in enumerate(grid.names) if j not in grid.index and j not in grid.annotation]
-    is_labelled = (
-        isinstance(mask, pd.Series) and mask.index.is_unique and pd.Index(names).isin(mask.index).all()
-    )
-    marks = as_list(by_name(names, mask, name) if is_labelled else mask)
+    marks = as_list(by_name(labels or names, mask, name))
     if len(marks) != len(names):
         raise ValueError(
             argument(name) + f" is a mask of {len(marks):,} columns, and {grid.name} has {len(names):,}."

@@ -100,17 +100,16 @@ def _other_columns(table: Received) -> dict[Hashable, Row]:
     rows = dict.fromkeys(
         np.setdiff1d(range(len(names)), description.variables, assume_unique=True).tolist(), _LEFT_OUT
     )
-    rows |= {
-        j: ("unused", why, "set aside", _REMEDIES.get(why, "columns="))
-        for j, why in description.set_aside.items()
-    }
+    for j, why in description.set_aside.items():
+        rows[j] = "unused", why, "set aside", "" if j in description.index else _REMEDIES.get(why, "columns=")
+    for j in description.claimed.covariates:
+        rows[j] = "covariate", _kind_of_covariate(table, names[j]), "regressed out", "adjust="
     for j, role in description.claimed.roles().items():
-        rows[j] = _CLAIMED.get(role) or (
-            "covariate",
-            _kind_of_covariate(table, names[j]),
-            "regressed out",
-            "adjust=",
-        )
+        if role in _CLAIMED:
+            own, kind, treatment, overruling = _CLAIMED[role]
+            if j in description.claimed.covariates:
+                treatment, overruling = f"{treatment}; regressed out", f"{overruling}, adjust="
+            rows[j] = own, kind, treatment, overruling
     return {names[j]: row for j, row in rows.items()}
 
 

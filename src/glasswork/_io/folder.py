@@ -68,6 +68,7 @@ class OutputFolder:
         if self._backup.exists():
             time.sleep(_LONGEST_SWAP)  # Unless it is still there after this, its run was alive.
         if self._backup.exists():
+            self._refuse_undoing_edits()
             self._restore()
         taken = [self.path / name for name in self.names if (self.path / name).exists()]
         for target in taken:
@@ -80,6 +81,17 @@ class OutputFolder:
         if taken and not self._force:
             remedy = "add " + argument("force", True) + " to replace earlier results"
             raise ValueError(Message(f"{self.path} already holds {taken[0].name}.", remedy, _ELSEWHERE))
+
+    def _refuse_undoing_edits(self) -> None:
+        """A killed run drafted its files before it made the backup, so any later one is somebody's own work."""
+        held = [name.removesuffix(_ABSENT) for name in os.listdir(self._backup)]
+        _, changed, missing = filecmp.cmpfiles(self._backup, self.path, held, shallow=False)
+        for file in (self.path / name for name in changed + missing):
+            if not self._force and file.exists() and file.stat().st_mtime > self._backup.stat().st_mtime:
+                cause = f"A killed run left the earlier results in {self._backup}, and {file.name} has changed since."
+                raise ValueError(
+                    Message(cause, "add " + argument("force", True) + " to replace both", _ELSEWHERE)
+                )
 
     def _swap(self, drafts: Path, new: Collection[str]) -> None:
         # What an earlier run wrote and this one does not would pass for part of this one.

@@ -39,13 +39,16 @@ def split_off(X: TableLike, given: ColumnsOrValues, what: str) -> tuple[TableLik
     return frame.drop(columns=names, errors="ignore"), pd.concat([frame[[]], *columns], axis=1)
 
 
-def values_by_row(X: TableLike, values: ColumnsOrValues, what: str) -> "pd.DataFrame":
+def values_by_row(X: TableLike, values: Any, what: str) -> "pd.DataFrame":
     """As a frame in the order of X's rows."""
     import pandas as pd
 
-    given = as_pandas(values)
+    is_labelled = hasattr(values, "iloc") or isinstance(values, dict)
+    is_column = hasattr(values, "to_frame") and not is_labelled and not isinstance(values, pd.Index)
+    given = as_pandas(values.to_frame() if is_column else values)
     if isinstance(given, pd.Series | pd.DataFrame | dict):
-        return _in_row_order(pd.DataFrame(given), X, what)
+        # The rows of polars and Arrow have no labels.
+        return _in_row_order(pd.DataFrame(given), X, what) if is_labelled else given
     if is_sparse(given):
         given = given.toarray()
     if np.ndim(given) not in (1, 2):

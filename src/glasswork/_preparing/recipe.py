@@ -42,7 +42,7 @@ class Recipe:
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
-        check_count("lags", self.lags, 0)
+        object.__setattr__(self, "lags", check_count("lags", self.lags, 0))
         if self.missing is not None:
             check_choice("missing", self.missing, MISSING)
         if isinstance(self.factors, str):

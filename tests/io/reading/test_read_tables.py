@@ -41,7 +41,7 @@ NAN = np.nan
         ("id,a\n7,2\n8,3\n", {"columns": ["id", "a"]}, "id a", [[7, 2], [8, 3]], ""),
         ("1.5,2\n3,4\n", {"transpose": True}, "V1 V2", [[1.5, 3], [2, 4]], ""),
         ('"","V1","V2"\n"1",5,2\n"2",3,4\n', {}, "V1 V2", [[5, 2], [3, 4]], "row names"),
-        ("s,t\n1,2\n3,4\n", {"transpose": True}, "V1 V2", [[1, 3], [2, 4]], "2 columns as samples: 's', 't'"),
+        ("s,t\n1,2\n3,4\n", {"transpose": True}, "V1 V2", [[1, 3], [2, 4]], "2 columns as samples"),
         (
             'Start,Q1,Q2\nStart,"How\nold?",Why?\n"{""ImportId"":""a""}",{},{}\n2020-01-02,1,2\n2020-01-03,3,4\n',
             {},

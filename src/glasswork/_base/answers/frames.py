@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import unmasked, with_quiet_gaps
-from ..frames import as_pandas, is_frame
+from ..frames import as_pandas, is_frame, refuse_annotated
 from ..types import TableLike
 from .coding import Coding, code_of, known_codings, ordered_coding
 
@@ -60,6 +60,7 @@ def coded_frame(
 
 def coded_for(estimator: "BaseEstimator", X: TableLike, reset: bool = True) -> Any:
     """What scikit-learn can validate. The estimator keeps the codings of `fit`, and uses them ever after."""
+    refuse_annotated(X, "X")
     X = with_quiet_gaps(unmasked(as_pandas(X)))
     coded, codings = coded_frame(X, "X", None if reset else estimator._codings)
     if reset:

@@ -12,7 +12,7 @@ from .notes import note_reading
 from .options import ReadOptions
 
 _ONLY_FOR_FILES = ("header", "header_rows", "delimiter", "encoding", "sheet")
-_COLUMNS_JUDGED, _ROWS_JUDGED = 50, 200  # For the decimal mark.
+_COLUMNS_JUDGED, _ROWS_JUDGED = 50, 200
 
 
 def content_in_memory(table: TableLike, options: ReadOptions) -> Grid:
@@ -39,14 +39,28 @@ def frame_grid(name: str, frame: pd.DataFrame, options: ReadOptions, *, in_memor
     levels = [] if is_count else [k for k, title in enumerate(index.names) if title not in frame.columns]
     titles = ["" if index.names[k] is None else index.names[k] for k in levels]
     keys = [*titles, *frame.columns]
-    note_reading(*frame.attrs.get("notes", ()))
+    if isinstance(notes := frame.attrs.get("notes"), list):
+        note_reading(*map(str, notes))
     grid = FrameGrid(name, frame, list(map(str, keys)), levels)
     if in_memory:
         grid.keys, grid.row_keys = keys, frame.index
+    codes = [
+        len(levels) + j
+        for j, dtype in enumerate(frame.dtypes)
+        if dtype.kind == "O" and _are_codes(frame.iloc[:, j])
+    ]
+    grid.unordered = [j for j in codes if j in grid.categorical and j not in grid.codings]
+    grid.categorical = [*grid.categorical, *codes * in_memory]
     grid.style = NumberStyle(options.decimal) if options.decimal else _style_of(frame)
-    if labels := frame.attrs.get("labels"):
+    if isinstance(labels := frame.attrs.get("labels"), dict):
         grid.labels = {j: labels[key] for j, key in enumerate(keys) if key in labels}
     return grid
+
+
+def _are_codes(column: pd.Series) -> bool:
+    """Digits that are kept as text, as the numbers of clinics and postcodes are."""
+    cells = column.iloc[:_ROWS_JUDGED].dropna()
+    return len(cells) > 0 and all(isinstance(cell, str) and cell.isdigit() for cell in cells)
 
 
 def _style_of(frame: pd.DataFrame) -> NumberStyle:

@@ -62,8 +62,10 @@ def transposed(grid: Grid, options: ReadOptions) -> Grid:
             + "."
         )
     if grid.header is not None and not (options.rows or options.exclude_rows):
-        samples = [grid.header[j] for j in kept]
-        note_reading(f"Read {counted(len(kept), 'column')} as samples: {listed(samples)}.")
+        # By their places, since a sample's name may be a person's, and this goes in reports.
+        note_reading(
+            f"Read {counted(len(kept), 'column')} as samples, from column {kept[0] + 1:,} to {kept[-1] + 1:,}."
+        )
     pieces = [[] if grid.header is None else [_joined([grid.header[j]])] for j in kept]
     rows = (row.cells for row in records(grid.name, text.body, text.delimiter))
     # A block at a time, since a Python string for every cell would take ten times the file's size.

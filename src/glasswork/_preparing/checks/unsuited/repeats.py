@@ -17,7 +17,7 @@ _LEAST_COPIES = 0.25
 def repeated_subjects(sheet: Sheet) -> Iterator[Finding]:
     """By a column that is named as an identifier, or by words that behave as one."""
     for name, role, cells in sheet.described:
-        labels = np.asarray(cells[: len(sheet.sample)], str)
+        labels = np.array([str(cell) for cell in cells[: len(sheet.sample)]])
         if role != "ID" and not (
             role in ("text", "categories", "row names") and name and are_subjects(labels)
         ):
