@@ -5,7 +5,7 @@ that has not been tried, or if they cannot be imported, `public_numba.py` does t
 """
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import Any, Protocol
 
@@ -40,8 +40,8 @@ class Compiled(Protocol):
     """A kernel that Python can call."""
 
     @property
-    def signatures(self) -> Sequence[object]:
-        """The types of argument that this process has loaded it for."""
+    def overloads(self) -> Mapping[object, object]:
+        """Its code, for each type of argument that this process has loaded it for."""
 
     def __call__(self, *arguments: object) -> object: ...
 

@@ -50,7 +50,7 @@ class Team:
         tickets = np.zeros(2 * _DONE, np.int64)
         threads = crowding.threads(self.size)
         # Until a kernel is loaded, threads take turns at the compiler.
-        shows_crowding = threads > 1 and bool(kernel.signatures)
+        shows_crowding = threads > 1 and bool(kernel.overloads)
         if self._pool is not None:
             for member in range(1, threads):
                 self._pool.submit(kernel, tickets, scratches[member], *arguments)
