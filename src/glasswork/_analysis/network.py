@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -23,6 +22,7 @@ from .._report.graph.analysis import Analysis
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
+from .._solving.results.edge_tables import upper_entries
 from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
 from .._statistics.bootstrap.plan import BootstrapPlan
@@ -209,9 +209,10 @@ def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
 
 
 def _warn_of_positions(data: object, names: Names, **arguments: object) -> None:
-    if not is_path(data) and np.shape(as_pandas(data))[1] == len(names):
+    positional = [name for name, given in arguments.items() if _has_positions(given)]
+    if not positional or (not is_path(data) and np.shape(as_pandas(data))[1] == len(names)):
         return
-    for name in filter(lambda name: _has_positions(arguments[name]), arguments):
+    for name in positional:
         cause = f"Whole numbers in {name} count only the variables, and not the columns that are set aside."
         warn(Message(cause, "give names instead"))
 
@@ -230,5 +231,6 @@ def _groups(groups: Grouping, names: Names) -> list[Hashable]:
 
 def _edge_ends(fit: GraphFit) -> tuple[Array, Array]:
     """The positions of the two ends of each edge, the strongest first."""
-    edges = replace(fit, names=range(len(fit.names))).edges()
-    return edges["source"].to_numpy(), edges["target"].to_numpy()
+    rows, columns, partial_correlations = upper_entries(fit.partial_correlation())
+    order = np.argsort(-np.abs(partial_correlations), kind="stable")
+    return rows[order], columns[order]

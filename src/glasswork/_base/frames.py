@@ -77,13 +77,12 @@ def _from_arrow(table: "pa.Table") -> "pd.DataFrame":
 
 
 def _without_arrow(frame: "pd.DataFrame") -> "pd.DataFrame":
-    in_arrow = [j for j, dtype in enumerate(frame.dtypes) if hasattr(dtype, "pyarrow_dtype")]
-    if not in_arrow:
+    if not any(hasattr(dtype, "pyarrow_dtype") for dtype in set(frame.dtypes.tolist())):
         return frame
     import pyarrow
 
     plain = frame.copy(deep=False)
-    for j in in_arrow:
+    for j in [j for j, dtype in enumerate(frame.dtypes) if hasattr(dtype, "pyarrow_dtype")]:
         column = _from_arrow(pyarrow.table({"cells": frame.iloc[:, j].array}))["cells"]
         plain.isetitem(j, column.array)
     return plain

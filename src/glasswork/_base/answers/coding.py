@@ -53,7 +53,8 @@ def ordered_coding(levels: Iterable[str], keep_all: bool = False) -> Coding:
 
 def known_codings(answers: Mapping[Column, Collection[str]], rows: int) -> dict[Column, Coding]:
     """For the columns whose distinct `answers` lie on a common scale, or carry their own numbers."""
-    answers = {column: own for column, own in answers.items() if len(own) <= MOST_SPELLINGS}
+    if not (answers := {column: own for column, own in answers.items() if len(own) <= MOST_SPELLINGS}):
+        return {}
     numbered = {column: numbers for column, own in answers.items() if (numbers := _numbers_in(own, rows))}
     worded = {column: own for column, own in answers.items() if column not in numbered}
     return _worded_codings(worded, rows) | labelled_codings(numbered)
