@@ -64,15 +64,13 @@ def _from_arrow(table: "pa.Table") -> "pd.DataFrame":
     import pyarrow as pa
 
     frame = table.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
-    for field, column in zip(table.schema, table.columns, strict=True):
-        name = field.name
-        if any(
-            key.startswith(b"_PL_ENUM") for key in field.metadata or ()
-        ):  # polars marks every Enum as ordered.
-            frame[name] = frame[name].cat.as_unordered()
-        is_rounded = column.null_count and pa.types.is_integer(column.type) and name in frame.columns
-        if is_rounded and frame[name].abs().max() > EXACT_IN_FLOATS:
-            frame[name] = pd.array(column.to_pylist())
+    for j, kind in enumerate(table.schema.types):
+        if pa.types.is_floating(kind) or (name := table.field(j).name) not in frame.columns:
+            continue
+        if any(key.startswith(b"_PL_ENUM") for key in table.field(j).metadata or ()):
+            frame[name] = frame[name].cat.as_unordered()  # polars marks every Enum as ordered.
+        elif pa.types.is_integer(kind) and table[j].null_count and frame[name].abs().max() > EXACT_IN_FLOATS:
+            frame[name] = pd.array(table[j].to_pylist())
     return frame
 
 

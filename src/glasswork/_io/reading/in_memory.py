@@ -6,7 +6,7 @@ from ..._base.arrays import is_sparse, numeric_array
 from ..._base.frames import as_pandas, is_annotated, is_frame
 from ..._base.types import TableLike
 from ..._base.wording import TABLE, argument
-from .cells.grid import ArrayGrid, FrameGrid, Grid, spelled
+from .cells.grid import ArrayGrid, FrameGrid, Grid
 from .cells.numbers import NumberStyle, detect_style
 from .notes import note_reading
 from .options import ReadOptions
@@ -67,5 +67,5 @@ def _style_of(frame: pd.DataFrame) -> NumberStyle:
     """A column of floats counts as one cell with a decimal point."""
     kinds = [dtype.kind for dtype in frame.dtypes]
     worded = [j for j, kind in enumerate(kinds) if kind == "O"][:_COLUMNS_JUDGED]
-    cells = frame.iloc[:_ROWS_JUDGED, worded].to_numpy(object).ravel() if worded else ()
-    return detect_style([spelled(cell).strip() for cell in cells] + ["0.5"] * ("f" in kinds), ",")
+    cells = [cell for j in worded for cell in frame.iloc[:_ROWS_JUDGED, j].tolist() if isinstance(cell, str)]
+    return detect_style([cell.strip() for cell in cells] + ["0.5"] * ("f" in kinds), ",")
