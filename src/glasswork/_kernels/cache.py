@@ -98,7 +98,7 @@ def _locked(path: Path) -> Iterator[None]:
 
     lock = FileLock(path)
     with contextlib.suppress(OSError, NotImplementedError):  # A timeout is the first kind.
-        lock.acquire(timeout=_LONGEST_WAIT)
+        lock.acquire(timeout=_LONGEST_WAIT, poll_interval=0.02)
     try:
         yield
     finally:
