@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ from .._intake.api import Data, Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
 from .._io.reading import is_path
-from .._preparing.recipe import Recipe
+from .._preparing.recipe import AUTO, Recipe
 from .._report.graph.analysis import Analysis
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
@@ -45,17 +46,17 @@ def network(
     max_component: int | None = None,
     penalize_diagonal: bool = False,
     zeros: PairsLike | None = None,
-    method: str = "pearson",
+    method: str = "auto",
     covariance: bool = False,
     ordinal: ColumnNames | None = None,
-    transform: str | None = None,
+    transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float | None = None,
-    missing: str | None = None,
+    missing: str | None = "auto",
     weights: ColumnsOrValues | None = None,
     adjust: ColumnsOrValues | None = None,
-    factors: int | str | None = None,
+    factors: int | str | None = "auto",
     subject: ColumnsOrValues | None = None,
     time: ColumnsOrValues | None = None,
     lags: int = 0,
@@ -124,7 +125,10 @@ def network(
     way = way_for(select, alpha, n_edges, options)
     if bootstrap is not None:
         check_count("bootstrap", bootstrap, 2)
-    intake = Intake(Recipe.of(arguments), reading, weights, adjust, ordinal, subject, time)
+    recipe = Recipe.of(arguments)
+    if recipe.factors == AUTO and not way.needs_n:  # Nothing would weigh a factor against the graph.
+        recipe = replace(recipe, factors=0)
+    intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time)
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
         _check_for_matrix(
             way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)

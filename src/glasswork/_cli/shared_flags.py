@@ -6,9 +6,9 @@ from pathlib import Path
 
 from .flag import Flag, at_least, panel, requiring, switch
 
-MethodName = StrEnum("MethodName", ["pearson", "spearman", "kendall", "nonparanormal", "polychoric"])
-Missing = StrEnum("Missing", ["pairwise", "em", "zero", "complete", "mean", "impute"])
-TransformName = StrEnum("TransformName", ["log", "clr", "difference", "log-return"])
+MethodName = StrEnum("MethodName", ["auto", "pearson", "spearman", "kendall", "nonparanormal", "polychoric"])
+Missing = StrEnum("Missing", ["auto", "pairwise", "em", "zero", "complete", "mean", "impute"])
+TransformName = StrEnum("TransformName", ["auto", "none", "log", "clr", "difference", "log-return"])
 
 QUIET = switch("--quiet", "Print only warnings and errors.")
 
@@ -36,8 +36,8 @@ PREPARING = panel(
     Flag(
         "--method NAME",
         MethodName,
-        f"The correlation: {', '.join(MethodName)} (for ordinal items).",
-        default=MethodName.pearson,
+        f"The correlation: {', '.join(MethodName)}. auto gives each column the scale that it needs.",
+        default=MethodName.auto,
     ),
     Flag(
         "--missing HOW",

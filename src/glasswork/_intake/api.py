@@ -19,7 +19,7 @@ from .._preparing.checks.examination import Examination
 from .._preparing.checks.unsuited.constants import without_constants
 from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
-from .._preparing.recipe import Recipe
+from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
 from .._preparing.tables import with_ordinal
 from .._preparing.timeline import TIME
@@ -84,8 +84,6 @@ class Intake:
             found = self._from_matrix(data)
         else:
             found = self._from_table(data)
-        if self.recipe.factors is None and not self.recipe.lags:
-            found.examination.common_factor(as_source(found.S), table_of(found.S))
         found.examination.estimated(as_source(found.S))
         return found
 
@@ -115,8 +113,6 @@ class Intake:
         assert table is not None
         assert table.kept is not None
         used = table.kept if found.sheet.kept is None else table.kept[found.sheet.kept]
-        if self.recipe.factors is None:
-            found.examination.common_factor(as_source(S), table)
         sheet = replace(found.sheet.with_rows(used, table.values), covariates=None)
         return found._replace(S=S, sheet=sheet), edges
 
@@ -140,11 +136,11 @@ class Intake:
     def _refuse_preparing(self, given: str) -> None:
         recipe = self.recipe
         asked = {
-            "method": recipe.method != "pearson",
-            "missing": recipe.missing is not None,
+            "method": recipe.method not in (AUTO, "pearson"),
+            "missing": recipe.missing not in (None, AUTO),
             "transform": recipe.transform.name is not None,
             "min_prevalence": recipe.transform.min_prevalence is not None,
-            "factors": bool(recipe.factors),
+            "factors": recipe.factors not in (0, AUTO),
             **{
                 name: getattr(self, name) is not None
                 for name in ("weights", "adjust", "ordinal", "subject", "time")

@@ -19,12 +19,12 @@ _AS_ASKED = ("preparation", "gaps")
 
 def check_data(
     X: StrPath | TableLike,
-    method: str = "pearson",
+    method: str = "auto",
     *,
-    missing: str | None = None,
+    missing: str | None = "auto",
     weights: ColumnsOrValues | None = None,
     ordinal: ColumnNames | None = None,
-    transform: str | None = None,
+    transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,

@@ -24,7 +24,7 @@ from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
 from .gaps import GAPS_AS_ZEROS, dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, treating_gaps
 from .plan import Plan, SetAside, Step
-from .recipe import Recipe
+from .recipe import AUTO, Recipe
 from .rows import Transforming
 from .sheet import Sheet
 from .subjects import taking_out_means, within_of
@@ -120,7 +120,7 @@ class Preparation:
     def table(self) -> Table:
         """Treat the gaps. The result holds all that a fold or a resample needs to repeat the estimate."""
         recipe = self._recipe
-        if recipe.method != "pearson":
+        if recipe.estimator != "pearson":
             self.sheet = replace(self.sheet, values=dense(self.sheet.values, "Ranking"))
         labels = None if self.sheet.row_labels is None else np.asarray(self.sheet.row_labels)
         gaps = self._treated_gaps()
@@ -136,14 +136,14 @@ class Preparation:
             sheet.values,
             sheet.given_names,
             standardize=recipe.standardize,
-            method=recipe.method,
+            method=recipe.estimator,
             weights=sheet.weights,
             ordinal=_ordinal(sheet) if recipe.method == "polychoric" else None,
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
-            missing=(recipe.missing or "pairwise") if has_gaps else None,
+            missing=(self._rule_for_gaps or "pairwise") if has_gaps else None,
             filled_cells=gaps if has_gaps and recipe.fills else None,
             filled_covariates=covariate_gaps,
             degrees_used=within.degrees_used if within else 0,
@@ -168,17 +168,21 @@ class Preparation:
     def _refuses_gaps(self) -> bool:
         return self._examination is None and self._recipe.missing is None
 
+    @property
+    def _rule_for_gaps(self) -> str | None:
+        return None if self._recipe.missing == AUTO else self._recipe.missing
+
     def _treated_gaps(self) -> Array | None:
         """Where they were. What no longer varies in the rows that are left is set aside."""
         recipe = self._recipe
-        if self._refuses_gaps and recipe.method == "pearson":
+        if self._refuses_gaps and recipe.estimator == "pearson":
             adjusted = self.sheet.covariates is not None or recipe.factors
             if not adjusted or stays_lazy(Table(self.sheet.values)):
                 return None  # The source refuses any as it reads the table, which saves a pass.
         if (gaps := gaps_of(self.sheet, allowed=not self._refuses_gaps)) is not None:
             if self._examination is None and recipe.missing != "complete":
                 refuse_unobserved(self.sheet, gaps)
-            self.take(treating_gaps(self.sheet, gaps, recipe.missing))
+            self.take(treating_gaps(self.sheet, gaps, self._rule_for_gaps))
         is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)
         if self._examination is not None and is_changed and not is_sparse(self.sheet.values):
             gaps = None if gaps is None else gaps[:, self.sheet.varying]
@@ -236,7 +240,7 @@ def _ordinal(sheet: Sheet) -> Array:
     return ordinal_columns(sheet.values, sheet.given_names, sheet.ordinal)
 
 
-def _without_factors(table: Table, factors: int | str | None) -> tuple[Table, Source]:
+def _without_factors(table: Table, factors: int | str) -> tuple[Table, Source]:
     if isinstance(factors, str):
         from .._covariance.confounders.factor_count import count_factors
 
@@ -252,7 +256,7 @@ def _without_factors(table: Table, factors: int | str | None) -> tuple[Table, So
     return table, table.source()
 
 
-def _note_sample_size(table: Table, source: Source, factors: int | str | None) -> None:
+def _note_sample_size(table: Table, source: Source, factors: int | str) -> None:
     if table.pairwise and source.n != len(table):
         less = ", less one for each covariate and factor" if table.confounded else ""
         note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has{less}.")

@@ -8,36 +8,42 @@ from .._base.checks import check_choice, check_count
 from .._base.wording import Message, argument
 from .transforms import AS_GIVEN, Transform
 
-METHODS = ("pearson", "spearman", "kendall", "nonparanormal", "polychoric")
+AUTO = "auto"
+METHODS = (AUTO, "mixed", "pearson", "spearman", "kendall", "nonparanormal", "polychoric")
 FILLINGS = ("mean", "impute")
-MISSING = ("pairwise", "em", "complete", "zero", *FILLINGS)
+MISSING = (AUTO, "pairwise", "em", "complete", "zero", *FILLINGS)
 
 
 @dataclass(frozen=True)
 class Recipe:
     """The arguments of `correlation` that hold for any rows. Without `standardize`, those of `covariance`.
 
-    `factors` is None if the user has not said whether to take any out. The rest are those of `network`.
+    "auto" leaves a choice to the table. The rest are those of `network`.
     """
 
     method: str = "pearson"
     standardize: bool = True
     transform: Transform = AS_GIVEN
     missing: str | None = None
-    factors: int | str | None = None
+    factors: int | str = 0
     lags: int = 0
     detrend: bool = False
     time_format: str | None = None
+    chooses_transform: bool = False
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
         """From the arguments of a public function, by name. Those that it lacks keep their defaults."""
         given = arguments.get
-        transform = Transform(
-            given("transform"), given("pseudocount"), given("min_prevalence"), given("compositions")
-        )
+        name = None if given("transform") in (AUTO, "none") else given("transform")
+        transform = Transform(name, given("pseudocount"), given("min_prevalence"), given("compositions"))
         own = {name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments}
-        own.update(transform=transform, standardize=not given("covariance"))
+        own.update(
+            transform=transform,
+            standardize=not given("covariance"),
+            factors=given("factors") or 0,
+            chooses_transform=given("transform") == AUTO and transform.name is None,
+        )
         return cls(**own)
 
     def __post_init__(self) -> None:
@@ -46,13 +52,13 @@ class Recipe:
         if self.missing is not None:
             check_choice("missing", self.missing, MISSING)
         if isinstance(self.factors, str):
-            check_choice("factors, if a word,", self.factors, ("auto",))
-        elif self.factors is not None:
+            check_choice("factors, if a word,", self.factors, (AUTO,))
+        else:
             check_count("factors", self.factors, 0)
-        if self.method != "pearson" and not self.standardize:
+        if self.method not in (AUTO, "pearson") and not self.standardize:
             cause: str = argument("method", self.method) + " gives correlations."
             raise ValueError(Message(cause, "leave out either it or " + argument("covariance")))
-        if self.missing == "em" and self.method != "pearson":
+        if self.missing == "em" and self.estimator != "pearson":
             cause = argument("missing", "em") + " gives Pearson's correlations."
             raise ValueError(Message(cause, "leave out either it or " + argument("method")))
         if self.method == "polychoric" and self.fills:
@@ -60,6 +66,16 @@ class Recipe:
             raise ValueError(
                 Message(cause, "use " + argument("missing", "pairwise"), argument("missing", "complete"))
             )
+
+    @property
+    def chooses_scales(self) -> bool:
+        """Covariances are in the data's own units."""
+        return self.method in (AUTO, "mixed") and self.standardize
+
+    @property
+    def estimator(self) -> str:
+        """The `method` of the `Table`. Columns that are on their scales need only their products."""
+        return "pearson" if self.method in (AUTO, "mixed") else self.method
 
     @property
     def fills(self) -> bool:

@@ -41,7 +41,7 @@ class TakingOutMeans(Step):
     def apply(self, sheet: Sheet) -> Sheet:
         recipe = self.recipe
         values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
-        if recipe.method != "pearson":  # It is the Gaussians behind the columns that have a level.
+        if recipe.estimator != "pearson":  # It is the Gaussians behind the columns that have a level.
             values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
         within = within_of(sheet, recipe)
         assert within is not None

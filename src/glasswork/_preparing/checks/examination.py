@@ -13,7 +13,7 @@ from ..._covariance.evidence.gaps import dependent_gaps
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..plan import Step
-from ..recipe import Recipe
+from ..recipe import AUTO, Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
 from .misread.codes import missing_codes
@@ -118,7 +118,7 @@ class Examination:
             )
         if self._recipe.missing != "em":
             names = ready.names_at(ready.sampled)
-            refuses = self._recipe.missing in (None, "pairwise") and not self._only_advises
+            refuses = self._recipe.missing in (None, AUTO, "pairwise") and not self._only_advises
             self._say(
                 dependent_gaps(
                     ready.sample, names, lambda at: ready.listing(ready.sampled[at]), pairwise=refuses
