@@ -1,6 +1,6 @@
 """Turning what users pass into numeric arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -11,9 +11,25 @@ from .types import Array, Names, Rectangle
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_CHUNK_CELLS = 1 << 17  # Fits in the processor's cache.
+
 
 def is_sparse(value: object) -> TypeGuard["csr_array"]:
     return hasattr(type(value), "toarray")
+
+
+def is_mapped(values: object) -> bool:
+    """Whether it lies in a file. A copy of a memory map has its class, and no mode."""
+    return isinstance(values, np.memmap) and values.mode is not None
+
+
+def column_chunks(values: Array, places: Array) -> Iterator[tuple[Array, Array]]:
+    """A few of those rising places at a time, and a copy of their columns, one to a row."""
+    width = max(8, _CHUNK_CELLS // len(values))
+    for first in range(0, len(places), width):
+        own = places[first : first + width]
+        is_run = own[-1] - own[0] < len(own)  # A slice is read much faster.
+        yield own, np.array(values[:, slice(own[0], own[-1] + 1) if is_run else own].T, np.float64, order="C")
 
 
 def dense_floats(values: Rectangle) -> Array:

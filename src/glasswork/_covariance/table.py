@@ -10,6 +10,7 @@ from .._base.types import Array, Names
 from .._pickles import Stored
 from .confounders.adjusted import adjusted_source, as_residuals
 from .filling import filled_with_means
+from .latent import latent_source
 from .semidefinite import repaired
 from .sources.data import DataSource
 from .sources.dense import HELD_UP_TO, DenseSource, held, holding
@@ -32,6 +33,9 @@ class Table(Stored):
     center: bool = True
     repaired_to: float | None = None  # The least eigenvalue, after `nearest_psd`.
     ordinal: Array | None = None  # A mask of the items, for polychoric correlations.
+    coarse: Array | None = (
+        None  # If some columns are the scores of heavy ties, each one's Hermite coefficients.
+    )
 
     # Still to be taken out of the values.
     covariates: Array | None = None
@@ -39,6 +43,7 @@ class Table(Stored):
 
     # What the values have been through.
     transform: str | None = None
+    scored: bool = False  # They are no longer in the data's units.
     degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.
     null_directions: int = 0  # In so many, log-ratios or factors have left no variance.
 
@@ -78,7 +83,12 @@ class Table(Stored):
     @property
     def plain(self) -> bool:
         """Whether the estimate is a product of the centred rows themselves, as `take` gives them."""
-        return self.method == "pearson" and not self.pairwise
+        return self.method == "pearson" and not self.pairwise and self.coarse is None
+
+    @property
+    def latent(self) -> Array | None:
+        """A mask of the columns whose correlations are those of the Gaussians behind their ties."""
+        return self.ordinal if self.coarse is None else self.coarse[:, 0] < 1
 
     @property
     def confounded(self) -> bool:
@@ -113,6 +123,7 @@ class Table(Stored):
             values=self.values[:, order],
             names=None if self.names is None else [self.names[j] for j in order],
             ordinal=None if self.ordinal is None else self.ordinal[order],
+            coarse=None if self.coarse is None else self.coarse[order],
             filled_cells=None if self.filled_cells is None else self.filled_cells[:, order],
         )
 
@@ -149,6 +160,10 @@ class Table(Stored):
         """The estimate. Unless `strict`, a pair with too few rows in common counts as uncorrelated."""
         if self.confounded:
             source = adjusted_source(replace(self, repaired_to=None), strict)
+        elif self.coarse is not None:
+            source = latent_source(
+                replace(self, coarse=None, repaired_to=None).source(strict=strict), self.coarse
+            )
         else:
             source = self._from_products() if self.plain else self._from_transformed(strict)
         return source if self.repaired_to is None else repaired(source, self.repaired_to)
@@ -162,8 +177,9 @@ class Table(Stored):
         inner = None
         if varies.any():
             ordinal = None if self.ordinal is None else self.ordinal[varies]
+            coarse = None if self.coarse is None else self.coarse[varies]
             inner = replace(
-                part, values=part.values[:, varies], ordinal=ordinal, names=None
+                part, values=part.values[:, varies], ordinal=ordinal, coarse=coarse, names=None
             )._sampled_source()
         return held(PaddedSource(inner, np.where(varies, np.cumsum(varies) - 1, -1), variances, len(rows)))
 

@@ -26,13 +26,14 @@ from .gaps import GAPS_AS_ZEROS, dense, gaps_of, refuse_covariate_gaps, refuse_u
 from .plan import Plan, SetAside, Step
 from .recipe import AUTO, Recipe
 from .rows import Transforming
+from .scales import scoring, settling_ties, what_scoring_did
 from .sheet import Sheet
 from .subjects import taking_out_means, within_of
 from .timeline import putting_in_order
 
 
 class Preparation:
-    """The stages are `received`, `variables`, `rows`, and then `table` or `estimate`.
+    """The stages are `received`, `variables`, `rows`, `scales`, and then `table` or `estimate`.
 
     Without an `examination` the table is taken at its word: a gap with no rule, or a constant, is an error. With one
     it is checked, columns that cannot be used are set aside, and gaps are pairwise by default.
@@ -65,7 +66,7 @@ class Preparation:
         return self
 
     def up_to_rows(self) -> Self:
-        return self.received().variables().rows()
+        return self.received().variables().rows().scales()
 
     def received(self) -> Self:
         """Put the rows in order, and check the table as it stands."""
@@ -117,6 +118,19 @@ class Preparation:
             self._examination.rows(before, transformed, self.sheet, self._recipe.transform)
         return self
 
+    def scales(self, *other_groups: "Preparation") -> Self:
+        """For all the groups at once, since they share the choices."""
+        groups = self, *other_groups
+        if not self._recipe.chooses_scales or (scores := scoring([own.sheet for own in groups])) is None:
+            return self
+        for own in groups:
+            own.take(scores)
+        ties = settling_ties([own.sheet for own in groups])
+        for own in groups:
+            own.take(ties)
+            own.take(*what_scoring_did(scores, own.sheet))
+        return self
+
     def table(self) -> Table:
         """Treat the gaps. The result holds all that a fold or a resample needs to repeat the estimate."""
         recipe = self._recipe
@@ -139,6 +153,8 @@ class Preparation:
             method=recipe.estimator,
             weights=sheet.weights,
             ordinal=_ordinal(sheet) if recipe.method == "polychoric" else None,
+            coarse=sheet.coarse,
+            scored=sheet.scored is not None,
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
@@ -159,7 +175,7 @@ class Preparation:
             table, source = _without_factors(self.table(), self._recipe.factors)
             _note_sample_size(table, source, self._recipe.factors)
         self.take(*_done_in_each_estimate(self.sheet, table))
-        if table.confounded or table.transform or table.degrees_used:
+        if table.confounded or table.transform or table.scored or table.degrees_used:
             # New rows come neither transformed nor adjusted, so the means to measure them from are unknown.
             source.location = np.full(source.p, np.nan), np.ones(source.p)
         return Covariance(source, table, self.plan.methods, tuple(findings))
@@ -191,8 +207,8 @@ class Preparation:
 
 
 def _refuse_unused_ordinal(sheet: Sheet, recipe: Recipe) -> None:
-    if sheet.ordinal is not None and recipe.method != "polychoric":
-        raise ValueError('ordinal applies only to method="polychoric".')
+    if sheet.ordinal is not None and recipe.method != "polychoric" and not recipe.chooses_scales:
+        raise ValueError('ordinal applies only to method="polychoric", "mixed" or "auto".')
     if sheet.ordinal is not None and (recipe.transform.name or recipe.transform.min_prevalence):
         raise ValueError("ordinal lists items to take as they are; leave out transform and min_prevalence.")
 

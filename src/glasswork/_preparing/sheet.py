@@ -15,6 +15,7 @@ from .._base.types import Array, Names, Rectangle
 from .._base.wording import Wording
 from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import MOST_LEVELS, kinds_of
+from .._covariance.outliers import Outliers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +46,13 @@ class Between(NamedTuple):
     means: Array
     covariates: Array | None
     errors: Array
+
+
+class Scored(NamedTuple):
+    """What came to light as the columns were scored."""
+
+    is_binary: Array
+    outliers: Outliers | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +92,10 @@ class Sheet:
     chosen: bool = False  # The user listed the variables.
     transposed: bool = False
     logged: bool = False
+
+    # Once the columns are on their scales, as in a `Table`.
+    scored: Scored | None = None
+    coarse: Array | None = None
 
     kept: Array | None = None  # Once some rows are gone, a mask of the given ones that are left.
     row_numbers: Array | None = None  # Once rows are gone or sorted, where each stood in the input, from 0.
@@ -148,6 +160,7 @@ class Sheet:
             else self.values[:, np.flatnonzero(mask)],
             names=tuple(compress(self.names, mask.tolist())),
             ordinal=None if self.ordinal is None else self.ordinal[mask],
+            coarse=None if self.coarse is None else self.coarse[mask],
         )
         if "ends" in vars(self):
             vars(part)["ends"] = self.ends[0][mask], self.ends[1][mask]

@@ -9,11 +9,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
-from ..._base.arrays import is_sparse
+from ..._base.arrays import is_mapped, is_sparse
 from ..._base.errors import NoOptimumError
-from ..._base.types import Array
+from ..._base.types import Array, Rectangle
 from ..._base.wording import Message, Wording
+from ..levels import unit_coefficients
 from ..rank_based import normal_scores
 from ..sources.dense import DenseSource, holding
 from ..sources.reduced import ReducedSource, shares_left
@@ -29,7 +31,7 @@ _FEWER = Wording(
 
 def stays_lazy(table: Any) -> bool:
     values = table.values
-    mapped = isinstance(values, np.memmap) and values.filename is not None
+    mapped = is_mapped(values)
     return bool(table.plain and (is_sparse(values) or mapped or values.size > _LARGEST_HELD_CELLS))
 
 
@@ -48,7 +50,7 @@ def degrees_needed(table: Any) -> int:
 
 def as_residuals(table: Any) -> Any:
     """The table with what can be taken out of its rows taken out."""
-    if table.ordinal is not None or table.em:
+    if table.latent is not None or table.em:
         return table
     n, p = table.values.shape
     check_room(3 * n * p, "Holding the residuals")
@@ -106,6 +108,10 @@ def _lazily_reduced(table: Any, strict: bool) -> Source:
     return _reduced(table, inner, loadings, degrees, strict)
 
 
+def _side_by_side(values: Rectangle, more: Array) -> Rectangle:
+    return scipy.sparse.hstack([values, more], "csr") if is_sparse(values) else np.hstack([values, more])
+
+
 def _reduced_matrix(table: Any, strict: bool) -> Source:
     bare, p = replace(table, covariates=None, factors=0), table.values.shape[1]
     degrees, shares = degrees_needed(table), table.shares()
@@ -113,9 +119,10 @@ def _reduced_matrix(table: Any, strict: bool) -> Source:
     # As continuous columns, the covariates get their polyserial correlations with the items.
     joint = replace(
         bare,
-        values=np.hstack([table.values, basis / np.sqrt(shares)[:, None]]),
+        values=_side_by_side(table.values, basis / np.sqrt(shares)[:, None]),
         names=None if table.names is None else [*table.names, *["a covariate"] * basis.shape[1]],
         ordinal=None if table.ordinal is None else np.pad(table.ordinal, (0, basis.shape[1])),
+        coarse=None if table.coarse is None else np.vstack([table.coarse, unit_coefficients(basis.shape[1])]),
     ).source(strict=strict)
     inner = DenseSource(np.asarray(joint)[:p, :p].copy(), bare.size(), table.names)
     loadings = correlations_among(joint, np.arange(joint.p))[:p, p:]
@@ -147,7 +154,7 @@ def components_of_matrix(source: Source, count: int, tol: float = 1e-10) -> tupl
 
 def components_of_table(table: Any, count: int, tol: float = 1e-10) -> tuple[Array, Array]:
     """The leading eigenvalues and vectors of the correlations, without the covariates but with every factor."""
-    if table.pairwise or table.ordinal is not None:
+    if table.pairwise or table.latent is not None:
         return components_of_matrix(replace(table, factors=0, repaired_to=None).source(), count, tol)
     if stays_lazy(table):
         _, lazy, basis, loadings = _lazy_parts(table)

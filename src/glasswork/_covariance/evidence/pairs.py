@@ -100,6 +100,8 @@ class Evidence(RowEvidence):
         table, p = self.table, self.source.p
         if table is None:  # Only indefiniteness shows that a bare matrix is noisier than its n implies.
             return np.full(p, 1 / (1 + self.shortfall * min(1.0, self.n / p)))
+        if table.coarse is not None:
+            return table.coarse[:, 0] ** 2
         efficiency = np.full(p, 3 / math.pi if table.method in ("spearman", "kendall") else 1.0)
         if table.method == "kendall":
             for j, mass in enumerate(self.categories(np.arange(p))):
@@ -224,8 +226,8 @@ class Evidence(RowEvidence):
         factors = tail_factors(
             columns, Shapes.of(columns, shares), shares, near, far, self.dependence.shared_scale
         )
-        if table.ordinal is not None:
-            factors[table.ordinal[first] & table.ordinal[second]] = 1.0
+        if (latent := table.latent) is not None:
+            factors[latent[first] & latent[second]] = self.dependence.shared_scale
         most = ceilings(columns)
         return np.column_stack([factors, np.minimum(most[near], most[far])])
 

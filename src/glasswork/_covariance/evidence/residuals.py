@@ -51,7 +51,7 @@ class ResidualEvidence:
         if self._columns is None:
             return evidence.serial_factor * evidence.dependence.shared_scale
         factors = tail_factors(self._columns, self._shapes, self._shares, first, second, self._shared)
-        if (ordinal := evidence.residuals.ordinal) is not None:
+        if (ordinal := evidence.residuals.latent) is not None:
             factors[ordinal[first] & ordinal[second]] = 1.0
         return factors if self._spectra is None else factors * self._spectra.factors(first, second, partials)
 

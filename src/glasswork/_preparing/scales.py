@@ -1,0 +1,201 @@
+"""Putting each column on the scale of the Gaussian behind it. Groups decide together, and keep their own margins."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse
+
+from .._base.arrays import column_chunks, dense_floats, is_mapped, is_sparse
+from .._base.phrases import counted
+from .._base.telling import as_note
+from .._base.types import Array
+from .._base.wording import Message, argument
+from .._covariance.confounders.removal import residuals
+from .._covariance.kinds import are_ordinal
+from .._covariance.latent import latent_support
+from .._covariance.levels import Levels, dense_scores, sparse_scores, unit_coefficients
+from .._covariance.normality import are_rejected, normality_p_values
+from .._covariance.outliers import beyond_tails, tame
+from .._covariance.sources.dense import HELD_UP_TO
+from .._covariance.table import Table
+from .plan import Step
+from .sheet import Scored, Sheet, standardised
+
+_METHOD = argument("method")
+_HEAVY_TIE = 0.1  # Of a column's rows. A lesser one at an end weakens its correlations by under 1%.
+_LARGEST_IN_FLOAT64 = 1 << 22  # Cells.
+# In log-likelihood. Ordered answers and floors are taken to cut a Gaussian unless the table clearly says otherwise,
+# and yes/no columns, such as a sex, only if it says so.
+_AGAINST_ORDERED = 5.0
+_AGAINST_BINARY = 2.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scoring(Step):
+    """The `ranked` columns become normal scores, and the others standard ones. Outliers are then tamed."""
+
+    ranked: Array
+    allows_for_ties: bool
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        shares = np.ones(sheet.n) if sheet.weights is None else sheet.weights
+        largest_tie = np.zeros(sheet.p)
+        is_binary = np.zeros(sheet.p, bool)
+        coarse = unit_coefficients(sheet.p) if self.allows_for_ties else None
+        heavy = max(_HEAVY_TIE, 2.5 / sheet.n)
+
+        def keep_ties(places: Array, levels: Levels) -> None:
+            largest_tie[places] = np.maximum.reduceat(levels.masses, levels.starts)
+            is_binary[places] = levels.counts == 2
+            tied = (largest_tie[places] > heavy) & (levels.counts > 1)
+            if coarse is not None and tied.any():
+                coarse[places[tied]] = levels.hermite_coefficients()[tied]
+
+        if is_sparse(sheet.values):
+            columns = scipy.sparse.csc_array(sheet.values, dtype=np.float64, copy=True)
+            columns.sum_duplicates()
+            columns.data, levels = sparse_scores(columns, shares)
+            keep_ties(np.arange(sheet.p), levels)
+            return replace(sheet, values=columns.tocsr(), scored=Scored(is_binary), coarse=coarse)
+
+        values = _room_for_scores(sheet.values)
+        for places, columns in column_chunks(sheet.values, np.flatnonzero(~self.ranked)):
+            values[:, places] = np.where(np.isfinite(columns.T), standardised(columns.T), columns.T)
+        wild_cells = [np.empty((2, 0), np.int64)]
+        for places, columns in column_chunks(sheet.values, np.flatnonzero(self.ranked)):
+            is_wild = beyond_tails(columns)
+            scores, levels = dense_scores(np.where(is_wild, np.nan, columns), shares)
+            values[:, places] = np.where(is_wild, 0.0, scores).T
+            keep_ties(places, levels)
+            at, rows = is_wild.nonzero()
+            wild_cells.append(np.array([rows, places[at]]))
+        rows, at = np.hstack(wild_cells)
+        wild = scipy.sparse.csc_array((np.ones(len(rows), bool), (rows, at)), values.shape)
+        outliers = tame(values, wild, self.ranked, largest_tie > heavy, _covariates(sheet))
+        return replace(sheet, values=values, scored=Scored(is_binary, outliers), coarse=coarse)
+
+
+def scoring(sheets: Sequence[Sheet]) -> Scoring | None:
+    """Unless every column is Gaussian as it stands."""
+    first = sheets[0]
+    if not isinstance(first.values, np.ndarray) and not scipy.sparse.issparse(first.values):
+        return None  # Sparse log-ratios have no scores that would stay sparse.
+    if any(np.isinf(sheet.ends).any() for sheet in sheets):
+        return None  # The estimate refuses that, and ranks would hide it.
+    # With fewer rows, allowing for ties adds more noise than it takes out.
+    allows_for_ties = first.p <= HELD_UP_TO and min(sheet.n for sheet in sheets) > first.p
+    ranked = np.any([_not_gaussian(sheet, allows_for_ties) for sheet in sheets], axis=0)
+    ranked &= np.all([sheet.varying for sheet in sheets], axis=0) | is_sparse(first.values)
+    return Scoring(ranked=ranked, allows_for_ties=allows_for_ties) if ranked.any() else None
+
+
+def _not_gaussian(sheet: Sheet, allows_for_ties: bool) -> Array:
+    if is_sparse(sheet.values):
+        return np.ones(sheet.p, bool)
+    examined = sheet.varying
+    if not allows_for_ties:  # Scores alone would hardly change a genotype, or a yes or no.
+        examined &= ~(are_ordinal(sheet.kinds) & (sheet.ends[1] - sheet.ends[0] <= 2))
+    covariates = _covariates(sheet)
+    p_values = np.ones(sheet.p)
+    for places, columns in column_chunks(sheet.values, np.flatnonzero(examined)):
+        if covariates is not None:  # A column with two humps is as it should be if they are two batches.
+            columns = residuals(columns.T, np.full(sheet.n, 1 / sheet.n), covariates).T
+        p_values[places] = normality_p_values(columns)
+    return are_rejected(p_values) | (False if sheet.ordinal is None else sheet.ordinal)
+
+
+def _covariates(sheet: Sheet) -> Array | None:
+    return None if sheet.covariates is None else standardised(sheet.covariates)
+
+
+def _room_for_scores(values: Array) -> Array:
+    if not is_mapped(values):
+        return np.empty(values.shape, np.float64 if values.size <= _LARGEST_IN_FLOAT64 else np.float32)
+    with tempfile.TemporaryFile() as file:  # The map outlives it.
+        return np.memmap(file, np.float32, "w+", shape=values.shape)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SettlingTies(Step):
+    """Only the `latent` columns stand for Gaussians that they cut. Other ties are the variables themselves."""
+
+    latent: Array
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        assert sheet.coarse is not None
+        coarse = np.where(self.latent[:, None], sheet.coarse, unit_coefficients(sheet.p))
+        return replace(sheet, coarse=coarse if self.latent.any() else None)
+
+
+def settling_ties(sheets: Sequence[Sheet]) -> SettlingTies | None:
+    """For sheets that have been scored."""
+    first = sheets[0]
+    if first.coarse is None or first.scored is None:
+        return None
+    tied = np.zeros(first.p, bool)
+    support = np.zeros(first.p)
+    for sheet in sheets:
+        assert sheet.coarse is not None
+        if (own := sheet.coarse[:, 0] < 1).any():
+            tied |= own
+            support += latent_support(_correlations(sheet), sheet.coarse, sheet.n)
+    binary = first.scored.is_binary
+    latent = tied & np.where(
+        binary,
+        support.sum() > 0 and support[binary].sum() > -_AGAINST_BINARY,
+        support.sum() > -_AGAINST_ORDERED,
+    )
+    return SettlingTies(latent=latent if first.ordinal is None else latent | (tied & first.ordinal))
+
+
+def _correlations(sheet: Sheet) -> Array:
+    has_gaps = np.isnan(sheet.values.sum())
+    values = standardised(dense_floats(sheet.values)) if has_gaps else sheet.values
+    return Table(values, weights=sheet.weights).sample(np.arange(sheet.n), np.ones(sheet.p)).whole()
+
+
+def what_scoring_did(step: Scoring, sheet: Sheet) -> Iterator[Step]:
+    """Plain steps, for the treatments and the methods paragraph, and last the note."""
+    assert sheet.scored is not None
+    latent = np.zeros(sheet.p, bool) if sheet.coarse is None else sheet.coarse[:, 0] < 1
+    ranked = step.ranked & ~latent & ~sheet.scored.is_binary
+    cells, rows_were_scaled = sheet.scored.outliers or (np.zeros(sheet.p, int), False)
+    done = [
+        (
+            ranked,
+            "normal scores",
+            f"took {counted(int(ranked.sum()), 'variable')} by rank",
+            "Variables that were clearly not Gaussian were replaced by their normal scores.",
+        ),
+        (
+            latent,
+            "latent scale",
+            f"allowed for the ties or limits of {counted(int(latent.sum()), 'variable')}",
+            "Variables with few levels, a floor or a ceiling were taken as cut from Gaussian ones, whose "
+            "correlations were estimated from those of the normal scores by Mehler's formula.",
+        ),
+        (
+            cells > 0,
+            "wild values replaced",
+            f"replaced {counted(int(cells.sum()), 'wild value')}",
+            f"{counted(int(cells.sum()), 'outlying value')} took the value that the rest of the row implied.",
+        ),
+        (
+            np.full(sheet.p, rows_were_scaled),
+            "wild rows scaled down",
+            "scaled down the wilder rows",
+            "Rows were weighted as under a multivariate t distribution.",
+        ),
+    ]
+    phrases = []
+    for treated, treatment, phrase, method in done:
+        if treated.any():
+            phrases.append(phrase)
+            columns = sheet.names_at(np.flatnonzero(treated))
+            yield Step(treatment=treatment, overruled_by=_METHOD, columns=columns, method=method)
+    if phrases:
+        said = " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+        as_given = "for the values as they stand, add " + argument("method", "pearson")
+        yield Step(note=as_note(Message(f"{said[0].upper()}{said[1:]}.", as_given), "scales"))
