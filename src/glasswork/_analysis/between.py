@@ -35,7 +35,7 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
     for finding in found.findings:
         if finding.severity == "warning":
             message = Message(_LEAD + finding.message.cause, *finding.message.remedies)
-            tell(replace(finding, kind="between", message=message, pairs=()))
+            tell(replace(finding, kind="between", message=message))
     joined = np.isin(
         np.arange(len(between.names)), means.columns.get_indexer(found.edges()[["source", "target"]].stack())
     )

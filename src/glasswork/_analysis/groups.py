@@ -71,7 +71,7 @@ def group_estimates(
         _check_size(label, sheet.n, "row")
         preparation = Preparation(sheet, recipe, examination, plans[0])
         with about_group(label):
-            examination.outliers(preparation.following(shared).rows().sheet)
+            preparation.following(shared).rows()
         used = preparation.sheet.complete_rows() if recipe.missing == "complete" else preparation.sheet
         _check_size(label, used.n, "row" if used.n == preparation.sheet.n else "complete row")
         _check_varying(label, used)

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.checks import check_count
 from .._base.frames import as_pandas
 from .._base.telling import collected, warn
-from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
+from .._base.types import ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
 from .._base.wording import ALPHA, Message, argument
 from .._covariance.handle import Covariance, table_of
 from .._intake.api import Data, Intake, measure_of
@@ -23,8 +23,6 @@ from .._report.graph.analysis import Analysis
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
-from .._solving.results.edge_tables import upper_entries
-from .._solving.results.fit import GraphFit
 from .._solving.results.nodes import group_of_each, sides_of
 from .._statistics.bootstrap.plan import BootstrapPlan
 from .._statistics.choosing import way_for
@@ -154,7 +152,6 @@ def network(
             # The tests may refuse the input, so they come before the long work.
             tests = None if fdr is None else edge_tests(S, fdr=fdr)
             chosen, repeat = way.graph(S, options)
-        estimated.check_outliers(_edge_ends(chosen.fit))
         resampled = None
         if bootstrap is not None:
             sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.names))
@@ -231,10 +228,3 @@ def _groups(groups: Grouping, names: Names) -> list[Hashable]:
     if isinstance(groups, str | os.PathLike):
         groups = read_groups(groups, names)
     return group_of_each(groups, names)
-
-
-def _edge_ends(fit: GraphFit) -> tuple[Array, Array]:
-    """The positions of the two ends of each edge, the strongest first."""
-    rows, columns, partial_correlations = upper_entries(fit.partial_correlation())
-    order = np.argsort(-np.abs(partial_correlations), kind="stable")
-    return rows[order], columns[order]

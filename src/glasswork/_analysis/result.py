@@ -98,7 +98,7 @@ class Network(Result):
             return analysis.edges.copy()
         if analysis.pairs is None:
             raise ValueError('Only select="search" gives probabilities, and this network is the lasso\'s.')
-        return analysis.marked(analysis.pairs.edges(self.fit, min_probability))
+        return analysis.pairs.edges(self.fit, min_probability)
 
     def nodes(self) -> pd.DataFrame:
         """The table of nodes.csv."""

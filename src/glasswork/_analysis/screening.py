@@ -17,7 +17,6 @@ _ROWS = 20  # Of the table, which then fits a terminal.
 
 def screening(file: StrPath, intake: Intake, client: Any, checkpoint: StrPath | None) -> Output:
     estimated = intake.estimated(file)
-    estimated.check_outliers()
     tree = component_tree(estimated.S, client=client, checkpoint=checkpoint)
     table = tree.table(_round_alphas(tree))
     p = len(tree.names)

@@ -12,8 +12,8 @@ class Finding(Stored):
     """One thing found in a table, or in its fit. Printed, it is its `message`: the `problem`, and then the `remedy`.
 
     `kind` is a word to test for. `severity` is "warning" if it could change the conclusions, and otherwise "note".
-    `columns` holds the names, or positions, of the columns concerned. For outliers, `pairs` holds those whose
-    correlation rests on them.
+    `columns` holds the names, or positions, of the columns concerned. In a result that 0.3.0 stored, `pairs` holds
+    those whose correlation rested on outliers.
 
     Examples
     --------

@@ -133,7 +133,7 @@ def _repaired(scores: Array, wild: Array, suspect: Array) -> _Repaired:
 
 
 def _row_scales(distances: Array, freedom: Array, n_blocks: int) -> Array | None:
-    """If the rows are Student's and no Gaussians, the roots of the weights of its EM (Lange, Little and Taylor 1989)."""
+    """If the rows are Student's, their scales as its EM has them (Lange, Little and Taylor 1989)."""
     from scipy.special import digamma, polygamma
 
     n = len(distances)

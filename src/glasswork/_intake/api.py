@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.phrases import quoted
 from .._base.telling import note, tell, warn
-from .._base.types import Array, ColumnNames, ColumnsOrValues, StrPath, TableLike
+from .._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
 from .._base.wording import Message, argument
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.sources.dense import DenseSource
@@ -42,10 +42,6 @@ class Estimated(NamedTuple):
     examination: Examination
     treatments: Treatments
     sheet: Sheet | None = None
-
-    def check_outliers(self, edges: tuple[Array, Array] | None = None) -> None:
-        if self.sheet is not None:
-            self.examination.outliers(self.sheet, edges)
 
 
 @dataclass(frozen=True)
@@ -191,11 +187,11 @@ def measure_of(S: Covariance) -> str:
     table = table_of(S)
     if not (np.allclose(S.diagonal(), 1) if table is None else table.standardize):
         return "covariances"
-    return "correlations" if table is None else correlations_by(table.method)
+    return "correlations" if table is None else correlations_by("mixed" if table.scored else table.method)
 
 
 def correlations_by(method: str) -> str:
-    return f"{method if method in ('nonparanormal', 'polychoric') else method.title()} correlations"
+    return f"{method if method in ('mixed', 'nonparanormal', 'polychoric') else method.title()} correlations"
 
 
 def _from_estimate(S: Covariance) -> Estimated:

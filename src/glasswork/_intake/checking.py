@@ -67,7 +67,5 @@ def check_data(
             roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
             cause = f"These columns are no measurements: {roles}."
             tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
-        examination.outliers(
-            Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows().sheet
-        )
+        Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows()
     return [finding for finding in findings if finding.kind not in _AS_ASKED]

@@ -167,7 +167,7 @@ def what_scoring_did(step: Scoring, sheet: Sheet) -> Iterator[Step]:
             ranked,
             "normal scores",
             f"took {counted(int(ranked.sum()), 'variable')} by rank",
-            "Variables that were clearly not Gaussian were replaced by their normal scores.",
+            "Variables that were clearly not Gaussian were replaced by their normal scores (Liu et al., 2009).",
         ),
         (
             latent,

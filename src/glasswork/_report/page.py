@@ -9,7 +9,7 @@ from .._base.phrases import counted
 from .._base.wording import argument
 from .._io.text import printable
 from .._version import __version__
-from .wording import OUTLIER_MARK, cells, headings
+from .wording import cells, headings
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -44,6 +44,6 @@ def _environment() -> "Environment":
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"counted": counted, "spelled": format, "cells": cells, "headings": headings}
-    environment.globals |= {"version": __version__, "OUTLIER_MARK": OUTLIER_MARK, "argument": argument}
+    environment.globals |= {"version": __version__, "argument": argument}
     environment.globals["asset"] = lambda name: Markup((_HERE / "assets" / name).read_text(encoding="utf-8"))
     return environment

@@ -9,7 +9,6 @@ from .._io.text import printable
 if TYPE_CHECKING:
     import pandas as pd
 
-OUTLIER_COLUMN, OUTLIER_MARK = "rests_on_outlier", "rests on one outlying row"
 DOUBTFUL_BELOW = 0.9
 DOUBT_MARK = f"probability under {DOUBTFUL_BELOW:g}"
 _CORRELATIONS = ("partial_correlation", "lower", "upper", "inclusion", "probability", "correlation")

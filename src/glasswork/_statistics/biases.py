@@ -1,6 +1,5 @@
 """What no count of evidence can allow for, because it shifts the estimate itself. Every procedure says it alike."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,27 +8,20 @@ from .._base.findings import Finding
 from .._base.phrases import listed
 from .._base.telling import note, tell
 from .._base.types import Array
-from .._base.wording import Message, argument
+from .._base.wording import Message
 from .._covariance.evidence.gaps import dependent_gaps
-from .._covariance.evidence.pairs import Evidence, chance_correlation
-from .._covariance.kinds import MOST_LEVELS
-from .._covariance.stepwise import correlations_among
+from .._covariance.evidence.pairs import Evidence
 from .._covariance.table import Table
 
 # An item is rare if fewer rows than this are expected to leave both its and a typical item's usual answer.
 _FEWEST_EXPECTED = 5
-# A typical column with less fidelity is distorted. Six-point questionnaires have about 0.88.
-_FAITHFUL = 0.78
-# It matters if, at one variable in ten, the false link between its two closest is this many standard errors.
-_VISIBLE = 0.6
-_WIDEST_OF_ITEMS = 300  # Wider tables of a few levels are genotypes, for which there is no better estimate.
 _ROWS_EXAMINED = 2000
 _WORTH_A_NOTE = 1.25
 
 
 def tell_of_biases(evidence: Evidence) -> None:
     if (table := evidence.table) is not None:
-        for check in (_rare_items, _distorted, _selected_rows):
+        for check in (_rare_items, _selected_rows):
             for finding in check(evidence, table):
                 tell(finding)
 
@@ -67,46 +59,6 @@ def _rare_items(evidence: Evidence, table: Table) -> Iterator[Finding]:
             "have empty cells, so their polychoric correlations are rough, and count as weak evidence."
         )
         yield Finding("fit", tuple(evidence.source.names_at(rare)), Message(cause))
-
-
-def _distorted(evidence: Evidence, table: Table) -> Iterator[Finding]:
-    """Regressing on a distorted column takes out only part of what it stands for, which joins its neighbours."""
-    fidelity = evidence.fidelity
-    p = evidence.source.p
-    if p < 3 or np.median(fidelity) >= _FAITHFUL or not evidence.source.variances.all():
-        return
-    levels = np.median(
-        [len(np.unique(column[column != 0])) for column in evidence.sample[:, :_ROWS_EXAMINED]]
-    )
-    rows = evidence.gaussian_rows
-    sizes = np.abs(correlations_among(evidence.source, evidence.sampled))
-    np.fill_diagonal(sizes, 0.0)
-    closest = np.sort(sizes * (sizes > chance_correlation(rows, len(sizes))), axis=1)[:, -2:].prod(axis=1)
-    if np.quantile(closest * (1 / fidelity - 1), 0.9) * math.sqrt(rows) < _VISIBLE:
-        return
-    effect = (
-        "Two neighbours of such a variable can seem joined, so more weak edges may be false than is stated."
-    )
-    if levels > MOST_LEVELS and table.method == "pearson":
-        message = Message(
-            f"Most variables are strongly skewed, or have few levels. {effect}",
-            "use " + argument("method", "nonparanormal"),
-        )
-    elif p <= _WIDEST_OF_ITEMS:
-        # Of yes/no items, polychoric correlations find fewer edges and no fewer false ones.
-        remedy = (
-            "use " + argument("method", "polychoric")
-            if 2 < levels <= MOST_LEVELS
-            else "rely on the strong edges"
-        )
-        message = Message(
-            f"Most variables have few levels, or crowd at a floor or a ceiling. {effect}", remedy
-        )
-    else:
-        return
-    yield Finding(
-        "distorted", tuple(evidence.source.names_at(evidence.sampled[fidelity < _FAITHFUL])), message
-    )
 
 
 def _selected_rows(evidence: Evidence, table: Table) -> Iterator[Finding]:

@@ -27,8 +27,6 @@ from .unsuited.constants import nearly_constant, rare_columns, without_constants
 from .unsuited.counts import counts
 from .unsuited.dates import dates_out_of_order, newest_first
 from .unsuited.estimates import common_factor, lone_variable, unequal_units
-from .unsuited.ordinal import ordinal_items
-from .unsuited.outliers import lone_outliers, outlying_edges, outlying_pairs
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import series
 from .unsuited.sums import shares, totals
@@ -36,12 +34,10 @@ from .unsuited.zeros import blank_zeros, distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
-# And these account for outliers.
-_EXPLAIN_OUTLIERS = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros"}
 # And these for a common factor.
-_EXPLAIN_A_FACTOR = {*_EXPLAIN_OUTLIERS, "series", "repeats"}
+_EXPLAIN_A_FACTOR = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros", "series", "repeats"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
-_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "ordinal", "outliers", "dependent-gaps"}
+_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "dependent-gaps"}
 _ABOUT_THE_DATA = {"copies", "ridge", "dependent-gaps", "floor"}  # Kinds that a fit may find.
 _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
@@ -124,9 +120,6 @@ class Examination:
                     ready.sample, names, lambda at: ready.listing(ready.sampled[at]), pairwise=refuses
                 )
             )
-        is_plain = transform.name is None and self._recipe.method == "pearson"
-        if is_plain and ready.occasions is None:
-            self._say(ordinal_items(ready))
 
     def _order(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         """Whether rows go together in a way that the user has not declared."""
@@ -159,9 +152,7 @@ class Examination:
         def is_news(finding: Finding) -> bool:
             if finding.kind in self._kinds & _SAID_ONCE or "long" in self._kinds:
                 return False
-            if finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST:
-                return False
-            return finding.kind != "distorted" or not self._kinds & _EXPLAIN_OUTLIERS
+            return not (finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST)
 
         return filtered(is_news)
 
@@ -174,18 +165,11 @@ class Examination:
             self._say(lone_variable(source))
         self._say(unequal_units(source))
 
-    def outliers(self, ready: Sheet, edges: tuple[Array, Array] | None = None) -> None:
-        """Among the columns that those edges join, strongest first; without a graph, among all pairs."""
-        if self._recipe.method != "pearson" or self._kinds & _EXPLAIN_OUTLIERS:
-            return
-        if not self._say(outlying_pairs(ready) if edges is None else outlying_edges(ready, *edges)):
-            self._say(lone_outliers(ready))
-
     def _say(self, findings: Iterable[Finding]) -> bool:
         with np.errstate(over="ignore", invalid="ignore"):  # Absurd magnitudes only make a check pass.
             found = [finding for finding in findings if finding.kind not in self._kinds & _SAID_ONCE]
         for finding in found:
             tell(finding)
         # A note does not spoil the table, so it explains nothing else away.
-        self._kinds.update(own.kind for own in found if own.severity == "warning" or own.kind == "ordinal")
+        self._kinds.update(own.kind for own in found if own.severity == "warning")
         return bool(found)

@@ -20,7 +20,7 @@ function showFocus() {
   add(details, "p", `${node.degree} edge${node.degree === 1 ? "" : "s"}${more}`);
   for (const { node: other, edge } of links) {
     const row = add(details, "div");
-    const doubt = edge.suspect ? scene.outlierMark : edge.doubtful && `probability ${edge.probability.toFixed(2)}`;
+    const doubt = edge.doubtful && `probability ${edge.probability.toFixed(2)}`;
     add(row, "span", other.name + (doubt ? ` (${doubt})` : ""));
     add(row, "span", edge.weight.toPrecision(2)).style.color = signColor(edge.weight);
   }
@@ -150,5 +150,4 @@ if (edges.length) {
     addKey("edge-key", weight, "line", { color, opacity, height: `${PIXELS_PER_POINT * width}px` });
   }
   if (edges.some((edge) => edge.doubtful)) addKey("edge-key", scene.doubtMark, "line dotted", { color });
-  if (edges.some((edge) => edge.suspect)) addKey("edge-key", scene.outlierMark, "line dashed", { color });
 }

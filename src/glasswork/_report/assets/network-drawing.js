@@ -29,7 +29,7 @@ function drawEdge(edge, opacity, extraWidth) {
   context.globalAlpha = opacity;
   context.strokeStyle = signColor(edge.weight);
   context.lineWidth = PIXELS_PER_POINT * edge.width + extraWidth;
-  context.setLineDash(edge.suspect ? [3, 2] : edge.doubtful ? [1.5, 4] : []);
+  context.setLineDash(edge.doubtful ? [1.5, 4] : []);
   context.beginPath();
   context.moveTo(screenX(edge.a), screenY(edge.a));
   context.lineTo(screenX(edge.b), screenY(edge.b));

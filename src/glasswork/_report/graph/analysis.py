@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..._base.findings import Finding
 from ..._base.types import Array
 from ..._base.wording import Message
@@ -23,7 +21,6 @@ from ..._statistics.selection.result import Selection
 from ..network.arrows import lagged_scene
 from ..network.scene import Scene, scene_of
 from ..plots.centrality import with_intervals
-from ..wording import OUTLIER_COLUMN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,24 +80,25 @@ class Analysis(Stored):
 
     @cached_property
     def edges(self) -> "pd.DataFrame":
-        return self.marked(self.fit.edges() if self.pairs is None else self.pairs.edges(self.fit))
+        edges = self.fit.edges() if self.pairs is None else self.pairs.edges(self.fit)
+        # Only a result that 0.3.0 stored has such pairs.
+        outlying = {frozenset(pair) for finding in self.findings for pair in finding.pairs}
+        if not outlying:
+            return edges
+        ends = map(frozenset, zip(edges["source"], edges["target"], strict=True))
+        return edges.assign(rests_on_outlier=[pair in outlying for pair in ends])
 
     @cached_property
     def scene(self) -> Scene:
         scene = scene_of(self.fit.partial_correlation(), self.fit.names, self.group_of_each, self.communities)
-        names = self.nodes["name"].to_numpy()[scene.variables]
         if self.pairs is not None:
             scene = replace(scene, probabilities=scene.entries_of(self.pairs.matrix(len(self.fit.names))))
-        return replace(scene, suspect=self._suspect(names[scene.sources], names[scene.targets]))
+        return scene
 
     @cached_property
     def lagged_scene(self) -> Scene:
         assert self.lagged is not None
         return lagged_scene(self.lagged, self.scene, self.fit.names)
-
-    @property
-    def n_suspect(self) -> int:
-        return int(self.edges[OUTLIER_COLUMN].sum()) if OUTLIER_COLUMN in self.edges else 0
 
     @property
     def n_confirmed(self) -> int:
@@ -109,17 +107,4 @@ class Analysis(Stored):
             0
             if self.tests is None
             else int(self.tests.adjacency.multiply(self.fit.precision != 0).sum()) // 2
-        )
-
-    def marked(self, pairs: "pd.DataFrame") -> "pd.DataFrame":
-        """A table of pairs, with one more column if any of them rests on one outlying row."""
-        flags = self._suspect(pairs["source"].to_numpy(), pairs["target"].to_numpy())
-        return pairs.assign(**{OUTLIER_COLUMN: flags}) if flags.any() else pairs
-
-    def _suspect(self, sources: Array, targets: Array) -> Array:
-        known = {ends for finding in self.findings for a, b in finding.pairs for ends in ((a, b), (b, a))}
-        if not known:
-            return np.zeros(len(sources), bool)
-        return np.array(
-            [ends in known for ends in zip(sources.tolist(), targets.tolist(), strict=True)], bool
         )

@@ -26,7 +26,7 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
     }
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
-            files[name] = csv_file(analysis.marked(result.edges()))
+            files[name] = csv_file(result.edges())
     if analysis.lagged is not None:
         arrows = analysis.lagged.table(analysis.fit.names)
         nodes = analysis.nodes.filter(["name", "label", "group"])

@@ -115,8 +115,7 @@ def _description(analysis: Analysis) -> Iterator[str]:
     if not n_edges:
         yield "The network had no edges."
         return
-    suspect = f"; {analysis.n_suspect:,} rested on a single outlying observation" * bool(analysis.n_suspect)
-    yield f"The network had {counted(n_edges, 'edge')}, weighted by partial correlation{suspect}."
+    yield f"The network had {counted(n_edges, 'edge')}, weighted by partial correlation."
     outcome = (
         f"gave {communities.n_joined:,} communities" if communities.found else "found no clear communities"
     )

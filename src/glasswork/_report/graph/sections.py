@@ -17,7 +17,6 @@ from ..network.interactive import for_the_script
 from ..plots import intervals
 from ..plots.centrality import VARIABLES_SHOWN, case_dropping, centrality_size, draw_centrality
 from ..plots.selection import selection_curve
-from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
 from .analysis import Analysis
 from .methods import methods
 from .sentences import what_tests_showed
@@ -77,14 +76,7 @@ def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
     if analysis.tests is not None:
         passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
         table = table.assign(passes_test=np.where(passes, "yes", "no"))
-    return _with_cautions(analysis, table)
-
-
-def _with_cautions(analysis: Analysis, pairs: "pd.DataFrame") -> "pd.DataFrame":
-    marked = analysis.marked(pairs)
-    if OUTLIER_COLUMN not in marked:
-        return pairs
-    return pairs.assign(caution=np.where(marked[OUTLIER_COLUMN], OUTLIER_MARK, ""))
+    return table
 
 
 def _communities(analysis: Analysis) -> "pd.DataFrame":
@@ -103,7 +95,7 @@ def _communities(analysis: Analysis) -> "pd.DataFrame":
 
 
 def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> dict[str, object]:
-    pairs, confidence = analysis.marked(intervals.in_question(resampled.edges())), resampled.confidence
+    pairs, confidence = intervals.in_question(resampled.edges()), resampled.confidence
     edges = pairs[pairs["partial_correlation"] != 0]
     return {
         "n_edges": len(edges),
@@ -130,8 +122,8 @@ def _tested(analysis: Analysis, tests: EdgeTests) -> dict[str, object]:
     found = tests.edges().head(_MOST_LISTED)
     return {
         "verdict": what_tests_showed(analysis, tests),
-        "table": _with_cautions(analysis, found),
-        "picture": _named_intervals(analysis.marked(found), tests.confidence),
+        "table": found,
+        "picture": _named_intervals(found, tests.confidence),
     }
 
 

@@ -41,9 +41,6 @@ def _how_much_to_believe(analysis: Analysis) -> str:
     if not analysis.n_warnings:
         return _how_much_is_real(analysis)
     warnings = "warning" if analysis.n_warnings == 1 else f"{analysis.n_warnings} warnings"
-    if spoiled := analysis.n_suspect:
-        rest = "rests" if spoiled == 1 else "each rest"
-        return f" Read the {warnings} first: {spoiled:,} of the edges {rest} on one outlying row."
     return f" Read the {warnings} before relying on this."
 
 

@@ -44,7 +44,6 @@ def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scen
         weights=edges.coefficients[shown],
         lags=edges.lags[shown],
         probabilities=edges.probabilities[shown] if edges.searched else None,
-        suspect=np.zeros(len(shown), bool),
         largest=float(np.abs(edges.coefficients).max(initial=0)) or 1.0,
         room=0.6 * room_among(len(shown)),
         caption=caption.strip(),

@@ -15,7 +15,7 @@ from ..._solving.results.fit import GraphFit
 from ..._statistics.inference.result import EdgeTests
 from ..figures import Picture
 from ..plots.style import NODE, Fitted, add_caption, axes_or_new, label, to_plot
-from ..wording import DOUBT_MARK, OUTLIER_MARK
+from ..wording import DOUBT_MARK
 from .arrows import draw_arrows
 from .naming import name_beside, name_inside
 from .scene import Scene, scene_of
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NETWORK_SIZE = (10.0, 6.5)
-_DASHES = (0, (1.2, 0.9))
 _DOTS = (0, (0.6, 1.8))
 _LEAST_DIAMETER_FOR_A_NAME = 15.0
 
@@ -103,8 +102,7 @@ def _draw_edges(scene: Scene, ax: "Axes", radius: float, unit: float) -> None:
         )
         return
     lines = np.stack([scene.positions[scene.sources], scene.positions[scene.targets]], axis=1)
-    doubtful = scene.doubtful & ~scene.suspect
-    for kept, style in ((~scene.suspect & ~doubtful, "solid"), (doubtful, _DOTS), (scene.suspect, _DASHES)):
+    for kept, style in ((~scene.doubtful, "solid"), (scene.doubtful, _DOTS)):
         if style == "solid" or kept.any():
             looks = {"colors": colors[kept], "linewidths": widths[kept], "linestyles": style}
             ax.add_collection(LineCollection(list(lines[kept]), **looks))
@@ -124,8 +122,6 @@ def _add_legend(scene: Scene, ax: "Axes") -> None:
             entries.append((f"{size:g}", line(NODE, linewidth=width, alpha=opacity)))
     if scene.doubtful.any():
         entries.append((DOUBT_MARK, line(NODE, linestyle=_DOTS)))
-    if scene.suspect.any():
-        entries.append((OUTLIER_MARK, line(NODE, linestyle=_DASHES)))
     title = scene.measure if entries else None
     if entries and scene.coloring.legend:
         entries.append(("", line("none")))

@@ -8,7 +8,7 @@ from scipy import sparse
 from ..._base.types import Array
 from ..._io.text import printable
 from ..plots.style import NEGATIVE, NODE, POSITIVE, legible_on
-from ..wording import DOUBT_MARK, OUTLIER_MARK
+from ..wording import DOUBT_MARK
 from .scene import ALL_NAMED_UP_TO, Scene
 
 
@@ -30,7 +30,6 @@ def for_the_script(
         "strength": _short(scene.strengths),
     }
     edges = {"a": scene.sources.tolist(), "b": scene.targets.tolist(), **_lines(scene, scene.weights)}
-    edges["suspect"] = scene.suspect.astype(int).tolist()
     if scene.probabilities is not None:
         edges["probability"] = np.round(scene.probabilities, 3).tolist()
         edges["doubtful"] = scene.doubtful.astype(int).tolist()
@@ -46,7 +45,6 @@ def for_the_script(
         "nameAll": len(scene.names) <= ALL_NAMED_UP_TO,
         "namesFitInside": scene.names_fit_inside,
         "doubtMark": DOUBT_MARK,
-        "outlierMark": OUTLIER_MARK,
     }
 
 

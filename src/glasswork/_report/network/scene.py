@@ -37,7 +37,6 @@ class Scene:
     sources: Array
     targets: Array
     weights: Array
-    suspect: Array  # Whether each edge rests on one outlying row.
     largest: float  # The size of edge that is drawn widest.
     room: float  # From 1 down, as the picture fills.
     caption: str  # What is left out, if anything.
@@ -73,9 +72,7 @@ class Scene:
 
     def with_edges(self, kept: Array) -> "Scene":
         """Those edges only, at the same places and on the same scale."""
-        parts = ["sources", "targets", "weights", "suspect"] + ["probabilities"] * (
-            self.probabilities is not None
-        )
+        parts = ["sources", "targets", "weights"] + ["probabilities"] * (self.probabilities is not None)
         return replace(self, **{part: getattr(self, part)[kept] for part in parts})
 
     def entries_of(self, matrix: sparse.csr_array) -> Array:
@@ -114,7 +111,6 @@ def scene_of(
         sources=sources[order],
         targets=targets[order],
         weights=values[order],
-        suspect=np.zeros(len(order), bool),
         largest=float(np.abs(values).max()) if len(values) else 1.0,
         room=room_among(len(order)),
         caption=caption.strip(),

@@ -7,7 +7,6 @@ import numpy as np
 from ..._base.checks import check_count
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
-from ..wording import OUTLIER_COLUMN, OUTLIER_MARK
 from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label_rows, pair_labels, to_plot
 
 if TYPE_CHECKING:
@@ -85,9 +84,6 @@ def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "
     _frame(ax, len(edges), confidence)
     ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
     ax.scatter(values, rows, c=colors, s=16, zorder=3)
-    if OUTLIER_COLUMN in edges and edges[OUTLIER_COLUMN].any():
-        names = [name + " †" * flag for name, flag in zip(names, edges[OUTLIER_COLUMN], strict=True)]
-        ax.set_title(f"† {OUTLIER_MARK}", loc="left", fontsize=8)
     label_rows(ax, names, map(spelling.format, edges[column]), meaning)
     return ax
 
