@@ -1,4 +1,4 @@
-"""Rows from a known graph as people really get them, with the arguments that suit each kind."""
+"""Rows from a known graph as people really get them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,24 +10,24 @@ import scipy.signal
 import glasswork as gw
 
 
+# What `network` does by default, and `correlation` only if it is asked.
+AUTOMATIC = dict.fromkeys(("method", "transform", "missing", "factors"), "auto")
+
+
 class Kind(NamedTuple):
-    """`observe(X, random)` turns standard Gaussian columns into the table. A warning with `cause` names its fault."""
+    """`observe(X, random)` turns standard Gaussian columns into the table."""
 
     observe: Callable
-    options: dict
-    cause: str
     serial_share: float = 0.0
-    distorts: bool = False
 
     def table(self, partial, n, random):
-        """The table, and the arguments of `correlation` that go with it."""
+        """The table, and its weights as an argument if it has any."""
         observed = self.observe(gaussian_rows(partial, n, random, self.serial_share), random)
-        X, more = observed if isinstance(observed, tuple) else (observed, {})
-        return X, self.options | more
+        return observed if isinstance(observed, tuple) else (observed, {})
 
-    def estimate(self, partial, n, random):
-        X, options = self.table(partial, n, random)
-        return gw.correlation(X, **options)
+    def estimate(self, partial, n, random, **arguments):
+        X, weights = self.table(partial, n, random)
+        return gw.correlation(X, **AUTOMATIC | weights | arguments)
 
 
 def autoregressions(n, coefficients, random):
@@ -108,19 +108,16 @@ def as_drawn(X, _):
 
 
 KINDS = {
-    "Gaussian": Kind(as_drawn, {}, "^$"),
-    "t5": Kind(student, {}, "tails|outlier"),
-    "Log-normal": Kind(lambda X, _: np.exp(X), {}, "skewed|tails|outlier", distorts=True),
-    "Floor": Kind(floor, {}, "floor|few levels", distorts=True),
-    "Floor, polychoric": Kind(floor, {"method": "polychoric"}, "same answer"),
-    "Rare yes/no": Kind(rare, {}, "floor|few levels", distorts=True),
-    "Rare yes/no, polychoric": Kind(rare, {"method": "polychoric"}, "same answer"),
-    "Even gaps": Kind(even_gaps, {"missing": "pairwise"}, "^$"),
-    "Uneven gaps": Kind(uneven_gaps, {"missing": "pairwise"}, "^$"),
-    "Uneven gaps, EM": Kind(uneven_gaps, {"missing": "em"}, "^$"),
-    "Follow-up items, EM": Kind(follow_ups, {"missing": "em"}, "^$"),
-    "Weights": Kind(weighted, {}, "^$"),
-    "Log-ratios": Kind(counts, {"transform": "clr"}, "^$"),
-    "A factor removed": Kind(with_factor, {"factors": 1}, "^$"),
-    "Mixed autocorrelation": Kind(as_drawn, {}, "follow one another", serial_share=0.4),
+    "Gaussian": Kind(as_drawn),
+    "t5": Kind(student),
+    "Log-normal": Kind(lambda X, _: np.exp(X)),
+    "Floor": Kind(floor),
+    "Rare yes/no": Kind(rare),
+    "Even gaps": Kind(even_gaps),
+    "Uneven gaps": Kind(uneven_gaps),
+    "Follow-up items": Kind(follow_ups),
+    "Weights": Kind(weighted),
+    "Counts of uneven depth": Kind(counts),
+    "A factor": Kind(with_factor),
+    "Mixed autocorrelation": Kind(as_drawn, serial_share=0.4),
 }

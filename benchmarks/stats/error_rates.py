@@ -1,13 +1,11 @@
-"""Every procedure that states a rate or makes a choice, on every kind of data.
+"""Every procedure that states a rate or makes a choice, on every kind of data, with no flags.
 
 python -m benchmarks.stats.error_rates [PROCEDURE ...] [--kinds TEXT ...] [--runs SHARE] [--tuning]
 
-A rate in bold is over 1.5 times the stated one, and a count in bold is over one. A dagger marks the cells in which a
-warning named the cause in at least 90% of the runs.
+A rate in bold is over 1.5 times the stated one, and a count in bold is over one.
 """
 
 import argparse
-import re
 import warnings
 import zlib
 from concurrent.futures import ProcessPoolExecutor
@@ -23,7 +21,6 @@ from samples.known_graphs import HELD_OUT, TUNING, adjacency, partial_correlatio
 
 P, N = 20, 400
 COMPARED_P, SMALLER, LARGER = 10, 100, 400
-ENDLESS = 50_000  # Rows, whose estimate stands for the population's.
 LEVEL = 0.05
 NOISE = np.zeros((P, P))
 
@@ -42,17 +39,8 @@ def chosen_graph(select, kind, truth, random):
     row = graph_scores(network.fit, truth) | {"stated": (1 - (network.real_share or 1)) * network.fit.n_edges}
     if select == "search":
         edges = network.edges()
-        row["missed"] = misses(
-            edges[truth[edges["source"], edges["target"]] != 0], estimand(kind, truth, random)
-        )
+        row["missed"] = misses(edges[truth[edges["source"], edges["target"]] != 0], truth)
     return row | {"noise": found(NOISE).fit.n_edges}
-
-
-def estimand(kind, truth, random):
-    """Pearson's partial correlations of distorted columns are not those of the Gaussians behind them."""
-    if kind.options or not kind.distorts:
-        return truth
-    return gw.glasso(kind.estimate(truth, ENDLESS, random), 0.0).partial_correlation().toarray()
 
 
 def misses(pairs, truth):
@@ -66,20 +54,17 @@ def tests(kind, truth, random):
     return {
         "false share": false_share,
         "power": (1 - false_share) * found.n_edges / (np.count_nonzero(truth) / 2),
-        "missed": misses(found.edges(all_pairs=True), estimand(kind, truth, random)),
+        "missed": misses(found.edges(all_pairs=True), truth),
         "noise": gw.edge_tests(kind.estimate(NOISE, N, random), fdr=LEVEL).n_edges,
     }
 
 
 def bootstrap(kind, truth, random):
-    """Of the fit on the true graph without a penalty, whose intervals are for what endless rows would give."""
+    """Of the fit on the true graph, without a penalty."""
     zeros = (truth == 0) & ~np.eye(len(truth), dtype=bool)
-    target = (
-        gw.glasso(kind.estimate(truth, ENDLESS, random), 0.0, zeros=zeros).partial_correlation().toarray()
-    )
     S = kind.estimate(truth, N, random)
     resampled = gw.bootstrap(S, 0.0, zeros=zeros, n_resamples=400, case_dropping=False, n_jobs=1)
-    return {"missed": misses(resampled.edges(), target)}
+    return {"missed": misses(resampled.edges(), truth)}
 
 
 def joint(kind, truth, random):
@@ -90,15 +75,15 @@ def joint(kind, truth, random):
 
 
 def latent(kind, truth, random):
-    fit, in_noise = (gw.latent_glasso(kind.estimate(one, N, random), n_jobs=1) for one in (truth, NOISE))
+    fit, in_noise = (
+        gw.latent_glasso(kind.estimate(one, N, random, factors=0), n_jobs=1) for one in (truth, NOISE)
+    )
     return graph_scores(fit, truth) | {"rank": (fit.rank + in_noise.rank) / 2, "noise": in_noise.n_edges}
 
 
 def usual_group(kind):
     """A larger group without the kind's fault, but for the same estimate."""
     ordinal = {"floor": four_levels, "rare": lambda X, _: 1.0 * (X > 0)}
-    if kind.options.keys() & {"transform", "factors"}:
-        return kind
     return kind._replace(observe=ordinal.get(kind.observe.__name__, as_drawn), serial_share=0.0)
 
 
@@ -139,15 +124,8 @@ def cell(procedure, name, runs, families=HELD_OUT):
         family = families[run % len(families)]
         random = np.random.default_rng([zlib.crc32(f"{family} {name}".encode()), run])
         truth = partial_correlations(adjacency(family, p, random), random)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            try:
-                row = measure(KINDS[name], truth, random)
-            except ValueError as refusal:
-                if not re.search("constant|no pairwise estimate|so thin a pair", str(refusal)):
-                    raise
-                continue
-        rows.append(row | {"warned": any(re.search(KINDS[name].cause, str(one.message)) for one in caught)})
+        with warnings.catch_warnings(action="ignore"):
+            rows.append(measure(KINDS[name], truth, random))
     means = pd.DataFrame(rows).astype(float).mean().to_dict()
     edges = means.pop("edges", None)
     for count in ("false", "stated"):
@@ -181,7 +159,7 @@ def main():
             runs = round(options.runs * PROCEDURES[procedure][1])
             families = TUNING if options.tuning else HELD_OUT
             cells = list(pool.map(bound(cell, procedure, runs=runs, families=families), names))
-            figures = [figure for figure in cells[0] if figure != "warned"]
+            figures = list(cells[0])
             rows = []
             for name, means in zip(names, cells, strict=True):
                 most = limits(procedure, means)
@@ -191,7 +169,7 @@ def main():
                     )
                     for figure in figures
                 ]
-                rows.append([name + " †" * (means["warned"] >= 0.9), *texts])
+                rows.append([name, *texts])
             print_table([f"{procedure}, {runs} runs", *figures], rows)
 
 

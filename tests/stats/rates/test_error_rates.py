@@ -11,19 +11,15 @@ CELLS = [
     *((procedure, name, 6) for procedure in ("default", "refit-ebic") for name in KINDS),
     *(("edge_tests", name, 18) for name in KINDS),
     *(("compare-unlike", name, 30) for name in ("t5", "Weights", "Mixed autocorrelation")),
-    *(
-        (procedure, name, 2)
-        for procedure in ("joint", "latent")
-        for name in ("t5", "Uneven gaps", "Log-ratios")
-    ),
+    *((procedure, name, 2) for procedure in ("joint", "latent") for name in ("t5", "Uneven gaps", "Floor")),
     ("bootstrap", "Mixed autocorrelation", 3),
 ]
 
 
 @pytest.mark.parametrize(("procedure", "name", "runs"), CELLS)
-def test_the_stated_rate_holds_or_a_warning_names_the_cause(procedure, name, runs):
+def test_the_stated_rate_holds(procedure, name, runs):
     means = cell(procedure, name, runs)
     broken = [
         figure for figure, most in limits(procedure, means).items() if means[figure] > most + CHANCE[figure]
     ]
-    assert not broken or (means["warned"] >= 0.9 and "noise" not in broken), means
+    assert not broken, means
