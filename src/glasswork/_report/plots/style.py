@@ -61,8 +61,8 @@ def log_scale(ax: "Axes", direction: str) -> None:
     low, high = sorted(axis.get_view_interval())
     if high < 10 * low:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
-    elif high < 2000 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    elif high < 2000 * low:  # No more than seven labels, since one may be as long as 0.0002.
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1, 3)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
     axis.minorticks_off()  # They would make a plot a fifth slower to draw.
 
