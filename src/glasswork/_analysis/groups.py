@@ -17,7 +17,6 @@ from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
-from .._preparing.checks.unsuited.dates import is_in_order
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan
 from .._preparing.preparation import Preparation
@@ -175,7 +174,7 @@ def _matched_by_subject(groups: Groups, column: str, in_time: bool) -> Groups:
 def _in_time_order(labels: list[str]) -> list[str]:
     """By their value if they are numbers, perhaps after a word, or dates. Otherwise as they are listed."""
     readings = possible_times(pd.Series(labels))
-    if not readings or any(map(is_in_order, readings)):
+    if not readings or any(abs(np.sign(np.diff(own)).mean()) == 1 for own in readings):
         return labels
     return [labels[k] for k in np.argsort(readings[0], kind="stable")]
 

@@ -27,13 +27,15 @@ from .plan import Plan, SetAside, Step
 from .recipe import AUTO, Recipe
 from .rows import Transforming
 from .scales import scoring, settling_ties, what_scoring_did
+from .series.dates import sorting_by_date
+from .series.whitening import whitening
 from .sheet import Sheet
 from .subjects import taking_out_means, within_of
 from .timeline import putting_in_order
 
 
 class Preparation:
-    """The stages are `received`, `variables`, `rows`, `scales`, and then `table` or `estimate`.
+    """The stages are `received`, `variables`, `rows`, `series`, `scales`, and then `table` or `estimate`.
 
     Without an `examination` the table is taken at its word: a gap with no rule, or a constant, is an error. With one
     it is checked, columns that cannot be used are set aside, and gaps are pairwise by default.
@@ -66,11 +68,12 @@ class Preparation:
         return self
 
     def up_to_rows(self) -> Self:
-        return self.received().variables().rows().scales()
+        return self.received().variables().rows().series().scales()
 
     def received(self) -> Self:
         """Put the rows in order, and check the table as it stands."""
         _refuse_unused_ordinal(self.sheet, self._recipe)
+        self.take(sorting_by_date(self.sheet, self._recipe))
         self.take(
             putting_in_order(self.sheet, self._recipe),
             GAPS_AS_ZEROS if self._recipe.missing == "zero" else None,
@@ -118,6 +121,14 @@ class Preparation:
             self._examination.rows(before, transformed, self.sheet, self._recipe.transform)
         return self
 
+    def series(self, *other_groups: "Preparation") -> Self:
+        """For all the groups at once, since they share the choices."""
+        groups = self, *other_groups
+        if step := whitening([own.sheet for own in groups], self._recipe):
+            for own in groups:
+                own.take(step)
+        return self
+
     def scales(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
         groups = self, *other_groups
@@ -162,7 +173,7 @@ class Preparation:
             missing=(self._rule_for_gaps or "pairwise") if has_gaps else None,
             filled_cells=gaps if has_gaps and recipe.fills else None,
             filled_covariates=covariate_gaps,
-            degrees_used=within.degrees_used if within else 0,
+            degrees_used=sheet.degrees_used + (within.degrees_used if within else 0),
             subject_of=sheet.subject_of,
             occasions=sheet.occasions,
             copy_of=sheet.copy_of,

@@ -24,6 +24,7 @@ _WILD = 3.0
 _MOST_CLASSES = 9
 _ROWS_A_CLASS = 16
 _TREND_DEGREE = 3
+_SLOW_FADING = 0.7  # Of the least that an autoregression has.
 # Lags up to a year of months are examined. All but the first must be clearer by so many standard errors.
 _LONGEST_LAG = 12
 _CLEARER = 0.6
@@ -32,22 +33,44 @@ _FREQUENCIES_A_WIDTH = 64
 _FEWEST_BLOCKS = 8
 
 
+def are_alike(columns: Array) -> bool:
+    """Whether rows resemble their neighbours, for whatever reason."""
+    return bool(_clear_likenesses(columns))
+
+
 def follow_one_another(columns: Array) -> bool:
-    """Whether rows resemble their neighbours, and in a way that sorting does not explain.
+    """Whether they do in a way that sorting does not explain.
 
     Sorting leaves trends and steps. Without those, a series still has its shorter swings.
     """
+    clear = _clear_likenesses(columns)
+    outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
+    return outlasts and not _in_many_classes(columns)
+
+
+def _clear_likenesses(columns: Array) -> dict[int, Array]:
+    """At the first lag and at the strongest, if they are beyond chance."""
     p, n = columns.shape
     if n < _SHORTEST or p < 2:
-        return False
+        return {}
     unit = _clipped_to_unit(columns)
     by_lag = {lag: _likeness(unit, lag) for lag in range(1, min(_LONGEST_LAG, n // _SHORTEST) + 1)}
     lags = {1, max(by_lag, key=lambda lag: by_lag[lag] @ by_lag[lag])}
-    return any(
-        _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))
-        and _outlasts_sorting(columns, by_lag[lag], lag)
-        for lag in lags
-    )
+    return {lag: by_lag[lag] for lag in lags if _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))}
+
+
+def _in_many_classes(columns: Array) -> bool:
+    """Whether a few columns label long runs of rows, and the likeness of the rest fades too slowly for a series.
+
+    From the first lag to the fourth, that of any autoregression falls by at least r (1 - r).
+    """
+    changes = np.mean(np.diff(columns, axis=1) != 0, axis=1)
+    unit = _clipped_to_unit(columns)
+    near, far = _likeness(unit, 1), _likeness(unit, 4)
+    labels = (changes < 1 / _ROWS_A_CLASS) & (far > 0.5)
+    alike = near > 0.5 * near.max()
+    fading = (near - far)[alike] / (near * (1 - near))[alike]
+    return bool(0 < labels.mean() < 1 / 3 and np.median(fading) < _SLOW_FADING)
 
 
 def _clipped_to_unit(columns: Array) -> Array:
@@ -93,15 +116,21 @@ def _without_sorting(columns: Array) -> Array:
     directions, sizes, _ = np.linalg.svd(
         np.hstack([trends, ranks[:, _sort_keys(columns)]]), full_matrices=False
     )
-    basis = directions[:, sizes > 1e-8]
-    for _ in range(min(n // _ROWS_A_CLASS, _MOST_CLASSES) - 1):
+    basis = largest_steps(ranks, directions[:, sizes > 1e-8], min(n // _ROWS_A_CLASS, _MOST_CLASSES) - 1)
+    left = (ranks - basis @ (basis.T @ ranks)).T
+    return np.asarray(left * (np.abs(left).max(axis=1, keepdims=True) > 1e-8))
+
+
+def largest_steps(values: Array, basis: Array, count: int) -> Array:
+    """An orthonormal `basis`, with so many steps more: in turn, each that explains most of the columns of `values`."""
+    n = len(values)
+    for _ in range(count):
         # A step's inner product with a column is the column's sum up to there.
-        sums = np.cumsum(ranks - basis @ (basis.T @ ranks), axis=0)
+        sums = np.cumsum(values - basis @ (basis.T @ values), axis=0)
         lengths = np.arange(1, n + 1) - np.sum(np.cumsum(basis, axis=0) ** 2, axis=1)
         step = np.arange(n) <= np.argmax(np.sum(sums**2, axis=1) / np.maximum(lengths, 0.5))
         basis = np.linalg.qr(np.column_stack([basis, step]))[0]
-    left = (ranks - basis @ (basis.T @ ranks)).T
-    return np.asarray(left * (np.abs(left).max(axis=1, keepdims=True) > 1e-8))
+    return basis
 
 
 def _sort_keys(columns: Array) -> Array:

@@ -25,10 +25,9 @@ from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import counts
-from .unsuited.dates import dates_out_of_order, newest_first
 from .unsuited.estimates import common_factor, lone_variable, unequal_units
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
-from .unsuited.series import series
+from .unsuited.series import serial_target
 from .unsuited.sums import shares, totals
 from .unsuited.zeros import blank_zeros, distant_zeros
 
@@ -79,7 +78,7 @@ class Examination:
         height = len(sheet.sample)
         together = np.hstack([response.values[:height], sheet.columns(sampled, height)])
         beside = replace(response.with_rows(slice(height), together), names=(name, *sheet.names_at(sampled)))
-        self._say(found for found in series(beside, None, for_graph=False) if name in found.columns)
+        self._say(serial_target(beside))
 
     def constants(self, sheet: Sheet, constant: Array | None = None) -> Step | None:
         return without_constants(
@@ -102,7 +101,7 @@ class Examination:
     def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
         """The same rows before the transform, after it, and without the subjects' means."""
         self._values(given, transformed, transform)
-        self._order(given, ready, transform)
+        self._order(given, ready)
 
     def _values(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         if self._kinds & _EXPLAIN_THE_REST:
@@ -121,7 +120,7 @@ class Examination:
                 )
             )
 
-    def _order(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+    def _order(self, given: Sheet, ready: Sheet) -> None:
         """Whether rows go together in a way that the user has not declared."""
         if self._kinds & _EXPLAIN_THE_REST or given.copy_of is not None:
             return
@@ -129,12 +128,7 @@ class Examination:
         for check in (
             stacked_series(given),
             copied_rows(given),
-            newest_first(given) if self._recipe.lags else (),
-            dates_out_of_order(given, bool(transform.rows_lost or self._recipe.lags))
-            if ready.subject_of is None
-            else (),
             repeated_subjects(ready) if ready.subject_of is None else (),
-            () if self._recipe.lags else series(ready, transform.name),
         ):
             if self._say(check):
                 break

@@ -1,0 +1,89 @@
+"""When each row is, and whether its order is that of a series or only of a sorting."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.arrays import is_sparse
+from ..._base.types import Array
+from ..._covariance.evidence.series import are_alike, follow_one_another, largest_steps
+from ..sheet import Sheet
+from ..times.steps import steps_between
+from .autoregression import FOREVER
+
+_TREND_TERMS = 5
+_AGAINST_THE_ORDER = 0.02  # The share of steps that rounding, or a gap in a total, may turn.
+_MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
+
+
+class Clock(NamedTuple):
+    """Each row's occasions since its subject's first, and since the row before."""
+
+    times: Array
+    steps: Array
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Clock":
+        occasions = sheet.occasions
+        if occasions is None:
+            as_they_stand = np.arange(sheet.n) if sheet.kept is None else np.flatnonzero(sheet.kept)
+            occasions = next(
+                (own for own in possible_dates(sheet) if (np.diff(own) > 0).all()), as_they_stand
+            )
+        continues = (
+            np.diff(np.zeros(sheet.n) if sheet.subject_of is None else sheet.subject_of, prepend=-1) == 0
+        )
+        steps = np.zeros(sheet.n, np.int64)
+        steps[continues] = steps_between(np.diff(occasions, prepend=0)[continues])
+        times = np.cumsum(steps)
+        return cls(times - np.maximum.accumulate(times * ~continues), np.where(continues, steps, FOREVER))
+
+
+def possible_dates(sheet: Sheet) -> list[Array]:
+    """Each plausible reading of its column of dates, if that has no gaps."""
+    import pandas as pd
+
+    from ..times.reading import possible_times
+
+    if sheet.dates is None:
+        return []
+    return [times for times in possible_times(pd.Series(sheet.dates)) if not np.isnan(times).any()]
+
+
+def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
+    """Unless the order is `declared` one of time, what sorting leaves is no sign of one. A smooth trend is, unless the table shows its key."""
+    z = sheet.unexplained(sheet.sample)
+    if not are_alike(z.T):
+        return False
+    if declared or "time" in sheet.labelling or follow_one_another(z.T):
+        return True
+    return _is_smooth(z) and not _shows_its_key(sheet)
+
+
+def _is_smooth(z: Array) -> bool:
+    """Whether a polynomial fits better than as many steps, which classes make."""
+    n = len(z)
+    smooth = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, n), _TREND_TERMS))[0]
+    return bool(
+        np.sum((smooth.T @ z) ** 2) > np.sum((largest_steps(z, smooth[:, :1], _TREND_TERMS).T @ z) ** 2)
+    )
+
+
+def _shows_its_key(sheet: Sheet) -> bool:
+    """A column that is in order, or the total of all, or of those whose changes cancel."""
+    rows = sheet.values[: len(sheet.sample)]
+    rows = sheet.sample if is_sparse(rows) else np.asarray(rows, np.float64)
+    if (keys := _in_order(rows)).any():
+        return bool(keys.sum() <= max(_MOST_KEYS * sheet.p, 1))
+    changes = np.nan_to_num(np.diff(sheet.sample, axis=0))
+    weights = np.linalg.svd(changes, full_matrices=False)[2][-1]
+    part = sheet.sample @ np.rint(weights / np.abs(weights).max())
+    sums = np.nansum(rows, axis=1)
+    return bool(_in_order(np.column_stack([part, sums, sums / np.sum(rows == rows, axis=1).clip(1)])).any())
+
+
+def _in_order(values: Array) -> Array:
+    """A mask of the columns that run one way."""
+    changes = np.diff(values, axis=0)
+    rises, falls = np.sum(changes > 0, axis=0), np.sum(changes < 0, axis=0)
+    return np.asarray(np.minimum(rises, falls) < _AGAINST_THE_ORDER * (rises + falls))
