@@ -112,6 +112,11 @@ class Evidence(RowEvidence):
             efficiency[items] = [_latent_information(mass) for mass in self.categories(items)]
         return efficiency
 
+    @cached_property
+    def typical_worth(self) -> float:
+        """How many rows of Gaussians the typical pair's are worth, but for their tails."""
+        return float(self.independent_rows * np.median(self.efficiency) ** 2)
+
     def categories(self, columns: Array) -> list[Array]:
         """For each column, the shares of its different values, in order."""
         assert self.table is not None

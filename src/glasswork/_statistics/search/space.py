@@ -74,7 +74,7 @@ class SearchSpace:
         if noise.any():  # The kernels skip the noise of a variable that has none, and so its neighbours' too.
             noise = np.maximum(noise, 1e-12)
         evidence = self.evidence.of_pairs(*self.ends(keys))
-        share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.independent_rows
+        share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.typical_worth
         leanings = np.minimum(share_of_rows / _THIN, 1.0)
         leanings[np.isin(keys, self.start)] *= _LASSO_ODDS
         found = Candidates.unfilled(keys, leanings, evidence, noise)
