@@ -86,7 +86,7 @@ def _partials(model: ErrorModel, method: str) -> tuple[str, Iterable[PartialPair
         )
     if method == "exact" or (method == "auto" and n >= _ROWS_PER_VARIABLE * p):
         exact = ExactPartials(model)
-        if exact.usable:
+        if exact.usable and (exact.is_steady or method == "exact"):
             return "exact", exact
         if method == "exact":
             raise ValueError(

@@ -117,15 +117,19 @@ class DebiasedPartials:
             for nodes in self._strips:
                 check_cancelled()
                 strip = (residuals @ self._covariances(nodes).T).T * units[nodes, None] * units
+                inflations = np.outer(inflation[nodes], inflation)
                 for row, j in zip(*chosen[nodes].nonzero(), strict=True):
-                    strip[row, j] = self._given_both(nodes[row], j)
+                    strip[row, j], inflations[row, j] = self._given_both(nodes[row], j)
                 # What taking out factors takes from independent variables.
                 strip += removed[nodes] @ removed.T
-                yield upper_pairs(self._model, evidence, int(nodes[0]), strip, given, inflation)
+                yield upper_pairs(self._model, evidence, int(nodes[0]), strip, given, inflations)
                 task.advance(len(nodes))
 
-    def _given_both(self, i: int, j: int) -> float:
-        """Each chooses again without the other, which may have taken the place of a common neighbour."""
+    def _given_both(self, i: int, j: int) -> tuple[float, float]:
+        """The partial correlation, and its inflation.
+
+        Each chooses again without the other, which may have taken the place of a common neighbour.
+        """
         others = sorted({*self._offered[i], *self._offered[j]} - {i, j})
         index = np.array([i, j, *others])
         matrix = correlations_among(self._source, index)
@@ -137,5 +141,7 @@ class DebiasedPartials:
             if matrix[k, k] > COLLINEAR:
                 sweep(matrix, k)
         if min(matrix[0, 0], matrix[1, 1]) <= COLLINEAR:
-            return 0.0
-        return float(matrix[0, 1] / math.sqrt(matrix[0, 0] * matrix[1, 1]))
+            return 0.0, 1.0
+        noise, left = self._model.noise[index], matrix.diagonal()[:2]
+        carried = noise[:2] + matrix[:2, 2:] ** 2 @ (noise[2:] * given)
+        return float(matrix[0, 1] / math.sqrt(left.prod())), float(np.prod(1 + carried / left))

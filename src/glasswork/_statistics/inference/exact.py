@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.confounders.restoring import filled_along, restored_precision
 from ..._covariance.evidence.residuals import ResidualEvidence
@@ -17,7 +18,10 @@ _STRIP = 256
 
 
 class ExactPartials:
-    """`usable` is false for an estimate, such as a pairwise one, that came out indefinite or nearly so."""
+    """`usable` is false for an estimate, such as a pairwise one, that came out indefinite or nearly so.
+
+    Unless it also `is_steady`, regressions on a few variables have more power.
+    """
 
     def __init__(self, model: ErrorModel) -> None:
         source, removed = model.source, model.removed
@@ -27,6 +31,7 @@ class ExactPartials:
         # Noise moves eigenvalues by about this much, and the inverse is linear in it only well above that.
         reach = np.sqrt(((1 + model.noise.mean()) ** 2 - 1) * source.p / model.n)
         self.usable = bool(values[0] > max(_SINGULAR, 0.25 * reach))
+        self.is_steady = bool(values[0] > 0.75 * reach)
         if not self.usable and not model.noise.any():
             involved = np.argsort(-np.abs(vectors[:, 0]), kind="stable")[:2]
             first, second = (source.describe(int(j)) for j in involved)
@@ -43,9 +48,20 @@ class ExactPartials:
         model, precision = self._model, self._precision
         p, diagonal = len(precision), precision.diagonal()
         given = np.full(p, max(p - 2 - model.removed.shape[1], 0))
-        inflation = 1 + precision**2 @ model.noise / diagonal
+        inflation = _inflations(precision, model.noise)
         residuals = ResidualEvidence(model.evidence, precision, given_all=True)
         for first in range(0, p, _STRIP):
             rows = slice(first, first + _STRIP)
             strip = -precision[rows] / np.sqrt(np.outer(diagonal[rows], diagonal))
-            yield upper_pairs(model, residuals, first, strip, given, inflation)
+            yield upper_pairs(model, residuals, first, strip, given, inflation[rows])
+
+
+def _inflations(precision: Array, noise: Array) -> Array:
+    """For each pair, of the residuals of its two ends given the other variables."""
+    if not noise.any():
+        return np.broadcast_to(1.0, precision.shape)
+    carried = (precision * noise) @ precision
+    slopes = precision / precision.diagonal()  # Row i less slopes[i, j] times row j leaves j out.
+    noises = carried.diagonal()[:, None] - 2 * slopes * carried + slopes**2 * carried.diagonal()
+    one_end = 1 + noises / np.maximum(precision.diagonal()[:, None] - slopes * precision, _SINGULAR)
+    return np.asarray(one_end * one_end.T)

@@ -53,17 +53,16 @@ def upper_pairs(
     """The pairs of a strip of partial correlations, which starts at row `first`.
 
     given: how many others each variable was regressed on.
-    inflation: how many times the noise of the estimate multiplies the variance of each one's residual.
+    inflation: like `strip`, how many times the noise of the estimate multiplies each one's variance if it is no edge.
     """
     rows, columns = np.nonzero(np.arange(first, first + len(strip))[:, None] < np.arange(strip.shape[1]))
-    partial, rows = np.clip(strip[rows, columns], -1, 1), rows + first
-    freedom = (model.rows_of(rows, columns) - 2 - (given[rows] + given[columns]) / 2) / (
-        inflation[rows] * inflation[columns]
-    )
+    partial, inflation = np.clip(strip[rows, columns], -1, 1), inflation[rows, columns]
+    rows += first
+    freedom = (model.rows_of(rows, columns) - 2 - (given[rows] + given[columns]) / 2) / inflation
     freedom /= residuals.inflation(rows, columns, partial)
     if model.noise.any():
         # Sampling error fades as a correlation nears one, but this share of it does not, and can carry it past one.
-        share, freedom = 1 - 1 / (inflation[rows] * inflation[columns]), np.maximum(freedom, 1.0)
+        share, freedom = 1 - 1 / inflation, np.maximum(freedom, 1.0)
         reach = np.minimum(1 - np.minimum(share / freedom, 0.5), _LARGEST)
         partial = np.clip(partial, -reach, reach)
         freedom /= 1 + share * partial**2 / (1 - partial**2)
