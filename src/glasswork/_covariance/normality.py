@@ -6,41 +6,46 @@ from .._base.types import Array
 
 _MOST_ROWS = 5000  # Royston's formula ends there. A departure that so many rows hide makes no edge.
 _FEWEST_ROWS = 8
-# A needless ranking costs next to nothing, but for the data's units.
-_FALSE_DISCOVERY_RATE = 0.01
+_FALSE_DISCOVERY_RATE = 0.01  # A needless ranking costs next to nothing, but for the data's units.
 
 
-def normality_p_values(columns: Array) -> Array:
-    """Of one column to a row: Shapiro and Francia's test in Royston's (1993) form, or that of its farthest value."""
-    from scipy.special import ndtr, ndtri
+def departures(columns: Array) -> Array:
+    """For one column to a row, a z that is standard normal if it is Gaussian. It is NaN if nothing can be told."""
+    from scipy.special import log_ndtr, ndtri_exp
 
-    ordered = np.sort(columns[:, :: 1 + (columns.shape[1] - 1) // _MOST_ROWS], axis=1)
+    stride = 1 + (columns.shape[1] - 1) // _MOST_ROWS
+    with np.errstate(all="ignore"):
+        found = _shapiro_francia(np.sort(columns[:, ::stride], axis=1))
+        if stride > 1:  # One wild value may lie between the rows that were read.
+            centred = np.abs(columns - np.nanmean(columns, axis=1, keepdims=True))
+            farthest = np.nanmax(centred, axis=1) / np.sqrt(np.nanmean(centred**2, axis=1))
+            found = np.fmax(found, -ndtri_exp(np.log(2 * columns.shape[1]) + log_ndtr(-farthest)))
+    return found
+
+
+def _shapiro_francia(ordered: Array) -> Array:
+    """In Royston's (1993) form. It overwrites `ordered`."""
+    from scipy.special import ndtri
+
     is_whole = not np.isnan(ordered[:, -1]).any()
     seen = np.array([ordered.shape[1]]) if is_whole else np.count_nonzero(ordered == ordered, axis=1)
     expected = ndtri((np.arange(ordered.shape[1]) + 0.625) / (seen[:, None] + 0.25))
-    with np.errstate(all="ignore"):  # A constant or empty column ends in NaN, and passes.
-        origin = ordered[:, :1].copy()
-        ordered -= origin
-        ordered /= (units := np.fmax.reduce(ordered, axis=1, keepdims=True))
-        if not is_whole:
-            ordered, expected = np.nan_to_num(ordered), np.nan_to_num(expected, posinf=0.0)
-        means = ordered.sum(axis=1) / seen
-        squares = np.vecdot(ordered, ordered) - seen * means**2
-        misfit = 1 - np.vecdot(ordered, expected) ** 2 / (squares * np.vecdot(expected, expected))
-        u = np.log(seen)
-        z = (np.log(misfit) + 1.2725 - 1.0521 * (np.log(u) - u)) / (1.0308 - 0.26758 * (np.log(u) + 2 / u))
-        found = ndtr(-z)
-        if ordered.shape[1] < columns.shape[1]:
-            ends = (
-                np.array([np.fmin.reduce(columns, axis=1), np.fmax.reduce(columns, axis=1)]).T - origin
-            ) / units
-            farthest = np.abs(ends - means[:, None]).max(axis=1) / np.sqrt(squares / seen)
-            found = np.fmin(found, 2 * columns.shape[1] * ndtr(-farthest))
-    return np.where((seen >= _FEWEST_ROWS) & (found == found), found, 1.0)
+    ordered -= ordered[:, :1].copy()
+    ordered /= np.fmax.reduce(ordered, axis=1, keepdims=True)  # So that no square overflows.
+    if not is_whole:
+        ordered, expected = np.nan_to_num(ordered), np.nan_to_num(expected, posinf=0.0)
+    squares = np.vecdot(ordered, ordered) - ordered.sum(axis=1) ** 2 / seen
+    misfit = 1 - np.vecdot(ordered, expected) ** 2 / (squares * np.vecdot(expected, expected))
+    u = np.log(seen)
+    z = (np.log(misfit) + 1.2725 - 1.0521 * (np.log(u) - u)) / (1.0308 - 0.26758 * (np.log(u) + 2 / u))
+    return np.where(seen >= _FEWEST_ROWS, z, np.nan)
 
 
-def are_rejected(p_values: Array) -> Array:
+def are_rejected(departures: Array) -> Array:
     """By Benjamini and Hochberg's rule, which is strict in a Gaussian table and lenient in a skewed one."""
+    from scipy.special import ndtr
+
+    p_values = ndtr(-departures)
     ordered = np.sort(p_values)
     passing = ordered[ordered <= _FALSE_DISCOVERY_RATE * np.arange(1, len(ordered) + 1) / len(ordered)]
-    return p_values <= passing.max(initial=-1.0)
+    return np.asarray(p_values <= passing.max(initial=-1.0))

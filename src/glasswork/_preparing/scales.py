@@ -16,7 +16,7 @@ from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import are_ordinal
 from .._covariance.latent import latent_support
 from .._covariance.levels import Levels, dense_scores, sparse_scores, unit_coefficients
-from .._covariance.normality import are_rejected, normality_p_values
+from .._covariance.normality import are_rejected, departures
 from .._covariance.outliers import beyond_tails, tame
 from .._covariance.sources.dense import HELD_UP_TO
 from .._covariance.table import Table
@@ -98,12 +98,12 @@ def _not_gaussian(sheet: Sheet, allows_for_ties: bool) -> Array:
     if not allows_for_ties:  # Scores alone would hardly change a genotype, or a yes or no.
         examined &= ~(are_ordinal(sheet.kinds) & (sheet.ends[1] - sheet.ends[0] <= 2))
     covariates = _covariates(sheet)
-    p_values = np.ones(sheet.p)
+    found = np.full(sheet.p, np.nan)
     for places, columns in column_chunks(sheet.values, np.flatnonzero(examined)):
         if covariates is not None:  # A column with two humps is as it should be if they are two batches.
             columns = residuals(columns.T, np.full(sheet.n, 1 / sheet.n), covariates).T
-        p_values[places] = normality_p_values(columns)
-    return are_rejected(p_values) | (False if sheet.ordinal is None else sheet.ordinal)
+        found[places] = departures(columns)
+    return are_rejected(found) | (False if sheet.ordinal is None else sheet.ordinal)
 
 
 def _covariates(sheet: Sheet) -> Array | None:

@@ -8,6 +8,7 @@ from .._base.phrases import counted
 from .._base.telling import as_note, note
 from .._base.types import Array
 from .._base.wording import Message, argument
+from .._covariance.normality import are_rejected, departures
 from .._covariance.rank_based import normal_scores
 from .._covariance.within import Within
 from .gaps import dense
@@ -41,10 +42,12 @@ class TakingOutMeans(Step):
     def apply(self, sheet: Sheet) -> Sheet:
         recipe = self.recipe
         values = np.asarray(dense(sheet.values, "Taking the means out of"), np.float64)
-        if recipe.estimator != "pearson":  # It is the Gaussians behind the columns that have a level.
-            values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
         within = within_of(sheet, recipe)
         assert within is not None
+        if recipe.estimator != "pearson":  # It is the Gaussians behind the columns that have a level.
+            values = normal_scores(values, np.full(sheet.n, 1 / sheet.n))
+        elif recipe.chooses_scales and sheet.subject_of is not None:
+            values = _on_additive_scales(values, within)
         enough = within.sizes > within.terms
         left = within.residuals(values)
         covariates = sheet.covariates
@@ -61,6 +64,15 @@ class TakingOutMeans(Step):
         covariates = None if covariates is None else within.residuals(covariates)
         sheet = replace(sheet, values=left, covariates=covariates, between=between)
         return sheet.keeping_rows(np.repeat(enough, within.sizes))
+
+
+def _on_additive_scales(values: Array, within: Within) -> Array:
+    """With normal scores for the columns in which they leave more Gaussian residuals."""
+    as_given = departures(within.residuals(values).T)
+    if np.isinf(values).any() or not (doubtful := are_rejected(as_given)).any():
+        return values
+    scores = normal_scores(values, np.full(len(values), 1 / len(values)))
+    return np.where(doubtful & (departures(within.residuals(scores).T) < as_given), scores, values)
 
 
 def taking_out_means(sheet: Sheet, recipe: Recipe) -> Step | None:

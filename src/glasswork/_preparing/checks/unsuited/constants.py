@@ -17,6 +17,7 @@ _FEWEST_ROWS = 3
 # Counts are mostly zero, so many pairs have that chance. They need this share of the rows, up to so many.
 _SHARE_FOR_COUNTS = 0.05
 _FEWEST_FOR_COUNTS = 10
+_MANY = 20  # Columns.
 # With fewer rows than this, one or two are no small share.
 _SHORTEST = 15
 # A lesser share of the columns cannot change the picture.
@@ -41,7 +42,9 @@ def without_constants(sheet: Sheet, constant: Array, *, only_advises: bool = Fal
 
 def fewest_rows(sheet: Sheet) -> int:
     """How many rows must leave a variable's usual value."""
-    share = _SHARE_FOR_COUNTS * sheet.holds_counts
+    # Counts that were scaled or logged are no whole numbers, but keep their zeros.
+    are_scaled_counts = sheet.p >= _MANY and not sheet.whole.any() and np.mean(sheet.sample == 0) > 0.5
+    share = _SHARE_FOR_COUNTS * (sheet.holds_counts or are_scaled_counts)
     return max(_FEWEST_ROWS, min(math.ceil(share * sheet.n), _FEWEST_FOR_COUNTS))
 
 
