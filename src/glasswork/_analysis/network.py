@@ -13,7 +13,7 @@ from .._base.frames import as_pandas
 from .._base.telling import collected, warn
 from .._base.types import ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
 from .._base.wording import ALPHA, Message, argument
-from .._covariance.handle import Covariance, table_of
+from .._covariance.handle import Covariance, table_of, without_filled_cells
 from .._intake.api import Data, Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
@@ -71,8 +71,8 @@ def network(
 ) -> Network:
     """Check a table, find which of its variables depend directly on which, and say how much to believe.
 
-    This is `glasswork graph`. It sets aside identifiers, text and constant columns, and takes gaps pairwise unless
-    `missing` says otherwise. Each warning is raised as a `DataWarning` at once, and kept in `findings` with the notes.
+    This is `glasswork graph`. It sets aside identifiers, text and constant columns, and takes gaps by likelihood where
+    that matters. Each warning is raised as a `DataWarning` at once, and kept in `findings` with the notes.
     Arguments not listed are as in `correlation` and `glasso`.
 
     data: a path, a table with samples in rows, an AnnData, or the result of `correlation` or `covariance`.
@@ -131,18 +131,11 @@ def network(
         _check_for_matrix(
             way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)
         )
-    if fdr is not None and missing == "impute":
-        cause = (
-            "Imputed values are made from the other variables, so "
-            + argument("fdr")
-            + " would find false edges."
-        )
-        raise ValueError(
-            Message(cause, "use " + argument("missing", "pairwise"), argument("missing", "complete"))
-        )
 
     with collected() as findings:
         estimated = intake.estimated(data)
+        if way.needs_n:
+            estimated = estimated._replace(S=without_filled_cells(estimated.S))
         n_factors = estimated.S.n_factors
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S

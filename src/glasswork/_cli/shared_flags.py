@@ -42,7 +42,7 @@ PREPARING = panel(
     Flag(
         "--missing HOW",
         Missing,
-        "For gaps: pairwise (the default), em (maximum likelihood), complete (rows), zero, mean or impute (low rank).",
+        "For gaps: auto, em (maximum likelihood), pairwise, complete (rows), zero, mean or impute (low rank).",
     ),
     Flag("--weights COLUMN", str, "The column that weighs the rows."),
     Flag(

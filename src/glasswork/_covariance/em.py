@@ -14,8 +14,11 @@ from .._base.types import Array
 from .._base.wording import Message, Wording
 from .._kernels.compilation import kernel
 from .._runtime.parallel import check_cancelled
+from .pairwise import spreads_in_pairs, unknown_pairs
 
-_TOL = 1e-8
+EXACT_TOL = 1e-8
+SAMPLING_TOL = 3e-4  # Far below a correlation's standard error, in half the steps.
+_ROUGH_TOL = 1e-2  # Enough to count rows by.
 _MOST_CYCLES = 500
 _RIDGE = 1e-9  # Lets columns be exact combinations of others, as log-ratios are.
 _EXACT = 100 * _RIDGE
@@ -28,10 +31,23 @@ class Gaussian(NamedTuple):
     correlations: Array
 
 
-def maximum_likelihood(values: Array, shares: Array, *, quiet: bool = False) -> Gaussian:
-    """Every column must vary. Steps are extrapolated as Varadhan and Roland (2008) do."""
+def by_pattern(gaps: Array) -> tuple[Array, Array]:
+    """An order that brings together the rows with the same gaps, and the number of gaps in each pattern."""
+    packed = np.ascontiguousarray(np.packbits(gaps, axis=1))
+    _, first, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), True, True)
+    return np.argsort(pattern, kind="stable"), gaps[first].sum(axis=1)
+
+
+def maximum_likelihood(values: Array, shares: Array, tol: float, *, quiet: bool = False) -> Gaussian:
+    """Every column must vary. Steps are extrapolated as Varadhan and Roland (2008) do.
+
+    A pair of which the rows say nothing is given no partial correlation.
+    """
     n, p = values.shape
-    origin = np.nanmedian(values, axis=0)
+    order = by_pattern(np.isnan(values))[0]
+    values, shares = values[order], shares[order]
+    unknown_blocks = _blocks(unknown_pairs(values, shares))
+    origin = np.nanmean(values, axis=0)
     units = np.nanmax(np.abs(values - origin), axis=0)
     units *= np.sqrt(np.nanmean(((values - origin) / units) ** 2, axis=0))
     scaled = np.ascontiguousarray((values - origin) / units, np.float64)
@@ -41,11 +57,14 @@ def maximum_likelihood(values: Array, shares: Array, *, quiet: bool = False) -> 
 
     def step(moments: Array) -> Array:
         """The means are the first row, and the covariance the others."""
-        filled, unknown = _expected(scaled, shares, moments[0], np.linalg.inv(moments[1:]))
+        filled, left_out = _expected(scaled, shares, moments[0], np.linalg.inv(moments[1:]))
         means = shares @ filled
         filled -= means
-        covariance = (filled.T * shares) @ filled + unknown
-        return np.vstack([means, (1 - prior) * (covariance + covariance.T) / 2 + prior * np.eye(p)])
+        filled *= np.sqrt(shares)[:, None]
+        covariance = (1 - prior) * (filled.T @ filled + (left_out + left_out.T) / 2) + prior * np.eye(p)
+        for first, second in unknown_blocks:
+            _make_independent(covariance, first, second)
+        return np.vstack([means, covariance])
 
     moments = np.vstack([np.zeros(p), np.eye(p)])
     longest = 1.0
@@ -53,7 +72,7 @@ def maximum_likelihood(values: Array, shares: Array, *, quiet: bool = False) -> 
         check_cancelled()
         once = step(moments)
         twice = step(once)
-        if np.abs(twice - once).max() < _TOL:
+        if np.abs(twice - once).max() < tol:
             break
         first = once - moments
         bend = twice - once - first
@@ -76,6 +95,21 @@ def maximum_likelihood(values: Array, shares: Array, *, quiet: bool = False) -> 
     )
 
 
+def _blocks(pairs: Array) -> list[tuple[Array, Array]]:
+    """Masks of two sets of columns at a time, which between them have all the pairs of that mask."""
+    upper = np.triu(pairs)
+    return [((upper == row).all(axis=1), row) for row in np.unique(upper[upper.any(axis=1)], axis=0)]
+
+
+def _make_independent(covariance: Array, first: Array, second: Array) -> None:
+    """Two sets of columns, given the rest, by changing only the entries between them (Dempster 1972)."""
+    rest = ~(first | second)
+    slopes = np.linalg.solve(covariance[np.ix_(rest, rest)], covariance[np.ix_(rest, second)])
+    implied = covariance[np.ix_(first, rest)] @ slopes
+    covariance[np.ix_(first, second)] = implied
+    covariance[np.ix_(second, first)] = implied.T
+
+
 def informative_shares(values: Array, shares: Array) -> Array:
     """For each pair, what a row that has both says of their partial correlation, as a share of a complete row's.
 
@@ -86,23 +120,15 @@ def informative_shares(values: Array, shares: Array) -> Array:
     found = np.ones((values.shape[1],) * 2)
     if len(varying) < 2:
         return found
-    means, deviations, correlations = maximum_likelihood(values[:, varying], shares, quiet=True)
+    means, deviations, correlations = maximum_likelihood(values[:, varying], shares, _ROUGH_TOL, quiet=True)
     scores = np.ascontiguousarray((values[:, varying] - means) / deviations)
-    seen = (~np.isnan(scores)).astype(np.float64)
+    seen = ~np.isnan(scores)
     filled = _expected(scores, shares, np.zeros(len(varying)), np.linalg.inv(correlations))[0]
     # Columns that add up exactly, as log-ratios do, leave no residual in that direction to be seen.
     levels, directions = np.linalg.eigh(correlations)
     precision = (directions * np.where(levels > _EXACT, 1 / levels, 0.0)) @ directions.T
-    together = (seen.T * shares) @ seen + 1e-100
-
-    def spreads(columns: Array) -> Array:
-        """[i, j] is the variance of column i in the rows that have j too."""
-        weighted = (columns * seen).T * shares
-        return np.asarray((weighted * columns.T) @ seen / together - (weighted @ seen / together) ** 2)
-
-    visible = np.minimum(spreads(filled @ precision / np.sqrt(precision.diagonal())), spreads(filled)).clip(
-        0, 1
-    )
+    residuals = filled @ precision / np.sqrt(precision.diagonal())
+    visible = np.minimum(*(spreads_in_pairs(own, seen, shares) for own in (residuals, filled))).clip(0, 1)
     np.fill_diagonal(visible, 1.0)
     found[np.ix_(varying, varying)] = visible * visible.T
     return found
@@ -110,18 +136,22 @@ def informative_shares(values: Array, shares: Array) -> Array:
 
 @kernel
 def _expected(values: Array, shares: Array, means: Array, precision: Array) -> tuple[Array, Array]:
-    """The rows with each gap's expected value given the rest, and the mean covariance that this leaves out."""
+    """The rows with each gap's expected value given the rest, and the mean covariance that this leaves out.
+
+    Rows with the same gaps share an inverse, if they lie together.
+    """
     n, p = values.shape
     filled = values.copy()
-    unknown = np.zeros((p, p))
-    gaps = np.empty(p, np.int64)
+    left_out = np.zeros((p, p))
+    gaps = np.empty(p + 1, np.int64)
     known = np.empty(p)
     pulls = np.empty(p)
     room = np.empty(p * p)
     for row in range(n):
-        count = 0
+        count, changes = 0, row == 0
         for j in range(p):
             is_gap = values[row, j] != values[row, j]
+            changes |= is_gap != (values[row - 1, j] != values[row - 1, j])
             known[j] = 0.0 if is_gap else values[row, j] - means[j]
             gaps[count] = j
             count += is_gap
@@ -131,16 +161,17 @@ def _expected(values: Array, shares: Array, means: Array, precision: Array) -> t
             for j in range(p):
                 pull += precision[gaps[a], j] * known[j]
             pulls[a] = pull
-            for b in range(count):
+            for b in range(count if changes else 0):
                 covariance[a, b] = precision[gaps[a], gaps[b]]
-        _invert(covariance)
+        if changes:
+            _invert(covariance)
         for a in range(count):
             expected = means[gaps[a]]
             for b in range(count):
                 expected -= covariance[a, b] * pulls[b]
-                unknown[gaps[a], gaps[b]] += shares[row] * covariance[a, b]
+                left_out[gaps[a], gaps[b]] += shares[row] * covariance[a, b]
             filled[row, gaps[a]] = expected
-    return filled, unknown
+    return filled, left_out
 
 
 @kernel

@@ -1,8 +1,12 @@
-"""Putting each column's mean in its gaps."""
+"""Putting expected values in a table's gaps."""
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.arrays import is_mapped, is_sparse
+from .._base.types import Array, Rectangle
+from .gates import gates_of
+
+_CHUNK_CELLS = 1 << 20
 
 
 def filled_with_means(values: Array, gaps: Array, weights: Array | None = None) -> Array:
@@ -13,3 +17,37 @@ def filled_with_means(values: Array, gaps: Array, weights: Array | None = None) 
     origin = values[seen.argmax(axis=0), np.arange(values.shape[1])].astype(np.float64)
     sums = np.sum(np.where(gaps, 0.0, values - origin) * shares, axis=0)
     return np.where(gaps, origin + sums / np.maximum(shares.sum(axis=0), 1e-300), values)
+
+
+def filled_as_expected(values: Rectangle, gaps: Rectangle, shares: Array) -> Rectangle:
+    """For a table whose pairs are too many to estimate one by one. A sparse or mapped one stays so.
+
+    A gap takes its column's mean, or what its gate implies.
+    """
+    if is_sparse(values):
+        filled = values.tocsr(copy=True)
+        is_gap = np.isnan(filled.data)
+        filled.data[is_gap] = 0.0
+        filled.data[is_gap] = (shares @ filled / (1 - shares @ gaps))[filled.indices[is_gap]]
+        return filled
+    filled = _copy_on_write(values)
+    gapped = np.flatnonzero(gaps.any(axis=0))
+    for part in np.array_split(gapped, 1 + len(values) * len(gapped) // _CHUNK_CELLS):
+        rows, columns = gaps[:, part].nonzero()
+        filled[rows, part[columns]] = filled_with_means(values[:, part], gaps[:, part], shares)[rows, columns]
+    for gate in gates_of(values, shares):
+        residuals = values[:, gate.column] - gate.slope * values[:, gate.gate]
+        seen = ~np.isnan(residuals)
+        residuals = np.where(seen, residuals - np.average(residuals[seen], weights=shares[seen]), 0.0)
+        # Enlarged, so that they keep their share of the column's variance.
+        filled[:, gate.column] = gate.slope * filled[:, gate.gate] + residuals / np.sqrt(shares @ seen)
+    return filled
+
+
+def _copy_on_write(values: Array) -> Array:
+    """Of a whole mapped file, only the pages that are written to take memory."""
+    whole = values.base if isinstance(values.base, np.memmap) else values
+    if not is_mapped(whole) or whole.mode == "c" or whole.size != values.size or not values.flags.forc:
+        return np.array(values)
+    order = "C" if values.flags.c_contiguous else "F"
+    return np.memmap(whole.filename, values.dtype, "c", whole.offset, values.shape, order)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.findings import Finding
 from .._base.matching import by_name, places_of, squared
+from .._base.telling import note
 from .._base.types import Array, Names
 from .._pickles import Stored
 from .._runtime.frames import labelled_frame
@@ -116,3 +117,17 @@ def as_source(S: Any, n_jobs: int | None = 1) -> Source:
 def table_of(S: Any) -> Table | None:
     """The rows behind S, if it has any."""
     return S._table if isinstance(S, Covariance) else None
+
+
+def without_filled_cells(S: Covariance) -> Covariance:
+    """For whatever weighs evidence. Filled cells blur their columns, which would join those columns' neighbours."""
+    if S._table is None or S._table.filled_cells is None:
+        return S
+    table = S._table.with_gaps_reopened()
+    source = table.source()
+    source.names, source.location = S.names, S._source.location
+    if S.n != S._source.n:  # The user's own.
+        source.n = S.n
+    said = "Filled cells are no evidence, so the edges rest on the other values alone."
+    note(said, kind="gaps")
+    return Covariance(source, table, (*S._steps, said), S._findings)

@@ -2,22 +2,26 @@
 
 import numpy as np
 
-from .._base.phrases import listed
 from .._base.types import Array, Names
-from .._base.wording import Message, Wording, argument
+from .._base.wording import Message, argument
+from .gates import gates_of, put_gates_back, without_gates
 from .sources.source import describe_variable
 from .sources.standardising import check_range
 
 
+def _centred(values: Array) -> tuple[Array, Array, Array]:
+    """Within -1 to 1, so that sums neither cancel nor overflow, with zero for a gap; which are seen; and the units."""
+    seen = ~np.isnan(values)
+    centred = np.where(seen, values - np.nansum(values / np.maximum(seen.sum(axis=0), 1), axis=0), 0.0)
+    units = np.abs(centred).max(axis=0)
+    return centred / np.where(units > 0, units, 1.0), seen, units
+
+
 def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Names | None = None) -> Array:
     """Correlations or covariances, each about the pair's own means; NaN where a pair has none."""
-    seen = ~np.isnan(values)
-    # Centring and scaling first keeps the sums below from cancelling or overflowing.
-    centred = np.where(seen, values - np.nanmedian(values, axis=0), 0.0)
-    units = np.abs(centred).max(axis=0)
+    centred, seen, units = _centred(values)
     if not standardize:
         check_range(units, names, standardize)
-    centred /= np.where(units > 0, units, 1.0)
     weighted, counted = seen * shares[:, None], seen.astype(np.float64)
     with np.errstate(all="ignore"):
         total = np.where(counted.T @ counted > 1, counted.T @ weighted, np.nan)
@@ -33,43 +37,49 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Nam
     return 0.5 * (moments + moments.T)
 
 
-def without_gaps(matrix: Array, values: Array, names: Names | None, strict: bool) -> Array:
+def gated_moments(values: Array, shares: Array, standardize: bool, names: Names | None = None) -> Array:
+    """As `pairwise_moments`, but right for follow-up questions too, and zero where a pair has none."""
+    gates = gates_of(values, shares)
+    residuals = without_gates(values, gates)
+    matrix = np.nan_to_num(pairwise_moments(residuals, shares, True))
+    np.fill_diagonal(matrix, 1.0)
+    if standardize and not gates:
+        return matrix
+    centred, seen, units = _centred(residuals)
+    total = shares @ seen
+    deviations = units * np.sqrt(np.maximum(shares @ centred**2 / total - (shares @ centred / total) ** 2, 0))
+    check_range(deviations, names, False)
+    matrix *= np.multiply.outer(deviations, deviations)
+    put_gates_back(matrix, gates)
+    units = np.sqrt(matrix.diagonal()) if standardize else np.ones(len(matrix))
+    return np.asarray(0.5 * (matrix + matrix.T) / np.multiply.outer(units, units))
+
+
+def spreads_in_pairs(columns: Array, seen: Array, shares: Array) -> Array:
+    """[i, j] is the variance of column i, which must be about centred, in the rows that have both i and j."""
+    counted = seen.astype(np.float64)
+    together = (counted.T * shares) @ counted + 1e-100
+    weighted = (columns * counted).T * shares
+    return np.asarray((weighted * columns.T) @ counted / together - (weighted @ counted / together) ** 2)
+
+
+def unknown_pairs(values: Array, shares: Array) -> Array:
+    """A mask of those that share no rows, or only rows in which one is constant, as a follow-up question's gate is."""
+    centred, seen, _ = _centred(values)
+    constant = spreads_in_pairs(centred, seen, shares) <= 1e-13
+    np.fill_diagonal(constant, False)
+    return np.asarray(constant | constant.T)
+
+
+def without_gaps(matrix: Array, names: Names | None, strict: bool) -> Array:
     unknown = np.isnan(matrix)
     if strict and unknown.any():
-        raise ValueError(_no_estimate(unknown, values, names))
+        first, second = (describe_variable(names, j) for j in np.argwhere(unknown)[0].tolist())
+        cause = (
+            f"Too few rows have both {first} and {second}, or one is constant in those rows, as the gate of a "
+            "follow-up question is. So they have no pairwise estimate."
+        )
+        none = "if a gap means none, use " + argument("missing", "zero")
+        raise ValueError(Message(cause, "use " + argument("missing", "em"), none))
     matrix[unknown] = 0.0
     return matrix
-
-
-def _no_estimate(unknown: Array, values: Array, names: Names | None) -> Message:
-    seen = ~np.isnan(values)
-    counts = seen.sum(axis=0)
-    pairs = np.argwhere(np.triu(unknown | unknown.T))
-    # Of each pair, the column with fewer values is to blame.
-    blamed = np.where(counts[pairs[:, 0]] < counts[pairs[:, 1]], pairs[:, 0], pairs[:, 1])
-    columns = np.unique(blamed).tolist()
-    first, other = int(blamed[0]), int(pairs[0].sum() - blamed[0])
-    gate = np.unique(values[seen[:, first] & seen[:, other], other])
-    shown, other_shown = describe_variable(names, first), describe_variable(names, other)
-    is_follow_up = len(gate) == 1 and 1 < counts[first] < 0.9 * counts[other]
-    if is_follow_up:
-        cause = f"There are values for {shown} only where {other_shown} is {gate[0]:g}, as for a follow-up question, "
-    else:
-        cause = f"Too few rows have both {shown} and {other_shown}, or one is constant in those rows, "
-    cause += "so they have no pairwise estimate."
-    if others := [describe_variable(names, j) for j in columns if j != first]:
-        cause += f" Nor has some pair with {listed(others, 20, str)}."
-    drop = "drop " + ("those columns" if others else shown)
-    remedies: list[str] = [
-        drop
-        if names is None
-        else Wording(drop, "add " + argument("exclude", [names[j] for j in columns]).flags)
-    ]
-    if is_follow_up:
-        remedies.append("if a gap means none, use " + argument("missing", "zero"))
-    elif seen.all(axis=1).mean() >= 0.5:
-        # The command line then sets aside the column that is left constant.
-        remedies.append(Wording("use " + argument("missing", "mean"), "use --missing complete"))
-    else:
-        remedies.append("use " + argument("missing", "mean"))
-    return Message(cause, *remedies)

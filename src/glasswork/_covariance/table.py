@@ -9,7 +9,9 @@ from .._base.arrays import is_sparse
 from .._base.types import Array, Names
 from .._pickles import Stored
 from .confounders.adjusted import adjusted_source, as_residuals
-from .filling import filled_with_means
+from .em import EXACT_TOL, SAMPLING_TOL, maximum_likelihood
+from .filling import filled_as_expected, filled_with_means
+from .gap_rules import rule_for
 from .latent import latent_source
 from .semidefinite import repaired
 from .sources.data import DataSource
@@ -20,6 +22,9 @@ from .sources.spearman import SpearmanSource, sine_of_spearman
 from .sources.standardising import scales_and_variances
 
 _FEWEST_DRAWN = 5
+ROWS_A_COLUMN_FOR_EM = (
+    2  # With fewer, the gaps leave its estimate all but singular, and gates take its place.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,8 @@ class Table(Stored):
     null_directions: int = 0  # In so many, log-ratios or factors have left no variance.
 
     # Gaps. Any other set of rows fills them with its own means.
-    missing: str | None = None  # If there were any: "pairwise", "em", "mean" or "impute".
+    missing: str | None = None  # If there were any: "pairwise", "gated", "em", "mean" or "impute".
+    em_tol: float = EXACT_TOL
     filled_cells: Array | None = None
     filled_covariates: Array | None = None
 
@@ -67,18 +73,18 @@ class Table(Stored):
     @property
     def pairwise(self) -> bool:
         """Whether the values have gaps."""
-        return self.missing in ("pairwise", "em")
+        return self.missing in ("pairwise", "gated", "em")
 
     @property
     def em(self) -> bool:
-        return self.missing == "em"
+        return self.missing == "em" and len(self) >= ROWS_A_COLUMN_FOR_EM * self.values.shape[1]
 
     @property
     def filled(self) -> bool:
         return self.missing in ("mean", "impute")
 
     def without_em(self) -> "Table":
-        return replace(self, missing="pairwise") if self.em else self
+        return replace(self, missing="gated") if self.em else self
 
     @property
     def plain(self) -> bool:
@@ -128,10 +134,14 @@ class Table(Stored):
         )
 
     def with_gaps_reopened(self) -> "Table":
-        if self.filled_cells is None:
+        """Filled cells are no evidence. They become gaps again, under the rule that suits those."""
+        if (gaps := self.filled_cells) is None:
             return self
-        values = np.where(self.filled_cells, np.nan, self.values)
-        return replace(self, values=values, missing="pairwise", filled_cells=None)
+        values = np.where(gaps, np.nan, self.values)
+        if (rule := rule_for(values, gaps)) == "expected":
+            values = filled_as_expected(values, gaps, self.shares())
+        missing = None if rule == "expected" else rule
+        return replace(self, values=values, missing=missing, em_tol=SAMPLING_TOL, filled_cells=None)
 
     def _rows(self, rows: Array) -> "Table":
         weights = None if self.weights is None else self.weights[rows]
@@ -243,6 +253,8 @@ class Table(Stored):
         p = values.shape[1]
         if self.standardize:
             scales_and_variances(self.varying().astype(float), self.names, True)
+        if self.method != "pearson" and self.missing in ("gated", "em"):
+            return self._shifted_by_likelihood(strict)
         if self.method in ("spearman", "nonparanormal"):
             values = (rank_based.midranks if self.method == "spearman" else rank_based.normal_scores)(
                 values, shares
@@ -255,7 +267,9 @@ class Table(Stored):
         values = np.asarray(values, np.float64)
         if self.em:
             return self._most_likely(values, strict)
-        if self.method == "kendall":
+        if self.missing in ("gated", "em"):
+            matrix = pairwise.gated_moments(values, shares, self.standardize, self.names)
+        elif self.method == "kendall":
             matrix = np.sin(np.pi / 2 * rank_based.kendall_tau(values, shares))
         elif self.ordinal is not None:
             matrix = ordinal.latent_correlations(values, shares, self.ordinal)
@@ -265,11 +279,19 @@ class Table(Stored):
                 matrix = sine_of_spearman(matrix)
         if self.standardize:
             np.fill_diagonal(matrix, 1.0)
-        return DenseSource(pairwise.without_gaps(matrix, values, self.names, strict), self.size(), self.names)
+        return DenseSource(pairwise.without_gaps(matrix, self.names, strict), self.size(), self.names)
+
+    def _shifted_by_likelihood(self, strict: bool) -> Source:
+        """Only normal scores have a likelihood. What it changes in their pairwise estimate is added to the method's."""
+        from .rank_based import normal_scores
+
+        values = normal_scores(self.values, self.shares())
+        scores = replace(self, values=values, method="pearson", ordinal=None)
+        own, plain = (replace(table, missing="pairwise")._from_transformed(False) for table in (self, scores))
+        matrix = scores._from_transformed(strict).whole() + (own.whole() - plain.whole())
+        return DenseSource(matrix.clip(-1.0, 1.0), self.size(), self.names)
 
     def _most_likely(self, values: Array, strict: bool) -> Source:
-        from .em import maximum_likelihood
-
         p = values.shape[1]
         varies = self.varying()
         means = np.nan_to_num(np.fmin.reduce(values))
@@ -277,7 +299,7 @@ class Table(Stored):
         matrix = np.zeros((p, p))
         if varies.any():
             means[varies], deviations[varies], matrix[np.ix_(varies, varies)] = maximum_likelihood(
-                values[:, varies], self.shares(), quiet=not strict
+                values[:, varies], self.shares(), self.em_tol, quiet=not strict
             )
         scales, variances = scales_and_variances(deviations, self.names, self.standardize)
         matrix *= np.outer(scales, scales)

@@ -9,11 +9,14 @@ from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
 from .._base.telling import as_note, note
 from .._base.types import Array, Rectangle
-from .._base.wording import Message, Wording, argument
-from .._covariance.filling import filled_with_means
+from .._base.wording import Message, argument
+from .._covariance.filling import filled_as_expected, filled_with_means
+from .._covariance.gap_rules import rule_for
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
+from .._covariance.table import ROWS_A_COLUMN_FOR_EM
 from .plan import Step
+from .recipe import AUTO, Recipe
 from .sheet import LEAVE_OUT, Sheet
 
 if TYPE_CHECKING:
@@ -21,18 +24,39 @@ if TYPE_CHECKING:
 
 # Columns may be in any units, so each is standardised for Soft-Impute.
 TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
-# Beyond this, the p x p matrices of a pairwise estimate are too large to make unasked.
-_WIDEST_PAIRWISE_BY_DEFAULT = 2000
-# With fewer, the gaps leave the estimate all but singular.
-_ROWS_A_COLUMN_FOR_EM = 2
-_OTHER_RULES = Wording(
-    'missing="em", "complete", "mean" or "impute"', "--missing em, complete, mean or impute"
-)
+# By rule: the treatment, the note, and the end of the sentence for the methods paragraph.
+_WORDS = {
+    "mean": (
+        "gaps filled with the mean",
+        "Each was filled with its column's mean.",
+        "they were replaced by their variable's mean.",
+    ),
+    "em": (
+        "gaps taken by likelihood",
+        "The estimate is the one that makes all the other values most likely.",
+        "the estimate was that of maximum likelihood, by EM.",
+    ),
+    "pairwise": (
+        "gaps taken pairwise",
+        "Each pair of variables uses the rows that have both.",
+        "each pair of variables used the rows that had both.",
+    ),
+    "gated": (
+        "gaps taken pairwise",
+        "Each pair of variables uses the rows that have both, allowing for any column that decides the gaps.",
+        "each pair of variables used the rows that had both, given any variable that predicted the gaps.",
+    ),
+    "expected": (
+        "gaps filled as expected",
+        "Each counts as its expected value, which weakens its column's correlations a little.",
+        "they were replaced by their variable's mean, given any variable that predicted the gaps.",
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TreatingGaps(Step):
-    """By a rule of `missing`. "pairwise" and "em" leave them to the estimate."""
+    """By a rule of `missing` or of `rule_for`. "pairwise", "gated" and "em" leave them to the estimate."""
 
     rule: str
     low_rank: "CompletionFit | None" = None  # For "impute".
@@ -43,6 +67,10 @@ class TreatingGaps(Step):
             values = sheet.values.copy()
             cells = values.data if is_sparse(values) else values
             cells[np.isnan(cells)] = 0
+            return replace(sheet, values=values)
+        if self.rule == "expected":
+            shares = np.ones(sheet.n) if sheet.weights is None else sheet.weights
+            values = filled_as_expected(sheet.values, _nans(sheet.values), shares / shares.sum())
             return replace(sheet, values=values)
         values = dense(sheet.values, "A gap in")
         if self.low_rank is not None:
@@ -65,84 +93,78 @@ def dense(values: Rectangle, why: str) -> Array:
     return np.asarray(values.toarray())
 
 
-def gaps_of(sheet: Sheet, *, allowed: bool = True) -> Array | None:
+def gaps_of(sheet: Sheet, *, allowed: bool = True) -> Rectangle | None:
     """Where values are missing, or None if nowhere. Infinity is never allowed."""
+    values = sheet.values
     with np.errstate(all="ignore"):  # A sum clears a large table without copying it.
-        total = sheet.values.sum()
-    is_whole = not np.isnan(total) if is_sparse(sheet.values) else np.isfinite(total)
-    if is_whole:
+        total = values.sum()
+    if not np.isnan(total) if is_sparse(values) else np.isfinite(total):
         return None
-    values = dense(sheet.values, "A gap in")
-    faults = np.isinf(values) if allowed else ~np.isfinite(values)
-    if faults.any():
-        row, column = np.argwhere(faults)[0]
-        raise not_finite_error(values[row, column], row, describe_variable(sheet.given_names, column))
-    gaps = np.isnan(values)
-    return gaps if gaps.any() else None
+    gaps = _nans(values)
+    infinite = abs(values) == np.inf if is_sparse(values) else np.isinf(values)
+    rows, columns = (infinite if allowed else infinite + gaps).nonzero()
+    if len(rows):
+        variable = describe_variable(sheet.given_names, columns[0])
+        raise not_finite_error(values[rows[0], columns[0]], rows[0], variable)
+    return gaps if gaps.sum() else None
 
 
-def describe_gaps(sheet: Sheet, gaps: Array) -> str:
+def _nans(values: Rectangle) -> Rectangle:
+    if not is_sparse(values):
+        return np.asarray(np.isnan(values))
+    from scipy.sparse import csr_array
+
+    return csr_array(values != values)
+
+
+def describe_gaps(sheet: Sheet, gaps: Rectangle) -> str:
     by_column = gaps.sum(axis=0)
     worst = np.argsort(-by_column, kind="stable")[: np.count_nonzero(by_column)]
-    rows = f"{np.count_nonzero(gaps.any(axis=1)):,} of {counted(len(gaps), 'row')}"
+    rows = f"{np.count_nonzero(gaps.sum(axis=1)):,} of {counted(sheet.n, 'row')}"
     return (
         f"Found {counted(int(by_column.sum()), 'missing value')} in {rows}, under {sheet.listing(worst, 3)}."
     )
 
 
-def treating_gaps(sheet: Sheet, gaps: Array, rule: str | None) -> TreatingGaps:
-    """With no rule, each pair uses the rows that have both."""
+def chosen_rule(sheet: Sheet, gaps: Rectangle, recipe: Recipe) -> str:
+    if recipe.missing not in (None, AUTO):
+        return str(recipe.missing)
+    rule = rule_for(sheet.values, gaps)
+    # These hold every pair anyway, and a filled value is no category.
+    return "gated" if rule == "expected" and recipe.method in ("kendall", "polychoric") else rule
+
+
+def treating_gaps(sheet: Sheet, gaps: Rectangle, rule: str) -> TreatingGaps:
     found = describe_gaps(sheet, gaps)
-    _refuse_unsuited(sheet, gaps, rule, found)
-    low_rank = None
-    if rule == "complete":
-        count = np.count_nonzero(~gaps.any(axis=1))
-        treatment, told = "rows with gaps left out", f"Only the {count:,} complete rows were used."
-        method = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
-    elif rule == "mean":
-        treatment, told = "gaps filled with the mean", "Each was filled with its column's mean."
-        method = "Missing values were replaced by their variable's mean."
-    elif rule == "impute":
-        low_rank = _low_rank_fit(sheet)
-        treatment = "gaps imputed"
-        told = f"They were filled by Soft-Impute at rank {low_rank.rank}, and then treated as observed."
-        method = f"Missing values were filled in by Soft-Impute, at rank {low_rank.rank}."
-    elif rule == "em":
-        treatment = "gaps taken by likelihood"
-        told = "The estimate is the one that makes all the other values most likely."
-        method = "Where values were missing, the estimate was that of maximum likelihood, by EM."
-    else:
-        treatment, told = "gaps taken pairwise", "Each pair of variables uses the rows that have both."
-        method = "Where values were missing, each pair of variables used the rows that had both."
-    others = "" if rule else "for another rule, add " + _OTHER_RULES
-    return TreatingGaps(
-        rule=rule or "pairwise",
-        low_rank=low_rank,
-        treatment=treatment,
-        columns=sheet.names_at(np.flatnonzero(gaps.any(axis=0))),
-        method=method,
-        note=as_note(Message(f"{found} {told}", others), "gaps"),
-    )
-
-
-def _refuse_unsuited(sheet: Sheet, gaps: Array, rule: str | None, found: str) -> None:
-    if len(empty := np.flatnonzero(gaps.all(axis=0))):
+    by_column = gaps.sum(axis=0)
+    if len(empty := np.flatnonzero(by_column == sheet.n)):
         cause = f"The usable rows have no value under {sheet.listing(empty)}."
         raise ValueError(Message(cause, LEAVE_OUT + " such columns"))
-    if rule == "complete" and (count := np.count_nonzero(~gaps.any(axis=1))) < 2:
-        cause = f"{found} Only {count} of the {sheet.n:,} rows {'is' if count else 'are'} complete, and two are needed."
-        raise ValueError(
-            Message(cause, LEAVE_OUT + " the emptiest columns", "use " + argument("missing", "impute"))
-        )
-    if rule == "em" and sheet.n < _ROWS_A_COLUMN_FOR_EM * sheet.p:
-        cause = (
-            f"Maximum likelihood needs {_ROWS_A_COLUMN_FOR_EM} rows for each column, and there are {sheet.n:,} rows "
-            f"of {sheet.p:,}."
-        )
-        raise ValueError(Message(cause, "use " + argument("missing", "pairwise"), "use fewer columns"))
-    if rule is None and sheet.p > _WIDEST_PAIRWISE_BY_DEFAULT:
-        cause = f"{found} A pairwise estimate would hold all {sheet.p:,} x {sheet.p:,} pairs in memory."
-        raise ValueError(Message(cause, "add " + argument("missing", "impute"), argument("missing", "mean")))
+    low_rank = None
+    if rule == "complete":
+        if (count := np.count_nonzero(gaps.sum(axis=1) == 0)) < 2:
+            cause = f"{found} Only {count} of the rows {'is' if count else 'are'} complete, and two are needed."
+            raise ValueError(
+                Message(cause, LEAVE_OUT + " the emptiest columns", "use " + argument("missing", "impute"))
+            )
+        treatment, told = "rows with gaps left out", f"Only the {count:,} complete rows were used."
+        method = f"Of {sheet.n:,} rows, the {count:,} with no missing value were used."
+    elif rule == "impute":
+        low_rank = _low_rank_fit(sheet)
+        treatment, told = "gaps imputed", f"They were filled by Soft-Impute at rank {low_rank.rank}."
+        method = f"Missing values were filled in by Soft-Impute, at rank {low_rank.rank}."
+    else:
+        is_wide = rule == "em" and sheet.n < ROWS_A_COLUMN_FOR_EM * sheet.p
+        treatment, told, method = _WORDS["gated" if is_wide else rule]
+        method = f"Where values were missing, {method}"
+    return TreatingGaps(
+        rule=rule,
+        low_rank=low_rank,
+        treatment=treatment,
+        columns=sheet.names_at(np.flatnonzero(by_column)),
+        method=method,
+        note=as_note(f"{found} {told}", "gaps"),
+    )
 
 
 def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
@@ -156,8 +178,8 @@ def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
     return choose_alpha(observed, CompletionOptions(**TABLE_SCALING)).fit
 
 
-def refuse_unobserved(sheet: Sheet, gaps: Array) -> None:
-    observed = len(gaps) - gaps.sum(axis=0)
+def refuse_unobserved(sheet: Sheet, gaps: Rectangle) -> None:
+    observed = sheet.n - gaps.sum(axis=0)
     if observed.min() < 2:
         variable = describe_variable(sheet.given_names, int(observed.argmin()))
         raise ValueError(f"X has fewer than two values for {variable}; drop that column.")

@@ -9,9 +9,10 @@ import numpy as np
 from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
 from .._base.telling import as_note, collected, note
-from .._base.types import Array
+from .._base.types import Array, Rectangle
 from .._base.wording import Message, argument
 from .._covariance.confounders.adjusted import stays_lazy
+from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
@@ -22,9 +23,17 @@ from .checks.misread.matrix import warn_if_symmetric
 from .compositions import zero_sums
 from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
-from .gaps import GAPS_AS_ZEROS, dense, gaps_of, refuse_covariate_gaps, refuse_unobserved, treating_gaps
+from .gaps import (
+    GAPS_AS_ZEROS,
+    chosen_rule,
+    dense,
+    gaps_of,
+    refuse_covariate_gaps,
+    refuse_unobserved,
+    treating_gaps,
+)
 from .plan import Plan, SetAside, Step
-from .recipe import AUTO, Recipe
+from .recipe import Recipe
 from .rows import Transforming
 from .scales import scoring, settling_ties, what_scoring_did
 from .series.dates import sorting_by_date
@@ -38,7 +47,7 @@ class Preparation:
     """The stages are `received`, `variables`, `rows`, `series`, `scales`, and then `table` or `estimate`.
 
     Without an `examination` the table is taken at its word: a gap with no rule, or a constant, is an error. With one
-    it is checked, columns that cannot be used are set aside, and gaps are pairwise by default.
+    it is checked, columns that cannot be used are set aside, and gaps get the rule that suits them.
     """
 
     def __init__(
@@ -148,14 +157,14 @@ class Preparation:
         if recipe.estimator != "pearson":
             self.sheet = replace(self.sheet, values=dense(self.sheet.values, "Ranking"))
         labels = None if self.sheet.row_labels is None else np.asarray(self.sheet.row_labels)
-        gaps = self._treated_gaps()
+        gaps, rule = self._treated_gaps()
         sheet = self.sheet
         covariates = sheet.covariates
         covariate_gaps = None
         if covariates is not None and np.isnan(covariates).any():
             covariate_gaps = np.isnan(covariates)
             covariates = filled_with_means(covariates, covariate_gaps)
-        has_gaps = gaps is not None and bool(gaps.any()) and recipe.missing != "complete"
+        has_gaps = gaps is not None and rule not in ("complete", "expected") and bool(gaps.any())
         within = within_of(sheet, recipe)
         return Table(
             sheet.values,
@@ -170,7 +179,8 @@ class Preparation:
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
-            missing=(self._rule_for_gaps or "pairwise") if has_gaps else None,
+            missing=rule if has_gaps else None,
+            em_tol=EXACT_TOL if recipe.missing == "em" else SAMPLING_TOL,
             filled_cells=gaps if has_gaps and recipe.fills else None,
             filled_covariates=covariate_gaps,
             degrees_used=sheet.degrees_used + (within.degrees_used if within else 0),
@@ -195,26 +205,24 @@ class Preparation:
     def _refuses_gaps(self) -> bool:
         return self._examination is None and self._recipe.missing is None
 
-    @property
-    def _rule_for_gaps(self) -> str | None:
-        return None if self._recipe.missing == AUTO else self._recipe.missing
-
-    def _treated_gaps(self) -> Array | None:
-        """Where they were. What no longer varies in the rows that are left is set aside."""
-        recipe = self._recipe
+    def _treated_gaps(self) -> tuple[Rectangle | None, str | None]:
+        """Where they were, and the rule. What no longer varies in the rows that are left is set aside."""
+        recipe, rule = self._recipe, None
         if self._refuses_gaps and recipe.estimator == "pearson":
             adjusted = self.sheet.covariates is not None or recipe.factors
             if not adjusted or stays_lazy(Table(self.sheet.values)):
-                return None  # The source refuses any as it reads the table, which saves a pass.
+                return None, None  # The source refuses any as it reads the table, which saves a pass.
         if (gaps := gaps_of(self.sheet, allowed=not self._refuses_gaps)) is not None:
             if self._examination is None and recipe.missing != "complete":
                 refuse_unobserved(self.sheet, gaps)
-            self.take(treating_gaps(self.sheet, gaps, self._rule_for_gaps))
+            rule = chosen_rule(self.sheet, gaps, recipe)
+            self.take(treating_gaps(self.sheet, gaps, rule))
+            gaps = gaps if rule == "expected" else dense(gaps, "A gap in")
         is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)
         if self._examination is not None and is_changed and not is_sparse(self.sheet.values):
-            gaps = None if gaps is None else gaps[:, self.sheet.varying]
+            gaps = gaps if gaps is None or self.sheet.varying.all() else gaps[:, self.sheet.varying]
             self.take(self._examination.constants(self.sheet))
-        return gaps
+        return gaps, rule
 
 
 def _refuse_unused_ordinal(sheet: Sheet, recipe: Recipe) -> None:

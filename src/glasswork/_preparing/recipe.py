@@ -58,9 +58,6 @@ class Recipe:
         if self.method not in (AUTO, "pearson") and not self.standardize:
             cause: str = argument("method", self.method) + " gives correlations."
             raise ValueError(Message(cause, "leave out either it or " + argument("covariance")))
-        if self.missing == "em" and self.estimator != "pearson":
-            cause = argument("missing", "em") + " gives Pearson's correlations."
-            raise ValueError(Message(cause, "leave out either it or " + argument("method")))
         if self.method == "polychoric" and self.fills:
             cause = "A filled value is not a category of an ordinal item."
             raise ValueError(

@@ -9,7 +9,6 @@ from .._base.phrases import listed
 from .._base.telling import note, tell
 from .._base.types import Array
 from .._base.wording import Message
-from .._covariance.evidence.gaps import dependent_gaps
 from .._covariance.evidence.pairs import Evidence
 from .._covariance.table import Table
 
@@ -21,9 +20,8 @@ _WORTH_A_NOTE = 1.25
 
 def tell_of_biases(evidence: Evidence) -> None:
     if (table := evidence.table) is not None:
-        for check in (_rare_items, _selected_rows):
-            for finding in check(evidence, table):
-                tell(finding)
+        for finding in _rare_items(evidence, table):
+            tell(finding)
 
 
 def note_discounts(evidence: Evidence) -> None:
@@ -59,15 +57,3 @@ def _rare_items(evidence: Evidence, table: Table) -> Iterator[Finding]:
             "have empty cells, so their polychoric correlations are rough, and count as weak evidence."
         )
         yield Finding("fit", tuple(evidence.source.names_at(rare)), Message(cause))
-
-
-def _selected_rows(evidence: Evidence, table: Table) -> Iterator[Finding]:
-    if table.pairwise and not table.em:
-        sampled = evidence.sampled
-        values = table.values[:_ROWS_EXAMINED, sampled]
-        yield from dependent_gaps(
-            values,
-            evidence.source.names_at(sampled),
-            lambda at: variables_at(evidence, sampled[at]),
-            pairwise=True,
-        )

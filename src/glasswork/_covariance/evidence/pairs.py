@@ -8,7 +8,8 @@ import numpy as np
 from ..._base.types import Array
 from ..confounders.restoring import restored
 from ..em import informative_shares
-from ..rank_based import level_codes
+from ..pairwise import unknown_pairs
+from ..rank_based import level_codes, normal_scores
 from ..semidefinite import shortfall
 from ..sources.dense import HELD_UP_TO, holding
 from ..sources.source import Source
@@ -91,8 +92,16 @@ class Evidence(RowEvidence):
         mean = (together.sum() - together.trace()) / (p * (p - 1))
         exact = abs(mean * len(self.table) - self.n) <= 0.5 or not mean
         if self.table.em:
-            together = together * informative_shares(self.table.values, self.table.shares())
-        return np.rint(together * (len(self.table) if exact else self.n / mean))
+            values = self.table.values
+            if self.table.method != "pearson":
+                values = normal_scores(values, self.table.shares())
+            together = together * informative_shares(values, self.table.shares())
+        return np.rint(together * ~self._unknown * (len(self.table) if exact else self.n / mean))
+
+    @cached_property
+    def _unknown(self) -> Array:
+        assert self.table is not None
+        return unknown_pairs(self.table.values, self.table.shares())
 
     @cached_property
     def efficiency(self) -> Array:
@@ -145,10 +154,12 @@ class Evidence(RowEvidence):
     @cached_property
     def overlap(self) -> Array:
         """Below one where a pair has under half the rows that its columns' gaps would leave it. May be empty."""
-        if self.together is None:
+        if self.together is None or self.table is None:
             return np.empty((0, 0))
         seen = np.maximum(self.together.diagonal(), 1e-100)
-        return np.minimum(2 * self.together / np.multiply.outer(seen, seen), 1.0)
+        overlap = np.minimum(2 * self.together / np.multiply.outer(seen, seen), 1.0)
+        overlap[self._unknown] = self.table.em  # Which has given them what the other columns imply.
+        return np.asarray(overlap)
 
     @cached_property
     def thin(self) -> Array | None:

@@ -9,11 +9,10 @@ import numpy as np
 from ..._base.findings import Finding
 from ..._base.telling import filtered, tell
 from ..._base.types import Array
-from ..._covariance.evidence.gaps import dependent_gaps
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..plan import Step
-from ..recipe import AUTO, Recipe
+from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
 from .misread.codes import missing_codes
@@ -36,8 +35,8 @@ _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
 # And these for a common factor.
 _EXPLAIN_A_FACTOR = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros", "series", "repeats"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
-_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series", "dependent-gaps"}
-_ABOUT_THE_DATA = {"copies", "ridge", "dependent-gaps", "floor"}  # Kinds that a fit may find.
+_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
+_ABOUT_THE_DATA = {"copies", "ridge", "floor"}  # Kinds that a fit may find.
 _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 
@@ -110,14 +109,6 @@ class Examination:
             own = np.ones(given.p, bool) if part is None else part.among(given.names)
             self._as_counted(
                 given.keeping_columns(own), ready.keeping_columns(own), part.transform if part else transform
-            )
-        if self._recipe.missing != "em":
-            names = ready.names_at(ready.sampled)
-            refuses = self._recipe.missing in (None, AUTO, "pairwise") and not self._only_advises
-            self._say(
-                dependent_gaps(
-                    ready.sample, names, lambda at: ready.listing(ready.sampled[at]), pairwise=refuses
-                )
             )
 
     def _order(self, given: Sheet, ready: Sheet) -> None:

@@ -63,7 +63,7 @@ def pooled(tables: list[Table]) -> list[Table]:
     ]
     covariates = np.concatenate(parts) if parts else None
     with_gaps = next(
-        (rule for rule in ("em", "pairwise") if any(own.missing == rule for own in tables)), None
+        (rule for rule in ("em", "gated", "pairwise") if any(own.missing == rule for own in tables)), None
     )
     return [
         replace(

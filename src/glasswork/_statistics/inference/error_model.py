@@ -10,12 +10,12 @@ from ..._base.wording import Message, Wording
 from ..._covariance.confounders.adjusted import components_of_table
 from ..._covariance.confounders.restoring import null_directions
 from ..._covariance.evidence.pairs import Evidence
-from ..._covariance.handle import as_source, table_of
+from ..._covariance.handle import Covariance, as_source, table_of, without_filled_cells
 from ..._covariance.sources.dense import DenseSource, held
 from ..._covariance.sources.source import Source
 from ..._covariance.table import Table
 from ..._solving.inputs import CovarianceLike
-from .assumptions import check_table
+from ..biases import note_discounts, tell_of_biases
 
 _FEWEST_ROWS, _FEWEST_IN_COMMON = 10, 5
 DROP_ONE = Wording("drop one of them", "leave one of them out with --exclude")
@@ -43,6 +43,7 @@ class ErrorModel(NamedTuple):
 
 
 def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
+    S = without_filled_cells(S) if isinstance(S, Covariance) else S
     source, table = as_source(S), table_of(S)
     size = source.n if n is None else check_count("n", n, 2)
     if size is None:
@@ -71,14 +72,15 @@ def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
 
     if n is not None:  # The user has allowed for the rows' order.
         evidence = Evidence(source, table, evidence.dependence._replace(in_series=False))
-    if evidence.together is not None:
+    if evidence.together is not None and not table.em:
         gain = _rows_over_shared(source, table, evidence.together)
-        size = size if n is not None or table.em else round(size * gain)
+        size = size if n is not None else round(size * gain)
     removed = null_directions(source, table) if table.null_directions else np.empty((source.p, 0))
     if table.factors and not removed.size:
         values, vectors = components_of_table(table, table.factors)
         removed = np.linalg.qr(vectors * np.sqrt(np.maximum(1 - vectors**2 @ values, 0))[:, None])[0]
-    check_table(evidence, table)
+    tell_of_biases(evidence)
+    note_discounts(evidence)
     return ErrorModel(source, size, evidence.noise, removed, evidence)
 
 

@@ -56,7 +56,7 @@ def lagged(given: Table, lags: int, detrend: bool) -> Lagged:
         remedy = "lower " + LAGS if lags > 1 else "if a day has one row, let the day alone give the time"
         raise ValueError(Message(cause + " That is too few to tell what comes next.", remedy))
     beside = within.residuals(np.hstack([values[rows - lag] / deviations for lag in range(lags + 1)]))
-    rule = "em" if given.em else "pairwise"
+    rule = given.missing if given.pairwise else "gated"
     joint = Table(
         beside,
         None,
