@@ -20,13 +20,16 @@ _CLEAR = 4.0
 _CONFIRMED = 2.5
 _EXAMINED = 32  # Columns, those most like a series.
 _WILD = 3.0
-# A table may be sorted into this many classes, of so many rows on average.
-_MOST_CLASSES = 9
-_ROWS_A_CLASS = 16
+# Any table may be sorted into this many classes, of so many rows on average; and into more, if their steps are clear.
+_CLASSES, _ROWS_A_CLASS = 9, 16
+_MOST_CLASSES, _FEWEST_ROWS_A_CLASS = 40, 10
+_RESTARTS = 0.15  # The share of its steps that go back, in a column that is sorted within classes.
 _TREND_DEGREE = 3
+_FAR = 4  # Rows. A random walk goes twice as far in them as in one.
+_WANDERING = 1.4
 _SLOW_FADING = 0.7  # Of the least that an autoregression has.
 # Lags up to a year of months are examined. All but the first must be clearer by so many standard errors.
-_LONGEST_LAG = 12
+_LONGEST_LAG, _ROWS_A_LAG = 12, 8
 _CLEARER = 0.6
 # A band has one frequency, and one more for every so many below it.
 _FREQUENCIES_A_WIDTH = 64
@@ -44,6 +47,8 @@ def follow_one_another(columns: Array) -> bool:
     Sorting leaves trends and steps. Without those, a series still has its shorter swings.
     """
     clear = _clear_likenesses(columns)
+    if 1 in clear and _wander(columns[np.argsort(-clear[1])[: min(np.sum(clear[1] > 0.5), _EXAMINED)]]):
+        return True
     outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
     return outlasts and not _in_many_classes(columns)
 
@@ -54,9 +59,16 @@ def _clear_likenesses(columns: Array) -> dict[int, Array]:
     if n < _SHORTEST or p < 2:
         return {}
     unit = _clipped_to_unit(columns)
-    by_lag = {lag: _likeness(unit, lag) for lag in range(1, min(_LONGEST_LAG, n // _SHORTEST) + 1)}
+    by_lag = {lag: _likeness(unit, lag) for lag in range(1, min(_LONGEST_LAG, n // _ROWS_A_LAG) + 1)}
     lags = {1, max(by_lag, key=lambda lag: by_lag[lag] @ by_lag[lag])}
     return {lag: by_lag[lag] for lag in lags if _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))}
+
+
+def _wander(columns: Array) -> bool:
+    """Whether rows typically differ more the further apart they are. A short walk passes for a trend otherwise."""
+    near, far = (np.median(np.abs(columns[:, lag:] - columns[:, :-lag]), axis=1) for lag in (1, _FAR))
+    wandering = (far > _WANDERING * near) & (near > 0) & ~run_one_way(np.diff(columns), _RESTARTS)
+    return bool(wandering.sum() > max(1, len(columns) / 2))
 
 
 def _in_many_classes(columns: Array) -> bool:
@@ -66,7 +78,7 @@ def _in_many_classes(columns: Array) -> bool:
     """
     changes = np.mean(np.diff(columns, axis=1) != 0, axis=1)
     unit = _clipped_to_unit(columns)
-    near, far = _likeness(unit, 1), _likeness(unit, 4)
+    near, far = _likeness(unit, 1), _likeness(unit, _FAR)
     labels = (changes < 1 / _ROWS_A_CLASS) & (far > 0.5)
     alike = near > 0.5 * near.max()
     fading = (near - far)[alike] / (near * (1 - near))[alike]
@@ -116,34 +128,43 @@ def _without_sorting(columns: Array) -> Array:
     directions, sizes, _ = np.linalg.svd(
         np.hstack([trends, ranks[:, _sort_keys(columns)]]), full_matrices=False
     )
-    basis = largest_steps(ranks, directions[:, sizes > 1e-8], min(n // _ROWS_A_CLASS, _MOST_CLASSES) - 1)
+    basis = largest_steps(ranks, directions[:, sizes > 1e-8], min(n // _ROWS_A_CLASS, _CLASSES) - 1)
     left = (ranks - basis @ (basis.T @ ranks)).T
     return np.asarray(left * (np.abs(left).max(axis=1, keepdims=True) > 1e-8))
 
 
-def largest_steps(values: Array, basis: Array, count: int) -> Array:
-    """An orthonormal `basis`, with so many steps more: in turn, each that explains most of the columns of `values`."""
+def largest_steps(values: Array, basis: Array, fewest: int) -> Array:
+    """An orthonormal `basis`, with the steps that explain most of the columns of `values`, while they lower the BIC."""
     n = len(values)
-    for _ in range(count):
+    left = values - basis @ (basis.T @ values)
+    for count in range(max(fewest, min(n // _FEWEST_ROWS_A_CLASS, _MOST_CLASSES))):
         # A step's inner product with a column is the column's sum up to there.
-        sums = np.cumsum(values - basis @ (basis.T @ values), axis=0)
         lengths = np.arange(1, n + 1) - np.sum(np.cumsum(basis, axis=0) ** 2, axis=1)
-        step = np.arange(n) <= np.argmax(np.sum(sums**2, axis=1) / np.maximum(lengths, 0.5))
-        basis = np.linalg.qr(np.column_stack([basis, step]))[0]
+        gains = np.sum(np.cumsum(left, axis=0) ** 2, axis=1) / np.maximum(lengths, 0.5)
+        if count >= fewest and n * gains.max() <= math.log(n) * np.sum(left**2):
+            break
+        step = 1.0 * (np.arange(n) <= gains.argmax())
+        step -= basis @ (basis.T @ step)
+        step /= max(np.linalg.norm(step), 1e-6)
+        basis = np.column_stack([basis, step])
+        left -= np.outer(step, step @ left)
     return basis
 
 
 def _sort_keys(columns: Array) -> Array:
     """A mask of the columns that are in order, of those that are in order within their ties, and so on."""
-    steps = np.diff(columns, axis=1)
+    steps = np.diff(columns, axis=1) * (columns[:, 1:] * columns[:, :-1] != 0)
     keys = np.zeros(len(columns), bool)
-    while steps.shape[1] > _SHORTEST // 2:
-        in_order = (steps >= 0).all(axis=1) != (steps <= 0).all(axis=1)
-        if not in_order.any():
-            break
-        keys |= in_order
-        steps = steps[:, ~steps[in_order].any(axis=0)]
+    while steps.shape[1] > _SHORTEST // 2 and (found := run_one_way(steps, _RESTARTS)).any():
+        keys |= found
+        steps = steps[:, ~steps[found].any(axis=0)]
     return keys
+
+
+def run_one_way(steps: Array, against: float) -> Array:
+    """A mask of the rows of `steps` in which less than that share go the other way."""
+    rises, falls = np.sum(steps > 0, axis=1), np.sum(steps < 0, axis=1)
+    return np.asarray(np.minimum(rises, falls) < against * (rises + falls))
 
 
 class Spectra(NamedTuple):

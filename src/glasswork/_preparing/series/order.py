@@ -6,12 +6,11 @@ import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.types import Array
-from ..._covariance.evidence.series import are_alike, follow_one_another, largest_steps
+from ..._covariance.evidence.series import are_alike, follow_one_another, largest_steps, run_one_way
 from ..sheet import Sheet
 from ..times.steps import steps_between
 from .autoregression import FOREVER
 
-_TREND_TERMS = 5
 _AGAINST_THE_ORDER = 0.02  # The share of steps that rounding, or a gap in a total, may turn.
 _MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 
@@ -51,7 +50,7 @@ def possible_dates(sheet: Sheet) -> list[Array]:
 
 
 def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
-    """Unless the order is `declared` one of time, what sorting leaves is no sign of one. A smooth trend is, unless the table shows its key."""
+    """Unless the order is `declared` one of time, sorting must not explain the rows' likeness."""
     z = sheet.unexplained(sheet.sample)
     if not are_alike(z.T):
         return False
@@ -61,29 +60,23 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
 
 
 def _is_smooth(z: Array) -> bool:
-    """Whether a polynomial fits better than as many steps, which classes make."""
-    n = len(z)
-    smooth = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, n), _TREND_TERMS))[0]
-    return bool(
-        np.sum((smooth.T @ z) ** 2) > np.sum((largest_steps(z, smooth[:, :1], _TREND_TERMS).T @ z) ** 2)
-    )
+    """Whether the best few cosines fit better than as many steps, which classes make."""
+    from scipy.fft import dct
+
+    steps = largest_steps(z, np.full((len(z), 1), len(z) ** -0.5), 1)[:, 1:]
+    by_cosine = np.sort(np.sum(dct(z, axis=0, norm="ortho") ** 2, axis=1))
+    return bool(by_cosine[-steps.shape[1] :].sum() > np.sum((steps.T @ z) ** 2))
 
 
 def _shows_its_key(sheet: Sheet) -> bool:
     """A column that is in order, or the total of all, or of those whose changes cancel."""
     rows = sheet.values[: len(sheet.sample)]
     rows = sheet.sample if is_sparse(rows) else np.asarray(rows, np.float64)
-    if (keys := _in_order(rows)).any():
+    if (keys := run_one_way(np.diff(rows.T), _AGAINST_THE_ORDER)).any():
         return bool(keys.sum() <= max(_MOST_KEYS * sheet.p, 1))
     changes = np.nan_to_num(np.diff(sheet.sample, axis=0))
     weights = np.linalg.svd(changes, full_matrices=False)[2][-1]
     part = sheet.sample @ np.rint(weights / np.abs(weights).max())
     sums = np.nansum(rows, axis=1)
-    return bool(_in_order(np.column_stack([part, sums, sums / np.sum(rows == rows, axis=1).clip(1)])).any())
-
-
-def _in_order(values: Array) -> Array:
-    """A mask of the columns that run one way."""
-    changes = np.diff(values, axis=0)
-    rises, falls = np.sum(changes > 0, axis=0), np.sum(changes < 0, axis=0)
-    return np.asarray(np.minimum(rises, falls) < _AGAINST_THE_ORDER * (rises + falls))
+    totals = part, sums, sums / np.sum(rows == rows, axis=1).clip(1)
+    return bool(run_one_way(np.diff(totals), _AGAINST_THE_ORDER).any())

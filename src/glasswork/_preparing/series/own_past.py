@@ -32,9 +32,11 @@ def columns_to_filter(sheet: Sheet, explained: Array, sample: Array, steps: Arra
     filtered = np.asarray(explained > _WORTH_THE_TIES * tied)
     if np.sum(explained > _PERSISTENT) > 1:
         return filtered
+    if np.mean(tied[explained > _VISIBLE]) > _MOST_TIED:
+        return np.zeros(sheet.p, bool)
     shocks = _tamed(Autoregression.of(sample, steps).innovations(sample, steps))
-    is_own = np.mean(tied[explained > _VISIBLE]) < _MOST_TIED and not _lead_one_another(shocks, steps)
-    return filtered & (is_own or _density(shocks) < _density(_tamed(sample)) - _SPARSER)
+    is_clearer = not _lead_one_another(shocks, steps) or _density(shocks) < _density(_tamed(sample)) - _SPARSER
+    return filtered & is_clearer
 
 
 def _heavily_tied(sheet: Sheet) -> Array:
@@ -60,7 +62,7 @@ def _lead_one_another(shocks: Array, steps: Array) -> bool:
 
 
 def _density(z: Array) -> float:
-    """The mean of log(1 + z^2) over the partial correlations, which many weak ones raise more than a few strong ones."""
+    """The mean of log(1 + z^2) over the partial correlations, which is low if only a few stand out."""
     z = z[:, : len(z) // _ROWS_A_COLUMN]
     n, p = z.shape
     precision = np.linalg.inv(z.T @ z / n + 1e-6 * np.eye(p))

@@ -74,8 +74,7 @@ def trends_in(values: Array, times: Array, steps: Array) -> Trends:
 
 
 def _gain(before: Array, after: Array) -> bool:
-    """For one column alone, or for all on the whole."""
-    return bool(max(np.max(before - after), np.sum(before - after)) > _CLEAR)
+    return bool(np.max(before - after) > _CLEAR)
 
 
 def _strongest_wave(values: Array, times: Array, steps: Array) -> float:
