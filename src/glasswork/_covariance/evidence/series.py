@@ -36,25 +36,20 @@ _FREQUENCIES_A_WIDTH = 64
 _FEWEST_BLOCKS = 8
 
 
-def are_alike(columns: Array) -> bool:
-    """Whether rows resemble their neighbours, for whatever reason."""
-    return bool(_clear_likenesses(columns))
-
-
 def follow_one_another(columns: Array) -> bool:
-    """Whether they do in a way that sorting does not explain.
+    """Whether rows resemble their neighbours, and in a way that sorting does not explain.
 
     Sorting leaves trends and steps. Without those, a series still has its shorter swings.
     """
-    clear = _clear_likenesses(columns)
+    clear = clear_likenesses(columns)
     if 1 in clear and _wander(columns[np.argsort(-clear[1])[: min(np.sum(clear[1] > 0.5), _EXAMINED)]]):
         return True
     outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
     return outlasts and not _in_many_classes(columns)
 
 
-def _clear_likenesses(columns: Array) -> dict[int, Array]:
-    """At the first lag and at the strongest, if they are beyond chance."""
+def clear_likenesses(columns: Array) -> dict[int, Array]:
+    """The autocorrelations at the first lag and at the strongest, if they are beyond chance."""
     p, n = columns.shape
     if n < _SHORTEST or p < 2:
         return {}
@@ -141,7 +136,7 @@ def largest_steps(values: Array, basis: Array, fewest: int) -> Array:
         # A step's inner product with a column is the column's sum up to there.
         lengths = np.arange(1, n + 1) - np.sum(np.cumsum(basis, axis=0) ** 2, axis=1)
         gains = np.sum(np.cumsum(left, axis=0) ** 2, axis=1) / np.maximum(lengths, 0.5)
-        if count >= fewest and n * gains.max() <= math.log(n) * np.sum(left**2):
+        if gains.max() < 1e-12 + (count >= fewest) * math.log(n) * np.sum(left**2) / n:
             break
         step = 1.0 * (np.arange(n) <= gains.argmax())
         step -= basis @ (basis.T @ step)

@@ -11,12 +11,44 @@ _LONGEST_LAG = 12  # A year of months.
 _ROWS_A_LAG = 20
 _NEARLY_ONE = 1 - 1e-9
 FOREVER = 1e11  # Steps, over which even such a persistence fades.
-# A value whose predecessor is a gap holds older shocks too. It is used if the new ones have this share of its variance.
+# A value that follows a gap holds older shocks too. It is used if the new ones have this share of its variance,
 _MOSTLY_NEW = 0.8
+# or if more than this share of its column would be lost, as where that is measured less often than the others.
+_MOST_LOST = 0.8
+
+
+class Errors(NamedTuple):
+    """Of predicting each value from the k before it, and the first of those from the k after it."""
+
+    forward: Array
+    backward: Array
+    known: Array  # A mask of the values that have so many.
+
+    @classmethod
+    def of(cls, values: Array) -> "Errors":
+        if not (gaps := np.isnan(values)).any():
+            return cls(values, values, np.ones((len(values), 1), bool))
+        filled = np.where(gaps, 0.0, values)
+        return cls(filled, filled, ~gaps)
+
+    def aligned(self, steps: Array) -> "Errors":
+        """Each forward error beside the backward one of a step earlier, and zeros where either is unknown."""
+        known = self.known & np.roll(self.known, 1, axis=0) & (steps == 1)[:, None]
+        return Errors(self.forward * known, np.roll(self.backward, 1, axis=0) * known, known)
+
+    def reflection(self) -> Array:
+        forward, backward, _ = self
+        squares = np.vecdot(forward, forward, axis=0) + np.vecdot(backward, backward, axis=0)
+        return np.asarray(_NEARLY_ONE * 2 * np.vecdot(forward, backward, axis=0) / (squares + 1e-300))
+
+    def less(self, reflection: Array) -> "Errors":
+        """Those of the next order."""
+        forward, backward, known = self
+        return Errors(forward - reflection * backward, backward - reflection * forward, known)
 
 
 class Autoregression(NamedTuple):
-    """Of centred columns. `steps` count the occasions from the row before: `FOREVER` at a subject's first."""
+    """Of centred columns. `steps` count the occasions since the row before: `FOREVER` at a subject's first."""
 
     reflections: Array  # The partial autocorrelations, a row for each lag, and zero beyond a column's order.
 
@@ -26,15 +58,12 @@ class Autoregression(NamedTuple):
         n, p = values.shape
         reflections = np.zeros((int(np.clip(n // _ROWS_A_LAG, 1, longest)), p))
         bics = np.zeros((len(reflections) + 1, p))
-        forward = backward = values
+        errors = Errors.of(values)
         for lag, own in enumerate(reflections):
-            backward = _one_step_earlier(backward, steps)
-            products = forward * backward
-            known = products == products
-            squares = np.sum(forward**2 + backward**2, axis=0, where=known)
-            own[:] = _NEARLY_ONE * 2 * np.sum(products, axis=0, where=known) / (squares + 1e-300)
-            bics[lag + 1] = bics[lag] + known.sum(axis=0) * np.log1p(-(own**2)) + math.log(n)
-            forward, backward = forward - own * backward, backward - own * forward
+            errors = errors.aligned(steps)
+            own[:] = errors.reflection()
+            bics[lag + 1] = bics[lag] + errors.known.sum(axis=0) * np.log1p(-(own**2)) + math.log(n)
+            errors = errors.less(own)
         orders = bics.argmin(axis=0)
         reflections *= np.arange(len(reflections))[:, None] < orders
         return cls(reflections[: max(orders.max(), 1)])
@@ -51,47 +80,33 @@ class Autoregression(NamedTuple):
         return Autoregression(reflections)
 
     def innovations(self, values: Array, steps: Array) -> Array:
-        """A row with a shorter past is regressed on what it has, and scaled to the same variance."""
-        first = self.reflections[0]
-        found = _after_last_value(values, steps, first)
-        earlier = _one_step_earlier(values, steps)
-        forward, backward = values - first * earlier, earlier - first * values
-        for own in self.reflections[1:]:
-            backward = _one_step_earlier(backward, steps)
-            forward, backward = forward - own * backward, backward - own * forward
-            found = np.where(np.isnan(forward), found * np.sqrt(1 - own**2), forward)
+        """A value with a shorter past is regressed on what it has, and scaled to the same variance."""
+        first, *later = self.reflections
+        errors = Errors.of(values).aligned(steps).less(first)
+        found = _after_last_value(values, steps, first, errors)
+        for own in later:
+            errors = errors.aligned(steps).less(own)
+            found = np.where(errors.known, errors.forward, found * np.sqrt(1 - own**2))
         return found
 
 
-def _after_last_value(values: Array, steps: Array, persistence: Array) -> Array:
-    """Innovations of the first order, however long ago each column's last value was (Prais and Winsten 1954)."""
-    gaps = np.isnan(values)
-    if not gaps.any():
-        kept = np.broadcast_to(persistence, values.shape).copy()
-        kept[steps != 1] **= steps[steps != 1, None]
-        return np.asarray((values - kept * np.roll(values, 1, axis=0)) * _to_one_step(persistence, kept))
+def _after_last_value(values: Array, steps: Array, persistence: Array, errors: Errors) -> Array:
+    """The `errors` of the first order, and in the rows that lack some, those of Prais and Winsten (1954)."""
+    rows = np.flatnonzero(~errors.known.all(axis=1))
     times = np.cumsum(steps)
 
     def since_last(seen: Array) -> tuple[Array, Array]:
-        last = np.roll(np.maximum.accumulate(np.where(seen, np.arange(len(seen))[:, None], -1)), 1, axis=0)
-        last[0] = -1
-        return last, persistence ** np.where(last < 0, FOREVER, times[:, None] - times[last])
+        latest = np.maximum.accumulate(np.where(seen, np.arange(len(seen))[:, None], -1))
+        last = np.where(rows[:, None] > 0, latest[rows - 1], -1)
+        return last, persistence ** np.where(last < 0, FOREVER, times[rows, None] - times[last])
 
-    last, kept = since_last(~gaps)
-    found = (values - kept * np.nan_to_num(np.take_along_axis(values, last, 0))) * _to_one_step(
-        persistence, kept
-    )
+    seen = values == values
+    last, kept = since_last(seen[:, : errors.known.shape[1]])
+    changes = values[rows] - kept * np.nan_to_num(np.take_along_axis(values, last, 0))
     # Shocks that the other columns have already shown would weaken this one's correlations.
-    stale = 1 - since_last(~gaps.all(axis=1, keepdims=True))[1] ** 2 < _MOSTLY_NEW * (1 - kept**2)
-    is_affordable = np.sum(stale & ~gaps, axis=0) < _MOSTLY_NEW * np.sum(~gaps, axis=0)
-    return np.where(stale & is_affordable, np.nan, found)
-
-
-def _to_one_step(persistence: Array, kept: Array) -> Array:
-    return np.asarray(np.sqrt((1 - persistence**2) / (1 - kept**2)))
-
-
-def _one_step_earlier(values: Array, steps: Array) -> Array:
-    earlier = np.roll(values, 1, axis=0)
-    earlier[steps != 1] = np.nan
-    return earlier
+    unshown = 1 - since_last(seen.any(axis=1, keepdims=True))[1] ** 2
+    is_stale = seen[rows] & (unshown < _MOSTLY_NEW * (1 - kept**2))
+    is_stale &= is_stale.sum(axis=0) < _MOST_LOST * seen.sum(axis=0)
+    found = errors.forward.copy(order="K")
+    found[rows] = np.where(is_stale, np.nan, changes * np.sqrt((1 - persistence**2) / (1 - kept**2)))
+    return found

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.types import Array
-from ..._covariance.evidence.series import are_alike, follow_one_another, largest_steps, run_one_way
+from ..._covariance.evidence.series import clear_likenesses, follow_one_another, largest_steps, run_one_way
 from ..sheet import Sheet
 from ..times.steps import steps_between
 from .autoregression import FOREVER
 
+# Autocorrelations. A wide table's few rows often come in pairs or batches, which make less than the second.
+_MILD, _STRONG = 0.1, 0.5
 _AGAINST_THE_ORDER = 0.02  # The share of steps that rounding, or a gap in a total, may turn.
 _MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 
@@ -52,11 +54,16 @@ def possible_dates(sheet: Sheet) -> list[Array]:
 def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
     """Unless the order is `declared` one of time, sorting must not explain the rows' likeness."""
     z = sheet.unexplained(sheet.sample)
-    if not are_alike(z.T):
+    if not (likenesses := clear_likenesses(z.T)):
         return False
-    if declared or "time" in sheet.labelling or follow_one_another(z.T):
+    if declared or "time" in sheet.labelling:
         return True
-    return _is_smooth(z) and not _shows_its_key(sheet)
+    if sheet.p > sheet.n and np.quantile(np.abs(list(likenesses.values())), 0.75, axis=1).max() < _STRONG:
+        return False
+    if follow_one_another(z.T):
+        return True
+    drifting = z[:, likenesses.get(1, np.zeros(z.shape[1])) > _MILD]
+    return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
 
 
 def _is_smooth(z: Array) -> bool:

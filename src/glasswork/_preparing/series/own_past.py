@@ -35,7 +35,9 @@ def columns_to_filter(sheet: Sheet, explained: Array, sample: Array, steps: Arra
     if np.mean(tied[explained > _VISIBLE]) > _MOST_TIED:
         return np.zeros(sheet.p, bool)
     shocks = _tamed(Autoregression.of(sample, steps).innovations(sample, steps))
-    is_clearer = not _lead_one_another(shocks, steps) or _density(shocks) < _density(_tamed(sample)) - _SPARSER
+    is_clearer = (
+        not _lead_one_another(shocks, steps) or _density(shocks) < _density(_tamed(sample)) - _SPARSER
+    )
     return filtered & is_clearer
 
 

@@ -24,7 +24,7 @@ class Scale(IntEnum):
 
 def on_scales(values: Array, scales: Array) -> Array:
     """A zero counts as half the least positive value. Other rows may have values with no logarithm, and keep them."""
-    values = values.copy()
+    values = values.copy(order="K")
     logged = (scales == Scale.LOG) & ~(values < 0).any(axis=0)
     part = values[:, logged]
     least = np.min(part, axis=0, where=part > 0, initial=np.finfo(float).max)
