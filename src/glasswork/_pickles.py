@@ -22,6 +22,7 @@ _HOMES = {
     "Wording": "_base.wording",
     "DataSource": "_covariance.sources.data",
     "DenseSource": "_covariance.sources.dense",
+    "HiddenFactors": "_covariance.confounders.hidden",
     "LogRatios": "_covariance.sources.log_ratios",
     "LogRatioSource": "_covariance.sources.log_ratios",
     "ReducedSource": "_covariance.sources.reduced",

@@ -2,11 +2,12 @@
 
 from ._pickles import name_functions as _name_functions
 from ._report.graph.series import temporal
-from ._report.groups.plots import edge_differences, loadings, networks
+from ._report.groups.plots import edge_differences, networks
 from ._report.network.drawing import network
 from ._report.plots.centrality import case_dropping, centrality
 from ._report.plots.fits import component_sizes, convergence, partial_correlation
 from ._report.plots.intervals import bootstrap_intervals, edge_intervals
+from ._report.plots.loadings import loadings
 from ._report.plots.paths import coefficient_paths, cv_surface
 from ._report.plots.selection import selection_curve
 

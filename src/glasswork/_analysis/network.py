@@ -84,7 +84,9 @@ def network(
     covariance: use covariances, in the data's units, and not correlations.
     min_prevalence: by default, nearly constant columns are set aside. 0 keeps them.
     adjust: also "category:NAME" for numbers that label groups; and beside a path, other files, as --adjust takes.
-    factors: by default none is taken out, and a dominant one gets a warning. 0 silences that.
+    factors: the number of hidden factors, such as a market, a batch or sequencing depth. The network is that given
+        them, and `loadings` has them. "auto" keeps those that beat the graph without them; none for answers on a
+        scale, or where `alpha`, `n_edges` or `max_component` sets the graph.
     subject: the column, or the values, that say whose each row is. The network is then that within subjects, and
         `between` that of their means.
     time: the column that orders the rows, or two: the day, and the beep or time within it.
@@ -136,7 +138,6 @@ def network(
         estimated = intake.estimated(data)
         if way.needs_n:
             estimated = estimated._replace(S=without_filled_cells(estimated.S))
-        n_factors = estimated.S.n_factors
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
         _warn_of_positions(data, S.names, zeros=zeros, ordinal=ordinal, compositions=compositions)
@@ -168,7 +169,8 @@ def network(
         source=source_name(data) if is_path(data) else "a matrix" if table is None else "a table",
         method=None if table is None else table.method,
         measure=measure_of(S),
-        n_factors=n_factors,
+        n_factors=S.n_factors,
+        loadings=None if table is None or table.hidden is None else table.hidden.loadings,
         lagged=lagged,
         steps=S._steps,
         treatments=estimated.treatments,

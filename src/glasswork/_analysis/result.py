@@ -59,6 +59,11 @@ class Network(Result):
         return None if self._analysis.treatments is None else self._analysis.treatments.frame()
 
     @property
+    def loadings(self) -> pd.DataFrame | None:
+        """Each variable's correlation with each hidden factor, the largest factor first; None if there is none."""
+        return self._analysis.loading_table
+
+    @property
     def real_share(self) -> float | None:
         """The share of the edges that are expected to be real; None if there are none, or n is unknown."""
         return self._analysis.real_share

@@ -65,7 +65,7 @@ OF_ONE_TABLE = panel(
     Flag(
         "--factors K",
         str,
-        "Take out K leading principal components; auto for those that are hidden factors.",
+        "Allow for K hidden factors, such as a market or a batch. auto keeps those that beat the graph without them.",
         _factor_count,
     ),
 )

@@ -61,8 +61,10 @@ class Covariance(Stored):
 
     @property
     def n_factors(self) -> int:
-        """How many principal components were taken out."""
-        return 0 if self._table is None else self._table.factors
+        """How many hidden factors, or principal components, were taken out."""
+        if self._table is None:
+            return 0
+        return self._table.factors if self._table.hidden is None else self._table.hidden.rank
 
     def diagonal(self) -> Array:
         return self._source.variances.copy()

@@ -9,6 +9,7 @@ from .._base.arrays import is_sparse
 from .._base.types import Array, Names
 from .._pickles import Stored
 from .confounders.adjusted import adjusted_source, as_residuals
+from .confounders.hidden import HiddenFactors
 from .em import EXACT_TOL, SAMPLING_TOL, maximum_likelihood
 from .filling import filled_as_expected, filled_with_means
 from .gap_rules import rule_for
@@ -44,7 +45,8 @@ class Table(Stored):
 
     # Still to be taken out of the values.
     covariates: Array | None = None
-    factors: int = 0
+    factors: int = 0  # Principal components.
+    hidden: HiddenFactors | None = None
 
     # What the values have been through.
     transform: str | None = None
@@ -98,7 +100,7 @@ class Table(Stored):
 
     @property
     def confounded(self) -> bool:
-        return self.covariates is not None or self.factors > 0
+        return self.covariates is not None or self.factors > 0 or self.hidden is not None
 
     @property
     def is_drawn_by_subject(self) -> bool:
@@ -131,6 +133,7 @@ class Table(Stored):
             ordinal=None if self.ordinal is None else self.ordinal[order],
             coarse=None if self.coarse is None else self.coarse[order],
             filled_cells=None if self.filled_cells is None else self.filled_cells[:, order],
+            hidden=self.hidden and self.hidden.among(order),
         )
 
     def with_gaps_reopened(self) -> "Table":
@@ -188,8 +191,9 @@ class Table(Stored):
         if varies.any():
             ordinal = None if self.ordinal is None else self.ordinal[varies]
             coarse = None if self.coarse is None else self.coarse[varies]
+            hidden = part.hidden and part.hidden.among(varies)
             inner = replace(
-                part, values=part.values[:, varies], ordinal=ordinal, coarse=coarse, names=None
+                part, values=part.values[:, varies], ordinal=ordinal, coarse=coarse, hidden=hidden, names=None
             )._sampled_source()
         return held(PaddedSource(inner, np.where(varies, np.cumsum(varies) - 1, -1), variances, len(rows)))
 

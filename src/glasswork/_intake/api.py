@@ -17,6 +17,7 @@ from .._io.reading import ReadOptions, is_path, read_matrix
 from .._io.reading.options import LOG, TRANSPOSE
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.unsuited.constants import without_constants
+from .._preparing.factors import given_factors
 from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
@@ -42,6 +43,7 @@ class Estimated(NamedTuple):
     examination: Examination
     treatments: Treatments
     sheet: Sheet | None = None
+    takes_factors: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,9 @@ class Intake:
         assert table.kept is not None
         used = table.kept if found.sheet.kept is None else table.kept[found.sheet.kept]
         sheet = replace(found.sheet.with_rows(used, table.values), covariates=None)
-        return found._replace(S=S, sheet=sheet), edges
+        S, step = given_factors(S, self.recipe.factors if found.takes_factors else 0)
+        treatments = found.treatments if step is None else found.treatments.followed_by(step)
+        return found._replace(S=S, sheet=sheet, treatments=treatments), edges
 
     def _warn_of_skipped_rows(self) -> None:
         """Whole subjects can go without bringing any two rows together."""
@@ -165,7 +169,7 @@ class Intake:
             left = set(S.names)
             rows = rows.keeping_columns(np.array([name in left for name in rows.names]))
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
-        return Estimated(S, examination, treatments, rows)
+        return Estimated(S, examination, treatments, rows, bool(preparation.plan.recipe.factors))
 
     def _from_matrix(self, data: StrPath | TableLike) -> Estimated:
         self._refuse_preparing(_MATRIX)

@@ -38,6 +38,16 @@ class Treatments:
         names = pd.Index(self.names, name="column", tupleize_cols=False)
         return pd.DataFrame(self.rows, columns=_FIELDS).iloc[self.row_of].set_axis(names)
 
+    def followed_by(self, step: Step) -> "Treatments":
+        """For a later step that treats every variable."""
+        rows = [
+            (role, kind, f"{treatment}; {step.treatment}", f"{overruling}, {step.overruled_by}")
+            if role == "variable"
+            else (role, kind, treatment, overruling)
+            for role, kind, treatment, overruling in self.rows
+        ]
+        return Treatments(self.names, [*rows], self.row_of)
+
 
 def treatments_of(tables: Sequence[Received], steps: Iterable[Step]) -> Treatments:
     """Groups' tables have the same variables, whose kinds are those in the first."""

@@ -34,7 +34,7 @@ def covariance(
     >>> gw.covariance([[0, 1], [2, 5]]).diagonal().round(6).tolist()
     [1.0, 4.0]
     """
-    recipe = Recipe.of(locals() | {"covariance": True})
+    recipe = Recipe.of(locals() | {"covariance": True, "by_components": True})
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust), recipe)
 
 
@@ -73,8 +73,8 @@ def correlation(
     min_prevalence: first leave out the columns that are non-zero in less than this share of the rows.
     adjust: covariates to regress out: names of columns of X, or an array, series or data frame with the
         same rows. Text and categorical columns are categories. Each degree of freedom lowers `n` by one.
-    factors: how many leading principal components of the correlations to take out after that, or "auto"
-        for those that are hidden factors, which may be none. `n_factors` of the result is their number.
+    factors: how many leading principal components of the correlations to take out after that, or "auto" for the
+        correlations given the hidden factors that `network` would find, if any. `n_factors` of the result counts them.
 
     The result keeps its table, so `select_alpha` and `bootstrap` can estimate it again from other rows.
     `check_data` says which of these arguments a table needs.
@@ -87,7 +87,7 @@ def correlation(
     >>> S.n, round(float(S.block([0], [1])[0, 0]), 2)
     (4, 0.79)
     """
-    recipe = Recipe.of(locals())
+    recipe = Recipe.of(locals() | {"by_components": True})
     return estimate_of(sheet_of(X, weights=weights, adjust=adjust, ordinal=ordinal), recipe)
 
 

@@ -10,8 +10,9 @@ from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
 from .._base.telling import as_note, collected, note
 from .._base.types import Array, Rectangle
-from .._base.wording import Message, argument
+from .._base.wording import argument
 from .._covariance.confounders.adjusted import stays_lazy
+from .._covariance.confounders.hidden import HiddenFactors
 from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
 from .._covariance.handle import Covariance
@@ -23,6 +24,7 @@ from .checks.misread.matrix import warn_if_symmetric
 from .compositions import zero_sums
 from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
+from .factors import are_answers, given_factors, refuse_too_many, what_factors_did
 from .gaps import (
     GAPS_AS_ZEROS,
     chosen_rule,
@@ -33,7 +35,7 @@ from .gaps import (
     treating_gaps,
 )
 from .plan import Plan, SetAside, Step
-from .recipe import Recipe
+from .recipe import AUTO, Recipe
 from .rows import Transforming
 from .scales import scoring, settling_ties, what_scoring_did
 from .series.dates import sorting_by_date
@@ -114,6 +116,8 @@ class Preparation:
         if self._examination is not None:
             self.take(self._examination.constants(self.sheet))
             self.take(self._examination.nearly_constant(self.sheet))
+        if self._recipe.factors == AUTO and transform.name != "clr" and are_answers(self.sheet):
+            self.plan = self.plan._replace(recipe=replace(self._recipe, factors=0))
         if transform.name is not None:
             transform = transform.settled(self.sheet.values, self.sheet.names)
             self.plan = self.plan._replace(recipe=replace(self._recipe, transform=transform))
@@ -191,15 +195,25 @@ class Preparation:
             row_labels=labels,
         )
 
-    def estimate(self) -> Covariance:
+    def estimate(self, hidden: HiddenFactors | None = None) -> Covariance:
+        """`hidden` are factors that were found in other rows. With lags, factors wait for the innovations."""
+        factors = self._recipe.factors
         with collected() as findings:
-            table, source = _without_factors(self.table(), self._recipe.factors)
-            _note_sample_size(table, source, self._recipe.factors)
-        self.take(*_done_in_each_estimate(self.sheet, table))
+            table = replace(self.table(), hidden=hidden)
+            refuse_too_many(factors, self.sheet.p)
+            if self._recipe.by_components and isinstance(factors, int):
+                table, factors = replace(table, factors=factors), 0
+            source = table.source()
+            _note_sample_size(table, source)
+            self.take(*_done_in_each_estimate(self.sheet, table))
+            self.take(what_factors_did(table))
         if table.confounded or table.transform or table.scored or table.degrees_used:
             # New rows come neither transformed nor adjusted, so the means to measure them from are unknown.
             source.location = np.full(source.p, np.nan), np.ones(source.p)
-        return Covariance(source, table, self.plan.methods, tuple(findings))
+        S = Covariance(source, table, self.plan.methods, tuple(findings))
+        S, step = given_factors(S, 0 if self._recipe.lags else factors)
+        self.plan = self.plan._replace(steps=(*self.plan.steps, *filter(None, [step])))
+        return S
 
     @property
     def _refuses_gaps(self) -> bool:
@@ -254,9 +268,6 @@ def _done_in_each_estimate(sheet: Sheet, table: Table) -> Iterator[Step]:
         yield Step(treatment="adjusted", overruled_by=ADJUST, method=method)
     if table.weights is not None:
         yield Step(method="Rows were weighted, and n is Kish's effective sample size.")
-    if table.factors:
-        method = f"Common factors were removed as {counted(table.factors, 'leading principal component')}."
-        yield Step(treatment="factors taken out", overruled_by=argument("factors"), method=method)
 
 
 def _sums_to_zero(sheet: Sheet) -> int:
@@ -275,34 +286,11 @@ def _ordinal(sheet: Sheet) -> Array:
     return ordinal_columns(sheet.values, sheet.given_names, sheet.ordinal)
 
 
-def _without_factors(table: Table, factors: int | str) -> tuple[Table, Source]:
-    if isinstance(factors, str):
-        from .._covariance.confounders.factor_count import count_factors
-
-        source = table.source()
-        if not (factors := count_factors(source, table)):
-            return table, source
-    if factors:
-        p = table.values.shape[1]
-        if factors > p - 2:
-            cause = f"Taking {factors:,} factors out of {p:,} variables leaves no graph."
-            raise ValueError(Message(cause, "lower " + argument("factors")))
-        table = replace(table, factors=int(factors))
-    return table, table.source()
-
-
-def _note_sample_size(table: Table, source: Source, factors: int | str) -> None:
+def _note_sample_size(table: Table, source: Source) -> None:
     if table.pairwise and source.n != len(table):
         less = ", less one for each covariate and factor" if table.confounded else ""
         note(f"The sample size is taken as {source.n:,}, the mean number of rows that a pair has{less}.")
     elif table.weights is not None:
         note(f"The weights leave in effect {source.n:,} of {len(table):,} samples.")
-    elif table.covariates is not None and not table.factors:
+    elif table.covariates is not None:
         note(f"The covariates leave in effect {source.n:,} of {len(table):,} samples.")
-    if table.factors:
-        note(
-            f"Took out {counted(table.factors, 'leading principal component')}, which leaves in effect "
-            f"{source.n:,} samples. Very weak negative edges may come from that alone."
-        )
-    elif factors == "auto":
-        note("No hidden factor stands out, so none was taken out.")

@@ -26,6 +26,7 @@ class Recipe:
     transform: Transform = AS_GIVEN
     missing: str | None = None
     factors: int | str = 0
+    by_components: bool = False  # A number of factors means principal components.
     lags: int = 0
     detrend: bool = False
     time_format: str | None = None
@@ -54,7 +55,7 @@ class Recipe:
         if isinstance(self.factors, str):
             check_choice("factors, if a word,", self.factors, (AUTO,))
         else:
-            check_count("factors", self.factors, 0)
+            object.__setattr__(self, "factors", check_count("factors", self.factors, 0))
         if self.method not in (AUTO, "pearson") and not self.standardize:
             cause: str = argument("method", self.method) + " gives correlations."
             raise ValueError(Message(cause, "leave out either it or " + argument("covariance")))

@@ -21,6 +21,10 @@ _PAPERS = {
         "Benjamini, Y., & Hochberg, Y. (1995). Controlling the false discovery rate: A practical and powerful "
         "approach to multiple testing. Journal of the Royal Statistical Society, Series B, 57(1), 289-300."
     ),
+    "Chandrasekaran et al., 2012": (
+        "Chandrasekaran, V., Parrilo, P. A., & Willsky, A. S. (2012). Latent variable graphical model selection via "
+        "convex optimization. The Annals of Statistics, 40(4), 1935-1967."
+    ),
     "Dempster, 1972": "Dempster, A. P. (1972). Covariance selection. Biometrics, 28(1), 157-175.",
     "Epskamp et al., 2018": (
         "Epskamp, S., Borsboom, D., & Fried, E. I. (2018). Estimating psychological networks and their accuracy: A "

@@ -23,7 +23,7 @@ EXAMPLES = (
     "graph diary.csv --subject id --time day,beep --lags 1",
     "graph taxa.tsv --transpose --transform clr --min-prevalence 0.2",
     "graph survey.xlsx --method polychoric --bootstrap 1000",
-    "graph scans.tsv --adjust confounds.tsv --factors auto --fdr 0.05",
+    "graph scans.tsv --adjust confounds.tsv --fdr 0.05",
     "graph genes.tsv.gz --transpose --log --max-component 500",
 )
 

@@ -2,7 +2,7 @@
 
 Where they can be held, the residuals are formed and estimated like any table. A sparse, mapped or very large table
 stays as it is, and a matrix of low rank is taken from its estimate. So it is for ordinal items, which have no
-residuals, for maximum likelihood under gaps, and for the components of a table with gaps.
+residuals, for maximum likelihood under gaps, and for the factors of a table with gaps or ranks.
 """
 
 from dataclasses import replace
@@ -21,7 +21,16 @@ from ..sources.dense import DenseSource, holding
 from ..sources.reduced import ReducedSource, shares_left
 from ..sources.source import Source, check_room, describe_variable
 from ..stepwise import correlations_among
-from .removal import LazyColumns, basis_of, leading_eigenpairs, residuals, scores_of, unit_residuals
+from .hidden import loadings_of
+from .removal import (
+    LazyColumns,
+    basis_of,
+    given_hidden,
+    leading_eigenpairs,
+    residuals,
+    scores_of,
+    unit_residuals,
+)
 
 _LARGEST_HELD_CELLS = 1 << 25
 _FEWER = Wording(
@@ -38,6 +47,7 @@ def stays_lazy(table: Any) -> bool:
 def degrees_needed(table: Any) -> int:
     """Raises if next to none are left."""
     degrees = basis_of(table.covariates, table.shares()).shape[1] + table.factors
+    degrees += table.hidden.rank if table.hidden else 0
     if len(table) - degrees < 3:
         cause = (
             f"Taking {degrees:,} covariates and factors out of {len(table):,} rows leaves next to nothing."
@@ -50,6 +60,19 @@ def degrees_needed(table: Any) -> int:
 
 def as_residuals(table: Any) -> Any:
     """The table with what can be taken out of its rows taken out."""
+    if table.hidden is None:
+        return _regressed(table)
+    left = replace(table, hidden=None)
+    left = _regressed(left) if left.confounded else left
+    if not left.plain:
+        return replace(left, hidden=table.hidden)
+    check_room(3 * len(left) * left.values.shape[1], "Holding the residuals")
+    degrees = degrees_needed(replace(left, hidden=table.hidden))
+    values = given_hidden(_linear_values(left), left.shares(), table.hidden.weights)
+    return replace(left, values=values, degrees_used=left.degrees_used + degrees)
+
+
+def _regressed(table: Any) -> Any:
     if table.latent is not None or table.em:
         return table
     n, p = table.values.shape
@@ -75,6 +98,11 @@ def _linear_values(table: Any) -> Array:
 
 
 def adjusted_source(table: Any, strict: bool) -> Source:
+    if table.hidden is not None and (stays_lazy(table) or not table.plain):
+        inner = replace(table, hidden=None).source(strict=strict)
+        degrees = degrees_needed(replace(table, covariates=None))
+        reduced = _reduced(table, inner, loadings_of(inner, table.hidden.weights), degrees, strict)
+        return holding(np.asarray(reduced), reduced) if isinstance(inner, DenseSource) else reduced
     if stays_lazy(table):
         return _lazily_reduced(table, strict)
     left = as_residuals(table)

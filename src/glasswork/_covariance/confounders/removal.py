@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.arrays import is_sparse
 from ..._base.types import Array, Rectangle
 from ..._runtime.parallel import check_cancelled
+from .hidden import take_factors_out
 
 _NEGLIGIBLE = 1e-9
 _LARGEST_DIRECT = 600
@@ -69,6 +70,15 @@ def residuals(values: Array, shares: Array, covariates: Array | None, factors: i
         known = None if covariates is None else covariates[seen]
         result[seen, j] = residuals(values[seen, j, None], shares[seen] / shares[seen].sum(), known)[:, 0]
     return result
+
+
+def given_hidden(values: Array, shares: Array, weights: Array) -> Array:
+    """In the units of `values`, rows whose covariance is that given the hidden factors."""
+    columns, deviations = _centred(values, shares)
+    take_factors_out(columns, weights)
+    columns *= deviations
+    columns /= np.sqrt(shares)[:, None]
+    return columns
 
 
 def leading_eigenpairs(matrix: Any, count: int, tol: float = 1e-10) -> tuple[Array, Array]:

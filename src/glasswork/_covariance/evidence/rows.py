@@ -4,8 +4,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
+from ..sources.dense import HELD_UP_TO
 from ..sources.source import Source
 from ..stepwise import correlations_of
 from ..table import Table
@@ -60,10 +62,24 @@ class RowEvidence:
 
     @cached_property
     def sampled(self) -> Array:
-        """Columns spread evenly over the table."""
-        return np.unique(
-            np.linspace(0, self.source.p - 1, min(self.source.p, _SAMPLED_COLUMNS)).astype(np.int64)
-        )
+        return self.spread(_SAMPLED_COLUMNS)
+
+    def spread(self, count: int) -> Array:
+        """At most so many columns, spread evenly over the table."""
+        p = self.source.p
+        if p <= count:
+            return np.arange(p)
+        return np.sort(self._ranking[np.linspace(0, p - 1, count).astype(np.int64)])
+
+    @cached_property
+    def _ranking(self) -> Array:
+        """Up to `HELD_UP_TO` columns, by their correlation with the sum of all, so that their order has no say."""
+        source = self.source
+        everyone = np.arange(source.p)
+        if source.p > HELD_UP_TO:
+            return everyone
+        scales = np.maximum(source.variances, 1e-300) ** -0.5
+        return np.argsort(source.times(everyone, csr_array(scales[None]))[0] * scales, kind="stable")
 
     @property
     def sampled_pairs(self) -> tuple[Array, Array]:

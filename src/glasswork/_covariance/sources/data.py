@@ -179,7 +179,11 @@ class DataSource(Source):
         return {name: value for name, value in vars(self).items() if name not in ("_bytes", "_rounding")}
 
     def times(self, index: Array, coefficients: Sparse) -> Array:
-        combined = coefficients @ (self._unit_columns(index) * self._scale[index]).T
+        scaled = coefficients.multiply(self._scale[index]).tocsc()
+        parts = _column_chunks(len(self._data), len(index), _PANEL_CELLS)
+        combined = np.zeros((scaled.shape[0], len(self._data)))
+        for part in parts:
+            combined += scaled[:, part] @ self._unit_columns(index[part]).T
         product = np.empty((len(combined), self.p))
         for part in _column_chunks(*self._data.shape):
             product[:, part] = combined @ self._unit_columns(part)

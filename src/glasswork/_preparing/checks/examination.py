@@ -10,7 +10,6 @@ from ..._base.findings import Finding
 from ..._base.telling import filtered, tell
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
-from ..._covariance.table import Table
 from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
@@ -24,7 +23,7 @@ from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import counts
-from .unsuited.estimates import common_factor, lone_variable, unequal_units
+from .unsuited.estimates import lone_variable, unequal_units
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import serial_target
 from .unsuited.sums import shares, totals
@@ -32,8 +31,6 @@ from .unsuited.zeros import blank_zeros, distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
-# And these for a common factor.
-_EXPLAIN_A_FACTOR = {*_EXPLAIN_THE_REST, "counts", "composition", "zeros", "series", "repeats"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
 _SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
 _ABOUT_THE_DATA = {"copies", "ridge", "floor"}  # Kinds that a fit may find.
@@ -140,10 +137,6 @@ class Examination:
             return not (finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST)
 
         return filtered(is_news)
-
-    def common_factor(self, source: Source, table: Table | None) -> None:
-        if not self._kinds & _EXPLAIN_A_FACTOR:
-            self._say(common_factor(source, table))
 
     def estimated(self, source: Source) -> None:
         if "long" not in self._kinds:

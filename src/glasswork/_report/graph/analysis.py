@@ -45,6 +45,7 @@ class Analysis(Stored):
     method: str | None = "pearson"  # None for a matrix that came without its rows.
     measure: str = "Pearson correlations"
     n_factors: int = 0
+    loadings: Array | None = None  # Of hidden factors. Principal components have none.
     steps: tuple[str, ...] = ()  # What was done to the table, in sentences for the methods paragraph.
     treatments: Treatments | None = None
     findings: tuple[Finding, ...] = ()
@@ -87,6 +88,15 @@ class Analysis(Stored):
             return edges
         ends = map(frozenset, zip(edges["source"], edges["target"], strict=True))
         return edges.assign(rests_on_outlier=[pair in outlying for pair in ends])
+
+    @property
+    def loading_table(self) -> "pd.DataFrame | None":
+        import pandas as pd
+
+        if self.loadings is None:
+            return None
+        names = pd.Index(self.fit.names, name="name", tupleize_cols=False)
+        return pd.DataFrame(self.loadings, names, [f"factor_{k + 1}" for k in range(self.loadings.shape[1])])
 
     @cached_property
     def scene(self) -> Scene:

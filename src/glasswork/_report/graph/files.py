@@ -9,6 +9,7 @@ from ..._io.writing import write_symmetric_matrix
 from ..figures import Picture
 from ..network.drawing import network_picture
 from ..output import csv_file, methods_text, text_file
+from ..plots.loadings import loadings_picture
 from .analysis import Analysis
 from .methods import methods
 
@@ -27,6 +28,9 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
             files[name] = csv_file(result.edges())
+    if (loadings := analysis.loading_table) is not None:
+        files["loadings.csv"] = csv_file(loadings.reset_index())
+        files["loadings.png"] = loadings_picture(loadings)
     if analysis.lagged is not None:
         arrows = analysis.lagged.table(analysis.fit.names)
         nodes = analysis.nodes.filter(["name", "label", "group"])

@@ -16,6 +16,7 @@ from ..network.drawing import network_picture
 from ..network.interactive import for_the_script
 from ..plots import intervals
 from ..plots.centrality import VARIABLES_SHOWN, case_dropping, centrality_size, draw_centrality
+from ..plots.loadings import loadings_picture
 from ..plots.selection import selection_curve
 from .analysis import Analysis
 from .methods import methods
@@ -45,12 +46,14 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
         analysis.tests,
         analysis.selection,
     )
+    loadings = analysis.loading_table
     return _CONSTANTS | {
         "analysis": analysis,
         "network": for_the_script(analysis.scene, analysis.descriptions, tests and tests.adjacency),
         "lagged": analysis.lagged,
         "between": between,
         "network_picture": network_picture,
+        "loadings": None if loadings is None else loadings_picture(loadings),
         "communities": n_edges and analysis.communities.found and _communities(analysis),
         "edges": edge_table(analysis, _MOST_LISTED),
         "bootstrap": n_edges and analysis.resampled and _bootstrap(analysis, analysis.resampled),

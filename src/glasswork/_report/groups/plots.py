@@ -1,4 +1,4 @@
-"""Networks side by side, the edges that differ, and hidden factors' loadings."""
+"""Networks side by side, and the edges that differ."""
 
 import math
 from collections.abc import Hashable, Iterable
@@ -11,7 +11,6 @@ from scipy import sparse
 from ..._base.checks import check_count
 from ..._statistics.comparison.result import ComparedGroups
 from ..._statistics.groups.joint.result import JointFit
-from ..._statistics.groups.latent.result import LatentFit
 from ..network.drawing import draw_scene
 from ..network.scene import Scene, scene_of
 from ..plots.style import (
@@ -24,7 +23,6 @@ from ..plots.style import (
     label,
     label_rows,
     pair_labels,
-    signed_colors,
     to_plot,
 )
 
@@ -33,7 +31,6 @@ if TYPE_CHECKING:
 
 LEVEL = 0.05
 _WANTED = "the result of joint_glasso or compare"
-_MOST_NAMED_ROWS = 40
 # The groups' own colours, which no sign has. Purple and green stay apart for colour-blind readers.
 _COLORS = ("#762a83", "#1b7837", *GROUP_COLORS[3:])
 
@@ -143,33 +140,4 @@ def edge_differences(result: Fitted, *, n_edges: int = 20, ax: "Axes | None" = N
     ax.legend(
         marks, map(label, held.groups), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False
     )
-    return ax
-
-
-def loadings(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
-    """A `LatentFit`'s loadings as a heat map, with each variable beside the others of its strongest factor.
-
-    Examples
-    --------
-    >>> import glasswork as gw
-    >>> S = gw.correlation(gw.datasets.witten(200, 8, 3).X)
-    >>> gw.plot.loadings(gw.latent_glasso(S, 0.3, 0.5)).get_xlabel()
-    'hidden factor'
-    """
-    latent = to_plot(fit, LatentFit, "the result of latent_glasso")
-    if not latent.rank:
-        raise ValueError("This fit has no hidden factors to draw; a smaller beta, or rank=, gives some.")
-    sizes, p = np.abs(latent.loadings), len(latent.names)
-    order = np.lexsort((-sizes.max(axis=1), sizes.argmax(axis=1)))
-    ax = axes_or_new(ax, (min(3.5 + 0.4 * latent.rank, 10), 1.5 + 0.17 * min(p, _MOST_NAMED_ROWS)))
-    limits = {"vmin": -sizes.max(), "vmax": sizes.max()}
-    image = ax.imshow(
-        latent.loadings[order], cmap=signed_colors(), aspect="auto", interpolation="nearest", **limits
-    )
-    named = np.arange(0, p, math.ceil(p / _MOST_NAMED_ROWS))
-    ax.set_yticks(named, [label(latent.names[node]) for node in order[named]], fontsize=8)
-    factors = np.arange(0, latent.rank, math.ceil(latent.rank / 20))
-    ax.set_xticks(factors, factors + 1)
-    ax.set_xlabel("hidden factor")
-    ax.figure.colorbar(image, ax=ax, label="loading")
     return ax

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from ..._base.checks import check_choice, check_number
-from ..._covariance.handle import as_source, table_of
 from ..._covariance.sources.source import check_room
 from ..._solving.inputs import CovarianceLike
 from .assumptions import check_sparsity
@@ -54,7 +53,7 @@ def edge_tests(
         check_room(5 * p * p, "Keeping every pair")
     method, strips = _partials(model, method)
     if method == "debiased":
-        check_sparsity(as_source(S), table_of(S))
+        check_sparsity(model.evidence)
     everything = {}
     if keep_all or p <= _ALL_KEPT_UP_TO:
         pairs = joined(list(strips))

@@ -2,13 +2,13 @@
 
 from ..._base.telling import warn
 from ..._base.wording import Message, argument
-from ..._covariance.confounders.factor_count import dominant_share
-from ..._covariance.sources.source import Source
-from ..._covariance.table import Table
+from ..._covariance.evidence.pairs import Evidence
+from ..factors.choice import hidden_factors
 
 
-def check_sparsity(source: Source, table: Table | None) -> None:
-    if (table is None or not table.factors) and dominant_share(source, table):
+def check_sparsity(evidence: Evidence) -> None:
+    table = evidence.table
+    if (table is None or not (table.factors or table.hidden)) and hidden_factors(evidence):
         cause = (
             "With so few rows the edge tests assume a sparse graph, but a common factor joins all the variables, "
             "so more discoveries may be false than is stated."

@@ -12,10 +12,7 @@ from ...._covariance.evidence.pairs import Evidence
 from ...._covariance.sources.dense import DenseSource
 from ...._covariance.stepwise import correlations_among
 from ...._solving.on_graph.fitting import fit_on_graph
-from ...._solving.problem.penalty import Penalty
 from ...._solving.solvers.referee import Settings
-from ...search.finding import find
-from ...selection.problem import GraphProblem
 from ..tuning import credited_rows, graph_cost
 
 # A score only ranks points, so the refit may be rough.
@@ -51,13 +48,6 @@ class Scorer:
         loss, marginal, _ = self._refitted(theta, rank)
         rows = credited_rows(self._evidence, scipy.sparse.csr_array(marginal))
         return rows * (loss - p) + graph_cost(p, n, edges, edges) + loadings * math.log(n)
-
-    def searched_score(self, theta: Array, rank: int) -> float:
-        """For the graph that a search finds beneath the factors, if that is the better one."""
-        beneath = DenseSource(self._refitted(theta, rank).residual, self._evidence.gaussian_rows)
-        problem = GraphProblem(beneath, Penalty(1.0), _REFIT, n_jobs=self._n_jobs)
-        searched = find(problem, scipy.sparse.csr_array(theta), 0).fit.precision.toarray()
-        return min(self.score(searched, rank), self.score(theta, rank))
 
     def _refitted(self, theta: Array, rank: int) -> Refitted:
         """With the same graph and rank, by turns: the best L for Theta, and an EM step for Theta."""

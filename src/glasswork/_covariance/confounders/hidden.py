@@ -1,0 +1,49 @@
+"""The correlations given hidden factors.
+
+The variables x have the precision K - U U', where K is their precision given the factors. Each factor is then U'x plus
+standard noise, and the correlations given them are inv(inv(R) + U U') = R - R U inv(I + U'R U) U'R. Unlike what
+principal components leave, that has full rank wherever R does.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+
+from ..._base.types import Array
+from ..._pickles import Stored
+from ..sources.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class HiddenFactors(Stored):
+    """A row for each standardised variable. `weights` are U, and `loadings` the correlations with the factors."""
+
+    weights: Array
+    loadings: Array
+
+    @property
+    def rank(self) -> int:
+        return int(self.weights.shape[1])
+
+    def among(self, variables: Array) -> "HiddenFactors":
+        return HiddenFactors(self.weights[variables], self.loadings[variables])
+
+
+def loadings_of(source: Source, weights: Array) -> Array:
+    """L, with L L' = R U inv(I + U'R U) U'R."""
+    scales = np.divide(1.0, np.sqrt(source.variances), out=np.zeros(source.p), where=source.variances > 0)
+    used = np.flatnonzero(weights.any(axis=1))
+    covariances = (source.times(used, scipy.sparse.csr_array(weights[used].T * scales[used])) * scales).T
+    signals, axes = np.linalg.eigh(weights.T @ covariances)
+    return np.asarray(covariances @ axes / np.sqrt(1 + signals.clip(0)))
+
+
+def take_factors_out(columns: Array, weights: Array) -> None:
+    """In place. The inner products of the columns go from R to R - L L'."""
+    scores = columns @ weights
+    signals, axes = np.linalg.eigh(scores.T @ scores)
+    scores = scores @ axes
+    # Each score keeps 1 / (1 + signal) of its variance.
+    shares = 1 / (1 + signals + np.sqrt(1 + signals))
+    columns -= (scores * shares) @ (scores.T @ columns)

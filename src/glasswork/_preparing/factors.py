@@ -1,0 +1,84 @@
+"""Taking what the variables have in common out of a table's estimate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.phrases import counted
+from .._base.telling import as_note, collected
+from .._base.wording import Message, argument
+from .._covariance.evidence.pairs import Evidence
+from .._covariance.handle import Covariance, as_source, table_of
+from .._covariance.kinds import are_ordinal
+from .._covariance.table import Table
+from .plan import Step
+from .sheet import Sheet
+
+_FACTORS = argument("factors")
+_LONGEST_QUESTIONNAIRE = 600  # Items.
+# Genotypes have the variance of a binomial to within this share, where answers from 0 to 2 have more or less.
+_HARDY_WEINBERG = 0.1
+
+
+def are_answers(sheet: Sheet) -> bool:
+    """Whether most columns are items on a scale, whose common part is what they are meant to measure."""
+    return bool(
+        sheet.p <= _LONGEST_QUESTIONNAIRE
+        and are_ordinal(sheet.kinds).mean() > 0.5
+        and not _are_genotypes(sheet)
+    )
+
+
+def _are_genotypes(sheet: Sheet) -> bool:
+    if (sheet.ends[0].min(), sheet.ends[1].max()) != (0, 2):
+        return False
+    sample = np.ma.masked_invalid(sheet.sample)
+    binomial = sample.mean(axis=0) * (1 - sample.mean(axis=0) / 2)
+    return bool(np.ma.median(np.abs(sample.var(axis=0) / binomial - 1)) < _HARDY_WEINBERG)
+
+
+def refuse_too_many(factors: int | str, p: int) -> None:
+    if isinstance(factors, int) and factors > max(p - 2, 0):
+        cause = f"Taking {factors:,} factors out of {p:,} variables leaves no graph."
+        raise ValueError(Message(cause, "lower " + _FACTORS))
+
+
+def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step | None]:
+    """With so many hidden factors, or with those that beat the graph without them; and the step, which is told."""
+    if not factors or (table := table_of(S)) is None:
+        return S, None
+    from .._statistics.factors.choice import hidden_factors
+
+    seen = table.with_gaps_reopened()
+    evidence = Evidence(as_source(S) if seen is table else seen.source(strict=False), seen)
+    if (hidden := hidden_factors(evidence, None if isinstance(factors, str) else factors)) is None:
+        return S, None
+    table = replace(table, hidden=hidden)
+    source = table.source()
+    source.location = np.full(source.p, np.nan), np.ones(source.p)  # New rows still have their factors.
+    step = what_factors_did(table, chosen=isinstance(factors, str))
+    assert step is not None
+    with collected() as findings:
+        step.told()
+    return Covariance(source, table, (*S._steps, step.method), (*S._findings, *findings)), step
+
+
+def what_factors_did(table: Table, *, chosen: bool = False) -> Step | None:
+    if table.factors:
+        components = counted(table.factors, "leading principal component")
+        said = Message(f"Took out {components}. Very weak negative edges may come from that alone.")
+        method = f"Common factors were removed as {components}."
+    elif table.hidden is not None:
+        factors = counted(table.hidden.rank, "hidden factor")
+        share = np.mean(np.sum(table.hidden.loadings**2, axis=1))
+        keeping = "to keep what the variables have in common, add " + argument("factors", 0)
+        said = Message(f"Allowed for {factors}, with {share:.0%} of the variance.", *[keeping] * chosen)
+        method = (
+            f"The network is that given {factors} (Chandrasekaran et al., 2012), with {share:.0%} of the variance, "
+            "fitted beside a sparse graph by the pseudo-likelihood."
+        ) + " Their number was chosen by the Bayesian information criterion." * chosen
+    else:
+        return None
+    return Step(
+        treatment="factors taken out", overruled_by=_FACTORS, method=method, note=as_note(said, "factors")
+    )

@@ -1,0 +1,1 @@
+"""Hidden factors beside the graph: how many there are, and what each variable says of them."""

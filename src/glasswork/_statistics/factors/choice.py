@@ -1,0 +1,98 @@
+"""Which hidden factors beat the graph without them."""
+
+import math
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._covariance.confounders.hidden import HiddenFactors, loadings_of
+from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.sources.source import Source
+from ..._covariance.stepwise import correlations_among
+from .fitting import FactorFit, FactorModel
+
+_MOST_FACTORS = 40
+_ROWS_A_FACTOR = 10
+# Up to this many variables, every one is regressed at every rank. Beyond, so many targets choose the rank.
+_ALL_TARGETS_UP_TO = 256
+_TARGETS = 128
+# Up to this many, the chosen rank is fitted beside the whole graph. In a wider table each variable's edges hardly
+# touch the scores, and the targets choose their neighbours among these and their own closest variables.
+_FITTED_UP_TO = 600
+_CLOSEST = 4
+_LEAST_UNIQUENESS = 0.02
+# The graph is left a little of the factors, since they tend to take its weakest edges along. That is at most this
+# share of U U', and shifts a partial correlation by at most so many standard errors.
+_MOST_LEFT = 0.2
+_MOST_SHIFT = 0.3
+
+
+def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:
+    """So many, or else as many as have the best BIC."""
+    source = evidence.definite
+    p = source.p
+    n = max(evidence.gaussian_rows * float(evidence.efficiency.mean()) ** 2, 4.0)
+    most = rank or min(_MOST_FACTORS, (p - 2) // 4, int(n) // _ROWS_A_FACTOR)
+    if not most or not source.variances.all():
+        return None
+    scored = evidence.spread(max(_FITTED_UP_TO, 2 * most))
+    targets = evidence.spread(p if p <= _ALL_TARGETS_UP_TO else _TARGETS)
+    used = scored if len(scored) == p else np.union1d(scored, _closest(source, targets))
+    correlations = correlations_among(source, used)
+
+    def model(regressed: Array) -> FactorModel:
+        return FactorModel(correlations, n, p, used.searchsorted(regressed), used.searchsorted(scored), most)
+
+    found = (_best_fit(model(targets), most) if rank is None else model(targets).fit(rank)).weights
+    if not (most := found.shape[1]):
+        return None
+    weights = np.zeros((p, most))
+    weights[used] = model(used).fit(most).weights if len(targets) < len(scored) == p else found
+    if len(scored) < p:
+        weights = _without_a_graph(loadings_of(source, weights))
+    weights *= math.sqrt(1 - min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
+    return HiddenFactors(weights, _largest_first(loadings_of(source, weights)))
+
+
+def _best_fit(model: FactorModel, most: int) -> FactorFit:
+    """A pattern search over the ranks. It also tries the widest gap in the eigenvalues, since a graph that is nearly
+    complete gains little from the first few of many factors."""
+    best = model.fit(0)
+    tried = {0}
+
+    def improves(rank: int) -> bool:
+        nonlocal best
+        if rank in tried or not 0 < rank <= most:
+            return False
+        tried.add(rank)
+        before, best = best, min(best, model.fit(rank, best.bic), key=lambda fit: fit.bic)
+        return best is not before
+
+    gaps = model.eigenvalues[:-1] / model.eigenvalues[1:]
+    improves(1 + int(gaps.argmax()))
+    improves(1)
+    step = 1
+    while step:
+        rank = best.weights.shape[1]
+        step = 2 * step if improves(rank + step) or improves(rank - step) else step // 2
+    return best
+
+
+def _closest(source: Source, targets: Array) -> Array:
+    """Each target, and the few variables that are most correlated with it."""
+    everyone = np.arange(source.p)
+    sizes = np.abs(source.block(targets, everyone)) / np.sqrt(source.variances)
+    return np.union1d(targets, np.argpartition(-sizes, _CLOSEST, axis=1)[:, : _CLOSEST + 1])
+
+
+def _without_a_graph(loadings: Array) -> Array:
+    """U for a diagonal K, which is K L (I + L'K L)^(-1/2)."""
+    weighted = loadings / (1 - np.sum(loadings**2, axis=1, keepdims=True)).clip(_LEAST_UNIQUENESS)
+    signals, axes = np.linalg.eigh(loadings.T @ weighted)
+    return np.asarray(weighted @ axes / np.sqrt(1 + signals))
+
+
+def _largest_first(loadings: Array) -> Array:
+    """Rotated to be orthogonal, and each turned so that it is mostly positive."""
+    rotated = loadings @ np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
+    return np.asarray(np.where(rotated.sum(axis=0) < 0, -rotated, rotated))
