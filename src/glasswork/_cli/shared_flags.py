@@ -6,7 +6,9 @@ from pathlib import Path
 
 from .flag import Flag, at_least, panel, requiring, switch
 
-MethodName = StrEnum("MethodName", ["auto", "pearson", "spearman", "kendall", "nonparanormal", "polychoric"])
+MethodName = StrEnum(
+    "MethodName", ["auto", "mixed", "pearson", "spearman", "kendall", "nonparanormal", "polychoric"]
+)
 Missing = StrEnum("Missing", ["auto", "pairwise", "em", "zero", "complete", "mean", "impute"])
 TransformName = StrEnum("TransformName", ["auto", "none", "log", "clr", "difference", "log-return"])
 

@@ -66,6 +66,13 @@ def unit_coefficients(count: int) -> Array:
     return np.tile(np.eye(1, _TERMS), (count, 1))
 
 
+def in_part(coefficients: Array, share: float) -> Array:
+    """Those of finer columns, whose correlations are weakened by only that power of the factor."""
+    linear, others = coefficients[:, :1], coefficients[:, 1:]
+    finer = linear**share
+    return np.hstack([finer, others * np.sqrt((1 - finer**2) / np.maximum(1 - linear**2, _RAREST))])
+
+
 def dense_scores(columns: Array, shares: Array) -> tuple[Array, Levels]:
     """Of one column to a row, each with a value. NaN stays NaN."""
     order = np.argsort(columns, axis=1)

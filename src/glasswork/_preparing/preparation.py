@@ -145,11 +145,12 @@ class Preparation:
     def scales(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
         groups = self, *other_groups
-        if not self._recipe.chooses_scales or (scores := scoring([own.sheet for own in groups])) is None:
+        method = self._recipe.method
+        if not self._recipe.chooses_scales or not (scores := scoring([own.sheet for own in groups], method)):
             return self
         for own in groups:
             own.take(scores)
-        ties = settling_ties([own.sheet for own in groups])
+        ties = settling_ties([own.sheet for own in groups], method)
         for own in groups:
             own.take(ties)
             own.take(*what_scoring_did(scores, own.sheet))

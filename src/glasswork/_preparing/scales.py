@@ -15,7 +15,7 @@ from .._base.wording import Message, argument
 from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import are_ordinal
 from .._covariance.latent import latent_support
-from .._covariance.levels import Levels, dense_scores, sparse_scores, unit_coefficients
+from .._covariance.levels import Levels, dense_scores, in_part, sparse_scores, unit_coefficients
 from .._covariance.normality import are_rejected, departures
 from .._covariance.outliers import beyond_tails, tame
 from .._covariance.sources.dense import HELD_UP_TO
@@ -30,6 +30,9 @@ _LARGEST_IN_FLOAT64 = 1 << 22  # Cells.
 # and yes/no columns, such as a sex, only if it says so.
 _AGAINST_ORDERED = 5.0
 _AGAINST_BINARY = 2.0
+# Correcting for ties trades bias for noise, so it is half done at this many rows a column. About there, the false
+# share comes down to the stated one.
+_ROWS_FOR_HALF = 6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,7 +80,7 @@ class Scoring(Step):
         return replace(sheet, values=values, scored=Scored(is_binary, outliers), coarse=coarse)
 
 
-def scoring(sheets: Sequence[Sheet]) -> Scoring | None:
+def scoring(sheets: Sequence[Sheet], method: str) -> Scoring | None:
     """Unless every column is Gaussian as it stands."""
     first = sheets[0]
     if not isinstance(first.values, np.ndarray) and not scipy.sparse.issparse(first.values):
@@ -85,7 +88,9 @@ def scoring(sheets: Sequence[Sheet]) -> Scoring | None:
     if any(np.isinf(sheet.ends).any() for sheet in sheets):
         return None  # The estimate refuses that, and ranks would hide it.
     # With fewer rows, allowing for ties adds more noise than it takes out.
-    allows_for_ties = first.p <= HELD_UP_TO and min(sheet.n for sheet in sheets) > first.p
+    allows_for_ties = first.p <= HELD_UP_TO and (
+        method == "mixed" or min(sheet.n for sheet in sheets) > first.p
+    )
     ranked = np.any([_not_gaussian(sheet, allows_for_ties) for sheet in sheets], axis=0)
     ranked &= np.all([sheet.varying for sheet in sheets], axis=0) | is_sparse(first.values)
     return Scoring(ranked=ranked, allows_for_ties=allows_for_ties) if ranked.any() else None
@@ -122,32 +127,41 @@ class SettlingTies(Step):
     """Only the `latent` columns stand for Gaussians that they cut. Other ties are the variables themselves."""
 
     latent: Array
+    share: float = 1.0  # Of the correction.
 
     def apply(self, sheet: Sheet) -> Sheet:
         assert sheet.coarse is not None
-        coarse = np.where(self.latent[:, None], sheet.coarse, unit_coefficients(sheet.p))
+        coarse = np.where(self.latent[:, None], in_part(sheet.coarse, self.share), unit_coefficients(sheet.p))
         return replace(sheet, coarse=coarse if self.latent.any() else None)
 
 
-def settling_ties(sheets: Sequence[Sheet]) -> SettlingTies | None:
+def settling_ties(sheets: Sequence[Sheet], method: str) -> SettlingTies | None:
     """For sheets that have been scored."""
     first = sheets[0]
-    if first.coarse is None or first.scored is None:
+    coefficients = [sheet.coarse for sheet in sheets if sheet.coarse is not None]
+    if not coefficients or first.scored is None:
         return None
-    tied = np.zeros(first.p, bool)
-    support = np.zeros(first.p)
-    for sheet in sheets:
-        assert sheet.coarse is not None
-        if (own := sheet.coarse[:, 0] < 1).any():
-            tied |= own
-            support += latent_support(_correlations(sheet), sheet.coarse, sheet.n)
+    tied = np.any([own[:, 0] < 1 for own in coefficients], axis=0)
+    if method == "mixed" or not tied.any():
+        return SettlingTies(latent=tied)
+    support = np.sum(
+        [
+            latent_support(_correlations(sheet), own, sheet.n)
+            for sheet, own in zip(sheets, coefficients, strict=True)
+        ],
+        axis=0,
+    )
     binary = first.scored.is_binary
-    latent = tied & np.where(
+    latent = np.where(
         binary,
         support.sum() > 0 and support[binary].sum() > -_AGAINST_BINARY,
         support.sum() > -_AGAINST_ORDERED,
     )
-    return SettlingTies(latent=latent if first.ordinal is None else latent | (tied & first.ordinal))
+    if first.ordinal is not None:
+        latent |= first.ordinal
+    # Between groups, whatever was left uncorrected would pass for a difference.
+    share = first.n / (first.n + _ROWS_FOR_HALF * first.p) if len(sheets) == 1 else 1.0
+    return SettlingTies(latent=tied & latent, share=share)
 
 
 def _correlations(sheet: Sheet) -> Array:
