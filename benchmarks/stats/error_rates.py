@@ -82,17 +82,25 @@ def latent(kind, truth, random):
 
 
 def usual_group(kind):
-    """A larger group without the kind's fault, but for the same estimate."""
+    """A larger group without the kind's fault. Its items have as many levels."""
     ordinal = {"floor": four_levels, "rare": lambda X, _: 1.0 * (X > 0)}
     return kind._replace(observe=ordinal.get(kind.observe.__name__, as_drawn), serial_share=0.0)
 
 
+def as_frame(X, arguments):
+    frame = pd.DataFrame(X).add_prefix("v")
+    return frame.assign(weight=arguments["weights"]) if arguments else frame
+
+
 def comparison(alike, kind, truth, random):
-    larger = (kind if alike else usual_group(kind)).estimate(truth, LARGER, random)
+    larger, weights = (kind if alike else usual_group(kind)).table(truth, LARGER, random)
 
     def compared(partial):
-        smaller = kind.estimate(partial, SMALLER, random)
-        return gw.compare(smaller, larger, n_permutations=19, seed=int(random.integers(1 << 30)), n_jobs=1)
+        groups = [as_frame(*kind.table(partial, SMALLER, random)), as_frame(larger, weights)]
+        options = {"weights": "weight"} if "weight" in groups[0] else {}
+        if options and not weights:
+            groups[1]["weight"] = 1.0
+        return gw.compare(groups, n_permutations=19, seed=int(random.integers(1 << 30)), n_jobs=1, **options)
 
     same = compared(truth)
     row = {"structure": same.p_structure <= LEVEL, "strength": same.p_strength <= LEVEL}

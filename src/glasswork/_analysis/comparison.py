@@ -12,7 +12,6 @@ from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
 from .._base.types import ColumnsOrValues, Compositions, StrPath
-from .._base.wording import Message, argument
 from .._covariance.handle import Covariance
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
@@ -139,22 +138,20 @@ def compare(
     intake = Intake(Recipe.of(arguments), reading, weights, adjust, subject=subject, time=time)
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
-    subjects = paired if are_tables and isinstance(paired, str) else None
-    if not isinstance(paired, bool | np.bool_) and subjects is None:
+    if not isinstance(paired, bool | np.bool_) and not (are_tables and isinstance(paired, str)):
         raise ValueError(f"paired must be True or False, or for tables a column's name; got {paired!r}.")
 
-    if paired and subject is not None:
-        cause = argument("paired") + " needs one row for each subject and group."
-        raise ValueError(Message(cause, "leave it out, which counts a subject in two groups as two"))
     with collected() as findings:
-        estimates, treatments = (
-            group_estimates(given, intake, by, subjects, seed) if are_tables else _as_they_are(given, intake)
+        estimates, treatments, is_paired = (
+            group_estimates(given, intake, by, paired, seed)
+            if are_tables
+            else (*_as_they_are(given, intake), bool(paired))
         )
         compared = compared_groups(
             estimates,
             alpha=alpha,
             n_permutations=n_permutations,
-            paired=bool(paired),
+            paired=is_paired,
             gamma=gamma,
             seed=seed,
             tol=tol,

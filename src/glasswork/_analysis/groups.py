@@ -3,13 +3,13 @@
 import contextlib
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .._base.findings import Finding
 from .._base.phrases import counted, listed, quoted
-from .._base.telling import note, rewording
+from .._base.telling import filtered, note, rewording, tell
 from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, argument, wording_of
 from .._covariance.handle import Covariance
@@ -22,58 +22,63 @@ from .._preparing.plan import Plan
 from .._preparing.preparation import Preparation
 from .._preparing.sheet import LEAVE_OUT, Sheet
 from .._preparing.subjects import constant_within
-from .._preparing.times.reading import possible_times
+from .._preparing.timeline import SUBJECT
 from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
+from .pairing import PAIRED, Groups, paired_groups, with_subjects_if_repeated
 
 # A column with more values is hardly meant as groups, and each pair of them is compared too.
 _MOST_GROUPS = 12
 _BY = argument("by")
-_PAIRED = argument("paired")
 
 
-Groups = dict[Hashable, Sheet]
+class GroupEstimates(NamedTuple):
+    """If the groups are `paired`, a subject's number, or else a row's position, means the same in all."""
+
+    estimates: dict[Hashable, Covariance]
+    treatments: Treatments
+    paired: bool
 
 
 def group_estimates(
     tables: Mapping[Hashable, StrPath | TableLike],
     intake: Intake,
     by: str | None,
-    paired: str | None,
+    paired: bool | str,
     seed: int,
-) -> tuple[dict[Hashable, Covariance], Treatments]:
-    """With `by`, there is one table. `paired` names the column of subjects."""
+) -> GroupEstimates:
+    """With `by`, there is one table. `paired` may name the column of subjects."""
     if (by is None) == (len(tables) == 1):
         one = Wording("Give one table and by=COLUMN, or a table", "Give one file and --by COLUMN, or a file")
         raise ValueError(one + " for each group without " + _BY + ".")
     recipe, examination = intake.recipe, Examination(intake.recipe)
-    labels = {role: name for role, name in (("by", by), ("paired", paired)) if name is not None}
+    labels = {} if by is None else {"by": by}
+    if isinstance(paired, str) and intake.subject is None:
+        labels["paired"] = paired
+    elif isinstance(paired, str) and not (isinstance(intake.subject, str) and intake.subject == paired):
+        cause = SUBJECT + " and " + PAIRED + " name different columns."
+        raise ValueError(
+            Message(cause, "leave out " + PAIRED + ": subjects in several groups are paired anyway")
+        )
     received, groups = [], Groups()
     plans: list[Plan] = []
     for label, table in tables.items():
         with about_group(label) if by is None else contextlib.nullcontext():
             received.append(intake.received(table, **labels))
             sheet = replace(received[-1].sheet, values=dense(received[-1].sheet.values, "Comparing"))
-            whole = Preparation(sheet, recipe, examination).received()
+            whole = Preparation(with_subjects_if_repeated(sheet), recipe, examination).received()
         plans.append(whole.plan)
         groups |= {label: whole.sheet} if by is None else _split(whole.sheet, by)
-    groups = _with_same_columns(groups)
-    if paired is not None:
-        are_series = any(sheet.occasions is not None for sheet in groups.values())
-        groups = _matched_by_subject(groups, paired, are_series or bool(recipe.transform.rows_lost))
-        if not recipe.fills:
-            groups = _with_same_covariate_gaps(groups)
+    groups, is_paired = paired_groups(_with_same_columns(groups), bool(paired))
 
     shared = _shared_plan(list(groups.values()), intake, examination)
+    preparations = {
+        label: _up_to_rows(label, Preparation(sheet, recipe, examination, plans[0]), shared)
+        for label, sheet in groups.items()
+    }
+    _choose_together(preparations)
     estimates = {}
-    for label, sheet in groups.items():
-        _check_size(label, sheet.n, "row")
-        preparation = Preparation(sheet, recipe, examination, plans[0])
-        with about_group(label):
-            preparation.following(shared).rows()
-        used = preparation.sheet.complete_rows() if recipe.missing == "complete" else preparation.sheet
-        _check_size(label, used.n, "row" if used.n == preparation.sheet.n else "complete row")
-        _check_varying(label, used)
+    for label, preparation in preparations.items():
         with about_group(label):
             S = preparation.estimate()
             if recipe.lags:
@@ -81,7 +86,34 @@ def group_estimates(
             estimates[label] = S
         plans.append(preparation.plan)
     steps = [step for plan in plans for step in plan.steps]
-    return estimates, treatments_of(received, [*steps, *intake.steps_of_lags()])
+    return GroupEstimates(estimates, treatments_of(received, [*steps, *intake.steps_of_lags()]), is_paired)
+
+
+def _up_to_rows(label: Hashable, preparation: Preparation, shared: Plan) -> Preparation:
+    _check_size(label, preparation.sheet.n, "row")
+    with about_group(label):
+        sheet = preparation.following(shared).rows().sheet
+    used = sheet.complete_rows() if shared.recipe.missing == "complete" else sheet
+    _check_size(label, used.n, "row" if used.n == sheet.n else "complete row")
+    _check_varying(label, used)
+    return preparation
+
+
+def _choose_together(preparations: dict[Hashable, Preparation]) -> None:
+    """What was done to the scales is said once, unless the groups differ in it."""
+    first, *others = preparations.values()
+    with filtered(lambda finding: finding.kind != "scales"):
+        first.series(*others).scales(*others)
+    said = [
+        (label, step.note)
+        for label, preparation in preparations.items()
+        for step in preparation.plan.steps
+        if step.note is not None and step.note.kind == "scales"
+    ]
+    is_shared = len(said) == len(preparations) and len({finding for _, finding in said}) == 1
+    for label, finding in said:
+        with contextlib.nullcontext() if is_shared else about_group(label):
+            tell(finding)
 
 
 def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) -> Plan:
@@ -102,7 +134,7 @@ def about_group(label: Hashable) -> Iterator[None]:
     lead = f"In group {quoted(label)}: "
 
     def led(finding: Finding) -> Finding:
-        if finding.kind not in ("reading", "gaps", "preparation"):
+        if finding.kind not in ("reading", "gaps", "preparation", "scales"):
             return finding
         return replace(finding, message=Message(lead + finding.message.cause, *finding.message.remedies))
 
@@ -144,51 +176,6 @@ def _with_same_columns(groups: Groups) -> Groups:
             sheet = replace(sheet, values=sheet.values[:, order], names=every, ordinal=ordinal)
         aligned[label] = sheet
     return aligned
-
-
-def _matched_by_subject(groups: Groups, column: str, in_time: bool) -> Groups:
-    """The subjects whom every group has, in one order: that of time if it matters, else by name."""
-    places = {}
-    for label, sheet in groups.items():
-        subjects = sheet.labelling["paired"].cells
-        own = pd.Series(range(sheet.n), subjects)[subjects.notna()]
-        if own.index.has_duplicates:
-            cause = (
-                f"Group {quoted(label)} has several rows for {quoted(own.index[own.index.duplicated()][0])}. "
-            )
-            raise ValueError(
-                cause + _PAIRED + f" needs {quoted(column)} to name each subject once in each group."
-            )
-        places[label] = own
-    shared = set.intersection(*(set(own.index) for own in places.values()))
-    if len(shared) < FEWEST_ROWS:
-        cause = f"The groups share {counted(len(shared), 'value')} of {quoted(column)}."
-        raise ValueError(Message(cause, "if they are different subjects, leave out " + _PAIRED))
-    if left_out := sum(sheet.n - len(shared) for sheet in groups.values()):
-        note(f"Left out {counted(left_out, 'row')} whose subject is not in every group.")
-    listed_first = [subject for subject in next(iter(places.values())).index if subject in shared]
-    order = _in_time_order(listed_first) if in_time else sorted(shared)
-    return {label: sheet.with_rows(places[label].loc[order].to_numpy()) for label, sheet in groups.items()}
-
-
-def _in_time_order(labels: list[str]) -> list[str]:
-    """By their value if they are numbers, perhaps after a word, or dates. Otherwise as they are listed."""
-    readings = possible_times(pd.Series(labels))
-    if not readings or any(abs(np.sign(np.diff(own)).mean()) == 1 for own in readings):
-        return labels
-    return [labels[k] for k in np.argsort(readings[0], kind="stable")]
-
-
-def _with_same_covariate_gaps(groups: Groups) -> Groups:
-    """A subject who lacks a covariate in one group is then left out of all."""
-    designs = [sheet.covariates for sheet in groups.values() if sheet.covariates is not None]
-    if not designs:
-        return groups
-    lacking = np.isnan(np.hstack(designs)).any(axis=1, keepdims=True)
-    return {
-        label: replace(sheet, covariates=np.where(lacking, np.nan, design))
-        for (label, sheet), design in zip(groups.items(), designs, strict=True)
-    }
 
 
 def _check_size(label: Hashable, count: int, kind: str) -> None:

@@ -42,12 +42,15 @@ class PuttingInOrder(Step):
             warn_of_alike_labels(subject.name, labels)
         columns = [pd.Series(own.cells[rows], name=own.name) for own in times]
         clocks = read_clocks(columns, self.recipe.time_format) if times else [np.arange(len(rows))]
+        # Groups may have the same subjects at the same times.
+        by = sheet.labelling.get("by") if times else None
+        groups = np.zeros(len(rows)) if by is None else pd.factorize(by.cells[rows])[0]
 
-        order = np.lexsort((*clocks[::-1], subjects))
+        order = np.lexsort((*clocks[::-1], subjects, groups))
         rows = rows[order]
         subjects = subjects[order]
         clocks = [clock[order] for clock in clocks]
-        continues = np.diff(subjects) == 0
+        continues = (np.diff(subjects) == 0) & (np.diff(groups[order]) == 0)
         if times and (repeats := continues & ~np.diff(clocks).any(axis=0)).any():
             raise _repeated_times(repeats, rows, labelling)
         steps = np.where(continues, _steps(clocks, continues) if times else 1, _APART)

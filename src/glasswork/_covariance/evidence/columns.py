@@ -11,8 +11,6 @@ from ..rank_based import midranks, normal_scores
 from ..table import Table
 
 CELLS_READ = 1 << 25
-_ROWS_SORTED = 4000
-_WILD_SHARE = 0.005
 
 
 def columns_of(table: Table, index: Array, height: int | None = None) -> Array:
@@ -32,24 +30,6 @@ def standardised(values: Array, shares: Array) -> Array:
     columns = np.array(values.T, np.float64, order="C")
     _standardise(columns, shares)
     return columns
-
-
-def fidelities(columns: Array) -> Array:
-    """The share of each column's variance that is linear in the Gaussian behind it: 0.64 for a fair coin.
-
-    The rest acts like noise that is shared only in part. A few wild values do not count, since they are another fault.
-    """
-    from scipy.special import ndtri
-
-    found = np.ones(len(columns))
-    for j, column in enumerate(columns[:, :: 1 + columns.shape[1] // _ROWS_SORTED]):
-        ordered = np.sort(column[column != 0])
-        if len(ordered) > 2 and ordered[0] < ordered[-1]:
-            wild = int(_WILD_SHARE * len(ordered))
-            clipped = ordered.clip(ordered[wild], ordered[-1 - wild])
-            scores = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-            found[j] = np.corrcoef(clipped if clipped[0] < clipped[-1] else ordered, scores)[0, 1] ** 2
-    return found
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What is true of a table's rows as a whole: their order, their scale, and how faithful its columns are."""
+"""What is true of a table's rows as a whole: their order and their scale."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ..sources.dense import HELD_UP_TO
 from ..sources.source import Source
 from ..stepwise import correlations_of
 from ..table import Table
-from .columns import CELLS_READ, columns_of, fidelities
+from .columns import CELLS_READ, columns_of
 from .series import Spectra, block_length, blocks, follow_one_another
 from .tails import shared_scale
 
@@ -139,10 +139,3 @@ class RowEvidence:
         assert self.table is not None
         given = self.table.units
         return blocks(len(self.table), self.block_length) if given is None else given
-
-    @cached_property
-    def fidelity(self) -> Array:
-        """Of the `sampled` columns, as `fidelities` gives it. Ordinal items are not taken at their face value."""
-        ordinal = self.residuals.ordinal
-        found = fidelities(self.sample)
-        return found if ordinal is None else np.where(ordinal[self.sampled], 1.0, found)

@@ -33,7 +33,7 @@ from .unsuited.zeros import blank_zeros, distant_zeros
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
 _SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
-_ABOUT_THE_DATA = {"copies", "ridge", "floor"}  # Kinds that a fit may find.
+_ABOUT_THE_DATA = {"copies", "ridge"}  # Kinds that a fit may find.
 _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 

@@ -29,6 +29,8 @@ def draws(result: ComparedGroups) -> str:
     if result._resampled:
         return f"{counted(result.n_permutations, 'resample')} of each group's own {moved}, moved to one shared network"
     how = "within each subject" if result.paired else "between the groups"
+    if result.paired and result._by_subject:
+        moved, how = "subjects' sets of rows", "between the groups, within each subject whom several have"
     return f"{counted(result.n_permutations, 'random reassignment')} of the {moved} {how}"
 
 

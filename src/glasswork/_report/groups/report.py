@@ -24,10 +24,14 @@ _LISTED = 15
 def comparison_output(source: str, result: ComparedGroups, estimation: Estimation) -> Output:
     edges = result.edges()
     nodes = result.nodes()
+    verdicts = [_structure_verdict(result, edges), _strength_verdict(result)]
+    if result.p_strength <= LEVEL < result.p_structure:
+        verdicts.reverse()
     sentences = [
-        _structure_verdict(result, edges),
+        verdicts[0],
         f"Compared the networks of {counted(len(nodes), 'variable')} in {group_sizes(result)}, from "
         f"{estimation.measure}, against {draws(result)}.",
+        verdicts[1],
         *_other_verdicts(result, nodes),
         _about_the_fits(result, estimation.chosen_by),
     ]
@@ -94,15 +98,18 @@ def _structure_verdict(result: ComparedGroups, edges: "pd.DataFrame") -> str:
     return f"No edge differs by more than chance would give (p = {result.p_structure:.2g})."
 
 
-def _other_verdicts(result: ComparedGroups, nodes: "pd.DataFrame") -> Iterator[str]:
+def _strength_verdict(result: ComparedGroups) -> str:
     totals = ", ".join(
         f"{total:.3g} in {quoted(name)}" for name, total in zip(result.groups, result.strengths, strict=True)
     )
     verdict = "differs" if result.p_strength <= LEVEL else "does not differ by more than chance"
-    yield (
+    return (
         f"Global strength, the sum of the edges' sizes, {verdict} (p = {result.p_strength:.2g}, allowing for the "
         f"groups' sizes): {totals}."
     )
+
+
+def _other_verdicts(result: ComparedGroups, nodes: "pd.DataFrame") -> Iterator[str]:
     if central := nodes["name"][nodes["strength_p_adjusted"] <= LEVEL].tolist():
         yield f"The strength of {listed(central)} differs, allowing for the number of variables."
     if result.pairwise:

@@ -24,9 +24,9 @@ from ..selection.api import criterion_in
 from ..selection.automatic.caveats import few_rows
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
-from .draws import Design, design_for, drawn_graphs
-from .likeness import warn_of_a_floor
-from .pooling import comparable_tables, places_of_subjects
+from .draws import design_for, drawn_graphs
+from .pairing import Units, check_paired_rows
+from .pooling import comparable_tables
 from .recentring import Recentring
 from .result import ComparedGroups
 from .statistics import tests_of
@@ -58,14 +58,15 @@ def compared_groups(
         GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
-    warn_of_a_floor({label: problem.evidence for label, problem in zip(groups.labels, problems, strict=True)})
-    places = places_of_subjects(tables, groups.labels) if paired else None
+    if paired and tables[0].subject_of is None:
+        check_paired_rows(tables, groups.labels)
 
     def compared(members: tuple[int, ...]) -> ComparedGroups:
         labels = [groups.labels[k] for k in members]
         own = {groups.labels[k]: problems[k] for k in members}
-        design = design_for(own, None if places is None else places[list(members)], seed)
-        fits = _observed(design, way, labels)
+        fits = _observed(own, way)
+        units = Units.of(list(own.values()), paired)
+        design = design_for(own, units, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
         tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
@@ -75,7 +76,7 @@ def compared_groups(
             p_structure=tests.p_structure,
             p_strength=tests.p_strength,
             n_permutations=len(draws) - 1,
-            paired=paired,
+            paired=bool(units.are_shared.any()),
             pairwise={(groups.labels[a], groups.labels[b]): compared((a, b)) for a, b in pairs},
             _edges=tests.edges,
             _nodes=tests.nodes,
@@ -109,9 +110,9 @@ def _common_alpha(n: int, p: int) -> float:
     return (0.75 + 0.25 * min(p / n, 1.0)) * math.sqrt(math.log(p) / n)
 
 
-def _observed(design: Design, way: Repeatable, labels: list[Hashable]) -> list[GraphFit]:
+def _observed(problems: dict[Hashable, GraphProblem], way: Repeatable) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(labels, way.fit_each(design.observed()), strict=True):
+    for label, fit in zip(problems, way.fit_each(list(problems.values())), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)

@@ -1,56 +1,64 @@
-"""What can tell groups apart besides their networks."""
+"""Whether anything besides their networks can tell groups apart."""
 
 import math
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from ..._base.phrases import quoted
-from ..._base.telling import warn
-from ..._base.wording import Message, argument
+from ..._base.types import Array
 from ..._covariance.evidence.columns import columns_of
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.evidence.tails import shared_scale
 from ..._covariance.table import Table
+from .pairing import Units
 
-# Groups are alike while their variances for each row are within this ratio, and so many standard errors more,
+# Groups are alike while their variances for each row are within this ratio, and so many standard errors more.
 _SAME_VARIANCE = 1.06
 _CLEAR = 2.0
-# and while, beyond chance, their items' means are within this many deviations.
-_SAME_LEVEL = 0.3
-# Correlations that differ in scale by more than this, and by more than a few rows' worth, fake a difference.
-_SAME_FIDELITY = 0.05
-_FEW_ROWS = 3
+_HEAVY_TIE = 0.1  # Of a column's rows.
 
 
-def are_alike(groups: list[Evidence]) -> bool:
-    """Whether a row could as well have come from another group, as far as its estimate's error goes."""
+def are_alike(groups: list[Evidence], units: Units) -> bool:
+    """Whether a unit could as well have come from another group, as far as its estimate's error goes."""
+    if any(map(_has_own_thresholds, groups)):
+        return False
     tables = [evidence.residuals for evidence in groups]
+    known = np.array([_known_inflation(evidence) for evidence in groups])
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
-    known = [_known_inflation(evidence) for evidence in groups]
     allowed = _SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))
-    if all(table.is_drawn_by_subject for table in tables):
-        # Subjects bring their own tails and series with them, and differ in their gaps by chance.
-        return max(known) <= allowed**2 * min(known)
-    scales = [_robust_shared_scale(evidence) for evidence in groups]
+    if any(table.is_drawn_by_subject for table in tables):
+        # Subjects bring their own tails and series with them, and differ in their gaps and lengths by chance.
+        lengths = [np.unique(own, return_counts=True)[1] for own in units.of_rows]
+        known /= [own.mean() for own in lengths]
+        spread = max(own.std() / own.mean() for own in lengths) / math.sqrt(units.counts.min())
+        return _are_within(known, allowed**2 + _CLEAR * spread)
+    scales = np.array([_robust_shared_scale(evidence) for evidence in groups])
     return (
-        max(known) <= allowed * min(known)
-        and max(scales) <= (1 + by_chance * (min(scales) > 1)) * min(scales)
-        and _have_same_levels(tables)
+        _are_within(known, allowed)
+        and _are_within(scales, 1 + by_chance * (scales.min() > 1))
         and not any(evidence.dependence.in_series for evidence in groups)
     )
 
 
-def _known_inflation(evidence: Evidence) -> float:
-    """Of the typical pair's variance, by gaps, weights and coarse categories."""
-    first, second = evidence.sampled_pairs
-    rows = evidence.n if evidence.counts is None else evidence.counts[first, second]
-    efficiency = evidence.efficiency[first] * evidence.efficiency[second]
+def _are_within(values: Array, ratio: float) -> bool:
+    return bool(values.max() <= ratio * values.min())
+
+
+def _has_own_thresholds(evidence: Evidence) -> bool:
+    """Each group scores its ties by itself. Mixed, they would be split by group, and correlate through it."""
     table = evidence.residuals
-    return float(
-        np.mean((len(table) / table.copies - table.degrees_used) / np.maximum(rows * efficiency, 1.0))
+    if table.latent is not None or table.method == "pearson":
+        return table.latent is not None
+    return max(mass.max() for mass in evidence.categories(evidence.sampled)) > max(
+        _HEAVY_TIE, 1.5 / len(table)
     )
+
+
+def _known_inflation(evidence: Evidence) -> float:
+    """Of the typical pair's variance, by gaps and weights."""
+    rows = evidence.n if evidence.counts is None else evidence.counts[evidence.sampled_pairs]
+    table = evidence.residuals
+    return float(np.mean((len(table) / table.copies - table.degrees_used) / np.maximum(rows, 1.0)))
 
 
 def _spread_of_weights(table: Table) -> float:
@@ -65,28 +73,3 @@ def _robust_shared_scale(evidence: Evidence) -> float:
         return 1.0
     table = replace(evidence.residuals, method="nonparanormal")
     return shared_scale(columns_of(table, evidence.sampled), table.shares(), clear=1.0)
-
-
-def _have_same_levels(tables: list[Table]) -> bool:
-    """Only items that keep their categories can differ here. Mixed, they would correlate through the group."""
-    means = np.array([np.nanmean(table.values, axis=0) for table in tables])
-    variances = np.mean([np.nanvar(table.values, axis=0) for table in tables], axis=0)
-    by_chance = 4 / min(map(len, tables))
-    return bool(np.mean(np.ptp(means, axis=0) ** 2 / variances) <= _SAME_LEVEL**2 + by_chance)
-
-
-def warn_of_a_floor(groups: dict[Hashable, Evidence]) -> None:
-    """No test can tell a weaker network from one that is measured more coarsely."""
-    fidelities = {label: float(evidence.fidelity.mean()) for label, evidence in groups.items()}
-    coarsest = min(fidelities, key=fidelities.__getitem__)
-    by_chance = _FEW_ROWS / min(evidence.independent_rows for evidence in groups.values())
-    if max(fidelities.values()) - fidelities[coarsest] > _SAME_FIDELITY + by_chance:
-        cause = (
-            f"The values of group {quoted(coarsest)} are more skewed, or crowd more at a floor or a ceiling. "
-            "That alone weakens its correlations, so the networks may seem to differ when they do not."
-        )
-        remedies = (
-            "use " + argument("method", "polychoric") + " for items",
-            argument("method", "nonparanormal"),
-        )
-        warn(Message(cause, *remedies), kind="floor")

@@ -1,45 +1,48 @@
 """Reassigning the rows at random, which gives an exact test if only their networks can tell the groups apart."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..._base.types import Array
 from ..selection.problem import GraphProblem
 from ..units import RowUnits
+from .pairing import Units
+from .pooling import pooled
 
 
 class Reassignment(NamedTuple):
     """A problem for each group, on the pooled table, in which the groups' rows follow one another.
 
-    The groups have `counts` of the `units`. If they are paired, `partners` holds each subject's rows, and those with
-    one number in `blocks` change places alike.
+    A cell is one unit's rows in one group. The groups have `counts` of them, which change places within `strata`.
     """
 
     problems: list[GraphProblem]
-    units: RowUnits
-    counts: list[int]
-    partners: Array | None
-    blocks: Array
+    cells: RowUnits
+    counts: Array
+    strata: Array
     seed: int
 
-    def observed(self) -> list[GraphProblem]:
-        return self._on(self._rows(np.arange(self.units.size)))
+    @classmethod
+    def of(cls, problems: list[GraphProblem], units: Units, seed: int) -> Self:
+        """A unit that several groups have is a stratum, and all the others are one more."""
+        tables = pooled([problem.needs_table("Comparing") for problem in problems])
+        on_all = [
+            replace(problem, table=table, dependence=problem.evidence.dependence)
+            for problem, table in zip(problems, tables, strict=True)
+        ]
+        cell_of = np.concatenate([k * units.present.shape[1] + own for k, own in enumerate(units.of_rows)])
+        unit_of = units.present.nonzero()[1]
+        strata = np.where(units.are_shared[unit_of], unit_of, -1)
+        return cls(on_all, RowUnits.labelled(cell_of), units.counts, strata, seed)
 
     def drawn(self, number: int) -> list[GraphProblem]:
         """Each permutation has a stream of its own, so it does not matter who makes it, or when."""
-        generator = np.random.default_rng([self.seed, number])
-        if self.partners is None:
-            return self._on(self._rows(generator.permutation(self.units.size)))
-        places = np.tile(np.arange(len(self.counts)), (self.blocks.max() + 1, 1))
-        order = np.arange(len(self.units.members))
-        order[self.partners] = np.take_along_axis(
-            self.partners, generator.permuted(places, axis=1)[self.blocks], 1
-        )
-        return self._on([order[rows] for rows in self._rows(np.arange(self.units.size))])
-
-    def _rows(self, order: Array) -> list[Array]:
-        return [self.units.rows(own) for own in np.split(order, np.cumsum(self.counts)[:-1])]
-
-    def _on(self, row_sets: list[Array]) -> list[GraphProblem]:
-        return [problem.on_rows(rows) for problem, rows in zip(self.problems, row_sets, strict=True)]
+        shuffled = np.random.default_rng([self.seed, number]).permutation(self.cells.size)
+        order = np.empty_like(shuffled)
+        order[self.strata.argsort(kind="stable")] = shuffled[self.strata[shuffled].argsort(kind="stable")]
+        parts = np.split(order, np.cumsum(self.counts)[:-1])
+        return [
+            problem.on_rows(self.cells.rows(own)) for problem, own in zip(self.problems, parts, strict=True)
+        ]

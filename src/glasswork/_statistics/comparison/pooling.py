@@ -1,16 +1,13 @@
 """Putting the groups' rows in one table, on a footing where only their networks can tell them apart."""
 
-from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..._base.arrays import is_sparse
-from ..._base.telling import note, warn
+from ..._base.telling import note
 from ..._base.types import Array
-from ..._base.wording import Message
 from ..._covariance.evidence.columns import standardised
 from ..._covariance.handle import Covariance, table_of
 from ..._covariance.rank_based import normal_scores
@@ -18,8 +15,6 @@ from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
 from ..groups.matching import Groups
 
-# A column is discrete if its commonest value has this share of some group's rows.
-_TIED_SHARE = 0.1
 _SAME_SHARE_FILLED = 0.01
 
 
@@ -40,15 +35,10 @@ def comparable_tables(groups: Groups) -> list[Table]:
     )
     ranked = first.method in ("spearman", "kendall", "nonparanormal")
     values = [normal_scores(own.values, own.shares()) if ranked else _standardised(own) for own in tables]
-    for j in (
-        range(groups.sources[0].p) if ranked else () if ordinal is None else np.flatnonzero(ordinal).tolist()
-    ):
-        for own, column in zip(
-            values, _with_ties([own.values[:, j] for own in tables], ranked), strict=False
-        ):
-            own[:, j] = column
-    common: dict[str, Any] = {"names": groups.sources[0].names, "standardize": True, "ordinal": ordinal}
-    return [replace(table, values=own, **common) for table, own in zip(tables, values, strict=True)]
+    return [
+        replace(table, values=own, names=groups.sources[0].names, standardize=True, ordinal=ordinal)
+        for table, own in zip(tables, values, strict=True)
+    ]
 
 
 def pooled(tables: list[Table]) -> list[Table]:
@@ -78,29 +68,6 @@ def pooled(tables: list[Table]) -> list[Table]:
         )
         for table in tables
     ]
-
-
-def places_of_subjects(tables: list[Table], labels: list[Hashable]) -> Array:
-    """For each group and subject, the row in that group's table, or -1 if it was left out."""
-    kept = [np.ones(len(table), bool) if table.kept is None else table.kept for table in tables]
-    for label, own in zip(labels, kept, strict=True):
-        if len(own) != len(kept[0]):
-            cause = f"Paired groups need the same rows, but {labels[0]!r} has {len(kept[0]):,} "
-            cause += f"and {label!r} has {len(own):,}."
-            raise ValueError(Message(cause, "keep the subjects whom every group has, in one order"))
-    _warn_of_another_order(tables, labels)
-    return np.where(kept, np.cumsum(kept, axis=1) - 1, -1)
-
-
-def _warn_of_another_order(tables: list[Table], labels: list[Hashable]) -> None:
-    first, *others = (list(range(len(own)) if own.row_labels is None else own.row_labels) for own in tables)
-    for label, rows in zip(labels[1:], others, strict=True):
-        if rows != first and Counter(rows) == Counter(first):
-            cause = (
-                f"Groups {labels[0]!r} and {label!r} have the same row labels in another order, and are paired by "
-                "position."
-            )
-            warn(Message(cause, "put the rows in one order", "give paired the name of the subjects' column"))
 
 
 def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
@@ -145,23 +112,3 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
 def _standardised(table: Table) -> Array:
     values = np.ascontiguousarray(standardised(table.values, table.shares()).T)
     return np.where(np.isnan(table.values), np.nan, values)
-
-
-def _with_ties(columns: list[Array], ranked: bool) -> list[Array]:
-    """A discrete column's values, or the numbers of its levels, whichever agree better between the groups.
-
-    Scores would split each tie by group. Nothing is returned where they serve: few ties, or levels that do not match.
-    """
-    codes, tied = [], not ranked
-    for column in columns:
-        levels, counts = np.unique(column[~np.isnan(column)], return_counts=True)
-        codes.append(np.where(np.isnan(column), np.nan, np.searchsorted(levels, column)))
-        tied |= bool(counts.max() > max(1, _TIED_SHARE * counts.sum()))
-    best = min((columns, codes), key=_disagreement) if tied else []
-    return [] if not best or (ranked and _disagreement(best) > 1) else best
-
-
-def _disagreement(columns: list[Array]) -> float:
-    """How far apart the groups' means and deviations are, in the smallest of those deviations."""
-    means, deviations = [np.nanmean(own) for own in columns], [np.nanstd(own) for own in columns]
-    return round(float((np.ptp(means) + np.ptp(deviations)) / min(deviations)), 9)

@@ -1,91 +1,112 @@
 """Chance differences between groups whose rows cannot stand in for each other.
 
-A group with more gaps, heavier tails or uneven weights has a noisier estimate, and mixing the rows would hide that. So
+A group with more gaps, heavier tails or coarser answers has a noisier estimate, and mixing the rows would hide that. So
 each group is resampled by itself, and its errors are added to the estimate that all share. As under a permutation, the
-groups' weighted mean stays what it was.
+groups' weighted mean stays what it was. All this is on Fisher's scale, where an error does not depend on the estimate.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..._base.types import Array
+from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import holding
+from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
-from ..units import RowUnits
+from .pairing import Units
 
 _PILOT_DRAWS = 40
 _RIDGE = 0.05  # Keeps the partial correlations of a singular estimate finite.
+_SHRINKAGE = 0.99  # Keeps Fisher's z finite where a few rows lie on a line.
 
 
 class Recentring(NamedTuple):
-    """A problem for each group, on its own table. `shares` are the groups' weights in the estimate that all share.
+    """A problem for each group, on its own table, and its estimate's `z`.
 
-    If they are paired, `units` is one set of subjects, and `places` gives each group's row of each subject, or -1.
+    Units are drawn within `strata`, each of which the same groups have. `shares` are the groups' weights in the
+    estimate that all share, and `gains` multiply their errors.
     """
 
     problems: list[GraphProblem]
-    units: list[RowUnits]
-    places: Array | None
+    z: Array
+    units: Units
+    strata: list[Array]
     seed: int
     shares: Array
     gains: Array
 
-    def calibrated(self) -> "Recentring":
+    @classmethod
+    def of(cls, problems: list[GraphProblem], units: Units, seed: int) -> Self:
+        p = problems[0].source.p
+        check_room(32 * len(problems) * p * p, f"Resampling unlike groups holds {p:,} x {p:,} matrices, and")
+        patterns, stratum_of = np.unique(units.present, axis=1, return_inverse=True)
+        strata = [np.flatnonzero(stratum_of == k) for k in range(patterns.shape[1])]
+        sizes = np.array([problem.needs_n() for problem in problems])
+        # Each stratum's mean costs a resample one degree of freedom.
+        gains = np.sqrt(units.counts / np.maximum(units.counts - patterns.sum(axis=1), 1))
+        return cls(
+            problems, _fisher_z(problems), units, strata, seed, sizes / sizes.sum(), gains
+        )._calibrated()
+
+    def _calibrated(self) -> Self:
         """From some first draws, the `shares` that leave the least variance in the partial correlations."""
-        values, vectors = np.linalg.eigh(self._shared([problem.source.whole() for problem in self.problems]))
+        columns = self.problems[0].evidence.sampled
+        sampled = np.s_[:, columns[:, None], columns]
+        centre = _correlations(self._shared(self.z[sampled]))
+        values, vectors = np.linalg.eigh(centre)
         precision = (vectors / (np.abs(values) + _RIDGE)) @ vectors.T
         precision /= np.sqrt(precision.diagonal())
-        apart = np.triu_indices(len(precision), 1)
+        apart = np.triu_indices(len(columns), 1)
         covariance = np.zeros((len(self.problems),) * 2)
-        variances = np.zeros((len(self.problems), *precision.shape))
+        variances = np.zeros(len(self.problems))
         for number in range(_PILOT_DRAWS):
-            errors = np.array(self._errors([number, 1])[1])
-            variances += errors**2 / _PILOT_DRAWS
-            partials = (precision.T @ errors @ precision)[:, *apart]
+            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[sampled]
+            variances += np.mean(errors[:, *apart] ** 2, axis=1) / _PILOT_DRAWS
+            partials = (precision.T @ (errors * (1 - centre**2)) @ precision)[:, *apart]
             covariance += partials @ partials.T
-        gains = np.array([_gain(*own) for own in zip(self.problems, variances, strict=True)])
-        covariance *= np.diag(gains**2) if self.places is None else np.outer(gains, gains)
+        predicted = np.array([_least_variance(problem.evidence) for problem in self.problems])
+        gains = np.maximum(self.gains, np.sqrt(predicted / variances))
+        covariance *= np.outer(gains, gains) if self.units.are_shared.any() else np.diag(gains**2)
         shares = np.linalg.lstsq(covariance, np.ones(len(covariance)), rcond=None)[0].clip(1e-300)
         return self._replace(shares=shares / shares.sum(), gains=gains)
 
-    def observed(self) -> list[GraphProblem]:
-        return self.problems
-
     def drawn(self, number: int) -> list[GraphProblem]:
-        resampled, errors = self._errors([number])
-        centre = self._shared([problem.source.whole() for problem in self.problems]) - self._shared(errors)
+        resampled = self._resampled([number])
+        errors = self.gains[:, None, None] * (_fisher_z(resampled) - self.z)
+        centre = self._shared(self.z - errors)
         return [
-            replace(problem, source=holding(centre + error, problem.source))
+            replace(problem, source=holding(_correlations(centre + error), problem.source))
             for problem, error in zip(resampled, errors, strict=True)
         ]
 
-    def _shared(self, matrices: list[Array]) -> Array:
-        return np.asarray(sum(share * matrix for share, matrix in zip(self.shares, matrices, strict=True)))
+    def _shared(self, matrices: Array) -> Array:
+        return np.asarray(np.sum(self.shares[:, None, None] * matrices, axis=0))
 
-    def _errors(self, stream: list[int]) -> tuple[list[GraphProblem], list[Array]]:
+    def _resampled(self, stream: list[int]) -> list[GraphProblem]:
         generator = np.random.default_rng([self.seed, *stream])
-        row_sets = [own.rows(generator.integers(own.size, size=own.size)) for own in self.units]
-        if self.places is not None:
-            row_sets = [rows[rows >= 0] for rows in self.places[:, row_sets[0]]]
-        resampled = [problem.on_rows(rows) for problem, rows in zip(self.problems, row_sets, strict=True)]
-        errors = [
-            gain * (drawn.source.whole() - own.source.whole())
-            for gain, drawn, own in zip(self.gains, resampled, self.problems, strict=True)
+        drawn = np.concatenate([generator.choice(stratum, len(stratum)) for stratum in self.strata])
+        times = np.bincount(drawn, minlength=len(drawn))
+        return [
+            problem.on_rows(np.repeat(np.arange(len(own)), times[own]))
+            for problem, own in zip(self.problems, self.units.of_rows, strict=True)
         ]
-        return resampled, errors
 
 
-def _gain(problem: GraphProblem, variances: Array) -> float:
-    """What brings resampled errors up to those that the evidence predicts.
+def _fisher_z(problems: list[GraphProblem]) -> Array:
+    return np.arctanh(_SHRINKAGE * np.array([problem.source.whole() for problem in problems]).clip(-1, 1))
+
+
+def _correlations(z: Array) -> Array:
+    matrix = (np.tanh(z) / _SHRINKAGE).clip(-1, 1)
+    np.fill_diagonal(matrix, 1.0)
+    return np.asarray(matrix)
+
+
+def _least_variance(evidence: Evidence) -> float:
+    """Of the typical pair's z, by the evidence. Resamples can fall short of it.
 
     Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
     """
-    evidence = problem.evidence
-    table = evidence.residuals
-    if table.weights is None and not evidence.dependence.in_series:
-        return 1.0
-    first, second = evidence.sampled_pairs
-    predicted = (1 - problem.source.whole()[first, second] ** 2) ** 2 / evidence.worth(first, second)
-    return float(np.sqrt(max(predicted @ predicted / (predicted @ variances[first, second]), 1.0)))
+    return float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
