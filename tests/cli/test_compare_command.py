@@ -49,7 +49,7 @@ def test_what_cannot_be_compared_is_named(run, visits):
         "visits.csv visits.csv": "named twice",
         "visits.csv --by vist": "Did you mean 'visit'",
         "visits.csv --by who": "100 different values",
-        "visits.csv --by visit --paired visit": "several rows for '1'",
+        "visits.csv --by visit --paired visit": "share 0 values of 'visit'",
         "visits.csv --by visit --alpha 0.1 --select ebic": "Leave one out",
         "flat.csv --by visit": "In group '2', nothing varies under 'c'",
         "rare.csv --by visit": "Group 'rare' has 2 rows",
