@@ -45,7 +45,9 @@ def paired_groups(groups: Groups, is_asked: bool) -> tuple[Groups, bool]:
     if is_asked:
         _check_shared(count, columns[0].name)
     elif count:
-        cause = f"Paired {counted(count, 'subject')} whose {quoted(columns[0].name)} occurs in several groups."
+        cause = (
+            f"Paired {counted(count, 'subject')} whose {quoted(columns[0].name)} occurs in several groups."
+        )
         note(Message(cause, "if they are different subjects, give them different labels"))
     numbered = zip(groups.items(), parts, strict=True)
     return {label: replace(sheet, subject_of=own) for (label, sheet), own in numbered}, count > 0
