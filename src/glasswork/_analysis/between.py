@@ -8,13 +8,15 @@ import pandas as pd
 
 from .._base.phrases import listed
 from .._base.telling import listening, note, tell, warn
+from .._base.types import Array
 from .._base.wording import Message, wording_of
-from .._preparing.subjects import Between
+from .._preparing.sheet import Between, standardised
 from .result import Network
 
 FEWEST_SUBJECTS = 20
 # Means with more of their variance from the rows that happened to be drawn take on the network within subjects.
 _MOST_ERROR = 0.25
+_LEAST_EIGENVALUE = 0.02
 _LEAD = "Between subjects: "
 
 
@@ -25,7 +27,9 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
     if len(between.means) < FEWEST_SUBJECTS:
         note(f"A network between subjects takes at least {FEWEST_SUBJECTS} of them, so there is none.")
         return None
-    means = pd.DataFrame(between.means, columns=pd.Index(between.names, tupleize_cols=False))
+    can_correct = len(between.means) > len(between.names)
+    values = _without_shared_errors(between) if can_correct else between.means
+    means = pd.DataFrame(values, columns=pd.Index(between.names, tupleize_cols=False))
     try:
         with listening(lambda _: None):
             found = network(means, adjust=between.covariates, columns=list(between.names))
@@ -36,6 +40,8 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
         if finding.severity == "warning":
             message = Message(_LEAD + finding.message.cause, *finding.message.remedies)
             tell(replace(finding, kind="between", message=message))
+    if can_correct:
+        return found
     joined = np.isin(
         np.arange(len(between.names)), means.columns.get_indexer(found.edges()[["source", "target"]].stack())
     )
@@ -47,3 +53,22 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
             kind="between",
         )
     return found
+
+
+def _without_shared_errors(between: Between) -> Array:
+    """The means, turned so that their correlations lack those of their errors, which echo the network within."""
+    means = standardised(between.means)
+    centres = np.nanmean(between.means, axis=0)
+    deviations = np.nanstd(between.means, axis=0)
+    shares = np.minimum(between.errors / np.maximum(deviations**2, 1e-300), 1.0)
+    errors = standardised(between.residuals) * np.sqrt(shares)
+    shared = errors.T @ errors / len(errors)
+    np.fill_diagonal(shared, 0.0)
+    observed = means.T @ means / len(means)
+    turned = means @ _power(observed, -0.5) @ _power(observed - shared, 0.5)
+    return np.where(np.isnan(between.means) | (shares == 0), between.means, centres + deviations * turned)
+
+
+def _power(matrix: Array, exponent: float) -> Array:
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray(vectors * np.maximum(values, _LEAST_EIGENVALUE) ** exponent @ vectors.T)

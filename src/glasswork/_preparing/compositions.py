@@ -19,7 +19,7 @@ _ROUNDING = 0.02
 _ROWS_TRIED = 8
 _ROWS_CONFIRMED = 200
 _MOST_CONFIRMED = 2000  # Runs. More pass the first rows only beside a few columns that dwarf the others.
-_WIDEST = 600  # In a wider table, a lost direction shifts no correlation visibly.
+WIDEST_COMPOSITION = 600  # In a wider table, a lost direction shifts no correlation visibly.
 
 
 def listed_sets(names: Names, given: Compositions) -> tuple[frozenset[Any], ...]:
@@ -46,7 +46,7 @@ def listed_sets(names: Names, given: Compositions) -> tuple[frozenset[Any], ...]
 def zero_sums(values: Rectangle) -> list[slice]:
     """The runs of columns that add up to zero in every row, as centred log-ratios do."""
     n, p = values.shape
-    if not isinstance(values, np.ndarray) or not FEWEST_PARTS <= p <= _WIDEST or n < _ROWS_TRIED:
+    if not isinstance(values, np.ndarray) or not FEWEST_PARTS <= p <= WIDEST_COMPOSITION or n < _ROWS_TRIED:
         return []
     # Log-ratios are of the parts that a row has.
     rows = np.nan_to_num(np.asarray(values[:_ROWS_TRIED], np.float64))

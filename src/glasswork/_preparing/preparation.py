@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
-from .._base.telling import as_note, collected, note
+from .._base.telling import as_note, collected, note, tell
 from .._base.types import Array, Rectangle
 from .._base.wording import argument
 from .._covariance.confounders.adjusted import stays_lazy
@@ -106,6 +106,7 @@ class Preparation:
     def variables(self) -> Self:
         """Leave out the columns that the filter removes, or that cannot be in a graph, and settle the transform."""
         transform = self._recipe.transform.for_columns(self.sheet.names)
+        wholes = [] if self._examination is None else self._examination.compositions(self.sheet)
         if len(rare := np.flatnonzero(~transform.prevalent(self.sheet.values, self.sheet.names))):
             share = f"non-zero in under {100 * (transform.min_prevalence or 0):g}% of the rows"
             said = f"Variables that were {share} were left out ({len(rare):,} of {self.sheet.p:,})."
@@ -116,16 +117,17 @@ class Preparation:
         if self._examination is not None:
             self.take(self._examination.constants(self.sheet))
             self.take(self._examination.nearly_constant(self.sheet))
+        transform = transform.with_log_ratios(wholes, self.sheet.names)
         if self._recipe.factors == AUTO and transform.name != "clr" and are_answers(self.sheet):
             self.plan = self.plan._replace(recipe=replace(self._recipe, factors=0))
         if transform.name is not None:
             transform = transform.settled(self.sheet.values, self.sheet.names)
             self.plan = self.plan._replace(recipe=replace(self._recipe, transform=transform))
-            note(transform.description())
+            tell(transform.as_note(unasked=bool(wholes)))
         return self
 
     def rows(self) -> Self:
-        given, transforming = self.sheet, Transforming.of(self._recipe.transform, self._recipe.fills)
+        given, transforming = self.sheet, Transforming.of(self._recipe)
         self.take(transforming)
         transformed = self.sheet
         self.take(taking_out_means(transformed, self._recipe))

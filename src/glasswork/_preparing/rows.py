@@ -1,12 +1,16 @@
 """The steps that transform the rows, and that leave out those which cannot be used."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._base.arrays import is_sparse
+from .._base.types import Array
 from .._base.wording import argument
 from .gaps import rows_with_covariates
 from .plan import Step
+from .recipe import Recipe
 from .sheet import Sheet
 from .transforms import Transform
 
@@ -17,14 +21,17 @@ class Transforming(Step):
 
     transform: Transform
     fills: bool  # Whether a row may have a gap in a covariate.
+    floors_zeros: bool = False
 
     @classmethod
-    def of(cls, transform: Transform, fills: bool) -> "Transforming":
+    def of(cls, recipe: Recipe) -> "Transforming":
+        transform, fills = recipe.transform, recipe.fills
         if transform.name is None:
             return cls(transform=transform, fills=fills)
         return cls(
             transform=transform,
             fills=fills,
+            floors_zeros=transform.name == "clr" and recipe.chooses_scales,
             treatment=transform.name,
             overruled_by=argument("transform"),
             columns=tuple(name for part in transform.parts for name in part.names) or None,
@@ -35,6 +42,8 @@ class Transforming(Step):
         transform, ready = self.transform, sheet
         if transform.name is not None:
             values = transform.applied(sheet.values, sheet.given_names)
+            if self.floors_zeros and not is_sparse(values):
+                _floor_zeros(values, sheet, self.columns)
             ready = sheet.keeping_rows(np.arange(sheet.n) >= transform.rows_lost, values)
             if sheet.covariates is not None:
                 ready = replace(ready, covariates=transform.covariates(sheet.covariates))
@@ -53,3 +62,11 @@ class Transforming(Step):
         if self.transform.name is None or ready.kept is None:
             return ready
         return given.keeping_rows(ready.kept | (np.arange(given.n) < self.transform.rows_lost))
+
+
+def _floor_zeros(log_ratios: Array, given: Sheet, parts: tuple[Hashable, ...] | None) -> None:
+    """In place. A zero's log-ratio tells only of its row's depth, which would join all the rare parts."""
+    is_zero = (given.values.toarray() if is_sparse(given.values) else given.values) == 0
+    if parts is not None:
+        is_zero &= [name in parts for name in given.names]
+    np.copyto(log_ratios, np.fmin.reduce(log_ratios, axis=0), where=is_zero)

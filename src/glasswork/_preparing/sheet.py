@@ -40,12 +40,16 @@ class Described(NamedTuple):
 
 
 class Between(NamedTuple):
-    """A row of means for each subject. `errors` are the variances that each column's means have by chance alone."""
+    """A row of means for each subject. `errors` are the variances that each column's means have by chance alone.
+
+    Those errors correlate as the `residuals` within subjects do.
+    """
 
     names: Names
     means: Array
     covariates: Array | None
     errors: Array
+    residuals: Array
 
 
 class Scored(NamedTuple):

@@ -54,11 +54,8 @@ class TakingOutMeans(Step):
         between = None
         # Changes have lost each one's level.
         if sheet.subject_of is not None and not recipe.transform.rows_lost:
-            errors = within.means(left**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
             means = None if covariates is None else within.means(covariates)
-            between = Between(
-                sheet.names, within.means(values), means, np.nan_to_num(errors[enough]).mean(axis=0)
-            )
+            between = Between(sheet.names, within.means(values), means, _errors_of_means(left, within), left)
         if not enough.all():
             note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
         covariates = None if covariates is None else within.residuals(covariates)
@@ -73,6 +70,15 @@ def _on_additive_scales(values: Array, within: Within) -> Array:
         return values
     scores = normal_scores(values, np.full(len(values), 1 / len(values)))
     return np.where(doubtful & (departures(within.residuals(scores).T) < as_given), scores, values)
+
+
+def _errors_of_means(residuals: Array, within: Within) -> Array:
+    """Where rows follow one another, the difference between a subject's two halves shows more than the rows' spread."""
+    enough = within.sizes > within.terms
+    by_rows = within.means(residuals**2) / np.maximum(within.sizes - within.terms, 1)[:, None]
+    middles = np.repeat(within.starts + (within.sizes - 1) / 2, within.sizes)
+    halves = within.means(residuals * np.sign(np.arange(len(residuals)) - middles)[:, None])
+    return np.maximum(np.nan_to_num(by_rows[enough]).mean(axis=0), np.nan_to_num(halves[enough]).var(axis=0))
 
 
 def taking_out_means(sheet: Sheet, recipe: Recipe) -> Step | None:

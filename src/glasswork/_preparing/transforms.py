@@ -1,5 +1,6 @@
 """Logarithms, log-ratios and changes from row to row, and the filter that goes before them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -8,7 +9,9 @@ import numpy as np
 
 from .._base.arrays import first_cell, is_sparse
 from .._base.checks import check_choice, check_number
+from .._base.findings import Finding
 from .._base.phrases import counted
+from .._base.telling import as_note
 from .._base.types import Array, Compositions, Names, Rectangle
 from .._base.wording import TABLE, Message, Wording, argument
 from .._covariance.sources.source import check_room, describe_variable
@@ -19,6 +22,7 @@ _OF_VALUES = ("log", "clr")
 _OF_SERIES = ("difference", "log-return")
 _PSEUDOCOUNT = argument("pseudocount")
 MIN_PREVALENCE = argument("min_prevalence")
+AS_THEY_STAND = "for the rows as they stand, add " + argument("transform", "none")
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,13 @@ class Transform:
         each = Transform("clr", self.pseudocount)
         return replace(self, parts=tuple(Part(own, each) for own in listed_sets(names, self.compositions)))
 
+    def with_log_ratios(self, sets: list[frozenset[Hashable]], names: Names) -> "Transform":
+        """Within each of the sets that has enough of its parts left among the `names`."""
+        if not (sets := [left for own in sets if len(left := own.intersection(names)) >= FEWEST_PARTS]):
+            return self
+        parts = () if len(sets[0]) == len(names) else tuple(Part(own, Transform("clr")) for own in sets)
+        return replace(self, name="clr", parts=parts)
+
     def description(self) -> str:
         if self.parts:
             added = ", ".join(dict.fromkeys(f"{part.transform.pseudocount:.3g}" for part in self.parts))
@@ -78,6 +89,12 @@ class Transform:
             "log-return": "Log-returns were taken from each row to the next",
         }
         return f"{took[str(self.name)]}{added}."
+
+    def as_note(self, *, unasked: bool) -> Finding:
+        if not unasked:
+            return as_note(self.description())
+        cause = f"The parts of each row add up to a constant. {self.description()}"
+        return as_note(Message(cause, AS_THEY_STAND), "composition")
 
     def prevalent(self, values: Rectangle, names: Names) -> Array:
         """A mask. Columns outside every composition are not filtered."""

@@ -1,7 +1,7 @@
 """Which checks run on a table, its prepared rows and its estimate, and which findings explain the others."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..._base.findings import Finding
 from ..._base.telling import filtered, tell
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
+from ..compositions import WIDEST_COMPOSITION
 from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
@@ -22,11 +23,11 @@ from .misread.nesting import nested_ranks
 from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
-from .unsuited.counts import counts
+from .unsuited.counts import strangers
 from .unsuited.estimates import lone_variable, unequal_units
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import serial_target
-from .unsuited.sums import shares, totals
+from .unsuited.sums import are_compositions, constant_sums, shares, totals
 from .unsuited.zeros import blank_zeros, distant_zeros
 
 # After one of these, whatever else is odd about the table follows from it.
@@ -94,6 +95,23 @@ class Examination:
         self._say([rare_columns(sheet, rare)])
         return None
 
+    def compositions(self, sheet: Sheet) -> list[frozenset[Hashable]]:
+        """The sets of columns that are to get log-ratios unasked. Covariances are in the data's own units."""
+        recipe = self._recipe
+        may_act = recipe.chooses_transform and recipe.standardize and recipe.method != "polychoric"
+        if (
+            not may_act
+            or sheet.ordinal is not None
+            or sheet.p > WIDEST_COMPOSITION
+            or self._kinds & _EXPLAIN_THE_REST
+        ):
+            return []
+        with np.errstate(over="ignore", invalid="ignore"):
+            sets = constant_sums(sheet)
+        return (
+            [frozenset(sheet.names_at(own)) for own in sets] if sets and are_compositions(sheet, sets) else []
+        )
+
     def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
         """The same rows before the transform, after it, and without the subjects' means."""
         self._values(given, transformed, transform)
@@ -122,11 +140,12 @@ class Examination:
                 break
 
     def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
-        if not self._say(distant_zeros(given, transform)):
-            by_rank = self._recipe.method != "pearson"
-            is_counted = self._say(counts(given, ready, transform.name, by_rank, bool(self._recipe.factors)))
-            if not is_counted and transform.name in (None, "log"):
-                self._say(shares(given))
+        if self._say(distant_zeros(given, transform)):
+            return
+        if transform.name == "clr" and not self._recipe.chooses_transform:
+            self._say(strangers(given, ready))
+        elif transform.name in (None, "log") and given.p <= WIDEST_COMPOSITION:
+            self._say(shares(given))
 
     def without_repeating_findings(self) -> contextlib.AbstractContextManager[None]:
         """Within the block, a fit does not warn again of what the checks have found."""

@@ -16,6 +16,7 @@ from ..._runtime.parallel import check_cancelled
 from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet, standardised
+from ..transforms import AS_THEY_STAND
 from .autoregression import Autoregression
 from .order import Clock, is_series
 from .own_past import columns_to_filter
@@ -154,7 +155,7 @@ def _covariates(design: Array, scales: Array) -> Array:
 def _described(step: Whitening, sheet: Sheet) -> Whitening:
     parts = {
         "trend": step.trends.degree,
-        f"season of {1 / min(step.trends.frequencies, default=1):.4g} rows": step.trends.frequencies,
+        "season": step.trends.frequencies,
         "own past": step.filtered.any(),
         "last value": step.differenced.any(),
     }
@@ -163,12 +164,13 @@ def _described(step: Whitening, sheet: Sheet) -> Whitening:
     done = f"the {what} of {counted(int(step.treated.sum()), 'variable')} {'were' if others else 'was'} taken out"
     if logged := np.sum(step.scales == Scale.LOG):
         done += f", for {logged:,} on the log scale"
-    keeping = "for the rows as they stand, add " + argument("transform", "none")
+    periods = ", ".join(f"{1 / frequency:.4g}" for frequency in sorted(step.trends.frequencies))
+    waves = f" The season was made of waves with periods of {periods} rows." if periods else ""
     return replace(
         step,
         treatment=f"{what} taken out",
         overruled_by=argument("transform"),
         columns=sheet.names_at(np.flatnonzero(step.treated)),
-        method=f"Since the rows formed a series, {done}, with the terms chosen by BIC.",
-        note=as_note(Message(f"The rows follow one another, so {done}.", keeping), "series"),
+        method=f"Since the rows formed a series, {done}, with the terms chosen by BIC.{waves}",
+        note=as_note(Message(f"The rows follow one another, so {done}.", AS_THEY_STAND), "series"),
     )

@@ -1,15 +1,18 @@
 """Sets of columns that add up, exactly or nearly, to another column or to a constant."""
 
+import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ...._base.arrays import is_sparse
 from ...._base.findings import Finding
 from ...._base.types import Array
 from ...._base.wording import Message, Wording, argument
-from ...compositions import zero_sums
+from ...._covariance.kinds import MOST_LEVELS
+from ...compositions import FEWEST_PARTS, zero_sums
 from ...sheet import Sheet, standardised
 
 _NAMED_AS_A_SUM = re.compile(
@@ -52,26 +55,65 @@ def totals(sheet: Sheet) -> Iterator[Finding]:
         )
 
 
-def shares(sheet: Sheet) -> Iterator[Finding]:
-    """Any other columns with a constant sum. Log-ratios have one too, which the estimate allows for."""
+def constant_sums(sheet: Sheet) -> list[Array]:
+    """Any other sets of columns with a constant sum. Log-ratios have one too, which the estimate allows for."""
+    if sheet.p >= FEWEST_PARTS and sheet.non_negative and _have_one_total(sheet):
+        return [np.arange(sheet.p)]
     sets = [
         each.parts for each in sums_in(sheet) if each.total is None and not _are_indicators(sheet, each.parts)
     ]
     allowed_for = [j for run in zero_sums(sheet.values) for j in range(sheet.p)[run]] if sets else []
-    if not (sets := [parts for parts in sets if not np.isin(parts, allowed_for).all()]):
+    return [parts for parts in sets if not np.isin(parts, allowed_for).all()]
+
+
+def are_compositions(sheet: Sheet, sets: list[Array]) -> bool:
+    """Whether each can have its own log-ratios."""
+    found = np.concatenate(sets)
+    return bool(sheet.ends[0][found].min() >= 0 and len(np.unique(found)) == len(found))
+
+
+def shares(sheet: Sheet) -> Iterator[Finding]:
+    if not (sets := constant_sums(sheet)):
         return
-    found = np.unique(np.concatenate(sets)).tolist()
     cause = (
         f"{'; '.join(sheet.listing(parts) for parts in sets[:3])} add up to about the same total in every row, so one "
         "part rises as the others fall, which makes false edges."
     )
-    remedies = [_dropping(sheet, [parts[-1] for parts in sets], "one of each set")]
-    if sheet.ends[0][found].min() >= 0 and len(found) == sum(map(len, sets)):
-        remedies = [
-            "use "
-            + (argument("transform", "clr") if len(sets[0]) == sheet.p else _as_compositions(sheet, sets))
-        ]
-    yield Finding("composition", sheet.names_at(found), Message(cause, *remedies))
+    remedy: str = _dropping(sheet, [parts[-1] for parts in sets], "one of each set")
+    if are_compositions(sheet, sets):
+        remedy = "use " + (
+            argument("transform", "clr") if len(sets[0]) == sheet.p else _as_compositions(sheet, sets)
+        )
+    yield Finding("composition", sheet.names_at(np.unique(np.concatenate(sets))), Message(cause, remedy))
+
+
+def row_totals(sheet: Sheet, height: int) -> Array:
+    rows = sheet.values[:height]
+    if is_sparse(rows):
+        return np.nan_to_num(np.asarray(rows.sum(axis=1), np.float64).ravel())
+    totals = np.asarray(rows.sum(axis=1, dtype=np.float64))
+    return np.asarray(np.nansum(rows, axis=1, dtype=np.float64)) if np.isnan(totals).any() else totals
+
+
+def _have_one_total(sheet: Sheet) -> bool:
+    """One, a hundred, a million or a rarefied depth. Normalised intensities agree on a total too, but not on these."""
+    totals = row_totals(sheet, 12)
+    if (
+        sheet.n < 5
+        or not np.median(totals) > 0
+        or np.ptp(np.quantile(totals, [0.2, 0.8])) > 0.05 * np.median(totals)
+    ):
+        return False
+    if sheet.whole.all() and np.nanmax(sheet.ends[1]) <= MOST_LEVELS:
+        return False
+    totals = row_totals(sheet, 200)
+    total, spread = float(np.median(totals)), math.sqrt(np.nanvar(sheet.sample, axis=0).sum())
+    nearest = 10.0 ** round(math.log10(total))
+    if sheet.whole.all() and not np.ptp(totals):
+        return True
+    return bool(
+        nearest >= 1 and np.quantile(np.abs(totals - nearest), 0.9) < min(0.02 * nearest, 0.2 * spread)
+    )
 
 
 def _are_indicators(sheet: Sheet, parts: Array) -> bool:
