@@ -1,6 +1,7 @@
 """Which hidden factors beat the graph without them."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .fitting import FactorFit, FactorModel
 
 _MOST_FACTORS = 40
 _ROWS_A_FACTOR = 10
+_FEW_FACTORS = 3
 # Up to this many variables, every one is regressed at every rank. Beyond, so many targets choose the rank.
 _ALL_TARGETS_UP_TO = 256
 _TARGETS = 128
@@ -43,11 +45,11 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     def model(regressed: Array) -> FactorModel:
         return FactorModel(correlations, n, p, used.searchsorted(regressed), used.searchsorted(scored), most)
 
-    found = (_best_fit(model(targets), most) if rank is None else model(targets).fit(rank)).weights
+    found = (_best_fit(model(targets), most) if rank is None else _best_start(model(targets), rank)).weights
     if not (most := found.shape[1]):
         return None
     weights = np.zeros((p, most))
-    weights[used] = model(used).fit(most).weights if len(targets) < len(scored) == p else found
+    weights[used] = model(used).fit(range(most)).weights if len(targets) < len(scored) == p else found
     if len(scored) < p:
         weights = _without_a_graph(loadings_of(source, weights))
     weights *= math.sqrt(1 - min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
@@ -57,25 +59,33 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
 def _best_fit(model: FactorModel, most: int) -> FactorFit:
     """A pattern search over the ranks. It also tries the widest gap in the eigenvalues, since a graph that is nearly
     complete gains little from the first few of many factors."""
-    best = model.fit(0)
-    tried = {0}
+    best = model.fit(())
+    tried = set()
 
     def improves(rank: int) -> bool:
         nonlocal best
-        if rank in tried or not 0 < rank <= most:
+        is_fewer = rank < best.rank
+        if (rank, is_fewer) in tried or not 0 < rank <= most or rank == best.rank:
             return False
-        tried.add(rank)
-        before, best = best, min(best, model.fit(rank, best.bic), key=lambda fit: fit.bic)
-        return best is not before
+        tried.add((rank, is_fewer))
+        fit = _best_start(model, rank) if is_fewer else model.fit(range(rank), best.bic)
+        best = fit if model.prefers(fit, best) else best
+        return best is fit
 
     gaps = model.eigenvalues[:-1] / model.eigenvalues[1:]
     improves(1 + int(gaps.argmax()))
     improves(1)
     step = 1
     while step:
-        rank = best.weights.shape[1]
+        rank = best.rank
         step = 2 * step if improves(rank + step) or improves(rank - step) else step // 2
     return best
+
+
+def _best_start(model: FactorModel, rank: int) -> FactorFit:
+    """One of the leading components may be the graph's own, so a few factors are started without each in turn."""
+    starts = combinations(range(rank + 1), rank) if rank <= _FEW_FACTORS else [tuple(range(rank))]
+    return min(map(model.fit, starts), key=lambda fit: fit.bic)
 
 
 def _closest(source: Source, targets: Array) -> Array:

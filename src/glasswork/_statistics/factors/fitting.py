@@ -5,6 +5,7 @@ slopes on those are U_j times its residual variance. So regressions find the gra
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,21 @@ import numpy as np
 from ..._base.types import Array
 from ..._covariance.confounders.removal import leading_eigenpairs
 from ..._runtime.parallel import check_cancelled
+from .pairs import deviance_of_pairs
 from .regressions import LEAST_LEFT, regress_on_factors
 
-# A factor costs as much as this many neighbours, beside its loadings. It then seldom stands in for a small dense graph.
-_ENTRY_FEE = 20
+# Beside its loadings a factor costs as much as this many neighbours, and more unless the pairs speak for it too.
+# It then seldom stands in for a small dense graph.
+_ENTRY_FEE = 5
+_DOUBTED_FEE = 25
+# The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
+_PAIRS_GAIN = 1.55
+_ROWS_A_VARIABLE = 2  # With fewer, they say nothing.
 # By chance alone a factor gains about 3 for each variable, which is more than log n in a short table.
 _LEAST_LOADING_PRICE = 4.5
-_MOST_ROUNDS = 8
-_SETTLED = 0.01  # Of a factor's price, gained in a round.
-_STILL_TO_GAIN = 3  # Times the last round's gain, at most.
+_MOST_ROUNDS = 12
+_SETTLED = 0.03  # Of a factor's price, gained in two rounds.
+_STILL_TO_GAIN = 3  # Times that gain, at most.
 _ROUGHLY = 1e-6
 
 
@@ -29,6 +36,10 @@ class FactorFit(NamedTuple):
 
     bic: float
     weights: Array
+
+    @property
+    def rank(self) -> int:
+        return int(self.weights.shape[1])
 
 
 class FactorModel:
@@ -44,45 +55,64 @@ class FactorModel:
         self._n = n
         self._targets = targets
         self._scored = scored
-        # At the second price, about one of p useless variables gets in.
-        self._neighbour_price = max(math.log(n), 2 * math.log(p) - 3)
+        # At 2 log p - 3, about one of p useless variables gets in. Where rows are fewer than variables, chance
+        # also picks the best of many equal proxies for a factor.
+        self._neighbour_price = max(math.log(n), 2 * math.log(p) - 3 + 6 * p / (p + n))
         self._factor_price = max(math.log(n), _LEAST_LOADING_PRICE) + _ENTRY_FEE * self._neighbour_price / p
+        self._doubt = _DOUBTED_FEE * self._neighbour_price / p
         values, self._vectors = leading_eigenpairs(correlations[np.ix_(scored, scored)], most + 1, _ROUGHLY)
         self.eigenvalues = values.clip(LEAST_LEFT)
 
-    def fit(self, rank: int, to_beat: float = math.inf) -> FactorFit:
-        """It stops early where it cannot come below `to_beat`. Only a model of every variable improves on its start."""
-        size = len(self._correlations)
-        neighbours = np.zeros((len(self._targets), size), bool)
-        weights = self._start(rank)
-        bic = math.inf
-        for _ in range(_MOST_ROUNDS):
-            check_cancelled()
-            left, slopes = regress_on_factors(
-                self._correlations, weights, self._targets, neighbours, self._n, self._neighbour_price
-            )
-            costs = (self._n - 3 - rank) * np.log(left) + self._neighbour_price * neighbours.sum(axis=1)
-            before, bic = bic, float(costs.mean()) + rank * self._factor_price
-            implied = slopes / left[:, None]
-            agreement = weights[self._targets].T @ implied
-            # Parts of a whole also have a term of low rank, but with the other sign.
-            are_factors = (np.linalg.eigvalsh(agreement + agreement.T) > 0).all()
-            if not rank or len(self._targets) < size:
-                break
-            weights = _symmetric_root(weights, implied)
-            if (
-                before - bic < _SETTLED * self._factor_price
-                or bic - _STILL_TO_GAIN * (before - bic) > to_beat
-            ):
-                break
-        return FactorFit(bic if are_factors else math.inf, weights)
+    def fit(self, components: Sequence[int], to_beat: float = math.inf) -> FactorFit:
+        """From those principal components. It stops early where it cannot come below `to_beat`.
 
-    def _start(self, rank: int) -> Array:
+        Only a model of every variable improves on its start.
+        """
+        weights = self._start(components)
+        if not components or len(self._targets) < len(self._correlations):
+            return self._round(weights)._replace(weights=weights)
+        rounds = [self._round(weights)]
+        while len(rounds) < _MOST_ROUNDS:
+            rounds.append(self._round(rounds[-1].weights))
+            bic = rounds[-1].bic
+            gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
+            if bic == math.inf or gain < _SETTLED * self._factor_price or bic - _STILL_TO_GAIN * gain > to_beat:
+                break
+        return rounds[-1]
+
+    def _round(self, weights: Array) -> FactorFit:
+        """The BIC with those weights, and better ones. The regressions start afresh, or they would cling to a graph."""
+        check_cancelled()
+        rank = weights.shape[1]
+        found = regress_on_factors(self._correlations, weights, self._targets, self._n, self._neighbour_price)
+        costs = (self._n - 3) * np.log(found.left) + self._neighbour_price * found.degrees
+        bic = float(costs.mean()) + rank * self._factor_price
+        if not rank:
+            return FactorFit(bic, weights)
+        own, implied = weights[self._targets], found.slopes / found.left[:, None]
+        # Parts of a whole also have a term of low rank, but with the other sign.
+        are_factors = np.linalg.eigvalsh(own.T @ implied + implied.T @ own)[0] > 0
+        return FactorFit(bic if are_factors else math.inf, _symmetric_root(own, implied))
+
+    def prefers(self, fit: FactorFit, other: FactorFit) -> bool:
+        more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
+        gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
+        return (gain > self._doubt or (gain > 0 and self._pairs_prefer(more, fewer))) == (more is fit)
+
+    def _pairs_prefer(self, more: FactorFit, fewer: FactorFit) -> bool:
+        size = len(self._correlations)
+        if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
+            return False
+        inverse = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
+        after, before = (deviance_of_pairs(inverse + own.weights @ own.weights.T, self._n) for own in (more, fewer))
+        return before - after > _PAIRS_GAIN * (more.rank - fewer.rank)
+
+    def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
-        values = self.eigenvalues[:rank]
-        noise = max((len(self._scored) - values.sum()) / (len(self._scored) - rank), LEAST_LEFT)
-        weights = np.zeros((len(self._correlations), rank))
-        weights[self._scored] = self._vectors[:, :rank] * np.sqrt((1 / noise - 1 / values).clip(LEAST_LEFT))
+        values, vectors = self.eigenvalues[list(components)], self._vectors[:, list(components)]
+        noise = max((len(vectors) - values.sum()) / (len(vectors) - len(values)), LEAST_LEFT)
+        weights = np.zeros((len(self._correlations), len(values)))
+        weights[self._scored] = vectors * np.sqrt((1 / noise - 1 / values).clip(LEAST_LEFT))
         return weights
 
 

@@ -1,6 +1,7 @@
 """Stepwise regressions of variables on the factors' scores, and on the neighbours that are worth their price."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +14,25 @@ LEAST_LEFT = 1e-9
 _ROWS_KEPT = 2 / 3
 
 
-def regress_on_factors(
-    correlations: Array, weights: Array, targets: Array, neighbours: Array, n: float, price: float
-) -> tuple[Array, Array]:
-    """Each target's residual variance, and its slopes on the scores x U, from which its own part is left out.
+class Regressed(NamedTuple):
+    """For each target: its residual variance, its number of neighbours, and its slopes on the scores."""
 
-    neighbours: a mask for each target, from which its steps start, and which they update.
-    price: the deviance that a neighbour must gain.
-    """
+    left: Array
+    degrees: Array
+    slopes: Array
+
+
+def regress_on_factors(correlations: Array, weights: Array, targets: Array, n: float, price: float) -> Regressed:
+    """The scores are x U, less the target's own part. A neighbour must gain `price` in deviance."""
     p, rank = weights.shape
     covariances = correlations @ weights
     joint = np.block([[weights.T @ covariances, covariances.T], [covariances, correlations]])
     most = rank + min(p - 1, max(int((1 - _ROWS_KEPT) * n), 1))
     swept = np.empty((most + 3, len(joint)))
     members = np.empty(most + 1, np.int64)
-    found = np.empty((len(targets), rank + 1))
-    inside = np.hstack([np.ones((len(targets), rank), bool), neighbours])
-    _regress_all(joint, np.ascontiguousarray(weights), targets, inside, n, price, swept, members, found)
-    neighbours[:] = inside[:, rank:]
-    return found[:, rank].clip(LEAST_LEFT), found[:, :rank]
+    found = Regressed(np.empty(len(targets)), np.empty(len(targets)), np.empty((len(targets), rank)))
+    _regress_all(joint, np.ascontiguousarray(weights), targets, n, price, swept, members, found)
+    return found
 
 
 @bare_kernel
@@ -39,12 +40,11 @@ def _regress_all(
     joint: Array,
     weights: Array,
     targets: Array,
-    inside: Array,
     n: float,
     price: float,
     swept: Array,
     members: Array,
-    found: Array,
+    found: Regressed,
 ) -> None:
     """`joint` is the covariance of the scores and then the variables, and is swept on the regressors.
 
@@ -59,19 +59,15 @@ def _regress_all(
         for c in range(len(joint)):
             swept[-1, c] = joint[c, c]
         count = 1
-        for c in range(len(joint)):
-            inside[t, c] &= c < rank or swept[-1, c] > LEAST_LEFT
-            if inside[t, c]:
-                count = _sweep(joint, own, swept, members, count, c, False)
-        for _ in range(3 * len(members)):
-            c = _best_step(swept, members, count, rank, price / max(n - count - 1.5, 1.0))
+        for step in range(3 * len(members)):
+            c = step if step < rank else _best_step(swept, members, count, rank, price / max(n - count - 1.5, 1.0))
             if c < 0:
                 break
-            count = _sweep(joint, own, swept, members, count, c, inside[t, c])
-            inside[t, c] = not inside[t, c]
+            count = _sweep(joint, own, swept, members, count, c)
+        found.left[t] = max(swept[0, members[0]], LEAST_LEFT)
+        found.degrees[t] = count - 1 - rank
         for c in range(rank):
-            found[t, c] = swept[0, c]
-        found[t, rank] = swept[0, members[0]]
+            found.slopes[t, c] = swept[0, c]
 
 
 @inner_kernel
@@ -107,13 +103,14 @@ def _best_step(swept: Array, members: Array, count: int, rank: int, needed: floa
 
 
 @inner_kernel
-def _sweep(joint: Array, own: Array, swept: Array, members: Array, count: int, c: int, out: bool) -> int:
-    """Goodnight's operator: bring c into the regression, or take it `out`. Returns the new count of members."""
+def _sweep(joint: Array, own: Array, swept: Array, members: Array, count: int, c: int) -> int:
+    """Goodnight's operator: bring c into the regression, or take it out. Returns the new count of members."""
     row = swept[-2]
+    place = 1
+    while place < count and members[place] != c:
+        place += 1
+    out = place < count
     if out:
-        place = 1
-        while members[place] != c:
-            place += 1
         count -= 1
         members[place] = members[count]
         for x in range(len(row)):
