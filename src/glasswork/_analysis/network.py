@@ -156,7 +156,14 @@ def network(
 
         # A penalty or a size that suits the rows need not suit the means.
         of_means = partial(
-            network, select=select, method=method, covariance=covariance, transform="none", factors=0, seed=seed, n_jobs=n_jobs
+            network,
+            select=select,
+            method=method,
+            covariance=covariance,
+            transform="none",
+            factors=0,
+            seed=seed,
+            n_jobs=n_jobs,
         )
         between = between_network(None if estimated.sheet is None else estimated.sheet.between, of_means)
     table = table_of(S)

@@ -11,6 +11,7 @@ from ..rank_based import midranks, normal_scores
 from ..table import Table
 
 CELLS_READ = 1 << 25
+_MOST_LEVERAGE = 0.95
 
 
 def columns_of(table: Table, index: Array, height: int | None = None) -> Array:
@@ -30,6 +31,13 @@ def standardised(values: Array, shares: Array) -> Array:
     columns = np.array(values.T, np.float64, order="C")
     _standardise(columns, shares)
     return columns
+
+
+def leverage_gains(variables: Array, residuals: Array) -> Array:
+    """A regression bends towards the rows, or the frequencies, in which its regressors are large, and so hides their
+    errors. These factors on a residual's power undo that (MacKinnon and White 1985), half at each end of a pair."""
+    free = 1 - np.einsum("ij,ij->j", variables.conj(), residuals).real.clip(0, _MOST_LEVERAGE)
+    return np.asarray(np.sqrt(free.mean() / free))
 
 
 @kernel

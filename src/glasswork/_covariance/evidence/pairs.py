@@ -200,7 +200,7 @@ class Evidence(RowEvidence):
         found = np.empty((len(first), 4))
         found[:, 0] = self.n if self.counts is None else self.counts[first, second]
         if self.spectra is not None:
-            found[:, 0] /= self._serial_factors(first, second)
+            found[:, 0] /= self._serial_factors_of_edges(first, second)
         if self.table is not None and self.scored is not self.source:
             removed = self.table.null_directions + self.table.factors
             found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * removed / self.source.p**2

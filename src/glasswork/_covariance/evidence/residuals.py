@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..._base.types import Array
-from .columns import columns_of, standardised
+from .columns import columns_of, leverage_gains, standardised
 from .pairs import Evidence
 from .rows import MOST_RESIDUALS
 from .series import Spectra
 from .tails import Shapes, shared_scale, tail_factors
-
-_MOST_LEVERAGE = 0.95
 
 
 class ResidualEvidence:
@@ -36,10 +34,10 @@ class ResidualEvidence:
         self._spectra = None
         if evidence.dependence.in_series:
             waves = (np.fft.rfft(own * roots, axis=1, norm="ortho")[:, 1:] for own in (variables, residuals))
-            self._spectra = Spectra.of(columns, self._shares, _gains(*waves) if given_all else 1.0)
+            self._spectra = Spectra.of(columns, self._shares, leverage_gains(*waves) if given_all else 1.0)
         least = evidence.dependence.shared_scale
         if given_all and least > 1:
-            columns *= np.sqrt(_gains(variables * roots, residuals * roots))
+            columns *= np.sqrt(leverage_gains(variables * roots, residuals * roots))
             least = 1.0
         self._columns = columns
         self._shapes = Shapes.of(columns, self._shares)
@@ -54,10 +52,3 @@ class ResidualEvidence:
         if (ordinal := evidence.residuals.latent) is not None:
             factors[ordinal[first] & ordinal[second]] = 1.0
         return factors if self._spectra is None else factors * self._spectra.factors(first, second, partials)
-
-
-def _gains(variables: Array, residuals: Array) -> Array:
-    """A regression bends towards the rows, or the frequencies, in which its regressors are large, and so hides their
-    errors. These factors on a residual's power undo that (MacKinnon and White 1985), half at each end of a pair."""
-    free = 1 - np.einsum("ij,ij->j", variables.conj(), residuals).real.clip(0, _MOST_LEVERAGE)
-    return np.asarray(np.sqrt(free.mean() / free))

@@ -11,7 +11,7 @@ from ..sources.dense import HELD_UP_TO
 from ..sources.source import Source
 from ..stepwise import correlations_of
 from ..table import Table
-from .columns import CELLS_READ, columns_of
+from .columns import CELLS_READ, columns_of, leverage_gains
 from .series import Spectra, block_length, blocks, follow_one_another
 from .tails import shared_scale
 
@@ -20,6 +20,8 @@ MOST_RESIDUALS = 1 << 26
 _SAMPLED_COLUMNS = 256
 _SAMPLED_CELLS = 1 << 20
 _SAMPLED_IN_ORDER = 4000
+_MILD = 3.0  # Beyond this serial factor, a regression takes out slow swings by chance.
+_ROWS_A_COLUMN = 3
 _SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
 
 
@@ -106,6 +108,32 @@ class RowEvidence:
         factors = self.spectra.factors(first, second, correlations_of(self.source, first, second))
         # The spectra show what taking out subjects' means has cost, and n has paid for that already.
         return np.maximum(factors * self.n / (self.n + self.residuals.degrees_used), 1.0)
+
+    def _serial_factors_of_edges(self, first: Array, second: Array) -> Array:
+        """An edge is weighed between one end and the other's residual, which lacks a past that neighbours share."""
+        factors = self._serial_factors(first, second)
+        if (both := self._spectra_with_residuals) is None:
+            return factors
+        p, unrelated = self.source.p, np.zeros(len(first))
+        ends = both.factors(first + p, second, unrelated), both.factors(first, second + p, unrelated)
+        return np.minimum(factors, np.mean(ends, axis=0))
+
+    @cached_property
+    def _spectra_with_residuals(self) -> Spectra | None:
+        """The columns', and then those of their residuals from all the others, if the rows suffice for that."""
+        p = self.source.p
+        if (
+            self.spectra is None
+            or self.serial_factor > _MILD
+            or p > min(self.n / _ROWS_A_COLUMN, _SAMPLED_COLUMNS)
+        ):
+            return None
+        shares = self.residuals.shares()
+        columns = columns_of(self.residuals, np.arange(p))
+        left = np.linalg.solve(columns * shares @ columns.T + 1e-3 * np.eye(p), columns)
+        waves = (np.fft.rfft(own * np.sqrt(shares), axis=1, norm="ortho")[:, 1:] for own in (columns, left))
+        spectra = Spectra.of(left, shares, leverage_gains(*waves) ** 2)
+        return spectra._replace(shares=np.vstack([self.spectra.shares, spectra.shares]))
 
     @cached_property
     def _sampled_factors(self) -> Array:

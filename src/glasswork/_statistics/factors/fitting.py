@@ -76,7 +76,11 @@ class FactorModel:
             rounds.append(self._round(rounds[-1].weights))
             bic = rounds[-1].bic
             gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
-            if bic == math.inf or gain < _SETTLED * self._factor_price or bic - _STILL_TO_GAIN * gain > to_beat:
+            if (
+                bic == math.inf
+                or gain < _SETTLED * self._factor_price
+                or bic - _STILL_TO_GAIN * gain > to_beat
+            ):
                 break
         return rounds[-1]
 
@@ -104,7 +108,9 @@ class FactorModel:
         if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
             return False
         inverse = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
-        after, before = (deviance_of_pairs(inverse + own.weights @ own.weights.T, self._n) for own in (more, fewer))
+        after, before = (
+            deviance_of_pairs(inverse + own.weights @ own.weights.T, self._n) for own in (more, fewer)
+        )
         return before - after > _PAIRS_GAIN * (more.rank - fewer.rank)
 
     def _start(self, components: Sequence[int]) -> Array:

@@ -22,7 +22,9 @@ class Regressed(NamedTuple):
     slopes: Array
 
 
-def regress_on_factors(correlations: Array, weights: Array, targets: Array, n: float, price: float) -> Regressed:
+def regress_on_factors(
+    correlations: Array, weights: Array, targets: Array, n: float, price: float
+) -> Regressed:
     """The scores are x U, less the target's own part. A neighbour must gain `price` in deviance."""
     p, rank = weights.shape
     covariances = correlations @ weights
@@ -60,7 +62,11 @@ def _regress_all(
             swept[-1, c] = joint[c, c]
         count = 1
         for step in range(3 * len(members)):
-            c = step if step < rank else _best_step(swept, members, count, rank, price / max(n - count - 1.5, 1.0))
+            c = (
+                step
+                if step < rank
+                else _best_step(swept, members, count, rank, price / max(n - count - 1.5, 1.0))
+            )
             if c < 0:
                 break
             count = _sweep(joint, own, swept, members, count, c)
