@@ -16,8 +16,8 @@ from ..._runtime.parallel import check_cancelled
 from .pairs import deviance_of_pairs
 from .regressions import LEAST_LEFT, regress_on_factors
 
-# Beside its loadings a factor costs as much as this many neighbours, and more unless the pairs speak for it too.
-# It then seldom stands in for a small dense graph.
+# Beside its loadings a factor costs as much as this many neighbours, and more unless it is the first and the pairs speak
+# for it too. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
 _DOUBTED_FEE = 25
 # The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
@@ -101,17 +101,24 @@ class FactorModel:
     def prefers(self, fit: FactorFit, other: FactorFit) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
-        return (gain > self._doubt or (gain > 0 and self._pairs_prefer(more, fewer))) == (more is fit)
+        is_worth_it = gain > self._doubt or (gain > 0 and not fewer.rank and self._pairs_speak_for(more))
+        return is_worth_it == (more is fit)
 
-    def _pairs_prefer(self, more: FactorFit, fewer: FactorFit) -> bool:
+    def _pairs_speak_for(self, fit: FactorFit) -> bool:
         size = len(self._correlations)
         if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
             return False
+<<<<<<< HEAD
         inverse = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
         after, before = (
             deviance_of_pairs(inverse + own.weights @ own.weights.T, self._n) for own in (more, fewer)
         )
         return before - after > _PAIRS_GAIN * (more.rank - fewer.rank)
+=======
+        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
+        given = without + fit.weights @ fit.weights.T
+        return deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n) > _PAIRS_GAIN * fit.rank
+>>>>>>> c997d01 (Give only a first factor the benefit of the doubt)
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
