@@ -50,6 +50,7 @@ class Table(Stored):
 
     # What the values have been through.
     transform: str | None = None
+    whitened: bool = False  # They are what the trends and the past of a series leave.
     scored: bool = False  # They are no longer in the data's units.
     degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.
     null_directions: int = 0  # In so many, log-ratios or factors have left no variance.

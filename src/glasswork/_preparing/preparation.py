@@ -181,6 +181,7 @@ class Preparation:
             weights=sheet.weights,
             ordinal=_ordinal(sheet) if recipe.method == "polychoric" else None,
             coarse=sheet.coarse,
+            whitened=sheet.trend_terms is not None,
             scored=sheet.scored is not None,
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
@@ -190,7 +191,7 @@ class Preparation:
             em_tol=EXACT_TOL if recipe.missing == "em" else SAMPLING_TOL,
             filled_cells=gaps if has_gaps and recipe.fills else None,
             filled_covariates=covariate_gaps,
-            degrees_used=sheet.degrees_used + (within.degrees_used if within else 0),
+            degrees_used=(sheet.trend_terms or 0) + (within.degrees_used if within else 0),
             subject_of=sheet.subject_of,
             occasions=sheet.occasions,
             copy_of=sheet.copy_of,
@@ -210,7 +211,7 @@ class Preparation:
             _note_sample_size(table, source)
             self.take(*_done_in_each_estimate(self.sheet, table))
             self.take(what_factors_did(table))
-        if table.confounded or table.transform or table.scored or table.degrees_used:
+        if table.confounded or table.transform or table.whitened or table.scored or table.degrees_used:
             # New rows come neither transformed nor adjusted, so the means to measure them from are unknown.
             source.location = np.full(source.p, np.nan), np.ones(source.p)
         S = Covariance(source, table, self.plan.methods, tuple(findings))

@@ -80,7 +80,7 @@ class Sheet:
     subject_of: Array | None = None
     occasions: Array | None = None  # They rise by one exactly where a row comes right after the one before.
     between: Between | None = None  # Once the subjects' means have been taken out.
-    degrees_used: int = 0  # Of freedom, by the trends and seasons that have been.
+    trend_terms: int | None = None  # Once a series has been whitened, how many that took.
 
     # What the table says of its rows.
     described: tuple[Described, ...] = ()

@@ -12,7 +12,7 @@ from ..sources.source import Source
 from ..stepwise import correlations_of
 from ..table import Table
 from .columns import CELLS_READ, columns_of, leverage_gains
-from .series import Spectra, block_length, blocks, follow_one_another
+from .series import Spectra, block_length, blocks, follow_one_another, share_peaks
 from .tails import shared_scale
 
 MOST_RESIDUALS = 1 << 26
@@ -21,7 +21,7 @@ _SAMPLED_COLUMNS = 256
 _SAMPLED_CELLS = 1 << 20
 _SAMPLED_IN_ORDER = 4000
 _MILD = 3.0  # Beyond this serial factor, a regression takes out slow swings by chance.
-_ROWS_A_COLUMN = 3
+_ROWS_A_COLUMN = 15  # And so it does with fewer.
 _SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
 
 
@@ -56,8 +56,9 @@ class RowEvidence:
             return self._given_dependence or Dependence()
         table = self.residuals
         shares = table.shares()[: self.sample.shape[1]]
+        top = self.sample[:, :_SAMPLED_IN_ORDER]
         return Dependence(
-            table.copy_of is None and follow_one_another(self.sample[:, :_SAMPLED_IN_ORDER]),
+            table.copy_of is None and (follow_one_another(top) or (table.whitened and share_peaks(top))),
             # A polychoric correlation's own variance already counts how rare the categories are.
             shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0,
         )

@@ -24,6 +24,7 @@ _WILD = 3.0
 _CLASSES, _ROWS_A_CLASS = 9, 16
 _MOST_CLASSES, _FEWEST_ROWS_A_CLASS = 40, 10
 _RESTARTS = 0.15  # The share of its steps that go back, in a column that is sorted within classes.
+MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 _TREND_DEGREE = 3
 _FAR = 4  # Rows. A random walk goes twice as far in them as in one.
 _WANDERING = 1.4
@@ -34,6 +35,7 @@ _CLEARER = 0.6
 # A band has one frequency, and one more for every so many below it.
 _FREQUENCIES_A_WIDTH = 64
 _FEWEST_BLOCKS = 8
+_SHARED_PEAKS = 1.05  # The typical pair's factor. Independent rows give 1.00.
 
 
 def follow_one_another(columns: Array) -> bool:
@@ -42,7 +44,7 @@ def follow_one_another(columns: Array) -> bool:
     Sorting leaves trends and steps. Without those, a series still has its shorter swings.
     """
     clear = clear_likenesses(columns)
-    if 1 in clear and _wander(columns[np.argsort(-clear[1])[: min(np.sum(clear[1] > 0.5), _EXAMINED)]]):
+    if 1 in clear and _wander(columns, clear[1]):
         return True
     outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
     return outlasts and not _in_many_classes(columns)
@@ -59,11 +61,14 @@ def clear_likenesses(columns: Array) -> dict[int, Array]:
     return {lag: by_lag[lag] for lag in lags if _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))}
 
 
-def _wander(columns: Array) -> bool:
+def _wander(columns: Array, likeness: Array) -> bool:
     """Whether rows typically differ more the further apart they are. A short walk passes for a trend otherwise."""
-    near, far = (np.median(np.abs(columns[:, lag:] - columns[:, :-lag]), axis=1) for lag in (1, _FAR))
-    wandering = (far > _WANDERING * near) & (near > 0) & ~run_one_way(np.diff(columns), _RESTARTS)
-    return bool(wandering.sum() > max(1, len(columns) / 2))
+    alike = columns[np.argsort(-likeness)[: min(np.sum(likeness > 0.5), _EXAMINED)]]
+    near, far = (np.median(np.abs(alike[:, lag:] - alike[:, :-lag]), axis=1) for lag in (1, _FAR))
+    wandering = (far > _WANDERING * near) & (near > 0)
+    keys = wandering & run_one_way(np.diff(alike), _RESTARTS)
+    are_keys = keys.sum() <= max(MOST_KEYS * min(len(columns), _EXAMINED), 2)
+    return bool(wandering.sum() - are_keys * keys.sum() > max(1, len(alike) / 2))
 
 
 def _in_many_classes(columns: Array) -> bool:
@@ -77,7 +82,7 @@ def _in_many_classes(columns: Array) -> bool:
     labels = (changes < 1 / _ROWS_A_CLASS) & (far > 0.5)
     alike = near > 0.5 * near.max()
     fading = (near - far)[alike] / (near * (1 - near))[alike]
-    return bool(0 < labels.mean() < 1 / 3 and np.median(fading) < _SLOW_FADING)
+    return bool(0 < labels.mean() < MOST_KEYS and np.median(fading) < _SLOW_FADING)
 
 
 def _clipped_to_unit(columns: Array) -> Array:
@@ -191,6 +196,15 @@ class Spectra(NamedTuple):
         return np.maximum(
             self.widths.sum() * products[0] / (1 + correlations**2 * products[1] / products[0]), 1.0
         )
+
+
+def share_peaks(columns: Array) -> bool:
+    """Whether their spectra do, as those of scans can when no short lag shows a likeness any more."""
+    few = columns[:: 1 + len(columns) // _EXAMINED]
+    first, second = np.triu_indices(len(few), 1)
+    correlations = (few @ few.T / few.shape[1])[first, second]
+    factors = Spectra.of(few, np.ones(few.shape[1])).factors(first, second, correlations)
+    return bool(np.median(factors) > _SHARED_PEAKS)
 
 
 @kernel

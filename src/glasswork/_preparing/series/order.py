@@ -6,15 +6,21 @@ import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.types import Array
-from ..._covariance.evidence.series import clear_likenesses, follow_one_another, largest_steps, run_one_way
-from ..sheet import Sheet
+from ..._covariance.evidence.series import (
+    MOST_KEYS,
+    clear_likenesses,
+    follow_one_another,
+    largest_steps,
+    run_one_way,
+)
+from ..._covariance.rank_based import midranks
+from ..sheet import Sheet, standardised
 from ..times.steps import steps_between
 from .autoregression import FOREVER
 
 # Autocorrelations. A wide table's few rows often come in pairs or batches, which make less than the second.
 _MILD, _STRONG = 0.1, 0.5
 _AGAINST_THE_ORDER = 0.02  # The share of steps that rounding, or a gap in a total, may turn.
-_MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 
 
 class Clock(NamedTuple):
@@ -63,7 +69,11 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
     if follow_one_another(z.T):
         return True
     drifting = z[:, likenesses.get(1, np.zeros(z.shape[1])) > _MILD]
-    return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
+    return (
+        drifting.shape[1] > 1
+        and _is_smooth(standardised(midranks(drifting, np.ones(len(z)))))
+        and not _shows_its_key(sheet)
+    )
 
 
 def _is_smooth(z: Array) -> bool:
@@ -80,7 +90,7 @@ def _shows_its_key(sheet: Sheet) -> bool:
     rows = sheet.values[: len(sheet.sample)]
     rows = sheet.sample if is_sparse(rows) else np.asarray(rows, np.float64)
     if (keys := run_one_way(np.diff(rows.T), _AGAINST_THE_ORDER)).any():
-        return bool(keys.sum() <= max(_MOST_KEYS * sheet.p, 1))
+        return bool(keys.sum() <= max(MOST_KEYS * sheet.p, 1))
     changes = np.nan_to_num(np.diff(sheet.sample, axis=0))
     weights = np.linalg.svd(changes, full_matrices=False)[2][-1]
     part = sheet.sample @ np.rint(weights / np.abs(weights).max())

@@ -14,6 +14,7 @@ from .trends import Trends
 _PIECES = 20  # A scale's slope is taken as constant between so many quantiles.
 # What a scale must add to the log-likelihood. Scores are fitted to the column, and have about as many parameters.
 _COSTS = (0.0, 1.0, 20.0)
+_LEAST_NEW = 0.15  # Standard deviations a row. The ranks of a steadier column hold little but its course.
 
 
 class Scale(IntEnum):
@@ -47,7 +48,7 @@ def best_scales(values: Array, candidates: Sequence[Scale], trends: Trends, cloc
         widths = np.diff(np.take_along_axis(scaled, knots, 0), axis=0)
         rises = widths > 0
         slopes = np.log(np.where(rises, widths, 1.0)).sum(axis=0) / rises.sum(axis=0).clip(1)
-        likelihoods.append(
-            seen * (slopes - np.log(np.nansum(np.abs(shocks), axis=0) + 1e-300)) - _COSTS[scale]
-        )
+        spread = np.nansum(np.abs(shocks), axis=0) / seen + 1e-300
+        is_sound = (scale != Scale.SCORES) | (spread > _LEAST_NEW)
+        likelihoods.append(np.where(is_sound, seen * (slopes - np.log(spread)) - _COSTS[scale], -np.inf))
     return np.asarray(np.array(candidates)[np.argmax(likelihoods, axis=0)])

@@ -67,7 +67,7 @@ class Whitening(Step):
             own = _covariates(sheet.covariates, self.scales)
             before = np.where(steps[:, None] == 1, np.roll(own, 1, axis=0), own)
             sheet = replace(sheet, covariates=np.hstack([sheet.covariates, own, before]))
-        return replace(sheet, values=values, degrees_used=self.trends.size)
+        return replace(sheet, values=values, trend_terms=self.trends.size)
 
 
 def whitening(sheets: Sequence[Sheet], recipe: Recipe) -> Whitening | None:
