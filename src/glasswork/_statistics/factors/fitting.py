@@ -108,17 +108,11 @@ class FactorModel:
         size = len(self._correlations)
         if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
             return False
-<<<<<<< HEAD
-        inverse = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
-        after, before = (
-            deviance_of_pairs(inverse + own.weights @ own.weights.T, self._n) for own in (more, fewer)
-        )
-        return before - after > _PAIRS_GAIN * (more.rank - fewer.rank)
-=======
         without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
         given = without + fit.weights @ fit.weights.T
-        return deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n) > _PAIRS_GAIN * fit.rank
->>>>>>> c997d01 (Give only a first factor the benefit of the doubt)
+        return (
+            deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n) > _PAIRS_GAIN * fit.rank
+        )
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
