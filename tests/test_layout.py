@@ -13,12 +13,12 @@ PACKAGE = Path(gw.__file__).parent
 LAYERS = [
     "__main__",
     "_cli",
+    "_estimators",
     "_analysis",
     "plot",
     "_report",
     "_intake",
     "_io",
-    "_estimators",
     "datasets",
     "_simulation",
     "_preparing",

@@ -112,6 +112,12 @@ def _penalised_estimator(state: State) -> State:
     return state
 
 
+def _graph_search(state: State) -> State:
+    """Up to 0.3.0 it took the columns as they stood."""
+    fitted = {"loadings_": None, "treatments_": None} if "graph_" in state else {}
+    return {"method": "auto", "transform": "none", "factors": 0} | fitted | state
+
+
 def _comparison(state: State) -> State:
     """0.2.0 did not count each group's rows."""
     return state | {"_rows": state.get("_rows") or tuple(fit.n for fit in state["fits"])}
@@ -121,5 +127,6 @@ _STEPS: dict[str, Callable[[State], State]] = {
     "SpearmanSource": _spearman_source,
     "Table": _table,
     "PenalisedCovariance": _penalised_estimator,
+    "GraphSearch": _graph_search,
     "Comparison": _comparison,
 }

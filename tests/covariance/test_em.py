@@ -76,17 +76,30 @@ def test_follow_up_items_get_the_correlations_of_the_whole_table(estimate, optio
     assert np.abs(estimate(asked, missing="pairwise", **options) - truth).max() > 0.1 * truth.max()
 
 
-@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
-def test_it_is_recommended_once_and_only_where_gaps_depend_on_a_column():
-    whole, asked = followed_up()
-    for findings in (gw.check_data(asked), gw.network(asked, fdr=0.05).findings):
-        (said,) = [finding for finding in findings if finding.severity == "warning"]
-        assert (said.kind, said.columns, said.remedy) == ("dependent-gaps", ("b", "c"), 'Use missing="em".')
-        assert "depends on 'a'" in said.message
-    with pytest.warns(gw.DataWarning, match="depends on variable 'a'"):
-        gw.edge_tests(gw.correlation(asked, missing="pairwise"))
-    assert gw.check_data(asked, missing="em") == []
-    assert gw.check_data(even_gaps(whole.to_numpy(), np.random.default_rng(0), 0.4)) == []
+@pytest.mark.parametrize("method", ["spearman", "kendall", "nonparanormal", "polychoric"])
+def test_it_goes_with_every_method(method):
+    whole, asked = (np.exp(table) for table in followed_up(6000))
+    whole["b"], asked["b"] = (np.ceil(table["b"].clip(upper=6)) for table in (whole, asked))
+    truth = np.asarray(gw.correlation(whole, method))
+    errors = [
+        np.abs(gw.correlation(asked, method, missing=rule) - truth).max() for rule in ("em", "pairwise")
+    ]
+    assert errors[0] < 0.06 < 0.12 < errors[1]
+
+
+def test_with_few_rows_a_column_the_gates_are_still_allowed_for():
+    whole, asked = (table.to_numpy() for table in followed_up(1000))
+    noise = np.random.default_rng(1).normal(size=(1000, 600))
+    S = gw.covariance(np.hstack([asked, noise]), missing="em")
+    np.testing.assert_allclose(S.block(slice(6)), gw.covariance(whole), atol=0.35)
+
+
+def test_a_pair_that_never_meets_gets_what_the_others_imply():
+    X = sample("chain", 3, 4000).X
+    truth = np.asarray(gw.correlation(X))
+    ends = np.unravel_index(np.abs(truth).argmin(), (3, 3))
+    X[:2000, ends[0]] = X[2000:, ends[1]] = np.nan
+    np.testing.assert_allclose(gw.correlation(X, missing="em"), truth, atol=0.04)
 
 
 def test_it_goes_with_folds_resamples_and_log_ratios():
@@ -97,11 +110,6 @@ def test_it_goes_with_folds_resamples_and_log_ratios():
     assert np.isfinite(gw.correlation(np.exp(asked), missing="em", transform="clr")).all()
 
 
-def test_what_it_cannot_do_is_refused():
-    _, asked = followed_up(11)
-    with pytest.raises(ValueError, match="2 rows for each column"):
-        gw.correlation(asked, missing="em")
-    with pytest.raises(ValueError, match="gives Pearson's"):
-        gw.correlation(asked, "spearman", missing="em")
+def test_a_constant_is_refused():
     with pytest.raises(ValueError, match="'d' is constant"):
         gw.correlation(followed_up(50)[1].assign(d=1.0), missing="em")

@@ -22,6 +22,7 @@ TIGHT = {"tol": 1e-9, "enet_tol": 1e-12, "max_iter": 2000}
         gw.GraphicalLassoCV(n_refinements=2, cv=3),
         gw.GraphicalLassoEBIC(n_alphas=8),
         gw.GraphicalLassoStARS(n_subsamples=3, n_alphas=4),
+        gw.GraphSearch(),
     ]
 )
 def test_scikit_learn_checks(estimator, check):

@@ -125,11 +125,15 @@ def without_filled_cells(S: Covariance) -> Covariance:
     """For whatever weighs evidence. Filled cells blur their columns, which would join those columns' neighbours."""
     if S._table is None or S._table.filled_cells is None:
         return S
-    table = S._table.with_gaps_reopened()
+    said = "Filled cells are no evidence, so the edges rest on the other values alone."
+    return estimated_again(S, S._table.with_gaps_reopened(), said)
+
+
+def estimated_again(S: Covariance, table: Table, why: str) -> Covariance:
+    """From the same rows, under another rule for their gaps."""
     source = table.source()
     source.names, source.location = S.names, S._source.location
     if S.n != S._source.n:  # The user's own.
         source.n = S.n
-    said = "Filled cells are no evidence, so the edges rest on the other values alone."
-    note(said, kind="gaps")
-    return Covariance(source, table, (*S._steps, said), S._findings)
+    note(why, kind="gaps")
+    return Covariance(source, table, (*S._steps, why), S._findings)

@@ -23,9 +23,8 @@ from .sources.spearman import SpearmanSource, sine_of_spearman
 from .sources.standardising import scales_and_variances
 
 _FEWEST_DRAWN = 5
-ROWS_A_COLUMN_FOR_EM = (
-    2  # With fewer, the gaps leave its estimate all but singular, and gates take its place.
-)
+# With fewer, the gaps leave its estimate all but singular, and gates take its place.
+ROWS_A_COLUMN_FOR_EM = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,10 +141,13 @@ class Table(Stored):
         if (gaps := self.filled_cells) is None:
             return self
         values = np.where(gaps, np.nan, self.values)
-        if (rule := rule_for(values, gaps)) == "expected":
-            values = filled_as_expected(values, gaps, self.shares())
-        missing = None if rule == "expected" else rule
-        return replace(self, values=values, missing=missing, em_tol=SAMPLING_TOL, filled_cells=None)
+        rule = rule_for(values, gaps)
+        reopened = replace(self, values=values, missing=rule, em_tol=SAMPLING_TOL, filled_cells=None)
+        return reopened.with_gaps_as_expected() if rule == "expected" else reopened
+
+    def with_gaps_as_expected(self) -> "Table":
+        values = filled_as_expected(self.values, np.isnan(self.values), self.shares())
+        return replace(self, values=values, missing=None)
 
     def _rows(self, rows: Array) -> "Table":
         weights = None if self.weights is None else self.weights[rows]

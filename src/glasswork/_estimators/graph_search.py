@@ -1,26 +1,42 @@
-"""The estimator of the search over graphs."""
+"""The estimator of the default analysis."""
 
 from dataclasses import KW_ONLY
-from typing import TYPE_CHECKING, Any
+from typing import NoReturn
 
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._covariance.handle import Covariance
-from .._solving.inputs import DaskClient
-from .._statistics.search.api import search
+from .._analysis.network import network
+from .._base.folds import seed_from
+from .._base.phrases import listed
+from .._base.types import Array, Names
+from .._preparing.recipe import AUTO
+from .._preparing.tables import checked_weights
+from .._solving.inputs import DaskClient, MatrixLike
 from .graphical_lasso_selected import SelectingEstimator
 from .parameters import Seed, with_parameters
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+class _WriteOnly:
+    """A parameter that is no attribute. scikit-learn takes whatever has a `transform` for a transformer."""
+
+    def __set__(self, estimator: object, value: object) -> None:
+        vars(estimator)["transform"] = value
+
+    def __get__(self, estimator: object, owner: type) -> NoReturn:
+        raise AttributeError('GraphSearch is no transformer. Its parameter is get_params()["transform"].')
 
 
 @with_parameters
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `probability_` is a sparse array, and `real_share_` as in a `Network`. `alpha_` and `selection_` describe the
-    lasso's graph from which the search began. Other arguments and attributes are as for `GraphicalLassoStARS`.
+    `method`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is another name for `method`.
+    No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
+    a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
+    attributes are as for `GraphicalLassoStARS`.
 
     Examples
     --------
@@ -31,18 +47,56 @@ class GraphSearch(SelectingEstimator):
     """
 
     _: KW_ONLY
+    method: str = AUTO
+    correlation: str = AUTO
+    transform: str | None = AUTO
+    missing: str | None = AUTO
+    factors: int | str | None = AUTO
     random_state: Seed = 0
     client: DaskClient = None
 
-    def edges(self, min_probability: float | None = None) -> "pd.DataFrame":
+    def get_params(self, deep: bool = True) -> dict[str, object]:
+        return {name: vars(self)[name] for name in self._get_param_names()}
+
+    def edges(self, min_probability: float | None = None) -> pd.DataFrame:
         """As `Network.edges`."""
         check_is_fitted(self)
         return self._pairs.edges(self.graph_, min_probability)
 
-    def _choose(self, S: Covariance, options: dict[str, Any]) -> None:
-        searched = search(S, **options)
-        self._pairs = searched.found.pairs
-        self.selection_ = searched.start
-        self.graph_ = searched.found.fit
-        self.probability_ = self._pairs.matrix(len(S.names))
-        self.real_share_ = searched.real_share
+    def _choose(
+        self, X: MatrixLike, values: Array, names: Names | None, weights: ArrayLike | None
+    ) -> tuple[Array, Array]:
+        if AUTO not in (self.method, self.correlation) and self.method != self.correlation:
+            raise ValueError("correlation is another name for method. Give one of them.")
+        index = X.index if isinstance(X, pd.DataFrame) else None  # Dates in it order the rows.
+        found = network(
+            values if names is None else pd.DataFrame(values, index, names, copy=False),
+            method=self.correlation if self.method == AUTO else self.method,
+            transform=vars(self)["transform"],
+            missing=self.missing,
+            factors=self.factors,
+            weights=weights,
+            zeros=self.zeros,
+            columns=np.ones(values.shape[1], bool),
+            min_prevalence=0,
+            seed=seed_from(self.random_state),
+            n_jobs=self.n_jobs,
+            client=self.client,
+        )
+        if len(found.fit.names) < values.shape[1]:
+            left = set(found.fit.names)
+            constant = [name for name in names or range(values.shape[1]) if name not in left]
+            raise ValueError(f"X is constant under {listed(constant)}; drop such columns.")
+        assert found.selection is not None
+        assert found._analysis.pairs is not None
+        self._pairs = found._analysis.pairs
+        self.selection_ = found.selection
+        self.graph_ = found.fit
+        self.probability_ = self._pairs.matrix(values.shape[1])
+        self.real_share_ = found.real_share
+        self.loadings_ = found.loadings
+        self.treatments_ = found.treatments
+        return values, np.ones(len(values)) if weights is None else checked_weights(weights, len(values))
+
+
+setattr(GraphSearch, "transform", _WriteOnly())  # noqa: B010  Once its default is in the signature.

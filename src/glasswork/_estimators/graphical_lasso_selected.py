@@ -1,7 +1,7 @@
 """Estimators that choose alpha automatically, by EBIC or by StARS."""
 
 from dataclasses import KW_ONLY, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,8 @@ from sklearn.utils import Tags
 
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
-from .._covariance.handle import Covariance, table_of
+from .._base.types import Array, Names
+from .._covariance.handle import table_of
 from .._preparing.api import estimate_of
 from .._preparing.recipe import Recipe
 from .._preparing.tables import sheet_of
@@ -39,31 +40,33 @@ class SelectingEstimator(GraphEstimator):
 
     def fit(self, X: MatrixLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
         """`sample_weight` is the `weights` of `glasswork.correlation`: only their ratios matter."""
-        options = self.get_params(deep=False)
-        recipe = Recipe(options.pop("correlation"), missing=options.pop("missing"))
-        if "random_state" in options:
-            options["seed"] = seed_from(options.pop("random_state"))
-        values, names = self._validated(X)
-        weights = rows_by_name(X, sample_weight, "sample_weight")
-        S = estimate_of(
-            replace(sheet_of(values, weights=weights), names=names or range(values.shape[1])), recipe
-        )
-        self._choose(S, options)
+        values, shares = self._choose(X, *self._validated(X), rows_by_name(X, sample_weight, "sample_weight"))
         self.alpha_ = self.selection_.alpha
-        table = table_of(S)
-        assert table is not None
-        shares = table.shares()[:, None] * ~np.isnan(table.values)
+        shares = shares[:, None] * ~np.isnan(values)
         shares /= shares.sum(axis=0)
-        self.location_ = np.nansum(shares * table.values, axis=0)
-        variances = np.nansum(shares * (table.values - self.location_) ** 2, axis=0)
+        self.location_ = np.nansum(shares * values, axis=0)
+        variances = np.nansum(shares * (values - self.location_) ** 2, axis=0)
         self.scale_ = np.sqrt(variances)
         self._variances = None if self.graph_.penalize_diagonal else variances
         self.n_iter_ = max(self.graph_.n_iter, 1)
         return self
 
-    def _choose(self, S: Covariance, options: dict[str, Any]) -> None:
+    def _choose(
+        self, X: MatrixLike, values: Array, names: Names | None, weights: ArrayLike | None
+    ) -> tuple[Array, Array]:
+        """Set `selection_` and `graph_`. Gives the rows that were used, in the data's units, and their weights."""
+        options = self.get_params(deep=False)
+        recipe = Recipe(options.pop("correlation"), missing=options.pop("missing"))
+        if "random_state" in options:
+            options["seed"] = seed_from(options.pop("random_state"))
+        S = estimate_of(
+            replace(sheet_of(values, weights=weights), names=names or range(values.shape[1])), recipe
+        )
         self.selection_ = select_alpha(S, self._criterion, **options)
         self.graph_ = self.selection_.fit
+        table = table_of(S)
+        assert table is not None
+        return table.values, table.shares()
 
     def _in_units(self, matrix: csr_array, power: int) -> csr_array:
         scaled, scales = matrix.copy(), self.scale_**power

@@ -143,9 +143,8 @@ def treating_gaps(sheet: Sheet, gaps: Rectangle, rule: str) -> TreatingGaps:
     low_rank = None
     if rule == "complete":
         if (count := np.count_nonzero(gaps.sum(axis=1) == 0)) < 2:
-            cause = (
-                f"{found} Only {count} of the rows {'is' if count else 'are'} complete, and two are needed."
-            )
+            are = "is" if count else "are"
+            cause = f"{found} Only {count} of the {sheet.n:,} rows {are} complete, and two are needed."
             raise ValueError(
                 Message(cause, LEAVE_OUT + " the emptiest columns", "use " + argument("missing", "impute"))
             )

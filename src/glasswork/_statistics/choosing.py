@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.checks import check_choice, check_count, check_number
+from .._base.errors import NoOptimumError
 from .._base.wording import ALPHA, MAX_COMPONENT, Message, Wording, argument
-from .._covariance.handle import Covariance
+from .._covariance.handle import Covariance, estimated_again, table_of
 from .._solving.path import glasso_path
 from .._solving.results.fit import GraphFit
 from .search.api import search
@@ -61,7 +62,13 @@ class GivenAlpha(_WithoutCriterion):
     in_methods = "was set by the analyst"
 
     def graph(self, S: Covariance, options: FitOptions) -> tuple[Chosen, Repeat]:
-        fit = options.glasso(S, self.alpha)
+        try:
+            fit = options.glasso(S, self.alpha)
+        except NoOptimumError:
+            if (table := table_of(S)) is None or table.missing != "gated" or not self.alpha:
+                raise
+            why = "No network fits the pairwise estimate at this alpha, so each gap counts as its expected value."
+            return self.graph(estimated_again(S, table.with_gaps_as_expected(), why), options)
         how = f"You set alpha = {self.alpha:g}."
         if not fit.n_edges:
             how += " A smaller " + ALPHA + " admits weaker edges; without one, it is chosen from the data."
