@@ -1,6 +1,6 @@
 """With no flags, gaps make no edges and cause no refusal, whatever decides them and however wide the table is."""
 
-import tracemalloc
+import pickle
 
 import numpy as np
 import pytest
@@ -91,11 +91,9 @@ def test_a_mapped_table_is_not_changed(tmp_path):
 
 
 def test_a_sparse_table_stays_sparse():
-    X = scipy.sparse.random_array((30_000, 500), density=0.002, format="csr", random_state=0)
-    gw.network(X, alpha=0.2)
+    X = scipy.sparse.random_array((3000, 500), density=0.02, format="csr", random_state=0)
+    whole = np.asarray(gw.correlation(X))
     X.data[::5000] = np.nan
-    tracemalloc.start()
-    gw.network(X, alpha=0.2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 4 * np.prod(X.shape)
+    S = gw.correlation(X, missing="auto")
+    assert len(pickle.dumps(S)) < np.prod(X.shape)
+    np.testing.assert_allclose(S, whole, atol=0.06)

@@ -78,8 +78,8 @@ def test_follow_up_items_get_the_correlations_of_the_whole_table(estimate, optio
 
 @pytest.mark.parametrize("method", ["spearman", "kendall", "nonparanormal", "polychoric"])
 def test_it_goes_with_every_method(method):
-    whole, asked = (np.exp(table) for table in followed_up(6000))
-    whole["b"], asked["b"] = (np.ceil(table["b"].clip(upper=6)) for table in (whole, asked))
+    whole, asked = (table if method == "polychoric" else np.exp(table) for table in followed_up(6000))
+    whole["b"], asked["b"] = (np.ceil(table["b"].clip(-2, 6)) for table in (whole, asked))
     truth = np.asarray(gw.correlation(whole, method))
     errors = [
         np.abs(gw.correlation(asked, method, missing=rule) - truth).max() for rule in ("em", "pairwise")

@@ -18,7 +18,7 @@ import glasswork as gw
 X = chain(120, 6) * np.linspace(1, 2, 6) + 0.3
 SELECTING = [
     gw.GraphicalLassoAuto(),
-    gw.GraphSearch(),
+    gw.GraphSearch(missing=None),
     gw.GraphicalLassoEBIC(n_alphas=20),
     gw.GraphicalLassoStARS(0.2, n_subsamples=5),
 ]

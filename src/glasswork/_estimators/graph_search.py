@@ -68,6 +68,7 @@ class GraphSearch(SelectingEstimator):
     ) -> tuple[Array, Array]:
         if AUTO not in (self.method, self.correlation) and self.method != self.correlation:
             raise ValueError("correlation is another name for method. Give one of them.")
+        shares = np.ones(len(values)) if weights is None else checked_weights(weights, len(values))
         index = X.index if isinstance(X, pd.DataFrame) else None  # Dates in it order the rows.
         found = network(
             values if names is None else pd.DataFrame(values, index, names, copy=False),
@@ -75,7 +76,7 @@ class GraphSearch(SelectingEstimator):
             transform=vars(self)["transform"],
             missing=self.missing,
             factors=self.factors,
-            weights=weights,
+            weights=None if weights is None else shares,
             zeros=self.zeros,
             columns=np.ones(values.shape[1], bool),
             min_prevalence=0,
@@ -96,7 +97,7 @@ class GraphSearch(SelectingEstimator):
         self.real_share_ = found.real_share
         self.loadings_ = found.loadings
         self.treatments_ = found.treatments
-        return values, np.ones(len(values)) if weights is None else checked_weights(weights, len(values))
+        return values, shares
 
 
 setattr(GraphSearch, "transform", _WriteOnly())  # noqa: B010  Once its default is in the signature.

@@ -35,7 +35,7 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     p = source.p
     n = max(evidence.gaussian_rows * float(evidence.efficiency.mean()) ** 2, 4.0)
     most = rank or min(_MOST_FACTORS, (p - 2) // 4, int(n) // _ROWS_A_FACTOR)
-    if not most or not source.variances.all():
+    if most < 1 or not source.variances.all():
         return None
     scored = evidence.spread(max(_FITTED_UP_TO, 2 * most))
     targets = evidence.spread(p if p <= _ALL_TARGETS_UP_TO else _TARGETS)
