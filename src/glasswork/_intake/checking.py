@@ -1,4 +1,4 @@
-"""What is wrong with a table, without fitting it."""
+"""What would be done to a table, and what is wrong with it, without fitting it."""
 
 from .._base.findings import Finding
 from .._base.phrases import listed
@@ -8,13 +8,11 @@ from .._base.wording import Message
 from .._covariance.handle import Covariance
 from .._preparing.checks.examination import Examination
 from .._preparing.preparation import Preparation
-from .._preparing.recipe import Recipe
+from .._preparing.recipe import AUTO, Recipe
 from .._preparing.tables import with_ordinal
 from .claims import Claims, labels_by_role
 from .reading import read
 
-# Notes of these kinds only say what the arguments did.
-_AS_ASKED = ("preparation", "gaps")
 
 
 def check_data(
@@ -29,7 +27,7 @@ def check_data(
     pseudocount: float | None = None,
     min_prevalence: float = 0.0,
     adjust: ColumnsOrValues | None = None,
-    factors: int | str = 0,
+    factors: int | str = "auto",
     subject: ColumnsOrValues | None = None,
     time: ColumnsOrValues | None = None,
     lags: int = 0,
@@ -37,10 +35,9 @@ def check_data(
     time_format: str | None = None,
     **reading: object,
 ) -> list[Finding]:
-    """What could make a graph of this table misleading, each with its remedy. Clean data gives an empty list.
+    """What `network` would do to this table, as notes, and what could still mislead, as warnings with their remedies.
 
-    These are the checks that `network` and the command line run before they estimate anything. The other arguments
-    are those that you mean to give `correlation` or `network`, so that a remedy can be tried. X may have gaps.
+    Clean data gives an empty list. The other arguments are those that you mean to give `network`.
 
     Examples
     --------
@@ -67,5 +64,7 @@ def check_data(
             roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
             cause = f"These columns are no measurements: {roles}."
             tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
-        Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows()
-    return [finding for finding in findings if finding.kind not in _AS_ASKED]
+        Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows().estimate()
+    # These only say what the arguments did.
+    as_asked = {"preparation", "gaps"} if missing not in (None, AUTO) else {"preparation"}
+    return [finding for finding in findings if finding.kind not in as_asked]
