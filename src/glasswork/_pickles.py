@@ -18,6 +18,7 @@ from . import _migrations
 
 # Where the private classes that pickles hold are today.
 _HOMES = {
+    "Blocks": "_base.blocks",
     "Message": "_base.wording",
     "Wording": "_base.wording",
     "DataSource": "_covariance.sources.data",

@@ -160,4 +160,5 @@ def holding(matrix: Array, source: Source) -> DenseSource:
     """`matrix`, as an estimate from the same observations as `source`."""
     dense = DenseSource(matrix, source.n, source.names)
     dense.location = source.location
+    dense.blocks = source.blocks
     return dense

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base.blocks import Blocks
 from ..._base.errors import TooLargeError
 from ..._base.types import Array, Names, Sparse
 from ..._base.wording import Message, Wording
@@ -41,6 +42,7 @@ class Source(Stored):
 
     # The means and units in which new observations are measured, where S came straight from a table.
     location: tuple[Array, Array] | None = None
+    blocks: Blocks | None = None  # If some variables are categories. `p` and `names` are still the columns'.
 
     def __init__(self, variances: Array, n: int | None, names: Names | None, /) -> None:
         self.variances = variances
@@ -76,7 +78,7 @@ class Source(Stored):
         """The source of those variables alone, small enough to send to another machine."""
         subset = copy.copy(self)
         Source.__init__(subset, self.variances[index], self.n, self.names_at(index))
-        subset.location = None
+        subset.location = subset.blocks = None
         subset._narrow(index)
         return subset
 

@@ -21,6 +21,7 @@ from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
 from ..inputs import CovarianceLike, GroupsLike
 from . import edge_tables, precision_algebra
+from .by_level import ByLevel
 from .matrices import matrix_frame
 from .nodes import node_table
 
@@ -71,6 +72,7 @@ class GraphFit(Result):
     solver: str
     _history: Array | None = None
     _location: tuple[Array, Array] | None = None
+    _by_level: ByLevel | None = None  # With categories. `precision` then only summarises it.
 
     @property
     def n_edges(self) -> int:

@@ -1,0 +1,47 @@
+"""Variables that take several columns. A number takes one, and a category of L levels takes L - 1 contrasts."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._pickles import Stored
+from .types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks(Stored):
+    """Variable j has the columns from `starts[j]` to `starts[j + 1]`. The fields are a saved format.
+
+    A category's `levels` come commonest first, so that their names and codes have no say. A number has none.
+    """
+
+    names: list[Hashable]
+    starts: Array
+    levels: list[list[str]]
+    shares: list[list[float]]  # Of the rows, for each level.
+
+    @property
+    def sizes(self) -> Array:
+        return np.diff(self.starts)
+
+    @property
+    def owners(self) -> Array:
+        """Each column's variable."""
+        return np.repeat(np.arange(len(self.names)), self.sizes)
+
+    @property
+    def is_category(self) -> Array:
+        return np.array([bool(own) for own in self.levels], bool)
+
+
+def contrasts(shares: Array) -> Array:
+    """A row for each level. Over levels with those shares, the columns are centred, uncorrelated and of variance one.
+
+    Column k sets level k against all the rarer ones (Helmert's).
+    """
+    rarer = np.cumsum(shares[::-1])[::-1][1:]
+    own = shares[:-1]
+    count = len(own)
+    columns = np.eye(count + 1, count) * rarer - np.tri(count + 1, count, -1) * own
+    return np.asarray(columns / np.sqrt(own * rarer * (own + rarer)))
