@@ -34,6 +34,11 @@ class Blocks(Stored):
     def is_category(self) -> Array:
         return np.array([bool(own) for own in self.levels], bool)
 
+    def by_size(self, chosen: Array) -> list[Array]:
+        """The columns of the variables in that mask: an array for each size of block, with a row for each variable."""
+        sizes, starts = self.sizes[chosen], self.starts[:-1][chosen]
+        return [starts[sizes == size, None] + np.arange(size) for size in np.unique(sizes)]
+
 
 def contrasts(shares: Array) -> Array:
     """A row for each level. Over levels with those shares, the columns are centred, uncorrelated and of variance one.

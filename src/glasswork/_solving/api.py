@@ -104,7 +104,7 @@ def refit(
     0.20 0.60
     """
     source = as_source(S, n_jobs)
-    mask = graph_mask(source.names, graph, "graph")
+    mask = graph_mask(source.variables, graph, "graph")
     return fit_on_graph(source, mask, checked_settings(solver, tol, max_iter), n_jobs)
 
 

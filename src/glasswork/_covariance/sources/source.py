@@ -54,6 +54,11 @@ class Source(Stored):
     def shape(self) -> tuple[int, int]:
         return self.p, self.p
 
+    @property
+    def variables(self) -> Names:
+        """The names of the graph's nodes, which are the columns' unless some are categories."""
+        return self.names if self.blocks is None else self.blocks.names
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         needed = 8 * self.p**2
         if needed > 1e8 and needed > available_bytes():

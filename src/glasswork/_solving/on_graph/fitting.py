@@ -7,8 +7,10 @@ from scipy.sparse import csr_array
 
 from ..._base.errors import NoOptimumError, TooLargeError
 from ..._base.types import Array
-from ..._covariance.sources.dense import HELD_UP_TO
+from ..._covariance.sources.dense import HELD_UP_TO, held
 from ..._covariance.sources.source import Source
+from ..._covariance.sources.whitened import WhitenedSource
+from ..categories.columns import among_columns, unwhitened
 from ..problem.penalty import Penalty
 from ..results.fit import GraphFit
 from ..running.execution import Execution
@@ -34,10 +36,17 @@ def fit_on_graph(
 ) -> GraphFit:
     """Raises `NoOptimumError` if no positive definite matrix agrees with S on the symmetric `graph`.
 
+    The graph and the ridges are by variable, and a category's own block is free.
+
     ridges: the share by which each variance is raised first.
     far_reaching: correlations may reach far along the graph, so try the methods that mind that less before the
         general sweeps. On a lasso's graph, factorising can take many times as long as those.
     """
+    if (blocks := source.blocks) is not None:
+        whitened, mask = WhitenedSource(source), among_columns(blocks, graph)
+        ridges = None if ridges is None else ridges[blocks.owners]
+        fit = fit_on_graph(held(whitened), mask, settings, n_jobs, ridges=ridges, far_reaching=far_reaching)
+        return unwhitened(fit, whitened)
     ridges = np.zeros(source.p) if ridges is None else ridges
     # A ridge is a penalty on the diagonal.
     penalty = Penalty(float(ridges.any()), ridges * source.variances, diagonal=True, free=graph)

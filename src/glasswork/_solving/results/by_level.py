@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, diags_array
+from scipy.sparse import csr_array
 
 from ..._base.blocks import Blocks
 from ..._base.types import Array
+from ..._covariance.sources.whitened import block_diagonal
 from .edge_tables import symmetric, upper_entries
 
 
@@ -24,28 +25,39 @@ class ByLevel:
         partial correlation for two numbers, and they alone keep its sign.
         """
         blocks = self.blocks
-        starts, is_category = blocks.starts, blocks.is_category
+        is_category, owners, count = blocks.is_category, blocks.owners, len(blocks.names)
         whitening = self._whitening()
-        partial = csr_array(-whitening @ self.precision @ whitening.T)
-        rows, columns, values = upper_entries(partial)
-        first, second = blocks.owners[rows], blocks.owners[columns]
-        kept = (first != second) & (values != 0)
-        count = len(blocks.names)
-        keys, at, pair_of = np.unique((first * count + second)[kept], return_index=True, return_inverse=True)
+        rows, columns, values = upper_entries(whitening @ self.precision @ whitening.T)
+        kept = owners[rows] != owners[columns]
+        rows, columns, values = rows[kept], columns[kept], values[kept]
+        keys, pair_of = np.unique(owners[rows] * count + owners[columns], return_inverse=True)
         first, second = np.divmod(keys, count)
-        sizes = np.sqrt(np.bincount(pair_of, values[kept] ** 2, len(keys)))
-        sizes *= np.where(is_category[first] | is_category[second], 1.0, np.sign(values[kept][at]))
-        for k in np.flatnonzero(np.minimum(blocks.sizes[first], blocks.sizes[second]) > 1):
-            i, j = first[k], second[k]
-            block = partial[starts[i] : starts[i + 1], starts[j] : starts[j + 1]].toarray()
-            sizes[k] = np.sqrt(1 - np.linalg.det(np.eye(len(block)) - block @ block.T))
-        diagonal = np.where(is_category, 1.0, self.precision.diagonal()[starts[:-1]])
+        sizes = np.sqrt(np.bincount(pair_of, values**2, len(keys)))
+        sizes *= np.where(
+            is_category[first] | is_category[second], 1.0, -np.sign(np.bincount(pair_of, values))
+        )
+        ends = blocks.sizes[first], blocks.sizes[second]
+        widths = np.where(np.minimum(*ends) > 1, np.maximum(*ends), 0)  # Of the pairs with several r.
+        within = np.arange(len(owners)) - blocks.starts[owners]
+        for width in np.unique(widths[widths > 0]):
+            pairs = widths == width
+            own, squares = pairs[pair_of], np.zeros((np.count_nonzero(pairs), width, width))
+            squares[(np.cumsum(pairs) - 1)[pair_of[own]], within[rows[own]], within[columns[own]]] = values[
+                own
+            ]
+            explained = 1 - np.linalg.det(np.eye(width) - squares @ squares.transpose(0, 2, 1))
+            # Where the determinant would round to one, the product is as good as the sum.
+            sizes[pairs] = np.where(explained > 1e-8, np.sqrt(np.abs(explained)), sizes[pairs])
+        diagonal = np.where(is_category, 1.0, self.precision.diagonal()[blocks.starts[:-1]])
         entries = -sizes * np.sqrt(diagonal[first] * diagonal[second])
-        return csr_array(symmetric(first, second, entries, count) + diags_array(diagonal)).sorted_indices()
+        own = np.arange(count)
+        return symmetric(np.r_[first, own], np.r_[second, own], np.r_[entries, diagonal / 2], count)
 
     def _whitening(self) -> csr_array:
-        starts = self.blocks.starts
-        own: list[Array] = [
-            self.precision[a:b, a:b].toarray() for a, b in zip(starts[:-1], starts[1:], strict=True)
-        ]
-        return csr_array(block_diag([np.linalg.inv(np.linalg.cholesky(block)) for block in own]))
+        groups = self.blocks.by_size(self.blocks.sizes > 1)
+        roots: list[Array] = []
+        for own in groups:
+            rows, columns = np.broadcast_arrays(own[:, :, None], own[:, None, :])
+            squares = self.precision[rows.ravel(), columns.ravel()].reshape(rows.shape)
+            roots.append(np.linalg.inv(np.linalg.cholesky(squares)))
+        return block_diagonal(groups, roots, self.precision.diagonal() ** -0.5)

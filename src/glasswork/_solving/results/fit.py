@@ -79,6 +79,11 @@ class GraphFit(Result):
         return (self.precision.nnz - len(self.labels)) // 2
 
     @property
+    def _by_column(self) -> csr_array:
+        """The precision among the source's columns."""
+        return self.precision if self._by_level is None else self._by_level.precision
+
+    @property
     def history(self) -> "pd.DataFrame | None":
         """With ``history=True``, a data frame of sweep, primal, dual, gap and seconds; otherwise None."""
         if self._history is None:
