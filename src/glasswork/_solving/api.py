@@ -10,9 +10,14 @@ from .._base.telling import warn
 from .._base.types import Names, StrPath
 from .._base.wording import Message
 from .._covariance.handle import as_source
+from .._covariance.sources.source import describe_variable
+from .._covariance.sources.whitened import WhitenedSource
+from .categories.columns import whitened_precision
 from .inputs import CovarianceLike, DaskClient, FitLike, PairsLike, PenaltyLike
 from .on_graph.fitting import fit_on_graph
+from .problem.norms import paid_by_norm
 from .problem.penalty import penalty_of
+from .results.by_level import ByLevel
 from .results.edge_tables import upper_entries
 from .results.fit import GraphFit
 from .results.holders import fit_of, graph_mask
@@ -134,18 +139,23 @@ def certify(
     source = as_source(S, n_jobs)
     matrix, _, logdet = checked_precision(source, precision, "precision")
     fit = fit_of(precision)
-    penalty = penalty_of(source, _following(source.names, alpha, fit), penalize_diagonal, zeros)
+    penalty = penalty_of(source, _following(source.variables, alpha, fit), penalize_diagonal, zeros)
     if isinstance(fit, GraphFit) and fit.penalize_diagonal and not penalize_diagonal:
         cause = "The fit penalised the diagonal, and this gap is for a problem that does not."
         warn(Message(cause, "pass penalize_diagonal=True"), DataWarning)
-    rows, columns, values = upper_entries(matrix)
+    graph = matrix if source.blocks is None else ByLevel(source.blocks, matrix).among_variables()
+    rows, columns, values = upper_entries(graph)
     penalties = penalty.between(rows, columns)
     if np.isinf(penalties).any():
-        at = np.argmax(penalties)
-        pair = f"{source.describe(rows[at])} and {source.describe(columns[at])}"
-        raise ValueError(f"precision is not zero for {pair}, which zeros requires.")
-    cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source.p) @ matrix.diagonal()
-    objective = trace_with(source, matrix) + cost - logdet
+        ends = (describe_variable(source.variables, side[np.argmax(penalties)]) for side in (rows, columns))
+        raise ValueError(f"precision is not zero for {' and '.join(ends)}, which zeros requires.")
+    if source.blocks is None:
+        cost = 2 * penalties @ np.abs(values) + penalty.on_diagonal(source.p) @ matrix.diagonal()
+        objective = trace_with(source, matrix) + cost - logdet
+    else:
+        whitened = WhitenedSource(source, turned=penalty.diagonal)
+        matrix = whitened_precision(whitened, matrix)
+        objective = trace_with(whitened, matrix) + paid_by_norm(whitened, penalty, matrix) - logdet
     (best,) = job_fits(Job(source, penalty, [penalty.level], _REFERENCE, Execution(n_jobs)))
     return max(float(objective - best.objective) / source.p + best.gap, 0.0)
 

@@ -94,7 +94,7 @@ def warn_if_by_variable(
 ) -> None:
     """`glasso` would take such a series for a vector of penalties."""
     labels = list(getattr(alphas, "index", ())) if hasattr(alphas, "iloc") else []
-    if labels != list(range(len(labels))) and set(labels) == set(source.names):
+    if labels != list(range(len(labels))) and set(labels) == set(source.variables):
         warn(
             f"The penalties are labelled by the variables, but are taken as the points of a path. {remedy}",
             DataWarning,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from ..._base.blocks import Blocks
-from ..._covariance.sources.whitened import WhitenedSource
+from ..._covariance.sources.whitened import WhitenedSource, congruent
 from ..results.by_level import ByLevel
 from ..results.fit import GraphFit
 from ..screening.blocks import components_of
@@ -30,14 +30,16 @@ def by_variable(fit: GraphFit, blocks: Blocks) -> GraphFit:
     )
 
 
+def whitened_precision(source: WhitenedSource, precision: csr_array) -> csr_array:
+    return congruent(source.restoring.T, precision)
+
+
 def unwhitened(fit: GraphFit, source: WhitenedSource) -> GraphFit:
     """A fit of the whitened columns, as one of the variables in their own basis."""
-    assert source.inner.blocks is not None
-    precision = source.transform.T @ fit.precision @ source.transform
     restored = replace(
         fit,
-        precision=csr_array(0.5 * (precision + precision.T)).sorted_indices(),
+        precision=congruent(source.transform.T, fit.precision),
         objective=fit.objective + source.logdet,
         _location=source.inner.location,
     )
-    return by_variable(restored, source.inner.blocks)
+    return by_variable(restored, source.inner_blocks)

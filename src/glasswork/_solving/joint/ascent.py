@@ -111,7 +111,7 @@ class JointAscent(ProjectedBfgs):
             "ki,ki->k", block.diagonals, diagonals
         )
         losses = traces - [self._inverted(own, own, 0.0, diagonals[k], k) for k, own in enumerate(values)]
-        penalty = 0.0 if len(block.pattern) else 2 * cost(block.penalty, values)
+        penalty = 2 * self._cost(values)
         objective, linear = (float(block.weights @ part) + penalty for part in (losses, traces))
         return JointPrimal(values, diagonals, losses, objective, linear)
 
@@ -122,6 +122,9 @@ class JointAscent(ProjectedBfgs):
         np.subtract(self._theta, self._sparse, out=self._slope)
         gg, sg, sy, yy, yg = inner_products(self.U, self._old_U, self._slope, self._old_slope, self._metric)
         self._squared_slope, self._products = gg, [-sg, sy, yy, -yg]  # This slope is that of +log det.
+
+    def _cost(self, values: Array) -> float:
+        return 0.0 if len(self.block.pattern) else cost(self.block.penalty, values)
 
     def _project(self, U: Array, direction: Array, metric: Array, length: float, *out: Array) -> None:
         project(self.block.penalty, self.block.pattern, U, direction, metric, length, self._scratch, *out)

@@ -8,7 +8,6 @@ import numpy as np
 from ..._base.errors import NoOptimumError
 from ..._base.types import Array
 from ..._base.wording import Message
-from ..._kernels.team import Team
 from ..solvers.dense.feasibility import SINGULAR_BELOW, least_eigenvalue
 from .ascent import JointAscent, JointBlock, JointPrimal
 
@@ -32,13 +31,10 @@ class BlockAnswer(NamedTuple):
     U: Array
 
 
-def solve_block(
-    block: JointBlock, guesses: list[Array], gap: float, max_iter: int, team: Team
-) -> BlockAnswer:
+def solve_block(ascent: JointAscent, guesses: list[Array], gap: float, max_iter: int) -> BlockAnswer:
     """Step until the duality gap is at most `gap`, from the best of the guesses at U, or else from cold."""
-    ascent = JointAscent(block, team)
     _start(ascent, guesses)
-    best, dual, improved_at = _unconnected(block), ascent.dual(), 0
+    best, dual, improved_at = _unconnected(ascent.block), ascent.dual(), 0
     ratio, certified_at = 1.0, 0  # The true gap over the rough one, as last seen.
     for step in range(1, max_iter + 1):
         rough = ascent.advance()

@@ -21,7 +21,7 @@ from ..running.scheduling import run_side_by_side
 from ..screening.blocks import plan_blocks
 from ..screening.forest import Forest
 from ..screening.scan import spanning_forest
-from .ascent import JointBlock
+from .ascent import JointAscent, JointBlock
 from .block_solver import BlockAnswer, solve_block
 from .passes import project, zero_pairs
 from .proximal import GROUP, JointPenalty, ProximalScratch
@@ -141,7 +141,7 @@ class JointProblem:
                 if earlier is not None and refit:
                     block = block._replace(pattern=earlier.answers[position].primal.values)
                 guesses = [] if earlier is None else _guesses(block, index, earlier)
-                answers[position] = solve_block(block, guesses, tol * count * len(index), self.max_iter, team)
+                answers[position] = solve_block(JointAscent(block, team), guesses, tol * count * len(index), self.max_iter)
             task.advance(len(index) ** 3)
 
         threads = resolve_jobs(self.n_jobs)

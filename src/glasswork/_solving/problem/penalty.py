@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.matching import by_name
 from ..._base.types import Array
-from ..._covariance.sources.source import Source
+from ..._covariance.sources.source import Source, describe_variable
 from ..inputs import PairsLike, PenaltyLike
 from .masks import pair_mask
 
@@ -69,7 +69,7 @@ def penalty_of(
 ) -> Penalty:
     """The penalty that a number, a vector or a matrix stands for."""
     if isinstance(alpha, Mapping):
-        alpha = by_name(source.names, alpha, "alpha")
+        alpha = by_name(source.variables, alpha, "alpha")
     if np.ndim(alpha) > 0 or is_sparse(alpha):
         return weighted_penalty(source, alpha, penalize_diagonal, zeros, "alpha")
     return weighted_penalty(source, None, penalize_diagonal, zeros).at(checked_levels([alpha], "alpha")[0])
@@ -86,9 +86,9 @@ def weighted_penalty(
     if not isinstance(penalize_diagonal, bool | np.bool_):
         raise ValueError(f"penalize_diagonal must be True or False; got {penalize_diagonal!r}.")
     checked = None if weights is None else _checked_weights(source, weights, name)
-    mask = None if zeros is None else pair_mask(source.names, zeros, "zeros")
+    mask = None if zeros is None else pair_mask(source.variables, zeros, "zeros")
     if mask is not None and mask.diagonal().any():
-        variable = source.describe(int(np.argmax(mask.diagonal())))
+        variable = describe_variable(source.variables, int(np.argmax(mask.diagonal())))
         raise ValueError(
             f"zeros pairs {variable} with itself, but the diagonal of a precision cannot be zero."
         )
@@ -119,8 +119,8 @@ def _checked_values(values: Array, name: str) -> Array:
 
 
 def _checked_weights(source: Source, weights: PenaltyLike, name: str) -> Array:
-    p = source.p
-    values = _checked_values(numeric_array(by_name(source.names, weights, name, default=1.0), name)[0], name)
+    p = len(source.variables)
+    values = _checked_values(numeric_array(by_name(source.variables, weights, name, default=1.0), name)[0], name)
     if values.shape not in ((p,), (p, p)):
         raise ValueError(
             f"{name} must have shape ({p},) or ({p}, {p}), to match S; got shape {values.shape}."

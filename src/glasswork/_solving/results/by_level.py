@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from ..._base.blocks import Blocks
 from ..._base.types import Array
-from ..._covariance.sources.whitened import block_diagonal
+from ..._covariance.sources.whitened import block_diagonal, congruent
 from .edge_tables import symmetric, upper_entries
 
 
@@ -26,8 +26,7 @@ class ByLevel:
         """
         blocks = self.blocks
         is_category, owners, count = blocks.is_category, blocks.owners, len(blocks.names)
-        whitening = self._whitening()
-        rows, columns, values = upper_entries(whitening @ self.precision @ whitening.T)
+        rows, columns, values = upper_entries(congruent(self._whitening(), self.precision))
         kept = owners[rows] != owners[columns]
         rows, columns, values = rows[kept], columns[kept], values[kept]
         keys, pair_of = np.unique(owners[rows] * count + owners[columns], return_inverse=True)

@@ -15,7 +15,7 @@ from ..inputs import FitLike
 from ..running.memory_budget import check_memory
 from ..screening.blocks import components_of, plan_blocks
 from .edge_tables import upper_entries
-from .holders import matrix_by_name
+from .holders import fit_of, matrix_by_name
 
 _CHUNK_CELLS = 1 << 22
 _INVERSE_BYTES = 80
@@ -105,7 +105,12 @@ def mean_quadratic_form(X: Array | csr_array, precision: csr_array, means: Array
 
 def checked_precision(source: Source, precision: FitLike, name: str) -> tuple[csr_array, Array, float]:
     """Anyone's precision as a symmetric sparse matrix, with its components and log determinant."""
-    given = matrix_by_name(source.names, precision, name)
+    if (by_level := getattr(fit_of(precision), "_by_level", None)) is None:
+        given = matrix_by_name(source.names, precision, name)
+    elif source.blocks and (by_level.blocks.names, by_level.blocks.levels) == (source.variables, source.blocks.levels):
+        given = by_level.precision
+    else:
+        raise ValueError(f"{name} has categories, so S must have the same variables and levels, in the same order.")
     if not is_sparse(given):
         given = numeric_array(given, name)[0]
     if given.shape != source.shape:

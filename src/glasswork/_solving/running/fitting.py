@@ -11,7 +11,10 @@ from ..._base.errors import ConvergenceWarning
 from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import ALPHA, Wording
+from ..._covariance.sources.whitened import WhitenedSource
 from ..._runtime.parallel import check_jobs
+from ..categories.columns import unwhitened
+from ..categories.path import solve_with_categories
 from ..results.edge_tables import upper_entries
 from ..results.fit import GraphFit
 from ..screening import scan
@@ -39,6 +42,13 @@ def checked_settings(
 def job_fits(job: Job, screening: Callable[[], Screening] | None = None) -> Iterator[GraphFit]:
     """The fit at each of the falling levels, solved only when asked for. `screening` spares a pass over S."""
     execution, levels = job.execution, job.levels
+    solve = solve_on_threads if execution.client is None else solve_on_cluster
+    if job.source.blocks is not None:
+        screened = screening() if screening and job.screen else _screening(job)
+        assert screened.whitened is not None
+        for solved in solve_with_categories(job, screened, solve):
+            yield unwhitened(_fit(job, solved), screened.whitened)
+        return
     plain = job.screen and execution.client is None and not execution.checkpoint.active
     if plain and suits_small(job.source.p, job.penalty, job.settings):
         check_jobs(execution.n_jobs)
@@ -48,18 +58,18 @@ def job_fits(job: Job, screening: Callable[[], Screening] | None = None) -> Iter
     if not levels:
         return
     job = replace(job, levels=levels)
-    solve = solve_on_threads if execution.client is None else solve_on_cluster
     for solved in solve(job, screening() if screening and job.screen else _screening(job)):
         yield _fit(job, solved)
         del solved
 
 
 def _screening(job: Job) -> Screening:
-    p = job.source.p
+    p = len(job.source.variables)
     if job.penalty.free is not None:
         return Screening(Forest.joining(p, *upper_entries(job.penalty.free)[:2]))
     if not job.screen:
-        return Screening(Forest.joining(p, np.arange(p), np.zeros(p)))
+        whitened = job.source.blocks and WhitenedSource(job.source, turned=job.penalty.diagonal)
+        return Screening(Forest.joining(p, np.arange(p), np.zeros(p)), None, whitened)
     return scan.screen(job.source, job.penalty, job.execution, job.levels[-1], job.levels[0])
 
 

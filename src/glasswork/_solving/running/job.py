@@ -48,6 +48,16 @@ class Job:
         """The penalty, the components and the penalised variances, if the level can be solved at all."""
         penalty, labels = self.penalty.at(level), forest.labels(level)
         variances = self.source.variances + penalty.on_diagonal(self.source.p)
+        self.check(variances)
+        solver = self.settings.solver
+        if not can_be_listed(penalty, solver) and (
+            error := refusal(self.source, penalty, labels, solver, self.execution.client)
+        ):
+            raise error
+        return penalty, labels, variances
+
+    def check(self, variances: Array) -> None:
+        """Those of the columns, with the penalty on the diagonal."""
         if not variances.all():
             raise NoOptimumError(
                 f"No optimum exists: {self.source.describe(int(np.argmin(variances)))} is constant (zero variance). "
@@ -57,17 +67,11 @@ class Job:
             raise ValueError(
                 "The variances in S, with the penalty, are too near the limits of floating point; rescale."
             )
-        solver = self.settings.solver
-        if not can_be_listed(penalty, solver) and (
-            error := refusal(self.source, penalty, labels, solver, self.execution.client)
-        ):
-            raise error
-        return penalty, labels, variances
 
 
 def pairs_by_block(screening: Screening, blocks: list[Array], level: float) -> dict[int, Pairs]:
     """By the block's number, for those large enough to use them, if screening kept all that this level needs."""
-    forest, pairs = screening
+    forest, pairs, _ = screening
     large = list(itertools.takewhile(lambda index: len(index) >= SPARSE_FROM, blocks))
     if not large or pairs is None or pairs.floor > (1 - MARGIN) * level:
         return {}

@@ -150,7 +150,7 @@ def component_tree(
     source = as_source(S)
     penalty = weighted_penalty(source, penalty_weights, False, zeros)
     kept = open_checkpoint(checkpoint, source, penalty, {"task": "tree"})
-    return ComponentTree(spanning_forest(source, penalty, Execution(n_jobs, client, kept)), source.names)
+    return ComponentTree(spanning_forest(source, penalty, Execution(n_jobs, client, kept)), source.variables)
 
 
 def alpha_for_size(S: CovarianceLike, max_size: int, **options: Any) -> float:

@@ -13,10 +13,12 @@ from ..._base.arrays import read_only
 from ..._base.types import Array
 from ..._covariance.sources.products import entry
 from ..._covariance.sources.source import Source, Tile
+from ..._covariance.sources.whitened import WhitenedSource
 from ..._kernels.compilation import exact_kernel, inner_kernel
 from ..._kernels.vectors import above, larger, load, load_like, lowest_bit, magnitude, smaller, splat
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, check_cancelled
+from ..problem.norms import joining_levels, without_held
 from ..problem.pairs import MARGIN, Pairs
 from ..problem.penalty import Penalty
 from ..running.execution import Execution
@@ -47,10 +49,14 @@ class _TileView(NamedTuple):
 
 
 class Screening(NamedTuple):
-    """The components at every level that was asked for, and the pairs near their penalty if they were few enough."""
+    """The components at every level that was asked for, and the pairs near their penalty if they were few enough.
+
+    With categories the forest is of the variables, the pairs are of columns, and `whitened` is what was screened.
+    """
 
     forest: Forest
     pairs: Pairs | None = None
+    whitened: WhitenedSource | None = None
 
 
 def spanning_forest(
@@ -70,6 +76,24 @@ def screen(
     with_pairs: bool = True,
 ) -> Screening:
     """One pass over S, for the levels of the penalty from `floor` to `ceiling`."""
+    if source.blocks is None:
+        return _screen_columns(source, penalty, execution, floor, ceiling, with_pairs)
+    # The theorem holds for blocks too, with the norm of S_ij in place of its size.
+    whitened, owners = WhitenedSource(source, turned=penalty.diagonal), source.blocks.owners
+    forest, pairs = Forest.empty(len(whitened.held)), None
+    if not whitened.held.all():
+        others = without_held(whitened, penalty)
+        (parent, height), pairs, _ = _screen_columns(source, others, execution, floor, ceiling, with_pairs)
+        forest.add(owners, owners[parent], height)
+    levels = joining_levels(whitened, penalty)
+    rows, columns = np.nonzero(levels > floor)
+    forest.add(np.flatnonzero(whitened.held)[rows], columns.copy(), levels[rows, columns])
+    return Screening(forest, pairs, whitened)
+
+
+def _screen_columns(
+    source: Source, penalty: Penalty, execution: Execution, floor: float, ceiling: float, with_pairs: bool
+) -> Screening:
     checkpoint = execution.checkpoint
     p, height = source.p, source.strip_height()
     worthwhile = (
