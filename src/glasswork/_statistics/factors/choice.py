@@ -23,9 +23,9 @@ _TARGETS = 128
 _FITTED_UP_TO = 600
 _CLOSEST = 4
 _LEAST_UNIQUENESS = 0.02
-# The graph is left a little of the factors, since they tend to take its weakest edges along. That is at most this
-# share of U U', and shifts a partial correlation by at most so many standard errors.
-_MOST_LEFT = 0.2
+# Factors take a graph's weakest edges along, so a little of each is left to it: variance of at most this many
+# variables, which shifts a correlation by at most so many standard errors.
+_MOST_LEFT = 0.25
 _MOST_SHIFT = 0.3
 
 
@@ -52,7 +52,7 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     weights[used] = model(used).fit(range(most)).weights if len(targets) < len(scored) == p else found
     if len(scored) < p:
         weights = _without_a_graph(loadings_of(source, weights))
-    weights *= math.sqrt(1 - min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
+    weights /= math.sqrt(1 + min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
     return HiddenFactors(weights, _largest_first(loadings_of(source, weights)))
 
 
