@@ -49,6 +49,7 @@ class Table(Stored):
 
     # What the values have been through.
     transform: str | None = None
+    counted: bool = False  # They came from counts, and still rise with the depth of each row.
     whitened: bool = False  # They are what the trends and the past of a series leave.
     scored: bool = False  # They are no longer in the data's units.
     degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.

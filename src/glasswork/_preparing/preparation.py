@@ -118,8 +118,11 @@ class Preparation:
             self.take(self._examination.constants(self.sheet))
             self.take(self._examination.nearly_constant(self.sheet))
         transform = transform.with_log_ratios(wholes, self.sheet.names)
-        if self._recipe.factors == AUTO and transform.name != "clr" and are_answers(self.sheet):
-            self.plan = self.plan._replace(recipe=replace(self._recipe, factors=0))
+        if self._recipe.factors == AUTO and transform.name != "clr":
+            factors = 0 if are_answers(self.sheet) else AUTO
+            self.plan = self.plan._replace(
+                recipe=replace(self._recipe, factors=factors, counted=self.sheet.holds_counts)
+            )
         if transform.name is not None:
             transform = transform.settled(self.sheet.values, self.sheet.names)
             self.plan = self.plan._replace(recipe=replace(self._recipe, transform=transform))
@@ -187,6 +190,7 @@ class Preparation:
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
+            counted=recipe.counted,
             missing=rule if has_gaps else None,
             em_tol=EXACT_TOL if recipe.missing == "em" else SAMPLING_TOL,
             filled_cells=gaps if has_gaps and recipe.fills else None,

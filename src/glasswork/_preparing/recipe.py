@@ -31,6 +31,7 @@ class Recipe:
     detrend: bool = False
     time_format: str | None = None
     chooses_transform: bool = False
+    counted: bool = False  # Settled by the table, as in a `Table`.
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:

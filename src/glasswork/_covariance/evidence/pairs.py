@@ -12,6 +12,7 @@ from ..pairwise import unknown_pairs
 from ..rank_based import level_codes, normal_scores
 from ..semidefinite import shortfall
 from ..sources.dense import HELD_UP_TO, holding
+from ..sources.reduced import shares_left
 from ..sources.source import Source
 from ..table import Table
 from .columns import CELLS_READ, columns_of
@@ -106,6 +107,15 @@ class Evidence(RowEvidence):
     @cached_property
     def efficiency(self) -> Array:
         """For each column, a factor e such that an independent pair's estimate has variance 1 / (rows e e')."""
+        efficiency = self._efficiency_of_scales()
+        if self.table is None or self.table.hidden is None:
+            return efficiency
+        # Hidden factors take their share of a column's variance, and none of its noise.
+        kept = np.maximum(efficiency * self._seen, 1e-6)
+        left = np.maximum(shares_left(self.table.hidden.loadings), 1e-6)
+        return np.asarray(efficiency / (kept + (1 - kept) / left))
+
+    def _efficiency_of_scales(self) -> Array:
         table, p = self.table, self.source.p
         if table is None:  # Only indefiniteness shows that a bare matrix is noisier than its n implies.
             return np.full(p, 1 / (1 + self.shortfall * min(1.0, self.n / p)))
@@ -136,13 +146,14 @@ class Evidence(RowEvidence):
 
     @cached_property
     def noise(self) -> Array:
-        """Gaps and coarse scales act on a column's correlations like added noise of this variance.
+        """Gaps and coarse scales act on a column's correlations like added noise of this variance."""
+        return np.maximum(1 / np.maximum(self.efficiency * self._seen, 1e-6) - 1, 0.0)
 
-        Not so the gaps of a maximum likelihood estimate, which `counts` allows for in full.
-        """
+    @property
+    def _seen(self) -> Array | float:
+        """Each column's share of the rows. Under maximum likelihood, `counts` allows for the gaps in full."""
         is_em = self.table is not None and self.table.em
-        seen = 1.0 if self.together is None or is_em else self.together.diagonal()
-        return np.maximum(1 / np.maximum(self.efficiency * seen, 1e-6) - 1, 0.0)
+        return 1.0 if self.together is None or is_em else self.together.diagonal()
 
     @cached_property
     def unshared_noise(self) -> Array:

@@ -14,7 +14,7 @@ from .fitting import FactorFit, FactorModel
 
 _MOST_FACTORS = 40
 _ROWS_A_FACTOR = 10
-_FEW_FACTORS = 3
+_FEW_FACTORS = 2
 # Up to this many variables, every one is regressed at every rank. Beyond, so many targets choose the rank.
 _ALL_TARGETS_UP_TO = 256
 _TARGETS = 128
@@ -23,17 +23,19 @@ _TARGETS = 128
 _FITTED_UP_TO = 600
 _CLOSEST = 4
 _LEAST_UNIQUENESS = 0.02
-# Factors take a graph's weakest edges along, so a little of each is left to it: variance of at most this many
-# variables, which shifts a correlation by at most so many standard errors.
+# Factors take a graph's weakest edges along, so a little of each is left to it: at most this share of a variable's
+# variance, which shifts a correlation by at most so many standard errors.
 _MOST_LEFT = 0.25
 _MOST_SHIFT = 0.3
+_LEFT_TO_WEAK_EDGES = 1.5  # Where the pairs show that they are many.
 
 
 def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:
     """So many, or else as many as have the best BIC."""
     source = evidence.definite
     p = source.p
-    n = max(evidence.gaussian_rows * float(evidence.efficiency.mean()) ** 2, 4.0)
+    efficiency = float(evidence.efficiency.mean()) ** 2
+    n = max(evidence.gaussian_rows * efficiency, 4.0)
     most = rank or min(_MOST_FACTORS, (p - 2) // 4, int(n) // _ROWS_A_FACTOR)
     if most < 1 or not source.variances.all():
         return None
@@ -41,51 +43,54 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     targets = evidence.spread(p if p <= _ALL_TARGETS_UP_TO else _TARGETS)
     used = scored if len(scored) == p else np.union1d(scored, _closest(source, targets))
     correlations = correlations_among(source, used)
-
-    def model(regressed: Array) -> FactorModel:
-        return FactorModel(correlations, n, p, used.searchsorted(regressed), used.searchsorted(scored), most)
-
-    found = (_best_fit(model(targets), most) if rank is None else _best_start(model(targets), rank)).weights
-    if not (most := found.shape[1]):
+    model = FactorModel(correlations, n, p, used.searchsorted(targets), used.searchsorted(scored), most)
+    counted = evidence.table is not None and evidence.table.counted
+    fit = _best_start(model, rank) if rank else _best_fit(model, most, counted)
+    if not fit.rank:
         return None
-    weights = np.zeros((p, most))
-    weights[used] = model(used).fit(range(most)).weights if len(targets) < len(scored) == p else found
+
+    weights = np.zeros((p, fit.rank))
+    weights[used] = fit.weights
     if len(scored) < p:
         weights = _without_a_graph(loadings_of(source, weights))
-    weights /= math.sqrt(1 + min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
+    elif len(targets) < p:
+        weights = FactorModel(correlations, n, p, used, used, fit.rank).fit(range(fit.rank)).weights
+    if not rank and model.is_partly_edges(fit, efficiency):
+        weights /= math.sqrt(1 + _LEFT_TO_WEAK_EDGES)
+    else:
+        weights /= math.sqrt(1 + min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
     return HiddenFactors(weights, _largest_first(loadings_of(source, weights)))
 
 
-def _best_fit(model: FactorModel, most: int) -> FactorFit:
-    """A pattern search over the ranks. It also tries the widest gap in the eigenvalues, since a graph that is nearly
-    complete gains little from the first few of many factors."""
+def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
+    """A pattern search over the ranks.
+
+    It begins at the widest gap in the eigenvalues, since the first few of many factors gain little by themselves.
+    """
     best = model.fit(())
-    tried = set()
+    untried = set(range(1, most + 1))
 
     def improves(rank: int) -> bool:
         nonlocal best
-        is_fewer = rank < best.rank
-        if (rank, is_fewer) in tried or not 0 < rank <= most or rank == best.rank:
+        if rank not in untried:
             return False
-        tried.add((rank, is_fewer))
-        fit = _best_start(model, rank) if is_fewer else model.fit(range(rank), best.bic)
-        best = fit if model.prefers(fit, best) else best
+        untried.remove(rank)
+        fit = _best_start(model, rank, best.bic if rank > best.rank else math.inf)
+        best = fit if model.prefers(fit, best, counted=counted) else best
         return best is fit
 
-    gaps = model.eigenvalues[:-1] / model.eigenvalues[1:]
-    improves(1 + int(gaps.argmax()))
+    improves(1 + int(np.argmax(model.eigenvalues[:-1] / model.eigenvalues[1:])))
     improves(1)
     step = 1
     while step:
-        rank = best.rank
-        step = 2 * step if improves(rank + step) or improves(rank - step) else step // 2
+        step = 2 * step if improves(best.rank + step) or improves(best.rank - step) else step // 2
     return best
 
 
-def _best_start(model: FactorModel, rank: int) -> FactorFit:
+def _best_start(model: FactorModel, rank: int, to_beat: float = math.inf) -> FactorFit:
     """One of the leading components may be the graph's own, so a few factors are started without each in turn."""
     starts = combinations(range(rank + 1), rank) if rank <= _FEW_FACTORS else [tuple(range(rank))]
-    return min(map(model.fit, starts), key=lambda fit: fit.bic)
+    return min((model.fit(start, to_beat) for start in starts), key=lambda fit: fit.bic)
 
 
 def _closest(source: Source, targets: Array) -> Array:

@@ -16,13 +16,15 @@ from ..._runtime.parallel import check_cancelled
 from .pairs import deviance_of_pairs
 from .regressions import LEAST_LEFT, regress_on_factors
 
-# Beside its loadings a factor costs as much as this many neighbours, and more unless it is the first and the pairs speak
-# for it too. It then seldom stands in for a small dense graph.
+# Beside its loadings a factor costs as much as this many neighbours. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
-_DOUBTED_FEE = 25
+_DOUBTED_FEE = 25  # On top, unless it is the first and the pairs speak for it.
+_DEPTH_REBATE = 0.3  # Of its price, for the first factor of counts, which are seldom of one depth.
 # The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
 _PAIRS_GAIN = 1.55
-_ROWS_A_VARIABLE = 2  # With fewer, they say nothing.
+# A factor can gain about n / 2p. So it takes this many rows a variable for them to speak, and for their silence to.
+_ROWS_TO_SPEAK = 2
+_ROWS_TO_DENY = 6
 # By chance alone a factor gains about 3 for each variable, which is more than log n in a short table.
 _LEAST_LOADING_PRICE = 4.5
 _MOST_ROUNDS = 12
@@ -32,9 +34,10 @@ _ROUGHLY = 1e-6
 
 
 class FactorFit(NamedTuple):
-    """`bic` is for each variable."""
+    """`bic` and `degree`, the number of neighbours, are means over the variables."""
 
     bic: float
+    degree: float
     weights: Array
 
     @property
@@ -76,11 +79,8 @@ class FactorModel:
             rounds.append(self._round(rounds[-1].weights))
             bic = rounds[-1].bic
             gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
-            if (
-                bic == math.inf
-                or gain < _SETTLED * self._factor_price
-                or bic - _STILL_TO_GAIN * gain > to_beat
-            ):
+            is_hopeless = bic == math.inf or bic - _STILL_TO_GAIN * gain > to_beat
+            if is_hopeless or gain < _SETTLED * self._factor_price:
                 break
         return rounds[-1]
 
@@ -90,29 +90,40 @@ class FactorModel:
         rank = weights.shape[1]
         found = regress_on_factors(self._correlations, weights, self._targets, self._n, self._neighbour_price)
         costs = (self._n - 3) * np.log(found.left) + self._neighbour_price * found.degrees
-        bic = float(costs.mean()) + rank * self._factor_price
+        fit = FactorFit(float(costs.mean()) + rank * self._factor_price, float(found.degrees.mean()), weights)
         if not rank:
-            return FactorFit(bic, weights)
+            return fit
         own, implied = weights[self._targets], found.slopes / found.left[:, None]
         # Parts of a whole also have a term of low rank, but with the other sign.
         are_factors = np.linalg.eigvalsh(own.T @ implied + implied.T @ own)[0] > 0
-        return FactorFit(bic if are_factors else math.inf, _symmetric_root(own, implied))
+        return FactorFit(fit.bic if are_factors else math.inf, fit.degree, _symmetric_root(own, implied))
 
-    def prefers(self, fit: FactorFit, other: FactorFit) -> bool:
+    def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
-        is_worth_it = gain > self._doubt or (gain > 0 and not fewer.rank and self._pairs_speak_for(more))
+        if counted and more.rank == 1:
+            is_worth_it = gain > -_DEPTH_REBATE * self._factor_price
+        elif not fewer.rank and 0 < gain <= self._doubt and self._has_rows(_ROWS_TO_SPEAK):
+            is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN * more.rank
+        else:
+            is_worth_it = gain > self._doubt
         return is_worth_it == (more is fit)
 
-    def _pairs_speak_for(self, fit: FactorFit) -> bool:
-        size = len(self._correlations)
-        if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
-            return False
-        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
+    def is_partly_edges(self, fit: FactorFit, efficiency: float) -> bool:
+        """Whether a lone factor also stands in for many weak edges of a graph that is there.
+
+        A pair's `efficiency` is below one on a coarse scale, where chance gains more.
+        """
+        may_be = fit.rank == 1 and fit.degree > 1 and self._has_rows(_ROWS_TO_DENY)
+        return may_be and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN
+
+    def _has_rows(self, each: int) -> bool:
+        return len(self._targets) == len(self._correlations) <= self._n / each
+
+    def _gain_of_pairs(self, fit: FactorFit) -> float:
+        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(len(self._correlations)))
         given = without + fit.weights @ fit.weights.T
-        return (
-            deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n) > _PAIRS_GAIN * fit.rank
-        )
+        return deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
