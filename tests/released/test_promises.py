@@ -42,6 +42,8 @@ NOW_AUTOMATIC = {
     ("glasswork.select_alpha", "max_component"): "'auto'",
     ("glasswork.GraphicalLassoEBIC", "max_component"): "'auto'",
     ("glasswork.GraphicalLassoStARS", "max_component"): "'auto'",
+    ("glasswork.GraphSearch", "correlation"): "'auto'",
+    ("glasswork.GraphSearch", "missing"): "'auto'",
 }
 
 
@@ -133,8 +135,8 @@ def test_old_pickles_become_todays_objects_in_every_part(release, things):
             for path, old in parts_of(pickle.loads(archive.read(f"{name}.pickle")), name):
                 assert not isinstance(old, InertRecord), path
                 if type(new := fresh.get(path)) is type(old):
-                    assert [one for one in attributes_of(new) if not hasattr(old, one)] == [], path
-                    assert [one for one in attributes_of(old) if not hasattr(new, one)] == [], path
+                    assert [one for one in attributes_of(new) if one not in dir(old)] == [], path
+                    assert [one for one in attributes_of(old) if one not in dir(new)] == [], path
 
 
 def modules_named(thing):
