@@ -4,6 +4,8 @@ It is right if a gap's chance depends only on the values that its row has (Rubin
 depend on nothing.
 """
 
+import hashlib
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +15,18 @@ from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import Message, Wording
 from .._kernels.compilation import kernel
+from .._kernels.vectors import load, splat, store
 from .._runtime.parallel import check_cancelled
 from .pairwise import spreads_in_pairs, unknown_pairs
 
 EXACT_TOL = 1e-8
-SAMPLING_TOL = 3e-4  # Far below a correlation's standard error, in half the steps.
-_ROUGH_TOL = 1e-2  # Enough to count rows by.
+SAMPLING_TOL = 1e-3  # Far below a correlation's standard error, in a third of the steps.
+_OF_STANDARD_ERROR = 0.05  # Which keeps it so in a tall table.
 _MOST_CYCLES = 500
 _RIDGE = 1e-9  # Lets columns be exact combinations of others, as log-ratios are.
 _EXACT = 100 * _RIDGE
 _STEP_GROWTH = 4.0
+_LANES = 8  # The float64s in a vector.
 
 
 class Gaussian(NamedTuple):
@@ -39,11 +43,29 @@ def by_pattern(gaps: Array) -> tuple[Array, Array]:
 
 
 def maximum_likelihood(values: Array, shares: Array, tol: float, *, quiet: bool = False) -> Gaussian:
-    """Every column must vary. Steps are extrapolated as Varadhan and Roland (2008) do.
+    """Every column must vary. A pair of which the rows say nothing is given no partial correlation."""
+    digest = hashlib.sha256(np.ascontiguousarray(values).data)
+    digest.update(shares.tobytes())
+    if not (found := _recent_fit(digest.digest(), tol)):
+        found.append(_iterated(values, shares, tol))
+    gaussian, has_settled = found[0]
+    if not has_settled and not quiet:
+        cause = "The maximum likelihood estimate has not settled: the gaps leave some correlations all but unknown."
+        remedy = Wording("drop the emptiest columns", "leave out the emptiest columns with --exclude")
+        warn(Message(cause, remedy), ConvergenceWarning)
+    return gaussian
 
-    A pair of which the rows say nothing is given no partial correlation.
-    """
+
+@lru_cache(4)
+def _recent_fit(_digest: bytes, _tol: float) -> list[tuple[Gaussian, bool]]:
+    """A place for it. The estimate, its evidence and its factors all ask for that of the same rows."""
+    return []
+
+
+def _iterated(values: Array, shares: Array, tol: float) -> tuple[Gaussian, bool]:
+    """And whether it settled. Steps are extrapolated as Varadhan and Roland (2008) do."""
     n, p = values.shape
+    tol = min(tol, _OF_STANDARD_ERROR / n**0.5)
     order = by_pattern(np.isnan(values))[0]
     values, shares = values[order], shares[order]
     unknown_blocks = _blocks(unknown_pairs(values, shares))
@@ -72,7 +94,7 @@ def maximum_likelihood(values: Array, shares: Array, tol: float, *, quiet: bool 
         check_cancelled()
         once = step(moments)
         twice = step(once)
-        if np.abs(twice - once).max() < tol:
+        if has_settled := bool(np.abs(twice - once).max() < tol):
             break
         first = once - moments
         bend = twice - once - first
@@ -84,15 +106,9 @@ def maximum_likelihood(values: Array, shares: Array, tol: float, *, quiet: bool 
         else:
             moments = twice
             longest = max(length / _STEP_GROWTH, 1.0)
-    else:
-        if not quiet:
-            cause = "The maximum likelihood estimate has not settled: the gaps leave some correlations all but unknown."
-            remedy = Wording("drop the emptiest columns", "leave out the emptiest columns with --exclude")
-            warn(Message(cause, remedy), ConvergenceWarning)
     deviations = np.sqrt(twice[1:].diagonal())
-    return Gaussian(
-        origin + units * twice[0], units * deviations, twice[1:] / np.outer(deviations, deviations)
-    )
+    correlations = twice[1:] / np.outer(deviations, deviations)
+    return Gaussian(origin + units * twice[0], units * deviations, correlations), has_settled
 
 
 def _blocks(pairs: Array) -> list[tuple[Array, Array]]:
@@ -110,7 +126,7 @@ def _make_independent(covariance: Array, first: Array, second: Array) -> None:
     covariance[np.ix_(second, first)] = implied.T
 
 
-def informative_shares(values: Array, shares: Array) -> Array:
+def informative_shares(values: Array, shares: Array, tol: float) -> Array:
     """For each pair, what a row that has both says of their partial correlation, as a share of a complete row's.
 
     A row says less if it lacks their neighbours, which leaves less of each one's residual to be seen. And rows
@@ -120,7 +136,7 @@ def informative_shares(values: Array, shares: Array) -> Array:
     found = np.ones((values.shape[1],) * 2)
     if len(varying) < 2:
         return found
-    means, deviations, correlations = maximum_likelihood(values[:, varying], shares, _ROUGH_TOL, quiet=True)
+    means, deviations, correlations = maximum_likelihood(values[:, varying], shares, tol, quiet=True)
     scores = np.ascontiguousarray((values[:, varying] - means) / deviations)
     seen = ~np.isnan(scores)
     filled = _expected(scores, shares, np.zeros(len(varying)), np.linalg.inv(correlations))[0]
@@ -143,10 +159,10 @@ def _expected(values: Array, shares: Array, means: Array, precision: Array) -> t
     n, p = values.shape
     filled = values.copy()
     left_out = np.zeros((p, p))
-    gaps = np.empty(p + 1, np.int64)
+    gaps = np.zeros(p + _LANES, np.uintp)
     known = np.empty(p)
     pulls = np.empty(p)
-    room = np.empty(p * p)
+    room = np.empty(p * (p + _LANES))
     for row in range(n):
         count, changes = 0, row == 0
         for j in range(p):
@@ -155,37 +171,37 @@ def _expected(values: Array, shares: Array, means: Array, precision: Array) -> t
             known[j] = 0.0 if is_gap else values[row, j] - means[j]
             gaps[count] = j
             count += is_gap
-        covariance = room[: count * count].reshape(count, count)
+        stride = -(-count // _LANES) * _LANES
         for a in range(count):
             pull = 0.0
             for j in range(p):
                 pull += precision[gaps[a], j] * known[j]
             pulls[a] = pull
-            for b in range(count if changes else 0):
-                covariance[a, b] = precision[gaps[a], gaps[b]]
+            for b in range(stride if changes else 0):
+                room[a * stride + b] = precision[gaps[a], gaps[b]] if b < count else 0.0
         if changes:
-            _invert(covariance)
+            _invert(room, count, stride)
         for a in range(count):
             expected = means[gaps[a]]
             for b in range(count):
-                expected -= covariance[a, b] * pulls[b]
-                left_out[gaps[a], gaps[b]] += shares[row] * covariance[a, b]
+                expected -= room[a * stride + b] * pulls[b]
+                left_out[gaps[a], gaps[b]] += shares[row] * room[a * stride + b]
             filled[row, gaps[a]] = expected
     return filled, left_out
 
 
 @kernel
-def _invert(matrix: Array) -> None:
-    """A positive definite one, in place, by Gauss-Jordan."""
-    size = len(matrix)
+def _invert(matrix: Array, size: int, stride: int) -> None:
+    """A positive definite one, whose rows are padded to whole vectors, in place by Gauss-Jordan."""
     for k in range(size):
-        inverse = 1 / matrix[k, k]
-        matrix[k, k] = 1.0
-        for b in range(size):
-            matrix[k, b] *= inverse
+        inverse = 1 / matrix[k * stride + k]
+        for at in range(k * stride, (k + 1) * stride, _LANES):
+            store(matrix, at, load(matrix, at) * splat(matrix, inverse))
         for a in range(size):
             if a != k:
-                factor = matrix[a, k]
-                matrix[a, k] = 0.0
-                for b in range(np.uintp(size)):
-                    matrix[a, b] -= factor * matrix[k, b]
+                factor = matrix[a * stride + k]
+                for b in range(0, stride, _LANES):  # matrix[a] -= factor * matrix[k]
+                    change = splat(matrix, factor) * load(matrix, k * stride + b)
+                    store(matrix, a * stride + b, load(matrix, a * stride + b) - change)
+                matrix[a * stride + k] = -factor * inverse
+        matrix[k * stride + k] = inverse

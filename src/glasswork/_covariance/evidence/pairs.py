@@ -96,7 +96,7 @@ class Evidence(RowEvidence):
             values = self.table.values
             if self.table.method != "pearson":
                 values = normal_scores(values, self.table.shares())
-            together = together * informative_shares(values, self.table.shares())
+            together = together * informative_shares(values, self.table.shares(), self.table.em_tol)
         return np.rint(together * ~self._unknown * (len(self.table) if exact else self.n / mean))
 
     @cached_property
