@@ -1,7 +1,7 @@
 """Comparing groups' networks, from their tables or their estimates."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +16,14 @@ from .._covariance.handle import Covariance
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
 from .._io.reading import is_path
-from .._preparing.recipe import Recipe
+from .._preparing.recipe import AUTO, Recipe
 from .._report.groups.methods import Estimation
 from .._report.groups.report import comparison_output
 from .._report.output import Output, source_name
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.comparison.api import compared_groups
 from .._statistics.comparison.result import ComparedGroups
-from .groups import about_group, group_estimates
+from .groups import GroupEstimates, about_group, group_estimates
 from .network import settings_of
 
 
@@ -97,7 +97,7 @@ def compare(
     missing: str | None = "auto",
     weights: ColumnsOrValues | None = None,
     adjust: ColumnsOrValues | None = None,
-    factors: int = 0,
+    factors: int | str | None = "auto",
     subject: ColumnsOrValues | None = None,
     time: ColumnsOrValues | None = None,
     lags: int = 0,
@@ -117,9 +117,11 @@ def compare(
         first. With `subject`, whole subjects are reassigned. With `lags`, the networks are those at one moment.
     by: the column that gives each row's group.
     alpha: by default one light penalty for every fit, near sqrt(log p / n) for the smallest group, which gives
-        the tests the most power. A number is used instead; with "refit-ebic" or "ebic" each fit chooses its own.
+        the tests the most power. A number is used instead, and then no factor is chosen. With "refit-ebic" or "ebic"
+        each fit chooses its own.
     paired: the groups measure the same subjects, whose rows are reassigned only among themselves. It names the column
-        that identifies them, or is True if row i of every group is the same subject.
+        that identifies them, or is True if row i of every group is the same subject. Those of `subject` whom several
+        groups have are paired anyway.
     gamma: for "ebic" and "refit-ebic", as in `select_alpha`.
     seed: fixes the permutations. The result does not depend on `n_jobs` or `client`.
 
@@ -135,17 +137,20 @@ def compare(
     """
     arguments = dict(locals())
     given = _labelled(S_a if S_b is None and not more else [S_a, S_b, *more], by)
-    intake = Intake(Recipe.of(arguments), reading, weights, adjust, subject=subject, time=time)
+    recipe = Recipe.of(arguments)
+    if recipe.factors == AUTO and alpha is not None and not isinstance(alpha, str):
+        recipe = replace(recipe, factors=0)
+    intake = Intake(recipe, reading, weights, adjust, subject=subject, time=time)
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
     if not isinstance(paired, bool | np.bool_) and not (are_tables and isinstance(paired, str)):
         raise ValueError(f"paired must be True or False, or for tables a column's name; got {paired!r}.")
 
     with collected() as findings:
-        estimates, treatments, is_paired = (
+        estimates, treatments, methods, is_paired = (
             group_estimates(given, intake, by, paired, seed)
             if are_tables
-            else (*_as_they_are(given, intake), bool(paired))
+            else _as_they_are(given, intake, bool(paired))
         )
         compared = compared_groups(
             estimates,
@@ -163,7 +168,7 @@ def compare(
         "_source": ", ".join(map(source_name, tables)) if all(map(is_path, tables)) else "the tables",
         "_measure": correlations_by(next(iter(estimates.values()))._table.method),
         "_chosen_by": alpha if isinstance(alpha, str) else None,
-        "_steps": tuple(dict.fromkeys(step for S in estimates.values() for step in S._steps)),
+        "_steps": methods,
         "_findings": tuple(findings),
         "_settings": settings_of(arguments, tables),
         "_treatments": treatments,
@@ -209,10 +214,12 @@ def _is_table(group: Data) -> bool:
     return is_path(group) or (not isinstance(group, Covariance) and len(set(np.shape(as_pandas(group)))) == 2)
 
 
-def _as_they_are(groups: dict[Hashable, Any], intake: Intake) -> tuple[dict[Hashable, Any], Treatments]:
+def _as_they_are(groups: dict[Hashable, Any], intake: Intake, paired: bool) -> GroupEstimates:
     intake.refuse_changing("an estimate")
     for label, S in groups.items():
         with about_group(label):
             for finding in getattr(S, "_findings", ()):
                 tell(finding)
-    return groups, treatments_of_variables(getattr(next(iter(groups.values()), None), "names", ()), None)
+    treatments = treatments_of_variables(getattr(next(iter(groups.values()), None), "names", ()), None)
+    methods = dict.fromkeys(step for S in groups.values() for step in getattr(S, "_steps", ()))
+    return GroupEstimates(groups, treatments, tuple(methods), paired)

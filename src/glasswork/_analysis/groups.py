@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.findings import Finding
 from .._base.phrases import counted, listed, quoted
-from .._base.telling import filtered, note, rewording, tell
+from .._base.telling import as_note, filtered, note, rewording, tell
 from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, argument, wording_of
 from .._covariance.handle import Covariance
@@ -17,9 +17,11 @@ from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
+from .._preparing.factors import given_factors, refuse_too_many
 from .._preparing.gaps import dense
-from .._preparing.plan import Plan
+from .._preparing.plan import Plan, Step
 from .._preparing.preparation import Preparation
+from .._preparing.recipe import AUTO
 from .._preparing.sheet import LEAVE_OUT, Sheet
 from .._preparing.subjects import constant_within
 from .._preparing.timeline import SUBJECT
@@ -31,12 +33,15 @@ from .pairing import PAIRED, Groups, paired_groups, with_subjects_if_repeated
 _MOST_GROUPS = 12
 _BY = argument("by")
 
+Estimates = dict[Hashable, Covariance]
+
 
 class GroupEstimates(NamedTuple):
     """If the groups are `paired`, a subject's number, or else a row's position, means the same in all."""
 
-    estimates: dict[Hashable, Covariance]
+    estimates: Estimates
     treatments: Treatments
+    methods: tuple[str, ...]
     paired: bool
 
 
@@ -72,6 +77,8 @@ def group_estimates(
     groups, is_paired = paired_groups(_with_same_columns(groups), bool(paired))
 
     shared = _shared_plan(list(groups.values()), intake, examination)
+    factors = shared.recipe.factors  # They wait until every group has its estimate.
+    shared = shared._replace(recipe=replace(shared.recipe, factors=0))
     preparations = {
         label: _up_to_rows(label, Preparation(sheet, recipe, examination, plans[0]), shared)
         for label, sheet in groups.items()
@@ -85,8 +92,27 @@ def group_estimates(
                 S = innovations_of(S, recipe.lags, recipe.detrend, searched=True, seed=seed)[0]
             estimates[label] = S
         plans.append(preparation.plan)
-    steps = [step for plan in plans for step in plan.steps]
-    return GroupEstimates(estimates, treatments_of(received, [*steps, *intake.steps_of_lags()]), is_paired)
+    estimates, of_factors = _given_factors(estimates, factors)
+    steps = (*(step for plan in plans for step in plan.steps), *intake.steps_of_lags(), *of_factors)
+    return GroupEstimates(estimates, treatments_of(received, steps), Plan(recipe, steps).methods, is_paired)
+
+
+def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates, list[Step]]:
+    """Each with its own. The comparison allows for as many in every group as any has."""
+    refuse_too_many(factors, next(iter(estimates.values())).shape[0])
+    with filtered(lambda finding: finding.kind != "factors"):
+        estimates = {label: given_factors(S, factors)[0] for label, S in estimates.items()}
+    if not (rank := max(S.n_factors for S in estimates.values())):
+        return estimates, []
+    allowed = f"{counted(rank, 'hidden factor')}, with each group's own loadings"
+    keeping = "to keep what the variables have in common, add " + argument("factors", 0)
+    step = Step(
+        treatment="factors taken out",
+        overruled_by=argument("factors"),
+        method=f"The networks are those given {allowed} (Chandrasekaran et al., 2012).",
+        note=as_note(Message(f"Allowed for {allowed}.", *[keeping] * (factors == AUTO)), "factors"),
+    )
+    return estimates, [step.told()]
 
 
 def _up_to_rows(label: Hashable, preparation: Preparation, shared: Plan) -> Preparation:
@@ -103,7 +129,7 @@ def _choose_together(preparations: dict[Hashable, Preparation]) -> None:
     """What was done to the scales is said once, unless the groups differ in it."""
     first, *others = preparations.values()
     with filtered(lambda finding: finding.kind != "scales"):
-        first.series(*others).scales(*others)
+        first.series(*others).scales(*others).gaps(*others)
     said = [
         (label, step.note)
         for label, preparation in preparations.items()

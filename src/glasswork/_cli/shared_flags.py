@@ -60,16 +60,21 @@ def _factor_count(value: str | None) -> int | str | None:
     return int(value) if value and value.isdigit() else value
 
 
-# Groups are compared on their correlations, with the same number of factors, so `compare` lacks these.
-OF_ONE_TABLE = panel(
+FACTORS = panel(
     ASSOCIATION,
-    switch("--covariance", "Use covariances, in the data's units, and not correlations."),
     Flag(
         "--factors K",
         str,
         "Allow for K hidden factors, such as a market or a batch. auto keeps those that beat the graph without them.",
         _factor_count,
     ),
+)
+# Groups are compared on their correlations, so `compare` lacks the first.
+OF_ONE_TABLE = (
+    *panel(
+        ASSOCIATION, switch("--covariance", "Use covariances, in the data's units, and not correlations.")
+    ),
+    *FACTORS,
 )
 SERIES = panel(
     "Series and repeated measures",

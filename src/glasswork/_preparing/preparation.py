@@ -12,7 +12,6 @@ from .._base.telling import as_note, collected, note, tell
 from .._base.types import Array, Rectangle
 from .._base.wording import argument
 from .._covariance.confounders.adjusted import stays_lazy
-from .._covariance.confounders.hidden import HiddenFactors
 from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
 from .._covariance.handle import Covariance
@@ -62,6 +61,7 @@ class Preparation:
         self.sheet = sheet
         self.plan = so_far or Plan(recipe)
         self._examination = examination
+        self._may_use_em = True
 
     @property
     def _recipe(self) -> Recipe:
@@ -161,6 +161,15 @@ class Preparation:
             own.take(*what_scoring_did(scores, own.sheet))
         return self
 
+    def gaps(self, *other_groups: "Preparation") -> Self:
+        """Groups use EM only if it suits all of those that have gaps."""
+        groups = self, *other_groups
+        found = [(own.sheet, gaps) for own in groups if (gaps := gaps_of(own.sheet)) is not None]
+        suits_all = all(chosen_rule(sheet, gaps, self._recipe) == "em" for sheet, gaps in found)
+        for own in groups:
+            own._may_use_em = suits_all
+        return self
+
     def table(self) -> Table:
         """Treat the gaps. The result holds all that a fold or a resample needs to repeat the estimate."""
         recipe = self._recipe
@@ -203,11 +212,11 @@ class Preparation:
             row_labels=labels,
         )
 
-    def estimate(self, hidden: HiddenFactors | None = None) -> Covariance:
-        """`hidden` are factors that were found in other rows. With lags, factors wait for the innovations."""
+    def estimate(self) -> Covariance:
+        """With lags, factors wait for the innovations."""
         factors = self._recipe.factors
         with collected() as findings:
-            table = replace(self.table(), hidden=hidden)
+            table = self.table()
             refuse_too_many(factors, self.sheet.p)
             if self._recipe.by_components and isinstance(factors, int):
                 table, factors = replace(table, factors=factors), 0
@@ -238,6 +247,7 @@ class Preparation:
             if self._examination is None and recipe.missing != "complete":
                 refuse_unobserved(self.sheet, gaps)
             rule = chosen_rule(self.sheet, gaps, recipe)
+            rule = "gated" if rule == "em" and not self._may_use_em else rule
             self.take(treating_gaps(self.sheet, gaps, rule))
             gaps = gaps if rule == "expected" else dense(gaps, "A gap in")
         is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)

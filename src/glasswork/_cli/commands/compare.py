@@ -8,7 +8,7 @@ import typer
 from ..command import command
 from ..flag import Flag, at_least, panel
 from ..shared_flags import (
-    ASSOCIATION,
+    FACTORS,
     PREPARING,
     SCHEDULER,
     SERIES,
@@ -50,15 +50,9 @@ _PENALTY = panel(
     Flag("--alpha A", float, "The penalty of every fit. Default: from the groups' sizes.", at_least(0)),
     Flag("--select RULE", OwnChoice, f"Let each fit choose its own, by {' or '.join(OwnChoice)}."),
 )
-_FACTORS = panel(
-    ASSOCIATION,
-    Flag(
-        "--factors K", int, "Take K leading principal components out of each group.", at_least(0), default=0
-    ),
-)
 
 
-@command(*_GROUPS, *_PENALTY, *PREPARING, *_FACTORS, *SERIES, SCHEDULER, reading=TABLE)
+@command(*_GROUPS, *_PENALTY, *PREPARING, *FACTORS, *SERIES, SCHEDULER, reading=TABLE)
 def compare(
     files: Files, *, alpha: float | None = None, select: str | None = None, **arguments: Any
 ) -> "Output":

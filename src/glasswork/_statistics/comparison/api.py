@@ -25,6 +25,7 @@ from ..selection.automatic.caveats import few_rows
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import design_for, drawn_graphs
+from .factors import SharedFactors
 from .pairing import Units, check_paired_rows
 from .pooling import comparable_tables
 from .recentring import Recentring
@@ -50,7 +51,8 @@ def compared_groups(
     count = check_count("n_permutations", n_permutations)
     seed = check_count("seed", seed, 0)
     settings = checked_settings("auto", tol, max_iter)
-    tables = comparable_tables(groups)
+    with_factors = comparable_tables(groups)
+    tables = [replace(table, hidden=None) for table in with_factors]
     sources = [held(table.source(strict=False)) for table in tables]
     way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
@@ -58,6 +60,10 @@ def compared_groups(
         GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
+    rows = sum(problem.needs_n() for problem in problems)
+    factors = SharedFactors.of(with_factors, problems[0], _common_alpha(rows, sources[0].p))
+    if factors is not None:
+        problems = list(map(factors.taken_from, problems))
     if paired and tables[0].subject_of is None:
         check_paired_rows(tables, groups.labels)
 
@@ -66,7 +72,7 @@ def compared_groups(
         own = {groups.labels[k]: problems[k] for k in members}
         fits = _observed(own, way)
         units = Units.of(list(own.values()), paired)
-        design = design_for(own, units, seed)
+        design = design_for(own, units, factors, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
         tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()

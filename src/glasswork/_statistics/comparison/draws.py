@@ -12,6 +12,7 @@ from ..bootstrap.resampling import Resampling
 from ..bootstrap.summary import Graph, graph_of
 from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
+from .factors import SharedFactors
 from .likeness import are_alike
 from .pairing import Units
 from .permuting import Reassignment
@@ -22,20 +23,22 @@ Design: TypeAlias = Reassignment | Recentring
 _FEWEST_RESAMPLED = 8
 
 
-def design_for(problems: dict[Hashable, GraphProblem], units: Units, seed: int) -> Design:
+def design_for(
+    problems: dict[Hashable, GraphProblem], units: Units, factors: SharedFactors | None, seed: int
+) -> Design:
     """From each group's own problem."""
     own = list(problems.values())
-    if are_alike([problem.evidence for problem in own], units):
+    if factors is None and are_alike([problem.evidence for problem in own], units):
         return Reassignment.of(own, units, seed)
     if (count := int(units.counts.min())) < _FEWEST_RESAMPLED:
         smallest = int(units.counts.argmin())
         unit = "row" if own[smallest].evidence.residuals.subject_of is None else "subject"
         cause = (
-            "The groups differ in their gaps, weights, tails, thresholds or rows a subject. To allow for that takes "
+            "The groups differ in their gaps, weights, tails, thresholds, factors or rows a subject. To allow for that takes "
             f"{_FEWEST_RESAMPLED} {unit}s in each, and group {quoted(list(problems)[smallest])} has {count}."
         )
         raise ValueError(Message(cause, "leave that group out", "gather more data"))
-    return Recentring.of(own, units, seed)
+    return Recentring.of(own, units, factors, seed)
 
 
 def drawn_graphs(

@@ -20,9 +20,9 @@ _HEAVY_TIE = 0.1  # Of a column's rows.
 
 def are_alike(groups: list[Evidence], units: Units) -> bool:
     """Whether a unit could as well have come from another group, as far as its estimate's error goes."""
-    if any(map(_has_own_thresholds, groups)):
-        return False
     tables = [evidence.residuals for evidence in groups]
+    if any(table.covariates is not None for table in tables) or any(map(_has_own_thresholds, groups)):
+        return False
     known = np.array([_known_inflation(evidence) for evidence in groups])
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
     allowed = _SAME_VARIANCE + by_chance * min(map(_spread_of_weights, tables))

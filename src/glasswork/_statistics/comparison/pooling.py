@@ -9,7 +9,7 @@ from ..._base.arrays import is_sparse
 from ..._base.telling import note
 from ..._base.types import Array
 from ..._covariance.evidence.columns import standardised
-from ..._covariance.handle import Covariance, table_of
+from ..._covariance.handle import table_of
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
@@ -25,7 +25,7 @@ def comparable_tables(groups: Groups) -> list[Table]:
     ]
     first = tables[0]
     for label, given in zip(groups.labels, groups.given, strict=True):
-        if _recipe(given) != _recipe(groups.given[0]):
+        if _recipe(table_of(given)) != _recipe(table_of(groups.given[0])):
             raise ValueError(
                 f"Groups {groups.labels[0]!r} and {label!r} were estimated in different ways; "
                 "use the same method, covariates, number of factors and repair for all."
@@ -42,16 +42,10 @@ def comparable_tables(groups: Groups) -> list[Table]:
 
 
 def pooled(tables: list[Table]) -> list[Table]:
-    """Each table with all the groups' rows in place of its own. Weights and covariates go with their rows."""
+    """Each table with all the groups' rows in place of its own. Weights go with their rows."""
     values, weights = np.concatenate([table.values for table in tables]), None
     if any(table.weights is not None for table in tables):
         weights = np.concatenate([table.shares() * len(table) for table in tables])
-    parts = [
-        table.covariates - table.shares() @ table.covariates
-        for table in tables
-        if table.covariates is not None
-    ]
-    covariates = np.concatenate(parts) if parts else None
     with_gaps = next(
         (rule for rule in ("em", "gated", "pairwise") if any(own.missing == rule for own in tables)), None
     )
@@ -60,7 +54,6 @@ def pooled(tables: list[Table]) -> list[Table]:
             table,
             values=values,
             weights=weights,
-            covariates=covariates,
             kept=None,
             copy_of=None,
             subject_of=None,
@@ -86,13 +79,9 @@ def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
     return reopened
 
 
-def _recipe(S: Covariance) -> tuple[object, ...]:
-    """What must be alike in every group. Some rows carry their covariates along, so those must match in number."""
-    table = table_of(S)
-    assert table is not None
-    carried = table.ordinal is not None or table.em
-    covariates = None if table.covariates is None else not carried or table.covariates.shape[1]
-    return table.method, table.repaired_to, table.factors, covariates
+def _recipe(table: Table | None) -> tuple[object, ...] | None:
+    """What must be alike in every group."""
+    return table and (table.method, table.repaired_to, table.factors, table.covariates is None)
 
 
 def _own_table(label: Hashable, table: Table | None) -> Table:
@@ -103,10 +92,9 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
         )
     check_room(4 * len(table) * table.values.shape[1], f"Permuting the rows of group {label!r}")
     own = replace(table, values=table.values.toarray()) if is_sparse(table.values) else table
-    own = own.take(np.arange(len(own)))
-    return replace(
-        own, values=np.asarray(own.values, np.float64), kept=table.kept, row_labels=table.row_labels
-    )
+    own = replace(own, hidden=None).take(np.arange(len(own)))
+    values = np.asarray(own.values, np.float64)
+    return replace(own, values=values, kept=table.kept, row_labels=table.row_labels, hidden=table.hidden)
 
 
 def _standardised(table: Table) -> Array:

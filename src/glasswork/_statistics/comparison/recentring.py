@@ -15,6 +15,7 @@ from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
+from .factors import SharedFactors
 from .pairing import Units
 
 _PILOT_DRAWS = 40
@@ -33,12 +34,13 @@ class Recentring(NamedTuple):
     z: Array
     units: Units
     strata: list[Array]
+    factors: SharedFactors | None
     seed: int
     shares: Array
     gains: Array
 
     @classmethod
-    def of(cls, problems: list[GraphProblem], units: Units, seed: int) -> Self:
+    def of(cls, problems: list[GraphProblem], units: Units, factors: SharedFactors | None, seed: int) -> Self:
         p = problems[0].source.p
         check_room(32 * len(problems) * p * p, f"Resampling unlike groups holds {p:,} x {p:,} matrices, and")
         patterns, stratum_of = np.unique(units.present, axis=1, return_inverse=True)
@@ -47,7 +49,7 @@ class Recentring(NamedTuple):
         # Each stratum's mean costs a resample one degree of freedom.
         gains = np.sqrt(units.counts / np.maximum(units.counts - patterns.sum(axis=1), 1))
         return cls(
-            problems, _fisher_z(problems), units, strata, seed, sizes / sizes.sum(), gains
+            problems, _fisher_z(problems), units, strata, factors, seed, sizes / sizes.sum(), gains
         )._calibrated()
 
     def _calibrated(self) -> Self:
@@ -88,10 +90,11 @@ class Recentring(NamedTuple):
         generator = np.random.default_rng([self.seed, *stream])
         drawn = np.concatenate([generator.choice(stratum, len(stratum)) for stratum in self.strata])
         times = np.bincount(drawn, minlength=len(drawn))
-        return [
+        resampled = [
             problem.on_rows(np.repeat(np.arange(len(own)), times[own]))
             for problem, own in zip(self.problems, self.units.of_rows, strict=True)
         ]
+        return resampled if self.factors is None else list(map(self.factors.taken_from, resampled))
 
 
 def _fisher_z(problems: list[GraphProblem]) -> Array:
