@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import glasswork as gw
+from samples.related_groups import draw
 
 
 @pytest.fixture
@@ -29,6 +30,18 @@ def test_one_file_gives_the_librarys_result_in_words_and_files(run, visits):
     summary = outcome.summary
     assert (summary["p"], summary["n_differing"], summary["paired"]) == (4, 1, True)
     assert gw.load("out/fit.glasswork").p_strength == summary["p_strength"] == expected.p_strength
+
+
+def test_the_headline_is_the_strength_if_only_that_differs(run):
+    random = np.random.default_rng(1)
+    ring = np.roll(np.eye(30), 1, axis=0) + np.roll(np.eye(30), -1, axis=0)
+    for name, partial in {"weak": 0.22, "strong": 0.3}.items():
+        rows = draw(np.eye(30) - partial * ring, 150, random)
+        pd.DataFrame(rows).add_prefix("v").to_csv(f"{name}.csv", index=False)
+    outcome = run("compare weak.csv strong.csv --permutations 99")
+    assert outcome.summary["p_strength"] <= 0.05 < outcome.summary["p_structure"]
+    for text in outcome.out, Path("out/report.html").read_text():
+        assert text.index("Global strength") < text.index("No edge differs")
 
 
 def test_several_files_are_matched_by_name(run, visits):

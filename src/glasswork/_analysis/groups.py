@@ -12,7 +12,8 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import as_note, filtered, note, rewording, tell
 from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, argument, wording_of
-from .._covariance.handle import Covariance
+from .._covariance.evidence.pairs import Evidence
+from .._covariance.handle import Covariance, as_source, table_of
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.checks.examination import Examination
@@ -25,6 +26,7 @@ from .._preparing.recipe import AUTO
 from .._preparing.sheet import LEAVE_OUT, Sheet
 from .._preparing.subjects import constant_within
 from .._preparing.timeline import SUBJECT
+from .._statistics.comparison.factors import rank_in_all
 from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
 from .pairing import PAIRED, Groups, paired_groups, with_subjects_if_repeated
@@ -98,13 +100,18 @@ def group_estimates(
 
 
 def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates, list[Step]]:
-    """Each with its own. The comparison allows for as many in every group as any has."""
+    """Each with its own. The comparison allows for as many in every group as any has, or as all show together."""
+    if not factors:
+        return estimates, []
     refuse_too_many(factors, next(iter(estimates.values())).shape[0])
     with filtered(lambda finding: finding.kind != "factors"):
-        estimates = {label: given_factors(S, factors)[0] for label, S in estimates.items()}
-    if not (rank := max(S.n_factors for S in estimates.values())):
+        found = {label: given_factors(S, factors)[0] for label, S in estimates.items()}
+        if not any(S.n_factors for S in found.values()):
+            together = rank_in_all([Evidence(as_source(S), table_of(S)) for S in estimates.values()])
+            found = {label: given_factors(S, together)[0] for label, S in estimates.items()}
+    if not (rank := max(S.n_factors for S in found.values())):
         return estimates, []
-    allowed = f"{counted(rank, 'hidden factor')}, with each group's own loadings"
+    allowed = f"{counted(rank, 'hidden factor')}, of any strength in each group"
     keeping = "to keep what the variables have in common, add " + argument("factors", 0)
     step = Step(
         treatment="factors taken out",
@@ -112,7 +119,7 @@ def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates,
         method=f"The networks are those given {allowed} (Chandrasekaran et al., 2012).",
         note=as_note(Message(f"Allowed for {allowed}.", *[keeping] * (factors == AUTO)), "factors"),
     )
-    return estimates, [step.told()]
+    return found, [step.told()]
 
 
 def _up_to_rows(label: Hashable, preparation: Preparation, shared: Plan) -> Preparation:

@@ -25,12 +25,21 @@ _TRIANGLES = 0.3
 _EDGE_SCALE = 3.0
 
 
-def latent_source(source: Source, coefficients: Array) -> Source:
-    """`source` holds correlations. The result is semidefinite if that is."""
+def latent_source(source: Source, coefficients: Array, *, pair_by_pair: bool = False) -> Source:
+    """`source` holds correlations. The result is semidefinite if that is, unless it is left `pair_by_pair`."""
     observed = np.asarray(source)
     latent = observed.copy()
     _solve_pairs(latent, np.ascontiguousarray(coefficients))
-    return holding(_with_variance_kept(latent, observed), source)
+    return holding(latent if pair_by_pair else _with_variance_kept(latent, observed), source)
+
+
+def made_definite(latent: Array, coefficients: Array) -> Array:
+    """What `latent_source` makes of correlations that it has found pair by pair."""
+    observed = np.zeros_like(latent)
+    for term in coefficients.T[::-1]:
+        observed = (observed + term[:, None] * term) * latent
+    np.fill_diagonal(observed, 1.0)
+    return _with_variance_kept(latent, observed)
 
 
 def latent_support(observed: Array, coefficients: Array, n: int) -> Array:

@@ -41,6 +41,7 @@ class Table(Stored):
     coarse: Array | None = (
         None  # If some columns are the scores of heavy ties, each one's Hermite coefficients.
     )
+    pair_by_pair: bool = False  # Latent correlations are not yet made definite.
 
     # Still to be taken out of the values.
     covariates: Array | None = None
@@ -178,9 +179,8 @@ class Table(Stored):
         if self.confounded:
             source = adjusted_source(replace(self, repaired_to=None), strict)
         elif self.coarse is not None:
-            source = latent_source(
-                replace(self, coarse=None, repaired_to=None).source(strict=strict), self.coarse
-            )
+            observed = replace(self, coarse=None, repaired_to=None).source(strict=strict)
+            source = latent_source(observed, self.coarse, pair_by_pair=self.pair_by_pair)
         else:
             source = self._from_products() if self.plain else self._from_transformed(strict)
         return source if self.repaired_to is None else repaired(source, self.repaired_to)

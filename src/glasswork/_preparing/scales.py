@@ -89,7 +89,7 @@ def scoring(sheets: Sequence[Sheet], method: str) -> Scoring | None:
         return None  # The estimate refuses that, and ranks would hide it.
     # With fewer rows, allowing for ties adds more noise than it takes out.
     allows_for_ties = first.p <= HELD_UP_TO and (
-        method == "mixed" or min(sheet.n for sheet in sheets) > first.p
+        method == "mixed" or sum(sheet.n for sheet in sheets) > first.p
     )
     ranked = np.any([_not_gaussian(sheet, allows_for_ties) for sheet in sheets], axis=0)
     ranked &= np.all([sheet.varying for sheet in sheets], axis=0) | is_sparse(first.values)
@@ -142,15 +142,10 @@ def settling_ties(sheets: Sequence[Sheet], method: str) -> SettlingTies | None:
     if not coefficients or first.scored is None:
         return None
     tied = np.any([own[:, 0] < 1 for own in coefficients], axis=0)
-    if method == "mixed" or not tied.any():
+    # Between groups, whatever was left uncorrected would pass for a difference.
+    if method == "mixed" or len(sheets) > 1 or not tied.any():
         return SettlingTies(latent=tied)
-    support = np.sum(
-        [
-            latent_support(_correlations(sheet), own, sheet.n)
-            for sheet, own in zip(sheets, coefficients, strict=True)
-        ],
-        axis=0,
-    )
+    support = latent_support(_correlations(first), coefficients[0], first.n)
     binary = first.scored.is_binary
     latent = np.where(
         binary,
@@ -159,9 +154,7 @@ def settling_ties(sheets: Sequence[Sheet], method: str) -> SettlingTies | None:
     )
     if first.ordinal is not None:
         latent |= first.ordinal
-    # Between groups, whatever was left uncorrected would pass for a difference.
-    share = first.n / (first.n + _ROWS_FOR_HALF * first.p) if len(sheets) == 1 else 1.0
-    return SettlingTies(latent=tied & latent, share=share)
+    return SettlingTies(latent=tied & latent, share=first.n / (first.n + _ROWS_FOR_HALF * first.p))
 
 
 def _correlations(sheet: Sheet) -> Array:

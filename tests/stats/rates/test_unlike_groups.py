@@ -8,6 +8,7 @@ import pytest
 from shared_data import shared_path
 
 import glasswork as gw
+from samples.disguises import censored, prices, skewed, t4_rows
 from samples.kinds_of_data import KINDS, even_gaps, floor, four_levels, gaussian_rows
 from samples.known_graphs import drawn_from, sample
 
@@ -74,20 +75,72 @@ def test_resampling_goes_with_other_options(options):
     assert [pair._resampled for pair in found.pairwise.values()][::2] == [True, True]
 
 
-def test_too_few_rows_to_resample_get_a_warning():
+def test_a_small_group_with_gaps_is_no_difference_and_a_tiny_one_is_refused():
+    assert rejections(lambda r: [even_gaps(rows(25, r), r), rows(200, r)], runs=25) <= 3
     random = np.random.default_rng(0)
-    with pytest.warns(gw.DataWarning, match="too few rows to allow for that"):
-        gw.compare(even_gaps(rows(30, random), random, 0.2), rows(200, random), n_permutations=19)
+    with pytest.raises(ValueError, match="group 0 has 7"):
+        gw.compare(even_gaps(rows(7, random), random, 0.15), rows(200, random), n_permutations=19)
 
 
-def test_a_floor_is_no_difference_for_polychoric_and_is_named_for_the_others():
+@pytest.mark.parametrize("disguise", [skewed, floor, censored, t4_rows, prices])
+def test_a_disguise_of_one_group_is_no_difference(disguise):
+    assert rejections(lambda r: [disguise(rows(150, r), r), rows(150, r)], runs=12) <= 2
+
+
+def test_a_floor_is_no_difference_for_polychoric():
+    assert (
+        rejections(lambda r: [floor(rows(200, r), r), four_levels(rows(200, r), r)], 20, method="polychoric")
+        <= 3
+    )
+
+
+def test_a_stronger_factor_is_no_difference_but_an_edge_beside_it_is():
+    truth = sample("band", 20, 10).partial
+
     def groups(random):
-        return [floor(rows(200, random), random), four_levels(rows(200, random), random)]
+        return [
+            gaussian_rows(truth, 400, random) + size * random.normal(size=(400, 1)) for size in (1.2, 0.4)
+        ]
 
-    assert rejections(groups, runs=20, method="polychoric") <= 3
-    for method in ("pearson", "spearman", "nonparanormal", "polychoric"):
-        found = gw.compare(groups(np.random.default_rng(0)), method=method, n_permutations=19)
-        assert any(finding.kind == "floor" for finding in found.findings) == (method != "polychoric")
+    assert rejections(groups, runs=10) <= 2
+    first, second = groups(np.random.default_rng(0))
+    assert gw.compare(first, second, alpha=0.1, n_permutations=19).p_strength == 0.05
+    second[:, 0] += 0.5 * (second[:, 10] - second.mean(axis=1))
+    found = gw.compare(first, second, n_permutations=19)
+    assert found.p_structure == 0.05
+    assert found.treatments["overruled_by"].str.contains("factors").all()
+
+
+def sessions(random, subjects, lengths=(40, 40), change=0.0):
+    """Each subject has a network of its own. `subjects` lists those of each visit."""
+    slopes = random.normal(0, 0.5, (30, 3))
+    parts = []
+    for visit, (present, n) in enumerate(zip(subjects, lengths, strict=True)):
+        for subject in present:
+            X = random.normal(size=(n, 4))
+            X[:, 1:] += X[:, :1] * (slopes[subject] + [visit * change, 0, 0])
+            parts.append(pd.DataFrame(X, columns=list("abcd")).assign(id=subject, visit=visit, t=range(n)))
+    return pd.concat(parts, ignore_index=True)
+
+
+@pytest.mark.parametrize(
+    "design", [([range(14)] * 2,), ([range(16), range(4, 18)],), ([range(14)] * 2, (80, 25))]
+)
+def test_subjects_in_both_groups_are_paired(design):
+    options = {"by": "visit", "subject": "id", "time": "t"}
+    assert rejections(lambda r: sessions(r, *design), runs=12, **options) <= 2
+    table = sessions(np.random.default_rng(0), *design, change=0.4)
+    found = gw.compare(table, n_permutations=99, **options)
+    assert found.paired
+    assert found.edges().query("p_adjusted <= 0.05")[["source", "target"]].values.tolist() == [["a", "b"]]
+
+
+def test_subjects_are_paired_by_their_labels_however_they_are_named():
+    table = sessions(np.random.default_rng(0), [range(12), range(3, 12)]).drop(columns="t")
+    apart = [own.drop(columns="visit") for _, own in table.groupby("visit")]
+    expected = gw.compare(table, by="visit", subject="id", n_permutations=19).edges()
+    for options in {"subject": "id"}, {"paired": "id"}, {"subject": "id", "paired": True}:
+        pd.testing.assert_frame_equal(gw.compare(apart, n_permutations=19, **options).edges(), expected)
 
 
 def test_the_shared_floor_table_shows_no_difference():

@@ -28,7 +28,7 @@ from .draws import design_for, drawn_graphs
 from .factors import SharedFactors
 from .pairing import Units, check_paired_rows
 from .pooling import comparable_tables
-from .recentring import Recentring
+from .recentring import Recentring, definite
 from .result import ComparedGroups
 from .statistics import tests_of
 
@@ -52,7 +52,7 @@ def compared_groups(
     seed = check_count("seed", seed, 0)
     settings = checked_settings("auto", tol, max_iter)
     with_factors = comparable_tables(groups)
-    tables = [replace(table, hidden=None) for table in with_factors]
+    tables = [replace(table, hidden=None, pair_by_pair=True) for table in with_factors]
     sources = [held(table.source(strict=False)) for table in tables]
     way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
@@ -60,9 +60,7 @@ def compared_groups(
         GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
-    rows = sum(problem.needs_n() for problem in problems)
-    factors = SharedFactors.of(with_factors, problems[0], _common_alpha(rows, sources[0].p))
-    if factors is not None:
+    if (factors := SharedFactors.of(with_factors)) is not None:
         problems = list(map(factors.taken_from, problems))
     if paired and tables[0].subject_of is None:
         check_paired_rows(tables, groups.labels)
@@ -74,7 +72,11 @@ def compared_groups(
         units = Units.of(list(own.values()), paired)
         design = design_for(own, units, factors, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
-        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
+        shared = None
+        if isinstance(design, Recentring):
+            rows = sum(problem.needs_n() for problem in own.values())
+            shared = graph_of(design.shared().fit(_common_alpha(rows, sources[0].p)))
+        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p, shared)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
             fits=[_as_given(fit, groups.sources[k]) for fit, k in zip(fits, members, strict=True)],
@@ -118,7 +120,7 @@ def _common_alpha(n: int, p: int) -> float:
 
 def _observed(problems: dict[Hashable, GraphProblem], way: Repeatable) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(problems, way.fit_each(list(problems.values())), strict=True):
+    for label, fit in zip(problems, way.fit_each(list(map(definite, problems.values()))), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)

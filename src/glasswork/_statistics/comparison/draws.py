@@ -34,8 +34,8 @@ def design_for(
         smallest = int(units.counts.argmin())
         unit = "row" if own[smallest].evidence.residuals.subject_of is None else "subject"
         cause = (
-            "The groups differ in their gaps, weights, tails, thresholds, factors or rows a subject. To allow for that takes "
-            f"{_FEWEST_RESAMPLED} {unit}s in each, and group {quoted(list(problems)[smallest])} has {count}."
+            "The groups differ in their gaps, weights, tails, thresholds, factors or rows a subject. To allow for "
+            f"that takes {_FEWEST_RESAMPLED} {unit}s in each, and group {quoted(list(problems)[smallest])} has {count}."
         )
         raise ValueError(Message(cause, "leave that group out", "gather more data"))
     return Recentring.of(own, units, factors, seed)

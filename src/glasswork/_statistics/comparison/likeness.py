@@ -69,7 +69,5 @@ def _spread_of_weights(table: Table) -> float:
 
 def _robust_shared_scale(evidence: Evidence) -> float:
     """Of normal scores, since skewed columns would make it differ by chance between any two groups."""
-    if evidence.dependence.shared_scale == 1:
-        return 1.0
     table = replace(evidence.residuals, method="nonparanormal")
     return shared_scale(columns_of(table, evidence.sampled), table.shares(), clear=1.0)

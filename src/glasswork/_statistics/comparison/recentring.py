@@ -12,14 +12,14 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.latent import made_definite
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
 from .factors import SharedFactors
 from .pairing import Units
 
-_PILOT_DRAWS = 40
-_RIDGE = 0.05  # Keeps the partial correlations of a singular estimate finite.
+_PILOT_DRAWS = 20
 _SHRINKAGE = 0.99  # Keeps Fisher's z finite where a few rows lie on a line.
 
 
@@ -53,23 +53,14 @@ class Recentring(NamedTuple):
         )._calibrated()
 
     def _calibrated(self) -> Self:
-        """From some first draws, the `shares` that leave the least variance in the partial correlations."""
-        columns = self.problems[0].evidence.sampled
-        sampled = np.s_[:, columns[:, None], columns]
-        centre = _correlations(self._shared(self.z[sampled]))
-        values, vectors = np.linalg.eigh(centre)
-        precision = (vectors / (np.abs(values) + _RIDGE)) @ vectors.T
-        precision /= np.sqrt(precision.diagonal())
-        apart = np.triu_indices(len(columns), 1)
+        """From some first draws, the `shares` that leave the least variance. The mean is then no sign of a difference."""
+        first, second = self.problems[0].evidence.sampled_pairs
         covariance = np.zeros((len(self.problems),) * 2)
-        variances = np.zeros(len(self.problems))
         for number in range(_PILOT_DRAWS):
-            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[sampled]
-            variances += np.mean(errors[:, *apart] ** 2, axis=1) / _PILOT_DRAWS
-            partials = (precision.T @ (errors * (1 - centre**2)) @ precision)[:, *apart]
-            covariance += partials @ partials.T
+            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[:, first, second]
+            covariance += errors @ errors.T / (len(first) * _PILOT_DRAWS)
         predicted = np.array([_least_variance(problem.evidence) for problem in self.problems])
-        gains = np.maximum(self.gains, np.sqrt(predicted / variances))
+        gains = np.maximum(self.gains, np.sqrt(predicted / covariance.diagonal().clip(1e-12)))
         covariance *= np.outer(gains, gains) if self.units.are_shared.any() else np.diag(gains**2)
         shares = np.linalg.lstsq(covariance, np.ones(len(covariance)), rcond=None)[0].clip(1e-300)
         return self._replace(shares=shares / shares.sum(), gains=gains)
@@ -77,13 +68,15 @@ class Recentring(NamedTuple):
     def drawn(self, number: int) -> list[GraphProblem]:
         resampled = self._resampled([number])
         errors = self.gains[:, None, None] * (_fisher_z(resampled) - self.z)
-        centre = self._shared(self.z - errors)
+        centre = self._mean(self.z - errors)
         return [
-            replace(problem, source=holding(_correlations(centre + error), problem.source))
-            for problem, error in zip(resampled, errors, strict=True)
+            definite(_with(problem, centre + error)) for problem, error in zip(resampled, errors, strict=True)
         ]
 
-    def _shared(self, matrices: Array) -> Array:
+    def shared(self) -> GraphProblem:
+        return definite(_with(self.problems[int(self.shares.argmax())], self._mean(self.z)))
+
+    def _mean(self, matrices: Array) -> Array:
         return np.asarray(np.sum(self.shares[:, None, None] * matrices, axis=0))
 
     def _resampled(self, stream: list[int]) -> list[GraphProblem]:
@@ -95,6 +88,17 @@ class Recentring(NamedTuple):
             for problem, own in zip(self.problems, self.units.of_rows, strict=True)
         ]
         return resampled if self.factors is None else list(map(self.factors.taken_from, resampled))
+
+
+def definite(problem: GraphProblem) -> GraphProblem:
+    """This comes last, for a group and its draws alike. Before, it would shrink the resamples' errors."""
+    if (coarse := problem.needs_table("Comparing").coarse) is None:
+        return problem
+    return replace(problem, source=holding(made_definite(problem.source.whole(), coarse), problem.source))
+
+
+def _with(problem: GraphProblem, z: Array) -> GraphProblem:
+    return replace(problem, source=holding(_correlations(z), problem.source))
 
 
 def _fisher_z(problems: list[GraphProblem]) -> Array:

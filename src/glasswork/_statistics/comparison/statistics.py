@@ -19,8 +19,12 @@ class Tests(NamedTuple):
     nodes: dict[str, Array]
 
 
-def tests_of(draws: list[list[Graph]], sizes: list[int], p: int) -> Tests:
-    """``draws[0]`` is the observed one. Corrections compare with each draw's largest (Westfall and Young 1993)."""
+def tests_of(draws: list[list[Graph]], sizes: list[int], p: int, shared: Graph | None) -> Tests:
+    """``draws[0]`` is the observed one. Corrections compare with each draw's largest (Westfall and Young 1993).
+
+    Noise alone adds to a sum of absolute values. Where the draws only approximate each group's noise, strengths are
+    tested with the signs that the edges have in the `shared` graph, under which it cancels.
+    """
     graphs = [graph for draw in draws for graph in draw]
     shares = np.array(sizes) / sum(sizes)
     keys, parts = by_edge(graphs)
@@ -38,19 +42,25 @@ def tests_of(draws: list[list[Graph]], sizes: list[int], p: int) -> Tests:
     edges = {"row": keys // p, "column": keys % p, "p_value": plain, "p_adjusted": _corrected(largest, own)}
     edges = {name: column[seen] for name, column in edges.items()} | {"values": observed[seen].T}
 
-    centralities = np.array([graph.centralities(p) for graph in graphs]).reshape(
-        len(draws), len(sizes), -1, p
-    )
-    nodes = {}
+    centralities = np.array([graph.centralities(p) for graph in graphs])
+    nodes = {name: centralities[: len(sizes), k].copy() for k, name in enumerate(CENTRALITIES)}
+    if shared is not None:
+        centralities[:, 0] = [_with_signs_of(shared, graph).centralities(p)[1] for graph in graphs]
+    centralities = centralities.reshape(len(draws), len(sizes), -1, p)
     for name, values in zip(CENTRALITIES, centralities.transpose(2, 3, 0, 1), strict=True):
         spread = _spread(values, shares)
-        nodes[name] = values[:, 0].T
         nodes[f"{name}_p_value"] = _p_values(spread, spread[:, 0])
         nodes[f"{name}_p_adjusted"] = _corrected(spread.max(axis=0), spread[:, 0])
     strength = _spread(centralities[None, :, :, 0].sum(axis=3) / 2, shares)
     p_structure = _corrected(largest, largest[:1])[0]
     p_strength = _p_values(strength, strength[:, 0])[0]
     return Tests(float(p_structure), float(p_strength), edges, nodes)
+
+
+def _with_signs_of(shared: Graph, graph: Graph) -> Graph:
+    """The edges that both have, each positive if it agrees."""
+    keys, own, there = np.intersect1d(graph.keys, shared.keys, assume_unique=True, return_indices=True)
+    return graph._replace(keys=keys, partials=graph.partials[own] * np.sign(shared.partials[there]))
 
 
 def _spread(values: Array, shares: Array) -> Array:
