@@ -9,7 +9,6 @@ import scipy.signal
 
 import glasswork as gw
 
-
 # What `network` does by default, and `correlation` only if it is asked.
 AUTOMATIC = dict.fromkeys(("method", "transform", "missing", "factors"), "auto")
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy.signal
 
+from .disguises import prices
 from .kinds_of_data import gaussian_rows
 from .known_graphs import adjacency, partial_correlations
 
@@ -80,3 +82,38 @@ def arrow_scores(found, truth):
     found, truth = ((slopes != 0) & crossing for slopes in (found, truth))
     hits = np.sum(found & truth)
     return 2 * hits / max(found.sum() + truth.sum(), 1), (found.sum() - hits) / max(found.sum(), 1)
+
+
+def with_own_past(X, coefficients):
+    """The rows become the innovations of an autoregression for each column. A coefficient of one gives a walk."""
+    own = np.broadcast_to(coefficients, X.shape[1])
+    return np.transpose([scipy.signal.lfilter([1], [1, -a], x) for a, x in zip(own, X.T, strict=True)])
+
+
+def with_season(X, random, period=12):
+    angles = 2 * np.pi * np.arange(len(X))[:, None] / period + random.uniform(0, 2, X.shape[1])
+    return X + random.uniform(1, 3, X.shape[1]) * np.sin(angles)
+
+
+def with_trend(X, random):
+    return X + np.linspace(0, 1, len(X))[:, None] * random.uniform(2, 6, X.shape[1])
+
+
+# Each hides independent rows in a series.
+SERIES = {
+    "Autocorrelation 0.5": lambda X, _: with_own_past(X, 0.5),
+    "Autocorrelation 0.95": lambda X, _: with_own_past(X, 0.95),
+    "Autocorrelations from 0 to 0.95": lambda X, random: with_own_past(
+        X, random.uniform(0, 0.95, X.shape[1])
+    ),
+    "Cubes of autoregressions": lambda X, _: with_own_past(X, 0.8) ** 3,
+    "A third are random walks": lambda X, _: with_own_past(X, 1.0 * (np.arange(X.shape[1]) % 3 == 0)),
+    "Prices": prices,
+    "Prices that mostly rise": lambda X, random: prices(X / 2 + 0.6, random),
+    "Trends": with_trend,
+    "A season of 12 rows": with_season,
+    "Days of the week": lambda X, random: X + random.normal(size=(7, X.shape[1]))[np.arange(len(X)) % 7],
+    "Trends, a season of 30.4 rows and a past": lambda X, random: with_trend(
+        with_season(with_own_past(X, 0.6), random, 30.4), random
+    ),
+}

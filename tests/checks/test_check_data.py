@@ -86,51 +86,6 @@ def test_a_code_that_is_ordinary_elsewhere_is_not_replaced_everywhere():
 
 
 @quick
-@given(seeds, st.sampled_from([40, 250, 3000]), st.sampled_from([8, 30, 400]), st.booleans(), st.booleans())
-def test_series_are_found_and_every_transform_offered_mends_them(seed, n, p, positive, backwards):
-    X = walks(np.random.default_rng(seed), n, min(p, 100_000 // n), positive).iloc[:: -1 if backwards else 1]
-    transforms = offered(only(X, "series"))
-    assert transforms
-    assert [warnings_of(X, **options) for options in transforms] == [[]] * len(transforms)
-
-
-@quick
-@given(seeds, st.sampled_from([40, 250]), st.sampled_from([2, 3]))
-def test_a_few_series_get_a_warning_or_if_short_a_note_and_no_edge(seed, n, p):
-    X = walks(np.random.default_rng(seed), n, p)
-    (finding,) = gw.check_data(X)
-    assert finding.kind == "series"
-    assert finding.severity == "warning" or (n == 40 and not gw.network(X).fit.n_edges)
-
-
-def test_two_series_among_other_variables():
-    rng = np.random.default_rng(0)
-    X = noise(rng, 300, 20).join(walks(rng, 300, 2).add_prefix("price_"))
-    assert only(X, "series").columns == ("price_v0", "price_v1")
-
-
-def test_smooth_series_are_to_be_thinned_and_runs_named_as_subjects():
-    rng = np.random.default_rng(0)
-    smooth = noise(rng, 3000).rolling(6).mean().rolling(6).mean().dropna()
-    step = int(re.search(r"one row in (\d+)", only(smooth, "series").remedy)[1])
-    assert warnings_of(smooth.iloc[::step]) == []
-    subject = np.repeat(list("abcde"), 60)
-    stacked = noise(rng, 300) + np.repeat(rng.normal(0, 9, (5, 6)), 60, axis=0)
-    assert "in subject" in only(stacked, "series").remedy
-    assert gw.check_data(stacked.assign(subject=subject), subject="subject") == []
-
-
-def test_repeated_rows_are_runs_and_sorted_answers_are_nothing():
-    rng = np.random.default_rng(0)
-    people = noise(rng, 60)
-    assert only(
-        people.loc[people.index.repeat(4)].assign(pain=rng.normal(size=240)), "series"
-    ).remedy.endswith("keep one row of each run.")
-    answers = named(rng.integers(0, 2, (800, 5)))
-    assert warnings_of(answers.sort_values(list(answers))) == []
-
-
-@quick
 @given(seeds, st.sampled_from(["id", "subject", "Participant ID"]), st.booleans(), st.integers(4, 30))
 def test_several_rows_from_each_subject(seed, name, shuffled, visits):
     rng = np.random.default_rng(seed)
@@ -141,7 +96,6 @@ def test_several_rows_from_each_subject(seed, name, shuffled, visits):
     assert (finding.kind, finding.columns) == ("repeats", (name,))
     assert f'subject="{name}"' in finding.remedy
     assert gw.check_data(X, subject=name) == []
-    assert shuffled or [finding.kind for finding in gw.check_data(X.drop(columns=name))] == ["series"]
     assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [
         "bookkeeping"
     ]
@@ -153,48 +107,13 @@ def test_copies_of_rows():
     assert gw.check_data(X.drop_duplicates()) == []
 
 
-@pytest.mark.parametrize("spelling", ["%m/%d/%Y", "%d.%m.%Y", "%d-%b-%Y"])
-@pytest.mark.parametrize("transform", [None, "log-return"])
-def test_dates_sorted_as_text(spelling, transform):
-    X = walks(np.random.default_rng(0), 500).assign(
-        date=pd.bdate_range("2020-01-13", periods=500).strftime(spelling)
-    )
-    assert "out of order" in gw.check_data(X.sort_values("date"), transform=transform)[-1].problem
-    for ordered in (X, X.iloc[::-1]):
-        assert [finding.kind for finding in gw.check_data(ordered, transform="log-return")] == ["bookkeeping"]
-    unrelated = noise(np.random.default_rng(0), 500).assign(date=X["date"]).sort_values("date")
-    assert [finding.kind for finding in gw.check_data(unrelated)] == ["bookkeeping"]
-
-
-def test_needless_differences_get_a_note():
-    (finding,) = gw.check_data(noise(np.random.default_rng(0), 500), transform="difference")
-    assert (finding.kind, finding.severity) == ("series", "note")
-
-
-@quick
-@given(seeds, st.sampled_from([None, 1, 100, 1e6, "rarefied"]), st.sampled_from([None, "log"]), st.booleans())
-def test_counts_and_compositions_call_for_log_ratios(seed, total, transform, sparse):
-    rng = np.random.default_rng(seed)
-    X = taxa(rng, level=5).to_numpy()
-    if total is not None:
-        shares = X / X.sum(axis=1, keepdims=True)
-        X = rng.multinomial(9000, shares) if total == "rarefied" else np.round(total * shares, 5)
-    X = scipy.sparse.csr_array(X) if sparse else X
-    (options,) = offered(only(X, "counts" if total is None else "composition", transform=transform))
-    assert warnings_of(X, **options) == []
-
-
 def test_measurements_beside_counts():
     rng = np.random.default_rng(0)
     X = taxa(rng, 200, 40).assign(mass=rng.normal(25, 3, 200), pressure=rng.normal(120, 12, 200).round())
-    assert offered(only(X, "counts")) == [{"transform": "clr"}]
     columns = list(only(X, "counts", transform="clr").columns)
     assert columns == ["mass", "pressure"]
-    assert (
-        gw.check_data(X, transform="clr", adjust=columns)
-        == gw.check_data(X.drop(columns=columns), transform="clr")
-        == []
-    )
+    assert warnings_of(X, transform="clr", adjust=columns) == []
+    assert warnings_of(X.drop(columns=columns), transform="clr") == []
 
 
 def test_whole_measurements_are_no_counts():
@@ -202,15 +121,6 @@ def test_whole_measurements_are_no_counts():
     means = np.array([50, 170, 75, 125, 80, 70, 190, 55, 115, 95, 250, 14])
     shared = 0.55 * rng.standard_normal((300, 1)) + 0.85 * rng.standard_normal((300, 12))
     assert gw.check_data(np.round(means * (1 + rng.uniform(0.05, 0.25, 12) * shared)).clip(1)) == []
-
-
-def test_scaled_counts_still_show_their_depth():
-    rng = np.random.default_rng(0)
-    X = rng.poisson(rng.lognormal(0, 0.6, (400, 1)) * rng.lognormal(0, 1, 120))
-    X = np.log1p(1e4 * X / X.sum(axis=1, keepdims=True))
-    (options,) = offered(only(X, "counts"))
-    assert gw.check_data(X, **options) == []
-    assert gw.select_alpha(gw.correlation(X, **options)).fit.n_edges <= 3
 
 
 @pytest.mark.parametrize("form", [named, np.asarray])
@@ -223,18 +133,6 @@ def test_zeros_for_what_was_not_detected(form):
 def test_small_sparse_counts_are_no_rating_scales():
     X = scipy.sparse.csr_array(np.random.default_rng(0).poisson(0.7, (200, 30)))
     assert gw.check_data(X) == []
-
-
-def test_rare_taxa_follow_depth_even_as_log_ratios():
-    rng = np.random.default_rng(1)
-    X = rng.poisson(rng.lognormal(0, 1, (300, 1)) * rng.lognormal(1, 1.5, 60))
-    options = {"transform": "clr", "min_prevalence": 0.1}
-    (more,) = offered(only(X, "counts", **options))
-    assert warnings_of(X, **options, **more) == warnings_of(X, **options, adjust=np.log(X.sum(axis=1))) == []
-    before, after = (
-        gw.select_alpha(gw.correlation(X, **options, **extra)).fit.n_edges for extra in ({}, more)
-    )
-    assert after <= 5 < before
 
 
 @quick

@@ -39,9 +39,9 @@ def test_shares_despite_rounding_and_a_few_slips(seed, count, total, slips, amon
     parts = named(total * rng.dirichlet(rng.uniform(3, 9, count), 150).round(3), "part_")
     parts.iloc[:slips, 0] *= 0.3
     X = shuffled(noise(rng).join(parts), seed) if among_others else parts
-    (finding,) = warnings_of(X)
+    (finding,) = warnings_of(X, transform="none")
     assert (finding.kind, set(finding.columns)) == ("composition", set(parts))
-    assert warnings_of(X, compositions=[list(parts)]) == []
+    assert warnings_of(X, compositions=[list(parts)]) == warnings_of(X) == []
 
 
 @quick

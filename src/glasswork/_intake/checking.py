@@ -14,7 +14,6 @@ from .claims import Claims, labels_by_role
 from .reading import read
 
 
-
 def check_data(
     X: StrPath | TableLike,
     method: str = "auto",

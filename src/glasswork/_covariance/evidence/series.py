@@ -12,7 +12,7 @@ from ..._base.types import Array
 from ..._kernels.compilation import kernel
 from ..rank_based import midranks
 
-_SHORTEST = 20
+_SHORTEST = 12
 # An autocorrelation below this adds under 2% to a variance.
 _NEGLIGIBLE = 0.1
 # Standard errors: to find a likeness, and to confirm one without the trends.
@@ -57,6 +57,7 @@ def clear_likenesses(columns: Array) -> dict[int, Array]:
         return {}
     unit = _clipped_to_unit(columns)
     by_lag = {lag: _likeness(unit, lag) for lag in range(1, min(_LONGEST_LAG, n // _ROWS_A_LAG) + 1)}
+    by_lag[1] += (unit[:, 0] ** 2 + unit[:, -1] ** 2) / 2  # Von Neumann's, which a short trend does not bias.
     lags = {1, max(by_lag, key=lambda lag: by_lag[lag] @ by_lag[lag])}
     return {lag: by_lag[lag] for lag in lags if _beyond_chance(by_lag[lag], unit, _CLEARER * (lag > 1))}
 
@@ -155,7 +156,7 @@ def _sort_keys(columns: Array) -> Array:
     """A mask of the columns that are in order, of those that are in order within their ties, and so on."""
     steps = np.diff(columns, axis=1) * (columns[:, 1:] * columns[:, :-1] != 0)
     keys = np.zeros(len(columns), bool)
-    while steps.shape[1] > _SHORTEST // 2 and (found := run_one_way(steps, _RESTARTS)).any():
+    while steps.shape[1] > _SHORTEST - 2 and (found := run_one_way(steps, _RESTARTS)).any():
         keys |= found
         steps = steps[:, ~steps[found].any(axis=0)]
     return keys
