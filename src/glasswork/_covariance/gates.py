@@ -71,11 +71,12 @@ def _regressed(values: Array, shares: Array, column: int, gate: int, chance: flo
     y, x = values[both, column], values[both, gate]
     if len(x) < 5 or not np.ptp(x) or not np.ptp(y):
         return None
-    (of_y, between), (_, of_x) = np.cov(y, x, aweights=shares[both])
+    (of_y, between), (_, of_x) = np.cov(y / np.ptp(y), x / np.ptp(x), aweights=shares[both])
     explained = between / of_x * between / of_y
     if (len(x) - 2) * explained < chance * (1 - explained):
         return None
-    return Gate(int(column), int(gate), between / of_x, np.average(x, weights=shares[both]))
+    slope = between / of_x * (np.ptp(y) / np.ptp(x))
+    return Gate(int(column), int(gate), slope, np.average(x, weights=shares[both]))
 
 
 def without_gates(values: Array, gates: list[Gate]) -> Array:
@@ -86,8 +87,13 @@ def without_gates(values: Array, gates: list[Gate]) -> Array:
     return residuals
 
 
-def put_gates_back(covariance: Array, gates: list[Gate]) -> None:
-    """From the covariance of `without_gates` to that of the columns themselves, in place."""
+def put_gates_back(correlations: Array, deviations: Array, gates: list[Gate]) -> None:
+    """From the moments of `without_gates` to those of the columns themselves, in place."""
     for column, gate, slope, _ in gates:
-        covariance[column] += slope * covariance[gate]
-        covariance[:, column] += slope * covariance[:, gate]
+        own, explained = deviations[column], slope * deviations[gate]
+        unit = math.hypot(own, explained)  # Squares of the data's own units might overflow.
+        row = own / unit * correlations[column] + explained / unit * correlations[gate]
+        length = math.sqrt(own / unit * row[column] + explained / unit * row[gate])
+        correlations[column] = correlations[:, column] = (row / length).clip(-1.0, 1.0)
+        correlations[column, column] = 1.0
+        deviations[column] = unit * length

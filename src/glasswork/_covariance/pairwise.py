@@ -37,22 +37,27 @@ def pairwise_moments(values: Array, shares: Array, standardize: bool, names: Nam
     return 0.5 * (moments + moments.T)
 
 
+def fewest_shared(typical: float) -> float:
+    """A pair with fewer rows in common gets no edge. It is ten, unless the typical pair has hardly more."""
+    return max(min(10, typical / 2), 4)
+
+
 def gated_moments(values: Array, shares: Array, standardize: bool, names: Names | None = None) -> Array:
-    """As `pairwise_moments`, but right for follow-up questions too, and zero where a pair has none."""
+    """As `pairwise_moments`, but right for follow-up questions too, and zero where a pair has too few rows."""
     gates = gates_of(values, shares)
     residuals = without_gates(values, gates)
-    matrix = np.nan_to_num(pairwise_moments(residuals, shares, True))
-    np.fill_diagonal(matrix, 1.0)
-    if standardize and not gates:
-        return matrix
     centred, seen, units = _centred(residuals)
+    counts = seen.T.astype(np.float32) @ seen.astype(np.float32)
+    matrix = np.nan_to_num(pairwise_moments(residuals, shares, True))
+    matrix *= counts >= fewest_shared(counts.mean())
+    np.fill_diagonal(matrix, 1.0)
     total = shares @ seen
     deviations = units * np.sqrt(np.maximum(shares @ centred**2 / total - (shares @ centred / total) ** 2, 0))
-    check_range(deviations, names, False)
-    matrix *= np.multiply.outer(deviations, deviations)
-    put_gates_back(matrix, gates)
-    units = np.sqrt(matrix.diagonal()) if standardize else np.ones(len(matrix))
-    return np.asarray(0.5 * (matrix + matrix.T) / np.multiply.outer(units, units))
+    check_range(deviations, names, standardize)
+    put_gates_back(matrix, deviations, gates)
+    if not standardize:
+        matrix *= np.multiply.outer(deviations, deviations)
+    return matrix
 
 
 def spreads_in_pairs(columns: Array, seen: Array, shares: Array) -> Array:

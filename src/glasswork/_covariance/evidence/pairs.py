@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.types import Array
 from ..confounders.restoring import restored
 from ..em import informative_shares
-from ..pairwise import unknown_pairs
+from ..pairwise import fewest_shared, unknown_pairs
 from ..rank_based import level_codes, normal_scores
 from ..semidefinite import shortfall
 from ..sources.dense import HELD_UP_TO, holding
@@ -19,8 +19,6 @@ from .columns import CELLS_READ, columns_of
 from .rows import Dependence, RowEvidence
 from .tails import Shapes, ceilings, tail_factors
 
-# A pair with fewer rows in common gets no edge, unless the typical pair has hardly more.
-FEWEST_SHARED = 10
 # Penalties follow the evidence once some pair has under this share of the typical pair's.
 _UNEVEN = 0.5
 _PROHIBITIVE = 1e4
@@ -177,7 +175,7 @@ class Evidence(RowEvidence):
         """A mask of the pairs that share too few rows to have an edge, if there are any."""
         if self.counts is None:
             return None
-        thin = self.counts < max(min(FEWEST_SHARED, self.n / 2), 4)
+        thin = self.counts < fewest_shared(self.n)
         np.fill_diagonal(thin, False)
         return thin if thin.any() else None
 

@@ -15,7 +15,7 @@ from ..._covariance.handle import Covariance
 from ..._covariance.sources.dense import held
 from ..._covariance.sources.source import Source
 from ..._solving.inputs import DaskClient
-from ..._solving.problem.penalty import Penalty
+from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
 from ..bootstrap.summary import graph_of
@@ -27,7 +27,7 @@ from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import design_for, drawn_graphs
 from .factors import SharedFactors
 from .pairing import Units, check_paired_rows
-from .pooling import comparable_tables
+from .pooling import comparable_tables, unknown_in_any
 from .recentring import Recentring, definite
 from .result import ComparedGroups
 from .statistics import tests_of
@@ -56,8 +56,9 @@ def compared_groups(
     sources = [held(table.source(strict=False)) for table in tables]
     way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
+    penalty = weighted_penalty(sources[0], None, False, unknown_in_any(tables))
     problems = [
-        GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
+        GraphProblem(source, penalty, settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
     if (factors := SharedFactors.of(with_factors)) is not None:

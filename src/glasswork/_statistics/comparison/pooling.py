@@ -6,26 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.arrays import is_sparse
+from ..._base.phrases import counted
 from ..._base.telling import note
 from ..._base.types import Array
 from ..._covariance.evidence.columns import standardised
-from ..._covariance.handle import table_of
+from ..._covariance.pairwise import unknown_pairs
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
 from ..groups.matching import Groups
 
-_SAME_SHARE_FILLED = 0.01
-
 
 def comparable_tables(groups: Groups) -> list[Table]:
     """Each group's table, for its correlations, with its means and units gone and its columns in the common order."""
-    tables = [
-        _own_table(*own) for own in zip(groups.labels, _with_even_filling(groups.tables()), strict=True)
-    ]
+    given = _under_one_rule(groups.tables())
+    tables = [_own_table(*own) for own in zip(groups.labels, given, strict=True)]
     first = tables[0]
-    for label, given in zip(groups.labels, groups.given, strict=True):
-        if _recipe(table_of(given)) != _recipe(table_of(groups.given[0])):
+    for label, table in zip(groups.labels, given, strict=True):
+        if _recipe(table) != _recipe(given[0]):
             raise ValueError(
                 f"Groups {groups.labels[0]!r} and {label!r} were estimated in different ways; "
                 "use the same method, covariates, number of factors and repair for all."
@@ -39,6 +37,20 @@ def comparable_tables(groups: Groups) -> list[Table]:
         replace(table, values=own, names=groups.sources[0].names, standardize=True, ordinal=ordinal)
         for table, own in zip(tables, values, strict=True)
     ]
+
+
+def unknown_in_any(tables: list[Table]) -> Array | None:
+    """A mask of the pairs that some group's gaps leave unknown. An edge in the others would pass for a difference."""
+    unknown = np.any(
+        [unknown_pairs(table.values, table.shares()) for table in tables if table.pairwise], axis=0
+    )
+    if not unknown.any():
+        return None
+    pairs = counted(int(unknown.sum()) // 2, "pair")
+    note(
+        f"Some group's gaps leave {pairs} of variables unknown, and no group gets an edge there.", kind="gaps"
+    )
+    return np.asarray(unknown)
 
 
 def pooled(tables: list[Table]) -> list[Table]:
@@ -63,20 +75,12 @@ def pooled(tables: list[Table]) -> list[Table]:
     ]
 
 
-def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
-    """Filled values change a group's correlations by their share, which would pass for a difference."""
-    reopened = [table and table.with_gaps_reopened() for table in tables]
-    if not any(table and table.filled for table in tables):
+def _under_one_rule(given: list[Table | None]) -> list[Table | None]:
+    """Filled values would pass for a difference between groups, and so would EM where only some can afford it."""
+    tables = [table and table.with_gaps_reopened() for table in given]
+    if all(table.em for table in tables if table and (table.pairwise or table.covariates is not None)):
         return tables
-    shares = [np.isnan(table.values).mean(axis=0) if table and table.pairwise else 0.0 for table in reopened]
-    if np.mean(np.ptp(np.broadcast_arrays(*shares), axis=0)) <= _SAME_SHARE_FILLED:
-        return tables
-    note(
-        "The groups differ in their gaps, and filling those would make the networks differ. So each pair of "
-        "variables uses the rows that have both.",
-        kind="gaps",
-    )
-    return reopened
+    return [table and table.without_em() for table in tables]
 
 
 def _recipe(table: Table | None) -> tuple[object, ...] | None:
