@@ -38,15 +38,12 @@ def counts(repeats=5):
         for seed in range(repeats):
             rng = np.random.default_rng([n, p, seed])
             means = rng.lognormal(0, 0.7, (n, 1)) * rng.lognormal(level, 1.2, p)
-            X, clr = (
-                rng.poisson(means * rng.lognormal(0, 0.7, (n, p))),
-                {"transform": "clr", "min_prevalence": 0.1},
-            )
-            S, without_depth = gw.correlation(X, **clr), gw.correlation(X, **clr, factors=1)
-            choices = (gw.select_alpha(S), gw.select_alpha(without_depth), gw.select_alpha(S, "stars"))
-            found.append([*(choice.fit.n_edges for choice in choices), bool(gw.check_data(X, **clr))])
+            X = rng.poisson(means * rng.lognormal(0, 0.7, (n, p)))
+            ways = (X, {}), (X / X.sum(axis=1, keepdims=True), {}), (X, {"transform": "clr"})
+            stars = gw.select_alpha(gw.correlation(X, transform="clr", min_prevalence=0.1), "stars")
+            found.append([*(gw.network(table, **own).fit.n_edges for table, own in ways), stars.fit.n_edges])
         print(
-            f"{n} x {p}, median count {np.exp(level):.0f}: default, with a factor, StARS, warned",
+            f"{n} x {p}, median count {np.exp(level):.0f}: counts, proportions, clr, StARS on clr",
             np.mean(found, axis=0),
         )
 

@@ -1,6 +1,6 @@
 """Networks of series and repeated measures, on known vector autoregressions.
 
-python -m benchmarks.stats.series [recovery] [noise] [peer] [speed] [growth]
+python -m benchmarks.stats.series [unflagged] [recovery] [noise] [peer] [speed] [growth]
 """
 
 import tracemalloc
@@ -12,8 +12,8 @@ import pandas as pd
 import glasswork as gw
 from benchmarks.common import median_time, print_table, run_parts, shared_path
 from benchmarks.stats.peers import GRAPHICAL_VAR, ask
-from samples.known_graphs import HELD_OUT, scores
-from samples.series import arrow_scores, found_slopes, panel
+from samples.known_graphs import HELD_OUT, sample, scores
+from samples.series import SERIES, arrow_scores, found_slopes, panel
 
 FIRST_SEED = 1000
 # Variables, rows for each subject, subjects, lags, and the share of prompts that are missed.
@@ -58,6 +58,22 @@ def own_scores(drawn, lags):
         scores(fitted(drawn.table, 0).fit.precision, truth),
         scores(found.between.fit.precision, drawn.between != 0) if found.between else (np.nan, np.nan),
     ]
+
+
+def unflagged(p=20, n=400):
+    """Independent rows of known graphs, and noise, hidden in series."""
+    lines = []
+    for name, hidden in {"Independent rows": lambda X, _: X, **SERIES}.items():
+        found, false_edges = [], []
+        for seed, family in enumerate(2 * HELD_OUT, FIRST_SEED):
+            random = np.random.default_rng(seed)
+            X, truth = sample(family, p, n, seed=seed)
+            series = hidden(X / X.std(axis=0), random)
+            fits = (gw.network(series, transform=transform).fit for transform in ("auto", "none"))
+            found.append([scores(fit.precision, truth != 0) for fit in fits])
+            false_edges.append(gw.network(hidden(random.normal(size=(n, p)), random)).fit.n_edges)
+        lines.append([name, *cells(found), f"{np.mean(false_edges):.1f}"])
+    print_table(["The series", "No flags", 'transform="none"', "Edges in noise"], lines)
 
 
 def recovery():
@@ -147,4 +163,4 @@ def growth():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {part.__name__: part for part in (recovery, noise, peer, speed, growth)})
+    run_parts(__doc__, {part.__name__: part for part in (unflagged, recovery, noise, peer, speed, growth)})

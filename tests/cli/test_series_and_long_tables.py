@@ -20,7 +20,7 @@ ADVICE = re.compile(r"--(?:long|subject|time) [\w,]+|--transform log-return|--la
     ("file", "flags", "p"),
     [
         ("diary_subjno.csv", "--subject subjno --time dayno,beep --lags 1", 6),
-        ("prices_long.csv", "--long date,symbol,price --transform log-return --lags 1", 4),
+        ("prices_long.csv", "--long date,symbol,price", 4),
         ("olink_long.csv", "--long SampleID,Assay,NPX", 12),
     ],
 )

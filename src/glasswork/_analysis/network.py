@@ -82,6 +82,8 @@ def network(
     alpha, n_edges, max_component: instead, the penalty; a number of edges; or the size of the largest component,
         which beside `select` or `n_edges` only bounds the choice of alpha.
     covariance: use covariances, in the data's units, and not correlations.
+    transform: "auto" takes each column's trend, season and own past out of rows that follow one another, and takes
+        log-ratios of parts that add up to a constant. "none" leaves the rows as they stand.
     min_prevalence: by default, nearly constant columns are set aside. 0 keeps them.
     adjust: also "category:NAME" for numbers that label groups; and beside a path, other files, as --adjust takes.
     factors: the number of hidden factors, such as a market, a batch or sequencing depth. The network is that given

@@ -20,7 +20,8 @@ PREPARING = panel(
     Flag(
         "--transform NAME",
         TransformName,
-        "log; clr for counts and compositions; difference or log-return for series, such as prices.",
+        "By default, a series loses its trend, season and own past, and parts that add up become log-ratios. "
+        "Or none, log, clr, difference or log-return.",
     ),
     Flag(
         "--composition NAMES",

@@ -86,8 +86,10 @@ def test_what_describes_a_subject_is_only_in_the_network_between_them():
     assert {"v0", "trait"} in [set(ends) for ends in found.between.edges()[["source", "target"]].to_numpy()]
 
 
-def test_means_that_differ_only_by_chance_are_named():
-    table = panel("band", 6, 200 * 6).table.assign(id=lambda own: own.index // 6)
+def test_too_few_subjects_to_correct_their_means_get_a_warning():
+    table = panel("band", 30, 25 * 4).table.assign(
+        id=lambda own: own.index // 4, v1=lambda own: own.v0 + own.v1 / 9
+    )
     assert "between" in kinds(fitted(table, 0))
 
 
@@ -136,14 +138,15 @@ def test_too_few_lags_make_no_false_arrows():
     )
 
 
-def test_a_unit_root_is_named_and_its_remedies_work():
+def test_a_unit_root_that_is_kept_is_named_and_its_remedies_work():
     random = np.random.default_rng(0)
     walks = pd.DataFrame(random.normal(size=(300, 4)).cumsum(axis=0)).add_prefix("w")
-    (said,) = [finding for finding in gw.network(walks, lags=1).findings if finding.severity == "warning"]
+    kept = gw.network(walks, lags=1, transform="none")
+    (said,) = [finding for finding in kept.findings if finding.severity == "warning"]
     assert (said.kind, said.columns) == ("unit-root", tuple(walks))
     assert kinds(gw.network(walks, lags=1, transform="difference")) == []
     trending = random.normal(size=(300, 4)) + 0.1 * np.arange(300)[:, None]
-    assert "unit-root" in kinds(gw.network(trending, lags=1))
+    assert "unit-root" in kinds(gw.network(trending, lags=1, transform="none"))
     without = gw.network(trending, lags=1, detrend=True)
     assert (kinds(without), len(without.temporal), without.fit.n_edges) == ([], 0, 0)
 

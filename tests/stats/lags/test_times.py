@@ -67,11 +67,11 @@ def warned(table, **options):
     return " ".join(str(own) for own in gw.network(table, **options).findings if own.severity == "warning")
 
 
-def test_rows_with_the_newest_first_get_a_warning_that_time_cures():
+def test_rows_with_the_newest_first_give_the_same_arrows():
     table = SERIES.assign(date=SPELLINGS["dates"])[::-1]
-    assert "newest row comes first" in warned(table, lags=1)
-    assert "newest row comes first" in warned(table.set_index("date"), lags=1)
-    assert not warned(table, lags=1, time="date")
+    expected = gw.network(table, lags=1, time="date").temporal
+    for form in (table, table.set_index("date")):
+        pd.testing.assert_frame_equal(gw.network(form, lags=1).temporal, expected)
 
 
 def test_copies_of_a_series_get_a_warning():

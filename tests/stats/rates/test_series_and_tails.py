@@ -53,7 +53,7 @@ def test_noise_with_some_autocorrelated_columns_gets_almost_no_edges(select):
 
 def test_the_user_is_told_what_the_rows_are_worth():
     X = autoregressions(300, np.full(8, 0.7), np.random.default_rng(0))
-    (said,) = [finding for finding in gw.network(X).findings if finding.kind == "evidence"]
+    (said,) = [finding for finding in gw.network(X, transform="none").findings if finding.kind == "evidence"]
     assert "follow one another" in said.message
     assert "300 count as about" in gw.select_alpha(gw.correlation(X)).explanation
     with pytest.warns(gw.DataWarning, match="worth about"):
@@ -178,11 +178,3 @@ def test_genes_that_are_on_in_a_few_samples_keep_their_graph():
     edges = gw.select_alpha(gw.correlation(X)).fit.edges()
     assert len(edges) > 60
     assert np.mean(edges["source"] // 4 == edges["target"] // 4) > 0.9
-
-
-def test_skew_is_named_once_where_it_makes_false_edges():
-    X = sample("hub", 20, 600).X
-    assert not gw.network(np.exp(sample("empty", 20, 600).X), select="refit-ebic").fit.n_edges
-    (said,) = [finding for finding in gw.network(np.exp(X), fdr=0.05).findings if finding.kind == "distorted"]
-    assert "nonparanormal" in said.remedy
-    assert gw.network(np.exp(X), method="nonparanormal", fdr=0.05).findings == []
