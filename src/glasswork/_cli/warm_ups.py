@@ -84,6 +84,7 @@ def _groups() -> None:
     groups = [correlation(X) for X in np.split(_chain(100, 8, factor=1), 2)]
     joint_glasso(groups)
     latent_glasso(groups[0], 0.1, 0.5)
+    correlation(_chain(100, 8, factor=1), factors="auto")
 
 
 def _regression() -> None:

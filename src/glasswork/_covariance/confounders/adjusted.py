@@ -100,15 +100,19 @@ def _linear_values(table: Any) -> Array:
 def adjusted_source(table: Any, strict: bool) -> Source:
     if table.hidden is not None and (stays_lazy(table) or not table.plain):
         inner = replace(table, hidden=None).source(strict=strict)
-        degrees = degrees_needed(replace(table, covariates=None))
-        reduced = _reduced(table, inner, loadings_of(inner, table.hidden.weights), degrees, strict)
-        return holding(np.asarray(reduced), reduced) if isinstance(inner, DenseSource) else reduced
+        return given_weights(table, inner, table.hidden.weights, strict)
     if stays_lazy(table):
         return _lazily_reduced(table, strict)
     left = as_residuals(table)
     if strict and left is not table:
         _refuse_explained(table, table.varying() & ~left.varying())
     return _reduced_matrix(left, strict) if left.confounded else left.source(strict=strict)
+
+
+def given_weights(table: Any, inner: Source, weights: Array, strict: bool) -> Source:
+    """`inner` is the estimate that still has the hidden factors with those weights."""
+    reduced = _reduced(table, inner, loadings_of(inner, weights), weights.shape[1], strict)
+    return holding(np.asarray(reduced), reduced) if isinstance(inner, DenseSource) else reduced
 
 
 def _refuse_explained(table: Any, explained: Array) -> None:

@@ -21,13 +21,14 @@ class HiddenFactors(Stored):
 
     weights: Array
     loadings: Array
+    shrinkage: float = 1.0  # The factor by which the weights were lessened after their fit.
 
     @property
     def rank(self) -> int:
         return int(self.weights.shape[1])
 
     def among(self, variables: Array) -> "HiddenFactors":
-        return HiddenFactors(self.weights[variables], self.loadings[variables])
+        return HiddenFactors(self.weights[variables], self.loadings[variables], self.shrinkage)
 
 
 def loadings_of(source: Source, weights: Array) -> Array:

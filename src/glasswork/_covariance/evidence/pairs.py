@@ -213,6 +213,9 @@ class Evidence(RowEvidence):
         if self.table is not None and self.scored is not self.source:
             removed = self.table.null_directions + self.table.factors
             found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * removed / self.source.p**2
+        if self.table is not None and self.table.hidden is not None:
+            # Fitting a factor's loadings uses up one of the p directions at each end.
+            found[:, 0] *= max(1 - self.table.hidden.rank / self.source.p, 0.5) ** 2
         found[:, 1] = self.efficiency[first] * self.efficiency[second]
         found[:, 2:] = 1.0, np.inf
         if self.table is not None and (apart := first != second).any():

@@ -23,11 +23,8 @@ _TARGETS = 128
 _FITTED_UP_TO = 600
 _CLOSEST = 4
 _LEAST_UNIQUENESS = 0.02
-# Factors take a graph's weakest edges along, so a little of each is left to it: at most this share of a variable's
-# variance, which shifts a correlation by at most so many standard errors.
-_MOST_LEFT = 0.25
-_MOST_SHIFT = 0.3
-_LEFT_TO_WEAK_EDGES = 1.5  # Where the pairs show that they are many.
+# A factor that also stands in for many weak edges leaves them part of itself: U U' keeps this share.
+_KEPT_BESIDE_EDGES = 0.4
 
 
 def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:
@@ -55,11 +52,10 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
         weights = _without_a_graph(loadings_of(source, weights))
     elif len(targets) < p:
         weights = FactorModel(correlations, n, p, used, used, fit.rank).fit(range(fit.rank)).weights
-    if not rank and model.is_partly_edges(fit, efficiency):
-        weights /= math.sqrt(1 + _LEFT_TO_WEAK_EDGES)
-    else:
-        weights /= math.sqrt(1 + min(_MOST_LEFT, _MOST_SHIFT * p / math.sqrt(n)))
-    return HiddenFactors(weights, _largest_first(loadings_of(source, weights)))
+    is_shared = not rank and model.is_partly_edges(fit, efficiency)
+    shrinkage = math.sqrt(_KEPT_BESIDE_EDGES) if is_shared else 1.0
+    weights *= shrinkage
+    return HiddenFactors(weights, _largest_first(loadings_of(source, weights)), shrinkage)
 
 
 def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:

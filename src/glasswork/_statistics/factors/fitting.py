@@ -73,10 +73,10 @@ class FactorModel:
         """
         weights = self._start(components)
         if not components or len(self._targets) < len(self._correlations):
-            return self._round(weights)._replace(weights=weights)
-        rounds = [self._round(weights)]
+            return self.round(weights)._replace(weights=weights)
+        rounds = [self.round(weights)]
         while len(rounds) < _MOST_ROUNDS:
-            rounds.append(self._round(rounds[-1].weights))
+            rounds.append(self.round(rounds[-1].weights))
             bic = rounds[-1].bic
             gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
             is_hopeless = bic == math.inf or bic - _STILL_TO_GAIN * gain > to_beat
@@ -84,7 +84,7 @@ class FactorModel:
                 break
         return rounds[-1]
 
-    def _round(self, weights: Array) -> FactorFit:
+    def round(self, weights: Array) -> FactorFit:
         """The BIC with those weights, and better ones. The regressions start afresh, or they would cling to a graph."""
         check_cancelled()
         rank = weights.shape[1]

@@ -32,6 +32,7 @@ from ..._solving.running.job import Job
 from ..._solving.screening.forest import Forest
 from ..._solving.screening.scan import Screening, screen
 from ..._solving.solvers.referee import Settings
+from ..factors.resampling import estimate_from
 
 # A component of this size takes seconds a fit when held in full, and a search makes dozens of fits.
 DEFAULT_MAX_COMPONENT = 2000
@@ -141,7 +142,7 @@ class GraphProblem:
 
     def on_rows(self, rows: Array) -> "GraphProblem":
         check_cancelled()
-        source = self.needs_table("Resampling").sample(rows, self.source.variances)
+        source = estimate_from(self.needs_table("Resampling"), rows, self.source.variances)
         return replace(self, source=source, rows=rows)
 
     def needs_table(self, what: str) -> Table:
