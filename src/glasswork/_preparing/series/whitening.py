@@ -29,6 +29,7 @@ _FEWEST_EACH = 10  # In fewer rows, a subject's mean cannot be told from its per
 # Trends and seasons are sought in so many cells, but in no fewer columns.
 _SAMPLED_CELLS = 1 << 16
 _FEWEST_SAMPLED = 16
+_WIDEST_MIXED = 400  # The columns of a wider table are of one kind, and all get the sample's scale.
 _CLEAR = 4.0  # Standard errors.
 # Dickey and Fuller's 5% bound on n (1 - r), and the least and the greatest r that it may stand for.
 _UNIT_ROOT = 21.5
@@ -111,7 +112,9 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
         few, Trends(), (Scale.GIVEN, Scale.LOG)
     )  # Scores would bend a trend that is still to be found.
     trends = trends_in(sample(), times, steps)
-    choose_scales(varying, trends, tuple(Scale))
+    choose_scales(varying if sheet.p <= _WIDEST_MIXED else few, trends, tuple(Scale))
+    if sheet.p > _WIDEST_MIXED:
+        scales[:] = np.bincount(scales[few]).argmax()
 
     by_trends, by_past, persistence = np.zeros((3, sheet.p))
     for places, columns in _adjusted(sheet, varying, scales):
