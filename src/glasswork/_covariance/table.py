@@ -53,6 +53,7 @@ class Table(Stored):
     counted: bool = False  # They came from counts, and still rise with the depth of each row.
     whitened: bool = False  # They are what the trends and the past of a series leave.
     scored: bool = False  # They are no longer in the data's units.
+    rows_scaled: bool = False  # The wilder rows were scaled down.
     degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.
     null_directions: int = 0  # In so many, log-ratios or factors have left no variance.
 

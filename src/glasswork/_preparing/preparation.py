@@ -14,6 +14,7 @@ from .._base.wording import argument
 from .._covariance.confounders.adjusted import stays_lazy
 from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
+from .._covariance.gates import gates_of
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
@@ -162,12 +163,15 @@ class Preparation:
         return self
 
     def gaps(self, *other_groups: "Preparation") -> Self:
-        """Groups use EM only if it suits all of those that have gaps."""
+        """Each draw of a comparison repeats the rule. So EM must suit all, and some gaps must depend on values."""
         groups = self, *other_groups
         found = [(own.sheet, gaps) for own in groups if (gaps := gaps_of(own.sheet)) is not None]
         suits_all = all(chosen_rule(sheet, gaps, self._recipe) == "em" for sheet, gaps in found)
+        is_needed = suits_all and any(
+            gates_of(np.asarray(sheet.values), np.full(sheet.n, 1 / sheet.n)) for sheet, _ in found
+        )
         for own in groups:
-            own._may_use_em = suits_all
+            own._may_use_em = is_needed or self._recipe.missing == "em"
         return self
 
     def table(self) -> Table:
@@ -195,6 +199,9 @@ class Preparation:
             coarse=sheet.coarse,
             whitened=sheet.trend_terms is not None,
             scored=sheet.scored is not None,
+            rows_scaled=bool(
+                sheet.scored and sheet.scored.outliers and sheet.scored.outliers.rows_were_scaled
+            ),
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),

@@ -18,17 +18,17 @@ from ..._solving.inputs import DaskClient
 from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
-from ..bootstrap.summary import graph_of
+from ..bootstrap.summary import Graph, graph_of
 from ..groups.matching import matched_groups
 from ..selection.api import criterion_in
 from ..selection.automatic.caveats import few_rows
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
-from .draws import design_for, drawn_graphs
+from .draws import design_for, drawn_graphs, fits_of
 from .factors import SharedFactors
 from .pairing import Units, check_paired_rows
 from .pooling import comparable_tables, unknown_in_any
-from .recentring import Recentring, definite
+from .recentring import Recentring
 from .result import ComparedGroups
 from .statistics import tests_of
 
@@ -73,10 +73,7 @@ def compared_groups(
         units = Units.of(list(own.values()), paired)
         design = design_for(own, units, factors, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
-        shared = None
-        if isinstance(design, Recentring):
-            rows = sum(problem.needs_n() for problem in own.values())
-            shared = graph_of(design.shared().fit(_common_alpha(rows, sources[0].p)))
+        shared = _shared_graph(design) if isinstance(design, Recentring) else None
         tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p, shared)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
@@ -121,11 +118,19 @@ def _common_alpha(n: int, p: int) -> float:
 
 def _observed(problems: dict[Hashable, GraphProblem], way: Repeatable) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(problems, way.fit_each(list(map(definite, problems.values()))), strict=True):
+    for label, fit in zip(problems, fits_of(way, list(problems.values())), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)
     return fits
+
+
+def _shared_graph(design: Recentring) -> Graph:
+    problem = design.shared()
+    alpha = _common_alpha(sum(own.needs_n() for own in design.problems), problem.source.p)
+    if isinstance(fit := fits_of(HeldAlpha(alpha), [problem])[0], Exception):
+        raise fit
+    return graph_of(fit)
 
 
 def _as_given(fit: GraphFit, source: Source) -> GraphFit:

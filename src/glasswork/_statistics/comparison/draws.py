@@ -1,11 +1,15 @@
 """Choosing how chance is simulated, and estimating every group's network again for each draw."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
 from ..._base.phrases import quoted
 from ..._base.wording import Message
+from ..._covariance.latent import made_definite
+from ..._covariance.semidefinite import repaired, shortfall
+from ..._covariance.sources.dense import holding
 from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.resampling import Resampling
@@ -51,8 +55,26 @@ def drawn_graphs(
     return list(resampling.graphs(partial(_fit_batch, for_workers, way), range(count)).values())
 
 
+def fits_of(way: Repeatable, problems: Sequence[GraphProblem]) -> list[GraphFit | Exception]:
+    """Matrices are made definite only now, for a group and its draws alike. Before, that would shrink the errors."""
+    problems = list(map(_with_definite_ties, problems))
+    fits = way.fit_each(problems)
+    for k, problem in enumerate(problems):
+        if isinstance(fits[k], Exception) and shortfall(
+            problem.source
+        ):  # As gaps in a small group can leave it.
+            fits[k] = way.fit_each([replace(problem, source=repaired(problem.source, 0.0))])[0]
+    return fits
+
+
+def _with_definite_ties(problem: GraphProblem) -> GraphProblem:
+    if (coarse := problem.needs_table("Comparing").coarse) is None:
+        return problem
+    return replace(problem, source=holding(made_definite(problem.source.whole(), coarse), problem.source))
+
+
 def _fit_batch(design: Design, way: Repeatable, numbers: Sequence[int]) -> list[list[Graph] | Exception]:
-    fits = way.fit_each([problem for number in numbers for problem in design.drawn(number)])
+    fits = fits_of(way, [problem for number in numbers for problem in design.drawn(number)])
     outcomes: list[list[Graph] | Exception] = []
     for first in range(0, len(fits), len(design.problems)):
         own = fits[first : first + len(design.problems)]

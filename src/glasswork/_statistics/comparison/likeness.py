@@ -21,7 +21,7 @@ _HEAVY_TIE = 0.1  # Of a column's rows.
 def are_alike(groups: list[Evidence], units: Units) -> bool:
     """Whether a unit could as well have come from another group, as far as its estimate's error goes."""
     tables = [evidence.residuals for evidence in groups]
-    if any(table.covariates is not None for table in tables) or any(map(_has_own_thresholds, groups)):
+    if any(map(_has_own_estimates, groups)):
         return False
     known = np.array([_known_inflation(evidence) for evidence in groups])
     by_chance = _CLEAR / math.sqrt(min(map(len, tables)))
@@ -44,14 +44,15 @@ def _are_within(values: Array, ratio: float) -> bool:
     return bool(values.max() <= ratio * values.min())
 
 
-def _has_own_thresholds(evidence: Evidence) -> bool:
-    """Each group scores its ties by itself. Mixed, they would be split by group, and correlate through it."""
+def _has_own_estimates(evidence: Evidence) -> bool:
+    """Of thresholds, slopes or rows' scales. Mixed ties would be split by group, and correlate through it."""
     table = evidence.residuals
-    if table.latent is not None or table.method == "pearson":
-        return table.latent is not None
-    return max(mass.max() for mass in evidence.categories(evidence.sampled)) > max(
-        _HEAVY_TIE, 1.5 / len(table)
-    )
+    if table.latent is not None or table.covariates is not None or table.rows_scaled:
+        return True
+    if table.method == "pearson":
+        return False
+    commonest = max(mass.max() for mass in evidence.categories(evidence.sampled))
+    return bool(commonest > max(_HEAVY_TIE, 1.5 / len(table)))
 
 
 def _known_inflation(evidence: Evidence) -> float:

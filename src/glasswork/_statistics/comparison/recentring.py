@@ -12,7 +12,6 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
-from ..._covariance.latent import made_definite
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
@@ -53,7 +52,7 @@ class Recentring(NamedTuple):
         )._calibrated()
 
     def _calibrated(self) -> Self:
-        """From some first draws, the `shares` that leave the least variance. The mean is then no sign of a difference."""
+        """From some first draws, the `shares` whose mean varies least, and so is unrelated to the differences."""
         first, second = self.problems[0].evidence.sampled_pairs
         covariance = np.zeros((len(self.problems),) * 2)
         for number in range(_PILOT_DRAWS):
@@ -69,12 +68,10 @@ class Recentring(NamedTuple):
         resampled = self._resampled([number])
         errors = self.gains[:, None, None] * (_fisher_z(resampled) - self.z)
         centre = self._mean(self.z - errors)
-        return [
-            definite(_with(problem, centre + error)) for problem, error in zip(resampled, errors, strict=True)
-        ]
+        return [_with(problem, centre + error) for problem, error in zip(resampled, errors, strict=True)]
 
     def shared(self) -> GraphProblem:
-        return definite(_with(self.problems[int(self.shares.argmax())], self._mean(self.z)))
+        return _with(self.problems[int(self.shares.argmax())], self._mean(self.z))
 
     def _mean(self, matrices: Array) -> Array:
         return np.asarray(np.sum(self.shares[:, None, None] * matrices, axis=0))
@@ -88,13 +85,6 @@ class Recentring(NamedTuple):
             for problem, own in zip(self.problems, self.units.of_rows, strict=True)
         ]
         return resampled if self.factors is None else list(map(self.factors.taken_from, resampled))
-
-
-def definite(problem: GraphProblem) -> GraphProblem:
-    """This comes last, for a group and its draws alike. Before, it would shrink the resamples' errors."""
-    if (coarse := problem.needs_table("Comparing").coarse) is None:
-        return problem
-    return replace(problem, source=holding(made_definite(problem.source.whole(), coarse), problem.source))
 
 
 def _with(problem: GraphProblem, z: Array) -> GraphProblem:
@@ -116,4 +106,6 @@ def _least_variance(evidence: Evidence) -> float:
 
     Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
     """
-    return float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
+    variance = float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
+    # Nor do they estimate the rows' scales anew. Under t4, that adds a third with 8 columns and a ninth with 30.
+    return variance * (1 + 4 / (evidence.source.p + 4) * evidence.residuals.rows_scaled)
