@@ -33,7 +33,7 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     p = source.p
     efficiency = float(evidence.efficiency.mean()) ** 2
     n = max(evidence.gaussian_rows * efficiency, 4.0)
-    most = rank or min(_MOST_FACTORS, (p - 2) // 4, int(n) // _ROWS_A_FACTOR)
+    most = rank or min(_MOST_FACTORS, (p - 4) // 2, int(n) // _ROWS_A_FACTOR)
     if most < 1 or not source.variances.all():
         return None
     scored = evidence.spread(max(_FITTED_UP_TO, 2 * most))

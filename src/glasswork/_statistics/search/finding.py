@@ -8,7 +8,9 @@ from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence, too_few_rows
-from ..._covariance.stepwise import correlations_of
+from ..._covariance.sources.source import Source
+from ..._covariance.stepwise import correlations_among, correlations_of
+from ..._solving.results.edge_tables import symmetric
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.execution import Execution
 from ..selection.problem import GraphProblem
@@ -20,8 +22,9 @@ from .space import SearchSpace
 from .variables import Variables
 from .weighing import estimate_partials
 
-# Its neighbours determine a variable if they leave less than this share of its variance, ten times their ridge.
-_DETERMINED = 1e-5
+# Its neighbours determine a variable if they leave less than this share of its variance, which no fit could certify.
+_DETERMINED = 1e-8
+_SUSPECT = 1e-5  # The chain's regressions have a ridge, and cannot tell any less from none.
 _NEARLY_ONE = 1 - 1e-12
 
 
@@ -48,10 +51,9 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     joined &= not too_few_rows(evidence.n, evidence.source.p)
     first = np.append(weighed.first[joined], variables.originals)
     second = np.append(weighed.second[joined], variables.copies)
-    explained = variables.visited[sampled.chain.state.residuals < _DETERMINED]
-    determined = np.union1d(
-        np.intersect1d(explained, [first, second]), [variables.copies, variables.originals]
-    )
+    suspects = np.intersect1d(variables.visited[sampled.chain.state.residuals < _SUSPECT], [first, second])
+    explained = _determined(evidence.scored, symmetric(first, second, np.ones(len(first)), problem.source.p), suspects)
+    determined = np.union1d(explained, [variables.copies, variables.originals])
     outcome = sampled.chain.prior, sampled.sweeps, sampled.disputed
     del space, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
@@ -61,6 +63,13 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
             fit, fit_on(replace(problem, source=evidence.scored), first, second, determined).fit
         )
     return SearchOutcome(fit, pairs, variables, determined, ridge, *outcome)
+
+
+def _determined(source: Source, graph: csr_array, suspects: Array) -> Array:
+    """Those whose correlations with their neighbours are singular."""
+    families = (np.append(j, graph.indices[graph.indptr[j] : graph.indptr[j + 1]]) for j in suspects)
+    least = np.array([np.linalg.eigvalsh(correlations_among(source, family))[0] for family in families])
+    return np.asarray(suspects[least < _DETERMINED])
 
 
 def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]:
