@@ -120,19 +120,19 @@ def test_whole_measurements_are_no_counts():
     rng = np.random.default_rng(0)
     means = np.array([50, 170, 75, 125, 80, 70, 190, 55, 115, 95, 250, 14])
     shared = 0.55 * rng.standard_normal((300, 1)) + 0.85 * rng.standard_normal((300, 12))
-    assert gw.check_data(np.round(means * (1 + rng.uniform(0.05, 0.25, 12) * shared)).clip(1)) == []
+    assert warnings_of(np.round(means * (1 + rng.uniform(0.05, 0.25, 12) * shared)).clip(1)) == []
 
 
 @pytest.mark.parametrize("form", [named, np.asarray])
 def test_zeros_for_what_was_not_detected(form):
     rng = np.random.default_rng(0)
     X = form(rng.lognormal(11, 0.7, (120, 15)).round() * (rng.random((120, 15)) > 0.05))
-    assert gw.check_data(replaced(only(X, "zeros", transform="log"), X), transform="log") == []
+    assert warnings_of(replaced(only(X, "zeros", transform="log"), X), transform="log") == []
 
 
 def test_small_sparse_counts_are_no_rating_scales():
     X = scipy.sparse.csr_array(np.random.default_rng(0).poisson(0.7, (200, 30)))
-    assert gw.check_data(X) == []
+    assert warnings_of(X) == []
 
 
 @quick

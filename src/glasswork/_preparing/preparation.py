@@ -142,7 +142,7 @@ class Preparation:
 
     def series(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
-        groups = self, *other_groups
+        groups: list[Preparation] = [self, *other_groups]
         if step := whitening([own.sheet for own in groups], self._recipe):
             for own in groups:
                 own.take(step)
@@ -150,7 +150,7 @@ class Preparation:
 
     def scales(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
-        groups = self, *other_groups
+        groups: list[Preparation] = [self, *other_groups]
         method = self._recipe.method
         if not self._recipe.chooses_scales or not (scores := scoring([own.sheet for own in groups], method)):
             return self
@@ -164,7 +164,7 @@ class Preparation:
 
     def gaps(self, *other_groups: "Preparation") -> Self:
         """Each draw of a comparison repeats the rule. So EM must suit all, and some gaps must depend on values."""
-        groups = self, *other_groups
+        groups: list[Preparation] = [self, *other_groups]
         found = [(own.sheet, gaps) for own in groups if (gaps := gaps_of(own.sheet)) is not None]
         suits_all = all(chosen_rule(sheet, gaps, self._recipe) == "em" for sheet, gaps in found)
         is_needed = suits_all and any(

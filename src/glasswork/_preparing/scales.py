@@ -63,7 +63,7 @@ class Scoring(Step):
             keep_ties(np.arange(sheet.p), levels)
             return replace(sheet, values=columns.tocsr(), scored=Scored(is_binary), coarse=coarse)
 
-        values = _room_for_scores(sheet.values)
+        values = room_for_copy(sheet.values)
         for places, columns in column_chunks(sheet.values, np.flatnonzero(~self.ranked)):
             values[:, places] = np.where(np.isfinite(columns.T), standardised(columns.T), columns.T)
         wild_cells = [np.empty((2, 0), np.int64)]
@@ -115,7 +115,7 @@ def _covariates(sheet: Sheet) -> Array | None:
     return None if sheet.covariates is None else standardised(sheet.covariates)
 
 
-def _room_for_scores(values: Array) -> Array:
+def room_for_copy(values: Array) -> Array:
     if not is_mapped(values):
         return np.empty(values.shape, np.float64 if values.size <= _LARGEST_IN_FLOAT64 else np.float32)
     with tempfile.TemporaryFile() as file:  # The map outlives it.

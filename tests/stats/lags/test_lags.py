@@ -141,7 +141,7 @@ def test_too_few_lags_make_no_false_arrows():
 def test_a_unit_root_that_is_kept_is_named_and_its_remedies_work():
     random = np.random.default_rng(0)
     walks = pd.DataFrame(random.normal(size=(300, 4)).cumsum(axis=0)).add_prefix("w")
-    kept = gw.network(walks, lags=1, transform="none")
+    kept = gw.network(walks, lags=1, transform="none", method="pearson")
     (said,) = [finding for finding in kept.findings if finding.severity == "warning"]
     assert (said.kind, said.columns) == ("unit-root", tuple(walks))
     assert kinds(gw.network(walks, lags=1, transform="difference")) == []

@@ -38,8 +38,8 @@ class Errors(NamedTuple):
 
     def reflection(self) -> Array:
         forward, backward, _ = self
-        squares = np.vecdot(forward, forward, axis=0) + np.vecdot(backward, backward, axis=0)
-        return np.asarray(_NEARLY_ONE * 2 * np.vecdot(forward, backward, axis=0) / (squares + 1e-300))
+        squares = np.vecdot(forward.T, forward.T) + np.vecdot(backward.T, backward.T)
+        return np.asarray(_NEARLY_ONE * 2 * np.vecdot(forward.T, backward.T) / (squares + 1e-300))
 
     def less(self, reflection: Array) -> "Errors":
         """Those of the next order."""

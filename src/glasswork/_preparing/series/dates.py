@@ -37,14 +37,10 @@ def sorting_by_date(sheet: Sheet, recipe: Recipe) -> Step | None:
 
 def _date_order(sheet: Sheet) -> Array | None:
     """None if the rows are in it already, or if dates repeat, as in a panel."""
-    import pandas as pd
-
     dates = sheet.dates
     if dates is None or (dates.is_monotonic_increasing and re.match(r"[12]\d{3}", str(dates[0]))):
         return None
-    owners = [
-        pd.factorize(own.cells)[0] for role, own in sheet.labelling.items() if role in ("subject", "by")
-    ]
+    owners = [own.cells.factorize()[0] for role, own in sheet.labelling.items() if role in ("subject", "by")]
     standing = np.lexsort((np.arange(sheet.n), *owners))
     continues = np.all([np.diff(own[standing]) == 0 for own in (*owners, np.zeros(sheet.n))], axis=0)
     orders = []

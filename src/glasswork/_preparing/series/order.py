@@ -37,9 +37,8 @@ class Clock(NamedTuple):
             occasions = next(
                 (own for own in possible_dates(sheet) if (np.diff(own) > 0).all()), as_they_stand
             )
-        continues = (
-            np.diff(np.zeros(sheet.n) if sheet.subject_of is None else sheet.subject_of, prepend=-1) == 0
-        )
+        subjects = np.zeros(sheet.n) if sheet.subject_of is None else sheet.subject_of
+        continues = np.diff(subjects, prepend=-1) == 0
         steps = np.zeros(sheet.n, np.int64)
         steps[continues] = steps_between(np.diff(occasions, prepend=0)[continues])
         times = np.cumsum(steps)
@@ -48,12 +47,12 @@ class Clock(NamedTuple):
 
 def possible_dates(sheet: Sheet) -> list[Array]:
     """Each plausible reading of its column of dates, if that has no gaps."""
+    if sheet.dates is None:
+        return []
     import pandas as pd
 
     from ..times.reading import possible_times
 
-    if sheet.dates is None:
-        return []
     return [times for times in possible_times(pd.Series(sheet.dates)) if not np.isnan(times).any()]
 
 
@@ -69,17 +68,14 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
     if follow_one_another(z.T):
         return True
     drifting = z[:, likenesses.get(1, np.zeros(z.shape[1])) > _MILD]
-    return (
-        drifting.shape[1] > 1
-        and _is_smooth(standardised(midranks(drifting, np.ones(len(z)))))
-        and not _shows_its_key(sheet)
-    )
+    return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
 
 
-def _is_smooth(z: Array) -> bool:
-    """Whether the best few cosines fit better than as many steps, which classes make."""
+def _is_smooth(values: Array) -> bool:
+    """Whether the best few cosines fit the ranks better than as many steps, which classes make."""
     from scipy.fft import dct
 
+    z = standardised(midranks(values, np.ones(len(values))))
     steps = largest_steps(z, np.full((len(z), 1), len(z) ** -0.5), 1)[:, 1:]
     by_cosine = np.sort(np.sum(dct(z, axis=0, norm="ortho") ** 2, axis=1))
     return bool(by_cosine[-steps.shape[1] :].sum() > np.sum((steps.T @ z) ** 2))

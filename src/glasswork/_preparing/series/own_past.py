@@ -10,10 +10,10 @@ import numpy as np
 
 from ..._base.types import Array
 from ..sheet import Sheet, standardised
-from .autoregression import Autoregression
+from .autoregression import FOREVER, Autoregression
 
+_VISIBLE = 0.2  # A lesser autocorrelation weakens no correlation by over 2%.
 # Shares of a column's variance that its past explains.
-_VISIBLE = 0.04  # Less weakens no correlation by over 2%.
 _WORTH_THE_TIES = 0.15
 _PERSISTENT = 2 / 3  # Two such columns have a fifth of their rows' worth.
 _MOST_TIED = 0.25  # Of the columns.
@@ -26,13 +26,15 @@ _ROWS_A_COLUMN = 3
 
 def columns_to_filter(sheet: Sheet, explained: Array, sample: Array, steps: Array) -> Array:
     """A mask, given the share of each column that its past explains, and a `sample` of them without their trends."""
-    if np.sum(explained > _VISIBLE) < 2:
+    bias = np.mean(steps == FOREVER)  # Taking out subjects' means makes that much autocorrelation.
+    visible = explained > (_VISIBLE + bias) ** 2
+    if visible.sum() < 2:
         return np.zeros(sheet.p, bool)
     tied = _heavily_tied(sheet)
     filtered = np.asarray(explained > _WORTH_THE_TIES * tied)
     if np.sum(explained > _PERSISTENT) > 1:
         return filtered
-    if np.mean(tied[explained > _VISIBLE]) > _MOST_TIED:
+    if np.mean(tied[visible]) > _MOST_TIED:
         return np.zeros(sheet.p, bool)
     shocks = _tamed(Autoregression.of(sample, steps).innovations(sample, steps))
     is_clearer = (

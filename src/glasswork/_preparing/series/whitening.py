@@ -15,6 +15,7 @@ from ..._covariance.confounders.removal import residuals
 from ..._runtime.parallel import check_cancelled
 from ..plan import Step
 from ..recipe import Recipe
+from ..scales import room_for_copy
 from ..sheet import Sheet, standardised
 from ..transforms import AS_THEY_STAND
 from .autoregression import Autoregression
@@ -24,7 +25,7 @@ from .scales import Scale, best_scales, on_scales
 from .trends import Trends, trends_in
 
 _MOST_CELLS = 1 << 27  # A larger table is not copied.
-_LARGEST_VALUE = 1e100
+_LARGEST_VALUE = 1e30  # The copy may be in single precision.
 _FEWEST_EACH = 10  # In fewer rows, a subject's mean cannot be told from its persistence.
 # Trends and seasons are sought in so many cells, but in no fewer columns.
 _SAMPLED_CELLS = 1 << 16
@@ -55,7 +56,8 @@ class Whitening(Step):
 
     def apply(self, sheet: Sheet) -> Sheet:
         times, steps = Clock.of(sheet)
-        values = np.array(sheet.values, np.result_type(sheet.values.dtype, np.float32))
+        values = room_for_copy(sheet.values)
+        values[:] = sheet.values
         for trends, among in (self.trends, self.detrended), (Trends(), self.treated & ~self.detrended):
             for places, columns in _adjusted(sheet, np.flatnonzero(among & sheet.varying), self.scales):
                 left = trends.taken_out(columns, times)
