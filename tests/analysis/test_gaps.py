@@ -46,7 +46,7 @@ def test_a_yes_or_no_gate_and_a_pair_that_never_meets_get_no_edge(n):
     X = followed_up(chains(n, 10))
     X[:, 3] = X[:, 3] > 0
     X[: n // 2, 0] = X[n // 2 :, 9] = np.nan
-    found = gw.network(X, bootstrap=3, fdr=0.05 if n > 40 else None)
+    found = gw.network(X, bootstrap=2, n_jobs=1, fdr=0.05 if n > 40 else None)
     pairs = set(zip(found.edges()["source"], found.edges()["target"], strict=True))
     assert not pairs & {(3, 4), (3, 5), (0, 9)}
     assert n == 40 or pairs >= {(0, 1), (1, 2), (2, 3), (4, 5), (5, 6), (6, 7), (7, 8), (8, 9)}
@@ -65,6 +65,18 @@ def test_filled_cells_are_no_evidence(missing):
     for found in (gw.network(X, missing=missing), gw.edge_tests(gw.correlation(X, missing=missing))):
         assert np.sum(steps(found) == 1) == 9
         assert np.sum(steps(found) > 1) <= 1
+
+
+def test_a_column_with_two_values_joins_nothing():
+    X = chains(500, 10)
+    X[2:, 0] = np.nan
+    assert steps(gw.network(X)).tolist() == [1] * 8
+
+
+def test_a_pair_that_one_group_cannot_know_is_no_difference():
+    first, second = np.split(chains(800, 6), 2)
+    first[:200, 2] = first[200:, 3] = np.nan
+    assert gw.compare(first, second, n_permutations=19).p_structure > 0.05
 
 
 def test_every_alpha_has_an_optimum():

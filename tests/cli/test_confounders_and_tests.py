@@ -89,7 +89,6 @@ def test_refusals(run, study):
         "x.csv --factors many": "auto or a whole number",
         "x.csv --factors 11": "--factors",
         "x.csv --fdr 5": "between 0 and 1",
-        "x.csv --fdr 0.05 --missing impute": "--missing pairwise",
         "matrix.csv --input covariance --factors 1": "need the table itself",
         "matrix.csv --input covariance --fdr 0.05": "--n",
     }.items():

@@ -103,12 +103,11 @@ def test_missing_values_are_handled_and_reported(run, data, how):
     assert_saved_fit_is(gw.glasso(S, 0.3))
 
 
-def test_a_wide_table_with_gaps_needs_a_rule(run):
+def test_a_wide_table_with_gaps_needs_no_rule(run):
     values = np.random.default_rng(0).standard_normal((20, 2001))
     values[0, 0] = np.nan
     np.save("wide.npy", values)
-    assert "Add --missing impute" in run("screen wide.npy").error
-    assert run("screen wide.npy --missing mean").summary["p"] == 2001
+    assert run("screen wide.npy").summary["p"] == 2001
 
 
 def test_method_and_diagonal_reach_the_fit(run, data):

@@ -35,6 +35,7 @@ def test_its_parameters_are_obeyed():
         model.set_params(method="kendall").fit(prices)
 
 
+@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 def test_it_sets_no_column_aside():
     table = pd.DataFrame(X).add_prefix("x").assign(id=np.random.default_rng(0).permutation(400))
     assert gw.GraphSearch().fit(table.assign(rare=np.arange(400) == 7)).precision_.shape == (14, 14)

@@ -16,6 +16,8 @@ from .sources.dense import checked_matrix
 from .sources.source import Source
 from .table import Table
 
+NO_EVIDENCE = "Filled cells are no evidence, so the edges rest on the other values alone."
+
 
 class Covariance(Stored):
     """A p x p covariance or correlation matrix that need not be in memory.
@@ -125,8 +127,7 @@ def without_filled_cells(S: Covariance) -> Covariance:
     """For whatever weighs evidence. Filled cells blur their columns, which would join those columns' neighbours."""
     if S._table is None or S._table.filled_cells is None:
         return S
-    said = "Filled cells are no evidence, so the edges rest on the other values alone."
-    return estimated_again(S, S._table.with_gaps_reopened(), said)
+    return estimated_again(S, S._table.with_gaps_reopened(), NO_EVIDENCE)
 
 
 def estimated_again(S: Covariance, table: Table, why: str) -> Covariance:

@@ -60,7 +60,7 @@ def correlation(
     missing: NaN is an error unless this is "pairwise" (each pair uses the rows that have both),
         "em" (maximum likelihood, which is also right where gaps depend on other columns),
         "complete" (rows with a gap are dropped), "zero" (a gap means none), "mean" (it takes its column's mean)
-        or "impute" (it takes the value of a low-rank fit, which then counts as observed).
+        or "impute" (it takes the value of a low-rank fit). "auto" is the choice of `network`.
     weights: one relative weight a row, or the name of their column. The result's `n` is then the effective sample size.
     ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
         most 11 different values, all whole numbers.

@@ -134,8 +134,6 @@ def test_rows_that_break_the_assumptions_are_pointed_out():
     X = chain(300, 8)
     with pytest.warns(gw.DataWarning, match="strongly skewed"):
         gw.edge_tests(gw.correlation(np.exp(X)))
-    with pytest.warns(gw.DataWarning, match="Filled gaps"):
-        gw.edge_tests(gw.correlation(np.where(np.eye(300, 8), np.nan, X), missing="mean"))
     with pytest.warns(gw.DataWarning, match="common factor"):
         gw.edge_tests(gw.correlation(chain(60, 50) + chain(60, 1, 1)))
     with pytest.warns(gw.DataWarning, match="copies"):

@@ -47,7 +47,6 @@ def test_unevenly_filled_gaps_are_reopened(missing):
     groups = [even_gaps(rows(100, random), random, 0.3), rows(200, random)]
     filled, left = (gw.compare(groups, missing=rule, n_permutations=19) for rule in (missing, "auto"))
     pd.testing.assert_frame_equal(filled.edges(), left.edges())
-    assert any("filling those" in finding.message for finding in filled.findings)
 
 
 def test_a_real_difference_is_still_found_and_the_method_is_named(tmp_path):

@@ -10,6 +10,7 @@ from ..._base.phrases import counted
 from ..._base.telling import note
 from ..._base.types import Array
 from ..._covariance.evidence.columns import standardised
+from ..._covariance.handle import NO_EVIDENCE
 from ..._covariance.pairwise import unknown_pairs
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
@@ -77,6 +78,8 @@ def pooled(tables: list[Table]) -> list[Table]:
 
 def _under_one_rule(given: list[Table | None]) -> list[Table | None]:
     """Filled values would pass for a difference between groups, and so would EM where only some can afford it."""
+    if any(table and table.filled for table in given):
+        note(NO_EVIDENCE, kind="gaps")
     tables = [table and table.with_gaps_reopened() for table in given]
     if all(table.em for table in tables if table and (table.pairwise or table.covariates is not None)):
         return tables

@@ -87,10 +87,11 @@ class SearchSpace:
 
 
 def scant_pairs(evidence: Evidence) -> Array | None:
-    """A mask of those with a few rows in common where most have many. As regressors they would drown the rest."""
+    """A mask of those, besides the thin ones, with few rows where most have many. They would drown the rest."""
     if evidence.counts is None:
         return None
-    return (evidence.counts < min(FEWEST_ROWS, evidence.n / 4)) & ~np.eye(evidence.source.p, dtype=bool)
+    scant = (evidence.counts < min(FEWEST_ROWS, evidence.n / 4)) & ~np.eye(evidence.source.p, dtype=bool)
+    return np.asarray(scant if evidence.thin is None else scant & ~evidence.thin)
 
 
 def _forbidden(evidence: Evidence, zeros: csr_array | None) -> tuple[Array, Array]:

@@ -69,7 +69,10 @@ def _thin_pairs(evidence: Evidence) -> str:
         for k in np.argsort(counts, kind="stable")[:_NAMED]
     ]
     more = f" and {len(first) - _NAMED:,} more" * (len(first) > _NAMED)
-    return f"These pairs share too few rows to show an edge, and get none: {', '.join(parts)}{more}."
+    return (
+        f"These pairs share too few rows to show an edge, and get none: {', '.join(parts)}{more}. "
+        "Rows do not count if one of the two is constant in them, as the gate of a follow-up question is."
+    )
 
 
 def _sparse_columns(evidence: Evidence) -> str:
