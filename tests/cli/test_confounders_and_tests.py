@@ -53,13 +53,10 @@ def test_a_gap_in_a_covariate_does_not_stop_the_run(run, study):
     assert run("graph x.csv --adjust gap.csv --alpha 0.2 --missing mean --force").summary["n"] == 396
 
 
-def test_a_dominant_factor_is_pointed_out_and_its_remedy_works(run, study):
-    assert "--factors auto" in run("graph x.csv --alpha 0.3").summary["warnings"][0]
-    summary = run("graph x.csv --alpha 0.3 --factors auto --force").summary
-    assert (summary["n_factors"], summary["n"], summary["warnings"]) == (1, 399, [])
-    for line in ("x.csv --factors 0", "clean.csv", "clean.csv --factors auto"):
-        summary = run(f"graph {line} --alpha 0.3 --force").summary
-        assert (summary["n_factors"], summary["warnings"]) == (0, [])
+def test_a_factor_is_taken_out_where_it_is_found_or_asked_for(run, study):
+    for line, count in {"x.csv": 1, "x.csv --factors 0": 0, "clean.csv": 0, "clean.csv --alpha 0.3 --factors 2": 2}.items():
+        summary = run(f"graph {line} --force").summary
+        assert (summary["n_factors"], summary["n"], summary["warnings"]) == (count, 400 - count, [])
 
 
 def test_fdr_writes_the_discoveries_and_says_what_they_mean(run, data):

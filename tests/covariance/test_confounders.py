@@ -96,18 +96,18 @@ def test_every_method_finds_the_correlations_beneath(method, missing):
     random, clean = np.random.default_rng(3), chain(2000, 20)
     group = random.random(2000) < 0.5
     X = with_factors(clean) + group[:, None] * np.where(np.arange(20) % 2, 1, -1)
-    expected = gw.correlation(X, adjust=group, factors=1)
     X = (
-        np.digitize(X, [-1.5, -0.5, 0.5, 1.5])
+        np.digitize(X, np.linspace(-2.5, 2.5, 12))
         if method == "polychoric"
         else X
         if method == "pearson"
         else np.exp(X)
     )
     X = np.where(random.random(X.shape) < 0.1, np.nan, X) if missing else X
-    S = gw.correlation(X, method, missing=missing, adjust=group, factors="auto")
+    items = {"ordinal": list(range(20))} if method == "polychoric" else {}
+    S = gw.correlation(X, method, missing=missing, adjust=group, factors="auto", **items)
     assert (S.n_factors, S.n) == (1, gw.correlation(X, missing=missing).n - 2)
-    assert np.abs(np.asarray(S) - expected).mean() < 0.025
+    assert np.abs(np.asarray(S) - np.corrcoef(clean.T)).mean() < 0.04
     assert gw.bootstrap(S, 0.3, n_resamples=2, case_dropping=False).edges()["inclusion"].head(15).min() == 1
 
 

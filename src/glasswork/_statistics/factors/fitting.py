@@ -11,22 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from ..._covariance.confounders.hidden import loadings_of
 from ..._covariance.confounders.removal import leading_eigenpairs
+from ..._covariance.sources.dense import DenseSource
+from ..._covariance.sources.reduced import shares_left
 from ..._runtime.parallel import check_cancelled
 from .pairs import deviance_of_pairs
 from .regressions import LEAST_LEFT, regress_on_factors
 
 # Beside its loadings a factor costs as much as this many neighbours. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
-_DOUBTED_FEE = 25  # On top, unless it is the first and the pairs speak for it.
+_DOUBTED_FEE = 25  # On top: for any but the first, and for the first if the pairs deny it.
 _DEPTH_REBATE = 0.3  # Of its price, for the first factor of counts, which are seldom of one depth.
-# The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
+# The pairs deny a factor unless it lowers their deviance by this much for each variable, where chance gives about one.
 _PAIRS_GAIN = 1.55
-# A factor can gain about n / 2p. So it takes this many rows a variable for them to speak, and for their silence to.
-_ROWS_TO_SPEAK = 2
-_ROWS_TO_DENY = 6
-# By chance alone a factor gains about 3 for each variable, which is more than log n in a short table.
-_LEAST_LOADING_PRICE = 4.5
+_ROWS_TO_DENY = 6  # For each variable. A real factor gains about n / 2p.
+# By chance alone a factor gains up to 3 for each variable, which is more than log n in a short table.
+_LEAST_LOADING_PRICE = 3.5
+# A variable that keeps under this share of the variance that the typical one does is the factor itself: a hub.
+_HUB = 0.1
 _MOST_ROUNDS = 12
 _SETTLED = 0.03  # Of a factor's price, gained in two rounds.
 _STILL_TO_GAIN = 3  # Times that gain, at most.
@@ -103,27 +106,34 @@ class FactorModel:
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
         if counted and more.rank == 1:
             is_worth_it = gain > -_DEPTH_REBATE * self._factor_price
-        elif not fewer.rank and 0 < gain <= self._doubt and self._has_rows(_ROWS_TO_SPEAK):
-            is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN * more.rank
+        elif not fewer.rank and 0 < gain <= self._doubt:
+            is_worth_it = not self._pairs_deny(more)
         else:
             is_worth_it = gain > self._doubt
-        return is_worth_it == (more is fit)
+        return (is_worth_it and not self._are_hubs(more)) == (more is fit)
 
     def is_partly_edges(self, fit: FactorFit, efficiency: float) -> bool:
         """Whether a lone factor also stands in for many weak edges of a graph that is there.
 
         A pair's `efficiency` is below one on a coarse scale, where chance gains more.
         """
-        may_be = fit.rank == 1 and fit.degree > 1 and self._has_rows(_ROWS_TO_DENY)
-        return may_be and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN
+        return fit.rank == 1 and fit.degree > 1 and self._pairs_deny(fit, efficiency)
 
-    def _has_rows(self, each: int) -> bool:
-        return len(self._targets) == len(self._correlations) <= self._n / each
+    def _are_hubs(self, fit: FactorFit) -> bool:
+        """In a wide table a hub costs more as everyone's neighbour than as a factor, but it is not hidden."""
+        if self._neighbour_price <= self._factor_price:
+            return False
+        left = shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
+        return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
 
-    def _gain_of_pairs(self, fit: FactorFit) -> float:
-        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(len(self._correlations)))
+    def _pairs_deny(self, fit: FactorFit, efficiency: float = 1.0) -> bool:
+        size = len(self._correlations)
+        if len(self._targets) < size or self._n < _ROWS_TO_DENY * size:
+            return False
+        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
         given = without + fit.weights @ fit.weights.T
-        return deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
+        gain = deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
+        return gain * efficiency < _PAIRS_GAIN * fit.rank
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
