@@ -41,6 +41,7 @@ class Table(Stored):
     coarse: Array | None = (
         None  # If some columns are the scores of heavy ties, each one's Hermite coefficients.
     )
+    pair_by_pair: bool = False  # Latent correlations are not yet made definite.
 
     # Still to be taken out of the values.
     covariates: Array | None = None
@@ -49,8 +50,10 @@ class Table(Stored):
 
     # What the values have been through.
     transform: str | None = None
+    counted: bool = False  # They came from counts, and still rise with the depth of each row.
     whitened: bool = False  # They are what the trends and the past of a series leave.
     scored: bool = False  # They are no longer in the data's units.
+    rows_scaled: bool = False  # The wilder rows were scaled down.
     degrees_used: int = 0  # Of freedom, by the means, covariates and factors that have been taken out.
     null_directions: int = 0  # In so many, log-ratios or factors have left no variance.
 
@@ -177,9 +180,8 @@ class Table(Stored):
         if self.confounded:
             source = adjusted_source(replace(self, repaired_to=None), strict)
         elif self.coarse is not None:
-            source = latent_source(
-                replace(self, coarse=None, repaired_to=None).source(strict=strict), self.coarse
-            )
+            observed = replace(self, coarse=None, repaired_to=None).source(strict=strict)
+            source = latent_source(observed, self.coarse, pair_by_pair=self.pair_by_pair)
         else:
             source = self._from_products() if self.plain else self._from_transformed(strict)
         return source if self.repaired_to is None else repaired(source, self.repaired_to)

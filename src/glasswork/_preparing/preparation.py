@@ -12,9 +12,9 @@ from .._base.telling import as_note, collected, note, tell
 from .._base.types import Array, Rectangle
 from .._base.wording import argument
 from .._covariance.confounders.adjusted import stays_lazy
-from .._covariance.confounders.hidden import HiddenFactors
 from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
+from .._covariance.gates import gates_of
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
@@ -62,6 +62,7 @@ class Preparation:
         self.sheet = sheet
         self.plan = so_far or Plan(recipe)
         self._examination = examination
+        self._may_use_em = True
 
     @property
     def _recipe(self) -> Recipe:
@@ -118,8 +119,11 @@ class Preparation:
             self.take(self._examination.constants(self.sheet))
             self.take(self._examination.nearly_constant(self.sheet))
         transform = transform.with_log_ratios(wholes, self.sheet.names)
-        if self._recipe.factors == AUTO and transform.name != "clr" and are_answers(self.sheet):
-            self.plan = self.plan._replace(recipe=replace(self._recipe, factors=0))
+        if self._recipe.factors == AUTO and transform.name != "clr":
+            factors = 0 if are_answers(self.sheet) else AUTO
+            self.plan = self.plan._replace(
+                recipe=replace(self._recipe, factors=factors, counted=self.sheet.holds_counts)
+            )
         if transform.name is not None:
             transform = transform.settled(self.sheet.values, self.sheet.names)
             self.plan = self.plan._replace(recipe=replace(self._recipe, transform=transform))
@@ -138,7 +142,7 @@ class Preparation:
 
     def series(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
-        groups = self, *other_groups
+        groups: list[Preparation] = [self, *other_groups]
         if step := whitening([own.sheet for own in groups], self._recipe):
             for own in groups:
                 own.take(step)
@@ -146,7 +150,7 @@ class Preparation:
 
     def scales(self, *other_groups: "Preparation") -> Self:
         """For all the groups at once, since they share the choices."""
-        groups = self, *other_groups
+        groups: list[Preparation] = [self, *other_groups]
         method = self._recipe.method
         if not self._recipe.chooses_scales or not (scores := scoring([own.sheet for own in groups], method)):
             return self
@@ -156,6 +160,18 @@ class Preparation:
         for own in groups:
             own.take(ties)
             own.take(*what_scoring_did(scores, own.sheet))
+        return self
+
+    def gaps(self, *other_groups: "Preparation") -> Self:
+        """Each draw of a comparison repeats the rule. So EM must suit all, and some gaps must depend on values."""
+        groups: list[Preparation] = [self, *other_groups]
+        found = [(own.sheet, gaps) for own in groups if (gaps := gaps_of(own.sheet)) is not None]
+        suits_all = all(chosen_rule(sheet, gaps, self._recipe) == "em" for sheet, gaps in found)
+        is_needed = suits_all and any(
+            gates_of(np.asarray(sheet.values), np.full(sheet.n, 1 / sheet.n)) for sheet, _ in found
+        )
+        for own in groups:
+            own._may_use_em = is_needed or self._recipe.missing == "em"
         return self
 
     def table(self) -> Table:
@@ -183,10 +199,14 @@ class Preparation:
             coarse=sheet.coarse,
             whitened=sheet.trend_terms is not None,
             scored=sheet.scored is not None,
+            rows_scaled=bool(
+                sheet.scored and sheet.scored.outliers and sheet.scored.outliers.rows_were_scaled
+            ),
             kept=np.ones(sheet.n, bool) if sheet.kept is None else sheet.kept,
             covariates=covariates,
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
+            counted=recipe.counted,
             missing=rule if has_gaps else None,
             em_tol=EXACT_TOL if recipe.missing == "em" else SAMPLING_TOL,
             filled_cells=gaps if has_gaps and recipe.fills else None,
@@ -199,11 +219,11 @@ class Preparation:
             row_labels=labels,
         )
 
-    def estimate(self, hidden: HiddenFactors | None = None) -> Covariance:
-        """`hidden` are factors that were found in other rows. With lags, factors wait for the innovations."""
+    def estimate(self) -> Covariance:
+        """With lags, factors wait for the innovations."""
         factors = self._recipe.factors
         with collected() as findings:
-            table = replace(self.table(), hidden=hidden)
+            table = self.table()
             refuse_too_many(factors, self.sheet.p)
             if self._recipe.by_components and isinstance(factors, int):
                 table, factors = replace(table, factors=factors), 0
@@ -234,6 +254,7 @@ class Preparation:
             if self._examination is None and recipe.missing != "complete":
                 refuse_unobserved(self.sheet, gaps)
             rule = chosen_rule(self.sheet, gaps, recipe)
+            rule = "gated" if rule == "em" and not self._may_use_em else rule
             self.take(treating_gaps(self.sheet, gaps, rule))
             gaps = gaps if rule == "expected" else dense(gaps, "A gap in")
         is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)

@@ -8,18 +8,17 @@ import numpy as np
 from ..._base.types import Array
 from ..confounders.restoring import restored
 from ..em import informative_shares
-from ..pairwise import unknown_pairs
+from ..pairwise import fewest_shared, unknown_pairs
 from ..rank_based import level_codes, normal_scores
 from ..semidefinite import shortfall
 from ..sources.dense import HELD_UP_TO, holding
+from ..sources.reduced import shares_left
 from ..sources.source import Source
 from ..table import Table
 from .columns import CELLS_READ, columns_of
 from .rows import Dependence, RowEvidence
 from .tails import Shapes, ceilings, tail_factors
 
-# A pair with fewer rows in common gets no edge, unless the typical pair has hardly more.
-FEWEST_SHARED = 10
 # Penalties follow the evidence once some pair has under this share of the typical pair's.
 _UNEVEN = 0.5
 _PROHIBITIVE = 1e4
@@ -95,7 +94,7 @@ class Evidence(RowEvidence):
             values = self.table.values
             if self.table.method != "pearson":
                 values = normal_scores(values, self.table.shares())
-            together = together * informative_shares(values, self.table.shares())
+            together = together * informative_shares(values, self.table.shares(), self.table.em_tol)
         return np.rint(together * ~self._unknown * (len(self.table) if exact else self.n / mean))
 
     @cached_property
@@ -106,6 +105,15 @@ class Evidence(RowEvidence):
     @cached_property
     def efficiency(self) -> Array:
         """For each column, a factor e such that an independent pair's estimate has variance 1 / (rows e e')."""
+        efficiency = self._efficiency_of_scales()
+        if self.table is None or self.table.hidden is None:
+            return efficiency
+        # Hidden factors take their share of a column's variance, and none of its noise.
+        kept = np.maximum(efficiency * self._seen, 1e-6)
+        left = np.maximum(shares_left(self.table.hidden.loadings), 1e-6)
+        return np.asarray(efficiency / (kept + (1 - kept) / left))
+
+    def _efficiency_of_scales(self) -> Array:
         table, p = self.table, self.source.p
         if table is None:  # Only indefiniteness shows that a bare matrix is noisier than its n implies.
             return np.full(p, 1 / (1 + self.shortfall * min(1.0, self.n / p)))
@@ -136,13 +144,14 @@ class Evidence(RowEvidence):
 
     @cached_property
     def noise(self) -> Array:
-        """Gaps and coarse scales act on a column's correlations like added noise of this variance.
+        """Gaps and coarse scales act on a column's correlations like added noise of this variance."""
+        return np.maximum(1 / np.maximum(self.efficiency * self._seen, 1e-6) - 1, 0.0)
 
-        Not so the gaps of a maximum likelihood estimate, which `counts` allows for in full.
-        """
+    @property
+    def _seen(self) -> Array | float:
+        """Each column's share of the rows. Under maximum likelihood, `counts` allows for the gaps in full."""
         is_em = self.table is not None and self.table.em
-        seen = 1.0 if self.together is None or is_em else self.together.diagonal()
-        return np.maximum(1 / np.maximum(self.efficiency * seen, 1e-6) - 1, 0.0)
+        return 1.0 if self.together is None or is_em else self.together.diagonal()
 
     @cached_property
     def unshared_noise(self) -> Array:
@@ -166,7 +175,7 @@ class Evidence(RowEvidence):
         """A mask of the pairs that share too few rows to have an edge, if there are any."""
         if self.counts is None:
             return None
-        thin = self.counts < max(min(FEWEST_SHARED, self.n / 2), 4)
+        thin = self.counts < fewest_shared(self.n)
         np.fill_diagonal(thin, False)
         return thin if thin.any() else None
 
@@ -204,6 +213,9 @@ class Evidence(RowEvidence):
         if self.table is not None and self.scored is not self.source:
             removed = self.table.null_directions + self.table.factors
             found[:, 0] /= 1 + found[:, 0] * _LEFT_BY_RESTORING * removed / self.source.p**2
+        if self.table is not None and self.table.hidden is not None:
+            # Fitting a factor's loadings uses up one of the p directions at each end.
+            found[:, 0] *= max(1 - self.table.hidden.rank / self.source.p, 0.5) ** 2
         found[:, 1] = self.efficiency[first] * self.efficiency[second]
         found[:, 2:] = 1.0, np.inf
         if self.table is not None and (apart := first != second).any():

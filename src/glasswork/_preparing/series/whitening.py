@@ -15,6 +15,7 @@ from ..._covariance.confounders.removal import residuals
 from ..._runtime.parallel import check_cancelled
 from ..plan import Step
 from ..recipe import Recipe
+from ..scales import room_for_copy
 from ..sheet import Sheet, standardised
 from ..transforms import AS_THEY_STAND
 from .autoregression import Autoregression
@@ -24,11 +25,12 @@ from .scales import Scale, best_scales, on_scales
 from .trends import Trends, trends_in
 
 _MOST_CELLS = 1 << 27  # A larger table is not copied.
-_LARGEST_VALUE = 1e100
+_LARGEST_VALUE = 1e30  # The copy may be in single precision.
 _FEWEST_EACH = 10  # In fewer rows, a subject's mean cannot be told from its persistence.
 # Trends and seasons are sought in so many cells, but in no fewer columns.
 _SAMPLED_CELLS = 1 << 16
 _FEWEST_SAMPLED = 16
+_WIDEST_MIXED = 400  # The columns of a wider table are of one kind, and all get the sample's scale.
 _CLEAR = 4.0  # Standard errors.
 # Dickey and Fuller's 5% bound on n (1 - r), and the least and the greatest r that it may stand for.
 _UNIT_ROOT = 21.5
@@ -54,7 +56,8 @@ class Whitening(Step):
 
     def apply(self, sheet: Sheet) -> Sheet:
         times, steps = Clock.of(sheet)
-        values = np.array(sheet.values, np.result_type(sheet.values.dtype, np.float32))
+        values = room_for_copy(sheet.values)
+        values[:] = sheet.values
         for trends, among in (self.trends, self.detrended), (Trends(), self.treated & ~self.detrended):
             for places, columns in _adjusted(sheet, np.flatnonzero(among & sheet.varying), self.scales):
                 left = trends.taken_out(columns, times)
@@ -111,7 +114,9 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
         few, Trends(), (Scale.GIVEN, Scale.LOG)
     )  # Scores would bend a trend that is still to be found.
     trends = trends_in(sample(), times, steps)
-    choose_scales(varying, trends, tuple(Scale))
+    choose_scales(varying if sheet.p <= _WIDEST_MIXED else few, trends, tuple(Scale))
+    if sheet.p > _WIDEST_MIXED:
+        scales[:] = np.bincount(scales[few]).argmax()
 
     by_trends, by_past, persistence = np.zeros((3, sheet.p))
     for places, columns in _adjusted(sheet, varying, scales):

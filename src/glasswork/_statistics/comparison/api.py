@@ -15,18 +15,19 @@ from ..._covariance.handle import Covariance
 from ..._covariance.sources.dense import held
 from ..._covariance.sources.source import Source
 from ..._solving.inputs import DaskClient
-from ..._solving.problem.penalty import Penalty
+from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
-from ..bootstrap.summary import graph_of
+from ..bootstrap.summary import Graph, graph_of
 from ..groups.matching import matched_groups
 from ..selection.api import criterion_in
 from ..selection.automatic.caveats import few_rows
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
-from .draws import design_for, drawn_graphs
+from .draws import design_for, drawn_graphs, fits_of
+from .factors import SharedFactors
 from .pairing import Units, check_paired_rows
-from .pooling import comparable_tables
+from .pooling import comparable_tables, unknown_in_any
 from .recentring import Recentring
 from .result import ComparedGroups
 from .statistics import tests_of
@@ -50,14 +51,18 @@ def compared_groups(
     count = check_count("n_permutations", n_permutations)
     seed = check_count("seed", seed, 0)
     settings = checked_settings("auto", tol, max_iter)
-    tables = comparable_tables(groups)
+    with_factors = comparable_tables(groups)
+    tables = [replace(table, hidden=None, pair_by_pair=True) for table in with_factors]
     sources = [held(table.source(strict=False)) for table in tables]
     way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
 
+    penalty = weighted_penalty(sources[0], None, False, unknown_in_any(tables))
     problems = [
-        GraphProblem(source, Penalty(1.0), settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
+        GraphProblem(source, penalty, settings, table, None, DEFAULT_MAX_COMPONENT, n_jobs)
         for source, table in zip(sources, tables, strict=True)
     ]
+    if (factors := SharedFactors.of(with_factors)) is not None:
+        problems = list(map(factors.taken_from, problems))
     if paired and tables[0].subject_of is None:
         check_paired_rows(tables, groups.labels)
 
@@ -66,9 +71,10 @@ def compared_groups(
         own = {groups.labels[k]: problems[k] for k in members}
         fits = _observed(own, way)
         units = Units.of(list(own.values()), paired)
-        design = design_for(own, units, seed)
+        design = design_for(own, units, factors, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
-        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p)
+        shared = _shared_graph(design) if isinstance(design, Recentring) else None
+        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p, shared)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
             fits=[_as_given(fit, groups.sources[k]) for fit, k in zip(fits, members, strict=True)],
@@ -112,11 +118,19 @@ def _common_alpha(n: int, p: int) -> float:
 
 def _observed(problems: dict[Hashable, GraphProblem], way: Repeatable) -> list[GraphFit]:
     fits = []
-    for label, fit in zip(problems, way.fit_each(list(problems.values())), strict=True):
+    for label, fit in zip(problems, fits_of(way, list(problems.values())), strict=True):
         if isinstance(fit, Exception):
             raise type(fit)(f"In group {label!r}: " + wording_of(fit))
         fits.append(fit)
     return fits
+
+
+def _shared_graph(design: Recentring) -> Graph:
+    problem = design.shared()
+    alpha = _common_alpha(sum(own.needs_n() for own in design.problems), problem.source.p)
+    if isinstance(fit := fits_of(HeldAlpha(alpha), [problem])[0], Exception):
+        raise fit
+    return graph_of(fit)
 
 
 def _as_given(fit: GraphFit, source: Source) -> GraphFit:

@@ -1,17 +1,22 @@
 """Choosing how chance is simulated, and estimating every group's network again for each draw."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
 from ..._base.phrases import quoted
 from ..._base.wording import Message
+from ..._covariance.latent import made_definite
+from ..._covariance.semidefinite import repaired, shortfall
+from ..._covariance.sources.dense import holding
 from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.resampling import Resampling
 from ..bootstrap.summary import Graph, graph_of
 from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
+from .factors import SharedFactors
 from .likeness import are_alike
 from .pairing import Units
 from .permuting import Reassignment
@@ -22,20 +27,22 @@ Design: TypeAlias = Reassignment | Recentring
 _FEWEST_RESAMPLED = 8
 
 
-def design_for(problems: dict[Hashable, GraphProblem], units: Units, seed: int) -> Design:
+def design_for(
+    problems: dict[Hashable, GraphProblem], units: Units, factors: SharedFactors | None, seed: int
+) -> Design:
     """From each group's own problem."""
     own = list(problems.values())
-    if are_alike([problem.evidence for problem in own], units):
+    if factors is None and are_alike([problem.evidence for problem in own], units):
         return Reassignment.of(own, units, seed)
     if (count := int(units.counts.min())) < _FEWEST_RESAMPLED:
         smallest = int(units.counts.argmin())
         unit = "row" if own[smallest].evidence.residuals.subject_of is None else "subject"
         cause = (
-            "The groups differ in their gaps, weights, tails, thresholds or rows a subject. To allow for that takes "
-            f"{_FEWEST_RESAMPLED} {unit}s in each, and group {quoted(list(problems)[smallest])} has {count}."
+            "The groups differ in their gaps, weights, tails, thresholds, factors or rows a subject. To allow for "
+            f"that takes {_FEWEST_RESAMPLED} {unit}s in each, and group {quoted(list(problems)[smallest])} has {count}."
         )
         raise ValueError(Message(cause, "leave that group out", "gather more data"))
-    return Recentring.of(own, units, seed)
+    return Recentring.of(own, units, factors, seed)
 
 
 def drawn_graphs(
@@ -48,8 +55,26 @@ def drawn_graphs(
     return list(resampling.graphs(partial(_fit_batch, for_workers, way), range(count)).values())
 
 
+def fits_of(way: Repeatable, problems: Sequence[GraphProblem]) -> list[GraphFit | Exception]:
+    """Matrices are made definite only now, for a group and its draws alike. Before, that would shrink the errors."""
+    problems = list(map(_with_definite_ties, problems))
+    fits = way.fit_each(problems)
+    for k, problem in enumerate(problems):
+        if isinstance(fits[k], Exception) and shortfall(
+            problem.source
+        ):  # As gaps in a small group can leave it.
+            fits[k] = way.fit_each([replace(problem, source=repaired(problem.source, 0.0))])[0]
+    return fits
+
+
+def _with_definite_ties(problem: GraphProblem) -> GraphProblem:
+    if (coarse := problem.needs_table("Comparing").coarse) is None:
+        return problem
+    return replace(problem, source=holding(made_definite(problem.source.whole(), coarse), problem.source))
+
+
 def _fit_batch(design: Design, way: Repeatable, numbers: Sequence[int]) -> list[list[Graph] | Exception]:
-    fits = way.fit_each([problem for number in numbers for problem in design.drawn(number)])
+    fits = fits_of(way, [problem for number in numbers for problem in design.drawn(number)])
     outcomes: list[list[Graph] | Exception] = []
     for first in range(0, len(fits), len(design.problems)):
         own = fits[first : first + len(design.problems)]

@@ -6,26 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.arrays import is_sparse
+from ..._base.phrases import counted
 from ..._base.telling import note
 from ..._base.types import Array
 from ..._covariance.evidence.columns import standardised
-from ..._covariance.handle import Covariance, table_of
+from ..._covariance.handle import NO_EVIDENCE
+from ..._covariance.pairwise import unknown_pairs
 from ..._covariance.rank_based import normal_scores
 from ..._covariance.sources.source import check_room
 from ..._covariance.table import Table
 from ..groups.matching import Groups
 
-_SAME_SHARE_FILLED = 0.01
-
 
 def comparable_tables(groups: Groups) -> list[Table]:
     """Each group's table, for its correlations, with its means and units gone and its columns in the common order."""
-    tables = [
-        _own_table(*own) for own in zip(groups.labels, _with_even_filling(groups.tables()), strict=True)
-    ]
+    given = _under_one_rule(groups.tables())
+    tables = [_own_table(*own) for own in zip(groups.labels, given, strict=True)]
     first = tables[0]
-    for label, given in zip(groups.labels, groups.given, strict=True):
-        if _recipe(given) != _recipe(groups.given[0]):
+    for label, table in zip(groups.labels, given, strict=True):
+        if _recipe(table) != _recipe(given[0]):
             raise ValueError(
                 f"Groups {groups.labels[0]!r} and {label!r} were estimated in different ways; "
                 "use the same method, covariates, number of factors and repair for all."
@@ -41,17 +40,25 @@ def comparable_tables(groups: Groups) -> list[Table]:
     ]
 
 
+def unknown_in_any(tables: list[Table]) -> Array | None:
+    """A mask of the pairs that some group's gaps leave unknown. An edge in the others would pass for a difference."""
+    unknown = np.any(
+        [unknown_pairs(table.values, table.shares()) for table in tables if table.pairwise], axis=0
+    )
+    if not unknown.any():
+        return None
+    pairs = counted(int(unknown.sum()) // 2, "pair")
+    note(
+        f"Some group's gaps leave {pairs} of variables unknown, and no group gets an edge there.", kind="gaps"
+    )
+    return np.asarray(unknown)
+
+
 def pooled(tables: list[Table]) -> list[Table]:
-    """Each table with all the groups' rows in place of its own. Weights and covariates go with their rows."""
+    """Each table with all the groups' rows in place of its own. Weights go with their rows."""
     values, weights = np.concatenate([table.values for table in tables]), None
     if any(table.weights is not None for table in tables):
         weights = np.concatenate([table.shares() * len(table) for table in tables])
-    parts = [
-        table.covariates - table.shares() @ table.covariates
-        for table in tables
-        if table.covariates is not None
-    ]
-    covariates = np.concatenate(parts) if parts else None
     with_gaps = next(
         (rule for rule in ("em", "gated", "pairwise") if any(own.missing == rule for own in tables)), None
     )
@@ -60,7 +67,6 @@ def pooled(tables: list[Table]) -> list[Table]:
             table,
             values=values,
             weights=weights,
-            covariates=covariates,
             kept=None,
             copy_of=None,
             subject_of=None,
@@ -70,29 +76,19 @@ def pooled(tables: list[Table]) -> list[Table]:
     ]
 
 
-def _with_even_filling(tables: list[Table | None]) -> list[Table | None]:
-    """Filled values change a group's correlations by their share, which would pass for a difference."""
-    reopened = [table and table.with_gaps_reopened() for table in tables]
-    if not any(table and table.filled for table in tables):
+def _under_one_rule(given: list[Table | None]) -> list[Table | None]:
+    """Filled values would pass for a difference between groups, and so would EM where only some can afford it."""
+    if any(table and table.filled for table in given):
+        note(NO_EVIDENCE, kind="gaps")
+    tables = [table and table.with_gaps_reopened() for table in given]
+    if all(table.em for table in tables if table and (table.pairwise or table.covariates is not None)):
         return tables
-    shares = [np.isnan(table.values).mean(axis=0) if table and table.pairwise else 0.0 for table in reopened]
-    if np.mean(np.ptp(np.broadcast_arrays(*shares), axis=0)) <= _SAME_SHARE_FILLED:
-        return tables
-    note(
-        "The groups differ in their gaps, and filling those would make the networks differ. So each pair of "
-        "variables uses the rows that have both.",
-        kind="gaps",
-    )
-    return reopened
+    return [table and table.without_em() for table in tables]
 
 
-def _recipe(S: Covariance) -> tuple[object, ...]:
-    """What must be alike in every group. Some rows carry their covariates along, so those must match in number."""
-    table = table_of(S)
-    assert table is not None
-    carried = table.ordinal is not None or table.em
-    covariates = None if table.covariates is None else not carried or table.covariates.shape[1]
-    return table.method, table.repaired_to, table.factors, covariates
+def _recipe(table: Table | None) -> tuple[object, ...] | None:
+    """What must be alike in every group."""
+    return table and (table.method, table.repaired_to, table.factors, table.covariates is None)
 
 
 def _own_table(label: Hashable, table: Table | None) -> Table:
@@ -103,10 +99,9 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
         )
     check_room(4 * len(table) * table.values.shape[1], f"Permuting the rows of group {label!r}")
     own = replace(table, values=table.values.toarray()) if is_sparse(table.values) else table
-    own = own.take(np.arange(len(own)))
-    return replace(
-        own, values=np.asarray(own.values, np.float64), kept=table.kept, row_labels=table.row_labels
-    )
+    own = replace(own, hidden=None).take(np.arange(len(own)))
+    values = np.asarray(own.values, np.float64)
+    return replace(own, values=values, kept=table.kept, row_labels=table.row_labels, hidden=table.hidden)
 
 
 def _standardised(table: Table) -> Array:

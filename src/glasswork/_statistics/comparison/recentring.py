@@ -15,10 +15,10 @@ from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
+from .factors import SharedFactors
 from .pairing import Units
 
-_PILOT_DRAWS = 40
-_RIDGE = 0.05  # Keeps the partial correlations of a singular estimate finite.
+_PILOT_DRAWS = 20
 _SHRINKAGE = 0.99  # Keeps Fisher's z finite where a few rows lie on a line.
 
 
@@ -33,12 +33,13 @@ class Recentring(NamedTuple):
     z: Array
     units: Units
     strata: list[Array]
+    factors: SharedFactors | None
     seed: int
     shares: Array
     gains: Array
 
     @classmethod
-    def of(cls, problems: list[GraphProblem], units: Units, seed: int) -> Self:
+    def of(cls, problems: list[GraphProblem], units: Units, factors: SharedFactors | None, seed: int) -> Self:
         p = problems[0].source.p
         check_room(32 * len(problems) * p * p, f"Resampling unlike groups holds {p:,} x {p:,} matrices, and")
         patterns, stratum_of = np.unique(units.present, axis=1, return_inverse=True)
@@ -47,27 +48,18 @@ class Recentring(NamedTuple):
         # Each stratum's mean costs a resample one degree of freedom.
         gains = np.sqrt(units.counts / np.maximum(units.counts - patterns.sum(axis=1), 1))
         return cls(
-            problems, _fisher_z(problems), units, strata, seed, sizes / sizes.sum(), gains
+            problems, _fisher_z(problems), units, strata, factors, seed, sizes / sizes.sum(), gains
         )._calibrated()
 
     def _calibrated(self) -> Self:
-        """From some first draws, the `shares` that leave the least variance in the partial correlations."""
-        columns = self.problems[0].evidence.sampled
-        sampled = np.s_[:, columns[:, None], columns]
-        centre = _correlations(self._shared(self.z[sampled]))
-        values, vectors = np.linalg.eigh(centre)
-        precision = (vectors / (np.abs(values) + _RIDGE)) @ vectors.T
-        precision /= np.sqrt(precision.diagonal())
-        apart = np.triu_indices(len(columns), 1)
+        """From some first draws, the `shares` whose mean varies least, and so is unrelated to the differences."""
+        first, second = self.problems[0].evidence.sampled_pairs
         covariance = np.zeros((len(self.problems),) * 2)
-        variances = np.zeros(len(self.problems))
         for number in range(_PILOT_DRAWS):
-            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[sampled]
-            variances += np.mean(errors[:, *apart] ** 2, axis=1) / _PILOT_DRAWS
-            partials = (precision.T @ (errors * (1 - centre**2)) @ precision)[:, *apart]
-            covariance += partials @ partials.T
+            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[:, first, second]
+            covariance += errors @ errors.T / (len(first) * _PILOT_DRAWS)
         predicted = np.array([_least_variance(problem.evidence) for problem in self.problems])
-        gains = np.maximum(self.gains, np.sqrt(predicted / variances))
+        gains = np.maximum(self.gains, np.sqrt(predicted / covariance.diagonal().clip(1e-12)))
         covariance *= np.outer(gains, gains) if self.units.are_shared.any() else np.diag(gains**2)
         shares = np.linalg.lstsq(covariance, np.ones(len(covariance)), rcond=None)[0].clip(1e-300)
         return self._replace(shares=shares / shares.sum(), gains=gains)
@@ -75,23 +67,28 @@ class Recentring(NamedTuple):
     def drawn(self, number: int) -> list[GraphProblem]:
         resampled = self._resampled([number])
         errors = self.gains[:, None, None] * (_fisher_z(resampled) - self.z)
-        centre = self._shared(self.z - errors)
-        return [
-            replace(problem, source=holding(_correlations(centre + error), problem.source))
-            for problem, error in zip(resampled, errors, strict=True)
-        ]
+        centre = self._mean(self.z - errors)
+        return [_with(problem, centre + error) for problem, error in zip(resampled, errors, strict=True)]
 
-    def _shared(self, matrices: Array) -> Array:
+    def shared(self) -> GraphProblem:
+        return _with(self.problems[int(self.shares.argmax())], self._mean(self.z))
+
+    def _mean(self, matrices: Array) -> Array:
         return np.asarray(np.sum(self.shares[:, None, None] * matrices, axis=0))
 
     def _resampled(self, stream: list[int]) -> list[GraphProblem]:
         generator = np.random.default_rng([self.seed, *stream])
         drawn = np.concatenate([generator.choice(stratum, len(stratum)) for stratum in self.strata])
         times = np.bincount(drawn, minlength=len(drawn))
-        return [
+        resampled = [
             problem.on_rows(np.repeat(np.arange(len(own)), times[own]))
             for problem, own in zip(self.problems, self.units.of_rows, strict=True)
         ]
+        return resampled if self.factors is None else list(map(self.factors.taken_from, resampled))
+
+
+def _with(problem: GraphProblem, z: Array) -> GraphProblem:
+    return replace(problem, source=holding(_correlations(z), problem.source))
 
 
 def _fisher_z(problems: list[GraphProblem]) -> Array:
@@ -109,4 +106,6 @@ def _least_variance(evidence: Evidence) -> float:
 
     Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
     """
-    return float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
+    variance = float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
+    # Nor do they estimate the rows' scales anew. Under t4, that adds a third with 8 columns and a ninth with 30.
+    return variance * (1 + 4 / (evidence.source.p + 4) * evidence.residuals.rows_scaled)

@@ -11,20 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from ..._covariance.confounders.hidden import loadings_of
 from ..._covariance.confounders.removal import leading_eigenpairs
+from ..._covariance.sources.dense import DenseSource
+from ..._covariance.sources.reduced import shares_left
 from ..._runtime.parallel import check_cancelled
 from .pairs import deviance_of_pairs
 from .regressions import LEAST_LEFT, regress_on_factors
 
-# Beside its loadings a factor costs as much as this many neighbours, and more unless it is the first and the pairs speak
-# for it too. It then seldom stands in for a small dense graph.
+# Beside its loadings a factor costs as much as this many neighbours. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
-_DOUBTED_FEE = 25
-# The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
+_DOUBTED_FEE = 25  # On top: for any but the first, and for the first if the pairs deny it.
+_DEPTH_REBATE = 0.3  # Of its price, for the first factor of counts, which are seldom of one depth.
+# The pairs deny a factor unless it lowers their deviance by this much for each variable, where chance gives about one.
 _PAIRS_GAIN = 1.55
-_ROWS_A_VARIABLE = 2  # With fewer, they say nothing.
-# By chance alone a factor gains about 3 for each variable, which is more than log n in a short table.
-_LEAST_LOADING_PRICE = 4.5
+_ROWS_TO_DENY = 6  # For each variable. A real factor gains about n / 2p.
+# By chance alone a factor gains up to 3 for each variable, which is more than log n in a short table.
+_LEAST_LOADING_PRICE = 3.5
+# A variable that keeps under this share of the variance that the typical one does is the factor itself: a hub.
+_HUB = 0.1
 _MOST_ROUNDS = 12
 _SETTLED = 0.03  # Of a factor's price, gained in two rounds.
 _STILL_TO_GAIN = 3  # Times that gain, at most.
@@ -32,9 +37,10 @@ _ROUGHLY = 1e-6
 
 
 class FactorFit(NamedTuple):
-    """`bic` is for each variable."""
+    """`bic` and `degree`, the number of neighbours, are means over the variables."""
 
     bic: float
+    degree: float
     weights: Array
 
     @property
@@ -70,49 +76,64 @@ class FactorModel:
         """
         weights = self._start(components)
         if not components or len(self._targets) < len(self._correlations):
-            return self._round(weights)._replace(weights=weights)
-        rounds = [self._round(weights)]
+            return self.round(weights)._replace(weights=weights)
+        rounds = [self.round(weights)]
         while len(rounds) < _MOST_ROUNDS:
-            rounds.append(self._round(rounds[-1].weights))
+            rounds.append(self.round(rounds[-1].weights))
             bic = rounds[-1].bic
             gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
-            if (
-                bic == math.inf
-                or gain < _SETTLED * self._factor_price
-                or bic - _STILL_TO_GAIN * gain > to_beat
-            ):
+            is_hopeless = bic == math.inf or bic - _STILL_TO_GAIN * gain > to_beat
+            if is_hopeless or gain < _SETTLED * self._factor_price:
                 break
         return rounds[-1]
 
-    def _round(self, weights: Array) -> FactorFit:
+    def round(self, weights: Array) -> FactorFit:
         """The BIC with those weights, and better ones. The regressions start afresh, or they would cling to a graph."""
         check_cancelled()
         rank = weights.shape[1]
         found = regress_on_factors(self._correlations, weights, self._targets, self._n, self._neighbour_price)
         costs = (self._n - 3) * np.log(found.left) + self._neighbour_price * found.degrees
-        bic = float(costs.mean()) + rank * self._factor_price
+        fit = FactorFit(float(costs.mean()) + rank * self._factor_price, float(found.degrees.mean()), weights)
         if not rank:
-            return FactorFit(bic, weights)
+            return fit
         own, implied = weights[self._targets], found.slopes / found.left[:, None]
         # Parts of a whole also have a term of low rank, but with the other sign.
         are_factors = np.linalg.eigvalsh(own.T @ implied + implied.T @ own)[0] > 0
-        return FactorFit(bic if are_factors else math.inf, _symmetric_root(own, implied))
+        return FactorFit(fit.bic if are_factors else math.inf, fit.degree, _symmetric_root(own, implied))
 
-    def prefers(self, fit: FactorFit, other: FactorFit) -> bool:
+    def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
-        is_worth_it = gain > self._doubt or (gain > 0 and not fewer.rank and self._pairs_speak_for(more))
-        return is_worth_it == (more is fit)
+        if counted and more.rank == 1:
+            is_worth_it = gain > -_DEPTH_REBATE * self._factor_price
+        elif not fewer.rank and 0 < gain <= self._doubt:
+            is_worth_it = not self._pairs_deny(more)
+        else:
+            is_worth_it = gain > self._doubt
+        return (is_worth_it and not self._are_hubs(more)) == (more is fit)
 
-    def _pairs_speak_for(self, fit: FactorFit) -> bool:
+    def is_partly_edges(self, fit: FactorFit, efficiency: float) -> bool:
+        """Whether a lone factor also stands in for many weak edges of a graph that is there.
+
+        A pair's `efficiency` is below one on a coarse scale, where chance gains more.
+        """
+        return fit.rank == 1 and fit.degree > 1 and self._pairs_deny(fit, efficiency)
+
+    def _are_hubs(self, fit: FactorFit) -> bool:
+        """In a wide table a hub costs more as everyone's neighbour than as a factor, but it is not hidden."""
+        if self._neighbour_price <= self._factor_price:
+            return False
+        left = shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
+        return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
+
+    def _pairs_deny(self, fit: FactorFit, efficiency: float = 1.0) -> bool:
         size = len(self._correlations)
-        if len(self._targets) < size or self._n < _ROWS_A_VARIABLE * size:
+        if len(self._targets) < size or self._n < _ROWS_TO_DENY * size:
             return False
         without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
         given = without + fit.weights @ fit.weights.T
-        return (
-            deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n) > _PAIRS_GAIN * fit.rank
-        )
+        gain = deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
+        return gain * efficiency < _PAIRS_GAIN * fit.rank
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""
