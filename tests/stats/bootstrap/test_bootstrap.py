@@ -104,10 +104,10 @@ def test_an_interruption_keeps_the_finished_resamples(monkeypatch):
 def test_an_interrupted_choice_of_alpha_starts_no_resamples(monkeypatch):
     misfit = ebic.misfit
 
-    def interrupted(penalty, fit):
+    def interrupted(problem, fit):
         if fit.n_edges:
             raise KeyboardInterrupt
-        return misfit(penalty, fit)
+        return misfit(problem, fit)
 
     monkeypatch.setattr(ebic, "misfit", interrupted)
     with pytest.warns(gw.ConvergenceWarning, match="interrupted"), pytest.raises(KeyboardInterrupt):

@@ -11,9 +11,10 @@ from ..em import informative_shares
 from ..pairwise import fewest_shared, unknown_pairs
 from ..rank_based import level_codes, normal_scores
 from ..semidefinite import shortfall
-from ..sources.dense import HELD_UP_TO, holding
+from ..sources.dense import HELD_UP_TO, held, holding
 from ..sources.reduced import shares_left
 from ..sources.source import Source
+from ..sources.whitened import WhitenedSource
 from ..table import Table
 from .columns import CELLS_READ, columns_of
 from .rows import Dependence, RowEvidence
@@ -54,6 +55,11 @@ class Evidence(RowEvidence):
     def scored(self) -> Source:
         """What graphs are refitted to."""
         return restored(self.source, self.table)
+
+    @cached_property
+    def whitened(self) -> Source:
+        """As `scored`, with each category's columns uncorrelated."""
+        return held(WhitenedSource(self.scored))
 
     @property
     def shrinkage(self) -> float:

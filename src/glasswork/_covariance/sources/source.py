@@ -69,6 +69,12 @@ class Source(Stored):
         index = np.arange(self.p)
         return self.block(index, index).astype(dtype or np.float64, copy=False)
 
+    def refuse_categories(self, method: str) -> None:
+        if self.blocks is not None:
+            category = describe_variable(self.variables, int(self.blocks.is_category.argmax()))
+            cause = f"{method} takes only numbers, and {category} is a category."
+            raise ValueError(Message(cause, "leave such columns out", "adjust for them"))
+
     def names_at(self, index: Array) -> Names:
         return [self.names[i] for i in index]
 

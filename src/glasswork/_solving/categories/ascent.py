@@ -46,7 +46,14 @@ def _row(balls: Balls, i: int) -> int:
 
 @bare_kernel
 def _project(
-    balls: Balls, U: Array, direction: Array, metric: Array, length: float, work: Array, moved: Array, sparse: Array
+    balls: Balls,
+    U: Array,
+    direction: Array,
+    metric: Array,
+    length: float,
+    work: Array,
+    moved: Array,
+    sparse: Array,
 ) -> None:
     """As the joint `project`. With a = length * metric and z = U + a * direction, `moved` is z / (1 + mu a).
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from ..._base.blocks import Blocks

@@ -40,8 +40,13 @@ def solve_with_categories(job: Job, screening: Screening, solve_numbers: Solver)
     """Each answer is among the whitened columns."""
     source = screening.whitened
     assert source is not None
+    if not source.held.any():  # As with yes/no columns alone.
+        yield from solve_numbers(job, screening)
+        return
     if job.settings.solver != "auto" or job.settings.history:
-        raise ValueError("With categories there is one solver, which keeps no history; leave those arguments out.")
+        raise ValueError(
+            "With categories there is one solver, which keeps no history; leave those arguments out."
+        )
     owners = source.inner_blocks.owners
     previous = None if job.init is None else whitened_precision(source, job.init)
     for step, value in enumerate(job.levels):
@@ -52,7 +57,9 @@ def solve_with_categories(job: Job, screening: Screening, solve_numbers: Solver)
         level = _Level(job, source, penalty, labels[owners], variances, previous, shrinking)
         is_joined = (np.bincount(labels) > 1)[labels]
         is_mixed = is_joined & (np.bincount(labels, source.held) > 0)[labels]
-        solutions = level.of_numbers(np.flatnonzero((is_joined & ~is_mixed)[owners]), screening, solve_numbers)
+        solutions = level.of_numbers(
+            np.flatnonzero((is_joined & ~is_mixed)[owners]), screening, solve_numbers
+        )
         mixed = np.flatnonzero(is_mixed[owners])
         with progress.task("Solving") as task, single_threaded_blas():
             for places in plan_blocks(level.labels[mixed]):
@@ -93,7 +100,9 @@ class _Level:
     def with_categories(self, index: Array) -> BlockSolution:
         size, settings = len(index), self.job.settings
         variables, starts = np.unique(self.source.inner_blocks.owners[index], return_index=True)
-        what = f"A component of {len(variables):,} variables, in {size:,} columns with their categories' levels,"
+        what = (
+            f"A component of {len(variables):,} variables, in {size:,} columns with their categories' levels,"
+        )
         if len(variables) > (settings.dense_up_to or size):
             raise TooLargeError(f"{what} would have to be held in full.")
         check_memory(_BYTES_PER_ENTRY * size**2, what, "raise alpha")
@@ -101,7 +110,9 @@ class _Level:
         # Between components W is zero, which screening has allowed.
         S = _packed((self.source.block(index, index) * (labels[:, None] == labels))[below])
         block = JointBlock(S, self.variances[index][None], np.ones(1), JointPenalty(GROUP, 0.0, 0.0), S[:0])
-        balls = Balls(np.append(starts, size), radii(self.source, self.penalty, variables[:, None], variables))
+        balls = Balls(
+            np.append(starts, size), radii(self.source, self.penalty, variables[:, None], variables)
+        )
         guesses = []
         if self.previous is not None:
             W = np.linalg.inv(self.previous[index][:, index].toarray() * (labels[:, None] == labels))

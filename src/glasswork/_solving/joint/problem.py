@@ -141,7 +141,9 @@ class JointProblem:
                 if earlier is not None and refit:
                     block = block._replace(pattern=earlier.answers[position].primal.values)
                 guesses = [] if earlier is None else _guesses(block, index, earlier)
-                answers[position] = solve_block(JointAscent(block, team), guesses, tol * count * len(index), self.max_iter)
+                answers[position] = solve_block(
+                    JointAscent(block, team), guesses, tol * count * len(index), self.max_iter
+                )
             task.advance(len(index) ** 3)
 
         threads = resolve_jobs(self.n_jobs)

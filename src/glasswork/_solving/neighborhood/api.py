@@ -92,6 +92,7 @@ def neighborhood_fits(
 ) -> Iterator[NeighborhoodFit]:
     """The fit at each of the falling levels, solved only when asked for."""
     rule, tol = check_choice("rule", rule, ("or", "and")), check_number("tol", tol)
+    source.refuse_categories("Neighbourhood selection")
     if not source.variances.all():
         raise ValueError(
             f"Cannot regress on {source.describe(int(np.argmin(source.variances)))}: it is constant. Drop it."

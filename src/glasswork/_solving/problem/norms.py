@@ -9,13 +9,18 @@ from ..._base.types import Array
 from ..._covariance.sources.whitened import WhitenedSource
 from .penalty import Penalty
 
-# The root of a chi-square with d degrees of freedom passes sqrt(d) + 2.3 about one time in a thousand, for any d.
-_OFFSET = 2.3
+# A normal deviate passes this one time in a thousand, which is about where an edge begins to be believed.
+_FAIR_AT = 3.3
+
+
+def excess_root(freedom: Array) -> Array:
+    """How much further out the root of a chi-square has its tail than with one degree of freedom."""
+    return np.asarray(np.sqrt(np.maximum(freedom, 1)) - 1)
 
 
 def size_weights(freedom: Array) -> Array:
     """With these, an unrelated pair of any size has the same small chance of passing the penalty as two numbers."""
-    return np.asarray((np.sqrt(np.maximum(freedom, 1)) + _OFFSET) / (1 + _OFFSET))
+    return 1 + excess_root(freedom) / _FAIR_AT
 
 
 def radii(source: WhitenedSource, penalty: Penalty, rows: Array, columns: Array) -> Array:

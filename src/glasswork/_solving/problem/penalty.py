@@ -120,7 +120,9 @@ def _checked_values(values: Array, name: str) -> Array:
 
 def _checked_weights(source: Source, weights: PenaltyLike, name: str) -> Array:
     p = len(source.variables)
-    values = _checked_values(numeric_array(by_name(source.variables, weights, name, default=1.0), name)[0], name)
+    values = _checked_values(
+        numeric_array(by_name(source.variables, weights, name, default=1.0), name)[0], name
+    )
     if values.shape not in ((p,), (p, p)):
         raise ValueError(
             f"{name} must have shape ({p},) or ({p}, {p}), to match S; got shape {values.shape}."

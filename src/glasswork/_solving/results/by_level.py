@@ -26,7 +26,7 @@ class ByLevel:
         """
         blocks = self.blocks
         is_category, owners, count = blocks.is_category, blocks.owners, len(blocks.names)
-        rows, columns, values = upper_entries(congruent(self._whitening(), self.precision))
+        rows, columns, values = upper_entries(congruent(self.whitening(), self.precision))
         kept = owners[rows] != owners[columns]
         rows, columns, values = rows[kept], columns[kept], values[kept]
         keys, pair_of = np.unique(owners[rows] * count + owners[columns], return_inverse=True)
@@ -52,7 +52,8 @@ class ByLevel:
         own = np.arange(count)
         return symmetric(np.r_[first, own], np.r_[second, own], np.r_[entries, diagonal / 2], count)
 
-    def _whitening(self) -> csr_array:
+    def whitening(self) -> csr_array:
+        """The block-diagonal T for which T Theta T' has the identity for each variable's own block."""
         groups = self.blocks.by_size(self.blocks.sizes > 1)
         roots: list[Array] = []
         for own in groups:

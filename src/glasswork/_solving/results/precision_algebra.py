@@ -107,10 +107,15 @@ def checked_precision(source: Source, precision: FitLike, name: str) -> tuple[cs
     """Anyone's precision as a symmetric sparse matrix, with its components and log determinant."""
     if (by_level := getattr(fit_of(precision), "_by_level", None)) is None:
         given = matrix_by_name(source.names, precision, name)
-    elif source.blocks and (by_level.blocks.names, by_level.blocks.levels) == (source.variables, source.blocks.levels):
+    elif source.blocks and (by_level.blocks.names, by_level.blocks.levels) == (
+        source.variables,
+        source.blocks.levels,
+    ):
         given = by_level.precision
     else:
-        raise ValueError(f"{name} has categories, so S must have the same variables and levels, in the same order.")
+        raise ValueError(
+            f"{name} has categories, so S must have the same variables and levels, in the same order."
+        )
     if not is_sparse(given):
         given = numeric_array(given, name)[0]
     if given.shape != source.shape:

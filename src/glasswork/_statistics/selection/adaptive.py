@@ -32,7 +32,7 @@ def adaptive_glasso(
     """
     source = held(as_source(S))
     steps = check_count("n_reweights", n_reweights)
-    offset, p = check_number("offset", offset, strict=True), source.p
+    offset, p = check_number("offset", offset, strict=True), len(source.variables)
     if options.get("checkpoint") is not None:
         raise ValueError(
             "A checkpoint belongs to one penalty, and adaptive_glasso solves several; leave it out."

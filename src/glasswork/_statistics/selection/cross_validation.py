@@ -160,12 +160,15 @@ class HeldOut:
         if isinstance(fit, NeighborhoodFit) or self._loss == "regression":
             if isinstance(fit, NeighborhoodFit):
                 residuals = factor - fit.coef @ factor
+            elif fit._by_level is not None:
+                whitening = fit._by_level.whitening()
+                residuals = whitening.T @ (whitening @ (fit._by_column @ factor))
             else:
                 residuals = scipy.sparse.diags_array(1 / fit.precision.diagonal()) @ fit.precision @ factor
             return float(np.vdot(residuals, residuals)) / p, fit.n_edges
-        logdet = trace(problem.source, fit) - misfit(problem.penalty, fit)
+        logdet = trace(problem.source, fit) - misfit(problem, fit)
         spread = (
-            np.vdot(factor, fit.precision @ factor) if self._moments is None else trace(self._moments, fit)
+            np.vdot(factor, fit._by_column @ factor) if self._moments is None else trace(self._moments, fit)
         )
         return 0.5 * float(spread - logdet + p * math.log(2 * math.pi)), fit.n_edges
 

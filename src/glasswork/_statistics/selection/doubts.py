@@ -19,7 +19,7 @@ _FACTORS = "remove any common factor with " + Wording('correlation(X, factors="a
 
 
 def is_too_dense(problem: GraphProblem, fit: GraphFit) -> bool:
-    p = problem.source.p
+    p = problem.p
     degree = 2 * fit.n_edges / p
     crowded = p >= _FEWEST_VARIABLES and degree > _MOST_PAIRS * (p - 1)
     return crowded or degree > max(problem.needs_n() / _ROWS_A_NEIGHBOUR, _ALWAYS_PLAUSIBLE_DEGREE)
@@ -37,8 +37,8 @@ def against_factors(problem: GraphProblem) -> list[str]:
 def warn_if_implausible(problem: GraphProblem, fit: GraphFit, *remedies: str) -> bool:
     """Returns whether it warned."""
     n = problem.needs_n()
-    if too_few_rows(n, problem.source.p):
-        problem.caution(few_rows(n, problem.source.p))
+    if too_few_rows(n, problem.p):
+        problem.caution(few_rows(n, problem.p))
     elif is_too_dense(problem, fit):
         cause = (
             f"The graph joins {pairs_joined(fit)}, from {n:,} rows, which is implausibly dense for direct "

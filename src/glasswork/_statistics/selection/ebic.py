@@ -20,7 +20,7 @@ from .automatic.real_share import penalty_pairs
 from .doubts import USE_REFITS, is_too_dense, pairs_joined
 from .grid import USUAL_GRID, GridOptions
 from .path_search import PathSearch, Point
-from .problem import Choice, GraphProblem, misfit, penalty_paid, trace
+from .problem import Choice, GraphProblem, freedoms, misfit, penalty_paid, trace
 from .repeating import fits_at, stacked
 from .small_ebic import EDGES_KEPT, walk_each
 from .way import RepeatedCriterion
@@ -38,7 +38,7 @@ class _EbicSearch(PathSearch):
     def __init__(self, problem: GraphProblem, gamma: float, threshold: bool, last_level: float) -> None:
         super().__init__(problem)
         self._n = problem.needs_n()
-        self._cost = edge_cost(self._n, problem.source.p, gamma)
+        self._cost = edge_cost(self._n, problem.p, gamma)
         self._floor = self._n * least_misfit(problem, last_level)
         self._threshold = threshold
         self._losses = 0
@@ -47,7 +47,12 @@ class _EbicSearch(PathSearch):
         cut = _thresholded(self.problem, fit) if self._threshold else fit
         if cut is None:
             return Point(fit.alpha, math.inf, 0)
-        score = self._n * misfit(self.problem.penalty, cut) + self._cost * cut.n_edges
+        further_values = (freedoms(self.problem.source, cut.precision) - 1).sum()
+        score = (
+            self._n * misfit(self.problem, cut)
+            + self._cost * cut.n_edges
+            + further_values * math.log(self._n)
+        )
         return Point(fit.alpha, score, cut.n_edges)
 
     def beats_best(self, point: Point) -> bool:
@@ -57,7 +62,7 @@ class _EbicSearch(PathSearch):
         self._losses = self._losses + 1 if self._is_losing() else 0
         if self._floor + self._cost * EDGES_KEPT * self.points[-1].n_edges > self.best.score:
             return True
-        return self._losses >= _PATIENCE and self.last_fit.n_edges > self.problem.source.p and self.is_slow()
+        return self._losses >= _PATIENCE and self.last_fit.n_edges > self.problem.p and self.is_slow()
 
     def _is_losing(self) -> bool:
         """Whether the criterion has just risen, or the edges since the best point repay under half their cost."""
@@ -88,6 +93,10 @@ class Ebic(RepeatedCriterion):
     def choose(self, problem: GraphProblem) -> Choice:
         n = problem.needs_n()
         gamma = self.gamma
+        if self.threshold and problem.source.blocks is not None:
+            raise ValueError(
+                "The threshold is for single entries, and a category has a block of them; leave it out."
+            )
         # The grid never goes on, so that the choice is qgraph's.
         grid = self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)._replace(further=())
         levels = grid.levels
@@ -112,7 +121,7 @@ class Ebic(RepeatedCriterion):
                 + argument("criterion", "refit-ebic", flag="select")
                 + " finds weaker edges without admitting noise."
             )
-        complete = fit.n_edges == penalty_pairs(problem.penalty, problem.source.p)
+        complete = fit.n_edges == penalty_pairs(problem.penalty, problem.p)
         explanation += grid.at_an_end(problem, fit.alpha, settled=complete)
         return search.choice(explanation)._replace(fit=fit)
 
@@ -174,7 +183,7 @@ def least_misfit(problem: GraphProblem, level: float) -> float:
             return source.p + 2 * float(np.log(np.linalg.cholesky(source.matrix).diagonal()).sum())
         except np.linalg.LinAlgError:
             return -math.inf
-    semidefinite = problem.table is not None and problem.table.plain
+    semidefinite = problem.table is not None and problem.table.plain and source.blocks is None
     if not semidefinite or penalty.weights is not None or not level or not source.variances.all():
         return -math.inf
     # The trace is positive, and W has at least the determinant of the feasible (1 - t) S + t diag(S).

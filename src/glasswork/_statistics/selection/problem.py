@@ -25,7 +25,7 @@ from ..._solving.path import default_levels, falling_levels
 from ..._solving.problem.penalty import Penalty
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
-from ..._solving.results.precision_algebra import trace_with
+from ..._solving.results.precision_algebra import logdet, trace_with
 from ..._solving.running.execution import Execution
 from ..._solving.running.fitting import job_fits
 from ..._solving.running.job import Job
@@ -79,6 +79,16 @@ class GraphProblem:
     may_pass_limit: bool = False  # That of `max_component`, while larger components are sparse.
     seed: int = 0
 
+    @property
+    def p(self) -> int:
+        """How many variables there are. With categories, the source has more columns."""
+        return len(self.source.variables)
+
+    def by_variable(self, matrix: Array) -> Array:
+        """From a matrix of the columns that is much the same throughout a block, as the evidence is."""
+        blocks = self.source.blocks
+        return matrix if blocks is None else matrix[np.ix_(blocks.starts[:-1], blocks.starts[:-1])]
+
     @cached_property
     def evidence(self) -> Evidence:
         table = self.table if self.rows is None else self.needs_table("Resampling").take(self.rows)
@@ -95,7 +105,7 @@ class GraphProblem:
     @cached_property
     def lowest(self) -> float:
         """The smallest alpha that keeps every component within `max_component`."""
-        if self.max_component is None or self.max_component >= self.source.p:
+        if self.max_component is None or self.max_component >= self.p:
             return 0.0
         level = self.forest.level_for_size(self.max_component)
         if level == np.inf:
@@ -122,6 +132,7 @@ class GraphProblem:
         return levels
 
     def fits(self, levels: Sequence[float], init: scipy.sparse.csr_array | None = None) -> Iterator[Any]:
+        """`init` is a precision by column."""
         if self.rule is not None:
             from ..._solving.neighborhood.api import neighborhood_fits
 
@@ -131,6 +142,12 @@ class GraphProblem:
 
     def fit(self, level: float) -> Any:
         return next(self.fits([level]))
+
+    def with_settings(self, settings: Settings) -> "GraphProblem":
+        """It keeps the screening."""
+        problem = replace(self, settings=settings)
+        vars(problem)["screening"] = self.screening
+        return problem
 
     def for_workers(self) -> "GraphProblem":
         """A copy that pickles, starts no threads of its own, and leaves warnings to its caller."""
@@ -188,9 +205,9 @@ def source_with_n(S: CovarianceLike, n: int | None) -> Source:
 
 def trace(source: Source, fit: GraphFit) -> float:
     """tr(S Theta)."""
+    precision = fit._by_column
     if not isinstance(source, DenseSource):
-        return trace_with(source, fit.precision)
-    precision = fit.precision
+        return trace_with(source, precision)
     rows = np.repeat(np.arange(source.p), np.diff(precision.indptr))
     return float(source.matrix[rows, precision.indices] @ precision.data)
 
@@ -201,6 +218,16 @@ def penalty_paid(penalty: Penalty, precision: scipy.sparse.csr_array) -> float:
     return float(paid + penalty.on_diagonal(precision.shape[0]) @ precision.diagonal())
 
 
-def misfit(penalty: Penalty, fit: GraphFit) -> float:
-    """tr(S Theta) - log det Theta, read off the objective."""
-    return fit.objective - penalty_paid(penalty.at(fit.alpha), fit.precision)
+def misfit(problem: GraphProblem, fit: GraphFit) -> float:
+    """tr(S Theta) - log det Theta. Without categories it is read off the objective."""
+    if (blocks := problem.source.blocks) is not None:
+        return trace(problem.source, fit) - logdet(fit._by_column, fit.labels[blocks.owners])
+    return fit.objective - penalty_paid(problem.penalty.at(fit.alpha), fit.precision)
+
+
+def freedoms(source: Source, graph: scipy.sparse.csr_array) -> Array:
+    """How many values each edge has, in the order of `upper_entries`."""
+    if source.blocks is None:
+        return np.ones((graph.nnz - graph.shape[0]) // 2)
+    first, second, _ = upper_entries(graph)
+    return np.asarray(source.blocks.sizes[first] * source.blocks.sizes[second])

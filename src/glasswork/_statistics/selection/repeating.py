@@ -55,7 +55,7 @@ class Repeatable(abc.ABC):
         first = problems[0]
         p = first.source.p
         is_small = 1 < p <= self.largest_small and suits_small(p, first.penalty.at(1.0), first.settings)
-        quick = self.small_fits(problems) if is_small else {}
+        quick = self.small_fits(problems) if is_small and first.source.blocks is None else {}
         for position, fit in quick.items():
             problem = problems[position]
             if not problem.settings.quiet and self.ended_at_edge(problem, fit):
@@ -71,7 +71,7 @@ class Repeatable(abc.ABC):
 
     def ended_at_edge(self, problem: GraphProblem, fit: GraphFit) -> bool:
         """Whether the fit's alpha is the least on offer, although the graph could gain edges."""
-        if self.least_ratio is None or fit.n_edges in (0, penalty_pairs(problem.penalty, problem.source.p)):
+        if self.least_ratio is None or fit.n_edges in (0, penalty_pairs(problem.penalty, problem.p)):
             return False
         return fit.alpha <= max(self.least_ratio * problem.forest.top(), problem.lowest) * (1 + 1e-9)
 

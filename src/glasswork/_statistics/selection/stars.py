@@ -58,7 +58,7 @@ class Stars(Criterion):
         limit = check_number("instability", self.instability, 0, 0.5, strict=True)
         grid = self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)
         n = len(problem.needs_table("StARS"))
-        p = problem.source.p
+        p = problem.p
         size = _subsample_size(problem, self.subsample_size)
         generator = np.random.default_rng(problem.seed)
         units = RowUnits.of(problem.evidence)
@@ -119,7 +119,7 @@ class Stars(Criterion):
 def _subsample_size(problem: GraphProblem, size: int | None) -> int:
     table = problem.needs_table("StARS")
     n = len(table)
-    p = problem.source.p
+    p = problem.p
     if size is None:
         samples = n / table.copies
         size = int(table.copies * (10 * math.sqrt(samples) if samples > 144 else 0.8 * samples))
@@ -138,7 +138,7 @@ def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:
     """Among a few variables, the first edge to come and go is enough to end the search."""
     source = problem.source
     top = problem.forest.top()
-    if level >= top > source.variances.max() * chance_correlation(problem.needs_n(), source.p**2, 0.01):
+    if level >= top > source.variances.max() * chance_correlation(problem.needs_n(), problem.p**2, 0.01):
         cause = "StARS ended at the largest alpha of its grid, with no edge, though some pairs are clearly related."
         problem.caution(Message(cause, _use_another(problem)))
 
@@ -149,7 +149,7 @@ def _use_another(problem: GraphProblem) -> str:
 
 def edge_keys(problem: GraphProblem, fit: GraphFit | NeighborhoodFit) -> Array:
     rows, columns, _ = upper_entries(fit.precision if isinstance(fit, GraphFit) else fit.adjacency)
-    return rows * problem.source.p + columns
+    return rows * problem.p + columns
 
 
 def _stability(graphs: list[Array], p: int) -> _Stability:

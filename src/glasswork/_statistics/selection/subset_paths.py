@@ -128,7 +128,7 @@ def _solve(
             check_cancelled()
             measures.append(subset.measure(problem, fit))
             converged &= fit.converged
-            precision = fit.precision if exact else None
+            precision = fit._by_column if exact else None
     except UNSOLVABLE as error:
         failure = error
     source = problem.source if keep and isinstance(problem.source, DenseSource) else None

@@ -9,6 +9,7 @@ from ..._base.grids import DEEPEST
 from ..._base.telling import warn
 from ..._base.wording import MAX_COMPONENT, Wording
 from ..._covariance.evidence.pairs import chance_correlation
+from ..._solving.problem.norms import excess_root, size_weights
 from ..._solving.results.fit import GraphFit
 from .path_search import PathSearch, Point, curve_of
 from .problem import Choice, GraphProblem
@@ -47,7 +48,7 @@ class EdgeCount(Criterion):
 
     def choose(self, problem: GraphProblem) -> Choice:
         wanted = check_count("n_edges", self.n_edges, 0)
-        p = problem.source.p
+        p = problem.p
         top = problem.forest.top()
         if wanted > p * (p - 1) // 2:
             raise ValueError(
@@ -72,7 +73,7 @@ class EdgeCount(Criterion):
                 if above <= floor or above - below <= _NARROWEST * above:
                     break
                 level = 0.5 * (above + below) if below else max(_STEP * above, floor)
-                start = search.last_fit.precision if problem.rule is None else None
+                start = search.last_fit._by_column if problem.rule is None else None
         ending = search.report_failure()
         best = search.best
         explanation = f"Alpha = {best.alpha:.4g} gives the {wanted:,} edges asked for."
@@ -101,7 +102,7 @@ class Significance(Criterion):
         problem.needs_n()
         evidence = problem.evidence
         n = evidence.gaussian_rows
-        p = problem.source.p
+        p = problem.p
         if problem.penalty.weights is not None:
             raise ValueError(
                 'criterion="significance" needs one penalty for all pairs; use "refit-ebic" or "cv".'
@@ -111,7 +112,8 @@ class Significance(Criterion):
         allowance = ""
         if evidence.rows is not None and evidence.weights is not None and problem.rule is None:
             counts, places = np.unique(
-                np.rint(evidence.rows / evidence.dependence.shared_scale), return_inverse=True
+                np.rint(problem.by_variable(evidence.rows) / evidence.dependence.shared_scale),
+                return_inverse=True,
             )
             own = np.array([chance_correlation(count, p * p, _FALSE_JOIN_CHANCE) for count in counts])
             weights = own[places].reshape(p, p) / chance
@@ -122,6 +124,10 @@ class Significance(Criterion):
                 "for its own."
             )
         bound = float(np.sqrt(np.sort(problem.source.variances)[-2:]).prod()) * chance
+        if (blocks := problem.source.blocks) is not None:
+            # Among few variables the bound is lenient, and the largest pair is then the likeliest to pass it.
+            freedom = np.sort(blocks.sizes)[-2:].prod()
+            bound *= max(float((1 + excess_root(freedom) / (chance * n**0.5)) / size_weights(freedom)), 1.0)
         reason = (
             f"keeps below {_FALSE_JOIN_CHANCE:.0%} the chance of connecting any two independent groups of "
             f"Gaussian variables, given n = {n:,}"

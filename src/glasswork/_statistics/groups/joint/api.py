@@ -11,6 +11,7 @@ from ...._base.arrays import numeric_array
 from ...._base.checks import check_choice, check_count, check_number
 from ...._base.matching import by_name
 from ...._base.types import Array
+from ...._covariance.handle import as_source
 from ...._covariance.sources.dense import held
 from ...._solving.inputs import CovariancesLike, PenaltyLike
 from ...._solving.joint.problem import JointProblem, JointSolution
@@ -64,6 +65,8 @@ def joint_glasso(
     """
     groups, kind = matched_groups(list_of_S), PENALTIES.index(check_choice("penalty", penalty, PENALTIES))
     sources, tol = [held(source) for source in groups.sources], check_number("tol", tol)
+    for given in groups.given:
+        as_source(given).refuse_categories("The joint graphical lasso")
     problem = JointProblem(
         sources, _checked_weights(weights, groups), check_count("max_iter", max_iter), n_jobs
     )

@@ -49,6 +49,7 @@ def latent_glasso(
     (1, 0, 28)
     """
     source, tol = held(as_source(S)), check_number("tol", tol)
+    source.refuse_categories("The latent graphical lasso")
     if source.variances.min() <= 0:
         raise ValueError(
             f"In S, {source.describe(int(source.variances.argmin()))} is constant; drop that column."

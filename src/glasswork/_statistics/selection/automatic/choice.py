@@ -22,7 +22,7 @@ from ..repeating import Repeatable, fits_at, repeats_choice
 from ..way import RepeatedCriterion
 from . import caveats
 from .small_path import best_refitted_level
-from .walk import RefitSearch, around
+from .walk import RefitSearch
 
 NOTHING_FOUND = (
     " No edge stands out from chance: that would take more rows, or fewer variables. "
@@ -60,9 +60,9 @@ class RefitEbic(RepeatedCriterion):
         problem = search.problem
         evidence = given.evidence
         n = evidence.n
-        weights = None if problem is given else problem.penalty.matrix
-        if own_grid and too_few_rows(n, problem.source.p):
-            reason = caveats.no_graph(n, problem.source.p)
+        weights = None if evidence.weights is None else problem.penalty.matrix
+        if own_grid and too_few_rows(n, problem.p):
+            reason = caveats.no_graph(n, problem.p)
             problem.caution(reason)
             level = problem.forest.top()
             fit = problem.fit(level)
@@ -90,9 +90,10 @@ class RefitEbic(RepeatedCriterion):
             level = search.best.alpha
             # Finer steps among giant components are not worth their time where the search was cut short.
             cut_short = search.too_slow or level == levels[-1] < problem.lowest
-            if own_grid and not cut_short and (near := around(level, levels)):
+            if own_grid and not cut_short and (near := search.around(level, levels)):
                 with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
-                    search.walk(near, search.best_fit.precision)
+                    search.walk(near, search.best_fit._by_column)
+        search.polish()
         level = search.best.alpha
         fit = search.best_fit
         explanation = (
@@ -123,7 +124,7 @@ class RefitEbic(RepeatedCriterion):
             problem.caution(Message(cause, *against_factors(problem), tests))
 
     def on_resamples(self, problem: GraphProblem) -> Repeatable | None:
-        return self if repeats_choice(len(problem.table or ()), problem.source.p) else None
+        return self if repeats_choice(len(problem.table or ()), problem.p) else None
 
     def small_fits(self, problems: Sequence[GraphProblem]) -> dict[int, GraphFit]:
         searches = [RefitSearch(problem, self.gamma) for problem in problems]

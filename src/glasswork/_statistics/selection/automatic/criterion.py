@@ -7,6 +7,7 @@ import numpy as np
 
 from ...._base.types import Array
 from ...._kernels.compilation import kernel
+from ...._solving.problem.norms import excess_root
 
 # These were tuned with benchmarks/stats/recovery.py. The last edge may come this close to what chance would supply,
 _CHANCE_SHARE = 0.3
@@ -38,6 +39,14 @@ class Prices(NamedTuple):
     def most_edges(self) -> int:
         """Beyond this, a variable has a neighbour for every two rows."""
         return self.n * self.p // 4
+
+    def of(self, freedoms: Array) -> float:
+        """The cost of edges with those degrees of freedom. Each must pass what chance gives as rarely as for one."""
+        cost = float(self.up_to(len(freedoms))[-1])
+        if self.gamma is not None:
+            return cost + float((freedoms - 1).sum()) * math.log(self.n)
+        root, excess = math.sqrt(cost / max(len(freedoms), 1)), excess_root(freedoms)
+        return cost + float(excess @ (excess + 2 * root))
 
     def up_to(self, most: int) -> Array:
         """The cost of 0, 1, ... `most` edges.

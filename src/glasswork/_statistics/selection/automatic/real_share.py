@@ -26,8 +26,9 @@ def real_share(evidence: Evidence, penalty: Penalty, precision: scipy.sparse.csr
     """For the fit at that penalty; None if it is empty, or too dense to refit."""
     from scipy.special import erfc
 
-    p = precision.shape[0]
-    if precision.nnz == p or (np.diff(precision.indptr).astype(np.float64) ** 3).sum() > _MOST_WORK:
+    p, blocks = precision.shape[0], evidence.source.blocks
+    sizes = np.ones(p) if blocks is None else blocks.sizes.astype(np.float64)
+    if precision.nnz == p or sizes @ ((precision != 0) @ sizes) ** 3 > _MOST_WORK:
         return None
     chances = np.sort(erfc(np.sqrt(refit_of(evidence, precision).statistics / 2)))
     edges = len(chances)
@@ -48,7 +49,12 @@ def _entry_statistic(evidence: Evidence, penalty: Penalty, precision: scipy.spar
     """The chi-square of a correlation that just passes its penalty, among the pairs that pass most easily."""
     first, second = (ends.astype(np.int64) for ends in upper_entries(precision)[:2])
     deviations = np.sqrt(evidence.source.variances)
-    passing = penalty.between(first, second) / (deviations[first] * deviations[second])
+    passing = penalty.between(first, second)
+    if (
+        blocks := evidence.source.blocks
+    ) is not None:  # The weights let any pair pass as rarely as two columns.
+        first, second = blocks.starts[first], blocks.starts[second]
+    passing = passing / (deviations[first] * deviations[second])
     rows, efficiency, tails, most = evidence.of_pairs(first, second).T
     each = np.minimum(-np.log1p(-np.minimum(passing**2 / tails, 1 - 1e-9)), most)
     return float(np.quantile(np.maximum(rows - 2.5, 0) * efficiency * each, 0.1))

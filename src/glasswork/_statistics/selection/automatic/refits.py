@@ -19,6 +19,7 @@ from ...._covariance.sources.dense import DenseSource
 from ...._covariance.sources.source import Source
 from ...._kernels.compilation import kernel
 from ...._runtime.parallel import check_cancelled
+from ...._solving.problem.norms import excess_root
 
 # A lazy source is read for this many variables at a time, if they have no more than so many neighbours.
 _BATCH, _WIDEST_READ = 64, 1024
@@ -27,7 +28,7 @@ _RIDGE = 1e-9
 
 
 class NeighbourLists(NamedTuple):
-    """A symmetric graph by rows, diagonal included, and `Evidence.of_pairs` for each entry."""
+    """A graph by rows, diagonal included, and `Evidence.of_pairs` for each entry."""
 
     starts: Array
     columns: Array
@@ -42,17 +43,40 @@ class Refit(NamedTuple):
 
 
 def refit_of(evidence: Evidence, graph: csr_array) -> Refit:
-    """`graph` is a symmetric CSR matrix with its diagonal stored, such as a precision."""
+    """`graph` is a symmetric CSR matrix of the variables with its diagonal stored, such as a precision.
+
+    An edge of several degrees of freedom gets the chi-square of one that is as rare.
+    """
+    rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
+    columns = graph.indices.astype(np.int64)
+    if (blocks := evidence.source.blocks) is None:
+        gain, statistics = _refitted(evidence, evidence.scored, graph)
+    else:
+        # A category's columns are refitted in turn, each also to those before it, so that their gains add up.
+        owners = blocks.owners
+        place = csr_array((np.arange(1, graph.nnz + 1), graph.indices, graph.indptr))[owners][
+            :, owners
+        ].tocoo()
+        kept = (owners[place.row] != owners[place.col]) | (place.col <= place.row)
+        lists = csr_array((place.data[kept], (place.row[kept], place.col[kept])))
+        gain, parts = _refitted(evidence, evidence.whitened, lists)
+        roots = np.sqrt(np.bincount(lists.data - 1, parts))
+        statistics = np.maximum(roots - excess_root(blocks.sizes[rows] * blocks.sizes[columns]), 0) ** 2
+    upper, lower = (np.flatnonzero(side) for side in (rows < columns, rows > columns))
+    ends = statistics[upper[np.lexsort((columns[upper], rows[upper]))]]
+    return Refit(gain, np.maximum(ends, statistics[lower[np.lexsort((rows[lower], columns[lower]))]]))
+
+
+def _refitted(evidence: Evidence, source: Source, graph: csr_array) -> tuple[float, Array]:
+    """The gain of each column's regression on the others in its row of the graph, and each entry's chi-square."""
     columns = graph.indices.astype(np.int64)
     rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
     entries = NeighbourLists(graph.indptr.astype(np.int64), columns, evidence.of_pairs(rows, columns))
     gain, statistics = 0.0, np.zeros(len(columns))
-    for nodes, matrix, place in _readings(evidence.scored, graph):
+    for nodes, matrix, place in _readings(source, graph):
         check_cancelled()
         gain += refit_nodes(matrix, place, nodes, entries, evidence.noise, evidence.overlap, statistics)
-    upper, lower = (np.flatnonzero(side) for side in (rows < columns, rows > columns))
-    ends = statistics[upper[np.lexsort((columns[upper], rows[upper]))]]
-    return Refit(gain, np.maximum(ends, statistics[lower[np.lexsort((rows[lower], columns[lower]))]]))
+    return gain, statistics
 
 
 def _readings(source: Source, graph: csr_array) -> Iterator[tuple[Array, Array, Array]]:

@@ -13,7 +13,7 @@ from ...._solving.solvers.small.levels import FIGURES, solve_level
 from ...._solving.solvers.small.workspace import THETA, Workspace, load_problem
 from .criterion import has_lost
 from .refits import NeighbourLists, refit_nodes
-from .walk import RefitSearch, around, best_level, has_improved
+from .walk import RefitSearch, best_level, has_improved
 
 
 class _Scoring(NamedTuple):
@@ -46,7 +46,7 @@ def best_refitted_level(search: RefitSearch) -> float | None:
     if not solved or (len(scores) == len(levels) and has_improved(scores.tolist())):  # The grid would go on.
         return None
     tried = levels[: len(scores)]
-    near = around(best_level(scores.tolist(), tried), levels)
+    near = search.around(best_level(scores.tolist(), tried), levels)
     near_scores, solved = _walk(*solving, np.array(near, np.float64), *accuracy, scoring)
     return best_level([*scores, *near_scores], tried + near[: len(near_scores)]) if solved else None
 

@@ -12,14 +12,17 @@ from ...._base.grids import beyond
 from ...._solving.problem.pairs import MARGIN
 from ...._solving.results.fit import GraphFit
 from ..path_search import PathSearch, Point
-from ..problem import GraphProblem
+from ..problem import GraphProblem, freedoms
 from .criterion import Prices, has_lost
 from .real_share import penalty_pairs
 from .refits import refit_of
 
 # The default grid falls by this factor. Thirds of a step are then tried on each side of its best point.
 _STEP = 0.92
-_THIRDS = _STEP ** (np.array([-2, -1, 1, 2]) / 3)
+_THIRDS = np.array([-2, -1, 1, 2]) / 3
+# With categories a fit costs far more, so the steps are this long, and only the chosen fit is solved past this gap.
+_LONG_STEP = _STEP**3
+_ROUGH_TOL = 1e-4
 # The grid ends at this share of the noise level, where nearly every pair passes by chance.
 _DEEPEST = 0.03
 # A score that has improved within this many steps, a factor of e in alpha, takes the default grid further.
@@ -34,10 +37,16 @@ class RefitSearch(PathSearch):
 
     def __init__(self, given: GraphProblem, gamma: float | None) -> None:
         problem = _weighted(given)
+        self.step, self._settings = _STEP, problem.settings
+        if problem.source.blocks is not None:
+            self.step = _LONG_STEP
+            problem = replace(
+                problem, settings=replace(problem.settings, tol=max(problem.settings.tol, _ROUGH_TOL))
+            )
         super().__init__(problem)
         self.evidence = given.evidence
         n = self.evidence.independent_rows
-        p = problem.source.p
+        p = problem.p
         self.prices = Prices(n, p, penalty_pairs(problem.penalty, p), gamma)
         weights = problem.penalty.weights
         scale = float(np.median(problem.source.variances)) / (
@@ -52,11 +61,23 @@ class RefitSearch(PathSearch):
         lowest = max(self.problem.lowest, _DEEPEST * min(self.noise_level, top), 1e-12 * top)
         if lowest >= top:
             return [top]
-        return [*(top * _STEP ** np.arange(math.ceil(math.log(lowest / top, _STEP) - 1e-9))).tolist(), lowest]
+        count = math.ceil(math.log(lowest / top, self.step) - 1e-9)
+        return [*(top * self.step ** np.arange(count)).tolist(), lowest]
+
+    def around(self, level: float, levels: Sequence[float]) -> list[float]:
+        return [near for near in (level * self.step**_THIRDS).tolist() if levels[-1] < near < levels[0]]
+
+    def polish(self) -> None:
+        """Solve the best fit to the tolerance that was asked for."""
+        if self.problem.settings.tol > self._settings.tol:
+            exact = self.problem.with_settings(self._settings)
+            self.best_fit = next(exact.fits([self.best.alpha], self.best_fit._by_column))
 
     def scored(self, fit: GraphFit) -> Point:
         gain = refit_of(self.evidence, fit.precision).gain
-        return Point(fit.alpha, float(self.prices.up_to(fit.n_edges)[-1] - gain), fit.n_edges)
+        return Point(
+            fit.alpha, self.prices.of(freedoms(self.problem.source, fit.precision)) - gain, fit.n_edges
+        )
 
     def beats_best(self, point: Point) -> bool:
         return _beats(point.score, point.alpha, self.best.score, self.best.alpha)
@@ -66,7 +87,9 @@ class RefitSearch(PathSearch):
         _, scores, edges = np.array(self.points).T.copy()
         if (self.is_slow() or self.alphas[-1] < self.noise_level) and has_lost(scores, edges):
             return True
-        return self.last_fit.n_edges > self.prices.most_edges or self.too_slow
+        source = self.problem.source
+        values = freedoms(source, self.last_fit.precision).sum()
+        return values * self.problem.p / source.p > self.prices.most_edges or self.too_slow
 
     def is_improving(self) -> bool:
         scores = [point.score for point in self.points]
@@ -77,7 +100,7 @@ class RefitSearch(PathSearch):
         levels = beyond([self.alphas[0], self.alphas[-1] / _STEP, self.alphas[-1]], self.problem.lowest)
         for first in range(0, len(levels), _RECENT):
             stretch = levels[first : first + _RECENT]
-            if not (self.is_improving() and self.walk(stretch, self.last_fit.precision)):
+            if not (self.is_improving() and self.walk(stretch, self.last_fit._by_column)):
                 break
 
     def go_on_while_sparse(self) -> None:
@@ -90,8 +113,7 @@ class RefitSearch(PathSearch):
         levels = (
             problem.lowest * _STEP ** np.arange(1, 1 + math.floor(math.log(floor / problem.lowest, _STEP)))
         ).tolist()
-        self.problem = replace(problem, settings=replace(problem.settings, dense_up_to=problem.max_component))
-        vars(self.problem)["screening"] = problem.screening
+        self.problem = problem.with_settings(replace(problem.settings, dense_up_to=problem.max_component))
         with contextlib.suppress(TooLargeError):
             if levels:
                 self.walk(levels)
@@ -101,9 +123,11 @@ def _weighted(problem: GraphProblem) -> GraphProblem:
     if problem.evidence.weights is None:
         return problem
     penalty = problem.penalty
-    roots = penalty.roots(np.arange(problem.source.p))
+    roots = penalty.roots(np.arange(problem.p))
     given = np.multiply.outer(roots, roots) if penalty.matrix is None else penalty.matrix
-    return replace(problem, penalty=replace(penalty, weights=given * problem.evidence.weights))
+    return replace(
+        problem, penalty=replace(penalty, weights=given * problem.by_variable(problem.evidence.weights))
+    )
 
 
 def _was_slow(fit: GraphFit) -> bool:
@@ -125,7 +149,3 @@ def best_level(scores: Sequence[float], levels: Sequence[float]) -> float:
     for point in zip(scores, levels, strict=True):
         best = point if _beats(*point, *best) else best
     return best[1]
-
-
-def around(level: float, levels: Sequence[float]) -> list[float]:
-    return [near for near in (level * _THIRDS).tolist() if levels[-1] < near < levels[0]]
