@@ -11,7 +11,7 @@ import pandas as pd
 from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
-from .._base.types import ColumnsOrValues, Compositions, StrPath
+from .._base.types import ColumnNames, ColumnsOrValues, Compositions, StrPath
 from .._covariance.handle import Covariance
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
@@ -90,6 +90,8 @@ def compare(
     gamma: float | None = None,
     seed: int = 0,
     method: str = "auto",
+    ordinal: ColumnNames | None = None,
+    nominal: ColumnNames | None = None,
     transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
@@ -140,7 +142,7 @@ def compare(
     recipe = Recipe.of(arguments)
     if recipe.factors == AUTO and alpha is not None and not isinstance(alpha, str):
         recipe = replace(recipe, factors=0)
-    intake = Intake(recipe, reading, weights, adjust, subject=subject, time=time)
+    intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time, nominal)
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
     if not isinstance(paired, bool | np.bool_) and not (are_tables and isinstance(paired, str)):
@@ -220,6 +222,6 @@ def _as_they_are(groups: dict[Hashable, Any], intake: Intake, paired: bool) -> G
         with about_group(label):
             for finding in getattr(S, "_findings", ()):
                 tell(finding)
-    treatments = treatments_of_variables(getattr(next(iter(groups.values()), None), "names", ()), None)
+    treatments = treatments_of_variables(getattr(next(iter(groups.values()), None), "variables", ()), None)
     methods = dict.fromkeys(step for S in groups.values() for step in getattr(S, "_steps", ()))
     return GroupEstimates(groups, treatments, tuple(methods), paired)

@@ -16,6 +16,7 @@ from .._covariance.evidence.pairs import Evidence
 from .._covariance.handle import Covariance, as_source, table_of
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
+from .._preparing.categories import stacked
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.factors import given_factors, refuse_too_many
@@ -151,9 +152,17 @@ def _choose_together(preparations: dict[Hashable, Preparation]) -> None:
 
 def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) -> Plan:
     """The variables and the transform, which are decided on all the groups' rows together."""
-    pooled = Sheet(np.concatenate([sheet.values for sheet in sheets]), sheets[0].names, sheets[0].named)
+    first = sheets[0]
+    pooled = Sheet(
+        np.concatenate([sheet.values for sheet in sheets]),
+        first.names,
+        first.named,
+        categories=stacked([sheet.categories for sheet in sheets]),
+        order=first.order,
+        ordinal=first.ordinal,
+    )
     preparation = Preparation(pooled, intake.recipe, examination).variables()
-    if preparation.sheet.p < 2:
+    if len(preparation.sheet.variables) < 2:
         raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
     if sheets[0].subject_of is not None:
         usable = [preparation.plan.apply(sheet) for sheet in sheets]
@@ -197,8 +206,11 @@ def _split(whole: Sheet, by: str) -> Groups:
 def _with_same_columns(groups: Groups) -> Groups:
     """In the order of the first group's."""
     every = list(dict.fromkeys(name for sheet in groups.values() for name in sheet.names))
+    # One that only some groups have, or only some have enough rows for, cannot be compared.
+    categories = [{own.name: own for own in sheet.categories} for sheet in groups.values()]
+    shared = [name for name in categories[0] if all(name in own for own in categories)]
     aligned = {}
-    for label, sheet in groups.items():
+    for (label, sheet), own in zip(groups.items(), categories, strict=True):
         place = {name: j for j, name in enumerate(sheet.names)}
         if lacking := [name for name in every if name not in place]:
             cause = f"Group {quoted(label)} has no numbers under {listed(lacking)}, and another group has."
@@ -207,7 +219,8 @@ def _with_same_columns(groups: Groups) -> Groups:
             order = [place[name] for name in every]
             ordinal = None if sheet.ordinal is None else sheet.ordinal[order]
             sheet = replace(sheet, values=sheet.values[:, order], names=every, ordinal=ordinal)
-        aligned[label] = sheet
+        order = next(iter(groups.values())).order
+        aligned[label] = replace(sheet, categories=tuple(own[name] for name in shared), order=order)
     return aligned
 
 

@@ -47,6 +47,7 @@ def network(
     method: str = "auto",
     covariance: bool = False,
     ordinal: ColumnNames | None = None,
+    nominal: ColumnNames | None = None,
     transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
@@ -71,7 +72,8 @@ def network(
 ) -> Network:
     """Check a table, find which of its variables depend directly on which, and say how much to believe.
 
-    This is `glasswork graph`. It sets aside identifiers, text and constant columns, and takes gaps by likelihood where
+    This is `glasswork graph`. Words are categories. It sets aside identifiers, remarks and constant columns, and
+    takes gaps by likelihood where
     that matters. Each warning is raised as a `DataWarning` at once, and kept in `findings` with the notes.
     Arguments not listed are as in `correlation` and `glasso`.
 
@@ -130,7 +132,7 @@ def network(
     recipe = Recipe.of(arguments)
     if recipe.factors == AUTO and not way.needs_n:  # Nothing would weigh a factor against the graph.
         recipe = replace(recipe, factors=0)
-    intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time)
+    intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time, nominal)
     if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
         _check_for_matrix(
             way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)
@@ -142,15 +144,15 @@ def network(
             estimated = estimated._replace(S=without_filled_cells(estimated.S))
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
-        _warn_of_positions(data, S.names, zeros=zeros, ordinal=ordinal, compositions=compositions)
-        group_of = None if groups is None else _groups(groups, S.names)
+        _warn_of_positions(data, S.variables, zeros=zeros, compositions=compositions)
+        group_of = None if groups is None else _groups(groups, S.variables)
         with estimated.examination.without_repeating_findings():
             # The tests may refuse the input, so they come before the long work.
             tests = None if fdr is None else edge_tests(S, fdr=fdr)
             chosen, repeat = way.graph(S, options)
         resampled = None
         if bootstrap is not None:
-            sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.names))
+            sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.variables))
             with estimated.examination.without_repeating_findings():
                 resampled = repeat(
                     BootstrapPlan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
@@ -170,7 +172,7 @@ def network(
         between = between_network(None if estimated.sheet is None else estimated.sheet.between, of_means)
     table = table_of(S)
     labels = {} if estimated.sheet is None else estimated.sheet.labels
-    descriptions = [labels.get(name) for name in S.names]
+    descriptions = [labels.get(name) for name in S.variables]
     analysis = Analysis(
         **chosen._asdict(),
         resampled=resampled,

@@ -34,6 +34,21 @@ class Blocks(Stored):
     def is_category(self) -> Array:
         return np.array([bool(own) for own in self.levels], bool)
 
+    @property
+    def is_contrast(self) -> Array:
+        """For each column."""
+        return np.repeat(self.is_category, self.sizes)
+
+    def among(self, columns: Array) -> "Blocks":
+        """Of the variables that have those columns, which are whole blocks."""
+        kept = list(dict.fromkeys(self.owners[columns].tolist()))
+        return Blocks(
+            [self.names[j] for j in kept],
+            np.append(0, np.cumsum(self.sizes[kept])),
+            [self.levels[j] for j in kept],
+            [self.shares[j] for j in kept],
+        )
+
     def by_size(self, chosen: Array) -> list[Array]:
         """The columns of the variables in that mask: an array for each size of block, with a row for each variable."""
         sizes, starts = self.sizes[chosen], self.starts[:-1][chosen]

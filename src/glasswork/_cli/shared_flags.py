@@ -77,6 +77,11 @@ OF_ONE_TABLE = (
     ),
     *FACTORS,
 )
+KINDS = panel(
+    ASSOCIATION,
+    Flag("--nominal NAMES", list[str], "These columns are categories, whose numbers have no order."),
+    Flag("--ordinal NAMES", list[str], "These columns are ordered, as answers on a scale are."),
+)
 SERIES = panel(
     "Series and repeated measures",
     Flag("--subject COLUMN", str, "Whose each row is. Gives the network within subjects."),

@@ -23,6 +23,7 @@ class Covariance(Stored):
     """A p x p covariance or correlation matrix that need not be in memory.
 
     `n` is the number of observations, where known, and `names` names the variables.
+    A category of L levels takes L - 1 rows and columns, named as "tissue=liver"; `variables` has its name once.
     ``numpy.asarray`` makes it dense. An entry has the same value however it is asked for.
 
     Examples
@@ -60,6 +61,11 @@ class Covariance(Stored):
     @property
     def shape(self) -> tuple[int, int]:
         return self._source.shape
+
+    @property
+    def variables(self) -> Names:
+        """The nodes of its graph."""
+        return self.names if self._source.blocks is None else self._source.blocks.names
 
     @property
     def n_factors(self) -> int:

@@ -17,6 +17,7 @@ class Kind(IntEnum):
     ORDERED = 2  # Up to `MOST_LEVELS` of them.
     COUNT = 3  # More of them, from zero up.
     CONTINUOUS = 4
+    NOMINAL = 5  # A category, whether in words or in codes.
 
 
 def kinds_of(values: Rectangle, low: Array, high: Array, *, are_counts: bool = False) -> Array:

@@ -24,16 +24,16 @@ _FAR = 10.0  # Stands for an infinite threshold.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
-def listed_columns(names: Names, listed: object) -> Array:
-    """A mask of the columns that `ordinal` lists."""
+def listed_columns(names: Names, listed: object, what: str) -> Array:
+    """A mask of the columns that the argument `what` lists."""
     columns = as_list(listed)
     for column in columns:
         if isinstance(column, bool):
-            raise ValueError(f"ordinal mentions {column!r}, which is neither a name nor a position in X.")
+            raise ValueError(f"{what} mentions {column!r}, which is neither a name nor a position in X.")
     numbers = [column for column in columns if isinstance(column, int | np.integer)]
     mask = np.zeros(len(names), bool)
     for mentioned in (numbers, [column for column in columns if column not in numbers]):
-        mask[positions_in(names, mentioned, "ordinal")] = True
+        mask[positions_in(names, mentioned, what)] = True
     return mask
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import is_sparse
+from .._base.blocks import Blocks
 from .._base.types import Array, Names
 from .._pickles import Stored
 from .confounders.adjusted import adjusted_source, as_residuals
@@ -42,6 +43,9 @@ class Table(Stored):
         None  # If some columns are the scores of heavy ties, each one's Hermite coefficients.
     )
     pair_by_pair: bool = False  # Latent correlations are not yet made definite.
+    blocks: Blocks | None = (
+        None  # If some columns are the contrasts of categories. The method is then "pearson".
+    )
 
     # Still to be taken out of the values.
     covariates: Array | None = None
@@ -126,8 +130,8 @@ class Table(Stored):
         return as_residuals(part) if part.confounded else part
 
     def in_order(self, order: Array) -> "Table":
-        """With its columns permuted."""
-        if (order == np.arange(len(order))).all():
+        """With only those columns, in that order."""
+        if np.array_equal(order, np.arange(self.values.shape[1])):
             return self
         return replace(
             self,
@@ -137,6 +141,7 @@ class Table(Stored):
             coarse=None if self.coarse is None else self.coarse[order],
             filled_cells=None if self.filled_cells is None else self.filled_cells[:, order],
             hidden=self.hidden and self.hidden.among(order),
+            blocks=self.blocks and self.blocks.among(order),
         )
 
     def with_gaps_reopened(self) -> "Table":
@@ -177,6 +182,8 @@ class Table(Stored):
 
     def source(self, *, strict: bool = True) -> Source:
         """The estimate. Unless `strict`, a pair with too few rows in common counts as uncorrelated."""
+        if self.blocks is not None:
+            return self._with_blocks(self.blocks, strict)
         if self.confounded:
             source = adjusted_source(replace(self, repaired_to=None), strict)
         elif self.coarse is not None:
@@ -190,17 +197,24 @@ class Table(Stored):
         """The estimate from those rows. A column that is constant in them is left unconnected."""
         part = self._rows(rows) if is_sparse(self.values) else self.take(rows)
         varies = part.varying()
-        if varies.all():
-            return part._sampled_source()
-        inner = None
-        if varies.any():
-            ordinal = None if self.ordinal is None else self.ordinal[varies]
-            coarse = None if self.coarse is None else self.coarse[varies]
-            hidden = part.hidden and part.hidden.among(varies)
-            inner = replace(
-                part, values=part.values[:, varies], ordinal=ordinal, coarse=coarse, hidden=hidden, names=None
-            )._sampled_source()
-        return held(PaddedSource(inner, np.where(varies, np.cumsum(varies) - 1, -1), variances, len(rows)))
+        inner = part._among(varies)._sampled_source() if varies.any() else None
+        source = held(_padded(inner, varies, variances, len(rows)))
+        source.blocks = self.blocks
+        return source
+
+    def _with_blocks(self, blocks: Blocks, strict: bool) -> Source:
+        """The contrast of a level that is absent, or that the covariates explain, is left unconnected."""
+        unexplained = self if self.covariates is None else as_residuals(replace(self, hidden=None, factors=0))
+        kept = unexplained.varying() | ~blocks.is_contrast
+        inner = self._among(kept).source(strict=strict) if kept.any() else None
+        source = _padded(inner, kept, np.ones(len(kept)), len(self))
+        source.names, source.blocks = self.names or source.names, blocks
+        return source
+
+    def _among(self, kept: Array) -> "Table":
+        """Those columns, each as a variable of its own."""
+        part = self if self.blocks is None else replace(self, blocks=None)
+        return part.in_order(np.flatnonzero(kept))
 
     def _sampled_source(self) -> Source:
         source = self.source(strict=False)
@@ -316,3 +330,9 @@ class Table(Stored):
         source = DenseSource(matrix, self.size(), self.names)
         source.location = means, deviations if self.standardize else np.ones(p)
         return source
+
+
+def _padded(inner: Source | None, kept: Array, variances: Array, n: int) -> Source:
+    if inner is not None and kept.all():
+        return inner
+    return PaddedSource(inner, np.where(kept, np.cumsum(kept) - 1, -1), variances, n)

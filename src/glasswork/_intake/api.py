@@ -22,7 +22,6 @@ from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
-from .._preparing.tables import with_ordinal
 from .._preparing.timeline import TIME
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
@@ -57,6 +56,8 @@ class Intake:
     ordinal: ColumnNames | None = None
     subject: ColumnsOrValues | None = None
     time: ColumnsOrValues | None = None
+    nominal: ColumnNames | None = None
+    takes_categories: bool = True
 
     def __post_init__(self) -> None:
         name = self.recipe.transform.name
@@ -88,12 +89,19 @@ class Intake:
     def received(self, table: StrPath | TableLike, **labels: str) -> Received:
         """`labels` name more columns that label the rows, by their role."""
         self._warn_of_skipped_rows()
-        claims = Claims(self.weights, self.adjust, labels | labels_by_role(self.subject, self.time))
+        claims = Claims(
+            self.weights,
+            self.adjust,
+            labels | labels_by_role(self.subject, self.time),
+            takes_categories=self.takes_categories,
+            nominal=self.nominal,
+            ordinal=self.ordinal,
+        )
         found = read(table, self.reading, claims)
         if found.sheet.n < 2:
             cause = "The table has only one row, and needs at least two rows."
             raise ValueError(Message(cause, "if the samples are in columns, add " + TRANSPOSE))
-        return found._replace(sheet=with_ordinal(found.sheet, self.ordinal))
+        return found
 
     def steps_of_lags(self) -> tuple[Step, ...]:
         return (Step(treatment="past taken out", overruled_by=argument("lags")),) if self.recipe.lags else ()
@@ -143,7 +151,7 @@ class Intake:
             "factors": recipe.factors not in (0, AUTO),
             **{
                 name: getattr(self, name) is not None
-                for name in ("weights", "adjust", "ordinal", "subject", "time")
+                for name in ("weights", "adjust", "ordinal", "nominal", "subject", "time")
             },
             "lags": recipe.lags > 0,
             "detrend": recipe.detrend,
@@ -165,9 +173,9 @@ class Intake:
         preparation = Preparation(received.sheet, self.recipe, examination).up_to_rows()
         rows = preparation.sheet  # The checks of the fit want them with their gaps.
         S = preparation.estimate()
-        if S.shape[0] < rows.p:
-            left = set(S.names)
-            rows = rows.keeping_columns(np.array([name in left for name in rows.names]))
+        if len(S.variables) < len(rows.variables):
+            left = set(S.variables)
+            rows = rows.keeping_columns(np.array([name in left for name in rows.names], bool))
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
         return Estimated(S, examination, treatments, rows, bool(preparation.plan.recipe.factors))
 
@@ -202,12 +210,12 @@ def _from_estimate(S: Covariance) -> Estimated:
     """The rows that it keeps are past their transform, so only some checks can still be made."""
     for finding in S._findings:
         tell(finding)
-    treatments = treatments_of_variables(S.names, None)
+    treatments = treatments_of_variables(S.variables, None)
     if (table := table_of(S)) is None:
         return Estimated(S, Examination(Recipe()), treatments)
     examination = Examination(Recipe(table.method, factors=table.factors))
     sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
-    if table.transform is None:
+    if table.transform is None and table.blocks is None:
         examination.as_read(sheet)
         examination.rows(sheet, sheet, sheet, AS_GIVEN)
     return Estimated(S, examination, treatments, sheet)

@@ -9,7 +9,6 @@ from .._covariance.handle import Covariance
 from .._preparing.checks.examination import Examination
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
-from .._preparing.tables import with_ordinal
 from .claims import Claims, labels_by_role
 from .reading import read
 
@@ -21,6 +20,7 @@ def check_data(
     missing: str | None = "auto",
     weights: ColumnsOrValues | None = None,
     ordinal: ColumnNames | None = None,
+    nominal: ColumnNames | None = None,
     transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
@@ -50,7 +50,14 @@ def check_data(
     if isinstance(X, Covariance):
         raise ValueError("check_data needs the table itself, not its covariance or correlation.")
     recipe = Recipe.of(locals())
-    claims = Claims(weights, adjust, labels_by_role(subject, time))
+    claims = Claims(
+        weights,
+        adjust,
+        labels_by_role(subject, time),
+        takes_categories=True,
+        nominal=nominal,
+        ordinal=ordinal,
+    )
     with collected(pass_on=False):
         sheet, description, *_ = read(X, reading, claims, refuses_totals=False)
     aside = {
@@ -63,7 +70,7 @@ def check_data(
             roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
             cause = f"These columns are no measurements: {roles}."
             tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
-        Preparation(with_ordinal(sheet, ordinal), recipe, examination).up_to_rows().estimate()
+        Preparation(sheet, recipe, examination).up_to_rows().estimate()
     # These only say what the arguments did.
     as_asked = {"preparation", "gaps"} if missing not in (None, AUTO) else {"preparation"}
     return [finding for finding in findings if finding.kind not in as_asked]

@@ -9,7 +9,7 @@ import pandas as pd
 from .._base.answers.coding import Coding
 from .._base.naming import find_column
 from .._base.phrases import quoted
-from .._base.types import ColumnsOrValues, Names
+from .._base.types import ColumnNames, ColumnsOrValues, Names
 from .._base.wording import argument
 from .._io.reading import is_path
 from .._io.reading.cells.grid import Grid
@@ -28,6 +28,9 @@ class Claims:
     # By role: "subject", "time", "time of day", "by" or "paired".
     labels: Mapping[str, ColumnsOrValues] = field(default_factory=dict)
     target: str | None = None
+    takes_categories: bool = False  # They are variables, as a graph's are.
+    nominal: ColumnNames | None = None
+    ordinal: ColumnNames | None = None
     keeps_empty: bool = False  # A column with no values is a variable.
     # For new rows, what a fit made of its own table: its codes for answers, and its predictors in words.
     codings: Mapping[str, Coding] | None = None

@@ -15,10 +15,12 @@ from .._io.reading.cells.grid import Grid, spelled
 from .._io.reading.cells.naming import chosen_columns
 from .._io.reading.cells.numbers import is_missing
 from .._io.reading.options import COLUMNS
-from .._io.reading.tables.ordinal import advice_on_text, code_answers
+from .._io.reading.tables.ordinal import code_answers
+from .._preparing.category import Category
 from .._preparing.checks.bookkeeping import find_bookkeeping
 from .._preparing.covariates import ADJUST
 from .._preparing.times.reading import are_dates
+from .categories import categories_among, named_in
 from .claims import Claimed, Claims, claimed_columns
 from .covariates import ROWS_A_CATEGORY
 from .refusals import no_numbers, refuse_repeated_names, refuse_variables_in_rows
@@ -38,6 +40,8 @@ class Description:
     set_aside: dict[int, str]
     codings: dict[int, Coding]
     index: Collection[int]  # Those of a data frame's index.
+    categories: dict[int, Category]  # A graph's other variables.
+    ordinal: list[int]  # Those that are listed as such.
 
 
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
@@ -51,13 +55,20 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     target = _without(claimed.of("target"), about_rows)
     # The first column is looked at even when it is left out, since it may label the rows.
     first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
-    insisted_on = {*target, *(chosen if options.columns else ())}
+    nominal = _without(named_in(grid, claims.nominal, "nominal"), taken)
+    ordinal = named_in(grid, claims.ordinal, "ordinal")
+    if options.columns or options.exclude:
+        nominal = [j for j in nominal if j in chosen or j in about_rows]
+    chosen = _without(chosen, nominal)
+    first = _without(first, nominal)
+    insisted_on = {*target, *ordinal, *(chosen if options.columns else ())}
     dated = {j for j in grid.dated if (j in first or j in chosen) and j not in insisted_on}
     columns = Columns(grid, _without([*chosen, *target, *first], dated), options)
 
     by_name = {} if grid.is_array else _roles_by_name(columns)
     answered = _without([*chosen, *target], by_name.keys() - insisted_on)
-    codings = code_answers(columns, answered, insisted_on, claims.codings)
+    as_codes = ordinal if claims.takes_categories else insisted_on
+    codings = code_answers(columns, answered, as_codes, claims.codings)
     found = {j: _role_of_words(cells.labels) for j, cells in columns.text.items() if columns.is_text(j)}
     found |= (
         dict.fromkeys(dated, "date") | {j: "categories" for j in grid.unordered if j not in codings} | by_name
@@ -67,25 +78,34 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
         found |= dict.fromkeys(columns.empty(), "empty")
     roles = {j: found[j] for j in sorted(found.keys() & [*chosen, *first]) if j not in insisted_on}
 
+    nodes = {}
+    if claims.takes_categories:
+        offered = {j: found[j] for j in found.keys() & chosen if j not in codings and j not in about_rows}
+        nodes = categories_among(columns, offered, nominal, ordinal)
+        chosen = _without(chosen, nodes)
+        roles = {j: role for j, role in roles.items() if j not in nodes}
+        taken |= dict.fromkeys(nodes, "node")
     if claims.target is not None:
         categories = [j for j in chosen if j in columns.text and _holds_categories(columns, j, roles.get(j))]
         claimed = replace(claimed, by_role=claimed.by_role | {"category": categories})
         chosen = _without(chosen, categories)
         roles = {j: role for j, role in roles.items() if j not in categories}
     variables = _without(chosen, roles)
-    if not variables and not claimed.of("category"):
-        raise no_numbers(grid, advice_on_text(columns, [j for j in chosen if roles[j] == "text"]))
+    if not variables and not claimed.of("category") and not nodes:
+        raise no_numbers(grid)
     if not options.transpose:
         refuse_variables_in_rows(columns, variables)
-    refuse_repeated_names(grid, variables, range(len(names)) if options.columns or options.exclude else taken)
+    refuse_repeated_names(
+        grid, [*variables, *nodes], range(len(names)) if options.columns or options.exclude else taken
+    )
 
     last = grid.shape[1] - 1
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
         del roles[last]  # A separator at the end of every line makes a column that the user never saw.
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
-    _tell_of(roles, columns, chosen)
+    _tell_of(roles, columns)
     roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
-    return Description(names, variables, claimed, roles, codings, grid.index), columns
+    return Description(names, variables, claimed, roles, codings, grid.index, nodes, ordinal), columns
 
 
 def _without(columns: list[int], left_out: Collection[int]) -> list[int]:
@@ -133,7 +153,7 @@ def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
     return 2 <= len(columns.text[column].labels) <= most
 
 
-def _tell_of(roles: dict[int, str], columns: Columns, chosen: list[int]) -> None:
+def _tell_of(roles: dict[int, str], columns: Columns) -> None:
     grid = columns.grid
     for role in dict.fromkeys(roles.values()):
         group = [j for j in roles if roles[j] == role]
@@ -141,10 +161,10 @@ def _tell_of(roles: dict[int, str], columns: Columns, chosen: list[int]) -> None
         remedy = ""
         if group == [0] and grid.header and not grid.header[0]:
             what = "the first column"
-        elif role == "text":
-            remedy = advice_on_text(columns, [j for j in group if j in chosen])
         elif role == "annotation":
             remedy = " " + ADJUST + " can name them."
-        elif role != "empty" and any(j in grid.codings or columns.numbers(j) is not None for j in group):
+        elif role not in ("empty", "text") and any(
+            j in grid.codings or columns.numbers(j) is not None for j in group
+        ):
             remedy = f" To use {'one' if group[1:] else 'it'} as a variable, name it in " + COLUMNS + "."
         note_reading(f"Set aside {what} ({role})." + remedy)

@@ -8,12 +8,13 @@ import pandas as pd
 
 from .._base.arrays import first_cell, is_sparse
 from .._base.matching import rows_by_name
+from .._base.phrases import listed
 from .._base.types import ColumnsOrValues, Rectangle, TableLike
 from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled_column
-from .._io.reading.options import LOG
+from .._io.reading.options import LEVELS, LOG
 from .._preparing.covariates import values_by_row, with_covariates
 from .._preparing.sheet import Described, Sheet
 from .._preparing.tables import checked_weights, own_copy
@@ -85,10 +86,19 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
     labelling = aside[0] if is_indexed else next(filter(_tells_rows_apart, aside), None)
     kept = names if variables == list(range(len(names))) else [names[j] for j in variables]
     is_numbered = isinstance(names, range) or (grid.keys is not None and kept == list(range(len(kept))))
+    categories = description.categories
+    if categories:
+        shown = listed([f"{own.name} ({len(own.levels):,} levels)" for own in categories.values()], 5, str)
+        note_reading(
+            f"Took {shown} as categories. For answers that have an order, give it with " + LEVELS + "."
+        )
     return Sheet(
         values if grid.keys is None else own_copy(values),
         kept if isinstance(kept, range) else tuple(kept),
         named=not is_numbered,
+        categories=tuple(categories.values()),
+        order=[names[j] for j in sorted([*variables, *categories])] if categories else (),
+        ordinal=np.isin(variables, description.ordinal) if description.ordinal else None,
         described=aside,
         row_labels=None if labelling is None else labelling.cells,
         row_title="" if labelling is None or options.transpose else str(labelling.name),

@@ -17,12 +17,10 @@ from .._preparing.sheet import Sheet
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?:?|sum|mean|average")
 
 
-def no_numbers(grid: Grid, advice: str) -> ValueError:
+def no_numbers(grid: Grid) -> ValueError:
     checking = "" if grid.keys is not None else "check " + argument("delimiter")
     cause = f"{grid.name} has no columns of numbers to use; it has {listed(grid.names)}."
-    return ValueError(
-        cause + advice if advice else Message(cause, checking, "name the columns with " + COLUMNS)
-    )
+    return ValueError(Message(cause, checking, "name the columns with " + COLUMNS))
 
 
 def refuse_repeated_names(grid: Grid, variables: list[int], named: Collection[int]) -> None:

@@ -23,7 +23,13 @@ _CLAIMED: dict[str, Row] = {
     "by": ("group", "categories", "splits the rows", "by="),
     "paired": ("subject", "ID", "pairs the rows", "paired="),
 }
-_REMEDIES = {"text": "levels=", "annotation": "adjust=", "row names": "", "empty": ""}
+_REMEDIES = {
+    "text": "nominal=",
+    "categories": "nominal=",
+    "annotation": "adjust=",
+    "row names": "",
+    "empty": "",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +58,11 @@ class Treatments:
 def treatments_of(tables: Sequence[Received], steps: Iterable[Step]) -> Treatments:
     """Groups' tables have the same variables, whose kinds are those in the first."""
     sheet = tables[0].sheet
-    variables = treatments_of_variables(sheet.names, sheet.kinds, steps)
+    kinds = sheet.kinds
+    if sheet.categories:
+        kind_of = dict(zip(sheet.names, kinds, strict=True))
+        kinds = np.array([kind_of.get(name, Kind.NOMINAL) for name in sheet.variables])
+    variables = treatments_of_variables(sheet.variables, kinds, steps)
     others = {name: row for table in reversed(tables) for name, row in _other_columns(table).items()}
     if not others:
         return variables
@@ -105,11 +115,9 @@ def _named_columns(table: Received) -> list[Hashable]:
 def _other_columns(table: Received) -> dict[Hashable, Row]:
     description = table.description
     names = description.names
-    if len(description.variables) == len(names):
+    if len(used := [*description.variables, *description.categories]) == len(names):
         return {}
-    rows = dict.fromkeys(
-        np.setdiff1d(range(len(names)), description.variables, assume_unique=True).tolist(), _LEFT_OUT
-    )
+    rows = dict.fromkeys(np.setdiff1d(range(len(names)), used, assume_unique=True).tolist(), _LEFT_OUT)
     for j, why in description.set_aside.items():
         rows[j] = "unused", why, "set aside", "" if j in description.index else _REMEDIES.get(why, "columns=")
     for j in description.claimed.covariates:

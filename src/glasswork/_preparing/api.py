@@ -45,6 +45,7 @@ def correlation(
     missing: str | None = None,
     weights: ColumnsOrValues | None = None,
     ordinal: ColumnNames | None = None,
+    nominal: ColumnNames | None = None,
     transform: str | None = None,
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
@@ -64,6 +65,8 @@ def correlation(
     weights: one relative weight a row, or the name of their column. The result's `n` is then the effective sample size.
     ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
         most 11 different values, all whole numbers.
+    nominal: the names or positions of columns whose numbers only name categories. Words with no known order, and
+        unordered categoricals, are categories anyway. Each is one node of a graph, and a block of contrasts here.
     transform: "log"; "clr", the centred log-ratio, for counts and compositions; "difference" or
         "log-return", from each row to the next, for series. Logarithms are natural.
     compositions: sets of columns that each get their own "clr", while the other columns stay as they are. A set is a
@@ -88,7 +91,7 @@ def correlation(
     (4, 0.79)
     """
     recipe = Recipe.of(locals() | {"by_components": True})
-    return estimate_of(sheet_of(X, weights=weights, adjust=adjust, ordinal=ordinal), recipe)
+    return estimate_of(sheet_of(X, weights=weights, adjust=adjust, ordinal=ordinal, nominal=nominal), recipe)
 
 
 def estimate_of(sheet: Sheet, recipe: Recipe) -> Covariance:

@@ -120,10 +120,9 @@ def _nans(values: Rectangle) -> Rectangle:
 def describe_gaps(sheet: Sheet, gaps: Rectangle) -> str:
     by_column = gaps.sum(axis=0)
     worst = np.argsort(-by_column, kind="stable")[: np.count_nonzero(by_column)]
+    count = by_column.sum() if sheet.blocks is None else by_column[sheet.blocks.starts[:-1]].sum()
     rows = f"{np.count_nonzero(gaps.sum(axis=1)):,} of {counted(sheet.n, 'row')}"
-    return (
-        f"Found {counted(int(by_column.sum()), 'missing value')} in {rows}, under {sheet.listing(worst, 3)}."
-    )
+    return f"Found {counted(int(count), 'missing value')} in {rows}, under {sheet.listing(worst, 3)}."
 
 
 def chosen_rule(sheet: Sheet, gaps: Rectangle, recipe: Recipe) -> str:

@@ -1,7 +1,7 @@
 """What is done to a table, as data. The notes, the methods paragraph and the treatments are all written from it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -39,7 +39,7 @@ class Step:
 class SetAside(Step):
     """Its columns are no variables from here on."""
 
-    places: Array
+    places: Array  # Of those that are numbers.
 
     @classmethod
     def of(
@@ -65,6 +65,9 @@ class SetAside(Step):
     def apply(self, sheet: Sheet) -> Sheet:
         kept = np.ones(sheet.p, bool)
         kept[self.places] = False
+        if sheet.categories:
+            left = tuple(own for own in sheet.categories if own.name not in (self.columns or ()))
+            sheet = replace(sheet, categories=left)
         return sheet.keeping_columns(kept)
 
 

@@ -18,6 +18,7 @@ from .._covariance.gates import gates_of
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
+from .categories import adjusting_instead, joined, steps_for_levels
 from .checks.examination import Examination
 from .checks.misread.identifiers import numbered_subjects
 from .checks.misread.matrix import warn_if_symmetric
@@ -43,6 +44,7 @@ from .series.whitening import whitening
 from .sheet import Sheet
 from .subjects import taking_out_means, within_of
 from .timeline import putting_in_order
+from .transforms import AS_GIVEN
 
 
 class Preparation:
@@ -85,6 +87,7 @@ class Preparation:
     def received(self) -> Self:
         """Put the rows in order, and check the table as it stands."""
         _refuse_unused_ordinal(self.sheet, self._recipe)
+        self.take(adjusting_instead(self.sheet, self._recipe))
         self.take(sorting_by_date(self.sheet, self._recipe))
         self.take(
             putting_in_order(self.sheet, self._recipe),
@@ -93,7 +96,7 @@ class Preparation:
         self.take(*_done_in_reading(self.sheet))
         if self._examination is None:
             warn_if_symmetric(self.sheet)
-        else:
+        elif self.sheet.p:
             if is_unordered := self.sheet.occasions is None:
                 self.take(*steps_for_copies(self.sheet))
                 self.take(numbered_subjects(self.sheet))
@@ -105,7 +108,18 @@ class Preparation:
         return self
 
     def variables(self) -> Self:
-        """Leave out the columns that the filter removes, or that cannot be in a graph, and settle the transform."""
+        """Leave out the columns that the filter removes, or that cannot be in a graph. Settle transform and levels."""
+        if self.sheet.p:
+            self._numbers()
+        if self.sheet.categories:
+            self.take(*steps_for_levels(self.sheet, sets_aside=self._examination is not None))
+        if not self.sheet.p:
+            factors = 0 if self._recipe.factors == AUTO else self._recipe.factors
+            recipe = replace(self._recipe, method="pearson", transform=AS_GIVEN, chooses_transform=False)
+            self.plan = self.plan._replace(recipe=replace(recipe, factors=factors))
+        return self
+
+    def _numbers(self) -> None:
         transform = self._recipe.transform.for_columns(self.sheet.names)
         wholes = [] if self._examination is None else self._examination.compositions(self.sheet)
         if len(rare := np.flatnonzero(~transform.prevalent(self.sheet.values, self.sheet.names))):
@@ -128,14 +142,13 @@ class Preparation:
             transform = transform.settled(self.sheet.values, self.sheet.names)
             self.plan = self.plan._replace(recipe=replace(self._recipe, transform=transform))
             tell(transform.as_note(unasked=bool(wholes)))
-        return self
 
     def rows(self) -> Self:
         given, transforming = self.sheet, Transforming.of(self._recipe)
         self.take(transforming)
         transformed = self.sheet
         self.take(taking_out_means(transformed, self._recipe))
-        if self._examination is not None:
+        if self._examination is not None and self.sheet.p:
             before = transforming.before(given, transformed)
             self._examination.rows(before, transformed, self.sheet, self._recipe.transform)
         return self
@@ -165,7 +178,8 @@ class Preparation:
     def gaps(self, *other_groups: "Preparation") -> Self:
         """Each draw of a comparison repeats the rule. So EM must suit all, and some gaps must depend on values."""
         groups: list[Preparation] = [self, *other_groups]
-        found = [(own.sheet, gaps) for own in groups if (gaps := gaps_of(own.sheet)) is not None]
+        sheets = [joined(own.sheet) for own in groups]
+        found = [(sheet, gaps) for sheet in sheets if (gaps := gaps_of(sheet)) is not None]
         suits_all = all(chosen_rule(sheet, gaps, self._recipe) == "em" for sheet, gaps in found)
         is_needed = suits_all and any(
             gates_of(np.asarray(sheet.values), np.full(sheet.n, 1 / sheet.n)) for sheet, _ in found
@@ -177,6 +191,7 @@ class Preparation:
     def table(self) -> Table:
         """Treat the gaps. The result holds all that a fold or a resample needs to repeat the estimate."""
         recipe = self._recipe
+        self.sheet = joined(self.sheet)
         if recipe.estimator != "pearson":
             self.sheet = replace(self.sheet, values=dense(self.sheet.values, "Ranking"))
         labels = None if self.sheet.row_labels is None else np.asarray(self.sheet.row_labels)
@@ -192,6 +207,7 @@ class Preparation:
         return Table(
             sheet.values,
             sheet.given_names,
+            blocks=sheet.blocks,
             standardize=recipe.standardize,
             method=recipe.estimator,
             weights=sheet.weights,
@@ -224,7 +240,7 @@ class Preparation:
         factors = self._recipe.factors
         with collected() as findings:
             table = self.table()
-            refuse_too_many(factors, self.sheet.p)
+            refuse_too_many(factors, len(self.sheet.variables))
             if self._recipe.by_components and isinstance(factors, int):
                 table, factors = replace(table, factors=factors), 0
             source = table.source()
@@ -259,8 +275,9 @@ class Preparation:
             gaps = gaps if rule == "expected" else dense(gaps, "A gap in")
         is_changed = gaps is not None or self.sheet.kept is not None or within_of(self.sheet, recipe)
         if self._examination is not None and is_changed and not is_sparse(self.sheet.values):
-            gaps = gaps if gaps is None or self.sheet.varying.all() else gaps[:, self.sheet.varying]
-            self.take(self._examination.constants(self.sheet))
+            kept = self.sheet.varying | self.sheet.is_contrast  # A level may be absent.
+            gaps = gaps if gaps is None or kept.all() else gaps[:, kept]
+            self.take(self._examination.constants(self.sheet, ~kept))
         return gaps, rule
 
 

@@ -76,7 +76,7 @@ class Scoring(Step):
             wild_cells.append(np.array([rows, places[at]]))
         rows, at = np.hstack(wild_cells)
         wild = scipy.sparse.csc_array((np.ones(len(rows), bool), (rows, at)), values.shape)
-        outliers = tame(values, wild, self.ranked, largest_tie > heavy, _covariates(sheet))
+        outliers = tame(values, wild, self.ranked, largest_tie > heavy, sheet.explaining)
         return replace(sheet, values=values, scored=Scored(is_binary, outliers), coarse=coarse)
 
 
@@ -102,17 +102,13 @@ def _not_gaussian(sheet: Sheet, allows_for_ties: bool) -> Array:
     examined = sheet.varying
     if not allows_for_ties:  # Scores alone would hardly change a genotype, or a yes or no.
         examined &= ~(are_ordinal(sheet.kinds) & (sheet.ends[1] - sheet.ends[0] <= 2))
-    covariates = _covariates(sheet)
+    covariates = sheet.explaining
     found = np.full(sheet.p, np.nan)
     for places, columns in column_chunks(sheet.values, np.flatnonzero(examined)):
         if covariates is not None:  # A column with two humps is as it should be if they are two batches.
             columns = residuals(columns.T, np.full(sheet.n, 1 / sheet.n), covariates).T
         found[places] = departures(columns)
     return are_rejected(found) | (False if sheet.ordinal is None else sheet.ordinal)
-
-
-def _covariates(sheet: Sheet) -> Array | None:
-    return None if sheet.covariates is None else standardised(sheet.covariates)
 
 
 def room_for_copy(values: Array) -> Array:

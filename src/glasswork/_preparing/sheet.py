@@ -10,12 +10,14 @@ import numpy as np
 
 from .._base.answers.coding import Coding
 from .._base.arrays import dense_floats, is_sparse
+from .._base.blocks import Blocks
 from .._base.phrases import listed
 from .._base.types import Array, Names, Rectangle
 from .._base.wording import Wording
 from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import MOST_LEVELS, kinds_of
 from .._covariance.outliers import Outliers
+from .category import Category
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +52,7 @@ class Between(NamedTuple):
     covariates: Array | None
     errors: Array
     residuals: Array
+    categories: tuple[Category, ...] = ()  # Those that never change within a subject.
 
 
 class Scored(NamedTuple):
@@ -66,6 +69,11 @@ class Sheet:
     values: Rectangle
     names: Names
     named: bool = True
+
+    # The other variables, which checks and transforms never see.
+    categories: tuple[Category, ...] = ()
+    order: Names = ()  # If there are any, all the variables as they stood.
+    blocks: Blocks | None = None  # Once they have joined the values, whose columns the `names` still are.
 
     # What the user says of the rows and the columns.
     weights: Array | None = None
@@ -114,6 +122,14 @@ class Sheet:
         return int(self.values.shape[1])
 
     @property
+    def variables(self) -> Names:
+        """The numbers and the categories."""
+        if not self.categories:
+            return self.names if self.blocks is None else self.blocks.names
+        left = {*self.names, *(own.name for own in self.categories)}
+        return [name for name in self.order if name in left]
+
+    @property
     def dates(self) -> "pd.Index | None":
         return next((column.cells for column in self.described if column.role == "date"), None)
 
@@ -136,6 +152,7 @@ class Sheet:
         return replace(
             self,
             values=self.values[rows] if values is None else values,
+            categories=tuple(own.at(rows) for own in self.categories),
             described=tuple(column.at(rows) for column in self.described),
             labelling={role: column.at(rows) for role, column in self.labelling.items()},
             kept=None,
@@ -166,6 +183,7 @@ class Sheet:
             names=tuple(compress(self.names, mask.tolist())),
             ordinal=None if self.ordinal is None else self.ordinal[mask],
             coarse=None if self.coarse is None else self.coarse[mask],
+            blocks=self.blocks and self.blocks.among(np.flatnonzero(mask)),
         )
         if "ends" in vars(self):
             vars(part)["ends"] = self.ends[0][mask], self.ends[1][mask]
@@ -174,6 +192,9 @@ class Sheet:
         return part
 
     def names_at(self, positions: Sequence[int] | Array) -> tuple[Hashable, ...]:
+        """Of the variables that have those columns."""
+        if self.blocks is not None:
+            return tuple(self.blocks.names[j] for j in dict.fromkeys(self.blocks.owners[positions].tolist()))
         return tuple(self.names[j] for j in np.asarray(positions, int).tolist())
 
     def listing(self, positions: Sequence[int] | Array, most: int = 4) -> str:
@@ -217,6 +238,10 @@ class Sheet:
         return np.asarray(self.ends[0] < self.ends[1])
 
     @property
+    def is_contrast(self) -> Array:
+        return np.zeros(self.p, bool) if self.blocks is None else self.blocks.is_contrast
+
+    @property
     def non_negative(self) -> bool:
         return bool(np.fmin.reduce(self.ends[0]) >= 0)
 
@@ -254,11 +279,18 @@ class Sheet:
             return True
         return _vary_like_counts(np.nan_to_num(self.sample[:, counted]), high[counted])
 
+    @cached_property
+    def explaining(self) -> Array | None:
+        """The covariates and the categories' contrasts, standardised. The numbers are judged by what these leave."""
+        parts = [self.covariates, *(own.contrasts for own in self.categories)]
+        given = [part for part in parts if part is not None]
+        return standardised(np.hstack(given)) if given else None
+
     def unexplained(self, sample: Array) -> Array:
-        """A sample's residuals from the covariates, standardised."""
-        if self.covariates is not None:
+        """A sample's residuals from the covariates and categories, standardised."""
+        if self.explaining is not None:
             shares = np.full(len(sample), 1 / len(sample))
-            sample = residuals(sample, shares, standardised(self.covariates[: len(sample)]))
+            sample = residuals(sample, shares, self.explaining[: len(sample)])
         return standardised(sample)
 
 

@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.phrases import counted
+from .._base.findings import Finding
+from .._base.phrases import counted, listed
 from .._base.telling import as_note, note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.normality import are_rejected, departures
 from .._covariance.rank_based import normal_scores
 from .._covariance.within import Within
+from .categories import without_categories
+from .category import Category
 from .gaps import dense
 from .plan import Step
 from .recipe import Recipe
@@ -55,12 +58,36 @@ class TakingOutMeans(Step):
         # Changes have lost each one's level.
         if sheet.subject_of is not None and not recipe.transform.rows_lost:
             means = None if covariates is None else within.means(covariates)
-            between = Between(sheet.names, within.means(values), means, _errors_of_means(left, within), left)
+            errors = _errors_of_means(left, within)
+            between = Between(
+                sheet.names, within.means(values), means, errors, left, _of_subjects(sheet, within)
+            )
         if not enough.all():
             note(f"Left out {counted(int(np.sum(~enough)), 'subject')} with too few rows to vary.")
         covariates = None if covariates is None else within.residuals(covariates)
-        sheet = replace(sheet, values=left, covariates=covariates, between=between)
+        categories = tuple(
+            replace(own, contrasts=within.residuals(np.asarray(own.contrasts))) for own in sheet.categories
+        )
+        sheet = replace(sheet, values=left, covariates=covariates, categories=categories, between=between)
         return sheet.keeping_rows(np.repeat(enough, within.sizes))
+
+
+def _of_subjects(sheet: Sheet, within: Within) -> tuple[Category, ...]:
+    """The categories that never change within a subject, with a row for each subject."""
+    found = []
+    for own in sheet.categories:
+        codes = np.maximum.reduceat(own.codes, within.starts)
+        if ((own.codes == np.repeat(codes, within.sizes)) | (own.codes < 0)).all():
+            found.append(Category(own.name, codes, own.levels))
+    return tuple(found)
+
+
+def without_subjects_own(sheet: Sheet) -> Step | None:
+    """Sets aside the categories of which nothing is left once the subjects' means are out."""
+    if not (names := tuple(own.name for own in sheet.categories if not np.nan_to_num(own.contrasts).any())):
+        return None
+    said = Message(f"{listed(names, 5)} can differ only between subjects, and so be only in their network.")
+    return without_categories(names, "as constant within subjects", Finding("constant", names, said, "note"))
 
 
 def _on_additive_scales(values: Array, within: Within) -> Array:

@@ -1,16 +1,19 @@
 """A table in memory, taken at its word, as a `Sheet`. This is for the calls that choose nothing."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from .._base.answers.frames import coded_frame
-from .._base.arrays import is_sparse, numeric_array, with_quiet_gaps
+from .._base.answers.frames import coded_frame, unordered_columns
+from .._base.arrays import dense_floats, is_sparse, numeric_array, with_quiet_gaps
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import rows_by_name
-from .._base.types import Array, ColumnsOrValues, Rectangle, TableLike
+from .._base.types import Array, ColumnsOrValues, Names, Rectangle, TableLike
 from .._base.wording import TABLE, argument
 from .._covariance.handle import Covariance
+from .._covariance.ordinal import listed_columns
+from .category import Category, sorts_rows
 from .covariates import split_off, with_covariates
 from .sheet import Sheet
 
@@ -25,6 +28,7 @@ def sheet_of(
     weights: ColumnsOrValues | None = None,
     adjust: ColumnsOrValues | None = None,
     ordinal: object = None,
+    nominal: object = None,
 ) -> Sheet:
     """Every column is a variable, unless `weights` or `adjust` names it."""
     if isinstance(X, Covariance):
@@ -35,9 +39,12 @@ def sheet_of(
         weights = column.iloc[:, 0]
     if adjust is not None:
         table, covariates = split_off(table, adjust, "adjust")
-    coded, codings = coded_frame(table, "X")
+    numbers, categories, order = _without_categories(table, nominal)
+    coded, codings = coded_frame(numbers, "X")
     values, names = (coded, None) if is_sparse(coded) else numeric_array(coded, "X")
-    if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] < 1:
+    if categories and names is None:
+        names = [name for name in order if name not in {own.name for own in categories}]
+    if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] + len(categories) < 1:
         raise ValueError(
             TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."
         )
@@ -46,11 +53,34 @@ def sheet_of(
         own_copy(values),
         names or range(p),
         named=names is not None and names != list(range(p)),
+        categories=categories,
+        order=order,
         weights=None if weights is None else checked_weights(rows_by_name(table, weights, "weights"), n),
         row_labels=table.index if is_frame(table) and type(table.index).__name__ != "RangeIndex" else None,
         codings=codings,
     )
     return with_ordinal(with_covariates(sheet, covariates), ordinal)
+
+
+def _without_categories(table: TableLike, nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
+    """The other columns; those that are listed, or words with no known order that sort the rows; and all the names."""
+    if not is_frame(table):
+        if nominal is None:
+            return table, (), ()
+        values = table.tocsr() if is_sparse(table) else numeric_array(table, "X")[0]
+        listed = listed_columns(range(values.shape[1]), nominal, "nominal")
+        coded = [Category.of(j, dense_floats(values[:, [j]])[:, 0]) for j in np.flatnonzero(listed).tolist()]
+        return values[:, np.flatnonzero(~listed)], tuple(coded), range(len(listed))
+    if nominal is None and all(dtype.kind != "O" for dtype in set(table.dtypes.tolist())):
+        return table, (), ()
+    names = list(table.columns)
+    listed = listed_columns(names, nominal, "nominal")
+    found = {
+        j: Category.of(names[j], table.iloc[:, j])
+        for j in {*unordered_columns(table), *np.flatnonzero(listed)}
+    }
+    chosen = sorted(j for j, own in found.items() if listed[j] or sorts_rows(own))
+    return table.iloc[:, np.delete(np.arange(len(names)), chosen)], tuple(found[j] for j in chosen), names
 
 
 def own_copy(values: Rectangle) -> Rectangle:
@@ -71,6 +101,10 @@ def checked_weights(weights: ColumnsOrValues, n: int) -> Array:
 def with_ordinal(sheet: Sheet, ordinal: object) -> Sheet:
     if ordinal is None:
         return sheet
-    from .._covariance.ordinal import listed_columns
-
-    return replace(sheet, ordinal=listed_columns(sheet.names, ordinal))
+    variables = sheet.variables
+    listed = set(compress(variables, listed_columns(variables, ordinal, "ordinal")))
+    for own in (own for own in sheet.categories if own.name in listed):
+        raise ValueError(
+            f"ordinal lists {own.name!r}, whose levels have no known order. Code them as numbers."
+        )
+    return replace(sheet, ordinal=np.array([name in listed for name in sheet.names], bool))

@@ -58,6 +58,18 @@ def coded_frame(
     return coded, {table.columns[j]: coding for j, coding in codings.items()}
 
 
+def unordered_columns(table: "pd.DataFrame") -> list[int]:
+    """The positions of unordered categoricals, and of words, that lie on no known scale."""
+    others = {j: table.iloc[:, j] for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"}
+    answers = {
+        j: list(map(str, column.dropna().unique()))
+        for j, column in others.items()
+        if not getattr(column.dtype, "ordered", False)
+        and (column.dtype == "category" or _as_numbers(column) is None)
+    }
+    return sorted(answers.keys() - known_codings(answers, len(table)).keys())
+
+
 def coded_for(estimator: "BaseEstimator", X: TableLike, reset: bool = True) -> Any:
     """What scikit-learn can validate. The estimator keeps the codings of `fit`, and uses them ever after."""
     refuse_annotated(X, "X")

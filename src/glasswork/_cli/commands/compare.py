@@ -9,6 +9,7 @@ from ..command import command
 from ..flag import Flag, at_least, panel
 from ..shared_flags import (
     FACTORS,
+    KINDS,
     PREPARING,
     SCHEDULER,
     SERIES,
@@ -52,7 +53,7 @@ _PENALTY = panel(
 )
 
 
-@command(*_GROUPS, *_PENALTY, *PREPARING, *FACTORS, *SERIES, SCHEDULER, reading=TABLE)
+@command(*_GROUPS, *_PENALTY, *PREPARING, *KINDS, *FACTORS, *SERIES, SCHEDULER, reading=TABLE)
 def compare(
     files: Files, *, alpha: float | None = None, select: str | None = None, **arguments: Any
 ) -> "Output":

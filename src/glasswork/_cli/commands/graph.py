@@ -7,6 +7,7 @@ from ..command import InputFile, command
 from ..flag import Flag, at_least, panel, requiring, switch
 from ..shared_flags import (
     CHECKPOINT,
+    KINDS,
     OF_ONE_TABLE,
     PREPARING,
     SCHEDULER,
@@ -55,6 +56,7 @@ _CHOOSING = panel(
     Flag("--groups FILE", str, "Colour the nodes from a list of name and group. Default: by community."),
     Flag("--seed N", int, "Fixes the search, the folds and the resamples.", at_least(0), default=0),
     *PREPARING,
+    *KINDS,
     *OF_ONE_TABLE,
     *SERIES,
     SCHEDULER,

@@ -21,5 +21,5 @@ def screen(file: InputFile, **arguments: Any) -> "Output":
     reading = {flag.name: arguments[flag.name] for flag in TABLE_OR_MATRIX if flag.name in arguments}
     given = arguments.get
     recipe = Recipe.of(arguments)
-    intake = Intake(recipe, reading, given("weights"), given("adjust"))
+    intake = Intake(recipe, reading, given("weights"), given("adjust"), takes_categories=False)
     return screening(file, intake, given("client"), given("checkpoint"))

@@ -10,6 +10,13 @@ from ..._base.roles import named_role
 from ..._base.types import Array
 
 _GROUPING = re.compile(r"(?i)batch|site|plate|cent(?:er|re)|scanner|cohort|session|run|study|lane|chip")
+_GROUPS = re.compile(
+    rf"(?:{_GROUPING.pattern[4:]}|hospital|clinic|school|country|region|group)(?:[ ._-]?id)?", re.I
+)
+_SUBJECTS = re.compile(
+    r"(?i)(?:subj(?:ect)?|participant|patient|person|respondent|individual|animal|mouse|rat|child|user|donor|p?id)"
+    r"[ ._-]?(?:id|no|nr|number|code|name)?|name|who"
+)
 _PERIODS = frozenset({"year", "month", "day", "period", "time", "yyyymm", "yyyymmdd"})
 
 
@@ -85,6 +92,15 @@ def labels_groups(name: Hashable, values: Array) -> bool:
     """Whether a covariate's numbers only tell groups apart, as whole numbers under "batch" do."""
     grouping = named_role(str(name)) in ("ID", "label") or _GROUPING.fullmatch(str(name))
     return bool(grouping) and not (values % 1 > 0).any()
+
+
+def names_groups(name: Hashable) -> bool:
+    """As "site" and "batch_id" do, however many there are."""
+    return bool(_GROUPS.fullmatch(str(name)))
+
+
+def names_subjects(name: Hashable) -> bool:
+    return bool(_SUBJECTS.fullmatch(str(name)))
 
 
 def _added_by_export(titles: list[str]) -> list[int]:

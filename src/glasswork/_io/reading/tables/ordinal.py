@@ -66,19 +66,6 @@ def code_answers(
     return codings
 
 
-def advice_on_text(columns: Columns, text: Sequence[int]) -> str:
-    """For columns that stay text, though they have as few distinct words as a scale has."""
-    for j in text:
-        answers = _answers(columns, j)
-        # As no answers are.
-        is_balanced = len(columns[j]) >= 30 and not np.ptp(np.bincount(columns.text[j].codes))
-        if 2 <= len(answers) <= min(11, len(columns[j]) // 2) and not is_balanced:
-            shown = f"{quoted(columns.grid.names[j])} ({listed(answers, 7)})"
-            how = LEVELS + ", lowest first; " + NA + " reads any other as missing."
-            return f" If the answers in {shown} have an order, give it with " + how
-    return ""
-
-
 def _answers(columns: Columns, column: int, codes: Coding | None = None) -> list[str]:
     """The distinct cells. "None" is among them, since it is the first step of some scales."""
     labels = columns.text[column].labels[:_MOST_ANSWERS]

@@ -9,10 +9,10 @@ import numpy as np
 from ...._base.telling import as_note, warn
 from ...._base.types import Array
 from ...._base.wording import Message, argument
+from ...category import FEWEST_SUBJECTS
 from ...plan import SetAside, Step
 from ...sheet import Described, Sheet, standardised
 
-FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
 _FEWEST_ROWS_EACH = 2.5
 _LEAST_SHARE = 0.2
 # Subjects have similar numbers of rows, as ages and scores do not: nine in ten have at least this share of the usual.

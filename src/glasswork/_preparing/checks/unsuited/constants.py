@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-3
 
 
 def without_constants(sheet: Sheet, constant: Array, *, only_advises: bool = False) -> SetAside | None:
-    if constant.all():
+    if constant.all() and not sheet.categories:
         names = sheet.listing(range(sheet.p), 5)
         raise ValueError(f"Every column is constant ({names}). A network needs variables that vary.")
     if not len(places := np.flatnonzero(constant)):

@@ -1,0 +1,63 @@
+"""Which of a table's columns are categories, and their cells."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from .._base.checks import as_list
+from .._base.naming import find_columns
+from .._base.phrases import listed
+from .._base.types import ColumnNames
+from .._base.wording import argument
+from .._covariance.ordinal import listed_columns
+from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.grid import Grid
+from .._preparing.categories import NOMINAL
+from .._preparing.category import Category, sorts_rows
+from .._preparing.checks.bookkeeping import names_groups
+from .covariates import labels_in
+
+# In a column of words these are answers, or an alignment's gap.
+_NO_GAPS = ("none", "-")
+
+
+def named_in(grid: Grid, given: ColumnNames | None, what: str) -> list[int]:
+    """The columns that `nominal` or `ordinal` lists. Text is read as in `columns`."""
+    entries = as_list(given)
+    texts = [entry for entry in entries if isinstance(entry, str)]
+    found = find_columns(grid.name, grid.names, texts, argument(what))
+    if others := [entry for entry in entries if not isinstance(entry, str)]:
+        first = len(grid.index)
+        found += (first + np.flatnonzero(listed_columns(grid.names[first:], others, what))).tolist()
+    return found
+
+
+def categories_among(
+    columns: Columns, roles: Mapping[int, str], nominal: Collection[int], ordinal: Collection[int]
+) -> dict[int, Category]:
+    """Those that are listed as `nominal`, and those that would be set aside in these `roles` but sort the rows."""
+    grid = columns.grid
+    if both := sorted(set(nominal).intersection(ordinal)):
+        named = listed([grid.names[j] for j in both])
+        raise ValueError(
+            NOMINAL + " and " + argument("ordinal") + f" both list {named}. Leave it out of one."
+        )
+    possible = [
+        j
+        for j, role in roles.items()
+        if j not in ordinal
+        and (role in ("text", "categories", "label") or (role == "ID" and names_groups(grid.names[j])))
+    ]
+    found = {j: _category(columns, j) for j in sorted({*possible, *nominal})}
+    return {j: own for j, own in found.items() if j in nominal or sorts_rows(own)}
+
+
+def _category(columns: Columns, j: int) -> Category:
+    grid, na = columns.grid, columns.options.na
+    text = columns.text[j] if j in columns.text else grid.text([j])[j]
+    spellings = labels_in(text._replace(codes=np.arange(len(text.labels))), grid, na)
+    if columns.is_text(j):
+        kept = np.array([label.lower() in _NO_GAPS and label not in na for label in text.labels])
+        spellings[kept] = text.labels[kept]
+    distinct = Category.of(grid.names[j], spellings)
+    return Category(distinct.name, distinct.codes[text.codes], distinct.levels)

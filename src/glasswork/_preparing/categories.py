@@ -1,0 +1,181 @@
+"""The steps for categories. They wait beside the numbers, as covariates do, and join them as contrasts at the end."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import dense_floats, is_mapped, is_sparse
+from .._base.blocks import Blocks, contrasts
+from .._base.findings import Finding
+from .._base.phrases import listed, quoted
+from .._base.telling import as_note
+from .._base.types import Array
+from .._base.wording import Message, argument
+from .._covariance.levels import unit_coefficients
+from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows
+from .checks.misread.labels import label_key
+from .covariates import ADJUST, with_covariates
+from .plan import SetAside, Step
+from .recipe import Recipe
+from .sheet import Sheet
+
+NOMINAL = argument("nominal")
+_POOLED = "(other)"
+_LARGEST_JOINED_CELLS = 1 << 25  # A larger table is not copied.
+
+
+class Levels(NamedTuple):
+    """Commonest first. `place_of` goes by a label's key, and `rare` lists those that have no level of their own."""
+
+    names: list[str]
+    shares: Array
+    place_of: dict[str, int]
+    rare: list[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SettlingLevels(Step):
+    """Any rows that it is applied to get the same levels, and so the same contrasts."""
+
+    levels: Mapping[Hashable, Levels]
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        return replace(sheet, categories=tuple(self._settled(own) for own in sheet.categories))
+
+    def _settled(self, category: Category) -> Category:
+        names, shares, place_of, _ = self.levels[category.name]
+        codes = np.array([*(place_of.get(label_key(label), -1) for label in category.levels), -1])[
+            category.codes
+        ]
+        by_level = np.vstack([contrasts(shares), np.full(len(names) - 1, np.nan)])
+        return Category(category.name, codes, names, shares, by_level[codes])
+
+
+def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
+    """Unless it `sets_aside` those that hardly vary, only a constant is too little, and is refused."""
+    found = {
+        own.name: _levels_of(own, sheet.weights, FEWEST_ROWS if sets_aside else 1) for own in sheet.categories
+    }
+    if constant := tuple(name for name, own in found.items() if len(own.names) < 2):
+        if not sets_aside or len(constant) == len(sheet.variables):
+            raise ValueError(f"Nothing varies in {listed(constant)}. A network needs variables that vary.")
+        said = Message(f"Set aside {listed(constant, 5)}, with one level in all or nearly all rows.")
+        yield without_categories(constant, "as constant", Finding("constant", constant, said, "note"))
+    levels = {name: own for name, own in found.items() if name not in constant}
+    for name in (name for name, own in levels.items() if len(own.names) > MOST_NAMED_LEVELS):
+        cause = f"{quoted(name)} has {len(levels[name].names):,} levels, which is too many for a node."
+        raise ValueError(Message(cause, "name it in " + ADJUST, argument("subject")))
+    yield SettlingLevels(levels=levels)
+    if pooled := tuple(name for name, own in levels.items() if own.rare):
+        shown = listed([f"{name} ({listed(levels[name].rare, 3)})" for name in pooled], 3, str)
+        yield Step(
+            treatment="rare levels pooled",
+            columns=pooled,
+            method="Rare levels were pooled, or joined the commonest if they were still too few.",
+            note=as_note(f"Pooled the rare levels of {shown}.", "categories"),
+        )
+
+
+def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> Levels:
+    """Rare levels become one. If that is still rare it joins the commonest, unless nothing else would vary."""
+    counts, masses = category.counts(), category.counts(weights)
+    spellings: dict[str, list[int]] = {}
+    for k in np.flatnonzero(masses).tolist():
+        spellings.setdefault(label_key(category.levels[k]), []).append(k)
+    groups = sorted(spellings.values(), key=lambda own: -masses[own].sum())
+    names = [category.levels[own[counts[own].argmax()]] for own in groups]
+    sizes = np.array([counts[own].sum() for own in groups])
+    is_rare = sizes < fewest_rows(sizes)
+    is_rare[:1] = False
+    levels = {names[k]: groups[k] for k in np.flatnonzero(~is_rare)}
+    rare = [names[k] for k in np.flatnonzero(is_rare)]
+    if pool := [label for k in np.flatnonzero(is_rare) for label in groups[k]]:
+        if counts[pool].sum() < (fewest_rows(sizes) if len(levels) > 1 else fewest_apart):
+            levels[names[0]] = [*groups[0], *pool]
+        else:
+            levels[_POOLED if rare[1:] else rare.pop()] = pool
+    names = sorted(levels, key=lambda name: -masses[levels[name]].sum())
+    shares = np.array([masses[levels[name]].sum() for name in names]) / max(masses.sum(), 1e-300)
+    place_of = {label_key(category.levels[k]): at for at, name in enumerate(names) for k in levels[name]}
+    return Levels(names, shares, place_of, rare)
+
+
+def without_categories(names: tuple[Hashable, ...], why: str, note: Finding) -> SetAside:
+    return SetAside(places=np.empty(0, int), treatment=f"set aside {why}", columns=names, note=note)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AdjustingInstead(Step):
+    """The categories become covariates."""
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        import pandas as pd
+
+        columns = pd.DataFrame({own.name: pd.Categorical(own.cells()) for own in sheet.categories})
+        if sheet.covariate_columns is not None:
+            columns = pd.concat([sheet.covariate_columns.reset_index(drop=True), columns], axis=1)
+        return with_covariates(replace(sheet, categories=()), columns)
+
+
+def adjusting_instead(sheet: Sheet, recipe: Recipe) -> Step | None:
+    """Where categories cannot be nodes. It comes before any row is moved."""
+    values = sheet.values
+    if not (names := tuple(own.name for own in sheet.categories)):
+        return None
+    if recipe.lags:
+        obstacle = "with " + argument("lags")
+    elif recipe.estimator != "pearson" and sheet.p:
+        obstacle = "with " + argument("method", recipe.method)
+    elif is_sparse(values) or is_mapped(values) or values.size > _LARGEST_JOINED_CELLS:
+        obstacle = "in a sparse, mapped or very large table"
+    else:
+        return None
+    cause = f"A category, such as {listed(names)}, cannot be a node " + obstacle
+    if not sheet.p:
+        raise ValueError(cause + ", and the table has nothing else.")
+    return AdjustingInstead(
+        treatment="regressed out",
+        overruled_by=argument("exclude"),
+        columns=names,
+        note=as_note(cause + ", so it is adjusted for.", "categories"),
+    )
+
+
+def stacked(tables: Sequence[Sequence[Category]]) -> tuple[Category, ...]:
+    """The categories of several tables, one table below the other."""
+    return tuple(
+        Category.of(own[0].name, np.concatenate([part.cells() for part in own]))
+        for own in zip(*tables, strict=True)
+    )
+
+
+def joined(sheet: Sheet) -> Sheet:
+    """With each category's contrasts among the values, where it stood in the table."""
+    if not sheet.categories:
+        return sheet
+    categories = {own.name: own for own in sheet.categories}
+    variables = sheet.variables
+    levels = [list(categories[name].levels) if name in categories else [] for name in variables]
+    starts = np.cumsum([0, *(max(len(own) - 1, 1) for own in levels)])
+    shares = [
+        np.asarray(categories[name].shares).tolist() if name in categories else [] for name in variables
+    ]
+    blocks = Blocks(list(variables), starts, levels, shares)
+    is_number = ~blocks.is_category[blocks.owners]
+
+    values = np.empty((sheet.n, starts[-1]))
+    values[:, is_number] = dense_floats(sheet.values)
+    names: list[Hashable] = []
+    for j, name in enumerate(variables):
+        names += [f"{name}={level}" for level in levels[j][:-1]] or [name]
+        if levels[j]:
+            values[:, starts[j] : starts[j + 1]] = categories[name].contrasts
+    coarse = None
+    if sheet.coarse is not None:
+        coarse = unit_coefficients(len(names))
+        coarse[is_number] = sheet.coarse
+    return replace(
+        sheet, values=values, names=names, blocks=blocks, coarse=coarse, categories=(), ordinal=None
+    )

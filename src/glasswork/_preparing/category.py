@@ -1,0 +1,80 @@
+"""A variable whose values have no order, and what tells one from names, remarks and subjects."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.types import Array
+from .checks.bookkeeping import names_groups, names_subjects
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A level is rare below this many rows, or below a third of its column's mean, if that is less.
+FEWEST_ROWS, _ENOUGH_ROWS = 3, 10
+_MOST_RARE = 1 / 3  # Of the rows. Names and remarks have more in labels that hardly recur.
+_MOST_LEVELS = 64
+MOST_NAMED_LEVELS = 256  # If its name or the user says that it is a category.
+FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
+_EVEN = (
+    0.8  # By design, nine subjects in ten have this share of the usual number of rows. Chance is less even.
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Category:
+    """Each row's place among the `levels`, or -1 for a gap. Once they are settled, it has `shares` and `contrasts`."""
+
+    name: Hashable
+    codes: Array
+    levels: Sequence[str]
+    shares: Array | None = None
+    contrasts: Array | None = None  # A row for each row.
+
+    @classmethod
+    def of(cls, name: Hashable, cells: "Array | pd.Series") -> "Category":
+        """The levels come in the order in which they first appear."""
+        import pandas as pd
+
+        codes, levels = pd.factorize(cells)
+        return cls(name, codes, [_spelled(level) for level in levels.tolist()])
+
+    def at(self, rows: Array | slice) -> "Category":
+        contrasts = None if self.contrasts is None else self.contrasts[rows]
+        return replace(self, codes=self.codes[rows], contrasts=contrasts)
+
+    def cells(self) -> Array:
+        """With None for a gap."""
+        return np.asarray(np.array([*self.levels, None], object)[self.codes])
+
+    def counts(self, weights: Array | None = None) -> Array:
+        return np.bincount(self.codes + 1, weights, len(self.levels) + 1)[1:]
+
+
+def _spelled(level: object) -> str:
+    return str(int(level) if isinstance(level, float) and level.is_integer() else level)
+
+
+def fewest_rows(counts: Array) -> float:
+    """That a level needs, among levels with those counts."""
+    return float(np.clip(counts.sum() / max(np.count_nonzero(counts), 1) / 3, FEWEST_ROWS, _ENOUGH_ROWS))
+
+
+def sorts_rows(column: Category) -> bool:
+    """Whether its labels sort the rows into groups, where others name them, remark on them or tell subjects apart."""
+    counts = column.counts()
+    common = counts[counts >= fewest_rows(counts)]
+    if common.sum() <= (1 - _MOST_RARE) * counts.sum():
+        return False
+    if names_groups(column.name):
+        return len(common) <= MOST_NAMED_LEVELS
+    if len(common) < FEWEST_SUBJECTS:
+        return True
+    if len(common) > _MOST_LEVELS or names_subjects(column.name):
+        return False
+    # A site has more rows than there are sites, or else its rows come as they happen to.
+    in_runs = np.count_nonzero(np.diff(column.codes)) < len(counts)
+    is_designed = in_runs or np.quantile(counts, 0.1) >= _EVEN * np.quantile(counts, 0.9)
+    return not (is_designed and len(common) > np.median(common))
