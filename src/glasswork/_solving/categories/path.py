@@ -3,25 +3,30 @@
 Components with a held variable go to the ascent, and all others to the solvers for numbers.
 """
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from ..._base.errors import NoOptimumError, TooLargeError
 from ..._base.types import Array
+from ..._base.wording import ALPHA
+from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.whitened import WhitenedSource
 from ..._kernels.sparse_rows import SparseRows
 from ..._kernels.team import Team
 from ..._runtime import progress
 from ..._runtime.parallel import resolve_jobs, single_threaded_blas
-from ..joint.ascent import JointBlock
+from ..joint.ascent import JointBlock, JointPrimal
 from ..joint.block_solver import solve_block
 from ..joint.passes import zero_pairs
 from ..joint.proximal import GROUP, JointPenalty
 from ..problem.norms import on_own_columns, radii
 from ..problem.penalty import Penalty
+from ..results.fit import GraphFit
+from ..results.precision_algebra import times_inverse
 from ..running.block_solutions import BlockSolution, assemble
 from ..running.execution import Execution
 from ..running.job import Job, Solved
@@ -29,14 +34,21 @@ from ..running.memory_budget import check_memory
 from ..screening.blocks import plan_blocks
 from ..screening.scan import Screening
 from ..solvers.dense.feasibility import NO_OPTIMUM
+from .among_numbers import RowAscent
 from .ascent import Balls, NormAscent
 from .columns import whitened_precision
 
 Solver = Callable[[Job, Screening], Iterator[Solved]]
-_BYTES_PER_ENTRY = 90
+Fitter = Callable[[Job, None], Iterator[GraphFit]]
+_BYTES_IN_FULL, _BYTES_BY_ROWS = 90, 24
+# With this many numbers, in all and for each column of a category, solving them apart is quicker than inverting W.
+_APART_FROM, _NUMBERS_A_COLUMN = 150, 5
+_INNER_SHARE = 0.05  # Of the tolerance, for the numbers at each step.
 
 
-def solve_with_categories(job: Job, screening: Screening, solve_numbers: Solver) -> Iterator[Solved]:
+def solve_with_categories(
+    job: Job, screening: Screening, solve_numbers: Solver, job_fits: Fitter
+) -> Iterator[Solved]:
     """Each answer is among the whitened columns."""
     source = screening.whitened
     assert source is not None
@@ -54,7 +66,7 @@ def solve_with_categories(job: Job, screening: Screening, solve_numbers: Solver)
         variances = source.variances + on_own_columns(source, penalty)
         job.check(variances)
         shrinking = value / job.levels[step - 1] if step and value else 1.0
-        level = _Level(job, source, penalty, labels[owners], variances, previous, shrinking)
+        level = _Level(job, source, penalty, labels[owners], variances, previous, shrinking, job_fits)
         is_joined = (np.bincount(labels) > 1)[labels]
         is_mixed = is_joined & (np.bincount(labels, source.held) > 0)[labels]
         solutions = level.of_numbers(
@@ -80,6 +92,7 @@ class _Level:
     variances: Array
     previous: csr_array | None
     shrinking: float
+    job_fits: Fitter
 
     def of_numbers(self, index: Array, screening: Screening, solve: Solver) -> list[BlockSolution]:
         if not len(index):
@@ -92,44 +105,101 @@ class _Level:
             penalty=self.penalty.subset(variables),
             levels=[self.penalty.level],
             execution=Execution(job.execution.n_jobs, job.execution.client),
-            init=None if self.previous is None else self.previous[index][:, index].sorted_indices(),
+            init=None,  # Without its W, a precision is a slower start than none.
         )
         (solved,) = solve(own, Screening(screening.forest.subset(variables), pairs))
         return [solution._replace(variables=index[solution.variables]) for solution in solved.solutions]
 
     def with_categories(self, index: Array) -> BlockSolution:
-        size, settings = len(index), self.job.settings
-        variables, starts = np.unique(self.source.inner_blocks.owners[index], return_index=True)
-        what = (
-            f"A component of {len(variables):,} variables, in {size:,} columns with their categories' levels,"
-        )
-        if len(variables) > (settings.dense_up_to or size):
-            raise TooLargeError(f"{what} would have to be held in full.")
-        check_memory(_BYTES_PER_ENTRY * size**2, what, "raise alpha")
-        below, labels = np.tri(size, k=-1, dtype=bool), self.labels[index]
+        is_held = self.source.held[self.source.inner_blocks.owners[index]]
+        numbers, held = index[~is_held], index[is_held]
+        if len(numbers) >= max(_APART_FROM, _NUMBERS_A_COLUMN * len(held)):
+            with contextlib.suppress(NoOptimumError):  # Only the whole of W can show that.
+                return self._by_rows(numbers, held)
+        return self._in_full(index)
+
+    def _in_full(self, index: Array) -> BlockSolution:
+        size, labels = len(index), self.labels[index]
+        self._check_room(index, _BYTES_IN_FULL)
         # Between components W is zero, which screening has allowed.
-        S = _packed((self.source.block(index, index) * (labels[:, None] == labels))[below])
-        block = JointBlock(S, self.variances[index][None], np.ones(1), JointPenalty(GROUP, 0.0, 0.0), S[:0])
-        balls = Balls(
-            np.append(starts, size), radii(self.source, self.penalty, variables[:, None], variables)
+        together = labels[:, None] == labels
+        block, balls = self._problem(index, self.source.block(index, index) * together)
+        W = (
+            None
+            if self.previous is None
+            else np.linalg.inv(self.previous[index][:, index].toarray() * together)
         )
-        guesses = []
-        if self.previous is not None:
-            W = np.linalg.inv(self.previous[index][:, index].toarray() * (labels[:, None] == labels))
-            guesses = [share * (_packed(W[below]) - S) for share in {1.0, self.shrinking}]
         with Team(resolve_jobs(self.job.execution.n_jobs)) as team:
-            ascent = NormAscent(block, balls, team)
-            try:
-                primal, gap, steps, _ = solve_block(ascent, guesses, settings.tol * size, settings.max_iter)
-            except NoOptimumError:
-                raise NoOptimumError(NO_OPTIMUM) from None
-        theta = np.diag(primal.diagonals[0])
+            primal, figures = self._ascend(NormAscent(block, balls, team), W)
+        theta, below = np.diag(primal.diagonals[0]), np.tri(size, k=-1, dtype=bool)
         theta[below] = theta.T[below] = primal.values[0, : size * (size - 1) // 2]
-        figures = primal.objective, gap, ascent.rounding(), steps
         return BlockSolution(index, SparseRows.from_dense(theta), *figures, np.empty((0, 4)))
 
+    def _by_rows(self, numbers: Array, held: Array) -> BlockSolution:
+        index, job = np.concatenate([numbers, held]), self.job
+        self._check_room(index, _BYTES_BY_ROWS)
+        penalty = replace(self.penalty.subset(self.source.inner_blocks.owners[numbers]), diagonal=False)
+        settings = replace(job.settings, tol=_INNER_SHARE * job.settings.tol, quiet=True)
+        execution = Execution(job.execution.n_jobs)
 
-def _packed(values: Array) -> Array:
+        def fit(matrix: Array) -> GraphFit:
+            return next(
+                self.job_fits(Job(DenseSource(matrix), penalty, [penalty.level], settings, execution), None)
+            )
+
+        S, previous = self.source.block(numbers, numbers), self.previous
+        np.fill_diagonal(S, self.variances[numbers])
+        W = None if previous is None else times_inverse(held[:, None] == index, previous[index][:, index])
+        ascent = RowAscent(*self._problem(index, self.source.block(held, index)), S, fit)
+        _, figures = self._ascend(ascent, W)
+        if ascent.precision is None:
+            raise NoOptimumError(NO_OPTIMUM)
+        order = np.argsort(index)
+        return BlockSolution(
+            index[order], _rows_of(ascent.precision[order][:, order]), *figures, np.empty((0, 4))
+        )
+
+    def _check_room(self, index: Array, bytes_per_entry: int) -> None:
+        count = len(np.unique(self.source.inner_blocks.owners[index]))
+        what = f"A component of {count:,} variables, in {len(index):,} columns with their categories' levels,"
+        if count > (self.job.settings.dense_up_to or count):
+            raise TooLargeError(f"{what} would have to be held in full.")
+        check_memory(bytes_per_entry * len(index) ** 2, what, "raise " + ALPHA)
+
+    def _problem(self, index: Array, rows: Array) -> tuple[JointBlock, Balls]:
+        """For the last `rows` of S among those columns."""
+        owners, first = self.source.inner_blocks.owners[index], len(index) - len(rows)
+        starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-1))
+        variables, S = owners[starts[:-1]], _packed(rows)
+        block = JointBlock(
+            S, self.variances[index[first:]][None], np.ones(1), JointPenalty(GROUP, 0.0, 0.0), S[:0]
+        )
+        return block, Balls(starts, radii(self.source, self.penalty, variables[first:, None], variables))
+
+    def _ascend(
+        self, ascent: NormAscent, W: Array | None
+    ) -> tuple[JointPrimal, tuple[float, float, float, int]]:
+        """From those rows of an earlier W. The figures are those of a `BlockSolution`."""
+        settings, size = self.job.settings, ascent.balls.starts[-1]
+        guesses = (
+            [] if W is None else [share * (_packed(W) - ascent.block.S) for share in {1.0, self.shrinking}]
+        )
+        try:
+            primal, gap, steps, _ = solve_block(ascent, guesses, settings.tol * size, settings.max_iter)
+        except NoOptimumError:
+            raise NoOptimumError(NO_OPTIMUM) from None
+        return primal, (primal.objective, gap, ascent.rounding(), steps)
+
+
+def _packed(rows: Array) -> Array:
+    """The last rows of a matrix, below its diagonal, as an array of pairs."""
+    values = rows[np.tri(*rows.shape, rows.shape[1] - len(rows) - 1, dtype=bool)]
     pairs = zero_pairs(1, len(values))
     pairs[0, : len(values)] = values
     return pairs
+
+
+def _rows_of(matrix: csr_array) -> SparseRows:
+    between = csr_array(matrix - diags_array(matrix.diagonal())).sorted_indices()
+    pattern = between.indptr.astype(np.int64), between.indices.astype(np.uint32)
+    return SparseRows(matrix.diagonal(), *pattern, between.data)

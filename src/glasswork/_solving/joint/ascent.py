@@ -45,6 +45,7 @@ class JointAscent(ProjectedBfgs):
     """A dual point U, with the inverses of its W. `inflation` is added to W's diagonal, as a share of it."""
 
     _shorter, _most_tries, _longest = 0.25, 25, 1e3
+    holds_all_of_W = True
 
     def __init__(self, block: JointBlock, team: Team) -> None:
         self.block, self.inflation, self.logdet = block, 0.0, math.nan
@@ -115,8 +116,17 @@ class JointAscent(ProjectedBfgs):
         objective, linear = (float(block.weights @ part) + penalty for part in (losses, traces))
         return JointPrimal(values, diagonals, losses, objective, linear)
 
-    def _measure(self) -> None:
+    def unconnected(self) -> JointPrimal:
+        """The answer with no edges, which stands until a better one is certified."""
+        S, diagonals, weights, *_ = self.block
+        losses = (np.log(diagonals) + 1).sum(axis=1)
+        return JointPrimal(np.zeros_like(S), 1 / diagonals, losses, float(weights @ losses), math.inf)
+
+    def _take_inverses(self) -> None:
         take_inverses(self._flat, self.block.weights, self._theta, self._variances, self._metric)
+
+    def _measure(self) -> None:
+        self._take_inverses()
         self._project(self.U, self._theta, self._metric, _PROBE, self._spare, self._sparse)
         self._slope, self._old_slope = self._old_slope, self._slope
         np.subtract(self._theta, self._sparse, out=self._slope)

@@ -34,7 +34,7 @@ class BlockAnswer(NamedTuple):
 def solve_block(ascent: JointAscent, guesses: list[Array], gap: float, max_iter: int) -> BlockAnswer:
     """Step until the duality gap is at most `gap`, from the best of the guesses at U, or else from cold."""
     _start(ascent, guesses)
-    best, dual, improved_at = _unconnected(ascent.block), ascent.dual(), 0
+    best, dual, improved_at = ascent.unconnected(), ascent.dual(), 0
     ratio, certified_at = 1.0, 0  # The true gap over the rough one, as last seen.
     for step in range(1, max_iter + 1):
         rough = ascent.advance()
@@ -55,14 +55,6 @@ def solve_block(ascent: JointAscent, guesses: list[Array], gap: float, max_iter:
     return BlockAnswer(best, max(best.objective - dual, 0.0) + ascent.rounding(), step, ascent.U)
 
 
-def _unconnected(block: JointBlock) -> JointPrimal:
-    """The answer with no edges, which stands until a better one is certified."""
-    losses = (np.log(block.diagonals) + 1).sum(axis=1)
-    return JointPrimal(
-        np.zeros_like(block.S), 1 / block.diagonals, losses, float(block.weights @ losses), math.inf
-    )
-
-
 def _start(ascent: JointAscent, guesses: list[Array]) -> None:
     block, best = ascent.block, -math.inf
     for guess in guesses:
@@ -78,6 +70,8 @@ def _start(ascent: JointAscent, guesses: list[Array]) -> None:
         elif best > -math.inf:
             break
     if best == -math.inf or not _is_clear(ascent):
+        if not ascent.holds_all_of_W:
+            raise NoOptimumError(NO_OPTIMUM)
         _deflate(ascent, ascent.nearest(guesses[0] if guesses else -block.weights[:, None] * block.S))
 
 

@@ -70,19 +70,24 @@ def inverse(precision: csr_array, labels: Array) -> csr_array:
 
 
 def inverse_columns(precision: csr_array, labels: Array, columns: Array) -> Array:
-    """Those columns of the inverse: by conjugate gradients, or by a factorisation where they crawl."""
+    """Those columns of the inverse."""
+    found = np.zeros((len(labels), len(columns)))
+    for label in np.unique(labels[columns]):
+        index, own = np.flatnonzero(labels == label), np.flatnonzero(labels[columns] == label)
+        found[np.ix_(index, own)] = times_inverse(columns[own, None] == index, precision[index][:, index]).T
+    return found
+
+
+def times_inverse(rows: Array, precision: csr_array) -> Array:
+    """By conjugate gradients, or by a factorisation where they crawl."""
     from scipy.sparse.linalg import cg, spsolve
 
-    found, scales = np.zeros((len(labels), len(columns))), precision.diagonal() ** -0.5
-    for label in np.unique(labels[columns]):
-        index = np.flatnonzero(labels == label)
-        scaling = diags_array(scales[index])
-        part = scaling @ precision[index][:, index] @ scaling
-        for k in np.flatnonzero(labels[columns] == label):
-            unit = (index == columns[k]) * scales[columns[k]]
-            solution, short = cg(part, unit, rtol=1e-14, maxiter=5000)
-            found[index, k] = scales[index] * (spsolve(part.tocsc(), unit) if short else solution)
-    return found
+    scales = precision.diagonal() ** -0.5
+    scaled, found = diags_array(scales) @ precision @ diags_array(scales), rows * scales
+    for row in found:
+        solution, short = cg(scaled, row, rtol=1e-14, maxiter=5000)
+        row[:] = scales * (spsolve(scaled.tocsc(), row) if short else solution)
+    return np.asarray(found)
 
 
 def trace_with(source: Source, precision: csr_array) -> float:

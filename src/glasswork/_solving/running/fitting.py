@@ -46,7 +46,7 @@ def job_fits(job: Job, screening: Callable[[], Screening] | None = None) -> Iter
     if job.source.blocks is not None:
         screened = screening() if screening and job.screen else _screening(job)
         assert screened.whitened is not None
-        for solved in solve_with_categories(job, screened, solve):
+        for solved in solve_with_categories(job, screened, solve, job_fits):
             yield unwhitened(_fit(job, solved), screened.whitened)
         return
     plain = job.screen and execution.client is None and not execution.checkpoint.active
