@@ -30,9 +30,11 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
     can_correct = len(between.means) > len(between.names)
     values = _without_shared_errors(between) if can_correct else between.means
     means = pd.DataFrame(values, columns=pd.Index(between.names, tupleize_cols=False))
+    categories = [own.name for own in between.categories]
+    table = pd.concat([means, pd.DataFrame({own.name: own.cells() for own in between.categories})], axis=1)
     try:
         with listening(lambda _: None):
-            found = network(means, adjust=between.covariates, columns=list(between.names))
+            found = network(table, adjust=between.covariates, columns=list(table), nominal=categories or None)
     except ValueError as error:
         note(Message("There is no network between subjects. " + wording_of(error)))
         return None

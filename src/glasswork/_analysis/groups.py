@@ -12,20 +12,19 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import as_note, filtered, note, rewording, tell
 from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, argument, wording_of
-from .._covariance.evidence.pairs import Evidence
-from .._covariance.handle import Covariance, as_source, table_of
+from .._covariance.handle import Covariance
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.categories import stacked
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
-from .._preparing.factors import given_factors, refuse_too_many
+from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan, Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO
 from .._preparing.sheet import LEAVE_OUT, Sheet
-from .._preparing.subjects import constant_within
+from .._preparing.subjects import constant_within, without_subjects_own
 from .._preparing.timeline import SUBJECT
 from .._statistics.comparison.factors import rank_in_all
 from .._statistics.groups.matching import FEWEST_ROWS
@@ -108,7 +107,7 @@ def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates,
     with filtered(lambda finding: finding.kind != "factors"):
         found = {label: given_factors(S, factors)[0] for label, S in estimates.items()}
         if not any(S.n_factors for S in found.values()):
-            together = rank_in_all([Evidence(as_source(S), table_of(S)) for S in estimates.values()])
+            together = rank_in_all([evidence_of_factors(S) for S in estimates.values()])
             found = {label: given_factors(S, together)[0] for label, S in estimates.items()}
     if not (rank := max(S.n_factors for S in found.values())):
         return estimates, []
@@ -136,6 +135,9 @@ def _up_to_rows(label: Hashable, preparation: Preparation, shared: Plan) -> Prep
 def _choose_together(preparations: dict[Hashable, Preparation]) -> None:
     """What was done to the scales is said once, unless the groups differ in it."""
     first, *others = preparations.values()
+    step = without_subjects_own([own.sheet for own in preparations.values()])
+    for own in preparations.values():
+        own.take(step)
     with filtered(lambda finding: finding.kind != "scales"):
         first.series(*others).scales(*others).gaps(*others)
     said = [
@@ -160,6 +162,7 @@ def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) 
         categories=stacked([sheet.categories for sheet in sheets]),
         order=first.order,
         ordinal=first.ordinal,
+        codings=first.codings,
     )
     preparation = Preparation(pooled, intake.recipe, examination).variables()
     if len(preparation.sheet.variables) < 2:

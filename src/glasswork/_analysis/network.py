@@ -181,7 +181,7 @@ def network(
         method=None if table is None else table.method,
         measure=measure_of(S),
         n_factors=S.n_factors,
-        loadings=None if table is None or table.hidden is None else table.hidden.loadings,
+        loadings=None if table is None else table.loadings,
         lagged=lagged,
         steps=S._steps,
         treatments=estimated.treatments,

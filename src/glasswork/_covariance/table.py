@@ -110,6 +110,13 @@ class Table(Stored):
         return self.covariates is not None or self.factors > 0 or self.hidden is not None
 
     @property
+    def loadings(self) -> Array | None:
+        """Of the hidden factors, with a row for each variable. A category's are zero."""
+        if self.hidden is None:
+            return None
+        return self.hidden.loadings if self.blocks is None else self.hidden.loadings[self.blocks.starts[:-1]]
+
+    @property
     def is_drawn_by_subject(self) -> bool:
         """A few subjects are too few to draw from."""
         return self.subject_of is not None and len(np.unique(self.subject_of)) >= _FEWEST_DRAWN
@@ -143,6 +150,14 @@ class Table(Stored):
             hidden=self.hidden and self.hidden.among(order),
             blocks=self.blocks and self.blocks.among(order),
         )
+
+    def given_categories(self) -> "Table":
+        """Its numbers, with its categories among the covariates."""
+        if self.blocks is None:
+            return self
+        contrasts = np.nan_to_num(self.values[:, self.blocks.is_contrast])
+        covariates = contrasts if self.covariates is None else np.hstack([self.covariates, contrasts])
+        return replace(self._among(~self.blocks.is_contrast), covariates=covariates, filled_covariates=None)
 
     def with_gaps_reopened(self) -> "Table":
         """Filled cells are no evidence. They become gaps again, under the rule that suits those."""

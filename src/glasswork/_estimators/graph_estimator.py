@@ -79,10 +79,10 @@ class GraphEstimator(Stored, EmpiricalCovariance):
     def score(self, X_test: MatrixLike, y: object = None) -> float:
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
         distances, corrections = self._distances(X_test)
-        precision, p = self._in_units(self.graph_.precision, -1), len(self.location_)
-        small = p <= _DENSE_UP_TO
+        precision, labels = self._by_column()
+        p = len(labels)
         determinant = (
-            np.linalg.slogdet(precision.toarray())[1] if small else logdet(precision, self.graph_.labels)
+            np.linalg.slogdet(precision.toarray())[1] if p <= _DENSE_UP_TO else logdet(precision, labels)
         )
         return 0.5 * float(determinant - np.mean(distances + corrections) - p * math.log(2 * math.pi))
 
@@ -124,12 +124,18 @@ class GraphEstimator(Stored, EmpiricalCovariance):
             raise ValueError(f"X holds NaN for {describe_variable(names, int(gaps.argmax()))}. {for_gaps}")
         return values
 
+    def _by_column(self) -> tuple[csr_array, Array]:
+        """The precision among the columns of `_centred`, and each one's component."""
+        return self._in_units(self.graph_.precision, -1), self.graph_.labels
+
+    def _centred(self, X: MatrixLike) -> Array:
+        return self._numbers(X, self.graph_.names, "Drop or fill those rows.", reset=False) - self.location_
+
     def _distances(self, X: MatrixLike) -> tuple[Array, Array]:
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
-        names, precision = self.graph_.names, self._in_units(self.graph_.precision, -1)
-        X = columns_by_name(names, X)
-        centred = self._numbers(X, names, "Drop or fill those rows.", reset=False) - self.location_
+        precision = self._by_column()[0]
+        centred = self._centred(columns_by_name(self.graph_.names, X))
         gaps = np.isnan(centred)
         centred[gaps] = 0.0
         pulls = centred @ precision

@@ -1,19 +1,22 @@
 """The estimator of the default analysis."""
 
 from dataclasses import KW_ONLY
-from typing import NoReturn
+from typing import NoReturn, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, diags_array
 from sklearn.utils.validation import check_is_fitted
 
 from .._analysis.network import network
 from .._base.folds import seed_from
+from .._base.frames import as_pandas, is_frame
 from .._base.phrases import listed
-from .._base.types import Array, Names
+from .._base.types import Array, ColumnNames, Names
+from .._preparing.category import Category, level_key
 from .._preparing.recipe import AUTO
-from .._preparing.tables import checked_weights
+from .._preparing.tables import checked_weights, split_off_categories
 from .._solving.inputs import DaskClient, MatrixLike
 from .graphical_lasso_selected import SelectingEstimator
 from .parameters import Seed, with_parameters
@@ -33,7 +36,8 @@ class _WriteOnly:
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `method`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is another name for `method`.
+    `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is another
+    name for `method`. Words are categories, which have location 0 and scale 1; `score` counts their contrasts.
     No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
@@ -49,6 +53,8 @@ class GraphSearch(SelectingEstimator):
     _: KW_ONLY
     method: str = AUTO
     correlation: str = AUTO
+    nominal: ColumnNames | None = None
+    ordinal: ColumnNames | None = None
     transform: str | None = AUTO
     missing: str | None = AUTO
     factors: int | str | None = AUTO
@@ -58,10 +64,48 @@ class GraphSearch(SelectingEstimator):
     def get_params(self, deep: bool = True) -> dict[str, object]:
         return {name: vars(self)[name] for name in self._get_param_names()}
 
+    def fit(self, X: MatrixLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
+        """`sample_weight` is the `weights` of `glasswork.correlation`: only their ratios matter."""
+        super().fit(X, y, sample_weight)
+        if (by_level := self.graph_._by_level) is not None:
+            is_category = by_level.blocks.is_category
+            self.location_[is_category], self.scale_[is_category] = 0.0, 1.0
+            self._variances = self.scale_**2
+        return self
+
     def edges(self, min_probability: float | None = None) -> pd.DataFrame:
         """As `Network.edges`."""
         check_is_fitted(self)
         return self._pairs.edges(self.graph_, min_probability)
+
+    def _validated(self, X: MatrixLike, for_gaps: str = "") -> tuple[Array, Names | None]:
+        return super()._validated(_with_codes(X, self._categories_in(X)), for_gaps)
+
+    def _categories_in(self, X: MatrixLike) -> tuple[Category, ...]:
+        """Those of a data frame. An array holds numbers anyway."""
+        return split_off_categories(table, self.nominal)[1] if is_frame(table := as_pandas(X)) else ()
+
+    def _by_column(self) -> tuple[csr_array, Array]:
+        if (by_level := self.graph_._by_level) is None:
+            return super()._by_column()
+        owners = by_level.blocks.owners
+        units = diags_array(1 / self.scale_[owners])
+        return csr_array(units @ by_level.precision @ units), self.graph_.labels[owners]
+
+    def _centred(self, X: MatrixLike) -> Array:
+        """A level that the fit pooled, or never saw, is a gap."""
+        if (by_level := self.graph_._by_level) is None:
+            return super()._centred(X)
+        blocks, table = by_level.blocks, pd.DataFrame(as_pandas(X))
+        found = {
+            j: Category.of(table.columns[j], table.iloc[:, j]) for j in np.flatnonzero(blocks.is_category)
+        }
+        centred = super()._centred(_with_codes(X, tuple(found.values())))[:, blocks.owners]
+        for j, own in found.items():
+            places = {level_key(level): k for k, level in enumerate(blocks.levels[j])}
+            settled = own.on_levels(blocks.levels[j], np.array(blocks.shares[j]), places)
+            centred[:, blocks.owners == j] = settled.contrasts
+        return centred
 
     def _choose(
         self, X: MatrixLike, values: Array, names: Names | None, weights: ArrayLike | None
@@ -70,8 +114,14 @@ class GraphSearch(SelectingEstimator):
             raise ValueError("correlation is another name for method. Give one of them.")
         shares = np.ones(len(values)) if weights is None else checked_weights(weights, len(values))
         index = X.index if isinstance(X, pd.DataFrame) else None  # Dates in it order the rows.
+        table = values if names is None else pd.DataFrame(values, index, names, copy=False)
+        categories = self._categories_in(X)
+        for own in categories:
+            table[own.name] = own.cells()
         found = network(
-            values if names is None else pd.DataFrame(values, index, names, copy=False),
+            table,
+            nominal=[own.name for own in categories] or self.nominal,
+            ordinal=self.ordinal,
             method=self.correlation if self.method == AUTO else self.method,
             transform=vars(self)["transform"],
             missing=self.missing,
@@ -98,6 +148,16 @@ class GraphSearch(SelectingEstimator):
         self.loadings_ = found.loadings
         self.treatments_ = found.treatments
         return values, shares
+
+
+def _with_codes(X: MatrixLike, categories: tuple[Category, ...]) -> MatrixLike:
+    """What scikit-learn can validate."""
+    if not categories or not is_frame(table := as_pandas(X)):
+        return X
+    coded = table.copy(deep=False)
+    for own in categories:
+        coded[own.name] = np.where(own.codes < 0, np.nan, own.codes)
+    return coded
 
 
 setattr(GraphSearch, "transform", _WriteOnly())  # noqa: B010  Once its default is in the signature.

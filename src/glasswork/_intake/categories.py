@@ -1,5 +1,6 @@
 """Which of a table's columns are categories, and their cells."""
 
+import re
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._base.wording import argument
 from .._covariance.ordinal import listed_columns
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid
+from .._io.reading.cells.numbers import is_word
 from .._preparing.categories import NOMINAL
 from .._preparing.category import Category, sorts_rows
 from .._preparing.checks.bookkeeping import names_groups
@@ -19,6 +21,8 @@ from .covariates import labels_in
 
 # In a column of words these are answers, or an alignment's gap.
 _NO_GAPS = ("none", "-")
+_CELLS_JUDGED = 50
+_HOUR = re.compile(r"(?i)\d\d?:\d\d(?::00)? ?(?:[ap]m)?")
 
 
 def named_in(grid: Grid, given: ColumnNames | None, what: str) -> list[int]:
@@ -42,21 +46,22 @@ def categories_among(
         raise ValueError(
             NOMINAL + " and " + argument("ordinal") + f" both list {named}. Leave it out of one."
         )
-    possible = [
-        j
-        for j, role in roles.items()
-        if j not in ordinal
-        and (role in ("text", "categories", "label") or (role == "ID" and names_groups(grid.names[j])))
-    ]
+    possible = [j for j, role in roles.items() if j not in ordinal and _may_sort(columns, j, role)]
     found = {j: _category(columns, j) for j in sorted({*possible, *nominal})}
     return {j: own for j, own in found.items() if j in nominal or sorts_rows(own)}
+
+
+def _may_sort(columns: Columns, j: int, role: str) -> bool:
+    if role == "date":  # The hours of a day recur.
+        return j in columns.text and bool(_HOUR.fullmatch(max(columns.text[j].labels, key=len)))
+    return role in ("text", "categories", "label") or (role == "ID" and names_groups(columns.grid.names[j]))
 
 
 def _category(columns: Columns, j: int) -> Category:
     grid, na = columns.grid, columns.options.na
     text = columns.text[j] if j in columns.text else grid.text([j])[j]
     spellings = labels_in(text._replace(codes=np.arange(len(text.labels))), grid, na)
-    if columns.is_text(j):
+    if any(map(is_word, text.labels[:_CELLS_JUDGED])):
         kept = np.array([label.lower() in _NO_GAPS and label not in na for label in text.labels])
         spellings[kept] = text.labels[kept]
     distinct = Category.of(grid.names[j], spellings)

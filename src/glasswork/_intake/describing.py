@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.answers.coding import Coding
+from .._base.naming import find_columns
 from .._base.phrases import listed
 from .._base.types import Array, Names
 from .._io.reading import ReadOptions, note_reading
@@ -14,7 +15,7 @@ from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled
 from .._io.reading.cells.naming import chosen_columns
 from .._io.reading.cells.numbers import is_missing
-from .._io.reading.options import COLUMNS
+from .._io.reading.options import COLUMNS, EXCLUDE
 from .._io.reading.tables.ordinal import code_answers
 from .._preparing.category import Category
 from .._preparing.checks.bookkeeping import find_bookkeeping
@@ -59,6 +60,8 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     ordinal = named_in(grid, claims.ordinal, "ordinal")
     if options.columns or options.exclude:
         nominal = [j for j in nominal if j in chosen or j in about_rows]
+    if claims.takes_categories and not options.levels:
+        nominal += _without([j for j in grid.two_words if j in chosen], ordinal)
     chosen = _without(chosen, nominal)
     first = _without(first, nominal)
     insisted_on = {*target, *ordinal, *(chosen if options.columns else ())}
@@ -78,9 +81,14 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
         found |= dict.fromkeys(columns.empty(), "empty")
     roles = {j: found[j] for j in sorted(found.keys() & [*chosen, *first]) if j not in insisted_on}
 
-    nodes = {}
+    nodes, indexed = {}, _index_roles(grid)
     if claims.takes_categories:
         offered = {j: found[j] for j in found.keys() & chosen if j not in codings and j not in about_rows}
+        if not options.columns:  # The index is where `read_table` keeps them.
+            left_out = (
+                {*taken, *find_columns(grid.name, names, options.exclude, EXCLUDE)} if grid.index else ()
+            )
+            offered |= {j: role for j, role in indexed.items() if j not in left_out}
         nodes = categories_among(columns, offered, nominal, ordinal)
         chosen = _without(chosen, nodes)
         roles = {j: role for j, role in roles.items() if j not in nodes}
@@ -104,7 +112,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
         del roles[last]  # A separator at the end of every line makes a column that the user never saw.
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
     _tell_of(roles, columns)
-    roles = {j: role for j, role in _index_roles(grid).items() if j not in taken} | roles
+    roles = {j: role for j, role in indexed.items() if j not in taken} | roles
     return Description(names, variables, claimed, roles, codings, grid.index, nodes, ordinal), columns
 
 

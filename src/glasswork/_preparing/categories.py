@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import dense_floats, is_mapped, is_sparse
-from .._base.blocks import Blocks, contrasts
+from .._base.blocks import Blocks
 from .._base.findings import Finding
 from .._base.phrases import listed, quoted
 from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.levels import unit_coefficients
-from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows
-from .checks.misread.labels import label_key
+from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows, level_key
 from .covariates import ADJUST, with_covariates
 from .plan import SetAside, Step
 from .recipe import Recipe
@@ -42,15 +41,8 @@ class SettlingLevels(Step):
     levels: Mapping[Hashable, Levels]
 
     def apply(self, sheet: Sheet) -> Sheet:
-        return replace(sheet, categories=tuple(self._settled(own) for own in sheet.categories))
-
-    def _settled(self, category: Category) -> Category:
-        names, shares, place_of, _ = self.levels[category.name]
-        codes = np.array([*(place_of.get(label_key(label), -1) for label in category.levels), -1])[
-            category.codes
-        ]
-        by_level = np.vstack([contrasts(shares), np.full(len(names) - 1, np.nan)])
-        return Category(category.name, codes, names, shares, by_level[codes])
+        settled = tuple(own.on_levels(*self.levels[own.name][:3]) for own in sheet.categories)
+        return replace(sheet, categories=settled)
 
 
 def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
@@ -81,25 +73,20 @@ def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
 def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> Levels:
     """Rare levels become one. If that is still rare it joins the commonest, unless nothing else would vary."""
     counts, masses = category.counts(), category.counts(weights)
-    spellings: dict[str, list[int]] = {}
-    for k in np.flatnonzero(masses).tolist():
-        spellings.setdefault(label_key(category.levels[k]), []).append(k)
-    groups = sorted(spellings.values(), key=lambda own: -masses[own].sum())
-    names = [category.levels[own[counts[own].argmax()]] for own in groups]
-    sizes = np.array([counts[own].sum() for own in groups])
-    is_rare = sizes < fewest_rows(sizes)
-    is_rare[:1] = False
-    levels = {names[k]: groups[k] for k in np.flatnonzero(~is_rare)}
-    rare = [names[k] for k in np.flatnonzero(is_rare)]
-    if pool := [label for k in np.flatnonzero(is_rare) for label in groups[k]]:
-        if counts[pool].sum() < (fewest_rows(sizes) if len(levels) > 1 else fewest_apart):
-            levels[names[0]] = [*groups[0], *pool]
-        else:
-            levels[_POOLED if rare[1:] else rare.pop()] = pool
+    present = np.argsort(-masses, kind="stable")[: np.count_nonzero(masses)].tolist()
+    fewest = fewest_rows(counts)
+    rare = [k for k in present[1:] if counts[k] < fewest]
+    levels = {category.levels[k]: [k] for k in present if k not in rare}
+    if rare and counts[rare].sum() < (fewest if len(levels) > 1 else fewest_apart):
+        levels[category.levels[present[0]]] += rare
+    elif len(rare) > 1:
+        levels[_POOLED] = [*levels.get(_POOLED, ()), *rare]
+    elif rare:
+        levels[category.levels[rare[0]]], rare = rare, []
     names = sorted(levels, key=lambda name: -masses[levels[name]].sum())
-    shares = np.array([masses[levels[name]].sum() for name in names]) / max(masses.sum(), 1e-300)
-    place_of = {label_key(category.levels[k]): at for at, name in enumerate(names) for k in levels[name]}
-    return Levels(names, shares, place_of, rare)
+    shares = np.array([masses[levels[name]].sum() / masses.sum() for name in names])
+    place_of = {level_key(category.levels[k]): at for at, name in enumerate(names) for k in levels[name]}
+    return Levels(names, shares, place_of, [category.levels[k] for k in rare])
 
 
 def without_categories(names: tuple[Hashable, ...], why: str, note: Finding) -> SetAside:
@@ -119,18 +106,20 @@ class AdjustingInstead(Step):
         return with_covariates(replace(sheet, categories=()), columns)
 
 
-def adjusting_instead(sheet: Sheet, recipe: Recipe) -> Step | None:
-    """Where categories cannot be nodes. It comes before any row is moved."""
-    values = sheet.values
-    if not (names := tuple(own.name for own in sheet.categories)):
-        return None
+def obstacle_to_nodes(sheet: Sheet, recipe: Recipe) -> str:
+    """Why a category could not be a node, if it could not."""
     if recipe.lags:
-        obstacle = "with " + argument("lags")
-    elif recipe.estimator != "pearson" and sheet.p:
-        obstacle = "with " + argument("method", recipe.method)
-    elif is_sparse(values) or is_mapped(values) or values.size > _LARGEST_JOINED_CELLS:
-        obstacle = "in a sparse, mapped or very large table"
-    else:
+        return "with " + argument("lags")
+    if recipe.estimator != "pearson" and sheet.p:
+        return "with " + argument("method", recipe.method)
+    is_lazy = is_sparse(sheet.values) or is_mapped(sheet.values) or sheet.n * sheet.p > _LARGEST_JOINED_CELLS
+    return "in a sparse, mapped or very large table" if is_lazy else ""
+
+
+def adjusting_instead(sheet: Sheet, recipe: Recipe) -> Step | None:
+    """It comes before any row is moved."""
+    names = tuple(own.name for own in sheet.categories)
+    if not names or not (obstacle := obstacle_to_nodes(sheet, recipe)):
         return None
     cause = f"A category, such as {listed(names)}, cannot be a node " + obstacle
     if not sheet.p:

@@ -1,11 +1,12 @@
 """A variable whose values have no order, and what tells one from names, remarks and subjects."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.blocks import contrasts
 from .._base.types import Array
 from .checks.bookkeeping import names_groups, names_subjects
 
@@ -15,8 +16,9 @@ if TYPE_CHECKING:
 # A level is rare below this many rows, or below a third of its column's mean, if that is less.
 FEWEST_ROWS, _ENOUGH_ROWS = 3, 10
 _MOST_RARE = 1 / 3  # Of the rows. Names and remarks have more in labels that hardly recur.
-_MOST_LEVELS = 64
+MOST_LEVELS = 64
 MOST_NAMED_LEVELS = 256  # If its name or the user says that it is a category.
+_MOST_SPELLINGS = 1000  # More are names or remarks, which need no tidying.
 FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a class, a dose or an item.
 _EVEN = (
     0.8  # By design, nine subjects in ten have this share of the usual number of rows. Chance is less even.
@@ -35,15 +37,27 @@ class Category:
 
     @classmethod
     def of(cls, name: Hashable, cells: "Array | pd.Series") -> "Category":
-        """The levels come in the order in which they first appear."""
+        """The levels come in the order in which they first appear, each in its first spelling."""
         import pandas as pd
 
         codes, levels = pd.factorize(cells)
-        return cls(name, codes, [_spelled(level) for level in levels.tolist()])
+        labels = [_spelled(level) for level in levels.tolist()]
+        if len(labels) > _MOST_SPELLINGS:
+            return cls(name, codes, labels)
+        merged = pd.factorize(np.array(list(map(level_key, labels)), object))[0]
+        firsts = np.unique(merged, return_index=True)[1]
+        return cls(name, np.append(merged, -1)[codes], [labels[k] for k in firsts])
 
     def at(self, rows: Array | slice) -> "Category":
-        contrasts = None if self.contrasts is None else self.contrasts[rows]
-        return replace(self, codes=self.codes[rows], contrasts=contrasts)
+        return replace(
+            self, codes=self.codes[rows], contrasts=None if self.contrasts is None else self.contrasts[rows]
+        )
+
+    def on_levels(self, levels: Sequence[str], shares: Array, place_of: Mapping[str, int]) -> "Category":
+        """`place_of` goes by `level_key`. A label that it lacks becomes a gap."""
+        codes = np.array([*(place_of.get(level_key(label), -1) for label in self.levels), -1])[self.codes]
+        by_level = np.vstack([contrasts(shares), np.full(len(levels) - 1, np.nan)])
+        return Category(self.name, codes, levels, shares, by_level[codes])
 
     def cells(self) -> Array:
         """With None for a gap."""
@@ -54,7 +68,13 @@ class Category:
 
 
 def _spelled(level: object) -> str:
-    return str(int(level) if isinstance(level, float) and level.is_integer() else level)
+    return str(int(level) if isinstance(level, float) and level.is_integer() else level).strip()
+
+
+def level_key(label: str) -> str:
+    """Case and spacing do not count, except in genotypes: AA, Aa and aa do differ."""
+    key = " ".join(label.casefold().split())
+    return label if len(key) == 2 and key[0] == key[1] else key
 
 
 def fewest_rows(counts: Array) -> float:
@@ -72,7 +92,7 @@ def sorts_rows(column: Category) -> bool:
         return len(common) <= MOST_NAMED_LEVELS
     if len(common) < FEWEST_SUBJECTS:
         return True
-    if len(common) > _MOST_LEVELS or names_subjects(column.name):
+    if len(common) > MOST_LEVELS or names_subjects(column.name):
         return False
     # A site has more rows than there are sites, or else its rows come as they happen to.
     in_runs = np.count_nonzero(np.diff(column.codes)) < len(counts)

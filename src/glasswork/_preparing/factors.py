@@ -49,11 +49,12 @@ def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step |
         return S, None
     from .._statistics.factors.choice import hidden_factors
 
-    seen = table.with_gaps_reopened()
-    evidence = Evidence(as_source(S) if seen is table else seen.source(strict=False), seen)
+    evidence = evidence_of_factors(S)
+    if table.blocks is not None and isinstance(factors, int):
+        refuse_too_many(factors, evidence.source.p)
     if (hidden := hidden_factors(evidence, None if isinstance(factors, str) else factors)) is None:
         return S, None
-    table = replace(table, hidden=hidden)
+    table = replace(table, hidden=hidden if table.blocks is None else hidden.beside_categories(as_source(S)))
     source = table.source()
     source.location = np.full(source.p, np.nan), np.ones(source.p)  # New rows still have their factors.
     step = what_factors_did(table, chosen=isinstance(factors, str))
@@ -63,6 +64,14 @@ def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step |
     return Covariance(source, table, (*S._steps, step.method), (*S._findings, *findings)), step
 
 
+def evidence_of_factors(S: Covariance) -> Evidence:
+    """Factors are sought in what the categories leave of the numbers, so that none stands in for a category."""
+    table = table_of(S)
+    assert table is not None
+    seen = table.with_gaps_reopened().given_categories()
+    return Evidence(as_source(S) if seen is table else seen.source(strict=False), seen)
+
+
 def what_factors_did(table: Table, *, chosen: bool = False) -> Step | None:
     if table.factors:
         components = counted(table.factors, "leading principal component")
@@ -70,7 +79,8 @@ def what_factors_did(table: Table, *, chosen: bool = False) -> Step | None:
         method = f"Common factors were removed as {components}."
     elif table.hidden is not None:
         factors = counted(table.hidden.rank, "hidden factor")
-        share = np.mean(np.sum(table.hidden.loadings**2, axis=1))
+        shares = np.sum(table.hidden.loadings**2, axis=1)
+        share = np.mean(shares if table.blocks is None else shares[~table.blocks.is_contrast])
         keeping = "to keep what the variables have in common, add " + argument("factors", 0)
         said = Message(f"Allowed for {factors}, with {share:.0%} of the variance.", *[keeping] * chosen)
         method = (

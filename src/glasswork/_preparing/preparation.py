@@ -18,10 +18,11 @@ from .._covariance.gates import gates_of
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
-from .categories import adjusting_instead, joined, steps_for_levels
+from .categories import adjusting_instead, joined, obstacle_to_nodes, steps_for_levels
 from .checks.examination import Examination
 from .checks.misread.identifiers import numbered_subjects
 from .checks.misread.matrix import warn_if_symmetric
+from .coded_categories import coded_categories
 from .compositions import zero_sums
 from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
@@ -42,7 +43,7 @@ from .scales import scoring, settling_ties, what_scoring_did
 from .series.dates import sorting_by_date
 from .series.whitening import whitening
 from .sheet import Sheet
-from .subjects import taking_out_means, within_of
+from .subjects import taking_out_means, within_of, without_subjects_own
 from .timeline import putting_in_order
 from .transforms import AS_GIVEN
 
@@ -82,7 +83,9 @@ class Preparation:
         return self
 
     def up_to_rows(self) -> Self:
-        return self.received().variables().rows().series().scales()
+        self.received().variables().rows()
+        self.take(without_subjects_own([self.sheet]))
+        return self.series().scales()
 
     def received(self) -> Self:
         """Put the rows in order, and check the table as it stands."""
@@ -109,14 +112,19 @@ class Preparation:
 
     def variables(self) -> Self:
         """Leave out the columns that the filter removes, or that cannot be in a graph. Settle transform and levels."""
+        if self._recipe.method == AUTO and not obstacle_to_nodes(self.sheet, self._recipe):
+            is_transformed = self._recipe.transform.name is not None
+            self.take(None if is_transformed else coded_categories(self.sheet))
         if self.sheet.p:
             self._numbers()
         if self.sheet.categories:
             self.take(*steps_for_levels(self.sheet, sets_aside=self._examination is not None))
         if not self.sheet.p:
-            factors = 0 if self._recipe.factors == AUTO else self._recipe.factors
-            recipe = replace(self._recipe, method="pearson", transform=AS_GIVEN, chooses_transform=False)
-            self.plan = self.plan._replace(recipe=replace(recipe, factors=factors))
+            refuse_too_many(self._recipe.factors, 0)
+            recipe = replace(
+                self._recipe, method="pearson", transform=AS_GIVEN, chooses_transform=False, factors=0
+            )
+            self.plan = self.plan._replace(recipe=recipe)
         return self
 
     def _numbers(self) -> None:

@@ -280,10 +280,15 @@ class Sheet:
         return _vary_like_counts(np.nan_to_num(self.sample[:, counted]), high[counted])
 
     @cached_property
+    def contrasts(self) -> Array | None:
+        """Those of all the categories, once their levels are settled, with zero for a gap."""
+        settled = [own.contrasts for own in self.categories if own.contrasts is not None]
+        return np.nan_to_num(np.hstack(settled)) if settled else None
+
+    @cached_property
     def explaining(self) -> Array | None:
-        """The covariates and the categories' contrasts, standardised. The numbers are judged by what these leave."""
-        parts = [self.covariates, *(own.contrasts for own in self.categories)]
-        given = [part for part in parts if part is not None]
+        """The covariates and the contrasts, standardised. The numbers are judged by what these leave."""
+        given = [part for part in (self.covariates, self.contrasts) if part is not None]
         return standardised(np.hstack(given)) if given else None
 
     def unexplained(self, sample: Array) -> Array:

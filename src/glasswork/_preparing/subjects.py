@@ -1,5 +1,6 @@
 """Parting a table of repeated measures into what varies within subjects and what varies between them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,9 +83,15 @@ def _of_subjects(sheet: Sheet, within: Within) -> tuple[Category, ...]:
     return tuple(found)
 
 
-def without_subjects_own(sheet: Sheet) -> Step | None:
-    """Sets aside the categories of which nothing is left once the subjects' means are out."""
-    if not (names := tuple(own.name for own in sheet.categories if not np.nan_to_num(own.contrasts).any())):
+def without_subjects_own(sheets: Sequence[Sheet]) -> Step | None:
+    """Sets aside the categories of which nothing is left, in any group, once the subjects' means are out."""
+    if sheets[0].subject_of is None:
+        return None
+    by_name = zip(*(sheet.categories for sheet in sheets), strict=True)
+    names = tuple(
+        own[0].name for own in by_name if not any(np.nan_to_num(one.contrasts).any() for one in own)
+    )
+    if not names:
         return None
     said = Message(f"{listed(names, 5)} can differ only between subjects, and so be only in their network.")
     return without_categories(names, "as constant within subjects", Finding("constant", names, said, "note"))

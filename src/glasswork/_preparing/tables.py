@@ -39,7 +39,7 @@ def sheet_of(
         weights = column.iloc[:, 0]
     if adjust is not None:
         table, covariates = split_off(table, adjust, "adjust")
-    numbers, categories, order = _without_categories(table, nominal)
+    numbers, categories, order = split_off_categories(table, nominal)
     coded, codings = coded_frame(numbers, "X")
     values, names = (coded, None) if is_sparse(coded) else numeric_array(coded, "X")
     if categories and names is None:
@@ -62,7 +62,7 @@ def sheet_of(
     return with_ordinal(with_covariates(sheet, covariates), ordinal)
 
 
-def _without_categories(table: TableLike, nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
+def split_off_categories(table: TableLike, nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
     """The other columns; those that are listed, or words with no known order that sort the rows; and all the names."""
     if not is_frame(table):
         if nominal is None:

@@ -14,6 +14,8 @@ from ..._base.types import Array
 from ..._pickles import Stored
 from ..sources.source import Source
 
+_NEGLIGIBLE = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class HiddenFactors(Stored):
@@ -29,6 +31,22 @@ class HiddenFactors(Stored):
 
     def among(self, variables: Array) -> "HiddenFactors":
         return HiddenFactors(self.weights[variables], self.loadings[variables], self.shrinkage)
+
+    def beside_categories(self, source: Source) -> "HiddenFactors":
+        """From factors of what the categories of `source` leave of its numbers, to the same for all its columns."""
+        assert source.blocks is not None
+        contrasts, numbers = (
+            np.flatnonzero(source.blocks.is_contrast),
+            np.flatnonzero(~source.blocks.is_contrast),
+        )
+        deviations = np.sqrt(source.variances)
+        across = source.block(contrasts, np.arange(source.p)) / deviations / deviations[contrasts, None]
+        slopes = np.linalg.pinv(across[:, contrasts], _NEGLIGIBLE, hermitian=True) @ across[:, numbers]
+        left = np.sqrt((1 - np.sum(slopes * across[:, numbers], axis=0)).clip(_NEGLIGIBLE))[:, None]
+        weights, loadings = np.zeros((2, source.p, self.rank))
+        weights[numbers], loadings[numbers] = self.weights / left, self.loadings * left
+        weights[contrasts] = -slopes @ weights[numbers]
+        return HiddenFactors(weights, loadings, self.shrinkage)
 
 
 def loadings_of(source: Source, weights: Array) -> Array:

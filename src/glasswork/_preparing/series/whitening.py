@@ -16,7 +16,7 @@ from ..._runtime.parallel import check_cancelled
 from ..plan import Step
 from ..recipe import Recipe
 from ..scales import room_for_copy
-from ..sheet import Sheet, standardised
+from ..sheet import Sheet
 from ..transforms import AS_THEY_STAND
 from .autoregression import Autoregression
 from .order import Clock, is_series
@@ -64,13 +64,26 @@ class Whitening(Step):
                 past = Autoregression.of(left, steps).only_for(
                     self.filtered[places], self.differenced[places]
                 )
+                if sheet.categories:  # They are nodes, so their effects stay.
+                    left = left + on_scales(sheet.columns(places), self.scales[places]) - columns
                 values[:, places] = past.innovations(left, steps)
-        if sheet.covariates is not None and (self.filtered | self.differenced).any():
-            # What is left of a covariate's effect has been filtered too.
-            own = _covariates(sheet.covariates, self.scales)
-            before = np.where(steps[:, None] == 1, np.roll(own, 1, axis=0), own)
-            sheet = replace(sheet, covariates=np.hstack([sheet.covariates, own, before]))
+        if sheet.explaining is not None and (self.filtered | self.differenced).any():
+            sheet = replace(sheet, covariates=self._with_past(sheet, steps))
         return replace(sheet, values=values, trend_terms=self.trends.size)
+
+    def _with_past(self, sheet: Sheet, steps: Array) -> Array:
+        """The covariates, once their effects and those of the categories have been filtered too."""
+
+        def before(own: Array) -> Array:
+            return np.where(steps[:, None] == 1, np.roll(own, 1, axis=0), own)
+
+        parts = []
+        if sheet.covariates is not None:
+            own = _covariates(sheet.covariates, self.scales)
+            parts += [sheet.covariates, own, before(own)]
+        if (contrasts := sheet.contrasts) is not None:
+            parts.append(residuals(before(contrasts), np.full(sheet.n, 1 / sheet.n), contrasts))
+        return np.hstack(parts)
 
 
 def whitening(sheets: Sequence[Sheet], recipe: Recipe) -> Whitening | None:
@@ -143,8 +156,10 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
 
 
 def _adjusted(sheet: Sheet, among: Array, scales: Array) -> Iterator[tuple[Array, Array]]:
-    """A few of those columns at a time, with their places, on their scales and without the covariates."""
-    design = None if sheet.covariates is None else standardised(_covariates(sheet.covariates, scales))
+    """A few of those columns at a time, with their places, on their scales and without covariates and categories."""
+    design = sheet.explaining
+    if sheet.covariates is not None:
+        design = replace(sheet, covariates=_covariates(sheet.covariates, scales)).explaining
     for places, columns in column_chunks(sheet.values, among):
         check_cancelled()
         values = on_scales(columns.T, scales[places])

@@ -20,7 +20,8 @@ _ROUNDS = 4
 def estimate_from(table: Table, rows: Array, variances: Array) -> Source:
     """As `Table.sample`, which holds the factors' weights."""
     p = len(variances)
-    if (hidden := table.hidden) is None or p > _REFITTED_UP_TO or table.repaired_to is not None:
+    is_held = p > _REFITTED_UP_TO or table.repaired_to is not None or table.blocks is not None
+    if (hidden := table.hidden) is None or is_held:
         return table.sample(rows, variances)
     bare = replace(table, hidden=None)
     source = bare.sample(rows, variances)

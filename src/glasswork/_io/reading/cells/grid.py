@@ -54,6 +54,7 @@ class Grid(ABC):
     labels: Mapping[int, str] = MappingProxyType({})
     codings: Mapping[int, Coding] = MappingProxyType({})
     unordered: Collection[int] = ()  # Their codes only name categories.
+    two_words: Collection[int] = ()  # So do theirs, as with two sexes, but those serve as numbers too.
     categorical: Collection[int] = ()  # Stored as categories, with or without an order.
     dated: Collection[int] = ()  # Stored as dates or durations.
     index: Collection[int] = ()  # They label the rows, as a data frame's index does.

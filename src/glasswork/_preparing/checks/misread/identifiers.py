@@ -12,6 +12,7 @@ from ...._base.wording import Message, argument
 from ...category import FEWEST_SUBJECTS
 from ...plan import SetAside, Step
 from ...sheet import Described, Sheet, standardised
+from ..bookkeeping import names_groups
 
 _FEWEST_ROWS_EACH = 2.5
 _LEAST_SHARE = 0.2
@@ -44,6 +45,7 @@ def numbered_subjects(sheet: Sheet) -> Step | None:
         labels = sheet.columns([j], height)[:, 0]
         if (
             _A_TIME.fullmatch(str(sheet.names[j]))
+            or names_groups(sheet.names[j])
             or not are_subjects(labels)
             or _named_elsewhere(sheet, labels)
         ):

@@ -13,16 +13,12 @@ _STRAY_MARKS = " \"'`*?!:;,._"
 _GENOTYPE = re.compile(r"(.)\1")  # AA, Aa and aa do differ.
 
 
-def label_key(label: str) -> str:
-    """The same for labels that differ only in case or punctuation."""
-    key = answer_key(label.strip(_STRAY_MARKS))
-    return key if any(map(str.isalpha, key)) and not _GENOTYPE.fullmatch(key) else label.strip()
-
-
 def warn_of_alike_labels(column: Any, labels: Iterable[Any]) -> None:
     spellings: dict[str, list[str]] = {}
     for label in dict.fromkeys(label for label in labels if isinstance(label, str)):
-        spellings.setdefault(label_key(label), []).append(label)
+        key = answer_key(label.strip(_STRAY_MARKS))
+        if any(map(str.isalpha, key)) and not _GENOTYPE.fullmatch(key):
+            spellings.setdefault(key, []).append(label)
     if alike := [" and ".join(map(quoted, own)) for own in spellings.values() if len(own) > 1]:
         cause = (
             f"Under {quoted(column)}, {listed(alike, 4, str)} differ only in case or punctuation, "

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ....._base.answers.coding import declined, labelled_codings
+from ....._base.answers.coding import declined, known_codings, labelled_codings
 from ....._base.phrases import listed
 from ....._base.types import Array
 from ... import limits
@@ -58,6 +58,8 @@ def labelled_grid(file: str, variables: Sequence[Variable]) -> FrameGrid:
     scales = labelled_codings(labelled)
     grid.codings = {**grid.codings, **labelled, **scales}
     grid.unordered = {j for j in labelled if j not in scales and not variables[j].ordered}
+    twos = {j: list(labelled[j]) for j in scales if len(labelled[j]) == 2 and not variables[j].ordered}
+    grid.two_words = twos.keys() - known_codings(twos, grid.shape[0]).keys()
     grid.labels = {j: variable.label for j, variable in enumerate(variables)}
     return grid
 
