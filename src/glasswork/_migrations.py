@@ -115,7 +115,11 @@ def _penalised_estimator(state: State) -> State:
 def _graph_search(state: State) -> State:
     """Up to 0.3.0 it took the columns as they stood."""
     fitted = {"loadings_": None, "treatments_": None} if "graph_" in state else {}
-    return {"method": "auto", "transform": "none", "factors": 0} | fitted | state
+    return (
+        {"method": "auto", "transform": "none", "factors": 0, "nominal": None, "ordinal": None}
+        | fitted
+        | state
+    )
 
 
 def _comparison(state: State) -> State:

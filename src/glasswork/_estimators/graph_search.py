@@ -36,8 +36,8 @@ class _WriteOnly:
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is another
-    name for `method`. Words are categories, which have location 0 and scale 1; `score` counts their contrasts.
+    `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
+    another name for `method`. Words are categories, which have location 0 and scale 1; `score` counts their contrasts.
     No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
