@@ -1,14 +1,16 @@
-"""Random joint and latent problems: each must be certified, as CVXPY confirms, or rightly refused.
+"""Random joint and latent problems, and ones with categories: each must be certified, as CVXPY confirms, or rightly refused.
 
 python -m benchmarks.stress.groups [--count 1000]
 """
 
 import argparse
 import collections
+import itertools
 import warnings
+from functools import partial
 
 from benchmarks.common import print_table, timed
-from samples.stress_groups import GOOD, random_problem, verdict
+from samples import stress_categories, stress_groups
 
 
 def main():
@@ -22,11 +24,11 @@ def main():
 def tally(count):
     warnings.simplefilter("ignore")
     counts = collections.Counter()
-    for seed in range(count):
-        problem = random_problem(seed)
-        seconds, outcome = timed(lambda problem=problem: verdict(problem))
+    for family, seed in itertools.product((stress_groups, stress_categories), range(count)):
+        problem = family.random_problem(seed)
+        seconds, outcome = timed(partial(family.verdict, problem))
         counts[problem.kind, outcome] += 1
-        if outcome not in GOOD:
+        if outcome not in family.GOOD:
             print(f"seed {seed}, {problem.kind}: {outcome} ({seconds:.1f} s)", flush=True)
     return [(*key, number) for key, number in sorted(counts.items())]
 
