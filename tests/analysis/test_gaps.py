@@ -67,6 +67,11 @@ def test_filled_cells_are_no_evidence(missing):
         assert np.sum(steps(found) > 1) <= 1
 
 
+def test_gaps_are_no_factor():
+    X = even_gaps(chains(200, 80, 0.9), np.random.default_rng(0), 0.25)
+    assert gw.network(X).loadings is None
+
+
 def test_a_column_with_two_values_joins_nothing():
     X = chains(500, 10)
     X[2:, 0] = np.nan

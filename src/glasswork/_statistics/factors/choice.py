@@ -8,6 +8,7 @@ import numpy as np
 from ..._base.types import Array
 from ..._covariance.confounders.hidden import HiddenFactors, loadings_of
 from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import Source
 from ..._covariance.stepwise import correlations_among
 from .fitting import FactorFit, FactorModel
@@ -22,6 +23,9 @@ _TARGETS = 128
 # touch the scores, and the targets choose their neighbours among these and their own closest variables.
 _FITTED_UP_TO = 600
 _CLOSEST = 4
+_LEAST_EIGENVALUE = (
+    0.2  # Times the shortfall of an indefinite estimate. At one, gaps again pass for a factor.
+)
 _LEAST_UNIQUENESS = 0.02
 # A factor that also stands in for many weak edges leaves them part of itself: U U' keeps this share.
 _KEPT_BESIDE_EDGES = 0.4
@@ -29,7 +33,7 @@ _KEPT_BESIDE_EDGES = 0.4
 
 def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:
     """So many, or else as many as have the best BIC."""
-    source = evidence.definite
+    source = _definite(evidence)
     p = source.p
     efficiency = float(evidence.efficiency.mean()) ** 2
     n = max(evidence.gaussian_rows * efficiency, 4.0)
@@ -56,6 +60,16 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     shrinkage = math.sqrt(_KEPT_BESIDE_EDGES) if is_shared else 1.0
     weights *= shrinkage
     return HiddenFactors(weights, _largest_first(loadings_of(source, weights)), shrinkage)
+
+
+def _definite(evidence: Evidence) -> Source:
+    """Only its least eigenvalues are raised. Shrinking it as a whole would blur every variable, as a factor does."""
+    if not evidence.shortfall:
+        return evidence.scored
+    values, vectors = np.linalg.eigh(correlations_among(evidence.scored, np.arange(evidence.source.p)))
+    root = vectors * np.sqrt(values.clip(_LEAST_EIGENVALUE * evidence.shortfall))
+    root /= np.linalg.norm(root, axis=1, keepdims=True)
+    return holding(root @ root.T, evidence.scored)
 
 
 def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
