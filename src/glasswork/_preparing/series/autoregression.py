@@ -56,7 +56,9 @@ class Autoregression(NamedTuple):
     def of(cls, values: Array, steps: Array, longest: int = _LONGEST_LAG) -> "Autoregression":
         """With the orders that have the least BIC."""
         n, p = values.shape
-        reflections = np.zeros((int(np.clip(n // _ROWS_A_LAG, 1, longest)), p))
+        # Longer lags would learn that a subject's rows add up to zero.
+        rows_each = n // np.count_nonzero(steps == FOREVER)
+        reflections = np.zeros((int(np.clip(rows_each // _ROWS_A_LAG, 1, longest)), p))
         bics = np.zeros((len(reflections) + 1, p))
         errors = Errors.of(values)
         for lag, own in enumerate(reflections):
