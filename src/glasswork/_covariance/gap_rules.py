@@ -10,7 +10,7 @@ from .sources.dense import HELD_UP_TO
 
 # EM regresses each column on all the others. It finds more edges than pairwise estimates once the typical pair has so
 # many rows for each column, and the emptiest column so many.
-_PAIR_ROWS, _COLUMN_ROWS = 4.5, 2
+_PAIR_ROWS, _COLUMN_ROWS = 5.5, 2
 # With so many products in a step for each column, and for each cell, EM takes about as long as all the rest.
 _WORK_A_COLUMN, _WORK_A_CELL = 400_000, 20
 # Where most columns' gaps matter, p x p is held if it is within so many times the table, which has so many cells.

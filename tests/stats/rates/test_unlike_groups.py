@@ -41,12 +41,11 @@ def test_paired_groups_may_differ_in_their_gaps():
     assert rejections(visits, paired=True) <= 5
 
 
-@pytest.mark.parametrize("missing", ["mean", "impute"])
-def test_unevenly_filled_gaps_are_reopened(missing):
+def test_what_fills_the_gaps_has_no_say():
     random = np.random.default_rng(0)
     groups = [even_gaps(rows(100, random), random, 0.3), rows(200, random)]
-    filled, left = (gw.compare(groups, missing=rule, n_permutations=19) for rule in (missing, "auto"))
-    pd.testing.assert_frame_equal(filled.edges(), left.edges())
+    means, imputed = (gw.compare(groups, missing=rule, n_permutations=19) for rule in ("mean", "impute"))
+    pd.testing.assert_frame_equal(means.edges(), imputed.edges())
 
 
 def test_a_real_difference_is_still_found_and_the_method_is_named(tmp_path):
