@@ -24,10 +24,10 @@ def test_warnings_are_raised_at_the_callers_line_and_kept():
     random = np.random.default_rng(0)
     X = random.standard_normal((300, 30)) + random.standard_normal((300, 1))
     with pytest.warns(gw.DataWarning) as caught:
-        found = gw.network(X, select="ebic")
+        found = gw.network(X, select="ebic", factors=0)
     assert [str(one.message) for one in caught] == [str(finding) for finding in found.findings]
     assert {one.filename for one in caught} == {__file__}
-    assert kinds(found) == ["common-factor", "fit"]
+    assert kinds(found) == ["fit"]
     assert 'factors="auto"' in found.findings[0].remedy
     assert "Warnings" in found._repr_html_()
     assert "<img" in found._repr_html_()

@@ -54,7 +54,12 @@ def test_a_gap_in_a_covariate_does_not_stop_the_run(run, study):
 
 
 def test_a_factor_is_taken_out_where_it_is_found_or_asked_for(run, study):
-    for line, count in {"x.csv": 1, "x.csv --factors 0": 0, "clean.csv": 0, "clean.csv --alpha 0.3 --factors 2": 2}.items():
+    for line, count in {
+        "x.csv": 1,
+        "x.csv --factors 0": 0,
+        "clean.csv": 0,
+        "clean.csv --alpha 0.3 --factors 2": 2,
+    }.items():
         summary = run(f"graph {line} --force").summary
         assert (summary["n_factors"], summary["n"], summary["warnings"]) == (count, 400 - count, [])
 

@@ -16,6 +16,7 @@ from .fitting import FactorFit, FactorModel
 _MOST_FACTORS = 40
 _ROWS_A_FACTOR = 10
 _FEW_FACTORS = 2
+_CLEARLY_BETTER = 0.5  # Of a factor's price. The best of several like starts would flatter it.
 # Up to this many variables, every one is regressed at every rank. Beyond, so many targets choose the rank.
 _ALL_TARGETS_UP_TO = 256
 _TARGETS = 128
@@ -100,7 +101,9 @@ def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
 def _best_start(model: FactorModel, rank: int, to_beat: float = math.inf) -> FactorFit:
     """One of the leading components may be the graph's own, so a few factors are started without each in turn."""
     starts = combinations(range(rank + 1), rank) if rank <= _FEW_FACTORS else [tuple(range(rank))]
-    return min((model.fit(start, to_beat) for start in starts), key=lambda fit: fit.bic)
+    first, *others = (model.fit(start, to_beat) for start in starts)
+    better = [fit for fit in others if fit.bic < first.bic - _CLEARLY_BETTER * model.factor_price]
+    return min(better, key=lambda fit: fit.bic, default=first)
 
 
 def _closest(source: Source, targets: Array) -> Array:

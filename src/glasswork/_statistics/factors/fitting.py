@@ -21,11 +21,13 @@ from .regressions import LEAST_LEFT, regress_on_factors
 
 # Beside its loadings a factor costs as much as this many neighbours. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
-_DOUBTED_FEE = 25  # On top: for any but the first, and for the first if the pairs deny it.
+_DOUBTED_FEE = 25  # On top, unless it is alone and the pairs speak for it. Less where they have few rows.
 _DEPTH_REBATE = 0.3  # Of its price, for the first factor of counts, which are seldom of one depth.
-# The pairs deny a factor unless it lowers their deviance by this much for each variable, where chance gives about one.
-_PAIRS_GAIN = 1.55
-_ROWS_TO_DENY = 6  # For each variable. A real factor gains about n / 2p.
+# The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
+_PAIRS_GAIN = 1.65
+# A real factor gains about n / 2p. So it takes this many rows a variable for them to speak, and for their silence to.
+_ROWS_TO_SPEAK = 2
+_ROWS_TO_DENY = 6
 # By chance alone a factor gains up to 3 for each variable, which is more than log n in a short table.
 _LEAST_LOADING_PRICE = 3.5
 # A variable that keeps under this share of the variance that the typical one does is the factor itself: a hub.
@@ -63,9 +65,9 @@ class FactorModel:
         self._scored = scored
         # At 2 log p - 3, about one of p useless variables gets in. Where rows are fewer than variables, chance
         # also picks the best of many equal proxies for a factor.
-        self._neighbour_price = max(math.log(n), 2 * math.log(p) - 3 + 6 * p / (p + n))
-        self._factor_price = max(math.log(n), _LEAST_LOADING_PRICE) + _ENTRY_FEE * self._neighbour_price / p
-        self._doubt = _DOUBTED_FEE * self._neighbour_price / p
+        self._neighbour_price = max(math.log(n), 2 * math.log(p) - 3 + 6 * p**2 / (p**2 + n**2))
+        self.factor_price = max(math.log(n), _LEAST_LOADING_PRICE) + _ENTRY_FEE * self._neighbour_price / p
+        self._doubt = _DOUBTED_FEE * self._neighbour_price / p * min(n / (_ROWS_TO_DENY * p), 1)
         values, self._vectors = leading_eigenpairs(correlations[np.ix_(scored, scored)], most + 1, _ROUGHLY)
         self.eigenvalues = values.clip(LEAST_LEFT)
 
@@ -83,7 +85,7 @@ class FactorModel:
             bic = rounds[-1].bic
             gain = rounds[-3].bic - bic if len(rounds) > 2 else math.inf
             is_hopeless = bic == math.inf or bic - _STILL_TO_GAIN * gain > to_beat
-            if is_hopeless or gain < _SETTLED * self._factor_price:
+            if is_hopeless or gain < _SETTLED * self.factor_price:
                 break
         return rounds[-1]
 
@@ -93,7 +95,7 @@ class FactorModel:
         rank = weights.shape[1]
         found = regress_on_factors(self._correlations, weights, self._targets, self._n, self._neighbour_price)
         costs = (self._n - 3) * np.log(found.left) + self._neighbour_price * found.degrees
-        fit = FactorFit(float(costs.mean()) + rank * self._factor_price, float(found.degrees.mean()), weights)
+        fit = FactorFit(float(costs.mean()) + rank * self.factor_price, float(found.degrees.mean()), weights)
         if not rank:
             return fit
         own, implied = weights[self._targets], found.slopes / found.left[:, None]
@@ -105,9 +107,9 @@ class FactorModel:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
         if counted and more.rank == 1:
-            is_worth_it = gain > -_DEPTH_REBATE * self._factor_price
-        elif not fewer.rank and 0 < gain <= self._doubt:
-            is_worth_it = not self._pairs_deny(more)
+            is_worth_it = gain > -_DEPTH_REBATE * self.factor_price
+        elif more.rank == 1 and 0 < gain <= self._doubt and self._has_rows(_ROWS_TO_SPEAK):
+            is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN
         else:
             is_worth_it = gain > self._doubt
         return (is_worth_it and not self._are_hubs(more)) == (more is fit)
@@ -117,23 +119,23 @@ class FactorModel:
 
         A pair's `efficiency` is below one on a coarse scale, where chance gains more.
         """
-        return fit.rank == 1 and fit.degree > 1 and self._pairs_deny(fit, efficiency)
+        may_be = fit.rank == 1 and fit.degree > 1 and self._has_rows(_ROWS_TO_DENY)
+        return may_be and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN
 
     def _are_hubs(self, fit: FactorFit) -> bool:
         """In a wide table a hub costs more as everyone's neighbour than as a factor, but it is not hidden."""
-        if self._neighbour_price <= self._factor_price:
+        if self._neighbour_price <= self.factor_price:
             return False
         left = shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
         return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
 
-    def _pairs_deny(self, fit: FactorFit, efficiency: float = 1.0) -> bool:
-        size = len(self._correlations)
-        if len(self._targets) < size or self._n < _ROWS_TO_DENY * size:
-            return False
-        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(size))
+    def _has_rows(self, each: int) -> bool:
+        return len(self._targets) == len(self._correlations) <= self._n / each
+
+    def _gain_of_pairs(self, fit: FactorFit) -> float:
+        without = np.linalg.inv(self._correlations + LEAST_LEFT * np.eye(len(self._correlations)))
         given = without + fit.weights @ fit.weights.T
-        gain = deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
-        return gain * efficiency < _PAIRS_GAIN * fit.rank
+        return deviance_of_pairs(without, self._n) - deviance_of_pairs(given, self._n)
 
     def _start(self, components: Sequence[int]) -> Array:
         """Probabilistic principal components (Tipping and Bishop 1999)."""

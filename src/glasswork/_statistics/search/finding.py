@@ -52,7 +52,9 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     first = np.append(weighed.first[joined], variables.originals)
     second = np.append(weighed.second[joined], variables.copies)
     suspects = np.intersect1d(variables.visited[sampled.chain.state.residuals < _SUSPECT], [first, second])
-    explained = _determined(evidence.scored, symmetric(first, second, np.ones(len(first)), problem.source.p), suspects)
+    explained = _determined(
+        evidence.scored, symmetric(first, second, np.ones(len(first)), problem.source.p), suspects
+    )
     determined = np.union1d(explained, [variables.copies, variables.originals])
     outcome = sampled.chain.prior, sampled.sweeps, sampled.disputed
     del space, sampled  # The fit needs their memory.
