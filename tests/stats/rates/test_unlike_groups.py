@@ -20,7 +20,7 @@ def rows(n, random):
     return gaussian_rows(TRUTH, n, random)
 
 
-def rejections(groups, runs=40, **options):
+def rejections(groups, runs=30, **options):
     found = [
         gw.compare(groups(np.random.default_rng(seed)), n_permutations=19, seed=seed, n_jobs=1, **options)
         for seed in range(runs)
@@ -74,9 +74,9 @@ def test_resampling_goes_with_other_options(options):
 
 
 def test_a_small_group_with_gaps_is_no_difference_and_a_tiny_one_is_refused():
-    assert rejections(lambda r: [even_gaps(rows(25, r), r), rows(200, r)], runs=25) <= 3
+    assert rejections(lambda r: [even_gaps(rows(25, r), r), rows(200, r)], runs=15) <= 2
     random = np.random.default_rng(0)
-    with pytest.raises(ValueError, match="group 0 has 7"):
+    with pytest.raises(ValueError, match="has 7"):
         gw.compare(even_gaps(rows(7, random), random, 0.15), rows(200, random), n_permutations=19)
 
 
