@@ -93,10 +93,13 @@ def as_frame(X, arguments):
 
 
 def comparison(alike, kind, truth, random):
+    """Of raw tables. One in which a rare answer never occurs would be refused, and is drawn again."""
     larger, weights = (kind if alike else usual_group(kind)).table(truth, LARGER, random)
 
     def compared(partial):
         groups = [as_frame(*kind.table(partial, SMALLER, random)), as_frame(larger, weights)]
+        if groups[0].nunique().min() < 2:
+            return compared(partial)
         options = {"weights": "weight"} if "weight" in groups[0] else {}
         if options and not weights:
             groups[1]["weight"] = 1.0
