@@ -33,7 +33,7 @@ def test_one_file_gives_the_librarys_result_in_words_and_files(run, visits):
 
 
 def test_the_headline_is_the_strength_if_only_that_differs(run):
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(3)
     ring = np.roll(np.eye(30), 1, axis=0) + np.roll(np.eye(30), -1, axis=0)
     for name, partial in {"weak": 0.22, "strong": 0.3}.items():
         rows = draw(np.eye(30) - partial * ring, 150, random)

@@ -12,7 +12,7 @@ from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
 from .._base.types import ColumnsOrValues, Compositions, StrPath
-from .._covariance.handle import Covariance
+from .._covariance.handle import Covariance, table_of
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
 from .._io.reading import is_path
@@ -164,9 +164,11 @@ def compare(
             n_jobs=n_jobs,
             client=client,
         )
+    table = table_of(next(iter(estimates.values())))
+    assert table is not None
     about = {
         "_source": ", ".join(map(source_name, tables)) if all(map(is_path, tables)) else "the tables",
-        "_measure": correlations_by(next(iter(estimates.values()))._table.method),
+        "_measure": correlations_by("mixed" if table.scored else table.method),
         "_chosen_by": alpha if isinstance(alpha, str) else None,
         "_steps": methods,
         "_findings": tuple(findings),

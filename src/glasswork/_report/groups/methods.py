@@ -40,6 +40,9 @@ def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[s
     if estimation.chosen_by is not None:
         variant = "glasswork's variant of " * (estimation.chosen_by != "ebic")
         penalty = f"each fit's penalty chosen by {variant}the extended BIC (Foygel & Drton, 2010)"
+    summed = "their absolute values"
+    if result._resampled:
+        summed = "their values, each with its sign in the shared network"
     parts = [
         *estimation.steps,
         f"Gaussian graphical models of {counted(len(result.names), 'variable')} were estimated in the groups "
@@ -48,7 +51,7 @@ def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[s
         f"The largest duality gap of those fits was {max(fit.gap for fit in result.fits):.1e} per variable.",
         f"The networks were compared (after van Borkulo et al., 2023) by estimating them again in {draws(result)}.",
         f"Structure was tested by the largest difference in any partial correlation (p = {result.p_structure:.2g}), "
-        f"and global strength by the difference in the sum of their absolute values (p = {result.p_strength:.2g}), "
+        f"and global strength by the difference in the sum of {summed} (p = {result.p_strength:.2g}), "
         "each measured from its mean over the draws.",
         "The p-values of single edges and variables were adjusted by the largest difference in each draw "
         "(Westfall & Young, 1993).",

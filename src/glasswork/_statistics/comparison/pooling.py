@@ -88,7 +88,9 @@ def _under_one_rule(given: list[Table | None]) -> list[Table | None]:
 
 def _recipe(table: Table | None) -> tuple[object, ...] | None:
     """What must be alike in every group."""
-    return table and (table.method, table.repaired_to, table.factors, table.covariates is None)
+    if table is None:
+        return None
+    return (table.method, table.repaired_to, table.factors, table.covariates is None)
 
 
 def _own_table(label: Hashable, table: Table | None) -> Table:
