@@ -54,6 +54,8 @@ def test_a_gap_in_a_covariate_does_not_stop_the_run(run, study):
 
 
 def test_a_factor_is_taken_out_where_it_is_found_or_asked_for(run, study):
+    clean = pd.read_csv("clean.csv")
+    (clean + np.outer(np.random.default_rng(1).normal(size=400), [1, -1] * 6)).to_csv("x.csv", index=False)
     for line, count in {
         "x.csv": 1,
         "x.csv --factors 0": 0,

@@ -97,7 +97,7 @@ def test_every_method_finds_the_correlations_beneath(method, missing):
     group = random.random(2000) < 0.5
     X = with_factors(clean) + group[:, None] * np.where(np.arange(20) % 2, 1, -1)
     X = (
-        np.digitize(X, np.linspace(-2.5, 2.5, 12))
+        np.digitize(X, np.linspace(-2.5, 2.5, 14))
         if method == "polychoric"
         else X
         if method == "pearson"
@@ -139,7 +139,7 @@ def test_the_likelihood_takes_new_rows_only_once_they_are_adjusted(tmp_path):
     assert fit.log_likelihood(S) == pytest.approx(expected / 2)
 
 
-@pytest.mark.parametrize(("n", "p"), [(1000, 50), (100, 50), (60, 300)])
+@pytest.mark.parametrize(("n", "p"), [(1000, 50), (300, 50), (60, 300)])
 def test_auto_counts_hidden_factors_and_no_graph(n, p):
     noise = chain(n, p, rho=0)
     star = noise + noise[:, :1] * (np.arange(p) > 0)

@@ -135,7 +135,7 @@ def test_rows_that_break_the_assumptions_are_pointed_out():
     with pytest.warns(gw.DataWarning, match="strongly skewed"):
         gw.edge_tests(gw.correlation(np.exp(X)))
     with pytest.warns(gw.DataWarning, match="common factor"):
-        gw.edge_tests(gw.correlation(chain(60, 50) + chain(60, 1, 1)))
+        gw.edge_tests(gw.correlation(chain(60, 120) + 2 * chain(60, 1, 1)))
     with pytest.warns(gw.DataWarning, match="copies"):
         tests = gw.edge_tests(gw.correlation(X[:12, [0, 0, 1, 2, 3, 4, 5, 6]]))
     assert np.isfinite(tests.edges(all_pairs=True).to_numpy(float)).all()

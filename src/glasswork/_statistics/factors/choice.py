@@ -29,7 +29,7 @@ _LEAST_EIGENVALUE = (
 )
 _LEAST_UNIQUENESS = 0.02
 # A factor that also stands in for many weak edges leaves them part of itself: U U' keeps this share.
-_KEPT_BESIDE_EDGES = 0.4
+_KEPT_BESIDE_EDGES = 1 / 3
 
 
 def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:

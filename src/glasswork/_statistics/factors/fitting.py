@@ -22,7 +22,9 @@ from .regressions import LEAST_LEFT, regress_on_factors
 # Beside its loadings a factor costs as much as this many neighbours. It then seldom stands in for a small dense graph.
 _ENTRY_FEE = 5
 _DOUBTED_FEE = 25  # On top, unless it is alone and the pairs speak for it. Less where they have few rows.
-_DEPTH_REBATE = 0.3  # Of its price, for the first factor of counts, which are seldom of one depth.
+# A lone factor is expected in counts, and where it would hold this share of the variance, which edges seldom do.
+_DOMINANT = 0.45
+_REBATE = 0.3  # Of its price, and it is not doubted.
 # The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
 _PAIRS_GAIN = 1.65
 # A real factor gains about n / 2p. So it takes this many rows a variable for them to speak, and for their silence to.
@@ -32,6 +34,7 @@ _ROWS_TO_DENY = 6
 _LEAST_LOADING_PRICE = 3.5
 # A variable that keeps under this share of the variance that the typical one does is the factor itself: a hub.
 _HUB = 0.1
+_JOINED_BY_CHANCE = 0.035  # Of the variables, at most, are neighbours in a regression on noise.
 _MOST_ROUNDS = 12
 _SETTLED = 0.03  # Of a factor's price, gained in two rounds.
 _STILL_TO_GAIN = 3  # Times that gain, at most.
@@ -106,8 +109,8 @@ class FactorModel:
     def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
-        if counted and more.rank == 1:
-            is_worth_it = gain > -_DEPTH_REBATE * self.factor_price
+        if more.rank == 1 and (counted or self._shares_left(more).mean() < 1 - _DOMINANT):
+            is_worth_it = gain > -_REBATE * self.factor_price
         elif more.rank == 1 and 0 < gain <= self._doubt and self._has_rows(_ROWS_TO_SPEAK):
             is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN
         else:
@@ -119,15 +122,19 @@ class FactorModel:
 
         A pair's `efficiency` is below one on a coarse scale, where chance gains more.
         """
-        may_be = fit.rank == 1 and fit.degree > 1 and self._has_rows(_ROWS_TO_DENY)
+        has_graph = fit.degree > _JOINED_BY_CHANCE * len(self._correlations)
+        may_be = fit.rank == 1 and has_graph and self._has_rows(_ROWS_TO_DENY)
         return may_be and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN
 
     def _are_hubs(self, fit: FactorFit) -> bool:
         """In a wide table a hub costs more as everyone's neighbour than as a factor, but it is not hidden."""
         if self._neighbour_price <= self.factor_price:
             return False
-        left = shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
+        left = self._shares_left(fit)
         return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
+
+    def _shares_left(self, fit: FactorFit) -> Array:
+        return shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
 
     def _has_rows(self, each: int) -> bool:
         return len(self._targets) == len(self._correlations) <= self._n / each
