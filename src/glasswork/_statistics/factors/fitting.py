@@ -35,6 +35,7 @@ _LEAST_LOADING_PRICE = 3.5
 # A variable that keeps under this share of the variance that the typical one does is the factor itself: a hub.
 _HUB = 0.1
 _JOINED_BY_CHANCE = 0.035  # Of the variables, at most, are neighbours in a regression on noise.
+_STRONG = 4  # Times its price, gained by a neighbour that is no weak one.
 _MOST_ROUNDS = 12
 _SETTLED = 0.03  # Of a factor's price, gained in two rounds.
 _STILL_TO_GAIN = 3  # Times that gain, at most.
@@ -42,10 +43,9 @@ _ROUGHLY = 1e-6
 
 
 class FactorFit(NamedTuple):
-    """`bic` and `degree`, the number of neighbours, are means over the variables."""
+    """`bic` is a mean over the variables."""
 
     bic: float
-    degree: float
     weights: Array
 
     @property
@@ -98,13 +98,13 @@ class FactorModel:
         rank = weights.shape[1]
         found = regress_on_factors(self._correlations, weights, self._targets, self._n, self._neighbour_price)
         costs = (self._n - 3) * np.log(found.left) + self._neighbour_price * found.degrees
-        fit = FactorFit(float(costs.mean()) + rank * self.factor_price, float(found.degrees.mean()), weights)
+        bic = float(costs.mean()) + rank * self.factor_price
         if not rank:
-            return fit
+            return FactorFit(bic, weights)
         own, implied = weights[self._targets], found.slopes / found.left[:, None]
         # Parts of a whole also have a term of low rank, but with the other sign.
         are_factors = np.linalg.eigvalsh(own.T @ implied + implied.T @ own)[0] > 0
-        return FactorFit(fit.bic if are_factors else math.inf, fit.degree, _symmetric_root(own, implied))
+        return FactorFit(bic if are_factors else math.inf, _symmetric_root(own, implied))
 
     def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
@@ -115,21 +115,25 @@ class FactorModel:
             is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN
         else:
             is_worth_it = gain > self._doubt
-        return (is_worth_it and not self._are_hubs(more)) == (more is fit)
+        if is_worth_it and gain < self._neighbour_price:  # All that a hub saves by passing for a factor.
+            is_worth_it = not self._are_hubs(more)
+        return is_worth_it == (more is fit)
 
     def is_partly_edges(self, fit: FactorFit, efficiency: float) -> bool:
         """Whether a lone factor also stands in for many weak edges of a graph that is there.
 
         A pair's `efficiency` is below one on a coarse scale, where chance gains more.
         """
-        has_graph = fit.degree > _JOINED_BY_CHANCE * len(self._correlations)
-        may_be = fit.rank == 1 and has_graph and self._has_rows(_ROWS_TO_DENY)
-        return may_be and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN
+        if fit.rank > 1 or not self._has_rows(_ROWS_TO_DENY):
+            return False
+        found, strong = (
+            regress_on_factors(self._correlations, fit.weights, self._targets, self._n, price).degrees.mean()
+            for price in (self._neighbour_price, _STRONG * self._neighbour_price)
+        )
+        has_weak_edges = found - strong > _JOINED_BY_CHANCE * len(self._correlations)
+        return bool(has_weak_edges and self._gain_of_pairs(fit) * efficiency < _PAIRS_GAIN)
 
     def _are_hubs(self, fit: FactorFit) -> bool:
-        """In a wide table a hub costs more as everyone's neighbour than as a factor, but it is not hidden."""
-        if self._neighbour_price <= self.factor_price:
-            return False
         left = self._shares_left(fit)
         return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
 
