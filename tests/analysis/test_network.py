@@ -71,8 +71,6 @@ def test_an_estimate_or_a_matrix_gives_the_graph_of_its_table(X):
         *(gw.network(S, input="covariance", n=300) for S in matrices),
     ):
         np.testing.assert_allclose(found.fit.precision.toarray(), expected, atol=1e-6)
-    with pytest.warns(gw.DataWarning, match="follow one another"):
-        gw.network(gw.correlation(X.cumsum()), alpha=0.5)
     assert (
         "Differences were taken" in gw.network(gw.correlation(X.cumsum(), transform="difference")).methods()
     )

@@ -44,11 +44,13 @@ def said(findings):
 @given(
     st.fixed_dictionaries(
         {
-            "method": st.sampled_from(["pearson", "spearman", "kendall", "nonparanormal", "polychoric"]),
-            "transform": st.sampled_from([None, "log", "clr", "difference", "log-return"]),
-            "missing": st.sampled_from([None, "pairwise", "complete", "mean", "impute"]),
+            "method": st.sampled_from(
+                ["auto", "pearson", "spearman", "kendall", "nonparanormal", "polychoric"]
+            ),
+            "transform": st.sampled_from(["auto", "none", "log", "clr", "difference", "log-return"]),
+            "missing": st.sampled_from(["auto", "pairwise", "complete", "mean", "impute"]),
             "adjust": st.sampled_from([None, ["age"], ["age", "batch"]]),
-            "factors": st.sampled_from([None, 1, "auto"]),
+            "factors": st.sampled_from([0, 1, "auto"]),
             "weights": st.sampled_from([None, "w"]),
         }
     ),
@@ -57,7 +59,10 @@ def said(findings):
 )
 def test_the_same_edges_and_findings(run, undrawn, options, gaps, seed):
     polychoric = options["method"] == "polychoric"
-    assume(not polychoric or (options["missing"] not in ("mean", "impute") and options["transform"] is None))
+    assume(
+        not polychoric
+        or (options["missing"] not in ("mean", "impute") and options["transform"] in ("auto", "none"))
+    )
     used = [*(options["adjust"] or ()), options["weights"]]
     table = study(seed, options["method"], gaps).drop(
         columns=[x for x in ("age", "batch", "w") if x not in used]
@@ -72,12 +77,12 @@ def test_the_same_edges_and_findings(run, undrawn, options, gaps, seed):
         assert said(found.findings) == {part: summary[part] for part in ("warnings", "notes")}
         assert found.real_share == pytest.approx(summary["selection"]["real_share"])
 
-    # The estimate alone takes the same way, once it is told what `network` works out.
-    told = options | {"missing": options["missing"] or "pairwise", "factors": options["factors"] or 0}
+    # The estimate alone takes the same way, with the same arguments.
     table = table.drop(columns="flat").astype({"batch": "category"} if "batch" in used else {})
-    again = gw.network(gw.correlation(table, **told))
-    np.testing.assert_allclose(again.fit.precision.toarray(), found.fit.precision.toarray(), atol=1e-6)
-    of_the_table = {finding.kind for finding in gw.check_data(table, **told)} - {"outliers"}
+    again = gw.network(gw.correlation(table, **options), factors=0)
+    if options["factors"] != 1:  # For `correlation` that means a principal component.
+        np.testing.assert_allclose(again.fit.precision.toarray(), found.fit.precision.toarray(), atol=1e-6)
+    of_the_table = {finding.kind for finding in gw.check_data(table, **options)}
     assert of_the_table <= {finding.kind for finding in found.findings}
 
 

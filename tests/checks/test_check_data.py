@@ -231,41 +231,17 @@ def test_ordinal_items_get_a_note_in_numbers_and_in_words():
     words = dict(enumerate(["Never", "Rarely", "Sometimes", "Often", "Always"], 1))
     for X in (numbers, numbers.map(words.get)):
         (finding,) = gw.check_data(X)
-        assert (finding.kind, finding.severity, len(finding.columns)) == ("ordinal", "note", 5)
-        (options,) = offered(finding)
-        assert gw.check_data(X, **options) == []
-        np.testing.assert_allclose(gw.correlation(X, **options), gw.correlation(numbers, **options))
+        assert (finding.kind, finding.severity) == ("scales", "note")
+        assert gw.check_data(X, **offered(finding)[0]) == []
 
 
-@quick
-@given(seeds, st.sampled_from([60, 300, 1500]), st.sampled_from([-80, 45, 1e6]))
-def test_outliers_that_make_an_edge(seed, n, size):
-    X = with_outliers(np.random.default_rng(seed), n, size=size)
-    finding = only(X, "outliers")
-    assert finding.pairs == (("v1", "v4"),)
-    assert f"row {n // 3 + 1}" in finding.problem
-    (options,) = offered(finding)
-    assert gw.check_data(X, **options) == []
-    assert abs(np.asarray(gw.correlation(X, **options))[1, 4]) < 0.5 < X.corr().iloc[1, 4]
-
-
-def test_linked_rare_alleles_are_no_outliers():
-    X = np.random.default_rng(0).binomial(2, 0.3, (400, 6))
-    X[:, :2] = (np.arange(400) < 5)[:, None]
-    assert warnings_of(X) == []
-
-
-def test_one_wild_value_hides_a_variable():
-    X = with_outliers(np.random.default_rng(0), size=900).drop(columns="v4")
-    finding = only(X, "outliers")
-    assert (finding.columns, finding.pairs, "row 101" in finding.problem) == (("v1",), (), True)
-    assert gw.check_data(X, **offered(finding)[0]) == []
-
-
-def test_an_outlier_on_a_real_link_or_in_one_column_makes_no_edge():
-    X = with_outliers(np.random.default_rng(0), size=25)
-    assert gw.check_data(X.assign(v4=X["v1"] + 0.3 * np.sin(np.arange(300) ** 2))) == []
-    assert gw.check_data(X.drop(columns="v4")) == []
+def test_it_says_what_network_does():
+    random = np.random.default_rng(0)
+    X = np.exp((random.normal(size=(400, 20)) + random.normal(size=(400, 1))).cumsum(axis=0) / 50)
+    X[5, 3] = np.nan
+    said = gw.check_data(X)
+    assert {"series", "gaps", "factors"} <= {finding.kind for finding in said}
+    assert set(said) <= set(gw.network(X).findings)
 
 
 def test_clean_tables_get_no_warning():
@@ -274,16 +250,15 @@ def test_clean_tables_get_no_warning():
 
 @pytest.mark.parametrize("name", ["breast_cancer", "wine", "diabetes"])
 def test_tables_that_come_with_scikit_learn(name):
-    assert gw.check_data(getattr(datasets, f"load_{name}")(as_frame=True).data) == []
+    assert warnings_of(getattr(datasets, f"load_{name}")(as_frame=True).data) == []
 
 
 def test_real_tables():
-    assert gw.check_data(shared_table("data/sachs.csv")) == []
-    assert gw.check_data(np.log2(shared_table("data/nakayama.csv.gz").drop(columns="label"))) == []
+    assert warnings_of(shared_table("data/sachs.csv")) == []
+    assert warnings_of(shared_table("data/stocks.csv.gz")) == []
     scans = shared_table("data/fmri.csv.gz")
-    assert [finding.kind for finding in gw.check_data(scans)] == ["bookkeeping", "repeats"]
-    assert gw.check_data(scans, adjust=scans.pop("subject").astype("category")) == []
-    assert ("CVS", "HCBK") in only(shared_table("data/stocks.csv.gz"), "outliers").pairs
+    assert [finding.kind for finding in warnings_of(scans)] == ["bookkeeping", "repeats"]
+    assert warnings_of(scans, adjust=scans.pop("subject").astype("category")) == []
 
 
 @quick
@@ -314,6 +289,6 @@ def test_any_table_gives_findings_or_a_clear_error(seed, n, p, values):
         except ValueError as error:
             findings = [] if "Every column is constant" in str(error) else None
         assert [str(one) for one in pickle.loads(pickle.dumps(findings))] == [
-            f"{f.problem} {f.remedy}" for f in findings
+            f"{f.problem} {f.remedy}".strip() for f in findings
         ]
     np.testing.assert_array_equal(X, before)

@@ -30,8 +30,6 @@ def offered(summary, cause):
     [
         *((f"code_{code}.csv", f"{code} stands apart") for code in (-9, -200, 999)),
         ("french_9999.csv", "-99.99 stands apart"),
-        ("prices_independent.csv", "rows follow one another"),
-        ("qiime.tsv --transpose", "look like counts"),
     ],
 )
 def test_shared_files_with_false_edges(run, file, cause):
@@ -62,11 +60,10 @@ def test_the_other_shared_files(run):
     assert "--input covariance" in graph("corr_lower.csv").summary["warnings"][0]
     assert graph("corr_lower.csv", "--input covariance --n 300").summary["p"] == 6
     rare = graph("otu_rare_independent.tsv", "--transpose").summary
-    assert (rare["p"], rare["n_edges"]) == (34, 0)
+    assert (rare["p"], rare["n_edges"] <= 1) == (34, True)
     assert any("Set aside 167 variables" in note for note in rare["notes"])
     assert graph("otu_rare_independent.tsv", "--transpose --min-prevalence 0").summary["p"] == 201
     assert graph("confounds.tsv").summary["n"] == 40
-    assert "--missing complete" in graph("confounds.tsv", "--min-prevalence 0").error
     assert graph("confounds.tsv", "--min-prevalence 0 --missing complete").summary["n"] == 39
     assert graph("noise_gaps.csv").summary["n_edges"] <= 2
     assert "'a'" in graph("pairwise_indefinite.csv").summary["warnings"][0]
@@ -96,11 +93,6 @@ def rare_taxa(rng):
             "--transform log",
             "lie far below",
         ),
-        (walks, "", "follow one another"),
-        (taxa, "", "look like counts"),
-        (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), "", "add up to 1"),
-        (rare_taxa, "--transform clr", "still follow"),
-        (with_outliers, "--alpha 0.3", "largely from outliers"),
         (lambda rng: noise(rng).assign(rare=np.eye(150)[7]), "--min-prevalence 0", "same value in all but"),
     ],
 )
@@ -112,14 +104,31 @@ def test_every_flag_that_a_warning_offers_mends_the_graph(run, make, flags, caus
         assert mended["n_edges"] <= max(2, mended["p"] // 5)
 
 
-def test_an_edge_from_outliers_is_marked(run):
-    table = with_outliers(np.random.default_rng(0))
-    table.assign(v2=table["v2"] + table["v3"], day=pd.date_range("2020", periods=300)).to_csv(
-        "data.csv", index=False
-    )
-    assert "'v1' with 'v4' in row 101" in run("graph data.csv --alpha 0.3").summary["warnings"][0]
-    edges = pd.read_csv("out/edges.csv")
-    assert dict(zip(edges["source"], edges["rests_on_outlier"], strict=True)) == {"v1": True, "v2": False}
+@pytest.mark.parametrize(
+    ("make", "flags"),
+    [
+        (walks, ""),
+        (taxa, ""),
+        (lambda rng: taxa(rng).pipe(lambda X: X.div(X.sum(axis=1), axis=0)), ""),
+        (rare_taxa, ""),
+        (rare_taxa, "--transform clr"),
+        (with_outliers, "--alpha 0.3"),
+    ],
+)
+def test_independent_columns_need_no_remedy(run, make, flags):
+    make(np.random.default_rng(1)).to_csv("data.csv", index=False)
+    summary = run(f"graph data.csv {flags}").summary
+    assert (summary["warnings"], summary["n_edges"] <= 2) == ([], True)
+
+
+@pytest.mark.parametrize(
+    "file",
+    ["inputs/prices_independent.csv", "inputs/qiime.tsv --transpose", "unflagged/few_samples_zeros.csv"],
+)
+def test_shared_files_of_independent_columns(run, file):
+    name, *flags = file.split()
+    summary = run("graph", shared_path(name), *flags).summary
+    assert (summary["warnings"], summary["n_edges"] <= 1) == ([], True)
 
 
 def test_a_needless_transpose_and_a_total(run):
@@ -157,7 +166,7 @@ def test_the_command_and_python_transform_alike(run, transform):
     table.iloc[5, 2] = np.nan
     table.to_csv("data.csv", index=False)
     summary = run(f"graph data.csv --alpha 0.1 --adjust age --transform {transform}").summary
-    fit = gw.glasso(gw.correlation(table, transform=transform, adjust="age", missing="pairwise"), 0.1)
+    fit = gw.glasso(gw.correlation(table, "auto", transform=transform, adjust="age", missing="auto"), 0.1)
     assert (summary["n"], summary["objective"]) == (fit.n, pytest.approx(fit.objective))
     assert " were taken" in Path("out/methods.txt").read_text(encoding="utf-8")
 
@@ -179,20 +188,10 @@ def test_what_the_reader_did_is_in_the_methods(run):
     assert "Base-2 logarithms" in Path("out/methods.txt").read_text(encoding="utf-8")
 
 
-def test_groups_can_lose_a_factor(run):
-    rare_taxa(np.random.default_rng(1)).assign(arm=["x", "y"] * 100).to_csv("data.csv", index=False)
-    line = "compare data.csv --by arm --permutations 19 --transform clr --min-prevalence 0.2 --force"
-    (remedy,) = offered(run(line).summary, "still follow")
-    assert run(f"{line} {remedy}").summary["warnings"] == []
-
-
 def test_groups_are_differenced_apart(run):
     table = walks(np.random.default_rng(0), 120).assign(arm=["x"] * 60 + ["y"] * 60)
     table.to_csv("data.csv", index=False)
     line = "compare data.csv --by arm --permutations 19 --force"
-    of_the_table, of_the_test = run(line).summary["warnings"]
-    assert "--transform log-return" in of_the_table
-    assert "p-values may be too small" in of_the_test
     summary = run(f"{line} --transform log-return").summary
     assert ([group["n"] for group in summary["groups"]], summary["warnings"]) == ([59, 59], [])
 

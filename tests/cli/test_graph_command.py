@@ -126,11 +126,11 @@ def test_awkward_columns_are_reported(run, data):
 
 
 @pytest.mark.parametrize("beside", [0, np.nan])
-def test_a_wild_value_is_pointed_out(run, data, beside):
-    tall = pd.concat([data] * 3, ignore_index=True)
-    tall.loc[:1, "g"] = 1e3, beside
-    tall.to_csv("wild.csv", index=False)
-    assert "most of the variance of 'g' (first in row 1)" in run("graph wild.csv --alpha 0.3").err
+def test_a_wild_value_hides_no_edge(run, data, beside):
+    data.loc[:1, "g"] = 1e3, beside
+    data.to_csv("wild.csv", index=False)
+    assert "1 wild value" in run("graph wild.csv --alpha 0.3").err
+    assert "g" in pd.read_csv("out/edges.csv")["target"].tolist()
 
 
 def test_a_matrix_gives_the_graph_of_its_table(run, data):
@@ -191,6 +191,8 @@ def test_demo(run):
 
 
 def test_bfi_gives_the_graph_of_qgraph(run):
-    summary = run("graph --missing complete --select ebic", shared_path("data/bfi.csv")).summary
+    summary = run(
+        "graph --missing complete --select ebic --method pearson", shared_path("data/bfi.csv")
+    ).summary
     assert (summary["n"], summary["n_edges"]) == (2436, 158)
     assert summary["alpha"] == pytest.approx(0.03658915)

@@ -114,13 +114,12 @@ def test_kinds_follow_their_definition(seed, n):
         )
 
 
-def test_an_outlying_row_is_told_by_its_number(tmp_path):
+def test_the_label_of_an_outlying_row_is_written_nowhere(tmp_path):
     table = pd.DataFrame(gw.datasets.ar1(200, 5).X, columns=list("abcde"))
     table.loc[150, ["a", "e"]] = 90
     table.insert(0, "name", [f"Person {k} Doe" for k in range(200)])
     table.assign(day=np.arange(200)[::-1]).to_csv(tmp_path / "table.csv", index=False)
     found = gw.network(tmp_path / "table.csv", alpha=0.1, time="day")
-    (finding,) = [own for own in found.findings if own.kind == "outliers"]
-    assert "row 151" in finding.problem
+    assert "wild" in found.treatments.loc["a", "treatment"]
     found.report(tmp_path / "out")
     assert not any(b"Doe" in file.read_bytes() for file in (tmp_path / "out").iterdir())

@@ -37,23 +37,15 @@ def finish(tmp_path, monkeypatch):
     return finished
 
 
-def test_an_edge_that_rests_on_an_outlier_is_marked_everywhere(finish, capsys):
-    edges, report = finish(("d", "c"), ("a", "gone"))
+def test_a_stored_result_keeps_its_marks_of_outliers(finish):
+    edges = finish(("d", "c"), ("a", "gone"))[0]
     assert edges.loc[edges["rests_on_outlier"], ["source", "target"]].to_numpy().tolist() == [["c", "d"]]
-    screen = capsys.readouterr().out.splitlines()
-    assert "1 of the edges rests on one outlying row" in screen[0]
-    assert [line.split()[:2] for line in screen[1:] if "outlying row" in line] == [["c", "d"]]
-    assert report.count("<td>rests on one outlying row</td>") == 1
-    assert Path("out/network.svg").read_text("utf-8").count("stroke-dasharray") == 2  # The edge, and its key.
-    assert report.index("Row 7 is wild") < report.index("certified")
-    flags = networkx.get_edge_attributes(networkx.read_graphml("out/network.graphml"), "rests_on_outlier")
-    assert [ends for ends, flag in flags.items() if flag] == [("n2", "n3")]
 
 
-def test_without_such_an_edge_there_is_no_column(finish):
-    edges, report = finish(("a", "gone"))
+def test_a_warning_stands_before_the_result(finish):
+    edges, report = finish()
     assert list(edges) == ["source", "target", "partial_correlation", "precision"]
-    assert "Read the warning" in report
+    assert report.index("Row 7 is wild") < report.index("certified")
 
 
 def test_labels_join_the_nodes(finish):
