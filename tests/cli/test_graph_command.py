@@ -186,7 +186,8 @@ def test_a_matrix_given_as_a_table_is_pointed_out_once(run, data):
 
 def test_demo(run):
     summary = run("demo").summary
-    assert (summary["n"], summary["p"], summary["converged"]) == (569, 30, True)
+    assert (summary["p"], summary["converged"], summary["warnings"]) == (30, True, [])
+    assert "probability" in pd.read_csv("out/edges.csv")
     assert Path("out/network.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -43,6 +43,7 @@ class Scoring(Step):
     allows_for_ties: bool
 
     def apply(self, sheet: Sheet) -> Sheet:
+        sheet = _dense_if_full(sheet)
         shares = np.ones(sheet.n) if sheet.weights is None else sheet.weights
         largest_tie = np.zeros(sheet.p)
         is_binary = np.zeros(sheet.p, bool)
@@ -82,6 +83,7 @@ class Scoring(Step):
 
 def scoring(sheets: Sequence[Sheet], method: str) -> Scoring | None:
     """Unless every column is Gaussian as it stands."""
+    sheets = list(map(_dense_if_full, sheets))
     first = sheets[0]
     if not isinstance(first.values, np.ndarray) and not scipy.sparse.issparse(first.values):
         return None  # Sparse log-ratios have no scores that would stay sparse.
@@ -94,6 +96,12 @@ def scoring(sheets: Sequence[Sheet], method: str) -> Scoring | None:
     ranked = np.any([_not_gaussian(sheet, allows_for_ties) for sheet in sheets], axis=0)
     ranked &= np.all([sheet.varying for sheet in sheets], axis=0) | is_sparse(first.values)
     return Scoring(ranked=ranked, allows_for_ties=allows_for_ties) if ranked.any() else None
+
+
+def _dense_if_full(sheet: Sheet) -> Sheet:
+    """Such a table takes no more room that way, and only so are its tails examined."""
+    is_full = scipy.sparse.issparse(sheet.values) and 3 * sheet.values.size > 2 * sheet.n * sheet.p
+    return replace(sheet, values=dense_floats(sheet.values)) if is_full else sheet
 
 
 def _not_gaussian(sheet: Sheet, allows_for_ties: bool) -> Array:
