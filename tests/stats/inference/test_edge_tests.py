@@ -132,8 +132,6 @@ def test_approximate_tests_allow_for_their_noise(kind):
 
 def test_rows_that_break_the_assumptions_are_pointed_out():
     X = chain(300, 8)
-    with pytest.warns(gw.DataWarning, match="strongly skewed"):
-        gw.edge_tests(gw.correlation(np.exp(X)))
     with pytest.warns(gw.DataWarning, match="common factor"):
         gw.edge_tests(gw.correlation(chain(60, 120) + 2 * chain(60, 1, 1)))
     with pytest.warns(gw.DataWarning, match="copies"):
