@@ -32,7 +32,7 @@ class Levels(NamedTuple):
         starts = level_of[starts]
         masses = np.bincount(level_of, weights)
         counts = np.diff(starts, append=len(masses))
-        masses /= np.repeat(np.add.reduceat(masses, starts), counts)
+        masses = masses / np.repeat(np.add.reduceat(masses, starts), counts)
         below = np.cumsum(masses) - np.repeat(np.arange(len(starts)), counts)
         below[starts + counts - 1] = 1.0
         cuts = ndtri(below.clip(_RAREST, 1 - _RAREST))
