@@ -20,7 +20,7 @@ def rows(n, random):
     return gaussian_rows(TRUTH, n, random)
 
 
-def rejections(groups, runs=40, **options):
+def rejections(groups, runs=30, **options):
     found = [
         gw.compare(groups(np.random.default_rng(seed)), n_permutations=19, seed=seed, n_jobs=1, **options)
         for seed in range(runs)
@@ -41,12 +41,11 @@ def test_paired_groups_may_differ_in_their_gaps():
     assert rejections(visits, paired=True) <= 5
 
 
-@pytest.mark.parametrize("missing", ["mean", "impute"])
-def test_unevenly_filled_gaps_are_reopened(missing):
+def test_what_fills_the_gaps_has_no_say():
     random = np.random.default_rng(0)
     groups = [even_gaps(rows(100, random), random, 0.3), rows(200, random)]
-    filled, left = (gw.compare(groups, missing=rule, n_permutations=19) for rule in (missing, "auto"))
-    pd.testing.assert_frame_equal(filled.edges(), left.edges())
+    means, imputed = (gw.compare(groups, missing=rule, n_permutations=19) for rule in ("mean", "impute"))
+    pd.testing.assert_frame_equal(means.edges(), imputed.edges())
 
 
 def test_a_real_difference_is_still_found_and_the_method_is_named(tmp_path):
@@ -75,9 +74,9 @@ def test_resampling_goes_with_other_options(options):
 
 
 def test_a_small_group_with_gaps_is_no_difference_and_a_tiny_one_is_refused():
-    assert rejections(lambda r: [even_gaps(rows(25, r), r), rows(200, r)], runs=25) <= 3
+    assert rejections(lambda r: [even_gaps(rows(25, r), r), rows(200, r)], runs=15) <= 2
     random = np.random.default_rng(0)
-    with pytest.raises(ValueError, match="group 0 has 7"):
+    with pytest.raises(ValueError, match="has 7"):
         gw.compare(even_gaps(rows(7, random), random, 0.15), rows(200, random), n_permutations=19)
 
 

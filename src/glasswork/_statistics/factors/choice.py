@@ -8,6 +8,7 @@ import numpy as np
 from ..._base.types import Array
 from ..._covariance.confounders.hidden import HiddenFactors, loadings_of
 from ..._covariance.evidence.pairs import Evidence
+from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import Source
 from ..._covariance.stepwise import correlations_among
 from .fitting import FactorFit, FactorModel
@@ -15,6 +16,7 @@ from .fitting import FactorFit, FactorModel
 _MOST_FACTORS = 40
 _ROWS_A_FACTOR = 10
 _FEW_FACTORS = 2
+_CLEARLY_BETTER = 0.5  # Of a factor's price. The best of several like starts would flatter it.
 # Up to this many variables, every one is regressed at every rank. Beyond, so many targets choose the rank.
 _ALL_TARGETS_UP_TO = 256
 _TARGETS = 128
@@ -22,14 +24,17 @@ _TARGETS = 128
 # touch the scores, and the targets choose their neighbours among these and their own closest variables.
 _FITTED_UP_TO = 600
 _CLOSEST = 4
+_LEAST_EIGENVALUE = (
+    0.2  # Times the shortfall of an indefinite estimate. At one, gaps again pass for a factor.
+)
 _LEAST_UNIQUENESS = 0.02
 # A factor that also stands in for many weak edges leaves them part of itself: U U' keeps this share.
-_KEPT_BESIDE_EDGES = 0.4
+_KEPT_BESIDE_EDGES = 1 / 3
 
 
 def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors | None:
     """So many, or else as many as have the best BIC."""
-    source = evidence.definite
+    source = _definite(evidence)
     p = source.p
     efficiency = float(evidence.efficiency.mean()) ** 2
     n = max(evidence.gaussian_rows * efficiency, 4.0)
@@ -56,6 +61,16 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     shrinkage = math.sqrt(_KEPT_BESIDE_EDGES) if is_shared else 1.0
     weights *= shrinkage
     return HiddenFactors(weights, _largest_first(loadings_of(source, weights)), shrinkage)
+
+
+def _definite(evidence: Evidence) -> Source:
+    """Only its least eigenvalues are raised. Shrinking it as a whole would blur every variable, as a factor does."""
+    if not evidence.shortfall:
+        return evidence.scored
+    values, vectors = np.linalg.eigh(correlations_among(evidence.scored, np.arange(evidence.source.p)))
+    root = vectors * np.sqrt(values.clip(_LEAST_EIGENVALUE * evidence.shortfall))
+    root /= np.linalg.norm(root, axis=1, keepdims=True)
+    return holding(root @ root.T, evidence.scored)
 
 
 def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
@@ -86,7 +101,9 @@ def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
 def _best_start(model: FactorModel, rank: int, to_beat: float = math.inf) -> FactorFit:
     """One of the leading components may be the graph's own, so a few factors are started without each in turn."""
     starts = combinations(range(rank + 1), rank) if rank <= _FEW_FACTORS else [tuple(range(rank))]
-    return min((model.fit(start, to_beat) for start in starts), key=lambda fit: fit.bic)
+    first, *others = (model.fit(start, to_beat) for start in starts)
+    better = [fit for fit in others if fit.bic < first.bic - _CLEARLY_BETTER * model.factor_price]
+    return min(better, key=lambda fit: fit.bic, default=first)
 
 
 def _closest(source: Source, targets: Array) -> Array:
