@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 
 ANSWERS = np.array(["Never", "Rarely", "Sometimes", "Often", "Always"])
 SITES = np.array(["north", "south", "east"])
+DIETS = np.array(["vegan", "fish", "Vegan ", "-"])
 N = 90
 
 
@@ -46,9 +47,10 @@ COLUMNS = {
         "unused",
         "date",
     ),
-    "town": (lambda z: pd.Categorical(SITES[np.arange(N) % 3]), "unused", "text"),
+    "town": (lambda z: pd.Categorical(SITES[np.arange(N) % 3]), "variable", "nominal"),
+    "diet": (lambda z: with_gaps(DIETS[np.digitize(z, [-0.5, 0, 0.5])], None), "variable", "nominal"),
     "remark": (lambda z: [f"said {x:.4f} twice" for x in z], "unused", "text"),
-    "group": (lambda z: np.arange(N) % 4, "unused", "label"),
+    "group": (lambda z: np.arange(N) % 4, "variable", "nominal"),
 }
 CLAIMED = {
     "site": (lambda z: SITES[np.digitize(z, [-0.5, 0.5])], "covariate", "categories"),
@@ -139,12 +141,6 @@ def test_long_identifiers_tell_subjects_apart(X, library, first):
         (
             lambda X: pa.Table.from_pandas(X.set_axis(pd.Index(np.arange(200.0) ** 0.5, name="dose"))),
             {"dose": "row names"},
-        ),
-        (
-            lambda X: pl.from_pandas(X).with_columns(
-                site=pl.Series(SITES[np.digitize(X["a"], [0, 1])], dtype=pl.Enum(SITES))
-            ),
-            {"site": "text"},
         ),
         (
             lambda X: pl.from_pandas(X).with_columns(pair=pl.concat_list("a", "b"), both=pl.struct("a", "b")),
@@ -270,12 +266,32 @@ def test_a_covariate_of_codes_is_one_of_categories(X, spelled):
 
 
 @pytest.mark.parametrize("form", ["pandas", "polars", "parquet"])
-def test_categories_of_digits_are_no_variable(X, form, tmp_path):
+def test_categories_of_digits_are_no_numbers(X, form, tmp_path):
     table = X.assign(clinic=pd.Categorical(np.array(["101", "205", "317"])[np.digitize(X["a"], [0, 1])]))
     enumerated = pl.from_pandas(table).with_columns(pl.col("clinic").cast(pl.Enum(["317", "101", "205"])))
     enumerated.write_parquet(tmp_path / "table")
     data = {"pandas": table, "polars": enumerated, "parquet": tmp_path / "table"}[form]
-    pd.testing.assert_frame_equal(edges(data), edges(X))
+    pd.testing.assert_frame_equal(edges(data), edges(table.astype({"clinic": int}), nominal="clinic"))
+
+
+def test_words_labels_and_factors_give_one_graph(X, tmp_path):
+    import pyreadstat
+    import rdata
+
+    codes = pd.DataFrame({"site": np.digitize(X["a"], [0, 1]), "sex": 1 * (X["d"] > X["c"])})
+    labels = {"site": dict(enumerate(SITES.tolist())), "sex": {0: "male", 1: "female"}}
+    table = X.join(codes.replace(labels))
+    pyreadstat.write_sav(X.join(codes), tmp_path / "t.sav", variable_value_labels=labels)
+    pyreadstat.write_dta(X.join(codes), tmp_path / "t.dta", variable_value_labels=labels)
+    rdata.write_rds(tmp_path / "t.rds", table.astype(dict.fromkeys(labels, "category")))
+    table[["site", "sex", *X]].to_csv(tmp_path / "t.csv", index=False)
+    expected = edges(table)
+    assert {"site", "sex"} <= {*expected["source"], *expected["target"]}
+    for suffix in ("sav", "dta", "rds"):
+        pd.testing.assert_frame_equal(edges(tmp_path / f"t.{suffix}"), expected, obj=suffix)
+    pd.testing.assert_frame_equal(edges(X.join(codes), nominal=list(codes)), expected)
+    pd.testing.assert_frame_equal(edges(gw.correlation(table)), expected)
+    pd.testing.assert_frame_equal(edges(gw.read_table(tmp_path / "t.csv")), edges(tmp_path / "t.csv"))
 
 
 def test_a_date_for_each_row_is_adjusted_for_as_a_time(X, tmp_path):

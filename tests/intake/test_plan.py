@@ -56,7 +56,7 @@ def test_treatments_have_a_row_for_each_column_and_are_saved(tmp_path):
     assert treatments["overruled_by"].to_dict() == {
         **dict.fromkeys("acd", "transform=, subject="),
         **{"b": "transform=, subject=, missing=", "flat": "", "rare": "min_prevalence="},
-        **{"who": "subject=", "day": "time=", "arm": "levels=", "skipped": "columns="},
+        **{"who": "subject=", "day": "time=", "arm": "transform=, subject=", "skipped": "columns="},
     }
     found.save(tmp_path / "saved")
     for copy in (gw.load(tmp_path / "saved"), pickle.loads(pickle.dumps(found))):

@@ -8,6 +8,8 @@ import pandas as pd
 
 from .._base.types import Array, Names
 from .._covariance.kinds import Kind
+from .._preparing.categories import AdjustingInstead
+from .._preparing.coded_categories import TakingAsCategories
 from .._preparing.plan import SetAside, Step
 from .gathering import Received
 
@@ -82,7 +84,9 @@ def treatments_of_variables(names: Names, kinds: Array | None, steps: Iterable[S
         reached = is_variable if step.columns is None else index.isin(step.columns)
         said = step.treatment, str(step.overruled_by)
         treated[said] = reached | treated.get(said, False)
-        if isinstance(step, SetAside):
+        if isinstance(step, TakingAsCategories) and kinds is not None:
+            kinds = np.where(reached, Kind.NOMINAL, kinds)
+        if isinstance(step, SetAside | AdjustingInstead):
             is_variable = is_variable & ~reached
 
     def row(j: int) -> Row:
