@@ -65,7 +65,13 @@ def random_problem(seed):
     weights = weights + np.triu(weights, 1).T if random.random() < 0.3 else np.ones((p, p))
     alpha = weights * 10 ** random.uniform(-2.5, 0.1) * (random.random() > 0.07)
     zeros = np.triu(random.random((p, p)) < random.choice([0, 0, 0.3]), 1)
-    return Problem(("categories", "categories, by rows")[seed % 2], source, alpha, random.random() < 0.35, zeros | zeros.T)
+    return Problem(
+        ("categories", "categories, by rows")[seed % 2],
+        source,
+        alpha,
+        random.random() < 0.35,
+        zeros | zeros.T,
+    )
 
 
 def _pieces(problem):
@@ -89,7 +95,9 @@ def _linear_part(problem, theta):
     total = cp.trace(S @ theta)
     for i, j in itertools.combinations(range(len(parts)), 2):
         weight = (np.sqrt(max(ranks[i] * ranks[j], 1)) + 2.3) / 3.3
-        total += 2 * problem.alpha[i, j] * weight * cp.norm(roots[i] @ theta[parts[i], parts[j]] @ roots[j], "fro")
+        total += (
+            2 * problem.alpha[i, j] * weight * cp.norm(roots[i] @ theta[parts[i], parts[j]] @ roots[j], "fro")
+        )
     return total
 
 
@@ -126,7 +134,11 @@ def solve(problem):
     apart_from = 1 if "by rows" in problem.kind else np.inf
     with mock.patch.multiple(path, _APART_FROM=apart_from, _NUMBERS_A_COLUMN=0):
         return gw.glasso(
-            problem.S, problem.alpha, penalize_diagonal=problem.penalize_diagonal, zeros=problem.zeros, n_jobs=1
+            problem.S,
+            problem.alpha,
+            penalize_diagonal=problem.penalize_diagonal,
+            zeros=problem.zeros,
+            n_jobs=1,
         )
 
 
@@ -137,7 +149,11 @@ def verdict(problem):
         return "refused, confirmed" if is_unbounded(problem) else "WRONGLY REFUSED"
     theta, size = fit._by_column.toarray(), problem.S.p
     ours = objective(problem, theta)
-    if (theta != theta.T).any() or theta[_forced(problem)].any() or not abs(ours - fit.objective) <= 1e-8 * size:
+    if (
+        (theta != theta.T).any()
+        or theta[_forced(problem)].any()
+        or not abs(ours - fit.objective) <= 1e-8 * size
+    ):
         return "MALFORMED"
     if not np.isfinite(fit.precision.data).all():
         return "MALFORMED"

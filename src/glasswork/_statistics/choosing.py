@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._base.checks import check_choice, check_count, check_number
 from .._base.errors import NoOptimumError
 from .._base.wording import ALPHA, MAX_COMPONENT, Message, Wording, argument
@@ -33,10 +31,14 @@ class BayesianSearch(Way):
         )
         fit = searched.found.fit
         pairs = searched.found.pairs
-        explained = 1 - 1 / (fit.precision.diagonal() * S.diagonal())
-        predictability = np.where(np.diff(fit.precision.indptr) > 1, explained.clip(0, 1), 0.0)
         chosen = Chosen(
-            fit, self.name, searched.explanation, searched.start, searched.real_share, pairs, predictability
+            fit,
+            self.name,
+            searched.explanation,
+            searched.start,
+            searched.real_share,
+            pairs,
+            searched.predictability,
         )
         return chosen, searched.bootstrap
 

@@ -1,43 +1,66 @@
 """The search's regressions against NumPy's, and its statistic against its own null distribution."""
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-import glasswork as gw
+from glasswork._base.blocks import Blocks
 from glasswork._covariance.evidence.pairs import Evidence
 from glasswork._covariance.sources.dense import DenseSource
+from glasswork._covariance.stepwise import sweep
 from glasswork._solving.running.execution import Execution
+from glasswork._statistics.search.candidates import columns_of, offsets
+from glasswork._statistics.search.chain import Chain
+from glasswork._statistics.search.prior import Prior
 from glasswork._statistics.search.regressions import Neighbourhoods
 from glasswork._statistics.search.space import SearchSpace
 from glasswork._statistics.search.weighing import estimate_partials
 
 
-def regressions(R, n, graph):
-    space = SearchSpace(Evidence(DenseSource(R, n), None), graph, None, Execution(1))
+def regressions(source, graph):
+    space = SearchSpace(Evidence(source, None), graph, None, Execution(1))
     candidates = space.candidates(space.every_pair())
     joined = np.isin(candidates.keys(), space.start)
-    return space.variables.visited, candidates, Neighbourhoods.of(candidates, joined)
+    return space, candidates, Neighbourhoods.of(candidates, joined)
 
 
-@settings(max_examples=20)
-@given(st.integers(2, 20), st.integers(0, 2**32 - 1))
-def test_each_slot_is_given_the_other_neighbours(p, seed):
+@settings(max_examples=10, phases=[Phase.generate])
+@given(st.integers(3, 20), st.sampled_from([1, 4]), st.integers(0, 2**32 - 1))
+def test_many_moves_leave_each_frame_swept_on_its_neighbours(p, largest, seed):
     random = np.random.default_rng(seed)
-    R = np.asarray(gw.correlation(random.standard_normal((80, p)).cumsum(axis=1)))
-    graph = np.triu(random.random((p, p)) < 0.3, 1)
-    visited, candidates, state = regressions(R, 80, graph)
-    for slot, ends in enumerate(zip(visited[candidates.rows()], visited[candidates.columns], strict=True)):
-        others = np.setdiff1d(np.flatnonzero((graph | graph.T)[ends[0]]), ends)
-        left = R[np.ix_(ends, ends)] - R[np.ix_(ends, others)] @ np.linalg.solve(
-            R[np.ix_(others, others)], R[np.ix_(others, ends)]
+    starts = offsets(random.integers(1, largest + 1, p))
+    R = np.corrcoef(random.standard_normal((200, starts[-1])).cumsum(axis=1).T)
+    source = DenseSource(R, 200)
+    if largest > 1:
+        source.blocks = Blocks(list(range(p)), starts, [["a", "b"]] * p, [])
+    space = SearchSpace(Evidence(source, None), np.zeros((p, p)), None, Execution(1))
+    space.evidence.unshared_noise = random.random(len(R))
+    candidates = space.candidates(space.every_pair())
+    slots = len(candidates.others)
+    chain = Chain(candidates, np.zeros(slots, bool), Prior.first(200, p, slots // 2, p), 200, [0], False)
+    for _ in range(10):
+        chain.sweep(np.where(random.random(slots) < 0.4, -1.0, 1.0))
+
+    state, frames = chain.state, candidates.frames
+    for i in range(p):
+        neighbours = candidates.others[state.joined & (candidates.rows() == i)]
+        members = columns_of(offsets(frames.sizes), neighbours)
+        G = R[np.ix_(space.columns, space.columns)].astype(np.float32).astype(np.float64)
+        np.fill_diagonal(G, 1 + 1e-6)
+        for k in members:
+            sweep(G, k)
+        own = G[frames.own_places[i] :][: frames.sizes[i]]
+        frame = slice(*state.starts[i : i + 2])
+        np.testing.assert_allclose(
+            state.own_rows[slice(*state.own_starts[i : i + 2])], own.ravel(), atol=1e-6
         )
-        np.testing.assert_allclose([state.covariances[slot], state.variances[slot]], left[1], atol=1e-4)
+        np.testing.assert_allclose(state.diagonal[frame], G.diagonal(), atol=1e-6)
+        np.testing.assert_allclose(state.noises[frame], frames.noise[members] @ G[members] ** 2, atol=1e-5)
 
 
 def test_absent_pairs_stay_within_their_errors():
     X = np.random.default_rng(0).standard_normal((2000, 80)).cumsum(axis=1)
-    _, candidates, state = regressions(np.asarray(gw.correlation(X)), 2000, np.eye(80, k=1))
+    _, candidates, state = regressions(DenseSource(np.corrcoef(X.T), 2000), np.eye(80, k=1))
     slots = np.flatnonzero(~state.joined)
     estimates, errors = np.empty((2, len(slots)))
     estimate_partials(candidates, state, candidates.rows()[slots], slots, estimates, errors)

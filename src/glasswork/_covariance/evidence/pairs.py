@@ -229,6 +229,34 @@ class Evidence(RowEvidence):
             found[apart, 2:] = self._tails_at(keys[apart])
         return found
 
+    def of_variables(self, first: Array, second: Array) -> tuple[Array, Array]:
+        """As `of_pairs`, for variables that may be blocks; and each pair's tail factors, a row for each column of its first.
+
+        A rare level lies in few columns, so those factors are not pooled, and the pair's own is one.
+        """
+        if self.source.blocks is None:
+            return self.of_pairs(first, second), np.empty(0)
+        heights, widths = self.source.blocks.sizes[first], self.source.blocks.sizes[second]
+        counts = heights * widths
+        pair = np.repeat(np.arange(len(first)), counts)
+        starts = np.cumsum(counts) - counts
+        down, across = np.divmod(np.arange(len(pair)) - starts[pair], widths[pair])
+        by_column = self.of_pairs(self.starts[first][pair] + down, self.starts[second][pair] + across)
+        found = np.add.reduceat(by_column, starts) / counts[:, None]
+        tails = np.where(counts[pair] > 1, by_column[:, 2], 1.0)
+        found[counts > 1, 2] = 1.0
+        found[:, 3] *= np.minimum(heights, widths)
+        return found, tails
+
+    @cached_property
+    def starts(self) -> Array:
+        """Variable j has the columns from `starts[j]` to `starts[j + 1]`."""
+        return np.arange(self.source.p + 1) if self.source.blocks is None else self.source.blocks.starts
+
+    def by_variable(self, matrix: Array) -> Array:
+        """From a matrix of the columns that is much the same throughout a block, as the evidence is."""
+        return matrix if self.source.blocks is None else matrix[np.ix_(self.starts[:-1], self.starts[:-1])]
+
     def worth(self, first: Array, second: Array) -> Array:
         """How many independent Gaussian rows would say as much of a weak link between each pair."""
         rows, efficiency, tails, _ = self.of_pairs(first, second).T

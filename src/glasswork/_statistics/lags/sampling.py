@@ -8,10 +8,10 @@ from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._kernels.compilation import bare_kernel
 from ..._runtime.parallel import check_cancelled
-from ..search.candidates import LANES, Candidates
+from ..search.candidates import Candidates, Frames
+from ..search.one_end import one_end
 from ..search.prior import Z_BINS, Z_STEP, Prior
-from ..search.regressions import Neighbourhoods, regress
-from ..search.weighing import one_end
+from ..search.regressions import Neighbourhoods, move
 from .regressions import LagRegressions
 
 _BURN_IN = 8
@@ -71,26 +71,27 @@ def probabilities(regressions: LagRegressions, evidence: Evidence, start: Array,
 
 
 def _candidates(moments: Array, evidence: Evidence, targets: Array, sources: Array) -> Candidates:
-    """Each target's row has all the sources, so the rows share one block. The sources' own rows are empty."""
+    """Each target's row has all the sources, so they share one frame. The sources' own rows are empty."""
     p = len(targets)
     width = len(sources)
-    scales = np.maximum(moments.diagonal(), 1e-300) ** -0.5
-
-    def correlations(rows: Array) -> Array:
-        block = moments[np.ix_(rows, sources)] * np.outer(scales[rows], scales[sources])
-        return np.append(block, np.zeros(LANES)).astype(np.float32)
-
-    noise = evidence.unshared_noise[np.append(targets, sources)]
+    everyone = np.append(targets, sources)
+    noise = evidence.unshared_noise[everyone]
+    frames = Frames.shared(np.ones(p + width, np.int64), noise if noise.any() else noise[:0])
+    frames.widths[p:] = 0
+    scales = np.maximum(moments.diagonal()[everyone], 1e-300) ** -0.5
+    frames.correlations[: len(everyone) ** 2] = (
+        moments[np.ix_(everyone, everyone)] * np.outer(scales, scales)
+    ).ravel()
+    others = np.tile(np.arange(p, p + width, dtype=np.int32), p)
     return Candidates(
         starts=width * np.minimum(np.arange(p + width + 1), p),
-        columns=np.tile(np.arange(p, p + width, dtype=np.int32), p),
-        mirrors=np.zeros(0, np.int64),
-        marginals=correlations(targets),
+        others=others,
+        mirrors=np.zeros(0, np.int32),
+        places=others,
         leanings=np.zeros(0, np.float32),
         evidence=evidence.of_pairs(np.repeat(targets, width), np.tile(sources, p)).astype(np.float32),
-        block_starts=np.zeros(p + width + 1, np.int64),
-        noise=np.maximum(noise, 1e-12) if noise.any() else noise,
-        blocks=correlations(sources),
+        frames=frames,
+        tails=None,
     )
 
 
@@ -118,5 +119,4 @@ def _sweep(
             expected[kind, place] += chance
             highest[kind] = max(highest[kind], chance)
             if (chance > draws[slot]) != state.joined[slot]:
-                state.joined[slot] = not state.joined[slot]
-                regress(candidates, state, i)
+                move(candidates, state, i, slot)

@@ -9,9 +9,12 @@ from ..._base.errors import ConvergenceWarning
 from ..._base.findings import Finding
 from ..._base.phrases import counted, quoted
 from ..._base.telling import note, tell, warn
+from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..._covariance.evidence.pairs import too_few_rows
 from ..._covariance.sources.dense import HELD_UP_TO
+from ..._covariance.sources.whitened import WhitenedSource
+from ..._solving.categories.columns import whitened_precision
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
@@ -59,9 +62,27 @@ class Search(NamedTuple):
     def real_share(self) -> float | None:
         return self.found.pairs.real_share(self.found.fit, self.found.prior.passing_by_chance(REPORTED_ABOVE))
 
+    @property
+    def predictability(self) -> Array:
+        """Each variable's R^2 on its neighbours. A category's is the mean over its block, in an orthonormal basis."""
+        fit, source = self.found.fit, self.problem.source
+        if (blocks := source.blocks) is None:
+            explained = 1 - 1 / (fit.precision.diagonal() * source.variances)
+        else:
+            whitened = WhitenedSource(source)
+            precision = whitened_precision(whitened, fit._by_column)
+            explained = np.zeros(len(blocks.names))
+            for own in blocks.by_size(blocks.sizes > 0):
+                rows, columns = np.broadcast_arrays(own[:, :, None], own[:, None, :])
+                residuals = np.linalg.inv(precision[rows.ravel(), columns.ravel()].reshape(rows.shape))
+                left = residuals.diagonal(axis1=1, axis2=2) / whitened.variances[own]
+                explained[blocks.owners[own[:, 0]]] = (1 - left).sum(axis=1)
+            explained /= np.maximum(whitened.ranks, 1)
+        return np.where(np.diff(fit.precision.indptr) > 1, explained.clip(0, 1), 0.0)
+
     def bootstrap(self, plan: BootstrapPlan) -> Bootstrap:
         rows = len(self.problem.needs_table("The bootstrap"))
-        again = repeats_choice(rows, self.problem.source.p)
+        again = repeats_choice(rows, self.problem.p)
         if not again:
             note(
                 "The table is too wide to search again in each resample, so the bootstrap holds the edges fixed. "
@@ -83,8 +104,8 @@ def search(
         may_pass_limit=False,
     )
     n = problem.needs_n()
-    if too_few_rows(n, source.p):
-        warn(caveats.no_graph(n, source.p))
+    if too_few_rows(n, problem.p):
+        warn(caveats.no_graph(n, problem.p))
     else:
         for sentence in caveats.thin_evidence(problem.evidence):
             warn(sentence)

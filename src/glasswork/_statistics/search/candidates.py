@@ -12,54 +12,80 @@ from ..._kernels.compilation import bare_kernel
 LANES = 8
 
 
+class Frames(NamedTuple):
+    """A variable's frame is the columns that its regression can use: its own and its candidates'."""
+
+    sizes: Array  # By variable: how many columns it has itself,
+    own_places: Array  # the place of the first of them in its frame,
+    widths: Array  # the frame's number of columns,
+    starts: Array  # where they are listed in `columns`,
+    matrix_starts: Array  # and where the matrix among them is in `correlations`.
+    columns: Array
+    correlations: Array
+    noise: Array  # By column, its `Evidence.noise`; or empty, if none has any.
+
+    @classmethod
+    def shared(cls, sizes: Array, noise: Array) -> "Frames":
+        """Every variable has all the columns. The correlations are still to be written."""
+        width = int(sizes.sum())
+        origins = np.zeros(len(sizes), np.int64)
+        columns = np.arange(width, dtype=np.int32)
+        own_places = offsets(sizes)[:-1]
+        return cls(sizes, own_places, origins + width, origins, origins, columns, _room(width**2), noise)
+
+    @classmethod
+    def apart(cls, sizes: Array, noise: Array, rows: Array, others: Array) -> tuple["Frames", Array]:
+        """The frame of each of the sorted `rows` has those `others`, at the places that are returned."""
+        everyone = np.arange(len(sizes))
+        row_starts = np.searchsorted(rows, everyone)
+        members = np.insert(others, row_starts, everyone)
+        places = offsets(sizes[members])
+        starts = places[np.append(row_starts + everyone, len(members))]
+        widths = np.diff(starts)
+        matrix_starts = offsets(widths**2)
+        columns = columns_of(offsets(sizes), members).astype(np.int32)
+        own_places = np.zeros_like(everyone)
+        room = _room(int(matrix_starts[-1]))
+        frames = cls(sizes, own_places, widths, starts[:-1], matrix_starts[:-1], columns, room, noise)
+        return frames, places[np.arange(len(rows)) + rows + 1] - starts[rows]
+
+
 class Candidates(NamedTuple):
     """Each pair has two slots, one in the row of either end. Row i has slots `starts[i]` to `starts[i + 1]`."""
 
     starts: Array
-    columns: Array  # By slot: the other end,
+    others: Array  # By slot: the other end,
     mirrors: Array  # the pair's other slot,
-    marginals: Array  # its correlation,
-    leanings: Array  # a factor on its prior odds,
+    places: Array  # the other end's place in the row's frame, or -1 if the pair is weighed from there alone,
+    leanings: Array  # a factor on the pair's prior odds,
     evidence: Array  # and its row of `Evidence.of_pairs`.
-    block_starts: Array  # By variable: where the correlations among its candidates are in `blocks`,
-    noise: Array  # and its `Evidence.noise`.
-    blocks: Array
-
-    @classmethod
-    def unfilled(cls, keys: Array, leanings: Array, evidence: Array, noise: Array) -> "Candidates":
-        """For pairs given once each by their keys. A `Reader` has still to write their correlations."""
-        size = len(noise)
-        first, second = np.divmod(keys, size)
-        rows = np.concatenate([first, second])
-        columns = np.concatenate([second, first])
-        order = np.argsort(rows * size + columns)
-        slots = np.empty_like(order)
-        slots[order] = np.arange(len(order))
-        widths = np.bincount(rows, minlength=size)
-        block_starts = np.append(0, np.cumsum(widths**2))
-        check_room(int(block_starts[-1]) // 2, f"A search among {size:,} variables")
-        return cls(
-            starts=np.append(0, np.cumsum(widths)),
-            columns=columns[order].astype(np.int32),
-            mirrors=np.roll(slots, len(keys))[order],
-            marginals=np.zeros(len(order) + LANES, np.float32),
-            leanings=np.tile(leanings.astype(np.float32), 2)[order],
-            evidence=np.tile(evidence.astype(np.float32), (2, 1))[order],
-            block_starts=block_starts,
-            noise=noise,
-            blocks=np.zeros(block_starts[-1] + LANES, np.float32),
-        )
+    frames: Frames
+    tails: "Tails | None"  # If there are categories.
 
     @property
     def size(self) -> int:
-        return len(self.noise)
+        return len(self.starts) - 1
 
     def rows(self) -> Array:
         """By slot, the end in whose row it is."""
         return np.repeat(np.arange(self.size), np.diff(self.starts))
 
     def keys(self) -> Array:
-        return keys_of(self.rows(), self.columns, self.size)
+        return keys_of(self.rows(), self.others, self.size)
+
+    def marginals(self, slots: Array) -> Array:
+        """The correlation of the two ends' first columns."""
+        slots = np.where(self.places[slots] < 0, self.mirrors[slots], slots)
+        frames, i = self.frames, self.others[self.mirrors[slots]]
+        own_rows = frames.matrix_starts[i] + frames.own_places[i] * frames.widths[i]
+        return np.asarray(frames.correlations[own_rows + self.places[slots]])
+
+
+class Tails(NamedTuple):
+    """By slot, where a pair's tail `factors` start. It has a row of them for each column of its earlier end."""
+
+    starts: Array
+    factors: Array
 
 
 def keys_of(first: Array, second: Array, size: int) -> Array:
@@ -67,14 +93,35 @@ def keys_of(first: Array, second: Array, size: int) -> Array:
     return np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
 
 
+def offsets(lengths: Array) -> Array:
+    """Where each of those runs starts, and where the last ends."""
+    return np.append(0, np.cumsum(lengths, dtype=np.int64))
+
+
+def columns_of(starts: Array, variables: Array) -> Array:
+    """Those of each variable in turn, where variable j has the columns from `starts[j]` to `starts[j + 1]`."""
+    sizes = np.diff(starts)[variables]
+    return np.asarray(np.repeat(starts[variables] - offsets(sizes)[:-1], sizes) + np.arange(sizes.sum()))
+
+
+def _room(cells: int) -> Array:
+    check_room(cells // 2, "A search among so many variables")
+    return np.zeros(cells + LANES, np.float32)
+
+
 @bare_kernel
-def shrink_thin_pairs(candidates: Candidates, overlap: Array, visited: Array) -> None:
-    """Where two candidates share few rows, their correlation leans on what the row's own variable implies."""
-    for i in range(len(visited)):
-        at = candidates.block_starts[i]
-        for a in range(candidates.starts[i], candidates.starts[i + 1]):
-            for b in range(candidates.starts[i], candidates.starts[i + 1]):
-                implied = candidates.marginals[a] * candidates.marginals[b]
-                trust = overlap[visited[candidates.columns[a]], visited[candidates.columns[b]]]
-                candidates.blocks[at] = implied + trust * (candidates.blocks[at] - implied)
-                at += 1
+def shrink_thin_pairs(frames: Frames, overlap: Array, positions: Array) -> None:
+    """Where two candidates share few rows, their correlation leans on what the frame's own variable implies.
+
+    For frames that are apart, whose own columns come first. `positions` are those of the columns in `overlap`.
+    """
+    for i, width in enumerate(frames.widths):
+        columns = frames.columns[frames.starts[i] :]
+        matrix = frames.correlations[frames.matrix_starts[i] :]
+        for a in range(frames.sizes[i], width):
+            for b in range(frames.sizes[i], width):
+                implied = 0.0
+                for own in range(frames.sizes[i]):
+                    implied += matrix[own * width + a] * matrix[own * width + b]
+                trust = overlap[positions[columns[a]], positions[columns[b]]]
+                matrix[a * width + b] = implied + trust * (matrix[a * width + b] - implied)

@@ -43,10 +43,11 @@ class Chain:
     def run(self, sweeps: int) -> Array:
         """The mean of each pair's chances, which is steadier than the share of the sweeps that join it."""
         total = np.zeros(len(self._chances))
+        rivals = np.empty(self.candidates.size, np.int64)
         for number in range(sweeps):
             check_cancelled()
             if number % _EXCHANGE_EVERY == 0 or len(total) <= _FEW_SLOTS:
-                exchange(self.candidates, self.state, self._odds(), self._random.random(len(total)))
+                exchange(self.candidates, self.state, self._odds(), self._random.random(len(total)), rivals)
             expected = self.sweep(self._random.random(len(total)))
             total += self._chances
             if self._learns:

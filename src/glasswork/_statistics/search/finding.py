@@ -8,12 +8,13 @@ from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence, too_few_rows
-from ..._covariance.sources.source import Source
+from ..._covariance.sources.whitened import WhitenedSource
 from ..._covariance.stepwise import correlations_among, correlations_of
 from ..._solving.results.edge_tables import symmetric
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.execution import Execution
 from ..selection.problem import GraphProblem
+from .candidates import columns_of
 from .fitting import fit_on
 from .pairs import WeighedPairs
 from .prior import Prior
@@ -48,18 +49,19 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     variables = space.variables
     sampled = sample(space, seed, prior)
     weighed, joined = _weighed(space, sampled)
-    joined &= not too_few_rows(evidence.n, evidence.source.p)
+    joined &= not too_few_rows(evidence.n, problem.p)
     first = np.append(weighed.first[joined], variables.originals)
     second = np.append(weighed.second[joined], variables.copies)
-    suspects = np.intersect1d(variables.visited[sampled.chain.state.residuals < _SUSPECT], [first, second])
-    explained = _determined(
-        evidence.scored, symmetric(first, second, np.ones(len(first)), problem.source.p), suspects
-    )
+    residuals = sampled.chain.state.least_residuals(sampled.chain.candidates.frames)
+    suspects = np.intersect1d(variables.visited[residuals < _SUSPECT], [first, second])
+    explained = _determined(evidence, symmetric(first, second, np.ones(len(first)), problem.p), suspects)
     determined = np.union1d(explained, [variables.copies, variables.originals])
     outcome = sampled.chain.prior, sampled.sweeps, sampled.disputed
     del space, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
     pairs = WeighedPairs.joined(weighed, _copied(evidence, variables))
+    if evidence.source.blocks is not None:
+        pairs = pairs.among_blocks(WhitenedSource(evidence.scored))
     if evidence.scored is not evidence.source:  # Lost directions shift the fit, and not the search.
         pairs = pairs.widened(
             fit, fit_on(replace(problem, source=evidence.scored), first, second, determined).fit
@@ -67,17 +69,22 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     return SearchOutcome(fit, pairs, variables, determined, ridge, *outcome)
 
 
-def _determined(source: Source, graph: csr_array, suspects: Array) -> Array:
-    """Those whose correlations with their neighbours are singular."""
-    families = (np.append(j, graph.indices[graph.indptr[j] : graph.indptr[j + 1]]) for j in suspects)
-    least = np.array([np.linalg.eigvalsh(correlations_among(source, family))[0] for family in families])
-    return np.asarray(suspects[least < _DETERMINED])
+def _determined(evidence: Evidence, graph: csr_array, suspects: Array) -> Array:
+    """Those whose correlations with their neighbours are singular, in a direction that involves them."""
+    found = np.zeros(len(suspects), bool)
+    for k, j in enumerate(suspects):
+        source = evidence.scored if evidence.source.blocks is None else evidence.whitened
+        family = np.append(j, graph.indices[graph.indptr[j] : graph.indptr[j + 1]])
+        values, vectors = np.linalg.eigh(correlations_among(source, columns_of(evidence.starts, family)))
+        own = vectors[: evidence.starts[j + 1] - evidence.starts[j], values < _DETERMINED]
+        found[k] = np.sum(own**2) > _DETERMINED
+    return np.asarray(suspects[found])
 
 
 def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]:
     """The candidates, and which of them the sampler reports."""
     candidates = sampled.chain.candidates
-    slots = np.flatnonzero(candidates.columns < candidates.rows())
+    slots = np.flatnonzero(candidates.others < candidates.rows())
     keys = candidates.keys()[slots]
     estimates = np.empty(len(slots))
     errors = np.empty(len(slots))
@@ -87,7 +94,7 @@ def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]
         first=first,
         second=second,
         probabilities=sampled.probabilities[slots],
-        correlations=candidates.marginals[slots].astype(np.float64),
+        correlations=candidates.marginals(slots).astype(np.float64),
         estimates=estimates.clip(-_NEARLY_ONE, _NEARLY_ONE),
         errors=errors,
     )
@@ -95,7 +102,7 @@ def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]
 
 
 def _copied(evidence: Evidence, variables: Variables) -> WeighedPairs:
-    correlations = correlations_of(evidence.source, variables.originals, variables.copies)
+    correlations = correlations_of(evidence.source, *evidence.starts[[variables.originals, variables.copies]])
     return WeighedPairs(
         first=variables.originals,
         second=variables.copies,

@@ -26,9 +26,9 @@ class Fitted(NamedTuple):
 def fit_on(problem: GraphProblem, first: Array, second: Array, determined: Array) -> Fitted:
     """On the edges between those variables, given once each."""
     source = problem.source
-    graph = symmetric(first, second, np.ones(len(first), bool), source.p)
+    graph = symmetric(first, second, np.ones(len(first), bool), problem.p)
     for ridge in _RIDGES_FOR_ALL:
-        ridges = np.full(source.p, ridge)
+        ridges = np.full(problem.p, ridge)
         ridges[determined] = max(ridge, RIDGE)
         with contextlib.suppress(NoOptimumError):
             fit = fit_on_graph(

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from ..._base.types import Array
-from ..._kernels.compilation import bare_kernel, inline_kernel, inner_kernel, merged_kernel
+from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
 from ..._kernels.vectors import prefetch
 from .candidates import Candidates
 from .prior import Z_BINS, Z_STEP
-from .regressions import Neighbourhoods, regress
+from .regressions import Neighbourhoods, Squares, move
 from .weighing import weigh
 
 # The odds of a pair grow with each end's degree plus this, which lets hubs be hubs.
@@ -25,7 +25,7 @@ class Odds(NamedTuple):
 
     table: Array
     mean_degree: float
-    most_neighbours: int
+    most_columns: int
     n: float
 
 
@@ -34,26 +34,21 @@ def _log_odds(
     candidates: Candidates, state: Neighbourhoods, odds: Odds, i: int, slot: int
 ) -> tuple[float, int]:
     """That the pair is an edge, given the rest of the graph; and its bin of |z|."""
-    joined = state.joined[slot]
-    near = state.degrees[i] - joined
+    j = candidates.others[slot]
     mirror = candidates.mirrors[slot]
-    far = state.degrees[candidates.columns[slot]] - state.joined[mirror]
-    if max(near, far) >= odds.most_neighbours:
+    own = candidates.frames.sizes[i]
+    other = candidates.frames.sizes[j]
+    given = max(state.counts[i] - state.joined[slot] * other, state.counts[j] - state.joined[mirror] * own)
+    if given + own + other - 1 > odds.most_columns:
         return -math.inf, 0
-    z = weigh(candidates, state, i, slot)[0]
+    z, _, _, implied = weigh(candidates, state, state.squares, i, slot)
+    near = state.degrees[i] - state.joined[slot]
+    far = state.degrees[j] - state.joined[mirror]
     place = int(min(abs(z) / Z_STEP, Z_BINS - 1))
     hubs = (near + _DEGREE_OFFSET) * (far + _DEGREE_OFFSET) / (odds.mean_degree + _DEGREE_OFFSET) ** 2
-    implied = candidates.marginals[slot] - 0.5 * (state.covariances[slot] + state.covariances[mirror])
     clarity = odds.n * implied**2 / (odds.n * implied**2 + 1)
     sign = 1 + math.copysign(_SIGN_PULL * clarity, z * implied)
     return 0.5 * z * z + math.log(odds.table[place] * hubs * sign * candidates.leanings[slot]), place
-
-
-@inline_kernel
-def _set(candidates: Candidates, state: Neighbourhoods, slot: int, joined: bool) -> None:
-    state.joined[slot] = joined
-    state.joined[candidates.mirrors[slot]] = joined
-    regress(candidates, state, candidates.columns[slot])
 
 
 @bare_kernel
@@ -66,61 +61,76 @@ def sweep(
     """
     for i in range(len(state.degrees)):
         for slot in range(candidates.starts[i], candidates.starts[i + 1]):
-            if candidates.columns[slot] > i:
+            if candidates.others[slot] > i:
                 break
-            ahead = candidates.mirrors[min(slot + _AHEAD, len(draws) - 1)]
-            prefetch(state.covariances, ahead)
-            prefetch(state.variances, ahead)
+            prefetch(candidates.places, candidates.mirrors[min(slot + 2 * _AHEAD, len(draws) - 1)])
+            ahead = min(slot + _AHEAD, len(draws) - 1)
+            far_place = candidates.places[candidates.mirrors[ahead]]
+            prefetch(state.diagonal, state.starts[candidates.others[ahead]] + far_place)
+            prefetch(state.own_rows, state.own_starts[candidates.others[ahead]] + far_place)
             log_odds, place = _log_odds(candidates, state, odds, i, slot)
             chance = 1 / (1 + math.exp(-log_odds))
             chances[slot] = chance
             expected[place] += chance
             if (chance > draws[slot]) != state.joined[slot]:
-                _set(candidates, state, slot, chance > draws[slot])
-                regress(candidates, state, i)
+                move(candidates, state, i, slot)
+                move(candidates, state, candidates.others[slot], candidates.mirrors[slot])
 
 
 @bare_kernel
-def exchange(candidates: Candidates, state: Neighbourhoods, odds: Odds, draws: Array) -> None:
-    """Give each end of each edge the choice, by their odds, between its neighbour and the candidates like that one."""
+def exchange(candidates: Candidates, state: Neighbourhoods, odds: Odds, draws: Array, rivals: Array) -> None:
+    """Give each end of each edge the choice, by their odds, between its neighbour and the candidates like that one.
+
+    `rivals` is scratch.
+    """
     for i in range(len(state.degrees)):
-        start = candidates.starts[i]
-        width = candidates.starts[i + 1] - start
-        for slot in range(start, start + width):
-            if not state.joined[slot]:
+        for slot in range(candidates.starts[i], candidates.starts[i + 1]):
+            if not state.joined[slot] or candidates.places[slot] < 0:
                 continue
-            likeness = candidates.blocks[candidates.block_starts[i] + (slot - start) * width :]
-            joined = state.joined[start : start + width]
-            rivals = 0
-            for a in range(width):
-                rivals += (abs(likeness[a]) > _ALIKE) & ~joined[a]
-            if rivals:
-                _choose_anew(candidates, state, odds, i, slot, likeness, draws[slot])
+            count = 0
+            for rival in range(candidates.starts[i], candidates.starts[i + 1]):
+                rivals[count] = rival
+                count += _are_alike(candidates, state.squares, i, slot, rival) & ~state.joined[rival]
+            if count:
+                _choose_anew(candidates, state, odds, i, slot, rivals[:count], draws[slot])
+
+
+@merged_kernel
+def _are_alike(candidates: Candidates, squares: Squares | None, i: int, slot: int, rival: int) -> bool:
+    """Blocks go by the mean square of their canonical correlations."""
+    frames = candidates.frames
+    width = frames.widths[i]
+    corner = frames.matrix_starts[i] + candidates.places[slot] * width + candidates.places[rival]
+    if squares is None:
+        return abs(frames.correlations[corner]) > _ALIKE
+    height = frames.sizes[candidates.others[slot]]
+    length = frames.sizes[candidates.others[rival]] * (candidates.places[rival] >= 0)
+    total = 0.0
+    for a in range(height):
+        for b in range(length):
+            total += frames.correlations[corner + a * width + b] ** 2
+    return total > _ALIKE**2 * min(height, length)
 
 
 @inner_kernel
 def _choose_anew(
-    candidates: Candidates, state: Neighbourhoods, odds: Odds, i: int, slot: int, likeness: Array, draw: float
+    candidates: Candidates, state: Neighbourhoods, odds: Odds, i: int, slot: int, rivals: Array, draw: float
 ) -> None:
-    start = candidates.starts[i]
-    state.joined[slot] = False  # The far end's row already says what the pair adds there.
-    regress(candidates, state, i)
+    move(candidates, state, i, slot)  # The far end's row already says what the pair adds there.
     chosen = slot
     total = _log_odds(candidates, state, odds, i, slot)[0]
-    for rival in range(start, candidates.starts[i + 1]):
-        if abs(likeness[rival - start]) > _ALIKE and rival != slot and not state.joined[rival]:
-            # Each takes over with its share of the odds so far. What is left of the draw is uniform again.
-            log_odds = _log_odds(candidates, state, odds, i, rival)[0]
-            share = 1 / (1 + math.exp(total - log_odds))
-            if draw < share:
-                chosen = rival
-                draw /= share
-            elif share > 0:
-                draw = (draw - share) / (1 - share)
-            if share > 0:
-                total = log_odds - math.log(share)
-    state.joined[slot] = True
+    for rival in rivals:
+        # Each takes over with its share of the odds so far. What is left of the draw is uniform again.
+        log_odds = _log_odds(candidates, state, odds, i, rival)[0]
+        share = 1 / (1 + math.exp(total - log_odds))
+        if draw < share:
+            chosen = rival
+            draw /= share
+        elif share > 0:
+            draw = (draw - share) / (1 - share)
+        if share > 0:
+            total = log_odds - math.log(share)
+    move(candidates, state, i, chosen)
     if chosen != slot:
-        _set(candidates, state, slot, False)
-        _set(candidates, state, chosen, True)
-    regress(candidates, state, i)
+        move(candidates, state, candidates.others[slot], candidates.mirrors[slot])
+        move(candidates, state, candidates.others[chosen], candidates.mirrors[chosen])

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from ..._base.checks import check_number
 from ..._base.types import Array
+from ..._covariance.sources.whitened import WhitenedSource
 from ..._pickles import Stored
 from ..._solving.results.edge_tables import edge_frame, symmetric
 from ..._solving.results.fit import GraphFit
@@ -27,6 +28,7 @@ class WeighedPairs(Stored):
     """Each pair once, with `first` below `second`. The fields are a saved format.
 
     `estimates` are the partial correlations that they would have as edges, and `errors` those of their Fisher's z.
+    A pair with a category has sizes in place of correlations, and its degrees of freedom. Any other has zero `freedoms`.
     """
 
     first: Array
@@ -35,14 +37,27 @@ class WeighedPairs(Stored):
     correlations: Array
     estimates: Array
     errors: Array
+    freedoms: Array | None = None
 
     @classmethod
     def joined(cls, *parts: "WeighedPairs") -> "WeighedPairs":
-        columns = {
-            one.name: np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)
-        }
+        names = [one.name for one in fields(cls) if one.default is not None]
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
         order = np.lexsort((columns["second"], columns["first"]))
         return cls(**{name: column[order] for name, column in columns.items()})
+
+    def among_blocks(self, source: WhitenedSource) -> "WeighedPairs":
+        """With sizes for the pairs that have a category, which so far have the correlations of their first columns."""
+        blocks = source.inner_blocks
+        is_sized = blocks.is_category[self.first] | blocks.is_category[self.second]
+        correlations = self.correlations.copy()
+        correlations[is_sized] = _sizes(source, self.first[is_sized], self.second[is_sized])
+        return replace(
+            self,
+            correlations=correlations,
+            estimates=np.where(is_sized, np.abs(self.estimates), self.estimates),
+            freedoms=is_sized * np.maximum(source.ranks[self.first] * source.ranks[self.second], 1),
+        )
 
     def matrix(self, p: int) -> csr_array:
         """Of the probabilities, symmetric."""
@@ -74,7 +89,7 @@ class WeighedPairs(Stored):
 
     def ruled_out(self, fit: GraphFit) -> "pd.DataFrame":
         """The improbable pairs that can have only a negligible partial correlation, the most correlated first."""
-        narrow = np.abs(np.arctanh(self.estimates)) + _Z_95 * self.errors < np.arctanh(NEGLIGIBLE)
+        narrow = np.abs(self._intervals(np.zeros(len(self.first)))).max(axis=0) < NEGLIGIBLE
         improbable = (self.probabilities < WORTH_A_DOUBT) & (self._in(fit.precision) == 0)
         table = self._table(fit, narrow & improbable, np.abs(self.correlations))
         return table[["source", "target", "correlation", "probability", "lower", "upper"]]
@@ -82,10 +97,23 @@ class WeighedPairs(Stored):
     def _in(self, matrix: csr_array) -> Array:
         return matrix[self.first, self.second] if len(self.first) else np.zeros(0)
 
+    def _intervals(self, partial: Array) -> Array:
+        """The lower and the upper ends, around the fit's partial correlations where it has them."""
+        centres = np.arctanh(np.where(partial != 0, partial, self.estimates))
+        margins = _Z_95 * np.multiply.outer([-1, 1], self.errors)
+        if self.freedoms is None:
+            return np.asarray(np.tanh(centres + margins))
+        # Chance adds this to the square of a fitted size. The estimates are already without it.
+        bias = np.maximum(self.freedoms - 1, 0) * self.errors**2
+        fitted = np.sqrt(centres**2 + bias * (partial == 0))
+        ends = np.sqrt(np.maximum(np.maximum(fitted + margins, 0) ** 2 - bias, 0))
+        ends[1] = np.maximum(ends[1], centres)
+        return np.asarray(np.tanh(np.where(self.freedoms > 0, ends, centres + margins)))
+
     def _table(self, fit: GraphFit, kept: Array, tie_breaks: Array) -> "pd.DataFrame":
-        partial = self._in(fit.partial_correlation())[kept]
-        centres = np.arctanh(np.where(partial != 0, partial, self.estimates[kept]))
-        margins = _Z_95 * self.errors[kept]
+        partial = self._in(fit.partial_correlation())
+        lower, upper = self._intervals(partial)[:, kept]
+        partial = partial[kept]
         return edge_frame(
             fit.names,
             self.first[kept],
@@ -94,7 +122,27 @@ class WeighedPairs(Stored):
             partial_correlation=partial,
             precision=self._in(fit.precision)[kept],
             probability=self.probabilities[kept],
-            lower=np.tanh(centres - margins),
-            upper=np.tanh(centres + margins),
+            lower=lower,
+            upper=upper,
             correlation=self.correlations[kept],
         )
+
+
+def _sizes(source: WhitenedSource, first: Array, second: Array) -> Array:
+    """sqrt(1 - prod(1 - r^2)) over each pair's canonical correlations r."""
+    blocks = source.inner_blocks
+    shapes = blocks.sizes[first] * source.p + blocks.sizes[second]
+    scales = source.variances**-0.5
+    sizes = np.empty(len(first))
+    for shape in np.unique(shapes):
+        height, width = divmod(shape, source.p)
+        alike = shapes == shape
+        rows, columns = np.broadcast_arrays(
+            blocks.starts[first[alike], None, None] + np.arange(height)[:, None],
+            blocks.starts[second[alike], None, None] + np.arange(width),
+        )
+        cross = (
+            source.entries(rows.ravel(), columns.ravel()).reshape(rows.shape) * scales[rows] * scales[columns]
+        )
+        sizes[alike] = 1 - np.linalg.det(np.eye(height) - cross @ cross.mT)
+    return np.sqrt(sizes.clip(0, 1))

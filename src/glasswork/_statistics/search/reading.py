@@ -1,4 +1,4 @@
-"""What the search reads: each variable's small block of correlations, and the residuals' correlations."""
+"""What the search reads: the correlations in each variable's frame, and the residuals' correlations."""
 
 import abc
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.source import Source
 from ..._kernels.compilation import bare_kernel, kernel
 from ..._runtime.parallel import check_cancelled
-from .candidates import Candidates
+from .candidates import Frames
 
 # A source that is not held is asked for about this many variables at a time. It wastes the square of that.
 _READ_AT_ONCE = 256
@@ -23,14 +23,14 @@ _TILE_WIDTH = 512
 
 
 class Reader(abc.ABC):
-    """Of the correlations among the visited variables, which are numbered in their order."""
+    """Of the correlations among the visited variables' columns, which are numbered in their order."""
 
     size: int
     strip_height: int  # How many rows of weights to give `tiles` at once.
 
     @abc.abstractmethod
-    def fill(self, candidates: Candidates, nodes: range) -> None:
-        """Write these variables' `marginals` and `blocks`."""
+    def fill(self, frames: Frames, nodes: range) -> None:
+        """Write the correlations in these variables' frames."""
 
     @abc.abstractmethod
     def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
@@ -48,10 +48,10 @@ class _SourceReader(Reader):
         self.strip_height = int(np.clip(_STRIP_CELLS // self.size, 16, _TALLEST_STRIP))
         self._source = source
         self._visited = visited
-        self._scales = source.variances[visited] ** -0.5
+        self._scales = np.maximum(source.variances[visited], 1e-300) ** -0.5
 
-    def fill(self, candidates: Candidates, nodes: range) -> None:
-        starts = candidates.starts
+    def fill(self, frames: Frames, nodes: range) -> None:
+        starts = frames.starts
         place = np.zeros(self.size, np.int64)
         first = nodes.start
         while first < nodes.stop:
@@ -59,10 +59,10 @@ class _SourceReader(Reader):
             last = nodes.stop
             if not isinstance(self._source, DenseSource):
                 last = int(np.clip(np.searchsorted(starts, starts[first] + _READ_AT_ONCE), first + 1, last))
-            near = np.union1d(np.arange(first, last), candidates.columns[starts[first] : starts[last]])
+            near = np.unique(frames.columns[starts[first] : starts[last - 1] + frames.widths[last - 1]])
             matrix, place[near] = self._source.square(self._visited[near])
             matrix = read_only(np.ascontiguousarray(matrix, np.float64))
-            _gather(matrix, place, self._scales, candidates, first, last)
+            _gather(matrix, place, self._scales, frames, first, last)
             first = last
 
     def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
@@ -80,8 +80,8 @@ class _RowReader(Reader):
         self.strip_height = _TALLEST_STRIP
         self._rows = rows
 
-    def fill(self, candidates: Candidates, nodes: range) -> None:
-        _multiply(self._rows, candidates, nodes.start, nodes.stop)
+    def fill(self, frames: Frames, nodes: range) -> None:
+        _multiply(self._rows, frames, nodes.start, nodes.stop)
 
     def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
         combined = weights.astype(np.float32) @ self._rows
@@ -93,31 +93,25 @@ class _RowReader(Reader):
 
 
 @bare_kernel
-def _gather(S: Array, place: Array, scales: Array, candidates: Candidates, first: int, last: int) -> None:
+def _gather(S: Array, place: Array, scales: Array, frames: Frames, first: int, last: int) -> None:
     for i in range(first, last):
-        start = candidates.starts[i]
-        others = candidates.columns[start : candidates.starts[i + 1]]
-        at = candidates.block_starts[i]
-        for a, j in enumerate(others):
+        columns = frames.columns[frames.starts[i] : frames.starts[i] + frames.widths[i]]
+        at = frames.matrix_starts[i]
+        for j in columns:
             row = S[place[j]]
-            candidates.marginals[start + a] = row[place[i]] * scales[i] * scales[j]
-            for k in others:
-                candidates.blocks[at] = row[place[k]] * scales[j] * scales[k]
+            for k in columns:
+                frames.correlations[at] = row[place[k]] * scales[j] * scales[k]
                 at += 1
 
 
 @kernel
-def _multiply(rows: Array, candidates: Candidates, first: int, last: int) -> None:
+def _multiply(rows: Array, frames: Frames, first: int, last: int) -> None:
     for i in range(first, last):
-        start = candidates.starts[i]
-        others = candidates.columns[start : candidates.starts[i + 1]]
-        width = len(others)
-        if not width:
-            continue
+        width = frames.widths[i]
         near = np.empty((width, rows.shape[1]), np.float32)
-        for a, j in enumerate(others):
+        for a in range(width):
+            j = frames.columns[frames.starts[i] + a]
             for t in range(rows.shape[1]):
                 near[a, t] = rows[j, t]
-        at = candidates.block_starts[i]
-        np.dot(near, near.T, candidates.blocks[at : at + width * width].reshape(width, width))
-        np.dot(near, rows[i], candidates.marginals[start : start + width])
+        at = frames.matrix_starts[i]
+        np.dot(near, near.T, frames.correlations[at : at + width * width].reshape(width, width))

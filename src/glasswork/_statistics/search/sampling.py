@@ -7,7 +7,8 @@ import numpy as np
 from ..._base.types import Array
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
-from .candidate_rounds import with_likely_candidates
+from .candidate_rounds import with_hubs_apart, with_likely_candidates
+from .candidates import Candidates
 from .chain import Chain
 from .prior import Prior
 from .space import SearchSpace
@@ -50,6 +51,8 @@ def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled
         first = Chain(candidates, joined, prior, n, [seed], learns)
         if not space.is_small:
             first = with_likely_candidates(space, first, task)
+        elif space.is_category.any():
+            first = with_hubs_apart(space, first)
         chains = [
             first.moved(first.candidates, first.state.joined, [0, number + 1]) for number in range(_CHAINS)
         ]
@@ -72,12 +75,18 @@ def _run_until_agreed(chains: list[Chain], n_jobs: int | None, task: progress.Ta
     run(_BURN_IN)
     sweeps = _FIRST_SWEEPS
     means = run(sweeps)
-    most = min(_MOST_SWEEPS, _MOST_SLOTS_SWEPT / max(means.shape[1], 1))
+    most = min(_MOST_SWEEPS, _MOST_SLOTS_SWEPT / max(_work(chains[0].candidates), 1))
     while _disputed(means) > _AGREED and 2 * sweeps <= most:
         task.advance(detail=f"{sweeps} sweeps")
         means = (means + run(sweeps)) / 2
         sweeps *= 2
     return means, sweeps
+
+
+def _work(candidates: Candidates) -> int:
+    """That of a sweep, in slots of single columns."""
+    sizes = candidates.frames.sizes
+    return int(np.sum(sizes[candidates.rows()] * sizes[candidates.others]))
 
 
 def _disputed(means: Array) -> float:

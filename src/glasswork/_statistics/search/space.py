@@ -7,7 +7,7 @@ from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._runtime.parallel import as_finished, single_threaded_blas
 from ..._solving.running.execution import Execution
-from .candidates import Candidates, keys_of, shrink_thin_pairs
+from .candidates import Candidates, Frames, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
 from .reading import reader_of
 from .variables import variables_of
 
@@ -26,16 +26,21 @@ class SearchSpace:
     def __init__(
         self, evidence: Evidence, start: csr_array, zeros: csr_array | None, execution: Execution
     ) -> None:
-        p = evidence.source.p
+        p = len(evidence.source.variables)
         first, second = _forbidden(evidence, zeros)
         self.evidence = evidence
         self.variables = variables_of(evidence, first * p + second)
-        self.size = len(self.variables.visited)
+        visited = self.variables.visited
+        self.size = len(visited)
+        self.sizes = np.diff(evidence.starts)[visited]
+        self.columns = columns_of(evidence.starts, visited)
+        blocks = evidence.source.blocks
+        self.is_category = np.zeros(self.size, bool) if blocks is None else blocks.is_category[visited]
         self._numbers = np.full(p, -1)
-        self._numbers[self.variables.visited] = np.arange(self.size)
+        self._numbers[visited] = np.arange(self.size)
         self.start = self.keys(*start.nonzero())
         self._forbidden = self.keys(first, second)
-        self.reader = reader_of(evidence.scored, self.variables.visited)
+        self.reader = reader_of(evidence.scored, self.columns)
         self.execution = execution
 
     @property
@@ -52,38 +57,66 @@ class SearchSpace:
         return not len(self.start)
 
     def keys(self, first: Array, second: Array) -> Array:
-        """Of the different pairs among those, whose ends are positions in S, that the search visits."""
+        """Of the different pairs among those, whose ends are positions among all variables, that the search visits."""
         first = self._numbers[first]
         second = self._numbers[second]
         visited = (first >= 0) & (second >= 0) & (first != second)
         return np.unique(keys_of(first[visited], second[visited], self.size))
 
     def ends(self, keys: Array) -> tuple[Array, Array]:
-        """As positions in S."""
+        """As positions among all variables."""
         first, second = np.divmod(keys, self.size)
         return self.variables.visited[first], self.variables.visited[second]
 
     def every_pair(self) -> Array:
         return keys_of(*np.triu_indices(self.size, 1), self.size)
 
-    def candidates(self, keys: Array) -> Candidates:
-        """Those different pairs, without the forbidden ones."""
+    def candidates(self, keys: Array, hubs: Array | None = None) -> Candidates:
+        """Those different pairs, without the forbidden ones. The `hubs` in that mask are regressed only on each other."""
         keys = keys[~np.isin(keys, self._forbidden)]
-        visited = self.variables.visited
-        noise = self.evidence.unshared_noise[visited]
-        if noise.any():  # The kernels skip the noise of a variable that has none, and so its neighbours' too.
-            noise = np.maximum(noise, 1e-12)
-        evidence = self.evidence.of_pairs(*self.ends(keys))
+        evidence, tail_factors = self.evidence.of_variables(*self.ends(keys))
         share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.typical_worth
         leanings = np.minimum(share_of_rows / _THIN, 1.0)
         leanings[np.isin(keys, self.start)] *= _LASSO_ODDS
-        found = Candidates.unfilled(keys, leanings, evidence, noise)
-        parts = [range(self.size)[first:][:_FILLED_AT_ONCE] for first in range(0, self.size, _FILLED_AT_ONCE)]
+        first, second = np.divmod(keys, self.size)
+        rows, others = np.concatenate([first, second]), np.concatenate([second, first])
+        order = np.argsort(rows * self.size + others)
+        rows, others, pairs = rows[order], others[order].astype(np.int32), order % max(len(keys), 1)
+        slots = np.empty(len(order), np.int32)
+        slots[order] = np.arange(len(order))
+        framed = slice(None) if hubs is None else ~hubs[rows] | hubs[others]
+        places = np.full(len(order), -1, np.int32)
+        frames, places[framed] = self._frames(rows[framed], others[framed])
+        tails = None
+        if self.is_category.any():
+            tails = Tails(offsets(self.sizes[first] * self.sizes[second])[pairs], tail_factors)
+        return Candidates(
+            starts=offsets(np.bincount(rows, minlength=self.size)),
+            others=others,
+            mirrors=np.roll(slots, len(keys))[order],
+            places=places,
+            leanings=leanings.astype(np.float32)[pairs],
+            evidence=evidence.astype(np.float32)[pairs],
+            frames=frames,
+            tails=tails,
+        )
+
+    def _frames(self, rows: Array, others: Array) -> tuple[Frames, Array]:
+        """And the places of the `others` in them."""
+        noise = self.evidence.unshared_noise[self.columns]
+        noise = noise if noise.any() else noise[:0]
+        has_thin_pairs = (self.evidence.overlap < 1).any()
+        if self.is_small and not has_thin_pairs:
+            frames = Frames.shared(self.sizes, noise)
+            places, parts = frames.own_places[others], [range(1)]
+        else:
+            frames, places = Frames.apart(self.sizes, noise, rows, others)
+            parts = [range(self.size)[at:][:_FILLED_AT_ONCE] for at in range(0, self.size, _FILLED_AT_ONCE)]
         with single_threaded_blas():
-            list(as_finished(self.reader.fill, parts, shared=(found,), n_jobs=self.execution.n_jobs))
-        if len(self.evidence.overlap):
-            shrink_thin_pairs(found, self.evidence.overlap, visited)
-        return found
+            list(as_finished(self.reader.fill, parts, shared=(frames,), n_jobs=self.execution.n_jobs))
+        if has_thin_pairs:
+            shrink_thin_pairs(frames, self.evidence.overlap, self.columns)
+        return frames, places
 
 
 def scant_pairs(evidence: Evidence) -> Array | None:
@@ -91,11 +124,12 @@ def scant_pairs(evidence: Evidence) -> Array | None:
     if evidence.counts is None:
         return None
     scant = (evidence.counts < min(FEWEST_ROWS, evidence.n / 4)) & ~np.eye(evidence.source.p, dtype=bool)
-    return np.asarray(scant if evidence.thin is None else scant & ~evidence.thin)
+    return evidence.by_variable(scant if evidence.thin is None else scant & ~evidence.thin)
 
 
 def _forbidden(evidence: Evidence, zeros: csr_array | None) -> tuple[Array, Array]:
     """Both ways round: the forced zeros, and the pairs that share too few rows."""
-    masks = [mask for mask in (zeros, evidence.thin, scant_pairs(evidence)) if mask is not None]
+    thin = None if evidence.thin is None else evidence.by_variable(evidence.thin)
+    masks = [mask for mask in (zeros, thin, scant_pairs(evidence)) if mask is not None]
     first, second = np.concatenate([np.empty((2, 0), np.int64), *(mask.nonzero() for mask in masks)], axis=1)
     return first, second

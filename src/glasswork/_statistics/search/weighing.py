@@ -3,79 +3,109 @@
 import math
 
 from ..._base.types import Array
-from ..._covariance.evidence.chi_square import chi_square
-from ..._kernels.compilation import bare_kernel, merged_kernel
+from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
 from .candidates import Candidates
-from .regressions import LEAST_VARIANCE, Neighbourhoods
+from .one_end import block_end, inflation, one_end
+from .regressions import Neighbourhoods, Squares
 
 # Keeps the two ends' weights defined when neither has another neighbour.
 _LEAST_EXCESS = 1e-3
 
 
 @merged_kernel
-def _inflation(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> float:
-    """By how much the noise of the two residuals widens the pair's statistic, beyond that of its own columns."""
-    variance = max(state.variances[slot], LEAST_VARIANCE)
-    slope = state.joined[slot] * state.covariances[slot] / variance
-    residual = state.residuals[i] + slope**2 * variance
-    theirs = candidates.noise[candidates.columns[slot]]
-    mine = max(state.own_noises[i] - theirs * slope**2, candidates.noise[i])
-    inflation = (1 + mine / residual) * (1 + state.noises[slot] / variance)
-    return inflation / ((1 + candidates.noise[i]) * (1 + theirs))
+def weigh(
+    candidates: Candidates, state: Neighbourhoods, squares: Squares | None, i: int, slot: int
+) -> tuple[float, float, float, float]:
+    """The pair's z, which is standard normal if it is no edge; its strength; its information for each row; and the
+    correlation that its neighbours imply. For single columns the strength is z. Blocks have no sign, and imply nothing.
 
-
-@merged_kernel
-def one_end(
-    candidates: Candidates, state: Neighbourhoods, i: int, slot: int, pair: int
-) -> tuple[float, float, float]:
-    """Given the other neighbours of i: the pair's z, the variance of its other end, and that of i.
-
-    `pair` is whichever of its slots is in the cache.
+    `squares` are the state's own. Given apart, they let Numba leave out the code for categories where there are none.
     """
-    covariance = state.covariances[slot]
-    variance = max(state.variances[slot], LEAST_VARIANCE)
-    explained = covariance * covariance / variance
-    joined = state.joined[slot]
-    residual = state.residuals[i] + joined * explained
-    inflation = _inflation(candidates, state, i, slot) if candidates.noise[i] > 0 else 1.0
-    square = min(explained / residual, 1.0)
-    statistic = chi_square(square, candidates.evidence, pair, state.degrees[i] - joined, inflation)
-    return math.copysign(math.sqrt(statistic), covariance), variance, residual
+    frames = candidates.frames
+    j = candidates.others[slot]
+    mirror = candidates.mirrors[slot]
+    if squares is not None:  # noqa: SIM102
+        if (
+            frames.sizes[i] * frames.sizes[j] > 1
+            or min(candidates.places[slot], candidates.places[mirror]) < 0
+        ):
+            statistic, freedom, information = _weigh_blocks(candidates, state, i, slot)
+            return _as_rare(statistic, freedom), math.sqrt(max(statistic - freedom, 0.0)), information, 0.0
+    near_z, near_covariance, far_given_near, near_residual = one_end(candidates, state, i, slot, slot)
+    far_z, far_covariance, near_given_far, far_residual = one_end(candidates, state, j, mirror, slot)
+    near, far, information = _weights(far_given_near / far_residual, near_given_far / near_residual)
+    z = near * near_z + far * far_z
+    at = frames.matrix_starts[i] + frames.own_places[i] * frames.widths[i] + candidates.places[slot]
+    return z, z, information, frames.correlations[at] - 0.5 * (near_covariance + far_covariance)
 
 
 @merged_kernel
-def weigh(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> tuple[float, float]:
-    """The pair's z, which is standard normal if it is no edge, and its information for each row.
+def _weights(near: float, far: float) -> tuple[float, float, float]:
+    """From each end's information: the weights of their z, and the information of the two together.
 
     An end's regression has the information I = var(j | the neighbours of i) / var(j | its own), so the two ends' z
     have means in proportion to sqrt(I), and correlation 1 / sqrt(I I'). Generalised least squares combines them.
     """
-    near_z, far_given_near, near_residual = one_end(candidates, state, i, slot, slot)
-    j = candidates.columns[slot]
-    far_z, near_given_far, far_residual = one_end(candidates, state, j, candidates.mirrors[slot], slot)
-    near = max(far_given_near / far_residual, 1.0) + _LEAST_EXCESS
-    far = max(near_given_far / near_residual, 1.0) + _LEAST_EXCESS
-    near_weight = (near - 1) * math.sqrt(far)
-    far_weight = (far - 1) * math.sqrt(near)
+    near = max(near, 1.0) + _LEAST_EXCESS
+    far = max(far, 1.0) + _LEAST_EXCESS
     spread = (near * far - 1) * (near + far - 2)
-    z = (near_weight * near_z + far_weight * far_z) / math.sqrt(spread)
-    return z, near * far * (near + far - 2) / (near * far - 1)
+    information = near * far * (near + far - 2) / (near * far - 1)
+    return (near - 1) * math.sqrt(far / spread), (far - 1) * math.sqrt(near / spread), information
+
+
+@inner_kernel
+def _weigh_blocks(
+    candidates: Candidates, state: Neighbourhoods, i: int, slot: int
+) -> tuple[float, float, float]:
+    """The pair's chi-square, its degrees of freedom, and its information. The ends' scores are combined one by one."""
+    j = candidates.others[slot]
+    mirror = candidates.mirrors[slot]
+    own = candidates.frames.sizes[i]
+    other = candidates.frames.sizes[j]
+    has_near = candidates.places[slot] >= 0
+    has_far = candidates.places[mirror] >= 0
+    near_freedom = block_end(candidates, state, i, slot, own - own) if has_near else 0.0
+    far_freedom = block_end(candidates, state, j, mirror, own // own) if has_far else 0.0
+    near, far, information = 1.0 * has_near, 1.0 * has_far, 1.0
+    if has_near and has_far:
+        # The whitenings are triangular, so these ratios give the mean correlation of the two ends' scores.
+        roots = state.squares.roots
+        near = far = 0.0
+        for b in range(other):
+            near += roots[0, b] / roots[1, own + b] / other
+        for a in range(own):
+            far += roots[1, a] / roots[0, other + a] / own
+        near, far, information = _weights(1 / near**2, 1 / far**2)
+    statistic = 0.0
+    for at in range(own * other):
+        statistic += (near * state.squares.scores[0, at] + far * state.squares.scores[1, at]) ** 2
+    return statistic, max((near * near_freedom + far * far_freedom) / (near + far), 1.0), information
+
+
+@merged_kernel
+def _as_rare(statistic: float, freedom: float) -> float:
+    """The |z| that chance exceeds as rarely as that chi-square, to within 0.03 from 2 up. So one prior serves all pairs."""
+    ratio = max(statistic / freedom, 1e-9)
+    root = math.copysign(math.sqrt(freedom * max(ratio - 1 - math.log(ratio), 0.0)), ratio - 1)
+    if abs(root) > 0.01:  # Barndorff-Nielsen's r*, which is normal far into the tail.
+        root += math.log((ratio - 1) * math.sqrt(freedom / 2) / root) / root
+    return (root + math.sqrt(root * root + 4 * math.log(2))) / 2  # From one tail to two.
 
 
 @bare_kernel
 def estimate_partials(
     candidates: Candidates, state: Neighbourhoods, rows: Array, slots: Array, estimates: Array, errors: Array
 ) -> None:
-    """For the slots in those rows, the pair's partial correlation, and the standard error of its Fisher's z.
+    """For the slots in those rows, the pair's partial correlation or size, and the standard error of its Fisher's z.
 
     The error takes no credit for the graph's zeros, since the graph itself is uncertain.
     """
     for k, slot in enumerate(slots):
-        z, information = weigh(candidates, state, rows[k], slot)
-        j = candidates.columns[slot]
-        near = _inflation(candidates, state, rows[k], slot)
-        far = _inflation(candidates, state, j, candidates.mirrors[slot])
+        _, strength, information, _ = weigh(candidates, state, state.squares, rows[k], slot)
+        j = candidates.others[slot]
+        near = inflation(candidates, state, rows[k], slot)
+        far = inflation(candidates, state, j, candidates.mirrors[slot])
         evidence = candidates.evidence[slot]
-        freedom = max(evidence[0] - max(state.degrees[rows[k]], state.degrees[j]) - 3, 1.0)
+        freedom = max(evidence[0] - max(state.counts[rows[k]], state.counts[j]) - 3, 1.0)
         errors[k] = math.sqrt(max(near, far, 1.0) * evidence[2] / (freedom * evidence[1]))
-        estimates[k] = math.tanh(z * errors[k] / math.sqrt(information))
+        estimates[k] = math.tanh(strength * errors[k] / math.sqrt(information))

@@ -84,11 +84,6 @@ class GraphProblem:
         """How many variables there are. With categories, the source has more columns."""
         return len(self.source.variables)
 
-    def by_variable(self, matrix: Array) -> Array:
-        """From a matrix of the columns that is much the same throughout a block, as the evidence is."""
-        blocks = self.source.blocks
-        return matrix if blocks is None else matrix[np.ix_(blocks.starts[:-1], blocks.starts[:-1])]
-
     @cached_property
     def evidence(self) -> Evidence:
         table = self.table if self.rows is None else self.needs_table("Resampling").take(self.rows)

@@ -112,7 +112,7 @@ class Significance(Criterion):
         allowance = ""
         if evidence.rows is not None and evidence.weights is not None and problem.rule is None:
             counts, places = np.unique(
-                np.rint(problem.by_variable(evidence.rows) / evidence.dependence.shared_scale),
+                np.rint(evidence.by_variable(evidence.rows) / evidence.dependence.shared_scale),
                 return_inverse=True,
             )
             own = np.array([chance_correlation(count, p * p, _FALSE_JOIN_CHANCE) for count in counts])

@@ -126,7 +126,8 @@ def _weighted(problem: GraphProblem) -> GraphProblem:
     roots = penalty.roots(np.arange(problem.p))
     given = np.multiply.outer(roots, roots) if penalty.matrix is None else penalty.matrix
     return replace(
-        problem, penalty=replace(penalty, weights=given * problem.by_variable(problem.evidence.weights))
+        problem,
+        penalty=replace(penalty, weights=given * problem.evidence.by_variable(problem.evidence.weights)),
     )
 
 
