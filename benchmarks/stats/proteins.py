@@ -33,7 +33,9 @@ def measured(family):
 
 def main():
     families = {path.stem: dict(np.load(path)) for path in sorted(SHARED.glob("data/truths/protein_*.npz"))}
-    contact_scores(pd.DataFrame(np.random.default_rng(0).choice(list("ACD"), (200, 5))), np.ones(200))  # Compiles.
+    contact_scores(
+        pd.DataFrame(np.random.default_rng(0).choice(list("ACD"), (200, 5))), np.ones(200)
+    )  # Compiles.
     found = {name: measured(family) for name, family in families.items()}
     found |= {"Mean": np.mean(list(found.values()), axis=0), "Target": TARGETS.values()}
     print_table(["Family", *TARGETS], [(name, *(f"{x:.3f}" for x in row)) for name, row in found.items()])

@@ -87,6 +87,12 @@ def _groups() -> None:
     correlation(_chain(100, 8, factor=1), factors="auto")
 
 
+def _categories() -> None:
+    X = _chain(100, 6)
+    X[:, :2] = np.digitize(X[:, :2], [-0.5, 0.5])
+    select_alpha(correlation(X, nominal=[0, 1]))
+
+
 def _regression() -> None:
     X = _chain(30, 20)
     sparsenet(X, X[:, 0] > 0, family="binomial", n_alphas=3)
@@ -113,5 +119,6 @@ WARM_UPS: dict[str, Callable[[], None]] = {
     "groups and hidden factors": _groups,
     "correlations and small graphs": _correlations,
     "choosing alpha": _choosing,
+    "categories": _categories,
     "lags": _lags,
 }

@@ -65,6 +65,9 @@ def glasso(
     client: a `dask.distributed.Client`, to run on its workers.
     checkpoint: a folder in which to keep finished work, and from which to resume.
 
+    With categories, a pair's block of Theta costs alpha times its norm, weighted for its size, and
+    `penalize_diagonal` adds alpha to the variance of each level's indicator. Alpha and `zeros` go by variable.
+
     Raises `NoOptimumError` if the problem has no solution and `TooLargeError` if it would not fit in memory.
 
     Examples

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from ..._base.blocks import contrasts
 from ..._base.types import Array
+from .dense import DenseSource, holding
 from .padded import PaddedSource
 from .source import Source, check_room
 
@@ -29,13 +30,16 @@ class WhitenedSource(Source):
     def __init__(self, inner: Source, *, turned: bool = False) -> None:
         assert inner.blocks is not None
         blocks, p = inner.blocks, inner.p
-        self.inner, self.inner_blocks = inner, blocks
         is_ready = (blocks.sizes == 1) & (np.abs(inner.variances[blocks.starts[:-1]] - 1) < 1e-12)
         self.held = blocks.is_category & ~is_ready
         is_held = self.held[blocks.owners]
         self.columns = np.flatnonzero(is_held)
         self._places = np.where(is_held, np.cumsum(is_held) - 1, -1)
         check_room(3 * len(self.columns) * p, f"Holding the {len(self.columns):,} columns of the categories")
+        if 2 * len(self.columns) > p and not isinstance(inner, DenseSource):  # Its triangle is no more work.
+            whole = inner.square(np.arange(p))[0]
+            inner = holding(0.5 * (whole + whole.T), inner)
+        self.inner, self.inner_blocks = inner, blocks
         rows = inner.block(self.columns, np.arange(p)) if len(self.columns) else np.empty((0, p))
         self.ranks, self.level_variances = blocks.sizes, np.ones(p)
         self.logdet = 0.0  # Of the categories' own blocks of S.

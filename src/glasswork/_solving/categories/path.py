@@ -39,7 +39,8 @@ from .ascent import Balls, NormAscent
 from .columns import whitened_precision
 
 Solver = Callable[[Job, Screening], Iterator[Solved]]
-Fitter = Callable[[Job, None], Iterator[GraphFit]]
+Fitter = Callable[[Job], Iterator[GraphFit]]
+_NOTHING_ACROSS_GROUPS = JointPenalty(GROUP, 0.0, 0.0)
 _BYTES_IN_FULL, _BYTES_BY_ROWS = 90, 24
 # With this many numbers, in all and for each column of a category, solving them apart is quicker than inverting W.
 _APART_FROM, _NUMBERS_A_COLUMN = 150, 5
@@ -69,10 +70,8 @@ def solve_with_categories(
         level = _Level(job, source, penalty, labels[owners], variances, previous, shrinking, job_fits)
         is_joined = (np.bincount(labels) > 1)[labels]
         is_mixed = is_joined & (np.bincount(labels, source.held) > 0)[labels]
-        solutions = level.of_numbers(
-            np.flatnonzero((is_joined & ~is_mixed)[owners]), screening, solve_numbers
-        )
-        mixed = np.flatnonzero(is_mixed[owners])
+        plain, mixed = np.flatnonzero((is_joined & ~is_mixed)[owners]), np.flatnonzero(is_mixed[owners])
+        solutions = level.of_numbers(plain, screening, solve_numbers)
         with progress.task("Solving") as task, single_threaded_blas():
             for places in plan_blocks(level.labels[mixed]):
                 solutions.append(level.with_categories(mixed[places]))
@@ -124,11 +123,8 @@ class _Level:
         # Between components W is zero, which screening has allowed.
         together = labels[:, None] == labels
         block, balls = self._problem(index, self.source.block(index, index) * together)
-        W = (
-            None
-            if self.previous is None
-            else np.linalg.inv(self.previous[index][:, index].toarray() * together)
-        )
+        previous = self.previous
+        W = None if previous is None else np.linalg.inv(previous[index][:, index].toarray() * together)
         with Team(resolve_jobs(self.job.execution.n_jobs)) as team:
             primal, figures = self._ascend(NormAscent(block, balls, team), W)
         theta, below = np.diag(primal.diagonals[0]), np.tri(size, k=-1, dtype=bool)
@@ -143,9 +139,8 @@ class _Level:
         execution = Execution(job.execution.n_jobs)
 
         def fit(matrix: Array) -> GraphFit:
-            return next(
-                self.job_fits(Job(DenseSource(matrix), penalty, [penalty.level], settings, execution), None)
-            )
+            own = Job(DenseSource(matrix), penalty, [penalty.level], settings, execution)
+            return next(self.job_fits(own))
 
         S, previous = self.source.block(numbers, numbers), self.previous
         np.fill_diagonal(S, self.variances[numbers])
@@ -155,9 +150,8 @@ class _Level:
         if ascent.precision is None:
             raise NoOptimumError(NO_OPTIMUM)
         order = np.argsort(index)
-        return BlockSolution(
-            index[order], _rows_of(ascent.precision[order][:, order]), *figures, np.empty((0, 4))
-        )
+        theta = _rows_of(ascent.precision[order][:, order])
+        return BlockSolution(index[order], theta, *figures, np.empty((0, 4)))
 
     def _check_room(self, index: Array, bytes_per_entry: int) -> None:
         count = len(np.unique(self.source.inner_blocks.owners[index]))
@@ -171,9 +165,7 @@ class _Level:
         owners, first = self.source.inner_blocks.owners[index], len(index) - len(rows)
         starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-1))
         variables, S = owners[starts[:-1]], _packed(rows)
-        block = JointBlock(
-            S, self.variances[index[first:]][None], np.ones(1), JointPenalty(GROUP, 0.0, 0.0), S[:0]
-        )
+        block = JointBlock(S, self.variances[index[first:]][None], np.ones(1), _NOTHING_ACROSS_GROUPS, S[:0])
         return block, Balls(starts, radii(self.source, self.penalty, variables[first:, None], variables))
 
     def _ascend(
@@ -181,9 +173,8 @@ class _Level:
     ) -> tuple[JointPrimal, tuple[float, float, float, int]]:
         """From those rows of an earlier W. The figures are those of a `BlockSolution`."""
         settings, size = self.job.settings, ascent.balls.starts[-1]
-        guesses = (
-            [] if W is None else [share * (_packed(W) - ascent.block.S) for share in {1.0, self.shrinking}]
-        )
+        shares = {1.0, self.shrinking}  # W stays definite if W - S shrinks with the penalty.
+        guesses = [] if W is None else [share * (_packed(W) - ascent.block.S) for share in shares]
         try:
             primal, gap, steps, _ = solve_block(ascent, guesses, settings.tol * size, settings.max_iter)
         except NoOptimumError:

@@ -27,7 +27,7 @@ def radii(source: WhitenedSource, penalty: Penalty, rows: Array, columns: Array)
     """What the norm costs for those pairs of variables, which broadcast; infinite for forced zeros."""
     rows, columns = np.broadcast_arrays(rows, columns)
     weights = size_weights(source.ranks[rows] * source.ranks[columns])
-    return np.asarray(weights * penalty.between(rows.ravel(), columns.ravel()).reshape(rows.shape))
+    return np.asarray(weights * penalty.between(rows.flatten(), columns.flatten()).reshape(rows.shape))
 
 
 def on_own_columns(source: WhitenedSource, penalty: Penalty) -> Array:

@@ -83,7 +83,9 @@ def screen(
     forest, pairs = Forest.empty(len(whitened.held)), None
     if not whitened.held.all():
         others = without_held(whitened, penalty)
-        (parent, height), pairs, _ = _screen_columns(source, others, execution, floor, ceiling, with_pairs)
+        (parent, height), pairs, _ = _screen_columns(
+            whitened.inner, others, execution, floor, ceiling, with_pairs
+        )
         forest.add(owners, owners[parent], height)
     levels = joining_levels(whitened, penalty)
     rows, columns = np.nonzero(levels > floor)
