@@ -75,7 +75,7 @@ def random_problem(seed):
 
 
 def _pieces(problem):
-    """S with the penalty on its diagonal, and each variable's root and rank. Absent directions get a variance of one."""
+    """S with the penalty on its diagonal, and each variable's root and rank. Absent directions get variance one."""
     S, blocks, roots, ranks = problem.S.matrix.copy(), problem.S.blocks, [], []
     for part, shares, alpha in zip(problem.parts, blocks.shares, problem.alpha.diagonal(), strict=True):
         values, vectors = np.linalg.eigh(S[part, part])

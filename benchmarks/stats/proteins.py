@@ -2,8 +2,8 @@
 
     python -m benchmarks.stats.proteins
 
-The figures are the shares of contacts among the strongest L / 5 and L pairs, for L columns, of residues that are at least
-six apart. The time runs from the table of letters to the scores.
+The figures are the shares of contacts among the strongest L / 5 and L pairs, for L columns, of residues that are
+at least six apart. The time runs from the table of letters to the scores.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Random joint and latent problems, and ones with categories: each must be certified, as CVXPY confirms, or rightly refused.
+"""Random problems with groups, latents or categories: each must be certified, as CVXPY confirms, or rightly refused.
 
 python -m benchmarks.stress.groups [--count 1000]
 """
