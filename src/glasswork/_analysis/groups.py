@@ -163,6 +163,7 @@ def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) 
         order=first.order,
         ordinal=first.ordinal,
         codings=first.codings,
+        covariates=np.repeat(np.eye(len(sheets)), [sheet.n for sheet in sheets], axis=0),
     )
     preparation = Preparation(pooled, intake.recipe, examination).variables()
     if len(preparation.sheet.variables) < 2:

@@ -6,12 +6,14 @@ If a column has an order, then under the model every other variable's mean rises
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
+from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import Kind
 from .._covariance.within import Within
 from .category import MOST_LEVELS, Category
@@ -23,6 +25,7 @@ _MOST_ROWS = 5000
 _MOST_JUDGED = 200  # More such columns are genotypes, counts or items.
 _CLIP = 3.0  # Deviations.
 _LEAST_VARIANCE = 0.05
+_RIDGE = 1e-3
 _CLEAR = 6.0  # In deviance, beyond what BIC asks.
 # Of all that a column's levels say of the others, this share must go against their order. Those who favour extreme
 # answers take a real item up to 0.09, so a column that looks like an item or a count needs more.
@@ -49,15 +52,30 @@ def coded_categories(sheet: Sheet) -> Step | None:
     codes, others = (np.asarray(sheet.values[rows][:, own], np.float64) for own in (places, sheet.sampled))
     if sheet.subject_of is not None:
         others = Within.of(sheet.subject_of[rows]).residuals(others)
-    shares = _against_order(codes, others, places[:, None] != sheet.sampled, sheet.p)
+    judge = _Judge(codes, others, places[:, None] != sheet.sampled, sheet.p)
+    gains, shares = judge.against_order()
 
     low, high = (ends[places] for ends in sheet.ends)
     alike = Counter(zip(low, high, strict=True))
     are_items = np.array([alike[ends] >= _BATTERY for ends in zip(low, high, strict=True)])
     are_counts = (low == 0) & (np.mean(codes == high, axis=0) < _RARE_TOP)
-    chosen = shares > np.where(are_items | are_counts, _AGAINST_A_SCALE, _AGAINST_ORDER)
+    bars = np.where(are_items | are_counts, _AGAINST_A_SCALE, _AGAINST_ORDER)
+    if not (shares > bars).any():
+        return None
+
+    # Groups that differ in their means make real items go up and down too. The clearest category may be such a group.
+    known = [np.empty((len(codes), 0)) if sheet.covariates is None else standardised(sheet.covariates[rows])]
+    known += [own.codes[rows, None] == np.arange(len(own.levels)) for own in sheet.categories]
+    clearest = None
+    for j in np.argsort(-gains)[: np.count_nonzero(gains)]:
+        if (design := np.hstack(known, dtype=float)).size:
+            shares[j] = min(shares[j], judge.given(design, j))
+        if clearest is None and shares[j] > bars[j]:
+            clearest = j
+            known.append(codes[:, [j]] == np.unique(codes[:, j]))
+    chosen = shares > bars
     if chosen[are_items].sum() > max(_NO_BATTERY * are_items.sum(), 1):
-        chosen |= shares > 0
+        chosen |= gains > 0
     if not len(places := places[chosen]):
         return None
     cause = (
@@ -86,36 +104,62 @@ def _in_doubt(sheet: Sheet) -> Array:
     )
 
 
-def _against_order(codes: Array, others: Array, witnesses: Array, p: int) -> Array:
-    """For each column of codes, the deviance of its witnesses' best monotone means, beyond BIC's price.
+class _Judge(NamedTuple):
+    """Each column of `codes` is judged by the `others` that are its `witnesses`, out of p variables."""
 
-    It is given as a share of the deviance of equal means. Arrays go by level, by column of codes, and by witness.
-    """
-    levels = [np.unique(own[own == own]) for own in codes.T]
-    sizes = np.array(list(map(len, levels)))
-    padded = np.array([np.pad(own, (0, sizes.max() - len(own)), constant_values=np.inf) for own in levels])
-    indicators = (padded.T[:, :, None] == np.ascontiguousarray(codes.T)).astype(np.float32)
-    seen, z = ~np.isnan(others), standardised(others).clip(-_CLIP, _CLIP).astype(np.float32)
-    sums = indicators.reshape(-1, len(z)) @ np.hstack([seen, z])
-    counts, totals = np.split(sums.reshape(*indicators.shape[:2], -1).astype(np.float64), 2, axis=2)
-    counts += 1e-9
-    means, rows = totals / counts, counts.sum(axis=0)
-    between = np.sum(counts * (means - totals.sum(axis=0) / rows) ** 2, axis=0)
-    variances = np.maximum(
-        np.sum(z**2, axis=0) / (seen.sum(axis=0) + 1) - between / (rows + 1), _LEAST_VARIANCE
-    )
-    misfits = np.minimum(_misfit_of_rising(means, counts), _misfit_of_rising(-means, counts)) / variances
-    prices = (sizes - 2) * math.log(len(z)) + 2 * math.log(p)
-    signals = np.sum(witnesses * (between / variances - (sizes[:, None] - 1)), axis=1)
-    is_beyond = witnesses & (misfits > prices[:, None])
-    gains = np.zeros(len(sizes))
-    for j in np.flatnonzero(is_beyond.any(axis=1)):
-        own, beyond = indicators[:, j].T, is_beyond[j]
-        # Rows that follow one another hold less evidence.
-        left = (z[:, beyond] - own @ means[:, j, beyond]) * seen[:, beyond]
-        persistence = _persistence(left) * np.max(_persistence(standardised(own)))
-        gains[j] = np.sum((misfits[j, beyond] * (1 - persistence) / (1 + persistence) - prices[j]).clip(0))
-    return np.where(gains > _CLEAR, gains / np.maximum(signals, gains + _CLEAR), 0.0)
+    codes: Array
+    others: Array
+    witnesses: Array
+    p: int
+
+    def against_order(self, efficiency: float = 1.0) -> tuple[Array, Array]:
+        """The deviance of the best monotone means, beyond BIC's price; and its share of that of equal means.
+
+        Arrays go by level, by column of codes, and by witness.
+        """
+        levels = [np.unique(own[own == own]) for own in self.codes.T]
+        sizes = np.array(list(map(len, levels)))
+        padded = np.array(
+            [np.pad(own, (0, sizes.max() - len(own)), constant_values=np.inf) for own in levels]
+        )
+        indicators = (padded.T[:, :, None] == np.ascontiguousarray(self.codes.T)).astype(np.float32)
+        seen, z = ~np.isnan(self.others), standardised(self.others).clip(-_CLIP, _CLIP).astype(np.float32)
+        sums = indicators.reshape(-1, len(z)) @ np.hstack([seen, z])
+        counts, totals = np.split(sums.reshape(*indicators.shape[:2], -1).astype(np.float64), 2, axis=2)
+        counts += 1e-9
+        means, rows = totals / counts, counts.sum(axis=0)
+        between = np.sum(counts * (means - totals.sum(axis=0) / rows) ** 2, axis=0)
+        variances = (np.sum(z**2, axis=0) / (seen.sum(axis=0) + 1) - between / (rows + 1)).clip(
+            _LEAST_VARIANCE
+        )
+        misfits = np.minimum(_misfit_of_rising(means, counts), _misfit_of_rising(-means, counts))
+        misfits *= efficiency / variances
+        prices = (sizes - 2) * math.log(len(z)) + 2 * math.log(self.p)
+        signals = np.sum(self.witnesses * (between / variances - (sizes[:, None] - 1)), axis=1)
+        is_beyond = self.witnesses & (misfits > prices[:, None])
+        gains = np.zeros(len(sizes))
+        for j in np.flatnonzero(is_beyond.any(axis=1)):
+            own, beyond = indicators[:, j].T, is_beyond[j]
+            # Rows that follow one another hold less evidence.
+            left = (z[:, beyond] - own @ means[:, j, beyond]) * seen[:, beyond]
+            persistence = _persistence(left) * np.max(_persistence(standardised(own)))
+            gains[j] = np.sum(
+                (misfits[j, beyond] * (1 - persistence) / (1 + persistence) - prices[j]).clip(0)
+            )
+        gains *= gains > _CLEAR
+        return gains, gains / np.maximum(signals, gains + _CLEAR)
+
+    def given(self, design: Array, j: int) -> float:
+        """Column j's share, by the means that an analysis of covariance gives its levels."""
+        codes = self.codes[:, j]
+        indicators = standardised(1.0 * (codes[:, None] == np.unique(codes)))
+        equal = np.full(len(codes), 1 / len(codes))
+        z = standardised(self.others).clip(-_CLIP, _CLIP)
+        within = residuals(design, equal, indicators)
+        z -= design @ np.linalg.solve(within.T @ within + _RIDGE * np.eye(design.shape[1]), within.T @ z)
+        is_left = z.std(axis=0) > _LEAST_VARIANCE
+        judge = _Judge(codes[:, None], z + 0 * self.others, self.witnesses[[j]] & is_left, self.p)
+        return float(judge.against_order(float(np.mean(residuals(indicators, equal, design) ** 2)))[1][0])
 
 
 def _persistence(columns: Array) -> Array:
