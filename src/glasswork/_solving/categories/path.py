@@ -184,7 +184,8 @@ class _Level:
 
 def _packed(rows: Array) -> Array:
     """The last rows of a matrix, below its diagonal, as an array of pairs."""
-    values = rows[np.tri(*rows.shape, rows.shape[1] - len(rows) - 1, dtype=bool)]
+    height, width = rows.shape
+    values = rows[np.tri(height, width, width - height - 1, dtype=bool)]
     pairs = zero_pairs(1, len(values))
     pairs[0, : len(values)] = values
     return pairs

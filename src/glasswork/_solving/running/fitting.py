@@ -68,7 +68,7 @@ def _screening(job: Job) -> Screening:
     if job.penalty.free is not None:
         return Screening(Forest.joining(p, *upper_entries(job.penalty.free)[:2]))
     if not job.screen:
-        whitened = job.source.blocks and WhitenedSource(job.source, turned=job.penalty.diagonal)
+        whitened = WhitenedSource(job.source, turned=job.penalty.diagonal) if job.source.blocks else None
         return Screening(Forest.joining(p, np.arange(p), np.zeros(p)), None, whitened)
     return scan.screen(job.source, job.penalty, job.execution, job.levels[-1], job.levels[0])
 
