@@ -13,7 +13,6 @@ import numpy as np
 from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
-from .._covariance.confounders.removal import residuals
 from .._covariance.kinds import Kind
 from .._covariance.within import Within
 from .category import MOST_LEVELS, Category
@@ -68,8 +67,8 @@ def coded_categories(sheet: Sheet) -> Step | None:
     known += [own.codes[rows, None] == np.arange(len(own.levels)) for own in sheet.categories]
     clearest = None
     for j in np.argsort(-gains)[: np.count_nonzero(gains)]:
-        if (design := np.hstack(known, dtype=float)).size:
-            shares[j] = min(shares[j], judge.given(design, j))
+        if (design := np.hstack(known, dtype=float)).size and not judge.holds_given(design, j):
+            shares[j] = 0.0
         if clearest is None and shares[j] > bars[j]:
             clearest = j
             known.append(codes[:, [j]] == np.unique(codes[:, j]))
@@ -149,17 +148,21 @@ class _Judge(NamedTuple):
         gains *= gains > _CLEAR
         return gains, gains / np.maximum(signals, gains + _CLEAR)
 
-    def given(self, design: Array, j: int) -> float:
-        """Column j's share, by the means that an analysis of covariance gives its levels."""
+    def holds_given(self, design: Array, j: int) -> bool:
+        """Whether column j's order also fails for the means that an analysis of covariance gives its levels."""
         codes = self.codes[:, j]
         indicators = standardised(1.0 * (codes[:, None] == np.unique(codes)))
-        equal = np.full(len(codes), 1 / len(codes))
+        design = design - design.mean(axis=0)
         z = standardised(self.others).clip(-_CLIP, _CLIP)
-        within = residuals(design, equal, indicators)
-        z -= design @ np.linalg.solve(within.T @ within + _RIDGE * np.eye(design.shape[1]), within.T @ z)
-        is_left = z.std(axis=0) > _LEAST_VARIANCE
-        judge = _Judge(codes[:, None], z + 0 * self.others, self.witnesses[[j]] & is_left, self.p)
-        return float(judge.against_order(float(np.mean(residuals(indicators, equal, design) ** 2)))[1][0])
+        z -= design @ _slopes(design - indicators @ _slopes(indicators, design), z)
+        efficiency = np.var(indicators - design @ _slopes(design, indicators))
+        witnesses = self.witnesses[[j]] & (z.std(axis=0) > _LEAST_VARIANCE)
+        judge = _Judge(codes[:, None], np.where(np.isnan(self.others), np.nan, z), witnesses, self.p)
+        return bool(judge.against_order(float(efficiency))[0][0])
+
+
+def _slopes(design: Array, values: Array) -> Array:
+    return np.linalg.solve(design.T @ design + _RIDGE * np.eye(design.shape[1]), design.T @ values)
 
 
 def _persistence(columns: Array) -> Array:
