@@ -1,5 +1,6 @@
 """The result of `network`."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -104,6 +105,10 @@ class Network(Result):
         if analysis.pairs is None:
             raise ValueError('Only select="search" gives probabilities, and this network is the lasso\'s.')
         return analysis.pairs.edges(self.fit, min_probability)
+
+    def levels(self, a: Hashable, b: Hashable) -> pd.DataFrame:
+        """The edge between a category and another variable, level by level, as in `GraphFit.levels`."""
+        return self.fit.levels(a, b)
 
     def nodes(self) -> pd.DataFrame:
         """The table of nodes.csv."""

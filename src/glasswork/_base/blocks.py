@@ -20,6 +20,19 @@ class Blocks(Stored):
     starts: Array
     levels: list[list[str]]
     shares: list[list[float]]  # Of the rows, for each level.
+    units: Array | None = None  # What an estimate divided each contrast by, if anything.
+
+    @property
+    def column_names(self) -> list[Hashable]:
+        """A contrast is named for the level that it sets against the rarer ones."""
+        return [
+            column
+            for name, own in zip(self.names, self.levels, strict=True)
+            for column in [f"{name}={level}" for level in own[:-1]] or [name]
+        ]
+
+    def columns(self, variable: int) -> slice:
+        return slice(self.starts[variable], self.starts[variable + 1])
 
     @property
     def sizes(self) -> Array:
@@ -47,6 +60,7 @@ class Blocks(Stored):
             np.append(0, np.cumsum(self.sizes[kept])),
             [self.levels[j] for j in kept],
             [self.shares[j] for j in kept],
+            None if self.units is None else self.units[columns],
         )
 
     def by_size(self, chosen: Array) -> list[Array]:

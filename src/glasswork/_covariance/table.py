@@ -219,12 +219,25 @@ class Table(Stored):
 
     def _with_blocks(self, blocks: Blocks, strict: bool) -> Source:
         """The contrast of a level that is absent, or that the covariates explain, is left unconnected."""
-        unexplained = self if self.covariates is None else as_residuals(replace(self, hidden=None, factors=0))
+        unexplained = self
+        if self.covariates is not None:
+            unexplained = as_residuals(replace(self.without_em(), hidden=None, factors=0, coarse=None))
         kept = unexplained.varying() | ~blocks.is_contrast
         inner = self._among(kept).source(strict=strict) if kept.any() else None
         source = _padded(inner, kept, np.ones(len(kept)), len(self))
+        if self.standardize:
+            blocks = replace(blocks, units=unexplained._deviations(kept & blocks.is_contrast))
         source.names, source.blocks = self.names or source.names, blocks
         return source
+
+    def _deviations(self, chosen: Array) -> Array:
+        """Of the columns in that mask, and one for the others."""
+        values, shares, deviations = self.values[:, chosen], self.shares(), np.ones(len(chosen))
+        seen = shares @ ~np.isnan(values) if self.pairwise else 1.0
+        values = np.nan_to_num(values, copy=False) if self.pairwise else values
+        means, squares = shares @ values / seen, np.einsum("i,ij,ij->j", shares, values, values) / seen
+        deviations[chosen] = np.sqrt(np.maximum(squares - means**2, 1e-12))
+        return deviations
 
     def _among(self, kept: Array) -> "Table":
         """Those columns, each as a variable of its own."""

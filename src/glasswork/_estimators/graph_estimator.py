@@ -67,14 +67,15 @@ class GraphEstimator(Stored, EmpiricalCovariance):
     @cached_property
     def precision_(self) -> Array:
         self._check_dense()
-        return self._in_units(self.graph_.precision, -1).toarray()
+        return self._by_column()[0].toarray()
 
     def to_frame(self, what: str = "precision") -> Any:
         """The "precision", "partial_correlation" or "covariance" as a data frame, with names on both axes."""
         check_is_fitted(self)
         partial = check_choice("what", what, MATRICES) == "partial_correlation"
         matrix = self.graph_.partial_correlation if partial else getattr(self, f"{what}_")
-        return labelled_frame(matrix, self.graph_.names, self.graph_.names, _STAY_SPARSE)
+        names = self.graph_.names if partial else self.graph_._column_names
+        return labelled_frame(matrix, names, names, _STAY_SPARSE)
 
     def score(self, X_test: MatrixLike, y: object = None) -> float:
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
@@ -96,7 +97,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         """As in scikit-learn. A data frame is matched by name."""
         check_is_fitted(self)
         labelled = labelled_matrix(as_matrix(comp_cov), "comp_cov", ())
-        other = square_by_name(self.graph_.names, *labelled, "comp_cov")
+        other = square_by_name(self.graph_._column_names, *labelled, "comp_cov")
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
     def _in_units(self, matrix: csr_array, power: int) -> csr_array:
@@ -126,7 +127,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
 
     def _by_column(self) -> tuple[csr_array, Array]:
         """The precision among the columns of `_centred`, and each one's component."""
-        return self._in_units(self.graph_.precision, -1), self.graph_.labels
+        return self._in_units(self.graph_._by_column, -1), self.graph_._column_labels
 
     def _centred(self, X: MatrixLike) -> Array:
         return self._numbers(X, self.graph_.names, "Drop or fill those rows.", reset=False) - self.location_

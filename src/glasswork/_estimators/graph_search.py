@@ -6,7 +6,6 @@ from typing import NoReturn, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, diags_array
 from sklearn.utils.validation import check_is_fitted
 
 from .._analysis.network import network
@@ -37,8 +36,8 @@ class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
     `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
-    another name for `method`. Words are categories, which have location 0 and scale 1; `score` counts their contrasts.
-    No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
+    another name for `method`. Words are categories, which have location 0 and scale 1; `score`, `precision_` and
+    `covariance_` count their contrasts. No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
 
@@ -70,7 +69,7 @@ class GraphSearch(SelectingEstimator):
         if (by_level := self.graph_._by_level) is not None:
             is_category = by_level.blocks.is_category
             self.location_[is_category], self.scale_[is_category] = 0.0, 1.0
-            self._variances = self.scale_**2
+            self._variances = self.scale_[by_level.blocks.owners] ** 2
         return self
 
     def edges(self, min_probability: float | None = None) -> pd.DataFrame:
@@ -84,13 +83,6 @@ class GraphSearch(SelectingEstimator):
     def _categories_in(self, X: MatrixLike) -> tuple[Category, ...]:
         """Those of a data frame. An array holds numbers anyway."""
         return split_off_categories(table, self.nominal)[1] if is_frame(table := as_pandas(X)) else ()
-
-    def _by_column(self) -> tuple[csr_array, Array]:
-        if (by_level := self.graph_._by_level) is None:
-            return super()._by_column()
-        owners = by_level.blocks.owners
-        units = diags_array(1 / self.scale_[owners])
-        return csr_array(units @ by_level.precision @ units), self.graph_.labels[owners]
 
     def _centred(self, X: MatrixLike) -> Array:
         """A level that the fit pooled, or never saw, is a gap."""

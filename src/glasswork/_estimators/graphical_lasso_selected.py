@@ -70,6 +70,8 @@ class SelectingEstimator(GraphEstimator):
 
     def _in_units(self, matrix: csr_array, power: int) -> csr_array:
         scaled, scales = matrix.copy(), self.scale_**power
+        if (by_level := self.graph_._by_level) is not None:
+            scales = scales[by_level.blocks.owners]
         scaled.data *= np.repeat(scales, np.diff(scaled.indptr)) * scales[scaled.indices]
         return scaled
 

@@ -95,15 +95,18 @@ def without_categories(names: tuple[Hashable, ...], why: str, note: Finding) -> 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AdjustingInstead(Step):
-    """The categories become covariates."""
+    """Those categories become covariates."""
 
     def apply(self, sheet: Sheet) -> Sheet:
         import pandas as pd
 
-        columns = pd.DataFrame({own.name: pd.Categorical(own.cells()) for own in sheet.categories})
+        left = tuple(own for own in sheet.categories if own.name not in (self.columns or ()))
+        columns = pd.DataFrame(
+            {own.name: pd.Categorical(own.cells()) for own in sheet.categories if own not in left}
+        )
         if sheet.covariate_columns is not None:
             columns = pd.concat([sheet.covariate_columns.reset_index(drop=True), columns], axis=1)
-        return with_covariates(replace(sheet, categories=()), columns)
+        return with_covariates(replace(sheet, categories=left), columns)
 
 
 def obstacle_to_nodes(sheet: Sheet, recipe: Recipe) -> str:
@@ -156,11 +159,9 @@ def joined(sheet: Sheet) -> Sheet:
 
     values = np.empty((sheet.n, starts[-1]))
     values[:, is_number] = dense_floats(sheet.values)
-    names: list[Hashable] = []
-    for j, name in enumerate(variables):
-        names += [f"{name}={level}" for level in levels[j][:-1]] or [name]
-        if levels[j]:
-            values[:, starts[j] : starts[j + 1]] = categories[name].contrasts
+    names = blocks.column_names
+    for j in np.flatnonzero(blocks.is_category):
+        values[:, blocks.columns(j)] = categories[variables[j]].contrasts
     coarse = None
     if sheet.coarse is not None:
         coarse = unit_coefficients(len(names))

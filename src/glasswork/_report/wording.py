@@ -25,6 +25,8 @@ def cells(frame: "pd.DataFrame") -> list[tuple[str, ...]]:
 def _column(values: "pd.Series") -> list[str]:
     if values.dtype.kind in "iu":
         return [f"{value:,}" for value in values]
+    if values.dtype.kind == "b":
+        return ["yes" if value else "no" for value in values]
     if values.dtype.kind != "f":
         return [printable(value) for value in values.fillna("")]
     if values.name.startswith(("p_", "q_")):

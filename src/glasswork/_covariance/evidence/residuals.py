@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from .columns import columns_of, leverage_gains, standardised
@@ -15,10 +16,12 @@ from .tails import Shapes, shared_scale, tail_factors
 class ResidualEvidence:
     """Row j of `combinations`, an array or a sparse one, makes the residual of j from the standardised variables.
 
-    If each is `given_all` the others, that is the precision.
+    If each is `given_all` the others, that is the precision. With a `basis`, its rows make those variables.
     """
 
-    def __init__(self, evidence: Evidence, combinations: Any, *, given_all: bool) -> None:
+    def __init__(
+        self, evidence: Evidence, combinations: Any, basis: csr_array | None, *, given_all: bool
+    ) -> None:
         self._evidence = evidence
         self._columns: Array | None = None
         if evidence.table is None or len(evidence.table) * evidence.source.p > MOST_RESIDUALS:
@@ -26,6 +29,8 @@ class ResidualEvidence:
         table = evidence.residuals
         self._shares = table.shares()
         variables = columns_of(table, np.arange(evidence.source.p))
+        if basis is not None:
+            variables = basis @ variables
         residuals = combinations @ variables
         columns = standardised(
             np.where(variables == 0, np.nan, residuals).T if table.pairwise else residuals.T, self._shares

@@ -109,6 +109,13 @@ def block_diagonal(groups: list[Array], squares: list[Array], diagonal: Array) -
     return csr_array((values, columns, starts), shape=(len(diagonal),) * 2)
 
 
+def inverse_root(squares: Array) -> Array:
+    """Of each matrix in a stack. It is the symmetric one, which turns the basis least, and drops an absent direction."""
+    values, vectors = np.linalg.eigh(squares)
+    scales = (values > _ABSENT) / np.sqrt(values.clip(_ABSENT))
+    return np.asarray((vectors * scales[..., None, :]) @ vectors.mT)
+
+
 def congruent(transform: csr_array, matrix: csr_array) -> csr_array:
     """T M T' for a symmetric M, exactly symmetric."""
     is_dense = matrix.shape[0] < _ALWAYS_DENSE or matrix.nnz > _DENSE_SHARE * matrix.shape[0] ** 2

@@ -22,7 +22,7 @@ function showFocus() {
     const row = add(details, "div");
     const doubt = edge.doubtful && `probability ${edge.probability.toFixed(2)}`;
     add(row, "span", other.name + (doubt ? ` (${doubt})` : ""));
-    add(row, "span", edge.weight.toPrecision(2)).style.color = signColor(edge.weight);
+    add(row, "span", edge.weight.toPrecision(2)).style.color = scene.colors[signOf(edge)];
   }
 }
 
@@ -137,13 +137,14 @@ function addKey(parent, text, className, style) {
 }
 
 for (const node of nodes) add(byId("names"), "option").value = node.name;
+if (nodes.some((node) => node.isCategory)) addKey("node-key", "category", "square", { color: scene.colors.neutral });
 for (const [text, color] of scene.legend) addKey("node-key", text, "dot", { color });
 byId("searched").hidden = !scene.edges.probability;
 byId("tested").hidden = !scene.edges.passes;
 if (edges.length) {
   add(byId("edge-key"), "span", "partial correlation:");
-  for (const [text, sign] of [["positive", 1], ["negative", -1]]) {
-    if (edges.some((edge) => sign * edge.weight > 0)) addKey("edge-key", text, "line", { color: signColor(sign) });
+  for (const sign of ["positive", "negative", "no sign"]) {
+    if (edges.some((edge) => signOf(edge) === sign)) addKey("edge-key", sign, "line", { color: scene.colors[sign] });
   }
   const color = scene.colors.neutral;
   for (const { weight, width, opacity } of rowsOf(scene.widthScale)) {

@@ -22,12 +22,12 @@ const screenX = (node) => (node.x - view.x) * view.scale + canvas.clientWidth / 
 const screenY = (node) => (node.y - view.y) * view.scale + canvas.clientHeight / 2;
 const namesInside = () => scene.namesFitInside && view.scale >= 32;
 const radius = () => (namesInside() ? Math.min(0.4 * view.scale, 21) : Math.max(1.5, Math.min(0.4 * view.scale, 10)));
-const signColor = (weight) => (weight > 0 ? scene.colors.positive : scene.colors.negative);
+const signOf = ({ a, b, weight }) => (a.isCategory || b.isCategory ? "no sign" : weight > 0 ? "positive" : "negative");
 const shownLinks = (node) => node.links.filter((link) => link.edge.shown);
 
 function drawEdge(edge, opacity, extraWidth) {
   context.globalAlpha = opacity;
-  context.strokeStyle = signColor(edge.weight);
+  context.strokeStyle = scene.colors[signOf(edge)];
   context.lineWidth = PIXELS_PER_POINT * edge.width + extraWidth;
   context.setLineDash(edge.doubtful ? [1.5, 4] : []);
   context.beginPath();
@@ -47,7 +47,8 @@ function drawNode(node, opacity, size, outline = "#fff") {
   context.lineWidth = Math.min(size / 5, 2);
   context.setLineDash([]);
   context.beginPath();
-  context.arc(screenX(node), screenY(node), size, 0, 2 * Math.PI);
+  if (node.isCategory) context.rect(screenX(node) - size, screenY(node) - size, 2 * size, 2 * size);
+  else context.arc(screenX(node), screenY(node), size, 0, 2 * Math.PI);
   context.fill();
   context.stroke();
   if (!namesInside()) return;

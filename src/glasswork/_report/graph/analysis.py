@@ -12,6 +12,7 @@ from ..._intake.treatments import Treatments
 from ..._pickles import Stored
 from ..._solving.results.communities import Communities, find_communities, steadiness
 from ..._solving.results.fit import GraphFit
+from ..._solving.results.level_tables import long_level_table
 from ..._solving.results.nodes import node_table
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
@@ -89,6 +90,11 @@ class Analysis(Stored):
         ends = map(frozenset, zip(edges["source"], edges["target"], strict=True))
         return edges.assign(rests_on_outlier=[pair in outlying for pair in ends])
 
+    @cached_property
+    def levels(self) -> "pd.DataFrame | None":
+        by_level = self.fit._by_level
+        return None if by_level is None else long_level_table(by_level, self.fit.partial_correlation())
+
     @property
     def loading_table(self) -> "pd.DataFrame | None":
         import pandas as pd
@@ -100,7 +106,10 @@ class Analysis(Stored):
 
     @cached_property
     def scene(self) -> Scene:
-        scene = scene_of(self.fit.partial_correlation(), self.fit.names, self.group_of_each, self.communities)
+        fit = self.fit
+        scene = scene_of(
+            fit.partial_correlation(), fit.names, self.group_of_each, self.communities, fit._is_category
+        )
         if self.pairs is not None:
             scene = replace(scene, probabilities=scene.entries_of(self.pairs.matrix(len(self.fit.names))))
         return scene

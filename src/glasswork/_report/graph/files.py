@@ -19,7 +19,7 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
     files: dict[str, Writer | Picture] = {
         "edges.csv": csv_file(analysis.edges),
         "nodes.csv": csv_file(analysis.nodes),
-        "precision.mtx": partial(write_symmetric_matrix, analysis.fit.precision),
+        "precision.mtx": partial(write_symmetric_matrix, analysis.fit._by_column),
         "network.graphml": partial(write_graphml, analysis.nodes, analysis.edges),
         "network.png": picture,
         "network.svg": picture,
@@ -28,6 +28,8 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
             files[name] = csv_file(result.edges())
+    if analysis.levels is not None:
+        files["levels.csv"] = csv_file(analysis.levels)
     if (loadings := analysis.loading_table) is not None:
         files["loadings.csv"] = csv_file(loadings.reset_index())
         files["loadings.png"] = loadings_picture(loadings)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._base.phrases import counted
 from ..._solving.results.communities import JITTER
+from ..._solving.results.fit import GraphFit
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.choosing import WAYS
 from ..._statistics.inference.result import EdgeTests
@@ -63,6 +64,16 @@ def _estimate(analysis: Analysis) -> Iterator[str]:
         f"A Gaussian graphical model of {counted(len(fit.names), 'variable')} was estimated from their "
         f"{analysis.measure}{samples} {how}, in glasswork {__version__}."
     )
+    yield from about_categories(fit)
+
+
+def about_categories(fit: GraphFit) -> Iterator[str]:
+    if (is_category := fit._is_category) is not None:
+        yield (
+            f"Each unordered category ({is_category.sum():,} of the variables) was one node, made of the contrasts "
+            "among its levels, which entered or left an edge together. Such an edge had no sign, and its size was the "
+            "square root of one minus Wilks's lambda for the pair, given the other variables."
+        )
 
 
 def _origin_of_alpha(analysis: Analysis) -> str:
@@ -145,6 +156,8 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:
         f"Percentile intervals ({100 * resampled.confidence:g}%) came from {resampled.n_resamples:,} nonparametric "
         f"bootstrap resamples, with {held} in each."
     )
+    if analysis.fit._is_category is not None:
+        yield "Those of edges with a category were corrected for the upward bias of a size."
     if found := [f"{share:.2f} for {name.replace('_', ' ')}" for name, share in resampled.stability.items()]:
         yield (
             f"In {len(resampled.case_dropping()):,} case-dropping subsamples, the correlation stability (CS) "
@@ -153,7 +166,10 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:
 
 
 def _tests(tests: EdgeTests) -> str:
+    test = _TESTS[tests.method]
+    if tests._is_category is not None:
+        test += " (with a category, an F test of Pillai's trace)"
     return (
-        f"Each of the {counted(tests.n_tests, 'pair')} had {_TESTS[tests.method]}, and {tests.n_edges:,} passed at a "
+        f"Each of the {counted(tests.n_tests, 'pair')} had {test}, and {tests.n_edges:,} passed at a "
         f"false discovery rate of {100 * tests.fdr:g}% (Benjamini & Hochberg, 1995)."
     )

@@ -3,10 +3,9 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..._io.text import shortened
 from ..._solving.results.communities import JITTER, LEAST_STEADINESS
+from ..._solving.results.level_tables import MOST_EDGES
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
 from ..._statistics.search.pairs import NEGLIGIBLE, WORTH_A_DOUBT, WeighedPairs
@@ -27,9 +26,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LISTED, _MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_BRIDGES = 1000, 100, 8, 10
+_MOST_TABLES = 12
 _ENDS = ["source", "target"]
 _CONSTANTS = {
     "MOST_LISTED": _MOST_LISTED,
+    "MOST_BY_LEVEL": MOST_EDGES,
     "JITTER": JITTER,
     "LEAST_STEADINESS": LEAST_STEADINESS,
     "NEGLIGIBLE": NEGLIGIBLE,
@@ -56,6 +57,7 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
         "loadings": None if loadings is None else loadings_picture(loadings),
         "communities": n_edges and analysis.communities.found and _communities(analysis),
         "edges": edge_table(analysis, _MOST_LISTED),
+        "by_level": _by_level(analysis),
         "bootstrap": n_edges and analysis.resampled and _bootstrap(analysis, analysis.resampled),
         "absent": pairs and len(pairs.first) > n_edges and _absent(analysis, pairs),
         "tested": tests and _tested(analysis, tests),
@@ -70,7 +72,7 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
 def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
     """The strongest edges of the fit, with what else is known of each."""
     table = analysis.edges.head(count).filter(
-        [*_ENDS, "partial_correlation", "probability", "lower", "upper"]
+        [*_ENDS, "partial_correlation", "signed", "probability", "lower", "upper"]
     )
     if analysis.resampled is not None:
         shown = ["lower", "upper"] if analysis.resampled._edges_held else ["lower", "upper", "inclusion"]
@@ -78,8 +80,31 @@ def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
         table = table.merge(analysis.resampled.edges()[_ENDS + shown], "left", _ENDS)
     if analysis.tests is not None:
         passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
-        table = table.assign(passes_test=np.where(passes, "yes", "no"))
+        table = table.assign(passes_test=passes)
     return table
+
+
+def _by_level(analysis: Analysis) -> list[dict[str, object]]:
+    """For the strongest edges with a category, whose tables have users' text for headings."""
+    if "signed" not in (edges := analysis.edges):
+        return []
+    strongest = edges[~edges["signed"]].head(_MOST_TABLES)
+    shown: list[dict[str, object]] = []
+    for source, target, size in strongest[[*_ENDS, "partial_correlation"]].itertuples(index=False):
+        table = analysis.fit.levels(source, target)
+        is_crossed = table.columns.name is not None
+        spelling = "{:+z.1%}" if is_crossed else "{:+z.2f}"
+        rows = [(level, [spelling.format(value) for value in row]) for level, row in table.iterrows()]
+        shown.append(
+            {
+                "category": table.index.name,
+                "other": table.columns.name if is_crossed else table.columns[0],
+                "size": size,
+                "headings": list(table.columns) if is_crossed else ["Standard deviations"],
+                "rows": rows,
+            }
+        )
+    return shown
 
 
 def _communities(analysis: Analysis) -> "pd.DataFrame":

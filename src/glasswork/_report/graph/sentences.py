@@ -27,8 +27,11 @@ def sentences(analysis: Analysis, between: Analysis | None) -> list[str]:
 
 def _what_was_found(analysis: Analysis) -> str:
     fit, edges = analysis.fit, analysis.edges
-    positive = int((edges["partial_correlation"] > 0).sum())
-    signs = f" ({positive:,} positive, {len(edges) - positive:,} negative)" if len(edges) else ""
+    signed = (edges[edges["signed"]] if "signed" in edges else edges)["partial_correlation"]
+    counts = [f"{(signed > 0).sum():,} positive, {(signed < 0).sum():,} negative"] if len(signed) else []
+    if unsigned := len(edges) - len(signed):
+        counts.append(f"{unsigned:,} with a category and so no sign")
+    signs = f" ({', '.join(counts)})" if counts else ""
     samples = f" of {counted(fit.n, 'sample')}" if fit.n else ""
     return (
         f"Found {counted(len(edges), 'edge')}{signs} among {counted(len(fit.names), 'variable')}, "

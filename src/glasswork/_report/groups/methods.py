@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..._base.phrases import counted, quoted
 from ..._statistics.comparison.result import ComparedGroups
 from ..._version import __version__
+from ..graph.methods import about_categories
 from ..references import with_references
 
 
@@ -48,6 +49,7 @@ def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[s
         f"Gaussian graphical models of {counted(len(result.names), 'variable')} were estimated in the groups "
         f"{group_sizes(result)} from their {estimation.measure}, by the graphical lasso (Friedman et al., 2008), "
         f"with {penalty}, in glasswork {__version__}.",
+        *about_categories(result.fits[0]),
         f"The largest duality gap of those fits was {max(fit.gap for fit in result.fits):.1e} per variable.",
         f"The networks were compared (after van Borkulo et al., 2023) by estimating them again in {draws(result)}.",
         f"Structure was tested by the largest difference in any partial correlation (p = {result.p_structure:.2g}), "
@@ -56,6 +58,8 @@ def methods(result: ComparedGroups, estimation: Estimation) -> tuple[str, list[s
         "The p-values of single edges and variables were adjusted by the largest difference in each draw "
         "(Westfall & Young, 1993).",
     ]
+    if result.fits[0]._is_category is not None:
+        parts.append("Edges with a category were compared level by level.")
     if result.pairwise:
         parts.append("Those of pairs of groups were adjusted by Holm's method.")
     return with_references(parts)

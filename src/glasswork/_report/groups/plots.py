@@ -67,14 +67,13 @@ def networks(result: Fitted, *, groups: Iterable[Hashable] | None = None, ax: "A
     union = abs(matrices[0])
     for matrix in matrices[1:]:
         union = union.maximum(abs(matrix))
-    whole = scene_of(union.tocsr(), held.names, groups)
+    whole = scene_of(union.tocsr(), held.names, groups, is_category=held.fits[0]._is_category)
     scenes = [_with_weights(whole, matrix) for matrix in matrices]
     if _differs(held):
         meanings = [f"higher in {title}" for title in titles[::-1]] if len(titles) == 2 else ["range", ""]
         scene = _with_weights(whole, _significant_differences(held))
-        scenes.append(
-            replace(scene, measure="difference", signs=tuple(zip(meanings, _COLORS[1::-1], strict=True)))
-        )
+        signs = (*zip(meanings, _COLORS[1::-1], strict=True), ("by level", INK))
+        scenes.append(replace(scene, measure="difference", signs=signs))
         titles.append("Edges that differ")
     ax = axes_or_new(ax, networks_size(held))
     ax.set_axis_off()
@@ -98,8 +97,7 @@ def _with_weights(whole: Scene, matrix: sparse.csr_array) -> Scene:
 
 def _significant_differences(result: ComparedGroups) -> sparse.csr_array:
     edges, p = result._edges, len(result.names)
-    kept, values = edges["p_adjusted"] <= LEVEL, edges["values"]
-    differences = values[1] - values[0] if len(values) == 2 else np.ptp(values, axis=0)
+    kept, differences = edges["p_adjusted"] <= LEVEL, result._differences
     upper = sparse.csr_array((differences[kept], (edges["row"][kept], edges["column"][kept])), shape=(p, p))
     return upper + upper.T
 

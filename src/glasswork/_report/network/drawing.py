@@ -33,6 +33,8 @@ def network(
 ) -> "Axes":
     """Draw a `GraphFit`, `NeighborhoodFit` or `EdgeTests`: sign by colour, size by width and opacity.
 
+    A category is a square, and its edges have a colour of their own, since they have no sign.
+
     groups: a mapping from name to group, or one group for each variable, by which to colour the nodes.
         By default they are coloured by community.
     minimum: edges smaller than this are not drawn. Nothing else changes.
@@ -53,7 +55,7 @@ def network(
         weights = sparse.csr_array(((held.coef + held.coef.T) / 2).multiply(held.adjacency))
         scene = replace(scene_of(weights, held.names, groups), measure="mean coefficient")
     else:
-        scene = scene_of(held.partial_correlation(), held.names, groups)
+        scene = scene_of(held.partial_correlation(), held.names, groups, is_category=held._is_category)
     if (weak := np.abs(scene.weights) < minimum).any():
         caption = f"{scene.caption} Not drawn: {counted(int(weak.sum()), 'edge')} smaller than {minimum:g}."
         scene = replace(scene.with_edges(~weak), caption=caption.strip())
@@ -75,10 +77,13 @@ def draw_scene(scene: Scene, ax: "Axes | None") -> "Axes":
     inside = scene.names_fit_inside and 0.8 * unit >= _LEAST_DIAMETER_FOR_A_NAME
     diameter = min(0.8 * unit, 28.0) if inside else min(0.8 * unit, 15.0)
     _draw_edges(scene, ax, diameter / 2, unit)
-    nodes = ax.scatter(
-        points[:, 0], points[:, 1], s=diameter**2, c=scene.coloring.colors, zorder=3, clip_on=False
-    )
-    nodes.set(edgecolor="white", linewidth=min(diameter / 14, 1.0))
+    for kept, marker in ((~scene.is_category, "o"), (scene.is_category, "s")):
+        if kept.any():
+            colors = np.array(scene.coloring.colors)[kept].tolist()
+            nodes = ax.scatter(
+                *points[kept].T, s=diameter**2, c=colors, marker=marker, zorder=3, clip_on=False
+            )
+            nodes.set(edgecolor="white", linewidth=min(diameter / 14, 1.0))
     if inside:
         name_inside(scene, ax, diameter)
     else:
@@ -94,7 +99,7 @@ def _draw_edges(scene: Scene, ax: "Axes", radius: float, unit: float) -> None:
     from matplotlib.colors import to_rgba_array
 
     widths, opacities = scene.looks(scene.weights)
-    colors = to_rgba_array([color for _, color in scene.signs])[(scene.weights <= 0).astype(int)]
+    colors = to_rgba_array([color for _, color in scene.signs])[scene.sign_of_each]
     colors[:, 3] = opacities
     if scene.lags is not None:
         draw_arrows(
@@ -114,8 +119,7 @@ def _add_legend(scene: Scene, ax: "Axes") -> None:
     def line(color: str, linewidth: float = 3, **looks: Any) -> Line2D:
         return Line2D([], [], color=color, solid_capstyle="butt", linewidth=linewidth, **looks)
 
-    signs = zip(scene.signs, (scene.weights > 0, scene.weights < 0), strict=True)
-    entries = [(name, line(color)) for (name, color), has in signs if has.any()]
+    entries = [(name, line(color)) for name, color in scene.signs_in_use]
     if entries:
         sizes = scene.width_scale()
         for size, width, opacity in zip(sizes, *scene.looks(sizes), strict=True):
@@ -123,8 +127,10 @@ def _add_legend(scene: Scene, ax: "Axes") -> None:
     if scene.doubtful.any():
         entries.append((DOUBT_MARK, line(NODE, linestyle=_DOTS)))
     title = scene.measure if entries else None
-    if entries and scene.coloring.legend:
+    if entries and (scene.coloring.legend or scene.is_category.any()):
         entries.append(("", line("none")))
+    if scene.is_category.any():
+        entries.append(("category", line(NODE, marker="s", markersize=8, linestyle="", fillstyle="none")))
     entries += [
         (label(kind), line(color, marker="o", markersize=8, linestyle=""))
         for kind, color in scene.coloring.legend

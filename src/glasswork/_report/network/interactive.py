@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..._base.types import Array
 from ..._io.text import printable
-from ..plots.style import NEGATIVE, NODE, POSITIVE, legible_on
+from ..plots.style import NEGATIVE, NODE, POSITIVE, UNSIGNED, legible_on
 from ..wording import DOUBT_MARK
 from .scene import ALL_NAMED_UP_TO, Scene
 
@@ -26,6 +26,7 @@ def for_the_script(
         "y": _short(scene.positions[:, 1]),
         "color": scene.coloring.colors,
         "kind": scene.coloring.kinds,
+        "isCategory": scene.is_category.astype(int).tolist(),
         "degree": scene.degrees.tolist(),
         "strength": _short(scene.strengths),
     }
@@ -41,7 +42,7 @@ def for_the_script(
         "widthScale": _lines(scene, sizes),
         "legend": scene.coloring.legend,
         "inks": {color: legible_on(color) for color in sorted(set(scene.coloring.colors))},
-        "colors": {"positive": POSITIVE, "negative": NEGATIVE, "neutral": NODE},
+        "colors": {"positive": POSITIVE, "negative": NEGATIVE, "no sign": UNSIGNED, "neutral": NODE},
         "nameAll": len(scene.names) <= ALL_NAMED_UP_TO,
         "namesFitInside": scene.names_fit_inside,
         "doubtMark": DOUBT_MARK,

@@ -11,9 +11,9 @@ from scipy import sparse
 from ..._base.types import Array, Names
 from ..._io.text import printable
 from ..._solving.results.communities import Communities, alphabetical, find_communities
-from ..._solving.results.edge_tables import upper_entries
+from ..._solving.results.edge_tables import have_signs, upper_entries
 from ..._solving.results.nodes import group_of_each
-from ..plots.style import NEGATIVE, POSITIVE
+from ..plots.style import NEGATIVE, POSITIVE, UNSIGNED
 from ..wording import DOUBTFUL_BELOW
 from .coloring import Coloring, coloring_of
 from .layout import layout
@@ -34,6 +34,7 @@ class Scene:
     degrees: Array
     strengths: Array
     coloring: Coloring
+    is_category: Array
     sources: Array
     targets: Array
     weights: Array
@@ -41,10 +42,23 @@ class Scene:
     room: float  # From 1 down, as the picture fills.
     caption: str  # What is left out, if anything.
     measure: str = "partial correlation"
-    # What an edge above zero, and one below, is called and coloured.
-    signs: tuple[tuple[str, str], ...] = (("positive", POSITIVE), ("negative", NEGATIVE))
+    # What an edge above zero, one below, and one with a category is called and coloured.
+    signs: tuple[tuple[str, str], ...] = (
+        ("positive", POSITIVE),
+        ("negative", NEGATIVE),
+        ("no sign", UNSIGNED),
+    )
     probabilities: Array | None = None  # That each edge is real, if a search found them.
     lags: Array | None = None  # With these, the edges are arrows.
+
+    @property
+    def sign_of_each(self) -> Array:
+        """Each edge's place in `signs`."""
+        return np.where(have_signs(self.is_category, self.sources, self.targets), self.weights <= 0, 2)
+
+    @property
+    def signs_in_use(self) -> list[tuple[str, str]]:
+        return [self.signs[k] for k in np.unique(self.sign_of_each)]
 
     @property
     def doubtful(self) -> Array:
@@ -90,6 +104,7 @@ def scene_of(
     names: Names,
     groups: Iterable[Hashable] | None = None,
     communities: Communities | None = None,
+    is_category: Array | None = None,
 ) -> Scene:
     """Of a symmetric matrix with an empty diagonal. Pass `communities` if they are known."""
     communities = communities or find_communities(weights, names)
@@ -108,6 +123,7 @@ def scene_of(
         degrees=np.diff(weights.indptr)[shown],
         strengths=abs(weights).sum(axis=1)[shown],
         coloring=coloring_of(shown, communities, None if groups is None else group_of_each(groups, names)),
+        is_category=np.zeros(len(shown), bool) if is_category is None else is_category[shown],
         sources=sources[order],
         targets=targets[order],
         weights=values[order],

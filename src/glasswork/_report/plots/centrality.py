@@ -112,7 +112,7 @@ def case_dropping(result: Bootstrap, *, ax: "Axes | None" = None) -> "Axes":
         raise ValueError("This bootstrap dropped no cases; run it again with case_dropping=True.")
     ax, by_share = axes_or_new(ax), result.case_dropping().groupby("dropped")
     for (name, coefficient), color, marker in zip(
-        result.stability.items(), (POSITIVE, NEGATIVE), "os", strict=True
+        result.stability.items(), (POSITIVE, NEGATIVE), "os", strict=False
     ):
         means, (low, high) = (
             by_share[name].mean(),

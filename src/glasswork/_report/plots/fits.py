@@ -20,6 +20,7 @@ from .style import (
     log_scale,
     signed_colors,
     to_plot,
+    unsigned_colors,
 )
 
 if TYPE_CHECKING:
@@ -57,6 +58,10 @@ def partial_correlation(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     np.fill_diagonal(values, np.nan)
     image = ax.imshow(values, cmap=signed_colors().with_extremes(bad="#e4e7eb"), vmin=-reach, vmax=reach)
     ax.figure.colorbar(image, ax=ax, label="partial correlation", shrink=0.7, extend="both")
+    if graph._is_category is not None:
+        unsigned = np.logical_or.outer(graph._is_category[shown], graph._is_category[shown])
+        image = ax.imshow(np.where(unsigned, values, np.nan), cmap=unsigned_colors(), vmin=0, vmax=reach)
+        ax.figure.colorbar(image, ax=ax, label="size, with a category", shrink=0.7, extend="max")
     for start, block in zip(starts, blocks, strict=True):
         corner = (start - 0.5, start - 0.5)
         ax.add_patch(Rectangle(corner, len(block), len(block), fill=False, edgecolor=MUTED, linewidth=0.7))

@@ -5,9 +5,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._base.checks import check_count
+from ..._base.types import Array
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
-from .style import INK, MUTED, NEGATIVE, NODE, POSITIVE, axes_or_new, label_rows, pair_labels, to_plot
+from .style import (
+    INK,
+    MUTED,
+    NEGATIVE,
+    NODE,
+    POSITIVE,
+    UNSIGNED,
+    axes_or_new,
+    label_rows,
+    pair_labels,
+    to_plot,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +92,9 @@ def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "
     width, height = intervals_size(edges)
     ax = axes_or_new(ax, (width + 0.06 * max(map(len, names), default=0), height))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
-    colors = np.select([values > 0, values < 0], [POSITIVE, NEGATIVE], NODE).tolist()
+    colors = np.select(
+        [_unsigned(edges), values > 0, values < 0], [UNSIGNED, POSITIVE, NEGATIVE], NODE
+    ).tolist()
     _frame(ax, len(edges), confidence)
     ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
     ax.scatter(values, rows, c=colors, s=16, zorder=3)
@@ -95,7 +109,8 @@ def draw_every_interval(pairs: "pd.DataFrame", confidence: float, ax: "Axes | No
     rows, values, doubtful = np.arange(len(pairs)), pairs["partial_correlation"], reaches_zero(pairs)
     _frame(ax, len(pairs), confidence)
     kinds = (
-        (~doubtful & (pairs["lower"] > 0), POSITIVE, "above zero"),
+        (~doubtful & _unsigned(pairs), UNSIGNED, "no sign"),
+        (~doubtful & ~_unsigned(pairs) & (pairs["lower"] > 0), POSITIVE, "above zero"),
         (doubtful, MUTED, "reaches zero"),
         (~doubtful & (pairs["lower"] < 0), NEGATIVE, "below zero"),
     )
@@ -109,6 +124,10 @@ def draw_every_interval(pairs: "pd.DataFrame", confidence: float, ax: "Axes | No
     for handle in filter(None, ax.legend(loc="lower right", frameon=False, fontsize=8).legend_handles):
         handle.set(linewidth=2, markersize=4)
     return ax
+
+
+def _unsigned(edges: "pd.DataFrame") -> Array:
+    return ~edges["signed"].to_numpy() if "signed" in edges else np.zeros(len(edges), bool)
 
 
 def _frame(ax: "Axes", rows: int, confidence: float) -> None:

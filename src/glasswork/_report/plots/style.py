@@ -18,6 +18,7 @@ Fitted: TypeAlias = Union[Result, "BaseEstimator"]
 
 # Blue and vermilion from Okabe and Ito's palette for colour-blind readers.
 POSITIVE, NEGATIVE = "#0072B2", "#D55E00"
+UNSIGNED = "#8c6bb1"  # For an edge with a category.
 INK, MUTED, NODE = "#1f2933", "#9aa5b1", "#52606d"
 # Paul Tol's muted palette, then three more from Okabe and Ito.
 GROUP_COLORS = (
@@ -88,6 +89,12 @@ def signed_colors() -> "Colormap":
     from matplotlib.colors import LinearSegmentedColormap
 
     return LinearSegmentedColormap.from_list("signed", [NEGATIVE, "white", POSITIVE], N=255)
+
+
+def unsigned_colors() -> "Colormap":
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("unsigned", ["white", UNSIGNED])
 
 
 def to_plot(thing: object, kinds: type | UnionType, wanted: str) -> Any:

@@ -35,7 +35,25 @@ def edge_frame(names: Names, rows: Array, columns: Array, strength: Array, **val
     return pd.DataFrame(ends | {name: column[order] for name, column in values.items()})
 
 
-def networkx_graph(names: Names, edges: "pd.DataFrame", weight: str) -> "networkx.Graph":
+def kinds_of(is_category: Array) -> list[str]:
+    return ["category" if own else "number" for own in is_category]
+
+
+def have_signs(is_category: Array | None, rows: Array, columns: Array) -> Array:
+    """Only a pair of numbers has one."""
+    if is_category is None:
+        return np.ones(len(rows), bool)
+    return np.asarray(~(is_category[rows] | is_category[columns]))
+
+
+def sign_column(is_category: Array | None, rows: Array, columns: Array) -> dict[str, Array]:
+    """For `edge_frame`. Only a graph with categories has it."""
+    return {} if is_category is None else {"signed": have_signs(is_category, rows, columns)}
+
+
+def networkx_graph(
+    names: Names, edges: "pd.DataFrame", weight: str, is_category: Array | None = None
+) -> "networkx.Graph":
     """A NetworkX graph whose edges carry the columns of `edges`, and one of them again as "weight"."""
     try:
         import networkx
@@ -47,6 +65,8 @@ def networkx_graph(names: Names, edges: "pd.DataFrame", weight: str) -> "network
         raise ValueError(
             "Some variables share a name, and NetworkX would merge them; make the names distinct."
         )
+    if is_category is not None:
+        networkx.set_node_attributes(graph, dict(zip(names, kinds_of(is_category), strict=True)), "kind")
     attributes = edges.drop(columns=["source", "target"]).assign(weight=edges[weight]).to_dict("records")
     graph.add_edges_from(zip(edges["source"].tolist(), edges["target"].tolist(), attributes, strict=True))
     return graph

@@ -1,6 +1,7 @@
 """The result of one graphical lasso."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,10 +20,12 @@ from ..._base.telling import warn
 from ..._base.types import Array, Names
 from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
+from ..._runtime.frames import labelled_frame
 from ..inputs import CovarianceLike, GroupsLike
 from . import edge_tables, precision_algebra
 from .by_level import ByLevel
-from .matrices import matrix_frame
+from .level_tables import level_table
+from .matrices import STAY_SPARSE, matrix_frame
 from .nodes import node_table
 
 if TYPE_CHECKING:
@@ -34,7 +37,8 @@ if TYPE_CHECKING:
 class GraphFit(Result):
     """A sparse precision matrix, with proof of how close to optimal it is.
 
-    precision: SciPy sparse array; exactly symmetric and positive definite.
+    precision: SciPy sparse array; exactly symmetric and positive definite. With categories it only holds the graph
+        and the edges' sizes, and `to_frame` has the precision, in which a category takes a row for each contrast.
     labels: each variable's connected component.
     names: each variable's name, or its position.
     alpha: the penalty as given; on a path, the multiple of `penalty_weights`.
@@ -84,6 +88,18 @@ class GraphFit(Result):
         return self.precision if self._by_level is None else self._by_level.precision
 
     @property
+    def _column_names(self) -> Names:
+        return self.names if self._by_level is None else self._by_level.blocks.column_names
+
+    @property
+    def _column_labels(self) -> Array:
+        return self.labels if self._by_level is None else self.labels[self._by_level.blocks.owners]
+
+    @property
+    def _is_category(self) -> Array | None:
+        return None if self._by_level is None else self._by_level.blocks.is_category
+
+    @property
     def history(self) -> "pd.DataFrame | None":
         """With ``history=True``, a data frame of sweep, primal, dual, gap and seconds; otherwise None."""
         if self._history is None:
@@ -98,15 +114,19 @@ class GraphFit(Result):
         """The inverse of the precision, as a sparse array: it is zero between components.
 
         columns: names or positions, to get only those columns, as a dense p x k array. This works at any size.
+
+        A category takes a row and a column for each contrast, as in `to_frame`.
         """
         if columns is not None:
-            return precision_algebra.inverse_columns(
-                self.precision, self.labels, column_positions(self.names, columns)
-            )
-        return precision_algebra.inverse(self.precision, self.labels)
+            positions = column_positions(self._column_names, columns)
+            return precision_algebra.inverse_columns(self._by_column, self._column_labels, positions)
+        return precision_algebra.inverse(self._by_column, self._column_labels)
 
     def partial_correlation(self) -> csr_array:
-        """-Theta_ij / sqrt(Theta_ii Theta_jj) as a sparse array, with nothing on the diagonal."""
+        """-Theta_ij / sqrt(Theta_ii Theta_jj) as a sparse array, with nothing on the diagonal.
+
+        An edge with a category has only a size, which stands here above zero.
+        """
         partial = self.precision.copy()
         scales = self.precision.diagonal() ** -0.5
         rows = np.repeat(np.arange(len(scales)), np.diff(partial.indptr))
@@ -115,29 +135,52 @@ class GraphFit(Result):
         return partial
 
     def edges(self) -> "pd.DataFrame":
-        """A data frame of source, target, partial_correlation and precision, strongest first."""
+        """A data frame of source, target, partial_correlation and precision, strongest first.
+
+        With categories, `signed` takes the place of precision. It is false where an end is a category.
+        """
         rows, columns, values = edge_tables.upper_entries(self.precision)
         scales = self.precision.diagonal() ** -0.5
         partial = -values * (scales[rows] * scales[columns])
-        return edge_tables.edge_frame(
-            self.names, rows, columns, partial, partial_correlation=partial, precision=values
-        )
+        more = edge_tables.sign_column(self._is_category, rows, columns) or {"precision": values}
+        return edge_tables.edge_frame(self.names, rows, columns, partial, partial_correlation=partial, **more)
+
+    def levels(self, a: Hashable, b: Hashable) -> "pd.DataFrame":
+        """The edge between two variables, given all the others, with a row for each level of a category.
+
+        With a number: by how many of its residual standard deviations each level lies above or below the mean.
+        With another category: a column for each of its levels, and the share of all rows by which each combination
+        is more or less common than expected.
+        """
+        first, second = column_positions(self.names, [a, b]).tolist()
+        if (
+            first == second
+            or self._by_level is None
+            or not self._by_level.blocks.is_category[[first, second]].any()
+        ):
+            raise ValueError(f"A table by level takes a category and another variable; got {a!r} and {b!r}.")
+        return level_table(self._by_level, first, second)
 
     def nodes(self, groups: GroupsLike | None = None) -> "pd.DataFrame":
         """A data frame of name, component, degree, strength, expected_influence, community and bridge_strength.
 
         groups: a mapping from name to group, or one group for each variable. They become a column, and
             bridge strength then sums the edges to other groups instead of to other communities.
+
+        With categories, `kind` says which they are. Their edges have no sign, and add nothing to expected influence.
         """
         return node_table(self, groups)
 
     def to_frame(self, what: str = "precision") -> "pd.DataFrame":
         """The "precision", "partial_correlation" or "covariance" as a dense data frame, with names on both axes."""
+        if what in ("precision", "covariance"):
+            matrix = self._by_column if what == "precision" else self.covariance
+            return labelled_frame(matrix, self._column_names, self._column_names, STAY_SPARSE)
         return matrix_frame(self, what)
 
     def to_networkx(self) -> "networkx.Graph":
         """A NetworkX graph. An edge's weight is its partial correlation."""
-        return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation")
+        return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation", self._is_category)
 
     def log_likelihood(self, X: CovarianceLike) -> float:
         """The mean Gaussian log-likelihood of new rows, or of their `covariance` or `correlation`.
@@ -145,6 +188,10 @@ class GraphFit(Result):
         Rows are centred and scaled as the fitted data was. If S was a bare matrix or rank-based, they
         are taken as they are. Columns are matched by name.
         """
+        if self._by_level is not None:
+            raise ValueError(
+                "This fit has categories. To score new rows, use GraphSearch and its score method."
+            )
         p = len(self.labels)
         means, units = self._location or (np.zeros(p), np.ones(p))
         if isinstance(X, Covariance):

@@ -10,6 +10,7 @@ from ..._base.matching import by_name, places_of
 from ..._base.types import Array, Names
 from ..inputs import GroupsLike
 from .communities import Communities, find_communities, ranked
+from .edge_tables import kinds_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,13 +25,17 @@ def node_table(
     partial, names = fit.partial_correlation(), fit.names
     communities = communities or find_communities(partial, names)
     columns: dict[str, Any] = {"name": pd.Index(names, tupleize_cols=False)}
+    influence = partial.sum(axis=1)
+    if (is_category := fit._is_category) is not None:
+        columns["kind"] = kinds_of(is_category)
+        influence = np.where(is_category, 0.0, partial @ ~is_category)
     if groups is not None:
         columns["group"] = group_of_each(groups, names)
     columns |= {
         "component": ranked(fit.labels, names) + 1,
         "degree": np.diff(partial.indptr).astype(np.int64),
         "strength": abs(partial).sum(axis=1),
-        "expected_influence": partial.sum(axis=1),
+        "expected_influence": influence,
         "community": communities.labels + 1,
         "bridge_strength": _bridge_strength(partial, sides_of(columns.get("group"), communities)),
     }

@@ -18,7 +18,7 @@ from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from ..units import RowUnits
 from .resampling import Resampling
 from .result import Bootstrap
-from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes
+from .summary import Graph, graph_of, summarise_dropping, summarise_edges, summarise_nodes, without_bias
 
 DROPPED_SHARES = (0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
 _FEWEST_PER_SHARE = 20  # With fewer, one subsample is more than the 5% that may disagree.
@@ -57,6 +57,7 @@ class BootstrapPlan:
             warn(Message(cause, "give a fixed " + ALPHA))
         original = graph_of(fit)
         p = len(fit.names)
+        resamples = without_bias(original, resamples, p)
         return Bootstrap(
             fit=fit,
             confidence=self.confidence,

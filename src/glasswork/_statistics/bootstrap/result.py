@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.result import Result
 from ..._base.types import Array
-from ..._solving.results.edge_tables import edge_frame
+from ..._solving.results.edge_tables import edge_frame, sign_column
 from ..._solving.results.fit import GraphFit
 from .summary import CENTRALITIES
 
@@ -61,7 +61,8 @@ class Bootstrap(Result):
         values = {name: column for name, column in self._edges.items() if name not in ("row", "column")}
         fitted = np.abs(values["partial_correlation"])
         rank = np.argsort(np.lexsort((values["inclusion"], fitted)))
-        return edge_frame(self.fit.names, self._edges["row"], self._edges["column"], rank, **values)
+        ends = self._edges["row"], self._edges["column"]
+        return edge_frame(self.fit.names, *ends, rank, **values, **sign_column(self.fit._is_category, *ends))
 
     def nodes(self) -> "pd.DataFrame":
         """A data frame of name, strength and expected_influence, each with its _lower and _upper end.
@@ -89,7 +90,8 @@ class Bootstrap(Result):
         Below 0.25 the ranking of the nodes should not be interpreted. Empty without case dropping.
         """
         dropped = self._dropping["dropped"]
-        coefficients = dict.fromkeys(CENTRALITIES if len(dropped) else (), 0.0)
+        has_signs = self.fit._is_category is None or bool(self._nodes["expected_influence"].any())
+        coefficients = dict.fromkeys(CENTRALITIES[: 1 + has_signs] if len(dropped) else (), 0.0)
         for name in coefficients:
             for share in np.unique(dropped):
                 if np.mean(self._dropping[name][dropped == share] >= STABLE_CORRELATION) < STABLE_SHARE:

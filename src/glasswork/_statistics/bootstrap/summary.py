@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from ..._base.types import Array
-from ..._solving.results.edge_tables import upper_entries
+from ..._solving.results.edge_tables import have_signs, upper_entries
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.nodes import are_bridges
 
@@ -23,11 +23,13 @@ class Graph(NamedTuple):
     alpha: float
     converged: bool
     at_edge: bool = False  # Of the grid on which its alpha was chosen.
+    is_category: Array | None = None
+    by_column: "Graph | None" = None  # For comparing edges level by level.
 
     def centralities(self, p: int, sides: Array | None = None) -> Array:
         """Each node's sum of absolute, then of signed, partial correlations; with `sides`, then its bridge strength."""
         first, second = np.divmod(self.keys, p)
-        weights = [np.abs(self.partials), self.partials]
+        weights = [np.abs(self.partials), self.partials * have_signs(self.is_category, first, second)]
         if sides is not None:
             weights.append(weights[0] * are_bridges(sides[first], sides[second]))
         ends = np.concatenate([first, second])
@@ -39,7 +41,7 @@ def graph_of(fit: GraphFit) -> Graph:
     scales = fit.precision.diagonal() ** -0.5
     partials = -values * (scales[rows] * scales[columns])
     alpha = fit.alpha if np.ndim(fit.alpha) == 0 else 1.0
-    return Graph(rows * len(scales) + columns, partials, alpha, fit.converged)
+    return Graph(rows * len(scales) + columns, partials, alpha, fit.converged, is_category=fit._is_category)
 
 
 def by_edge(graphs: list[Graph]) -> tuple[Array, Iterator[tuple[slice, Array]]]:
@@ -53,13 +55,40 @@ def by_edge(graphs: list[Graph]) -> tuple[Array, Iterator[tuple[slice, Array]]]:
     return keys, ((part, table[part].toarray()) for part in parts)
 
 
+def without_bias(original: Graph, graphs: list[Graph], p: int) -> list[Graph]:
+    """Chance adds to the square of a size without a sign: once in the estimate, and as much again in each resample."""
+    if original.is_category is None:
+        return graphs
+    keys, parts = by_edge([original, *graphs])
+    bias = np.concatenate(
+        [(np.median(sizes[:, 1:], axis=1) ** 2 - sizes[:, 0] ** 2) * (sizes[:, 0] != 0) for _, sizes in parts]
+        or [[]]
+    )
+    bias = np.maximum(bias, 0) * ~have_signs(original.is_category, *np.divmod(keys, p))
+    squares = (
+        np.maximum(graph.partials**2 - 2 * bias[np.searchsorted(keys, graph.keys)], 0) for graph in graphs
+    )
+    return [
+        graph._replace(partials=np.copysign(np.sqrt(own), graph.partials))
+        for graph, own in zip(graphs, squares, strict=True)
+    ]
+
+
 def summarise_edges(original: Graph, graphs: list[Graph], p: int, confidence: float) -> dict[str, Array]:
     """For each pair that is an edge anywhere. A resample that lacks it counts as zero."""
     keys, parts = by_edge([original, *graphs])
+    counts = np.bincount(
+        np.searchsorted(keys, np.concatenate([graph.keys for graph in graphs])), minlength=len(keys)
+    )
     columns = np.empty((5, len(keys)))
     for part, values in parts:
         drawn = values[:, 1:]
-        figures = values[:, 0], (drawn != 0).mean(axis=1), drawn.mean(axis=1), *_interval(drawn.T, confidence)
+        figures = (
+            values[:, 0],
+            counts[part] / len(graphs),
+            drawn.mean(axis=1),
+            *_interval(drawn.T, confidence),
+        )
         columns[:, part] = figures
     names = "partial_correlation", "inclusion", "mean", "lower", "upper"
     return {"row": keys // p, "column": keys % p} | dict(zip(names, columns, strict=True))

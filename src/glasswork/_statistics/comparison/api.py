@@ -26,11 +26,12 @@ from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import design_for, drawn_graphs, fits_of
 from .factors import SharedFactors
+from .levels import on_common_levels
 from .pairing import Units, check_paired_rows
 from .pooling import comparable_tables, unknown_in_any
 from .recentring import Recentring
 from .result import ComparedGroups
-from .statistics import tests_of
+from .statistics import tests_of, with_levels
 
 
 def compared_groups(
@@ -47,6 +48,7 @@ def compared_groups(
     client: DaskClient,
 ) -> ComparedGroups:
     """The arguments are those of `compare`, for each group's estimate."""
+    estimates, are_weighted = on_common_levels(estimates)
     groups = matched_groups(estimates, fewest=2)
     count = check_count("n_permutations", n_permutations)
     seed = check_count("seed", seed, 0)
@@ -71,10 +73,10 @@ def compared_groups(
         own = {groups.labels[k]: problems[k] for k in members}
         fits = _observed(own, way)
         units = Units.of(list(own.values()), paired)
-        design = design_for(own, units, factors, seed)
-        draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
+        design = design_for(own, units, factors, are_weighted, seed)
+        draws = [[with_levels(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
         shared = _shared_graph(design) if isinstance(design, Recentring) else None
-        tests = tests_of(draws, [len(tables[k]) for k in members], sources[0].p, shared)
+        tests = tests_of(draws, [len(tables[k]) for k in members], problems[0].p, shared, sources[0].blocks)
         pairs = itertools.combinations(members, 2) if len(members) > 2 else ()
         return ComparedGroups(
             fits=[_as_given(fit, groups.sources[k]) for fit, k in zip(fits, members, strict=True)],
@@ -108,7 +110,9 @@ def _way_to_fit(
         if too_few_rows(source.n or 0, source.p):
             cause = f"Group {label!r} is too small. {few_rows(source.n or 0, source.p)}"
             raise ValueError(Message(cause, "leave that group out", "use fewer columns"))
-    return criterion or HeldAlpha(max(_common_alpha(source.n or 0, source.p) for source in sources.values()))
+    return criterion or HeldAlpha(
+        max(_common_alpha(source.n or 0, len(source.variables)) for source in sources.values())
+    )
 
 
 def _common_alpha(n: int, p: int) -> float:
@@ -127,7 +131,7 @@ def _observed(problems: dict[Hashable, GraphProblem], way: Repeatable) -> list[G
 
 def _shared_graph(design: Recentring) -> Graph:
     problem = design.shared()
-    alpha = _common_alpha(sum(own.needs_n() for own in design.problems), problem.source.p)
+    alpha = _common_alpha(sum(own.needs_n() for own in design.problems), problem.p)
     if isinstance(fit := fits_of(HeldAlpha(alpha), [problem])[0], Exception):
         raise fit
     return graph_of(fit)
@@ -136,4 +140,5 @@ def _shared_graph(design: Recentring) -> Graph:
 def _as_given(fit: GraphFit, source: Source) -> GraphFit:
     """With the group's own names, and the means and units in which its new rows are measured."""
     location = source.location and (source.location[0], source.location[1] * np.sqrt(source.variances))
-    return replace(fit, names=source.names, _location=location)
+    by_level = fit._by_level and source.blocks and replace(fit._by_level, blocks=source.blocks)
+    return replace(fit, names=source.variables, _location=location, _by_level=by_level)

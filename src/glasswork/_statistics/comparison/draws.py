@@ -13,7 +13,7 @@ from ..._covariance.sources.dense import holding
 from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.resampling import Resampling
-from ..bootstrap.summary import Graph, graph_of
+from ..bootstrap.summary import Graph
 from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from .factors import SharedFactors
@@ -21,6 +21,7 @@ from .likeness import are_alike
 from .pairing import Units
 from .permuting import Reassignment
 from .recentring import Recentring
+from .statistics import with_levels
 
 Design: TypeAlias = Reassignment | Recentring
 # Resamples of fewer rows, blocks or subjects than this say too little of a group's errors.
@@ -28,11 +29,15 @@ _FEWEST_RESAMPLED = 8
 
 
 def design_for(
-    problems: dict[Hashable, GraphProblem], units: Units, factors: SharedFactors | None, seed: int
+    problems: dict[Hashable, GraphProblem],
+    units: Units,
+    factors: SharedFactors | None,
+    are_weighted: bool,
+    seed: int,
 ) -> Design:
-    """From each group's own problem."""
+    """From each group's own problem. Rows that `are_weighted` to the same shares cannot change groups."""
     own = list(problems.values())
-    if factors is None and are_alike([problem.evidence for problem in own], units):
+    if factors is None and not are_weighted and are_alike([problem.evidence for problem in own], units):
         return Reassignment.of(own, units, seed)
     if (count := int(units.counts.min())) < _FEWEST_RESAMPLED:
         smallest = int(units.counts.argmin())
@@ -78,6 +83,6 @@ def _fit_batch(design: Design, way: Repeatable, numbers: Sequence[int]) -> list[
     outcomes: list[list[Graph] | Exception] = []
     for first in range(0, len(fits), len(design.problems)):
         own = fits[first : first + len(design.problems)]
-        graphs = [graph_of(fit) for fit in own if isinstance(fit, GraphFit)]
+        graphs = [with_levels(fit) for fit in own if isinstance(fit, GraphFit)]
         outcomes.append(next((fit for fit in own if isinstance(fit, Exception)), graphs))
     return outcomes

@@ -47,6 +47,8 @@ def unknown_in_any(tables: list[Table]) -> Array | None:
     )
     if not unknown.any():
         return None
+    if (blocks := tables[0].blocks) is not None:
+        unknown = unknown[np.ix_(blocks.starts[:-1], blocks.starts[:-1])]
     pairs = counted(int(unknown.sum()) // 2, "pair")
     note(
         f"Some group's gaps leave {pairs} of variables unknown, and no group gets an edge there.", kind="gaps"
@@ -107,5 +109,8 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
 
 
 def _standardised(table: Table) -> Array:
+    """Contrasts stay, so that a level has the same ones in every group."""
     values = np.ascontiguousarray(standardised(table.values, table.shares()).T)
+    if table.blocks is not None:
+        values = np.where(table.blocks.is_contrast, table.values, values)
     return np.where(np.isnan(table.values), np.nan, values)

@@ -14,6 +14,7 @@ from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
+from ..._covariance.sources.whitened import WhitenedSource
 from ..selection.problem import GraphProblem
 from .factors import SharedFactors
 from .pairing import Units
@@ -92,7 +93,10 @@ def _with(problem: GraphProblem, z: Array) -> GraphProblem:
 
 
 def _fisher_z(problems: list[GraphProblem]) -> Array:
-    return np.arctanh(_SHRINKAGE * np.array([problem.source.whole() for problem in problems]).clip(-1, 1))
+    """Categories are whitened first, or else the sum of two estimates could be indefinite within one."""
+    sources = [problem.source for problem in problems]
+    matrices = [(source if source.blocks is None else WhitenedSource(source)).whole() for source in sources]
+    return np.arctanh(_SHRINKAGE * np.array(matrices).clip(-1, 1))
 
 
 def _correlations(z: Array) -> Array:

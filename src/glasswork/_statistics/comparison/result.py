@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.archive import Arrays, Fields, as_tuples
 from ..._base.result import Result, pack, pack_each, unpack, unpack_each
 from ..._base.types import Array, Names
-from ..._solving.results.edge_tables import edge_frame
+from ..._solving.results.edge_tables import edge_frame, have_signs, sign_column
 from ..._solving.results.fit import GraphFit
 from ..bootstrap.summary import CENTRALITIES
 from ..groups.matching import names_by_group
@@ -48,17 +48,26 @@ class ComparedGroups(Result):
         """Each group's global strength: the sum of its absolute partial correlations."""
         return np.abs(self._edges["values"]).sum(axis=1)
 
+    @property
+    def _differences(self) -> Array:
+        edges, values = self._edges, self._edges["values"]
+        differences = values[1] - values[0] if len(values) == 2 else np.ptp(values, axis=0)
+        signed = have_signs(self.fits[0]._is_category, edges["row"], edges["column"])
+        return np.where(signed, differences, edges.get("distance", 0.0))
+
     def edges(self) -> "pd.DataFrame":
         """A data frame of every pair that is an edge in some group, the clearest difference first.
 
         It has source, target, a partial_correlation_<group> for each group, difference (the second minus the
         first; of more groups, the range), p_value, and p_adjusted, which allows for testing every pair.
+        An edge with a category is not `signed`, and its difference is the length of those of all its levels.
         """
         edges = self._edges
         values = edges["values"]
         columns = dict(zip(names_by_group("partial_correlation", self.groups), values, strict=True))
-        columns["difference"] = values[1] - values[0] if len(values) == 2 else np.ptp(values, axis=0)
+        columns["difference"] = self._differences
         columns |= {name: edges[name] for name in ("p_value", "p_adjusted")}
+        columns |= sign_column(self.fits[0]._is_category, edges["row"], edges["column"])
         rank = np.argsort(
             np.lexsort((np.abs(columns["difference"]), -edges["p_value"], -edges["p_adjusted"]))
         )

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.blocks import Blocks
 from ..._base.types import Array
-from ..bootstrap.summary import CENTRALITIES, Graph, by_edge
+from ..._solving.problem.norms import size_weights
+from ..._solving.results.fit import GraphFit
+from ..bootstrap.summary import CENTRALITIES, Graph, by_edge, graph_of
 
 _ROUNDING = 1e-9  # A draw that equals the observed one must count as being as extreme.
 
@@ -19,7 +22,18 @@ class Tests(NamedTuple):
     nodes: dict[str, Array]
 
 
-def tests_of(draws: list[list[Graph]], sizes: list[int], p: int, shared: Graph | None) -> Tests:
+def with_levels(fit: GraphFit) -> Graph:
+    graph = graph_of(fit)
+    if fit._by_level is None:
+        return graph
+    rows, columns, partials = fit._by_level.partials()
+    keys = rows * fit._by_column.shape[0] + columns
+    return graph._replace(by_column=graph._replace(keys=keys, partials=partials))
+
+
+def tests_of(
+    draws: list[list[Graph]], sizes: list[int], p: int, shared: Graph | None, blocks: Blocks | None
+) -> Tests:
     """``draws[0]`` is the observed one. Corrections compare with each draw's largest (Westfall and Young 1993).
 
     Noise alone adds to a sum of absolute values. Where the draws only approximate each group's noise, strengths are
@@ -32,14 +46,20 @@ def tests_of(draws: list[list[Graph]], sizes: list[int], p: int, shared: Graph |
     own = np.empty(len(keys))
     plain = np.empty(len(keys))
     observed = np.empty((len(keys), len(sizes)))
+    by_level = None if blocks is None else _by_level(graphs, keys, blocks, shares)
     for part, values in parts:
         observed[part] = values[:, : len(sizes)]
-        spread = _spread(values.reshape(-1, len(draws), len(sizes)), shares)
+        if by_level is None:
+            spread = _spread(values.reshape(-1, len(draws), len(sizes)), shares)
+        else:
+            spread = by_level.spreads[part]
         largest = np.maximum(largest, spread.max(axis=0))
         own[part] = spread[:, 0]
         plain[part] = _p_values(spread, spread[:, 0])
     seen = observed.any(axis=1)
     edges = {"row": keys // p, "column": keys % p, "p_value": plain, "p_adjusted": _corrected(largest, own)}
+    if by_level is not None:
+        edges["distance"] = by_level.distances
     edges = {name: column[seen] for name, column in edges.items()} | {"values": observed[seen].T}
 
     centralities = np.array([graph.centralities(p) for graph in graphs])
@@ -57,10 +77,33 @@ def tests_of(draws: list[list[Graph]], sizes: list[int], p: int, shared: Graph |
     return Tests(float(p_structure), float(p_strength), edges, nodes)
 
 
+class _LevelDifferences(NamedTuple):
+    """For each edge: how far apart the groups are in each draw, and the length of their observed difference."""
+
+    spreads: Array
+    distances: Array
+
+
+def _by_level(graphs: list[Graph], keys: Array, blocks: Blocks, shares: Array) -> _LevelDifferences:
+    """Levels can trade their effects and leave a size as it was, so the squared differences of all add up."""
+    owners, p, count = blocks.owners, len(blocks.names), len(shares)
+    entries, parts = by_edge([graph.by_column for graph in graphs if graph.by_column is not None])
+    rows, columns = np.divmod(entries, len(owners))
+    edge_of = np.searchsorted(keys, owners[rows] * p + owners[columns])
+    squares, distances = np.zeros((len(keys), len(graphs) // count)), np.zeros(len(keys))
+    for part, values in parts:
+        np.add.at(squares, edge_of[part], _spread(values.reshape(len(values), -1, count), shares) ** 2)
+        np.add.at(distances, edge_of[part], np.ptp(values[:, :count], axis=1) ** 2)
+    # Otherwise the edges with the most levels would set the bar for all.
+    weights = size_weights(blocks.sizes[keys // p] * blocks.sizes[keys % p])
+    return _LevelDifferences(np.sqrt(squares) / weights[:, None], np.sqrt(distances))
+
+
 def _with_signs_of(shared: Graph, graph: Graph) -> Graph:
     """The edges that both have, each positive if it agrees."""
     keys, own, there = np.intersect1d(graph.keys, shared.keys, assume_unique=True, return_indices=True)
-    return graph._replace(keys=keys, partials=graph.partials[own] * np.sign(shared.partials[there]))
+    partials = graph.partials[own] * np.sign(shared.partials[there])
+    return graph._replace(keys=keys, partials=partials, is_category=None)
 
 
 def _spread(values: Array, shares: Array) -> Array:

@@ -83,7 +83,8 @@ def _order(names: Names, first: Hashable, own: Names, label: Hashable) -> Array:
 
 def _in_order(source: Source, order: Array, names: Names) -> Source:
     if (order != np.arange(len(order))).any():
-        location, source = source.location, source.subset(order)
+        location, blocks, source = source.location, source.blocks, source.subset(order)
+        source.blocks = blocks and blocks.among(order)
         source.location = location and (location[0][order], location[1][order])
     source.names = names
     return source

@@ -6,11 +6,13 @@ from ..._base.checks import check_choice, check_number
 from ..._covariance.sources.source import check_room
 from ..._solving.inputs import CovarianceLike
 from .assumptions import check_sparsity
+from .by_variable import ByVariable
 from .debiased import DebiasedPartials
-from .discoveries import discoveries
+from .debiased_blocks import DebiasedBlocks
+from .discoveries import Pairs, discoveries, joined
 from .error_model import ErrorModel, error_model_of
 from .exact import ExactPartials
-from .partials import PartialPairs, joined
+from .partials import PartialPairs
 from .result import EdgeTests
 
 _ALL_KEPT_UP_TO = 2000
@@ -36,6 +38,7 @@ def edge_tests(
     n: the number of independent observations, if S does not know it or counts too many.
     keep_all: keep every pair for ``edges(all_pairs=True)``, as is done anyway up to 2,000 variables.
 
+    A pair with a category has one F test of all its levels.
     Gives a `DataWarning` where the tests are only approximate, and refuses what they do not cover.
 
     Examples
@@ -48,25 +51,29 @@ def edge_tests(
     fdr, confidence = _checked_share("fdr", fdr), _checked_share("confidence", confidence)
     check_choice("method", method, ("auto", "exact", "debiased"))
     model = error_model_of(S, n)
-    p = model.source.p
+    blocks = model.blocks
+    names = model.source.names if blocks is None else blocks.names
+    p = len(names)
     if keep_all:
         check_room(5 * p * p, "Keeping every pair")
-    method, strips = _partials(model, method)
+    method, by_column = _partials(model, method)
+    strips: Iterable[Pairs] = by_column if model.whitened is None else ByVariable(by_column, model.whitened)
     if method == "debiased":
         check_sparsity(model.evidence)
     everything = {}
     if keep_all or p <= _ALL_KEPT_UP_TO:
         pairs = joined(list(strips))
-        strips, everything = [pairs], {"partial": pairs.partial, "freedom": pairs.freedom}
+        strips, everything = [pairs], dict(zip(pairs._fields[2:], pairs[2:], strict=True))
     found, q = discoveries(strips, p * (p - 1) // 2, fdr)
     return EdgeTests(
         fdr=fdr,
         confidence=confidence,
         method=method,
         n=n or model.source.n or model.n,
-        names=model.source.names,
+        names=names,
         _found=found._asdict() | {"q_value": q},
         _all=everything,
+        _is_category=None if blocks is None else blocks.is_category,
     )
 
 
@@ -91,4 +98,4 @@ def _partials(model: ErrorModel, method: str) -> tuple[str, Iterable[PartialPair
             raise ValueError(
                 'This estimate is indefinite or nearly so, and has no inverse to test. Use method="debiased".'
             )
-    return "debiased", DebiasedPartials(model)
+    return "debiased", DebiasedPartials(model) if model.blocks is None else DebiasedBlocks(model)

@@ -19,7 +19,7 @@ from ..._covariance.stepwise import COLLINEAR, correlations_among, stepwise, swe
 from ..._runtime import progress
 from ..._runtime.parallel import check_cancelled
 from .error_model import ErrorModel
-from .partials import PartialPairs, upper_pairs
+from .partials import PartialPairs, strips_of, upper_pairs
 
 _STRIP_CELLS = 1 << 21
 _NEW_CANDIDATES, _MOST_ROUNDS, _MOST_NEIGHBOURS = 12, 8, 60
@@ -32,7 +32,7 @@ class DebiasedPartials:
         self._scale = self._source.variances**-0.5
         self._most = int(np.clip(model.n // 4, 1, _MOST_NEIGHBOURS))
         height = int(np.clip(_STRIP_CELLS // p, 16, 256))
-        self._strips = np.split(np.arange(p), range(height, p, height))
+        self._strips = strips_of(model, height)
         # Row j holds the combination of the standardised variables that is the residual of j, which comes first.
         self._members = [np.array([j]) for j in range(p)]
         self._offered = list(self._members)
@@ -68,7 +68,7 @@ class DebiasedPartials:
             for j, row in zip(nodes, promise, strict=True):
                 check_cancelled()
                 before = self._members[j]
-                row[before] = -1.0
+                row[before] = row[self._own(j)] = -1.0
                 new = np.argpartition(row, -count)[-count:]
                 index = np.concatenate([before, new[row[new] >= 0]])
                 matrix = correlations_among(self._source, index)
@@ -81,6 +81,10 @@ class DebiasedPartials:
                     changed.append(j)
             if not len(nodes := np.array(changed)):
                 break
+
+    def _own(self, j: int) -> Array:
+        """The columns of the same variable, which its regression leaves out."""
+        return np.array([j])
 
     def _choose(self, matrix: Array, index: Array) -> Array:
         n = self._model.n / (self._inflation(index[0]) * (1 + self._model.noise[index].mean()))
@@ -112,18 +116,23 @@ class DebiasedPartials:
         chosen = scipy.sparse.triu(pattern + pattern.T, 1, format="csr")
         given = np.diff(residuals.indptr) - 1
         inflation = np.array([self._inflation(j) for j in range(p)])
-        evidence = ResidualEvidence(self._model.evidence, residuals, given_all=False)
+        evidence = ResidualEvidence(self._model.evidence, residuals, self._model.basis, given_all=False)
         with progress.task("Edge tests", p) as task:
             for nodes in self._strips:
                 check_cancelled()
                 strip = (residuals @ self._covariances(nodes).T).T * units[nodes, None] * units
                 inflations = np.outer(inflation[nodes], inflation)
-                for row, j in zip(*chosen[nodes].nonzero(), strict=True):
-                    strip[row, j], inflations[row, j] = self._given_both(nodes[row], j)
+                self._put_in_neighbours(nodes, chosen[nodes], strip, inflations)
                 # What taking out factors takes from independent variables.
                 strip += removed[nodes] @ removed.T
                 yield upper_pairs(self._model, evidence, int(nodes[0]), strip, given, inflations)
                 task.advance(len(nodes))
+
+    def _put_in_neighbours(
+        self, nodes: Array, chosen: scipy.sparse.csr_array, strip: Array, inflations: Array
+    ) -> None:
+        for row, j in zip(*chosen.nonzero(), strict=True):
+            strip[row, j], inflations[row, j] = self._given_both(nodes[row], j)
 
     def _given_both(self, i: int, j: int) -> tuple[float, float]:
         """The partial correlation, and its inflation.

@@ -1,14 +1,21 @@
 """Benjamini and Hochberg's (1995) procedure, on more pairs than can be held."""
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._base.types import Array
-from .partials import PartialPairs, joined
+from .by_variable import VariablePairs
+from .partials import PartialPairs
 
+Pairs: TypeAlias = PartialPairs | VariablePairs
 _KEPT_AT_FIRST = 1 << 19
 _BINS = 4096
+
+
+def joined(parts: list[Pairs]) -> Pairs:
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def q_values(p_values: Array, n_tests: int) -> Array:
@@ -20,7 +27,7 @@ def q_values(p_values: Array, n_tests: int) -> Array:
     return np.minimum(result, 1.0)
 
 
-def discoveries(strips: Iterable[PartialPairs], n_tests: int, fdr: float) -> tuple[PartialPairs, Array]:
+def discoveries(strips: Iterable[Pairs], n_tests: int, fdr: float) -> tuple[Pairs, Array]:
     """The pairs with a q-value of at most `fdr`, and those values. `strips` may be read twice."""
     limit = fdr * min(1.0, _KEPT_AT_FIRST / n_tests)
     found, bound = _below(strips, n_tests, fdr, limit)
@@ -30,9 +37,7 @@ def discoveries(strips: Iterable[PartialPairs], n_tests: int, fdr: float) -> tup
     return found.at(q <= fdr), q[q <= fdr]
 
 
-def _below(
-    strips: Iterable[PartialPairs], n_tests: int, fdr: float, limit: float
-) -> tuple[PartialPairs, float]:
+def _below(strips: Iterable[Pairs], n_tests: int, fdr: float, limit: float) -> tuple[Pairs, float]:
     """The pairs with a p-value of at most `limit`, and a bound on the p-value of any discovery."""
     from scipy.special import ndtri
 

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array
 
+from ..._base.blocks import Blocks
 from ..._base.checks import check_count
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
@@ -13,6 +15,7 @@ from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.handle import Covariance, as_source, table_of, without_filled_cells
 from ..._covariance.sources.dense import DenseSource, held
 from ..._covariance.sources.source import Source
+from ..._covariance.sources.whitened import WhitenedSource
 from ..._covariance.table import Table
 from ..._solving.inputs import CovarianceLike
 from ..biases import note_discounts, tell_of_biases
@@ -26,6 +29,8 @@ class ErrorModel(NamedTuple):
 
     `removed` holds, as orthonormal columns, the directions in which factors or log-ratios left no variance.
     The `evidence` says what tails and the rows' order take from that.
+
+    With categories, `source` has the columns of `whitened`.
     """
 
     source: Source
@@ -33,6 +38,19 @@ class ErrorModel(NamedTuple):
     noise: Array
     removed: Array
     evidence: Evidence
+    whitened: WhitenedSource | None = None
+
+    @property
+    def blocks(self) -> Blocks | None:
+        return None if self.whitened is None else self.whitened.inner_blocks
+
+    @property
+    def basis(self) -> csr_array | None:
+        """Its rows make the standardised columns of `source` from those of the table."""
+        if (whitened := self.whitened) is None:
+            return None
+        inward, outward = diags_array(whitened.inner.variances**0.5), diags_array(whitened.variances**-0.5)
+        return csr_array(outward @ whitened.transform @ inward)
 
     def rows_of(self, first: Array, second: Array) -> Array | int:
         """Under maximum likelihood, gaps lower each pair's count. Otherwise they are part of `noise`."""
@@ -52,7 +70,7 @@ def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
         )
     if size < _FEWEST_ROWS:
         raise ValueError(f"Edge tests need at least {_FEWEST_ROWS} samples; there are in effect {size}.")
-    if source.p < 2:
+    if len(source.variables) < 2:
         raise ValueError("Edge tests need at least two variables.")
     if not source.variances.all():
         raise ValueError(
@@ -81,7 +99,10 @@ def error_model_of(S: CovarianceLike, n: int | None) -> ErrorModel:
         removed = np.linalg.qr(vectors * np.sqrt(np.maximum(1 - vectors**2 @ values, 0))[:, None])[0]
     tell_of_biases(evidence)
     note_discounts(evidence)
-    return ErrorModel(source, size, evidence.noise, removed, evidence)
+    if source.blocks is None:
+        return ErrorModel(source, size, evidence.noise, removed, evidence)
+    whitened = WhitenedSource(source)
+    return ErrorModel(held(whitened), size, evidence.noise, removed, evidence, whitened)
 
 
 def _refuse_indefinite(source: Source) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.types import Array
 from ..._base.wording import Message
@@ -10,8 +11,9 @@ from ..._covariance.confounders.restoring import filled_along, restored_precisio
 from ..._covariance.evidence.residuals import ResidualEvidence
 from ..._covariance.sources.source import check_room
 from ..._covariance.stepwise import correlations_among
+from ..._solving.results.by_level import ByLevel
 from .error_model import DROP_ONE, ErrorModel
-from .partials import PartialPairs, upper_pairs
+from .partials import PartialPairs, strips_of, upper_pairs
 
 _SINGULAR = 1e-10
 _STRIP = 256
@@ -45,15 +47,20 @@ class ExactPartials:
             self._precision = restored_precision((vectors / values) @ vectors.T, removed)
 
     def __iter__(self) -> Iterator[PartialPairs]:
-        model, precision = self._model, self._precision
+        model, precision, basis = self._model, self._precision, self._model.basis
+        if model.blocks is not None and basis is not None:
+            # In this basis a category's residuals are uncorrelated, and so are the tests of its columns.
+            by_level = ByLevel(model.blocks, csr_array(precision))
+            whitening = by_level.whitening()
+            own_blocks = by_level.precision.multiply(model.blocks.owners[:, None] == model.blocks.owners)
+            precision, basis = whitening @ precision @ whitening, csr_array(whitening @ own_blocks @ basis)
         p, diagonal = len(precision), precision.diagonal()
         given = np.full(p, max(p - 2 - model.removed.shape[1], 0))
         inflation = _inflations(precision, model.noise)
-        residuals = ResidualEvidence(model.evidence, precision, given_all=True)
-        for first in range(0, p, _STRIP):
-            rows = slice(first, first + _STRIP)
+        residuals = ResidualEvidence(model.evidence, precision, basis, given_all=True)
+        for rows in strips_of(model, _STRIP):
             strip = -precision[rows] / np.sqrt(np.outer(diagonal[rows], diagonal))
-            yield upper_pairs(model, residuals, first, strip, given, inflation[rows])
+            yield upper_pairs(model, residuals, int(rows[0]), strip, given, inflation[rows])
 
 
 def _inflations(precision: Array, noise: Array) -> Array:

@@ -43,8 +43,12 @@ class PartialPairs(NamedTuple):
         return np.tanh(centre - reach), np.tanh(centre + reach)
 
 
-def joined(parts: list[PartialPairs]) -> PartialPairs:
-    return PartialPairs(*map(np.concatenate, zip(*parts, strict=True)))
+def strips_of(model: ErrorModel, height: int) -> list[Array]:
+    """The columns, about so many at a time. A variable's stay together."""
+    cuts = np.arange(height, model.source.p, height)
+    if (blocks := model.blocks) is not None:
+        cuts = np.setdiff1d(blocks.starts[blocks.owners[cuts]], [0])
+    return np.split(np.arange(model.source.p), cuts)
 
 
 def upper_pairs(

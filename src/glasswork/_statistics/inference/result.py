@@ -11,6 +11,7 @@ from ..._base.result import Result, pack, unpack
 from ..._base.types import Array, Names
 from ..._solving.results import edge_tables
 from ..._solving.results.matrices import matrix_frame
+from .by_variable import VariablePairs
 from .discoveries import q_values
 from .partials import PartialPairs
 
@@ -47,6 +48,7 @@ class EdgeTests(Result):
     names: Names
     _found: dict[str, Array]
     _all: dict[str, Array]
+    _is_category: Array | None = None
 
     @property
     def n_edges(self) -> int:
@@ -69,25 +71,33 @@ class EdgeTests(Result):
     def edges(self, *, all_pairs: bool = False) -> "pd.DataFrame":
         """A data frame of source, target, partial_correlation, lower, upper, p_value and q_value, strongest first.
 
-        It lists the discoveries, whose q-value is at most `fdr`, or with `all_pairs` every pair.
+        It lists the discoveries, whose q-value is at most `fdr`, or with `all_pairs` every pair. With categories it also
+        has `signed`, and each test's degrees of freedom, `df`.
         """
         if not all_pairs:
-            return self._frame(
-                PartialPairs(*(self._found[name] for name in PartialPairs._fields)), self._found["q_value"]
-            )
+            return self._frame(self._found, self._found["q_value"])
         if not self._all:
             raise ValueError(
                 f"Only the discoveries among the {self.n_tests:,} pairs were kept. "
                 "For all of them, call edge_tests with keep_all=True."
             )
         rows, columns = np.triu_indices(len(self.names), 1)
-        return self._frame(PartialPairs(rows, columns, self._all["partial"], self._all["freedom"]))
+        return self._frame({"row": rows, "column": columns} | self._all)
 
-    def _frame(self, pairs: PartialPairs, q: Array | None = None) -> "pd.DataFrame":
+    def _frame(self, columns: dict[str, Array], q: Array | None = None) -> "pd.DataFrame":
+        kind = PartialPairs if self._is_category is None else VariablePairs
+        pairs = kind(*(columns[name] for name in kind._fields))
         p_values = pairs.p_values()
         lower, upper = pairs.intervals(self.confidence)
         values = {"partial_correlation": pairs.partial, "lower": lower, "upper": upper, "p_value": p_values}
         values["q_value"] = q_values(p_values, self.n_tests) if q is None else q
+        if isinstance(pairs, VariablePairs):
+            signed = edge_tables.have_signs(self._is_category, pairs.row, pairs.column)
+            values |= {
+                "lower": np.where(signed, lower, np.maximum(lower, 0)),
+                "df": pairs.degrees,
+                "signed": signed,
+            }
         return edge_tables.edge_frame(self.names, pairs.row, pairs.column, pairs.partial, **values)
 
     def to_frame(self, what: str = "partial_correlation") -> "pd.DataFrame":
@@ -96,7 +106,7 @@ class EdgeTests(Result):
 
     def to_networkx(self) -> "networkx.Graph":
         """A NetworkX graph of the discoveries. An edge's weight is its partial correlation."""
-        return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation")
+        return edge_tables.networkx_graph(self.names, self.edges(), "partial_correlation", self._is_category)
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
         fields, arrays = pack(self, skip=("names", "_found", "_all"))
@@ -106,7 +116,7 @@ class EdgeTests(Result):
     @classmethod
     def _from_archive(cls, fields: Fields, arrays: Arrays) -> Self:
         names = names_from_json(fields["names"], fields["p"])
-        found = {name: arrays[name] for name in (*PartialPairs._fields, "q_value")}
+        found = {name: arrays[name] for name in (*VariablePairs._fields, "q_value") if name in arrays}
         return unpack(cls, fields, arrays, names=names, _found=found, _all=under("all_", arrays))
 
     def _facts(self) -> dict[str, str]:

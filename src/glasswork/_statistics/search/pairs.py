@@ -10,7 +10,7 @@ from ..._base.checks import check_number
 from ..._base.types import Array
 from ..._covariance.sources.whitened import WhitenedSource
 from ..._pickles import Stored
-from ..._solving.results.edge_tables import edge_frame, symmetric
+from ..._solving.results.edge_tables import edge_frame, sign_column, symmetric
 from ..._solving.results.fit import GraphFit
 
 if TYPE_CHECKING:
@@ -114,13 +114,14 @@ class WeighedPairs(Stored):
         partial = self._in(fit.partial_correlation())
         lower, upper = self._intervals(partial)[:, kept]
         partial = partial[kept]
+        signs = sign_column(fit._is_category, self.first[kept], self.second[kept])
         return edge_frame(
             fit.names,
             self.first[kept],
             self.second[kept],
             np.where(partial != 0, 2 + np.abs(partial), tie_breaks[kept]),
             partial_correlation=partial,
-            precision=self._in(fit.precision)[kept],
+            **signs or {"precision": self._in(fit.precision)[kept]},
             probability=self.probabilities[kept],
             lower=lower,
             upper=upper,
