@@ -18,8 +18,9 @@ from .candidates import columns_of
 from .fitting import fit_on
 from .pairs import WeighedPairs
 from .prior import Prior
-from .sampling import Sampled, sample
+from .sampling import REPORTED_ABOVE, Sampled, sample
 from .space import SearchSpace
+from .strata import within_strata
 from .variables import Variables
 from .weighing import estimate_partials
 
@@ -50,6 +51,10 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     sampled = sample(space, seed, prior)
     weighed, joined = _weighed(space, sampled)
     joined &= not too_few_rows(evidence.n, problem.p)
+    if evidence.source.blocks is not None and evidence.table is not None:
+        held = within_strata(evidence, weighed, joined, sampled.chain.prior)
+        joined &= held > REPORTED_ABOVE
+        weighed = replace(weighed, probabilities=np.minimum(weighed.probabilities, held))
     first = np.append(weighed.first[joined], variables.originals)
     second = np.append(weighed.second[joined], variables.copies)
     residuals = sampled.chain.state.least_residuals(sampled.chain.candidates.frames)

@@ -28,7 +28,7 @@ class WeighedPairs(Stored):
     """Each pair once, with `first` below `second`. The fields are a saved format.
 
     `estimates` are the partial correlations that they would have as edges, and `errors` those of their Fisher's z.
-    A pair with a category has sizes in place of correlations, and its degrees of freedom. Any other has zero `freedoms`.
+    A pair with a category has sizes in place of correlations, and degrees of freedom. Any other has no `freedoms`.
     """
 
     first: Array

@@ -57,6 +57,11 @@ class Prior(NamedTuple):
         """By bin of |z|, a pair's odds of being an edge, over exp(z^2 / 2)."""
         return self._odds * (self.shares @ _DENSITIES)
 
+    def from_even_odds(self, z: float) -> float:
+        """The probability that a pair with this |z| is an edge."""
+        density = np.interp(z, _Z, self.shares @ _DENSITIES)
+        return float(density / (density + math.exp(-0.5 * z * z)))
+
     def passing_by_chance(self, probability: float) -> float:
         """How many of the pairs that are no edge would get that probability all the same."""
         passes = self.table() / _CHANCE > probability / (1 - probability)

@@ -72,7 +72,7 @@ class SearchSpace:
         return keys_of(*np.triu_indices(self.size, 1), self.size)
 
     def candidates(self, keys: Array, hubs: Array | None = None) -> Candidates:
-        """Those different pairs, without the forbidden ones. The `hubs` in that mask are regressed only on each other."""
+        """Those different pairs, without the forbidden ones. The `hubs`, a mask, are regressed only on each other."""
         keys = keys[~np.isin(keys, self._forbidden)]
         evidence, tail_factors = self.evidence.of_variables(*self.ends(keys))
         share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.typical_worth

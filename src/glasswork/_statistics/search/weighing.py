@@ -84,7 +84,7 @@ def _weigh_blocks(
 
 @merged_kernel
 def _as_rare(statistic: float, freedom: float) -> float:
-    """The |z| that chance exceeds as rarely as that chi-square, to within 0.03 from 2 up. So one prior serves all pairs."""
+    """The |z| that chance exceeds as rarely as that chi-square, to 0.03 from 2 up. So one prior serves all pairs."""
     ratio = max(statistic / freedom, 1e-9)
     root = math.copysign(math.sqrt(freedom * max(ratio - 1 - math.log(ratio), 0.0)), ratio - 1)
     if abs(root) > 0.01:  # Barndorff-Nielsen's r*, which is normal far into the tail.
