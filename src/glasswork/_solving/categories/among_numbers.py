@@ -20,7 +20,7 @@ from ..results.precision_algebra import times_inverse
 from .ascent import Balls, NormAscent
 
 
-class _Point(NamedTuple):
+class _Split(NamedTuple):
     """The categories' own block of W, the numbers' coefficients on them, and the fit of what those leave."""
 
     own: Array
@@ -68,7 +68,7 @@ class RowAscent(NormAscent):
             numbers = self._fit(left)
         except (np.linalg.LinAlgError, NoOptimumError):
             return math.nan
-        self._tried = _Point(own, np.linalg.solve(factor.T, loadings), numbers)
+        self._tried = _Split(own, np.linalg.solve(factor.T, loadings), numbers)
         return 2 * float(np.log(factor.diagonal()).sum()) + numbers.objective - numbers.gap * len(left)
 
     def _take_inverses(self) -> None:
