@@ -15,7 +15,7 @@ from .._base.wording import Message, Wording, argument, wording_of
 from .._covariance.handle import Covariance
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
-from .._preparing.categories import stacked
+from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
@@ -27,6 +27,7 @@ from .._preparing.sheet import LEAVE_OUT, Sheet
 from .._preparing.subjects import constant_within, without_subjects_own
 from .._preparing.timeline import SUBJECT
 from .._statistics.comparison.factors import rank_in_all
+from .._statistics.comparison.levels import are_comparable
 from .._statistics.groups.matching import FEWEST_ROWS
 from .._statistics.lags.api import innovations_of
 from .pairing import PAIRED, Groups, paired_groups, with_subjects_if_repeated
@@ -166,12 +167,34 @@ def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) 
         covariates=np.repeat(np.eye(len(sheets)), [sheet.n for sheet in sheets], axis=0),
     )
     preparation = Preparation(pooled, intake.recipe, examination).variables()
+    if preparation.sheet.categories:
+        preparation.take(_adjusting_for_unshared(preparation.sheet, [sheet.n for sheet in sheets]))
     if len(preparation.sheet.variables) < 2:
         raise ValueError("A network needs at least two columns that vary, besides those that label the rows.")
     if sheets[0].subject_of is not None:
         usable = [preparation.plan.apply(sheet) for sheet in sheets]
         preparation.take(examination.constants(usable[0], np.all(list(map(constant_within, usable)), axis=0)))
     return preparation.plan
+
+
+def _adjusting_for_unshared(pooled: Sheet, sizes: list[int]) -> Step | None:
+    """Such as the site, where each group has sites of its own. The groups' rows follow one another."""
+    parts = np.split(np.arange(pooled.n), np.cumsum(sizes)[:-1])
+    names = tuple(
+        own.name
+        for own in pooled.categories
+        if not are_comparable(np.array([own.at(rows).counts() for rows in parts]))
+    )
+    if not names:
+        return None
+    said = f"The groups have too few levels of {listed(names)} in common to compare, so those are adjusted for."
+    return AdjustingInstead(
+        treatment="regressed out",
+        overruled_by=argument("exclude"),
+        columns=names,
+        method=said,
+        note=as_note(said, "categories"),
+    )
 
 
 @contextlib.contextmanager

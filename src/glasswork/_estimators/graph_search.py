@@ -37,7 +37,8 @@ class GraphSearch(SelectingEstimator):
 
     `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
     another name for `method`. Words are categories, which have location 0 and scale 1; `score`, `precision_` and
-    `covariance_` count their contrasts. No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
+    `covariance_` count their contrasts.
+    No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
 

@@ -110,7 +110,7 @@ def block_diagonal(groups: list[Array], squares: list[Array], diagonal: Array) -
 
 
 def inverse_root(squares: Array) -> Array:
-    """Of each matrix in a stack. It is the symmetric one, which turns the basis least, and drops an absent direction."""
+    """Of each matrix in a stack: the symmetric one, which turns the basis least. It drops an absent direction."""
     values, vectors = np.linalg.eigh(squares)
     scales = (values > _ABSENT) / np.sqrt(values.clip(_ABSENT))
     return np.asarray((vectors * scales[..., None, :]) @ vectors.mT)

@@ -71,8 +71,8 @@ class EdgeTests(Result):
     def edges(self, *, all_pairs: bool = False) -> "pd.DataFrame":
         """A data frame of source, target, partial_correlation, lower, upper, p_value and q_value, strongest first.
 
-        It lists the discoveries, whose q-value is at most `fdr`, or with `all_pairs` every pair. With categories it also
-        has `signed`, and each test's degrees of freedom, `df`.
+        It lists the discoveries, whose q-value is at most `fdr`, or with `all_pairs` every pair.
+        With categories it also has `signed`, and each test's degrees of freedom, `df`.
         """
         if not all_pairs:
             return self._frame(self._found, self._found["q_value"])
