@@ -24,7 +24,7 @@ def read_table(path, options=DETECT, **claims):
     with collected(pass_on=False) as findings:
         sheet, _, target, categories = receive(read_grid(path, options), options, Claims(**claims))
     notes = tuple(finding.message for finding in findings)
-    return SimpleNamespace(**vars(sheet), notes=notes, target=target, categories=categories)
+    return SimpleNamespace(**vars(sheet) | {"categories": categories}, notes=notes, target=target)
 
 
 def read_table_or_ratings(path, options=DETECT):

@@ -18,6 +18,7 @@ from .._covariance.gates import gates_of
 from .._covariance.handle import Covariance
 from .._covariance.sources.source import Source
 from .._covariance.table import Table
+from .absences import taking_out_depth
 from .categories import adjusting_instead, joined, obstacle_to_nodes, steps_for_levels
 from .checks.examination import Examination
 from .checks.misread.identifiers import numbered_subjects
@@ -178,9 +179,12 @@ class Preparation:
         for own in groups:
             own.take(scores)
         ties = settling_ties([own.sheet for own in groups], method)
+        depth = taking_out_depth([own.sheet for own in groups]) if self._recipe.counted else None
         for own in groups:
             own.take(ties)
-            own.take(*what_scoring_did(scores, own.sheet))
+            own.take(*what_scoring_did(scores, own.sheet), depth)
+            if depth is not None:
+                own.plan = own.plan._replace(recipe=replace(own.plan.recipe, counted=False))
         return self
 
     def gaps(self, *other_groups: "Preparation") -> Self:

@@ -20,6 +20,7 @@ from .._covariance.normality import are_rejected, departures
 from .._covariance.outliers import beyond_tails, tame
 from .._covariance.sources.dense import HELD_UP_TO
 from .._covariance.table import Table
+from .absences import absent_from_levels
 from .plan import Step
 from .sheet import Scored, Sheet, standardised
 
@@ -67,18 +68,28 @@ class Scoring(Step):
         values = room_for_copy(sheet.values)
         for places, columns in column_chunks(sheet.values, np.flatnonzero(~self.ranked)):
             values[:, places] = np.where(np.isfinite(columns.T), standardised(columns.T), columns.T)
+        is_absent = (
+            absent_from_levels(sheet.values, sheet.categories) & self.ranked if sheet.categories else None
+        )
         wild_cells = [np.empty((2, 0), np.int64)]
         for places, columns in column_chunks(sheet.values, np.flatnonzero(self.ranked)):
+            if is_absent is not None:
+                columns = np.where(is_absent[:, places].T, np.nan, columns)
             is_wild = beyond_tails(columns)
             scores, levels = dense_scores(np.where(is_wild, np.nan, columns), shares)
             values[:, places] = np.where(is_wild, 0.0, scores).T
             keep_ties(places, levels)
             at, rows = is_wild.nonzero()
             wild_cells.append(np.array([rows, places[at]]))
+        if is_absent is not None:
+            np.copyto(values, np.fmin.reduce(values), where=is_absent)
+            largest_tie[is_absent.any(axis=0)] = 1.0
+            if coarse is not None:
+                coarse[is_absent.any(axis=0)] = unit_coefficients(1)
         rows, at = np.hstack(wild_cells)
         wild = scipy.sparse.csc_array((np.ones(len(rows), bool), (rows, at)), values.shape)
         outliers = tame(values, wild, self.ranked, largest_tie > heavy, sheet.explaining)
-        return replace(sheet, values=values, scored=Scored(is_binary, outliers), coarse=coarse)
+        return replace(sheet, values=values, scored=Scored(is_binary, outliers, is_absent), coarse=coarse)
 
 
 def scoring(sheets: Sequence[Sheet], method: str) -> Scoring | None:

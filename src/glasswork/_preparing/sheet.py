@@ -60,6 +60,7 @@ class Scored(NamedTuple):
 
     is_binary: Array
     outliers: Outliers | None = None
+    is_absent: Array | None = None  # With categories, the cells that their row's level lacks.
 
 
 @dataclass(frozen=True, eq=False)

@@ -277,7 +277,7 @@ class Evidence(RowEvidence):
         return tails[np.searchsorted(known, keys)]
 
     def _tails_of(self, first: Array, second: Array) -> Array:
-        table = self.residuals
+        table = self.within_levels
         used, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
         if len(used) * len(table) > CELLS_READ and len(first) > 1:
             half = len(first) // 2
@@ -290,6 +290,8 @@ class Evidence(RowEvidence):
         )
         if (latent := table.latent) is not None:
             factors[latent[first] & latent[second]] = self.dependence.shared_scale
+        if (spread := self.spread_by_level) is not None:
+            factors = np.maximum(factors, 1 + np.vecdot(spread[first], spread[second]))
         most = ceilings(columns)
         return np.column_stack([factors, np.minimum(most[near], most[far])])
 

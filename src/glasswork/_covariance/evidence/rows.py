@@ -1,5 +1,6 @@
 """What is true of a table's rows as a whole: their order and their scale."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.types import Array
+from ..confounders.removal import basis_of, residuals
 from ..sources.dense import HELD_UP_TO
 from ..sources.source import Source
 from ..stepwise import correlations_of
@@ -51,6 +53,40 @@ class RowEvidence:
         return table.take(np.arange(len(table))) if table.confounded and affordable else table
 
     @cached_property
+    def within_levels(self) -> Table:
+        """As `residuals`, and without the means that the categories give the numbers. Yes/no ones stay as they are."""
+        table = self.residuals
+        if table.blocks is None:
+            return table
+        values, graded = table.values.copy(), self._graded
+        if len(graded):
+            contrasts = np.nan_to_num(values[:, table.blocks.is_contrast])
+            values[:, graded] = residuals(values[:, graded], table.shares(), contrasts)
+        return replace(table, values=values)
+
+    @cached_property
+    def _graded(self) -> Array:
+        """The numbers with more than two values, if there are categories."""
+        if (table := self.table) is None or table.blocks is None:
+            return np.empty(0, np.int64)
+        are_inside = (np.fmin.reduce(table.values) < table.values) & (
+            table.values < np.fmax.reduce(table.values)
+        )
+        return np.flatnonzero(are_inside.any(axis=0) & ~table.blocks.is_contrast)
+
+    @cached_property
+    def spread_by_level(self) -> Array | None:
+        """A row for each column. Where levels differ in spread, a pair's variance is 1 + their rows' product."""
+        table = self.within_levels
+        if table.blocks is None or not len(self._graded):
+            return None
+        shares = table.shares()
+        basis = basis_of(np.nan_to_num(table.values[:, table.blocks.is_contrast]), shares)
+        spread = np.zeros((self.source.p, basis.shape[1]))
+        spread[self._graded] = (columns_of(table, self._graded) ** 2 * np.sqrt(shares)) @ basis
+        return spread
+
+    @cached_property
     def dependence(self) -> Dependence:
         if self._given_dependence is not None or self.table is None:
             return self._given_dependence or Dependence()
@@ -92,7 +128,7 @@ class RowEvidence:
     @cached_property
     def sample(self) -> Array:
         """The top of the `sampled` columns, as `columns_of` gives them."""
-        return columns_of(self.residuals, self.sampled, _SAMPLED_CELLS // len(self.sampled))
+        return columns_of(self.within_levels, self.sampled, _SAMPLED_CELLS // len(self.sampled))
 
     @cached_property
     def spectra(self) -> Spectra | None:
@@ -130,7 +166,7 @@ class RowEvidence:
         ):
             return None
         shares = self.residuals.shares()
-        columns = columns_of(self.residuals, np.arange(p))
+        columns = columns_of(self.within_levels, np.arange(p))
         left = np.linalg.solve(columns * shares @ columns.T + 1e-3 * np.eye(p), columns)
         waves = (np.fft.rfft(own * np.sqrt(shares), axis=1, norm="ortho")[:, 1:] for own in (columns, left))
         spectra = Spectra.of(left, shares, leverage_gains(*waves) ** 2)
