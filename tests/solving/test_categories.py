@@ -77,7 +77,8 @@ def test_solving_many_numbers_apart_gives_the_same_path(monkeypatch):
     apart = gw.glasso_path(S, [0.3, 0.25])
     monkeypatch.setattr(path, "_APART_FROM", np.inf)
     for one, other in zip(apart, gw.glasso_path(S, [0.3, 0.25]), strict=True):
-        assert one.converged and one.objective == pytest.approx(other.objective, abs=1e-5)
+        assert one.converged
+        assert one.objective == pytest.approx(other.objective, abs=1e-5)
         assert abs(one.precision - other.precision).max() < 2e-3
 
 
@@ -111,7 +112,9 @@ def test_a_refit_agrees_with_the_estimate_on_its_graph():
 )
 def test_every_criterion_finds_the_chain(options, most_false):
     fit = gw.select_alpha(gw.correlation(woods()), **options).fit
-    assert fit.gap <= 1e-8 and pairs(fit) >= CHAIN and fit.n_edges <= len(CHAIN) + most_false
+    assert fit.gap <= 1e-8
+    assert pairs(fit) >= CHAIN
+    assert fit.n_edges <= len(CHAIN) + most_false
 
 
 @pytest.mark.parametrize("criterion", ["refit-ebic", "significance"])
