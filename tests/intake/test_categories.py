@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
+from shared_data import shared_path
+
+import glasswork as gw
 from samples import disguises
 from samples.categories import habitats, shifted, with_words
 from samples.known_graphs import sample
-
-import glasswork as gw
-
-from ..shared_data import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 
@@ -23,7 +22,11 @@ def tissues(n=600, p=8, disguise=disguises.as_drawn, seed=0):
 
 def pairs(found, without=("tissue",)):
     edges = found.edges()
-    return {frozenset(own) for own in zip(edges["source"], edges["target"], strict=True) if not {*own} & {*without}}
+    return {
+        frozenset(own)
+        for own in zip(edges["source"], edges["target"], strict=True)
+        if not {*own} & {*without}
+    }
 
 
 def assert_finds(found, truth, false=1):
@@ -63,8 +66,14 @@ def test_names_codes_and_spellings_of_levels_have_no_say():
     level = table["tissue"].factorize()[0]
     expected = gw.network(table).edges()
     spellings = np.array([["Zed", "zed "], ["None", "none"], ["-", "-"]])
-    for cells in (spellings[level, np.arange(600) % 2], pd.Categorical(level, [2, 0, 1]), np.array([7, 9, 3])[level]):
-        pd.testing.assert_frame_equal(gw.network(table.assign(tissue=cells), nominal="tissue").edges(), expected)
+    for cells in (
+        spellings[level, np.arange(600) % 2],
+        pd.Categorical(level, [2, 0, 1]),
+        np.array([7, 9, 3])[level],
+    ):
+        pd.testing.assert_frame_equal(
+            gw.network(table.assign(tissue=cells), nominal="tissue").edges(), expected
+        )
 
 
 def test_a_factor_is_found_beside_a_category():
@@ -135,7 +144,12 @@ def test_rare_levels_are_pooled():
 
 @pytest.mark.parametrize(
     "disguise",
-    [disguises.five_point, disguises.floored_items, disguises.six_kinds, lambda X, r: r.poisson(np.exp(X - 1.5))],
+    [
+        disguises.five_point,
+        disguises.floored_items,
+        disguises.six_kinds,
+        lambda X, r: r.poisson(np.exp(X - 1.5)),
+    ],
 )
 def test_ordered_numbers_stay_ordered(disguise):
     assert "nominal" not in {*kinds(disguise(sample("hub", 18, 3000).X, np.random.default_rng(0)))}
@@ -143,8 +157,8 @@ def test_ordered_numbers_stay_ordered(disguise):
 
 def test_real_items_stay_ordered_and_kinds_of_work_do_not():
     for name in ("bfi.csv", "mood.csv.gz"):
-        assert "nominal" not in {*kinds(shared(f"data/{name}"))}
-    autism = pd.read_csv(shared("data/autism.csv.gz"))
+        assert "nominal" not in {*kinds(shared_path(f"data/{name}"))}
+    autism = pd.read_csv(shared_path("data/autism.csv.gz"))
     assert list(kinds(autism).loc[lambda kind: kind == "nominal"].index) == ["Type of work"]
     assert kinds(autism, ordinal="Type of work")["Type of work"] == "ordered"
 
@@ -152,7 +166,9 @@ def test_real_items_stay_ordered_and_kinds_of_work_do_not():
 @pytest.mark.parametrize("arguments", [{"lags": 1}, {"method": "kendall"}])
 def test_where_it_cannot_be_a_node_it_is_adjusted_for(arguments):
     table, _ = tissues()
-    found, expected = (gw.network(table, alpha=0.1, **arguments, **more) for more in ({}, {"adjust": "tissue"}))
+    found, expected = (
+        gw.network(table, alpha=0.1, **arguments, **more) for more in ({}, {"adjust": "tissue"})
+    )
     pd.testing.assert_frame_equal(found.edges(), expected.edges())
     with pytest.raises(ValueError, match="tissue"):
         gw.network(table[["tissue"]].assign(other=table["tissue"][::-1].to_numpy()), lags=1)
@@ -164,7 +180,9 @@ def test_a_sparse_table_stays_sparse():
     X[:, 4] = random.integers(3, size=300)
     S = gw.correlation(scipy.sparse.csr_array(X), nominal=[4])
     assert scipy.sparse.issparse(S._table.values)
-    np.testing.assert_allclose(S, gw.correlation(np.delete(X, 4, 1), adjust=pd.Categorical(X[:, 4])), atol=1e-6)
+    np.testing.assert_allclose(
+        S, gw.correlation(np.delete(X, 4, 1), adjust=pd.Categorical(X[:, 4])), atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("arguments", [{"adjust": "batch"}, {"missing": "complete"}, {"weights": "weight"}])
