@@ -10,7 +10,7 @@ from glasswork._covariance.sources.dense import DenseSource
 from glasswork._covariance.stepwise import sweep
 from glasswork._solving.running.execution import Execution
 from glasswork._statistics.search.candidates import columns_of, offsets
-from glasswork._statistics.search.chain import Chain
+from glasswork._statistics.search.chain import Chain, Walk
 from glasswork._statistics.search.prior import Prior
 from glasswork._statistics.search.regressions import Neighbourhoods
 from glasswork._statistics.search.space import SearchSpace
@@ -37,25 +37,24 @@ def test_many_moves_leave_each_frame_swept_on_its_neighbours(p, largest, seed):
     space.evidence.unshared_noise = random.random(len(R))
     candidates = space.candidates(space.every_pair())
     slots = len(candidates.others)
-    chain = Chain(candidates, np.zeros(slots, bool), Prior.first(200, p, slots // 2, p), 200, [0], False)
+    chain = Chain(
+        candidates, np.zeros(slots, bool), Walk(Prior.first(200, p, slots // 2, p), 200, 0, False), []
+    )
     for _ in range(10):
         chain.sweep(np.where(random.random(slots) < 0.4, -1.0, 1.0))
 
     state, frames = chain.state, candidates.frames
-    for i in range(p):
-        neighbours = candidates.others[state.joined & (candidates.rows() == i)]
-        members = columns_of(offsets(frames.sizes), neighbours)
+    for i, frame in enumerate(frames.layout):
+        members = columns_of(offsets(space.sizes), candidates.others[state.joined & (candidates.rows() == i)])
         G = R[np.ix_(space.columns, space.columns)].astype(np.float32).astype(np.float64)
         np.fill_diagonal(G, 1 + 1e-6)
         for k in members:
             sweep(G, k)
-        own = G[frames.own_places[i] :][: frames.sizes[i]]
-        frame = slice(*state.starts[i : i + 2])
-        np.testing.assert_allclose(
-            state.own_rows[slice(*state.own_starts[i : i + 2])], own.ravel(), atol=1e-6
-        )
-        np.testing.assert_allclose(state.diagonal[frame], G.diagonal(), atol=1e-6)
-        np.testing.assert_allclose(state.noises[frame], frames.noise[members] @ G[members] ** 2, atol=1e-5)
+        own = G[frame["own_place"] :][: frame["size"]].ravel()
+        places = frame["start"] + np.arange(len(G))
+        np.testing.assert_allclose(state.own_rows[frame["own_start"] :][: len(own)], own, atol=1e-6)
+        np.testing.assert_allclose(state.diagonal[places], G.diagonal(), atol=1e-6)
+        np.testing.assert_allclose(state.noises[places], frames.noise[members] @ G[members] ** 2, atol=1e-5)
 
 
 def test_absent_pairs_stay_within_their_errors():

@@ -76,8 +76,7 @@ def _candidates(moments: Array, evidence: Evidence, targets: Array, sources: Arr
     width = len(sources)
     everyone = np.append(targets, sources)
     noise = evidence.unshared_noise[everyone]
-    frames = Frames.shared(np.ones(p + width, np.int64), noise if noise.any() else noise[:0])
-    frames.widths[p:] = 0
+    frames = Frames.shared(np.ones(p + width, np.int64), noise if noise.any() else noise[:0], p)
     scales = np.maximum(moments.diagonal()[everyone], 1e-300) ** -0.5
     frames.correlations[: len(everyone) ** 2] = (
         moments[np.ix_(everyone, everyone)] * np.outer(scales, scales)
@@ -108,13 +107,13 @@ def _sweep(
     highest: Array,
 ) -> None:
     """Draw each edge given its target's others. Its chance goes to `chances`, and to its kind's row of the rest."""
-    for i in range(len(state.degrees)):
+    for i in range(len(state.regressions)):
         for slot in range(candidates.starts[i], candidates.starts[i + 1]):
             z = one_end(candidates, state, i, slot, slot)[0]
             kind = kinds[slot]
             place = int(min(abs(z) / Z_STEP, Z_BINS - 1))
             chance = 1 / (1 + math.exp(-0.5 * z * z) / tables[kind, place])
-            chance *= state.degrees[i] - state.joined[slot] < most_parents
+            chance *= state.regressions[i].degree - state.joined[slot] < most_parents
             chances[slot] = chance
             expected[kind, place] += chance
             highest[kind] = max(highest[kind], chance)

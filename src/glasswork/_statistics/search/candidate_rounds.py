@@ -6,8 +6,8 @@ from scipy.sparse import csr_array, eye_array
 from ..._base.types import Array
 from ..._runtime.progress import Task
 from . import proposals
-from .candidates import columns_of, keys_of, offsets
-from .chain import Chain
+from .candidates import Candidates, keys_of, offsets
+from .chain import Chain, Walk
 from .space import ALL_PAIRS_UP_TO, SearchSpace
 
 # Each variable gets an equal share of these slots, but no fewer than the narrowest.
@@ -27,8 +27,8 @@ _ROWS_A_NEIGHBOUR = (
 _HUB_COLUMNS = 64  # Every variable's frame holds the hubs, so only the busiest count.
 
 
-def with_likely_candidates(space: SearchSpace, chain: Chain, task: Task) -> Chain:
-    """From a chain on the starting graph, one on candidates that hold all the pairs that are likely to matter."""
+def on_likely_pairs(space: SearchSpace, walk: Walk, task: Task) -> tuple[Candidates, Array, Walk]:
+    """Candidates that hold all the pairs that are likely to matter, and the graph from which to walk on."""
     size = space.size
     width = int(np.clip(_SLOTS // len(space.columns), _NARROWEST, ALL_PAIRS_UP_TO))
     identity = eye_array(len(space.columns), format="csr")
@@ -45,6 +45,7 @@ def with_likely_candidates(space: SearchSpace, chain: Chain, task: Task) -> Chai
     task.advance(detail="finding the strongest correlations")
     strongest = scan(identity)
     likeliest = strongest[:0]
+    chain = Chain(*_with_edges(space.candidates(space.start), space.start), walk, [])
     for number in range(1, _ROUNDS + 1):
         task.advance(detail=f"finding candidates, round {number} of {_ROUNDS}")
         slopes = _slopes(chain)
@@ -58,23 +59,35 @@ def with_likely_candidates(space: SearchSpace, chain: Chain, task: Task) -> Chai
             lists.append(scan(csr_array(identity - slopes)))
         fresh = proposals.within_room(np.concatenate(lists), size, _POPULAR * width)
         edges = chain.candidates.keys()[chain.state.joined]
-        hubs = _hubs(space, chain.state.degrees, _HUB_DEGREE, hubs)
+        hubs = _hubs(space, chain.state.regressions["degree"], _HUB_DEGREE, hubs)
         near, far = np.nonzero(np.flatnonzero(hubs)[:, None] != np.arange(size))
         with_hubs = keys_of(np.flatnonzero(hubs)[near], far, size)
-        candidates = space.candidates(np.unique(np.concatenate([edges, fresh, with_hubs])), hubs)
-        chain = chain.moved(candidates, np.isin(candidates.keys(), edges), stream=[number])
+        keys = np.unique(np.concatenate([edges, fresh, with_hubs]))
+        walk = chain.walk
+        del chain  # The next needs its memory.
+        chain = Chain(*_with_edges(space.candidates(keys, hubs), edges), walk, [number])
         likeliest = _likeliest_absent(chain, chain.run(_SWEEPS_A_ROUND))
-    return chain
+    return chain.candidates, chain.state.joined, chain.walk
 
 
-def with_hubs_apart(space: SearchSpace, chain: Chain) -> Chain:
-    """For a chain on every pair."""
+def on_every_pair(space: SearchSpace, walk: Walk) -> tuple[Candidates, Array, Walk]:
+    """Only categories need a round, to find the hubs among them."""
+    candidates, joined = _with_edges(space.candidates(space.every_pair()), space.start)
+    if not space.is_category.any():
+        return candidates, joined, walk
+    chain = Chain(candidates, joined, walk, [])
     chain.run(_SWEEPS_A_ROUND)
-    most = max(_HUB_DEGREE, space.evidence.independent_rows // _ROWS_A_NEIGHBOUR)
-    hubs = _hubs(space, chain.state.degrees, most, np.zeros(space.size, bool))
-    if not hubs.any():
-        return chain
-    return chain.moved(space.candidates(space.every_pair(), hubs), chain.state.joined, stream=[1])
+    most = max(_HUB_DEGREE, walk.n // _ROWS_A_NEIGHBOUR)
+    hubs = _hubs(space, chain.state.regressions["degree"], most, np.zeros(space.size, bool))
+    return (
+        space.candidates(space.every_pair(), hubs) if hubs.any() else candidates,
+        chain.state.joined,
+        chain.walk,
+    )
+
+
+def _with_edges(candidates: Candidates, edges: Array) -> tuple[Candidates, Array]:
+    return candidates, np.isin(candidates.keys(), edges)
 
 
 def _hubs(space: SearchSpace, degrees: Array, most: int, known: Array) -> Array:
@@ -87,14 +100,14 @@ def _hubs(space: SearchSpace, degrees: Array, most: int, known: Array) -> Array:
 def _slopes(chain: Chain) -> csr_array:
     """By column. Row i has the coefficients of its neighbours in the regression of column i."""
     frames, state = chain.candidates.frames, chain.state
-    owners = np.repeat(np.arange(len(frames.sizes)), frames.sizes)
-    entries = columns_of(offsets(state.counts), owners)
-    rows = np.repeat(np.arange(len(owners)), state.counts[owners])
-    i = owners[rows]
-    places = state.members[state.starts[i] + entries - offsets(state.counts)[i]]
-    within = rows - offsets(frames.sizes)[i]
-    values = state.own_rows[state.own_starts[i] + within * frames.widths[i] + places]
-    return csr_array((values, (rows, frames.columns[frames.starts[i] + places])), (len(owners),) * 2)
+    sizes = frames.layout["size"]
+    counts = np.repeat(state.regressions["count"], sizes)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    i = np.repeat(np.arange(len(sizes)), sizes)[rows]
+    layout = frames.layout[i]
+    places = state.members[layout["start"] + np.arange(len(rows)) - offsets(counts)[rows]]
+    values = state.own_rows[layout["own_start"] + (rows - offsets(sizes)[i]) * layout["width"] + places]
+    return csr_array((values, (rows, frames.columns[layout["listed_at"] + places])), (len(counts),) * 2)
 
 
 def _likeliest_absent(chain: Chain, chances: Array) -> Array:

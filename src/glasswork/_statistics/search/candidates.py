@@ -6,32 +6,41 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._covariance.sources.source import check_room
-from ..._kernels.compilation import bare_kernel
+from ..._kernels.compilation import bare_kernel, merged_kernel
 
 # The float64s in a vector. Kernels read that far past the end of a row, so arrays have as many to spare.
 LANES = 8
 
 
+# A variable's numbers lie together, so that a kernel has few arrays to pass and one line of the cache to fetch.
+_LAYOUT = np.dtype(
+    [
+        ("size", np.int64),  # How many columns it has itself,
+        ("own_place", np.int64),  # the place of the first of them in its frame,
+        ("width", np.int64),  # the frame's number of columns,
+        ("listed_at", np.int64),  # where they are in `columns`,
+        ("matrix_at", np.int64),  # and where the matrix among them is in `correlations`.
+        ("start", np.int64),  # Where the frame starts in a state's arrays by place,
+        ("own_start", np.int64),  # and in its `own_rows`.
+    ]
+)
+
+
 class Frames(NamedTuple):
     """A variable's frame is the columns that its regression can use: its own and its candidates'."""
 
-    sizes: Array  # By variable: how many columns it has itself,
-    own_places: Array  # the place of the first of them in its frame,
-    widths: Array  # the frame's number of columns,
-    starts: Array  # where they are listed in `columns`,
-    matrix_starts: Array  # and where the matrix among them is in `correlations`.
+    layout: Array  # By variable.
     columns: Array
     correlations: Array
     noise: Array  # By column, its `Evidence.noise`; or empty, if none has any.
 
     @classmethod
-    def shared(cls, sizes: Array, noise: Array) -> "Frames":
-        """Every variable has all the columns. The correlations are still to be written."""
+    def shared(cls, sizes: Array, noise: Array, regressed: int) -> "Frames":
+        """So many of the first variables have all the columns. The correlations are still to be written."""
         width = int(sizes.sum())
-        origins = np.zeros(len(sizes), np.int64)
-        columns = np.arange(width, dtype=np.int32)
-        own_places = offsets(sizes)[:-1]
-        return cls(sizes, own_places, origins + width, origins, origins, columns, _room(width**2), noise)
+        layout = _laid_out(sizes, width * (np.arange(len(sizes)) < regressed))
+        layout["own_place"] = offsets(sizes)[:-1]
+        return cls(layout, np.arange(width, dtype=np.int32), _room(width**2), noise)
 
     @classmethod
     def apart(cls, sizes: Array, noise: Array, rows: Array, others: Array) -> tuple["Frames", Array]:
@@ -41,13 +50,22 @@ class Frames(NamedTuple):
         members = np.insert(others, row_starts, everyone)
         places = offsets(sizes[members])
         starts = places[np.append(row_starts + everyone, len(members))]
-        widths = np.diff(starts)
-        matrix_starts = offsets(widths**2)
+        layout = _laid_out(sizes, np.diff(starts))
+        matrix_starts = offsets(layout["width"] ** 2)
+        layout["listed_at"] = starts[:-1]
+        layout["matrix_at"] = matrix_starts[:-1]
         columns = columns_of(offsets(sizes), members).astype(np.int32)
-        own_places = np.zeros_like(everyone)
-        room = _room(int(matrix_starts[-1]))
-        frames = cls(sizes, own_places, widths, starts[:-1], matrix_starts[:-1], columns, room, noise)
-        return frames, places[np.arange(len(rows)) + rows + 1] - starts[rows]
+        places = (places[np.arange(len(rows)) + rows + 1] - starts[rows]).astype(np.int32)
+        return cls(layout, columns, _room(int(matrix_starts[-1])), noise), places
+
+
+def _laid_out(sizes: Array, widths: Array) -> Array:
+    layout = np.zeros(len(sizes), _LAYOUT)
+    layout["size"] = sizes
+    layout["width"] = widths
+    layout["start"] = offsets(widths)[:-1]
+    layout["own_start"] = offsets(widths * sizes)[:-1]
+    return layout
 
 
 class Candidates(NamedTuple):
@@ -76,9 +94,10 @@ class Candidates(NamedTuple):
     def marginals(self, slots: Array) -> Array:
         """The correlation of the two ends' first columns."""
         slots = np.where(self.places[slots] < 0, self.mirrors[slots], slots)
-        frames, i = self.frames, self.others[self.mirrors[slots]]
-        own_rows = frames.matrix_starts[i] + frames.own_places[i] * frames.widths[i]
-        return np.asarray(frames.correlations[own_rows + self.places[slots]])
+        layout = self.frames.layout
+        own_rows = layout["matrix_at"] + layout["own_place"] * layout["width"]
+        rows = self.others[self.mirrors[slots]]
+        return np.asarray(self.frames.correlations[own_rows[rows] + self.places[slots]])
 
 
 class Tails(NamedTuple):
@@ -109,19 +128,26 @@ def _room(cells: int) -> Array:
     return np.zeros(cells + LANES, np.float32)
 
 
+@merged_kernel
+def far_end(candidates: Candidates, slot: int) -> tuple[int, int]:
+    """The slot's other end, and its mirror. Widened, or each kernel that takes them would be compiled twice."""
+    return np.int64(candidates.others[slot]), np.int64(candidates.mirrors[slot])  # type: ignore[return-value]
+
+
 @bare_kernel
 def shrink_thin_pairs(frames: Frames, overlap: Array, positions: Array) -> None:
     """Where two candidates share few rows, their correlation leans on what the frame's own variable implies.
 
     For frames that are apart, whose own columns come first. `positions` are those of the columns in `overlap`.
     """
-    for i, width in enumerate(frames.widths):
-        columns = frames.columns[frames.starts[i] :]
-        matrix = frames.correlations[frames.matrix_starts[i] :]
-        for a in range(frames.sizes[i], width):
-            for b in range(frames.sizes[i], width):
+    for i in range(len(frames.layout)):
+        width = frames.layout[i].width
+        columns = frames.columns[frames.layout[i].listed_at :]
+        matrix = frames.correlations[frames.layout[i].matrix_at :]
+        for a in range(frames.layout[i].size, width):
+            for b in range(frames.layout[i].size, width):
                 implied = 0.0
-                for own in range(frames.sizes[i]):
+                for own in range(frames.layout[i].size):
                     implied += matrix[own * width + a] * matrix[own * width + b]
                 trust = overlap[positions[columns[a]], positions[columns[b]]]
                 matrix[a * width + b] = implied + trust * (matrix[a * width + b] - implied)

@@ -1,5 +1,7 @@
 """One walk among the graphs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._base.types import Array
@@ -15,30 +17,24 @@ _EXCHANGE_EVERY = 3  # Sweeps. A round of exchanges costs about two,
 _FEW_SLOTS = 1000  # which a problem of this size can afford every time.
 
 
-class Chain:
-    """Unless it `learns`, the prior stays as it is given."""
+class Walk(NamedTuple):
+    """What one chain hands to the next. Unless it `learns`, the prior stays as it is given."""
 
-    def __init__(
-        self,
-        candidates: Candidates,
-        joined: Array,
-        prior: Prior,
-        n: int,
-        seed: list[int],
-        learns: bool,
-    ) -> None:
+    prior: Prior
+    n: int
+    seed: int
+    learns: bool
+
+
+class Chain:
+    """Each `stream` of the seed has its own draws."""
+
+    def __init__(self, candidates: Candidates, joined: Array, walk: Walk, stream: list[int]) -> None:
         self.candidates = candidates
         self.state = Neighbourhoods.of(candidates, joined)
-        self.prior = prior
+        self.walk = walk
         self._chances = np.zeros(len(joined))
-        self._n = n
-        self._seed = seed
-        self._random = np.random.default_rng(seed)
-        self._learns = learns
-
-    def moved(self, candidates: Candidates, joined: Array, stream: list[int]) -> "Chain":
-        """A chain with this one's prior, on another graph and another stream of its seed."""
-        return Chain(candidates, joined, self.prior, self._n, [self._seed[0], *stream], self._learns)
+        self._random = np.random.default_rng([walk.seed, *stream])
 
     def run(self, sweeps: int) -> Array:
         """The mean of each pair's chances, which is steadier than the share of the sweeps that join it."""
@@ -50,8 +46,8 @@ class Chain:
                 exchange(self.candidates, self.state, self._odds(), self._random.random(len(total)), rivals)
             expected = self.sweep(self._random.random(len(total)))
             total += self._chances
-            if self._learns:
-                self.prior = self.prior.learned(expected, len(total) // 2)
+            if self.walk.learns:
+                self.walk = self.walk._replace(prior=self.walk.prior.learned(expected, len(total) // 2))
         return (total + total[self.candidates.mirrors]) / sweeps
 
     def sweep(self, draws: Array) -> Array:
@@ -62,5 +58,5 @@ class Chain:
 
     def _odds(self) -> Odds:
         mean_degree = np.count_nonzero(self.state.joined) / self.candidates.size
-        most = max(int((1 - _ROWS_KEPT) * (self._n - 3)), 1)
-        return Odds(self.prior.table(), mean_degree, most, float(self._n))
+        most = max(int((1 - _ROWS_KEPT) * (self.walk.n - 3)), 1)
+        return Odds(self.walk.prior.table(), mean_degree, most, float(self.walk.n))

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
 from ..._kernels.vectors import prefetch
-from .candidates import Candidates
+from .candidates import Candidates, far_end
 from .prior import Z_BINS, Z_STEP
 from .regressions import Neighbourhoods, Squares, move
 from .weighing import weigh
@@ -34,16 +36,18 @@ def _log_odds(
     candidates: Candidates, state: Neighbourhoods, odds: Odds, i: int, slot: int
 ) -> tuple[float, int]:
     """That the pair is an edge, given the rest of the graph; and its bin of |z|."""
-    j = candidates.others[slot]
-    mirror = candidates.mirrors[slot]
-    own = candidates.frames.sizes[i]
-    other = candidates.frames.sizes[j]
-    given = max(state.counts[i] - state.joined[slot] * other, state.counts[j] - state.joined[mirror] * own)
+    j, mirror = far_end(candidates, slot)
+    own = candidates.frames.layout[i].size
+    other = candidates.frames.layout[j].size
+    given = max(
+        state.regressions[i].count - state.joined[slot] * other,
+        state.regressions[j].count - state.joined[mirror] * own,
+    )
     if given + own + other - 1 > odds.most_columns:
         return -math.inf, 0
     z, _, _, implied = weigh(candidates, state, state.squares, i, slot)
-    near = state.degrees[i] - state.joined[slot]
-    far = state.degrees[j] - state.joined[mirror]
+    near = state.regressions[i].degree - state.joined[slot]
+    far = state.regressions[j].degree - state.joined[mirror]
     place = int(min(abs(z) / Z_STEP, Z_BINS - 1))
     hubs = (near + _DEGREE_OFFSET) * (far + _DEGREE_OFFSET) / (odds.mean_degree + _DEGREE_OFFSET) ** 2
     clarity = odds.n * implied**2 / (odds.n * implied**2 + 1)
@@ -59,22 +63,24 @@ def sweep(
 
     The chance is written to that slot of `chances`, and added to its bin of `expected`.
     """
-    for i in range(len(state.degrees)):
+    for i in range(len(state.regressions)):
         for slot in range(candidates.starts[i], candidates.starts[i + 1]):
             if candidates.others[slot] > i:
                 break
-            prefetch(candidates.places, candidates.mirrors[min(slot + 2 * _AHEAD, len(draws) - 1)])
             ahead = min(slot + _AHEAD, len(draws) - 1)
-            far_place = candidates.places[candidates.mirrors[ahead]]
-            prefetch(state.diagonal, state.starts[candidates.others[ahead]] + far_place)
-            prefetch(state.own_rows, state.own_starts[candidates.others[ahead]] + far_place)
+            mirror = candidates.mirrors[ahead]
+            prefetch(candidates.places, mirror)
+            prefetch(state.joined, mirror)
+            # In a wide table of numbers, each frame has one column more than its row has slots.
+            prefetch(state.diagonal, mirror + candidates.others[ahead] + 1)
+            prefetch(state.own_rows, mirror + candidates.others[ahead] + 1)
             log_odds, place = _log_odds(candidates, state, odds, i, slot)
             chance = 1 / (1 + math.exp(-log_odds))
             chances[slot] = chance
             expected[place] += chance
             if (chance > draws[slot]) != state.joined[slot]:
                 move(candidates, state, i, slot)
-                move(candidates, state, candidates.others[slot], candidates.mirrors[slot])
+                move(candidates, state, *far_end(candidates, slot))
 
 
 @bare_kernel
@@ -83,33 +89,41 @@ def exchange(candidates: Candidates, state: Neighbourhoods, odds: Odds, draws: A
 
     `rivals` is scratch.
     """
-    for i in range(len(state.degrees)):
+    for i in range(len(state.regressions)):
         for slot in range(candidates.starts[i], candidates.starts[i + 1]):
             if not state.joined[slot] or candidates.places[slot] < 0:
                 continue
-            count = 0
-            for rival in range(candidates.starts[i], candidates.starts[i + 1]):
-                rivals[count] = rival
-                count += _are_alike(candidates, state.squares, i, slot, rival) & ~state.joined[rival]
-            if count:
+            count = _find_rivals(candidates, state, state.squares, i, slot, rivals)
+            if count > 1:
                 _choose_anew(candidates, state, odds, i, slot, rivals[:count], draws[slot])
 
 
 @merged_kernel
-def _are_alike(candidates: Candidates, squares: Squares | None, i: int, slot: int, rival: int) -> bool:
-    """Blocks go by the mean square of their canonical correlations."""
+def _find_rivals(
+    candidates: Candidates, state: Neighbourhoods, squares: Squares | None, i: int, slot: int, rivals: Array
+) -> int:
+    """List them after the slot itself, and count the list. Blocks are alike by the mean square of their canonical correlations."""
     frames = candidates.frames
-    width = frames.widths[i]
-    corner = frames.matrix_starts[i] + candidates.places[slot] * width + candidates.places[rival]
-    if squares is None:
-        return abs(frames.correlations[corner]) > _ALIKE
-    height = frames.sizes[candidates.others[slot]]
-    length = frames.sizes[candidates.others[rival]] * (candidates.places[rival] >= 0)
-    total = 0.0
-    for a in range(height):
-        for b in range(length):
-            total += frames.correlations[corner + a * width + b] ** 2
-    return total > _ALIKE**2 * min(height, length)
+    frame = frames.layout[i]
+    width = frame.width
+    likeness = frames.correlations[frame.matrix_at + candidates.places[slot] * width :]
+    height = frames.layout[candidates.others[slot]].size
+    start = candidates.starts[i]
+    rivals[0] = slot
+    count = 1
+    for k, place in enumerate(candidates.places[start : candidates.starts[i + 1]]):
+        if squares is None:
+            square = likeness[np.uint32(place)] ** 2
+        else:
+            length = frames.layout[candidates.others[start + k]].size
+            square = 0.0
+            for a in range(height * (place >= 0)):
+                for b in range(place, place + length):
+                    square += likeness[a * width + b] ** 2 / min(height, length)
+        if square > _ALIKE**2 and not state.joined[start + k]:
+            rivals[count] = start + k
+            count += 1
+    return count
 
 
 @inner_kernel
@@ -118,7 +132,7 @@ def _choose_anew(
 ) -> None:
     move(candidates, state, i, slot)  # The far end's row already says what the pair adds there.
     chosen = slot
-    total = _log_odds(candidates, state, odds, i, slot)[0]
+    total = -math.inf
     for rival in rivals:
         # Each takes over with its share of the odds so far. What is left of the draw is uniform again.
         log_odds = _log_odds(candidates, state, odds, i, rival)[0]
@@ -132,5 +146,5 @@ def _choose_anew(
             total = log_odds - math.log(share)
     move(candidates, state, i, chosen)
     if chosen != slot:
-        move(candidates, state, candidates.others[slot], candidates.mirrors[slot])
-        move(candidates, state, candidates.others[chosen], candidates.mirrors[chosen])
+        for changed in (slot, chosen):
+            move(candidates, state, *far_end(candidates, changed))

@@ -22,48 +22,46 @@ def one_end(
 
     `pair` is whichever of the two slots is in the cache.
     """
+    frames = candidates.frames
+    frame = frames.layout[i]
     place = candidates.places[slot]
     joined = state.joined[slot]
-    variance = state.diagonal[state.starts[i] + place]
-    covariance = state.own_rows[state.own_starts[i] + place]
+    variance = state.diagonal[frame.start + place]
+    covariance = state.own_rows[frame.own_start + place]
     if joined:
         variance = -1 / variance
         covariance *= variance
     variance = max(variance, LEAST_VARIANCE)
     explained = covariance * covariance / variance
-    residual = state.residuals[i] + joined * explained
-    widening = inflation(candidates, state, i, slot) if len(state.noises) else 1.0
+    residual = state.regressions[i].residual + joined * explained
+    widening = inflation(candidates, state, i, slot, 0, 0)
     square = min(explained / residual, 1.0)
-    statistic = chi_square(square, candidates.evidence, pair, state.counts[i] - joined, widening)
+    statistic = chi_square(square, candidates.evidence, pair, state.regressions[i].count - joined, widening)
     return math.copysign(math.sqrt(statistic), covariance), covariance, variance, residual
 
 
 @merged_kernel
-def inflation(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> float:
-    """By how much the noise of the two residuals widens the pair's statistic, beyond that of its own columns."""
+def inflation(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, a: int, b: int) -> float:
+    """By how much the noise of two residuals widens their statistic, beyond that of their own columns.
+
+    They are of column a of i, and of column b of the far end.
+    """
     frames = candidates.frames
-    place = candidates.places[slot]
-    if place < 0 or not len(state.noises):
+    frame = frames.layout[i]
+    if not len(state.noises) or candidates.places[slot] < 0:
         return 1.0
-    start = state.starts[i]
+    start = frame.start
+    near = frame.own_place + a
+    far = candidates.places[slot] + b
     joined = state.joined[slot]
-    size = frames.sizes[candidates.others[slot]]
-    near = far = 0.0
-    for a in range(frames.sizes[i]):
-        own = frames.own_places[i] + a
-        noise = frames.noise[frames.columns[frames.starts[i] + own]]
-        residual = state.diagonal[start + own]
-        carried = state.noises[start + own]
-        far = 0.0
-        for b in range(place, place + size):
-            theirs = frames.noise[frames.columns[frames.starts[i] + b]]
-            pivot = max(abs(state.diagonal[start + b]), LEAST_VARIANCE)
-            squared_slope = joined * state.own_rows[state.own_starts[i] + a * frames.widths[i] + b] ** 2
-            residual += squared_slope / pivot
-            carried -= squared_slope * theirs
-            far += (1 + (max(state.noises[start + b], 0.0) + (not joined) * theirs) / pivot) / (1 + theirs)
-        near += (1 + (noise + max(carried, 0.0)) / residual) / (1 + noise)
-    return near * far / (frames.sizes[i] * size)
+    own = frames.noise[frames.columns[frame.listed_at + near]]
+    theirs = frames.noise[frames.columns[frame.listed_at + far]]
+    pivot = max(abs(state.diagonal[start + far]), LEAST_VARIANCE)  # The variance, or one over it for an edge.
+    slope = joined * state.own_rows[frame.own_start + a * frame.width + far]
+    residual = state.diagonal[start + near] + slope**2 / pivot
+    near_noise = own + max(state.noises[start + near] - theirs * slope**2, 0.0)
+    far_noise = (not joined) * theirs + max(state.noises[start + far], 0.0)
+    return (1 + near_noise / residual) * (1 + far_noise / pivot) / ((1 + own) * (1 + theirs))
 
 
 @inner_kernel
@@ -75,12 +73,12 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
     """
     squares = state.squares
     j = candidates.others[slot]
-    near = candidates.frames.sizes[i]
-    far = candidates.frames.sizes[j]
+    near = candidates.frames.layout[i].size
+    far = candidates.frames.layout[j].size
     joint = squares.joint
     scores = squares.scores[end]
     _read_joint(candidates, state, i, slot)
-    freedom = _whiten(joint, far - far, far, _FLOOR, scores) * _whiten(joint, far, far + near, _FLOOR, scores)
+    freedom = _whiten(joint, 0, far, _FLOOR, scores) * _whiten(joint, far, far + near, _FLOOR, scores)
     for a in range(far + near):
         squares.roots[end, a] = joint[a, a]
     for a in range(
@@ -100,11 +98,11 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
                 total += joint[a, c] * joint[c, b]
             joint[a, b] = total
             at = (a - far) * far + b if i < j else b * near + a - far
-            scores[at] = total / math.sqrt(tails[at])
+            scores[at] = total / math.sqrt(tails[at] * inflation(candidates, state, i, slot, a - far, b))
             whole += total * total
             trusted += scores[at] ** 2
 
-    scale = trusted / (whole * inflation(candidates, state, i, slot))
+    scale = trusted / whole
     for a in range(far, far + near):  # I - scale K K'
         for c in range(far, a + 1):
             total = 0.0
@@ -115,7 +113,7 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
     fall = 0.0
     for a in range(far, far + near):
         fall += 2 * math.log(joint[a, a])
-    given = state.counts[i] - state.joined[slot] * far + (near + far - 2) / 2
+    given = state.regressions[i].count - state.joined[slot] * far + (near + far - 2) / 2
     statistic = chi_square(-math.expm1(-fall), candidates.evidence, slot, given, 1.0)
     for at in range(near * far):
         scores[at] *= math.sqrt(statistic / trusted)
@@ -126,20 +124,21 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
 def _read_joint(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> None:
     """The lower triangle of the residual covariance of the far block, and after it that of i."""
     frames = candidates.frames
+    frame = frames.layout[i]
     joint = state.squares.joint
     place = candidates.places[slot]
-    far = frames.sizes[candidates.others[slot]]
-    both = far + frames.sizes[i]
+    far = frames.layout[candidates.others[slot]].size
+    both = far + frame.size
     at = state.squares.starts[slot]
     for a in range(far):
-        joint[a, a] = state.diagonal[state.starts[i] + place + a]
+        joint[a, a] = state.diagonal[frame.start + place + a]
         for b in range(a):
             joint[a, b] = state.squares.entries[at]
             at += 1
     for a in range(far, both):
-        row = state.own_starts[i] + (a - far) * frames.widths[i]
+        row = frame.own_start + (a - far) * frame.width
         for b in range(a + 1):
-            joint[a, b] = state.own_rows[row + (place + b if b < far else frames.own_places[i] + b - far)]
+            joint[a, b] = state.own_rows[row + (place + b if b < far else frame.own_place + b - far)]
     g = state.row
     for k in range(far * state.joined[slot]):  # An edge's far block is swept out.
         for a in range(both):

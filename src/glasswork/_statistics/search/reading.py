@@ -51,7 +51,7 @@ class _SourceReader(Reader):
         self._scales = np.maximum(source.variances[visited], 1e-300) ** -0.5
 
     def fill(self, frames: Frames, nodes: range) -> None:
-        starts = frames.starts
+        starts, widths = frames.layout["listed_at"].copy(), frames.layout["width"]
         place = np.zeros(self.size, np.int64)
         first = nodes.start
         while first < nodes.stop:
@@ -59,7 +59,7 @@ class _SourceReader(Reader):
             last = nodes.stop
             if not isinstance(self._source, DenseSource):
                 last = int(np.clip(np.searchsorted(starts, starts[first] + _READ_AT_ONCE), first + 1, last))
-            near = np.unique(frames.columns[starts[first] : starts[last - 1] + frames.widths[last - 1]])
+            near = np.unique(frames.columns[starts[first] : starts[last - 1] + widths[last - 1]])
             matrix, place[near] = self._source.square(self._visited[near])
             matrix = read_only(np.ascontiguousarray(matrix, np.float64))
             _gather(matrix, place, self._scales, frames, first, last)
@@ -95,8 +95,10 @@ class _RowReader(Reader):
 @bare_kernel
 def _gather(S: Array, place: Array, scales: Array, frames: Frames, first: int, last: int) -> None:
     for i in range(first, last):
-        columns = frames.columns[frames.starts[i] : frames.starts[i] + frames.widths[i]]
-        at = frames.matrix_starts[i]
+        columns = frames.columns[
+            frames.layout[i].listed_at : frames.layout[i].listed_at + frames.layout[i].width
+        ]
+        at = frames.layout[i].matrix_at
         for j in columns:
             row = S[place[j]]
             for k in columns:
@@ -107,11 +109,11 @@ def _gather(S: Array, place: Array, scales: Array, frames: Frames, first: int, l
 @kernel
 def _multiply(rows: Array, frames: Frames, first: int, last: int) -> None:
     for i in range(first, last):
-        width = frames.widths[i]
+        width = frames.layout[i].width
         near = np.empty((width, rows.shape[1]), np.float32)
         for a in range(width):
-            j = frames.columns[frames.starts[i] + a]
+            j = frames.columns[frames.layout[i].listed_at + a]
             for t in range(rows.shape[1]):
                 near[a, t] = rows[j, t]
-        at = frames.matrix_starts[i]
+        at = frames.layout[i].matrix_at
         np.dot(near, near.T, frames.correlations[at : at + width * width].reshape(width, width))

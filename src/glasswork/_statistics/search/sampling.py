@@ -7,9 +7,9 @@ import numpy as np
 from ..._base.types import Array
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
-from .candidate_rounds import with_hubs_apart, with_likely_candidates
+from .candidate_rounds import on_every_pair, on_likely_pairs
 from .candidates import Candidates
-from .chain import Chain
+from .chain import Chain, Walk
 from .prior import Prior
 from .space import SearchSpace
 
@@ -44,21 +44,17 @@ def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled
     """A `prior` that is given is held."""
     n = space.evidence.independent_rows
     learns = prior is None and not space.looks_like_noise
+    walk = Walk(prior or Prior.first(n, space.size, space.n_pairs, len(space.start)), n, seed, learns)
     with progress.task("Searching graphs") as task:
-        candidates = space.candidates(space.every_pair() if space.is_small else space.start)
-        joined = np.isin(candidates.keys(), space.start)
-        prior = prior or Prior.first(n, space.size, space.n_pairs, int(joined.sum()) // 2)
-        first = Chain(candidates, joined, prior, n, [seed], learns)
-        if not space.is_small:
-            first = with_likely_candidates(space, first, task)
-        elif space.is_category.any():
-            first = with_hubs_apart(space, first)
-        chains = [
-            first.moved(first.candidates, first.state.joined, [0, number + 1]) for number in range(_CHAINS)
-        ]
+        candidates, joined, walk = (
+            on_every_pair(space, walk) if space.is_small else on_likely_pairs(space, walk, task)
+        )
+        chains = [Chain(candidates, joined, walk, [0, number + 1]) for number in range(_CHAINS)]
         means, sweeps = _run_until_agreed(chains, space.execution.n_jobs, task)
     probabilities = means.mean(axis=0)
-    reported = chains[0].moved(first.candidates, probabilities > REPORTED_ABOVE, [])
+    walk = chains[0].walk
+    del chains  # In a wide table their states are large.
+    reported = Chain(candidates, probabilities > REPORTED_ABOVE, walk, [])
     for least in _SHARING:
         reported.sweep(np.where(reported.state.joined, -1.0, np.where(probabilities > least, _SURE, 1.0)))
     return Sampled(reported, probabilities, sweeps, _disputed(means))
@@ -85,7 +81,7 @@ def _run_until_agreed(chains: list[Chain], n_jobs: int | None, task: progress.Ta
 
 def _work(candidates: Candidates) -> int:
     """That of a sweep, in slots of single columns."""
-    sizes = candidates.frames.sizes
+    sizes = candidates.frames.layout["size"]
     return int(np.sum(sizes[candidates.rows()] * sizes[candidates.others]))
 
 

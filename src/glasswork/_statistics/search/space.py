@@ -107,8 +107,8 @@ class SearchSpace:
         noise = noise if noise.any() else noise[:0]
         has_thin_pairs = (self.evidence.overlap < 1).any()
         if self.is_small and not has_thin_pairs:
-            frames = Frames.shared(self.sizes, noise)
-            places, parts = frames.own_places[others], [range(1)]
+            frames = Frames.shared(self.sizes, noise, self.size)
+            places, parts = frames.layout["own_place"][others], [range(1)]
         else:
             frames, places = Frames.apart(self.sizes, noise, rows, others)
             parts = [range(self.size)[at:][:_FILLED_AT_ONCE] for at in range(0, self.size, _FILLED_AT_ONCE)]

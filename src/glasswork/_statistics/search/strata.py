@@ -65,7 +65,9 @@ class _Strata:
         """Its columns, one to a row; and each row's level, if it is a category or a yes/no. A gap is a level."""
         if j not in self._read:
             columns = columns_of(self._table, np.arange(self._starts[j], self._starts[j + 1]))
-            values, levels = np.unique(sum(np.sqrt(k + 2) * own for k, own in enumerate(columns)), return_inverse=True)
+            values, levels = np.unique(
+                sum(np.sqrt(k + 2) * own for k, own in enumerate(columns)), return_inverse=True
+            )
             self._read[j] = columns, levels if len(values) <= len(columns) + 2 else None
         return self._read[j]
 
@@ -99,7 +101,9 @@ class _Strata:
 
         near, far = self._variable(i)[0], self._variable(j)[0]
         values = np.vstack([near, far, *regressed])
-        values -= (sums(values) / np.maximum(np.bincount(stratum, self._weights), 1e-300)).take(stratum, axis=1)
+        values -= (sums(values) / np.maximum(np.bincount(stratum, self._weights), 1e-300)).take(
+            stratum, axis=1
+        )
         ends, regressors = np.split(values, [len(near) + len(far)])
         if regressed:
             regressors = self._whitened(regressors)

@@ -4,7 +4,7 @@ import math
 
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
-from .candidates import Candidates
+from .candidates import Candidates, far_end
 from .one_end import block_end, inflation, one_end
 from .regressions import Neighbourhoods, Squares
 
@@ -22,11 +22,11 @@ def weigh(
     `squares` are the state's own. Given apart, they let Numba leave out the code for categories where there are none.
     """
     frames = candidates.frames
-    j = candidates.others[slot]
-    mirror = candidates.mirrors[slot]
+    frame = frames.layout[i]
+    j, mirror = far_end(candidates, slot)
     if squares is not None:  # noqa: SIM102
         if (
-            frames.sizes[i] * frames.sizes[j] > 1
+            frame.size * frames.layout[j].size > 1
             or min(candidates.places[slot], candidates.places[mirror]) < 0
         ):
             statistic, freedom, information = _weigh_blocks(candidates, state, i, slot)
@@ -35,7 +35,7 @@ def weigh(
     far_z, far_covariance, near_given_far, far_residual = one_end(candidates, state, j, mirror, slot)
     near, far, information = _weights(far_given_near / far_residual, near_given_far / near_residual)
     z = near * near_z + far * far_z
-    at = frames.matrix_starts[i] + frames.own_places[i] * frames.widths[i] + candidates.places[slot]
+    at = frame.matrix_at + frame.own_place * frame.width + candidates.places[slot]
     return z, z, information, frames.correlations[at] - 0.5 * (near_covariance + far_covariance)
 
 
@@ -58,14 +58,13 @@ def _weigh_blocks(
     candidates: Candidates, state: Neighbourhoods, i: int, slot: int
 ) -> tuple[float, float, float]:
     """The pair's chi-square, its degrees of freedom, and its information. The ends' scores are combined one by one."""
-    j = candidates.others[slot]
-    mirror = candidates.mirrors[slot]
-    own = candidates.frames.sizes[i]
-    other = candidates.frames.sizes[j]
+    j, mirror = far_end(candidates, slot)
+    own = candidates.frames.layout[i].size
+    other = candidates.frames.layout[j].size
     has_near = candidates.places[slot] >= 0
     has_far = candidates.places[mirror] >= 0
-    near_freedom = block_end(candidates, state, i, slot, own - own) if has_near else 0.0
-    far_freedom = block_end(candidates, state, j, mirror, own // own) if has_far else 0.0
+    near_freedom = block_end(candidates, state, i, slot, 0) if has_near else 0.0
+    far_freedom = block_end(candidates, state, j, mirror, 1) if has_far else 0.0
     near, far, information = 1.0 * has_near, 1.0 * has_far, 1.0
     if has_near and has_far:
         # The whitenings are triangular, so these ratios give the mean correlation of the two ends' scores.
@@ -102,10 +101,12 @@ def estimate_partials(
     """
     for k, slot in enumerate(slots):
         _, strength, information, _ = weigh(candidates, state, state.squares, rows[k], slot)
-        j = candidates.others[slot]
-        near = inflation(candidates, state, rows[k], slot)
-        far = inflation(candidates, state, j, candidates.mirrors[slot])
+        j, mirror = far_end(candidates, slot)
+        near = inflation(candidates, state, rows[k], slot, 0, 0)
+        far = inflation(candidates, state, j, mirror, 0, 0)
         evidence = candidates.evidence[slot]
-        freedom = max(evidence[0] - max(state.counts[rows[k]], state.counts[j]) - 3, 1.0)
+        freedom = max(
+            evidence[0] - max(state.regressions[rows[k]].count, state.regressions[j].count) - 3, 1.0
+        )
         errors[k] = math.sqrt(max(near, far, 1.0) * evidence[2] / (freedom * evidence[1]))
         estimates[k] = math.tanh(strength * errors[k] / math.sqrt(information))
