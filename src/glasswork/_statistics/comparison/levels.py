@@ -17,134 +17,145 @@ from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.handle import Covariance, table_of
 from ..._covariance.table import Table
-from ..._preparing.category import FEWEST_ROWS, level_key
 
-# Smaller differences in the shares are left to the draws, whose own shares vary by chance.
-_SHARES_DIFFER = 0.01
-_RAKING_ROUNDS = (
-    20  # One is exact for one category, and each further one leaves a fraction of the last's error.
-)
+# The shares differ at this p-value. Smaller differences are left to the draws, whose own shares vary by chance.
+_UNEVEN = 0.01
+_FEWEST_ROWS = 3  # Of a level in each group, if resampling is to show its error.
 _LEAST_KEPT = 0.5  # Of each group's rows.
-_LEAVE_OUT = "leave out such categories, or adjust for them"
+_RAKING_ROUNDS = 20  # One is exact for one category. With several, each leaves a fraction of the last's error.
+_LEFT_OUT = 1e-9  # A row's weight. With zero, a column could vary only in rows that have no say.
 
 
 def are_comparable(counts: Array) -> bool:
-    """For a category with those counts, by group and level: whether the levels that all have hold most rows."""
-    is_shared = _are_shared(counts)
-    return bool(is_shared.sum() > 1 and (counts @ is_shared >= _LEAST_KEPT * counts.sum(axis=1)).all())
+    """For a category's counts by group and level: whether the levels that are kept hold enough rows."""
+    is_kept = _kept_levels(counts)
+    return bool(is_kept.sum() > 1 and (counts @ is_kept >= _LEAST_KEPT * counts.sum(axis=1)).all())
 
 
 def on_common_levels(estimates: Mapping[Hashable, Covariance]) -> tuple[Mapping[Hashable, Covariance], bool]:
     """The estimates with one set of contrasts, and whether their rows were weighted to the same shares."""
     tables = [table for table in map(table_of, estimates.values()) if table and table.blocks]
-    every = [table.blocks for table in tables if table.blocks]
-    names = [{name for name, own in zip(one.names, one.levels, strict=True) if own} for one in every]
-    if len(tables) < max(len(estimates), 1) or any(own != names[0] for own in names):
+    names = [_categories_of(table) for table in tables]
+    if len(tables) < max(len(estimates), 1) or any(set(own) != set(names[0]) for own in names):
         return estimates, False  # Matching the groups says what they lack.
-    categories = [_Category(name, tables) for name in every[0].names if name in names[0]]
+    categories = {name: _GroupedCategory(name, tables) for name in names[0]}
     weights = [table.shares() * len(table) for table in tables]
-    if partly := [own for own in categories if own.lacking]:
-        for own in partly:
-            weights = [weight * ~lost for weight, lost in zip(weights, own.lost_rows, strict=True)]
-        shown = listed([f"{own.name} ({listed(own.lacking, 3)})" for own in partly], 3, str)
-        note(f"Left out the rows of levels that some group all but lacks: {shown}.", kind="categories")
-    if uneven := [own for own in categories if own.shares_differ(weights)]:
-        for own in uneven * _RAKING_ROUNDS:
-            weights = own.raked(weights)
-        note(
-            f"The groups differ in the shares of the levels of {listed([own.name for own in uneven])}, so their "
-            "rows are weighted to the same shares.",
-            kind="categories",
-        )
-    if not all(own.any() for own in weights):
-        raise ValueError(Message("No row of some group has only levels that all groups have.", _LEAVE_OUT))
+    uneven = [own for own in categories.values() if own.is_uneven]
+    for own in uneven:
+        weights = own.without_lacking(weights)
+    for own in uneven * _RAKING_ROUNDS:
+        weights = own.raked(weights)
+    _tell_of(uneven)
+    shares = {name: own.shares(weights) for name, own in categories.items()}
     recoded = {}
-    for k, ((label, S), table) in enumerate(zip(estimates.items(), tables, strict=True)):
-        table = replace(table, weights=weights[k]) if partly or uneven else table
-        table = _recoded(table, k, {own.name: own for own in categories}, weights)
+    for k, ((label, S), given) in enumerate(zip(estimates.items(), tables, strict=True)):
+        table = _recoded(replace(given, weights=weights[k]) if uneven else given, k, categories, shares)
         recoded[label] = Covariance(table.source(strict=False), table, S._steps, S._findings)
     return recoded, bool(uneven)
 
 
-def _are_shared(counts: Array) -> Array:
-    return np.asarray(counts.min(axis=0) >= FEWEST_ROWS)
+def _are_uneven(counts: Array) -> bool:
+    """By Pearson's test, or because some group has too few rows of a level for chance."""
+    from scipy.special import betainc, chdtrc
+
+    counts = counts[:, counts.any(axis=0)]
+    if counts.shape[1] < 2 or not counts.any(axis=1).all():
+        return True
+    totals, parts = counts.sum(axis=0), counts.sum(axis=1, keepdims=True) / counts.sum()
+    pearson = np.sum((counts - parts * totals) ** 2 / (parts * totals))
+    as_few = betainc(np.maximum(totals - counts, 1e-9), counts + 1, 1 - parts)  # The binomial's lower tail.
+    freedom = (len(counts) - 1) * (len(totals) - 1)
+    return bool(chdtrc(freedom, pearson) < _UNEVEN or (as_few[counts < _FEWEST_ROWS] < _UNEVEN).any())
 
 
-class _Category:
-    """In all the groups. Each has `indicators` of the shared `levels`, which are fractions if means were taken out."""
+def _kept_levels(counts: Array) -> Array:
+    """No weights can make up for a level that a group lacks."""
+    return np.asarray(counts.min(axis=0) >= _FEWEST_ROWS if _are_uneven(counts) else counts.any(axis=0))
+
+
+def _categories_of(table: Table) -> list[Hashable]:
+    assert table.blocks is not None
+    return list(itertools.compress(table.blocks.names, table.blocks.is_category))
+
+
+class _GroupedCategory:
+    """Each group has `codes`, with -1 for a gap, and centred `indicators` of the `levels` that are kept."""
 
     def __init__(self, name: Hashable, tables: list[Table]) -> None:
         found = [_indicators(table, name) for table in tables]
-        spellings: dict[str, str] = {}
-        for level in itertools.chain(*found):
-            spellings.setdefault(level_key(level), level)
-        keys = list(spellings)
-        indicators = np.zeros((sum(map(len, tables)), len(keys)))
-        self.indicators = np.split(indicators, np.cumsum([len(table) for table in tables])[:-1])
-        for own, by_level in zip(self.indicators, found, strict=True):
-            own[:, [keys.index(level_key(level)) for level in by_level]] = np.transpose(
-                list(by_level.values())
-            )
-        counts = np.array([np.nansum(own, axis=0) for own in self.indicators]).round(6)
+        every = list(dict.fromkeys(itertools.chain(*found)))
+        indicators = []
+        for own in found:
+            absent = 0 * next(iter(own.values()))  # With the same gaps.
+            indicators.append(np.column_stack([own.get(level, absent) for level in every]))
+        # A row's own level alone is above its mean, be that the table's or its subject's.
+        self._codes = [np.where(own.max(axis=1) > 1e-9, own.argmax(axis=1), -1) for own in indicators]
+        self._count = len(every)
+        counts = self._masses([np.ones(len(table)) for table in tables])
         if not are_comparable(counts):
-            raise ValueError(
-                Message(f"The groups have too few levels of {quoted(name)} in common.", _LEAVE_OUT)
-            )
-        is_shared = _are_shared(counts)
+            cause = f"The groups have too few levels of {quoted(name)} in common."
+            raise ValueError(Message(cause, "leave it out", "adjust for it"))
+        self._is_kept = _kept_levels(counts)
         self.name = name
-        self.levels = [spellings[key] for key, shared in zip(keys, is_shared, strict=True) if shared]
-        self.lacking = [spellings[key] for key, shared in zip(keys, is_shared, strict=True) if not shared]
-        self.lost_rows = [own[:, ~is_shared].sum(axis=1) > 0.5 for own in self.indicators]
-        self.indicators = [own[:, is_shared] for own in self.indicators]
+        self.is_uneven = _are_uneven(counts)
+        self.levels = list(itertools.compress(every, self._is_kept))
+        self.lacking = list(itertools.compress(every, ~self._is_kept & counts.any(axis=0)))
+        self.indicators = [own[:, self._is_kept] for own in indicators]
 
-    def masses(self, weights: list[Array]) -> Array:
+    def _masses(self, weights: list[Array]) -> Array:
         """By group and level."""
-        return np.array(
-            [weight @ np.nan_to_num(own) for weight, own in zip(weights, self.indicators, strict=True)]
-        )
+        groups = zip(self._codes, weights, strict=True)
+        return np.array([np.bincount(codes + 1, own, self._count + 1)[1:] for codes, own in groups])
 
-    def shares_differ(self, weights: list[Array]) -> bool:
-        from scipy.special import chdtrc
+    def _times(self, weights: list[Array], factors: Array) -> list[Array]:
+        groups = zip(weights, factors, self._codes, strict=True)
+        return [own * np.append(factor, 1.0)[codes] for own, factor, codes in groups]
 
-        masses = self.masses(weights).clip(1e-12)
-        expected = np.outer(masses.sum(axis=1), masses.sum(axis=0)) / masses.sum()
-        freedom = (len(masses) - 1) * (len(self.levels) - 1)
-        return bool(chdtrc(freedom, np.sum((masses - expected) ** 2 / expected)) < _SHARES_DIFFER)
+    def shares(self, weights: list[Array]) -> Array:
+        masses = self._masses(weights).sum(axis=0)[self._is_kept]
+        return np.asarray(masses / masses.sum())
+
+    def without_lacking(self, weights: list[Array]) -> list[Array]:
+        return self._times(weights, np.tile(np.where(self._is_kept, 1.0, _LEFT_OUT), (len(weights), 1)))
 
     def raked(self, weights: list[Array]) -> list[Array]:
-        """To the harmonic mean of the groups' counts, which costs the fewest rows (Li, Morgan and Zaslavsky 2018)."""
-        masses = self.masses(weights).clip(1e-12)
+        """To the harmonic mean of the groups' counts, which loses the least precision."""
+        masses = self._masses(weights)[:, self._is_kept]
         target = 1 / np.sum(1 / masses, axis=0)
-        factors = target / masses * (masses.sum(axis=1, keepdims=True) / target.sum())
-        return [
-            weight * np.nan_to_num(own.clip(0, 1) @ factor, nan=1.0)
-            for weight, own, factor in zip(weights, self.indicators, factors, strict=True)
-        ]
+        factors = np.ones((len(weights), self._count))
+        factors[:, self._is_kept] = target / target.sum() * masses.sum(axis=1, keepdims=True) / masses
+        return self._times(weights, factors)
 
 
 def _indicators(table: Table, name: Hashable) -> dict[str, Array]:
+    """Each level's, less its mean."""
     assert table.blocks is not None
     j = table.blocks.names.index(name)
     shares = np.array(table.blocks.shares[j])
-    indicators = shares * (1 + table.values[:, table.blocks.columns(j)] @ contrasts(shares).T)
-    return dict(zip(table.blocks.levels[j], indicators.T.round(9), strict=True))
+    centred = shares[:, None] * contrasts(shares) @ table.values[:, table.blocks.columns(j)].T
+    return dict(zip(table.blocks.levels[j], centred, strict=True))
 
 
-def _recoded(table: Table, group: int, categories: dict[Hashable, _Category], weights: list[Array]) -> Table:
+def _tell_of(uneven: list[_GroupedCategory]) -> None:
+    if partly := [f"{own.name} ({listed(own.lacking, 3)})" for own in uneven if own.lacking]:
+        note(f"Left out the rows of levels that some group lacks: {listed(partly, 3, str)}.", kind="categories")
+    if uneven:
+        names = listed([own.name for own in uneven])
+        note(f"The groups' rows were weighted to the same shares of the levels of {names}.", kind="categories")
+
+
+def _recoded(
+    table: Table, group: int, categories: dict[Hashable, _GroupedCategory], shares: dict[Hashable, Array]
+) -> Table:
     old = table.blocks
     assert old is not None
     levels = [categories[name].levels if name in categories else [] for name in old.names]
-    masses = [
-        categories[name].masses(weights).sum(axis=0) if name in categories else [] for name in old.names
-    ]
-    sizes = [max(len(own) - 1, 1) for own in levels]
-    shares = [[float(mass / sum(own)) for mass in own] for own in masses]
-    blocks = Blocks(old.names, np.cumsum([0, *sizes]), levels, shares)
-    within = np.arange(blocks.starts[-1]) - blocks.starts[blocks.owners]
-    table = table.in_order(old.starts[blocks.owners] + within)
+    starts = np.cumsum([0, *(max(len(own) - 1, 1) for own in levels)])
+    blocks = Blocks(old.names, starts, levels, [shares[name].tolist() if name in shares else [] for name in old.names])
+    # All else that goes by column is the same throughout a block.
+    within = np.arange(starts[-1]) - starts[blocks.owners]
+    table = table.in_order(old.starts[blocks.owners] + np.minimum(within, old.sizes[blocks.owners] - 1))
     values = table.values.copy()
-    for j in np.flatnonzero(blocks.is_category):
-        values[:, blocks.columns(j)] = categories[old.names[j]].indicators[group] @ contrasts(
-            np.array(shares[j])
-        )
+    for name, own in categories.items():
+        values[:, blocks.columns(old.names.index(name))] = own.indicators[group] @ contrasts(shares[name])
     return replace(table, values=values, names=blocks.column_names, blocks=blocks)

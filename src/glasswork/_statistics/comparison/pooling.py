@@ -109,7 +109,7 @@ def _own_table(label: Hashable, table: Table | None) -> Table:
 
 
 def _standardised(table: Table) -> Array:
-    """Contrasts stay, so that a level has the same ones in every group."""
+    """Contrasts keep their scale, so that a level's are alike in every group."""
     values = np.ascontiguousarray(standardised(table.values, table.shares()).T)
     if table.blocks is not None:
         values = np.where(table.blocks.is_contrast, table.values, values)
