@@ -172,7 +172,7 @@ def compare(
         "_source": ", ".join(map(source_name, tables)) if all(map(is_path, tables)) else "the tables",
         "_measure": correlations_by("mixed" if table.scored else table.method),
         "_chosen_by": alpha if isinstance(alpha, str) else None,
-        "_steps": methods,
+        "_steps": (*methods, *(finding.problem for finding in findings if finding.kind == "shares")),
         "_findings": tuple(findings),
         "_settings": settings_of(arguments, tables),
         "_treatments": treatments,

@@ -187,7 +187,9 @@ def _adjusting_for_unshared(pooled: Sheet, sizes: list[int]) -> Step | None:
     )
     if not names:
         return None
-    said = f"The groups have too few levels of {listed(names)} in common to compare, so those are adjusted for."
+    said = (
+        f"The groups have too few levels of {listed(names)} in common to compare, so those are adjusted for."
+    )
     return AdjustingInstead(
         treatment="regressed out",
         overruled_by=argument("exclude"),

@@ -22,7 +22,9 @@ from ..._covariance.table import Table
 _UNEVEN = 0.01
 _FEWEST_ROWS = 3  # Of a level in each group, if resampling is to show its error.
 _LEAST_KEPT = 0.5  # Of each group's rows.
-_RAKING_ROUNDS = 20  # One is exact for one category. With several, each leaves a fraction of the last's error.
+_RAKING_ROUNDS = (
+    20  # One is exact for one category. With several, each leaves a fraction of the last's error.
+)
 _LEFT_OUT = 1e-9  # A row's weight. With zero, a column could vary only in rows that have no say.
 
 
@@ -138,10 +140,13 @@ def _indicators(table: Table, name: Hashable) -> dict[str, Array]:
 
 def _tell_of(uneven: list[_GroupedCategory]) -> None:
     if partly := [f"{own.name} ({listed(own.lacking, 3)})" for own in uneven if own.lacking]:
-        note(f"Left out the rows of levels that some group lacks: {listed(partly, 3, str)}.", kind="categories")
+        note(
+            f"The rows of levels that some group lacks were left out: {listed(partly, 3, str)}.",
+            kind="shares",
+        )
     if uneven:
         names = listed([own.name for own in uneven])
-        note(f"The groups' rows were weighted to the same shares of the levels of {names}.", kind="categories")
+        note(f"The groups' rows were weighted to the same shares of the levels of {names}.", kind="shares")
 
 
 def _recoded(
@@ -151,7 +156,9 @@ def _recoded(
     assert old is not None
     levels = [categories[name].levels if name in categories else [] for name in old.names]
     starts = np.cumsum([0, *(max(len(own) - 1, 1) for own in levels)])
-    blocks = Blocks(old.names, starts, levels, [shares[name].tolist() if name in shares else [] for name in old.names])
+    blocks = Blocks(
+        old.names, starts, levels, [shares[name].tolist() if name in shares else [] for name in old.names]
+    )
     # All else that goes by column is the same throughout a block.
     within = np.arange(starts[-1]) - starts[blocks.owners]
     table = table.in_order(old.starts[blocks.owners] + np.minimum(within, old.sizes[blocks.owners] - 1))
