@@ -290,7 +290,7 @@ def test_words_labels_and_factors_give_one_graph(X, tmp_path):
     for suffix in ("sav", "dta", "rds"):
         pd.testing.assert_frame_equal(edges(tmp_path / f"t.{suffix}"), expected, obj=suffix)
     pd.testing.assert_frame_equal(edges(X.join(codes), nominal=list(codes)), expected)
-    pd.testing.assert_frame_equal(edges(gw.correlation(table)), expected)
+    pd.testing.assert_frame_equal(edges(gw.correlation(table, "auto")), expected)
     pd.testing.assert_frame_equal(edges(gw.read_table(tmp_path / "t.csv")), edges(tmp_path / "t.csv"))
 
 

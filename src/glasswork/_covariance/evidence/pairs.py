@@ -277,7 +277,7 @@ class Evidence(RowEvidence):
         return tails[np.searchsorted(known, keys)]
 
     def _tails_of(self, first: Array, second: Array) -> Array:
-        table = self.within_levels
+        table = self.residuals
         used, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
         if len(used) * len(table) > CELLS_READ and len(first) > 1:
             half = len(first) // 2
