@@ -26,7 +26,7 @@ from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
 from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import design_for, drawn_graphs, fits_of
 from .factors import SharedFactors
-from .pairing import Units, check_paired_rows
+from .pairing import GroupUnits, check_paired_rows
 from .pooling import comparable_tables, unknown_in_any
 from .recentring import Recentring
 from .result import ComparedGroups
@@ -70,7 +70,7 @@ def compared_groups(
         labels = [groups.labels[k] for k in members]
         own = {groups.labels[k]: problems[k] for k in members}
         fits = _observed(own, way)
-        units = Units.of(list(own.values()), paired)
+        units = GroupUnits.of(list(own.values()), paired)
         design = design_for(own, units, factors, seed)
         draws = [[graph_of(fit) for fit in fits], *drawn_graphs(design, way, count, n_jobs, client)]
         shared = _shared_graph(design) if isinstance(design, Recentring) else None

@@ -18,7 +18,7 @@ from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from .factors import SharedFactors
 from .likeness import are_alike
-from .pairing import Units
+from .pairing import GroupUnits
 from .permuting import Reassignment
 from .recentring import Recentring
 
@@ -28,7 +28,7 @@ _FEWEST_RESAMPLED = 8
 
 
 def design_for(
-    problems: dict[Hashable, GraphProblem], units: Units, factors: SharedFactors | None, seed: int
+    problems: dict[Hashable, GraphProblem], units: GroupUnits, factors: SharedFactors | None, seed: int
 ) -> Design:
     """From each group's own problem."""
     own = list(problems.values())

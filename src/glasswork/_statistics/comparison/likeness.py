@@ -10,7 +10,7 @@ from ..._covariance.evidence.columns import columns_of
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.evidence.tails import shared_scale
 from ..._covariance.table import Table
-from .pairing import Units
+from .pairing import GroupUnits
 
 # Groups are alike while their variances for each row are within this ratio, and so many standard errors more.
 _SAME_VARIANCE = 1.06
@@ -18,7 +18,7 @@ _CLEAR = 2.0
 _HEAVY_TIE = 0.1  # Of a column's rows.
 
 
-def are_alike(groups: list[Evidence], units: Units) -> bool:
+def are_alike(groups: list[Evidence], units: GroupUnits) -> bool:
     """Whether a unit could as well have come from another group, as far as its estimate's error goes."""
     tables = [evidence.residuals for evidence in groups]
     if any(map(_has_own_estimates, groups)):

@@ -14,7 +14,7 @@ from ..._covariance.table import Table
 from ..selection.problem import GraphProblem
 
 
-class Units(NamedTuple):
+class GroupUnits(NamedTuple):
     """Subjects, blocks of a series, the copies of one sample, or single rows.
 
     `of_rows[k]` gives each row of group k its unit, and `present[k, u]` says whether that group has unit u.

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.types import Array
 from ..selection.problem import GraphProblem
 from ..units import RowUnits
-from .pairing import Units
+from .pairing import GroupUnits
 from .pooling import pooled
 
 
@@ -25,7 +25,7 @@ class Reassignment(NamedTuple):
     seed: int
 
     @classmethod
-    def of(cls, problems: list[GraphProblem], units: Units, seed: int) -> Self:
+    def of(cls, problems: list[GraphProblem], units: GroupUnits, seed: int) -> Self:
         """A unit that several groups have is a stratum, and all the others are one more."""
         tables = pooled([problem.needs_table("Comparing") for problem in problems])
         on_all = [

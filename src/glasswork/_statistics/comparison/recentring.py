@@ -16,7 +16,7 @@ from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import check_room
 from ..selection.problem import GraphProblem
 from .factors import SharedFactors
-from .pairing import Units
+from .pairing import GroupUnits
 
 _PILOT_DRAWS = 20
 _SHRINKAGE = 0.99  # Keeps Fisher's z finite where a few rows lie on a line.
@@ -31,7 +31,7 @@ class Recentring(NamedTuple):
 
     problems: list[GraphProblem]
     z: Array
-    units: Units
+    units: GroupUnits
     strata: list[Array]
     factors: SharedFactors | None
     seed: int
@@ -39,7 +39,9 @@ class Recentring(NamedTuple):
     gains: Array
 
     @classmethod
-    def of(cls, problems: list[GraphProblem], units: Units, factors: SharedFactors | None, seed: int) -> Self:
+    def of(
+        cls, problems: list[GraphProblem], units: GroupUnits, factors: SharedFactors | None, seed: int
+    ) -> Self:
         p = problems[0].source.p
         check_room(32 * len(problems) * p * p, f"Resampling unlike groups holds {p:,} x {p:,} matrices, and")
         patterns, stratum_of = np.unique(units.present, axis=1, return_inverse=True)
