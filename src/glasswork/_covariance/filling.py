@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.arrays import is_mapped, is_sparse
+from .._base.arrays import is_sparse
 from .._base.types import Array, Rectangle
 from .gates import gates_of
 
@@ -47,7 +47,9 @@ def filled_as_expected(values: Rectangle, gaps: Rectangle, shares: Array) -> Rec
 def _copy_on_write(values: Array) -> Array:
     """Of a whole mapped file, only the pages that are written to take memory."""
     whole = values.base if isinstance(values.base, np.memmap) else values
-    if not is_mapped(whole) or whole.mode == "c" or whole.size != values.size or not values.flags.forc:
+    if not isinstance(whole, np.memmap) or whole.filename is None:
         return np.array(values)
-    order = "C" if values.flags.c_contiguous else "F"
-    return np.memmap(whole.filename, values.dtype, "c", whole.offset, values.shape, order)
+    if whole.mode == "c" or whole.size != values.size or not values.flags.forc:
+        return np.array(values)
+    is_c = values.flags.c_contiguous
+    return np.memmap(whole.filename, values.dtype, "c", whole.offset, values.shape, "C" if is_c else "F")
