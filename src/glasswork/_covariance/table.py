@@ -102,6 +102,11 @@ class Table(Stored):
         return self.ordinal if self.coarse is None else self.coarse[:, 0] < 1
 
     @property
+    def cost_of_row_scales(self) -> float:
+        """The factor on variances from having estimated them. Under t4 it is 1.34 with 8 columns and 1.11 with 30."""
+        return 1 + 4 / (int(self.values.shape[1]) + 4) * self.rows_scaled
+
+    @property
     def confounded(self) -> bool:
         return self.covariates is not None or self.factors > 0 or self.hidden is not None
 

@@ -57,10 +57,11 @@ class RowEvidence:
         table = self.residuals
         shares = table.shares()[: self.sample.shape[1]]
         top = self.sample[:, :_SAMPLED_IN_ORDER]
+        # A polychoric correlation's own variance already counts how rare the categories are.
+        scale = shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0
         return Dependence(
             table.copy_of is None and (follow_one_another(top) or (table.whitened and share_peaks(top))),
-            # A polychoric correlation's own variance already counts how rare the categories are.
-            shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0,
+            max(scale, table.cost_of_row_scales),
         )
 
     @cached_property

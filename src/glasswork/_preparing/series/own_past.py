@@ -17,6 +17,9 @@ _VISIBLE = 0.2  # A lesser autocorrelation weakens no correlation by over 2%.
 _WORTH_THE_TIES = 0.15
 _PERSISTENT = 2 / 3  # Two such columns have a fifth of their rows' worth.
 _MOST_TIED = 0.25  # Of the columns.
+# A group has few rows to show a shared past, and a wrong filter would pass for a difference. So this share of its
+# columns must clearly have one.
+_NEARLY_ALL = 0.8
 _HEAVY_TIE = 0.1  # Of a column's rows.
 _CLEAR = 4.0  # Standard errors, which the pairs' own correlations widen.
 # Mixtures of independent autoregressions, whose graph is that of their levels, stay below this.
@@ -24,7 +27,9 @@ _SPARSER = 0.15
 _ROWS_A_COLUMN = 3
 
 
-def columns_to_filter(sheet: Sheet, explained: Array, sample: Array, steps: Array) -> Array:
+def columns_to_filter(
+    sheet: Sheet, explained: Array, sample: Array, steps: Array, *, is_group: bool
+) -> Array:
     """A mask, given the share of each column that its past explains, and a `sample` of them without their trends."""
     bias = np.mean(steps == FOREVER)  # Taking out subjects' means makes that much autocorrelation.
     visible = explained > (_VISIBLE + bias) ** 2
@@ -34,7 +39,9 @@ def columns_to_filter(sheet: Sheet, explained: Array, sample: Array, steps: Arra
     filtered = np.asarray(explained > _WORTH_THE_TIES * tied)
     if np.sum(explained > _PERSISTENT) > 1:
         return filtered
-    if np.mean(tied[visible]) > _MOST_TIED:
+    if np.mean(tied[visible]) > _MOST_TIED or (
+        is_group and np.mean(explained > _WORTH_THE_TIES) < _NEARLY_ALL
+    ):
         return np.zeros(sheet.p, bool)
     shocks = _tamed(Autoregression.of(sample, steps).innovations(sample, steps))
     is_clearer = (

@@ -77,7 +77,8 @@ def whitening(sheets: Sequence[Sheet], recipe: Recipe) -> Whitening | None:
     """For one table, or for groups, which all get what any of them needs."""
     if not recipe.chooses_transform or recipe.method == "polychoric" or not all(map(_can_be_held, sheets)):
         return None
-    needs = [_needed(sheet, recipe) for sheet in sheets if is_series(sheet, declared=recipe.lags > 0)]
+    series = [sheet for sheet in sheets if is_series(sheet, declared=recipe.lags > 0)]
+    needs = [_needed(sheet, recipe, is_group=len(sheets) > 1) for sheet in series]
     if not (needs := [own for own in needs if own.treated.any()]):
         return None
     shared = Whitening(
@@ -97,7 +98,7 @@ def _can_be_held(sheet: Sheet) -> bool:
     return sheet.n >= _FEWEST_EACH * subjects and not (np.abs(sheet.ends) > _LARGEST_VALUE).any()
 
 
-def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
+def _needed(sheet: Sheet, recipe: Recipe, *, is_group: bool) -> Whitening:
     clock = times, steps = Clock.of(sheet)
     varying = np.flatnonzero(sheet.varying)
     few = varying[:: math.ceil(len(varying) / max(_SAMPLED_CELLS // sheet.n, _FEWEST_SAMPLED))]
@@ -132,7 +133,9 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
     if recipe.lags:  # They model the past themselves, but for a unit root.
         differenced = persistence > np.clip(1 - _UNIT_ROOT / sheet.n, *_WANDERING)
     else:
-        filtered = columns_to_filter(sheet, by_past, trends.taken_out(sample(), times), steps)
+        filtered = columns_to_filter(
+            sheet, by_past, trends.taken_out(sample(), times), steps, is_group=is_group
+        )
     return Whitening(
         scales=scales,
         trends=trends if detrended.any() else Trends(),

@@ -92,7 +92,12 @@ def _give_an_interval(draws: Collection[tuple[float, int]]) -> bool:
 def _fit_batch(
     way: Repeatable, whole: GraphProblem, units: RowUnits, seed: int, draws: Sequence[tuple[float, int]]
 ) -> list[list[Graph] | Exception]:
-    problems = [whole.on_rows(units.rows(drawn_units(units.size, seed, *draw))) for draw in draws]
+    # A resample does not estimate the rows' scales anew, and fewer rows make up for that.
+    most = round(units.size / whole.needs_table("The bootstrap").cost_of_row_scales)
+    problems = [
+        whole.on_rows(units.rows(drawn_units(units.size, seed, dropped, number)[: None if dropped else most]))
+        for dropped, number in draws
+    ]
     return [
         fit if isinstance(fit, Exception) else [graph_of(fit)._replace(at_edge=way.ended_at_edge(one, fit))]
         for one, fit in zip(problems, way.fit_each(problems), strict=True)

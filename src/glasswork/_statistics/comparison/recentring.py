@@ -108,6 +108,4 @@ def _least_variance(evidence: Evidence) -> float:
 
     Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
     """
-    variance = float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
-    # Nor do they estimate the rows' scales anew. Under t4, that adds a third with 8 columns and a ninth with 30.
-    return variance * (1 + 4 / (evidence.source.p + 4) * evidence.residuals.rows_scaled)
+    return float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
