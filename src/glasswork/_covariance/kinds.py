@@ -8,6 +8,7 @@ from .._base.arrays import is_sparse
 from .._base.types import Array, Rectangle
 
 MOST_LEVELS = 11  # The longest usual rating scale runs from 0 to 10.
+HEAVY_TIE = 0.1  # Of a column's rows. A lesser one at an end weakens its correlations by under 1%.
 _CHUNK_CELLS = 1 << 17  # Fits in the processor's cache.
 
 

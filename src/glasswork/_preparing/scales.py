@@ -13,7 +13,7 @@ from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.confounders.removal import residuals
-from .._covariance.kinds import are_ordinal
+from .._covariance.kinds import HEAVY_TIE, are_ordinal
 from .._covariance.latent import latent_support
 from .._covariance.levels import Levels, dense_scores, in_part, sparse_scores, unit_coefficients
 from .._covariance.normality import are_rejected, departures
@@ -24,7 +24,6 @@ from .plan import Step
 from .sheet import Scored, Sheet, standardised
 
 _METHOD = argument("method")
-_HEAVY_TIE = 0.1  # Of a column's rows. A lesser one at an end weakens its correlations by under 1%.
 _LARGEST_IN_FLOAT64 = 1 << 22  # Cells.
 # In log-likelihood. Ordered answers and floors are taken to cut a Gaussian unless the table clearly says otherwise,
 # and yes/no columns, such as a sex, only if it says so.
@@ -48,7 +47,7 @@ class Scoring(Step):
         largest_tie = np.zeros(sheet.p)
         is_binary = np.zeros(sheet.p, bool)
         coarse = unit_coefficients(sheet.p) if self.allows_for_ties else None
-        heavy = max(_HEAVY_TIE, 2.5 / sheet.n)
+        heavy = max(HEAVY_TIE, 2.5 / sheet.n)
 
         def keep_ties(places: Array, levels: Levels) -> None:
             largest_tie[places] = np.maximum.reduceat(levels.masses, levels.starts)

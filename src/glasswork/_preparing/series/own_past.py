@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ..._base.types import Array
+from ..._covariance.kinds import HEAVY_TIE
 from ..sheet import Sheet, standardised
 from .autoregression import FOREVER, Autoregression
 
@@ -20,7 +21,6 @@ _MOST_TIED = 0.25  # Of the columns.
 # A group has few rows to show a shared past, and a wrong filter would pass for a difference. So this share of its
 # columns must clearly have one.
 _NEARLY_ALL = 0.8
-_HEAVY_TIE = 0.1  # Of a column's rows.
 _CLEAR = 4.0  # Standard errors, which the pairs' own correlations widen.
 # Mixtures of independent autoregressions, whose graph is that of their levels, stay below this.
 _SPARSER = 0.15
@@ -52,7 +52,7 @@ def columns_to_filter(
 
 def _heavily_tied(sheet: Sheet) -> Array:
     ordered = np.sort(sheet.values[: len(sheet.sample)], axis=0)
-    apart = max(int(_HEAVY_TIE * len(ordered)), 2)
+    apart = max(int(HEAVY_TIE * len(ordered)), 2)
     return np.asarray((ordered[apart:] == ordered[:-apart]).any(axis=0))
 
 

@@ -33,9 +33,8 @@ class Trends(NamedTuple):
     def design(self, times: Array) -> Array:
         angles = 2 * np.pi * np.outer(times, self.frequencies)
         powers = np.polynomial.legendre.legvander(2 * times / max(times.max(), 1) - 1, self.degree)[:, 1:]
-        return np.hstack(
-            [powers, np.cos(angles), np.sin(angles).round(9)]
-        )  # Half a cycle a step has no sine.
+        sines = np.sin(angles).round(9)  # Half a cycle a step has none.
+        return np.hstack([powers, np.cos(angles), sines])
 
     def taken_out(self, values: Array, times: Array) -> Array:
         if not self.size:
@@ -59,9 +58,9 @@ def trends_in(values: Array, times: Array, steps: Array) -> Trends:
     while len(found.frequencies) < _MOST_WAVES and times.max() < _LONGEST_GRID * len(times):
         wave = _strongest_wave(found.taken_out(values, times), times, steps)
         larger = found._replace(frequencies=(*found.frequencies, wave))
-        if larger.size * _ROWS_A_TERM > len(times) or not _gain(
-            bic, its_bic := larger.bic(values, times, steps)
-        ):
+        if larger.size * _ROWS_A_TERM > len(times):
+            break
+        if not _gain(bic, its_bic := larger.bic(values, times, steps)):
             break
         found, bic = larger, its_bic
     found = found._replace(degree=0)

@@ -111,9 +111,8 @@ def _needed(sheet: Sheet, recipe: Recipe, *, is_group: bool) -> Whitening:
         for places, columns in column_chunks(sheet.values, among) if recipe.standardize else ():
             scales[places] = best_scales(columns.T, candidates, trends, clock)
 
-    choose_scales(
-        few, Trends(), (Scale.GIVEN, Scale.LOG)
-    )  # Scores would bend a trend that is still to be found.
+    # Scores would bend a trend that is still to be found.
+    choose_scales(few, Trends(), (Scale.GIVEN, Scale.LOG))
     trends = trends_in(sample(), times, steps)
     choose_scales(varying if sheet.p <= _WIDEST_MIXED else few, trends, tuple(Scale))
     if sheet.p > _WIDEST_MIXED:

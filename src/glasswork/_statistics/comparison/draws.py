@@ -60,9 +60,8 @@ def fits_of(way: Repeatable, problems: Sequence[GraphProblem]) -> list[GraphFit 
     problems = list(map(_with_definite_ties, problems))
     fits = way.fit_each(problems)
     for k, problem in enumerate(problems):
-        if isinstance(fits[k], Exception) and shortfall(
-            problem.source
-        ):  # As gaps in a small group can leave it.
+        # Gaps in a small group can leave it indefinite.
+        if isinstance(fits[k], Exception) and shortfall(problem.source):
             fits[k] = way.fit_each([replace(problem, source=repaired(problem.source, 0.0))])[0]
     return fits
 

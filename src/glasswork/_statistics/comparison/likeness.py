@@ -9,13 +9,13 @@ from ..._base.types import Array
 from ..._covariance.evidence.columns import columns_of
 from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.evidence.tails import shared_scale
+from ..._covariance.kinds import HEAVY_TIE
 from ..._covariance.table import Table
 from .pairing import GroupUnits
 
 # Groups are alike while their variances for each row are within this ratio, and so many standard errors more.
 _SAME_VARIANCE = 1.06
 _CLEAR = 2.0
-_HEAVY_TIE = 0.1  # Of a column's rows.
 
 
 def are_alike(groups: list[Evidence], units: GroupUnits) -> bool:
@@ -52,7 +52,7 @@ def _has_own_estimates(evidence: Evidence) -> bool:
     if table.method == "pearson":
         return False
     commonest = max(mass.max() for mass in evidence.categories(evidence.sampled))
-    return bool(commonest > max(_HEAVY_TIE, 1.5 / len(table)))
+    return bool(commonest > max(HEAVY_TIE, 1.5 / len(table)))
 
 
 def _known_inflation(evidence: Evidence) -> float:

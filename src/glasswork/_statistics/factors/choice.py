@@ -24,9 +24,8 @@ _TARGETS = 128
 # touch the scores, and the targets choose their neighbours among these and their own closest variables.
 _FITTED_UP_TO = 600
 _CLOSEST = 4
-_LEAST_EIGENVALUE = (
-    0.2  # Times the shortfall of an indefinite estimate. At one, gaps again pass for a factor.
-)
+# Times the shortfall of an indefinite estimate. At one, gaps again pass for a factor.
+_LEAST_EIGENVALUE = 0.2
 _LEAST_UNIQUENESS = 0.02
 # A factor that also stands in for many weak edges leaves them part of itself: U U' keeps this share.
 _KEPT_BESIDE_EDGES = 1 / 3
