@@ -46,7 +46,8 @@ def test_a_yes_or_no_gate_and_a_pair_that_never_meets_get_no_edge(n):
     X = followed_up(chains(n, 10))
     X[:, 3] = X[:, 3] > 0
     X[: n // 2, 0] = X[n // 2 :, 9] = np.nan
-    found = gw.network(X, bootstrap=2, n_jobs=1, fdr=0.05 if n > 40 else None)
+    found = gw.network(X, fdr=0.05 if n > 40 else None)
+    assert gw.bootstrap(found, n_resamples=2, case_dropping=False).n_resamples == 2
     pairs = set(zip(found.edges()["source"], found.edges()["target"], strict=True))
     assert not pairs & {(3, 4), (3, 5), (0, 9)}
     assert n == 40 or pairs >= {(0, 1), (1, 2), (2, 3), (4, 5), (5, 6), (6, 7), (7, 8), (8, 9)}

@@ -106,7 +106,7 @@ def test_it_goes_with_folds_resamples_and_log_ratios():
     _, asked = followed_up(300)
     S = gw.correlation(asked, missing="em")
     assert gw.select_alpha(S, "cv").fit.n_edges > 10
-    assert gw.network(asked, missing="em", bootstrap=4).bootstrap.n_resamples == 4
+    assert gw.bootstrap(gw.network(asked, missing="em"), n_resamples=4, case_dropping=False).n_resamples == 4
     assert np.isfinite(gw.correlation(np.exp(asked), missing="em", transform="clr")).all()
 
 

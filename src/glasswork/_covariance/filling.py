@@ -1,5 +1,7 @@
 """Putting expected values in a table's gaps."""
 
+import tempfile
+
 import numpy as np
 
 from .._base.arrays import is_sparse
@@ -30,7 +32,7 @@ def filled_as_expected(values: Rectangle, gaps: Rectangle, shares: Array) -> Rec
         filled.data[is_gap] = 0.0
         filled.data[is_gap] = (shares @ filled / (1 - shares @ gaps))[filled.indices[is_gap]]
         return filled
-    filled = _copy_on_write(values)
+    filled = _copy(values)
     gapped = np.flatnonzero(gaps.any(axis=0))
     for part in np.array_split(gapped, 1 + len(values) * len(gapped) // _CHUNK_CELLS):
         rows, columns = gaps[:, part].nonzero()
@@ -44,12 +46,11 @@ def filled_as_expected(values: Rectangle, gaps: Rectangle, shares: Array) -> Rec
     return filled
 
 
-def _copy_on_write(values: Array) -> Array:
-    """Of a whole mapped file, only the pages that are written to take memory."""
-    whole = values.base if isinstance(values.base, np.memmap) else values
-    if not isinstance(whole, np.memmap) or whole.filename is None:
+def _copy(values: Array) -> Array:
+    """That of a mapped table lies in a file too."""
+    if not is_mapped(values):
         return np.array(values)
-    if whole.mode == "c" or whole.size != values.size or not values.flags.forc:
-        return np.array(values)
-    is_c = values.flags.c_contiguous
-    return np.memmap(whole.filename, values.dtype, "c", whole.offset, values.shape, "C" if is_c else "F")
+    with tempfile.TemporaryFile() as file:  # The map outlives it.
+        copy = np.memmap(file, values.dtype, "w+", shape=values.shape)
+    copy[:] = values
+    return copy
