@@ -4,7 +4,7 @@ import tempfile
 
 import numpy as np
 
-from .._base.arrays import is_sparse
+from .._base.arrays import is_mapped, is_sparse
 from .._base.types import Array, Rectangle
 from .gates import gates_of
 
