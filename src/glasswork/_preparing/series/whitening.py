@@ -90,7 +90,8 @@ def whitening(sheets: Sequence[Sheet], recipe: Recipe) -> Whitening | None:
     """For one table, or for groups, which all get what any of them needs."""
     if not recipe.chooses_transform or recipe.method == "polychoric" or not all(map(_can_be_held, sheets)):
         return None
-    needs = [_needed(sheet, recipe) for sheet in sheets if is_series(sheet, declared=recipe.lags > 0)]
+    series = [sheet for sheet in sheets if is_series(sheet, declared=recipe.lags > 0)]
+    needs = [_needed(sheet, recipe, is_group=len(sheets) > 1) for sheet in series]
     if not (needs := [own for own in needs if own.treated.any()]):
         return None
     shared = Whitening(
@@ -110,7 +111,7 @@ def _can_be_held(sheet: Sheet) -> bool:
     return sheet.n >= _FEWEST_EACH * subjects and not (np.abs(sheet.ends) > _LARGEST_VALUE).any()
 
 
-def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
+def _needed(sheet: Sheet, recipe: Recipe, *, is_group: bool) -> Whitening:
     clock = times, steps = Clock.of(sheet)
     varying = np.flatnonzero(sheet.varying)
     few = varying[:: math.ceil(len(varying) / max(_SAMPLED_CELLS // sheet.n, _FEWEST_SAMPLED))]
@@ -123,9 +124,8 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
         for places, columns in column_chunks(sheet.values, among) if recipe.standardize else ():
             scales[places] = best_scales(columns.T, candidates, trends, clock)
 
-    choose_scales(
-        few, Trends(), (Scale.GIVEN, Scale.LOG)
-    )  # Scores would bend a trend that is still to be found.
+    # Scores would bend a trend that is still to be found.
+    choose_scales(few, Trends(), (Scale.GIVEN, Scale.LOG))
     trends = trends_in(sample(), times, steps)
     choose_scales(varying if sheet.p <= _WIDEST_MIXED else few, trends, tuple(Scale))
     if sheet.p > _WIDEST_MIXED:
@@ -145,7 +145,9 @@ def _needed(sheet: Sheet, recipe: Recipe) -> Whitening:
     if recipe.lags:  # They model the past themselves, but for a unit root.
         differenced = persistence > np.clip(1 - _UNIT_ROOT / sheet.n, *_WANDERING)
     else:
-        filtered = columns_to_filter(sheet, by_past, trends.taken_out(sample(), times), steps)
+        filtered = columns_to_filter(
+            sheet, by_past, trends.taken_out(sample(), times), steps, is_group=is_group
+        )
     return Whitening(
         scales=scales,
         trends=trends if detrended.any() else Trends(),

@@ -18,7 +18,7 @@ from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from .factors import SharedFactors
 from .likeness import are_alike
-from .pairing import Units
+from .pairing import GroupUnits
 from .permuting import Reassignment
 from .recentring import Recentring
 from .statistics import with_levels
@@ -30,7 +30,7 @@ _FEWEST_RESAMPLED = 8
 
 def design_for(
     problems: dict[Hashable, GraphProblem],
-    units: Units,
+    units: GroupUnits,
     factors: SharedFactors | None,
     are_weighted: bool,
     seed: int,
@@ -65,9 +65,8 @@ def fits_of(way: Repeatable, problems: Sequence[GraphProblem]) -> list[GraphFit 
     problems = list(map(_with_definite_ties, problems))
     fits = way.fit_each(problems)
     for k, problem in enumerate(problems):
-        if isinstance(fits[k], Exception) and shortfall(
-            problem.source
-        ):  # As gaps in a small group can leave it.
+        # Gaps in a small group can leave it indefinite.
+        if isinstance(fits[k], Exception) and shortfall(problem.source):
             fits[k] = way.fit_each([replace(problem, source=repaired(problem.source, 0.0))])[0]
     return fits
 

@@ -17,7 +17,7 @@ from ..._covariance.sources.source import check_room
 from ..._covariance.sources.whitened import WhitenedSource
 from ..selection.problem import GraphProblem
 from .factors import SharedFactors
-from .pairing import Units
+from .pairing import GroupUnits
 
 _PILOT_DRAWS = 20
 _SHRINKAGE = 0.99  # Keeps Fisher's z finite where a few rows lie on a line.
@@ -32,7 +32,7 @@ class Recentring(NamedTuple):
 
     problems: list[GraphProblem]
     z: Array
-    units: Units
+    units: GroupUnits
     strata: list[Array]
     factors: SharedFactors | None
     seed: int
@@ -40,7 +40,9 @@ class Recentring(NamedTuple):
     gains: Array
 
     @classmethod
-    def of(cls, problems: list[GraphProblem], units: Units, factors: SharedFactors | None, seed: int) -> Self:
+    def of(
+        cls, problems: list[GraphProblem], units: GroupUnits, factors: SharedFactors | None, seed: int
+    ) -> Self:
         p = problems[0].source.p
         check_room(32 * len(problems) * p * p, f"Resampling unlike groups holds {p:,} x {p:,} matrices, and")
         patterns, stratum_of = np.unique(units.present, axis=1, return_inverse=True)
@@ -110,6 +112,4 @@ def _least_variance(evidence: Evidence) -> float:
 
     Blocks cut a series' longer swings short, and heavy rows pull the estimate that their errors are measured from.
     """
-    variance = float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
-    # Nor do they estimate the rows' scales anew. Under t4, that adds a third with 8 columns and a ninth with 30.
-    return variance * (1 + 4 / (evidence.source.p + 4) * evidence.residuals.rows_scaled)
+    return float(np.median(1 / np.maximum(evidence.worth(*evidence.sampled_pairs), 1.0)))
