@@ -30,6 +30,11 @@ GRAPHICAL_VAR = Peer(
     "cbind(kappa, beta[, -1]))",
 )
 ISINGFIT = Peer("IsingFit", "IsingFit(X, plot=FALSE, progressbar=FALSE)$weiadj")
+# Of categories given as codes, with its defaults: pairwise, and cross-validated.
+MGM = Peer(
+    "mgm",
+    'mgm(X, rep("c", ncol(X)), apply(X, 2, function(x) length(unique(x))), k=2, pbar=FALSE)$pairwise$wadj',
+)
 
 _SERVER = """
 input <- file("stdin", "r")

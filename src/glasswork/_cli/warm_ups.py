@@ -90,7 +90,7 @@ def _groups() -> None:
 def _categories() -> None:
     X = _chain(100, 6)
     X[:, :2] = np.digitize(X[:, :2], [-0.5, 0.5])
-    select_alpha(correlation(X, nominal=[0, 1]))
+    search(correlation(X, nominal=[0, 1]), zeros=None, seed=0, n_jobs=None, client=None)
 
 
 def _regression() -> None:

@@ -11,7 +11,10 @@ from samples.known_graphs import sample, scores
 
 def pairs_of(found, **options):
     edges = found.edges(**options)
-    return {frozenset(ends): row for *ends, row in zip(edges.source, edges.target, edges.itertuples(), strict=True)}
+    return {
+        frozenset(ends): row
+        for *ends, row in zip(edges.source, edges.target, edges.itertuples(), strict=True)
+    }
 
 
 def neighbours(found, name):
@@ -43,8 +46,12 @@ def test_an_interaction_is_no_edge():
 def test_only_the_seed_has_a_say():
     frame = discrete_network(12, 400).frame
     renamed = frame.iloc[:, ::-1].map(lambda word: f"kind {ord(word[-1]) * 5 % 7}x")
-    one, other = (pairs_of(gw.network(X, n_jobs=jobs), min_probability=0) for X, jobs in ((frame, 1), (renamed, 2)))
-    assert [other[pair].probability for pair in one] == pytest.approx([row.probability for row in one.values()], abs=1e-3)
+    one, other = (
+        pairs_of(gw.network(X, n_jobs=jobs), min_probability=0) for X, jobs in ((frame, 1), (renamed, 2))
+    )
+    assert [other[pair].probability for pair in one] == pytest.approx(
+        [row.probability for row in one.values()], abs=1e-3
+    )
 
 
 def test_sizes_have_intervals_above_zero_and_no_bias():
@@ -78,7 +85,9 @@ def test_a_tissue_is_joined_to_all_its_genes(p):
     X, partial = sample("chain", p, 120)
     tissue = random.integers(3, size=120)
     X += np.array([random.permutation([-1.5, 0, 1.5]) for _ in range(p)]).T[tissue]
-    found = gw.network(pd.DataFrame(X).add_prefix("g").assign(tissue=np.array(["gut", "lung", "skin"])[tissue]))
+    found = gw.network(
+        pd.DataFrame(X).add_prefix("g").assign(tissue=np.array(["gut", "lung", "skin"])[tissue])
+    )
     assert len(neighbours(found, "tissue")) > 0.9 * p
     assert scores(found.fit.precision[:p, :p], partial != 0)[1] < 0.25
 

@@ -57,10 +57,10 @@ class Prior(NamedTuple):
         """By bin of |z|, a pair's odds of being an edge, over exp(z^2 / 2)."""
         return self._odds * (self.shares @ _DENSITIES)
 
-    def from_even_odds(self, z: float) -> float:
-        """The probability that a pair with this |z| is an edge."""
+    def from_even_odds(self, z: float, spread: float) -> float:
+        """The probability that a pair with this |z| is an edge, where any other's z has that standard deviation."""
         density = np.interp(z, _Z, self.shares @ _DENSITIES)
-        return float(density / (density + math.exp(-0.5 * z * z)))
+        return float(density / (density + math.exp(-0.5 * (z / spread) ** 2) / spread))
 
     def passing_by_chance(self, probability: float) -> float:
         """How many of the pairs that are no edge would get that probability all the same."""

@@ -21,7 +21,9 @@ from .sampling import REPORTED_ABOVE
 _ROWS_A_STRATUM = 4
 _ROWS_A_REGRESSOR = 5  # and an end with too many of those has no say.
 _NO_VARIANCE = 1e-6
-_BEYOND_DOUBT = 6.0  # A z that one end alone may reach, and so spare the other.
+# A false edge was picked for its z, and keeps some of it. This spread calibrates generated and published networks.
+_FALSE_SPREAD = 1.4
+_BEYOND_DOUBT = 7.0  # A z that one end alone may reach, and so spare the other.
 
 
 def within_strata(evidence: Evidence, pairs: WeighedPairs, joined: Array, prior: Prior) -> Array:
@@ -48,7 +50,7 @@ def within_strata(evidence: Evidence, pairs: WeighedPairs, joined: Array, prior:
             mean_square += strata.z(near, far, [k for *_, k in reversed(ranked) if k != far]) ** 2 / len(ends)
             if mean_square > _BEYOND_DOUBT**2:
                 break
-        chances[edge] = prior.from_even_odds(math.sqrt(mean_square))
+        chances[edge] = prior.from_even_odds(math.sqrt(mean_square), _FALSE_SPREAD)
         if chances[edge] <= REPORTED_ABOVE:
             del graph[i][j], graph[j][i]
     return chances
