@@ -16,6 +16,7 @@ from .._covariance.handle import Covariance
 from .._intake.api import Intake
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.categories import AdjustingInstead, stacked
+from .._preparing.category import Category
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
@@ -235,9 +236,9 @@ def _split(whole: Sheet, by: str) -> Groups:
 def _with_same_columns(groups: Groups) -> Groups:
     """In the order of the first group's."""
     every = list(dict.fromkeys(name for sheet in groups.values() for name in sheet.names))
-    # One that only some groups have, or only some have enough rows for, cannot be compared.
     categories = [{own.name: own for own in sheet.categories} for sheet in groups.values()]
-    shared = [name for name in categories[0] if all(name in own for own in categories)]
+    worded = list(dict.fromkeys(name for own in categories for name in own))
+    variables = list(dict.fromkeys(name for sheet in groups.values() for name in sheet.variables))
     aligned = {}
     for (label, sheet), own in zip(groups.items(), categories, strict=True):
         place = {name: j for j, name in enumerate(sheet.names)}
@@ -248,8 +249,11 @@ def _with_same_columns(groups: Groups) -> Groups:
             order = [place[name] for name in every]
             ordinal = None if sheet.ordinal is None else sheet.ordinal[order]
             sheet = replace(sheet, values=sheet.values[:, order], names=every, ordinal=ordinal)
-        order = next(iter(groups.values())).order
-        aligned[label] = replace(sheet, categories=tuple(own[name] for name in shared), order=order)
+        # A group that lacks a category has one level of it, which no other shares.
+        filled = tuple(
+            own.get(name) or Category(name, np.zeros(sheet.n, int), ["(absent)"]) for name in worded
+        )
+        aligned[label] = replace(sheet, categories=filled, order=variables)
     return aligned
 
 

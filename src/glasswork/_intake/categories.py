@@ -9,14 +9,17 @@ from .._base.checks import as_list
 from .._base.naming import find_columns
 from .._base.phrases import listed
 from .._base.types import ColumnNames
-from .._base.wording import argument
+from .._base.wording import Message, argument
 from .._covariance.ordinal import listed_columns
+from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid
 from .._io.reading.cells.numbers import is_word
+from .._io.reading.options import EXCLUDE
 from .._preparing.categories import NOMINAL
 from .._preparing.category import Category, sorts_rows
 from .._preparing.checks.bookkeeping import names_groups
+from .claims import Claims
 from .covariates import labels_in
 
 # In a column of words these are answers, or an alignment's gap.
@@ -25,8 +28,30 @@ _CELLS_JUDGED = 50
 _HOUR = re.compile(r"(?i)\d\d?:\d\d(?::00)? ?(?:[ap]m)?")
 
 
-def named_in(grid: Grid, given: ColumnNames | None, what: str) -> list[int]:
-    """The columns that `nominal` or `ordinal` lists. Text is read as in `columns`."""
+def listed_kinds(
+    grid: Grid, options: ReadOptions, claims: Claims, chosen: list[int]
+) -> tuple[list[int], list[int]]:
+    """The columns that the arguments or the file say are nominal, and those that are listed as ordinal."""
+    nominal, ordinal = _named_in(grid, claims.nominal, "nominal"), _named_in(grid, claims.ordinal, "ordinal")
+    if both := [grid.names[j] for j in nominal if j in ordinal]:
+        cause = NOMINAL + " and " + argument("ordinal") + f" both list {listed(both)}."
+        raise ValueError(Message(cause, "leave it out of one"))
+    if not options.levels:
+        nominal += [j for j in grid.two_words if j not in ordinal]
+    usable = {*chosen, *grid.index, *grid.annotation} if nominal else ()
+    return [j for j in nominal if j in usable], ordinal
+
+
+def index_levels(grid: Grid, options: ReadOptions) -> list[int]:
+    """Those that may be categories, since the index is where `read_table` keeps them."""
+    if options.columns or not grid.index:
+        return []
+    excluded = find_columns(grid.name, grid.names, options.exclude, EXCLUDE)
+    return [j for j in grid.index if j not in excluded]
+
+
+def _named_in(grid: Grid, given: ColumnNames | None, what: str) -> list[int]:
+    """Text is read as in `columns`."""
     entries = as_list(given)
     texts = [entry for entry in entries if isinstance(entry, str)]
     found = find_columns(grid.name, grid.names, texts, argument(what))
@@ -40,12 +65,6 @@ def categories_among(
     columns: Columns, roles: Mapping[int, str], nominal: Collection[int], ordinal: Collection[int]
 ) -> dict[int, Category]:
     """Those that are listed as `nominal`, and those that would be set aside in these `roles` but sort the rows."""
-    grid = columns.grid
-    if both := sorted(set(nominal).intersection(ordinal)):
-        named = listed([grid.names[j] for j in both])
-        raise ValueError(
-            NOMINAL + " and " + argument("ordinal") + f" both list {named}. Leave it out of one."
-        )
     possible = [j for j, role in roles.items() if j not in ordinal and _may_sort(columns, j, role)]
     found = {j: _category(columns, j) for j in sorted({*possible, *nominal})}
     return {j: own for j, own in found.items() if j in nominal or sorts_rows(own)}

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .._base.answers.coding import Coding
-from .._base.naming import find_columns
 from .._base.phrases import listed
 from .._base.types import Array, Names
 from .._io.reading import ReadOptions, note_reading
@@ -15,13 +14,13 @@ from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled
 from .._io.reading.cells.naming import chosen_columns
 from .._io.reading.cells.numbers import is_missing
-from .._io.reading.options import COLUMNS, EXCLUDE
+from .._io.reading.options import COLUMNS
 from .._io.reading.tables.ordinal import code_answers
 from .._preparing.category import Category
 from .._preparing.checks.bookkeeping import find_bookkeeping
 from .._preparing.covariates import ADJUST
 from .._preparing.times.reading import are_dates
-from .categories import categories_among, named_in
+from .categories import categories_among, index_levels, listed_kinds
 from .claims import Claimed, Claims, claimed_columns
 from .covariates import ROWS_A_CATEGORY
 from .refusals import no_numbers, refuse_repeated_names, refuse_variables_in_rows
@@ -43,6 +42,7 @@ class Description:
     index: Collection[int]  # Those of a data frame's index.
     categories: dict[int, Category]  # A graph's other variables.
     ordinal: list[int]  # Those that are listed as such.
+    order: list[int]  # It holds all the variables, as they are to stand.
 
 
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
@@ -56,14 +56,9 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     target = _without(claimed.of("target"), about_rows)
     # The first column is looked at even when it is left out, since it may label the rows.
     first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
-    nominal = _without(named_in(grid, claims.nominal, "nominal"), taken)
-    ordinal = named_in(grid, claims.ordinal, "ordinal")
-    if options.columns or options.exclude:
-        nominal = [j for j in nominal if j in chosen or j in about_rows]
-    if claims.takes_categories and not options.levels:
-        nominal += _without([j for j in grid.two_words if j in chosen], ordinal)
-    chosen = _without(chosen, nominal)
-    first = _without(first, nominal)
+    nominal, ordinal = listed_kinds(grid, options, claims, chosen) if claims.takes_categories else ([], [])
+    order, nominal = chosen, _without(nominal, taken)
+    chosen, first = _without(chosen, nominal), _without(first, nominal)
     insisted_on = {*target, *ordinal, *(chosen if options.columns else ())}
     dated = {j for j in grid.dated if (j in first or j in chosen) and j not in insisted_on}
     columns = Columns(grid, _without([*chosen, *target, *first], dated), options)
@@ -83,13 +78,10 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
 
     nodes, indexed = {}, _index_roles(grid)
     if claims.takes_categories:
-        offered = {j: found[j] for j in found.keys() & chosen if j not in codings and j not in about_rows}
-        if not options.columns:  # The index is where `read_table` keeps them.
-            left_out = (
-                {*taken, *find_columns(grid.name, names, options.exclude, EXCLUDE)} if grid.index else ()
-            )
-            offered |= {j: role for j, role in indexed.items() if j not in left_out}
+        offered = {j: found[j] for j in found.keys() & chosen if j not in codings}
+        offered |= {j: indexed[j] for j in _without(index_levels(grid, options), taken)}
         nodes = categories_among(columns, offered, nominal, ordinal)
+        order = list(dict.fromkeys([*sorted(nodes.keys() - set(order)), *order])) if nodes else order
         chosen = _without(chosen, nodes)
         roles = {j: role for j, role in roles.items() if j not in nodes}
         taken |= dict.fromkeys(nodes, "node")
@@ -113,7 +105,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
     _tell_of(roles, columns)
     roles = {j: role for j, role in indexed.items() if j not in taken} | roles
-    return Description(names, variables, claimed, roles, codings, grid.index, nodes, ordinal), columns
+    return Description(names, variables, claimed, roles, codings, grid.index, nodes, ordinal, order), columns
 
 
 def _without(columns: list[int], left_out: Collection[int]) -> list[int]:

@@ -97,7 +97,7 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
         kept if isinstance(kept, range) else tuple(kept),
         named=not is_numbered,
         categories=tuple(categories.values()),
-        order=[names[j] for j in sorted([*variables, *categories])] if categories else (),
+        order=[names[j] for j in description.order] if categories else (),
         ordinal=np.isin(variables, description.ordinal) if description.ordinal else None,
         described=aside,
         row_labels=None if labelling is None else labelling.cells,

@@ -79,7 +79,7 @@ def treatments_of_variables(names: Names, kinds: Array | None, steps: Iterable[S
     """The `kinds` are unknown where there is only a matrix."""
     index = pd.Index(names, tupleize_cols=False)
     treated: dict[tuple[str, str], Array] = {}
-    is_variable = np.ones(len(names), bool)
+    is_variable, is_covariate = np.ones(len(names), bool), np.zeros(len(names), bool)
     for step in (step for step in steps if step.treatment):
         reached = is_variable if step.columns is None else index.isin(step.columns)
         said = step.treatment, str(step.overruled_by)
@@ -88,12 +88,13 @@ def treatments_of_variables(names: Names, kinds: Array | None, steps: Iterable[S
             kinds = np.where(reached, Kind.NOMINAL, kinds)
         if isinstance(step, SetAside | AdjustingInstead):
             is_variable = is_variable & ~reached
+            is_covariate |= reached & isinstance(step, AdjustingInstead)
 
     def row(j: int) -> Row:
         done = [said for said, reached in treated.items() if reached[j]]
         overruling = dict.fromkeys(argument for _, argument in done if argument)
         return (
-            "variable" if is_variable[j] else "unused",
+            "variable" if is_variable[j] else "covariate" if is_covariate[j] else "unused",
             "" if kinds is None else Kind(kinds[j]).name.lower(),
             "; ".join(treatment for treatment, _ in done) or "as given",
             ", ".join(overruling) or ("exclude=" if is_variable[j] else ""),

@@ -15,7 +15,7 @@ from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.levels import unit_coefficients
 from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows, level_key
-from .covariates import ADJUST, with_covariates
+from .covariates import with_covariates
 from .plan import SetAside, Step
 from .recipe import Recipe
 from .sheet import Sheet
@@ -47,6 +47,8 @@ class SettlingLevels(Step):
 
 def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
     """Unless it `sets_aside` those that hardly vary, only a constant is too little, and is refused."""
+    for own in sheet.categories:
+        _refuse_too_many_levels(own)
     found = {
         own.name: _levels_of(own, sheet.weights, FEWEST_ROWS if sets_aside else 1) for own in sheet.categories
     }
@@ -56,9 +58,6 @@ def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
         said = Message(f"Set aside {listed(constant, 5)}, with one level in all or nearly all rows.")
         yield without_categories(constant, "as constant", Finding("constant", constant, said, "note"))
     levels = {name: own for name, own in found.items() if name not in constant}
-    for name in (name for name, own in levels.items() if len(own.names) > MOST_NAMED_LEVELS):
-        cause = f"{quoted(name)} has {len(levels[name].names):,} levels, which is too many for a node."
-        raise ValueError(Message(cause, "name it in " + ADJUST, argument("subject")))
     yield SettlingLevels(levels=levels)
     if pooled := tuple(name for name, own in levels.items() if own.rare):
         shown = listed([f"{name} ({listed(levels[name].rare, 3)})" for name in pooled], 3, str)
@@ -68,6 +67,15 @@ def steps_for_levels(sheet: Sheet, *, sets_aside: bool) -> Iterator[Step]:
             method="Rare levels were pooled, or joined the commonest if they were still too few.",
             note=as_note(f"Pooled the rare levels of {shown}.", "categories"),
         )
+
+
+def _refuse_too_many_levels(category: Category) -> None:
+    """Only one that the user listed can have so many."""
+    counts = category.counts()
+    common = counts[counts >= fewest_rows(counts)]
+    if len(common) > MOST_NAMED_LEVELS or 2 * common.sum() < counts.sum():
+        cause = f"{quoted(category.name)} has {len(counts):,} levels in {counts.sum():,} rows, too many for a node."
+        raise ValueError(Message(cause, "leave it out of " + NOMINAL, "merge its levels"))
 
 
 def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> Levels:

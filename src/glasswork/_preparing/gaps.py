@@ -15,6 +15,7 @@ from .._covariance.gap_rules import rule_for
 from .._covariance.sources.source import check_room, describe_variable
 from .._covariance.sources.standardising import not_finite_error
 from .._covariance.table import ROWS_A_COLUMN_FOR_EM
+from .category import Category
 from .plan import Step
 from .recipe import AUTO, Recipe
 from .sheet import LEAVE_OUT, Sheet
@@ -67,7 +68,11 @@ class TreatingGaps(Step):
             values = sheet.values.copy()
             cells = values.data if is_sparse(values) else values
             cells[np.isnan(cells)] = 0
-            return replace(sheet, values=values)
+            categories = tuple(
+                Category.of(own.name, np.where(own.codes < 0, "none", own.cells()))
+                for own in sheet.categories
+            )
+            return replace(sheet, values=values, categories=categories)
         if self.rule == "expected":
             shares = np.ones(sheet.n) if sheet.weights is None else sheet.weights
             values = filled_as_expected(sheet.values, _nans(sheet.values), shares / shares.sum())

@@ -163,7 +163,8 @@ def settling_ties(sheets: Sequence[Sheet], method: str) -> SettlingTies | None:
     binary = first.scored.is_binary
     latent = np.where(
         binary,
-        support.sum() > 0 and support[binary].sum() > -_AGAINST_BINARY,
+        # Among categories, a yes or no is one more.
+        len(first.categories) < first.p and support.sum() > 0 and support[binary].sum() > -_AGAINST_BINARY,
         support.sum() > -_AGAINST_ORDERED,
     )
     if first.ordinal is not None:

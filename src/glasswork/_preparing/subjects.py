@@ -14,7 +14,7 @@ from .._covariance.normality import are_rejected, departures
 from .._covariance.rank_based import normal_scores
 from .._covariance.within import Within
 from .categories import without_categories
-from .category import Category
+from .category import Category, sorts_rows
 from .gaps import dense
 from .plan import Step
 from .recipe import Recipe
@@ -80,7 +80,7 @@ def _of_subjects(sheet: Sheet, within: Within) -> tuple[Category, ...]:
         codes = np.maximum.reduceat(own.codes, within.starts)
         if ((own.codes == np.repeat(codes, within.sizes)) | (own.codes < 0)).all():
             found.append(Category(own.name, codes, own.levels))
-    return tuple(found)
+    return tuple(filter(sorts_rows, found))
 
 
 def without_subjects_own(sheets: Sequence[Sheet]) -> Step | None:

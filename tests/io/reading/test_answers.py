@@ -148,7 +148,6 @@ def test_other_words_stay_text_until_their_order_is_given(read, cells):
     words = cells.split("/")
     content = quoted_text([["x", "q"], *([0.5, cell] for cell in words * 4)])
     assert read(content).names == ("x",)
-    assert "levels=" in read(content).notes[0]
     assert read(content, levels=[",".join(words)]).values[:, 1].tolist() == [*range(1, len(words) + 1)] * 4
 
 
@@ -204,8 +203,9 @@ def test_data_frames_give_what_their_codes_give(estimate):
         np.asarray(estimate(frame)), np.asarray(estimate(np.hstack([codes, positions]))), atol=1e-12
     )
     pd.testing.assert_frame_equal(frame, before)
+    assert estimate(frame.assign(a=frame["a"].cat.as_unordered())).shape[0] > frame.shape[1]
     with pytest.raises(ValueError, match=r"Column 'a' of X.*ordered=True"):
-        estimate(frame.assign(a=frame["a"].cat.as_unordered()))
+        estimate(frame.assign(a=[f"row {k}" for k in range(len(frame))]))
 
 
 def test_estimators_remember_the_coding():

@@ -93,6 +93,8 @@ class RowEvidence:
         table = self.residuals
         shares = table.shares()[: self.sample.shape[1]]
         top = self.sample[:, :_SAMPLED_IN_ORDER]
+        if (is_graded := np.isin(self.sampled, self._graded)).any():  # Rows may be sorted by a category.
+            top = top[is_graded]
         # A polychoric correlation's own variance already counts how rare the categories are.
         scale = shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0
         return Dependence(
