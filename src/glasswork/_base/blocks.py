@@ -25,11 +25,10 @@ class Blocks(Stored):
     @property
     def column_names(self) -> list[Hashable]:
         """A contrast is named for the level that it sets against the rarer ones."""
-        return [
-            column
-            for name, own in zip(self.names, self.levels, strict=True)
-            for column in [f"{name}={level}" for level in own[:-1]] or [name]
-        ]
+        names: list[Hashable] = []
+        for name, own in zip(self.names, self.levels, strict=True):
+            names += [f"{name}={level}" for level in own[:-1]] if own else [name]
+        return names
 
     def columns(self, variable: int) -> slice:
         return slice(self.starts[variable], self.starts[variable + 1])

@@ -168,7 +168,7 @@ def joined(sheet: Sheet) -> Sheet:
     values = np.empty((sheet.n, starts[-1]))
     values[:, is_number] = dense_floats(sheet.values)
     names = blocks.column_names
-    for j in np.flatnonzero(blocks.is_category):
+    for j in np.flatnonzero(blocks.is_category).tolist():
         values[:, blocks.columns(j)] = categories[variables[j]].contrasts
     coarse = None
     if sheet.coarse is not None:

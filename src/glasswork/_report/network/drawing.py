@@ -80,9 +80,8 @@ def draw_scene(scene: Scene, ax: "Axes | None") -> "Axes":
     for kept, marker in ((~scene.is_category, "o"), (scene.is_category, "s")):
         if kept.any():
             colors = np.array(scene.coloring.colors)[kept].tolist()
-            nodes = ax.scatter(
-                *points[kept].T, s=diameter**2, c=colors, marker=marker, zorder=3, clip_on=False
-            )
+            x, y = points[kept].T
+            nodes = ax.scatter(x, y, s=diameter**2, c=colors, marker=marker, zorder=3, clip_on=False)
             nodes.set(edgecolor="white", linewidth=min(diameter / 14, 1.0))
     if inside:
         name_inside(scene, ax, diameter)
@@ -109,8 +108,11 @@ def _draw_edges(scene: Scene, ax: "Axes", radius: float, unit: float) -> None:
     lines = np.stack([scene.positions[scene.sources], scene.positions[scene.targets]], axis=1)
     for kept, style in ((~scene.doubtful, "solid"), (scene.doubtful, _DOTS)):
         if style == "solid" or kept.any():
-            looks = {"colors": colors[kept], "linewidths": widths[kept], "linestyles": style}
-            ax.add_collection(LineCollection(list(lines[kept]), **looks))
+            ax.add_collection(
+                LineCollection(
+                    list(lines[kept]), colors=colors[kept], linewidths=widths[kept], linestyles=style
+                )
+            )
 
 
 def _add_legend(scene: Scene, ax: "Axes") -> None:

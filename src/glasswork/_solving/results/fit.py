@@ -14,7 +14,7 @@ from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.errors import DataWarning
 from ..._base.matching import columns_by_name, order_of
-from ..._base.positions import column_positions
+from ..._base.positions import column_positions, positions_named
 from ..._base.result import Result, pack, unpack
 from ..._base.telling import warn
 from ..._base.types import Array, Names
@@ -152,7 +152,7 @@ class GraphFit(Result):
         With another category: a column for each of its levels, and the share of all rows by which each combination
         is more or less common than expected.
         """
-        first, second = column_positions(self.names, [a, b]).tolist()
+        first, second = positions_named(self.names, [a, b], "levels").tolist()
         if (
             first == second
             or self._by_level is None

@@ -61,8 +61,9 @@ class Bootstrap(Result):
         values = {name: column for name, column in self._edges.items() if name not in ("row", "column")}
         fitted = np.abs(values["partial_correlation"])
         rank = np.argsort(np.lexsort((values["inclusion"], fitted)))
-        ends = self._edges["row"], self._edges["column"]
-        return edge_frame(self.fit.names, *ends, rank, **values, **sign_column(self.fit._is_category, *ends))
+        rows, columns = self._edges["row"], self._edges["column"]
+        values |= sign_column(self.fit._is_category, rows, columns)
+        return edge_frame(self.fit.names, rows, columns, rank, **values)
 
     def nodes(self) -> "pd.DataFrame":
         """A data frame of name, strength and expected_influence, each with its _lower and _upper end.

@@ -16,6 +16,7 @@ from ..._covariance.sources.dense import held
 from ..._covariance.sources.source import Source
 from ..._solving.inputs import DaskClient
 from ..._solving.problem.penalty import weighted_penalty
+from ..._solving.results.by_level import ByLevel
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
 from ..bootstrap.summary import Graph, graph_of
@@ -140,5 +141,5 @@ def _shared_graph(design: Recentring) -> Graph:
 def _as_given(fit: GraphFit, source: Source) -> GraphFit:
     """With the group's own names, and the means and units in which its new rows are measured."""
     location = source.location and (source.location[0], source.location[1] * np.sqrt(source.variances))
-    by_level = fit._by_level and source.blocks and replace(fit._by_level, blocks=source.blocks)
+    by_level = None if source.blocks is None else ByLevel(source.blocks, fit._by_column)
     return replace(fit, names=source.variables, _location=location, _by_level=by_level)
