@@ -71,7 +71,9 @@ def test_the_other_shared_files(run):
 
 
 def rare_taxa(rng):
-    return named(rng.poisson(rng.lognormal(0, 1, (200, 1)) * rng.lognormal(1.5, 1.5, 40)))
+    return named(
+        rng.poisson(rng.lognormal(0, 1, (200, 1)) * rng.lognormal(rng.normal(1.5, 1.5, 40), 0.5, (200, 40)))
+    )
 
 
 @pytest.mark.parametrize(

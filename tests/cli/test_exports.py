@@ -44,11 +44,10 @@ def test_files_that_need_no_flag(run, line, p, n_edges):
     [
         ("sliders_9999.csv", ["--na=9999"], 12),
         ("code_called_transposed.csv", ["--na=9998 --na=9999"], 6),
-        ("percent_near_100.csv", ["--transform clr"], 7),
+        ("percent_near_100.csv", [], 7),
         ("dummies.csv", ["--exclude morning,noon,evening"], 4),
-        ("metaphlan.txt", ["--transpose", "--columns '*|s__*'", "--transform clr"], 16),
+        ("metaphlan.txt", ["--transpose", "--columns '*|s__*'"], 16),
         ("proteinGroups.txt", ["--transpose --rows 'LFQ intensity *'"], 40),
-        ("skip_logic.csv", ["--exclude per_day"], 6),
     ],
 )
 def test_one_message_at_a_time_leads_to_a_graph_without_false_edges(run, line, remedies, p):
@@ -95,12 +94,15 @@ def test_rows_of_limits_and_means_at_the_end_can_be_left_out(run, data):
     assert (summary["warnings"], summary["n"]) == ([], 118)
 
 
+def test_a_follow_up_question_stays_a_variable(run):
+    summary = run("graph", shared_path("exports/skip_logic.csv")).summary
+    assert (summary["p"], summary["n_edges"] <= 1) == (7, True)
+
+
 def test_a_share_among_other_columns_gets_its_own_log_ratios(run, data):
     data[["x", "y", "z"]] = 24 * np.random.default_rng(0).dirichlet([5, 9, 7], len(data))
     data.to_csv("data.csv", index=False)
-    (complaint,) = complaints(run("graph data.csv"))
-    assert "--composition x,y,z" in complaint
-    summary = run("graph data.csv --force --composition x,y,z").summary
+    summary = run("graph data.csv").summary
     assert (summary["warnings"], summary["n_edges"]) == ([], 4)
 
 

@@ -127,10 +127,10 @@ def test_awkward_columns_are_reported(run, data):
 
 @pytest.mark.parametrize("beside", [0, np.nan])
 def test_a_wild_value_hides_no_edge(run, data, beside):
-    data.loc[:1, "g"] = 1e3, beside
+    data.loc[:1, "f"] = 1e3, beside
     data.to_csv("wild.csv", index=False)
     assert "1 wild value" in run("graph wild.csv --alpha 0.3").err
-    assert "g" in pd.read_csv("out/edges.csv")["target"].tolist()
+    assert "f" in pd.read_csv("out/edges.csv")["target"].tolist()
 
 
 def test_a_matrix_gives_the_graph_of_its_table(run, data):

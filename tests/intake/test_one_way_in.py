@@ -306,7 +306,7 @@ def test_the_checks_take_the_remedies_that_they_name(X):
     table = X.assign(a=X["a"].astype(object).where(X.index != 3, "lost"))
     with pytest.raises(ValueError, match="na='lost'"):
         gw.check_data(table)
-    assert gw.check_data(table, na="lost") == []
+    assert [finding.kind for finding in gw.check_data(table, na="lost")] == ["gaps"]
 
 
 def test_a_frame_with_attributes_and_tuples_for_labels(X):

@@ -44,6 +44,11 @@ NOW_AUTOMATIC = {
     ("glasswork.GraphicalLassoStARS", "max_component"): "'auto'",
     ("glasswork.GraphSearch", "correlation"): "'auto'",
     ("glasswork.GraphSearch", "missing"): "'auto'",
+    **{
+        (f"glasswork.{name}", argument): "'auto'"
+        for name in ("network", "compare", "check_data")
+        for argument in ("method", "transform", "missing", "factors")
+    },
 }
 
 
@@ -135,7 +140,9 @@ def test_old_pickles_become_todays_objects_in_every_part(release, things):
             for path, old in parts_of(pickle.loads(archive.read(f"{name}.pickle")), name):
                 assert not isinstance(old, InertRecord), path
                 if type(new := fresh.get(path)) is type(old):
-                    assert [one for one in attributes_of(new) if one not in dir(old)] == [], path
+                    assert [one for one in attributes_of(new) if one not in [*dir(old), *vars(old)]] == [], (
+                        path
+                    )
                     assert [one for one in attributes_of(old) if one not in dir(new)] == [], path
 
 

@@ -9,7 +9,7 @@ from .._base.telling import as_note, collected
 from .._base.wording import Message, argument
 from .._covariance.evidence.pairs import Evidence
 from .._covariance.handle import Covariance, as_source, table_of
-from .._covariance.kinds import are_ordinal
+from .._covariance.kinds import MOST_LEVELS, are_ordinal
 from .._covariance.table import Table
 from .plan import Step
 from .sheet import Sheet
@@ -18,6 +18,7 @@ _FACTORS = argument("factors")
 _LONGEST_QUESTIONNAIRE = 600  # Items.
 # Genotypes have the variance of a binomial to within this share, where answers from 0 to 2 have more or less.
 _HARDY_WEINBERG = 0.1
+_MANY_ZEROS = 0.2
 
 
 def are_answers(sheet: Sheet) -> bool:
@@ -26,7 +27,16 @@ def are_answers(sheet: Sheet) -> bool:
         sheet.p <= _LONGEST_QUESTIONNAIRE
         and are_ordinal(sheet.kinds).mean() > 0.5
         and not _are_genotypes(sheet)
+        and not may_have_depth(sheet)
     )
+
+
+def may_have_depth(sheet: Sheet) -> bool:
+    """Counts do. In a few rows they are known only by their many zeros, beside numbers that no scale has."""
+    if sheet.holds_counts:
+        return True
+    has_zeros = sheet.non_negative and np.mean(sheet.sample == 0) > _MANY_ZEROS
+    return bool(sheet.p > sheet.n and has_zeros and sheet.whole.all() and sheet.ends[1].max() > MOST_LEVELS)
 
 
 def _are_genotypes(sheet: Sheet) -> bool:

@@ -24,7 +24,7 @@ from .checks.misread.matrix import warn_if_symmetric
 from .compositions import zero_sums
 from .copies import steps_for_copies
 from .covariates import ADJUST, what_was_adjusted_for
-from .factors import are_answers, given_factors, refuse_too_many, what_factors_did
+from .factors import are_answers, given_factors, may_have_depth, refuse_too_many, what_factors_did
 from .gaps import (
     GAPS_AS_ZEROS,
     chosen_rule,
@@ -122,7 +122,7 @@ class Preparation:
         if self._recipe.factors == AUTO and transform.name != "clr":
             factors = 0 if are_answers(self.sheet) else AUTO
             self.plan = self.plan._replace(
-                recipe=replace(self._recipe, factors=factors, counted=self.sheet.holds_counts)
+                recipe=replace(self._recipe, factors=factors, counted=may_have_depth(self.sheet))
             )
         if transform.name is not None:
             transform = transform.settled(self.sheet.values, self.sheet.names)

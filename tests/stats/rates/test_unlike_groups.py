@@ -164,10 +164,10 @@ def test_paired_rows_in_another_order_get_the_same_numbers_and_a_warning(given):
 @pytest.mark.parametrize(
     ("name", "n", "p"),
     [
-        ("Rare yes/no, polychoric", 300, 14),
+        ("Rare yes/no", 300, 14),
         ("Log-normal", 120, 30),
-        ("Log-ratios", 200, 12),
-        ("A factor removed", 200, 12),
+        ("Counts of uneven depth", 200, 12),
+        ("A factor", 200, 12),
         ("Uneven gaps", 100, 20),
         ("Mixed autocorrelation", 200, 20),
     ],

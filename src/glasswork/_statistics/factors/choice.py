@@ -11,7 +11,7 @@ from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.dense import holding
 from ..._covariance.sources.source import Source
 from ..._covariance.stepwise import correlations_among
-from .fitting import FactorFit, FactorModel
+from .fitting import FactorFit, FactorModel, without_a_graph
 
 _MOST_FACTORS = 40
 _ROWS_A_FACTOR = 10
@@ -47,13 +47,18 @@ def hidden_factors(evidence: Evidence, rank: int | None = None) -> HiddenFactors
     model = FactorModel(correlations, n, p, used.searchsorted(targets), used.searchsorted(scored), most)
     counted = evidence.table is not None and evidence.table.counted
     fit = _best_start(model, rank) if rank else _best_fit(model, most, counted)
+    if counted and fit.rank <= 1:
+        depth = model.depth()
+        # A few rows cannot show a depth to be there, and among many columns allowing for one costs nothing.
+        if depth.bic < fit.bic or (not fit.rank and n < p):
+            fit = depth
     if not fit.rank:
         return None
 
     weights = np.zeros((p, fit.rank))
     weights[used] = fit.weights
     if len(scored) < p:
-        weights = _without_a_graph(loadings_of(source, weights))
+        weights = without_a_graph(loadings_of(source, weights), _LEAST_UNIQUENESS)
     elif len(targets) < p:
         weights = FactorModel(correlations, n, p, used, used, fit.rank).fit(range(fit.rank)).weights
     is_shared = not rank and model.is_partly_edges(fit, efficiency)
@@ -110,13 +115,6 @@ def _closest(source: Source, targets: Array) -> Array:
     everyone = np.arange(source.p)
     sizes = np.abs(source.block(targets, everyone)) / np.sqrt(source.variances)
     return np.union1d(targets, np.argpartition(-sizes, _CLOSEST, axis=1)[:, : _CLOSEST + 1])
-
-
-def _without_a_graph(loadings: Array) -> Array:
-    """U for a diagonal K, which is K L (I + L'K L)^(-1/2)."""
-    weighted = loadings / (1 - np.sum(loadings**2, axis=1, keepdims=True)).clip(_LEAST_UNIQUENESS)
-    signals, axes = np.linalg.eigh(loadings.T @ weighted)
-    return np.asarray(weighted @ axes / np.sqrt(1 + signals))
 
 
 def _largest_first(loadings: Array) -> Array:

@@ -37,6 +37,8 @@ _HUB = 0.1
 _JOINED_BY_CHANCE = 0.035  # Of the variables, at most, are neighbours in a regression on noise.
 _STRONG = 4  # Times its price, gained by a neighbour that is no weak one.
 _MOST_ROUNDS = 12
+_ROUNDS_WITHOUT_A_GRAPH = 40
+_LEAST_POISSON = 1e-3  # Of a count's variance, beside the depth's.
 _SETTLED = 0.03  # Of a factor's price, gained in two rounds.
 _STILL_TO_GAIN = 3  # Times that gain, at most.
 _ROUGHLY = 1e-6
@@ -73,6 +75,19 @@ class FactorModel:
         self._doubt = _DOUBTED_FEE * self._neighbour_price / p * min(n / (_ROWS_TO_DENY * p), 1)
         values, self._vectors = leading_eigenpairs(correlations[np.ix_(scored, scored)], most + 1, _ROUGHLY)
         self.eigenvalues = values.clip(LEAST_LEFT)
+
+    def depth(self) -> FactorFit:
+        """One factor, started as if there were no graph.
+
+        Common counts are nearly the depth itself. From a rougher start, their edges would stand in for it.
+        """
+        source = DenseSource(self._correlations[np.ix_(self._scored, self._scored)])
+        weights = self._start([0])
+        for _ in range(_ROUNDS_WITHOUT_A_GRAPH):
+            weights[self._scored] = without_a_graph(
+                loadings_of(source, weights[self._scored]), _LEAST_POISSON
+            )
+        return self.round(weights)._replace(weights=weights)
 
     def fit(self, components: Sequence[int], to_beat: float = math.inf) -> FactorFit:
         """From those principal components. It stops early where it cannot come below `to_beat`.
@@ -115,7 +130,9 @@ class FactorModel:
             is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN
         else:
             is_worth_it = gain > self._doubt
-        if is_worth_it and gain < self._neighbour_price:  # All that a hub saves by passing for a factor.
+        if (
+            is_worth_it and not counted and gain < self._neighbour_price
+        ):  # All that a hub saves by passing for a factor.
             is_worth_it = not self._are_hubs(more)
         return is_worth_it == (more is fit)
 
@@ -155,6 +172,13 @@ class FactorModel:
         weights = np.zeros((len(self._correlations), len(values)))
         weights[self._scored] = vectors * np.sqrt((1 / noise - 1 / values).clip(LEAST_LEFT))
         return weights
+
+
+def without_a_graph(loadings: Array, least_uniqueness: float) -> Array:
+    """U for a diagonal K, which is K L (I + L'K L)^(-1/2)."""
+    weighted = loadings / (1 - np.sum(loadings**2, axis=1, keepdims=True)).clip(least_uniqueness)
+    signals, axes = np.linalg.eigh(loadings.T @ weighted)
+    return np.asarray(weighted @ axes / np.sqrt(1 + signals))
 
 
 def _symmetric_root(first: Array, second: Array) -> Array:
