@@ -121,6 +121,11 @@ def parts_of(thing, path):
             yield from parts_of(part, f"{path}.{key}")
 
 
+def names_in(thing):
+    """scikit-learn's `dir` leaves out a parameter that cannot be read as an attribute."""
+    return {*dir(thing), *vars(thing)}
+
+
 def attributes_of(thing):
     """Of an object of ours, without what it has cached."""
     if not type(thing).__module__.startswith("glasswork"):
@@ -140,10 +145,8 @@ def test_old_pickles_become_todays_objects_in_every_part(release, things):
             for path, old in parts_of(pickle.loads(archive.read(f"{name}.pickle")), name):
                 assert not isinstance(old, InertRecord), path
                 if type(new := fresh.get(path)) is type(old):
-                    assert [one for one in attributes_of(new) if one not in [*dir(old), *vars(old)]] == [], (
-                        path
-                    )
-                    assert [one for one in attributes_of(old) if one not in dir(new)] == [], path
+                    assert [one for one in attributes_of(new) if one not in names_in(old)] == [], path
+                    assert [one for one in attributes_of(old) if one not in names_in(new)] == [], path
 
 
 def modules_named(thing):
