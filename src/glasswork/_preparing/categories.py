@@ -25,7 +25,7 @@ _POOLED = "(other)"
 _LARGEST_JOINED_CELLS = 1 << 25  # A larger table is not copied.
 
 
-class Levels(NamedTuple):
+class SettledLevels(NamedTuple):
     """Commonest first. `place_of` goes by a label's key, and `rare` lists those that have no level of their own."""
 
     names: list[str]
@@ -38,7 +38,7 @@ class Levels(NamedTuple):
 class SettlingLevels(Step):
     """Any rows that it is applied to get the same levels, and so the same contrasts."""
 
-    levels: Mapping[Hashable, Levels]
+    levels: Mapping[Hashable, SettledLevels]
 
     def apply(self, sheet: Sheet) -> Sheet:
         settled = tuple(own.on_levels(*self.levels[own.name][:3]) for own in sheet.categories)
@@ -78,7 +78,7 @@ def _refuse_too_many_levels(category: Category) -> None:
         raise ValueError(Message(cause, "leave it out of " + NOMINAL, "merge its levels"))
 
 
-def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> Levels:
+def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> SettledLevels:
     """Rare levels become one. If that is still rare it joins the commonest, unless nothing else would vary."""
     counts, masses = category.counts(), category.counts(weights)
     present = np.argsort(-masses, kind="stable")[: np.count_nonzero(masses)].tolist()
@@ -94,7 +94,7 @@ def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> 
     names = sorted(levels, key=lambda name: -masses[levels[name]].sum())
     shares = np.array([masses[levels[name]].sum() / masses.sum() for name in names])
     place_of = {level_key(category.levels[k]): at for at, name in enumerate(names) for k in levels[name]}
-    return Levels(names, shares, place_of, [category.levels[k] for k in rare])
+    return SettledLevels(names, shares, place_of, [category.levels[k] for k in rare])
 
 
 def without_categories(names: tuple[Hashable, ...], why: str, note: Finding) -> SetAside:

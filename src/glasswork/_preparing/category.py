@@ -86,7 +86,7 @@ def sorts_rows(column: Category) -> bool:
     """Whether its labels sort the rows into groups, where others name them, remark on them or tell subjects apart."""
     counts = column.counts()
     common = counts[counts >= fewest_rows(counts)]
-    if common.sum() <= (1 - _MOST_RARE) * counts.sum():
+    if len(counts) < 2 or common.sum() <= (1 - _MOST_RARE) * counts.sum():
         return False
     if names_groups(column.name):
         return len(common) <= MOST_NAMED_LEVELS
