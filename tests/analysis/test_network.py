@@ -37,8 +37,8 @@ def test_warnings_are_raised_at_the_callers_line_and_kept():
 def test_columns_that_measure_nothing_are_set_aside_unless_named(X):
     table = X.assign(id=range(300), site="here", flat=1.0, group=np.arange(300) % 7)
     found = gw.network(table)
-    assert list(found.fit.names) == list("abcde")
-    assert list(found.treatments["kind"][5:]) == ["ID", "text", "constant", "label"]
+    assert list(found.fit.names) == [*"abcde", "group"]
+    assert list(found.treatments["kind"][5:]) == ["ID", "text", "constant", "nominal"]
     assert list(gw.network(table, columns=["group", "a", "b"], exclude="b").fit.names) == ["group", "a"]
     assert gw.network(table, adjust="category:group").fit.n == 300 - 6
 

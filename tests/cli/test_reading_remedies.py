@@ -27,11 +27,10 @@ WORDS = "a,b\nnie,oft\noft,oft\nmal,nie\nnie,mal\noft,nie\nmal,mal\n"
         (COUNTS, "", "out with --exclude", "--exclude Chr:End", "s1 s2 s3"),
         (CLASSES, "", "add --transpose", "--transpose", "x y z"),
         (CLASSES, "", "add --header-rows 2", "--header-rows 2", "s1_ill s2_ill s3_well"),
-        (WORDS, "", "give it with --levels", "--levels nie,mal,oft", "a b"),
         (WORDS, "--columns a,b", "with --levels", "--columns a,b --levels nie,mal,oft", "a b"),
         (WORDS, "--levels nie,oft", "or to --na", "--levels nie,oft --na mal --missing mean", "a b"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_the_advice_works(run, content, before, advice, after, variables):
     Path("data.csv").write_text(content)

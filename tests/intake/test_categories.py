@@ -84,6 +84,13 @@ def test_a_factor_is_found_beside_a_category():
     assert found.loadings.loc["tissue"].item() == 0
 
 
+def test_a_number_that_a_category_determines():
+    table, truth = tissues(1000, 16, disguises.with_factor)
+    found = gw.network(table.assign(size=table["tissue"].factorize()[0] ** 0.5))
+    assert len(pairs(found, ("tissue", "size"))) <= truth.sum() / 2 + 1
+    assert "size" in neighbours(found)
+
+
 def test_taxa_that_habitats_lack_are_not_joined():
     found = gw.network(with_words(*habitats(30, 300, np.random.default_rng(5), levels=4)))
     assert len(pairs(found)) <= 3

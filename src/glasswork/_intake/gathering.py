@@ -15,6 +15,7 @@ from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LEVELS, LOG
+from .._preparing.category import Category
 from .._preparing.covariates import values_by_row, with_covariates
 from .._preparing.sheet import Described, Sheet
 from .._preparing.tables import checked_weights, own_copy
@@ -99,7 +100,8 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
         categories=tuple(categories.values()),
         order=[names[j] for j in description.order] if categories else (),
         ordinal=np.isin(variables, description.ordinal) if description.ordinal else None,
-        described=aside,
+        # The checks for a long table, or a row of totals, read a category's words too.
+        described=(*aside, *(_as_words(own) for own in categories.values())),
         row_labels=None if labelling is None else labelling.cells,
         row_title="" if labelling is None or options.transpose else str(labelling.name),
         labels={
@@ -125,6 +127,10 @@ def _described(description: Description, columns: Columns) -> tuple[Described, .
         Described("" if j == 0 and is_untitled else description.names[j], role, cells[j])
         for j, role in description.set_aside.items()
     )
+
+
+def _as_words(category: Category) -> Described:
+    return Described(category.name, "text", pd.Index([*category.levels, ""], object)[category.codes])
 
 
 def _tells_rows_apart(column: Described) -> bool:

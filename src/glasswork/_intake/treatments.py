@@ -112,7 +112,7 @@ def _named_columns(table: Received) -> list[Hashable]:
     """Row names without a title are no column."""
     description = table.description
     untitled = {
-        j for j, own in zip(description.set_aside, table.sheet.described, strict=True) if own.name == ""
+        j for j, own in zip(description.set_aside, table.sheet.described, strict=False) if own.name == ""
     }
     return [name for j, name in enumerate(description.names) if j not in untitled]
 

@@ -22,6 +22,7 @@ from .sheet import Sheet, standardised
 
 _MOST_ROWS = 5000
 _MOST_JUDGED = 200  # More such columns are genotypes, counts or items.
+_ROWS_A_LEVEL = 10  # With fewer, the deviance is no chi-square.
 _CLIP = 3.0  # Deviations.
 _LEAST_VARIANCE = 0.05
 _RIDGE = 1e-3
@@ -145,7 +146,7 @@ class _Judge(NamedTuple):
             gains[j] = np.sum(
                 (misfits[j, beyond] * (1 - persistence) / (1 + persistence) - prices[j]).clip(0)
             )
-        gains *= gains > _CLEAR
+        gains *= (gains > _CLEAR) & (indicators.sum(axis=(0, 2)) >= _ROWS_A_LEVEL * sizes)
         return gains, gains / np.maximum(signals, gains + _CLEAR)
 
     def holds_given(self, design: Array, j: int) -> bool:

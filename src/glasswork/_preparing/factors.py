@@ -79,6 +79,8 @@ def evidence_of_factors(S: Covariance) -> Evidence:
     table = table_of(S)
     assert table is not None
     seen = table.with_gaps_reopened().given_categories()
+    if table.blocks is not None:  # A category may leave nothing of a number.
+        return Evidence(seen.sample(np.arange(len(seen)), np.ones(seen.values.shape[1])), seen)
     return Evidence(as_source(S) if seen is table else seen.source(strict=False), seen)
 
 

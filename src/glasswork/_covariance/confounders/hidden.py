@@ -15,6 +15,7 @@ from ..._pickles import Stored
 from ..sources.source import Source
 
 _NEGLIGIBLE = 1e-9
+_LEAST_LEFT = 1e-3  # A number with less of its deviation left is determined by the categories.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class HiddenFactors(Stored):
         slopes = np.linalg.pinv(across[:, contrasts], _NEGLIGIBLE, hermitian=True) @ across[:, numbers]
         left = np.sqrt((1 - np.sum(slopes * across[:, numbers], axis=0)).clip(_NEGLIGIBLE))[:, None]
         weights, loadings = np.zeros((2, source.p, self.rank))
-        weights[numbers], loadings[numbers] = self.weights / left, self.loadings * left
+        weights[numbers], loadings[numbers] = self.weights / left * (left > _LEAST_LEFT), self.loadings * left
         weights[contrasts] = -slopes @ weights[numbers]
         return HiddenFactors(weights, loadings, self.shrinkage)
 

@@ -66,7 +66,9 @@ class LatentFit(GraphFit):
         """As for a `GraphFit`, with the factors integrated out."""
         marginal = scipy.sparse.csr_array(self.precision.toarray() - self.loadings @ self.loadings.T)
         whole: dict[str, Any] = vars(self) | {"precision": marginal, "labels": np.zeros_like(self.labels)}
-        return GraphFit(**{field.name: whole[field.name] for field in fields(GraphFit)}).log_likelihood(X)
+        return GraphFit(
+            **{own.name: whole[own.name] for own in fields(GraphFit) if own.name in whole}
+        ).log_likelihood(X)
 
     def _facts(self) -> dict[str, str]:
         facts = super()._facts()
