@@ -107,12 +107,12 @@ class GraphSearch(SelectingEstimator):
             raise ValueError("correlation is another name for method. Give one of them.")
         shares = np.ones(len(values)) if weights is None else checked_weights(weights, len(values))
         index = X.index if isinstance(X, pd.DataFrame) else None  # Dates in it order the rows.
-        table = values if names is None else pd.DataFrame(values, index, names, copy=False)
+        table = pd.DataFrame(values, index, names, copy=False)
         categories = self._categories_in(X)
         for own in categories:
             table[own.name] = own.cells()
         found = network(
-            table,
+            values if names is None else table,
             nominal=[own.name for own in categories] or self.nominal,
             ordinal=self.ordinal,
             method=self.correlation if self.method == AUTO else self.method,

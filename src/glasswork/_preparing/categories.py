@@ -159,7 +159,7 @@ def joined(sheet: Sheet) -> Sheet:
     variables = sheet.variables
     levels = [list(categories[name].levels) if name in categories else [] for name in variables]
     starts = np.cumsum([0, *(max(len(own) - 1, 1) for own in levels)])
-    shares = [
+    shares: list[list[float]] = [
         np.asarray(categories[name].shares).tolist() if name in categories else [] for name in variables
     ]
     blocks = Blocks(list(variables), starts, levels, shares)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from .._covariance.ordinal import listed_columns
 from .category import Category, sorts_rows
 from .covariates import split_off, with_covariates
 from .sheet import Sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 WEIGHTS = argument("weights")
 # Smaller tables are copied, so that a later change to X cannot reach a lazy source.
@@ -62,25 +66,29 @@ def sheet_of(
     return with_ordinal(with_covariates(sheet, covariates), ordinal)
 
 
-def split_off_categories(table: TableLike, nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
+def split_off_categories(X: TableLike, nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
     """The other columns; those that are listed, or words with no known order that sort the rows; and all the names."""
-    if not is_frame(table):
-        if nominal is None:
-            return table, (), ()
-        values = table.tocsr() if is_sparse(table) else numeric_array(table, "X")[0]
-        listed = listed_columns(range(values.shape[1]), nominal, "nominal")
-        coded = [Category.of(j, dense_floats(values[:, [j]])[:, 0]) for j in np.flatnonzero(listed).tolist()]
-        return values[:, np.flatnonzero(~listed)], tuple(coded), range(len(listed))
+    if is_frame(X):
+        return _split_frame(as_pandas(X), nominal)
+    if nominal is None:
+        return X, (), ()
+    values = X.tocsr() if is_sparse(X) else numeric_array(X, "X")[0]
+    listed = listed_columns(range(values.shape[1]), nominal, "nominal")
+    coded = [Category.of(j, dense_floats(values[:, [j]])[:, 0]) for j in np.flatnonzero(listed).tolist()]
+    return values[:, np.flatnonzero(~listed)], tuple(coded), range(len(listed))
+
+
+def _split_frame(table: "pd.DataFrame", nominal: object) -> tuple[TableLike, tuple[Category, ...], Names]:
     if nominal is None and all(dtype.kind != "O" for dtype in set(table.dtypes.tolist())):
         return table, (), ()
     names = list(table.columns)
     listed = listed_columns(names, nominal, "nominal")
-    found = {
-        j: Category.of(names[j], table.iloc[:, j])
-        for j in {*unordered_columns(table), *np.flatnonzero(listed)}
-    }
-    chosen = sorted(j for j, own in found.items() if listed[j] or sorts_rows(own))
-    return table.iloc[:, np.delete(np.arange(len(names)), chosen)], tuple(found[j] for j in chosen), names
+    possible = sorted({*unordered_columns(table), *np.flatnonzero(listed).tolist()})
+    found = {j: Category.of(names[j], table.iloc[:, j]) for j in possible}
+    found = {j: own for j, own in found.items() if listed[j] or sorts_rows(own)}
+    if found and table.columns.has_duplicates:
+        raise ValueError("X has categories, and several columns of one name. Make the names distinct.")
+    return table.iloc[:, np.delete(np.arange(len(names)), list(found))], tuple(found.values()), names
 
 
 def own_copy(values: Rectangle) -> Rectangle:
