@@ -47,7 +47,7 @@ def published():
     rows = []
     for name in NETWORKS:
         frame, truth, _ = published_network(name)
-        rows.append([*measured(frame, truth), median_time(lambda frame=frame: gw.network(frame))])
+        rows.append([*measured(frame, truth), median_time(lambda frame=frame: gw.network(frame))[0]])
     lines = zip([*NETWORKS, "Mean"], [*rows, np.mean(rows, axis=0)], strict=True)
     print_table(
         ["Network", *MEASURES, "Seconds"], [[name, *(f"{x:.2f}" for x in row)] for name, row in lines]

@@ -33,6 +33,9 @@ _UNBOUNDED = 1e8
 _SUFFICIENT_FALL = 1e-4
 # A step that lowers the objective can still end beside a singular matrix, from where every step is tiny.
 _MOST_STEEPENING = 2.0
+# A gap costs the square of a hub's degree, and goes as the steepness squared. It waits until that is within this factor
+# of enough.
+_NEARLY_THERE = 3.0
 # Beyond these, the ordering's bits or the dense core take too long.
 _MOST_VARIABLES = 150_000
 _LARGEST_CORE = 10_000
@@ -92,14 +95,17 @@ class _Likelihood:
         point = self._at(self._start)
         lbfgs = Lbfgs()
         sizes = np.bincount(self._labels)
+        worth_certifying = math.inf
         with progress.task("Fitting the graph") as task:
             for step in range(_MOST_STEPS):
                 if point is None or point.parameters.max() > _UNBOUNDED:
                     return None
                 check_cancelled()
-                gaps = self._gaps(point)
-                if (gaps <= tol * sizes).all():
-                    return self._fit(point, float(gaps.sum()), step)
+                if point.steepness <= worth_certifying:
+                    gaps = self._gaps(point)
+                    if (excess := np.max(gaps / (tol * sizes))) <= 1:
+                        return self._fit(point, float(gaps.sum()), step)
+                    worth_certifying = point.steepness * _NEARLY_THERE / math.sqrt(min(excess, 1 / tol))
                 task.advance(detail=f"step {step}")
                 following = self._along(point, lbfgs.direction(point.gradient, self._precondition))
                 if following is not None:

@@ -27,7 +27,6 @@ from .weighing import estimate_partials
 # Its neighbours determine a variable if they leave less than this share of its variance, which no fit could certify.
 _DETERMINED = 1e-8
 _SUSPECT = 1e-5  # The chain's regressions have a ridge, and cannot tell any less from none.
-_NEARLY_ONE = 1 - 1e-12
 
 
 class SearchOutcome(NamedTuple):
@@ -100,7 +99,7 @@ def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]
         second=second,
         probabilities=sampled.probabilities[slots],
         correlations=candidates.marginals(slots).astype(np.float64),
-        estimates=estimates.clip(-_NEARLY_ONE, _NEARLY_ONE),
+        estimates=estimates,
         errors=errors,
     )
     return pairs, sampled.chain.state.joined[slots]
@@ -113,6 +112,6 @@ def _copied(evidence: Evidence, variables: Variables) -> WeighedPairs:
         second=variables.copies,
         probabilities=np.ones(len(correlations)),
         correlations=correlations,
-        estimates=correlations.clip(-_NEARLY_ONE, _NEARLY_ONE),
+        estimates=correlations,
         errors=np.full(len(correlations), max(evidence.n - 3, 1) ** -0.5),
     )

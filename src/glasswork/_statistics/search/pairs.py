@@ -21,6 +21,7 @@ _Z_95 = 1.959963984540054
 NEGLIGIBLE = 0.1
 WORTH_A_DOUBT = 0.1  # Unless it has this probability of being an edge, however weak.
 _BEYOND_DOUBT = 0.999
+_NEARLY_ONE = 1 - 1e-12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,7 +77,7 @@ class WeighedPairs(Stored):
 
     def widened(self, fit: GraphFit, unbiased: GraphFit) -> "WeighedPairs":
         """With errors that allow for how far the fit's partial correlations lie from those of the other."""
-        own, other = (np.arctanh(self._in(one.partial_correlation())) for one in (fit, unbiased))
+        own, other = (_fisher_z(self._in(one.partial_correlation())) for one in (fit, unbiased))
         return replace(self, errors=np.hypot(self.errors, own - other))
 
     def edges(self, fit: GraphFit, min_probability: float | None = None) -> "pd.DataFrame":
@@ -99,7 +100,7 @@ class WeighedPairs(Stored):
 
     def _intervals(self, partial: Array) -> Array:
         """The lower and the upper ends, around the fit's partial correlations where it has them."""
-        centres = np.arctanh(np.where(partial != 0, partial, self.estimates))
+        centres = _fisher_z(np.where(partial != 0, partial, self.estimates))
         margins = _Z_95 * np.multiply.outer([-1, 1], self.errors)
         if self.freedoms is None:
             return np.asarray(np.tanh(centres + margins))
@@ -127,6 +128,10 @@ class WeighedPairs(Stored):
             upper=upper,
             correlation=self.correlations[kept],
         )
+
+
+def _fisher_z(partial: Array) -> Array:
+    return np.asarray(np.arctanh(partial.clip(-_NEARLY_ONE, _NEARLY_ONE)))
 
 
 def _sizes(source: WhitenedSource, first: Array, second: Array) -> Array:
