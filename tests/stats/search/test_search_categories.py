@@ -55,7 +55,7 @@ def test_only_the_seed_has_a_say():
 
 
 def test_sizes_have_intervals_above_zero_and_no_bias():
-    frame, truth = discrete_network(12, 2000, most_levels=10)
+    frame = discrete_network(12, 2000, most_levels=10).frame
     found = gw.network(frame)
     edges = found.edges()
     assert (edges.lower >= 0).all()

@@ -230,7 +230,7 @@ class Evidence(RowEvidence):
         return found
 
     def of_variables(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """As `of_pairs`, for variables that may be blocks; and each pair's tail factors, a row for each column of its first.
+        """As `of_pairs`, for blocks; and each pair's tail factors, with a row for each column of its first.
 
         A rare level lies in few columns, so those factors are not pooled, and the pair's own is one.
         """

@@ -102,7 +102,7 @@ def exchange(candidates: Candidates, state: Neighbourhoods, odds: Odds, draws: A
 def _find_rivals(
     candidates: Candidates, state: Neighbourhoods, squares: Squares | None, i: int, slot: int, rivals: Array
 ) -> int:
-    """List them after the slot itself, and count the list. Blocks are alike by the mean square of their canonical correlations."""
+    """List them after the slot itself, and count the list. Blocks go by their mean squared canonical correlation."""
     frames = candidates.frames
     frame = frames.layout[i]
     width = frame.width
