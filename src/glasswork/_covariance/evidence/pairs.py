@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._base.arrays import is_sparse
 from ..._base.types import Array
 from ..confounders.restoring import restored
 from ..em import informative_shares
@@ -134,6 +135,20 @@ class Evidence(RowEvidence):
             items = np.flatnonzero(table.ordinal)
             efficiency[items] = [_latent_information(mass) for mass in self.categories(items)]
         return efficiency
+
+    @property
+    def attenuation(self) -> Array:
+        """For each variable, the factor by which its ties still weaken a correlation, if corrected for only in part."""
+        factors = np.ones(self.source.p)
+        if (
+            self.table is not None
+            and (coarse := self.table.coarse) is not None
+            and not is_sparse(self.table.values)
+        ):
+            tied = np.flatnonzero(coarse[:, 0] < 1)
+            factors[tied] = np.sqrt(list(map(_latent_information, self.categories(tied)))) / coarse[tied, 0]
+        blocks = self.source.blocks
+        return np.asarray((factors if blocks is None else factors[blocks.starts[:-1]]).clip(max=1.0))
 
     @cached_property
     def typical_worth(self) -> float:

@@ -62,7 +62,7 @@ class BootstrapPlan:
             fit=fit,
             confidence=self.confidence,
             alphas=np.array([graph.alpha for graph in resamples]),
-            _edges=summarise_edges(original, resamples, p, self.confidence),
+            _edges=summarise_edges(original, resamples, problem.evidence.attenuation, self.confidence),
             _nodes=summarise_nodes(original, resamples, p, self.confidence, self.sides),
             _dropping=summarise_dropping(original, subsamples, p),
         )

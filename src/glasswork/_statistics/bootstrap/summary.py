@@ -74,8 +74,14 @@ def without_bias(original: Graph, graphs: list[Graph], p: int) -> list[Graph]:
     ]
 
 
-def summarise_edges(original: Graph, graphs: list[Graph], p: int, confidence: float) -> dict[str, Array]:
-    """For each pair that is an edge anywhere. A resample that lacks it counts as zero."""
+def summarise_edges(
+    original: Graph, graphs: list[Graph], attenuation: Array, confidence: float
+) -> dict[str, Array]:
+    """For each pair that is an edge anywhere. A resample that lacks it counts as zero.
+
+    Every resample shares each variable's `attenuation`, so the intervals reach as much further from zero.
+    """
+    p = len(attenuation)
     keys, parts = by_edge([original, *graphs])
     counts = np.bincount(
         np.searchsorted(keys, np.concatenate([graph.keys for graph in graphs])), minlength=len(keys)
@@ -90,6 +96,8 @@ def summarise_edges(original: Graph, graphs: list[Graph], p: int, confidence: fl
             *_interval(drawn.T, confidence),
         )
         columns[:, part] = figures
+    further = (columns[3:] / (attenuation[keys // p] * attenuation[keys % p])).clip(-1, 1)
+    columns[3:] = np.minimum(columns[3], further[0]), np.maximum(columns[4], further[1])
     names = "partial_correlation", "inclusion", "mean", "lower", "upper"
     return {"row": keys // p, "column": keys % p} | dict(zip(names, columns, strict=True))
 
