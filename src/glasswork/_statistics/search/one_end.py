@@ -6,7 +6,7 @@ from ..._base.types import Array
 from ..._covariance.evidence.chi_square import chi_square
 from ..._kernels.compilation import inner_kernel, merged_kernel
 from .candidates import Candidates
-from .regressions import LEAST_VARIANCE, Neighbourhoods
+from .regressions import LEAST_VARIANCE, Neighbourhoods, Squares
 
 # Added to the variances of a pair of blocks. A direction that the neighbours determine, or a level that the rows lack,
 # then has no correlations and no degrees of freedom. One misfit row in a few thousand leaves about as much.
@@ -65,19 +65,20 @@ def inflation(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
 
 
 @inner_kernel
-def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, end: int) -> float:
+def block_end(
+    candidates: Candidates, state: Neighbourhoods, squares: Squares, i: int, slot: int, end: int
+) -> float:
     """For two blocks: their degrees of freedom. It writes row `end` of the `scores` and the `roots`.
 
     The scores lie along the whitened residuals' correlations K. Their squares add up to Bartlett's statistic, whose
     -log det(I - K K') is the fall in the log determinant of either block's residual covariance.
     """
-    squares = state.squares
     j = candidates.others[slot]
     near = candidates.frames.layout[i].size
     far = candidates.frames.layout[j].size
     joint = squares.joint
     scores = squares.scores[end]
-    _read_joint(candidates, state, i, slot)
+    _read_joint(candidates, state, squares, i, slot)
     freedom = _whiten(joint, 0, far, _FLOOR, scores) * _whiten(joint, far, far + near, _FLOOR, scores)
     for a in range(far + near):
         squares.roots[end, a] = joint[a, a]
@@ -89,7 +90,7 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
             for c in range(b + 1):
                 total += joint[a, c] * joint[b, c]
             joint[a, b] = total
-    tails = candidates.tails.factors[candidates.tails.starts[slot] :]
+    tails = squares.tails.factors[squares.tails.starts[slot] :]
     whole = trusted = 1e-300
     for a in range(far + near - 1, far - 1, -1):
         for b in range(far):
@@ -121,19 +122,19 @@ def block_end(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, 
 
 
 @merged_kernel
-def _read_joint(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> None:
+def _read_joint(candidates: Candidates, state: Neighbourhoods, squares: Squares, i: int, slot: int) -> None:
     """The lower triangle of the residual covariance of the far block, and after it that of i."""
     frames = candidates.frames
     frame = frames.layout[i]
-    joint = state.squares.joint
+    joint = squares.joint
     place = candidates.places[slot]
     far = frames.layout[candidates.others[slot]].size
     both = far + frame.size
-    at = state.squares.starts[slot]
+    at = squares.starts[slot]
     for a in range(far):
         joint[a, a] = state.diagonal[frame.start + place + a]
         for b in range(a):
-            joint[a, b] = state.squares.entries[at]
+            joint[a, b] = squares.entries[at]
             at += 1
     for a in range(far, both):
         row = frame.own_start + (a - far) * frame.width

@@ -13,7 +13,7 @@ from ..._base.types import Array
 from ..._kernels.aligned import aligned_empty
 from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
 from ..._kernels.vectors import load, load_like, splat, store
-from .candidates import LANES, Candidates, Frames, offsets
+from .candidates import LANES, Candidates, Frames, Tails, offsets
 
 # Just above the rounding of float32 correlations. It grows until a frame of an indefinite matrix can be swept.
 _RIDGE = 1e-6
@@ -42,6 +42,7 @@ class Squares(NamedTuple):
 
     starts: Array
     entries: Array
+    tails: Tails
     joint: Array  # Scratch, for weighing: the matrix of a pair's two blocks,
     scores: Array  # each end's z for each pair of columns,
     roots: Array  # and each end's diagonal of the two whitenings.
@@ -79,7 +80,7 @@ class Neighbourhoods(NamedTuple):
             np.zeros(widths @ sizes + LANES),
             aligned_empty((cells,), np.float64),
             np.zeros(1, np.int64),
-            None if candidates.tails is None else _squares(candidates),
+            None if candidates.tails is None else _squares(candidates, candidates.tails),
             *np.zeros((4, longest)),
         )
         _regress_all(candidates, state)
@@ -95,12 +96,12 @@ class Neighbourhoods(NamedTuple):
         return least
 
 
-def _squares(candidates: Candidates) -> Squares:
+def _squares(candidates: Candidates, tails: Tails) -> Squares:
     sizes = candidates.frames.layout["size"]
     starts = offsets((sizes * (sizes - 1) // 2)[candidates.others])
     most = int(sizes.max())
     scratch = np.zeros((2 * most, 2 * most)), np.zeros((2, most * most)), np.zeros((2, 2 * most))
-    return Squares(starts, np.zeros(starts[-1]), *scratch)
+    return Squares(starts, np.zeros(starts[-1]), tails, *scratch)
 
 
 @bare_kernel

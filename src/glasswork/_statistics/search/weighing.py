@@ -29,7 +29,7 @@ def weigh(
             frame.size * frames.layout[j].size > 1
             or min(candidates.places[slot], candidates.places[mirror]) < 0
         ):
-            statistic, freedom, information = _weigh_blocks(candidates, state, i, slot)
+            statistic, freedom, information = _weigh_blocks(candidates, state, squares, i, slot)
             return _as_rare(statistic, freedom), math.sqrt(max(statistic - freedom, 0.0)), information, 0.0
     near_z, near_covariance, far_given_near, near_residual = one_end(candidates, state, i, slot, slot)
     far_z, far_covariance, near_given_far, far_residual = one_end(candidates, state, j, mirror, slot)
@@ -55,7 +55,7 @@ def _weights(near: float, far: float) -> tuple[float, float, float]:
 
 @inner_kernel
 def _weigh_blocks(
-    candidates: Candidates, state: Neighbourhoods, i: int, slot: int
+    candidates: Candidates, state: Neighbourhoods, squares: Squares, i: int, slot: int
 ) -> tuple[float, float, float]:
     """The pair's chi-square, its degrees of freedom, and its information. The ends' scores are combined one by one."""
     j, mirror = far_end(candidates, slot)
@@ -63,12 +63,12 @@ def _weigh_blocks(
     other = candidates.frames.layout[j].size
     has_near = candidates.places[slot] >= 0
     has_far = candidates.places[mirror] >= 0
-    near_freedom = block_end(candidates, state, i, slot, 0) if has_near else 0.0
-    far_freedom = block_end(candidates, state, j, mirror, 1) if has_far else 0.0
+    near_freedom = block_end(candidates, state, squares, i, slot, 0) if has_near else 0.0
+    far_freedom = block_end(candidates, state, squares, j, mirror, 1) if has_far else 0.0
     near, far, information = 1.0 * has_near, 1.0 * has_far, 1.0
     if has_near and has_far:
         # The whitenings are triangular, so these ratios give the mean correlation of the two ends' scores.
-        roots = state.squares.roots
+        roots = squares.roots
         near = far = 0.0
         for b in range(other):
             near += roots[0, b] / roots[1, own + b] / other
@@ -77,7 +77,7 @@ def _weigh_blocks(
         near, far, information = _weights(1 / near**2, 1 / far**2)
     statistic = 0.0
     for at in range(own * other):
-        statistic += (near * state.squares.scores[0, at] + far * state.squares.scores[1, at]) ** 2
+        statistic += (near * squares.scores[0, at] + far * squares.scores[1, at]) ** 2
     return statistic, max((near * near_freedom + far * far_freedom) / (near + far), 1.0), information
 
 
