@@ -10,7 +10,7 @@ from .._base.arrays import is_sparse
 from .._base.phrases import counted, listed
 from .._base.telling import as_note, collected, note, tell
 from .._base.types import Array, Rectangle
-from .._base.wording import argument
+from .._base.wording import Message, argument
 from .._covariance.confounders.adjusted import stays_lazy
 from .._covariance.em import EXACT_TOL, SAMPLING_TOL
 from .._covariance.filling import filled_with_means
@@ -121,7 +121,10 @@ class Preparation:
         if self.sheet.categories:
             self.take(*steps_for_levels(self.sheet, sets_aside=self._examination is not None))
         if not self.sheet.p:
-            refuse_too_many(self._recipe.factors, 0)
+            if self._recipe.factors not in (0, AUTO):
+                raise ValueError(
+                    Message("A table of only categories has no factors.", "leave out " + argument("factors"))
+                )
             recipe = replace(
                 self._recipe, method="pearson", transform=AS_GIVEN, chooses_transform=False, factors=0
             )

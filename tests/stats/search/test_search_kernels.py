@@ -10,7 +10,7 @@ from glasswork._covariance.sources.dense import DenseSource
 from glasswork._covariance.stepwise import sweep
 from glasswork._solving.running.execution import Execution
 from glasswork._statistics.search.candidates import columns_of, offsets
-from glasswork._statistics.search.chain import Chain, Walk
+from glasswork._statistics.search.chain import Chain, ChainSettings
 from glasswork._statistics.search.prior import Prior
 from glasswork._statistics.search.regressions import Neighbourhoods
 from glasswork._statistics.search.space import SearchSpace
@@ -38,7 +38,10 @@ def test_many_moves_leave_each_frame_swept_on_its_neighbours(p, largest, seed):
     candidates = space.candidates(space.every_pair())
     slots = len(candidates.others)
     chain = Chain(
-        candidates, np.zeros(slots, bool), Walk(Prior.first(200, p, slots // 2, p), 200, 0, False), []
+        candidates,
+        np.zeros(slots, bool),
+        ChainSettings(Prior.first(200, p, slots // 2, p), 200, 0, False),
+        [],
     )
     for _ in range(10):
         chain.sweep(np.where(random.random(slots) < 0.4, -1.0, 1.0))

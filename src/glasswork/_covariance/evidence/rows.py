@@ -92,13 +92,14 @@ class RowEvidence:
             return self._given_dependence or Dependence()
         table = self.residuals
         shares = table.shares()[: self.sample.shape[1]]
-        top = self.sample[:, :_SAMPLED_IN_ORDER]
+        top = every_column = self.sample[:, :_SAMPLED_IN_ORDER]
         if (is_graded := np.isin(self.sampled, self._graded)).any():  # Rows may be sorted by a category.
             top = top[is_graded]
         # A polychoric correlation's own variance already counts how rare the categories are.
         scale = shared_scale(self.sample, shares / shares.sum()) if table.ordinal is None else 1.0
         return Dependence(
-            table.copy_of is None and (follow_one_another(top) or (table.whitened and share_peaks(top))),
+            table.copy_of is None
+            and (follow_one_another(top, every_column) or (table.whitened and share_peaks(top))),
             max(scale, table.cost_of_row_scales),
         )
 

@@ -38,16 +38,17 @@ _FEWEST_BLOCKS = 8
 _SHARED_PEAKS = 1.05  # The typical pair's factor. Independent rows give 1.00.
 
 
-def follow_one_another(columns: Array) -> bool:
+def follow_one_another(columns: Array, as_given: Array | None = None) -> bool:
     """Whether rows resemble their neighbours, and in a way that sorting does not explain.
 
-    Sorting leaves trends and steps. Without those, a series still has its shorter swings.
+    Sorting leaves trends and steps. Without those, a series still has its shorter swings. The columns
+    `as_given` still show the labels of classes, where `columns` have lost those.
     """
     clear = clear_likenesses(columns)
     if 1 in clear and _wander(columns, clear[1]):
         return True
     outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
-    return outlasts and not _in_many_classes(columns)
+    return outlasts and not _in_many_classes(columns if as_given is None else as_given)
 
 
 def clear_likenesses(columns: Array) -> dict[int, Array]:

@@ -7,7 +7,7 @@ from ..._base.types import Array
 from ..._runtime.progress import Task
 from . import proposals
 from .candidates import Candidates, keys_of, offsets
-from .chain import Chain, Walk
+from .chain import Chain, ChainSettings
 from .space import ALL_PAIRS_UP_TO, SearchSpace
 
 # Each variable gets an equal share of these slots, but no fewer than the narrowest.
@@ -27,7 +27,9 @@ _ROWS_A_NEIGHBOUR = (
 _HUB_COLUMNS = 64  # Every variable's frame holds the hubs, so only the busiest count.
 
 
-def on_likely_pairs(space: SearchSpace, walk: Walk, task: Task) -> tuple[Candidates, Array, Walk]:
+def on_likely_pairs(
+    space: SearchSpace, settings: ChainSettings, task: Task
+) -> tuple[Candidates, Array, ChainSettings]:
     """Candidates that hold all the pairs that are likely to matter, and the graph from which to walk on."""
     size = space.size
     width = int(np.clip(_SLOTS // len(space.columns), _NARROWEST, ALL_PAIRS_UP_TO))
@@ -45,7 +47,7 @@ def on_likely_pairs(space: SearchSpace, walk: Walk, task: Task) -> tuple[Candida
     task.advance(detail="finding the strongest correlations")
     strongest = scan(identity)
     likeliest = strongest[:0]
-    chain = Chain(*_with_edges(space.candidates(space.start), space.start), walk, [])
+    chain = Chain(*_with_edges(space.candidates(space.start), space.start), settings, [])
     for number in range(1, _ROUNDS + 1):
         task.advance(detail=f"finding candidates, round {number} of {_ROUNDS}")
         slopes = _slopes(chain)
@@ -63,26 +65,26 @@ def on_likely_pairs(space: SearchSpace, walk: Walk, task: Task) -> tuple[Candida
         near, far = np.nonzero(np.flatnonzero(hubs)[:, None] != np.arange(size))
         with_hubs = keys_of(np.flatnonzero(hubs)[near], far, size)
         keys = np.unique(np.concatenate([edges, fresh, with_hubs]))
-        walk = chain.walk
+        settings = chain.settings
         del chain  # The next needs its memory.
-        chain = Chain(*_with_edges(space.candidates(keys, hubs), edges), walk, [number])
+        chain = Chain(*_with_edges(space.candidates(keys, hubs), edges), settings, [number])
         likeliest = _likeliest_absent(chain, chain.run(_SWEEPS_A_ROUND))
-    return chain.candidates, chain.state.joined, chain.walk
+    return chain.candidates, chain.state.joined, chain.settings
 
 
-def on_every_pair(space: SearchSpace, walk: Walk) -> tuple[Candidates, Array, Walk]:
+def on_every_pair(space: SearchSpace, settings: ChainSettings) -> tuple[Candidates, Array, ChainSettings]:
     """Only categories need a round, to find the hubs among them."""
     candidates, joined = _with_edges(space.candidates(space.every_pair()), space.start)
     if not space.is_category.any():
-        return candidates, joined, walk
-    chain = Chain(candidates, joined, walk, [])
+        return candidates, joined, settings
+    chain = Chain(candidates, joined, settings, [])
     chain.run(_SWEEPS_A_ROUND)
-    most = max(_HUB_DEGREE, walk.n // _ROWS_A_NEIGHBOUR)
+    most = max(_HUB_DEGREE, settings.n // _ROWS_A_NEIGHBOUR)
     hubs = _hubs(space, chain.state.regressions["degree"], most, np.zeros(space.size, bool))
     return (
         space.candidates(space.every_pair(), hubs) if hubs.any() else candidates,
         chain.state.joined,
-        chain.walk,
+        chain.settings,
     )
 
 

@@ -17,7 +17,7 @@ _EXCHANGE_EVERY = 3  # Sweeps. A round of exchanges costs about two,
 _FEW_SLOTS = 1000  # which a problem of this size can afford every time.
 
 
-class Walk(NamedTuple):
+class ChainSettings(NamedTuple):
     """What one chain hands to the next. Unless it `learns`, the prior stays as it is given."""
 
     prior: Prior
@@ -29,12 +29,14 @@ class Walk(NamedTuple):
 class Chain:
     """Each `stream` of the seed has its own draws."""
 
-    def __init__(self, candidates: Candidates, joined: Array, walk: Walk, stream: list[int]) -> None:
+    def __init__(
+        self, candidates: Candidates, joined: Array, settings: ChainSettings, stream: list[int]
+    ) -> None:
         self.candidates = candidates
         self.state = Neighbourhoods.of(candidates, joined)
-        self.walk = walk
+        self.settings = settings
         self._chances = np.zeros(len(joined))
-        self._random = np.random.default_rng([walk.seed, *stream])
+        self._random = np.random.default_rng([settings.seed, *stream])
 
     def run(self, sweeps: int) -> Array:
         """The mean of each pair's chances, which is steadier than the share of the sweeps that join it."""
@@ -46,8 +48,10 @@ class Chain:
                 exchange(self.candidates, self.state, self._odds(), self._random.random(len(total)), rivals)
             expected = self.sweep(self._random.random(len(total)))
             total += self._chances
-            if self.walk.learns:
-                self.walk = self.walk._replace(prior=self.walk.prior.learned(expected, len(total) // 2))
+            if self.settings.learns:
+                self.settings = self.settings._replace(
+                    prior=self.settings.prior.learned(expected, len(total) // 2)
+                )
         return (total + total[self.candidates.mirrors]) / sweeps
 
     def sweep(self, draws: Array) -> Array:
@@ -58,5 +62,5 @@ class Chain:
 
     def _odds(self) -> Odds:
         mean_degree = np.count_nonzero(self.state.joined) / self.candidates.size
-        most = max(int((1 - _ROWS_KEPT) * (self.walk.n - 3)), 1)
-        return Odds(self.walk.prior.table(), mean_degree, most, float(self.walk.n))
+        most = max(int((1 - _ROWS_KEPT) * (self.settings.n - 3)), 1)
+        return Odds(self.settings.prior.table(), mean_degree, most, float(self.settings.n))

@@ -20,7 +20,7 @@ from .pairs import WeighedPairs
 from .prior import Prior
 from .sampling import REPORTED_ABOVE, Sampled, sample
 from .space import SearchSpace
-from .strata import within_strata
+from .strata import has_strata, within_strata
 from .variables import Variables
 from .weighing import estimate_partials
 
@@ -50,8 +50,8 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     sampled = sample(space, seed, prior)
     weighed, joined = _weighed(space, sampled)
     joined &= not too_few_rows(evidence.n, problem.p)
-    if evidence.source.blocks is not None and evidence.table is not None:
-        held = within_strata(evidence, weighed, joined, sampled.chain.walk.prior)
+    if has_strata(evidence):
+        held = within_strata(evidence, weighed, joined, sampled.chain.settings.prior)
         joined &= held > REPORTED_ABOVE
         weighed = replace(weighed, probabilities=np.minimum(weighed.probabilities, held))
     first = np.append(weighed.first[joined], variables.originals)
@@ -60,7 +60,7 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     suspects = np.intersect1d(variables.visited[residuals < _SUSPECT], [first, second])
     explained = _determined(evidence, symmetric(first, second, np.ones(len(first)), problem.p), suspects)
     determined = np.union1d(explained, [variables.copies, variables.originals])
-    outcome = sampled.chain.walk.prior, sampled.sweeps, sampled.disputed
+    outcome = sampled.chain.settings.prior, sampled.sweeps, sampled.disputed
     del space, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
     pairs = WeighedPairs.joined(weighed, _copied(evidence, variables))

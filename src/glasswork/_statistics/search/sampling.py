@@ -9,7 +9,7 @@ from ..._runtime import progress
 from ..._runtime.parallel import as_finished
 from .candidate_rounds import on_every_pair, on_likely_pairs
 from .candidates import Candidates
-from .chain import Chain, Walk
+from .chain import Chain, ChainSettings
 from .prior import Prior
 from .space import SearchSpace
 
@@ -44,17 +44,19 @@ def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled
     """A `prior` that is given is held."""
     n = space.evidence.independent_rows
     learns = prior is None and not space.looks_like_noise
-    walk = Walk(prior or Prior.first(n, space.size, space.n_pairs, len(space.start)), n, seed, learns)
+    settings = ChainSettings(
+        prior or Prior.first(n, space.size, space.n_pairs, len(space.start)), n, seed, learns
+    )
     with progress.task("Searching graphs") as task:
-        candidates, joined, walk = (
-            on_every_pair(space, walk) if space.is_small else on_likely_pairs(space, walk, task)
+        candidates, joined, settings = (
+            on_every_pair(space, settings) if space.is_small else on_likely_pairs(space, settings, task)
         )
-        chains = [Chain(candidates, joined, walk, [0, number + 1]) for number in range(_CHAINS)]
+        chains = [Chain(candidates, joined, settings, [0, number + 1]) for number in range(_CHAINS)]
         means, sweeps = _run_until_agreed(chains, space.execution.n_jobs, task)
     probabilities = means.mean(axis=0)
-    walk = chains[0].walk
+    settings = chains[0].settings
     del chains  # In a wide table their states are large.
-    reported = Chain(candidates, probabilities > REPORTED_ABOVE, walk, [])
+    reported = Chain(candidates, probabilities > REPORTED_ABOVE, settings, [])
     for least in _SHARING:
         reported.sweep(np.where(reported.state.joined, -1.0, np.where(probabilities > least, _SURE, 1.0)))
     return Sampled(reported, probabilities, sweeps, _disputed(means))

@@ -26,6 +26,19 @@ _FALSE_SPREAD = 1.4
 _BEYOND_DOUBT = 7.0  # A z that one end alone may reach, and so spare the other.
 
 
+def has_strata(evidence: Evidence) -> bool:
+    """Whether there are categories, or only yes/no columns that are the variables themselves."""
+    if (table := evidence.table) is None:
+        return False
+    if evidence.source.blocks is not None:
+        return True
+    if table.latent is not None or table.method != "pearson" or evidence.source.p > len(evidence.sampled):
+        return False
+    columns = evidence.sample
+    low, high = columns.min(axis=1, keepdims=True), columns.max(axis=1, keepdims=True)
+    return bool(((columns == low) | (columns == high) | (columns == 0)).all())
+
+
 def within_strata(evidence: Evidence, pairs: WeighedPairs, joined: Array, prior: Prior) -> Array:
     """For each pair, the most that its probability can be: for an edge, what the strata give it from even odds.
 
