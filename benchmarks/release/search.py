@@ -11,6 +11,7 @@ import time
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import glasswork as gw
 from benchmarks.common import RELEASE_HELP, old_and_new, print_table, shared_path
@@ -34,7 +35,7 @@ def smooth_spectra():
 
 CASES = {
     "bfi": lambda: table("bfi.csv"),
-    "fMRI": lambda: table("fmri.csv.gz")[:355, 1:],
+    "fMRI": lambda: pd.read_csv(shared_path("data/fmri.csv.gz")).drop(columns="subject")[:355],
     "stocks": lambda: table("stocks.csv.gz"),
     "colon": lambda: np.log2(table("colon.csv")),
     "riboflavin": lambda: table("riboflavin.csv.gz"),

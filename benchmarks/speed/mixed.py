@@ -21,7 +21,9 @@ KINDS = {"con": skewed, "bin": yes_no, "ter": lambda X, _: np.digitize(X, [-0.3,
 
 def main():
     from latentcor import latentcor
+    from scipy.interpolate import RegularGridInterpolator
 
+    RegularGridInterpolator._spline = None  # latentcor's tables were pickled before SciPy had this.
     warnings.simplefilter("ignore")
     lines = []
     for p in map(int, sys.argv[1:] or (100, 1000)):
