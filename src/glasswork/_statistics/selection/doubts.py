@@ -15,7 +15,7 @@ _MOST_PAIRS = 0.6
 _ROWS_A_NEIGHBOUR = 3
 _ALWAYS_PLAUSIBLE_DEGREE = 4
 USE_REFITS = "use " + argument("criterion", "refit-ebic", flag="select")
-_FACTORS = "remove any common factor with " + Wording('correlation(X, factors="auto")', "--factors auto")
+_FACTORS = "remove any common factor with " + Wording('correlation(X, factors="auto")', "--factors 1")
 
 
 def is_too_dense(problem: GraphProblem, fit: GraphFit) -> bool:
