@@ -68,7 +68,7 @@ def swap_two_fields(install):
 @pytest.mark.parametrize(("editing", "reused"), [("0", False), ("1", True)])
 def test_a_change_in_another_file_takes_effect(install, editing, reused):
     assert run(install, GLASSWORK_EDITING=editing) == "1.75 False"
-    edit(install / "_analysis/demo.py", "0.3", "0.4")
+    edit(install / "_analysis/demo.py", "real data", "true data")
     assert run(install, GLASSWORK_EDITING=editing) == f"1.75 {reused}"
     swap_two_fields(install)
     assert run(install, GLASSWORK_EDITING=editing) == "1.75 False"

@@ -158,7 +158,7 @@ def test_screening_lists_every_pair_above_its_floor(seed, floor, weighted, as_ma
     weights = random.uniform(0.5, 2, 2100) if weighted else np.ones(2100)
     levels = np.triu(np.abs(S), 1) / np.sqrt(np.outer(weights, weights))
     source, penalty = as_source(np.asarray(S) if as_matrix else S), Penalty(1.0, weights)
-    forest, pairs = scan.screen(source, penalty, Execution(), floor)
+    forest, pairs, _ = scan.screen(source, penalty, Execution(), floor)
     listed = np.zeros(levels.shape)
     listed[pairs.rows, pairs.columns] = pairs.levels
     assert (1 - MARGIN) * floor <= pairs.floor < 0.6
