@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from glasswork._analysis.completion import table_or_ratings
 from glasswork._base.telling import collected
 from glasswork._intake.claims import Claims
-from glasswork._intake.gathering import receive
-from glasswork._io.reading import ReadOptions, read_grid
+from glasswork._intake.settling import settled
+from glasswork._io.reading import ReadOptions, open_table
 
 DETECT = ReadOptions()
 
@@ -22,7 +22,7 @@ DETECT = ReadOptions()
 def read_table(path, options=DETECT, **claims):
     """The fields of the table's sheet, with its notes and its target."""
     with collected(pass_on=False) as findings:
-        sheet, _, target, categories = receive(read_grid(path, options), options, Claims(**claims))
+        sheet, _, target, categories, *_ = settled(open_table(path, options), options, Claims(**claims), ())
     notes = tuple(finding.message for finding in findings)
     return SimpleNamespace(**vars(sheet) | {"categories": categories}, notes=notes, target=target)
 

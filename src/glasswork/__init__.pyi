@@ -36,6 +36,7 @@ from ._intake.reading import read_table as read_table
 from ._preparing.api import correlation as correlation
 from ._preparing.api import covariance as covariance
 from ._preparing.api import nearest_psd as nearest_psd
+from ._preparing.checks.verdicts import AmbiguousError as AmbiguousError
 from ._regression.api import sparsenet as sparsenet
 from ._regression.result import RegressionSurface as RegressionSurface
 from ._solving.api import certify as certify

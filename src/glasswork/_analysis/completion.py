@@ -17,12 +17,13 @@ from .._completion.options import CompletionOptions
 from .._completion.result import CompletionFit
 from .._completion.scaling import checked_range
 from .._completion.selection import CompletionChoice, choose_alpha
+from .._intake.checks import FOR_ANY_TABLE
 from .._intake.claims import Claims
-from .._intake.gathering import receive
 from .._intake.reading import examined
+from .._intake.settling import settled
 from .._io.folder import Writer
 from .._io.outputs import PREDICTIONS, SAVED_FIT
-from .._io.reading import Ratings, ReadOptions, note_reading, read_grid_or_ratings
+from .._io.reading import Ratings, ReadOptions, note_reading, open_table_or_ratings
 from .._preparing.gaps import TABLE_SCALING
 from .._preparing.sheet import Sheet
 from .._report.completion_report import completion_output
@@ -68,10 +69,10 @@ def completion(
 
 
 def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
-    content = read_grid_or_ratings(file, reading)
+    content = open_table_or_ratings(file, reading)
     if isinstance(content, Ratings):
         return content
-    sheet = examined(receive(content, reading, Claims(keeps_empty=True))).sheet
+    sheet = examined(settled(content, reading, Claims(keeps_empty=True), FOR_ANY_TABLE)).sheet
     if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
         listing = argument("input", "ratings")
         note_reading("The table has no gaps. If it lists row, column and value, add " + listing + ".")

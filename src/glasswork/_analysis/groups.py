@@ -19,6 +19,7 @@ from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.category import Category
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.labels import warn_of_alike_labels
+from .._preparing.checks.verdicts import AmbiguousError
 from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan, Step
@@ -75,7 +76,8 @@ def group_estimates(
         with about_group(label) if by is None else contextlib.nullcontext():
             received.append(intake.received(table, **labels))
             sheet = replace(received[-1].sheet, values=dense(received[-1].sheet.values, "Comparing"))
-            whole = Preparation(with_subjects_if_repeated(sheet), recipe, examination).received()
+            sheet = with_subjects_if_repeated(sheet)
+            whole = Preparation(sheet, recipe, examination, received[-1].steps).received()
         plans.append(whole.plan)
         groups |= {label: whole.sheet} if by is None else _split(whole.sheet, by)
     groups, is_paired = paired_groups(_with_same_columns(groups), bool(paired))
@@ -84,7 +86,7 @@ def group_estimates(
     factors = shared.recipe.factors  # They wait until every group has its estimate.
     shared = shared._replace(recipe=replace(shared.recipe, factors=0))
     preparations = {
-        label: _up_to_rows(label, Preparation(sheet, recipe, examination, plans[0]), shared)
+        label: _up_to_rows(label, Preparation(sheet, recipe, examination, plans[0].steps), shared)
         for label, sheet in groups.items()
     }
     _choose_together(preparations)
@@ -213,6 +215,8 @@ def about_group(label: Hashable) -> Iterator[None]:
     try:
         with rewording(led):
             yield
+    except AmbiguousError:
+        raise
     except ValueError as error:
         raise type(error)(lead + wording_of(error)) from None
 

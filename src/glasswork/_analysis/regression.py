@@ -9,12 +9,13 @@ import pandas as pd
 from .._base.phrases import counted
 from .._base.telling import note, warn
 from .._base.types import Array, Names, Rectangle, StrPath
+from .._intake.checks import FOR_REGRESSION
 from .._intake.claims import Claims
-from .._intake.gathering import receive
 from .._intake.reading import examined
+from .._intake.settling import settled
 from .._intake.target import Target
 from .._io.outputs import SAVED_FIT
-from .._io.reading import ReadOptions, read_grid
+from .._io.reading import ReadOptions, open_table
 from .._preparing.gaps import describe_gaps, gaps_of, treating_gaps
 from .._preparing.sheet import Sheet
 from .._regression.api import sparsenet
@@ -31,7 +32,8 @@ _FEWEST_ROWS = 5  # With fewer, the held-out error is noise.
 def regression(
     file: StrPath, reading: ReadOptions, target: str, family: str | None, rule: str, missing: str | None
 ) -> Output:
-    table, _, outcome, worded = examined(receive(read_grid(file, reading), reading, Claims(target=target)))
+    received = examined(settled(open_table(file, reading), reading, Claims(target=target), FOR_REGRESSION))
+    table, _, outcome, worded, _, reading, _ = received
     assert outcome is not None
     categories = categories_in(worded)
     table = with_indicators(table, worded, categories)

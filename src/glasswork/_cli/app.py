@@ -87,6 +87,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
     except ValueError as error:
+        from .._preparing.checks.verdicts import AmbiguousError, with_whole_commands
+
+        if isinstance(error, AmbiguousError):
+            typed = ["glasswork", *(sys.argv[1:] if arguments is None else map(str, arguments))]
+            print_aside("Error", *with_whole_commands(error, typed))
+            return _FAILED
         fault = for_flags(wording_of(error))
     except MemoryError:
         fault = "Memory ran out. Use fewer rows or variables, or a larger machine."

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def print_aside(kind: str, message: str) -> None:
-    print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+def print_aside(kind: str, *lines: str) -> None:
+    print(f"{kind}:", "\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
 def print_sentence(text: str) -> None:

@@ -118,7 +118,10 @@ TABLE = panel(
     Flag("--levels ANSWERS", list[str], "Answers in order: low,mid,high. Repeat for more."),
     Flag("--delimiter MARK", str, "What separates cells: tab, space, ';' and so on."),
     Flag("--decimal MARK", str, "The decimal mark: '.' or ','."),
-    Flag("--na TEXT", list[str], "Another spelling of missing, such as -999. Repeat for more."),
+    Flag("--na TEXT", list[str], "Another spelling of missing, such as -999, or NAMES=9. Repeat for more."),
+    Flag(
+        "--as-is WHAT", list[str], "Let no check change this: a column, a number, a kind of finding, or all."
+    ),
     Flag("--encoding NAME", str, "The text encoding, such as cp1251."),
     Flag("--sheet NAME", str, "Which sheet, array, R object or AnnData layer to read."),
 )

@@ -26,9 +26,11 @@ from .._preparing.timeline import TIME
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
+from .checks import for_graph
 from .claims import Claims, labels_by_role
 from .gathering import Received
-from .reading import is_mask, read, read_options
+from .reading import is_mask, opened, read_options
+from .settling import settled
 from .treatments import Treatments, treatments_of, treatments_of_variables
 
 Data = StrPath | TableLike | Covariance
@@ -97,7 +99,7 @@ class Intake:
             nominal=self.nominal,
             ordinal=self.ordinal,
         )
-        found = read(table, self.reading, claims)
+        found = settled(*opened(table, self.reading), claims, for_graph(self.recipe))
         if found.sheet.n < 2:
             cause = "The table has only one row, and needs at least two rows."
             raise ValueError(Message(cause, "if the samples are in columns, add " + TRANSPOSE))
@@ -170,7 +172,7 @@ class Intake:
 
     def _from_table(self, table: StrPath | TableLike) -> Estimated:
         received, examination = self.received(table), Examination(self.recipe)
-        preparation = Preparation(received.sheet, self.recipe, examination).up_to_rows()
+        preparation = Preparation(received.sheet, self.recipe, examination, received.steps).up_to_rows()
         rows = preparation.sheet  # The checks of the fit want them with their gaps.
         S = preparation.estimate()
         if len(S.variables) < len(rows.variables):

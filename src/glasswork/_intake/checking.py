@@ -9,8 +9,10 @@ from .._covariance.handle import Covariance
 from .._preparing.checks.examination import Examination
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
+from .checks import for_graph
 from .claims import Claims, labels_by_role
-from .reading import read
+from .reading import opened
+from .settling import read_with_doubts
 
 
 def check_data(
@@ -58,8 +60,12 @@ def check_data(
         nominal=nominal,
         ordinal=ordinal,
     )
-    with collected(pass_on=False):
-        sheet, description, *_ = read(X, reading, claims, refuses_totals=False)
+    with collected(pass_on=False) as in_reading:
+        received, doubts = read_with_doubts(*opened(X, reading), claims, for_graph(recipe))
+    mended = [finding for finding in in_reading if finding.kind != "reading"]
+    if received is None or doubts:
+        return [*mended, *(doubt.finding for doubt in doubts)]
+    sheet, description, *_ = received
     aside = {
         description.names[j]: why for j, why in description.set_aside.items() if j not in description.index
     }
@@ -73,4 +79,4 @@ def check_data(
         Preparation(sheet, recipe, examination).up_to_rows().estimate()
     # These only say what the arguments did.
     as_asked = {"preparation", "gaps"} if missing not in (None, AUTO) else {"preparation"}
-    return [finding for finding in findings if finding.kind not in as_asked]
+    return [finding for finding in (*mended, *findings) if finding.kind not in as_asked]

@@ -17,6 +17,7 @@ from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LEVELS, LOG
 from .._preparing.category import Category
 from .._preparing.covariates import values_by_row, with_covariates
+from .._preparing.plan import Step
 from .._preparing.sheet import Described, Sheet
 from .._preparing.tables import checked_weights, own_copy
 from .._preparing.timeline import TIMES
@@ -29,22 +30,25 @@ from .target import Target, target_of
 
 
 class Received(NamedTuple):
-    """`target` and `categories`, which are predictors in words, are a regression's."""
+    """`target` and `categories`, which are predictors in words, are a regression's.
+
+    `options` include the arguments of the `steps`, which the checks added.
+    """
 
     sheet: Sheet
     description: Description
     target: Target | None
     categories: pd.DataFrame
+    grid: Grid
+    options: ReadOptions
+    steps: tuple[Step, ...] = ()
 
 
-def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals: bool = True) -> Received:
+def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
     description, columns = describe(grid, options, claims)
     names, claimed = description.names, description.claimed
     sheet = _sheet_of_variables(description, columns)
-    if refuses_totals:
-        refuse_totals(grid, sheet)
-    if options.log:
-        sheet = replace(sheet, values=_logarithms(columns, description.variables, sheet.values), logged=True)
+    refuse_totals(grid, sheet)
     target = next((target_of(columns, j, j in description.codings) for j in claimed.of("target")), None)
     categories = {
         names[j]: labels_in(own, grid, options.na) for j, own in grid.text(claimed.of("category")).items()
@@ -67,7 +71,7 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims, *, refuses_totals:
     sheet = with_covariates(
         replace(sheet, weights=weights, labelling=labelling), pd.concat(covariates, axis=1)
     )
-    return Received(sheet, description, target, pd.DataFrame(categories, dtype=object))
+    return Received(sheet, description, target, pd.DataFrame(categories, dtype=object), grid, options)
 
 
 def _rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
@@ -113,6 +117,7 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
         rows_are_variables=grid.rows_are_variables,
         chosen=bool(options.columns),
         transposed=options.transpose,
+        as_is=options.as_is,
     )
 
 
@@ -137,17 +142,20 @@ def _tells_rows_apart(column: Described) -> bool:
     return column.cells.is_unique and not column.cells.hasnans and "" not in column.cells
 
 
-def _logarithms(columns: Columns, variables: list[int], values: Rectangle) -> Rectangle:
+def with_logarithms(received: Received) -> Received:
+    """The checks come first, since codes and sums show in the numbers as they are written."""
+    grid, values = received.grid, received.sheet.values
     instead = "; for a graph, " + argument("transform", "log") + " allows zeros, and keeps a table sparse."
     if is_sparse(values):
-        raise ValueError(f"{columns.grid.name} is sparse, so " + LOG + " does not apply" + instead)
+        raise ValueError(f"{grid.name} is sparse, so " + LOG + " does not apply" + instead)
     if cell := first_cell(values, lambda part: part <= 0):
-        where = columns.cell(cell.row, variables[cell.column])
+        where = grid.cell(cell.row, received.description.variables[cell.column])
         raise ValueError(
             f"{where}: " + LOG + f" needs values above zero; got {cell.value:g}. Leave it out" + instead
         )
     note_reading("Took base-2 logarithms of the variables.")
-    return np.log2(np.asarray(values), dtype=float)
+    logarithms = np.log2(np.asarray(values), dtype=float)
+    return received._replace(sheet=replace(received.sheet, values=logarithms, logged=True))
 
 
 def _labelling(

@@ -11,18 +11,21 @@ import pandas as pd
 from .._base.checks import as_list
 from .._base.frames import is_annotated
 from .._base.matching import by_name
-from .._base.telling import collected
+from .._base.telling import collected, tell
 from .._base.types import Names, StrPath, TableLike
 from .._base.wording import Message, argument
-from .._io.reading import ReadOptions, read_grid, read_matrix
+from .._io.reading import Layout, ReadOptions, open_table, read_matrix
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LISTS
 from .._preparing.checks.examination import Examination
+from .._preparing.checks.verdicts import AmbiguousError
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .._runtime.frames import labelled_frame
+from .checks import FOR_ANY_TABLE
 from .claims import Claims
-from .gathering import Received, receive
+from .gathering import Received
+from .settling import read_with_doubts
 
 # Columns with these roles say nothing that an analysis could use.
 _NOT_KEPT = ("bookkeeping", "empty")
@@ -47,6 +50,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     input: str | None = None,
+    as_is: str | float | Sequence[str | float] = (),
 ) -> pd.DataFrame:
     """Read a file of any format as the commands do. Each argument is the flag of that name.
 
@@ -58,7 +62,8 @@ def read_table(
     rows, exclude_rows: samples, in the same forms, by their labels or as "COLUMN=VALUES".
     long: for a table with a row for each value, the columns of the sample (one or more), the variable and the value.
     levels: answers from lowest to highest, such as ["low", "mid", "high"]; or several scales, each as "no,yes".
-    na: one or several more spellings of missing, such as -999.
+    na: one or several more spellings of missing, such as -999; or "NAMES=9", for those columns only.
+    as_is: what no check may change: columns, numbers that are no codes, kinds of finding, or "all".
     input: "covariance" reads a matrix, or one triangle of it, as a square frame.
 
     Examples
@@ -74,12 +79,22 @@ def read_table(
         if input == "covariance":
             frame = read_matrix(path, read_options(flags))
         else:
-            table = read(path, flags, Claims()).sheet
+            table = _as_far_as_clear(*opened(path, flags))
             remedy = "Give the path itself to glasswork.network, which keeps the table as it is stored."
             frame = labelled_frame(table.values, _row_index(table), list(table.names), remedy)
             frame.attrs["labels"] = dict(table.labels)
     frame.attrs["notes"] = [str(finding) for finding in findings]
     return frame
+
+
+def _as_far_as_clear(layout: Layout, options: ReadOptions) -> Sheet:
+    """A doubt does not keep the user from looking at the table. It stops the analysis that is given it."""
+    received, doubts = read_with_doubts(layout, options, Claims(), FOR_ANY_TABLE)
+    if received is None or (doubts and options.log):
+        raise AmbiguousError.of(doubts, vars(options))
+    for doubt in doubts:
+        tell(doubt.finding)
+    return received.sheet
 
 
 def _row_index(sheet: Sheet) -> pd.Index:
@@ -94,25 +109,21 @@ def _row_index(sheet: Sheet) -> pd.Index:
     return levels[0] if levels else pd.RangeIndex(sheet.n)
 
 
-def read(
-    source: StrPath | TableLike,
-    arguments: Mapping[str, object],
-    claims: Claims,
-    *,
-    refuses_totals: bool = True,
-) -> Received:
+def opened(source: StrPath | TableLike, arguments: Mapping[str, object]) -> tuple[Layout, ReadOptions]:
     """`arguments` are the reading flags by name."""
     options = read_options(arguments)
-    grid = read_grid(source, options)
+    layout = open_table(source, options)
     # An AnnData's genes may go by their symbols, and a mask by their identifiers.
     labels = list(source.var_names) if is_annotated(source) else None
-    if is_mask(mask := arguments.get("columns")):
-        if not (chosen := _masked_names(grid, "columns", mask, labels)):
-            raise ValueError(argument("columns") + " is a mask that keeps no column.")
-        options = replace(options, columns=chosen)
-    if is_mask(mask := arguments.get("exclude")):
-        options = replace(options, exclude=_masked_names(grid, "exclude", mask, labels))
-    return receive(grid, options, claims, refuses_totals=refuses_totals)
+    for name in ("columns", "exclude"):
+        if is_mask(mask := arguments.get(name)):
+            masked = _masked_names(layout(options), name, mask, labels)
+            if name == "columns" and not masked:
+                raise ValueError(argument("columns") + " is a mask that keeps no column.")
+            options = (
+                replace(options, columns=masked) if name == "columns" else replace(options, exclude=masked)
+            )
+    return layout, options
 
 
 def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
@@ -150,7 +161,7 @@ def _masked_names(grid: Grid, name: str, mask: object, labels: Names | None) -> 
 
 def examined(received: Received) -> Received:
     """After the checks that matter where no graph is fitted."""
-    sheet, description, target, _ = received
+    sheet, description, target, *_ = received
     examination = Examination(Recipe())
     if sheet.p:  # Every predictor may be in words.
         examination.as_read(sheet)

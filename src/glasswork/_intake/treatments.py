@@ -66,6 +66,9 @@ def treatments_of(tables: Sequence[Received], steps: Iterable[Step]) -> Treatmen
         kinds = np.array([kind_of.get(name, Kind.NOMINAL) for name in sheet.variables])
     variables = treatments_of_variables(sheet.variables, kinds, steps)
     others = {name: row for table in reversed(tables) for name, row in _other_columns(table).items()}
+    for step in (step for table in tables for step in table.steps if step.treatment):
+        for name in others.keys() & set(step.columns or ()):
+            others[name] = *others[name][:2], step.treatment, str(step.overruled_by)
     if not others:
         return variables
     names = list(dict.fromkeys(name for table in tables for name in _named_columns(table)))

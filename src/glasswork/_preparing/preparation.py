@@ -61,10 +61,10 @@ class Preparation:
         sheet: Sheet,
         recipe: Recipe,
         examination: Examination | None = None,
-        so_far: Plan | None = None,
+        so_far: tuple[Step, ...] = (),
     ) -> None:
         self.sheet = sheet
-        self.plan = so_far or Plan(recipe)
+        self.plan = Plan(recipe, so_far)
         self._examination = examination
         self._may_use_em = True
 

@@ -106,6 +106,7 @@ class Sheet:
     chosen: bool = False  # The user listed the variables.
     transposed: bool = False
     logged: bool = False
+    as_is: tuple[str, ...] = ()  # What no check may change.
 
     # Once the columns are on their scales, as in a `Table`.
     scored: Scored | None = None
@@ -142,6 +143,10 @@ class Sheet:
     def given_names(self) -> Names | None:
         """None for columns that are still only numbered from 0."""
         return None if isinstance(self.names, range) else list(self.names)
+
+    def leaves(self, *entries: object) -> bool:
+        """Whether the user asked to leave any of these as it is: a kind of finding, a column or a number."""
+        return is_left(self.as_is, entries)
 
     def with_rows(self, rows: Array | slice, values: Rectangle | None = None) -> "Sheet":
         """Those rows as a table of their own, with other `values` if any are given."""
@@ -298,6 +303,11 @@ class Sheet:
             shares = np.full(len(sample), 1 / len(sample))
             sample = residuals(sample, shares, self.explaining[: len(sample)])
         return standardised(sample)
+
+
+def is_left(as_is: Sequence[str], entries: Sequence[object]) -> bool:
+    asked = {part for entry in as_is for part in (entry, *map(str.strip, entry.split(",")))}
+    return "all" in asked or any(str(entry) in asked for entry in entries)
 
 
 def _vary_like_counts(sample: Array, high: Array) -> bool:

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from reading_helpers import DELIMITERS, SEEDS, measurements, quoted_text, read_table_or_ratings, saved
 
 from glasswork._base.telling import collected
-from glasswork._io.reading import ReadOptions, read_grid_or_ratings, read_matrix, read_pairs
+from glasswork._io.reading import ReadOptions, open_table_or_ratings, read_matrix, read_pairs
 from glasswork._preparing.sheet import Sheet
 
 NAMES = ("Anxiety", "Low mood", "Sleep", "Fatigue", "Focus")
@@ -88,7 +88,7 @@ def test_a_table_with_two_columns_of_words_is_no_list(tmp_path):
 
 def test_labels_that_differ_in_case_are_pointed_out(tmp_path):
     with collected() as notes:
-        ratings = read_grid_or_ratings(saved(tmp_path, "user,item,rating\nAnn,x,1\nann,y,2\nBob,x,3\n"))
+        ratings = open_table_or_ratings(saved(tmp_path, "user,item,rating\nAnn,x,1\nann,y,2\nBob,x,3\n"))
     assert len(ratings.row_labels) == 3
     assert "'Ann', 'ann' in 'user' were kept apart" in str(notes[-1])
 

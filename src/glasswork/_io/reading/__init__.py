@@ -6,18 +6,19 @@ Notes and errors quote the user's own text, so print them without markup. Bad in
 A file passes through: formats (and text) -> cells, as a grid -> tables, matrices or lists.
 """
 
-from .api import is_path, read_grid, read_grid_or_ratings, read_matrix, read_pairs
+from .api import Layout, is_path, open_table, open_table_or_ratings, read_matrix, read_pairs
 from .lists.ratings import Ratings
 from .notes import note_reading
 from .options import ReadOptions
 
 __all__ = [
+    "Layout",
     "Ratings",
     "ReadOptions",
     "is_path",
     "note_reading",
-    "read_grid",
-    "read_grid_or_ratings",
+    "open_table",
+    "open_table_or_ratings",
     "read_matrix",
     "read_pairs",
 ]

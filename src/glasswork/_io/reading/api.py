@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TypeGuard
 
 import pandas as pd
@@ -26,18 +26,19 @@ from .tables.transposing import transposed
 from .text.records import opening
 
 _DETECT = ReadOptions()
+# The cells of the chosen samples, one in each row. The checks may ask again with other options, and no file is reread.
+Layout = Callable[[ReadOptions], Grid]
 
 
 def is_path(source: object) -> TypeGuard[StrPath]:
     return isinstance(source, str | os.PathLike)
 
 
-def read_grid(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> Grid:
-    """The cells of the chosen samples, one in each row."""
+def open_table(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> Layout:
     _check_input(options, "table")
     if is_path(source):
-        return _arranged(laid_out(open_content(source, options), options), options)
-    return _arranged(content_in_memory(source, options), options, in_memory=True)
+        return _layout(open_content(source, options))
+    return _layout(content_in_memory(source, options), in_memory=True)
 
 
 def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> pd.DataFrame:
@@ -69,7 +70,7 @@ def read_pairs(
     return pd.DataFrame({"row": as_known(rows, known_rows), "column": as_known(columns, known_columns)})
 
 
-def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid | Ratings:
+def open_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Layout | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
     content = laid_out(open_content(path, options), options)
@@ -78,14 +79,18 @@ def read_grid_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Grid 
     if options.input != "ratings":
         is_table = options.input or options.long or content.is_array
         if is_table or not looks_like_ratings(content, options):
-            return _arranged(content, options)
+            return _layout(content)
         note_reading(
             "The file looks like a ratings list. If it is a table, add " + argument("input", "table") + "."
         )
     return ratings_from_grid(chosen_rows(list_grid(content, options), options), options)
 
 
-def _arranged(grid: Grid, options: ReadOptions, in_memory: bool = False) -> Grid:
+def _layout(content: Text | Grid, in_memory: bool = False) -> Layout:
+    return lambda options: _arranged(laid_out(content, options), options, in_memory)
+
+
+def _arranged(grid: Grid, options: ReadOptions, in_memory: bool) -> Grid:
     if isinstance(grid, ArrayGrid):
         grid = (grid.turned() if options.transpose else grid).as_table(in_memory)
     else:

@@ -6,10 +6,11 @@ from ..._base.answers.coding import Coding, ordered_coding
 from ..._base.answers.vocabulary import answer_key
 from ..._base.checks import check_choice, check_count
 from ..._base.wording import argument
+from ..._preparing.sheet import is_left
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-LISTS = ("columns", "exclude", "rows", "exclude_rows", "na", "levels", "long")
-COLUMNS, EXCLUDE, ROWS, EXCLUDE_ROWS, NA, LEVELS, LONG = map(argument, LISTS)
+LISTS = ("columns", "exclude", "rows", "exclude_rows", "na", "levels", "long", "as_is")
+COLUMNS, EXCLUDE, ROWS, EXCLUDE_ROWS, NA, LEVELS, LONG, AS_IS = map(argument, LISTS)
 TRANSPOSE, LOG = argument("transpose", True), argument("log", True)
 
 
@@ -34,6 +35,11 @@ class ReadOptions:
     header_rows: int | None = None
     levels: tuple[str, ...] = ()
     long: tuple[str, ...] = ()
+    as_is: tuple[str, ...] = ()
+
+    def leaves(self, *entries: object) -> bool:
+        """Whether the user asked to leave any of these as it is: a kind of finding, a column or a number."""
+        return is_left(self.as_is, entries)
 
     @property
     def scales(self) -> list[Coding]:

@@ -102,7 +102,7 @@ class Columns:
             values = values[:, slots] if is_sparse(values) else values.take(slots, axis=1)
         if infinite := first_cell(values, np.isinf):
             raise ValueError(
-                f"{self.cell(infinite.row, columns[infinite.column])}: the value is infinite. Correct it, or read it "
+                f"{self.grid.cell(infinite.row, columns[infinite.column])}: the value is infinite. Correct it, or read it "
                 "as missing with " + _as_gap(str(infinite.value)) + "."
             )
         by_remark: dict[str, list[Hashable]] = {}
@@ -115,9 +115,6 @@ class Columns:
     @staticmethod
     def _among(columns: Sequence[int], marked: Collection[int]) -> list[int]:
         return [column for column in columns if column in marked] if marked else []
-
-    def cell(self, row: int, column: int) -> str:
-        return f"{self.grid.name}, {self.grid.place(row)}, column {quoted(self.grid.names[column])}"
 
     def _convert(self, column: int, coded: Coded) -> None:
         style, labels = self.grid.style, coded.labels
@@ -170,7 +167,7 @@ class Columns:
             problem = Message(
                 "is not a number.", "correct it", "read it as missing with " + _as_gap(cell), leaving
             )
-        return f"{self.cell(row, column)}: {quoted(cell)} " + problem
+        return f"{self.grid.cell(row, column)}: {quoted(cell)} " + problem
 
     def _other_strays(self, worded: list[int]) -> str:
         """So that one correction does for them all."""

@@ -14,7 +14,7 @@ from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
 from ...._base.arrays import dense_floats, is_sparse, with_quiet_gaps
 from ...._base.naming import normal_name
-from ...._base.phrases import listed
+from ...._base.phrases import listed, quoted
 from ...._base.types import Array, Names, Rectangle
 from ..notes import note_reading
 from ..options import TRANSPOSE
@@ -95,6 +95,9 @@ class Grid(ABC):
     def place(self, row: int) -> str:
         """Where the user will find a row."""
         return f"row {row + 1}"
+
+    def cell(self, row: int, column: int) -> str:
+        return f"{self.name}, {self.place(row)}, column {quoted(self.names[column])}"
 
 
 class FrameGrid(Grid):

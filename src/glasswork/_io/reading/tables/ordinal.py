@@ -47,7 +47,7 @@ def code_answers(
         if strays:
             row = int(np.argmax(columns.text[j].cells() == strays[0]))
             raise ValueError(
-                f"{columns.cell(row, j)}: {quoted(strays[0])} is not on the scale that was fitted. "
+                f"{columns.grid.cell(row, j)}: {quoted(strays[0])} is not on the scale that was fitted. "
                 "Correct it, read it as missing with "
                 + argument("na", strays[0])
                 + ", or fit again with "
