@@ -13,7 +13,8 @@ import glasswork as gw
 from glasswork._base.telling import collected
 from glasswork._covariance.kinds import Kind, kinds_of
 from glasswork._intake.claims import Claims
-from glasswork._intake.reading import read
+from glasswork._intake.reading import opened
+from glasswork._intake.settling import settled
 from glasswork._preparing.checks.examination import Examination
 from glasswork._preparing.preparation import Preparation
 from glasswork._preparing.recipe import Recipe
@@ -39,7 +40,8 @@ def diary(seed=0):
 def test_a_replay_gives_the_rows_that_were_estimated_from(seed, transform, missing, labels):
     recipe = Recipe(transform=Transform(transform), missing=missing)
     with collected(pass_on=False):
-        sheet = read(diary(seed), {"exclude": [] if labels else ["who", "day"]}, Claims(labels=labels)).sheet
+        table = opened(diary(seed), {"exclude": [] if labels else ["who", "day"]})
+        sheet = settled(*table, Claims(labels=labels), ()).sheet
         preparation = Preparation(sheet, recipe, Examination(recipe)).up_to_rows()
         S = preparation.estimate()
         again = pickle.loads(pickle.dumps(preparation.plan)).apply(sheet)

@@ -99,13 +99,12 @@ class AmbiguousError(ValueError, metaclass=Stable):
     findings: Sequence[Finding] = ()
     readings: Sequence[dict[str, object]] = ()
     _doubts: Sequence[Doubt] = ()
-    _given: Arguments = {}
 
     @classmethod
     def of(cls, doubts: Sequence[Doubt], given: Arguments) -> Self:
         """`given` holds the call's lists, to which a reading may add."""
         error = cls()
-        error._doubts, error._given = doubts, given
+        error._doubts = doubts
         error.findings = [doubt.finding for doubt in doubts]
         error.readings = [
             {name: joined(given, own.arguments)[name] for name in own.arguments} for own in _choices(doubts)

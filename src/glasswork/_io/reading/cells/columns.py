@@ -101,9 +101,9 @@ class Columns:
         if not np.array_equal(slots, np.arange(len(self._wanted))):
             values = values[:, slots] if is_sparse(values) else values.take(slots, axis=1)
         if infinite := first_cell(values, np.isinf):
+            cause = f"{self.grid.cell(infinite.row, columns[infinite.column])}: the value is infinite."
             raise ValueError(
-                f"{self.grid.cell(infinite.row, columns[infinite.column])}: the value is infinite. Correct it, or read it "
-                "as missing with " + _as_gap(str(infinite.value)) + "."
+                Message(cause, "correct it", "read it as missing with " + _as_gap(str(infinite.value)))
             )
         by_remark: dict[str, list[Hashable]] = {}
         for column in self._among(columns, self._remarks):
