@@ -21,11 +21,11 @@ class Outcome(NamedTuple):
 
     @property
     def error(self):
-        """The one line that a failed command ends with."""
+        """The one line that a failed command ends with, before any commands that it offers."""
         assert self.code != 0
         assert "Traceback" not in self.err
         assert "Unexpected" not in self.err
-        last = self.err.splitlines()[-1]
+        last = [line for line in self.err.splitlines() if not line.startswith(("If ", "  "))][-1]
         assert last.startswith("Error: ")
         return last
 
