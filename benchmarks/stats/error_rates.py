@@ -60,11 +60,9 @@ def tests(kind, truth, random):
 
 
 def bootstrap(kind, truth, random):
-    """Of the fit on the true graph, without a penalty."""
-    zeros = (truth == 0) & ~np.eye(len(truth), dtype=bool)
     S = kind.estimate(truth, N, random)
-    resampled = gw.bootstrap(S, 0.0, zeros=zeros, n_resamples=400, case_dropping=False, n_jobs=1)
-    return {"missed": misses(resampled.edges(), truth)}
+    edges = gw.bootstrap(S, n_resamples=50, case_dropping=False, n_jobs=1).edges()
+    return {"missed": misses(edges[truth[edges["source"], edges["target"]] != 0], truth)}
 
 
 def joint(kind, truth, random):

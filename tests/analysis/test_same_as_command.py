@@ -86,8 +86,7 @@ def test_the_same_edges_and_findings(run, undrawn, options, gaps, seed):
     assert of_the_table <= {finding.kind for finding in found.findings}
 
 
-def test_a_report_is_what_the_command_writes(run, monkeypatch):
-    monkeypatch.setattr("glasswork._statistics.bootstrap.plan._FEWEST_PER_SHARE", 2)
+def test_a_report_is_what_the_command_writes(run):
     study(0, "pearson", True).to_csv("data.csv", index=False)
     Path("groups.csv").write_text("v0,first\nv1,first\nv2,second\n")
     summary = run(

@@ -66,7 +66,7 @@ def test_centrality_draws_the_table_with_the_intervals_of_a_bootstrap(resampled)
     panels = plot.centrality(resampled, n_variables=6, ax=axes()).child_axes
     table = resampled.fit.nodes().nlargest(6, "strength")
     assert [text.get_text() for text in panels[0].texts] == table["name"].tolist()
-    for panel, column in zip(panels, ["strength", "expected_influence", "bridge_strength"], strict=True):
+    for panel, column in zip(panels, resampled.nodes().columns[1::3], strict=True):
         np.testing.assert_array_equal(panel.collections[-1].get_offsets()[:, 0], table[column])
     ends = resampled.nodes().loc[table.index, ["strength_lower", "strength_upper"]]
     np.testing.assert_array_equal(np.array(panels[0].collections[0].get_segments())[:, :, 0], ends)

@@ -130,9 +130,9 @@ class Network(Result):
             raise ValueError(
                 "A saved Network has no rows to resample, nor has `between`. Call network on the table again."
             )
-        return self._repeat(
-            replace(plan, sides=sides_of(self._analysis.group_of_each, self._analysis.communities))
-        )
+        if plan.sides is None:
+            plan = replace(plan, sides=sides_of(self._analysis.group_of_each, self._analysis.communities))
+        return self._repeat(plan)
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
         return pack(self, skip=("_repeat",))

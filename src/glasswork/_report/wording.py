@@ -11,7 +11,15 @@ if TYPE_CHECKING:
 
 DOUBTFUL_BELOW = 0.9
 DOUBT_MARK = f"probability under {DOUBTFUL_BELOW:g}"
-_CORRELATIONS = ("partial_correlation", "lower", "upper", "inclusion", "probability", "correlation")
+_CORRELATIONS = (
+    "partial_correlation",
+    "unshrunken",
+    "lower",
+    "upper",
+    "inclusion",
+    "probability",
+    "correlation",
+)
 
 
 def headings(frame: "pd.DataFrame") -> list[str]:

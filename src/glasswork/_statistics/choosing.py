@@ -53,7 +53,7 @@ class _WithoutCriterion(Way):
         problem = options.problem(S)
         choice = Choice(fit.alpha, fit, {}, how)
         chosen = Chosen(fit, self.name, Message(how), real_share=real_share_of(problem, choice))
-        return chosen, repeat_of(problem, choice, None)
+        return chosen, repeat_of(problem, choice, None, is_named=True)
 
 
 @dataclass(frozen=True)

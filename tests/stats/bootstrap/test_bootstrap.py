@@ -124,7 +124,7 @@ def test_any_estimator_can_be_resampled():
 
     graphs = plan.BootstrapPlan(n_resamples=3, n_jobs=1)._graphs(CountingRows(), FitOptions().problem(S))
     sizes = {share: [graph.alpha for graph in graphs[share]] for share in (0.0, 0.5)}
-    assert sizes == {0.0: [40] * 3, 0.5: [20] * 20}
+    assert sizes == {0.0: [40] * 3, 0.5: [20]}
 
 
 def test_bad_input():

@@ -76,8 +76,10 @@ def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
     )
     if analysis.resampled is not None:
         shown = ["lower", "upper"] if analysis.resampled._edges_held else ["lower", "upper", "inclusion"]
-        table = table.drop(columns=shown, errors="ignore")
-        table = table.merge(analysis.resampled.edges()[_ENDS + shown], "left", _ENDS)
+        drawn = analysis.resampled.edges()
+        if "penalized" in drawn:
+            drawn, shown = drawn.rename(columns={"partial_correlation": "unshrunken"}), ["unshrunken", *shown]
+        table = table.drop(columns=shown, errors="ignore").merge(drawn[_ENDS + shown], "left", _ENDS)
     if analysis.tests is not None:
         passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
         table = table.assign(passes_test=passes)
@@ -170,5 +172,7 @@ def _centrality(analysis: Analysis) -> dict[str, object]:
         "n_shown": len(strongest),
         "n_left_out": len(nodes) - len(strongest),
         "picture": Picture(partial(draw_centrality, strongest, coloring), centrality_size(len(strongest))),
-        "bridges": bridges.filter(["name", "label", side, "degree", "strength", "bridge_strength"]),
+        "bridges": bridges.filter(
+            ["name", "label", side, "degree", "strength", "bridge_strength", "bridge_expected_influence"]
+        ),
     }

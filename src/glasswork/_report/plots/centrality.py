@@ -9,9 +9,10 @@ from ..._base.checks import check_count
 from ..._solving.results.communities import find_communities
 from ..._solving.results.fit import GraphFit
 from ..._solving.results.nodes import group_of_each, node_table
+from ..._statistics.bootstrap.graphs import CENTRALITIES, MEASURES
 from ..._statistics.bootstrap.result import STABLE_CORRELATION, STABLE_SHARE, Bootstrap
 from ..network.coloring import Coloring, coloring_of
-from .style import INK, MUTED, NEGATIVE, POSITIVE, Fitted, axes_or_new, label, to_plot
+from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, POSITIVE, Fitted, axes_or_new, label, to_plot
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,10 +28,10 @@ def centrality(
     n_variables: int = VARIABLES_SHOWN,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Strength, expected influence and any bridge strength, for the `n_variables` of greatest strength.
+    """Strength and expected influence, and both across any bridges, for the `n_variables` of greatest strength.
 
     fit: a `GraphFit`; or a `Bootstrap`, which adds intervals.
-    groups: as in `network`. Bridge strength is then between them, and otherwise between communities.
+    groups: as in `network`. Bridges then lead between them, and otherwise between communities.
 
     Examples
     --------
@@ -38,7 +39,7 @@ def centrality(
     >>> fit = gw.glasso(gw.correlation(gw.datasets.ar1(200, 4).X), 0.3)
     >>> ax = gw.plot.centrality(fit, groups=["early", "early", "late", "late"])
     >>> [panel.get_xlabel() for panel in ax.child_axes]
-    ['strength', 'expected influence', 'bridge strength']
+    ['strength', 'expected influence', 'bridge strength', 'bridge expected influence']
     """
     graph, count = to_plot(fit, GraphFit, "a GraphFit"), check_count("n_variables", n_variables)
     sides = None if groups is None else group_of_each(groups, graph.names)
@@ -51,24 +52,23 @@ def centrality(
 
 
 def with_intervals(nodes: "pd.DataFrame", resampled: Bootstrap) -> "pd.DataFrame":
-    drawn = resampled.nodes()
-    before = nodes.columns.get_loc("expected_influence") + 1
-    intervals = drawn.filter(regex="^(strength|expected_influence)_(lower|upper)$")
-    nodes = nodes.iloc[:, :before].join([intervals, nodes.iloc[:, before:]])
-    has_same_sides = "bridge_strength" in drawn and np.allclose(
-        drawn["bridge_strength"], nodes["bridge_strength"]
-    )
-    return nodes.join(drawn[["bridge_strength_lower", "bridge_strength_upper"]]) if has_same_sides else nodes
+    """Each after its centrality. Bridges between other groups than the bootstrap's get none."""
+    drawn, nodes = resampled.nodes(), nodes.copy()
+    for name in MEASURES:
+        if name in drawn and (name in CENTRALITIES or np.allclose(drawn[name], nodes[name])):
+            for end in (f"{name}_upper", f"{name}_lower"):
+                nodes.insert(nodes.columns.get_loc(name) + 1, end, drawn[end])
+    return nodes
 
 
 def centrality_size(variables: int) -> tuple[float, float]:
-    return 8.5, 1.2 + 0.17 * min(max(variables, 6), 10 * VARIABLES_SHOWN)
+    return 9.5, 1.2 + 0.17 * min(max(variables, 6), 10 * VARIABLES_SHOWN)
 
 
 def draw_centrality(nodes: "pd.DataFrame", coloring: Coloring, ax: "Axes | None") -> "Axes":
     from matplotlib.lines import Line2D
 
-    measures = ["strength", "expected_influence"] + ["bridge_strength"] * bool(nodes["bridge_strength"].any())
+    measures = MEASURES if nodes["bridge_strength"].any() else CENTRALITIES
     ax, rows = axes_or_new(ax, centrality_size(len(nodes))), np.arange(len(nodes))
     ax.set_axis_off()
     for position, measure in enumerate(measures):
@@ -112,14 +112,14 @@ def case_dropping(result: Bootstrap, *, ax: "Axes | None" = None) -> "Axes":
         raise ValueError("This bootstrap dropped no cases; run it again with case_dropping=True.")
     ax, by_share = axes_or_new(ax), result.case_dropping().groupby("dropped")
     for (name, coefficient), color, marker in zip(
-        result.stability.items(), (POSITIVE, NEGATIVE), "os", strict=False
+        result.stability.items(), (POSITIVE, NEGATIVE, *GROUP_COLORS[2:]), "os^D", strict=False
     ):
         means, (low, high) = (
             by_share[name].mean(),
             map(by_share[name].quantile, (1 - STABLE_SHARE, STABLE_SHARE)),
         )
         meaning = f"{name.replace('_', ' ')}: CS-coefficient {coefficient:.2f}"
-        ax.fill_between(means.index, low, high, color=color, alpha=0.15, linewidth=0)
+        ax.fill_between(means.index, low, high, color=color, alpha=0.1, linewidth=0)
         ax.plot(means.index, means, color=color, marker=marker, markersize=4, label=meaning)
     ax.axhline(STABLE_CORRELATION, color=INK, linestyle="--", linewidth=0.8)
     ax.set(

@@ -162,10 +162,10 @@ class GraphFit(Result):
         return level_table(self._by_level, first, second)
 
     def nodes(self, groups: GroupsLike | None = None) -> "pd.DataFrame":
-        """A data frame of name, component, degree, strength, expected_influence, community and bridge_strength.
+        """A data frame of name, component, degree, strength, expected_influence, community and the bridge measures.
 
         groups: a mapping from name to group, or one group for each variable. They become a column, and
-            bridge strength then sums the edges to other groups instead of to other communities.
+            bridge_strength and bridge_expected_influence then sum the edges to other groups, not communities.
 
         With categories, `kind` says which they are. Their edges have no sign, and add nothing to expected influence.
         """

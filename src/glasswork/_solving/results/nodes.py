@@ -4,13 +4,13 @@ from collections.abc import Collection, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import find
 
 from ..._base.matching import by_name, places_of
 from ..._base.types import Array, Names
 from ..inputs import GroupsLike
 from .communities import Communities, find_communities, ranked
-from .edge_tables import kinds_of
+from .edge_tables import have_signs, kinds_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,39 +25,44 @@ def node_table(
     partial, names = fit.partial_correlation(), fit.names
     communities = communities or find_communities(partial, names)
     columns: dict[str, Any] = {"name": pd.Index(names, tupleize_cols=False)}
-    influence = partial.sum(axis=1)
     if (is_category := fit._is_category) is not None:
         columns["kind"] = kinds_of(is_category)
-        influence = np.where(is_category, 0.0, partial @ ~is_category)
     if groups is not None:
         columns["group"] = group_of_each(groups, names)
+    rows, others, values = find(partial)
+    sizes, signed = np.abs(values), values * have_signs(is_category, rows, others)
+    sides = sides_of(columns.get("group"), communities)
+    bridges = are_bridges(sides[rows], sides[others])
+
+    def sums(weights: Array) -> Array:
+        return np.bincount(rows, weights, len(names)).astype(np.float64)
+
     columns |= {
         "component": ranked(fit.labels, names) + 1,
         "degree": np.diff(partial.indptr).astype(np.int64),
-        "strength": abs(partial).sum(axis=1),
-        "expected_influence": influence,
+        "strength": sums(sizes),
+        "expected_influence": sums(signed),
         "community": communities.labels + 1,
-        "bridge_strength": _bridge_strength(partial, sides_of(columns.get("group"), communities)),
+        "bridge_strength": sums(sizes * bridges),  # Jones, Ma and McNally (2021).
+        "bridge_expected_influence": sums(signed * bridges),
     }
     return pd.DataFrame(columns)
 
 
 def sides_of(groups: list[Hashable] | None, communities: Communities) -> Array:
-    """What bridges lead between: each variable's group as a number, or -1 for none; without groups, its community."""
+    """What bridges lead between: the groups, or without them the communities."""
+    return communities.labels if groups is None else numbered(groups)
+
+
+def numbered(groups: list[Hashable]) -> Array:
+    """With -1 for no group."""
     import pandas as pd
 
-    return communities.labels if groups is None else pd.factorize(pd.Series(groups))[0]
+    return np.asarray(pd.factorize(pd.Series(groups))[0])
 
 
 def are_bridges(own: Array, other: Array) -> Array:
     return (own != other) & (own >= 0) & (other >= 0)
-
-
-def _bridge_strength(partial: csr_array, sides: Array) -> Array:
-    """Jones, Ma and McNally (2021)."""
-    entries = partial.tocoo()
-    bridges = are_bridges(sides[entries.row], sides[entries.col])
-    return np.bincount(entries.row[bridges], np.abs(entries.data[bridges]), len(sides)).astype(np.float64)
 
 
 def group_of_each(groups: GroupsLike, names: Names) -> list[Hashable]:

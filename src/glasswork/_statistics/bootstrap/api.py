@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
+from ..._base.types import Names
 from ..._covariance.handle import Covariance
-from ..._solving.inputs import DaskClient, PairsLike, PenaltyLike
+from ..._solving.inputs import DaskClient, GroupsLike, PairsLike, PenaltyLike
 from ..._solving.problem.penalty import penalty_of
+from ..._solving.results.fit import GraphFit
+from ..._solving.results.nodes import group_of_each, numbered
 from ..._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ..selection.api import criterion_in
 from ..selection.automatic.choice import RefitEbic
@@ -21,6 +24,9 @@ from .result import Bootstrap
 class _Estimated(Protocol):
     """A result that knows how it was estimated."""
 
+    @property
+    def fit(self) -> GraphFit: ...
+
     def _resampled(self, plan: BootstrapPlan) -> Bootstrap: ...
 
 
@@ -31,6 +37,7 @@ def bootstrap(
     n_resamples: int = 1000,
     confidence: float = 0.95,
     case_dropping: bool = True,
+    groups: GroupsLike | None = None,
     gamma: float | None = None,
     penalty_weights: PenaltyLike | None = None,
     penalize_diagonal: bool = False,
@@ -44,13 +51,15 @@ def bootstrap(
     """Fit the graph again to rows drawn with replacement. Arguments not listed are as in `select_alpha`.
 
     S: from `correlation` or `covariance`, which is estimated afresh from each resample. Or a `Network`, whose own
-        estimate is repeated, and whose bridge strengths get intervals too.
+        estimate is repeated.
     alpha: a penalty as in `glasso`, to hold fixed, or "refit-ebic" or "ebic" to choose one for each
-        resample. By default "refit-ebic" chooses: for each resample if there are more rows than columns and
-        at most 1,000 columns, and otherwise once.
-    confidence: the share of the resamples that an interval covers.
-    case_dropping: also fit about as many subsamples, without 5% to 75% of the rows, to see whether the
+        resample. The intervals are then percentiles of the penalised fits, as in R's bootnet. Without it they are
+        for the true values, and "refit-ebic" chooses the edges: for each resample if there are more rows than
+        columns and at most 1,000 columns, and otherwise once.
+    confidence: the level of the intervals.
+    case_dropping: also fit as many subsamples, without up to 75% of the rows, to see whether the
         ranking of the nodes is stable.
+    groups: what bridges lead between, as in `GraphFit.nodes`. By default a network's groups, or else the communities.
 
     After Ctrl-C the finished resamples are returned, with a warning.
 
@@ -75,7 +84,7 @@ def bootstrap(
             raise ValueError(
                 "A Network is resampled as it was estimated. Give alpha, zeros and the like to network."
             )
-        return S._resampled(plan)
+        return S._resampled(_between(groups, S.fit.names, plan))
     options = FitOptions(
         penalty_weights=penalty_weights,
         penalize_diagonal=penalize_diagonal,
@@ -86,6 +95,7 @@ def bootstrap(
     )
     problem = options.problem(S)
     problem.needs_table("The bootstrap")
+    plan = _between(groups, problem.source.variables, plan)
     if alpha is None:
         criterion = RefitEbic() if gamma is None else Ebic(gamma)
         again = criterion.on_resamples(problem)
@@ -96,7 +106,11 @@ def bootstrap(
     choice = criterion.checked_choice(problem)
     if choice.interrupted:
         raise KeyboardInterrupt
-    return repeat_of(problem, choice, again)(plan)
+    return repeat_of(problem, choice, again, is_named=alpha is not None or gamma is not None)(plan)
+
+
+def _between(groups: GroupsLike | None, names: Names, plan: BootstrapPlan) -> BootstrapPlan:
+    return plan if groups is None else replace(plan, sides=numbered(group_of_each(groups, names)))
 
 
 def _at_a_fixed_penalty(
@@ -109,4 +123,4 @@ def _at_a_fixed_penalty(
         penalty = replace(penalty, weights=weights)
         alpha = penalty.level * weights
     fit = options.glasso(problem.source, alpha)
-    return plan.run(HeldAlpha(penalty.level), replace(problem, penalty=penalty), fit)
+    return plan.run(HeldAlpha(penalty.level), replace(problem, penalty=penalty), fit, is_named=True)

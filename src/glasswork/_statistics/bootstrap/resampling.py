@@ -10,7 +10,7 @@ from ..._base.wording import MORE_SWEEPS, Message
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished, single_threaded_blas
 from ..._solving.inputs import DaskClient
-from .summary import Graph
+from .graphs import Graph
 
 Draw = TypeVar("Draw", int, tuple[float, int])
 

@@ -1,128 +1,166 @@
-"""From the graphs of many resamples to frequencies, intervals and stability."""
+"""From the graphs of many resamples to frequencies, intervals and stability.
 
-from collections.abc import Iterator
-from typing import NamedTuple
+In a list of graphs, the first is that of the rows as they are.
+"""
 
 import numpy as np
-import scipy.sparse
 
 from ..._base.types import Array
-from ..._solving.results.edge_tables import have_signs, upper_entries
-from ..._solving.results.fit import GraphFit
-from ..._solving.results.nodes import are_bridges
+from ..._covariance.evidence.pairs import Evidence
+from ..._solving.results.edge_tables import have_signs
+from ..units import RowUnits
+from .differences import MOST_COMPARED, Compared
+from .graphs import MEASURES, Graph, by_edge
 
-CENTRALITIES = ("strength", "expected_influence")
-_CHUNK_CELLS = 1 << 22  # 32 MB of the table of edges by graphs is held in full at a time.
-
-
-class Graph(NamedTuple):
-    """What is kept of a fit: its edges, each as row * p + column, and their partial correlations."""
-
-    keys: Array
-    partials: Array
-    alpha: float
-    converged: bool
-    at_edge: bool = False  # Of the grid on which its alpha was chosen.
-    is_category: Array | None = None
-    by_column: "Graph | None" = None  # For comparing edges level by level.
-
-    def centralities(self, p: int, sides: Array | None = None) -> Array:
-        """Each node's sum of absolute, then of signed, partial correlations; with `sides`, then its bridge strength."""
-        first, second = np.divmod(self.keys, p)
-        weights = [np.abs(self.partials), self.partials * have_signs(self.is_category, first, second)]
-        if sides is not None:
-            weights.append(weights[0] * are_bridges(sides[first], sides[second]))
-        ends = np.concatenate([first, second])
-        return np.array([np.bincount(ends, np.tile(one, 2), p) for one in weights], np.float64)
+# So many of a variable's pairs pass for possible edges by chance. They make up for the weak edges that do not.
+_BY_CHANCE = 3
+_NEARLY_ONE = 1 - 1e-6
 
 
-def graph_of(fit: GraphFit) -> Graph:
-    rows, columns, values = upper_entries(fit.precision)
-    scales = fit.precision.diagonal() ** -0.5
-    partials = -values * (scales[rows] * scales[columns])
-    alpha = fit.alpha if np.ndim(fit.alpha) == 0 else 1.0
-    return Graph(rows * len(scales) + columns, partials, alpha, fit.converged, is_category=fit._is_category)
+class Summary:
+    """With `unshrunken` graphs, intervals are for the truth. Otherwise they are percentiles of the fits."""
+
+    def __init__(self, graphs: list[Graph], evidence: Evidence, confidence: float) -> None:
+        self._evidence = evidence
+        self._confidence = confidence
+        self._p = len(evidence.source.variables)
+        self._fitted = without_bias(graphs, self._p)
+        unshrunken = [graph.unshrunken for graph in graphs if graph.unshrunken is not None]
+        self._unshrunken = without_bias(unshrunken, self._p) if unshrunken else []
+        # A standard error is uncertain both from few resamples and from few rows, blocks or subjects to draw.
+        self._freedom = 1 / (1 / (len(graphs) - 2) + 1 / max(RowUnits.of(evidence).size - 1, 1))
+
+    def edges(self, is_penalized: bool) -> dict[str, Array]:
+        """For each pair that is an edge anywhere. Where the intervals are for the truth, they hold the estimate."""
+        original, *resamples = self._fitted
+        keys = np.unique(np.concatenate([graph.keys for graph in self._fitted]))
+        included = np.searchsorted(keys, np.concatenate([graph.keys for graph in resamples]))
+        rows, columns = np.divmod(keys, self._p)
+        figures = np.zeros((4, len(keys)))
+        sized, parts = by_edge([graph.among(keys) for graph in self._unshrunken or self._fitted])
+        for part, values in parts:
+            ends = self._edge_intervals(sized[part], values)
+            figures[:, np.searchsorted(keys, sized[part])] = values[:, 0], values[:, 1:].mean(axis=1), *ends
+        # Every resample shares each variable's attenuation, so the intervals reach as much further from zero.
+        attenuation = self._evidence.attenuation
+        further = (figures[2:] / (attenuation[rows] * attenuation[columns])).clip(-1, 1)
+        lower, upper = np.minimum(figures[2], further[0]), np.maximum(figures[3], further[1])
+        estimates, more = original.at(keys), {}
+        if self._unshrunken:
+            if is_penalized:
+                estimates, more = np.where(estimates != 0, figures[0], 0), {"penalized": estimates}
+            within = np.where(estimates != 0, estimates, lower)
+            lower, upper = np.minimum(lower, within), np.maximum(upper, within)
+        return {
+            "row": rows,
+            "column": columns,
+            "partial_correlation": estimates,
+            "inclusion": np.bincount(included, minlength=len(keys)) / len(resamples),
+            "mean": figures[1],
+            "lower": lower,
+            "upper": upper,
+        } | more
+
+    def _edge_intervals(self, keys: Array, values: Array) -> Array:
+        if not self._unshrunken:
+            return self._percentiles(values[:, 1:].T)
+        z = np.arctanh(values.clip(-_NEARLY_ONE, _NEARLY_ONE))
+        errors = np.sqrt(np.maximum(z[:, 1:].var(axis=1, ddof=1), self._least_variances(keys)))
+        signed = self._have_signs(keys)
+        ends = np.tanh(np.where(signed, z[:, 0], z[:, 1:].mean(axis=1)) + self._margins(errors))
+        return np.where(signed, ends, np.maximum(ends, 0))
+
+    def _least_variances(self, keys: Array) -> Array:
+        """Of Fisher's z, by the evidence. Resamples cannot fill an empty cell, or link two blocks of rows."""
+        if not len(keys):
+            return np.zeros(0)
+        rows, efficiency, tails, _ = self._evidence.of_variables(*np.divmod(keys, self._p))[0].T
+        return np.asarray(tails / np.maximum(rows * efficiency, 1e-6))
+
+    def _have_signs(self, keys: Array) -> Array:
+        return have_signs(self._fitted[0].is_category, *np.divmod(keys, self._p))
+
+    def compared_edges(self) -> Compared:
+        original = self._fitted[0]
+        strongest = original.keys[np.argsort(-np.abs(original.partials), kind="stable")[:MOST_COMPARED]]
+        keys = np.sort(strongest)
+        values = np.array([graph.at(keys) for graph in self._unshrunken or self._fitted])
+        least = np.zeros(len(keys))
+        if self._unshrunken:
+            values[0] = np.where(self._have_signs(keys), values[0], values[1:].mean(axis=0))
+            least = self._least_variances(keys) * (1 - values[0] ** 2) ** 2
+        return Compared.of("edge", keys, values[None], self._freedom, least)
+
+    def nodes(self, sides: Array) -> tuple[dict[str, Array], list[Compared]]:
+        """A sum of shrunken edges errs low, and one of unshrunken edges high, so intervals and tests allow for both."""
+        versions = [self._fitted]
+        if self._unshrunken:
+            possible = self._possible_edges()
+            versions.append([graph.among(possible) for graph in self._unshrunken])
+        values = np.array([[graph.centralities(self._p, sides) for graph in graphs] for graphs in versions])
+        strongest = np.sort(np.argsort(-values[0, 0, 0], kind="stable")[:MOST_COMPARED])
+        table, compared = {}, []
+        for name, own in zip(MEASURES, values.transpose(2, 0, 1, 3), strict=True):
+            lower, upper = self._node_intervals(own)
+            lower = np.maximum(lower, 0) if name.endswith("strength") else lower
+            table |= {name: own[0, 0].copy(), f"{name}_lower": lower, f"{name}_upper": upper}
+            compared.append(Compared.of(name, strongest, own[..., strongest], self._freedom))
+        return table, compared
+
+    def _possible_edges(self) -> Array:
+        """The keys of the fit's edges, and of any other pair that stands out a little."""
+        from scipy.special import ndtri
+
+        pairs = self._unshrunken[0]
+        least = -ndtri(min(_BY_CHANCE / (2 * self._p), 0.5)) * np.sqrt(self._least_variances(pairs.keys))
+        return np.union1d(self._fitted[0].keys, pairs.keys[np.abs(pairs.partials) > least])
+
+    def _node_intervals(self, values: Array) -> Array:
+        """`values` are by version, graph and node."""
+        if not self._unshrunken:
+            return self._percentiles(values[0, 1:])
+        lower, upper = values[:, 0] + self._margins(values[:, 1:].std(axis=1, ddof=1))
+        return np.array([lower.min(axis=0), upper.max(axis=0)])
+
+    def _percentiles(self, values: Array) -> Array:
+        return np.quantile(values, [(1 - self._confidence) / 2, (1 + self._confidence) / 2], axis=0)
+
+    def _margins(self, errors: Array) -> Array:
+        from scipy.special import stdtrit
+
+        return np.multiply.outer([-1, 1], stdtrit(self._freedom, (1 + self._confidence) / 2) * errors)
 
 
-def by_edge(graphs: list[Graph]) -> tuple[Array, Iterator[tuple[slice, Array]]]:
-    """The keys of all the edges, and for one part of them after another a table of their values in each graph."""
-    keys, place = np.unique(np.concatenate([graph.keys for graph in graphs]), return_inverse=True)
-    starts = np.cumsum([0, *(len(graph.keys) for graph in graphs)])
-    partials = np.concatenate([graph.partials for graph in graphs])
-    table = scipy.sparse.csc_array((partials, place, starts), shape=(len(keys), len(graphs))).tocsr()
-    height = max(1, _CHUNK_CELLS // len(graphs))
-    parts = (slice(first, first + height) for first in range(0, len(keys), height))
-    return keys, ((part, table[part].toarray()) for part in parts)
-
-
-def without_bias(original: Graph, graphs: list[Graph], p: int) -> list[Graph]:
+def without_bias(graphs: list[Graph], p: int) -> list[Graph]:
     """Chance adds to the square of a size without a sign: once in the estimate, and as much again in each resample."""
+    original, *resamples = graphs
     if original.is_category is None:
         return graphs
-    keys, parts = by_edge([original, *graphs])
+    keys, parts = by_edge(graphs)
     bias = np.concatenate(
         [(np.median(sizes[:, 1:], axis=1) ** 2 - sizes[:, 0] ** 2) * (sizes[:, 0] != 0) for _, sizes in parts]
         or [[]]
     )
     bias = np.maximum(bias, 0) * ~have_signs(original.is_category, *np.divmod(keys, p))
     squares = (
-        np.maximum(graph.partials**2 - 2 * bias[np.searchsorted(keys, graph.keys)], 0) for graph in graphs
+        np.maximum(graph.partials**2 - 2 * bias[np.searchsorted(keys, graph.keys)], 0) for graph in resamples
     )
-    return [
+    return [original] + [
         graph._replace(partials=np.copysign(np.sqrt(own), graph.partials))
-        for graph, own in zip(graphs, squares, strict=True)
+        for graph, own in zip(resamples, squares, strict=True)
     ]
 
 
-def summarise_edges(
-    original: Graph, graphs: list[Graph], attenuation: Array, confidence: float
-) -> dict[str, Array]:
-    """For each pair that is an edge anywhere. A resample that lacks it counts as zero.
-
-    Every resample shares each variable's `attenuation`, so the intervals reach as much further from zero.
-    """
-    p = len(attenuation)
-    keys, parts = by_edge([original, *graphs])
-    counts = np.bincount(
-        np.searchsorted(keys, np.concatenate([graph.keys for graph in graphs])), minlength=len(keys)
-    )
-    columns = np.empty((5, len(keys)))
-    for part, values in parts:
-        drawn = values[:, 1:]
-        figures = (
-            values[:, 0],
-            counts[part] / len(graphs),
-            drawn.mean(axis=1),
-            *_interval(drawn.T, confidence),
-        )
-        columns[:, part] = figures
-    further = (columns[3:] / (attenuation[keys // p] * attenuation[keys % p])).clip(-1, 1)
-    columns[3:] = np.minimum(columns[3], further[0]), np.maximum(columns[4], further[1])
-    names = "partial_correlation", "inclusion", "mean", "lower", "upper"
-    return {"row": keys // p, "column": keys % p} | dict(zip(names, columns, strict=True))
-
-
-def summarise_nodes(
-    original: Graph, graphs: list[Graph], p: int, confidence: float, sides: Array | None
-) -> dict[str, Array]:
-    values = np.array([graph.centralities(p, sides) for graph in (original, *graphs)])
-    lower, upper = _interval(values[1:], confidence)
-    ends = {"": values[0], "_lower": lower, "_upper": upper}
-    names = CENTRALITIES if sides is None else (*CENTRALITIES, "bridge_strength")
-    return {name + end: column[i] for i, name in enumerate(names) for end, column in ends.items()}
-
-
-def summarise_dropping(original: Graph, graphs: dict[float, list[Graph]], p: int) -> dict[str, Array]:
+def summarise_dropping(original: Graph, graphs: dict[float, list[Graph]], sides: Array) -> dict[str, Array]:
     """For each subsample, the share of rows dropped and its centralities' correlation with the original's."""
-    reference = _unit(original.centralities(p))
+    p = len(sides)
+    reference = _unit(original.centralities(p, sides))
     pairs = [(share, graph) for share, group in graphs.items() for graph in group]
-    agreement = np.array([(_unit(graph.centralities(p)) * reference).sum(axis=1) for _, graph in pairs])
-    columns = dict(zip(CENTRALITIES, agreement.reshape(-1, 2).T.clip(-1, 1), strict=True))
+    agreement = np.array(
+        [(_unit(graph.centralities(p, sides)) * reference).sum(axis=1) for _, graph in pairs]
+    )
+    columns = dict(zip(MEASURES, agreement.reshape(-1, len(MEASURES)).T.clip(-1, 1), strict=True))
     return {"dropped": np.array([share for share, _ in pairs])} | columns
-
-
-def _interval(values: Array, confidence: float) -> Array:
-    return np.quantile(values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
 
 
 def _unit(rows: Array) -> Array:

@@ -19,7 +19,7 @@ from ..._solving.problem.penalty import weighted_penalty
 from ..._solving.results.by_level import ByLevel
 from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import checked_settings
-from ..bootstrap.summary import Graph, graph_of
+from ..bootstrap.graphs import Graph, graph_of
 from ..groups.matching import matched_groups
 from ..selection.api import criterion_in
 from ..selection.automatic.caveats import few_rows

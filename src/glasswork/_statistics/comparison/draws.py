@@ -12,8 +12,8 @@ from ..._covariance.semidefinite import repaired, shortfall
 from ..._covariance.sources.dense import holding
 from ..._solving.inputs import DaskClient
 from ..._solving.results.fit import GraphFit
+from ..bootstrap.graphs import Graph
 from ..bootstrap.resampling import Resampling
-from ..bootstrap.summary import Graph
 from ..selection.problem import GraphProblem
 from ..selection.repeating import LARGEST_BATCHED, Repeatable
 from .factors import SharedFactors

@@ -12,7 +12,7 @@ from ..._base.result import Result, pack, pack_each, unpack, unpack_each
 from ..._base.types import Array, Names
 from ..._solving.results.edge_tables import edge_frame, have_signs, sign_column
 from ..._solving.results.fit import GraphFit
-from ..bootstrap.summary import CENTRALITIES
+from ..bootstrap.graphs import CENTRALITIES
 from ..groups.matching import names_by_group
 from .statistics import holm
 

@@ -8,7 +8,7 @@ from ..._base.blocks import Blocks
 from ..._base.types import Array
 from ..._solving.problem.norms import size_weights
 from ..._solving.results.fit import GraphFit
-from ..bootstrap.summary import CENTRALITIES, Graph, by_edge, graph_of
+from ..bootstrap.graphs import CENTRALITIES, Graph, by_edge, graph_of
 
 _ROUNDING = 1e-9  # A draw that equals the observed one must count as being as extreme.
 

@@ -182,6 +182,7 @@ class _Resampled(Repeatable):
     seed: int
 
     tells_of_biases = True
+    is_penalized = False
     batch_size = 5
 
     def fit(self, problem: GraphProblem) -> GraphFit:

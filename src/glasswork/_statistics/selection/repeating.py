@@ -42,6 +42,7 @@ class Repeatable(abc.ABC):
     largest_small: ClassVar[float] = np.inf  # The most variables for `small_fits`.
     batch_size: ClassVar[int] = 20  # Resamples to a task, up to `LARGEST_BATCHED` variables.
     tells_of_biases: ClassVar[bool] = False  # As it chooses, so that the bootstrap need not.
+    is_penalized: ClassVar[bool] = True
 
     @abc.abstractmethod
     def fit(self, problem: GraphProblem) -> GraphFit: ...

@@ -152,7 +152,7 @@ class Criterion(Way):
         again = None if was_held_back else self.on_resamples(problem)
         how = Message(choice.explanation)
         chosen = Chosen(choice.fit, self.name, how, self.selection(choice), choice.real_share)
-        return chosen, repeat_of(problem, choice, again)
+        return chosen, repeat_of(problem, choice, again, is_named=not self.needs_n)
 
 
 class RepeatedCriterion(Criterion, Repeatable):
@@ -168,10 +168,10 @@ class RepeatedCriterion(Criterion, Repeatable):
         return self.choose(problem).fit
 
 
-def repeat_of(problem: GraphProblem, choice: Choice, again: Repeatable | None) -> Repeat:
+def repeat_of(problem: GraphProblem, choice: Choice, again: Repeatable | None, *, is_named: bool) -> Repeat:
     """Each resample chooses `again`, or else keeps the penalty that was chosen."""
     if again is None:
         again = HeldAlpha(choice.alpha)
         problem = replace(problem, penalty=choice.penalty(problem))
     problem = replace(problem)  # A copy has nothing cached.
-    return partial(BootstrapPlan.run, way=again, problem=problem, fit=choice.fit)
+    return partial(BootstrapPlan.run, way=again, problem=problem, fit=choice.fit, is_named=is_named)

@@ -1,0 +1,47 @@
+"""Partial correlations that neither a penalty nor a missed edge has biased, for intervals that cover the truth."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..._base.types import Array
+from ..._solving.categories.columns import by_variable
+from ..._solving.results.edge_tables import upper_entries
+from ..._solving.results.fit import GraphFit
+from ..search.fitting import fit_on
+from ..selection.problem import GraphProblem
+from .graphs import Graph, graph_of
+
+_MOST_COLUMNS = 500  # The step takes p^3, which beyond this outweighs a resample's fit.
+_ALL_PAIRS_UP_TO = 100  # Variables. Every pair of 1,000 resamples then takes 80 MB.
+_TOL = 1e-4
+
+
+def unshrunken(problem: GraphProblem, fit: GraphFit, is_penalized: bool, wanted: Array) -> Graph:
+    """It has at least the fit's edges; and unless the table is wide, the pairs with the `wanted` keys."""
+    own = graph_of(fit).keys
+    if is_penalized:
+        settings = replace(problem.settings, tol=max(problem.settings.tol, _TOL), quiet=True)
+        edges = upper_entries(fit.precision)[:2]
+        fit = fit_on(replace(problem, settings=settings), *edges, np.zeros(0, int)).fit
+    if problem.source.p > _MOST_COLUMNS:
+        return graph_of(fit)
+    stepped = replace(fit, precision=csr_array(_towards_inverse(fit._by_column.toarray(), problem)))
+    graph = graph_of(stepped if fit._by_level is None else by_variable(stepped, fit._by_level.blocks))
+    return graph if problem.p <= _ALL_PAIRS_UP_TO else graph.among(np.union1d(own, wanted))
+
+
+def _towards_inverse(precision: Array, problem: GraphProblem) -> Array:
+    """M^-1 W M^-1, where W is the fit's covariance and M = (S + W) / 2.
+
+    This is Newton's step from M^-1 to the inverse of S. What the graph lacks biases it only to second order, and unlike
+    that inverse it stays steady as the columns approach the rows in number.
+    """
+    S = problem.evidence.definite.whole()
+    deviations = np.sqrt(S.diagonal())
+    units = np.outer(deviations, deviations)
+    standard = precision * units
+    half = np.linalg.inv(standard @ (S / units) + np.eye(len(S)))
+    stepped = half @ standard @ half.T
+    return np.asarray(2 * (stepped + stepped.T) / units)
