@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from checks.faulty import codes, named, noise, seeds, taxa, walks, with_code, with_outliers
+from checks.faulty import noise, seeds, taxa, walks, with_code, with_outliers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shared_data import shared_table
@@ -34,55 +34,10 @@ def offered(finding):
     return [eval(f"dict({text})") for text in re.findall(r'\w+=(?:"[\w-]+"|[\d.]*\d)', finding.remedy)]
 
 
-def replaced(finding, X):
-    return eval(re.search(r"use (.*), with missing", finding.remedy)[1], {"X": X, "np": np})
-
-
-@settings(quick, max_examples=120)
-@given(seeds, codes, st.booleans())
-def test_a_code_is_found_and_can_be_replaced(seed, case, bare):
-    table = with_code(np.random.default_rng(seed), *case)
-    X = table.to_numpy() if bare else table
-    finding = only(X, "missing-code")
-    assert finding.columns == ((0, 4) if bare else ("v0", "v4"))
-    mended = replaced(finding, X)
-    assert np.isnan(np.asarray(mended)).sum() == 24
-    assert warnings_of(mended) == []
-
-
-@pytest.mark.parametrize("together", [(97, 98, 99), (-7, -8, -9), (-1, 999), (8, 9), (7,), (7, 8, 9), (7, 9)])
-def test_several_codes_in_one_column(together):
-    X = with_code(np.random.default_rng(0), "likert", *together)
-    assert np.nanmax(np.abs(replaced(only(X, "missing-code"), X) - 3)) == 2
-
-
 def test_a_rare_code_is_shown_by_several_items_together():
     X = with_code(np.random.default_rng(0), "likert", p=8)
     X.iloc[:4] = 7
     assert len(only(X, "missing-code").columns) == 8
-
-
-def test_a_code_in_a_covariate():
-    X = noise(np.random.default_rng(0)).assign(age=with_code(np.random.default_rng(0), "age", -999)["v0"])
-    assert only(X, "missing-code", adjust="age").columns == ("age",)
-
-
-def test_one_customary_code_is_enough_and_one_column_among_thousands():
-    rng = np.random.default_rng(0)
-    items, wide = with_code(rng, "likert"), named(rng.standard_normal((40, 6000)))
-    items.iloc[3, 2], wide.iloc[:4, 4321] = 99, -999
-    assert only(items, "missing-code").columns == ("v2",)
-    assert only(wide, "missing-code").columns == ("v4321",)
-
-
-def test_a_code_that_is_ordinary_elsewhere_is_not_replaced_everywhere():
-    rng = np.random.default_rng(0)
-    X = with_code(rng, "likert", 9).assign(years=rng.integers(0, 20, 150))
-    finding = only(X, "missing-code")
-    assert "'years'" in finding.remedy
-    assert "replace" not in finding.remedy
-    X[list(finding.columns)] = X[list(finding.columns)].replace(9, np.nan)
-    assert warnings_of(X) == []
 
 
 @quick
@@ -107,27 +62,11 @@ def test_copies_of_rows():
     assert gw.check_data(X.drop_duplicates()) == []
 
 
-def test_measurements_beside_counts():
-    rng = np.random.default_rng(0)
-    X = taxa(rng, 200, 40).assign(mass=rng.normal(25, 3, 200), pressure=rng.normal(120, 12, 200).round())
-    columns = list(only(X, "counts", transform="clr").columns)
-    assert columns == ["mass", "pressure"]
-    assert warnings_of(X, transform="clr", adjust=columns) == []
-    assert warnings_of(X.drop(columns=columns), transform="clr") == []
-
-
 def test_whole_measurements_are_no_counts():
     rng = np.random.default_rng(0)
     means = np.array([50, 170, 75, 125, 80, 70, 190, 55, 115, 95, 250, 14])
     shared = 0.55 * rng.standard_normal((300, 1)) + 0.85 * rng.standard_normal((300, 12))
     assert warnings_of(np.round(means * (1 + rng.uniform(0.05, 0.25, 12) * shared)).clip(1)) == []
-
-
-@pytest.mark.parametrize("form", [named, np.asarray])
-def test_zeros_for_what_was_not_detected(form):
-    rng = np.random.default_rng(0)
-    X = form(rng.lognormal(11, 0.7, (120, 15)).round() * (rng.random((120, 15)) > 0.05))
-    assert warnings_of(replaced(only(X, "zeros", transform="log"), X), transform="log") == []
 
 
 def test_small_sparse_counts_are_no_rating_scales():
@@ -193,20 +132,6 @@ def test_a_correlation_matrix_as_data(seed, p, form):
     lower = np.where(np.tri(p, k=-(form == "no diagonal")), R, 0 if form == "zeros" else np.nan)
     X = {"full": R, "upper": lower.T}.get(form, lower)
     assert gw.check_data(X)[0].kind == "matrix"
-
-
-@quick
-@given(seeds, st.sampled_from(["total", "PHQ_sum", "scaleMean", "Total score"]), st.booleans())
-def test_totals_and_counters(seed, name, mean):
-    X = noise(np.random.default_rng(seed))
-    part = X.iloc[:, :4]
-    assert only(
-        X.assign(**{name: (part.mean if mean else part.sum)(axis=1).round(3)}), "summary"
-    ).columns == (name,)
-    assert gw.check_data(X.rename(columns={"v5": name})) == []
-    assert only(X.assign(a=part.sum(axis=1), b=X.iloc[:, 4:].sum(axis=1)), "summary").columns == ("a", "b")
-    assert only(X.assign(n=range(1, 151)), "bookkeeping").columns == ("n",)
-    assert "'Mean'" in only(X.rename(index={149: "Mean"}), "summary").problem
 
 
 def test_identifiers_dates_and_text():

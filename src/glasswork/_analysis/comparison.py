@@ -76,7 +76,8 @@ class Comparison(ComparedGroups):
         return self._output().report(folder, force, "compare", self._settings or {}, self._findings)
 
     def _output(self) -> Output:
-        return comparison_output(self._source, self, Estimation(self._measure, self._chosen_by, self._steps))
+        estimation = Estimation(self._measure, self._chosen_by, self._steps, self._treatments)
+        return comparison_output(self._source, self, estimation)
 
 
 def compare(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._base.codes import codes_settled
 from .._base.phrases import counted
 from .._base.telling import note
 from .._base.types import StrPath
@@ -24,6 +25,8 @@ from .._intake.settling import settled
 from .._io.folder import Writer
 from .._io.outputs import PREDICTIONS, SAVED_FIT
 from .._io.reading import Ratings, ReadOptions, note_reading, open_table_or_ratings
+from .._preparing.checks.misread.codes import missing_codes
+from .._preparing.checks.verdicts import AmbiguousError, Doubt
 from .._preparing.gaps import TABLE_SCALING
 from .._preparing.sheet import Sheet
 from .._report.completion_report import completion_output
@@ -46,7 +49,8 @@ def completion(
     content = table_or_ratings(file, reading)
     if reading.log:
         note(filling.LOGARITHMS_NOTE)
-    observed, scaling = _observed(content, scale)
+    with codes_settled():
+        observed, scaling = _observed(content, scale)
     label_names = () if isinstance(content, Sheet) else content.label_names
     labels = np.asarray(observed.row_labels), np.asarray(observed.column_labels)
     asked = None if pairs is None else filling.asked_pairs(pairs, ReadOptions(), *labels, label_names)
@@ -56,7 +60,8 @@ def completion(
     files: dict[str, Writer] = {SAVED_FIT: lambda path: save_with_reading(fit, path, fitted)}
     gaps = predictions = None
     if isinstance(content, Sheet):
-        files["completed.csv"] = csv_file(filling.completed_table(fit, content))
+        with codes_settled():
+            files["completed.csv"] = csv_file(filling.completed_table(fit, content))
         gaps = filling.gap_counts(content)
     if asked is not None:
         predictions = filling.predicted_pairs(fit, asked)
@@ -71,12 +76,24 @@ def completion(
 def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
     content = open_table_or_ratings(file, reading)
     if isinstance(content, Ratings):
-        return content
+        return _without_codes(content, reading)
     sheet = examined(settled(content, reading, Claims(keeps_empty=True), FOR_ANY_TABLE)).sheet
     if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
         listing = argument("input", "ratings")
         note_reading("The table has no gaps. If it lists row, column and value, add " + listing + ".")
     return sheet
+
+
+def _without_codes(ratings: Ratings, reading: ReadOptions) -> Ratings:
+    """A list's values are on one scale, as those of one column are."""
+    column = Sheet(ratings.values[:, None], ("value",), as_is=reading.as_is)
+    for verdict in missing_codes(column):
+        if isinstance(verdict, Doubt):
+            raise AmbiguousError.of([verdict], vars(reading))
+        kept = ~np.isin(ratings.values, np.array(verdict.told().arguments["na"], float))
+        rows, columns, values = ratings.rows[kept], ratings.columns[kept], ratings.values[kept]
+        return _without_codes(replace(ratings, rows=rows, columns=columns, values=values), reading)
+    return ratings
 
 
 def _range(clip: str | None) -> tuple[float, float] | None:

@@ -61,7 +61,7 @@ def group_estimates(
     if (by is None) == (len(tables) == 1):
         one = Wording("Give one table and by=COLUMN, or a table", "Give one file and --by COLUMN, or a file")
         raise ValueError(one + " for each group without " + _BY + ".")
-    recipe, examination = intake.recipe, Examination(intake.recipe)
+    recipe, examination = intake.recipe, intake.examination()
     labels = {} if by is None else {"by": by}
     if isinstance(paired, str) and intake.subject is None:
         labels["paired"] = paired
@@ -167,6 +167,9 @@ def _shared_plan(sheets: list[Sheet], intake: Intake, examination: Examination) 
         order=first.order,
         ordinal=first.ordinal,
         codings=first.codings,
+        chosen=first.chosen,
+        logged=first.logged,
+        as_is=first.as_is,
         covariates=np.repeat(np.eye(len(sheets)), [sheet.n for sheet in sheets], axis=0),
     )
     preparation = Preparation(pooled, intake.recipe, examination).variables()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.codes import codes_settled
 from .._base.phrases import counted
 from .._base.telling import note, warn
 from .._base.types import Array, Names, Rectangle, StrPath
@@ -100,7 +101,8 @@ def _fitted(
         warn("The target is the same in every row, so there is nothing to explain. Check --target.")
     # With their names, the order of the columns in the file does not matter.
     named = pd.DataFrame(X, columns=list(names), copy=False) if isinstance(X, np.ndarray) else X
-    surface = sparsenet(named, y, family=family, cv=folds, rule=rule)
+    with codes_settled():
+        surface = sparsenet(named, y, family=family, cv=folds, rule=rule)
     surface._names = list(map(str, names))
     return surface
 

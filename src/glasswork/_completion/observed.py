@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from .._base.codes import refuse_codes
 from .._base.types import Array
 from .._base.wording import TABLE
 from .forms import (
@@ -69,6 +70,8 @@ def read_observed(X: Incomplete | Observed, *, allow_empty: bool = False) -> Obs
     if missing.any():
         observed = observed.subset(~missing)
     data = observed.matrix.data
+    if triples is not None or sp.issparse(X):  # Their values are on one scale.
+        refuse_codes(data, None)
     if not len(data) and not allow_empty:
         raise ValueError(
             TABLE + " has no observed entries, so there is nothing to complete it from; give some values."
@@ -97,6 +100,7 @@ def _from_table(X: object) -> Observed:
     else:
         table = numbers_in(X, "X")
     _check_two_dimensional(table)
+    refuse_codes(table, None if labels[1] is None else labels[1].tolist())
     seen = ~np.isnan(table)
     indptr = np.concatenate([[0], np.cumsum(seen.sum(axis=1))])
     return Observed(sp.csr_array((table[seen], np.nonzero(seen)[1], indptr), table.shape), *labels)

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._base.answers.frames import coded_for
 from .._base.arrays import numeric_array
 from .._base.checks import check_choice
+from .._base.codes import refuse_codes
 from .._base.errors import join_scikit_learn
 from .._base.frames import column_names
 from .._base.matching import columns_by_name, square_by_name, squared
@@ -25,6 +26,7 @@ from .._solving.results.fit import GraphFit
 from .._solving.results.holders import labelled_matrix
 from .._solving.results.matrices import MATRICES
 from .._solving.results.precision_algebra import logdet
+from .gaps import codes_as_gaps
 
 _STAY_SPARSE = "Use graph_, which has the sparse precision and edges()."
 # A dense determinant of this size takes far less time than compiling the sparse one.
@@ -121,8 +123,11 @@ class GraphEstimator(Stored, EmpiricalCovariance):
             "ensure_min_samples": 2 if reset else 1,
         }
         values = validate_data(self, coded_for(self, X, reset), reset=reset, **checks)
-        if getattr(self, "missing", None) is None and (gaps := np.isnan(values.min(axis=0))).any():
+        if getattr(self, "missing", None) is not None:
+            return codes_as_gaps(self, values, reset=reset)
+        if (gaps := np.isnan(values.min(axis=0))).any():
             raise ValueError(f"X holds NaN for {describe_variable(names, int(gaps.argmax()))}. {for_gaps}")
+        refuse_codes(values, names)
         return values
 
     def _by_column(self) -> tuple[csr_array, Array]:

@@ -26,6 +26,7 @@ from .._completion.result import CompletionFit
 from .._completion.selection import choose_alpha
 from .._pickles import Stored
 from .._solving.inputs import MatrixLike
+from .gaps import codes_as_gaps
 from .parameters import Seed, with_parameters
 
 _DEFAULT_ALPHA_RATIO = 0.1
@@ -90,9 +91,10 @@ class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         # Converting a sparse matrix's type would add up its repeated entries, which must be an error.
         dtype = None if sp.issparse(X) else np.float64
         X, formats = coded_for(self, X, reset), ("csr", "csc", "coo")
-        return validate_data(
+        values = validate_data(
             self, X, reset=reset, dtype=dtype, accept_sparse=formats, ensure_all_finite="allow-nan"
         )
+        return values if sp.issparse(values) else codes_as_gaps(self, values, reset=reset)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -75,6 +75,9 @@ class Intake:
     def is_matrix(self) -> bool:
         return self.reading.get("input") == "covariance"
 
+    def examination(self) -> Examination:
+        return Examination(self.recipe, vars(self.options) | {"adjust": _as_names(self.adjust)})
+
     def estimated(self, data: Data) -> Estimated:
         if isinstance(data, Covariance):
             self.refuse_changing("an estimate", *(("n", "input") if table_of(data) is None else ()))
@@ -171,7 +174,7 @@ class Intake:
                 )
 
     def _from_table(self, table: StrPath | TableLike) -> Estimated:
-        received, examination = self.received(table), Examination(self.recipe)
+        received, examination = self.received(table), self.examination()
         preparation = Preparation(received.sheet, self.recipe, examination, received.steps).up_to_rows()
         rows = preparation.sheet  # The checks of the fit want them with their gaps.
         S = preparation.estimate()
@@ -194,6 +197,11 @@ class Intake:
         return Estimated(
             Covariance(usable), Examination(self.recipe), treatments_of_variables(source.names, None, steps)
         )
+
+
+def _as_names(given: ColumnsOrValues | None) -> tuple[str, ...]:
+    entries = given if isinstance(given, list | tuple) else [given]
+    return tuple(entry for entry in entries if isinstance(entry, str))
 
 
 def measure_of(S: Covariance) -> str:

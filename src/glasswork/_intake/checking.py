@@ -7,6 +7,7 @@ from .._base.types import ColumnNames, ColumnsOrValues, Compositions, StrPath, T
 from .._base.wording import Message
 from .._covariance.handle import Covariance
 from .._preparing.checks.examination import Examination
+from .._preparing.checks.verdicts import AmbiguousError
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .checks import for_graph
@@ -76,7 +77,10 @@ def check_data(
             roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
             cause = f"These columns are no measurements: {roles}."
             tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
-        Preparation(sheet, recipe, examination).up_to_rows().estimate()
+        try:
+            Preparation(sheet, recipe, examination).up_to_rows().estimate()
+        except AmbiguousError as error:
+            findings += error.findings
     # These only say what the arguments did.
     as_asked = {"preparation", "gaps"} if missing not in (None, AUTO) else {"preparation"}
     return [finding for finding in (*mended, *findings) if finding.kind not in as_asked]

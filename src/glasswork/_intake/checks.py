@@ -1,10 +1,15 @@
 """Which checks a table passes as it is read, and in what order."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
+import pandas as pd
+
+from .._preparing.checks.misread.codes import missing_codes
 from .._preparing.checks.verdicts import Verdict
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
+from .gathering import Received
 from .settling import Check
 
 
@@ -13,11 +18,28 @@ def _of_sheet(check: Callable[[Sheet], Iterable[Verdict]]) -> Check:
     return lambda received: check(received.sheet) if received.sheet.p else ()
 
 
+def _codes(received: Received) -> Iterator[Verdict]:
+    """Also in the target and the covariates, whose codes would leave their mark on every variable."""
+    sheet, description, target, *_ = received
+    others = {} if sheet.covariate_columns is None else dict(sheet.covariate_columns.items())
+    if target is not None:
+        others[description.names[description.claimed.of("target")[0]]] = pd.Series(target.values)
+    numbers = {
+        name: own.to_numpy(float, na_value=np.nan) for name, own in others.items() if own.dtype.kind in "iuf"
+    }
+    labels = [own.cells for own in (*sheet.described, *sheet.labelling.values())]
+    if sheet.p:
+        yield from missing_codes(sheet, [*labels, *others.values()], anywhere=sheet.weights is None)
+    if numbers:
+        beside = Sheet(np.column_stack(list(numbers.values())), list(numbers), as_is=sheet.as_is)
+        yield from missing_codes(beside, anywhere=False)
+
+
 # Which cells are the samples and the variables.
 _LAYOUT: tuple[Check, ...] = ()
 
 # What the cells mean.
-_CELLS: tuple[Check, ...] = ()
+_CELLS: tuple[Check, ...] = (_codes,)
 
 # Which columns label the rows.
 _ROWS: tuple[Check, ...] = ()

@@ -13,6 +13,7 @@ from .._base.types import ColumnsOrValues, Rectangle, TableLike
 from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
+from .._io.reading.cells.gap_codes import frame_with_gaps
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LEVELS, LOG
 from .._preparing.category import Category
@@ -58,7 +59,9 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
     covariates = [covariate_frame(grid, claimed.covariates, options)]
     covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
     if claims.adjust is not None and names_in(claims.adjust, grid) is None:
-        covariates = [values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True)]
+        covariates = [
+            frame_with_gaps(values_by_row(rows, claims.adjust, "adjust").reset_index(drop=True), options.na)
+        ]
     weights = rows_by_name(rows, claims.weights, "weights")
     if isinstance(weights, pd.Series) and len(weights) > sheet.n:  # Some rows were chosen.
         weights = values_by_row(rows, weights, "weights").iloc[:, 0]

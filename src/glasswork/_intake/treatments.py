@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .._base.phrases import listed
 from .._base.types import Array, Names
 from .._covariance.kinds import Kind
 from .._preparing.categories import AdjustingInstead
@@ -15,6 +16,7 @@ from .gathering import Received
 
 Row = tuple[str, str, str, str]
 _FIELDS = ["role", "kind", "treatment", "overruled_by"]
+_NAMED = 60  # In one row of a report.
 _LEFT_OUT: Row = ("unused", "", "left out by name", "columns=")
 # By a column's role in the description, or else it is set aside.
 _CLAIMED: dict[str, Row] = {
@@ -45,6 +47,14 @@ class Treatments:
     def frame(self) -> pd.DataFrame:
         names = pd.Index(self.names, name="column", tupleize_cols=False)
         return pd.DataFrame(self.rows, columns=_FIELDS).iloc[self.row_of].set_axis(names)
+
+    def grouped(self) -> pd.DataFrame:
+        """For a report: a row for all the columns that fared alike."""
+        shown = {}
+        for k in np.unique(self.row_of).tolist():
+            shown[k] = listed([self.names[j] for j in np.flatnonzero(self.row_of == k)], _NAMED, str)
+        rows = [(names, *self.rows[k]) for k, names in shown.items()]
+        return pd.DataFrame(rows, columns=["columns", *_FIELDS])
 
     def followed_by(self, step: Step) -> "Treatments":
         """For a later step that treats every variable."""

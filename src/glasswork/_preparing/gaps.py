@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.arrays import is_sparse
+from .._base.codes import codes_settled
 from .._base.phrases import counted, listed
 from .._base.telling import as_note, note
 from .._base.types import Array, Rectangle
@@ -79,7 +80,8 @@ class TreatingGaps(Step):
             return replace(sheet, values=values)
         values = dense(sheet.values, "A gap in")
         if self.low_rank is not None:
-            values = self.low_rank.fill(values)
+            with codes_settled():
+                values = self.low_rank.fill(values)
         elif self.rule == "mean":
             values = filled_with_means(values, np.isnan(values), sheet.weights)
         sheet = replace(sheet, values=values)
@@ -177,9 +179,9 @@ def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
     from .._completion.options import CompletionOptions
     from .._completion.selection import choose_alpha
 
-    observed = read_observed(dense(sheet.values, "A gap in"))._replace(
-        column_labels=np.fromiter(sheet.names, object)
-    )
+    with codes_settled():
+        observed = read_observed(dense(sheet.values, "A gap in"))
+    observed = observed._replace(column_labels=np.fromiter(sheet.names, object))
     return choose_alpha(observed, CompletionOptions(**TABLE_SCALING)).fit
 
 

@@ -1,6 +1,6 @@
 """Deciding a table's plan. Each step is applied as it is decided, since the next depends on what it leaves."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -23,6 +23,8 @@ from .categories import adjusting_instead, joined, obstacle_to_nodes, steps_for_
 from .checks.examination import Examination
 from .checks.misread.identifiers import numbered_subjects
 from .checks.misread.matrix import warn_if_symmetric
+from .checks.unsuited.derived import as_one_category, without_derived
+from .checks.unsuited.zeros import blank_zeros, padded_zeros
 from .coded_categories import coded_categories
 from .compositions import zero_sums
 from .copies import steps_for_copies
@@ -101,6 +103,8 @@ class Preparation:
         if self._examination is None:
             warn_if_symmetric(self.sheet)
         elif self.sheet.p:
+            self.take(padded_zeros(self.sheet))
+            self.take(blank_zeros(self.sheet) if self._recipe.missing == AUTO else None)
             if is_unordered := self.sheet.occasions is None:
                 self.take(*steps_for_copies(self.sheet))
                 self.take(numbered_subjects(self.sheet))
@@ -113,11 +117,12 @@ class Preparation:
 
     def variables(self) -> Self:
         """Leave out the columns that the filter removes, or that cannot be in a graph. Settle transform and levels."""
+        wholes = self._without_dependence()
         if self._recipe.method == AUTO and not obstacle_to_nodes(self.sheet, self._recipe):
             is_transformed = self._recipe.transform.name is not None
             self.take(None if is_transformed else coded_categories(self.sheet))
         if self.sheet.p:
-            self._numbers()
+            self._numbers(wholes)
         if self.sheet.categories:
             self.take(*steps_for_levels(self.sheet, sets_aside=self._examination is not None))
         if not self.sheet.p:
@@ -131,9 +136,20 @@ class Preparation:
             self.plan = self.plan._replace(recipe=recipe)
         return self
 
-    def _numbers(self) -> None:
+    def _without_dependence(self) -> list[frozenset[Hashable]]:
+        """Gives the sets of columns that are parts of a whole."""
+        if self._examination is None or not self.sheet.p:
+            return []
+        may_join = not obstacle_to_nodes(self.sheet, self._recipe)
+        derived, indicators, shares = self._examination.dependence(self.sheet, as_categories=may_join)
+        self.take(without_derived(self.sheet, derived))
+        for names in indicators:
+            if set(names) <= set(self.sheet.names):
+                self.take(as_one_category(self.sheet, names))
+        return list(map(frozenset, shares))
+
+    def _numbers(self, wholes: list[frozenset[Hashable]]) -> None:
         transform = self._recipe.transform.for_columns(self.sheet.names)
-        wholes = [] if self._examination is None else self._examination.compositions(self.sheet)
         if len(rare := np.flatnonzero(~transform.prevalent(self.sheet.values, self.sheet.names))):
             share = f"non-zero in under {100 * (transform.min_prevalence or 0):g}% of the rows"
             said = f"Variables that were {share} were left out ({len(rare):,} of {self.sheet.p:,})."

@@ -11,6 +11,7 @@ import numpy as np
 from .._base.answers.coding import Coding
 from .._base.arrays import dense_floats, is_sparse
 from .._base.blocks import Blocks
+from .._base.codes import ends_of
 from .._base.phrases import listed
 from .._base.types import Array, Names, Rectangle
 from .._base.wording import Wording
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 # Enough to show what is typical of a table, and few enough that checking costs far less than reading.
 _SAMPLED_COLUMNS = 128
 _SAMPLED_ROWS = 2000
-_CHUNK_CELLS = 1 << 18  # Fits in the processor's cache.
 _SLIDER = 100  # Its top is a ceiling for many columns, and counts have none.
 LEAVE_OUT = Wording("drop", "use --exclude to leave out")
 
@@ -211,28 +211,10 @@ class Sheet:
         part = (self.values if height is None else self.values[:height])[:, np.asarray(positions, int)]
         return dense_floats(part)
 
-    def count_equal(self, targets: Array, among: Array) -> Array:
-        """How many rows of each dense column in `among` hold that column's target."""
-        if not len(among):
-            return np.zeros(0, np.int64)
-        narrow = 8 * len(among) < self.p
-        values, wanted = (
-            self.values[:, among] if narrow else self.values,
-            targets[among] if narrow else targets,
-        )
-        counts, wanted = np.zeros(len(wanted), np.int64), wanted.astype(values.dtype)
-        for rows, columns in _chunks(values):
-            equal = values[rows, columns] == wanted[columns]
-            counts[columns] += equal.view(np.uint8).sum(axis=0, dtype=np.uint16)
-        return counts if narrow else counts[among]
-
     @cached_property
     def ends(self) -> tuple[Array, Array]:
         """The least and the greatest value of each column."""
-        if is_sparse(self.values):
-            return self.values.nanmin(axis=0).toarray().ravel(), self.values.nanmax(axis=0).toarray().ravel()
-        low, high = np.fmin.reduce(self.values, axis=0), np.fmax.reduce(self.values, axis=0)
-        return np.asarray(low, np.float64), np.asarray(high, np.float64)
+        return ends_of(self.values)
 
     @cached_property
     def kinds(self) -> Array:
@@ -333,14 +315,3 @@ def standardised(columns: Array) -> Array:
     centred = np.nan_to_num(columns - np.nansum(columns, axis=0) / seen)
     centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)
     return np.asarray(centred / np.sqrt(np.maximum(np.mean(centred**2, axis=0), 1e-300)))
-
-
-def _chunks(values: Array) -> list[tuple[slice, slice]]:
-    """Pieces that lie together in memory, fit in cache and have fewer rows than 16 bits can count."""
-    n, p = values.shape
-    by_column = abs(values.strides[0]) < abs(values.strides[1])
-    height = min(n if by_column else max(8, _CHUNK_CELLS // p), 60_000)
-    width = max(1, _CHUNK_CELLS // height) if by_column else p
-    return [
-        (slice(i, i + height), slice(j, j + width)) for i in range(0, n, height) for j in range(0, p, width)
-    ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.answers.frames import coded_frame, unordered_columns
 from .._base.arrays import dense_floats, is_sparse, numeric_array, with_quiet_gaps
+from .._base.codes import refuse_codes
 from .._base.frames import as_pandas, is_frame
 from .._base.matching import rows_by_name
 from .._base.types import Array, ColumnsOrValues, Names, Rectangle, TableLike
@@ -52,6 +53,7 @@ def sheet_of(
         raise ValueError(
             TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."
         )
+    refuse_codes(values, names)
     n, p = values.shape
     sheet = Sheet(
         own_copy(values),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._base.arrays import numeric_array, unmasked
+from .._base.codes import refuse_codes
 from .._base.matching import by_name, rows_by_name
 from .._base.types import Array, Names, TableLike
 
@@ -70,7 +71,8 @@ def check_data(
         raise ValueError(f"X needs at least one row and one column; got shape {matrix.shape}.")
     y, weights = rows_by_name(X, y, "y"), _check_weights(X, sample_weight, n)
     if not logistic:
-        return Data(matrix, check_vector("y", y, n, "row"), weights), None
+        refuse_codes(response := check_vector("y", y, n, "row"), None, "y")
+        return Data(matrix, response, weights), None
     classes, codes = _two_classes(y, n)
     if np.ptp(codes[weights > 0]) == 0:
         raise ValueError("Only one class of y has a positive sample_weight; give weight to both.")
@@ -147,6 +149,7 @@ def check_matrix(X: TableLike, names: Names | None = None) -> Array | sparse.csc
             f"Column {column} of X holds NaN or infinity. Drop those rows, or fill NaN first with "
             'glasswork.SoftImputeCV(scale="columns").fit_transform(X), which also works in a pipeline.'
         )
+    refuse_codes(matrix, names or names_as_text(X))
     return matrix
 
 

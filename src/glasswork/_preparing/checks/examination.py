@@ -1,7 +1,7 @@
 """Which checks run on a table, its prepared rows and its estimate, and which findings explain the others."""
 
 import contextlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,25 +10,23 @@ from ..._base.findings import Finding
 from ..._base.telling import filtered, tell
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
-from ..compositions import WIDEST_COMPOSITION
 from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
-from .misread.codes import missing_codes
 from .misread.labels import warn_of_alike_labels
 from .misread.long import long_table
 from .misread.matrix import matrix_as_data
-from .misread.nesting import nested_ranks
 from .misread.orientation import variables_in_rows
 from .misread.summaries import summaries
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import strangers
+from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
 from .unsuited.estimates import lone_variable, unequal_units
 from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import serial_target
-from .unsuited.sums import are_compositions, constant_sums, shares, totals
-from .unsuited.zeros import blank_zeros, distant_zeros
+from .unsuited.zeros import distant_zeros
+from .verdicts import AmbiguousError, Arguments, Doubt
 
 # After one of these, whatever else is odd about the table follows from it.
 _EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
@@ -41,7 +39,8 @@ _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 class Examination:
     """Tells of each finding at once. With `only_advises`, it warns of the columns that it would have set aside."""
 
-    def __init__(self, recipe: Recipe, *, only_advises: bool = False) -> None:
+    def __init__(self, recipe: Recipe, given: Arguments | None = None, *, only_advises: bool = False) -> None:
+        self._given = given or {}  # The lists to which a reading may add.
         self._recipe = recipe
         self._only_advises = only_advises
         self._kinds: set[str] = set()
@@ -50,27 +49,16 @@ class Examination:
         if may_be_long:
             self._say(long_table(sheet))
         if "long" not in self._kinds and not self._say(matrix_as_data(sheet)):
-            # Rows of codes would pass for rows of a different size.
-            self._say(missing_codes(sheet))
             is_turned = self._say(variables_in_rows(sheet, by_size="missing-code" not in self._kinds))
-            if not is_turned and not self._say(nested_ranks(sheet)):
+            if not is_turned:
                 self._say(summaries(sheet))
-                if "missing-code" not in self._kinds:
-                    self._say(totals(sheet))
-            self._say(blank_zeros(sheet))
         if sheet.covariate_columns is not None:  # A code in a covariate leaves its effect in every variable.
             for name, column in sheet.covariate_columns.items():
                 warn_of_alike_labels(name, column.unique())
-            numbers = sheet.covariate_columns.select_dtypes("number")
-            if numbers.shape[1]:
-                self._say(
-                    missing_codes(Sheet(numbers.to_numpy(float, na_value=np.nan), list(numbers.columns)))
-                )
 
     def target(self, sheet: Sheet, name: str, values: Array) -> None:
         """The column that a regression on the sheet is to predict."""
         response = replace(sheet, values=values[:, None], names=(name,), logged=False)
-        self._say(missing_codes(response))
         sampled = sheet.sampled[:_PREDICTORS_EXAMINED]
         height = len(sheet.sample)
         together = np.hstack([response.values[:height], sheet.columns(sampled, height)])
@@ -95,22 +83,28 @@ class Examination:
         self._say([rare_columns(sheet, rare)])
         return None
 
-    def compositions(self, sheet: Sheet) -> list[frozenset[Hashable]]:
-        """The sets of columns that are to get log-ratios unasked. Covariances are in the data's own units."""
+    def dependence(self, sheet: Sheet, *, as_categories: bool) -> Dependence:
+        """Its shares are those that are to get log-ratios unasked. Covariances are in the data's own units."""
+        with np.errstate(all="ignore"):
+            found = dependence_in(sheet, as_categories=as_categories)
+        if found.derived and sheet.chosen:
+            self._stop_at([derived_though_chosen(sheet, found.derived)])
         recipe = self._recipe
-        may_act = recipe.chooses_transform and recipe.standardize and recipe.method != "polychoric"
         if (
-            not may_act
-            or sheet.ordinal is not None
-            or sheet.p > WIDEST_COMPOSITION
-            or self._kinds & _EXPLAIN_THE_REST
+            recipe.chooses_transform
+            and recipe.standardize
+            and recipe.method != "polychoric"
+            and sheet.ordinal is None
         ):
-            return []
+            return found
+        if found.shares and recipe.transform.name in (None, "log"):
+            tell(shares_as_they_stand(found.shares))
+        return found._replace(shares=[])
+
+    def _stop_at(self, doubts: Iterable[Doubt]) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
-            sets = constant_sums(sheet)
-        return (
-            [frozenset(sheet.names_at(own)) for own in sets] if sets and are_compositions(sheet, sets) else []
-        )
+            if found := list(doubts):
+                raise AmbiguousError.of(found, self._given)
 
     def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
         """The same rows before the transform, after it, and without the subjects' means."""
@@ -140,12 +134,9 @@ class Examination:
                 break
 
     def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
-        if self._say(distant_zeros(given, transform)):
-            return
+        self._stop_at(distant_zeros(given, transform))
         if transform.name == "clr" and not self._recipe.chooses_transform:
-            self._say(strangers(given, ready))
-        elif transform.name in (None, "log") and given.p <= WIDEST_COMPOSITION:
-            self._say(shares(given))
+            self._stop_at(strangers(given, ready))
 
     def without_repeating_findings(self) -> contextlib.AbstractContextManager[None]:
         """Within the block, a fit does not warn again of what the checks have found."""

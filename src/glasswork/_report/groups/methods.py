@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._base.phrases import counted, quoted
+from ..._intake.treatments import Treatments
 from ..._statistics.comparison.result import ComparedGroups
 from ..._version import __version__
 from ..graph.methods import about_categories
@@ -16,6 +17,7 @@ class Estimation(NamedTuple):
     measure: str
     chosen_by: str | None  # The criterion by which each fit chose its alpha, if they did.
     steps: Sequence[str]
+    treatments: Treatments | None
 
 
 def group_sizes(result: ComparedGroups) -> str:

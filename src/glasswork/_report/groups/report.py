@@ -47,6 +47,7 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
             "differences": Picture(partial(edge_differences, result, n_edges=_LISTED), size),
             "edges": edges.head(_LISTED),
             "nodes": ranked.filter(regex="^(name|strength)").head(_LISTED),
+            "treatments": estimation.treatments,
             "methods": written,
         }
 

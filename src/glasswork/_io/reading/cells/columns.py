@@ -10,7 +10,8 @@ from ...._base.phrases import listed, quoted
 from ...._base.types import Array, Rectangle
 from ...._base.wording import Message, Wording, argument
 from ..notes import note_reading
-from ..options import EXCLUDE, LEVELS, NA, ReadOptions
+from ..options import EXCLUDE, LEVELS, ReadOptions
+from .gap_codes import scoped_codes, with_gaps
 from .grid import Coded, Grid
 from .numbers import PLAIN_MISSING, NumberStyle, is_missing, is_word, loose_number, unit_of
 
@@ -31,11 +32,8 @@ class Columns:
         self._remarks: dict[int, list[str]] = {}
         for column, coded in self.text.items():
             self._convert(column, coded)
-        if codes := [code for code in map(loose_number, options.na) if code is not None]:
-            if is_sparse(self._values):
-                raise ValueError(f"{grid.name} is sparse, so " + NA + " does not apply. Leave it out.")
-            gaps = np.logical_or.reduce([self._values == code for code in codes])
-            self._values = np.where(gaps, np.nan, self._values)
+        if options.na:
+            self._values = with_gaps(self._values, self._wanted, grid.names, options.na)
 
     def __getitem__(self, column: int) -> Array:
         slot = self._slot(column)
@@ -85,6 +83,8 @@ class Columns:
         """Give each distinct cell of a column of text its number."""
         if not self._values.flags.writeable or self._values.dtype != np.float64:
             self._values = np.array(self._values, np.float64)
+        codes = [code for code, own in scoped_codes(self.grid.names, self.options.na) if column in own]
+        numbers = np.where(np.isin(numbers, codes), np.nan, numbers)
         self._values[:, self._slot(column)] = numbers[self.text[column].codes]
         self._words.pop(column, None)
         self._remarks.pop(column, None)

@@ -1,37 +1,44 @@
 """Columns that were given one set of log-ratios, and are not parts of one whole."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from ...._base.findings import Finding
 from ...._base.types import Array
-from ...._base.wording import Message, argument
-from ...compositions import COMPOSITIONS
-from ...sheet import LEAVE_OUT, Sheet, standardised
-from .sums import row_totals
+from ...sheet import Sheet, standardised
+from ..verdicts import Doubt, Reading, left_as_is
+from .derived import row_totals
 
+KIND = "counts"
 _NARROWEST_TABLE = 5
 _NEARLY_ALL = 0.9
 _ABOUT_SAMPLES = frozenset({"age", "sex", "gender", "bmi", "weight", "height", "depth", "reads", "batch"})
 
 
-def strangers(given: Sheet, ready: Sheet) -> Iterator[Finding]:
+def strangers(given: Sheet, ready: Sheet) -> Iterator[Doubt]:
     """`ready` holds the log-ratios."""
+    if given.leaves(KIND):
+        return
+    as_one = Reading("all are parts of one whole", left_as_is(KIND))
     if given.holds_counts and len(strays := _no_counts(given)):
         cause = f"Not every column seems to be a count: {given.listing(strays)}. As log-ratios they get false edges."
-        adjust = "name them in " + argument("adjust")
-        apart = "name only the counts in " + COMPOSITIONS
-        yield Finding(
-            "counts", given.names_at(strays), Message(cause, LEAVE_OUT + " such columns", adjust, apart)
+        names = given.names_at(strays)
+        yield Doubt(
+            KIND, cause, (Reading("they describe the samples", {"adjust": _texts(names)}), as_one), names
         )
     elif second := _second_table(ready):
         cause = (
             f"From {ready.listing([second])} on, the columns rise and fall together against those before, as two "
             "tables do that each have their own depth. Log-ratios across both make false edges."
         )
-        yield Finding("counts", tuple(given.names), Message(cause, "name each table in " + COMPOSITIONS))
+        ends = (ready.names_at([0, second - 1]), ready.names_at([second, ready.p - 1]))
+        two = Reading("they are two tables", {"compositions": tuple(":".join(_texts(own)) for own in ends)})
+        yield Doubt(KIND, cause, (two, as_one), tuple(given.names))
+
+
+def _texts(names: Sequence[Hashable]) -> tuple[str, ...]:
+    return tuple(map(str, names))
 
 
 def _second_table(ready: Sheet) -> int:

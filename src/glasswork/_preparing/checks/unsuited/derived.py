@@ -1,0 +1,296 @@
+"""What becomes of columns that are functions of one another, which alone would join them.
+
+A total, a mean, a ratio or a copy is set aside. Indicators become their category, and shares are a composition.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._base.arrays import dense_floats, is_sparse
+from ...._base.findings import Finding
+from ...._base.phrases import counted, listed
+from ...._base.types import Array
+from ...._base.wording import Message, argument
+from ...._covariance.kinds import MOST_LEVELS
+from ...category import Category
+from ...compositions import FEWEST_PARTS, WIDEST_COMPOSITION, zero_sums
+from ...plan import SetAside
+from ...sheet import Sheet
+from ..identities import SPARE_ROWS, Identity, identities, resolutions_of
+from ..verdicts import Doubt, Reading, left_as_is, typed
+
+KIND = "summary"
+_ROWS = 800  # And four for each column, at most.
+_WIDEST_WITH_RATIOS = 64
+_LINEAGE = re.compile(r"(.+?) ?[|;][^|;]*")
+_FEWEST_NESTED, _NESTED_COMPARED = 3, 50
+_EXPLAINED = 4  # So many derived columns have their parts named.
+
+
+class Dependence(NamedTuple):
+    derived: dict[int, Array]  # By position, each with those that it is made from.
+    indicators: list[tuple[Hashable, ...]]
+    shares: list[tuple[Hashable, ...]]
+
+
+def dependence_in(sheet: Sheet, *, as_categories: bool) -> Dependence:
+    """Unless indicators may be joined `as_categories`, the last of each set counts as derived."""
+    derived = _nested(sheet)
+    sums = _linear_and_other(sheet, derived)
+    indicators = [own for own in sums if _are_indicators(sheet, own)]
+    for own in indicators if not as_categories else ():
+        _add(derived, own, len(own) - 1)
+    # Log-ratios have a constant sum too, which the estimate allows for.
+    allowed_for = [j for run in zero_sums(sheet.values) for j in range(sheet.p)[run]] if sums else []
+    shares: list[Array] = []
+    for own in (
+        own for own in sums if not _are_indicators(sheet, own) and not np.isin(own, allowed_for).all()
+    ):
+        if (
+            sheet.ends[0][own].min() >= 0
+            and not sheet.logged
+            and not np.isin(own, [*derived, *chain(*shares)]).any()
+        ):
+            shares.append(own)
+        else:  # They can have no log-ratios of their own.
+            _add(derived, own, len(own) - 1)
+    derived = {j: parts for j, parts in derived.items() if not sheet.leaves(KIND, sheet.names[j])}
+    if not indicators and FEWEST_PARTS <= sheet.p - len(derived) <= WIDEST_COMPOSITION:
+        left = np.setdiff1d(np.arange(sheet.p), list(derived))
+        shares = [left] if _have_one_total(sheet, left) else shares
+    return Dependence(
+        derived,
+        [
+            names
+            for names in map(sheet.names_at, indicators)
+            if as_categories and not sheet.leaves(KIND, *names)
+        ],
+        [] if sheet.leaves("composition") else list(map(sheet.names_at, shares)),
+    )
+
+
+def _linear_and_other(sheet: Sheet, derived: dict[int, Array]) -> list[Array]:
+    """Adds to the `derived` columns, and gives the sets that have a constant sum."""
+    if not 2 <= (width := sheet.p - len(derived)) <= min(WIDEST_COMPOSITION, sheet.n - SPARE_ROWS):
+        return []
+    left = np.setdiff1d(np.arange(sheet.p), list(derived))
+    rows = dense_floats(sheet.values[:: 1 + sheet.n // (_ROWS + 4 * width)][:, left])
+    rows = np.exp2(rows) if sheet.logged else rows
+    sums = []
+    for identity in identities(rows, resolutions_of(rows)[None]):
+        if identity.is_constant_sum:
+            sums.append(left[np.sort(identity.columns)])
+        else:
+            _add(derived, left[identity.columns], _made_from_the_others(identity, rows))
+    is_free = ~np.isin(left, [*derived, *chain(*sums)])
+    for columns, place in _functions(rows[:, is_free]):
+        _add(derived, left[is_free][columns], place)
+    return sums
+
+
+def _add(derived: dict[int, Array], columns: Array, place: int) -> None:
+    """An identity's first column is in no other's place."""
+    place = 0 if columns[place] in derived else place
+    derived[int(columns[place])] = np.sort(np.delete(columns, place))
+
+
+def _made_from_the_others(identity: Identity, rows: Array) -> int:
+    """A part is also the total less the other parts. The total has a sign of its own, and they vary less."""
+    columns, weights = identity
+    alone = [k for k, sign in enumerate(np.sign(weights)) if np.sum(np.sign(weights) == sign) == 1]
+    if len(columns) > 3:
+        return alone[0] if alone else 0
+    last = int(columns.argmax())
+    if len(alone) != 1 or columns[alone[0]] != columns.min():
+        return last
+    # Of three, the first may be a total, or the second value of a pair that is followed by its change.
+    pair = rows[:, np.delete(columns, alone[0])]
+    is_change = np.corrcoef(pair[~np.isnan(pair).any(axis=1)].T)[0, 1] < -0.2
+    return last if is_change else alone[0]
+
+
+def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
+    """Products, ratios and powers, which are sums of logarithms; and then any one column in another's order."""
+    if rows.shape[1] > _WIDEST_WITH_RATIOS:
+        return
+    levels = 1 + np.count_nonzero(np.diff(np.sort(rows, axis=0), axis=0) > 0, axis=0)
+    is_free = levels > MOST_LEVELS
+    if len(places := np.flatnonzero(is_free & (np.fmin.reduce(rows) > 0))) > 1:
+        positive = rows[:, places]
+        for identity in identities(
+            np.log(positive), resolutions_of(positive) / np.nan_to_num(positive, nan=np.inf)
+        ):
+            columns = places[identity.columns]
+            if _is_product(identity):  # A result has more different values than what it is made from.
+                place = int(np.argmax(np.where(levels[columns] >= 0.9 * levels[columns].max(), columns, -1)))
+                is_free[columns[place]] = False
+                yield columns, place
+    places = np.flatnonzero(is_free)
+    whole = rows[:, places][~np.isnan(rows[:, places]).any(axis=1)]
+    if len(whole) > 2 * MOST_LEVELS:
+        first_with: dict[bytes, int] = {}
+        for j, column in zip(places.tolist(), whole.T, strict=True):
+            ranks = np.unique(column, return_inverse=True)[1]
+            steps = np.sign(np.diff(ranks))
+            if abs(steps.mean()) < 0.8:  # Any two series that only grow have one order.
+                ranks = ranks if steps[steps != 0][:1].sum() > 0 else ranks.max() - ranks
+                if (first := first_with.setdefault(ranks.tobytes(), j)) != j:
+                    yield np.array([first, j]), 1
+
+
+def _is_product(identity: Identity) -> bool:
+    """Formulas have small whole powers, or their halves."""
+    powers = 2 * identity.weights / np.abs(identity.weights).min()
+    return bool(np.abs(powers - np.rint(powers)).max() < 0.05 and np.abs(powers).max() < 8.1)
+
+
+def _nested(sheet: Sheet) -> dict[int, Array]:
+    """Taxa that hold others, as their names say and their values bear out. The rank with the most stays."""
+    if sum("|" in name or ";" in name for name in map(str, sheet.names_at(sheet.sampled))) < _FEWEST_NESTED:
+        return {}
+    place = {str(name): j for j, name in enumerate(sheet.names)}
+    matches = {j: _LINEAGE.fullmatch(name) for name, j in place.items()}
+    parent_of = {j: place[own[1]] for j, own in matches.items() if own and own[1] in place}
+    children, height = list(parent_of)[:_NESTED_COMPARED], len(sheet.sample)
+    parents = sheet.columns([parent_of[j] for j in children], height)
+    if len(children) < _FEWEST_NESTED or np.mean(sheet.columns(children, height) > 1.001 * parents) > 0.01:
+        return {}
+    depth_of = {j: len(re.findall("[|;]", str(sheet.names[j]))) for j in parent_of}
+    counts = Counter(depth_of.values())
+    fullest = max(counts, key=lambda depth: (counts[depth], depth))
+    found: dict[int, list[int]] = {}
+    for child, parent in parent_of.items():
+        gone, kept = (child, parent) if depth_of[child] > fullest else (parent, child)
+        found.setdefault(gone, []).append(kept)
+    return {j: np.array(parts) for j, parts in found.items()}
+
+
+def row_totals(sheet: Sheet, height: int, among: Array | None = None) -> Array:
+    rows = sheet.values[:height] if among is None else sheet.values[:height][:, among]
+    return (
+        np.nan_to_num(np.asarray(rows.sum(axis=1), float).ravel())
+        if is_sparse(rows)
+        else np.nansum(rows, 1, float)
+    )
+
+
+def _have_one_total(sheet: Sheet, among: Array) -> bool:
+    """One, a hundred, a million or a rarefied depth, also with fewer rows than columns.
+
+    Normalised intensities agree on a total too, but not on these.
+    """
+    if sheet.n < 5 or sheet.logged or np.fmin.reduce(sheet.ends[0][among]) < 0:
+        return False
+    totals = row_totals(sheet, 200, among)
+    if not (total := float(np.median(totals))) > 0 or (
+        sheet.whole.all() and np.nanmax(sheet.ends[1]) <= MOST_LEVELS
+    ):
+        return False
+    if sheet.whole.all() and not np.ptp(totals):
+        return True
+    nearest = 10.0 ** round(math.log10(total))
+    spread = math.sqrt(np.nan_to_num(sheet.columns(among, 200)).var(axis=0).sum())
+    off = np.quantile(np.abs(totals - total), 0.9)
+    return bool(nearest >= 1 and abs(total / nearest - 1) < 0.03 and off < min(0.04 * nearest, 0.4 * spread))
+
+
+def _are_indicators(sheet: Sheet, parts: Array) -> bool:
+    """Whether each row has one of them."""
+    columns = sheet.columns(parts, len(sheet.sample))
+    columns = columns[~np.isnan(columns).any(axis=1)]
+    is_high = columns == sheet.ends[1][parts]
+    return bool(
+        (is_high | (columns == sheet.ends[0][parts])).all() and np.mean(is_high.sum(axis=1) == 1) > 0.95
+    )
+
+
+def _made_from(sheet: Sheet, derived: dict[int, Array]) -> str:
+    each = [f"{sheet.listing([j])} from {sheet.listing(derived[j], 3)}" for j in sorted(derived)[:_EXPLAINED]]
+    more = f"; and {len(derived) - _EXPLAINED:,} more" * (len(derived) > _EXPLAINED)
+    return f"{counted(len(derived), 'column')} that can be worked out from others ({'; '.join(each)}{more})"
+
+
+def _kept(sheet: Sheet, places: Array) -> tuple[Hashable, ...]:
+    return sheet.names_at(places) if len(places) <= _EXPLAINED else (KIND,)
+
+
+def without_derived(sheet: Sheet, derived: dict[int, Array]) -> SetAside | None:
+    if not len(places := np.array(sorted(derived), int)):
+        return None
+    message = Message(
+        f"Set aside {_made_from(sheet, derived)}. Such a column makes false edges among its parts.",
+        "to keep it, add " + typed(left_as_is(*_kept(sheet, places))),
+    )
+    return SetAside.of(
+        sheet,
+        places,
+        "as a function of other columns",
+        argument("as_is"),
+        method=f"Columns that were functions of others were left out ({len(places):,} of {sheet.p:,}).",
+        note=Finding(KIND, sheet.names_at(places), message, "note"),
+    )
+
+
+def derived_though_chosen(sheet: Sheet, derived: dict[int, Array]) -> Doubt:
+    places = np.array(sorted(derived), int)
+    cause = (
+        f"The chosen columns include {_made_from(sheet, derived)}. That makes false edges among the parts."
+    )
+    readings = (
+        Reading("the parts are wanted", {"exclude": tuple(map(str, sheet.names_at(places)))}),
+        Reading("all are wanted even so", left_as_is(*_kept(sheet, places))),
+    )
+    return Doubt(KIND, cause, readings, sheet.names_at(places))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _AsOneCategory(SetAside):
+    name: str
+    highs: Array
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        is_high = sheet.columns(self.places) == self.highs
+        levels = np.array([*map(str, self.columns or ()), None], object)
+        category = Category.of(
+            self.name, levels[np.where(is_high.sum(axis=1) == 1, is_high.argmax(axis=1), -1)]
+        )
+        order = list(sheet.variables)
+        order.insert(order.index(sheet.names[self.places[0]]), self.name)
+        return super().apply(replace(sheet, categories=(*sheet.categories, category), order=order))
+
+
+def as_one_category(sheet: Sheet, names: tuple[Hashable, ...]) -> SetAside:
+    places = np.array([sheet.names.index(name) for name in names])
+    name = "/".join(map(str, names))
+    message = Message(
+        f"Each row has one of {listed(names)}, so they were taken as the levels of one category.",
+        "to keep them apart, add " + typed(left_as_is(names[0])),
+    )
+    return _AsOneCategory(
+        places=places,
+        name=name,
+        highs=sheet.ends[1][places],
+        treatment="a level of one category",
+        overruled_by=argument("as_is"),
+        columns=names,
+        method="Indicators that covered all the levels of one thing were joined into a category.",
+        note=Finding(KIND, names, message, "note"),
+    )
+
+
+def shares_as_they_stand(shares: list[tuple[Hashable, ...]]) -> Finding:
+    """Where an argument keeps them from becoming log-ratios."""
+    cause = (
+        f"{'; '.join(listed(own, 4) for own in shares[:3])} add up to about the same total in every row. Taken as "
+        "they stand, as asked, one part rises as the others fall."
+    )
+    sets = {"compositions": tuple(",".join(map(str, own)) for own in shares)}
+    remedy = "for the edges among their ratios, give " + typed(sets) + " instead"
+    return Finding("composition", tuple(chain(*shares)), Message(cause, remedy), "note")
