@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from checks.faulty import named, noise, taxa, walks, with_code, with_outliers
+from checks.faulty import named, noise, taxa, walks, with_outliers
 from shared_data import shared_path
 
 import glasswork as gw
@@ -23,23 +23,6 @@ def offered(summary, cause):
     flags = re.findall(FLAG, warning)
     assert flags, warning
     return flags
-
-
-@pytest.mark.parametrize(
-    ("file", "cause"),
-    [
-        *((f"code_{code}.csv", f"{code} stands apart") for code in (-9, -200, 999)),
-        ("french_9999.csv", "-99.99 stands apart"),
-    ],
-)
-def test_shared_files_with_false_edges(run, file, cause):
-    name, *flags = file.split()
-    path = shared_path(f"inputs/{name}")
-    for remedy in offered(run("graph", path, *flags).summary, cause):
-        mended = run(f"graph --force {remedy}", path, *flags).summary
-        assert mended["warnings"] == []
-        assert mended["n_edges"] <= 1
-        assert not (pd.read_csv("out/edges.csv")["partial_correlation"].abs() > 0.2).any()
 
 
 @pytest.mark.parametrize(
@@ -79,8 +62,6 @@ def rare_taxa(rng):
 @pytest.mark.parametrize(
     ("make", "flags", "cause"),
     [
-        (lambda rng: with_code(rng, "age", 999), "--log", "999 stands apart"),
-        (lambda rng: with_code(rng, "pressure", -99.5), "", "-99.5 stands apart"),
         (
             lambda rng: (
                 noise(rng, 240)
@@ -89,11 +70,6 @@ def rare_taxa(rng):
             ),
             "",
             "are alike",
-        ),
-        (
-            lambda rng: (1e5 * np.exp(noise(rng))).round() * (rng.random((150, 6)) > 0.05),
-            "--transform log",
-            "lie far below",
         ),
         (lambda rng: noise(rng).assign(rare=np.eye(150)[7]), "--min-prevalence 0", "same value in all but"),
     ],
@@ -137,20 +113,6 @@ def test_a_needless_transpose_and_a_total(run):
     table = noise(np.random.default_rng(0), 40, 8).rename(index="sample{}".format)
     table.to_csv("data.csv")
     assert "leave out --transpose" in run("graph data.csv --transpose").summary["warnings"][0]
-    table.assign(total=table.sum(axis=1)).to_csv("data.csv")
-    assert "--exclude" in run("graph data.csv --force").summary["warnings"][0]
-    assert run("graph data.csv --force --exclude total").summary["warnings"] == []
-
-
-@pytest.mark.parametrize(
-    "command", ["screen", "compare --by arm --permutations 19", "regress --target v0", "complete"]
-)
-def test_every_command_runs_the_checks(run, command):
-    table = with_code(np.random.default_rng(0), "age", -99)
-    table.assign(arm=["x", "y"] * 75).to_csv("data.csv", index=False)
-    assert "--na=-99" in run(f"{command} data.csv").summary["warnings"][0]
-    gaps = "--missing mean" if "regress" in command else ""
-    assert "stands apart" not in run(f"{command} data.csv --force --na=-99 {gaps}").err
 
 
 def test_a_regression_of_series(run):

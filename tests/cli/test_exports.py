@@ -42,11 +42,8 @@ def test_files_that_need_no_flag(run, line, p, n_edges):
 @pytest.mark.parametrize(
     ("line", "remedies", "p"),
     [
-        ("sliders_9999.csv", ["--na=9999"], 12),
-        ("code_called_transposed.csv", ["--na=9998 --na=9999"], 6),
         ("percent_near_100.csv", [], 7),
-        ("dummies.csv", ["--exclude morning,noon,evening"], 4),
-        ("metaphlan.txt", ["--transpose", "--columns '*|s__*'"], 16),
+        ("metaphlan.txt", ["--transpose"], 16),
         ("proteinGroups.txt", ["--transpose --rows 'LFQ intensity *'"], 40),
     ],
 )

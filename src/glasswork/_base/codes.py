@@ -235,5 +235,6 @@ def _judged(value: float, sightings: dict[int, _Sighting], high: Array) -> Code 
         return Code(value, columns, is_telling and any(own.is_unmistakable for own in each))
     if value and ranges >= (_VERY_FAR if is_shared else _ABSURD):
         return Code(value, columns, True)
-    is_likely = value == 0 or ranges >= _VERY_FAR or (is_shared and value.is_integer())
+    is_plain = value.is_integer() or abs(value) > _LONGEST_SCALE  # Unlike a zero that has been standardised.
+    is_likely = value == 0 or ranges >= _VERY_FAR or (is_plain and (is_shared or value < 0))
     return Code(value + 0.0, columns, False) if is_likely else None

@@ -24,46 +24,48 @@ def missing_codes(
     """Unless a code is a gap `anywhere`, or if it means something else in a column `beside`, its columns are named."""
     if sheet.leaves(KIND):
         return
-    codes = [
+    seen = [
         code for code in find_codes(sheet.values, *sheet.ends) if not sheet.leaves(spelled_code(code.value))
     ]
-    places = {code.value: _columns_with(code, [own.value for own in codes], sheet) for code in codes}
-    codes = [code._replace(columns=places[code.value][0]) for code in codes if places[code.value][0]]
-    clear = [code for code in codes if code.is_clear or _fills_the_ends(code, sheet)]
-    # The doubtful are judged anew once the clear ones are gaps.
-    if not (chosen := clear or [code for code in codes if code.value or _may_be_unmeasured(code, sheet)]):
+    codes, entries = [], {}
+    for code in seen:
+        columns, is_ordinary = _columns_with(code, [own.value for own in seen], sheet)
+        names, text = sheet.names_at(columns), spelled_code(code.value)
+        is_ordinary |= not anywhere or any(_holds(np.asarray(own), code.value) for own in beside)
+        entries[code.value] = _scoped(names, text) if is_ordinary or sheet.codings.keys() & names else [text]
+        codes += [code._replace(columns=columns)] if columns else []
+
+    if clear := [code for code in codes if code.is_clear or _fills_the_ends(code, sheet)]:
+        yield _verdict(
+            clear, entries, sheet, are_clear=True
+        )  # The doubtful are judged anew once these are gaps.
         return
-    shown = [spelled_code(code.value) for code in chosen]
-    entries: list[str] = []
-    for code, text in zip(chosen, shown, strict=True):
-        names = sheet.names_at(code.columns)
-        is_ordinary = (
-            places[code.value][1]
-            or not anywhere
-            or any(_holds(np.asarray(own), code.value) for own in beside)
+    zeros = [code for code in codes if not code.value and _may_be_unmeasured(code, sheet)]
+    for doubtful in filter(None, ([code for code in codes if code.value], zeros)):
+        yield _verdict(doubtful, entries, sheet, are_clear=False)
+
+
+def _verdict(codes: list[Code], entries: dict[float, list[str]], sheet: Sheet, *, are_clear: bool) -> Verdict:
+    shown = [spelled_code(code.value) for code in codes]
+    places = sorted({j for code in codes for j in code.columns})
+    as_gaps = {"na": tuple(entry for code in codes for entry in entries[code.value])}
+    values, each = listed(shown, 8, str), "" if len(shown) == 1 else "each of "
+    cause = f"{each.capitalize()}{values} lies apart from the other values of {sheet.listing(places)}"
+    if not are_clear:
+        readings = (
+            Reading(f"{each}{values} means missing", as_gaps),
+            Reading(f"{each}{values} is a real value", left_as_is(*shown)),
         )
-        entries += _scoped(names, text) if is_ordinary or sheet.codings.keys() & names else [text]
-    columns = sorted({j for code in chosen for j in code.columns})
-    together, one = listed(shown, 8, str), len(shown) == 1
-    cause = f"{together} {'lies' if one else 'lie'} apart from the other values of {sheet.listing(columns)}"
-    if clear:
-        yield Rereading.of(
-            KIND,
-            f"{cause}, and {'was' if one else 'were'} read as missing.",
-            {"na": tuple(entries)},
-            columns=sheet.names_at(columns),
-            treatment=f"{together} read as missing",
-            method=f"Cells that held {together} were taken as missing.",
-            as_is=shown,
-        )
-    else:
-        as_gaps = Reading(f"{together} {'means' if one else 'mean'} missing", {"na": tuple(entries)})
-        as_values = Reading(
-            f"{together} {'is a real value' if one else 'are real values'}", left_as_is(*shown)
-        )
-        yield Doubt(
-            KIND, f"{cause}, as a code for missing does.", (as_gaps, as_values), sheet.names_at(columns)
-        )
+        return Doubt(KIND, f"{cause}, as a code for missing does.", readings, sheet.names_at(places))
+    return Rereading.of(
+        KIND,
+        f"{cause}, and was read as missing.",
+        as_gaps,
+        columns=sheet.names_at(places),
+        treatment=f"{values} read as missing",
+        method=f"Cells that held {values} were taken as missing.",
+        as_is=shown,
+    )
 
 
 def _columns_with(code: Code, every: list[float], sheet: Sheet) -> tuple[list[int], bool]:

@@ -212,7 +212,12 @@ def _are_indicators(sheet: Sheet, parts: Array) -> bool:
 
 
 def _made_from(sheet: Sheet, derived: dict[int, Array]) -> str:
-    each = [f"{sheet.listing([j])} from {sheet.listing(derived[j], 3)}" for j in sorted(derived)[:_EXPLAINED]]
+    def shown(places: Array) -> str:
+        if not sheet.named:
+            return sheet.listing(places, 3)
+        return listed([re.split("[|;]", str(name))[-1].strip() for name in sheet.names_at(places)], 3)
+
+    each = [f"{shown(np.array([j]))} from {shown(derived[j])}" for j in sorted(derived)[:_EXPLAINED]]
     more = f"; and {len(derived) - _EXPLAINED:,} more" * (len(derived) > _EXPLAINED)
     return f"{counted(len(derived), 'column')} that can be worked out from others ({'; '.join(each)}{more})"
 
