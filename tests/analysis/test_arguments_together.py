@@ -25,10 +25,11 @@ def test_labelled_values_are_matched_with_the_rows_of_a_file(X, argument):
     assert gw.network("data.csv", alpha=0.1, **{argument: shuffled}).fit.objective == pytest.approx(expected)
 
 
-def test_weights_in_another_order_get_a_warning_beside_a_file(X):
+def test_weights_in_another_order_are_matched_with_a_file(X):
     X.to_csv("data.csv")
-    with pytest.warns(gw.DataWarning, match="another order"):
-        gw.network("data.csv", weights=pd.Series(np.linspace(1, 2, 300), X.index[::-1]))
+    weights = pd.Series(np.linspace(1, 2, 300), X.index)
+    given, turned = (gw.network("data.csv", weights=own).fit.objective for own in (weights, weights[::-1]))
+    assert given == turned
 
 
 @pytest.mark.parametrize("reading", [{"exclude": "a"}, {"columns": ["a", "b"]}, {"n": 50}])
@@ -54,9 +55,9 @@ def test_numpy_integers_are_settings_too(X):
     assert json.loads(found.report("out").with_name("summary.json").read_text())["settings"]["seed"] == 7
 
 
-def test_positions_get_a_warning_once_a_column_is_set_aside(X):
-    assert not gw.network(X, zeros=[(0, 1)]).findings
-    with pytest.warns(gw.DataWarning, match="Whole numbers in zeros count only the variables"):
+def test_positions_are_refused_after_a_column_that_is_set_aside(X):
+    assert gw.network(X.assign(constant=1), zeros=[(0, 1)]).fit.precision[0, 1] == 0
+    with pytest.raises(ValueError, match="Whole numbers in zeros"):
         gw.network(X.reset_index(), zeros=[(1, 2)])
 
 

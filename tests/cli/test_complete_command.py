@@ -38,11 +38,12 @@ def test_a_list_in_mixed_units_names_a_flag_that_works(run, ratings):
     assert scaled.summary["selection"]["rmse"] < 0.5
 
 
-def test_a_table_is_completed_alike_in_any_order_and_an_empty_column_is_named(run, data):
+def test_a_table_is_completed_alike_in_any_order_and_an_empty_column_stays_empty(run, data):
     table = data.mask(np.random.default_rng(1).random(data.shape) < 0.1).assign(blank=np.nan)
     filled = []
     for own in (table, table.iloc[:, ::-1]):
         own.to_csv("gaps.csv", index=False)
-        assert "'blank'" in run("complete gaps.csv --force").err
+        assert "blank" in run("complete gaps.csv --force").err
+        assert pd.read_csv("out/completed.csv")["blank"].isna().all()
         filled.append(pd.read_csv("out/completed.csv")[data.columns])
     pd.testing.assert_frame_equal(*filled, atol=1e-10)

@@ -134,15 +134,17 @@ def test_a_bad_range_is_refused(clip):
         gw.soft_impute(X, 5.0, clip=clip)
 
 
-@each_way
-def test_mixed_units_are_named_and_the_remedy_works(way):
+def test_mixed_units_are_scaled_unless_alpha_is_in_those_units():
     units = np.where(np.arange(20) == 7, 1e4, 1)
     frame = pd.DataFrame(X * units).add_prefix("c")
+    for fit in (
+        gw.soft_impute(frame),
+        *(own().fit(frame).completion_ for own in (gw.SoftImpute, gw.SoftImputeCV)),
+    ):
+        assert miss(fit.fill(frame) / units, TRUTH, GAPS) < 0.5 * TRUTH.std()
     with pytest.warns(gw.DataWarning, match='column .c7. has.*scale="columns"'):
-        way(frame, center="columns")
-    way(frame, center="columns", scale=False)
-    scaled = way(frame, center="columns", scale="columns")
-    assert miss(scaled.fill(frame) / units, TRUTH, GAPS) < 0.5 * TRUTH.std()
+        gw.soft_impute(frame, 5.0)
+    gw.soft_impute(frame, 5.0, scale=False)
 
 
 @pytest.mark.parametrize(
@@ -164,9 +166,9 @@ def test_ordinary_tables_raise_no_alarm(family):
 
 
 @each_way
-def test_an_empty_column_is_named(way):
+def test_an_empty_column_with_units_of_its_own_is_named(way):
     with pytest.warns(gw.DataWarning, match="Nothing is observed in column 'height'"):
-        way(pd.DataFrame(X).add_prefix("c").assign(height=np.nan))
+        way(pd.DataFrame(X).add_prefix("c").assign(height=np.nan), scale="columns")
 
 
 def test_a_column_that_is_held_out_whole_does_not_swamp_the_score():

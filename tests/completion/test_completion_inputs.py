@@ -1,5 +1,7 @@
 """Input forms, centring and scaling, predictions, saving and bad input."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,8 +48,7 @@ def test_labels_are_looked_up_and_new_ones_get_means():
     fit = gw.soft_impute((USERS[ROWS], COLUMNS * 10, VALUES), 2.0)
     expected = gw.soft_impute(X, 2.0).predict([3, 5], [1, 2])
     np.testing.assert_array_equal(fit.predict(["user 03", "user 05"], [10, 20]), expected)
-    with pytest.warns(gw.DataWarning, match="not in the data"):
-        means = fit.predict(["new", "user 02", "new"], [10, 7, 7])
+    means = fit.predict(["new", "user 02", "new"], [10, 7, 7])
     np.testing.assert_allclose(means, [np.nanmean(X[:, 1]), np.nanmean(X[2]), np.nanmean(X)])
 
 
@@ -56,7 +57,8 @@ def test_labels_are_looked_up_and_new_ones_get_means():
 def test_fill_matches_predict_and_empty_lines_get_means(center, scale):
     table = X.copy()
     table[4], table[:, 6] = np.nan, np.nan
-    with pytest.warns(gw.DataWarning, match="row 4" if "rows" in (center, scale) else "column 6"):
+    named = "row 4" if "rows" in (center, scale) else "column 6"
+    with pytest.warns(gw.DataWarning, match=named) if scale else contextlib.nullcontext():
         fit = gw.soft_impute(table, 1.0, center=center, scale=scale, tol=1e-10)
     predicted = fit.predict(*EVERY)
     np.testing.assert_allclose(fit.fill(table), np.where(np.isnan(table), predicted, table), atol=1e-6)
@@ -196,10 +198,15 @@ def test_bad_questions_are_named():
 
 
 def test_triples_passed_as_a_table_are_noticed():
-    with pytest.warns(gw.DataWarning, match="tuple"):
+    with pytest.raises(ValueError, match="tuple"):
         gw.soft_impute(np.column_stack([ROWS, COLUMNS, VALUES]), 5.0)
-    with pytest.warns(gw.DataWarning, match="tuple"):
-        gw.SoftImpute().fit(pd.DataFrame({"user": ROWS, "film": COLUMNS, "stars": VALUES}))
+
+
+@pytest.mark.parametrize("labels", [USERS, 1 + np.arange(len(USERS))])
+def test_positions_are_not_taken_for_new_labels(labels):
+    fit = gw.soft_impute((labels[ROWS], COLUMNS, VALUES), 2.0)
+    with pytest.raises(ValueError, match="goes by its label"):
+        fit.predict([0, 3], [1, 2])
 
 
 @pytest.mark.parametrize("side", ["rows", "columns"])
@@ -227,8 +234,7 @@ def test_a_label_of_several_levels_names_one_row():
     fit = gw.soft_impute(pd.DataFrame(X, index=pd.MultiIndex.from_product([range(3), ["a", "b"]])), 0.5)
     expected = gw.soft_impute(X, 0.5).predict(3, 2)
     assert fit.predict((1, "b"), 2) == fit.predict([(1, "b")], [2])[0] == pytest.approx(expected)
-    with pytest.warns(gw.DataWarning, match="not in the data"):
-        assert fit.predict(["b"], [2]) == pytest.approx(X[:, 2].mean())
+    assert fit.predict(["b"], [2]) == pytest.approx(X[:, 2].mean())
 
 
 def test_a_full_refit_with_too_few_entries_warns():

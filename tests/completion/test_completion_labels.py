@@ -56,17 +56,16 @@ def test_ratings_that_were_not_centred_are_noticed():
         + random.normal(size=60)[films]
         + random.normal(size=len(users)) / 2
     )
+    centred = gw.soft_impute((users, films, stars), center="both")
+    assert gw.soft_impute((users, films, stars)).objective == centred.objective
     with pytest.warns(gw.DataWarning, match='means alone.*center="both"'):
-        plain = gw.soft_impute((users, films, stars))
-    assert (
-        gw.soft_impute((users, films, stars), center="both").curve["rmse"].min() < plain.curve["rmse"].min()
-    )
+        plain = gw.soft_impute((users, films, stars), center=False)
+    assert centred.curve["rmse"].min() < plain.curve["rmse"].min()
 
 
 def test_a_new_users_ratings_are_filled_by_name():
     fit = gw.soft_impute(LONG, 2.0, center="columns")
-    with pytest.warns(gw.DataWarning, match="'unseen'; their values are left out"):
-        filled = fit.fill((["new"] * 3, ["f5", "unseen", "f1"], [1.0, 9.0, -1.0]))
+    filled = fit.fill((["new"] * 3, ["f5", "unseen", "f1"], [1.0, 9.0, -1.0]))
     row = pd.DataFrame({"f1": -1.0, "f5": 1.0}, index=["new"]).reindex(columns=TABLE.columns)
     np.testing.assert_array_equal(filled, fit.fill(row))
     assert (list(filled.index), list(filled.columns)) == (["new"], list(TABLE.columns))

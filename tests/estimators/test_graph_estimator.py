@@ -65,9 +65,10 @@ def test_rows_of_weight_zero_count_for_nothing(model):
 
 
 @every_model
-def test_weights_in_another_order_warn(model):
-    with pytest.warns(gw.DataWarning, match=r"sample_weight.loc\[X.index\]"):
-        clone(model).fit(pd.DataFrame(X), sample_weight=pd.Series(np.linspace(1, 2, 120))[::-1])
+def test_weights_in_another_order_are_matched_by_label(model):
+    weights = pd.Series(np.linspace(1, 2, 120))
+    given, turned = (clone(model).fit(pd.DataFrame(X), sample_weight=own) for own in (weights, weights[::-1]))
+    assert np.array_equal(given.precision_, turned.precision_)
 
 
 def test_a_pipeline_routes_groups_and_weights():

@@ -78,13 +78,15 @@ def test_certify_follows_the_fits_own_penalty():
         gw.certify(S, fit, fit.alpha)
 
 
-def test_whole_numbers_are_positions_and_warn_where_they_could_be_names():
-    with pytest.warns(gw.DataWarning, match="1 means the variable named 2"):
-        assert removed(NUMBERED, [(1, 2)]) == {frozenset({2, 3})}
-    with pytest.warns(gw.DataWarning, match="1 means the variable named '2'"):
-        gw.refit(gw.correlation(X.set_axis(list("12345"), axis=1)), [(1, 2)])
-    with pytest.warns(gw.DataWarning, match="give them as text"):
-        gw.glasso(NUMBERED, 0.3).covariance(columns=[1])
+def test_whole_numbers_are_positions_unless_they_could_be_names():
+    for ambiguous in (
+        lambda: removed(NUMBERED, [(1, 2)]),
+        lambda: gw.refit(gw.correlation(X.set_axis(list("12345"), axis=1)), [(1, 2)]),
+        lambda: gw.glasso(NUMBERED, 0.3).covariance(columns=[1]),
+        lambda: gw.network(X.set_axis([1, 2, 3, 4, 5], axis=1), zeros=[(1, 2)]),
+    ):
+        with pytest.raises(ValueError, match="name of one variable"):
+            ambiguous()
     with pytest.raises(ValueError, match="To mean names"):
         removed(NUMBERED, [(4, 5)])
     assert removed(NUMBERED, [(0, 1)]) == {frozenset({1, 2})}
@@ -106,10 +108,9 @@ def test_ways_to_mean_names(zeros):
     assert removed(NUMBERED, zeros) == {frozenset({1, 2})}
 
 
-def test_a_repeated_name_means_the_last_and_warns():
-    with pytest.warns(gw.DataWarning, match="Several variables are named 'a'"):
-        fit = gw.refit(gw.correlation(X.set_axis(list("aacde"), axis=1)), [("a", "c")])
-    assert fit.precision[1, 2] != 0 == fit.precision[0, 2]
+def test_a_repeated_name_is_refused():
+    with pytest.raises(ValueError, match="the name of several"):
+        gw.refit(gw.correlation(X.set_axis(list("aacde"), axis=1)), [("a", "c")])
 
 
 def test_a_table_of_four_edges_among_four_variables_is_no_mask():
@@ -119,14 +120,14 @@ def test_a_table_of_four_edges_among_four_variables_is_no_mask():
 
 
 def test_inputs_that_are_probably_something_else():
-    with pytest.warns(gw.DataWarning, match="NaN, which counts as not zero"):
+    with pytest.raises(ValueError, match="holds NaN"):
         gw.refit(S, gw.glasso(S, 0.3).to_frame().replace(0, np.nan))
     with pytest.raises(ValueError, match="5 x 5 mask"):
         removed(S, [[True, False]])
-    with pytest.warns(gw.DataWarning, match="taken as rows"):
+    with pytest.raises(ValueError, match="square and symmetric"):
         gw.glasso(S, 0.3).log_likelihood(X.cov())
     for solve in (gw.glasso_path, gw.neighborhood_path, lambda S, alphas: gw.latent_glasso(S, alphas, 1)):
-        with pytest.warns(gw.DataWarning, match="points of a path"):
+        with pytest.raises(ValueError, match="points of a path"):
             solve(S, pd.Series(0.3, X.columns))
 
 

@@ -19,7 +19,6 @@ INDEXES = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*matched by position")
 @pytest.mark.parametrize("index", INDEXES)
 def test_a_fresh_index_on_y_survives_cross_validation_of_a_pipeline(index):
     X = pd.DataFrame(VALUES, INDEXES[index], list("abcd"))

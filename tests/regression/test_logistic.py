@@ -73,8 +73,7 @@ def test_an_unpenalised_feature_that_separates_part_of_a_class():
 def test_cross_validation_passes_over_models_whose_size_is_arbitrary():
     X = labelled(60, 5)[0]
     X[:, 0] += np.sign(X[:, 0])
-    with pytest.warns(gw.DataWarning, match="chose among the other points"):
-        fit = gw.sparsenet(X, X[:, 0] > 0, family="binomial", cv=3)
+    fit = gw.sparsenet(X, X[:, 0] > 0, family="binomial", cv=3)
     assert not fit.separated[fit.cv.chosen]
     assert fit.cv.misclassified[fit.cv.chosen] == 0
 

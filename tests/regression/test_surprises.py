@@ -55,10 +55,10 @@ def test_a_given_grid_that_ends_too_soon_warns(size, grid, message):
         gw.sparsenet(*one_giant(size), cv=5, **grid)
 
 
-def test_habits_keep_their_numbers_and_warn():
+def test_habits_from_other_packages():
     X, y = problem(40, 10)
-    with pytest.warns(gw.DataWarning, match="n_alphas=100"):
-        assert not gw.SparseNetCV(alphas=100).fit(X, y).coef_.any()
+    with pytest.raises(ValueError, match="n_alphas=100"):
+        gw.SparseNetCV(alphas=100).fit(X, y)
     with pytest.warns(gw.DataWarning, match="40 rows are taken for 120"):
         weighted = gw.sparsenet(X, y, sample_weight=np.full(40, 3))
     assert weighted.objective == pytest.approx(gw.sparsenet(np.tile(X, (3, 1)), np.tile(y, 3)).objective)
@@ -69,8 +69,10 @@ def test_habits_keep_their_numbers_and_warn():
     gw.SparseNet().fit(X, y, sample_weight=1 + np.arange(40) % 9)
 
     yes = y > np.median(y)
-    with pytest.warns(gw.DataWarning, match='family="binomial"'):
-        assert (gw.sparsenet(X, yes).objective == gw.sparsenet(X, yes, family="gaussian").objective).all()
+    families = [
+        gw.sparsenet(X, yes + 1.0, family=own, ridge=0.1, alphas=0.1).family for own in (None, "gaussian")
+    ]
+    assert families == ["binomial", "gaussian"]
     with pytest.warns(gw.DataWarning, match="SparseNetClassifier"):
         gw.SparseNet().fit(X, yes + 1)
 
@@ -110,14 +112,18 @@ def test_the_order_of_named_columns_changes_nothing(seed, logistic, named):
         lambda X, y, **more: gw.SparseNet().fit(X, y, **more).coef_,
     ],
 )
-def test_rows_in_another_order_stay_matched_by_position_and_warn(fitted):
+def test_rows_in_another_order_are_matched_by_label(fitted):
     X, y = problem(30, 4)
     X, weights = pd.DataFrame(X, index=[f"s{i}" for i in range(30)]), np.linspace(0.5, 1.5, 30)
     expected = fitted(X, y, sample_weight=weights)
-    with pytest.warns(gw.DataWarning, match="by position"):
-        assert (fitted(X, pd.Series(y, X.index[::-1]), sample_weight=weights) == expected).all()
-    with pytest.warns(gw.DataWarning, match="by position"):
-        assert (fitted(X, y, sample_weight=pd.Series(weights, X.index[::-1])) == expected).all()
+    assert (fitted(X, pd.Series(y, X.index)[::-1], sample_weight=weights) == expected).all()
+    assert (fitted(X, y, sample_weight=pd.Series(weights, X.index)[::-1]) == expected).all()
+
+
+def test_a_score_matches_its_rows_as_the_fit_does():
+    X, y = problem(30, 4)
+    X, y = pd.DataFrame(X), pd.Series(y)
+    assert gw.SparseNet().fit(X, y[::-1]).score(X, y[::-1]) == gw.SparseNet().fit(X, y).score(X, y)
 
 
 def test_a_vector_of_folds_and_groups_equal_scikit_learns_splitters():
@@ -131,8 +137,7 @@ def test_a_vector_of_folds_and_groups_equal_scikit_learns_splitters():
     assert errors(cv=labels) == pytest.approx(expected)
     assert errors(cv=4, groups=labels) == pytest.approx(expected)
     assert errors(cv=GroupKFold(4), groups=labels) == pytest.approx(expected)
-    with pytest.warns(gw.DataWarning, match="by position"):
-        assert errors(cv=pd.Series(labels.astype(str), X.index[::-1])) == pytest.approx(expected)
+    assert errors(cv=pd.Series(labels.astype(str), X.index)[::-1]) == pytest.approx(expected)
     assert gw.SparseNetCV(cv=labels, n_alphas=5).fit(X, y).surface_.cv.mean_error == pytest.approx(expected)
     assert gw.SparseNetCV(cv=4, n_alphas=5).fit(X, y, groups=labels).surface_.cv.mean_error == pytest.approx(
         expected
@@ -159,7 +164,7 @@ def test_a_given_grid_that_only_overfits_warns(seed):
 
 def test_names_on_one_side_only():
     X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=list("cab"))
-    with pytest.warns(gw.DataWarning, match="signs has labels, but the variables have no names"):
+    with pytest.raises(ValueError, match="signs has labels, but the variables have no names"):
         gw.SparseNet(signs=pd.Series([0, 0, 1], list("abc"))).fit(X.to_numpy(), X["a"])
     model = gw.SparseNet().fit(X, X["a"])
     with pytest.warns(UserWarning, match="feature names"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.phrases import listed, quoted
-from .._base.telling import note, warn
+from .._base.telling import note
 from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.sheet import Sheet
 
@@ -45,7 +45,7 @@ def with_indicators(table: Sheet, columns: pd.DataFrame, categories: Categories)
     known = {name: pd.Index(cells[name]).isin(own) for name, own in categories.items()}
     for name in (name for name in categories if not known[name].all()):
         new = [cell or "(missing)" for cell in pd.unique(cells[name][~known[name]])]
-        warn(f"The fit never saw {listed(new)} under {quoted(name)}, so such rows get no prediction.")
+        note(f"The fit never saw {listed(new)} under {quoted(name)}, so such rows get no prediction.")
     indicating = [
         np.where(known[name], cells[name] == category, np.nan) for name, category in indicators.values()
     ]

@@ -11,8 +11,9 @@ from .._base.codes import codes_settled
 from .._base.phrases import counted
 from .._base.telling import note
 from .._base.types import StrPath
-from .._base.wording import argument
+from .._base.wording import Message, argument
 from .._completion.api import soft_impute
+from .._completion.doubts import mixed_units
 from .._completion.observed import Observed, read_observed
 from .._completion.options import CompletionOptions
 from .._completion.result import CompletionFit
@@ -28,7 +29,7 @@ from .._io.reading import Ratings, ReadOptions, note_reading, open_table_or_rati
 from .._preparing.checks.misread.codes import missing_codes
 from .._preparing.checks.verdicts import AmbiguousError, Doubt
 from .._preparing.gaps import TABLE_SCALING
-from .._preparing.sheet import Sheet
+from .._preparing.sheet import Sheet, is_left
 from .._report.completion_report import completion_output
 from .._report.output import Output, csv_file, source_name
 from . import filling
@@ -49,8 +50,9 @@ def completion(
     content = table_or_ratings(file, reading)
     if reading.log:
         note(filling.LOGARITHMS_NOTE)
+    may_scale = alpha is None and not is_left(reading.as_is, ["units"])
     with codes_settled():
-        observed, scaling = _observed(content, scale)
+        observed, scaling = _observed(content, scale, may_scale)
     label_names = () if isinstance(content, Sheet) else content.label_names
     labels = np.asarray(observed.row_labels), np.asarray(observed.column_labels)
     asked = None if pairs is None else filling.asked_pairs(pairs, ReadOptions(), *labels, label_names)
@@ -77,7 +79,7 @@ def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
     content = open_table_or_ratings(file, reading)
     if isinstance(content, Ratings):
         return _without_codes(content, reading)
-    sheet = examined(settled(content, reading, Claims(keeps_empty=True), FOR_ANY_TABLE)).sheet
+    sheet = examined(settled(content, reading, Claims(), FOR_ANY_TABLE)).sheet
     if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
         listing = argument("input", "ratings")
         note_reading("The table has no gaps. If it lists row, column and value, add " + listing + ".")
@@ -105,13 +107,16 @@ def _range(clip: str | None) -> tuple[float, float] | None:
         raise ValueError(f"--clip takes a lower and a higher number, such as 1,5; got {clip!r}.") from None
 
 
-def _observed(content: Sheet | Ratings, scale: bool) -> tuple[Observed, dict[str, Any]]:
+def _observed(content: Sheet | Ratings, scale: bool, may_scale: bool) -> tuple[Observed, dict[str, Any]]:
     """The observed entries with their labels, and how to centre and scale them."""
     if isinstance(content, Ratings):
         shape = len(content.row_labels), len(content.column_labels)
         matrix = sparse.csr_array((content.values, (content.rows, content.columns)), shape)
-        scaling = TABLE_SCALING if scale else {"center": "both"}
-        return Observed(matrix, content.row_labels, content.column_labels), scaling
+        observed = Observed(matrix, content.row_labels, content.column_labels)
+        if not scale and may_scale and (cause := mixed_units(observed)):
+            note(Message(cause + " Each was scaled.", "to keep the units, add --as-is units"))
+            scale = True
+        return observed, TABLE_SCALING if scale else {"center": "both", "scale": False}
     gaps = np.isnan(content.values)
     names = np.array(content.names, dtype=object)
     if empty_rows := int(gaps.all(axis=1).sum()):

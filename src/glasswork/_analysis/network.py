@@ -10,11 +10,11 @@ import numpy as np
 
 from .._base.checks import check_count
 from .._base.frames import as_pandas
-from .._base.telling import collected, warn
+from .._base.telling import collected
 from .._base.types import ColumnNames, ColumnsOrValues, Compositions, Names, StrPath
 from .._base.wording import ALPHA, Message, argument
 from .._covariance.handle import Covariance, table_of, without_filled_cells
-from .._intake.api import Data, Intake, measure_of
+from .._intake.api import Data, Estimated, Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
 from .._io.reading import is_path
@@ -74,7 +74,7 @@ def network(
 
     This is `glasswork graph`. Words are categories. It sets aside identifiers, remarks and constant columns, and
     takes gaps by likelihood where
-    that matters. Each warning is raised as a `DataWarning` at once, and kept in `findings` with the notes.
+    that matters. What it did is in `findings`. What it cannot settle is an error.
     Arguments not listed are as in `correlation` and `glasso`.
 
     data: a path, a table with samples in rows, an AnnData, or the result of `correlation` or `covariance`.
@@ -144,7 +144,7 @@ def network(
             estimated = estimated._replace(S=without_filled_cells(estimated.S))
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
-        _warn_of_positions(data, S.variables, zeros=zeros, compositions=compositions)
+        _refuse_shifted_positions(data, estimated, zeros=zeros, compositions=compositions)
         group_of = None if groups is None else _groups(groups, S.variables)
         with estimated.examination.without_repeating_findings():
             # The tests may refuse the input, so they come before the long work.
@@ -215,19 +215,22 @@ def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
         raise ValueError(Message(cause, "add " + argument("n"), "give " + ALPHA))
 
 
-def _warn_of_positions(data: object, names: Names, **arguments: object) -> None:
-    positional = [name for name, given in arguments.items() if _has_positions(given)]
-    if not positional or (not is_path(data) and np.shape(as_pandas(data))[1] == len(names)):
-        return
-    for name in positional:
-        cause = f"Whole numbers in {name} count only the variables, and not the columns that are set aside."
-        warn(Message(cause, "give names instead"))
+def _refuse_shifted_positions(data: Data, estimated: Estimated, **arguments: object) -> None:
+    """After a column that is no variable, a position could count it or not. Nobody counts a data frame's index."""
+    for name, given in arguments.items():
+        if not (count := 1 + _last_position(given)):
+            continue
+        columns = estimated.treatments.names[0 if is_path(data) else -np.shape(as_pandas(data))[1] :]
+        if columns[:count] != list(estimated.S.variables[:count]):
+            cause = f"Whole numbers in {name} could count all the columns, or only those that are variables."
+            raise ValueError(Message(cause, "give the names, as text"))
 
 
-def _has_positions(given: object) -> bool:
+def _last_position(given: object) -> int:
     if isinstance(given, list | tuple | range):
-        return any(map(_has_positions, given))
-    return isinstance(given, int | np.integer | np.ndarray) and np.asarray(given).dtype.kind in "iu"
+        return max(map(_last_position, given), default=-1)
+    is_whole = isinstance(given, int | np.integer | np.ndarray) and np.asarray(given).dtype.kind in "iu"
+    return int(np.max(given, initial=-1)) if is_whole else -1
 
 
 def _groups(groups: Grouping, names: Names) -> list[Hashable]:

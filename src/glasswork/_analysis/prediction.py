@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from .._base.naming import normal_name
 from .._base.phrases import counted, quoted
-from .._base.telling import note, warn
+from .._base.telling import note
 from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
 from .._intake.checks import FOR_ANY_TABLE
@@ -33,7 +33,8 @@ def prediction(fit: StrPath, file: StrPath, reading: ReadOptions) -> Output:
         table = _predict_pairs(model, file, reading, fitted_with)
     else:
         raise ValueError(f"{fit} holds a {type(model).__name__}. Give the fit of `regress` or `complete`.")
-    count = int(table["prediction"].count())
+    if not (count := int(table["prediction"].count())):
+        raise ValueError(f"No row of {file} has all that the model uses, so there is no prediction.")
     sentences = [f"Made {counted(count, 'prediction')}."]
     return Output(
         "Predictions",
@@ -71,7 +72,7 @@ def _predict_rows(
         [j for j in places if table.names[j] not in indicators_of(categories)] if categories else places
     )
     if lacking := int(np.isnan(table.values[:, are_numbers] @ np.ones(len(are_numbers))).sum()):
-        warn(
+        note(
             f"No prediction for {counted(lacking, 'row')} with a gap in a variable that the model uses. "
             "`glasswork complete` can fill the gaps first."
         )

@@ -20,6 +20,7 @@ from .._io.reading import ReadOptions, open_table
 from .._preparing.gaps import describe_gaps, gaps_of, treating_gaps
 from .._preparing.sheet import Sheet
 from .._regression.api import sparsenet
+from .._regression.cautions import has_two_classes
 from .._regression.result import RegressionSurface
 from .._report.output import Output, csv_file, source_name
 from .._report.regression_report import regression_output
@@ -82,6 +83,11 @@ def _fitted(
     values, counts = np.unique(y, return_counts=True)
     if classes and family == "gaussian":
         raise ValueError("The target holds two words, and --family gaussian needs numbers. Leave it out.")
+    if family is None and not classes and has_two_classes(y):
+        note(
+            "The target has two values, so the regression is logistic. For least squares, add --family gaussian."
+        )
+        family = "binomial"
     if classes or family == "binomial":
         if values.size != 2:
             raise ValueError(

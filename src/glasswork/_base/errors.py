@@ -41,19 +41,20 @@ join_scikit_learn()
 
 
 class DataWarning(UserWarning, metaclass=Stable):
-    """The input is valid, but probably not what was meant.
+    """A choice of yours was obeyed, and holds the result back: a grid that ends too soon, say, or too high a rank.
+
+    A fault in the table is never a warning. It is mended, with a note, or else it is an error.
 
     Examples
     --------
     >>> import warnings
-    >>> import pandas as pd
     >>> import glasswork as gw
-    >>> S = pd.DataFrame([[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]], columns=[1, 2, 3])
+    >>> S = gw.correlation(gw.datasets.ar1(500, 4).X)
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("error", gw.DataWarning)
-    ...     gw.glasso(S, 0.1, zeros=[(1, 2)])
+    ...     gw.select_alpha(S, "ebic", alphas=[0.4, 0.3])
     Traceback (most recent call last):
-    glasswork._base.errors.DataWarning: Whole numbers in zeros are positions, from 0, ...
+    glasswork._base.errors.DataWarning: The search ended at the smallest alpha of its grid, ...
     """
 
 

@@ -11,7 +11,8 @@ from .wording import Message
 class Finding(Stored):
     """One thing found in a table, or in its fit. Printed, it is its `message`: the `problem`, and then the `remedy`.
 
-    `kind` is a word to test for. `severity` is "warning" if it could change the conclusions, and otherwise "note".
+    `kind` is a word to test for. `severity` is "note", or "warning" if an argument holds the result back. In
+    `check_data`, what would stop the run is a warning too.
     `columns` holds the names, or positions, of the columns concerned. In a result that 0.3.0 stored, `pairs` holds
     those whose correlation rested on outliers.
 

@@ -69,24 +69,10 @@ def warn_at_an_end(
     return f" It is the {end} {name} of the grid, so a {further} one may do better still."
 
 
-def _is_count(alphas: object) -> bool:
-    """scikit-learn reads a whole number as the size of the grid."""
-    return isinstance(alphas, numbers.Integral) and int(alphas) > 1
-
-
-def warn_if_count(alphas: object) -> None:
-    """Where one number is taken for one penalty."""
-    if _is_count(alphas):
-        cause = f"alphas={alphas} is the one penalty {alphas}, and not a number of penalties."
-        warn(
-            Message(cause, f"give n_alphas={alphas} for a grid", f"alphas=[{alphas}] for that one"),
-            DataWarning,
-        )
-
-
 def refuse_count(alphas: object) -> None:
-    """Where only a list is taken."""
-    if _is_count(alphas):
+    """scikit-learn reads a whole number as the size of the grid."""
+    if isinstance(alphas, numbers.Integral) and int(alphas) > 1:
+        cause = f"alphas={alphas} could be a number of penalties, or one penalty."
         raise ValueError(
-            f"alphas must be a list of penalties. For a grid of {alphas}, give n_alphas={alphas}."
+            Message(cause, f"give n_alphas={alphas} for a grid", f"alphas=[{alphas}] for that one")
         )

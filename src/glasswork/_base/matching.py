@@ -2,6 +2,7 @@
 
 If both sides have labels, they are matched by name (failing that, by the names' text), and labels that are not
 wanted are left out. If either side has none, which a `range` or None stands for, they are matched by position.
+Labels that fit neither way are an error.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -9,9 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar
 
 import numpy as np
 
-from .errors import DataWarning
 from .frames import as_pandas, column_names
-from .telling import warn
+from .telling import note
 from .types import Array, Names
 from .wording import Message, Wording
 
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 Labelled = TypeVar("Labelled")
 BY_POSITION = Wording("pass a plain array to match by position")
+# Enough to show which rows belong together.
+_ROWS_COMPARED, _COLUMNS_COMPARED = 2000, 20
+_BY_CHANCE = 0.01  # In a normal tail's bound, which is loose: the true chance is about a quarter of it.
 
 
 def order_of(names: Names | None, labels: Names | None, what: str) -> Array | None:
@@ -33,10 +36,10 @@ def order_of(names: Names | None, labels: Names | None, what: str) -> Array | No
     if isinstance(names, range) or isinstance(labels, range):
         if len(wanted) == len(given) and set(wanted) == set(given):
             cause = (
-                f"{what} is matched by position, because one side is only numbered from 0. The other has the same "
-                "numbers in another order."
+                f"{what} could be matched by name or by position: one side is only numbered from 0, and the other "
+                "has the same numbers in another order."
             )
-            warn(Message(cause, Wording("put both in one order if they are names"), BY_POSITION), DataWarning)
+            raise ValueError(Message(cause, Wording("put both in one order if they are names"), BY_POSITION))
         return None
     if (fault := _fault(wanted, given, what)) is None:
         position = {label: i for i, label in enumerate(given)}
@@ -58,8 +61,8 @@ def by_name(names: Names | None, value: object, what: str, *, default: float | N
     if not _is_pandas(value):
         return value
     if labelled_rows and (names is None or _counts(names)) and not _numbers(value.index):
-        cause = f"{what} has labels, but the variables have no names, so it is matched by position."
-        warn(Message(cause, Wording("give the data as a data frame"), BY_POSITION), DataWarning)
+        cause = f"{what} has labels, but the variables have no names to match them with."
+        raise ValueError(Message(cause, Wording("give the data as a data frame"), BY_POSITION))
     if value.ndim == 2 and value.shape[0] == value.shape[1]:
         return square_by_name(names, squared(value), _own(value.columns), what)
     order = order_of(names, _own(value.index), what)
@@ -101,30 +104,61 @@ def columns_by_name(names: Names | None, X: object, what: str = "X") -> Any:
 
 
 def rows_by_name(X: object, value: Labelled, what: str) -> Labelled:
-    """A series or data frame with a row for each row of X.
+    """A series or data frame with a row for each row of X, in their order. From more rows, those of X are picked."""
+    return each_by_name(X, {what: value})[0]
 
-    Equally many rows pair by position, as in scikit-learn, but never in silence if their labels disagree.
-    From more rows, those of X are picked by label.
-    """
+
+def each_by_name(X: object, values: Mapping[str, Any]) -> list[Any]:
+    """As `rows_by_name`. Those with the index of the first follow it, since its values may have to decide."""
+    (what, first), *_ = values.items()
+    shared = row_order(X, first, what)
+    matched = []
+    for what, value in values.items():
+        if _is_pandas(X) and _is_pandas(value):
+            follows = _is_pandas(first) and value.index.equals(first.index)
+            order = shared if follows else row_order(X, value, what)
+            value = value if order is None else value.iloc[order]
+            value = value.set_axis(X.index) if len(value) == len(X) else value
+        matched.append(value)
+    return matched
+
+
+def row_order(X: object, value: object, what: str) -> Array | None:
+    """Where each row of X stands in `value`; None if they pair as they are."""
     if not _is_pandas(X) or not _is_pandas(value) or value.index.equals(X.index):
-        return value
+        return None
     rows, labels = _own(X.index), _own(value.index)
-    if len(rows) == len(labels):
-        if set(rows) == set(labels):
-            cause = f"The rows of {what} have the labels of X in another order, and are matched by position."
-            warn(
-                Message(cause, Wording(f"pass {what}.loc[X.index] to match by label"), BY_POSITION),
-                DataWarning,
-            )
-            return value
-        # Cross-validation cuts a default index down to whole numbers that label nothing.
-        may_be_cut = (_numbers(rows) or _numbers(labels)) and not (_counts(rows) or _counts(labels))
-        if may_be_cut and _fault(*_comparable(rows, labels), what):
-            cause = f"The rows of {what} have other labels than those of X, and are matched by position."
-            warn(Message(cause, Wording("give both one index"), BY_POSITION), DataWarning)
-            return value
-    order = order_of(rows, labels, what)
-    return value if order is None else value.iloc[order]
+    if len(rows) != len(labels):
+        return order_of(rows, labels, what)
+    wanted, given = _comparable(rows, labels)
+    are_alike, is_numbered = set(wanted) == set(given), _counts(rows) or _counts(labels)
+    if wanted == given or (is_numbered and not are_alike):
+        return None
+    # Whole numbers may label nothing: a shuffled table is made anew, or cross-validation cuts a default index.
+    if is_numbered or (not are_alike and (_numbers(rows) or _numbers(labels))):
+        shared = {i: place for i, place in enumerate(places_of(given, wanted)) if place is not None}
+        by_label = _association(X.iloc[list(shared)], value.iloc[list(shared.values())]) if shared else 0.0
+        by_position = _association(X, value)
+        may_be_cut = not are_alike and (_may_be_cut(rows) or _may_be_cut(labels))
+        if by_position > by_label if max(by_position, by_label) > 1 else may_be_cut:
+            note(f"The rows of {what} were matched by position, since their labels seem only to number them.")
+            return None
+    order = order_of(wanted, given, what)
+    note(f"The rows of {what} have the same labels in another order, and were matched by label.")
+    return order
+
+
+def _association(X: "pd.DataFrame | pd.Series", value: "pd.DataFrame | pd.Series") -> float:
+    """The largest correlation of a column of each, as a multiple of one that chance seldom reaches."""
+    import pandas as pd
+
+    first, second = (pd.DataFrame(own.iloc[:: 1 + len(own) // _ROWS_COMPARED]) for own in (X, value))
+    second = pd.get_dummies(second.iloc[:, :_COLUMNS_COMPARED].infer_objects()).iloc[:, :_COLUMNS_COMPARED]
+    ranks = [own.select_dtypes(["number", "bool"]).astype(float).rank() for own in (first, second)]
+    near, far = (((own - own.mean()) / own.std()).fillna(0).to_numpy(float) for own in ranks)
+    if not (products := np.abs(near.T @ far)).size:
+        return 0.0
+    return float(products.max() / np.sqrt(len(near) * 2 * np.log(products.size / _BY_CHANCE)))
 
 
 def places_of(names: Names, mentioned: Names) -> list[int | None]:
@@ -180,6 +214,11 @@ def _numbers(labels: Iterable[Hashable]) -> bool:
 
 def _counts(labels: Iterable[Hashable]) -> bool:
     return all(isinstance(label, int | np.integer) and label == i for i, label in enumerate(labels))
+
+
+def _may_be_cut(labels: Names) -> bool:
+    """Whether they could be what is left of a default index, in a fold that has a tenth of the rows or more."""
+    return all(isinstance(label, int | np.integer) and 0 <= label < 10 * len(labels) for label in labels)
 
 
 def _only_counts(labels: Names, others: Names) -> bool:

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import DataWarning
 from .matching import places_of
-from .telling import warn
 from .types import Array, Names
 
 
@@ -23,7 +21,7 @@ def column_positions(names: Names, columns: Any) -> Array:
 def positions_in(
     names: Names, mentioned: list[Any], what: str, for_names: str = "give them as text"
 ) -> Array:
-    """Whole numbers are positions, and anything else is a name. `for_names` says how to mean names regardless."""
+    """Whole numbers are positions, unless they all name other variables. `for_names` says how to mean those."""
     if not _whole(mentioned):
         return positions_named(names, mentioned, what)
     places = list(mentioned) if isinstance(names, range) else places_of(names, mentioned)
@@ -35,10 +33,9 @@ def positions_in(
             raise ValueError(f"{what} mentions {position}, which is {kind} a position (from 0).{advice}")
     if could_be_names:
         position = next(given for given, place in zip(mentioned, places, strict=True) if given != place)
-        warn(
-            f"Whole numbers in {what} are positions, from 0, so {position} means the variable named "
-            f"{names[position]!r}.{advice}",
-            DataWarning,
+        raise ValueError(
+            f"In {what}, {position} is the name of one variable and the position (from 0) of another, "
+            f"{names[position]!r}.{advice}"
         )
     return np.array(mentioned, np.int64)
 
@@ -50,14 +47,11 @@ def positions_named(names: Names, mentioned: list[Any], what: str) -> Array:
         return np.array(places, np.int64)
     if _whole(mentioned) and not any(str(name).isdigit() for name in names):
         return positions_in(names, mentioned, what)
-    unknown, last = mentioned[places.index(None)], {name: i for i, name in enumerate(names)}
-    if all(name in last for name in mentioned):
-        cause = f"Several variables are named {unknown!r}, and {what} takes the last."
-        warn(f"{cause} Make the names distinct.", DataWarning)
-        return np.array([last[name] for name in mentioned], np.int64)
-    unknown = next(
-        name for name, place in zip(mentioned, places, strict=True) if place is None and name not in last
-    )
+    unknown = mentioned[places.index(None)]
+    if unknown in list(names):
+        raise ValueError(
+            f"{what} mentions {unknown!r}, the name of several variables. Make the names distinct."
+        )
     kind = "not a name" if _whole(mentioned) else "neither a name nor a position (from 0)"
     raise ValueError(f"{what} mentions {unknown!r}, which is {kind}.")
 

@@ -49,7 +49,8 @@ def soft_impute(
     exact_rank : lowers alpha as far as it takes to have `rank` factors.
     max_rank : a budget for the rank, which otherwise grows as needed. Reaching it gives a warning.
     center : None, "mean", "rows", "columns" or "both". Undone in predictions.
-    scale : None, "rows", "columns" or "both". Undone in predictions. False is None without the warning about units.
+    scale : None, "rows", "columns" or "both". Undone in predictions. Where alpha is chosen, None scales columns in
+        mixed units, and `center=None` takes out both sides' means if those predict better. False does neither.
     clip : (low, high), to which predictions are held. None leaves an end open.
     solver : "auto", or "svd" for the original algorithm, which reaches the same optimum more slowly.
     tol : the relative duality gap to stop at; for fixed-rank and non-convex fits, the stationarity.

@@ -1,14 +1,16 @@
-"""Warnings about a table that can be completed, but probably not as was meant."""
+"""What keeps a table from being completed as it stands, and what is done about it."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from .._base.errors import DataWarning
 from .._base.phrases import listed
-from .._base.telling import warn
+from .._base.telling import note, warn
 from .._base.types import Array
 from .._base.wording import Message, Wording
 from .forms import Incomplete, triples_in
 from .observed import Observed, read_observed
+from .options import CompletionOptions
 from .result import CompletionFit
 from .scaling import Range, Scaling, column_deviations
 
@@ -18,7 +20,7 @@ _FEWEST_TO_JUDGE, _NAMED = 5, 4
 
 
 def read_checked(X: Incomplete | Observed) -> Observed:
-    """With a warning for a narrow, complete table whose first two columns look like the labels of its entries."""
+    """It refuses a narrow, complete table whose first two columns look like the labels of its entries."""
     observed = read_observed(X)
     matrix, (m, n) = observed.matrix, observed.matrix.shape
     if (
@@ -32,16 +34,32 @@ def read_checked(X: Incomplete | Observed) -> Observed:
         repeat = all(len(np.unique(side)) <= 0.9 * m for side in pairs.T)
         if repeat and not (pairs % 1).any() and len(np.unique(pairs, axis=0)) >= 0.99 * m:
             cause = "X has no gaps, and its first two columns look like labels."
-            warn(f"{cause} If it lists entries, pass a tuple (rows, columns, values).", DataWarning)
+            as_list = "if it lists entries, pass a tuple (rows, columns, values)"
+            raise ValueError(Message(cause, as_list, "to fit it as a table, use SoftImpute"))
     return observed
 
 
-def warn_of_doubts(observed: Observed, scaling: Scaling, clip: Range | None, *, units_known: bool) -> None:
-    doubts = [_empty_lines(observed, scaling), _outside_clip(observed.matrix.data, clip) if clip else ""]
-    if scaling.scale is None and not units_known:
-        doubts.append(_mixed_units(observed, scaling))
-    for doubt in filter(None, doubts):
-        warn(doubt, DataWarning)
+def in_common_units(observed: Observed, options: CompletionOptions) -> CompletionOptions:
+    """For a fit whose alpha is yet to be chosen. One that is given is in the data's own units."""
+    if options.scale is None and options.center in (None, "columns") and (cause := mixed_units(observed)):
+        note(Message(cause + " Each was scaled.", Wording("to keep the units, give scale=False")))
+        return replace(options, center="columns", scale="columns")
+    return options
+
+
+def tell_of_doubts(observed: Observed, scaling: Scaling, clip: Range | None, *, units_known: bool) -> None:
+    if empty := _empty_lines(observed, scaling):
+        (warn if scaling.scale else note)(empty)
+    if clip and (outside := _outside_clip(observed.matrix.data, clip)):
+        warn(outside)
+    if not units_known and (cause := mixed_units(observed)):
+        centring = "" if scaling.center == "columns" else ' and center="columns"'
+        scaled = Wording(f'give scale="columns"{centring}', "add --scale")
+        warn(
+            Message(
+                cause + " The widest will decide the fit.", scaled, Wording("scale=False to keep the units")
+            )
+        )
 
 
 def warn_of_rank(fit: CompletionFit, wanted: int | None, remedy: str | None) -> None:
@@ -56,7 +74,7 @@ def warn_of_rank(fit: CompletionFit, wanted: int | None, remedy: str | None) -> 
     else:
         cause += f"rank is a cap, and alpha={fit.alpha:.4g} leaves no more."
         remedies = [remedy, "give max_rank in place of rank"]
-    warn(Message(cause, *remedies), DataWarning)
+    warn(Message(cause, *remedies))
 
 
 def _named(labels: Array | None, positions: Array) -> str:
@@ -78,7 +96,8 @@ def _empty_lines(observed: Observed, scaling: Scaling) -> str:
     return Message(cause, f"leave {'them' if len(empty) > 1 else 'it'} out" + Wording("", " with --exclude"))
 
 
-def _mixed_units(observed: Observed, scaling: Scaling) -> str:
+def mixed_units(observed: Observed) -> str:
+    """A sentence, if they are."""
     deviations, counts = column_deviations(observed.matrix)
     judged = np.flatnonzero((counts >= _FEWEST_TO_JUDGE) & (deviations > 0))
     if len(judged) < 2:
@@ -88,15 +107,9 @@ def _mixed_units(observed: Observed, scaling: Scaling) -> str:
     if deviations[wide] < _MIXED_FROM * deviations[narrow]:
         return ""
     names = [_named(observed.column_labels, np.array([column])) for column in (wide, narrow)]
-    cause = (
+    return (
         f"The columns seem to have different units: column {names[0]} has a standard deviation of "
-        f"{deviations[wide]:.3g}, and column {names[1]} of {deviations[narrow]:.3g}. The widest will decide the fit."
-    )
-    centring = "" if scaling.center == "columns" else ' and center="columns"'
-    return Message(
-        cause,
-        Wording(f'give scale="columns"{centring}', "add --scale"),
-        Wording("scale=False to keep the units"),
+        f"{deviations[wide]:.3g}, and column {names[1]} of {deviations[narrow]:.3g}."
     )
 
 

@@ -4,10 +4,7 @@ import math
 
 import numpy as np
 
-from .._base.errors import DataWarning
-from .._base.telling import warn
 from .._base.types import Array
-from .._base.wording import Message
 from .problem import CompletionProblem
 from .result import CompletionFit
 from .scaling import standardize
@@ -34,18 +31,16 @@ class HeldOutEntries:
     def squared_errors(self, fit: CompletionFit) -> Array:
         return ((fit._predict_at(self._rows, self._columns) - self._truth) / self._units) ** 2
 
-    def warn_if_means_do_better(self, fit: CompletionFit) -> None:
-        """As they do on ratings that were not centred."""
+    def means_do_better(self, fit: CompletionFit) -> str:
+        """A sentence if they do, as on ratings that were not centred."""
         if fit._scaling.center == "both" or fit._scaling.scale or len(self._truth) < _FEWEST_TO_COMPARE:
-            return
+            return ""
         means = standardize(self.rest.matrix, "both", None)[0].restore(self._rows, self._columns, np.zeros(1))
         own, theirs = self.squared_errors(fit), (fit._clipped(means) - self._truth) ** 2
         exact = own.mean() <= 1e-8 * np.mean(self._truth**2)
-        if not exact and np.mean(own - theirs) > _STANDARD_ERRORS * np.std(own - theirs) / math.sqrt(
-            len(own)
-        ):
-            cause = (
-                "Row and column means alone predict the held-out values better than this fit: their RMSE is "
-                f"{math.sqrt(theirs.mean()):.4g}, against {math.sqrt(own.mean()):.4g}."
-            )
-            warn(Message(cause, 'give center="both"'), DataWarning)
+        if exact or np.mean(own - theirs) <= _STANDARD_ERRORS * np.std(own - theirs) / math.sqrt(len(own)):
+            return ""
+        return (
+            "Row and column means alone predict the held-out values better than a fit without them: their RMSE is "
+            f"{math.sqrt(theirs.mean()):.4g}, against {math.sqrt(own.mean()):.4g}."
+        )

@@ -1,15 +1,19 @@
 """Finding a fit's rows and columns among those that are asked for."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from .._base.errors import DataWarning
 from .._base.matching import order_of, places_of
-from .._base.telling import warn
+from .._base.telling import note
 from .._base.types import Array
 from .forms import Incomplete, column_labels_of, is_pandas
 from .observed import Observed, read_observed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def table_in_order(X: Incomplete, labels: Array | None, size: int) -> tuple[Observed, Array | None]:
@@ -29,6 +33,8 @@ def triples_in_order(X: Incomplete, labels: Array | None, size: int) -> Observed
     listed = read_observed(X, allow_empty=True)
     assert listed.column_labels is not None
     places = positions_in(listed.column_labels, labels, size, "column", "their values are left out")
+    if len(places) and places.max() < 0:
+        raise ValueError("None of the columns that X lists was fitted. List rows, then columns, then values.")
     rows, columns = listed.positions()
     known = places[columns] >= 0
     entries = listed.matrix.data[known], (rows[known], places[columns[known]])
@@ -63,10 +69,18 @@ def positions_in(
     if (found < 0).all():  # As when one side has 7, and the other "7" from a file.
         places = places_of(labels.tolist(), asked.ravel().tolist())
         found = np.array([-1 if place is None else place for place in places], np.intp)
-    if (found < 0).any():
-        warn(
-            f"{np.sum(found < 0)} of {found.size} {side} labels were not in the data, such as "
-            f"{asked.ravel()[found < 0][:1].tolist()[0]!r}; {if_new}.",
-            DataWarning,
+    if (is_new := found < 0).any():
+        _refuse_positions(asked.ravel().tolist(), is_new, known, side)
+        note(
+            f"{is_new.sum()} of {found.size} {side} labels were not in the data, such as "
+            f"{asked.ravel()[is_new][:1].tolist()[0]!r}; {if_new}."
         )
     return found.reshape(asked.shape)
+
+
+def _refuse_positions(asked: list[object], is_new: Array, known: "pd.Index", side: str) -> None:
+    """Whole numbers from 0, where the labels are words, or count from 1."""
+    if all(isinstance(label, int | np.integer) and 0 <= label < len(known) for label in asked):
+        are_words = is_new.all() and not known.astype(str).str.isdigit().any()
+        if are_words or set(known.astype(str)) == set(map(str, range(1, len(known) + 1))):
+            raise ValueError(f"A {side} goes by its label, such as {known[0]!r}, and not by its position.")

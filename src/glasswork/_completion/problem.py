@@ -15,7 +15,7 @@ from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import ALPHA, Message, Wording
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
-from .doubts import warn_of_doubts, warn_of_rank
+from .doubts import tell_of_doubts, warn_of_rank
 from .new_rows import nonconvex_rule, ridge_rule
 from .observed import Observed
 from .options import CompletionOptions
@@ -67,8 +67,8 @@ class CompletionProblem:
         self._load(*self.scaling._replace(columns=columns).for_rows(self.observed.matrix))
 
     def checked(self) -> Self:
-        """Warn of what is doubtful in the table."""
-        warn_of_doubts(self.observed, self.scaling, self._clip, units_known=self.options.scale is not None)
+        """Say what is doubtful in the table."""
+        tell_of_doubts(self.observed, self.scaling, self._clip, units_known=self.options.scale is not None)
         return self
 
     def alpha_max(self) -> float:

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from .._base import grids
 from .._base.checks import check_number
 from .._base.folds import seed_from
+from .._base.telling import note, warn
 from .._base.types import Array
 from .._base.wording import ALPHA, TABLE, Message
 from .._runtime import progress
+from .doubts import in_common_units
 from .held_out import HeldOutEntries
 from .noiseless import exact_fit
 from .observed import Observed
@@ -45,17 +47,19 @@ def choose_alpha(
     alpha_min_ratio: float | None = None,
     validation_fraction: float = 0.2,
     random_state: int | np.random.Generator | np.random.RandomState | None = 0,
+    default_center: str | bool | None = None,
 ) -> CompletionChoice:
     """Hold out entries at random, follow the path on the rest, and refit at the best alpha.
 
     Unless `alphas` are given, the search ends once the error has clearly turned up, which spares the high ranks,
-    where most of a path's time goes.
+    where most of a path's time goes. The caller's `default_center` gives way to "both" if the means predict better.
     """
     fraction = check_number("validation_fraction", validation_fraction, 0.0, 0.9, strict=True)
     if observed.matrix.nnz < 2:
         raise ValueError(
             Message(TABLE + " has one observed entry (1 sample), so none can be held out.", "give " + ALPHA)
         )
+    options = options if alphas is not None else in_common_units(observed, options)
     whole = CompletionProblem(observed, options).checked()
     grid = whole.grid(alphas, n_alphas, _USUAL_RATIO if alpha_min_ratio is None else alpha_min_ratio)
     usual = len(grid)
@@ -83,11 +87,22 @@ def choose_alpha(
             if alphas is None and (settled or out_of_rank or (turned and not whole.lacks_rank(kept))):
                 break
     assert kept is not None
+    if cause := held.means_do_better(kept):
+        if options.center == default_center and alphas is None:
+            note(cause + " So both were taken out first.")
+            return choose_alpha(
+                observed,
+                replace(options, center="both"),
+                n_alphas=n_alphas,
+                alpha_min_ratio=alpha_min_ratio,
+                validation_fraction=validation_fraction,
+                random_state=random_state,
+            )
+        warn(Message(cause, 'give center="both"'))
     remedy = grids.LOWER_RATIO if alphas is None else grids.SMALLER_ALPHAS
     # The largest useful alpha costs a singular value, so it is found only when it matters.
     larger = grids.LARGER_ALPHAS if best == 0 and alphas is not None and grid[0] < whole.alpha_max() else None
     grids.warn_at_an_end(grid, best, smaller=None if settled else remedy, larger=larger)
-    held.warn_if_means_do_better(kept)
     chosen = whole.fit(float(grid[best]))
     if goes_on and errors[best] < errors[0] / 2:
         chosen = exact_fit(whole, chosen, _AS_GOOD_AS_NONE * grid[0]) or chosen

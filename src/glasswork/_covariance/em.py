@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.errors import ConvergenceWarning
-from .._base.telling import warn
+from .._base.telling import note, warn
 from .._base.types import Array
 from .._base.wording import Message, Wording
 from .._kernels.compilation import kernel
@@ -52,7 +52,10 @@ def maximum_likelihood(values: Array, shares: Array, tol: float, *, quiet: bool 
     if not has_settled and not quiet:
         cause = "The maximum likelihood estimate has not settled: the gaps leave some correlations all but unknown."
         remedy = Wording("drop the emptiest columns", "leave out the emptiest columns with --exclude")
-        warn(Message(cause, remedy), ConvergenceWarning)
+        if tol > EXACT_TOL:  # It serves only to choose edges, and such pairs' evidence counts for little.
+            note(Message(cause, remedy), kind="gaps")
+        else:
+            warn(Message(cause, remedy), ConvergenceWarning)
     return gaussian
 
 

@@ -17,7 +17,7 @@ from .._base.answers.frames import coded_for
 from .._base.checks import check_number
 from .._base.matching import columns_by_name
 from .._base.types import Array
-from .._completion.doubts import read_checked
+from .._completion.doubts import in_common_units
 from .._completion.forms import column_labels_of, triples_in
 from .._completion.observed import Observed, read_observed
 from .._completion.options import CompletionOptions
@@ -50,7 +50,7 @@ class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def fit(self, X: MatrixLike, y: object = None) -> Self:
         """Learn from a table with NaN for missing, the stored entries of a sparse matrix, or a list of entries."""
         if triples_in(X) is None:
-            observed = read_checked(self._validated(X, reset=True))._replace(
+            observed = read_observed(self._validated(X, reset=True))._replace(
                 column_labels=column_labels_of(X)
             )
         else:
@@ -126,7 +126,9 @@ class SoftImpute(_Imputer):
     alpha: float | None = None
 
     def _complete(self, observed: Observed) -> CompletionFit:
-        problem = CompletionProblem(observed, self._solver_options()).checked()
+        options = self._solver_options()
+        options = in_common_units(observed, options) if self.alpha is None else options
+        problem = CompletionProblem(observed, options).checked()
         alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
         return problem.fit(check_number("alpha", alpha, strict=True))
 
@@ -175,6 +177,7 @@ class SoftImputeCV(_Imputer):
             alpha_min_ratio=self.alpha_min_ratio,
             validation_fraction=self.validation_fraction,
             random_state=self.random_state,
+            default_center=_Imputer.center,
         )
         self.alphas_, self.rmse_path_ = selection.alphas, selection.rmse
         return selection.fit

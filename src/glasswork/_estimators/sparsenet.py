@@ -1,32 +1,47 @@
 """scikit-learn estimators for non-convex sparse regression, linear and logistic."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 
+from .._base.matching import each_by_name
+from .._base.telling import warn
 from .._base.types import Array
-from .._regression.cautions import warn_if_two_valued
+from .._base.wording import Message
+from .._regression.cautions import has_two_classes
 from .._regression.result import RegressionSurface
 from .._solving.inputs import MatrixLike
 from .sparsenet_base import CrossValidated, LinearModel, OnePoint
 
 
-class _Regressor(RegressorMixin, LinearModel):
+class _ScoredByLabel:
+    def score(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """R^2, or for a classifier the accuracy. Rows go by label if they can, and else as in scikit-learn."""
+        with contextlib.suppress(ValueError):
+            y, sample_weight = each_by_name(X, {"y": y, "sample_weight": sample_weight})
+        return float(super().score(X, y, sample_weight))  # type: ignore[misc]
+
+
+class _Regressor(_ScoredByLabel, RegressorMixin, LinearModel):
     def _check_target(self, y: Array) -> None:
         remedy = "use SparseNetClassifier or SparseNetClassifierCV for logistic regression"
         if y.dtype.kind not in "biuf":
             raise ValueError(f"y must hold numbers. For two classes, {remedy}.")
-        warn_if_two_valued(y.astype(np.float64), remedy)
+        if has_two_classes(y):
+            cause = "y has two values, but is fitted by squared error, so predictions are no probabilities."
+            warn(Message(cause, remedy))
 
     def predict(self, X: MatrixLike) -> Array:
         return self._linear(X)
 
 
-class _Classifier(ClassifierMixin, LinearModel):
+class _Classifier(_ScoredByLabel, ClassifierMixin, LinearModel):
     def _check_target(self, y: Array) -> None:
         check_classification_targets(y)
         if (count := np.unique(y).size) > 2:

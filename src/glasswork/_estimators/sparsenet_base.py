@@ -15,7 +15,7 @@ from .._base.answers.frames import coded_for
 from .._base.arrays import unmasked
 from .._base.checks import check_choice, check_number
 from .._base.frames import as_pandas, column_names
-from .._base.matching import columns_by_name, rows_by_name
+from .._base.matching import columns_by_name, each_by_name
 from .._base.types import Array
 from .._kernels.thresholds import check_gamma
 from .._pickles import Stored
@@ -51,7 +51,7 @@ class LinearModel(Stored, BaseEstimator):
 
     def _validated(self, X: MatrixLike, y: ArrayLike) -> tuple[Any, Array]:
         """X keeps its labels, by which the other arguments are matched. NaN is left for our own message."""
-        y = unmasked(rows_by_name(X, y, "y"))
+        y = unmasked(y)
         frame = as_pandas(X)
         checks = {"accept_sparse": "csc", "dtype": np.float64, "ensure_all_finite": False}
         values, target = validate_data(
@@ -116,6 +116,7 @@ class OnePoint(LinearModel):
     gamma: float | None = None
 
     def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        y, sample_weight = each_by_name(X, {"y": y, "sample_weight": sample_weight})
         X, y = self._validated(X, y)
         options = self.get_params()
         alpha, gamma = check_number("alpha", options.pop("alpha"), strict=True), options.pop("gamma")
@@ -145,13 +146,15 @@ class CrossValidated(LinearModel):
         groups: ArrayLike | None = None,
     ) -> Self:
         """Rows with the same label in `groups` stay in one fold. A splitter is given them."""
-        X, y = self._validated(X, y)
         options = self.get_params(deep=False)
+        by_row = {"y": y, "sample_weight": sample_weight, "groups": groups, "cv": self.cv}
+        y, sample_weight, groups, options["cv"] = each_by_name(X, by_row)
+        X, y = self._validated(X, y)
         if self.cv is None and groups is not None:
             options["cv"] = 5
         elif self.cv is None or hasattr(self.cv, "split"):
             splitter = check_cv(self.cv, y, classifier=is_classifier(self))
-            options["cv"] = list(splitter.split(X, y, rows_by_name(X, groups, "groups")))
+            options["cv"] = list(splitter.split(X, y, groups))
             groups = None
         self.surface_ = self._solve(X, y, sample_weight=sample_weight, groups=groups, **options)
         return self

@@ -88,7 +88,7 @@ class Intake:
             found = self._from_matrix(data)
         else:
             found = self._from_table(data)
-        found.examination.estimated(as_source(found.S))
+        found.examination.estimated(as_source(found.S), found.treatments.unused)
         return found
 
     def received(self, table: StrPath | TableLike, **labels: str) -> Received:

@@ -56,6 +56,11 @@ class Treatments:
         rows = [(names, *self.rows[k]) for k, names in shown.items()]
         return pd.DataFrame(rows, columns=["columns", *_FIELDS])
 
+    @property
+    def unused(self) -> list[Hashable]:
+        is_unused = np.array([row[0] == "unused" for row in self.rows])
+        return [self.names[j] for j in np.flatnonzero(is_unused[self.row_of])]
+
     def followed_by(self, step: Step) -> "Treatments":
         """For a later step that treats every variable."""
         rows = [

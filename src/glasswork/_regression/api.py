@@ -5,23 +5,17 @@ from numpy.typing import ArrayLike
 
 from .._base.answers.frames import coded_frame
 from .._base.checks import check_choice, check_count, check_number
-from .._base.grids import warn_if_count
-from .._base.matching import rows_by_name
+from .._base.grids import refuse_count
+from .._base.matching import each_by_name
 from .._base.types import TableLike
-from .._base.wording import argument
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
-from .cautions import warn_if_not_frequencies, warn_if_short, warn_if_two_valued, warn_of_separation
+from .cautions import has_two_classes, warn_if_not_frequencies, warn_if_short, warn_of_separation
 from .grid import check_alphas, check_gammas
 from .inputs import PerFeature, check_data, check_factors, check_signs, is_text, name_order, names_as_text
 from .result import RegressionSurface
 from .selection import Seed, Splits, make_folds, search
 from .surface import SurfaceOptions, solve_surface
-
-_EITHER_FAMILY = (
-    "give " + argument("family", "binomial") + " for logistic regression",
-    argument("family", "gaussian") + " to keep this fit without the warning",
-)
 
 
 def sparsenet(
@@ -61,7 +55,7 @@ def sparsenet(
         An array, data frame or SciPy sparse matrix, and one response for each of its rows.
     family
         "gaussian" for a loss of RSS / 2n, or "binomial" for logistic regression on a y of two classes. By default
-        it is "gaussian" for numbers and "binomial" for text.
+        it is "binomial" for text, or for numbers that take two values.
     alphas, gammas
         The penalty's strength, in the units of y, and its concavity: a number or a list. Values that
         the warm starts need on the way are solved too, and left out of the result.
@@ -113,7 +107,9 @@ def sparsenet(
     """
     if family is not None:
         check_choice("family", family, ("gaussian", "binomial"))
-    logistic = family == "binomial" or (family is None and is_text(y))
+    by_row = {"y": y, "sample_weight": sample_weight, "cv": cv, "groups": groups}
+    y, sample_weight, cv, groups = each_by_name(X, by_row)
+    logistic = family == "binomial" or (family is None and (is_text(y) or has_two_classes(y)))
     X, codings = coded_frame(X, "X")
     data, classes = check_data(X, y, sample_weight, logistic)
     p, names = data.X.shape[1], names_as_text(X)
@@ -144,15 +140,12 @@ def sparsenet(
     resolve_jobs(n_jobs)
     if cv is None and groups is not None:
         raise ValueError("groups keeps rows together in cross-validation; give cv as well, such as cv=5.")
-    warn_if_count(alphas)
+    refuse_count(alphas)
     warn_if_not_frequencies(data, options)
-    if family is None and not logistic:
-        warn_if_two_valued(data.y, *_EITHER_FAMILY)
 
     if cv is None:
         fit, validation = solve_surface(data, options, n_jobs), None
     else:
-        cv, groups = rows_by_name(X, cv, "cv"), rows_by_name(X, groups, "groups")
         fit, validation = search(
             data, options, make_folds(cv, data, groups, logistic, random_state), rule, n_jobs
         )

@@ -1,10 +1,10 @@
 """Warnings about what was probably meant, and about what a fit could not do."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import ConvergenceWarning, DataWarning
-from .._base.telling import warn
-from .._base.types import Array
+from .._base.telling import note, warn
 from .._base.wording import MORE_SWEEPS, Message, Wording
 from .grid import default_min_ratio
 from .inputs import Data
@@ -15,18 +15,15 @@ from .walking.walk import ROUNDING_FLOOR
 _FEWEST_ROWS_OF_A_CODE = 10
 
 
-def warn_if_two_valued(y: Array, *remedies: str) -> None:
-    low, high = y.min(), y.max()
-    if (
-        low < high
-        and ((y == low) | (y == high)).all()
-        and (y.size >= _FEWEST_ROWS_OF_A_CODE or (low, high) == (0, 1))
-    ):
-        cause = Wording("y", "The target") + (
-            f" is always {low:g} or {high:g}, but is fitted by squared error, so predictions are no probabilities "
-            "and may fall outside that range."
-        )
-        warn(Message(cause, *remedies), DataWarning)
+def has_two_classes(y: ArrayLike) -> bool:
+    """Whether numbers are codes, with enough rows of each to learn from and to test on."""
+    values = np.asarray(y)
+    if values.dtype.kind not in "biuf":
+        return False
+    levels, counts = np.unique(values, return_counts=True)
+    if len(levels) != 2 or not np.isfinite(levels).all() or counts.min() < 2:
+        return False
+    return values.size >= _FEWEST_ROWS_OF_A_CODE or levels.tolist() == [0, 1]
 
 
 def warn_if_not_frequencies(data: Data, options: SurfaceOptions) -> None:
@@ -67,9 +64,12 @@ def warn_of_separation(fit: Solutions, cv: CrossValidation | None, options: Surf
         f"{where} that the penalty no longer shrinks separate the classes, wholly or in part. There is no best model "
         "there: larger coefficients always fit better, so their sizes and the probabilities mean nothing."
     )
+    also = "" if options.factors.all() else ", with every penalty_factor above 0"
+    remedy = Wording(f"add a ridge term such as ridge=0.01{also}")
     if cv and not separated[cv.chosen]:
         cause += " Cross-validation chose among the other points, though one of these had less error."
-    elif separated.size > 1:
-        cause += Wording(" `.separated` marks them.")
-    also = "" if options.factors.all() else ", with every penalty_factor above 0"
-    warn(Message(cause, Wording(f"add a ridge term such as ridge=0.01{also}")), DataWarning)
+        note(Message(cause, remedy), kind="fit")
+    else:
+        warn(
+            Message(cause + Wording(" `.separated` marks them." * (separated.size > 1)), remedy), DataWarning
+        )

@@ -34,10 +34,6 @@ class HeldOutErrors(NamedTuple):
         return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.fit.alphas.size)
 
 
-def falls_at_the_end(errors: HeldOutErrors) -> bool:
-    return errors.mean.min() > errors.negligible and _last_wins(errors.mean, errors.fit.alphas)
-
-
 def may_fall_further(errors: HeldOutErrors) -> bool:
     """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
     mean = errors.mean
@@ -49,7 +45,7 @@ def may_fall_further(errors: HeldOutErrors) -> bool:
         math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.fit.n_nonzero[row, -1] < errors.most_features
     )
     in_the_running = mean[:, -1].min() <= mean.min() + errors.spread[errors.best]
-    return falls_at_the_end(errors) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
+    return _last_wins(mean, alphas) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
 
 
 def warn_at_other_ends(errors: HeldOutErrors, given_alphas: bool, n_unpenalised: int) -> None:

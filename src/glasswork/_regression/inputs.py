@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .._base.arrays import numeric_array, unmasked
 from .._base.codes import refuse_codes
-from .._base.matching import by_name, rows_by_name
+from .._base.matching import by_name
 from .._base.types import Array, Names, TableLike
 
 PerFeature: TypeAlias = ArrayLike | Mapping[str, float]
@@ -69,7 +69,7 @@ def check_data(
     n, p = matrix.shape
     if n == 0 or p == 0:
         raise ValueError(f"X needs at least one row and one column; got shape {matrix.shape}.")
-    y, weights = rows_by_name(X, y, "y"), _check_weights(X, sample_weight, n)
+    weights = _check_weights(sample_weight, n)
     if not logistic:
         refuse_codes(response := check_vector("y", y, n, "row"), None, "y")
         return Data(matrix, response, weights), None
@@ -79,10 +79,9 @@ def check_data(
     return Data(matrix, codes, weights), classes
 
 
-def _check_weights(X: TableLike, sample_weight: ArrayLike | None, n: int) -> Array:
+def _check_weights(sample_weight: ArrayLike | None, n: int) -> Array:
     if sample_weight is None:
         return np.ones(n)
-    sample_weight = rows_by_name(X, sample_weight, "sample_weight")
     weights = check_vector("sample_weight", sample_weight, n, "row", signed=False)
     if not weights.any():
         raise ValueError("Every sample_weight is zero; give at least one row a positive weight.")

@@ -15,7 +15,7 @@ from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._pickles import Stored
 from .._runtime.parallel import parallel_map
-from .grid_ends import HeldOutErrors, falls_at_the_end, may_fall_further, warn_at_other_ends
+from .grid_ends import HeldOutErrors, may_fall_further, warn_at_other_ends
 from .inputs import Data
 from .surface import Solutions, SurfaceOptions, solve_surface
 
@@ -105,9 +105,7 @@ def _extended(
         if longest.best[1] >= alphas.size:
             scored = longest
     fit = longest.fit
-    if falls_at_the_end(longest):
-        warn_at_an_end(fit.alphas, fit.alphas.size - 1, smaller=SMALLER_ALPHAS)
-    elif may_fall_further(longest) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
+    if may_fall_further(longest) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
         remedy = "set calibrate=False, which lets these gammas' thresholds fall as far"
         warn_at_an_end(fit.alphas, fit.alphas.size - 1, smaller=remedy)
     return scored

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import check_count, check_number
-from .._base.errors import ConvergenceWarning, DataWarning, cause_of
+from .._base.errors import ConvergenceWarning, cause_of
 from .._base.telling import warn
 from .._base.types import StrPath
 from .._base.walks import Found, Walk
@@ -65,7 +65,7 @@ def glasso_path(
     penalty = weighted_penalty(source, penalty_weights, penalize_diagonal, zeros)
     settings = checked_settings(solver, tol, max_iter, history)
     start = None if init is None else checked_precision(source, init, "init")[0]
-    warn_if_by_variable(source, alphas, "For a penalty on each variable, give it as penalty_weights.")
+    refuse_by_variable(source, alphas, "For a penalty on each variable, give it as penalty_weights.")
     levels = None if alphas is None else falling_levels(alphas)
     grid = {
         "alphas": levels,
@@ -89,15 +89,14 @@ def glasso_path(
     return GraphPath(*collect_path(fits, levels, counted=client is None))
 
 
-def warn_if_by_variable(
+def refuse_by_variable(
     source: Source, alphas: object, remedy: str = "Only glasso takes one for each variable."
 ) -> None:
     """`glasso` would take such a series for a vector of penalties."""
     labels = list(getattr(alphas, "index", ())) if hasattr(alphas, "iloc") else []
     if labels != list(range(len(labels))) and set(labels) == set(source.variables):
-        warn(
-            f"The penalties are labelled by the variables, but are taken as the points of a path. {remedy}",
-            DataWarning,
+        raise ValueError(
+            f"The penalties are labelled by the variables, but here are the points of a path. {remedy}"
         )
 
 

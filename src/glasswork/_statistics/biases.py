@@ -56,4 +56,4 @@ def _rare_items(evidence: Evidence, table: Table) -> Iterator[Finding]:
             f"Nearly all rows give the same answer to {variables_at(evidence, rare)}. Their tables "
             "have empty cells, so their polychoric correlations are rough, and count as weak evidence."
         )
-        yield Finding("fit", tuple(evidence.source.names_at(rare)), Message(cause))
+        yield Finding("evidence", tuple(evidence.source.names_at(rare)), Message(cause), "note")

@@ -26,9 +26,14 @@ class BayesianSearch(Way):
     in_methods = RefitEbic.in_methods  # Its alpha is that of its start.
 
     def graph(self, S: Covariance, options: FitOptions) -> tuple[Chosen, Repeat]:
-        searched = search(
-            S, zeros=options.zeros, seed=options.seed, n_jobs=options.n_jobs, client=options.client
-        )
+        try:
+            searched = search(
+                S, zeros=options.zeros, seed=options.seed, n_jobs=options.n_jobs, client=options.client
+            )
+        except NoOptimumError:
+            if (definite := _with_gaps_as_expected(S)) is None:
+                raise
+            return self.graph(definite, options)
         fit = searched.found.fit
         pairs = searched.found.pairs
         chosen = Chosen(
@@ -41,6 +46,14 @@ class BayesianSearch(Way):
             searched.predictability,
         )
         return chosen, searched.bootstrap
+
+
+def _with_gaps_as_expected(S: Covariance) -> Covariance | None:
+    """In place of a pairwise estimate that the user did not ask for."""
+    if (table := table_of(S)) is None or table.missing != "gated":
+        return None
+    why = "No network fits the pairwise estimate, so each gap counts as its expected value."
+    return estimated_again(S, table.with_gaps_as_expected(), why)
 
 
 class _WithoutCriterion(Way):
@@ -67,10 +80,9 @@ class GivenAlpha(_WithoutCriterion):
         try:
             fit = options.glasso(S, self.alpha)
         except NoOptimumError:
-            if (table := table_of(S)) is None or table.missing != "gated" or not self.alpha:
+            if not self.alpha or (definite := _with_gaps_as_expected(S)) is None:
                 raise
-            why = "No network fits the pairwise estimate at this alpha, so each gap counts as its expected value."
-            return self.graph(estimated_again(S, table.with_gaps_as_expected(), why), options)
+            return self.graph(definite, options)
         how = f"You set alpha = {self.alpha:g}."
         if not fit.n_edges:
             how += " A smaller " + ALPHA + " admits weaker edges; without one, it is chosen from the data."

@@ -179,6 +179,5 @@ def test_bad_input_is_named():
     ]:
         with pytest.raises(ValueError, match=message):
             gw.compare(*groups, **options)
-    with pytest.warns(gw.DataWarning, match="No group's network has an edge"):
-        result = gw.compare(S, S, alpha=2, n_permutations=5)
+    result = gw.compare(S, S, alpha=2, n_permutations=5)
     assert (result.p_structure, result.p_strength, len(result.edges())) == (1, 1, 0)

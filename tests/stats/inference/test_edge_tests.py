@@ -130,14 +130,16 @@ def test_approximate_tests_allow_for_their_noise(kind):
     assert 0.01 < (nulls["p_value"] < 0.05).mean() < 0.08
 
 
-def test_rows_that_break_the_assumptions_are_pointed_out():
-    X = chain(300, 8)
+def test_rows_that_break_the_assumptions_are_tested_exactly_or_refused():
+    with pytest.raises(ValueError, match="copies"):
+        gw.edge_tests(gw.correlation(chain(12, 8)[:, [0, 0, 1, 2, 3, 4, 5, 6]]))
+    X = chain(60, 120) + 2 * chain(60, 1, 1)
+    assert gw.edge_tests(gw.correlation(chain(100, 60) + 2 * chain(100, 1, 1))).method == "exact"
+    with pytest.raises(ValueError, match="factors=1"):
+        gw.edge_tests(gw.correlation(X))
     with pytest.warns(gw.DataWarning, match="common factor"):
-        gw.edge_tests(gw.correlation(chain(60, 120) + 2 * chain(60, 1, 1)))
-    with pytest.warns(gw.DataWarning, match="copies"):
-        tests = gw.edge_tests(gw.correlation(X[:12, [0, 0, 1, 2, 3, 4, 5, 6]]))
-    assert np.isfinite(tests.edges(all_pairs=True).to_numpy(float)).all()
-    assert tests.adjacency[0, 1]
+        gw.edge_tests(gw.correlation(X), method="debiased")
+    assert gw.edge_tests(gw.correlation(X, factors=1)).edges().eval("target - source == 1").mean() > 0.85
 
 
 def test_what_the_theory_does_not_cover_is_refused():

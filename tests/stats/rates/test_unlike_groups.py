@@ -1,7 +1,5 @@
 """`compare` where groups differ in more than their networks, and the automatic choices for groups and factors."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,18 +145,20 @@ def test_the_shared_floor_table_shows_no_difference():
 
 
 @pytest.mark.parametrize("given", [lambda frame: frame, gw.correlation])
-def test_paired_rows_in_another_order_get_the_same_numbers_and_a_warning(given):
+def test_paired_rows_in_another_order_are_matched_by_label(given):
     random = np.random.default_rng(0)
-    first, second = (pd.DataFrame(rows(60, random)) for _ in range(2))
-    second = second.sample(frac=1, random_state=0)
-    with pytest.warns(gw.DataWarning, match="same row labels in another order"):
-        found = gw.compare(given(first), given(second), paired=True, n_permutations=19)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        by_position = gw.compare(
-            given(first), given(second.reset_index(drop=True)), paired=True, n_permutations=19
-        )
-    pd.testing.assert_frame_equal(found.edges(), by_position.edges())
+    first = pd.DataFrame(rows(60, random))
+    second = first + rows(60, random)
+    order = random.permutation(60)
+
+    def edges(*groups):
+        return gw.compare(*map(given, groups), paired=True, n_permutations=19).edges()
+
+    pd.testing.assert_frame_equal(edges(first, second.iloc[order]), edges(first, second))
+    first, second = first.iloc[order], second.iloc[order]
+    pd.testing.assert_frame_equal(edges(first.reset_index(drop=True), second), edges(first, second))
+    with pytest.raises(ValueError, match="labels of group 1 differ"):
+        edges(first.add_prefix("s", axis=0)[1:], second.add_prefix("s", axis=0)[:-1])
 
 
 @pytest.mark.parametrize(

@@ -100,9 +100,7 @@ def test_a_dense_and_ill_conditioned_graph_is_fitted_without_a_ridge():
     S = gw.correlation(shared_table("data/fmri.csv.gz").iloc[:, 1:].sample(frac=1, random_state=0))
     found = gw.network(S)
     assert found.fit.converged
-    assert not [
-        finding for finding in found.findings if finding.kind == "ridge" and finding.severity == "warning"
-    ]
+    assert not any("every variance" in str(finding) for finding in found.findings)
 
 
 def test_a_sum_of_other_columns_gets_a_certified_fit(X):
@@ -131,11 +129,10 @@ def test_a_cluster_gives_the_same_answer():
         )
 
 
-def test_probabilities_that_have_not_settled_get_a_warning(X, found, monkeypatch):
-    assert not any(finding.kind == "convergence" for finding in found.findings)
+def test_probabilities_that_have_not_settled_get_a_note(X, found, monkeypatch):
     monkeypatch.setattr(api, "_UNSETTLED", 1e-4)
-    with pytest.warns(gw.ConvergenceWarning, match="have not settled"):
-        gw.network(X)
+    (new,) = set(gw.network(X).findings) - set(found.findings)
+    assert new.severity == "note"
 
 
 def test_a_bootstrap_repeats_the_search(X, found):

@@ -52,8 +52,7 @@ def test_the_shared_tables_with_gaps():
         pd.read_csv(shared_path(f"inputs/{name}.csv")) for name in ("noise_gaps", "pairwise_indefinite")
     )
     assert gw.select_alpha(pairwise(noise)).fit.n_edges == 0
-    with pytest.warns(gw.DataWarning, match="variable 'a'"):
-        assert gw.select_alpha(pairwise(thin)).fit.edges()["partial_correlation"].abs().max() < 0.3
+    assert gw.select_alpha(pairwise(thin)).fit.edges()["partial_correlation"].abs().max() < 0.3
 
 
 def test_a_pair_that_shares_five_rows_gets_no_edge(tmp_path):
@@ -62,12 +61,12 @@ def test_a_pair_that_shares_five_rows_gets_no_edge(tmp_path):
     X[305:, 0] = X[:300, 1] = np.nan
     X[300:305, 1] = -X[300:305, 0]
     S = pairwise(pd.DataFrame(X, columns=list("abcdefghij")))
-    with pytest.warns(gw.DataWarning, match=r"'a' with variable 'b' \(5\)"):
-        chosen = gw.select_alpha(S)
+    chosen = gw.select_alpha(S)
     precision = chosen.fit.precision.toarray()
     assert precision[0, 1] == 0
     assert precision[2:, 2:][truth != 0].all()
     assert "each pair's penalty" in chosen.explanation
+    assert "'a' with variable 'b' (5)" in chosen.explanation
     assert gw.certify(S, precision, chosen.alpha * chosen.penalty_weights) < 2e-8
     chosen.save(tmp_path / "chosen")
     loaded = gw.load(tmp_path / "chosen")
@@ -87,13 +86,12 @@ def test_uneven_gaps_keep_the_stated_rate(criterion):
     assert joined <= 3
 
 
-def test_rare_items_are_named_and_an_empty_cell_is_no_evidence():
+def test_an_empty_cell_is_no_evidence():
     X = np.zeros((300, 12))
     X[np.arange(60), np.arange(60) // 5] = 1
     S = gw.correlation(pd.DataFrame(X).add_prefix("q"), "polychoric")
     assert np.abs(np.asarray(S) - np.eye(12)).max() < 0.2
-    with pytest.warns(gw.DataWarning, match="same answer to variable 'q0'"):
-        assert gw.select_alpha(S).fit.n_edges == 0
+    assert gw.select_alpha(S).fit.n_edges == 0
 
 
 def test_skewed_items_are_not_driven_to_a_bound():
@@ -122,7 +120,8 @@ def test_outliers_that_a_covariate_explains_cost_no_edges():
 def test_too_few_rows_are_said_at_once():
     random = np.random.default_rng(0)
     counts = random.poisson(np.exp(random.normal(6, 1, 3000)) * random.uniform(0.5, 2, (6, 1)))
-    with pytest.warns(gw.DataWarning, match="6 rows cannot support a graph"):
-        assert gw.select_alpha(gw.correlation(counts)).fit.n_edges == 0
-    with pytest.raises(ValueError, match="StARS cannot work"):
+    for choose in (gw.network, gw.select_alpha, lambda S: gw.select_alpha(S, "ebic")):
+        with pytest.raises(ValueError, match="6 rows cannot support a graph"):
+            choose(gw.correlation(counts))
+    with pytest.raises(ValueError, match="cannot support a graph"):
         gw.select_alpha(gw.correlation(random.standard_normal((10, 2000))), "stars")

@@ -1,7 +1,7 @@
 """Which checks run on a table, its prepared rows and its estimate, and which findings explain the others."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -148,9 +148,10 @@ class Examination:
 
         return filtered(is_news)
 
-    def estimated(self, source: Source) -> None:
-        if "long" not in self._kinds:
-            self._say(lone_variable(source))
+    def estimated(self, source: Source, unused: Sequence[Hashable]) -> None:
+        """With lags, one variable has its own past to be joined to."""
+        if not self._recipe.lags:
+            self._say(lone_variable(source, unused))
         self._say(unequal_units(source))
 
     def _say(self, findings: Iterable[Finding]) -> bool:

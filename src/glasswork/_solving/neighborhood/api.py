@@ -17,7 +17,7 @@ from ..._covariance.sources.source import Source
 from ..._kernels.team import Team
 from ..._runtime.parallel import parallel_map, resolve_jobs, single_threaded_blas
 from ..inputs import CovarianceLike
-from ..path import collect_path, default_levels, falling_levels, warn_if_by_variable
+from ..path import collect_path, default_levels, falling_levels, refuse_by_variable
 from ..problem.block import Block, whole_block
 from ..problem.penalty import Penalty
 from ..running.execution import Execution
@@ -75,7 +75,7 @@ def neighborhood_path(
     if alphas is None:
         top = spanning_forest(source, Penalty(1.0), Execution(n_jobs)).top()
         alphas = default_levels(source, top, n_alphas, alpha_min_ratio)
-    warn_if_by_variable(source, alphas)
+    refuse_by_variable(source, alphas)
     levels = falling_levels(alphas)
     return NeighborhoodPath(
         *collect_path(neighborhood_fits(source, levels, rule=rule, tol=tol, n_jobs=n_jobs), levels)

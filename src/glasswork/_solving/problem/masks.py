@@ -6,11 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.arrays import is_sparse
-from ..._base.errors import DataWarning
 from ..._base.frames import as_pandas, is_frame
 from ..._base.matching import by_name, places_of
 from ..._base.positions import positions_in, positions_named
-from ..._base.telling import warn
 from ..._base.types import Array, Names
 from ..inputs import MatrixLike, PairsLike
 from ..results.edge_tables import symmetric
@@ -52,10 +50,9 @@ def non_zeros(matrix: MatrixLike, what: str) -> csr_array:
     """A symmetric sparse mask of the pairs that are not zero in either triangle."""
     values = csr_array(matrix) if is_sparse(matrix) else np.asarray(matrix)
     entries: Any = values.data if is_sparse(values) else values
-    if np.any(entries != entries):
-        warn(
-            f"{what} holds NaN, which counts as not zero. To leave those pairs out, fill it with 0.",
-            DataWarning,
+    if np.sum(entries != entries) > np.sum(values.diagonal() != values.diagonal()):
+        raise ValueError(
+            f"{what} holds NaN. Fill it with 0 to leave those pairs out, or with 1 to mark them."
         )
     mask = csr_array(values != 0)
     return csr_array(mask + mask.T)

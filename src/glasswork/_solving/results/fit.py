@@ -12,11 +12,9 @@ from scipy.sparse import csr_array
 from ..._base.answers.frames import coded_frame
 from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
 from ..._base.arrays import is_sparse, numeric_array
-from ..._base.errors import DataWarning
 from ..._base.matching import columns_by_name, order_of
 from ..._base.positions import column_positions, positions_named
 from ..._base.result import Result, pack, unpack
-from ..._base.telling import warn
 from ..._base.types import Array, Names
 from ..._base.wording import Message
 from ..._covariance.handle import Covariance, as_source
@@ -210,8 +208,8 @@ class GraphFit(Result):
             rows = coded.tocsr() if is_sparse(coded) else numeric_array(coded, "X")[0]
             self._check_shape(rows.shape)
             if rows.shape[0] == p > 2 and not is_sparse(rows) and np.allclose(rows, rows.T, atol=0):
-                cause = "X is square and symmetric, like a covariance matrix, but is taken as rows."
-                warn(Message(cause, "pass the rows themselves, or glasswork.covariance of them"), DataWarning)
+                cause = "X is square and symmetric, like a covariance matrix."
+                raise ValueError(Message(cause, "pass the rows themselves", "glasswork.covariance of them"))
             misfit = (
                 precision_algebra.mean_quadratic_form(rows, self.precision, means, units)
                 + 2 * np.log(units).sum()

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.checks import check_count, check_number
-from ..._base.telling import warn
+from ..._base.telling import note
 from ..._base.wording import ALPHA, Message, wording_of
 from ..._covariance.evidence.pairs import too_few_rows
 from ..._covariance.handle import Covariance
@@ -28,7 +28,7 @@ from ..selection.repeating import HeldAlpha, Repeatable
 from .draws import design_for, drawn_graphs, fits_of
 from .factors import SharedFactors
 from .levels import on_common_levels
-from .pairing import GroupUnits, check_paired_rows
+from .pairing import GroupUnits, in_pairs
 from .pooling import comparable_tables, unknown_in_any
 from .recentring import Recentring
 from .result import ComparedGroups
@@ -55,6 +55,8 @@ def compared_groups(
     seed = check_count("seed", seed, 0)
     settings = checked_settings("auto", tol, max_iter)
     with_factors = comparable_tables(groups)
+    if paired and with_factors[0].subject_of is None:
+        with_factors = in_pairs(with_factors, groups.labels)
     tables = [replace(table, hidden=None, pair_by_pair=True) for table in with_factors]
     sources = [held(table.source(strict=False)) for table in tables]
     way = _way_to_fit(alpha, gamma, dict(zip(groups.labels, sources, strict=True)))
@@ -66,8 +68,6 @@ def compared_groups(
     ]
     if (factors := SharedFactors.of(with_factors)) is not None:
         problems = list(map(factors.taken_from, problems))
-    if paired and tables[0].subject_of is None:
-        check_paired_rows(tables, groups.labels)
 
     def compared(members: tuple[int, ...]) -> ComparedGroups:
         labels = [groups.labels[k] for k in members]
@@ -97,7 +97,7 @@ def compared_groups(
     result = compared(tuple(range(len(tables))))
     if not any(fit.n_edges for fit in result.fits):
         cause = "No group's network has an edge, so the tests could find no difference."
-        warn(Message(cause, "give a smaller " + ALPHA))
+        note(Message(cause, "give a smaller " + ALPHA), kind="fit")
     return result
 
 

@@ -1,12 +1,13 @@
 """Which rows a draw moves together, within a group and across the groups."""
 
-from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
-from ..._base.telling import warn
+from ..._base.matching import row_order
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._covariance.evidence.series import blocks
@@ -56,16 +57,36 @@ def _kept(table: Table) -> Array:
     return np.ones(len(table), bool) if table.kept is None else table.kept
 
 
-def check_paired_rows(tables: list[Table], labels: list[Hashable]) -> None:
-    sizes = [len(_kept(table)) for table in tables]
-    first, *others = (list(range(len(own)) if own.row_labels is None else own.row_labels) for own in tables)
-    for label, size, rows in zip(labels[1:], sizes[1:], others, strict=True):
-        if size != sizes[0]:
-            cause = f"Paired groups need the same rows, but {labels[0]!r} has {sizes[0]:,} and {label!r} has {size:,}."
-            raise ValueError(Message(cause, "keep the subjects whom every group has, in one order"))
-        if rows != first and Counter(rows) == Counter(first):
+def in_pairs(tables: list[Table], labels: list[Hashable]) -> list[Table]:
+    """With row i the same subject in all. Labels that the groups share say which that is."""
+    first = _with_labels(tables[0])
+    paired = tables[:1]
+    for label, table in zip(labels[1:], tables[1:], strict=True):
+        own = _with_labels(table)
+        if len(own) != len(first):
             cause = (
-                f"Groups {labels[0]!r} and {label!r} have the same row labels in another order, and are paired by "
-                "position."
+                f"Paired groups need the same rows, but {labels[0]!r} has {len(first):,} and {label!r} has "
+                f"{len(own):,}."
             )
-            warn(Message(cause, "put the rows in one order", "give paired the name of the subjects' column"))
+            raise ValueError(Message(cause, "keep the subjects whom every group has, in one order"))
+        order = row_order(first, own, f"group {label!r}") if _name_subjects(first.index, own.index) else None
+        if order is not None:
+            kept = _kept(table)
+            moved = replace(table, hidden=None).take((np.cumsum(kept) - 1)[order[kept[order]]])
+            table = replace(moved, kept=kept[order], hidden=table.hidden)
+        paired.append(table)
+    return paired
+
+
+def _with_labels(table: Table) -> pd.DataFrame:
+    """All the user's rows, of which those that were left out are empty."""
+    kept = _kept(table)
+    rows = pd.DataFrame(table.values, np.flatnonzero(kept)).reindex(range(len(kept)))
+    return (
+        rows if table.row_labels is None else rows.set_axis(pd.Index(table.row_labels, tupleize_cols=False))
+    )
+
+
+def _name_subjects(first: pd.Index, second: pd.Index) -> bool:
+    """Those of samples, such as the rows of one table that was split, are different in each group."""
+    return bool(first.astype(str).isin(second.astype(str)).any())

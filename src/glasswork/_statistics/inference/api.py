@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from ..._base.checks import check_choice, check_number
+from ..._base.telling import warn
 from ..._covariance.sources.source import check_room
 from ..._solving.inputs import CovarianceLike
-from .assumptions import check_sparsity
+from .assumptions import against_sparsity
 from .by_variable import ByVariable
 from .debiased import DebiasedPartials
 from .debiased_blocks import DebiasedBlocks
@@ -34,12 +35,12 @@ def edge_tests(
     fdr: the expected share of false discoveries to allow.
     confidence: the level of the intervals.
     method: "exact" inverts S, and needs more rows than variables. "debiased" assumes a sparse graph, and never
-        holds p x p of a lazy S. "auto" is exact from three rows a variable.
+        holds p x p of a lazy S. "auto" is exact from three rows a variable, or if the graph is not sparse.
     n: the number of independent observations, if S does not know it or counts too many.
     keep_all: keep every pair for ``edges(all_pairs=True)``, as is done anyway up to 2,000 variables.
 
     A pair with a category has one F test of all its levels.
-    Gives a `DataWarning` where the tests are only approximate, and refuses what they do not cover.
+    What the tests do not cover is refused.
 
     Examples
     --------
@@ -58,8 +59,6 @@ def edge_tests(
         check_room(5 * p * p, "Keeping every pair")
     method, by_column = _partials(model, method)
     strips: Iterable[Pairs] = by_column if model.whitened is None else ByVariable(by_column, model.whitened)
-    if method == "debiased":
-        check_sparsity(model.evidence)
     everything = {}
     if keep_all or p <= _ALL_KEPT_UP_TO:
         pairs = joined(list(strips))
@@ -98,4 +97,12 @@ def _partials(model: ErrorModel, method: str) -> tuple[str, Iterable[PartialPair
             raise ValueError(
                 'This estimate is indefinite or nearly so, and has no inverse to test. Use method="debiased".'
             )
-    return "debiased", DebiasedPartials(model) if model.blocks is None else DebiasedBlocks(model)
+    debiased = DebiasedPartials(model) if model.blocks is None else DebiasedBlocks(model)
+    if doubt := against_sparsity(model, debiased):
+        if method == "debiased":
+            warn(doubt)
+        elif n >= p + 2 and (exact := ExactPartials(model)).usable:
+            return "exact", exact
+        else:
+            raise ValueError(doubt)
+    return "debiased", debiased

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse
 
-from ..._base.telling import warn
 from ..._base.types import Array
 from ..._base.wording import Message, Wording
 from ..._covariance.evidence.residuals import ResidualEvidence
@@ -42,7 +41,7 @@ class DebiasedPartials:
             for nodes in self._strips:
                 self._regress(nodes)
                 task.advance(len(nodes))
-        self._warn_of_limits()
+        self._refuse_copies()
 
     def _residuals(self, nodes: Array) -> scipy.sparse.csr_array:
         starts = np.cumsum([0, *(len(self._members[j]) for j in nodes)])
@@ -94,18 +93,20 @@ class DebiasedPartials:
     def _inflation(self, j: int) -> float:
         return float(1 + self._weights[j] ** 2 @ self._model.noise[self._members[j]] / self._left[j])
 
-    def _warn_of_limits(self) -> None:
+    def _refuse_copies(self) -> None:
         if len(copies := np.flatnonzero(self._left <= COLLINEAR)) and not self._model.noise.any():
             cause = (
                 f"{len(copies):,} variables, such as {self._source.describe(copies[0])}, are copies or exact "
                 "combinations of others, which hides their other edges from the tests."
             )
-            warn(Message(cause, Wording("drop the copies", "leave the copies out with --exclude")))
-        if (full := sum(len(members) > self._most for members in self._members)) > 0.05 * self._source.p:
-            warn(
-                f"{full:,} variables have more neighbours than {self._model.n:,} samples can sort out. "
-                "The tests assume a sparse graph, so more discoveries may be false than is stated."
+            raise ValueError(
+                Message(cause, Wording("drop the copies", "leave the copies out with --exclude"))
             )
+
+    @property
+    def n_crowded(self) -> int:
+        """How many regressions ran out of room for neighbours."""
+        return sum(len(members) > self._most for members in self._members)
 
     def __iter__(self) -> Iterator[PartialPairs]:
         p, removed = self._source.p, self._model.removed

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import ConvergenceWarning
+from ..._base.errors import NoOptimumError
 from ..._base.findings import Finding
 from ..._base.phrases import counted, quoted
-from ..._base.telling import note, tell, warn
+from ..._base.telling import note, tell
 from ..._base.types import Array
-from ..._base.wording import Message, Wording
-from ..._covariance.evidence.pairs import too_few_rows
+from ..._base.wording import ALPHA, Message, Wording, argument
 from ..._covariance.sources.dense import HELD_UP_TO
 from ..._covariance.sources.whitened import WhitenedSource
 from ..._solving.categories.columns import whitened_precision
@@ -103,14 +102,11 @@ def search(
         max_component=DEFAULT_MAX_COMPONENT if source.p <= HELD_UP_TO else _WIDE_START,
         may_pass_limit=False,
     )
-    n = problem.needs_n()
-    if too_few_rows(n, problem.p):
-        warn(caveats.no_graph(n, problem.p))
-    else:
-        for sentence in caveats.thin_evidence(problem.evidence):
-            warn(sentence)
-        tell_of_biases(problem.evidence)
-        note_discounts(problem.evidence)
+    caveats.refuse_too_few_rows(problem.needs_n(), problem.p)
+    caveats.refuse_unknown_origin(problem.evidence)
+    note(*caveats.thin_evidence(problem.evidence), kind="gaps")
+    tell_of_biases(problem.evidence)
+    note_discounts(problem.evidence)
     if (scant := scant_pairs(problem.evidence)) is not None and scant.any():
         note(
             f"The search gives no edge to {counted(int(scant.sum()) // 2, 'pair')} with under {FEWEST_ROWS} rows in "
@@ -122,18 +118,23 @@ def search(
         vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
         found = find(problem, choice.fit.precision, problem.seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
+    if found.ridge_for_all and (shortfall := problem.evidence.shortfall):
+        cause = (
+            f"The estimate is indefinite (least eigenvalue {-shortfall:.2g}), and no network agrees with it on the "
+            "edges that were found. Such edges are mostly false."
+        )
+        raise NoOptimumError(
+            Message(cause, "use " + argument("method", "pearson"), "set " + ALPHA + " yourself")
+        )
     _tell_of_copies(found)
     _tell_of_ridges(found)
-    if not found.fit.converged:
-        cause = f"The fit on the edges stopped at a duality gap of {found.fit.gap:.1e}, so their sizes may be off."
-        warn(Message(cause, "leave out columns that are nearly copies of others"), ConvergenceWarning)
     if found.disputed > _UNSETTLED:
         cause = (
-            f"The edges' probabilities have not settled: after {found.sweeps} sweeps, two runs of the search differ on "
+            f"The edges' probabilities are rough: after {found.sweeps} sweeps, two runs of the search differ on "
             f"{found.disputed:.0%} of them. Many graphs fit about equally well, as happens when rows are few."
         )
         another = "see which edges stay with another " + Wording("seed", "--seed")
-        warn(Message(cause, another, "use fewer variables"), ConvergenceWarning)
+        note(Message(cause, another, "use fewer variables"), kind="fit")
     return Search(problem, RefitEbic().selection(choice), found)
 
 
@@ -152,7 +153,7 @@ def _tell_of_copies(found: SearchOutcome) -> None:
             "partial correlations small."
         )
         remedy = "leave copies out with " + Wording("exclude", "--exclude")
-        tell(Finding("copies", tuple(names[j] for j in copies), Message(cause, remedy)))
+        tell(Finding("copies", tuple(names[j] for j in copies), Message(cause, remedy), "note"))
 
 
 def _tell_of_ridges(found: SearchOutcome) -> None:
@@ -163,9 +164,9 @@ def _tell_of_ridges(found: SearchOutcome) -> None:
             kind="ridge",
         )
     if found.ridge_for_all:
-        warn(
-            "No positive definite matrix was found that agrees with the estimate on these edges, so the fit adds "
-            f"{found.ridge_for_all:.0%} to every variance. That shrinks the partial correlations.",
+        note(
+            f"The estimate is nearly singular on these edges, so the fit adds {found.ridge_for_all:.0%} to every "
+            "variance. That shrinks the partial correlations.",
             kind="ridge",
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.types import Array
-from ..._covariance.evidence.pairs import Evidence, too_few_rows
+from ..._covariance.evidence.pairs import Evidence
 from ..._covariance.sources.whitened import WhitenedSource
 from ..._covariance.stepwise import correlations_among, correlations_of
 from ..._solving.results.edge_tables import symmetric
@@ -49,7 +49,6 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     variables = space.variables
     sampled = sample(space, seed, prior)
     weighed, joined = _weighed(space, sampled)
-    joined &= not too_few_rows(evidence.n, problem.p)
     if has_strata(evidence):
         held = within_strata(evidence, weighed, joined, sampled.chain.settings.prior)
         joined &= held > REPORTED_ABOVE

@@ -16,6 +16,8 @@ from ..selection.problem import GraphProblem
 RIDGE = 0.01
 # If there is still no optimum, as an indefinite estimate may have none, every variable gets one of these.
 _RIDGES_FOR_ALL = (0.0, RIDGE, 0.04, 0.16, 0.64, 2.56, 10.0)
+# A duality gap that rounding can leave. It moves a partial correlation by about its root.
+_NEAR_ENOUGH = 1e-4
 
 
 class Fitted(NamedTuple):
@@ -34,5 +36,6 @@ def fit_on(problem: GraphProblem, first: Array, second: Array, determined: Array
             fit = fit_on_graph(
                 source, graph, problem.settings, problem.n_jobs, ridges=ridges, far_reaching=True
             )
-            return Fitted(fit, ridge)
+            if fit.converged or fit.gap < _NEAR_ENOUGH:
+                return Fitted(fit, ridge)
     raise NoOptimumError("No positive definite matrix comes near the estimate on the edges that were found.")

@@ -3,9 +3,7 @@
 import math
 
 from ..._base.wording import Message, Wording, argument
-from ..._covariance.evidence.pairs import too_few_rows
 from ..._solving.results.fit import GraphFit
-from .automatic.caveats import few_rows
 from .problem import GraphProblem
 
 # Among a few variables, any graph is plausible.
@@ -36,15 +34,10 @@ def against_factors(problem: GraphProblem) -> list[str]:
 
 def warn_if_implausible(problem: GraphProblem, fit: GraphFit, *remedies: str) -> bool:
     """Returns whether it warned."""
-    n = problem.needs_n()
-    if too_few_rows(n, problem.p):
-        problem.caution(few_rows(n, problem.p))
-    elif is_too_dense(problem, fit):
+    if too_dense := is_too_dense(problem, fit):
         cause = (
-            f"The graph joins {pairs_joined(fit)}, from {n:,} rows, which is implausibly dense for direct "
-            "associations."
+            f"The graph joins {pairs_joined(fit)}, from {problem.needs_n():,} rows, which is implausibly dense for "
+            "direct associations."
         )
         problem.caution(Message(cause, *remedies, *against_factors(problem)))
-    else:
-        return False
-    return True
+    return too_dense

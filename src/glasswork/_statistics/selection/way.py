@@ -18,6 +18,7 @@ from ..._solving.results.fit import GraphFit
 from ..._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL, checked_settings
 from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
+from .automatic.caveats import refuse_too_few_rows
 from .automatic.real_share import real_share_of
 from .doubts import USE_REFITS, warn_if_implausible
 from .problem import DEFAULT_MAX_COMPONENT, Choice, GraphProblem, source_with_n
@@ -127,6 +128,8 @@ class Criterion(Way):
         warn_if_implausible(problem, choice.fit, *([USE_REFITS] if problem.rule is None else []))
 
     def checked_choice(self, problem: GraphProblem) -> Choice:
+        if self.needs_n and problem.source.n is not None:
+            refuse_too_few_rows(problem.source.n, problem.p)
         choice = self.choose(problem)
         choice = choice._replace(real_share=real_share_of(problem, choice))
         if problem.source.n is not None and choice.fit.n_edges and not choice.warned_against:

@@ -97,7 +97,7 @@ def rare_columns(sheet: Sheet, places: Array) -> Finding:
         f"There {'is' if len(places) == 1 else 'are'} {_rarity(sheet, places)}",
         by_share if mostly_zero else LEAVE_OUT + " such columns",
     )
-    return Finding("nearly-constant", sheet.names_at(places), message)
+    return Finding("nearly-constant", sheet.names_at(places), message, "note")
 
 
 def _rarity(sheet: Sheet, places: Array) -> str:

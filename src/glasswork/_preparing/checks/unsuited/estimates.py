@@ -1,20 +1,24 @@
 """What shows only in the estimate itself."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from ...._base.findings import Finding
-from ...._base.phrases import quoted
-from ...._base.wording import Message, Wording
+from ...._base.phrases import listed, quoted
+from ...._base.wording import Message, Wording, argument
 from ...._covariance.sources.source import Source
 
 # Then one alpha is some thirty times as strong for one variable's edges as for another's.
 _WIDEST_VARIANCE_RATIO = 1e3
 
 
-def lone_variable(source: Source) -> Iterator[Finding]:
-    if source.p == 1:
-        cause = f"{quoted(source.names[0])} is the only variable, so there is nothing to join it to."
-        yield Finding("one-variable", tuple(source.names), Message(cause))
+def lone_variable(source: Source, others: Sequence[Hashable]) -> Iterator[Finding]:
+    """If the table has `others`, which were set aside, it was not read as it was meant."""
+    if len(source.variables) == 1:
+        cause = f"{quoted(source.variables[0])} is the only variable, so there is nothing to join it to."
+        if others:
+            remedy = "name the variables in " + argument("columns")
+            raise ValueError(Message(f"{cause} Set aside: {listed(others)}.", remedy))
+        yield Finding("one-variable", tuple(source.variables), Message(cause), "note")
 
 
 def unequal_units(source: Source) -> Iterator[Finding]:
@@ -27,4 +31,4 @@ def unequal_units(source: Source) -> Iterator[Finding]:
             f"{quoted(least)}, so one alpha treats them very differently."
         )
         remedy = "correlation is probably wanted: " + Wording("use it instead", "leave out --covariance")
-        yield Finding("units", (largest, least), Message(cause, remedy))
+        yield Finding("units", (largest, least), Message(cause, remedy), "note")

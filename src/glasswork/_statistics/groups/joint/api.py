@@ -16,7 +16,7 @@ from ...._covariance.sources.dense import held
 from ...._solving.inputs import CovariancesLike, PenaltyLike
 from ...._solving.joint.problem import JointProblem, JointSolution
 from ...._solving.joint.proximal import PENALTIES, JointPenalty
-from ...._solving.path import collect_path, warn_if_by_variable
+from ...._solving.path import collect_path, refuse_by_variable
 from ...._solving.results.fit import GraphFit
 from ...._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ...._solving.screening.blocks import components_of
@@ -77,7 +77,7 @@ def joint_glasso(
             yield _fit(problem, solution, groups.labels, tol)
 
     if points := path_points(alpha, beta):
-        warn_if_by_variable(sources[0], alpha)
+        refuse_by_variable(sources[0], alpha)
         penalties = [JointPenalty(kind, *point) for point in points]
         return JointPath(*collect_path(fits(penalties), [point[0] for point in points]))
     alpha = None if alpha is None else check_number("alpha", alpha)

@@ -13,7 +13,7 @@ from ...._covariance.handle import as_source, table_of
 from ...._covariance.sources.dense import held
 from ...._solving.inputs import CovarianceLike
 from ...._solving.latent.solver import LatentProblem, LatentSolution
-from ...._solving.path import collect_path, warn_if_by_variable
+from ...._solving.path import collect_path, refuse_by_variable
 from ...._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ...._solving.screening.blocks import components_of
 from ..tuning import path_points, warn_if_short
@@ -68,7 +68,7 @@ def latent_glasso(
             yield _fit(problem, solution, tol)
 
     if points := path_points(alpha, beta):
-        warn_if_by_variable(source, alpha)
+        refuse_by_variable(source, alpha)
         check_number("beta", min(point[1] for point in points), strict=True)
         return LatentPath(*collect_path(fits(points), [point[0] for point in points]))
     alpha = None if alpha is None else check_number("alpha", alpha)

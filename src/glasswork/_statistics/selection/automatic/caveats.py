@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...._base.wording import Message, Wording
-from ...._covariance.evidence.pairs import Evidence, chance_correlation
+from ...._base.wording import ALPHA, Message, Wording
+from ...._covariance.evidence.pairs import Evidence, chance_correlation, too_few_rows
 from ...biases import discounts, variables_at
 
 _NAMED = 4
+_BY_COUNT = "see the strongest candidates with " + Wording("n_edges=10", "--edges 10")
 # Rounding a published matrix leaves less than this.
 SLIGHTLY_INDEFINITE = 0.01
 
@@ -19,15 +20,32 @@ def few_rows(n: int, p: int) -> str:
     )
 
 
-def no_graph(n: int, p: int) -> Message:
-    cause = few_rows(n, p) + " No edge is reported."
-    return Message(cause, "gather more rows", "keep only a few variables, chosen beforehand")
+def refuse_too_few_rows(n: int, p: int) -> None:
+    if too_few_rows(n, p):
+        remedies = "gather more rows", "keep only a few variables, chosen beforehand", _BY_COUNT
+        raise ValueError(Message(few_rows(n, p), *remedies))
+
+
+def refuse_unknown_origin(evidence: Evidence) -> None:
+    """Under two rows a column, the least noise makes a matrix indefinite, and scoring allows for that."""
+    if (
+        evidence.table is None
+        and evidence.n > 2 * evidence.source.p
+        and evidence.shortfall > SLIGHTLY_INDEFINITE
+    ):
+        cause = (
+            f"The matrix is indefinite, so it is no plain correlation of {evidence.n:,} complete rows. Some of its "
+            "entries rest on less, and would pass for edges."
+        )
+        table = (
+            Wording("pass glasswork.correlation(X)", "give the table") + ", which shows each pair's evidence"
+        )
+        raise ValueError(Message(cause, table, "set " + ALPHA + " yourself", _BY_COUNT))
 
 
 def thin_evidence(evidence: Evidence) -> list[str]:
-    """Warnings that name the pairs and the variables about which the rows say little."""
-    checks = _thin_pairs, _sparse_columns, _unknown_origin
-    return [said for check in checks if (said := check(evidence))]
+    """Sentences that name the pairs and the variables about which the rows say little."""
+    return [said for check in (_thin_pairs, _sparse_columns) if (said := check(evidence))]
 
 
 def allowances(evidence: Evidence) -> str:
@@ -44,19 +62,6 @@ def allowances(evidence: Evidence) -> str:
             "bound: for scoring, it was repaired around each variable where needed, and discounted for its noise."
         )
     return said
-
-
-def _unknown_origin(evidence: Evidence) -> str:
-    if evidence.table is not None or evidence.shortfall <= SLIGHTLY_INDEFINITE:
-        return ""
-    cause = (
-        f"The matrix is indefinite, so it is no plain correlation of {evidence.n:,} complete rows, and some of "
-        "its entries may rest on far less. Edges may be false for that reason."
-    )
-    return Message(
-        cause,
-        Wording("pass glasswork.correlation(X)", "give the table") + ", which shows each pair's evidence",
-    )
 
 
 def _thin_pairs(evidence: Evidence) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ...._base.checks import check_number
 from ...._base.errors import TooLargeError
 from ...._base.grids import DEEPEST
+from ...._base.telling import note
 from ...._base.wording import Message, Wording
 from ...._covariance.evidence.pairs import too_few_rows
 from ...._solving.results.fit import GraphFit
@@ -61,18 +62,15 @@ class RefitEbic(RepeatedCriterion):
         evidence = given.evidence
         n = evidence.n
         weights = None if evidence.weights is None else problem.penalty.matrix
-        if own_grid and too_few_rows(n, problem.p):
-            reason = caveats.no_graph(n, problem.p)
-            problem.caution(reason)
+        if own_grid and too_few_rows(n, problem.p):  # Only a resample gets so far.
             level = problem.forest.top()
             fit = problem.fit(level)
             curve = curve_of(Point(level, 0.0, fit.n_edges))
-            return Choice(
-                level, fit, curve, reason.cause + caveats.allowances(evidence), penalty_weights=weights
-            )
-        for sentence in caveats.thin_evidence(evidence):
-            problem.caution(sentence)
+            return Choice(level, fit, curve, caveats.few_rows(n, problem.p), penalty_weights=weights)
+        thin = []
         if not problem.settings.quiet:
+            caveats.refuse_unknown_origin(evidence)
+            note(*(thin := caveats.thin_evidence(evidence)), kind="gaps")
             tell_of_biases(evidence)
         offered = (
             AlphaGrid(search.default_grid()) if own_grid else self.grid.of(problem, N_ALPHAS, ALPHA_MIN_RATIO)
@@ -107,7 +105,7 @@ class RefitEbic(RepeatedCriterion):
             explanation += offered._replace(levels=levels, further=()).at_an_end(
                 problem, level, settled=settled
             )
-        explanation += caveats.allowances(evidence)
+        explanation += caveats.allowances(evidence) + "".join(f" {said}" for said in thin)
         if search.prices.pairs and not fit.n_edges:
             explanation += NOTHING_FOUND
         return search.choice(explanation)._replace(penalty_weights=weights)
