@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from glasswork._analysis.completion import table_or_ratings
 from glasswork._base.telling import collected
 from glasswork._intake.claims import Claims
+from glasswork._intake.layout import rows_of_words, words_among_numbers
 from glasswork._intake.settling import settled
 from glasswork._io.reading import ReadOptions, open_table
 
@@ -22,9 +23,11 @@ DETECT = ReadOptions()
 def read_table(path, options=DETECT, **claims):
     """The fields of the table's sheet, with its notes and its target."""
     with collected(pass_on=False) as findings:
-        sheet, _, target, categories, *_ = settled(open_table(path, options), options, Claims(**claims), ())
+        sheet, _, target, categories, grid, *_ = settled(
+            open_table(path, options), options, Claims(**claims), (rows_of_words, words_among_numbers)
+        )
     notes = tuple(finding.message for finding in findings)
-    return SimpleNamespace(**vars(sheet) | {"categories": categories}, notes=notes, target=target)
+    return SimpleNamespace(**vars(sheet) | {"categories": categories}, notes=notes, target=target, grid=grid)
 
 
 def read_table_or_ratings(path, options=DETECT):

@@ -90,50 +90,6 @@ def test_nearly_constant_variables(seed, n, usual, strays, with_gaps):
     assert warnings_of(X.drop(columns="rare")) == []
 
 
-@quick
-@given(
-    seeds,
-    st.sampled_from(
-        [
-            ("", "{}_at", "c{}"),
-            ("", "ENSG000001{:05d}", "c{}"),
-            ("", "OTU_{}", "c{}"),
-            ("", "M{0}T{0}", "c{}"),
-            ("Gene symbol", "x{}", "c{}"),
-            ("#OTU ID", "x{}", "c{}"),
-            ("", "x{}", "GSM10{}"),
-            ("", "x{}", "wt_{}.bam"),
-            ("", "x{}", "Sample {}"),
-            ("", "x{}", "AAACCTGAGCGTAGTG-{}"),
-        ]
-    ),
-    st.sampled_from([(60, 12), (15, 40)]),
-)
-def test_variables_in_rows(seed, spelling, shape):
-    title, row, column = spelling
-    X = pd.DataFrame(np.random.default_rng(seed).normal(8, 1, shape))
-    X = X.rename(index=row.format, columns=column.format).rename_axis(title or None)
-    assert "X.T" in only(X, "transposed").remedy
-    assert gw.check_data(X.T) == []
-
-
-def test_unlabelled_counts_with_genes_in_rows():
-    rng = np.random.default_rng(0)
-    X = rng.poisson(rng.lognormal(4, 2.5, (900, 1)) * rng.uniform(0.7, 1.4, 12))
-    only(X, "transposed")
-    assert "adds up to 100" in only(100 * X[:50] / X[:50].sum(axis=0), "transposed").problem
-    assert "transposed" not in [finding.kind for finding in gw.check_data(X.T)]
-
-
-@quick
-@given(seeds, st.integers(4, 30), st.sampled_from(["full", "lower", "upper", "no diagonal", "zeros"]))
-def test_a_correlation_matrix_as_data(seed, p, form):
-    R = np.corrcoef(np.random.default_rng(seed).standard_normal((p, 50))).round(3)
-    lower = np.where(np.tri(p, k=-(form == "no diagonal")), R, 0 if form == "zeros" else np.nan)
-    X = {"full": R, "upper": lower.T}.get(form, lower)
-    assert gw.check_data(X)[0].kind == "matrix"
-
-
 def test_identifiers_dates_and_text():
     rng = np.random.default_rng(0)
     X = noise(rng).assign(subject_id=rng.permutation(150), day=pd.date_range("2020", periods=150), site="a")

@@ -16,20 +16,6 @@ def warnings_of(X, **options):
     return [finding for finding in gw.check_data(X, **options) if finding.severity == "warning"]
 
 
-@pytest.mark.parametrize("other", ["Control", "CONTROL", "control.", "control*", "'control'", "con trol"])
-def test_groups_that_differ_only_in_case_or_a_mark(other):
-    X = noise(np.random.default_rng(0), p=3).assign(arm=["control", other, "treated"] * 50)
-    with pytest.warns(gw.DataWarning, match="differ only in case or punctuation"):
-        gw.compare(X, by="arm", n_permutations=5, alpha=0.01)
-    assert [finding.kind for finding in warnings_of(X, adjust="arm")] == ["labels"]
-    assert warnings_of(X.replace(other, "control"), adjust="arm") == []
-
-
-@pytest.mark.parametrize("labels", ["AA Aa aa", "A+ A- A", "<5 5 >5", "1.5 15 -15"])
-def test_groups_that_do_differ(labels):
-    assert warnings_of(noise(np.random.default_rng(0)).assign(arm=labels.split() * 50), adjust="arm") == []
-
-
 def real_top_value(rng):
     return noise(rng, 300).assign(city=np.where(rng.random(300) < 0.1, 6100, rng.integers(5, 600, 300)))
 

@@ -25,22 +25,10 @@ def offered(summary, cause):
     return flags
 
 
-@pytest.mark.parametrize(
-    ("name", "p"), [("matrix.mtx", 60), ("metaboanalyst_dose.csv", 41), ("qiime.tsv", 60)]
-)
-def test_shared_files_with_variables_in_rows(run, name, p):
-    path = shared_path(f"inputs/{name}")
-    assert offered(run("graph", path).summary, "rows look like variables") == ["--transpose"]
-    mended = run("graph --force --transpose --min-prevalence 0", path).summary
-    assert mended["p"] == p
-    assert not any("rows look like" in warning for warning in mended["warnings"])
-
-
 def test_the_other_shared_files(run):
     def graph(name, flags=""):
         return run(f"graph --force {flags}", shared_path(f"inputs/{name}"))
 
-    assert "--input covariance" in graph("corr_lower.csv").summary["warnings"][0]
     assert graph("corr_lower.csv", "--input covariance --n 300").summary["p"] == 6
     rare = graph("otu_rare_independent.tsv", "--transpose").summary
     assert (rare["p"], rare["n_edges"] <= 1) == (34, True)
@@ -139,7 +127,7 @@ def test_means_and_deviations_beside_a_plain_matrix(run, data):
     beside = pd.DataFrame({"M": data.mean(), "SD": data.std()})
     for table in (beside.join(data.corr()), pd.concat([data.corr(), beside.T])):
         table.to_csv("matrix.csv")
-        assert "--input covariance" in run("graph matrix.csv --force").summary["warnings"][0]
+        assert "--input covariance --n N" in run("graph matrix.csv --force").err
         assert run("graph matrix.csv --force --input covariance --n 120").summary["p"] == 7
     (data.corr() * (1 - np.eye(7))).to_csv("matrix.csv")
     assert "zeros on its diagonal" in run("graph matrix.csv --force --input covariance --n 120").error

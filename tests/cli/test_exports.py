@@ -43,8 +43,7 @@ def test_files_that_need_no_flag(run, line, p, n_edges):
     ("line", "remedies", "p"),
     [
         ("percent_near_100.csv", [], 7),
-        ("metaphlan.txt", ["--transpose"], 16),
-        ("proteinGroups.txt", ["--transpose --rows 'LFQ intensity *'"], 40),
+        ("metaphlan.txt", [], 16),
     ],
 )
 def test_one_message_at_a_time_leads_to_a_graph_without_false_edges(run, line, remedies, p):
@@ -80,15 +79,6 @@ def test_follow_up_questions_are_all_named_at_once(run, data):
     data.to_csv("data.csv", index=False)
     (complaint,) = complaints(run("graph data.csv"))
     assert all(name in complaint for name in ("per_day", "glasses"))
-
-
-def test_rows_of_limits_and_means_at_the_end_can_be_left_out(run, data):
-    data.index = [*(f"s{k}" for k in range(118)), "LOD", "Median"]
-    data.to_csv("data.csv")
-    (complaint,) = complaints(run("graph data.csv"))
-    assert "--exclude-rows LOD,Median" in complaint
-    summary = run("graph data.csv --force --exclude-rows LOD,Median").summary
-    assert (summary["warnings"], summary["n"]) == ([], 118)
 
 
 def test_a_follow_up_question_stays_a_variable(run):

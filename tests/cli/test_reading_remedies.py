@@ -23,14 +23,12 @@ WORDS = "a,b\nnie,oft\noft,oft\nmal,nie\nnie,mal\noft,nie\nmal,mal\n"
     ("content", "before", "advice", "after", "variables"),
     [
         (SURVEY, "", "name it in --columns", "--columns Progress,a:b", "Progress a b"),
-        (COUNTS, "", "Add --transpose", "--transpose", "G1 G2 G3 G4 G5 G"),
-        (COUNTS, "", "out with --exclude", "--exclude Chr:End", "s1 s2 s3"),
-        (CLASSES, "", "add --transpose", "--transpose", "x y z"),
-        (CLASSES, "", "add --header-rows 2", "--header-rows 2", "s1_ill s2_ill s3_well"),
+        (COUNTS, "", "--transpose", "--transpose", "G1 G2 G3 G4 G5 G"),
+        (CLASSES, "", "--header-rows 2", "--header-rows 2", "s1_ill s2_ill s3_well"),
         (WORDS, "--columns a,b", "with --levels", "--columns a,b --levels nie,mal,oft", "a b"),
         (WORDS, "--levels nie,oft", "or to --na", "--levels nie,oft --na mal --missing mean", "a b"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_the_advice_works(run, content, before, advice, after, variables):
     Path("data.csv").write_text(content)

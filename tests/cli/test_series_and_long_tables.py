@@ -20,8 +20,8 @@ ADVICE = re.compile(r"--(?:long|subject|time) [\w,]+|--transform log-return|--la
     ("file", "flags", "p"),
     [
         ("diary_subjno.csv", "--subject subjno --time dayno,beep --lags 1", 6),
-        ("prices_long.csv", "--long date,symbol,price", 4),
-        ("olink_long.csv", "--long SampleID,Assay,NPX", 12),
+        ("prices_long.csv", "", 4),
+        ("olink_long.csv", "", 12),
     ],
 )
 def test_the_messages_lead_to_a_sound_result(run, file, flags, p):
@@ -112,7 +112,7 @@ def test_every_command_and_a_frame_take_a_long_table(run):
         assert run(f"{command} {flags}").summary["p"] == 4
     assert run(f"regress {flags} --target v0").summary["p"] == 4  # With the arm as a category.
     assert run(f"complete {flags}").summary["command"] == "complete"
-    assert "--long id,time,item,score" in run("graph long.csv --exclude ms --force").summary["warnings"][0]
+    assert run("graph long.csv --exclude ms --force").summary["p"] == 5
 
 
 def test_answers_in_words_are_spread_too(tmp_path):
@@ -161,12 +161,6 @@ def test_chosen_rows_are_not_taken_for_consecutive_in_silence(run):
     line = "graph data.csv --subject id --lags 1 --force --rows "
     assert "count as consecutive" in run(line + "task=b").summary["warnings"][0]
     assert not run(line + "id=0:5").summary["warnings"]
-
-
-def test_a_long_diary_is_recognised_by_three_columns():
-    long = diary().melt(["id", "day", "beep"], var_name="item", value_name="score")
-    (said,) = [own for own in gw.check_data(long) if own.kind == "long"]
-    assert said.columns == ("id", "day", "beep", "item", "score")
 
 
 def test_subjects_that_the_lags_leave_out_are_counted():

@@ -320,8 +320,7 @@ def test_a_code_for_gaps_leaves_the_order_of_times(X):
 
 def test_the_checks_take_the_remedies_that_they_name(X):
     table = X.assign(a=X["a"].astype(object).where(X.index != 3, "lost"))
-    with pytest.raises(ValueError, match="na='lost'"):
-        gw.check_data(table)
+    assert 'na="lost"' in gw.check_data(table)[0].remedy
     assert [finding.kind for finding in gw.check_data(table, na="lost")] == ["gaps"]
 
 

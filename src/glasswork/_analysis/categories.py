@@ -8,7 +8,9 @@ import pandas as pd
 
 from .._base.phrases import listed, quoted
 from .._base.telling import note
-from .._preparing.checks.misread.labels import warn_of_alike_labels
+from .._base.types import Array
+from .._io.reading.cells.numbers import is_missing
+from .._preparing.category import respelled
 from .._preparing.sheet import Sheet
 
 Categories = Mapping[str, Sequence[str]]  # By column, the commonest first. A gap is the category "".
@@ -21,7 +23,6 @@ def categories_in(columns: pd.DataFrame) -> Categories:
     for name, column in columns.fillna("").items():
         counts = column.value_counts().sort_index()
         categories[name] = counts.sort_values(ascending=False, kind="stable").index.tolist()
-        warn_of_alike_labels(name, categories[name])
     note(f"Used {listed(list(categories))} as categories, with a variable of zeros and ones for each value.")
     return categories
 
@@ -41,7 +42,7 @@ def with_indicators(table: Sheet, columns: pd.DataFrame, categories: Categories)
         return table
     if clashes := [name for name in indicators if name in table.names]:
         raise ValueError(f"{quoted(clashes[0])} names both a column and a category. Rename the column.")
-    cells = {name: columns[name].fillna("").to_numpy() for name in categories}
+    cells = {name: _as_fitted(columns[name], own) for name, own in categories.items()}
     known = {name: pd.Index(cells[name]).isin(own) for name, own in categories.items()}
     for name in (name for name in categories if not known[name].all()):
         new = [cell or "(missing)" for cell in pd.unique(cells[name][~known[name]])]
@@ -52,3 +53,10 @@ def with_indicators(table: Sheet, columns: pd.DataFrame, categories: Categories)
     return replace(
         table, values=np.column_stack([table.values, *indicating]), names=(*table.names, *indicators)
     )
+
+
+def _as_fitted(column: pd.Series, known: Sequence[str]) -> Array:
+    """In the fit's spellings. "None" is a gap, unless the fit has such a category."""
+    codes, labels = pd.factorize(column.fillna(""))
+    spellings = [own if own in known or not is_missing(own) else "" for own in respelled(labels, known)]
+    return np.asarray(np.array(spellings, object)[codes])

@@ -18,7 +18,6 @@ from .._intake.treatments import Treatments, treatments_of
 from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.category import Category
 from .._preparing.checks.examination import Examination
-from .._preparing.checks.misread.labels import warn_of_alike_labels
 from .._preparing.checks.verdicts import AmbiguousError
 from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
 from .._preparing.gaps import dense
@@ -227,11 +226,8 @@ def about_group(label: Hashable) -> Iterator[None]:
 def _split(whole: Sheet, by: str) -> Groups:
     labels = whole.labelling["by"].cells
     names = sorted(labels.dropna().unique())
-    warn_of_alike_labels(by, names)
     if unknown := int(labels.isna().sum()):
-        note(
-            f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}, or one such as NA or None."
-        )
+        note(f"Left out {counted(unknown, 'row')} with no value under {quoted(by)}, or one such as NA.")
     if not 2 <= len(names) <= _MOST_GROUPS:
         cause = f"{quoted(by)} has {counted(len(names), 'different value')}."
         raise ValueError(

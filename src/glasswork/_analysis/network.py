@@ -18,6 +18,7 @@ from .._intake.api import Data, Estimated, Intake, measure_of
 from .._io.groups import read_groups
 from .._io.outputs import without_folders
 from .._io.reading import is_path
+from .._preparing.checks.verdicts import AmbiguousError, Doubt, Reading
 from .._preparing.recipe import AUTO, Recipe
 from .._report.graph.analysis import Analysis
 from .._report.output import source_name
@@ -133,13 +134,11 @@ def network(
     if recipe.factors == AUTO and not way.needs_n:  # Nothing would weigh a factor against the graph.
         recipe = replace(recipe, factors=0)
     intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time, nominal)
-    if intake.is_matrix or (isinstance(data, Covariance) and table_of(data) is None):
-        _check_for_matrix(
-            way, bootstrap, reading.get("n") or (data.n if isinstance(data, Covariance) else None)
-        )
 
     with collected() as findings:
         estimated = intake.estimated(data)
+        if table_of(estimated.S) is None:
+            _check_for_matrix(way, bootstrap, estimated.S.n, intake.is_matrix or isinstance(data, Covariance))
         if way.needs_n:
             estimated = estimated._replace(S=without_filled_cells(estimated.S))
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
@@ -204,7 +203,7 @@ def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[st
     return settings
 
 
-def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
+def _check_for_matrix(way: Way, bootstrap: int | None, n: float | None, is_declared: bool) -> None:
     if bootstrap or way.needs_rows:
         wanted = argument("bootstrap") if bootstrap else argument("select", way.name)
         raise ValueError(
@@ -212,7 +211,10 @@ def _check_for_matrix(way: Way, bootstrap: int | None, n: int | None) -> None:
         )
     if way.needs_n and n is None:
         cause = "Choosing alpha needs the number of samples behind the matrix."
-        raise ValueError(Message(cause, "add " + argument("n"), "give " + ALPHA))
+        if is_declared:
+            raise ValueError(Message(cause, "add " + argument("n"), "give " + ALPHA))
+        with_n = Reading("you put that number in place of N", {"input": "covariance", "n": "N"})
+        raise AmbiguousError.of([Doubt("matrix", cause, (with_n,))], {})
 
 
 def _refuse_shifted_positions(data: Data, estimated: Estimated, **arguments: object) -> None:

@@ -13,7 +13,7 @@ from .._base.folds import seed_from
 from .._base.frames import as_pandas, is_frame
 from .._base.phrases import listed
 from .._base.types import Array, ColumnNames, Names
-from .._preparing.category import Category, level_key
+from .._preparing.category import Category
 from .._preparing.recipe import AUTO
 from .._preparing.tables import checked_weights, split_off_categories
 from .._solving.inputs import DaskClient, MatrixLike
@@ -95,7 +95,7 @@ class GraphSearch(SelectingEstimator):
         }
         centred = super()._centred(_with_codes(X, tuple(found.values())))[:, blocks.owners]
         for j, own in found.items():
-            places = {level_key(level): k for k, level in enumerate(blocks.levels[j])}
+            places = {level: k for k, level in enumerate(blocks.levels[j])}
             settled = own.on_levels(blocks.levels[j], np.array(blocks.shares[j]), places)
             centred[:, blocks.owners == j] = settled.contrasts
         return centred

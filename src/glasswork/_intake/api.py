@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from .._base.arrays import is_sparse
+from .._base.frames import as_pandas
 from .._base.phrases import quoted
-from .._base.telling import note, tell, warn
+from .._base.telling import collected, note, tell, warn
 from .._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
 from .._base.wording import Message, argument
 from .._covariance.handle import Covariance, as_source, table_of
@@ -16,7 +19,9 @@ from .._covariance.sources.dense import DenseSource
 from .._io.reading import ReadOptions, is_path, read_matrix
 from .._io.reading.options import LOG, TRANSPOSE
 from .._preparing.checks.examination import Examination
+from .._preparing.checks.misread.matrix import MATRIX
 from .._preparing.checks.unsuited.constants import without_constants
+from .._preparing.checks.verdicts import AmbiguousError
 from .._preparing.factors import given_factors
 from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
@@ -87,7 +92,12 @@ class Intake:
         elif self.is_matrix:
             found = self._from_matrix(data)
         else:
-            found = self._from_table(data)
+            try:
+                found = self._from_table(data)
+            except AmbiguousError as stop:
+                if stop.findings[0].kind != MATRIX or (matrix := self._as_matrix(data)) is None:
+                    raise
+                found = matrix
         found.examination.estimated(as_source(found.S), found.treatments.unused)
         return found
 
@@ -184,13 +194,32 @@ class Intake:
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
         return Estimated(S, examination, treatments, rows, bool(preparation.plan.recipe.factors))
 
+    def _as_matrix(self, data: StrPath | TableLike) -> Estimated | None:
+        """None unless it is one of covariances, and suits the other arguments."""
+        try:
+            with collected(pass_on=False) as findings:
+                found = self._from_matrix(data)
+        except ValueError:
+            return None
+        spread = np.sqrt(found.S.diagonal())
+        if (np.abs(as_source(found.S).whole()) > 1.001 * np.outer(spread, spread)).any():
+            return None
+        done = "The table is a matrix of correlations or covariances, and was read as one."
+        note(Message(done, "to overrule that, add " + argument("as_is", MATRIX)), kind=MATRIX)
+        for finding in findings:
+            tell(finding)
+        return found
+
     def _from_matrix(self, data: StrPath | TableLike) -> Estimated:
         self._refuse_preparing(_MATRIX)
-        if is_path(data):
-            matrix = read_matrix(data, self.options)
-            source = DenseSource(matrix.to_numpy(), self.options.n, list(matrix.columns))
-        else:
+        if not is_path(data):
             self._refuse_reading("a matrix", "input", "n")
+        if is_path(data) or _is_as_printed(data):
+            matrix = read_matrix(data, self.options)
+            source = DenseSource(
+                matrix.to_numpy(), matrix.attrs.get("n", self.options.n), list(matrix.columns)
+            )
+        else:
             bare = as_source(data)
             source = DenseSource(bare.whole(), self.options.n, bare.names)
         usable, steps = _usable_matrix(source, self.recipe.standardize)
@@ -202,6 +231,15 @@ class Intake:
 def _as_names(given: ColumnsOrValues | None) -> tuple[str, ...]:
     entries = given if isinstance(given, list | tuple) else [given]
     return tuple(entry for entry in entries if isinstance(entry, str))
+
+
+def _is_as_printed(table: TableLike) -> bool:
+    """With one triangle empty, or with names or means beside it."""
+    shape = np.shape(table := as_pandas(table))
+    if is_sparse(table) or len(shape) != 2:
+        return False
+    empty = pd.DataFrame(table, copy=False).isin([0, np.nan]).to_numpy()
+    return shape[0] != shape[1] or np.triu(~empty, 1).any() != np.tril(~empty, -1).any()
 
 
 def measure_of(S: Covariance) -> str:
@@ -226,7 +264,6 @@ def _from_estimate(S: Covariance) -> Estimated:
     examination = Examination(Recipe(table.method, factors=table.factors))
     sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
     if table.transform is None and table.blocks is None:
-        examination.as_read(sheet)
         examination.rows(sheet, sheet, sheet, AS_GIVEN)
     return Estimated(S, examination, treatments, sheet)
 

@@ -14,17 +14,13 @@ from .._covariance.ordinal import listed_columns
 from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.grid import Grid
-from .._io.reading.cells.numbers import is_word
 from .._io.reading.options import EXCLUDE
 from .._preparing.categories import NOMINAL
 from .._preparing.category import Category, sorts_rows
 from .._preparing.checks.bookkeeping import names_groups
 from .claims import Claims
-from .covariates import labels_in
+from .labels import labels_in, spelled_alike
 
-# In a column of words these are answers, or an alignment's gap.
-_NO_GAPS = ("none", "-")
-_CELLS_JUDGED = 50
 _HOUR = re.compile(r"(?i)\d\d?:\d\d(?::00)? ?(?:[ap]m)?")
 
 
@@ -66,22 +62,15 @@ def categories_among(
 ) -> dict[int, Category]:
     """Those that are listed as `nominal`, and those that would be set aside in these `roles` but sort the rows."""
     possible = [j for j, role in roles.items() if j not in ordinal and _may_sort(columns, j, role)]
-    found = {j: _category(columns, j) for j in sorted({*possible, *nominal})}
-    return {j: own for j, own in found.items() if j in nominal or sorts_rows(own)}
+    grid, options, found = columns.grid, columns.options, {}
+    for j in sorted({*possible, *nominal}):
+        cells = labels_in(columns.text[j] if j in columns.text else grid.text([j])[j], grid, options.na)
+        if j in nominal or sorts_rows(Category.of(grid.names[j], cells)):
+            found[j] = spelled_alike(grid.names[j], cells, options)
+    return found
 
 
 def _may_sort(columns: Columns, j: int, role: str) -> bool:
     if role == "date":  # The hours of a day recur.
         return j in columns.text and bool(_HOUR.fullmatch(max(columns.text[j].labels, key=len)))
     return role in ("text", "categories", "label") or (role == "ID" and names_groups(columns.grid.names[j]))
-
-
-def _category(columns: Columns, j: int) -> Category:
-    grid, na = columns.grid, columns.options.na
-    text = columns.text[j] if j in columns.text else grid.text([j])[j]
-    spellings = labels_in(text._replace(codes=np.arange(len(text.labels))), grid, na)
-    if any(map(is_word, text.labels[:_CELLS_JUDGED])):
-        kept = np.array([label.lower() in _NO_GAPS and label not in na for label in text.labels])
-        spellings[kept] = text.labels[kept]
-    distinct = Category.of(grid.names[j], spellings)
-    return Category(distinct.name, distinct.codes[text.codes], distinct.levels)

@@ -6,10 +6,19 @@ import numpy as np
 import pandas as pd
 
 from .._preparing.checks.misread.codes import missing_codes
+from .._preparing.checks.misread.matrix import matrix_as_data
+from .._preparing.checks.misread.summaries import row_counters
 from .._preparing.checks.verdicts import Verdict
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .gathering import Received
+from .layout import (
+    rows_of_words,
+    rows_that_summarise,
+    variables_in_one_column,
+    variables_in_rows,
+    words_among_numbers,
+)
 from .settling import Check
 
 
@@ -36,7 +45,15 @@ def _codes(received: Received) -> Iterator[Verdict]:
 
 
 # Which cells are the samples and the variables.
-_LAYOUT: tuple[Check, ...] = ()
+_LAYOUT: tuple[Check, ...] = (
+    _of_sheet(matrix_as_data),
+    variables_in_one_column,
+    variables_in_rows,
+    rows_of_words,
+    rows_that_summarise,
+    words_among_numbers,
+    _of_sheet(row_counters),
+)
 
 # What the cells mean.
 _CELLS: tuple[Check, ...] = (_codes,)

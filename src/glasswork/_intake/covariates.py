@@ -13,11 +13,11 @@ from .._base.types import Array, Names
 from .._covariance.kinds import MOST_LEVELS
 from .._io.reading import ReadOptions
 from .._io.reading.cells.columns import Columns
-from .._io.reading.cells.grid import Coded, Grid
-from .._io.reading.cells.numbers import is_missing
+from .._io.reading.cells.grid import Grid
 from .._preparing.checks.bookkeeping import labels_groups
 from .._preparing.covariates import ADJUST, AS_CATEGORY
 from .._preparing.times.reading import are_dates, read_times
+from .labels import labels_in
 
 ROWS_A_CATEGORY = 3  # With fewer, words are names or remarks, and dates are times.
 _FILE = re.compile(r"(?i).*\.(?:csv|tsv|txt|gz|xlsx|parquet|npy|npz)(?::.*)?")
@@ -64,14 +64,3 @@ def _covariate(columns: Columns, j: int, is_marked: bool) -> Array | pd.Index | 
     if (values > EXACT_IN_FLOATS).any():  # As floats, long identifiers run together.
         return pd.Categorical(pd.Series(grid.text([j])[j].cells()).mask(np.isnan(values)))
     return pd.Categorical(values)
-
-
-def labels_in(column: Coded, grid: Grid, na: Sequence[str]) -> Array:
-    """Each row's cell, with one spelling for each label, and None for a gap.
-
-    A table in memory has gaps of its own, so there "NA" and "None" are labels like any other.
-    """
-    codes, spellings = column.plain()
-    are_gaps = [is_missing(cell, na) if grid.keys is None else cell in ("", *na) for cell in spellings]
-    spellings[are_gaps] = None
-    return np.asarray(spellings[codes])

@@ -23,7 +23,7 @@ from .._preparing.times.reading import are_dates
 from .categories import categories_among, index_levels, listed_kinds
 from .claims import Claimed, Claims, claimed_columns
 from .covariates import ROWS_A_CATEGORY
-from .refusals import no_numbers, refuse_repeated_names, refuse_variables_in_rows
+from .refusals import no_numbers, refuse_repeated_names
 
 _MOST_CATEGORIES = 200
 _CELLS_JUDGED = 50
@@ -43,6 +43,7 @@ class Description:
     categories: dict[int, Category]  # A graph's other variables.
     ordinal: list[int]  # Those that are listed as such.
     order: list[int]  # It holds all the variables, as they are to stand.
+    strays: dict[int, Array]  # The words among a variable's numbers, by row, with "" for any other cell.
 
 
 def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Description, Columns]:
@@ -93,8 +94,6 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     variables = _without(chosen, roles)
     if not variables and not claimed.of("category") and not nodes:
         raise no_numbers(grid)
-    if not options.transpose:
-        refuse_variables_in_rows(columns, variables)
     refuse_repeated_names(
         grid, [*variables, *nodes], range(len(names)) if options.columns or options.exclude else taken
     )
@@ -105,7 +104,10 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
     _tell_of(roles, columns)
     roles = {j: role for j, role in indexed.items() if j not in taken} | roles
-    return Description(names, variables, claimed, roles, codings, grid.index, nodes, ordinal, order), columns
+    strays = columns.strays_as_gaps(variables)
+    return Description(
+        names, variables, claimed, roles, codings, grid.index, nodes, ordinal, order, strays
+    ), columns
 
 
 def _without(columns: list[int], left_out: Collection[int]) -> list[int]:

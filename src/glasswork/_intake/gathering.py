@@ -1,5 +1,6 @@
 """From a table's cells and their description to a `Sheet`."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.gap_codes import frame_with_gaps
-from .._io.reading.cells.grid import Grid, spelled_column
+from .._io.reading.cells.grid import Coded, Grid, spelled_column
 from .._io.reading.options import LEVELS, LOG
 from .._preparing.category import Category
 from .._preparing.covariates import values_by_row, with_covariates
@@ -24,9 +25,9 @@ from .._preparing.tables import checked_weights, own_copy
 from .._preparing.timeline import TIMES
 from .claims import Claims, argument_for, names_in
 from .covariate_files import read_covariates
-from .covariates import covariate_frame, labels_in
+from .covariates import covariate_frame
 from .describing import Description, describe
-from .refusals import refuse_totals
+from .labels import covariates_spelled_alike, labels_in, spelled_alike
 from .target import Target, target_of
 
 
@@ -49,11 +50,12 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
     description, columns = describe(grid, options, claims)
     names, claimed = description.names, description.claimed
     sheet = _sheet_of_variables(description, columns)
-    refuse_totals(grid, sheet)
     target = next((target_of(columns, j, j in description.codings) for j in claimed.of("target")), None)
     categories = {
         names[j]: labels_in(own, grid, options.na) for j, own in grid.text(claimed.of("category")).items()
     }
+    if claims.target is not None:  # New rows take the fit's spellings instead.
+        categories = {name: spelled_alike(name, own, options).cells() for name, own in categories.items()}
 
     rows = _rows_of(grid, sheet)
     covariates = [covariate_frame(grid, claimed.covariates, options)]
@@ -71,9 +73,8 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
         role: _labelling(columns, role, claimed.of(role), own, rows) for role, own in claims.labels.items()
     }
     weights = None if weights is None else checked_weights(weights, sheet.n)
-    sheet = with_covariates(
-        replace(sheet, weights=weights, labelling=labelling), pd.concat(covariates, axis=1)
-    )
+    adjusted_for = covariates_spelled_alike(pd.concat(covariates, axis=1), options)
+    sheet = with_covariates(replace(sheet, weights=weights, labelling=labelling), adjusted_for)
     return Received(sheet, description, target, pd.DataFrame(categories, dtype=object), grid, options)
 
 
@@ -110,16 +111,13 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
         # The checks for a long table, or a row of totals, read a category's words too.
         described=(*aside, *(_as_words(own) for own in categories.values())),
         row_labels=None if labelling is None else labelling.cells,
-        row_title="" if labelling is None or options.transpose else str(labelling.name),
         labels={
             names[j]: label
             for j, label in grid.labels.items()
             if j < len(names) and label not in ("", names[j])
         },
         codings={names[j]: description.codings[j] for j in variables if j in description.codings},
-        rows_are_variables=grid.rows_are_variables,
         chosen=bool(options.columns),
-        transposed=options.transpose,
         as_is=options.as_is,
     )
 
@@ -166,6 +164,12 @@ def _labelling(
 ) -> Described:
     """Times keep their type. Any other labels are text, as a file would spell them."""
     grid, na, is_time = columns.grid, columns.options.na, role in TIMES
+
+    def labelled(name: Hashable, cells: Coded) -> Described:
+        labels = labels_in(cells, grid, na, may_be_none=role == "by")
+        labels = labels if is_time else spelled_alike(name, labels, columns.options).cells()
+        return Described(name, role, pd.Index(labels, object))
+
     if place:
         name, column = grid.names[place[0]], place[0]
         stored = grid.stored(column) if is_time else None
@@ -173,7 +177,7 @@ def _labelling(
             na and stored.dtype.kind in "iuf"
         ):  # A code for gaps goes by its text.
             return Described(name, role, stored)
-        return Described(name, role, pd.Index(labels_in(grid.text(place)[column], grid, na), object))
+        return labelled(name, grid.text(place)[column])
     values = values_by_row(rows, given, role.split()[0])
     if values.shape != (grid.shape[0], 1):
         raise ValueError(
@@ -181,6 +185,4 @@ def _labelling(
             + f" needs one value for each of the {grid.shape[0]:,} rows; got shape {values.shape}."
         )
     cells = pd.Index(values.iloc[:, 0])
-    return Described(
-        role, role, cells if is_time else pd.Index(labels_in(spelled_column(cells), grid, na), object)
-    )
+    return Described(role, role, cells) if is_time else labelled(role, spelled_column(cells))

@@ -90,7 +90,7 @@ def read_table(
 def _as_far_as_clear(layout: Layout, options: ReadOptions) -> Sheet:
     """A doubt does not keep the user from looking at the table. It stops the analysis that is given it."""
     received, doubts = read_with_doubts(layout, options, Claims(), FOR_ANY_TABLE)
-    if received is None or (doubts and options.log):
+    if received is None or received.description.strays or (doubts and options.log):
         raise AmbiguousError.of(doubts, vars(options))
     for doubt in doubts:
         tell(doubt.finding)
@@ -163,8 +163,6 @@ def examined(received: Received) -> Received:
     """After the checks that matter where no graph is fitted."""
     sheet, description, target, *_ = received
     examination = Examination(Recipe())
-    if sheet.p:  # Every predictor may be in words.
-        examination.as_read(sheet)
     if target is not None:
         examination.target(sheet, str(description.names[description.claimed.of("target")[0]]), target.values)
     return received

@@ -7,10 +7,9 @@ import numpy as np
 from .._base.phrases import listed
 from .._base.types import Array
 from .._io.reading.cells.columns import Columns
-from .._io.reading.cells.naming import plain_label
-from .._io.reading.cells.numbers import is_missing
 from .._io.reading.options import LEVELS
 from .._io.reading.tables.ordinal import code_answers
+from .labels import labels_in, spelled_alike
 
 
 class Target(NamedTuple):
@@ -25,15 +24,16 @@ def target_of(columns: Columns, column: int, coded: bool) -> Target:
         columns = Columns(grid, [column], columns.options)
         coded = column in code_answers(columns, [column], [column])
     if columns.is_text(column):
-        cells = [plain_label(cell) for cell in columns.text[column].labels]
-        words = sorted({cell for cell in cells if not is_missing(cell, columns.options.na)})
+        text, options = columns.text[column], columns.options
+        labels = spelled_alike(grid.names[column], labels_in(text, grid, options.na), options)
+        words = sorted(labels.levels)
         if len(words) != 2:
             raise ValueError(
                 f"The target holds {len(words):,} different words ({listed(words)}). It needs numbers, "
                 "two words for a yes/no outcome, or answers whose order " + LEVELS + " gives."
             )
-        columns.recode(column, np.array([words.index(cell) if cell in words else np.nan for cell in cells]))
-        coded = True
+        numbers = np.array([*map(words.index, labels.levels), np.nan])
+        return Target(numbers[labels.codes], (words[0], words[1]))
     values = columns.take([column])[:, 0]
     levels = np.unique(values[~np.isnan(values)])
     if not coded or len(levels) != 2:

@@ -14,7 +14,7 @@ from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .._covariance.levels import unit_coefficients
-from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows, level_key
+from .category import FEWEST_ROWS, MOST_NAMED_LEVELS, Category, fewest_rows
 from .covariates import with_covariates
 from .plan import SetAside, Step
 from .recipe import Recipe
@@ -93,7 +93,7 @@ def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> 
         levels[category.levels[rare[0]]], rare = rare, []
     names = sorted(levels, key=lambda name: -masses[levels[name]].sum())
     shares = np.array([masses[levels[name]].sum() / masses.sum() for name in names])
-    place_of = {level_key(category.levels[k]): at for at, name in enumerate(names) for k in levels[name]}
+    place_of = {category.levels[k]: at for at, name in enumerate(names) for k in levels[name]}
     return SettledLevels(names, shares, place_of, [category.levels[k] for k in rare])
 
 

@@ -1,6 +1,7 @@
 """A variable whose values have no order, and what tells one from names, remarks and subjects."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import re
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,10 @@ FEWEST_SUBJECTS = 8  # With fewer values, an unnamed column is as likely to be a
 _EVEN = (
     0.8  # By design, nine subjects in ten have this share of the usual number of rows. Chance is less even.
 )
+_STRAY_MARKS = " \"'`*?!:;,._"
+_JOINT = re.compile(r"(?<=[^\W\d_])[ _.-]+(?=\w)|(?<=\d)[ _]+(?=[^\W\d_])")
+# Genotypes, such as AA, Aa and aabb; and random identifiers, such as x7Qp.
+_CASE_MATTERS = re.compile(r"(?i:([a-z])\1)+|(?=.*\d)(?=.*[a-z])(?=.*\d[A-Za-z]).+[A-Z]\w*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +59,9 @@ class Category:
         )
 
     def on_levels(self, levels: Sequence[str], shares: Array, place_of: Mapping[str, int]) -> "Category":
-        """`place_of` goes by `level_key`. A label that it lacks becomes a gap."""
-        codes = np.array([*(place_of.get(level_key(label), -1) for label in self.levels), -1])[self.codes]
+        """A label that `place_of` lacks, in any spelling, becomes a gap."""
+        places = [place_of.get(label, -1) for label in respelled(self.levels, place_of)]
+        codes = np.array([*places, -1])[self.codes]
         by_level = np.vstack([contrasts(shares), np.full(len(levels) - 1, np.nan)])
         return Category(self.name, codes, levels, shares, by_level[codes])
 
@@ -72,9 +78,17 @@ def _spelled(level: object) -> str:
 
 
 def level_key(label: str) -> str:
-    """Case and spacing do not count, except in genotypes: AA, Aa and aa do differ."""
-    key = " ".join(label.casefold().split())
-    return label if len(key) == 2 and key[0] == key[1] else key
+    """Case, spacing and stray marks do not count. "A+", "<5" and "1-2" keep their signs."""
+    word = " ".join(label.split()).strip(_STRAY_MARKS)
+    if not any(map(str.isalpha, word)) or _CASE_MATTERS.fullmatch(word):
+        return " ".join(label.split())
+    return _JOINT.sub("", word.casefold())
+
+
+def respelled(labels: Iterable[str], known: Collection[str]) -> list[str]:
+    """Each as it is spelled among those that are known, if it is there."""
+    by_key = {level_key(label): label for label in known}
+    return [label if label in known else by_key.get(level_key(label), label) for label in labels]
 
 
 def fewest_rows(counts: Array) -> float:

@@ -105,10 +105,9 @@ class Preparation:
         elif self.sheet.p:
             self.take(padded_zeros(self.sheet))
             self.take(blank_zeros(self.sheet) if self._recipe.missing == AUTO else None)
-            if is_unordered := self.sheet.occasions is None:
+            if self.sheet.occasions is None:
                 self.take(*steps_for_copies(self.sheet))
                 self.take(numbered_subjects(self.sheet))
-            self._examination.as_read(self.sheet, may_be_long=is_unordered)
         if (columns := self.sheet.covariate_columns) is not None:
             if self._refuses_gaps:
                 refuse_covariate_gaps(self.sheet)

@@ -94,7 +94,6 @@ class Sheet:
     # What the table says of its rows.
     described: tuple[Described, ...] = ()
     row_labels: "pd.Index | None" = None
-    row_title: str = ""  # What stands over the labels.
     copy_of: Array | None = None  # Rows with the same number are versions of one sample.
 
     # How it was read.
@@ -102,9 +101,7 @@ class Sheet:
     codings: Mapping[Hashable, Coding] = field(
         default_factory=dict
     )  # Of the columns that held answers in words.
-    rows_are_variables: bool | None = None  # If the file says.
     chosen: bool = False  # The user listed the variables.
-    transposed: bool = False
     logged: bool = False
     as_is: tuple[str, ...] = ()  # What no check may change.
 

@@ -9,7 +9,6 @@ from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .checks.misread.identifiers import warn_of_unused_times
-from .checks.misread.labels import warn_of_alike_labels
 from .plan import Step
 from .recipe import Recipe
 from .sheet import Described, Sheet
@@ -38,8 +37,7 @@ class PuttingInOrder(Step):
         rows = _labelled_rows(sheet.n, labelling)
         subjects = np.zeros(len(rows), np.int64)
         if subject is not None:
-            subjects, labels = pd.factorize(subject.cells[rows], sort=True)
-            warn_of_alike_labels(subject.name, labels)
+            subjects = pd.factorize(subject.cells[rows], sort=True)[0]
         columns = [pd.Series(own.cells[rows], name=own.name) for own in times]
         clocks = read_clocks(columns, self.recipe.time_format) if times else [np.arange(len(rows))]
         # Groups may have the same subjects at the same times.

@@ -1,7 +1,5 @@
 """Patterns in --columns and --exclude, --rows and --exclude-rows, and tables that need them."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,8 +85,7 @@ def test_several_measures_of_each_sample_are_named_with_the_flags_for_one(tmp_pa
     path = saved(tmp_path, quoted_text([header, *beside([*"ABCDE", "REV__F"], values)], "\t"))
     with pytest.raises(ValueError, match="several columns for each sample") as refusal:
         gw.read_table(path, transpose=turned)
-    advice = dict(re.findall(r'(\w+)="([^"]*)"', str(refusal.value)))
-    assert_array_equal(gw.read_table(path, transpose=True, **advice), values[:5, -4:].T)
+    assert_array_equal(gw.read_table(path, **refusal.value.readings[0]), values[:5, -4:].T)
 
 
 @given(SEEDS, st.integers(0, 2), st.booleans(), DELIMITERS)

@@ -123,7 +123,7 @@ def test_a_row_of_classes_asks_for_transposing(read, title, width, mark, seed):
     values = measurements(seed, 9, width)
     rows = [["Sample", *(f"d{j}" for j in range(width))], [title, *np.resize(["ill", "well"], width)]]
     content = quoted_text(rows + beside([f"acid {k}" for k in range(9)], values), mark)
-    with pytest.raises(ValueError, match=r"line 2.*transpose=True.*header_rows=2"):
+    with pytest.raises(ValueError, match=r"(?s)line 2.*transpose=True.*header_rows=2"):
         read(content)
     assert_array_equal(read(content, transpose=True).values, values.T)
     assert read(content, header_rows=2).names[:2] == ("d0_ill", "d1_well")

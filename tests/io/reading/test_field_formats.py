@@ -132,7 +132,7 @@ def test_tenx_has_cells_in_rows(tmp_path_factory, version, packed, prefix, by_fo
     assert table.names == ("CD4", "NA", "1-Mar")[: 5 - version]
     assert_array_equal(table.values.toarray(), COUNTS[:, : 5 - version])
     assert (list(table.row_labels), table.labels["CD4"]) == (list("ACGT"), "ENSG0")
-    assert table.rows_are_variables is False
+    assert table.grid.rows_are_variables is False
     assert ("transpose=True was not needed" in " ".join(table.notes)) == transpose
 
 
@@ -145,7 +145,9 @@ def test_tenx_folders_that_need_a_choice_or_are_incomplete(tmp_path):
     with pytest.raises(ValueError, match=r"barcodes.tsv has 2 lines.*4 columns"):
         read_table(matrix)
     (tmp_path / "a_features.tsv").unlink()
-    assert [read_table(matrix, ReadOptions(transpose=turn)).rows_are_variables for turn in (False, True)] == [
+    assert [
+        read_table(matrix, ReadOptions(transpose=turn)).grid.rows_are_variables for turn in (False, True)
+    ] == [
         True,
         None,
     ]

@@ -38,12 +38,6 @@ def test_exports(file, transpose, shape, first, note):
     assert note in " ".join(table.notes)
 
 
-@pytest.mark.parametrize("file", ["metaboanalyst.csv", "featurecounts_mixed.txt"])
-def test_turned_tables_ask_for_transposing(file):
-    with pytest.raises(ValueError, match="dd transpose=True"):
-        read_table(shared_path(f"inputs/{file}"))
-
-
 @pytest.mark.parametrize("file", ["corr_apa.csv", "corr_apa_nostars.csv"])
 def test_published_matrices(file):
     published, plain = (read_matrix(shared_path(f"inputs/{name}")) for name in (file, "corr_lower.csv"))

@@ -5,18 +5,21 @@ import os
 from collections.abc import Callable, Collection, Sequence
 from typing import TypeGuard
 
+import numpy as np
 import pandas as pd
 
 from ..._base.arrays import is_sparse
 from ..._base.types import StrPath, TableLike
 from ..._base.wording import argument
-from .cells.grid import ArrayGrid, Grid
+from ..._preparing.checks.misread.matrix import MATRIX, doubt_of_matrix
+from ..._preparing.checks.verdicts import Misread
+from .cells.grid import ArrayGrid, Grid, SomeRows
 from .formats.detection import Text, laid_out, list_grid, open_content
 from .in_memory import content_in_memory
 from .lists.labels import as_known
 from .lists.ratings import Ratings, pairs_from_grid, ratings_from_grid, ratings_from_sparse
 from .lists.recognising import looks_like_ratings
-from .matrices.matrix import matrix_from
+from .matrices.matrix import is_printed_matrix, matrix_from, printed, stated_size
 from .notes import note_reading
 from .options import COLUMNS, EXCLUDE, ReadOptions
 from .tables.measures import refuse_several_measures
@@ -41,11 +44,16 @@ def open_table(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> L
     return _layout(content_in_memory(source, options), in_memory=True)
 
 
-def read_matrix(path: StrPath, options: ReadOptions = _DETECT) -> pd.DataFrame:
-    """A covariance or correlation matrix, or one triangle of it."""
+def read_matrix(source: StrPath | TableLike, options: ReadOptions = _DETECT) -> pd.DataFrame:
+    """A covariance or correlation matrix, or one triangle of it. `attrs["n"]` has any stated sample size."""
     if options.rows or options.exclude_rows:
         raise ValueError("A matrix has no samples to choose from. Use " + COLUMNS + " or " + EXCLUDE + ".")
-    return matrix_from(open_content(path, options), options)
+    content = open_content(source, options) if is_path(source) else printed(source)
+    matrix = matrix_from(content, options)
+    if options.n is None and isinstance(content, Text) and (n := stated_size(content)):
+        note_reading(f"The file says that there were {n:,} samples.")
+        matrix.attrs["n"] = n
+    return matrix
 
 
 def read_pairs(
@@ -87,7 +95,13 @@ def open_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Layo
 
 
 def _layout(content: Text | Grid, in_memory: bool = False) -> Layout:
-    return lambda options: _arranged(laid_out(content, options), options, in_memory)
+    def layout(options: ReadOptions) -> Grid:
+        if isinstance(content, Text) and not options.leaves(MATRIX) and is_printed_matrix(content, options):
+            doubt = doubt_of_matrix("is one triangle of a square")
+            raise Misread(doubt.cause, doubt)
+        return _arranged(laid_out(content, options), options, in_memory)
+
+    return layout
 
 
 def _arranged(grid: Grid, options: ReadOptions, in_memory: bool) -> Grid:
@@ -96,7 +110,10 @@ def _arranged(grid: Grid, options: ReadOptions, in_memory: bool) -> Grid:
     else:
         refuse_several_measures(grid, options)
         grid = transposed(grid, options) if options.transpose else grid
-    return spread_if_long(chosen_rows(grid, options), options)
+    grid = spread_if_long(chosen_rows(grid, options), options)
+    return (
+        SomeRows(grid, np.delete(np.arange(grid.shape[0]), options.summaries)) if options.summaries else grid
+    )
 
 
 def _check_input(options: ReadOptions, *accepted: str) -> None:

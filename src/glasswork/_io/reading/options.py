@@ -36,6 +36,8 @@ class ReadOptions:
     levels: tuple[str, ...] = ()
     long: tuple[str, ...] = ()
     as_is: tuple[str, ...] = ()
+    # No flag: the places of the rows that a check found to summarise the others, once the table is arranged.
+    summaries: tuple[int, ...] = ()
 
     def leaves(self, *entries: object) -> bool:
         """Whether the user asked to leave any of these as it is: a kind of finding, a column or a number."""

@@ -14,11 +14,6 @@ from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
 from ..transforms import Transform
-from .misread.labels import warn_of_alike_labels
-from .misread.long import long_table
-from .misread.matrix import matrix_as_data
-from .misread.orientation import variables_in_rows
-from .misread.summaries import summaries
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import strangers
 from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
@@ -29,7 +24,7 @@ from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
 
 # After one of these, whatever else is odd about the table follows from it.
-_EXPLAIN_THE_REST = {"matrix", "transposed", "missing-code", "long", "nested"}
+_EXPLAIN_THE_REST = {"missing-code", "nested"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
 _SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
 _ABOUT_THE_DATA = {"copies", "ridge"}  # Kinds that a fit may find.
@@ -44,17 +39,6 @@ class Examination:
         self._recipe = recipe
         self._only_advises = only_advises
         self._kinds: set[str] = set()
-
-    def as_read(self, sheet: Sheet, *, may_be_long: bool = False) -> None:
-        if may_be_long:
-            self._say(long_table(sheet))
-        if "long" not in self._kinds and not self._say(matrix_as_data(sheet)):
-            is_turned = self._say(variables_in_rows(sheet, by_size="missing-code" not in self._kinds))
-            if not is_turned:
-                self._say(summaries(sheet))
-        if sheet.covariate_columns is not None:  # A code in a covariate leaves its effect in every variable.
-            for name, column in sheet.covariate_columns.items():
-                warn_of_alike_labels(name, column.unique())
 
     def target(self, sheet: Sheet, name: str, values: Array) -> None:
         """The column that a regression on the sheet is to predict."""
@@ -72,7 +56,7 @@ class Examination:
 
     def nearly_constant(self, sheet: Sheet) -> Step | None:
         """A filter of the user's own takes the place of setting them aside."""
-        if self._kinds & {"matrix", "transposed"} or not len(rare := np.flatnonzero(nearly_constant(sheet))):
+        if not len(rare := np.flatnonzero(nearly_constant(sheet))):
             return None
         if (
             self._recipe.transform.min_prevalence is None
@@ -142,7 +126,7 @@ class Examination:
         """Within the block, a fit does not warn again of what the checks have found."""
 
         def is_news(finding: Finding) -> bool:
-            if finding.kind in self._kinds & _SAID_ONCE or "long" in self._kinds:
+            if finding.kind in self._kinds & _SAID_ONCE:
                 return False
             return not (finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST)
 

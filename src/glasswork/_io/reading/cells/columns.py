@@ -79,6 +79,15 @@ class Columns:
     def worded_rows(self, column: int) -> Array:
         return self._words[column][self.text[column].codes]
 
+    def strays_as_gaps(self, columns: Sequence[int]) -> dict[int, Array]:
+        """The words among these columns' numbers, by row. A number in another style or unit stays an error."""
+        found = {}
+        for column in self._among(columns, self._words):
+            coded, words = self.text[column], self._words[column]
+            if not self.is_text(column) and all(map(is_word, coded.labels[words])):
+                found[column] = np.where(self._words.pop(column), coded.labels, "")[coded.codes]
+        return found
+
     def recode(self, column: int, numbers: Array) -> None:
         """Give each distinct cell of a column of text its number."""
         if not self._values.flags.writeable or self._values.dtype != np.float64:

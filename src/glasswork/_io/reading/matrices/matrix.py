@@ -1,13 +1,16 @@
 """A ready covariance or correlation matrix: whole, or one triangle."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pandas as pd
 
-from ...._base.arrays import dense_floats
+from ...._base.arrays import dense_floats, numeric_array
+from ...._base.frames import as_pandas, is_frame
 from ...._base.phrases import counted, quoted
-from ...._base.types import Array
+from ...._base.telling import collected
+from ...._base.types import Array, TableLike
 from ...._base.wording import argument
 from .. import limits
 from ..cells.columns import Columns
@@ -17,11 +20,13 @@ from ..cells.numbers import is_word
 from ..formats.detection import Text, laid_out
 from ..notes import note_reading
 from ..options import ReadOptions
-from ..text.records import Record, records
+from ..text.records import Record, first_rows, records
 from .published import as_published, rewritten
 
 # Relative to the standard deviations: wide enough for float32 and for a last printed digit of seven.
 _ASYMMETRY = 1e-6
+_LARGEST_PRINTED, _MOST_PRINTED_LINES = 100_000, 150
+_SIZE = re.compile(rb"\b[Nn] ?= ?(\d{1,3}(?:,\d{3})+|\d+)\b(?![.,]\d| ?(?:-|to|\xe2\x80\x93) ?\d)")
 _AS_MATRIX = argument("input", "covariance")
 
 
@@ -46,6 +51,34 @@ def matrix_from(content: Text | Grid, options: ReadOptions) -> pd.DataFrame:
     kept = chosen_columns(source.name, names, options)
     labels = [names[j] for j in kept]
     return pd.DataFrame(values[np.ix_(kept, kept)], labels, labels, copy=False)
+
+
+def printed(table: TableLike) -> Text | Grid:
+    """A matrix in memory, for the rules that read one from a file."""
+    if not is_frame(frame := as_pandas(table)):
+        return ArrayGrid("X", numeric_array(frame, "X")[0])
+    return Text("X", frame.to_csv(index=not isinstance(frame.index, pd.RangeIndex)).encode(), ",")
+
+
+def is_printed_matrix(text: Text, options: ReadOptions) -> bool:
+    """A triangle with stars or short rows would not be read as a table at all, so the checks could not find it."""
+    if len(text.data) > _LARGEST_PRINTED or text.data.count(b"\n") > _MOST_PRINTED_LINES:
+        return False
+    try:
+        with collected(pass_on=False):
+            is_ragged = len({len(row.cells) for row in first_rows(text.data, text.delimiter)}) > 2
+            if not is_ragged and not as_published(text, options):
+                return False
+            matrix = matrix_from(text, dataclasses.replace(options, columns=(), exclude=(), log=False))
+    except ValueError:
+        return False
+    return len(matrix) > 2
+
+
+def stated_size(text: Text) -> int | None:
+    """As in "Note. N = 1,204". A range, or several sizes, would need a choice."""
+    sizes = {int(size.replace(b",", b"")) for size in _SIZE.findall(text.data[:10_000] + text.data[-10_000:])}
+    return sizes.pop() if len(sizes) == 1 and min(sizes) > 1 else None
 
 
 def _squared(text: Text, options: ReadOptions) -> tuple[Text, ReadOptions]:

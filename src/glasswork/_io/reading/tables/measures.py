@@ -2,11 +2,11 @@
 
 import re
 
-from ...._base.phrases import listed
-from ...._base.wording import Wording, argument
+from ...._base.phrases import listed, quoted
 from ...._preparing.checks.misread.orientation import lists_variables
+from ...._preparing.checks.verdicts import Doubt, Misread, Reading
 from ..cells.grid import Grid
-from ..options import TRANSPOSE, ReadOptions
+from ..options import ReadOptions
 
 # The best for a network first.
 _MEASURES = (
@@ -32,20 +32,25 @@ _DECOYS = ("REV__", "CON__")  # MaxQuant's reversed sequences and contaminants.
 def refuse_several_measures(grid: Grid, options: ReadOptions) -> None:
     header = grid.header or [""]
     is_chosen = options.rows or options.exclude_rows if options.transpose else options.columns or options.long
-    if is_chosen or not (options.transpose or lists_variables(header[0])):
+    if is_chosen or options.leaves("transposed") or not (options.transpose or lists_variables(header[0])):
         return
     if len(patterns := _patterns(header)) < 2:
         return
     source = ", as MaxQuant writes" if header[0].lower().replace(".", " ") == "protein ids" else ""
     ids = grid.text([0])[0].labels
     decoys = ",".join(f"{start}*" for start in _DECOYS if any(name.startswith(start) for name in ids))
-    space = Wording(", ", " ")
-    remedy = TRANSPOSE + space + argument("rows", next(iter(patterns.values())))
-    remedy += space + argument("exclude", decoys) if decoys else ""
-    raise ValueError(
-        f"{grid.name} has a row for each variable, and several columns for each sample{source}: "
-        f"{listed(list(patterns))}. Take one kind with " + remedy + "."
+    readings = tuple(
+        Reading(
+            f"{quoted(measure)} is the one to use",
+            {"transpose": True, "rows": (pattern,)} | ({"exclude": (decoys,)} if decoys else {}),
+        )
+        for measure, pattern in patterns.items()
     )
+    cause = (
+        f"{grid.name} has a row for each variable, and several columns for each sample{source}: "
+        f"{listed(list(patterns))}."
+    )
+    raise Misread(cause, Doubt("transposed", cause, readings))
 
 
 def _patterns(header: list[str]) -> dict[str, str]:

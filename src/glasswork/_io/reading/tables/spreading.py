@@ -29,7 +29,8 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     for j, cells in grid.text([j for j, stored in columns.items() if stored is None]).items():
         columns[j] = np.array([label or None for label in cells.labels], object)[cells.codes]
     long = pd.DataFrame(columns).set_axis(pd.Index([names[j] for j in columns], tupleize_cols=False), axis=1)
-    wide = _spread(long, [list(columns).index(j) for j in places])
+    excluded = {name.strip() for entry in options.exclude for name in (entry, *entry.split(","))}
+    wide = _spread(long, [list(columns).index(j) for j in places], excluded)
     result = FrameGrid(grid.name, wide, [spelled(name) for name in wide.columns])
     result.style = grid.style
     result.keys = grid.keys and list(wide.columns)
@@ -41,8 +42,11 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     return result
 
 
-def _spread(frame: pd.DataFrame, places: list[int]) -> pd.DataFrame:
-    """The sample's columns, any others that have one value for each sample, and then the variables."""
+def _spread(frame: pd.DataFrame, places: list[int], excluded: set[str]) -> pd.DataFrame:
+    """The sample's columns, any others that have one value for each sample, and then the variables.
+
+    The `excluded` columns stay too, to be found by their names.
+    """
     *keys, variable, value = (frame.iloc[:, j].reset_index(drop=True) for j in places)
     for column in (*keys, variable):
         if column.isna().any():
@@ -68,7 +72,11 @@ def _spread(frame: pd.DataFrame, places: list[int]) -> pd.DataFrame:
         )
     others = [j for j in range(frame.shape[1]) if j not in places]
     codes = {j: frame.iloc[:, j].factorize()[0] for j in others}
-    kept = [j for j in others if (codes[j] == codes[j][firsts][samples]).all()]
+    kept = [
+        j
+        for j in others
+        if str(frame.columns[j]) in excluded or (codes[j] == codes[j][firsts][samples]).all()
+    ]
     cells = value.to_numpy(float, na_value=np.nan) if value.dtype.kind in "iuf" else value.to_numpy(object)
     wide = pd.DataFrame(np.append(cells, np.nan)[rows], columns=list(names))
     described = frame.iloc[firsts, [*places[:-2], *kept]].reset_index(drop=True)

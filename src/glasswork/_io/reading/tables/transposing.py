@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
+import pandas as pd
+
 from ...._base.answers.coding import code_of
 from ...._base.phrases import counted, listed
 from ...._base.wording import argument
 from ...._preparing.checks.bookkeeping import named_role
-from ..cells.grid import Grid
+from ..cells.grid import FrameGrid, Grid
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..notes import note_reading
 from ..options import ReadOptions
@@ -29,7 +31,28 @@ _PLACE = re.compile(
 
 
 def transposed(grid: Grid, options: ReadOptions) -> Grid:
-    """The cells are turned as text, so that a row of class labels becomes a label column like any other."""
+    if isinstance(grid, FrameGrid) and (turned := _turned_numbers(grid)):
+        return turned
+    return _turned_text(grid, options)
+
+
+def _turned_numbers(grid: FrameGrid) -> Grid | None:
+    """A frame of nothing but numbers, with its names in the index, need not be spelled out."""
+    titles = (grid.header or [])[1:]
+    if (
+        len(grid.index) != 1
+        or annotation_columns(titles)
+        or any(map(_FEATURE_ID.fullmatch, map(_bare, titles)))
+    ):
+        return None
+    values, worded = grid.plain_numbers(list(range(1, grid.shape[1])))
+    if worded:
+        return None
+    return FrameGrid(grid.name, pd.DataFrame(values.T, titles), ["", *grid.text([0])[0].cells()], [0])
+
+
+def _turned_text(grid: Grid, options: ReadOptions) -> Grid:
+    """A row of class labels becomes a label column like any other."""
     height, width = grid.shape
     text = grid if isinstance(grid, TextGrid) else _as_text(grid)
     sample = [row.cells for row in islice(records(grid.name, text.body, text.delimiter), 50)]

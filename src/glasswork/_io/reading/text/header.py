@@ -9,6 +9,7 @@ from ...._base.phrases import listed
 from ...._base.roles import named_role
 from ...._base.types import Array
 from ...._base.wording import argument
+from ...._preparing.checks.verdicts import Doubt, Misread, Reading
 from ..cells.numbers import is_word, loose_number
 from ..notes import note_reading
 from ..options import ReadOptions
@@ -72,10 +73,10 @@ def is_header(name: str, rows: list[Record], width: int, numeric: list[int], opt
         )
         return True
     if has_word or codes or apart or (counting and len(numbers) > 3) or (rises_alone and len(numbers) > 7):
-        raise ValueError(
-            f"{name}, line {first.line}: {listed(first.cells, 4)} could be column names or data. "
-            "Say which with " + argument("header", True) + " or " + argument("header", False) + "."
-        )
+        cause = f"{name}, line {first.line}: {listed(first.cells, 4)} could be column names or data."
+        readings = Reading("they are names", {"header": True}), Reading("they are data", {"header": False})
+        doubt = Doubt("header", cause, readings)
+        raise Misread(doubt.finding.message, doubt)
     return False
 
 

@@ -25,6 +25,23 @@ def joined_header(levels: Sequence[Record]) -> Record:
     return levels[0]
 
 
+def levels_with_numbers(rows: list[Record], numeric: list[int], options: ReadOptions) -> int:
+    """How many rows make a header in which some levels are numbers, such as 1,1,2,2 over L,R,L,R. Otherwise 0."""
+
+    def is_no_data(row: Record) -> bool:
+        return (
+            is_wordy(row, numeric, options) or _names_index(row) or (0 in numeric and is_word(row.cells[0]))
+        )
+
+    count = max((k for k, row in enumerate(rows[:-2][: _MOST_LEVELS + 2], 1) if is_no_data(row)), default=0)
+    levels = rows[:count]
+    numbered = [row for row in levels if not is_wordy(row, numeric, options) and not _names_index(row)]
+    if count < 2 or not numbered or len({len(row.cells) for row in rows[: count + 1]}) > 1:
+        return 0
+    repeat = all(2 * len(set(row.cells[1:])) < len(row.cells) for row in (levels[0], *numbered))
+    return count if repeat and _told_apart(levels) else 0
+
+
 def spans_names(upper: Record, header: Record) -> bool:
     """Whether the line above the header is no title, but supplies what its names lack."""
     if upper.is_comment or upper.filled < 2 or len(upper.cells) != len(header.cells):

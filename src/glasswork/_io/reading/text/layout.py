@@ -10,7 +10,7 @@ from ..cells.numbers import is_missing, is_word, loose_number
 from ..notes import note_reading
 from ..options import ReadOptions
 from .header import commented_header, has_row_names, is_header, is_wordy
-from .header_rows import below_header, joined_header, spans_names
+from .header_rows import below_header, joined_header, levels_with_numbers, spans_names
 from .records import Record, usual_width
 
 
@@ -28,14 +28,20 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions) -> Layou
         raise no_rows(name)
     width = usual_width(rows)
     numeric = _numeric_columns(rows, width, options)
-    if options.header_rows:
+    levels = options.header_rows
+    if not levels and options.header is not False and not options.transpose:
+        levels = levels_with_numbers(rows, numeric, options)
+    if levels:
         rows = list(dropwhile(lambda row: row.filled == 1 and width > 2 and row.cells[0], rows)) or rows
     else:
         rows = rows[_count_titles(rows, width, numeric, options) :]
     above = [row for row in opening if row.line < rows[0].line]
     header = None
-    if options.header_rows:
-        header, rows = joined_header(rows[: options.header_rows]), rows[options.header_rows :]
+    if levels:
+        header, last, rows = joined_header(rows[:levels]), rows[levels - 1], rows[levels:]
+        if not options.header_rows and last.filled > 1 and last.cells[0] not in last.cells[1:]:
+            # The first column's cells named the levels, and it holds the rows' names.
+            header = Record(header.line, ["", *header.cells[1:]])
     elif options.header is not False:
         commented = None if is_wordy(rows[0], numeric, options) else commented_header(above, width, options)
         if commented is not None:
@@ -57,7 +63,7 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions) -> Layou
             note_reading(Message(f"Line {rows[0].line} was read as data.", doubt))
         return Layout(None, width, rows[0].line)
     descriptions: Sequence[str] = ()
-    if not options.header_rows:
+    if not levels:
         header, descriptions, rows = below_header(header, rows, numeric, options)
     # Comments below the header stay in the body, where they are counted.
     layout = _fit_header(header, rows, next(row.line for row in opening if row.line > header.line))

@@ -3,84 +3,118 @@
 import functools
 import itertools
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ...._base.findings import Finding
 from ...._base.phrases import quoted
 from ...._base.types import Array
-from ...._base.wording import Message, argument
 from ...sheet import Sheet
+from ..verdicts import Doubt, Reading, Rereading, Verdict, left_as_is
 
 _WIDEST = 12
-_MOST_LABELS = 12
+_MOST_LABELS = 16
 _MOST_COMBINED = 6
 _FEWEST_VARIABLES = 3
 _FEWEST_SAMPLES = 10
 _LEAST_FILLED = 0.5
-# With more columns of values it is a panel of subjects, unless the words are named as variables.
-_MOST_VALUES = 2
+_ROWS_TRIED = 5000  # Columns that cross only by chance repeat a pair within so many rows.
 _VARIABLE = re.compile(
-    r"(?i)variable|assay|analyte|gene|symbol|ticker|metabolite|protein|taxon|feature|measure"
+    r"(?i)(?:variable|assay|analyte|gene|symbol|ticker|metabolite|compound|protein|taxon|otu|feature|measure|metric|"
+    r"item|question|indicator|parameter|param|pollutant|(?:bio)?marker|sensor|channel|series|key)"
+    r"(?:[ ._-]?(?:name|id|code|cd))?"
 )
-_VALUE = re.compile(r"(?i)values?|npx|(?:adj(?:usted)?[ ._]?)?close|price|counts?|abundance|intensity|score")
+_VALUE = re.compile(
+    r"(?i)(?:obs_)?values?|npx|(?:adj(?:usted)?[ ._]?)?close|price|returns?|counts?|abundance|intensity|score|"
+    r"response|result|expression|concentration"
+)
 
 
-def long_table(sheet: Sheet) -> Iterator[Finding]:
-    import pandas as pd
+class _Crossing(NamedTuple):
+    """Nearly every sample has each variable once. Only the `values` differ both within samples and within variables."""
 
-    worded = [column for column in sheet.described if column.name and column.role in ("text", "label")]
-    if sheet.chosen or sheet.p > _WIDEST or not worded or not isinstance(sheet.values, np.ndarray):
+    sample: tuple[Hashable, ...]
+    variable: Hashable
+    values: list[Hashable]
+
+
+def long_table(sheet: Sheet) -> Iterator[Verdict]:
+    """An experiment's conditions cross its subjects in the same way, so it takes a name to be sure."""
+    if sheet.chosen or sheet.leaves("long") or sheet.p > _WIDEST or not isinstance(sheet.values, np.ndarray):
         return
-    numbers = {
-        name: pd.factorize(column)[0] + 1 for name, column in zip(sheet.names, sheet.values.T, strict=True)
-    }
-    labels = {name: pd.factorize(cells)[0] + 1 for name, _, cells in sheet.described[:_MOST_LABELS] if name}
-    labels |= {name: numbers[name] for name in sheet.names_at(np.flatnonzero(sheet.whole))}
-    for name, *_ in sorted(worded, key=lambda own: not _is_variable(own.name)):
-        if name in labels and (found := _layout(name, labels, numbers)):
-            cause = (
-                f"The table is long: each row holds one {quoted(found[-1])} of one {quoted(name)}, so its columns are "
-                "not the variables."
+    for sample, variable, values in _crossings(sheet):
+        named = [name for name in values if _VALUE.fullmatch(str(name))]
+        columns = (*sample, variable, (named or values)[-1])
+        is_melted = len(sample) == len(values) == 1 and str(columns[-1]).lower() == "value"
+        is_named = _is_variable(variable) or is_melted
+        # Several values make a panel of subjects, and three crossed factors an experiment's design.
+        if not (is_named and named if values[1:] else is_named or named or len(sample) == 1):
+            continue
+        names = tuple(map(str, columns))
+        spreading = {"long": names if any("," in name for name in names) else (",".join(names),)}
+        cause = f"The table is long: each row holds one {quoted(columns[-1])} of one {quoted(variable)}."
+        if is_named and len(values) == 1:
+            method = f"The table was spread, with a variable for each {quoted(variable)}."
+            yield Rereading.of("long", f"{cause} It was spread.", spreading, method=method)
+        else:
+            readings = (
+                Reading(f"each {quoted(variable)} is a variable", spreading),
+                Reading("the columns are the variables", left_as_is("long")),
             )
-            yield Finding(
-                "long", tuple(found), Message(cause, "to spread it, add " + argument("long", found))
-            )
-            return
+            yield Doubt("long", cause.replace(" is ", " looks ", 1), readings, columns, hides_the_rest=True)
+        return
 
 
-def _is_variable(name: Any) -> bool:
+def _is_variable(name: Hashable) -> bool:
     return bool(_VARIABLE.fullmatch(str(name)))
 
 
-def _layout(variable: Any, labels: dict[Any, Array], numbers: dict[Any, Array]) -> list[Any]:
-    """The sample's columns, the variable's and the value's, if nearly every sample has each variable once."""
-    variables = labels[variable]
-    n = len(variables)
-    count = len(np.unique(variables))
-    if not _FEWEST_VARIABLES <= count <= n / _FEWEST_SAMPLES:
-        return []
-    others = [name for name in labels if name != variable and len(np.unique(labels[name])) <= n / 2]
-    several = (itertools.combinations(others[:_MOST_COMBINED], size) for size in (2, 3))
-    for keys in itertools.chain(itertools.combinations(others, 1), *several):
-        samples = np.unique(functools.reduce(_paired, [labels[key] for key in keys]), return_inverse=True)[1]
-        if n < _LEAST_FILLED * count * (samples.max() + 1) or len(np.unique(_paired(samples, variables))) < n:
+def _crossings(sheet: Sheet) -> Iterator[_Crossing]:
+    """The likeliest first."""
+    describing = [own for own in (*sheet.labelling.values(), *sheet.described[:_MOST_LABELS]) if own.name]
+    numbers = dict(zip(sheet.names, sheet.values.T, strict=True))
+    possible = [own.name for own in describing if own.role in ("text", "label") or _is_variable(own.name)]
+    if not (possible := possible + list(filter(_is_variable, numbers))):
+        return
+    labels = {own.name: own.cells for own in describing}
+    labels |= {name: numbers[name] for name in sheet.names_at(np.flatnonzero(sheet.whole))}
+    opening = {name: _codes(cells[:_ROWS_TRIED]) for name, cells in labels.items()}
+    codes = functools.cache(lambda name: _codes(labels.get(name, numbers.get(name))))
+    complete = [name for name in labels if opening[name].min() >= 0 and codes(name).max() < sheet.n / 2]
+    possible = [name for name in complete if name in possible]
+    for variable in sorted(possible, key=lambda name: (not _is_variable(name), codes(name).max())):
+        count = codes(variable).max() + 1
+        if not _FEWEST_VARIABLES <= count <= sheet.n / _FEWEST_SAMPLES:
             continue
-        values = [name for name, own in numbers.items() if _varies(own, samples) and _varies(own, variables)]
-        values = [name for name in values if name not in keys]
-        named = [name for name in values if _VALUE.fullmatch(str(name))]
-        # Three crossed factors are more likely an experiment's design, unless a name says otherwise.
-        is_likely = len(values) <= _MOST_VALUES and (len(keys) == 1 or bool(named))
-        if values and (is_likely or _is_variable(variable)):
-            return [*keys, variable, (named or values)[-1]]
-    return []
+        others = [name for name in complete if name != variable]
+        several = (itertools.combinations(others[:_MOST_COMBINED], size) for size in (2, 3))
+        for sample in itertools.chain(itertools.combinations(others, 1), *several):
+            if not _are_distinct(_joined(*(opening[name] for name in (*sample, variable)))):
+                continue
+            samples = _joined(*map(codes, sample))
+            is_filled = sheet.n >= _LEAST_FILLED * count * (samples.max() + 1)
+            if is_filled and _are_distinct(_joined(samples, codes(variable))):
+                varying = (name for name in numbers if _varies(codes(name), samples, codes(variable)))
+                if values := list(varying):
+                    yield _Crossing(sample, variable, values)
+                break
 
 
-def _paired(first: Array, second: Array) -> Array:
-    return np.asarray(first * (second.max() + 1) + second)
+def _codes(cells: object) -> Array:
+    """From 0, with -1 for a gap."""
+    import pandas as pd
+
+    return np.asarray(pd.factorize(cells)[0])
 
 
-def _varies(codes: Array, within: Array) -> bool:
-    return len(np.unique(_paired(within, codes))) > len(np.unique(within))
+def _joined(*several: Array) -> Array:
+    return functools.reduce(lambda first, second: _codes(first * (second.max() + 2) + second), several)
+
+
+def _are_distinct(codes: Array) -> bool:
+    return bool(codes.max() + 1 == len(codes))
+
+
+def _varies(codes: Array, *groupings: Array) -> bool:
+    return all(_joined(within, codes).max() > within.max() for within in groupings)

@@ -1,34 +1,214 @@
-"""Rows that were derived from the others, and columns that only count."""
+"""Rows that are a function of the others, such as their total, and columns that only count the rows."""
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...._base.findings import Finding
-from ...._base.phrases import listed
-from ...._base.wording import Message, Wording, argument
+from ...._base.arrays import is_sparse
+from ...._base.phrases import quoted
+from ...._base.telling import note
+from ...._base.types import Array
+from ...._base.wording import Message
 from ...sheet import LEAVE_OUT, Sheet
+from ..verdicts import Rereading
 
-_SUMMARY_ROW = re.compile(
-    r"(?i)(?:grand )?totals?:?|sum|mean|average|median|st(?:andard|d)\.? ?dev\w*|lod|missing data freq\.?"
+_SUMMARY = re.compile(
+    r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|totaux|sum|summe|gesamt|mean|average|avg|median|mittelwert|"
+    r"moyenne|sd|std|st(?:andard|d)?\.? ?dev\w*|l?lo[dq]|missing data freq)[.:]?"
 )
-_LAST_ROWS = 5
+_COUNTER = re.compile(r"(?i)[#n]|no\.?|nr\.?|num(?:ber)?|obs(?:ervation)?|seq|serial|line|record|s\.? ?no\.?")
+_COLUMNS_READ = 12
+_END = 10  # So many rows at either end may be a block of statistics.
+_MOST_ROWS = (
+    5000  # In a longer table only totals and means are sought: any other row is lost among the samples.
+)
+_FEWEST_ROWS = 3
+_BY_CHANCE = 1e-5  # That a sample would fit as well. A name allows a thousand times that.
 
 
-def summaries(sheet: Sheet) -> Iterator[Finding]:
-    last = [] if sheet.row_labels is None else list(map(str, sheet.row_labels[-_LAST_ROWS:]))
-    if last and _SUMMARY_ROW.fullmatch(last[-1]):
-        labels = list(filter(_SUMMARY_ROW.fullmatch, last))
-        cause = f"The samples end with {listed(labels)}."
-        remedy = Wording("drop such rows", "add " + argument("exclude-rows", labels).flags)
-        yield Finding("summary", (), Message(cause, "if that is a summary, " + remedy))
-    if sheet.n >= 10 and (counters := _counters(sheet)):
-        cause = f"{sheet.listing(counters)} only counts the rows."
-        yield Finding("bookkeeping", sheet.names_at(counters), Message(cause, LEAVE_OUT + " that column"))
+def is_summary_name(label: object) -> bool:
+    return bool(_SUMMARY.fullmatch(str(label)))
 
 
-def _counters(sheet: Sheet) -> list[int]:
+def named_at_ends(labels: Sequence[Sequence[object]], n: int) -> dict[int, str]:
+    """The first and last rows whose label names a summary, or alone lacks the digits that the others have."""
+    found = {}
+    ends = sorted({*range(min(_END, n)), *range(max(0, n - _END), n)})
+    for cells in labels:
+        texts = {i: str(cells[i]) for i in {*ends, *range(0, n, max(1, n // 50))}}
+        worded = {i: text for i, text in texts.items() if not re.search(r"\d|^(?:nan|None|<NA>|NaT|)$", text)}
+        are_odd = 2 * len(worded) < len(texts) and all(i in ends for i in worded)
+        words = list(worded.values())
+        found |= {
+            i: text
+            for i, text in worded.items()
+            if i in ends and words.count(text) == 1 and (are_odd or is_summary_name(text))
+        }
+    # They lie outside the samples, and not among them.
+    top = next(i for i in range(n + 1) if i not in found)
+    bottom = next(i for i in range(n - 1, -2, -1) if i not in found)
+    return {i: text for i, text in found.items() if i < top or i > bottom}
+
+
+def summary_rows(sheet: Sheet, named: Sequence[int]) -> list[int]:
+    """Those that the other rows determine; and of the `named`, also those that are unlike any sample."""
+    if is_sparse(sheet.values) or sheet.n <= _FEWEST_ROWS:
+        return []
+    width = _COLUMNS_READ if sheet.n <= 20 * _MOST_ROWS else 4
+    values = sheet.columns(np.arange(0, sheet.p, -(-sheet.p // width)))
+    is_sample = ~_are_derived(values)
+    found = np.flatnonzero(~is_sample).tolist()
+    if named := [i for i in named if is_sample[i]]:
+        is_sample[named] = False
+        rows = np.flatnonzero(is_sample)
+        found += rows[_are_derived(values[rows])].tolist()
+        is_sample[found] = False
+    if named and is_sample.sum() >= _FEWEST_ROWS:
+        samples = values[is_sample]
+        statistics = [*_sum_and_mean(samples), *_other_statistics(samples)]
+        found += [
+            i
+            for i in named
+            if _fits(values[i], statistics, samples, 1000 * _BY_CHANCE) or _lies_apart(values[i], samples)
+        ]
+    return sorted(found)
+
+
+def _are_derived(values: Array) -> Array:
+    is_derived = np.zeros(len(values), bool)
+    # A summary may also stand above its rows.
+    searches = itertools.product((_subtotals, _at_the_end), (1, -1)) if len(values) <= _MOST_ROWS else ()
+    for search, step in (*searches, (_anywhere, 1)):
+        if len(rows := np.flatnonzero(~is_derived)[::step]) > _FEWEST_ROWS:
+            is_derived[rows[search(values[rows])]] = True
+    return is_derived
+
+
+def _subtotals(values: Array) -> list[int]:
+    """Each adds up the rows since the one before."""
+    found, start, filled = [], 0, np.nan_to_num(values)
+    running = np.vstack([np.zeros(values.shape[1]), filled.cumsum(axis=0)])
+    while start < len(values) - 2:
+        rest = filled[start + 2 :]
+        is_close = np.abs(running[start + 2 : -1] - running[start] - rest) < 0.01 * np.abs(rest)
+        for i in (start + 2 + np.flatnonzero(is_close.mean(axis=1) >= 0.5))[:_END].tolist():
+            if _fits(values[i], [running[i] - running[start]], values[start:i], _BY_CHANCE / _END):
+                found.append(i)
+                break
+        else:
+            break
+        start = found[-1] + 1
+    return found
+
+
+def _at_the_end(values: Array) -> list[int]:
+    """A block that holds the sum or the mean of the rows above it. A sample may well be their least or their median."""
+    seen, sums = np.cumsum(~np.isnan(values), axis=0), np.nancumsum(values, axis=0)
+    tolerances = _rounding(values[-_END:])
+    for size in range(min(_END, len(values) - _FEWEST_ROWS), 0, -1):
+        block, samples, total = values[-size:], values[:-size], sums[-size - 1]
+        leading = [total, total / np.maximum(seen[-size - 1], 1)]
+        is_near = np.any(
+            [np.abs(block - own) <= tolerances[-size:] + 0.01 * np.abs(own) for own in leading], 0
+        )
+        suspects = block[is_near.mean(axis=1) >= 0.5]
+        if any(_fits(row, leading, samples, _BY_CHANCE) for row in suspects):
+            statistics = [*leading, *_other_statistics(samples)]
+            fitting = [
+                k
+                for k, row in enumerate(block)
+                if any(_agrees(row, own, 1)[~np.isnan(row)].all() for own in statistics)
+                or _fits(row, leading, samples, _BY_CHANCE)
+            ]
+            if fitting[0] == 0:
+                return [len(samples) + k for k in fitting]
+    return []
+
+
+def _anywhere(values: Array) -> list[int]:
+    """A total is half of its column's sum, and a mean is its column's mean."""
+    total, mean = _sum_and_mean(values)
+    scale = np.fmax.reduce(values) - np.fmin.reduce(values) + 1e-300
+    nearest = [
+        int(np.fmin(np.abs(values - own) / scale, 0.1).sum(axis=1).argmin()) for own in (total / 2, mean)
+    ]
+    for suspects in ({*nearest}, *({i} for i in nearest)):
+        samples = np.delete(values, list(suspects), axis=0)
+        leading = _sum_and_mean(samples)
+        if all(_fits(values[i], leading, samples, _BY_CHANCE * _END / len(values)) for i in suspects):
+            return list(suspects)
+    return []
+
+
+def _sum_and_mean(samples: Array) -> list[Array]:
+    total = np.nansum(samples, axis=0)
+    return [total, total / np.maximum(np.count_nonzero(~np.isnan(samples), axis=0), 1)]
+
+
+def _other_statistics(samples: Array) -> list[Array]:
+    import pandas as pd
+
+    frame = pd.DataFrame(samples)
+    moments = frame.count(), frame.std(), frame.std(ddof=0), frame.var(), frame.sem()
+    return [*np.array(moments, float), *frame.quantile([0, 0.25, 0.5, 0.75, 1]).to_numpy()]
+
+
+def _rounding(cells: Array) -> Array:
+    """Half of each number's last decimal place."""
+    places = sum(np.abs(np.round(cells, k) - cells) > 1e-12 * np.abs(cells) for k in range(7))
+    return np.asarray(0.5 * 10.0**-places + 1e-6 * np.abs(cells))
+
+
+def _agrees(row: Array, statistic: Array, slack: float) -> Array:
+    return np.asarray(np.abs(row - statistic) <= slack * _rounding(row))
+
+
+def _fits(row: Array, statistics: list[Array], samples: Array, by_chance: float) -> bool:
+    """Whether each of most cells is one of the statistics, the first of which is the sum."""
+    chances, width = np.ones(len(row)), 2 * _rounding(row)
+    spread = np.fmax.reduce(samples) - np.fmin.reduce(samples)
+    # Printed numbers were often added up before they were rounded.
+    slack = max(1.0, len(samples) ** 0.5) if (row % 1 > 0).any() else 1.0
+    for k, statistic in enumerate(statistics):
+        if (agrees := _agrees(row, statistic, slack if k == 0 else 1.1)).any():
+            reach = width * (slack if k == 0 else 1)
+            beyond = np.fmax(np.abs(row) - np.fmax.reduce(np.abs(samples)), 0)
+            chance = np.mean(np.abs(samples - row) <= reach / 2, axis=0) + reach / (
+                spread / 2 + 4 * beyond + 1e-300
+            )
+            chances = np.where(agrees, np.fmin(chances, chance), chances)
+    # Answers on a scale go together, so that many coarse agreements are no more telling than one.
+    telling = chances < 0.1
+    is_total = telling & (np.abs(row) > np.fmax.reduce(np.abs(samples)))
+    needed = (0.5 if is_total.any() else 0.75) * np.count_nonzero(~np.isnan(row))
+    different = np.unique(row[telling], return_index=True)[1]  # Nor are copies of a column.
+    return bool(telling.sum() >= needed and chances[telling][different].prod() < by_chance)
+
+
+def _lies_apart(row: Array, samples: Array) -> bool:
+    """As a limit of detection does: in most columns, nine samples in ten lie on one side of it."""
+    seen = np.count_nonzero(~np.isnan(samples), axis=0)
+    beyond = np.maximum(np.sum(samples > row, axis=0), np.sum(samples < row, axis=0))
+    return len(samples) >= 10 and np.count_nonzero(beyond > 0.9 * seen) > max(2, 0.6 * np.sum(~np.isnan(row)))
+
+
+def row_counters(sheet: Sheet) -> Iterator[Rereading]:
+    """Under another name, such as "day", it may well be a variable, and the other edges stand either way."""
+    if sheet.n < 10 or sheet.chosen or sheet.p < 2:
+        return
     low, high = sheet.ends
-    suspects = np.flatnonzero((high - low == sheet.n - 1) & ((low == 0) | (low == 1)))[:5].tolist()
-    return [j for j in suspects if (np.diff(sheet.columns([j])[:, 0]) == 1).all()]
+    for j in np.flatnonzero((high - low == sheet.n - 1) & ((low == 0) | (low == 1)))[:5].tolist():
+        name = sheet.names[j]
+        if sheet.leaves("bookkeeping", name) or not (np.diff(sheet.columns([j])[:, 0]) == 1).all():
+            continue
+        if _COUNTER.fullmatch(str(name)):
+            done = f"Set aside {quoted(name)}, which only counts the rows."
+            leaving = {"exclude": (str(name),)}
+            yield Rereading.of(
+                "bookkeeping", done, leaving, columns=[name], treatment="set aside", as_is=[name]
+            )
+        else:
+            cause = f"{sheet.listing([j])} counts the rows."
+            note(Message(cause, "if it is no variable, " + LEAVE_OUT + " that column"), kind="bookkeeping")

@@ -69,10 +69,12 @@ def readstat_grid(source: RawFile, kind: Format, encoding: str | None) -> FrameG
     grid = labelled_grid(
         source.name, [_variable(name, column, about, kind.program) for name, column in frame.items()]
     )
-    # Stata keeps value labels last, and allows a variable to name some that do not exist.
-    if lacking := [
-        name for name, labels in about.variable_to_label.items() if labels not in about.value_labels
-    ]:
+    # Stata keeps value labels last, and allows a variable to name some that do not exist. SAS names only formats.
+    if kind.program == "Stata" and (
+        lacking := [
+            name for name, labels in about.variable_to_label.items() if labels not in about.value_labels
+        ]
+    ):
         note_reading(
             f"The file lacks the value labels of {listed(lacking)}. Check that it was copied in full."
         )
