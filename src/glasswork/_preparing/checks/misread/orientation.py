@@ -126,7 +126,7 @@ def _are_words(labels: list[str]) -> bool:
 def _by_name(sheet: Sheet, names: list[str], labels: list[str]) -> str:
     if sample := _example(_SAMPLE, names):
         return f"the columns have names such as {quoted(sample)}"
-    naming = sheet.described[:3]
+    naming = sheet.described[:6]
     for name, _, cells in naming:
         # Unlike the genes of a long table, or the compounds that were tested, they hardly repeat.
         if lists_variables(str(name)) and 2 * cells[:_ROWS_READ].nunique() > min(sheet.n, _ROWS_READ):
