@@ -155,20 +155,21 @@ def _gene_symbol(labels: list[str]) -> str:
 
 
 def _column_total(sheet: Sheet, values: Array) -> str:
-    """Shares add up within a sample."""
+    """Shares add up within a sample, also at each of several ranks, and so do rarefied counts."""
     if sheet.n > len(values):
         values = sheet.columns(range(min(sheet.p, 4)), 100 * _ROWS_READ)
     totals = np.nansum(values, axis=0)
-    if np.allclose(np.nansum(values, axis=1), totals[0], 0.002):  # Either way is as good.
+    total = float(f"{totals.mean():.2g}")
+    is_round = total == 1 or (total > 0 and total % 100 == 0)
+    if not is_round or np.allclose(np.nansum(values, axis=1), total, 0.002):  # Either way is as good.
         return ""
-    total = next((total for total in (1, 100, 1e6) if np.abs(totals / total - 1).max() < 0.002), None)
-    return f"every column adds up to {total:,.0f}" if total else ""
+    return f"every column adds up to {total:,.0f}" * np.allclose(totals, total, 0.002)
 
 
 def _first_row_sorts_columns(values: Array) -> bool:
     """As doses do, or classes in words, which are gaps here."""
     first, *others = (len(np.unique(row)) for row in values[:10])
-    return 3 * first <= min(others)
+    return 3 * first <= min(others) and bool(np.ptp(values[0]) != 0)
 
 
 def _shares_of_variance(values: Array) -> tuple[float, float]:
