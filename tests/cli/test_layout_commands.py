@@ -98,3 +98,16 @@ def test_none_is_a_category_and_case_does_not_count(run, data):
 def test_a_target_in_two_spellings(run, data):
     data.assign(y=np.where(data["a"] > 0, ["case", "Case"] * 60, "None")).to_csv("data.csv", index=False)
     assert len(run("regress data.csv --target y").summary["classes"]) == 2
+
+
+def test_a_doubtful_decimal_mark(run):
+    Path("a.csv").write_text("a;b\n" + "".join(f"{k % 7 + 1},{k}00;{k % 4}\n" for k in range(10)))
+    assert [own["n"] for own in after_each_offer(run, "graph a.csv --alpha 0.5")] == [10, 10]
+
+
+def test_arguments_may_name_variables_that_are_not_yet_columns(run):
+    turned, long = shared_path("inputs/metaboanalyst.csv"), shared_path("exports/olink_long.csv")
+    assert run("compare --by Class --permutations 19 --alpha 0.9", turned).summary["p"] == 40
+    assert run("regress --target PROT0 --force", long).summary["n"] == 40
+    assert run("predict out/fit.glasswork --out new", long).code == 0
+    assert "Did you mean" in run("regress --target PROD0 --force", long).error

@@ -1,5 +1,6 @@
 """Reading a table until its checks have nothing to mend. What they cannot settle stops the run, all at once."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
@@ -63,7 +64,11 @@ def _attempt(
         if not is_new(error.verdict):
             raise
         return None, [error.verdict]
-    verdicts: list[Verdict] = []
+    except ValueError:
+        if not (verdicts := list(filter(is_new, _rearranging(layout, options, checks)))):
+            raise
+        return None, verdicts
+    verdicts = []
     for check in checks:
         with np.errstate(over="ignore", invalid="ignore"):  # Absurd magnitudes only make a check pass.
             verdicts += filter(is_new, check(received))
@@ -72,7 +77,27 @@ def _attempt(
     return received, verdicts
 
 
+def _rearranging(layout: Layout, options: ReadOptions, checks: Sequence[Check]) -> list[Verdict]:
+    """An argument may name a variable that is no column until the table is turned or spread."""
+    with (
+        contextlib.suppress(ValueError),
+        collected(pass_on=False),
+        np.errstate(over="ignore", invalid="ignore"),
+    ):
+        options = replace(options, columns=(), exclude=())
+        received = receive(layout(options), options, Claims())
+        first = next((verdict for check in checks for verdict in check(received)), None)
+        ways = first.readings if isinstance(first, Doubt) else [first] if first else []
+        if first and any(_moves_cells(own.arguments) for own in ways):
+            return [first]
+    return []
+
+
+def _moves_cells(arguments: Arguments) -> bool:
+    return "transpose" in arguments or "long" in arguments
+
+
 def _amended(options: ReadOptions, claims: Claims, arguments: Arguments) -> tuple[ReadOptions, Claims]:
-    flags = joined(vars(options), arguments)
+    flags = joined(vars(replace(options, summaries=()) if _moves_cells(arguments) else options), arguments)
     labels = labels_by_role(flags.pop("subject", None), flags.pop("time", None))
     return ReadOptions(**flags), replace(claims, labels={**claims.labels, **labels})  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ from ...._base.arrays import dense_floats, first_cell, is_sparse
 from ...._base.phrases import listed, quoted
 from ...._base.types import Array, Rectangle
 from ...._base.wording import Message, Wording, argument
+from ...._preparing.checks.verdicts import Doubt, Misread, Reading
 from ..notes import note_reading
 from ..options import EXCLUDE, LEVELS, ReadOptions
 from .gap_codes import scoped_codes, with_gaps
@@ -105,7 +106,13 @@ class Columns:
     def checked(self, columns: Sequence[int], *, are_variables: bool) -> Rectangle:
         """The same, still sparse or mapped. For variables, an error advises the flags that choose and code them."""
         if worded := self._among(columns, self._words):
-            raise ValueError(self._stray(worded[0], are_variables) + self._other_strays(worded))
+            message = self._stray(worded[0], are_variables) + self._other_strays(worded)
+            if marks := self._possible_decimal_marks(worded[0]):
+                readings = tuple(
+                    Reading(f"the decimal mark is {quoted(own)}", {"decimal": own}) for own in marks
+                )
+                raise Misread(message, Doubt("decimal", message, readings))
+            raise ValueError(message)
         values, slots = self._values, self._wanted.searchsorted(columns)
         if not np.array_equal(slots, np.arange(len(self._wanted))):
             values = values[:, slots] if is_sparse(values) else values.take(slots, axis=1)
@@ -177,6 +184,13 @@ class Columns:
                 "is not a number.", "correct it", "read it as missing with " + _as_gap(cell), leaving
             )
         return f"{self.grid.cell(row, column)}: {quoted(cell)} " + problem
+
+    def _possible_decimal_marks(self, column: int) -> list[str]:
+        """Those under which all its cells are numbers, if the table itself shows none."""
+        if self.grid.style.settled:
+            return []
+        cells = [cell for cell in self.text[column].labels if not is_missing(cell, self.options.na)]
+        return [mark for mark in ".," if all(NumberStyle(mark).parse(cell) is not None for cell in cells)]
 
     def _other_strays(self, worded: list[int]) -> str:
         """So that one correction does for them all."""

@@ -21,9 +21,7 @@ _SUMMARY = re.compile(
 _COUNTER = re.compile(r"(?i)[#n]|no\.?|nr\.?|num(?:ber)?|obs(?:ervation)?|seq|serial|line|record|s\.? ?no\.?")
 _COLUMNS_READ = 12
 _END = 10  # So many rows at either end may be a block of statistics.
-_MOST_ROWS = (
-    5000  # In a longer table only totals and means are sought: any other row is lost among the samples.
-)
+_MOST_ROWS = 5000  # In a longer table any unnamed row but a total is lost among the samples.
 _FEWEST_ROWS = 3
 _BY_CHANCE = 1e-5  # That a sample would fit as well. A name allows a thousand times that.
 
@@ -56,8 +54,14 @@ def summary_rows(sheet: Sheet, named: Sequence[int]) -> list[int]:
     """Those that the other rows determine; and of the `named`, also those that are unlike any sample."""
     if is_sparse(sheet.values) or sheet.n <= _FEWEST_ROWS:
         return []
-    width = _COLUMNS_READ if sheet.n <= 20 * _MOST_ROWS else 4
-    values = sheet.columns(np.arange(0, sheet.p, -(-sheet.p // width)))
+    columns = np.arange(0, sheet.p, -(-sheet.p // _COLUMNS_READ))
+    if (
+        sheet.n > _MOST_ROWS
+        and not named
+        and not any(_holds_its_total(sheet.values[:, j]) for j in columns[:4])
+    ):
+        return []
+    values = sheet.columns(columns)
     is_sample = ~_are_derived(values)
     found = np.flatnonzero(~is_sample).tolist()
     if named := [i for i in named if is_sample[i]]:
@@ -74,6 +78,11 @@ def summary_rows(sheet: Sheet, named: Sequence[int]) -> list[int]:
             if _fits(values[i], statistics, samples, 1000 * _BY_CHANCE) or _lies_apart(values[i], samples)
         ]
     return sorted(found)
+
+
+def _holds_its_total(column: Array) -> bool:
+    total = np.nansum(column, dtype=float)
+    return bool(np.isclose(total / 2, np.fmax.reduce(column) if total > 0 else np.fmin.reduce(column), 0.01))
 
 
 def _are_derived(values: Array) -> Array:
