@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import glasswork as gw
 from glasswork._cli.app import main
-from glasswork._io.text import printable, shortened
+from glasswork._io.text import printable
 
 NAMES = [
     *("001", "1e5", "NA", "$x$", "a&b", "_Ωμέγα"),
@@ -70,7 +71,14 @@ def test_names_stay_text_in_the_terminal(out):
 
 
 def test_names_stay_text_in_csv(out):
-    for file in ("nodes.csv", "edges.csv", "bootstrap.csv", "tests.csv"):
+    for file in (
+        "nodes.csv",
+        "edges.csv",
+        "bootstrap.csv",
+        "tests.csv",
+        "layout.csv",
+        "edge_difference_tests.csv",
+    ):
         cells = {cell for row in csv.reader((out / file).read_text("utf-8").splitlines()) for cell in row}
         assert set(NAMES) - cells == {"=HYPERLINK(1)"}
         assert "'=HYPERLINK(1)" in cells
@@ -81,16 +89,25 @@ def test_names_stay_text_in_graphml(out):
     assert list(names.values()) == [name.replace("\x1b", r"\x1b") for name in NAMES]
 
 
+def test_names_come_back_from_a_layout_file(out):
+    found = gw.network(out / "data.csv", alpha=0.4, layout=out / "layout.csv")
+    np.testing.assert_allclose(gw.plot.layout(found), pd.read_csv(out / "layout.csv")[["x", "y"]])
+
+
 def texts_of(svg):
     return {element.text for element in ElementTree.fromstring(svg).findall(".//{*}text")}
 
 
 def test_names_stay_text_in_the_pictures(out):
-    assert texts_of((out / "network.svg").read_bytes()) >= set(map(shortened, NAMES))
+    in_key = [
+        f"#{place}: {name}" if len(name) > 20 else name for place, name in enumerate(map(printable, NAMES), 1)
+    ]
+    assert texts_of((out / "network.svg").read_bytes()) >= set(in_key)
     figures = dict(re.findall(r'alt="(.*?)" src=".*?base64,(.*?)"', (out / "report.html").read_text("utf-8")))
     assert texts_of(base64.b64decode(figures["The centrality of each variable"])) >= set(
-        map(shortened, NAMES)
+        map(printable, NAMES)
     )
+    assert texts_of(base64.b64decode(figures["Tests of differences by strength"])) >= set(in_key)
     named = texts_of(base64.b64decode(figures["Bootstrap intervals of the strongest edges"]))
     assert {"001 \N{EN DASH} 1e5", "NA \N{EN DASH} $x$", "$x$ \N{EN DASH} a&b"} <= named
 
@@ -153,7 +170,7 @@ def test_the_report_works_offline_in_a_browser(out, page):
     assert set(hovered) == {name.replace("\x1b", r"\x1b") for name in NAMES}
     assert set(page.locator("td").all_inner_texts()) >= set(map(printable, NAMES))
     assert set(page.locator("#node-key span").all_inner_texts()) - set(map(printable, NAMES)) == {"(other)"}
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("window.ran") is None
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [address]

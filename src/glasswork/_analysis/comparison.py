@@ -11,7 +11,7 @@ import pandas as pd
 from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
 from .._base.telling import collected, tell
-from .._base.types import ColumnNames, ColumnsOrValues, Compositions, StrPath
+from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, StrPath
 from .._covariance.handle import Covariance, table_of
 from .._intake.api import Data, Intake, correlations_by
 from .._intake.treatments import Treatments, treatments_of_variables
@@ -19,6 +19,7 @@ from .._io.reading import is_path
 from .._preparing.recipe import AUTO, Recipe
 from .._report.groups.methods import Estimation
 from .._report.groups.report import comparison_output
+from .._report.network.placing import LayoutLike, given_positions, opened
 from .._report.output import Output, source_name
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.comparison.api import compared_groups
@@ -57,6 +58,7 @@ class Comparison(ComparedGroups):
     _findings: tuple[Finding, ...] = ()
     _settings: dict[str, Any] | None = None
     _treatments: Treatments | None = None
+    _positions: Array | None = None  # In its pictures, if those were given.
 
     @property
     def treatments(self) -> pd.DataFrame | None:
@@ -106,6 +108,7 @@ def compare(
     lags: int = 0,
     detrend: bool = False,
     time_format: str | None = None,
+    layout: LayoutLike | None = None,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
     n_jobs: int | None = None,
@@ -126,6 +129,7 @@ def compare(
         that identifies them, or is True if row i of every group is the same subject. Those of `subject` whom several
         groups have are paired anyway.
     gamma: for "ebic" and "refit-ebic", as in `select_alpha`.
+    layout: where its pictures put the variables, as in `network`.
     seed: fixes the permutations. The result does not depend on `n_jobs` or `client`.
 
     Examples
@@ -144,6 +148,7 @@ def compare(
     if recipe.factors == AUTO and alpha is not None and not isinstance(alpha, str):
         recipe = replace(recipe, factors=0)
     intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time, nominal)
+    layout = opened(layout)  # Before the long work.
     tables = list(given.values())
     are_tables = by is not None or (len(tables) > 0 and all(map(_is_table, tables)))
     if not isinstance(paired, bool | np.bool_) and not (are_tables and isinstance(paired, str)):
@@ -177,6 +182,7 @@ def compare(
         "_findings": tuple(findings),
         "_settings": settings_of(arguments, tables),
         "_treatments": treatments,
+        "_positions": given_positions(layout, compared.names),
     }
     return _described(compared, about)
 

@@ -21,6 +21,8 @@ from .._io.reading import is_path
 from .._preparing.checks.verdicts import AmbiguousError, Doubt, Reading
 from .._preparing.recipe import AUTO, Recipe
 from .._report.graph.analysis import Analysis
+from .._report.layouts import on_one_layout
+from .._report.network.placing import LayoutLike, given_positions
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
@@ -63,6 +65,7 @@ def network(
     detrend: bool = False,
     time_format: str | None = None,
     groups: Grouping | None = None,
+    layout: LayoutLike | None = None,
     bootstrap: int | None = None,
     fdr: float | None = None,
     seed: int = 0,
@@ -101,7 +104,8 @@ def network(
     time_format: how the times are written, in strptime's letters, such as "%d.%m.%Y"; or "number". It is needed only
         where two formats fit.
     groups: colours the nodes: a mapping from name to group, one group for each variable, or a file of both.
-    bootstrap: the number of resamples, for intervals on the edges and the centralities.
+    layout: where its pictures put the variables: an earlier layout.csv, the result of `plot.layout`, or "circle".
+    bootstrap: the number of resamples, for intervals, stability and tests of differences.
     fdr: also test every pair, at this false discovery rate.
     seed: fixes the search, the folds and the resamples. The answer does not depend on `n_jobs` or `client`.
     reading: the arguments of `read_table`. For a table in memory, `columns` and `exclude` may also be masks.
@@ -144,6 +148,7 @@ def network(
         estimated, lagged = intake.with_lags(estimated, searched=alpha != 0, seed=seed)
         S = estimated.S
         _refuse_shifted_positions(data, estimated, zeros=zeros, compositions=compositions)
+        positions = given_positions(layout, S.variables)
         group_of = None if groups is None else _groups(groups, S.variables)
         with estimated.examination.without_repeating_findings():
             # The tests may refuse the input, so they come before the long work.
@@ -188,8 +193,10 @@ def network(
         settings=settings_of(arguments, [data]),
         group_of_each=group_of,
         descriptions=descriptions if any(descriptions) else None,
+        positions=positions,
     )
-    return Network(analysis, repeat, None if between is None else between._analysis)
+    analysis, of_subjects = on_one_layout(analysis, None if between is None else between._analysis)
+    return Network(analysis, repeat, of_subjects)
 
 
 def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[str, object]:

@@ -134,3 +134,4 @@ TABLE_OR_MATRIX = panel(
 TABLE_OR_RATINGS = panel(
     _READING, Flag("--input KIND", str, "What the file holds: table or ratings."), *TABLE
 )
+LAYOUT = Flag("--layout FILE", str, "Place the nodes as in an earlier layout.csv, or give circle.")

@@ -14,7 +14,8 @@ _FIT_AND_REPORT = (SAVED_FIT, REPORT, SUMMARY)
 _GRAPH = (
     *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "network.svg"),
     *("temporal.csv", "temporal.graphml", "temporal.png", "temporal.svg", "between.csv", "between.png"),
-    *("levels.csv", "loadings.csv", "loadings.png"),
+    *("levels.csv", "loadings.csv", "loadings.png", "layout.csv"),
+    *("edge_difference_tests.csv", "centrality_difference_tests.csv"),
     *("bootstrap.csv", "tests.csv", "methods.txt", *_FIT_AND_REPORT),
 )
 OUTPUTS = {
@@ -26,6 +27,7 @@ OUTPUTS = {
         "pairs.csv",
         "networks.png",
         "networks.svg",
+        "layout.csv",
         "methods.txt",
         *_FIT_AND_REPORT,
     ),
@@ -36,7 +38,7 @@ OUTPUTS = {
 }
 
 # The settings that hold paths. Those of `adjust` stand among names of columns, such as "mg/dl".
-_PATHS = ("file", "files", "fit", "groups", "pairs", "checkpoint")
+_PATHS = ("file", "files", "fit", "groups", "layout", "pairs", "checkpoint")
 
 
 class FileName(str):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 DOUBTFUL_BELOW = 0.9
 DOUBT_MARK = f"probability under {DOUBTFUL_BELOW:g}"
+RING_MARK = "predictability"
 _CORRELATIONS = (
     "partial_correlation",
     "unshrunken",

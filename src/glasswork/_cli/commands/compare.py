@@ -10,6 +10,7 @@ from ..flag import Flag, at_least, panel
 from ..shared_flags import (
     FACTORS,
     KINDS,
+    LAYOUT,
     PREPARING,
     SCHEDULER,
     SERIES,
@@ -53,7 +54,7 @@ _PENALTY = panel(
 )
 
 
-@command(*_GROUPS, *_PENALTY, *PREPARING, *KINDS, *FACTORS, *SERIES, SCHEDULER, reading=TABLE)
+@command(*_GROUPS, *_PENALTY, *PREPARING, *KINDS, *FACTORS, *SERIES, LAYOUT, SCHEDULER, reading=TABLE)
 def compare(
     files: Files, *, alpha: float | None = None, select: str | None = None, **arguments: Any
 ) -> "Output":

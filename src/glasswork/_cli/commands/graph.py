@@ -8,6 +8,7 @@ from ..flag import Flag, at_least, panel, requiring, switch
 from ..shared_flags import (
     CHECKPOINT,
     KINDS,
+    LAYOUT,
     OF_ONE_TABLE,
     PREPARING,
     SCHEDULER,
@@ -46,7 +47,9 @@ _CHOOSING = panel(
 
 @command(
     *_CHOOSING,
-    Flag("--bootstrap N", int, "Refit N resamples, for intervals on the edges.", at_least(2)),
+    Flag(
+        "--bootstrap N", int, "Refit N resamples, for intervals, stability and difference tests.", at_least(2)
+    ),
     Flag(
         "--fdr Q",
         float,
@@ -54,6 +57,7 @@ _CHOOSING = panel(
         requiring("a share between 0 and 1, such as 0.05", lambda share: 0 < share < 1),
     ),
     Flag("--groups FILE", str, "Colour the nodes from a list of name and group. Default: by community."),
+    LAYOUT,
     Flag("--seed N", int, "Fixes the search, the folds and the resamples.", at_least(0), default=0),
     *PREPARING,
     *KINDS,

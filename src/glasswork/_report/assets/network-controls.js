@@ -15,6 +15,7 @@ function showFocus() {
   details.classList.toggle("left", screenX(node) > 0.6 * canvas.clientWidth);
   add(details, "b", node.name);
   for (const text of [node.description, node.kind]) if (text) add(details, "p", text);
+  if ("predictability" in node) add(details, "p", `${scene.ringMark} ${node.predictability.toFixed(2)}`);
   const links = shownLinks(node).slice(0, LISTED_NEIGHBOURS);
   const more = links.length && links.length < node.degree ? "; the strongest shown:" : "";
   add(details, "p", `${node.degree} edge${node.degree === 1 ? "" : "s"}${more}`);
@@ -152,3 +153,4 @@ if (edges.length) {
   }
   if (edges.some((edge) => edge.doubtful)) addKey("edge-key", scene.doubtMark, "line dotted", { color });
 }
+if (scene.nodes.predictability) addKey("edge-key", scene.ringMark, "ring", {});

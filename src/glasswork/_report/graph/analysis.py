@@ -1,6 +1,6 @@
 """Everything that the analysis of one graph arrived at, and the tables made from it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from ..._base.findings import Finding
 from ..._base.types import Array
 from ..._base.wording import Message
 from ..._intake.treatments import Treatments
+from ..._io.text import printable
 from ..._pickles import Stored
 from ..._solving.results.communities import Communities, find_communities, steadiness
 from ..._solving.results.fit import GraphFit
@@ -20,6 +21,7 @@ from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.pairs import WeighedPairs
 from ..._statistics.selection.result import Selection
 from ..network.arrows import lagged_scene
+from ..network.placing import layout_table
 from ..network.scene import Scene, scene_of
 from ..plots.centrality import with_intervals
 
@@ -55,6 +57,7 @@ class Analysis(Stored):
     # For each variable, if there are any.
     group_of_each: list[Hashable] | None = None
     descriptions: list[str | None] | None = None
+    positions: Array | None = None  # In its pictures, if those were given or are shared.
 
     @property
     def n_warnings(self) -> int:
@@ -91,6 +94,15 @@ class Analysis(Stored):
         return edges.assign(rests_on_outlier=[pair in outlying for pair in ends])
 
     @cached_property
+    def difference_tests(self) -> dict[str, "pd.DataFrame"]:
+        """By measure, if there is a bootstrap."""
+        if (resampled := self.resampled) is None or not resampled._compared:
+            return {}
+        return {
+            measure: resampled.difference_tests(measure) for measure in ("edge", *resampled._centralities)
+        }
+
+    @cached_property
     def levels(self) -> "pd.DataFrame | None":
         by_level = self.fit._by_level
         return None if by_level is None else long_level_table(by_level, self.fit.partial_correlation())
@@ -106,13 +118,29 @@ class Analysis(Stored):
 
     @cached_property
     def scene(self) -> Scene:
-        fit = self.fit
+        return self.scene_with(None, None)
+
+    def scene_with(self, groups: Iterable[Hashable] | None, positions: Array | None) -> Scene:
+        """Where either is None, its own."""
+        fit, descriptions = self.fit, self.descriptions
         scene = scene_of(
-            fit.partial_correlation(), fit.names, self.group_of_each, self.communities, fit._is_category
+            fit.partial_correlation(),
+            fit.names,
+            self.group_of_each if groups is None else groups,
+            self.communities,
+            fit._is_category,
+            self.positions if positions is None else positions,
         )
-        if self.pairs is not None:
-            scene = replace(scene, probabilities=scene.entries_of(self.pairs.matrix(len(self.fit.names))))
-        return scene
+        return replace(
+            scene,
+            probabilities=self.pairs and scene.entries_of(self.pairs.matrix(len(fit.names))),
+            predictability=None if self.predictability is None else self.predictability[scene.variables],
+            descriptions=descriptions and [printable(descriptions[node] or "") for node in scene.variables],
+        )
+
+    @property
+    def layout(self) -> "pd.DataFrame":
+        return layout_table(self.fit.names, self.scene.variables, self.scene.positions)
 
     @cached_property
     def lagged_scene(self) -> Scene:

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from ..._io.folder import Writer
 from ..._io.graphml import write_graphml
 from ..._io.writing import write_symmetric_matrix
@@ -23,11 +25,18 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
         "network.graphml": partial(write_graphml, analysis.nodes, analysis.edges),
         "network.png": picture,
         "network.svg": picture,
+        "layout.csv": csv_file(analysis.layout.reset_index()),
         "methods.txt": text_file(methods_text(*methods(analysis, between))),
     }
     for name, result in (("bootstrap.csv", analysis.resampled), ("tests.csv", analysis.tests)):
         if result is not None:
             files[name] = csv_file(result.edges())
+    if tests := analysis.difference_tests:
+        by_node = {measure: table for measure, table in tests.items() if measure != "edge"}
+        files["edge_difference_tests.csv"] = csv_file(tests["edge"])
+        files["centrality_difference_tests.csv"] = csv_file(
+            pd.concat(by_node, names=["measure"]).reset_index(0)
+        )
     if analysis.levels is not None:
         files["levels.csv"] = csv_file(analysis.levels)
     if (loadings := analysis.loading_table) is not None:

@@ -143,7 +143,9 @@ def _description(analysis: Analysis) -> Iterator[str]:
     centrality = "Centrality was measured as strength and expected influence (Robinaugh et al., 2016)"
     if analysis.nodes["bridge_strength"].any():
         sides = "the communities" if analysis.group_of_each is None else "predefined groups"
-        centrality += f", and as bridge strength between {sides} (Jones et al., 2021)"
+        centrality += (
+            f", and as bridge strength and bridge expected influence between {sides} (Jones et al., 2021)"
+        )
     yield f"{centrality}."
 
 
@@ -152,17 +154,22 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:
         held = "the penalty " + ("chosen afresh" if np.ptp(resampled.alphas) else "the same")
     else:
         held = "the edges held fixed" if resampled._edges_held else "the search repeated"
+    kind = "Intervals" if resampled._for_the_truth else "Percentile intervals"
     yield (
-        f"Percentile intervals ({100 * resampled.confidence:g}%) came from {resampled.n_resamples:,} nonparametric "
+        f"{kind} ({100 * resampled.confidence:g}%) came from {resampled.n_resamples:,} nonparametric "
         f"bootstrap resamples, with {held} in each."
     )
+    if resampled._for_the_truth:
+        yield "They used the bootstrap standard errors of estimates that had been corrected for shrinkage."
     if analysis.fit._is_category is not None:
         yield "Those of edges with a category were corrected for the upward bias of a size."
     if found := [f"{share:.2f} for {name.replace('_', ' ')}" for name, share in resampled.stability.items()]:
         yield (
             f"In {len(resampled.case_dropping()):,} case-dropping subsamples, the correlation stability (CS) "
-            f"coefficient was {' and '.join(found)} (Epskamp et al., 2018)."
+            f"coefficient was {', '.join(found)} (Epskamp et al., 2018)."
         )
+    if resampled._compared:
+        yield "Differences between edges, and between centralities, had t tests with bootstrap standard errors."
 
 
 def _tests(tests: EdgeTests) -> str:

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..._io.text import shortened
+from ..._base.types import Names
+from ..._io.text import printable
 from ..._solving.results.communities import JITTER, LEAST_STEADINESS
 from ..._solving.results.level_tables import MOST_EDGES
 from ..._statistics.bootstrap.result import Bootstrap
@@ -15,6 +16,7 @@ from ..network.drawing import network_picture
 from ..network.interactive import for_the_script
 from ..plots import intervals
 from ..plots.centrality import VARIABLES_SHOWN, case_dropping, centrality_size, draw_centrality
+from ..plots.differences import DIFFERENCES_SIZE, difference_tests
 from ..plots.loadings import loadings_picture
 from ..plots.selection import selection_curve
 from .analysis import Analysis
@@ -50,7 +52,7 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
     loadings = analysis.loading_table
     return _CONSTANTS | {
         "analysis": analysis,
-        "network": for_the_script(analysis.scene, analysis.descriptions, tests and tests.adjacency),
+        "network": for_the_script(analysis.scene, tests and tests.adjacency),
         "lagged": analysis.lagged,
         "between": between,
         "network_picture": network_picture,
@@ -59,6 +61,10 @@ def sections(analysis: Analysis, between: Analysis | None) -> dict[str, object]:
         "edges": edge_table(analysis, _MOST_LISTED),
         "by_level": _by_level(analysis),
         "bootstrap": n_edges and analysis.resampled and _bootstrap(analysis, analysis.resampled),
+        "differences": n_edges > 1
+        and analysis.resampled
+        and analysis.difference_tests
+        and _differences(analysis, analysis.resampled),
         "absent": pairs and len(pairs.first) > n_edges and _absent(analysis, pairs),
         "tested": tests and _tested(analysis, tests),
         "centrality": n_edges and _centrality(analysis),
@@ -114,7 +120,7 @@ def _communities(analysis: Analysis) -> "pd.DataFrame":
 
     nodes, count, rows = analysis.nodes, min(analysis.communities.n_joined, _MOST_COMMUNITIES), []
     for number, members in nodes[nodes["community"] <= count].groupby("community"):
-        names = ", ".join(map(shortened, members.nlargest(_MOST_MEMBERS, "strength")["name"]))
+        names = ", ".join(map(printable, members.nlargest(_MOST_MEMBERS, "strength")["name"]))
         row = {"community": number, "variables": len(members)}
         row["strongest_first"] = names + ", …" * (len(members) > _MOST_MEMBERS)
         if "group" in members:
@@ -132,9 +138,32 @@ def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> dict[str, object]:
         "n_doubtful": int(intervals.reaches_zero(edges).sum()),
         "n_others": len(pairs) - len(edges),
         "every": Picture(partial(intervals.draw_every_interval, pairs, confidence), intervals.OVERVIEW_SIZE),
-        "strongest": _named_intervals(edges, confidence),
+        "strongest": _named_intervals(edges, resampled.fit.names, confidence),
         "case_dropping": Picture(partial(case_dropping, resampled)),
     }
+
+
+def _differences(analysis: Analysis, resampled: Bootstrap) -> dict[str, object]:
+    import pandas as pd
+
+    level = 1 - resampled.confidence
+    counts = [
+        {
+            "measure": measure.replace("_", " "),
+            "pairs_tested": len(table),
+            f"with p up to {level:.2g}": (table["p_value"] <= level).sum(),
+            "after_adjustment": (table["p_adjusted"] <= level).sum(),
+        }
+        for measure, table in analysis.difference_tests.items()
+    ]
+    pictures = [
+        (
+            Picture(partial(difference_tests, resampled, measure), DIFFERENCES_SIZE),
+            f"Tests of differences by {measure}",
+        )
+        for measure in ("edge", "strength")
+    ]
+    return {"counts": pd.DataFrame(counts), "pictures": pictures}
 
 
 def _absent(analysis: Analysis, pairs: WeighedPairs) -> dict[str, object]:
@@ -153,13 +182,15 @@ def _tested(analysis: Analysis, tests: EdgeTests) -> dict[str, object]:
     return {
         "verdict": what_tests_showed(analysis, tests),
         "table": found,
-        "picture": _named_intervals(found, tests.confidence),
+        "picture": _named_intervals(found, tests.names, tests.confidence),
     }
 
 
-def _named_intervals(edges: "pd.DataFrame", confidence: float) -> Picture:
+def _named_intervals(edges: "pd.DataFrame", names: Names, confidence: float) -> Picture:
     strongest = edges.head(intervals.EDGES_SHOWN)
-    return Picture(partial(intervals.draw_named, strongest, confidence), intervals.intervals_size(strongest))
+    return Picture(
+        partial(intervals.draw_named, strongest, names, confidence), intervals.intervals_size(strongest)
+    )
 
 
 def _centrality(analysis: Analysis) -> dict[str, object]:

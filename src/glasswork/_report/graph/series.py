@@ -7,7 +7,9 @@ from ..._base.phrases import counted
 from ..._base.result import Result
 from ..._statistics.lags.result import LaggedEdges
 from ..._statistics.search.sampling import REPORTED_ABOVE
+from ..network.arrows import lagged_scene
 from ..network.drawing import draw_scene
+from ..network.placing import LayoutLike, given_positions
 from .analysis import Analysis
 
 if TYPE_CHECKING:
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 NO_CAUSE = "Coming before is not causing: something that was not measured may move both."
 
 
-def temporal(network: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the lagged edges of a `Network` as arrows, laid out as in `network` if that joins them all.
+def temporal(network: Result, *, layout: LayoutLike | None = None, ax: "Axes | None" = None) -> "Axes":
+    """Draw the lagged edges of a `Network` as arrows, laid out as `network` draws it. `layout` is as there.
 
     Examples
     --------
@@ -30,7 +32,10 @@ def temporal(network: Result, *, ax: "Axes | None" = None) -> "Axes":
     analysis = getattr(network, "_analysis", None)
     if analysis is None or analysis.lagged is None:
         raise ValueError("This plot takes the result of network(..., lags=1).")
-    return draw_scene(analysis.lagged_scene, ax)
+    names = analysis.fit.names
+    return draw_scene(
+        lagged_scene(analysis.lagged, analysis.scene_with(None, given_positions(layout, names)), names), ax
+    )
 
 
 def series_sentences(analysis: Analysis, between: Analysis | None) -> Iterator[str]:

@@ -12,7 +12,9 @@ from ..._base.checks import check_count
 from ..._statistics.comparison.result import ComparedGroups
 from ..._statistics.groups.joint.result import JointFit
 from ..network.drawing import draw_scene
+from ..network.placing import LayoutLike, given_positions, union_of
 from ..network.scene import Scene, scene_of
+from ..plots.name_key import add_key, pair_labels, with_key
 from ..plots.style import (
     GROUP_COLORS,
     INK,
@@ -22,7 +24,6 @@ from ..plots.style import (
     axes_or_new,
     label,
     label_rows,
-    pair_labels,
     to_plot,
 )
 
@@ -49,11 +50,17 @@ def networks_size(result: JointFit | ComparedGroups) -> tuple[float, float]:
     return 7.2 * across, 5.2 * down
 
 
-def networks(result: Fitted, *, groups: Iterable[Hashable] | None = None, ax: "Axes | None" = None) -> "Axes":
+def networks(
+    result: Fitted,
+    *,
+    groups: Iterable[Hashable] | None = None,
+    layout: LayoutLike | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Each group's network from a `JointFit` or `Comparison`, on one layout and one scale of widths.
 
-    A comparison gets one more panel, of any edges whose adjusted p-value is at most 0.05. `groups` colours the
-    nodes, as in `network`.
+    A comparison gets one more panel, of any edges whose adjusted p-value is at most 0.05. `groups` and
+    `layout` are as in `network`.
 
     Examples
     --------
@@ -64,10 +71,7 @@ def networks(result: Fitted, *, groups: Iterable[Hashable] | None = None, ax: "A
     """
     held = to_plot(result, JointFit | ComparedGroups, _WANTED)
     matrices, titles = [fit.partial_correlation() for fit in held.fits], list(map(label, held.groups))
-    union = abs(matrices[0])
-    for matrix in matrices[1:]:
-        union = union.maximum(abs(matrix))
-    whole = scene_of(union.tocsr(), held.names, groups, is_category=held.fits[0]._is_category)
+    whole = common_scene(held, groups, layout)
     scenes = [_with_weights(whole, matrix) for matrix in matrices]
     if _differs(held):
         meanings = [f"higher in {title}" for title in titles[::-1]] if len(titles) == 2 else ["range", ""]
@@ -75,18 +79,32 @@ def networks(result: Fitted, *, groups: Iterable[Hashable] | None = None, ax: "A
         signs = (*zip(meanings, _COLORS[1::-1], strict=True), ("by level", INK))
         scenes.append(replace(scene, measure="difference", signs=signs))
         titles.append("Edges that differ")
-    ax = axes_or_new(ax, networks_size(held))
+    ax = axes_or_new(ax, with_key(networks_size(held), whole.key))
     ax.set_axis_off()
     across, down = _grid(len(scenes))
     for position, (scene, title) in enumerate(zip(scenes, titles, strict=True)):
         row, column = divmod(position, across)
         inset = ax.inset_axes((column / across, 1 - (row + 1) / down, 0.94 / across, 0.88 / down))
-        draw_scene(scene, inset)
+        draw_scene(scene, inset, keyed=not whole.key and position == len(scenes) - 1)  # For hubs.
         inset.set_title(title, color=INK)
         if position not in (across - 1, len(matrices)) and (legend := inset.get_legend()):
             legend.remove()
     add_caption(ax, whole.caption)
+    add_key(ax, whole.key, 0.2)
     return ax
+
+
+def common_scene(
+    result: JointFit | ComparedGroups,
+    groups: Iterable[Hashable] | None = None,
+    layout: LayoutLike | None = None,
+) -> Scene:
+    """Of all the groups' edges together. A `Comparison` may have been given a layout of its own."""
+    positions = (
+        getattr(result, "_positions", None) if layout is None else given_positions(layout, result.names)
+    )
+    union = union_of(fit.partial_correlation() for fit in result.fits)
+    return scene_of(union, result.names, groups, None, result.fits[0]._is_category, positions)
 
 
 def _with_weights(whole: Scene, matrix: sparse.csr_array) -> Scene:
@@ -124,7 +142,8 @@ def edge_differences(result: Fitted, *, n_edges: int = 20, ax: "Axes | None" = N
     order = np.arange(len(edges)) if tested else np.argsort(-np.ptp(values, axis=1))
     order = order[: check_count("n_edges", n_edges)][::-1]
     edges, values, rows = edges.iloc[order], values[order], np.arange(len(order))
-    ax = axes_or_new(ax, differences_size(len(rows)))
+    labels, key = pair_labels(held.names, edges[["source", "target"]].itertuples(index=False))
+    ax = axes_or_new(ax, with_key(differences_size(len(rows)), key))
     ax.axvline(0, color=INK, linewidth=0.6)
     ax.hlines(rows, values.min(axis=1), values.max(axis=1), color=MUTED)
     marks = []
@@ -133,7 +152,8 @@ def edge_differences(result: Fitted, *, n_edges: int = 20, ax: "Axes | None" = N
             ax.scatter(own, rows, color=_COLORS[k % len(_COLORS)], marker="osD^v"[k % 5], s=22, zorder=3)
         )
     beside = map("{:.3f}".format, edges["p_adjusted"] if tested else ())
-    label_rows(ax, pair_labels(edges), beside, "adjusted p-value" * tested)
+    label_rows(ax, labels, beside, "adjusted p-value" * tested)
+    add_key(ax, key)
     ax.set(xlabel="partial correlation", ylim=(-1, len(rows)))
     ax.legend(
         marks, map(label, held.groups), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False

@@ -10,6 +10,7 @@ from ..._io.folder import Writer
 from ..._io.outputs import SAVED_FIT
 from ..._statistics.comparison.result import ComparedGroups
 from ..figures import Picture
+from ..layouts import layout
 from ..output import Output, csv_file, methods_text, text_file
 from ..page import Page
 from .methods import Estimation, draws, group_sizes, methods
@@ -58,6 +59,7 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
         "pairs.csv": csv_file(result.pairs()),
         "networks.png": panels,
         "networks.svg": panels,
+        "layout.csv": csv_file(layout(result).reset_index()),
         "methods.txt": text_file(methods_text(*written)),
         SAVED_FIT: result.save,
     }

@@ -8,28 +8,28 @@ from scipy import sparse
 
 from ..._base.types import Array, Names
 from ..._statistics.lags.result import LaggedEdges
-from .layout import ring
 from .scene import Scene, room_among, scene_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ARROWS = 400
-_LARGEST_RING = 30
 _BEND = 0.13  # For each step of lag, so that arrows both ways, and at several lags, lie apart.
 _LOOP_ANGLE = 0.55  # Half that between a loop's two ends, in radians.
+
+
+def arrow_sizes(edges: LaggedEdges, p: int) -> sparse.csr_array:
+    """Between different variables, in both directions together."""
+    ends = edges.sources[edges.crossing], edges.targets[edges.crossing]
+    sizes = sparse.csr_array((np.abs(edges.coefficients[edges.crossing]), ends), (p, p))
+    return sparse.csr_array(sizes + sizes.T)
 
 
 def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scene:
     """With the variables where the other scene has them, if it has them all."""
     scene = at_one_moment
     if len(scene.variables) < len(names):
-        ends = edges.sources[edges.crossing], edges.targets[edges.crossing]
-        sizes = sparse.csr_array((np.abs(edges.coefficients[edges.crossing]), ends), (len(names),) * 2)
-        scene = scene_of(sparse.csr_array(sizes + sizes.T), names)
-    if len(names) <= _LARGEST_RING and not scene.degrees.all():
-        # Lone nodes stand in a row, which would hide their arrows.
-        scene = replace(scene, positions=ring(len(names)))
+        scene = scene_of(arrow_sizes(edges, len(names)), names)
     places = np.full(len(names), -1)
     places[scene.variables] = np.arange(len(scene.variables))
     shown = np.flatnonzero((places[edges.sources] >= 0) & (places[edges.targets] >= 0))[:_MOST_ARROWS][::-1]
@@ -48,6 +48,7 @@ def lagged_scene(edges: LaggedEdges, at_one_moment: Scene, names: Names) -> Scen
         room=0.6 * room_among(len(shown)),
         caption=caption.strip(),
         measure="coefficient",
+        predictability=None,
     )
 
 

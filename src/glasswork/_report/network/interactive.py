@@ -1,27 +1,22 @@
 """The network as the script in a page takes it."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import sparse
 
 from ..._base.types import Array
-from ..._io.text import printable
 from ..plots.style import NEGATIVE, NODE, POSITIVE, UNSIGNED, legible_on
-from ..wording import DOUBT_MARK
+from ..wording import DOUBT_MARK, RING_MARK
 from .scene import ALL_NAMED_UP_TO, Scene
 
 
-def for_the_script(
-    scene: Scene, descriptions: Sequence[str | None] | None, discoveries: sparse.csr_array | None
-) -> dict[str, object]:
-    """`descriptions` are all the variables' longer names, and `discoveries` the pairs that passed a test."""
+def for_the_script(scene: Scene, discoveries: sparse.csr_array | None) -> dict[str, object]:
+    """`discoveries` are the pairs that passed a test."""
+    name_all = len(scene.names) <= ALL_NAMED_UP_TO
     sizes = scene.width_scale()
     nodes = {
         "name": scene.names,
-        "description": [
-            printable(descriptions[node] or "") if descriptions else "" for node in scene.variables
-        ],
+        "mark": scene.marks if name_all else scene.names,  # Among many, only those with room are written.
+        "description": scene.descriptions or [""] * len(scene.names),
         "x": _short(scene.positions[:, 0]),
         "y": _short(scene.positions[:, 1]),
         "color": scene.coloring.colors,
@@ -30,6 +25,8 @@ def for_the_script(
         "degree": scene.degrees.tolist(),
         "strength": _short(scene.strengths),
     }
+    if scene.predictability is not None:
+        nodes["predictability"] = _short(scene.predictability)
     edges = {"a": scene.sources.tolist(), "b": scene.targets.tolist(), **_lines(scene, scene.weights)}
     if scene.probabilities is not None:
         edges["probability"] = np.round(scene.probabilities, 3).tolist()
@@ -43,9 +40,10 @@ def for_the_script(
         "legend": scene.coloring.legend,
         "inks": {color: legible_on(color) for color in sorted(set(scene.coloring.colors))},
         "colors": {"positive": POSITIVE, "negative": NEGATIVE, "no sign": UNSIGNED, "neutral": NODE},
-        "nameAll": len(scene.names) <= ALL_NAMED_UP_TO,
+        "nameAll": name_all,
         "namesFitInside": scene.names_fit_inside,
         "doubtMark": DOUBT_MARK,
+        "ringMark": RING_MARK,
     }
 
 

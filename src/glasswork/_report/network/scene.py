@@ -13,11 +13,13 @@ from ..._io.text import printable
 from ..._solving.results.communities import Communities, alphabetical, find_communities
 from ..._solving.results.edge_tables import have_signs, upper_entries
 from ..._solving.results.nodes import group_of_each
+from ..plots.name_key import marks_of
 from ..plots.style import NEGATIVE, POSITIVE, UNSIGNED
 from ..wording import DOUBTFUL_BELOW
 from .coloring import Coloring, coloring_of
 from .layout import layout
-from .shown import shown_variables
+from .placing import with_the_rest
+from .shown import MOST_NODES, shown_variables
 
 MOST_EDGES = 20_000
 ALL_NAMED_UP_TO = 60
@@ -30,6 +32,7 @@ class Scene:
 
     variables: Array  # Each node's position in the fit.
     names: list[str]
+    marks: list[str]  # What is written at each node: its name, or for a long one its number in the key.
     positions: Array
     degrees: Array
     strengths: Array
@@ -49,6 +52,8 @@ class Scene:
         ("no sign", UNSIGNED),
     )
     probabilities: Array | None = None  # That each edge is real, if a search found them.
+    predictability: Array | None = None  # Each node's, drawn as a ring.
+    descriptions: list[str] | None = None  # What a file says of each variable.
     lags: Array | None = None  # With these, the edges are arrows.
 
     @property
@@ -68,8 +73,22 @@ class Scene:
 
     @property
     def names_fit_inside(self) -> bool:
-        short = all(cell_len(name) <= _LONGEST_NAME_INSIDE for name in self.names)
+        short = all(cell_len(mark) <= _LONGEST_NAME_INSIDE for mark in self.marks)
         return short and len(self.names) <= ALL_NAMED_UP_TO
+
+    def key_to(self, nodes: Iterable[int]) -> list[str]:
+        """A line for each of those nodes whose mark leaves its name or its description unsaid."""
+        lines = []
+        for node in sorted(nodes, key=self.variables.__getitem__):
+            texts = [self.marks[node], self.names[node], self.descriptions[node] if self.descriptions else ""]
+            if len(said := list(dict.fromkeys(filter(None, texts)))) > 1:
+                lines.append(": ".join(said))
+        return lines
+
+    @property
+    def key(self) -> list[str]:
+        """Where every node is named."""
+        return self.key_to(range(len(self.names))) if len(self.names) <= ALL_NAMED_UP_TO else []
 
     def looks(self, weights: Array) -> tuple[Array, Array]:
         """Widths in points, and opacities. Weak edges fade, the more so in a crowd."""
@@ -105,10 +124,16 @@ def scene_of(
     groups: Iterable[Hashable] | None = None,
     communities: Communities | None = None,
     is_category: Array | None = None,
+    positions: Array | None = None,
 ) -> Scene:
-    """Of a symmetric matrix with an empty diagonal. Pass `communities` if they are known."""
+    """Of a symmetric matrix with an empty diagonal. Pass `communities` if they are known.
+
+    positions: each variable's, or NaN. Those without an edge are then shown too, so that pictures can be compared.
+    """
     communities = communities or find_communities(weights, names)
     shown, caption = shown_variables(weights, communities=communities.labels if communities.found else None)
+    if positions is not None and len(names) <= MOST_NODES:
+        shown, caption = np.arange(len(names)), ""
     shown = np.sort(shown)  # Laid out in the order of their names, so that the columns' order does not show.
     shown = shown if isinstance(names, range) else shown[alphabetical([names[node] for node in shown])]
     drawn = weights[shown][:, shown]
@@ -119,7 +144,10 @@ def scene_of(
     return Scene(
         variables=shown,
         names=[printable(names[node]) for node in shown],
-        positions=layout(drawn, communities.labels[shown]),
+        marks=marks_of(names, shown.tolist()),
+        positions=layout(drawn, communities.labels[shown])
+        if positions is None
+        else with_the_rest(positions[shown]),
         degrees=np.diff(weights.indptr)[shown],
         strengths=abs(weights).sum(axis=1)[shown],
         coloring=coloring_of(shown, communities, None if groups is None else group_of_each(groups, names)),

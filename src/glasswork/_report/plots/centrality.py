@@ -12,7 +12,19 @@ from ..._solving.results.nodes import group_of_each, node_table
 from ..._statistics.bootstrap.graphs import CENTRALITIES, MEASURES
 from ..._statistics.bootstrap.result import STABLE_CORRELATION, STABLE_SHARE, Bootstrap
 from ..network.coloring import Coloring, coloring_of
-from .style import GROUP_COLORS, INK, MUTED, NEGATIVE, POSITIVE, Fitted, axes_or_new, label, to_plot
+from .style import (
+    GROUP_COLORS,
+    INK,
+    MUTED,
+    NEGATIVE,
+    POSITIVE,
+    Fitted,
+    axes_or_new,
+    bootstrap_of,
+    label,
+    to_plot,
+    width_of,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +81,9 @@ def draw_centrality(nodes: "pd.DataFrame", coloring: Coloring, ax: "Axes | None"
     from matplotlib.lines import Line2D
 
     measures = MEASURES if nodes["bridge_strength"].any() else CENTRALITIES
-    ax, rows = axes_or_new(ax, centrality_size(len(nodes))), np.arange(len(nodes))
+    names = list(map(label, nodes["name"]))
+    width, height = centrality_size(len(nodes))
+    ax, rows = axes_or_new(ax, (width + width_of(names), height)), np.arange(len(nodes))
     ax.set_axis_off()
     for position, measure in enumerate(measures):
         panel = axes_or_new(ax.inset_axes((position / len(measures), 0, 0.9 / len(measures), 1)))
@@ -81,8 +95,8 @@ def draw_centrality(nodes: "pd.DataFrame", coloring: Coloring, ax: "Axes | None"
         panel.scatter(nodes[measure], rows, c=coloring.colors, s=34, edgecolors=INK, linewidths=0.4, zorder=3)
         if not position:  # As text, since ticks are slow to draw.
             beside = panel.get_yaxis_transform()
-            for row, name in enumerate(nodes["name"]):
-                panel.text(-0.015, row, label(name), transform=beside, ha="right", va="center", size=8)
+            for row, name in enumerate(names):
+                panel.text(-0.015, row, name, transform=beside, ha="right", va="center", size=8)
         panel.set(xlabel=measure.replace("_", " "), ylim=(len(nodes) - 0.3, -0.7), yticks=[])
         panel.locator_params(axis="x", nbins=4)
         panel.spines["left"].set_visible(False)
@@ -107,7 +121,7 @@ def case_dropping(result: Bootstrap, *, ax: "Axes | None" = None) -> "Axes":
     """
     from matplotlib.ticker import PercentFormatter
 
-    result = to_plot(result, Bootstrap, "the result of bootstrap")
+    result = bootstrap_of(result)
     if not result.stability:
         raise ValueError("This bootstrap dropped no cases; run it again with case_dropping=True.")
     ax, by_share = axes_or_new(ax), result.case_dropping().groupby("dropped")

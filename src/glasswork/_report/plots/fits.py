@@ -9,6 +9,7 @@ from ..._base.types import Array
 from ..._solving.results.fit import GraphFit
 from ..._solving.screening.component_tree import ComponentTree
 from ..network.shown import shown_variables
+from .name_key import add_key, key_lines, marks_of, with_key
 from .style import (
     INK,
     MUTED,
@@ -21,6 +22,7 @@ from .style import (
     signed_colors,
     to_plot,
     unsigned_colors,
+    width_of,
 )
 
 if TYPE_CHECKING:
@@ -45,9 +47,10 @@ def partial_correlation(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.patches import Rectangle
 
     graph: GraphFit = to_plot(fit, GraphFit, "a GraphFit")
-    ax = axes_or_new(ax, (7.0, 6.0))
     partial = graph.partial_correlation()
     shown, caption = shown_variables(partial, _MOST_IN_HEAT_MAP)
+    key = key_lines(graph.names, shown.tolist()) if len(shown) <= _NAMED_UP_TO else []
+    ax = axes_or_new(ax, with_key((7.0, 6.0), key))
     starts = np.flatnonzero(np.diff(graph.labels[shown], prepend=-1))
     blocks = np.split(shown, starts[1:])
     if len(shown) > _NAMED_UP_TO:  # Without names, only an order that keeps neighbours close shows a pattern.
@@ -67,9 +70,10 @@ def partial_correlation(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
         ax.add_patch(Rectangle(corner, len(block), len(block), fill=False, edgecolor=MUTED, linewidth=0.7))
     ax.spines[:].set(visible=True, color=MUTED)
     if len(shown) <= _NAMED_UP_TO:
-        names = [label(graph.names[node]) for node in shown]
+        names = list(map(label, marks_of(graph.names, shown.tolist())))
         ax.set_xticks(range(len(shown)), names, rotation=90, fontsize=8)
         ax.set_yticks(range(len(shown)), names, fontsize=8)
+        add_key(ax, key, 0.3 + width_of(names))
     else:
         ax.set(xlabel="variables, by component", ylabel="variables, by component")
     ax.set_title(caption, fontsize=8, color=NODE, loc="left", wrap=True)

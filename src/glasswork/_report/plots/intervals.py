@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._base.checks import check_count
-from ..._base.types import Array
+from ..._base.types import Array, Names
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
+from .name_key import add_key, pair_labels, with_key
 from .style import (
     INK,
     MUTED,
@@ -16,9 +17,10 @@ from .style import (
     POSITIVE,
     UNSIGNED,
     axes_or_new,
+    bootstrap_of,
     label_rows,
-    pair_labels,
     to_plot,
+    width_of,
 )
 
 if TYPE_CHECKING:
@@ -47,10 +49,12 @@ def bootstrap_intervals(
     >>> len(gw.plot.bootstrap_intervals(result, n_edges=3).get_yticklabels())
     3
     """
-    result = to_plot(result, Bootstrap, "the result of bootstrap")
+    result = bootstrap_of(result)
     if n_edges is None:
         return draw_every_interval(in_question(result.edges()), result.confidence, ax)
-    return draw_named(result.edges().head(check_count("n_edges", n_edges)), result.confidence, ax)
+    return draw_named(
+        result.edges().head(check_count("n_edges", n_edges)), result.fit.names, result.confidence, ax
+    )
 
 
 def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: "Axes | None" = None) -> "Axes":
@@ -64,7 +68,7 @@ def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: "Axes | 
     'partial correlation, with its 95% interval'
     """
     tests = to_plot(tests, EdgeTests, "the result of edge_tests")
-    ax = draw_named(tests.edges().head(check_count("n_edges", n_edges)), tests.confidence, ax)
+    ax = draw_named(tests.edges().head(check_count("n_edges", n_edges)), tests.names, tests.confidence, ax)
     if not tests.n_edges:
         ax.set_title(f"No discovery at a false discovery rate of {tests.fdr:g}")
     return ax
@@ -84,13 +88,13 @@ def intervals_size(edges: "pd.DataFrame") -> tuple[float, float]:
     return 4.6, 1.3 + 0.16 * min(len(edges), 10 * EDGES_SHOWN)
 
 
-def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "Axes":
+def draw_named(edges: "pd.DataFrame", names: Names, confidence: float, ax: "Axes | None") -> "Axes":
     """Edges of a bootstrap, or discoveries."""
     column, spelling, meaning = _BESIDE_TESTED if "q_value" in edges else _BESIDE_RESAMPLED
     edges = edges.sort_values("partial_correlation", kind="stable")
-    names = pair_labels(edges)
+    labels, key = pair_labels(names, edges[["source", "target"]].itertuples(index=False))
     width, height = intervals_size(edges)
-    ax = axes_or_new(ax, (width + 0.06 * max(map(len, names), default=0), height))
+    ax = axes_or_new(ax, with_key((width + width_of(labels), height), key))
     rows, values = np.arange(len(edges)), edges["partial_correlation"]
     colors = np.select(
         [_unsigned(edges), values > 0, values < 0], [UNSIGNED, POSITIVE, NEGATIVE], NODE
@@ -98,7 +102,8 @@ def draw_named(edges: "pd.DataFrame", confidence: float, ax: "Axes | None") -> "
     _frame(ax, len(edges), confidence)
     ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
     ax.scatter(values, rows, c=colors, s=16, zorder=3)
-    label_rows(ax, names, map(spelling.format, edges[column]), meaning)
+    label_rows(ax, labels, map(spelling.format, edges[column]), meaning)
+    add_key(ax, key)
     return ax
 
 

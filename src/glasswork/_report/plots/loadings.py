@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._statistics.groups.latent.result import LatentFit
 from ..figures import Picture
-from .style import Fitted, axes_or_new, label, signed_colors, to_plot
+from .style import Fitted, axes_or_new, label, signed_colors, to_plot, width_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,8 @@ def loadings(fit: Fitted, *, ax: "Axes | None" = None) -> "Axes":
             raise ValueError("This fit has no hidden factors to draw; a smaller beta, or rank=, gives some.")
     elif (table := analysis.loading_table) is None:
         raise ValueError("This network has no hidden factors to draw; factors= gives some.")
-    return _draw(table, axes_or_new(ax, _size(table)))
+    width, height = _size(table)
+    return _draw(table, axes_or_new(ax, (width + width_of(map(label, table.index)), height)))
 
 
 def loadings_picture(table: "pd.DataFrame") -> Picture:

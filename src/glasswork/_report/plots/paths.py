@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ..._base.types import Array
-from ..._io.text import shortened
 from ..._kernels.thresholds import SOFT_GAMMA
 from ..._regression.result import RegressionSurface
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.path import GraphPath
+from .name_key import add_key, key_lines, marks_of, pair_labels, with_key
 from .style import (
     GROUP_COLORS,
     INK,
@@ -49,21 +49,30 @@ def coefficient_paths(result: Fitted, *, i_gamma: int | None = None, ax: "Axes |
     if isinstance(held, GraphPath):
         if i_gamma is not None:
             raise ValueError("i_gamma is for the result of sparsenet; leave it out.")
-        return _edge_paths(held, axes_or_new(ax))
+        return _edge_paths(held, ax)
     chosen_row, chosen_column = held.cv.chosen if held.cv else (0, None)
     row = chosen_row if i_gamma is None else i_gamma
     paths = held.coef_path(row)
     at = chosen_column if row % len(held.gammas) == chosen_row else None
-    ax = axes_or_new(ax)
-    largest, names = _largest(paths, at), held.names
+    largest = _largest(paths, at)
+    named = largest[:_NAMED_PATHS].tolist()
+    ax = _axes_with(key_lines(held.names, named), ax)
     ax.set_ylabel("coefficient")
     ax.set_title(f"gamma = {_gamma_name(held, row)}", loc="left", fontsize="medium")
     if at is not None:
         mark_alpha(ax, held.alphas[at])
-    return _draw_paths(ax, held.alphas, paths[:, largest].toarray(), [label(names[j]) for j in largest])
+    return _draw_paths(
+        ax, held.alphas, paths[:, largest].toarray(), list(map(label, marks_of(held.names, named)))
+    )
 
 
-def _edge_paths(path: GraphPath, ax: "Axes") -> "Axes":
+def _axes_with(key: list[str], ax: "Axes | None") -> "Axes":
+    ax = axes_or_new(ax, with_key((6.4, 4.0), key))
+    add_key(ax, key)
+    return ax
+
+
+def _edge_paths(path: GraphPath, ax: "Axes | None") -> "Axes":
     names = path[0].names
     entries = [upper_entries(fit.partial_correlation()) for fit in path]
     pairs = np.concatenate([rows * len(names) + columns for rows, columns, _ in entries])
@@ -72,8 +81,9 @@ def _edge_paths(path: GraphPath, ax: "Axes") -> "Axes":
     values = np.concatenate([values for *_, values in entries])
     paths = sparse.csr_array((values, (steps, position)), shape=(len(path), len(distinct)))
     largest = _largest(paths, None)
-    ends = [divmod(int(pair), len(names)) for pair in distinct[largest]]
-    labels = [label(" \N{EN DASH} ".join(shortened(names[end], 12) for end in pair)) for pair in ends]
+    ends = [divmod(int(pair), len(names)) for pair in distinct[largest[:_NAMED_PATHS]]]
+    labels, key = pair_labels(names, [(names[i], names[j]) for i, j in ends])
+    ax = _axes_with(key, ax)
     ax.set_ylabel("partial correlation")
     return _draw_paths(ax, path.alphas, paths[:, largest].toarray(), labels)
 
@@ -87,7 +97,7 @@ def _largest(paths: sparse.csr_array, at: int | None) -> Array:
 
 def _draw_paths(ax: "Axes", alphas: Array, paths: Array, labels: list[str]) -> "Axes":
     handles, texts = ax.get_legend_handles_labels()
-    if len(labels) > _NAMED_PATHS:
+    if paths.shape[1] > _NAMED_PATHS:
         ax.plot(alphas, paths[:, _NAMED_PATHS:], color=MUTED, linewidth=0.6, alpha=0.6)
     for path, text, color in zip(paths.T[:_NAMED_PATHS], labels, GROUP_COLORS, strict=False):
         handles += ax.plot(alphas, path, color=color, linewidth=1.6)

@@ -5,11 +5,11 @@ from types import UnionType
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from ..._base.result import Result
-from ..._io.text import shortened
+from ..._io.text import printable
 from ..._solving.results.holders import fit_of
+from ..._statistics.bootstrap.result import Bootstrap
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
     from sklearn.base import BaseEstimator
@@ -39,12 +39,12 @@ def axes_or_new(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "A
 
 def label(name: object) -> str:
     """A user's name as Matplotlib text, where a pair of dollar signs would start mathematics."""
-    return shortened(name).replace("$", r"\$")
+    return printable(name).replace("$", r"\$")
 
 
-def pair_labels(edges: "pd.DataFrame") -> list[str]:
-    pairs = zip(edges["source"], edges["target"], strict=True)
-    return [" \N{EN DASH} ".join(label(shortened(end, 22)) for end in pair) for pair in pairs]
+def width_of(labels: Iterable[str]) -> float:
+    """In inches, of the longest in small type."""
+    return 0.06 * max(map(len, labels), default=0)
 
 
 def legible_on(color: str) -> str:
@@ -95,6 +95,16 @@ def unsigned_colors() -> "Colormap":
     from matplotlib.colors import LinearSegmentedColormap
 
     return LinearSegmentedColormap.from_list("unsigned", ["white", UNSIGNED])
+
+
+def bootstrap_of(thing: object) -> Bootstrap:
+    """The thing itself, or that of a `Network`."""
+    held = getattr(thing, "bootstrap", thing)
+    if not isinstance(held, Bootstrap):
+        raise ValueError(
+            f"This plot takes the result of bootstrap, or of network(..., bootstrap=1000); got {type(thing).__name__}."
+        )
+    return held
 
 
 def to_plot(thing: object, kinds: type | UnionType, wanted: str) -> Any:

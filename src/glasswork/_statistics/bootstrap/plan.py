@@ -76,6 +76,7 @@ class BootstrapPlan:
             _edges=summary.edges(way.is_penalized),
             _nodes=nodes,
             _dropping=summarise_dropping(original, subsamples, sides),
+            _for_the_truth=not is_named,
             _compared=(summary.compared_edges(), *compared),
         )
 

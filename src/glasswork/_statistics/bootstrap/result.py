@@ -51,6 +51,7 @@ class Bootstrap(Result):
     _nodes: dict[str, Array]
     _dropping: dict[str, Array]
     _edges_held: bool = False  # Every resample was fitted on the edges of `fit`.
+    _for_the_truth: bool = False  # Otherwise the intervals are percentiles of the fits.
     _compared: tuple[Compared, ...] = ()
 
     @property
