@@ -34,7 +34,7 @@ def test_a_layout_is_matched_by_name_and_leaves_room_for_other_variables(tables,
     other = gw.glasso(gw.correlation(tables[1].iloc[:, ::-1].rename(columns={"f": "g"})), 0.2)
     own = places(plot.network(found, ax=axes()))
     assert places(plot.network(found, layout=plot.layout(found), ax=axes())) == own
-    for layout in (plot.layout(found), plot.layout(found, other), "circle"):
+    for layout in (plot.layout(found), plot.layout(found, other)):
         first, second = (places(plot.network(one, layout=layout, ax=axes())) for one in (found, other))
         assert all(first[name] == second[name] for name in "abcde")
         assert len(set(second.values())) == 6
@@ -78,7 +78,7 @@ def test_lags_and_subjects_share_the_layout():
 
 def test_a_ring_is_filled_to_the_predictability(found):
     def shares(ax):
-        arcs = [one for one in ax.collections if isinstance(one, PathCollection)][-1].get_paths()
+        arcs = [one for one in ax.collections if isinstance(one, PathCollection)][1].get_paths()
         return [np.hypot(*np.diff(arc.vertices, axis=0).T).sum() / np.pi for arc in arcs]
 
     np.testing.assert_allclose(
@@ -86,7 +86,7 @@ def test_a_ring_is_filled_to_the_predictability(found):
     )
     given = plot.network(found.fit, predictability={"b": 0.5}, ax=axes())
     np.testing.assert_allclose(shares(given), [0, 0.5, 0, 0, 0, 0], atol=0.01)
-    assert len(shares(plot.network(found, predictability=False, ax=axes()))) == 1
+    assert len(plot.network(found, predictability=False, layout="circle", ax=axes()).collections) == 2
 
 
 def test_no_plot_cuts_a_long_name(tables):

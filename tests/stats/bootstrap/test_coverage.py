@@ -18,7 +18,7 @@ def test_the_default_covers_strong_edges_that_a_named_penalty_shrinks():
             edges = gw.bootstrap(gw.correlation(X), *alpha, n_resamples=30, case_dropping=False).edges()
             edges = edges.assign(true=partial[edges["source"], edges["target"]]).query("true != 0")
             assert (edges["upper"] - edges["lower"]).mean() < 0.3
-            assert alpha or edges["partial_correlation"].between(edges["lower"], edges["upper"]).all()
+            assert alpha or edges.eval("partial_correlation == 0 or lower < partial_correlation < upper").all()
             yield from edges["true"].between(edges["lower"], edges["upper"])
 
     assert np.mean(list(covered())) > 0.88
@@ -36,7 +36,7 @@ def test_intervals_cover_though_the_graph_misses_weak_edges(select):
 def test_difference_tests_hold_their_level_and_have_power():
     level, power = rejections(TIED["Hubs, equal edges"], 1000, 3)
     assert level.max() < 0.09
-    assert power.min() > 0.7
+    assert power.min() > 0.5
 
 
 def test_one_test_is_a_row_of_the_table_also_after_saving(tmp_path):

@@ -119,6 +119,8 @@ def draw_scene(scene: Scene, ax: "Axes | None", *, keyed: bool = True) -> "Axes"
     _draw_edges(scene, ax, diameter / 2, unit)
     is_ringed = scene.predictability is not None and diameter >= _LEAST_DIAMETER_FOR_A_RING
     outer = diameter * (_RING if is_ringed else 1)
+    if is_ringed:
+        _draw_rings(scene, ax, diameter, outer)
     square = diameter * (0.78 if is_ringed else 1)  # Its corners stay inside the ring.
     for kept, marker, size in ((~scene.is_category, "o", diameter), (scene.is_category, "s", square)):
         if kept.any():
@@ -126,8 +128,6 @@ def draw_scene(scene: Scene, ax: "Axes | None", *, keyed: bool = True) -> "Axes"
             x, y = points[kept].T
             nodes = ax.scatter(x, y, s=size**2, c=colors, marker=marker, zorder=3, clip_on=False)
             nodes.set(edgecolor="white", linewidth=min(diameter / 14, 1.0))
-    if is_ringed:
-        _draw_rings(scene, ax, diameter, outer)
     if inside:
         name_inside(scene, ax, square if scene.is_category.any() else diameter)
         key = scene.key

@@ -102,7 +102,7 @@ def bootstrap_of(thing: object) -> Bootstrap:
     held = getattr(thing, "bootstrap", thing)
     if not isinstance(held, Bootstrap):
         raise ValueError(
-            f"This plot takes the result of bootstrap, or of network(..., bootstrap=1000); got {type(thing).__name__}."
+            f"This plot takes the result of bootstrap; got {type(thing).__name__}. For a Network, add bootstrap=1000."
         )
     return held
 

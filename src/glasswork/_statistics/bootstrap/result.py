@@ -162,7 +162,7 @@ class Bootstrap(Result):
     def _item(self, given: Hashable, compared: Compared) -> int:
         is_edge = compared.measure == "edge"
         names = list(given) if is_edge and isinstance(given, tuple | list) else [given]
-        places = sorted(place for place in places_of(names, list(self.fit.names)) if place is not None)
+        places = sorted(place for place in places_of(self.fit.names, names) if place is not None)
         if not len(places) == len(names) == 1 + is_edge:
             wanted = "a pair of variables" if is_edge else 'a variable; for two edges, give measure="edge"'
             raise ValueError(f"{given!r} is not {wanted}.")

@@ -15,14 +15,14 @@ from .graphs import Graph, graph_of
 
 _MOST_COLUMNS = 500  # The step takes p^3, which beyond this outweighs a resample's fit.
 _ALL_PAIRS_UP_TO = 100  # Variables. Every pair of 1,000 resamples then takes 80 MB.
-_TOL = 1e-4
+_ROWS_FOR_TWO_STEPS = 5  # For each column. The second mends even an empty graph, but with fewer rows adds noise.
 
 
 def unshrunken(problem: GraphProblem, fit: GraphFit, is_penalized: bool, wanted: Array) -> Graph:
     """It has at least the fit's edges; and unless the table is wide, the pairs with the `wanted` keys."""
     own = graph_of(fit).keys
     if is_penalized:
-        settings = replace(problem.settings, tol=max(problem.settings.tol, _TOL), quiet=True)
+        settings = replace(problem.settings, quiet=True)
         edges = upper_entries(fit.precision)[:2]
         fit = fit_on(replace(problem, settings=settings), *edges, np.zeros(0, int)).fit
     if problem.source.p > _MOST_COLUMNS:
@@ -42,6 +42,8 @@ def _towards_inverse(precision: Array, problem: GraphProblem) -> Array:
     deviations = np.sqrt(S.diagonal())
     units = np.outer(deviations, deviations)
     standard = precision * units
-    half = np.linalg.inv(standard @ (S / units) + np.eye(len(S)))
-    stepped = half @ standard @ half.T
-    return np.asarray(2 * (stepped + stepped.T) / units)
+    for _ in range(1 + (problem.evidence.n >= _ROWS_FOR_TWO_STEPS * len(S))):
+        half = np.linalg.inv(standard @ (S / units) + np.eye(len(S)))
+        stepped = half @ standard @ half.T
+        standard = 2 * (stepped + stepped.T)
+    return np.asarray(standard / units)
