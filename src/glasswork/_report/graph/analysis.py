@@ -122,7 +122,7 @@ class Analysis(Stored):
 
     def scene_with(self, groups: Iterable[Hashable] | None, positions: Array | None) -> Scene:
         """Where either is None, its own."""
-        fit, descriptions = self.fit, self.descriptions
+        fit = self.fit
         scene = scene_of(
             fit.partial_correlation(),
             fit.names,
@@ -131,12 +131,13 @@ class Analysis(Stored):
             fit._is_category,
             self.positions if positions is None else positions,
         )
-        return replace(
-            scene,
-            probabilities=self.pairs and scene.entries_of(self.pairs.matrix(len(fit.names))),
-            predictability=None if self.predictability is None else self.predictability[scene.variables],
-            descriptions=descriptions and [printable(descriptions[node] or "") for node in scene.variables],
-        )
+        if self.pairs is not None:
+            scene = replace(scene, probabilities=scene.entries_of(self.pairs.matrix(len(fit.names))))
+        if self.predictability is not None:
+            scene = replace(scene, predictability=self.predictability[scene.variables])
+        if (texts := self.descriptions) is not None:
+            scene = replace(scene, descriptions=[printable(texts[node] or "") for node in scene.variables])
+        return scene
 
     @property
     def layout(self) -> "pd.DataFrame":

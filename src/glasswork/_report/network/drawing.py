@@ -166,10 +166,13 @@ def _draw_rings(scene: Scene, ax: "Axes", inner: float, outer: float) -> None:
     """Between those diameters, in points."""
     assert scene.predictability is not None
     x, y = scene.positions.T
-    looks = {"s": ((inner + outer) / 2) ** 2, "facecolors": "none", "zorder": 2.5, "clip_on": False}
-    ax.scatter(x, y, edgecolors=UNGROUPED, linewidths=(outer - inner) / 2, **looks)
-    filled = ax.scatter(x, y, edgecolors=INK, linewidths=(outer - inner) / 2, capstyle="butt", **looks)
-    filled.set_paths(list(map(_arc, scene.predictability)))
+    for color, shares in ((UNGROUPED, [1.0]), (INK, scene.predictability)):
+        rings = ax.scatter(
+            x, y, s=((inner + outer) / 2) ** 2, facecolors="none", edgecolors=color, zorder=2.5
+        )
+        rings.set(
+            paths=list(map(_arc, shares)), linewidth=(outer - inner) / 2, capstyle="butt", clip_on=False
+        )
 
 
 def _arc(share: float) -> "Path":

@@ -67,8 +67,10 @@ def difference_tests(
     ]
     swatches = [Patch(color=shade) for shade in _SHADES]
     title = "edges" if measure == "edge" else measure.replace("_", " ")
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
-    ax.legend(swatches, meanings, title=f"Differences in {title}", frameon=False, fontsize=8, **place)
+    legend = ax.legend(
+        swatches, meanings, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, fontsize=8
+    )
+    legend.set_title(f"Differences in {title}")
     add_key(ax, key, 0.6)
     return ax
 

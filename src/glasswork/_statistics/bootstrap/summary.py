@@ -99,7 +99,8 @@ class Summary:
             versions.append([graph.among(possible) for graph in self._unshrunken])
         values = np.array([[graph.centralities(self._p, sides) for graph in graphs] for graphs in versions])
         strongest = np.sort(np.argsort(-values[0, 0, 0], kind="stable")[:MOST_COMPARED])
-        table, compared = {}, []
+        table: dict[str, Array] = {}
+        compared = []
         for name, own in zip(MEASURES, values.transpose(2, 0, 1, 3), strict=True):
             lower, upper = self._node_intervals(own)
             lower = np.maximum(lower, 0) if name.endswith("strength") else lower
