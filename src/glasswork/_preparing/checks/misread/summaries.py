@@ -30,9 +30,9 @@ def is_summary_name(label: object) -> bool:
     return bool(_SUMMARY.fullmatch(str(label)))
 
 
-def named_at_ends(labels: Sequence[Sequence[object]], n: int) -> dict[int, str]:
+def named_at_ends(labels: Sequence[Array | Sequence[object]], n: int) -> dict[int, str]:
     """The first and last rows whose label names a summary, or alone lacks the digits that the others have."""
-    found = {}
+    found: dict[int, str] = {}
     ends = sorted({*range(min(_END, n)), *range(max(0, n - _END), n)})
     for cells in labels:
         texts = {i: str(cells[i]) for i in {*ends, *range(0, n, max(1, n // 50))}}
@@ -166,7 +166,9 @@ def _other_statistics(samples: Array) -> list[Array]:
 
 def _rounding(cells: Array) -> Array:
     """Half of each number's last decimal place."""
-    places = sum(np.abs(np.round(cells, k) - cells) > 1e-12 * np.abs(cells) for k in range(7))
+    places = np.sum(
+        [np.abs(np.round(cells, k) - cells) > 1e-12 * np.abs(cells) for k in range(7)], axis=0, dtype=int
+    )
     return np.asarray(0.5 * 10.0**-places + 1e-6 * np.abs(cells))
 
 
@@ -200,7 +202,8 @@ def _lies_apart(row: Array, samples: Array) -> bool:
     """As a limit of detection does: in most columns, nine samples in ten lie on one side of it."""
     seen = np.count_nonzero(~np.isnan(samples), axis=0)
     beyond = np.maximum(np.sum(samples > row, axis=0), np.sum(samples < row, axis=0))
-    return len(samples) >= 10 and np.count_nonzero(beyond > 0.9 * seen) > max(2, 0.6 * np.sum(~np.isnan(row)))
+    needed = max(2.0, 0.6 * float(np.sum(~np.isnan(row))))
+    return len(samples) >= 10 and int(np.sum(beyond > 0.9 * seen)) > needed
 
 
 def row_counters(sheet: Sheet) -> Iterator[Rereading]:
