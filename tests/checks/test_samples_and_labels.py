@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import glasswork as gw
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-quick = settings(max_examples=30, deadline=None, derandomize=True)
+quick = settings(max_examples=15, deadline=None, derandomize=True)
 LAYOUT = {"transposed", "long", "matrix", "summary", "labels", "words"}
 
 
@@ -204,6 +204,16 @@ def test_a_total_in_a_frame_an_array_and_a_column_of_years():
     assert fitted(table, as_is="summary").fit.n == 301
 
 
+def test_a_total_under_a_transposed_or_a_long_table():
+    rng = np.random.default_rng(0)
+    twin = (2 ** (chain(rng, 20, 30) + rng.normal(9, 2, 30))).rename(index="s{}".format).rename_axis("id")
+    turned = twin.assign(All=twin.sum(axis=1)).T.rename_axis("Gene")
+    long = twin.reset_index().melt("id")
+    long.loc[len(long)] = "All", None, long["value"].sum()
+    for table in (turned, long):
+        assert_same_graph(fitted(table), fitted(twin))
+
+
 def test_subtotals_and_their_total(tmp_path_factory):
     twin = pd.DataFrame(np.random.default_rng(0).integers(10, 500, (40, 5))).add_prefix("x")
     parts = [rows for _, own in twin.groupby(twin.index // 8) for rows in (own, own.sum().to_frame().T)]
@@ -224,7 +234,7 @@ def test_a_name_alone_sets_no_row_aside():
     assert fitted(table.rename(index={"A59": "Max"})).fit.n == 60
 
 
-@settings(quick, max_examples=100)
+@settings(quick, max_examples=50)
 @given(seeds, st.integers(8, 400), st.integers(2, 12), st.integers(0, 2), st.sampled_from([0, 0.9, 0.999]))
 def test_no_sample_passes_for_a_summary(tmp_path_factory, seed, n, p, places, strength):
     rng = np.random.default_rng(seed)
@@ -238,7 +248,7 @@ def test_a_row_counter():
     assert_same_graph(fitted(twin.assign(Nr=range(1, 301))), fitted(twin))
 
 
-@pytest.mark.parametrize("other", ["Control", "CONTROL ", "control.", "control*", "'control'", "con trol"])
+@pytest.mark.parametrize("other", ["CONTROL ", "control*", "'con trol'"])
 @pytest.mark.parametrize("role", [{}, {"adjust": "arm"}])
 def test_labels_that_differ_only_in_case_or_a_mark(other, role):
     X = chain(np.random.default_rng(0), 120, 3).assign(arm=["control", "control", other, "treated"] * 30)

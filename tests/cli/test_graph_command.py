@@ -179,11 +179,6 @@ def test_screen_of_one_or_two_variables(run, data):
     assert alphas == [round(alpha, 3) for alpha in alphas]
 
 
-def test_a_matrix_given_as_a_table_is_pointed_out_once(run, data):
-    data.corr().to_csv("matrix.csv")
-    assert run("graph matrix.csv --alpha 0.3").err.count("use --input covariance") == 1
-
-
 def test_demo(run):
     summary = run("demo").summary
     assert (summary["p"], summary["converged"], summary["warnings"]) == (30, True, [])

@@ -15,6 +15,7 @@ from .gathering import Received
 from .layout import (
     rows_of_words,
     rows_that_summarise,
+    turned_totals,
     variables_in_one_column,
     variables_in_rows,
     words_among_numbers,
@@ -51,6 +52,7 @@ _LAYOUT: tuple[Check, ...] = (
     variables_in_rows,
     rows_of_words,
     rows_that_summarise,
+    turned_totals,
     words_among_numbers,
     _of_sheet(row_counters),
 )

@@ -14,6 +14,7 @@ from .._preparing.checks.misread.long import long_table
 from .._preparing.checks.misread.orientation import Signs, signs_of_variables_in_rows
 from .._preparing.checks.misread.summaries import is_summary_name, named_at_ends, summary_rows
 from .._preparing.checks.verdicts import Doubt, Reading, Rereading, Verdict, left_as_is
+from .._preparing.sheet import Sheet
 from .gathering import Received
 
 _TURNING = {"transpose": True}
@@ -123,6 +124,22 @@ def rows_that_summarise(received: Received) -> Iterator[Verdict]:
         )
         cause = f"The samples include {listed(labels)}, whose values do not follow from the other rows."
         yield Doubt("summary", cause, readings)
+
+
+def turned_totals(received: Received) -> Iterator[Rereading]:
+    """A transposed file's last row has become a variable, which few samples could not show to be derived."""
+    sheet = received.sheet
+    if (
+        not received.options.transpose
+        or sheet.chosen
+        or sheet.p < 4
+        or sheet.leaves("summary", sheet.names[-1])
+    ):
+        return
+    if sheet.p - 1 in summary_rows(Sheet(sheet.values.T, range(sheet.n)), ()):
+        name = sheet.names[-1]
+        done = f"Set aside {quoted(name)}, which only sums up the other variables."
+        yield Rereading.of("summary", done, {"exclude": (str(name),)}, columns=[name], treatment="set aside")
 
 
 def words_among_numbers(received: Received) -> Iterator[Doubt]:

@@ -24,7 +24,7 @@ def spread_if_long(grid: Grid, options: ReadOptions) -> Grid:
     *samples, variable, value = places
     parsed = Columns(grid, [*(j for j in samples if j not in grid.dated), value], options)
     columns = {j: grid.stored(j) for j in range(len(names)) if j in places or j not in grid.index or names[j]}
-    if not parsed.is_text(value) and value not in grid.codings:
+    if not parsed.has_words(value) and value not in grid.codings:
         columns[value] = parsed.take([value])[:, 0]
     for j, cells in grid.text([j for j, stored in columns.items() if stored is None]).items():
         columns[j] = np.array([label or None for label in cells.labels], object)[cells.codes]
@@ -47,15 +47,14 @@ def _spread(frame: pd.DataFrame, places: list[int], excluded: set[str]) -> pd.Da
 
     The `excluded` columns stay too, to be found by their names.
     """
+    is_placed = frame.iloc[:, places[:-1]].notna().all(axis=1).to_numpy()
+    if not is_placed.all():
+        lacking = f"{counted(int(np.sum(~is_placed)), 'row')} that name no sample or no variable"
+        if not is_placed.any():
+            raise ValueError(f"There are only {lacking}. Check " + LONG + ".")
+        note_reading(f"Left out {lacking}.")
+    frame, numbers = frame[is_placed], np.flatnonzero(is_placed) + 1
     *keys, variable, value = (frame.iloc[:, j].reset_index(drop=True) for j in places)
-    for column in (*keys, variable):
-        if column.isna().any():
-            raise ValueError(
-                f"Row {column.isna().argmax() + 1:,} has nothing under {quoted(column.name)}, so "
-                + LONG
-                + " cannot "
-                "place its value. Fill it in, or delete the row."
-            )
     samples = pd.MultiIndex.from_arrays(keys).factorize()[0] if len(keys) > 1 else keys[0].factorize()[0]
     variables, names = variable.factorize()
     firsts = np.unique(samples, return_index=True)[1]
@@ -65,10 +64,9 @@ def _spread(frame: pd.DataFrame, places: list[int], excluded: set[str]) -> pd.Da
     if len(repeats := np.flatnonzero(rows[samples, variables] != np.arange(len(frame)))):
         row = repeats[0]
         raise ValueError(
-            f"Rows {row + 1:,} and {rows[samples[row], variables[row]] + 1:,} both hold {quoted(variable[row])} for "
-            f"{listed([key[row] for key in keys])}. Keep one, or put what tells them apart first in "
-            + LONG
-            + "."
+            f"Rows {numbers[row]:,} and {numbers[rows[samples[row], variables[row]]]:,} both hold "
+            f"{quoted(variable[row])} for {listed([key[row] for key in keys])}. "
+            "Keep one, or put what tells them apart first in " + LONG + "."
         )
     others = [j for j in range(frame.shape[1]) if j not in places]
     codes = {j: frame.iloc[:, j].factorize()[0] for j in others}

@@ -38,7 +38,7 @@ def levels_with_numbers(rows: list[Record], numeric: list[int], options: ReadOpt
     numbered = [row for row in levels if not is_wordy(row, numeric, options) and not _names_index(row)]
     if count < 2 or not numbered or len({len(row.cells) for row in rows[: count + 1]}) > 1:
         return 0
-    repeat = all(2 * len(set(row.cells[1:])) < len(row.cells) for row in (levels[0], *numbered))
+    repeat = all(2 * len(set(row.cells[1:]) - {""}) < len(row.cells) for row in (levels[0], *numbered))
     return count if repeat and _told_apart(levels) else 0
 
 

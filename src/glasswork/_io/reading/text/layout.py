@@ -28,13 +28,11 @@ def find_layout(name: str, opening: list[Record], options: ReadOptions) -> Layou
         raise no_rows(name)
     width = usual_width(rows)
     numeric = _numeric_columns(rows, width, options)
+    untitled = list(dropwhile(lambda row: row.filled == 1 and width > 2 and row.cells[0], rows)) or rows
     levels = options.header_rows
     if not levels and options.header is not False and not options.transpose:
-        levels = levels_with_numbers(rows, numeric, options)
-    if levels:
-        rows = list(dropwhile(lambda row: row.filled == 1 and width > 2 and row.cells[0], rows)) or rows
-    else:
-        rows = rows[_count_titles(rows, width, numeric, options) :]
+        levels = levels_with_numbers(untitled, numeric, options)
+    rows = untitled if levels else rows[_count_titles(rows, width, numeric, options) :]
     above = [row for row in opening if row.line < rows[0].line]
     header = None
     if levels:
