@@ -58,7 +58,7 @@ def name_beside(scene: Scene, ax: "Axes", unit: float, diameter: float) -> list[
             zorder=4,
             bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0},
         )
-        if not name_all:
+        if not name_all and scene.predictability is None:  # An outline would pass for a full ring.
             x, y = scene.positions[node]
             ax.scatter(x, y, s=diameter**2, c="none", edgecolors="black", zorder=3)
     return named

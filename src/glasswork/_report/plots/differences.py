@@ -52,7 +52,7 @@ def difference_tests(
 
     side = DIFFERENCES_SIZE[0] + width_of(labels)
     ax = axes_or_new(ax, with_key((side, side + 0.6), key))
-    ax.imshow(cells, cmap=ListedColormap(_SHADES), vmin=0, vmax=2, interpolation="none")
+    ax.imshow(cells, cmap=ListedColormap(_SHADES), vmin=0, vmax=2, interpolation="none", aspect="auto")
     borders = np.arange(len(items) + 1) - 0.5
     for draw in (ax.hlines, ax.vlines):
         draw(borders, borders[0], borders[-1], color="white", linewidth=0.6)

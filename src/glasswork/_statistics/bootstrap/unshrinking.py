@@ -26,7 +26,9 @@ def unshrunken(problem: GraphProblem, fit: GraphFit, is_penalized: bool, wanted:
     if is_penalized:
         settings = replace(problem.settings, quiet=True)
         edges = upper_entries(fit.precision)[:2]
-        fit = fit_on(replace(problem, settings=settings), *edges, np.zeros(0, int)).fit
+        # With so few rows a lasso's graph may have hardly any optimum without a ridge, and be slow to reach it.
+        ridged = np.arange(problem.p if problem.needs_n() <= problem.source.p else 0)
+        fit = fit_on(replace(problem, settings=settings), *edges, ridged).fit
     if problem.source.p > _MOST_COLUMNS:
         return graph_of(fit)
     stepped = replace(fit, precision=csr_array(_towards_inverse(fit._by_column.toarray(), problem)))
