@@ -66,6 +66,7 @@ _ADDED_ATTRIBUTES: dict[str, State] = {
     "Covariance": {"_steps": (), "_findings": ()},
     "RegressionSurface": {"classes": None, "ridge": 0.0, "_codings": {}},
     "GraphEstimator": {"_variances": None, "_codings": {}},
+    "SelectingEstimator": {"_shrunken": None, "_loadings": None},
     "LinearModel": {"_labels": None, "_codings": {}},
     "_Imputer": {"_codings": {}},
 }

@@ -15,7 +15,9 @@ from .._report.graph.analysis import Analysis
 from .._report.graph.methods import methods
 from .._report.graph.report import graph_output, notebook_view
 from .._report.output import Output, methods_text
+from .._runtime.frames import labelled_frame
 from .._solving.results.fit import GraphFit
+from .._solving.results.in_units import PrecisionInUnits
 from .._solving.results.nodes import sides_of
 from .._statistics.bootstrap.plan import BootstrapPlan
 from .._statistics.bootstrap.result import Bootstrap
@@ -113,6 +115,23 @@ class Network(Result):
     def nodes(self) -> pd.DataFrame:
         """The table of nodes.csv."""
         return self._analysis.nodes.copy()
+
+    def shrunken(self) -> pd.DataFrame:
+        """The table of shrunken.csv: the partial correlations that the centralities add up, edges or not."""
+        return self._analysis.shrunken_pairs
+
+    def precision(self) -> pd.DataFrame:
+        """The precision that predicts new rows best, in the data's units and with the hidden factors in it.
+
+        With a named penalty or criterion, it is that of `fit`. A category takes a row for each contrast.
+        """
+        in_units, names = (
+            PrecisionInUnits(self.fit._predictive, self._analysis.margins),
+            self.fit._column_names,
+        )
+        return labelled_frame(
+            in_units.precision, names, names, "The sparse precision of `fit` has the graph."
+        )
 
     def methods(self) -> str:
         """A paragraph to adapt for a paper, and its references."""

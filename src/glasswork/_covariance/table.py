@@ -55,6 +55,7 @@ class Table(Stored):
     # What the values have been through.
     transform: str | None = None
     counted: bool = False  # They came from counts, and still rise with the depth of each row.
+    answers: bool = False  # Most were items on a scale.
     whitened: bool = False  # They are what the trends and the past of a series leave.
     scored: bool = False  # They are no longer in the data's units.
     rows_scaled: bool = False  # The wilder rows were scaled down.

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -24,13 +23,11 @@ from .._runtime.frames import check_dense, labelled_frame
 from .._solving.inputs import CovarianceLike, MatrixLike
 from .._solving.results.fit import GraphFit
 from .._solving.results.holders import labelled_matrix
+from .._solving.results.in_units import PrecisionInUnits
 from .._solving.results.matrices import MATRICES
-from .._solving.results.precision_algebra import logdet
 from .gaps import codes_as_gaps
 
 _STAY_SPARSE = "Use graph_, which has the sparse precision and edges()."
-# A dense determinant of this size takes far less time than compiling the sparse one.
-_DENSE_UP_TO = 500
 
 join_scikit_learn()
 
@@ -64,12 +61,12 @@ class GraphEstimator(Stored, EmpiricalCovariance):
     @cached_property
     def covariance_(self) -> Array:
         self._check_dense()
-        return with_variances(self._in_units(self.graph_.covariance(), 1).toarray(), self._variances)
+        return with_variances(self._in_units().covariance(), self._variances)
 
     @cached_property
     def precision_(self) -> Array:
         self._check_dense()
-        return self._by_column()[0].toarray()
+        return self._in_units().precision()
 
     def to_frame(self, what: str = "precision") -> Any:
         """The "precision", "partial_correlation" or "covariance" as a data frame, with names on both axes."""
@@ -82,11 +79,7 @@ class GraphEstimator(Stored, EmpiricalCovariance):
     def score(self, X_test: MatrixLike, y: object = None) -> float:
         """The mean Gaussian log-likelihood of new rows, whose columns are matched by name."""
         distances, corrections = self._distances(X_test)
-        precision, labels = self._by_column()
-        p = len(labels)
-        determinant = (
-            np.linalg.slogdet(precision.toarray())[1] if p <= _DENSE_UP_TO else logdet(precision, labels)
-        )
+        determinant, p = self._in_units().logdet(), len(self.graph_._column_names)
         return 0.5 * float(determinant - np.mean(distances + corrections) - p * math.log(2 * math.pi))
 
     def mahalanobis(self, X: MatrixLike) -> Array:
@@ -102,9 +95,9 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         other = square_by_name(self.graph_._column_names, *labelled, "comp_cov")
         return super().error_norm(numeric_array(other, "comp_cov")[0], norm, scaling, squared)
 
-    def _in_units(self, matrix: csr_array, power: int) -> csr_array:
-        """A sparse matrix of the fit in the units of the data, which it has to that power."""
-        return matrix
+    def _in_units(self) -> PrecisionInUnits:
+        """Among the columns of `_centred`."""
+        return PrecisionInUnits(self.graph_)
 
     def _check_dense(self) -> None:
         check_is_fitted(self)
@@ -130,25 +123,21 @@ class GraphEstimator(Stored, EmpiricalCovariance):
         refuse_codes(values, names)
         return values
 
-    def _by_column(self) -> tuple[csr_array, Array]:
-        """The precision among the columns of `_centred`, and each one's component."""
-        return self._in_units(self.graph_._by_column, -1), self.graph_._column_labels
-
     def _centred(self, X: MatrixLike) -> Array:
         return self._numbers(X, self.graph_.names, "Drop or fill those rows.", reset=False) - self.location_
 
     def _distances(self, X: MatrixLike) -> tuple[Array, Array]:
         """Squared distances over the values that each row has, and what its gaps take off twice its likelihood."""
         check_is_fitted(self)
-        precision = self._by_column()[0]
+        precision = self._in_units()
         centred = self._centred(columns_by_name(self.graph_.names, X))
         gaps = np.isnan(centred)
         centred[gaps] = 0.0
-        pulls = centred @ precision
+        pulls = precision.times(centred)
         distances, corrections = np.einsum("ij,ij->i", pulls, centred), np.zeros(len(centred))
         for row in np.flatnonzero(gaps.any(axis=1)):  # The Schur complement integrates the gaps out.
             absent = np.flatnonzero(gaps[row])
-            block, pull = precision[absent][:, absent].toarray(), pulls[row, absent]
+            block, pull = precision.among(absent), pulls[row, absent]
             distances[row] -= pull @ np.linalg.solve(block, pull)
             corrections[row] = np.linalg.slogdet(block)[1] - len(absent) * math.log(2 * math.pi)
         return distances, corrections

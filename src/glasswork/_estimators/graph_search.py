@@ -36,8 +36,8 @@ class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
     `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
-    another name for `method`. Words are categories, which have location 0 and scale 1; `score`, `precision_` and
-    `covariance_` count their contrasts.
+    another name for `method`. `precision_`, `covariance_` and `score` are made for prediction, as `Network.precision`
+    is. Words are categories, which have location 0 and scale 1, and count there by their contrasts.
     No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
@@ -133,7 +133,9 @@ class GraphSearch(SelectingEstimator):
             raise ValueError(f"X is constant under {listed(constant)}; drop such columns.")
         assert found.selection is not None
         assert found._analysis.pairs is not None
+        assert found._analysis.margins is not None
         self._pairs = found._analysis.pairs
+        self._shrunken, self._loadings = found.fit._shrunken, found._analysis.margins.loadings
         self.selection_ = found.selection
         self.graph_ = found.fit
         self.probability_ = self._pairs.matrix(values.shape[1])

@@ -5,19 +5,26 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 from sklearn.utils import Tags
 
 from .._base.folds import seed_from
 from .._base.matching import rows_by_name
+from .._base.telling import listening
 from .._base.types import Array, Names
-from .._covariance.handle import table_of
+from .._covariance.handle import Covariance, table_of
 from .._preparing.api import estimate_of
-from .._preparing.recipe import Recipe
+from .._preparing.factors import are_answers, given_factors
+from .._preparing.recipe import AUTO, Recipe
+from .._preparing.sheet import Sheet
 from .._preparing.tables import sheet_of
+from .._solving.api import glasso
 from .._solving.inputs import DaskClient, MatrixLike, PairsLike, PenaltyLike
+from .._solving.results.fit import GraphFit
+from .._solving.results.in_units import Margins, PrecisionInUnits
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
+from .._statistics.predictive.api import shrunken_fit
 from .._statistics.selection.api import select_alpha
+from .._statistics.selection.way import FitOptions
 from .graph_estimator import GraphEstimator
 from .parameters import Seed, with_parameters
 
@@ -59,21 +66,23 @@ class SelectingEstimator(GraphEstimator):
         recipe = Recipe(options.pop("correlation"), missing=options.pop("missing"))
         if "random_state" in options:
             options["seed"] = seed_from(options.pop("random_state"))
-        S = estimate_of(
-            replace(sheet_of(values, weights=weights), names=names or range(values.shape[1])), recipe
-        )
+        sheet = replace(sheet_of(values, weights=weights), names=names or range(values.shape[1]))
+        S = estimate_of(sheet, recipe)
         self.selection_ = select_alpha(S, self._criterion, **options)
         self.graph_ = self.selection_.fit
+        self._shrunken, self._loadings = self._for_prediction(S, sheet)
         table = table_of(S)
         assert table is not None
         return table.values, table.shares()
 
-    def _in_units(self, matrix: csr_array, power: int) -> csr_array:
-        scaled, scales = matrix.copy(), self.scale_**power
-        if (by_level := self.graph_._by_level) is not None:
-            scales = scales[by_level.blocks.owners]
-        scaled.data *= np.repeat(scales, np.diff(scaled.indptr)) * scales[scaled.indices]
-        return scaled
+    def _for_prediction(self, S: Covariance, sheet: Sheet) -> tuple[GraphFit | None, Array | None]:
+        """The fit behind `precision_` if it is not the graph's, and the loadings of any factors beside it."""
+        return None, None
+
+    def _in_units(self) -> PrecisionInUnits:
+        by_level = self.graph_._by_level
+        deviations = self.scale_ if by_level is None else self.scale_[by_level.blocks.owners]
+        return PrecisionInUnits(self._shrunken or self.graph_, Margins(deviations, loadings=self._loadings))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -96,7 +105,9 @@ class _SelectedLasso(SelectingEstimator):
 class GraphicalLassoAuto(_SelectedLasso):
     """The graphical lasso at the alpha that `select_alpha` chooses by default, by the extended BIC of refits.
 
-    Arguments and attributes are as for `GraphicalLassoEBIC`.
+    `precision_`, `covariance_` and `score` are made for prediction, as `Network.precision` is: a second lasso, beside
+    any hidden factors, whose penalty held-out rows choose. With `alphas`, `penalty_weights`, `penalize_diagonal` or
+    `refit`, they are those of `graph_`. Other arguments and attributes are as for `GraphicalLassoEBIC`.
 
     Examples
     --------
@@ -110,6 +121,24 @@ class GraphicalLassoAuto(_SelectedLasso):
 
     _: KW_ONLY
     refit: bool = False
+
+    def _for_prediction(self, S: Covariance, sheet: Sheet) -> tuple[GraphFit | None, Array | None]:
+        if (
+            self.alphas is not None
+            or self.penalty_weights is not None
+            or self.penalize_diagonal
+            or self.refit
+        ):
+            return None, None
+        with listening(lambda _: None):
+            # A factor would fill the zeros in.
+            S = given_factors(S, 0 if self.zeros is not None or are_answers(sheet) else AUTO)[0]
+        problem = FitOptions(zeros=self.zeros, n_jobs=self.n_jobs).problem(S)
+        hidden = problem.needs_table("Prediction").hidden
+        loadings = None if hidden is None else hidden.loadings
+        if (shrunken := shrunken_fit(problem)[0]) is None and hidden is not None:
+            shrunken = glasso(S, self.graph_.alpha, n_jobs=self.n_jobs)
+        return shrunken, loadings
 
 
 @with_parameters

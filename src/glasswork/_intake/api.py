@@ -1,7 +1,7 @@
 """From whatever an analysis is given, a path, a table or an estimate, to a checked estimate."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,12 +16,14 @@ from .._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
 from .._base.wording import Message, argument
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.sources.dense import DenseSource
+from .._covariance.sources.source import Source
 from .._io.reading import ReadOptions, is_path, read_matrix
 from .._io.reading.options import LOG, TRANSPOSE
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.matrix import MATRIX
 from .._preparing.checks.unsuited.constants import without_constants
 from .._preparing.checks.verdicts import AmbiguousError
+from .._preparing.deviations import deviations_of
 from .._preparing.factors import given_factors
 from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
@@ -43,11 +45,15 @@ _MATRIX = argument("input", "covariance")
 
 
 class Estimated(NamedTuple):
-    """`sheet` holds the rows behind `S`, with the same columns, if there are any."""
+    """`sheet` holds the rows behind `S`, with the same columns, if there are any.
+
+    `deviations` are those of its numbers, in the data's units.
+    """
 
     S: Covariance
     examination: Examination
     treatments: Treatments
+    deviations: dict[Hashable, float]
     sheet: Sheet | None = None
     takes_factors: bool = False
 
@@ -137,7 +143,9 @@ class Intake:
         sheet = replace(found.sheet.with_rows(used, table.values), covariates=None)
         S, step = given_factors(S, self.recipe.factors if found.takes_factors else 0)
         treatments = found.treatments if step is None else found.treatments.followed_by(step)
-        return found._replace(S=S, sheet=sheet, treatments=treatments), edges
+        before, after = deviations_of(found.sheet), deviations_of(sheet)
+        deviations = {name: found.deviations[name] * after[name] / before[name] for name in before}
+        return found._replace(S=S, sheet=sheet, treatments=treatments, deviations=deviations), edges
 
     def _warn_of_skipped_rows(self) -> None:
         """Whole subjects can go without bringing any two rows together."""
@@ -192,7 +200,8 @@ class Intake:
             left = set(S.variables)
             rows = rows.keeping_columns(np.array([name in left for name in rows.names], bool))
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
-        return Estimated(S, examination, treatments, rows, bool(preparation.plan.recipe.factors))
+        deviations = deviations_of(preparation.in_units)
+        return Estimated(S, examination, treatments, deviations, rows, bool(preparation.plan.recipe.factors))
 
     def _as_matrix(self, data: StrPath | TableLike) -> Estimated | None:
         """None unless it is one of covariances, and suits the other arguments."""
@@ -223,9 +232,8 @@ class Intake:
             bare = as_source(data)
             source = DenseSource(bare.whole(), self.options.n, bare.names)
         usable, steps = _usable_matrix(source, self.recipe.standardize)
-        return Estimated(
-            Covariance(usable), Examination(self.recipe), treatments_of_variables(source.names, None, steps)
-        )
+        treatments = treatments_of_variables(source.names, None, steps)
+        return Estimated(Covariance(usable), Examination(self.recipe), treatments, _on_diagonal(source))
 
 
 def _as_names(given: ColumnsOrValues | None) -> tuple[str, ...]:
@@ -260,12 +268,16 @@ def _from_estimate(S: Covariance) -> Estimated:
         tell(finding)
     treatments = treatments_of_variables(S.variables, None)
     if (table := table_of(S)) is None:
-        return Estimated(S, Examination(Recipe()), treatments)
+        return Estimated(S, Examination(Recipe()), treatments, _on_diagonal(as_source(S)))
     examination = Examination(Recipe(table.method, factors=table.factors))
     sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
     if table.transform is None and table.blocks is None:
         examination.rows(sheet, sheet, sheet, AS_GIVEN)
-    return Estimated(S, examination, treatments, sheet)
+    return Estimated(S, examination, treatments, deviations_of(replace(sheet, weights=table.weights)), sheet)
+
+
+def _on_diagonal(source: Source) -> dict[Hashable, float]:
+    return dict(zip(source.names, np.sqrt(source.variances).tolist(), strict=True))
 
 
 def _usable_matrix(source: DenseSource, standardize: bool) -> tuple[DenseSource, list[Step]]:

@@ -14,7 +14,7 @@ _FIT_AND_REPORT = (SAVED_FIT, REPORT, SUMMARY)
 _GRAPH = (
     *("edges.csv", "nodes.csv", "precision.mtx", "network.graphml", "network.png", "network.svg"),
     *("temporal.csv", "temporal.graphml", "temporal.png", "temporal.svg", "between.csv", "between.png"),
-    *("levels.csv", "loadings.csv", "loadings.png", "layout.csv"),
+    *("shrunken.csv", "levels.csv", "loadings.csv", "loadings.png", "layout.csv"),
     *("edge_difference_tests.csv", "centrality_difference_tests.csv"),
     *("bootstrap.csv", "tests.csv", "methods.txt", *_FIT_AND_REPORT),
 )

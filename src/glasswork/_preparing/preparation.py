@@ -69,6 +69,7 @@ class Preparation:
         self.plan = Plan(recipe, so_far)
         self._examination = examination
         self._may_use_em = True
+        self.in_units = sheet  # The last sheet whose values no choice of scale has touched.
 
     @property
     def _recipe(self) -> Recipe:
@@ -88,6 +89,7 @@ class Preparation:
     def up_to_rows(self) -> Self:
         self.received().variables().rows()
         self.take(without_subjects_own([self.sheet]))
+        self.in_units = self.sheet
         return self.series().scales()
 
     def received(self) -> Self:
@@ -160,8 +162,10 @@ class Preparation:
             self.take(self._examination.constants(self.sheet))
             self.take(self._examination.nearly_constant(self.sheet))
         transform = transform.with_log_ratios(wholes, self.sheet.names)
+        if self._examination is not None or self._recipe.factors == AUTO:
+            self.plan = self.plan._replace(recipe=replace(self._recipe, answers=are_answers(self.sheet)))
         if self._recipe.factors == AUTO and transform.name != "clr":
-            factors = 0 if are_answers(self.sheet) else AUTO
+            factors = 0 if self._recipe.answers else AUTO
             self.plan = self.plan._replace(
                 recipe=replace(self._recipe, factors=factors, counted=may_have_depth(self.sheet))
             )
@@ -253,6 +257,7 @@ class Preparation:
             null_directions=recipe.transform.directions_lost or _sums_to_zero(sheet),
             transform=recipe.transform.name,
             counted=recipe.counted,
+            answers=recipe.answers or recipe.method == "polychoric",
             missing=rule if has_gaps else None,
             em_tol=EXACT_TOL if recipe.missing == "em" else SAMPLING_TOL,
             filled_cells=gaps if has_gaps and recipe.fills else None,

@@ -31,7 +31,8 @@ class Recipe:
     detrend: bool = False
     time_format: str | None = None
     chooses_transform: bool = False
-    counted: bool = False  # Settled by the table, as in a `Table`.
+    counted: bool = False  # Settled by the table, as in a `Table`,
+    answers: bool = False  # as is this.
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:

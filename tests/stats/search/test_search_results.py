@@ -52,7 +52,7 @@ def test_any_table_gets_the_maximum_likelihood_fit_on_its_edges(p, n, seed, cova
 
 def test_the_tables(X, found):
     edges = found.edges()
-    assert list(edges) == [*found.fit.edges(), "probability", "lower", "upper"]
+    assert list(edges) == [*found.fit.edges(), "probability", "lower", "upper", "shrunken"]
     pd.testing.assert_frame_equal(edges.iloc[:, :4], found.fit.edges())
     assert 0.95 < found.real_share <= edges["probability"].mean()
     assert found.fit.alpha == found.selection.alpha == gw.select_alpha(gw.correlation(X)).alpha
@@ -63,13 +63,6 @@ def test_the_tables(X, found):
     assert doubtful["probability"].between(0.1, 0.45).all()
     assert not doubtful["partial_correlation"].any()
     assert len(found.edges(min_probability=0)) == 16 * 15 // 2
-
-
-def test_predictability_is_the_r_squared_on_the_neighbours(X, found):
-    rows = ((X - X.mean()) / X.std(ddof=0)).to_numpy()
-    precision = found.fit.precision.toarray()
-    residuals = rows @ precision / precision.diagonal()
-    np.testing.assert_allclose(found.nodes()["predictability"], 1 - residuals.var(axis=0), atol=0.03)
 
 
 def test_forced_zeros_hold(X, found):
@@ -182,7 +175,7 @@ def test_the_estimator_gives_the_networks_answer(X, found):
     model = gw.GraphSearch().fit(X)
     pd.testing.assert_frame_equal(model.edges(0.1), found.edges(0.1))
     assert model.real_share_ == found.real_share
-    assert model.score(X) > gw.GraphicalLassoAuto().fit(X).score(X)
+    np.testing.assert_allclose(model.precision_, found.precision())
 
 
 def test_the_report_shows_doubt_and_what_is_ruled_out(tmp_path):

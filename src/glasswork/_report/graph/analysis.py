@@ -13,6 +13,7 @@ from ..._io.text import printable
 from ..._pickles import Stored
 from ..._solving.results.communities import Communities, find_communities, steadiness
 from ..._solving.results.fit import GraphFit
+from ..._solving.results.in_units import Margins
 from ..._solving.results.level_tables import long_level_table
 from ..._solving.results.nodes import node_table
 from ..._statistics.bootstrap.result import Bootstrap
@@ -39,7 +40,8 @@ class Analysis(Stored):
     selection: Selection | None = None
     real_share: float | None = None
     pairs: WeighedPairs | None = None  # Only from the search,
-    predictability: Array | None = None  # as is each variable's R^2.
+    predictability: Array | None = None  # as is each variable's R^2 in new rows.
+    margins: Margins | None = None
     resampled: Bootstrap | None = None
     tests: EdgeTests | None = None
     lagged: LaggedEdges | None = None
@@ -92,6 +94,12 @@ class Analysis(Stored):
             return edges
         ends = map(frozenset, zip(edges["source"], edges["target"], strict=True))
         return edges.assign(rests_on_outlier=[pair in outlying for pair in ends])
+
+    @property
+    def shrunken_pairs(self) -> "pd.DataFrame":
+        """Every pair that counts towards the centralities."""
+        pairs = self.fit._predictive.edges().drop(columns="precision", errors="ignore")
+        return pairs.rename(columns={"partial_correlation": "shrunken"})
 
     @cached_property
     def difference_tests(self) -> dict[str, "pd.DataFrame"]:

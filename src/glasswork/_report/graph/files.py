@@ -37,6 +37,8 @@ def graph_files(analysis: Analysis, between: Analysis | None) -> dict[str, Write
         files["centrality_difference_tests.csv"] = csv_file(
             pd.concat(by_node, names=["measure"]).reset_index(0)
         )
+    if analysis.fit._shrunken is not None:
+        files["shrunken.csv"] = csv_file(analysis.shrunken_pairs)
     if analysis.levels is not None:
         files["levels.csv"] = csv_file(analysis.levels)
     if (loadings := analysis.loading_table) is not None:

@@ -147,6 +147,11 @@ def _description(analysis: Analysis) -> Iterator[str]:
             f", and as bridge strength and bridge expected influence between {sides} (Jones et al., 2021)"
         )
     yield f"{centrality}."
+    if (shrunken := analysis.fit._shrunken) is not None:
+        yield (
+            "Those sums were taken over the partial correlations of a graphical lasso that was tuned for new rows, "
+            f"with a penalty of up to {shrunken.alpha:.3g} and {counted(shrunken.n_edges, 'non-zero pair')}."
+        )
 
 
 def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> Iterator[str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from ..._base.answers.frames import coded_frame
-from ..._base.archive import Arrays, Fields, names_from_json, names_to_json
+from ..._base.archive import Arrays, Fields, names_from_json, names_to_json, prefixed, under
 from ..._base.arrays import is_sparse, numeric_array
 from ..._base.matching import columns_by_name, order_of
 from ..._base.positions import column_positions, positions_named
@@ -75,6 +75,7 @@ class GraphFit(Result):
     _history: Array | None = None
     _location: tuple[Array, Array] | None = None
     _by_level: ByLevel | None = None  # With categories. `precision` then only summarises it.
+    _shrunken: "GraphFit | None" = None  # Beside a search's graph, the fit that is made for prediction.
 
     @property
     def n_edges(self) -> int:
@@ -84,6 +85,10 @@ class GraphFit(Result):
     def _by_column(self) -> csr_array:
         """The precision among the source's columns."""
         return self.precision if self._by_level is None else self._by_level.precision
+
+    @property
+    def _predictive(self) -> "GraphFit":
+        return self._shrunken or self
 
     @property
     def _column_names(self) -> Names:
@@ -166,6 +171,7 @@ class GraphFit(Result):
             bridge_strength and bridge_expected_influence then sum the edges to other groups, not communities.
 
         With categories, `kind` says which they are. Their edges have no sign, and add nothing to expected influence.
+        A search's centralities add up `Network.shrunken`, of which `strength_off_edges` lies on pairs that are no edge.
         """
         return node_table(self, groups)
 
@@ -223,7 +229,10 @@ class GraphFit(Result):
             raise ValueError(f"X must have rows of {len(self.labels)} values; got shape {shape}.")
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
-        fields, arrays = pack(self, skip=("names", "alpha", "_location"))
+        fields, arrays = pack(self, skip=("names", "alpha", "_location", "_shrunken"))
+        if self._shrunken is not None:
+            fields["shrunken"], own = self._shrunken._to_archive()
+            arrays |= prefixed("shrunken/", own)
         fields["names"] = names_to_json(self.names)
         arrays["alpha"] = np.asarray(self.alpha)
         if self._location is not None:
@@ -235,7 +244,10 @@ class GraphFit(Result):
         names = names_from_json(fields["names"], len(arrays["labels"]))
         alpha = arrays["alpha"] if arrays["alpha"].ndim else float(arrays["alpha"])
         location = (arrays["means"], arrays["units"]) if "means" in arrays else None
-        return unpack(cls, fields, arrays, names=names, alpha=alpha, _location=location)
+        shrunken = fields.get("shrunken") and cls._from_archive(
+            fields["shrunken"], under("shrunken/", arrays)
+        )
+        return unpack(cls, fields, arrays, names=names, alpha=alpha, _location=location, _shrunken=shrunken)
 
     def _facts(self) -> dict[str, str]:
         return {

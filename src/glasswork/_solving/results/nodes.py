@@ -29,7 +29,8 @@ def node_table(
         columns["kind"] = kinds_of(is_category)
     if groups is not None:
         columns["group"] = group_of_each(groups, names)
-    rows, others, values = find(partial)
+    shrunken = getattr(fit, "_shrunken", None)
+    rows, others, values = find(partial if shrunken is None else shrunken.partial_correlation())
     sizes, signed = np.abs(values), values * have_signs(is_category, rows, others)
     sides = sides_of(columns.get("group"), communities)
     bridges = are_bridges(sides[rows], sides[others])
@@ -46,6 +47,11 @@ def node_table(
         "bridge_strength": sums(sizes * bridges),  # Jones, Ma and McNally (2021).
         "bridge_expected_influence": sums(signed * bridges),
     }
+    if shrunken is not None:
+        is_edge = np.isin(
+            rows * np.int64(len(names)) + others, np.ravel_multi_index(partial.nonzero(), partial.shape)
+        )
+        columns["strength_off_edges"] = sums(sizes * ~is_edge)
     return pd.DataFrame(columns)
 
 

@@ -27,9 +27,12 @@ class Graph(NamedTuple):
     is_category: Array | None = None
     by_column: "Graph | None" = None  # For comparing edges level by level.
     unshrunken: "Graph | None" = None  # For intervals that cover the truth.
+    shrunken: "Graph | None" = None  # For the centralities, if they are not its own.
 
     def centralities(self, p: int, sides: Array | None = None) -> Array:
         """A row for each of `CENTRALITIES`, or with `sides` for each of `MEASURES`."""
+        if self.shrunken is not None:
+            return self.shrunken.centralities(p, sides)
         first, second = np.divmod(self.keys, p)
         weights = [np.abs(self.partials), self.partials * have_signs(self.is_category, first, second)]
         if sides is not None:

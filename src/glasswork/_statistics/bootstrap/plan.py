@@ -133,7 +133,10 @@ def _graph(way: Repeatable, problem: GraphProblem, fit: GraphFit, edges: Array |
     """Given the keys of the `edges` of all the rows, it has unshrunken sizes too."""
     # A copy, so that a batch does not keep each resample's evidence.
     sizes = None if edges is None else unshrunken(replace(problem), fit, way.is_penalized, edges)
-    return graph_of(fit)._replace(at_edge=way.ended_at_edge(problem, fit), unshrunken=sizes)
+    shrunken = None if fit._shrunken is None else graph_of(fit._shrunken)
+    return graph_of(fit)._replace(
+        at_edge=way.ended_at_edge(problem, fit), unshrunken=sizes, shrunken=shrunken
+    )
 
 
 def drawn_units(n: int, seed: int, dropped: float, number: int) -> Array:

@@ -9,17 +9,16 @@ from ..._base.errors import NoOptimumError
 from ..._base.findings import Finding
 from ..._base.phrases import counted, quoted
 from ..._base.telling import note, tell
-from ..._base.types import Array
 from ..._base.wording import ALPHA, Message, Wording, argument
 from ..._covariance.sources.dense import HELD_UP_TO
-from ..._covariance.sources.whitened import WhitenedSource
-from ..._solving.categories.columns import whitened_precision
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
 from ..biases import note_discounts, tell_of_biases
 from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
+from ..predictive.api import shrunken_fit
+from ..predictive.lasso import Shrinkage, SparingLasso
 from ..selection.automatic import caveats
 from ..selection.automatic.choice import NOTHING_FOUND, RefitEbic
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
@@ -45,6 +44,7 @@ class Search(NamedTuple):
     problem: GraphProblem
     start: Selection
     found: SearchOutcome
+    shrinkage: Shrinkage | None
 
     @property
     def explanation(self) -> Message:
@@ -61,24 +61,6 @@ class Search(NamedTuple):
     def real_share(self) -> float | None:
         return self.found.pairs.real_share(self.found.fit, self.found.prior.passing_by_chance(REPORTED_ABOVE))
 
-    @property
-    def predictability(self) -> Array:
-        """Each variable's R^2 on its neighbours. A category's is the mean over its block, in an orthonormal basis."""
-        fit, source = self.found.fit, self.problem.source
-        if (blocks := source.blocks) is None:
-            explained = 1 - 1 / (fit.precision.diagonal() * source.variances)
-        else:
-            whitened = WhitenedSource(source)
-            precision = whitened_precision(whitened, fit._by_column)
-            explained = np.zeros(len(blocks.names))
-            for own in blocks.by_size(blocks.sizes > 0):
-                rows, columns = np.broadcast_arrays(own[:, :, None], own[:, None, :])
-                residuals = np.linalg.inv(precision[rows.ravel(), columns.ravel()].reshape(rows.shape))
-                left = residuals.diagonal(axis1=1, axis2=2) / whitened.variances[own]
-                explained[blocks.owners[own[:, 0]]] = (1 - left).sum(axis=1)
-            explained /= np.maximum(whitened.ranks, 1)
-        return np.where(np.diff(fit.precision.indptr) > 1, explained.clip(0, 1), 0.0)
-
     def bootstrap(self, plan: BootstrapPlan) -> Bootstrap:
         rows = len(self.problem.needs_table("The bootstrap"))
         again = repeats_choice(rows, self.problem.p)
@@ -87,7 +69,9 @@ class Search(NamedTuple):
                 "The table is too wide to search again in each resample, so the bootstrap holds the edges fixed. "
                 "It shows how their sizes vary, and not whether they are real."
             )
-        resampled = plan.run(_Resampled(self.found, again, plan.seed), self.problem, self.found.fit)
+        resampled = plan.run(
+            _Resampled(self.found, self.shrinkage, again, plan.seed), self.problem, self.found.fit
+        )
         return replace(resampled, _edges_held=not again)
 
 
@@ -135,7 +119,9 @@ def search(
         )
         another = "see which edges stay with another " + Wording("seed", "--seed")
         note(Message(cause, another, "use fewer variables"), kind="fit")
-    return Search(problem, RefitEbic().selection(choice), found)
+    shrunken, shrinkage = shrunken_fit(problem, found)
+    found = found._replace(fit=replace(found.fit, _shrunken=shrunken))
+    return Search(problem, RefitEbic().selection(choice), found, shrinkage)
 
 
 def _tell_of_copies(found: SearchOutcome) -> None:
@@ -175,10 +161,12 @@ def _tell_of_ridges(found: SearchOutcome) -> None:
 class _Resampled(Repeatable):
     """Each resample is searched `again`, or else is fitted on the edges that were `found`.
 
-    The prior is held, since a resample's repeated rows would pass for evidence that edges are common.
+    The prior is held, since a resample's repeated rows would pass for evidence that edges are common. So is the
+    shrinkage, since they would be in both halves of a fold.
     """
 
     found: SearchOutcome
+    shrinkage: Shrinkage | None
     again: bool
     seed: int
 
@@ -188,11 +176,13 @@ class _Resampled(Repeatable):
 
     def fit(self, problem: GraphProblem) -> GraphFit:
         found = self.found
+        problem = replace(problem)  # A copy, so that the batch does not keep each resample's evidence.
         if self.again:
             assert problem.rows is not None
             seed = int(np.random.default_rng([self.seed, *problem.rows[:8]]).integers(1 << 62))
-            # A copy, so that the batch does not keep each resample's evidence.
-            fit = find(replace(problem), found.fit.precision, seed, found.prior).fit
+            found = find(problem, found.fit.precision, seed, found.prior)
+            fit = found.fit
         else:
             fit = fit_on(problem, *upper_entries(found.fit.precision)[:2], found.determined).fit
-        return replace(fit, alpha=found.fit.alpha)
+        shrunken = None if self.shrinkage is None else SparingLasso(problem, found).fit(self.shrinkage)
+        return replace(fit, alpha=self.found.fit.alpha, _shrunken=shrunken)

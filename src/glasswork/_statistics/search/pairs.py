@@ -86,7 +86,9 @@ class WeighedPairs(Stored):
             kept = self._in(fit.precision) != 0
         else:
             kept = self.probabilities >= check_number("min_probability", min_probability, 0, 1)
-        return self._table(fit, kept, self.probabilities).drop(columns="correlation")
+        shrunken = fit._shrunken
+        more = {} if shrunken is None else {"shrunken": self._in(shrunken.partial_correlation())[kept]}
+        return self._table(fit, kept, self.probabilities, **more).drop(columns="correlation")
 
     def ruled_out(self, fit: GraphFit) -> "pd.DataFrame":
         """The improbable pairs that can have only a negligible partial correlation, the most correlated first."""
@@ -111,7 +113,7 @@ class WeighedPairs(Stored):
         ends[1] = np.maximum(ends[1], centres)
         return np.asarray(np.tanh(np.where(self.freedoms > 0, ends, centres + margins)))
 
-    def _table(self, fit: GraphFit, kept: Array, tie_breaks: Array) -> "pd.DataFrame":
+    def _table(self, fit: GraphFit, kept: Array, tie_breaks: Array, **more: Array) -> "pd.DataFrame":
         partial = self._in(fit.partial_correlation())
         lower, upper = self._intervals(partial)[:, kept]
         partial = partial[kept]
@@ -127,6 +129,7 @@ class WeighedPairs(Stored):
             lower=lower,
             upper=upper,
             correlation=self.correlations[kept],
+            **more,
         )
 
 
