@@ -60,7 +60,8 @@ def add_key(ax: "Axes", lines: list[str], gap: float = 0.5) -> None:
 
     if not lines:
         return
-    ax.set_anchor("S")  # Or a layout engine would count on room that axes of a fixed shape leave only at first.
+    # Or a layout engine would count on room that axes of a fixed shape leave only at first.
+    ax.set_anchor("S")
     inches = ax.figure.dpi_scale_trans
     key = Legend(
         ax,
