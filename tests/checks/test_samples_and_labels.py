@@ -132,6 +132,8 @@ def test_a_sample_of_several_columns_and_a_panel():
     wide = chain(np.random.default_rng(0), 120, 4).assign(id=np.arange(120) // 6, day=np.arange(120) % 6)
     long = wide.melt(["id", "day"], var_name="item", value_name="score")
     assert_same_graph(*(fitted(own, subject="id", time="day") for own in (long, wide)))
+    twice = pd.concat([long, long[:3].assign(score=0.0)], ignore_index=True)
+    assert [(own.kind, own.severity) for own in layout_findings(twice)] == [("long", "warning")]
     assert layout_findings(wide.assign(day="d" + wide["day"].astype(str))) == []
 
 

@@ -19,6 +19,7 @@ _MOST_COMBINED = 6
 _FEWEST_VARIABLES = 3
 _FEWEST_SAMPLES = 10
 _LEAST_FILLED = 0.5
+_MOST_REPEATED = 0.05  # Of the rows, as when a control is run twice. Chance would repeat a fifth.
 _ROWS_TRIED = 5000  # Columns that cross only by chance repeat a pair within so many rows.
 _VARIABLE = re.compile(
     r"(?i)(?:variable|assay|analyte|gene|symbol|ticker|metabolite|compound|protein|taxon|otu|feature|measure|metric|"
@@ -37,13 +38,14 @@ class _Crossing(NamedTuple):
     sample: tuple[Hashable, ...]
     variable: Hashable
     values: list[Hashable]
+    repeats: int  # Rows whose sample has that variable already.
 
 
 def long_table(sheet: Sheet) -> Iterator[Verdict]:
     """An experiment's conditions cross its subjects in the same way, so it takes a name to be sure."""
     if sheet.chosen or sheet.leaves("long") or sheet.p > _WIDEST or not isinstance(sheet.values, np.ndarray):
         return
-    for sample, variable, values in _crossings(sheet):
+    for sample, variable, values, repeats in _crossings(sheet):
         named = [name for name in values if _VALUE.fullmatch(str(name))]
         columns = (*sample, variable, (named or values)[-1])
         is_melted = len(sample) == len(values) == 1 and str(columns[-1]).lower() == "value"
@@ -54,14 +56,15 @@ def long_table(sheet: Sheet) -> Iterator[Verdict]:
         names = tuple(map(str, columns))
         spreading = {"long": names if any("," in name for name in names) else (",".join(names),)}
         cause = f"The table is long: each row holds one {quoted(columns[-1])} of one {quoted(variable)}."
-        if is_named and len(values) == 1:
+        as_it_is = Reading("the columns are the variables", left_as_is("long"))
+        if repeats:
+            cause += f" To spread it, keep one row of each pair; there are {repeats:,} too many."
+            yield Doubt("long", cause, (as_it_is,), columns, hides_the_rest=True)
+        elif is_named and len(values) == 1:
             method = f"The table was spread, with a variable for each {quoted(variable)}."
             yield Rereading.of("long", f"{cause} It was spread.", spreading, method=method)
         else:
-            readings = (
-                Reading(f"each {quoted(variable)} is a variable", spreading),
-                Reading("the columns are the variables", left_as_is("long")),
-            )
+            readings = Reading(f"each {quoted(variable)} is a variable", spreading), as_it_is
             yield Doubt("long", cause.replace(" is ", " looks ", 1), readings, columns, hides_the_rest=True)
         return
 
@@ -87,18 +90,21 @@ def _crossings(sheet: Sheet) -> Iterator[_Crossing]:
         count = codes(variable).max() + 1
         if not _FEWEST_VARIABLES <= count <= sheet.n / _FEWEST_SAMPLES:
             continue
+        allowed, found = _MOST_REPEATED * _is_variable(variable), []
         others = [name for name in complete if name != variable]
         several = (itertools.combinations(others[:_MOST_COMBINED], size) for size in (2, 3))
         for sample in itertools.chain(itertools.combinations(others, 1), *several):
-            if not _are_distinct(_joined(*(opening[name] for name in (*sample, variable)))):
+            if _repeats(*(opening[name] for name in (*sample, variable))) > allowed * _ROWS_TRIED:
                 continue
             samples = _joined(*map(codes, sample))
             is_filled = sheet.n >= _LEAST_FILLED * count * (samples.max() + 1)
-            if is_filled and _are_distinct(_joined(samples, codes(variable))):
+            if is_filled and (repeats := _repeats(samples, codes(variable))) <= allowed * sheet.n:
                 varying = (name for name in numbers if _varies(codes(name), samples, codes(variable)))
-                if values := list(varying):
-                    yield _Crossing(sample, variable, values)
-                break
+                found.append(_Crossing(sample, variable, list(varying), repeats))
+                if not repeats:
+                    break
+        if found and (best := min(found, key=lambda own: own.repeats)).values:
+            yield best
 
 
 def _codes(cells: object) -> Array:
@@ -112,8 +118,8 @@ def _joined(*several: Array) -> Array:
     return functools.reduce(lambda first, second: _codes(first * (second.max() + 2) + second), several)
 
 
-def _are_distinct(codes: Array) -> bool:
-    return bool(codes.max() + 1 == len(codes))
+def _repeats(*several: Array) -> int:
+    return int(len(several[0]) - _joined(*several).max() - 1)
 
 
 def _varies(codes: Array, *groupings: Array) -> bool:

@@ -40,6 +40,8 @@ def matrix_as_data(sheet: Sheet) -> Iterator[Doubt]:
     below = square[np.tril_indices(len(square), -1)]
     if len(np.unique(below)) > 1 and np.allclose(square, square.T, 1e-3, 0, equal_nan=True):
         yield doubt_of_matrix("is square and symmetric", as_rows)
+    elif (square.diagonal() == 1).all() and (np.abs(square) <= 1).all() and (below % 1).any():
+        yield doubt_of_matrix("is a square of correlations", as_rows)
     elif _is_triangle(square) or _is_triangle(square.T):
         yield doubt_of_matrix("is one triangle of a square", as_rows)
 

@@ -104,7 +104,7 @@ def _in_wide_table(sheet: Sheet, names: list[str], labels: list[str]) -> Signs:
     values = _corner(sheet)
     by_row, by_column = _shares_of_variance(values)
     are_centred = (np.abs(np.nansum(values, axis=0)) < 0.01 * np.nansum(np.abs(values), axis=0)).all()
-    are_measures = _are_words(labels) or _example(_NUMBERED_MEASURE, labels) or by_row > _ALONE
+    are_measures = len(_stems(labels)) > 3 or _example(_NUMBERED_MEASURE, labels) or by_row > _ALONE
     if are_centred or by_column > _FEW_ALIKE or not are_measures:
         return Signs()
     return Signs("", "the columns are numbered and all alike, and the rows have names")
