@@ -64,6 +64,8 @@ _CELLS: tuple[Check, ...] = (_codes,)
 _ROWS: tuple[Check, ...] = ()
 
 FOR_ANY_TABLE = (*_LAYOUT, *_CELLS)
+# The fit has settled which cells are the variables, and a few rows could not show that.
+FOR_NEW_ROWS = (rows_that_summarise, words_among_numbers, *_CELLS)
 FOR_REGRESSION = (*FOR_ANY_TABLE, *_ROWS)
 
 

@@ -1,0 +1,110 @@
+"""How a fit's table was read, so that new rows are read alike."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from .._base.naming import normal_name
+from .._base.telling import collected, note
+from .._base.wording import Wording
+from .._io.reading import Layout, ReadOptions
+from .._io.reading.cells.grid import Grid
+from .._io.reading.options import COLUMNS, EXCLUDE, LOG
+from .._preparing.checks.verdicts import typed
+from .checks import FOR_NEW_ROWS
+from .claims import Claims
+from .gathering import Received
+from .settling import settled
+
+
+@dataclass(frozen=True)
+class FittedReading:
+    """It includes what the checks added to the arguments. `log` is None for a fit that read no table."""
+
+    log: bool | None = None
+    na: list[str] = field(default_factory=list)
+    as_is: list[str] = field(default_factory=list)
+    transpose: bool = False
+    long: list[str] = field(default_factory=list)
+    label_names: list[str] = field(default_factory=list)  # The headers over a list's row and column labels.
+    codings: dict[str, dict[str, float]] = field(default_factory=dict)  # By column, the code of each answer.
+    categories: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # By column, those of a predictor in words.
+
+    @classmethod
+    def of(cls, received: Received) -> Self:
+        options = received.options
+        codings = {str(name): dict(own) for name, own in received.sheet.codings.items()}
+        lists = {name: list(getattr(options, name)) for name in ("na", "as_is", "long")}
+        return cls(log=options.log, transpose=options.transpose, codings=codings, **lists)
+
+    def repeated(self, given: ReadOptions) -> ReadOptions:
+        """The arguments for new rows, with those that say what the fitted cells meant."""
+        if given.log and self.log is False:
+            raise ValueError("The fit was made without " + LOG + ". Leave it out here too.")
+        added: dict[str, object] = {"log": True} if self.log and not given.log else {}
+        if codes := tuple(code for code in self.na if code not in given.na):
+            added["na"] = codes
+        if added:
+            note(
+                Wording("The table", "The file")
+                + " is read as the fitted one was, with "
+                + typed(added)
+                + "."
+            )
+        return replace(
+            given, log=bool(given.log or self.log), na=(*given.na, *codes), as_is=(*given.as_is, *self.as_is)
+        )
+
+    def read(
+        self, layout: Layout, given: ReadOptions, columns: Sequence[str] | int, categories: Sequence[str] = ()
+    ) -> Received:
+        """New rows, whose sheet has those `columns` in that order. Without names, they go by position.
+
+        columns: their names, or else their number.
+        categories: the predictors in words.
+        """
+        if given.columns or given.exclude:
+            raise ValueError("The fit names its own columns. Leave out " + COLUMNS + " and " + EXCLUDE + ".")
+        names = () if isinstance(columns, int) else (*columns, *categories)
+        options, grid = self.arranged(layout, self.repeated(given), names)
+        by_position = not names or (grid is not None and grid.header is None and _lacking(grid, names) > 0)
+        claims = Claims(keeps_empty=True, codings=self.codings, categories=categories)
+        received = settled(
+            layout, options if by_position else replace(options, columns=names), claims, FOR_NEW_ROWS
+        )
+        width = columns if isinstance(columns, int) else len(columns)
+        if received.sheet.p != width:
+            raise ValueError(
+                f"{received.grid.name} has {received.sheet.p:,} variables. Give the {width:,} of the fit."
+            )
+        return received
+
+    def arranged(
+        self, layout: Layout, given: ReadOptions, names: Sequence[str]
+    ) -> tuple[ReadOptions, Grid | None]:
+        """Turned or spread as the fitted table was, unless the new one has those columns as it stands."""
+        ways = [given]
+        if (self.transpose or self.long) and not (given.transpose or given.long):
+            ways.insert(0, replace(given, transpose=self.transpose, long=tuple(self.long)))
+        found = []
+        for options in ways:
+            with collected(pass_on=False), contextlib.suppress(ValueError):  # Reading it again tells of that.
+                found.append((options, layout(options)))
+        return min(found, key=lambda way: _lacking(way[1], names), default=(ways[0], None))
+
+    def holds_rows(self, layout: Layout, given: ReadOptions, columns: Sequence[str] | int) -> bool:
+        """Whether a table has most of a fit's columns, and so is no list of labels."""
+        _, grid = self.arranged(layout, given, () if isinstance(columns, int) else columns)
+        if grid is None:
+            return False
+        if isinstance(columns, int) or (grid.is_array and grid.header is None):
+            return grid.shape[1] >= max(3, columns if isinstance(columns, int) else len(columns))
+        lacking = _lacking(grid, columns)
+        return not lacking or len(columns) - lacking > max(2, lacking)
+
+
+def _lacking(grid: Grid, names: Sequence[str]) -> int:
+    return len(set(map(normal_name, names)) - {normal_name(str(name)) for name in grid.names})
