@@ -170,3 +170,16 @@ def test_zeros_under_a_logarithm():
     twin = np.exp(11 + 0.7 * chain(rng)).round().mask(rng.random((300, 8)) < 0.05)
     as_gaps, _ = readings_of(twin.fillna(0), transform="log")
     assert_same_graph(as_gaps, gw.network(twin, transform="log"))
+
+
+def test_the_doubts_about_several_tables_make_one_stop():
+    rng = np.random.default_rng(3)
+    a, b = (np.clip(np.rint(4 + 1.5 * chain(rng, 300, 5)), 1, 7) for _ in range(2))
+    a.iloc[::20], b.iloc[::20] = 9, 9
+    b["dose"] = a["dose"] = rng.normal(50, 10, 300).round(1)
+    b.loc[::25, "dose"] = 0
+    with pytest.raises(gw.AmbiguousError) as stop:
+        gw.compare(a, b)
+    assert len(stop.value.findings) == 2
+    for reading in stop.value.readings[::3]:
+        gw.compare(a, b, n_permutations=9, **reading)

@@ -14,6 +14,7 @@ from .._base.types import StrPath, TableLike
 from .._base.wording import Message, Wording, argument, wording_of
 from .._covariance.handle import Covariance
 from .._intake.api import Intake
+from .._intake.gathering import Received
 from .._intake.treatments import Treatments, treatments_of
 from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.category import Category
@@ -69,14 +70,12 @@ def group_estimates(
         raise ValueError(
             Message(cause, "leave out " + PAIRED + ": subjects in several groups are paired anyway")
         )
-    received, groups = [], Groups()
+    received, groups = _received(tables, intake, labels), Groups()
     plans: list[Plan] = []
-    for label, table in tables.items():
+    for label, own in zip(tables, received, strict=True):
         with about_group(label) if by is None else contextlib.nullcontext():
-            received.append(intake.received(table, **labels))
-            sheet = replace(received[-1].sheet, values=dense(received[-1].sheet.values, "Comparing"))
-            sheet = with_subjects_if_repeated(sheet)
-            whole = Preparation(sheet, recipe, examination, received[-1].steps).received()
+            sheet = replace(own.sheet, values=dense(own.sheet.values, "Comparing"))
+            whole = Preparation(with_subjects_if_repeated(sheet), recipe, examination, own.steps).received()
         plans.append(whole.plan)
         groups |= {label: whole.sheet} if by is None else _split(whole.sheet, by)
     groups, is_paired = paired_groups(_with_same_columns(groups), bool(paired))
@@ -100,6 +99,22 @@ def group_estimates(
     estimates, of_factors = _given_factors(estimates, factors)
     steps = (*(step for plan in plans for step in plan.steps), *intake.steps_of_lags(), *of_factors)
     return GroupEstimates(estimates, treatments_of(received, steps), Plan(recipe, steps).methods, is_paired)
+
+
+def _received(
+    tables: Mapping[Hashable, StrPath | TableLike], intake: Intake, labels: dict[str, str]
+) -> list[Received]:
+    """The doubts about all the tables make one stop."""
+    received, stops = [], []
+    for label, table in tables.items():
+        with about_group(label) if len(tables) > 1 else contextlib.nullcontext():
+            try:
+                received.append(intake.received(table, **labels))
+            except AmbiguousError as stop:
+                stops.append(stop)
+    if stops:
+        raise AmbiguousError.of_all(stops, vars(intake.options))
+    return received
 
 
 def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates, list[Step]]:

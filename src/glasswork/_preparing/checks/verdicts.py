@@ -112,6 +112,12 @@ class AmbiguousError(ValueError, metaclass=Stable):
         error.args = (Wording("\n".join(error._lines(None)), "\n".join(error._lines(""))),)
         return error
 
+    @classmethod
+    def of_all(cls, stops: Iterable[Self], given: Arguments) -> Self:
+        """Doubts that the same arguments would end are one."""
+        doubts = (doubt for stop in stops for doubt in stop._doubts)
+        return cls.of(list({repr(doubt.readings[-1].arguments): doubt for doubt in doubts}.values()), given)
+
     def _lines(self, command: str | None) -> list[str]:
         """With no `command`, for Python."""
         causes = " ".join(str(own.cause) if command is None else for_flags(own.cause) for own in self._doubts)
