@@ -1,6 +1,6 @@
 """Every way in which `network` can arrive at its graph, and the one that its arguments ask for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._base.checks import check_choice, check_count, check_number
 from .._base.errors import NoOptimumError
@@ -19,6 +19,7 @@ from .selection.without_scoring import EdgeCount
 
 _SELECT = Wording("select", "--select")
 _EDGES = Wording("n_edges", "--edges")
+_WIDEST_BY_EM = 200  # Beyond this, with so many gaps, it takes minutes.
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,10 @@ class BayesianSearch(Way):
                 S, zeros=options.zeros, seed=options.seed, n_jobs=options.n_jobs, client=options.client
             )
         except NoOptimumError:
-            if (definite := _with_gaps_as_expected(S)) is None:
+            if (table := table_of(S)) is None or table.missing != "gated" or len(S.names) > _WIDEST_BY_EM:
                 raise
-            return self.graph(definite, options)
+            why = "No network fits the pairwise estimate, so the gaps are taken by maximum likelihood."
+            return self.graph(estimated_again(S, replace(table, missing="em"), why), options)
         fit = searched.found.fit
         pairs = searched.found.pairs
         chosen = Chosen(
@@ -47,14 +49,6 @@ class BayesianSearch(Way):
             predictability(searched.found, searched.shrinkage, searched.problem.evidence),
         )
         return chosen, searched.bootstrap
-
-
-def _with_gaps_as_expected(S: Covariance) -> Covariance | None:
-    """In place of a pairwise estimate that the user did not ask for."""
-    if (table := table_of(S)) is None or table.missing != "gated":
-        return None
-    why = "No network fits the pairwise estimate, so each gap counts as its expected value."
-    return estimated_again(S, table.with_gaps_as_expected(), why)
 
 
 class _WithoutCriterion(Way):
@@ -81,9 +75,10 @@ class GivenAlpha(_WithoutCriterion):
         try:
             fit = options.glasso(S, self.alpha)
         except NoOptimumError:
-            if not self.alpha or (definite := _with_gaps_as_expected(S)) is None:
+            if (table := table_of(S)) is None or table.missing != "gated" or not self.alpha:
                 raise
-            return self.graph(definite, options)
+            why = "No network fits the pairwise estimate at this alpha, so each gap counts as its expected value."
+            return self.graph(estimated_again(S, table.with_gaps_as_expected(), why), options)
         how = f"You set alpha = {self.alpha:g}."
         if not fit.n_edges:
             how += " A smaller " + ALPHA + " admits weaker edges; without one, it is chosen from the data."

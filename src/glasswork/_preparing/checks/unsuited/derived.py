@@ -22,13 +22,15 @@ from ...._covariance.kinds import MOST_LEVELS
 from ...category import Category
 from ...compositions import FEWEST_PARTS, WIDEST_COMPOSITION, zero_sums
 from ...plan import SetAside
-from ...sheet import Sheet
+from ...sheet import Sheet, standardised
 from ..identities import SPARE_ROWS, Identity, identities, resolutions_of
 from ..verdicts import Doubt, Reading, left_as_is, typed
 
 KIND = "summary"
 _ROWS = 800  # And four for each column, at most.
 _WIDEST_WITH_RATIOS = 64
+_WIDEST_WITH_COPIES = 100_000  # A wider table is beyond the search, and the lasso takes copies as they are.
+_PROBED_ROWS, _SAME = 64, 1e-10
 _LINEAGE = re.compile(r"(.+?) ?[|;][^|;]*")
 _FEWEST_NESTED, _NESTED_COMPARED = 3, 50
 _EXPLAINED = 4  # So many derived columns have their parts named.
@@ -42,7 +44,7 @@ class Dependence(NamedTuple):
 
 def dependence_in(sheet: Sheet, *, as_categories: bool) -> Dependence:
     """Unless indicators may be joined `as_categories`, the last of each set counts as derived."""
-    derived = _nested(sheet)
+    derived = _nested(sheet) or _copies(sheet)
     sums = _linear_and_other(sheet, derived)
     indicators = [own for own in sums if _are_indicators(sheet, own)]
     for own in indicators if not as_categories else ():
@@ -149,6 +151,28 @@ def _is_product(identity: Identity) -> bool:
     """Formulas have small whole powers, or their halves."""
     powers = 2 * identity.weights / np.abs(identity.weights).min()
     return bool(np.abs(powers - np.rint(powers)).max() < 0.05 and np.abs(powers).max() < 8.1)
+
+
+def _copies(sheet: Sheet) -> dict[int, Array]:
+    """In any units, where columns are too many for sums to be sought. Those of few values can truly coincide."""
+    if (
+        is_sparse(sheet.values)
+        or not min(WIDEST_COMPOSITION, sheet.n - SPARE_ROWS) < sheet.p <= _WIDEST_WITH_COPIES
+    ):
+        return {}
+    rows = dense_floats(sheet.values[:: 1 + sheet.n // _PROBED_ROWS])
+    varied = np.flatnonzero(
+        np.count_nonzero(np.diff(np.sort(rows, axis=0), axis=0) > 0, axis=0) >= MOST_LEVELS
+    )
+    fingerprints = np.abs(np.sin(np.arange(len(rows))) @ standardised(rows[:, varied]))
+    order = np.argsort(fingerprints, kind="stable")
+    is_new = np.diff(fingerprints[order], prepend=-1) > _SAME
+    firsts = np.minimum.reduceat(varied[order], np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
+    pairs = np.column_stack([varied[order], firsts])[varied[order] != firsts]
+    agreement = np.mean(
+        standardised(sheet.columns(pairs[:, 0])) * standardised(sheet.columns(pairs[:, 1])), axis=0
+    )
+    return {int(j): np.array([first]) for j, first in pairs[np.abs(agreement) > 1 - _SAME]}
 
 
 def _nested(sheet: Sheet) -> dict[int, Array]:
