@@ -37,7 +37,7 @@ def test_the_other_shared_files(run):
     assert graph("confounds.tsv").summary["n"] == 40
     assert graph("confounds.tsv", "--min-prevalence 0 --missing complete").summary["n"] == 39
     assert graph("noise_gaps.csv").summary["n_edges"] <= 2
-    assert "'a'" in graph("pairwise_indefinite.csv").summary["warnings"][0]
+    assert not graph("pairwise_indefinite.csv").summary["warnings"]
     assert pd.read_csv("out/edges.csv")["partial_correlation"].abs().max() < 0.35
 
 

@@ -29,13 +29,13 @@ def test_the_range_holds_now_and_later_and_python_chooses_alike(run, ratings):
         assert "such as 1,5" in run(f"complete ratings.csv --clip {bad} --force").error
 
 
-def test_a_list_in_mixed_units_names_a_flag_that_works(run, ratings):
+def test_a_list_in_mixed_units_is_scaled(run, ratings):
     ratings.loc[ratings["film"] == "m03", "rating"] *= 1e4
     ratings.to_csv("measures.csv", index=False)
     assert "Add --scale." in run("complete measures.csv --alpha 1").err
-    scaled = run("complete measures.csv --scale --force")
-    assert "different units" not in scaled.err
-    assert scaled.summary["selection"]["rmse"] < 0.5
+    scaled, kept = (run(f"complete measures.csv --force {flags}").summary for flags in ("", "--as-is units"))
+    assert scaled["selection"]["rmse"] < 0.5 < kept["selection"]["rmse"]
+    assert not scaled["warnings"]
 
 
 def test_a_table_is_completed_alike_in_any_order_and_an_empty_column_stays_empty(run, data):

@@ -174,7 +174,7 @@ def test_screen(run, data):
 def test_screen_of_one_or_two_variables(run, data):
     alone = run("screen data.csv --columns a").summary
     assert [row["alpha"] for row in alone["components"]] == [0]
-    assert "'a' is the only variable" in alone["warnings"][0]
+    assert "'a' is the only variable" in alone["notes"][-1]
     alphas = [row["alpha"] for row in run("screen data.csv --columns a,b --force").summary["components"]]
     assert alphas == [round(alpha, 3) for alpha in alphas]
 

@@ -58,7 +58,8 @@ class Treatments:
 
     @property
     def unused(self) -> list[Hashable]:
-        is_unused = np.array([row[0] == "unused" for row in self.rows])
+        """The columns that were set aside unasked."""
+        is_unused = np.array([row[0] == "unused" and row != _LEFT_OUT for row in self.rows])
         return [self.names[j] for j in np.flatnonzero(is_unused[self.row_of])]
 
     def followed_by(self, step: Step) -> "Treatments":

@@ -33,7 +33,8 @@ class BayesianSearch(Way):
                 S, zeros=options.zeros, seed=options.seed, n_jobs=options.n_jobs, client=options.client
             )
         except NoOptimumError:
-            if (table := table_of(S)) is None or table.missing != "gated" or len(S.names) > _WIDEST_BY_EM:
+            table = table_of(S)
+            if table is None or table.missing != "gated" or len(S.names) > _WIDEST_BY_EM:
                 raise
             why = "No network fits the pairwise estimate, so the gaps are taken by maximum likelihood."
             return self.graph(estimated_again(S, replace(table, missing="em"), why), options)

@@ -102,14 +102,8 @@ def search(
         vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
         found = find(problem, choice.fit.precision, problem.seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
-    if found.ridge_for_all and (shortfall := problem.evidence.shortfall):
-        cause = (
-            f"The estimate is indefinite (least eigenvalue {-shortfall:.2g}), and no network agrees with it on the "
-            "edges that were found. Such edges are mostly false."
-        )
-        raise NoOptimumError(
-            Message(cause, "use " + argument("method", "pearson"), "set " + ALPHA + " yourself")
-        )
+    if found.ridge_for_all and problem.evidence.shortfall:
+        _refuse_indefinite(problem)
     _tell_of_copies(found)
     _tell_of_ridges(found)
     if found.disputed > _UNSETTLED:
@@ -122,6 +116,22 @@ def search(
     shrunken, shrinkage = shrunken_fit(problem, found)
     found = found._replace(fit=replace(found.fit, _shrunken=shrunken))
     return Search(problem, RefitEbic().selection(choice), found, shrinkage)
+
+
+def _refuse_indefinite(problem: GraphProblem) -> None:
+    cause = (
+        f"The estimate is indefinite (least eigenvalue {-problem.evidence.shortfall:.2g}), and no network agrees "
+        "with it on the edges that were found. Such edges are mostly false."
+    )
+    if (table := problem.table) is None:
+        remedy: str = "give the table"
+    elif table.hidden is not None:
+        remedy = "keep what the variables have in common with " + argument("factors", 0)
+    elif table.pairwise:
+        remedy = "leave out the emptiest columns with " + argument("exclude")
+    else:
+        remedy = "use " + argument("method", "pearson")
+    raise NoOptimumError(Message(cause, remedy, "set " + ALPHA + " yourself"))
 
 
 def _tell_of_copies(found: SearchOutcome) -> None:
