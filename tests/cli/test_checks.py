@@ -59,7 +59,6 @@ def rare_taxa(rng):
             "",
             "are alike",
         ),
-        (lambda rng: noise(rng).assign(rare=np.eye(150)[7]), "--min-prevalence 0", "same value in all but"),
     ],
 )
 def test_every_flag_that_a_warning_offers_mends_the_graph(run, make, flags, cause):

@@ -121,7 +121,7 @@ def test_awkward_columns_are_reported(run, data):
     summary = run("graph odd.csv --alpha 0.3 --covariance").summary
     assert summary["p"] == 7
     assert "constant column: 'flat'" in " ".join(summary["notes"])
-    assert "Correlation is probably wanted" in summary["warnings"][0]
+    assert any("Correlation is probably wanted" in note for note in summary["notes"])
     assert "Correlation is probably wanted" in Path("out/report.html").read_text()
 
 

@@ -50,9 +50,9 @@ def completion(
     content = table_or_ratings(file, reading)
     if reading.log:
         note(filling.LOGARITHMS_NOTE)
-    may_scale = alpha is None and not is_left(reading.as_is, ["units"])
+    asked_scale = scale if scale or is_left(reading.as_is, ["units"]) else None
     with codes_settled():
-        observed, scaling = _observed(content, scale, may_scale)
+        observed, scaling = _observed(content, asked_scale, alpha)
     label_names = () if isinstance(content, Sheet) else content.label_names
     labels = np.asarray(observed.row_labels), np.asarray(observed.column_labels)
     asked = None if pairs is None else filling.asked_pairs(pairs, ReadOptions(), *labels, label_names)
@@ -107,16 +107,18 @@ def _range(clip: str | None) -> tuple[float, float] | None:
         raise ValueError(f"--clip takes a lower and a higher number, such as 1,5; got {clip!r}.") from None
 
 
-def _observed(content: Sheet | Ratings, scale: bool, may_scale: bool) -> tuple[Observed, dict[str, Any]]:
-    """The observed entries with their labels, and how to centre and scale them."""
+def _observed(
+    content: Sheet | Ratings, scale: bool | None, alpha: float | None
+) -> tuple[Observed, dict[str, Any]]:
+    """The observed entries with their labels, and how to centre and scale them. An alpha is in the units given."""
     if isinstance(content, Ratings):
         shape = len(content.row_labels), len(content.column_labels)
         matrix = sparse.csr_array((content.values, (content.rows, content.columns)), shape)
         observed = Observed(matrix, content.row_labels, content.column_labels)
-        if not scale and may_scale and (cause := mixed_units(observed)):
+        if scale is None and alpha is None and (cause := mixed_units(observed)):
             note(Message(cause + " Each was scaled.", "to keep the units, add --as-is units"))
             scale = True
-        return observed, TABLE_SCALING if scale else {"center": "both", "scale": False}
+        return observed, TABLE_SCALING if scale else {"center": "both", "scale": scale}
     gaps = np.isnan(content.values)
     names = np.array(content.names, dtype=object)
     if empty_rows := int(gaps.all(axis=1).sum()):

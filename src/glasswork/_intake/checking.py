@@ -70,7 +70,7 @@ def check_data(
     aside = {
         description.names[j]: why for j, why in description.set_aside.items() if j not in description.index
     }
-    examination = Examination(recipe, only_advises=True)
+    examination = Examination(recipe)
     with collected(pass_on=False) as findings:
         if aside:
             by_role = {why: [name for name in aside if aside[name] == why] for why in aside.values()}

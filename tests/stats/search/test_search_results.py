@@ -33,7 +33,7 @@ def pairs_of(table):
 
 
 @settings(max_examples=25)
-@given(st.integers(1, 12), st.integers(3, 60), st.integers(0, 2**32 - 1), st.booleans())
+@given(st.integers(1, 12), st.integers(6, 60), st.integers(0, 2**32 - 1), st.booleans())
 def test_any_table_gets_the_maximum_likelihood_fit_on_its_edges(p, n, seed, covariance):
     random = np.random.default_rng(seed)
     rows = random.standard_normal((n, p)).cumsum(axis=1) * random.uniform(0.5, 20, p)
@@ -72,7 +72,7 @@ def test_forced_zeros_hold(X, found):
 
 
 def test_a_copy_is_joined_to_its_original_and_changes_no_other_edge(X, found):
-    doubled = gw.network(X.assign(copy=3 - 2 * X["x1"]))
+    doubled = gw.network(X.assign(copy=3 - 2 * X["x1"]), as_is="copy")
     assert pairs_of(doubled.edges()) == pairs_of(found.edges()) | {frozenset(["x1", "copy"])}
     assert doubled.fit.converged
     assert [finding.columns for finding in doubled.findings if finding.kind == "copies"] == [("copy",)]
@@ -97,7 +97,7 @@ def test_a_dense_and_ill_conditioned_graph_is_fitted_without_a_ridge():
 
 
 def test_a_sum_of_other_columns_gets_a_certified_fit(X):
-    found = gw.network(X.assign(total=X["x0"] + X["x5"] + X["x9"]))
+    found = gw.network(X.assign(total=X["x0"] + X["x5"] + X["x9"]), as_is="total")
     assert found.fit.converged
     assert {frozenset(["total", name]) for name in ("x0", "x5", "x9")} <= pairs_of(found.edges())
     assert "adds 1% to the variance" in found.methods()

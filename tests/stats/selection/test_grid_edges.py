@@ -170,6 +170,6 @@ def test_group_cross_validation_goes_on_or_warns():
 
 def test_stars_stops_and_warns_where_few_rows_can_never_be_unstable():
     S = gw.correlation(np.random.default_rng(0).normal(size=(15, 150)))
-    with pytest.warns(gw.DataWarning, match="StARS cannot choose here"):
+    with pytest.raises(ValueError, match="StARS cannot choose here"):
         selection = gw.select_alpha(S, "stars", instability=0.4, n_subsamples=4)
     assert selection.alpha > 0.01

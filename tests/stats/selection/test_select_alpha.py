@@ -102,7 +102,7 @@ def test_saving_and_display(options, tmp_path):
         (S, {"criterion": "ebic", "method": "neighborhood"}, "no likelihood"),
         (S, {"criterion": "edges"}, "n_edges must be"),
         (S, {"n_edges": 29}, "only 28 pairs"),
-        (gw.correlation(chain(3)), {"criterion": "stars"}, "at least 4 rows"),
+        (gw.correlation(chain(3)), {"criterion": "stars"}, "3 rows cannot support"),
         (S, {"criterion": "ebic", "cv": 10}, "cv applies only"),
         (S, {"gamma": 0, "instability": 0.1}, "gamma applies only"),
         (S, {"rule": "and"}, "rule applies only"),

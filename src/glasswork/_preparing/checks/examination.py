@@ -32,12 +32,11 @@ _PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 
 class Examination:
-    """Tells of each finding at once. With `only_advises`, it warns of the columns that it would have set aside."""
+    """Tells of each finding at once."""
 
-    def __init__(self, recipe: Recipe, given: Arguments | None = None, *, only_advises: bool = False) -> None:
+    def __init__(self, recipe: Recipe, given: Arguments | None = None) -> None:
         self._given = given or {}  # The lists to which a reading may add.
         self._recipe = recipe
-        self._only_advises = only_advises
         self._kinds: set[str] = set()
 
     def target(self, sheet: Sheet, name: str, values: Array) -> None:
@@ -50,19 +49,13 @@ class Examination:
         self._say(serial_target(beside))
 
     def constants(self, sheet: Sheet, constant: Array | None = None) -> Step | None:
-        return without_constants(
-            sheet, ~sheet.varying if constant is None else constant, only_advises=self._only_advises
-        )
+        return without_constants(sheet, ~sheet.varying if constant is None else constant)
 
     def nearly_constant(self, sheet: Sheet) -> Step | None:
         """A filter of the user's own takes the place of setting them aside."""
         if not len(rare := np.flatnonzero(nearly_constant(sheet))):
             return None
-        if (
-            self._recipe.transform.min_prevalence is None
-            and not self._only_advises
-            and sheet.p - len(rare) > 1
-        ):
+        if self._recipe.transform.min_prevalence is None and sheet.p - len(rare) > 1:
             return without_rare(sheet, rare)
         self._say([rare_columns(sheet, rare)])
         return None

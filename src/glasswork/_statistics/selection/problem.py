@@ -39,10 +39,7 @@ DEFAULT_MAX_COMPONENT = 2000
 
 
 class Choice(NamedTuple):
-    """The chosen alpha and its fit, the columns of the curve, and the reason in words.
-
-    `warned_against` says that the criterion has itself warned not to believe this graph.
-    """
+    """The chosen alpha and its fit, the columns of the curve, and the reason in words."""
 
     alpha: float
     fit: Any
@@ -51,7 +48,6 @@ class Choice(NamedTuple):
     failed_alpha: float | None = None
     interrupted: bool = False
     penalty_weights: Array | None = None
-    warned_against: bool = False
     real_share: float | None = None
 
     def penalty(self, problem: "GraphProblem") -> Penalty:

@@ -98,22 +98,19 @@ class Stars(Criterion):
             )
             _warn_if_edges_are_plain(problem, levels[0])
         explanation += ending
-        cannot_choose = saturated() and not (unstable() or complete())
-        if cannot_choose:
+        if saturated() and not (unstable() or complete()):
             cause = (
                 f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} "
-                f"of the pairs of {p:,} variables. Most edges of this one are probably false."
+                f"of the pairs of {p:,} variables, and most of their edges are false."
             )
-            problem.caution(Message(cause, _use_another(problem)))
-        elif (
+            raise ValueError(Message(cause, _use_another(problem)))
+        if (
             scores[0] > limit or chosen
         ):  # Otherwise the second alpha is unstable, and the first is the answer.
             explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
         curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
         fit = problem.fit(levels[chosen])
-        return Choice(
-            levels[chosen], fit, curve, explanation, subsamples.failed_alpha, warned_against=cannot_choose
-        )
+        return Choice(levels[chosen], fit, curve, explanation, subsamples.failed_alpha)
 
 
 def _subsample_size(problem: GraphProblem, size: int | None) -> int:

@@ -111,6 +111,7 @@ class Criterion(Way):
     """A way that chooses among the lasso's graphs, and gives a `Selection`."""
 
     score: ClassVar[str]  # What its curve shows.
+    suits_few_rows: ClassVar[bool] = False
 
     @property
     def needs_likelihood(self) -> bool:
@@ -128,11 +129,11 @@ class Criterion(Way):
         warn_if_implausible(problem, choice.fit, *([USE_REFITS] if problem.rule is None else []))
 
     def checked_choice(self, problem: GraphProblem) -> Choice:
-        if self.needs_n and problem.source.n is not None:
+        if self.needs_n and not self.suits_few_rows and problem.source.n is not None:
             refuse_too_few_rows(problem.source.n, problem.p)
         choice = self.choose(problem)
         choice = choice._replace(real_share=real_share_of(problem, choice))
-        if problem.source.n is not None and choice.fit.n_edges and not choice.warned_against:
+        if problem.source.n is not None and choice.fit.n_edges:
             self.warn_of_doubts(problem, choice)
         return choice
 

@@ -97,6 +97,7 @@ class Significance(Criterion):
         "(Banerjee et al., 2008)"
     )
     score = "margin above the significance bound"
+    suits_few_rows = True
 
     def choose(self, problem: GraphProblem) -> Choice:
         problem.needs_n()

@@ -24,7 +24,7 @@ _SHORTEST = 15
 _NEGLIGIBLE = 1e-3
 
 
-def without_constants(sheet: Sheet, constant: Array, *, only_advises: bool = False) -> SetAside | None:
+def without_constants(sheet: Sheet, constant: Array) -> SetAside | None:
     if constant.all() and not sheet.categories:
         names = sheet.listing(range(sheet.p), 5)
         raise ValueError(f"Every column is constant ({names}). A network needs variables that vary.")
@@ -32,11 +32,8 @@ def without_constants(sheet: Sheet, constant: Array, *, only_advises: bool = Fal
         return None
     where = sheet.listing(places, 5)
     within = "" if sheet.subject_of is None else " within subjects"
-    if only_advises:
-        message = Message(f"Nothing varies in {where}.", "drop such columns")
-    else:
-        message = Message(f"Set aside {counted(len(places), 'constant column')}{within}: {where}.")
-    told = Finding("constant", sheet.names_at(places), message, "warning" if only_advises else "note")
+    message = Message(f"Set aside {counted(len(places), 'constant column')}{within}: {where}.")
+    told = Finding("constant", sheet.names_at(places), message, "note")
     return SetAside.of(sheet, places, f"as constant{within}", "", note=told)
 
 

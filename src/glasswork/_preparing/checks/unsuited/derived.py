@@ -157,6 +157,7 @@ def _copies(sheet: Sheet) -> dict[int, Array]:
     """In any units, where columns are too many for sums to be sought. Those of few values can truly coincide."""
     if (
         is_sparse(sheet.values)
+        or sheet.chosen
         or not min(WIDEST_COMPOSITION, sheet.n - SPARE_ROWS) < sheet.p <= _WIDEST_WITH_COPIES
     ):
         return {}
