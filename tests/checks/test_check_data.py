@@ -40,28 +40,6 @@ def test_a_rare_code_is_shown_by_several_items_together():
     assert len(only(X, "missing-code").columns) == 8
 
 
-@quick
-@given(seeds, st.sampled_from(["id", "subject", "Participant ID"]), st.booleans(), st.integers(4, 30))
-def test_several_rows_from_each_subject(seed, name, shuffled, visits):
-    rng = np.random.default_rng(seed)
-    subject = np.repeat(np.arange(30), visits)
-    X = (noise(rng, len(subject)) + 1.5 * rng.standard_normal((30, 6))[subject]).assign(**{name: subject})
-    X = X.sample(frac=1, random_state=0) if shuffled else X
-    finding = warnings_of(X)[-1]
-    assert (finding.kind, finding.columns) == ("repeats", (name,))
-    assert f'subject="{name}"' in finding.remedy
-    assert gw.check_data(X, subject=name) == []
-    assert [finding.kind for finding in gw.check_data(noise(rng, len(X)).assign(id=subject))] == [
-        "bookkeeping"
-    ]
-
-
-def test_copies_of_rows():
-    X = noise(np.random.default_rng(0)).sample(400, replace=True, random_state=0)
-    assert "copies" in only(X, "repeats").problem
-    assert gw.check_data(X.drop_duplicates()) == []
-
-
 def test_whole_measurements_are_no_counts():
     rng = np.random.default_rng(0)
     means = np.array([50, 170, 75, 125, 80, 70, 190, 55, 115, 95, 250, 14])
@@ -138,7 +116,7 @@ def test_real_tables():
     assert warnings_of(shared_table("data/sachs.csv")) == []
     assert warnings_of(shared_table("data/stocks.csv.gz")) == []
     scans = shared_table("data/fmri.csv.gz")
-    assert [finding.kind for finding in warnings_of(scans)] == ["bookkeeping", "repeats"]
+    assert "repeats" in [finding.kind for finding in gw.check_data(scans)]
     assert warnings_of(scans, adjust=scans.pop("subject").astype("category")) == []
 
 

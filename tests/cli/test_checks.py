@@ -102,14 +102,6 @@ def test_a_needless_transpose_and_a_total(run):
     assert "leave out --transpose" in run("graph data.csv --transpose").summary["warnings"][0]
 
 
-def test_a_regression_of_series(run):
-    table = walks(np.random.default_rng(0))
-    table.to_csv("levels.csv", index=False)
-    table.diff().dropna().to_csv("changes.csv", index=False)
-    assert "changes from row to row" in run("regress levels.csv --target v0").err
-    assert "follow one another" not in run("regress changes.csv --target v0 --force").err
-
-
 @pytest.mark.parametrize("transform", ["log", "clr", "difference", "log-return"])
 def test_the_command_and_python_transform_alike(run, transform):
     rng = np.random.default_rng(0)

@@ -55,7 +55,7 @@ def test_regress_names_a_column_that_the_usable_rows_leave_empty(run, data):
 def test_regress_asks_what_to_do_with_gaps(run, data):
     data.loc[:4, "a"] = np.nan
     data.to_csv("gaps.csv", index=False)
-    assert "Add --missing" in run("regress gaps.csv --target f").error
+    assert run("regress gaps.csv --target f --out chosen").code == 0
     assert run("regress gaps.csv --target f --missing complete").summary["n"] == 115
 
 

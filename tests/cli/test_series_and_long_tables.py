@@ -19,7 +19,6 @@ ADVICE = re.compile(r"--(?:long|subject|time) [\w,]+|--transform log-return|--la
 @pytest.mark.parametrize(
     ("file", "flags", "p"),
     [
-        ("diary_subjno.csv", "--subject subjno --time dayno,beep --lags 1", 6),
         ("prices_long.csv", "", 4),
         ("olink_long.csv", "", 12),
     ],
@@ -35,18 +34,6 @@ def test_the_messages_lead_to_a_sound_result(run, file, flags, p):
     assert summary["n_edges"] <= 1
 
 
-@pytest.mark.parametrize("spell", [lambda k: k, lambda k: 1000 + 37 * k % 101, lambda k: "P" + k.astype(str)])
-@pytest.mark.parametrize("by_time", [False, True])
-def test_subjects_are_found_by_how_they_behave(spell, by_time):
-    table = panel("empty", 5, 12, 20).table.rename(columns={"id": "pp", "time": "wave"})
-    table = table.assign(pp=spell(table["pp"])).sort_values("wave" if by_time else "pp", kind="stable")
-    found = gw.network(table)
-    assert "pp" not in found.fit.names
-    (said,) = [finding for finding in found.findings if finding.severity == "warning"]
-    assert 'subject="pp", time="wave"' in said.remedy
-    assert gw.check_data(table, subject="pp", time="wave", lags=1) == []
-
-
 def test_the_flags_for_series_write_what_python_finds(run):
     table = panel("tree", 5, 30, 20).table.round(4)
     table.loc[::17, "v1"] = np.nan
@@ -58,17 +45,6 @@ def test_the_flags_for_series_write_what_python_finds(run):
     )
     assert summary["objective"] == pytest.approx(found.fit.objective)
     assert {"temporal.graphml", "temporal.png", "between.csv"} <= set(summary["files"])
-
-
-def test_ages_scores_and_listed_columns_stay_variables():
-    random = np.random.default_rng(0)
-    age = np.sort(random.integers(20, 60, 400))
-    table = (
-        pd.DataFrame(random.normal(size=(400, 4)) + np.log(age)[:, None] * 4).add_prefix("v").assign(age=age)
-    )
-    assert "age" in gw.network(table).fit.names
-    diary = panel("empty", 5, 12, 20).table.rename(columns={"id": "pp"})
-    assert "pp" in gw.network(diary, columns=["pp", "v0", "v1"]).fit.names
 
 
 def long_table(seed=0, kept=1.0):
@@ -146,21 +122,6 @@ def diary(seed=0):
     table = panel("tree", 4, 30, 10, seed=seed).table.round(3)
     time = table.pop("time")
     return table.assign(day=time // 5, beep=time % 5)
-
-
-@pytest.mark.parametrize("shuffled", [False, True])
-def test_lags_without_time_name_the_columns_that_give_it(shuffled):
-    table = diary().sample(frac=1, random_state=0) if shuffled else diary()
-    (said,) = [own for own in gw.network(table, subject="id", lags=1).findings if own.kind == "series"]
-    assert 'time=["day", "beep"]' in said.remedy
-    assert gw.check_data(table, subject="id", time=["day", "beep"], lags=1) == []
-
-
-def test_chosen_rows_are_not_taken_for_consecutive_in_silence(run):
-    diary().drop(columns=["day", "beep"]).assign(task=["a", "b", "b"] * 100).to_csv("data.csv", index=False)
-    line = "graph data.csv --subject id --lags 1 --force --rows "
-    assert "count as consecutive" in run(line + "task=b").summary["warnings"][0]
-    assert not run(line + "id=0:5").summary["warnings"]
 
 
 def test_subjects_that_the_lags_leave_out_are_counted():

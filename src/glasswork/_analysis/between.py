@@ -11,9 +11,9 @@ from .._base.telling import listening, note, tell, warn
 from .._base.types import Array
 from .._base.wording import Message, wording_of
 from .._preparing.sheet import Between, standardised
+from .._preparing.subjects import FEWEST_BETWEEN
 from .result import Network
 
-FEWEST_SUBJECTS = 20
 # Means with more of their variance from the rows that happened to be drawn take on the network within subjects.
 _MOST_ERROR = 0.25
 _LEAST_EIGENVALUE = 0.02
@@ -24,8 +24,8 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
     """`network` takes a table, and its `adjust`."""
     if between is None:
         return None
-    if len(between.means) < FEWEST_SUBJECTS:
-        note(f"A network between subjects takes at least {FEWEST_SUBJECTS} of them, so there is none.")
+    if len(between.means) < FEWEST_BETWEEN:
+        note(f"A network between subjects takes at least {FEWEST_BETWEEN} of them, so there is none.")
         return None
     can_correct = len(between.means) > len(between.names)
     values = _without_shared_errors(between) if can_correct else between.means

@@ -144,7 +144,7 @@ def compare(
     """
     arguments = dict(locals())
     given = _labelled(S_a if S_b is None and not more else [S_a, S_b, *more], by)
-    recipe = Recipe.of(arguments)
+    recipe = replace(Recipe.of(arguments), between=False)
     if recipe.factors == AUTO and alpha is not None and not isinstance(alpha, str):
         recipe = replace(recipe, factors=0)
     intake = Intake(recipe, reading, weights, adjust, ordinal, subject, time, nominal)

@@ -11,7 +11,7 @@ import pandas as pd
 from .._base.arrays import is_sparse
 from .._base.frames import as_pandas
 from .._base.phrases import quoted
-from .._base.telling import collected, note, tell, warn
+from .._base.telling import collected, note, tell
 from .._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
 from .._base.wording import Message, argument
 from .._covariance.handle import Covariance, as_source, table_of
@@ -29,7 +29,6 @@ from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
-from .._preparing.timeline import TIME
 from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
@@ -109,7 +108,6 @@ class Intake:
 
     def received(self, table: StrPath | TableLike, **labels: str) -> Received:
         """`labels` name more columns that label the rows, by their role."""
-        self._warn_of_skipped_rows()
         claims = Claims(
             self.weights,
             self.adjust,
@@ -146,18 +144,6 @@ class Intake:
         before, after = deviations_of(found.sheet), deviations_of(sheet)
         deviations = {name: found.deviations[name] * after[name] / before[name] for name in before}
         return found._replace(S=S, sheet=sheet, treatments=treatments, deviations=deviations), edges
-
-    def _warn_of_skipped_rows(self) -> None:
-        """Whole subjects can go without bringing any two rows together."""
-        subject, time = self.subject, self.time
-        choices = (*self.options.rows, *self.options.exclude_rows)
-        by_subject = isinstance(subject, str) and all(entry.startswith(f"{subject}=") for entry in choices)
-        if self.recipe.lags and time is None and choices and not by_subject:
-            cause = "The rows that were chosen count as consecutive, also where others lay between them."
-            warn(
-                Message(cause, "unless they are one run, name the column that orders them in " + TIME),
-                kind="series",
-            )
 
     def refuse_changing(self, estimate: str, *allowed: str) -> None:
         """An estimate is taken as it is."""

@@ -7,7 +7,6 @@ import pandas as pd
 
 from .._preparing.checks.misread.codes import missing_codes
 from .._preparing.checks.misread.matrix import matrix_as_data
-from .._preparing.checks.misread.summaries import row_counters
 from .._preparing.checks.verdicts import Verdict
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
@@ -20,6 +19,7 @@ from .layout import (
     variables_in_rows,
     words_among_numbers,
 )
+from .rows.api import subject_and_counter, subject_and_time
 from .settling import Check
 
 
@@ -54,20 +54,16 @@ _LAYOUT: tuple[Check, ...] = (
     rows_that_summarise,
     turned_totals,
     words_among_numbers,
-    _of_sheet(row_counters),
 )
 
 # What the cells mean.
 _CELLS: tuple[Check, ...] = (_codes,)
 
-# Which columns label the rows.
-_ROWS: tuple[Check, ...] = ()
-
 FOR_ANY_TABLE = (*_LAYOUT, *_CELLS)
 # The fit has settled which cells are the variables, and a few rows could not show that.
 FOR_NEW_ROWS = (rows_that_summarise, words_among_numbers, *_CELLS)
-FOR_REGRESSION = (*FOR_ANY_TABLE, *_ROWS)
+FOR_REGRESSION = (*FOR_ANY_TABLE, subject_and_counter)
 
 
 def for_graph(recipe: Recipe) -> tuple[Check, ...]:
-    return (*FOR_ANY_TABLE, *_ROWS)
+    return (*FOR_ANY_TABLE, lambda received: subject_and_time(received, recipe))

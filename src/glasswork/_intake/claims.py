@@ -25,7 +25,7 @@ class Claims:
 
     weights: ColumnsOrValues | None = None
     adjust: ColumnsOrValues | None = None  # It may name other files too.
-    # By role: "subject", "time", "time of day", "by" or "paired".
+    # By role: "subject", one of `TIMES`, "by" or "paired".
     labels: Mapping[str, ColumnsOrValues] = field(default_factory=dict)
     target: str | None = None
     takes_categories: bool = False  # They are variables, as a graph's are.
@@ -59,10 +59,12 @@ def labels_by_role(
     times = [] if time is None else [time]
     if isinstance(time, str):
         times = [name.strip() for name in time.split(",")]
-    elif isinstance(time, list | tuple) and len(time) <= 3:
+    elif isinstance(time, list | tuple) and len(time) <= len(TIMES) + 1:
         times = [[name] if np.isscalar(name) else name for name in time]
-    if len(times) > 2:
-        raise ValueError(argument("time") + " names one column, or two: the day, and the time within it.")
+    if len(times) > len(TIMES):
+        raise ValueError(
+            argument("time") + f" names up to {len(TIMES)} columns, from the year to the second."
+        )
     return ({} if subject is None else {"subject": subject}) | dict(zip(TIMES, times, strict=False))
 
 

@@ -41,7 +41,8 @@ class Description:
     codings: dict[int, Coding]
     index: Collection[int]  # Those of a data frame's index.
     categories: dict[int, Category]  # A graph's other variables.
-    ordinal: list[int]  # Those that are listed as such.
+    ordinal: list[int]  # Those that are listed as such,
+    nominal: list[int]  # and those that are listed or stored as such.
     order: list[int]  # It holds all the variables, as they are to stand.
     strays: dict[int, Array]  # The words among a variable's numbers, by row, with "" for any other cell.
 
@@ -106,7 +107,7 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     roles = {j: role for j, role in indexed.items() if j not in taken} | roles
     strays = columns.strays_as_gaps(variables)
     return Description(
-        names, variables, claimed, roles, codings, grid.index, nodes, ordinal, order, strays
+        names, variables, claimed, roles, codings, grid.index, nodes, ordinal, nominal, order, strays
     ), columns
 
 

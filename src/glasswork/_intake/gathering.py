@@ -15,7 +15,7 @@ from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
 from .._io.reading.cells.gap_codes import frame_with_gaps
-from .._io.reading.cells.grid import Coded, Grid, spelled_column
+from .._io.reading.cells.grid import Coded, Grid, SomeRows, spelled_column
 from .._io.reading.options import LEVELS, LOG
 from .._preparing.category import Category
 from .._preparing.covariates import values_by_row, with_covariates
@@ -117,6 +117,7 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
             if j < len(names) and label not in ("", names[j])
         },
         codings={names[j]: description.codings[j] for j in variables if j in description.codings},
+        places=grid.rows if isinstance(grid, SomeRows) else None,
         chosen=bool(options.columns),
         as_is=options.as_is,
     )

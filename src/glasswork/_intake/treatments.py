@@ -12,6 +12,7 @@ from .._covariance.kinds import Kind
 from .._preparing.categories import AdjustingInstead
 from .._preparing.coded_categories import TakingAsCategories
 from .._preparing.plan import SetAside, Step
+from .._preparing.timeline import TIMES
 from .gathering import Received
 
 Row = tuple[str, str, str, str]
@@ -22,8 +23,7 @@ _LEFT_OUT: Row = ("unused", "", "left out by name", "columns=")
 _CLAIMED: dict[str, Row] = {
     "weight": ("weight", "number", "weights the rows", "weights="),
     "subject": ("subject", "ID", "groups the rows", "subject="),
-    "time": ("time", "time", "orders the rows", "time="),
-    "time of day": ("time", "time", "orders the rows within a day", "time="),
+    **dict.fromkeys(TIMES, ("time", "time", "orders the rows", "time=")),
     "by": ("group", "categories", "splits the rows", "by="),
     "paired": ("subject", "ID", "pairs the rows", "paired="),
 }

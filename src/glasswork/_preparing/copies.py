@@ -1,4 +1,4 @@
-"""Noticing that a table is several versions of one, stacked, as multiple imputation leaves them."""
+"""Rows that are copies of others, and tables that are several versions of one, as multiple imputation leaves them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.arrays import is_sparse
+from .._base.phrases import counted
 from .._base.telling import as_note
 from .._base.types import Array
+from .._base.wording import Message, argument
 from .plan import SetAside, Step
 from .sheet import Sheet
 
@@ -22,13 +25,15 @@ _COMPARED = 200
 _TYPICAL_AGREEMENT = 0.6
 _LEAST_AGREEMENT = 0.1
 _SPARED = 0.05
+_LEAST_COPIES = 0.05  # Of the rows. Fewer change no edge.
+_COMPARED_COLUMNS = 32
+_KEEPING = "to count every row, add " + argument("as_is", "repeats")
 
 
 class Stack(NamedTuple):
-    """`copy_of` numbers each row's sample. The columns at `numbering` only tell the copies apart."""
+    """`rows` go by copy and by sample. The columns at `numbering` only tell the copies apart."""
 
-    copies: int
-    copy_of: Array
+    rows: Array
     numbering: Array
 
 
@@ -40,18 +45,75 @@ class CountingCopiesOnce(Step):
         return replace(sheet, copy_of=self.copy_of)
 
 
-def steps_for_copies(sheet: Sheet) -> Iterator[Step]:
-    if (stack := stacked_copies(sheet)) is None:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MergingCopies(Step):
+    """`rows` go by copy and by sample. Where a sample's copies differ, its value was imputed, and is a gap again."""
+
+    rows: Array
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        cells = sheet.values[self.rows]
+        low, high = np.fmin.reduce(cells), np.fmax.reduce(cells)
+        return sheet.with_rows(self.rows[-1], np.where(low == high, low, np.nan))
+
+
+def steps_for_copies(sheet: Sheet, *, is_ordered: bool) -> Iterator[Step]:
+    """Rows that `is_ordered` by subjects or times can have only one version each."""
+    if sheet.leaves("repeats") or is_sparse(sheet.values):
         return
+    if (stack := stacked_copies(sheet)) is None:
+        if len(firsts := _originals(sheet)) < sheet.n:
+            said = f"Left out {counted(sheet.n - len(firsts), 'row')} that only repeated others."
+            note = as_note(Message(said, _KEEPING), "repeats")
+            yield MergingCopies(rows=firsts[None], method="Copies of a row were left out.", note=note)
+        return
+    copies, samples = stack.rows.shape
     told = (
-        f"The rows are {stack.copies} copies of {sheet.n // stack.copies:,} samples, as multiple imputation gives. "
-        "Each sample counts once."
+        f"The rows are {copies} copies of {samples:,} samples, as multiple imputation gives. Each counts once"
     )
+    told += ", with a gap where its copies differ." if is_ordered else "."
     if len(stack.numbering):
         told += f" Set aside {sheet.listing(stack.numbering)}, which numbers them."
-        yield SetAside.of(sheet, stack.numbering, "as numbering the copies", "")
-    method = f"The table held {stack.copies} versions of each sample, which together counted as one."
-    yield CountingCopiesOnce(copy_of=stack.copy_of, method=method, note=as_note(told, "repeats"))
+        yield SetAside.of(sheet, stack.numbering, "as numbering the copies", argument("as_is"))
+    method = f"The table held {copies} versions of each sample, which together counted as one."
+    note = as_note(Message(told, _KEEPING), "repeats")
+    if is_ordered:
+        yield MergingCopies(rows=stack.rows, method=method, note=note)
+    else:
+        copy_of = np.argsort(stack.rows.ravel()) % samples
+        yield CountingCopiesOnce(copy_of=copy_of, method=method, note=note)
+
+
+def _originals(sheet: Sheet) -> Array:
+    """All the rows, but for those that repeat an earlier one where chance cannot explain that."""
+    import pandas as pd
+
+    everything, is_timed = np.arange(sheet.n), "time" in sheet.labelling
+    some = sheet.sampled[-_COMPARED_COLUMNS:]
+    if (
+        not is_timed
+        and pd.Index(sheet.columns(some[-2:]).sum(axis=1)).nunique() > (1 - _LEAST_COPIES) * sheet.n
+    ):
+        return everything
+    numbers = pd.DataFrame(sheet.columns(some))
+    labels = [own.cells for own in sheet.labelling.values()] + [own.codes for own in sheet.categories]
+    are_copies = numbers.assign(**{f"label {k}": own for k, own in enumerate(labels)}).duplicated().to_numpy()
+    if not is_timed:
+        are_copies = (
+            are_copies & (numbers.max(axis=1) > numbers.min(axis=1)).to_numpy()
+        )  # Blanks and zeros recur.
+        left = sheet.n - are_copies.sum()
+        if sheet.n - left < _LEAST_COPIES * sheet.n or left < _FEWEST_SAMPLES:
+            return everything
+        are_precise = (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS
+        identifiers = (own.cells for own in sheet.described if own.role in ("ID", "row names"))
+        if named := [
+            own for own in identifiers if np.array_equal(own.duplicated(), own.duplicated() & are_copies)
+        ]:
+            are_copies = are_copies if are_precise else named[0].duplicated()
+        elif not are_precise:
+            return everything
+    return everything[~are_copies]
 
 
 def stacked_copies(sheet: Sheet) -> Stack | None:
@@ -63,11 +125,9 @@ def stacked_copies(sheet: Sheet) -> Stack | None:
             continue
         spread = rows[:, :: 1 + rows.shape[1] // _COMPARED]
         if _are_copies(sheet.values[spread[..., None], sheet.sampled], are_precise=not sheet.whole.all()):
-            copy_of = np.empty(sheet.n, np.int64)
-            copy_of[rows] = np.arange(rows.shape[1])
             cells = sheet.values[spread]
             numbering = (cells == cells[:, :1]).all(axis=(0, 1)) & (cells[0, 0] != cells[-1, 0])
-            return Stack(len(rows), copy_of, np.flatnonzero(numbering))
+            return Stack(rows, np.flatnonzero(numbering))
     return None
 
 

@@ -21,7 +21,6 @@ from .._covariance.table import Table
 from .absences import taking_out_depth
 from .categories import adjusting_instead, joined, obstacle_to_nodes, steps_for_levels
 from .checks.examination import Examination
-from .checks.misread.identifiers import numbered_subjects
 from .checks.misread.matrix import warn_if_symmetric
 from .checks.unsuited.derived import as_one_category, without_derived
 from .checks.unsuited.zeros import blank_zeros, padded_zeros
@@ -43,7 +42,6 @@ from .plan import Plan, SetAside, Step
 from .recipe import AUTO, Recipe
 from .rows import Transforming
 from .scales import scoring, settling_ties, what_scoring_did
-from .series.dates import sorting_by_date
 from .series.whitening import whitening
 from .sheet import Sheet
 from .subjects import taking_out_means, within_of, without_subjects_own
@@ -96,20 +94,16 @@ class Preparation:
         """Put the rows in order, and check the table as it stands."""
         _refuse_unused_ordinal(self.sheet, self._recipe)
         self.take(adjusting_instead(self.sheet, self._recipe))
-        self.take(sorting_by_date(self.sheet, self._recipe))
-        self.take(
-            putting_in_order(self.sheet, self._recipe),
-            GAPS_AS_ZEROS if self._recipe.missing == "zero" else None,
-        )
+        in_order = putting_in_order(self.sheet, self._recipe)
+        if self._examination is not None and self.sheet.p:
+            self.take(*steps_for_copies(self.sheet, is_ordered=in_order is not None))
+        self.take(in_order, GAPS_AS_ZEROS if self._recipe.missing == "zero" else None)
         self.take(*_done_in_reading(self.sheet))
         if self._examination is None:
             warn_if_symmetric(self.sheet)
         elif self.sheet.p:
             self.take(padded_zeros(self.sheet))
             self.take(blank_zeros(self.sheet) if self._recipe.missing == AUTO else None)
-            if self.sheet.occasions is None:
-                self.take(*steps_for_copies(self.sheet))
-                self.take(numbered_subjects(self.sheet))
         if (columns := self.sheet.covariate_columns) is not None:
             if self._refuses_gaps:
                 refuse_covariate_gaps(self.sheet)

@@ -31,6 +31,7 @@ class Recipe:
     detrend: bool = False
     time_format: str | None = None
     chooses_transform: bool = False
+    between: bool = True  # Whether the analysis gives a network between subjects.
     counted: bool = False  # Settled by the table, as in a `Table`,
     answers: bool = False  # as is this.
 
@@ -76,6 +77,11 @@ class Recipe:
     def estimator(self) -> str:
         """The `method` of the `Table`. Columns that are on their scales need only their products."""
         return "pearson" if self.method in (AUTO, "mixed") else self.method
+
+    @property
+    def keeps_levels(self) -> bool:
+        """Whether what is constant within subjects can be in a network. Changes have no level."""
+        return self.between and not self.transform.rows_lost
 
     @property
     def fills(self) -> bool:

@@ -94,6 +94,7 @@ class Sheet:
     # What the table says of its rows.
     described: tuple[Described, ...] = ()
     row_labels: "pd.Index | None" = None
+    places: Array | None = None  # If an argument chose the rows, where each stood among all.
     copy_of: Array | None = None  # Rows with the same number are versions of one sample.
 
     # How it was read.
@@ -149,7 +150,15 @@ class Sheet:
         """Those rows as a table of their own, with other `values` if any are given."""
         parts = {
             name: getattr(self, name)[rows]
-            for name in ("weights", "covariates", "row_labels", "copy_of", "subject_of", "occasions")
+            for name in (
+                "weights",
+                "covariates",
+                "row_labels",
+                "places",
+                "copy_of",
+                "subject_of",
+                "occasions",
+            )
             if getattr(self, name) is not None
         }
         return replace(

@@ -21,6 +21,8 @@ from .recipe import Recipe
 from .sheet import Between, Sheet
 from .timeline import SUBJECT
 
+FEWEST_BETWEEN = 20  # Subjects, for a network of their means.
+
 
 def within_of(sheet: Sheet, recipe: Recipe) -> Within | None:
     if sheet.subject_of is None and not recipe.detrend:

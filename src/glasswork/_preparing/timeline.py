@@ -8,20 +8,22 @@ from .._base.phrases import counted, listed, quoted
 from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message, argument
-from .checks.misread.identifiers import warn_of_unused_times
 from .plan import Step
 from .recipe import Recipe
 from .sheet import Described, Sheet
 from .times.steps import steps_between
 
 SUBJECT, TIME = argument("subject"), argument("time")
-TIMES = ("time", "time of day")
+TIMES = ("time", *(f"time {k}" for k in range(2, 7)))  # As many as from the year to the second.
 _APART = 1000  # Steps between two subjects' occasions, which is further than any lag reaches.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PuttingInOrder(Step):
-    """By the sheet's subjects and times. With no time, each subject's rows follow one another as they stand."""
+    """By the sheet's subjects and times. With no time, each subject's rows follow one another as they stand.
+
+    Under lags, rows that were not chosen are then missed occasions.
+    """
 
     recipe: Recipe
 
@@ -39,7 +41,9 @@ class PuttingInOrder(Step):
         if subject is not None:
             subjects = pd.factorize(subject.cells[rows], sort=True)[0]
         columns = [pd.Series(own.cells[rows], name=own.name) for own in times]
-        clocks = read_clocks(columns, self.recipe.time_format) if times else [np.arange(len(rows))]
+        places = sheet.places if self.recipe.lags else None
+        as_they_stand = np.arange(len(rows)) if places is None else places[rows]
+        clocks = read_clocks(columns, self.recipe.time_format) if times else [as_they_stand]
         # Groups may have the same subjects at the same times.
         by = sheet.labelling.get("by") if times else None
         groups = np.zeros(len(rows)) if by is None else pd.factorize(by.cells[rows])[0]
@@ -51,15 +55,13 @@ class PuttingInOrder(Step):
         continues = (np.diff(subjects) == 0) & (np.diff(groups[order]) == 0)
         if times and (repeats := continues & ~np.diff(clocks).any(axis=0)).any():
             raise _repeated_times(repeats, rows, labelling)
-        steps = np.where(continues, _steps(clocks, continues) if times else 1, _APART)
-        ordered = replace(
+        is_timed = bool(times) or places is not None
+        steps = np.where(continues, _steps(clocks, continues) if is_timed else 1, _APART)
+        return replace(
             sheet if np.array_equal(rows, np.arange(sheet.n)) else sheet.with_rows(rows),
             subject_of=None if subject is None else subjects,
             occasions=np.append(0, np.cumsum(steps)),
         )
-        if self.recipe.lags and not times:
-            warn_of_unused_times(ordered)
-        return ordered
 
 
 def putting_in_order(sheet: Sheet, recipe: Recipe) -> Step | None:
@@ -110,5 +112,5 @@ def _repeated_times(repeats: Array, rows: Array, columns: list[Described]) -> Va
     cause = f"{counted(len(at), 'time')} had several rows: {'; '.join(examples)}{'; ...' * (len(at) > 3)}."
     remedies = ["keep one row of each"]
     remedies += ["name the subjects' column in " + SUBJECT] * ("subject" not in roles)
-    remedies += ["give " + TIME + " both the day and the time within it"] * ("time of day" not in roles)
+    remedies += ["give " + TIME + " both the day and the time within it"] * (TIMES[1] not in roles)
     return ValueError(Message(cause, *remedies))

@@ -23,7 +23,12 @@ def fitted(table, lags=1, **options):
 
 
 def kinds(found):
-    return [finding.kind for finding in found.findings if finding.severity == "warning"]
+    """Of the warnings, and of the notes that qualify the lagged edges."""
+    return [
+        own.kind
+        for own in found.findings
+        if own.severity == "warning" or own.kind in ("unit-root", "few-rows")
+    ]
 
 
 @pytest.mark.parametrize(("lags", "detrend"), [(1, False), (2, False), (3, True)])
@@ -86,11 +91,11 @@ def test_what_describes_a_subject_is_only_in_the_network_between_them():
     assert {"v0", "trait"} in [set(ends) for ends in found.between.edges()[["source", "target"]].to_numpy()]
 
 
-def test_too_few_subjects_to_correct_their_means_get_a_warning():
+def test_too_few_subjects_to_correct_their_means_get_no_network_between_them():
     table = panel("band", 30, 25 * 4).table.assign(
         id=lambda own: own.index // 4, v1=lambda own: own.v0 + own.v1 / 9
     )
-    assert "between" in kinds(fitted(table, 0))
+    assert fitted(table, 0).between is None
 
 
 @pytest.mark.parametrize(
@@ -142,7 +147,7 @@ def test_a_unit_root_that_is_kept_is_named_and_its_remedies_work():
     random = np.random.default_rng(0)
     walks = pd.DataFrame(random.normal(size=(300, 4)).cumsum(axis=0)).add_prefix("w")
     kept = gw.network(walks, lags=1, transform="none", method="pearson")
-    (said,) = [finding for finding in kept.findings if finding.severity == "warning"]
+    (said,) = [finding for finding in kept.findings if finding.kind == "unit-root"]
     assert (said.kind, said.columns) == ("unit-root", tuple(walks))
     assert kinds(gw.network(walks, lags=1, transform="difference")) == []
     trending = random.normal(size=(300, 4)) + 0.1 * np.arange(300)[:, None]

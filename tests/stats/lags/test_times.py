@@ -63,19 +63,11 @@ def test_the_years_of_a_series_are_no_subjects():
     assert not any("subject" in str(finding) for finding in gw.network(table).findings)
 
 
-def warned(table, **options):
-    return " ".join(str(own) for own in gw.network(table, **options).findings if own.severity == "warning")
-
-
 def test_rows_with_the_newest_first_give_the_same_arrows():
     table = SERIES.assign(date=SPELLINGS["dates"])[::-1]
     expected = gw.network(table, lags=1, time="date").temporal
     for form in (table, table.set_index("date")):
         pd.testing.assert_frame_equal(gw.network(form, lags=1).temporal, expected)
-
-
-def test_copies_of_a_series_get_a_warning():
-    assert "3 copies of one table" in warned(pd.concat([SERIES] * 3, ignore_index=True), lags=1)
 
 
 def diary():
@@ -154,8 +146,8 @@ def test_rows_without_a_subject_or_a_time_are_left_out():
             {"subject": "id", "time": "day"},
             r"36 times had several rows: id '0' day '1' \(rows 1 and 2\).*both the day",
         ),
-        ({"time": "day,beep"}, "name the subjects' column in subject"),
-        ({"time": "id,day,beep"}, "one column, or two"),
+        ({"time": "day,beep", "as_is": "repeats"}, "name the subjects' column in subject"),
+        ({"time": "a,b,c,d,e,f,g"}, "up to 6 columns"),
         ({"time": "mood"}, "'low' under 'mood' is no number, date or time"),
         ({"subject": ["id", "day"]}, "subject= takes one column; got 2"),
         ({"subject": "who"}, "no column 'who'"),

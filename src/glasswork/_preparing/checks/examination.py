@@ -18,7 +18,6 @@ from .unsuited.constants import nearly_constant, rare_columns, without_constants
 from .unsuited.counts import strangers
 from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
 from .unsuited.estimates import lone_variable, unequal_units
-from .unsuited.repeats import copied_rows, repeated_subjects, stacked_series
 from .unsuited.series import serial_target
 from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
@@ -86,7 +85,6 @@ class Examination:
     def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
         """The same rows before the transform, after it, and without the subjects' means."""
         self._values(given, transformed, transform)
-        self._order(given, ready)
 
     def _values(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         if self._kinds & _EXPLAIN_THE_REST:
@@ -96,19 +94,6 @@ class Examination:
             self._as_counted(
                 given.keeping_columns(own), ready.keeping_columns(own), part.transform if part else transform
             )
-
-    def _order(self, given: Sheet, ready: Sheet) -> None:
-        """Whether rows go together in a way that the user has not declared."""
-        if self._kinds & _EXPLAIN_THE_REST or given.copy_of is not None:
-            return
-        # Each of these would also pass for the next.
-        for check in (
-            stacked_series(given),
-            copied_rows(given),
-            repeated_subjects(ready) if ready.subject_of is None else (),
-        ):
-            if self._say(check):
-                break
 
     def _as_counted(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         self._stop_at(distant_zeros(given, transform))

@@ -26,7 +26,7 @@ from .trends import Trends, trends_in
 
 _MOST_CELLS = 1 << 27  # A larger table is not copied.
 _LARGEST_VALUE = 1e30  # The copy may be in single precision.
-_FEWEST_EACH = 10  # In fewer rows, a subject's mean cannot be told from its persistence.
+FEWEST_EACH = 10  # In fewer rows, a subject's mean cannot be told from its persistence.
 # Trends and seasons are sought in so many cells, but in no fewer columns.
 _SAMPLED_CELLS = 1 << 16
 _FEWEST_SAMPLED = 16
@@ -108,7 +108,7 @@ def _can_be_held(sheet: Sheet) -> bool:
     if is_sparse(sheet.values) or sheet.n * sheet.p > _MOST_CELLS or sheet.copy_of is not None:
         return False
     subjects = 1 if sheet.subject_of is None else len(np.unique(sheet.subject_of))
-    return sheet.n >= _FEWEST_EACH * subjects and not (np.abs(sheet.ends) > _LARGEST_VALUE).any()
+    return sheet.n >= FEWEST_EACH * subjects and not (np.abs(sheet.ends) > _LARGEST_VALUE).any()
 
 
 def _needed(sheet: Sheet, recipe: Recipe, *, is_group: bool) -> Whitening:

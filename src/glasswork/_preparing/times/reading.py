@@ -12,7 +12,7 @@ from ..._base.telling import note
 from ..._base.types import Array
 from ..._base.wording import Message, argument
 from .interpretations import FEWEST_STEPS, GLANCE, MONTH_NAMES, NUMBER, Interpretation, interpretations
-from .steps import are_years_and_parts, through_years
+from .steps import joined_clocks
 
 
 def read_times(column: pd.Series, time_format: str | None = None) -> Array:
@@ -39,9 +39,9 @@ def read_times(column: pd.Series, time_format: str | None = None) -> Array:
 
 
 def read_clocks(columns: Sequence[pd.Series], time_format: str | None = None) -> list[Array]:
-    """The times in one column, or in two: a day and a time within it. A year and its quarter, say, become one.
+    """The times in some columns, longest span first, as one clock or as two: a day and a time within it.
 
-    Of two columns, the format is that of the first that it fits.
+    Of several columns, the format is that of the first that it fits.
     """
 
     def first_fitting(column: pd.Series, formats: Sequence[str | None]) -> str | None:
@@ -54,10 +54,9 @@ def read_clocks(columns: Sequence[pd.Series], time_format: str | None = None) ->
     )
     formatted = next((own for own in written if first_fitting(own, [time_format])), columns[0])
     formats = [time_format if own is formatted else None for own in columns]
-    if len(columns) == 2:  # Only beside their years do the names of months have an order.
+    if len(columns) > 1:  # Only beside their years do the names of months have an order.
         formats[1] = formats[1] or first_fitting(columns[1], MONTH_NAMES)
-    clocks = list(map(read_times, columns, formats))
-    return [through_years(*clocks)] if len(clocks) == 2 and are_years_and_parts(*clocks) else clocks
+    return joined_clocks(list(map(read_times, columns, formats)))
 
 
 def possible_times(column: pd.Series) -> list[Array]:

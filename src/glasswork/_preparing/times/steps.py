@@ -23,6 +23,38 @@ def steps_between(intervals: Array) -> Array:
     return np.where(ratios <= _IRREGULAR, 1, np.rint(ratios).clip(2, 1e9)).astype(np.int64)
 
 
+def joined_clocks(clocks: list[Array]) -> list[Array]:
+    """One or two. A part that runs through its whole cycle, as months or all 24 hours do, goes on into the next."""
+    if len(clocks) > 2 and (days := _calendar_days(*clocks[:3])) is not None:
+        clocks = [days, *clocks[3:]]
+    elif len(clocks) > 1 and are_years_and_parts(*clocks[:2]):
+        clocks = [through_years(*clocks[:2]), *clocks[2:]]
+    while len(clocks) > 2 and clocks[-2].max() < 60 and 24 < clocks[-1].max() < 60:  # Minutes or seconds.
+        clocks = [*clocks[:-2], clocks[-2] + clocks[-1] / 60]
+    while len(clocks) > 2 or (
+        len(clocks) == 2 and np.isclose(_cycle(clocks[1]), 24) and clocks[1].max() <= 24
+    ):
+        clocks = [clocks[0] * _cycle(clocks[1]) + clocks[1], *clocks[2:]]
+    return clocks
+
+
+def _cycle(parts: Array) -> float:
+    """From the first of them to the first of the next round."""
+    distinct = np.unique(parts)
+    return float(np.ptp(distinct) + np.diff(distinct).min(initial=np.ptp(distinct) or 1))
+
+
+def _calendar_days(years: Array, months: Array, days: Array) -> Array | None:
+    if not are_years_and_parts(years, months) or months.min() < 1 or months.max() > 12:
+        return None
+    firsts = (12 * (years - 1970) + months - 1).astype(int).astype("datetime64[M]")
+    dates = firsts.astype("datetime64[D]") + (days - 1).astype(int)
+    if (dates.astype("datetime64[M]") != firsts).any():
+        return None
+    distinct, of_row = np.unique(dates.astype(float), return_inverse=True)
+    return np.asarray(without_weekends(distinct)[of_row])
+
+
 def are_years_and_parts(years: Array, parts: Array) -> bool:
     """Such as quarters, months or weeks, which go on from one year to the next without a night between."""
     are_whole = not (years % 1).any() and not (parts % 1).any()

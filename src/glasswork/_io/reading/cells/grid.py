@@ -158,22 +158,22 @@ class SomeRows(Grid):
     def __init__(self, whole: Grid, rows: Array) -> None:
         vars(self).update(vars(whole))
         self._whole = whole
-        self._rows = rows
+        self.rows = rows
         self.shape = len(rows), whole.shape[1]
         self.row_keys = None if whole.row_keys is None else whole.row_keys[rows]
 
     def plain_numbers(self, columns: list[int]) -> tuple[Rectangle, list[int]]:
         values, doubtful = self._whole.plain_numbers(columns)
-        return values[self._rows], doubtful
+        return values[self.rows], doubtful
 
     def text(self, columns: list[int]) -> dict[int, Coded]:
-        return {j: Coded.of(own.cells()[self._rows]) for j, own in self._whole.text(columns).items()}
+        return {j: Coded.of(own.cells()[self.rows]) for j, own in self._whole.text(columns).items()}
 
     def stored(self, column: int) -> pd.Index | None:
-        return None if (cells := self._whole.stored(column)) is None else cells[self._rows]
+        return None if (cells := self._whole.stored(column)) is None else cells[self.rows]
 
     def place(self, row: int) -> str:
-        return self._whole.place(int(self._rows[row]))
+        return self._whole.place(int(self.rows[row]))
 
 
 def spelled_column(column: pd.Series | pd.Index) -> Coded:

@@ -1,4 +1,4 @@
-"""Rows that are a function of the others, such as their total, and columns that only count the rows."""
+"""Rows that are a function of the others, such as their total."""
 
 import itertools
 import re
@@ -204,23 +204,3 @@ def _lies_apart(row: Array, samples: Array) -> bool:
     beyond = np.maximum(np.sum(samples > row, axis=0), np.sum(samples < row, axis=0))
     needed = max(2.0, 0.6 * float(np.sum(~np.isnan(row))))
     return len(samples) >= 10 and int(np.sum(beyond > 0.9 * seen)) > needed
-
-
-def row_counters(sheet: Sheet) -> Iterator[Rereading]:
-    """Under another name, such as "day", it may well be a variable, and the other edges stand either way."""
-    if sheet.n < 10 or sheet.chosen or sheet.p < 2:
-        return
-    low, high = sheet.ends
-    for j in np.flatnonzero((high - low == sheet.n - 1) & ((low == 0) | (low == 1)))[:5].tolist():
-        name = sheet.names[j]
-        if sheet.leaves("bookkeeping", name) or not (np.diff(sheet.columns([j])[:, 0]) == 1).all():
-            continue
-        if _COUNTER.fullmatch(str(name)):
-            done = f"Set aside {quoted(name)}, which only counts the rows."
-            leaving = {"exclude": (str(name),)}
-            yield Rereading.of(
-                "bookkeeping", done, leaving, columns=[name], treatment="set aside", as_is=[name]
-            )
-        else:
-            cause = f"{sheet.listing([j])} counts the rows."
-            note(Message(cause, "if it is no variable, " + LEAVE_OUT + " that column"), kind="bookkeeping")

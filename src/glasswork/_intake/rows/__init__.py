@@ -1,0 +1,1 @@
+"""Which columns say whose each row is, and when, where no argument does."""
