@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._base.phrases import listed
-from .._base.telling import listening, note, tell, warn
+from .._base.telling import listening, note, tell
 from .._base.types import Array
 from .._base.wording import Message, wording_of
 from .._preparing.sheet import Between, standardised
@@ -28,13 +27,25 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
         note(f"A network between subjects takes at least {FEWEST_BETWEEN} of them, so there is none.")
         return None
     can_correct = len(between.means) > len(between.names)
+    if (
+        not can_correct
+        and np.sum(between.errors > _MOST_ERROR * pd.DataFrame(between.means).var().to_numpy()) > 1
+    ):
+        note(
+            "There is no network between subjects. Their means differ partly by chance, and it takes more subjects "
+            "than variables to keep that from echoing the network within them.",
+            kind="between",
+        )
+        return None
     values = _without_shared_errors(between) if can_correct else between.means
     means = pd.DataFrame(values, columns=pd.Index(between.names, tupleize_cols=False))
     categories = [own.name for own in between.categories]
     table = pd.concat([means, pd.DataFrame({own.name: own.cells() for own in between.categories})], axis=1)
     try:
         with listening(lambda _: None):
-            found = network(table, adjust=between.covariates, columns=list(table), nominal=categories or None)
+            found = network(
+                table, adjust=between.covariates, columns=list(table), nominal=categories or None, as_is="all"
+            )
     except ValueError as error:
         note(Message("There is no network between subjects. " + wording_of(error)))
         return None
@@ -42,18 +53,6 @@ def between_network(between: Between | None, network: Callable[..., Network]) ->
         if finding.severity == "warning":
             message = Message(_LEAD + finding.message.cause, *finding.message.remedies)
             tell(replace(finding, kind="between", message=message))
-    if can_correct:
-        return found
-    joined = np.isin(
-        np.arange(len(between.names)), means.columns.get_indexer(found.edges()[["source", "target"]].stack())
-    )
-    if len(rough := np.flatnonzero(joined & (between.errors > _MOST_ERROR * means.var().to_numpy()))) > 1:
-        names = [between.names[j] for j in rough.tolist()]
-        warn(
-            f"{_LEAD}the means of {listed(names, 4)} differ partly by chance, as rows are "
-            "few or subjects alike. Their edges may only echo those within subjects.",
-            kind="between",
-        )
     return found
 
 

@@ -21,7 +21,6 @@ from .._completion.scaling import checked_range
 from .._completion.selection import CompletionChoice, choose_alpha
 from .._intake.checks import FOR_ANY_TABLE
 from .._intake.claims import Claims
-from .._intake.reading import examined
 from .._intake.settling import settled
 from .._io.folder import Writer
 from .._io.outputs import PREDICTIONS, SAVED_FIT
@@ -79,7 +78,7 @@ def table_or_ratings(file: StrPath, reading: ReadOptions) -> Sheet | Ratings:
     content = open_table_or_ratings(file, reading)
     if isinstance(content, Ratings):
         return _without_codes(content, reading)
-    sheet = examined(settled(content, reading, Claims(), FOR_ANY_TABLE)).sheet
+    sheet = settled(content, reading, Claims(), FOR_ANY_TABLE).sheet
     if reading.input is None and sheet.p <= _WIDEST_LIST and not np.isnan(sheet.values).any():
         listing = argument("input", "ratings")
         note_reading("The table has no gaps. If it lists row, column and value, add " + listing + ".")

@@ -19,7 +19,7 @@ from .._intake.treatments import Treatments, treatments_of
 from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.category import Category
 from .._preparing.checks.examination import Examination
-from .._preparing.checks.verdicts import AmbiguousError
+from .._preparing.checks.verdicts import AmbiguousError, Rereading
 from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan, Step
@@ -31,7 +31,6 @@ from .._preparing.timeline import SUBJECT
 from .._statistics.comparison.factors import rank_in_all
 from .._statistics.comparison.levels import are_comparable
 from .._statistics.groups.matching import FEWEST_ROWS
-from .._statistics.lags.api import innovations_of
 from .pairing import PAIRED, Groups, paired_groups, with_subjects_if_repeated
 
 # A column with more values is hardly meant as groups, and each pair of them is compared too.
@@ -70,12 +69,12 @@ def group_estimates(
         raise ValueError(
             Message(cause, "leave out " + PAIRED + ": subjects in several groups are paired anyway")
         )
-    received, groups = _received(tables, intake, labels), Groups()
+    received, groups = _received_alike(tables, intake, labels), Groups()
     plans: list[Plan] = []
     for label, own in zip(tables, received, strict=True):
         with about_group(label) if by is None else contextlib.nullcontext():
-            sheet = replace(own.sheet, values=dense(own.sheet.values, "Comparing"))
-            whole = Preparation(with_subjects_if_repeated(sheet), recipe, examination, own.steps).received()
+            sheet = with_subjects_if_repeated(replace(own.sheet, values=dense(own.sheet.values, "Comparing")))
+            whole = Preparation(sheet, recipe, examination, own.steps).received()
         plans.append(whole.plan)
         groups |= {label: whole.sheet} if by is None else _split(whole.sheet, by)
     groups, is_paired = paired_groups(_with_same_columns(groups), bool(paired))
@@ -93,12 +92,30 @@ def group_estimates(
         with about_group(label):
             S = preparation.estimate()
             if recipe.lags:
-                S = innovations_of(S, recipe.lags, recipe.detrend, searched=True, seed=seed)[0]
+                S = intake.innovations(S, searched=True, seed=seed)[0]
             estimates[label] = S
         plans.append(preparation.plan)
     estimates, of_factors = _given_factors(estimates, factors)
     steps = (*(step for plan in plans for step in plan.steps), *intake.steps_of_lags(), *of_factors)
     return GroupEstimates(estimates, treatments_of(received, steps), Plan(recipe, steps).methods, is_paired)
+
+
+def _received_alike(
+    tables: Mapping[Hashable, StrPath | TableLike], intake: Intake, labels: dict[str, str]
+) -> list[Received]:
+    """A subject or a time that is found in one table holds for all."""
+
+    def found(table: Received, name: str) -> object:
+        steps = (step for step in table.steps if isinstance(step, Rereading))
+        return next((step.arguments[name] for step in steps if name in step.arguments), None)
+
+    received = _received(tables, intake, labels)
+    for name in ("subject", "time"):
+        chosen = [found(own, name) for own in received]
+        if (shared := next(filter(None, chosen), None)) and any(own != shared for own in chosen):
+            intake = replace(intake, **{name: shared})  # type: ignore[arg-type]
+            received = _received(tables, intake, labels)
+    return received
 
 
 def _received(
@@ -107,7 +124,7 @@ def _received(
     """The doubts about all the tables make one stop."""
     received, stops = [], []
     for label, table in tables.items():
-        with about_group(label) if len(tables) > 1 else contextlib.nullcontext():
+        with about_group(label) if "by" not in labels else contextlib.nullcontext():
             try:
                 received.append(intake.received(table, **labels))
             except AmbiguousError as stop:

@@ -97,8 +97,9 @@ def network(
         them, and `loadings` has them. "auto" keeps those that beat the graph without them; none for answers on a
         scale, or where `alpha`, `n_edges` or `max_component` sets the graph.
     subject: the column, or the values, that say whose each row is. The network is then that within subjects, and
-        `between` that of their means.
-    time: the column that orders the rows, or two: the day, and the beep or time within it.
+        `between` that of their means. By default, a column that behaves as subjects do.
+    time: the column that orders the rows, or several, such as the day and the beep, or the year, month, day and
+        hour. By default, the columns that do nothing else.
     lags: how many rows back to look, for the directed edges of `temporal`. `fit` is then the network at one moment.
         With alpha=0 nothing is selected, which gives the vector autoregression by least squares.
     detrend: take a straight line in time out of each subject's series.
@@ -190,7 +191,7 @@ def network(
         margins=_margins(S, estimated.deviations),
         lagged=lagged,
         steps=S._steps,
-        treatments=estimated.treatments,
+        treatments=estimated.treatments.with_between([] if between is None else between.fit.names),
         findings=tuple(findings),
         settings=settings_of(arguments, [data]),
         group_of_each=group_of,

@@ -13,7 +13,6 @@ from .._base.types import Array, StrPath
 from .._completion.result import CompletionFit
 from .._intake.checks import FOR_ANY_TABLE
 from .._intake.claims import Claims
-from .._intake.reading import examined
 from .._intake.settling import settled
 from .._io.outputs import PREDICTIONS
 from .._io.reading import ReadOptions, open_table
@@ -95,7 +94,7 @@ def _variables_used(
     needed = {name: own for name, own in categories.items() if name in worded or not columns}
     reading = dataclasses.replace(reading, columns=(*columns, *needed))
     claims = Claims(keeps_empty=True, codings=fitted_with.codings, categories=list(needed))
-    table, _, _, in_words, *_ = examined(settled(open_table(file, reading), reading, claims, FOR_ANY_TABLE))
+    table, _, _, in_words, *_ = settled(open_table(file, reading), reading, claims, FOR_ANY_TABLE)
     if not names:
         if len(table.names) != len(surface.names):
             raise ValueError(

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from .._base.codes import codes_settled
+from .._base.folds import Fold
 from .._base.phrases import counted
 from .._base.telling import note, warn
 from .._base.types import Array, Names, Rectangle, StrPath
 from .._intake.checks import FOR_REGRESSION
-from .._intake.claims import Claims
-from .._intake.reading import examined
+from .._intake.claims import Claims, labels_by_role
 from .._intake.settling import settled
 from .._intake.target import Target
 from .._io.outputs import SAVED_FIT
 from .._io.reading import ReadOptions, open_table
-from .._preparing.gaps import describe_gaps, gaps_of, treating_gaps
+from .._preparing.gaps import gaps_of, treating_gaps
 from .._preparing.sheet import Sheet
 from .._regression.api import sparsenet
 from .._regression.cautions import has_two_classes
@@ -26,21 +26,32 @@ from .._report.output import Output, csv_file, source_name
 from .._report.regression_report import regression_output
 from .categories import categories_in, with_indicators
 from .loading import FittedReading, save_with_reading
+from .regression_folds import N_FOLDS, regression_folds
 
-_FOLDS = 10  # As in glmnet.
+# Complete rows bias no coefficient, as filled cells do. With less than this share of the rows, they cost too much.
+_ENOUGH_COMPLETE = 0.5
 _FEWEST_ROWS = 5  # With fewer, the held-out error is noise.
 
 
 def regression(
-    file: StrPath, reading: ReadOptions, target: str, family: str | None, rule: str, missing: str | None
+    file: StrPath,
+    reading: ReadOptions,
+    target: str,
+    family: str | None,
+    rule: str,
+    missing: str | None,
+    subject: str | None = None,
+    time: str | None = None,
 ) -> Output:
-    received = examined(settled(open_table(file, reading), reading, Claims(target=target), FOR_REGRESSION))
+    claims = Claims(target=target, labels=labels_by_role(subject, time))
+    received = settled(open_table(file, reading), reading, claims, FOR_REGRESSION)
     table, _, outcome, worded, _, reading, _ = received
     assert outcome is not None
     categories = categories_in(worded)
     table = with_indicators(table, worded, categories)
-    X, y = _usable_rows(Sheet(table.values, table.names), outcome.values, missing)
-    folds = min(_FOLDS, len(y))
+    X, used = _usable_rows(Sheet(table.values, table.names), outcome.values, missing)
+    y = outcome.values[used]
+    folds = regression_folds(received, used, y) or min(N_FOLDS, len(y))
     surface = _fitted(table.names, X, outcome._replace(values=y), family, folds, rule)
     coefficients = _coefficients(surface, X)
     facts = _facts(surface, y, folds)
@@ -59,25 +70,24 @@ def regression(
     )
 
 
-def _usable_rows(sheet: Sheet, y: Array, missing: str | None) -> tuple[Any, Array]:
+def _usable_rows(sheet: Sheet, y: Array, missing: str | None) -> tuple[Rectangle, Array]:
+    """Their values, and their places."""
     if (unknown := np.isnan(y)).any():
         note(f"Left out {counted(int(unknown.sum()), 'row')} with no value for the target.")
     sheet = sheet.keeping_rows(~unknown)
     if (gaps := gaps_of(sheet)) is not None:
         if missing is None:
-            raise ValueError(
-                f"{describe_gaps(sheet, gaps)} Add --missing complete (to drop those rows), mean or impute."
-            )
+            missing = "complete" if np.mean(gaps.sum(axis=1) == 0) >= _ENOUGH_COMPLETE else "impute"
         sheet = treating_gaps(sheet, gaps, missing).told().apply(sheet)
     if sheet.n < _FEWEST_ROWS:
         raise ValueError(
             f"Only {counted(sheet.n, 'row')} can be used. Cross-validation needs {_FEWEST_ROWS}."
         )
-    return sheet.values, y if sheet.kept is None else y[sheet.kept]
+    return sheet.values, np.arange(len(y)) if sheet.kept is None else np.flatnonzero(sheet.kept)
 
 
 def _fitted(
-    names: Names, X: Rectangle, target: Target, family: str | None, folds: int, rule: str
+    names: Names, X: Rectangle, target: Target, family: str | None, folds: int | list[Fold], rule: str
 ) -> RegressionSurface:
     y, classes = target
     values, counts = np.unique(y, return_counts=True)
@@ -129,9 +139,9 @@ def _coefficients(surface: RegressionSurface, X: Rectangle) -> pd.DataFrame:
     return table.sort_values("standardized", key=abs, ascending=False, kind="stable")
 
 
-def _facts(surface: RegressionSurface, y: Array, folds: int) -> dict[str, Any]:
+def _facts(surface: RegressionSurface, y: Array, folds: int | list[Fold]) -> dict[str, Any]:
     assert surface.cv is not None
-    point = surface.cv.chosen
+    point, count = surface.cv.chosen, folds if isinstance(folds, int) else len(folds)
     return {
         "n": len(y),
         "p": len(surface.names),
@@ -144,17 +154,20 @@ def _facts(surface: RegressionSurface, y: Array, folds: int) -> dict[str, Any]:
         "objective": surface.objective[point],
         "stationarity": surface.stationarity[point],
         "converged": surface.converged[point],
-        "selection": {"rule": surface.cv.rule, "n_folds": folds, **_held_out_errors(surface, y)},
+        "selection": {"rule": surface.cv.rule, "n_folds": count, **_held_out_errors(surface, y, folds)},
     }
 
 
-def _held_out_errors(surface: RegressionSurface, y: Array) -> dict[str, float]:
+def _held_out_errors(surface: RegressionSurface, y: Array, folds: int | list[Fold]) -> dict[str, float]:
     """The baselines use no variable: the mean of the other rows, or the commoner class."""
     assert surface.cv is not None
     point = surface.cv.chosen
     n = len(y)
     if surface.classes is None:
-        return {"rmse": surface.cv.mean_error[point] ** 0.5, "baseline_rmse": y.std() * n / (n - 1)}
+        baseline = y.std() * n / (n - 1)
+        if not isinstance(folds, int):
+            baseline = np.sqrt(sum(np.sum((y[test] - y[train].mean()) ** 2) for train, test in folds) / n)
+        return {"rmse": surface.cv.mean_error[point] ** 0.5, "baseline_rmse": baseline}
     assert surface.cv.misclassified is not None
     counts = np.unique(y, return_counts=True)[1]
     return {

@@ -82,13 +82,20 @@ KINDS = panel(
     Flag("--nominal NAMES", list[str], "These columns are categories, whose numbers have no order."),
     Flag("--ordinal NAMES", list[str], "These columns are ordered, as answers on a scale are."),
 )
-SERIES = panel(
-    "Series and repeated measures",
+_SERIES = "Series and repeated measures"
+LABELLING = panel(
+    _SERIES,
     Flag("--subject COLUMN", str, "Whose each row is. Gives the network within subjects."),
-    Flag("--time COLUMN", str, "What orders the rows: a date or number, or DAY,BEEP."),
-    Flag("--lags N", int, "Also find what predicts what, up to N rows later.", at_least(0), default=0),
-    switch("--detrend", "Take a straight line in time out of each series."),
+    Flag("--time COLUMN", str, "What orders the rows: a date or number, DAY,BEEP or YEAR,MONTH,DAY,HOUR."),
     Flag("--time-format FORMAT", str, "How the times are written, such as %d.%m.%Y; or number."),
+)
+SERIES = (
+    *LABELLING,
+    *panel(
+        _SERIES,
+        Flag("--lags N", int, "Also find what predicts what, up to N rows later.", at_least(0), default=0),
+        switch("--detrend", "Take a straight line in time out of each series."),
+    ),
 )
 
 # Dask takes a malformed address for an internal error, and prints a traceback.

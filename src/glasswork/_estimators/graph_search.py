@@ -12,7 +12,15 @@ from .._analysis.network import network
 from .._base.folds import seed_from
 from .._base.frames import as_pandas, is_frame
 from .._base.phrases import listed
+from .._base.telling import collected
 from .._base.types import Array, ColumnNames, Names
+from .._base.wording import Message
+from .._intake.claims import Claims
+from .._intake.gathering import receive
+from .._intake.reading import opened
+from .._intake.rows.clocks import hands_of
+from .._intake.rows.keys import Rows
+from .._intake.rows.subjects import subject_of
 from .._preparing.category import Category
 from .._preparing.recipe import AUTO
 from .._preparing.tables import checked_weights, split_off_categories
@@ -38,7 +46,8 @@ class GraphSearch(SelectingEstimator):
     `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
     another name for `method`. `precision_`, `covariance_` and `score` are made for prediction, as `Network.precision`
     is. Words are categories, which have location 0 and scale 1, and count there by their contrasts.
-    No column is set aside. `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
+    No column is set aside, so subjects and times belong in the index.
+    `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
     a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
     attributes are as for `GraphicalLassoStARS`.
 
@@ -111,6 +120,7 @@ class GraphSearch(SelectingEstimator):
         categories = self._categories_in(X)
         for own in categories:
             table[own.name] = own.cells()
+        _refuse_subjects(table, self.nominal, self.ordinal)
         found = network(
             values if names is None else table,
             nominal=[own.name for own in categories] or self.nominal,
@@ -143,6 +153,20 @@ class GraphSearch(SelectingEstimator):
         self.loadings_ = found.loadings
         self.treatments_ = found.treatments
         return values, shares
+
+
+def _refuse_subjects(table: pd.DataFrame, nominal: ColumnNames | None, ordinal: ColumnNames | None) -> None:
+    """Every column is a variable here, so only the index can say whose each row is."""
+    layout, options = opened(table, {})
+    with collected(pass_on=False):
+        claims = Claims(takes_categories=True, nominal=nominal, ordinal=ordinal)
+        rows = Rows.of(receive(layout(options), options, claims))
+    found = subject_of(rows, hands_of(rows), has_lags=False)
+    if found and found.is_sure and found.key.name in map(str, table.columns):
+        cause = f"{found.key.title} tells subjects apart, and GraphSearch takes every column as a variable."
+        raise ValueError(
+            Message(cause, "move it to the index with set_index", "to keep it, list it in ordinal")
+        )
 
 
 def _with_codes(X: MatrixLike, categories: tuple[Category, ...]) -> MatrixLike:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.arrays import is_sparse
+from .._base.findings import Finding
 from .._base.frames import as_pandas
 from .._base.phrases import quoted
 from .._base.telling import collected, note, tell
@@ -22,7 +23,7 @@ from .._io.reading.options import LOG, TRANSPOSE
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.matrix import MATRIX
 from .._preparing.checks.unsuited.constants import without_constants
-from .._preparing.checks.verdicts import AmbiguousError
+from .._preparing.checks.verdicts import AmbiguousError, Doubt, Reading, left_as_is
 from .._preparing.deviations import deviations_of
 from .._preparing.factors import given_factors
 from .._preparing.plan import Step
@@ -131,9 +132,7 @@ class Intake:
         """With the innovations in place of the rows, if the recipe has lags."""
         if not self.recipe.lags or found.sheet is None:
             return found, None
-        S, edges = innovations_of(
-            found.S, self.recipe.lags, self.recipe.detrend, searched=searched, seed=seed
-        )
+        S, edges = self.innovations(found.S, searched=searched, seed=seed)
         table = table_of(S)
         assert table is not None
         assert table.kept is not None
@@ -144,6 +143,22 @@ class Intake:
         before, after = deviations_of(found.sheet), deviations_of(sheet)
         deviations = {name: found.deviations[name] * after[name] / before[name] for name in before}
         return found._replace(S=S, sheet=sheet, treatments=treatments, deviations=deviations), edges
+
+    def innovations(self, S: Covariance, *, searched: bool, seed: int) -> tuple[Covariance, LaggedEdges]:
+        recipe = self.recipe
+
+        def refuse(found: Finding) -> None:
+            if recipe.transform.rows_lost or self.options.leaves(found.kind):
+                return tell(found)
+            changes = "difference" if recipe.transform.name != "log" else "log-return"
+            readings = (
+                Reading("their changes are of interest", {"transform": changes}),
+                Reading("they do return to a level", left_as_is(found.kind)),
+            )
+            doubt = Doubt(found.kind, found.message.cause, readings, found.columns)
+            raise AmbiguousError.of([doubt], vars(self.options))
+
+        return innovations_of(S, recipe.lags, recipe.detrend, searched=searched, seed=seed, refuse=refuse)
 
     def refuse_changing(self, estimate: str, *allowed: str) -> None:
         """An estimate is taken as it is."""
@@ -258,7 +273,7 @@ def _from_estimate(S: Covariance) -> Estimated:
     examination = Examination(Recipe(table.method, factors=table.factors))
     sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
     if table.transform is None and table.blocks is None:
-        examination.rows(sheet, sheet, sheet, AS_GIVEN)
+        examination.rows(sheet, sheet, AS_GIVEN)
     return Estimated(S, examination, treatments, deviations_of(replace(sheet, weights=table.weights)), sheet)
 
 

@@ -17,14 +17,11 @@ from .._base.wording import Message, argument
 from .._io.reading import Layout, ReadOptions, open_table, read_matrix
 from .._io.reading.cells.grid import Grid, spelled_column
 from .._io.reading.options import LISTS
-from .._preparing.checks.examination import Examination
 from .._preparing.checks.verdicts import AmbiguousError
-from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .._runtime.frames import labelled_frame
 from .checks import FOR_ANY_TABLE
 from .claims import Claims
-from .gathering import Received
 from .settling import read_with_doubts
 
 # Columns with these roles say nothing that an analysis could use.
@@ -157,12 +154,3 @@ def _masked_names(grid: Grid, name: str, mask: object, labels: Names | None) -> 
             argument(name) + f" is a mask of {len(marks):,} columns, and {grid.name} has {len(names):,}."
         )
     return tuple(map(str, compress(names, marks)))
-
-
-def examined(received: Received) -> Received:
-    """After the checks that matter where no graph is fitted."""
-    sheet, description, target, *_ = received
-    examination = Examination(Recipe())
-    if target is not None:
-        examination.target(sheet, str(description.names[description.claimed.of("target")[0]]), target.values)
-    return received

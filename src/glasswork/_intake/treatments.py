@@ -62,6 +62,18 @@ class Treatments:
         is_unused = np.array([row[0] == "unused" and row != _LEFT_OUT for row in self.rows])
         return [self.names[j] for j in np.flatnonzero(is_unused[self.row_of])]
 
+    def with_between(self, names: Names) -> "Treatments":
+        """Those are the variables of the network between subjects, and so are not unused."""
+        if not names:
+            return self
+        are_between = pd.Index(self.names, tupleize_cols=False).isin(names)
+        rows, row_of = list(self.rows), self.row_of.copy()
+        for k, (role, kind, *_) in enumerate(self.rows):
+            if role == "unused" and (moved := are_between & (self.row_of == k)).any():
+                row_of[moved] = len(rows)
+                rows.append(("variable", kind, "only in the network between subjects", "subject="))
+        return Treatments(self.names, rows, row_of)
+
     def followed_by(self, step: Step) -> "Treatments":
         """For a later step that treats every variable."""
         rows = [

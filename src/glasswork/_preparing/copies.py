@@ -62,7 +62,7 @@ def steps_for_copies(sheet: Sheet, *, is_ordered: bool) -> Iterator[Step]:
     if sheet.leaves("repeats") or is_sparse(sheet.values):
         return
     if (stack := stacked_copies(sheet)) is None:
-        if len(firsts := _originals(sheet)) < sheet.n:
+        if len(firsts := np.unique(_first_of_same(sheet))) < sheet.n:
             said = f"Left out {counted(sheet.n - len(firsts), 'row')} that only repeated others."
             note = as_note(Message(said, _KEEPING), "repeats")
             yield MergingCopies(rows=firsts[None], method="Copies of a row were left out.", note=note)
@@ -84,36 +84,48 @@ def steps_for_copies(sheet: Sheet, *, is_ordered: bool) -> Iterator[Step]:
         yield CountingCopiesOnce(copy_of=copy_of, method=method, note=note)
 
 
-def _originals(sheet: Sheet) -> Array:
-    """All the rows, but for those that repeat an earlier one where chance cannot explain that."""
+def first_copies(sheet: Sheet) -> Array:
+    """For each row, one that stands for all of its copies."""
+    firsts = np.arange(sheet.n)
+    if sheet.leaves("repeats") or is_sparse(sheet.values) or not sheet.p:
+        return firsts
+    if (stack := stacked_copies(sheet)) is None:
+        return _first_of_same(sheet)
+    firsts[stack.rows] = stack.rows[0]
+    return firsts
+
+
+def _first_of_same(sheet: Sheet) -> Array:
+    """For each row, the first with its values, unless chance could explain that. With a time, it cannot."""
     import pandas as pd
 
-    everything, is_timed = np.arange(sheet.n), "time" in sheet.labelling
-    some = sheet.sampled[-_COMPARED_COLUMNS:]
-    if (
-        not is_timed
-        and pd.Index(sheet.columns(some[-2:]).sum(axis=1)).nunique() > (1 - _LEAST_COPIES) * sheet.n
-    ):
-        return everything
+    own, is_timed = np.arange(sheet.n), "time" in sheet.labelling
+    some, most = sheet.sampled[-_COMPARED_COLUMNS:], (1 - _LEAST_COPIES) * sheet.n
+    if not is_timed and len(pd.unique(sheet.columns(some[-2:]).sum(axis=1))) > most:
+        return own
     numbers = pd.DataFrame(sheet.columns(some))
-    labels = [own.cells for own in sheet.labelling.values()] + [own.codes for own in sheet.categories]
-    are_copies = numbers.assign(**{f"label {k}": own for k, own in enumerate(labels)}).duplicated().to_numpy()
-    if not is_timed:
-        are_copies = (
-            are_copies & (numbers.max(axis=1) > numbers.min(axis=1)).to_numpy()
-        )  # Blanks and zeros recur.
-        left = sheet.n - are_copies.sum()
-        if sheet.n - left < _LEAST_COPIES * sheet.n or left < _FEWEST_SAMPLES:
-            return everything
-        are_precise = (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS
-        identifiers = (own.cells for own in sheet.described if own.role in ("ID", "row names"))
-        if named := [
-            own for own in identifiers if np.array_equal(own.duplicated(), own.duplicated() & are_copies)
-        ]:
-            are_copies = are_copies if are_precise else named[0].duplicated()
-        elif not are_precise:
-            return everything
-    return everything[~are_copies]
+    labels = [column.cells for column in sheet.labelling.values()] + [
+        column.codes for column in sheet.categories
+    ]
+    table = numbers.assign(**{str(k): cells for k, cells in enumerate(labels)})
+    _, firsts, same = np.unique(
+        pd.util.hash_pandas_object(table, index=False), return_index=True, return_inverse=True
+    )
+    if is_timed:
+        return np.asarray(firsts[same])
+    found = np.where(
+        numbers.max(axis=1) > numbers.min(axis=1), firsts[same], own
+    )  # Blank rows and zeros recur.
+    if not _FEWEST_SAMPLES <= (left := np.sum(found == own)) <= most:
+        return own
+    if (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS:
+        return found
+    # Coarse answers agree by chance, but not all those of each identifier.
+    for column in (column for column in sheet.described if column.role in ("ID", "row names")):
+        _, firsts, named = np.unique(pd.factorize(column.cells)[0], return_index=True, return_inverse=True)
+        if _FEWEST_SAMPLES <= len(firsts) <= most and (same == same[firsts[named]]).all():
+            return np.asarray(firsts[named])
+    return own
 
 
 def stacked_copies(sheet: Sheet) -> Stack | None:

@@ -175,7 +175,7 @@ class Preparation:
         self.take(taking_out_means(transformed, self._recipe))
         if self._examination is not None and self.sheet.p:
             before = transforming.before(given, transformed)
-            self._examination.rows(before, transformed, self.sheet, self._recipe.transform)
+            self._examination.rows(before, transformed, self._recipe.transform)
         return self
 
     def series(self, *other_groups: "Preparation") -> Self:

@@ -32,7 +32,13 @@ Filling = StrEnum("Filling", ["complete", "mean", "impute"])
         "min: the least error. 1se: the sparsest within one standard error of it.",
         default=ErrorRule.min,
     ),
-    Flag("--missing HOW", Filling, "For gaps in the variables: complete (rows), mean or impute."),
+    Flag(
+        "--missing HOW",
+        Filling,
+        "For gaps: complete (rows), mean or impute. Default: complete, if half the rows are.",
+    ),
+    Flag("--subject COLUMN", str, "Whose each row is. The folds hold whole subjects."),
+    Flag("--time COLUMN", str, "What orders the rows. The folds are blocks in time."),
     reading=TABLE,
 )
 def regress(
@@ -42,10 +48,12 @@ def regress(
     rule: str,
     family: str | None = None,
     missing: str | None = None,
+    subject: str | None = None,
+    time: str | None = None,
     **reading: Any,
 ) -> "Output":
     """Find the few variables that predict a target, by cross-validated SparseNet."""
     from ..._analysis.regression import regression
     from ..._io.reading import ReadOptions
 
-    return regression(file, ReadOptions(**reading), target, family, rule, missing)
+    return regression(file, ReadOptions(**reading), target, family, rule, missing, subject, time)

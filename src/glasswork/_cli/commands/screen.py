@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from ..command import InputFile, command
-from ..shared_flags import CHECKPOINT, OF_ONE_TABLE, PREPARING, SCHEDULER, TABLE_OR_MATRIX
+from ..shared_flags import CHECKPOINT, LABELLING, OF_ONE_TABLE, PREPARING, SCHEDULER, TABLE_OR_MATRIX
 
 if TYPE_CHECKING:
     from ..._report.output import Output
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 EXAMPLES = ("screen genes.csv.gz --log --out sizes", "graph genes.csv.gz --log --max-component 500")
 
 
-@command(*PREPARING, *OF_ONE_TABLE, SCHEDULER, CHECKPOINT, reading=TABLE_OR_MATRIX)
+@command(*PREPARING, *OF_ONE_TABLE, *LABELLING, SCHEDULER, CHECKPOINT, reading=TABLE_OR_MATRIX)
 def screen(file: InputFile, **arguments: Any) -> "Output":
     """See how the network falls into components as alpha grows, without fitting it."""
     from ..._analysis.screening import screening
@@ -20,6 +20,14 @@ def screen(file: InputFile, **arguments: Any) -> "Output":
 
     reading = {flag.name: arguments[flag.name] for flag in TABLE_OR_MATRIX if flag.name in arguments}
     given = arguments.get
-    recipe = Recipe.of(arguments)
-    intake = Intake(recipe, reading, given("weights"), given("adjust"), takes_categories=False)
+    recipe = Recipe.of(arguments | {"between": False})
+    intake = Intake(
+        recipe,
+        reading,
+        given("weights"),
+        given("adjust"),
+        subject=given("subject"),
+        time=given("time"),
+        takes_categories=False,
+    )
     return screening(file, intake, given("client"), given("checkpoint"))

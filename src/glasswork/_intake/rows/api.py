@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
+from ..._base.types import Array
 from ..._preparing.checks.verdicts import Verdict
 from ..._preparing.recipe import Recipe
 from ..gathering import Received
-from .clocks import hands_of, ordering
+from .clocks import Clocks, hands_of, ordering
 from .keys import Key, Rows
 from .subjects import grouping, subject_of
 
@@ -29,6 +32,14 @@ def subject_and_counter(received: Received) -> Iterator[Verdict]:
         yield grouping(rows, found, None)
     elif hands:
         yield from (own for own in ordering(rows, hands, Recipe()) if len(own.columns or ()) == 1)
+
+
+def calendar_order(received: Received) -> Array:
+    """That of the columns which `subject_and_counter` leaves, if they are times; else that of the table."""
+    rows = Rows.of(received)
+    clocks = Clocks(rows, hands_of(rows), rows.labelled())
+    clock = clocks.best(unnamed=False) if len(rows.places) == received.sheet.n else []
+    return clocks.order(clock) if len(clock) > 1 else np.arange(received.sheet.n)
 
 
 def _is_settled(key: Key) -> bool:

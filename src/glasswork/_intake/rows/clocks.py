@@ -140,9 +140,10 @@ class Clocks:
         if len(cells) < _FEWEST_ROWS or cells.max() < len(sizes) or self.ties(clock) > _SLIPS * cells.max():
             return False
         *longer, last = clock
-        if any(hand.rank == UNNAMED for hand in clock) and (longer or not _counts_rows(last.key)):
-            if occasions < _FEWEST_OCCASIONS or sizes @ (sizes - 1) / 2 / occasions < _BY_CHANCE:
-                return False
+        is_telling = all(hand.rank != UNNAMED for hand in clock) or (not longer and _counts_rows(last.key))
+        expected_ties = sizes @ (sizes - 1) / 2 / occasions
+        if not is_telling and (occasions < _FEWEST_OCCASIONS or expected_ties < _BY_CHANCE):
+            return False
         is_regular = last.is_date or self._is_scheduled(longer, last.key, known)
         return is_regular and all(hand.readings for hand in clock)
 

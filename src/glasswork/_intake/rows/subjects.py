@@ -202,7 +202,7 @@ def _by_likeness(rows: Rows, split: Split) -> Grouping | None:
 
 
 def _is_seamless(z: Array, labels: Array) -> bool:
-    """From one subject to the next, a variable's mean squared step is 2. From one year of a series to the next, less."""
+    """From one subject to the next, a variable's mean squared step is 2. Between the years of a series, less."""
     steps, is_seam = np.diff(z, axis=0), np.diff(labels) != 0
     across, inside = mean_square(steps[is_seam].ravel()), mean_square(steps[~is_seam].ravel())
     error = 2 * math.sqrt(2 / max(np.isfinite(steps[is_seam]).sum(), 1))

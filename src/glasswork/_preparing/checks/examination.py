@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from .unsuited.constants import nearly_constant, rare_columns, without_constants
 from .unsuited.counts import strangers
 from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
 from .unsuited.estimates import lone_variable, unequal_units
-from .unsuited.series import serial_target
 from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
 
@@ -27,7 +25,6 @@ _EXPLAIN_THE_REST = {"missing-code", "nested"}
 # Several groups of rows may be examined, and one finding of these kinds is enough.
 _SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
 _ABOUT_THE_DATA = {"copies", "ridge"}  # Kinds that a fit may find.
-_PREDICTORS_EXAMINED = 100  # Enough to tell whether the rows are a series.
 
 
 class Examination:
@@ -37,15 +34,6 @@ class Examination:
         self._given = given or {}  # The lists to which a reading may add.
         self._recipe = recipe
         self._kinds: set[str] = set()
-
-    def target(self, sheet: Sheet, name: str, values: Array) -> None:
-        """The column that a regression on the sheet is to predict."""
-        response = replace(sheet, values=values[:, None], names=(name,), logged=False)
-        sampled = sheet.sampled[:_PREDICTORS_EXAMINED]
-        height = len(sheet.sample)
-        together = np.hstack([response.values[:height], sheet.columns(sampled, height)])
-        beside = replace(response.with_rows(slice(height), together), names=(name, *sheet.names_at(sampled)))
-        self._say(serial_target(beside))
 
     def constants(self, sheet: Sheet, constant: Array | None = None) -> Step | None:
         return without_constants(sheet, ~sheet.varying if constant is None else constant)
@@ -82,11 +70,8 @@ class Examination:
             if found := list(doubts):
                 raise AmbiguousError.of(found, self._given)
 
-    def rows(self, given: Sheet, transformed: Sheet, ready: Sheet, transform: Transform) -> None:
-        """The same rows before the transform, after it, and without the subjects' means."""
-        self._values(given, transformed, transform)
-
-    def _values(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+    def rows(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
+        """The same rows before the transform, and after it."""
         if self._kinds & _EXPLAIN_THE_REST:
             return
         for part in transform.parts or [None]:

@@ -1,12 +1,13 @@
 """From a table in time to its lagged edges, and to the estimate of what those leave unexplained."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..._base.findings import Finding
 from ..._base.phrases import counted, listed
-from ..._base.telling import note, tell, warn
+from ..._base.telling import note, tell
 from ..._base.types import Array, Names
 from ..._base.wording import Message, Wording, argument
 from ..._covariance.evidence.pairs import Evidence
@@ -30,9 +31,12 @@ _FEW_EACH = 5
 
 
 def innovations_of(
-    S: Covariance, lags: int, detrend: bool, *, searched: bool, seed: int
+    S: Covariance, lags: int, detrend: bool, *, searched: bool, seed: int, refuse: Callable[[Finding], None]
 ) -> tuple[Covariance, LaggedEdges]:
-    """The estimate of the innovations, and the edges. Unless they are `searched`, every lag is in."""
+    """The estimate of the innovations, and the edges. Unless they are `searched`, every lag is in.
+
+    Where unit roots would make false edges, their finding goes to `refuse`.
+    """
     given = table_of(S)
     assert given is not None
     design = lagged(given, lags, detrend)
@@ -41,7 +45,9 @@ def innovations_of(
     regressions = LagRegressions(design)
     chosen = np.tile(np.eye(p, dtype=bool), lags)
     regressions.fit(chosen)
-    _warn_of_unit_roots(regressions.coefficients.sum(axis=1), design, S.names)
+    if found := _unit_roots(regressions.coefficients.sum(axis=1), design, S.names):
+        are_short = len(design.within.sizes) > 1 and np.median(design.within.sizes) < _FEW_ROWS
+        (refuse if searched and are_short and found.columns[1:] else tell)(found)
     chances = np.full(chosen.shape, np.nan)
     if searched:
         for number in range(_ROUNDS):
@@ -131,26 +137,21 @@ def _tell_of_rows(design: Lagged, given: Table, searched: bool) -> None:
     each = float(np.median(design.within.sizes))
     if rows < max(_FEW_ROWS, width):
         cause = f"With {rows:,} rows for {counted(width, 'lagged variable')}, only strong edges can show."
-        warn(Message(cause, "use fewer columns", "gather more rows"), kind="few-rows")
+        note(cause, kind="few-rows")
     elif each < _FEW_EACH * design.within.terms:
-        cause = (
-            f"A typical subject has {each:.0f} rows with a past. With so few, its mean is hard to tell from its "
-            "persistence, and the lagged edges are uncertain beyond what is stated."
-        )
-        warn(Message(cause, "leave out " + LAGS), kind="few-rows")
+        cause = f"A typical subject has {each:.0f} rows with a past, so the variables' effects on themselves are rough."
+        note(cause, kind="few-rows")
 
 
-def _warn_of_unit_roots(persistence: Array, design: Lagged, names: Names) -> None:
+def _unit_roots(persistence: Array, design: Lagged, names: Names) -> Finding | None:
     detrended = design.within.times is not None
     bound = np.clip(1 - _UNIT_ROOT[detrended] / len(design.rows), _PERSISTENT, _NEARLY_ONE)
-    if wandering := [names[j] for j in np.flatnonzero(persistence > bound).tolist()]:
-        cause = (
-            f"{listed(wandering, 4)} may have a unit root: no level pulls such a series back, and unrelated ones "
-            "seem to predict each other."
-        )
-        remedies = (
-            "use " + argument("transform", "difference"),
-            argument("transform", "log-return") + " for prices",
-        )
-        for_a_trend = "" if detrended else Wording("detrend=True", "--detrend") + " for a steady trend"
-        tell(Finding("unit-root", tuple(wandering), Message(cause, *remedies, for_a_trend)))
+    if not (wandering := [names[j] for j in np.flatnonzero(persistence > bound).tolist()]):
+        return None
+    cause = (
+        f"{listed(wandering, 4)} may have a unit root: no level pulls such a series back, and unrelated ones can "
+        "seem to predict each other."
+    )
+    for_a_trend = "" if detrended else Wording("detrend=True", "--detrend") + " for a steady trend"
+    message = Message(cause, "for their changes, use " + argument("transform", "difference"), for_a_trend)
+    return Finding("unit-root", tuple(wandering), message, "note")

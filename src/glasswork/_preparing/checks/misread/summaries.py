@@ -2,23 +2,18 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...._base.arrays import is_sparse
-from ...._base.phrases import quoted
-from ...._base.telling import note
 from ...._base.types import Array
-from ...._base.wording import Message
-from ...sheet import LEAVE_OUT, Sheet
-from ..verdicts import Rereading
+from ...sheet import Sheet
 
 _SUMMARY = re.compile(
     r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|totaux|sum|summe|gesamt|mean|average|avg|median|mittelwert|"
     r"moyenne|sd|std|st(?:andard|d)?\.? ?dev\w*|l?lo[dq]|missing data freq)[.:]?"
 )
-_COUNTER = re.compile(r"(?i)[#n]|no\.?|nr\.?|num(?:ber)?|obs(?:ervation)?|seq|serial|line|record|s\.? ?no\.?")
 _COLUMNS_READ = 12
 _END = 10  # So many rows at either end may be a block of statistics.
 _MOST_ROWS = 5000  # In a longer table any unnamed row but a total is lost among the samples.

@@ -1,0 +1,94 @@
+"""Which rows a regression holds out together, where rows that are alike would give the answer away."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from .._base.folds import Fold, folds_from
+from .._base.phrases import quoted
+from .._base.telling import note
+from .._base.types import Array
+from .._base.wording import Message, argument
+from .._intake.gathering import Received
+from .._intake.rows.api import calendar_order
+from .._preparing.copies import first_copies
+from .._preparing.series.order import is_series
+from .._preparing.sheet import Sheet, standardised
+from .._preparing.timeline import TIMES
+from .._preparing.times.reading import read_clocks
+
+N_FOLDS = 10  # As in glmnet.
+# Shorter blocks, or training rows right beside them, let a series be interpolated.
+_BLOCKS, _MARGIN = 5, 0.1  # The second is a share of the times.
+_RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
+_PREDICTORS_EXAMINED, _ROWS_EXAMINED = 100, 2000
+
+
+def regression_folds(received: Received, used: Array, y: Array) -> list[Fold] | None:
+    """Among the rows at `used`, whose target is `y`. None if any shuffled folds will do."""
+    sheet = received.sheet
+    if (subject := sheet.labelling.get("subject")) and subject.cells[used].nunique() > 1:
+        note(
+            f"Each fold holds whole subjects ({quoted(subject.name)}), so the error is that in new ones.",
+            kind="repeats",
+        )
+        codes = pd.factorize(subject.cells[used])[0]
+        return _keeping_together(np.where(codes < 0, -1 - used, codes), y)
+    if len(np.unique(firsts := first_copies(sheet)[used])) < len(used):
+        note("Some rows are copies of others, and are held out with them.", kind="repeats")
+        return _keeping_together(firsts, y)
+    times = _times(received)[used]
+    is_timed = "time" in sheet.labelling
+    if len(np.unique(times)) < _BLOCKS or not (is_timed or _follow_one_another(sheet, used, times, y)):
+        return None
+    shuffling = "" if is_timed else "to shuffle them, add " + argument("as_is", "series")
+    note(
+        Message(f"The rows follow one another, so the folds are {_BLOCKS} blocks in time.", shuffling),
+        kind="series",
+    )
+    return _blocks(times)
+
+
+def _keeping_together(groups: Array, y: Array) -> list[Fold]:
+    values, classes = np.unique(y, return_inverse=True)
+    count = min(N_FOLDS, len(np.unique(groups)))
+    return folds_from(
+        count, np.ones(len(y), bool), 0, classes=classes if len(values) == 2 else None, groups=groups
+    )
+
+
+def _times(received: Received) -> Array:
+    """Each row's place among the times. One that has none goes with the row above it."""
+    labelling = received.sheet.labelling
+    columns = [
+        pd.Series(labelling[role].cells, name=labelling[role].name) for role in TIMES if role in labelling
+    ]
+    if not columns:
+        return np.argsort(calendar_order(received))
+    clocks = read_clocks([own.mask(own == "").ffill().bfill() for own in columns])
+    return np.unique(np.column_stack(clocks), axis=0, return_inverse=True)[1].ravel()
+
+
+def _follow_one_another(sheet: Sheet, used: Array, times: Array, y: Array) -> bool:
+    """In the target, and in some predictor."""
+    if sheet.leaves("series") or not sheet.p:
+        return False
+    order = np.argsort(times)[:_ROWS_EXAMINED]
+    values = np.column_stack([y[order], sheet.columns(sheet.sampled[:_PREDICTORS_EXAMINED])[used[order]]])
+    z = standardised(values)
+    are_serial = np.mean(z[1:] * z[:-1], axis=0) > _RELATED
+    return bool(are_serial[0] and are_serial[1:].any() and is_series(Sheet(values, range(z.shape[1]))))
+
+
+def _blocks(times: Array) -> list[Fold]:
+    distinct, places = np.unique(times, return_inverse=True)
+    starts = np.linspace(0, len(distinct), _BLOCKS + 1)
+    margin = int(_MARGIN * len(distinct))
+    return [
+        (
+            np.flatnonzero((places < start - margin) | (places >= end + margin)),
+            np.flatnonzero((places >= start) & (places < end)),
+        )
+        for start, end in pairwise(starts)
+    ]
