@@ -168,8 +168,8 @@ def slopes(table, **arguments):
 )
 def test_columns_that_only_order_the_rows_are_the_time(clock, order, missed):
     table = pd.concat([pd.DataFrame(CLOCKS[clock]), SERIES], axis=1).drop(index=list(missed))
-    twin = SERIES.drop(index=list(missed)).reindex(range(240))
-    pd.testing.assert_frame_equal(slopes(ORDERS[order](table)), slopes(twin))
+    twin = slopes(SERIES.assign(k=range(240)).drop(index=list(missed)), time="k")
+    pd.testing.assert_frame_equal(slopes(ORDERS[order](table)), twin)
 
 
 @quick
@@ -205,7 +205,10 @@ def test_a_counter_is_no_variable_but_a_rank_a_duration_and_a_wave_with_effects_
     rng = np.random.default_rng(0)
     values = chain(rng, 240, 5)
     assert_same_graph(fitted(values.assign(n=range(1, 241))), fitted(values))
-    for column in {"place": values["x0"].rank()}, {"time": rng.permutation(5000)[:240]}:
+    for column in (
+        {"place": (values["x0"] + rng.standard_normal(240)).rank()},
+        {"time": rng.permutation(5000)[:240]},
+    ):
         assert set(roles(fitted(values.assign(**column))).values()) == {"variable"}
     values, who = repeated(rng, 60, 4)
     wave = np.arange(240) % 4
@@ -217,8 +220,8 @@ def test_a_counter_is_no_variable_but_a_rank_a_duration_and_a_wave_with_effects_
 
 def test_rows_that_were_not_chosen_are_missed_occasions():
     task = np.resize(["a", "b", "b", "b"], 240)
-    twin = SERIES.where(pd.Series(task == "b"), axis=0)[1:]
-    pd.testing.assert_frame_equal(slopes(SERIES.assign(task=task), rows="task=b"), slopes(twin))
+    twin = slopes(SERIES.assign(k=range(240))[task == "b"], time="k")
+    pd.testing.assert_frame_equal(slopes(SERIES.assign(task=task), rows="task=b"), twin)
 
 
 def test_short_series_that_wander_stop_the_run():

@@ -9,10 +9,8 @@ pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def error_of(run, table, flags=""):
-    """As a share of that with no variables."""
-    table.round(4).to_csv("data.csv", index=False)
-    selection = run(f"regress data.csv --target v0 --force {flags}").summary["selection"]
-    return selection["rmse"] / selection["baseline_rmse"]
+    table.to_csv("data.csv", index=False, float_format="%.4f")
+    return run(f"regress data.csv --target v0 --force {flags}").summary["selection"]["rmse"]
 
 
 def subjects(rng):

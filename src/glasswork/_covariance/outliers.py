@@ -136,11 +136,11 @@ def _row_scales(distances: Array, freedom: Array, n_blocks: int) -> Array | None
     """If the rows are Student's, their scales as its EM has them (Lange, Little and Taylor 1989)."""
     from scipy.special import digamma, polygamma
 
-    n = len(distances)
-    freedom = np.maximum(freedom, 1)
-    logs = np.log(np.maximum(distances, 1e-3) / 2) - digamma(freedom / 2)
+    seen = freedom[freedom > 0]  # A blank row has no scale.
+    n = len(seen)
+    logs = np.log(np.maximum(distances[freedom > 0], 1e-3) / 2) - digamma(seen / 2)
     # That of a chi-square, and more for the inverse's own error.
-    by_chance = np.mean(polygamma(1, freedom / 2)) * (1 + 1.5 * freedom.mean() / n_blocks / n)
+    by_chance = np.mean(polygamma(1, seen / 2)) * (1 + 1.5 * seen.mean() / n_blocks / n)
     spread = logs.var() - by_chance
     if spread < max(_LEAST_SPREAD, _CLEAR * by_chance * math.sqrt(3 / n)):
         return None

@@ -30,6 +30,7 @@ _LONGEST_SCALE = 120  # A shorter run of numbers that starts above 1 may be ages
 _CALENDAR = {MONTH: 12, DAY: 31, HOUR: 24, MINUTE: 59}  # The highest values of what may follow a year.
 _CLEAR = 3.0  # Standard errors.
 _ROWS_JUDGED = 5000
+_MOST_COPIES = 4  # Of a typical row.
 _COMPARED = 16  # Columns, to tell whether two rows are the same.
 
 
@@ -71,6 +72,21 @@ class Clocks:
 
     def is_in_order(self, clock: Clock) -> bool:
         return np.array_equal(self.order(clock), self._standing[0])
+
+    def runs_one_way(self, key: Key) -> bool:
+        return self.rises(key.codes) or self.rises(-key.codes)
+
+    def must_order(self, clock: Clock) -> bool:
+        """For want of a better clock: uneven times that run one way, or dates that repeat, whose reading then stops."""
+        (hand,) = clock
+        if hand.is_date:
+            return bool(hand.readings) and not self.is_in_order(clock)
+        return (
+            hand.rank != UNNAMED
+            and self.runs_one_way(hand.key)
+            and not self.ties(clock)
+            and bool(hand.readings)
+        )
 
     def spare(self, clock: Clock) -> list[Key]:
         """The other variables that are named as times, and only rise with it, as the day's number does with a date."""
@@ -134,7 +150,7 @@ class Clocks:
     def _tells_time(self, clock: Clock) -> bool:
         sizes = np.bincount(self._owners)
         occasions = math.prod(len(hand.key.levels) for hand in clock)
-        if not clock or occasions < len(self._owners) / len(sizes) / 2:
+        if not clock or occasions < len(self._owners) / len(sizes) / _MOST_COPIES:
             return False
         known, cells = self._cells(clock)
         if len(cells) < _FEWEST_ROWS or cells.max() < len(sizes) or self.ties(clock) > _SLIPS * cells.max():
@@ -174,11 +190,8 @@ def _hands(rows: Rows) -> Iterator[Hand]:
     for key in rows.keys:
         rank = time_rank(key.name)
         is_date = key.role == "date" or (key.role in ("row names", "left out") and _are_dates(key))
-        if not (is_date or rank is not None or key.role == "variable") or rows.sheet.leaves(
-            "series", key.name
-        ):
-            continue
-        if key.role == "annotation" or np.mean(key.codes < 0) > max(_SLIPS, _blank_share(rows, key)):
+        is_possible = (is_date or rank is not None or key.role == "variable") and key.role != "annotation"
+        if not is_possible or rows.sheet.leaves("series", key.name) or _is_often_lacking(rows, key):
             continue
         low, high = (
             (key.numbers[0], key.numbers[-1]) if key.is_whole and key.numbers is not None else (-1, np.inf)
@@ -199,13 +212,11 @@ def _are_dates(key: Key) -> bool:
     return key.cells.dtype.kind == "O" and are_dates(pd.Series(key.cells))
 
 
-def _blank_share(rows: Rows, key: Key) -> float:
-    """Of the rows that have neither this label nor any value."""
-    if not (lacking := rows.places[key.codes < 0]).size:
-        return 0.0
-    return float(
-        np.isnan(rows.sheet.columns(rows.sheet.sampled[-4:])[lacking]).all(axis=1).sum() / len(key.codes)
-    )
+def _is_often_lacking(rows: Rows, key: Key) -> bool:
+    """Blank rows do not count."""
+    if len(lacking := rows.places[key.codes < 0]) > _SLIPS * len(key.codes):
+        lacking = lacking[~np.isnan(rows.sheet.columns(rows.sheet.sampled[-_COMPARED:])[lacking]).all(axis=1)]
+    return len(lacking) > _SLIPS * len(key.codes) or not len(key.levels)
 
 
 def ordering(rows: Rows, hands: list[Hand], recipe: Recipe) -> Iterator[Rereading]:
@@ -215,16 +226,15 @@ def ordering(rows: Rows, hands: list[Hand], recipe: Recipe) -> Iterator[Rereadin
     clocks = Clocks(rows, hands, owners)
     needs_order = bool(recipe.lags or recipe.transform.rows_lost) and "time" not in labelling
     clock = clocks.best(unnamed=needs_order or rows.has_subjects)
-    if needs_order and not clock:  # Dates that repeat. Reading them as the time names what is amiss.
-        dates = ([hand] for hand in hands if hand.is_date and hand.readings)
-        clock = next((own for own in dates if not clocks.is_in_order(own)), [])
+    if needs_order and not clock:
+        clock = next(filter(clocks.must_order, zip(hands)), [])
     keys = [hand.key for hand in clock]
     if not clock or (not needs_order and _has_effects(rows, owners, clock)):
         return
     if "time" not in labelling and _is_the_time(rows, clocks, clock, needs_order):
         yield _as_time(keys)
         yield from _setting_aside(rows, clocks.spare(clock))
-    elif clock[0].rank != UNNAMED or clocks.rises(keys[0].codes) or clocks.rises(-keys[0].codes):
+    elif clock[0].rank != UNNAMED or clocks.runs_one_way(keys[0]):
         yield from _setting_aside(rows, keys)  # In no order, numbers from 1 to n may be ranks.
 
 
@@ -240,6 +250,8 @@ def _is_the_time(rows: Rows, clocks: Clocks, clock: Clock, needs_order: bool) ->
     if is_in_order and not is_used:
         return False
     z = rows.witnesses(clocks.order(clock)[:_ROWS_JUDGED], *(hand.key for hand in clock))
+    if clock[0].rank == UNNAMED:  # It may be a rank, and then explains any trend.
+        z = np.column_stack([z, np.arange(len(z))])
     return z.shape[1] > 1 and is_series(Sheet(z, range(z.shape[1])))
 
 

@@ -30,7 +30,7 @@ _MANY = 20  # Labels. Few categories and no scale have so many that are equally 
 _LEAST_SHARE, _SLIGHT_SHARE = 0.2, 0.03  # Of a variable's variance; the second is enough for an identifier.
 _CLEAR = 3.0  # Standard errors.
 _INDEPENDENT = 4  # Variables are related, so no more than this many count as separate evidence.
-_TOO_EVEN = 1e-3  # The chance of so even a split, if each row had drawn its label.
+_TOO_EVEN = 0.01  # The chance of so even a split, if each row had drawn its label.
 _MOST_UNEVEN = 6  # Times the usual number of rows. A floor or a mode has more, and a subject hardly does.
 _SERIAL = 0.4  # The autocorrelation of a series.
 _SEAMLESS = 0.5  # A mean squared step that even a few subjects exceed.
@@ -111,7 +111,8 @@ def subject_of(rows: Rows, hands: list[Hand], *, has_lags: bool) -> Grouping | N
 def _may_group(key: Key) -> bool:
     if key.role in ("date", "annotation") or time_rank(key.name) is not None or _AGE.fullmatch(key.name):
         return False
-    return not key.cells.is_unique and len(key.levels) > 1 and (key.numbers is None or key.is_whole)
+    are_distinct = not key.is_used and key.cells.is_unique  # The reader has asked that already.
+    return not are_distinct and len(key.levels) > 1 and (key.numbers is None or key.is_whole)
 
 
 @dataclass(frozen=True)
@@ -220,12 +221,11 @@ def _by_times(rows: Rows, split: Split, hands: list[Hand], has_lags: bool) -> Gr
     clocks = Clocks(rows, [hand for hand in hands if hand.key is not key], owners)
     clock = [] if is_timed else clocks.best(unnamed=False)
     times = crossed(rows.labelled("by", *TIMES), *(hand.key.codes for hand in clock))
+    cells = (owners.max() + 1) * (times.max() + 1) / (groups.max() + 1)
     if is_timed:
         is_crossed = crossed(owners, times).max() + 1 == len(times)
     else:
-        is_crossed = bool(clock) and len(times) >= _FILLED * (owners.max() + 1) * (times.max() + 1) / (
-            groups.max() + 1
-        )
+        is_crossed = bool(clock) and len(times) >= _FILLED * cells
     if not is_crossed or 2 * times.max() >= len(times):
         return None
     are_many = len(key.levels) >= FEWEST_SUBJECTS and not (is_number or names_groups(key.name))
@@ -281,7 +281,7 @@ def _obstacles(rows: Rows, key: Key, recipe: Recipe) -> Iterator[str]:
     subjects = table.groupby(key.codes[key.codes >= 0])
     are_constant = ~(subjects.max() > subjects.min()).any() & (table.max() > table.min())
     constant = [names[j] for j in np.flatnonzero(are_constant) if str(names[j]) != key.name]
-    has_between = recipe.keeps_levels and len(key.levels) >= max(FEWEST_BETWEEN, len(names))
+    has_between = recipe.keeps_levels and len(key.levels) >= max(FEWEST_BETWEEN, len(names) + 1)
     if constant and not (has_between and len(constant) <= _MOST_CONSTANT * len(names)):
         fate = "only in the network between subjects" if has_between else "left out"
         yield f"{listed(constant)} never {'vary' if constant[1:] else 'varies'} within one, and would be {fate}."
