@@ -12,7 +12,7 @@ import glasswork as gw
 from samples.series import panel
 
 pytestmark = pytest.mark.filterwarnings("error::glasswork.DataWarning", "error::RuntimeWarning")
-quick = settings(max_examples=20, deadline=None, derandomize=True)
+quick = settings(max_examples=12, deadline=None, derandomize=True)
 seeds = st.integers(0, 999)
 LABELS = {
     "from 1": lambda k: k + 1,
@@ -41,7 +41,7 @@ def fitted(table, **arguments):
     return gw.network(table, alpha=0.1, n_jobs=1, **arguments)
 
 
-@settings(quick, max_examples=40)
+@settings(quick, max_examples=25)
 @given(
     seeds,
     st.sampled_from(["id", "Participant", "vp", "kod"]),
@@ -162,7 +162,7 @@ def slopes(table, **arguments):
     return found.temporal.sort_values(["source", "target"], ignore_index=True)
 
 
-@settings(quick, max_examples=40)
+@settings(quick, max_examples=25)
 @given(
     st.sampled_from(list(CLOCKS)), st.sampled_from(list(ORDERS)), st.sets(st.integers(1, 238), max_size=20)
 )

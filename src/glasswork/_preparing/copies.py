@@ -27,6 +27,7 @@ _LEAST_AGREEMENT = 0.1
 _SPARED = 0.05
 _LEAST_COPIES = 0.05  # Of the rows. Fewer change no edge.
 _COMPARED_COLUMNS = 32
+_COARSE = 1 / 16  # A column has fewer different values for each row.
 _KEEPING = "to count every row, add " + argument("as_is", "repeats")
 
 
@@ -101,8 +102,16 @@ def _first_of_same(sheet: Sheet) -> Array:
 
     own, is_timed = np.arange(sheet.n), "time" in sheet.labelling
     some, most = sheet.sampled[-_COMPARED_COLUMNS:], (1 - _LEAST_COPIES) * sheet.n
-    if not is_timed and len(pd.unique(sheet.columns(some[-2:]).sum(axis=1))) > most:
-        return own
+    identifiers = [column.cells for column in sheet.described if column.role in ("ID", "row names")]
+    if not is_timed:
+        distinct = np.count_nonzero(
+            np.diff(np.sort(sheet.sample[:, -_COMPARED_COLUMNS:], axis=0), axis=0) > 0, axis=0
+        )
+        are_coarse = np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
+        if are_coarse and all(cells.is_unique for cells in identifiers):
+            return own
+        if len(np.unique(sheet.columns(some[-3:]).sum(axis=1))) > most:
+            return own
     numbers = pd.DataFrame(sheet.columns(some))
     labels = [column.cells for column in sheet.labelling.values()] + [
         column.codes for column in sheet.categories
@@ -121,8 +130,8 @@ def _first_of_same(sheet: Sheet) -> Array:
     if (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS:
         return found
     # Coarse answers agree by chance, but not all those of each identifier.
-    for column in (column for column in sheet.described if column.role in ("ID", "row names")):
-        _, firsts, named = np.unique(pd.factorize(column.cells)[0], return_index=True, return_inverse=True)
+    for cells in identifiers:
+        _, firsts, named = np.unique(pd.factorize(cells)[0], return_index=True, return_inverse=True)
         if _FEWEST_SAMPLES <= len(firsts) <= most and (same == same[firsts[named]]).all():
             return np.asarray(firsts[named])
     return own

@@ -20,7 +20,9 @@ from ..gathering import Received
 
 _WIDEST_SEARCHED = 12  # Labels stand near either end of a table,
 _LEFT_OUT_SEARCHED = 6  # and mostly at its start. These columns have to be parsed for the purpose.
-_GLANCE = 200  # Rows.
+_GLANCE = 1000  # Rows.
+_BATTERY = 5  # So many columns with the same ends are items,
+_IN_RUNS = 0.75  # unless this share of a column's rows repeat the one above.
 _MOST_WITNESSES = 32
 _WILD = 3.0  # Deviations.
 _NO_LABELS = ("empty", "bookkeeping")
@@ -181,13 +183,17 @@ def _keys_of(received: Received) -> list[Key]:
 
 
 def _whole_columns(sheet: Sheet) -> dict[int, pd.Index]:
-    """By their place among the variables, with those that are named as times."""
+    """By their place among the variables: those that are named as times, and whole numbers that are no items."""
     if is_sparse(sheet.values):
         return {}
     ends = np.unique(np.r_[0 : min(sheet.p, _WIDEST_SEARCHED), max(sheet.p - _WIDEST_SEARCHED, 0) : sheet.p])
-    are_whole = ~(sheet.columns(ends, _GLANCE) % 1 > 0).any(axis=0)
+    top = sheet.columns(ends, _GLANCE)
+    are_whole = ~(top % 1 > 0).any(axis=0)
+    low, high = np.fmin.reduce(top), np.fmax.reduce(top)
+    are_items = np.sum((low == low[:, None]) & (high == high[:, None]), axis=0) >= _BATTERY
+    are_items &= np.mean(np.diff(top, axis=0) == 0, axis=0) < _IN_RUNS
     return {
         j: pd.Index(sheet.columns([j])[:, 0])
-        for j, is_whole in zip(ends.tolist(), are_whole, strict=True)
-        if (is_whole or time_rank(sheet.names[j]) is not None) and sheet.names[j] not in sheet.codings
+        for j, is_possible in zip(ends.tolist(), are_whole & ~are_items, strict=True)
+        if (is_possible or time_rank(sheet.names[j]) is not None) and sheet.names[j] not in sheet.codings
     }

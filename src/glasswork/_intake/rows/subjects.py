@@ -102,7 +102,8 @@ def subject_of(rows: Rows, hands: list[Hand], *, has_lags: bool) -> Grouping | N
     groups, named = rows.labelled("by"), [hand for hand in hands if hand.rank != UNNAMED]
     found = []
     for key in filter(_may_group, rows.keys):
-        if (split := Split.of(key, groups)) is not None:
+        is_outermost = key in (*rows.keys[:2], rows.keys[-1])
+        if all(hand.key is not key for hand in named) and (split := Split.of(key, groups, is_outermost)):
             found.append(_by_likeness(rows, split) or _by_times(rows, split, named, has_lags))
     best = max(filter(None, found), key=lambda own: own.merit, default=None)
     return None if best is None or rows.sheet.leaves("repeats", best.key.name) else best
@@ -123,16 +124,17 @@ class Split:
     known: Array
     labels: Array
     sizes: Array
+    is_outermost: bool  # Among the table's columns, as an identifier mostly is.
 
     @classmethod
-    def of(cls, key: Key, groups: Array) -> "Split | None":
+    def of(cls, key: Key, groups: Array, is_outermost: bool) -> "Split | None":
         """None unless most rows share their label. One row in each of the `groups` makes a pair, and no repeat."""
         known = np.flatnonzero(key.codes >= 0)
         labels = key.codes[known] * (groups.max() + 1) + groups[known]
         sizes = np.bincount(labels)
         if 2 * sizes[sizes > 1].sum() < max(len(known), len(key.codes) - len(known)):
             return None
-        return cls(key, known, np.cumsum(sizes > 0)[labels] - 1, sizes[sizes > 0])
+        return cls(key, known, np.cumsum(sizes > 0)[labels] - 1, sizes[sizes > 0], is_outermost)
 
     @cached_property
     def is_named(self) -> bool:
@@ -166,7 +168,7 @@ class Split:
         if self.may_be_measured:
             if self.is_designed:
                 return "identifier" if self.is_numbering else "possible"
-            return "possible" if self.is_named or count >= _MANY else None
+            return "possible" if self.is_named or (count >= _MANY and self.is_outermost) else None
         if not sorts_rows(Category(key.name, key.codes, key.levels)):
             return "identifier" if self.is_designed else "possible"
         # As a node it would be allowed for too, so it takes more.
@@ -218,7 +220,7 @@ def _by_times(rows: Rows, split: Split, hands: list[Hand], has_lags: bool) -> Gr
         return None
     groups = rows.labelled("by")
     owners = crossed(groups, key.codes)
-    clocks = Clocks(rows, [hand for hand in hands if hand.key is not key], owners)
+    clocks = Clocks(rows, hands, owners)
     clock = [] if is_timed else clocks.best(unnamed=False)
     times = crossed(rows.labelled("by", *TIMES), *(hand.key.codes for hand in clock))
     cells = (owners.max() + 1) * (times.max() + 1) / (groups.max() + 1)
