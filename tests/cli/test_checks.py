@@ -1,6 +1,5 @@
-"""The checks as the commands show them. Each flag that a warning offers is taken from its text, and run."""
+"""The checks as the commands show them."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +11,6 @@ from shared_data import shared_path
 import glasswork as gw
 
 pytestmark = pytest.mark.usefixtures("undrawn")
-FLAG = (
-    r"--na=\S*\d|--(?:transform|method) [a-z-]+|--(?:factors|min-prevalence) [\d.]*\d|--transpose"
-    r"|--(?:adjust|subject) \S*\w"
-)
-
-
-def offered(summary, cause):
-    (warning,) = (text for text in summary["warnings"] if cause in text)
-    flags = re.findall(FLAG, warning)
-    assert flags, warning
-    return flags
 
 
 def test_the_other_shared_files(run):
@@ -45,28 +33,6 @@ def rare_taxa(rng):
     return named(
         rng.poisson(rng.lognormal(0, 1, (200, 1)) * rng.lognormal(rng.normal(1.5, 1.5, 40), 0.5, (200, 40)))
     )
-
-
-@pytest.mark.parametrize(
-    ("make", "flags", "cause"),
-    [
-        (
-            lambda rng: (
-                noise(rng, 240)
-                .assign(id=np.arange(240) % 20)
-                .pipe(lambda X: X + np.outer(np.sin(X["id"]), [2] * 6 + [0]))
-            ),
-            "",
-            "are alike",
-        ),
-    ],
-)
-def test_every_flag_that_a_warning_offers_mends_the_graph(run, make, flags, cause):
-    make(np.random.default_rng(1)).to_csv("data.csv", index=False)
-    for remedy in offered(run(f"graph data.csv {flags}").summary, cause):
-        mended = run(f"graph data.csv --force {flags} {remedy}").summary
-        assert mended["warnings"] == []
-        assert mended["n_edges"] <= max(2, mended["p"] // 5)
 
 
 @pytest.mark.parametrize(

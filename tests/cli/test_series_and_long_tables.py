@@ -88,7 +88,7 @@ def test_every_command_and_a_frame_take_a_long_table(run):
         assert run(f"{command} {flags}").summary["p"] == 4
     assert run(f"regress {flags} --target v0").summary["p"] == 4  # With the arm as a category.
     assert run(f"complete {flags}").summary["command"] == "complete"
-    assert run("graph long.csv --exclude ms --force").summary["p"] == 5
+    assert run("graph long.csv --exclude ms,arm --force").summary["p"] == 4
 
 
 def test_answers_in_words_are_spread_too(tmp_path):
