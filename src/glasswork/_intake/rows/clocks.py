@@ -89,12 +89,14 @@ class Clocks:
         )
 
     def spare(self, clock: Clock) -> list[Key]:
-        """The other variables that are named as times, and only rise with it, as the day's number does with a date."""
+        """The other variables that only rise with it: the day's number beside a date, or a counter of any name."""
         order = self.order(clock)
         continues = np.diff(self._owners[order]) == 0
-        others = (hand.key for hand in self._hands if hand not in clock and hand.rank != UNNAMED)
-        steps = {key: np.diff(key.codes[order])[continues] for key in others if key.is_used and key.counts_up}
-        return [key for key, own in steps.items() if own.min() >= 0 < own.max()]
+        others = (
+            hand for hand in self._hands if hand not in clock and hand.key.is_used and hand.key.counts_up
+        )
+        steps = {hand: np.diff(hand.key.codes[order])[continues] for hand in others}
+        return [hand.key for hand, own in steps.items() if own.min() >= (hand.rank == UNNAMED) and own.any()]
 
     def ties(self, clock: Clock) -> int:
         """The rows that repeat another's time, and are no copies of it."""
