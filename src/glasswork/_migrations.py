@@ -64,7 +64,13 @@ _RENAMED_ATTRIBUTES = {
 # What older objects lack. A field of a dataclass needs no entry if it has a plain default.
 _ADDED_ATTRIBUTES: dict[str, State] = {
     "Covariance": {"_steps": (), "_findings": ()},
-    "RegressionSurface": {"classes": None, "ridge": 0.0, "_codings": {}},
+    "RegressionSurface": {
+        "classes": None,
+        "ridge": 0.0,
+        "_codings": {},
+        "_family": "gaussian",
+        "_has_offset": False,
+    },
     "GraphEstimator": {"_variances": None, "_codings": {}},
     "SelectingEstimator": {"_shrunken": None, "_loadings": None},
     "LinearModel": {"_labels": None, "_codings": {}},

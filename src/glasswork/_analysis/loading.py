@@ -27,6 +27,9 @@ _TYPES = {
     "comparison": "Comparison",
     "regression": "RegressionSurface",
     "logistic-regression": "RegressionSurface",
+    "poisson-regression": "RegressionSurface",
+    "cox-regression": "RegressionSurface",
+    "offset-regression": "RegressionSurface",
     "completion": "CompletionFit",
 }
 

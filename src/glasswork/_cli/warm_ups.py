@@ -95,7 +95,7 @@ def _categories() -> None:
 
 def _regression() -> None:
     X = _chain(30, 20)
-    sparsenet(X, X[:, 0] > 0, family="binomial", n_alphas=3)
+    sparsenet(X, X[:, 0] > 0, family="binomial", n_alphas=3, cv=2)
 
 
 def _completion() -> None:

@@ -11,11 +11,12 @@ from .._base.types import TableLike
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .cautions import has_two_classes, warn_if_not_frequencies, warn_if_short, warn_of_separation
+from .families import MODELS, Family
 from .grid import check_alphas, check_gammas
 from .inputs import PerFeature, check_data, check_factors, check_signs, is_text, name_order, names_as_text
 from .result import RegressionSurface
 from .selection import Seed, Splits, make_folds, search
-from .surface import SurfaceOptions, solve_surface
+from .surface import JUMPING, SurfaceOptions, solve_surface
 
 
 def sparsenet(
@@ -23,6 +24,7 @@ def sparsenet(
     y: ArrayLike,
     *,
     family: str | None = None,
+    offset: ArrayLike | None = None,
     alphas: ArrayLike | None = None,
     gammas: ArrayLike | None = None,
     penalty: str = "mcp",
@@ -44,7 +46,7 @@ def sparsenet(
     max_iter: int = 100_000,
     n_jobs: int | None = None,
 ) -> RegressionSurface:
-    """Sparse linear or logistic models from the lasso to best subset, on a grid of gamma by alpha.
+    """Sparse linear, logistic, Poisson or Cox models from the lasso to best subset, on a grid of gamma by alpha.
 
     Each is a stationary point of loss + penalty, with the penalty on the coefficients of
     standardised columns. Coefficients are returned in the data's units.
@@ -54,8 +56,11 @@ def sparsenet(
     X, y
         An array, data frame or SciPy sparse matrix, and one response for each of its rows.
     family
-        "gaussian" for a loss of RSS / 2n, or "binomial" for logistic regression on a y of two classes. By default
-        it is "binomial" for text, or for numbers that take two values.
+        "gaussian" for a loss of RSS / 2n, "binomial" for logistic regression on a y of two classes, "poisson" for
+        counts, or "cox" for a y of two columns: the time, and whether the event happened then. By default it is
+        "binomial" for text, or for numbers that take two values, and otherwise "gaussian".
+    offset
+        A known term of each row's linear predictor. For counts, the logarithm of the exposure.
     alphas, gammas
         The penalty's strength, in the units of y, and its concavity: a number or a list. Values that
         the warm starts need on the way are solved too, and left out of the result.
@@ -105,13 +110,15 @@ def sparsenet(
     >>> np.flatnonzero(gw.sparsenet(X, y > 0, family="binomial", cv=3, rule="1se").coef()).tolist()
     [0, 3]
     """
-    if family is not None:
-        check_choice("family", family, ("gaussian", "binomial"))
-    by_row = {"y": y, "sample_weight": sample_weight, "cv": cv, "groups": groups}
-    y, sample_weight, cv, groups = each_by_name(X, by_row)
-    logistic = family == "binomial" or (family is None and (is_text(y) or has_two_classes(y)))
+    by_row = {"y": y, "sample_weight": sample_weight, "offset": offset, "cv": cv, "groups": groups}
+    y, sample_weight, offset, cv, groups = each_by_name(X, by_row)
+    model = _family(family, y, penalty)
     X, codings = coded_frame(X, "X")
-    data, classes = check_data(X, y, sample_weight, logistic)
+    data, classes = check_data(X, y, sample_weight, offset, model.name)
+    if lack := model.lack(data.y[data.weights > 0]):
+        raise ValueError(
+            f"The rows{'' if data.weights.all() else ' with a positive sample_weight'} have {lack} to learn from."
+        )
     p, names = data.X.shape[1], names_as_text(X)
     # A non-convex answer depends on the order of the sweep, which must not be the order in which names were given.
     order = np.arange(p) if names is None else name_order(names)
@@ -123,13 +130,13 @@ def sparsenet(
         penalty=check_choice("penalty", penalty, FAMILIES),
         alphas=check_alphas(alphas),
         gammas=check_gammas(gammas, penalty),
-        logistic=logistic,
+        family=model,
         calibrate=bool(calibrate),
         n_alphas=check_count("n_alphas", n_alphas),
         alpha_min_ratio=alpha_min_ratio,
         start=check_choice("start", start, ("both", "gamma", "alpha", "none")),
         method=check_choice("method", method, ("cd", "lla")),
-        fit_intercept=bool(fit_intercept),
+        fit_intercept=bool(fit_intercept) or not model.has_intercept,
         factors=check_factors(penalty_factor, names, p)[order],
         ridge=check_number("ridge", ridge, 0, 1e12),
         signs=check_signs(signs, names, p)[order],
@@ -147,7 +154,7 @@ def sparsenet(
         fit, validation = solve_surface(data, options, n_jobs), None
     else:
         fit, validation = search(
-            data, options, make_folds(cv, data, groups, logistic, random_state), rule, n_jobs
+            data, options, make_folds(cv, data, groups, model, random_state), rule, n_jobs
         )
     if names is not None:
         fit = fit._replace(coefs=fit.coefs[:, np.argsort(order)].sorted_indices())
@@ -155,6 +162,8 @@ def sparsenet(
     warn_of_separation(fit, validation, options)
     return RegressionSurface(
         _fit=fit,
+        _family=model.name,
+        _has_offset=offset is not None,
         _penalty=penalty,
         _tol=options.tol,
         _names=names,
@@ -163,3 +172,19 @@ def sparsenet(
         _ridge=options.ridge,
         _codings=codings,
     )
+
+
+def _family(name: str | None, y: ArrayLike, penalty: str) -> Family:
+    if name is None and np.shape(y)[1:] == (2,):
+        raise ValueError(
+            'y has two columns. If they are a time and an event, give family="cox"; else fit each alone.'
+        )
+    if name is None:
+        name = "binomial" if is_text(y) or has_two_classes(y) else "gaussian"
+    family = MODELS[check_choice("family", name, MODELS)]
+    if penalty in JUMPING and not family.has_bounded_curvature:
+        raise ValueError(
+            f"penalty={penalty!r} needs a loss of bounded curvature, which family={name!r} lacks. "
+            'Use penalty="mcp" or "scad".'
+        )
+    return family

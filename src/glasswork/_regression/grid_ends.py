@@ -23,7 +23,9 @@ class HeldOutErrors(NamedTuple):
     loss: Array
     mean: Array  # The same, but infinite at a point that may not be chosen.
     spread: Array
+    by_fold: Array
     misclassified: Array | None
+    concordance: Array | None
     n_stopped_short: int
     most_features: int
     negligible: float

@@ -16,16 +16,15 @@ from .._base.types import Array, Names, TableLike
 
 PerFeature: TypeAlias = ArrayLike | Mapping[str, float]
 
+_LARGEST_LOGARITHM = 100
 _DIGITS = re.compile(r"([0-9]{1,100})")
 
 
 class Data(NamedTuple):
     X: Array | sparse.csc_array  # Of float64. It may be the caller's own, so it is never written to.
-    y: Array
+    y: Array  # For Cox, rows of (time, event).
     weights: Array
-
-    def rows(self, chosen: Array) -> "Data":
-        return Data(self.X[chosen], self.y[chosen], self.weights[chosen])
+    offset: Array
 
     def columns(self, order: Array) -> "Data":
         """The layout is always the same, so that sums round alike."""
@@ -62,21 +61,61 @@ def is_text(y: ArrayLike) -> bool:
 
 
 def check_data(
-    X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None, logistic: bool
+    X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None, offset: ArrayLike | None, family: str
 ) -> tuple[Data, Array | None]:
-    """Also the two classes of a logistic y, which becomes 0 and 1."""
+    """Also the two classes of a binomial y, which becomes 0 and 1."""
     matrix = check_matrix(X)
     n, p = matrix.shape
     if n == 0 or p == 0:
         raise ValueError(f"X needs at least one row and one column; got shape {matrix.shape}.")
-    weights = _check_weights(sample_weight, n)
-    if not logistic:
-        refuse_codes(response := check_vector("y", y, n, "row"), None, "y")
-        return Data(matrix, response, weights), None
-    classes, codes = _two_classes(y, n)
-    if np.ptp(codes[weights > 0]) == 0:
-        raise ValueError("Only one class of y has a positive sample_weight; give weight to both.")
-    return Data(matrix, codes, weights), classes
+    weights, classes = _check_weights(sample_weight, n), None
+    if family == "binomial":
+        classes, outcome = _two_classes(y, n)
+    elif family == "cox":
+        outcome = _survival(y, n)
+    else:
+        outcome = check_vector("y", y, n, "row", signed=family == "gaussian")
+        refuse_codes(outcome, None, "y")
+    return Data(matrix, outcome, weights, check_offset(offset, n, family)), classes
+
+
+def check_offset(offset: ArrayLike | None, n: int, family: str) -> Array:
+    if offset is None:
+        return np.zeros(n)
+    values = check_vector("offset", offset, n, "row")
+    if family != "gaussian" and np.abs(values).max(initial=0) > _LARGEST_LOGARITHM:
+        raise ValueError(
+            f"offset is on the log scale, but reaches {values[np.abs(values).argmax()]:g}. "
+            "For an exposure, such as years at risk, give its logarithm."
+        )
+    return values
+
+
+def _survival(y: ArrayLike, n: int) -> Array:
+    """From two columns, a pair of vectors, or scikit-survival's records."""
+    if isinstance(y, np.ndarray) and y.dtype.names:
+        y = np.column_stack(
+            [y[name] for name in sorted(y.dtype.names, key=lambda name: y[name].dtype == bool)]
+        )
+    values = _numbers("y", y)
+    values = values.T if values.shape == (2, n) and n != 2 else values
+    if values.shape != (n, 2):
+        raise ValueError(
+            f"For Cox regression, y needs two columns, the time and whether the event happened, with a row for each "
+            f"row of X ({n}); got shape {values.shape}."
+        )
+    time = check_vector("The time in y", values[:, 0], n, "row", signed=False)
+    event = check_vector("The event in y", values[:, 1], n, "row")
+    codes = np.unique(event).tolist()
+    if codes == [1, 2]:  # As in R's Surv.
+        return np.column_stack([time, event - 1])
+    if not set(codes) <= {0, 1}:
+        remedy = "Put the time first" if np.unique(time).size <= 2 else "Compare it with the event's code"
+        raise ValueError(
+            f"The second column of y must be 1 for an event and 0 for a censored time, but it has {len(codes):,} "
+            f"values, from {codes[0]:g} to {codes[-1]:g}. {remedy}."
+        )
+    return np.column_stack([time, event])
 
 
 def _check_weights(sample_weight: ArrayLike | None, n: int) -> Array:

@@ -5,21 +5,22 @@ from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.special import expit
 
 from .._base.answers.frames import Coding, coded_frame
 from .._base.archive import Arrays, Fields, prefixed, sparse_from_arrays, sparse_to_arrays, under
 from .._base.checks import check_choice
 from .._base.errors import DataWarning
-from .._base.matching import columns_by_name
+from .._base.matching import columns_by_name, rows_by_name
 from .._base.result import PREVIEW_ROWS, Result, pack, unpack
 from .._base.telling import warn
 from .._base.types import Array, Names, TableLike
 from .._kernels.thresholds import SOFT_GAMMA
 from .._runtime.frames import labelled_frame
+from .families import MODELS
 from .grid import neighbours
-from .inputs import check_matrix
+from .inputs import check_matrix, check_offset
 from .selection import CrossValidation
 from .surface import Solutions
 
@@ -30,7 +31,7 @@ _TABLES = ("gammas", "alphas", "thresholds", "intercepts", "objective", "station
 
 
 class RegressionSurface(Result):
-    """Linear or logistic models on a grid of gamma by alpha, as returned by `sparsenet`.
+    """Linear, logistic, Poisson or Cox models on a grid of gamma by alpha, as returned by `sparsenet`.
 
     Methods take a point as (i_gamma, i_alpha). With neither, they use the point that
     cross-validation chose, or the only point. In place of i_alpha, `alpha` is any value within the grid: the
@@ -48,14 +49,15 @@ class RegressionSurface(Result):
         At each point: the largest violation of the optimality conditions over all features, as a
         share of sd(y), and whether that is within `tol`.
     family, classes, separated
-        "gaussian" or "binomial". For the latter, y's two labels (sorted, or in the order of its categories), and
-        at each point whether unshrunk features separate them, so that the objective has no minimum.
+        "gaussian", "binomial", "poisson" or "cox"; a binomial y's two labels (sorted, or in the order of its
+        categories); and at each point whether unshrunk features separate the rows, so that there is no minimum.
     penalty, ridge, names
         The penalty family, the ridge term's weight, and the features' names (x0, x1, ... unless X was a data frame).
     cv
         None without cross-validation. Otherwise it has the tables `mean_error` and `standard_error`,
-        the points `minimum`, `one_se` and `chosen`, and the `rule` that chose. A logistic fit's error is
-        the deviance, and it also has the table `misclassified`.
+        the points `minimum`, `one_se` and `chosen`, and the `rule` that chose. Beyond the linear family the error is
+        the deviance. `fold_errors` has each fold's table. A logistic fit also has the table `misclassified`, and
+        it and a Cox fit have `concordance`, which for two classes is the AUC.
 
     Examples
     --------
@@ -70,6 +72,8 @@ class RegressionSurface(Result):
         self,
         *,
         _fit: Solutions,
+        _family: str,
+        _has_offset: bool,
         _penalty: str,
         _tol: float,
         _names: list[str] | None,
@@ -82,6 +86,8 @@ class RegressionSurface(Result):
         self._tol = _tol
         self._names = _names
         self._codings = _codings
+        self._has_offset = _has_offset
+        self._family = _family
         self.penalty = _penalty
         self.ridge = _ridge
         self.classes = _classes
@@ -101,7 +107,7 @@ class RegressionSurface(Result):
 
     @property
     def family(self) -> str:
-        return "gaussian" if self.classes is None else "binomial"
+        return self._family if self.classes is None else "binomial"
 
     @property
     def separated(self) -> Array:
@@ -130,17 +136,23 @@ class RegressionSurface(Result):
         i_alpha: int | None = None,
         *,
         alpha: float | None = None,
+        offset: ArrayLike | None = None,
     ) -> Array:
-        """Predictions at one point; of a logistic model, the probability of ``classes[1]``.
+        """Predictions at one point: the mean, the probability of ``classes[1]``, or Cox's log relative hazard.
 
-        If the fit and X both have column names, they are matched by name.
+        If the fit and X both have column names, they are matched by name. A fit with an offset needs the new rows'.
         """
+        if self._has_offset and offset is None:
+            raise ValueError(
+                "This fit has an offset. Give that of these rows as offset=, or offset=0 for none."
+            )
         coef, intercept = self._model(i_gamma, i_alpha, alpha)
         matrix = check_matrix(coded_frame(columns_by_name(self._names, X), "X", self._codings)[0])
         if matrix.shape[1] != coef.size:
             raise ValueError(f"X has {matrix.shape[1]} columns; give the {coef.size} that the fit was given.")
-        linear = matrix @ coef + intercept
-        return linear if self.classes is None else expit(linear)
+        n = matrix.shape[0]
+        offset = np.full(n, offset) if isinstance(offset, numbers.Real) else rows_by_name(X, offset, "offset")
+        return MODELS[self.family].predicted(matrix @ coef + intercept + check_offset(offset, n, self.family))
 
     def to_frame(
         self,
@@ -162,12 +174,14 @@ class RegressionSurface(Result):
 
     @property
     def _kind(self) -> str:  # type: ignore[override]
-        # A release that knows only linear models must refuse a logistic one, and not take log odds for predictions.
-        return "regression" if self.classes is None else "logistic-regression"
+        # A release that lacks the family or offsets must refuse the file, and not take log odds for predictions.
+        return "offset-regression" if self._has_offset else MODELS[self.family].saved_as
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
         coefs = self._fit.coefs
         fields: Fields = {
+            "family": self.family,
+            "has_offset": self._has_offset,
             "penalty": self.penalty,
             "tol": self._tol,
             "names": self._names,
@@ -183,6 +197,7 @@ class RegressionSurface(Result):
             fields["codings"] = [[name, dict(coding)] for name, coding in self._codings.items()]
         if self.classes is not None:
             fields["classes"] = self.classes  # A list in a file. A pickle keeps its type.
+        if self.family != "gaussian":
             arrays["separated"] = self.separated
         return fields, arrays
 
@@ -192,6 +207,8 @@ class RegressionSurface(Result):
         tables = {name: arrays[name] for name in _TABLES}
         return cls(
             _fit=Solutions(coefs=coefs, separated=arrays.get("separated"), **tables),
+            _family=fields.get("family", "gaussian"),
+            _has_offset=fields.get("has_offset", False),
             _penalty=fields["penalty"],
             _tol=fields["tol"],
             _names=fields["names"],
@@ -256,7 +273,7 @@ class RegressionSurface(Result):
             "features": self._fit.coefs.shape[1],
             "converged": f"{self.converged.sum()} of {self.converged.size}",
         }
-        if self.classes is not None:
+        if self.family != "gaussian":
             facts |= {"family": self.family, "separated": int(self.separated.sum())}
         if self.cv:
             row, column = self.cv.chosen

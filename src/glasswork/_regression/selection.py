@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from .._base.errors import ConvergenceWarning
 from .._base.folds import Fold, folds_from, seed_from
@@ -15,6 +16,7 @@ from .._base.types import Array
 from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._pickles import Stored
 from .._runtime.parallel import parallel_map
+from .families import Family, Scores
 from .grid_ends import HeldOutErrors, may_fall_further, warn_at_other_ends
 from .inputs import Data
 from .surface import Solutions, SurfaceOptions, solve_surface
@@ -25,11 +27,7 @@ if TYPE_CHECKING:
 Splits: TypeAlias = Union[int, ArrayLike, "BaseCrossValidator", Iterable[tuple[ArrayLike, ArrayLike]]]
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
-_CELLS_PER_BLOCK = 2**22
-_SUREST_ODDS = np.log(1e5 - 1)  # As in glmnet, so that one held-out row cannot decide the choice.
-# As a share of the largest error, what is as good as none.
-_NEGLIGIBLE_ERROR = 1e-11
-_NEGLIGIBLE_DEVIANCE = 1e-3
+_CELLS_PER_BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +40,8 @@ class CrossValidation(Stored):
     one_se: tuple[int, int]
     rule: str
     misclassified: Array | None = None
+    concordance: Array | None = None  # For two classes, the area under the ROC curve.
+    fold_errors: Array | None = None  # Folds by gammas by alphas.
 
     @property
     def chosen(self) -> tuple[int, int]:
@@ -52,19 +52,17 @@ class CrossValidation(Stored):
 
 
 def make_folds(
-    cv: Splits, data: Data, groups: ArrayLike | None, logistic: bool, random_state: Seed
+    cv: Splits, data: Data, groups: ArrayLike | None, family: Family, random_state: Seed
 ) -> list[Fold]:
     """The folds that have a weighted row to test on."""
-    classes = data.y if logistic else None
+    classes = family.strata(data.y)
     folds = folds_from(cv, data.weights > 0, seed_from(random_state), classes=classes, groups=groups)
     folds = [(train, test) for train, test in folds if test.size]
     if not folds or not all(train.size for train, _ in folds):
         raise ValueError("cv needs folds whose training and test rows both include a positive weight.")
-    if logistic and not all(np.ptp(data.y[train]) for train, _ in folds):
-        cause = "One fold holds every row of a class, which leaves one class to learn from."
-        raise ValueError(
-            Message(cause, "add rows of that class", Wording("spread them over at least two folds"))
-        )
+    if any(lack := family.lack(data.y[train]) for train, _ in folds):
+        cause = f"One fold leaves {lack} to learn from."
+        raise ValueError(Message(cause, "add such rows", Wording("spread them over at least two folds")))
     return folds
 
 
@@ -72,6 +70,8 @@ def search(
     data: Data, options: SurfaceOptions, folds: list[Fold], rule: str, n_jobs: int | None
 ) -> tuple[Solutions, CrossValidation]:
     """The surface of all the rows, and its choice. A default grid goes on while that pays."""
+    if not sparse.issparse(data.X):  # Once, for all the folds.
+        data = data._replace(X=np.asfortranarray(data.X))
     scored = _scored(data, options, folds, n_jobs)
     if options.alphas is None and options.alpha_min_ratio is None:
         scored = _extended(scored, data, options, folds, n_jobs)
@@ -84,13 +84,13 @@ def search(
         cause = f"{scored.n_stopped_short} fits in the folds stopped short of tol."
         warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
 
-    unit = _unit(data)
+    unit = options.family.error_unit(data)
     with np.errstate(over="ignore"):
-        mean = scored.loss * unit * unit
-        spread = scored.spread * unit * unit
-    return scored.fit, CrossValidation(
-        mean, spread, scored.best, _simplest(scored), rule, scored.misclassified
-    )
+        mean, spread, by_fold = (
+            table * unit * unit for table in (scored.loss, scored.spread, scored.by_fold)
+        )
+    measures = scored.misclassified, scored.concordance, by_fold
+    return scored.fit, CrossValidation(mean, spread, scored.best, _simplest(scored), rule, *measures)
 
 
 def _extended(
@@ -113,28 +113,26 @@ def _extended(
 
 def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> HeldOutErrors:
     fit = solve_surface(data, options, n_jobs)
-    shared = data, options._replace(alphas=fit.alphas), _unit(data)
-    results = parallel_map(_fold_errors, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
-    losses, failures = (np.array(part) for part in zip(*results, strict=True))
+    family, shared = options.family, (data, options._replace(alphas=fit.alphas))
+    results = parallel_map(_fold_scores, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
+    scores, failures = (np.array(part) for part in zip(*results, strict=True))
+    losses, misclassified, concordant, pairs = scores.swapaxes(0, 1)
     sizes = [data.weights[test].sum() for _, test in folds]
-    mean, misclassified = np.average(losses, axis=0, weights=sizes)
-    spread = np.sqrt(np.average((losses[:, 0] - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
+    mean = np.average(losses, axis=0, weights=sizes)
+    spread = np.sqrt(np.average((losses - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
     return HeldOutErrors(
         fit,
         options.penalty,
         loss=mean,
         mean=mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
         spread=spread,
-        misclassified=misclassified if options.logistic else None,
+        by_fold=losses,
+        misclassified=np.average(misclassified, axis=0, weights=sizes) if family.has_classes else None,
+        concordance=concordant.sum(axis=0) / pairs.sum(axis=0) if pairs.any() else None,
         n_stopped_short=int(failures.sum()),
         most_features=min(data.X.shape),
-        negligible=mean.max() * (_NEGLIGIBLE_DEVIANCE if options.logistic else _NEGLIGIBLE_ERROR),
+        negligible=mean[:, 0].max() * family.negligible_error,
     )
-
-
-def _unit(data: Data) -> float:
-    """Errors are squared, then squared again for their spread, so they are kept in this unit."""
-    return float(np.ptp(data.y)) or 1.0
 
 
 def _simplest(errors: HeldOutErrors) -> tuple[int, int]:
@@ -144,25 +142,19 @@ def _simplest(errors: HeldOutErrors) -> tuple[int, int]:
     return errors._replace(mean=np.where(sparsest, errors.mean, np.inf)).best
 
 
-def _fold_errors(data: Data, options: SurfaceOptions, unit: float, fold: Fold) -> tuple[Array, int]:
-    """The tables of loss and of misclassification on the test rows, and how many points stopped short."""
-    train, test = fold
-    fit = solve_surface(data.rows(train), options, 1, find_separated=False)
-    used = np.unique(fit.coefs.indices)
-    X, y, weights = data.rows(test)
-    X = X[:, used]
-    coefs = fit.coefs[:, used]
-    intercepts = fit.intercepts.reshape(-1, 1)
-    totals = np.zeros((2, intercepts.size))
-    step = max(1, _CELLS_PER_BLOCK // intercepts.size)
-    for start in range(0, y.size, step):
-        rows = slice(start, start + step)
-        if options.logistic:
-            odds = coefs @ X[rows].T + intercepts
-            margins = np.clip(odds * (2 * y[rows] - 1), -_SUREST_ODDS, _SUREST_ODDS)
-            totals += np.array([2 * np.logaddexp(0, -margins), (odds > 0) != y[rows]]) @ weights[rows]
-        else:
-            totals[0] += np.square((coefs @ X[rows].T + (intercepts - y[rows])) / unit) @ weights[rows]
-    return totals.reshape(2, *fit.intercepts.shape) / weights.sum(), int(
-        (fit.stationarity > options.tol).sum()
-    )
+def _fold_scores(data: Data, options: SurfaceOptions, fold: Fold) -> tuple[Array, int]:
+    """The tables of the family's `Scores` on the test rows, and how many points stopped short."""
+    fit = solve_surface(data, options, 1, fold[0])
+    rows, score = options.family.scorer(data, *fold)
+    used = np.flatnonzero(np.bincount(fit.coefs.indices))
+    coefs, intercepts = fit.coefs[:, used], fit.intercepts.reshape(-1, 1)
+    Xt = data.X[:, used][rows].T if sparse.issparse(data.X) else data.X.T[used].take(rows, axis=1)
+    scores = np.empty((len(Scores._fields), intercepts.size))
+    step = max(1, _CELLS_PER_BLOCK // max(rows.size, used.size))
+    for start in range(0, intercepts.size, step):
+        points = slice(start, start + step)
+        linears = np.ascontiguousarray(coefs[points].toarray() @ Xt)
+        linears += intercepts[points]
+        linears += data.offset[rows]
+        scores[:, points] = np.broadcast_arrays(*score(linears))
+    return scores.reshape(-1, *fit.intercepts.shape), int((fit.stationarity > options.tol).sum())

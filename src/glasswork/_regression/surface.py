@@ -9,17 +9,20 @@ from .._base.types import Array
 from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .calibration import calibrated_thresholds
+from .families import Family
 from .grid import alpha_axis, default_min_ratio, gamma_axis
 from .inputs import Data
 from .solver.point import PointSettings
 from .walking.design import standardise
 from .walking.walk import ROUNDING_FLOOR, SurfaceWalk
 
+JUMPING = ("log", "power")  # The penalties whose operators jump.
+
 
 class SurfaceOptions(NamedTuple):
     alphas: Array | None
     gammas: Array
-    logistic: bool
+    family: Family
     penalty: str
     calibrate: bool
     n_alphas: int
@@ -53,12 +56,21 @@ class Solutions(NamedTuple):
 
 
 def solve_surface(
-    data: Data, options: SurfaceOptions, n_jobs: int | None, find_separated: bool = True
+    data: Data, options: SurfaceOptions, n_jobs: int | None, fold: Array | None = None
 ) -> Solutions:
-    logit_unit = _logit_unit(data, options) if options.logistic else 0.0
-    design, units = standardise(data, options.fit_intercept, logit_unit)
-    n, p, y_scale = data.weights.sum(), data.X.shape[1], units.y_scale or 1.0
-    walk = SurfaceWalk(design, _settings(options, units.features, logit_unit))
+    """Of all the rows, or of the training rows of a `fold`, whose separated points are not looked for."""
+    family = options.family
+    rows = family.ordered(data, np.flatnonzero(data.weights) if fold is None else fold)
+    # Operators that jump need the loss's greatest curvature.
+    likelihood = family.likelihood(
+        data, rows, bounded=not options.fit_intercept or options.penalty in JUMPING
+    )
+    response = data.y - data.offset if family.is_linear else None
+    design, units = standardise(data.X, rows, likelihood.shares, options.fit_intercept, response)
+    n, p, unit = data.weights[rows].sum(), data.X.shape[1], likelihood.unit
+    y_scale = (units.y_scale or 1.0) if family.is_linear else unit
+    intercept = unit * family.null_intercept(likelihood) if options.fit_intercept else 0.0
+    walk = SurfaceWalk(design, likelihood, intercept, _settings(options, units.features, unit))
 
     min_ratio = options.alpha_min_ratio or default_min_ratio(n, p)
     alphas = alpha_axis(
@@ -70,20 +82,21 @@ def solve_surface(
         levels = calibrated_thresholds(levels[0] * np.sqrt(n), gammas.path) / np.sqrt(n)
 
     found, (objective, stationarity, passes, intercepts, separated) = walk.over(
-        levels, gammas, alphas, options.logistic and find_separated, resolve_jobs(n_jobs)
+        levels, gammas, alphas, fold is None and not family.is_linear, resolve_jobs(n_jobs)
     )
-    coef_unit, loss_unit = (1 / logit_unit, 1.0) if options.logistic else (y_scale, y_scale)
+    coef_unit, loss_unit = (y_scale, y_scale) if family.is_linear else (1 / unit, 1.0)
     with np.errstate(over="ignore"):
         found.data *= coef_unit / units.scales[found.indices]
         objective = objective * loss_unit * loss_unit
     if not np.isfinite(found.data).all():
         raise ValueError("The coefficients overflow: y is too large for the scale of X. Rescale either.")
+    intercepts = units.y_centre + coef_unit * intercepts - (found @ units.centres).reshape(objective.shape)
     return Solutions(
         gammas.values,
         alphas.values,
         y_scale * levels[np.ix_(gammas.wanted, alphas.wanted)],
         sparse.csr_array((found.data, units.features[found.indices], found.indptr), (found.shape[0], p)),
-        units.y_centre + coef_unit * intercepts - (found @ units.centres).reshape(objective.shape),
+        intercepts if family.has_intercept else np.zeros(objective.shape),
         objective,
         stationarity,
         passes.astype(np.int64),
@@ -91,19 +104,11 @@ def solve_surface(
     )
 
 
-def _logit_unit(data: Data, options: SurfaceOptions) -> float:
-    """sd(y) under the null model. Operators that jump need the loss's greatest curvature instead."""
-    if not options.fit_intercept or options.penalty in ("log", "power"):
-        return 0.5
-    shares = np.bincount(data.y.astype(np.int64), data.weights / data.weights.sum())
-    return float(np.sqrt(shares.prod()))
-
-
-def _settings(options: SurfaceOptions, features: Array, logit_unit: float) -> PointSettings:
+def _settings(options: SurfaceOptions, features: Array, unit: float) -> PointSettings:
     factors = options.factors[features]
     return PointSettings(
         factors,
-        factors * (options.ridge / (logit_unit or 1.0) ** 2),
+        factors * (options.ridge / unit**2),
         options.signs[features],
         FAMILIES[options.penalty],
         options.start in ("both", "gamma"),

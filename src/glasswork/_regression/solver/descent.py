@@ -95,7 +95,8 @@ def descend_on_gram(
     block, block_rows = cache.block, block_rows_of(cache, features)
     squares, gradient, exact_at = np.empty(size), np.empty(size), np.empty(size)
     for i in range(size):
-        squares[i], gradient[i], exact_at[i] = design.squares[features[i]], exact[i], coef[i]
+        squares[i] = max(cache.products[places[i], places[i]], 1e-30) if cache.curvature.size else 1.0
+        gradient[i], exact_at[i] = exact[i], coef[i]
     steps, images = zeros(DEPTH * size).reshape(DEPTH, size), zeros(DEPTH * size).reshape(DEPTH, size)
 
     order, shuffled = np.empty(size, np.uint32), _has_common_factor(block, block_rows, squares)
@@ -152,5 +153,5 @@ def descend(
     `exact` is the gradient at `coef`, and is overwritten.
     """
     if features.size > cache.largest_set:
-        return descend_on_residual(design, features, penalty, coef, tol, most_passes, stop)
+        return descend_on_residual(design, features, coef[:0], penalty, coef, tol, most_passes, stop)
     return descend_on_gram(design, cache, features, penalty, coef, exact, rival, tol, most_passes, stop)

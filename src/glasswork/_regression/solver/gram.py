@@ -9,17 +9,27 @@ from ..._kernels.aligned import aligned_empty, padded
 from ..._kernels.compilation import bare_kernel, kernel
 from ..._kernels.vectors import fma, lanes, load, splat, total
 from .columns import Design, add_columns, column_dots, zeros
+from .likelihood import apply_curvature
 
 _LARGEST_GRAM_SET = 2000
+_MOST_PRODUCTS = 40e6  # Among the caches of all gammas.
+_BATCH, _CHUNK = 16, 1024  # Columns and rows that are multiplied together, within the second-level cache.
 
 
 class GramCache(NamedTuple):
-    """Inner products among the features that have been in a working set, and room to work on them."""
+    """Inner products among the features that have been in a working set, and room to work on them.
+
+    A likelihood's are weighted by the `curvature` at some earlier point. Each gamma then keeps its own, so that its
+    answer is the same on any thread: in a stack of caches, the fields up to `waste` have a row for each.
+    """
 
     products: Array
     slots: Array  # For each feature its row of `products`, or -1.
     members: Array  # The reverse.
     used: Array  # How many rows of `products` are filled, and how many of `block`.
+    curvature: Array  # Empty for squared error.
+    centres: Array  # For each member, by how much the intercept makes up for it.
+    waste: Array  # One number: the steps lost since `curvature` was last renewed.
     largest_set: int  # Larger working sets update the residual instead.
     block: Array  # The last working set's products, in float32, and a spare row.
     block_rows: Array  # For each feature its row of `block`, if `block_members` agrees.
@@ -27,22 +37,61 @@ class GramCache(NamedTuple):
     factor: Array
 
 
-def new_gram_cache(design: Design) -> GramCache:
-    p, n = design.squares.size, design.y.size
-    largest = min(p, _LARGEST_GRAM_SET)
+def new_caches(design: Design, curvature_rows: int, n_gammas: int, threads: int) -> list[GramCache]:
+    """A stack for each thread."""
+    p, n, count = design.shift.size, design.y.size, n_gammas if curvature_rows else 1
+    largest = min(p, _LARGEST_GRAM_SET, int((_MOST_PRODUCTS / count) ** 0.5))
     if design.starts.size:  # A residual update costs only a column's entries.
         largest = min(largest, max(500, 40 * design.values.size // max(p, 1)))
-    block = aligned_empty((largest + 1, padded(largest)), np.float32)
-    scratch = block, np.zeros(p, np.uint32), np.empty(largest, np.int64), np.empty(largest**2)
-    capacity = min(p, 3 * largest // 2)
-    # Where most will be needed, BLAS makes them faster.
-    if design.dense.size and p <= min(capacity, 2 * n) and not design.logit_unit:
-        return GramCache(
-            design.dense @ design.dense.T, np.arange(p), np.arange(p), np.array([p, 0]), largest, *scratch
-        )
-    members = np.empty(capacity, np.int64)
+    capacity = largest if curvature_rows else min(p, 3 * largest // 2)
+    stacks = [empty_caches(design, curvature_rows, count, capacity, largest) for _ in range(threads)]
+    if curvature_rows:
+        return [GramCache(*stacks[0][:7], *stack[7:]) for stack in stacks]
+    if design.dense.size and p <= min(capacity, 2 * n):  # Where most will be needed, BLAS makes them faster.
+        products = (design.dense @ design.dense.T)[None]
+        for stack in stacks:
+            stack.slots[0], stack.members[0], stack.used[0, 0] = np.arange(p), np.arange(p), p
+        return [stack._replace(products=products) for stack in stacks]
+    return stacks
+
+
+def empty_caches(design: Design, curvature_rows: int, count: int, capacity: int, largest: int) -> GramCache:
+    p, n = design.shift.size, design.y.size
     return GramCache(
-        np.empty((capacity, capacity)), np.full(p, -1), members, np.array([0, 0]), largest, *scratch
+        products=np.empty((count, capacity, capacity)),
+        slots=np.full((count, p), -1, np.int32),
+        members=np.empty((count, capacity), np.int64),
+        used=np.zeros((count, 2), np.int64),
+        curvature=np.empty((count, curvature_rows, n)),
+        centres=np.empty((count, capacity)),
+        waste=np.full((count, 1), np.inf),
+        largest_set=largest,
+        block=aligned_empty((largest + 1, padded(largest)), np.float32),
+        block_rows=np.zeros(p, np.uint32),
+        block_members=np.empty(largest, np.int64),
+        factor=np.empty(largest**2),
+    )
+
+
+@kernel
+def cache_of_gamma(stack: GramCache, k: int) -> GramCache:
+    if stack.products.shape[0] > 1:
+        stack.used[k, 1] = 0  # The block is another gamma's.
+    else:
+        k = 0
+    return GramCache(
+        stack.products[k],
+        stack.slots[k],
+        stack.members[k],
+        stack.used[k],
+        stack.curvature[k],
+        stack.centres[k],
+        stack.waste[k],
+        stack.largest_set,
+        stack.block,
+        stack.block_rows,
+        stack.block_members,
+        stack.factor,
     )
 
 
@@ -54,28 +103,46 @@ def forget(cache: GramCache) -> None:
 
 
 @bare_kernel
-def _dense_products(dense: Array, members: Array, first: int, products: Array, stop: Array) -> None:
-    """Fill the rows from `first`, four members by two at a time, so that the others are read only once."""
-    n, last = dense.shape[1], members.size - 1
-    for old in range(0, members.size, 4):
-        if stop[0]:
-            return
-        a, b, c, d = old, min(old + 1, last), min(old + 2, last), min(old + 3, last)
-        at_a, at_b, at_c, at_d = n * members[a], n * members[b], n * members[c], n * members[d]
-        for u in range(max(first, old), members.size, 2):
-            v = min(u + 1, last)
-            at_u, at_v = n * members[u], n * members[v]
-            ua = ub = uc = ud = va = vb = vc = vd = splat(dense, 0.0)
-            for i in range(0, n, lanes(dense)):
-                zu, zv = load(dense, at_u + i), load(dense, at_v + i)
-                za, zb = load(dense, at_a + i), load(dense, at_b + i)
-                zc, zd = load(dense, at_c + i), load(dense, at_d + i)
-                ua, ub, uc, ud = fma(zu, za, ua), fma(zu, zb, ub), fma(zu, zc, uc), fma(zu, zd, ud)
-                va, vb, vc, vd = fma(zv, za, va), fma(zv, zb, vb), fma(zv, zc, vc), fma(zv, zd, vd)
-            products[u, a], products[u, b] = total(ua), total(ub)
-            products[u, c], products[u, d] = total(uc), total(ud)
-            products[v, a], products[v, b] = total(va), total(vb)
-            products[v, c], products[v, d] = total(vc), total(vd)
+def _dense_products(dense: Array, members: Array, images: Array, products: Array) -> None:
+    """products[:, : members.size] = images @ dense[members].T, three members by two images at a time."""
+    n, last, last_image = dense.shape[1], members.size - 1, products.shape[0] - 1
+    for start in range(0, n, _CHUNK):
+        for a in range(0, members.size, 3):
+            b, c = min(a + 1, last), min(a + 2, last)
+            at_a, at_b, at_c = n * members[a], n * members[b], n * members[c]
+            for u in range(0, products.shape[0], 2):
+                v = min(u + 1, last_image)
+                ua = ub = uc = va = vb = vc = splat(dense, 0.0)
+                for i in range(start, min(start + _CHUNK, n), lanes(dense)):
+                    zu, zv = load(images, n * u + i), load(images, n * v + i)
+                    za, zb, zc = load(dense, at_a + i), load(dense, at_b + i), load(dense, at_c + i)
+                    ua, ub, uc = fma(zu, za, ua), fma(zu, zb, ub), fma(zu, zc, uc)
+                    va, vb, vc = fma(zv, za, va), fma(zv, zb, vb), fma(zv, zc, vc)
+                of_u, of_v = products[u], products[v]
+                su, sv = (total(ua), total(ub), total(uc)), (total(va), total(vb), total(vc))
+                if start:
+                    su = (su[0] + of_u[a], su[1] + of_u[b], su[2] + of_u[c])
+                    sv = (sv[0] + of_v[a], sv[1] + of_v[b], sv[2] + of_v[c])
+                of_u[a], of_u[b], of_u[c] = su
+                of_v[a], of_v[b], of_v[c] = sv
+
+
+@kernel
+def _fill_rows(design: Design, cache: GramCache, first: int, end: int) -> None:
+    """These rows of `cache.products`, up to the last one's diagonal."""
+    members, n, one = cache.members, design.y.size, np.empty(1)
+    room, one[0] = zeros((end - first) * n + 8), 1.0
+    skipped = -(np.int64(room.ctypes.data) // 8) % 8  # To start on a cache line.
+    images = room[skipped : skipped + (end - first) * n].reshape(end - first, n)
+    for new in range(first, end):
+        image = images[new - first]
+        add_columns(design, members[new : new + 1], 1.0, one, image)
+        if cache.curvature.size:
+            cache.centres[new] = apply_curvature(cache.curvature, design.intercept_column, image)
+        if design.starts.size:
+            column_dots(design, members[: new + 1], image, cache.products[new])
+    if design.starts.size == 0:
+        _dense_products(design.dense, members[:end], images, cache.products[first:end])
 
 
 @kernel
@@ -97,18 +164,10 @@ def places_of(design: Design, cache: GramCache, features: Array, stop: Array) ->
     count = used[0]
     if count == first:
         return places
-
-    if design.starts.size == 0:
-        _dense_products(design.dense, members[:count], first, products, stop)
-    else:
-        one = np.empty(1)
-        one[0] = 1.0
-        for new in range(first, count):
-            if stop[0]:
-                break
-            column = zeros(design.y.size)
-            add_columns(design, members[new : new + 1], 1.0, one, column)
-            column_dots(design, members[: new + 1], column, products[new])
+    batch = 1 if design.starts.size else _BATCH
+    for new in range(first, count, batch):
+        if not stop[0]:
+            _fill_rows(design, cache, new, min(new + batch, count))
     for old in range(count):
         for new in range(max(first, old + 1), count):
             products[old, new] = products[new, old]

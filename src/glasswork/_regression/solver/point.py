@@ -10,14 +10,16 @@ from ..._kernels.compilation import bare_kernel, borrowed, kernel
 from ..._kernels.thresholds import MCP, is_soft, slope_at
 from .columns import Design, copy_into, dot, residual_of
 from .descent import descend
-from .gram import GramCache
-from .logistic import descend_logistic, fitted_values, intercept_violation, logistic_loss
+from .gram import GramCache, cache_of_gamma
+from .likelihood import GAUSSIAN, Likelihood
 from .penalty import CoefficientPenalty, on_same_piece, restricted, set_level, stationarity, total_penalty
-from .screening import State, copy_state, exact_gradient, move_residual, working_set
+from .proximal_newton import descend_likelihood, intercept_pull
+from .screening import State, certify, copy_state, exact_gradient, move_residual, working_set
 
 # A large working set keeps changing, so each round only cuts the violation to this share.
 _LOOSE_SHARE = 0.03
-_LOGISTIC_SHARE = 0.1  # That loss is flatter, so equally accurate coefficients take a smaller gradient.
+# A likelihood flattens as its loss falls, and equally accurate coefficients then take a smaller gradient.
+_FLATTEST = 0.1
 _ROUNDS_WITHOUT_PROGRESS = 30
 
 
@@ -36,15 +38,17 @@ class PointSettings(NamedTuple):
 @kernel
 def solve_point(
     design: Design,
+    likelihood: Likelihood,
     cache: GramCache,
     penalty: CoefficientPenalty,
     state: State,
     rival: Array,
+    null_loss: float,
     tol: float,
     most_passes: int,
     stop: Array,
-) -> tuple[float, float, float, int]:
-    """Take `state` to a stationary point, and return (objective, loss, stationarity, passes).
+) -> tuple[float, float, int]:
+    """Take `state` to a stationary point, and return (objective, stationarity, passes).
 
     The objective is infinite if the descent was bound for `rival`, a solution already in hand.
     """
@@ -63,36 +67,54 @@ def solve_point(
             if rounds == 0:
                 violation = stationarity(penalty, state.coef, state.gradient)
             inner_tol = max(inner_tol, _LOOSE_SHARE * violation)
-        if design.logit_unit:
-            inner_tol *= _LOGISTIC_SHARE
-            passes += descend_logistic(
-                design, cache, features, local, coef, state.intercept, rival_coef, inner_tol, allowed, stop
-            )
-        else:
-            gradient = exact_gradient(design, state, features)
+        gradient, residual, is_linear = (
+            exact_gradient(design, state, features),
+            state.residual,
+            likelihood.family == GAUSSIAN,
+        )
+        if not is_linear:
+            inner_tol *= min(max(state.loss[0] / null_loss, _FLATTEST), 1.0)
+        moves = max(stationarity(local, coef, gradient), abs(intercept_pull(design, residual))) > inner_tol
+        if moves and is_linear:
             passes += descend(
                 design, cache, features, local, coef, gradient, rival_coef, inner_tol, allowed, stop
             )
+        elif moves:
+            residual = np.empty(residual.size)
+            copy_into(residual, state.residual)
+            passes += descend_likelihood(
+                design,
+                likelihood,
+                cache,
+                features,
+                local,
+                state,
+                coef,
+                gradient,
+                residual,
+                rival_coef,
+                inner_tol,
+                allowed,
+                stop,
+            )
         if stop[0] or on_same_piece(local, coef, rival_coef):
-            return math.inf, math.inf, math.inf, passes
+            return math.inf, math.inf, passes
 
-        for i in range(size):
-            state.coef[features[i]] = coef[i]
-        # Afresh: the certificate inherits no drift.
-        if design.logit_unit:
-            residual = np.empty(design.y.size)
-            loss = logistic_loss(design, fitted_values(design, features, coef, state.intercept[0]), residual)
-        else:
-            residual = residual_of(design, features, coef)
-            loss = 0.5 * dot(residual, residual)
-        violation = max(
-            move_residual(design, state, residual, penalty), intercept_violation(design, residual)
-        )
-        objective = loss + total_penalty(local, coef)
+        if moves:
+            if is_linear:  # Afresh: the certificate inherits no drift.
+                residual = residual_of(design, features, coef)
+                state.loss[0] = 0.5 * dot(residual, residual)
+            move_residual(state, residual)
+            for i in range(size):
+                state.coef[features[i]] = coef[i]
+                if not is_linear:
+                    state.gradient[features[i]], state.slack[features[i]] = gradient[i], 0.0
+        violation = max(certify(design, state, penalty), abs(intercept_pull(design, residual)))
+        objective = state.loss[0] + total_penalty(local, coef)
         rounds, stalled = rounds + 1, 0 if objective < lowest else stalled + 1
         lowest = min(lowest, objective)
         if violation <= tol or passes >= most_passes or stalled == _ROUNDS_WITHOUT_PROGRESS:
-            return objective, loss, violation, passes
+            return objective, violation, max(passes, 1)
 
 
 @bare_kernel
@@ -104,13 +126,21 @@ def _linearise(penalty: CoefficientPenalty, coef: Array, weights: Array) -> None
 
 @kernel
 def _row(states: State, k: int) -> State:
-    return State(states.coef[k], states.residual[k], states.gradient[k], states.slack[k], states.intercept[k])
+    return State(
+        states.coef[k],
+        states.residual[k],
+        states.gradient[k],
+        states.slack[k],
+        states.intercept[k],
+        states.loss[k],
+    )
 
 
 @kernel
 def solve_column(
     design: Design,
-    cache: GramCache,
+    likelihood: Likelihood,
+    caches: GramCache,
     settings: PointSettings,
     alphas: Array,
     gammas: Array,
@@ -125,10 +155,11 @@ def solve_column(
     The last row of `states` is the null fit, and `spare` is to work in. A row of `report` receives
     (objective, stationarity, passes).
     """
-    design, cache, settings = borrowed(design), borrowed(cache), borrowed(settings)
-    states, spare = borrowed(states), borrowed(spare)
+    design, likelihood, caches = borrowed(design), borrowed(likelihood), borrowed(caches)
+    settings, states, spare = borrowed(settings), borrowed(states), borrowed(spare)
     factors, ridges, signs = settings.factors, settings.ridges, settings.signs
     p, null = factors.size, gammas.size
+    null_loss = max(states.loss[null, 0], 1e-300)
     levels, cutoffs, weights, no_rival = np.empty(p), np.empty(p), np.empty(p), np.empty(0)
     for k in rows[: 0 if stop[0] else rows.size]:
         penalty = CoefficientPenalty(levels, cutoffs, ridges, signs, gammas[k], settings.family)
@@ -138,7 +169,7 @@ def solve_column(
         lasso = CoefficientPenalty(weights, weights, ridges, signs, math.inf, np.int64(MCP))  # type: ignore[arg-type]
         from_gamma = settings.from_gamma and k > 0
         from_alpha = settings.from_alpha or (settings.from_gamma and k == 0)
-        best = _row(states, k)
+        best, cache = _row(states, k), cache_of_gamma(caches, k)
         report[k, 0], report[k, 2] = math.inf, 0
         for attempt in range(2 if from_gamma and from_alpha else 1):
             state = spare if attempt else best
@@ -153,18 +184,27 @@ def solve_column(
             rival = best.coef if attempt and not reweighted else no_rival
             tol, allowed = settings.tol * (0.5 if reweighted else 1.0), settings.most_passes
             while True:  # The stages of local linear approximation; coordinate descent has one.
-                objective, loss, violation, passes = solve_point(
-                    design, cache, lasso if reweighted else penalty, state, rival, tol, allowed, stop
+                objective, violation, passes = solve_point(
+                    design,
+                    likelihood,
+                    cache,
+                    lasso if reweighted else penalty,
+                    state,
+                    rival,
+                    null_loss,
+                    tol,
+                    allowed,
+                    stop,
                 )
                 if stop[0]:
                     return
                 allowed -= passes
                 if not reweighted:
                     break
-                objective = loss + total_penalty(penalty, state.coef)
+                objective = state.loss[0] + total_penalty(penalty, state.coef)
                 _linearise(penalty, state.coef, weights)
                 violation = stationarity(lasso, state.coef, state.gradient)
-                violation = max(violation, intercept_violation(design, state.residual))
+                violation = max(violation, abs(intercept_pull(design, state.residual)))
                 if violation <= settings.tol or allowed <= 0:
                     break
             report[k, 2] += settings.most_passes - allowed

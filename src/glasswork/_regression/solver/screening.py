@@ -23,6 +23,7 @@ class State(NamedTuple):
     gradient: Array  # Exact wherever it may reach the cutoff; an estimate elsewhere.
     slack: Array  # The most by which it may be off.
     intercept: Array  # One number, which squared error leaves at zero.
+    loss: Array  # One number.
 
 
 @bare_kernel
@@ -31,7 +32,7 @@ def copy_state(target: State, source: State) -> None:
     copy_into(target.residual, source.residual)
     copy_into(target.gradient, source.gradient)
     copy_into(target.slack, source.slack)
-    target.intercept[0] = source.intercept[0]
+    target.intercept[0], target.loss[0] = source.intercept[0], source.loss[0]
 
 
 @kernel
@@ -94,12 +95,11 @@ def exact_gradient(design: Design, state: State, features: Array) -> Array:
 
 
 @kernel
-def _make_exact(design: Design, state: State, features: Array) -> Array:
+def _make_exact(design: Design, state: State, features: Array) -> None:
     exact = np.empty(features.size)
     column_dots(design, features, state.residual, exact)
     for a in range(features.size):
         state.gradient[features[a]], state.slack[features[a]] = exact[a], 0.0
-    return exact
 
 
 @kernel
@@ -114,7 +114,8 @@ def _estimate_coarsely(columns: Array, features: Array, state: State) -> None:
     error, unit = rounding * (2.0 + rounding) * length, length / QUANTA**2
     for at in range(features.size):
         j = np.uint64(features[at])
-        gradient[j], slack[j] = unit * row_dot(columns, j, residual), error
+        if slack[j] > error and state.coef[j] == 0.0:
+            gradient[j], slack[j] = unit * row_dot(columns, j, residual), error
 
 
 @kernel
@@ -133,28 +134,29 @@ def _doubtful(state: State, penalty: CoefficientPenalty) -> Array:
     return _flagged(flags)
 
 
-@kernel
-def move_residual(design: Design, state: State, residual: Array, penalty: CoefficientPenalty) -> float:
-    """Replace the residual, and return the stationarity over all features.
-
-    Only gradients that no bound keeps within their cutoff are recomputed.
-    """
-    coef, old, gradient, slack, _ = state
+@bare_kernel
+def move_residual(state: State, residual: Array) -> None:
+    """Replace the residual, and widen the gradient's bounds by as much as it may have moved."""
+    old, gradient, slack = state.residual, state.gradient, state.slack
     # Columns have length one, so |Z_j' new - scale Z_j' old| <= |new - scale old|.
     scale, drift = dot(residual, old) / max(dot(old, old), 1e-300), 0.0
     for i in range(old.size):
         drift += (residual[i] - scale * old[i]) ** 2
         old[i] = residual[i]
     drift = math.sqrt(drift)
-    for j in range(coef.size):
+    for j in range(gradient.size):
         gradient[j] *= scale
         slack[j] = abs(scale) * slack[j] + drift
+
+
+@kernel
+def certify(design: Design, state: State, penalty: CoefficientPenalty) -> float:
+    """The stationarity over all features. Only gradients that no bound keeps within their cutoff are recomputed."""
     doubtful = _doubtful(state, penalty)
     if design.starts.size == 0:
         _estimate_coarsely(design.coarse, doubtful, state)
         doubtful = _doubtful(state, penalty)
-
-    exact, at_coef = _make_exact(design, state, doubtful), np.empty(doubtful.size)
+    exact, at_coef = exact_gradient(design, state, doubtful), np.empty(doubtful.size)
     for at in range(doubtful.size):
-        at_coef[at] = coef[doubtful[at]]
+        at_coef[at] = state.coef[doubtful[at]]
     return stationarity(restricted(penalty, doubtful), at_coef, exact)

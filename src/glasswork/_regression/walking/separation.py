@@ -1,19 +1,21 @@
-"""Telling where a logistic objective has no minimiser.
+"""Telling where the objective of a likelihood has no minimiser.
 
-A penalty that levels off leaves large coefficients free. If the free features separate the classes, wholly or in
-part, the loss falls for ever along them, and the descent ends only because the gradient has faded below tol.
+A penalty that levels off leaves large coefficients free. If the free features separate the classes, pick out counts
+of zero or put the events in order, wholly or in part, the loss falls for ever along them. The descent then ends only
+because the gradient has faded below tol.
 """
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
 
 from ..._base.types import Array
 from ..._kernels.thresholds import LOG, SCAD
-from ..solver.columns import Design
+from ..solver.columns import Design, add_columns, column_dots
+from ..solver.gram import cache_of_gamma, empty_caches, places_of
+from ..solver.likelihood import CURVATURE_ROWS, Likelihood, keep_curvature
+from ..solver.proximal_newton import evaluate
 
-_LEAST_MISS = 1e-8
+_OUTWARD_PULL = 1e-10  # It moves the coefficients only where the loss has no curvature left.
+_LONG_STEP = 0.5
 
 
 def free_features(coef: Array, alphas: Array, ridges: Array, gamma: float, family: int) -> Array:
@@ -26,35 +28,38 @@ def free_features(coef: Array, alphas: Array, ridges: Array, gamma: float, famil
 
 
 class Separation:
-    """Whether sets of features separate the classes. Neighbouring points mostly ask about the same sets."""
+    """Whether sets of features separate the rows. If one does so do all that hold it, and if not then no part of it."""
 
-    def __init__(self, design: Design, tol: float) -> None:
-        self._design, self._sure = design, 10 * np.sqrt(tol)
-        self._columns: Any = design.dense
-        if design.starts.size:  # Their shift is along the intercept, which is tested with them.
-            shape = design.shift.size, design.y.size
-            self._columns = sparse.csr_array((design.values, design.rows, design.starts), shape)
-        self._known: dict[bytes, bool] = {}
+    def __init__(self, design: Design, likelihood: Likelihood) -> None:
+        self._design, self._likelihood = design, likelihood
+        self._separating: list[frozenset[int]] = []
+        self._harmless: list[frozenset[int]] = [frozenset()]
 
-    def __call__(self, features: Array, residual: Array) -> bool:
-        """`residual` is that of a stationary point at which `features` are free."""
-        key = features.tobytes()
-        if key not in self._known:
-            self._known[key] = features.size > 0 and self._separate(features, residual)
-        return self._known[key]
-
-    def _separate(self, features: Array, residual: Array) -> bool:
-        """If Newton's step raises no margin by 1, it gives the positive weights of Stiemke's lemma: a proof of no."""
-        y, roots = self._design.y, self._design.root_weights
-        inverse_roots = np.divide(1.0, roots, out=np.zeros(roots.size), where=roots > 0)
-        misses = np.abs(residual) * self._design.logit_unit * inverse_roots
-        if misses[roots > 0].min() > self._sure:
+    def __call__(self, features: Array, coef: Array, intercept: float, is_free: Array) -> bool:
+        """At a stationary point, with these non-zero coefficients."""
+        free = frozenset(features[is_free].tolist())
+        if any(free <= known for known in self._harmless):
             return False
-        weights = np.maximum(misses, _LEAST_MISS)
-        stack = sparse.vstack if sparse.issparse(self._columns) else np.vstack
-        columns: Any = stack([self._columns[features], (roots * self._design.has_intercept)[None]])
-        hessian = (columns * weights) @ columns.T
-        hessian = hessian.toarray() if sparse.issparse(hessian) else hessian
-        hessian.flat[:: len(hessian) + 1] += 1e-12 * hessian.max()
-        step = np.linalg.solve(hessian, columns @ (weights * y * roots))
-        return bool(np.max(y * (step @ columns) * inverse_roots) > 0.9)
+        if any(free >= known for known in self._separating):
+            return True
+        separates = self._newtons_step(features, coef, intercept, is_free) > _LONG_STEP
+        (self._separating if separates else self._harmless).append(free)
+        return separates
+
+    def _newtons_step(self, features: Array, coef: Array, intercept: float, is_free: Array) -> float:
+        """The most that it moves a linear predictor. That is next to nothing at a minimum, and 1 on an endless tail."""
+        design, likelihood, free = self._design, self._likelihood, features[is_free]
+        n, depth = design.y.size, CURVATURE_ROWS[likelihood.family]
+        residual, curvature = np.zeros(n), np.empty((depth, n))
+        evaluate(design, likelihood, features, coef, intercept, residual, curvature)
+        add_columns(design, free, _OUTWARD_PULL, coef[is_free], residual)
+        cache = cache_of_gamma(empty_caches(design, depth, 1, free.size, 0), 0)
+        keep_curvature(likelihood, curvature, _OUTWARD_PULL, cache.curvature)
+        places_of(design, cache, free, np.zeros(1, bool))
+
+        gradient, move, hessian = np.empty(free.size), np.zeros(n), cache.products
+        column_dots(design, free, residual, gradient)
+        gradient -= cache.centres * (design.intercept_column @ residual)
+        hessian.flat[:: free.size + 1] += 1e-13 * np.abs(hessian).max()
+        add_columns(design, free, 1 / likelihood.unit, np.linalg.solve(hessian, gradient), move)
+        return float(np.ptp(move[: likelihood.y.size] * likelihood.inverse_roots))

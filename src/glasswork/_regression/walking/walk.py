@@ -9,10 +9,11 @@ from ..._base.types import Array
 from ..._kernels.thresholds import MCP
 from ..._runtime import progress
 from ..grid import Axis
-from ..solver.columns import Design, column_dots
-from ..solver.gram import new_gram_cache
-from ..solver.logistic import logistic_loss
+from ..solver.columns import Design, column_dots, residual_of
+from ..solver.gram import new_caches
+from ..solver.likelihood import CURVATURE_ROWS, GAUSSIAN, Likelihood
 from ..solver.point import PointSettings, solve_column
+from ..solver.proximal_newton import evaluate
 from ..solver.screening import State
 from .separation import Separation, free_features
 from .wavefront import in_wavefront, interruptibly
@@ -24,11 +25,15 @@ _PROHIBITIVE_LEVEL = 1e150
 class SurfaceWalk:
     """Starts from the null model, which has only the unpenalised features. From the level `top`, that is the lasso."""
 
-    def __init__(self, design: Design, settings: PointSettings) -> None:
-        self._design, self._settings, self._cache = design, settings, new_gram_cache(design)
-        self._null, self._loss = _intercept_alone(design)
+    def __init__(
+        self, design: Design, likelihood: Likelihood, intercept: float, settings: PointSettings
+    ) -> None:
+        """`intercept` is the best one alone, or a guess at that if there is an offset."""
+        self._design, self._likelihood, self._settings = design, likelihood, settings
+        self._curvature_rows = CURVATURE_ROWS[likelihood.family]
+        self._null = self._exact_state(np.zeros(design.shift.size), intercept)
         noise, factors, signs = ROUNDING_FLOOR, settings.factors, settings.signs
-        if not factors.all():
+        if not factors.all() or likelihood.offset.any():
             tol = max(1e-4 * settings.tol, ROUNDING_FLOOR)
             self._null = self._with_unpenalised(tol)
             noise = 10 * tol
@@ -44,19 +49,15 @@ class SurfaceWalk:
         n_gammas, n_alphas, columns = gammas.path.size, alphas.path.size, np.ascontiguousarray(levels.T)
         states, report = self._states(n_gammas), np.zeros((n_alphas, n_gammas, 3))
         intercepts, separated = np.zeros((2, n_alphas, n_gammas))
-        separation = Separation(design, settings.tol)
         kept = np.isin(np.arange(n_alphas), alphas.wanted)
         entries: dict[tuple[int, int], tuple[Array, Array]] = {}
         threads = max(1, min(threads if _is_large(design) else 1, n_gammas // 3))
-        caches = [self._cache, *(new_gram_cache(design) for _ in range(threads - 1))]
+        caches = new_caches(design, self._curvature_rows, n_gammas, threads)
         spares = [State(*(part.copy() for part in self._null)) for _ in caches]
 
         def solve(thread: int, i: int, rows: Array, stop: Array) -> None:
-            if p and self._loss:
-                point = columns[i], gammas.path, rows, states, spares[thread], report[i]
-                solve_column(design, caches[thread], settings, *point, stop)
-            else:
-                report[i, rows, 0] = self._loss
+            point = columns[i], gammas.path, rows, states, spares[thread], report[i]
+            solve_column(design, self._likelihood, caches[thread], settings, *point, stop)
             if stop[0] or not kept[i]:
                 return
             first, end = rows[0], rows[-1] + 1
@@ -64,10 +65,6 @@ class SurfaceWalk:
             nonzero = np.flatnonzero(coef != 0)
             entries[i, first] = nonzero + (i * n_gammas + first) * p, coef[nonzero]
             intercepts[i, first:end] = states.intercept[first:end, 0]
-            for k in rows if find_separated else ():
-                if report[i, k, 1] <= settings.tol:
-                    free = self._free(states.coef[k], columns[i, k], gammas.path[k])
-                    separated[i, k] = separation(free, states.residual[k])
 
         with progress.task("SparseNet", n_alphas) as task:
             in_wavefront(solve, n_alphas, n_gammas, threads, task.advance)
@@ -77,6 +74,10 @@ class SurfaceWalk:
         starts = np.searchsorted(points, np.arange(n_gammas * n_alphas + 1))
         found = sparse.csr_array((values, features, starts), (starts.size - 1, p))
         order = gammas.wanted[:, None] + n_gammas * alphas.wanted
+        if find_separated:
+            asked = np.intersect1d(order, np.flatnonzero(report[..., 1] <= settings.tol))
+            at_points = intercepts.flat[asked], columns.flat[asked], gammas.path[asked % n_gammas]
+            separated.flat[asked] = self._separated(found[asked], *at_points)
         tables = np.dstack([report, intercepts, separated])[np.ix_(alphas.wanted, gammas.wanted)]
         return found[order.ravel()], tables.T.copy()
 
@@ -87,32 +88,36 @@ class SurfaceWalk:
         states, lasso = self._states(1), self._settings._replace(family=MCP, tol=tol)
         grid = np.array([_PROHIBITIVE_LEVEL]), np.array([np.inf]), np.arange(1)
         unused = State(*(part.copy() for part in self._null)), np.zeros((1, 3))
-        interruptibly([partial(solve_column, self._design, self._cache, lasso, *grid, states, *unused)])
-        return _exact_state(self._design, states.coef[0], states.residual[0], states.intercept[0, 0])
+        caches = new_caches(self._design, self._curvature_rows, 1, 1)[0]
+        interruptibly(
+            [partial(solve_column, self._design, self._likelihood, caches, lasso, *grid, states, *unused)]
+        )
+        return self._exact_state(states.coef[0], states.intercept[0, 0])
 
-    def _free(self, coef: Array, level: float, gamma: float) -> Array:
-        used, settings = np.flatnonzero(coef != 0), self._settings
-        alphas = level * settings.factors[used]
-        return used[free_features(coef[used], alphas, settings.ridges[used], gamma, settings.family)]
+    def _exact_state(self, coef: Array, intercept: float) -> State:
+        design, used, gradient = self._design, np.flatnonzero(coef), np.empty(coef.size)
+        if self._likelihood.family == GAUSSIAN:
+            residual = residual_of(design, used, coef[used])
+            loss = 0.5 * residual @ residual
+        else:
+            residual, curvature = np.zeros(design.y.size), np.empty((self._curvature_rows, design.y.size))
+            loss = evaluate(design, self._likelihood, used, coef[used], intercept, residual, curvature)
+        column_dots(design, np.arange(coef.size), residual, gradient)
+        return State(coef, residual, gradient, np.zeros(coef.size), np.array([intercept]), np.array([loss]))
 
-
-def _intercept_alone(design: Design) -> tuple[State, float]:
-    """That model, and its loss."""
-    coef, roots, y = np.zeros(design.squares.size), design.root_weights, design.y
-    if not design.logit_unit:
-        return _exact_state(design, coef, y, 0.0), 0.5 * y.any()
-    odds = np.square(roots[y > 0]).sum() / np.square(roots[y < 0]).sum()
-    intercept, residual = design.has_intercept * design.logit_unit * np.log(odds), np.empty(y.size)
-    loss = logistic_loss(design, intercept * roots, residual)
-    return _exact_state(design, coef, residual, intercept), loss
-
-
-def _exact_state(design: Design, coef: Array, residual: Array, intercept: float) -> State:
-    gradient = np.empty(coef.size)
-    column_dots(design, np.arange(coef.size), residual, gradient)
-    return State(coef, residual, gradient, np.zeros(coef.size), np.array([intercept]))
+    def _separated(self, coefs: sparse.csr_array, intercepts: Array, levels: Array, gammas: Array) -> Array:
+        """For each stationary point. The largest models go first, since they may answer for the others."""
+        settings, separation = self._settings, Separation(self._design, self._likelihood)
+        separated = np.zeros(levels.size, bool)
+        for point in np.argsort(-np.diff(coefs.indptr), kind="stable"):
+            entries = slice(*coefs.indptr[point : point + 2])
+            used, coef = coefs.indices[entries].astype(np.int64), coefs.data[entries]
+            alphas, ridges = levels[point] * settings.factors[used], settings.ridges[used]
+            is_free = free_features(coef, alphas, ridges, gammas[point], settings.family)
+            separated[point] = separation(used, coef, intercepts[point], is_free)
+        return separated
 
 
 def _is_large(design: Design) -> bool:
     """Whether a point may take long enough to be worth handing to a thread."""
-    return min(design.squares.size, design.y.size) >= 200 or design.dense.size + design.values.size >= 2e6
+    return min(design.shift.size, design.y.size) >= 200 or design.dense.size + design.values.size >= 1e6

@@ -136,7 +136,7 @@ def cv_surface(surface: Fitted, *, ax: "Axes | None" = None) -> "Axes":
     mesh = ax.pcolormesh(borders, np.arange(len(rows) + 1) - 0.5, errors, cmap="viridis_r", vmax=ceiling)
     mesh.set_edgecolor("face")
     extend = "max" if ceiling < errors.max() else "neither"
-    loss = "deviance" if held.family == "binomial" else "mean squared error"
+    loss = "mean squared error" if held.family == "gaussian" else "deviance"
     ax.figure.colorbar(mesh, ax=ax, label=f"held-out {loss}", extend=extend)
     marks = (
         (held.cv.minimum, "o", "least error"),
