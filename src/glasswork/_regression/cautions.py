@@ -61,8 +61,9 @@ def warn_of_separation(fit: Solutions, cv: CrossValidation | None, options: Surf
         f"At {separated.sum():,} of {separated.size:,} points, features" if separated.size > 1 else "Features"
     )
     cause = (
-        f"{where} that the penalty no longer shrinks {options.family.separation}, wholly or in part. There is no best model "
-        "there: larger coefficients always fit better, so their sizes and the predictions mean nothing."
+        f"{where} that the penalty no longer shrinks {options.family.separation}, wholly or in part. "
+        "There is no best model there: larger coefficients always fit better, so their sizes and the "
+        "predictions mean nothing."
     )
     also = "" if options.factors.all() else ", with every penalty_factor above 0"
     remedy = Wording(f"add a ridge term such as ridge=0.01{also}")

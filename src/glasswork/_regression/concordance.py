@@ -10,13 +10,15 @@ from .solver.columns import zeros
 def concordant_pairs(risks: Array, time: Array, event: Array, weights: Array) -> tuple[Array, float]:
     """For each row of `risks` the weight of the pairs that it puts in order, with ties as halves; and that of all.
 
-    A pair is an event and a row that outlasts it. A row that is censored at the same time does.
+    A pair is an event and a row that outlasts it, as one that is censored at the same time does. Both results are
+    divided by the rows' weight.
     """
     # Places count from the last to leave.
     places = np.unique(-2 * np.unique(time, return_inverse=True)[1] + (event > 0), return_inverse=True)[1]
     at_place = np.bincount(places, weights)
-    pairs = float((weights * event) @ (np.cumsum(at_place) - at_place)[places])
-    return _concordant(risks, np.argsort(risks), places, at_place.size, weights, weights * event), pairs
+    events = weights * event / weights.sum()
+    pairs = float(events @ (np.cumsum(at_place) - at_place)[places])
+    return _concordant(risks, np.argsort(risks), places, at_place.size, weights, events), pairs
 
 
 @inner_kernel

@@ -22,8 +22,8 @@ class Scores(NamedTuple):
 
     error: Array  # The mean squared error, in the square of `error_unit`, or the mean deviance.
     misclassified: Array | float = 0.0
-    concordant: Array | float = 0.0
-    pairs: float = 0.0
+    concordant: Array | float = 0.0  # These two count pairs, for each unit of the rows' weight.
+    pairs: Array | float = 0.0
 
 
 Scorer = Callable[[Array], Scores]  # From the linear predictors, models by rows.
@@ -35,6 +35,7 @@ class Family:
     name, code, saved_as = "gaussian", GAUSSIAN, "regression"
     has_intercept, has_classes, has_bounded_curvature = True, False, True
     separation = ""  # What features do when the loss has no minimum.
+    error_name, concordance_name = "mean squared error", "concordance"
     negligible_error = 1e-11  # As a share of the null model's, what is as good as none.
 
     @property
@@ -75,6 +76,15 @@ class Family:
         """Errors are squared, then squared again for their spread, so they are kept in this unit."""
         return (float(np.ptp(data.y - data.offset)) or 1.0) if self.is_linear else 1.0
 
+    def measures(self, scores: Scores) -> dict[str, Array]:
+        """By the field's names. There is no concordance if no fold had a pair to put in order."""
+        measures = {self.error_name: scores.error}
+        if np.any(scores.pairs):
+            measures[self.concordance_name] = np.asarray(scores.concordant / scores.pairs)
+        if self.has_classes:
+            measures["misclassified"] = np.asarray(scores.misclassified)
+        return measures
+
     def scorer(self, data: Data, train: Array, test: Array) -> tuple[Array, Scorer]:
         """The rows whose linear predictors it takes, and the function."""
         held, unit = self.likelihood(data, test), self.error_unit(data)
@@ -84,6 +94,7 @@ class Family:
 class Binomial(Family):
     name, code, saved_as = "binomial", BINOMIAL, "logistic-regression"
     has_classes = True
+    error_name, concordance_name = "deviance", "AUC"
     separation = "separate the classes"
     negligible_error = 1e-3
 
@@ -117,6 +128,7 @@ class Binomial(Family):
 class Poisson(Family):
     name, code, saved_as = "poisson", POISSON, "poisson-regression"
     has_bounded_curvature = False
+    error_name = "deviance"
     separation = "pick out the counts of zero"
 
     def lack(self, y: Array) -> str | None:
@@ -144,6 +156,7 @@ class Poisson(Family):
 class Cox(Family):
     name, code, saved_as = "cox", COX, "cox-regression"
     has_intercept, has_bounded_curvature = False, False
+    error_name = "deviance"
     separation = "put the events in order"
 
     def lack(self, y: Array) -> str | None:

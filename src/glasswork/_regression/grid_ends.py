@@ -1,7 +1,6 @@
 """Whether the best point of a cross-validated grid may lie beyond one of its ends."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,58 +8,39 @@ from .._base.grids import LARGER_ALPHAS, warn_at_an_end
 from .._base.types import Array
 from .._base.wording import Wording
 from .grid import DEFAULT_GAMMAS
-from .surface import Solutions
+from .held_out import HeldOutErrors
+from .surface import SurfaceOptions
 
-_TIE = 1e-7  # Points that hold the same model differ by about this much, through the solver's tolerance.
 _LEAST_GAIN = 0.01  # Of the error: from one gamma to the next, or as alpha changes e-fold.
 
 
-class HeldOutErrors(NamedTuple):
-    """The surface of all the rows, and the folds' tables of gammas by alphas."""
-
-    fit: Solutions
-    penalty: str
-    loss: Array
-    mean: Array  # The same, but infinite at a point that may not be chosen.
-    spread: Array
-    by_fold: Array
-    misclassified: Array | None
-    concordance: Array | None
-    n_stopped_short: int
-    most_features: int
-    negligible: float
-
-    @property
-    def best(self) -> tuple[int, int]:
-        """Unshrunk fits tie over a range of the grid; the first of them is taken, whatever the rounding."""
-        return divmod(int(np.argmax(self.mean <= self.mean.min() * (1 + _TIE))), self.fit.alphas.size)
+def is_negligible(errors: HeldOutErrors, options: SurfaceOptions) -> bool:
+    return bool(errors.mean.min() <= errors.pooled.error[:, 0].max() * options.family.negligible_error)
 
 
-def may_fall_further(errors: HeldOutErrors) -> bool:
+def may_fall_further(errors: HeldOutErrors, options: SurfaceOptions, most_features: int) -> bool:
     """One huge coefficient can hide the rest: the best rows are then level, while the lasso's still falls."""
     mean = errors.mean
     alphas = errors.fit.alphas
-    if alphas.size < 2 or mean.min() <= errors.negligible:
+    if alphas.size < 2 or is_negligible(errors, options):
         return False
-    row = -1 if errors.penalty == "log" else 0  # The nearest to the lasso.
-    level = (
-        math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.fit.n_nonzero[row, -1] < errors.most_features
-    )
+    row = -1 if options.penalty == "log" else 0  # The nearest to the lasso.
+    level = math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.fit.n_nonzero[row, -1] < most_features
     in_the_running = mean[:, -1].min() <= mean.min() + errors.spread[errors.best]
     return _last_wins(mean, alphas) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
 
 
-def warn_at_other_ends(errors: HeldOutErrors, given_alphas: bool, n_unpenalised: int) -> None:
+def warn_at_other_ends(errors: HeldOutErrors, options: SurfaceOptions) -> None:
     """Default grids reach the null model, the lasso and best subset, so only given ones can stop short of these."""
     mean = errors.mean
     gammas = errors.fit.gammas
     alphas = errors.fit.alphas
     row, column = errors.best
-    if mean.min() <= errors.negligible:
+    if is_negligible(errors, options):
         return
-    if given_alphas and errors.fit.n_nonzero[row, column] > n_unpenalised:
+    if options.alphas is not None and errors.fit.n_nonzero[row, column] > np.sum(options.factors == 0):
         warn_at_an_end(alphas, column, larger=LARGER_ALPHAS)
-    usual = DEFAULT_GAMMAS[errors.penalty]
+    usual = DEFAULT_GAMMAS[options.penalty]
     by_gamma = mean.min(axis=1)
     # Of two gammas, one must win.
     wins_clearly = gammas.size > 2 and by_gamma[row] < (1 - _LEAST_GAIN) * np.delete(by_gamma, row).min()

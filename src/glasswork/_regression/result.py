@@ -56,8 +56,9 @@ class RegressionSurface(Result):
     cv
         None without cross-validation. Otherwise it has the tables `mean_error` and `standard_error`,
         the points `minimum`, `one_se` and `chosen`, and the `rule` that chose. Beyond the linear family the error is
-        the deviance. `fold_errors` has each fold's table. A logistic fit also has the table `misclassified`, and
-        it and a Cox fit have `concordance`, which for two classes is the AUC.
+        the deviance. A logistic fit also has the table `misclassified`, and it and a Cox fit have `concordance`, which
+        for two classes is the AUC. The least entry of a table is partly luck: `error`, and the others by name in
+        `measures`, are what to expect of the chosen model on new rows.
 
     Examples
     --------

@@ -17,7 +17,8 @@ from .._base.wording import MORE_SWEEPS, Message, Wording
 from .._pickles import Stored
 from .._runtime.parallel import parallel_map
 from .families import Family, Scores
-from .grid_ends import HeldOutErrors, may_fall_further, warn_at_other_ends
+from .grid_ends import is_negligible, may_fall_further, warn_at_other_ends
+from .held_out import HeldOutErrors
 from .inputs import Data
 from .surface import Solutions, SurfaceOptions, solve_surface
 
@@ -41,11 +42,26 @@ class CrossValidation(Stored):
     rule: str
     misclassified: Array | None = None
     concordance: Array | None = None  # For two classes, the area under the ROC curve.
-    fold_errors: Array | None = None  # Folds by gammas by alphas.
+    _measures: dict[str, float] | None = None
 
     @property
     def chosen(self) -> tuple[int, int]:
         return self.minimum if self.rule == "min" else self.one_se
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """What to expect of the chosen model on new rows, allowing for its having been chosen. The error is first."""
+        if self._measures is not None:
+            return dict(self._measures)
+        # As saved by a release that made no allowance.
+        error = float(self.mean_error[self.chosen])
+        if self.misclassified is None:
+            return {"mean squared error": error}
+        return {"deviance": error, "misclassified": float(self.misclassified[self.chosen])}
+
+    @property
+    def error(self) -> float:
+        return next(iter(self.measures.values()))
 
     def __repr__(self) -> str:
         return f"CrossValidation(minimum={self.minimum}, one_se={self.one_se}, rule={self.rule!r})"
@@ -75,37 +91,50 @@ def search(
     scored = _scored(data, options, folds, n_jobs)
     if options.alphas is None and options.alpha_min_ratio is None:
         scored = _extended(scored, data, options, folds, n_jobs)
-    elif scored.mean.min() > scored.negligible:
+    elif not is_negligible(scored, options):
         alphas = scored.fit.alphas
-        best = alphas.size - 1 if may_fall_further(scored) else scored.best[1]
+        best = alphas.size - 1 if may_fall_further(scored, options, min(data.X.shape)) else scored.best[1]
         warn_at_an_end(alphas, best, smaller=LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS)
-    warn_at_other_ends(scored, options.alphas is not None, int(np.sum(options.factors == 0)))
+    warn_at_other_ends(scored, options)
     if scored.n_stopped_short:
         cause = f"{scored.n_stopped_short} fits in the folds stopped short of tol."
         warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
 
-    unit = options.family.error_unit(data)
+    family, unit = options.family, options.family.error_unit(data)
     with np.errstate(over="ignore"):
-        mean, spread, by_fold = (
-            table * unit * unit for table in (scored.loss, scored.spread, scored.by_fold)
+        tables, expected = (
+            family.measures(scores._replace(error=scores.error * unit * unit))
+            for scores in (scored.pooled, scored.after_choosing(rule))
         )
-    measures = scored.misclassified, scored.concordance, by_fold
-    return scored.fit, CrossValidation(mean, spread, scored.best, _simplest(scored), rule, *measures)
+        spread = scored.spread * unit * unit
+    return scored.fit, CrossValidation(
+        tables[family.error_name],
+        spread,
+        scored.best,
+        scored.simplest,
+        rule,
+        tables.get("misclassified"),
+        tables.get(family.concordance_name),
+        {name: float(value) for name, value in expected.items()},
+    )
 
 
 def _extended(
     scored: HeldOutErrors, data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None
 ) -> HeldOutErrors:
     """A tenth of the last alpha at a time. The smallest alphas cost the most, so starting afresh loses little."""
-    longest = scored
-    while may_fall_further(longest) and (further := beyond(list(longest.fit.alphas))):
+    longest, most_features = scored, min(data.X.shape)
+    while may_fall_further(longest, options, most_features) and (further := beyond(list(longest.fit.alphas))):
         alphas = longest.fit.alphas
         added = further[:1] + [alpha for alpha in further[1:] if alpha >= 0.099 * alphas[-1]]
         longest = _scored(data, options._replace(alphas=np.append(alphas, added)), folds, n_jobs)
         if longest.best[1] >= alphas.size:
             scored = longest
     fit = longest.fit
-    if may_fall_further(longest) and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]:
+    if (
+        may_fall_further(longest, options, most_features)
+        and fit.thresholds[:, -1].min() > 10 * fit.alphas[-1]
+    ):
         remedy = "set calibrate=False, which lets these gammas' thresholds fall as far"
         warn_at_an_end(fit.alphas, fit.alphas.size - 1, smaller=remedy)
     return scored
@@ -113,33 +142,11 @@ def _extended(
 
 def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> HeldOutErrors:
     fit = solve_surface(data, options, n_jobs)
-    family, shared = options.family, (data, options._replace(alphas=fit.alphas))
+    shared = data, options._replace(alphas=fit.alphas)
     results = parallel_map(_fold_scores, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
     scores, failures = (np.array(part) for part in zip(*results, strict=True))
-    losses, misclassified, concordant, pairs = scores.swapaxes(0, 1)
-    sizes = [data.weights[test].sum() for _, test in folds]
-    mean = np.average(losses, axis=0, weights=sizes)
-    spread = np.sqrt(np.average((losses - mean) ** 2, axis=0, weights=sizes) / max(len(folds) - 1, 1))
-    return HeldOutErrors(
-        fit,
-        options.penalty,
-        loss=mean,
-        mean=mean if np.all(fit.separated) else np.where(np.asarray(fit.separated), np.inf, mean),
-        spread=spread,
-        by_fold=losses,
-        misclassified=np.average(misclassified, axis=0, weights=sizes) if family.has_classes else None,
-        concordance=concordant.sum(axis=0) / pairs.sum(axis=0) if pairs.any() else None,
-        n_stopped_short=int(failures.sum()),
-        most_features=min(data.X.shape),
-        negligible=mean[:, 0].max() * family.negligible_error,
-    )
-
-
-def _simplest(errors: HeldOutErrors) -> tuple[int, int]:
-    """The model with the fewest features within one standard error of the best."""
-    close = errors.mean <= errors.mean[errors.best] + errors.spread[errors.best]
-    sparsest = close & (errors.fit.n_nonzero == errors.fit.n_nonzero[close].min())
-    return errors._replace(mean=np.where(sparsest, errors.mean, np.inf)).best
+    sizes = np.array([data.weights[test].sum() for _, test in folds])
+    return HeldOutErrors(fit, scores, sizes, int(failures.sum()))
 
 
 def _fold_scores(data: Data, options: SurfaceOptions, fold: Fold) -> tuple[Array, int]:
