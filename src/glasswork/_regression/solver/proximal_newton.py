@@ -112,7 +112,7 @@ def descend_likelihood(
     """
     size, n, intercept, loss, waste = features.size, residual.size, state.intercept, state.loss, cache.waste
     target, trial, curvature = np.empty(size), np.empty(size), np.empty((cache.curvature.shape[0], n))
-    model_share = min(_LOOSEST_SHARE, 0.1 * (size + 1) / n)
+    model_share = min(_LOOSEST_SHARE, (size + 1) / n)
     price = 1 + size / (_SPARSE_FEATURES_PER_STEP if design.starts.size else _FEATURES_PER_STEP)
     objective, floor, has_curvature = loss[0] + total_penalty(penalty, coef), _LEAST_FLOOR, False
     passes, stalled, last_violation, least_violation = 0, 0, math.inf, math.inf
