@@ -74,6 +74,12 @@ def test_subjects_in_an_array_or_an_unnamed_index_and_in_the_estimator():
     assert gw.GraphSearch(ordinal=["vp"]).fit(values.assign(vp=who)).n_features_in_ == 6
 
 
+def test_subjects_amid_many_columns():
+    table, who = repeated(np.random.default_rng(0), p=30)
+    table.insert(15, "vp", who + 1)
+    assert roles(fitted(table))["vp"] == "subject"
+
+
 @pytest.mark.parametrize("overruling", [{"as_is": "repeats"}, {"as_is": "vp"}, {"columns": "vp,x*"}])
 def test_a_given_argument_keeps_the_column(overruling):
     values, who = repeated(np.random.default_rng(0))

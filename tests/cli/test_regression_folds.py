@@ -35,8 +35,9 @@ def test_folds_are_blocks_in_time(run):
     assert blocked > 1.3 * error_of(run, walks, "--as-is series")
 
 
-def test_the_commands_that_screen_offers_run(run):
+@pytest.mark.parametrize("command", ["graph", "screen"])
+def test_the_commands_that_a_doubt_about_subjects_offers_run(run, command):
     values, who = subjects(np.random.default_rng(0))
     values.assign(id=who, height=150.5 + who % 7).to_csv("data.csv", index=False)
-    commands = offered_commands(run("screen data.csv --force").err)
+    commands = offered_commands(run(f"{command} data.csv --force").err)
     assert [run("", *words).summary["p"] for words in commands] == [16, 17]

@@ -63,7 +63,7 @@ def steps_for_copies(sheet: Sheet, *, is_ordered: bool) -> Iterator[Step]:
     if sheet.leaves("repeats") or is_sparse(sheet.values):
         return
     if (stack := stacked_copies(sheet)) is None:
-        if len(firsts := np.unique(_first_of_same(sheet))) < sheet.n:
+        if len(firsts := np.flatnonzero(_first_of_same(sheet) == np.arange(sheet.n))) < sheet.n:
             said = f"Left out {counted(sheet.n - len(firsts), 'row')} that only repeated others."
             note = as_note(Message(said, _KEEPING), "repeats")
             yield MergingCopies(rows=firsts[None], method="Copies of a row were left out.", note=note)
@@ -104,13 +104,11 @@ def _first_of_same(sheet: Sheet) -> Array:
     some, most = sheet.sampled[-_COMPARED_COLUMNS:], (1 - _LEAST_COPIES) * sheet.n
     identifiers = [column.cells for column in sheet.described if column.role in ("ID", "row names")]
     if not is_timed:
-        distinct = np.count_nonzero(
-            np.diff(np.sort(sheet.sample[:, -_COMPARED_COLUMNS:], axis=0), axis=0) > 0, axis=0
-        )
+        distinct = _n_distinct(sheet.sample[:, -_COMPARED_COLUMNS:])
         are_coarse = np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
         if are_coarse and all(cells.is_unique for cells in identifiers):
             return own
-        if len(np.unique(sheet.columns(some[-3:]).sum(axis=1))) > most:
+        if _n_distinct(sheet.columns(some[-3:]).sum(axis=1)) > most:
             return own
     numbers = pd.DataFrame(sheet.columns(some))
     labels = [column.cells for column in sheet.labelling.values()] + [
@@ -122,9 +120,8 @@ def _first_of_same(sheet: Sheet) -> Array:
     )
     if is_timed:
         return np.asarray(firsts[same])
-    found = np.where(
-        numbers.max(axis=1) > numbers.min(axis=1), firsts[same], own
-    )  # Blank rows and zeros recur.
+    # Blank rows and zeros recur.
+    found = np.where(numbers.max(axis=1) > numbers.min(axis=1), firsts[same], own)
     if not _FEWEST_SAMPLES <= (left := np.sum(found == own)) <= most:
         return own
     if (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS:
@@ -135,6 +132,11 @@ def _first_of_same(sheet: Sheet) -> Array:
         if _FEWEST_SAMPLES <= len(firsts) <= most and (same == same[firsts[named]]).all():
             return np.asarray(firsts[named])
     return own
+
+
+def _n_distinct(values: Array) -> Array:
+    """In each column, without its gaps."""
+    return np.asarray(1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0) > 0, axis=0))
 
 
 def stacked_copies(sheet: Sheet) -> Stack | None:

@@ -186,14 +186,18 @@ def _whole_columns(sheet: Sheet) -> dict[int, pd.Index]:
     """By their place among the variables: those that are named as times, and whole numbers that are no items."""
     if is_sparse(sheet.values):
         return {}
-    ends = np.unique(np.r_[0 : min(sheet.p, _WIDEST_SEARCHED), max(sheet.p - _WIDEST_SEARCHED, 0) : sheet.p])
-    top = sheet.columns(ends, _GLANCE)
+    searched = np.unique(
+        np.r_[0 : min(sheet.p, _WIDEST_SEARCHED), max(sheet.p - _WIDEST_SEARCHED, 0) : sheet.p]
+    )
+    if len(whole := sheet.sampled[sheet.whole]) <= _WIDEST_SEARCHED:  # So few stand out anywhere.
+        searched = np.union1d(searched, whole)
+    top = sheet.columns(searched, _GLANCE)
     are_whole = ~(top % 1 > 0).any(axis=0)
     low, high = np.fmin.reduce(top), np.fmax.reduce(top)
     are_items = np.sum((low == low[:, None]) & (high == high[:, None]), axis=0) >= _BATTERY
     are_items &= np.mean(np.diff(top, axis=0) == 0, axis=0) < _IN_RUNS
     return {
         j: pd.Index(sheet.columns([j])[:, 0])
-        for j, is_possible in zip(ends.tolist(), are_whole & ~are_items, strict=True)
+        for j, is_possible in zip(searched.tolist(), are_whole & ~are_items, strict=True)
         if (is_possible or time_rank(sheet.names[j]) is not None) and sheet.names[j] not in sheet.codings
     }
