@@ -38,6 +38,6 @@ def test_folds_are_blocks_in_time(run):
 @pytest.mark.parametrize("command", ["graph", "screen"])
 def test_the_commands_that_a_doubt_about_subjects_offers_run(run, command):
     values, who = subjects(np.random.default_rng(0))
-    values.assign(id=who, height=150.5 + who % 7).to_csv("data.csv", index=False)
+    values.assign(id=who, height=150.5 + who % 7)[who < 15].to_csv("data.csv", index=False)
     commands = offered_commands(run(f"{command} data.csv --force").err)
     assert [run("", *words).summary["p"] for words in commands] == [16, 17]
