@@ -60,19 +60,15 @@ def test_nearly_constant_variables(seed, n, usual, strays, with_gaps):
     rows = rng.permutation(n)
     X.iloc[rows[:strays], -1] += rng.choice([-3, 2], strays)
     X.iloc[rows[5 : 5 + 3 * with_gaps], -1] = np.nan
-    finding = only(X, "nearly-constant")
-    assert finding.columns == ("rare",)
-    for options in offered(finding):
-        assert warnings_of(X, **options) == []
-    assert usual or offered(finding)
-    assert warnings_of(X.drop(columns="rare")) == []
+    (finding,) = (own for own in gw.check_data(X) if own.kind == "nearly-constant")
+    assert (finding.columns, finding.severity) == (("rare",), "note")
 
 
 def test_identifiers_dates_and_text():
     rng = np.random.default_rng(0)
     X = noise(rng).assign(subject_id=rng.permutation(150), day=pd.date_range("2020", periods=150), site="a")
-    finding = only(X, "bookkeeping")
-    assert finding.columns == ("subject_id", "day", "site")
+    (finding,) = gw.check_data(X)
+    assert (finding.columns, finding.severity) == (("subject_id", "day", "site"), "note")
     assert gw.check_data(X.drop(columns=list(finding.columns))) == []
 
 

@@ -72,3 +72,24 @@ def test_one_variable_stops_the_run_if_the_others_were_set_aside():
     assert [finding.kind for finding in gw.network(X).findings] == ["one-variable"]
     with pytest.raises(ValueError, match="remark"):
         gw.network(X.assign(remark=[f"seen on day {k}" for k in range(50)]))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "kind"),
+    [
+        (lambda X: X.assign(total=X["x0"] + X["x3"]), "summary"),
+        (lambda X: np.exp(X).div(np.exp(X).sum(axis=1), axis=0), "composition"),
+        (lambda X: pd.concat([X, X[:60]]), "repeats"),
+        (
+            lambda X: X.round().clip(-3, 3).add(4).mask(X["x0"].index.to_series() % 20 == 0, 9, axis=0),
+            "missing-code",
+        ),
+    ],
+)
+def test_an_estimate_of_faulty_rows_is_refused(spoil, kind):
+    X = chain(np.random.default_rng(0), 200, 6)
+    S = gw.correlation(spoil(X))
+    for analysis in (gw.network, lambda S: gw.compare(S, S)):
+        with pytest.raises(ValueError, match=f'as_is="{kind}"'):
+            analysis(S)
+    assert gw.network(S, alpha=0.3, as_is=kind).fit.converged

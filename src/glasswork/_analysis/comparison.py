@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._base.findings import Finding
 from .._base.frames import as_pandas, is_annotated
-from .._base.telling import collected, tell
+from .._base.telling import collected
 from .._base.types import Array, ColumnNames, ColumnsOrValues, Compositions, StrPath
 from .._covariance.handle import Covariance, table_of
 from .._intake.api import Data, Intake, correlations_by
@@ -228,9 +228,9 @@ def _is_table(group: Data) -> bool:
 def _as_they_are(groups: dict[Hashable, Any], intake: Intake, paired: bool) -> GroupEstimates:
     intake.refuse_changing("an estimate")
     for label, S in groups.items():
-        with about_group(label):
-            for finding in getattr(S, "_findings", ()):
-                tell(finding)
+        if isinstance(S, Covariance):
+            with about_group(label):
+                intake.check_estimate(S)
     treatments = treatments_of_variables(getattr(next(iter(groups.values()), None), "variables", ()), None)
     methods = dict.fromkeys(step for S in groups.values() for step in getattr(S, "_steps", ()))
     return GroupEstimates(groups, treatments, tuple(methods), paired)

@@ -39,6 +39,7 @@ from .gathering import Received
 from .reading import is_mask, opened, read_options
 from .settling import settled
 from .treatments import Treatments, treatments_of, treatments_of_variables
+from .unmendable import refuse_faulty_rows
 
 Data = StrPath | TableLike | Covariance
 _MATRIX = argument("input", "covariance")
@@ -92,6 +93,7 @@ class Intake:
     def estimated(self, data: Data) -> Estimated:
         if isinstance(data, Covariance):
             self.refuse_changing("an estimate", *(("n", "input") if table_of(data) is None else ()))
+            self.check_estimate(data)
             S = copy.copy(data)
             S.n = self.options.n or data.n
             found = _from_estimate(S)
@@ -163,7 +165,14 @@ class Intake:
     def refuse_changing(self, estimate: str, *allowed: str) -> None:
         """An estimate is taken as it is."""
         self._refuse_preparing(estimate)
-        self._refuse_reading(estimate, *allowed)
+        self._refuse_reading(estimate, "as_is", *allowed)
+
+    def check_estimate(self, S: Covariance) -> None:
+        """What was said as it was made is said again."""
+        if (table := table_of(S)) is not None:
+            refuse_faulty_rows(table, self.options)
+        for finding in S._findings:
+            tell(finding)
 
     def _refuse_preparing(self, given: str) -> None:
         recipe = self.recipe
@@ -264,9 +273,6 @@ def correlations_by(method: str) -> str:
 
 
 def _from_estimate(S: Covariance) -> Estimated:
-    """The rows that it keeps are past their transform, so only some checks can still be made."""
-    for finding in S._findings:
-        tell(finding)
     treatments = treatments_of_variables(S.variables, None)
     if (table := table_of(S)) is None:
         return Estimated(S, Examination(Recipe()), treatments, _on_diagonal(as_source(S)))

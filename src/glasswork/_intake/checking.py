@@ -37,7 +37,7 @@ def check_data(
     time_format: str | None = None,
     **reading: object,
 ) -> list[Finding]:
-    """What `network` would do to this table, as notes, and what could still mislead, as warnings with their remedies.
+    """What `network` would do to this table, as notes, and what would stop it, as warnings with their remedies.
 
     Clean data gives an empty list. The other arguments are those that you mean to give `network`.
 
@@ -75,8 +75,8 @@ def check_data(
         if aside:
             by_role = {why: [name for name in aside if aside[name] == why] for why in aside.values()}
             roles = "; ".join(f"{listed(names)} ({why})" for why, names in by_role.items())
-            cause = f"These columns are no measurements: {roles}."
-            tell(Finding("bookkeeping", tuple(aside), Message(cause, "drop them")))
+            done = Message(f"Set aside columns that are no measurements: {roles}.")
+            tell(Finding("bookkeeping", tuple(aside), done, "note"))
         try:
             Preparation(sheet, recipe, examination).up_to_rows().estimate()
         except AmbiguousError as error:

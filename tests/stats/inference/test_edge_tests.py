@@ -134,7 +134,7 @@ def test_rows_that_break_the_assumptions_are_tested_exactly_or_refused():
     with pytest.raises(ValueError, match="copies"):
         gw.edge_tests(gw.correlation(chain(12, 8)[:, [0, 0, 1, 2, 3, 4, 5, 6]]))
     X = chain(60, 120) + 2 * chain(60, 1, 1)
-    assert gw.edge_tests(gw.correlation(chain(150, 60) + 2 * chain(150, 1, 1))).method == "exact"
+    assert gw.edge_tests(gw.correlation(chain(150, 60, rho=0) + chain(150, 1, 1))).method == "exact"
     with pytest.raises(ValueError, match="factors=1"):
         gw.edge_tests(gw.correlation(X))
     with pytest.warns(gw.DataWarning, match="common factor"):
