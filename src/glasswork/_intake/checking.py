@@ -27,7 +27,7 @@ def check_data(
     transform: str | None = "auto",
     compositions: Compositions | None = None,
     pseudocount: float | None = None,
-    min_prevalence: float = 0.0,
+    min_prevalence: float | None = None,
     adjust: ColumnsOrValues | None = None,
     factors: int | str = "auto",
     subject: ColumnsOrValues | None = None,
