@@ -129,4 +129,4 @@ def test_a_real_export_gives_one_network_by_its_path_and_by_its_frame(name):
     by_path = gw.network(path, alpha=0.2)
     by_frame = gw.network(gw.read_table(path), alpha=0.2)
     pd.testing.assert_frame_equal(by_frame.nodes(), by_path.nodes())
-    assert by_frame.findings == by_path.findings
+    assert list(map(str, by_frame.findings)) == list(map(str, by_path.findings))

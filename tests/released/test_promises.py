@@ -44,6 +44,7 @@ NOW_AUTOMATIC = {
     ("glasswork.GraphicalLassoStARS", "max_component"): "'auto'",
     ("glasswork.GraphSearch", "correlation"): "'auto'",
     ("glasswork.GraphSearch", "missing"): "'auto'",
+    ("glasswork.check_data", "min_prevalence"): "None",
     **{
         (f"glasswork.{name}", argument): "'auto'"
         for name in ("network", "compare", "check_data")

@@ -152,17 +152,15 @@ def network(
         _refuse_shifted_positions(data, estimated, zeros=zeros, compositions=compositions)
         positions = given_positions(layout, S.variables)
         group_of = None if groups is None else _groups(groups, S.variables)
-        with estimated.examination.without_repeating_findings():
-            # The tests may refuse the input, so they come before the long work.
-            tests = None if fdr is None else edge_tests(S, fdr=fdr)
-            chosen, repeat = way.graph(S, options)
+        # The tests may refuse the input, so they come before the long work.
+        tests = None if fdr is None else edge_tests(S, fdr=fdr)
+        chosen, repeat = way.graph(S, options)
         resampled = None
         if bootstrap is not None:
             sides = sides_of(group_of, find_communities(chosen.fit.partial_correlation(), S.variables))
-            with estimated.examination.without_repeating_findings():
-                resampled = repeat(
-                    BootstrapPlan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
-                )
+            resampled = repeat(
+                BootstrapPlan(n_resamples=bootstrap, seed=seed, n_jobs=n_jobs, client=client, sides=sides)
+            )
 
         # A penalty or a size that suits the rows need not suit the means.
         of_means = partial(

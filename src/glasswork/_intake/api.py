@@ -23,6 +23,7 @@ from .._io.reading.options import LOG, TRANSPOSE
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.misread.matrix import MATRIX
 from .._preparing.checks.unsuited.constants import without_constants
+from .._preparing.checks.unsuited.estimates import check_lone_variable, note_unequal_units
 from .._preparing.checks.verdicts import AmbiguousError, Doubt, Reading, left_as_is
 from .._preparing.deviations import deviations_of
 from .._preparing.factors import given_factors
@@ -30,7 +31,6 @@ from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
-from .._preparing.transforms import AS_GIVEN
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
 from .checks import for_graph
@@ -52,7 +52,6 @@ class Estimated(NamedTuple):
     """
 
     S: Covariance
-    examination: Examination
     treatments: Treatments
     deviations: dict[Hashable, float]
     sheet: Sheet | None = None
@@ -106,7 +105,9 @@ class Intake:
                 if stop.findings[0].kind != MATRIX or (matrix := self._as_matrix(data)) is None:
                     raise
                 found = matrix
-        found.examination.estimated(as_source(found.S), found.treatments.unused)
+        if not self.recipe.lags:  # With lags, one variable has its own past to be joined to.
+            check_lone_variable(as_source(found.S), found.treatments.unused)
+        note_unequal_units(as_source(found.S))
         return found
 
     def received(self, table: StrPath | TableLike, **labels: str) -> Received:
@@ -202,8 +203,10 @@ class Intake:
                 )
 
     def _from_table(self, table: StrPath | TableLike) -> Estimated:
-        received, examination = self.received(table), self.examination()
-        preparation = Preparation(received.sheet, self.recipe, examination, received.steps).up_to_rows()
+        received = self.received(table)
+        preparation = Preparation(
+            received.sheet, self.recipe, self.examination(), received.steps
+        ).up_to_rows()
         rows = preparation.sheet  # The checks of the fit want them with their gaps.
         S = preparation.estimate()
         if len(S.variables) < len(rows.variables):
@@ -211,7 +214,7 @@ class Intake:
             rows = rows.keeping_columns(np.array([name in left for name in rows.names], bool))
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
         deviations = deviations_of(preparation.in_units)
-        return Estimated(S, examination, treatments, deviations, rows, bool(preparation.plan.recipe.factors))
+        return Estimated(S, treatments, deviations, rows, bool(preparation.plan.recipe.factors))
 
     def _as_matrix(self, data: StrPath | TableLike) -> Estimated | None:
         """None unless it is one of covariances, and suits the other arguments."""
@@ -243,7 +246,7 @@ class Intake:
             source = DenseSource(bare.whole(), self.options.n, bare.names)
         usable, steps = _usable_matrix(source, self.recipe.standardize)
         treatments = treatments_of_variables(source.names, None, steps)
-        return Estimated(Covariance(usable), Examination(self.recipe), treatments, _on_diagonal(source))
+        return Estimated(Covariance(usable), treatments, _on_diagonal(source))
 
 
 def _as_names(given: ColumnsOrValues | None) -> tuple[str, ...]:
@@ -275,12 +278,9 @@ def correlations_by(method: str) -> str:
 def _from_estimate(S: Covariance) -> Estimated:
     treatments = treatments_of_variables(S.variables, None)
     if (table := table_of(S)) is None:
-        return Estimated(S, Examination(Recipe()), treatments, _on_diagonal(as_source(S)))
-    examination = Examination(Recipe(table.method, factors=table.factors))
+        return Estimated(S, treatments, _on_diagonal(as_source(S)))
     sheet = Sheet(table.values, S.names, not isinstance(S.names, range), covariates=table.covariates)
-    if table.transform is None and table.blocks is None:
-        examination.rows(sheet, sheet, AS_GIVEN)
-    return Estimated(S, examination, treatments, deviations_of(replace(sheet, weights=table.weights)), sheet)
+    return Estimated(S, treatments, deviations_of(replace(sheet, weights=table.weights)), sheet)
 
 
 def _on_diagonal(source: Source) -> dict[Hashable, float]:

@@ -25,7 +25,7 @@ def refuse_faulty_rows(table: Table, options: ReadOptions) -> None:
     if not is_as_given or table.subject_of is not None or options.leaves():
         return
     rows = table.values
-    if isinstance(rows, np.ndarray):
+    if isinstance(rows, np.ndarray) and table.names is not None:
         rows = pd.DataFrame(rows, columns=pd.Index(table.names, tupleize_cols=False), copy=False)
     recipe = Recipe()
     with collected(pass_on=False) as findings:
@@ -34,6 +34,8 @@ def refuse_faulty_rows(table: Table, options: ReadOptions) -> None:
             Preparation(received.sheet, recipe, Examination(recipe)).received().variables()
         except AmbiguousError as stop:
             findings += stop.findings
+        except ValueError:  # As where no column would be left. These were all chosen as variables.
+            return
     if faults := [own for own in findings if own.kind in _FAULTS and not options.leaves(own.kind)]:
         cause = "An estimate cannot be mended, and its table would not be taken as it stands: "
         cause += " ".join(f'"{own.problem}"' for own in faults)

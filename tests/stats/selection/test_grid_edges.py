@@ -168,8 +168,7 @@ def test_group_cross_validation_goes_on_or_warns():
     assert gw.GroupSparseCovarianceCV().fit(subjects).cv_scores_.max() > held_back.cv_scores_.max() + 1
 
 
-def test_stars_stops_and_warns_where_few_rows_can_never_be_unstable():
+def test_stars_stops_where_few_rows_can_never_be_unstable():
     S = gw.correlation(np.random.default_rng(0).normal(size=(15, 150)))
     with pytest.raises(ValueError, match="StARS cannot choose here"):
-        selection = gw.select_alpha(S, "stars", instability=0.4, n_subsamples=4)
-    assert selection.alpha > 0.01
+        gw.select_alpha(S, "stars", instability=0.4, n_subsamples=4)

@@ -1,14 +1,11 @@
-"""Which checks run on a table, its prepared rows and its estimate, and which findings explain the others."""
+"""The checks that run while a table is prepared, once it has been read."""
 
-import contextlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..._base.findings import Finding
-from ..._base.telling import filtered, tell
+from ..._base.telling import tell
 from ..._base.types import Array
-from ..._covariance.sources.source import Source
 from ..plan import Step
 from ..recipe import Recipe
 from ..sheet import Sheet
@@ -16,24 +13,16 @@ from ..transforms import Transform
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import strangers
 from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
-from .unsuited.estimates import lone_variable, unequal_units
 from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
 
-# After one of these, whatever else is odd about the table follows from it.
-_EXPLAIN_THE_REST = {"missing-code", "nested"}
-# Several groups of rows may be examined, and one finding of these kinds is enough.
-_SAID_ONCE = {"zeros", "repeats", "counts", "composition", "series"}
-_ABOUT_THE_DATA = {"copies", "ridge"}  # Kinds that a fit may find.
-
 
 class Examination:
-    """Tells of each finding at once."""
+    """Each check gives what is to be set aside, or stops the run."""
 
     def __init__(self, recipe: Recipe, given: Arguments | None = None) -> None:
         self._given = given or {}  # The lists to which a reading may add.
         self._recipe = recipe
-        self._kinds: set[str] = set()
 
     def constants(self, sheet: Sheet, constant: Array | None = None) -> Step | None:
         return without_constants(sheet, ~sheet.varying if constant is None else constant)
@@ -44,7 +33,7 @@ class Examination:
             return None
         if self._recipe.transform.min_prevalence is None and sheet.p - len(rare) > 1:
             return without_rare(sheet, rare)
-        self._say([rare_columns(sheet, rare)])
+        tell(rare_columns(sheet, rare))
         return None
 
     def dependence(self, sheet: Sheet, *, as_categories: bool) -> Dependence:
@@ -72,8 +61,6 @@ class Examination:
 
     def rows(self, given: Sheet, ready: Sheet, transform: Transform) -> None:
         """The same rows before the transform, and after it."""
-        if self._kinds & _EXPLAIN_THE_REST:
-            return
         for part in transform.parts or [None]:
             own = np.ones(given.p, bool) if part is None else part.among(given.names)
             self._as_counted(
@@ -84,28 +71,3 @@ class Examination:
         self._stop_at(distant_zeros(given, transform))
         if transform.name == "clr" and not self._recipe.chooses_transform:
             self._stop_at(strangers(given, ready))
-
-    def without_repeating_findings(self) -> contextlib.AbstractContextManager[None]:
-        """Within the block, a fit does not warn again of what the checks have found."""
-
-        def is_news(finding: Finding) -> bool:
-            if finding.kind in self._kinds & _SAID_ONCE:
-                return False
-            return not (finding.kind in _ABOUT_THE_DATA and self._kinds & _EXPLAIN_THE_REST)
-
-        return filtered(is_news)
-
-    def estimated(self, source: Source, unused: Sequence[Hashable]) -> None:
-        """With lags, one variable has its own past to be joined to."""
-        if not self._recipe.lags:
-            self._say(lone_variable(source, unused))
-        self._say(unequal_units(source))
-
-    def _say(self, findings: Iterable[Finding]) -> bool:
-        with np.errstate(over="ignore", invalid="ignore"):  # Absurd magnitudes only make a check pass.
-            found = [finding for finding in findings if finding.kind not in self._kinds & _SAID_ONCE]
-        for finding in found:
-            tell(finding)
-        # A note does not spoil the table, so it explains nothing else away.
-        self._kinds.update(own.kind for own in found if own.severity == "warning")
-        return bool(found)
