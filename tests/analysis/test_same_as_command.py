@@ -68,7 +68,11 @@ def test_the_same_edges_and_findings(run, undrawn, options, gaps, seed):
         columns=[x for x in ("age", "batch", "w") if x not in used]
     )
     table.to_csv("data.csv", index=False)
-    summary = run(f"graph data.csv --force {flags_for(options)}").summary
+    outcome = run(f"graph data.csv --force {flags_for(options)}")
+    assume(
+        "--as-is counts" not in outcome.err
+    )  # As log-ratios, the halves of a chain can pass for two tables.
+    summary = outcome.summary
     edges = pd.read_csv("out/edges.csv")
     for data in ("data.csv", table, gw.read_table("data.csv")):
         found = gw.network(data, **options)

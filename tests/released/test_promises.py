@@ -32,8 +32,9 @@ PUBLIC = {
     for name in module.__all__
     if callable(thing := getattr(module, name))
 }
-# A network's way to resample its table, the command line's wording, and flags that are all False in a linear fit.
-NOT_STORED = ("_repeat", "_for_flags", "separated")
+# A network's way to resample its table, the command line's wording, flags that are all False in a linear fit, and
+# an imputer's codes for gaps, of which an old one has none.
+NOT_STORED = ("_repeat", "_for_flags", "separated", "_codes")
 # Each now has this default, for an automatic choice. Naming the former default still gives the former result.
 NOW_AUTOMATIC = {
     ("glasswork.soft_impute", "alpha"): "None",

@@ -17,7 +17,7 @@ from .reading import opened
 from .settling import settled
 
 # Kinds of finding that make false edges. A spare column, or the rows' order, is allowed for as it stands.
-_FAULTS = ("missing-code", "transposed", "summary", "composition", "zeros", "repeats")
+_FAULTS = ("missing-code", "matrix", "transposed", "long", "summary", "composition", "zeros", "repeats")
 
 
 def refuse_faulty_rows(table: Table, options: ReadOptions) -> None:
