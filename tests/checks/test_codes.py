@@ -160,6 +160,27 @@ def test_zeros_before_a_listing(seed, length, newest_first, as_prices):
     assert_same_graph(gw.network(twin.fillna(0)), gw.network(twin))
 
 
+def test_zeros_after_a_growing_series_ends():
+    twin = np.exp((0.02 + chain(np.random.default_rng(0), 400) / 30).cumsum()).round(4)
+    twin.iloc[-9:, 1:4] = twin.iloc[:30, 6] = np.nan
+    assert_same_graph(gw.network(twin.fillna(0)), gw.network(twin))
+
+
+def test_zeros_that_open_a_sorted_column_or_a_running_total_stay():
+    table = chain(np.random.default_rng(0), 400)
+    table["x0"] = (table["x0"] + 1).where(table["x0"] > -0.5, 0)
+    table["cases"] = np.random.default_rng(1).poisson(np.linspace(0, 1, 400) ** 4 * 20).cumsum()
+    table = table.assign(x0=np.sort(table["x0"]))
+    assert "missing-code" not in [finding.kind for finding in gw.check_data(table)]
+
+
+def test_a_doubt_about_zeros_takes_in_every_column_that_has_them_apart():
+    rng = np.random.default_rng(0)
+    twin = (np.exp(chain(rng, 700, 4) * [0.1, 0.3, 0.4, 0.1]) * 30).round()
+    twin = twin.mask(rng.random(twin.shape) < 0.05).assign(children=rng.poisson(2, 700))
+    assert_same_graph(readings_of(twin.fillna(0))[0], gw.network(twin))
+
+
 def test_counts_whose_zeros_are_blank():
     twin = taxa(np.random.default_rng(0), 150, 30, level=1.5)
     assert_same_graph(gw.network(twin.mask(twin == 0)), gw.network(twin))

@@ -109,7 +109,7 @@ def test_months_in_a_series_are_a_node():
     assert not {"x6", "x7"} & neighbours(found)
 
 
-def test_a_subjects_own_category_is_a_node_between_them():
+def test_a_subjects_own_category_is_a_node_between_them(tmp_path):
     table, truth = tissues(720, 6)
     who = np.arange(720) // 8
     table["x0"] += np.array([0, 3, -3])[who % 3]
@@ -118,6 +118,28 @@ def test_a_subjects_own_category_is_a_node_between_them():
     assert_finds(found, truth)
     assert "arm" not in found.fit.names
     assert neighbours(found.between, "arm") == {"x0"}
+    assert "arm" in found.report(tmp_path).read_text()
+
+
+def test_a_table_sorted_by_its_categories_keeps_their_edges_though_neighbours_are_alike():
+    rng = np.random.default_rng(0)
+    species = np.arange(360) // 120
+    island = np.where(np.arange(360) % 120 < 90, species, (species + 1) % 3)
+    nests = 0.7 * rng.normal(size=(180, 4)).repeat(2, axis=0)
+    table = pd.DataFrame(nests + rng.normal(size=(360, 4)) + 3 * species[:, None] * [1, -1, 0, 0]).add_prefix(
+        "x"
+    )
+    words = np.array(["north", "south", "east"])
+    table = table.assign(species=words[species], island=words[island])
+    found = gw.network(table, transform="none")
+    assert neighbours(found, "species") == {"x0", "x1", "island"}
+    assert neighbours(found, "island") == {"species"}
+
+
+def test_remarks_on_a_few_rows_are_no_category():
+    table, _ = tissues(300, 4)
+    remarks = ["Nest not seen."] * 30 + ["No blood."] * 8 + ["Lost.", "Wet.", "Late."] + [None] * 259
+    assert "Comments" not in gw.network(table.assign(Comments=remarks)).fit.names
 
 
 def test_labels_that_are_no_categories_stay_out():

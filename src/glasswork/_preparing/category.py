@@ -102,6 +102,8 @@ def sorts_rows(column: Category) -> bool:
     common = counts[counts >= fewest_rows(counts)]
     if len(counts) < 2 or common.sum() <= (1 - _MOST_RARE) * counts.sum():
         return False
+    if 2 * counts.sum() < len(column.codes) and 2 * len(common) < len(counts):  # Most rows need no remark.
+        return False
     if names_groups(column.name):
         return len(common) <= MOST_NAMED_LEVELS
     if len(common) < FEWEST_SUBJECTS:

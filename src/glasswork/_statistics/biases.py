@@ -10,6 +10,7 @@ from .._base.telling import note, tell
 from .._base.types import Array
 from .._base.wording import Message
 from .._covariance.evidence.pairs import Evidence
+from .._covariance.sources.source import describe_variable
 from .._covariance.table import Table
 
 # An item is rare if fewer rows than this are expected to leave both its and a typical item's usual answer.
@@ -42,7 +43,10 @@ def discounts(evidence: Evidence) -> str:
 
 
 def variables_at(evidence: Evidence, positions: Array) -> str:
-    return listed([evidence.source.describe(j) for j in positions.tolist()], 4, str)
+    """Those that own these columns."""
+    source = evidence.source
+    owners = positions if source.blocks is None else np.unique(source.blocks.owners[positions])
+    return listed([describe_variable(source.variables, j) for j in owners.tolist()], 4, str)
 
 
 def _rare_items(evidence: Evidence, table: Table) -> Iterator[Finding]:

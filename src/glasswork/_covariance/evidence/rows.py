@@ -139,10 +139,14 @@ class RowEvidence:
         """If the rows follow one another."""
         if not self.dependence.in_series:
             return None
-        table = self.residuals
+        table = self.within_levels
         chunks = np.array_split(np.arange(self.source.p), 1 + 4 * len(table) * self.source.p // CELLS_READ)
         parts = [Spectra.of(columns_of(table, chunk), table.shares()) for chunk in chunks]
-        return parts[0]._replace(shares=np.vstack([part.shares for part in parts]))
+        shares = np.vstack([part.shares for part in parts])
+        if table.blocks is not None and len(self._graded) and not table.whitened:
+            # The long runs of a category say how the table was sorted, and not how slow its rows are.
+            shares[table.blocks.is_contrast] = shares[self._graded].mean(axis=0)
+        return parts[0]._replace(shares=shares)
 
     def _serial_factors(self, first: Array, second: Array) -> Array:
         assert self.spectra is not None

@@ -15,6 +15,8 @@ from ..verdicts import Doubt, Reading, Rereading, Verdict, left_as_is
 KIND = "missing-code"
 _FEW_ZEROS = 0.15
 _NEIGHBOURS = 10
+_ROWS_GLANCED_AT = 64
+_LEAP = 4  # Times the steps between neighbouring values.
 _SPIKE = 8  # Times as common as the values next to it, and so many rows.
 
 
@@ -24,9 +26,10 @@ def missing_codes(
     """Unless a code is a gap `anywhere`, or if it means something else in a column `beside`, its columns are named."""
     if sheet.leaves(KIND):
         return
-    seen = [
-        code for code in find_codes(sheet.values, *sheet.ends) if not sheet.leaves(spelled_code(code.value))
-    ]
+    seen = find_codes(sheet.values, *sheet.ends)
+    if unquoted := _series_between_zeros(sheet):
+        seen = [*(code for code in seen if code.value), Code(0.0, unquoted, True)]
+    seen = [code for code in seen if not sheet.leaves(spelled_code(code.value))]
     codes, entries = [], {}
     for code in seen:
         columns, is_ordinary = _columns_with(code, [own.value for own in seen], sheet)
@@ -35,10 +38,9 @@ def missing_codes(
         entries[code.value] = _scoped(names, text) if is_ordinary or sheet.codings.keys() & names else [text]
         codes += [code._replace(columns=columns)] if columns else []
 
-    if clear := [code for code in codes if code.is_clear or _fills_the_ends(code, sheet)]:
-        yield _verdict(
-            clear, entries, sheet, are_clear=True
-        )  # The doubtful are judged anew once these are gaps.
+    if clear := [code for code in codes if code.is_clear]:
+        # The doubtful are judged anew once these are gaps.
+        yield _verdict(clear, entries, sheet, are_clear=True)
         return
     zeros = [code for code in codes if not code.value and _may_be_unmeasured(code, sheet)]
     for doubtful in filter(None, ([code for code in codes if code.value], zeros)):
@@ -79,7 +81,7 @@ def _columns_with(code: Code, every: list[float], sheet: Sheet) -> tuple[list[in
         for j, column in zip(places.tolist(), columns, strict=True):
             if repeats := int(np.count_nonzero(column == value)):
                 rest = column[(column == column) & ~np.isin(column, stored)]
-                is_code = j in code.columns or _is_foreign(value, repeats, rest)
+                is_code = j in code.columns or _is_foreign(code, repeats, rest)
                 if is_code and not sheet.leaves(sheet.names[j]):
                     found.append(j)
                 else:
@@ -94,29 +96,45 @@ def _chunks(sheet: Sheet, places: Array) -> Iterator[tuple[Array, Array]]:
     return ((places[[k]], dense_floats(by_column[:, [j]]).T) for k, j in enumerate(places))
 
 
-def _is_foreign(value: float, repeats: int, rest: Array) -> bool:
+def _is_foreign(code: Code, repeats: int, rest: Array) -> bool:
     """Whether it lies beyond the column's other values, or stands out among them."""
     if not len(rest):
         return True
-    low, high = rest.min(), rest.max()
+    value, low, high = code.value, rest.min(), rest.max()
     beyond = max(low - value, value - high)
-    if value == 0:
-        return bool(beyond > 2 * rest.std() > 0)
-    if value < 0 <= low or beyond > max(1, (0.1 if abs(value) > 10 else 0.25) * (high - low)):
-        return True
     values, counts = np.unique(rest, return_counts=True)
     nearest = np.argsort(np.abs(values - value))[:_NEIGHBOURS]
+    if value == 0:  # It may be a floor instead, so it takes less only where the user is asked.
+        is_detached = len(values) > _NEIGHBOURS and beyond > _LEAP * np.ptp(values[nearest]) / _NEIGHBOURS
+        return bool(beyond > 2 * rest.std() > 0 or (is_detached and not code.is_clear))
+    if value < 0 <= low or beyond > max(1, (0.1 if abs(value) > 10 else 0.25) * (high - low)):
+        return True
     is_off_the_grid = abs(value) > 100 and value % 1 == 0 and (values[nearest] % 1).all()
     return bool(is_off_the_grid or (abs(value) > 10 and repeats >= _SPIKE * counts[nearest].mean()))
 
 
-def _fills_the_ends(code: Code, sheet: Sheet) -> bool:
-    """As zeros do before a price is first quoted, and after it is last."""
-    if code.value or not sheet.dated:
+def _series_between_zeros(sheet: Sheet) -> list[int]:
+    """The columns that are zero only before a series opens and after it closes, as a price that is not quoted."""
+    if is_sparse(sheet.values) or sheet.n < 2 * _NEIGHBOURS:
+        return []
+    glance = sheet.values[np.linspace(0, sheet.n - 1, _ROWS_GLANCED_AT, dtype=int)] != 0
+    has_one_run = np.diff(glance, axis=0, prepend=False, append=False).sum(axis=0) == 2
+    possible = has_one_run & ~glance.all(axis=0) & (sheet.ends[0] == 0) & (glance.sum(axis=0) > 2)
+    return [j for j in np.flatnonzero(possible).tolist() if _leaps_from_zero(sheet.columns([j])[:, 0])]
+
+
+def _leaps_from_zero(column: Array) -> bool:
+    """A series moves both ways, by small steps. Counts rise from zero by such steps, and a sorted column one way."""
+    column = column[column == column]
+    series = np.trim_zeros(column)
+    steps = np.diff(series)
+    if len(steps) < _NEIGHBOURS or not series.all() or not steps.min() < 0 < steps.max():
         return False
-    is_real = sheet.columns(code.columns) != 0
-    spans = sheet.n - is_real[::-1].argmax(axis=0) - is_real.argmax(axis=0)
-    return bool((spans == is_real.sum(axis=0)).all())
+    opening, closing = (
+        end != 0 or own[0] > _LEAP * np.abs(np.diff(own[:_NEIGHBOURS])).max()
+        for end, own in ((column[0], series), (column[-1], series[::-1]))
+    )
+    return bool(opening and closing and np.mean(steps**2) < series.var() / 2)
 
 
 def _may_be_unmeasured(zero: Code, sheet: Sheet) -> bool:
