@@ -247,7 +247,7 @@ def _last_position(given: object) -> int:
     if isinstance(given, list | tuple | range):
         return max(map(_last_position, given), default=-1)
     is_whole = isinstance(given, int | np.integer | np.ndarray) and np.asarray(given).dtype.kind in "iu"
-    return int(np.max(given, initial=-1)) if is_whole else -1
+    return int(np.asarray(given).max(initial=-1)) if is_whole else -1
 
 
 def _groups(groups: Grouping, names: Names) -> list[Hashable]:

@@ -37,7 +37,7 @@ def refuse_faulty_rows(table: Table, options: ReadOptions) -> None:
         except ValueError:  # As where no column would be left. These were all chosen as variables.
             return
     if faults := [own for own in findings if own.kind in _FAULTS and not options.leaves(own.kind)]:
-        cause = "An estimate cannot be mended, and its table would not be taken as it stands: "
+        cause = "The table behind this estimate has a fault, too late to mend. Its checks would say: "
         cause += " ".join(f'"{own.problem}"' for own in faults)
         kinds = tuple(dict.fromkeys(own.kind for own in faults))
         raise ValueError(
