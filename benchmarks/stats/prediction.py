@@ -16,10 +16,12 @@ from sklearn.covariance import LedoitWolf
 
 import glasswork as gw
 from benchmarks.common import print_table, run_parts, shared_path
+from glasswork._analysis import network as analysis
 from glasswork._statistics.search import api as search
 from samples.known_graphs import drawn_from, sample
 
 SPLITS, DRAWS = 20, 5
+METHODS = "auto", "pearson"
 YEAR, MONTH = 252, 21
 SPLIT_LIKE = 0.3  # A log return beyond this is a split.
 
@@ -45,16 +47,23 @@ def replication():
     def agreement(answers, seed):
         rows = answers.sample(1000, random_state=seed)
         halves = [
-            (*strengths(gw.network(half)), gw.network(half, select="ebic").nodes()["strength"])
+            (
+                *strengths(gw.network(half)),
+                *(gw.network(half, select="ebic", method=method).nodes()["strength"] for method in METHODS),
+            )
             for half in (rows[:500], rows[500:])
         ]
         return list(map(correlation, *halves))
 
     rows = [
         (name, *np.mean([agreement(table(name), seed) for seed in range(SPLITS)], axis=0))
-        for name in ("mood.csv.gz", "bfi.csv")
+        for name in ("mood.csv.gz", "bfi.csv", "autism.csv.gz")
     ]
-    print_table(["Two samples of 500", "Strength", "From unshrunken edges", 'select="ebic"'], rows)
+    print_table(
+        ["Two samples of 500", "Strength", "From unshrunken edges", '"ebic"', '"ebic", Pearson'], rows
+    )
+    stability = gw.network(table("mood.csv.gz")[:500], bootstrap=200).bootstrap.stability
+    print(f"CS-coefficients on 500 rows of mood.csv.gz: {stability}\n")
 
 
 def truth():
@@ -86,11 +95,13 @@ def predictability():
     makers = {
         "Random graph, 20 variables": lambda seed: sample("random", 20, 3000, seed=seed).X,
         "Noise, 20 variables": lambda seed: sample("empty", 20, 3000, seed=seed).X,
+        "Random graph, 100 variables": lambda seed: sample("random", 100, 3000, seed=seed).X,
+        "Random graph, 700 variables": lambda seed: sample("random", 700, 1000, seed=seed).X,
         "dass21": lambda seed: drawn_from(known_precisions()["dass21"], 3000, np.random.default_rng(seed)).X,
         "bfi.csv": shuffled("bfi.csv"),
     }
     rows = [
-        (name, n, *np.mean([stated_and_real(make(seed), n) for seed in range(SPLITS)], axis=0))
+        (name, n, *np.mean([stated_and_real(make(seed), n) for seed in range(2 * DRAWS)], axis=0))
         for name, make in makers.items()
         for n in (30, 200)
     ]
@@ -158,25 +169,44 @@ def connectomes():
 
 
 def cost():
-    def seconds(X):
-        started = time.process_time()
-        gw.network(X, n_jobs=1)
-        return time.process_time() - started
+    def share(X):
+        spent = []
 
-    def without(X):
-        with mock.patch.object(search, "shrunken_fit", return_value=(None, None)):
-            return seconds(X)
+        def timing(function):
+            def timed(*arguments):
+                started = time.process_time()
+                result = function(*arguments)
+                spent.append(time.process_time() - started)
+                return result
+
+            return timed
+
+        with (
+            mock.patch.object(search, "beside_search", timing(search.beside_search)),
+            mock.patch.object(analysis, "margins_of", timing(analysis.margins_of)),
+        ):
+            timing(lambda: gw.network(X, n_jobs=1))()
+        *own, whole = spent
+        return whole - sum(own), sum(own) / (whole - sum(own))
 
     random = np.random.default_rng(0)
     tables = {name: drawn_from(precision, 500, random).X for name, precision in known_precisions().items()}
     tables |= {
         name: table(name)
-        for name in ("mood.csv.gz", "bfi.csv", "autism.csv.gz", "stocks.csv.gz", "colon.csv")
+        for name in (
+            "mood.csv.gz",
+            "bfi.csv",
+            "autism.csv.gz",
+            "stocks.csv.gz",
+            "colon.csv",
+            "riboflavin.csv.gz",
+        )
     }
+    tables["fmri.csv.gz, one subject"] = table("fmri.csv.gz").iloc[:355, 1:]
     rows = []
     for name, X in tables.items():
-        bare, whole = np.min([(without(X), seconds(X)) for _ in range(4)], axis=0)
-        rows.append((name, bare, f"{whole / bare - 1:.0%}"))
+        seconds, added = np.median([share(X) for _ in range(3)], axis=0)
+        rows.append((name, seconds, f"{added:.0%}"))
     print_table(["Table", "Seconds without it", "It adds"], rows)
 
 

@@ -26,13 +26,13 @@ from .._report.network.placing import LayoutLike, given_positions
 from .._report.output import source_name
 from .._solving.inputs import DaskClient, PairsLike
 from .._solving.results.communities import find_communities
-from .._solving.results.in_units import Margins
 from .._solving.results.nodes import group_of_each, sides_of
 from .._statistics.bootstrap.plan import BootstrapPlan
 from .._statistics.choosing import way_for
 from .._statistics.inference.api import edge_tests
 from .._statistics.selection.way import FitOptions, Way
 from .between import between_network
+from .margins import margins_of
 from .result import Network
 
 Grouping: TypeAlias = StrPath | Mapping[Hashable, Hashable] | Iterable[Hashable]
@@ -186,7 +186,7 @@ def network(
         measure=measure_of(S),
         n_factors=S.n_factors,
         loadings=None if table is None else table.loadings,
-        margins=_margins(S, estimated.deviations),
+        margins=margins_of(estimated, chosen.fit, options),
         lagged=lagged,
         steps=S._steps,
         treatments=estimated.treatments.with_between([] if between is None else between.fit.names),
@@ -209,13 +209,6 @@ def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[st
         if (words or isinstance(value, str | int | float)) and name not in _DATA:
             settings[name] = value
     return settings
-
-
-def _margins(S: Covariance, deviations: Mapping[Hashable, float]) -> Margins:
-    """A category's contrasts have no units."""
-    table = table_of(S)
-    loadings = None if table is None or table.hidden is None else table.hidden.loadings
-    return Margins(np.array([deviations.get(name, 1.0) for name in S.names]), S.diagonal(), loadings)
 
 
 def _check_for_matrix(way: Way, bootstrap: int | None, n: float | None, is_declared: bool) -> None:

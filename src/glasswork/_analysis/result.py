@@ -125,12 +125,9 @@ class Network(Result):
 
         With a named penalty or criterion, it is that of `fit`. A category takes a row for each contrast.
         """
-        in_units, names = (
-            PrecisionInUnits(self.fit._predictive, self._analysis.margins),
-            self.fit._column_names,
-        )
+        in_units, names = PrecisionInUnits(self.fit, self._analysis.margins), self.fit._column_names
         return labelled_frame(
-            in_units.precision, names, names, "The sparse precision of `fit` has the graph."
+            in_units.precision, names, names, "`fit` has the sparse precision of the graph."
         )
 
     def methods(self) -> str:

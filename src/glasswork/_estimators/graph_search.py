@@ -145,7 +145,7 @@ class GraphSearch(SelectingEstimator):
         assert found._analysis.pairs is not None
         assert found._analysis.margins is not None
         self._pairs = found._analysis.pairs
-        self._shrunken, self._loadings = found.fit._shrunken, found._analysis.margins.loadings
+        self._shrunken, self._loadings = found._analysis.margins.fit, found._analysis.margins.loadings
         self.selection_ = found.selection
         self.graph_ = found.fit
         self.probability_ = self._pairs.matrix(values.shape[1])

@@ -22,7 +22,7 @@ from .._solving.inputs import DaskClient, MatrixLike, PairsLike, PenaltyLike
 from .._solving.results.fit import GraphFit
 from .._solving.results.in_units import Margins, PrecisionInUnits
 from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
-from .._statistics.predictive.api import shrunken_fit
+from .._statistics.predictive.api import without_search
 from .._statistics.selection.api import select_alpha
 from .._statistics.selection.way import FitOptions
 from .graph_estimator import GraphEstimator
@@ -82,7 +82,7 @@ class SelectingEstimator(GraphEstimator):
     def _in_units(self) -> PrecisionInUnits:
         by_level = self.graph_._by_level
         deviations = self.scale_ if by_level is None else self.scale_[by_level.blocks.owners]
-        return PrecisionInUnits(self._shrunken or self.graph_, Margins(deviations, loadings=self._loadings))
+        return PrecisionInUnits(self.graph_, Margins(deviations, None, self._loadings, self._shrunken))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -136,7 +136,7 @@ class GraphicalLassoAuto(_SelectedLasso):
         problem = FitOptions(zeros=self.zeros, n_jobs=self.n_jobs).problem(S)
         hidden = problem.needs_table("Prediction").hidden
         loadings = None if hidden is None else hidden.loadings
-        if (shrunken := shrunken_fit(problem)[0]) is None and hidden is not None:
+        if (shrunken := without_search(problem)) is None and hidden is not None:
             shrunken = glasso(S, self.graph_.alpha, n_jobs=self.n_jobs)
         return shrunken, loadings
 

@@ -48,7 +48,7 @@ _MATRIX = argument("input", "covariance")
 class Estimated(NamedTuple):
     """`sheet` holds the rows behind `S`, with the same columns, if there are any.
 
-    `deviations` are those of its numbers, in the data's units.
+    `in_units` has them before any scale was chosen, and `deviations` are those of its numbers.
     """
 
     S: Covariance
@@ -56,6 +56,7 @@ class Estimated(NamedTuple):
     deviations: dict[Hashable, float]
     sheet: Sheet | None = None
     takes_factors: bool = False
+    in_units: Sheet | None = None
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,8 @@ class Intake:
         treatments = found.treatments if step is None else found.treatments.followed_by(step)
         before, after = deviations_of(found.sheet), deviations_of(sheet)
         deviations = {name: found.deviations[name] * after[name] / before[name] for name in before}
-        return found._replace(S=S, sheet=sheet, treatments=treatments, deviations=deviations), edges
+        found = found._replace(deviations=deviations, in_units=None)
+        return found._replace(S=S, sheet=sheet, treatments=treatments), edges
 
     def innovations(self, S: Covariance, *, searched: bool, seed: int) -> tuple[Covariance, LaggedEdges]:
         recipe = self.recipe
@@ -213,8 +215,8 @@ class Intake:
             left = set(S.variables)
             rows = rows.keeping_columns(np.array([name in left for name in rows.names], bool))
         treatments = treatments_of([received], preparation.plan.steps + self.steps_of_lags())
-        deviations = deviations_of(preparation.in_units)
-        return Estimated(S, treatments, deviations, rows, bool(preparation.plan.recipe.factors))
+        in_units, takes_factors = preparation.in_units, bool(preparation.plan.recipe.factors)
+        return Estimated(S, treatments, deviations_of(in_units), rows, takes_factors, in_units)
 
     def _as_matrix(self, data: StrPath | TableLike) -> Estimated | None:
         """None unless it is one of covariances, and suits the other arguments."""

@@ -8,7 +8,6 @@ from .._base.wording import ALPHA, MAX_COMPONENT, Message, Wording, argument
 from .._covariance.handle import Covariance, estimated_again, table_of
 from .._solving.path import glasso_path
 from .._solving.results.fit import GraphFit
-from .predictive.predictability import predictability
 from .search.api import search
 from .selection.api import CRITERIA
 from .selection.automatic.choice import RefitEbic
@@ -47,7 +46,7 @@ class BayesianSearch(Way):
             searched.start,
             searched.real_share,
             pairs,
-            predictability(searched.found, searched.shrinkage, searched.problem.evidence),
+            searched.prediction.predictability,
         )
         return chosen, searched.bootstrap
 

@@ -22,15 +22,19 @@ class Margins:
     deviations: Array  # In the data's units.
     fitted: Array | None = None  # The variances in the estimate, unless they are one.
     loadings: Array | None = None  # The correlations with the hidden factors.
+    fit: GraphFit | None = (
+        None  # Of the values as they stand, where that of their scores would not suit them.
+    )
 
 
 class PrecisionInUnits:
     """The covariance is inv(K) + L L', and so the precision is K - U U'. Only K is p x p, and it is sparse."""
 
     def __init__(self, fit: GraphFit, margins: Margins | None = None) -> None:
-        self._labels = fit._column_labels
-        p = len(self._labels)
+        p = len(fit._column_labels)
         margins = margins or Margins(np.ones(p))
+        fit = margins.fit or fit._predictive
+        self._labels = fit._column_labels
         loadings = np.empty((p, 0)) if margins.loadings is None else margins.loadings
         fitted = 1.0 if margins.fitted is None else margins.fitted
         scales = np.sqrt(fitted / shares_left(loadings)) / margins.deviations

@@ -23,15 +23,15 @@ _LEAK = 1.5
 # Held-out answers prefer a multiple of about 0.7, at which the items' strengths are largely sums of noise.
 _FOR_ANSWERS = Shrinkage(2.5, 0.0, by_correlation=True)
 # In a wider table, the folds would take as long as the search. Smaller penalties take longer still.
-_CHOSEN_UP_TO = 600
-_FOR_WIDE_TABLES = Shrinkage(3.4, 0.85)
+CHOSEN_UP_TO = 600
+_FOR_WIDE_TABLES = Shrinkage(3.4, 0.0)
 
 
 def best_shrinkage(lasso: SparingLasso) -> Shrinkage:
     """First the relief, and then its multiple."""
     problem = lasso.problem
     discount = math.sqrt(problem.needs_n() / max(problem.evidence.typical_worth, 1))
-    if problem.source.p > _CHOSEN_UP_TO:
+    if problem.source.p > CHOSEN_UP_TO:
         return _FOR_WIDE_TABLES.times(discount)
     folds = folds_left_out(problem.evidence, problem.seed)
 
@@ -48,26 +48,28 @@ def best_shrinkage(lasso: SparingLasso) -> Shrinkage:
         best = plain
     elif deviance(middle) < deviance(best):  # The graph is not all there is.
         if problem.table is not None and problem.table.answers:
-            return _FOR_ANSWERS
+            return _FOR_ANSWERS.times(discount)
         best = min(middle, plain, key=deviance)
     return _downhill(deviance, best, discount * _LARGEST)
 
 
 def _downhill(deviance: Callable[[Shrinkage], float], start: Shrinkage, largest: float) -> Shrinkage:
-    """Steps to the best multiple, and then to the lowest point of the parabola through it and its neighbours."""
+    """Steps past the best multiple, and then to the lowest point of the parabola through the last three."""
 
     def after(steps: int) -> float:
         shrinkage = start.times(_STEP**steps)
         return deviance(shrinkage) if _SMALLEST < shrinkage.multiple < _STEP * largest else math.inf
 
-    k = 0
-    while after(k + 1) < after(k) or (after(k) == math.inf and start.multiple * _STEP**k < largest):
-        k += 1
-    while after(k - 1) < after(k):
-        k -= 1
-    below, above = after(k - 1) - after(k), after(k + 1) - after(k)
-    offset = 0.5 * (below - above) / (below + above) if 0 < below + above < math.inf else 0.0
-    return start.times(_STEP ** (k + offset))
+    while after(0) == math.inf and start.multiple < largest:
+        start = start.times(_STEP)
+    behind, best, ahead = (0, 1, 2) if after(1) < after(0) else (1, 0, -1)
+    while after(ahead) < after(best):
+        behind, best, ahead = best, ahead, ahead + (2 if ahead > 0 else -2)
+    rises = [after(steps) - after(best) for steps in (behind, best, ahead)]
+    if not 0 < sum(rises) < math.inf:
+        return start.times(_STEP**best)
+    curvature, slope, _ = np.polyfit([behind, best, ahead], rises, 2)
+    return start.times(_STEP ** float(-slope / (2 * curvature)))
 
 
 def _deviance(lasso: SparingLasso, fold: LeftOut, shrinkage: Shrinkage, weights: Array) -> float:

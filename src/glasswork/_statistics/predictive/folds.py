@@ -15,7 +15,7 @@ from ..._covariance.table import Table
 # Every row is held out once, however many folds there are. So more would cost time, and add little.
 N_FOLDS = 3
 # A wider table scores as many cells in fewer folds. So folds are fitted until they have this many columns in all.
-_COLUMNS_SCORED = 40
+_COLUMNS_SCORED = 25
 _FEWEST_ROWS = 4 * N_FOLDS
 
 

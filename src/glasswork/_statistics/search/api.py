@@ -17,8 +17,7 @@ from ..._solving.results.fit import GraphFit
 from ..biases import note_discounts, tell_of_biases
 from ..bootstrap.plan import BootstrapPlan
 from ..bootstrap.result import Bootstrap
-from ..predictive.api import shrunken_fit
-from ..predictive.lasso import Shrinkage, SparingLasso
+from ..predictive.api import Prediction, beside_search
 from ..selection.automatic import caveats
 from ..selection.automatic.choice import NOTHING_FOUND, RefitEbic
 from ..selection.problem import DEFAULT_MAX_COMPONENT, GraphProblem
@@ -44,7 +43,7 @@ class Search(NamedTuple):
     problem: GraphProblem
     start: Selection
     found: SearchOutcome
-    shrinkage: Shrinkage | None
+    prediction: Prediction
 
     @property
     def explanation(self) -> Message:
@@ -70,7 +69,7 @@ class Search(NamedTuple):
                 "It shows how their sizes vary, and not whether they are real."
             )
         resampled = plan.run(
-            _Resampled(self.found, self.shrinkage, again, plan.seed), self.problem, self.found.fit
+            _Resampled(self.found, self.prediction, again, plan.seed), self.problem, self.found.fit
         )
         return replace(resampled, _edges_held=not again)
 
@@ -113,9 +112,9 @@ def search(
         )
         another = "see which edges stay with another " + Wording("seed", "--seed")
         note(Message(cause, another, "use fewer variables"), kind="fit")
-    shrunken, shrinkage = shrunken_fit(problem, found)
-    found = found._replace(fit=replace(found.fit, _shrunken=shrunken))
-    return Search(problem, RefitEbic().selection(choice), found, shrinkage)
+    prediction = beside_search(problem, found)
+    found = found._replace(fit=replace(found.fit, _shrunken=prediction.fit))
+    return Search(problem, RefitEbic().selection(choice), found, prediction)
 
 
 def _refuse_indefinite(problem: GraphProblem) -> None:
@@ -171,12 +170,11 @@ def _tell_of_ridges(found: SearchOutcome) -> None:
 class _Resampled(Repeatable):
     """Each resample is searched `again`, or else is fitted on the edges that were `found`.
 
-    The prior is held, since a resample's repeated rows would pass for evidence that edges are common. So is the
-    shrinkage, since they would be in both halves of a fold.
+    The prior is held, since a resample's repeated rows would pass for evidence that edges are common.
     """
 
     found: SearchOutcome
-    shrinkage: Shrinkage | None
+    prediction: Prediction
     again: bool
     seed: int
 
@@ -194,5 +192,5 @@ class _Resampled(Repeatable):
             fit = found.fit
         else:
             fit = fit_on(problem, *upper_entries(found.fit.precision)[:2], found.determined).fit
-        shrunken = None if self.shrinkage is None else SparingLasso(problem, found).fit(self.shrinkage)
+        shrunken = self.prediction.repeated(problem, found._replace(fit=fit))
         return replace(fit, alpha=self.found.fit.alpha, _shrunken=shrunken)

@@ -1,0 +1,30 @@
+"""A ridge on the search's own edges, for tables so wide that one lasso would take as long as the search."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from ..._solving.categories.columns import by_variable
+from ..._solving.on_graph.fitting import fit_on_graph
+from ..._solving.results.edge_tables import symmetric, upper_entries
+from ..._solving.results.fit import GraphFit
+from ..search.finding import SearchOutcome
+from ..search.fitting import RIDGE
+from ..selection.problem import GraphProblem
+from .predictability import growth_of_errors
+
+
+def ridged_fit(problem: GraphProblem, found: SearchOutcome) -> GraphFit:
+    """Each variance is raised by the error that new rows add to its regression, and then scaled back."""
+    source, starts = problem.source, problem.evidence.starts
+    left = 1 / (found.fit._by_column.diagonal() * source.variances)[starts[:-1]]
+    growth = growth_of_errors(found.fit, found.pairs, 1.0, problem.evidence)
+    ridges = np.minimum(left * (growth - 1), 1.0) + found.ridge_for_all
+    ridges[found.determined] += RIDGE
+    first, second, _ = upper_entries(found.fit.precision)
+    graph = symmetric(first, second, np.ones(len(first), bool), problem.p)
+    fit = fit_on_graph(source, graph, problem.settings, problem.n_jobs, ridges=ridges, far_reaching=True)
+    scales = diags_array(np.sqrt(1 + ridges).repeat(np.diff(starts)))
+    fit = replace(fit, precision=csr_array(scales @ fit._by_column @ scales).sorted_indices())
+    return fit if fit._by_level is None else by_variable(fit, fit._by_level.blocks)
