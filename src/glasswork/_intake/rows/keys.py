@@ -124,7 +124,9 @@ class Rows:
             return values
         are_gaps = ~np.isfinite(values)
         part = Sheet(
-            values, columns, covariates=None if sheet.covariates is None else sheet.covariates[places]
+            values,
+            range(len(columns)),
+            covariates=None if sheet.covariates is None else sheet.covariates[places],
         )
         z = standardised(part.unexplained(np.where(are_gaps, np.nan, values)).clip(-_WILD, _WILD))
         z[are_gaps] = np.nan

@@ -163,6 +163,8 @@ def _column_total(sheet: Sheet, values: Array) -> str:
     is_round = total == 1 or (total > 0 and total % 100 == 0)
     if not is_round or np.allclose(np.nansum(values, axis=1), total, 0.002):  # Either way is as good.
         return ""
+    if totals.std() > 0.1 * np.nanstd(values) * len(values) ** 0.5:  # Long columns' totals agree by chance.
+        return ""
     return f"every column adds up to {total:,.0f}" * np.allclose(totals, total, 0.002)
 
 
