@@ -149,7 +149,7 @@ def test_labels_that_are_no_categories_stay_out():
     labels = {
         "place": forty[random.integers(40, size=800)],
         "site_id": np.arange(800) // 10,
-        "hour": [f"{k % 24:02}:00" for k in range(800)],
+        "hour": [f"{k:02}:00" for k in random.integers(24, size=800)],
         "volunteer": forty[np.arange(800) // 20],
         "person": forty[np.arange(800) % 10],
         "remark": ["fine" if k % 2 else f"saw {k} birds" for k in range(800)],
