@@ -123,7 +123,7 @@ def _graph_search(state: State) -> State:
     """Up to 0.3.0 it took the columns as they stood."""
     fitted = {"loadings_": None, "treatments_": None} if "graph_" in state else {}
     return (
-        {"method": "auto", "transform": "none", "factors": 0, "nominal": None, "ordinal": None}
+        {"method": "auto", "transform": "none", "factors": 0, "nominal": None, "ordinal": None, "as_is": None}
         | fitted
         | state
     )

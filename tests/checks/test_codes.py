@@ -204,3 +204,13 @@ def test_the_doubts_about_several_tables_make_one_stop():
     assert len(stop.value.findings) == 2
     for reading in stop.value.readings[::3]:
         gw.compare(a, b, n_permutations=9, **reading)
+
+
+@pytest.mark.parametrize("code", [9, -999])
+def test_the_estimator_of_the_search_takes_a_value_as_it_is_if_told(code):
+    table = np.clip(np.rint(4 + 1.5 * chain(np.random.default_rng(3), 300, 4)), 1, 7)
+    table.iloc[::20] = code
+    if code == 9:
+        with pytest.raises(ValueError, match="as_is"):
+            gw.GraphSearch().fit(table)
+    np.testing.assert_allclose(gw.GraphSearch(as_is=code).fit(table).location_, table.mean())

@@ -1,5 +1,7 @@
 """The estimator of the default analysis."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import KW_ONLY
 from typing import NoReturn, Self
 
@@ -22,6 +24,7 @@ from .._intake.rows.clocks import hands_of
 from .._intake.rows.keys import Rows
 from .._intake.rows.subjects import subject_of
 from .._preparing.category import Category
+from .._preparing.checks.verdicts import AmbiguousError, typed
 from .._preparing.recipe import AUTO
 from .._preparing.tables import checked_weights, split_off_categories
 from .._solving.inputs import DaskClient, MatrixLike
@@ -43,7 +46,7 @@ class _WriteOnly:
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `method`, `nominal`, `ordinal`, `transform`, `missing` and `factors` are as in `network`, and `correlation` is
+    `method`, `nominal`, `ordinal`, `transform`, `missing`, `factors` and `as_is` are as in `network`, and `correlation` is
     another name for `method`. `precision_`, `covariance_` and `score` are made for prediction, as `Network.precision`
     is. Words are categories, which have location 0 and scale 1, and count there by their contrasts.
     No column is set aside, so subjects and times belong in the index.
@@ -67,6 +70,7 @@ class GraphSearch(SelectingEstimator):
     transform: str | None = AUTO
     missing: str | None = AUTO
     factors: int | str | None = AUTO
+    as_is: ColumnNames | None = None
     random_state: Seed = 0
     client: DaskClient = None
 
@@ -120,23 +124,25 @@ class GraphSearch(SelectingEstimator):
         categories = self._categories_in(X)
         for own in categories:
             table[own.name] = own.cells()
-        _refuse_subjects(table, self.nominal, self.ordinal)
-        found = network(
-            values if names is None else table,
-            nominal=[own.name for own in categories] or self.nominal,
-            ordinal=self.ordinal,
-            method=self.correlation if self.method == AUTO else self.method,
-            transform=vars(self)["transform"],
-            missing=self.missing,
-            factors=self.factors,
-            weights=None if weights is None else shares,
-            zeros=self.zeros,
-            columns=np.ones(values.shape[1], bool),
-            min_prevalence=0,
-            seed=seed_from(self.random_state),
-            n_jobs=self.n_jobs,
-            client=self.client,
-        )
+        _refuse_subjects(table, self.nominal, self.ordinal, self.as_is)
+        with _in_own_terms():
+            found = network(
+                values if names is None else table,
+                nominal=[own.name for own in categories] or self.nominal,
+                ordinal=self.ordinal,
+                method=self.correlation if self.method == AUTO else self.method,
+                transform=vars(self)["transform"],
+                missing=self.missing,
+                factors=self.factors,
+                weights=None if weights is None else shares,
+                zeros=self.zeros,
+                columns=np.ones(values.shape[1], bool),
+                min_prevalence=0,
+                as_is=self.as_is,
+                seed=seed_from(self.random_state),
+                n_jobs=self.n_jobs,
+                client=self.client,
+            )
         if len(found.fit.names) < values.shape[1]:
             left = set(found.fit.names)
             constant = [name for name in names or range(values.shape[1]) if name not in left]
@@ -155,9 +161,22 @@ class GraphSearch(SelectingEstimator):
         return values, shares
 
 
-def _refuse_subjects(table: pd.DataFrame, nominal: ColumnNames | None, ordinal: ColumnNames | None) -> None:
+@contextlib.contextmanager
+def _in_own_terms() -> Iterator[None]:
+    """Of the arguments that end a doubt, the estimator has only `as_is`."""
+    try:
+        yield
+    except AmbiguousError as stop:
+        causes = " ".join(finding.message.cause for finding in stop.findings)
+        leaving = [f"if X is right, add {typed(own)}" for own in stop.readings if own.keys() == {"as_is"}]
+        raise ValueError(Message(causes, "mend X first, or give it to network", *leaving[:1])) from None
+
+
+def _refuse_subjects(
+    table: pd.DataFrame, nominal: ColumnNames | None, ordinal: ColumnNames | None, as_is: ColumnNames | None
+) -> None:
     """Every column is a variable here, so only the index can say whose each row is."""
-    layout, options = opened(table, {})
+    layout, options = opened(table, {"as_is": as_is})
     with collected(pass_on=False):
         claims = Claims(takes_categories=True, nominal=nominal, ordinal=ordinal)
         rows = Rows.of(receive(layout(options), options, claims))
