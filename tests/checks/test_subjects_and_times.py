@@ -272,3 +272,10 @@ def test_files_in_the_shape_of_real_ones(file, labels, most_edges):
     found = gw.network(shared_path(file))
     assert [name for name, role in roles(found).items() if role != "variable"] == labels
     assert found.fit.n_edges <= most_edges
+
+
+def test_rows_of_one_identifier_that_differ_in_one_column_of_many_count_once():
+    rng = np.random.default_rng(0)
+    twin = chain(rng, 200, 12).assign(id=range(500, 700))
+    again = twin.sample(300, replace=True, random_state=0).assign(x11=rng.normal(size=300))
+    assert_same_graph(gw.network(pd.concat([twin, again], ignore_index=True)), gw.network(twin))

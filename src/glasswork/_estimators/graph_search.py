@@ -46,13 +46,12 @@ class _WriteOnly:
 class GraphSearch(SelectingEstimator):
     """The default graph of `network`: a probability for each pair, and a fit without a penalty on the probable ones.
 
-    `method`, `nominal`, `ordinal`, `transform`, `missing`, `factors` and `as_is` are as in `network`, and `correlation` is
-    another name for `method`. `precision_`, `covariance_` and `score` are made for prediction, as `Network.precision`
-    is. Words are categories, which have location 0 and scale 1, and count there by their contrasts.
-    No column is set aside, so subjects and times belong in the index.
-    `probability_` is a sparse array, and `real_share_`, `loadings_` and `treatments_` are as in
-    a `Network`. `alpha_` and `selection_` describe the lasso's graph from which the search began. Other arguments and
-    attributes are as for `GraphicalLassoStARS`.
+    `method`, `nominal`, `ordinal`, `transform`, `missing`, `factors` and `as_is` are as in `network`, and `correlation`
+    is another name for `method`. `precision_`, `covariance_` and `score` are made for prediction, as
+    `Network.precision` is. Words are categories, which have location 0 and scale 1, and count there by their contrasts.
+    No column is set aside, so subjects and times belong in the index. `probability_` is a sparse array, and
+    `real_share_`, `loadings_` and `treatments_` are as in a `Network`. `alpha_` and `selection_` describe the lasso's
+    graph from which the search began. Other arguments and attributes are as for `GraphicalLassoStARS`.
 
     Examples
     --------

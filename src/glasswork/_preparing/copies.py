@@ -27,6 +27,7 @@ _LEAST_AGREEMENT = 0.1
 _SPARED = 0.05
 _LEAST_COPIES = 0.05  # Of the rows. Fewer change no edge.
 _COMPARED_COLUMNS = 32
+_MANY_COLUMNS = 10
 _COARSE = 1 / 16  # A column has fewer different values for each row.
 _KEEPING = "to count every row, add " + argument("as_is", "repeats")
 
@@ -64,7 +65,7 @@ def steps_for_copies(sheet: Sheet, *, is_ordered: bool) -> Iterator[Step]:
         return
     if (stack := stacked_copies(sheet)) is None:
         if len(firsts := np.flatnonzero(_first_of_same(sheet) == np.arange(sheet.n))) < sheet.n:
-            said = f"Left out {counted(sheet.n - len(firsts), 'row')} that only repeated others."
+            said = f"Left out {counted(sheet.n - len(firsts), 'row')} that repeated earlier ones."
             note = as_note(Message(said, _KEEPING), "repeats")
             yield MergingCopies(rows=firsts[None], method="Copies of a row were left out.", note=note)
         return
@@ -102,11 +103,13 @@ def _first_of_same(sheet: Sheet) -> Array:
 
     own, is_timed = np.arange(sheet.n), "time" in sheet.labelling
     some, most = sheet.sampled[-_COMPARED_COLUMNS:], (1 - _LEAST_COPIES) * sheet.n
-    identifiers = [column.cells for column in sheet.described if column.role in ("ID", "row names")]
     if not is_timed:
+        if (firsts := first_of_identifier(sheet)) is not None:
+            return firsts
         distinct = _n_distinct(sheet.sample[:, -_COMPARED_COLUMNS:])
-        are_coarse = np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
-        if are_coarse and all(cells.is_unique for cells in identifiers):
+        if (
+            np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
+        ):  # Coarse answers agree by chance.
             return own
         if _n_distinct(sheet.columns(some[-3:]).sum(axis=1)) > most:
             return own
@@ -122,16 +125,30 @@ def _first_of_same(sheet: Sheet) -> Array:
         return np.asarray(firsts[same])
     # Blank rows and zeros recur.
     found = np.where(numbers.max(axis=1) > numbers.min(axis=1), firsts[same], own)
-    if not _FEWEST_SAMPLES <= (left := np.sum(found == own)) <= most:
-        return own
-    if (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS:
-        return found
-    # Coarse answers agree by chance, but not all those of each identifier.
-    for cells in identifiers:
-        _, firsts, named = np.unique(pd.factorize(cells)[0], return_index=True, return_inverse=True)
-        if _FEWEST_SAMPLES <= len(firsts) <= most and (same == same[firsts[named]]).all():
-            return np.asarray(firsts[named])
-    return own
+    left = np.sum(found == own)
+    is_clear = _FEWEST_SAMPLES <= left <= most and (numbers.nunique() > left / 2).sum() >= _FEWEST_COLUMNS
+    return found if is_clear else own
+
+
+def first_of_identifier(sheet: Sheet) -> Array | None:
+    """For each row, the first with its identifier, if such rows agree in every column, or all but one of many."""
+    import pandas as pd
+
+    if sheet.labelling or is_sparse(sheet.values):
+        return None
+    for column in sheet.described:
+        if column.role not in ("ID", "row names") or column.cells.is_unique:
+            continue
+        codes = pd.factorize(column.cells)[0]
+        _, firsts, named = np.unique(codes, return_index=True, return_inverse=True)
+        if not _FEWEST_SAMPLES <= len(firsts) <= (1 - _LEAST_COPIES) * sheet.n:
+            continue
+        firsts = np.where(codes < 0, np.arange(sheet.n), firsts[named])
+        cells = np.column_stack([sheet.columns(sheet.sampled), *(own.codes for own in sheet.categories)])
+        differ = ~np.isclose(cells, cells[firsts], rtol=0, atol=0, equal_nan=True).all(axis=0)
+        if differ.sum() <= (len(differ) >= _MANY_COLUMNS):
+            return np.asarray(firsts)
+    return None
 
 
 def _n_distinct(values: Array) -> Array:

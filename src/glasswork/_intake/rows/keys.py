@@ -12,7 +12,7 @@ from ..._base.phrases import quoted
 from ..._base.types import Array
 from ..._covariance.within import Within
 from ..._io.reading.cells.grid import spelled_column
-from ..._preparing.copies import stacked_copies
+from ..._preparing.copies import first_of_identifier, stacked_copies
 from ..._preparing.sheet import Sheet, standardised
 from ..._preparing.times.names import time_rank
 from ..covariates import labels_in
@@ -99,11 +99,13 @@ class Rows:
             sheet = Sheet(
                 values, names, described=sheet.described, labelling=sheet.labelling, as_is=sheet.as_is
             )
-        places = np.arange(sheet.n)
         if keys and (stack := stacked_copies(sheet)):
             places = stack.rows[-1]
-            keys = [Key(key.name, key.role, key.cells[places]) for key in keys]
-        return cls(sheet, places, keys)
+        elif keys and (firsts := first_of_identifier(sheet)) is not None:
+            places = np.unique(firsts)
+        else:
+            return cls(sheet, np.arange(sheet.n), keys)
+        return cls(sheet, places, [Key(key.name, key.role, key.cells[places]) for key in keys])
 
     @property
     def has_subjects(self) -> bool:
