@@ -173,3 +173,12 @@ def test_two_tables_under_log_ratios():
     rng = np.random.default_rng(0)
     table = taxa(rng, 200, 20).join(taxa(rng, 200, 15).add_prefix("fungus_"))
     assert readings_of(table, transform="clr")[0].fit.n_edges <= 1
+
+
+def test_a_ratio_beside_columns_that_are_mostly_empty():
+    rng = np.random.default_rng(0)
+    twin = np.exp(chain(rng, 900, 8) * 0.15).mul([70, 170, *[50] * 6]).round(1)
+    twin.iloc[:, 2:] = twin.iloc[:, 2:].mask(rng.random((900, 6)) < 0.6)
+    twin = twin.mask(rng.random(twin.shape) < 0.03)
+    table = twin.assign(bmi=(1e4 * twin["x0"] / twin["x1"] ** 2).round(1))
+    assert_same_graph(gw.network(table), gw.network(twin))

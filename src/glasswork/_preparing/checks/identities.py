@@ -19,7 +19,7 @@ _NEARLY_CONSTANT = 0.06  # Shares that were rounded, or that lack a small rest, 
 _WITH_GAPS = 0.3  # Means in the place of gaps leave so much.
 _BETTER = 0.05  # Of what the best single part leaves. Trends fit some sum or other about as well as that.
 _ALIKE = 0.7  # The least ratio of weights that may be equal.
-_SLIPS = 0.05  # Of the rows.
+_SLIPS, _MANY_GAPS = 0.05, 0.2  # Of the rows.
 _WIDEST_WITH_SLIPS = 128
 _MOST_DECIMALS = 8
 
@@ -37,6 +37,17 @@ class Identity(NamedTuple):
 
 def identities(rows: Array, resolutions: Array) -> list[Identity]:
     """`resolutions` say by how much each value may have been rounded, twice over. Gaps are NaN."""
+    found = _among_all(rows, resolutions)
+    full = np.flatnonzero(np.isnan(rows).mean(axis=0) < _MANY_GAPS)
+    if not 1 < len(full) < rows.shape[1]:
+        return found
+    # Columns with many gaps leave too few whole rows to show an identity among the others.
+    among_full = _among_all(rows[:, full], resolutions[:, full])
+    beyond = [own for own in found if not np.isin(own.columns, full).all()]
+    return [*(own._replace(columns=full[own.columns]) for own in among_full), *beyond]
+
+
+def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
     is_whole = ~np.isnan(rows).any(axis=1)
     is_filled = is_whole.sum() < min(len(rows), 2 * rows.shape[1] + SPARE_ROWS)
     seen = rows if is_filled else rows[is_whole]
@@ -80,9 +91,8 @@ def resolutions_of(rows: Array) -> Array:
         scaled = sizes[:, left] * 10.0**decimals
         is_round = (np.abs(scaled - np.rint(scaled)) <= np.minimum(2e-7 * scaled, 1e-2)).all(axis=0)
         found[left[is_round]], left = 10.0**-decimals, left[~is_round]
-    return np.asarray(
-        np.maximum(found, 1e-6 * sizes.max(axis=0))
-    )  # Programs often write six or seven digits.
+    # Programs often write six or seven digits.
+    return np.asarray(np.maximum(found, 1e-6 * sizes.max(axis=0)))
 
 
 def _without_slips(z: Array) -> Array:

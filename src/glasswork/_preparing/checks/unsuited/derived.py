@@ -130,8 +130,8 @@ def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
             np.log(positive), resolutions_of(positive) / np.nan_to_num(positive, nan=np.inf)
         ):
             columns = places[identity.columns]
-            if _is_product(identity):  # A result has more different values than what it is made from.
-                place = int(np.argmax(np.where(levels[columns] >= 0.9 * levels[columns].max(), columns, -1)))
+            if _is_product(identity):  # A result stands last, and has many different values.
+                place = int(np.argmax(np.where(levels[columns] >= 0.25 * levels[columns].max(), columns, -1)))
                 is_free[columns[place]] = False
                 yield columns, place
     places = np.flatnonzero(is_free)
