@@ -161,11 +161,13 @@ def connectomes():
             seconds = (time.process_time() - started) / len(halves)
             likeness = np.corrcoef(vectors)[::2, 1::2]
             right = np.mean([likeness.argmax(axis) == np.arange(len(files)) for axis in (0, 1)])
-            sizes = np.abs(vectors).sum(axis=1)
-            rows.append(
-                (atlas, type(estimator).__name__, f"{right:.0%}", sizes.std() / sizes.mean(), seconds)
-            )
-    print_table(["Atlas", "Estimator", "Identified", "Spread of global strength", "Seconds each"], rows)
+            spreads = [
+                np.std(own) / np.mean(own) for own in (np.linalg.norm(vectors, k, axis=1) for k in (2, 1))
+            ]
+            rows.append((atlas, type(estimator).__name__, f"{right:.0%}", *spreads, seconds))
+    print_table(
+        ["Atlas", "Estimator", "Identified", "Spread of norms", "Of global strengths", "Seconds each"], rows
+    )
 
 
 def cost():

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 from sklearn.covariance import LedoitWolf
+from sklearn.datasets import load_breast_cancer
 
 import glasswork as gw
 from glasswork._statistics.predictive import folds
@@ -147,12 +148,13 @@ def test_the_strengths_of_answers_replicate():
     assert np.mean([agreement(start) - agreement(start, select="ebic") for start in (0, 900, 1800)]) > -0.05
 
 
+@pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 @pytest.mark.parametrize("estimator", [gw.GraphSearch, gw.GraphicalLassoAuto])
 def test_an_estimator_has_the_market_in_it(estimator, returns):
     X, new = returns[:100], returns[100:]
     model = estimator().fit(X)
     assert model.covariance_.mean() ** 0.5 == pytest.approx(X.mean(axis=1).std(), rel=0.1)
-    np.testing.assert_allclose(model.covariance_ @ model.precision_, np.eye(80), atol=0.02)
+    np.testing.assert_allclose(model.covariance_ @ model.precision_, np.eye(80), atol=1e-8)
     assert model.score(new) > LedoitWolf().fit(X).score(new)
     gaussian = multivariate_normal(model.location_, np.linalg.inv(model.precision_))
     assert model.score(new) == pytest.approx(gaussian.logpdf(new).mean())
@@ -164,3 +166,22 @@ def test_gaps_are_integrated_out_beside_factors(returns):
     new[:, :3] = np.nan
     gaussian = multivariate_normal(model.location_[3:], np.linalg.inv(model.precision_)[3:, 3:])
     assert model.score(new) == pytest.approx(gaussian.logpdf(new[:, 3:]).mean())
+
+
+def test_skewed_values_get_a_precision_of_their_own():
+    X = np.random.default_rng(0).permutation(load_breast_cancer().data[:, :12])
+    X, new = np.split(X / X.std(axis=0), [350])
+    found = pickle.loads(pickle.dumps(gw.network(X)))
+    assert loss(found.precision(), new) < loss(LedoitWolf().fit(X).precision_, new)
+    np.testing.assert_allclose(gw.GraphSearch().fit(X).precision_, found.precision())
+
+
+def test_a_wide_table_predicts_too():
+    X, new = np.split(sample("chain", 610, 500).X, [60])
+    found = gw.network(X)
+    precision, units = found.precision().to_numpy(), X.std(axis=0)
+    np.testing.assert_allclose(deviations(precision), units, rtol=1e-2)
+    assert loss(precision, new) < loss(found.fit.to_frame() / np.outer(units, units), new)
+    errors = (new - X.mean(axis=0)) @ precision / precision.diagonal()
+    explained = 1 - np.mean(errors**2 / new.var(axis=0))
+    assert found.nodes()["predictability"].mean() == pytest.approx(explained, abs=0.06)

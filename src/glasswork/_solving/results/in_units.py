@@ -30,13 +30,17 @@ class Margins:
 class PrecisionInUnits:
     """The covariance is inv(K) + L L', and so the precision is K - U U'. Only K is p x p, and it is sparse."""
 
-    def __init__(self, fit: GraphFit, margins: Margins | None = None) -> None:
-        p = len(fit._column_labels)
+    def __init__(self, graph: GraphFit, margins: Margins | None = None) -> None:
+        p = len(graph._column_labels)
         margins = margins or Margins(np.ones(p))
-        fit = margins.fit or fit._predictive
+        fit = margins.fit or graph._predictive
         self._labels = fit._column_labels
         loadings = np.empty((p, 0)) if margins.loadings is None else margins.loadings
         fitted = 1.0 if margins.fitted is None else margins.fitted
+        if (
+            fit is not graph and p <= _DENSE_UP_TO
+        ):  # It is solved less closely, and has the variances only nearly.
+            fitted = np.linalg.inv(fit._by_column.toarray()).diagonal()
         scales = np.sqrt(fitted / shares_left(loadings)) / margins.deviations
         self.K = csr_array(fit._by_column.copy())
         self.K.data *= np.repeat(scales, np.diff(self.K.indptr)) * scales[self.K.indices]
