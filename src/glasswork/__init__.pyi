@@ -6,6 +6,8 @@ from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
 from ._analysis.loading import load as load
 from ._analysis.network import network as network
+from ._analysis.regression.api import regress as regress
+from ._analysis.regression.result import Regression as Regression
 from ._analysis.result import Network as Network
 from ._base.errors import ConvergenceWarning as ConvergenceWarning
 from ._base.errors import DataWarning as DataWarning

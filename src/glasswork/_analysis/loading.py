@@ -30,6 +30,7 @@ _TYPES = {
     "poisson-regression": "RegressionSurface",
     "cox-regression": "RegressionSurface",
     "offset-regression": "RegressionSurface",
+    "regression-analysis": "Regression",
     "completion": "CompletionFit",
 }
 

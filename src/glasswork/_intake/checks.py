@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from .._preparing.checks.misread.codes import missing_codes
+from .._base.types import Array
+from .._preparing.checks.misread.codes import codes_in_new_rows, missing_codes
 from .._preparing.checks.misread.matrix import matrix_as_data
 from .._preparing.checks.verdicts import Verdict
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .gathering import Received
+from .giveaways import giveaways
 from .layout import (
     rows_of_words,
     rows_that_summarise,
@@ -30,10 +32,10 @@ def _of_sheet(check: Callable[[Sheet], Iterable[Verdict]]) -> Check:
 
 def _codes(received: Received) -> Iterator[Verdict]:
     """Also in the target and the covariates, whose codes would leave their mark on every variable."""
-    sheet, description, target, *_ = received
+    sheet, target = received.sheet, received.target
     others = {} if sheet.covariate_columns is None else dict(sheet.covariate_columns.items())
     if target is not None:
-        others[description.names[description.claimed.of("target")[0]]] = pd.Series(target.values)
+        others[target.name] = pd.Series(target.values)
     numbers = {
         name: own.to_numpy(float, na_value=np.nan) for name, own in others.items() if own.dtype.kind in "iuf"
     }
@@ -60,9 +62,13 @@ _LAYOUT: tuple[Check, ...] = (
 _CELLS: tuple[Check, ...] = (_codes,)
 
 FOR_ANY_TABLE = (*_LAYOUT, *_CELLS)
-# The fit has settled which cells are the variables, and a few rows could not show that.
-FOR_NEW_ROWS = (rows_that_summarise, words_among_numbers, *_CELLS)
-FOR_REGRESSION = (*FOR_ANY_TABLE, subject_and_counter)
+FOR_REGRESSION = (*FOR_ANY_TABLE, subject_and_counter, giveaways)
+
+
+def for_new_rows(ends: Array | None) -> tuple[Check, ...]:
+    """The fit has settled which cells are the variables. `ends` are each one's least and greatest value there."""
+    codes = _codes if ends is None else _of_sheet(lambda sheet: codes_in_new_rows(sheet, *ends))
+    return rows_that_summarise, words_among_numbers, codes
 
 
 def for_graph(recipe: Recipe) -> tuple[Check, ...]:

@@ -25,9 +25,12 @@ class Claims:
 
     weights: ColumnsOrValues | None = None
     adjust: ColumnsOrValues | None = None  # It may name other files too.
-    # By role: "subject", one of `TIMES`, "by" or "paired".
+    # By role: "subject", one of `TIMES`, "by", "paired" or "event".
     labels: Mapping[str, ColumnsOrValues] = field(default_factory=dict)
-    target: str | None = None
+    # A regression's. The offset comes with its role: "offset" or "exposure".
+    target: ColumnsOrValues | None = None
+    offset: tuple[str, ColumnsOrValues] | None = None
+    unpenalised: Sequence[str] = ()
     takes_categories: bool = False  # They are variables, as a graph's are.
     nominal: ColumnNames | None = None
     ordinal: ColumnNames | None = None
@@ -89,8 +92,11 @@ def claimed_columns(grid: Grid, claims: Claims) -> Claimed:
         if by_role["weight"][0] in covariates:
             both = ADJUST + " and " + argument("weights")
             raise ValueError(f"{quoted(claims.weights)} is in both " + both + ". Leave it out of one.")
-    if claims.target is not None:
-        by_role["target"] = [find_column(grid.name, names, claims.target, argument("target"))]
+    for role, given in (("target", claims.target), claims.offset or ("offset", None)):
+        if isinstance(given, str):
+            by_role[role] = [find_column(grid.name, names, given, argument(role))]
+    if others := [role for role, own in by_role.items() if own == by_role.get("target") and role != "target"]:
+        raise ValueError(argument("target") + " and " + argument_for(others[0]) + " name the same column.")
     by_role["category"] = [find_column(grid.name, names, name, "the fit") for name in claims.categories]
     return Claimed(by_role, covariates, [place for place in places.values() if place])
 

@@ -1,12 +1,13 @@
 """Giving each column of a table its role, once, whether it came from a file or from memory."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from .._base.answers.coding import Coding
+from .._base.naming import find_columns
 from .._base.phrases import listed
 from .._base.types import Array, Names
 from .._io.reading import ReadOptions, note_reading
@@ -17,15 +18,13 @@ from .._io.reading.cells.numbers import is_missing
 from .._io.reading.options import COLUMNS
 from .._io.reading.tables.ordinal import code_answers
 from .._preparing.category import Category
-from .._preparing.checks.bookkeeping import find_bookkeeping
+from .._preparing.checks.bookkeeping import find_bookkeeping, labels_groups
 from .._preparing.covariates import ADJUST
 from .._preparing.times.reading import are_dates
 from .categories import categories_among, index_levels, listed_kinds
 from .claims import Claimed, Claims, claimed_columns
-from .covariates import ROWS_A_CATEGORY
 from .refusals import no_numbers, refuse_repeated_names
 
-_MOST_CATEGORIES = 200
 _CELLS_JUDGED = 50
 
 
@@ -43,6 +42,7 @@ class Description:
     categories: dict[int, Category]  # A graph's other variables.
     ordinal: list[int]  # Those that are listed as such,
     nominal: list[int]  # and those that are listed or stored as such.
+    unpenalised: list[int]  # A regression's covariates, which stay variables.
     order: list[int]  # It holds all the variables, as they are to stand.
     strays: dict[int, Array]  # The words among a variable's numbers, by row, with "" for any other cell.
 
@@ -54,20 +54,26 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     taken = claimed.roles()
     about_rows = {*grid.index, *grid.annotation}
     wanted_by = COLUMNS if claims.codings is None else "the fit"
-    chosen = _without(chosen_columns(grid.name, names, options, about_rows, wanted_by), taken)
+    unpenalised = _without(find_columns(grid.name, names, claims.unpenalised, ADJUST), taken)
+    chosen = _without(chosen_columns(grid.name, names, options, about_rows - taken.keys(), wanted_by), taken)
+    chosen += _without(_without(unpenalised, about_rows), chosen)
     target = _without(claimed.of("target"), about_rows)
     # The first column is looked at even when it is left out, since it may label the rows.
     first = [] if grid.is_array or 0 in taken or 0 in about_rows else [0]
     nominal, ordinal = listed_kinds(grid, options, claims, chosen) if claims.takes_categories else ([], [])
     order, nominal = chosen, _without(nominal, taken)
     chosen, first = _without(chosen, nominal), _without(first, nominal)
-    insisted_on = {*target, *ordinal, *(chosen if options.columns else ())}
+    insisted_on = {*target, *ordinal, *unpenalised, *(chosen if options.columns else ())}
     dated = {j for j in grid.dated if (j in first or j in chosen) and j not in insisted_on}
     columns = Columns(grid, _without([*chosen, *target, *first], dated), options)
 
     by_name = {} if grid.is_array else _roles_by_name(columns)
+    if claims.target is not None:  # As a treatment's arm under "group" is, in 0 and 1.
+        by_name = {
+            j: role for j, role in by_name.items() if role != "label" or not _has_two_numbers(columns, j)
+        }
     answered = _without([*chosen, *target], by_name.keys() - insisted_on)
-    as_codes = ordinal if claims.takes_categories else insisted_on
+    as_codes = [*ordinal, *target] if claims.takes_categories else insisted_on
     codings = code_answers(columns, answered, as_codes, claims.codings)
     found = {j: _role_of_words(cells.labels) for j, cells in columns.text.items() if columns.is_text(j)}
     found |= (
@@ -82,16 +88,12 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     if claims.takes_categories:
         offered = {j: found[j] for j in found.keys() & chosen if j not in codings}
         offered |= {j: indexed[j] for j in _without(index_levels(grid, options), taken)}
-        nodes = categories_among(columns, offered, nominal, ordinal)
+        insisted = [j for j in unpenalised if j in about_rows or (j in offered and _are_labels(columns, j))]
+        nodes = categories_among(columns, offered, [*nominal, *insisted], ordinal)
         order = list(dict.fromkeys([*sorted(nodes.keys() - set(order)), *order])) if nodes else order
         chosen = _without(chosen, nodes)
         roles = {j: role for j, role in roles.items() if j not in nodes}
         taken |= dict.fromkeys(nodes, "node")
-    if claims.target is not None:
-        categories = [j for j in chosen if j in columns.text and _holds_categories(columns, j, roles.get(j))]
-        claimed = replace(claimed, by_role=claimed.by_role | {"category": categories})
-        chosen = _without(chosen, categories)
-        roles = {j: role for j, role in roles.items() if j not in categories}
     variables = _without(chosen, roles)
     if not variables and not claimed.of("category") and not nodes:
         raise no_numbers(grid)
@@ -107,7 +109,18 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     roles = {j: role for j, role in indexed.items() if j not in taken} | roles
     strays = columns.strays_as_gaps(variables)
     return Description(
-        names, variables, claimed, roles, codings, grid.index, nodes, ordinal, nominal, order, strays
+        names,
+        variables,
+        claimed,
+        roles,
+        codings,
+        grid.index,
+        nodes,
+        ordinal,
+        nominal,
+        unpenalised,
+        order,
+        strays,
     ), columns
 
 
@@ -149,11 +162,17 @@ def _index_roles(grid: Grid) -> dict[int, str]:
     return roles | {j: "date" for j in grid.index if j in grid.dated}
 
 
-def _holds_categories(columns: Columns, column: int, role: str | None) -> bool:
-    if role not in (None, "text", "categories", "label") or not columns.is_text(column):
-        return False
-    most = min(_MOST_CATEGORIES, len(columns[column]) / ROWS_A_CATEGORY)
-    return 2 <= len(columns.text[column].labels) <= most
+def _has_two_numbers(columns: Columns, column: int) -> bool:
+    return (numbers := columns.numbers(column)) is not None and pd.Series(numbers).nunique() == 2
+
+
+def _are_labels(columns: Columns, column: int) -> bool:
+    numbers = columns.numbers(column)
+    return (
+        numbers is None
+        or column in columns.grid.unordered
+        or labels_groups(columns.grid.names[column], numbers)
+    )
 
 
 def _tell_of(roles: dict[int, str], columns: Columns) -> None:

@@ -3,16 +3,18 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 from .._base.naming import normal_name
 from .._base.telling import collected, note
+from .._base.types import Array
 from .._base.wording import Wording
 from .._io.reading import Layout, ReadOptions
 from .._io.reading.cells.grid import Grid
 from .._io.reading.options import COLUMNS, EXCLUDE, LOG
 from .._preparing.checks.verdicts import typed
-from .checks import FOR_NEW_ROWS
+from .checks import for_new_rows
 from .claims import Claims
 from .gathering import Received
 from .settling import settled
@@ -59,12 +61,18 @@ class FittedReading:
         )
 
     def read(
-        self, layout: Layout, given: ReadOptions, columns: Sequence[str] | int, categories: Sequence[str] = ()
+        self,
+        layout: Layout,
+        given: ReadOptions,
+        columns: Sequence[str] | int,
+        categories: Sequence[str] = (),
+        ends: Array | None = None,
     ) -> Received:
         """New rows, whose sheet has those `columns` in that order. Without names, they go by position.
 
         columns: their names, or else their number.
         categories: the predictors in words.
+        ends: the least and the greatest fitted value of each of the `columns`.
         """
         if given.columns or given.exclude:
             raise ValueError("The fit names its own columns. Leave out " + COLUMNS + " and " + EXCLUDE + ".")
@@ -72,15 +80,13 @@ class FittedReading:
         options, grid = self.arranged(layout, self.repeated(given), names)
         by_position = not names or (grid is not None and grid.header is None and _lacking(grid, names) > 0)
         claims = Claims(keeps_empty=True, codings=self.codings, categories=categories)
-        received = settled(
-            layout, options if by_position else replace(options, columns=names), claims, FOR_NEW_ROWS
-        )
         width = columns if isinstance(columns, int) else len(columns)
-        if received.sheet.p != width:
-            raise ValueError(
-                f"{received.grid.name} has {received.sheet.p:,} variables. Give the {width:,} of the fit."
-            )
-        return received
+        # The checks see the numbers as they are written.
+        checks = (
+            partial(_refuse_other_width, width),
+            *for_new_rows(2**ends if self.log and ends is not None else ends),
+        )
+        return settled(layout, options if by_position else replace(options, columns=names), claims, checks)
 
     def arranged(
         self, layout: Layout, given: ReadOptions, names: Sequence[str]
@@ -104,6 +110,14 @@ class FittedReading:
             return grid.shape[1] >= max(3, columns if isinstance(columns, int) else len(columns))
         lacking = _lacking(grid, columns)
         return not lacking or len(columns) - lacking > max(2, lacking)
+
+
+def _refuse_other_width(width: int, received: Received) -> tuple[()]:
+    if received.sheet.p != width:
+        raise ValueError(
+            f"{received.grid.name} has {received.sheet.p:,} variables. Give the {width:,} of the fit."
+        )
+    return ()
 
 
 def _lacking(grid: Grid, names: Sequence[str]) -> int:

@@ -28,11 +28,11 @@ from .covariate_files import read_covariates
 from .covariates import covariate_frame
 from .describing import Description, describe
 from .labels import covariates_spelled_alike, labels_in, spelled_alike
-from .target import Target, target_of
+from .target import Offset, Target, offset_of, target_of
 
 
 class Received(NamedTuple):
-    """`target` and `categories`, which are predictors in words, are a regression's.
+    """`target` and `offset` are a regression's, and `categories` the predictors in words of its new rows.
 
     `options` include the arguments of the `steps`, which the checks added.
     """
@@ -43,6 +43,7 @@ class Received(NamedTuple):
     categories: pd.DataFrame
     grid: Grid
     options: ReadOptions
+    offset: Offset | None = None
     steps: tuple[Step, ...] = ()
 
 
@@ -50,14 +51,13 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
     description, columns = describe(grid, options, claims)
     names, claimed = description.names, description.claimed
     sheet = _sheet_of_variables(description, columns)
-    target = next((target_of(columns, j, j in description.codings) for j in claimed.of("target")), None)
+    rows = rows_of(grid, sheet)
+    target = None if claims.target is None else target_of(claims.target, description, columns, rows)
+    offset = claims.offset and offset_of(*claims.offset, claimed.of(claims.offset[0]), grid, options, rows)
     categories = {
         names[j]: labels_in(own, grid, options.na) for j, own in grid.text(claimed.of("category")).items()
     }
-    if claims.target is not None:  # New rows take the fit's spellings instead.
-        categories = {name: spelled_alike(name, own, options).cells() for name, own in categories.items()}
 
-    rows = _rows_of(grid, sheet)
     covariates = [covariate_frame(grid, claimed.covariates, options)]
     covariates += [read_covariates(file, asked, sheet, options.na) for file, asked in claimed.files]
     if claims.adjust is not None and names_in(claims.adjust, grid) is None:
@@ -75,10 +75,10 @@ def receive(grid: Grid, options: ReadOptions, claims: Claims) -> Received:
     weights = None if weights is None else checked_weights(weights, sheet.n)
     adjusted_for = covariates_spelled_alike(pd.concat(covariates, axis=1), options)
     sheet = with_covariates(replace(sheet, weights=weights, labelling=labelling), adjusted_for)
-    return Received(sheet, description, target, pd.DataFrame(categories, dtype=object), grid, options)
+    return Received(sheet, description, target, pd.DataFrame(categories, dtype=object), grid, options, offset)
 
 
-def _rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
+def rows_of(grid: Grid, sheet: Sheet) -> Rectangle | pd.DataFrame:
     """A table without columns, by which labelled values are matched with a file's rows as with a data frame's."""
     if isinstance(grid.keys, range):
         return np.empty((sheet.n, 0))
@@ -167,7 +167,7 @@ def _labelling(
     grid, na, is_time = columns.grid, columns.options.na, role in TIMES
 
     def labelled(name: Hashable, cells: Coded) -> Described:
-        labels = labels_in(cells, grid, na, may_be_none=role == "by")
+        labels = labels_in(cells, grid, na, may_be_none=role in ("by", "event"))
         labels = labels if is_time else spelled_alike(name, labels, columns.options).cells()
         return Described(name, role, pd.Index(labels, object))
 

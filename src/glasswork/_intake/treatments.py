@@ -26,6 +26,10 @@ _CLAIMED: dict[str, Row] = {
     **dict.fromkeys(TIMES, ("time", "time", "orders the rows", "time=")),
     "by": ("group", "categories", "splits the rows", "by="),
     "paired": ("subject", "ID", "pairs the rows", "paired="),
+    "target": ("target", "", "predicted", "target="),
+    "event": ("event", "", "tells events from censored times", "event="),
+    "offset": ("offset", "number", "added to the linear predictor", "offset="),
+    "exposure": ("offset", "number", "its logarithm added to the linear predictor", "exposure="),
 }
 _REMEDIES = {
     "text": "nominal=",

@@ -1,14 +1,14 @@
 """``glasswork predict``."""
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..command import InputFile, command
-from ..shared_flags import (
-    TABLE,
-)
+from ..flag import Flag
+from ..shared_flags import TABLE
 
 if TYPE_CHECKING:
     from ..._report.output import Output
@@ -20,10 +20,32 @@ SavedFit = Annotated[
 ]
 
 
-@command(reading=TABLE)
-def predict(fit: SavedFit, file: InputFile, **reading: Any) -> "Output":
+def _column_or_number(value: str | None) -> str | float | None:
+    with contextlib.suppress(ValueError):
+        return value and float(value)
+    return value
+
+
+@command(
+    Flag(
+        "--exposure COLUMN",
+        str,
+        "The new rows' exposure, or one number. Default: the fitted column.",
+        _column_or_number,
+    ),
+    Flag("--offset COLUMN", str, "The same for an offset.", _column_or_number),
+    reading=TABLE,
+)
+def predict(
+    fit: SavedFit,
+    file: InputFile,
+    *,
+    exposure: str | float | None = None,
+    offset: str | float | None = None,
+    **reading: Any,
+) -> "Output":
     """Use a saved fit: a regression on new rows, or a completion on a list of row and column labels."""
     from ..._analysis.prediction import prediction
     from ..._io.reading import ReadOptions
 
-    return prediction(fit, file, ReadOptions(**reading))
+    return prediction(fit, file, ReadOptions(**reading), {"offset": offset, "exposure": exposure})

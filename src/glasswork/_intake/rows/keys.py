@@ -171,7 +171,6 @@ def _keys_of(received: Received) -> list[Key]:
     }
     if not received.options.columns:
         found |= {j: ("category", pd.Index(own.cells(), object)) for j, own in description.categories.items()}
-        found |= {j: ("category", pd.Index(received.categories[names[j]])) for j in claimed.of("category")}
         found |= {description.variables[k]: ("variable", cells) for k, cells in _whole_columns(sheet).items()}
     if (received.options.columns or received.options.exclude) and not grid.is_array:
         placed = {*description.variables, *description.categories, *description.set_aside, *claimed.roles()}
@@ -181,7 +180,7 @@ def _keys_of(received: Received) -> list[Key]:
             for j, own in grid.text(left_out).items()
         }
     keys: dict[str, Key] = {}
-    for j in sorted(found.keys() - {*description.nominal, *description.ordinal}):
+    for j in sorted(found.keys() - {*description.nominal, *description.ordinal, *description.unpenalised}):
         keys.setdefault(str(names[j]), Key(str(names[j]), *found[j]))  # A name finds only its first column.
     return list(keys.values())
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...._base.arrays import column_chunks, dense_floats, is_sparse
-from ...._base.codes import Code, find_codes, spelled_code
+from ...._base.codes import Code, find_codes, is_customary, spelled_code
 from ...._base.phrases import listed
 from ...._base.types import Array
 from ...sheet import Sheet
@@ -18,6 +18,7 @@ _NEIGHBOURS = 10
 _ROWS_GLANCED_AT = 64
 _LEAP = 4  # Times the steps between neighbouring values.
 _SPIKE = 8  # Times as common as the values next to it, and so many rows.
+_FAR = 2  # Ranges of the fitted values.
 
 
 def missing_codes(
@@ -45,6 +46,25 @@ def missing_codes(
     zeros = [code for code in codes if not code.value and _may_be_unmeasured(code, sheet)]
     for doubtful in filter(None, ([code for code in codes if code.value], zeros)):
         yield _verdict(doubtful, entries, sheet, are_clear=False)
+
+
+def codes_in_new_rows(sheet: Sheet, low: Array, high: Array) -> Iterator[Verdict]:
+    """A fit's ends show a code in a single row, and clear the columns that stay within them."""
+    is_outside = (sheet.ends[0] < low) | (sheet.ends[1] > high)
+    found: dict[float, list[int]] = {}
+    for ends in () if sheet.leaves(KIND) else sheet.ends:
+        beyond = np.maximum(low - ends, ends - high)
+        is_far = (beyond > _FAR * (high - low)) & (np.abs(ends) > 10)
+        for j in np.flatnonzero(is_far | ((ends < 0) & (low >= 0))).tolist():
+            if is_customary(ends[j]) and not sheet.leaves(sheet.names[j], spelled_code(ends[j])):
+                found.setdefault(float(ends[j]), []).append(j)
+    if found:
+        entries = {value: _scoped(sheet.names_at(own), spelled_code(value)) for value, own in found.items()}
+        yield _verdict(
+            [Code(value, own, True) for value, own in found.items()], entries, sheet, are_clear=True
+        )
+    elif is_outside.any():
+        yield from missing_codes(sheet.keeping_columns(is_outside), anywhere=False)
 
 
 def _verdict(codes: list[Code], entries: dict[float, list[str]], sheet: Sheet, *, are_clear: bool) -> Verdict:

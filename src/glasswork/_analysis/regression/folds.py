@@ -5,57 +5,60 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from .._base.folds import Fold, folds_from
-from .._base.phrases import quoted
-from .._base.telling import note
-from .._base.types import Array
-from .._base.wording import Message, argument
-from .._intake.gathering import Received
-from .._intake.rows.api import calendar_order
-from .._preparing.copies import first_copies
-from .._preparing.series.order import is_series
-from .._preparing.sheet import Sheet, standardised
-from .._preparing.timeline import TIMES
-from .._preparing.times.reading import read_clocks
+from ..._base.folds import Fold, folds_from
+from ..._base.phrases import quoted
+from ..._base.telling import note
+from ..._base.types import Array
+from ..._base.wording import Message, argument
+from ..._intake.gathering import Received
+from ..._intake.rows.api import calendar_order
+from ..._preparing.copies import first_copies
+from ..._preparing.series.order import is_series
+from ..._preparing.sheet import Sheet, standardised
+from ..._preparing.timeline import TIMES
+from ..._preparing.times.reading import read_clocks
+from ..._regression.families import MODELS
+from .outcome import Outcome
 
-N_FOLDS = 10  # As in glmnet.
+_FOLDS = 10  # As in glmnet.
 # Shorter blocks, or training rows right beside them, let a series be interpolated.
 _BLOCKS, _MARGIN = 5, 0.1  # The second is a share of the times.
 _RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
 _PREDICTORS_EXAMINED, _ROWS_EXAMINED = 100, 2000
 
 
-def regression_folds(received: Received, used: Array, y: Array) -> list[Fold] | None:
-    """Among the rows at `used`, whose target is `y`. None if any shuffled folds will do."""
-    sheet = received.sheet
+def regression_folds(received: Received, outcome: Outcome, seed: int) -> tuple[list[Fold], str]:
+    """Among the outcome's rows. Also what they hold out: "rows", "subjects" or "times"."""
+    sheet, used = received.sheet, outcome.used
     if (subject := sheet.labelling.get("subject")) and subject.cells[used].nunique() > 1:
         note(
             f"Each fold holds whole subjects ({quoted(subject.name)}), so the error is that in new ones.",
             kind="repeats",
         )
         codes = pd.factorize(subject.cells[used])[0]
-        return _keeping_together(np.where(codes < 0, -1 - used, codes), y)
+        return _shuffled(outcome, seed, np.where(codes < 0, -1 - used, codes)), "subjects"
     if len(np.unique(firsts := first_copies(sheet)[used])) < len(used):
         note("Some rows are copies of others, and are held out with them.", kind="repeats")
-        return _keeping_together(firsts, y)
+        return _shuffled(outcome, seed, firsts), "rows"
     times = _times(received)[used]
     is_timed = "time" in sheet.labelling
-    if len(np.unique(times)) < _BLOCKS or not (is_timed or _follow_one_another(sheet, used, times, y)):
-        return None
+    if len(np.unique(times)) < _BLOCKS or not (
+        is_timed or _follow_one_another(sheet, used, times, outcome.values)
+    ):
+        return _shuffled(outcome, seed), "rows"
     shuffling = "" if is_timed else "to shuffle them, add " + argument("as_is", "series")
     note(
         Message(f"The rows follow one another, so the folds are {_BLOCKS} blocks in time.", shuffling),
         kind="series",
     )
-    return _blocks(times)
+    return _blocks(times), "times"
 
 
-def _keeping_together(groups: Array, y: Array) -> list[Fold]:
-    values, classes = np.unique(y, return_inverse=True)
-    count = min(N_FOLDS, len(np.unique(groups)))
-    return folds_from(
-        count, np.ones(len(y), bool), 0, classes=classes if len(values) == 2 else None, groups=groups
-    )
+def _shuffled(outcome: Outcome, seed: int, groups: Array | None = None) -> list[Fold]:
+    n, strata = len(outcome.used), MODELS[outcome.family].strata(outcome.y)
+    classes = None if strata is None else np.unique(strata, return_inverse=True)[1]
+    count = min(_FOLDS, n if groups is None else len(np.unique(groups)))
+    return folds_from(count, np.ones(n, bool), seed, classes=classes, groups=groups)
 
 
 def _times(received: Received) -> Array:
