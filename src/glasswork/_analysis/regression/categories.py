@@ -31,7 +31,7 @@ def indicators_of(categories: Categories) -> dict[str, tuple[str, str]]:
 
 
 def with_indicators(numbers: Rectangle, columns: Mapping[str, Array], categories: Categories) -> Rectangle:
-    """They follow the numbers. They are gaps for a category that is not among those given, or a column that is lacking."""
+    """They follow the numbers, and are gaps where a category is unknown or its column lacking."""
     if not (indicators := indicators_of(categories)):
         return numbers
     places = {name: np.full(numbers.shape[0], -1) for name in categories}

@@ -59,7 +59,7 @@ def outcome_of(received: Received, family: str | None, events: str, allowed: Arr
             raise ValueError(f"{quoted(event.name)} holds no event, so there is nothing to learn from.")
         if not events:
             other = argument("event", f"{event.name}=CODE")
-            done = f"Under {quoted(event.name)}, {listed(codes)} was taken as the event, and any other time as censored."
+            done = f"Under {quoted(event.name)}, {listed(codes)} was taken as the event, and the rest as censored."
             note(Message(done, "for another, give " + other), kind="event")
         y = np.column_stack([y, happened(event.cells.to_numpy(), codes)])
         lacks["no value for the event"] = np.isnan(y[:, 1])

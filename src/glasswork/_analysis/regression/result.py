@@ -52,7 +52,7 @@ class Regression(Result):
 
     @property
     def treatments(self) -> pd.DataFrame:
-        """A row for each column of the input: its role, its kind, its treatment, and the argument that overrules that."""
+        """A row for each column of the input: its role, kind and treatment, and the argument that overrules that."""
         return self._analysis.treatments.frame()
 
     @property
