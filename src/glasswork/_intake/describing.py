@@ -105,7 +105,8 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     if roles.get(last) == "empty" and not (grid.header and grid.header[last]):
         del roles[last]  # A separator at the end of every line makes a column that the user never saw.
     roles |= {j: "annotation" for j in grid.annotation if j not in taken}
-    _tell_of(roles, columns)
+    if claims.codings is None:  # Of new rows, only the fit's columns matter.
+        _tell_of(roles, columns)
     roles = {j: role for j, role in indexed.items() if j not in taken} | roles
     strays = columns.strays_as_gaps(variables)
     return Description(
