@@ -150,7 +150,7 @@ def test_what_a_class_was_cut_from_is_set_aside_and_a_real_margin_is_not(table):
         (lambda x, rng: rng.poisson(np.exp(0.7 * x)), "poisson"),
         (lambda x, rng: rng.negative_binomial(2, 1 / (1 + np.exp(1 + x / 2))), "poisson"),
         (lambda x, rng: np.rint(45 + 8 * x + rng.normal(0, 8, 200)), "gaussian"),
-        (lambda x, rng: np.rint(1 + x + rng.normal(0, 1, 200)).clip(0, 4), "gaussian"),
+        (lambda x, rng: np.rint(2 + x + rng.normal(0, 1, 200)).clip(1, 5), "gaussian"),
         (lambda x, rng: np.rint(np.exp(10 + x + rng.normal(0, 0.5, 200))), "gaussian"),
     ],
 )
