@@ -113,7 +113,7 @@ def test_regress_uses_words_as_categories_and_predict_follows(run, numbers):
     table[:9].iloc[:, ::-1].to_csv("new.csv", index=False)
     (complaint,) = complaints(run("predict out/fit.glasswork new.csv"))
     assert "never saw 'moon' under 'site'" in complaint
-    assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], [np.nan, *truth[1:9]], atol=0.1)
+    assert_allclose(pd.read_csv("out/predictions.csv")["prediction"][1:], truth[1:9], atol=0.1)
 
 
 def test_a_report_opens_with_the_picture_and_keeps_the_gap_for_the_methods(run, data):

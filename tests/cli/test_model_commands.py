@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from checks.offered import offered_commands
 
 import glasswork as gw
 
@@ -19,12 +20,13 @@ def test_regress_then_predict_matches_columns_by_name(run, data):
     new = data.head(6).assign(flat=1, a=np.nan).iloc[:, ::-1].set_axis(list("uvwxyz"))
     new.loc["z", "e"] = np.nan
     new.to_csv("new.csv")
-    assert "No prediction for 1 row" in run("predict out/fit.glasswork new.csv").err
+    assert run("predict out/fit.glasswork new.csv").code == 0
     found = pd.read_csv("out/predictions.csv")
     assert found["row"].tolist() == list("uvwxyz")
     np.testing.assert_allclose(
-        found["prediction"], outcome.summary["intercept"] + chosen.coefficient * new["e"]
+        found["prediction"][:5], outcome.summary["intercept"] + chosen.coefficient * new["e"][:5]
     )
+    assert found["prediction"].notna().all()
 
     new.drop(columns="e").to_csv("short.csv")
     assert "no column 'e' (for the fit)" in run("predict out/fit.glasswork short.csv --force").error
@@ -34,7 +36,7 @@ def test_predict_repeats_the_logarithms_of_the_fit(run, data):
     (2**data).assign(f=data["f"]).to_csv("raw.csv", index=False)
     assert run("regress raw.csv --target f --log").code == 0
     assert "logarithms" in run("predict out/fit.glasswork raw.csv").err
-    expected = gw.load("out/fit.glasswork").predict(data)
+    expected = gw.load("out/fit.glasswork").fit.predict(data)
     np.testing.assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], expected)
 
 
@@ -46,17 +48,32 @@ def test_predict_repeats_the_missing_codes_of_the_fit(run, data):
     assert pd.read_csv("out/predictions.csv")["prediction"].isna().tolist() == (data["e"] == 99).tolist()
 
 
-def test_regress_names_a_column_that_the_usable_rows_leave_empty(run, data):
+def test_gaps_cost_no_row_even_in_a_column_that_the_usable_rows_leave_empty(run, data):
     data.loc[0, ["f", "z"]] = np.nan, 1
-    data.to_csv("gaps.csv", index=False)
-    assert "no value under 'z'" in run("regress gaps.csv --target f --missing mean").error
-
-
-def test_regress_asks_what_to_do_with_gaps(run, data):
     data.loc[:4, "a"] = np.nan
     data.to_csv("gaps.csv", index=False)
-    assert run("regress gaps.csv --target f --out chosen").code == 0
-    assert run("regress gaps.csv --target f --missing complete").summary["n"] == 115
+    assert run("regress gaps.csv --target f").summary["n"] == 119
+    assert run("regress gaps.csv --target f --missing complete --exclude z --force").summary["n"] == 115
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize("flags", ["--target days", "--target n --offset years"])
+def test_each_command_that_regress_offers_gives_predictions(run, data, flags):
+    rng = np.random.default_rng(0)
+    table = data.assign(years=rng.uniform(1, 9, 120), status=rng.integers(0, 3, 120))
+    rates = np.exp(data["g"] / 2)
+    table.assign(days=rng.exponential(1 / rates), n=rng.poisson(table["years"] * rates)).to_csv("data.csv", index=False)
+    for words in offered_commands(run(f"regress data.csv --lasso --force {flags}").err)[::-1]:
+        assert run("", *words).summary["warnings"] == []
+        assert run("predict out/fit.glasswork data.csv --force").code == 0
+    assert np.corrcoef(pd.read_csv("out/predictions.csv")["prediction"], rates)[0, 1] > 0.3
+
+
+def test_a_fit_that_an_earlier_command_saved_still_predicts(run):
+    fit = Path(__file__).parents[1] / "released" / "0.3.0" / "regress.glasswork"
+    Path("new.csv").write_text("site,x\nwest,4\nnorth,2\nnorth,-9\n")
+    assert run("predict", fit, "new.csv").code == 0
+    np.testing.assert_allclose(pd.read_csv("out/predictions.csv")["prediction"], [7, 1, np.nan], atol=0.1)
 
 
 def test_complete_fills_a_table_and_keeps_the_rest(run, data):

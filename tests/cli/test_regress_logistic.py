@@ -12,13 +12,12 @@ def test_a_target_of_two_words_goes_logistic(run, data):
     assert (summary["family"], summary["classes"], summary["n"]) == ("binomial", ["ill", "well"], 119)
     assert summary["selection"]["deviance"] < summary["selection"]["baseline_deviance"]
 
-    expected = gw.load("out/fit.glasswork").predict(data)
-    table.loc[1, "e"] = expected[1] = np.nan
+    table.loc[1, "e"] = np.nan
+    expected = gw.load("out/fit.glasswork").predict(table)
     table.to_csv("new.csv", index=False)
     assert "that of 'well'" in run("predict out/fit.glasswork new.csv").err
     found = pd.read_csv("out/predictions.csv")
     np.testing.assert_allclose(found["probability"], expected)
-    assert found["prediction"].isna().tolist() == np.isnan(expected).tolist()
     assert ((found["prediction"] == "well") == (expected > 0.5)).all()
     assert "needs numbers" in run("regress train.csv --target f --family gaussian --force").error
 

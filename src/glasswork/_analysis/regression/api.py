@@ -26,7 +26,7 @@ from ..._report.output import source_name
 from ..._report.regression_report import RegressionAnalysis
 from ..network import settings_of
 from .events import EVENT, doubtful_events
-from .fitting import FitOptions, fitted, for_counts
+from .fitting import ModelOptions, fitted, for_counts
 from .folds import regression_folds
 from .outcome import doubtful_offset, outcome_of
 from .predictors import MISSING, predictors_of, rows_allowed
@@ -97,7 +97,7 @@ def regress(
         check_choice(argument("family"), family, MODELS)
     check_choice(argument("missing"), missing, MISSING)
     check_choice(argument("rule"), rule, ("min", "1se"))
-    options = FitOptions(bool(lasso), check_number(argument("ridge"), ridge), rule, n_jobs)
+    options = ModelOptions(bool(lasso), check_number(argument("ridge"), ridge), rule, n_jobs)
     check_count(argument("seed"), seed, 0)
     if subject is not None and groups is not None:
         raise ValueError(

@@ -19,19 +19,19 @@ _CLEARLY_LESS = (
 )
 
 
-class FitOptions(NamedTuple):
+class ModelOptions(NamedTuple):
     lasso: bool
     ridge: float
     rule: str
     n_jobs: int | None
 
 
-class Fitted(NamedTuple):
+class Validated(NamedTuple):
     surface: RegressionSurface
     held_out: dict[str, float]
 
 
-def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: FitOptions) -> Fitted:
+def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: ModelOptions) -> Validated:
     X, names = predictors.X, predictors.names
     if names is not None and isinstance(
         X, np.ndarray
@@ -69,10 +69,10 @@ def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options:
     baselines = {
         f"baseline_{name}": own for name, own in _measures(null).items() if name not in ("auc", "concordance")
     }
-    return Fitted(surface, _measures(surface) | baselines)
+    return Validated(surface, _measures(surface) | baselines)
 
 
-def for_counts(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: FitOptions) -> Fitted:
+def for_counts(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: ModelOptions) -> Validated:
     """Poisson's, unless the predictors add up where it would have them multiply, as claims rise with policies."""
     with collected(pass_on=False) as of_poisson:
         poisson = fitted(predictors, outcome, folds, options)
