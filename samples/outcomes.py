@@ -43,4 +43,8 @@ def series(
 
 
 def _with_target(values: np.ndarray, effect: float) -> pd.DataFrame:
-    return pd.DataFrame(values[:, 1:]).add_prefix("x").assign(y=values[:, 0] + effect * values[:, 1:4].sum(axis=1))
+    return (
+        pd.DataFrame(values[:, 1:])
+        .add_prefix("x")
+        .assign(y=values[:, 0] + effect * values[:, 1:4].sum(axis=1))
+    )

@@ -29,14 +29,21 @@ CASES = {
 def measured(make: partial, seed: int) -> tuple[float, float, int]:
     table, new = make(np.random.default_rng(seed))
     found = gw.regress(table, "y")
-    return found.held_out["rmse"] ** 2, np.mean((found.predict(new) - new["y"]) ** 2), len(found.coefficients())
+    return (
+        found.held_out["rmse"] ** 2,
+        np.mean((found.predict(new) - new["y"]) ** 2),
+        len(found.coefficients()),
+    )
 
 
 def main(runs: int = 40) -> None:
     print("| Rows | Stated | On new rows | Ratio | Predictors kept |\n|---|---|---|---|---|")
     for name, make in CASES.items():
         stated, actual, kept = np.mean([measured(make, seed) for seed in range(runs)], axis=0)
-        print(f"| {name} | {stated**0.5:.2f} | {actual**0.5:.2f} | {(stated / actual) ** 0.5:.2f} | {kept:.1f} |", flush=True)
+        print(
+            f"| {name} | {stated**0.5:.2f} | {actual**0.5:.2f} | {(stated / actual) ** 0.5:.2f} | {kept:.1f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

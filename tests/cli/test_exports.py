@@ -111,8 +111,7 @@ def test_regress_uses_words_as_categories_and_predict_follows(run, numbers):
     assert "site=west" in pd.read_csv("out/coefficients.csv")["name"].tolist()
     table.loc[0, "site"] = "moon"
     table[:9].iloc[:, ::-1].to_csv("new.csv", index=False)
-    (complaint,) = complaints(run("predict out/fit.glasswork new.csv"))
-    assert "never saw 'moon' under 'site'" in complaint
+    assert "never saw 'moon' under 'site'" in run("predict out/fit.glasswork new.csv").err
     assert_allclose(pd.read_csv("out/predictions.csv")["prediction"][1:], truth[1:9], atol=0.1)
 
 

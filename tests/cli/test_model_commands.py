@@ -44,7 +44,7 @@ def test_predict_repeats_the_missing_codes_of_the_fit(run, data):
     data.loc[:2, "e"] = 99
     data.to_csv("coded.csv", index=False)
     assert run("regress coded.csv --target f --na 99 --missing complete").code == 0
-    assert "--na=99" in run("predict out/fit.glasswork coded.csv").err
+    assert "--na 99" in run("predict out/fit.glasswork coded.csv").err
     assert pd.read_csv("out/predictions.csv")["prediction"].isna().tolist() == (data["e"] == 99).tolist()
 
 
@@ -62,7 +62,9 @@ def test_each_command_that_regress_offers_gives_predictions(run, data, flags):
     rng = np.random.default_rng(0)
     table = data.assign(years=rng.uniform(1, 9, 120), status=rng.integers(0, 3, 120))
     rates = np.exp(data["g"] / 2)
-    table.assign(days=rng.exponential(1 / rates), n=rng.poisson(table["years"] * rates)).to_csv("data.csv", index=False)
+    table.assign(days=rng.exponential(1 / rates), n=rng.poisson(table["years"] * rates)).to_csv(
+        "data.csv", index=False
+    )
     for words in offered_commands(run(f"regress data.csv --lasso --force {flags}").err)[::-1]:
         assert run("", *words).summary["warnings"] == []
         assert run("predict out/fit.glasswork data.csv --force").code == 0

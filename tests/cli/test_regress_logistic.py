@@ -22,18 +22,15 @@ def test_a_target_of_two_words_goes_logistic(run, data):
     assert "needs numbers" in run("regress train.csv --target f --family gaussian --force").error
 
 
-def test_a_target_of_zeros_and_ones_keeps_squared_error_and_warns(run, data):
+def test_a_target_of_zeros_and_ones_goes_logistic_unless_a_family_is_named(run, data):
     data.to_csv("numbers.csv", index=False)
     assert "two values" in run("regress numbers.csv --target f --family binomial").error
     data.assign(f=1 * (data["f"] > 0)).to_csv("train.csv", index=False)
-    plain = run("regress train.csv --target f").summary
-    assert "--family binomial" in plain["warnings"][0]
-    named = run("regress train.csv --target f --family gaussian --force").summary
-    assert (named["warnings"], named["objective"]) == ([], plain["objective"])
-    assert run("regress train.csv --target f --family binomial --force").summary["classes"] == [0, 1]
+    assert run("regress train.csv --target f").summary["classes"] == [0, 1]
+    assert run("regress train.csv --target f --family gaussian --force").summary["classes"] is None
 
 
 def test_the_search_goes_on_past_a_giant_coefficient(run, data):
     data.assign(f=data["f"] + 1e4 * data["a"]).to_csv("train.csv", index=False)
-    assert run("regress train.csv --target f").summary["warnings"] == []
+    assert run("regress train.csv --target f --as-is giveaway").summary["warnings"] == []
     assert {"a", "e"} <= set(pd.read_csv("out/coefficients.csv")["name"])

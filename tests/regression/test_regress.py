@@ -179,13 +179,22 @@ def test_an_exposure_gives_rates(claims):
 
 @pytest.mark.parametrize(
     "codes",
-    [(1, 2), ("no", "yes"), (False, True), ("Alive", "Dead"), ("0:LIVING", "1:DECEASED"), ("None", "relapse")],
+    [
+        (1, 2),
+        ("no", "yes"),
+        (False, True),
+        ("Alive", "Dead"),
+        ("0:LIVING", "1:DECEASED"),
+        ("None", "relapse"),
+    ],
 )
 def test_events_in_any_spelling(survival, codes):
     twin = regress(survival, "time", event="status")
     assert twin.coefficients()["hazard_ratio"][0] == pytest.approx(np.e, rel=0.25)
     assert twin.held_out["concordance"] > 0.65
-    assert_same_fit(regress(survival.assign(status=np.take(codes, survival["status"])), "time", event="status"), twin)
+    assert_same_fit(
+        regress(survival.assign(status=np.take(codes, survival["status"])), "time", event="status"), twin
+    )
 
 
 def test_events_that_are_in_doubt_stop(survival):

@@ -88,7 +88,9 @@ def describe(grid: Grid, options: ReadOptions, claims: Claims) -> tuple[Descript
     if claims.takes_categories:
         offered = {j: found[j] for j in found.keys() & chosen if j not in codings}
         offered |= {j: indexed[j] for j in _without(index_levels(grid, options), taken)}
-        insisted = [j for j in unpenalised if j in about_rows or (j not in codings and _are_labels(columns, j))]
+        insisted = [
+            j for j in unpenalised if j in about_rows or (j not in codings and _are_labels(columns, j))
+        ]
         nodes = categories_among(columns, offered, [*nominal, *insisted], ordinal)
         order = list(dict.fromkeys([*sorted(nodes.keys() - set(order)), *order])) if nodes else order
         chosen = _without(chosen, nodes)

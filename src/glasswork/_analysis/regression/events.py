@@ -49,7 +49,8 @@ def event_codes(name: Hashable, cells: Array, given: str) -> list[str] | None:
 def doubtful_events(received: Received, given: str, family: str | None) -> Iterator[Doubt]:
     """Which codes are events; or, for a target that seems to be a time at risk, whether another column has them."""
     target = received.target
-    assert target is not None
+    if target is None:  # The table may have to be turned before it has that column.
+        return
     if event := received.sheet.labelling.get("event"):
         cells = event.cells.to_numpy()
         if event_codes(event.name, cells, given) is None:

@@ -72,7 +72,9 @@ def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options:
     return Validated(surface, _measures(surface) | baselines)
 
 
-def for_counts(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: ModelOptions) -> Validated:
+def for_counts(
+    predictors: Predictors, outcome: Outcome, folds: list[Fold], options: ModelOptions
+) -> Validated:
     """Poisson's, unless the predictors add up where it would have them multiply, as claims rise with policies."""
     with collected(pass_on=False) as of_poisson:
         poisson = fitted(predictors, outcome, folds, options)

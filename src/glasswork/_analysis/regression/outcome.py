@@ -143,10 +143,13 @@ def _refuse_unsuited(target: Target, family: str) -> None:
 def doubtful_offset(received: Received, family: str | None) -> Iterator[Doubt]:
     """An exposure that was given as an offset: its logarithm alone fits the counts clearly better than it does."""
     target, offset = received.target, received.offset
-    assert target is not None
-    if offset is None or offset.role != "offset" or family not in (None, "poisson") or offset.column is None:
+    if target is None or offset is None or offset.role != "offset" or offset.column is None:
         return
-    if "event" in received.sheet.labelling or received.options.leaves("offset", offset.column):
+    if (
+        family not in (None, "poisson")
+        or "event" in received.sheet.labelling
+        or received.options.leaves("offset", offset.column)
+    ):
         return
     seen = ~np.isnan(target.values + offset.values)
     y, given = target.values[seen], offset.values[seen]
