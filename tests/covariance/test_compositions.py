@@ -42,8 +42,8 @@ def test_each_set_has_its_own_log_ratios_and_pseudocount(two_tables):
 
 
 def test_independent_taxa_then_get_almost_no_edges(two_tables):
-    together = gw.network(two_tables.drop(columns="ph"), transform="clr")
-    assert any("compositions" in finding.remedy for finding in together.findings)
+    with pytest.raises(gw.AmbiguousError, match="compositions"):
+        gw.network(two_tables.drop(columns="ph"), transform="clr")
     apart = gw.network(two_tables, compositions=["b0:b14", "f0:f14"], fdr=0.05)
     assert apart.fit.n_edges + apart.tests.n_edges <= 1
     assert not [finding for finding in apart.findings if finding.severity == "warning"]
@@ -106,15 +106,12 @@ def test_log_ratios_keep_their_edges_under_em():
     assert {(0, 1), (5, 6)} <= set(zip(edges["source"], edges["target"], strict=True))
 
 
-def test_a_long_table_of_counts_without_its_zeros_is_mended_as_advised():
+def test_a_long_table_of_counts_without_its_zeros_is_mended():
     rng = np.random.default_rng(0)
     wide = pd.DataFrame(rng.poisson(np.exp(1 + 1.5 * rng.normal(size=(150, 15))))).add_prefix("taxon")
     long = wide.reset_index().melt("index").query("value > 0")
     options = {"long": "index,variable,value", "transform": "clr"}
-    with pytest.warns(gw.DataWarning) as told:
-        gw.network(long, **options)
-    assert any('missing="zero"' in str(warning.message) for warning in told)
-    mended = gw.network(long, missing="zero", alpha=0.05, **options).edges()
+    mended = gw.network(long, alpha=0.05, **options).edges()
     np.testing.assert_allclose(
         mended["precision"], gw.network(wide, transform="clr", alpha=0.05).edges()["precision"]
     )
