@@ -19,6 +19,7 @@ _MOST_SUSPECTS = 20  # of which so many are examined in full.
 _MOST_ROWS = 5000
 _MOST_EVENTS = 4  # Codes.
 _BY_CHANCE = 1e-6
+_BY_ROUNDING = 0.05  # Of the pairs of rows.
 _NEIGHBOURS, _WIDEST_STEP = (
     10,
     8,
@@ -83,6 +84,10 @@ def _is_a_form_of(x: Array, y: Array, p: int) -> bool:
     sizes = np.unique(coarse, return_counts=True)[1]
     if gammaln(len(rows) + 1) - gammaln(sizes + 1).sum() < np.log(p / _BY_CHANCE):
         return False
+    # Two rare things that never meet are in order too, but most pairs that one tells apart the other does not.
+    untold = _tied_pairs(fine) - _tied_pairs(fine + 1j * coarse)
+    if untold > _BY_ROUNDING * (len(rows) ** 2 - _tied_pairs(coarse)):
+        return False
     if abs(correlation) > 1 - 1e-9:
         return True
     # Two trends run the same way too, as does a response with its dose.
@@ -92,13 +97,14 @@ def _is_a_form_of(x: Array, y: Array, p: int) -> bool:
     return _is_cut(fine[order], np.flatnonzero(np.diff(coarse[order])))
 
 
+def _tied_pairs(values: Array) -> int:
+    return int(np.sum(np.unique(values, return_counts=True)[1] ** 2))
+
+
 def _is_cut(values: Array, cuts: Array) -> bool:
     """Bands meet where the sorted values were cut. Real classes that are separable have a margin between them."""
     steps = np.diff(values)
     low, high = np.maximum(cuts - _NEIGHBOURS, 0), np.minimum(cuts + 1 + _NEIGHBOURS, len(values) - 1)
     spacing = (values[high] - values[low] - steps[cuts]) / (high - low - 1)
-    is_exact = (
-        np.mean(steps[cuts] == 0) < 0.5 or len(cuts) > _NEIGHBOURS
-    )  # Rounding ties many bands, and not a few.
     meet = steps[cuts] <= np.maximum(1.01 * steps[steps > 0].min(), _WIDEST_STEP * spacing)
-    return bool(is_exact and meet.mean() > 0.5)
+    return bool(meet.mean() > 0.5)

@@ -12,7 +12,7 @@ _MOST_ROWS = 5000  # They settle the correlations well enough.
 _MOST_CELLS = 1 << 19  # Of the basis, which is saved.
 _NARROW = 100  # Columns. A wider table without gaps is not worth decomposing for those of new rows.
 _LEAST_NOISE = 0.01  # Of a column's variance. It bounds the work, and what a stray value can do.
-_STEPS = 30
+_STEPS, _SETTLED = 30, 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +59,19 @@ class Filling:
         return filled
 
     def _expected(self, z: Array, gaps: Array) -> Array:
-        """By conjugate gradients on each row's gaps, for all the rows at once."""
-
-        def pulled(rows: Array) -> Array:
-            return np.asarray(gaps * (rows - rows @ self.basis @ self.basis.T))
-
-        step = residual = -pulled(z)
+        """By conjugate gradients on each row's gaps, for all the rows that are not yet settled at once."""
+        rows = np.arange(len(z))
+        step = residual = gaps * (z @ self.basis @ self.basis.T)
         squares = np.sum(residual**2, axis=1, keepdims=True)
         for _ in range(_STEPS):
-            if squares.max() < 1e-20:
-                break
-            change = pulled(step)
-            length = squares / (np.sum(step * change, axis=1, keepdims=True) + 1e-100)
-            z, residual = z + length * step, residual - length * change
-            before, squares = squares, np.sum(residual**2, axis=1, keepdims=True)
-            step = residual + squares / (before + 1e-100) * step
+            left = squares[:, 0] > _SETTLED
+            rows, step, residual, before = rows[left], step[left], residual[left], squares[left]
+            change = gaps[rows] * (step - step @ self.basis @ self.basis.T)
+            length = before / np.sum(step * change, axis=1, keepdims=True)
+            z[rows] += length * step
+            residual = residual - length * change
+            squares = np.sum(residual**2, axis=1, keepdims=True)
+            step = residual + squares / before * step
         return z
 
 

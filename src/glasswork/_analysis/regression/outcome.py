@@ -113,7 +113,7 @@ def _family_for(target: Target, offset: Offset | None) -> str:
 def _look_like_counts(y: Array) -> bool:
     """Unlike ages, prices, scores and answers on a scale."""
     mean, median = y.mean(), np.median(y)
-    are_small = y.min() <= _LOWEST_COUNT and median <= _TYPICAL_COUNT
+    are_small = (y.min() == 0 or y.min() <= _LOWEST_COUNT < y.max()) and median <= _TYPICAL_COUNT
     are_spread = y.var() >= max(_LEAST_DISPERSION * mean, (_LEAST_SPREAD * mean) ** 2)
     thin_out = y.max() - median > 2 * (median - y.min()) and np.sum(y == y.max()) <= max(
         2, _RARE_TOP * len(y)
