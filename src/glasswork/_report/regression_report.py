@@ -54,6 +54,7 @@ def regression_output(analysis: RegressionAnalysis) -> Output:
     point = fit.cv.chosen
     gamma, alpha = fit.gammas[point[0]], fit.alphas[point[1]]
     events = "" if analysis.n_events is None else f" with {counted(analysis.n_events, 'event')}"
+    concavity = "the lasso at " if np.isinf(gamma) else f"gamma = {gamma:.3g}, "
     tried = "from the lasso towards best subset" if fit.gammas.size > 1 else "of the lasso"
     verdict = (
         "met its optimality conditions to" if fit.converged[point] else "stopped short, at a stationarity of"
@@ -63,7 +64,7 @@ def regression_output(analysis: RegressionAnalysis) -> Output:
         f"{counted(len(fit.names), 'predictor')}, fitted to {counted(analysis.n, 'row')}{events}.",
         _held_out(analysis),
         f"Of {fit.objective.size:,} models {tried}, {analysis.n_folds}-fold cross-validation chose the one with the "
-        f"{_RULES[fit.cv.rule]}: alpha = {alpha:.4g}, gamma = {gamma:.3g}. It {verdict} {fit.stationarity[point]:.1e}.",
+        f"{_RULES[fit.cv.rule]}: {concavity}alpha = {alpha:.4g}. It {verdict} {fit.stationarity[point]:.1e}.",
     ]
     facts = {
         "n": analysis.n,
