@@ -26,6 +26,7 @@ from ..._report.output import source_name
 from ..._report.regression_report import RegressionAnalysis
 from ..network import settings_of
 from .events import EVENT, doubtful_events
+from .filling import deviations_from
 from .fitting import ModelOptions, fitted, for_counts
 from .folds import regression_folds
 from .outcome import doubtful_offset, outcome_of
@@ -126,6 +127,7 @@ def regress(
         folds, held_together = regression_folds(received, outcome, seed)
         surface, held_out = (for_counts if outcome.counts else fitted)(predictors, outcome, folds, options)
 
+    kept = dense_floats(predictors.X[:, np.flatnonzero(surface.coef())])
     analysis = RegressionAnalysis(
         surface,
         source=source_name(data) if is_path(data) else "a table",
@@ -135,7 +137,7 @@ def regress(
         n_folds=len(folds),
         held_together=held_together,
         held_out=held_out,
-        deviations=dense_floats(predictors.X[:, np.flatnonzero(surface.coef())]).std(axis=0),
+        deviations=deviations_from(kept.mean(axis=0), kept),
         treatments=treatments_of([received], [*received.steps, *predictors.steps]),
         findings=tuple(findings),
         settings=settings,

@@ -29,14 +29,14 @@ class Filling:
     @classmethod
     def of(cls, X: Rectangle, *, by_others: bool) -> Self:
         """A column without values gets zeros."""
-        p, gaps = X.shape[1], _gaps(X)
+        p, gaps = X.shape[1], X != X
         seen = np.maximum(X.shape[0] - gaps.sum(axis=0), 1)
         zeros = cls(np.zeros(p), np.ones(p), np.empty((p, 0)))
         means = zeros.filled(X).sum(axis=0, dtype=float) / seen
         if not by_others or is_sparse(X) or (p > _NARROW and not gaps.any()):
             return cls(means, zeros.scales, zeros.basis)
         rows = X[:: 1 + (len(X) - 1) // _MOST_ROWS]
-        scales = np.sqrt(np.nansum((rows - means) ** 2, axis=0) / np.sum(rows == rows, axis=0).clip(1))
+        scales = deviations_from(means, rows)
         filling = cls(means, np.where(scales > 1e-12 * np.abs(means), scales, 1.0), zeros.basis)
         # Means in the gaps weaken the correlations, and each round restores some of that.
         for _ in range(3 if gaps.any() and len(rows) > 2 * p else 1):
@@ -75,6 +75,15 @@ class Filling:
         return z
 
 
+def deviations_from(means: Array, rows: Array) -> Array:
+    """Of the values that are there, in units of any size."""
+    sizes = np.nan_to_num(np.abs(rows - means))
+    units = sizes.max(axis=0) + 1e-300
+    return np.asarray(
+        units * np.sqrt(np.sum((sizes / units) ** 2, axis=0) / np.sum(rows == rows, axis=0).clip(1))
+    )
+
+
 def _basis(z: Array) -> Array:
     """The principal axes of the correlations, plus the noise that so few rows and so few axes call for."""
     n, p = z.shape
@@ -83,7 +92,3 @@ def _basis(z: Array) -> Array:
     left, variances = variances[:-rank].sum() / p, variances[-rank:].clip(1e-12)
     axes = axes[:, -rank:] if p <= n else z.T @ axes[:, -rank:] / np.sqrt(n * variances)
     return np.asarray(axes * np.sqrt(variances / (variances + _LEAST_NOISE + p / n + left)))
-
-
-def _gaps(X: Rectangle) -> Rectangle:
-    return X != X

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..._base.codes import codes_settled
+from ..._base.findings import Finding
 from ..._base.folds import Fold
-from ..._base.telling import collected, note, tell
+from ..._base.telling import collected, note, tell, warn
 from ..._base.wording import Message, argument
 from ..._regression.api import sparsenet
+from ..._regression.families import MODELS
 from ..._regression.result import RegressionSurface
 from .outcome import GAUSSIAN, Outcome
 from .predictors import Predictors
@@ -38,7 +40,7 @@ def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options:
     ):  # With their names, the columns' order does not matter.
         X = pd.DataFrame(X, columns=names, copy=False)
     y, family, weights, offset = outcome.labels, outcome.family, outcome.weights, outcome.offset
-    with codes_settled():
+    with codes_settled(), collected(pass_on=False) as findings:
         surface = sparsenet(
             X,
             y,
@@ -66,6 +68,7 @@ def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options:
                 n_jobs=1,
             )
     surface._names = names
+    _tell_of(surface, findings)
     baselines = {
         f"baseline_{name}": own for name, own in _measures(null).items() if name not in ("auc", "concordance")
     }
@@ -93,6 +96,19 @@ def for_counts(
     for finding in of_linear if is_linear else of_poisson:
         tell(finding)
     return linear if is_linear else poisson
+
+
+def _tell_of(surface: RegressionSurface, findings: list[Finding]) -> None:
+    """The remedies of `sparsenet` are its own arguments. Only covariates can separate the rows in every model."""
+    for finding in findings:
+        if finding.kind != "fit":
+            tell(finding)
+        elif surface.separated.all():
+            cause = f"The covariates {MODELS[surface.family].separation}, so some coefficients are as good as infinite."
+            warn(Message(cause, "leave such covariates out of " + argument("adjust")))
+        else:
+            ridge = "to use those too, add " + argument("ridge", 0.01) if surface.separated.any() else ""
+            note(Message(finding.message.cause, ridge), kind="fit")
 
 
 def _measures(surface: RegressionSurface) -> dict[str, float]:

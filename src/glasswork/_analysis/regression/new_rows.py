@@ -87,7 +87,7 @@ def _read(
     _, grid = reading.arranged(layout, options, columns)
     held = {normal_name(str(name)) for name in (() if grid is None else grid.names)}
     lacking = {name for name in (*columns, *reading.categories) if normal_name(name) not in held}
-    if len(lacking) == len(columns) + len(reading.categories):  # They may go by position.
+    if grid is None or grid.header is None:  # They may go by position.
         lacking = set()
     lacking -= needed
     places = [j for j, name in enumerate(columns) if name not in lacking]

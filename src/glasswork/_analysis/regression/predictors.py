@@ -74,7 +74,7 @@ def predictors_of(received: Received, used: Array, missing: str) -> Predictors:
         plan = replace(plan, offset_role=offset.role, offset_column=offset.column)
     return Predictors(
         X if filling is None else filling.filled(X),
-        [*numbers, *indicators] if sheet.named or indicators else None,
+        [*numbers, *indicators] if sheet.named or indicators or description.claimed.of("target") else None,
         1.0 - np.array(free),
         plan,
         _steps(received, sheet, missing),

@@ -1,5 +1,6 @@
 """The result of `regress`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -69,7 +70,7 @@ class Regression(Result):
 
     def predict(
         self,
-        data: StrPath | TableLike,
+        data: StrPath | TableLike | Mapping[str, object],
         *,
         offset: NewOffset = None,
         exposure: NewOffset = None,
@@ -77,12 +78,14 @@ class Regression(Result):
     ) -> pd.Series:
         """For each new row its mean, its probability of ``fit.classes[1]``, or its log relative hazard.
 
-        data: a path or a table, as raw as the fitted one. It needs the columns that the model uses, in any order.
+        data: a path, a table, or one row as a series or dictionary. It needs the columns that the model uses.
         offset, exposure: a column, a value for each row, or one for all. By default, the column that was fitted.
         reading: the arguments of `read_table`. The fit repeats its own `log`, `na` and `levels`.
 
         ``attrs["notes"]`` says what was filled or assumed.
         """
+        if isinstance(data, pd.Series | Mapping):
+            data = pd.DataFrame([dict(data)])
         with collected() as findings:
             values, received = predicted(
                 self.fit, self._plan, data, reading, {"offset": offset, "exposure": exposure}
