@@ -1,0 +1,65 @@
+"""The folds' scores of every model, the choice that they make, and what that choice is worth on new rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.types import Array
+from .families import Scores
+from .surface import Solutions
+
+_TIE = 1e-7  # Points that hold the same model differ by about this much, through the solver's tolerance.
+
+
+class HeldOutErrors(NamedTuple):
+    """The surface of all the rows, and the folds' tables of gammas by alphas."""
+
+    fit: Solutions
+    scores: Array  # Folds by the fields of `Scores` by gammas by alphas.
+    sizes: Array  # The weight of each fold's test rows.
+    n_stopped_short: int
+
+    @property
+    def pooled(self) -> Scores:
+        return Scores(*np.average(self.scores, axis=0, weights=self.sizes))
+
+    @property
+    def mean(self) -> Array:
+        """The error, but infinite at a point that may not be chosen."""
+        separated = np.asarray(self.fit.separated)
+        return np.where(separated & ~separated.all(), np.inf, self.pooled.error)
+
+    @property
+    def spread(self) -> Array:
+        squares = np.square(self.scores[:, 0] - self.pooled.error)
+        return np.sqrt(np.average(squares, axis=0, weights=self.sizes) / max(self.sizes.size - 1, 1))
+
+    @property
+    def best(self) -> tuple[int, int]:
+        return _least(self.mean)
+
+    @property
+    def simplest(self) -> tuple[int, int]:
+        """The model with the fewest features within one standard error of the best."""
+        mean, counts, best = self.mean, self.fit.n_nonzero, self.best
+        close = mean <= mean[best] + self.spread[best]
+        return _least(np.where(close & (counts == counts[close].min()), mean, np.inf))
+
+    def chosen(self, rule: str) -> tuple[int, int]:
+        return self.best if rule == "min" else self.simplest
+
+    def after_choosing(self, rule: str) -> Scores:
+        """The least of many errors is partly luck. So each fold scores the point that the other folds choose."""
+        folds = np.arange(self.sizes.size)
+        points = [self._of(folds != fold if folds.size > 1 else folds).chosen(rule) for fold in folds]
+        rows, columns = np.transpose(points)
+        return Scores(*np.average(self.scores[folds, :, rows, columns], axis=0, weights=self.sizes))
+
+    def _of(self, folds: Array) -> "HeldOutErrors":
+        return self._replace(scores=self.scores[folds], sizes=self.sizes[folds])
+
+
+def _least(errors: Array) -> tuple[int, int]:
+    """Unshrunk fits tie over a range of the grid; the first of them is taken, whatever the rounding."""
+    least = errors.min()
+    return divmod(int(np.argmax(errors <= least + _TIE * abs(least))), errors.shape[1])
