@@ -1,9 +1,9 @@
-"""Wrong warnings and lost variables on the tables that come with R's packages, statsmodels and scikit-learn.
+"""Wrong changes, wrong refusals and lost variables on the tables that come with R's packages, statsmodels and scikit-learn.
 
     python -m benchmarks.stats.real_tables [tuned] [held-out]
 
-Each is written as CSV, and given to `network` alone. Which warnings are fair, and which columns are no variables, is
-model-labelled in real_tables.toml.
+Each is written as CSV, and given to `network` alone. Which changes and stops are fair, and which columns are no
+variables, is model-labelled in real_tables.toml.
 """
 
 import shutil
@@ -20,8 +20,20 @@ import glasswork as gw
 
 FEWEST_ROWS, FEWEST_COLUMNS = 20, 3
 TUNED = ("datasets", "MASS", "psych", "boot", "carData")
-# No check is tuned on these.
+# The checks were written without these.
 HELD_OUT = ("robustbase", "psychTools", "survival", "nlme", "lattice", "cluster", "rpart")
+# Other notes change nothing, or belong to the model, which the recovery benchmarks judge.
+CHANGES = {
+    "missing-code",
+    "zeros",
+    "transposed",
+    "long",
+    "matrix",
+    "summary",
+    "composition",
+    "repeats",
+    "bookkeeping",
+}
 LABELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 R_SCRIPT = """
 for (package in commandArgs(TRUE)) if (requireNamespace(package, quietly = TRUE)) {
@@ -55,17 +67,24 @@ def write_tables(folder):
 
 
 def faults(path, numbers):
-    """The warnings that are not listed as fair, and the columns of numbers that are missing without a listed reason."""
+    """What was done or asked and is not listed as fair, and the columns of numbers that are missing for no reason."""
     labels = LABELS.get(path.stem, {})
     try:
         found = gw.network(path)
+    except gw.AmbiguousError as stop:
+        return [f"stopped: {own}" for own in stop.findings if own.kind not in labels], []
     except ValueError as error:
         return [] if "refused" in labels else [f"refused: {error}"], []
-    wrong = [
-        f"{own.kind}: {own}" for own in found.findings if own.severity == "warning" and own.kind not in labels
-    ]
-    lost = [name for name in numbers if name not in found.fit.names and name not in labels.get("aside", ())]
-    return wrong, lost
+    roles = found.treatments["role"]
+    acts = [own for own in found.findings if own.kind in CHANGES or own.severity == "warning"]
+    wrong = [f"{own.kind}: {own}" for own in acts if own.kind not in labels]
+    wrong += ["took a time"] * (roles.eq("time").any() and "series" not in labels)
+    kept = {*found.fit.names, *(found.between.fit.names if found.between else ()), *labels.get("aside", ())}
+    kept |= {
+        *roles.index[roles.isin(["subject", "time"])],
+        *(name for own in acts if own.kind in labels for name in own.columns),
+    }
+    return wrong, [name for name in numbers if name not in kept]
 
 
 def main():
@@ -85,9 +104,9 @@ def main():
             for name, (wrong, lost) in results.items():
                 for fault in wrong + [f"lost {column}" for column in lost]:
                     print(f"{name}: {fault}")
-            warned, losing = (sum(bool(own[k]) for own in results.values()) for k in (0, 1))
+            wronged, losing = (sum(bool(own[k]) for own in results.values()) for k in (0, 1))
             print(
-                f"{part}: of {len(results)} tables, {warned} get a wrong warning and {losing} lose a variable.\n"
+                f"{part}: of {len(results)} tables, {wronged} are changed or refused wrongly, and {losing} lose a variable.\n"
             )
 
 

@@ -47,6 +47,9 @@ class _Sighting(NamedTuple):
     ranges: float  # How far apart.
     is_unmistakable: bool  # Given that it is no chance.
     needs_no_repeat: bool = False
+    needs_company: bool = (
+        False  # Counts and designs skip a digit too, but not the same one in several columns.
+    )
 
 
 def spelled_code(code: float) -> str:
@@ -212,7 +215,9 @@ def _apart(values: Array, counts: Array, k: int, customary: bool) -> _Sighting |
             return _Sighting(evidence, ranges, is_long or gap >= 4)
         # A short column may leave a step of its scale empty by chance.
         evidence = min(evidence, (gap - 1) * weights[0])
-        return _Sighting(evidence, ranges, gap >= max(4, span)) if 2 * repeats < others else None
+        is_weak = code < rest[0] or (values[0] < 9 and (code == 6 or gap < 3))
+        sighting = _Sighting(evidence, ranges, gap >= max(4, span), needs_company=is_weak)
+        return sighting if 2 * repeats < others else None
     if deviations >= (2 if is_long or code == 0 else 4) and gap >= 6 * step:
         return _Sighting(evidence, ranges, is_long and ranges >= 1)
     return None
@@ -227,9 +232,9 @@ def _judged(value: float, sightings: dict[int, _Sighting], high: Array) -> Code 
     if (customary := is_customary(value)) and not is_crowded:  # Several columns may show it together.
         together = sum(own.evidence for own in each) - _CHANCE_EVIDENCE * min(p, _MOST_EXAMINED)
         evidence = math.inf if any(own.needs_no_repeat for own in each) else max(evidence, together)
-    if evidence < math.log(100 * p):
-        return None
     ranges, is_shared = max(own.ranges for own in each), len(columns) > 1
+    if evidence < math.log(100 * p) or (not is_shared and sightings[columns[0]].needs_company):
+        return None
     if customary:
         is_telling = is_shared or not 0 < value < _LONGEST_SCALE
         return Code(value, columns, is_telling and any(own.is_unmistakable for own in each))

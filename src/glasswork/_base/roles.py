@@ -4,7 +4,7 @@ import re
 
 _NAMED = {
     "row names": r"(?i:unnamed: \d+|row[ ._]?names?|__index_level_\d+__|\.\.\.1|index)",
-    "ID": r"(?i:id|.*[ ._-]id|id[ ._-].*|(?:sample|subject|patient|participant|respondent|user|case|row)"
+    "ID": r"(?i:id|.*[ ._-]id|id[ ._-].*|(?:sample|subject|patient|participant|respondent|user|case|row(?!$))"
     r"(?:id|[ ._-]?(?:no\.?|number))?)|.*[a-z](?:Id|ID)",
     "date": r"(?i:date|datetime|timestamp|.*[ ._-]date|date[ ._-].*)",
     "label": r"(?i:label|class|group)",

@@ -16,6 +16,7 @@ from .sheet import Sheet
 
 _MOST_COPIES = 200
 _FEWEST_SAMPLES = 10
+_FEWEST_IMPUTED = 20  # Samples. A small experiment repeats its design as closely.
 _FEWEST_COLUMNS = 3
 # A first look at a few samples rules out nearly every layout.
 _GLANCED_AT = 8
@@ -164,7 +165,9 @@ def stacked_copies(sheet: Sheet) -> Stack | None:
         if np.mean(glance[0] == glance[1]) < _TYPICAL_AGREEMENT / 2:
             continue
         spread = rows[:, :: 1 + rows.shape[1] // _COMPARED]
-        if _are_copies(sheet.values[spread[..., None], sheet.sampled], are_precise=not sheet.whole.all()):
+        if _have_one_label(sheet, spread) and _are_copies(
+            sheet.values[spread[..., None], sheet.sampled], are_precise=not sheet.whole.all()
+        ):
             cells = sheet.values[spread]
             numbering = (cells == cells[:, :1]).all(axis=(0, 1)) & (cells[0, 0] != cells[-1, 0])
             return Stack(rows, np.flatnonzero(numbering))
@@ -174,7 +177,7 @@ def stacked_copies(sheet: Sheet) -> Stack | None:
 def _layouts(sheet: Sheet) -> Iterator[Array]:
     """Row numbers, by copy and by sample: as an identifier has them, copy after copy, or sample after sample."""
     n = sheet.n
-    most = min(_MOST_COPIES, n // _FEWEST_SAMPLES)
+    most = min(_MOST_COPIES, n // _FEWEST_IMPUTED)
     for identifier in [column for column in sheet.described if column.role == "ID"][:1]:
         _, subject, sizes = np.unique(
             np.asarray(identifier.cells, str), return_inverse=True, return_counts=True
@@ -189,6 +192,13 @@ def _layouts(sheet: Sheet) -> Iterator[Array]:
         if n % copies == 0:
             yield rows.reshape(copies, -1)
             yield rows.reshape(-1, copies).T
+
+
+def _have_one_label(sheet: Sheet, rows: Array) -> bool:
+    """Copies have one subject, time and level. Repeated measures agree on much else, but not on all of these."""
+    labels = [np.asarray(own.cells) for role, own in sheet.labelling.items() if role != "by"]
+    labels += [own.codes for own in sheet.categories if "imp" not in str(own.name).lower()]
+    return all(np.mean(cells[rows[0]] == cells[rows[-1]]) > _TYPICAL_AGREEMENT for cells in labels)
 
 
 def _are_copies(cells: Array, are_precise: bool) -> bool:

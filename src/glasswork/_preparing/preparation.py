@@ -269,6 +269,8 @@ class Preparation:
         factors = self._recipe.factors
         with collected() as findings:
             table = self.table()
+            if not self.sheet.p:
+                raise ValueError("No column is left that varies. A network needs variables that vary.")
             refuse_too_many(factors, len(self.sheet.variables))
             if self._recipe.by_components and isinstance(factors, int):
                 table, factors = replace(table, factors=factors), 0

@@ -25,6 +25,8 @@ _DOUBTED_FEE = 25  # On top, unless it is alone and the pairs speak for it. Less
 # A lone factor is expected in counts, and where it would hold this share of the variance, which edges seldom do.
 _DOMINANT = 0.45
 _REBATE = 0.3  # Of its price, and it is not doubted.
+# Among so many variables, edges give not even this share, though in few rows they can predict nearly as well.
+_MANY, _DOMINANT_AMONG_MANY, _REBATE_AMONG_MANY = 25, 0.38, 0.65
 # The pairs speak for a factor if it lowers their deviance by this much for each variable, where chance gives about one.
 _PAIRS_GAIN = 1.65
 # A real factor gains about n / 2p. So it takes this many rows a variable for them to speak, and for their silence to.
@@ -124,15 +126,17 @@ class FactorModel:
     def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
         gain = (fewer.bic - more.bic) / (more.rank - fewer.rank)
-        if more.rank == 1 and (counted or self._shares_left(more).mean() < 1 - _DOMINANT):
+        share = 1 - self._shares_left(more).mean() if more.rank == 1 else 0.0
+        if len(self._correlations) >= _MANY and share > _DOMINANT_AMONG_MANY:
+            is_worth_it = gain > -_REBATE_AMONG_MANY * self.factor_price
+        elif more.rank == 1 and (counted or share > _DOMINANT):
             is_worth_it = gain > -_REBATE * self.factor_price
         elif more.rank == 1 and 0 < gain <= self._doubt and self._has_rows(_ROWS_TO_SPEAK):
             is_worth_it = self._gain_of_pairs(more) > _PAIRS_GAIN
         else:
             is_worth_it = gain > self._doubt
-        if (
-            is_worth_it and not counted and gain < self._neighbour_price
-        ):  # All that a hub saves by passing for a factor.
+        # A neighbour's price is all that a hub saves by passing for a factor.
+        if is_worth_it and not counted and gain < self._neighbour_price:
             is_worth_it = not self._are_hubs(more)
         return is_worth_it == (more is fit)
 

@@ -43,7 +43,8 @@ def missing_codes(
         # The doubtful are judged anew once these are gaps.
         yield _verdict(clear, entries, sheet, are_clear=True)
         return
-    zeros = [code for code in codes if not code.value and _may_be_unmeasured(code, sheet)]
+    are_unmeasured = any(_may_be_unmeasured(code, sheet) for code in seen if not code.value)
+    zeros = [code for code in codes if not code.value and are_unmeasured]
     for doubtful in filter(None, ([code for code in codes if code.value], zeros)):
         yield _verdict(doubtful, entries, sheet, are_clear=False)
 

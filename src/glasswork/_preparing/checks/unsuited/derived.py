@@ -107,9 +107,9 @@ def _made_from_the_others(identity: Identity, rows: Array) -> int:
     """A part is also the total less the other parts. The total has a sign of its own, and they vary less."""
     columns, weights = identity
     alone = [k for k, sign in enumerate(np.sign(weights)) if np.sum(np.sign(weights) == sign) == 1]
-    if len(columns) > 3:
-        return alone[0] if alone else 0
     last = int(columns.argmax())
+    if len(columns) > 3:
+        return alone[0] if alone else last
     if len(alone) != 1 or columns[alone[0]] != columns.min():
         return last
     # Of three, the first may be a total, or the second value of a pair that is followed by its change.
@@ -126,12 +126,16 @@ def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
     is_free = levels > MOST_LEVELS
     if len(places := np.flatnonzero(is_free & (np.fmin.reduce(rows) > 0))) > 1:
         positive = rows[:, places]
-        for identity in identities(
-            np.log(positive), resolutions_of(positive) / np.nan_to_num(positive, nan=np.inf)
-        ):
+        logs, steps = np.log(positive), resolutions_of(positive) / np.nan_to_num(positive, nan=np.inf)
+        for identity in identities(logs, steps):
             columns = places[identity.columns]
-            if _is_product(identity):  # A result stands last, and has many different values.
-                place = int(np.argmax(np.where(levels[columns] >= 0.25 * levels[columns].max(), columns, -1)))
+            if (powers := _powers(identity)) is not None:
+                # A result has more different values than what it is made from, unless it was rounded.
+                own, variety = identity.columns, levels[columns] / levels[columns].max()
+                is_rounded = _explain_the_error(logs[:, own], steps[:, own], powers) & (variety > 0.25)
+                place = int(
+                    np.argmax(np.where(is_rounded if is_rounded.any() else variety > 0.9, columns, -1))
+                )
                 is_free[columns[place]] = False
                 yield columns, place
     places = np.flatnonzero(is_free)
@@ -147,10 +151,19 @@ def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
                     yield np.array([first, j]), 1
 
 
-def _is_product(identity: Identity) -> bool:
-    """Formulas have small whole powers, or their halves."""
+def _powers(identity: Identity) -> Array | None:
+    """Twice those of a formula, which has small whole powers or their halves."""
     powers = 2 * identity.weights / np.abs(identity.weights).min()
-    return bool(np.abs(powers - np.rint(powers)).max() < 0.05 and np.abs(powers).max() < 8.1)
+    is_formula = np.abs(powers - np.rint(powers)).max() < 0.05 and np.abs(powers).max() < 8.1
+    return np.rint(powers) if is_formula else None
+
+
+def _explain_the_error(logs: Array, steps: Array, powers: Array) -> Array:
+    """A mask of the columns whose rounding is all that a formula leaves, as that of its result is."""
+    is_whole = ~np.isnan(logs).any(axis=1)
+    errors = logs[is_whole] @ powers
+    in_half_steps = 2 * np.abs((errors - np.median(errors))[:, None] / (powers * steps[is_whole]))
+    return np.asarray(np.abs(np.quantile(in_half_steps, 0.9, axis=0) - 0.9) < 0.2)
 
 
 def _copies(sheet: Sheet) -> dict[int, Array]:
