@@ -1,4 +1,4 @@
-"""Wrong changes, wrong refusals and lost variables on the tables that come with R's packages, statsmodels and scikit-learn.
+"""Wrong changes, wrong refusals and lost variables on the tables of R's packages, statsmodels and scikit-learn.
 
     python -m benchmarks.stats.real_tables [tuned] [held-out]
 
@@ -106,7 +106,7 @@ def main():
                     print(f"{name}: {fault}")
             wronged, losing = (sum(bool(own[k]) for own in results.values()) for k in (0, 1))
             print(
-                f"{part}: of {len(results)} tables, {wronged} are changed or refused wrongly, and {losing} lose a variable.\n"
+                f"{part}: of {len(results)} tables, {wronged} are treated wrongly and {losing} lose a variable.\n"
             )
 
 
