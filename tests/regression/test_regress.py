@@ -210,6 +210,13 @@ def test_events_that_are_in_doubt_stop(survival):
         assert_same_fit(readings_of(table, regress, target="time", **arguments)[0], twin)
 
 
+def test_codes_without_an_order_are_categories(table):
+    table["region"], table["dose"] = np.random.default_rng(1).integers(1, 5, (2, 200))
+    table["y"] += 5 * (table["region"] == 2) + table["dose"]
+    assert_allclose(coefficients(regress(table))[["region=2", "dose"]], [5, 1], atol=0.2)
+    assert "region" in regress(table, as_is="region").fit.names
+
+
 def test_covariates_are_in_every_model(table):
     table["site"] = np.arange(200) % 3
     found = regress(table, adjust="x4,site", ridge=0.1)

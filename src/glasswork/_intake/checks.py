@@ -1,14 +1,17 @@
 """Which checks a table passes as it is read, and in what order."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from .._base.phrases import listed
 from .._base.types import Array
 from .._preparing.checks.misread.codes import codes_in_new_rows, missing_codes
 from .._preparing.checks.misread.matrix import matrix_as_data
-from .._preparing.checks.verdicts import Verdict
+from .._preparing.checks.verdicts import Rereading, Verdict
+from .._preparing.coded_categories import coded_categories
 from .._preparing.recipe import Recipe
 from .._preparing.sheet import Sheet
 from .gathering import Received
@@ -23,6 +26,8 @@ from .layout import (
 )
 from .rows.api import subject_and_counter, subject_and_time
 from .settling import Check
+
+_WIDEST_CODED = 1000  # Columns. A wider table holds measurements.
 
 
 def _of_sheet(check: Callable[[Sheet], Iterable[Verdict]]) -> Check:
@@ -47,6 +52,27 @@ def _codes(received: Received) -> Iterator[Verdict]:
         yield from missing_codes(beside, anywhere=False)
 
 
+def _coded_predictors(received: Received) -> Iterator[Verdict]:
+    """Small whole numbers whose order neither the target nor the other predictors follow."""
+    sheet, target = received.sheet, received.target
+    if (
+        target is None
+        or received.grid.is_array
+        or not sheet.named
+        or sheet.p > _WIDEST_CODED
+        or sheet.leaves("categories")
+    ):
+        return
+    both = replace(sheet, values=np.column_stack([sheet.values, target.values]), names=(*sheet.names, None))
+    found = (step := coded_categories(both)) and step.columns
+    if names := [name for name in found or () if name is not None and not sheet.leaves(name)]:
+        done = f"Took {listed(names)} as categories, since other columns do not follow the numbers' order."
+        nominal = {"nominal": tuple(map(str, names))}
+        yield Rereading.of(
+            "categories", done, nominal, columns=names, treatment="taken as categories", as_is=names
+        )
+
+
 # Which cells are the samples and the variables.
 _LAYOUT: tuple[Check, ...] = (
     _of_sheet(matrix_as_data),
@@ -62,7 +88,11 @@ _LAYOUT: tuple[Check, ...] = (
 _CELLS: tuple[Check, ...] = (_codes,)
 
 FOR_ANY_TABLE = (*_LAYOUT, *_CELLS)
-FOR_REGRESSION = (*FOR_ANY_TABLE, subject_and_counter, giveaways)
+
+
+def for_regression(*of_outcome: Check) -> tuple[Check, ...]:
+    """The outcome is settled before the predictors are judged by it."""
+    return (*FOR_ANY_TABLE, subject_and_counter, *of_outcome, giveaways, _coded_predictors)
 
 
 def for_new_rows(ends: Array | None) -> tuple[Check, ...]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.checks import as_list
 from .._base.findings import Finding
 from .._base.telling import collected, tell
 from .._io.reading import Layout, ReadOptions
@@ -100,4 +101,6 @@ def _moves_cells(arguments: Arguments) -> bool:
 def _amended(options: ReadOptions, claims: Claims, arguments: Arguments) -> tuple[ReadOptions, Claims]:
     flags = joined(vars(replace(options, summaries=()) if _moves_cells(arguments) else options), arguments)
     labels = labels_by_role(flags.pop("subject", None), flags.pop("time", None))
+    if nominal := flags.pop("nominal", None):
+        claims = replace(claims, nominal=[*as_list(claims.nominal), *as_list(nominal)])
     return ReadOptions(**flags), replace(claims, labels={**claims.labels, **labels})  # type: ignore[arg-type]

@@ -15,7 +15,7 @@ from ..._base.matching import rows_by_name
 from ..._base.telling import collected
 from ..._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
 from ..._base.wording import Message, argument
-from ..._intake.checks import FOR_REGRESSION
+from ..._intake.checks import for_regression
 from ..._intake.claims import Claims, labels_by_role
 from ..._intake.reading import opened
 from ..._intake.settling import settled
@@ -121,7 +121,7 @@ def regress(
             nominal=nominal,
         )
         doubts = partial(doubtful_events, given=codes, family=family), partial(doubtful_offset, family=family)
-        received = settled(layout, read, claims, (*FOR_REGRESSION, *doubts))
+        received = settled(layout, read, claims, for_regression(*doubts))
         outcome = outcome_of(received, family, codes, rows_allowed(received.sheet, missing))
         predictors = predictors_of(received, outcome.used, missing)
         folds, held_together = regression_folds(received, outcome, seed)

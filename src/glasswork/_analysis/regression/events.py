@@ -76,7 +76,7 @@ def doubtful_events(received: Received, given: str, family: str | None) -> Itera
         if readings:
             plain = [Reading("no time is censored", {"family": "gaussian"})] * (family is None)
             cause = f"{quoted(target.name)} seems to be a time to an event, which some rows may not have had."
-            yield Doubt("event", cause, (*readings, *plain), (target.name,))
+            yield Doubt("event", cause, (*readings, *plain), (target.name,), hides_the_rest=True)
 
 
 def _possible_events(received: Received) -> Iterator[tuple[Hashable, Array]]:
