@@ -197,6 +197,11 @@ def test_events_in_any_spelling(survival, codes):
     )
 
 
+def test_a_code_among_the_events_is_a_gap(survival):
+    coded = survival.assign(status=survival["status"].mask(survival.index < 9, -999))
+    assert_same_fit(regress(coded, "time", event="status"), regress(survival[9:], "time", event="status"))
+
+
 def test_events_that_are_in_doubt_stop(survival):
     twin = regress(survival[["x0", "x1", "x2"]], survival[["time", "status"]], family="cox")
     three = survival.assign(status=np.where(survival["status"], 2, survival.index % 2))

@@ -41,6 +41,8 @@ def _codes(received: Received) -> Iterator[Verdict]:
     others = {} if sheet.covariate_columns is None else dict(sheet.covariate_columns.items())
     if target is not None:
         others[target.name] = pd.Series(target.values)
+    if (event := sheet.labelling.get("event")) and received.description.claimed.of("event"):
+        others[event.name] = pd.to_numeric(pd.Series(event.cells), errors="coerce")
     numbers = {
         name: own.to_numpy(float, na_value=np.nan) for name, own in others.items() if own.dtype.kind in "iuf"
     }

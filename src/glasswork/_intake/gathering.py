@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._base.arrays import first_cell, is_sparse
+from .._base.codes import spelled_code
 from .._base.matching import rows_by_name
 from .._base.phrases import listed
 from .._base.types import ColumnsOrValues, Rectangle, TableLike
 from .._base.wording import argument
 from .._io.reading import ReadOptions, note_reading
 from .._io.reading.cells.columns import Columns
-from .._io.reading.cells.gap_codes import frame_with_gaps
+from .._io.reading.cells.gap_codes import frame_with_gaps, scoped_codes
 from .._io.reading.cells.grid import Coded, Grid, SomeRows, spelled_column
 from .._io.reading.options import LEVELS, LOG
 from .._preparing.category import Category
@@ -178,6 +179,7 @@ def _labelling(
             na and stored.dtype.kind in "iuf"
         ):  # A code for gaps goes by its text.
             return Described(name, role, stored)
+        na = (*na, *(spelled_code(code) for code, own in scoped_codes(grid.names, na) if column in own))
         return labelled(name, grid.text(place)[column])
     values = values_by_row(rows, given, role.split()[0])
     if values.shape != (grid.shape[0], 1):

@@ -10,7 +10,6 @@ import pandas as pd
 
 from ..._base.arrays import dense_floats
 from ..._base.checks import as_list, check_choice, check_count, check_number
-from ..._base.frames import as_pandas
 from ..._base.matching import rows_by_name
 from ..._base.telling import collected
 from ..._base.types import ColumnNames, ColumnsOrValues, StrPath, TableLike
@@ -109,13 +108,12 @@ def regress(
     with collected() as findings:
         layout, read = opened(data, reading)
         event, codes = _column_and_codes(event, layout, read)
-        by_row = partial(_by_row, data)
-        labels = labels_by_role(by_row(groups if subject is None else subject), time)
+        labels = labels_by_role(_by_row(data, groups if subject is None else subject, "subject"), time)
         claims = Claims(
-            by_row(weights),
-            labels=labels if event is None else labels | {"event": by_row(event)},
-            target=by_row(target, "target"),
-            offset=_offset(by_row(offset), by_row(exposure)),
+            _by_row(data, weights, "weights"),
+            labels=labels if event is None else labels | {"event": _by_row(data, event, "event")},
+            target=_by_row(data, target, "target"),
+            offset=_offset(_by_row(data, offset, "offset"), _by_row(data, exposure, "exposure")),
             unpenalised=list(map(str, as_list(adjust))),
             takes_categories=True,
             nominal=nominal,
@@ -155,11 +153,10 @@ def _time_and_event(
     if family == "cox" and event is None:
         if isinstance(target, list | tuple) and len(target) == 2:
             return target[0], target[1]
-        if np.shape(target)[1:] == (2,):
-            both = pd.DataFrame(as_pandas(target))
-            return tuple(
-                own if isinstance(target, pd.DataFrame) else own.to_numpy() for _, own in both.items()
-            )  # type: ignore[return-value]
+        if isinstance(target, pd.DataFrame) and target.shape[1] == 2:
+            return target.iloc[:, 0], target.iloc[:, 1]
+        if (both := np.asarray(target)).shape[1:] == (2,):
+            return both[:, 0], both[:, 1]
     return target, event
 
 
@@ -176,7 +173,7 @@ def _column_and_codes(
     return name, codes
 
 
-def _by_row(data: StrPath | TableLike, given: object, what: str = "an argument") -> ColumnsOrValues | None:
+def _by_row(data: StrPath | TableLike, given: object, what: str) -> ColumnsOrValues | None:
     """A column's name as text, or values in the order of a data frame's rows."""
     if isinstance(given, int | np.integer | tuple) and np.size(given) < _FEWEST_VALUES:
         return str(given)

@@ -69,9 +69,7 @@ def doubtful_events(received: Received, given: str, family: str | None) -> Itera
         readings = [own for name, cells in _possible_events(received) for own in _readings(name, cells)]
         if family == "cox" and not readings:
             raise ValueError(
-                "In Cox regression the target is the time. Add "
-                + EVENT
-                + " to say which times ended in the event."
+                Message("In Cox regression the target is a time, which may be censored.", "add " + EVENT)
             )
         if readings:
             plain = [Reading("no time is censored", {"family": "gaussian"})] * (family is None)

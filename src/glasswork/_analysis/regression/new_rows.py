@@ -11,7 +11,7 @@ from ..._base.naming import find_column, normal_name
 from ..._base.phrases import counted, listed, quoted
 from ..._base.telling import note
 from ..._base.types import Array, ColumnsOrValues, Rectangle, StrPath, TableLike
-from ..._base.wording import argument
+from ..._base.wording import Message, argument
 from ..._intake.gathering import Received, rows_of
 from ..._intake.reading import opened
 from ..._intake.target import offset_of
@@ -119,11 +119,9 @@ def _offset(
         where = "" if source is None else f", and {grid.name} has no column {quoted(source)}"
         unit = argument(role, int(role == "exposure"))
         raise ValueError(
-            f"The fit has an {role}{where}. Give these rows' with "
-            + argument(role)
-            + ", or add "
-            + unit
-            + "."
+            Message(
+                f"The fit has an {role}{where}.", "give these rows' with " + argument(role), "add " + unit
+            )
         )
     place = [find_column(grid.name, grid.names, source, argument(role))] if isinstance(source, str) else []
     source = np.full(n, source) if isinstance(source, numbers.Real) else source
