@@ -182,3 +182,9 @@ def test_a_ratio_beside_columns_that_are_mostly_empty():
     twin = twin.mask(rng.random(twin.shape) < 0.03)
     table = twin.assign(bmi=(1e4 * twin["x0"] / twin["x1"] ** 2).round(1))
     assert_same_graph(gw.network(table), gw.network(twin))
+
+
+@pytest.mark.parametrize("scoring", [np.log, lambda total: total.rank(pct=True).round(2)])
+def test_a_score_in_the_order_of_the_total(scoring):
+    twin = (50 + 10 * chain(np.random.default_rng(0))).round(1)
+    assert_same_graph(gw.network(twin.assign(score=scoring(twin.sum(axis=1)))), gw.network(twin))

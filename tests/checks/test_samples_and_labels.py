@@ -304,3 +304,8 @@ def test_levels_of_names_that_are_numbers(tmp_path_factory, index, levels):
     found = gw.read_table(as_given(table, tmp_path_factory, True))
     assert list(found) == ["_".join(map(str, name)) for name in columns]
     np.testing.assert_array_equal(found, table)
+
+
+def test_a_number_of_samples_says_that_a_square_is_a_matrix():
+    matrix = chain(np.random.default_rng(0)).corr()
+    assert_same_graph(gw.network(matrix, n=300), gw.network(matrix, n=300, input="covariance"))

@@ -99,6 +99,8 @@ class Intake:
             found = _from_estimate(S)
         elif self.is_matrix:
             found = self._from_matrix(data)
+        elif self.options.n and (matrix := self._as_matrix(data)):
+            found = matrix
         else:
             try:
                 found = self._from_table(data)

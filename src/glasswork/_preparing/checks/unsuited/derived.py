@@ -29,6 +29,8 @@ from ..verdicts import Doubt, Reading, left_as_is, typed
 KIND = "summary"
 _ROWS = 800  # And four for each column, at most.
 _WIDEST_WITH_RATIOS = 64
+_FEWEST_ORDERED = 30  # Rows.
+_TREND = 0.9  # Series that only grow follow their sum this closely.
 _WIDEST_WITH_COPIES = 100_000  # A wider table is beyond the search, and the lasso takes copies as they are.
 _PROBED_ROWS, _SAME = 64, 1e-10
 _LINEAGE = re.compile(r"(.+?) ?[|;][^|;]*")
@@ -94,7 +96,23 @@ def _linear_and_other(sheet: Sheet, derived: dict[int, Array]) -> list[Array]:
     is_free = ~np.isin(left, [*derived, *chain(*sums)])
     for columns, place in _functions(rows[:, is_free]):
         _add(derived, left[is_free][columns], place)
+    is_free &= ~np.isin(left, list(derived))
+    if (place := _follows_the_total(rows[:, is_free])) is not None:
+        _add(derived, left[is_free], place)
     return sums
+
+
+def _follows_the_total(rows: Array) -> int | None:
+    """The one column that is in the order of the others' sum, as its logarithm or its percentile is."""
+    whole = rows[~np.isnan(rows).any(axis=1)]
+    if len(whole) < _FEWEST_ORDERED or whole.shape[1] < 4:
+        return None
+    rests = whole.sum(axis=1, keepdims=True) - whole
+    likeness = np.mean(standardised(whole) * standardised(rests), axis=0)
+    place, second = np.argsort(-likeness)[:2].tolist()
+    column = whole[np.lexsort((whole[:, place], rests[:, place].round(9))), place]
+    is_ordered = np.mean(np.diff(column) < 0) < 0.01 and len(np.unique(column)) > MOST_LEVELS
+    return place if is_ordered and likeness[second] < _TREND else None
 
 
 def _add(derived: dict[int, Array], columns: Array, place: int) -> None:
