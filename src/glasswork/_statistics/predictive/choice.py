@@ -48,7 +48,7 @@ def best_shrinkage(lasso: SparingLasso) -> Shrinkage:
         best = plain
     elif deviance(middle) < deviance(best):  # The graph is not all there is.
         if problem.table is not None and problem.table.answers:
-            return _FOR_ANSWERS.times(discount)
+            return _FOR_ANSWERS.times(math.sqrt(problem.evidence.serial_factor))
         best = min(middle, plain, key=deviance)
     return _downhill(deviance, best, discount * _LARGEST)
 
