@@ -12,10 +12,11 @@ from .._kernels.thresholds import FAMILIES
 from .._runtime.parallel import resolve_jobs
 from .cautions import has_two_classes, warn_if_not_frequencies, warn_if_short, warn_of_separation
 from .families import MODELS, Family
+from .folds import Seed, Splits, make_folds
 from .grid import check_alphas, check_gammas
 from .inputs import PerFeature, check_data, check_factors, check_signs, is_text, name_order, names_as_text
 from .result import RegressionSurface
-from .selection import Seed, Splits, make_folds, search
+from .selection import search
 from .surface import JUMPING, SurfaceOptions, solve_surface
 
 

@@ -26,7 +26,7 @@ def may_fall_further(errors: HeldOutErrors, options: SurfaceOptions, most_featur
         return False
     row = -1 if options.penalty == "log" else 0  # The nearest to the lasso.
     level = math.isclose(*mean[row, -2:], rel_tol=1e-5) and errors.fit.n_nonzero[row, -1] < most_features
-    in_the_running = mean[:, -1].min() <= mean.min() + errors.spread[errors.best]
+    in_the_running = errors.close[:, -1].any()
     return _last_wins(mean, alphas) or bool(in_the_running and (level or _last_wins(mean[row], alphas)))
 
 

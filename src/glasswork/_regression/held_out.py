@@ -8,16 +8,17 @@ from .._base.types import Array
 from .families import Scores
 from .surface import Solutions
 
-_TIE = 1e-7  # Points that hold the same model differ by about this much, through the solver's tolerance.
+_TIE = 1e-6  # Points that hold the same model differ by about this much, through the solver's tolerance.
 
 
 class HeldOutErrors(NamedTuple):
     """The surface of all the rows, and the folds' tables of gammas by alphas."""
 
     fit: Solutions
-    scores: Array  # Folds by the fields of `Scores` by gammas by alphas.
     sizes: Array  # The weight of each fold's test rows.
-    n_stopped_short: int
+    scores: Array  # Folds by the fields of `Scores` by gammas by alphas.
+    given_up: Array  # Folds by gammas by alphas: where an overfitted model stands in for the smaller alphas'.
+    n_stopped_short: Array  # For each fold.
 
     @property
     def pooled(self) -> Scores:
@@ -39,11 +40,16 @@ class HeldOutErrors(NamedTuple):
         return _least(self.mean)
 
     @property
+    def close(self) -> Array:
+        """A mask of the points within one standard error of the best."""
+        mean, best = self.mean, self.best
+        return np.asarray(mean <= mean[best] + self.spread[best])
+
+    @property
     def simplest(self) -> tuple[int, int]:
-        """The model with the fewest features within one standard error of the best."""
-        mean, counts, best = self.mean, self.fit.n_nonzero, self.best
-        close = mean <= mean[best] + self.spread[best]
-        return _least(np.where(close & (counts == counts[close].min()), mean, np.inf))
+        """The model with the fewest features among the close ones."""
+        close, counts = self.close, self.fit.n_nonzero
+        return _least(np.where(close & (counts == counts[close].min()), self.mean, np.inf))
 
     def chosen(self, rule: str) -> tuple[int, int]:
         return self.best if rule == "min" else self.simplest

@@ -1,34 +1,29 @@
 """Cross-validation over gamma and alpha together."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias, Union
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._base.errors import ConvergenceWarning
-from .._base.folds import Fold, folds_from, seed_from
+from .._base.folds import Fold
 from .._base.grids import LOWER_RATIO, SMALLER_ALPHAS, beyond, warn_at_an_end
 from .._base.telling import warn
 from .._base.types import Array
-from .._base.wording import MORE_SWEEPS, Message, Wording
+from .._base.wording import MORE_SWEEPS, Message
 from .._pickles import Stored
 from .._runtime.parallel import parallel_map
-from .families import Family, Scores
+from .families import Scorer, Scores
 from .grid_ends import is_negligible, may_fall_further, warn_at_other_ends
 from .held_out import HeldOutErrors
 from .inputs import Data
-from .surface import Solutions, SurfaceOptions, solve_surface
-
-if TYPE_CHECKING:
-    from sklearn.model_selection import BaseCrossValidator
-
-Splits: TypeAlias = Union[int, ArrayLike, "BaseCrossValidator", Iterable[tuple[ArrayLike, ArrayLike]]]
-Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+from .surface import FOLD_LOOSENESS, Solutions, SurfaceOptions, solve_surface
 
 _CELLS_PER_BLOCK = 2**20
+# Nearly all of a wide surface's time goes to non-convex models that fit the noise. So a fold gives up a gamma whose
+# error has risen to these multiples of the fold's least and of its own, unless the model is too small to cost much.
+_OVERFITTED, _RISEN, _CHEAP_MODEL = 1.15, 1.05, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,28 +62,13 @@ class CrossValidation(Stored):
         return f"CrossValidation(minimum={self.minimum}, one_se={self.one_se}, rule={self.rule!r})"
 
 
-def make_folds(
-    cv: Splits, data: Data, groups: ArrayLike | None, family: Family, random_state: Seed
-) -> list[Fold]:
-    """The folds that have a weighted row to test on."""
-    classes = family.strata(data.y)
-    folds = folds_from(cv, data.weights > 0, seed_from(random_state), classes=classes, groups=groups)
-    folds = [(train, test) for train, test in folds if test.size]
-    if not folds or not all(train.size for train, _ in folds):
-        raise ValueError("cv needs folds whose training and test rows both include a positive weight.")
-    if any(lack := family.lack(data.y[train]) for train, _ in folds):
-        cause = f"One fold leaves {lack} to learn from."
-        raise ValueError(Message(cause, "add such rows", Wording("spread them over at least two folds")))
-    return folds
-
-
 def search(
     data: Data, options: SurfaceOptions, folds: list[Fold], rule: str, n_jobs: int | None
 ) -> tuple[Solutions, CrossValidation]:
     """The surface of all the rows, and its choice. A default grid goes on while that pays."""
     if not sparse.issparse(data.X):  # Once, for all the folds.
         data = data._replace(X=np.asfortranarray(data.X))
-    scored = _scored(data, options, folds, n_jobs)
+    scored = _scored(data, options, folds, n_jobs, may_give_up=options.alphas is None)
     if options.alphas is None and options.alpha_min_ratio is None:
         scored = _extended(scored, data, options, folds, n_jobs)
     elif not is_negligible(scored, options):
@@ -96,8 +76,8 @@ def search(
         best = alphas.size - 1 if may_fall_further(scored, options, min(data.X.shape)) else scored.best[1]
         warn_at_an_end(alphas, best, smaller=LOWER_RATIO if options.alphas is None else SMALLER_ALPHAS)
     warn_at_other_ends(scored, options)
-    if scored.n_stopped_short:
-        cause = f"{scored.n_stopped_short} fits in the folds stopped short of tol."
+    if n_stopped_short := scored.n_stopped_short.sum():
+        cause = f"{n_stopped_short} fits in the folds stopped short of tol."
         warn(Message(cause, MORE_SWEEPS), ConvergenceWarning)
 
     family, unit = options.family, options.family.error_unit(data)
@@ -127,7 +107,9 @@ def _extended(
     while may_fall_further(longest, options, most_features) and (further := beyond(list(longest.fit.alphas))):
         alphas = longest.fit.alphas
         added = further[:1] + [alpha for alpha in further[1:] if alpha >= 0.099 * alphas[-1]]
-        longest = _scored(data, options._replace(alphas=np.append(alphas, added)), folds, n_jobs)
+        longest = _scored(
+            data, options._replace(alphas=np.append(alphas, added)), folds, n_jobs, may_give_up=True
+        )
         if longest.best[1] >= alphas.size:
             scored = longest
     fit = longest.fit
@@ -140,28 +122,55 @@ def _extended(
     return scored
 
 
-def _scored(data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None) -> HeldOutErrors:
+def _scored(
+    data: Data, options: SurfaceOptions, folds: list[Fold], n_jobs: int | None, may_give_up: bool
+) -> HeldOutErrors:
     fit = solve_surface(data, options, n_jobs)
-    shared = data, options._replace(alphas=fit.alphas)
-    results = parallel_map(_fold_scores, folds, shared=shared, n_jobs=n_jobs, label="Cross-validation")
-    scores, failures = (np.array(part) for part in zip(*results, strict=True))
+
+    def tables(some: list[Fold], n_certain: int) -> list[Array]:
+        shared = data, options._replace(alphas=fit.alphas), n_certain
+        results = parallel_map(_fold_scores, some, shared=shared, n_jobs=n_jobs, label="Cross-validation")
+        return [np.array(part) for part in zip(*results, strict=True)]
+
     sizes = np.array([data.weights[test].sum() for _, test in folds])
-    return HeldOutErrors(fit, scores, sizes, int(failures.sum()))
+    can_overfit = fit.n_nonzero.max() > max(_CHEAP_MODEL, (_OVERFITTED - 1) * folds[0][0].size)
+    gives_up = may_give_up and can_overfit and fit.gammas.size > 1
+    scored = HeldOutErrors(fit, sizes, *tables(folds, 0 if gives_up else fit.alphas.size))
+    # No choice may rest on a stand-in.
+    while (hasty := np.flatnonzero(scored.given_up[:, scored.close].any(axis=1))).size:
+        redone = tables([folds[fold] for fold in hasty], np.nonzero(scored.close)[1].max() + 1)
+        scored.scores[hasty], scored.given_up[hasty], scored.n_stopped_short[hasty] = redone
+    return scored
 
 
-def _fold_scores(data: Data, options: SurfaceOptions, fold: Fold) -> tuple[Array, int]:
-    """The tables of the family's `Scores` on the test rows, and how many points stopped short."""
-    fit = solve_surface(data, options, 1, fold[0])
-    rows, score = options.family.scorer(data, *fold)
-    used = np.flatnonzero(np.bincount(fit.coefs.indices))
-    coefs, intercepts = fit.coefs[:, used], fit.intercepts.reshape(-1, 1)
+def _fold_scores(data: Data, options: SurfaceOptions, n_certain: int, fold: Fold) -> tuple[Array, Array, int]:
+    """One fold's part of `HeldOutErrors`. No gamma is given up within the first `n_certain` alphas."""
+    score, errors = partial(_scores, data, *options.family.scorer(data, *fold)), []
+
+    def is_overfitted(coefs: sparse.csr_array, intercepts: Array) -> Array:
+        errors.append(latest := score(coefs, intercepts)[0])
+        least = np.min(errors, axis=0)
+        has_risen = (latest > _OVERFITTED * least.min()) & (latest > _RISEN * least)
+        return np.asarray(has_risen & (np.diff(coefs.indptr) > _CHEAP_MODEL) & (len(errors) >= n_certain))
+
+    fit = solve_surface(
+        data, options, 1, fold[0], is_overfitted if n_certain < np.size(options.alphas) else None
+    )
+    n_stopped_short = int(np.sum(fit.stationarity > FOLD_LOOSENESS * options.tol))
+    return score(fit.coefs, fit.intercepts), fit.n_iter == 0, n_stopped_short
+
+
+def _scores(data: Data, rows: Array, scorer: Scorer, coefs: sparse.csr_array, intercepts: Array) -> Array:
+    """The fields of `Scores`, each shaped as `intercepts` is."""
+    used = np.flatnonzero(np.bincount(coefs.indices))
+    coefs, constants = coefs[:, used], intercepts.reshape(-1, 1)
     Xt = data.X[:, used][rows].T if sparse.issparse(data.X) else data.X.T[used].take(rows, axis=1)
     scores = np.empty((len(Scores._fields), intercepts.size))
     step = max(1, _CELLS_PER_BLOCK // max(rows.size, used.size))
     for start in range(0, intercepts.size, step):
         points = slice(start, start + step)
         linears = np.ascontiguousarray(coefs[points].toarray() @ Xt)
-        linears += intercepts[points]
+        linears += constants[points]
         linears += data.offset[rows]
-        scores[:, points] = np.broadcast_arrays(*score(linears))
-    return scores.reshape(-1, *fit.intercepts.shape), int((fit.stationarity > options.tol).sum())
+        scores[:, points] = np.broadcast_arrays(*scorer(linears))
+    return scores.reshape(-1, *intercepts.shape)

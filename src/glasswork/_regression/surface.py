@@ -1,5 +1,6 @@
 """The surface of one data set: its grid, and its coefficients in the data's units."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from .walking.design import standardise
 from .walking.walk import ROUNDING_FLOOR, SurfaceWalk
 
 JUMPING = ("log", "power")  # The penalties whose operators jump.
+# A fold's models are only scored, and this many times tol moves an error in its sixth digit. But the violation must
+# stay a small share of every alpha.
+FOLD_LOOSENESS, _SHARE_OF_ALPHA = 100, 0.03
 
 
 class SurfaceOptions(NamedTuple):
@@ -56,9 +60,16 @@ class Solutions(NamedTuple):
 
 
 def solve_surface(
-    data: Data, options: SurfaceOptions, n_jobs: int | None, fold: Array | None = None
+    data: Data,
+    options: SurfaceOptions,
+    n_jobs: int | None,
+    fold: Array | None = None,
+    give_up: Callable[[sparse.csr_array, Array], Array] | None = None,
 ) -> Solutions:
-    """Of all the rows, or of the training rows of a `fold`, whose separated points are not looked for."""
+    """Of all the rows, or of the training rows of a `fold`, whose separated points are not looked for.
+
+    `give_up` is the walk's, but takes models in the data's units.
+    """
     family = options.family
     rows = family.ordered(data, np.flatnonzero(data.weights) if fold is None else fold)
     # Operators that jump need the loss's greatest curvature.
@@ -81,22 +92,37 @@ def solve_surface(
     if options.calibrate and options.penalty == "mcp":
         levels = calibrated_thresholds(levels[0] * np.sqrt(n), gammas.path) / np.sqrt(n)
 
-    found, (objective, stationarity, passes, intercepts, separated) = walk.over(
-        levels, gammas, alphas, fold is None and not family.is_linear, resolve_jobs(n_jobs)
-    )
     coef_unit, loss_unit = (y_scale, y_scale) if family.is_linear else (1 / unit, 1.0)
+
+    def in_units(found: sparse.csr_array, intercepts: Array) -> tuple[sparse.csr_array, Array]:
+        features = found.indices
+        with np.errstate(over="ignore"):
+            values = found.data * (coef_unit / units.scales[features])
+        if not np.isfinite(values).all():
+            raise ValueError("The coefficients overflow: y is too large for the scale of X. Rescale either.")
+        at_centres = sparse.csr_array((values, features, found.indptr), found.shape) @ units.centres
+        intercepts = units.y_centre + coef_unit * intercepts - at_centres.reshape(intercepts.shape)
+        coefs = sparse.csr_array((values, units.features[features], found.indptr), (found.shape[0], p))
+        return coefs, intercepts if family.has_intercept else np.zeros(intercepts.shape)
+
+    found, (objective, stationarity, passes, intercepts, separated) = walk.over(
+        levels,
+        gammas,
+        alphas,
+        resolve_jobs(n_jobs),
+        tol=options.tol
+        if fold is None
+        else min(FOLD_LOOSENESS * options.tol, _SHARE_OF_ALPHA * levels.min()),
+        find_separated=fold is None and not family.is_linear,
+        give_up=give_up and (lambda coef, constants: give_up(*in_units(sparse.csr_array(coef), constants))),
+    )
     with np.errstate(over="ignore"):
-        found.data *= coef_unit / units.scales[found.indices]
         objective = objective * loss_unit * loss_unit
-    if not np.isfinite(found.data).all():
-        raise ValueError("The coefficients overflow: y is too large for the scale of X. Rescale either.")
-    intercepts = units.y_centre + coef_unit * intercepts - (found @ units.centres).reshape(objective.shape)
     return Solutions(
         gammas.values,
         alphas.values,
         y_scale * levels[np.ix_(gammas.wanted, alphas.wanted)],
-        sparse.csr_array((found.data, units.features[found.indices], found.indptr), (found.shape[0], p)),
-        intercepts if family.has_intercept else np.zeros(objective.shape),
+        *in_units(found, intercepts),
         objective,
         stationarity,
         passes.astype(np.int64),

@@ -153,7 +153,7 @@ def solve_column(
     """Advance these `rows` of `states`, one for each gamma, to their next alpha.
 
     The last row of `states` is the null fit, and `spare` is to work in. A row of `report` receives
-    (objective, stationarity, passes).
+    (objective, stationarity, passes), and is zero for a gamma that has been left behind.
     """
     design, likelihood, caches = borrowed(design), borrowed(likelihood), borrowed(caches)
     settings, states, spare = borrowed(settings), borrowed(states), borrowed(spare)
@@ -167,7 +167,7 @@ def solve_column(
         soft = is_soft(gammas[k], settings.family)
         reweighted = settings.reweighted and not soft
         lasso = CoefficientPenalty(weights, weights, ridges, signs, math.inf, np.int64(MCP))  # type: ignore[arg-type]
-        from_gamma = settings.from_gamma and k > 0
+        from_gamma = settings.from_gamma and k > 0 and report[k - 1, 2] > 0
         from_alpha = settings.from_alpha or (settings.from_gamma and k == 0)
         best, cache = _row(states, k), cache_of_gamma(caches, k)
         report[k, 0], report[k, 2] = math.inf, 0

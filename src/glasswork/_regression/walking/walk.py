@@ -1,5 +1,6 @@
 """Algorithm 1: the walk over the whole grid, in standardised units."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,9 @@ from .wavefront import in_wavefront, interruptibly
 
 ROUNDING_FLOOR = 1e-13
 _PROHIBITIVE_LEVEL = 1e150
+
+# From each gamma's coefficients and intercept at one alpha, whether smaller alphas are of no use. The lasso goes on.
+GiveUp = Callable[[Array, Array], Array]
 
 
 class SurfaceWalk:
@@ -42,10 +46,21 @@ class SurfaceWalk:
         self.top = float(np.max(pulls[drawn] / factors[drawn])) if drawn.any() else 1.0
 
     def over(
-        self, levels: Array, gammas: Axis, alphas: Axis, find_separated: bool, threads: int
+        self,
+        levels: Array,
+        gammas: Axis,
+        alphas: Axis,
+        threads: int,
+        tol: float,
+        find_separated: bool,
+        give_up: GiveUp | None,
     ) -> tuple[sparse.csr_array, Array]:
-        """The wanted points' coefficients, and their (objective, stationarity, passes, intercept, separated)."""
-        design, settings, p = self._design, self._settings, self._settings.factors.size
+        """The wanted points' coefficients, and their (objective, stationarity, passes, intercept, separated).
+
+        A gamma that is given up keeps its last model, with no passes. That needs a single thread.
+        """
+        settings = self._settings._replace(tol=max(tol, self._settings.tol))
+        design, p, going = self._design, settings.factors.size, np.ones(gammas.path.size, bool)
         n_gammas, n_alphas, columns = gammas.path.size, alphas.path.size, np.ascontiguousarray(levels.T)
         states, report = self._states(n_gammas), np.zeros((n_alphas, n_gammas, 3))
         intercepts, separated = np.zeros((2, n_alphas, n_gammas))
@@ -56,7 +71,7 @@ class SurfaceWalk:
         spares = [State(*(part.copy() for part in self._null)) for _ in caches]
 
         def solve(thread: int, i: int, rows: Array, stop: Array) -> None:
-            point = columns[i], gammas.path, rows, states, spares[thread], report[i]
+            point = columns[i], gammas.path, rows[going[rows]], states, spares[thread], report[i]
             solve_column(design, self._likelihood, caches[thread], settings, *point, stop)
             if stop[0] or not kept[i]:
                 return
@@ -65,6 +80,8 @@ class SurfaceWalk:
             nonzero = np.flatnonzero(coef != 0)
             entries[i, first] = nonzero + (i * n_gammas + first) * p, coef[nonzero]
             intercepts[i, first:end] = states.intercept[first:end, 0]
+            if give_up and going[1:].any():
+                going[1:] &= ~give_up(states.coef[:-1], intercepts[i])[1:]
 
         with progress.task("SparseNet", n_alphas) as task:
             in_wavefront(solve, n_alphas, n_gammas, threads, task.advance)
