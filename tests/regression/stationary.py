@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import expit
+from scipy.special import expit, logsumexp, xlogy
 
 from glasswork._kernels.thresholds import FAMILIES, penalty_at, threshold_at
 
@@ -22,30 +22,55 @@ def problem(n, p, seed=0, density=1.0):
     return X, 5 + X[:, :3].sum(axis=1) + 2 * rng.standard_normal(n)
 
 
-def assert_stationary(fit, X, y, weights=None, factors=None, centre=True, coordinatewise=True, signs=None):
+def loss_and_misses(family, y, linear, shares):
+    """Half the mean deviance, and what was observed less what is expected."""
+    if family == "gaussian":
+        return shares @ (y - linear) ** 2 / 2, y - linear
+    if family == "binomial":
+        return shares @ np.logaddexp(0, (1 - 2 * y) * linear), y - expit(linear)
+    if family == "poisson":
+        return shares @ (np.exp(linear) - y * linear + xlogy(y, y) - y), y - np.exp(linear)
+    time, deaths = y[:, 0], shares * y[:, 1]
+    at_risk = np.where(time >= time[:, None], linear, -np.inf)
+    logs = logsumexp(at_risk, axis=1, b=shares)
+    tied = (time == time[:, None]) @ deaths
+    return deaths @ (logs - linear) - xlogy(deaths, tied).sum(), y[:, 1] - deaths @ np.exp(
+        at_risk - logs[:, None]
+    )
+
+
+def assert_stationary(
+    fit, X, y, weights=None, factors=None, centre=True, coordinatewise=True, signs=None, offset=0.0
+):
     """Check the objective, the intercept and the first-order conditions."""
-    logistic = fit.family == "binomial"
-    shares = np.ones(y.size) / y.size if weights is None else weights / weights.sum()
+    linear_family = fit.family == "gaussian"
+    shares = np.ones(len(y)) / len(y) if weights is None else weights / weights.sum()
     factors = np.ones(X.shape[1]) if factors is None else factors
     signs = np.zeros(X.shape[1]) if signs is None else signs
     centred = X - centre * (shares @ X)
-    scales, unit = np.sqrt(shares @ centred**2), np.sqrt(shares @ (y - centre * (shares @ y)) ** 2)
+    scales = np.sqrt(shares @ centred**2)
     scales[scales < 1e-12] = np.inf
-    if logistic and (not centre or fit.penalty in ("log", "power")):
+    if fit.family in ("poisson", "cox"):
+        unit = np.sqrt(shares @ y.reshape(len(y), -1)[:, -1])
+    elif fit.family == "binomial" and (not centre or fit.penalty in ("log", "power")):
         unit = 0.5
-    coef_unit, loss_unit = (1 / unit, 1) if logistic else (unit, unit**2)
+    else:
+        response = y - offset * linear_family
+        unit = np.sqrt(shares @ (response - centre * (shares @ response)) ** 2)
+    coef_unit, loss_unit = (unit, unit**2) if linear_family else (1 / unit, 1)
     ridges = fit.ridge * factors * coef_unit**2 / loss_unit
     assert fit.converged.all()
     for i, j in np.ndindex(fit.objective.shape):
         coef = fit.coef(i, j)
         assert (coef * signs >= 0).all()
-        linear = X @ coef + fit.intercept(i, j)
-        residual = (y - (expit(linear) if logistic else linear)) / unit
-        assert abs(shares @ residual if centre else fit.intercept(i, j)) < (1.01e-7 if logistic else 1e-9)
+        loss, misses = loss_and_misses(fit.family, y, X @ coef + fit.intercept(i, j) + offset, shares)
+        residual = misses / unit
+        assert abs(shares @ residual if centre else fit.intercept(i, j)) < (
+            1e-9 if linear_family else 1.01e-7
+        )
         b = coef * np.nan_to_num(scales, posinf=0) / coef_unit
         gradient = (shares * residual) @ centred / scales - ridges * b
-        objective = shares @ (np.logaddexp(0, (1 - 2 * y) * linear) if logistic else residual**2 / 2)
-        objective += ridges @ b**2 / 2
+        objective = loss / loss_unit + ridges @ b**2 / 2
         pulls = np.maximum(np.where(signs == 0, np.abs(gradient), signs * gradient) - 2e-7, 0)
         for factor in np.unique(factors):
             alpha, *shape = fit.thresholds[i, j] * factor / unit, fit.gammas[i], fit.penalty

@@ -1,4 +1,4 @@
-"""The logistic lasso against R glmnet, whose answers `glmnet/answers.R` froze."""
+"""Each likelihood's lasso against R glmnet, whose answers `glmnet/answers.R` froze."""
 
 import shutil
 import subprocess
@@ -14,12 +14,16 @@ import glasswork as gw
 
 ANSWERS = pd.read_csv(Path(__file__).with_name("glmnet") / "answers.csv").groupby("case")["value"]
 LASSO = {"family": "binomial", "gammas": np.inf, "alphas": [0.1, 0.05, 0.02, 0.01]}
+ROWS = np.arange(1, 201)
+GIVEN = {"sample_weight": 1 + ROWS % 4, "offset": np.cos(ROWS), "penalty_factor": [0, 1, 2] * 4}
 
 
-def made(n, p):
+def made(n, p, family="binomial"):
     noise = np.sin(np.arange(1, n * (p + 2) + 1) ** 2).reshape(n, p + 2)
     X = (noise[:, :p] + 0.5 * noise[:, [p]] + 1) * (1 + np.arange(1, p + 1) % 3)
-    return X, noise[:, :3] @ [1, -1, 0.5] + 2 * noise[:, -1] > 0.5
+    level = noise[:, :3] @ [1, -1, 0.5] + 2 * noise[:, -1]
+    survival = np.column_stack([np.ceil(10 - 2 * level), np.arange(1, n + 1) % 3 > 0])
+    return X, {"binomial": level > 0.5, "poisson": np.floor(np.exp(level / 2)), "cox": survival}[family]
 
 
 @pytest.mark.parametrize("layout", [np.asarray, sparse.csr_array])
@@ -32,18 +36,26 @@ def made(n, p):
         ("factors", (200, 12), {"penalty_factor": [0, 1, 2] * 4}),
         ("signs", (200, 12), {"signs": [0, 1, -1] * 4}),
         ("ridge", (50, 80), {"alphas": 0.02, "ridge": 0.06}),
+        ("poisson wide", (50, 80), {"family": "poisson", "alphas": 0.1}),
+        ("poisson given", (200, 12), {"family": "poisson", **GIVEN}),
+        ("cox wide", (50, 80), {"family": "cox", "alphas": 0.1}),
+        ("cox given", (200, 12), {"family": "cox", **GIVEN}),
     ],
 )
 def test_coefficients(case, shape, options, layout):
-    X, y = made(*shape)
+    X, y = made(*shape, options.get("family", "binomial"))
     fit = gw.sparsenet(layout(X), y, **LASSO | options)
-    ours = np.concatenate([[fit.intercept(0, j), *fit.coef(0, j)] for j in range(fit.alphas.size)])
-    assert ours == pytest.approx(ANSWERS.get_group(case).to_numpy(), abs=1e-5)
+    ours = np.array([[fit.intercept(0, j), *fit.coef(0, j)] for j in range(fit.alphas.size)])
+    ours = ours[:, 1:] if fit.family == "cox" else ours
+    assert ours.ravel() == pytest.approx(ANSWERS.get_group(case).to_numpy(), abs=1e-5)
 
 
-def test_held_out_deviance_on_a_vector_of_folds():
-    fit = gw.sparsenet(*made(200, 12), cv=np.arange(1, 201) % 4, **LASSO)
-    assert fit.cv.mean_error[0] == pytest.approx(ANSWERS.get_group("deviance").to_numpy(), abs=1e-5)
+@pytest.mark.filterwarnings("ignore:The search ended")
+@pytest.mark.parametrize("family", ["binomial", "poisson", "cox"])
+def test_held_out_deviance_on_a_vector_of_folds(family):
+    fit = gw.sparsenet(*made(200, 12, family), cv=ROWS % 4, **LASSO | {"family": family})
+    theirs = ANSWERS.get_group(f"{family} deviance".removeprefix("binomial "))
+    assert fit.cv.mean_error[0] == pytest.approx(theirs.to_numpy(), abs=1e-5)
 
 
 def test_colon_labels():

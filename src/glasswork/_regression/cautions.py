@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import ConvergenceWarning, DataWarning
 from .._base.telling import note, warn
-from .._base.wording import MORE_SWEEPS, Message, Wording
+from .._base.wording import MORE_SWEEPS, Message, Wording, argument
 from .grid import default_min_ratio
 from .inputs import Data
 from .selection import CrossValidation
@@ -65,8 +65,8 @@ def warn_of_separation(fit: Solutions, cv: CrossValidation | None, options: Surf
         "There is no best model there: larger coefficients always fit better, so their sizes and the "
         "predictions mean nothing."
     )
-    also = "" if options.factors.all() else ", with every penalty_factor above 0"
-    remedy = Wording(f"add a ridge term such as ridge=0.01{also}")
+    also = "" if options.factors.all() else Wording(", with every penalty_factor above 0")
+    remedy = "add a ridge term, such as " + argument("ridge", 0.01) + also
     if cv and not separated[cv.chosen]:
         cause += " Cross-validation chose among the other points, though one of these had less error."
         note(Message(cause, remedy), kind="fit")

@@ -177,7 +177,7 @@ class Cox(Family):
         return plain._replace(y=event, deaths=deaths, constant=float(constant), unit=float(unit))
 
     def scorer(self, data: Data, train: Array, test: Array) -> tuple[Array, Scorer]:
-        """Verweij and van Houwelingen's deviance: what the test rows add to that of the training rows."""
+        """Verweij and van Houwelingen's deviance: what the test rows add to the training rows', for each event."""
         both = np.append(train, test)
         order = np.argsort(-data.y[both, 0], kind="stable")
         rows, trained, tested = both[order], *map(np.flatnonzero, (order < train.size, order >= train.size))
@@ -188,7 +188,9 @@ class Cox(Family):
         def score(linears: Array) -> Scores:
             added = losses_at(whole, linears) - (1 - share) * losses_at(fitted, linears.take(trained, axis=1))
             return Scores(
-                2 * added / share, 0.0, *concordant_pairs(linears.take(tested, axis=1), time, event, weights)
+                2 * added / (share * whole.unit**2),
+                0.0,
+                *concordant_pairs(linears.take(tested, axis=1), time, event, weights),
             )
 
         return rows, score

@@ -18,8 +18,8 @@ from .walking.design import standardise
 from .walking.walk import ROUNDING_FLOOR, SurfaceWalk
 
 JUMPING = ("log", "power")  # The penalties whose operators jump.
-# A fold's models are only scored, and this many times tol moves an error in its sixth digit. But the violation must
-# stay a small share of every alpha.
+# A fold's models are only scored, and this many times tol moves an error far less than its standard error. But
+# the violation must stay a small share of every alpha.
 FOLD_LOOSENESS, _SHARE_OF_ALPHA = 100, 0.03
 
 
