@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Splits: TypeAlias = Union[int, ArrayLike, "BaseCrossValidator", Iterable[tuple[ArrayLike, ArrayLike]]]
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
-_RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
+RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
 _FEATURES_EXAMINED, _ROWS_EXAMINED = 100, 2000
 _FEWEST_TIMES = 20  # With fewer, the margins leave too little to learn from.
 _AGAINST_THE_ORDER = 0.02  # The share of its steps that go back, in an outcome by which the rows are sorted.
@@ -61,7 +61,7 @@ def blocks_in_time(times: Array, y: Array, count: int) -> list[Fold]:
     distinct, places = np.unique(times, return_inverse=True)
     memory = _autocorrelations(np.bincount(places, y)[None] / np.bincount(places))[0]
     forgetting = np.log(_FORGOTTEN) / np.log(np.clip(memory, 1e-9, 1 - 1e-9))
-    margin = int(np.clip((_WIDEST_GAP - 1 / count) / 2 * distinct.size, 0, forgetting))
+    margin = round(np.clip((_WIDEST_GAP - 1 / count) / 2 * distinct.size, 0, forgetting))
     return [
         (
             np.flatnonzero((places < start - margin) | (places >= end + margin)),
@@ -76,12 +76,12 @@ def _blocks_of_a_series(data: Data, family: Family, count: int) -> list[Fold] | 
     rows = np.flatnonzero(data.weights)
     y = data.y.reshape(data.weights.size, -1)[rows, 0]
     first = y[None, :_ROWS_EXAMINED]
-    if rows.size < max(count, _FEWEST_TIMES) or _autocorrelations(first)[0] < _RELATED:
+    if rows.size < max(count, _FEWEST_TIMES) or _autocorrelations(first)[0] < RELATED:
         return None
     features = np.unique(np.linspace(0, data.X.shape[1] - 1, _FEATURES_EXAMINED).astype(np.int64))
     sample = data.X[:, features][rows[:_ROWS_EXAMINED]].T
     columns = np.vstack([first, sample.toarray() if sparse.issparse(sample) else sample])
-    columns = columns[np.append(True, _autocorrelations(columns[1:]) > _RELATED)]
+    columns = columns[np.append(True, _autocorrelations(columns[1:]) > RELATED)]
     # An outcome that only grows is the key of a sorting, unless features do so too.
     one_way = run_one_way(np.diff(columns), _AGAINST_THE_ORDER)
     if len(columns) < 2 or (one_way[0] and not one_way[1:].any()):

@@ -1,7 +1,5 @@
 """Which rows a regression holds out together, where rows that are alike would give the answer away."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
@@ -18,12 +16,11 @@ from ..._preparing.sheet import Sheet, standardised
 from ..._preparing.timeline import TIMES
 from ..._preparing.times.reading import read_clocks
 from ..._regression.families import MODELS
+from ..._regression.folds import RELATED, blocks_in_time
 from .outcome import Outcome
 
 _FOLDS = 10  # As in glmnet.
-# Shorter blocks, or training rows right beside them, let a series be interpolated.
-_BLOCKS, _MARGIN = 5, 0.1  # The second is a share of the times.
-_RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
+_BLOCKS = 5
 _PREDICTORS_EXAMINED, _ROWS_EXAMINED = 100, 2000
 
 
@@ -51,7 +48,7 @@ def regression_folds(received: Received, outcome: Outcome, seed: int) -> tuple[l
         Message(f"The rows follow one another, so the folds are {_BLOCKS} blocks in time.", shuffling),
         kind="series",
     )
-    return _blocks(times), "times"
+    return blocks_in_time(times, outcome.values, _BLOCKS), "times"
 
 
 def _shuffled(outcome: Outcome, seed: int, groups: Array | None = None) -> list[Fold]:
@@ -80,18 +77,5 @@ def _follow_one_another(sheet: Sheet, used: Array, times: Array, y: Array) -> bo
     order = np.argsort(times)[:_ROWS_EXAMINED]
     values = np.column_stack([y[order], sheet.columns(sheet.sampled[:_PREDICTORS_EXAMINED])[used[order]]])
     z = standardised(values)
-    are_serial = np.mean(z[1:] * z[:-1], axis=0) > _RELATED
+    are_serial = np.mean(z[1:] * z[:-1], axis=0) > RELATED
     return bool(are_serial[0] and are_serial[1:].any() and is_series(Sheet(values, range(z.shape[1]))))
-
-
-def _blocks(times: Array) -> list[Fold]:
-    distinct, places = np.unique(times, return_inverse=True)
-    starts = np.linspace(0, len(distinct), _BLOCKS + 1)
-    margin = int(_MARGIN * len(distinct))
-    return [
-        (
-            np.flatnonzero((places < start - margin) | (places >= end + margin)),
-            np.flatnonzero((places >= start) & (places < end)),
-        )
-        for start, end in pairwise(starts)
-    ]
