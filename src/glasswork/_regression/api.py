@@ -93,12 +93,14 @@ def sparsenet(
         feature, given as penalty_factor is.
     cv, groups
         A number of folds, a fold's label for each row, a scikit-learn splitter or (train, test) pairs of row
-        positions; and a label for each row, where rows with the same label must stay in one fold.
+        positions; and a label for each row, where rows with the same label must stay in one fold. With
+        a number and no groups, rows that follow one another as a series does are held out in blocks.
     rule, random_state, n_jobs
         The point to choose, "min" or "1se"; the seed or generator that shuffles the folds; and the most threads
         (by default, one for each core), which share the folds or the points of a large surface.
     tol, max_iter
-        The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start.
+        The stationarity to reach, as a share of sd(y), and the most coordinate passes from one start. A fold's models,
+        which are only scored, may stop at 100 times tol.
 
     Examples
     --------
