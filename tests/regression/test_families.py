@@ -88,7 +88,8 @@ def test_every_spelling_of_a_survival_outcome_gives_one_fit():
     X, y, _ = drawn("cox", 60, 4)
     time, event = y.T
     frame = pd.DataFrame({"days": time, "died": event > 0})
-    spellings = y, frame, (time, event), y + [0, 1], frame[["died", "days"]].to_records(index=False)
+    spellings = y, frame, (time, event), np.add(y, [0, 1]), frame[["died", "days"]].to_records(index=False)
+    spellings += (frame.assign(days=pd.to_timedelta(time, "D")),)
     fits = [gw.sparsenet(X, one, family="cox", alphas=0.05, gammas=3).coef() for one in spellings]
     assert np.ptp(fits, axis=0).max() == 0 < np.abs(fits[0]).max()
 

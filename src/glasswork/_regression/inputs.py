@@ -92,7 +92,11 @@ def check_offset(offset: ArrayLike | None, n: int, family: str) -> Array:
 
 
 def _survival(y: ArrayLike, n: int) -> Array:
-    """From two columns, a pair of vectors, or scikit-survival's records."""
+    """From two columns, a pair of vectors, or scikit-survival's records. Durations count in days."""
+    import pandas as pd
+
+    if isinstance(y, pd.DataFrame):
+        y = y.apply(lambda column: column / pd.Timedelta(days=1) if column.dtype.kind == "m" else column)
     if isinstance(y, np.ndarray) and y.dtype.names:
         y = np.column_stack(
             [y[name] for name in sorted(y.dtype.names, key=lambda name: y[name].dtype == bool)]
