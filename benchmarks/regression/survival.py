@@ -55,7 +55,7 @@ def compared(name, splits):
 
 def main():
     warnings.simplefilter("ignore")
-    splits = int(sys.argv[1]) if sys.argv[1:] else 20
+    splits = int(sys.argv[1]) if sys.argv[1:] else 10
     header = ["Data", "Rows x features", "`cv.glmnet`", "Lasso row", "Surface"]
     print_table(header, [compared(name, splits) for name in TABLES])
 

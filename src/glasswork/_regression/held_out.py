@@ -1,5 +1,6 @@
 """The folds' scores of every model, the choice that they make, and what that choice is worth on new rows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,15 @@ class HeldOutErrors(NamedTuple):
 
     def after_choosing(self, rule: str) -> Scores:
         """The least of many errors is partly luck. So each fold scores the point that the other folds choose."""
-        folds = np.arange(self.sizes.size)
-        points = [self._of(folds != fold if folds.size > 1 else folds).chosen(rule) for fold in folds]
-        rows, columns = np.transpose(points)
-        return Scores(*np.average(self.scores[folds, :, rows, columns], axis=0, weights=self.sizes))
-
-    def _of(self, folds: Array) -> "HeldOutErrors":
-        return self._replace(scores=self.scores[folds], sizes=self.sizes[folds])
+        folds, chosen, scores = np.arange(self.sizes.size), self.chosen(rule), []
+        for fold in folds:
+            kept = (folds != fold) | (folds.size == 1)
+            others = self._replace(sizes=self.sizes[kept], scores=self.scores[kept])
+            theirs, errors = others.chosen(rule), others.mean
+            # Of points that tie for the others, the first may lie just short of where this fold's model is unshrunk.
+            row, column = chosen if math.isclose(errors[theirs], errors[chosen], rel_tol=_TIE) else theirs
+            scores.append(self.scores[fold, :, row, column])
+        return Scores(*np.average(scores, axis=0, weights=self.sizes))
 
 
 def _least(errors: Array) -> tuple[int, int]:
