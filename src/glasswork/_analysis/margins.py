@@ -21,16 +21,15 @@ from .._statistics.selection.problem import trace
 from .._statistics.selection.way import FitOptions
 
 # A fit's mean squared residual, in units of what it states, may differ this much between the scores and the values.
-# Questionnaires and returns stay below it, and skewed measurements and brain scans lie well above.
+# Below that, a second fit gained next to nothing on held-out rows.
 _MISFIT = 0.1
 
 
 def margins_of(estimated: Estimated, fit: GraphFit, options: FitOptions) -> Margins:
     """Ranks, and what a series' past leaves, may correlate so unlike the values that those need their own fit."""
     S, table = estimated.S, table_of(estimated.S)
-    deviations = np.array(
-        [estimated.deviations.get(name, 1.0) for name in S.names]
-    )  # Contrasts have no units.
+    # A category's contrasts have no units.
+    deviations = np.array([estimated.deviations.get(name, 1.0) for name in S.names])
     margins = Margins(deviations, S.diagonal(), _loadings(table))
     if table is None or estimated.in_units is None or fit._shrunken is None or not _may_differ(table):
         return margins
@@ -55,12 +54,12 @@ def _as_they_stand(sheet: Sheet, like: Table) -> Table:
     """With its columns, and the weights of its factors."""
     if len(sheet.names) > like.values.shape[1]:
         sheet = sheet.keeping_columns(np.array([name in set(like.names or ()) for name in sheet.names]))
-    values, covariates = dense_floats(sheet.values), sheet.covariates
+    has_gaps, covariates = np.isnan(sheet.values.sum()), sheet.covariates
     table = Table(
-        values,
+        dense_floats(sheet.values) if has_gaps else sheet.values,
         like.names,
         covariates=None if covariates is None else filled_with_means(covariates, np.isnan(covariates)),
-        missing="pairwise" if np.isnan(values).any() else None,
+        missing="gated" if has_gaps else None,
         weights=sheet.weights,
         subject_of=sheet.subject_of,
         copy_of=sheet.copy_of,

@@ -22,9 +22,7 @@ class Margins:
     deviations: Array  # In the data's units.
     fitted: Array | None = None  # The variances in the estimate, unless they are one.
     loadings: Array | None = None  # The correlations with the hidden factors.
-    fit: GraphFit | None = (
-        None  # Of the values as they stand, where that of their scores would not suit them.
-    )
+    fit: GraphFit | None = None  # Of the values as they stand, if that of their scores is no use.
 
 
 class PrecisionInUnits:
@@ -37,9 +35,7 @@ class PrecisionInUnits:
         self._labels = fit._column_labels
         loadings = np.empty((p, 0)) if margins.loadings is None else margins.loadings
         fitted = 1.0 if margins.fitted is None else margins.fitted
-        if (
-            fit is not graph and p <= _DENSE_UP_TO
-        ):  # It is solved less closely, and has the variances only nearly.
+        if fit is not graph and p <= _DENSE_UP_TO:  # Its solver stops with the variances nearly met.
             fitted = np.linalg.inv(fit._by_column.toarray()).diagonal()
         scales = np.sqrt(fitted / shares_left(loadings)) / margins.deviations
         self.K = csr_array(fit._by_column.copy())
