@@ -10,7 +10,7 @@ from glasswork._covariance.sources.dense import DenseSource
 from glasswork._covariance.stepwise import sweep
 from glasswork._solving.running.execution import Execution
 from glasswork._statistics.search.candidates import columns_of, offsets
-from glasswork._statistics.search.chain import Chain, ChainSettings
+from glasswork._statistics.search.chain import Chain, Position
 from glasswork._statistics.search.prior import Prior
 from glasswork._statistics.search.regressions import Neighbourhoods
 from glasswork._statistics.search.space import SearchSpace
@@ -20,7 +20,7 @@ from glasswork._statistics.search.weighing import estimate_partials
 def regressions(source, graph):
     space = SearchSpace(Evidence(source, None), graph, None, Execution(1))
     candidates = space.candidates(space.every_pair())
-    joined = np.isin(candidates.keys(), space.start)
+    joined = candidates.joining(space.start)
     return space, candidates, Neighbourhoods.of(candidates, joined)
 
 
@@ -36,19 +36,19 @@ def test_many_moves_leave_each_frame_swept_on_its_neighbours(p, largest, seed):
     space = SearchSpace(Evidence(source, None), np.zeros((p, p)), None, Execution(1))
     space.evidence.unshared_noise = random.random(len(R))
     candidates = space.candidates(space.every_pair())
-    slots = len(candidates.others)
-    chain = Chain(
-        candidates,
-        np.zeros(slots, bool),
-        ChainSettings(Prior.first(200, p, slots // 2, p), 200, 0, False),
-        [],
-    )
+    pairs = len(candidates.keys)
+    start = Position(np.zeros(2 * pairs, bool), Prior.first(200, p, pairs, p), 200, False)
+    chain = Chain(candidates, start, [0])
     for _ in range(10):
-        chain.sweep(np.where(random.random(slots) < 0.4, -1.0, 1.0))
+        changed = candidates.pairs.among(random.random(pairs) < 0.4)
+        chain.sweep(changed, np.full(len(changed.slots), -1.0), np.zeros(pairs))
 
     state, frames = chain.state, candidates.frames
     for i, frame in enumerate(frames.layout):
-        members = columns_of(offsets(space.sizes), candidates.others[state.joined & (candidates.rows() == i)])
+        members = columns_of(
+            offsets(space.sizes),
+            candidates.others[state.joined & (candidates.others[candidates.mirrors] == i)],
+        )
         G = R[np.ix_(space.columns, space.columns)].astype(np.float32).astype(np.float64)
         np.fill_diagonal(G, 1 + 1e-6)
         for k in members:
@@ -63,7 +63,7 @@ def test_many_moves_leave_each_frame_swept_on_its_neighbours(p, largest, seed):
 def test_absent_pairs_stay_within_their_errors():
     X = np.random.default_rng(0).standard_normal((2000, 80)).cumsum(axis=1)
     _, candidates, state = regressions(DenseSource(np.corrcoef(X.T), 2000), np.eye(80, k=1))
-    slots = np.flatnonzero(~state.joined)
+    rows, slots = candidates.pairs.among(~state.joined[candidates.pairs.slots])
     estimates, errors = np.empty((2, len(slots)))
-    estimate_partials(candidates, state, candidates.rows()[slots], slots, estimates, errors)
+    estimate_partials(candidates, state, rows, slots, estimates, errors)
     assert np.mean(np.abs(estimates) > 1.96 * errors) < 0.05

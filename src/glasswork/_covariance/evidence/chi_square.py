@@ -20,4 +20,4 @@ def chi_square(square: float, evidence: Array, entry: int, given: int, inflation
     most = evidence[entry, 3]
     # Among duplicate columns the square can round to below zero.
     share = min(max(square, 0.0) / (tails * inflation), _NEARLY_ALL)
-    return max(rows - given - 2.5, 0.0) * efficiency * min(-math.log1p(-share), most)
+    return max(rows - given - 2.5, 0.0) * efficiency * min(-math.log(1 - share), most)

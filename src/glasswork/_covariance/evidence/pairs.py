@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._base.arrays import is_sparse
+from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..confounders.restoring import restored
 from ..em import informative_shares
@@ -284,7 +285,7 @@ class Evidence(RowEvidence):
         if not len(known) and p <= _ALL_PAIRS_UP_TO:
             first, second = np.triu_indices(p, 1)
             known, tails = self._known_tails = first * p + second, self._tails_of(first, second)
-        elif p > _ALL_PAIRS_UP_TO and len(new := np.setdiff1d(keys, known)):
+        elif p > _ALL_PAIRS_UP_TO and len(new := united(keys[~are_among(keys, known)])):
             places = np.searchsorted(known, new)
             tails = np.insert(tails, places, self._tails_of(*np.divmod(new, p)), axis=0)
             known = np.insert(known, places, new)
@@ -293,11 +294,13 @@ class Evidence(RowEvidence):
 
     def _tails_of(self, first: Array, second: Array) -> Array:
         table = self.residuals
-        used, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
+        is_used = np.zeros(self.source.p, bool)
+        is_used[first] = is_used[second] = True
+        used = np.flatnonzero(is_used)
         if len(used) * len(table) > CELLS_READ and len(first) > 1:
             half = len(first) // 2
             return np.concatenate([self._tails_of(first[part], second[part]) for part in np.s_[:half, half:]])
-        near, far = ends.reshape(2, -1)
+        near, far = (np.cumsum(is_used) - 1)[np.array([first, second])]
         columns = columns_of(table, used)
         shares = table.shares()
         factors = tail_factors(

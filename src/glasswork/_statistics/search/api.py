@@ -98,7 +98,6 @@ def search(
         )
     with compiling_ahead(problem):
         choice = RefitEbic().choose(problem)
-        vars(problem).pop("screening", None)  # Its pairs are large, and the search finds its own.
         found = find(problem, choice.fit.precision, problem.seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
     if found.ridge_for_all and problem.evidence.shortfall:

@@ -1,95 +1,126 @@
-"""The rounds that choose which pairs of a wide table to weigh."""
+"""The rounds in which a run of the search burns in, and chooses which pairs of a wide table to weigh."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from ..._base.keys import united
 from ..._base.types import Array
+from ..._runtime.parallel import as_finished
 from ..._runtime.progress import Task
 from . import proposals
 from .candidates import Candidates, keys_of, offsets
-from .chain import Chain, ChainSettings
+from .chain import Chain, Position
+from .reading import COSTLY_FROM
 from .space import ALL_PAIRS_UP_TO, SearchSpace
 
+_BURN_IN = 8  # Sweeps, where there are no rounds.
 # Each variable gets an equal share of these slots, but no fewer than the narrowest.
 _SLOTS = 24_000
 _NARROWEST = 24
 # A popular variable may have this many times its share, beside its edges.
 _POPULAR = 6
-_ROUNDS = 4
-# The pass over the residuals is costly, so there is one: late enough for good regressions, with a round after it.
-_RESIDUALS_ROUND = 3
+_ROUNDS = 3  # A fourth finds no more real edges.
+# The pass over the residuals is costly, so there is one: once there are regressions, and with a round after it.
+_RESIDUALS_ROUND = 2
 _SWEEPS_A_ROUND = 3
 # A category with more neighbours than this is a hub, as a tissue is among genes.
 _HUB_DEGREE = 20
-_ROWS_A_NEIGHBOUR = (
-    5  # Where every pair is weighed anyway, only if it has too few rows to be regressed on them.
-)
+# Where every pair is weighed anyway, only if it has too few rows to be regressed on them.
+_ROWS_A_NEIGHBOUR = 5
 _HUB_COLUMNS = 64  # Every variable's frame holds the hubs, so only the busiest count.
 
 
-def on_likely_pairs(
-    space: SearchSpace, settings: ChainSettings, task: Task
-) -> tuple[Candidates, Array, ChainSettings]:
-    """Candidates that hold all the pairs that are likely to matter, and the graph from which to walk on."""
-    size = space.size
+class Run(NamedTuple):
+    """Ready to be sampled. `hubs` is a mask of the variables."""
+
+    candidates: Candidates
+    position: Position
+    hubs: Array
+
+
+def on_every_pair(space: SearchSpace, first: Position, seed: int) -> list[Run]:
+    """Two runs from the start. Only categories need a round, to find the hubs among them."""
+    candidates, hubs = space.candidates(space.every_pair()), np.zeros(space.size, bool)
+    position = first._replace(joined=candidates.joining(space.start))
+    if space.is_category.any():
+        chain = Chain(candidates, position, [seed, 1])
+        chain.run(_SWEEPS_A_ROUND)
+        position, most = chain.position, max(_HUB_DEGREE, first.n // _ROWS_A_NEIGHBOUR)
+        hubs = _hubs(space, chain.state.regressions["degree"], most, hubs)
+        candidates = space.candidates(space.every_pair(), hubs) if hubs.any() else candidates
+    chains = [Chain(candidates, position, [seed, 2, number]) for number in range(2)]
+    threads = space.threads_for(_BURN_IN * candidates.work)
+    list(as_finished(lambda chain: chain.run(_BURN_IN), chains, n_jobs=threads))
+    return [Run(candidates, chain.position, hubs) for chain in chains]
+
+
+def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) -> list[Run]:
+    """Two runs, whose candidates hold the pairs that are likely to matter. The widest tables afford only one, twice."""
     width = int(np.clip(_SLOTS // len(space.columns), _NARROWEST, ALL_PAIRS_UP_TO))
     identity = eye_array(len(space.columns), format="csr")
-    owners = np.repeat(np.arange(size), space.sizes)
-    hubs = np.zeros(size, bool)
-
-    def by_variable(keys_of_columns: Array) -> Array:
-        first, second = owners[np.array(np.divmod(keys_of_columns, len(owners)))]
-        return keys_of(first, second, size)[first != second]
 
     def scan(weights: csr_array) -> Array:
-        return by_variable(proposals.by_residuals(space.reader, weights, width // 4, space.execution))
+        return space.by_variable(proposals.by_residuals(space.reader, weights, width // 4, space.execution))
 
     task.advance(detail="finding the strongest correlations")
-    strongest = scan(identity)
-    likeliest = strongest[:0]
-    chain = Chain(*_with_edges(space.candidates(space.start), space.start), settings, [])
+    if space.screened is None:
+        strongest = scan(identity)
+    else:
+        strongest = space.by_variable(proposals.among_screened(space.screened, space.columns, width // 4))
+        space.screened = None  # It is large.
+    count = 2 if len(space.columns) < COSTLY_FROM else 1
+    renewals = [_Renewal(space, width, first, [seed, 3, number]) for number in range(count)]
     for number in range(1, _ROUNDS + 1):
         task.advance(detail=f"finding candidates, round {number} of {_ROUNDS}")
-        slopes = _slopes(chain)
+        kept = strongest if number == 1 else strongest[: space.size * width // 8]
+        found = [scan(identity - own.slopes) if number == _RESIDUALS_ROUND else kept[:0] for own in renewals]
+        rounds = [
+            (own, number, kept, by_residuals) for own, by_residuals in zip(renewals, found, strict=True)
+        ]
+        list(as_finished(lambda one: _Renewal.renew(*one), rounds, n_jobs=space.execution.n_jobs))
+    return [Run(own.chain.candidates, own.chain.position, own.hubs) for own in (renewals[0], renewals[-1])]
+
+
+class _Renewal:
+    """A chain whose candidates change from round to round. Each variable has about `width` of them."""
+
+    def __init__(self, space: SearchSpace, width: int, first: Position, seed: list[int]) -> None:
+        self._space = space
+        self._width = width
+        self._seed = seed
+        self._likeliest = space.start[:0]
+        self.hubs = np.zeros(space.size, bool)
+        candidates = space.candidates(space.start)
+        self.chain = Chain(candidates, first._replace(joined=candidates.joining(space.start)), seed)
+        self.slopes = _slopes(self.chain)
+
+    def renew(self, number: int, strongest: Array, by_residuals: Array) -> None:
+        space, width, size = self._space, self._width, self._space.size
         # A pair takes two slots, so these lists fill the width between them. The first ones have the first claim.
         lists = [
-            strongest if number == 1 else strongest[: size * width // 8],
-            likeliest[: size * width // (8 if number == _RESIDUALS_ROUND else 4)],
-            by_variable(proposals.by_neighbours(slopes, width // 6)),
+            strongest,
+            self._likeliest[: size * width // (8 if len(by_residuals) else 4)],
+            space.by_variable(proposals.by_neighbours(self.slopes, width // 4)),
+            by_residuals,
         ]
-        if number == _RESIDUALS_ROUND:
-            lists.append(scan(csr_array(identity - slopes)))
         fresh = proposals.within_room(np.concatenate(lists), size, _POPULAR * width)
-        edges = chain.candidates.keys()[chain.state.joined]
-        hubs = _hubs(space, chain.state.regressions["degree"], _HUB_DEGREE, hubs)
-        near, far = np.nonzero(np.flatnonzero(hubs)[:, None] != np.arange(size))
-        with_hubs = keys_of(np.flatnonzero(hubs)[near], far, size)
-        keys = np.unique(np.concatenate([edges, fresh, with_hubs]))
-        settings = chain.settings
-        del chain  # The next needs its memory.
-        chain = Chain(*_with_edges(space.candidates(keys, hubs), edges), settings, [number])
-        likeliest = _likeliest_absent(chain, chain.run(_SWEEPS_A_ROUND))
-    return chain.candidates, chain.state.joined, chain.settings
-
-
-def on_every_pair(space: SearchSpace, settings: ChainSettings) -> tuple[Candidates, Array, ChainSettings]:
-    """Only categories need a round, to find the hubs among them."""
-    candidates, joined = _with_edges(space.candidates(space.every_pair()), space.start)
-    if not space.is_category.any():
-        return candidates, joined, settings
-    chain = Chain(candidates, joined, settings, [])
-    chain.run(_SWEEPS_A_ROUND)
-    most = max(_HUB_DEGREE, settings.n // _ROWS_A_NEIGHBOUR)
-    hubs = _hubs(space, chain.state.regressions["degree"], most, np.zeros(space.size, bool))
-    return (
-        space.candidates(space.every_pair(), hubs) if hubs.any() else candidates,
-        chain.state.joined,
-        chain.settings,
-    )
-
-
-def _with_edges(candidates: Candidates, edges: Array) -> tuple[Candidates, Array]:
-    return candidates, np.isin(candidates.keys(), edges)
+        position = self.chain.position
+        edges = self.chain.candidates.keys[self.chain.are_edges()]
+        self.hubs = _hubs(space, self.chain.state.regressions["degree"], _HUB_DEGREE, self.hubs)
+        near, far = np.nonzero(np.flatnonzero(self.hubs)[:, None] != np.arange(size))
+        with_hubs = keys_of(np.flatnonzero(self.hubs)[near], far, size)
+        del self.chain  # The next needs its memory.
+        candidates = space.candidates(united(edges, fresh, with_hubs), self.hubs)
+        self.chain = Chain(
+            candidates, position._replace(joined=candidates.joining(edges)), [*self._seed, number]
+        )
+        chances = self.chain.run(_SWEEPS_A_ROUND)
+        if number < _ROUNDS:
+            absent = np.flatnonzero(~self.chain.are_edges())
+            self._likeliest = candidates.keys[absent[np.argsort(-chances[absent], kind="stable")]]
+            self.slopes = _slopes(self.chain)
 
 
 def _hubs(space: SearchSpace, degrees: Array, most: int, known: Array) -> Array:
@@ -110,9 +141,3 @@ def _slopes(chain: Chain) -> csr_array:
     places = state.members[layout["start"] + np.arange(len(rows)) - offsets(counts)[rows]]
     values = state.own_rows[layout["own_start"] + (rows - offsets(sizes)[i]) * layout["width"] + places]
     return csr_array((values, (rows, frames.columns[layout["listed_at"] + places])), (len(counts),) * 2)
-
-
-def _likeliest_absent(chain: Chain, chances: Array) -> Array:
-    candidates = chain.candidates
-    absent = np.flatnonzero(~chain.state.joined & (candidates.others < candidates.rows()))
-    return candidates.keys()[absent[np.argsort(-chances[absent], kind="stable")]]

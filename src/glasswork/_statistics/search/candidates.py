@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.keys import are_among
 from ..._base.types import Array
 from ..._covariance.sources.source import check_room
 from ..._kernels.compilation import bare_kernel, merged_kernel
@@ -68,6 +69,16 @@ def _laid_out(sizes: Array, widths: Array) -> Array:
     return layout
 
 
+class Pairs(NamedTuple):
+    """Each by its slot in the row of its earlier end."""
+
+    rows: Array
+    slots: Array
+
+    def among(self, kept: Array) -> "Pairs":
+        return Pairs(self.rows[kept], self.slots[kept])
+
+
 class Candidates(NamedTuple):
     """Each pair has two slots, one in the row of either end. Row i has slots `starts[i]` to `starts[i + 1]`."""
 
@@ -77,6 +88,8 @@ class Candidates(NamedTuple):
     places: Array  # the other end's place in the row's frame, or -1 if the pair is weighed from there alone,
     leanings: Array  # a factor on the pair's prior odds,
     evidence: Array  # and its row of `Evidence.of_pairs`.
+    pairs: Pairs  # In the order of
+    keys: Array  # their rising keys.
     frames: Frames
     tails: "Tails | None"  # If there are categories.
 
@@ -84,12 +97,20 @@ class Candidates(NamedTuple):
     def size(self) -> int:
         return len(self.starts) - 1
 
-    def rows(self) -> Array:
-        """By slot, the end in whose row it is."""
-        return np.repeat(np.arange(self.size), np.diff(self.starts))
+    @property
+    def work(self) -> int:
+        """That of a sweep, in pairs of single columns."""
+        sizes = self.frames.layout["size"]
+        return int(sizes[self.pairs.rows] @ sizes[self.others[self.pairs.slots]])
 
-    def keys(self) -> Array:
-        return keys_of(self.rows(), self.others, self.size)
+    def by_slot(self, by_pair: Array) -> Array:
+        found = np.empty(len(self.others), by_pair.dtype)
+        found[self.pairs.slots] = found[self.mirrors[self.pairs.slots]] = by_pair
+        return found
+
+    def joining(self, keys: Array) -> Array:
+        """By slot, whether the pair is among those, which are sorted."""
+        return self.by_slot(are_among(self.keys, keys))
 
     def marginals(self, slots: Array) -> Array:
         """The correlation of the two ends' first columns."""

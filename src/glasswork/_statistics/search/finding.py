@@ -45,12 +45,15 @@ class SearchOutcome(NamedTuple):
 def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None = None) -> SearchOutcome:
     """From the non-zeros of `start`. A `prior` that is given is held, and otherwise it is learned."""
     evidence = problem.evidence
-    space = SearchSpace(evidence, start, problem.penalty.zeros, Execution(problem.n_jobs, problem.client))
+    screening = vars(problem).pop("screening", None)  # Its pairs are large, so the problem lets go of them.
+    execution = Execution(problem.n_jobs, problem.client)
+    space = SearchSpace(evidence, start, problem.penalty.zeros, execution, screening and screening.pairs)
+    del screening
     variables = space.variables
     sampled = sample(space, seed, prior)
     weighed, joined = _weighed(space, sampled)
     if has_strata(evidence):
-        held = within_strata(evidence, weighed, joined, sampled.chain.settings.prior)
+        held = within_strata(evidence, weighed, joined, sampled.chain.position.prior)
         joined &= held > REPORTED_ABOVE
         weighed = replace(weighed, probabilities=np.minimum(weighed.probabilities, held))
     first = np.append(weighed.first[joined], variables.originals)
@@ -59,7 +62,7 @@ def find(problem: GraphProblem, start: csr_array, seed: int, prior: Prior | None
     suspects = np.intersect1d(variables.visited[residuals < _SUSPECT], [first, second])
     explained = _determined(evidence, symmetric(first, second, np.ones(len(first)), problem.p), suspects)
     determined = np.union1d(explained, [variables.copies, variables.originals])
-    outcome = sampled.chain.settings.prior, sampled.sweeps, sampled.disputed
+    outcome = sampled.chain.position.prior, sampled.sweeps, sampled.disputed
     del space, sampled  # The fit needs their memory.
     fit, ridge = fit_on(problem, first, second, determined)
     pairs = WeighedPairs.joined(weighed, _copied(evidence, variables))
@@ -87,21 +90,20 @@ def _determined(evidence: Evidence, graph: csr_array, suspects: Array) -> Array:
 def _weighed(space: SearchSpace, sampled: Sampled) -> tuple[WeighedPairs, Array]:
     """The candidates, and which of them the sampler reports."""
     candidates = sampled.chain.candidates
-    slots = np.flatnonzero(candidates.others < candidates.rows())
-    keys = candidates.keys()[slots]
+    rows, slots = candidates.pairs
     estimates = np.empty(len(slots))
     errors = np.empty(len(slots))
-    estimate_partials(candidates, sampled.chain.state, keys % space.size, slots, estimates, errors)
-    first, second = np.sort(space.ends(keys), axis=0)
+    estimate_partials(candidates, sampled.chain.state, rows, slots, estimates, errors)
+    first, second = np.sort(space.ends(candidates.keys), axis=0)
     pairs = WeighedPairs(
         first=first,
         second=second,
-        probabilities=sampled.probabilities[slots],
+        probabilities=sampled.probabilities,
         correlations=candidates.marginals(slots).astype(np.float64),
         estimates=estimates,
         errors=errors,
     )
-    return pairs, sampled.chain.state.joined[slots]
+    return pairs, sampled.chain.are_edges()
 
 
 def _copied(evidence: Evidence, variables: Variables) -> WeighedPairs:

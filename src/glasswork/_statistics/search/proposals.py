@@ -7,6 +7,7 @@ from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, lowest_bit, magnitude, splat
 from ..._runtime.parallel import check_cancelled, parallel_map, single_threaded_blas
+from ..._solving.problem.pairs import Pairs
 from ..._solving.running.execution import Execution
 from .candidates import keys_of
 from .reading import Reader
@@ -21,6 +22,15 @@ def by_residuals(reader: Reader, weights: csr_array, count: int, execution: Exec
             _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
         )
     return _best_first(np.concatenate(parts))
+
+
+def among_screened(pairs: Pairs, columns: Array, count: int) -> Array:
+    """For each of those columns, the `count` others with the highest levels among the pairs."""
+    numbers = np.full(max(columns.max(), pairs.columns.max(initial=0)) + 1, -1, np.int32)
+    numbers[columns] = np.arange(len(columns))
+    best = np.full((len(columns), count), -1)
+    _offer_pairs(*pairs.renumbered(numbers)[:3], best, np.zeros(best.shape))
+    return _best_first(best)
 
 
 def by_neighbours(slopes: csr_array, count: int) -> Array:
@@ -49,7 +59,7 @@ def _scan(reader: Reader, count: int, strip: tuple[int, csr_array]) -> Array:
     first_row, weights = strip
     best = np.full((weights.shape[0], count), -1)
     sizes = np.zeros(best.shape)
-    for first_column, tile in reader.tiles(weights):
+    for first_column, tile in reader.tiles(weights, first_row):
         check_cancelled()
         _scan_tile(tile, first_row, first_column, best, sizes)
     return best
@@ -66,6 +76,15 @@ def _offer(best: Array, sizes: Array, column: int, size: float) -> None:
             at -= 1
         best[at] = column
         sizes[at] = size
+
+
+@bare_kernel
+def _offer_pairs(first: Array, second: Array, levels: Array, best: Array, sizes: Array) -> None:
+    for k, level in enumerate(levels):
+        i, j = np.int64(first[k]), np.int64(second[k])
+        if min(i, j) >= 0:
+            _offer(best[i], sizes[i], j, level)
+            _offer(best[j], sizes[j], i, level)
 
 
 @bare_kernel

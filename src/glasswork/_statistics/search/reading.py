@@ -6,20 +6,20 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..._base.arrays import read_only
 from ..._base.types import Array
-from ..._covariance.sources.dense import DenseSource
+from ..._covariance.sources.dense import HELD_UP_TO, DenseSource
 from ..._covariance.sources.source import Source
 from ..._kernels.compilation import bare_kernel, kernel
 from ..._runtime.parallel import check_cancelled
 from .candidates import Frames
 
+# From so many columns, passes over all the pairs take most of a search's time.
+COSTLY_FROM = 10_000
 # A source that is not held is asked for about this many variables at a time. It wastes the square of that.
 _READ_AT_ONCE = 256
 _STRIP_CELLS = 1 << 23  # It gives a strip whole, of so many entries.
 # A tile that stays in the cache.
-_TALLEST_STRIP = 512
-_TILE_WIDTH = 512
+_TALLEST_STRIP = _TILE_WIDTH = 512
 
 
 class Reader(abc.ABC):
@@ -33,13 +33,42 @@ class Reader(abc.ABC):
         """Write the correlations in these variables' frames."""
 
     @abc.abstractmethod
-    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
-        """weights @ R in float32, by tiles of columns, each with its first column and valid until the next."""
+    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
+        """weights @ R in float32, by tiles of columns, each with its first column and valid until the next.
+
+        Where that is costly, a pair may be shown to only one of its two rows.
+        """
 
 
 def reader_of(source: Source, visited: Array) -> Reader:
+    if isinstance(source, DenseSource) or len(visited) <= HELD_UP_TO:
+        return _HeldReader(source, visited)
     rows = source.unit_rows(visited)
     return _SourceReader(source, visited) if rows is None else _RowReader(rows)
+
+
+def _correlations(source: Source, index: Array) -> Array:
+    """In float32."""
+    matrix, places = source.square(index)
+    scales = np.maximum(source.variances[index], 1e-300) ** -0.5
+    found = np.empty((len(index), len(index)), np.float32)
+    for first in range(0, len(index), _READ_AT_ONCE):
+        part = slice(first, first + _READ_AT_ONCE)
+        found[part] = matrix[places[part]].take(places, axis=1) * scales * scales[part, None]
+    return found
+
+
+class _HeldReader(Reader):
+    def __init__(self, source: Source, visited: Array) -> None:
+        self.size = len(visited)
+        self.strip_height = _TALLEST_STRIP
+        self._matrix = _correlations(source, visited)
+
+    def fill(self, frames: Frames, nodes: range) -> None:
+        _gather(self._matrix, np.arange(self.size), frames, nodes.start, nodes.stop)
+
+    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
+        yield 0, weights.astype(np.float32) @ self._matrix
 
 
 class _SourceReader(Reader):
@@ -56,16 +85,13 @@ class _SourceReader(Reader):
         first = nodes.start
         while first < nodes.stop:
             check_cancelled()
-            last = nodes.stop
-            if not isinstance(self._source, DenseSource):
-                last = int(np.clip(np.searchsorted(starts, starts[first] + _READ_AT_ONCE), first + 1, last))
+            last = int(np.clip(np.searchsorted(starts, starts[first] + _READ_AT_ONCE), first + 1, nodes.stop))
             near = np.unique(frames.columns[starts[first] : starts[last - 1] + widths[last - 1]])
-            matrix, place[near] = self._source.square(self._visited[near])
-            matrix = read_only(np.ascontiguousarray(matrix, np.float64))
-            _gather(matrix, place, self._scales, frames, first, last)
+            place[near] = np.arange(len(near))
+            _gather(_correlations(self._source, self._visited[near]), place, frames, first, last)
             first = last
 
-    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
+    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
         used = np.unique(weights.indices)
         scaled = csr_array(weights[:, used] * self._scales[used])
         products = self._source.times(self._visited[used], scaled)[:, self._visited]
@@ -83,27 +109,30 @@ class _RowReader(Reader):
     def fill(self, frames: Frames, nodes: range) -> None:
         _multiply(self._rows, frames, nodes.start, nodes.stop)
 
-    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
+    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
         combined = weights.astype(np.float32) @ self._rows
         room = np.empty(len(combined) * _TILE_WIDTH, np.float32)
         for first in range(0, self.size, _TILE_WIDTH):
+            apart = (first - first_row) // _TILE_WIDTH
+            if (
+                self.size >= COSTLY_FROM and apart and apart % 2 == (apart < 0)
+            ):  # A chessboard, reversed below.
+                continue
             columns = self._rows[first : first + _TILE_WIDTH]
             tile = room[: len(combined) * len(columns)].reshape(len(combined), -1)
             yield first, np.matmul(combined, columns.T, out=tile)
 
 
 @bare_kernel
-def _gather(S: Array, place: Array, scales: Array, frames: Frames, first: int, last: int) -> None:
+def _gather(R: Array, place: Array, frames: Frames, first: int, last: int) -> None:
     for i in range(first, last):
-        columns = frames.columns[
-            frames.layout[i].listed_at : frames.layout[i].listed_at + frames.layout[i].width
-        ]
-        at = frames.layout[i].matrix_at
-        for j in columns:
-            row = S[place[j]]
-            for k in columns:
-                frames.correlations[at] = row[place[k]] * scales[j] * scales[k]
-                at += 1
+        width = frames.layout[i].width
+        columns = frames.columns[frames.layout[i].listed_at :]
+        matrix = frames.correlations[frames.layout[i].matrix_at :]
+        for a in range(width):
+            row = R[place[columns[a]]]
+            for b in range(a + 1):
+                matrix[a * width + b] = matrix[b * width + a] = row[place[columns[b]]]
 
 
 @kernel

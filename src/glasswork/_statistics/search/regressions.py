@@ -122,6 +122,27 @@ def move(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> No
         _update(candidates, state, i, slot)
 
 
+@merged_kernel
+def squared_partials(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, found: Array) -> None:
+    """By place, for the columns outside the regression of i: the squared correlation with this neighbour, given the
+    others. It is summed over the neighbour's columns.
+    """
+    frames = candidates.frames
+    frame = frames.layout[i]
+    if not state.regressions[i].room:
+        _update(candidates, state, i, slot)
+    g, variances = state.row, state.diagonal[frame.start :]
+    first = candidates.places[slot]
+    for k in range(first, first + frames.layout[candidates.others[slot]].size):
+        for m in range(state.regressions[i].count):
+            state.weights[m] = state.members[frame.start + m] == k
+        _combine(frames, state, i, k, 0.0, g)
+        for at in range(frame.width):
+            shared = g[at] ** 2
+            square = shared / (shared - g[k] * max(variances[at], LEAST_VARIANCE))
+            found[at] = square + (found[at] if k > first else 0.0)
+
+
 @inner_kernel
 def _update(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> None:
     """Sweep the columns of a slot that has changed. If that cannot be done soundly, sweep all the neighbours afresh."""

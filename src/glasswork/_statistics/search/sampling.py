@@ -1,37 +1,47 @@
-"""From a starting graph to each candidate's probability, and the graph that those support."""
+"""From a starting graph to each candidate's probability, and the graph that those support.
+
+Two runs each choose their candidates and burn in. Then each forks into several chains, which can go on any core or
+worker. Where the two runs differ, the search has not settled, and the probabilities allow for that.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
-from .candidate_rounds import on_every_pair, on_likely_pairs
+from .candidate_rounds import Run, on_every_pair, on_likely_pairs
 from .candidates import Candidates
-from .chain import Chain, ChainSettings
+from .chain import Chain, Position
 from .prior import Prior
 from .space import SearchSpace
 
 # A pair is reported above this. F1 is best at half the F1 that can be had, which is 0.9 with enough rows.
 REPORTED_ABOVE = 0.45
-# Where several pairs share a link that is this sure, the likeliest is reported although it is under that.
-_SURE = 0.99
+# Where several pairs share a link with these odds, the likeliest is reported although it is under that.
+_SURE = 99.0
 _SHARING = (0.3, 0.2, 0.1, 0.02)
 
-_BURN_IN = 6
-_CHAINS = 2
-# Sweeps double until the chains dispute this share of the probability, or until the limits below are reached.
-_FIRST_SWEEPS = 21
+# So many chains are about as precise as two that make as many sweeps in all.
+_CHAINS = 8
+# A chain's sweeps double until the runs dispute this share of the probability, or until the limits below are reached.
+_FIRST_SWEEPS = 4
 _AGREED = 0.04
-_MOST_SWEEPS = 400
-_MOST_SLOTS_SWEPT = 4e6
+_MOST_SWEEPS = 64
+_MOST_VISITS = 60_000  # To pairs. Beyond, more sweeps no longer raise F1.
+# A pair that only the second run weighed is listed from this probability.
+_WORTH_LISTING = 0.02
+# Bins of probability, finer near one, in which the runs are compared. Each starts with so many pairs that agree.
+_BIN_ENDS = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 0.99, 0.999, 0.9999, 0.999999)
+_AGREEING_PAIRS = 20
 
 
 class Sampled(NamedTuple):
-    """`chain` stands at the reported graph. `probabilities` are by its slots.
+    """`chain` stands at the reported graph. `probabilities` are by its pairs.
 
-    `disputed` is the share of all the probability on which the independent chains differ.
+    `disputed` is the share of all the probability on which the two runs differ.
     """
 
     chain: Chain
@@ -44,49 +54,84 @@ def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled
     """A `prior` that is given is held."""
     n = space.evidence.independent_rows
     learns = prior is None and not space.looks_like_noise
-    settings = ChainSettings(
-        prior or Prior.first(n, space.size, space.n_pairs, len(space.start)), n, seed, learns
-    )
+    prior = prior or Prior.first(n, space.size, space.n_pairs, len(space.start))
+    first = Position(np.zeros(0, bool), prior, n, learns)
     with progress.task("Searching graphs") as task:
-        candidates, joined, settings = (
-            on_every_pair(space, settings) if space.is_small else on_likely_pairs(space, settings, task)
+        runs = (
+            on_every_pair(space, first, seed) if space.is_small else on_likely_pairs(space, first, seed, task)
         )
-        chains = [Chain(candidates, joined, settings, [0, number + 1]) for number in range(_CHAINS)]
-        means, sweeps = _run_until_agreed(chains, space.execution.n_jobs, task)
-    probabilities = means.mean(axis=0)
-    settings = chains[0].settings
-    del chains  # In a wide table their states are large.
-    reported = Chain(candidates, probabilities > REPORTED_ABOVE, settings, [])
-    for least in _SHARING:
-        reported.sweep(np.where(reported.state.joined, -1.0, np.where(probabilities > least, _SURE, 1.0)))
-    return Sampled(reported, probabilities, sweeps, _disputed(means))
+        keys = united(*(run.candidates.keys for run in runs))
+        means, sweeps, position = _until_agreed(space, runs, keys, seed, task)
+    probabilities = _allowing_for_doubt(means)
+    candidates = runs[0].candidates
+    listed = (probabilities > _WORTH_LISTING) | are_among(keys, candidates.keys)
+    if np.count_nonzero(listed) > len(candidates.keys):
+        hubs = runs[0].hubs
+        del runs, candidates  # The next need their memory.
+        candidates = space.candidates(keys[listed], hubs)
+    probabilities = probabilities[listed]
+    return Sampled(_reported(candidates, probabilities, position), probabilities, sweeps, _disputed(means))
 
 
-def _run_until_agreed(chains: list[Chain], n_jobs: int | None, task: progress.Task) -> tuple[Array, int]:
-    """Each chain's mean chances, and over how many sweeps."""
+def _until_agreed(
+    space: SearchSpace, runs: list[Run], keys: Array, seed: int, task: progress.Task
+) -> tuple[Array, int, Position]:
+    """Each run's mean chances for those pairs, the sweeps of all the chains, and where one of them ended."""
+    candidates = [run.candidates for run in runs]
+    places = [np.searchsorted(keys, own.keys) for own in candidates]
+    positions = [runs[number % 2].position for number in range(_CHAINS)]
+    work = candidates[0].work
+    totals = np.zeros((2, len(keys)))
+    sweeps = 0
+    while True:
+        task.advance(detail=f"{_CHAINS * sweeps} sweeps")
+        more = sweeps or _FIRST_SWEEPS
+        walks = [(number % 2, start, [seed, 4, sweeps, number]) for number, start in enumerate(positions)]
+        threads, client = space.threads_for(more * work), space.execution.client
+        walked = dict(as_finished(_walk, walks, shared=(candidates, more), n_jobs=threads, client=client))
+        for number in range(_CHAINS):  # In order, so that the sums round alike every time.
+            chances, positions[number] = walked[number]
+            totals[number % 2, places[number % 2]] += more * chances
+        sweeps += more
+        means = totals / (sweeps * _CHAINS / 2)
+        if _disputed(means) <= _AGREED or 2 * sweeps > min(_MOST_SWEEPS, _MOST_VISITS / max(work, 1)):
+            return means, _CHAINS * sweeps, positions[0]
 
-    def run(sweeps: int) -> Array:
-        found = dict(as_finished(lambda chain: chain.run(sweeps), chains, n_jobs=n_jobs))
-        return np.array([found[number] for number in range(len(chains))])
 
-    task.advance(detail="sampling")
-    run(_BURN_IN)
-    sweeps = _FIRST_SWEEPS
-    means = run(sweeps)
-    most = min(_MOST_SWEEPS, _MOST_SLOTS_SWEPT / max(_work(chains[0].candidates), 1))
-    while _disputed(means) > _AGREED and 2 * sweeps <= most:
-        task.advance(detail=f"{sweeps} sweeps")
-        means = (means + run(sweeps)) / 2
-        sweeps *= 2
-    return means, sweeps
-
-
-def _work(candidates: Candidates) -> int:
-    """That of a sweep, in slots of single columns."""
-    sizes = candidates.frames.layout["size"]
-    return int(np.sum(sizes[candidates.rows()] * sizes[candidates.others]))
+def _walk(
+    candidates: list[Candidates], sweeps: int, walk: tuple[int, Position, list[int]]
+) -> tuple[Array, Position]:
+    run, start, seed = walk
+    chain = Chain(candidates[run], start, seed)
+    return chain.run(sweeps), chain.position
 
 
 def _disputed(means: Array) -> float:
-    # The two slots of one edge more keep a nearly empty graph from seeming all in dispute.
-    return float(np.ptp(means, axis=0).sum() / (means.sum() + 2 * len(means)))
+    # One edge more keeps a nearly empty graph from seeming all in dispute.
+    return float(np.ptp(means, axis=0).sum() / (means.sum() + len(means)))
+
+
+def _allowing_for_doubt(means: Array) -> Array:
+    """The runs' mean, moved towards what another run would give.
+
+    Pairs that one run rates highly get less from the other, by as much as luck had a part. The mean of the two has half
+    that luck (the Spearman-Brown formula).
+    """
+    own, other = means.ravel(), means[::-1].ravel()
+    bins = np.digitize(own, _BIN_ENDS)
+    counts = np.bincount(bins)
+    drift = np.bincount(bins, other - own) / (counts + _AGREEING_PAIRS)
+    seen = counts > 0
+    middles = np.bincount(bins, own)[seen] / counts[seen]
+    mean = means.mean(axis=0)
+    return np.asarray((mean + np.interp(mean, middles, drift[seen].clip(max=0)) / 2).clip(0, 1))
+
+
+def _reported(candidates: Candidates, probabilities: Array, position: Position) -> Chain:
+    chain = Chain(
+        candidates, position._replace(joined=candidates.by_slot(probabilities > REPORTED_ABOVE)), [0]
+    )
+    for least in _SHARING:
+        pairs = candidates.pairs.among((probabilities > least) & ~chain.are_edges())
+        chain.sweep(pairs, np.full(len(pairs.slots), _SURE), np.zeros(len(pairs.slots)))
+    return chain

@@ -3,16 +3,19 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._runtime.parallel import as_finished, single_threaded_blas
+from ..._solving.problem.pairs import Pairs as ScreenedPairs
 from ..._solving.running.execution import Execution
-from .candidates import Candidates, Frames, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
-from .reading import reader_of
+from .candidates import Candidates, Frames, Pairs, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
+from .reading import COSTLY_FROM, reader_of
 from .variables import variables_of
 
 ALL_PAIRS_UP_TO = 128  # Variables. Beyond this, choosing candidates is quicker than weighing every pair.
-_FILLED_AT_ONCE = 2048
+_FILLED_AT_ONCE = 512
+_VISITS_WORTH_A_THREAD = 4000  # About a millisecond.
 # The odds of the lasso's edges are multiplied by this. Its shrinkage sees weak edges that the regressions miss.
 _LASSO_ODDS = 1.5
 # Below this share of the typical evidence, a pair's z is not that of the learned strengths, and its odds fall in step.
@@ -21,10 +24,18 @@ FEWEST_ROWS = 30  # With fewer, a correlation is uncertain by 0.2.
 
 
 class SearchSpace:
-    """Pairs are known by their keys among the visited variables, which are numbered in the order of the visit."""
+    """Pairs are known by their keys among the visited variables, which are numbered in the order of the visit.
+
+    `screened` are the largest entries of S, if the lasso has found them. They can stand in for a costly pass.
+    """
 
     def __init__(
-        self, evidence: Evidence, start: csr_array, zeros: csr_array | None, execution: Execution
+        self,
+        evidence: Evidence,
+        start: csr_array,
+        zeros: csr_array | None,
+        execution: Execution,
+        screened: ScreenedPairs | None = None,
     ) -> None:
         p = len(evidence.source.variables)
         first, second = _forbidden(evidence, zeros)
@@ -42,6 +53,8 @@ class SearchSpace:
         self._forbidden = self.keys(first, second)
         self.reader = reader_of(evidence.scored, self.columns)
         self.execution = execution
+        is_standardised = np.allclose(evidence.source.variances[self.columns], 1)
+        self.screened = screened if len(self.columns) >= COSTLY_FROM and is_standardised else None
 
     @property
     def n_pairs(self) -> int:
@@ -56,28 +69,40 @@ class SearchSpace:
         """Then a prior that learned could talk itself into a graph."""
         return not len(self.start)
 
+    def threads_for(self, visits: int) -> int | None:
+        """The `n_jobs` for chains that each weigh so many pairs."""
+        return self.execution.n_jobs if visits > _VISITS_WORTH_A_THREAD else 1
+
     def keys(self, first: Array, second: Array) -> Array:
         """Of the different pairs among those, whose ends are positions among all variables, that the search visits."""
         first = self._numbers[first]
         second = self._numbers[second]
         visited = (first >= 0) & (second >= 0) & (first != second)
-        return np.unique(keys_of(first[visited], second[visited], self.size))
+        return united(keys_of(first[visited], second[visited], self.size))
 
     def ends(self, keys: Array) -> tuple[Array, Array]:
         """As positions among all variables."""
         first, second = np.divmod(keys, self.size)
         return self.variables.visited[first], self.variables.visited[second]
 
+    def by_variable(self, keys_of_columns: Array) -> Array:
+        """The keys of the pairs of variables that have those pairs of columns."""
+        if len(self.columns) == self.size:
+            return keys_of_columns
+        owners = np.repeat(np.arange(self.size), self.sizes)
+        first, second = owners[np.array(np.divmod(keys_of_columns, len(owners)))]
+        return keys_of(first, second, self.size)[first != second]
+
     def every_pair(self) -> Array:
         return keys_of(*np.triu_indices(self.size, 1), self.size)
 
     def candidates(self, keys: Array, hubs: Array | None = None) -> Candidates:
-        """Those different pairs, without the forbidden ones. The `hubs`, a mask, are regressed only on each other."""
-        keys = keys[~np.isin(keys, self._forbidden)]
+        """Those sorted pairs, without the forbidden ones. The `hubs`, a mask, are regressed only on each other."""
+        keys = keys[~are_among(keys, self._forbidden)]
         evidence, tail_factors = self.evidence.of_variables(*self.ends(keys))
         share_of_rows = evidence[:, 0] * evidence[:, 1] / self.evidence.typical_worth
         leanings = np.minimum(share_of_rows / _THIN, 1.0)
-        leanings[np.isin(keys, self.start)] *= _LASSO_ODDS
+        leanings[are_among(keys, self.start)] *= _LASSO_ODDS
         first, second = np.divmod(keys, self.size)
         rows, others = np.concatenate([first, second]), np.concatenate([second, first])
         order = np.argsort(rows * self.size + others)
@@ -97,6 +122,8 @@ class SearchSpace:
             places=places,
             leanings=leanings.astype(np.float32)[pairs],
             evidence=evidence.astype(np.float32)[pairs],
+            pairs=Pairs(first, slots[: len(keys)].astype(np.int64)),
+            keys=keys,
             frames=frames,
             tails=tails,
         )
