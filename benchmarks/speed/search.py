@@ -1,11 +1,15 @@
 """The time of the search: beside BDgraph's at equal F1, and beside the lasso's default on real tables.
 
-    python -m benchmarks.speed.search [bdgraph] [tables] [genome]
+    python -m benchmarks.speed.search [bdgraph] [tables] [genome] [seeds] [cores]
 
-`bdgraph` needs R with BDgraph. `genome` runs whole commands, each in a new process.
+`bdgraph` needs R with BDgraph. `genome` runs whole commands, each in a new process. `seeds` counts the edges
+that another seed finds too. `cores` divides one thread's time by how many cores could share it.
 """
 
+import cProfile
+import itertools
 import os
+import pstats
 import subprocess
 import sys
 import tempfile
@@ -18,7 +22,10 @@ import glasswork as gw
 from benchmarks.common import median_time, print_table, run_parts, shared_path
 from benchmarks.release.default import CASES as REAL_TABLES
 from benchmarks.stats.peers import ask, bdgraph
+from glasswork._statistics.search.reading import COSTLY_FROM
 from samples.known_graphs import drawn_from, sample, scores
+
+from .network import CASES
 
 RULES = ("refit-ebic", "search")
 # BDgraph's iterations double until its F1 is within this of ours, or until a run has taken this many seconds.
@@ -79,5 +86,44 @@ def genome():
     print_table(["--select", "Seconds", "Peak GB", "Exit status"], lines)
 
 
+def seeds():
+    lines = []
+    for name in ("fMRI", "stocks", "colon", "riboflavin"):
+        X = CASES[name]()
+        found = [gw.network(X, seed=seed).edges().set_index(["source", "target"]) for seed in range(4)]
+        line = [name]
+        for least in (0.0, 0.9):
+            again = [
+                one.index[one["probability"] >= least].isin(other.index)
+                for one, other in itertools.permutations(found, 2)
+            ]
+            line += [round(np.mean([len(own) for own in again])), f"{np.concatenate(again).mean():.1%}"]
+        lines.append(line)
+    print_table(["Data", "Edges", "Found again", "Of probability 0.9", "Found again"], lines)
+
+
+def cores():
+    lines = []
+    for name in ("fMRI", "stocks", "colon", "riboflavin", "nakayama"):
+        X = CASES[name]()
+        gw.network(X)
+        with cProfile.Profile(time.process_time) as profile:
+            gw.network(X, n_jobs=1)
+        spent = {
+            function: entry[3]
+            for (path, _, function), entry in pstats.Stats(profile).stats.items()
+            if os.path.basename(os.path.dirname(path)) == "search"
+        }
+        whole = spent["sample"]
+        shared = spent.get("_scan", 0.0), spent["_walk"], spent.get("renew", 0.0) + spent.get("_burn_in", 0.0)
+        if X.shape[1] >= COSTLY_FROM:  # There is only one run.
+            shared = *shared[:2], 0.0
+        lines.append([name, whole, *(f"{part / whole:.0%}" for part in (*shared, whole - sum(shared)))])
+    print_table(["Data", "Sampling, s", "Any number of cores", "Eight", "Two", "One"], lines)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"bdgraph": against_bdgraph, "tables": tables, "genome": genome})
+    run_parts(
+        __doc__,
+        {"bdgraph": against_bdgraph, "tables": tables, "genome": genome, "seeds": seeds, "cores": cores},
+    )

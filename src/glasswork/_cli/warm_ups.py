@@ -22,6 +22,7 @@ from .._statistics.bootstrap.api import bootstrap
 from .._statistics.groups.joint.api import joint_glasso
 from .._statistics.groups.latent.api import latent_glasso
 from .._statistics.search.api import search
+from .._statistics.search.warm_ups import widest_tables
 from .._statistics.selection.api import select_alpha
 
 
@@ -74,6 +75,7 @@ def _searching() -> None:
     gapped[0, 0] = np.nan
     for S in (correlation(X), correlation(gapped, missing="em"), correlation(_chain(8, 200, 0.9).T)):
         search(S, zeros=None, seed=0, n_jobs=None, client=None)
+    widest_tables()
 
 
 def _lags() -> None:

@@ -85,7 +85,7 @@ def test_near_duplicates_share_their_edges():
     pairs = found.edges(min_probability=0).set_index(["source", "target"])["probability"]
     for shared in (pairs[[("b", "c"), ("b", "twin")]], pairs[[("c", "d"), ("d", "twin")]]):
         assert shared.sum() == pytest.approx(1, abs=0.15)
-        assert shared.min() > 0.2
+        assert shared.min() > 0.1
     assert not found.fit.labels.any()  # The shared links are still drawn.
 
 

@@ -50,10 +50,15 @@ def on_every_pair(space: SearchSpace, first: Position, seed: int) -> list[Run]:
         position, most = chain.position, max(_HUB_DEGREE, first.n // _ROWS_A_NEIGHBOUR)
         hubs = _hubs(space, chain.state.regressions["degree"], most, hubs)
         candidates = space.candidates(space.every_pair(), hubs) if hubs.any() else candidates
-    chains = [Chain(candidates, position, [seed, 2, number]) for number in range(2)]
-    threads = space.threads_for(_BURN_IN * candidates.work)
-    list(as_finished(lambda chain: chain.run(_BURN_IN), chains, n_jobs=threads))
-    return [Run(candidates, chain.position, hubs) for chain in chains]
+    seeds, threads = [[seed, 2, 0], [seed, 2, 1]], space.threads_for(_BURN_IN * candidates.work)
+    ends = dict(as_finished(_burn_in, seeds, shared=(candidates, position), n_jobs=threads))
+    return [Run(candidates, ends[number], hubs) for number in range(2)]
+
+
+def _burn_in(candidates: Candidates, start: Position, seed: list[int]) -> Position:
+    chain = Chain(candidates, start, seed)
+    chain.run(_BURN_IN)
+    return chain.position
 
 
 def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) -> list[Run]:

@@ -117,7 +117,7 @@ def _allowing_for_doubt(means: Array) -> Array:
     Pairs that one run rates highly get less from the other, by as much as luck had a part. The mean of the two has half
     that luck (the Spearman-Brown formula).
     """
-    own, other = means.ravel(), means[::-1].ravel()
+    own, other = np.append(means, 0), np.append(means[::-1], 0)  # With a pair that neither weighed.
     bins = np.digitize(own, _BIN_ENDS)
     counts = np.bincount(bins)
     drift = np.bincount(bins, other - own) / (counts + _AGREEING_PAIRS)

@@ -13,6 +13,7 @@ from ..._kernels.team import Team
 from ..._solving.certificate.correction import measure_corrections
 from ..._solving.on_graph.fitting import SMALL_UP_TO
 from ..._solving.problem.block import whole_block
+from ..._solving.problem.pairs import Pairs
 from ..._solving.problem.penalty import Penalty
 from ..._solving.running.fitting import checked_settings
 from ..._solving.solvers.dense.batch import sweep_columns
@@ -20,6 +21,7 @@ from ..._solving.solvers.dense.glasso import Glasso
 from ..._solving.solvers.dense.starts import cold_start
 from ..selection.problem import GraphProblem
 from .finding import find
+from .proposals import among_screened
 from .weighing import estimate_partials
 
 
@@ -45,6 +47,11 @@ def sampling() -> None:
 
 def larger_graphs() -> None:
     _search_chain(300)
+
+
+def widest_tables() -> None:
+    ends = np.arange(2, dtype=np.int32)
+    among_screened(Pairs(ends[:1], ends[1:], np.ones(1), 0.0), np.arange(2), 1)
 
 
 def certifying() -> None:
