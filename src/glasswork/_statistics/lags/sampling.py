@@ -8,7 +8,7 @@ from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._kernels.compilation import bare_kernel
 from ..._runtime.parallel import check_cancelled
-from ..search.candidates import Candidates, Frames, Pairs
+from ..search.candidates import Candidates, Frames, PairSlots
 from ..search.one_end import one_end
 from ..search.prior import Z_BINS, Z_STEP, Prior
 from ..search.regressions import Neighbourhoods, move
@@ -89,7 +89,7 @@ def _candidates(moments: Array, evidence: Evidence, targets: Array, sources: Arr
         places=others,
         leanings=np.zeros(0, np.float32),
         evidence=evidence.of_pairs(np.repeat(targets, width), np.tile(sources, p)).astype(np.float32),
-        pairs=Pairs(*np.zeros((2, 0), np.int64)),
+        pairs=PairSlots(*np.zeros((2, 0), np.int64)),
         keys=np.zeros(0, np.int64),
         frames=frames,
         tails=None,

@@ -69,14 +69,14 @@ def _laid_out(sizes: Array, widths: Array) -> Array:
     return layout
 
 
-class Pairs(NamedTuple):
+class PairSlots(NamedTuple):
     """Each by its slot in the row of its earlier end."""
 
     rows: Array
     slots: Array
 
-    def among(self, kept: Array) -> "Pairs":
-        return Pairs(self.rows[kept], self.slots[kept])
+    def among(self, kept: Array) -> "PairSlots":
+        return PairSlots(self.rows[kept], self.slots[kept])
 
 
 class Candidates(NamedTuple):
@@ -88,7 +88,7 @@ class Candidates(NamedTuple):
     places: Array  # the other end's place in the row's frame, or -1 if the pair is weighed from there alone,
     leanings: Array  # a factor on the pair's prior odds,
     evidence: Array  # and its row of `Evidence.of_pairs`.
-    pairs: Pairs  # In the order of
+    pairs: PairSlots  # In the order of
     keys: Array  # their rising keys.
     frames: Frames
     tails: "Tails | None"  # If there are categories.

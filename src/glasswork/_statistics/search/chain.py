@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._runtime.parallel import check_cancelled
-from .candidates import Candidates, Pairs
+from .candidates import Candidates, PairSlots
 from .moves import Odds, exchange, sweep
 from .prior import Z_BINS, Prior
 from .regressions import Neighbourhoods
@@ -47,7 +47,7 @@ class Chain:
                 self.position = self.position._replace(prior=prior)
         return chances / sweeps
 
-    def sweep(self, pairs: Pairs, draws: Array, chances: Array) -> Array:
+    def sweep(self, pairs: PairSlots, draws: Array, chances: Array) -> Array:
         """As the kernel does. Returns the edges expected in each bin of |z|."""
         expected = np.zeros(Z_BINS)
         sweep(self.candidates, self.state, self._odds(), pairs, draws, chances, expected)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel, inner_kernel, merged_kernel
 from ..._kernels.vectors import prefetch
-from .candidates import Candidates, Pairs, far_end
+from .candidates import Candidates, PairSlots, far_end
 from .prior import Z_BINS, Z_STEP
 from .regressions import Neighbourhoods, move, squared_partials
 from .weighing import weigh
@@ -19,7 +19,7 @@ _SIGN_PULL = 0.6
 # pass it between them.
 _ALIKE = 0.55
 _CERTAIN = 20.0  # A z beyond which no chance changes.
-_AHEAD = 8  # Pairs, whose far ends are fetched while this one is weighed.
+_AHEAD = 8  # PairSlots, whose far ends are fetched while this one is weighed.
 
 
 class Odds(NamedTuple):
@@ -60,7 +60,7 @@ def sweep(
     candidates: Candidates,
     state: Neighbourhoods,
     odds: Odds,
-    pairs: Pairs,
+    pairs: PairSlots,
     draws: Array,
     chances: Array,
     expected: Array,

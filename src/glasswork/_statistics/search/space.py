@@ -7,9 +7,9 @@ from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
 from ..._runtime.parallel import as_finished, single_threaded_blas
-from ..._solving.problem.pairs import Pairs as ScreenedPairs
+from ..._solving.problem.pairs import Pairs
 from ..._solving.running.execution import Execution
-from .candidates import Candidates, Frames, Pairs, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
+from .candidates import Candidates, Frames, PairSlots, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
 from .reading import COSTLY_FROM, reader_of
 from .variables import variables_of
 
@@ -24,7 +24,7 @@ FEWEST_ROWS = 30  # With fewer, a correlation is uncertain by 0.2.
 
 
 class SearchSpace:
-    """Pairs are known by their keys among the visited variables, which are numbered in the order of the visit.
+    """PairSlots are known by their keys among the visited variables, which are numbered in the order of the visit.
 
     `screened` are the largest entries of S, if the lasso has found them. They can stand in for a costly pass.
     """
@@ -35,7 +35,7 @@ class SearchSpace:
         start: csr_array,
         zeros: csr_array | None,
         execution: Execution,
-        screened: ScreenedPairs | None = None,
+        screened: Pairs | None = None,
     ) -> None:
         p = len(evidence.source.variables)
         first, second = _forbidden(evidence, zeros)
@@ -122,7 +122,7 @@ class SearchSpace:
             places=places,
             leanings=leanings.astype(np.float32)[pairs],
             evidence=evidence.astype(np.float32)[pairs],
-            pairs=Pairs(first, slots[: len(keys)].astype(np.int64)),
+            pairs=PairSlots(first, slots[: len(keys)].astype(np.int64)),
             keys=keys,
             frames=frames,
             tails=tails,
