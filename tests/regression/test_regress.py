@@ -222,6 +222,12 @@ def test_codes_without_an_order_are_categories(table):
     assert "region" in regress(table, as_is="region").fit.names
 
 
+def test_a_table_that_is_sorted_by_group_is_no_series(rng):
+    levels = np.repeat(rng.normal(0, 3, 8), 20)
+    table = chain(rng, 160, 3).add(levels, axis=0)
+    assert not regress(table, table["x0"] + rng.standard_normal(160)).findings
+
+
 def test_covariates_are_in_every_model(table):
     table["site"] = np.arange(200) % 3
     found = regress(table, adjust="x4,site", ridge=0.1)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
+from .._base.arrays import dense_floats
 from .._base.checks import check_count
 from .._base.folds import Fold, folds_from, seed_from
 from .._base.telling import note
-from .._base.types import Array
+from .._base.types import Array, Rectangle
 from .._base.wording import Message, Wording
 from .._covariance.evidence.series import follow_one_another, run_one_way
 from .families import Family
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 Splits: TypeAlias = Union[int, ArrayLike, "BaseCrossValidator", Iterable[tuple[ArrayLike, ArrayLike]]]
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
-RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
+_RELATED = 0.4  # Two columns with this autocorrelation lose over a quarter of their rows' worth.
+# In a table that is sorted by group, the features explain the likeness. Short walks leave more than the first, or
+# else start from more than the second.
+_LEFT_RELATED, _TRENDING = 0.3, 0.9
 _FEATURES_EXAMINED, _ROWS_EXAMINED = 100, 2000
 _FEWEST_TIMES = 20  # With fewer, the margins leave too little to learn from.
 _AGAINST_THE_ORDER = 0.02  # The share of its steps that go back, in an outcome by which the rows are sorted.
@@ -72,24 +75,35 @@ def blocks_in_time(times: Array, y: Array, count: int) -> list[Fold]:
 
 
 def _blocks_of_a_series(data: Data, family: Family, count: int) -> list[Fold] | None:
-    """If the outcome and some feature both resemble their last values, and sorting does not explain that."""
     rows = np.flatnonzero(data.weights)
-    y = data.y.reshape(data.weights.size, -1)[rows, 0]
-    first = y[None, :_ROWS_EXAMINED]
-    if rows.size < max(count, _FEWEST_TIMES) or _autocorrelations(first)[0] < RELATED:
+    y = data.y.reshape(data.weights.size, -1)[:, 0]
+    if rows.size < count or not are_a_series(data.X, y, rows):
         return None
-    features = np.unique(np.linspace(0, data.X.shape[1] - 1, _FEATURES_EXAMINED).astype(np.int64))
-    sample = data.X[:, features][rows[:_ROWS_EXAMINED]].T
-    columns = np.vstack([first, sample.toarray() if sparse.issparse(sample) else sample])
-    columns = columns[np.append(True, _autocorrelations(columns[1:]) > RELATED)]
+    blocks = [(rows[train], rows[test]) for train, test in blocks_in_time(rows, y[rows], count)]
+    return None if any(family.lack(data.y[train]) for train, _ in blocks) else blocks
+
+
+def are_a_series(X: Rectangle, y: Array, rows: Array) -> bool:
+    """Whether in these rows the outcome and some feature both resemble their last values, and not through sorting."""
+    rows = rows[:_ROWS_EXAMINED]
+    if rows.size < _FEWEST_TIMES or (memory := _autocorrelations(y[None, rows])[0]) < _RELATED:
+        return False
+    features = np.unique(np.linspace(0, X.shape[1] - 1, _FEATURES_EXAMINED).astype(np.int64))
+    columns = np.vstack([y[rows], dense_floats(X[:, features][rows]).T])
+    if memory < _TRENDING and _autocorrelations(_residual(_standardised(columns)))[0] < _LEFT_RELATED:
+        return False
+    columns = columns[np.append(True, _autocorrelations(columns[1:]) > _RELATED)]
     # An outcome that only grows is the key of a sorting, unless features do so too.
     one_way = run_one_way(np.diff(columns), _AGAINST_THE_ORDER)
     if len(columns) < 2 or (one_way[0] and not one_way[1:].any()):
-        return None
-    if not follow_one_another(_standardised(columns)):
-        return None
-    blocks = [(rows[train], rows[test]) for train, test in blocks_in_time(rows, y, count)]
-    return None if any(family.lack(data.y[train]) for train, _ in blocks) else blocks
+        return False
+    return follow_one_another(_standardised(columns))
+
+
+def _residual(z: Array) -> Array:
+    """Of the first on the best of the others, which are too few to fit a series by chance."""
+    best = z[1 + np.argsort(-np.abs(z[1:] @ z[0]))[: z.shape[1] // 10]]
+    return np.asarray(z[:1] - np.linalg.lstsq(best.T, z[0], rcond=None)[0] @ best)
 
 
 def _standardised(columns: Array) -> Array:

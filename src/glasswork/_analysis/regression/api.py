@@ -122,7 +122,7 @@ def regress(
         received = settled(layout, read, claims, for_regression(*doubts))
         outcome = outcome_of(received, family, codes, rows_allowed(received.sheet, missing))
         predictors = predictors_of(received, outcome.used, missing)
-        folds, held_together = regression_folds(received, outcome, seed)
+        folds, held_together = regression_folds(received, outcome, predictors.X, seed)
         surface, held_out = (for_counts if outcome.counts else fitted)(predictors, outcome, folds, options)
 
     kept = dense_floats(predictors.X[:, np.flatnonzero(surface.coef())])

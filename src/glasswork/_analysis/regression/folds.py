@@ -6,26 +6,23 @@ import pandas as pd
 from ..._base.folds import Fold, folds_from
 from ..._base.phrases import quoted
 from ..._base.telling import note
-from ..._base.types import Array
+from ..._base.types import Array, Rectangle
 from ..._base.wording import Message, argument
 from ..._intake.gathering import Received
 from ..._intake.rows.api import calendar_order
 from ..._preparing.copies import first_copies
-from ..._preparing.series.order import is_series
-from ..._preparing.sheet import Sheet, standardised
 from ..._preparing.timeline import TIMES
 from ..._preparing.times.reading import read_clocks
 from ..._regression.families import MODELS
-from ..._regression.folds import RELATED, blocks_in_time
+from ..._regression.folds import are_a_series, blocks_in_time
 from .outcome import Outcome
 
 _FOLDS = 10  # As in glmnet.
-_BLOCKS = 5
-_PREDICTORS_EXAMINED, _ROWS_EXAMINED = 100, 2000
+_FEWEST_TIMES = 3
 
 
-def regression_folds(received: Received, outcome: Outcome, seed: int) -> tuple[list[Fold], str]:
-    """Among the outcome's rows. Also what they hold out: "rows", "subjects" or "times"."""
+def regression_folds(received: Received, outcome: Outcome, X: Rectangle, seed: int) -> tuple[list[Fold], str]:
+    """Among the outcome's rows, whose predictors are `X`. Also what they hold out: "rows", "subjects" or "times"."""
     sheet, used = received.sheet, outcome.used
     if (subject := sheet.labelling.get("subject")) and subject.cells[used].nunique() > 1:
         note(
@@ -39,16 +36,20 @@ def regression_folds(received: Received, outcome: Outcome, seed: int) -> tuple[l
         return _shuffled(outcome, seed, firsts), "rows"
     times = _times(received)[used]
     is_timed = "time" in sheet.labelling
-    if len(np.unique(times)) < _BLOCKS or not (
-        is_timed or _follow_one_another(sheet, used, times, outcome.values)
-    ):
+    are_serial = is_timed or (
+        not sheet.leaves("series") and are_a_series(X, outcome.values, np.argsort(times))
+    )
+    if not are_serial or len(np.unique(times)) < _FEWEST_TIMES:
         return _shuffled(outcome, seed), "rows"
+    blocks = blocks_in_time(times, outcome.values, _FOLDS)
+    if not is_timed and any(MODELS[outcome.family].lack(outcome.y[train]) for train, _ in blocks):
+        return _shuffled(outcome, seed), "rows"  # The table is sorted by its outcome.
     shuffling = "" if is_timed else "to shuffle them, add " + argument("as_is", "series")
     note(
-        Message(f"The rows follow one another, so the folds are {_BLOCKS} blocks in time.", shuffling),
+        Message(f"The rows follow one another, so the folds are {len(blocks)} blocks in time.", shuffling),
         kind="series",
     )
-    return blocks_in_time(times, outcome.values, _BLOCKS), "times"
+    return blocks, "times"
 
 
 def _shuffled(outcome: Outcome, seed: int, groups: Array | None = None) -> list[Fold]:
@@ -68,14 +69,3 @@ def _times(received: Received) -> Array:
         return np.argsort(calendar_order(received))
     clocks = read_clocks([own.mask(own == "").ffill().bfill() for own in columns])
     return np.unique(np.column_stack(clocks), axis=0, return_inverse=True)[1].ravel()
-
-
-def _follow_one_another(sheet: Sheet, used: Array, times: Array, y: Array) -> bool:
-    """In the target, and in some predictor."""
-    if sheet.leaves("series") or not sheet.p:
-        return False
-    order = np.argsort(times)[:_ROWS_EXAMINED]
-    values = np.column_stack([y[order], sheet.columns(sheet.sampled[:_PREDICTORS_EXAMINED])[used[order]]])
-    z = standardised(values)
-    are_serial = np.mean(z[1:] * z[:-1], axis=0) > RELATED
-    return bool(are_serial[0] and are_serial[1:].any() and is_series(Sheet(values, range(z.shape[1]))))
