@@ -71,13 +71,7 @@ def sweep(
     `chances`, and to its bin of `expected`.
     """
     for k, slot in enumerate(pairs.slots):
-        ahead = pairs.slots[min(k + _AHEAD, len(draws) - 1)]
-        mirror = candidates.mirrors[ahead]
-        prefetch(candidates.places, mirror)
-        prefetch(state.joined, mirror)
-        # In a wide table of numbers, each frame has one column more than its row has slots.
-        prefetch(state.diagonal, mirror + candidates.others[ahead] + 1)
-        prefetch(state.own_rows, mirror + candidates.others[ahead] + 1)
+        _fetch_far_end(candidates, state, pairs.slots[min(k + _AHEAD, len(draws) - 1)])
         z, factor, place = _odds_of(candidates, state, odds, pairs.rows[k], slot)
         chance = factor / (factor + math.exp(-0.5 * min(z * z, _CERTAIN**2)))
         chances[k] += chance
@@ -86,6 +80,19 @@ def sweep(
         if 1 - staying > draws[k] * staying:
             move(candidates, state, pairs.rows[k], slot)
             move(candidates, state, *far_end(candidates, slot))
+
+
+@merged_kernel
+def _fetch_far_end(candidates: Candidates, state: Neighbourhoods, slot: int) -> None:
+    """Bring what it takes to weigh the pair into the cache."""
+    j, mirror = far_end(candidates, slot)
+    prefetch(candidates.frames.layout, j)
+    prefetch(state.regressions, j)
+    prefetch(candidates.places, mirror)
+    prefetch(state.joined, mirror)
+    # In a wide table of numbers, each frame has one column more than its row has slots.
+    prefetch(state.diagonal, mirror + j + 1)
+    prefetch(state.own_rows, mirror + j + 1)
 
 
 @bare_kernel
