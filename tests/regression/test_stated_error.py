@@ -58,3 +58,11 @@ def test_giving_up_overfitted_models_changes_no_choice():
         assert (fit.cv.chosen, fit.cv.error) == (whole.cv.chosen, pytest.approx(whole.cv.error))
     assert fit.cv.mean_error[0] == pytest.approx(whole.cv.mean_error[0], rel=1e-3)
     assert fit.cv.mean_error != pytest.approx(whole.cv.mean_error, rel=0.01)
+
+
+def test_a_gamma_that_finds_many_true_features_late_is_not_given_up():
+    rng = np.random.default_rng(1)
+    X = rng.standard_normal((200, 400))
+    y = X[:, :50] @ rng.choice([-1, 1], 50) + 0.5 * rng.standard_normal(200)
+    fit = gw.sparsenet(X, y, cv=5, n_alphas=20, alpha_min_ratio=0.01)
+    assert fit.cv.error == pytest.approx(gw.sparsenet(X, y, cv=5, alphas=fit.alphas).cv.error, rel=1e-2)

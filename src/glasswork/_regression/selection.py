@@ -136,11 +136,14 @@ def _scored(
     can_overfit = fit.n_nonzero.max() > max(_CHEAP_MODEL, (_OVERFITTED - 1) * folds[0][0].size)
     gives_up = may_give_up and can_overfit and fit.gammas.size > 1
     scored = HeldOutErrors(fit, sizes, *tables(folds, 0 if gives_up else fit.alphas.size))
-    # No choice may rest on a stand-in.
-    while (hasty := np.flatnonzero(scored.given_up[:, scored.close].any(axis=1))).size:
-        redone = tables([folds[fold] for fold in hasty], np.nonzero(scored.close)[1].max() + 1)
+    # While any gamma does well at an alpha, one that was given up may find the true features there after all.
+    while True:
+        n_certain = np.nonzero(scored.close)[1].max() + 1
+        hasty = np.flatnonzero(scored.given_up[..., :n_certain].any(axis=(1, 2)))
+        if not hasty.size:
+            return scored
+        redone = tables([folds[fold] for fold in hasty], n_certain)
         scored.scores[hasty], scored.given_up[hasty], scored.n_stopped_short[hasty] = redone
-    return scored
 
 
 def _fold_scores(data: Data, options: SurfaceOptions, n_certain: int, fold: Fold) -> tuple[Array, Array, int]:
@@ -153,9 +156,8 @@ def _fold_scores(data: Data, options: SurfaceOptions, n_certain: int, fold: Fold
         has_risen = (latest > _OVERFITTED * least.min()) & (latest > _RISEN * least)
         return np.asarray(has_risen & (np.diff(coefs.indptr) > _CHEAP_MODEL) & (len(errors) >= n_certain))
 
-    fit = solve_surface(
-        data, options, 1, fold[0], is_overfitted if n_certain < np.size(options.alphas) else None
-    )
+    is_whole = n_certain >= np.asarray(options.alphas).size
+    fit = solve_surface(data, options, 1, fold[0], None if is_whole else is_overfitted)
     n_stopped_short = int(np.sum(fit.stationarity > FOLD_LOOSENESS * options.tol))
     return score(fit.coefs, fit.intercepts), fit.n_iter == 0, n_stopped_short
 

@@ -105,14 +105,13 @@ def solve_surface(
         coefs = sparse.csr_array((values, units.features[features], found.indptr), (found.shape[0], p))
         return coefs, intercepts if family.has_intercept else np.zeros(intercepts.shape)
 
+    fold_tol = min(FOLD_LOOSENESS * options.tol, _SHARE_OF_ALPHA * levels.min())
     found, (objective, stationarity, passes, intercepts, separated) = walk.over(
         levels,
         gammas,
         alphas,
         resolve_jobs(n_jobs),
-        tol=options.tol
-        if fold is None
-        else min(FOLD_LOOSENESS * options.tol, _SHARE_OF_ALPHA * levels.min()),
+        tol=options.tol if fold is None else fold_tol,
         find_separated=fold is None and not family.is_linear,
         give_up=give_up and (lambda coef, constants: give_up(*in_units(sparse.csr_array(coef), constants))),
     )

@@ -20,9 +20,7 @@ class Design(NamedTuple):
     starts: Array
     shift: Array
     root_weights: Array
-    intercept_column: (
-        Array  # `root_weights`, where a likelihood's intercept has to be solved for. Otherwise zeros.
-    )
+    intercept_column: Array  # `root_weights` if an intercept has to be solved for, and otherwise zeros.
     y: Array  # For squared error.
 
 

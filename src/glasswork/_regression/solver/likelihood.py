@@ -83,7 +83,9 @@ def _cox(likelihood: Likelihood, linear: Array, misses: Array, curvature: Array)
     for i in range(n - 1, -1, -1):
         jump = expected[i]
         expected[i] = (hazard + jump) * risks[i]
-        hazard = hazard * decays[i] + jump * decays[i]
+        hazard = (
+            hazard * decays[i] + jump * decays[i]
+        )  # Not factored: one operation a row waits for the last.
     for i in range(n):
         misses[i] = y[i] - expected[i]
         risks[i] *= likelihood.roots[i]

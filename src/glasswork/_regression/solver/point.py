@@ -67,11 +67,8 @@ def solve_point(
             if rounds == 0:
                 violation = stationarity(penalty, state.coef, state.gradient)
             inner_tol = max(inner_tol, _LOOSE_SHARE * violation)
-        gradient, residual, is_linear = (
-            exact_gradient(design, state, features),
-            state.residual,
-            likelihood.family == GAUSSIAN,
-        )
+        gradient, residual = exact_gradient(design, state, features), state.residual
+        is_linear = likelihood.family == GAUSSIAN
         if not is_linear:
             inner_tol *= min(max(state.loss[0] / null_loss, _FLATTEST), 1.0)
         moves = max(stationarity(local, coef, gradient), abs(intercept_pull(design, residual))) > inner_tol

@@ -18,13 +18,12 @@ from .residual_descent import descend_on_weighted
 from .screening import State
 
 _LEAST_FLOOR, _FIRST_FLOOR = 1e-12, 1e-3  # Of a row's curvature. The floor rises when a step fails.
-_LOOSEST_SHARE = (
-    0.03  # Each model is solved until the violation is down to this share, or less with many rows.
-)
-_SLOWEST_RATE = 0.5
-_FEATURES_PER_STEP, _SPARSE_FEATURES_PER_STEP = 12, 4  # A Hessian costs one step for each so many features.
+# Each model is solved until the violation is down to this share, or less with many rows, where passes cost little.
+_LOOSEST_SHARE = 0.2
+_SLOWEST_RATE = 0.35  # A step that leaves more of the violation is followed by a fresh Hessian.
+_FEATURES_PER_STEP, _SPARSE_FEATURES_PER_STEP = 24, 4  # A Hessian costs one step for each so many features.
 _STEPS_WITHOUT_PROGRESS = 15
-_MOST_PASSES_ON_A_MODEL = 1000
+_PASSES_ON_A_MODEL = 60  # Near separation the minimum is far beyond where the model holds.
 
 
 @kernel
@@ -112,7 +111,7 @@ def descend_likelihood(
     """
     size, n, intercept, loss, waste = features.size, residual.size, state.intercept, state.loss, cache.waste
     target, trial, curvature = np.empty(size), np.empty(size), np.empty((cache.curvature.shape[0], n))
-    model_share = min(_LOOSEST_SHARE, (size + 1) / n)
+    model_share = min(_LOOSEST_SHARE, (size + 10) / n)
     price = 1 + size / (_SPARSE_FEATURES_PER_STEP if design.starts.size else _FEATURES_PER_STEP)
     objective, floor, has_curvature = loss[0] + total_penalty(penalty, coef), _LEAST_FLOOR, False
     passes, stalled, last_violation, least_violation = 0, 0, math.inf, math.inf
@@ -121,10 +120,8 @@ def descend_likelihood(
         if violation <= tol:
             break
         rate, last_violation = violation / last_violation, violation
-        stalled, least_violation = (
-            0 if violation < least_violation else stalled + 1,
-            min(violation, least_violation),
-        )
+        stalled = 0 if violation < least_violation else stalled + 1
+        least_violation = min(violation, least_violation)
         if rate > model_share:  # The steps that an exact model would have saved.
             waste[0] += 1.0 - math.log(rate) / math.log(model_share)
         is_fresh = waste[0] >= price or rate > _SLOWEST_RATE or size > cache.largest_set
@@ -137,7 +134,7 @@ def descend_likelihood(
 
         copy_into(target, coef)
         inner_tol = max(0.25 * tol, model_share * violation)
-        allowed = min(most_passes - passes, _MOST_PASSES_ON_A_MODEL)
+        allowed = min(most_passes - passes, _PASSES_ON_A_MODEL + size // 10)
         lift, spent = _model_step(
             design, cache, features, penalty, target, gradient, residual, rival, inner_tol, allowed, stop
         )

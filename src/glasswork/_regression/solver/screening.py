@@ -121,13 +121,8 @@ def _estimate_coarsely(columns: Array, features: Array, state: State) -> None:
 @kernel
 def _doubtful(state: State, penalty: CoefficientPenalty) -> Array:
     """The support, and the features whose gradient may be beyond their cutoff."""
-    coef, gradient, slack, cutoffs, signs = (
-        state.coef,
-        state.gradient,
-        state.slack,
-        penalty.cutoffs,
-        penalty.signs,
-    )
+    coef, gradient, slack = state.coef, state.gradient, state.slack
+    cutoffs, signs = penalty.cutoffs, penalty.signs
     flags = np.empty(coef.size, np.uint8)
     for j in range(coef.size):
         flags[j] = (pull(gradient[j], signs[j]) + slack[j] > cutoffs[j]) | (coef[j] != 0.0)

@@ -110,11 +110,8 @@ def _standardise_columns(
         length = math.sqrt(dot(z, z))
         for i in range(n):
             z[i] /= length
-        centres[j], scales[j], count = (
-            origin + mean * size,
-            length * size if length > 0.0 else math.inf,
-            count + 1,
-        )
+        centres[j], scales[j] = origin + mean * size, length * size if length > 0.0 else math.inf
+        count += 1
 
 
 def _standardise_sparse(
