@@ -15,6 +15,13 @@ class Best(NamedTuple):
     rank: float
 
 
+class Scores(NamedTuple):
+    rmse: float
+    lowest: float  # Of all predictions.
+    highest: float
+    obscure: float  # The share of the users' top ten that are films with one or two ratings.
+
+
 def triples(ratings):
     return ratings.userId, ratings.movieId, ratings.rating
 
@@ -47,15 +54,13 @@ def best_errors(rank, missing, snr, seeds, n_alphas=24):
     return best
 
 
-def held_out_rmse(ratings, alphas=None):
-    """Error on a random fifth of the ratings, which neither the fit nor the choice of alpha sees."""
-    held = np.random.default_rng(0).random(len(ratings)) < 0.2
-    test = ratings[held]
-    # Every label is listed, with the held-out values missing.
-    train = triples(ratings.assign(rating=ratings.rating.mask(held)))
-    fits = {
-        "Row and column means": gw.soft_impute_path(train, n_alphas=1, center="both")[0],
-        "Soft-Impute": gw.SoftImputeCV(alphas, center="both").fit(train).completion_,
-    }
-    errors = {name: fit.predict(test.userId, test.movieId) - test.rating for name, fit in fits.items()}
-    return {name: float(np.sqrt(np.mean(error**2))) for name, error in errors.items()}
+def held_out_scores(ratings, seed=0):
+    """On a random fifth of the ratings, which neither the fit nor any of its choices sees."""
+    held = np.random.default_rng(seed).random(len(ratings)) < 0.2
+    train, test = ratings[~held], ratings[held]
+    fit = gw.soft_impute(triples(train))
+    errors = fit.predict(test.userId, test.movieId) - test.rating
+    every = fit.predict(fit.row_labels[:, None], fit.column_labels)
+    counts = train.movieId.value_counts()[fit.column_labels].to_numpy()
+    top_ten = np.argpartition(-every, 10, axis=1)[:, :10]
+    return Scores(np.sqrt(np.mean(errors**2)), every.min(), every.max(), np.mean(counts[top_ten] <= 2))

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from glasswork._analysis.completion import table_or_ratings
 from glasswork._base.telling import collected
 from glasswork._intake.claims import Claims
+from glasswork._intake.incomplete import opened_incomplete, table_with_gaps
 from glasswork._intake.layout import rows_of_words, words_among_numbers
 from glasswork._intake.settling import settled
 from glasswork._io.reading import ReadOptions, open_table
@@ -32,7 +32,8 @@ def read_table(path, options=DETECT, **claims):
 
 def read_table_or_ratings(path, options=DETECT):
     with collected(pass_on=False):
-        return table_or_ratings(path, options)
+        content, options = opened_incomplete(path, vars(options))
+        return table_with_gaps(content, options).sheet if callable(content) else content
 
 
 def text(rows, delimiter=",", end="\n"):

@@ -9,7 +9,7 @@ import pandas as pd
 
 import glasswork as gw
 from benchmarks.common import print_table, shared_path
-from samples.low_rank import METHODS, best_errors, held_out_rmse, triples
+from samples.low_rank import METHODS, best_errors, held_out_scores, triples
 
 R_OBJECTIVES = {20: 45756.77, 12: 37265.90}
 FIGURES = {"3.2": (10, 0.5, 1), "3.3": (6, 0.5, 1), "3.4": (5, 0.8, 10)}  # rank, missing, SNR
@@ -26,8 +26,8 @@ def objectives(_):
 
 
 def held_out(_):
-    rows = [(name, f"{error:.4f}") for name, error in held_out_rmse(movielens()).items()]
-    print_table(["Method", "Held-out RMSE"], rows)
+    rows = [(seed, *(f"{own:.4f}" for own in held_out_scores(movielens(), seed))) for seed in range(5)]
+    print_table(["Split", "Held-out RMSE", "Lowest", "Highest", "Top ten with one or two ratings"], rows)
 
 
 def figures(arguments):

@@ -106,7 +106,7 @@ def synthetic(m, n, size, rank, snr, spread=0.0):
 
 
 def alpha_max(X):
-    return CompletionProblem(read_observed(X), CompletionOptions()).alpha_max()
+    return CompletionProblem(read_observed(X), CompletionOptions()).alpha_max
 
 
 def report_large(X, alpha, test_error):

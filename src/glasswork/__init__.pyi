@@ -4,6 +4,8 @@ from . import datasets as datasets
 from . import plot as plot
 from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
+from ._analysis.completion.api import complete as complete
+from ._analysis.completion.result import Completion as Completion
 from ._analysis.loading import load as load
 from ._analysis.network import network as network
 from ._analysis.regression.api import regress as regress

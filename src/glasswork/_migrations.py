@@ -74,7 +74,7 @@ _ADDED_ATTRIBUTES: dict[str, State] = {
     "GraphEstimator": {"_variances": None, "_codings": {}},
     "SelectingEstimator": {"_shrunken": None, "_loadings": None},
     "LinearModel": {"_labels": None, "_codings": {}},
-    "_Imputer": {"_codings": {}},
+    "_Imputer": {"_codings": {}, "shrink_means": None, "log": False},
 }
 
 

@@ -19,7 +19,7 @@ def test_the_range_holds_now_and_later_and_python_chooses_alike(run, ratings):
     ratings[["user", "film"]].to_csv("pairs.csv", index=False)
     summary = run("complete ratings.csv --clip 1,5 --pairs pairs.csv").summary
     assert summary["clip"] == [1, 5]
-    assert summary["alpha"] == pytest.approx(gw.soft_impute(known, center="both", clip=(1, 5)).alpha)
+    assert summary["alpha"] == pytest.approx(gw.complete(known, clip=(1, 5)).alpha)
     assert run("predict out/fit.glasswork pairs.csv --out later").code == 0
     for folder in ("out", "later"):
         predictions = pd.read_csv(f"{folder}/predictions.csv")["prediction"]
@@ -32,8 +32,10 @@ def test_the_range_holds_now_and_later_and_python_chooses_alike(run, ratings):
 def test_a_list_in_mixed_units_is_scaled(run, ratings):
     ratings.loc[ratings["film"] == "m03", "rating"] *= 1e4
     ratings.to_csv("measures.csv", index=False)
-    assert "Add --scale." in run("complete measures.csv --alpha 1").err
-    scaled, kept = (run(f"complete measures.csv --force {flags}").summary for flags in ("", "--as-is units"))
+    assert run("complete measures.csv --alpha 1").summary["scale"] == "columns"
+    scaled, kept = (
+        run(f"complete measures.csv --force {flags}").summary for flags in ("", "--no-scale --no-log")
+    )
     assert scaled["selection"]["rmse"] < 0.5 < kept["selection"]["rmse"]
     assert not scaled["warnings"]
 
@@ -47,3 +49,13 @@ def test_a_table_is_completed_alike_in_any_order_and_an_empty_column_stays_empty
         assert pd.read_csv("out/completed.csv")["blank"].isna().all()
         filled.append(pd.read_csv("out/completed.csv")[data.columns])
     pd.testing.assert_frame_equal(*filled, atol=1e-10)
+
+
+def test_predict_fills_new_rows(run, data):
+    table = data.mask(np.random.default_rng(1).random(data.shape) < 0.1)
+    table.to_csv("gaps.csv", index=False)
+    table[:9].to_csv("new.csv", index=False)
+    assert (
+        run("complete gaps.csv --center columns").code == run("predict out/fit.glasswork new.csv").code == 0
+    )
+    pd.testing.assert_frame_equal(pd.read_csv("out/predictions.csv"), pd.read_csv("out/completed.csv")[:9])

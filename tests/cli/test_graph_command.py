@@ -97,7 +97,9 @@ def test_missing_values_are_handled_and_reported(run, data, how):
     data.to_csv("gaps.csv", index=False)
     assert "9 missing values" in run("graph gaps.csv --alpha 0.3" + (f" --missing {how}" if how else "")).err
     if how == "impute":
-        S = gw.correlation(gw.SoftImputeCV(scale="columns").fit_transform(data))
+        S = gw.correlation(
+            gw.SoftImputeCV(center="columns", scale="columns", unshrink=None, clip=None).fit_transform(data)
+        )
     else:
         S = gw.correlation(data, missing=how or "pairwise")
     assert_saved_fit_is(gw.glasso(S, 0.3))

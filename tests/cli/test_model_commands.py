@@ -128,7 +128,7 @@ def test_pairs_follow_the_headers_of_the_ratings(run):
 def test_the_scale_and_the_counting_of_a_completion_are_stated(run, data):
     (2**data).to_csv("raw.csv", index=False)
     Path("pairs.csv").write_text("1,a\n")
-    assert "results are base-2 logarithms" in run("complete raw.csv --log --alpha 1").err
-    assert "results are base-2 logarithms" in run("predict out/fit.glasswork pairs.csv").err
+    assert run("complete raw.csv --log --alpha 1").summary["log"] == list(data.columns)
+    np.testing.assert_allclose(pd.read_csv("out/completed.csv"), 2**data)
     gw.soft_impute(data.to_numpy(), 1).save("bare.glasswork")
     assert "count from 0" in run("predict bare.glasswork pairs.csv --force").err

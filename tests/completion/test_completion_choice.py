@@ -41,7 +41,7 @@ def test_a_cap_on_the_rank_does_not_make_noise_pass_for_none():
 
 def test_a_narrow_table_is_recovered_though_its_held_out_entries_are_not():
     table, truth = low_rank_table(100, 10, 3, 0.1, np.inf, 2)
-    imputer = gw.SoftImputeCV().fit(table)
+    imputer = gw.SoftImputeCV(center="columns", scale=None, unshrink=None).fit(table)
     assert imputer.rmse_path_.min() > 0.01
     assert miss(imputer.transform(table), truth, np.isnan(table)) < 1e-3
 
@@ -50,14 +50,14 @@ def test_a_narrow_table_is_recovered_though_its_held_out_entries_are_not():
 def test_the_default_grid_goes_on_to_the_level_of_the_noise(snr):
     table, truth = low_rank_table(100, 30, 3, 0.2, snr, 1)
     with pytest.warns(gw.DataWarning, match="smallest alpha of its grid.*alpha_min_ratio"):
-        held_back = gw.SoftImputeCV(alpha_min_ratio=0.01).fit(table)
-    chosen = gw.SoftImputeCV().fit(table)
+        held_back = gw.SoftImputeCV(alpha_min_ratio=0.01, scale=None).fit(table)
+    chosen = gw.SoftImputeCV(scale=None).fit(table)
     np.testing.assert_array_equal(chosen.alphas_[:20], held_back.alphas_)
     assert chosen.alpha_ < held_back.alpha_
     assert miss(chosen.transform(table), truth, np.isnan(table)) < 1.5 * np.sqrt(3) / snr
 
 
-@pytest.mark.parametrize(("alphas", "end"), [([30, 20], "smallest"), ([0.3, 0.1], "largest")])
+@pytest.mark.parametrize(("alphas", "end"), [([30, 20], "smallest"), ([3, 1], "largest")])
 def test_a_given_grid_warns_at_either_end(alphas, end):
     with pytest.warns(gw.DataWarning, match=f"{end} alpha of its grid"):
         gw.SoftImputeCV(alphas).fit(low_rank_table(80, 20, 3, 0.2, 1, 0)[0])
@@ -88,7 +88,7 @@ def test_a_rank_that_is_not_reached_is_explained(way):
 @pytest.mark.parametrize("name", [name for name in WAYS if name != "path"])
 @pytest.mark.parametrize("rank", [2, 19])
 def test_exact_rank_gives_that_rank(name, rank):
-    fit = WAYS[name](X, rank=rank, exact_rank=True, center="columns")
+    fit = WAYS[name](X, rank=rank, exact_rank=True, center="columns", scale=None)
     assert fit.rank == rank
     again = gw.soft_impute(X, fit.alpha, rank=rank, center="columns")
     assert again.objective == pytest.approx(fit.objective, rel=1e-3)
@@ -121,9 +121,8 @@ def test_the_search_scores_clipped_predictions(tmp_path):
     assert gw.soft_impute(stars, 1.0).curve is None
 
 
-def test_values_outside_the_range_are_kept_and_named():
-    with pytest.warns(gw.DataWarning, match=f"{np.sum(X < 0)} outside"):
-        filled = gw.soft_impute(X, 5.0, clip=(0, None)).fill(X)
+def test_values_outside_the_range_are_kept():
+    filled = gw.soft_impute(X, 5.0, clip=(0, None)).fill(X)
     np.testing.assert_array_equal(filled[~GAPS], X[~GAPS])
     assert filled[GAPS].min() == 0
 
@@ -163,12 +162,6 @@ def test_ordinary_tables_raise_no_alarm(family):
     }[family]()
     gaps = random.random(table.shape) < 0.15
     assert np.isfinite(gw.SoftImputeCV().fit_transform(np.where(gaps, np.nan, table))).all()
-
-
-@each_way
-def test_an_empty_column_with_units_of_its_own_is_named(way):
-    with pytest.warns(gw.DataWarning, match="Nothing is observed in column 'height'"):
-        way(pd.DataFrame(X).add_prefix("c").assign(height=np.nan), scale="columns")
 
 
 def test_a_column_that_is_held_out_whole_does_not_swamp_the_score():

@@ -1,7 +1,5 @@
 """Input forms, centring and scaling, predictions, saving and bad input."""
 
-import contextlib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,9 +7,6 @@ import scipy.sparse as sp
 
 import glasswork as gw
 from glasswork._base.archive import read_archive
-from glasswork._completion.observed import read_observed
-from glasswork._completion.options import CompletionOptions
-from glasswork._completion.selection import choose_alpha
 from samples.low_rank import low_rank_table
 
 X = low_rank_table(14, 18, 2, 0.35, 3, 1)[0] + 3
@@ -57,9 +52,7 @@ def test_labels_are_looked_up_and_new_ones_get_means():
 def test_fill_matches_predict_and_empty_lines_get_means(center, scale):
     table = X.copy()
     table[4], table[:, 6] = np.nan, np.nan
-    named = "row 4" if "rows" in (center, scale) else "column 6"
-    with pytest.warns(gw.DataWarning, match=named) if scale else contextlib.nullcontext():
-        fit = gw.soft_impute(table, 1.0, center=center, scale=scale, tol=1e-10)
+    fit = gw.soft_impute(table, 1.0, center=center, scale=scale, tol=1e-10)
     predicted = fit.predict(*EVERY)
     np.testing.assert_allclose(fit.fill(table), np.where(np.isnan(table), predicted, table), atol=1e-6)
     assert predicted[4, 2] == pytest.approx(np.nanmean(table[:, 2]))
@@ -125,13 +118,10 @@ def test_a_saved_fit_predicts_the_same(tmp_path, labels, gamma):
 
 
 def test_selection_is_the_same_for_a_table_and_its_triples():
-    table, triples = (
-        choose_alpha(read_observed(X), CompletionOptions(center="mean")),
-        choose_alpha(read_observed((USERS[ROWS], COLUMNS, VALUES)), CompletionOptions(center="mean")),
-    )
-    np.testing.assert_array_equal(table.rmse, triples.rmse)
-    assert triples.fit.alpha == table.alphas[table.rmse.argmin()]
-    assert list(triples.fit.row_labels) == list(USERS)
+    table, triples = (gw.soft_impute(own, center="mean") for own in (X, (USERS[ROWS], COLUMNS, VALUES)))
+    pd.testing.assert_frame_equal(table.curve, triples.curve, check_exact=True)
+    assert triples.alpha == table.curve["alpha"][table.curve["rmse"].argmin()]
+    assert list(triples.row_labels) == list(USERS)
 
 
 @pytest.mark.parametrize(
@@ -170,6 +160,8 @@ def test_bad_data_is_named(data, message):
         {"max_rank": 0},
         {"center": "middle"},
         {"scale": "mean"},
+        {"shrink_means": -1},
+        {"log": "yes"},
         {"solver": "als"},
         {"tol": 0},
         {"max_iter": 1.5},

@@ -12,7 +12,7 @@ from glasswork._completion.observed import read_observed
 from glasswork._completion.solvers import certificate, proximal
 from glasswork._completion.solvers.factored import FactoredSolver
 from glasswork._completion.solvers.pattern import Pattern
-from samples.low_rank import best_errors, held_out_rmse, low_rank_table
+from samples.low_rank import best_errors, held_out_scores, low_rank_table
 
 
 def table(m=30, n=20, rank=3, missing=0.4, snr=3, seed=0):
@@ -161,7 +161,7 @@ def test_unshrinking_is_least_squares():
         fit = gw.soft_impute(X, 4.0, unshrink=kind, tol=1e-10)
         np.testing.assert_allclose(dense(fit), expected, atol=1e-6)
         np.testing.assert_allclose(fit.fill(X)[~seen], expected[~seen], atol=1e-6)
-        assert fit.gap is None
+        assert fit.gap == soft.gap
 
 
 @pytest.mark.parametrize("gamma", [1.0, 2.0, 30.0])
@@ -238,12 +238,25 @@ def test_movielens_is_at_or_below_r_softimpute():
     assert path[3].objective <= 37265.90
 
 
-def test_movielens_beats_row_and_column_means():
-    errors = held_out_rmse(shared_table("data/movielens_small.csv.gz"), alphas=[20, 14])
-    assert errors["Soft-Impute"] < errors["Row and column means"] - 0.005
+def test_movielens_is_predicted_well_with_no_arguments():
+    scores = held_out_scores(shared_table("data/movielens_small.csv.gz"))
+    assert scores.rmse <= 0.875
+    assert 0.5 <= scores.lowest < scores.highest <= 5
+    assert scores.obscure < 0.1
 
 
 def test_hard_impute_wins_only_when_noise_is_low():
     noisy, clean = best_errors(10, 0.5, 1, seeds=1, n_alphas=8), best_errors(5, 0.8, 10, seeds=1, n_alphas=8)
     assert noisy["Soft-Impute"].error < noisy["Hard-Impute"].error
     assert clean["Hard-Impute"].error < clean["Soft-Impute+"].error < clean["Soft-Impute"].error
+
+
+@pytest.mark.parametrize(("rank", "snr", "alpha"), [(3, 2, 30), (3, 2, 8), (40, 10, 5), (3, 1000, 0.01)])
+def test_a_table_with_few_gaps_is_certified_and_filled_as_predicted(rank, snr, alpha):
+    X = low_rank_table(90, 120, rank, 0.2, snr, 0)[0]
+    fit, gaps = gw.soft_impute(X, alpha, tol=1e-6), np.isnan(X)
+    residual = np.nan_to_num(X - dense(fit))
+    dual = residual * min(1, alpha / np.linalg.norm(residual, 2))
+    objective = np.sum(residual**2) / 2 + alpha * fit.d.sum()
+    assert 1 - np.sum(dual * (np.nan_to_num(X) - dual / 2)) / objective <= 1.01 * fit.gap <= 1.01e-6
+    np.testing.assert_allclose(fit.fill(X)[gaps], dense(fit)[gaps], atol=1e-2)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import glasswork as gw
-from glasswork._analysis.loading import _TYPES, FittedReading, load_with_reading, save_with_reading
+from glasswork._analysis.loading import _TYPES
 from glasswork._base.archive import read_archive, write_archive
 
 SAVED = Path(__file__).with_name("saved")
@@ -29,6 +29,7 @@ ANSWERS = {
     "comparison": lambda result: [*result.strengths, *result.pairwise["late", "all"].nodes()["strength_all"]],
     "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
     "logistic-regression": lambda surface: surface.coef(0, 1),
+    "completion-analysis": lambda fit: [*fit.fill(np.array([[1, np.nan, 0, 1]]))[0], len(fit.findings)],
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
 }
 
@@ -118,10 +119,13 @@ def test_a_pickled_array_is_refused(tmp_path):
         gw.load(path)
 
 
-@pytest.mark.parametrize("kind", ["logistic-regression", "completion"])
-def test_a_reading_is_saved_with_its_result(kind, tmp_path):
-    result = gw.load(SAVED / f"{kind}.v1.glasswork")
-    reading = FittedReading(log=True, na=["-9"], label_names=["id"], codings={"a": {"no": 0.0, "yes": 1.0}})
-    save_with_reading(result, tmp_path / "fit", reading)
-    loaded, kept = load_with_reading(tmp_path / "fit")
-    assert (read_archive(tmp_path / "fit").kind, repr(loaded), kept) == (kind, repr(result), reading)
+def test_a_completion_that_an_earlier_command_saved_keeps_its_reading(tmp_path):
+    old = read_archive(SAVED / "completion.v1.glasswork")
+    write_archive(
+        tmp_path / "fit", old.kind, old.fields | {"reading": {"log": False, "na": ["-9"]}}, old.arrays
+    )
+    loaded = gw.load(tmp_path / "fit")
+    np.testing.assert_array_equal(
+        loaded.fill(np.array([[1, -9, 0, 1]])), loaded.fill(np.array([[1, np.nan, 0, 1]]))
+    )
+    assert loaded.report(tmp_path / "report").exists()

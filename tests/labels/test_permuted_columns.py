@@ -283,6 +283,7 @@ CASES = {
 
 ELSEWHERE = {
     "checks/test_check_data.py": ("check_data",),
+    "cli/test_complete_command.py": ("complete",),
     "completion/test_completion_labels.py": ("soft_impute", "soft_impute_path", "SoftImpute", "SoftImputeCV"),
     "regression/test_surprises.py": ("SparseNetCV", "SparseNetClassifierCV"),
 }

@@ -45,6 +45,11 @@ NOW_AUTOMATIC = {
     ("glasswork.GraphicalLassoStARS", "max_component"): "'auto'",
     ("glasswork.GraphSearch", "correlation"): "'auto'",
     ("glasswork.GraphSearch", "missing"): "'auto'",
+    **{
+        (f"glasswork.{name}", argument): "'auto'"
+        for name in ("soft_impute", "SoftImpute", "SoftImputeCV")
+        for argument in ("center", "scale", "clip", "unshrink")
+    },
     ("glasswork.check_data", "min_prevalence"): "None",
     **{
         (f"glasswork.{name}", argument): "'auto'"

@@ -1,10 +1,7 @@
 import numpy as np
 import pytest
 
-from glasswork._completion.observed import read_observed
-from glasswork._completion.options import CompletionOptions
-from glasswork._completion.selection import choose_alpha
-from glasswork._report.completion_report import completion_output
+import glasswork as gw
 
 
 @pytest.mark.parametrize(
@@ -19,6 +16,5 @@ def test_the_sentences_say_how_alpha_was_found_and_where_predictions_are_held(no
     X = generator.standard_normal((150, 2)) @ generator.standard_normal((2, 10))
     X += noise * generator.standard_normal(X.shape)
     X[generator.random(X.shape) < 0.25] = np.nan
-    selection = choose_alpha(read_observed(X), CompletionOptions(clip=clip))
-    findings = completion_output("x", selection.fit, selection, None, None, observed=np.isfinite(X).sum())
-    assert [part for part in parts if part not in " ".join(findings.sentences)] == []
+    sentences = " ".join(gw.complete(X, clip=clip)._output().sentences)
+    assert [part for part in parts if part not in sentences] == []

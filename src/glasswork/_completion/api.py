@@ -1,6 +1,7 @@
 """The public functions of matrix completion."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,10 +12,10 @@ from .._base.telling import warn
 from .._runtime import progress
 from .doubts import read_checked, warn_of_rank
 from .forms import Incomplete
-from .options import CompletionOptions
+from .options import AUTO, CompletionOptions
 from .problem import CompletionProblem
 from .result import CompletionFit
-from .selection import choose_alpha
+from .selection import choose_fit
 
 
 def soft_impute(
@@ -22,13 +23,15 @@ def soft_impute(
     alpha: float | None = None,
     *,
     gamma: float = math.inf,
-    unshrink: str | None = None,
+    unshrink: str | bool | None = "auto",
     rank: int | None = None,
     exact_rank: bool = False,
     max_rank: int | None = None,
-    center: str | bool | None = None,
-    scale: str | bool | None = None,
-    clip: tuple[float | None, float | None] | None = None,
+    center: str | bool | None = "auto",
+    shrink_means: str | float | Sequence[float] | None = "auto",
+    scale: str | bool | None = "auto",
+    log: str | bool = "auto",
+    clip: str | tuple[float | None, float | None] | None = "auto",
     solver: str = "auto",
     tol: float = 1e-4,
     max_iter: int = 5000,
@@ -36,21 +39,24 @@ def soft_impute(
 ) -> CompletionFit:
     """Complete a matrix: minimise RSS / 2 over the observed entries + alpha * nuclear norm.
 
+    Without an alpha, it and all that is "auto" are chosen on held-out entries. With one, "auto" means None.
+
     Parameters
     ----------
     X : an array or data frame with NaN for missing; a SciPy sparse matrix, whose stored entries (zeros
         too) are the observed ones; or a list of entries with any labels, as a tuple (rows, columns, values),
         a series with a two-level index, or a data frame of two text columns and then the values.
-    alpha : the penalty, above 0, in the units of the centred and scaled data. By default it is chosen on
-        held-out entries, as by `SoftImputeCV`.
+    alpha : the penalty, above 0, in the units of the centred and scaled data.
     gamma : the MC+ penalty on the singular values, from infinity (nuclear norm) to 1 (Hard-Impute).
     unshrink : "diagonal" refits the singular values by least squares; "full" refits M in u M v'.
     rank : asks for the fixed-rank (MMMF) fit, with this many factors at most. A warning says if it has fewer.
     exact_rank : lowers alpha as far as it takes to have `rank` factors.
     max_rank : a budget for the rank, which otherwise grows as needed. Reaching it gives a warning.
     center : None, "mean", "rows", "columns" or "both". Undone in predictions.
-    scale : None, "rows", "columns" or "both". Undone in predictions. Where alpha is chosen, None scales columns in
-        mixed units, and `center=None` takes out both sides' means if those predict better. False does neither.
+    shrink_means : with center="both", a row's or column's mean of k entries is shrunk by k / (k + this). Three
+        numbers are for the rows, the columns, and each row's slope on the popularity of the columns.
+    scale : None, "rows", "columns" or "both". Undone in predictions.
+    log : fit logarithms. Undone in predictions. "auto" tries that for columns that are skewed and never negative.
     clip : (low, high), to which predictions are held. None leaves an end open.
     solver : "auto", or "svd" for the original algorithm, which reaches the same optimum more slowly.
     tol : the relative duality gap to stop at; for fixed-rank and non-convex fits, the stationarity.
@@ -66,22 +72,9 @@ def soft_impute(
     >>> fit.predict(["ann"], ["Heat"]).tolist()
     [5.0]
     """
-    options = CompletionOptions(
-        gamma=gamma,
-        unshrink=unshrink,
-        rank=rank,
-        exact_rank=exact_rank,
-        max_rank=max_rank,
-        center=center,
-        scale=scale,
-        clip=clip,
-        solver=solver,
-        tol=tol,
-        max_iter=max_iter,
-        n_jobs=n_jobs,
-    )
+    options = CompletionOptions(**{name: own for name, own in locals().items() if name not in ("X", "alpha")})
     if alpha is None:
-        return choose_alpha(read_checked(X), options).fit
+        return choose_fit(read_checked(X), options).fit
     alpha = check_number("alpha", alpha, strict=True)
     return CompletionProblem(read_checked(X), options).checked().fit(alpha)
 
@@ -109,7 +102,7 @@ def soft_impute_path(
     """
     if options.get("exact_rank"):
         raise ValueError("The rank changes along a path, so exact_rank applies to soft_impute only.")
-    problem = CompletionProblem(read_checked(X), CompletionOptions(**options)).checked()
+    problem = CompletionProblem(read_checked(X), CompletionOptions(**{"scale": AUTO, **options})).checked()
     grid = problem.grid(alphas, n_alphas, alpha_min_ratio)
     fits: list[CompletionFit] = []
     try:

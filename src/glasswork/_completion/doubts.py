@@ -1,6 +1,4 @@
-"""What keeps a table from being completed as it stands, and what is done about it."""
-
-from dataclasses import replace
+"""What a user should know about a table, or about a fit that is not the one asked for."""
 
 import numpy as np
 
@@ -10,13 +8,11 @@ from .._base.types import Array
 from .._base.wording import Message, Wording
 from .forms import Incomplete, triples_in
 from .observed import Observed, read_observed
-from .options import CompletionOptions
 from .result import CompletionFit
-from .scaling import Range, Scaling, column_deviations
+from .scaling import Range, Scaling
+from .units import deviations, side_with_units
 
-# Units are mixed if one column varies this many times more than a quarter of them do.
-_MIXED_FROM = 20
-_FEWEST_TO_JUDGE, _NAMED = 5, 4
+_NAMED = 4
 
 
 def read_checked(X: Incomplete | Observed) -> Observed:
@@ -39,27 +35,25 @@ def read_checked(X: Incomplete | Observed) -> Observed:
     return observed
 
 
-def in_common_units(observed: Observed, options: CompletionOptions) -> CompletionOptions:
-    """For a fit whose alpha is yet to be chosen. One that is given is in the data's own units."""
-    if options.scale is None and options.center in (None, "columns") and (cause := mixed_units(observed)):
-        note(Message(cause + " Each was scaled.", Wording("to keep the units, give scale=False")))
-        return replace(options, center="columns", scale="columns")
-    return options
-
-
-def tell_of_doubts(observed: Observed, scaling: Scaling, clip: Range | None, *, units_known: bool) -> None:
+def note_doubts(observed: Observed, scaling: Scaling, clip: Range | None) -> None:
     if empty := _empty_lines(observed, scaling):
-        (warn if scaling.scale else note)(empty)
+        note(empty)
     if clip and (outside := _outside_clip(observed.matrix.data, clip)):
-        warn(outside)
-    if not units_known and (cause := mixed_units(observed)):
-        centring = "" if scaling.center == "columns" else ' and center="columns"'
-        scaled = Wording(f'give scale="columns"{centring}', "add --scale")
-        warn(
-            Message(
-                cause + " The widest will decide the fit.", scaled, Wording("scale=False to keep the units")
-            )
+        note(outside)
+
+
+def warn_of_units(observed: Observed) -> None:
+    """For a given alpha, which is in the data's own units."""
+    if side_with_units(observed) == "columns":
+        widths = deviations(observed, "columns")
+        wide = int(np.nanargmax(widths))
+        cause = (
+            f"The columns seem to have different units: column {_named(observed.column_labels, np.array([wide]))} "
+            f"has a standard deviation of {widths[wide]:.3g}, and another of {np.nanmin(widths):.3g}. "
+            "The widest will decide the fit."
         )
+        scaling = 'give scale="columns" and center="columns"'
+        warn(Message(cause, "leave out alpha", scaling, "scale=False to keep the units"))
 
 
 def warn_of_rank(fit: CompletionFit, wanted: int | None, remedy: str | None) -> None:
@@ -89,28 +83,7 @@ def _empty_lines(observed: Observed, scaling: Scaling) -> str:
     if not len(empty):
         return ""
     names = _named(observed.row_labels if by_row else observed.column_labels, empty)
-    cause = (
-        f"Nothing is observed in {side}{'s' * (len(empty) > 1)} {names}. Each gap there is filled with its "
-        f"{other}'s mean, which is meaningless unless all {side}s share one unit."
-    )
-    return Message(cause, f"leave {'them' if len(empty) > 1 else 'it'} out" + Wording("", " with --exclude"))
-
-
-def mixed_units(observed: Observed) -> str:
-    """A sentence, if they are."""
-    deviations, counts = column_deviations(observed.matrix)
-    judged = np.flatnonzero((counts >= _FEWEST_TO_JUDGE) & (deviations > 0))
-    if len(judged) < 2:
-        return ""
-    judged = judged[np.argsort(deviations[judged], kind="stable")]
-    narrow, wide = judged[(len(judged) - 1) // 4], judged[-1]
-    if deviations[wide] < _MIXED_FROM * deviations[narrow]:
-        return ""
-    names = [_named(observed.column_labels, np.array([column])) for column in (wide, narrow)]
-    return (
-        f"The columns seem to have different units: column {names[0]} has a standard deviation of "
-        f"{deviations[wide]:.3g}, and column {names[1]} of {deviations[narrow]:.3g}."
-    )
+    return f"Nothing is observed in {side}{'s' * (len(empty) > 1)} {names}. Each gap there gets its {other}'s mean."
 
 
 def _outside_clip(values: Array, clip: Range) -> str:

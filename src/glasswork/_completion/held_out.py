@@ -5,42 +5,39 @@ import math
 import numpy as np
 
 from .._base.types import Array
-from .problem import CompletionProblem
-from .result import CompletionFit
-from .scaling import standardize
+from .observed import Observed
+from .units import deviations, side_with_units
 
-_FEWEST_TO_COMPARE, _STANDARD_ERRORS = 30, 3
+_FEWEST_TO_COMPARE = 30
+_FAR = 2.0  # Standard deviations.
 
 
 class HeldOutEntries:
-    def __init__(self, whole: CompletionProblem, fraction: float, seed: int) -> None:
-        observed, size = whole.observed, whole.observed.matrix.nnz
+    def __init__(self, observed: Observed, fraction: float, seed: int) -> None:
+        size = observed.matrix.nnz
         self.count = min(max(1, round(fraction * size)), size - 1)
         held = np.zeros(size, dtype=bool)
         held[np.random.default_rng(seed).choice(size, self.count, replace=False)] = True
-        self.rest = observed.subset(~held)
+        self.whole, self.rest = observed, observed.subset(~held)
         # Alpha has to match the noise's spectral norm, which grows as the root of the number of entries.
         self.alpha_factor = math.sqrt(1 - self.count / size)
-        # A column held out whole would be filled in others' units.
-        if whole.scaling.scale in ("columns", "both"):
-            known = held & np.isin(observed.matrix.indices, self.rest.matrix.indices, kind="table")
-            held = known if known.any() else held
-        self._rows, self._columns = (positions[held] for positions in observed.positions())
-        self._truth, self._units = observed.matrix.data[held], whole.scaling.columns.scale[self._columns]
+        self.rows, self.columns = (positions[held] for positions in observed.positions())
+        self.values = observed.matrix.data[held]
+        self.can_compare = self.count >= _FEWEST_TO_COMPARE
 
-    def squared_errors(self, fit: CompletionFit) -> Array:
-        return ((fit._predict_at(self._rows, self._columns) - self._truth) / self._units) ** 2
+        self._weights: Array | float = 1 / (observed.matrix.data.std() or 1.0)
+        if side := side_with_units(observed) or ("columns" if observed.is_dense else None):
+            units = deviations(observed, side)[self.rows if side == "rows" else self.columns]
+            self._weights = np.nan_to_num(1 / units)
 
-    def means_do_better(self, fit: CompletionFit) -> str:
-        """A sentence if they do, as on ratings that were not centred."""
-        if fit._scaling.center == "both" or fit._scaling.scale or len(self._truth) < _FEWEST_TO_COMPARE:
-            return ""
-        means = standardize(self.rest.matrix, "both", None)[0].restore(self._rows, self._columns, np.zeros(1))
-        own, theirs = self.squared_errors(fit), (fit._clipped(means) - self._truth) ** 2
-        exact = own.mean() <= 1e-8 * np.mean(self._truth**2)
-        if exact or np.mean(own - theirs) <= _STANDARD_ERRORS * np.std(own - theirs) / math.sqrt(len(own)):
-            return ""
-        return (
-            "Row and column means alone predict the held-out values better than a fit without them: their RMSE is "
-            f"{math.sqrt(theirs.mean()):.4g}, against {math.sqrt(own.mean()):.4g}."
-        )
+    def losses(self, predictions: Array) -> Array:
+        """What fits on different scales are compared by: Huber's loss, so that no one value decides."""
+        errors = np.abs(predictions - self.values) * self._weights
+        return errors * np.minimum(errors, _FAR) - np.minimum(errors, _FAR) ** 2 / 2
+
+
+def is_lower(losses: Array, others: Array, standard_errors: float) -> bool:
+    """Whether their mean is, by more than so many standard errors."""
+    gains = others - losses
+    gains = gains / (np.abs(gains).max() or 1.0)  # Their squares might overflow.
+    return bool(gains.mean() > standard_errors * gains.std() / math.sqrt(len(gains)))

@@ -6,6 +6,10 @@ import numpy as np
 
 from .._base.types import Array
 from .solvers.lowrank import LowRank
+from .solvers.pattern import Pattern
+
+_HIGH_RANK = 64  # Below it a row's ridge regression is quicker than a call of LAPACK.
+_TRACE = 1e-14  # Of ridge, for a row with too few entries beside a tiny alpha.
 
 
 class RowRule(NamedTuple):
@@ -13,6 +17,24 @@ class RowRule(NamedTuple):
 
     design: Array
     output: Array
+
+    def coefficients(self, pattern: Pattern, values: Array) -> Array:
+        """Each row's c."""
+        (m, n), rank = pattern.shape, self.design.shape[1]
+        if rank < _HIGH_RANK or n - pattern.size / m > rank or n > 10 * rank:
+            return pattern.ridge(values, self.design, 1.0)[0]
+        # With fewer gaps than factors, solve for the gaps: they are those that leave no residual there.
+        solved = np.linalg.solve(self.design.T @ self.design + np.eye(rank), self.design.T)
+        to_residual = np.eye(n) - self.design @ solved
+        table = np.full((m, n), np.nan)
+        table[np.repeat(np.arange(m), np.diff(pattern.indptr)), pattern.indices] = values
+        is_gap = np.isnan(table)
+        table[is_gap] = 0.0
+        for row, residual, gaps in zip(table, table @ to_residual, map(np.flatnonzero, is_gap), strict=True):
+            row[gaps] = -np.linalg.solve(
+                to_residual[gaps][:, gaps] + _TRACE * np.eye(len(gaps)), residual[gaps]
+            )
+        return table @ solved.T
 
 
 def ridge_rule(z: LowRank, core: Array, alpha: float) -> RowRule:

@@ -40,10 +40,8 @@ def _recentre(problem: CompletionProblem, fit: CompletionFit) -> float:
     scaling, observed = problem.scaling, problem.observed
     if scaling.center != "columns" or scaling.scale not in (None, "columns"):
         return 0.0
-    if problem.column_order is not None:
-        fit = fit._with_columns(np.argsort(problem.column_order))
     (rows, columns), count = observed.positions(), len(fit.v)
-    residuals = np.bincount(columns, observed.matrix.data - fit._predict_at(rows, columns), count)
+    residuals = np.bincount(columns, observed.matrix.data - fit._fitted_at(rows, columns), count)
     shift = residuals / np.maximum(np.bincount(columns, minlength=count), 1) / scaling.columns.scale
     shift += fit.v @ (fit.d * fit.u.mean(axis=0))
     problem.recentre(shift * scaling.columns.scale)

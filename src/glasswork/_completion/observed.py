@@ -21,6 +21,7 @@ from .forms import (
 )
 
 _LARGEST, _SMALLEST = 1e140, 1e-140  # Sums of squares must stay within floating point.
+_DENSE_FROM = 0.2  # About where BLAS on the whole table overtakes passes over the entries.
 
 
 class Observed(NamedTuple):
@@ -29,6 +30,11 @@ class Observed(NamedTuple):
     matrix: sp.csr_array
     row_labels: Array | None = None
     column_labels: Array | None = None
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether it is a table with gaps, rather than a list of a few of its entries."""
+        return self.matrix.nnz >= _DENSE_FROM * self.matrix.shape[0] * self.matrix.shape[1]
 
     def positions(self) -> tuple[Array, Array]:
         rows = np.repeat(np.arange(self.matrix.shape[0]), np.diff(self.matrix.indptr))

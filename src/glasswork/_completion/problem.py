@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -15,20 +17,24 @@ from .._base.telling import warn
 from .._base.types import Array
 from .._base.wording import ALPHA, Message, Wording
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
-from .doubts import tell_of_doubts, warn_of_rank
+from .doubts import note_doubts, warn_of_rank, warn_of_units
+from .logarithms import ColumnLogs, of_every_column
 from .new_rows import nonconvex_rule, ridge_rule
 from .observed import Observed
-from .options import CompletionOptions
+from .options import AUTO, CompletionOptions
 from .result import CompletionFit
 from .scaling import Scaling, checked_range, standardize
 from .solvers.certificate import spectral_norm
 from .solvers.factored import FactoredSolver
+from .solvers.filled import FilledSolver, rough_tolerance
 from .solvers.lowrank import LowRank, Solution
-from .solvers.pattern import Pattern
+from .solvers.pattern import DensePattern, Pattern
 from .solvers.proximal import ThesisSolver, descend_nonconvex
 from .solvers.unshrink import unshrink
 
 _FACTOR_BYTES = 8 * 2**30  # Without max_rank, the rank stops where the factors' copies would pass this.
+_MOST_DENSE_CELLS = 5e7  # The filled solver holds about four tables.
+_FEWEST_TO_FILL = 5000  # With fewer entries, the factored solver gets a certificate as soon.
 _RANK_STEP = 0.8
 _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the solution no longer changes.
 
@@ -36,20 +42,27 @@ _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the so
 class CompletionProblem:
     """The standardised entries, with the long side as rows and with values of about 1."""
 
-    def __init__(self, observed: Observed, options: CompletionOptions) -> None:
-        self.options, self._clip = options, checked_range(options.clip)
+    def __init__(
+        self, observed: Observed, options: CompletionOptions, logs: ColumnLogs | None = None
+    ) -> None:
+        """`logs` are for a table whose columns are in the order of their labels."""
+        self._units_known = options.scale != AUTO
+        self.options = options = options.as_given()
+        self._clip = checked_range(options.clip)
         self._gamma, self._tol, self._max_iter = (
             float(options.gamma),
             float(options.tol),
             int(options.max_iter),
         )
-        self.observed, self.column_order = observed.by_column_label()
+        self._given, self.column_order = observed.by_column_label()
+        self._logs = of_every_column(self._given) if options.log and logs is None else logs
+        self.observed = self._given if self._logs is None else self._logs.of_entries(self._given)
         matrix = self.observed.matrix
         short, long = sorted(matrix.shape)
         affordable = max(1, _FACTOR_BYTES // (8 * (5 * long + 50 * short)))
         self._max_rank = min(int(options.rank or options.max_rank or affordable), short)
         self._threads = resolve_jobs(options.n_jobs)
-        self._load(*standardize(matrix, options.center, options.scale))
+        self._load(*standardize(matrix, options.center, options.scale, options.shrink_means))
 
     def _load(self, scaling: Scaling, values: Array) -> None:
         self.scaling, matrix = scaling, self.observed.matrix
@@ -59,7 +72,9 @@ class CompletionProblem:
         self._transposed = matrix.shape[0] < matrix.shape[1]
         if self._transposed:
             matrix = matrix.T.tocsr()
-        self._pattern, self._values = Pattern(matrix, self._threads), matrix.data
+        is_dense = self.observed.is_dense and math.prod(matrix.shape) <= _MOST_DENSE_CELLS
+        self._pattern = (DensePattern if is_dense else Pattern)(matrix, self._threads)
+        self._values = matrix.data
 
     def recentre(self, shift: Array) -> None:
         """Move the columns' means."""
@@ -68,9 +83,12 @@ class CompletionProblem:
 
     def checked(self) -> Self:
         """Say what is doubtful in the table."""
-        tell_of_doubts(self.observed, self.scaling, self._clip, units_known=self.options.scale is not None)
+        note_doubts(self._given, self.scaling, self._clip)
+        if not self._units_known:
+            warn_of_units(self.observed)
         return self
 
+    @cached_property
     def alpha_max(self) -> float:
         """The alpha from which the solution is zero; 1 if it always is."""
         with single_threaded_blas():
@@ -80,7 +98,7 @@ class CompletionProblem:
         """The given alphas, largest first, or else a geometric sequence down from `alpha_max`."""
         if alphas is None:
             ratio = check_number("alpha_min_ratio", alpha_min_ratio, 0.0, 1.0, strict=True)
-            return self.alpha_max() * np.geomspace(1.0, ratio, check_count("n_alphas", n_alphas))
+            return self.alpha_max * np.geomspace(1.0, ratio, check_count("n_alphas", n_alphas))
         refuse_count(alphas)
         given = np.asarray(alphas, dtype=object)
         if given.ndim != 1 or not given.size:
@@ -91,7 +109,7 @@ class CompletionProblem:
         """The fit at alpha, or with `exact_rank` at the first below it to reach that rank. Says if it falls short."""
         alphas = [alpha]
         if self.options.exact_rank:
-            top = self.alpha_max()
+            top = self.alpha_max
             while alphas[-1] > DEEPEST * top:
                 alphas.append(_RANK_STEP * min(alphas[-1], top))
         for fit in self.fits(alphas):
@@ -107,42 +125,88 @@ class CompletionProblem:
 
     def fits(self, alphas: Iterable[float], *, quiet: bool = False) -> Iterator[CompletionFit]:
         """One fit for each alpha, each convex solution starting from the last."""
-        method = ThesisSolver if self.options.solver == "svd" else FactoredSolver
-        with single_threaded_blas():
-            solver = method(self._pattern, self._values, self._max_rank)
+        solver = self._solver(may_fill=self._pattern.size >= _FEWEST_TO_FILL)
         for alpha in map(float, alphas):
-            level = min(alpha / self._unit, _ALPHA_RANGE[1])
-            if level < _ALPHA_RANGE[0]:
-                raise ValueError(
-                    f"alpha={alpha:g} is lost in rounding beside values of about {self._unit:g}; "
-                    f"use at least {_ALPHA_RANGE[0] * self._unit:.1e}."
-                )
             with single_threaded_blas():
-                fit = self._finish(solver.solve(level, self._tol, self._max_iter), alpha, level, quiet)
-            yield fit
+                convex = solver.solve(self._level(alpha), self._tol, self._max_iter)
+                fit = self._lifted(self._finish(convex, alpha, self.options.unshrink, quiet))
+            yield fit if self.column_order is None else fit._with_columns(self.column_order)
 
-    def _finish(self, convex: Solution, alpha: float, level: float, quiet: bool) -> CompletionFit:
-        pattern, values, options, solution = self._pattern, self._values, self.options, convex
+    def rough_solutions(self, alphas: Iterable[float]) -> Iterator[tuple[float, Solution]]:
+        """For `rough_fit`. They are only good enough to compare."""
+        solver = self._solver(may_fill=True)
+        for alpha in map(float, alphas):
+            with single_threaded_blas():
+                if isinstance(solver, FilledSolver):
+                    convex = solver.approach(self._level(alpha), self._max_iter)
+                else:
+                    convex = solver.solve(self._level(alpha), self._rough_tol(alpha), self._max_iter)
+            yield alpha, convex
+
+    def rough_fit(self, convex: Solution, alpha: float, unshrinking: str | None = None) -> CompletionFit:
+        with single_threaded_blas():
+            return self._finish(
+                convex, alpha, unshrinking or self.options.unshrink, True, self._rough_tol(alpha)
+            )
+
+    def _rough_tol(self, alpha: float) -> float:
+        return max(self._tol, rough_tolerance(alpha / self.alpha_max))
+
+    def _solver(self, *, may_fill: bool) -> ThesisSolver | FilledSolver | FactoredSolver:
+        pattern, values = self._pattern, self._values
+        with single_threaded_blas():
+            if self.options.solver == "svd":
+                return ThesisSolver(pattern, values, self._max_rank)
+            if may_fill and isinstance(pattern, DensePattern) and self._max_rank == pattern.shape[1]:
+                return FilledSolver(pattern, values, self.alpha_max / self._unit)
+            return FactoredSolver(pattern, values, self._max_rank)
+
+    def _level(self, alpha: float) -> float:
+        """Alpha in the solvers' units."""
+        if alpha / self._unit < _ALPHA_RANGE[0]:
+            raise ValueError(
+                f"alpha={alpha:g} is lost in rounding beside values of about {self._unit:g}; "
+                f"use at least {_ALPHA_RANGE[0] * self._unit:.1e}."
+            )
+        return min(alpha / self._unit, _ALPHA_RANGE[1])
+
+    def _lifted(self, fit: CompletionFit) -> CompletionFit:
+        if self._logs is None:
+            return fit
+        rows, columns = self.observed.positions()
+        residuals = self.observed.matrix.data - fit._fitted_at(rows, columns)
+        by_column = self.observed.is_dense or self.scaling.scale is not None
+        return replace(fit, _logs=self._logs.lifted(residuals, columns, by_column=by_column))
+
+    def _finish(
+        self,
+        convex: Solution,
+        alpha: float,
+        unshrinking: str | bool | None,
+        quiet: bool,
+        rough_tol: float = 0.0,
+    ) -> CompletionFit:
+        pattern, values, level, solution = self._pattern, self._values, self._level(alpha), convex
         core = np.diag(convex.z.d)
-        if options.unshrink == "full" and 2 * core.size > len(values) and not quiet:
+        if unshrinking == "full" and 2 * core.size > len(values) and not quiet:
             warn(
                 f'At alpha={alpha:g}, unshrink="full" fits {core.size:,} numbers to {len(values):,} entries, so '
                 'its predictions may be wild; raise alpha or use unshrink="diagonal".',
                 DataWarning,
             )
-        if options.unshrink or self._gamma < math.inf:
-            refit = unshrink(
-                pattern, values, convex.z, diagonal=options.unshrink != "full", max_iter=self._max_iter
-            )
-            if options.unshrink:
+        if unshrinking or self._gamma < math.inf:
+            refit = unshrink(pattern, values, convex.z, unshrinking != "full", self._max_iter, rough_tol)
+            if unshrinking:
                 core, outcome = refit.core, convex.outcome if refit.converged else "max_iter"
-                solution = Solution(refit.z, refit.rss / 2, None, refit.stationarity, convex.n_iter, outcome)
+                solution = Solution(
+                    refit.z, refit.rss / 2, convex.gap, refit.stationarity, convex.n_iter, outcome
+                )
             else:
                 starts, limits = [refit.z, convex.z], (self._max_rank, self._tol, self._max_iter)
                 solution = descend_nonconvex(pattern, values, starts, level, self._gamma, *limits)
 
         converged = solution.outcome == "converged" or (
-            solution.outcome == "max_rank" and options.rank is not None
+            solution.outcome == "max_rank" and self.options.rank is not None
         )
         if not converged and not quiet:
             warn(self._shortfall(solution, alpha), ConvergenceWarning)
@@ -152,7 +216,7 @@ class CompletionProblem:
             rule = nonconvex_rule(z, level, self._gamma, noise)
         else:
             rule = ridge_rule(self._oriented(convex.z), core.T if self._transposed else core, level)
-        fit = CompletionFit(
+        return CompletionFit(
             u=z.u,
             d=z.d * self._unit,
             v=z.v,
@@ -169,8 +233,9 @@ class CompletionProblem:
             clip=self._clip,
             _scaling=self.scaling,
             _row_rule=rule,
+            unshrink=("full" if unshrinking == "full" else "diagonal") if unshrinking else None,
+            _logs=self._logs,
         )
-        return fit if self.column_order is None else fit._with_columns(self.column_order)
 
     def _oriented(self, z: LowRank) -> LowRank:
         return z.transposed() if self._transposed else z

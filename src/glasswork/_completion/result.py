@@ -12,6 +12,7 @@ from .._base.result import Result, pack, unpack
 from .._base.types import Array
 from .._runtime.parallel import resolve_jobs, single_threaded_blas
 from .forms import Incomplete, is_pandas, triples_in
+from .logarithms import ColumnLogs
 from .lookup import positions_in, table_in_order, triples_in_order
 from .new_rows import RowRule
 from .observed import Observed
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LABELS = ("row_labels", "column_labels")
+_OF_SHRUNKEN_MEANS = ("amounts", "popularity", "slopes")
 CURVE = ("alpha", "rmse", "rank")
 _NUMBERS_AT_ONCE = 2**20  # Keeps each temporary array near 8 MB.
+_CELLS_A_LOOKUP = 25  # One product gives so many cells in the time that it takes to gather one's factors.
 _VALUES_SHOWN = 8  # As many singular values as fit on a line.
 
 
@@ -36,15 +39,16 @@ class CompletionFit(Result):
     u, d, v : the singular value decomposition of Z, with d positive and decreasing.
     alpha, gamma : the penalty.
     objective : RSS / 2 plus the penalty; for an unshrunk fit, RSS / 2.
-    gap : the objective is within this fraction of the minimum of RSS / 2 + alpha * nuclear norm. None for
-        unshrunk and non-convex fits, which minimise something else.
+    gap : the objective is within this fraction of the minimum of RSS / 2 + alpha * nuclear norm. For an
+        unshrunk fit, that of the fit which it started from. None for non-convex fits.
     stationarity : for unshrunk, non-convex and rank-limited fits, the relative error in their first-order
         conditions. Otherwise None.
     converged : whether the fit that was asked for was reached.
     rank_limited : whether `rank` or `max_rank` held the rank down.
     n_iter : passes over the observed entries, or thresholded SVDs.
     row_labels, column_labels : the labels of the rows of u and of v, or None if the data had none.
-    clip : (low, high), to which predictions are held, or None.
+    clip : (low, high), to which predictions are held, or None. If it was chosen, a column may have a narrower range.
+    unshrink : how the singular values were refitted, or None.
 
     Examples
     --------
@@ -74,7 +78,10 @@ class CompletionFit(Result):
     _scaling: Scaling
     _row_rule: RowRule
     clip: Range | None = None
+    unshrink: str | None = None
     _curve: dict[str, Array] | None = None
+    _logs: ColumnLogs | None = None
+    _limits: Array | None = None  # Each column's low and high, and last those of a column that is new.
 
     @property
     def rank(self) -> int:
@@ -90,6 +97,20 @@ class CompletionFit(Result):
         import pandas as pd
 
         return None if self._curve is None else pd.DataFrame(self._curve, copy=True)
+
+    @property
+    def choices(self) -> dict[str, object]:
+        """How the table was treated, by the arguments of `soft_impute`. `log` lists the columns."""
+        scaling, labels = self._scaling, self.column_labels
+        logged = np.flatnonzero(self._logs.chosen if self._logs else [])
+        return {
+            "center": scaling.center,
+            "shrink_means": None if scaling.amounts is None else tuple(scaling.amounts.tolist()),
+            "scale": scaling.scale,
+            "log": (logged if labels is None else labels[logged]).tolist(),
+            "unshrink": self.unshrink,
+            "clip": self.clip,
+        }
 
     def predict(self, rows: ArrayLike, cols: ArrayLike) -> Array:
         """The fitted values at (rows[k], cols[k]), in the data's units. The two broadcast.
@@ -110,13 +131,19 @@ class CompletionFit(Result):
         return self._predict_at(rows.ravel(), cols.ravel()).reshape(rows.shape)
 
     def _predict_at(self, rows: Array, cols: Array) -> Array:
+        return self._as_values(self._fitted_at(rows, cols), cols)
+
+    def _fitted_at(self, rows: Array, cols: Array) -> Array:
+        """Before logarithms are undone, and before any range is applied."""
+        if _CELLS_A_LOOKUP * len(rows) >= math.prod(self.shape):
+            return self._scaling.restore(rows, cols, (self.u @ (self.v * self.d).T)[rows, cols])
         out = np.empty(len(rows))
         step = 1 + _NUMBERS_AT_ONCE // (1 + self.rank)
         for start in range(0, len(rows), step):
             i = rows[start : start + step]
             j = cols[start : start + step]
             out[start : start + step] = self._scaling.restore(i, j, (self.u[i] * self.v[j]) @ self.d)
-        return self._clipped(out)
+        return out
 
     def fill(self, X: Incomplete, *, n_jobs: int | None = None) -> Any:
         """A dense copy of X with its gaps filled, without refitting. Observed values are unchanged.
@@ -144,29 +171,35 @@ class CompletionFit(Result):
 
     def _filled(self, observed: Observed, n_jobs: int | None) -> Array:
         matrix = observed.matrix
-        scaling, values = self._scaling.for_rows(matrix)
+        scaling, values = self._scaling.for_rows(
+            self._logs.of_entries(observed).matrix if self._logs else matrix
+        )
         with single_threaded_blas():
             pattern = Pattern(matrix, resolve_jobs(n_jobs))
-            coef = pattern.ridge(values, self._row_rule.design, 1.0)[0]
+            coef = self._row_rule.coefficients(pattern, values)
         table = coef @ self._row_rule.output.T
         columns = np.arange(len(self.v))
         step = 1 + _NUMBERS_AT_ONCE // len(self.v)
         for start in range(0, len(table), step):
             rows = np.arange(start, min(start + step, len(table)))
-            table[rows] = scaling.restore(rows[:, None], columns, table[rows])
-        self._clipped(table)[observed.positions()] = matrix.data
+            table[rows] = self._as_values(scaling.restore(rows[:, None], columns, table[rows]), columns)
+        table[observed.positions()] = matrix.data
         return table
 
-    def _clipped(self, values: Array) -> Array:
-        return values if self.clip is None else np.clip(values, *self.clip, out=values)
+    def _as_values(self, fitted: Array, columns: Array) -> Array:
+        values = fitted if self._logs is None else self._logs.back(fitted, columns)
+        ends = self.clip if self._limits is None else self._limits[:, columns]
+        return values if ends is None else np.clip(values, *ends, out=values)
 
     def _with_columns(self, order: Array) -> "CompletionFit":
         return replace(
             self,
             v=self.v[order],
             column_labels=None if self.column_labels is None else self.column_labels[order],
-            _scaling=self._scaling._replace(columns=Side(*(part[order] for part in self._scaling.columns))),
+            _scaling=self._scaling.in_order(order),
             _row_rule=RowRule(*(part[order] for part in self._row_rule)),
+            _logs=self._logs and self._logs.in_order(order),
+            _limits=None if self._limits is None else self._limits[:, np.append(order, -1)],
         )
 
     def _to_archive(self) -> tuple[Fields, Arrays]:
@@ -175,6 +208,8 @@ class CompletionFit(Result):
         fields["scaling"] = self._scaling[:3]
         arrays |= {"rows": np.array(self._scaling.rows), "columns": np.array(self._scaling.columns)}
         arrays |= self._row_rule._asdict()
+        if self._scaling.amounts is not None:
+            arrays |= {name: getattr(self._scaling, name) for name in _OF_SHRUNKEN_MEANS}
         if self.clip is not None:
             arrays["clip"] = np.array(self.clip)
         for name in _LABELS:
@@ -187,13 +222,14 @@ class CompletionFit(Result):
     def _from_archive(cls, fields: Fields, arrays: Arrays) -> Self:
         labels = {name: np.fromiter(as_tuples(fields[name]), object) for name in _LABELS if name in fields}
         center, scale, mean = fields["scaling"]
+        sides = Side(*arrays["rows"]), Side(*arrays["columns"])
         return unpack(
             cls,
             fields,
             arrays | labels,
             gamma=fields["gamma"] or math.inf,
             clip=tuple(arrays["clip"].tolist()) if "clip" in arrays else None,
-            _scaling=Scaling(center, scale, mean, Side(*arrays["rows"]), Side(*arrays["columns"])),
+            _scaling=Scaling(center, scale, mean, *sides, *map(arrays.get, _OF_SHRUNKEN_MEANS)),
             _row_rule=RowRule(arrays["design"], arrays["output"]),
         )
 
@@ -207,7 +243,7 @@ class CompletionFit(Result):
         return facts | ({"rank_limited": True} if self.rank_limited else {}) | {"converged": self.converged}
 
     def __repr__(self) -> str:
-        return f"CompletionFit({', '.join(f'{name}={value}' for name, value in self._summary().items())})"
+        return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self._summary().items())})"
 
     def _facts(self) -> dict[str, object]:
         leading = ", ".join(f"{value:.4g}" for value in self.d[:_VALUES_SHOWN]) or "none"

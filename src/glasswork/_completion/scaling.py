@@ -1,4 +1,7 @@
-"""Centring and scaling on the observed entries: x = mean + row + column + row scale * column scale * z."""
+"""Centring and scaling on the observed entries: x = mean + row + column + row scale * column scale * z.
+
+Shrunken means add a slope for each row, on the popularity of the columns: some people like what few others rate.
+"""
 
 import math
 import numbers
@@ -15,6 +18,9 @@ _SCALES = ("rows", "columns", "both")
 # These take off each side's own means. The overall mean may dwarf a column, and would swallow its digits.
 _ONE_SIDED = ("rows", "columns")
 _MAX_SWEEPS = 200
+# Columns with fewer entries are about equally obscure. With 1, a row that likes such columns favours the emptiest.
+_OBSCURE = 20
+_NO_SHRINKING = (0.0, 0.0, math.inf)
 
 Range = tuple[float, float]
 
@@ -33,9 +39,18 @@ class Scaling(NamedTuple):
     mean: float
     rows: Side
     columns: Side
+    # Where the means are shrunk: the ridge penalties on the rows' means, the columns' means and the slopes.
+    amounts: Array | None = None
+    popularity: Array | None = None
+    slopes: Array | None = None
 
     def restore(self, rows: Array, columns: Array, z: Array) -> Array:
         """Predictions in the data's units. Where a row or a column is empty, or -1, they are means."""
+        if self.popularity is not None and self.slopes is not None:
+            is_row, is_column = rows >= 0, columns >= 0
+            own = self.rows.offset[rows] + self.slopes[rows] * self.popularity[columns] * is_column
+            patterns = self.rows.scale[rows] * self.columns.scale[columns] * z
+            return self.mean + is_row * own + is_column * (self.columns.offset[columns] + is_row * patterns)
         row_mean = np.where(rows < 0, np.nan, self.rows.mean[rows])
         column_mean = np.where(columns < 0, np.nan, self.columns.mean[columns])
         if self.center in _ONE_SIDED:
@@ -52,7 +67,7 @@ class Scaling(NamedTuple):
         """The scaling of `matrix`, whose rows may be new, and its standardised values."""
         counts = np.diff(matrix.indptr)
         offset, scale, values = np.zeros(len(counts)), np.ones(len(counts)), matrix.data
-        means = _means(matrix, counts, 1, refined=self.center == "rows")
+        means, slopes = _means(matrix, counts, 1, refined=self.center == "rows"), None
         if self.center == "rows":
             values = values - np.repeat(means, counts)
         elif self.center == "columns":
@@ -61,8 +76,7 @@ class Scaling(NamedTuple):
             values = values - self.mean
             if self.center == "both":
                 values -= self.columns.offset[matrix.indices]
-                offset = _sums(matrix, values, 1) / np.maximum(counts, 1)
-                values -= np.repeat(offset, counts)
+                offset, slopes = self._take_out_rows(matrix, values)
             # What rounding leaves of a constant row or column must not be scaled up into signal.
             values[np.abs(values) <= 1e-13 * np.maximum(np.abs(matrix.data), abs(self.mean) / 10)] = 0.0
         if self.scale in ("columns", "both"):
@@ -70,31 +84,61 @@ class Scaling(NamedTuple):
         if self.scale in ("rows", "both"):
             scale = _root_mean_square(matrix, values, counts, 1)
             values = values / np.repeat(scale, counts)
-        return self._replace(rows=Side(offset, scale, means)), values
+        return self._replace(rows=Side(offset, scale, means), slopes=slopes), values
+
+    def _take_out_rows(self, matrix: sp.csr_array, values: Array) -> tuple[Array, Array | None]:
+        """Each row's offset and slope, which are subtracted from `values`."""
+        counts = np.diff(matrix.indptr)
+        on_means, _, on_slopes = _NO_SHRINKING if self.amounts is None else self.amounts
+        offset = _sums(matrix, values, 1) / (np.maximum(counts, 1) + on_means)
+        values -= np.repeat(offset, counts)
+        if self.popularity is None:
+            return offset, None
+        x = self.popularity[matrix.indices]
+        usual = _sums(matrix, x, 1) / np.maximum(counts, 1)
+        x -= np.repeat(usual, counts)
+        slopes = _sums(matrix, x * values, 1) / np.maximum(_sums(matrix, x * x, 1) + on_slopes, 1e-6)
+        values -= np.repeat(slopes, counts) * x
+        return offset - slopes * usual, slopes
+
+    def in_order(self, order: Array) -> "Scaling":
+        popularity = None if self.popularity is None else self.popularity[order]
+        return self._replace(columns=Side(*(part[order] for part in self.columns)), popularity=popularity)
+
+
+def popularity_of(counts: Array) -> Array:
+    return np.log1p(counts / _OBSCURE)
 
 
 def standardize(
-    matrix: sp.csr_array, center: str | bool | None, scale: str | bool | None
+    matrix: sp.csr_array, center: str | bool | None, scale: str | bool | None, shrink_means: object = None
 ) -> tuple[Scaling, Array]:
     """Least-squares offsets, then root-mean-square scales for columns and then for rows."""
     center, scale = _option("center", center, _CENTERS), _option("scale", scale, _SCALES)
     n = matrix.shape[1]
     counts, mean = np.bincount(matrix.indices, minlength=n), float(matrix.data.mean())
     columns = Side(np.zeros(n), np.ones(n), _means(matrix, counts, 0, refined=center == "columns"))
+    amounts = checked_amounts(shrink_means) if center == "both" else None
     if center == "both":
-        columns = columns._replace(offset=_column_effects(matrix, counts, mean))
+        on_rows, on_columns, _ = amounts or _NO_SHRINKING
+        columns = columns._replace(offset=_column_effects(matrix, counts, mean, on_rows, on_columns))
     scaling = Scaling(center, None, mean, columns, columns)
+    if amounts:
+        scaling = scaling._replace(amounts=np.array(amounts), popularity=popularity_of(counts))
     if scale in ("columns", "both"):
         columns = columns._replace(scale=_root_mean_square(matrix, scaling.for_rows(matrix)[1], counts, 0))
     return scaling._replace(scale=scale, columns=columns).for_rows(matrix)
 
 
-def column_deviations(matrix: sp.csr_array) -> tuple[Array, Array]:
-    """Each column's standard deviation, and its number of entries."""
-    counts = np.bincount(matrix.indices, minlength=matrix.shape[1])
-    misses = _means(matrix, counts, 0, refined=True)[matrix.indices]
-    misses -= matrix.data
-    return np.sqrt(_sums(matrix, np.square(misses, out=misses), 0) / np.maximum(counts, 1)), counts
+def checked_amounts(given: object) -> tuple[float, ...] | None:
+    """For the rows' means, the columns' means and the slopes. One number is for both means, with no slopes."""
+    if given is None or (isinstance(given, numbers.Real) and given == 0):
+        return None
+    amounts = tuple(given) if isinstance(given, tuple | list | np.ndarray) else (given, given, math.inf)
+    are_numbers = all(isinstance(own, numbers.Real) and float(own) >= 0 for own in amounts)
+    if len(amounts) == 3 and are_numbers and amounts[1] < math.inf and given is not True:
+        return tuple(map(float, amounts))
+    raise ValueError(f'shrink_means must be "auto", a number of at least 0, or three of them; got {given!r}.')
 
 
 def checked_range(clip: object) -> Range | None:
@@ -114,15 +158,17 @@ def _option(name: str, value: str | bool | None, choices: tuple[str, ...]) -> st
     return check_choice(name, value, choices)
 
 
-def _column_effects(matrix: sp.csr_array, counts: Array, mean: float) -> Array:
-    """The column part of the additive least-squares fit, by conjugate gradients with the rows solved out."""
+def _column_effects(
+    matrix: sp.csr_array, counts: Array, mean: float, on_rows: float, on_columns: float
+) -> Array:
+    """The column part of the additive ridge fit, by conjugate gradients with the rows solved out."""
     from scipy.sparse.linalg import LinearOperator, cg
 
     ones, centred = _with_values(matrix, np.ones(matrix.nnz)), matrix.data - mean
-    row_weights = 1 / np.maximum(np.diff(matrix.indptr), 1)
+    row_weights = 1 / (np.maximum(np.diff(matrix.indptr), 1) + on_rows)
     totals = _sums(matrix, centred, 0) - ones.T @ (row_weights * _sums(matrix, centred, 1))
     # A shift between row and column effects is free. The trace of ridge settles it.
-    diagonal = np.maximum(counts, 1) * (1 + 1e-9)
+    diagonal = np.maximum(counts, 1) * (1 + 1e-9) + on_columns
     operator = LinearOperator(
         (len(counts),) * 2, lambda x: diagonal * x - ones.T @ (row_weights * (ones @ x)), dtype=np.float64
     )

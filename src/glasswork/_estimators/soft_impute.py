@@ -1,8 +1,8 @@
 """Soft-Impute as scikit-learn transformers."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import KW_ONLY
+from collections.abc import Hashable, Sequence
+from dataclasses import KW_ONLY, replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,32 +17,32 @@ from .._base.answers.frames import coded_for
 from .._base.checks import check_number
 from .._base.matching import columns_by_name
 from .._base.types import Array
-from .._completion.doubts import in_common_units
 from .._completion.forms import column_labels_of, triples_in
 from .._completion.observed import Observed, read_observed
-from .._completion.options import CompletionOptions
+from .._completion.options import AUTO, CompletionOptions
 from .._completion.problem import CompletionProblem
 from .._completion.result import CompletionFit
-from .._completion.selection import choose_alpha
+from .._completion.selection import choose_fit
+from .._completion.trial import AskedAlphas
 from .._pickles import Stored
 from .._solving.inputs import MatrixLike
 from .gaps import codes_as_gaps
 from .parameters import Seed, with_parameters
-
-_DEFAULT_ALPHA_RATIO = 0.1
 
 
 @with_parameters
 class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     _: KW_ONLY
     gamma: float = math.inf
-    unshrink: str | None = None
+    unshrink: str | bool | None = "auto"
     rank: int | None = None
     exact_rank: bool = False
     max_rank: int | None = None
-    center: str | bool | None = "columns"
-    scale: str | bool | None = None
-    clip: tuple[float | None, float | None] | None = None
+    center: str | bool | None = "auto"
+    shrink_means: str | float | Sequence[float] | None = "auto"
+    scale: str | bool | None = "auto"
+    log: str | bool = "auto"
+    clip: str | tuple[float | None, float | None] | None = "auto"
     tol: float = 1e-4
     max_iter: int = 5000
     n_jobs: int | None = None
@@ -106,8 +106,8 @@ class _Imputer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 class SoftImpute(_Imputer):
     """Fill missing values from a low-rank fit.
 
-    The parameters are those of `glasswork.soft_impute`, except that columns are centred by default, and
-    that `alpha=None` means a tenth of the alpha at which the fit is zero.
+    The parameters are those of `glasswork.soft_impute`, except that with a given alpha the columns are
+    centred by default.
 
     Attributes
     ----------
@@ -127,28 +127,31 @@ class SoftImpute(_Imputer):
 
     def _complete(self, observed: Observed) -> CompletionFit:
         options = self._solver_options()
-        options = in_common_units(observed, options) if self.alpha is None else options
-        problem = CompletionProblem(observed, options).checked()
-        alpha = _DEFAULT_ALPHA_RATIO * problem.alpha_max() if self.alpha is None else self.alpha
-        return problem.fit(check_number("alpha", alpha, strict=True))
+        if self.alpha is None:
+            return choose_fit(observed, options).fit
+        options = replace(options, center="columns") if options.center == AUTO else options
+        return (
+            CompletionProblem(observed, options).checked().fit(check_number("alpha", self.alpha, strict=True))
+        )
 
 
 @with_parameters
 class SoftImputeCV(_Imputer):
-    """`SoftImpute` with alpha chosen by the error on held-out entries, then refitted on all of them.
+    """`SoftImpute` without an alpha, and with control of the search on held-out entries.
 
     Parameters
     ----------
     alphas : the penalties to try. By default, up to `n_alphas` from the one at which the fit is zero down
-        to `alpha_min_ratio` times that, ending once the error has clearly turned up.
+        to `alpha_min_ratio` times that, ending once the error has clearly turned up. Given ones are in the
+        data's units, so `scale`, `log` and `unshrink` are then not chosen.
     alpha_min_ratio : None is 0.01, and further at the same step for as long as the error falls.
     validation_fraction : the share of observed entries that is held out.
     random_state : seeds the choice of those entries.
 
     Attributes
     ----------
-    alphas_, rmse_path_ : the penalties tried, largest first, and the held-out error of each (in units of
-        the column scales, if columns are scaled). For a table without noise, `alpha_` may be below them all.
+    alphas_, rmse_path_ : the penalties tried, largest first, and the held-out error of each (after any
+        logarithms and scaling). For a table without noise, `alpha_` may be below them all.
     completion_, alpha_, rank_, gap_, n_iter_ : as for `SoftImpute`.
 
     Examples
@@ -169,15 +172,10 @@ class SoftImputeCV(_Imputer):
     random_state: Seed = 0
 
     def _complete(self, observed: Observed) -> CompletionFit:
-        selection = choose_alpha(
-            observed,
-            self._solver_options(),
-            alphas=self.alphas,
-            n_alphas=self.n_alphas,
-            alpha_min_ratio=self.alpha_min_ratio,
-            validation_fraction=self.validation_fraction,
-            random_state=self.random_state,
-            default_center=_Imputer.center,
-        )
-        self.alphas_, self.rmse_path_ = selection.alphas, selection.rmse
-        return selection.fit
+        grid = AskedAlphas(self.alphas, self.n_alphas, self.alpha_min_ratio)
+        fit = choose_fit(
+            observed, self._solver_options(), grid, self.validation_fraction, self.random_state
+        ).fit
+        assert fit._curve is not None
+        self.alphas_, self.rmse_path_ = fit._curve["alpha"], fit._curve["rmse"]
+        return fit

@@ -10,14 +10,14 @@ from .._base.naming import normal_name
 from .._base.telling import collected, note
 from .._base.types import Array
 from .._base.wording import Wording
-from .._io.reading import Layout, ReadOptions
+from .._io.reading import Layout, Ratings, ReadOptions
 from .._io.reading.cells.grid import Grid
 from .._io.reading.options import COLUMNS, EXCLUDE, LOG
 from .._preparing.checks.verdicts import typed
 from .checks import for_new_rows
 from .claims import Claims
 from .gathering import Received
-from .settling import settled
+from .settling import Check, settled
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,20 @@ class FittedReading:
     as_is: list[str] = field(default_factory=list)
     transpose: bool = False
     long: list[str] = field(default_factory=list)
-    label_names: list[str] = field(default_factory=list)  # The headers over a list's row and column labels.
-    codings: dict[str, dict[str, float]] = field(default_factory=dict)  # By column, the code of each answer.
-    categories: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # By column, those of a predictor in words.
+    # The headers over a list's row and column labels.
+    label_names: list[str] = field(default_factory=list)
+    # By column: the code of each answer, and the categories of a predictor in words.
+    codings: dict[str, dict[str, float]] = field(default_factory=dict)
+    categories: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, received: Received) -> Self:
+    def of(cls, received: Received | Ratings) -> Self:
+        if isinstance(received, Ratings):
+            return cls(log=False, na=list(received.na), label_names=received.label_names)
         options = received.options
         codings = {str(name): dict(own) for name, own in received.sheet.codings.items()}
-        lists = {name: list(getattr(options, name)) for name in ("na", "as_is", "long")}
-        return cls(log=options.log, transpose=options.transpose, codings=codings, **lists)
+        na, as_is, long = list(options.na), list(options.as_is), list(options.long)
+        return cls(options.log, na, as_is, options.transpose, long, codings=codings)
 
     def repeated(self, given: ReadOptions) -> ReadOptions:
         """The arguments for new rows, with those that say what the fitted cells meant."""
@@ -82,7 +84,7 @@ class FittedReading:
         claims = Claims(keeps_empty=True, codings=self.codings, categories=categories)
         width = columns if isinstance(columns, int) else len(columns)
         # The checks see the numbers as they are written.
-        checks = (
+        checks: tuple[Check, ...] = (
             partial(_refuse_other_width, width),
             *for_new_rows(2**ends if self.log and ends is not None else ends),
         )

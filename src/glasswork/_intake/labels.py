@@ -11,10 +11,11 @@ from .._base.telling import note
 from .._base.types import Array
 from .._base.wording import Message
 from .._io.reading import ReadOptions
-from .._io.reading.cells.grid import Coded, Grid
+from .._io.reading.cells.grid import Coded, Grid, spelled_column
 from .._io.reading.cells.numbers import is_missing, is_word
 from .._preparing.category import Category, level_key
 from .._preparing.checks.verdicts import Doubt, Misread, Reading, left_as_is, typed
+from .._preparing.sheet import Sheet
 
 # In a column of words these are answers, or an alignment's gap.
 _NO_GAPS = ("none", "-")
@@ -75,3 +76,10 @@ def covariates_spelled_alike(covariates: pd.DataFrame, options: ReadOptions) -> 
             if len(merged.levels) < column.nunique():
                 covariates.isetitem(k, pd.Categorical(merged.cells()))
     return covariates
+
+
+def row_labels(table: Sheet) -> Array:
+    """The file's own labels, or else the rows' numbers from 1."""
+    if table.row_labels is not None:
+        return spelled_column(table.row_labels).cells()
+    return np.arange(1, table.n + 1).astype(str).astype(object)

@@ -110,6 +110,13 @@ def opened(source: StrPath | TableLike, arguments: Mapping[str, object]) -> tupl
     """`arguments` are the reading flags by name."""
     options = read_options(arguments)
     layout = open_table(source, options)
+    return layout, with_masks(source, layout, options, arguments)
+
+
+def with_masks(
+    source: StrPath | TableLike, layout: Layout, options: ReadOptions, arguments: Mapping[str, object]
+) -> ReadOptions:
+    """With the names that masks among the arguments stand for."""
     # An AnnData's genes may go by their symbols, and a mask by their identifiers.
     labels = list(source.var_names) if is_annotated(source) else None
     for name in ("columns", "exclude"):
@@ -120,7 +127,7 @@ def opened(source: StrPath | TableLike, arguments: Mapping[str, object]) -> tupl
             options = (
                 replace(options, columns=masked) if name == "columns" else replace(options, exclude=masked)
             )
-    return layout, options
+    return options
 
 
 def read_options(arguments: Mapping[str, Any]) -> ReadOptions:

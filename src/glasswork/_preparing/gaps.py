@@ -1,7 +1,7 @@
 """Missing values in a table, and what each rule for them does."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,8 +24,6 @@ from .sheet import LEAVE_OUT, Sheet
 if TYPE_CHECKING:
     from .._completion.result import CompletionFit
 
-# Columns may be in any units, so each is standardised for Soft-Impute.
-TABLE_SCALING: dict[str, Any] = {"center": "columns", "scale": "columns"}
 # By rule: the treatment, the note, and the end of the sentence for the methods paragraph.
 _WORDS = {
     "mean": (
@@ -177,12 +175,13 @@ def treating_gaps(sheet: Sheet, gaps: Rectangle, rule: str) -> TreatingGaps:
 def _low_rank_fit(sheet: Sheet) -> "CompletionFit":
     from .._completion.observed import read_observed
     from .._completion.options import CompletionOptions
-    from .._completion.selection import choose_alpha
+    from .._completion.selection import choose_fit
 
     with codes_settled():
         observed = read_observed(dense(sheet.values, "A gap in"))
     observed = observed._replace(column_labels=np.fromiter(sheet.names, object))
-    return choose_alpha(observed, CompletionOptions(**TABLE_SCALING)).fit
+    # Columns may be in any units, so each is standardised.
+    return choose_fit(observed, CompletionOptions(center="columns", scale="columns")).fit
 
 
 def refuse_unobserved(sheet: Sheet, gaps: Rectangle) -> None:

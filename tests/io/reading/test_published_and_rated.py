@@ -103,4 +103,4 @@ def test_pairs_are_spelled_as_the_fit_spells_them(tmp_path):
 def test_ratings_in_words_behind_a_remark(tmp_path):
     content = "Remarks,rating,item,user\nok,Poor,x,ann\nok,Good,y,ann\nok,Excellent,x,bob\n"
     ratings = read_table_or_ratings(saved(tmp_path, content), ReadOptions(input="ratings"))
-    assert (ratings.label_names, ratings.values.tolist()) == (("item", "user"), [1, 3, 5])
+    assert (ratings.label_names, ratings.values.tolist()) == (["item", "user"], [1, 3, 5])

@@ -36,6 +36,7 @@ def results():
         "logistic-regression": gw.sparsenet(
             X[["a", "b", "c"]], X["d"] > 0, family="binomial", alphas=[0.2, 0.1], gammas=[np.inf, 8], cv=3
         ),
+        "completion-analysis": gw.complete(X.mask(np.eye(30, 4, dtype=bool)), alpha=1.0),
         "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
     }
 

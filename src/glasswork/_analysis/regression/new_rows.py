@@ -13,12 +13,12 @@ from ..._base.telling import note
 from ..._base.types import Array, ColumnsOrValues, Rectangle, StrPath, TableLike
 from ..._base.wording import Message, argument
 from ..._intake.gathering import Received, rows_of
+from ..._intake.labels import row_labels
 from ..._intake.reading import opened
 from ..._intake.target import offset_of
 from ..._regression.families import MODELS
 from ..._regression.inputs import check_offset
 from ..._regression.result import RegressionSurface
-from ..filling import row_labels
 from .categories import indicators_of, with_indicators
 from .predictors import RowPlan
 

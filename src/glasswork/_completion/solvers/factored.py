@@ -26,6 +26,10 @@ class FactoredSolver:
         self._width = _SMALLEST_BLOCK
         self._level = float(self._probe(values, self._right)[0].max(initial=0.0))
 
+    def start_from(self, z: LowRank, alpha: float) -> None:
+        """Take another solver's solution for the last one."""
+        self._right, self._level = z.v * np.sqrt(z.d), alpha
+
     def solve(self, alpha: float, tol: float, max_iter: int) -> Solution:
         self._descent.passes = 0
         with progress.task("Soft-Impute") as task:

@@ -96,5 +96,39 @@ class Pattern:
         return shares[0]
 
 
+class DensePattern(Pattern):
+    """Where most of the table is observed, BLAS on all of it is faster than a pass over the entries."""
+
+    def __init__(self, matrix: sp.csr_array, threads: int = 1) -> None:
+        super().__init__(matrix, threads)
+        starts = np.arange(self.shape[0]) * self.shape[1]
+        self._cells = np.repeat(starts, np.diff(self.indptr)) + self.indices
+
+    def table(self, values: Array) -> Array:
+        """With zeros in the gaps."""
+        table = np.zeros(self.shape)
+        table.reshape(-1)[self._cells] = values
+        return table
+
+    def sample(self, left: Array, right: Array) -> Array:
+        return (left @ right.T).take(self._cells)
+
+    def times(self, values: Array, block: Array) -> Array:
+        return self.table(values) @ block
+
+    def transposed_times(self, values: Array, image: Array) -> Array:
+        return self.table(values).T @ image
+
+    def gram_times(self, values: Array, block: Array) -> Array:
+        if block.ndim == 1:
+            return super().gram_times(values, block)
+        table = self.table(values)
+        return table.T @ (table @ block)
+
+    def lower_gram(self, values: Array) -> Array:
+        table = self.table(values)
+        return table.T @ table
+
+
 def _packed(array: Array) -> Array:
     return np.require(array, np.float64, ["C", "W"])

@@ -19,8 +19,11 @@ class Unshrunk(NamedTuple):
     converged: bool
 
 
-def unshrink(pattern: Pattern, values: Array, z: LowRank, *, diagonal: bool, max_iter: int) -> Unshrunk:
+def unshrink(
+    pattern: Pattern, values: Array, z: LowRank, diagonal: bool, max_iter: int, tol: float
+) -> Unshrunk:
     """(3.25) if `diagonal`, else (3.26), by preconditioned conjugate gradients from diag(d)."""
+    tol = max(tol, _TOLERANCE)
     free = np.eye(len(z.d)) if diagonal else 1.0
 
     def project(entries: Array) -> Array:
@@ -33,7 +36,7 @@ def unshrink(pattern: Pattern, values: Array, z: LowRank, *, diagonal: bool, max
     slope = project(values - pattern.sample(z.u, z.v * z.d))
     direction, previous = np.zeros_like(core), 1.0
     for _ in range(max_iter):
-        if np.linalg.norm(slope) <= _TOLERANCE * size:
+        if np.linalg.norm(slope) <= tol * size:
             break
         energy = float(np.vdot(slope, slope / scale))
         direction, previous = slope / scale + (energy / previous) * direction, energy
@@ -44,4 +47,4 @@ def unshrink(pattern: Pattern, values: Array, z: LowRank, *, diagonal: bool, max
     residual = values - pattern.sample(z.u, z.v @ core.T)
     stationarity = float(np.linalg.norm(project(residual))) / size
     refitted = LowRank.from_factors(z.u, z.v @ core.T)
-    return Unshrunk(core, refitted, float(residual @ residual), stationarity, stationarity <= 10 * _TOLERANCE)
+    return Unshrunk(core, refitted, float(residual @ residual), stationarity, stationarity <= 10 * tol)

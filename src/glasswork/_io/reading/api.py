@@ -78,20 +78,29 @@ def read_pairs(
     return pd.DataFrame({"row": as_known(rows, known_rows), "column": as_known(columns, known_columns)})
 
 
-def open_table_or_ratings(path: StrPath, options: ReadOptions = _DETECT) -> Layout | Ratings:
+def open_table_or_ratings(
+    source: StrPath | TableLike, options: ReadOptions = _DETECT, label_names: Sequence[str] | None = None
+) -> Layout | Ratings:
     """The input of a completion: a dense table with gaps, or ratings. Without --input its content decides."""
     _check_input(options, "table", "ratings")
-    content = laid_out(open_content(path, options), options)
+    content = (
+        laid_out(open_content(source, options), options)
+        if is_path(source)
+        else content_in_memory(source, options)
+    )
     if isinstance(content, ArrayGrid) and is_sparse(content.values):
         return ratings_from_sparse(content, options)
     if options.input != "ratings":
         is_table = options.input or options.long or content.is_array
         if is_table or not looks_like_ratings(content, options):
-            return _layout(content)
+            return _layout(content, in_memory=not is_path(source))
         note_reading(
-            "The file looks like a ratings list. If it is a table, add " + argument("input", "table") + "."
+            ("The file" if is_path(source) else "X")
+            + " looks like a ratings list. If it is a table, add "
+            + argument("input", "table")
+            + "."
         )
-    return ratings_from_grid(chosen_rows(list_grid(content, options), options), options)
+    return ratings_from_grid(chosen_rows(list_grid(content, options), options), options, label_names)
 
 
 def _layout(content: Text | Grid, in_memory: bool = False) -> Layout:

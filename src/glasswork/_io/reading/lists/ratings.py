@@ -10,6 +10,7 @@ from ...._base.phrases import counted, listed, quoted
 from ...._base.roles import named_role
 from ...._base.types import Array
 from ...._base.wording import Message, argument
+from ...._preparing.plan import Step
 from .. import limits
 from ..cells.columns import Columns
 from ..cells.grid import ArrayGrid, Coded, Grid
@@ -26,20 +27,37 @@ _LABEL_NAME = re.compile(r"(?i)customer|rater|item|movie|film|product|book|song"
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Ratings:
-    """Entry k is `values[k]`, at ``row_labels[rows[k]]`` and ``column_labels[columns[k]]``. None repeats."""
+    """Entry k is `values[k]`, at ``row_labels[rows[k]]`` and ``column_labels[columns[k]]``. None repeats.
+
+    A value that was left blank is NaN.
+    """
 
     rows: Array
     columns: Array
     values: Array
     row_labels: Array
     column_labels: Array
-    label_names: tuple[str, ...] = ()  # The headers over the row and the column labels, if any.
+    grid: Grid | None = None
+    places: tuple[int, ...] = (0, 1, 2)  # Of the row labels, the column labels and the values, in the grid.
+    has_labels: bool = True  # A sparse matrix in memory goes by position.
+    na: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()  # What the checks did.
+
+    @property
+    def label_names(self) -> list[str]:
+        """The headers over the row and the column labels, if any."""
+        if self.grid is None or self.grid.header is None:
+            return []
+        return [str(self.grid.names[j]) for j in self.places[:2]]
 
 
-def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
+def ratings_from_grid(grid: Grid, options: ReadOptions, label_names: Sequence[str] | None = None) -> Ratings:
+    """With a fit's `label_names`, the list is new, and may be all blank."""
     _refuse_table_flags(options)
     names = grid.names
     row, column, value = _leading(grid, options, ("ROW", "COLUMN", "VALUE"))
+    if label_names and [str(names[column]), str(names[row])] == list(label_names):
+        row, column = column, row
     cells = Columns(grid, [value], options)
     code_answers(cells, [value], [value])
     values = cells.take([value])[:, 0]
@@ -50,21 +68,22 @@ def ratings_from_grid(grid: Grid, options: ReadOptions) -> Ratings:
         cause = f"{grid.name}: the pair {pair} is on both {grid.place(first)} and {grid.place(second)}."
         as_table = "use " + argument("input", "table") + " if this is no ratings list"
         raise ValueError(Message(cause, "keep one value for each pair", as_table))
-    seen = ~np.isnan(values)
-    if not seen.any():
+    if (blank := np.isnan(values)).all() and label_names is None:
         cause = f"{grid.name} has no values in {quoted(names[value])}."
         raise ValueError(Message(cause, "name the columns with " + COLUMNS))
-    if not seen.all():
-        where = grid.place(int(np.argmin(seen)))
-        note_reading(f"Skipped {counted(int((~seen).sum()), 'row')} without a value, starting with {where}.")
-    return Ratings(
-        rows.codes[seen],
-        columns.codes[seen],
-        values[seen],
-        rows.labels,
-        columns.labels,
-        () if grid.header is None else (str(names[row]), str(names[column])),
-    )
+    if blank.any():
+        where = grid.place(int(np.argmax(blank)))
+        note_reading(
+            f"Found {counted(int(blank.sum()), 'row')} without a value, starting with {where}. Each is predicted."
+        )
+    labels = _as_stored(grid, row, rows), _as_stored(grid, column, columns)
+    return Ratings(rows.codes, columns.codes, values, *labels, grid, (row, column, value), na=options.na)
+
+
+def _as_stored(grid: Grid, column: int, coded: Coded) -> Array:
+    """A data frame's labels keep their type."""
+    stored = None if grid.keys is None else grid.stored(column)
+    return coded.labels if stored is None else stored[np.unique(coded.codes, return_index=True)[1]].to_numpy()
 
 
 def ratings_from_sparse(block: ArrayGrid, options: ReadOptions) -> Ratings:

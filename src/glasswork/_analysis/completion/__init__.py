@@ -1,0 +1,1 @@
+"""From a table with gaps, or a list of ratings, to its completion by Soft-Impute."""
