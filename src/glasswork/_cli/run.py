@@ -20,7 +20,7 @@ from .messages import print_aside, print_sentence, print_table
 if TYPE_CHECKING:
     from .._report.output import Output
 
-_NO_FLAGS = ("weights", "codings", "worded")  # Among the reading options.
+_NO_FLAGS = ("summaries",)  # Among the reading options.
 
 
 @contextlib.contextmanager

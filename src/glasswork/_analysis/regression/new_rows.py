@@ -98,7 +98,8 @@ def _read(
     if len(places) < len(columns):
         values = np.full((received.sheet.n, len(columns)), np.nan)
         values[:, places] = dense_floats(received.sheet.values)
-    cells = dict(zip(worded, received.categories.to_numpy().T, strict=True))
+    found = {normal_name(str(name)): own.to_numpy() for name, own in received.categories.items()}
+    cells = {name: found[normal_name(name)] for name in worded}
     return received, with_indicators(values, cells, reading.categories)
 
 
