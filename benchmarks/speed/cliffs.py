@@ -73,8 +73,6 @@ def main():
         rows.append([name, *cells, f"{power:.1f}"])
         print(rows[-1], file=sys.stderr, flush=True)
     print_table(["Problem", *(f"{p:,}" for p in sizes), "Power"], rows)
-    few_rows = gw.correlation(np.random.default_rng(0).normal(size=(15, 1200)))
-    print(f"StARS on 15 x 1,200: {timed(lambda: gw.select_alpha(few_rows, 'stars'))[0]:.2g} s")
 
 
 if __name__ == "__main__":

@@ -168,7 +168,8 @@ def test_group_cross_validation_goes_on_or_warns():
     assert gw.GroupSparseCovarianceCV().fit(subjects).cv_scores_.max() > held_back.cv_scores_.max() + 1
 
 
-def test_stars_stops_where_few_rows_can_never_be_unstable():
+@pytest.mark.parametrize("instability", [0.3, 0.4])  # Found on the way, and foreseen.
+def test_stars_stops_where_few_rows_can_never_be_unstable(instability):
     S = gw.correlation(np.random.default_rng(0).normal(size=(15, 150)))
     with pytest.raises(ValueError, match="StARS cannot choose here"):
-        gw.select_alpha(S, "stars", instability=0.4, n_subsamples=4)
+        gw.select_alpha(S, "stars", instability=instability, n_subsamples=4)

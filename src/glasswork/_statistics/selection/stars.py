@@ -28,6 +28,8 @@ ALPHA_MIN_RATIO = 0.1
 # Graphs have stopped growing if, over the steps that halve alpha, they gain less than this.
 _STEPS_TO_HALVE = 6
 _STILL_GROWING = 1.1
+# However small alpha is, graphs of n rows disagree on under 4 n / p of the pairs. Noise gives 2.5 to 3.5, and structure less.
+_MOST_DISAGREEMENT = 4
 
 
 class _Stability(NamedTuple):
@@ -60,6 +62,8 @@ class Stars(Criterion):
         n = len(problem.needs_table("StARS"))
         p = problem.p
         size = _subsample_size(problem, self.subsample_size)
+        if grid.further and not problem.lowest and _MOST_DISAGREEMENT * size < limit * p:
+            raise _never_unstable(problem, size, limit)
         generator = np.random.default_rng(problem.seed)
         units = RowUnits.of(problem.evidence)
         taken = min(max(round(size * units.size / n), 1), units.size - 1)
@@ -99,11 +103,7 @@ class Stars(Criterion):
             _warn_if_edges_are_plain(problem, levels[0])
         explanation += ending
         if saturated() and not (unstable() or complete()):
-            cause = (
-                f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} "
-                f"of the pairs of {p:,} variables, and most of their edges are false."
-            )
-            raise ValueError(Message(cause, _use_another(problem)))
+            raise _never_unstable(problem, size, limit)
         if (
             scores[0] > limit or chosen
         ):  # Otherwise the second alpha is unstable, and the first is the answer.
@@ -129,6 +129,14 @@ def _subsample_size(problem: GraphProblem, size: int | None) -> int:
         cause = f"StARS cannot work here. Subsamples of {few_rows(size, p)}"
         raise ValueError(Message(cause, "gather more rows", by_edges))
     return size
+
+
+def _never_unstable(problem: GraphProblem, size: int, limit: float) -> ValueError:
+    cause = (
+        f"StARS cannot choose here: graphs of {size:,} rows stop growing before they disagree on {limit:.1%} "
+        f"of the pairs of {problem.p:,} variables, and most of their edges are false."
+    )
+    return ValueError(Message(cause, _use_another(problem)))
 
 
 def _warn_if_edges_are_plain(problem: GraphProblem, level: float) -> None:

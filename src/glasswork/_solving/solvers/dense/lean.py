@@ -17,6 +17,9 @@ from .starts import add_carried
 _LEAST_SHRINKAGE = 0.02
 _SWEEPS_TO_RECOVER = 10
 _FAR_OUTSIDE = 0.05  # Sweeps take back a lesser breach by themselves.
+# Where sweeps crawl, W strays far on pairs off the list. Found only at the end, those would undo all the sweeps so far.
+# A look costs about one sweep.
+_CHECKED_EVERY, _SETTLED = 10, 1e-4
 
 
 class LeanGlasso(Glasso):
@@ -45,7 +48,8 @@ class LeanGlasso(Glasso):
 
     def sweep(self) -> float:
         change = super().sweep()
-        if not self._checked and change < 1e-2:
+        crawls = len(self._changes) % _CHECKED_EVERY == 0 and change > _SETTLED
+        if crawls or (not self._checked and change < 1e-2):
             self._list_breaches()
         return change
 

@@ -11,14 +11,16 @@ from ...._covariance.table import Table
 from ...._runtime import progress
 from ...._solving.latent.solver import LatentProblem, LatentSolution
 from ...factors.choice import hidden_factors
-from ..tuning import SEARCH_TOL, SearchAxis, evidence_behind, falling_shares, walk
+from ..tuning import SearchAxis, evidence_behind, falling_shares, walk
 from .scoring import Scorer
 
 _ALPHAS = falling_shares(0.8)
 # A walk passes so many steps only while it gains.
 _USUAL_ALPHAS = 28
-# A score only ranks points, so the beta for a rank may be rough.
-_BETA_RESOLUTION = 1.15
+# A score only ranks points, so the beta for a rank may be rough. It aims this far above the least, give or take as much.
+_MARGIN = 1.11
+# The gap at which the fits of the search stop. A hundredth of it chooses the same, in half as many steps again.
+_SEARCH_TOL = 1e-4
 
 
 class LatentSearch:
@@ -79,26 +81,38 @@ class LatentSearch:
 
     def _solved(self, alpha: float, beta: float) -> LatentSolution:
         self._task.advance(detail=f"alpha {alpha:.3g}, beta {beta:.3g}")
-        self._last = self._problem.solve(alpha, beta, SEARCH_TOL, self._last)
+        self._last = self._problem.solve(alpha, beta, _SEARCH_TOL, self._last)
         return self._last
 
     def _of_rank(self, alpha: float, rank: int) -> LatentSolution:
         """At a beta that gives this rank, and that is near the least to: it shrinks the factors least."""
-        beta = (
-            min(self._top_beta, alpha * len(self._S) / 4 or math.inf)
-            if self._last is None
-            else self._last.beta
-        )
+        if self._last is None:
+            beta = min(self._top_beta, alpha * len(self._S) / 4 or math.inf)
+        else:
+            # On chains and random graphs the least beta falls about as the root of alpha.
+            beta = self._least_beta(self._last, rank) * _MARGIN * math.sqrt(alpha / self._last.alpha)
         low = 0.0
         high = math.inf
-        step = _BETA_RESOLUTION
+        step = _MARGIN
         tried = []
         while 1e-5 < beta / self._top_beta < 1e3:
-            tried.append(self._solved(alpha, beta))
-            low, high = (beta, high) if tried[-1].rank > rank else (low, beta)
-            if high <= low * (_BETA_RESOLUTION**1.5 if any(each.rank == rank for each in tried) else 1.001):
+            tried.append(found := self._solved(alpha, beta))
+            low, high = (beta, high) if found.rank > rank else (low, beta)
+            least = max(low, self._least_beta(found, rank))
+            if found.rank == rank and beta <= least * _MARGIN**2:
                 break
-            beta = high / step if not low else low * step if high == math.inf else (low * high) ** 0.5
-            step = min(step**2, 4.0)
+            if high <= low * (_MARGIN**2 if any(each.rank == rank for each in tried) else 1.001):
+                break
+            if least * _MARGIN**2 < beta:
+                beta = least * _MARGIN
+            else:
+                beta = high / step if not low else low * step if high == math.inf else (low * high) ** 0.5
+                step = min(step**2, 4.0)
         self._last = min(tried, key=lambda each: (abs(each.rank - rank), each.beta))
         return self._last
+
+    def _least_beta(self, solution: LatentSolution, rank: int) -> float:
+        """Where one more factor would enter, if W stayed. Each factor is an eigenvalue of S - W that has reached beta."""
+        deviations = np.sqrt(self._S.diagonal())
+        values = np.linalg.eigvalsh(self._S - solution.W * np.outer(deviations, deviations))
+        return max(float(values[-1 - rank]), solution.beta / 10)
