@@ -8,7 +8,11 @@ import numpy as np
 
 from .._base.types import Array
 from .._kernels.compilation import exact_kernel
+from .._kernels.vectors import fma, load, splat, store
 from .._runtime.parallel import parallel_map
+
+_AFTER = np.triu(np.ones((8, 8)), 1).ravel()  # Row c marks the children after c.
+_DEEPEST = 22  # Layers of eight children that any 64-bit code fits.
 
 
 def level_codes(values: Array) -> tuple[Array, Array]:
@@ -58,38 +62,49 @@ def kendall_tau(values: Array, shares: Array) -> Array:
 
 @exact_kernel
 def _tau_row(codes: Array, order: Array, levels: Array, shares: Array, tau: Array, i: int) -> None:
-    """Rows enter in the order of column i, and a Fenwick tree weighs those before that lie below in j."""
+    """Rows enter in the order of column i, and a tree weighs those before that lie below in j.
+
+    A node is one vector: the weight to the left of each of its eight children. All paths are equally long, so unlike
+    in a Fenwick tree no branch is mispredicted. Indices are unsigned to spare Numba's test for negative ones.
+    """
     n = codes.shape[1]
-    tree, mass = np.empty(n + 1), np.empty(n)
-    x, rows = codes[i], order[i]
+    tree, mass = np.empty(2 * n + 8 * _DEEPEST), np.empty(n)
+    layers = np.zeros(_DEEPEST, np.uintp)  # Where each starts in the tree, from the leaves up.
+    x, y, weights = np.empty(n, np.int64), np.empty(n, np.uintp), np.empty(n)
     for j in range(i):
-        y, size = codes[j], levels[j]
-        tree[: size + 1] = 0.0
-        mass[:size] = 0.0
+        count = 0
+        for at in range(n):  # Gather the rows that have both.
+            row = np.uintp(order[i, at])
+            x[count], y[count], weights[count] = codes[i, row], codes[j, row], shares[row]
+            count += min(codes[i, row], codes[j, row]) >= 0
+        depth, last = 0, levels[j] - 1
+        while last > 0:
+            layers[depth + 1] = layers[depth] + np.uintp((last | 7) + 1)
+            depth, last = depth + 1, last >> 3
+        tree[: layers[depth]] = 0.0
+        mass[: levels[j]] = 0.0
         balance = untied_x = untied_y = entered = 0.0
         start = 0
-        while start < n and x[rows[start]] >= 0:
-            stop = start
-            while stop < n and x[rows[stop]] == x[rows[start]]:
-                row = rows[stop]
-                stop += 1
-                if y[row] >= 0:
-                    below, node = 0.0, y[row]
-                    while node > 0:
-                        below += tree[node]
-                        node &= node - 1
-                    balance += shares[row] * (2 * below + mass[y[row]] - entered)
-                    untied_x += shares[row] * entered
-            for row in rows[start:stop]:
-                if y[row] >= 0:
-                    untied_y += shares[row] * (entered - mass[y[row]])
-                    entered += shares[row]
-                    mass[y[row]] += shares[row]
-                    node = y[row] + 1
-                    while node <= size:
-                        tree[node] += shares[row]
-                        node += node & -node
-            start = stop
+        for at in range(count):
+            below, code = 0.0, y[at]
+            for layer in range(depth):
+                below += tree[layers[layer] + code]
+                code >>= np.uintp(3)
+            balance += weights[at] * (2 * below + mass[y[at]] - entered)
+            untied_x += weights[at] * entered
+            if at + 1 < count and x[at + 1] == x[at]:  # Rows that tie enter together.
+                continue
+            for tied in range(np.uintp(start), np.uintp(at + 1)):
+                code, weight = y[tied], weights[tied]
+                untied_y += weight * (entered - mass[code])
+                entered += weight
+                mass[code] += weight
+                for layer in range(depth):  # node[child + 1 :] += weight
+                    child = np.intp(code) & 7
+                    node = np.intp(layers[layer] + code) - child
+                    store(tree, node, fma(splat(tree, weight), load(_AFTER, 8 * child), load(tree, node)))
+                    code >>= np.uintp(3)
+            start = at + 1
         known = untied_x > 0 and untied_y > 0
         tau[i, j] = tau[j, i] = (
             min(max(balance / np.sqrt(untied_x * untied_y), -1.0), 1.0) if known else np.nan

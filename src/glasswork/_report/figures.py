@@ -26,9 +26,15 @@ class Picture:
     def __init__(self, draw: Callable[..., object], size: tuple[float, float] = (6.4, 3.8)) -> None:
         self._draw = draw
         self._size = size
+        self._files: dict[str, bytes] = {}
 
     def rendered(self, kind: str) -> bytes:
         """As a "png" or an "svg" file."""
+        if kind not in self._files:
+            self._files[kind] = self._render(kind)
+        return self._files[kind]
+
+    def _render(self, kind: str) -> bytes:
         stream = io.BytesIO()
         options = {"metadata": {"Date": None}} if kind == "svg" else {"pil_kwargs": {"compress_level": 3}}
         with _own_style():

@@ -28,7 +28,7 @@ ALPHA_MIN_RATIO = 0.1
 # Graphs have stopped growing if, over the steps that halve alpha, they gain less than this.
 _STEPS_TO_HALVE = 6
 _STILL_GROWING = 1.1
-# However small alpha is, graphs of n rows disagree on under 4 n / p of the pairs. Noise gives 2.5 to 3.5, and structure less.
+# However small alpha is, graphs of n rows disagree on under 4 n / p of the pairs. Noise gives 2.5 to 3.5.
 _MOST_DISAGREEMENT = 4
 
 

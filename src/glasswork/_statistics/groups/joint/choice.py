@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import diags_array
 from scipy.special import gammaln
 
 from ...._base.errors import UNSOLVABLE
@@ -15,6 +16,8 @@ from ...._covariance.evidence.pairs import Evidence
 from ...._runtime import progress
 from ...._solving.joint.problem import JointProblem, JointSolution
 from ...._solving.joint.proximal import FUSED, GROUP, JointPenalty
+from ...._solving.on_graph.fitting import fit_on_graph
+from ...._solving.solvers.referee import Settings
 from ..tuning import (
     SAME_SCORE,
     SEARCH_TOL,
@@ -36,6 +39,7 @@ _FUSED_RATIOS = (3.0, 1.0, 0.4, 0.15, 0.0)
 # These bound the time of one point, of which a search scores dozens.
 _LARGEST_COMPONENT = 500
 _REFIT_STEPS = 500
+_SCORE_TOL = 0.02  # In deviance.
 
 
 def chosen_solution(
@@ -84,21 +88,32 @@ class _Search:
             return math.inf
         try:
             last = self._last = problem.solve(penalty, SEARCH_TOL, self._last, labels)
-            refitted = self._refitter.refit(last, 0.02 / (problem.p * rows.sum()) * problem.weights.mean())
+            value = _complexity(last, rows) - self._gain(last)
         except UNSOLVABLE:
             return math.inf
-        value = _complexity(last, rows) - self._gain(refitted)
-        if value < min(self._scores.values(), default=math.inf):
+        if value <= min(self._scores.values(), default=math.inf):  # The same graph, later, is shrunk less.
             self.best = last
         self._scores[penalty] = min(value, self._scores.get(penalty, value))
         return value
 
-    def _gain(self, refitted: JointSolution) -> float:
-        """In deviance, over having no edges."""
+    def _gain(self, solution: JointSolution) -> float:
+        """That of its refit, in deviance, over having no edges."""
         refitter = self._refitter
-        empty = refitted._replace(labels=np.arange(refitter.p), answers=[])
-        gains = refitter.losses(empty) - refitter.losses(refitted)
-        groups = zip(gains, self._evidence, refitter.precisions(refitted), strict=True)
+        tol = _SCORE_TOL / (refitter.p * self._rows.sum()) * refitter.weights.mean()
+        if (
+            solution.penalty.kind == GROUP
+        ):  # No value is tied, so each group has its own, much quicker, refit.
+            settings = Settings("auto", tol, _REFIT_STEPS, quiet=True)
+            fits = [
+                fit_on_graph(source, own - diags_array(own.diagonal()) != 0, settings, refitter.n_jobs)
+                for source, own in zip(refitter.sources, refitter.precisions(solution), strict=True)
+            ]
+            losses, precisions = np.array([fit.objective for fit in fits]), [fit.precision for fit in fits]
+        else:
+            refitted = refitter.refit(solution, tol)
+            losses, precisions = refitter.losses(refitted), list(refitter.precisions(refitted))
+        empty = solution._replace(labels=np.arange(refitter.p), answers=[])
+        groups = zip(refitter.losses(empty) - losses, self._evidence, precisions, strict=True)
         return sum(gain * credited_rows(evidence, precision) for gain, evidence, precision in groups)
 
     def double_until_equal(self, penalty: JointPenalty) -> None:

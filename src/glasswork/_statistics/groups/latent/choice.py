@@ -17,7 +17,7 @@ from .scoring import Scorer
 _ALPHAS = falling_shares(0.8)
 # A walk passes so many steps only while it gains.
 _USUAL_ALPHAS = 28
-# A score only ranks points, so the beta for a rank may be rough. It aims this far above the least, give or take as much.
+# A score only ranks points, so the beta for a rank may be rough: this far above the least, give or take as much.
 _MARGIN = 1.11
 # The gap at which the fits of the search stop. A hundredth of it chooses the same, in half as many steps again.
 _SEARCH_TOL = 1e-4
@@ -112,7 +112,7 @@ class LatentSearch:
         return self._last
 
     def _least_beta(self, solution: LatentSolution, rank: int) -> float:
-        """Where one more factor would enter, if W stayed. Each factor is an eigenvalue of S - W that has reached beta."""
+        """Where one more factor would enter, if W stayed. A factor is an eigenvalue of S - W that has reached beta."""
         deviations = np.sqrt(self._S.diagonal())
         values = np.linalg.eigvalsh(self._S - solution.W * np.outer(deviations, deviations))
         return max(float(values[-1 - rank]), solution.beta / 10)
