@@ -136,7 +136,7 @@ class Preparation:
         if self._examination is None or not self.sheet.p:
             return []
         may_join = not obstacle_to_nodes(self.sheet, self._recipe)
-        derived, indicators, shares = self._examination.dependence(self.sheet, as_categories=may_join)
+        derived, indicators, shares = self._examination.derivations(self.sheet, as_categories=may_join)
         self.take(without_derived(self.sheet, derived))
         for names in indicators:
             if set(names) <= set(self.sheet.names):

@@ -12,7 +12,7 @@ from ..sheet import Sheet
 from ..transforms import Transform
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import strangers
-from .unsuited.derived import Dependence, dependence_in, derived_though_chosen, shares_as_they_stand
+from .unsuited.derived import Derivations, derivations_in, derived_though_chosen, shares_as_they_stand
 from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
 
@@ -36,10 +36,10 @@ class Examination:
         tell(rare_columns(sheet, rare))
         return None
 
-    def dependence(self, sheet: Sheet, *, as_categories: bool) -> Dependence:
+    def derivations(self, sheet: Sheet, *, as_categories: bool) -> Derivations:
         """Its shares are those that are to get log-ratios unasked. Covariances are in the data's own units."""
         with np.errstate(all="ignore"):
-            found = dependence_in(sheet, as_categories=as_categories)
+            found = derivations_in(sheet, as_categories=as_categories)
         if found.derived and sheet.chosen:
             self._stop_at([derived_though_chosen(sheet, found.derived)])
         recipe = self._recipe

@@ -38,13 +38,13 @@ _FEWEST_NESTED, _NESTED_COMPARED = 3, 50
 _EXPLAINED = 4  # So many derived columns have their parts named.
 
 
-class Dependence(NamedTuple):
+class Derivations(NamedTuple):
     derived: dict[int, Array]  # By position, each with those that it is made from.
     indicators: list[tuple[Hashable, ...]]
     shares: list[tuple[Hashable, ...]]
 
 
-def dependence_in(sheet: Sheet, *, as_categories: bool) -> Dependence:
+def derivations_in(sheet: Sheet, *, as_categories: bool) -> Derivations:
     """Unless indicators may be joined `as_categories`, the last of each set counts as derived."""
     derived = _nested(sheet) or _copies(sheet)
     sums = _linear_and_other(sheet, derived)
@@ -69,7 +69,7 @@ def dependence_in(sheet: Sheet, *, as_categories: bool) -> Dependence:
     if not indicators and FEWEST_PARTS <= sheet.p - len(derived) <= WIDEST_COMPOSITION:
         left = np.setdiff1d(np.arange(sheet.p), list(derived))
         shares = [left] if _have_one_total(sheet, left) else shares
-    return Dependence(
+    return Derivations(
         derived,
         [
             names
