@@ -11,6 +11,7 @@ from ..._base.phrases import counted, quoted
 from ..._base.telling import note, tell
 from ..._base.wording import ALPHA, Message, Wording, argument
 from ..._covariance.sources.dense import HELD_UP_TO
+from ..._covariance.sources.source import Source
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
@@ -26,12 +27,15 @@ from ..selection.result import Selection
 from ..selection.way import FitOptions
 from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
+from .reading import COSTLY_FROM
 from .sampling import REPORTED_ABOVE
 from .space import FEWEST_ROWS, scant_pairs
 from .warm_ups import compiling_ahead
 
 # In a wide table the lasso's path is slow long before it is right, so the start is a graph of small components.
 _WIDE_START = 20
+_DEGREE_AT_FLOOR = 32  # On average, so that components there are far larger.
+_SAMPLED = 1000
 # With more of the probability in dispute between the chains, another seed gives a visibly different graph.
 _UNSETTLED = 0.1
 _NAMED = 3
@@ -84,6 +88,7 @@ def search(
         settings=replace(problem.settings, quiet=True),  # The doubts about a start are not the answer's.
         max_component=DEFAULT_MAX_COMPONENT if source.p <= HELD_UP_TO else _WIDE_START,
         may_pass_limit=False,
+        floor=_floor(source),
     )
     caveats.refuse_too_few_rows(problem.needs_n(), problem.p)
     caveats.refuse_unknown_origin(problem.evidence)
@@ -130,6 +135,15 @@ def _refuse_indefinite(problem: GraphProblem) -> None:
     else:
         remedy = "use " + argument("method", "pearson")
     raise NoOptimumError(Message(cause, remedy, "set " + ALPHA + " yourself"))
+
+
+def _floor(source: Source) -> float:
+    """A level below any start, from a sample of S. The screening of a very wide table is twice as fast with one."""
+    if source.p < COSTLY_FROM or source.blocks is not None or not np.allclose(source.variances, 1):
+        return 0.0
+    matrix, places = source.square(np.linspace(0, source.p - 1, _SAMPLED).astype(np.int64))
+    sizes = np.abs(matrix[np.ix_(places, places)][np.triu_indices(_SAMPLED, 1)])
+    return 0.999 * float(np.quantile(sizes, 1 - _DEGREE_AT_FLOOR / source.p))  # Ties stay above it.
 
 
 def _tell_of_copies(found: SearchOutcome) -> None:

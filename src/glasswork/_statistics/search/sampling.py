@@ -16,6 +16,7 @@ from .candidate_rounds import Run, on_every_pair, on_likely_pairs
 from .candidates import Candidates
 from .chain import Chain, Position
 from .prior import Prior
+from .reading import COSTLY_FROM
 from .space import SearchSpace
 
 # A pair is reported above this. F1 is best at half the F1 that can be had, which is 0.9 with enough rows.
@@ -28,6 +29,7 @@ _SHARING = (0.3, 0.2, 0.1, 0.02)
 _CHAINS = 8
 # A chain's sweeps double until the runs dispute this share of the probability, or until the limits below are reached.
 _FIRST_SWEEPS = 4
+_COSTLY_SWEEPS = 2  # For the widest tables, where the choice of candidates matters far more.
 _AGREED = 0.04
 _MOST_SWEEPS = 64
 _MOST_VISITS = 60_000  # To pairs. Beyond, more sweeps no longer raise F1.
@@ -85,7 +87,7 @@ def _until_agreed(
     sweeps = 0
     while True:
         task.advance(detail=f"{_CHAINS * sweeps} sweeps")
-        more = sweeps or _FIRST_SWEEPS
+        more = sweeps or (_FIRST_SWEEPS if space.size < COSTLY_FROM else _COSTLY_SWEEPS)
         walks = [(number % 2, start, [seed, 4, sweeps, number]) for number, start in enumerate(positions)]
         threads, client = space.threads_for(more * work), space.execution.client
         walked = dict(as_finished(_walk, walks, shared=(candidates, more), n_jobs=threads, client=client))

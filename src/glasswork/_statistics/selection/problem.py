@@ -74,6 +74,7 @@ class GraphProblem:
     dependence: Dependence | None = None
     may_pass_limit: bool = False  # That of `max_component`, while larger components are sparse.
     seed: int = 0
+    floor: float = 0.0  # No lower alpha is tried.
 
     @property
     def p(self) -> int:
@@ -87,7 +88,7 @@ class GraphProblem:
 
     @cached_property
     def screening(self) -> Screening:
-        return screen(self.source, self.penalty, self._execution)
+        return screen(self.source, self.penalty, self._execution, self.floor)
 
     @cached_property
     def forest(self) -> Forest:
@@ -104,7 +105,7 @@ class GraphProblem:
                 f"Pairs with a penalty weight of zero join over {self.max_component:,} variables at every "
                 "alpha; raise max_component."
             )
-        return level
+        return max(level, self.floor)
 
     @property
     def _execution(self) -> Execution:

@@ -57,7 +57,7 @@ class RefitSearch(PathSearch):
         self.too_slow = False
 
     def default_grid(self) -> list[float]:
-        top = self.problem.forest.top()
+        top = max(self.problem.forest.top(), self.problem.floor)
         lowest = max(self.problem.lowest, _DEEPEST * min(self.noise_level, top), 1e-12 * top)
         if lowest >= top:
             return [top]
