@@ -38,7 +38,8 @@ class Levels(NamedTuple):
         cuts = ndtri(below.clip(_RAREST, 1 - _RAREST))
         floors = np.roll(cuts, 1)
         floors[starts] *= -1
-        means = (_density(floors) - _density(cuts)) / np.maximum(masses, _RAREST)
+        densities = _density(cuts)
+        means = (np.roll(densities, 1) - densities) / np.maximum(masses, _RAREST)
         return cls(starts, masses, cuts, means.clip(floors, cuts)), level_of
 
     @property

@@ -317,7 +317,11 @@ def _vary_like_counts(sample: Array, high: Array) -> bool:
 
 def standardised(columns: Array) -> Array:
     """With zero for a gap or a constant."""
-    seen = np.maximum(1, np.count_nonzero(columns == columns, axis=0))
-    centred = np.nan_to_num(columns - np.nansum(columns, axis=0) / seen)
-    centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)
-    return np.asarray(centred / np.sqrt(np.maximum(np.mean(centred**2, axis=0), 1e-300)))
+    centred = np.array(columns, np.float64)
+    gaps = ~np.isfinite(centred)
+    centred[gaps] = 0.0
+    centred -= centred.sum(axis=0) / np.maximum(len(centred) - (gaps.sum(axis=0) if gaps.any() else 0), 1)
+    centred[gaps] = 0.0
+    centred /= np.maximum(np.maximum(centred.max(axis=0), -centred.min(axis=0)), 1e-300)
+    centred /= np.sqrt(np.maximum(np.einsum("i...,i...", centred, centred) / len(centred), 1e-300))
+    return centred

@@ -301,7 +301,7 @@ class Evidence(RowEvidence):
             half = len(first) // 2
             return np.concatenate([self._tails_of(first[part], second[part]) for part in np.s_[:half, half:]])
         near, far = (np.cumsum(is_used) - 1)[np.array([first, second])]
-        columns = columns_of(table, used)
+        columns = columns_of(table, used) if self.columns is None else self.columns[used]
         shares = table.shares()
         factors = tail_factors(
             columns, Shapes.of(columns, shares), shares, near, far, self.dependence.shared_scale

@@ -22,6 +22,7 @@ MOST_RESIDUALS = 1 << 26
 _SAMPLED_COLUMNS = 256
 _SAMPLED_CELLS = 1 << 20
 _SAMPLED_IN_ORDER = 4000
+_KEPT_CELLS = 1 << 21
 _MILD = 3.0  # Beyond this serial factor, a regression takes out slow swings by chance.
 _ROWS_A_COLUMN = 15  # And so it does with fewer.
 _SLOW_PAIRS = 0.9  # Blocks are long enough for this share of the pairs.
@@ -51,6 +52,12 @@ class RowEvidence:
         assert table is not None
         affordable = len(table) * self.source.p <= MOST_RESIDUALS
         return table.take(np.arange(len(table))) if table.confounded and affordable else table
+
+    @cached_property
+    def columns(self) -> Array | None:
+        """All those of `residuals`, as `columns_of` gives them, if they take little room."""
+        table, p = self.residuals, self.source.p
+        return columns_of(table, np.arange(p)) if len(table) * p <= _KEPT_CELLS else None
 
     @cached_property
     def within_levels(self) -> Table:

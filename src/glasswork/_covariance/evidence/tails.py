@@ -53,19 +53,23 @@ def shared_scale(columns: Array, shares: Array, clear: float = _CLEAR) -> float:
     p = len(columns)
     if p < 2:
         return 1.0
-    seen = (columns != 0).astype(np.float64)
+    seen = columns != 0
 
-    def pair_means(terms: Array, weights: Array) -> Array:
-        return np.asarray((terms * weights) @ terms.T / ((seen * weights) @ seen.T + 1e-100))
+    def products(terms: Array, roots: Array) -> Array:
+        weighted = terms * roots
+        return np.asarray(weighted @ weighted.T)  # Given one array twice, NumPy computes only a triangle.
 
-    correlations = pair_means(columns, shares).clip(-1, 1)
+    def pair_means(terms: Array, roots: Array) -> Array:
+        return products(terms, roots) / (roots @ roots if seen.all() else products(seen, roots) + 1e-100)
+
+    correlations = pair_means(columns, np.sqrt(shares)).clip(-1, 1)
     skewness = Shapes.of(columns, shares).skewness
     # Skewed columns that are related share their wild rows for that reason alone.
-    fourths = pair_means(columns**2, shares**2) - correlations * np.outer(skewness, skewness)
+    fourths = pair_means(columns**2, shares) - correlations * np.outer(skewness, skewness)
     apart = ~np.eye(p, dtype=bool)
     ratios = (fourths / (1 + 2 * correlations**2))[apart].reshape(p, -1)
     factor = float(np.median(np.minimum(ratios, _OWN_OUTLIERS * np.median(ratios)).mean(axis=1)))
-    error = 2 * math.sqrt((2 / ratios.size + np.mean(correlations[apart] ** 4)) * (shares @ shares))
+    error = 2 * math.sqrt((2 / ratios.size + np.mean(np.square(correlations[apart] ** 2))) * (shares @ shares))
     return factor if factor - 1 > max(_LEAST_EXCESS, clear * error) else 1.0
 
 

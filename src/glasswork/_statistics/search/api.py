@@ -102,7 +102,7 @@ def search(
             kind="gaps",
         )
     with compiling_ahead(problem):
-        choice = RefitEbic().choose(problem)
+        choice = RefitEbic().choose(problem, as_start=True)
         found = find(problem, choice.fit.precision, problem.seed)
     found = found._replace(fit=replace(found.fit, alpha=float(choice.alpha)))
     if found.ridge_for_all and problem.evidence.shortfall:

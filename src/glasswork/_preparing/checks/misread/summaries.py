@@ -19,6 +19,8 @@ _END = 10  # So many rows at either end may be a block of statistics.
 _MOST_ROWS = 5000  # In a longer table any unnamed row but a total is lost among the samples.
 _FEWEST_ROWS = 3
 _BY_CHANCE = 1e-5  # That a sample would fit as well. A name allows a thousand times that.
+# Answers on a scale go together, so that many coarse agreements are no more telling than one. Chance must be below this.
+_TELLING = 0.1
 
 
 def is_summary_name(label: object) -> bool:
@@ -86,7 +88,7 @@ def _are_derived(values: Array) -> Array:
     searches = itertools.product((_subtotals, _at_the_end), (1, -1)) if len(values) <= _MOST_ROWS else ()
     for search, step in (*searches, (_anywhere, 1)):
         if len(rows := np.flatnonzero(~is_derived)[::step]) > _FEWEST_ROWS:
-            is_derived[rows[search(values[rows])]] = True
+            is_derived[rows[search(np.asfortranarray(values[rows]))]] = True
     return is_derived
 
 
@@ -123,7 +125,7 @@ def _at_the_end(values: Array) -> list[int]:
             fitting = [
                 k
                 for k, row in enumerate(block)
-                if any(_agrees(row, own, 1)[~np.isnan(row)].all() for own in statistics)
+                if ((np.abs(row - statistics) <= _rounding(row)) | np.isnan(row)).all(axis=1).any()
                 or _fits(row, leading, samples, _BY_CHANCE)
             ]
             if fitting[0] == 0:
@@ -161,34 +163,29 @@ def _other_statistics(samples: Array) -> list[Array]:
 
 def _rounding(cells: Array) -> Array:
     """Half of each number's last decimal place."""
-    places = np.sum(
-        [np.abs(np.round(cells, k) - cells) > 1e-12 * np.abs(cells) for k in range(7)], axis=0, dtype=int
-    )
+    scaled = np.multiply.outer(10.0 ** np.arange(7), cells)
+    places = np.sum(np.abs(np.rint(scaled) - scaled) > 1e-12 * np.abs(scaled), axis=0)
     return np.asarray(0.5 * 10.0**-places + 1e-6 * np.abs(cells))
-
-
-def _agrees(row: Array, statistic: Array, slack: float) -> Array:
-    return np.asarray(np.abs(row - statistic) <= slack * _rounding(row))
 
 
 def _fits(row: Array, statistics: list[Array], samples: Array, by_chance: float) -> bool:
     """Whether each of most cells is one of the statistics, the first of which is the sum."""
-    chances, width = np.ones(len(row)), 2 * _rounding(row)
-    spread = np.fmax.reduce(samples) - np.fmin.reduce(samples)
+    rounding, half = _rounding(row), 0.5 * np.count_nonzero(~np.isnan(row))
     # Printed numbers were often added up before they were rounded.
     slack = max(1.0, len(samples) ** 0.5) if (row % 1 > 0).any() else 1.0
-    for k, statistic in enumerate(statistics):
-        if (agrees := _agrees(row, statistic, slack if k == 0 else 1.1)).any():
-            reach = width * (slack if k == 0 else 1)
-            beyond = np.fmax(np.abs(row) - np.fmax.reduce(np.abs(samples)), 0)
-            chance = np.mean(np.abs(samples - row) <= reach / 2, axis=0) + reach / (
-                spread / 2 + 4 * beyond + 1e-300
-            )
-            chances = np.where(agrees, np.fmin(chances, chance), chances)
-    # Answers on a scale go together, so that many coarse agreements are no more telling than one.
-    telling = chances < 0.1
-    is_total = telling & (np.abs(row) > np.fmax.reduce(np.abs(samples)))
-    needed = (0.5 if is_total.any() else 0.75) * np.count_nonzero(~np.isnan(row))
+    is_sum = np.abs(row - statistics[0]) <= slack * rounding
+    is_other = (np.abs(row - statistics[1:]) <= 1.1 * rounding).any(axis=0) if statistics[1:] else False
+    if np.sum(is_sum | is_other) < half:
+        return False
+    reach = rounding * np.where(is_other, 1, slack)
+    low, high = np.fmin.reduce(samples), np.fmax.reduce(samples)
+    beyond = np.fmax(np.abs(row) - np.fmax(high, -low), 0)
+    chances = np.where(is_sum | is_other, 2 * reach / ((high - low) / 2 + 4 * beyond + 1e-300), 1)
+    if np.sum(chances < _TELLING) < half:
+        return False
+    chances += np.mean(np.abs(samples - row) <= reach, axis=0)
+    telling = chances < _TELLING
+    needed = half if (telling & (beyond > 0)).any() else 1.5 * half
     different = np.unique(row[telling], return_index=True)[1]  # Nor are copies of a column.
     return bool(telling.sum() >= needed and chances[telling][different].prod() < by_chance)
 

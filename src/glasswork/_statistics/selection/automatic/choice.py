@@ -54,10 +54,11 @@ class RefitEbic(RepeatedCriterion):
         if self.gamma is not None:
             check_number("gamma", self.gamma)
 
-    def choose(self, given: GraphProblem) -> Choice:
+    def choose(self, given: GraphProblem, *, as_start: bool = False) -> Choice:
+        """`as_start` of a search, which mends the graph anyway, it is only found roughly."""
         given.needs_n()
         own_grid = not self.grid.is_given
-        search = RefitSearch(given, self.gamma)
+        search = RefitSearch(given, self.gamma, rough=as_start)
         problem = search.problem
         evidence = given.evidence
         n = evidence.n
@@ -88,10 +89,11 @@ class RefitEbic(RepeatedCriterion):
             level = search.best.alpha
             # Finer steps among giant components are not worth their time where the search was cut short.
             cut_short = search.too_slow or level == levels[-1] < problem.lowest
-            if own_grid and not cut_short and (near := search.around(level, levels)):
+            if own_grid and not (cut_short or as_start) and (near := search.around(level, levels)):
                 with contextlib.suppress(*([TooLargeError] if level <= problem.lowest else [])):
                     search.walk(near, search.best_fit._by_column)
-        search.polish()
+        if not as_start:
+            search.polish()
         level = search.best.alpha
         fit = search.best_fit
         explanation = (

@@ -20,7 +20,7 @@ from .refits import refit_of
 # The default grid falls by this factor. Thirds of a step are then tried on each side of its best point.
 _STEP = 0.92
 _THIRDS = np.array([-2, -1, 1, 2]) / 3
-# With categories a fit costs far more, so the steps are this long, and only the chosen fit is solved past this gap.
+# A rough walk takes steps this long, and stops each fit at this gap. With categories a fit costs far more, so any walk is rough.
 _LONG_STEP = _STEP**3
 _ROUGH_TOL = 1e-4
 # The grid ends at this share of the noise level, where nearly every pair passes by chance.
@@ -35,10 +35,10 @@ _SLOW_WORK_A_VARIABLE = 250
 class RefitSearch(PathSearch):
     """Its `problem` is the given one, with each pair's penalty following its own standard error."""
 
-    def __init__(self, given: GraphProblem, gamma: float | None) -> None:
+    def __init__(self, given: GraphProblem, gamma: float | None, *, rough: bool = False) -> None:
         problem = _weighted(given)
         self.step, self._settings = _STEP, problem.settings
-        if problem.source.blocks is not None:
+        if rough or problem.source.blocks is not None:
             self.step = _LONG_STEP
             problem = replace(
                 problem, settings=replace(problem.settings, tol=max(problem.settings.tol, _ROUGH_TOL))
