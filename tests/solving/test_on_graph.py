@@ -11,7 +11,7 @@ from glasswork._covariance.handle import as_source
 from glasswork._kernels.cholesky.selected_inverse import invert_on_pattern
 from glasswork._kernels.cholesky.sparse import Elimination
 from glasswork._kernels.sparse_rows import SparseRows
-from glasswork._solving.on_graph import fitting, solver
+from glasswork._solving.on_graph import fitting, pattern, solver
 from glasswork._solving.running.fitting import checked_settings
 
 
@@ -28,17 +28,17 @@ def test_the_selected_inverse_is_the_dense_one(p, degree, seed):
     matrix = np.triu(graph * random.standard_normal((p, p)))
     matrix += matrix.T
     least = np.linalg.eigvalsh(matrix)[0]
-    pattern = Elimination.of(SparseRows.from_dense(matrix))
+    elimination = Elimination.of(SparseRows.from_dense(matrix))
 
     def laid_out(dense):
-        return pattern.laid_out(SparseRows.from_dense(dense))
+        return elimination.laid_out(SparseRows.from_dense(dense))
 
     assert np.isnan(invert_on_pattern(pattern, laid_out(matrix - (least + 0.01) * np.eye(p))))
     matrix += (0.1 - least) * np.eye(p)
     values, expected = laid_out(matrix), laid_out(np.linalg.inv(matrix) * (matrix != 0))
     held = values != 0
     assert held.sum() == p + graph.sum() // 2
-    assert invert_on_pattern(pattern, values) == pytest.approx(np.linalg.slogdet(matrix)[1])
+    assert invert_on_pattern(elimination, values) == pytest.approx(np.linalg.slogdet(matrix)[1])
     np.testing.assert_allclose(values[held], expected[held], atol=1e-9)
 
 
@@ -68,7 +68,7 @@ def far_reaching(request, monkeypatch):
     if request.param in ("factored and wide", "too large to factorise"):
         monkeypatch.setattr(fitting, "HELD_UP_TO", 0)
     if request.param == "too large to factorise":
-        monkeypatch.setattr(solver, "_MOST_VARIABLES", 0)
+        monkeypatch.setattr(pattern, "_MOST_VARIABLES", 0)
     return request.param != "swept"
 
 
@@ -93,3 +93,24 @@ def test_a_singular_clique_has_a_fit_only_with_a_ridge(far_reaching):
         fitted(S, complete, far_reaching=far_reaching)
     fit = fitted(S, complete, ridges=np.full(6, 0.01), far_reaching=far_reaching)
     np.testing.assert_allclose(fit.covariance().toarray(), S + 0.01 * np.eye(6), atol=1e-4)
+
+
+def test_components_that_are_fitted_apart_make_the_same_fit(monkeypatch):
+    source = as_source(gw.covariance(gw.datasets.ar1(200, 80).X))
+    graph = csr_array(random_graph(80, 1.2, np.random.default_rng(0)))
+    together = solver.factored_fit(source, graph, np.zeros(80), 1e-11)
+    monkeypatch.setattr(solver, "_PACK_SIZE", 7)
+    apart = solver.factored_fit(source, graph, np.zeros(80), 1e-11)
+    np.testing.assert_allclose(apart.precision.toarray(), together.precision.toarray(), atol=1e-4)
+    assert apart.objective == pytest.approx(together.objective)
+
+
+@pytest.mark.parametrize("degree", [14, 26])
+def test_the_fit_converges_on_smooth_spectra(degree):
+    random = np.random.default_rng(0)
+    bumps = np.exp(-0.5 * ((np.arange(70) - np.linspace(0, 69, 10)[:, None]) / 6) ** 2)
+    S = np.corrcoef((random.normal(size=(1000, 10)) @ bumps + random.normal(0, 0.01, (1000, 70))).T)
+    graph = random_graph(70, degree, random)
+    fit = fitting.fit_on_graph(as_source(S), csr_array(graph), checked_settings(), 1, far_reaching=True)
+    assert fit.converged
+    np.testing.assert_allclose(np.linalg.inv(fit.precision.toarray())[graph], S[graph], atol=1e-4)

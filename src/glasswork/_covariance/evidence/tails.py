@@ -69,7 +69,9 @@ def shared_scale(columns: Array, shares: Array, clear: float = _CLEAR) -> float:
     apart = ~np.eye(p, dtype=bool)
     ratios = (fourths / (1 + 2 * correlations**2))[apart].reshape(p, -1)
     factor = float(np.median(np.minimum(ratios, _OWN_OUTLIERS * np.median(ratios)).mean(axis=1)))
-    error = 2 * math.sqrt((2 / ratios.size + np.mean(np.square(correlations[apart] ** 2))) * (shares @ shares))
+    error = 2 * math.sqrt(
+        (2 / ratios.size + np.mean(np.square(correlations[apart] ** 2))) * (shares @ shares)
+    )
     return factor if factor - 1 > max(_LEAST_EXCESS, clear * error) else 1.0
 
 

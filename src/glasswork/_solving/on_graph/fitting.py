@@ -23,6 +23,7 @@ from .solver import factored_fit
 # Up to this many variables, and from this mean degree, sweeps over W are quicker than factorising.
 SMALL_UP_TO = 64
 _DENSE_FROM = 20
+_BRIEF_SWEEPS = 200  # A dense graph that takes more is as ill-conditioned as a spectrum's.
 
 
 def fit_on_graph(
@@ -62,7 +63,9 @@ def _far_reaching_fit(job: Job, graph: csr_array, ridges: Array) -> GraphFit | N
     if source.p <= SMALL_UP_TO and (fit := next(small_fits(source, job.penalty, [1.0], job.settings), None)):
         return fit
     if source.p <= HELD_UP_TO and graph.nnz > _DENSE_FROM * source.p:
-        return None
+        briefly = replace(job.settings, max_iter=min(job.settings.max_iter, _BRIEF_SWEEPS), quiet=True)
+        if (fit := next(job_fits(replace(job, settings=briefly)))).converged:
+            return fit
     try:
         fit = factored_fit(source, graph, ridges, job.settings.tol)
     except TooLargeError:

@@ -5,28 +5,36 @@ memory, where a step here costs one sparse factorisation.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.sparse import csr_array, diags_array
 
 from ..._base.errors import TooLargeError
 from ..._base.lbfgs import Lbfgs
 from ..._base.types import Array
 from ..._covariance.sources.source import Source
-from ..._kernels.cholesky.selected_inverse import invert_on_pattern
-from ..._kernels.cholesky.sparse import Elimination
-from ..._kernels.sparse_rows import SparseRows
 from ..._runtime import progress
-from ..._runtime.limits import available_bytes
 from ..._runtime.parallel import check_cancelled, single_threaded_blas
 from ..certificate.correction import correction_norms
-from ..results.edge_tables import symmetric, upper_entries
+from ..results.edge_tables import symmetric
 from ..results.fit import GraphFit
 from ..screening.blocks import components_of
 from .local_models import Families
+from .pattern import Pattern
 
+# Components are fitted together, about this many variables at a time. Fewer would multiply Python's overhead, and
+# more would all wait for the slowest.
+_PACK_SIZE = 4096
 _MOST_STEPS = 1000
+# The preconditioner is made anew from the fit's own covariance after so many steps, which take about as long as that.
+_STEPS_A_RENEWAL = 25
+# On smooth spectra no local model is near the Hessian. From this step the whole one is used, and renewed this often,
+# if there are so few parameters that factorising it takes under a second.
+_WHOLE_FROM, _STEPS_A_WHOLE = 75, 5
+_MOST_FOR_WHOLE = 4000
 _MOST_HALVINGS = 40
 # A precision of correlations that grows past this has no optimum that float64 could certify.
 _UNBOUNDED = 1e8
@@ -36,16 +44,28 @@ _MOST_STEEPENING = 2.0
 # A gap costs the square of a hub's degree, and goes as the steepness squared. It waits until that is within this factor
 # of enough.
 _NEARLY_THERE = 3.0
-# Beyond these, the ordering's bits or the dense core take too long.
-_MOST_VARIABLES = 150_000
-_LARGEST_CORE = 10_000
 
 
 class _Point(NamedTuple):
     parameters: Array
     objective: float
     gradient: Array  # S less the inverse, on the graph.
-    steepness: float  # The gradient's length in the preconditioner's metric.
+    whitened: Array  # The gradient in the coordinates in which the Hessian is about the identity.
+
+    @property
+    def steepness(self) -> float:
+        return float(np.linalg.norm(self.whitened))
+
+
+class _Solved(NamedTuple):
+    """The entries of a pack's precision, on the scale of correlations."""
+
+    first: Array
+    second: Array
+    entries: Array
+    objective: float
+    gap: float
+    steps: int
 
 
 def factored_fit(source: Source, graph: csr_array, ridges: Array, tol: float) -> GraphFit | None:
@@ -53,104 +73,130 @@ def factored_fit(source: Source, graph: csr_array, ridges: Array, tol: float) ->
 
     None if the gap does not reach `tol`, as when there is no optimum.
     """
-    with single_threaded_blas():  # The same answer on any number of threads.
-        return _Likelihood(source, graph, ridges).solved(tol)
+    scales = (source.variances * (1 + ridges)) ** -0.5
+    labels = components_of(graph)
+    parts = []
+    # The same answer on any number of threads.
+    with single_threaded_blas(), progress.task("Fitting the graph") as task:
+        for pack in _packs(labels):
+            if (part := _Likelihood(source, scales, graph, pack).solved(tol, task)) is None:
+                return None
+            parts.append(part)
+    firsts, seconds, values, objectives, gaps, steps = zip(*parts, strict=True)
+    first, second, entries = map(np.concatenate, (firsts, seconds, values))
+    entries *= scales[first] * scales[second]
+    apart = first != second
+    between = symmetric(first[apart], second[apart], entries[apart], source.p)
+    return GraphFit(
+        precision=csr_array(between + diags_array(np.bincount(first[~apart], entries[~apart]))),
+        labels=labels,
+        names=source.names,
+        alpha=0.0,
+        objective=sum(objectives) - 2 * float(np.log(scales).sum()),
+        gap=sum(gaps) / source.p,
+        converged=True,
+        n_iter=max(steps),
+        n=source.n,
+        penalize_diagonal=False,
+        solver="auto",
+        _location=source.location,
+    )
 
 
-def _elimination_of(graph: SparseRows) -> Elimination:
-    p = len(graph.diagonal)
-    if p > _MOST_VARIABLES or p**2 / 8 > available_bytes() / 2:
-        raise TooLargeError(f"A graph of {p:,} variables is too large to put in order.")
-    elimination = Elimination.of(graph)
-    if elimination.core_size > _LARGEST_CORE or 8 * elimination.core_size**2 > available_bytes() / 2:
-        raise TooLargeError(f"This graph's factor has a dense part of {elimination.core_size:,} variables.")
-    return elimination
+def _packs(labels: Array) -> list[Array]:
+    """The sorted variables of each, with the largest components first."""
+    sizes = np.bincount(labels)
+    ranked = np.argsort(-sizes, kind="stable")
+    pack_of = np.empty(len(sizes), np.int64)
+    pack_of[ranked] = (np.cumsum(sizes[ranked]) - sizes[ranked]) // _PACK_SIZE
+    return [np.flatnonzero(pack_of[labels] == pack) for pack in np.unique(pack_of)]
 
 
 class _Likelihood:
-    """On the scale of correlations. The objective is S . parameters - log det."""
+    """Of some `variables`, on the scale of correlations. The objective is S . parameters - log det."""
 
-    def __init__(self, source: Source, graph: csr_array, ridges: Array) -> None:
-        p = source.p
-        self._source = source
-        self._scales = (source.variances * (1 + ridges)) ** -0.5
+    def __init__(self, source: Source, scales: Array, graph: csr_array, variables: Array) -> None:
+        self._source, self._scales, self._variables = source, scales, variables
+        graph = graph[variables][:, variables]
         self._labels = components_of(graph)
-        rows, columns, _ = upper_entries(graph)
-        # Each edge's entries hold the number of its parameter.
-        self._numbers = symmetric(rows, columns, p + np.arange(len(rows)), p)
-        first = np.concatenate([np.arange(p), rows])
-        second = np.concatenate([np.arange(p), columns])
-        counted = self._rows(np.arange(1.0, len(first) + 1))
-        self._elimination = _elimination_of(counted)
-        # Laying out a count of the parameters shows where the factor holds each.
-        layout = self._elimination.laid_out(counted)
-        held = np.flatnonzero(layout)
-        self._positions, self._n_values = held[np.argsort(layout[held])], len(layout)
-        self._to_entries = np.where(first == second, 1.0, 0.5)
-        self._S = self._correlations(first, second)
-        self._start, self._factor = self._local_models()
-        self._transposed = self._factor.T
+        self._pattern = pattern = Pattern(graph)
+        self._to_entries = np.where(pattern.first == pattern.second, 1.0, 0.5)
+        self._S = self._correlations(pattern.first, pattern.second)
+        self._families = families = Families.of(pattern.off_diagonal(np.abs(self._S)))
+        self._places = pattern.places(families.first, families.second)
+        correlations, unjoined = self._S[self._places], self._places < 0
+        correlations[unjoined] = self._correlations(families.first[unjoined], families.second[unjoined])
+        self._start = families.start(correlations, self._places)
+        self._factor: Array | csr_array = families.hessian_factor(correlations, self._places)
 
-    def solved(self, tol: float) -> GraphFit | None:
+    def solved(self, tol: float, task: progress.Task) -> _Solved | None:
         point = self._at(self._start)
         lbfgs = Lbfgs()
         sizes = np.bincount(self._labels)
         worth_certifying = math.inf
-        with progress.task("Fitting the graph") as task:
-            for step in range(_MOST_STEPS):
-                if point is None or point.parameters.max() > _UNBOUNDED:
-                    return None
-                check_cancelled()
-                if point.steepness <= worth_certifying:
-                    gaps = self._gaps(point)
-                    if (excess := np.max(gaps / (tol * sizes))) <= 1:
-                        return self._fit(point, float(gaps.sum()), step)
-                    worth_certifying = point.steepness * _NEARLY_THERE / math.sqrt(min(excess, 1 / tol))
-                task.advance(detail=f"step {step}")
-                following = self._along(point, lbfgs.direction(point.gradient, self._precondition))
-                if following is not None:
-                    lbfgs.remember(
-                        following.parameters - point.parameters, following.gradient - point.gradient
-                    )
-                point = following
+        for step in range(_MOST_STEPS):
+            if point is None or point.parameters.max() > _UNBOUNDED:
+                return None
+            check_cancelled()
+            if (factor := self._renewed_factor(point, step)) is not None:
+                self._factor = factor
+                point = point._replace(whitened=factor @ point.gradient)
+                lbfgs.forget()
+                worth_certifying = math.inf
+            if point.steepness <= worth_certifying:
+                gaps = self._gaps(point)
+                if (excess := np.max(gaps / (tol * sizes))) <= 1:
+                    ends = self._variables[self._pattern.first], self._variables[self._pattern.second]
+                    entries = point.parameters * self._to_entries
+                    return _Solved(*ends, entries, point.objective, float(gaps.sum()), step)
+                worth_certifying = point.steepness * _NEARLY_THERE / math.sqrt(min(excess, 1 / tol))
+            task.advance(detail=f"step {step}")
+            point = self._following(point, lbfgs)
         return None
 
     def _correlations(self, first: Array, second: Array) -> Array:
-        apart = first != second
-        keys = np.minimum(first, second) * self._source.p + np.maximum(first, second)
+        apart, p = first != second, self._pattern.p
+        keys = np.minimum(first, second) * p + np.maximum(first, second)
         different, place = np.unique(keys[apart], return_inverse=True)
-        rows, columns = np.divmod(different, self._source.p)
+        rows, columns = (self._variables[own] for own in np.divmod(different, p))
         found = np.ones(len(first))
         correlations = self._source.entries(rows, columns) * self._scales[rows] * self._scales[columns]
         found[apart] = correlations[place]
         return found
 
-    def _local_models(self) -> tuple[Array, csr_array]:
-        numbers = self._numbers
-        families = Families.of(
-            csr_array((np.abs(self._S[numbers.data]), numbers.indices, numbers.indptr), numbers.shape)
-        )
-        first, second = families.first, families.second
-        of_edges = numbers[first, second].astype(np.int64)
-        parameters = np.where(first == second, first, np.where(of_edges > 0, of_edges, -1))
-        correlations = self._S[parameters]
-        correlations[parameters < 0] = self._correlations(first[parameters < 0], second[parameters < 0])
-        return families.start(correlations, parameters), families.hessian_factor(correlations, parameters)
+    @cached_property
+    def _within_families(self) -> Pattern | None:
+        """The graph, with an edge for every pair of a family."""
+        first, second, p = self._families.first, self._families.second, self._pattern.p
+        try:
+            return Pattern(csr_array((np.ones(len(first)), (first, second)), (p, p)))
+        except TooLargeError:
+            return None
+
+    def _renewed_factor(self, point: _Point, step: int) -> Array | csr_array | None:
+        """If one is due, and rounding allows it. The Hessian is that of the fit's covariance, which S is only on the graph."""
+        entries = point.parameters * self._to_entries
+        if step >= _WHOLE_FROM and len(entries) <= _MOST_FOR_WHOLE:
+            return None if step % _STEPS_A_WHOLE else _whole_hessian_factor(self._pattern, entries)
+        if not step or step % _STEPS_A_RENEWAL or (wider := self._within_families) is None:
+            return None
+        padded = np.zeros(len(wider.first))
+        padded[wider.places(self._pattern.first, self._pattern.second)] = entries
+        covariances, logdet = wider.inverted(padded)
+        of_families = covariances[wider.places(self._families.first, self._families.second)]
+        return None if math.isnan(logdet) else self._families.hessian_factor(of_families, self._places)
 
     def _at(self, parameters: Array) -> _Point | None:
-        values = np.zeros(self._n_values)
-        values[self._positions] = parameters * self._to_entries
-        logdet = invert_on_pattern(self._elimination, values)
+        inverse, logdet = self._pattern.inverted(parameters * self._to_entries)
         if math.isnan(logdet):
             return None
-        gradient = self._S - values[self._positions]
-        steepness = float(np.linalg.norm(self._factor @ gradient))
-        return _Point(parameters, float(self._S @ parameters) - logdet, gradient, steepness)
+        gradient = self._S - inverse
+        return _Point(parameters, float(self._S @ parameters) - logdet, gradient, self._factor @ gradient)
 
-    def _precondition(self, gradient: Array) -> Array:
-        return self._transposed @ (self._factor @ gradient)
-
-    def _along(self, point: _Point, direction: Array) -> _Point | None:
+    def _following(self, point: _Point, lbfgs: Lbfgs) -> _Point | None:
+        """L-BFGS works in the whitened coordinates, where it needs no preconditioner."""
+        whitened = lbfgs.direction(point.whitened, lambda gradient: gradient)
+        direction = whitened @ self._factor
         slope = float(point.gradient @ direction)
         for length in 0.5 ** np.arange(_MOST_HALVINGS):
             tried = self._at(point.parameters + length * direction)
@@ -159,35 +205,23 @@ class _Likelihood:
             # Near the optimum rounding hides the fall. By convexity, a slope that is still down also proves it.
             has_fallen = tried.objective <= point.objective + _SUFFICIENT_FALL * length * slope
             if has_fallen or tried.gradient @ direction <= 0:
+                lbfgs.remember(length * whitened, tried.whitened - point.whitened)
                 return tried
         return None
 
-    def _rows(self, entries: Array) -> SparseRows:
-        numbers = self._numbers
-        pattern = numbers.indptr.astype(np.int64), numbers.indices.astype(np.uint32)
-        return SparseRows(entries[: self._source.p], *pattern, entries[numbers.data])
-
     def _gaps(self, point: _Point) -> Array:
         """For each component. The inverse plus the gradient equals S on the graph, so it is a dual point."""
-        theta = self._rows(point.parameters * self._to_entries)
-        q = np.abs(np.bincount(self._labels, correction_norms(theta, self._rows(point.gradient))[0]))
+        theta, change = map(self._pattern.rows, (point.parameters * self._to_entries, point.gradient))
+        q = np.abs(np.bincount(self._labels, correction_norms(theta, change)[0]))
         return np.divide(q, 2 * (1 - np.sqrt(q)), out=np.full(len(q), math.inf), where=q < 1)
 
-    def _fit(self, point: _Point, gap: float, steps: int) -> GraphFit:
-        source = self._source
-        theta = self._rows(point.parameters * self._to_entries).scaled(self._scales)
-        between = csr_array((theta.values, self._numbers.indices, self._numbers.indptr), source.shape)
-        return GraphFit(
-            precision=csr_array(between + diags_array(theta.diagonal)),
-            labels=self._labels,
-            names=source.names,
-            alpha=0.0,
-            objective=point.objective - 2 * float(np.log(self._scales).sum()),
-            gap=gap / source.p,
-            converged=True,
-            n_iter=steps,
-            n=source.n,
-            penalize_diagonal=False,
-            solver="auto",
-            _location=source.location,
-        )
+
+def _whole_hessian_factor(pattern: Pattern, entries: Array) -> Array | None:
+    """F, such that F'F is the inverse of the Hessian, which is half the covariance of the products x_a x_b."""
+    W = np.linalg.inv(pattern.off_diagonal(entries).toarray() + np.diag(entries[: pattern.p]))
+    of_first, of_second = W.take(pattern.first, axis=1) / 2, W.take(pattern.second, axis=1)
+    hessian = np.empty((len(entries),) * 2)
+    for k, (a, b) in enumerate(zip(pattern.first, pattern.second, strict=True)):
+        hessian[k, k:] = of_first[a, k:] * of_second[b, k:] + of_first[b, k:] * of_second[a, k:]
+    lower, has_failed = dpotrf(hessian.T, lower=True, overwrite_a=True)
+    return None if has_failed else np.asarray(dtrtri(lower, lower=True, overwrite_c=True)[0])

@@ -14,6 +14,10 @@ from ..search.fitting import RIDGE
 from ..selection.problem import GraphProblem
 from .predictability import growth_of_errors
 
+_TOL = (
+    1e-4  # The duality gap, which is in deviance a cell. The ridges change that by a hundred times as much.
+)
+
 
 def ridged_fit(problem: GraphProblem, found: SearchOutcome) -> GraphFit:
     """Each variance is raised by the error that new rows add to its regression, and then scaled back."""
@@ -24,7 +28,9 @@ def ridged_fit(problem: GraphProblem, found: SearchOutcome) -> GraphFit:
     ridges[found.determined] += RIDGE
     first, second, _ = upper_entries(found.fit.precision)
     graph = symmetric(first, second, np.ones(len(first), bool), problem.p)
-    fit = fit_on_graph(source, graph, problem.settings, problem.n_jobs, ridges=ridges, far_reaching=True)
+    fit = fit_on_graph(
+        source, graph, replace(problem.settings, tol=_TOL), problem.n_jobs, ridges=ridges, far_reaching=True
+    )
     scales = diags_array(np.sqrt(1 + ridges).repeat(np.diff(starts)))
     fit = replace(fit, precision=csr_array(scales @ fit._by_column @ scales).sorted_indices())
     return fit if fit._by_level is None else by_variable(fit, fit._by_level.blocks)
