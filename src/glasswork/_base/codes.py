@@ -187,10 +187,12 @@ def _apart(values: Array, counts: Array, k: int, customary: bool) -> _Sighting |
     rest, weights, code = values[k:], counts[k:], float(values[k - 1])
     repeats, others = int(counts[:k].sum()), int(weights.sum())
     gap, span, steps = abs(code - rest[0]), abs(rest[-1] - rest[0]), np.abs(np.diff(rest))
+    if gap <= steps.min() and 0 <= code <= _LONGEST_SCALE:  # As at the end of most scales and counts.
+        return None
     step = steps.max() if len(steps) <= _LONGEST_SCALE else np.median(steps)
     places = np.abs(rest - rest[0]) / span
-    centre = np.average(places, weights=weights)
-    deviations = gap / span / math.sqrt(np.average((places - centre) ** 2, weights=weights))
+    centre = places @ weights / others
+    deviations = gap / span / math.sqrt((places - centre) ** 2 @ weights / others)
     is_long = customary and abs(code) > _LONGEST_SCALE
     is_scale = span <= _LONGEST_SCALE and step == 1
     is_only_negative = customary and code < 0 <= rest.min()

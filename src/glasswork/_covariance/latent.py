@@ -54,17 +54,20 @@ def latent_support(observed: Array, coefficients: Array, n: int) -> Array:
     _solve_pairs(latent, np.ascontiguousarray(coefficients))
     tree = minimum_spanning_tree(2 - np.abs(observed))
     tree = (tree + tree.T).tocsr()
-    support = np.zeros(len(observed))
-    for k in np.flatnonzero((coefficients[:, 0] < 1) & (np.diff(tree.indptr) > 1)):
-        neighbours = tree.indices[tree.indptr[k] : tree.indptr[k + 1]]
-        i, j = neighbours[np.array(np.triu_indices(len(neighbours), 1))]
-        errors = np.sqrt((1 - observed[i, k] ** 2) * (1 - observed[j, k] ** 2) / n + _RIDGE / n)
-        as_observed = observed[i, j] - observed[i, k] * observed[j, k]
-        # In the same units, so that a noisier estimate does not seem to fit better.
-        weakening = (np.abs(observed[i, j]) + _RIDGE) / (np.abs(latent[i, j]) + _RIDGE)
-        as_latent = (latent[i, j] - latent[i, k] * latent[j, k]) * weakening
-        support[k] = np.log(_density(as_latent / errors) / _density(as_observed / errors)).sum()
-    return support
+    # Each entry of the tree, with each later one of its row.
+    middles = np.repeat(np.arange(len(observed)), np.diff(tree.indptr))
+    later = (tree.indptr[middles + 1] - np.arange(tree.nnz) - 1) * (coefficients[middles, 0] < 1)
+    first = np.repeat(np.arange(tree.nnz), later)
+    second = first + 1 + np.arange(len(first)) - (np.cumsum(later) - later)[first]
+    i, j, k = tree.indices[first], tree.indices[second], middles[first]
+    errors = np.sqrt((1 - observed[i, k] ** 2) * (1 - observed[j, k] ** 2) / n + _RIDGE / n)
+    as_observed = observed[i, j] - observed[i, k] * observed[j, k]
+    # In the same units, so that a noisier estimate does not seem to fit better.
+    weakening = (np.abs(observed[i, j]) + _RIDGE) / (np.abs(latent[i, j]) + _RIDGE)
+    as_latent = (latent[i, j] - latent[i, k] * latent[j, k]) * weakening
+    return np.bincount(
+        k, np.log(_density(as_latent / errors) / _density(as_observed / errors)), len(observed)
+    )
 
 
 def _density(z: Array) -> Array:

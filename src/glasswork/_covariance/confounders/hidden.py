@@ -55,6 +55,11 @@ def loadings_of(source: Source, weights: Array) -> Array:
     scales = np.divide(1.0, np.sqrt(source.variances), out=np.zeros(source.p), where=source.variances > 0)
     used = np.flatnonzero(weights.any(axis=1))
     covariances = (source.times(used, scipy.sparse.csr_array(weights[used].T * scales[used])) * scales).T
+    return loadings_from(covariances, weights)
+
+
+def loadings_from(covariances: Array, weights: Array) -> Array:
+    """The same, given R U."""
     signals, axes = np.linalg.eigh(weights.T @ covariances)
     return np.asarray(covariances @ axes / np.sqrt(1 + signals.clip(0)))
 

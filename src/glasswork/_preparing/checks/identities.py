@@ -60,7 +60,9 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
     gram = z.T @ z / len(z) + np.diag(np.where(usable, _RIDGE, 1))
     rounding = np.minimum(np.mean(resolutions**2, axis=0) / units**2 / 6, _WITH_GAPS)
     suspects, inverse = _suspects(gram, _NEARLY_CONSTANT + rounding + _WITH_GAPS * is_filled)
-    found, left = [], []
+    found = []
+    # In spectra and filtered scans most columns explain one another, and none is made from the others.
+    explained, most_explained = 0, max(2, rows.shape[1] / 4)
     # The last that was taken out depends on no other suspect. One that is no function of the rest joins them again.
     for j in reversed(suspects):
         weights = inverse @ gram[j]
@@ -71,14 +73,15 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
         is_copy = len(parts) == 1 and (is_filled or share < _EXACT)
         # Most suspects are only much like one neighbour.
         is_sum = len(parts) > 1 and share < 0.5 * (1 - np.max(gram[j, parts] ** 2))
-        if (is_copy or is_sum) and (one := _verified(rows, resolutions, np.r_[j, parts], raw, share)):
+        is_exact = is_copy or (share < _EXACT and explained <= most_explained)
+        if (is_copy or is_sum) and (one := _verified(rows, resolutions, np.r_[j, parts], raw, is_exact)):
             found.append(one)
+            explained += not _is_plain(one)
         else:
             weights[j] = -1
             inverse += np.outer(weights, weights / share)
-            left.append(share)
-    # In spectra and filtered scans most columns explain one another, and none is made from the others.
-    if np.sum(np.array(left) < _NEAR) + sum(not _is_plain(own) for own in found) > max(2, rows.shape[1] / 4):
+            explained += share < _NEAR
+    if explained > most_explained:
         found = [own for own in found if _is_plain(own) and (np.abs(own.weights) == 1).all()]
     return found[::-1]
 
@@ -122,15 +125,15 @@ def _is_plain(identity: Identity) -> bool:
     return bool(np.ptp(np.abs(identity.weights[1:])) == 0)
 
 
-def _verified(rows: Array, resolutions: Array, own: Array, weights: Array, share: float) -> Identity | None:
-    """On the rows that have the columns: first as a sum or a mean, and then with any weights."""
+def _verified(rows: Array, resolutions: Array, own: Array, weights: Array, is_exact: bool) -> Identity | None:
+    """On the rows that have the columns: first as a sum or a mean, and then, if it `is_exact`, with any weights."""
     sizes = np.abs(weights)
     is_main = sizes > _ALIKE * np.median(sizes[sizes > 0.4 * sizes.max()])
     trials = []
     if (count := int(is_main.sum())) > 1:
         plain = [size for size in (1, 1 / count) if _ALIKE < np.median(sizes[is_main]) / size < 1 / _ALIKE]
         trials = [(np.r_[own[0], own[1:][is_main]], size * np.sign(weights[is_main])) for size in plain]
-    for columns, given in [*trials, *[(own, None)] * bool(share < _EXACT or len(own) == 2)]:
+    for columns, given in [*trials, *[(own, None)] * bool(is_exact)]:
         is_whole = ~np.isnan(rows[:, columns]).any(axis=1)
         if is_whole.sum() < len(columns) + SPARE_ROWS:
             continue

@@ -174,7 +174,7 @@ class _Likelihood:
             return None
 
     def _renewed_factor(self, point: _Point, step: int) -> Array | csr_array | None:
-        """If one is due, and rounding allows it. The Hessian is that of the fit's covariance, which S is only on the graph."""
+        """From the fit's covariance, which is S only on the graph. None unless one is due, and rounding allows it."""
         entries = point.parameters * self._to_entries
         if step >= _WHOLE_FROM and len(entries) <= _MOST_FOR_WHOLE:
             return None if step % _STEPS_A_WHOLE else _whole_hessian_factor(self._pattern, entries)

@@ -90,7 +90,7 @@ def _best_fit(model: FactorModel, most: int, counted: bool) -> FactorFit:
         if rank not in untried:
             return False
         untried.remove(rank)
-        fit = _best_start(model, rank, best.bic if rank > best.rank else math.inf)
+        fit = _best_start(model, rank, model.to_beat(best, rank))
         best = fit if model.prefers(fit, best, counted=counted) else best
         return best is fit
 

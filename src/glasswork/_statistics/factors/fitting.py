@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
-from ..._covariance.confounders.hidden import loadings_of
+from ..._covariance.confounders.hidden import loadings_from
 from ..._covariance.confounders.removal import leading_eigenpairs
-from ..._covariance.sources.dense import DenseSource
 from ..._covariance.sources.reduced import shares_left
 from ..._runtime.parallel import check_cancelled
 from .pairs import deviance_of_pairs
@@ -83,12 +82,11 @@ class FactorModel:
 
         Common counts are nearly the depth itself. From a rougher start, their edges would stand in for it.
         """
-        source = DenseSource(self._correlations[np.ix_(self._scored, self._scored)])
+        correlations = self._correlations[np.ix_(self._scored, self._scored)]
         weights = self._start([0])
         for _ in range(_ROUNDS_WITHOUT_A_GRAPH):
-            weights[self._scored] = without_a_graph(
-                loadings_of(source, weights[self._scored]), _LEAST_POISSON
-            )
+            own = weights[self._scored]
+            weights[self._scored] = without_a_graph(loadings_from(correlations @ own, own), _LEAST_POISSON)
         return self.round(weights)._replace(weights=weights)
 
     def fit(self, components: Sequence[int], to_beat: float = math.inf) -> FactorFit:
@@ -122,6 +120,10 @@ class FactorModel:
         # Parts of a whole also have a term of low rank, but with the other sign.
         are_factors = np.linalg.eigvalsh(own.T @ implied + implied.T @ own)[0] > 0
         return FactorFit(bic if are_factors else math.inf, _symmetric_root(own, implied))
+
+    def to_beat(self, fit: FactorFit, rank: int) -> float:
+        """Above this BIC, a fit of that rank is not worth improving. Fewer factors get the benefit of a doubt."""
+        return fit.bic + max(fit.rank - rank, 0) * max(self._doubt, self._neighbour_price)
 
     def prefers(self, fit: FactorFit, other: FactorFit, *, counted: bool) -> bool:
         more, fewer = (fit, other) if fit.rank > other.rank else (other, fit)
@@ -159,7 +161,7 @@ class FactorModel:
         return bool(np.count_nonzero(left < _HUB * np.median(left)) >= fit.rank)
 
     def _shares_left(self, fit: FactorFit) -> Array:
-        return shares_left(loadings_of(DenseSource(self._correlations), fit.weights))
+        return shares_left(loadings_from(self._correlations @ fit.weights, fit.weights))
 
     def _has_rows(self, each: int) -> bool:
         return len(self._targets) == len(self._correlations) <= self._n / each

@@ -19,7 +19,7 @@ _END = 10  # So many rows at either end may be a block of statistics.
 _MOST_ROWS = 5000  # In a longer table any unnamed row but a total is lost among the samples.
 _FEWEST_ROWS = 3
 _BY_CHANCE = 1e-5  # That a sample would fit as well. A name allows a thousand times that.
-# Answers on a scale go together, so that many coarse agreements are no more telling than one. Chance must be below this.
+# Answers on a scale go together, so that many agreements with a greater chance than this say no more than one.
 _TELLING = 0.1
 
 

@@ -20,7 +20,7 @@ from .refits import refit_of
 # The default grid falls by this factor. Thirds of a step are then tried on each side of its best point.
 _STEP = 0.92
 _THIRDS = np.array([-2, -1, 1, 2]) / 3
-# A rough walk takes steps this long, and stops each fit at this gap. With categories a fit costs far more, so any walk is rough.
+# A rough walk takes steps this long, and stops each fit at this gap. With categories fits are dear, and all are rough.
 _LONG_STEP = _STEP**3
 _ROUGH_TOL = 1e-4
 # The grid ends at this share of the noise level, where nearly every pair passes by chance.
