@@ -33,7 +33,7 @@ def test_the_selected_inverse_is_the_dense_one(p, degree, seed):
     def laid_out(dense):
         return elimination.laid_out(SparseRows.from_dense(dense))
 
-    assert np.isnan(invert_on_pattern(pattern, laid_out(matrix - (least + 0.01) * np.eye(p))))
+    assert np.isnan(invert_on_pattern(elimination, laid_out(matrix - (least + 0.01) * np.eye(p))))
     matrix += (0.1 - least) * np.eye(p)
     values, expected = laid_out(matrix), laid_out(np.linalg.inv(matrix) * (matrix != 0))
     held = values != 0

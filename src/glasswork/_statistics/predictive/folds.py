@@ -53,7 +53,7 @@ def _training_rows(evidence: Evidence, table: Table, seed: int) -> list[Array]:
         return [train for train, _ in folds_from(N_FOLDS, np.ones(len(rows), bool), seed, groups=units)]
     # Rows are dealt from an order that their values give, so that the table's own has no say.
     if (sample := evidence.sample).shape[1] == len(rows):
-        rows = np.argsort(np.einsum("ij,ij->j", sample, sample + 1), kind="stable")
+        rows = np.argsort(np.exp(np.tanh(sample)).sum(axis=0), kind="stable")
     return [np.sort(rows[train]) for train, _ in folds_from(N_FOLDS, np.ones(len(rows), bool), seed)]
 
 
