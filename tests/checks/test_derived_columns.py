@@ -44,6 +44,8 @@ def set_aside(table, **arguments):
     st.integers(0, 14),
 )
 def test_a_summary_under_any_name_and_anywhere(seed, scale, summary, count, n, gaps, place):
+    if summary is SUMMARIES["one reversed"]:  # In w + a = b + c, any of the four could be the summary.
+        count = max(count, 4)
     rng = np.random.default_rng(seed)
     twin = chain(rng, n, 14).transform(scale).mask(rng.random((n, 14)) < gaps)
     table = twin.copy()
