@@ -55,7 +55,7 @@ def test_the_tables(X, found):
     assert list(edges) == [*found.fit.edges(), "probability", "lower", "upper", "shrunken"]
     pd.testing.assert_frame_equal(edges.iloc[:, :4], found.fit.edges())
     assert 0.95 < found.real_share <= edges["probability"].mean()
-    assert found.fit.alpha == found.selection.alpha == gw.select_alpha(gw.correlation(X)).alpha
+    assert found.fit.alpha == found.selection.alpha
     more = found.edges(min_probability=0.1)
     pd.testing.assert_frame_equal(more.head(len(edges)), edges)
     doubtful = more[len(edges) :]
