@@ -22,7 +22,7 @@ import glasswork as gw
 from benchmarks.common import median_time, print_table, run_parts, shared_path
 from benchmarks.release.default import CASES as REAL_TABLES
 from benchmarks.stats.peers import ask, bdgraph
-from glasswork._statistics.search.reading import COSTLY_FROM
+from glasswork._statistics.search.space import COSTLY_FROM
 from samples.known_graphs import drawn_from, sample, scores
 
 from .network import CASES

@@ -27,9 +27,8 @@ from ..selection.result import Selection
 from ..selection.way import FitOptions
 from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
-from .reading import COSTLY_FROM
 from .sampling import REPORTED_ABOVE
-from .space import FEWEST_ROWS, scant_pairs
+from .space import COSTLY_FROM, FEWEST_ROWS, scant_pairs
 from .warm_ups import compiling_ahead
 
 # In a wide table the lasso's path is slow long before it is right, so the start is a graph of small components.

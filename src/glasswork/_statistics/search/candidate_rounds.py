@@ -12,8 +12,7 @@ from ..._runtime.progress import Task
 from . import proposals
 from .candidates import Candidates, keys_of, offsets
 from .chain import Chain, Position
-from .reading import COSTLY_FROM
-from .space import ALL_PAIRS_UP_TO, SearchSpace
+from .space import ALL_PAIRS_UP_TO, COSTLY_FROM, SearchSpace
 
 _BURN_IN = 8  # Sweeps, where there are no rounds.
 # Each variable gets an equal share of these slots, but no fewer than the narrowest.

@@ -59,7 +59,7 @@ def _scan(reader: Reader, count: int, strip: tuple[int, csr_array]) -> Array:
     first_row, weights = strip
     best = np.full((weights.shape[0], count), -1)
     sizes = np.zeros(best.shape)
-    for first_column, tile in reader.tiles(weights, first_row):
+    for first_column, tile in reader.tiles(weights):
         check_cancelled()
         _scan_tile(tile, first_row, first_column, best, sizes)
     return best

@@ -1,6 +1,7 @@
 """What the search reads: the correlations in each variable's frame, and the residuals' correlations."""
 
 import abc
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,13 +14,14 @@ from ..._kernels.compilation import bare_kernel, kernel
 from ..._runtime.parallel import check_cancelled
 from .candidates import Frames
 
-# From so many columns, passes over all the pairs take most of a search's time.
-COSTLY_FROM = 10_000
 # A source that is not held is asked for about this many variables at a time. It wastes the square of that.
 _READ_AT_ONCE = 256
 _STRIP_CELLS = 1 << 23  # It gives a strip whole, of so many entries.
 # A tile that stays in the cache.
 _TALLEST_STRIP = _TILE_WIDTH = 512
+# Values are rounded to so many steps a standard deviation, which adds a tenth of a correlation's own error.
+_STEPS = 4
+_MOST_ROWS_PACKED = 2000  # With more, the whole parts leave a float32 too few digits for the fractions.
 
 
 class Reader(abc.ABC):
@@ -33,10 +35,10 @@ class Reader(abc.ABC):
         """Write the correlations in these variables' frames."""
 
     @abc.abstractmethod
-    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
-        """weights @ R in float32, by tiles of columns, each with its first column and valid until the next.
+    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
+        """weights @ R in float32, roughly and with any scale for each row.
 
-        Where that is costly, a pair may be shown to only one of its two rows.
+        It comes by tiles of columns, each with its first column and valid until the next.
         """
 
 
@@ -67,7 +69,7 @@ class _HeldReader(Reader):
     def fill(self, frames: Frames, nodes: range) -> None:
         _gather(self._matrix, np.arange(self.size), frames, nodes.start, nodes.stop)
 
-    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
+    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
         yield 0, weights.astype(np.float32) @ self._matrix
 
 
@@ -91,7 +93,7 @@ class _SourceReader(Reader):
             _gather(_correlations(self._source, self._visited[near]), place, frames, first, last)
             first = last
 
-    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
+    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
         used = np.unique(weights.indices)
         scaled = csr_array(weights[:, used] * self._scales[used])
         products = self._source.times(self._visited[used], scaled)[:, self._visited]
@@ -109,18 +111,27 @@ class _RowReader(Reader):
     def fill(self, frames: Frames, nodes: range) -> None:
         _multiply(self._rows, frames, nodes.start, nodes.stop)
 
-    def tiles(self, weights: csr_array, first_row: int) -> Iterator[tuple[int, Array]]:
+    def tiles(self, weights: csr_array) -> Iterator[tuple[int, Array]]:
         combined = weights.astype(np.float32) @ self._rows
-        room = np.empty(len(combined) * _TILE_WIDTH, np.float32)
+        n = combined.shape[1]
+        if n > _MOST_ROWS_PACKED:
+            for first in range(0, self.size, _TILE_WIDTH):
+                yield first, combined @ self._rows[first : first + _TILE_WIDTH].T
+            return
+        # Two rows share one multiplication. With whole numbers in the columns and in the first row, its product is the
+        # whole part of the result. The second is made so small that its product is the fraction.
+        length = np.float32(_STEPS * math.sqrt(n))
+        combined /= np.maximum(np.linalg.norm(combined, axis=1, keepdims=True), 1e-30)
+        half = (len(combined) + 1) // 2
+        packed = np.rint(length * combined[:half])
+        packed[: len(combined) - half] += 0.4 / length * combined[half:]
+        room = np.empty(2 * half * _TILE_WIDTH, np.float32)
         for first in range(0, self.size, _TILE_WIDTH):
-            apart = (first - first_row) // _TILE_WIDTH
-            if (
-                self.size >= COSTLY_FROM and apart and apart % 2 == (apart < 0)
-            ):  # A chessboard, reversed below.
-                continue
-            columns = self._rows[first : first + _TILE_WIDTH]
-            tile = room[: len(combined) * len(columns)].reshape(len(combined), -1)
-            yield first, np.matmul(combined, columns.T, out=tile)
+            columns = np.rint(length * self._rows[first : first + _TILE_WIDTH])
+            tile = room[: 2 * half * len(columns)].reshape(2 * half, -1)
+            np.matmul(packed, columns.T, out=tile[half:])
+            tile[half:] -= np.rint(tile[half:], out=tile[:half])
+            yield first, tile[: len(combined)]
 
 
 @bare_kernel

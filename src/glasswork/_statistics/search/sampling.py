@@ -16,8 +16,7 @@ from .candidate_rounds import Run, on_every_pair, on_likely_pairs
 from .candidates import Candidates
 from .chain import Chain, Position
 from .prior import Prior
-from .reading import COSTLY_FROM
-from .space import SearchSpace
+from .space import COSTLY_FROM, SearchSpace
 
 # A pair is reported above this. F1 is best at half the F1 that can be had, which is 0.9 with enough rows.
 REPORTED_ABOVE = 0.45

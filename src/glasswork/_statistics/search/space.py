@@ -10,10 +10,11 @@ from ..._runtime.parallel import as_finished, single_threaded_blas
 from ..._solving.problem.pairs import Pairs
 from ..._solving.running.execution import Execution
 from .candidates import Candidates, Frames, PairSlots, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
-from .reading import COSTLY_FROM, reader_of
+from .reading import reader_of
 from .variables import variables_of
 
 ALL_PAIRS_UP_TO = 128  # Variables. Beyond this, choosing candidates is quicker than weighing every pair.
+COSTLY_FROM = 10_000  # Columns. From here, passes over all the pairs take much of a search's time.
 _FILLED_AT_ONCE = 512
 _VISITS_WORTH_A_THREAD = 4000  # About a millisecond.
 # The odds of the lasso's edges are multiplied by this. Its shrinkage sees weak edges that the regressions miss.
