@@ -239,3 +239,13 @@ def test_the_estimator_takes_words_and_scores_new_rows():
     new = table[600:]
     assert model.mahalanobis(new).mean() == pytest.approx(10, rel=0.15)
     assert model.score(new) > model.score(new.assign(tissue=new["tissue"][::-1].to_numpy())) + 1
+
+
+def test_categories_may_have_more_levels_than_there_are_rows():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 70)))
+    table = table.T.ewm(alpha=0.25, adjust=False).mean().T.add_prefix("x")  # A chain.
+    words = {name: pd.qcut(table[name], 3, ["ash", "elm", "oak"]).astype(str) for name in table.columns[::2]}
+    edges = gw.network(table.assign(**words)).edges()
+    steps = edges["source"].str[1:].astype(int) - edges["target"].str[1:].astype(int)
+    assert len(edges) > 40
+    assert np.mean(abs(steps) == 1) > 0.7

@@ -20,7 +20,7 @@ from .._preparing.categories import AdjustingInstead, stacked
 from .._preparing.category import Category
 from .._preparing.checks.examination import Examination
 from .._preparing.checks.verdicts import AmbiguousError, Rereading
-from .._preparing.factors import evidence_of_factors, given_factors, refuse_too_many
+from .._preparing.factors import evidence_of_factors, given_factors, may_show_factors, refuse_too_many
 from .._preparing.gaps import dense
 from .._preparing.plan import Plan, Step
 from .._preparing.preparation import Preparation
@@ -136,7 +136,7 @@ def _received(
 
 def _given_factors(estimates: Estimates, factors: int | str) -> tuple[Estimates, list[Step]]:
     """Each with its own. The comparison allows for as many in every group as any has, or as all show together."""
-    if not factors:
+    if not factors or (isinstance(factors, str) and not all(map(may_show_factors, estimates.values()))):
         return estimates, []
     refuse_too_many(factors, next(iter(estimates.values())).shape[0])
     with filtered(lambda finding: finding.kind != "factors"):

@@ -19,6 +19,7 @@ _LONGEST_QUESTIONNAIRE = 600  # Items.
 # Genotypes have the variance of a binomial to within this share, where answers from 0 to 2 have more or less.
 _HARDY_WEINBERG = 0.1
 _MANY_ZEROS = 0.2
+_MOST_LEVELS_A_ROW = 0.8
 
 
 def are_answers(sheet: Sheet) -> bool:
@@ -55,7 +56,11 @@ def refuse_too_many(factors: int | str, p: int) -> None:
 
 def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step | None]:
     """With so many hidden factors, or with those that beat the graph without them; and the step, which is told."""
-    if not factors or (table := table_of(S)) is None:
+    if (
+        not factors
+        or (table := table_of(S)) is None
+        or (isinstance(factors, str) and not may_show_factors(S))
+    ):
         return S, None
     from .._statistics.factors.choice import hidden_factors
 
@@ -72,6 +77,16 @@ def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step |
     with collected() as findings:
         step.told()
     return Covariance(source, table, (*S._steps, step.method), (*S._findings, *findings)), step
+
+
+def may_show_factors(S: Covariance) -> bool:
+    """Not if its categories have nearly as many levels as there are rows, since they leave nothing to seek them in."""
+    table = table_of(S)
+    return (
+        table is None
+        or table.blocks is None
+        or table.blocks.is_contrast.sum() < _MOST_LEVELS_A_ROW * len(table)
+    )
 
 
 def evidence_of_factors(S: Covariance) -> Evidence:

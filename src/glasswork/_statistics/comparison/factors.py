@@ -34,19 +34,21 @@ class SharedFactors(NamedTuple):
         hidden, table = max(found, key=lambda own: (own[0].rank, np.sum(own[0].loadings ** 2)))
         deviations = np.sqrt((1 - np.sum(hidden.loadings**2, axis=1)).clip(_LEAST_VARIANCE))
         weights = hidden.weights * deviations[:, None]
-        return cls(weights, _explained(np.asarray(table.source(strict=False)), weights))
+        loadings = _loadings(np.asarray(table.source(strict=False)), weights)
+        return cls(weights, loadings @ loadings.T)
 
     def taken_from(self, problem: GraphProblem) -> GraphProblem:
         covariances = problem.source.whole()
-        for _ in range(_RESCALINGS):
-            covariances = _rescaled(covariances, self._given(covariances).diagonal())
-        given = self._given(covariances)
-        given = _rescaled(given, given.diagonal()).clip(-1, 1)
-        np.fill_diagonal(given, 1.0)
+        variances = np.ones(len(covariances))  # Given the factors, in the units of `covariances`.
+        for _ in range(_RESCALINGS + 1):
+            units = np.sqrt(variances)
+            loadings = _loadings(covariances, self.weights / units[:, None])
+            left = (covariances.diagonal() - np.sum(loadings**2, axis=1)) / variances + self.noise.diagonal()
+            variances = variances * left.clip(_LEAST_VARIANCE)
+        given = covariances - loadings @ loadings.T + self.noise * np.outer(units, units)
+        given /= np.outer(np.sqrt(variances), np.sqrt(variances))
+        np.fill_diagonal(given.clip(-1, 1, out=given), 1.0)
         return replace(problem, source=holding(given, problem.source))
-
-    def _given(self, covariances: Array) -> Array:
-        return np.asarray(covariances - _explained(covariances, self.weights) + self.noise)
 
 
 def rank_in_all(groups: list[Evidence]) -> int:
@@ -58,13 +60,8 @@ def rank_in_all(groups: list[Evidence]) -> int:
     return 0 if hidden is None else hidden.rank
 
 
-def _explained(covariances: Array, weights: Array) -> Array:
-    """What the scores with those weights account for."""
-    variances, axes = np.linalg.eigh(weights.T @ covariances @ weights)
-    loadings = covariances @ weights @ axes / np.sqrt(np.abs(variances).clip(_LEAST_VARIANCE))
-    return np.asarray(loadings @ loadings.T)
-
-
-def _rescaled(covariances: Array, variances: Array) -> Array:
-    deviations = np.sqrt(variances.clip(_LEAST_VARIANCE))
-    return np.asarray(covariances / np.outer(deviations, deviations))
+def _loadings(covariances: Array, weights: Array) -> Array:
+    """On the scores with those weights, which account for loadings @ loadings.T."""
+    products = covariances @ weights
+    variances, axes = np.linalg.eigh(weights.T @ products)
+    return np.asarray(products @ axes / np.sqrt(np.abs(variances).clip(_LEAST_VARIANCE)))

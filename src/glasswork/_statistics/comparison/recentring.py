@@ -59,7 +59,7 @@ class Recentring(NamedTuple):
         first, second = self.problems[0].evidence.sampled_pairs
         covariance = np.zeros((len(self.problems),) * 2)
         for number in range(_PILOT_DRAWS):
-            errors = (_fisher_z(self._resampled([number, 1])) - self.z)[:, first, second]
+            errors = _fisher_z(self._resampled([number, 1]), (first, second)) - self.z[:, first, second]
             covariance += errors @ errors.T / (len(first) * _PILOT_DRAWS)
         predicted = np.array([_least_variance(problem.evidence) for problem in self.problems])
         gains = np.maximum(self.gains, np.sqrt(predicted / covariance.diagonal().clip(1e-12)))
@@ -94,11 +94,11 @@ def _with(problem: GraphProblem, z: Array) -> GraphProblem:
     return replace(problem, source=holding(_correlations(z), problem.source))
 
 
-def _fisher_z(problems: list[GraphProblem]) -> Array:
+def _fisher_z(problems: list[GraphProblem], pairs: tuple[Array, ...] = ()) -> Array:
     """Categories are whitened first, or else the sum of two estimates could be indefinite within one."""
     sources = [problem.source for problem in problems]
     matrices = [(source if source.blocks is None else WhitenedSource(source)).whole() for source in sources]
-    return np.arctanh(_SHRINKAGE * np.array(matrices).clip(-1, 1))
+    return np.arctanh(_SHRINKAGE * np.array([matrix[pairs] for matrix in matrices]).clip(-1, 1))
 
 
 def _correlations(z: Array) -> Array:
