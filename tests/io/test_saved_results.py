@@ -4,6 +4,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import glasswork as gw
@@ -29,6 +30,12 @@ ANSWERS = {
     "comparison": lambda result: [*result.strengths, *result.pairwise["late", "all"].nodes()["strength_all"]],
     "regression": lambda surface: surface.predict(np.eye(3), 1, 1),
     "logistic-regression": lambda surface: surface.coef(0, 1),
+    "poisson-regression": lambda surface: surface.predict(np.eye(2), 0, 1),
+    "cox-regression": lambda surface: surface.predict(np.eye(2), 0, 1),
+    "offset-regression": lambda surface: surface.predict(np.eye(2), 0, 1, offset=np.ones(2)),
+    "regression-analysis": lambda found: found.predict(
+        pd.DataFrame(dict(a=[1], b=np.nan, c=0, site="north"))
+    ),
     "completion-analysis": lambda fit: [*fit.fill(np.array([[1, np.nan, 0, 1]]))[0], len(fit.findings)],
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],
 }

@@ -74,11 +74,8 @@ def refuse_codes(values: Rectangle, names: Names | None, what: str = "X") -> Non
     """For the calls that choose nothing."""
     if codes := unmistakable_codes(values.reshape(-1, 1) if values.ndim == 1 else values):
         places = sorted({j for code in codes for j in code.columns})
-        where = (
-            what
-            if values.ndim == 1
-            else listed(places, 4, lambda j: repr(names[j]) if names else f"{what}[:, {j}]")
-        )
+        columns = [repr(names[j]) if names else f"{what}[:, {j}]" for j in places]
+        where = what if values.ndim == 1 else listed(columns, 4, str)
         shown = ", ".join(spelled_code(code.value) for code in codes)
         cause = f"{shown} lies far from all other values of {where}, as a code for missing does."
         raise ValueError(Message(cause, "put NaN in its place", "if it is a real value, change the units"))
@@ -93,6 +90,7 @@ def unmistakable_codes(values: Rectangle) -> list[Code]:
     else:
         glance = values[:: 1 + len(values) // max(8, _CELLS_GLANCED_AT // values.shape[1])]
     ends = np.concatenate(ends_of(glance))
+    ends = ends[np.isfinite(ends)]
     ends = ends[(np.abs(ends) > _LONGEST_SCALE) & (np.abs(ends.round(2) - ends) < 1e-4)]
     if not any(is_customary(_as_typed(end, values)) for end in set(ends.tolist())):
         return []

@@ -17,6 +17,7 @@ def results():
     X = pd.DataFrame(values, columns=list("abcd"))
     S = gw.correlation(X)
     halves = {"early": gw.correlation(X[:15]), "late": gw.correlation(X[15:])}
+    grid = {"alphas": [0.2, 0.1], "gammas": [np.inf, 8]}
     return {
         "network": gw.network(X.assign(flat=1), alpha=0.2, bootstrap=3, fdr=0.1, groups={"a": "x"}),
         "graph": gw.glasso(S, 0.2),
@@ -36,6 +37,12 @@ def results():
         "logistic-regression": gw.sparsenet(
             X[["a", "b", "c"]], X["d"] > 0, family="binomial", alphas=[0.2, 0.1], gammas=[np.inf, 8], cv=3
         ),
+        "poisson-regression": gw.sparsenet(X[["a", "b"]], np.exp(X["c"]).round(), family="poisson", **grid),
+        "cox-regression": gw.sparsenet(
+            X[["a", "b"]], np.c_[np.exp(X["c"]), X["d"] < 1], family="cox", **grid
+        ),
+        "offset-regression": gw.sparsenet(X[["a", "b"]], X["c"], offset=X["d"], **grid),
+        "regression-analysis": gw.regress(X.assign(site=["north", "south"] * 15), "d", lasso=True),
         "completion-analysis": gw.complete(X.mask(np.eye(30, 4, dtype=bool)), alpha=1.0),
         "completion": gw.soft_impute(X.mask(np.eye(30, 4, dtype=bool)), 1.0, center="columns", tol=1e-9),
     }

@@ -64,8 +64,8 @@ def complete(
     >>> import numpy as np, pandas as pd, glasswork as gw
     >>> table = pd.DataFrame(np.outer(np.arange(1.0, 31), [1, 2, 3, 4, 5]), columns=list("abcde")).assign(town="Oslo")
     >>> table.loc[9, "c"] = np.nan
-    >>> gw.complete(table).fill().round().loc[9].tolist()
-    [10.0, 20.0, 30.0, 40.0, 50.0, 'Oslo']
+    >>> print(*gw.complete(table).fill().round().loc[9])
+    10.0 20.0 30.0 40.0 50.0 Oslo
     """
     settings = settings_of(dict(locals()), [data])
     options = CompletionOptions(

@@ -97,8 +97,8 @@ def _linear_and_other(sheet: Sheet, derived: dict[int, Array]) -> list[Array]:
     for columns, place in _functions(rows[:, is_free]):
         _add(derived, left[is_free][columns], place)
     is_free &= ~np.isin(left, list(derived))
-    if (place := _follows_the_total(rows[:, is_free])) is not None:
-        _add(derived, left[is_free], place)
+    if (score := _follows_the_total(rows[:, is_free])) is not None:
+        _add(derived, left[is_free], score)
     return sums
 
 
