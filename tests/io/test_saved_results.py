@@ -34,7 +34,7 @@ ANSWERS = {
     "cox-regression": lambda surface: surface.predict(np.eye(2), 0, 1),
     "offset-regression": lambda surface: surface.predict(np.eye(2), 0, 1, offset=np.ones(2)),
     "regression-analysis": lambda found: found.predict(
-        pd.DataFrame(dict(a=[1], b=np.nan, c=0, site="north"))
+        pd.DataFrame({"a": [1], "b": np.nan, "c": 0, "site": "north"})
     ),
     "completion-analysis": lambda fit: [*fit.fill(np.array([[1, np.nan, 0, 1]]))[0], len(fit.findings)],
     "completion": lambda fit: [*fit.predict([0, 1], ["a", "b"]), *fit.fill(np.array([[1, np.nan, 0, 1]]))[0]],

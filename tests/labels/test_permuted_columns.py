@@ -268,6 +268,11 @@ CASES = {
         used(i, gw.GraphicalLasso(0.2, covariance="precomputed"), i.mix(i.S().to_frame())),
     ],
     "sparsenet": lambda i: regressed(i, functools.partial(gw.sparsenet, alphas=[0.02], gammas=[3.0])),
+    "regress": lambda i: (
+        gw.regress(i.X(), chain(120, P).sum(axis=1) + chain(120, 1, 5)[:, 0], lasso=True)
+        .predict(i.X(1))
+        .to_numpy()
+    ),
     "SparseNet": lambda i: regressed(i, estimator(gw.SparseNet)),
     "SparseNetClassifier": lambda i: regressed(i, estimator(gw.SparseNetClassifier)),
     "GraphicalLassoCV": lambda i: used(i, gw.GraphicalLassoCV(n_refinements=2, cv=3, **weighted(i))),

@@ -18,7 +18,7 @@ from ..search.fitting import RIDGE
 from ..selection.problem import GraphProblem
 
 # The duality gaps of a fit that is kept, and of one that need only be ranked among others.
-_TOL = 1e-6
+TOL = 1e-6
 ROUGH_TOL = 2e-3
 _MOST_SWEEPS = 1000
 # On questionnaires, a lower one makes strengths replicate less, and a higher one predicts less well.
@@ -80,4 +80,4 @@ class SparingLasso:
                 correlations[blocks.is_category] = correlations[:, blocks.is_category] = 0.0
             weights = weights / (1 + (correlations / _HALF_SPARED) ** 2)
         level = shrinkage.multiple / math.sqrt(self.problem.needs_n())
-        return self.solved(self.S, weights, level, _TOL)
+        return self.solved(self.S, weights, level, TOL)
