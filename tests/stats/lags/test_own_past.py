@@ -29,8 +29,8 @@ def f1(X, **options):
     return scores(gw.network(X, n_jobs=1, **options).fit.precision, PARTIAL != 0)[0]
 
 
-def is_whitened(X):
-    return any(finding.kind == "series" for finding in gw.check_data(X))
+def is_whitened(X, **arguments):
+    return any(finding.kind == "series" for finding in gw.check_data(X, **arguments))
 
 
 @pytest.mark.parametrize("kind", SERIES)
@@ -133,6 +133,11 @@ def test_nor_is_a_clean_one():
 @pytest.mark.parametrize("name", ["autism.csv.gz", "stocks.csv.gz", "sachs.csv", "colon.csv"])
 def test_nor_are_sorted_surveys_batches_or_returns(name):
     assert not is_whitened(shared_path(f"data/{name}"))
+
+
+@pytest.mark.parametrize("role", ["nominal", "adjust"])
+def test_nor_is_a_survey_whose_sort_key_is_a_category_or_a_covariate(role):
+    assert not is_whitened(shared_path("data/autism.csv.gz"), **{role: ["Gender"]})
 
 
 def test_scans_with_random_phases_get_almost_no_edges(random):

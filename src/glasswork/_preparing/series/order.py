@@ -65,7 +65,10 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
         return True
     if sheet.p > sheet.n and np.quantile(np.abs(list(likenesses.values())), 0.75, axis=1).max() < _STRONG:
         return False
-    if follow_one_another(z.T, standardised(sheet.sample).T if sheet.categories else None):
+    as_given = standardised(sheet.sample)
+    if sheet.explaining is not None:  # The rows may be sorted by a category or a covariate.
+        as_given = np.hstack([as_given, sheet.explaining[: len(z)]])
+    if follow_one_another(z.T, as_given.T):
         return True
     drifting = z[:, likenesses.get(1, np.zeros(z.shape[1])) > _MILD]
     return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
