@@ -1,4 +1,4 @@
-"""Contacts from protein alignments, by the example in docs/categories.md.
+"""Contacts from protein alignments, by the example in docs/genes.md.
 
     python -m benchmarks.stats.proteins
 
@@ -17,6 +17,8 @@ TARGETS = {"L / 5": 0.80, "L": 0.53, "seconds": 5}
 
 def contact_scores(alignment, weights):
     S = gw.correlation(alignment, weights=weights)
+    # Chosen on ten other families, from Ollikainen and Kortemme (2013). The penalty between positions is light, because
+    # the average product correction needs every pair's size.
     alpha = 1.5 / np.sqrt(weights.sum()) * (0.1 + np.eye(len(S.variables)))
     sizes = gw.glasso(S, alpha, penalize_diagonal=True, tol=1e-4).partial_correlation().toarray()
     means = sizes.mean(axis=0)
