@@ -10,7 +10,7 @@ from ..._base.errors import UNSOLVABLE
 from ..._base.types import Array
 from ..._solving.results.edge_tables import upper_entries
 from .folds import LeftOut, folds_left_out
-from .lasso import ROUGH_TOL, TOL, Shrinkage, SparingLasso
+from .lasso import ROUGH_TOL, Shrinkage, SparingLasso
 
 # From nearly the graph's own fit to the plain lasso, each with the multiple of log(p) that usually suits it.
 # At a relief of one, a pair that has no optimum would have no penalty either.
@@ -25,7 +25,6 @@ _FOR_ANSWERS = Shrinkage(2.5, 0.0, by_correlation=True)
 # In a wider table, the folds would take as long as the search. Smaller penalties take longer still.
 CHOSEN_UP_TO = 600
 _FOR_WIDE_TABLES = Shrinkage(3.4, 0.0)
-_EXACT_UP_TO = 30  # Columns. A rough fit saves them no time, and depends a little on their order.
 
 
 def best_shrinkage(lasso: SparingLasso) -> Shrinkage:
@@ -80,8 +79,7 @@ def _deviance(lasso: SparingLasso, fold: LeftOut, shrinkage: Shrinkage, weights:
     and to how fast its probability q follows the rows, which is q (1 - q).
     """
     n, S = lasso.problem.needs_n(), lasso.S + fold.shift
-    tol = ROUGH_TOL if len(S) > _EXACT_UP_TO else TOL
-    fit = lasso.solved(S, weights, shrinkage.multiple / math.sqrt(n * (1 - fold.share)), tol)
+    fit = lasso.solved(S, weights, shrinkage.multiple / math.sqrt(n * (1 - fold.share)), ROUGH_TOL)
     first, second, entries = upper_entries(fit.precision)
     paid = 2 * fit.alpha * weights[first, second] * np.abs(entries)
     precision = fit._by_column

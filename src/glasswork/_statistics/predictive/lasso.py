@@ -18,8 +18,10 @@ from ..search.fitting import RIDGE
 from ..selection.problem import GraphProblem
 
 # The duality gaps of a fit that is kept, and of one that need only be ranked among others.
-TOL = 1e-6
+_TOL = 1e-6
 ROUGH_TOL = 2e-3
+# A rough fit saves so few columns no time, and depends a little on their order.
+_EXACT_UP_TO, _EXACT = 20, 1e-9
 _MOST_SWEEPS = 1000
 # On questionnaires, a lower one makes strengths replicate less, and a higher one predicts less well.
 _HALF_SPARED = 0.5
@@ -67,7 +69,7 @@ class SparingLasso:
         """For `S`, or the same estimate from other rows."""
         problem = self.problem
         penalty = Penalty(1.0, weights, zeros=problem.penalty.zeros)
-        settings = Settings("auto", tol, _MOST_SWEEPS, quiet=True)
+        settings = Settings("auto", tol if len(S) > _EXACT_UP_TO else _EXACT, _MOST_SWEEPS, quiet=True)
         return next(
             job_fits(Job(holding(S, problem.source), penalty, [level], settings, Execution(problem.n_jobs)))
         )
@@ -80,4 +82,4 @@ class SparingLasso:
                 correlations[blocks.is_category] = correlations[:, blocks.is_category] = 0.0
             weights = weights / (1 + (correlations / _HALF_SPARED) ** 2)
         level = shrinkage.multiple / math.sqrt(self.problem.needs_n())
-        return self.solved(self.S, weights, level, TOL)
+        return self.solved(self.S, weights, level, _TOL)
