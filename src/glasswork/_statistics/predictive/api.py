@@ -15,7 +15,7 @@ from ..selection.problem import GraphProblem
 from .choice import CHOSEN_UP_TO, best_shrinkage
 from .lasso import Shrinkage, SparingLasso
 from .predictability import predictability
-from .ridge import ridged_fit
+from .ridge import is_smooth, ridged_fit
 
 
 class Prediction(NamedTuple):
@@ -40,7 +40,7 @@ def beside_search(problem: GraphProblem, found: SearchOutcome) -> Prediction:
     fit = shrinkage = None
     is_observed = False
     with contextlib.suppress(*UNSOLVABLE), single_threaded_blas():
-        if problem.source.p > CHOSEN_UP_TO:
+        if problem.source.p > CHOSEN_UP_TO or is_smooth(problem, found):
             fit = ridged_fit(problem, found)
         elif problem.p > 1:
             lasso = SparingLasso(problem, found)
