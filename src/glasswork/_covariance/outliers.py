@@ -127,8 +127,12 @@ def _repaired(scores: Array, wild: Array, suspect: Array) -> _Repaired:
         row_variance = np.maximum((distances - square) / np.maximum(seen.sum(axis=1) - 1, 1), 1.0)
         is_unexpected = square > _UNEXPECTED**2 * row_variance
         wild[rows, worst] |= suspect[worst] & is_unexpected & (np.abs(z[rows, worst]) > _IN_A_TAIL)
+        if not wild.any():
+            break
+        down, across = wild.nonzero()
         # Several wild cells of one row share the step, or they would overshoot.
-        z -= wild * pulls / precision.diagonal() / np.maximum(wild.sum(axis=1, keepdims=True) / 2, 1)
+        sharing = np.maximum(np.bincount(down)[down] / 2, 1)
+        z[down, across] -= pulls[down, across] / precision.diagonal()[across] / sharing
     return _Repaired(np.where(seen, z, np.nan), wild, distances / np.maximum(1 - distances / n, 0.01) + lost)
 
 

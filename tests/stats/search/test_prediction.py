@@ -185,3 +185,11 @@ def test_a_wide_table_predicts_too():
     errors = (new - X.mean(axis=0)) @ precision / precision.diagonal()
     explained = 1 - np.mean(errors**2 / new.var(axis=0))
     assert found.nodes()["predictability"].mean() == pytest.approx(explained, abs=0.06)
+
+
+def test_smooth_curves_are_predicted_to_within_their_noise():
+    random = np.random.default_rng(0)
+    bumps = np.exp(-0.5 * ((np.arange(70) - np.arange(-30, 100)[:, None]) / 8) ** 2)
+    X = random.standard_normal((400, 130)) @ bumps + random.normal(0, 0.01, (400, 70))
+    precision = gw.network(X[:300], factors=0).precision().to_numpy()
+    assert np.median(np.std(X[300:] @ precision / precision.diagonal(), axis=0)) < 0.015
