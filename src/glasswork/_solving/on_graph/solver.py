@@ -29,8 +29,9 @@ from .pattern import Pattern
 # more would all wait for the slowest.
 _PACK_SIZE = 4096
 _MOST_STEPS = 1000
-# The preconditioner is made anew from the fit's own covariance after so many steps, which take about as long as that.
-_STEPS_A_RENEWAL = 25
+# The preconditioner is made anew from the fit's own covariance after so many steps. Tables of genes need fewer, and
+# gain nothing by it. A genome's nearly equal columns then take a quarter as many.
+_STEPS_A_RENEWAL = 60
 # On smooth spectra no local model is near the Hessian. From this step the whole one is used, and renewed this often,
 # if there are so few parameters that factorising it takes under a second.
 _WHOLE_FROM, _STEPS_A_WHOLE = 75, 5
