@@ -99,9 +99,8 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
     categories = description.categories
     if categories:
         shown = listed([f"{own.name} ({len(own.levels):,} levels)" for own in categories.values()], 5, str)
-        note_reading(
-            f"Took {shown} as categories. For answers that have an order, give it with " + LEVELS + "."
-        )
+        kind = "a category" if len(categories) == 1 else "categories"
+        note_reading(f"Took {shown} as {kind}. For answers that have an order, give it with " + LEVELS + ".")
     return Sheet(
         values if grid.keys is None else own_copy(values),
         kept if isinstance(kept, range) else tuple(kept),

@@ -86,7 +86,7 @@ def _search(analysis: Analysis) -> Iterator[str]:
         f"{analysis.fit.alpha:.4g}, {_origin_of_alpha(analysis)}."
     )
     yield (
-        "From there, a Gibbs sampler added, dropped and exchanged single edges, judging each by the regressions of "
+        "From there, Markov chains added, dropped and exchanged single edges, judging each by the regressions of "
         "its two variables on their neighbours (after Leppä-aho et al., 2017), with the number and strength of "
         "the edges estimated from the data (empirical Bayes)."
     )
