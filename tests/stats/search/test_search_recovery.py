@@ -86,6 +86,15 @@ def test_candidates_hold_the_edges_of_a_wide_table(p, method):
     assert len(found.edges(min_probability=0)) < 50 * p
 
 
+def test_the_widest_tables_join_the_parents_of_a_common_child():
+    X = np.random.default_rng(0).standard_normal((100, 3, 3400))
+    X[:, 2] = X[:, 0] + X[:, 1] + 0.3 * X[:, 2]
+    ends = gw.network(gw.correlation(X.reshape(100, -1))).edges()[["source", "target"]].to_numpy()
+    real = ends[:, 0] % 3400 == ends[:, 1] % 3400
+    assert real.sum() > 0.98 * 3 * 3400
+    assert real.mean() > 0.97
+
+
 def test_a_hub_keeps_its_edges():
     random = np.random.default_rng(0)
     X = random.standard_normal((400, 201))

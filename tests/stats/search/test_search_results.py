@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import glasswork as gw
 from glasswork._statistics.search import api
 from samples.known_graphs import sample
-from tests.shared_data import shared_table
+from tests.shared_data import shared_path, shared_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 
@@ -107,7 +107,7 @@ def test_a_sum_of_other_columns_gets_a_certified_fit(X):
 def test_the_answer_depends_on_the_seed_alone(p):
     S = gw.correlation(sample("chain", p, 60).X)
     one, two, other = (
-        gw.network(S, n_jobs=jobs, seed=seed).edges(0) for jobs, seed in ((1, 0), (2, 0), (2, 1))
+        gw.network(S, n_jobs=jobs, seed=seed).edges(0) for jobs, seed in ((1, 0), (5, 0), (2, 1))
     )
     pd.testing.assert_frame_equal(one, two, check_exact=True)
     assert not one.equals(other)
@@ -120,6 +120,15 @@ def test_a_cluster_gives_the_same_answer():
         pd.testing.assert_frame_equal(
             gw.network(S, client=client).edges(), gw.network(S).edges(), check_exact=True
         )
+
+
+def test_sure_edges_of_a_wide_table_come_back_with_another_seed():
+    S = gw.correlation(np.log2(pd.read_csv(shared_path("data/colon.csv")).iloc[:, 1:601]))
+    one, other = (gw.network(S, seed=seed).edges(0).set_index(["source", "target"]) for seed in (0, 1))
+    again = other.reindex(one.index, fill_value=0)
+    assert (again["partial_correlation"][one["probability"] >= 0.9] != 0).mean() > 0.96
+    likely = one["probability"] > 0.6
+    assert one["probability"][likely].mean() - again["probability"][likely].mean() < 0.08
 
 
 def test_probabilities_that_have_not_settled_get_a_note(X, found, monkeypatch):

@@ -124,19 +124,20 @@ def move(candidates: Candidates, state: Neighbourhoods, i: int, slot: int) -> No
 
 @merged_kernel
 def squared_partials(candidates: Candidates, state: Neighbourhoods, i: int, slot: int, found: Array) -> None:
-    """By place, for the columns outside the regression of i: the squared correlation with this neighbour, given the
-    others. It is summed over the neighbour's columns.
+    """Write each column's squared correlation with this neighbour of i, given the other neighbours.
+
+    It is by place, holds for the columns that are not swept, and is summed over the neighbour's own.
     """
     frames = candidates.frames
     frame = frames.layout[i]
-    if not state.regressions[i].room:
+    if not state.regressions[i].room:  # Its inverse has been forgotten.
         _update(candidates, state, i, slot)
     g, variances = state.row, state.diagonal[frame.start :]
     first = candidates.places[slot]
     for k in range(first, first + frames.layout[candidates.others[slot]].size):
         for m in range(state.regressions[i].count):
             state.weights[m] = state.members[frame.start + m] == k
-        _combine(frames, state, i, k, 0.0, g)
+        _combine_members(frames, state, i, g)
         for at in range(frame.width):
             shared = g[at] ** 2
             square = shared / (shared - g[k] * max(variances[at], LEAST_VARIANCE))
@@ -287,6 +288,12 @@ def _combine(frames: Frames, state: Neighbourhoods, i: int, k: int, share: float
         found[members[m]] = -solved[m]
 
 
+@inner_kernel
+def _combine_members(frames: Frames, state: Neighbourhoods, i: int, found: Array) -> None:
+    """weights @ G[members], compiled once for the callers that are in less of a hurry."""
+    _combine(frames, state, i, 0, 0.0, found)
+
+
 @merged_kernel
 def _update_inverse(frames: Frames, state: Neighbourhoods, i: int, k: int, enters: bool) -> None:
     """And the list of members. A column that enters comes last, and the last takes the place of one that leaves."""
@@ -347,7 +354,7 @@ def _carry_noise(frames: Frames, state: Neighbourhoods, i: int, k: int, enters: 
         member = state.members[start + m]
         state.weights[m] = frames.noise[columns[member]] * g[member] * (member != k)
         through_others += state.weights[m] * g[member]
-    _combine(frames, state, i, k, 0.0, state.carried)
+    _combine_members(frames, state, i, state.carried)
     gained = (through_others + enters * own) / pivot**2
     for chunk in range(0, frame.width, LANES):
         part = load(g, chunk)
