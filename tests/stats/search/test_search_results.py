@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import glasswork as gw
 from glasswork._statistics.search import api
 from samples.known_graphs import sample
-from tests.shared_data import shared_path, shared_table
+from tests.shared_data import shared_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 
@@ -123,7 +123,7 @@ def test_a_cluster_gives_the_same_answer():
 
 
 def test_sure_edges_of_a_wide_table_come_back_with_another_seed():
-    S = gw.correlation(np.log2(pd.read_csv(shared_path("data/colon.csv")).iloc[:, 1:601]))
+    S = gw.correlation(np.log2(shared_table("data/colon.csv").iloc[:, 301:901]))
     one, other = (gw.network(S, seed=seed).edges(0).set_index(["source", "target"]) for seed in (0, 1))
     again = other.reindex(one.index, fill_value=0)
     assert (again["partial_correlation"][one["probability"] >= 0.9] != 0).mean() > 0.96

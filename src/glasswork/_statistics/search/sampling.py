@@ -37,6 +37,9 @@ _WORTH_LISTING = 0.02
 # Bins of probability, finer near one, in which the runs are compared. Each starts with so many pairs that agree.
 _BIN_ENDS = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 0.99, 0.999, 0.9999, 0.999999)
 _AGREEING_PAIRS = 20
+# A pair loses this share of its bin's drift, times its probability. A flat half is right on average, but then one in
+# forty of the edges above 0.9 in a table of genes fails to come back with another seed.
+_LUCK_WHEN_SURE = 0.8
 
 
 class Sampled(NamedTuple):
@@ -115,8 +118,8 @@ def _disputed(means: Array) -> float:
 def _allowing_for_doubt(means: Array) -> Array:
     """The runs' mean, moved towards what another run would give.
 
-    Pairs that one run rates highly get less from the other, by as much as luck had a part. The mean of the two has half
-    that luck (the Spearman-Brown formula).
+    Pairs that one run rates highly get less from the other, by as much as luck had a part. The mean of the two has
+    about half that luck.
     """
     own, other = np.append(means, 0), np.append(means[::-1], 0)  # With a pair that neither weighed.
     bins = np.digitize(own, _BIN_ENDS)
@@ -125,7 +128,7 @@ def _allowing_for_doubt(means: Array) -> Array:
     seen = counts > 0
     middles = np.bincount(bins, own)[seen] / counts[seen]
     mean = means.mean(axis=0)
-    return np.asarray((mean + np.interp(mean, middles, drift[seen].clip(max=0)) / 2).clip(0, 1))
+    return np.asarray(mean * (1 + _LUCK_WHEN_SURE * np.interp(mean, middles, drift[seen].clip(max=0))))
 
 
 def _reported(candidates: Candidates, probabilities: Array, position: Position) -> Chain:
