@@ -34,9 +34,9 @@ def _chain(n: int, p: int, rho: float = 0.6, factor: float = 0.0) -> Array:
 
 
 def _correlations() -> None:
-    X = _chain(40, 6)
+    X = _chain(200, 6)
     for method in METHODS:
-        np.asarray(correlation(X.round(), method))
+        np.asarray(correlation(X.round().clip(-2, 2), method))
     np.asarray(covariance(scipy.sparse.csr_array(X)))
     glasso(np.corrcoef(X.T) + 1e-12 * np.tri(6), 0.3)
 
@@ -54,8 +54,8 @@ def _dense() -> None:
 
 def _giant() -> None:
     S = correlation(_chain(300, 4200, factor=0.75))
-    for matrix in (S, np.asarray(S)):
-        glasso_path(matrix, [0.6, 0.55, 0.4, 0.39], tol=1e-3)
+    glasso_path(S, [0.6, 0.55, 0.4], tol=1e-2)
+    glasso(np.asarray(S), 0.42, tol=1e-1)
     S = correlation(_chain(300, 3000))
     for fit in glasso_path(S, [0.45, 0.4]):
         local_logdet(SparseRows.from_dense(fit.precision[:200, :200].toarray()), 1.0)
@@ -98,29 +98,28 @@ def _categories() -> None:
 def _regression() -> None:
     X = _chain(30, 20)
     sparsenet(X, X[:, 0] > 0, family="binomial", n_alphas=3, cv=2)
+    sparsenet(X, X[:, 0], n_alphas=3)
 
 
 def _completion() -> None:
     X = _chain(90, 80, 0.9)
     X[np.random.default_rng(0).random(X.shape) < 0.8] = np.nan
     soft_impute(X, 8.0, gamma=5.0).fill(X)
-    soft_impute(
-        scipy.sparse.diags_array(list(_chain(3, 2500) ** 2), offsets=[0, 1, 7], shape=(2500, 2500)).tocsr(),
-        25.0,
-        max_iter=20,
-    )
+    for p, alpha in ((100, 10.0), (2500, 25.0)):
+        bands = scipy.sparse.diags_array(list(_chain(3, p) ** 2), offsets=[0, 1, 7], shape=(p, p))
+        soft_impute(bands.tocsr(), alpha, max_iter=20)
 
 
 # The longest come first, so that processes finish together.
 WARM_UPS: dict[str, Callable[[], None]] = {
     "SparseNet": _regression,
     "dense solvers": _dense,
+    "categories": _categories,
     "searching graphs": _searching,
     "giant components": _giant,
-    "Soft-Impute": _completion,
     "groups and hidden factors": _groups,
     "correlations and small graphs": _correlations,
     "choosing alpha": _choosing,
-    "categories": _categories,
+    "Soft-Impute": _completion,
     "lags": _lags,
 }

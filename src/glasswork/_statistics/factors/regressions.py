@@ -33,7 +33,7 @@ def regress_on_factors(
     swept = np.empty((most + 3, len(joint)))
     members = np.empty(most + 1, np.int64)
     found = Regressed(np.empty(len(targets)), np.empty(len(targets)), np.empty((len(targets), rank)))
-    _regress_all(joint, np.ascontiguousarray(weights), targets, n, price, swept, members, found)
+    _regress_all(joint, np.ascontiguousarray(weights), targets, float(n), price, swept, members, found)
     return found
 
 
