@@ -39,7 +39,7 @@ def set_aside(table, **arguments):
     st.sampled_from(list(SCALES.values())),
     st.sampled_from(list(SUMMARIES.values())),
     st.integers(3, 12),
-    st.sampled_from([200, 1500]),
+    st.sampled_from([120, 1500]),
     st.sampled_from([0, 0.03, 0.07]),
     st.integers(0, 14),
 )

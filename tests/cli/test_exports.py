@@ -77,8 +77,8 @@ def test_follow_up_questions_are_all_named_at_once(run, data):
         data[gate] = rng.integers(0, 2, len(data))
         data[follower] = np.where(data[gate], rng.normal(9, 2, len(data)), np.nan)
     data.to_csv("data.csv", index=False)
-    (complaint,) = complaints(run("graph data.csv"))
-    assert all(name in complaint for name in ("per_day", "glasses"))
+    notes = run("graph data.csv").summary["notes"]
+    assert any("per_day" in note and "glasses" in note and "smokes" in note for note in notes)
 
 
 def test_a_follow_up_question_stays_a_variable(run):

@@ -99,5 +99,5 @@ def test_a_large_path_stops_early_with_the_same_answer(link, monkeypatch):
 def test_a_late_point_with_no_optimum_is_marked():
     S = np.array([[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]])
     with pytest.warns(gw.ConvergenceWarning, match="stopped at"):
-        chosen = gw.select_alpha(S, n=100, alphas=[0.8, 0.5, 0.1])
+        chosen = gw.select_alpha(S, "ebic", n=100, alphas=[0.8, 0.5, 0.1])
     assert (chosen.alpha, chosen.failed_alpha, len(chosen.curve)) == (0.5, 0.1, 2)

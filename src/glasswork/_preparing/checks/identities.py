@@ -10,6 +10,7 @@ from ..._covariance.kinds import MOST_LEVELS
 from ..sheet import standardised
 
 SPARE_ROWS = 10  # With no more rows than columns, anything adds up.
+_FEWEST_UNUSUAL = 6  # Rows. Rarer answers can coincide by chance.
 _MOST_SUSPECTS = 150
 _RIDGE = 1e-9
 # Shares of a column's variance that the others leave.
@@ -37,10 +38,13 @@ class Identity(NamedTuple):
 
 def identities(rows: Array, resolutions: Array) -> list[Identity]:
     """`resolutions` say by how much each value may have been rounded, twice over. Gaps are NaN."""
-    found = _among_all(rows, resolutions)
-    full = np.flatnonzero(np.isnan(rows).mean(axis=0) < _MANY_GAPS)
-    if not 1 < len(full) < rows.shape[1]:
-        return found
+    is_full = np.isnan(rows).mean(axis=0) < _MANY_GAPS
+    if not 1 < len(full := np.flatnonzero(is_full)) < rows.shape[1]:
+        return _among_all(rows, resolutions)
+    # A total has a gap wherever a part has one, so the rows that have it are the telling ones.
+    has_rest = ~np.isnan(rows[:, ~is_full]).any(axis=1)
+    has_rest |= has_rest.sum() < rows.shape[1] + 2 * SPARE_ROWS
+    found = _among_all(rows[has_rest], resolutions[has_rest] if len(resolutions) > 1 else resolutions)
     # Columns with many gaps leave too few whole rows to show an identity among the others.
     among_full = _among_all(rows[:, full], resolutions[:, full])
     beyond = [own for own in found if not np.isin(own.columns, full).all()]
@@ -73,7 +77,7 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
         is_copy = len(parts) == 1 and (is_filled or share < _EXACT)
         # Most suspects are only much like one neighbour.
         is_sum = len(parts) > 1 and share < 0.5 * (1 - np.max(gram[j, parts] ** 2))
-        is_exact = is_copy or (share < _EXACT and explained <= most_explained)
+        is_exact = is_copy or ((is_filled or share < _EXACT) and explained <= most_explained)
         if (is_copy or is_sum) and (one := _verified(rows, resolutions, np.r_[j, parts], raw, is_exact)):
             found.append(one)
             explained += not _is_plain(one)
@@ -83,6 +87,8 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
             explained += share < _NEAR
     if explained > most_explained:
         found = [own for own in found if _is_plain(own) and (np.abs(own.weights) == 1).all()]
+    if is_filled and not found and is_whole.any():  # Few whole rows can still show an exact one.
+        return _among_all(rows[is_whole], resolutions[is_whole] if len(resolutions) > 1 else resolutions)
     return found[::-1]
 
 
@@ -168,7 +174,7 @@ def _holds(values: Array, steps: Array, weights: Array, *, is_plain: bool) -> bo
     share = errors[is_kept].var() / max(spread, 1e-300)
     left_by_one = 1 - np.max((z[:, 0] @ z[:, 1:] / len(z)) ** 2) if len(weights) > 1 else 1
     levels = 1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0), axis=0)
-    if levels.min() < 2:
+    if levels.min() < 2 or np.count_nonzero(values[:, 0] != np.median(values[:, 0])) < _FEWEST_UNUSUAL:
         return False
     if not np.abs(errors).max() > 1e-9 * math.sqrt(spread):
         return True
