@@ -1,9 +1,10 @@
 """The rounds in which a run of the search burns in, and chooses which pairs of a wide table to weigh."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 
 from ..._base.keys import united
 from ..._base.types import Array
@@ -61,29 +62,25 @@ def _burn_in(candidates: Candidates, start: Position, seed: list[int]) -> Positi
 
 
 def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) -> list[Run]:
-    """Two runs, whose candidates hold the pairs that are likely to matter. The widest tables afford only one, twice."""
+    """Two runs, whose candidates hold the pairs that are likely to matter. In the widest tables they are the same."""
     width = int(np.clip(_SLOTS // len(space.columns), _NARROWEST, ALL_PAIRS_UP_TO))
-    identity = eye_array(len(space.columns), format="csr")
-
-    def scan(weights: csr_array) -> Array:
-        return space.by_variable(proposals.by_residuals(space.reader, weights, width // 4, space.execution))
-
+    reader, execution = space.reader, space.execution
     task.advance(detail="finding the strongest correlations")
-    if space.screened is None:
-        strongest = scan(identity)
-    else:
-        strongest = space.by_variable(proposals.among_screened(space.screened, space.columns, width // 4))
-        space.screened = None  # It is large.
+    strongest = space.by_variable(proposals.by_correlations(reader, space.screened, width // 4, execution))
+    space.screened = None  # It is large.
     count = 2 if len(space.columns) < COSTLY_FROM else 1
     renewals = [_Renewal(space, width, first, [seed, 3, number]) for number in range(count)]
     for number in range(1, _ROUNDS + 1):
         task.advance(detail=f"finding candidates, round {number} of {_ROUNDS}")
         kept = strongest if number == 1 else strongest[: space.size * width // 8]
-        found = [scan(identity - own.slopes) if number == _RESIDUALS_ROUND else kept[:0] for own in renewals]
-        rounds = [
-            (own, number, kept, by_residuals) for own, by_residuals in zip(renewals, found, strict=True)
-        ]
-        list(as_finished(lambda one: _Renewal.renew(*one), rounds, n_jobs=space.execution.n_jobs))
+        for own in renewals:  # One by one, since a scan uses every core.
+            own.by_residuals = kept[:0]
+            if number == _RESIDUALS_ROUND:
+                own.by_residuals = space.by_variable(
+                    proposals.by_residuals(reader, own.slopes, width // 4, execution)
+                )
+        renew = partial(_Renewal.renew, number=number, strongest=kept)
+        list(as_finished(renew, renewals, n_jobs=execution.n_jobs))
     return [Run(own.chain.candidates, own.chain.position, own.hubs) for own in (renewals[0], renewals[-1])]
 
 
@@ -94,20 +91,20 @@ class _Renewal:
         self._space = space
         self._width = width
         self._seed = seed
-        self._likeliest = space.start[:0]
+        self._likeliest = self.by_residuals = space.start[:0]
         self.hubs = np.zeros(space.size, bool)
         candidates = space.candidates(space.start)
         self.chain = Chain(candidates, first._replace(joined=candidates.joining(space.start)), seed)
         self.slopes = _slopes(self.chain)
 
-    def renew(self, number: int, strongest: Array, by_residuals: Array) -> None:
+    def renew(self, number: int, strongest: Array) -> None:
         space, width, size = self._space, self._width, self._space.size
         # A pair takes two slots, so these lists fill the width between them. The first ones have the first claim.
         lists = [
             strongest,
-            self._likeliest[: size * width // (8 if len(by_residuals) else 4)],
+            self._likeliest[: size * width // (8 if len(self.by_residuals) else 4)],
             space.by_variable(proposals.by_neighbours(self.slopes, width // 4)),
-            by_residuals,
+            self.by_residuals,
         ]
         fresh = proposals.within_room(np.concatenate(lists), size, _POPULAR * width)
         position = self.chain.position

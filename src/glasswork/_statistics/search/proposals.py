@@ -1,7 +1,7 @@
 """Pairs that may deserve an edge, found without holding p x p. Each list has the most promising first."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel
@@ -12,25 +12,27 @@ from ..._solving.running.execution import Execution
 from .candidates import keys_of
 from .reading import Reader
 
-
-def by_residuals(reader: Reader, weights: csr_array, count: int, execution: Execution) -> Array:
-    """For each variable, the `count` others most correlated with its residual, which is its row of `weights`."""
-    height = reader.strip_height
-    strips = [(first, weights[first : first + height]) for first in range(0, reader.size, height)]
-    with single_threaded_blas():
-        parts = parallel_map(
-            _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
-        )
-    return _best_first(np.concatenate(parts))
+# A variable with so many screened pairs needs no scan of its own. With only one, it misses real edges.
+_ENOUGH = 2
 
 
-def among_screened(pairs: Pairs, columns: Array, count: int) -> Array:
-    """For each of those columns, the `count` others with the highest levels among the pairs."""
-    numbers = np.full(max(columns.max(), pairs.columns.max(initial=0)) + 1, -1, np.int32)
-    numbers[columns] = np.arange(len(columns))
-    best = np.full((len(columns), count), -1)
-    _offer_pairs(*pairs.renumbered(numbers)[:3], best, np.zeros(best.shape))
+def by_correlations(reader: Reader, screened: Pairs | None, count: int, execution: Execution) -> Array:
+    """For each variable, the `count` others most correlated with it.
+
+    The `screened` pairs spare most of them a scan, unless a tight cluster has taken all of those.
+    """
+    best = np.full((reader.size, count), -1)
+    if screened is not None:
+        _offer_pairs(*screened[:3], best, np.zeros(best.shape))
+    if len(lacking := np.flatnonzero(best[:, _ENOUGH - 1] < 0)):
+        best[lacking] = _scanned(reader, eye_array(reader.size, format="csr"), lacking, count, execution)
     return _best_first(best)
+
+
+def by_residuals(reader: Reader, slopes: csr_array, count: int, execution: Execution) -> Array:
+    """For each variable, the `count` others most correlated with what its row of `slopes` leaves unexplained."""
+    weights = eye_array(reader.size, format="csr") - slopes
+    return _best_first(_scanned(reader, weights, np.arange(reader.size), count, execution))
 
 
 def by_neighbours(slopes: csr_array, count: int) -> Array:
@@ -55,13 +57,23 @@ def _best_first(best: Array) -> Array:
     return keys_of(rows, best[rows, ranks], len(best))
 
 
-def _scan(reader: Reader, count: int, strip: tuple[int, csr_array]) -> Array:
-    first_row, weights = strip
-    best = np.full((weights.shape[0], count), -1)
+def _scanned(reader: Reader, weights: csr_array, rows: Array, count: int, execution: Execution) -> Array:
+    """For those rows of weights @ R, the columns of the largest entries off the diagonal."""
+    strips = [(own, weights[own]) for own in np.split(rows, range(0, len(rows), reader.strip_height)[1:])]
+    with single_threaded_blas():
+        parts = parallel_map(
+            _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
+        )
+    return np.concatenate(parts)
+
+
+def _scan(reader: Reader, count: int, strip: tuple[Array, csr_array]) -> Array:
+    rows, weights = strip
+    best = np.full((len(rows), count), -1)
     sizes = np.zeros(best.shape)
     for first_column, tile in reader.tiles(weights):
         check_cancelled()
-        _scan_tile(tile, first_row, first_column, best, sizes)
+        _scan_tile(tile, rows, first_column, best, sizes)
     return best
 
 
@@ -88,7 +100,7 @@ def _offer_pairs(first: Array, second: Array, levels: Array, best: Array, sizes:
 
 
 @bare_kernel
-def _scan_tile(tile: Array, first_row: int, first_column: int, best: Array, sizes: Array) -> None:
+def _scan_tile(tile: Array, rows: Array, first_column: int, best: Array, sizes: Array) -> None:
     height, width = tile.shape
     for row in range(height):
         for start in range(0, width, 16):
@@ -99,7 +111,7 @@ def _scan_tile(tile: Array, first_row: int, first_column: int, best: Array, size
             while hits:
                 j = start + lowest_bit(hits)
                 hits &= hits - 1
-                if first_column + j != first_row + row:
+                if first_column + j != rows[row]:
                     _offer(best[row], sizes[row], first_column + j, abs(tile[row, j]))
 
 

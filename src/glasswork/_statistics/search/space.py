@@ -25,7 +25,7 @@ FEWEST_ROWS = 30  # With fewer, a correlation is uncertain by 0.2.
 
 
 class SearchSpace:
-    """PairSlots are known by their keys among the visited variables, which are numbered in the order of the visit.
+    """Pairs are known by their keys among the visited variables, which are numbered in the order of the visit.
 
     `screened` are the largest entries of S, if the lasso has found them. They can stand in for a costly pass.
     """
@@ -52,10 +52,19 @@ class SearchSpace:
         self._numbers[visited] = np.arange(self.size)
         self.start = self.keys(*start.nonzero())
         self._forbidden = self.keys(first, second)
-        self.reader = reader_of(evidence.scored, self.columns)
+        with single_threaded_blas():  # So that the number of cores has no say in the rounding.
+            self.reader = reader_of(evidence.scored, self.columns)
         self.execution = execution
-        is_standardised = np.allclose(evidence.source.variances[self.columns], 1)
-        self.screened = screened if len(self.columns) >= COSTLY_FROM and is_standardised else None
+        self.screened: Pairs | None = None  # By the numbers of the visited columns, and -1 for any other.
+        if (
+            screened is not None
+            and blocks is None
+            and len(self.columns) >= COSTLY_FROM
+            and np.allclose(evidence.source.variances, 1)
+        ):
+            numbers = np.full(evidence.source.p, -1, np.int32)
+            numbers[self.columns] = np.arange(len(self.columns))
+            self.screened = screened.renumbered(numbers)
 
     @property
     def n_pairs(self) -> int:

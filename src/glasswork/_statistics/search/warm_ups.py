@@ -15,13 +15,15 @@ from ..._solving.on_graph.fitting import SMALL_UP_TO
 from ..._solving.problem.block import whole_block
 from ..._solving.problem.pairs import Pairs
 from ..._solving.problem.penalty import Penalty
+from ..._solving.running.execution import Execution
 from ..._solving.running.fitting import checked_settings
 from ..._solving.solvers.dense.batch import sweep_columns
 from ..._solving.solvers.dense.glasso import Glasso
 from ..._solving.solvers.dense.starts import cold_start
 from ..selection.problem import GraphProblem
 from .finding import find
-from .proposals import among_screened
+from .proposals import by_correlations
+from .reading import reader_of
 from .weighing import estimate_partials
 
 
@@ -51,7 +53,8 @@ def larger_graphs() -> None:
 
 def widest_tables() -> None:
     ends = np.arange(2, dtype=np.int32)
-    among_screened(Pairs(ends[:1], ends[1:], np.ones(1), 0.0), np.arange(2), 1)
+    pairs = Pairs(ends[:1], ends[1:], np.ones(1), 0.0)
+    by_correlations(reader_of(_chain(2), ends), pairs, 2, Execution(1))
 
 
 def certifying() -> None:

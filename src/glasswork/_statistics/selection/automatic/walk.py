@@ -40,8 +40,8 @@ class RefitSearch(PathSearch):
         self.step, self._settings = _STEP, problem.settings
         if rough or problem.source.blocks is not None:
             self.step = _LONG_STEP
-            problem = replace(
-                problem, settings=replace(problem.settings, tol=max(problem.settings.tol, _ROUGH_TOL))
+            problem = problem.with_settings(
+                replace(problem.settings, tol=max(problem.settings.tol, _ROUGH_TOL))
             )
         super().__init__(problem)
         self.evidence = given.evidence
