@@ -30,7 +30,7 @@ def test_both_wordings_survive_joining_and_a_trip_to_a_worker():
     ("rows", "flags", "remedy"),
     [
         (3, "--select stars", "--edges"),
-        (3, "--select cv", "--select ebic"),
+        (3, "--select cv", "--edges"),
         (6, "--select cv --method kendall", "--select ebic"),
         (30, "--method polychoric", "--method spearman"),
         (30, "--edges 99", "--edges is 99"),

@@ -103,7 +103,7 @@ def test_tables_saved_by_r_give_what_their_csv_gives(tmp_path):
         """,
     )
     for k in range(1, 13):
-        saved, written = (gw.network(tmp_path / f"{k}.{end}", alpha=0.1) for end in ("r", "csv"))
+        saved, written = (gw.network(tmp_path / f"{k}.{end}", alpha=0.1, as_is="all") for end in ("r", "csv"))
         assert list(saved.fit.names) == list(written.fit.names) == ["a", "b", "c", "down", "wide", "e", "f"]
         assert_allclose(saved.fit.precision.toarray(), written.fit.precision.toarray(), atol=1e-9)
 
