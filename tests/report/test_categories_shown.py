@@ -44,7 +44,7 @@ def test_only_edges_between_numbers_have_a_sign(found):
     nodes = found.nodes().set_index("name")
     assert nodes["kind"].tolist() == ["number"] * 3 + ["category"] * 3
     assert nodes["expected_influence"].sum() == pytest.approx(
-        2 * found.shrunken().query("signed")["partial_correlation"].sum()
+        2 * found.shrunken().query("signed")["shrunken"].sum()
     )
     assert found.fit.to_networkx().nodes["tree"]["kind"] == "category"
     assert "signed" not in gw.glasso(gw.correlation(woodland(50, 0).filter(like="x")), 0.1).edges()
