@@ -69,13 +69,10 @@ def standardise(
             columns[k, j] = columns[k, j] * work[j] * root_weights[k]
 
 
-@exact_kernel
 def set_variances(block: Array, rows: Array, columns: Array, variances: Array) -> None:
     """Put the exact variances where a block meets the diagonal of S."""
-    for i in range(len(rows)):
-        for j in range(len(columns)):
-            if rows[i] == columns[j]:
-                block[i, j] = variances[rows[i]]
+    i, j = np.divmod(np.flatnonzero(np.equal.outer(rows, columns)), len(columns))
+    block[i, j] = variances[rows[i]]
 
 
 def first_fault(X: Array, column: int, names: Names | None) -> ValueError:

@@ -19,12 +19,25 @@ _UNUSED_PASSES = (
 )
 
 
+def _counts_references(module: binding.ModuleRef) -> bool:
+    return any(function.name == "NRT_incref" for function in module.functions)
+
+
 class _Library(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: binding.ModuleRef) -> None:
         """The whole module's passes repeat these, but only these can rid a loop of its reference counts."""
         module.data_layout = self._codegen._data_layout
-        if any(function.name == "NRT_incref" for function in module.functions):
+        if _counts_references(module):
             super()._optimize_functions(module)
+
+    def _optimize_final_module(self) -> None:
+        """Numba's first round of passes is for reference counts too. It inlines before it simplifies, which is slow."""
+        # Before 0.62, Numba runs its passes in another way.
+        if _counts_references(self._final_module) or not hasattr(self._codegen, "_pass_builder"):
+            super()._optimize_final_module()
+        else:
+            passes, builder = self._codegen._module_pass_manager()
+            passes.run(self._final_module, builder)
 
 
 class _LinkedOnly(_Library):
