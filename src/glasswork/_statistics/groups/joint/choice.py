@@ -100,9 +100,8 @@ class _Search:
         """That of its refit, in deviance, over having no edges."""
         refitter = self._refitter
         tol = _SCORE_TOL / (refitter.p * self._rows.sum()) * refitter.weights.mean()
-        if (
-            solution.penalty.kind == GROUP
-        ):  # No value is tied, so each group has its own, much quicker, refit.
+        # Where no value is tied, each group has its own refit, which is much quicker.
+        if solution.penalty.kind == GROUP:
             settings = Settings("auto", tol, _REFIT_STEPS, quiet=True)
             fits = [
                 fit_on_graph(source, own - diags_array(own.diagonal()) != 0, settings, refitter.n_jobs)

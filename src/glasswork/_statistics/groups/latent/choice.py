@@ -94,8 +94,8 @@ class LatentSearch:
         low = 0.0
         high = math.inf
         step = _MARGIN
-        tried = []
-        while 1e-5 < beta / self._top_beta < 1e3:
+        tried: list[LatentSolution] = []
+        while not tried or 1e-5 < beta / self._top_beta < 1e3:
             tried.append(found := self._solved(alpha, beta))
             low, high = (beta, high) if found.rank > rank else (low, beta)
             least = max(low, self._least_beta(found, rank))
