@@ -148,7 +148,7 @@ def _narrow(
         most[j] = _clip(_soft(b[j] + up, lasso) * inverse, low, high)
 
 
-@inline_kernel
+@inner_kernel
 def _fuse_all(alpha: float, beta: float, sign: float, work: Array, marks: Array, j: int) -> None:
     """Add to pair j the part of x that has this sign, by divide and conquer.
 

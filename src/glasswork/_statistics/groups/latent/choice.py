@@ -11,7 +11,7 @@ from ...._covariance.table import Table
 from ...._runtime import progress
 from ...._solving.latent.solver import LatentProblem, LatentSolution
 from ...factors.choice import hidden_factors
-from ..tuning import SearchAxis, evidence_behind, falling_shares, walk
+from ..tuning import SEARCH_TOL, SearchAxis, evidence_behind, falling_shares, walk
 from .scoring import Scorer
 
 _ALPHAS = falling_shares(0.8)
@@ -19,8 +19,8 @@ _ALPHAS = falling_shares(0.8)
 _USUAL_ALPHAS = 28
 # A score only ranks points, so the beta for a rank may be rough: this far above the least, give or take as much.
 _MARGIN = 1.11
-# The gap at which the fits of the search stop. A hundredth of it chooses the same, in half as many steps again.
-_SEARCH_TOL = 1e-4
+# A gap that is enough to score a graph, in two thirds of the steps, though not to be sure of its rank.
+_ROUGH_TOL = 1e-4
 
 
 class LatentSearch:
@@ -30,6 +30,7 @@ class LatentSearch:
         self._table = table
         self._problem = problem
         self._last: LatentSolution | None = None
+        self._tol = SEARCH_TOL
         self._S = np.asarray(problem.source)
         links = np.abs(self._S - np.diag(self._S.diagonal()))
         self._top_alpha = float(links.max()) or 1.0
@@ -49,9 +50,11 @@ class LatentSearch:
             def solution(level: float) -> LatentSolution:
                 return self._of_rank(level, rank or 0) if beta is None else self._solved(level, beta)
 
-            if alpha is not None:
-                return solution(alpha)
-            return self._walked(Scorer(evidence, self._problem.n_jobs), solution, rank)
+            if alpha is None:
+                self._tol = _ROUGH_TOL
+                self._last = self._walked(Scorer(evidence, self._problem.n_jobs), solution, rank)
+                alpha, self._tol = self._last.alpha, SEARCH_TOL
+            return solution(alpha)
 
     def _walked(
         self, scorer: Scorer, solution: Callable[[float], LatentSolution], rank: int | None
@@ -81,7 +84,7 @@ class LatentSearch:
 
     def _solved(self, alpha: float, beta: float) -> LatentSolution:
         self._task.advance(detail=f"alpha {alpha:.3g}, beta {beta:.3g}")
-        self._last = self._problem.solve(alpha, beta, _SEARCH_TOL, self._last)
+        self._last = self._problem.solve(alpha, beta, self._tol, self._last)
         return self._last
 
     def _of_rank(self, alpha: float, rank: int) -> LatentSolution:
