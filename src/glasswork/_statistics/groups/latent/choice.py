@@ -91,6 +91,8 @@ class LatentSearch:
         """At a beta that gives this rank, and that is near the least to: it shrinks the factors least."""
         if self._last is None:
             beta = min(self._top_beta, alpha * len(self._S) / 4 or math.inf)
+        elif self._last.alpha == alpha:
+            beta = self._last.beta
         else:
             # On chains and random graphs the least beta falls about as the root of alpha.
             beta = self._least_beta(self._last, rank) * _MARGIN * math.sqrt(alpha / self._last.alpha)
