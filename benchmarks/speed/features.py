@@ -105,8 +105,7 @@ def command(line):
     def case(t):
         words = [t.written(word[1:-1]) if word[0] == "{" else word for word in line.split()]
         limit = functools.partial(resource.setrlimit, resource.RLIMIT_CPU, (CAP, CAP))
-        out = [] if words[0] == "screen" else ["--out", tempfile.mkdtemp(dir=t.folder)]
-        program = [sys.executable, "-m", "glasswork", *words, *out]
+        program = [sys.executable, "-m", "glasswork", *words, "--out", tempfile.mkdtemp(dir=t.folder)]
         ended = subprocess.run(program, cwd=t.folder, capture_output=True, text=True, preexec_fn=limit)
         if ended.returncode:
             raise Capped if ended.returncode < 0 else ValueError(ended.stderr)
