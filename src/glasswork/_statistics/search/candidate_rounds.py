@@ -32,7 +32,7 @@ _ROWS_A_NEIGHBOUR = 5
 _HUB_COLUMNS = 64  # Every variable's frame holds the hubs, so only the busiest count.
 
 
-class Run(NamedTuple):
+class SearchRun(NamedTuple):
     """Ready to be sampled. `hubs` is a mask of the variables."""
 
     candidates: Candidates
@@ -40,7 +40,7 @@ class Run(NamedTuple):
     hubs: Array
 
 
-def on_every_pair(space: SearchSpace, first: Position, seed: int) -> list[Run]:
+def on_every_pair(space: SearchSpace, first: Position, seed: int) -> list[SearchRun]:
     """Two runs from the start. Only categories need a round, to find the hubs among them."""
     candidates, hubs = space.candidates(space.every_pair()), np.zeros(space.size, bool)
     position = first._replace(joined=candidates.joining(space.start))
@@ -52,7 +52,7 @@ def on_every_pair(space: SearchSpace, first: Position, seed: int) -> list[Run]:
         candidates = space.candidates(space.every_pair(), hubs) if hubs.any() else candidates
     seeds, threads = [[seed, 2, 0], [seed, 2, 1]], space.threads_for(_BURN_IN * candidates.work)
     ends = dict(as_finished(_burn_in, seeds, shared=(candidates, position), n_jobs=threads))
-    return [Run(candidates, ends[number], hubs) for number in range(2)]
+    return [SearchRun(candidates, ends[number], hubs) for number in range(2)]
 
 
 def _burn_in(candidates: Candidates, start: Position, seed: list[int]) -> Position:
@@ -61,7 +61,7 @@ def _burn_in(candidates: Candidates, start: Position, seed: list[int]) -> Positi
     return chain.position
 
 
-def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) -> list[Run]:
+def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) -> list[SearchRun]:
     """Two runs, whose candidates hold the pairs that are likely to matter. In the widest tables they are the same."""
     width = int(np.clip(_SLOTS // len(space.columns), _NARROWEST, ALL_PAIRS_UP_TO))
     reader, execution = space.reader, space.execution
@@ -81,7 +81,9 @@ def on_likely_pairs(space: SearchSpace, first: Position, seed: int, task: Task) 
                 )
         renew = partial(_Renewal.renew, number=number, strongest=kept)
         list(as_finished(renew, renewals, n_jobs=execution.n_jobs))
-    return [Run(own.chain.candidates, own.chain.position, own.hubs) for own in (renewals[0], renewals[-1])]
+    return [
+        SearchRun(own.chain.candidates, own.chain.position, own.hubs) for own in (renewals[0], renewals[-1])
+    ]
 
 
 class _Renewal:

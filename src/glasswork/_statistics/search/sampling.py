@@ -12,7 +12,7 @@ from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..._runtime import progress
 from ..._runtime.parallel import as_finished
-from .candidate_rounds import Run, on_every_pair, on_likely_pairs
+from .candidate_rounds import SearchRun, on_every_pair, on_likely_pairs
 from .candidates import Candidates
 from .chain import Chain, Position
 from .prior import Prior
@@ -78,7 +78,7 @@ def sample(space: SearchSpace, seed: int, prior: Prior | None = None) -> Sampled
 
 
 def _until_agreed(
-    space: SearchSpace, runs: list[Run], keys: Array, seed: int, task: progress.Task
+    space: SearchSpace, runs: list[SearchRun], keys: Array, seed: int, task: progress.Task
 ) -> tuple[Array, int, Position]:
     """Each run's mean chances for those pairs, the sweeps of all the chains, and where one of them ended."""
     candidates = [run.candidates for run in runs]
