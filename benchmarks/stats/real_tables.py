@@ -78,7 +78,7 @@ def faults(path, numbers):
     roles = found.treatments["role"]
     acts = [own for own in found.findings if own.kind in CHANGES or own.severity == "warning"]
     wrong = [f"{own.kind}: {own}" for own in acts if own.kind not in labels]
-    wrong += ["took a time"] * (roles.eq("time").any() and "series" not in labels)
+    wrong += ["took a time"] * ("time" in set(roles) and "series" not in labels)
     kept = {*found.fit.names, *(found.between.fit.names if found.between else ()), *labels.get("aside", ())}
     kept |= {
         *roles.index[roles.isin(["subject", "time"])],
