@@ -28,6 +28,7 @@ from benchmarks.common import print_table
 
 WARM_UP, SIZES = (120, 12), ((500, 30), (5000, 30), (500, 300), (5000, 300))
 CAP = 20  # Seconds. A case that passes it at one size is not tried at the last.
+TICK = 0.004  # Of the clock. No time is given as less.
 DRAWS = 100  # Resamples or permutations.
 
 
@@ -47,7 +48,9 @@ class Table:
     def written(self, form):
         path = self.folder / f"{form}{self.n}x{self.p}.csv"
         if not path.exists():
-            getattr(self, form).to_csv(path, index=False, float_format="%.5g")
+            frame, started = getattr(self, form), time.process_time()
+            frame.to_csv(path, index=False, float_format="%.5g")
+            self.making += time.process_time() - started
         return path
 
 
@@ -257,7 +260,9 @@ def main():
                 seconds(case, small)
                 times = [seconds(case, table) for table in tables[:-1]]
                 times.append(seconds(case, tables[-1]) if max(times) < np.inf else np.inf)
-                rows.append([name, *(f"{one:.2g}" if one < np.inf else f"over {CAP}" for one in times)])
+                rows.append(
+                    [name, *(f"{max(one, TICK):.2g}" if one < np.inf else f"over {CAP}" for one in times)]
+                )
                 print(rows[-1], file=sys.stderr, flush=True)
     print_table(["Feature", *(f"{n:,} x {p}" for n, p in SIZES)], rows)
 
