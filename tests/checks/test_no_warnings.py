@@ -93,3 +93,10 @@ def test_an_estimate_of_faulty_rows_is_refused(spoil, kind):
         with pytest.raises(ValueError, match=f'as_is="{kind}"'):
             analysis(S)
     assert gw.network(S, alpha=0.3, as_is=kind).fit.converged
+
+
+def test_a_copy_among_chosen_columns_is_joined_to_its_original_alone():
+    X = chain(np.random.default_rng(0), 200, 6)
+    X["again"] = X["x2"]
+    for found in (gw.network(gw.correlation(X)), gw.GraphSearch().fit(X)):
+        assert found.edges().query("target == 'again'")["source"].tolist() == ["x2"]

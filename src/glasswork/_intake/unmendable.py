@@ -1,5 +1,7 @@
 """The checks on the rows that an estimate has kept. It is too late to mend them, so a fault stops the run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -31,7 +33,9 @@ def refuse_faulty_rows(table: Table, options: ReadOptions) -> None:
     with collected(pass_on=False) as findings:
         try:
             received = settled(*opened(rows, {"as_is": options.as_is}), Claims(), for_graph(recipe))
-            Preparation(received.sheet, recipe, Examination(recipe)).received().variables()
+            Preparation(
+                replace(received.sheet, chosen=True), recipe, Examination(recipe)
+            ).received().variables()
         except AmbiguousError as stop:
             findings += stop.findings
         except ValueError:  # As where no column would be left. These were all chosen as variables.

@@ -40,8 +40,10 @@ class Examination:
         """Its shares are those that are to get log-ratios unasked. Covariances are in the data's own units."""
         with np.errstate(all="ignore"):
             found = derivations_in(sheet, as_categories=as_categories)
-        if found.derived and sheet.chosen:
-            self._stop_at([derived_though_chosen(sheet, found.derived)])
+        if sheet.chosen:  # A copy then stays. It is joined to its original alone, and makes no false edge.
+            if derived := {j: parts for j, parts in found.derived.items() if len(parts) > 1}:
+                self._stop_at([derived_though_chosen(sheet, derived)])
+            found = found._replace(derived={})
         recipe = self._recipe
         if (
             recipe.chooses_transform

@@ -16,7 +16,7 @@ _MOST_VARIABLES = 150_000
 _LARGEST_CORE = 10_000
 
 
-class Pattern:
+class GraphPattern:
     """Entry k lies in row `first[k]` and column `second[k]`. Raises `TooLargeError` if it cannot be factorised."""
 
     def __init__(self, graph: csr_array) -> None:

@@ -23,7 +23,7 @@ from ..results.edge_tables import symmetric
 from ..results.fit import GraphFit
 from ..screening.blocks import components_of
 from .local_models import Families
-from .pattern import Pattern
+from .pattern import GraphPattern
 
 # Components are fitted together, about this many variables at a time. Fewer would multiply Python's overhead, and
 # more would all wait for the slowest.
@@ -120,7 +120,7 @@ class _Likelihood:
         self._source, self._scales, self._variables = source, scales, variables
         graph = graph[variables][:, variables]
         self._labels = components_of(graph)
-        self._pattern = pattern = Pattern(graph)
+        self._pattern = pattern = GraphPattern(graph)
         self._to_entries = np.where(pattern.first == pattern.second, 1.0, 0.5)
         self._S = self._correlations(pattern.first, pattern.second)
         self._families = families = Families.of(pattern.off_diagonal(np.abs(self._S)))
@@ -166,11 +166,11 @@ class _Likelihood:
         return found
 
     @cached_property
-    def _within_families(self) -> Pattern | None:
+    def _within_families(self) -> GraphPattern | None:
         """The graph, with an edge for every pair of a family."""
         first, second, p = self._families.first, self._families.second, self._pattern.p
         try:
-            return Pattern(csr_array((np.ones(len(first)), (first, second)), (p, p)))
+            return GraphPattern(csr_array((np.ones(len(first)), (first, second)), (p, p)))
         except TooLargeError:
             return None
 
@@ -217,7 +217,7 @@ class _Likelihood:
         return np.divide(q, 2 * (1 - np.sqrt(q)), out=np.full(len(q), math.inf), where=q < 1)
 
 
-def _whole_hessian_factor(pattern: Pattern, entries: Array) -> Array | None:
+def _whole_hessian_factor(pattern: GraphPattern, entries: Array) -> Array | None:
     """F, such that F'F is the inverse of the Hessian, which is half the covariance of the products x_a x_b."""
     W = np.linalg.inv(pattern.off_diagonal(entries).toarray() + np.diag(entries[: pattern.p]))
     of_first, of_second = W.take(pattern.first, axis=1) / 2, W.take(pattern.second, axis=1)
