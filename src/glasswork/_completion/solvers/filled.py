@@ -44,7 +44,9 @@ class FilledSolver:
         return Solution(self._z, np.nan, None, None, self._steps, "converged")
 
     def solve(self, alpha: float, tol: float, max_iter: int) -> Solution:
-        if self._reaches(alpha, max_iter) and self._is_cheaper():
+        if self._reaches(alpha, max_iter):
+            if not self._is_cheaper():  # At this rank. Further along a path it may be.
+                return self._factored().solve(alpha, tol, max_iter)
             goal = tol
             while self._descend(alpha, goal, max_iter):
                 duality, residual = measure(self._pattern, self._values, self._z, alpha)
@@ -62,9 +64,13 @@ class FilledSolver:
 
     def _handed_over(self) -> FactoredSolver:
         if self._successor is None:
-            self._successor = FactoredSolver(self._pattern, self._values, self._pattern.shape[1])
-            self._successor.start_from(self._z, self._level)
+            self._successor = self._factored()
         return self._successor
+
+    def _factored(self) -> FactoredSolver:
+        solver = FactoredSolver(self._pattern, self._values, self._pattern.shape[1])
+        solver.start_from(self._z, self._level)
+        return solver
 
     def _reaches(self, alpha: float, max_iter: int) -> bool:
         self._steps = 0
