@@ -78,8 +78,7 @@ def network(
     """Check a table, find which of its variables depend directly on which, and say how much to believe.
 
     This is `glasswork graph`. Words are categories. It sets aside identifiers, remarks and constant columns, and
-    takes gaps by likelihood where
-    that matters. What it did is in `findings`. What it cannot settle is an error.
+    takes gaps by likelihood where that matters. What it did is in `findings`. What it cannot settle is an error.
     Arguments not listed are as in `correlation` and `glasso`.
 
     data: a path, a table with samples in rows, an AnnData, or the result of `correlation` or `covariance`.
@@ -88,6 +87,7 @@ def network(
         unless another argument is about the lasso's penalty.
     alpha, n_edges, max_component: instead, the penalty; a number of edges; or the size of the largest component,
         which beside `select` or `n_edges` only bounds the choice of alpha.
+    method: "auto" gives each column the scale that it needs, and tames outliers. "pearson" takes them as they stand.
     covariance: use covariances, in the data's units, and not correlations.
     transform: "auto" takes each column's trend, season and own past out of rows that follow one another, and takes
         log-ratios of parts that add up to a constant. "none" leaves the rows as they stand.
@@ -110,7 +110,8 @@ def network(
     bootstrap: the number of resamples, for intervals, stability and tests of differences.
     fdr: also test every pair, at this false discovery rate.
     seed: fixes the search, the folds and the resamples. The answer does not depend on `n_jobs` or `client`.
-    reading: the arguments of `read_table`. For a table in memory, `columns` and `exclude` may also be masks.
+    reading: the arguments of `read_table`. For a table in memory, `columns` and `exclude` may also be masks,
+        and `rows` and `exclude_rows` go by the index, unless it only counts and the first column holds labels.
         With input="covariance" the data is a matrix, and `n` the number of samples behind it.
 
     Examples

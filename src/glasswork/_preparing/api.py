@@ -56,12 +56,15 @@ def correlation(
     """The correlations between the columns of an array, data frame or SciPy sparse matrix.
 
     method: "pearson"; "spearman" or "kendall", sine-transformed to estimate the correlation of the
-        underlying Gaussians; "nonparanormal", the correlation of normal scores; or "polychoric", which
-        is polyserial between an ordinal column and a continuous one.
+        underlying Gaussians; "nonparanormal", the correlation of normal scores; "mixed", for any mixture of
+        continuous, ordered, yes/no and censored columns; or "polychoric", in two steps, which is polyserial between an
+        ordinal column and a continuous one. "auto" is the choice of `network`. Kendall's, polychoric and pairwise
+        estimates hold p x p.
     missing: NaN is an error unless this is "pairwise" (each pair uses the rows that have both),
         "em" (maximum likelihood, which is also right where gaps depend on other columns),
         "complete" (rows with a gap are dropped), "zero" (a gap means none), "mean" (it takes its column's mean)
         or "impute" (it takes the value of a low-rank fit). "auto" is the choice of `network`.
+        Under "pairwise" and "em", `n` is the mean number of rows that a pair has. Resamples do not repeat "impute".
     weights: one relative weight a row, or the name of their column. The result's `n` is then the effective sample size.
     ordinal: for "polychoric", the names or positions of the ordinal columns; by default those with at
         most 11 different values, all whole numbers.
@@ -76,6 +79,8 @@ def correlation(
     min_prevalence: first leave out the columns that are non-zero in less than this share of the rows.
     adjust: covariates to regress out: names of columns of X, or an array, series or data frame with the
         same rows. Text and categorical columns are categories. Each degree of freedom lowers `n` by one.
+        Rows are matched by label if both have labels. One with a gap in a covariate is dropped, or filled under "mean".
+        Beside changes, a covariate counts both as it is and as its own change, so it may be a price or a return.
     factors: how many leading principal components of the correlations to take out after that, or "auto" for the
         correlations given the hidden factors that `network` would find, if any. `n_factors` of the result counts them.
 

@@ -61,6 +61,8 @@ def bootstrap(
         ranking of the nodes is stable.
     groups: what bridges lead between, as in `GraphFit.nodes`. By default a network's groups, or else the communities.
 
+    A network chosen by "cv", "stars" or "significance" holds its alpha. A column that is constant in a resample has no
+    edges there, and resamples with no optimum are left out, with a warning.
     After Ctrl-C the finished resamples are returned, with a warning.
 
     Examples
