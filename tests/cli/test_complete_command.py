@@ -59,3 +59,11 @@ def test_predict_fills_new_rows(run, data):
         run("complete gaps.csv --center columns").code == run("predict out/fit.glasswork new.csv").code == 0
     )
     pd.testing.assert_frame_equal(pd.read_csv("out/predictions.csv"), pd.read_csv("out/completed.csv")[:9])
+
+
+def test_whole_numbers_are_written_as_they_were_read(run, data):
+    table = (10 * data).round().astype("Int64").mask(np.random.default_rng(1).random(data.shape) < 0.1)
+    table.to_csv("gaps.csv", index=False)
+    run("complete gaps.csv")
+    given, filled = (pd.read_csv(name, dtype=str) for name in ("gaps.csv", "out/completed.csv"))
+    pd.testing.assert_frame_equal(filled.where(given.notna()), given)

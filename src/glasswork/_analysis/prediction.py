@@ -34,7 +34,7 @@ def prediction(fit: StrPath, file: StrPath, reading: ReadOptions, offsets: dict[
     return Output(
         "Predictions",
         sentences,
-        table.head(5),
+        table.head(5) if "prediction" in table else None,  # Filled rows may be of any width.
         facts={"n_predictions": count},
         files={PREDICTIONS: csv_file(table)},
     )

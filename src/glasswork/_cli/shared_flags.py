@@ -51,7 +51,8 @@ PREPARING = panel(
     Flag(
         "--adjust NAMES",
         list[str],
-        "Regress out these columns (a,b,c), or those of another file (FILE or FILE:a,b). Repeat for more.",
+        "Regress out these columns (a,b,c), or those of another file (FILE or FILE:a,b). "
+        "category:a reads numbers as categories. Repeat for more.",
     ),
 )
 

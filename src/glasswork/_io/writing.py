@@ -20,7 +20,9 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
     safe = table.copy(deep=False)
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biuf":
-            safe.isetitem(position, table.iloc[:, position].map(spreadsheet_safe))
+            cells = table.iloc[:, position].map(spreadsheet_safe)
+            if cells.dtype.kind != "f":  # Whole numbers among fractions would gain a decimal point.
+                safe.isetitem(position, cells)
     header = [spreadsheet_safe(name) for name in table.columns]
     # Only with this line end is a cell quoted for holding either of its characters.
     safe.to_csv(path, index=False, header=header, lineterminator="\r\n", errors="backslashreplace")

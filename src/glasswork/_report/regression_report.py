@@ -111,10 +111,10 @@ def _held_out(analysis: RegressionAnalysis) -> str:
     expect = f"In {_HELD_OUT[analysis.held_together]}, expect"
     if "rmse" in measures:
         return (
-            f"{expect} a root mean squared error of {measures['rmse']:.4g}, where no predictor gives "
-            f"{measures['baseline_rmse']:.4g}."
+            f"{expect} a root mean squared error of {measures['rmse']:.4g}, against "
+            f"{measures['baseline_rmse']:.4g} without predictors."
         )
-    found = f"a deviance of {measures['deviance']:.4g}, where no predictor gives {measures['baseline_deviance']:.4g}."
+    found = f"a deviance of {measures['deviance']:.4g}, against {measures['baseline_deviance']:.4g} without predictors."
     for name, title in (("auc", "an AUC"), ("concordance", "a concordance")):
         if name in measures:
             found = f"{title} of {measures[name]:.3f}, where chance gives 0.5, and {found}"

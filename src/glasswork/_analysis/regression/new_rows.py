@@ -38,7 +38,10 @@ def predictions_table(
     values, received = predicted(surface, plan, file, reading, offsets)
     table = pd.DataFrame({"row": row_labels(received.sheet), "prediction": values})
     if surface.family == "cox":
-        note("Each prediction is a log relative hazard: the higher it is, the sooner the event.")
+        note(
+            "Each prediction is a log relative hazard: the higher it is, the sooner the event. "
+            "Only the differences between rows have a meaning."
+        )
     if surface.classes is None:
         return table
     note(f"Each probability is that of {quoted(str(surface.classes[1]))}.")

@@ -44,7 +44,7 @@ def predict(
     offset: str | float | None = None,
     **reading: Any,
 ) -> "Output":
-    """Use a saved fit: a regression on new rows, or a completion on a list of row and column labels."""
+    """Use a saved fit: a regression on new rows, or a completion on new rows or on pairs of labels."""
     from ..._analysis.prediction import prediction
     from ..._io.reading import ReadOptions
 
