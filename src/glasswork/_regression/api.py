@@ -67,9 +67,10 @@ def sparsenet(
         the warm starts need on the way are solved too, and left out of the result.
     penalty
         "mcp" (MC+, gamma >= 1), "scad" (gamma >= 2), "log" (gamma >= 0) or "power" (0 <= gamma <= 1).
+        They are the lasso at infinity, infinity, 0 and 1. Poisson and Cox models take the first two.
     calibrate
         Raise MC+'s threshold as gamma falls, so that alpha alone sets the degrees of freedom.
-        The other families have no calibration.
+        The other penalties have no calibration.
     n_alphas, alpha_min_ratio
         The default alphas are log-spaced from where the lasso is zero down to this share of that:
         0.01, or 0.001 with more rows than features. With `cv`, the grid then goes on while the error

@@ -1,1 +1,1 @@
-"""The kernels that take one point of the surface to stationarity. Both families share all but `logistic.py`."""
+"""The kernels that take one point of the surface to stationarity."""

@@ -23,7 +23,8 @@ from .referee import Ending, Referee, Settings
 from .sparse.method import SparseGlasso
 from .start import Dual, OfferSnapshot, Start
 
-# Measured on chains, lattices, genomes and expression data; docs/algorithms.md has the figures.
+# Measured on chains, lattices, genomes and expression data. Below these sizes the full form is as fast, and
+# past that share of its entries a dense row is as quick to read as a sparse one.
 SPARSE_FROM, _LEAN_FROM = 500, 4000
 _SPARSE_WHILE_SHARE, _LISTED_SHARE, _ENTRIES_PER_PAIR = 1 / 25, 1 / 24, 6
 # Bytes for each entry of a sparse W, while it is being repacked, and for each entry of a lean one.

@@ -64,12 +64,14 @@ def select_alpha(
         long as the score improves, except that "ebic" keeps to qgraph's.
     max_component: no alpha is tried that joins more variables than this; None lifts the limit.
         "auto" is 2,000, which "refit-ebic" passes for as long as the larger components can be solved as sparse.
-    gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding.
+    gamma, threshold: EBIC's weight on the number of variables (0.5; 0 gives BIC), and qgraph's thresholding, which
+        zeroes the precision of the correlations below log(p (p - 1) / 2) / sqrt(n), and takes no categories.
         With "refit-ebic", a `gamma` replaces the cost of an edge that adapts to how many there are.
     cv: a number of shuffled folds (5), a scikit-learn splitter, or (train, test) pairs of row positions.
     loss: "likelihood", the default for the graphical lasso, or "regression".
     one_se: take the largest alpha whose loss is within one standard error of the least.
-    n_subsamples, subsample_size, instability: for StARS; by default 20 of them, and 0.05 (R's huge's 0.1).
+    n_subsamples, subsample_size, instability: for StARS; by default 20 of them, of 10 sqrt(n) rows (0.8 n up to
+        144 rows), and 0.05 (R's huge's 0.1).
     n_edges: the wanted number of edges.
     refit: return the unpenalised fit on the chosen graph.
     method: "glasso", or "neighborhood" with its `rule` ("or"), to which `tol` and `max_iter` do not apply.
