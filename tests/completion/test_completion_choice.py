@@ -172,3 +172,13 @@ def test_a_column_that_is_held_out_whole_does_not_swamp_the_score():
 @each_way
 def test_a_narrow_complete_table_is_not_taken_for_a_list(way):
     assert way(TRUTH[:, :3]).shape == way(np.round(TRUTH[:, :3])).shape == (80, 3)
+
+
+def test_fills_from_logarithms_have_the_right_mean():
+    rng = np.random.default_rng(0)
+    whole = np.exp(
+        0.5 * rng.normal(size=(1500, 2)) @ rng.normal(size=(2, 8)) + 0.8 * rng.normal(size=(1500, 8))
+    )
+    gaps = rng.random(whole.shape) < 0.15
+    filled = gw.complete(np.where(gaps, np.nan, whole), log=True).fill()
+    assert np.mean((filled * gaps).sum(axis=0) / (whole * gaps).sum(axis=0)) == pytest.approx(1, abs=0.1)

@@ -36,6 +36,7 @@ _FACTOR_BYTES = 8 * 2**30  # Without max_rank, the rank stops where the factors'
 _MOST_DENSE_CELLS = 5e7  # The filled solver holds about four tables.
 _FEWEST_TO_FILL = 5000  # With fewer entries, the factored solver gets a certificate as soon.
 _RANK_STEP = 0.8
+_MOST_LEVERAGE = 0.8  # Beyond it, the count of degrees of freedom is too rough to divide by.
 _ALPHA_RANGE = (1e-12, 1e100)  # Relative to the largest value. Beyond it the solution no longer changes.
 
 
@@ -175,6 +176,10 @@ class CompletionProblem:
             return fit
         rows, columns = self.observed.positions()
         residuals = self.observed.matrix.data - fit._fitted_at(rows, columns)
+        # A cell that was not fitted is missed by more, as generalised cross-validation says.
+        sizes = np.abs(fit.d)
+        leverage = np.sum(sizes / (sizes + fit.alpha)) * (sum(fit.shape) - len(sizes)) / len(residuals)
+        residuals /= 1 - min(leverage, _MOST_LEVERAGE)
         by_column = self.observed.is_dense or self.scaling.scale is not None
         return replace(fit, _logs=self._logs.lifted(residuals, columns, by_column=by_column))
 
