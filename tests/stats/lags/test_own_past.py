@@ -51,7 +51,7 @@ def test_the_choice_is_told_and_can_be_overruled(random):
     found = gw.network(X)
     assert found.treatments["overruled_by"].str.contains("transform").all()
     assert "own past" in found.methods()
-    assert f1(X, transform="none") < 0.5
+    assert f1(X, transform="none") < f1(X) - 0.3
 
 
 @pytest.mark.parametrize("options", [{"covariance": True}, {"method": "spearman"}, {"alpha": 0.25}])
@@ -178,3 +178,17 @@ def test_zeros_among_log_ratios_join_no_taxa(random):
         random.lognormal(0, 0.6, (300, 1)) * random.lognormal(0.5, 1, 40) * random.lognormal(0, 1, (300, 40))
     )
     assert gw.network(random.poisson(means), transform="clr", factors=0).fit.n_edges <= 1
+
+
+def test_an_experiment_in_its_standard_order_is_no_series():
+    rng = np.random.default_rng(0)
+    table = pd.MultiIndex.from_product(
+        [range(4), [1.5, 3, 6, 12], [60.5, 66, 70, 76], [10.5, 15, 20]]
+    ).to_frame(index=False)
+    table = table.set_axis(["block", "dose", "damp", "heat"], axis=1).drop(columns="block")
+    table["a"] = table["dose"] / 4 + table["heat"] / 4 + rng.normal(size=192)
+    table["b"] = table["a"] + table["damp"] / 5 + rng.normal(size=192)
+    found = gw.network(table)
+    assert "series" not in [finding.kind for finding in found.findings]
+    pairs = set(found.edges()["source"] + "-" + found.edges()["target"])
+    assert {"dose-a", "heat-a", "damp-b", "a-b"} <= pairs

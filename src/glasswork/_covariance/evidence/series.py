@@ -26,6 +26,7 @@ _MOST_CLASSES, _FEWEST_ROWS_A_CLASS = 40, 10
 _RESTARTS = 0.15  # The share of its steps that go back, in a column that is sorted within classes.
 MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 _TREND_DEGREE = 3
+_MOST_CONDITIONS = 12
 _FAR = 4  # Rows. A random walk goes twice as far in them as in one.
 _WANDERING = 1.4
 _SLOW_FADING = 0.7  # Of the least that an autoregression has.
@@ -45,10 +46,28 @@ def follow_one_another(columns: Array, as_given: Array | None = None) -> bool:
     `as_given` still show the labels of classes, where `columns` have lost those.
     """
     clear = clear_likenesses(columns)
+    if clear and len(left := without_design(columns)) < len(columns):
+        columns, clear = left, clear_likenesses(left)
     if 1 in clear and _wander(columns, clear[1]):
         return True
     outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
     return outlasts and not _in_many_classes(columns if as_given is None else as_given)
+
+
+def without_design(columns: Array) -> Array:
+    """What the conditions of an experiment leave, if it is listed in order. No season repeats as exactly as they do."""
+    rounded = columns.round(6) + 0.0
+    if not (is_design := np.array([_repeats_exactly(column) for column in rounded])).any():
+        return columns
+    levels = 1.0 * np.vstack([np.unique(own)[:_MOST_CONDITIONS, None] == own for own in rounded[is_design]])
+    others = columns[~is_design]
+    return np.asarray(others - np.linalg.lstsq(levels.T, others.T, rcond=None)[0].T @ levels)
+
+
+def _repeats_exactly(column: Array) -> bool:
+    cells = column.tobytes()
+    period = cells.find(cells[: len(column) // 2 * column.itemsize], column.itemsize)
+    return period > column.itemsize and cells[period:] == cells[:-period]
 
 
 def clear_likenesses(columns: Array) -> dict[int, Array]:

@@ -12,6 +12,7 @@ from ..._covariance.evidence.series import (
     follow_one_another,
     largest_steps,
     run_one_way,
+    without_design,
 )
 from ..._covariance.rank_based import midranks
 from ..sheet import Sheet, standardised
@@ -63,6 +64,8 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
         return False
     if declared or "time" in sheet.labelling:
         return True
+    if len(left := without_design(z.T)) < z.shape[1] and not clear_likenesses(left):
+        return False
     if sheet.p > sheet.n and np.quantile(np.abs(list(likenesses.values())), 0.75, axis=1).max() < _STRONG:
         return False
     as_given = standardised(sheet.sample)
