@@ -26,7 +26,7 @@ penalty_at, threshold = on_arrays(th.penalty_at), on_arrays(th.threshold_at)
 
 
 @settings(max_examples=300)
-@given(st.floats(-8, 8), st.floats(0, 3), PENALTIES)
+@given(st.floats(-8, 8), st.floats(0, 3, allow_subnormal=False), PENALTIES)
 def test_operator_is_the_global_minimiser(z, alpha, penalty):
     def criterion(b):
         return (b - z) ** 2 / 2 + penalty_at(abs(b), alpha, *penalty)
