@@ -146,5 +146,9 @@ class Glasso(DenseMethod):
                 self._scratches.append(Scratch.new(self.W.shape[1], capacity, self.W.dtype))
             team.run(sweep_columns, self._scratches, sweep)
             first = int(stop[0])
+            if first < sweep.last and capacity >= size:
+                # Only a W that has overflowed asks for more variables than there are.
+                self._columns.precisions[first] = np.nan
+                return
             if first < sweep.last:
                 self._columns, self._scratches = self._columns.widened(min(2 * capacity, size)), []
