@@ -69,7 +69,6 @@ def _plain(label: object) -> object:
     return label.item() if hasattr(label, "item") else str(label)
 
 
-ONE_LAG = argument("lags", 1)
 ALPHA, TABLE = Wording("alpha", "--alpha"), Wording("X", "The table")
 MAX_COMPONENT = Wording("max_component", "--max-component")
 MORE_SWEEPS = Wording("raise max_iter or tol")

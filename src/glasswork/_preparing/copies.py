@@ -12,7 +12,7 @@ from .._base.telling import as_note
 from .._base.types import Array
 from .._base.wording import Message, argument
 from .plan import SetAside, Step
-from .sheet import Sheet
+from .sheet import Sheet, n_distinct
 
 _MOST_COPIES = 200
 _FEWEST_SAMPLES = 10
@@ -107,12 +107,12 @@ def _first_of_same(sheet: Sheet) -> Array:
     if not is_timed:
         if (firsts := first_of_identifier(sheet)) is not None:
             return firsts
-        distinct = _n_distinct(sheet.sample[:, -_COMPARED_COLUMNS:])
+        distinct = n_distinct(sheet.sample[:, -_COMPARED_COLUMNS:])
         if (
             np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
         ):  # Coarse answers agree by chance.
             return own
-        if _n_distinct(sheet.columns(some[-3:]).sum(axis=1)) > most:
+        if n_distinct(sheet.columns(some[-3:]).sum(axis=1)) > most:
             return own
     numbers = pd.DataFrame(sheet.columns(some))
     labels = [column.cells for column in sheet.labelling.values()] + [
@@ -150,11 +150,6 @@ def first_of_identifier(sheet: Sheet) -> Array | None:
         if differ.sum() <= (len(differ) >= _MANY_COLUMNS):
             return np.asarray(firsts)
     return None
-
-
-def _n_distinct(values: Array) -> Array:
-    """In each column, without its gaps."""
-    return np.asarray(1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0) > 0, axis=0))
 
 
 def stacked_copies(sheet: Sheet) -> Stack | None:

@@ -315,6 +315,11 @@ def _vary_like_counts(sample: Array, high: Array) -> bool:
     return bool(unequal or (np.median(variances / means) > 2 and (skewed or together)))
 
 
+def n_distinct(values: Array) -> Array:
+    """In each column, without its gaps."""
+    return np.asarray(1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0) > 0, axis=0))
+
+
 def standardised(columns: Array) -> Array:
     """With zero for a gap or a constant."""
     centred = np.array(columns, np.float64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._covariance.kinds import MOST_LEVELS
-from ..sheet import standardised
+from ..sheet import n_distinct, standardised
 
 SPARE_ROWS = 10  # With no more rows than columns, anything adds up.
 _FEWEST_UNUSUAL = 6  # Rows. Rarer answers can coincide by chance.
@@ -44,7 +44,7 @@ def identities(rows: Array, resolutions: Array) -> list[Identity]:
     # A total has a gap wherever a part has one, so the rows that have it are the telling ones.
     has_rest = ~np.isnan(rows[:, ~is_full]).any(axis=1)
     has_rest |= has_rest.sum() < rows.shape[1] + 2 * SPARE_ROWS
-    found = _among_all(rows[has_rest], resolutions[has_rest] if len(resolutions) > 1 else resolutions)
+    found = _among_all(rows[has_rest], _in_rows(resolutions, has_rest))
     # Columns with many gaps leave too few whole rows to show an identity among the others.
     among_full = _among_all(rows[:, full], resolutions[:, full])
     beyond = [own for own in found if not np.isin(own.columns, full).all()]
@@ -88,7 +88,7 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
     if explained > most_explained:
         found = [own for own in found if _is_plain(own) and (np.abs(own.weights) == 1).all()]
     if is_filled and not found and is_whole.any():  # Few whole rows can still show an exact one.
-        return _among_all(rows[is_whole], resolutions[is_whole] if len(resolutions) > 1 else resolutions)
+        return _among_all(rows[is_whole], _in_rows(resolutions, is_whole))
     return found[::-1]
 
 
@@ -102,6 +102,11 @@ def resolutions_of(rows: Array) -> Array:
         found[left[is_round]], left = 10.0**-decimals, left[~is_round]
     # Programs often write six or seven digits.
     return np.asarray(np.maximum(found, 1e-6 * sizes.max(axis=0)))
+
+
+def _in_rows(resolutions: Array, mask: Array | np.bool_) -> Array:
+    """A single row of them stands for every row."""
+    return resolutions[mask] if len(resolutions) > 1 else resolutions
 
 
 def _without_slips(z: Array) -> Array:
@@ -145,7 +150,7 @@ def _verified(rows: Array, resolutions: Array, own: Array, weights: Array, is_ex
             continue
         values = rows[np.ix_(is_whole, columns)]
         fitted = _least_squares(values) if given is None else given
-        steps = (resolutions[is_whole] if len(resolutions) > 1 else resolutions)[:, columns]
+        steps = _in_rows(resolutions, is_whole)[:, columns]
         if _holds(values, steps, fitted, is_plain=given is not None):
             return Identity(columns, np.r_[1, -fitted])
     return None
@@ -173,7 +178,7 @@ def _holds(values: Array, steps: Array, weights: Array, *, is_plain: bool) -> bo
     spread = values[is_kept, 0].var()
     share = errors[is_kept].var() / max(spread, 1e-300)
     left_by_one = 1 - np.max((z[:, 0] @ z[:, 1:] / len(z)) ** 2) if len(weights) > 1 else 1
-    levels = 1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0), axis=0)
+    levels = n_distinct(values)
     if levels.min() < 2 or np.count_nonzero(values[:, 0] != np.median(values[:, 0])) < _FEWEST_UNUSUAL:
         return False
     if not np.abs(errors).max() > 1e-9 * math.sqrt(spread):

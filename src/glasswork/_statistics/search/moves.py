@@ -19,7 +19,7 @@ _SIGN_PULL = 0.6
 # pass it between them.
 _ALIKE = 0.55
 _CERTAIN = 20.0  # A z beyond which no chance changes.
-_AHEAD = 8  # PairSlots, whose far ends are fetched while this one is weighed.
+_AHEAD = 8  # Pairs, whose far ends are fetched while this one is weighed.
 
 
 class Odds(NamedTuple):

@@ -22,7 +22,7 @@ from ...._covariance.kinds import MOST_LEVELS
 from ...category import Category
 from ...compositions import FEWEST_PARTS, WIDEST_COMPOSITION, zero_sums
 from ...plan import SetAside
-from ...sheet import Sheet, standardised
+from ...sheet import Sheet, n_distinct, standardised
 from ..identities import SPARE_ROWS, Identity, identities, resolutions_of
 from ..verdicts import Doubt, Reading, left_as_is, typed
 
@@ -140,7 +140,7 @@ def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
     """Products, ratios and powers, which are sums of logarithms; and then any one column in another's order."""
     if rows.shape[1] > _WIDEST_WITH_RATIOS:
         return
-    levels = 1 + np.count_nonzero(np.diff(np.sort(rows, axis=0), axis=0) > 0, axis=0)
+    levels = n_distinct(rows)
     is_free = levels > MOST_LEVELS
     if len(places := np.flatnonzero(is_free & (np.fmin.reduce(rows) > 0))) > 1:
         positive = rows[:, places]
@@ -193,9 +193,7 @@ def _copies(sheet: Sheet) -> dict[int, Array]:
     ):
         return {}
     rows = dense_floats(sheet.values[:: 1 + sheet.n // _PROBED_ROWS])
-    varied = np.flatnonzero(
-        np.count_nonzero(np.diff(np.sort(rows, axis=0), axis=0) > 0, axis=0) >= MOST_LEVELS
-    )
+    varied = np.flatnonzero(n_distinct(rows) > MOST_LEVELS)
     fingerprints = np.abs(np.sin(np.arange(len(rows))) @ standardised(rows[:, varied]))
     order = np.argsort(fingerprints, kind="stable")
     is_new = np.diff(fingerprints[order], prepend=-1) > _SAME
