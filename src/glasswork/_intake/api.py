@@ -31,6 +31,7 @@ from .._preparing.plan import Step
 from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
+from .._runtime.parallel import blas_for
 from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
 from .checks import for_graph
@@ -208,11 +209,11 @@ class Intake:
 
     def _from_table(self, table: StrPath | TableLike) -> Estimated:
         received = self.received(table)
-        preparation = Preparation(
-            received.sheet, self.recipe, self.examination(), received.steps
-        ).up_to_rows()
-        rows = preparation.sheet  # The checks of the fit want them with their gaps.
-        S = preparation.estimate()
+        sheet = received.sheet
+        with blas_for(max(sheet.n, sheet.p) * sheet.p**2):
+            preparation = Preparation(sheet, self.recipe, self.examination(), received.steps).up_to_rows()
+            rows = preparation.sheet  # The checks of the fit want them with their gaps.
+            S = preparation.estimate()
         if len(S.variables) < len(rows.variables):
             left = set(S.variables)
             rows = rows.keeping_columns(np.array([name in left for name in rows.names], bool))

@@ -7,10 +7,12 @@ import numpy as np
 from .._base.phrases import counted
 from .._base.telling import as_note, collected
 from .._base.wording import Message, argument
+from .._covariance.confounders.adjusted import given_weights
 from .._covariance.evidence.pairs import Evidence
 from .._covariance.handle import Covariance, as_source, table_of
 from .._covariance.kinds import MOST_LEVELS, are_ordinal
 from .._covariance.table import Table
+from .._runtime.parallel import single_threaded_blas
 from .plan import Step
 from .sheet import Sheet
 
@@ -67,10 +69,15 @@ def given_factors(S: Covariance, factors: int | str) -> tuple[Covariance, Step |
     evidence = evidence_of_factors(S)
     if table.blocks is not None and isinstance(factors, int):
         refuse_too_many(factors, evidence.source.p)
-    if (hidden := hidden_factors(evidence, None if isinstance(factors, str) else factors)) is None:
+    with single_threaded_blas():  # However wide the table, its matrices are small.
+        hidden = hidden_factors(evidence, None if isinstance(factors, str) else factors)
+    if hidden is None:
         return S, None
     table = replace(table, hidden=hidden if table.blocks is None else hidden.beside_categories(as_source(S)))
-    source = table.source()
+    if table.plain or table.blocks is not None:
+        source = table.source()
+    else:  # The estimate was costly, and need not be made again.
+        source = given_weights(table, as_source(S), hidden.weights, strict=True)
     source.location = np.full(source.p, np.nan), np.ones(source.p)  # New rows still have their factors.
     step = what_factors_did(table, chosen=isinstance(factors, str))
     assert step is not None

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+_WORTH_BLAS_THREADS = 2e9  # Operations. One core takes about a tenth of a second.
+
 _cancelled: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("cancelled", default=None)
 _spare_threads = contextvars.ContextVar("spare_threads", default=lambda: 1)
 
@@ -166,6 +168,11 @@ def _blas_controller() -> Any:
 def single_threaded_blas() -> contextlib.AbstractContextManager[None]:
     """Within the block BLAS uses one thread, and leaves the other cores to ours."""
     return _blas_limit
+
+
+def blas_for(operations: float) -> contextlib.AbstractContextManager[None]:
+    """One thread, unless the largest product in the block is big. BLAS's others spin after each call, in our way."""
+    return single_threaded_blas() if operations < _WORTH_BLAS_THREADS else contextlib.nullcontext()
 
 
 def _renew_blas_limit() -> None:

@@ -13,7 +13,8 @@ from ..._runtime.parallel import check_cancelled
 from .hidden import take_factors_out
 
 _NEGLIGIBLE = 1e-9
-_LARGEST_DIRECT = 600
+_LARGEST_DIRECT = 300  # Beyond this size, Lanczos finds a few eigenvectors sooner.
+_LARGEST_GRAM = 600
 _CHUNK_CELLS = 1 << 20
 
 
@@ -101,7 +102,7 @@ def scores_of(columns: Any, count: int, tol: float = 1e-10) -> Array:
     import scipy.sparse.linalg
 
     n, p = columns.shape
-    if min(n, p) > _LARGEST_DIRECT:
+    if min(n, p) > _LARGEST_GRAM:
         columns = scipy.sparse.linalg.aslinearoperator(columns)
     if n <= p:
         return leading_eigenpairs(columns @ columns.T, count, tol)[1]

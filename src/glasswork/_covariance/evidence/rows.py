@@ -20,6 +20,7 @@ from .tails import shared_scale
 MOST_RESIDUALS = 1 << 26
 # Enough to show what is true of a table as a whole.
 _SAMPLED_COLUMNS = 256
+_SAMPLED_SPECTRA = 100
 _SAMPLED_CELLS = 1 << 20
 _SAMPLED_IN_ORDER = 4000
 _KEPT_CELLS = 1 << 21
@@ -189,7 +190,9 @@ class RowEvidence:
 
     @cached_property
     def _sampled_factors(self) -> Array:
-        return self._serial_factors(*self.sampled_pairs)
+        count = min(self.source.p, _SAMPLED_SPECTRA)
+        first, second = self.spread(_SAMPLED_SPECTRA)[np.array(np.triu_indices(count, 1))]
+        return self._serial_factors(first, second)
 
     @cached_property
     def serial_factor(self) -> float:

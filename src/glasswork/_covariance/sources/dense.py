@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._base.arrays import numeric_array, read_only
-from ..._base.types import Array, Names, TableLike
+from ..._base.types import Array, Names, Sparse, TableLike
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, magnitude, prefetch, splat, transpose_tile
 from ..._runtime.parallel import as_finished, resolve_jobs
@@ -43,6 +44,10 @@ class DenseSource(Source):
 
     def entries(self, rows: Array, columns: Array) -> Array:
         return self.matrix[rows, columns]
+
+    def times(self, index: Array, coefficients: Sparse) -> Array:
+        placing = csr_array((np.ones(len(index)), index, np.arange(len(index) + 1)), (len(index), self.p))
+        return np.asarray(coefficients @ placing @ self.matrix)
 
     def view(self, index: Array) -> Source:
         return PaddedSource(self, index, self.variances[index], self.n)

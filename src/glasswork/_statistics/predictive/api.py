@@ -39,7 +39,7 @@ def beside_search(problem: GraphProblem, found: SearchOutcome) -> Prediction:
     observed = _as_observed(problem)
     fit = shrinkage = None
     is_observed = False
-    with contextlib.suppress(*UNSOLVABLE), single_threaded_blas():
+    with contextlib.suppress(*UNSOLVABLE):
         if problem.source.p > CHOSEN_UP_TO or is_smooth(problem, found):
             fit = ridged_fit(problem, found)
         elif problem.p > 1:

@@ -1,5 +1,6 @@
 """The search as a whole: its start from the lasso, its account of itself, and its bootstrap."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..._base.telling import note, tell
 from ..._base.wording import ALPHA, Message, Wording, argument
 from ..._covariance.sources.dense import HELD_UP_TO
 from ..._covariance.sources.source import Source
+from ..._runtime.parallel import single_threaded_blas
 from ..._solving.inputs import CovarianceLike, DaskClient, PairsLike
 from ..._solving.results.edge_tables import upper_entries
 from ..._solving.results.fit import GraphFit
@@ -28,13 +30,14 @@ from ..selection.way import FitOptions
 from .finding import SearchOutcome, find
 from .fitting import RIDGE, fit_on
 from .sampling import REPORTED_ABOVE
-from .space import COSTLY_FROM, FEWEST_ROWS, scant_pairs
+from .space import FEWEST_ROWS, scant_pairs
 from .warm_ups import compiling_ahead
 
 # In a wide table the lasso's path is slow long before it is right, so the start is a graph of small components.
 _WIDE_START = 20
 _DEGREE_AT_FLOOR = 32  # On average, so that components there are far larger.
-_SAMPLED = 1000
+_PAIRS_ABOVE_FLOOR = 400  # In the sample that sets it.
+_MOST_SAMPLED = 1000
 # With more of the probability in dispute between the chains, another seed gives a visibly different graph.
 _UNSETTLED = 0.1
 _NAMED = 3
@@ -80,7 +83,13 @@ class Search(NamedTuple):
 def search(
     S: CovarianceLike, *, zeros: PairsLike | None, seed: int, n_jobs: int | None, client: DaskClient
 ) -> Search:
-    problem = FitOptions(zeros=zeros, seed=seed, n_jobs=n_jobs, client=client).problem(S)
+    with (
+        single_threaded_blas()
+    ):  # The search has threads of its own, whose number has no say in the rounding.
+        return _search(FitOptions(zeros=zeros, seed=seed, n_jobs=n_jobs, client=client).problem(S))
+
+
+def _search(problem: GraphProblem) -> Search:
     source = problem.source
     problem = replace(
         problem,
@@ -137,11 +146,12 @@ def _refuse_indefinite(problem: GraphProblem) -> None:
 
 
 def _floor(source: Source) -> float:
-    """A level below any start, from a sample of S. The screening of a very wide table is twice as fast with one."""
-    if source.p < COSTLY_FROM or source.blocks is not None or not np.allclose(source.variances, 1):
+    """A level below any start, from a sample of S. The screening of a wide table is twice as fast with one."""
+    if source.p <= HELD_UP_TO or source.blocks is not None or not np.allclose(source.variances, 1):
         return 0.0
-    matrix, places = source.square(np.linspace(0, source.p - 1, _SAMPLED).astype(np.int64))
-    sizes = np.abs(matrix[np.ix_(places, places)][np.triu_indices(_SAMPLED, 1)])
+    count = min(math.isqrt(2 * _PAIRS_ABOVE_FLOOR * source.p // _DEGREE_AT_FLOOR), _MOST_SAMPLED)
+    matrix, places = source.square(np.linspace(0, source.p - 1, count).astype(np.int64))
+    sizes = np.abs(matrix[np.ix_(places, places)][np.triu_indices(count, 1)])
     return 0.999 * float(np.quantile(sizes, 1 - _DEGREE_AT_FLOOR / source.p))  # Ties stay above it.
 
 

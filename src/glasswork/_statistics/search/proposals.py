@@ -6,7 +6,7 @@ from scipy.sparse import csr_array, eye_array
 from ..._base.types import Array
 from ..._kernels.compilation import bare_kernel
 from ..._kernels.vectors import above, load, lowest_bit, magnitude, splat
-from ..._runtime.parallel import check_cancelled, parallel_map, single_threaded_blas
+from ..._runtime.parallel import check_cancelled, parallel_map
 from ..._solving.problem.pairs import Pairs
 from ..._solving.running.execution import Execution
 from .candidates import keys_of
@@ -60,10 +60,9 @@ def _best_first(best: Array) -> Array:
 def _scanned(reader: Reader, weights: csr_array, rows: Array, count: int, execution: Execution) -> Array:
     """For those rows of weights @ R, the columns of the largest entries off the diagonal."""
     strips = [(own, weights[own]) for own in np.split(rows, range(0, len(rows), reader.strip_height)[1:])]
-    with single_threaded_blas():
-        parts = parallel_map(
-            _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
-        )
+    parts = parallel_map(
+        _scan, strips, shared=(reader, count), n_jobs=execution.n_jobs, client=execution.client
+    )
     return np.concatenate(parts)
 
 

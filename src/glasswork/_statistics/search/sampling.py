@@ -88,7 +88,7 @@ def _until_agreed(
     totals = np.zeros((2, len(keys)))
     sweeps = 0
     while True:
-        task.advance(detail=f"{_CHAINS * sweeps} sweeps")
+        task.advance(detail=f"{_CHAINS * sweeps} sweeps so far" if sweeps else "first sweeps")
         more = sweeps or (_FIRST_SWEEPS if space.size < COSTLY_FROM else _COSTLY_SWEEPS)
         walks = [(number % 2, start, [seed, 4, sweeps, number]) for number, start in enumerate(positions)]
         threads, client = space.threads_for(more * work), space.execution.client

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from ..._base.keys import are_among, united
 from ..._base.types import Array
 from ..._covariance.evidence.pairs import Evidence
-from ..._runtime.parallel import as_finished, single_threaded_blas
+from ..._runtime.parallel import as_finished
 from ..._solving.problem.pairs import Pairs
 from ..._solving.running.execution import Execution
 from .candidates import Candidates, Frames, PairSlots, Tails, columns_of, keys_of, offsets, shrink_thin_pairs
@@ -52,8 +52,7 @@ class SearchSpace:
         self._numbers[visited] = np.arange(self.size)
         self.start = self.keys(*start.nonzero())
         self._forbidden = self.keys(first, second)
-        with single_threaded_blas():  # So that the number of cores has no say in the rounding.
-            self.reader = reader_of(evidence.scored, self.columns)
+        self.reader = reader_of(evidence.scored, self.columns)
         self.execution = execution
         self.screened: Pairs | None = None  # By the numbers of the visited columns, and -1 for any other.
         if (
@@ -149,8 +148,7 @@ class SearchSpace:
         else:
             frames, places = Frames.apart(self.sizes, noise, rows, others)
             parts = [range(self.size)[at:][:_FILLED_AT_ONCE] for at in range(0, self.size, _FILLED_AT_ONCE)]
-        with single_threaded_blas():
-            list(as_finished(self.reader.fill, parts, shared=(frames,), n_jobs=self.execution.n_jobs))
+        list(as_finished(self.reader.fill, parts, shared=(frames,), n_jobs=self.execution.n_jobs))
         if has_thin_pairs:
             shrink_thin_pairs(frames, self.evidence.overlap, self.columns)
         return frames, places
