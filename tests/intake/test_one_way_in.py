@@ -9,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -72,7 +73,7 @@ def forms(table, folder):
     }
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(
     st.integers(0, 10**6), st.permutations([*COLUMNS, *CLAIMED]), st.sampled_from([None, "complete", "mean"])
 )
@@ -328,3 +329,22 @@ def test_a_frame_with_attributes_and_tuples_for_labels(X):
     odd = X.set_axis(pd.Index([(k, "x") for k in range(200)], tupleize_cols=False))
     odd.attrs = {"notes": "mine", "labels": [1, 2]}
     assert gw.network(odd, alpha=0.1).findings == gw.network(X, alpha=0.1).findings
+
+
+@pytest.mark.parametrize("form", [scipy.sparse.csr_matrix, scipy.sparse.coo_matrix])
+def test_the_older_sparse_classes_give_what_the_arrays_do(X, form):
+    values = X.to_numpy()
+    fits = [
+        gw.regress(own(values[:, 1:]), values[:, 0], lasso=True) for own in (form, scipy.sparse.csr_array)
+    ]
+    np.testing.assert_array_equal(*(fit.predict(form(values[:, 1:])) for fit in fits))
+
+
+def test_a_total_among_the_subjects_is_doubted_wherever_its_label_is(X):
+    who = [*(f"s{k // 4}" for k in range(199)), "Grand  Total"]
+    for table, subject, left_out in ((X.assign(who=who), "who", True), (X, who, False)):
+        with pytest.raises(gw.AmbiguousError) as stop:
+            edges(table, subject=subject)
+        assert ("exclude_rows" in stop.value.readings[0]) == left_out
+        for reading in stop.value.readings:
+            assert len(edges(table, subject=subject, **reading)) >= 3

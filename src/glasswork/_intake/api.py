@@ -32,7 +32,6 @@ from .._preparing.preparation import Preparation
 from .._preparing.recipe import AUTO, Recipe
 from .._preparing.sheet import Sheet
 from .._runtime.parallel import blas_for
-from .._statistics.lags.api import innovations_of
 from .._statistics.lags.result import LaggedEdges
 from .checks import for_graph
 from .claims import Claims, labels_by_role
@@ -153,6 +152,10 @@ class Intake:
         return found._replace(S=S, sheet=sheet, treatments=treatments), edges
 
     def innovations(self, S: Covariance, *, searched: bool, seed: int) -> tuple[Covariance, LaggedEdges]:
+        from .._statistics.lags.api import (
+            innovations_of,  # It brings the search, which `screen` does without.
+        )
+
         recipe = self.recipe
 
         def refuse(found: Finding) -> None:

@@ -63,8 +63,8 @@ def categories_among(
     """Those that are listed as `nominal`, and those that would be set aside in these `roles` but sort the rows."""
     possible = [j for j, role in roles.items() if j not in ordinal and _may_sort(columns, j, role)]
     grid, options, found = columns.grid, columns.options, {}
-    for j in sorted({*possible, *nominal}):
-        cells = labels_in(columns.text[j] if j in columns.text else grid.text([j])[j], grid, options.na)
+    for j, text in columns.spelled(sorted({*possible, *nominal})).items():
+        cells = labels_in(text, grid, options.na)
         if j in nominal or sorts_rows(Category.of(grid.names[j], cells)):
             found[j] = spelled_alike(grid.names[j], cells, options)
     return found

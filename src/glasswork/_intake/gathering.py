@@ -126,9 +126,8 @@ def _sheet_of_variables(description: Description, columns: Columns) -> Sheet:
 def _described(description: Description, columns: Columns) -> tuple[Described, ...]:
     grid = columns.grid
     cells = {j: grid.stored(j) for j in description.set_aside}
-    unstored = [j for j in cells if cells[j] is None]
-    text = columns.text | grid.text([j for j in unstored if j not in columns.text])
-    cells |= {j: pd.Index(text[j].cells(), object) for j in unstored}
+    unstored = columns.spelled([j for j in cells if cells[j] is None])
+    cells |= {j: pd.Index(text.cells(), object) for j, text in unstored.items()}
     is_untitled = grid.header is not None and not grid.header[0]
     return tuple(
         Described("" if j == 0 and is_untitled else description.names[j], role, cells[j])
@@ -174,9 +173,8 @@ def _labelling(
     if place:
         name, column = grid.names[place[0]], place[0]
         stored = grid.stored(column) if is_time else None
-        if stored is not None and not (
-            na and stored.dtype.kind in "iuf"
-        ):  # A code for gaps goes by its text.
+        # A code for gaps goes by its text.
+        if stored is not None and not (na and stored.dtype.kind in "iuf"):
             return Described(name, role, stored)
         na = (*na, *(spelled_code(code) for code, own in scoped_codes(grid.names, na) if column in own))
         return labelled(name, grid.text(place)[column])

@@ -20,10 +20,8 @@ _MOST_ROWS = 5000
 _MOST_EVENTS = 4  # Codes.
 _BY_CHANCE = 1e-6
 _BY_ROUNDING = 0.05  # Of the pairs of rows.
-_NEIGHBOURS, _WIDEST_STEP = (
-    10,
-    8,
-)  # Rows on either side of a cut, and the multiple of their spacing that is a margin.
+_NEIGHBOURS = 10  # Rows on either side of a cut,
+_WIDEST_STEP = 8  # and the multiple of their spacing that is a margin.
 
 
 def giveaways(received: Received) -> Iterator[Rereading]:

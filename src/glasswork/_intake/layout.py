@@ -8,6 +8,7 @@ from .._base.findings import Finding
 from .._base.phrases import counted, listed, quoted
 from .._base.telling import tell
 from .._base.wording import Message, argument
+from .._io.reading.cells.naming import plain_label
 from .._io.reading.options import EXCLUDE, EXCLUDE_ROWS, TRANSPOSE
 from .._io.reading.tables.transposing import annotation_columns
 from .._preparing.checks.misread.long import long_table
@@ -116,14 +117,22 @@ def rows_that_summarise(received: Received) -> Iterator[Verdict]:
         )
     elif labels := [label for label in named.values() if is_summary_name(label)]:
         first = next(i for i in named if named[i] == labels[0])
-        place = next(j for j in range(grid.shape[1]) if grid.text([j])[j].cells()[first] == labels[0])
-        prefix = f"{grid.names[place]}=" * bool(place)
-        readings = (
-            Reading("those are summaries", {"exclude_rows": tuple(prefix + label for label in labels)}),
-            Reading("they are samples", left_as_is("summary")),
-        )
         cause = f"The samples include {listed(labels)}, whose values do not follow from the other rows."
-        yield Doubt("summary", cause, readings)
+        readings = [Reading("they are samples", left_as_is("summary"))]
+        if (place := _column_holding(received, first, labels[0])) is None:
+            cause += " If they are summaries, drop their rows."
+        else:
+            prefix = f"{grid.names[place]}=" * bool(place)
+            entries = tuple(prefix + label for label in labels)
+            readings.insert(0, Reading("those are summaries", {"exclude_rows": entries}))
+        yield Doubt("summary", cause, tuple(readings))
+
+
+def _column_holding(received: Received, row: int, label: str) -> int | None:
+    """None if the label came with an argument's values."""
+    own = received.description
+    text = received.grid.text(sorted({*own.set_aside, *own.categories, *own.claimed.roles(), *own.strays}))
+    return next((j for j, cells in text.items() if plain_label(cells.cells()[row]) == label), None)
 
 
 def turned_totals(received: Received) -> Iterator[Rereading]:

@@ -52,6 +52,7 @@ NAN = np.nan
         ("я,b\n1,2\n".encode("cp1251"), {"encoding": "cp1251"}, "я b", [[1, 2]], ""),
         ("ikä,päivämäärä\n1,2\n".encode("cp1252"), {}, "ikä päivämäärä", [[1, 2]], "cp1252"),
         ("é,b\n1,2\n".encode("cp1252"), {}, "é b", [[1, 2]], "cp1252"),
+        ("\xd710³/µL,b\n1,2\n".encode("cp1252"), {}, "\xd710³/µL b", [[1, 2]], "cp1252"),
     ],
 )
 def test_what_is_read_and_said(read, content, flags, names, values, note):

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ..command import InputFile, command
-from ..flag import Flag, requiring
+from ..flag import Flag, at_least, requiring
 from ..shared_flags import TABLE_OR_RATINGS
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ _CENTERS = ("none", "mean", "rows", "columns", "both")
     Flag(
         "--clip LOW,HIGH", str, "Hold predictions to this range, such as 1,5. Either end may be left empty."
     ),
-    Flag("--seed N", int, "Fixes the held-out values."),
+    Flag("--seed N", int, "Fixes the held-out values.", at_least(0)),
     reading=tuple(flag for flag in TABLE_OR_RATINGS if flag.name != "log"),
 )
 def complete(file: InputFile, **arguments: Any) -> "Output":

@@ -15,8 +15,8 @@ from ..._io.reading.cells.grid import spelled_column
 from ..._preparing.copies import first_of_identifier, stacked_copies
 from ..._preparing.sheet import Sheet, standardised
 from ..._preparing.times.names import time_rank
-from ..covariates import labels_in
 from ..gathering import Received
+from ..labels import labels_in
 
 _WIDEST_SEARCHED = 12  # Labels stand near either end of a table,
 _LEFT_OUT_SEARCHED = 6  # and mostly at its start. These columns have to be parsed for the purpose.

@@ -47,6 +47,11 @@ class Columns:
         """None for text, and for a column that was not wanted."""
         return None if column not in self._wanted or self.is_text(column) else self[column]
 
+    def spelled(self, columns: Sequence[int]) -> dict[int, Coded]:
+        """Any of the grid's columns as text. Ask for all at once, since each call may parse the whole file."""
+        text = self.text | self.grid.text([j for j in columns if j not in self.text])
+        return {j: text[j] for j in columns}
+
     def empty(self) -> list[int]:
         """The columns with nothing in them."""
         if is_sparse(self._values):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from ...._base.answers.coding import Coding
 from ...._base.answers.frames import declared_coding
@@ -238,11 +239,11 @@ class ArrayGrid(Grid):
         return ArrayGrid(self.name, self.values.T, self.names_of_rows, self.names_of_columns)
 
     def as_table(self, in_memory: bool) -> "ArrayGrid":
-        """With values that can be had by column."""
+        """With values that can be had by column. SciPy's older sparse classes, whose * is a product, become arrays."""
         values = with_quiet_gaps(self.values)
         if not in_memory:
             values = _as_floats(self.name, values)
-        table = replace(self, values=values.tocsr() if is_sparse(values) else values)
+        table = replace(self, values=csr_array(values) if is_sparse(values) else values)
         table.keys = range(table.shape[1]) if in_memory and table.header is None else None
         return table
 

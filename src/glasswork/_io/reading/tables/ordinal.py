@@ -30,7 +30,7 @@ def code_answers(
     """
     grid, names = columns.grid, columns.grid.names
     fitted = {j: of_fit[str(names[j])] for j in wanted if names[j] in of_fit} if of_fit else {}
-    columns.text |= grid.text([j for j in fitted if j not in columns.text])
+    columns.text |= columns.spelled(list(fitted))
     worded = [j for j in columns.text if columns.has_words(j) or j in grid.codings or j in fitted]
     worded = sorted(set(worded).intersection(wanted)) if worded else []
     answers = {j: _answers(columns, j, grid.codings.get(j)) for j in worded}

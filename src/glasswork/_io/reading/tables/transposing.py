@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...._base.answers.coding import code_of
 from ...._base.phrases import counted, listed
+from ...._base.roles import named_role
 from ...._base.wording import argument
-from ...._preparing.checks.bookkeeping import named_role
 from ..cells.grid import FrameGrid, Grid
 from ..cells.numbers import is_missing, is_word, loose_number
 from ..notes import note_reading

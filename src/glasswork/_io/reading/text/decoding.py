@@ -50,7 +50,7 @@ def _decoded(name: str, data: bytes, encoding: str | None) -> str:
         found = from_bytes(data, cp_isolation=_WIDE if is_wide else _NARROW, threshold=math.inf).best()
         if is_wide and not (found and re.search("[\r\n]", str(found))):
             raise _not_text(name)
-        if found and (is_wide or not _GARBLED.search(data.translate(None, b"0123456789.-"))):
+        if found and (is_wide or not _GARBLED.search(data)):
             doubt = "if a name looks wrong, give " + argument("encoding")
             note_reading(Message(f"Read the file as {found.encoding}.", doubt))
             return str(found)
