@@ -31,9 +31,11 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command line in an empty folder, by default with --out out."""
+def run(tmp_path, monkeypatch, capsys, request):
+    """Run a command line in an empty folder, by default with --out out. It draws only in a test marked `drawn`."""
     monkeypatch.chdir(tmp_path)
+    if not request.node.get_closest_marker("drawn"):
+        request.getfixturevalue("undrawn")
 
     def command(line, *more):
         words = [*line.split(), *map(str, more)]

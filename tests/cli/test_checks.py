@@ -10,8 +10,6 @@ from shared_data import shared_path
 
 import glasswork as gw
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 
 def test_the_other_shared_files(run):
     def graph(name, flags=""):
@@ -62,7 +60,7 @@ def test_shared_files_of_independent_columns(run, file):
     assert (summary["warnings"], summary["n_edges"] <= 1) == ([], True)
 
 
-def test_a_needless_transpose_and_a_total(run):
+def test_a_needless_transpose(run):
     table = noise(np.random.default_rng(0), 40, 8).rename(index="sample{}".format)
     table.to_csv("data.csv")
     assert "leave out --transpose" in run("graph data.csv --transpose").summary["warnings"][0]

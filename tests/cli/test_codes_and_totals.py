@@ -9,8 +9,6 @@ from checks.offered import chain, offered_commands
 from scipy.stats import norm
 from shared_data import shared_path
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 
 def twin_with_gaps(levels=None):
     rng = np.random.default_rng(0)

@@ -20,6 +20,7 @@ def visits(tmp_path):
     return frame
 
 
+@pytest.mark.drawn
 def test_one_file_gives_the_librarys_result_in_words_and_files(run, visits):
     outcome = run("compare visits.csv --by visit --paired who --permutations 39")
     S = {str(visit): gw.correlation(rows[list("abcd")]) for visit, rows in visits.groupby("visit")}
@@ -44,6 +45,7 @@ def test_the_headline_is_the_strength_if_only_that_differs(run):
         assert text.index("Global strength") < text.index("No edge differs")
 
 
+@pytest.mark.drawn
 def test_several_files_are_matched_by_name(run, visits):
     for name, rows in {"x": visits[:50], "y": visits[50:100].iloc[:, ::-1], "z": visits[100:]}.items():
         rows.drop(columns="visit").to_csv(f"{name}.csv", index=False)

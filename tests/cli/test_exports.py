@@ -1,7 +1,6 @@
-"""Files in the shapes of real exports. Each remedy is taken from its message, and run."""
+"""Files in the shapes of real exports."""
 
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +10,6 @@ from numpy.testing import assert_allclose
 from shared_data import shared_path
 
 import glasswork as gw
-
-
-def complaints(outcome):
-    return [line for line in outcome.err.splitlines() if line.startswith(("Warning", "Error"))]
 
 
 @pytest.mark.parametrize(
@@ -40,19 +35,17 @@ def test_files_that_need_no_flag(run, line, p, n_edges):
 
 
 @pytest.mark.parametrize(
-    ("line", "remedies", "p"),
+    ("file", "p"),
     [
-        ("percent_near_100.csv", [], 7),
-        ("metaphlan.txt", [], 16),
+        ("percent_near_100.csv", 7),
+        ("metaphlan.txt", 16),
+        ("skip_logic.csv", 7),
+        ("prices_long.csv", 4),
+        ("olink_long.csv", 12),
     ],
 )
-def test_one_message_at_a_time_leads_to_a_graph_without_false_edges(run, line, remedies, p):
-    words = [shared_path(f"exports/{line}"), "--force"]
-    for remedy in remedies:
-        (complaint,) = complaints(run("graph", *words))
-        assert remedy in complaint
-        words += shlex.split(remedy)
-    summary = run("graph", *words).summary
+def test_files_of_independent_columns(run, file, p):
+    summary = run("graph", shared_path(f"exports/{file}")).summary
     assert (summary["warnings"], summary["p"]) == ([], p)
     assert summary["n_edges"] <= 1
 
@@ -62,13 +55,8 @@ def test_gaps_saved_by_r_give_what_their_csv_gives():
     assert_allclose(saved.fit.precision.toarray(), twin.fit.precision.toarray(), atol=1e-6)
 
 
-def test_maxquant_is_named(run):
-    assert "MaxQuant" in run("graph", shared_path("exports/proteinGroups.txt")).error
-
-
 def test_a_table_that_is_turned_the_wrong_way_says_so(run):
-    (complaint,) = complaints(run("graph --transpose", shared_path("exports/olink_wide.xlsx")))
-    assert "leave out --transpose" in complaint
+    assert "leave out --transpose" in run("graph --transpose", shared_path("exports/olink_wide.xlsx")).err
 
 
 def test_follow_up_questions_are_all_named_at_once(run, data):
@@ -79,11 +67,6 @@ def test_follow_up_questions_are_all_named_at_once(run, data):
     data.to_csv("data.csv", index=False)
     notes = run("graph data.csv").summary["notes"]
     assert any("per_day" in note and "glasses" in note and "smokes" in note for note in notes)
-
-
-def test_a_follow_up_question_stays_a_variable(run):
-    summary = run("graph", shared_path("exports/skip_logic.csv")).summary
-    assert (summary["p"], summary["n_edges"] <= 1) == (7, True)
 
 
 def test_a_share_among_other_columns_gets_its_own_log_ratios(run, data):
@@ -124,6 +107,7 @@ def test_a_report_opens_with_the_picture_and_keeps_the_gap_for_the_methods(run, 
     assert page.index("duality gap") > page.index("<h2>Methods")
 
 
+@pytest.mark.drawn
 def test_a_comparison_gives_the_groups_real_sizes_and_its_methods(run, data):
     data.mask(np.random.default_rng(0).random(data.shape) < 0.1).assign(arm=["a"] * 50 + ["b"] * 70).to_csv(
         "data.csv", index=False

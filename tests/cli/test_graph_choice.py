@@ -8,8 +8,6 @@ import pytest
 
 from samples.known_graphs import sample
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 
 def write(X):
     pd.DataFrame(X).add_prefix("v").to_csv("table.csv", index=False)

@@ -17,6 +17,7 @@ def assert_saved_fit_is(expected):
     np.testing.assert_allclose(found, expected.precision.toarray(), atol=1e-3)
 
 
+@pytest.mark.drawn
 def test_every_file_holds_the_same_graph(run, data):
     outcome = run("graph data.csv --alpha 0.3")
     fit = gw.glasso(gw.correlation(data), 0.3)
@@ -152,6 +153,7 @@ def test_sparse_and_mapped_files(run, data):
 
 
 @pytest.mark.parametrize("text", ["a,one\nb,one\ne,two\n", ",item,kind\n1,a,one\n2,b,one\n3,e,two\n4,z,x\n"])
+@pytest.mark.drawn
 def test_groups(run, data, text):
     Path("groups.csv").write_text(text)
     assert "no group for 4 variables" in run("graph data.csv --alpha 0.3 --groups groups.csv").err
@@ -159,11 +161,13 @@ def test_groups(run, data, text):
 
 
 @pytest.mark.parametrize("flags", ["--columns a", "--alpha 5"])
+@pytest.mark.drawn
 def test_a_graph_without_edges(run, data, flags):
     assert run(f"graph data.csv {flags}").summary["n_edges"] == 0
     assert pd.read_csv("out/edges.csv").empty
 
 
+@pytest.mark.drawn
 def test_screen(run, data):
     summary, table = run("screen data.csv").summary, pd.read_csv("out/components.csv")
     tree = gw.component_tree(gw.correlation(data))
@@ -173,6 +177,7 @@ def test_screen(run, data):
     assert Path("out/components.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.drawn
 def test_screen_of_one_or_two_variables(run, data):
     alone = run("screen data.csv --columns a").summary
     assert [row["alpha"] for row in alone["components"]] == [0]
@@ -181,6 +186,7 @@ def test_screen_of_one_or_two_variables(run, data):
     assert alphas == [round(alpha, 3) for alpha in alphas]
 
 
+@pytest.mark.drawn
 def test_demo(run):
     summary = run("demo").summary
     assert (summary["p"], summary["converged"], summary["warnings"]) == (30, True, [])

@@ -20,6 +20,7 @@ def methods():
     return paragraph
 
 
+@pytest.mark.drawn
 def test_the_methods_give_the_settings_that_were_used(run, data):
     flags = "--method spearman --select stars --max-component 5 --penalize-diagonal --bootstrap 10 --fdr 0.1"
     summary, paragraph = run(f"graph data.csv {flags}").summary, methods()
@@ -57,6 +58,7 @@ def test_the_command_offers_every_way_that_python_does():
 @pytest.mark.parametrize(
     ("n_traits", "verdict"), [(3, "divides into 3 communities."), (1, "No division into")]
 )
+@pytest.mark.drawn
 def test_communities_are_reported_only_if_there_are_some(run, n_traits, verdict):
     generator = np.random.default_rng(0)
     traits = generator.standard_normal((300, n_traits)) + 0.6 * generator.standard_normal((300, 1))

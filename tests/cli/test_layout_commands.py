@@ -9,8 +9,6 @@ from checks.offered import offered_commands
 from numpy.testing import assert_allclose
 from shared_data import shared_path
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 
 def after_each_offer(run, *words):
     stopped = run(*words)

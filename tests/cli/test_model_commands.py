@@ -56,7 +56,6 @@ def test_gaps_cost_no_row_even_in_a_column_that_the_usable_rows_leave_empty(run,
     assert run("regress gaps.csv --target f --missing complete --exclude z --force").summary["n"] == 115
 
 
-@pytest.mark.usefixtures("undrawn")
 @pytest.mark.parametrize("flags", ["--target days", "--target n --offset years"])
 def test_each_command_that_regress_offers_gives_predictions(run, data, flags):
     rng = np.random.default_rng(0)
@@ -92,6 +91,7 @@ def test_complete_fills_a_table_and_keeps_the_rest(run, data):
     assert np.mean(misses[hidden] ** 2) < 0.8 * np.mean((data - data.mean()).to_numpy()[hidden] ** 2)
 
 
+@pytest.mark.drawn
 def test_complete_predicts_pairs_now_or_later(run):
     random = np.random.default_rng(2)
     truth = random.standard_normal((30, 2)) @ random.standard_normal((2, 20))

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import typer
 
 from glasswork._cli.app import app
@@ -39,6 +40,7 @@ def test_the_manual_names_exactly_the_flags():
     assert named == flags | {"--help", "--version"}
 
 
+@pytest.mark.drawn
 def test_the_manual_names_every_file_column_and_field(run, data):
     Path("groups.csv").write_text("a,one\n")
     Path("pairs.csv").write_text("1,a\n")

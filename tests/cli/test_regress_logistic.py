@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 import glasswork as gw
 
 
+@pytest.mark.drawn
 def test_a_target_of_two_words_goes_logistic(run, data):
     table = data.assign(f=np.where(data["f"] > 0, "ill", "well"))
     table.loc[0, "f"] = None

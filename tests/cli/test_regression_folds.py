@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 from checks.offered import offered_commands
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 
 def error_of(run, table, flags=""):
     table.to_csv("data.csv", index=False, float_format="%.4f")

@@ -1,39 +1,18 @@
-"""From a diary or a long table to a sound result, by following the messages."""
-
-import re
+"""From a diary or a long table to a sound result."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from shared_data import shared_path
 
 import glasswork as gw
 from samples.series import panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
-ADVICE = re.compile(r"--(?:long|subject|time) [\w,]+|--transform log-return|--lags 1")
 
 
-@pytest.mark.parametrize(
-    ("file", "flags", "p"),
-    [
-        ("prices_long.csv", "", 4),
-        ("olink_long.csv", "", 12),
-    ],
-)
-def test_the_messages_lead_to_a_sound_result(run, file, flags, p):
-    line = f"graph {shared_path(f'exports/{file}')} --force"
-    followed = []
-    while warnings := (summary := run(" ".join([line, *followed])).summary)["warnings"]:
-        (warning,) = warnings
-        assert set(ADVICE.findall(warning)) - set(followed)
-        followed += ADVICE.findall(warning)
-    assert (" ".join(followed), summary["p"]) == (flags, p)
-    assert summary["n_edges"] <= 1
-
-
+@pytest.mark.drawn
 def test_the_flags_for_series_write_what_python_finds(run):
     table = panel("tree", 5, 30, 20).table.round(4)
     table.loc[::17, "v1"] = np.nan

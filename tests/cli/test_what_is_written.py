@@ -9,7 +9,7 @@ import pytest
 
 import glasswork as gw
 
-pytestmark = [pytest.mark.usefixtures("undrawn"), pytest.mark.filterwarnings("ignore::glasswork.DataWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 
 PRIVATE = "patient-smith"
 

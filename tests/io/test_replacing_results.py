@@ -43,8 +43,8 @@ def results_in(path):
 
 
 @contextlib.contextmanager
-def stopping(at, stop):
-    """Call `stop` at that step. There is one before and one after each call to the file system."""
+def stopping(at, stop, *, before):
+    """Call `stop` at that step. There is one after each call to the file system, and may be one `before`."""
     count, reached = itertools.count(), []
 
     def step():
@@ -53,7 +53,8 @@ def stopping(at, stop):
             stop()
 
     def watched(call, *args, **options):
-        step()
+        if before:
+            step()
         answer = call(*args, **options)
         step()
         return answer
@@ -69,7 +70,7 @@ def interrupt():
 
 
 def is_interrupted(work, step):
-    with stopping(step, interrupt) as reached, contextlib.suppress(KeyboardInterrupt):
+    with stopping(step, interrupt, before=True) as reached, contextlib.suppress(KeyboardInterrupt):
         work()
     return bool(reached)
 
@@ -77,7 +78,8 @@ def is_interrupted(work, step):
 def is_killed(work, step):
     if (child := os.fork()) == 0:
         try:
-            with stopping(step, partial(os._exit, 9)):
+            # Death before a call leaves what death after the last one does.
+            with stopping(step, partial(os._exit, 9), before=False):
                 work()
             os._exit(0)
         finally:
@@ -139,7 +141,9 @@ def test_an_interrupt_at_any_step_leaves_one_whole_result(filled, earlier):
 
 
 @on_posix
-@pytest.mark.parametrize("earlier", [EARLIER, {}])
+@pytest.mark.parametrize(
+    ("filled", "earlier"), [("hard links", EARLIER), ("copies", EARLIER), ("copies", {})], indirect=["filled"]
+)
 def test_death_at_any_step_loses_nothing(filled, earlier):
     kept = []
     while is_killed(partial(write, path := filled(earlier), NEW), len(kept)):

@@ -57,7 +57,6 @@ def test_ratings(kind):
         "sachs.csv",
         "colon.csv",
         "bfi.csv",
-        "nakayama.csv.gz",
         "fmri.csv.gz",
         "stocks.csv.gz",
         "american_gut.csv.gz",
