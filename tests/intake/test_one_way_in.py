@@ -348,3 +348,14 @@ def test_a_total_among_the_subjects_is_doubted_wherever_its_label_is(X):
         assert ("exclude_rows" in stop.value.readings[0]) == left_out
         for reading in stop.value.readings:
             assert len(edges(table, subject=subject, **reading)) >= 3
+
+
+def test_a_sparse_table_of_truth_values_is_one_of_zeros_and_ones(X):
+    present = scipy.sparse.csr_array(X > 0.5)
+    pd.testing.assert_frame_equal(edges(present), edges(present.astype(float)))
+
+
+def test_a_file_of_groups_finds_names_that_are_numbers(X, tmp_path):
+    (tmp_path / "groups.csv").write_text("gene,group\n7157,x\n672,y\n44,x\n")
+    found = gw.network(X.set_axis([672, 7157, 44, 3], axis=1), alpha=0.1, groups=tmp_path / "groups.csv")
+    assert found.nodes()["group"].dropna().tolist() == ["y", "x", "x"]

@@ -12,9 +12,9 @@ from .reading.options import ReadOptions
 from .reading.text.records import opening
 
 
-def read_groups(path: StrPath, names: Sequence[Hashable]) -> dict[str, str]:
+def read_groups(path: StrPath, names: Sequence[Hashable]) -> dict[Hashable, str]:
     """Groups by name. One column holds the variables' names, and the next their groups."""
-    content, known = open_content(path, ReadOptions()), set(names)
+    content, known = open_content(path, ReadOptions()), set(map(str, names))
     header = None
     if isinstance(content, Text):  # Names and groups are all words, so only a known name marks a first row.
         first = opening(content.name, content.data, content.delimiter, most=1)[-1:]
@@ -34,8 +34,8 @@ def read_groups(path: StrPath, names: Sequence[Hashable]) -> dict[str, str]:
     for row, (name, group) in enumerate(zip(spelled[at], columns[at + 1], strict=True)):
         if name in known and group and groups.setdefault(name, group) != group:
             raise ValueError(f"{grid.name}, {grid.place(row)}: {quoted(name)} has a second group. Keep one.")
-    if without := [name for name in names if name not in groups]:
+    if without := [name for name in names if str(name) not in groups]:
         note_reading(
             f"{grid.name} gives no group for {counted(len(without), 'variable')}: {listed(without)}."
         )
-    return groups
+    return {name: groups[str(name)] for name in names if str(name) in groups}

@@ -243,7 +243,9 @@ class ArrayGrid(Grid):
         values = with_quiet_gaps(self.values)
         if not in_memory:
             values = _as_floats(self.name, values)
-        table = replace(self, values=csr_array(values) if is_sparse(values) else values)
+        if is_sparse(values):
+            values = csr_array(values, dtype=float if values.dtype == bool else None)
+        table = replace(self, values=values)
         table.keys = range(table.shape[1]) if in_memory and table.header is None else None
         return table
 
