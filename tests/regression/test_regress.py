@@ -228,6 +228,13 @@ def test_a_table_that_is_sorted_by_group_is_no_series(rng):
     assert not regress(table, table["x0"] + rng.standard_normal(160)).findings
 
 
+def test_a_repeated_row_leaves_the_folds_in_time():
+    table = series(np.random.default_rng(0), 300, 10, 0.85, 0.7)[0].assign(day=np.arange(300))
+    found = regress(pd.concat([table, table[-1:]], ignore_index=True), time="day")
+    assert "series" in [finding.kind for finding in found.findings]
+    assert found.held_out["rmse"] == pytest.approx(regress(table, time="day").held_out["rmse"], rel=0.05)
+
+
 def test_covariates_are_in_every_model(table):
     table["site"] = np.arange(200) % 3
     found = regress(table, adjust="x4,site", ridge=0.1)

@@ -31,15 +31,16 @@ def regression_folds(received: Received, outcome: Outcome, X: Rectangle, seed: i
         )
         codes = pd.factorize(subject.cells[used])[0]
         return _shuffled(outcome, seed, np.where(codes < 0, -1 - used, codes)), "subjects"
-    if len(np.unique(firsts := first_copies(sheet)[used])) < len(used):
+    times = _times(received)[used]
+    has_times = len(np.unique(times)) >= _FEWEST_TIMES
+    is_timed = has_times and "time" in sheet.labelling  # Then copies have one time, and so one block.
+    if not is_timed and len(np.unique(firsts := first_copies(sheet)[used])) < len(used):
         note("Some rows are copies of others, and are held out with them.", kind="repeats")
         return _shuffled(outcome, seed, firsts), "rows"
-    times = _times(received)[used]
-    is_timed = "time" in sheet.labelling
     are_serial = is_timed or (
-        not sheet.leaves("series") and are_a_series(X, outcome.values, np.argsort(times))
+        has_times and not sheet.leaves("series") and are_a_series(X, outcome.values, np.argsort(times))
     )
-    if not are_serial or len(np.unique(times)) < _FEWEST_TIMES:
+    if not are_serial:
         return _shuffled(outcome, seed), "rows"
     blocks = blocks_in_time(times, outcome.values, _FOLDS)
     if not is_timed and any(MODELS[outcome.family].lack(outcome.y[train]) for train, _ in blocks):
