@@ -48,6 +48,21 @@ def test_the_stated_error_has_none_of_the_luck_of_the_choice():
     assert abs(stated - actual) < min(0.15 * actual, actual - least)
 
 
+@pytest.mark.parametrize("rule", ["min", "1se"])
+def test_each_fold_scores_the_choice_of_the_others(rule):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 8))
+    y = X[:, :4] @ [1, 0.5, 0.3, 0.2] + rng.standard_normal(60)
+    folds = [(np.delete(np.arange(60), test), test) for test in np.split(np.arange(60), [5, 15, 30, 40, 52])]
+    grid = {"alphas": np.geomspace(1, 0.01, 8), "gammas": np.inf, "rule": rule}
+    errors = []
+    for k, fold in enumerate(folds):
+        point = gw.sparsenet(X, y, cv=folds[:k] + folds[k + 1 :], **grid).cv.chosen
+        errors.append(gw.sparsenet(X, y, cv=[fold], **grid).cv.mean_error[point])
+    expected = np.average(errors, weights=[len(test) for _, test in folds])
+    assert gw.sparsenet(X, y, cv=folds, **grid).cv.error == pytest.approx(expected)
+
+
 def test_giving_up_overfitted_models_changes_no_choice():
     rng = np.random.default_rng(0)
     X = rng.standard_normal((120, 300))
