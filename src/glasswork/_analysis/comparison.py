@@ -25,7 +25,7 @@ from .._solving.running.fitting import DEFAULT_MAX_ITER, DEFAULT_TOL
 from .._statistics.comparison.api import compared_groups
 from .._statistics.comparison.result import ComparedGroups
 from .groups import GroupEstimates, about_group, group_estimates
-from .network import settings_of
+from .settings import settings_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

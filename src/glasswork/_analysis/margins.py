@@ -53,7 +53,8 @@ def _may_differ(table: Table) -> bool:
 def _as_they_stand(sheet: Sheet, like: Table) -> Table:
     """With its columns, and the weights of its factors."""
     if len(sheet.names) > like.values.shape[1]:
-        sheet = sheet.keeping_columns(np.array([name in set(like.names or ()) for name in sheet.names]))
+        kept = set(like.names or ())
+        sheet = sheet.keeping_columns(np.array([name in kept for name in sheet.names]))
     has_gaps, covariates = np.isnan(sheet.values.sum()), sheet.covariates
     table = Table(
         dense_floats(sheet.values) if has_gaps else sheet.values,

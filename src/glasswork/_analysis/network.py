@@ -16,7 +16,6 @@ from .._base.wording import ALPHA, Message, argument
 from .._covariance.handle import Covariance, table_of, without_filled_cells
 from .._intake.api import Data, Estimated, Intake, measure_of
 from .._io.groups import read_groups
-from .._io.outputs import without_folders
 from .._io.reading import is_path
 from .._preparing.checks.verdicts import AmbiguousError, Doubt, Reading
 from .._preparing.recipe import AUTO, Recipe
@@ -34,9 +33,9 @@ from .._statistics.selection.way import FitOptions, Way
 from .between import between_network
 from .margins import margins_of
 from .result import Network
+from .settings import settings_of
 
 Grouping: TypeAlias = StrPath | Mapping[Hashable, Hashable] | Iterable[Hashable]
-_DATA = ("data", "S_a", "S_b", "more")
 
 
 def network(
@@ -199,17 +198,6 @@ def network(
     )
     analysis, of_subjects = on_one_layout(analysis, None if between is None else between._analysis)
     return Network(analysis, repeat, of_subjects)
-
-
-def settings_of(arguments: Mapping[str, Any], data: Iterable[object]) -> dict[str, object]:
-    """For summary.json: the files' names, and the other arguments that are numbers, words or lists of words."""
-    settings = {"files": without_folders("files", list(filter(is_path, data)))}
-    for name, given in {**arguments, **arguments["reading"]}.items():
-        value = without_folders(name, given.item() if isinstance(given, np.generic) else given)
-        words = isinstance(value, list) and value and all(isinstance(word, str) for word in value)
-        if (words or isinstance(value, str | int | float)) and name not in _DATA:
-            settings[name] = value
-    return settings
 
 
 def _check_for_matrix(way: Way, bootstrap: int | None, n: float | None, is_declared: bool) -> None:

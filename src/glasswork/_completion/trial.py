@@ -120,9 +120,8 @@ class Trial:
             if unshrinks and plain.fit.rank:
                 unshrunk = self._score(rest.rough_fit(solution, alpha, "diagonal"))
                 better = unshrunk if unshrunk.rmse < plain.rmse else plain
-                unshrinks = not is_lower(
-                    plain.squares, unshrunk.squares, 1
-                )  # Later factors are noisier still.
+                # Later factors are noisier still.
+                unshrinks = not is_lower(plain.squares, unshrunk.squares, 1)
             shrunk.add(plain)
             either.add(better)
             task.advance(detail=f"rank {plain.fit.rank}, held-out RMSE {better.rmse:.4g}")

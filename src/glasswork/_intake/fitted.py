@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Self
+from typing import NamedTuple, Self
 
 from .._base.naming import normal_name
 from .._base.telling import collected, note
@@ -18,6 +18,23 @@ from .checks import for_new_rows
 from .claims import Claims
 from .gathering import Received
 from .settling import Check, settled
+
+
+class NewTable(NamedTuple):
+    """`options` are the user's, and turn or spread it if need be. There is no `grid` if it cannot be laid out."""
+
+    layout: Layout
+    options: ReadOptions
+    grid: Grid | None
+
+    def holds_rows(self, columns: Sequence[str] | int) -> bool:
+        """Whether it has most of a fit's columns, and so is no list of labels."""
+        if (grid := self.grid) is None:
+            return False
+        if isinstance(columns, int) or (grid.is_array and grid.header is None):
+            return grid.shape[1] >= max(3, columns if isinstance(columns, int) else len(columns))
+        lacking = _lacking(grid, columns)
+        return not lacking or len(columns) - lacking > max(2, lacking)
 
 
 @dataclass(frozen=True)
@@ -62,10 +79,20 @@ class FittedReading:
             given, log=bool(given.log or self.log), na=(*given.na, *codes), as_is=(*given.as_is, *self.as_is)
         )
 
+    def arranged(self, layout: Layout, given: ReadOptions, columns: Sequence[str] | int) -> NewTable:
+        """Turned or spread as the fitted table was, unless the new one has those columns as it stands."""
+        names, ways = () if isinstance(columns, int) else columns, [given]
+        if (self.transpose or self.long) and not (given.transpose or given.long):
+            ways.insert(0, replace(given, transpose=self.transpose, long=tuple(self.long)))
+        found = []
+        for options in ways:
+            with collected(pass_on=False), contextlib.suppress(ValueError):  # Reading it again tells of that.
+                found.append((options, layout(self.repeated(options))))
+        return NewTable(layout, *min(found, key=lambda way: _lacking(way[1], names), default=(ways[0], None)))
+
     def read(
         self,
-        layout: Layout,
-        given: ReadOptions,
+        table: NewTable,
         columns: Sequence[str] | int,
         categories: Sequence[str] = (),
         ends: Array | None = None,
@@ -76,10 +103,11 @@ class FittedReading:
         categories: the predictors in words.
         ends: the least and the greatest fitted value of each of the `columns`.
         """
+        layout, given, grid = table
         if given.columns or given.exclude:
             raise ValueError("The fit names its own columns. Leave out " + COLUMNS + " and " + EXCLUDE + ".")
         names = () if isinstance(columns, int) else (*columns, *categories)
-        options, grid = self.arranged(layout, self.repeated(given), names)
+        options = self.repeated(given)
         by_position = not names or (grid is not None and grid.header is None and _lacking(grid, names) > 0)
         claims = Claims(keeps_empty=True, codings=self.codings, categories=categories)
         width = columns if isinstance(columns, int) else len(columns)
@@ -89,29 +117,6 @@ class FittedReading:
             *for_new_rows(2**ends if self.log and ends is not None else ends),
         )
         return settled(layout, options if by_position else replace(options, columns=names), claims, checks)
-
-    def arranged(
-        self, layout: Layout, given: ReadOptions, names: Sequence[str]
-    ) -> tuple[ReadOptions, Grid | None]:
-        """Turned or spread as the fitted table was, unless the new one has those columns as it stands."""
-        ways = [given]
-        if (self.transpose or self.long) and not (given.transpose or given.long):
-            ways.insert(0, replace(given, transpose=self.transpose, long=tuple(self.long)))
-        found = []
-        for options in ways:
-            with collected(pass_on=False), contextlib.suppress(ValueError):  # Reading it again tells of that.
-                found.append((options, layout(options)))
-        return min(found, key=lambda way: _lacking(way[1], names), default=(ways[0], None))
-
-    def holds_rows(self, layout: Layout, given: ReadOptions, columns: Sequence[str] | int) -> bool:
-        """Whether a table has most of a fit's columns, and so is no list of labels."""
-        _, grid = self.arranged(layout, given, () if isinstance(columns, int) else columns)
-        if grid is None:
-            return False
-        if isinstance(columns, int) or (grid.is_array and grid.header is None):
-            return grid.shape[1] >= max(3, columns if isinstance(columns, int) else len(columns))
-        lacking = _lacking(grid, columns)
-        return not lacking or len(columns) - lacking > max(2, lacking)
 
 
 def _refuse_other_width(width: int, received: Received) -> tuple[()]:

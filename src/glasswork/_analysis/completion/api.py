@@ -25,7 +25,7 @@ from ..._intake.incomplete import entries_of, opened_incomplete, table_with_gaps
 from ..._intake.labels import row_labels
 from ..._io.reading import Ratings, ReadOptions, is_path
 from ..._report.output import source_name
-from ..network import settings_of
+from ..settings import settings_of
 from .filling import filled_list, filled_table
 from .pairs import asked_pairs, predicted_pairs
 from .result import Completion
@@ -89,10 +89,12 @@ def complete(
             fit, n_held_out = _fitted(observed, options, alpha, isinstance(read, Ratings), seed)
             treatments = treatments_for(read, fit, options)
             if isinstance(read, Ratings):
-                table, ends = filled_list(fit, data, read) if np.isnan(read.values).any() else None, None
+                table = filled_list(fit, data, read, n_jobs) if np.isnan(read.values).any() else None
+                ends = None
             else:
                 assert not isinstance(content, Ratings)
-                table, ends = filled_table(fit, data, content, read), np.array(ends_of(read.sheet.values))
+                table = filled_table(fit, data, content, read, n_jobs)
+                ends = np.array(ends_of(read.sheet.values))
         predictions = None if asked is None else predicted_pairs(fit, asked)
     return Completion(
         **vars(fit),
@@ -138,6 +140,5 @@ def _fitted(
         options = replace(options, center="both" if is_list and not options.scale else "columns")
     if observed.matrix.nnz < 2:
         return CompletionProblem(observed, options).checked().fit(alpha), None
-    return replace(
-        choose_fit(observed, options, AskedAlphas([alpha]), random_state=seed).fit, _curve=None
-    ), None
+    fit = choose_fit(observed, options, AskedAlphas([alpha]), random_state=seed).fit
+    return replace(fit, _curve=None), None

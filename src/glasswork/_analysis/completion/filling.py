@@ -20,12 +20,14 @@ from ..._io.reading.cells.grid import Grid, spelled
 FilledTable: TypeAlias = pd.DataFrame | Array
 
 
-def filled_table(fit: CompletionFit, data: object, layout: Layout, received: Received) -> FilledTable:
+def filled_table(
+    fit: CompletionFit, data: object, layout: Layout, received: Received, n_jobs: int | None
+) -> FilledTable:
     """Rows of totals come back too, and a table that was transposed is turned back."""
     options, variables = received.options, received.description.variables
     values = np.asarray(received.sheet.values, float)
     with codes_settled():
-        filled, gaps = CompletionFit.fill(fit, values), np.isnan(values)
+        filled, gaps = CompletionFit.fill(fit, values, n_jobs=n_jobs), np.isnan(values)
     with collected(pass_on=False):  # Reading it has told of all that.
         grid = layout(replace(options, summaries=())) if options.summaries else received.grid
         unturned = replace(options, transpose=False, rows=(), exclude_rows=(), summaries=())
@@ -35,9 +37,8 @@ def filled_table(fit: CompletionFit, data: object, layout: Layout, received: Rec
     table, first = _as_given(data if is_whole else None, grid, variables)
     places, is_worded = np.array(variables) - first, np.isin(variables, list(received.description.codings))
     is_plain = table.dtypes.eq(float).to_numpy()[places] & ~is_worded
-    block = table.iloc[:, places[is_plain]].to_numpy(
-        float, copy=True
-    )  # At once, since they may be very many.
+    # At once, since they may be very many.
+    block = table.iloc[:, places[is_plain]].to_numpy(float, copy=True)
     block[rows] = np.where(gaps[:, is_plain], filled[:, is_plain], block[rows])
     others = np.flatnonzero(gaps.any(axis=0) & ~is_plain)
     parts = [
@@ -49,7 +50,7 @@ def filled_table(fit: CompletionFit, data: object, layout: Layout, received: Rec
     return table.to_numpy() if isinstance(raw.keys, range) else table
 
 
-def filled_list(fit: CompletionFit, data: object, ratings: Ratings) -> pd.DataFrame:
+def filled_list(fit: CompletionFit, data: object, ratings: Ratings, n_jobs: int | None) -> pd.DataFrame:
     """Its blank values are predicted. A row that the fit has not seen goes by its other values in the list."""
     assert ratings.grid is not None
     rows, columns = ratings.row_labels[ratings.rows], ratings.column_labels[ratings.columns]
@@ -60,7 +61,8 @@ def filled_list(fit: CompletionFit, data: object, ratings: Ratings) -> pd.DataFr
     filled[gaps] = fit.predict(rows[gaps], columns[gaps])
     if (is_new & ~gaps & (places >= 0)).any():
         with codes_settled():
-            table = CompletionFit.fill(fit, (rows[is_new], columns[is_new], ratings.values[is_new]))
+            entries = rows[is_new], columns[is_new], ratings.values[is_new]
+            table = CompletionFit.fill(fit, entries, n_jobs=n_jobs)
         asked = is_new & gaps & (places >= 0)
         filled[asked] = table.to_numpy()[table.index.get_indexer(rows[asked]), places[asked]]
     j = ratings.places[-1]

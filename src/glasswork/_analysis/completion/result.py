@@ -16,7 +16,7 @@ from ..._base.telling import note
 from ..._base.types import Array, StrPath
 from ..._completion.forms import Incomplete, is_pandas
 from ..._completion.result import CompletionFit
-from ..._intake.fitted import FittedReading
+from ..._intake.fitted import FittedReading, NewTable
 from ..._intake.incomplete import listed_values
 from ..._intake.reading import opened
 from ..._intake.treatments import Treatments
@@ -84,16 +84,22 @@ class Completion(CompletionFit):
         if not is_raw or self._reading.log:
             return super().fill(X, n_jobs=n_jobs)
         layout, options = opened(X, reading)
+        table = self._reading.arranged(layout, options, self._columns)
         is_listed = self._ends is None and (is_path(X) or is_frame(as_pandas(X)))
-        if not is_listed or self._reading.holds_rows(layout, options, self._columns):
-            received = self._reading.read(layout, options, self._columns, ends=self._ends)
-            return filled_table(self, X, layout, received)
+        if not is_listed or table.holds_rows(self._columns):
+            return self._filled_rows(X, table, n_jobs)[0]
         ratings = listed_values(X, self._reading, options)
         if np.isnan(ratings.values).any():
-            return filled_list(self, X, ratings)
+            return filled_list(self, X, ratings, n_jobs)
         entries = ratings.row_labels[ratings.rows], ratings.column_labels[ratings.columns], ratings.values
         with codes_settled():
             return super().fill(entries, n_jobs=n_jobs)
+
+    def _filled_rows(self, data: object, table: NewTable, n_jobs: int | None) -> tuple[FilledTable, int]:
+        """Also the number of gaps."""
+        received = self._reading.read(table, self._columns, ends=self._ends)
+        filled = filled_table(self, data, table.layout, received, n_jobs)
+        return filled, int(np.isnan(received.sheet.values).sum())
 
     @property
     def _columns(self) -> list[str] | int:
@@ -132,12 +138,11 @@ def predictions_from(fit: CompletionFit, file: StrPath, options: ReadOptions) ->
     own = fit if isinstance(fit, Completion) else Completion(**vars(fit))
     if own._reading.log:
         note("The results are base-2 logarithms, as the fitted values were.")
-    elif Path(file).is_file() and own._reading.holds_rows(
-        layout := open_table(file, options), options, own._columns
-    ):
-        received = own._reading.read(layout, options, own._columns, ends=own._ends)
-        table = filled_table(own, file, layout, received)
-        return _for_a_file(table), int(np.isnan(received.sheet.values).sum())
+    elif Path(file).is_file():
+        table = own._reading.arranged(open_table(file, options), options, own._columns)
+        if table.holds_rows(own._columns):
+            filled, count = own._filled_rows(file, table, None)
+            return _for_a_file(filled), count
     pairs = predicted_pairs(own, asked_pairs(file, options, own, own.shape, own._reading))
     return pairs, len(pairs)
 
@@ -149,10 +154,10 @@ def _for_a_file(table: FilledTable) -> pd.DataFrame:
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     frame = frame.copy(deep=False)
     for j, (_, column) in enumerate(frame.items()):
-        if (
-            column.dtype == float
-            and (is_whole := ((cells := column.to_numpy()) == cells.round()) & (abs(cells) < 1e15)).any()
-        ):
+        if column.dtype != float:
+            continue
+        cells = column.to_numpy()
+        if (is_whole := (cells == cells.round()) & (abs(cells) < 1e15)).any():
             mixed = cells.astype(object)
             mixed[is_whole] = cells[is_whole].astype(np.int64)
             frame.isetitem(j, mixed)

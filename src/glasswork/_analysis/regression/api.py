@@ -23,7 +23,7 @@ from ..._io.reading import Layout, ReadOptions, is_path
 from ..._regression.families import MODELS
 from ..._report.output import source_name
 from ..._report.regression_report import RegressionAnalysis
-from ..network import settings_of
+from ..settings import settings_of
 from .events import EVENT, doubtful_events
 from .filling import deviations_from
 from .fitting import ModelOptions, fitted, for_counts

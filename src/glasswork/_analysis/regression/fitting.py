@@ -16,9 +16,8 @@ from ..._regression.result import RegressionSurface
 from .outcome import GAUSSIAN, Outcome
 from .predictors import Predictors
 
-_CLEARLY_LESS = (
-    0.8  # Of the unexplained share. The two families measure it differently, so a near tie says nothing.
-)
+# Of the unexplained share. The two families measure it differently, so a near tie says nothing.
+_CLEARLY_LESS = 0.8
 
 
 class ModelOptions(NamedTuple):
@@ -35,9 +34,8 @@ class Validated(NamedTuple):
 
 def fitted(predictors: Predictors, outcome: Outcome, folds: list[Fold], options: ModelOptions) -> Validated:
     X, names = predictors.X, predictors.names
-    if names is not None and isinstance(
-        X, np.ndarray
-    ):  # With their names, the columns' order does not matter.
+    # With their names, the columns' order does not matter.
+    if names is not None and isinstance(X, np.ndarray):
         X = pd.DataFrame(X, columns=names, copy=False)
     y, family, weights, offset = outcome.labels, outcome.family, outcome.weights, outcome.offset
     with codes_settled(), collected(pass_on=False) as findings:

@@ -82,21 +82,20 @@ def _read(
     """With a column for each of the fit's. One that the model does not use may be lacking, and is then all gaps."""
     reading, (layout, options) = plan.reading, opened(data, flags)
     if (names := surface._names) is None:
-        received = reading.read(layout, options, len(surface.names), ends=plan.ends)
+        width = len(surface.names)
+        received = reading.read(reading.arranged(layout, options, width), width, ends=plan.ends)
         return received, received.sheet.values
     indicators = indicators_of(reading.categories)
     columns = [name for name in names if name not in indicators]
     needed = {indicators.get(names[j], [names[j]])[0] for j in used}
-    _, grid = reading.arranged(layout, options, columns)
-    held = {normal_name(str(name)) for name in (() if grid is None else grid.names)}
-    lacking = {name for name in (*columns, *reading.categories) if normal_name(name) not in held}
-    if grid is None or grid.header is None:  # They may go by position.
-        lacking = set()
-    lacking -= needed
+    table, lacking = reading.arranged(layout, options, [*columns, *reading.categories]), set()
+    if table.grid is not None and table.grid.header is not None:  # Without one, they may go by position.
+        held = {normal_name(str(name)) for name in table.grid.names}
+        lacking = {name for name in (*columns, *reading.categories) if normal_name(name) not in held} - needed
     places = [j for j, name in enumerate(columns) if name not in lacking]
     worded = [name for name in reading.categories if name not in lacking]
     ends = None if plan.ends is None else plan.ends[:, places]
-    received = reading.read(layout, options, [columns[j] for j in places], worded, ends=ends)
+    received = reading.read(table, [columns[j] for j in places], worded, ends=ends)
     values = received.sheet.values
     if len(places) < len(columns):
         values = np.full((received.sheet.n, len(columns)), np.nan)
