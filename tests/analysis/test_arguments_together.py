@@ -8,6 +8,8 @@ import pytest
 
 import glasswork as gw
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 @pytest.fixture
 def X(tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 import glasswork as gw
 from glasswork._statistics.bootstrap.plan import drawn_units
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 DAYS = {
     "numbers": lambda n: np.arange(1, n + 1),
     "words": lambda n: [f"day {k}" for k in range(1, n + 1)],

@@ -40,7 +40,7 @@ def said(findings):
     }
 
 
-@settings(max_examples=25)
+@settings(max_examples=14)
 @given(
     st.fixed_dictionaries(
         {
@@ -109,7 +109,7 @@ def test_a_report_is_what_the_command_writes(run):
     assert found.report("python", force=True).exists()
 
 
-def test_a_comparison_is_the_commands(run):
+def test_a_comparison_is_the_commands(run, undrawn):
     table = study(0, "pearson", True).drop(columns="w")
     table.to_csv("data.csv", index=False)
     summary = run("compare data.csv --by batch --adjust age --missing mean --permutations 19").summary

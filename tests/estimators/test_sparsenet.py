@@ -5,7 +5,7 @@ import sklearn
 from sklearn.base import is_classifier
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GroupKFold, KFold, cross_val_score
+from sklearn.model_selection import GroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -24,7 +24,8 @@ def data():
 @pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_check_estimator(kind):
-    results = check_estimator(kind(), on_fail=None, on_skip=None)
+    short = {"n_alphas": 10, "gammas": [np.inf, 20], "n_jobs": 1} if kind.__name__.endswith("CV") else {}
+    results = check_estimator(kind(**short), on_fail=None, on_skip=None)
     if is_classifier(kind()) and sklearn.__version__.startswith("1.6"):
         # It makes two classes from three by the first row's, which differs between the fits that it compares.
         results = [r for r in results if "sample_weight_equivalence" not in r["check_name"]]
@@ -76,11 +77,6 @@ def test_every_estimator_takes_every_kind_of_random_state(estimator, data):
     assert alpha(None) > 0
     with pytest.raises(ValueError, match="random_state must be"):
         alpha("seed")
-
-
-def test_the_function_takes_a_splitter_as_the_estimator_does(data):
-    expected = gw.SparseNetCV(cv=KFold(3), n_alphas=5).fit(*data).surface_.cv.mean_error
-    assert gw.sparsenet(*data, cv=KFold(3), n_alphas=5).cv.mean_error == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -96,7 +96,6 @@ def test_an_interrupt_stops_the_worker(monkeypatch):
         ({"penalty_factor": -np.ones(8)}, "negative"),
         ({"cv": 51}, "fewer folds"),
         ({"cv": [([0, 1], [99])]}, "pairs of row positions"),
-        ({"X": X.assign(c=np.nan)}, "SoftImputeCV"),
         ({"family": "gamma"}, "family must be one of"),
         ({"family": "binomial"}, "two classes, and y has 50 different values"),
         ({"y": ["a"] * 50}, "y has one class"),

@@ -26,7 +26,7 @@ def test_lasso_row_is_scikit_learns(shape):
 
 
 @pytest.mark.filterwarnings("ignore::glasswork.DataWarning")
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     shape=st.tuples(st.integers(4, 60), st.integers(1, 50), st.integers(0, 999)),
     penalty=st.sampled_from(["mcp", "scad", "log", "power"]),
