@@ -21,7 +21,7 @@ def test_the_summary_says_how_much_is_real(run, flags):
     edges = pd.read_csv("out/edges.csv")[["source", "target"]].map(lambda name: int(name[1:]))
     real = np.mean(partial[edges["source"], edges["target"]] != 0)
     assert summary["selection"]["real_share"] == pytest.approx(real, abs=0.12)
-    assert "of them are expected to be real" in Path("out/report.html").read_text()
+    assert "of the edges are expected to be real" in Path("out/report.html").read_text()
 
 
 def test_the_advice_for_an_empty_graph_works(run):

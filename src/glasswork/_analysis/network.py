@@ -182,6 +182,7 @@ def network(
         resampled=resampled,
         tests=tests,
         source=source_name(data) if is_path(data) else "a matrix" if table is None else "a table",
+        n_rows=None if table is None else len(table),
         method=None if table is None else table.method,
         measure=measure_of(S),
         n_factors=S.n_factors,

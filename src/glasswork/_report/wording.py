@@ -12,19 +12,13 @@ if TYPE_CHECKING:
 DOUBTFUL_BELOW = 0.9
 DOUBT_MARK = f"probability under {DOUBTFUL_BELOW:g}"
 RING_MARK = "predictability"
-_CORRELATIONS = (
-    "partial_correlation",
-    "unshrunken",
-    "lower",
-    "upper",
-    "inclusion",
-    "probability",
-    "correlation",
-)
+_SHARES = ("inclusion", "probability")
+_CORRELATIONS = ("partial_correlation", "correlation", "unshrunken", "lower", "upper", "difference")
 
 
 def headings(frame: "pd.DataFrame") -> list[str]:
-    return [name.replace("_", " ").capitalize() for name in frame.columns]
+    """A heading may end in a group's name, which keeps its capitals."""
+    return [name[0].upper() + name[1:].replace("_", " ") for name in frame.columns]
 
 
 def cells(frame: "pd.DataFrame") -> list[tuple[str, ...]]:
@@ -42,7 +36,7 @@ def _column(values: "pd.Series") -> list[str]:
         return [f"{value:.2g}" for value in values]
     # Decimal points line up, unless that would round a value away. A correlation that small is as good as zero.
     sizes = np.abs(values[values != 0])
-    if values.name.startswith(_CORRELATIONS) and sizes.max() >= 0.01:
+    if values.name in _SHARES or (values.name.startswith(_CORRELATIONS) and sizes.max() >= 0.01):
         return [f"{value:.3f}" for value in values]
     spelling = "{:.3f}" if (sizes >= 0.01).all() else "{:.4f}"
     if ((sizes < 0.001) | (sizes >= 1e4)).any():

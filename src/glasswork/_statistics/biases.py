@@ -15,7 +15,6 @@ from .._covariance.table import Table
 
 # An item is rare if fewer rows than this are expected to leave both its and a typical item's usual answer.
 _FEWEST_EXPECTED = 5
-_ROWS_EXAMINED = 2000
 _WORTH_A_NOTE = 1.25
 
 

@@ -47,6 +47,7 @@ class Analysis(Stored):
     lagged: LaggedEdges | None = None
 
     source: str = "a table"
+    n_rows: int | None = None  # Gaps, weights, covariates and factors make the fit's n less.
     method: str | None = "pearson"  # None for a matrix that came without its rows.
     measure: str = "Pearson correlations"
     n_factors: int = 0
@@ -75,6 +76,13 @@ class Analysis(Stored):
         if not self.communities.found:
             return None
         return steadiness(self.fit.partial_correlation(), self.fit.names, self.communities)
+
+    @property
+    def bridged(self) -> str:
+        """What bridges lead between. Without communities, a shrunken fit's weak pairs may still join components."""
+        if self.group_of_each is not None:
+            return "groups"
+        return "communities" if self.communities.found else "connected components"
 
     @cached_property
     def nodes(self) -> "pd.DataFrame":

@@ -56,6 +56,8 @@ def _estimate(analysis: Analysis) -> Iterator[str]:
     if analysis.method in _ESTIMATES:
         yield _ESTIMATES[analysis.method]
     samples = f" (n = {fit.n:,})" if fit.n else ""
+    if analysis.n_rows not in (None, fit.n):
+        samples = f" ({analysis.n_rows:,} rows, an effective n of {fit.n:,})"
     how = "by a Bayesian search over graphs"
     if analysis.pairs is None:
         diagonal = "penalised" if fit.penalize_diagonal else "unpenalised"
@@ -142,7 +144,7 @@ def _description(analysis: Analysis) -> Iterator[str]:
         )
     centrality = "Centrality was measured as strength and expected influence (Robinaugh et al., 2016)"
     if analysis.nodes["bridge_strength"].any():
-        sides = "the communities" if analysis.group_of_each is None else "predefined groups"
+        sides = f"the {analysis.bridged}" if analysis.group_of_each is None else "predefined groups"
         centrality += (
             f", and as bridge strength and bridge expected influence between {sides} (Jones et al., 2021)"
         )

@@ -14,6 +14,7 @@ from ..figures import Picture
 from ..network.coloring import coloring_of
 from ..network.drawing import network_picture
 from ..network.interactive import for_the_script
+from ..network.scene import ALL_NAMED_UP_TO
 from ..plots import intervals
 from ..plots.centrality import VARIABLES_SHOWN, case_dropping, centrality_size, draw_centrality
 from ..plots.differences import DIFFERENCES_SIZE, difference_tests
@@ -31,6 +32,7 @@ _MOST_LISTED, _MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_BRIDGES = 1000, 100, 8, 10
 _MOST_TABLES = 12
 _ENDS = ["source", "target"]
 _CONSTANTS = {
+    "ALL_NAMED_UP_TO": ALL_NAMED_UP_TO,
     "MOST_LISTED": _MOST_LISTED,
     "MOST_BY_LEVEL": MOST_EDGES,
     "JITTER": JITTER,
@@ -81,11 +83,11 @@ def edge_table(analysis: Analysis, count: int) -> "pd.DataFrame":
         [*_ENDS, "partial_correlation", "signed", "probability", "lower", "upper"]
     )
     if analysis.resampled is not None:
-        shown = ["lower", "upper"] if analysis.resampled._edges_held else ["lower", "upper", "inclusion"]
-        drawn = analysis.resampled.edges()
+        drawn = intervals.pairs_of(analysis.resampled)
         if "penalized" in drawn:
-            drawn, shown = drawn.rename(columns={"partial_correlation": "unshrunken"}), ["unshrunken", *shown]
-        table = table.drop(columns=shown, errors="ignore").merge(drawn[_ENDS + shown], "left", _ENDS)
+            drawn = drawn.rename(columns={"partial_correlation": "unshrunken"})
+        drawn = drawn.filter([*_ENDS, "unshrunken", "lower", "upper", "inclusion"])
+        table = table.drop(columns=["lower", "upper"], errors="ignore").merge(drawn, "left", _ENDS)
     if analysis.tests is not None:
         passes = table.merge(analysis.tests.edges()[[*_ENDS, "q_value"]], "left", _ENDS)["q_value"].notna()
         table = table.assign(passes_test=passes)
@@ -100,6 +102,7 @@ def _by_level(analysis: Analysis) -> list[dict[str, object]]:
     shown: list[dict[str, object]] = []
     for source, target, size in strongest[[*_ENDS, "partial_correlation"]].itertuples(index=False):
         table = analysis.fit.levels(source, target)
+        table = table.loc[sorted(table.index, key=_in_order), sorted(table.columns, key=_in_order)]
         is_crossed = table.columns.name is not None
         spelling = "{:+z.1%}" if is_crossed else "{:+z.2f}"
         rows = [(level, [spelling.format(value) for value in row]) for level, row in table.iterrows()]
@@ -113,6 +116,12 @@ def _by_level(analysis: Analysis) -> list[dict[str, object]]:
             }
         )
     return shown
+
+
+def _in_order(level: object) -> tuple[int, str]:
+    """Codes by their number, and then words by the alphabet."""
+    text = str(level)
+    return (0, text.zfill(20)) if text.isdecimal() else (1, text.casefold())
 
 
 def _communities(analysis: Analysis) -> "pd.DataFrame":
@@ -131,7 +140,7 @@ def _communities(analysis: Analysis) -> "pd.DataFrame":
 
 
 def _bootstrap(analysis: Analysis, resampled: Bootstrap) -> dict[str, object]:
-    pairs, confidence = intervals.in_question(resampled.edges()), resampled.confidence
+    pairs, confidence = intervals.in_question(intervals.pairs_of(resampled)), resampled.confidence
     edges = pairs[pairs["partial_correlation"] != 0]
     return {
         "n_edges": len(edges),

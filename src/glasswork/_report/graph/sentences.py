@@ -6,6 +6,7 @@ from ..._base.phrases import counted
 from ..._solving.results.communities import LEAST_STEADINESS
 from ..._statistics.bootstrap.result import Bootstrap
 from ..._statistics.inference.result import EdgeTests
+from ..plots.intervals import reaches_zero
 from ..wording import DOUBTFUL_BELOW
 from .analysis import Analysis
 from .series import series_sentences
@@ -18,7 +19,7 @@ def sentences(analysis: Analysis, between: Analysis | None) -> list[str]:
         *series_sentences(analysis, between),
         analysis.how,
     ]
-    if analysis.resampled is not None:
+    if analysis.resampled is not None and analysis.fit.n_edges:
         found.append(_what_resampling_showed(analysis.resampled))
     if analysis.tests is not None:
         found.append(what_tests_showed(analysis, analysis.tests))
@@ -33,6 +34,8 @@ def _what_was_found(analysis: Analysis) -> str:
         counts.append(f"{unsigned:,} with a category and so no sign")
     signs = f" ({', '.join(counts)})" if counts else ""
     samples = f" of {counted(fit.n, 'sample')}" if fit.n else ""
+    if analysis.n_rows not in (None, fit.n):
+        samples = f" of {analysis.n_rows:,} rows, which count as {fit.n:,}"
     return (
         f"Found {counted(len(edges), 'edge')}{signs} among {counted(len(fit.names), 'variable')}, "
         f"from the {analysis.measure}{samples}."
@@ -81,19 +84,24 @@ def _how_much_is_real(analysis: Analysis) -> str:
     if analysis.pairs is not None:
         sure = int((analysis.edges["probability"] >= DOUBTFUL_BELOW).sum())
         return (
-            f" About {min(share, 0.99):.0%} of them are expected to be real, and {sure:,} have a "
+            f" About {min(share, 0.99):.0%} of the edges are expected to be real, and {sure:,} have a "
             f"probability of {DOUBTFUL_BELOW:g} or more."
         )
     # Finer figures would claim too much. Below 80% the estimate runs low, as weak real edges go uncounted.
     rounded = min(round(20 * share) / 20, 0.95)
     if not rounded:
-        return " Hardly any of them can be told from chance."
+        return " Hardly any of the edges can be told from chance."
     amount = f"About {rounded:.0%}" if 0.8 <= share < 0.95 else f"{rounded:.0%} or more"
-    return f" {amount} of them are expected to be real, and the rest cannot be told from chance."
+    return f" {amount} of the edges are expected to be real, and the rest cannot be told from chance."
 
 
 def _what_resampling_showed(resampled: Bootstrap) -> str:
     edges = resampled.edges()
+    if resampled._edges_held:
+        return (
+            f"In {resampled.n_resamples:,} bootstrap resamples that were given these edges, the interval reaches "
+            f"zero for {reaches_zero(edges).sum():,} of the {counted(resampled.fit.n_edges, 'edge')}."
+        )
     steady = int(((edges["partial_correlation"] != 0) & (edges["inclusion"] >= 0.95)).sum())
     return (
         f"Of the {counted(resampled.fit.n_edges, 'edge')}, {steady:,} appeared in at least 95% of "

@@ -1,1 +1,1 @@
-"""Plots and the report for several groups, and for hidden factors."""
+"""Plots and the report for several groups."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._base.checks import check_count
+from ..._base.types import Array
 from ..._statistics.comparison.result import ComparedGroups
 from ..._statistics.groups.joint.result import JointFit
 from ..network.drawing import draw_scene
@@ -28,6 +29,7 @@ from ..plots.style import (
 )
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 LEVEL = 0.05
@@ -124,6 +126,20 @@ def differences_size(count: int) -> tuple[float, float]:
     return 6.8, 1.3 + 0.22 * count
 
 
+def most_different(result: JointFit | ComparedGroups, count: int) -> "pd.DataFrame":
+    """By adjusted p-value, and then by size. A pair's own p-value is small even for a speck that draws seldom have."""
+    edges = result.edges()
+    if isinstance(result, ComparedGroups):
+        order = np.lexsort((-edges["difference"].abs(), edges["p_adjusted"]))
+    else:
+        order = np.argsort(-np.ptp(_by_group(edges, result), axis=1))
+    return edges.iloc[order[:count]]
+
+
+def _by_group(edges: "pd.DataFrame", result: JointFit | ComparedGroups) -> Array:
+    return np.asarray(edges.iloc[:, 2 : 2 + len(result.groups)])
+
+
 def edge_differences(result: Fitted, *, n_edges: int = 20, ax: "Axes | None" = None) -> "Axes":
     """Each group's partial correlation, for the `n_edges` that differ most in a `JointFit` or `Comparison`.
 
@@ -136,12 +152,9 @@ def edge_differences(result: Fitted, *, n_edges: int = 20, ax: "Axes | None" = N
     2
     """
     held = to_plot(result, JointFit | ComparedGroups, _WANTED)
-    edges = held.edges()
-    values = edges.iloc[:, 2 : 2 + len(held.groups)].to_numpy()
+    edges = most_different(held, check_count("n_edges", n_edges))[::-1]
+    values, rows = _by_group(edges, held), np.arange(len(edges))
     tested = isinstance(held, ComparedGroups)
-    order = np.arange(len(edges)) if tested else np.argsort(-np.ptp(values, axis=1))
-    order = order[: check_count("n_edges", n_edges)][::-1]
-    edges, values, rows = edges.iloc[order], values[order], np.arange(len(order))
     labels, key = pair_labels(held.names, edges[["source", "target"]].itertuples(index=False))
     ax = axes_or_new(ax, with_key(differences_size(len(rows)), key))
     ax.axvline(0, color=INK, linewidth=0.6)

@@ -14,7 +14,7 @@ from ..layouts import layout
 from ..output import Output, csv_file, methods_text, text_file
 from ..page import Page
 from .methods import Estimation, draws, group_sizes, methods
-from .plots import LEVEL, differences_size, edge_differences, networks, networks_size
+from .plots import LEVEL, differences_size, edge_differences, most_different, networks, networks_size
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ def comparison_output(source: str, result: ComparedGroups, estimation: Estimatio
             "result": result,
             "panels": panels,
             "differences": Picture(partial(edge_differences, result, n_edges=_LISTED), size),
-            "edges": edges.head(_LISTED),
+            "edges": most_different(result, _LISTED),
             "nodes": ranked.filter(regex="^(name|strength)").head(_LISTED),
             "treatments": estimation.treatments,
             "methods": written,

@@ -50,11 +50,10 @@ def bootstrap_intervals(
     3
     """
     result = bootstrap_of(result)
+    pairs = pairs_of(result)
     if n_edges is None:
-        return draw_every_interval(in_question(result.edges()), result.confidence, ax)
-    return draw_named(
-        result.edges().head(check_count("n_edges", n_edges)), result.fit.names, result.confidence, ax
-    )
+        return draw_every_interval(in_question(pairs), result.confidence, ax)
+    return draw_named(pairs.head(check_count("n_edges", n_edges)), result.fit.names, result.confidence, ax)
 
 
 def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: "Axes | None" = None) -> "Axes":
@@ -72,6 +71,12 @@ def edge_intervals(tests: EdgeTests, *, n_edges: int = EDGES_SHOWN, ax: "Axes | 
     if not tests.n_edges:
         ax.set_title(f"No discovery at a false discovery rate of {tests.fdr:g}")
     return ax
+
+
+def pairs_of(resampled: Bootstrap) -> "pd.DataFrame":
+    """Where every resample was given the same edges, their inclusion would pass for evidence."""
+    pairs = resampled.edges()
+    return pairs.drop(columns="inclusion") if resampled._edges_held else pairs
 
 
 def in_question(pairs: "pd.DataFrame") -> "pd.DataFrame":
@@ -102,7 +107,10 @@ def draw_named(edges: "pd.DataFrame", names: Names, confidence: float, ax: "Axes
     _frame(ax, len(edges), confidence)
     ax.hlines(rows, edges["lower"], edges["upper"], colors=colors, linewidth=2, alpha=0.5)
     ax.scatter(values, rows, c=colors, s=16, zorder=3)
-    label_rows(ax, labels, map(spelling.format, edges[column]), meaning)
+    if column in edges:
+        label_rows(ax, labels, map(spelling.format, edges[column]), meaning)
+    else:
+        label_rows(ax, labels)
     add_key(ax, key)
     return ax
 

@@ -54,7 +54,9 @@ def _draw(table: "pd.DataFrame", ax: "Axes") -> "Axes":
     order = np.lexsort((-sizes.max(axis=1), sizes.argmax(axis=1)))
     limits = {"vmin": -sizes.max(), "vmax": sizes.max()}
     image = ax.imshow(values[order], cmap=signed_colors(), aspect="auto", interpolation="nearest", **limits)
-    named = np.arange(0, p, math.ceil(p / _MOST_NAMED_ROWS))
+    if (step := math.ceil(p / _MOST_NAMED_ROWS)) > 1:
+        ax.set_ylabel(f"{p:,} variables (one in {step:,} is named)")
+    named = np.arange(0, p, step)
     ax.set_yticks(named, list(map(label, table.index[order[named]])), fontsize=8)
     factors = np.arange(0, rank, math.ceil(rank / 20))
     ax.set_xticks(factors, factors + 1)

@@ -81,7 +81,7 @@ class BootstrapPlan:
         )
 
     def _graphs(
-        self, way: Repeatable, problem: GraphProblem, edges: Array | None = None
+        self, way: Repeatable, problem: GraphProblem, edges: Array | None
     ) -> dict[float, list[Graph]]:
         """By the share of the rows dropped: at zero the draws with replacement, and as many at the others in all."""
         units = RowUnits.of(problem.evidence)

@@ -15,9 +15,8 @@ from .graphs import Graph, graph_of
 
 _MOST_COLUMNS = 500  # The step takes p^3, which beyond this outweighs a resample's fit.
 _ALL_PAIRS_UP_TO = 100  # Variables. Every pair of 1,000 resamples then takes 80 MB.
-_ROWS_FOR_TWO_STEPS = (
-    5  # For each column. The second mends even an empty graph, but with fewer rows adds noise.
-)
+# For each column. The second mends even an empty graph, but with fewer rows adds noise.
+_ROWS_FOR_TWO_STEPS = 5
 
 
 def unshrunken(problem: GraphProblem, fit: GraphFit, is_penalized: bool, wanted: Array) -> Graph:

@@ -1,1 +1,1 @@
-"""The network comparison test of van Borkulo et al. (2022)."""
+"""The network comparison test of van Borkulo et al. (2023)."""

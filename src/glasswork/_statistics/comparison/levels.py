@@ -22,9 +22,8 @@ from ..._covariance.table import Table
 _UNEVEN = 0.01
 _FEWEST_ROWS = 3  # Of a level in each group, if resampling is to show its error.
 _LEAST_KEPT = 0.5  # Of each group's rows.
-_RAKING_ROUNDS = (
-    20  # One is exact for one category. With several, each leaves a fraction of the last's error.
-)
+# One is exact for one category. With several, each leaves a fraction of the last's error.
+_RAKING_ROUNDS = 20
 _LEFT_OUT = 1e-9  # A row's weight. With zero, a column could vary only in rows that have no say.
 
 

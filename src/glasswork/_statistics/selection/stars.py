@@ -104,9 +104,8 @@ class Stars(Criterion):
         explanation += ending
         if saturated() and not (unstable() or complete()):
             raise _never_unstable(problem, size, limit)
-        if (
-            scores[0] > limit or chosen
-        ):  # Otherwise the second alpha is unstable, and the first is the answer.
+        # Otherwise the second alpha is unstable, and the first is the answer.
+        if scores[0] > limit or chosen:
             explanation += grid.at_an_end(problem, levels[chosen], settled=complete())
         curve = {"alpha": np.array(levels), "score": scores, "standard_error": errors, "n_edges": edges}
         fit = problem.fit(levels[chosen])
