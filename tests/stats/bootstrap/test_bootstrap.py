@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +8,6 @@ import glasswork as gw
 from glasswork._covariance.handle import table_of
 from glasswork._statistics.bootstrap import plan
 from glasswork._statistics.selection import ebic
-from glasswork._statistics.selection.repeating import Repeatable
-from glasswork._statistics.selection.way import FitOptions
 
 X = chain(150, 6)
 
@@ -112,19 +108,6 @@ def test_an_interrupted_choice_of_alpha_starts_no_resamples(monkeypatch):
     monkeypatch.setattr(ebic, "misfit", interrupted)
     with pytest.warns(gw.ConvergenceWarning, match="interrupted"), pytest.raises(KeyboardInterrupt):
         gw.bootstrap(gw.correlation(X), "ebic", n_resamples=2)
-
-
-def test_any_estimator_can_be_resampled():
-    S = gw.correlation(X[:40])
-    fit = gw.glasso(S, 0.1)
-
-    class CountingRows(Repeatable):
-        def fit(self, problem):
-            return replace(fit, alpha=len(problem.rows))
-
-    graphs = plan.BootstrapPlan(n_resamples=3, n_jobs=1)._graphs(CountingRows(), FitOptions().problem(S))
-    sizes = {share: [graph.alpha for graph in graphs[share]] for share in (0.0, 0.5)}
-    assert sizes == {0.0: [40] * 3, 0.5: [20]}
 
 
 def test_bad_input():

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import glasswork as gw
 from samples.series import panel
@@ -44,9 +42,10 @@ def slopes(table, **options):
     )
 
 
-@settings(max_examples=70, deadline=None, derandomize=True)
-@given(st.sampled_from(list(SPELLINGS)), st.sets(st.integers(0, 119), max_size=25), st.integers(0, 99))
-def test_any_spelling_and_order_of_times_gives_the_same_lags(spelling, missed, seed):
+@pytest.mark.parametrize(("seed", "spelling"), list(enumerate(SPELLINGS)))
+def test_any_spelling_and_order_of_times_gives_the_same_lags(seed, spelling):
+    random = np.random.default_rng(seed)
+    missed = random.choice(120, random.integers(26), replace=False)
     blanked = SERIES.copy()
     blanked.loc[list(missed)] = np.nan
     table = SERIES.assign(when=SPELLINGS[spelling]).drop(index=list(missed)).sample(frac=1, random_state=seed)

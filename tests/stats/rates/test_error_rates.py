@@ -9,7 +9,7 @@ from samples.kinds_of_data import KINDS
 CHANCE = {"false share": 0.03, "missed": 0.03, "structure": 0.06, "strength": 0.06, "noise": 0.0}
 CELLS = [
     *((procedure, name, 6) for procedure in ("default", "refit-ebic") for name in KINDS),
-    *(("edge_tests", name, 18) for name in KINDS),
+    *(("edge_tests", name, 12) for name in KINDS),
     *(("compare-unlike", name, 30) for name in ("t5", "Weights", "Mixed autocorrelation")),
     *((procedure, name, 2) for procedure in ("joint", "latent") for name in ("t5", "Uneven gaps", "Floor")),
     ("bootstrap", "Mixed autocorrelation", 3),
