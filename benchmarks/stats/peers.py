@@ -35,6 +35,7 @@ MGM = Peer(
     "mgm",
     'mgm(X, rep("c", ncol(X)), apply(X, 2, function(x) length(unique(x))), k=2, pbar=FALSE)$pairwise$wadj',
 )
+GAUSSIAN_MGM = Peer("mgm", 'mgm(X, rep("g", ncol(X)), rep(1, ncol(X)), k=2, pbar=FALSE)$pairwise$wadj')
 
 _SERVER = """
 input <- file("stdin", "r")
