@@ -26,6 +26,9 @@ _NOISE = np.sin(np.arange(1, 541).reshape(60, 9) ** 2)
 VALUES = np.hstack([_NOISE[:, :4].cumsum(axis=1), _NOISE[:, 4:8].cumsum(axis=1), _NOISE[:, 8:]])
 X = pd.DataFrame(VALUES, columns=list("abcdefghi"))
 GAPPED = X.mask(np.eye(60, 9, dtype=bool))
+WITH_WORDS = X.assign(
+    tree=np.array(["ash", "elm", "oak"])[np.digitize(VALUES[:, 1] + VALUES[::-1, 8], [-0.5, 0.5])]
+)
 WIDE = np.sin(np.arange(1, 18001).reshape(60, 300) ** 2).reshape(60, 100, 3).cumsum(axis=2).reshape(60, 300)
 # Whole numbers, so that the matrix, and with it a checkpoint's fingerprint, is the same on any machine.
 EXACT = (np.round(8 * WIDE).T @ np.round(8 * WIDE)) / 4096
@@ -94,6 +97,16 @@ def things():
         "network": gw.network(X, bootstrap=5, fdr=0.1),
         "lagged-network": gw.network(WIDE.reshape(-1, 6)[:200], subject=np.arange(200) // 10, lags=1),
         "GraphSearch": gw.GraphSearch().fit(VALUES),
+        # From 0.4.0.
+        "mixed": gw.correlation(counts, "mixed"),
+        "categories": gw.correlation(WITH_WORDS),
+        "network-with-categories": gw.network(WITH_WORDS, factors=1),
+        "poisson": gw.sparsenet(X, counts[:, 8], family="poisson", offset=y / 9, alphas=[0.3, 0.1], cv=3),
+        "cox": gw.sparsenet(
+            X, pd.DataFrame({"time": np.exp(y), "died": VALUES[:, 8] < 0.5}), family="cox", n_alphas=3, cv=3
+        ),
+        "regress": gw.regress(WITH_WORDS.assign(y=y), "y", lasso=True),
+        "complete": gw.complete(GAPPED),
     }
 
 
@@ -107,7 +120,7 @@ def numbers(thing):
         gw.JointPath | gw.LatentPath: lambda path: list(map(numbers, path)),
         gw.Comparison: lambda result: [result.p_structure, result.strengths, result.edges().iloc[:, 2:]],
         gw.Network: lambda found: [
-            found.edges().iloc[:, 2:],
+            found.edges().iloc[:, 2:].select_dtypes("number").fillna(0),
             len(found.findings),
             *([] if found.between is None else [found.temporal.iloc[:, 2:], numbers(found.between)]),
         ],
@@ -122,6 +135,8 @@ def numbers(thing):
         gw.Selection: lambda chosen: [chosen.curve, numbers(chosen.fit)],
         gw.Bootstrap: lambda result: [result.edges().iloc[:, 2:], list(result.stability.values())],
         gw.RegressionSurface: lambda surface: [surface.predict(X), surface.cv.mean_error],
+        gw.Regression: lambda found: [found.predict(WITH_WORDS)],
+        gw.Completion: lambda done: [done.fill(GAPPED)],
         gw.CompletionFit: lambda fit: [fit.fill(GAPPED), fit.predict([0, 1], ["a", "b"])],
         gw.datasets.Simulation | gw.datasets.NoisyBlocks: lambda model: [model.precision],
         tuple: list,
