@@ -101,7 +101,7 @@ def things():
         "mixed": gw.correlation(counts, "mixed"),
         "categories": gw.correlation(WITH_WORDS),
         "network-with-categories": gw.network(WITH_WORDS, factors=1),
-        "poisson": gw.sparsenet(X, counts[:, 8], family="poisson", offset=y / 9, alphas=[0.3, 0.1], cv=3),
+        "poisson": gw.sparsenet(X, counts[:, 8], family="poisson", alphas=[0.3, 0.1], cv=3),
         "cox": gw.sparsenet(
             X, pd.DataFrame({"time": np.exp(y), "died": VALUES[:, 8] < 0.5}), family="cox", n_alphas=3, cv=3
         ),

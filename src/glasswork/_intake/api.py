@@ -152,9 +152,8 @@ class Intake:
         return found._replace(S=S, sheet=sheet, treatments=treatments), edges
 
     def innovations(self, S: Covariance, *, searched: bool, seed: int) -> tuple[Covariance, LaggedEdges]:
-        from .._statistics.lags.api import (
-            innovations_of,  # It brings the search, which `screen` does without.
-        )
+        # It brings the search, which `screen` does without.
+        from .._statistics.lags.api import innovations_of
 
         recipe = self.recipe
 
