@@ -84,7 +84,7 @@ def _levels_of(category: Category, weights: Array | None, fewest_apart: int) -> 
     present = np.argsort(-masses, kind="stable")[: np.count_nonzero(masses)].tolist()
     fewest = fewest_rows(counts)
     rare = [k for k in present[1:] if counts[k] < fewest]
-    levels = {category.levels[k]: [k] for k in present if k not in rare}
+    levels = {category.levels[k]: [k] for k in present if k == present[0] or counts[k] >= fewest}
     if rare and counts[rare].sum() < (fewest if len(levels) > 1 else fewest_apart):
         levels[category.levels[present[0]]] += rare
     elif len(rare) > 1:

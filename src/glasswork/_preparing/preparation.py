@@ -22,7 +22,7 @@ from .absences import taking_out_depth
 from .categories import adjusting_instead, joined, obstacle_to_nodes, steps_for_levels
 from .checks.examination import Examination
 from .checks.misread.matrix import warn_if_symmetric
-from .checks.unsuited.derived import as_one_category, without_derived
+from .checks.unsuited.derived_steps import as_one_category, without_derived
 from .checks.unsuited.zeros import blank_zeros, padded_zeros
 from .coded_categories import coded_categories
 from .compositions import zero_sums

@@ -43,7 +43,7 @@ class Transforming(Step):
         if transform.name is not None:
             values = transform.applied(sheet.values, sheet.given_names)
             if self.floors_zeros and not is_sparse(values):
-                _floor_zeros(values, sheet, self.columns)
+                _floor_zeros(values, sheet, set(self.columns or ()))
             ready = sheet.keeping_rows(np.arange(sheet.n) >= transform.rows_lost, values)
             if sheet.covariates is not None:
                 ready = replace(ready, covariates=transform.covariates(sheet.covariates))
@@ -64,9 +64,9 @@ class Transforming(Step):
         return given.keeping_rows(ready.kept | (np.arange(given.n) < self.transform.rows_lost))
 
 
-def _floor_zeros(log_ratios: Array, given: Sheet, parts: tuple[Hashable, ...] | None) -> None:
+def _floor_zeros(log_ratios: Array, given: Sheet, parts: set[Hashable]) -> None:
     """In place. A zero's log-ratio tells only of its row's depth, which would join all the rare parts."""
     is_zero = (given.values.toarray() if is_sparse(given.values) else given.values) == 0
-    if parts is not None:
+    if parts:
         is_zero &= [name in parts for name in given.names]
     np.copyto(log_ratios, np.fmin.reduce(log_ratios, axis=0), where=is_zero)

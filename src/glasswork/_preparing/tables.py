@@ -48,7 +48,8 @@ def sheet_of(
     coded, codings = coded_frame(numbers, "X")
     values, names = (coded, None) if is_sparse(coded) else numeric_array(coded, "X")
     if categories and names is None:
-        names = [name for name in order if name not in {own.name for own in categories}]
+        nominal_names = {own.name for own in categories}
+        names = [name for name in order if name not in nominal_names]
     if values.ndim != 2 or values.shape[0] < 2 or values.shape[1] + len(categories) < 1:
         raise ValueError(
             TABLE + f" must be a table of at least two rows and one column; got shape {values.shape}."

@@ -12,7 +12,8 @@ from ..sheet import Sheet
 from ..transforms import Transform
 from .unsuited.constants import nearly_constant, rare_columns, without_constants, without_rare
 from .unsuited.counts import strangers
-from .unsuited.derived import Derivations, derivations_in, derived_though_chosen, shares_as_they_stand
+from .unsuited.derived import Derivations, derivations_in
+from .unsuited.derived_steps import derived_though_chosen, shares_as_they_stand
 from .unsuited.zeros import distant_zeros
 from .verdicts import AmbiguousError, Arguments, Doubt
 
