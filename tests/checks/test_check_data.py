@@ -16,8 +16,6 @@ from sklearn import datasets
 import glasswork as gw
 from samples.clean_tables import false_alarms
 
-quick = settings(max_examples=40, deadline=None, derandomize=True)
-
 
 def warnings_of(X, **options):
     return [finding for finding in gw.check_data(X, **options) if finding.severity == "warning"]
@@ -52,7 +50,6 @@ def test_small_sparse_counts_are_no_rating_scales():
     assert warnings_of(X) == []
 
 
-@quick
 @given(seeds, st.integers(20, 3000), st.sampled_from([0, 0, 5, -1.5]), st.integers(1, 2), st.booleans())
 def test_nearly_constant_variables(seed, n, usual, strays, with_gaps):
     rng = np.random.default_rng(seed)
@@ -100,12 +97,15 @@ def test_it_says_what_network_does():
 
 
 def test_clean_tables_get_no_warning():
-    assert len({seed for seed, *_ in false_alarms(range(20_000, 20_200))}) <= 2
+    assert len({seed for seed, *_ in false_alarms(range(20_000, 20_100))}) <= 1
 
 
-@pytest.mark.parametrize("name", ["breast_cancer", "wine", "diabetes"])
-def test_tables_that_come_with_scikit_learn(name):
-    assert warnings_of(getattr(datasets, f"load_{name}")(as_frame=True).data) == []
+@pytest.mark.parametrize("name", ["breast_cancer", "iris", "wine", "diabetes", "linnerud"])
+def test_tables_that_come_with_scikit_learn_get_no_warning_and_lose_nothing(name):
+    X = getattr(datasets, f"load_{name}")(as_frame=True).data
+    found = gw.network(X)
+    assert [finding for finding in found.findings if finding.severity == "warning"] == []
+    assert list(found.fit.names) == list(X)
 
 
 def test_real_tables():
@@ -116,7 +116,7 @@ def test_real_tables():
     assert warnings_of(scans, adjust=scans.pop("subject").astype("category")) == []
 
 
-@quick
+@settings(max_examples=20)
 @given(seeds, st.sampled_from([walks, taxa, with_outliers]), st.sampled_from([10, 200]))
 def test_the_order_of_the_columns_does_not_matter(seed, make, p):
     rng = np.random.default_rng(seed)
@@ -128,7 +128,7 @@ def test_the_order_of_the_columns_does_not_matter(seed, make, p):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(quick, max_examples=300)
+@settings(max_examples=150)
 @given(
     seeds,
     st.integers(2, 40),

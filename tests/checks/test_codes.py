@@ -36,7 +36,6 @@ def as_read(table, **arguments):
     return [own.severity for own in found], [name for own in found for name in own.columns]
 
 
-@settings(max_examples=60)
 @given(seeds, cases, st.sampled_from([0.03, 0.2]), st.sampled_from([150, 600]), st.booleans())
 def test_a_clear_code_gives_the_graph_of_its_twin(seed, case, share, n, some_are_blank):
     rng = np.random.default_rng(seed)
@@ -111,6 +110,7 @@ def test_a_sparse_table():
     assert as_read(scipy.sparse.csr_array(counts)) == (["note"], [3])
 
 
+@settings(max_examples=15)
 @given(seeds)
 def test_ordinary_values_are_no_codes(seed):
     rng = np.random.default_rng(seed)

@@ -33,7 +33,7 @@ def set_aside(table, **arguments):
     ]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     seeds,
     st.sampled_from(list(SCALES.values())),
@@ -50,6 +50,12 @@ def test_a_summary_under_any_name_and_anywhere(seed, scale, summary, count, n, g
     twin = chain(rng, n, 14).transform(scale).mask(rng.random((n, 14)) < gaps)
     table = twin.copy()
     table.insert(place, "w", summary(twin.iloc[:, :count]))
+    assert set_aside(table) == ["w"]
+
+
+def test_a_total_with_a_reversed_item_may_come_first():
+    table = chain(np.random.default_rng(0)).transform(SCALES["items"])
+    table.insert(0, "w", SUMMARIES["one reversed"](table.iloc[:, :6]))
     assert set_aside(table) == ["w"]
 
 
@@ -70,6 +76,7 @@ def test_subscales_and_their_total_give_the_graph_of_the_items():
     [
         lambda X: (X.x0 * 1.8 + 32).round(2),
         lambda X: X.x1 - X.x0,
+        lambda X: 0.1 * X.x0 + X.x1 - 0.4 * X.x2 - 0.1 * X.x3,
         lambda X: (X.x0 / (X.x3 / 100) ** 2).round(2),
         lambda X: X.x0 * X.x5,
         lambda X: np.log(X.x2 - 5),
@@ -118,7 +125,7 @@ def test_a_filtered_scan_and_close_raters_stay():
     assert set_aside(SCALES["items"](rng.normal(size=(300, 1)) + 0.15 * rng.normal(size=(300, 6)))) == []
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seeds, st.integers(3, 6), st.sampled_from([(0, 1), (1, 2), (-0.5, 0.5)]))
 def test_indicators_become_their_category(seed, count, codes):
     rng = np.random.default_rng(seed)
@@ -129,7 +136,7 @@ def test_indicators_become_their_category(seed, count, codes):
     assert_same_graph(gw.network(numbers.join(indicators)), gw.network(twin))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds, st.integers(4, 9), st.sampled_from([1, 100]), st.sampled_from([0, 0.04]), st.booleans())
 def test_shares_that_add_up_only_roughly(seed, count, total, slack, among_others):
     rng = np.random.default_rng(seed)

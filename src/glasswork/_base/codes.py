@@ -135,7 +135,9 @@ def _suspects(values: Rectangle, low: Array, high: Array) -> list[int]:
         is_round = np.abs(np.round(ends[among], 2) - ends[among]) < 1e-4
         among = among[(is_round & (ends[among] != 0)) | (np.abs(ends[among]) > _VERY_FAR * usual)]
     distinct, kind_of = np.unique(ends[among], return_inverse=True)
-    customary = np.array([is_customary(_as_typed(end, values)) for end in distinct.tolist()], bool)[kind_of]
+    customary = np.abs(distinct - np.rint(distinct)) < 0.11  # As 99.9 is.
+    customary[customary] = [is_customary(_as_typed(end, values)) for end in distinct[customary].tolist()]
+    customary = customary[kind_of]
     if p > _WIDE or is_sparse(values):
         is_telling = customary & ((ends[among] < 0) | (ends[among] > 100))
         customary = is_telling[kept := is_telling | (np.abs(ends[among]) > _VERY_FAR * usual)]

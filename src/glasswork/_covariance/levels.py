@@ -46,6 +46,11 @@ class Levels(NamedTuple):
     def counts(self) -> Array:
         return np.diff(self.starts, append=len(self.masses))
 
+    def among(self, columns: Array) -> "Levels":
+        """Those of the columns in a mask."""
+        counts, own = self.counts[columns], np.repeat(columns, self.counts)
+        return Levels(np.cumsum(counts) - counts, self.masses[own], self.cuts[own], self.scores[own])
+
     def hermite_coefficients(self) -> Array:
         """[j, k] is the correlation of column j's scores with the Gaussian's Hermite polynomial of degree k + 1.
 

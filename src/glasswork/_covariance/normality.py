@@ -17,8 +17,9 @@ def departures(columns: Array) -> Array:
     with np.errstate(all="ignore"):
         found = _shapiro_francia(np.sort(columns[:, ::stride], axis=1))
         if stride > 1:  # One wild value may lie between the rows that were read.
-            centred = np.abs(columns - np.nanmean(columns, axis=1, keepdims=True))
-            farthest = np.nanmax(centred, axis=1) / np.sqrt(np.nanmean(centred**2, axis=1))
+            mean = np.nanmean if np.isnan(columns).any() else np.mean
+            squares = (columns - mean(columns, axis=1, keepdims=True)) ** 2
+            farthest = np.sqrt(np.fmax.reduce(squares, axis=1) / mean(squares, axis=1))
             found = np.fmax(found, -ndtri_exp(np.log(2 * columns.shape[1]) + log_ndtr(-farthest)))
     return found
 

@@ -28,6 +28,7 @@ _LEAST_AGREEMENT = 0.1
 _SPARED = 0.05
 _LEAST_COPIES = 0.05  # Of the rows. Fewer change no edge.
 _COMPARED_COLUMNS = 32
+_FINGERPRINTED = 6  # Of those. They tell the rows of most tables apart.
 _MANY_COLUMNS = 10
 _COARSE = 1 / 16  # A column has fewer different values for each row.
 _KEEPING = "to count every row, add " + argument("as_is", "repeats")
@@ -108,11 +109,10 @@ def _first_of_same(sheet: Sheet) -> Array:
         if (firsts := first_of_identifier(sheet)) is not None:
             return firsts
         distinct = n_distinct(sheet.sample[:, -_COMPARED_COLUMNS:])
-        if (
-            np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS
-        ):  # Coarse answers agree by chance.
-            return own
-        if n_distinct(sheet.columns(some[-3:]).sum(axis=1)) > most:
+        if np.sum(distinct > _COARSE * len(sheet.sample)) < _FEWEST_COLUMNS:
+            return own  # Coarse answers agree by chance.
+        few = np.nan_to_num(sheet.columns(some[-_FINGERPRINTED:]))
+        if n_distinct(np.sum(few * np.cos(np.arange(few.shape[1])), axis=1)) > most:
             return own
     numbers = pd.DataFrame(sheet.columns(some))
     labels = [column.cells for column in sheet.labelling.values()] + [

@@ -25,10 +25,12 @@ def deviations_of(sheet: Sheet) -> dict[Hashable, float]:
     ):
         if covariates is not None:
             columns = residuals(columns.T, shares, covariates).T
-        is_seen = ~np.isnan(columns)
-        seen = np.maximum(is_seen @ shares, 1e-300)
-        columns[~is_seen] = 0.0
-        columns = (columns - (columns @ shares / seen)[:, None]) * is_seen
+        is_gap = np.isnan(columns)
+        seen = np.maximum(~is_gap @ shares, 1e-300) if is_gap.any() else 1.0
+        columns[is_gap] = 0.0
+        columns -= (columns @ shares / seen)[:, None]
+        columns[is_gap] = 0.0
         largest = np.maximum(np.abs(columns).max(axis=1), 1e-300)  # The squares might overflow.
-        deviations[places] = largest * np.sqrt((columns / largest[:, None]) ** 2 @ shares / seen)
+        columns /= largest[:, None]
+        deviations[places] = largest * np.sqrt(np.square(columns, out=columns) @ shares / seen)
     return dict(zip(sheet.names, deviations.tolist(), strict=True))

@@ -55,7 +55,7 @@ class Scoring(Step):
             is_binary[places] = levels.counts == 2
             tied = (largest_tie[places] > heavy) & (levels.counts > 1)
             if coarse is not None and tied.any():
-                coarse[places[tied]] = levels.hermite_coefficients()[tied]
+                coarse[places[tied]] = levels.among(tied).hermite_coefficients()
 
         if is_sparse(sheet.values):
             columns = scipy.sparse.csc_array(sheet.values, dtype=np.float64, copy=True)

@@ -307,7 +307,7 @@ def _vary_like_counts(sample: Array, high: Array) -> bool:
     if np.mean(high > MOST_LEVELS) < 0.5 or np.mean(variances < 0.7 * means) > 0.15 or spread < 0.15:
         return False
     z, (least, most) = standardised(sample), np.quantile(means, [0.1, 0.9])
-    skew = np.median(np.mean(z**3, axis=0))
+    skew = np.median(np.mean(z * z * z, axis=0))
     # Scores on scales of unequal lengths also differ in size, but are symmetric, with totals that vary little.
     unequal = most > 12 * least and (skew > 0.7 * spread or np.log1p(sample.sum(axis=1)).std() > 0.25)
     skewed = spread > 0.4 and skew > 0.7

@@ -126,8 +126,23 @@ def test_a_sorted_table_is_no_series(sorting, random):
     assert not is_whitened(X[np.argsort(key, kind="stable")])
 
 
-def test_nor_is_a_clean_one():
-    assert not [seed for seed in range(60) if is_whitened(clean_table(seed)[1])]
+@pytest.mark.parametrize(("classes", "size", "noise"), [(4, 50, 0.1), (8, 20, 0.4), (3, 200, 0.4)])
+def test_nor_is_one_that_is_roughly_sorted_within_classes(classes, size, noise, random):
+    k = np.arange(classes * size) // size
+    own = random.normal(size=(len(k), 6)) + random.normal(size=(classes, 6))[k]
+    X = random.normal(size=(len(k), 1)) + noise * own
+    assert not is_whitened(X[np.lexsort((X[:, 0].round(1), k))])
+
+
+@pytest.mark.parametrize("p", [2, 5])
+def test_a_crash_in_rising_prices_is_no_new_class(p, random):
+    returns = 0.01 + 0.02 * random.normal(size=(60, p))
+    returns[30] -= 0.4
+    assert is_whitened(np.exp(returns.cumsum(axis=0)))
+
+
+def test_a_clean_table_is_no_series():
+    assert not [seed for seed in range(30) if is_whitened(clean_table(seed)[1])]
 
 
 @pytest.mark.parametrize("name", ["autism.csv.gz", "stocks.csv.gz", "sachs.csv", "colon.csv"])

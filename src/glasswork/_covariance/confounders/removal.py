@@ -65,7 +65,9 @@ def residuals(values: Array, shares: Array, covariates: Array | None, factors: i
         columns /= np.sqrt(shares)[:, None]
         return columns
     result = np.full(values.shape, np.nan)
-    for j in np.flatnonzero(~gaps.all(axis=0)):
+    if (is_whole := ~gaps.any(axis=0)).any():
+        result[:, is_whole] = residuals(values[:, is_whole], shares, covariates)
+    for j in np.flatnonzero(~is_whole & ~gaps.all(axis=0)):
         check_cancelled()
         seen = ~gaps[:, j]
         known = None if covariates is None else covariates[seen]

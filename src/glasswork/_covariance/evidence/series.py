@@ -24,6 +24,8 @@ _WILD = 3.0
 _CLASSES, _ROWS_A_CLASS = 9, 16
 _MOST_CLASSES, _FEWEST_ROWS_A_CLASS = 40, 10
 _RESTARTS = 0.15  # The share of its steps that go back, in a column that is sorted within classes.
+# Sorted only roughly, its cubed steps still go back, and most of its others forth: by these shares, net.
+_LEAPING, _CREEPING = 0.9, 0.2
 MOST_KEYS = 1 / 3  # Of the columns. More that run one way are series that only grow.
 _TREND_DEGREE = 3
 _MOST_CONDITIONS = 12
@@ -40,21 +42,54 @@ _SHARED_PEAKS = 1.05  # The typical pair's factor. Independent rows give 1.00.
 
 
 def follow_one_another(columns: Array, as_given: Array | None = None) -> bool:
-    """Whether rows resemble their neighbours, and in a way that sorting does not explain.
-
-    Sorting leaves trends and steps. Without those, a series still has its shorter swings. The columns
-    `as_given` still show the labels of classes, where `columns` have lost those.
-    """
-    clear = clear_likenesses(columns)
-    if clear and len(left := without_design(columns)) < len(columns):
-        columns, clear = left, clear_likenesses(left)
-    if 1 in clear and _wander(columns, clear[1]):
-        return True
-    outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in clear.items())
-    return outlasts and not _in_many_classes(columns if as_given is None else as_given)
+    """Whether rows resemble their neighbours, and in a way that sorting does not explain."""
+    return Likenesses.of(columns).without_layout().outlast_sorting(as_given)
 
 
-def without_design(columns: Array) -> Array:
+class Likenesses(NamedTuple):
+    """The columns' autocorrelations at the first lag and at the strongest, if they are beyond chance."""
+
+    columns: Array
+    by_lag: dict[int, Array]
+
+    @classmethod
+    def of(cls, columns: Array) -> "Likenesses":
+        return cls(columns, _clear_likenesses(columns))
+
+    def without_layout(self) -> "Likenesses":
+        """Those of what is left without the columns that show how the table was listed."""
+        if not self.by_lag:
+            return self
+        left = _without_inner_key(_without_design(self.columns))
+        return self if len(left) == len(self.columns) else Likenesses.of(left)
+
+    def outlast_sorting(self, as_given: Array | None) -> bool:
+        """Sorting leaves trends and steps. Without those, a series still has its shorter swings.
+
+        The columns `as_given` still show the labels of classes, where these have lost those.
+        """
+        columns, by_lag = self
+        if 1 in by_lag and _wander(columns, by_lag[1]):
+            return True
+        outlasts = any(_outlasts_sorting(columns, likeness, lag) for lag, likeness in by_lag.items())
+        return outlasts and not _in_many_classes(columns if as_given is None else as_given)
+
+
+def _without_inner_key(columns: Array) -> Array:
+    """What a column leaves that is sorted within classes, if only roughly: it creeps one way, and leaps back."""
+    steps = np.diff(columns)
+    squares = steps**2
+    leaps = np.vecdot(squares, steps) / (np.vecdot(squares, np.abs(steps)) + 1e-300)
+    creeps = np.mean(np.sign(columns[:, _FAR:] - columns[:, :-_FAR]), axis=1)
+    is_key = (-leaps * np.sign(creeps) > _LEAPING) & (np.abs(creeps) > _CREEPING)
+    if not is_key.any() or len(columns) < 3:  # One column alone would show no likeness.
+        return columns
+    key = columns[place := np.where(is_key, squares.sum(axis=1), np.inf).argmin()]
+    others = np.delete(columns, place, axis=0)
+    return np.asarray(others - np.outer(others @ key / (key @ key), key))
+
+
+def _without_design(columns: Array) -> Array:
     """What the conditions of an experiment leave, if it is listed in order. No season repeats as exactly as they do."""
     rounded = columns.round(6) + 0.0
     if not (is_design := np.array([_repeats_exactly(column) for column in rounded])).any():
@@ -70,8 +105,7 @@ def _repeats_exactly(column: Array) -> bool:
     return period > column.itemsize and cells[period:] == cells[:-period]
 
 
-def clear_likenesses(columns: Array) -> dict[int, Array]:
-    """The autocorrelations at the first lag and at the strongest, if they are beyond chance."""
+def _clear_likenesses(columns: Array) -> dict[int, Array]:
     p, n = columns.shape
     if n < _SHORTEST or p < 2:
         return {}

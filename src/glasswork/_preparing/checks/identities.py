@@ -52,15 +52,17 @@ def identities(rows: Array, resolutions: Array) -> list[Identity]:
 
 
 def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
-    is_whole = ~np.isnan(rows).any(axis=1)
-    is_filled = is_whole.sum() < min(len(rows), 2 * rows.shape[1] + SPARE_ROWS)
-    seen = rows if is_filled else rows[is_whole]
+    whole = whole_rows(rows)
+    is_filled = len(whole) < min(len(rows), 2 * rows.shape[1] + SPARE_ROWS)
+    seen = rows if is_filled else whole
     z = standardised(seen)
     if (usable := z.any(axis=0)).sum() < 2 or len(z) < usable.sum() + SPARE_ROWS:
         return []
     if rows.shape[1] <= _WIDEST_WITH_SLIPS:
         z = standardised(seen := seen[_without_slips(z)])
-    units = np.where(usable := z.any(axis=0), np.nanstd(np.where(usable, seen, 0), axis=0), 1)
+        usable = z.any(axis=0)
+    deviations = np.nanstd(np.where(usable, seen, 0), axis=0) if is_filled else seen.std(axis=0)
+    units = np.where(usable, deviations, 1)
     gram = z.T @ z / len(z) + np.diag(np.where(usable, _RIDGE, 1))
     rounding = np.minimum(np.mean(resolutions**2, axis=0) / units**2 / 6, _WITH_GAPS)
     suspects, inverse = _suspects(gram, _NEARLY_CONSTANT + rounding + _WITH_GAPS * is_filled)
@@ -87,19 +89,27 @@ def _among_all(rows: Array, resolutions: Array) -> list[Identity]:
             explained += share < _NEAR
     if explained > most_explained:
         found = [own for own in found if _is_plain(own) and (np.abs(own.weights) == 1).all()]
-    if is_filled and not found and is_whole.any():  # Few whole rows can still show an exact one.
-        return _among_all(rows[is_whole], _in_rows(resolutions, is_whole))
+    if is_filled and not found and len(whole):  # Few whole rows can still show an exact one.
+        return _among_all(whole, _in_rows(resolutions, ~np.isnan(rows).any(axis=1)))
     return found[::-1]
+
+
+def whole_rows(rows: Array) -> Array:
+    """Those without gaps, copied only if there are others."""
+    has_gap = np.isnan(rows).any(axis=1)
+    return rows[~has_gap] if has_gap.any() else rows
 
 
 def resolutions_of(rows: Array) -> Array:
     """The place of each column's last digit."""
     found = np.zeros(rows.shape[1])
-    sizes, left = np.nan_to_num(np.abs(rows[:200])), np.arange(rows.shape[1])
+    sizes = np.nan_to_num(np.abs(rows[:200]))
     for decimals in range(_MOST_DECIMALS + 1):
-        scaled = sizes[:, left] * 10.0**decimals
-        is_round = (np.abs(scaled - np.rint(scaled)) <= np.minimum(2e-7 * scaled, 1e-2)).all(axis=0)
-        found[left[is_round]], left = 10.0**-decimals, left[~is_round]
+        places = np.flatnonzero(found == 0)
+        for some in sizes[:4], sizes:  # A few rows rule out most columns.
+            scaled = some[:, places] * 10.0**decimals
+            places = places[(np.abs(scaled - np.rint(scaled)) <= np.minimum(2e-7 * scaled, 1e-2)).all(axis=0)]
+        found[places] = 10.0**-decimals
     # Programs often write six or seven digits.
     return np.asarray(np.maximum(found, 1e-6 * sizes.max(axis=0)))
 

@@ -18,7 +18,7 @@ _MOST_LOST = 0.8
 
 
 class Errors(NamedTuple):
-    """Of predicting each value from the k before it, and the first of those from the k after it."""
+    """Of predicting each value from the k before it, and the first of those from the k after it. From row k on."""
 
     forward: Array
     backward: Array
@@ -33,8 +33,11 @@ class Errors(NamedTuple):
 
     def aligned(self, steps: Array) -> "Errors":
         """Each forward error beside the backward one of a step earlier, and zeros where either is unknown."""
-        known = self.known & np.roll(self.known, 1, axis=0) & (steps == 1)[:, None]
-        return Errors(self.forward * known, np.roll(self.backward, 1, axis=0) * known, known)
+        forward, backward = self.forward[1:], self.backward[:-1]
+        known = self.known[1:] & self.known[:-1] & (steps[len(steps) - len(forward) :, None] == 1)
+        if not known.all():
+            forward, backward = forward * known, backward * known
+        return Errors(forward, backward, known)
 
     def reflection(self) -> Array:
         forward, backward, _ = self
@@ -44,7 +47,10 @@ class Errors(NamedTuple):
     def less(self, reflection: Array) -> "Errors":
         """Those of the next order."""
         forward, backward, known = self
-        return Errors(forward - reflection * backward, backward - reflection * forward, known)
+        ahead, behind = -reflection * backward, -reflection * forward
+        ahead += forward
+        behind += backward
+        return Errors(ahead, behind, known)
 
 
 class Autoregression(NamedTuple):
@@ -86,15 +92,16 @@ class Autoregression(NamedTuple):
         first, *later = self.reflections
         errors = Errors.of(values).aligned(steps).less(first)
         found = _after_last_value(values, steps, first, errors)
-        for own in later:
+        for lag, own in enumerate(later, 2):
             errors = errors.aligned(steps).less(own)
-            found = np.where(errors.known, errors.forward, found * np.sqrt(1 - own**2))
+            found *= np.sqrt(1 - own**2)
+            np.copyto(found[lag:], errors.forward, where=errors.known)
         return found
 
 
 def _after_last_value(values: Array, steps: Array, persistence: Array, errors: Errors) -> Array:
     """The `errors` of the first order, and in the rows that lack some, those of Prais and Winsten (1954)."""
-    rows = np.flatnonzero(~errors.known.all(axis=1))
+    rows = np.flatnonzero(np.append(True, ~errors.known.all(axis=1)))
     times = np.cumsum(steps)
 
     def since_last(seen: Array) -> tuple[Array, Array]:
@@ -109,6 +116,7 @@ def _after_last_value(values: Array, steps: Array, persistence: Array, errors: E
     unshown = 1 - since_last(seen.any(axis=1, keepdims=True))[1] ** 2
     is_stale = seen[rows] & (unshown < _MOSTLY_NEW * (1 - kept**2))
     is_stale &= is_stale.sum(axis=0) < _MOST_LOST * seen.sum(axis=0)
-    found = errors.forward.copy(order="K")
+    found = np.empty_like(values)
+    found[1:] = errors.forward
     found[rows] = np.where(is_stale, np.nan, changes * np.sqrt((1 - persistence**2) / (1 - kept**2)))
     return found

@@ -6,14 +6,7 @@ import numpy as np
 
 from ..._base.arrays import is_sparse
 from ..._base.types import Array
-from ..._covariance.evidence.series import (
-    MOST_KEYS,
-    clear_likenesses,
-    follow_one_another,
-    largest_steps,
-    run_one_way,
-    without_design,
-)
+from ..._covariance.evidence.series import MOST_KEYS, Likenesses, largest_steps, run_one_way
 from ..._covariance.rank_based import midranks
 from ..sheet import Sheet, standardised
 from ..times.steps import steps_between
@@ -60,20 +53,21 @@ def possible_dates(sheet: Sheet) -> list[Array]:
 def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
     """Unless the order is `declared` one of time, sorting must not explain the rows' likeness."""
     z = sheet.unexplained(sheet.sample)
-    if not (likenesses := clear_likenesses(z.T)):
+    if not (likenesses := Likenesses.of(z.T)).by_lag:
         return False
     if declared or "time" in sheet.labelling:
         return True
-    if len(left := without_design(z.T)) < z.shape[1] and not clear_likenesses(left):
+    columns, by_lag = likenesses = likenesses.without_layout()
+    if not by_lag:
         return False
-    if sheet.p > sheet.n and np.quantile(np.abs(list(likenesses.values())), 0.75, axis=1).max() < _STRONG:
+    if sheet.p > sheet.n and np.quantile(np.abs(list(by_lag.values())), 0.75, axis=1).max() < _STRONG:
         return False
     as_given = standardised(sheet.sample)
     if sheet.explaining is not None:  # The rows may be sorted by a category or a covariate.
         as_given = np.hstack([as_given, sheet.explaining[: len(z)]])
-    if follow_one_another(z.T, as_given.T):
+    if likenesses.outlast_sorting(as_given.T):
         return True
-    drifting = z[:, likenesses.get(1, np.zeros(z.shape[1])) > _MILD]
+    drifting = columns[by_lag.get(1, np.zeros(len(columns))) > _MILD].T
     return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
 
 

@@ -1,5 +1,6 @@
 """The trend and the seasons that a table's columns have, beyond what their own past explains."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -53,27 +54,24 @@ class Trends(NamedTuple):
 
 def trends_in(values: Array, times: Array, steps: Array) -> Trends:
     """Waves are added while some column clearly gains. A cubic stands for the trend until its degree is chosen."""
+    bic = functools.cache(lambda trends: trends.bic(values, times, steps))
+
+    def gains(before: Trends, after: Trends) -> bool:
+        return bool(np.max(bic(before) - bic(after)) > _CLEAR)
+
     found = Trends(3)
-    bic = found.bic(values, times, steps)
     while len(found.frequencies) < _MOST_WAVES and times.max() < _LONGEST_GRID * len(times):
         wave = _strongest_wave(found.taken_out(values, times), times, steps)
         larger = found._replace(frequencies=(*found.frequencies, wave))
-        if larger.size * _ROWS_A_TERM > len(times):
+        if larger.size * _ROWS_A_TERM > len(times) or not gains(found, larger):
             break
-        if not _gain(bic, its_bic := larger.bic(values, times, steps)):
-            break
-        found, bic = larger, its_bic
+        found = larger
     found = found._replace(degree=0)
-    bic = found.bic(values, times, steps)
     for degree in _DEGREES:
         larger = found._replace(degree=degree)
-        if degree * _ROWS_A_TERM < times.max() and _gain(bic, its_bic := larger.bic(values, times, steps)):
-            found, bic = larger, its_bic
+        if degree * _ROWS_A_TERM < times.max() and gains(found, larger):
+            found = larger
     return found
-
-
-def _gain(before: Array, after: Array) -> bool:
-    return bool(np.max(before - after) > _CLEAR)
 
 
 def _strongest_wave(values: Array, times: Array, steps: Array) -> float:

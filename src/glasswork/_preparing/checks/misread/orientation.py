@@ -194,7 +194,7 @@ def _shares_of_variance(values: Array) -> tuple[float, float]:
 def _counts_go_by_row(values: Array) -> bool:
     """Abundances differ by orders of magnitude between genes, which is more than depth does between samples."""
     counts = np.nan_to_num(values[np.mean(values > 0, axis=1) >= 0.5])
-    if len(counts) < max(30, len(values) / 4) or (counts % 1).any():
+    if len(counts) < max(30, len(values) / 4) or (counts != np.rint(counts)).any():
         return False
     (least, most), (narrowest, widest) = (np.quantile(counts.mean(axis), [0.1, 0.9]) for axis in (1, 0))
     by_row, by_column = most / least, widest / max(narrowest, 1e-9)

@@ -14,7 +14,7 @@ from ...._base.types import Array
 from ...._covariance.kinds import MOST_LEVELS
 from ...compositions import FEWEST_PARTS, WIDEST_COMPOSITION, zero_sums
 from ...sheet import Sheet, n_distinct, standardised
-from ..identities import SPARE_ROWS, Identity, identities, resolutions_of
+from ..identities import SPARE_ROWS, Identity, identities, resolutions_of, whole_rows
 
 KIND = "summary"
 _ROWS = 800  # And four for each column, at most.
@@ -75,7 +75,8 @@ def _linear_and_other(sheet: Sheet, derived: dict[int, Array]) -> list[Array]:
     if not 2 <= (width := sheet.p - len(derived)) <= min(WIDEST_COMPOSITION, sheet.n - SPARE_ROWS):
         return []
     left = np.setdiff1d(np.arange(sheet.p), list(derived))
-    rows = dense_floats(sheet.values[:: 1 + sheet.n // (_ROWS + 4 * width)][:, left])
+    rows = sheet.values[:: 1 + sheet.n // (_ROWS + 4 * width)]
+    rows = dense_floats(rows[:, left] if derived else rows)
     rows = np.exp2(rows) if sheet.logged else rows
     sums = []
     for identity in identities(rows, resolutions_of(rows)[None]):
@@ -84,25 +85,35 @@ def _linear_and_other(sheet: Sheet, derived: dict[int, Array]) -> list[Array]:
         else:
             _add(derived, left[identity.columns], _made_from_the_others(identity, rows))
     is_free = ~np.isin(left, [*derived, *chain(*sums)])
-    for columns, place in _functions(rows[:, is_free]):
-        _add(derived, left[is_free][columns], place)
+    if is_free.sum() <= _WIDEST_WITH_RATIOS:
+        for columns, place in _functions(rows[:, is_free]):
+            _add(derived, left[is_free][columns], place)
     is_free &= ~np.isin(left, list(derived))
-    if (score := _follows_the_total(rows[:, is_free])) is not None:
+    if (score := _follows_the_total(rows if is_free.all() else rows[:, is_free])) is not None:
         _add(derived, left[is_free], score)
     return sums
 
 
 def _follows_the_total(rows: Array) -> int | None:
     """The one column that is in the order of the others' sum, as its logarithm or its percentile is."""
-    whole = rows[~np.isnan(rows).any(axis=1)]
+    whole = whole_rows(rows)
     if len(whole) < _FEWEST_ORDERED or whole.shape[1] < 4:
         return None
-    rests = whole.sum(axis=1, keepdims=True) - whole
-    likeness = np.mean(standardised(whole) * standardised(rests), axis=0)
+    likeness = _correlations_with_rest(whole)
     place, second = np.argsort(-likeness)[:2].tolist()
-    column = whole[np.lexsort((whole[:, place], rests[:, place].round(9))), place]
+    rest = whole.sum(axis=1) - whole[:, place]
+    column = whole[np.lexsort((whole[:, place], rest.round(9))), place]
     is_ordered = np.mean(np.diff(column) < 0) < 0.01 and len(np.unique(column)) > MOST_LEVELS
     return place if is_ordered and likeness[second] < _TREND else None
+
+
+def _correlations_with_rest(rows: Array) -> Array:
+    """Of each column with the sum of the others."""
+    centred = rows - rows.mean(axis=0)
+    total = centred.sum(axis=1)
+    own, shared = np.einsum("ij,ij->j", centred, centred), total @ centred
+    spreads = np.sqrt(own * np.abs(total @ total - 2 * shared + own))
+    return np.where(spreads > 0, (shared - own) / spreads, 0.0)
 
 
 def _add(derived: dict[int, Array], columns: Array, place: int) -> None:
@@ -112,24 +123,26 @@ def _add(derived: dict[int, Array], columns: Array, place: int) -> None:
 
 
 def _made_from_the_others(identity: Identity, rows: Array) -> int:
-    """A part is also the total less the other parts. The total has a sign of its own, and they vary less."""
+    """A part is also the total less the other parts. The total has a sign of its own, unless some are reversed."""
     columns, weights = identity
     alone = [k for k, sign in enumerate(np.sign(weights)) if np.sum(np.sign(weights) == sign) == 1]
     last = int(columns.argmax())
-    if len(columns) > 3:
-        return alone[0] if alone else last
+    if len(columns) > 3 and alone:
+        return alone[0]
+    if len(columns) > 3:  # Items vary alike, and their total more.
+        spreads = np.abs(weights) * np.nanstd(rows[:, columns], axis=0)
+        least, *_, second, most = np.sort(spreads)
+        return int(spreads.argmax()) if most / second > second / least else last
     if len(alone) != 1 or columns[alone[0]] != columns.min():
         return last
     # Of three, the first may be a total, or the second value of a pair that is followed by its change.
     pair = rows[:, np.delete(columns, alone[0])]
-    is_change = np.corrcoef(pair[~np.isnan(pair).any(axis=1)].T)[0, 1] < -0.2
+    is_change = np.corrcoef(whole_rows(pair).T)[0, 1] < -0.2
     return last if is_change else alone[0]
 
 
 def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
     """Products, ratios and powers, which are sums of logarithms; and then any one column in another's order."""
-    if rows.shape[1] > _WIDEST_WITH_RATIOS:
-        return
     levels = n_distinct(rows)
     is_free = levels > MOST_LEVELS
     if len(places := np.flatnonzero(is_free & (np.fmin.reduce(rows) > 0))) > 1:
@@ -147,7 +160,7 @@ def _functions(rows: Array) -> Iterator[tuple[Array, int]]:
                 is_free[columns[place]] = False
                 yield columns, place
     places = np.flatnonzero(is_free)
-    whole = rows[:, places][~np.isnan(rows[:, places]).any(axis=1)]
+    whole = whole_rows(rows[:, places])
     if len(whole) > 2 * MOST_LEVELS:
         first_with: dict[bytes, int] = {}
         for j, column in zip(places.tolist(), whole.T, strict=True):
@@ -247,8 +260,7 @@ def _have_one_total(sheet: Sheet, among: Array) -> bool:
 
 def _are_indicators(sheet: Sheet, parts: Array) -> bool:
     """Whether each row has one of them."""
-    columns = sheet.columns(parts, len(sheet.sample))
-    columns = columns[~np.isnan(columns).any(axis=1)]
+    columns = whole_rows(sheet.columns(parts, len(sheet.sample)))
     is_high = columns == sheet.ends[1][parts]
     return bool(
         (is_high | (columns == sheet.ends[0][parts])).all() and np.mean(is_high.sum(axis=1) == 1) > 0.95
