@@ -134,6 +134,15 @@ def test_nor_is_one_that_is_roughly_sorted_within_classes(classes, size, noise, 
     assert not is_whitened(X[np.lexsort((X[:, 0].round(1), k))])
 
 
+def test_nor_is_a_short_list_that_drifts_but_a_long_one_is(random):
+    def drifting(n):
+        drift = np.cos(np.linspace(0, 3 * np.pi, n))[:, None]
+        return random.normal(size=(n, 11)) + 1.5 * drift * random.choice([-1, 1], 11)
+
+    assert not is_whitened(drifting(32))
+    assert is_whitened(drifting(200))
+
+
 @pytest.mark.parametrize("p", [2, 5])
 def test_a_crash_in_rising_prices_is_no_new_class(p, random):
     returns = 0.01 + 0.02 * random.normal(size=(60, p))

@@ -14,6 +14,8 @@ from .autoregression import FOREVER
 
 # Autocorrelations. A wide table's few rows often come in pairs or batches, which make less than the second.
 _MILD, _STRONG = 0.1, 0.5
+# In fewer rows with no time, a slow drift more often shows that like things were listed together.
+_FEWEST_DRIFTING = 50
 _AGAINST_THE_ORDER = 0.02  # The share of steps that rounding, or a gap in a total, may turn.
 
 
@@ -68,17 +70,21 @@ def is_series(sheet: Sheet, *, declared: bool = False) -> bool:
     if likenesses.outlast_sorting(as_given.T):
         return True
     drifting = columns[by_lag.get(1, np.zeros(len(columns))) > _MILD].T
-    return drifting.shape[1] > 1 and _is_smooth(drifting) and not _shows_its_key(sheet)
+    if sheet.n < _FEWEST_DRIFTING or drifting.shape[1] < 2:
+        return False
+    return _is_smooth(drifting) and not _shows_its_key(sheet)
 
 
 def _is_smooth(values: Array) -> bool:
-    """Whether the best few cosines fit the ranks better than as many steps, which classes make."""
+    """Whether the best few cosines fit the ranks clearly better than as many steps, which classes make."""
     from scipy.fft import dct
 
     z = standardised(midranks(values, np.ones(len(values))))
     steps = largest_steps(z, np.full((len(z), 1), len(z) ** -0.5), 1)[:, 1:]
     by_cosine = np.sort(np.sum(dct(z, axis=0, norm="ortho") ** 2, axis=1))
-    return bool(by_cosine[-steps.shape[1] :].sum() > np.sum((steps.T @ z) ** 2))
+    by_steps = np.sum((steps.T @ z) ** 2)
+    variance_left = (np.sum(z**2) - by_steps) / z.size
+    return bool(by_cosine[-steps.shape[1] :].sum() - by_steps > np.log(len(z)) * variance_left)
 
 
 def _shows_its_key(sheet: Sheet) -> bool:

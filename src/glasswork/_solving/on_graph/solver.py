@@ -151,7 +151,7 @@ class _Likelihood:
                     entries = point.parameters * self._to_entries
                     return _Solved(*ends, entries, point.objective, float(gaps.sum()), step)
                 worth_certifying = point.steepness * _NEARLY_THERE / math.sqrt(min(excess, 1 / tol))
-            task.advance(detail=f"step {step}")
+            task.advance(detail=f"step {step + 1}")
             point = self._following(point, lbfgs)
         return None
 
