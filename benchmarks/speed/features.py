@@ -46,6 +46,9 @@ class Table:
         return made
 
     def written(self, form):
+        if form == "model":
+            self.regression.save(self.folder / "model.glasswork")
+            return self.folder / "model.glasswork"
         path = self.folder / f"{form}{self.n}x{self.p}.csv"
         if not path.exists():
             frame, started = getattr(self, form), time.process_time()
@@ -142,6 +145,7 @@ COMMANDS = (
     f"compare {{grouped}} --by arm --permutations {DRAWS}",
     "screen {X}",
     "regress {with_y} --target y",
+    "predict {model} {X}",
     "complete {gapped}",
 )
 CASES = {

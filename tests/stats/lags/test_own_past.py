@@ -136,8 +136,7 @@ def test_nor_is_one_that_is_roughly_sorted_within_classes(classes, size, noise, 
 
 def test_nor_is_a_short_list_that_drifts_but_a_long_one_is(random):
     def drifting(n):
-        drift = np.cos(np.linspace(0, 3 * np.pi, n))[:, None]
-        return random.normal(size=(n, 11)) + 1.5 * drift * random.choice([-1, 1], 11)
+        return random.normal(size=(n, 11)) + np.linspace(-2, 2, n)[:, None] * random.choice([-1, 1], 11)
 
     assert not is_whitened(drifting(32))
     assert is_whitened(drifting(200))
