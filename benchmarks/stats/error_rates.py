@@ -49,13 +49,17 @@ def misses(pairs, truth):
 
 
 def tests(kind, truth, random):
-    found = gw.edge_tests(kind.estimate(truth, N, random), fdr=LEVEL)
+    try:
+        found = gw.edge_tests(kind.estimate(truth, N, random), fdr=LEVEL)
+    except ValueError:  # They doubt that the graph is sparse.
+        return {"refused": 1}
     false_share = scores(found.adjacency, truth != 0)[1]
     return {
         "false share": false_share,
         "power": (1 - false_share) * found.n_edges / (np.count_nonzero(truth) / 2),
         "missed": misses(found.edges(all_pairs=True), truth),
         "noise": gw.edge_tests(kind.estimate(NOISE, N, random), fdr=LEVEL).n_edges,
+        "refused": 0,
     }
 
 

@@ -3,6 +3,7 @@
 Run this file with a release installed to write its folder here. A released folder is never rewritten.
 """
 
+import copy
 import enum
 import inspect
 import json
@@ -106,7 +107,7 @@ def things():
             X, pd.DataFrame({"time": np.exp(y), "died": VALUES[:, 8] < 0.5}), family="cox", n_alphas=3, cv=3
         ),
         "regress": gw.regress(WITH_WORDS.assign(y=y), "y", lasso=True),
-        "complete": gw.complete(GAPPED),
+        "complete": copy.deepcopy(gw.complete(GAPPED)),  # Only the original has the table's own cells.
     }
 
 
