@@ -4,6 +4,17 @@
 
 One replicate a row, diagonal penalised. --all-rows runs all 24 rows of the EJS tables.
 A cell is given up after 20 s, or as many as the environment variable PATIENCE says.
+"auto" runs to a gap of 1e-6. COVSEL and SMACS are not run; their times are the papers'.
+
+friedman: Friedman, Hastie and Tibshirani (2008), Tables 1 and 2. The paper gives no n, so n = p. Alpha gives the true
+    number of edges in the sparse scenario, and half of all pairs in the dense one.
+witten: Witten, Friedman and Simon (2011), Tables 1 to 3, with n = 20.
+jmlr: Mazumder and Hastie (2012, JMLR). In Table 1, alpha I is the middle of the range over which the blocks are the
+    components, and II is its top. The paper does not give Table 2's ten alphas; these span the top 3% of the
+    component sizes up to 5 and 727.
+ejs: Mazumder and Hastie (2012, EJS), Tables 1 to 3. Paths of 20 alphas, or 15 for the colon genes, to a gap of 1e-4,
+    and "auto" to 1e-8. Dual is solver="glasso", and primal is "dp-glasso".
+figures: its Figures 1 and 2, on Type-2 data with p = 30 and n = 10.
 """
 
 import argparse

@@ -1,6 +1,11 @@
 """How good the solutions are: against R sparsenet, and beside the thesis's Table 2.1 and section 2.8.1.
 
 python -m benchmarks.regression.quality {reference,table,starts} [--runs N]
+
+table: 500 rows of 1,000 features. Alpha minimises the exact prediction error (2.33), where the thesis used 10,000
+    validation rows. Its figures are in brackets.
+starts: 50 gammas by 20 calibrated alphas. Each cell is the mean of (Q + 0.05) / (Q of the default + 0.05), where Q is
+    the objective with y of variance 1. Brackets count the data sets on which that mean is above 1.
 """
 
 import argparse

@@ -31,12 +31,17 @@ def score(family, p, n, kind, seed):
     X, truth = sample(family, p, n, kind if kind in KINDS else "gaussian", seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gw.DataWarning)
-        tests = gw.edge_tests(gw.correlation(X, **ESTIMATES[kind]), fdr=FDR)
+        S = gw.correlation(X, **ESTIMATES[kind])
+        try:
+            tests = gw.edge_tests(S, fdr=FDR)
+        except ValueError:  # They doubt that the graph is sparse.
+            return {"refused": 1}
     pairs = tests.edges(all_pairs=True)
     true = truth[pairs["source"], pairs["target"]]
     edge, found = true != 0, pairs["q_value"].to_numpy() <= FDR
     covered = ((pairs["lower"] <= true) & (true <= pairs["upper"])).to_numpy()
     return {
+        "refused": 0,
         "exact": tests.method == "exact",
         "false share": (found & ~edge).sum() / max(found.sum(), 1),
         "power": found[edge].mean() if edge.any() else np.nan,
