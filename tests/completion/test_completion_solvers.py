@@ -232,9 +232,10 @@ def test_threads_agree_with_one_thread():
 def test_movielens_is_at_or_below_r_softimpute():
     ratings = shared_table("data/movielens_small.csv.gz")
     triples = (ratings.userId, ratings.movieId, ratings.rating)
-    path = gw.soft_impute_path(triples, [79.32, 79.30, 20], center="mean", tol=1e-5)
+    path = gw.soft_impute_path(triples, [79.32, 79.30, 20, 12], center="mean", tol=1e-5)
     assert path[0].rank == 0
     assert path[2].objective <= 45756.77
+    assert path[3].objective <= 37265.90
 
 
 def test_movielens_is_predicted_well_with_no_arguments():

@@ -50,16 +50,16 @@ def generated(rng):
 
 def test_generated_formats_give_the_true_occasions_or_ask_for_the_format():
     rng, refused = np.random.default_rng(0), 0
-    for _ in range(200):
+    for _ in range(400):
         time_format, cells, truth = generated(rng)
         assert occasions(read_times(cells, time_format)).tolist() == truth.tolist(), time_format
         try:
             times = read_times(cells)
         except ValueError as error:
-            refused += "time_format" in str(error) or 200
+            refused += "time_format" in str(error) or 400
         else:
             assert occasions(times).tolist() == truth.tolist(), (time_format, cells[0])
-    assert refused <= 8
+    assert refused <= 12
 
 
 MONTHS, DAYS = dates("2015-01", "MS"), dates("2023-01-01", "D")

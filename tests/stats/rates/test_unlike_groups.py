@@ -18,7 +18,7 @@ def rows(n, random):
     return gaussian_rows(TRUTH, n, random)
 
 
-def rejections(groups, runs=18, **options):
+def rejections(groups, runs=30, **options):
     found = [
         gw.compare(groups(np.random.default_rng(seed)), n_permutations=19, seed=seed, n_jobs=1, **options)
         for seed in range(runs)
@@ -28,7 +28,7 @@ def rejections(groups, runs=18, **options):
 
 @pytest.mark.parametrize("missing", ["pairwise", "mean"])
 def test_gaps_in_the_smaller_group_are_no_difference(missing):
-    assert rejections(lambda r: [even_gaps(rows(100, r), r, 0.3), rows(400, r)], missing=missing) <= 3
+    assert rejections(lambda r: [even_gaps(rows(100, r), r, 0.3), rows(400, r)], missing=missing) <= 5
 
 
 def test_paired_groups_may_differ_in_their_gaps():
@@ -36,7 +36,7 @@ def test_paired_groups_may_differ_in_their_gaps():
         first = rows(150, random)
         return [even_gaps(first, random, 0.3), 0.6 * first + 0.8 * rows(150, random)]
 
-    assert rejections(visits, paired=True) <= 3
+    assert rejections(visits, paired=True) <= 5
 
 
 def test_what_fills_the_gaps_has_no_say():
@@ -85,8 +85,8 @@ def test_a_disguise_of_one_group_is_no_difference(disguise):
 
 def test_a_floor_is_no_difference_for_polychoric():
     assert (
-        rejections(lambda r: [floor(rows(200, r), r), four_levels(rows(200, r), r)], 10, method="polychoric")
-        <= 2
+        rejections(lambda r: [floor(rows(200, r), r), four_levels(rows(200, r), r)], 20, method="polychoric")
+        <= 3
     )
 
 
