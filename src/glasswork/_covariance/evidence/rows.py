@@ -134,8 +134,7 @@ class RowEvidence:
 
     @property
     def sampled_pairs(self) -> tuple[Array, Array]:
-        first, second = np.triu_indices(len(self.sampled), 1)
-        return self.sampled[first], self.sampled[second]
+        return _pairs_among(self.sampled)
 
     @cached_property
     def sample(self) -> Array:
@@ -190,9 +189,7 @@ class RowEvidence:
 
     @cached_property
     def _sampled_factors(self) -> Array:
-        count = min(self.source.p, _SAMPLED_SPECTRA)
-        first, second = self.spread(_SAMPLED_SPECTRA)[np.array(np.triu_indices(count, 1))]
-        return self._serial_factors(first, second)
+        return self._serial_factors(*_pairs_among(self.spread(_SAMPLED_SPECTRA)))
 
     @cached_property
     def serial_factor(self) -> float:
@@ -222,3 +219,8 @@ class RowEvidence:
         assert self.table is not None
         given = self.table.units
         return blocks(len(self.table), self.block_length) if given is None else given
+
+
+def _pairs_among(columns: Array) -> tuple[Array, Array]:
+    first, second = np.triu_indices(len(columns), 1)
+    return columns[first], columns[second]

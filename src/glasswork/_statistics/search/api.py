@@ -83,9 +83,8 @@ class Search(NamedTuple):
 def search(
     S: CovarianceLike, *, zeros: PairsLike | None, seed: int, n_jobs: int | None, client: DaskClient
 ) -> Search:
-    with (
-        single_threaded_blas()
-    ):  # The search has threads of its own, whose number has no say in the rounding.
+    # The search has threads of its own, whose number has no say in the rounding.
+    with single_threaded_blas():
         return _search(FitOptions(zeros=zeros, seed=seed, n_jobs=n_jobs, client=client).problem(S))
 
 
